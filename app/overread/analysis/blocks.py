@@ -1,0 +1,48 @@
+"""Work through a recording a block at a time, on a few threads and in bounded memory."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from overread.core.scan import Progress
+
+MOST_THREADS = 4
+
+Block = TypeVar("Block")
+Signal = TypeVar("Signal")
+Result = TypeVar("Result")
+
+
+def map_blocks(
+    blocks: Sequence[Block],
+    read: Callable[[Block], Signal],
+    analyse: Callable[[Block, Signal], Result],
+    progress: Progress,
+) -> Iterator[Result]:
+    """Each block's result, in order. Only `analyse` leaves the calling thread."""
+    threads = min(_usable_cores(), MOST_THREADS)
+    running: deque[Future[Result]] = deque()
+    # Our matrices are too small for BLAS's own threads to pay, and one thread sums in one order.
+    with threadpool_limits(limits=1, user_api="blas"), ThreadPoolExecutor(threads) as pool:
+        for done in range(-threads, len(blocks)):
+            if done + threads < len(blocks):
+                block = blocks[done + threads]
+                running.append(pool.submit(analyse, block, read(block)))
+            if done >= 0:
+                yield running.popleft().result()
+                progress((done + 1) / len(blocks))
+
+
+def part_of(progress: Progress, first: float, last: float) -> Progress:
+    """Report one stage's progress as a part of the whole job's."""
+    return lambda share_done: progress(first + (last - first) * share_done)
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

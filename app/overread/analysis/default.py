@@ -1,0 +1,35 @@
+"""Overread's own method: find the beats, then label them."""
+
+from importlib.metadata import version
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.analysis.blocks import part_of
+from overread.analysis.classification import classify
+from overread.analysis.detection import detect
+from overread.analysis.methods import DEFAULT_METHOD
+from overread.core.recording import Recording
+from overread.core.scan import Progress, Scan, Subject
+
+_DETECTION_SHARE = 0.5  # of a scan's time
+
+
+def scan(recording: Recording, beat_samples: NDArray[np.int64] | None, progress: Progress) -> Scan:
+    found = detect(recording, part_of(progress, 0, _DETECTION_SHARE), beat_samples=beat_samples)
+    labelled = classify(
+        recording, found.beat_samples, found.spans, part_of(progress, _DETECTION_SHARE, 1)
+    )
+    return Scan(
+        method=DEFAULT_METHOD,
+        version=version("overread"),
+        sampling_rate_hz=recording.sampling_rate_hz,
+        sample_count=recording.sample_count,
+        leads=recording.leads,
+        beats=labelled.beats,
+        assessed=labelled.assessed | {Subject.RATES, Subject.PAUSES, Subject.VF},
+        spans=tuple(sorted((*found.spans, *labelled.spans), key=lambda span: span.start_sample)),
+        underlying_rhythm=labelled.underlying_rhythm,
+        shapes=labelled.shapes,
+        model_versions={**found.model_versions, **labelled.model_versions},
+    )

@@ -1,0 +1,38 @@
+"""Sorted (start, stop) rows that exclude their stop."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ranges = NDArray[np.int64]
+
+
+def true_ranges(mask: NDArray[np.bool_]) -> Ranges:
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def lengths(ranges: Ranges) -> NDArray[np.int64]:
+    return ranges[:, 1] - ranges[:, 0]
+
+
+def joined(ranges: Ranges, widest_gap: float = 0) -> Ranges:
+    """The union of ranges given in any order, also across gaps no wider than this."""
+    if not len(ranges):
+        return ranges
+    ranges = ranges[np.argsort(ranges[:, 0], kind="stable")]
+    reached = np.maximum.accumulate(ranges[:, 1])
+    apart = ranges[1:, 0] - reached[:-1] > widest_gap
+    return np.column_stack((ranges[np.append(True, apart), 0], reached[np.append(apart, True)]))
+
+
+def without(ranges: Ranges, removed: Ranges) -> Ranges:
+    """What is left of the ranges. Neither set may overlap itself."""
+    edges = np.union1d(ranges, removed)
+    kept = np.searchsorted(ranges.ravel(), edges[:-1], side="right") % 2 == 1
+    kept &= np.searchsorted(removed.ravel(), edges[:-1], side="right") % 2 == 0
+    return joined(np.column_stack((edges[:-1][kept], edges[1:][kept])))
+
+
+def members(ranges: Ranges) -> NDArray[np.int64]:
+    """Every position in the ranges."""
+    counts = lengths(ranges)
+    return np.arange(counts.sum()) + np.repeat(ranges[:, 1] - np.cumsum(counts), counts)
