@@ -1,0 +1,81 @@
+"""Small array operations that the features share."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float32]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+TINY = 1e-9
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    return np.einsum("...i,...i->...", a, b)
+
+
+def norm(a: Floats) -> Floats:
+    return np.sqrt(dot(a, a) + TINY**2)
+
+
+def correlation(a: Floats, b: Floats) -> Floats:
+    return dot(a, b) / (norm(a) * norm(b) + TINY)
+
+
+def log_ratio(a: Floats, b: Floats | float, floor: float = 1e-4) -> Floats:
+    return np.log((a + floor) / (b + floor))
+
+
+def centred(a: Floats) -> Floats:
+    return a - a.mean(axis=-1, keepdims=True)
+
+
+def shifted(a: Floats, by: int) -> Floats:
+    """Each row's neighbour `by` rows on; past either end, a row just inside stands in."""
+    rows = np.arange(len(a)) + by
+    rows = np.where((rows < 0) | (rows >= len(a)), rows - 2 * by, rows)
+    return a[rows.clip(0, len(a) - 1)]
+
+
+def moving_sum(a: Floats, reach: int) -> Floats:
+    """The sum of the rows within `reach` of each row."""
+    totals = np.zeros((len(a) + 2 * reach + 1, *a.shape[1:]))
+    np.cumsum(a, axis=0, out=totals[reach + 1 : reach + 1 + len(a)])
+    totals[reach + 1 + len(a) :] = totals[reach + len(a)]
+    return (totals[2 * reach + 1 :] - totals[: len(a)]).astype(np.float32)
+
+
+def moving_mean(a: Floats, reach: int) -> Floats:
+    counts = moving_sum(np.ones(len(a), np.float32), reach)
+    return moving_sum(a, reach) / counts.reshape(-1, *[1] * (a.ndim - 1))
+
+
+def neighbours_mean(a: Floats, weights: Floats, reach: int, prior: float = 0.5) -> Floats:
+    """A weighted mean of the other rows nearby, tending to that of all rows where they are few."""
+    weights = weights.reshape(weights.shape + (1,) * (a.ndim - weights.ndim))
+    weighted = a * weights
+    overall = weighted.sum(axis=0) / (weights.sum(axis=0) + TINY)
+    total = moving_sum(weighted, reach) - weighted + prior * overall
+    return total / (moving_sum(weights, reach) - weights + prior)
+
+
+def moving_quantiles(a: Floats, reach: int, *shares: float, step: int = 1) -> list[Floats]:
+    """Quantiles of the rows within `reach`, worked out afresh every `step` rows."""
+    padded = np.pad(a, [(reach, reach + step)] + [(0, 0)] * (a.ndim - 1), mode="reflect")
+    ordered = np.sort(sliding_window_view(padded, 2 * reach + 1, axis=0)[step // 2 :: step])
+    rows = np.arange(len(a)) // step
+    return [ordered[rows, ..., round(share * 2 * reach)] for share in shares]
+
+
+def group_sums(a: Floats, groups: Indices, count: int) -> Floats:
+    """The sum of each group's rows. Rows of group `count` or above are left out."""
+    members = (groups == np.arange(count)[:, None]).astype(np.float32)
+    return (members @ a.reshape(len(a), -1)).reshape(count, *a.shape[1:])
+
+
+def cosine_basis(length: int, first: int, stop: int) -> Floats:
+    """Orthonormal columns of `first` to `stop` - 1 half-cycles: a band-pass and a summary."""
+    phases = np.outer(np.arange(length) + 0.5, np.arange(first, stop)) * np.pi / length
+    basis = np.cos(phases)
+    return (basis / np.linalg.norm(basis, axis=0)).astype(np.float32)

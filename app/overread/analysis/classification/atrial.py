@@ -1,0 +1,170 @@
+"""What precedes each QRS, lead by lead: this patient's P wave, another, or none."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from overread.analysis.classification.arrays import (
+    TINY,
+    Floats,
+    correlation,
+    cosine_basis,
+    dot,
+    group_sums,
+    log_ratio,
+    moving_mean,
+    moving_quantiles,
+    neighbours_mean,
+    norm,
+    shifted,
+)
+from overread.analysis.classification.families import STRAY, Families
+from overread.analysis.classification.waveforms import CENTRE, RATE_HZ, WINDOW
+
+P_TERMS = 12
+REFERENCE_BEATS = 24
+
+_P_ZONE = slice(CENTRE - 47, CENTRE - 8)  # from 370 to 70 ms before the middle of the QRS
+_P_LENGTH = _P_ZONE.stop - _P_ZONE.start
+_P_LEAD = 34  # how far before the next QRS a T wave may hold its P wave
+_QRS_END = 12
+_LAGS = range(-8, 9, 2)
+
+
+def _p_basis(first: int) -> Floats:
+    """Smooth terms of the zone from its `first` sample on, blind to level and to slope."""
+    length = _P_LENGTH - first
+    times = (np.arange(length) + 0.5) / length
+    terms = cosine_basis(length, 2, 2 + round(P_TERMS * length / _P_LENGTH))
+    terms = terms * np.minimum(0.2 + 2.5 * times, 1)[:, None]
+    line = np.linalg.qr(np.stack([np.ones(length), times], axis=1))[0]
+    return np.pad(terms - line @ (line.T @ terms), [(first, 0), (0, 0)]).astype(np.float32)
+
+
+_WHOLE_BASIS, _NEAR_BASIS = _p_basis(0), _p_basis(16)
+
+
+def atrial_features(
+    windows: Floats, rr_s: Floats, families: Families, qrs_size: Floats
+) -> tuple[Floats, Floats]:
+    """Features by beat and lead, and each P wave's terms. `qrs_size` carries the polarity."""
+    raw = windows[..., _P_ZONE] / qrs_size[..., None]
+    zones = _without_preceding_t(windows, rr_s, families) / qrs_size[..., None]
+    is_usual = (families.of_beat == families.usual).astype(np.float32)
+    (middle_rr_s,) = moving_quantiles(rr_s, 8, 0.5)
+    on_time = is_usual * (np.minimum(rr_s / middle_rr_s, 1) ** 8)
+    (slow_rr_s,) = moving_quantiles(rr_s, 50, 0.9, step=8)
+    slow = is_usual * (np.minimum(rr_s / slow_rr_s, 1) ** 8)
+
+    whole = _project(zones, _WHOLE_BASIS)
+    near = _project(zones, _NEAR_BASIS)
+    usual_zone = neighbours_mean(zones, on_time, REFERENCE_BEATS)
+    usual = _project(usual_zone, _WHOLE_BASIS)
+    slow_usual = neighbours_mean(whole, slow, 4 * REFERENCE_BEATS)
+    columns = []
+    for waves, reference in (
+        (whole, usual),
+        (near, _project(usual_zone, _NEAR_BASIS)),
+        (raw_near := _project(raw, _NEAR_BASIS), neighbours_mean(raw_near, on_time, 24)),
+    ):
+        columns += _against_reference(waves, reference, on_time)
+    scatter = np.exp(neighbours_mean(np.log(norm(whole - usual) + 0.003), on_time, REFERENCE_BEATS))
+    before = correlation(near, shifted(near, -1))
+    columns += [
+        correlation(whole, slow_usual),
+        log_ratio(norm(whole - slow_usual) + 0.003, scatter),
+        log_ratio(norm(usual - slow_usual) + 0.3 * scatter, scatter),
+        log_ratio(norm(whole - shifted(whole, -1)) + 0.003, scatter),
+        log_ratio(norm(whole - shifted(whole, 1)) + 0.003, scatter),
+        before,
+        shifted(before, 1),
+        moving_mean(before, 4),
+        moving_mean(correlation(near, shifted(near, -2)), 4),
+        families.pooled(correlation(whole, usual)),
+        np.log(scatter) + 3,
+        *_best_lag(zones, usual),
+        *_atrial_waves(windows, rr_s, families),
+    ]
+    scale = np.hypot(norm(usual), scatter)[..., None]
+    features = [
+        np.stack(columns, axis=2),
+        np.arcsinh(2 * usual / scale),
+        np.arcsinh(2 * whole / scale),
+    ]
+    return np.concatenate(features, axis=2), whole
+
+
+def _project(zones: Floats, basis: Floats) -> Floats:
+    return (zones.reshape(-1, len(basis)) @ basis).reshape(*zones.shape[:2], -1)
+
+
+def _against_reference(waves: Floats, reference: Floats, weights: Floats) -> list[Floats]:
+    size = norm(reference) + 0.003
+    log_distance = np.log(norm(waves - reference) + 0.003)
+    log_scatter = neighbours_mean(log_distance, weights, REFERENCE_BEATS)
+    return [
+        correlation(waves, reference),
+        np.arcsinh(dot(waves, reference) / size**2),
+        log_distance - log_scatter,
+        np.log(size) - log_scatter,
+        np.log(size) + 2.5,
+    ]
+
+
+def _without_preceding_t(windows: Floats, rr_s: Floats, families: Families) -> Floats:
+    """The zone before each QRS, less the mean T wave of the preceding beat's family."""
+    after = windows[..., CENTRE:]
+    times = np.arange(WINDOW - CENTRE)
+    rr = np.round(rr_s * RATE_HZ).astype(np.intp)
+    room = shifted(rr, 1)[:, None] - times
+    weights = np.where(room > _P_LEAD, 1, np.where(room > 8, 0.01, 0)).astype(np.float32)[:, None]
+    sums = group_sums(after * weights, families.of_beat, STRAY + 1)
+    t_waves = sums / (group_sums(weights, families.of_beat, STRAY + 1) + 0.05)
+    t_waves[STRAY] = 0
+    # Held level past its end, so that the subtraction leaves no step.
+    t_waves = np.pad(t_waves, [(0, 0), (0, 0), (_P_LENGTH, _P_LENGTH)], mode="edge")
+    first = rr + _P_ZONE.start - CENTRE
+    starts = first.clip(-_P_LENGTH, len(times)) + _P_LENGTH
+    preceding = shifted(families.of_beat, -1)
+    zones = windows[..., _P_ZONE] - sliding_window_view(t_waves, _P_LENGTH, 2)[preceding, :, starts]
+
+    crowded = np.flatnonzero(first < _QRS_END)
+    clear_from = (_QRS_END - first[crowded]).clip(max=_P_LENGTH - 1)
+    held = np.maximum(np.arange(_P_LENGTH), clear_from[:, None])[:, None]
+    zones[crowded] = np.take_along_axis(zones[crowded], held, axis=2)
+    return zones
+
+
+def _best_lag(zones: Floats, usual: Floats) -> list[Floats]:
+    """How well the usual P wave fits at another PR interval, and how much longer that is."""
+    rows = np.arange(_P_LENGTH)
+    moved = np.hstack(
+        [
+            np.eye(_P_LENGTH, dtype="f4")[(rows - lag).clip(0, rows[-1])].T @ _WHOLE_BASIS
+            for lag in _LAGS
+        ]
+    )
+    waves = _project(zones, moved).reshape(*zones.shape[:2], len(_LAGS), -1)
+    fits = correlation(waves, usual[:, :, None])
+    best = fits.max(axis=2)
+    return [best, np.array(_LAGS, np.float32)[fits.argmax(axis=2)] * best.clip(0) ** 2 / 3]
+
+
+def _atrial_waves(windows: Floats, rr_s: Floats, families: Families) -> list[Floats]:
+    """How strongly what the family's mean leaves unexplained repeats at flutter and AF rates."""
+    times = np.arange(0, WINDOW - 4, 2) - CENTRE
+    rr = rr_s[:, None] * RATE_HZ
+    clear = (np.abs(times) > 8) & (times < shifted(rr, 1) - 10) & (times > 40 - rr)
+    left = windows - families.means(windows)[families.of_beat]
+    slopes = (left[..., 4::2] + left[..., 3:-1:2] - left[..., 1:-3:2] - left[..., :-4:2]) * clear[
+        :, None
+    ]
+    slopes /= norm(slopes)[..., None] + TINY
+    lags = range(3, 20)
+    repeats = np.stack([dot(slopes[..., lag:], slopes[..., :-lag]) for lag in lags], axis=2)
+    repeats = moving_mean(repeats, 5)
+    return [
+        5 * repeats[..., 8:].max(axis=2),
+        5 * repeats[..., 3:8].max(axis=2),
+        5 * repeats[..., 3:8].min(axis=2),
+        5 * repeats[..., :3].min(axis=2),
+    ]

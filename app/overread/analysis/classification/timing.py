@@ -1,0 +1,52 @@
+"""What the intervals alone say about each beat."""
+
+import numpy as np
+
+from overread.analysis.classification.arrays import Floats, moving_quantiles, shifted
+from overread.analysis.classification.families import Families
+
+SHORTEST_RR_S = 0.15
+LONGEST_RR_S = 3.0
+
+
+def graded(log_ratio: Floats) -> list[Floats]:
+    """A ratio of intervals on two scales, so that 5% and 50% both register."""
+    return [2 * np.tanh(1.5 * log_ratio), np.tanh(8 * log_ratio)]
+
+
+def timing_features(rr_s: Floats, broken: Floats, families: Families) -> Floats:
+    rr = np.log(rr_s)
+    previous, following = shifted(rr, -1), shifted(rr, 1)
+    middle, slow = moving_quantiles(rr, 6, 0.5, 0.8)
+    wide_fast, wide_middle, wide_slow = moving_quantiles(rr, 50, 0.15, 0.5, 0.85, step=8)
+    step = np.abs(rr - previous)
+    least_step, usual_step = moving_quantiles(step, 12, 0.25, 0.5, step=2)
+    (alternate_step,) = moving_quantiles(np.abs(rr - shifted(rr, -2)), 12, 0.4, step=2)
+    (wide_step,) = moving_quantiles(step, 50, 0.35, step=8)
+    pair = np.logaddexp(rr, following) - np.log(np.float32(2))
+    steps = (least_step, usual_step, alternate_step, wide_step)
+    columns = [
+        2 * (rr + 0.3),
+        2 * (wide_middle + 0.3),
+        *graded(rr - previous),
+        *graded(following - rr),
+        *graded(rr - middle),
+        *graded(rr - wide_middle),
+        *graded(rr - shifted(rr, -2)),
+        *graded(pair - previous),
+        2 * np.tanh(1.5 * (rr - slow)),
+        2 * np.tanh(1.5 * (rr - wide_slow)),
+        2 * np.tanh(1.5 * (rr - wide_fast)),
+        2 * np.tanh(1.5 * (rr - np.median(rr))),
+        np.arcsinh((rr - previous) / (wide_step + 0.01)) / 2,
+        np.arcsinh((following - rr) / (wide_step + 0.01)) / 2,
+        *(np.log(size + 0.01) + 3 for size in steps),
+        broken,
+        np.log(families.sizes[families.of_beat] / len(rr)) / 3,
+        families.of_beat == families.usual,
+        families.of_beat == families.overall_usual,
+        families.of_beat == shifted(families.of_beat, -1),
+        3 * families.pooled(rr - slow),
+        3 * families.pooled(following - rr),
+    ]
+    return np.stack(columns, axis=1, dtype=np.float32)
