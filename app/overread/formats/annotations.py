@@ -1,0 +1,187 @@
+"""Beats and spans as WFDB annotations, and back."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
+
+import numpy as np
+
+from overread.core.beats import Attribute, Beats, Label
+from overread.core.errors import UnreadableFile
+from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, merged_ranges
+from overread.formats import limits
+from overread.formats.wfdb import annotation_file
+from overread.formats.wfdb.annotation_file import Annotations
+
+__all__ = ["Annotations", "annotation_bytes", "beats_of", "read_annotations", "spans_of"]
+
+# The note for each kind of span or episode. Where two overlap, the earlier one here is written.
+RHYTHM_NOTES = {
+    "vt": "(VT",
+    "ivr": "(IVR",
+    "af": "(AFIB",
+    "flutter": "(AFL",
+    "svt": "(SVTA",
+    "s_run": "(SVTA",
+    "av_block": "(BII",
+    "junctional": "(NOD",
+    "v_bigeminy": "(B",
+    "v_trigeminy": "(T",
+    "s_bigeminy": "(AB",
+}
+NORMAL_RHYTHM = "(N"
+COMPLETE_BLOCK, COMPLETE_BLOCK_NOTE = "complete", "(B3"
+UNREADABLE_SUBTYPE = -1
+
+_SPANS_BY_NOTE = {
+    "(AFIB": (SpanKind.AF, ""),
+    "(AF": (SpanKind.AF, ""),
+    "(AFL": (SpanKind.FLUTTER, ""),
+    "(BII": (SpanKind.AV_BLOCK, ""),
+    COMPLETE_BLOCK_NOTE: (SpanKind.AV_BLOCK, COMPLETE_BLOCK),
+    "(NOD": (SpanKind.JUNCTIONAL, ""),
+    "(J": (SpanKind.JUNCTIONAL, ""),
+    "(VF": (SpanKind.VF, ""),
+    "(VFIB": (SpanKind.VF, ""),
+    "(VFL": (SpanKind.VF, ""),
+    "(NOISE": (SpanKind.NOISE, ""),
+}
+_LABELS_BY_SYMBOL = {label.symbol: label for label in Label} | {
+    **dict.fromkeys("LRB", Label.NORMAL),
+    **dict.fromkeys("AaJ", Label.SUPRAVENTRICULAR),
+    "n": Label.ATRIAL_ESCAPE,
+    "r": Label.VENTRICULAR,
+    "f": Label.PACED,
+    "?": Label.UNKNOWN,
+}
+_ATTRIBUTES_BY_SYMBOL = dict.fromkeys("LRB", Attribute.BUNDLE_BRANCH_BLOCK) | {
+    "a": Attribute.ABERRANT
+}
+
+
+def read_annotations(
+    path: str | os.PathLike[str], sampling_rate_hz: float | None = None
+) -> Annotations:
+    """If the file states a rate other than the one given, its positions are converted."""
+    path = Path(path)
+    try:
+        limits.require_size_at_most(path.stat().st_size, limits.MAX_WHOLE_FILE_BYTES, "annotations")
+        found = annotation_file.decode(path.read_bytes())
+    except OSError as error:
+        raise UnreadableFile(f"{path.name}: {error.strerror}.") from None
+    except UnreadableFile as error:
+        raise UnreadableFile(f"{path.name}: {error}") from None
+    return at_rate(found, sampling_rate_hz) if sampling_rate_hz else found
+
+
+def at_rate(annotations: Annotations, sampling_rate_hz: float) -> Annotations:
+    ratio = sampling_rate_hz / (annotations.sampling_rate_hz or sampling_rate_hz)
+    samples = np.round(np.clip(annotations.samples * ratio, -(2.0**62), 2.0**62)).astype(np.int64)
+    return replace(annotations, samples=samples, sampling_rate_hz=sampling_rate_hz)
+
+
+def annotation_bytes(
+    beats: Beats,
+    spans: Iterable[Span],
+    sampling_rate_hz: float,
+    rhythms: Iterable[tuple[str, int, int]] = (),
+) -> bytes:
+    """The content of an .ovr file.
+
+    `rhythms` are episodes as (kind, start sample, stop sample). Kinds that WFDB has no rhythm
+    note for, such as pauses and couplets, are passed over.
+    """
+    spans = tuple(spans)
+    # Each mark is (sample, symbol, note, subtype).
+    marks = [(at, "+", note, 0) for at, note in _rhythm_changes(spans, rhythms, len(beats) > 0)]
+    for start, stop in merged_ranges(spans, {SpanKind.VF}).tolist():
+        marks += [(start, "[", "", 0), (stop, "]", "", 0)]
+    for start, stop in merged_ranges(spans, UNREADABLE_KINDS).tolist():
+        marks += [(start, "~", "", UNREADABLE_SUBTYPE), (stop, "~", "", 0)]
+    marks.sort(key=itemgetter(0))
+    mark_samples = np.array([mark[0] for mark in marks], dtype=np.int64)
+    before = np.searchsorted(beats.samples, mark_samples)
+    placed = dict(zip((before + np.arange(len(marks))).tolist(), marks, strict=True))
+    symbols = np.insert(beats.labels, before, [ord(mark[1]) for mark in marks])
+    return annotation_file.encode(
+        Annotations(
+            samples=np.maximum(np.insert(beats.samples, before, mark_samples), 0),
+            symbols=symbols.tobytes().decode("ascii"),
+            notes={index: mark[2] for index, mark in placed.items()},
+            subtypes={index: mark[3] for index, mark in placed.items()},
+            sampling_rate_hz=sampling_rate_hz,
+        )
+    )
+
+
+def _rhythm_changes(
+    spans: Iterable[Span], rhythms: Iterable[tuple[str, int, int]], has_beats: bool
+) -> Iterator[tuple[int, str]]:
+    ranks = {kind: rank for rank, kind in enumerate(RHYTHM_NOTES)}
+    stretches = [(str(s.kind), s.start_sample, s.stop_sample, s.detail) for s in spans]
+    stretches += [(str(kind), start, stop, "") for kind, start, stop in rhythms]
+    edges = [(0, 0, (len(ranks), False, NORMAL_RHYTHM))] if has_beats else []
+    for kind, start, stop, detail in stretches:
+        if kind in ranks and start < stop:
+            is_complete = kind == SpanKind.AV_BLOCK and detail == COMPLETE_BLOCK
+            note = COMPLETE_BLOCK_NOTE if is_complete else RHYTHM_NOTES[kind]
+            rhythm = (ranks[kind], not is_complete, note)
+            edges += [(start, 1, rhythm), (stop, -1, rhythm)]
+    depths: dict[tuple[int, bool, str], int] = {}
+    written = ""
+    for sample, changes in groupby(sorted(edges), key=itemgetter(0)):
+        for _, change, rhythm in changes:
+            depths[rhythm] = depths.get(rhythm, 0) + change
+        under_way = [rhythm for rhythm, depth in depths.items() if depth]
+        note = min(under_way)[2] if under_way else NORMAL_RHYTHM
+        if note != written:
+            yield sample, note
+            written = note
+
+
+def beats_of(annotations: Annotations) -> Beats:
+    """The beats, with WFDB's finer classes folded into ours. Flutter waves are not beats."""
+    labels, attributes = np.zeros(128, np.uint8), np.zeros(128, np.uint16)
+    labels[list(map(ord, _LABELS_BY_SYMBOL))] = list(_LABELS_BY_SYMBOL.values())
+    attributes[list(map(ord, _ATTRIBUTES_BY_SYMBOL))] = list(_ATTRIBUTES_BY_SYMBOL.values())
+    symbols = np.frombuffer(annotations.symbols.encode("ascii"), np.uint8)
+    is_beat = (labels[symbols] > 0) & (annotations.samples >= 0)
+    samples, first = np.unique(annotations.samples[is_beat], return_index=True)
+    symbols = symbols[is_beat][first]
+    return Beats.create(samples, labels[symbols], attributes=attributes[symbols])
+
+
+def spans_of(annotations: Annotations, sample_count: int) -> tuple[Span, ...]:
+    """AF, flutter, block, junctional rhythm, VF and unreadable signal, in time order."""
+    spans: list[Span] = []
+    begun: dict[str, tuple[int, SpanKind, str]] = {}
+
+    def switch(track: str, at: int, state: tuple[SpanKind, str] | None) -> None:
+        if track in begun and begun[track][1:] != state:
+            start, kind, detail = begun.pop(track)
+            spans.append(Span(kind, start, at, detail))
+        if state:
+            begun.setdefault(track, (at, *state))
+
+    for index, symbol in enumerate(annotations.symbols):
+        if symbol not in "+[]~":
+            continue
+        at = min(max(int(annotations.samples[index]), 0), sample_count)
+        if symbol == "+" and index in annotations.notes:
+            switch("rhythm", at, _SPANS_BY_NOTE.get(annotations.notes[index]))
+        elif symbol in "[]":
+            switch("vf", at, (SpanKind.VF, "") if symbol == "[" else None)
+        elif symbol == "~":
+            is_unreadable = annotations.subtypes.get(index) == UNREADABLE_SUBTYPE
+            switch("quality", at, (SpanKind.NOISE, "") if is_unreadable else None)
+    for track in list(begun):
+        switch(track, sample_count, None)
+    # VF and noise can each be marked in two ways at once.
+    twice_marked = (SpanKind.VF, SpanKind.NOISE)
+    merged = [s for s in spans if s.kind not in twice_marked and s.start_sample < s.stop_sample]
+    for kind in twice_marked:
+        merged += [Span(kind, *edges) for edges in merged_ranges(spans, {kind}).tolist()]
+    return tuple(sorted(merged, key=lambda span: span.start_sample))

@@ -1,0 +1,189 @@
+"""From a file's channels to a Recording: choose the leads, settle the rate and unit, check."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.errors import MissingInformation, UnreadableFile
+from overread.core.recording import EventMark, Recording, WindowSource
+from overread.formats import limits
+from overread.formats.contents import Contents
+from overread.formats.leads import distinct_names, is_ecg, is_other_signal, standard_name
+from overread.formats.units import millivolts_per
+
+PREVIEW_SAMPLES = 2500
+PLAUSIBLE_SWING_MV = (0.01, 100.0)
+LARGEST_VALUE_MV = 1e9  # beyond it a value is damage, and would overflow any filter
+SECONDS_PER_DAY = 86_400
+
+
+def assemble(
+    contents: Contents, *, fs: float | None, unit: str | None, leads: Sequence[str] | None
+) -> Recording:
+    if not any(channel.sample_count for channel in contents.channels):
+        raise UnreadableFile("It holds no samples.")
+    if unit is not None and millivolts_per(unit) is None:
+        raise UnreadableFile(f"{unit!r} is not a unit of voltage; use V, mV, uV or nV.")
+    names = distinct_names([channel.name for channel in contents.channels])
+    rows, warnings = _choose(contents, names, leads)
+    channels = [contents.channels[row] for row in rows]
+    limits.require_at_most(len(rows), limits.MAX_LEADS, "ECG leads")
+    _ask_for_what_is_missing(contents, names, rows, fs, unit)
+
+    file_rate_hz = max(channel.rate_hz or 0.0 for channel in channels)
+    rate_hz = file_rate_hz if fs is None else float(fs)
+    _check_rate(rate_hz)
+    # Slower leads are interpolated to the fastest one's rate.
+    steps = [c.rate_hz / file_rate_hz if c.rate_hz else 1.0 for c in channels]
+    sample_count = max(round(c.sample_count / s) for c, s in zip(channels, steps, strict=True))
+    if not sample_count:
+        raise UnreadableFile("Its ECG leads hold no samples.")
+    limits.require_at_most(sample_count / rate_hz / SECONDS_PER_DAY, limits.MAX_DAYS, "days")
+    limits.require_at_most(sample_count * len(rows), limits.MAX_SAMPLES, "samples")
+
+    def position(seconds: float) -> int:
+        return min(round(seconds * file_rate_hz), sample_count - 1)
+
+    def is_inside(seconds: float) -> bool:
+        return 0 <= seconds * file_rate_hz <= sample_count
+
+    gains = [millivolts_per(unit or channel.unit) or 1.0 for channel in channels]
+    warnings += [*contents.warnings, *(channel.warning for channel in channels)]
+    recording = Recording(
+        format=contents.format,
+        sampling_rate_hz=rate_hz,
+        leads=tuple(names[row] for row in rows),
+        sample_count=sample_count,
+        source=_millivolt_source(contents, rows, steps, gains),
+        start_date=contents.start_date,
+        start_time=contents.start_time,
+        patient=contents.patient,
+        marks=tuple(EventMark(position(s), t) for s, t in sorted(contents.marks) if is_inside(s)),
+        pacing_samples=tuple(sorted({position(s) for s in contents.pacing_s if is_inside(s)})),
+    )
+    warnings.append(_doubt_about_unit(recording))
+    return replace(recording, warnings=tuple(dict.fromkeys(filter(None, warnings))))
+
+
+def _choose(
+    contents: Contents, names: list[str], leads: Sequence[str] | None
+) -> tuple[list[int], list[str]]:
+    """The rows to use, none if a person must choose, and any warning about the choice."""
+    if leads:
+        rows_by_name = {name.casefold(): row for row, name in enumerate(names)}
+        wanted = [standard_name(lead).casefold() for lead in leads]
+        unknown = [lead for lead, key in zip(leads, wanted, strict=True) if key not in rows_by_name]
+        if unknown:
+            raise MissingInformation(
+                f"There is no lead {', '.join(unknown)}; it has {', '.join(names)}.",
+                needs=("leads",),
+                channels=tuple(names),
+            )
+        return list(dict.fromkeys(rows_by_name[key] for key in wanted)), []
+    filled = {row: c for row, c in enumerate(contents.channels) if c.sample_count}
+    if contents.only_ecg:
+        return list(filled), []
+    if recognised := [row for row, channel in filled.items() if is_ecg(channel.name)]:
+        in_volts = [row for row in recognised if millivolts_per(filled[row].unit)]
+        unused = [names[row] for row in recognised if in_volts and row not in in_volts]
+        warning = f"{', '.join(unused)} was left out: its unit is not a voltage." if unused else ""
+        return in_volts or recognised, [warning]
+    likely = [
+        row
+        for row, channel in filled.items()
+        if not is_other_signal(channel.name) and (not channel.unit or millivolts_per(channel.unit))
+    ]
+    if not (contents.mostly_ecg and likely):
+        return [], []
+    named = ", ".join(names[row] for row in likely if filled[row].name)
+    return likely, [f"No channel is named as an ECG lead; {named} taken as ECG." if named else ""]
+
+
+def _ask_for_what_is_missing(
+    contents: Contents, names: list[str], rows: list[int], fs: float | None, unit: str | None
+) -> None:
+    candidates = [contents.channels[row] for row in rows] or contents.channels
+    known_units = [millivolts_per(channel.unit) is not None for channel in candidates]
+    problems: dict[Literal["fs", "unit", "leads"], str] = {}
+    if not rows:
+        problems["leads"] = f"No channel is recognised as ECG among {', '.join(names)}."
+    if fs is None and any(channel.rate_hz is None for channel in candidates):
+        problems["fs"] = "It does not give its sampling rate."
+    if unit is None and not (all(known_units) if rows else any(known_units)):
+        stated = candidates[known_units.index(False)].unit
+        problems["unit"] = (
+            f"Its unit, {stated!r}, is not a voltage." if stated else "It does not give its unit."
+        )
+    if problems:
+        row = rows[0] if rows else 0
+        count = min(PREVIEW_SAMPLES, contents.channels[row].sample_count)
+        opening = contents.source([row], 0, count)[0] if count else np.empty(0)
+        raise MissingInformation(
+            " ".join(problems.values()),
+            needs=tuple(problems),
+            channels=tuple(names),
+            preview=tuple(float(f"{value:.6g}") for value in opening[np.isfinite(opening)]),
+        )
+
+
+def _check_rate(rate_hz: float) -> None:
+    if not limits.MIN_RATE_HZ <= rate_hz <= limits.MAX_RATE_HZ:
+        raise MissingInformation(
+            f"A sampling rate of {rate_hz:g} Hz is outside the limits for an ECG, "
+            f"{limits.MIN_RATE_HZ} to {limits.MAX_RATE_HZ:,} Hz.",
+            needs=("fs",),
+        )
+
+
+def _millivolt_source(
+    contents: Contents, rows: list[int], steps: list[float], gains: list[float]
+) -> WindowSource:
+    gain_column = np.array(gains, dtype=np.float32)[:, None]
+    all_at_full_rate = all(step == 1 for step in steps)
+
+    def one_lead(row: int, step: float, start: int, stop: int) -> NDArray[np.floating]:
+        if step == 1:
+            return contents.source([row], start, stop)[0]
+        positions = np.arange(start, stop) * step
+        first = math.floor(positions[0])
+        last = max(
+            min(math.ceil(positions[-1]) + 1, contents.channels[row].sample_count), first + 1
+        )
+        return np.interp(positions, np.arange(first, last), contents.source([row], first, last)[0])
+
+    def source(start: int, stop: int) -> NDArray[np.float32]:
+        with np.errstate(over="ignore", invalid="ignore"):
+            if all_at_full_rate:
+                window = contents.source(rows, start, stop)
+            else:
+                leads = [
+                    one_lead(r, step, start, stop) for r, step in zip(rows, steps, strict=True)
+                ]
+                window = np.array(leads, dtype=np.float32)
+            window *= gain_column
+        window[np.abs(window) > LARGEST_VALUE_MV] = np.nan
+        return window
+
+    return source
+
+
+def _doubt_about_unit(recording: Recording) -> str:
+    """Look at a few seconds here and there for a size that no ECG has."""
+    length = round(4 * recording.sampling_rate_hz)
+    count = min(5, recording.sample_count // length + 1)
+    swings_mv = []
+    for start in np.linspace(0, max(recording.sample_count - length, 0), count).astype(int):
+        window = recording.read_mv(int(start), int(start) + length)
+        swings_mv.append(np.fmax.reduce(np.fmax.reduce(window, 1) - np.fmin.reduce(window, 1)))
+    moving_mv = [swing for swing in swings_mv if swing > 0]
+    least_mv, most_mv = PLAUSIBLE_SWING_MV
+    if moving_mv and (max(moving_mv) < least_mv or np.median(moving_mv) > most_mv):
+        return (
+            f"The signal spans about {np.median(moving_mv):.4g} mV, which is implausible "
+            "for an ECG. Check the unit."
+        )
+    return ""

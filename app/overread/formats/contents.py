@@ -1,0 +1,62 @@
+"""What a reader finds in a file, before leads are chosen and converted to millivolts."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, time
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.recording import FilePatient
+
+# Given channels of one rate, their values in their own units, shaped (channels, stop - start).
+# The array is new, and is NaN wherever the file has no sample.
+ChannelSource = Callable[[Sequence[int], int, int], NDArray[np.float32]]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Channel:
+    name: str
+    unit: str  # as the file spells it; empty if it does not say
+    rate_hz: float | None
+    sample_count: int
+    warning: str = ""  # shown only if the channel is used
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Contents:
+    format: str
+    channels: Sequence[Channel]
+    source: ChannelSource
+    start_date: date | None = None
+    start_time: time | None = None
+    patient: FilePatient = field(default_factory=FilePatient)
+    marks: Sequence[tuple[float, str]] = ()  # seconds from the start, and the text
+    pacing_s: Sequence[float] = ()
+    warnings: Sequence[str] = ()
+    only_ecg: bool = False  # the format holds nothing else, whatever its channels are called
+    mostly_ecg: bool = False  # unfamiliar names are taken as ECG, with a warning
+
+
+def missing(channel_count: int, sample_count: int) -> NDArray[np.float32]:
+    return np.full((channel_count, sample_count), np.nan, dtype=np.float32)
+
+
+def array_source(signals: Sequence[NDArray[np.number]]) -> ChannelSource:
+    """Serve channels that are already in memory. Their lengths may differ."""
+
+    def source(rows: Sequence[int], start: int, stop: int) -> NDArray[np.float32]:
+        window = missing(len(rows), stop - start)
+        for values, row in zip(window, rows, strict=True):
+            stored = signals[row][start:stop]
+            values[: len(stored)] = stored
+        return window
+
+    return source
+
+
+def cut_short(kept_s: float, promised_s: float) -> str:
+    return (
+        f"The file is cut short: it holds {kept_s:,.1f} s of the {promised_s:,.1f} s "
+        "that its header promises."
+    )

@@ -1,0 +1,1 @@
+"""WFDB records. The wfdb package is too slow to import, and opens any address in a header."""

@@ -1,0 +1,183 @@
+"""A WFDB record: a header with its signal files, or with its segments."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.errors import UnreadableFile
+from overread.formats import fields, limits
+from overread.formats.companions import beside
+from overread.formats.contents import Channel, Contents, cut_short, missing
+from overread.formats.units import millivolts_per
+from overread.formats.wfdb.header import NO_FILE, Header, SignalLine, parse_header, patient_in
+from overread.formats.wfdb.signal_files import SignalFile, open_signal_file
+
+DEFAULT_GAIN = 200.0
+
+
+def load_header(path: Path) -> Header:
+    limits.require_size_at_most(path.stat().st_size, limits.MAX_HEADER_BYTES, "a WFDB header")
+    return parse_header(fields.decode(path.read_bytes()), path.stem)
+
+
+def record_files(path: Path) -> list[Path]:
+    """The header and every file that it needs."""
+    header = load_header(path)
+    files = [path, *_locate_all(path, header).values()]
+    for segment in files[1:] if header.segments else ():
+        files += _locate_all(segment, _load_segment_header(segment)).values()
+    return list(dict.fromkeys(files))
+
+
+def read_wfdb(path: Path) -> Contents:
+    header = load_header(path)
+    return _join_segments(path, header) if header.segments else _read_segment(path, header)
+
+
+def _locate_all(path: Path, header: Header) -> dict[str, Path]:
+    located, absent = {}, []
+    for name in header.file_names:
+        found = beside(path, name)
+        if found is None and name.startswith(header.record_name) and not header.segments:
+            # The files were renamed together, and the header still has the old name.
+            found = beside(path, path.stem + name.removeprefix(header.record_name))
+        if found is None:
+            absent.append(name)
+        else:
+            located[name] = found
+    if absent:
+        names = ", ".join(absent[:8]) + (f" and {len(absent) - 8} more" if absent[8:] else "")
+        verb = "is" if len(absent) == 1 else "are"
+        raise UnreadableFile(f"The record also needs {names}, which {verb} missing.")
+    return located
+
+
+def _load_segment_header(path: Path) -> Header:
+    try:
+        header = load_header(path)
+    except UnreadableFile as error:
+        raise UnreadableFile(f"In its segment {path.name}: {error}") from None
+    if header.segments:
+        raise UnreadableFile(f"Its segment {path.name} has segments of its own.")
+    return header
+
+
+def _channel(header: Header, signal: SignalLine, frame_count: int) -> Channel:
+    uncalibrated = f"The signal is uncalibrated; {DEFAULT_GAIN:g} counts per mV were assumed."
+    return Channel(
+        name=signal.name,
+        unit=signal.unit,
+        rate_hz=header.frame_rate_hz * signal.per_frame,
+        sample_count=frame_count * signal.per_frame,
+        warning="" if signal.gain else uncalibrated,
+    )
+
+
+def _described(header: Header, contents: Contents) -> Contents:
+    return replace(
+        contents,
+        start_date=header.start_date,
+        start_time=header.start_time,
+        patient=patient_in(header),
+        mostly_ecg=True,
+    )
+
+
+def _read_segment(path: Path, header: Header) -> Contents:
+    places: dict[int, tuple[SignalFile, int]] = {}
+    for name, signal_path in _locate_all(path, header).items():
+        limits.require_size_at_most(signal_path.stat().st_size, limits.MAX_FILE_BYTES, "a file")
+        rows = [row for row, signal in enumerate(header.signals) if signal.file_name == name]
+        file = open_signal_file(signal_path, [header.signals[row] for row in rows])
+        places |= {row: (file, column) for column, row in enumerate(rows)}
+    held = {row: file.frame_count for row, (file, _) in places.items()}
+    frames = {row: min(count, header.frame_count or count) for row, count in held.items()}
+
+    def source(rows: Sequence[int], start: int, stop: int) -> NDArray[np.float32]:
+        window = missing(len(rows), stop - start)
+        decoded = {}  # signals that share a file are decoded once
+        for values, row in zip(window, rows, strict=True):
+            signal = header.signals[row]
+            first, skipped = divmod(start, signal.per_frame)
+            first += signal.skew_frames
+            last = min(-(-stop // signal.per_frame) + signal.skew_frames, frames.get(row, 0))
+            if first >= last:
+                continue
+            file, column = places[row]
+            if (key := (file, first, last)) not in decoded:
+                decoded[key] = file.read_frames(first, last)
+            counts = decoded[key][column][skipped : skipped + stop - start]
+            present = values[: len(counts)]
+            present[:] = counts
+            present -= signal.baseline
+            present /= signal.gain or DEFAULT_GAIN
+            present[counts == file.missing_value] = np.nan
+        return window
+
+    kept, rate_hz = min(frames.values(), default=0), header.frame_rate_hz
+    is_cut = kept < header.frame_count
+    channels = [_channel(header, s, frames.get(row, 0)) for row, s in enumerate(header.signals)]
+    warnings = [cut_short(kept / rate_hz, header.frame_count / rate_hz)] if is_cut else []
+    return _described(
+        header, Contents(format="wfdb", channels=channels, source=source, warnings=warnings)
+    )
+
+
+def _keys(channels: Sequence[Channel]) -> list[tuple[str, int]]:
+    """Segments are matched by signal name, and signals of one name by their order."""
+    names = [channel.name for channel in channels]
+    return [(name, names[:row].count(name)) for row, name in enumerate(names)]
+
+
+def _join_segments(path: Path, header: Header) -> Contents:
+    opened = {
+        name: _read_segment(found, _load_segment_header(found))
+        for name, found in _locate_all(path, header).items()
+    }
+    starts = [0, *accumulate(frames for _, frames in header.segments)]
+    parts = [None if name == NO_FILE else opened[f"{name}.hea"] for name, _ in header.segments]
+    channels: dict[tuple[str, int], Channel] = {}
+    holders: dict[tuple[str, int], dict[int, int]] = defaultdict(dict)  # row in each segment
+    for index, part in enumerate(parts):
+        for row, key in enumerate(_keys(part.channels)) if part else ():
+            assert part is not None
+            channel = part.channels[row]
+            if not channel.sample_count:
+                continue
+            known = channels.setdefault(key, channel)
+            per_frame = (channel.rate_hz or 0) / header.frame_rate_hz
+            if channel.rate_hz != known.rate_hz or abs(per_frame - max(round(per_frame), 1)) > 1e-6:
+                raise UnreadableFile("Its segments differ in sampling rate.")
+            end = starts[index] * round(per_frame) + channel.sample_count
+            channels[key] = replace(known, sample_count=min(end, starts[-1] * round(per_frame)))
+            holders[key][index] = row
+    limits.require_at_most(len(channels), limits.MAX_CHANNELS, "channels")
+    keys = list(channels)
+
+    def source(rows: Sequence[int], start: int, stop: int) -> NDArray[np.float32]:
+        window = missing(len(rows), stop - start)
+        for values, key in zip(window, (keys[row] for row in rows), strict=True):
+            per_frame = round((channels[key].rate_hz or 0) / header.frame_rate_hz)
+            first = bisect_right(starts, start // per_frame) - 1
+            for index in range(first, bisect_right(starts, (stop - 1) // per_frame)):
+                if index in holders[key] and (part := parts[index]):
+                    row, origin = holders[key][index], starts[index] * per_frame
+                    begin, end = max(start, origin), min(stop, starts[index + 1] * per_frame)
+                    own, common = (
+                        millivolts_per(c.unit) or 1 for c in (part.channels[row], channels[key])
+                    )
+                    piece = part.source([row], begin - origin, end - origin)[0]
+                    values[begin - start : end - start] = piece * (own / common)
+        return window
+
+    warnings = [warning for part in opened.values() for warning in part.warnings]
+    return _described(
+        header,
+        Contents(format="wfdb", channels=list(channels.values()), source=source, warnings=warnings),
+    )
