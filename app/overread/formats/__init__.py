@@ -1,5 +1,6 @@
 """ECG files in, a Recording out; WFDB annotations in and out."""
 
 from overread.formats.reading import read
+from overread.formats.uploads import files_of, find_recordings
 
-__all__ = ["read"]
+__all__ = ["files_of", "find_recordings", "read"]
