@@ -1,0 +1,108 @@
+"""AF and VF by episode and by duration, after PhysioNet's epicmp."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.spans import Span, SpanKind, covered_before, merged_ranges
+from overread.evaluation.agreement import Agreement
+from overread.evaluation.labelling import Labelling
+
+SHORTEST_SCORED_AF_S = 30.0
+AF_CONTINUES_THROUGH = ("(VT", "(B", "(T")  # ventricular tachycardia, bigeminy and trigeminy
+VF_TRUE_SHARE = 0.5
+
+Ranges = NDArray[np.int64]  # sorted (start, stop) rows that do not overlap
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class EpisodeComparison:
+    episodes: Agreement
+    seconds: Agreement
+    missed: Ranges
+    false: Ranges
+
+
+def overlap_samples(ranges: Ranges, others: Ranges) -> NDArray[np.int64]:
+    """How much of each range the others cover."""
+    return covered_before(ranges[:, 1], others) - covered_before(ranges[:, 0], others)
+
+
+def compare_af(
+    reference: Labelling, test: Labelling, sampling_rate_hz: float, start_sample: int
+) -> EpisodeComparison:
+    """Any overlap is a match. The reference's flutter and brief AF are not scored."""
+    joined = _joined_af(reference, AF_CONTINUES_THROUGH)
+    is_brief = joined[:, 1] - joined[:, 0] < SHORTEST_SCORED_AF_S * sampling_rate_hz
+    unscored = _union([(0, start_sample)], joined[is_brief], reference.ranges(SpanKind.FLUTTER))
+    truth = ranges_from(joined[~is_brief], start_sample)
+
+    reported = _joined_af(test, (*AF_CONTINUES_THROUGH, "(IVR"))
+    scored_samples = reported[:, 1] - reported[:, 0] - overlap_samples(reported, unscored)
+    reported = ranges_from(reported[scored_samples > 0], start_sample)
+    is_true = overlap_samples(reported, truth) > 0
+    return _comparison(truth, reported, is_true, int(scored_samples.sum()), sampling_rate_hz)
+
+
+def compare_vf(
+    reference: Labelling, test: Labelling, sampling_rate_hz: float, start_sample: int
+) -> EpisodeComparison:
+    """Any overlap finds an episode, but one is true only if half of it lies in VF or VT."""
+    truth = ranges_from(reference.ranges(SpanKind.VF), start_sample)
+    reported = ranges_from(test.ranges(SpanKind.VF), start_sample)
+    vt = [stretch[1:] for stretch in reference.rhythms if stretch.rhythm == "(VT"]
+    lengths = reported[:, 1] - reported[:, 0]
+    is_true = overlap_samples(reported, _union(truth, vt)) >= VF_TRUE_SHARE * lengths
+    return _comparison(truth, reported, is_true, int(lengths.sum()), sampling_rate_hz)
+
+
+def _comparison(
+    truth: Ranges,
+    reported: Ranges,
+    is_true: NDArray[np.bool_],
+    reported_samples: int,
+    sampling_rate_hz: float,
+) -> EpisodeComparison:
+    found_samples = overlap_samples(truth, reported)
+    shared_s = int(found_samples.sum()) / sampling_rate_hz
+    return EpisodeComparison(
+        episodes=Agreement(
+            reference=len(truth),
+            found=int(np.count_nonzero(found_samples)),
+            reported=len(reported),
+            true=int(is_true.sum()),
+        ),
+        seconds=Agreement(
+            reference=int(np.diff(truth).sum()) / sampling_rate_hz,
+            found=shared_s,
+            reported=reported_samples / sampling_rate_hz,
+            true=shared_s,
+        ),
+        missed=truth[found_samples == 0],
+        false=reported[~is_true],
+    )
+
+
+def _joined_af(side: Labelling, continues_through: Sequence[str]) -> Ranges:
+    """A file names one rhythm at a time, so ventricular ectopy inside AF splits its label."""
+    bridges = []
+    af_stop = None
+    for rhythm, start, stop in side.rhythms:
+        if rhythm == "(AFIB":
+            if af_stop is not None:
+                bridges.append((af_stop, start))
+            af_stop = stop
+        elif rhythm not in continues_through:
+            af_stop = None
+    return _union(side.ranges(SpanKind.AF), bridges)
+
+
+def _union(*groups: Iterable[Sequence[int]] | Ranges) -> Ranges:
+    spans = [Span(SpanKind.AF, start, stop) for group in groups for start, stop in group]
+    return merged_ranges(spans, [SpanKind.AF])
+
+
+def ranges_from(ranges: Ranges, start_sample: int) -> Ranges:
+    return np.maximum(ranges[ranges[:, 1] > start_sample], start_sample)

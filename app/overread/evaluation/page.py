@@ -1,0 +1,65 @@
+"""One self-contained HTML page of the disagreements, after Mark et al.'s comparator (1979)."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from importlib.resources import files
+
+from overread.evaluation.disagreements import Disagreement
+from overread.evaluation.results import Json
+from overread.evaluation.strips import GRID_PATTERN
+from overread.evaluation.tables import TextTable, matrix_table, result_tables
+
+KINDS_IN_A_HEADING = 4
+
+
+def disagreement_page(
+    title: str, results: Json, disagreements: Mapping[str, Sequence[Disagreement]]
+) -> str:
+    tables = list(result_tables(results))
+    by_record = [table for table in tables if table.headings[0] == "Record"]
+    totals = [table for table in reversed(tables) if table not in by_record]
+    ranked = sorted(disagreements.items(), key=lambda item: -sum(d.count for d in item[1]))
+    sections = [_record(name, results["records"][name], found) for name, found in ranked if found]
+    failures = [
+        f"<p>{escape(f'{n} was not scored: {e}')}</p>" for n, e in results["failed"].items()
+    ]
+    return f"""<!doctype html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{escape(title)}</title>
+<style>{files(__package__).joinpath("page.css").read_text("utf-8")}</style></head>
+<body><h1>{escape(title)}</h1>{"".join(failures)}
+<div class="tables">{"".join(map(_table, totals))}</div>
+{"".join(f"<details><summary>{t.title}</summary>{_table(t)}</details>" for t in by_record)}
+<h2>Disagreements</h2>
+<p>Records with the most come first. Each strip has the reference's labels and RR intervals (ms)
+above it and the scored labels below; a dash means no beat. A large square is 0.2 s by 0.5 mV.</p>
+{"".join(sections) or "<p>There are none.</p>"}
+{GRID_PATTERN}</body></html>
+"""
+
+
+def _record(name: str, record: Json, found: Sequence[Disagreement]) -> str:
+    commonest = ", ".join(f"{d.kind} ({d.count})" for d in found[:KINDS_IN_A_HEADING])
+    more = " …" if len(found) > KINDS_IN_A_HEADING else ""
+    matrix = _table(matrix_table("", record["matrix"])) if record["matrix"] else ""
+    kinds = [
+        f"<details open><summary>{escape(d.kind)}<span>{d.count} in all</span></summary>"
+        f"{''.join(d.strips)}</details>"
+        for d in found
+    ]
+    return (
+        f"<details><summary>{escape(name)}<span>{escape(commonest)}{more}</span></summary>"
+        f"{matrix}{''.join(kinds)}</details>\n"
+    )
+
+
+def _table(table: TextTable) -> str:
+    def row(cells: Sequence[str], tag: str) -> str:
+        return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    body = "".join(row(cells, "td") for cells in table.rows)
+    return (
+        f"<table><caption>{escape(table.title)}</caption>{row(table.headings, 'th')}{body}</table>"
+    )
