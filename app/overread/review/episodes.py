@@ -1,0 +1,110 @@
+"""Episodes: one at a time for people, and as tables where there are thousands."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+class EpisodeKind(StrEnum):
+    AF = "af"
+    FLUTTER = "flutter"
+    SVT = "svt"
+    S_RUN = "s_run"
+    SHORT_SVT = "short_svt"
+    S_COUPLET = "s_couplet"
+    VT = "vt"
+    IVR = "ivr"
+    VF = "vf"
+    V_COUPLET = "v_couplet"
+    V_BIGEMINY = "v_bigeminy"
+    V_TRIGEMINY = "v_trigeminy"
+    S_BIGEMINY = "s_bigeminy"
+    S_TRIGEMINY = "s_trigeminy"
+    PAUSE = "pause"
+    BRADYCARDIA = "bradycardia"
+    TACHYCARDIA = "tachycardia"
+    AV_BLOCK = "av_block"
+    JUNCTIONAL = "junctional"
+    NOISE = "noise"
+
+
+EPISODE_NAMES = {
+    EpisodeKind.AF: "atrial fibrillation",
+    EpisodeKind.FLUTTER: "atrial flutter",
+    EpisodeKind.SVT: "supraventricular tachycardia",
+    EpisodeKind.S_RUN: "slow supraventricular run",
+    EpisodeKind.SHORT_SVT: "short SVT",
+    EpisodeKind.S_COUPLET: "supraventricular couplet",
+    EpisodeKind.VT: "ventricular tachycardia",
+    EpisodeKind.IVR: "idioventricular rhythm",
+    EpisodeKind.VF: "ventricular flutter or fibrillation",
+    EpisodeKind.V_COUPLET: "ventricular couplet",
+    EpisodeKind.V_BIGEMINY: "ventricular bigeminy",
+    EpisodeKind.V_TRIGEMINY: "ventricular trigeminy",
+    EpisodeKind.S_BIGEMINY: "supraventricular bigeminy",
+    EpisodeKind.S_TRIGEMINY: "supraventricular trigeminy",
+    EpisodeKind.PAUSE: "pause",
+    EpisodeKind.BRADYCARDIA: "bradycardia",
+    EpisodeKind.TACHYCARDIA: "tachycardia",
+    EpisodeKind.AV_BLOCK: "AV block",
+    EpisodeKind.JUNCTIONAL: "junctional rhythm",
+    EpisodeKind.NOISE: "unreadable signal",
+}
+
+# A pause's detail. Other episodes take theirs from the span beneath them.
+CONVERSION_PAUSE = "conversion"
+PAUSE_IN_AF = "in_af"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Episode:
+    """A run reaches from its first beat to just past its last; a pause from beat to beat."""
+
+    kind: EpisodeKind
+    start_sample: int
+    stop_sample: int
+    duration_s: float
+    beat_count: int
+    rate_bpm: float | None
+    at_least: bool  # unreadable signal or an end of the recording hides its true length
+    detail: str
+
+
+EpisodeTable = NDArray[np.void]
+_DETAIL_BYTES = 24
+_ROW = np.dtype(
+    [
+        ("start", np.int64),
+        ("stop", np.int64),
+        ("beat_count", np.int64),
+        ("rate_bpm", np.float64),
+        ("at_least", np.bool_),
+        ("detail", f"S{_DETAIL_BYTES}"),
+    ]
+)
+
+
+def episode_table(start: ArrayLike = (), stop: ArrayLike = (), **columns: Any) -> EpisodeTable:
+    table = np.zeros(np.size(start), dtype=_ROW)
+    for name, values in {"start": start, "stop": stop, "rate_bpm": np.nan, **columns}.items():
+        table[name] = values
+    return table
+
+
+def to_episodes(kind: EpisodeKind, table: EpisodeTable, sampling_rate_hz: float) -> list[Episode]:
+    return [
+        Episode(
+            kind=kind,
+            start_sample=start,
+            stop_sample=stop,
+            duration_s=(stop - start) / sampling_rate_hz,
+            beat_count=beat_count,
+            rate_bpm=None if np.isnan(rate_bpm) else round(rate_bpm, 1),
+            at_least=at_least,
+            detail=detail.decode(),
+        )
+        for start, stop, beat_count, rate_bpm, at_least, detail in table.tolist()
+    ]
