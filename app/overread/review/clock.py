@@ -1,0 +1,73 @@
+"""Time of day for a position in the recording. Correcting the start never moves a position."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from typing import Self
+
+from overread.review.details import StudyDetails, parse_zone
+from overread.review.thresholds import Thresholds
+
+UNKNOWN_DATE = date(2000, 1, 1)  # stands in for day 1 where only the time is known
+SECONDS_PER_HOUR = 3600
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Clock:
+    """Without a start time it counts elapsed time, as if the recording began at midnight."""
+
+    sampling_rate_hz: float
+    start_utc: datetime
+    zone: tzinfo
+    knows_date: bool
+    knows_time: bool
+
+    @classmethod
+    def of(cls, details: StudyDetails, sampling_rate_hz: float) -> Self:
+        zone = parse_zone(details.time_zone) or UTC
+        day, start = details.start_date or UNKNOWN_DATE, details.start_time
+        zone = UTC if start is None else zone
+        return cls(
+            sampling_rate_hz=sampling_rate_hz,
+            start_utc=datetime.combine(day, start or time(), zone).astimezone(UTC),
+            zone=zone,
+            knows_date=details.start_date is not None and start is not None,
+            knows_time=start is not None,
+        )
+
+    def at(self, sample: int) -> datetime:
+        elapsed = timedelta(seconds=sample / self.sampling_rate_hz)
+        return (self.start_utc + elapsed).astimezone(self.zone)
+
+    def sample_at(self, day_number: int, clock_time: time) -> int:
+        """The position of a clock time on the recording's day 1, 2 and so on; may lie outside."""
+        day = self.at(0).date() + timedelta(days=day_number - 1)
+        moment = datetime.combine(day, clock_time, self.zone).astimezone(UTC)
+        return round((moment - self.start_utc).total_seconds() * self.sampling_rate_hz)
+
+    def day_number(self, sample: int) -> int:
+        return (self.at(sample).date() - self.at(0).date()).days + 1
+
+    def describe(self, sample: int) -> str:
+        """Such as "14:03:22", "day 2 03:10:05" or, with no start time, "0:12:41 elapsed"."""
+        if not self.knows_time:
+            minutes, seconds = divmod(int(sample / self.sampling_rate_hz), 60)
+            return f"{minutes // 60}:{minutes % 60:02}:{seconds:02} elapsed"
+        day = self.day_number(sample)
+        return ("" if day == 1 else f"day {day} ") + self.at(sample).strftime("%H:%M:%S")
+
+    def is_night(self, sample: int, thresholds: Thresholds) -> bool:
+        """False where the time is not known, so that the daytime's stricter limits apply."""
+        since_dusk = (self.at(sample).hour - thresholds.night_start_hour) % 24
+        night_hours = (thresholds.night_stop_hour - thresholds.night_start_hour) % 24
+        return self.knows_time and since_dusk < night_hours
+
+    def hour_starts(self, sample_count: int) -> list[int]:
+        """Position 0, then each position at which the clock strikes an hour."""
+        start = self.at(0)
+        past_s = start.minute * 60 + start.second + start.microsecond / 1e6
+        hours = int((past_s + sample_count / self.sampling_rate_hz) // SECONDS_PER_HOUR)
+        strikes = (
+            round((hour * SECONDS_PER_HOUR - past_s) * self.sampling_rate_hz)
+            for hour in range(1, hours + 1)
+        )
+        return [0, *(sample for sample in strikes if 0 < sample < sample_count)]

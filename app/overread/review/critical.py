@@ -1,0 +1,155 @@
+"""The events that someone must be told about, or must read today."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from overread.core.beats import Attribute
+from overread.core.spans import inside
+from overread.review.episodes import PAUSE_IN_AF, EpisodeKind, EpisodeTable, episode_table
+from overread.review.figures import lengths_s
+from overread.review.state import StudyState
+
+SERIOUS_BLOCKS = (b"mobitz_2", b"two_to_one", b"high_grade", b"complete")
+SYMPTOM_REACH_S = 15  # either side of a diary entry
+
+
+class Urgency(IntEnum):
+    ROUTINE = 0
+    READ_TODAY = 1
+    CALL_NOW = 2
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class CriticalGroup:
+    """The events that break one rule."""
+
+    rule: str
+    title: str
+    urgency: Urgency
+    statement_key: str  # of the statement that reports them
+    episode_kind: EpisodeKind | None
+    events: EpisodeTable  # in time order
+
+
+def critical_groups(state: StudyState) -> list[CriticalGroup]:
+    """Call-now groups first. Rules that nothing breaks are left out."""
+    findings, limits, patient = state.findings, state.notes.thresholds, state.notes.details.patient
+    tables, groups = findings.tables, []
+
+    def add(
+        urgency: Urgency, rule: str, title: str, events: EpisodeTable, about: EpisodeKind | str
+    ) -> None:
+        if len(events):
+            groups.append(
+                CriticalGroup(
+                    rule=rule,
+                    title=title,
+                    urgency=urgency,
+                    statement_key=str(about),
+                    episode_kind=about if isinstance(about, EpisodeKind) else None,
+                    events=events,
+                )
+            )
+
+    now, today, kind = Urgency.CALL_NOW, Urgency.READ_TODAY, EpisodeKind
+    vt, svt, pauses, blocks = (tables[k] for k in (kind.VT, kind.SVT, kind.PAUSE, kind.AV_BLOCK))
+    sustained = lengths_s(vt, findings) > limits.sustained_vt_s
+    in_af = pauses["detail"] == PAUSE_IN_AF.encode()
+    pause_limits_s = np.where(in_af, limits.critical_pause_in_af_s, limits.critical_pause_s)
+    slow, fast = findings.critically_slow, findings.critically_fast
+    at_night = np.array([_all_night(state, *row) for row in slow[["start", "stop"]].tolist()], bool)
+    under = f"Rate under {limits.critical_slow_bpm:g}"
+
+    add(now, "vf", "Ventricular flutter or fibrillation", tables[kind.VF], kind.VF)
+    add(now, "sustained_vt", "Sustained VT", vt[sustained], kind.VT)
+    long_pauses = pauses[lengths_s(pauses, findings) >= pause_limits_s]
+    add(now, "long_pause", "Long pause", long_pauses, kind.PAUSE)
+    serious = blocks[np.isin(blocks["detail"], SERIOUS_BLOCKS)]
+    add(now, "av_block", "Advanced AV block", serious, kind.AV_BLOCK)
+    add(now, "very_fast", f"Rate over {limits.critical_fast_bpm:g}", fast, kind.TACHYCARDIA)
+    add(now, "very_slow", under, slow[~at_night], kind.BRADYCARDIA)
+    failures, pre_excited = _marked_beats(state)
+    add(now, "pacemaker_failure", "Failure to capture or pace", failures, "pacemaker_failure")
+    add(now, "pre_excited_af", "Pre-excited AF", pre_excited, "pre_excited_af")
+    for key, entry in state.notes.diary.items():
+        if entry.syncope:
+            start, stop = symptom_range(entry.position(state.clock), state)
+            add(now, f"syncope:{key}", "Syncope", episode_table([start], [stop]), f"diary:{key}")
+
+    long_vt = vt[~sustained & (vt["beat_count"] >= limits.urgent_vt_beats)]
+    add(today, "long_vt", f"VT of {limits.urgent_vt_beats} beats or more", long_vt, kind.VT)
+    long_svt = svt[lengths_s(svt, findings) > limits.urgent_svt_s]
+    add(today, "long_svt", f"SVT over {limits.urgent_svt_s:g} s", long_svt, kind.SVT)
+    for atrial, name in ((kind.AF, "AF"), (kind.FLUTTER, "Flutter")):
+        table = tables[atrial]
+        if patient.known_af:
+            rapid = table[table["rate_bpm"] > limits.urgent_af_bpm]
+            add(today, f"fast_{atrial}", f"{name} over {limits.urgent_af_bpm:g}", rapid, atrial)
+        else:
+            add(today, f"new_{atrial}", f"{name} not known before", table, atrial)
+    add(today, "slow_at_night", f"{under} at night", slow[at_night], kind.BRADYCARDIA)
+    return groups
+
+
+def study_urgency(groups: list[CriticalGroup]) -> Urgency:
+    return max((group.urgency for group in groups), default=Urgency.ROUTINE)
+
+
+def awaiting_call(groups: list[CriticalGroup], state: StudyState) -> list[CriticalGroup]:
+    """The call-now groups that nobody has passed on or dismissed."""
+    calls = [call for call in state.notes.calls.values() if call.outcome != "not_reached"]
+    settled = {key for call in calls for key in call.findings}
+    return [g for g in groups if g.urgency is Urgency.CALL_NOW and g.statement_key not in settled]
+
+
+def critical_changes(before: StudyState, after: StudyState) -> list[str]:
+    """What a person must be told about a change: critical events lost, and pauses made."""
+    remaining = {group.rule: group.events for group in critical_groups(after)}
+    messages = []
+    for group in critical_groups(before):
+        lost = _without_overlap(group.events, remaining.get(group.rule, episode_table()))
+        if len(lost):
+            messages.append(f"Removed a critical event: {group.title}{_where(lost, before)}.")
+    old_pauses, pauses = (state.findings.tables[EpisodeKind.PAUSE] for state in (before, after))
+    made = pauses[~np.isin(pauses["start"], old_pauses["start"])]
+    made = _without_overlap(made, old_pauses)
+    if len(made):
+        longest_s = lengths_s(made, after.findings).max()
+        messages.append(f"Created a pause of {longest_s:.1f} s{_where(made, after)}.")
+    return messages
+
+
+def symptom_range(sample: int, state: StudyState) -> tuple[int, int]:
+    """The stretch around a symptom, kept inside the recording."""
+    reach, end = round(SYMPTOM_REACH_S * state.scan.sampling_rate_hz), state.scan.sample_count
+    return min(max(sample - reach, 0), end - 1), max(min(sample + reach, end), 1)
+
+
+def _where(events: EpisodeTable, state: StudyState) -> str:
+    more = f" and {len(events) - 1:,} more" if len(events) > 1 else ""
+    return f" at {state.clock.describe(int(events['start'][0]))}{more}"
+
+
+def _without_overlap(events: EpisodeTable, others: EpisodeTable) -> EpisodeTable:
+    begun = np.searchsorted(others["start"], events["stop"])
+    ended = np.searchsorted(others["stop"], events["start"], side="right")
+    return events[begun <= ended]
+
+
+def _all_night(state: StudyState, start_sample: int, stop_sample: int) -> bool:
+    hour = round(3600 * state.scan.sampling_rate_hz)
+    moments = [*range(start_sample, stop_sample, hour), stop_sample]
+    return all(state.clock.is_night(sample, state.notes.thresholds) for sample in moments)
+
+
+def _marked_beats(state: StudyState) -> tuple[EpisodeTable, EpisodeTable]:
+    """The beats marked as a pacemaker's failure, and those marked as pre-excited inside AF."""
+    beats = state.findings.labels.beats
+    marked = beats[np.flatnonzero(beats.attributes != 0)]
+    failure = (Attribute.FAILURE_TO_CAPTURE | Attribute.FAILURE_TO_PACE).value
+    failed = marked.samples[marked.attributes & failure != 0]
+    early = marked.samples[marked.attributes & Attribute.PRE_EXCITED.value != 0]
+    early = early[inside(early, state.findings.terrain.af_or_flutter)]
+    return episode_table(failed, failed + 1), episode_table(early, early + 1)

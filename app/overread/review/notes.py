@@ -1,0 +1,96 @@
+"""What people write about a study, besides its labels."""
+
+from datetime import datetime, time
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from overread.core.scan import Rhythm
+from overread.review.clock import Clock
+from overread.review.details import StudyDetails
+from overread.review.thresholds import Thresholds
+from overread.review.values import Key, Line, Sample, Text, Value
+
+
+class DiaryEntry(Value):
+    """A button mark keeps its sample; a typed entry keeps its clock time."""
+
+    text: Line
+    syncope: bool = False
+    sample: Sample | None = None
+    day_number: Annotated[int, Field(ge=1, le=400)] = 1
+    clock_time: time | None = None
+
+    @model_validator(mode="after")
+    def _is_placed_once(self) -> Self:
+        if (self.sample is None) == (self.clock_time is None):
+            raise ValueError("give either sample or clock_time")
+        return self
+
+    def position(self, clock: Clock) -> int:
+        if self.clock_time is None:
+            return self.sample or 0
+        return clock.sample_at(self.day_number, self.clock_time)
+
+
+class ReportStrip(Value):
+    start_sample: Sample
+    stop_sample: Sample
+    caption: Line = ""
+    leads: tuple[Line, ...] = ()
+    """Empty for all."""
+
+
+class Acceptance(Value):
+    """Someone saw this stretch and agreed. It lapses when the labels there change."""
+
+    start_sample: Sample
+    stop_sample: Sample
+    fingerprint: str
+
+
+class Decision(Value):
+    """The physician's answer to a statement. It lapses when the evidence changes."""
+
+    verdict: Literal["accepted", "reworded", "rejected", "added"]
+    text: Text
+    drafted: Text = ""
+    fingerprint: str = ""
+    start_sample: Sample | None = None
+    stop_sample: Sample | None = None
+    rhythm: Rhythm | None = None
+    """The confirmed primary rhythm, on the statement that gives it."""
+
+
+class Call(Value):
+    """An attempt to pass on call-now findings, or the reason why none is needed."""
+
+    outcome: Literal["reached", "not_reached", "dismissed"]
+    findings: Annotated[tuple[Key, ...], Field(min_length=1, max_length=50)]
+    """The keys of the statements that it was about."""
+    to_whom: Line = ""
+    called_at: datetime | None = None
+    """If earlier than the moment at which it was recorded."""
+    note: Text = ""
+
+    @model_validator(mode="after")
+    def _says_enough(self) -> Self:
+        if self.outcome == "dismissed" and not self.note:
+            raise ValueError("a dismissal needs its reason, as note")
+        if self.outcome != "dismissed" and not self.to_whom:
+            raise ValueError("a call needs to_whom")
+        return self
+
+
+class Notes(Value):
+    details: StudyDetails
+    thresholds: Thresholds
+    limits_confirmed: bool = False
+    """Whether a person has set or confirmed the thresholds, as a child's study requires."""
+    summary: Text = ""
+    """The technician's."""
+    diary: dict[str, DiaryEntry] = Field(default_factory=dict)
+    strips: dict[str, ReportStrip] = Field(default_factory=dict)
+    acceptances: dict[str, Acceptance] = Field(default_factory=dict)
+    decisions: dict[str, Decision] = Field(default_factory=dict)
+    calls: dict[str, Call] = Field(default_factory=dict)

@@ -1,0 +1,134 @@
+"""A study at one revision: its log, and everything that follows from it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import xxhash
+
+from overread.core.scan import Scan, Subject
+from overread.review.clock import Clock
+from overread.review.details import ADULT_YEARS
+from overread.review.episodes import EpisodeKind
+from overread.review.figures import Figures, compute_figures
+from overread.review.findings import Findings, derive
+from overread.review.log import Entry, in_force
+from overread.review.notes import Notes
+from overread.review.operations import AdoptScan, Operation, SetNote
+from overread.review.replay import Replay, replay
+
+FIRST_SCAN = 1
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StudyState:
+    log: tuple[Entry, ...]
+    uploaded_on: date
+    notes: Notes
+    scan_number: int
+    replayed: Replay
+    findings: Findings
+
+    @property
+    def revision(self) -> int:
+        return len(self.log)
+
+    @property
+    def scan(self) -> Scan:
+        return self.replayed.scan
+
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock.of(self.notes.details, self.scan.sampling_rate_hz)
+
+    @cached_property
+    def figures(self) -> Figures:
+        return compute_figures(self.findings, self.scan.underlying_rhythm)
+
+    @property
+    def is_child(self) -> bool:
+        age_years = self.notes.details.age_years(self.uploaded_on)
+        return age_years is not None and age_years < ADULT_YEARS
+
+    @property
+    def not_assessed(self) -> list[Subject]:
+        """What the method does not look for. A person may still have marked some of it."""
+        return [subject for subject in Subject if subject not in self.scan.assessed]
+
+    def fingerprint(self, start_sample: int, stop_sample: int) -> str:
+        """Changes whenever the beats or the spans in this range do."""
+        labels = self.findings.labels
+        beats = labels.beats.between(start_sample, stop_sample)
+        digest = xxhash.xxh3_64(beats.samples.tobytes() + beats.labels.tobytes())
+        for kind in _SPAN_EPISODES:
+            table = self.findings.tables[kind]
+            near = table[: table["start"].searchsorted(stop_sample)]
+            for start, stop in near[near["stop"] > start_sample][["start", "stop"]].tolist():
+                digest.update(
+                    f"{kind} {max(start, start_sample)} {min(stop, stop_sample)}".encode()
+                )
+        return digest.hexdigest()
+
+    def is_accepted(self, start_sample: int, stop_sample: int) -> bool:
+        acceptance = self.notes.acceptances.get(range_key(start_sample, stop_sample))
+        if acceptance is None:
+            return False
+        return acceptance.fingerprint == self.fingerprint(start_sample, stop_sample)
+
+
+_SPAN_EPISODES = (
+    EpisodeKind.AF,
+    EpisodeKind.FLUTTER,
+    EpisodeKind.VF,
+    EpisodeKind.AV_BLOCK,
+    EpisodeKind.JUNCTIONAL,
+    EpisodeKind.NOISE,
+)
+
+
+def range_key(start_sample: int, stop_sample: int) -> str:
+    return f"{start_sample}-{stop_sample}"
+
+
+def build_state(
+    log: Sequence[Entry],
+    uploaded: Notes,
+    uploaded_on: date,
+    load_scan: Callable[[int], Scan],
+    *,
+    previous: StudyState | None = None,
+) -> StudyState:
+    """`uploaded` holds what the file and the lab said. `previous` only saves work."""
+    operations = [op for entry in in_force(log) for op in entry.operations]
+    adopted = [op.scan_number for op in operations if isinstance(op, AdoptScan)]
+    number = adopted[-1] if adopted else FIRST_SCAN
+    scan = previous.scan if previous and previous.scan_number == number else load_scan(number)
+    notes = apply_notes(uploaded, operations)
+    replayed = replay(scan, number, operations, previous=previous.replayed if previous else None)
+    findings = derive(
+        replayed.labels, notes.thresholds, previous=previous.findings if previous else None
+    )
+    return StudyState(
+        log=tuple(log),
+        uploaded_on=uploaded_on,
+        notes=notes,
+        scan_number=number,
+        replayed=replayed,
+        findings=findings,
+    )
+
+
+def apply_notes(uploaded: Notes, operations: Sequence[Operation]) -> Notes:
+    fields: dict[str, Any] = uploaded.model_dump()
+    for op in operations:
+        if not isinstance(op, SetNote):
+            continue
+        if op.key is None:
+            fields[op.field] = op.value
+        elif op.value is None:
+            fields[op.field].pop(op.key, None)
+        else:
+            fields[op.field][op.key] = op.value
+    return Notes.model_validate(fields)
