@@ -121,8 +121,19 @@ def patient_in(header: Header) -> FilePatient:
         age, sex = found[1], found[2]
         medication = comments[1] if found[3] and len(comments) > 1 else medication
     return FilePatient(
-        age_years=fields.age_years(age), sex=fields.sex(sex), medication=medication.strip("()")
+        identifier=stated("id"),
+        name=stated("name"),
+        birth_date=fields.find_date(stated("birth date")),
+        age_years=fields.age_years(age),
+        sex=fields.sex(sex),
+        medication="" if medication == "(none)" else medication,
     )
+
+
+def marks_in(header: Header) -> list[tuple[float, str]]:
+    """From comments such as "<mark>: 61.2 Dizzy", which is how Overread writes them."""
+    found = (re.fullmatch(r"<mark>: (\d{1,9}\.\d+) ?(.*)", line) for line in header.comments)
+    return [(float(mark[1]), mark[2]) for mark in found if mark]
 
 
 def _field_lines(text: str, stem: str) -> list[str]:

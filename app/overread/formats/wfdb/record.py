@@ -15,7 +15,14 @@ from overread.formats import fields, limits
 from overread.formats.companions import beside
 from overread.formats.contents import Channel, Contents, cut_short, missing
 from overread.formats.units import millivolts_per
-from overread.formats.wfdb.header import NO_FILE, Header, SignalLine, parse_header, patient_in
+from overread.formats.wfdb.header import (
+    NO_FILE,
+    Header,
+    SignalLine,
+    marks_in,
+    parse_header,
+    patient_in,
+)
 from overread.formats.wfdb.signal_files import SignalFile, open_signal_file
 
 DEFAULT_GAIN = 200.0
@@ -85,6 +92,7 @@ def _described(header: Header, contents: Contents) -> Contents:
         start_date=header.start_date,
         start_time=header.start_time,
         patient=patient_in(header),
+        marks=marks_in(header),
         mostly_ecg=True,
     )
 
