@@ -46,10 +46,10 @@ def assemble(
     limits.require_at_most(sample_count * len(rows), limits.MAX_SAMPLES, "samples")
 
     def position(seconds: float) -> int:
-        return min(round(seconds * file_rate_hz), sample_count - 1)
+        return min(round(seconds * (file_rate_hz or 1)), sample_count - 1)
 
     def is_inside(seconds: float) -> bool:
-        return 0 <= seconds * file_rate_hz <= sample_count
+        return 0 <= seconds * (file_rate_hz or 1) <= sample_count
 
     gains = [millivolts_per(unit or channel.unit) or 1.0 for channel in channels]
     warnings += [*contents.warnings, *(channel.warning for channel in channels)]

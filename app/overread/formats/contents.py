@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.recording import FilePatient
+from overread.formats.wfdb.annotation_file import Annotations
 
 # Given channels of one rate, their values in their own units, shaped (channels, stop - start).
 # The array is new, and is NaN wherever the file has no sample.
@@ -31,8 +32,9 @@ class Contents:
     start_date: date | None = None
     start_time: time | None = None
     patient: FilePatient = field(default_factory=FilePatient)
-    marks: Sequence[tuple[float, str]] = ()  # seconds from the start, and the text
+    marks: Sequence[tuple[float, str]] = ()  # seconds in (samples, if it has no rate) and text
     pacing_s: Sequence[float] = ()
+    beat_annotations: Annotations | None = None
     warnings: Sequence[str] = ()
     only_ecg: bool = False  # the format holds nothing else, whatever its channels are called
     mostly_ecg: bool = False  # unfamiliar names are taken as ECG, with a warning

@@ -56,7 +56,7 @@ def valid_time(hour: int | str, minute: int | str, second: int | str) -> time | 
 
 
 def find_date(text: str) -> date | None:
-    """A date whose order is beyond doubt: the year comes first, or the month is a word."""
+    """A date whose order is beyond doubt: 01/02/2024 is none."""
     if found := _ISO_DATE.search(text):
         return valid_date(*found.groups())
     if found := _NAMED_MONTH_DATE.search(text):
@@ -64,9 +64,19 @@ def find_date(text: str) -> date | None:
     elif found := _MONTH_FIRST_DATE.search(text):
         month, day, year = found.groups()
     else:
-        return None
+        return _year_last_date(text)
     known = month.lower() in _MONTHS
     return valid_date(year, _MONTHS.index(month.lower()) + 1, day) if known else None
+
+
+def _year_last_date(text: str) -> date | None:
+    """Dots put the day first; otherwise only a day over 12 tells the order."""
+    found = re.search(r"(\d\d?)([-/.])(\d\d?)[-/.](\d{4})", text)
+    if not found:
+        return None
+    day_first = valid_date(found[4], found[3], found[1])
+    readings = {day_first, valid_date(found[4], found[1], found[3])} - {None}
+    return day_first if found[2] == "." else readings.pop() if len(readings) == 1 else None
 
 
 def find_time(text: str) -> time | None:

@@ -21,6 +21,10 @@ class Pieces:
     def elapsed_count(self) -> int:
         return int(self.elapsed_starts[-1] + self.stored_count - self.stored_starts[-1])
 
+    def elapsed(self, stored: int) -> int:
+        piece = np.searchsorted(self.stored_starts, stored, side="right") - 1
+        return int(stored + self.elapsed_starts[piece] - self.stored_starts[piece])
+
     def read(
         self,
         read_stored: Callable[[int, int], NDArray[np.float32]],

@@ -59,7 +59,7 @@ def read(
     Raises UnreadableFile, or its subclass MissingInformation where one of those would help.
     """
     path = Path(path)
-    with naming(path.name):
+    with naming(path.name), np.errstate(all="ignore"):  # damage overflows, and is then refused
         opened = OpenedFile(path)
         contents = choose_reader(opened.entry)(opened.entry)
         recording = assemble(contents, fs=fs, unit=unit, leads=leads)

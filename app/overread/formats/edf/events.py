@@ -1,6 +1,7 @@
 """What an EDF file says besides its signals: when each record starts, notes and button presses."""
 
 import re
+from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -15,6 +16,7 @@ MAX_MARKS = 100_000
 _SEPARATOR = 20
 _ONSET = re.compile(rb"[+-]\d{1,12}(?:\.\d*)?")
 _NOTE_LIST = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*)")
+_BEAT_SYMBOLS = frozenset("NLRAaJSVFejE/fQ")  # notes that label beats, as WFDB's tools write them
 _BUTTON_LABELS = frozenset({"marker", "event", "button", "patient event"})
 
 
@@ -28,6 +30,8 @@ class Events:
     breaks: list[tuple[int, float]] = field(default_factory=list)
     notes: list[tuple[float, str]] = field(default_factory=list)
     presses: list[tuple[int, float]] = field(default_factory=list)  # record, and seconds into it
+    beat_onsets_s: "array[float]" = field(default_factory=lambda: array("d"))
+    beat_symbols: bytearray = field(default_factory=bytearray)
     _was_pressed: bool = False
 
     @property
@@ -49,8 +53,12 @@ class Events:
                     self._add_onset(record, text.tobytes())
             # A record's own time stamp has two separators; any more belong to notes.
             for text in texts[(texts == _SEPARATOR).sum(axis=1) > 2 * keeps_time]:
-                if len(self.notes) < MAX_MARKS:
-                    self.notes += _notes(text.tobytes())
+                for onset_s, note in _notes(text.tobytes()):
+                    if note in _BEAT_SYMBOLS:
+                        self.beat_onsets_s.append(onset_s)
+                        self.beat_symbols.append(ord(note))
+                    elif len(self.notes) < MAX_MARKS:
+                        self.notes.append((onset_s, note))
 
     def add_button(self, first_record: int, counts: NDArray[np.signedinteger]) -> None:
         button = self.button

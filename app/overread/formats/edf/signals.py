@@ -14,8 +14,10 @@ from overread.formats.contents import Channel, Contents, cut_short, missing
 from overread.formats.edf.events import Events
 from overread.formats.edf.header import Header, Signal, load_header
 from overread.formats.gaps import Pieces
+from overread.formats.wfdb.annotation_file import Annotations
 from overread.formats.wfdb.packing import Counts, unpack_24
 
+_NOTE_HZ = 100_000  # finer than any ECG, so that a note finds its own sample
 _CHUNK_BYTES = 8 * limits.MIB
 
 
@@ -106,6 +108,13 @@ def read_edf(path: Path) -> Contents:
         patient=header.patient,
         marks=[(onset_s - events.first_onset_s, text) for onset_s, text in events.notes]
         + [(press_time_s(*press), "Patient button") for press in events.presses],
+        beat_annotations=Annotations(
+            samples=np.round(
+                (np.array(events.beat_onsets_s) - events.first_onset_s) * _NOTE_HZ
+            ).astype(np.int64),
+            symbols=events.beat_symbols.decode(),
+            sampling_rate_hz=_NOTE_HZ,
+        ),
         warnings=records.warnings,
     )
 

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.errors import UnreadableFile
-from overread.formats import fields, limits
+from overread.formats import limits
 from overread.formats.companions import beside
 from overread.formats.contents import Channel, Contents, cut_short, missing
+from overread.formats.encodings import decode_text
 from overread.formats.units import millivolts_per
 from overread.formats.wfdb.header import (
     NO_FILE,
@@ -30,7 +31,7 @@ DEFAULT_GAIN = 200.0
 
 def load_header(path: Path) -> Header:
     limits.require_size_at_most(path.stat().st_size, limits.MAX_HEADER_BYTES, "a WFDB header")
-    return parse_header(fields.decode(path.read_bytes()), path.stem)
+    return parse_header(decode_text(path.read_bytes()), path.stem)
 
 
 def record_files(path: Path) -> list[Path]:

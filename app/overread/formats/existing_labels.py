@@ -1,0 +1,96 @@
+"""Beat annotations that came with a recording. A scan never reads them."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from overread.core.beats import Beats
+from overread.core.errors import UnreadableFile
+from overread.core.recording import Recording
+from overread.core.spans import Span
+from overread.formats import ishne
+from overread.formats.annotations import at_rate, beats_of, spans_of
+from overread.formats.companions import beside
+from overread.formats.failures import naming
+from overread.formats.leads import distinct_names
+from overread.formats.reading import OpenedFile
+from overread.formats.recognition import choose_reader, is_wfdb_header
+from overread.formats.short_recordings import read_whole
+from overread.formats.wfdb import annotation_file
+from overread.formats.wfdb.annotation_file import Annotations
+from overread.formats.wfdb.record import load_header
+
+# In order of trust: reference labels, ours, then other annotators' and bare detections.
+EXTENSIONS = ("atr", "ovr", "ann", "ecg", "ref", "qrsc", "qrs")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class ExistingLabels:
+    file: Path  # the recording's own, if they are inside it
+    beats: Beats
+    spans: tuple[Span, ...]
+
+
+def find_labels(path: Path, recording: Recording) -> ExistingLabels | None:
+    """The first beat annotations beside the file that `recording` was read from, or inside it."""
+    with naming(path.name):
+        opened = OpenedFile(path)
+        for extension in EXTENSIONS:
+            file = _sibling(opened.entry, extension)
+            # Other things share these extensions, so one that is not annotations is passed over.
+            try:
+                labels = file and _labels(opened.entry, recording, file, _decode(file))
+            except UnreadableFile:
+                continue
+            if labels and len(labels.beats):
+                return labels
+        if recording.format not in ("edf", "bdf"):
+            return None
+        inside = choose_reader(opened.entry)(opened.entry).beat_annotations
+        return _labels(opened.entry, recording, path, inside) if inside else None
+
+
+def labels_from(path: Path, recording: Recording, extension: str) -> ExistingLabels:
+    """The annotations with this extension, which must be there."""
+    with naming(path.name):
+        opened = OpenedFile(path)
+        extension = extension.removeprefix(".")
+        file = _sibling(opened.entry, extension)
+        if file is None:
+            raise UnreadableFile(f"There is no {opened.entry.stem}.{extension} beside it.")
+        with naming(file.name):
+            annotations = _decode(file)
+        return _labels(opened.entry, recording, file, annotations)
+
+
+def _sibling(entry: Path, extension: str) -> Path | None:
+    found = beside(entry, f"{entry.stem}.{extension}")
+    return None if found == entry else found
+
+
+def _decode(file: Path) -> Annotations:
+    content = read_whole(file)
+    is_ishne = content.startswith(ishne.ANNOTATION_SIGNATURE)
+    return ishne.decode_annotations(content) if is_ishne else annotation_file.decode(content)
+
+
+def _labels(entry: Path, recording: Recording, file: Path, found: Annotations) -> ExistingLabels:
+    if found.sampling_rate_hz is None and is_wfdb_header(entry):  # positions count frames
+        found = replace(found, sampling_rate_hz=load_header(entry).frame_rate_hz)
+    found = at_rate(found, _rate_in_file_hz(entry, recording))
+    return ExistingLabels(
+        file=file,
+        beats=beats_of(found).between(0, recording.sample_count),
+        spans=spans_of(found, recording.sample_count),
+    )
+
+
+def _rate_in_file_hz(entry: Path, recording: Recording) -> float:
+    """Correcting a recording's rate moves no annotation off its beat."""
+    if recording.format not in ("wfdb", "edf", "bdf"):
+        return recording.sampling_rate_hz
+    channels = choose_reader(entry)(entry).channels
+    names = distinct_names([channel.name for channel in channels])
+    rates = [
+        c.rate_hz or 0 for name, c in zip(names, channels, strict=True) if name in recording.leads
+    ]
+    return max(rates, default=recording.sampling_rate_hz)

@@ -1,0 +1,87 @@
+"""Finding the ECG among a MAT file's variables."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.errors import UnreadableFile
+from overread.formats import limits
+from overread.formats.contents import Channel, Contents, missing
+from overread.formats.failures import damaged
+from overread.formats.leads import is_ecg, is_other_signal
+from overread.formats.matlab.variables import Variable, variables_in
+
+_RATE_NAME = re.compile(r"fs|sf|sfreq|srate|sampl(e|ing)_?(rate|freq(uency)?)(_?hz)?", re.I)
+_UNIT_NAME = re.compile(r"units?", re.I)
+_FEWEST_SAMPLES = 50
+_ALL = slice(None)
+
+
+def read_matlab(path: Path) -> Contents:
+    with damaged("a MATLAB file"):
+        variables = variables_in(path)
+        numbers = [variable for variable in variables if not variable.is_text]
+        length = max((max(variable.shape) for variable in numbers), default=0)
+        if length < _FEWEST_SAMPLES:
+            raise UnreadableFile("It is a MATLAB file with no array long enough to be an ECG.")
+        # Every array that long may be signal; its longer axis is time.
+        arrays = [variable for variable in numbers if max(variable.shape) == length]
+        limits.require_at_most(sum(min(a.shape) for a in arrays), limits.MAX_CHANNELS, "channels")
+        rows = [(array, row) for array in arrays for row in range(min(array.shape))]
+        rows = [(array, row) for array, row in rows if not _is_time_axis(array, row)]
+        rates = [v for v in numbers if _RATE_NAME.fullmatch(v.name) and v.shape == (1, 1)]
+        rate_hz = float(rates[0].read(_ALL, _ALL)[0, 0]) if rates else None
+        units = {_text(v) for v in variables if v.is_text and _UNIT_NAME.fullmatch(v.name)}
+
+    def source(wanted: Sequence[int], start: int, stop: int) -> NDArray[np.float32]:
+        window = missing(len(wanted), stop - start)
+        with damaged("a MATLAB file"):
+            for values, index in zip(window, wanted, strict=True):
+                stored = _samples(*rows[index], start, stop)
+                values[: len(stored)] = stored
+        return window
+
+    is_alone = len({array for array, _ in rows}) == 1
+    return Contents(
+        format="mat",
+        channels=[
+            Channel(
+                name=_channel_name(array.name, is_alone),
+                unit=next(iter(units)) if len(units) == 1 else "",
+                rate_hz=rate_hz if rate_hz and rate_hz > 0 else None,
+                sample_count=length,
+            )
+            for array, _ in rows
+        ],
+        source=source,
+        mostly_ecg=is_alone,
+    )
+
+
+def _channel_name(variable_name: str, is_alone: bool) -> str:
+    """A lone array called "data" or "ecg" has nothing to say about which lead it is."""
+    says_something = is_other_signal(variable_name) or (
+        is_ecg(variable_name) and variable_name.lower() != "ecg"
+    )
+    return variable_name if says_something or not is_alone else ""
+
+
+def _samples(array: Variable, row: int, start: int, stop: int) -> NDArray[np.number]:
+    one, times = slice(row, row + 1), slice(start, stop)
+    time_runs_across = array.shape[1] >= array.shape[0]
+    return (array.read(one, times) if time_runs_across else array.read(times, one)).ravel()
+
+
+def _is_time_axis(array: Variable, row: int) -> bool:
+    opening = _samples(array, row, 0, 5000)
+    return bool((opening[1:] > opening[:-1]).all())
+
+
+def _text(variable: Variable) -> str:
+    codes = variable.read(slice(0, 1), slice(0, 32)).ravel()
+    if codes.dtype == np.uint8:
+        return codes.tobytes().decode(errors="replace").strip()
+    return "".join(chr(int(code)) for code in codes).strip()

@@ -1,0 +1,180 @@
+"""Working out a table's layout from its opening lines: separator, titles, header and columns."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from overread.core.errors import UnreadableFile
+from overread.formats import limits
+from overread.formats.text.cells import Kind, kind_of
+from overread.formats.units import millivolts_per
+
+OPENING_LINES = 1000
+SPACES, ONE_COLUMN = " ", "\x1f"
+_SEPARATORS = ("\t", ";", "|", ",", SPACES, ONE_COLUMN)
+_FEWEST_ROWS = 5
+_SPARE_TEXT = 2  # cells of text that a row may have beyond its count of numbers
+_PADDING = " \t\xa0'\""
+_VALUED = (Kind.NUMBER, Kind.CLOCK)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Layout:
+    separator: str
+    first_line: int  # of the data, from zero
+    kinds: tuple[Kind, ...]  # of each column
+    names: tuple[str, ...]  # empty text where there is none
+    titles: tuple[str, ...]  # the lines above the data
+
+
+def split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    """One row for each line, even where a quote is left open."""
+    for line in lines:
+        if '"' in line and separator != ONE_COLUMN:
+            try:
+                cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+            except csv.Error:
+                cells = [line]
+            yield [cell for cell in cells if cell] if separator == SPACES else cells
+        else:
+            yield line.split(None if separator == SPACES else separator)
+
+
+def find_layout(lines: Sequence[str]) -> Layout | None:
+    """None if the lines are not a table of numbers."""
+    filled = [(n, line) for n, line in enumerate(lines) if line.strip(_PADDING + ",;|\0\x1a")]
+    late = [line for _, line in filled[len(filled) // 2 :][:200] if not is_comment(line)]
+    scores = {separator: _fit(late, separator) for separator in _SEPARATORS}
+    separator = max(scores, key=lambda each: scores[each])
+    if len(filled) < _FEWEST_ROWS or scores[separator] == (0, 0):
+        return None
+    if separator == "," and _commas_are_decimal([line for _, line in filled], late):
+        separator = ONE_COLUMN
+    rows = list(split((line for _, line in filled), separator))
+    limits.require_at_most(max(map(len, rows[len(rows) // 2 :])), limits.MAX_CHANNELS, "columns")
+    row_kinds = [[kind_of(cell) for cell in row[: limits.MAX_CHANNELS]] for row in rows]
+    kinds = _column_kinds(row_kinds[len(rows) // 2 :])
+    is_data = [_is_data(row, kinds) for row in row_kinds]
+    first = next((n for n in range(len(rows)) if _starts_data(is_data[n : n + 20])), None)
+    if first is None or Kind.NUMBER not in kinds:
+        return None
+    titles = [line for _, line in filled[:first]]
+    if _is_numbering(rows[first], rows[first + 1 :]):
+        first += 1
+    return Layout(
+        separator=separator,
+        first_line=filled[first][0],
+        kinds=kinds,
+        names=_column_names(titles, separator, kinds),
+        titles=tuple(titles),
+    )
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip(_PADDING).startswith(("#", "%", "//")) and "#N" not in line[:4]
+
+
+def _fit(lines: Sequence[str], separator: str) -> tuple[float, float]:
+    """How well a separator fits: the share of rows with a number, less that of text cells.
+
+    A cell that still holds a separator is text, so the true one leaves the fewest.
+    """
+    rows = [row[: limits.MAX_CHANNELS] for row in split(lines, separator)]
+    if separator != ONE_COLUMN and sum(len(row) > 1 for row in rows) <= len(rows) / 2:
+        return 0, 0
+    kinds = [[kind_of(cell) for cell in row] for row in rows]
+    numeric = [0 < row.count(Kind.NUMBER) >= row.count(Kind.TEXT) - _SPARE_TEXT for row in kinds]
+    if sum(numeric) < max(0.6 * len(rows), 1):
+        return 0, 0
+    text_cells = sum(row.count(Kind.TEXT) for row in kinds) / len(rows)
+    return 1, -round(text_cells * 2)
+
+
+def _commas_are_decimal(lines: Sequence[str], late: Sequence[str]) -> bool:
+    """Whether lines like "0,25" are one column. Raises if nothing tells."""
+    pairs = [re.fullmatch(r"\s*([-+−]?\d+)(?:,(\d+(?:[eE][-+]?\d+)?))?\s*", line) for line in late]
+    if sum(map(bool, pairs)) < 0.98 * len(late) or any(re.search(r"\d,\s*-\d", s) for s in lines):
+        return False
+    found = [pair for pair in pairs if pair]
+    if any(p[1][1:] == "0" or p[2] is None or re.match(r"0\d", p[2]) for p in found):
+        return True  # "-0,5", "3" alone and "1,05" are not pairs of integers
+    steps = {
+        int(b[1][:20].replace("−", "-")) - int(a[1][:20].replace("−", "-"))
+        for a, b in pairwise(found)
+    }
+    if min(steps, default=0) > 0:
+        return False  # the first column counts or keeps time
+    heading = [line for line in lines[: len(lines) // 2] if re.search(r"[^\W\d]{1}", line)][-1:]
+    if heading:
+        return len([cell for cell in next(split(heading, ",")) if cell.strip()]) == 1
+    raise UnreadableFile(
+        f"A line such as {late[0].strip()[:40]!r} could be one number with a decimal comma, or two "
+        "columns. Add a first line that names the column or columns."
+    )
+
+
+def _column_kinds(rows: Sequence[Sequence[Kind]]) -> tuple[Kind, ...]:
+    kinds = []
+    for column in range(max(map(len, rows))):
+        seen = Counter(row[column] for row in rows if column < len(row))
+        del seen[Kind.EMPTY]
+        kinds.append(seen.most_common(1)[0][0] if seen else Kind.EMPTY)
+    return tuple(kinds)
+
+
+def _is_data(row: Sequence[Kind], kinds: Sequence[Kind]) -> bool:
+    valued = [(cell, kind) for cell, kind in zip(row, kinds, strict=False) if kind in _VALUED]
+    fits = all(cell in (kind, Kind.EMPTY) for cell, kind in valued)
+    return fits and any(cell in _VALUED for cell, _ in valued)
+
+
+def _starts_data(are_data: Sequence[bool]) -> bool:
+    """A title that is a number, such as a year, has a heading soon after it."""
+    return all(are_data[:2]) and sum(are_data) >= 0.8 * len(are_data) and len(are_data) > 1
+
+
+def _is_numbering(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """The header "0,1,2" that pandas gives to columns with no names."""
+    cells = [cell.strip() for cell in row if cell.strip()]
+    is_counting = cells == [str(number) for number in range(len(cells))]
+    lacks_index = not row[0].strip()
+    decimals = [bool(re.search(r"[.,]", later[-1])) for later in below[:50] if later]
+    return is_counting and (lacks_index or (len(cells) > 1 and all(decimals)))
+
+
+def _column_names(titles: Sequence[str], separator: str, kinds: Sequence[Kind]) -> tuple[str, ...]:
+    """From the last title that has a cell for each column, joined with a row of units below it."""
+    needed = max(n for n, kind in enumerate(kinds) if kind in _VALUED) + 1
+    headings = [_heading(title, separator, needed) for title in titles[-4:]]
+    fitting = [cells for cells in headings if len(cells) >= needed and _names_columns(cells, kinds)]
+    if not fitting:
+        return ("",) * len(kinds)
+    names = fitting[-1]
+    units = [cell.strip("()[] ") for cell in names]
+    are_units = [bool(millivolts_per(unit)) for unit in units]
+    if len(fitting) > 1 and any(are_units) and not any(u in ("I", "II") for u in units):
+        paired = zip(fitting[-2], units, strict=False)
+        names = [f"{name} ({unit})" if unit else name for name, unit in paired]
+    return (*names, *[""] * (len(kinds) - len(names)))[: max(len(kinds), len(names))]
+
+
+def _names_columns(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
+    """As against a title padded with separators, a rule of dashes or a "key: value" line."""
+    named = [cell for cell, kind in zip(cells, kinds, strict=False) if kind in _VALUED]
+    words = sum(bool(re.search(r"[^\W\d]", cell)) and ": " not in cell for cell in named)
+    return words > len(named) / 2 or (words == len(named) - 1 > 0 and not named[0])
+
+
+def _heading(title: str, separator: str, needed: int) -> list[str]:
+    title = re.sub(r"^\s*(?:#|%|//)\s*(?=[^,;\t|])", "", title)
+    cells = next(split([title], separator))
+    if separator == SPACES and len(cells) != needed:
+        cells = re.split(r"\s{2,}|\t|,\s*", title.strip())
+        if len(cells) != needed:  # "Lead I" and "ecg (mV)" are each one name
+            cells = re.findall(r"(?:(?i:lead)\s)?\S+(?:\s\d+\b)?(?:\s[(\[]\S+)?", title)
+        if len(cells) != needed:
+            return []
+    return [cell.strip(_PADDING) for cell in cells[: limits.MAX_CHANNELS]]

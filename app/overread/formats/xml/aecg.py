@@ -1,0 +1,162 @@
+"""HL7's annotated ECG, as sent to regulators."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.errors import UnreadableFile
+from overread.core.recording import FilePatient
+from overread.formats import fields, limits
+from overread.formats.contents import Channel, Contents, missing
+from overread.formats.leads import standard_name
+from overread.formats.short_recordings import contents_of
+from overread.formats.units import millivolts_per
+from overread.formats.xml.document import attribute_at, parse_xml, text_at
+
+_LEAD_PREFIX = "MDC_ECG_LEAD_"
+_SECONDS = {"s": 1.0, "": 1.0, "ms": 1e-3, "us": 1e-6}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class _Strip:
+    """One sequence set: leads that were recorded together."""
+
+    start_date: date | None
+    start_time: time | None
+    delay_s: float  # after that start
+    rate_hz: float | None
+    leads_mv: dict[str, NDArray[np.float32]]
+
+
+def read_aecg(path: Path) -> Contents:
+    root = parse_xml(path)
+    strips = [strip for strip in _strips(root) if strip.leads_mv]
+    if not strips:
+        raise UnreadableFile("It is an aECG file with no rhythm strip.")
+    if len(strips) > 1:
+        contents = _placed_in_time(strips)
+    else:
+        contents = replace(
+            contents_of("aecg", list(strips[0].leads_mv.items()), strips[0].rate_hz, "mV"),
+            start_date=strips[0].start_date,
+            start_time=strips[0].start_time,
+        )
+    return replace(contents, patient=_patient(root))
+
+
+def _strips(root: Element) -> Iterator[_Strip]:
+    """Exact paths, because the representative beat is a series too, under `derivation`."""
+    for series in root.findall("component/series"):
+        if attribute_at(series, "code", "code") == "REPRESENTATIVE_BEAT":
+            continue
+        for sequence_set in series.findall("component/sequenceSet"):
+            stated = [_effective_time(series), _effective_time(root)]
+            delay_s, step_s, leads_mv = 0.0, None, {}
+            for sequence in sequence_set.findall("component/sequence"):
+                code = attribute_at(sequence, "code", "code")
+                if code.startswith(_LEAD_PREFIX):
+                    name = standard_name(code.removeprefix(_LEAD_PREFIX))
+                    leads_mv[name] = _millivolts(sequence, name)
+                elif code in ("TIME_ABSOLUTE", "TIME_RELATIVE"):
+                    step_s = _seconds(sequence, "value/increment")
+                    if code == "TIME_ABSOLUTE":
+                        stated.insert(0, attribute_at(sequence, "value/head", "value"))
+                    else:
+                        delay_s = _seconds(sequence, "value/head") or 0.0
+            moments = [fields.compact_moment(text) for text in stated]
+            start_date, start_time = next((m for m in moments if m[0]), (None, None))
+            yield _Strip(
+                start_date=start_date,
+                start_time=start_time,
+                delay_s=delay_s,
+                rate_hz=round(1 / step_s, 9) if step_s else None,
+                leads_mv=leads_mv,
+            )
+
+
+def _effective_time(element: Element) -> str:
+    paths = ("effectiveTime/low", "effectiveTime/center", "effectiveTime")
+    return next(filter(None, (attribute_at(element, path, "value") for path in paths)), "")
+
+
+def _seconds(sequence: Element, path: str) -> float | None:
+    amount = fields.number(attribute_at(sequence, path, "value"))
+    unit_s = _SECONDS.get(attribute_at(sequence, path, "unit"))
+    return amount * unit_s if amount is not None and unit_s else None
+
+
+def _millivolts(sequence: Element, lead: str) -> NDArray[np.float32]:
+    def quantity_mv(name: str) -> float:
+        amount = fields.number(attribute_at(sequence, f"value/{name}", "value"))
+        unit_mv = millivolts_per(attribute_at(sequence, f"value/{name}", "unit"))
+        if name == "origin" and not amount:
+            return 0.0
+        if not amount or unit_mv is None:
+            raise UnreadableFile(f"The {name} of lead {lead} is not a voltage.")
+        return amount * unit_mv
+
+    try:
+        digits = np.fromstring(text_at(sequence, "value/digits"), dtype=np.float32, sep=" ")
+    except ValueError:
+        raise UnreadableFile(f"The digits of lead {lead} are not all numbers.") from None
+    return digits * quantity_mv("scale") + quantity_mv("origin")
+
+
+def _placed_in_time(strips: list[_Strip]) -> Contents:
+    rate_hz = strips[0].rate_hz
+    if not rate_hz or any(strip.rate_hz != rate_hz for strip in strips):
+        raise UnreadableFile("Its strips differ in sampling rate, or do not give one.")
+    limits.require_at_most(abs(rate_hz), limits.MAX_RATE_HZ, "samples a second")
+
+    def clock_s(strip: _Strip) -> float:
+        moment = datetime.combine(strip.start_date or date.min, strip.start_time or time())
+        offset = moment.utcoffset()
+        local_s = (moment.replace(tzinfo=None) - datetime(2000, 1, 1)).total_seconds()
+        return local_s + strip.delay_s - (offset.total_seconds() if offset else 0)
+
+    strips = sorted(strips, key=clock_s)
+    limits.require_at_most(
+        (clock_s(strips[-1]) - clock_s(strips[0])) / 86_400, limits.MAX_DAYS, "days"
+    )
+    pieces: dict[str, list[tuple[int, NDArray[np.float32]]]] = {}
+    for strip in strips:
+        origin = round((clock_s(strip) - clock_s(strips[0])) * rate_hz)
+        for name, values in strip.leads_mv.items():
+            pieces.setdefault(name, []).append((origin, values))
+    limits.require_at_most(len(pieces), limits.MAX_CHANNELS, "channels")
+    names = list(pieces)
+
+    def source(rows: Sequence[int], start: int, stop: int) -> NDArray[np.float32]:
+        window = missing(len(rows), stop - start)
+        for lead, row in zip(window, rows, strict=True):
+            for origin, values in pieces[names[row]]:
+                begin, end = max(start, origin), min(stop, origin + len(values))
+                if begin < end:
+                    lead[begin - start : end - start] = values[begin - origin : end - origin]
+        return window
+
+    ends = {name: max(at + len(values) for at, values in pieces[name]) for name in names}
+    return Contents(
+        format="aecg",
+        channels=[Channel(name=n, unit="mV", rate_hz=rate_hz, sample_count=ends[n]) for n in names],
+        source=source,
+        start_date=strips[0].start_date,
+        start_time=strips[0].start_time,
+        only_ecg=True,
+    )
+
+
+def _patient(root: Element) -> FilePatient:
+    person = ".//trialSubject/subjectDemographicPerson"
+    name = root.find(f"{person}/name")
+    return FilePatient(
+        identifier=attribute_at(root, ".//trialSubject/id", "extension"),
+        name="" if name is None else fields.full_name(*name.itertext()),
+        birth_date=fields.compact_moment(attribute_at(root, f"{person}/birthTime", "value"))[0],
+        sex=fields.sex(attribute_at(root, f"{person}/administrativeGenderCode", "code")),
+    )
