@@ -23,7 +23,7 @@ class Candidate:
 
     @classmethod
     def of_scan(cls, scan: Scan) -> Self:
-        """AF and the primary rhythm are scored as a report would state them."""
+        """Beats, AF and the primary rhythm are scored as a report would state them."""
         findings = derive(Labels.of_scan(scan))
         spans = [span for span in scan.spans if span.kind != SpanKind.AF]
         spans += [
@@ -31,7 +31,7 @@ class Candidate:
             for episode in findings.episodes(EpisodeKind.AF)
         ]
         return cls(
-            labelling=Labelling.from_beats(scan.beats, spans),
+            labelling=Labelling.from_beats(findings.beats, spans),
             assessed=scan.assessed,
             rhythm=compute_figures(findings, scan.underlying_rhythm).rhythm,
         )

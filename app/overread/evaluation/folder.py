@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-import wfdb
-
 from overread import analysis, formats
+from overread.analysis.methods import DEFAULT_METHOD
 from overread.core.beats import Beats
-from overread.core.errors import OverreadError, UnreadableFile
+from overread.core.errors import OverreadError
 from overread.core.scan import Scan
 from overread.evaluation.candidates import Candidate
 from overread.evaluation.disagreements import Disagreement, find_disagreements
 from overread.evaluation.labelling import Labelling
 from overread.evaluation.record import Comparison, RecordScore, compare
 from overread.evaluation.rhythm import LABELS_FILE, read_labels, rhythm_pair
+from overread.formats.wfdb.record import load_header
 
 REFERENCE_SUFFIX = ".atr"
 SCAN_SUFFIX = ".ovr"
@@ -25,7 +25,7 @@ SCAN_SUFFIX = ".ovr"
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Options:
-    method: str = analysis.DEFAULT_METHOD
+    method: str = DEFAULT_METHOD
     annotations: Path | None = None  # a folder of ready-made files, scored in place of a method
     leads: tuple[str, ...] | None = None
     beats_from: str | None = None  # the extension of the files that give beat positions
@@ -105,7 +105,8 @@ def _outcome(record: Record, options: Options) -> Outcome:
 
 def _score(record: Record, options: Options) -> Outcome:
     if options.annotations:
-        rate_hz, sample_count = _time_base(record.header)
+        header = load_header(record.header)  # enough, for records that come without signal
+        rate_hz, sample_count = header.frame_rate_hz, header.frame_count or 0
         path = options.annotations / (record.name + SCAN_SUFFIX)
         candidate = Candidate.read(path, rate_hz, sample_count)
     else:
@@ -144,12 +145,3 @@ def _scan(record: Record, options: Options) -> Scan:
         given = Labelling.read(path, recording.sampling_rate_hz, recording.sample_count).samples
         positions = given[given < recording.sample_count]
     return analysis.scan(recording, method=options.method, beat_samples=positions)
-
-
-def _time_base(header: Path) -> tuple[float, int]:
-    """The header alone gives it, so records that come without their signal can be scored."""
-    try:
-        described = wfdb.rdheader(str(header.resolve().with_suffix("")))
-    except Exception as error:  # wfdb raises whatever its parser runs into
-        raise UnreadableFile(f"{header} is not a WFDB header.") from error
-    return float(described.fs), described.sig_len or 0

@@ -1,6 +1,7 @@
 """One self-contained HTML page of the disagreements, after Mark et al.'s comparator (1979)."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from html import escape
 from importlib.resources import files
 
@@ -16,8 +17,8 @@ def disagreement_page(
     title: str, results: Json, disagreements: Mapping[str, Sequence[Disagreement]]
 ) -> str:
     tables = list(result_tables(results))
-    by_record = [table for table in tables if table.headings[0] == "Record"]
-    totals = [table for table in reversed(tables) if table not in by_record]
+    headlines = [_table(table) for table in tables if table.is_headline]
+    folded = [_folded(table) for table in tables if not table.is_headline]
     ranked = sorted(disagreements.items(), key=lambda item: -sum(d.count for d in item[1]))
     sections = [_record(name, results["records"][name], found) for name, found in ranked if found]
     failures = [
@@ -30,8 +31,8 @@ def disagreement_page(
 <title>{escape(title)}</title>
 <style>{files(__package__).joinpath("page.css").read_text("utf-8")}</style></head>
 <body><h1>{escape(title)}</h1>{"".join(failures)}
-<div class="tables">{"".join(map(_table, totals))}</div>
-{"".join(f"<details><summary>{t.title}</summary>{_table(t)}</details>" for t in by_record)}
+<div class="tables">{"".join(headlines)}</div>
+{"".join(folded)}
 <h2>Disagreements</h2>
 <p>Records with the most come first. Each strip has the reference's labels and RR intervals (ms)
 above it and the scored labels below; a dash means no beat. A large square is 0.2 s by 0.5 mV.</p>
@@ -53,6 +54,11 @@ def _record(name: str, record: Json, found: Sequence[Disagreement]) -> str:
         f"<details><summary>{escape(name)}<span>{escape(commonest)}{more}</span></summary>"
         f"{matrix}{''.join(kinds)}</details>\n"
     )
+
+
+def _folded(table: TextTable) -> str:
+    untitled = _table(replace(table, title=""))
+    return f"<details><summary>{escape(table.title)}</summary>{untitled}</details>"
 
 
 def _table(table: TextTable) -> str:

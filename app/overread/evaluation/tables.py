@@ -1,7 +1,7 @@
 """Lay the results out as tables of text, for the terminal and for the page alike."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from overread.evaluation.beats import NO_BEAT
 from overread.evaluation.results import Json
@@ -32,6 +32,7 @@ class TextTable:
     title: str
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
+    is_headline: bool = False
 
 
 def result_tables(results: Json) -> Iterator[TextTable]:
@@ -39,20 +40,19 @@ def result_tables(results: Json) -> Iterator[TextTable]:
     records = results["records"]
     yield from _per_record("Beats by record", records, _PER_RECORD_FIGURES)
     yield from _per_record("Episodes by record", records, _PER_RECORD_EPISODES)
-    for group, title in (("paced", "Paced records"), ("gross", "Gross")):
-        if pooled := results[group]:
-            title = f"{title}, {_records(pooled['records'])}"
-            if pooled["matrix"]:
-                yield matrix_table(f"{title}: beats", pooled["matrix"])
-            yield _figures(f"{title}: figures", pooled)
     if (krasteva := results["krasteva"]) and krasteva["atrial"]:
         yield TextTable(
             f"As Krasteva counts, {_records(krasteva['records'])}",
             ("A beats", "Found", "Se %", "N and V beats", "Called atrial", "Sp %"),
             [[_cell(krasteva[key], key) for key in _KRASTEVA_COLUMNS]],
         )
-    if rhythm := results["rhythm"]:
-        yield from _rhythm(rhythm)
+    if results["paced"]:
+        yield from _pooled("Paced", results["paced"])
+    headlines = [
+        *(_pooled("Gross", results["gross"]) if results["gross"] else ()),
+        *(_rhythm(results["rhythm"]) if results["rhythm"] else ()),
+    ]
+    yield from (replace(table, is_headline=True) for table in headlines)
 
 
 def matrix_table(title: str, cells: Json) -> TextTable:
@@ -70,10 +70,14 @@ _FIGURE_COLUMNS = ("reference", "found", "se", "reported", "true", "ppv")
 _PERCENTAGES = ("se", "sp", "ppv", "f1")
 
 
-def _figures(title: str, pooled: Json) -> TextTable:
+def _pooled(group: str, pooled: Json) -> Iterator[TextTable]:
+    title = f"{group}, {_records(pooled['records'])}"
+    if pooled["matrix"]:
+        yield matrix_table(f"{title}: beats", pooled["matrix"])
+    title += ": figures"
     if pooled["not_assessed"]:
         title += f" (not assessed: {', '.join(_SUBJECT_NAMES[s] for s in pooled['not_assessed'])})"
-    return TextTable(
+    yield TextTable(
         title,
         ("", "Reference", "Found", "Se %", "Reported", "True", "+P %"),
         [
