@@ -30,4 +30,21 @@ METHODS: dict[str, Method] = {
     DEFAULT_METHOD: Method(
         "Overread's own: every beat class and rhythm, judged from the whole recording", "default"
     ),
+    "aristotle": Method(
+        "Baseline: S beats that are early against a low-pass RR predictor", "published.aristotle"
+    ),
+    "artis-pattern": Method(
+        "Baseline: aristotle, plus Artis's three-interval pattern", "published.artis_pattern"
+    ),
+    "artis": Method(
+        "Baseline: artis-pattern, plus Artis's look-ahead detector of S runs", "published.artis"
+    ),
+    "krasteva": Method(
+        "Baseline: Krasteva's atrial beats, by timing and QRS shape; needs two leads",
+        "published.krasteva",
+    ),
+    "mark-moody": Method(
+        "Baseline: Mark and Moody's real-time monitor, which clusters one lead's beats by shape",
+        "published.mark_moody",
+    ),
 }

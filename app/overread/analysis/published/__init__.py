@@ -1,0 +1,1 @@
+"""Baselines, each true to its paper. docs/published-methods.md lists what the papers leave open."""

@@ -1,0 +1,109 @@
+"""Krasteva et al.'s filters and QRS descriptors, between an onset and an offset that are ours."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+from scipy.signal import butter, lfilter
+
+from overread.analysis.blocks import map_blocks
+from overread.analysis.detection.absence import bridge_absence
+from overread.core.recording import Recording
+from overread.core.scan import Progress
+
+# "Preprocessing filtration"
+MAINS_HZ = (60, 50)
+TREMOR_AVERAGE_S = 0.030
+HIGH_PASS_HZ = 2.2
+
+# Our delineation: the complex ends where both leads together have been slow for a while.
+QRS_REACH_S = 0.16
+STEEPEST_WITHIN_S = 0.06
+SLOW_SHARE = 0.15  # of the steepest slope
+SLOW_FOR_S = 0.02
+
+_BLOCK_S = 600
+_SETTLING_S = 2
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class QrsMeasures:
+    """One entry a beat in each array."""
+
+    width_s: NDArray[np.float64]
+    area: NDArray[np.float64]  # the sum of both leads' absolute samples
+    angle_deg: NDArray[np.float64]  # of the longest vector in the plane of the two leads
+
+    def __getitem__(self, beats: NDArray[np.intp]) -> Self:
+        return type(self)(
+            width_s=self.width_s[beats], area=self.area[beats], angle_deg=self.angle_deg[beats]
+        )
+
+
+def measure_qrs(
+    recording: Recording, beat_samples: NDArray[np.int64], progress: Progress
+) -> QrsMeasures:
+    rate_hz = recording.sampling_rate_hz
+    margin = round(_SETTLING_S * rate_hz)
+    block_numbers = beat_samples // round(_BLOCK_S * rate_hz)
+    blocks = np.split(beat_samples, np.flatnonzero(np.diff(block_numbers)) + 1)
+
+    def read(samples: NDArray[np.int64]) -> NDArray[np.float32]:
+        return recording.read_mv(int(samples[0]) - margin, int(samples[-1]) + margin)
+
+    def measure(samples: NDArray[np.int64], signal_mv: NDArray[np.float32]) -> NDArray[np.float64]:
+        return _describe(filter_leads(signal_mv, rate_hz), samples - samples[0] + margin, rate_hz)
+
+    parts = map_blocks([block for block in blocks if len(block)], read, measure, progress)
+    width_s, area, angle_deg = np.concatenate([np.empty((3, 0)), *parts], axis=1)
+    return QrsMeasures(width_s=width_s, area=area, angle_deg=angle_deg)
+
+
+def filter_leads(signal_mv: NDArray[np.float32], rate_hz: float) -> NDArray[np.float64]:
+    """Average over one mains period, then over 30 ms, then remove drift."""
+    bridged_mv = np.array(signal_mv, dtype=np.float32, order="C")
+    for lead_mv in bridged_mv:
+        bridge_absence(lead_mv, rate_hz)
+    smooth_mv = (bridged_mv - bridged_mv[:, :1]).astype(np.float64)
+    for span_s in (1 / _mains_hz(smooth_mv, rate_hz), TREMOR_AVERAGE_S):
+        smooth_mv = uniform_filter1d(smooth_mv, max(round(span_s * rate_hz), 1))
+    return lfilter(*butter(1, HIGH_PASS_HZ, "highpass", fs=rate_hz), smooth_mv)
+
+
+def _mains_hz(signal_mv: NDArray[np.float64], rate_hz: float) -> int:
+    """Whichever hum is the stronger, second by second."""
+    second = round(rate_hz)
+    seconds_mv = signal_mv[:, : signal_mv.shape[1] // second * second].reshape(-1, second)
+    tones = np.exp(2j * np.pi * np.outer(np.arange(second) / rate_hz, MAINS_HZ))
+    return MAINS_HZ[np.abs(seconds_mv @ tones).sum(axis=0).argmax()]
+
+
+def _describe(
+    signal_mv: NDArray[np.float64], marks: NDArray[np.int64], rate_hz: float
+) -> NDArray[np.float64]:
+    reach, near = round(QRS_REACH_S * rate_hz), round(STEEPEST_WITHIN_S * rate_hz)
+    windows_mv = signal_mv[:, marks[:, None] + np.arange(-reach, reach + 1)]
+    speed = np.hypot(*np.gradient(windows_mv, axis=2))
+    steepest = speed[:, reach - near : reach + near + 1]
+    centre = reach - near + steepest.argmax(axis=1, keepdims=True)
+
+    slow_for = max(round(SLOW_FOR_S * rate_hz), 2)
+    is_slow = speed < SLOW_SHARE * steepest.max(axis=1, keepdims=True)
+    starts_slow = sliding_window_view(is_slow, slow_for, axis=1).all(axis=2)
+    starts = np.arange(starts_slow.shape[1])
+    onset = np.where(starts_slow & (starts < centre), starts + slow_for - 1, 0).max(axis=1)
+    offset = np.where(starts_slow & (starts > centre), starts, 2 * reach).min(axis=1)
+
+    columns = np.arange(2 * reach + 1)
+    qrs_mv = windows_mv * ((columns >= onset[:, None]) & (columns <= offset[:, None]))
+    first_mv, second_mv = qrs_mv[:, np.arange(len(marks)), np.hypot(*qrs_mv).argmax(axis=1)]
+    return np.stack(
+        (
+            (offset - onset) / rate_hz,
+            np.abs(qrs_mv).sum(axis=(0, 2)),
+            np.degrees(np.arctan2(second_mv, first_mv)),
+        )
+    )

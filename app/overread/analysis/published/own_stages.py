@@ -1,0 +1,46 @@
+"""Overread's own QRS and V detection, for the papers that only cite or name these stages."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from overread.analysis import default
+from overread.core.beats import Beats, Label, has_label
+from overread.core.recording import Recording
+from overread.core.scan import Progress, Rhythm, Scan, Subject
+from overread.core.spans import UNREADABLE_KINDS, SpanKind, covered_before, merged_ranges
+
+BEATLESS_KINDS = UNREADABLE_KINDS | {SpanKind.VF}
+VENTRICULAR_LABELS = (Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE, Label.FUSION)
+
+
+def own_beats(
+    recording: Recording, beat_samples: NDArray[np.int64] | None, progress: Progress
+) -> Scan:
+    """Beats that are ventricular or else normal, and the spans where none can be counted.
+
+    Templates and shapes are kept for the editor. No published method reads them.
+    """
+    scan = default.scan(recording, beat_samples, progress)
+    ventricular = has_label(scan.beats.labels, *VENTRICULAR_LABELS)
+    return replace(
+        relabelled(scan, scan.method, np.where(ventricular, scan.beats.labels, Label.NORMAL)),
+        spans=tuple(span for span in scan.spans if span.kind in BEATLESS_KINDS),
+        assessed=frozenset({Subject.RATES, Subject.PAUSES, Subject.VF}),
+        underlying_rhythm=Rhythm.UNDETERMINED,
+    )
+
+
+def relabelled(scan: Scan, method: str, labels: ArrayLike, *also_assessed: Subject) -> Scan:
+    beats = Beats.create(scan.beats.samples, labels, templates=scan.beats.templates)
+    return replace(scan, method=method, beats=beats, assessed=scan.assessed.union(also_assessed))
+
+
+def intervals_s(scan: Scan) -> NDArray[np.float64]:
+    """The interval that ends at each beat; NaN for the first, and across a beatless span."""
+    samples = scan.beats.samples
+    hidden = covered_before(samples, merged_ranges(scan.spans, BEATLESS_KINDS))
+    rr_s = np.diff(samples, prepend=0) / scan.sampling_rate_hz
+    rr_s[np.diff(hidden, prepend=-1) > 0] = np.nan
+    return rr_s
