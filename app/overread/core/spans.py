@@ -35,9 +35,14 @@ class Span:
 
 
 def merged_ranges(spans: Iterable[Span], kinds: Collection[SpanKind]) -> NDArray[np.int64]:
-    """The union of the spans of these kinds, as sorted (start, stop) rows that do not touch."""
+    """The union of the spans of these kinds."""
+    return merge_ranges((s.start_sample, s.stop_sample) for s in spans if s.kind in kinds)
+
+
+def merge_ranges(ranges: Iterable[tuple[int, int]]) -> NDArray[np.int64]:
+    """The union of these ranges, as sorted (start, stop) rows that do not touch."""
     merged: list[list[int]] = []
-    for start, stop in sorted((s.start_sample, s.stop_sample) for s in spans if s.kind in kinds):
+    for start, stop in sorted(ranges):
         if merged and start <= merged[-1][1]:
             merged[-1][1] = max(merged[-1][1], stop)
         elif start < stop:

@@ -1,8 +1,10 @@
 """Episodes: one at a time for people, and as tables where there are thousands."""
 
+import math
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -95,16 +97,60 @@ def episode_table(start: ArrayLike = (), stop: ArrayLike = (), **columns: Any) -
 
 
 def to_episodes(kind: EpisodeKind, table: EpisodeTable, sampling_rate_hz: float) -> list[Episode]:
-    return [
-        Episode(
-            kind=kind,
-            start_sample=start,
-            stop_sample=stop,
-            duration_s=(stop - start) / sampling_rate_hz,
-            beat_count=beat_count,
-            rate_bpm=None if np.isnan(rate_bpm) else round(rate_bpm, 1),
-            at_least=at_least,
-            detail=detail.decode(),
-        )
-        for start, stop, beat_count, rate_bpm, at_least, detail in table.tolist()
-    ]
+    return [_to_episode(kind, row, sampling_rate_hz) for row in table.tolist()]
+
+
+def _to_episode(kind: EpisodeKind, row: tuple[Any, ...], sampling_rate_hz: float) -> Episode:
+    start, stop, beat_count, rate_bpm, at_least, detail = row
+    return Episode(
+        kind=kind,
+        start_sample=start,
+        stop_sample=stop,
+        duration_s=(stop - start) / sampling_rate_hz,
+        beat_count=beat_count,
+        rate_bpm=None if math.isnan(rate_bpm) else round(rate_bpm, 1),
+        at_least=at_least,
+        detail=detail.decode(),
+    )
+
+
+EpisodeOrder = Literal["time", "longest", "fastest", "slowest"]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class EpisodeIndex:
+    """Pages through all of a study's episodes without making an object of each."""
+
+    tables: Mapping[EpisodeKind, EpisodeTable]
+    sampling_rate_hz: float
+
+    def page(
+        self,
+        kinds: Collection[EpisodeKind] = (),
+        start_sample: int = 0,
+        stop_sample: int | None = None,
+        order: EpisodeOrder = "time",
+        offset: int = 0,
+        limit: int | None = None,
+    ) -> tuple[list[Episode], int]:
+        """Some of the episodes of these kinds (or of all) that touch a range, and their total."""
+        wanted = [kind for kind in self.tables if not kinds or kind in kinds]
+        rows = np.frombuffer(b"".join(self.tables[kind].data for kind in wanted), _ROW)
+        kind_of_row = np.repeat(np.arange(len(wanted)), [len(self.tables[k]) for k in wanted])
+        touches = rows["stop"] > start_sample
+        if stop_sample is not None:
+            touches &= rows["start"] < stop_sample
+        found = np.flatnonzero(touches)
+        keys = {
+            "time": rows["start"],
+            "longest": rows["start"] - rows["stop"],
+            "fastest": -rows["rate_bpm"],
+            "slowest": rows["rate_bpm"],
+        }
+        chosen = found[np.argsort(keys[order][found], kind="stable")][min(offset, len(found)) :]
+        chosen = chosen[: len(chosen) if limit is None else min(limit, len(chosen))]
+        episodes = [
+            _to_episode(wanted[kind], row, self.sampling_rate_hz)
+            for kind, row in zip(kind_of_row[chosen].tolist(), rows[chosen].tolist(), strict=True)
+        ]
+        return episodes, len(found)

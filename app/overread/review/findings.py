@@ -17,7 +17,7 @@ from overread.review.chains import (
     join_chains,
 )
 from overread.review.episode_rules import chain_episodes, pause_episodes, span_episodes
-from overread.review.episodes import Episode, EpisodeKind, EpisodeTable, to_episodes
+from overread.review.episodes import Episode, EpisodeIndex, EpisodeKind, EpisodeTable
 from overread.review.labels import MINUTES_PER_HOUR, Labels
 from overread.review.minutes import MinuteTable, count_minutes
 from overread.review.terrain import Terrain
@@ -58,12 +58,12 @@ class Findings:
 
     def episodes(self, *kinds: EpisodeKind) -> list[Episode]:
         """The episodes of these kinds, or of all, in time order."""
-        found = [
-            episode
-            for kind in kinds or EpisodeKind
-            for episode in to_episodes(kind, self.tables[kind], self.labels.sampling_rate_hz)
-        ]
-        return sorted(found, key=lambda episode: episode.start_sample)
+        return self.index.page(kinds)[0]
+
+    @property
+    def index(self) -> EpisodeIndex:
+        tables = {kind: self.tables[kind] for kind in EpisodeKind}
+        return EpisodeIndex(tables, self.labels.sampling_rate_hz)
 
 
 def derive(

@@ -49,6 +49,16 @@ class Entry:
     def is_edit(self) -> bool:
         return self.action not in _PERMANENT
 
+    @property
+    def start_sample(self) -> int | None:
+        """Where in the recording it begins, if it touches the labels."""
+        for op in self.operations:
+            if isinstance(op, BeatOperation):
+                return int(op.samples[0])
+            if isinstance(op, SpanOperation):
+                return op.start_sample
+        return None
+
 
 def in_force(log: Sequence[Entry]) -> list[Entry]:
     """The entries that nothing in force cancels, oldest first."""

@@ -19,8 +19,6 @@ from overread.review.notes import Notes
 from overread.review.operations import AdoptScan, Operation, SetNote
 from overread.review.replay import Replay, replay
 
-FIRST_SCAN = 1
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StudyState:
@@ -100,10 +98,9 @@ def build_state(
     *,
     previous: StudyState | None = None,
 ) -> StudyState:
-    """`uploaded` holds what the file and the lab said. `previous` only saves work."""
+    """The log must adopt a scan. `uploaded` is what the file said; `previous` only saves work."""
     operations = [op for entry in in_force(log) for op in entry.operations]
-    adopted = [op.scan_number for op in operations if isinstance(op, AdoptScan)]
-    number = adopted[-1] if adopted else FIRST_SCAN
+    number = [op.scan_number for op in operations if isinstance(op, AdoptScan)][-1]
     scan = previous.scan if previous and previous.scan_number == number else load_scan(number)
     notes = apply_notes(uploaded, operations)
     replayed = replay(scan, number, operations, previous=previous.replayed if previous else None)

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from overread.core.beats import Beats, Label
 from overread.core.spans import (
     UNREADABLE_KINDS,
-    Span,
     SpanKind,
     covered_before,
     inside,
+    merge_ranges,
     merged_ranges,
 )
 from overread.review.episodes import EpisodeTable, episode_table
@@ -68,14 +68,13 @@ class Terrain:
             _atrial_episodes(labels, kind, unreadable, thresholds, analysable_s)
             for kind in (SpanKind.AF, SpanKind.FLUTTER)
         )
-        atrial = [Span(SpanKind.AF, *row) for t in (af, flutter) for row in _bounds(t)]
         other_rhythms = {SpanKind.AF, SpanKind.FLUTTER, SpanKind.JUNCTIONAL, SpanKind.AV_BLOCK}
         return cls(
             unreadable=unreadable,
             beatless=merged_ranges(spans, UNREADABLE_KINDS | {SpanKind.VF}),
             af=af,
             flutter=flutter,
-            af_or_flutter=merged_ranges(atrial, {SpanKind.AF}),
+            af_or_flutter=merge_ranges(_bounds(af) + _bounds(flutter)),
             not_sinus=merged_ranges(spans, other_rhythms),
             analysable_s=analysable_s,
         )

@@ -18,7 +18,6 @@ class Value(BaseModel):
         frozen=True,
         extra="forbid",
         allow_inf_nan=False,
-        defer_build=True,  # the command line pays only for the models that it uses
         use_attribute_docstrings=True,
         json_schema_serialization_defaults_required=True,
     )

@@ -1,0 +1,75 @@
+"""A scan on disk: NumPy arrays and one JSON text in a zip. A stored format: only add to it."""
+
+import json
+from dataclasses import astuple
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from overread.core.beats import Beats
+from overread.core.errors import OverreadError
+from overread.core.scan import Rhythm, Scan, Subject
+from overread.core.spans import Span, SpanKind
+from overread.review.episodes import EpisodeIndex, EpisodeKind
+from overread.store.files import replacing
+
+FORMAT_VERSION = 1
+
+
+def save_scan(scan: Scan, path: Path) -> None:
+    about = {
+        "format_version": FORMAT_VERSION,
+        "method": scan.method,
+        "version": scan.version,
+        "sampling_rate_hz": scan.sampling_rate_hz,
+        "sample_count": scan.sample_count,
+        "leads": scan.leads,
+        "assessed": sorted(scan.assessed),
+        "spans": [astuple(span) for span in scan.spans],
+        "underlying_rhythm": scan.underlying_rhythm,
+        "model_versions": dict(scan.model_versions),
+        "warnings": scan.warnings,
+    }
+    text = json.dumps(about, default=lambda number: number.item())
+    arrays: dict[str, Any] = {"about": np.frombuffer(text.encode(), np.uint8)}
+    arrays |= scan.beats.columns()
+    if scan.shapes is not None:
+        arrays["shapes"] = scan.shapes
+    with replacing(path) as file:
+        np.savez(file, **arrays)
+
+
+def load_scan(path: Path) -> Scan:
+    with np.load(path, allow_pickle=False) as stored:
+        arrays = dict(stored)
+    about = json.loads(arrays.pop("about").tobytes())
+    if about["format_version"] > FORMAT_VERSION:
+        raise OverreadError("This scan was stored by a newer Overread; upgrade this one.")
+    shapes = arrays.pop("shapes", None)
+    return Scan(
+        method=about["method"],
+        version=about["version"],
+        sampling_rate_hz=about["sampling_rate_hz"],
+        sample_count=about["sample_count"],
+        leads=tuple(about["leads"]),
+        beats=Beats(**arrays),
+        assessed=frozenset(map(Subject, about["assessed"])),
+        spans=tuple(Span(SpanKind(kind), *rest) for kind, *rest in about["spans"]),
+        underlying_rhythm=Rhythm(about["underlying_rhythm"]),
+        shapes=shapes,
+        model_versions=about["model_versions"],
+        warnings=tuple(about["warnings"]),
+    )
+
+
+def save_episodes(index: EpisodeIndex, path: Path) -> None:
+    """For a signed report, whose episodes must outlast any change in how they are derived."""
+    tables: dict[str, Any] = {kind.value: table for kind, table in index.tables.items()}
+    with replacing(path) as file:
+        np.savez(file, **tables)
+
+
+def load_episodes(path: Path, sampling_rate_hz: float) -> EpisodeIndex:
+    with np.load(path, allow_pickle=False) as stored:
+        return EpisodeIndex({EpisodeKind(kind): stored[kind] for kind in stored}, sampling_rate_hz)

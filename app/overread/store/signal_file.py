@@ -1,0 +1,211 @@
+"""A study's signal on disk, read in windows at any resolution. A stored format.
+
+- `header.json`: the version, rate, leads, and how many samples and segments are complete.
+- `counts.i16`: one row of leads a sample; -32768 is missing signal.
+- `segments.f64`: for each appended stretch, its first sample, then each lead's gain and offset.
+- `extremes-N.f32`: each lead's minimum and maximum over every N samples.
+
+Files only grow, and the header is replaced last, so a reader never sees half an append.
+"""
+
+import json
+import os
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.errors import OverreadError
+from overread.core.recording import Recording
+from overread.core.scan import Progress, ignore_progress
+from overread.store.files import make_folder, new_name, remove_folder, replacing, sync
+
+FORMAT_VERSION = 1
+MISSING = -32768
+COUNT_RANGE = 65534
+SEGMENT_SAMPLES = 1 << 20
+PYRAMID_SAMPLES = (64, 4096)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SignalHeader:
+    format_version: int = FORMAT_VERSION
+    sampling_rate_hz: float
+    leads: list[str]
+    sample_count: int = 0
+    segment_count: int = 0
+    pacing_samples: list[int]
+
+
+class SignalFile:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        stored = json.loads((folder / "header.json").read_bytes())
+        if stored["format_version"] > FORMAT_VERSION:
+            raise OverreadError("This signal was stored by a newer Overread; upgrade this one.")
+        self.header = SignalHeader(**stored)
+
+    @classmethod
+    def create(cls, folder: Path, header: SignalHeader) -> Self:
+        make_folder(folder)
+        _write_header(folder, header)
+        return cls(folder)
+
+    def recording(self) -> Recording:
+        return Recording(
+            format="overread",
+            sampling_rate_hz=self.header.sampling_rate_hz,
+            leads=tuple(self.header.leads),
+            sample_count=self.header.sample_count,
+            source=self._read_mv,
+            pacing_samples=tuple(self.header.pacing_samples),
+        )
+
+    def extremes_mv(self, start: int, stop: int, bins: int) -> NDArray[np.float32]:
+        """Minima and maxima shaped (2, leads, bins) over equal parts of a range; NaN in gaps."""
+        step = max((n for n in PYRAMID_SAMPLES if 2 * n * bins <= stop - start), default=1)
+        edges = np.linspace(start, stop, bins + 1).astype(np.int64) // step
+        first, last = int(edges[0]), max(int(edges[-1]), int(edges[-2]) + 1)
+        if step == 1:
+            lows = highs = self.recording().read_mv(first, last)
+        else:
+            shape = (2, len(self.header.leads))
+            level = np.full((last - first, *shape), np.nan, dtype=np.float32)
+            low, high = np.clip((first, last), 0, self.header.sample_count // step).tolist()
+            if low < high:
+                level[low - first : high - first] = self._rows(
+                    _level(step), "<f4", shape, low, high
+                )
+            lows, highs = level.transpose(1, 2, 0)
+        heads = edges[:-1] - first
+        return np.stack((np.fmin.reduceat(lows, heads, 1), np.fmax.reduceat(highs, heads, 1)))
+
+    def append(
+        self, counts: NDArray[np.int16], gains_mv: NDArray[Any], offsets_mv: NDArray[Any]
+    ) -> None:
+        """Add counts shaped (leads, samples), where millivolts = count × gain + offset."""
+        old = self.header
+        segment = np.concatenate(([old.sample_count], gains_mv, offsets_mv))
+        self._write_rows("segments.f64", old.segment_count, segment.astype("<f8")[None])
+        self._write_rows("counts.i16", old.sample_count, counts.T.astype("<i2"))
+        total = old.sample_count + counts.shape[1]
+        self.header = replace(old, sample_count=total, segment_count=old.segment_count + 1)
+        try:
+            self._extend_pyramid(old.sample_count, total)
+            _write_header(self._folder, self.header)
+        except OSError:
+            self.header = old
+            raise
+
+    def _extend_pyramid(self, old_count: int, count: int) -> None:
+        finer = 1
+        for step in PYRAMID_SAMPLES:
+            first, last = old_count // step, count // step
+            if first == last:
+                return
+            low, high = first * step // finer, last * step // finer
+            if finer == 1:
+                lows = highs = self._read_mv(low, high)
+            else:
+                shape = (2, len(self.header.leads))
+                lows, highs = self._rows(_level(finer), "<f4", shape, low, high).transpose(1, 2, 0)
+            heads = np.arange(0, high - low, step // finer)
+            level = np.stack((np.fmin.reduceat(lows, heads, 1), np.fmax.reduceat(highs, heads, 1)))
+            self._write_rows(_level(step), first, level.transpose(2, 0, 1).astype("<f4"))
+            finer = step
+
+    def _read_mv(self, start: int, stop: int) -> NDArray[np.float32]:
+        leads = len(self.header.leads)
+        counts = np.ascontiguousarray(self._rows("counts.i16", "<i2", (leads,), start, stop).T)
+        segments = self._rows("segments.f64", "<f8", (1 + 2 * leads,), 0, self.header.segment_count)
+        first = np.searchsorted(segments[:, 0], start, side="right") - 1
+        segments = np.array(segments[first : np.searchsorted(segments[:, 0], stop)])
+        bounds = [0, *(segments[1:, 0].astype(np.int64) - start).tolist(), stop - start]
+        window = np.empty(counts.shape, dtype=np.float32)
+        for row, low, high in zip(segments, bounds, bounds[1:], strict=False):
+            gains_mv, offsets_mv = row[1:].reshape(2, leads, 1)
+            window[:, low:high] = counts[:, low:high] * gains_mv + offsets_mv
+        window[counts == MISSING] = np.nan
+        return window
+
+    def _rows(
+        self, name: str, dtype: str, shape: tuple[int, ...], first: int, last: int
+    ) -> NDArray[Any]:
+        """Map just these rows, so that a pass over a long recording holds none of it in memory."""
+        offset = first * np.dtype((dtype, shape)).itemsize
+        return np.asarray(
+            np.memmap(self._folder / name, dtype, "r", offset, (last - first, *shape))
+        )
+
+    def _write_rows(self, name: str, first: int, rows: NDArray[Any]) -> None:
+        path = self._folder / name
+        path.touch()
+        with path.open("r+b") as file:
+            file.seek(first * rows[0].nbytes)  # over whatever an interrupted append left
+            file.write(rows.tobytes())
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def convert(recording: Recording, folder: Path, progress: Progress = ignore_progress) -> None:
+    """Store a recording's signal. The folder appears only once it is whole."""
+    partial = folder.with_name(f".{new_name()}.partial")
+    header = SignalHeader(
+        sampling_rate_hz=recording.sampling_rate_hz,
+        leads=list(recording.leads),
+        pacing_samples=list(recording.pacing_samples),
+    )
+    try:
+        signal = SignalFile.create(partial, header)
+        for start in range(0, recording.sample_count, SEGMENT_SAMPLES):
+            stop = min(start + SEGMENT_SAMPLES, recording.sample_count)
+            counts, gains, offsets = zip(
+                *map(_quantise, recording.read_mv(start, stop)), strict=True
+            )
+            signal.append(np.stack(counts), np.array(gains), np.array(offsets))
+            progress(stop / recording.sample_count)
+        if not folder.exists():  # another worker may have finished first
+            partial.rename(folder)
+            sync(folder.parent)
+    finally:
+        remove_folder(partial)
+
+
+def _quantise(lead_mv: NDArray[np.float32]) -> tuple[NDArray[np.int16], float, float]:
+    """The recorder's own steps where they fit in 16 bits, and otherwise the finest that do."""
+    known = np.isfinite(lead_mv)
+    counts = np.full(len(lead_mv), MISSING, dtype=np.int16)
+    values_mv = (lead_mv if known.all() else lead_mv[known]).astype(np.float64)
+    if not len(values_mv):
+        return counts, 1.0, 0.0
+    lowest_mv = float(values_mv.min())
+    values_mv -= lowest_mv
+    span_mv = float(values_mv.max())
+    step_mv = (_recorder_step_mv(values_mv, span_mv) or span_mv / COUNT_RANGE) if span_mv else 1.0
+    counts[known] = np.rint(values_mv / step_mv) + (MISSING + 1)
+    return counts, step_mv, lowest_mv - (MISSING + 1) * step_mv
+
+
+def _recorder_step_mv(values_mv: NDArray[np.float64], span_mv: float) -> float | None:
+    levels_mv = np.unique(values_mv[:: max(len(values_mv) >> 16, 1)])
+    if len(levels_mv) < 2:
+        return None
+    # The smallest gap carries float32's rounding; measuring across all the levels removes it.
+    gaps_mv = np.diff(levels_mv)
+    step_mv = gaps_mv.sum() / np.rint(gaps_mv / gaps_mv.min()).sum()
+    steps = round(span_mv / step_mv)
+    if steps > COUNT_RANGE:
+        return None
+    scaled = values_mv * (steps / span_mv)
+    return span_mv / steps if np.abs(scaled - np.rint(scaled)).max() < 0.02 else None
+
+
+def _level(step: int) -> str:
+    return f"extremes-{step}.f32"
+
+
+def _write_header(folder: Path, header: SignalHeader) -> None:
+    with replacing(folder / "header.json") as file:
+        file.write(json.dumps(asdict(header)).encode())

@@ -1,0 +1,86 @@
+"""Queries about one study: its row, scans, log and reports."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from overread.review.log import Entry
+from overread.review.operations import OPERATIONS
+from overread.store.tables import EntryRow, ReportRow, ScanRow, StudyRow, UploadRow, VisitRow
+
+
+def find_study(db: Session, study_id: int, *, lock: bool = False) -> StudyRow | None:
+    return db.get(StudyRow, study_id, with_for_update=lock or None, populate_existing=lock)
+
+
+def first_with_content(db: Session, sha256: str) -> int | None:
+    query = select(StudyRow.id).filter_by(content_sha256=sha256)
+    return db.scalar(query.order_by(StudyRow.id).limit(1))
+
+
+def folders_in_use(db: Session) -> tuple[set[str], set[str]]:
+    """Those of the studies, and those of the uploads."""
+    return set(db.scalars(select(StudyRow.folder))), set(db.scalars(select(UploadRow.id)))
+
+
+def scans_of(db: Session, study_id: int) -> Sequence[ScanRow]:
+    return db.scalars(select(ScanRow).filter_by(study_id=study_id).order_by(ScanRow.number)).all()
+
+
+def reports_of(db: Session, study_id: int) -> Sequence[ReportRow]:
+    query = select(ReportRow).filter_by(study_id=study_id)
+    return db.scalars(query.order_by(ReportRow.number)).all()
+
+
+def visits_of(db: Session, study_id: int) -> Sequence[VisitRow]:
+    return db.scalars(select(VisitRow).filter_by(study_id=study_id)).all()
+
+
+def find_entry(db: Session, study_id: int, client_id: str) -> EntryRow | None:
+    return db.scalar(select(EntryRow).filter_by(study_id=study_id, client_id=client_id))
+
+
+def read_entries(db: Session, study_id: int, *, after: int, through: int) -> list[Entry]:
+    query = select(EntryRow).filter_by(study_id=study_id).order_by(EntryRow.revision)
+    return [
+        Entry(
+            revision=row.revision,
+            action=row.action,
+            author=row.author,
+            role=row.role,
+            at=row.at,
+            description=row.description,
+            operations=OPERATIONS.validate_json(row.operations),
+            cancels=row.cancels,
+        )
+        for row in db.scalars(query.where(EntryRow.revision.between(after + 1, through)))
+    ]
+
+
+def notices_of(db: Session, study_id: int) -> dict[int, list[str]]:
+    """What each entry's author was told, by revision."""
+    query = select(EntryRow.revision, EntryRow.notices).filter_by(study_id=study_id)
+    return {revision: notices for revision, notices in db.execute(query) if notices}
+
+
+def add_entry(
+    db: Session, study: StudyRow, entry: Entry, client_id: str, notices: Sequence[str]
+) -> None:
+    """The caller holds the study's lock."""
+    db.add(
+        EntryRow(
+            study_id=study.id,
+            revision=entry.revision,
+            client_id=client_id,
+            action=entry.action,
+            author=entry.author,
+            role=entry.role,
+            at=entry.at,
+            description=entry.description,
+            operations=OPERATIONS.dump_json(entry.operations).decode(),
+            cancels=entry.cancels,
+            notices=list(notices),
+        )
+    )
+    study.revision = entry.revision

@@ -1,0 +1,234 @@
+"""The database's tables. Every change here needs a migration."""
+
+from datetime import UTC, date, datetime
+from enum import StrEnum
+from typing import Any, ClassVar
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    DateTime,
+    Dialect,
+    ForeignKey,
+    MetaData,
+    Text,
+    TypeDecorator,
+    UniqueConstraint,
+)
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+class UtcTime(TypeDecorator[datetime]):
+    """Stored without a zone, which SQLite lacks, and always read back as UTC."""
+
+    impl = DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.replace(tzinfo=UTC)
+
+
+class Table(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        }
+    )
+    type_annotation_map: ClassVar[dict[Any, Any]] = {
+        str: Text,
+        datetime: UtcTime,
+        dict[str, Any]: JSON,
+        list[str]: JSON,
+        list[list[int]]: JSON,
+    }
+
+
+class Stage(StrEnum):
+    """Where a study is in the lab's day."""
+
+    SCANNING = "scanning"
+    TO_EDIT = "to_edit"
+    TO_CONFIRM = "to_confirm"
+    SIGNED = "signed"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+    NOT_DIAGNOSTIC = "not_diagnostic"
+
+
+class ScanStatus(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+
+
+class UserRow(Table):
+    __tablename__ = "users"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    folded_name: Mapped[str] = mapped_column(unique=True)
+    full_name: Mapped[str] = mapped_column(default="")
+    password_hash: Mapped[str]
+    roles: Mapped[list[str]]
+    disabled: Mapped[bool] = mapped_column(default=False)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class CredentialRow(Table):
+    """A session, an API token or a one-time link. Only the secret's hash is kept."""
+
+    __tablename__ = "credentials"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    secret_hash: Mapped[str] = mapped_column(unique=True)
+    kind: Mapped[str]
+    user_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"), index=True)
+    label: Mapped[str] = mapped_column(default="")
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    expires_at: Mapped[datetime | None]
+
+
+class UploadRow(Table):
+    """Files on their way in. They become studies, or are swept."""
+
+    __tablename__ = "uploads"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class StudyRow(Table):
+    __tablename__ = "studies"
+    __table_args__ = ({"sqlite_autoincrement": True},)  # a deleted study's number is not reused
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    folder: Mapped[str] = mapped_column(unique=True)
+    stage: Mapped[str] = mapped_column(index=True)
+    revision: Mapped[int] = mapped_column(default=0)
+    assigned_to: Mapped[str | None]
+    uploaded_by: Mapped[str]
+    uploaded_at: Mapped[datetime] = mapped_column(default=now, index=True)
+    simulated: Mapped[bool] = mapped_column(default=False)
+
+    file_name: Mapped[str]
+    read_options: Mapped[dict[str, Any]]  # the answers that the file needed
+    content_sha256: Mapped[str] = mapped_column(index=True)
+    duplicate_of: Mapped[int | None]
+    format: Mapped[str]
+    sampling_rate_hz: Mapped[float]
+    sample_count: Mapped[int] = mapped_column(BigInteger)
+    leads: Mapped[list[str]]
+    warnings: Mapped[list[str]]
+    uploaded_notes: Mapped[dict[str, Any]]  # before any edit
+
+    # Copies of what follows from the log, for the worklist.
+    patient_identifier: Mapped[str] = mapped_column(default="", index=True)
+    patient_name: Mapped[str] = mapped_column(default="")
+    birth_date: Mapped[date | None]
+    start_date: Mapped[date | None]
+    kind: Mapped[str]
+    search_text: Mapped[str] = mapped_column(default="")
+    urgency: Mapped[int] = mapped_column(default=0)
+    critical_titles: Mapped[list[str]] = mapped_column(default=list)
+    awaiting_call: Mapped[bool] = mapped_column(default=False)
+
+
+def _study_key() -> Mapped[int]:
+    return mapped_column(ForeignKey("studies.id", ondelete="CASCADE"), primary_key=True)
+
+
+class ScanRow(Table):
+    """A request for a scan. The result is a file in the study's folder."""
+
+    __tablename__ = "scans"
+
+    study_id: Mapped[int] = _study_key()
+    number: Mapped[int] = mapped_column(primary_key=True)
+    method: Mapped[str]
+    leads: Mapped[list[str]]  # empty for all
+    status: Mapped[str] = mapped_column(default=ScanStatus.QUEUED)
+    progress: Mapped[float] = mapped_column(default=0)
+    problem: Mapped[str | None]
+    version: Mapped[str | None]
+    requested_by: Mapped[str]
+    requested_as: Mapped[str]
+    requested_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class EntryRow(Table):
+    """One entry of a study's log. Rows are only ever added."""
+
+    __tablename__ = "log_entries"
+    __table_args__ = (UniqueConstraint("study_id", "client_id"),)
+
+    study_id: Mapped[int] = _study_key()
+    revision: Mapped[int] = mapped_column(primary_key=True)
+    client_id: Mapped[str]
+    action: Mapped[str]
+    author: Mapped[str]
+    role: Mapped[str]
+    at: Mapped[datetime]
+    description: Mapped[str]
+    operations: Mapped[str]
+    cancels: Mapped[int | None]
+    notices: Mapped[list[str]]  # what its author was told
+
+
+class ReportRow(Table):
+    """A signed report. Its labels, episodes and PDF are files in the study's folder."""
+
+    __tablename__ = "reports"
+
+    study_id: Mapped[int] = _study_key()
+    number: Mapped[int] = mapped_column(primary_key=True)
+    revision: Mapped[int]
+    folder: Mapped[str]
+    signed_by: Mapped[str]
+    signed_at: Mapped[datetime] = mapped_column(index=True)
+    reason: Mapped[str]
+    pdf_sha256: Mapped[str]
+    snapshot: Mapped[dict[str, Any]] = mapped_column(deferred=True)
+    edit_measures: Mapped[dict[str, Any]] = mapped_column(deferred=True)
+
+
+class VisitRow(Table):
+    """When a person last had a study open, and which stretches they have looked at."""
+
+    __tablename__ = "visits"
+
+    study_id: Mapped[int] = _study_key()
+    user_name: Mapped[str] = mapped_column(primary_key=True)
+    last_seen_at: Mapped[datetime]
+    seen_ranges: Mapped[list[list[int]]]
+
+
+class AuditRow(Table):
+    """Who saw, changed, signed or exported what. It holds no patient data, and outlives studies."""
+
+    __tablename__ = "audit_events"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    at: Mapped[datetime] = mapped_column(default=now, index=True)
+    user_name: Mapped[str]
+    action: Mapped[str]
+    study_id: Mapped[int | None] = mapped_column(index=True)
+    detail: Mapped[str] = mapped_column(default="")
+
+
+class SettingRow(Table):
+    __tablename__ = "settings"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    value: Mapped[dict[str, Any]]

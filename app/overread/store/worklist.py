@@ -1,0 +1,90 @@
+"""Queries across studies."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+from sqlalchemy import case, func, or_, select
+from sqlalchemy.orm import Session
+
+from overread.store.tables import ScanRow, Stage, StudyRow, VisitRow
+
+SortKey = Literal["priority", "uploaded", "patient", "stage", "urgency", "duration"]
+
+FINISHED_STAGES = (Stage.SIGNED, Stage.CANCELLED, Stage.NOT_DIAGNOSTIC)
+_IS_FINISHED = StudyRow.stage.in_(FINISHED_STAGES)
+_ORDERS: dict[SortKey, tuple[Any, ...]] = {
+    # Calls to make, then open work by urgency with the oldest first, then the newest finished.
+    "priority": (
+        ~StudyRow.awaiting_call,
+        _IS_FINISHED,
+        case((_IS_FINISHED, 0), else_=-StudyRow.urgency),
+        case((_IS_FINISHED, -StudyRow.id), else_=StudyRow.id),
+    ),
+    "uploaded": (),
+    "patient": (func.lower(StudyRow.patient_name),),
+    "stage": (case({stage.value: rank for rank, stage in enumerate(Stage)}, value=StudyRow.stage),),
+    "urgency": (StudyRow.urgency,),
+    "duration": (StudyRow.sample_count / StudyRow.sampling_rate_hz,),
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StudyQuery:
+    search: str = ""
+    stages: Collection[Stage] = ()
+    urgencies: Collection[int] = ()
+    patient_identifier: str | None = None
+    assigned_to: str | None = None
+    uploaded_before: datetime | None = None
+    uploaded_after: datetime | None = None
+    sort: SortKey = "priority"
+    descending: bool = False
+    offset: int = 0
+    limit: int = 100
+
+
+def search_studies(db: Session, query: StudyQuery) -> tuple[Sequence[StudyRow], int]:
+    """One page of the matching studies, and how many match in all."""
+    conditions = []
+    for word in query.search.casefold().split():
+        number = word.removeprefix("#")
+        by_number = [StudyRow.id == int(number)] if number.isdecimal() and len(number) < 10 else []
+        conditions.append(or_(StudyRow.search_text.contains(word, autoescape=True), *by_number))
+    if query.stages:
+        conditions.append(StudyRow.stage.in_(query.stages))
+    if query.urgencies:
+        conditions.append(StudyRow.urgency.in_(query.urgencies))
+    if query.patient_identifier is not None:
+        conditions.append(StudyRow.patient_identifier == query.patient_identifier)
+    if query.assigned_to is not None:
+        conditions.append(StudyRow.assigned_to == query.assigned_to)
+    if query.uploaded_before:
+        conditions.append(StudyRow.uploaded_at < query.uploaded_before)
+    if query.uploaded_after:
+        conditions.append(StudyRow.uploaded_at >= query.uploaded_after)
+    order = [key.desc() if query.descending else key for key in (*_ORDERS[query.sort], StudyRow.id)]
+    page = select(StudyRow).where(*conditions).order_by(*order)
+    rows = db.scalars(page.offset(query.offset).limit(query.limit)).all()
+    return rows, db.scalar(select(func.count(StudyRow.id)).where(*conditions)) or 0
+
+
+def count_by_stage(db: Session) -> dict[str, int]:
+    query = select(StudyRow.stage, func.count()).group_by(StudyRow.stage)
+    return {stage: count for stage, count in db.execute(query)}  # noqa: C416 (rows are no pairs)
+
+
+def latest_scans(db: Session, study_ids: Collection[int]) -> dict[int, ScanRow]:
+    query = select(ScanRow).where(ScanRow.study_id.in_(study_ids)).order_by(ScanRow.number)
+    return {scan.study_id: scan for scan in db.scalars(query)}
+
+
+def visitors_since(
+    db: Session, study_ids: Collection[int], since: datetime
+) -> dict[int, list[str]]:
+    query = select(VisitRow.study_id, VisitRow.user_name).where(VisitRow.last_seen_at > since)
+    visitors: dict[int, list[str]] = {}
+    for study_id, name in db.execute(query.where(VisitRow.study_id.in_(study_ids))):
+        visitors.setdefault(study_id, []).append(name)
+    return visitors
