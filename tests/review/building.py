@@ -1,13 +1,26 @@
 """Small recordings written out in plain sight, at 1,000 Hz so that a sample is a millisecond."""
 
+from dataclasses import replace
+from datetime import UTC, date, datetime
+
 import numpy as np
 from hypothesis import strategies as st
+from pydantic import TypeAdapter
 
 from overread.core.beats import Beats
 from overread.core.scan import Rhythm, Scan, Subject
 from overread.core.spans import Span, SpanKind
+from overread.review.details import StudyDetails
+from overread.review.edits import Edit
 from overread.review.labels import Labels
+from overread.review.log import Entry, redoable, undoable
+from overread.review.notes import Notes
+from overread.review.operations import OPERATIONS, AdoptScan
+from overread.review.planning import plan_edit
+from overread.review.state import build_state
+from overread.review.thresholds import Thresholds
 
+EDIT = TypeAdapter(Edit)
 USUAL_RR_MS = {"N": 800, "S": 400, "V": 400, "F": 400, "E": 1500, "j": 1300, "/": 800}
 
 
@@ -44,3 +57,69 @@ def scans(draw):
     kinds = st.sampled_from(list(SpanKind))
     spans = [Span(draw(kinds), a, b) for a, b in zip(cuts[::2], cuts[1::2], strict=False)]
     return make_scan(symbols, rr_ms, spans)
+
+
+def scan_of_truth(simulation):
+    return replace(
+        make_scan(""),
+        sampling_rate_hz=simulation.recording.sampling_rate_hz,
+        sample_count=simulation.recording.sample_count,
+        leads=simulation.recording.leads,
+        beats=simulation.beats,
+        spans=tuple(simulation.spans),
+    )
+
+
+class Desk:
+    """A study being edited, without a database."""
+
+    def __init__(self, *scans, details=None):
+        self.scans, self.log, self.state = scans, [], None
+        self.uploaded = Notes(details=details or StudyDetails(), thresholds=Thresholds())
+        self.adopt(1)
+
+    def append(self, action, operations=(), author="tech", cancels=None):
+        self.log.append(
+            Entry(
+                revision=len(self.log) + 1,
+                action=action,
+                author=author,
+                role="technician",
+                at=datetime(2026, 1, 1, tzinfo=UTC),
+                description="",
+                operations=OPERATIONS.validate_json(OPERATIONS.dump_json(tuple(operations))),
+                cancels=cancels,
+            )
+        )
+        self.state = self.build(previous=self.state)
+
+    def build(self, previous=None):
+        return build_state(
+            self.log,
+            self.uploaded,
+            date(2026, 1, 1),
+            lambda n: self.scans[n - 1],
+            previous=previous,
+        )
+
+    def adopt(self, number):
+        self.append("adopt_scan", [AdoptScan(scan_number=number)])
+
+    def edit(self, kind, author="tech", **fields):
+        plan = plan_edit(EDIT.validate_python({"kind": kind, **fields}), self.state)
+        self.append(kind, plan.operations, author)
+        return plan
+
+    def undo(self, author="tech"):
+        self.append("undo", author=author, cancels=undoable(self.log, author)[-1].revision)
+
+    def redo(self, author="tech"):
+        self.append("redo", author=author, cancels=redoable(self.log, author).revision)
+
+    @property
+    def symbols(self):
+        return self.state.findings.beats.symbols
+
+    @property
+    def kinds(self):
+        return [episode.kind.value for episode in self.state.findings.episodes()]

@@ -1,0 +1,1 @@
+"""The HTTP API and the pages. Routes only translate; `services` does the work."""

@@ -1,0 +1,56 @@
+"""`overread serve`: the web server, with a scan worker beside it."""
+
+import socket
+from contextlib import nullcontext
+from typing import Annotated
+
+import typer
+
+from overread.cli.options import DEFAULT_DATA_DIR, DataDir
+from overread.core.errors import OverreadError
+
+_ANY_ADDRESS = ("0.0.0.0", "::")
+
+
+def serve(
+    data_dir: DataDir = DEFAULT_DATA_DIR,
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. Use 0.0.0.0 only behind HTTPS.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    worker: Annotated[
+        bool, typer.Option(help="Run a scan worker too. Without it, run `overread worker`.")
+    ] = True,
+) -> None:
+    """Start Overread. The first start prints a link that creates the administrator."""
+    import uvicorn
+
+    from overread.cli.worker import supervised_worker
+    from overread.services.credentials import setup_secret
+    from overread.services.lab import Lab
+    from overread.web.app import create_app
+
+    listener = _listen(host, port)
+    lab = Lab.open(data_dir)
+    # The access log would hold search terms, which are patients' names.
+    config = uvicorn.Config(create_app(lab), log_level="warning", access_log=False)
+    shown_host = "localhost" if host in _ANY_ADDRESS else f"[{host}]" if ":" in host else host
+    url = f"http://{shown_host}:{listener.getsockname()[1]}"
+    with supervised_worker(lab.folder.root) if worker else nullcontext():
+        print(f"Overread is running at {url} with its data in {lab.folder.root}", flush=True)
+        if secret := setup_secret(lab):
+            print(f"Create the administrator at {url}/setup#{secret}", flush=True)
+        uvicorn.Server(config).run(sockets=[listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        raise OverreadError(
+            f"Cannot listen on {host} port {port} ({error.strerror}); choose another with --port."
+        ) from error
+    # Connections inherit this; without it small answers wait 40 ms for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -1,0 +1,35 @@
+"""Why a request was refused. The web layer gives each its status."""
+
+from overread.core.errors import OverreadError
+
+
+class NotFound(OverreadError):
+    pass
+
+
+class NotSignedIn(OverreadError):
+    pass
+
+
+class NotAllowed(OverreadError):
+    """The person's roles do not permit it."""
+
+
+class WrongStage(OverreadError):
+    """The study is not at a stage where this can be done."""
+
+
+class Conflict(OverreadError):
+    """Something that the request did not know about came first."""
+
+
+class NotReady(OverreadError):
+    """Work is still open."""
+
+
+class TooLarge(OverreadError):
+    pass
+
+
+class Unreachable(OverreadError):
+    """Another server did not answer as it should."""

@@ -1,0 +1,68 @@
+"""The application: the public API, the routes that serve screens, and the pages."""
+
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.routing import APIRoute
+
+from overread.services.lab import Lab
+from overread.web import editing, labels, reports, sessions, studies, uploads, users, workflow
+from overread.web.errors import PROBLEM_RESPONSES, handle_errors
+from overread.web.guards import Guards
+from overread.web.pages import serve_pages
+
+API, INTERNAL = "/api/v1", "/internal"
+
+# Promised to users' scripts for ever.
+PUBLIC_ROUTERS = [
+    uploads.router,
+    studies.router,
+    labels.router,
+    editing.router,
+    workflow.router,
+    reports.router,
+    users.router,
+]
+# Free to change with the pages.
+INTERNAL_ROUTERS = [
+    sessions.router,
+    uploads.internal,
+    studies.internal,
+]
+
+
+def create_app(lab: Lab) -> FastAPI:
+    app = _with_routes(describe_internal=False)
+    app.state.lab = lab
+    app.add_middleware(Guards)
+    handle_errors(app)
+    serve_pages(app)
+    return app
+
+
+def whole_schema() -> dict[str, Any]:
+    """OpenAPI with the internal routes too, from which the front end's types are generated."""
+    return _with_routes(describe_internal=True).openapi()
+
+
+def _with_routes(*, describe_internal: bool) -> FastAPI:
+    app = FastAPI(
+        title="Overread",
+        summary="Scan, edit and sign ECG recordings. Not a certified medical device.",
+        version=version("overread"),
+        openapi_url=f"{API}/openapi.json",
+        docs_url=None,  # FastAPI's own pages load their scripts from a CDN
+        redoc_url=None,
+        responses=PROBLEM_RESPONSES,
+        generate_unique_id_function=_route_name,
+    )
+    for router in PUBLIC_ROUTERS:
+        app.include_router(router, prefix=API)
+    for router in INTERNAL_ROUTERS:
+        app.include_router(router, prefix=INTERNAL, include_in_schema=describe_internal)
+    return app
+
+
+def _route_name(route: APIRoute) -> str:
+    return route.name

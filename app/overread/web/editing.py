@@ -1,0 +1,64 @@
+"""Edits, undo, redo and the history."""
+
+from typing import Annotated
+from uuid import UUID, uuid4
+
+from fastapi import APIRouter
+from pydantic import Field
+
+from overread.review.edits import Edit
+from overread.review.values import Value
+from overread.services import editing, worklist
+from overread.services.journal import Receipt
+from overread.services.worklist import HistoryEntry
+from overread.web.access import Number, Reader, TheLab
+
+router = APIRouter(prefix="/studies/{study_id}", tags=["editing"])
+
+Revision = Annotated[int, Field(ge=0)]
+
+
+class Repeatable(Value):
+    id: UUID = Field(default_factory=uuid4)
+    """Chosen by the client. A repeat with the same id only gets the first answer again."""
+
+
+class EditRequest(Repeatable):
+    base_revision: Revision
+    """The revision that the client last read. 409 if someone else has since touched the same
+    things, or the study has a new scan or was signed."""
+    edit: Edit
+
+
+class UndoRequest(Repeatable):
+    revision: Revision | None = None
+    """Which of one's own edits to undo; the last one if left out."""
+
+
+class History(Value):
+    revision: int
+    entries: list[HistoryEntry]
+
+
+@router.post("/edits", status_code=201)
+def record_edit(study_id: Number, body: EditRequest, lab: TheLab, person: Reader) -> Receipt:
+    """Once answered, the edit is on disk. Show the receipt's notices to the person."""
+    return editing.record_edit(
+        lab, study_id, person, body.edit, client_id=body.id.hex, base_revision=body.base_revision
+    )
+
+
+@router.get("/edits")
+def read_history(study_id: Number, lab: TheLab, person: Reader) -> History:
+    entries = worklist.history(lab, study_id, person)
+    return History(revision=len(entries), entries=entries)
+
+
+@router.post("/undo", status_code=201)
+def undo(study_id: Number, body: UndoRequest, lab: TheLab, person: Reader) -> Receipt:
+    return editing.undo(lab, study_id, person, client_id=body.id.hex, revision=body.revision)
+
+
+@router.post("/redo", status_code=201)
+def redo(study_id: Number, body: Repeatable, lab: TheLab, person: Reader) -> Receipt:
+    return editing.redo(lab, study_id, person, client_id=body.id.hex)

@@ -1,0 +1,83 @@
+"""Accounts, and a person's own API tokens."""
+
+from datetime import datetime
+
+from fastapi import APIRouter
+
+from overread.review.values import Line, Value
+from overread.services import accounts, credentials
+from overread.services.people import Person, Role
+from overread.web.access import Admin, Anyone, Number, TheLab
+
+router = APIRouter(tags=["accounts"])
+
+
+class NewUser(Value):
+    name: Line
+    full_name: Line = ""
+    password: str
+    roles: list[Role]
+
+
+class UserChange(Value):
+    """What is left out stays as it is."""
+
+    full_name: Line | None = None
+    roles: list[Role] | None = None
+    disabled: bool | None = None
+    password: str | None = None
+
+
+class TokenRequest(Value):
+    label: Line = ""
+
+
+class NewToken(Value):
+    token: str
+    """Shown only this once."""
+
+
+class Token(Value):
+    id: int
+    label: str
+    created_at: datetime
+
+
+@router.get("/me")
+def read_me(person: Anyone) -> Person:
+    return person
+
+
+@router.get("/users")
+def list_users(lab: TheLab, _: Anyone) -> list[Person]:
+    return accounts.list_users(lab)
+
+
+@router.post("/users", status_code=201)
+def add_user(body: NewUser, lab: TheLab, admin: Admin) -> Person:
+    return accounts.add_user(
+        lab, body.name, body.password, body.roles, full_name=body.full_name, by=admin.name
+    )
+
+
+@router.patch("/users/{name}")
+def change_user(name: str, body: UserChange, lab: TheLab, admin: Admin) -> Person:
+    return accounts.change_user(lab, name, by=admin.name, **dict(body))
+
+
+@router.get("/me/tokens")
+def list_tokens(lab: TheLab, person: Anyone) -> list[Token]:
+    tokens = credentials.list_tokens(lab, person)
+    return [Token.model_validate(token, from_attributes=True) for token in tokens]
+
+
+@router.post("/me/tokens", status_code=201)
+def create_token(body: TokenRequest, lab: TheLab, person: Anyone) -> NewToken:
+    return NewToken(
+        token=credentials.create_token(lab, person.name, label=body.label, by=person.name)
+    )
+
+
+@router.delete("/me/tokens/{token_id}", status_code=204)
+def revoke_token(token_id: Number, lab: TheLab, person: Anyone) -> None:
+    credentials.revoke_token(lab, person, token_id)

@@ -1,0 +1,151 @@
+"""Fixtures: a lab on each real database, with one user for each role and a client for each."""
+
+import shutil
+from uuid import uuid4
+
+import pytest
+from fastapi.testclient import TestClient
+
+from overread.formats import write_wfdb
+from overread.services import scan_job
+from overread.services.accounts import add_user
+from overread.services.credentials import create_token
+from overread.services.lab import Lab
+from overread.services.people import Role
+from overread.simulate import Pattern, Pause, Sinus, Vt, simulate
+from overread.store.scan_file import save_scan
+from overread.store.signal_file import convert
+from overread.web.app import create_app
+from tests.postgres import running_postgres
+from tests.review.building import scan_of_truth
+
+PASSWORD = "correct horse battery"
+USERS = {
+    "tech": Role.TECHNICIAN,
+    "tech2": Role.TECHNICIAN,
+    "doctor": Role.PHYSICIAN,
+    "admin": Role.ADMIN,
+}
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with running_postgres() as server:
+        yield server
+
+
+@pytest.fixture(scope="session", params=["sqlite", "postgresql"])
+def lab_template(request, tmp_path_factory):
+    """Migrating and hashing passwords are slow, so each test copies a lab that has done both."""
+    server = request.getfixturevalue("postgres") if request.param == "postgresql" else None
+    folder, database = tmp_path_factory.mktemp("lab"), server and server.new_database()
+    lab = Lab.open(folder, server and server.url(database))
+    for name, role in USERS.items():
+        add_user(lab, name, PASSWORD, [role], by="tests")
+    tokens = {name: create_token(lab, name, by="tests") for name in USERS}
+    lab.close()
+    return folder, server, database, tokens
+
+
+@pytest.fixture
+def lab(lab_template, tmp_path):
+    folder, server, database, _ = lab_template
+    shutil.copytree(folder, tmp_path / "lab")
+    lab = Lab.open(tmp_path / "lab", server and server.url(server.new_database(database)))
+    yield lab
+    lab.close()
+
+
+@pytest.fixture(scope="session")
+def shared_app():
+    return create_app(None)
+
+
+@pytest.fixture
+def client_for(shared_app, lab, lab_template):
+    """Gives a client with a user's API token, or with none for no name."""
+    shared_app.state.lab = lab
+
+    def client(name=None):
+        headers = {"Authorization": f"Bearer {lab_template[3][name]}"} if name else {}
+        return TestClient(shared_app, headers=headers)
+
+    return client
+
+
+@pytest.fixture(scope="session")
+def sample_record(tmp_path_factory):
+    """Ninety simulated seconds with a three-beat VT, a seven-beat VT and a pause of 3.5 s."""
+    steps = [Sinus(20), Pattern("NVVVN"), Sinus(20), Vt(7), Sinus(20), Pause(3.5), Sinus(20)]
+    simulation = simulate(steps, leads=("II", "V1"))
+    return write_wfdb(simulation.recording, tmp_path_factory.mktemp("record"), "sample"), simulation
+
+
+def upload(client, *paths, **fields):
+    files = [("files", (path.name, path.read_bytes())) for path in paths]
+    return client.post("/api/v1/studies", files=files, data=fields)
+
+
+def run_scan(lab, study_id, number=1):
+    """What a worker would do."""
+    scan_job.finish_scan(lab, study_id, number, scan_job.make_scan_file(lab, study_id, number))
+
+
+class StudyClient:
+    """One user's requests about one study. `get`, `post` and `edit` insist on success."""
+
+    def __init__(self, client, study_id):
+        self.client, self.id, self.url = client, study_id, f"/api/v1/studies/{study_id}"
+
+    def get(self, path="", **params):
+        return _json(self.client.get(self.url + path, params=params))
+
+    def post(self, path, **body):
+        return _json(self.try_post(path, **body))
+
+    def try_post(self, path, **body):
+        return self.client.post(self.url + path, json=body)
+
+    def edit(self, kind, **fields):
+        return _json(self.try_edit(kind, **fields))
+
+    def try_edit(self, kind, base_revision=None, id=None, **fields):
+        base = self.revision if base_revision is None else base_revision
+        edit = {"kind": kind, **fields}
+        return self.try_post("/edits", id=id or str(uuid4()), base_revision=base, edit=edit)
+
+    @property
+    def revision(self):
+        return self.get()["revision"]
+
+    def episodes(self, *kinds, view="current"):
+        return self.get("/episodes", kind=list(kinds), view=view)["episodes"]
+
+    def hand_over(self):
+        return self.post("/hand-over", revision=self.revision, all_seen=True)
+
+    def accept_statements(self):
+        keys = [statement["key"] for statement in self.get("/statements")["statements"]]
+        return self.edit("decide_statements", keys=keys, verdict="accepted")
+
+    def sign(self):
+        self.accept_statements()
+        return self.post("/sign", revision=self.revision)
+
+
+def _json(response):
+    assert response.is_success, response.text
+    return response.json()
+
+
+@pytest.fixture
+def study_as(lab, client_for, sample_record):
+    """Gives a user's client for the sample record, with the simulator's truth as its scan."""
+    header, simulation = sample_record
+    study_id = _json(upload(client_for("tech"), *header.parent.iterdir()))["studies"][0]["id"]
+    (folder,) = lab.folder.studies.iterdir()
+    files = lab.folder.study(folder.name)
+    convert(simulation.recording, files.signal)
+    save_scan(scan_of_truth(simulation), files.scan(1))
+    run_scan(lab, study_id)
+    return lambda name: StudyClient(client_for(name), study_id)
