@@ -25,3 +25,8 @@ class Heading:
     warnings: tuple[str, ...] = ()
     technician: str | None = None
     signature: Signature | None = None  # None makes the report preliminary
+
+
+def moment(at: datetime) -> str:
+    """In the zone that it was given in, and saying which."""
+    return at.strftime("%Y-%m-%d %H:%M %Z").strip()

@@ -14,7 +14,6 @@ class ShapeBurden(Value):
     beat_count: int
     percent: float
     """Of all beats."""
-    example_sample: int
 
 
 def beats_labelled(state: StudyState, label: Label) -> Beats:
@@ -26,13 +25,12 @@ def beats_labelled(state: StudyState, label: Label) -> Beats:
 def v_burden_by_shape(state: StudyState) -> list[ShapeBurden]:
     """The commonest first. Beats that belong to no template share the template -1."""
     beats = beats_labelled(state, Label.VENTRICULAR)
-    templates, firsts, counts = np.unique(beats.templates, return_index=True, return_counts=True)
+    templates, counts = np.unique(beats.templates, return_counts=True)
     return [
         ShapeBurden(
             template=templates[row],
             beat_count=counts[row],
             percent=100 * counts[row] / state.figures.beat_count,
-            example_sample=beats.samples[firsts[row]],
         )
         for row in np.argsort(-counts, kind="stable")
     ]

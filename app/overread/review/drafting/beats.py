@@ -49,12 +49,12 @@ def beat_drafts(state: StudyState) -> Iterator[Draft]:
     escapes = [label for label in _ESCAPES if counts[label.symbol]]
     if escapes:
         text = listed([count(counts[label.symbol], _ESCAPES[label]) for label in escapes])
-        yield Draft("escape_beats", f"{text}.", _first_of(escapes[-1], state))
+        yield Draft("escape_beats", f"{text}.", _example_of(escapes[-1], state))
     if paced_percent:
         text = (
             f"{count(counts[Label.PACED.symbol], 'paced beat')} ({share(paced_percent)} of beats)"
         )
-        yield Draft("paced_beats", f"{text}.", _first_of(Label.PACED, state))
+        yield Draft("paced_beats", f"{text}.", _example_of(Label.PACED, state))
     yield from _attributes(state)
 
 
@@ -66,7 +66,7 @@ def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Dr
         if subject in state.scan.assessed and not is_short(state):
             yield Draft(subject.value, f"No {name} premature beats.")
         return
-    text, evidence = count(beat_count, f"{name} premature beat"), _first_of(label, state)
+    text, evidence = count(beat_count, f"{name} premature beat"), _example_of(label, state)
     if not is_short(state):
         is_high = is_v and burden >= state.notes.thresholds.high_v_burden_percent
         text += f" ({share(burden)} of beats{', a high burden' * is_high})"
@@ -81,8 +81,6 @@ def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Dr
     text += f", with {listed(patterns)}." if patterns else "."
     if is_v:
         text += _shapes(state)
-        example = v_burden_by_shape(state)[0].example_sample
-        evidence = (example, example + 1)
     yield Draft(subject.value, text + BY_HAND * (subject not in state.scan.assessed), evidence)
 
 
@@ -120,6 +118,10 @@ def _attributes(state: StudyState) -> Iterator[Draft]:
         yield Draft("pre_excited_af", f"Pre-excited atrial fibrillation: {text}.", evidence)
 
 
-def _first_of(label: Label, state: StudyState) -> Evidence:
-    sample = int(beats_labelled(state, label).samples[0])
+def _example_of(label: Label, state: StudyState) -> Evidence:
+    """The middle beat of the class's commonest shape: the first is too often an artifact."""
+    beats = beats_labelled(state, label)
+    templates, counts = np.unique(beats.templates, return_counts=True)
+    alike = beats.samples[beats.templates == templates[counts.argmax()]]
+    sample = int(alike[len(alike) // 2])
     return sample, sample + 1

@@ -90,8 +90,11 @@ def _vt(longest: Episode, state: StudyState) -> Draft:
         # A strip that ends inside the run cannot show that it stopped.
         name = "" if is_short(state) else "non-sustained ventricular tachycardia"
         return _runs(longest, state, name)
-    more = f", {len(sustained):,} of them over {limit_s:g} s" * (len(table) > 1)
-    draft = _runs(longest, state, "sustained ventricular tachycardia", more)
+    if len(sustained) == len(table):
+        draft = _runs(longest, state, "sustained ventricular tachycardia")
+    else:
+        more = f", {len(sustained):,} of them sustained (over {limit_s:g} s)"
+        draft = _runs(longest, state, more=more)
     return replace(draft, evidence=range_of(_longest(EpisodeKind.VT, sustained, state)))
 
 

@@ -15,7 +15,7 @@ from overread.review.terrain import covered_between
 from overread.review.wording import BLOCK_NAMES, RHYTHM_NAMES, capitalised
 
 RHYTHM_KEY = "rhythm"
-EXAMPLE_S = 6
+EXAMPLE_S = 5
 HOOK_UP_MINUTES = 5  # the first are often restless
 THROUGHOUT_PERCENT = 99
 

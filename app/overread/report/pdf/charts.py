@@ -1,0 +1,217 @@
+"""The trends over the recording, and the histograms."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.beats import Label
+from overread.core.scan import Subject
+from overread.report.pdf.drawing import (
+    BLUE,
+    GREEN,
+    INK,
+    LABEL_COLOURS,
+    MUTED,
+    PAGE_WIDTH_MM,
+    PURPLE,
+    RULE,
+    VERMILION,
+    Drawing,
+    Drawn,
+)
+from overread.report.pdf.shapes import Examples
+from overread.review import minutes
+from overread.review.diary import diary_rows
+from overread.review.episodes import EpisodeKind
+from overread.review.state import StudyState
+from overread.review.terrain import covered_between
+
+AXIS_MM = 17
+TITLE_MM, TICKS_MM = 5, 5
+MOST_BINS = 300
+BIN_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 360, 1440)
+TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080, 43200)
+MOST_TICKS = 13
+LANE_MM = 3.6
+THINNEST_MM = 0.3
+HISTOGRAM_MM = (90, 32)
+QRS_EXAMPLES = 250
+
+_LANES = {
+    "VT, VF": ((EpisodeKind.VT, EpisodeKind.VF), VERMILION, Subject.V_BEATS),
+    "IVR": ((EpisodeKind.IVR,), VERMILION, None),
+    "SVT, S runs": ((EpisodeKind.SVT, EpisodeKind.S_RUN), BLUE, Subject.S_BEATS),
+    "AF, flutter": ((EpisodeKind.AF, EpisodeKind.FLUTTER), PURPLE, Subject.AF),
+    "AV block": ((EpisodeKind.AV_BLOCK,), INK, None),
+    "Pauses": ((EpisodeKind.PAUSE,), INK, Subject.PAUSES),
+    "Unreadable": ((EpisodeKind.NOISE,), MUTED, None),
+}
+_ECTOPY = (
+    (Label.VENTRICULAR, Subject.V_BEATS),
+    (Label.SUPRAVENTRICULAR, Subject.S_BEATS),
+)
+
+Numbers = NDArray[Any]
+
+
+class _Plot(Drawing):
+    """A drawing with a title, and a frame in which the data's own units are used."""
+
+    def __init__(
+        self, title: str, size_mm: tuple[float, float], left_mm: float, x_range: Sequence[float]
+    ) -> None:
+        super().__init__(*size_mm)
+        self.left_mm, self.right_mm = left_mm, self.width_mm - 3
+        self.bottom_mm = self.height_mm - TICKS_MM
+        self.x_range, self.y_top = x_range, 1.0
+        self.text(0, 1.8, title, colour=INK, bold=True)
+
+    def x(self, values: Any) -> Numbers:
+        return np.interp(values, self.x_range, (self.left_mm, self.right_mm))
+
+    def y(self, values: Any) -> Numbers:
+        return self.bottom_mm - (self.bottom_mm - TITLE_MM) * np.asarray(values) / self.y_top
+
+    def y_axis(self, highest: float, steps: int) -> None:
+        rough = max(highest, steps) / steps
+        power = 10 ** math.floor(math.log10(rough))
+        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+        self.y_top = max(math.ceil(highest / step), 1) * step
+        for value in range(0, int(self.y_top) + 1, step):
+            y = float(self.y(value))
+            self.rules([self.left_mm, y, self.right_mm, y])
+            self.text(self.left_mm - 1, y, f"{value:,}", "right")
+
+    def x_axis(self, ticks: Sequence[tuple[float, str]]) -> None:
+        for value, words in ticks:
+            x = float(self.x(value))
+            self.rules([x, TITLE_MM, x, self.bottom_mm + 0.8])
+            self.text(x, self.bottom_mm + 2.5, words, "center")
+
+    def bars(
+        self, edges: Numbers, lows: Any, highs: Numbers, colour: str, opacity: float = 1
+    ) -> None:
+        x, lows = self.x(edges), np.broadcast_to(lows, highs.shape)
+        tops = np.minimum(self.y(highs), self.y(lows) - THINNEST_MM)
+        corners = np.column_stack((x[:-1], tops, x[1:], self.y(lows)))
+        self.boxes(corners[highs > 0], colour, opacity)
+
+
+def trends(state: StudyState) -> list[Drawn]:
+    table, minute_edges = state.findings.minutes, state.findings.labels.minute_edges
+    size = next((n for n in BIN_MINUTES if len(table) <= n * MOST_BINS), BIN_MINUTES[-1])
+    firsts = np.arange(0, len(table), size)
+    edges = np.append(minute_edges[firsts], minute_edges[-1])
+    counts = np.add.reduceat(table["beats"], firsts)
+    lowest = np.fmin.reduceat(table["rate_bpm"][:, minutes.LOWEST], firsts)
+    highest = np.fmax.reduceat(table["rate_bpm"][:, minutes.HIGHEST], firsts)
+    beating = np.diff(edges) - covered_between(
+        edges[:-1], edges[1:], state.findings.terrain.beatless
+    )
+    mean = 60 * state.scan.sampling_rate_hz * counts.sum(axis=1) / np.maximum(beating, 1)
+    mean = np.where(
+        np.isfinite(highest) & (beating >= 10 * state.scan.sampling_rate_hz), mean, np.nan
+    )
+    per = "minute" if size == 1 else f"{size} minutes"
+
+    rate = _timeline(f"Heart rate per minute: the mean and the range in each {per}", 38, state)
+    rate.y_axis(np.nan_to_num(np.fmax(highest, mean)).max(), 5)
+    rate.bars(edges, np.nan_to_num(lowest), np.nan_to_num(highest), RULE, 0.8)
+    rate.line(rate.x((edges[:-1] + edges[1:]) / 2), rate.y(mean), INK, 0.3)
+    plots = [rate]
+    for label, subject in _ECTOPY:
+        values = counts[:, minutes.LABELS.index(label)]
+        if subject in state.scan.assessed or values.any():
+            plot = _timeline(f"{label.name.capitalize()} premature beats in each {per}", 22, state)
+            plot.y_axis(values.max(), 2)
+            plot.bars(edges, 0, values, LABEL_COLOURS[label])
+            plots.append(plot)
+    return [plot.finished() for plot in (*plots, _events(state))]
+
+
+def _timeline(title: str, height_mm: float, state: StudyState) -> _Plot:
+    plot = _Plot(title, (PAGE_WIDTH_MM, height_mm), AXIS_MM, (0, state.scan.sample_count))
+    clock, rate_hz = state.clock, state.scan.sampling_rate_hz
+    total_minutes = state.figures.duration_s / 60
+    step = next((n for n in TICK_MINUTES if total_minutes <= n * MOST_TICKS), TICK_MINUTES[-1])
+    start = clock.at(0)
+    offset = -(start.hour * 60 + start.minute + start.second / 60) % min(step, 1440)
+    ticks = []
+    for minute in np.arange(offset, total_minutes, step):
+        sample = round(minute * 60 * rate_hz)
+        words = clock.describe(sample + round(rate_hz)).removesuffix(" elapsed")[:-3]
+        ticks.append(
+            (sample, words.removesuffix(" 00:00") if "00:00" in words else words.split()[-1])
+        )
+    plot.x_axis(ticks)
+    return plot
+
+
+def _events(state: StudyState) -> _Plot:
+    tables = state.findings.tables
+    lanes = [
+        (
+            name,
+            np.concatenate(
+                [tables[k][["start", "stop"]].tolist() or np.empty((0, 2)) for k in kinds]
+            ),
+            colour,
+        )
+        for name, (kinds, colour, subject) in _LANES.items()
+        if subject in state.scan.assessed or any(len(tables[kind]) for kind in kinds)
+    ]
+    symptoms = [r.sample for r in diary_rows(state) if 0 <= r.sample < state.scan.sample_count]
+    if symptoms:
+        lanes.append(("Diary", np.column_stack((symptoms, symptoms)), GREEN))
+    plot = _timeline("Runs and events", TITLE_MM + TICKS_MM + LANE_MM * len(lanes), state)
+    for number, (name, ranges, colour) in enumerate(lanes):
+        top_mm = TITLE_MM + number * LANE_MM
+        plot.text(plot.left_mm - 1, top_mm + LANE_MM / 2, name, "right")
+        plot.rules([plot.left_mm, top_mm + LANE_MM, plot.right_mm, top_mm + LANE_MM])
+        x = np.unique(plot.x(ranges).round(1).reshape(-1, 2), axis=0)  # thousands may coincide
+        corners = [(a, top_mm + 0.6, max(b, a + THINNEST_MM), top_mm + LANE_MM - 0.6) for a, b in x]
+        plot.boxes(corners, colour)
+    return plot
+
+
+def histograms(state: StudyState, examples: Examples) -> list[Drawn]:
+    labels, rr_ms = state.findings.beats.labels, 1000 * state.findings.rr_s
+    ectopic = [label for label, _ in _ECTOPY]
+    follows_normal = np.roll(labels == Label.NORMAL.value, 1)
+    coupling = {label: rr_ms[(labels == label.value) & follows_normal] for label in ectopic}
+    features = {
+        label: examples.qrs_features(label, QRS_EXAMPLES)
+        for label in (Label.NORMAL, *ectopic, Label.PACED)
+    }
+    widths, sizes = ({label: pair[n] for label, pair in features.items()} for n in (0, 1))
+    return [
+        _histogram("RR interval (ms): beats", {Label.NORMAL: rr_ms}, np.arange(0, 2021, 20), 250),
+        _histogram("Coupling interval (ms): beats", coupling, np.arange(200, 1221, 20), 200),
+        _histogram("Approximate QRS width (ms): % of class", widths, np.arange(20, 251, 10), 40),
+        _histogram("QRS size (mV): % of class", sizes, np.arange(0, 5.11, 0.1), 1),
+    ]
+
+
+def _histogram(title: str, series: dict[Label, Numbers], edges: Numbers, tick_step: int) -> Drawn:
+    """The outer bins also hold whatever lies beyond them."""
+    plot = _Plot(title, HISTOGRAM_MM, 10, (edges[0], edges[-1]))
+    heights = {}
+    for label, values in series.items():
+        present = np.clip(values[np.isfinite(values)], edges[0], edges[-1])
+        if len(present):
+            scale = 100 / len(present) if title.endswith("class") else 1
+            heights[label] = np.histogram(present, edges)[0] * scale
+    first_tick = math.ceil(edges[0] / tick_step) * tick_step
+    plot.x_axis([(v, f"{v:,}") for v in range(first_tick, int(edges[-1]) + 1, tick_step)])
+    plot.y_axis(max((counts.max() for counts in heights.values()), default=0), 3)
+    for place, (label, counts) in enumerate(heights.items()):
+        plot.bars(edges, 0, counts, LABEL_COLOURS[label], 0.6)
+        if len(series) > 1:
+            x = plot.right_mm - 4 * (len(heights) - place - 1)
+            plot.text(x, 1.8, label.symbol, "right", LABEL_COLOURS[label], bold=True)
+    if not heights:
+        plot.text(plot.width_mm / 2, plot.height_mm / 2, "no such beats", "center")
+    return plot.finished()

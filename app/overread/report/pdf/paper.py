@@ -1,0 +1,104 @@
+"""ECG paper at true scale: the grid, the calibration pulse, traces and beat labels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.beats import Label
+from overread.core.recording import Recording
+from overread.report.pdf.drawing import INK, LABEL_COLOURS, MUTED, Drawing
+from overread.review.state import StudyState
+
+MM_PER_S = 25
+MM_PER_MV = 10
+SCALE = f"{MM_PER_S} mm/s, {MM_PER_MV} mm/mV"
+LEAD_IN_MM = 10  # holds the calibration pulse
+LABELS_MM = 5  # the height of the row of beat labels
+SQUARE_MM = 5
+LEAST_LABEL_GAP_MM = 8.5  # for an interval to fit between two beats' labels
+FINE_GRID, BOLD_GRID = "#f7dcd9", "#e9a9a2"
+RHYTHM_LEADS = ("ii", "mlii", "v1", "v5")  # where the rhythm shows best, in order
+
+Signal = NDArray[np.float32]
+
+
+def rhythm_rows(recording: Recording, most: int, wanted: Sequence[str] = ()) -> list[int]:
+    """The rows of the wanted leads that exist, or else of the best few."""
+    names = [lead.casefold() for lead in recording.leads]
+    chosen = [names.index(name.casefold()) for name in wanted if name.casefold() in names]
+    if chosen or len(names) <= most:
+        return chosen or list(range(len(names)))
+    preferred = [names.index(name) for name in RHYTHM_LEADS if name in names]
+    return list(dict.fromkeys([*preferred, *range(len(names))]))[:most]
+
+
+def draw_grid(drawing: Drawing, top_mm: float, height_mm: float) -> None:
+    right, bottom = drawing.width_mm, top_mm + height_mm
+    for step, colour, width_mm in ((1, FINE_GRID, 0.08), (SQUARE_MM, BOLD_GRID, 0.14)):
+        uprights = [(x, top_mm, x, bottom) for x in np.arange(0, right + 0.01, step)]
+        levels = [(0, y, right, y) for y in np.arange(top_mm, bottom + 0.01, step)]
+        drawing.rules(uprights + levels, colour, width_mm)
+
+
+def draw_pulse(drawing: Drawing, base_mm: float) -> None:
+    """One millivolt for 200 ms."""
+    top_mm = base_mm - MM_PER_MV
+    heights = [base_mm, base_mm, top_mm, top_mm, base_mm, base_mm]
+    drawing.line([0.5, 2, 2, 2 + 0.2 * MM_PER_S, 2 + 0.2 * MM_PER_S, 8.5], heights)
+
+
+def swing_mm(signal_mv: Signal) -> float:
+    present = signal_mv[np.isfinite(signal_mv)]
+    return float(np.ptp(present)) * MM_PER_MV if len(present) else 0
+
+
+def draw_trace(
+    drawing: Drawing, signal_mv: Signal, rate_hz: float, left_mm: float, zero_mm: float
+) -> None:
+    x = left_mm + np.arange(len(signal_mv)) * MM_PER_S / rate_hz
+    drawing.line(x, np.clip(zero_mm - MM_PER_MV * signal_mv, -1, drawing.height_mm + 1))
+
+
+def midrange_mv(signal_mv: Signal) -> float:
+    """The level to put in the middle of a row. An artifact too tall for any row is passed over."""
+    present = signal_mv[np.isfinite(signal_mv)]
+    if not len(present):
+        return 0
+    median_mv = np.median(present)
+    return float(np.clip([present.min(), present.max()], median_mv - 3, median_mv + 3).mean())
+
+
+def draw_beat_labels(
+    drawing: Drawing, state: StudyState, start_sample: int, stop_sample: int, y_mm: float
+) -> None:
+    """Each beat's symbol, and the interval in milliseconds between each two."""
+    findings, rate_hz = state.findings, state.scan.sampling_rate_hz
+    first, last = np.searchsorted(findings.beats.samples, (start_sample, stop_sample))
+    places = LEAD_IN_MM + (findings.beats.samples[first:last] - start_sample) * MM_PER_S / rate_hz
+    labels, intervals_s = findings.beats.labels[first:last], findings.rr_s[first:last]
+    for x, code, rr_s in zip(places, labels.tolist(), intervals_s, strict=True):
+        label = Label(code)
+        is_normal = label is Label.NORMAL
+        colour = INK if is_normal else LABEL_COLOURS[label]
+        drawing.text(x, y_mm, label.symbol, "center", colour, bold=not is_normal)
+        gap_mm = min(rr_s * MM_PER_S, x - LEAD_IN_MM)
+        if gap_mm >= LEAST_LABEL_GAP_MM:
+            drawing.text(x - gap_mm / 2, y_mm, f"{1000 * rr_s:.0f}", "center")
+
+
+def shade_unreadable(
+    drawing: Drawing,
+    state: StudyState,
+    start_sample: int,
+    stop_sample: int,
+    top_mm: float,
+    bottom_mm: float,
+) -> None:
+    ranges = np.clip(state.findings.terrain.unreadable, start_sample, stop_sample)
+    ranges = ranges[ranges[:, 0] < ranges[:, 1]]
+    edges = LEAD_IN_MM + (ranges - start_sample) * MM_PER_S / state.scan.sampling_rate_hz
+    for left, right in edges:
+        drawing.boxes([left, top_mm, right, bottom_mm], MUTED, opacity=0.14)
+        if right - left > 15:
+            drawing.text(left + 1, bottom_mm - 2, "unreadable")

@@ -1,0 +1,212 @@
+// The layout of the report. Every word and drawing arrives ready, as JSON, and stays data.
+#let report = json(bytes(sys.inputs.report))
+#let ink = rgb("#15181c")
+#let muted = rgb("#5b6470")
+#let rule = 0.4pt + rgb("#c9ced6")
+#let wash = rgb("#f3f5f7")
+#let alarm = rgb("#b3261e")
+#let caution = rgb("#8a5300")
+#let sheet = report.at("sheet", default: none)
+#let landscape = sheet != none and sheet.landscape
+#let signature = report.signature
+
+#let small(body) = text(size: 6.5pt, fill: muted, body)
+#let tag(colour, words) = box(
+  stroke: 0.6pt + colour,
+  radius: 1.5pt,
+  inset: (x: 2.5pt),
+  outset: (y: 1.8pt),
+  text(size: 0.82em, weight: "bold", fill: colour, words),
+)
+
+#let drawing(drawn) = box(width: drawn.width * 1mm, height: drawn.height * 1mm, {
+  set text(size: 6.5pt)
+  image(bytes(drawn.svg), format: "svg", width: 100%, height: 100%, fit: "stretch")
+  for (x, y, words, side, colour, bold) in drawn.texts {
+    let (shift, alignment) = (left: (0mm, left), center: (45mm, center), right: (90mm, right)).at(side)
+    let label = text(fill: rgb(colour), weight: if bold { "bold" } else { "regular" }, words)
+    place(top + left, dx: x * 1mm - shift, dy: y * 1mm - 2mm, box(
+      width: 90mm,
+      height: 4mm,
+      align(alignment + horizon, label),
+    ))
+  }
+})
+
+// Long names shrink rather than push the identifiers off the page.
+#let fitted(body) = layout(room => {
+  let needed = measure(body).width
+  if needed <= room.width { body } else { scale(room.width / needed * 100%, reflow: true, box(width: needed + 1pt, body)) }
+})
+
+#let header = {
+  let logo = if report.logo != none { image(bytes(report.logo), format: "svg", height: 8mm) }
+  grid(
+    columns: (3fr, 2fr, auto),
+    column-gutter: (3mm, if logo == none { 0mm } else { 3mm }),
+    align: (left + bottom, right + bottom, bottom),
+    stack(spacing: 1.8mm, fitted(text(size: 11pt, weight: "bold", report.name)), fitted(report.identifiers)),
+    stack(spacing: 1.8mm, fitted(text(weight: "bold", report.lab)), fitted({
+      if report.simulated { tag(caution, "SIMULATED") + h(1mm) }
+      if signature == none { tag(alarm, "PRELIMINARY") + h(1.5mm) }
+      report.title
+    })),
+    logo,
+  )
+  v(-0.4mm)
+  line(length: 100%, stroke: 0.7pt + ink)
+}
+
+#let footer = context small({
+  report.study
+  if signature == none [, not signed] else [, #signature.report, signed #signature.at]
+  [. Made with Overread, which is not a certified medical device.]
+  h(1fr)
+  counter(page).display("1 / 1", both: true)
+})
+
+#set document(title: report.title + ", " + report.study)
+#set text(font: "Noto Sans", size: 8.5pt, fill: ink, number-width: "tabular", lang: "en")
+#set par(leading: 0.55em, spacing: 0.75em)
+#let (short-side, long-side) = if report.paper == "a4" { (210mm, 297mm) } else { (215.9mm, 279.4mm) }
+#let side-margin = if landscape { (long-side - 260mm) / 2 } else { (short-side - 185mm) / 2 }
+#let body-height = (if landscape { short-side } else { long-side }) - 36mm
+#set page(
+  paper: report.paper,
+  flipped: landscape,
+  margin: (x: side-margin, top: 23mm, bottom: 13mm),
+  header: header,
+  header-ascent: 3mm,
+  footer: footer,
+  footer-descent: 3mm,
+)
+#show heading: it => block(above: 1.25em, below: 0.6em, sticky: true, text(size: 0.8em, weight: "bold", it.body))
+
+#let facts(rows, columns: 1, name-width: 7.4em) = grid(
+  columns: (name-width, 1fr) * columns,
+  row-gutter: 0.6em,
+  column-gutter: 1mm,
+  ..rows.map(((name, value)) => (text(fill: muted, name), value)).flatten(),
+)
+
+#let conclusions = {
+  [= Conclusions]
+  let tags = (call_now: tag(alarm, "CRITICAL"), read_today: tag(caution, "URGENT"))
+  let items = report.conclusions.filter(c => not c.denies).map(c => {
+    if c.urgency in tags { tags.at(c.urgency) + h(1.5mm) + text(weight: "bold", c.text) } else { c.text }
+  })
+  let denials = report.conclusions.filter(c => c.denies).map(c => c.text)
+  if denials.len() > 0 { items.push(denials.join(" ")) }
+  enum(spacing: 0.7em, ..items)
+  if report.symptoms.len() > 0 {
+    [= At symptoms]
+    list(spacing: 0.6em, ..report.symptoms)
+  }
+}
+
+#let remarks = {
+  if report.summary != "" {
+    [= Technician's summary]
+    report.summary
+  }
+  block(above: 1.2em, [*Not assessed:* #report.not_assessed])
+  for words in report.cautions { block(text(fill: caution, words)) }
+}
+
+#let signed = block(width: 100%, above: 1em, inset: 0.8em, fill: wash, radius: 2pt, breakable: false, {
+  if signature == none {
+    text(weight: "bold", fill: alarm)[Preliminary: no physician has signed this report.]
+  } else [Signed electronically by *#signature.physician* on #signature.at.]
+  if report.technician != none [ Edited by #report.technician.]
+})
+
+#let first-page = {
+  if signature != none and signature.amendment != "" {
+    block(width: 100%, inset: 0.7em, stroke: 0.7pt + caution, radius: 2pt, signature.amendment)
+  }
+  if landscape {
+    let details = facts(report.details, name-width: 6em)
+    grid(columns: (3fr, 4fr, 3fr), column-gutter: 6mm, details, conclusions + signed, remarks)
+  } else {
+    facts(report.details, columns: 2, name-width: 6em)
+    conclusions
+  }
+  if sheet != none {
+    block(above: 3mm, below: 1.5mm, drawing(sheet.drawing))
+    small(sheet.note)
+  } else {
+    let group(it) = [= #it.title] + facts(it.rows)
+    block(above: 1.2em, grid(columns: (1fr, 1fr), column-gutter: 4mm, inset: (y: 0.8em), stroke: (top: rule, bottom: rule), ..report.figures.map(group)))
+  }
+  if not landscape { remarks + signed }
+  block(small(report.limits))
+}
+
+// The type shrinks a little so that a busy study still has all of this on one page.
+#context {
+  let width = if landscape { 260mm } else { 185mm }
+  let fits(size) = measure(block(width: width, text(size: size, first-page))).height < body-height - 1mm
+  let size = (9pt, 8.5pt, 8pt, 7.5pt, 7pt, 6.5pt).find(fits)
+  text(size: if size == none { 7.5pt } else { size }, first-page)
+}
+
+#let data-table(it) = {
+  [= #it.title]
+  set text(size: if it.numeric { 7pt } else { 8pt })
+  let count = it.header.len()
+  let cells(row) = {
+    let rest = count - row.len()
+    if rest == 0 { return row }
+    row.slice(0, -1) + (table.cell(colspan: rest + 1, align: left, inset: (left: 4mm), text(fill: muted, row.last())),)
+  }
+  let is-total(y) = it.has_total and y == it.rows.len()
+  show table.cell: cell => if is-total(cell.y) { strong(cell) } else { cell }
+  table(
+    columns: if it.numeric { (17mm, 17mm) + (1fr,) * (count - 2) } else { (auto, 1fr, 2fr) },
+    align: (x, y) => (if it.numeric and x > 0 { right } else { left }) + (if y == 0 { bottom } else { top }),
+    inset: (x: 0.7mm, y: 1.1mm),
+    stroke: (x, y) => if y == 0 { (bottom: 0.6pt + ink) } else if is-total(y) { (top: rule) },
+    fill: (x, y) => if y > 0 and calc.even(y) { wash },
+    table.header(..it.header.map(name => text(size: 6.3pt, fill: muted, name))),
+    ..it.rows.map(cells).flatten(),
+  )
+  small(it.note)
+}
+
+#if sheet == none {
+  pagebreak()
+  [= Trends]
+  stack(spacing: 1mm, ..report.trends.map(drawing))
+  [= Histograms]
+  grid(columns: 2, column-gutter: 5mm, row-gutter: 2mm, ..report.histograms.map(drawing))
+
+  if report.templates.len() > 0 {
+    [= Main templates #h(2mm) #text(weight: "regular", small[25 mm/s, 10 mm/mV. The median of up to 15 beats, drawn over them.])]
+    let card(it) = stack(
+      spacing: 1.2mm,
+      drawing(it.drawing),
+      text(size: 7pt, weight: "bold", fill: rgb(it.colour), it.title),
+      small(it.count),
+    )
+    grid(columns: (1fr,) * 8, row-gutter: 3mm, ..report.templates.map(it => block(breakable: false, card(it))))
+  }
+  for it in report.tables { data-table(it) }
+
+  if report.strips.len() > 0 { [= Strips] }
+  for strip in report.strips {
+    block(above: 4mm, below: 1.5mm, sticky: true, text(size: 8pt, weight: "bold", strip.caption))
+    for row in strip.rows {
+      block(breakable: false, above: 1.5mm, stack(
+        spacing: 1mm,
+        drawing(row.drawing),
+        small(row.time + h(1fr) + [25 mm/s, 10 mm/mV; intervals in ms]),
+      ))
+    }
+  }
+}
+
+#for drawn in report.at("disclosure", default: (pages: ())).pages {
+  pagebreak()
+  [*Full disclosure* #h(2mm) #small(report.disclosure.note)]
+  block(above: 1mm, drawing(drawn))
+}

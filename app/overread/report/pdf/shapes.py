@@ -1,0 +1,106 @@
+"""The shapes of the beats: the main templates, and the QRS's width and size."""
+
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.beats import NO_TEMPLATE, Label
+from overread.core.recording import Recording
+from overread.report.pdf import paper
+from overread.report.pdf.drawing import INK, LABEL_COLOURS, Drawing
+from overread.review.state import StudyState
+from overread.review.wording import count
+
+BEFORE_S, AFTER_S = 0.3, 0.5
+MOST_LEADS = 2
+TEMPLATE_EXAMPLES = 15
+TEMPLATE_MM = (20, 45)  # at true scale, the width holds BEFORE_S + AFTER_S
+MOST_TEMPLATES = 8
+QRS_REACH_S = 0.14
+SLOPE_SPAN_S = 0.008
+SMOOTHING_S = 0.016
+ACTIVE_SHARE = 0.15  # of the steepest slope, above the beat's quiet level
+LONGEST_LULL_S = 0.02
+
+Windows = NDArray[np.float32]  # millivolts shaped (beats, leads, samples)
+
+
+class Examples:
+    """Reads a few evenly spread beats where there are too many to read them all."""
+
+    def __init__(self, state: StudyState, recording: Recording) -> None:
+        self.beats, self.recording = state.findings.beats, recording
+        self.leads = paper.rhythm_rows(recording, MOST_LEADS)
+        self.rate_hz = recording.sampling_rate_hz
+        self.before, self.after = round(BEFORE_S * self.rate_hz), round(AFTER_S * self.rate_hz)
+
+    def windows(self, chosen: NDArray[np.bool_], most: int) -> Windows:
+        """Each less its median. A lead with missing samples in a window is left flat there."""
+        samples = self.beats.samples[chosen]
+        picked = samples[np.linspace(0, len(samples) - 1, min(most, len(samples))).astype(int)]
+        read = [self.recording.read_mv(s - self.before, s + self.after)[self.leads] for s in picked]
+        windows = np.reshape(read, (len(picked), len(self.leads), self.before + self.after))
+        return np.nan_to_num(windows - np.median(windows, axis=2, keepdims=True))
+
+    def qrs_features(self, label: Label, most: int) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Widths in milliseconds, and peak-to-peak sizes in millivolts in the larger lead."""
+        windows = self.windows(self.beats.labels == label.value, most)
+        windows = windows[windows.any(axis=(1, 2))]
+        reach = round(QRS_REACH_S * self.rate_hz)
+        qrs = slice(self.before - reach, self.before + reach)
+        sizes_mv = np.ptp(windows[:, :, qrs], axis=2).max(axis=1)
+        return np.array([qrs_width_ms(w, qrs, self.rate_hz) for w in windows]), sizes_mv
+
+
+def qrs_width_ms(window_mv: NDArray[np.float32], qrs: slice, rate_hz: float) -> float:
+    """The stretch around the steepest slope in which the leads keep moving fast."""
+    span, smoothing = (max(round(s * rate_hz), 1) for s in (SLOPE_SPAN_S, SMOOTHING_S))
+    slope = np.abs(window_mv[:, span:] - window_mv[:, :-span]).sum(axis=0)
+    slope = np.convolve(slope, np.ones(smoothing), "same")
+    slope = np.maximum(slope - np.percentile(slope, 25), 0)[qrs]
+    active = np.flatnonzero(slope >= ACTIVE_SHARE * slope.max())
+    runs = np.split(active, np.flatnonzero(np.diff(active) > LONGEST_LULL_S * rate_hz) + 1)
+    run = next(run for run in runs if run[-1] >= slope.argmax())
+    return float(1000 * (run[-1] - run[0] + 1) / rate_hz)
+
+
+def templates(state: StudyState, examples: Examples) -> list[dict[str, Any]]:
+    """The commonest of each class, and then the next commonest, favouring V."""
+    beats, groups = state.findings.beats, []
+    for place, label in enumerate(Label):
+        numbers, counts = np.unique(
+            beats.templates[beats.labels == label.value], return_counts=True
+        )
+        for rank, row in enumerate(np.argsort(-counts, kind="stable")[:MOST_TEMPLATES].tolist()):
+            turn = rank / 3 if label is Label.VENTRICULAR else rank
+            groups.append((turn, place, label, int(numbers[row]), int(counts[row])))
+    cards = []
+    for *_, label, number, beat_count in sorted(sorted(groups)[:MOST_TEMPLATES], key=itemgetter(1)):
+        chosen = (beats.labels == label.value) & (beats.templates == number)
+        name = "ungrouped" if number == NO_TEMPLATE else f"template {number + 1}"
+        cards.append(
+            {
+                "title": f"{label.symbol}, {name}",
+                "colour": LABEL_COLOURS[label],
+                "count": count(beat_count, "beat"),
+                "drawing": _overlay(examples.windows(chosen, TEMPLATE_EXAMPLES), examples),
+            }
+        )
+    return cards
+
+
+def _overlay(windows: Windows, examples: Examples) -> dict[str, Any]:
+    width_mm, height_mm = TEMPLATE_MM
+    drawing = Drawing(width_mm, height_mm)
+    paper.draw_grid(drawing, 0, height_mm)
+    x = np.arange(windows.shape[2]) * paper.MM_PER_S / examples.rate_hz
+    medians_mv = np.median(windows, axis=0)
+    for place, median_mv in enumerate(medians_mv):
+        middle_mm = (place + 0.5) * height_mm / len(medians_mv)
+        zero_mm = middle_mm + paper.MM_PER_MV * paper.midrange_mv(median_mv)
+        for window_mv in windows[:, place]:
+            drawing.line(x, zero_mm - paper.MM_PER_MV * window_mv, "#aab1bb", 0.07)
+        drawing.line(x, zero_mm - paper.MM_PER_MV * median_mv, INK, 0.22)
+    return drawing.finished()
