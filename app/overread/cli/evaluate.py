@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from overread.cli.file_options import LeadsOption
+from overread.cli.progress import progress_bar
 from overread.core.errors import OverreadError
 
 if TYPE_CHECKING:
@@ -21,7 +23,7 @@ def evaluate(
     folder: Annotated[
         Path, typer.Argument(metavar="DIR", help="WFDB records, with .atr files or a labels.csv.")
     ],
-    more_records: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    more_records: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="NAME")] = None,
     method: Annotated[
         str | None, typer.Option(metavar="M", help="The method to run; overread if not given.")
     ] = None,
@@ -32,7 +34,7 @@ def evaluate(
         list[str] | None,
         typer.Option(metavar="NAME...", help="Only these, separated by spaces or commas."),
     ] = None,
-    leads: Annotated[str | None, typer.Option(metavar="I,II", help="Scan only these.")] = None,
+    leads: LeadsOption = None,
     beats_from: Annotated[
         str | None,
         typer.Option(metavar="EXT", help="Take beat positions from this annotation file, as atr."),
@@ -59,9 +61,6 @@ def evaluate(
 
     A record that cannot be scored is reported and the rest go on; the exit status is then 1.
     """
-    from rich.console import Console
-    from rich.progress import track
-
     from overread.analysis.methods import DEFAULT_METHOD, METHODS
     from overread.evaluation.folder import Options, find_records, score_records
     from overread.evaluation.page import disagreement_page
@@ -89,12 +88,11 @@ def evaluate(
         strips_per_kind=strips if html else 0,
     )
 
-    messages = Console(stderr=True)
-    scoring = score_records(chosen, options, jobs or os.cpu_count() or 1)
-    quiet = not messages.is_terminal
-    outcomes = list(
-        track(scoring, "Scoring", len(chosen), console=messages, transient=True, disable=quiet)
-    )
+    outcomes = []
+    with progress_bar("Scoring") as progress:
+        for outcome in score_records(chosen, options, jobs or os.cpu_count() or 1):
+            outcomes.append(outcome)
+            progress(len(outcomes) / len(chosen))
     results = {
         "method": None if annotations else options.method,
         "leads": options.leads,

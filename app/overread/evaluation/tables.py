@@ -38,6 +38,7 @@ class TextTable:
 def result_tables(results: Json) -> Iterator[TextTable]:
     """The detail first, so that a terminal ends on the totals."""
     records = results["records"]
+    yield from _artis_by_record(records)
     yield from _per_record("Beats by record", records, _PER_RECORD_FIGURES)
     yield from _per_record("Episodes by record", records, _PER_RECORD_EPISODES)
     if (krasteva := results["krasteva"]) and krasteva["atrial"]:
@@ -110,6 +111,19 @@ def _per_record(title: str, records: Json, wanted: dict[str, str]) -> Iterator[T
     if rows:
         headings = [text for figure in figures for text in (wanted[figure], "Se %", "+P %")]
         yield TextTable(title, ("Record", *headings), rows)
+
+
+def _artis_by_record(records: Json) -> Iterator[TextTable]:
+    """The columns of Table 2 in Artis, Moody and Mark."""
+    rows = []
+    for name, record in records.items():
+        if (artis := record.get("artis")) and artis["reference"]:
+            true = artis["true"]
+            counts = (true, artis["reported"] - true, artis["reference"] - true)
+            rows.append([name, *map(_cell, counts)])
+    if rows:
+        headings = ("Record", "S called S", "N called S", "S called N")
+        yield TextTable("As Artis counts, by record", headings, rows)
 
 
 def _rhythm(rhythm: Json) -> Iterator[TextTable]:

@@ -19,7 +19,7 @@ DOMINANT_EVENTS, RECENT_EVENTS = 4, 6
 VENTRICULAR_WIDTH_RATIO = 1.5
 # The paper gives no values for these.
 MOST_DISTANCE = 5.0
-SIMILAR_DISTANCE = 7.0
+SIMILAR_DISTANCE = 6.0
 LEAST_DEVIATION = 0.10  # of the feature's own scale; one event alone has no deviation
 
 Vector = NDArray[np.float64]
@@ -80,7 +80,8 @@ class MorphologyClassifier:
         self._recent.append(cluster.number)
         if cluster.identity == Identity.UNKNOWN:
             cluster.identity = self._identify(cluster, is_premature)
-        if cluster.identity == Identity.SUPRAVENTRICULAR:
+        has_a_mean = len(cluster.members) >= DOMINANT_EVENTS  # or one noisy beat would set the bar
+        if cluster.identity == Identity.SUPRAVENTRICULAR and has_a_mean:
             widest_s = np.fmax(self._widest_supraventricular_s, cluster.width_estimate_s)
             self._widest_supraventricular_s = widest_s
         return cluster

@@ -6,7 +6,7 @@ from overread.analysis.published.mark_moody.events import LOOK_AHEAD_S, Event, d
 from overread.analysis.published.mark_moody.tape import Tape
 
 # The paper gives no values for these.
-THRESHOLD_SHARE = 0.35  # of the variation in recent beats
+THRESHOLD_SHARE = 0.4  # of the variation in recent beats
 SECONDARY_SHARE = 0.5  # of the threshold
 LOWEST_THRESHOLD_UV = 80
 RECENT_BEATS = 8

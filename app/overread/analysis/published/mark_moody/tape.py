@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-DETECTOR_WINDOW_S = 0.04
+DETECTOR_WINDOW_S = 0.05
 FLAT_WINDOW_S = 0.02
 _LARGEST_MV = 1000.0
 

@@ -1,0 +1,79 @@
+"""Each method on real records, end to end and over whole records, with a 150 ms match window.
+
+The papers' figures stand beside the floors. docs/accuracy.md explains the differences.
+"""
+
+import pytest
+
+from overread.analysis import scan
+from overread.analysis.published.artis import label_runs
+from overread.analysis.published.artis_pattern import label_pattern
+from overread.analysis.published.own_stages import intervals_s, relabelled
+from overread.evaluation.folder import Options, find_records, score_records, score_scan
+from overread.evaluation.results import summarise
+from overread.formats import read
+from tests.shared_data import data_path
+
+# The 14 of Artis's 19 records that became public. Nothing is fitted on them.
+ARTIS_RECORDS = (800, 801, 806, 809, 823, 840, 846, 847, 850, 851, 854, 855, 873, 882)
+
+
+def results(database, method, *records):
+    chosen = find_records(data_path(database), [str(record) for record in records])
+    outcomes = score_records(chosen, Options(method=method, whole_records=True))
+    return summarise({outcome.name: outcome.score for outcome in outcomes})
+
+
+@pytest.fixture(scope="module")
+def artis_stages():
+    """Each stage's results, from one detection of the beats."""
+    scores = {"aristotle": {}, "artis-pattern": {}, "artis": {}}
+    for record in ARTIS_RECORDS:
+        header = data_path(f"svdb/{record}.hea")
+        found = scan(read(header), method="aristotle")
+        for method, rule in zip(scores, (None, label_pattern, label_runs), strict=True):
+            if rule:
+                found = relabelled(found, method, rule(intervals_s(found), found.beats.labels))
+            scores[method][record] = score_scan(found, header.with_suffix(".atr")).score
+    return {method: summarise(records) for method, records in scores.items()}
+
+
+@pytest.mark.parametrize(
+    ("method", "se_range", "least_ppv"),
+    [
+        ("aristotle", (26, 38), 92),  # Table 3: 32.8 / 97.1
+        ("artis-pattern", (44, 62), 84),  # 44.3 / 91.3
+        ("artis", (77, 91), 84),  # 77.7 / 91.1
+    ],
+)
+def test_artiss_three_stages_on_its_own_records(artis_stages, method, se_range, least_ppv):
+    figure = artis_stages[method]["gross"]["artis"]
+    assert se_range[0] <= figure["se"] <= se_range[1]
+    assert figure["ppv"] >= least_ppv
+
+
+@pytest.mark.parametrize(
+    ("record", "before", "after"), [(809, 8, 101), (840, 8, 44), (846, 13, 20)]
+)
+def test_only_the_run_detector_finds_the_long_runs_of_table_2(artis_stages, record, before, after):
+    assert artis_stages["artis-pattern"]["records"][record]["artis"]["found"] <= before + 5
+    assert artis_stages["artis"]["records"][record]["artis"]["found"] >= 0.85 * after
+
+
+def test_krasteva_on_24_of_its_48_records():
+    figure = results("mitdb", "krasteva")["krasteva"]
+    assert figure["se"] >= 80  # 92.2
+    assert figure["sp"] >= 96  # 96
+
+
+def test_mark_moody_finds_the_pvcs_of_record_208():
+    figure = results("mitdb", "mark-moody", 208)["gross"]["v"]
+    assert figure["found"] >= 878  # Figure 3: 878 of 987
+    assert figure["ppv"] >= 85
+
+
+@pytest.mark.parametrize("record", [109, 118])
+def test_mark_moody_takes_bundle_branch_block_for_the_normal_beat(record):
+    matrix = results("mitdb", "mark-moody", record)["gross"]["matrix"]
+    assert matrix["N"]["N"] >= 0.95 * sum(matrix["N"].values())  # Figure 3: 1,906 of 1,998
+    assert matrix["V"]["N"] <= 0.1 * sum(matrix["V"].values())  # 24 of 253
