@@ -8,10 +8,12 @@ from overread.analysis.methods import DEFAULT_METHOD
 from overread.core.errors import CannotScan, MissingInformation, UnreadableFile
 from overread.core.recording import Recording
 from overread.formats import files_of, find_recordings, read, write_wfdb
+from overread.formats.existing_labels import find_labels
 from overread.review.details import StudyDetails
 from overread.review.notes import DiaryEntry, Notes
 from overread.review.values import Line, Value
 from overread.services.audit import audit
+from overread.services.file_labels import FILE_LABELS, require_labels
 from overread.services.journal import copy_details
 from overread.services.lab import Lab
 from overread.services.people import READERS, Person
@@ -29,7 +31,7 @@ SIMULATED_IDENTIFIER = "SIMULATED"  # what `overread simulate` writes as the pat
 
 class IntakeOptions(Value):
     method: Line = DEFAULT_METHOD
-    """One of `/methods`."""
+    """One of `/methods`, or `annotations` to review the beat labels that came with the file."""
     leads: list[Line] | None = None
     """The channels to read as ECG leads, where not all are wanted or none is recognised."""
     fs: float | None = None
@@ -73,6 +75,8 @@ def _read_and_check(entry: Path, options: IntakeOptions) -> Recording:
     recording.read_mv(0, PROBE_SAMPLES)
     recording.read_mv(recording.sample_count - PROBE_SAMPLES, recording.sample_count)
     check_request(options.method, recording.leads, ())
+    if options.method == FILE_LABELS:
+        require_labels(entry, recording)
     return recording
 
 
@@ -80,8 +84,8 @@ def _create_study(
     lab: Lab, person: Person, entry: Path, recording: Recording, options: IntakeOptions
 ) -> int:
     files, parts = lab.folder.study(new_name()), files_of(entry)
-    annotations = [p for p in entry.parent.iterdir() if p.stem == entry.stem and p.is_file()]
-    for path in {*parts, *(annotations if entry.suffix.lower() == ".hea" else ())}:
+    labels = find_labels(entry, recording)
+    for path in {*parts, labels.file if labels else entry}:
         keep_copy(path, files.upload)
     sha256, details = _content_sha256(parts), StudyDetails.from_recording(recording)
     diary = {

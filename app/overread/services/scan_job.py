@@ -7,15 +7,17 @@ import traceback
 from overread import analysis
 from overread.analysis.blocks import part_of
 from overread.core.errors import OverreadError
-from overread.core.scan import Progress
+from overread.core.scan import Progress, Scan
 from overread.formats import read
+from overread.services.file_labels import FILE_LABELS, labels_as_scan
 from overread.services.journal import changing
 from overread.services.lab import Lab
 from overread.services.scans import append_adoption
 from overread.services.studies import require_study
+from overread.store.files import StudyFiles
 from overread.store.scan_file import load_scan, save_scan
 from overread.store.signal_file import SignalFile, convert
-from overread.store.tables import ScanRow, ScanStatus, Stage
+from overread.store.tables import ScanRow, ScanStatus, Stage, StudyRow
 
 CONVERSION_SHARE = 0.2  # of the progress bar
 PROGRESS_INTERVAL_S = 0.5
@@ -32,16 +34,7 @@ def make_scan_file(lab: Lab, study_id: int, number: int) -> str | None:
         return None
     try:
         progress(0)
-        if not files.signal.exists():
-            uploaded = read(files.upload / row.file_name, **row.read_options)
-            convert(uploaded, files.signal, part_of(progress, 0, CONVERSION_SHARE))
-        scan = analysis.scan(
-            SignalFile(files.signal).recording(),
-            method=request.method,
-            leads=request.leads or None,
-            progress=part_of(progress, CONVERSION_SHARE, 1),
-        )
-        save_scan(scan, files.scan(number))
+        save_scan(_scan(row, request, files, progress), files.scan(number))
     except OverreadError as error:
         return str(error)
     except OSError as error:
@@ -54,6 +47,22 @@ def make_scan_file(lab: Lab, study_id: int, number: int) -> str | None:
             f"The scanner failed on this recording ({type(error).__name__}); see the server's log."
         )
     return None
+
+
+def _scan(row: StudyRow, request: ScanRow, files: StudyFiles, progress: Progress) -> Scan:
+    entry = files.upload / row.file_name
+    if not files.signal.exists():
+        convert(
+            read(entry, **row.read_options), files.signal, part_of(progress, 0, CONVERSION_SHARE)
+        )
+    if request.method == FILE_LABELS:
+        return labels_as_scan(entry, read(entry, **row.read_options))
+    return analysis.scan(
+        SignalFile(files.signal).recording(),
+        method=request.method,
+        leads=request.leads or None,
+        progress=part_of(progress, CONVERSION_SHARE, 1),
+    )
 
 
 def finish_scan(lab: Lab, study_id: int, number: int, problem: str | None) -> None:

@@ -11,6 +11,7 @@ from overread.review.operations import AdoptScan
 from overread.services.audit import audit
 from overread.services.editing import require_editor
 from overread.services.errors import NotFound, WrongStage
+from overread.services.file_labels import FILE_LABELS
 from overread.services.journal import Journal, Receipt, changing
 from overread.services.lab import Lab
 from overread.services.people import READERS, Person
@@ -19,7 +20,7 @@ from overread.store.tables import ScanRow, ScanStatus, Stage, StudyRow
 
 
 def check_request(method: str, available: Sequence[str], chosen: Sequence[str]) -> None:
-    if method not in METHODS:
+    if method not in METHODS and method != FILE_LABELS:
         raise CannotScan(f"There is no method {method}; choose from {', '.join(METHODS)}.")
     if unknown := [lead for lead in chosen if lead not in available]:
         raise CannotScan(

@@ -1,0 +1,148 @@
+"""Every route against every role. A new route fails here until it is in the table."""
+
+import re
+
+import pytest
+
+from overread.services.credentials import setup_secret
+from overread.services.lab import Lab
+from overread.web.app import whole_schema
+from tests.labs import PASSWORD
+
+OPEN = {None, "tech", "doctor", "admin"}
+ANYONE, READERS, PHYSICIAN, ADMIN = OPEN - {None}, {"tech", "doctor"}, {"doctor"}, {"admin"}
+STUDY, SCREEN = "/api/v1/studies/{study_id}", "/internal/studies/{study_id}"
+
+WHO_MAY = {
+    "GET /internal/session": OPEN,
+    "POST /internal/session": OPEN,
+    "POST /internal/setup": OPEN,
+    "DELETE /internal/session": ANYONE,
+    "GET /api/v1/me": ANYONE,
+    "GET /api/v1/me/tokens": ANYONE,
+    "POST /api/v1/me/tokens": ANYONE,
+    "DELETE /api/v1/me/tokens/{token_id}": ANYONE,
+    "GET /api/v1/methods": ANYONE,
+    "GET /api/v1/users": ANYONE,
+    "POST /api/v1/users": ADMIN,
+    "PATCH /api/v1/users/{name}": ADMIN,
+    "POST /api/v1/uploads": READERS,
+    "GET /api/v1/uploads/{upload_id}": READERS,
+    "DELETE /api/v1/uploads/{upload_id}": READERS,
+    "PUT /api/v1/uploads/{upload_id}/files/{name}": READERS,
+    "POST /api/v1/uploads/{upload_id}/finish": READERS,
+    "POST /internal/demo": READERS,
+    "POST /internal/physionet": READERS,
+    "GET /api/v1/studies": READERS,
+    "POST /api/v1/studies": READERS,
+    f"GET {STUDY}": READERS,
+    f"PUT {STUDY}/assignment": READERS,
+    f"POST {STUDY}/scans": READERS,
+    f"POST {STUDY}/scans/{{number}}/adopt": READERS,
+    f"GET {STUDY}/signal": READERS,
+    f"GET {STUDY}/beats": READERS,
+    f"GET {STUDY}/episodes": READERS,
+    f"GET {STUDY}/summary": READERS,
+    f"GET {STUDY}/diary": READERS,
+    f"GET {STUDY}/annotations": READERS,
+    f"GET {STUDY}/edits": READERS,
+    f"POST {STUDY}/edits": READERS,
+    f"POST {STUDY}/undo": READERS,
+    f"POST {STUDY}/redo": READERS,
+    f"GET {STUDY}/checklist": READERS,
+    f"POST {STUDY}/hand-over": READERS,
+    f"POST {STUDY}/close": READERS,
+    f"POST {STUDY}/reopen": READERS,
+    f"GET {STUDY}/statements": READERS,
+    f"GET {STUDY}/reports/{{number}}": READERS,
+    f"POST {STUDY}/return": PHYSICIAN,
+    f"POST {STUDY}/sign": PHYSICIAN,
+    f"POST {STUDY}/amend": PHYSICIAN,
+    f"POST {SCREEN}/visit": READERS,
+    f"GET {SCREEN}/coverage": READERS,
+}
+
+
+def test_the_table_lists_every_route():
+    paths = whole_schema()["paths"]
+    assert {f"{verb.upper()} {path}" for path in paths for verb in paths[path]} == set(WHO_MAY)
+
+
+@pytest.mark.parametrize("user", sorted(OPEN, key=str))
+def test_each_route_admits_exactly_its_roles(user, client_for, monkeypatch):
+    monkeypatch.setattr(
+        "overread.services.intake.demo", lambda: 1 / 0
+    )  # slow, and beside the point
+    client, statuses = client_for(user), {}
+    for route in WHO_MAY:
+        verb, path = route.split()
+        try:
+            status = client.request(verb, re.sub(r"\{\w+\}", "999", path)).status_code
+        except ZeroDivisionError:
+            status = 201
+        statuses[route] = status if status in (401, 403) else "admitted"
+    refusal = 401 if user is None else 403
+    assert statuses == {r: "admitted" if user in who else refusal for r, who in WHO_MAY.items()}
+
+
+def test_only_a_physician_settles_statements(study_as):
+    tech = study_as("tech")
+    tech.hand_over()
+    assert (
+        tech.try_edit("decide_statements", keys=["rhythm"], verdict="accepted").status_code == 403
+    )
+
+
+def sign_in(client, name="tech", password=PASSWORD):
+    return client.post("/internal/session", json={"name": name, "password": password})
+
+
+def test_a_session_needs_its_csrf_token_and_ends_at_sign_out(client_for):
+    client = client_for()
+    answer = sign_in(client)
+    assert "httponly" in answer.headers["set-cookie"].lower()
+    cookies, token = dict(client.cookies), {"X-CSRF-Token": answer.json()["csrf_token"]}
+    assert client.get("/api/v1/studies").status_code == 200
+    assert client.post("/api/v1/uploads").status_code == 403
+    assert client.post("/api/v1/uploads", headers={"X-CSRF-Token": "wrong"}).status_code == 403
+    foreign = token | {"Origin": "https://elsewhere.example"}
+    assert client.post("/api/v1/uploads", headers=foreign).status_code == 403
+    assert client.post("/api/v1/uploads", headers=token).status_code == 201
+    client.delete("/internal/session", headers=token)
+    client.cookies.update(cookies)
+    assert client.get("/api/v1/studies").status_code == 401
+
+
+def test_a_wrong_name_and_a_wrong_password_look_alike(client_for):
+    answers = sign_in(client_for(), password="wrong"), sign_in(client_for(), name="nobody")
+    assert [answer.status_code for answer in answers] == [401, 401]
+    assert answers[0].json() == answers[1].json()
+
+
+def test_a_revoked_token_and_a_disabled_account_are_shut_out_at_once(client_for):
+    tech, other, admin = map(client_for, ("tech", "tech2", "admin"))
+    (token,) = tech.get("/api/v1/me/tokens").json()
+    assert other.delete(f"/api/v1/me/tokens/{token['id']}").status_code == 404
+    tech.delete(f"/api/v1/me/tokens/{token['id']}")
+    admin.patch("/api/v1/users/tech2", json={"disabled": True})
+    assert [client.get("/api/v1/me").status_code for client in (tech, other)] == [401, 401]
+    assert sign_in(client_for(), "tech2").status_code == 401
+
+
+def test_the_last_administrator_stays_one(client_for):
+    refused = client_for("admin").patch("/api/v1/users/admin", json={"roles": ["physician"]})
+    assert "at least one administrator" in refused.json()["detail"]
+
+
+def test_the_first_link_creates_one_administrator_with_any_roles(shared_app, client_for, tmp_path):
+    client = client_for()
+    lab = shared_app.state.lab = Lab.open(tmp_path / "new")
+    account = {"name": "first", "password": PASSWORD, "roles": ["technician", "physician"]}
+    secret = setup_secret(lab)
+    assert client.post("/internal/setup", json={**account, "secret": "guess"}).status_code == 403
+    made = client.post("/internal/setup", json={**account, "secret": secret}).json()
+    assert made["user"]["roles"] == ["technician", "physician", "admin"]
+    again = {**account, "name": "second", "secret": secret}
+    assert client.post("/internal/setup", json=again).status_code == 403
+    assert setup_secret(lab) is None
+    lab.close()
