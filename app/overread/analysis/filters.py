@@ -60,7 +60,7 @@ class Smoother:
 
 
 def resampler(from_hz: float, to_hz: float, cutoff_hz: float) -> Smoother:
-    """A windowed-sinc resampler. It takes a simple ratio of rates, within about 1% of that asked."""
+    """A windowed-sinc resampler. It takes a simple ratio of rates, within 1% of that asked."""
     period = max(_LONGEST_PERIOD, ceil(_LONGEST_PERIOD * from_hz / to_hz / 4))
     return Smoother(
         lambda offsets: np.sinc(2 * min(cutoff_hz / from_hz, 0.4) * offsets),

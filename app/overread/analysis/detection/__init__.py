@@ -1,21 +1,17 @@
-"""Where the beats are, and where the signal cannot be read."""
+"""Where the beats are, where the signal cannot be read, and where the ventricles fibrillate."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from overread.analysis.blocks import map_blocks
-from overread.analysis.detection.conditioning import CELL, WorkingSignal, normalise
-from overread.analysis.detection.ranges import joined, true_ranges
-from overread.analysis.filters import hann_smoother
+from overread.analysis.detection.evidence import gather_evidence
+from overread.analysis.detection.network import Network, shipped_network
+from overread.analysis.detection.ranges import counts_inside
+from overread.analysis.detection.verdict import Verdict
 from overread.core.recording import Recording
 from overread.core.scan import Progress, ignore_progress
-from overread.core.spans import Span, SpanKind
-
-BLOCK_CELLS = 600
-MARGIN_CELLS = 20
+from overread.core.spans import Span
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -31,45 +27,27 @@ def detect(
     progress: Progress = ignore_progress,
     *,
     beat_samples: NDArray[np.int64] | None = None,
+    network: Network | None = None,
 ) -> Detection:
-    """Find the beats on all leads together."""
-    signal = WorkingSignal(recording)
-    usual = signal.survey()
+    """Find the beats on all leads together.
 
-    def extent(first: int) -> tuple[int, int]:
-        last = min(first + BLOCK_CELLS, signal.cell_count)
-        return (first - MARGIN_CELLS) * CELL, (last + MARGIN_CELLS) * CELL
-
-    def analyse(first: int, recorded_mv: NDArray[np.float32]) -> tuple[NDArray[np.int64], ...]:
-        start, stop = extent(first)
-        filtered = signal.filter(recorded_mv, start, stop)
-        leads = normalise(filtered, usual)
-        band = hann_smoother(4).smooth(leads) - hann_smoother(10).smooth(leads)
-        energy = hann_smoother(12).smooth(band**2)
-        cells = np.sort(energy.reshape(len(energy), -1, CELL), axis=2)
-        weights = 1 / (cells[..., CELL // 3] / (np.median(cells[..., -1]) + 1e-9) + 0.01) ** 2
-        weights = np.repeat(weights / weights.sum(axis=0), CELL, axis=1)
-        height = np.sqrt((energy * weights).sum(axis=0))
-        tops = np.pad(height.reshape(-1, CELL).max(axis=1), 4, mode="edge")
-        level = np.repeat(np.median(sliding_window_view(tops, 9), axis=1), CELL)
-        peaks = np.flatnonzero((height[1:-1] > height[:-2]) & (height[1:-1] >= height[2:])) + 1
-        peaks = peaks[(peaks >= MARGIN_CELLS * CELL) & (peaks < len(height) - MARGIN_CELLS * CELL)]
-        peaks = peaks[height[peaks] > np.maximum(0.3 * level[peaks], 0.01)]
-        peaks = peaks[height[peaks] >= height[peaks[:, None] + np.arange(-28, 29)].max(axis=1)]
-        peaks = peaks[height[peaks] > 0.5 * height[peaks[:, None] + np.arange(-46, 0)].max(axis=1)]
-        return peaks + start, true_ranges(~filtered.present.any(axis=0)) + start
-
-    firsts = range(0, signal.cell_count, BLOCK_CELLS)
-    found = list(map_blocks(firsts, lambda at: signal.read_mv(*extent(at)), analyse, progress))
-    peaks, gaps = (
-        np.rint(np.concatenate(parts) * signal.step).astype(np.int64)
-        for parts in zip(*found, strict=True)
-    )
-    peaks = peaks[peaks < recording.sample_count] if beat_samples is None else beat_samples
-    gaps = joined(gaps.clip(0, recording.sample_count))
+    Given `beat_samples` are trusted: they come back as they are, with the spans that hold none.
+    """
+    network = network or shipped_network()
+    evidence = gather_evidence(recording, network, progress)
+    verdict = Verdict(evidence, recording)
+    spans = verdict.spans()
+    if beat_samples is None:
+        beat_samples = evidence.samples[verdict.beats]
+        probability = evidence.probability[verdict.beats]
+    else:
+        ranges = np.array([(s.start_sample, s.stop_sample) for s in spans], dtype=np.int64)
+        held = counts_inside(beat_samples, ranges.reshape(-1, 2))
+        spans = [span for span, count in zip(spans, held, strict=True) if not count]
+        probability = np.ones(len(beat_samples), dtype=np.float32)
     return Detection(
-        beat_samples=peaks,
-        beat_probability=np.ones(len(peaks), dtype=np.float32),
-        spans=tuple(Span(SpanKind.NO_SIGNAL, a, b) for a, b in gaps.tolist() if b - a > 4),
-        model_versions={},
+        beat_samples=beat_samples,
+        beat_probability=probability,
+        spans=tuple(spans),
+        model_versions={"detector": network.version},
     )

@@ -3,7 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from overread.core.spans import covered_before
+
 Ranges = NDArray[np.int64]
+NO_RANGES: Ranges = np.empty((0, 2), dtype=np.int64)
 
 
 def true_ranges(mask: NDArray[np.bool_]) -> Ranges:
@@ -14,10 +17,12 @@ def lengths(ranges: Ranges) -> NDArray[np.int64]:
     return ranges[:, 1] - ranges[:, 0]
 
 
-def joined(ranges: Ranges, widest_gap: float = 0) -> Ranges:
-    """The union of ranges given in any order, also across gaps no wider than this."""
+def union(*parts: Ranges, widest_gap: float = 0) -> Ranges:
+    """All the ranges, given in any order, joined across gaps no wider than this."""
+    ranges = np.concatenate(parts)
+    ranges = ranges[lengths(ranges) > 0]
     if not len(ranges):
-        return ranges
+        return NO_RANGES
     ranges = ranges[np.argsort(ranges[:, 0], kind="stable")]
     reached = np.maximum.accumulate(ranges[:, 1])
     apart = ranges[1:, 0] - reached[:-1] > widest_gap
@@ -29,10 +34,24 @@ def without(ranges: Ranges, removed: Ranges) -> Ranges:
     edges = np.union1d(ranges, removed)
     kept = np.searchsorted(ranges.ravel(), edges[:-1], side="right") % 2 == 1
     kept &= np.searchsorted(removed.ravel(), edges[:-1], side="right") % 2 == 0
-    return joined(np.column_stack((edges[:-1][kept], edges[1:][kept])))
+    return union(np.column_stack((edges[:-1][kept], edges[1:][kept])))
 
 
 def members(ranges: Ranges) -> NDArray[np.int64]:
     """Every position in the ranges."""
     counts = lengths(ranges)
     return np.arange(counts.sum()) + np.repeat(ranges[:, 1] - np.cumsum(counts), counts)
+
+
+def common(first: Ranges, second: Ranges) -> Ranges:
+    return without(first, without(first, second))
+
+
+def counts_inside(positions: NDArray[np.int64], ranges: Ranges) -> NDArray[np.int64]:
+    """How many of the sorted positions lie in each range."""
+    return lengths(np.searchsorted(positions, ranges))
+
+
+def overlaps(ranges: Ranges, others: Ranges) -> NDArray[np.int64]:
+    """How much of each range the others cover."""
+    return lengths(covered_before(ranges, others))

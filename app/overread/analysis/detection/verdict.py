@@ -1,0 +1,189 @@
+"""From the evidence to beats and spans. The rules here keep lost signal and pauses apart."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.analysis.detection.evidence import Evidence
+from overread.analysis.detection.ranges import (
+    Ranges,
+    counts_inside,
+    lengths,
+    overlaps,
+    true_ranges,
+    union,
+    without,
+)
+from overread.core.recording import Recording
+from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, Span, SpanKind, inside
+
+# Probabilities. A span grows from where the network is sure to where it stops thinking so.
+BEAT = 0.5
+DOUBTFUL_BEAT = 0.3
+SURE_BEAT = 0.9
+VF_SURE, VF_LIKELY, VF_POSSIBLE = 0.8, 0.4, 0.25
+NOISE_SURE, NOISE_LIKELY, NOISE_POSSIBLE = 0.8, 0.5, 0.35
+
+REFRACTORY_S = 0.18
+SHORTEST_VF_S = 3.0
+SHORTEST_SURE_VF_S = 1.5
+SHORTEST_VF_PIECE_S = 1.0  # where lost signal cuts an episode
+VF_FRINGE_S = 4.0
+VF_BRIDGE_S = 10.0
+SHORTEST_SURE_NOISE_S = 0.7
+LONG_INTERVAL_S = 1.5  # under any lab's limit for a pause
+ASYSTOLE_S = 3.0
+FEWEST_BEATS = 3  # fewer, between two stretches of noise, are probably more of it
+FEWEST_BEATS_AMID_NOISE = 10  # long noise will sooner or later mimic a few
+SURROUNDINGS_S, MOSTLY = 30.0, 0.8
+BLOCKING_DRIFT = 1.0  # against the QRS; an amplifier thrown so far can go deaf for seconds
+QUIET_SWING = 0.35  # against the QRS; a beat would stand out of this
+
+
+class Verdict:
+    """All ranges are in the recording's samples."""
+
+    def __init__(self, evidence: Evidence, recording: Recording) -> None:
+        self._evidence = evidence
+        self._recording = recording
+        self._rate_hz = recording.sampling_rate_hz
+        self._whole = np.array([[0, recording.sample_count]])
+        self._possible = _without_rivals(evidence, REFRACTORY_S * self._rate_hz)
+        self.no_signal = evidence.absent
+        self.vf = self._find_vf()
+        noise = self._find_noise()
+        # The first and last seconds of VF are often too unlike the rest for the network.
+        fringe = np.isin(noise, self.vf).any(axis=1) & (
+            lengths(noise) <= VF_FRINGE_S * self._rate_hz
+        )
+        self.vf, self.noise = union(self.vf, noise[fringe]), noise[~fringe]
+        self.beats = self._beats_outside(self.noise)  # indices into the evidence
+
+    def spans(self) -> list[Span]:
+        vf = [Span(SpanKind.VF, start, stop) for start, stop in self.vf.tolist()]
+        spans = vf + self._unreadable_spans()
+        return sorted(spans, key=lambda span: span.start_sample)
+
+    def _where(self, holds: NDArray[np.bool_]) -> Ranges:
+        samples = np.rint(true_ranges(holds) * self._evidence.state_samples).astype(np.int64)
+        return union(samples.clip(*self._whole[0]))
+
+    def _at_least(self, ranges: Ranges, seconds: float) -> Ranges:
+        return ranges[lengths(ranges) >= seconds * self._rate_hz]
+
+    def _samples_of(self, least_probability: float) -> NDArray[np.int64]:
+        chosen = self._possible[self._evidence.probability[self._possible] >= least_probability]
+        return self._evidence.samples[chosen]
+
+    def _beats_outside(self, noise: Ranges) -> NDArray[np.intp]:
+        likely = self._possible[self._evidence.probability[self._possible] >= BEAT]
+        excluded = union(noise, self.vf, self.no_signal)
+        return likely[~inside(self._evidence.samples[likely], excluded)]
+
+    def _between(self, beats: NDArray[np.int64]) -> Ranges:
+        """The stretches without a beat, those at the two ends included."""
+        return np.column_stack((np.append(0, beats + 1), np.append(beats, self._whole[0, 1])))
+
+    def _find_vf(self) -> Ranges:
+        likely = self._where(self._evidence.vf >= VF_LIKELY)
+        sure = self._where(self._evidence.vf >= VF_SURE)
+        episodes = likely[overlaps(likely, sure) > 0]
+        # VF waxes and wanes: it has not ended until there are beats again.
+        gaps = np.column_stack((episodes[:-1, 1], episodes[1:, 0]))
+        beatless = counts_inside(self._samples_of(SURE_BEAT), gaps) < FEWEST_BEATS - 1
+        episodes = union(episodes, gaps[beatless & (lengths(gaps) <= VF_BRIDGE_S * self._rate_hz)])
+        episodes = episodes[overlaps(episodes, sure) >= SHORTEST_SURE_VF_S * self._rate_hz]
+        pieces = without(self._at_least(episodes, SHORTEST_VF_S), self.no_signal)
+        return pieces[overlaps(pieces, sure) >= SHORTEST_VF_PIECE_S * self._rate_hz]
+
+    def _find_noise(self) -> Ranges:
+        likely = self._where(self._evidence.noise >= NOISE_LIKELY)
+        sure = self._where(self._evidence.noise >= NOISE_SURE)
+        noise = likely[overlaps(likely, sure) >= SHORTEST_SURE_NOISE_S * self._rate_hz]
+        noise = union(noise, self._doubtful_silences(noise))
+        noise = union(noise, self._islands(noise))
+        noise = union(noise, self._doubtful_silences(noise))
+        return without(noise, union(self.vf, self.no_signal))
+
+    def _islands(self, noise: Ranges) -> Ranges:
+        """Stretches beside noise with too few beats to trust."""
+        readable = without(self._whole, union(noise, self.no_signal))
+        reach = round(SURROUNDINGS_S * self._rate_hz)
+        around = (readable + np.array([-reach, reach])).clip(*self._whole[0])
+        amid_noise = overlaps(around, noise) > MOSTLY * (lengths(around) - lengths(readable))
+        needed = np.where(
+            amid_noise & (overlaps(around, noise) > reach), FEWEST_BEATS_AMID_NOISE, FEWEST_BEATS
+        )
+        few = counts_inside(self._samples_of(SURE_BEAT), readable) < needed
+        by_noise = np.isin(readable, noise).any(axis=1)
+        return readable[few & by_noise & (overlaps(readable, self.vf) == 0)]
+
+    def _doubtful_silences(self, noise: Ranges) -> Ranges:
+        """Of each long stretch without a beat, the part that cannot be vouched for as a pause.
+
+        A pause runs from a beat to the next, or to the first thing that could hide the next.
+        """
+        beats = self._evidence.samples[self._beats_outside(noise)]
+        if not len(beats) and not len(self.vf):
+            return self._whole
+        silences = self._at_least(self._between(beats), LONG_INTERVAL_S)
+        faint = self._samples_of(DOUBTFUL_BEAT)
+        hiding = union(
+            noise,
+            self._evidence.stuck,
+            self._where(self._evidence.noise >= NOISE_POSSIBLE),
+            self._where(self._evidence.vf >= VF_LIKELY),
+            self._where(self._evidence.drift >= BLOCKING_DRIFT),
+            np.column_stack((faint, faint + 1)),
+        )
+        # With no beat before it, a quiet opening is as likely the recorder starting up.
+        opening = self._at_least(self._between(beats)[:1], ASYSTOLE_S)
+        clear = without(silences, union(hiding, self.vf))
+        after_beat = np.isin(clear[:, 0], np.append(silences[:, 0], self.vf[:, 1]))
+        whole = after_beat & np.isin(clear[:, 1], silences[:, 1])
+        vouched = whole | (after_beat & (lengths(clear) >= ASYSTOLE_S * self._rate_hz))
+        doubtful = union(without(silences, clear[vouched]), without(opening, self.vf))
+        # The moment between a beat and a gap is ordinary signal, and too short for a pause.
+        pieces = without(doubtful, self.no_signal)
+        by_gap = np.isin(pieces, self.no_signal).any(axis=1)
+        return pieces[~by_gap | (lengths(pieces) >= LONG_INTERVAL_S * self._rate_hz)]
+
+    def _unreadable_spans(self) -> list[Span]:
+        evidence = self._evidence
+        vf_like = self._at_least(self._where(evidence.vf >= VF_POSSIBLE), SHORTEST_SURE_VF_S)
+        sure = self._samples_of(SURE_BEAT)
+        quiet = union(self._where(evidence.swing < QUIET_SWING), widest_gap=self._rate_hz)
+        still = without(without(quiet, np.column_stack((sure, sure + 1))), self.no_signal)
+        details = np.select(
+            [
+                overlaps(self.noise, vf_like) > 0,
+                overlaps(self.noise, self._at_least(still, ASYSTOLE_S)) > 0,
+            ],
+            [POSSIBLE_VF, POSSIBLE_ASYSTOLE],
+            "",
+        )
+        return [
+            *(
+                Span(SpanKind.NOISE, start, stop, detail)
+                for (start, stop), detail in zip(self.noise.tolist(), details.tolist(), strict=True)
+            ),
+            *(self._no_signal_span(start, stop) for start, stop in self.no_signal.tolist()),
+        ]
+
+    def _no_signal_span(self, start: int, stop: int) -> Span:
+        """A trace that goes flat on its own baseline may be asystole, too coarsely sampled."""
+        detail = ""
+        if stop - start >= ASYSTOLE_S * self._rate_hz:
+            trace_mv = self._recording.read_mv(start - round(ASYSTOLE_S * self._rate_hz), start + 1)
+            level_mv, before_mv = trace_mv[:, -1], trace_mv[:, :-1]
+            if (abs(level_mv - np.median(before_mv, axis=1)) < np.ptp(before_mv, axis=1) / 4).any():
+                detail = POSSIBLE_ASYSTOLE
+        return Span(SpanKind.NO_SIGNAL, start, stop, detail)
+
+
+def _without_rivals(evidence: Evidence, refractory_samples: float) -> NDArray[np.intp]:
+    """Of two possible beats too close for a heart, keep the likelier."""
+    kept = np.arange(len(evidence.samples))
+    while len(close := np.flatnonzero(np.diff(evidence.samples[kept]) < refractory_samples)):
+        probability = evidence.probability[kept]
+        kept = np.delete(kept, close + (probability[close] >= probability[close + 1]))
+    return kept

@@ -1,0 +1,115 @@
+"""The detector's network in PyTorch, and its optimiser."""
+
+import numpy as np
+import torch
+from torch.nn import functional
+
+from overread.analysis.detection.network import describe_leads, read_rhythm
+
+LEAD_WIDTH = 24
+WIDTHS = (LEAD_WIDTH, 32, 40, 48, 48)  # at 16, 8, 4, 2 and 1 frames a second
+# Each layer's taps, inputs and outputs.
+LAYERS = {
+    "lead_0": (16, 1, 16),
+    "lead_1": (4, 16, LEAD_WIDTH),
+    **{f"lead_{n}": (4, LEAD_WIDTH, LEAD_WIDTH) for n in (2, 3, 4)},
+    "lead_5": (5, LEAD_WIDTH, LEAD_WIDTH),
+    "lead_6": (3, LEAD_WIDTH, LEAD_WIDTH),
+    "lead_wave": (1, LEAD_WIDTH, 2 * LEAD_WIDTH),
+    "lead_context": (1, LEAD_WIDTH, 8 * LEAD_WIDTH),
+    "lead_weight": (1, LEAD_WIDTH, 1),
+    **{f"down_{n}": (4, WIDTHS[n], WIDTHS[n + 1]) for n in range(4)},
+    "middle": (5, WIDTHS[4], WIDTHS[4]),
+    **{f"up_{n}": (1, WIDTHS[n + 1], 2 * WIDTHS[n]) for n in range(4)},
+    **{f"merge_{n}": (3, WIDTHS[n], WIDTHS[n]) for n in range(4)},
+    "beat": (1, WIDTHS[0], 2),
+    "state": (1, WIDTHS[2], 2),
+}
+HEADS = ("lead_weight", "beat", "state")
+BATCH = 32
+LEAD_COUNTS = (1, 2, 1, 2, 2, 1, 2, 3)  # batch by batch
+LOSS_WEIGHTS = {"beat": 4.0, "offset": 0.5, "noise": 0.5, "vf": 1.0}
+KERNEL_RATE, OTHER_RATE, KERNEL_DECAY, MOMENTUM = 0.012, 0.004, 0.03, 0.92
+
+
+class Trainer:
+    def __init__(self, seed):
+        torch.manual_seed(seed)
+        self.weights = {}
+        for name, (taps, inputs, outputs) in LAYERS.items():
+            spread = (0.1 if name in HEADS else 1.1) / np.sqrt(taps * inputs)
+            self.weights[name] = (spread * torch.randn(outputs, taps * inputs)).requires_grad_()
+            self.weights[f"{name}_bias"] = torch.zeros(outputs, requires_grad=True)
+        self._velocities = {n: torch.zeros_like(self.weights[n]) for n in LAYERS if n not in HEADS}
+        others = [array for name, array in self.weights.items() if name not in self._velocities]
+        self._adam = torch.optim.Adam(others, betas=(0.9, 0.98), fused=True)
+
+    def step(self, examples, number, steps):
+        """Learn from one batch. Returns its losses."""
+        batch = examples.batch(BATCH, LEAD_COUNTS[number % len(LEAD_COUNTS)])
+        losses = self._losses(*map(torch.from_numpy, batch))
+        sum(LOSS_WEIGHTS[name] * loss for name, loss in losses.items()).backward()
+        torch.nn.utils.clip_grad_norm_(self.weights.values(), 1.0)
+        pace = min((number + 1) / 50, 1, 1.4 * (1 - number / steps) + 0.01)
+        self._adam.param_groups[0]["lr"] = OTHER_RATE * pace
+        self._adam.step()
+        self._step_kernels(KERNEL_RATE * pace)
+        for array in self.weights.values():
+            array.grad = None
+        return {name: loss.item() for name, loss in losses.items()}
+
+    def arrays(self):
+        """The weights as `Network` takes them."""
+        arrays = {name: array.detach().numpy() for name, array in self.weights.items()}
+        arrays |= {name: arrays[name].T.reshape(shape) for name, shape in LAYERS.items()}
+        return {name: array.astype(np.float16) for name, array in arrays.items()}
+
+    def forward(self, signal):
+        leads = describe_leads(signal.flatten(0, 1)[..., None], self._convolve, torch.relu)
+        weights = self._convolve("lead_weight", leads, 1).unflatten(0, signal.shape[:2]).softmax(1)
+        fused = (leads.unflatten(0, signal.shape[:2]) * weights).sum(1)
+        return read_rhythm(fused, self._convolve, torch.relu)
+
+    def _losses(self, signal, hit, hit_weight, offset, offset_weight, *states):
+        beat, state = self.forward(signal)
+        cross_entropy = functional.binary_cross_entropy_with_logits
+        offset_loss = functional.smooth_l1_loss(beat[..., 1], offset, reduction="none", beta=0.2)
+        # A beat is found if its own frame or a neighbour says so.
+        logit = beat[..., 0]
+        logit = torch.where(hit > 0, functional.max_pool1d(logit, 3, 1, 1), logit)
+        return {
+            "beat": cross_entropy(logit, hit, hit_weight),
+            "offset": (offset_loss * offset_weight).mean(),
+            "noise": cross_entropy(state[..., 0], *states[:2]),
+            "vf": cross_entropy(state[..., 1], *states[2:]),
+        }
+
+    def _convolve(self, name, signal, stride):
+        taps, inputs, outputs = LAYERS[name]
+        kernel, bias = self.weights[name], self.weights[f"{name}_bias"]
+        if taps == 1:
+            return functional.linear(signal, kernel, bias)
+        padding = (taps - stride) // 2
+        if inputs == 1:
+            rows = functional.pad(signal[..., 0], (padding, padding)).unfold(1, taps, stride)
+            return functional.linear(rows, kernel, bias)
+        # Channels-last in two dimensions is the layout that PyTorch convolves fastest on a CPU.
+        kernel = kernel.view(outputs, 1, taps, inputs).permute(0, 3, 1, 2)
+        image = signal[:, None].permute(0, 3, 1, 2)
+        result = functional.conv2d(image, kernel, bias, (1, stride), (0, padding))
+        return result.permute(0, 2, 3, 1)[:, 0]
+
+    @torch.no_grad()
+    def _step_kernels(self, rate):
+        """Muon (Jordan and others, 2024): momentum, made nearly orthogonal."""
+        for name, velocity in self._velocities.items():
+            kernel = self.weights[name]
+            velocity.lerp_(kernel.grad, 1 - MOMENTUM)
+            update = kernel.grad.lerp(velocity, MOMENTUM)
+            tall = update.shape[0] > update.shape[1]
+            update = (update.T if tall else update) / (update.norm() + 1e-12)
+            for _ in range(5):
+                gram = update @ update.T
+                polynomial = torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315)
+                update = torch.addmm(update, polynomial, update, beta=3.4445)
+            kernel.mul_(1 - rate * KERNEL_DECAY).sub_(update.T if tall else update, alpha=rate)
