@@ -60,6 +60,8 @@ WHO_MAY = {
     f"POST {STUDY}/amend": PHYSICIAN,
     f"POST {SCREEN}/visit": READERS,
     f"GET {SCREEN}/coverage": READERS,
+    f"GET {SCREEN}/queue": READERS,
+    f"GET {SCREEN}/offer": READERS,
 }
 
 

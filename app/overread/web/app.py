@@ -7,7 +7,17 @@ from fastapi import FastAPI
 from fastapi.routing import APIRoute
 
 from overread.services.lab import Lab
-from overread.web import editing, labels, reports, sessions, studies, uploads, users, workflow
+from overread.web import (
+    editing,
+    labels,
+    queue,
+    reports,
+    sessions,
+    studies,
+    uploads,
+    users,
+    workflow,
+)
 from overread.web.errors import PROBLEM_RESPONSES, handle_errors
 from overread.web.guards import Guards
 from overread.web.pages import serve_pages
@@ -29,6 +39,7 @@ INTERNAL_ROUTERS = [
     sessions.router,
     uploads.internal,
     studies.internal,
+    queue.router,
 ]
 
 

@@ -1,0 +1,96 @@
+"""How alike two beats are, in shape and timing, and what people's labels say about the rest."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.beats import Beats, Label, Origin
+from overread.review.replay import match_window, nearest
+from overread.review.state import StudyState
+
+Rows = NDArray[np.intp]
+Features = NDArray[np.float32]
+
+USUAL_RR_BEATS = 8  # either side, for the local rhythm
+UNSTATED_CONFIDENCE = 0.97  # for a method that gives none
+SHAPE_WEIGHT = 1.0
+TIMING_WEIGHT = 8.0
+CONFIDENCE_WEIGHT = 0.4
+SCALE_BEATS = 2000  # how many beats set the scale of shapes
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class BeatTable:
+    """The beats that count, each with what the scan said of it."""
+
+    state: StudyState
+    beats: Beats
+    scan_rows: Rows  # -1 for a beat that a person inserted
+    scan_labels: NDArray[np.uint8]  # as they are counted: no S in AF
+    doubt: NDArray[np.float32]  # the scan's own chance of being wrong
+    reviewed: NDArray[np.bool_]
+    shape_scale: float
+
+    @classmethod
+    def of(cls, state: StudyState) -> Self:
+        beats, scan = state.findings.beats, state.scan
+        reviewed = beats.origins != Origin.SCAN.value
+        scan_rows = np.searchsorted(scan.beats.samples, beats.samples)
+        window = match_window(scan.sampling_rate_hz)
+        scan_rows[reviewed] = nearest(scan.beats.samples, beats.samples[reviewed], window)
+        known = np.flatnonzero(reviewed & (scan_rows >= 0))
+        scan_labels, confidence = beats.labels.copy(), beats.confidence.copy()
+        scan_labels[known] = scan.beats.labels[scan_rows[known]]
+        confidence[known] = scan.beats.confidence[scan_rows[known]]
+        return cls(
+            state=state,
+            beats=beats,
+            scan_rows=scan_rows,
+            scan_labels=scan_labels,
+            doubt=1 - np.nan_to_num(confidence, nan=UNSTATED_CONFIDENCE),
+            reviewed=reviewed,
+            shape_scale=_shape_scale(scan.shapes, scan.beats.labels),
+        )
+
+    def features(self, rows: Rows) -> Features:
+        """One row a beat, scaled so that a distance of one is a difference worth noticing."""
+        rr_s, shapes = self.state.findings.rr_s, self.state.scan.shapes
+        around = rows[:, None] + np.arange(-USUAL_RR_BEATS, USUAL_RR_BEATS + 1)
+        near_s = rr_s[np.clip(around, 0, len(rr_s) - 1)].astype(np.float32)
+        readable = np.isfinite(near_s)
+        usual_s = np.where(readable, near_s, 0).sum(axis=1) / np.maximum(readable.sum(axis=1), 1)
+        usual_s[usual_s == 0] = 1
+        near_s = np.where(readable, near_s, usual_s[:, None])
+        before_s, own_s, after_s = near_s[:, USUAL_RR_BEATS - 1 : USUAL_RR_BEATS + 2].T
+        timing = np.log(
+            [own_s, own_s / usual_s, (after_s / usual_s) ** 0.5, (before_s / usual_s) ** 0.3]
+        )
+        doubt = np.clip(self.doubt[rows], 1e-3, 1 - 1e-3)
+        parts = [TIMING_WEIGHT * timing.T, CONFIDENCE_WEIGHT * np.log(doubt / (1 - doubt))[:, None]]
+        if shapes is not None and len(shapes):
+            parts.append(
+                shapes[self.scan_rows[rows]].astype(np.float32) * (SHAPE_WEIGHT / self.shape_scale)
+            )
+        return np.hstack(parts).astype(np.float32)
+
+
+def squared_distances(these: Features, those: Features) -> NDArray[np.float32]:
+    squares = (these**2).sum(axis=1)[:, None] + (those**2).sum(axis=1) - 2 * these @ those.T
+    return np.maximum(squares, 0)
+
+
+def spread_out(rows: Rows, most: int) -> Rows:
+    """At most so many of the rows, evenly through the recording."""
+    return rows if len(rows) <= most else rows[np.linspace(0, len(rows) - 1, most).astype(np.intp)]
+
+
+def _shape_scale(shapes: NDArray[np.float16] | None, labels: NDArray[np.uint8]) -> float:
+    """How far this patient's ordinary beats lie from their middle."""
+    rows = spread_out(np.flatnonzero(labels == Label.NORMAL.value), SCALE_BEATS)
+    if shapes is None or not len(rows):
+        return 1.0
+    ordinary = shapes[rows].astype(np.float32)
+    distances = np.linalg.norm(ordinary - np.median(ordinary, axis=0), axis=1)
+    return float(np.quantile(distances, 0.8)) or 1.0
