@@ -79,3 +79,9 @@ def cosine_basis(length: int, first: int, stop: int) -> Floats:
     phases = np.outer(np.arange(length) + 0.5, np.arange(first, stop)) * np.pi / length
     basis = np.cos(phases)
     return (basis / np.linalg.norm(basis, axis=0)).astype(np.float32)
+
+
+def runs_of(mask: Mask) -> list[tuple[int, int]]:
+    """The first and stop rows of each stretch where the mask holds."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

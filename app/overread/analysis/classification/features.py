@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from overread.analysis.classification.arrays import Floats, Mask, centred, moving_quantiles, norm
 from overread.analysis.classification.atrial import atrial_features
-from overread.analysis.classification.families import STRAY, Families, find_families
+from overread.analysis.classification.families import STRAY, Families, breadth, find_families
 from overread.analysis.classification.timing import LONGEST_RR_S, SHORTEST_RR_S, timing_features
 from overread.analysis.classification.ventricular import ventricular_features
 from overread.analysis.classification.waveforms import (
@@ -15,12 +15,11 @@ from overread.analysis.classification.waveforms import (
     QRS,
     RATE_HZ,
     WINDOW,
+    Trace,
     best_lags,
     cut,
     qrs_centres,
-    read_trace,
 )
-from overread.core.recording import Recording
 
 LARGEST_FEATURE = 6.0
 
@@ -34,20 +33,17 @@ class Features:
     timing: Floats
     rr_s: Floats
     families: Families
+    breadths: Floats  # (beats, leads)
     qrs_t: Floats  # (beats, leads, terms)
     p_waves: Floats  # (beats, leads, terms)
 
 
-def extract_features(
-    recording: Recording, beat_samples: NDArray[np.int64], broken: Mask
-) -> Features:
+def extract_features(trace: Trace, broken: Mask) -> Features:
     """`broken` marks the beats whose preceding interval is unknown."""
-    trace = read_trace(recording, beat_samples)
     centres, lead_weights = qrs_centres(trace)
-    marks_s = beat_samples / recording.sampling_rate_hz
 
     def intervals_s(centres: NDArray[np.float64]) -> Floats:
-        return _intervals_s(marks_s + (centres - trace.positions) / RATE_HZ, broken)
+        return known_intervals_s(trace.times_s + (centres - trace.positions) / RATE_HZ, broken)
 
     qrs = cut(trace.signal_mv, centres, CENTRE - QRS.start, QRS.stop - QRS.start)
     sizes = norm(centred(qrs))
@@ -72,12 +68,13 @@ def extract_features(
         timing=np.hstack([timing, is_stray]),
         rr_s=rr_s,
         families=families,
+        breadths=breadth(windows[..., QRS]),
         qrs_t=qrs_t / qrs_size[..., None],
         p_waves=p_waves,
     )
 
 
-def _intervals_s(times_s: NDArray[np.float64], broken: Mask) -> Floats:
+def known_intervals_s(times_s: NDArray[np.float64], broken: Mask) -> Floats:
     """The interval before each beat. One that is unknown is taken to be like those around it."""
     rr_s = np.diff(times_s, prepend=times_s[0]).clip(SHORTEST_RR_S, LONGEST_RR_S).astype(np.float32)
     known = np.flatnonzero(~broken[1:]) + 1

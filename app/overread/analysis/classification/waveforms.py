@@ -15,6 +15,7 @@ from overread.analysis.classification.arrays import (
     moving_quantiles,
     norm,
 )
+from overread.analysis.classification.spikes import spike_evidence
 from overread.core.recording import Recording
 
 RATE_HZ = 128.0
@@ -41,6 +42,8 @@ class Trace:
 
     signal_mv: Floats  # (leads, samples)
     positions: NDArray[np.float64]  # of the beats in it
+    times_s: NDArray[np.float64]  # of the beats in the recording
+    spikes: Floats  # (beats, leads): the evidence of pacing, which resampling would lose
 
 
 def read_trace(recording: Recording, beat_samples: NDArray[np.int64]) -> Trace:
@@ -50,7 +53,7 @@ def read_trace(recording: Recording, beat_samples: NDArray[np.int64]) -> Trace:
     starts_piece = (np.diff(beat_samples) > LONGEST_GAP_READ_S * rate_hz) | (
         np.diff(beat_samples // round(LONGEST_READ_S * rate_hz)) > 0
     )
-    pieces, positions, length = [], [], 0
+    pieces, positions, spikes, length = [], [], [], 0
     for samples in np.split(beat_samples, np.flatnonzero(starts_piece) + 1):
         start = (samples[0] - pad) // stride * stride
         stop = -(-(samples[-1] + pad) // stride) * stride
@@ -59,8 +62,11 @@ def read_trace(recording: Recording, beat_samples: NDArray[np.int64]) -> Trace:
         piece = (np.ascontiguousarray(frames) @ kernel).reshape(len(raw), -1)
         pieces.append(_without_baseline(piece))
         positions.append(length + (samples - start) * kernel.shape[1] / stride)
+        spikes.append(spike_evidence(raw, samples - start + reach, rate_hz))
         length += piece.shape[1]
-    return Trace(np.hstack(pieces), np.concatenate(positions))
+    return Trace(
+        np.hstack(pieces), np.concatenate(positions), beat_samples / rate_hz, np.concatenate(spikes)
+    )
 
 
 def cut(signal: Floats, positions: NDArray[np.float64], before: int, length: int) -> Floats:

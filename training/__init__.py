@@ -1,0 +1,1 @@
+"""Rebuilds every model that Overread ships, from public data."""

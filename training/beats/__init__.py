@@ -1,0 +1,1 @@
+"""The network that labels beats and their atrial rhythm."""

@@ -1,0 +1,97 @@
+"""The same beats as another recorder, on another day, would have given them."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import lfilter, resample_poly
+
+from overread.analysis.detection import detect
+from overread.core.matching import match_beats, match_window_samples
+from overread.core.recording import Recording
+from training.beats.labelled import Labelled, allow
+from training.beats.sources import Source, read_recording
+
+TRAINING_NOISE_S = 900  # the rest of each noise record is kept for tests
+ONE_LEAD_SHARE = 0.35
+
+
+@cache
+def _noise(kind: str, rate_hz: int) -> np.ndarray:
+    recording = read_recording(Source("nstdb", kind))
+    noise = recording.read_mv(0, int(TRAINING_NOISE_S * recording.sampling_rate_hz))
+    noise = noise - noise.mean(axis=1, keepdims=True)
+    noise = resample_poly(noise, rate_hz, int(recording.sampling_rate_hz), axis=1)
+    noise /= noise.std(axis=1, keepdims=True)
+    return np.hstack([noise, noise[:, ::-1]]).astype(np.float32)  # loops without a step
+
+
+def choose_leads(record: Labelled, rng: np.random.Generator) -> Labelled:
+    """One or two leads; of two recorded leads, any mixture is a lead too."""
+    signal = record.signal_mv[rng.permutation(len(record.signal_mv))[:2]]
+    if len(signal) == 2 and rng.random() < 0.6:
+        signal = signal / (np.diff(signal).std(axis=1, keepdims=True) * 10 + 1e-6)
+        signal = (np.eye(2) + (1 - np.eye(2)) * rng.normal(0, 0.5, (2, 2))).astype("f4") @ signal
+    return replace(record, signal_mv=signal[:1] if rng.random() < ONE_LEAD_SHARE else signal)
+
+
+def change_speed(record: Labelled, rng: np.random.Generator) -> Labelled:
+    return replace(record, rate_hz=record.rate_hz * float(np.exp(rng.uniform(-0.14, 0.14))))
+
+
+def add_noise(record: Labelled, rng: np.random.Generator, least: float = 0.002) -> Labelled:
+    """Real noise, steady and in bursts, and another recorder's filters."""
+    signal = record.signal_mv.copy()
+    length, rate_hz = signal.shape[1], round(record.rate_hz)
+    noise_hz = 128 if rate_hz < 180 else 360
+    around = record.samples[:200, None] + np.arange(-rate_hz // 16, rate_hz // 16)
+    sizes = np.median(np.ptp(signal[:, around.clip(0, length - 1)], axis=2), axis=1)
+    for lead, size in zip(signal, sizes, strict=True):
+        for kind, most in (("bw", 0.2), ("ma", 0.04), ("em", 0.03)):
+            noise = _noise(kind, noise_hz)[rng.integers(2)]
+            noise = np.resize(np.roll(noise, rng.integers(len(noise))), length)
+            levels = np.full(
+                length // (4 * rate_hz) + 1, np.exp(rng.uniform(*np.log([least, most])))
+            )
+            bursts = rng.random(len(levels)) < rng.choice([0, 0.03, 0.15], p=[0.5, 0.35, 0.15])
+            levels[bursts] += rng.uniform(0.03, 0.25, bursts.sum())
+            levels = np.interp(np.arange(length), np.arange(len(levels)) * 4 * rate_hz, levels)
+            lead += size * noise * levels
+    if len(signal) > 1 and rng.random() < 0.08:
+        start = rng.integers(length)
+        lost = signal[-1, start : start + rng.integers(length)]
+        lost[:] = (
+            rng.choice([0, 0.02, 0.5]) * sizes[-1] * np.resize(_noise("em", noise_hz)[0], len(lost))
+        )
+    if rng.random() < 0.25:
+        signal = gaussian_filter1d(signal, rng.uniform(0.003, 0.008) * rate_hz, axis=1)
+    if rng.random() < 0.25:
+        signal = lfilter([1, -1], [1, rng.uniform(1, 6) / rate_hz - 1], signal).astype(np.float32)
+    return replace(record, signal_mv=signal)
+
+
+def with_detected_beats(record: Labelled) -> Labelled:
+    """Overread's own positions, so that the network meets its misses and its false beats."""
+    samples = detect(Recording.from_array(record.signal_mv, record.rate_hz)).beat_samples
+    matching = match_beats(record.samples, samples, match_window_samples(record.rate_hz))
+    beats = np.full(len(samples), allow("Q"), np.uint8)
+    beats[matching.test] = record.beats[matching.reference]
+    following = np.searchsorted(record.samples, samples).clip(max=len(record.samples) - 1)
+    return replace(record, samples=samples, beats=beats, rhythms=record.rhythms[following])
+
+
+def excerpt(record: Labelled, beat_count: int, rng: np.random.Generator) -> Labelled:
+    if len(record.samples) <= beat_count:
+        return record
+    first = rng.integers(len(record.samples) - beat_count)
+    kept = slice(first, first + beat_count)
+    samples, margin = record.samples[kept], int(0.3 * record.rate_hz)
+    start = max(samples[0] - margin, 0)
+    return replace(
+        record,
+        signal_mv=record.signal_mv[:, start : samples[-1] + margin],
+        samples=samples - start,
+        beats=record.beats[kept],
+        rhythms=record.rhythms[kept],
+    )

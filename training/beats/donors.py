@@ -1,0 +1,80 @@
+"""Real patients' mean P waves and QRS-T complexes, from which simulated recordings are built."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import resample_poly
+
+from overread.analysis.classification.families import STRAY, breadth, find_families
+from overread.analysis.classification.waveforms import cut, qrs_centres, read_trace
+from overread.core.recording import Recording
+from training.beats.labelled import OTHER, Labelled, allow
+
+FINE = 4  # waves are kept at this multiple of 128 Hz
+BEFORE = 20  # samples at 128 Hz of a complex that precede its middle
+AFTER = 72
+P_LENGTH = 40  # ends where the QRS begins
+_WINDOW_BEFORE = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Complex:
+    wave: np.ndarray  # (leads, FINE * (BEFORE + AFTER))
+    onset: float  # samples at 128 Hz before the middle
+    breadth: float
+
+
+@dataclass(frozen=True, eq=False)
+class Donor:
+    normal: Complex | None
+    p_wave: np.ndarray | None  # (leads, FINE * P_LENGTH)
+    ventricular: list[Complex]
+    aberrant: list[Complex]  # the patient's supraventricular beats of another shape
+
+
+def take_waves(record: Labelled) -> Donor:
+    recording = Recording.from_array(record.signal_mv, record.rate_hz)
+    trace = read_trace(recording, record.samples)
+    centres, weights = qrs_centres(trace)
+    windows = cut(trace.signal_mv, centres, _WINDOW_BEFORE, _WINDOW_BEFORE + AFTER)
+    rr_s = (np.diff(record.samples, prepend=0) / record.rate_hz).clip(0.2, 3).astype(np.float32)
+    families = find_families(windows[..., _WINDOW_BEFORE - 12 : _WINDOW_BEFORE + 14], weights, rr_s)
+    has_room = np.append(rr_s[1:] > 0.68, False)
+
+    def mean_of(chosen: np.ndarray, fewest: int) -> np.ndarray | None:
+        return np.median(windows[chosen], axis=0) if chosen.sum() >= fewest else None
+
+    is_usual = families.of_beat == families.overall_usual
+    is_sinus = (record.beats | allow("Q") == allow("NQ")) & (record.rhythms == OTHER)
+    sinus = mean_of(is_usual & is_sinus & has_room & (rr_s > 0.68), 5)
+    normal = None if sinus is None else _complex(sinus)
+
+    def others(symbol: str) -> list[Complex]:
+        chosen = (record.beats == allow(symbol)) & has_room & ~is_usual
+        means = (mean_of(chosen & (families.of_beat == family), 4) for family in range(STRAY))
+        return [_complex(mean) for mean in means if mean is not None][:5]
+
+    p_wave = normal and _p_wave(sinus, normal.onset)
+    return Donor(normal, p_wave, others("V"), others("S"))
+
+
+def _complex(mean: np.ndarray) -> Complex:
+    wave = mean[:, _WINDOW_BEFORE - BEFORE :]
+    slope = np.linalg.norm(np.diff(wave[:, : BEFORE + 8]), axis=0)
+    quiet = np.maximum(slope[:-1], slope[1:])[4 : BEFORE - 3]
+    onset = 5 + np.flatnonzero(quiet <= max(0.07 * slope.max(), 1.2 * quiet.min()))[-1]
+    wave = wave - wave[:, onset, None]
+    wave[:, :onset] = 0
+    times = np.arange(wave.shape[1])
+    wave = wave - wave[:, -12:-6].mean(axis=1, keepdims=True) * ((times - BEFORE) / 55).clip(0, 1)
+    wave *= ((times[-1] - times) / 14).clip(0, 1)
+    width = float(np.median(breadth(wave[:, BEFORE - 12 : BEFORE + 14])))
+    return Complex(resample_poly(wave, FINE, 1, axis=1).astype(np.float32), BEFORE - onset, width)
+
+
+def _p_wave(mean: np.ndarray, onset: float) -> np.ndarray:
+    stop = _WINDOW_BEFORE - int(onset) + 1
+    wave = mean[:, stop - P_LENGTH : stop]
+    times = np.linspace(0, 1, P_LENGTH)
+    wave = wave - wave[:, 4:9].mean(axis=1, keepdims=True) * (1 - times) - wave[:, -1:] * times
+    return resample_poly(wave * (5 * times).clip(0, 1) ** 2, FINE, 1, axis=1).astype(np.float32)

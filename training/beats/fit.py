@@ -1,0 +1,96 @@
+"""Trains one network, on every patient but those of one fold."""
+
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from overread.analysis.classification.network import BEAT_CLASSES
+from training.beats.examples import Examples
+from training.beats.labelled import ANY_RHYTHM, OTHER, allow
+from training.beats.model import BeatNetwork
+
+STEPS = 1500
+LEARNING_RATE = 0.008
+WEIGHT_DECAY = 0.1
+RHYTHM_WEIGHT = 0.3
+# A batch's passages, by kind of example. Every few steps take strips instead, of any length.
+PASSAGE_BEATS = 64
+PASSAGES = {"beats": 22, "simulated": 20, "healthy": 3, "rhythms": 3}
+STRIP_EVERY = 6
+STRIP_BEATS = (6, 8, 10, 12, 16, 24, 32)
+STRIPS = {"handheld": 50, "resting": 30, "simulated_strips": 30, "beats": 10}
+
+
+class Sampler:
+    """Draws passages that lie within one recording, the eventful ones more often."""
+
+    def __init__(self, examples: Examples, held_out: int | None) -> None:
+        self.examples, self.usable = examples, examples.folds != held_out
+        self.chances: dict[int, np.ndarray] = {}
+
+    def starts(self, length: int, count: int, rng: np.random.Generator) -> np.ndarray:
+        if length not in self.chances:
+            examples = self.examples
+            eventful = examples.beats & allow("N") == 0
+            eventful |= (examples.rhythms != OTHER) & (examples.rhythms != ANY_RHYTHM)
+            totals = np.pad(eventful.cumsum(), (0, length), mode="edge")
+            interest = np.sqrt(1 + np.minimum(totals[length:] - totals[:-length], 12))
+            self.chances[length] = (
+                interest * self.usable * (examples.beats_left >= length)
+            ).cumsum()
+        chances = self.chances[length]
+        return np.searchsorted(chances, rng.random(count) * chances[-1], side="right")
+
+
+def fit(folder: Path, held_out: int | None, seed: int, steps: int = STEPS) -> dict[str, np.ndarray]:
+    torch.manual_seed(seed)
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    rng = np.random.default_rng(seed)
+    samplers = {k: Sampler(Examples.load(folder, k), held_out) for k in PASSAGES | STRIPS}
+    examples = samplers["beats"].examples
+    network = BeatNetwork(examples.by_lead.shape[2], examples.timing.shape[1])
+    optimiser = torch.optim.AdamW(
+        network.parameters(), betas=(0.9, 0.98), weight_decay=WEIGHT_DECAY, fused=True
+    )
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser,
+        LEARNING_RATE,
+        steps,
+        pct_start=0.08,
+        anneal_strategy="linear",
+        cycle_momentum=False,
+    )
+    for step in range(steps):
+        is_strips = step % STRIP_EVERY == 0
+        length = int(rng.choice(STRIP_BEATS)) if is_strips else PASSAGE_BEATS
+        *inputs, beats, rhythms = _batch(samplers, STRIPS if is_strips else PASSAGES, length, rng)
+        logits = network(*(column.float() for column in inputs))
+        loss = _set_loss(logits[..., : len(BEAT_CLASSES)], beats)
+        loss = loss + RHYTHM_WEIGHT * _set_loss(logits[..., len(BEAT_CLASSES) :], rhythms)
+        optimiser.zero_grad()
+        loss.backward()
+        torch.nn.utils.clip_grad_norm_(network.parameters(), 0.3)
+        optimiser.step()
+        schedule.step()
+    return {name: value.numpy().astype(np.float16) for name, value in network.state_dict().items()}
+
+
+def _batch(
+    samplers: dict[str, Sampler], counts: dict[str, int], length: int, rng: np.random.Generator
+) -> list[Tensor]:
+    parts = []
+    for kind, count in counts.items():
+        rows = np.arange(length)[:, None] + samplers[kind].starts(length, count, rng)
+        source = samplers[kind].examples
+        columns = (source.by_lead, source.lead_weights, source.timing, source.beats, source.rhythms)
+        parts.append([column.take(rows, axis=0) for column in columns])
+    return [torch.from_numpy(np.concatenate(column, axis=1)) for column in zip(*parts, strict=True)]
+
+
+def _set_loss(logits: Tensor, allowed: Tensor) -> Tensor:
+    """Minus the log of the chance given to all the allowed classes together."""
+    bits = allowed[..., None] >> torch.arange(logits.shape[-1], dtype=torch.uint8) & 1
+    return -((logits.softmax(dim=-1) * bits).sum(dim=-1) + 1e-5).log().mean()

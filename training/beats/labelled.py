@@ -1,0 +1,27 @@
+"""A signal with what is known of its beats. What is unknown is a wider set of allowed classes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.analysis.classification.network import BEAT_CLASSES, RHYTHM_CLASSES
+
+
+def allow(symbols: str) -> int:
+    """The set of these beat classes, as bits."""
+    return sum(1 << BEAT_CLASSES.index(symbol) for symbol in symbols)
+
+
+ANY_BEAT = allow(BEAT_CLASSES)
+OTHER, AF, FLUTTER = (1 << bit for bit in range(len(RHYTHM_CLASSES)))
+ANY_RHYTHM = OTHER | AF | FLUTTER
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Labelled:
+    signal_mv: NDArray[np.float32]  # (leads, samples)
+    rate_hz: float
+    samples: NDArray[np.int64]
+    beats: NDArray[np.uint8]  # allowed classes
+    rhythms: NDArray[np.uint8]  # allowed classes
