@@ -5,6 +5,7 @@ are found alone, and those that share a beat across the hour's edge are joined a
 """
 
 from enum import IntEnum, IntFlag
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,7 +67,7 @@ def find_chains(
         single = ectopic & ~(_back(beside) & readable) & ~_ahead(beside & readable)
         linked[bigeminy] = _pattern_links(single, is_base, readable, period=2)
         linked[trigeminy] = _pattern_links(single, is_base, readable, period=3)
-    around = _surroundings(readable)
+    surroundings = cache(lambda: _surroundings(readable))
     lengths = np.diff(beats.samples, prepend=beats.samples[:1])
     for family, limit_bpm, side in (
         (Family.SLOW, limits.bradycardia_bpm, np.greater),
@@ -75,21 +76,26 @@ def find_chains(
         (Family.CRITICALLY_FAST, limits.critical_fast_bpm, np.less),
     ):
         limit = 60 * rate_hz / limit_bpm
+        if not (readable & side(lengths, limit)).any():
+            continue
         # One long pause must not drag its neighbours into bradycardia.
         totals = np.concatenate(([0], np.cumsum(np.minimum(lengths, round(2 * limit)))))
-        first, stop = around
+        first, stop = surroundings()
         linked[family] = readable & side(totals[stop] - totals[first], limit * (stop - first))
 
     marks = (is_v | _back(is_v)) * Mark.PREMATURE_V.value
     marks |= (is_escape | _back(is_escape)) * Mark.ESCAPE_V.value
     marks[_short_svt_ends(beats, rr_s, linked[Family.S_RUN], is_s, rate_hz)] |= Mark.SHORT_SVT.value
 
-    families, ends = np.nonzero(linked[:, own])
-    ends += own.start
-    single_links = np.column_stack(
-        (families, beats.samples[ends - 1], beats.samples[ends], np.ones_like(ends), marks[ends])
-    )
-    return join_chains(single_links)
+    owned = np.zeros((len(Family), len(beats) + 1), dtype=bool)  # so that each row ends unlinked
+    owned[:, own] = linked[:, own]
+    flat = owned.ravel()
+    turns = np.flatnonzero(flat[1:] != flat[:-1]) + 1
+    families, bounds = np.divmod(turns, len(beats) + 1)
+    firsts, stops = bounds[::2], bounds[1::2]
+    held = np.bitwise_or.reduceat(np.append(marks, 0), bounds)[::2]
+    ends = beats.samples[firsts - 1], beats.samples[stops - 1]
+    return np.column_stack((families[::2], *ends, stops - firsts, held))
 
 
 def join_chains(chains: Chains) -> Chains:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, inside
+from overread.core.spans import inside
 from overread.review.chains import (
     FAMILY,
     FIRST_SAMPLE,
@@ -123,26 +123,19 @@ def _beatless_ends(labels: Labels, terrain: Terrain) -> NDArray[np.int64]:
 
 
 def span_episodes(labels: Labels, terrain: Terrain, pauses: EpisodeTable) -> Tables:
-    def of_kinds(*kinds: SpanKind) -> EpisodeTable:
-        spans = sorted((s for s in labels.spans if s.kind in kinds), key=lambda s: s.start_sample)
-        return episode_table(
-            [span.start_sample for span in spans],
-            [span.stop_sample for span in spans],
-            detail=[_detail(span) for span in spans],
-        )
-
     conversions = pauses[pauses["detail"] == CONVERSION_PAUSE.encode()]
     with_beats = {
         EpisodeKind.AF: _ended_before(conversions, terrain.af),
         EpisodeKind.FLUTTER: _ended_before(conversions, terrain.flutter),
-        EpisodeKind.AV_BLOCK: of_kinds(SpanKind.AV_BLOCK),
-        EpisodeKind.JUNCTIONAL: of_kinds(SpanKind.JUNCTIONAL),
+        EpisodeKind.AV_BLOCK: terrain.av_block.copy(),
+        EpisodeKind.JUNCTIONAL: terrain.junctional.copy(),
     }
     for table in with_beats.values():
-        _measure(table, labels, terrain)
+        if len(table):
+            _measure(table, labels, terrain)
     return with_beats | {
-        EpisodeKind.VF: of_kinds(SpanKind.VF),
-        EpisodeKind.NOISE: of_kinds(*UNREADABLE_KINDS),
+        EpisodeKind.VF: terrain.vf,
+        EpisodeKind.NOISE: terrain.noise,
     }
 
 
@@ -169,7 +162,3 @@ def _measure(table: EpisodeTable, labels: Labels, terrain: Terrain) -> None:
     table["rate_bpm"][known] = (
         60 * labels.sampling_rate_hz * table["beat_count"][known] / length[known]
     )
-
-
-def _detail(span: Span) -> str:
-    return span.detail or (span.kind.value if span.kind is SpanKind.NO_SIGNAL else "")

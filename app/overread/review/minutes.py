@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats, Label, has_label
-from overread.core.spans import inside
 from overread.review.chains import RATE_INTERVALS
-from overread.review.terrain import Terrain
+from overread.review.terrain import Terrain, sorted_inside
 
 LABELS = tuple(Label)
 _COLUMN_OF_LABEL = np.zeros(256, dtype=np.intp)
@@ -36,14 +35,17 @@ def count_minutes(
     """The minutes between `edges`, which hold the `own` beats; the other beats are context."""
     table = np.zeros(len(edges) - 1, dtype=MINUTE)
     table["rate_bpm"] = np.nan
-    minute = np.searchsorted(edges, beats.samples, side="right") - 1
+    per_minute = np.diff(np.searchsorted(beats.samples, edges), prepend=0, append=len(beats))
+    minute = np.repeat(np.arange(-1, len(edges)), per_minute)
     cells = minute[own] * len(LABELS) + _COLUMN_OF_LABEL[beats.labels[own]]
     table["beats"] = np.bincount(cells, minlength=table["beats"].size).reshape(len(table), -1)
 
     ends = np.arange(max(own.start, RATE_INTERVALS), own.stop)
     unreadable = np.cumsum(np.isnan(rr_s))
     ends = ends[unreadable[ends] == unreadable[ends - RATE_INTERVALS]]
-    is_other = ~has_label(beats.labels, Label.NORMAL) | inside(beats.samples, terrain.not_sinus)
+    is_other = ~has_label(beats.labels, Label.NORMAL) | sorted_inside(
+        beats.samples, terrain.not_sinus
+    )
     others = np.concatenate(([0], np.cumsum(is_other)))
     sinus_ends = ends[others[ends + 1] == others[ends - RATE_INTERVALS]]
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from overread.core.beats import Beats, Label
 from overread.core.spans import (
     UNREADABLE_KINDS,
+    Span,
     SpanKind,
     covered_before,
     inside,
@@ -43,6 +44,21 @@ def covered_between(
     return covered_before(stops, ranges) - covered_before(starts, ranges)
 
 
+def sorted_inside(samples: NDArray[np.int64], ranges: Ranges) -> NDArray[np.bool_]:
+    """As `inside`, for positions in order: it looks up the ranges, of which there are fewer."""
+    turns = np.searchsorted(samples, _within(ranges, samples).ravel())
+    lengths = np.diff(np.concatenate(([0], turns, [len(samples)])))
+    return np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)
+
+
+def _within(ranges: Ranges, samples: NDArray[np.int64]) -> Ranges:
+    """The ranges that reach between the first position and the last."""
+    if not len(samples):
+        return ranges[:0]
+    first, stop = np.searchsorted(ranges.ravel(), samples[[0, -1]], side="right")
+    return ranges[first // 2 : (stop + 1) // 2]
+
+
 def shortest_episode_s(usual_s: float, analysable_s: float) -> float:
     """A strip wholly in one rhythm is an episode of it, however short."""
     return min(usual_s, WHOLE_STRIP_SHARE * analysable_s)
@@ -54,6 +70,10 @@ class Terrain:
     beatless: Ranges  # unreadable or VF: beats here are not counted, and no interval crosses
     af: EpisodeTable
     flutter: EpisodeTable
+    vf: EpisodeTable
+    av_block: EpisodeTable
+    junctional: EpisodeTable
+    noise: EpisodeTable
     af_or_flutter: Ranges
     not_sinus: Ranges
     analysable_s: float
@@ -74,6 +94,10 @@ class Terrain:
             beatless=merged_ranges(spans, UNREADABLE_KINDS | {SpanKind.VF}),
             af=af,
             flutter=flutter,
+            vf=_span_table(spans, SpanKind.VF),
+            av_block=_span_table(spans, SpanKind.AV_BLOCK),
+            junctional=_span_table(spans, SpanKind.JUNCTIONAL),
+            noise=_span_table(spans, *UNREADABLE_KINDS),
             af_or_flutter=merge_ranges(_bounds(af) + _bounds(flutter)),
             not_sinus=merged_ranges(spans, other_rhythms),
             analysable_s=analysable_s,
@@ -81,7 +105,7 @@ class Terrain:
 
     def counted(self, beats: Beats) -> Beats:
         """The beats as every figure sees them: none in noise or VF, and no S in AF or flutter."""
-        hidden = inside(beats.samples, self.beatless)
+        hidden = sorted_inside(beats.samples, self.beatless)
         if hidden.any():
             beats = beats[~hidden]
         premature = np.flatnonzero(beats.labels == Label.SUPRAVENTRICULAR.value)
@@ -96,9 +120,17 @@ class Terrain:
         """The RR interval that ends at each counted beat; NaN for the first and across a gap."""
         rr_s = np.full(len(samples), np.nan)
         rr_s[1:] = np.diff(samples) / rate_hz
-        after_gap = np.searchsorted(samples, self.beatless[:, 0])
-        rr_s[after_gap[after_gap < len(samples)]] = np.nan
+        rr_s[np.searchsorted(samples, _within(self.beatless, samples)[:, 0])] = np.nan
         return rr_s
+
+
+def _span_table(spans: tuple[Span, ...], *kinds: SpanKind) -> EpisodeTable:
+    chosen = sorted((s for s in spans if s.kind in kinds), key=lambda s: s.start_sample)
+    return episode_table(
+        [span.start_sample for span in chosen],
+        [span.stop_sample for span in chosen],
+        detail=[s.detail or (s.kind.value if s.kind is SpanKind.NO_SIGNAL else "") for s in chosen],
+    )
 
 
 def _bounds(table: EpisodeTable) -> list[tuple[int, int]]:
