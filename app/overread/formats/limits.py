@@ -10,6 +10,7 @@ MAX_WHOLE_FILE_BYTES = 256 * MIB  # for the short formats, which are parsed in m
 MAX_HEADER_BYTES = 4 * MIB
 MAX_CHANNELS = 512
 MAX_LEADS = 32
+MAX_MARKS = 100_000
 MAX_DAYS = 60
 MAX_SAMPLES = 16_000_000_000  # over all leads: 60 days of three, or 15 of twelve, at 1,000 Hz
 MIN_RATE_HZ = 50

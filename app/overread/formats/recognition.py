@@ -69,7 +69,9 @@ def choose_reader(path: Path) -> Reader:
     for signature, reason in _NOT_READ.items():
         if head.startswith(signature):
             raise UnreadableFile(reason)
-    if reader := _binary_reader(head) or _text_reader(path, decode_text(head)):
+    text = decode_text(head).rstrip("\0")
+    is_text = len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) <= len(text) / 100
+    if reader := _binary_reader(head) or (_text_reader(path, text) if is_text else None):
         return reader
     # Content has had its say; a name can still make the message more useful.
     if path.suffix.lower() == ".hea":
@@ -78,6 +80,8 @@ def choose_reader(path: Path) -> Reader:
         if header := beside(path, f"{path.stem}.hea"):
             raise UnreadableFile(f"It is only part of a WFDB record; open {header.name}.")
         raise UnreadableFile(f"If it is part of a WFDB record, it needs {path.stem}.hea.")
+    if is_text:
+        raise UnreadableFile("It is text, but has no rows of plain numbers that could be an ECG.")
     raise UnreadableFile(f"It is not in a format that Overread reads: {_FORMATS}.")
 
 
@@ -104,5 +108,4 @@ def _text_reader(path: Path, text: str) -> Reader | None:
         return read_wfdb
     if looks_like_apple(text):
         return read_apple
-    is_binary = len(re.findall(r"[\x00-\x08\x0e-\x19]", text.rstrip("\0"))) > len(text) / 100
-    return None if is_binary or opening_layout(path) is None else read_table
+    return None if opening_layout(path) is None else read_table

@@ -16,4 +16,4 @@ _MILLIVOLTS = {
 
 def millivolts_per(unit: str) -> float | None:
     """None unless the unit is a voltage. Case is ignored: no ECG is in megavolts."""
-    return _MILLIVOLTS.get(unicodedata.normalize("NFKC", unit).strip().casefold())
+    return _MILLIVOLTS.get(unicodedata.normalize("NFKC", unit).replace(" ", "").casefold())

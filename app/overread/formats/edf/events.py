@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.errors import UnreadableFile
-from overread.formats import fields
+from overread.formats import fields, limits
 from overread.formats.edf.header import Header, Signal
 
-MAX_MARKS = 100_000
 _SEPARATOR = 20
 _ONSET = re.compile(rb"[+-]\d{1,12}(?:\.\d*)?")
 _NOTE_LIST = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*)")
@@ -57,7 +56,7 @@ class Events:
                     if note in _BEAT_SYMBOLS:
                         self.beat_onsets_s.append(onset_s)
                         self.beat_symbols.append(ord(note))
-                    elif len(self.notes) < MAX_MARKS:
+                    elif len(self.notes) < limits.MAX_MARKS:
                         self.notes.append((onset_s, note))
 
     def add_button(self, first_record: int, counts: NDArray[np.signedinteger]) -> None:
@@ -66,7 +65,7 @@ class Events:
         pressed = counts * (button.gain or 1.0) + button.offset > 0.5
         starts = np.flatnonzero(pressed & ~np.append(self._was_pressed, pressed[:-1]))
         self._was_pressed = bool(pressed[-1])
-        for start in starts[: MAX_MARKS - len(self.presses)].tolist():
+        for start in starts[: limits.MAX_MARKS - len(self.presses)].tolist():
             record, sample = divmod(start, button.per_record)
             within_s = sample / button.per_record * self.header.record_s
             self.presses.append((first_record + record, within_s))

@@ -19,32 +19,31 @@ from overread.formats.units import millivolts_per
 
 _HEADER_LINES = 60
 _PADDING = " \t,;|\"'\xa0\0\x1a"
-_DEVICE = re.compile(r"Watch\d+[,.;\t]\d|Apple\sWatch")
-_SAMPLE = re.compile(r"([-+−–]?\d+)(?:\"?[.,;\t٫]\"?(\d+))?([eE][-+]?\d+)?")
-_RATE = re.compile(r"(\d{3})(?:[.,;\t](\d+))?\s*[^\W\d]+")
+_DEVICE = re.compile(r"Watch\d+[,.;\t]\d")
+_SPLIT_NUMBER = re.compile(r"(?<=\d)[\s\"]*[,;\t|][\s\"]*(?=\d)")  # at its decimal comma
+_SAMPLE = re.compile(r"([-+−–]?\d+)(?:[.٫](\d+))?([eE][-+]?\d+)?")
+_RATE = re.compile(r"(\d{3})(?:\.(\d+))?\s*[^\W\d]+")
 _MOMENT = re.compile(r"\S+[-/.]\S+[-/.]\S+[ T]+\d\d?:\d\d")
 
 
 def looks_like_apple(text: str) -> bool:
-    lines = text.splitlines()[:_HEADER_LINES]
-    has_device = any(_DEVICE.search(line) for line in lines)
-    return has_device and any(_RATE.fullmatch(_value(line)) for line in lines)
+    header = "\n".join(text.splitlines()[:_HEADER_LINES])
+    return bool(_DEVICE.search(header) or ("Watch" in header and _rate_hz(header.splitlines())))
 
 
 def read_apple(path: Path) -> Contents:
     numbered = enumerate(decode_text(read_whole(path)).splitlines(), 1)
     lines = [(number, bare) for number, line in numbered if (bare := line.strip(_PADDING))]
-    samples = [_SAMPLE.fullmatch(line) for _, line in lines]
+    samples = [_SAMPLE.fullmatch(_SPLIT_NUMBER.sub(".", line[:100])) for _, line in lines]
     filled = [index for index, sample in enumerate(samples) if sample]
-    if not filled:
-        raise UnreadableFile("It is an Apple Watch export with no samples.")
-    last_header = max(i for i, (_, line) in enumerate(lines[:_HEADER_LINES]) if _is_header(line))
-    first = next((index for index in filled if index > last_header), filled[-1])
+    if len(filled) <= max(len(lines) / 2, _HEADER_LINES):
+        raise UnreadableFile("It is an Apple Watch export, but not with one sample on each line.")
+    header = [index for index, (_, line) in enumerate(lines[:_HEADER_LINES]) if _is_header(line)]
+    first = next(index for index in filled if index > max(header, default=-1))
     values = [_value(line) for _, line in lines[:first]]
     strip = [_number(sample) if sample else np.nan for sample in samples[first : filled[-1] + 1]]
     unread = [lines[i][0] for i in range(first, filled[-1]) if not samples[i]]
-    rates = (_RATE.fullmatch(value) for value in reversed(values))
-    rate_hz = next((float(f"{rate[1]}.{rate[2] or 0}") for rate in rates if rate), None)
+    rate_hz = _rate_hz([line for _, line in lines[:first]])
     # A spreadsheet that cannot write µ leaves a stand-in; the watch has no other unit.
     unit = next((value for value in values if millivolts_per(value)), "uV")
     contents = replace(
@@ -65,7 +64,12 @@ def read_apple(path: Path) -> Contents:
 
 
 def _is_header(line: str) -> bool:
-    return bool(_DEVICE.search(line) or _RATE.fullmatch(_value(line))) or line[-1] in "Vv"
+    return bool(_DEVICE.search(line) or _rate_hz([line])) or line[-1] in "Vv"
+
+
+def _rate_hz(lines: list[str]) -> float | None:
+    rates = (_RATE.fullmatch(_SPLIT_NUMBER.sub(".", _value(line))) for line in reversed(lines))
+    return next((float(f"{rate[1]}.{rate[2] or 0}") for rate in rates if rate), None)
 
 
 def _value(line: str) -> str:

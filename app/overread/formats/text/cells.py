@@ -15,7 +15,12 @@ _EPOCH_ORDINAL = 719_163  # of 1970-01-01
 _MISSING = frozenset(
     {"", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "?"}
 )
-_TIDY = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys(" \t\xa0\u202f\u2009'’\"\0\x1a"))
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
+_TIDY = str.maketrans(
+    dict(zip("０１２３４５６７８９．－", "0123456789.-", strict=True))
+    | {"−": "-", "–": "-"}
+    | dict.fromkeys(" \t\xa0\u202f\u2009'’\"\0\x1a")
+)
 _NUMBER = re.compile(
     r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+|\d{1,3}(?:,\d{3})+(?:\.\d*)?|\d{1,3}(?:\.\d{3})+(?:,\d*)?)"
     r"(?:e[-+]?\d+)?|[-+]?inf",
@@ -40,7 +45,7 @@ class Kind(Enum):
 
 def kind_of(cell: str) -> Kind:
     tidy = cell[:100].translate(_TIDY)
-    if tidy.lower() in _MISSING:
+    if tidy.lower() in _MISSING or _SPREADSHEET_ERROR.fullmatch(tidy):
         return Kind.EMPTY
     if _NUMBER.fullmatch(tidy) and not _SPACED_DIGITS.search(cell):
         return Kind.NUMBER

@@ -1,6 +1,7 @@
 """What a table's column names and title lines say."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from datetime import date, time
 
@@ -34,7 +35,7 @@ _START_TITLE = re.compile(r"\b(?:start|recorded|recording (?:date|time)|aufzeich
 
 def name_and_unit(heading: str) -> tuple[str, str]:
     """ "II (mV)" and "ecg_uV" end in their units. "Lead V" does not."""
-    heading = heading[:200]
+    heading = unicodedata.normalize("NFKC", heading[:200])
     if found := _BRACKETED.fullmatch(heading):
         is_unit = millivolts_per(found[2]) or found[2].lower() in _SECONDS or len(found[2]) < 7
         return (found[1], found[2]) if is_unit else (heading, "")
@@ -55,7 +56,7 @@ def is_time(name: str, unit: str) -> bool:
 
 
 def is_counter(name: str) -> bool:
-    return not name or bool(_COUNTER_NAME.fullmatch(name))
+    return bool(_COUNTER_NAME.fullmatch(name))
 
 
 def is_note(name: str) -> bool:

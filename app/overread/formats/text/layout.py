@@ -10,9 +10,9 @@ from itertools import pairwise
 from overread.core.errors import UnreadableFile
 from overread.formats import limits
 from overread.formats.text.cells import Kind, kind_of
+from overread.formats.text.headings import stated_rate_hz
 from overread.formats.units import millivolts_per
 
-OPENING_LINES = 1000
 SPACES, ONE_COLUMN = " ", "\x1f"
 _SEPARATORS = ("\t", ";", "|", ",", SPACES, ONE_COLUMN)
 _FEWEST_ROWS = 5
@@ -45,7 +45,7 @@ def split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 
 def find_layout(lines: Sequence[str]) -> Layout | None:
     """None if the lines are not a table of numbers."""
-    filled = [(n, line) for n, line in enumerate(lines) if line.strip(_PADDING + ",;|\0\x1a")]
+    filled = [(n, line) for n, line in enumerate(lines) if not is_blank(line)]
     late = [line for _, line in filled[len(filled) // 2 :][:200] if not is_comment(line)]
     scores = {separator: _fit(late, separator) for separator in _SEPARATORS}
     separator = max(scores, key=lambda each: scores[each])
@@ -61,20 +61,45 @@ def find_layout(lines: Sequence[str]) -> Layout | None:
     first = next((n for n in range(len(rows)) if _starts_data(is_data[n : n + 20])), None)
     if first is None or Kind.NUMBER not in kinds:
         return None
+    first -= _flawed_rows_above(rows[:first], row_kinds[:first], kinds)
     titles = [line for _, line in filled[:first]]
     if _is_numbering(rows[first], rows[first + 1 :]):
         first += 1
+    names = _column_names(titles, separator, kinds)
     return Layout(
         separator=separator,
         first_line=filled[first][0],
-        kinds=kinds,
-        names=_column_names(titles, separator, kinds),
+        kinds=(*kinds, *[Kind.EMPTY] * (len(names) - len(kinds))),
+        names=names,
         titles=tuple(titles),
     )
 
 
+def is_blank(line: str) -> bool:
+    """Two quotes alone are how pandas writes a missing sample in a single column."""
+    return not line.strip(_PADDING + ",;|\x1a") and line != '""'
+
+
 def is_comment(line: str) -> bool:
-    return line.lstrip(_PADDING).startswith(("#", "%", "//")) and "#N" not in line[:4]
+    is_marked = line.lstrip(_PADDING).startswith(("#", "%", "//"))
+    return is_marked and not re.match(r"#(?:N/A|NV|[A-Z/0]+[!?])", line)  # a spreadsheet's errors
+
+
+def _flawed_rows_above(
+    rows: Sequence[Sequence[str]], row_kinds: Sequence[Sequence[Kind]], kinds: Sequence[Kind]
+) -> int:
+    """How many rows above the first clean ones are data too, with missing or spoilt cells."""
+    empty = 0
+    for flawed, (row, cells) in enumerate(zip(reversed(rows), reversed(row_kinds), strict=True)):
+        text = " ".join(row)
+        fits = any(cell is kind in _VALUED for cell, kind in zip(cells, kinds, strict=False))
+        if set(cells) == {Kind.EMPTY} and not re.fullmatch(r"[-\s]+", text):
+            empty += empty == flawed
+        elif stated_rate_hz([text]) or is_comment(text):
+            return empty
+        elif not fits and not re.fullmatch(r"[^:=]*\d[.,]\d+", text):
+            return flawed if _names_columns(row, kinds) else empty
+    return empty
 
 
 def _fit(lines: Sequence[str], separator: str) -> tuple[float, float]:
@@ -107,7 +132,7 @@ def _commas_are_decimal(lines: Sequence[str], late: Sequence[str]) -> bool:
     }
     if min(steps, default=0) > 0:
         return False  # the first column counts or keeps time
-    heading = [line for line in lines[: len(lines) // 2] if re.search(r"[^\W\d]{1}", line)][-1:]
+    heading = [line for line in lines[: len(lines) // 2] if re.search(r"[^\W\d]", line)][-1:]
     if heading:
         return len([cell for cell in next(split(heading, ",")) if cell.strip()]) == 1
     raise UnreadableFile(

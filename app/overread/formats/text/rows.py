@@ -1,0 +1,111 @@
+"""Parsing a table's rows, a chunk at a time, into temporary files."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice, zip_longest
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.errors import UnreadableFile
+from overread.formats import fields, limits
+from overread.formats.text.cells import Kind, NumberColumn, clock_seconds, kind_of
+from overread.formats.text.columns import Columns
+from overread.formats.text.layout import Layout, is_blank, is_comment, split
+from overread.formats.text.spool import Spool
+
+_CHUNK_CELLS = 100_000
+_MOST_UNREAD_SHARE, _FREE_UNREAD_ROWS = 0.02, 20
+
+
+class ParsedRows:
+    def __init__(self, lines: Iterable[str], layout: Layout, columns: Columns) -> None:
+        """The lines start at the layout's first line of data."""
+        self.signals = Spool(len(columns.signals), np.float32)
+        self.times = Spool(1, np.float64)
+        self.is_filled = np.zeros(len(columns.signals), dtype=bool)
+        self.count = 0  # up to the last row with a sample; what follows is a footer
+        self.marks: list[tuple[int, str]] = []
+        self._layout, self._columns = layout, columns
+        self._wanted = [*columns.signals, *([] if columns.time is None else [columns.time])]
+        self._parsers = [
+            clock_seconds if layout.kinds[index] is Kind.CLOCK else NumberColumn().parse
+            for index in self._wanted
+        ]
+        self._last_notes = dict.fromkeys(columns.notes, "")
+        self._first_unread: tuple[int, int] | None = None  # its row, and its line
+        self._unread_count = 0
+        self._last_row: list[str] = []
+
+        numbered, titles = enumerate(lines, layout.first_line + 1), set(layout.titles)
+        while chunk := list(islice(numbered, _CHUNK_CELLS // len(layout.kinds))):
+            # Most lines start with a digit, and need no closer look.
+            kept = [
+                (number, line)
+                for number, line in chunk
+                if line[:1].isdigit() or not (is_blank(line) or is_comment(line) or line in titles)
+            ]
+            if kept:
+                self._add(*zip(*kept, strict=True))
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings = []
+        if self._first_unread and self._first_unread[0] < self.count:
+            line = self._first_unread[1]
+            warnings.append(
+                f"Line {line:,} has a cell that is no number; such samples are missing."
+            )
+        needed = max(
+            (i for i in self._wanted if self._layout.kinds[i] is not Kind.EMPTY), default=0
+        )
+        if 0 < len(self._last_row) <= needed and not self._is_wordy(self._last_row):
+            warnings.append("The file is cut short: its last line is incomplete.")
+        return warnings
+
+    def _add(self, line_numbers: Sequence[int], lines: Sequence[str]) -> None:
+        rows, width = list(split(lines, self._layout.separator)), len(self._layout.kinds)
+        cells = list(islice(zip_longest(*rows, fillvalue=""), width))
+        cells += [("",) * len(rows)] * (width - len(cells))
+        parsed = [parse(cells[i]) for parse, i in zip(self._parsers, self._wanted, strict=True)]
+        values = np.array([column for column, _ in parsed]).T
+        # A row that opens with a word, such as a total, is no sample at all.
+        wordy = [n for n, line in enumerate(lines) if line[0].isalpha() and self._is_wordy(rows[n])]
+        values[wordy] = np.nan
+        first_row, self._last_row = self.signals.row_count, rows[-1]
+        if unread := sorted({*wordy, *(place for _, places in parsed for place in places)}):
+            number, line = line_numbers[unread[0]], lines[unread[0]]
+            self._first_unread = self._first_unread or (first_row + unread[0], number)
+            self._unread_count += len(unread)
+            allowed = _FREE_UNREAD_ROWS + _MOST_UNREAD_SHARE * (first_row + len(rows))
+            if self._unread_count > allowed:
+                raise UnreadableFile(
+                    f"Many cells are not plain numbers, as in line {number:,}: {line[:80]!r}."
+                )
+        self._store(values, first_row)
+        for index in self._columns.notes:
+            self._add_marks(index, cells[index], first_row)
+
+    def _is_wordy(self, row: Sequence[str]) -> bool:
+        return self._layout.kinds[0] in (Kind.NUMBER, Kind.CLOCK) and kind_of(row[0]) is Kind.TEXT
+
+    def _store(self, values: NDArray[np.float64], first_row: int) -> None:
+        samples, times = np.hsplit(values, [len(self._columns.signals)])
+        is_present = np.isfinite(samples)
+        self.is_filled |= is_present.any(axis=0)
+        if is_present.any():
+            self.count = first_row + int(np.flatnonzero(is_present.any(axis=1))[-1]) + 1
+        self.signals.append(samples)
+        self.times.append(times)
+        limits.require_at_most(self.count * samples.shape[1], limits.MAX_SAMPLES, "samples")
+
+    def _add_marks(self, index: int, cells: Sequence[str], first_row: int) -> None:
+        """A note counts where it begins. In a column of flags, all but zero is the button."""
+        last = self._last_notes[index]
+        for row, cell in enumerate(cells, first_row):
+            if cell != last and kind_of(cell) is not Kind.EMPTY:
+                text = cell.strip()[:200]
+                flag = {"true": 1, "false": 0}.get(text.lower(), fields.number(text))
+                if flag != 0 and len(self.marks) < limits.MAX_MARKS:
+                    self.marks.append((row, text if flag is None else "Patient button"))
+            last = cell
+        self._last_notes[index] = last
