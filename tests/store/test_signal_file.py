@@ -63,3 +63,10 @@ def test_a_failed_conversion_leaves_nothing(tmp_path):
     with pytest.raises(OSError, match="gone"):
         convert(recording, tmp_path / "signal")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_scattered_positions_give_the_same_values_as_windows(signal_mv, tmp_path):
+    signal = stored(Recording.from_array(signal_mv, 250), tmp_path)
+    gathered = signal.gather_mv(1, np.array([[7000, 7001], [40_000, 50_000]]))
+    expected = [signal_mv[1, 7000:7002], [signal_mv[1, 40_000], np.nan]]
+    np.testing.assert_allclose(gathered, expected, atol=2e-6)

@@ -1,6 +1,5 @@
 import hashlib
 import io
-import time
 from uuid import uuid4
 
 import pypdf
@@ -10,6 +9,7 @@ import wfdb
 from overread.services import signing
 from overread.services.worker import working
 from tests.labs import StudyClient, run_scan, upload
+from tests.servers import wait_until
 
 
 def beats_of(study, episode):
@@ -22,8 +22,7 @@ def test_the_whole_workflow_with_tokens_alone(lab, client_for, sample_record, tm
     with working(lab, "test"):
         (listed,) = upload(client_for("tech"), *header.parent.iterdir()).json()["studies"]
         tech, doctor = (StudyClient(client_for(name), listed["id"]) for name in ("tech", "doctor"))
-        while tech.get()["state"] == "scanning":
-            time.sleep(0.1)
+        wait_until(lambda: tech.get()["state"] != "scanning")
     assert tech.get()["state"] == "to_edit"
     assert tech.get("/summary")["beat_count"] == pytest.approx(len(simulation.beats), abs=2)
     window = tech.get("/signal", start_sample=100, stop_sample=200)

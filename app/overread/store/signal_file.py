@@ -82,6 +82,16 @@ class SignalFile:
         heads = edges[:-1] - first
         return np.stack((np.fmin.reduceat(lows, heads, 1), np.fmax.reduceat(highs, heads, 1)))
 
+    def gather_mv(self, lead: int, samples: NDArray[np.int64]) -> NDArray[np.float32]:
+        """One lead's millivolts at scattered positions of any shape; NaN outside the signal."""
+        leads, count = len(self.header.leads), self.header.sample_count
+        within = samples.clip(0, count - 1)
+        counts = self._rows("counts.i16", "<i2", (leads,), 0, count)[within, lead]
+        segments = self._rows("segments.f64", "<f8", (1 + 2 * leads,), 0, self.header.segment_count)
+        row = np.searchsorted(segments[:, 0], within, side="right") - 1
+        mv = counts * segments[row, 1 + lead] + segments[row, 1 + leads + lead]
+        return np.where((counts == MISSING) | (within != samples), np.nan, mv).astype(np.float32)
+
     def append(
         self, counts: NDArray[np.int16], gains_mv: NDArray[Any], offsets_mv: NDArray[Any]
     ) -> None:

@@ -1,0 +1,42 @@
+# OVERREAD_DB_PASSWORD=... docker compose up
+# The server's log has the link that creates the administrator.
+x-overread: &overread
+  build: .
+  init: true
+  restart: unless-stopped
+  environment:
+    OVERREAD_DATABASE_URL: postgresql://overread@database/overread
+    PGPASSWORD: ${OVERREAD_DB_PASSWORD:?choose a password for the database}
+  volumes:
+    - data:/data
+  depends_on:
+    database:
+      condition: service_healthy
+
+services:
+  database:
+    image: postgres:17
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: overread
+      POSTGRES_PASSWORD: ${OVERREAD_DB_PASSWORD:?choose a password for the database}
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      test: [CMD, pg_isready, --host=localhost, --username=overread]
+      interval: 5s
+      retries: 12
+
+  server:
+    <<: *overread
+    command: [serve, --host, 0.0.0.0, --no-worker]
+    ports:
+      - 127.0.0.1:8000:8000
+
+  worker:
+    <<: *overread
+    command: [worker, --name, worker-1]
+
+volumes:
+  data:
+  database:
