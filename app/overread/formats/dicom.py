@@ -1,6 +1,7 @@
 """DICOM waveform objects, through pydicom."""
 
 import io
+import logging
 import re
 import warnings
 from dataclasses import replace
@@ -28,6 +29,7 @@ def read_dicom(path: Path) -> Contents:
 
     content = read_whole(path)
     # Its warnings, about malformed identifiers, would put patients' details in the log.
+    logging.getLogger("pydicom").propagate = False
     with damaged("a DICOM file"), warnings.catch_warnings(action="ignore"):
         if pydicom.uid.DeflatedExplicitVRLittleEndian.encode() in content[:4096]:
             raise UnreadableFile("It is deflated DICOM, which is not read. Export it uncompressed.")
@@ -72,7 +74,7 @@ def _leads(group: Any, *, is_little_endian: bool) -> tuple[list[Lead], str, bool
     held = min(len(group.WaveformData) // dtype.itemsize // len(definitions), promised)
     counts = np.frombuffer(group.WaveformData, dtype, held * len(definitions))
     samples = counts.astype(np.float32)
-    if padding := group.get("WaveformPaddingValue"):
+    if any(padding := group.get("WaveformPaddingValue") or b""):  # zero is a sample like any other
         samples[counts == np.frombuffer(padding, dtype, 1)[0]] = np.nan
     in_volts, others = [], []
     for index, channel in enumerate(definitions):

@@ -9,6 +9,7 @@ MAX_FILE_BYTES = 64 * GIB
 MAX_WHOLE_FILE_BYTES = 256 * MIB  # for the short formats, which are parsed in memory
 MAX_HEADER_BYTES = 4 * MIB
 MAX_CHANNELS = 512
+MAX_SEGMENTS = 50_000
 MAX_LEADS = 32
 MAX_MARKS = 100_000
 MAX_DAYS = 60

@@ -79,7 +79,7 @@ def simulate(
         marks=tuple(EventMark(sample(s), text) for s, text in timeline.marks if s < seconds),
     )
     stretches = timeline.rhythms + [
-        (kind, a.start_s, a.stop_s, "") for a in artefacts if (kind := a.span_kind(body.leads))
+        (lost, a.start_s, a.stop_s, "") for a in artefacts if (lost := a.span_kind(body.leads))
     ]
     spans, runs = [], []
     for kind, start_s, stop_s, detail in sorted(stretches, key=lambda stretch: stretch[1]):

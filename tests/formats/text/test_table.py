@@ -145,6 +145,14 @@ def test_clock_times_run_on_across_midnight(tmp_path, layout, start):
     assert_holds(recording, COUNTS[0])
 
 
+def test_a_doubtful_date_is_unknown_and_leaves_the_timing_alone(tmp_path):
+    first = datetime(2024, 2, 12, 23, 59, 57)
+    times = (f"{first + timedelta(seconds=n / 250):%d/%m/%Y %H:%M:%S.%f}" for n in range(2000))
+    recording = read_text(tmp_path, with_times(times))
+    assert recording.start_date is None
+    assert_holds(recording, COUNTS[0])
+
+
 @pytest.mark.parametrize("hours", [1, -1])
 def test_a_change_of_clocks_is_neither_a_gap_nor_an_error(tmp_path, hours):
     first = datetime(2024, 10, 27, 1, 59, 56)

@@ -120,6 +120,8 @@ def clock_seconds(cells: Sequence[str]) -> tuple[NDArray[np.float64], list[int]]
 
 @lru_cache(maxsize=256)
 def _midnight_s(day_text: str, zone_text: str) -> float:
-    day, zone = fields.find_date(day_text), fields.utc_offset(zone_text)
+    # Of 12/02/2024 and 13/02/2024 only one could be read, so all such dates are left to midnight.
+    day = None if re.match(r"\d\d?[-/]\d", day_text) else fields.find_date(day_text)
+    zone = fields.utc_offset(zone_text)
     offset_s = zone.utcoffset(None).total_seconds() if zone else 0
     return (day.toordinal() - _EPOCH_ORDINAL) * DAY_S * 1.0 - offset_s if day else -offset_s

@@ -84,6 +84,7 @@ def parse_header(text: str, stem: str = "") -> Header:
     limits.require_at_most(int(record["signals"]), limits.MAX_CHANNELS, "channels")
     is_segmented = bool(record["segments"])
     promised = int(record["segments"] or record["signals"])
+    limits.require_at_most(promised, limits.MAX_SEGMENTS, "segments")
     body = lines[1 : promised + 1]
     if len(body) < promised:
         what = "segments" if is_segmented else "signals"

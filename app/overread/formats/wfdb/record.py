@@ -1,10 +1,7 @@
 """A WFDB record: a header with its signal files, or with its segments."""
 
-from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -15,18 +12,18 @@ from overread.formats import limits
 from overread.formats.companions import beside
 from overread.formats.contents import Channel, Contents, cut_short, missing
 from overread.formats.encodings import decode_text
-from overread.formats.units import millivolts_per
 from overread.formats.wfdb.header import (
-    NO_FILE,
     Header,
     SignalLine,
     marks_in,
     parse_header,
     patient_in,
 )
+from overread.formats.wfdb.segments import JoinedSegments
 from overread.formats.wfdb.signal_files import SignalFile, open_signal_file
 
 DEFAULT_GAIN = 200.0
+_MOST_NAMED = 8
 
 
 def load_header(path: Path) -> Header:
@@ -45,7 +42,14 @@ def record_files(path: Path) -> list[Path]:
 
 def read_wfdb(path: Path) -> Contents:
     header = load_header(path)
-    return _join_segments(path, header) if header.segments else _read_segment(path, header)
+    return replace(
+        _read_segmented(path, header) if header.segments else _read_segment(path, header),
+        start_date=header.start_date,
+        start_time=header.start_time,
+        patient=patient_in(header),
+        marks=marks_in(header),
+        mostly_ecg=True,
+    )
 
 
 def _locate_all(path: Path, header: Header) -> dict[str, Path]:
@@ -59,8 +63,10 @@ def _locate_all(path: Path, header: Header) -> dict[str, Path]:
             absent.append(name)
         else:
             located[name] = found
+        if len(absent) > _MOST_NAMED:
+            break
     if absent:
-        names = ", ".join(absent[:8]) + (f" and {len(absent) - 8} more" if absent[8:] else "")
+        names = ", ".join(absent[:_MOST_NAMED]) + (" and others" if absent[_MOST_NAMED:] else "")
         verb = "is" if len(absent) == 1 else "are"
         raise UnreadableFile(f"The record also needs {names}, which {verb} missing.")
     return located
@@ -84,17 +90,6 @@ def _channel(header: Header, signal: SignalLine, frame_count: int) -> Channel:
         rate_hz=header.frame_rate_hz * signal.per_frame,
         sample_count=frame_count * signal.per_frame,
         warning="" if signal.gain else uncalibrated,
-    )
-
-
-def _described(header: Header, contents: Contents) -> Contents:
-    return replace(
-        contents,
-        start_date=header.start_date,
-        start_time=header.start_time,
-        patient=patient_in(header),
-        marks=marks_in(header),
-        mostly_ecg=True,
     )
 
 
@@ -133,60 +128,14 @@ def _read_segment(path: Path, header: Header) -> Contents:
     is_cut = kept < header.frame_count
     channels = [_channel(header, s, frames.get(row, 0)) for row, s in enumerate(header.signals)]
     warnings = [cut_short(kept / rate_hz, header.frame_count / rate_hz)] if is_cut else []
-    return _described(
-        header, Contents(format="wfdb", channels=channels, source=source, warnings=warnings)
-    )
+    return Contents(format="wfdb", channels=channels, source=source, warnings=warnings)
 
 
-def _keys(channels: Sequence[Channel]) -> list[tuple[str, int]]:
-    """Segments are matched by signal name, and signals of one name by their order."""
-    names = [channel.name for channel in channels]
-    return [(name, names[:row].count(name)) for row, name in enumerate(names)]
-
-
-def _join_segments(path: Path, header: Header) -> Contents:
+def _read_segmented(path: Path, header: Header) -> Contents:
     opened = {
-        name: _read_segment(found, _load_segment_header(found))
+        name.removesuffix(".hea"): _read_segment(found, _load_segment_header(found))
         for name, found in _locate_all(path, header).items()
     }
-    starts = [0, *accumulate(frames for _, frames in header.segments)]
-    parts = [None if name == NO_FILE else opened[f"{name}.hea"] for name, _ in header.segments]
-    channels: dict[tuple[str, int], Channel] = {}
-    holders: dict[tuple[str, int], dict[int, int]] = defaultdict(dict)  # row in each segment
-    for index, part in enumerate(parts):
-        for row, key in enumerate(_keys(part.channels)) if part else ():
-            assert part is not None
-            channel = part.channels[row]
-            if not channel.sample_count:
-                continue
-            known = channels.setdefault(key, channel)
-            per_frame = (channel.rate_hz or 0) / header.frame_rate_hz
-            if channel.rate_hz != known.rate_hz or abs(per_frame - max(round(per_frame), 1)) > 1e-6:
-                raise UnreadableFile("Its segments differ in sampling rate.")
-            end = starts[index] * round(per_frame) + channel.sample_count
-            channels[key] = replace(known, sample_count=min(end, starts[-1] * round(per_frame)))
-            holders[key][index] = row
-    limits.require_at_most(len(channels), limits.MAX_CHANNELS, "channels")
-    keys = list(channels)
-
-    def source(rows: Sequence[int], start: int, stop: int) -> NDArray[np.float32]:
-        window = missing(len(rows), stop - start)
-        for values, key in zip(window, (keys[row] for row in rows), strict=True):
-            per_frame = round((channels[key].rate_hz or 0) / header.frame_rate_hz)
-            first = bisect_right(starts, start // per_frame) - 1
-            for index in range(first, bisect_right(starts, (stop - 1) // per_frame)):
-                if index in holders[key] and (part := parts[index]):
-                    row, origin = holders[key][index], starts[index] * per_frame
-                    begin, end = max(start, origin), min(stop, starts[index + 1] * per_frame)
-                    own, common = (
-                        millivolts_per(c.unit) or 1 for c in (part.channels[row], channels[key])
-                    )
-                    piece = part.source([row], begin - origin, end - origin)[0]
-                    values[begin - start : end - start] = piece * (own / common)
-        return window
-
+    joined = JoinedSegments(header, opened)
     warnings = [warning for part in opened.values() for warning in part.warnings]
-    return _described(
-        header,
-        Contents(format="wfdb", channels=list(channels.values()), source=source, warnings=warnings),
-    )
+    return Contents(format="wfdb", channels=joined.channels, source=joined.read, warnings=warnings)

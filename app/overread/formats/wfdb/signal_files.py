@@ -12,7 +12,7 @@ from overread.core.errors import UnreadableFile
 from overread.formats.wfdb.header import SignalLine
 from overread.formats.wfdb.packing import DIFFERENCES, FLAC_BITS, PACKINGS, Counts
 
-_SUM_BLOCK_FRAMES = 1 << 16
+_SUM_BLOCK_SAMPLES = 1 << 17
 
 
 class SignalFile(Protocol):
@@ -62,17 +62,18 @@ class _DifferenceFile(_PackedFile):
     def __init__(self, path: Path, signals: Sequence[SignalLine]) -> None:
         super().__init__(path, signals)
         self.missing_value = None
+        self._block_frames = max(_SUM_BLOCK_SAMPLES // self._edges[-1], 1)
 
     @cached_property
     def _block_levels(self) -> Counts:
         sums = [[signal.first_value for signal in self._signals]]
-        for stop in range(_SUM_BLOCK_FRAMES, self.frame_count, _SUM_BLOCK_FRAMES):
-            block = super().read_frames(stop - _SUM_BLOCK_FRAMES, stop)
+        for stop in range(self._block_frames, self.frame_count, self._block_frames):
+            block = super().read_frames(stop - self._block_frames, stop)
             sums.append([int(steps.sum()) for steps in block])
         return np.cumsum(sums, axis=0)
 
     def read_frames(self, start: int, stop: int) -> list[Counts]:
-        block, skipped = divmod(start, _SUM_BLOCK_FRAMES)
+        block, skipped = divmod(start, self._block_frames)
         all_steps = super().read_frames(start - skipped, stop)
         levels = self._block_levels[block]
         return [
