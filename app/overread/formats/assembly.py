@@ -100,7 +100,9 @@ def _choose(
     if not (contents.mostly_ecg and likely):
         return [], []
     named = ", ".join(names[row] for row in likely if filled[row].name)
-    return likely, [f"No channel is named as an ECG lead; {named} taken as ECG." if named else ""]
+    return likely, [f"No channel has an ECG lead's name, so these were used: {named}."] * bool(
+        named
+    )
 
 
 def _ask_for_what_is_missing(

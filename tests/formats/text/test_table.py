@@ -202,10 +202,13 @@ def test_notes_and_flags_become_marks(tmp_path):
     assert marks == [(100, "Dizzy"), (500, "Patient button")]
 
 
-def test_a_table_of_many_chunks_is_whole(tmp_path):
-    counts = ecg_uv(("II",), seconds=1200)[0]
-    content = "t (ms),II (uV)\n" + table_text(zip(range(0, 1_200_000, 4), counts, strict=True))
-    assert_holds(read_text(tmp_path, content), counts)
+@pytest.mark.parametrize("saved", SAME_TABLE)
+def test_the_edges_of_chunks_leave_no_trace(tmp_path, monkeypatch, saved):
+    monkeypatch.setattr("overread.formats.text.rows._CHUNK_CELLS", 700)
+    monkeypatch.setattr("overread.formats.text.timing._CHUNK_ROWS", 333)
+    recording = read_text(tmp_path, SAME_TABLE[saved])
+    assert (recording.sampling_rate_hz, recording.warnings) == (250, ())
+    assert_holds(recording, COUNTS)
 
 
 @pytest.mark.parametrize(

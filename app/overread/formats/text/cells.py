@@ -56,14 +56,14 @@ class NumberColumn:
     """Reads a column piece by piece, learning whether "1,234" is about one or about a thousand."""
 
     def __init__(self) -> None:
-        self._decimal_mark: str | None = None
+        self.decimal_mark: str | None = None
 
     def parse(self, cells: Sequence[str]) -> tuple[NDArray[np.float64], list[int]]:
         """The values, NaN where there is none, and the places of cells that are not numbers."""
         joined = "\n".join(cells)
-        if self._decimal_mark is None and ("." in joined or "," in joined):
-            self._decimal_mark = _decimal_mark([c.translate(_TIDY) for c in cells[:20_000]])
-        mark = self._decimal_mark or "."
+        if self.decimal_mark is None and ("." in joined or "," in joined):
+            self.decimal_mark = _decimal_mark([c.translate(_TIDY) for c in cells[:20_000]])
+        mark = self.decimal_mark or "."
         other = "," if mark == "." else "."
         if other not in joined and joined.count("\n") == len(cells) - 1:
             try:

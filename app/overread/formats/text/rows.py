@@ -1,6 +1,7 @@
 """Parsing a table's rows, a chunk at a time, into temporary files."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterator, Sequence
 from itertools import islice, zip_longest
 
 import numpy as np
@@ -10,7 +11,7 @@ from overread.core.errors import UnreadableFile
 from overread.formats import fields, limits
 from overread.formats.text.cells import Kind, NumberColumn, clock_seconds, kind_of
 from overread.formats.text.columns import Columns
-from overread.formats.text.layout import Layout, is_blank, is_comment, split
+from overread.formats.text.layout import SPACES, Layout, is_blank, is_comment, split
 from overread.formats.text.spool import Spool
 
 _CHUNK_CELLS = 100_000
@@ -18,7 +19,7 @@ _MOST_UNREAD_SHARE, _FREE_UNREAD_ROWS = 0.02, 20
 
 
 class ParsedRows:
-    def __init__(self, lines: Iterable[str], layout: Layout, columns: Columns) -> None:
+    def __init__(self, lines: Iterator[str], layout: Layout, columns: Columns) -> None:
         """The lines start at the layout's first line of data."""
         self.signals = Spool(len(columns.signals), np.float32)
         self.times = Spool(1, np.float64)
@@ -27,25 +28,26 @@ class ParsedRows:
         self.marks: list[tuple[int, str]] = []
         self._layout, self._columns = layout, columns
         self._wanted = [*columns.signals, *([] if columns.time is None else [columns.time])]
-        self._parsers = [
-            clock_seconds if layout.kinds[index] is Kind.CLOCK else NumberColumn().parse
-            for index in self._wanted
-        ]
+        self._numbers = {
+            index: NumberColumn() for index in self._wanted if layout.kinds[index] is not Kind.CLOCK
+        }
         self._last_notes = dict.fromkeys(columns.notes, "")
         self._first_unread: tuple[int, int] | None = None  # its row, and its line
         self._unread_count = 0
         self._last_row: list[str] = []
 
-        numbered, titles = enumerate(lines, layout.first_line + 1), set(layout.titles)
-        while chunk := list(islice(numbered, _CHUNK_CELLS // len(layout.kinds))):
-            # Most lines start with a digit, and need no closer look.
-            kept = [
-                (number, line)
-                for number, line in chunk
-                if line[:1].isdigit() or not (is_blank(line) or is_comment(line) or line in titles)
-            ]
-            if kept:
-                self._add(*zip(*kept, strict=True))
+        titles, line_number = set(layout.titles), layout.first_line + 1
+        while chunk := list(islice(lines, _CHUNK_CELLS // len(layout.kinds))):
+            if not (self.count and self._add_if_clean(chunk)):
+                kept = [
+                    (number, line)
+                    for number, line in enumerate(chunk, line_number)
+                    if line[:1].isdigit()
+                    or not (is_blank(line) or is_comment(line) or line in titles)
+                ]
+                if kept:
+                    self._add(*zip(*kept, strict=True))
+            line_number += len(chunk)
 
     @property
     def warnings(self) -> list[str]:
@@ -62,11 +64,42 @@ class ParsedRows:
             warnings.append("The file is cut short: its last line is incomplete.")
         return warnings
 
+    def _add_if_clean(self, lines: list[str]) -> bool:
+        """NumPy's parser is several times faster, but takes only plain numbers in whole rows."""
+        marks = {column.decimal_mark for column in self._numbers.values()} - {None}
+        separator, text = self._layout.separator, "\n".join(lines)
+        has_only_numbers = len(self._numbers) == len(self._wanted) and not self._columns.notes
+        if not has_only_numbers or not re.match(r"\s*-?\d", lines[-1]):  # it may be a footer
+            return False
+        if "," in marks:
+            if separator == "," or "." in text:
+                return False
+            lines = text.replace(",", ".").split("\n")
+        try:
+            values = np.loadtxt(
+                lines,
+                delimiter=None if separator == SPACES else separator,
+                usecols=self._wanted,
+                comments=None,
+                ndmin=2,
+            )
+        except ValueError:
+            return False
+        undecided = [column.decimal_mark is None for column in self._numbers.values()]
+        if (values[:, undecided] % 1).any():  # a first point, which may group thousands
+            return False
+        self._last_row = []
+        self._store(values, self.signals.row_count)
+        return True
+
     def _add(self, line_numbers: Sequence[int], lines: Sequence[str]) -> None:
         rows, width = list(split(lines, self._layout.separator)), len(self._layout.kinds)
         cells = list(islice(zip_longest(*rows, fillvalue=""), width))
         cells += [("",) * len(rows)] * (width - len(cells))
-        parsed = [parse(cells[i]) for parse, i in zip(self._parsers, self._wanted, strict=True)]
+        parsed = [
+            self._numbers[i].parse(cells[i]) if i in self._numbers else clock_seconds(cells[i])
+            for i in self._wanted
+        ]
         values = np.array([column for column, _ in parsed]).T
         # A row that opens with a word, such as a total, is no sample at all.
         wordy = [n for n, line in enumerate(lines) if line[0].isalpha() and self._is_wordy(rows[n])]
