@@ -50,14 +50,15 @@ def add_noise(record: Labelled, rng: np.random.Generator, least: float = 0.002) 
     for lead, size in zip(signal, sizes, strict=True):
         for kind, most in (("bw", 0.2), ("ma", 0.04), ("em", 0.03)):
             noise = _noise(kind, noise_hz)[rng.integers(2)]
-            noise = np.resize(np.roll(noise, rng.integers(len(noise))), length)
+            noise = noise.take(rng.integers(len(noise)) + np.arange(length), mode="wrap")
             levels = np.full(
                 length // (4 * rate_hz) + 1, np.exp(rng.uniform(*np.log([least, most])))
             )
             bursts = rng.random(len(levels)) < rng.choice([0, 0.03, 0.15], p=[0.5, 0.35, 0.15])
             levels[bursts] += rng.uniform(0.03, 0.25, bursts.sum())
-            levels = np.interp(np.arange(length), np.arange(len(levels)) * 4 * rate_hz, levels)
-            lead += size * noise * levels
+            ramp = np.linspace(0, 1, 4 * rate_hz, dtype=np.float32)
+            levels = (size * levels).astype(np.float32)[:, None]
+            lead += noise * (levels * (1 - ramp) + np.roll(levels, -1) * ramp).ravel()[:length]
     if len(signal) > 1 and rng.random() < 0.08:
         start = rng.integers(length)
         lost = signal[-1, start : start + rng.integers(length)]

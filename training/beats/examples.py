@@ -22,17 +22,18 @@ from training.beats.rhythms import Heart
 from training.beats.sources import FOLDS, load, read_reference, sources, strip_labels
 
 FEWEST_BEATS = 6
-SIMULATED_PATIENTS = 1600
-SIMULATED_BEATS = 600
+SIMULATED_BEATS = 450
+SIMULATED_KINDS = {"simulated": 2400, "simulated_strips": 600}  # patients
 # For each kind of real example: its databases, the copies made of a record, and a copy's beats.
 REAL_KINDS = {
-    "beats": (("mitdb", "svdb"), 7, 4500),
+    "mitdb": (("mitdb",), 8, 4500),
+    "svdb": (("svdb",), 6, 4500),
     "healthy": (("nsrdb", "qtdb", "cpsc2021"), 4, 1000),
     "rhythms": (("afpdb", "vfdb"), 1, 4000),
     "handheld": (("cinc2017",), 1, 200),
-    "resting": (("resting", "ludb"), 5, 200),
+    "resting": (("resting", "ludb"), 4, 200),
 }
-KINDS = (*REAL_KINDS, "simulated", "simulated_strips")
+KINDS = (*REAL_KINDS, *SIMULATED_KINDS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +93,7 @@ def _real(kind: str, rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]
                 varied = augment.change_speed(augment.choose_leads(varied, rng), rng)
             if copy % 3:
                 varied = augment.add_noise(varied, rng)
-            if kind in ("beats", "healthy") and copy % 2:
+            if kind in ("mitdb", "svdb", "healthy") and copy in (1, 3):
                 varied = augment.with_detected_beats(varied)
             yield varied, fold
 
@@ -104,9 +105,9 @@ def _simulated(kind: str, rng: np.random.Generator) -> Iterator[tuple[Labelled, 
         af_intervals_s = np.concatenate(
             [*_af_intervals_s(fold), *(d[0][d[2]][:20_000] for d in days)]
         )
-        for _ in range(SIMULATED_PATIENTS // FOLDS):
+        for _ in range(SIMULATED_KINDS[kind] // FOLDS):
             heart = Heart(rng, af_intervals_s)
-            if rng.random() < 0.2:
+            if rng.random() < 0.15:
                 events = heart.relive(*_eventful_stretch(days[rng.integers(len(days))], rng))
             else:
                 events = heart.live(SIMULATED_BEATS if kind == "simulated" else 150)

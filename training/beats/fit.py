@@ -10,17 +10,18 @@ from overread.analysis.classification.network import BEAT_CLASSES
 from training.beats.examples import Examples
 from training.beats.labelled import ANY_RHYTHM, OTHER, allow
 from training.beats.model import BeatNetwork
+from training.beats.muon import Muon
 
 STEPS = 1500
-LEARNING_RATE = 0.008
+LEARNING_RATE = 0.012
 WEIGHT_DECAY = 0.1
 RHYTHM_WEIGHT = 0.3
 # A batch's passages, by kind of example. Every few steps take strips instead, of any length.
 PASSAGE_BEATS = 64
-PASSAGES = {"beats": 22, "simulated": 20, "healthy": 3, "rhythms": 3}
+PASSAGES = {"mitdb": 9, "svdb": 14, "simulated": 19, "healthy": 3, "rhythms": 3}
 STRIP_EVERY = 6
 STRIP_BEATS = (6, 8, 10, 12, 16, 24, 32)
-STRIPS = {"handheld": 50, "resting": 30, "simulated_strips": 30, "beats": 10}
+STRIPS = {"handheld": 50, "resting": 30, "simulated_strips": 30, "svdb": 10}
 
 
 class Sampler:
@@ -50,18 +51,13 @@ def fit(folder: Path, held_out: int | None, seed: int, steps: int = STEPS) -> di
     torch.set_flush_denormal(True)
     rng = np.random.default_rng(seed)
     samplers = {k: Sampler(Examples.load(folder, k), held_out) for k in PASSAGES | STRIPS}
-    examples = samplers["beats"].examples
+    examples = samplers["svdb"].examples
     network = BeatNetwork(examples.by_lead.shape[2], examples.timing.shape[1])
-    optimiser = torch.optim.AdamW(
-        network.parameters(), betas=(0.9, 0.98), weight_decay=WEIGHT_DECAY, fused=True
-    )
-    schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser,
-        LEARNING_RATE,
-        steps,
-        pct_start=0.08,
-        anneal_strategy="linear",
-        cycle_momentum=False,
+    matrices = [p for p in network.parameters() if p.ndim == 2 and min(p.shape) > 16]
+    others = [p for p in network.parameters() if p.ndim < 2 or min(p.shape) <= 16]
+    optimisers = (
+        Muon(matrices, WEIGHT_DECAY),
+        torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0, fused=True),
     )
     for step in range(steps):
         is_strips = step % STRIP_EVERY == 0
@@ -70,11 +66,12 @@ def fit(folder: Path, held_out: int | None, seed: int, steps: int = STEPS) -> di
         logits = network(*(column.float() for column in inputs))
         loss = _set_loss(logits[..., : len(BEAT_CLASSES)], beats)
         loss = loss + RHYTHM_WEIGHT * _set_loss(logits[..., len(BEAT_CLASSES) :], rhythms)
-        optimiser.zero_grad()
+        network.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 0.3)
-        optimiser.step()
-        schedule.step()
+        for optimiser in optimisers:
+            optimiser.param_groups[0]["lr"] = LEARNING_RATE * min(step / 30, 1 - step / steps)
+            optimiser.step()
     return {name: value.numpy().astype(np.float16) for name, value in network.state_dict().items()}
 
 

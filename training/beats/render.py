@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from training.beats.donors import AFTER, BEFORE, FINE, P_LENGTH, Complex, Donor
 from training.beats.labelled import Labelled, allow
-from training.beats.rhythms import Events
+from training.beats.rhythms import ABERRANT, ECTOPIC_PS, SINUS_P, Events
 
 RATE_HZ = 128.0
 LEADS = 2
@@ -26,6 +26,10 @@ def render(events: Events, donors: list[Donor], rng: np.random.Generator) -> Lab
     phase = np.where(phase > _QRS_END, _QRS_END + (phase - _QRS_END) / stretch, phase)
     waves = _sample(complexes, shapes, phase + BEFORE) * shares[:, None, None]
     waves += _sample(normal.wave[None], 0 * shapes, phase + BEFORE) * (1 - shares[:, None, None])
+    # The conducted beat and the sinus P wave both change a little with the rate.
+    haste = -np.log(gaussian_filter1d(rr_s, 3) / np.median(rr_s)).clip(-0.6, 0.6)
+    lean = rng.normal(0, 0.25) * haste[:, None, None]
+    waves += lean * _sample(complexes, np.full_like(shapes, ABERRANT), phase + BEFORE)
     unrest = np.exp(rng.uniform(np.log(0.015), np.log(0.09))) * np.where(labels == "V", 1.8, 1)
     _add(signal, grid, _vary(waves, times_s, unrest, rng))
 
@@ -33,19 +37,23 @@ def render(events: Events, donors: list[Donor], rng: np.random.Generator) -> Lab
         p_times_s, p_shapes = map(np.array, zip(*events.p_waves, strict=True))
         longer_pr = rng.uniform(0, 16) if rng.random() < 0.15 else rng.uniform(-2, 2)
         starts = p_times_s * RATE_HZ - normal.onset - P_LENGTH - longer_pr
-        starts += rng.normal(0, 0.3, len(starts))
+        haste = np.interp(p_times_s, times_s, haste) * (p_shapes == SINUS_P)
+        starts += rng.normal(0, 0.3, len(starts)) + rng.uniform(0, 6) * haste
         grid = np.floor(starts).astype(int)[:, None] + np.arange(P_LENGTH + 1)
         waves = _sample(p_waves, p_shapes, grid - starts[:, None])
+        other = _sample(p_waves, np.full_like(p_shapes, ECTOPIC_PS[-1]), grid - starts[:, None])
+        waves += (rng.uniform(0, 1) * waves + rng.normal(0, 0.7) * other) * haste[:, None, None]
         _add(
             signal, grid, _vary(waves, p_times_s, np.full(len(starts), rng.uniform(0.04, 0.2)), rng)
         )
     _add_atrial_waves(signal, events, np.abs(p_wave).max(), rng)
+    detected = rng.random(len(times_s)) > rng.choice([0, 0.01], p=[0.8, 0.2])
     return Labelled(
         signal_mv=signal,
         rate_hz=RATE_HZ,
-        samples=np.round(times_s * RATE_HZ).astype(np.int64),
-        beats=np.array([allow(label) for label in labels], np.uint8),
-        rhythms=rhythms.astype(np.uint8),
+        samples=np.round(times_s * RATE_HZ).astype(np.int64)[detected],
+        beats=np.array([allow(label) for label in labels], np.uint8)[detected],
+        rhythms=rhythms.astype(np.uint8)[detected],
     )
 
 
@@ -88,6 +96,9 @@ def _choose_waves(
     ]
     ventricular = [c for d in donors for c in d.ventricular]
     ectopic = [borrowed(ventricular, 0.6, 2.2) for _ in range(3)]
+    if rng.random() < 0.3:  # a focus near the conduction system
+        share = rng.uniform(0.4, 0.7)
+        ectopic[1] = share * ectopic[1] + (1 - share) * _widened(normal.wave, 1.25)
     if donor.ventricular and rng.random() < 0.7:
         ectopic[0] = _widened(pick(donor.ventricular).wave[leads], widening)
 

@@ -33,7 +33,7 @@ class Heart:
 
     def __init__(self, rng: np.random.Generator, af_intervals_s: np.ndarray) -> None:
         self.rng, self.af_intervals_s, self.events = rng, af_intervals_s, Events()
-        self.base_rr_s = self.spread(0.55, 1.25) if rng.random() < 0.9 else self.spread(0.4, 0.6)
+        self.base_rr_s = self.spread(0.55, 1.25) if rng.random() < 0.8 else self.spread(0.38, 0.6)
         self.breathing = self.spread(0.004, 0.1) * min(self.base_rr_s, 1) ** 2
         self.breath_s, self.breath_phase = rng.uniform(3, 8), 0.0
         self.jitter = self.spread(0.004, 0.03) * self.base_rr_s
@@ -176,8 +176,11 @@ class Heart:
             self.spread(0.01, 0.15) / (1 + count / 20),
             count > 8 or rng.random() < 0.6,
         )
-        for _ in range(count - 1):
-            shape = VENTRICULAR[focus if is_uniform else rng.integers(3)]
+        alternates = rng.random() < 0.1
+        for index in range(1, count):
+            shape = VENTRICULAR[
+                (focus + alternates * (index % 2)) % 3 if is_uniform else rng.integers(3)
+            ]
             self.beat(self.vary(rr_s, unrest), "V", shape)
         if rng.random() < 0.25:
             self.p_wave(RETROGRADE_P, 0.33)
@@ -187,9 +190,9 @@ class Heart:
 
     def ventricular_run(self) -> None:
         count = (
-            1 + self.rng.geometric(0.4) if self.rng.random() < 0.93 else int(self.spread(6, 300))
+            1 + self.rng.geometric(0.4) if self.rng.random() < 0.95 else int(self.spread(6, 200))
         )
-        self.premature_ventricular(count, self.spread(0.28, 0.6))
+        self.premature_ventricular(count, self.spread(0.27, 0.65))
 
     def ventricular_pattern(self) -> None:
         between = self.rng.choice(3, p=[0.6, 0.3, 0.1])
@@ -207,7 +210,7 @@ class Heart:
     def idioventricular(self) -> None:
         since_s, shape = self.events.now_s, VENTRICULAR[self.focus()]
         rr_s = self.sinus_rr_s() * self.spread(0.75, 1.5)
-        for _ in range(int(self.spread(1, 40))):
+        for _ in range(int(self.spread(1, 80))):
             self.beat(self.vary(rr_s, 0.03), "V", shape)
         if rr_s < self.base_rr_s:
             self.sinus_marches_on(since_s)
@@ -228,6 +231,12 @@ class Heart:
             else:
                 self.beat(self.vary(rr_s, 0.03), "e", self.conducted)
                 self.p_wave(RETROGRADE_P, 0.02)
+
+    def accelerated_junctional(self) -> None:
+        rr_s = self.sinus_rr_s() * self.rng.uniform(0.85, 0.98)
+        for _ in range(int(self.spread(3, 30))):
+            self.beat(self.vary(rr_s, 0.015), "S" if rr_s < 0.6 else "j", self.conducted)
+        self.sinus()
 
     def pause(self) -> None:
         self.sinus(self.sinus_rr_s() * self.spread(1.4, 3))
@@ -283,14 +292,15 @@ class Heart:
             (self.atrial_run, 0.45, 0.003, 0.1),
             (self.atrial_pattern, 0.15, 0.003, 0.05),
             (self.blocked_atrial, 0.1, 0.005, 0.1),
-            (self.tachycardia, 0.25, 0.003, 0.02),
-            (self.sick_sinus, 0.07, 0.02, 0.5),
+            (self.tachycardia, 0.2, 0.003, 0.02),
+            (self.sick_sinus, 0.06, 0.02, 0.5),
             (self.premature_ventricular, 0.6, 0.005, 0.3),
-            (self.ventricular_run, 0.35, 0.003, 0.06),
+            (self.ventricular_run, 0.45, 0.005, 0.08),
             (self.ventricular_pattern, 0.15, 0.003, 0.08),
-            (self.fusion, 0.12, 0.005, 0.1),
-            (self.idioventricular, 0.1, 0.003, 0.02),
-            (self.escape, 0.12, 0.005, 0.06),
+            (self.fusion, 0.15, 0.01, 0.15),
+            (self.idioventricular, 0.18, 0.003, 0.02),
+            (self.escape, 0.15, 0.005, 0.06),
+            (self.accelerated_junctional, 0.04, 0.003, 0.02),
             (self.pause, 0.1, 0.003, 0.06),
             (self.heart_block, 0.08, 0.005, 0.1),
             (self.bundle_branch_block, 0.1, 0.004, 0.03),

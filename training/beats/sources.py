@@ -15,22 +15,29 @@ from overread.core.recording import Recording
 from overread.core.spans import SpanKind, inside
 from overread.evaluation.labelling import Labelling
 from tests.shared_data import DATA_DIR
+from training.beats.doubts import widen_doubtful_labels
 from training.beats.labelled import AF, ANY_BEAT, ANY_RHYTHM, FLUTTER, OTHER, Labelled, allow
+from training.detector.records import CHECK_SET
 
 FOLDS = 4
-CHECK_SET = frozenset(["800", "801", "806", "809", "823", "840", "846", "847", "850", "851", "854", "855", "873", "882"])
 
 _BEAT_SETS = {
     **dict.fromkeys("NLRB/", "N"),
     **dict.fromkeys("AaS", "S"),
     **dict.fromkeys("VrE", "V"),
-    "J": "Sj", "j": "j", "n": "je", "e": "e", "F": "F", "f": "NF",
+    "J": "Sj",
+    "j": "j",
+    "n": "je",
+    "e": "e",
+    "F": "F",
+    "f": "NF",
 }
 # What a rhythm label says of the beats under it, where these have no labels of their own.
 _BEATS_IN_RHYTHM = {
     **dict.fromkeys(("(AFIB", "(AFL"), "NVFQ"),
     **dict.fromkeys(("(VT", "(VER"), "V"),
-    "(SVTA": "NS", "(NOD": "NSj",
+    "(SVTA": "NS",
+    "(NOD": "NSj",
 }
 _STRIP_RHYTHMS = {"A": "(AFIB", "fibrillation": "(AFIB", "flutter": "(AFL"}
 _RHYTHM_SETS = {"(AFIB": AF, "(AFL": FLUTTER, "(NOISE": ANY_RHYTHM}
@@ -109,13 +116,16 @@ def load(source: Source) -> Labelled:
     if _has_no_ectopy(source):
         beats[:] = allow("NQ")
     kept = ~inside(samples, reference.ranges(SpanKind.VF)) if reference else slice(None)
-    return Labelled(
+    record = Labelled(
         signal_mv=np.nan_to_num(recording.read_mv(0, recording.sample_count)),
         rate_hz=recording.sampling_rate_hz,
         samples=samples[kept],
         beats=beats[kept],
         rhythms=rhythms[kept],
     )
+    if source.database == "svdb":
+        widen_doubtful_labels(source.name, record)
+    return record
 
 
 def beat_sets(reference: Labelling) -> np.ndarray:

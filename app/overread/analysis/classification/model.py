@@ -19,7 +19,7 @@ from overread.analysis.classification.network import (
     timing_inputs,
 )
 
-MODEL_FOLDER = Path(__file__).with_name("models")
+FOLDS = 4  # each network was trained without one fold of the patients
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -44,6 +44,10 @@ class Model:
         return softmax(logits[:, : len(BEAT_CLASSES)]), softmax(logits[:, len(BEAT_CLASSES) :])
 
 
+def network_path(fold: int) -> Path:
+    return Path(__file__).with_name("models") / f"beats_{fold}.npz"
+
+
 @cache
 def shipped_model() -> Model:
-    return Model.load(sorted(MODEL_FOLDER.glob("*.npz")))
+    return Model.load([network_path(fold) for fold in range(FOLDS)])
