@@ -76,6 +76,7 @@ class Desk:
     def __init__(self, *scans, details=None):
         self.scans, self.log, self.state = scans, [], None
         self.uploaded = Notes(details=details or StudyDetails(), thresholds=Thresholds())
+        self.now = datetime(2026, 1, 1, tzinfo=UTC)
         self.adopt(1)
 
     def append(self, action, operations=(), author="tech", cancels=None):
@@ -84,8 +85,8 @@ class Desk:
                 revision=len(self.log) + 1,
                 action=action,
                 author=author,
-                role="technician",
-                at=datetime(2026, 1, 1, tzinfo=UTC),
+                role="physician" if author == "doctor" else "technician",
+                at=self.now,
                 description="",
                 operations=OPERATIONS.validate_json(OPERATIONS.dump_json(tuple(operations))),
                 cancels=cancels,

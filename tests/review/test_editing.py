@@ -11,6 +11,7 @@ from overread.review.log import in_force, redoable, undoable
 from overread.review.planning import InvalidEdit
 from overread.review.replay import replay
 from tests.review.building import Desk, make_scan, scans
+from tests.review.random_edits import edited_desk
 
 
 def one(sample):
@@ -127,37 +128,6 @@ def test_undo_and_redo_walk_a_persons_own_edits():
     assert seen == ["SNF", "NNF", "SNF", "VNF", "SNF"]
     desk.edit("delete", beats=one(2000))
     assert redoable(desk.log, "tech") is None
-
-
-@st.composite
-def label_edits(draw, scan):
-    position = st.integers(0, scan.sample_count - 1) | st.sampled_from(scan.beats.samples.tolist())
-    start, stop = sorted(draw(st.lists(position, min_size=2, max_size=2)))
-    bounds = {"start_sample": start, "stop_sample": stop + 1}
-    beats = draw(st.sampled_from([one(start), bounds]))
-    label, span_kind = draw(st.sampled_from("NSVF")), draw(st.sampled_from(list(SpanKind)))
-    return draw(
-        st.sampled_from(
-            [
-                {"kind": "relabel", "beats": beats, "label": label},
-                {"kind": "delete", "beats": beats},
-                {"kind": "insert", "sample": start, "label": label},
-                {"kind": "move", "sample": start, "to_sample": start + 90},
-                {"kind": "add_span", "span_kind": span_kind, **bounds},
-                {"kind": "remove_span", "span_kind": span_kind, **bounds},
-            ]
-        )
-    )
-
-
-def edited_desk(scan, data):
-    desk = Desk(scan)
-    for edit in data.draw(st.lists(label_edits(scan), max_size=8)):
-        try:
-            desk.edit(**edit)
-        except InvalidEdit:
-            continue
-    return desk
 
 
 def contents(labels):

@@ -12,7 +12,7 @@ from datetime import datetime
 import numpy as np
 
 from overread.core.matching import match_beats, match_window_samples
-from overread.core.scan import Rhythm
+from overread.core.scan import Rhythm, Subject
 from overread.review.details import StudyKind
 from overread.review.episodes import EpisodeKind, EpisodeTable
 from overread.review.findings import derive
@@ -55,6 +55,7 @@ class EditMeasures(Value):
     kind: StudyKind
     method: str
     version: str
+    not_assessed: tuple[Subject, ...] = ()
     scan_rhythm: Rhythm
     confirmed_rhythm: Rhythm
     beat_table: dict[str, int]
@@ -73,15 +74,16 @@ class EditMeasures(Value):
 
 def measure_edits(state: StudyState) -> EditMeasures:
     entries = in_force(state.log)
-    scanned = _reading(state, [])
+    scanned = as_scanned(state)
     edited = _reading(state, [entry for entry in entries if entry.role != PHYSICIAN])
     hand_overs = [entry.at for entry in state.log if entry.action == Step.HAND_OVER]
     return EditMeasures(
         kind=state.notes.details.kind,
         method=state.scan.method,
         version=state.scan.version,
+        not_assessed=tuple(state.not_assessed),
         scan_rhythm=scanned.figures.rhythm,
-        confirmed_rhythm=signed_rhythm(state),
+        confirmed_rhythm=confirmed_rhythm(state),
         beat_table=_beat_table(scanned, state),
         episodes=_episode_counts(scanned, state),
         overall=_change(scanned, state),
@@ -92,12 +94,8 @@ def measure_edits(state: StudyState) -> EditMeasures:
     )
 
 
-def signed_rhythm(state: StudyState) -> Rhythm:
-    """A rhythm statement that was rejected, with none put in its place, confirms no rhythm."""
-    decision = state.notes.decisions.get(RHYTHM_KEY)
-    if decision and decision.verdict == "rejected":
-        return Rhythm.UNDETERMINED
-    return confirmed_rhythm(state)
+def as_scanned(state: StudyState) -> StudyState:
+    return _reading(state, [])
 
 
 def _reading(state: StudyState, entries: Sequence[Entry]) -> StudyState:

@@ -57,8 +57,10 @@ def current_statements(state: StudyState) -> list[Statement]:
 
 
 def confirmed_rhythm(state: StudyState) -> Rhythm:
-    """The physician's correction of the primary rhythm, or else what the labels give."""
+    """The physician's correction, or else what the labels give. A rejection leaves it open."""
     decision = state.notes.decisions.get(RHYTHM_KEY)
+    if decision and decision.verdict == "rejected":
+        return Rhythm.UNDETERMINED
     return decision.rhythm if decision and decision.rhythm else state.figures.rhythm
 
 

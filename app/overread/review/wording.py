@@ -84,5 +84,9 @@ def describe_stretch(episode: Episode, clock: Clock) -> str:
 
 def not_assessed(state: StudyState) -> list[str]:
     """What nobody should read as absent just because the report does not mention it."""
-    unseen = list(Subject) if state.figures.analysable_s == 0 else state.not_assessed
-    return [*(_SUBJECT_NAMES[subject] for subject in unseen), *_NEVER_ASSESSED]
+    is_unreadable = state.figures.analysable_s == 0
+    return unassessed_names(list(Subject) if is_unreadable else state.not_assessed)
+
+
+def unassessed_names(subjects: list[Subject]) -> list[str]:
+    return [*(_SUBJECT_NAMES[subject] for subject in subjects), *_NEVER_ASSESSED]

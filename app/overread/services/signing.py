@@ -18,7 +18,7 @@ from overread.services.errors import NotFound, NotReady
 from overread.services.journal import changing, require_revision, require_stage
 from overread.services.lab import Lab
 from overread.services.people import Person, Role
-from overread.services.settings import lab_settings
+from overread.services.settings import lab_logo, lab_settings
 from overread.services.studies import OpenStudy, open_study, require_study
 from overread.services.workflow import require_limits
 from overread.store import studies
@@ -111,12 +111,12 @@ def open_report(
 def report_heading(lab: Lab, study: OpenStudy, signature: Signature | None) -> Heading:
     handed_over = [entry.author for entry in study.state.log if entry.action == Step.HAND_OVER]
     with lab.database.reading() as db:
-        settings = lab_settings(db)
+        settings, logo = lab_settings(db), lab_logo(db)
         technician = find_user(db, handed_over[-1]) if handed_over else None
     return Heading(
         study_id=study.row.id,
         lab_name=settings.name,
-        logo=None,
+        logo=logo,
         paper=settings.paper,
         simulated=study.row.simulated,
         warnings=tuple(study.warnings),

@@ -9,10 +9,10 @@ from overread.core.beats import Beats
 from overread.core.scan import Subject
 from overread.core.spans import Span
 from overread.formats.annotations import annotation_bytes
+from overread.review.edit_rates import as_scanned
 from overread.review.episodes import EpisodeIndex
-from overread.review.figures import Figures, compute_figures
-from overread.review.findings import derive
-from overread.review.labels import Labels
+from overread.review.figures import Figures
+from overread.review.state import StudyState
 from overread.services.lab import Lab
 from overread.services.signing import open_report
 from overread.services.studies import open_study, require_study
@@ -42,18 +42,16 @@ def open_view(lab: Lab, study_id: int, name: ViewName) -> View:
     if name == "signed":
         return _signed_view(lab, study_id)
     state = open_study(lab, study_id).state
+    return view_of(as_scanned(state) if name == "scan" else state)
+
+
+def view_of(state: StudyState) -> View:
     findings = state.findings
-    if name == "scan":
-        findings = derive(Labels.of_scan(state.scan), state.notes.thresholds, previous=findings)
     return View(
         revision=state.revision,
         sampling_rate_hz=state.scan.sampling_rate_hz,
         not_assessed=state.not_assessed,
-        figures=lambda: (
-            state.figures
-            if findings is state.findings
-            else compute_figures(findings, state.scan.underlying_rhythm)
-        ),
+        figures=lambda: state.figures,
         beats=lambda start, stop: findings.terrain.counted(
             findings.labels.beats.between(start, stop)
         ),

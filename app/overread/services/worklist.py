@@ -41,6 +41,8 @@ class ReportInfo(Value):
     signed_by: str
     signed_at: datetime
     reason: str
+    superseded: bool = False
+    """A later report amends it."""
     pdf_sha256: str
 
 
@@ -139,7 +141,7 @@ def describe_study(lab: Lab, study_id: int, person: Person) -> Study:
             scans=[scan_info(scan) for scan in studies.scans_of(db, study_id)],
             scan_number=state.scan_number if state else None,
             dormant_edit_count=state.replayed.dormant_count if state else 0,
-            reports=[report_info(report) for report in studies.reports_of(db, study_id)],
+            reports=report_infos(studies.reports_of(db, study_id)),
             step_note=steps[-1].description if steps and steps[-1].action in with_note else "",
             can_edit=can_edit,
             can_undo=can_edit and bool(undoable(log, person.name)),
@@ -176,6 +178,10 @@ def scan_info(scan: ScanRow) -> ScanInfo:
 
 def report_info(report: ReportRow) -> ReportInfo:
     return ReportInfo.model_validate(report, from_attributes=True)
+
+
+def report_infos(reports: Sequence[ReportRow]) -> list[ReportInfo]:
+    return [report_info(r).model_copy(update={"superseded": r is not reports[-1]}) for r in reports]
 
 
 def _listings(db: Session, rows: Sequence[StudyRow]) -> list[StudyListing]:

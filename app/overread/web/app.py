@@ -8,10 +8,13 @@ from fastapi.routing import APIRoute
 
 from overread.services.lab import Lab
 from overread.web import (
+    administration,
     editing,
+    exports,
     labels,
     queue,
     reports,
+    screens,
     sessions,
     studies,
     uploads,
@@ -32,6 +35,8 @@ PUBLIC_ROUTERS = [
     editing.router,
     workflow.router,
     reports.router,
+    exports.router,
+    administration.router,
     users.router,
 ]
 # Free to change with the pages.
@@ -39,6 +44,8 @@ INTERNAL_ROUTERS = [
     sessions.router,
     uploads.internal,
     studies.internal,
+    reports.internal,
+    screens.router,
     queue.router,
 ]
 

@@ -1,20 +1,25 @@
 """Statements, signing and the PDF."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 
 from overread.core.scan import Rhythm
+from overread.review.burdens import ShapeBurden, v_burden_by_shape
+from overread.review.hours import Period, daily_table, hourly_table
 from overread.review.statements import Statement, confirmed_rhythm, current_statements
 from overread.review.values import Value
-from overread.services import signing
+from overread.review.variability import DayVariability, daily_variability
+from overread.services import exporting, signing
 from overread.services.audit import audit_reading
+from overread.services.confirming import Confirmation, confirmation
 from overread.services.studies import open_study
 from overread.services.worklist import ReportInfo, report_info
 from overread.web.access import Number, Physician, Reader, TheLab
 from overread.web.downloads import download, file_responses
 
 router = APIRouter(prefix="/studies/{study_id}", tags=["reports"])
+internal = APIRouter(prefix="/studies/{study_id}")
 
 PDF = "application/pdf"
 
@@ -23,6 +28,14 @@ class Statements(Value):
     revision: int
     rhythm: Rhythm
     statements: list[Statement]
+
+
+class Tables(Value):
+    revision: int
+    hours: list[Period]
+    days: list[Period]
+    variability: list[DayVariability]
+    v_shapes: list[ShapeBurden]
 
 
 class Signing(Value):
@@ -48,6 +61,19 @@ def read_statements(
     )
 
 
+@router.get("/tables")
+def read_tables(study_id: Number, lab: TheLab, _: Reader) -> Tables:
+    """The report's tables, from the current labels."""
+    state = open_study(lab, study_id).state
+    return Tables(
+        revision=state.revision,
+        hours=hourly_table(state),
+        days=daily_table(state),
+        variability=daily_variability(state),
+        v_shapes=v_burden_by_shape(state),
+    )
+
+
 @router.post("/sign", status_code=201)
 def sign(study_id: Number, body: Signing, lab: TheLab, person: Physician) -> ReportInfo:
     """Freeze the labels, the statements and the PDF, and lock the study."""
@@ -59,5 +85,29 @@ def download_report(study_id: Number, number: Number, lab: TheLab, person: Reade
     """A signed PDF, byte for byte as it was signed."""
     report, _, files = signing.open_report(lab, study_id, number)
     audit_reading(lab, person.name, "export", study_id, f"report {number}")
-    name = f"study-{study_id}-report-{number}.pdf"
+    is_superseded = number < len(signing.list_reports(lab, study_id))
+    name = f"study-{study_id}-report-{number}{'-superseded' * is_superseded}.pdf"
     return download(files.pdf.read_bytes(), name, PDF, revision=report.revision)
+
+
+@router.get("/report", response_class=Response, responses=file_responses(PDF))
+def download_current_report(study_id: Number, lab: TheLab, person: Reader) -> Response:
+    """The latest signed PDF of a signed study; of any other, one marked preliminary."""
+    pdf, revision = exporting.current_pdf(lab, study_id)
+    audit_reading(lab, person.name, "export", study_id, f"report at revision {revision}")
+    return download(pdf, f"study-{study_id}-report.pdf", PDF, revision=revision)
+
+
+@router.get("/full-disclosure", response_class=Response, responses=file_responses(PDF))
+def download_full_disclosure(
+    study_id: Number, lab: TheLab, person: Reader, day: Annotated[int, Query(ge=1)] = 1
+) -> Response:
+    """Every beat of one day, counted in 24 hours from the start."""
+    pdf, revision = exporting.full_disclosure_pdf(lab, study_id, day)
+    audit_reading(lab, person.name, "export", study_id, f"full disclosure, day {day}")
+    return download(pdf, f"study-{study_id}-disclosure-{day}.pdf", PDF, revision=revision)
+
+
+@internal.get("/confirmation")
+def read_confirmation(study_id: Number, lab: TheLab, _: Reader) -> Confirmation:
+    return confirmation(lab, study_id)

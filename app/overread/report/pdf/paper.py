@@ -60,13 +60,18 @@ def draw_trace(
     drawing.line(x, np.clip(zero_mm - MM_PER_MV * signal_mv, -1, drawing.height_mm + 1))
 
 
+def median_mv(signal_mv: Signal) -> float:
+    present = signal_mv[np.isfinite(signal_mv)]
+    return float(np.median(present)) if len(present) else 0
+
+
 def midrange_mv(signal_mv: Signal) -> float:
     """The level to put in the middle of a row. An artifact too tall for any row is passed over."""
     present = signal_mv[np.isfinite(signal_mv)]
     if not len(present):
         return 0
-    median_mv = np.median(present)
-    return float(np.clip([present.min(), present.max()], median_mv - 3, median_mv + 3).mean())
+    level_mv = np.median(present)
+    return float(np.clip([present.min(), present.max()], level_mv - 3, level_mv + 3).mean())
 
 
 def draw_beat_labels(

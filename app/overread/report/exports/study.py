@@ -1,0 +1,73 @@
+"""A study as the exports see it, and the same with its identity taken out."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Self
+
+from overread.core.beats import Beats
+from overread.core.recording import EventMark, Recording
+from overread.core.scan import Rhythm, Subject
+from overread.core.spans import Span
+from overread.report.heading import Signature
+from overread.review.clock import Clock
+from overread.review.details import Patient, StudyDetails
+from overread.review.drafting import DIARY_PREFIX
+from overread.review.episodes import Episode
+from overread.review.figures import Figures
+from overread.review.statements import Statement
+
+OLDEST_STATED_YEARS = 90  # so few are older that an age could identify them
+ANONYMOUS_MARK = "Event"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ExportedStudy:
+    study_id: int
+    details: StudyDetails
+    uploaded_on: date
+    simulated: bool
+    signal: Recording
+    marks: tuple[EventMark, ...]  # the diary's entries that lie in the recording
+    beats: Beats  # those that count
+    spans: tuple[Span, ...]
+    episodes: list[Episode]
+    figures: Figures
+    rhythm: Rhythm
+    not_assessed: list[Subject]
+    statements: list[Statement]  # none that was rejected
+    signature: Signature | None = None
+    pdf: bytes | None = None
+    is_deidentified: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"study-{self.study_id}"
+
+    @property
+    def clock(self) -> Clock:
+        return Clock.of(self.details, self.signal.sampling_rate_hz)
+
+    def deidentified(self) -> Self:
+        """Keeps only what is named here, so that a field added later cannot leak."""
+        age_years = self.details.age_years(self.uploaded_on)
+        known = age_years is not None and age_years >= 0
+        patient = Patient(
+            age_years=min(age_years or 0, OLDEST_STATED_YEARS) if known else None,
+            sex=self.details.patient.sex,
+        )
+        return replace(
+            self,
+            details=StudyDetails(
+                patient=patient, kind=self.details.kind, start_time=self.details.start_time
+            ),
+            marks=tuple(EventMark(mark.sample, ANONYMOUS_MARK) for mark in self.marks),
+            # Anything that a person typed may name someone.
+            statements=[
+                statement
+                for statement in self.statements
+                if statement.text == statement.drafted
+                and not statement.key.startswith(DIARY_PREFIX)
+            ],
+            pdf=None,
+            is_deidentified=True,
+        )

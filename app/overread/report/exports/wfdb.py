@@ -1,0 +1,84 @@
+"""Studies as zipped WFDB records, which `overread evaluate` reads as a reference set."""
+
+import io
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from overread.core.recording import FilePatient, Recording
+from overread.formats import write_wfdb
+from overread.formats.annotations import annotation_bytes
+from overread.report.exports.study import ExportedStudy
+from overread.report.spreadsheets import csv_chunks
+
+_CHUNK_BYTES = 1 << 20
+
+
+class _Pipe(io.RawIOBase):
+    """What the zip writer has written and the client has not yet been sent."""
+
+    def __init__(self) -> None:
+        self._parts: list[bytes] = []
+
+    def write(self, data: Any) -> int:
+        self._parts.append(bytes(data))
+        return len(self._parts[-1])
+
+    def drain(self) -> bytes:
+        parts, self._parts = self._parts, []
+        return b"".join(parts)
+
+
+def record_zip(study: ExportedStudy) -> Iterator[bytes]:
+    return records_zip([study])
+
+
+def records_zip(studies: Iterable[ExportedStudy]) -> Iterator[bytes]:
+    """Each study's .hea, .dat and .atr, and a labels.csv of their primary rhythms."""
+    pipe, rhythms = _Pipe(), [("record", "rhythm")]
+    with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for study in studies:
+            with TemporaryDirectory() as folder:
+                header = write_wfdb(_described(study), Path(folder), study.name)
+                header.with_suffix(".atr").write_bytes(_annotations(study))
+                for path in sorted(header.parent.iterdir()):
+                    is_large = path.stat().st_size > zipfile.ZIP64_LIMIT // 2
+                    with (
+                        path.open("rb") as source,
+                        archive.open(path.name, "w", force_zip64=is_large) as target,
+                    ):
+                        while chunk := source.read(_CHUNK_BYTES):
+                            target.write(chunk)
+                            yield pipe.drain()
+            rhythms.append((study.name, study.rhythm.value))
+        with archive.open("labels.csv", "w") as target:
+            target.writelines(csv_chunks(rhythms))
+    yield pipe.drain()
+
+
+def _annotations(study: ExportedStudy) -> bytes:
+    rhythms = [(e.kind.value, e.start_sample, e.stop_sample) for e in study.episodes]
+    return annotation_bytes(study.beats, study.spans, study.signal.sampling_rate_hz, rhythms)
+
+
+def _described(study: ExportedStudy) -> Recording:
+    """With the details as people corrected them, not as the uploaded file had them."""
+    details, patient = study.details, study.details.patient
+    return replace(
+        study.signal,
+        format="simulated" if study.simulated else study.signal.format,
+        start_date=details.start_date,
+        start_time=details.start_time,
+        marks=study.marks,
+        patient=FilePatient(
+            identifier=patient.identifier,
+            name=patient.name,
+            birth_date=patient.birth_date,
+            age_years=patient.age_years,
+            sex=None if patient.sex == "other" else patient.sex,
+            medication=patient.medication,
+        ),
+    )

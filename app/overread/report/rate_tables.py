@@ -1,0 +1,83 @@
+"""Edit rates as flat tables, for CSV and XLSX."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from overread.report.spreadsheets import Cell, Rows
+from overread.review.edit_rates import NO_BEAT, PHYSICIAN, TECHNICIAN, Change
+from overread.review.lab_columns import SignedStudy
+from overread.review.lab_rates import CrossTable, EditRates
+
+TableName = Literal[
+    "rates", "studies", "beats", "episodes", "rhythms", "rhythm_accuracy", "comparison"
+]
+
+
+def rate_tables(rates: EditRates, studies: Iterable[SignedStudy]) -> dict[TableName, Rows]:
+    """Each table is only worked out when it is read."""
+    groups = (
+        {"group": r.group, "studies": r.studies, **_flat(r)} for r in (rates.overall, *rates.groups)
+    )
+    differences = ({"measure": name, **_flat(d)} for name, d in rates.comparison or ())
+    accuracies = ({"rhythm": a.rhythm.value, **_flat(a)} for a in rates.rhythm_accuracy)
+    return {
+        "rates": _rows(groups),
+        "studies": _study_rows(studies),
+        "beats": _cross_rows(rates.beats),
+        "episodes": _rows(map(_flat, rates.episodes)),
+        "rhythms": _cross_rows(rates.rhythms),
+        "rhythm_accuracy": _rows(accuracies),
+        "comparison": _rows(differences),
+    }
+
+
+def _flat(model: BaseModel, prefix: str = "") -> dict[str, Any]:
+    """Nested names joined by underscores. An estimate's value takes the estimate's own name."""
+    cells = {}
+    for field, value in model:
+        name = prefix if field == "value" else f"{prefix}_{field}".lstrip("_")
+        if isinstance(value, BaseModel):
+            cells |= _flat(value, name)
+        else:
+            cells[name] = float(f"{value:.6g}") if isinstance(value, float) else value
+    return cells
+
+
+def _rows(records: Iterable[dict[str, Any]]) -> Iterator[Sequence[Cell]]:
+    for number, record in enumerate(records):
+        if number == 0:
+            yield list(record)
+        yield list(record.values())
+
+
+def _cross_rows(table: CrossTable) -> Iterator[Sequence[Cell]]:
+    names = ["no beat" if name == NO_BEAT else name for name in table.classes]
+    yield ["scan \\ signed", *names]
+    for name, counts in zip(names, table.counts, strict=True):
+        yield [name, *counts]
+
+
+def _study_rows(studies: Iterable[SignedStudy]) -> Iterator[Sequence[Cell]]:
+    roles = (TECHNICIAN, PHYSICIAN)
+    yield [
+        *("study", "uploaded_at", "signed_at", "kind", "method", "version"),
+        *("scan_rhythm", "confirmed_rhythm", *Change.model_fields),
+        *(f"{r}{n}" for r in roles for n in ("s", "_actions", "_active_minutes")),
+        *(f"{r}_{n}" for r in roles for n in ("beats_changed", "statements_changed")),
+    ]
+    for study in studies:
+        m = study.measures
+        row: list[Cell] = [study.study_id]
+        row += [at.isoformat(timespec="seconds") for at in (study.uploaded_at, study.signed_at)]
+        row += [m.kind, m.method, m.version, m.scan_rhythm.value, m.confirmed_rhythm.value]
+        row += dict(m.overall).values()
+        for role in roles:
+            efforts = [effort for effort in m.efforts if effort.role == role]
+            row.append("; ".join(name for name, held in study.people if held == role))
+            row.append(sum(effort.actions for effort in efforts))
+            row.append(round(sum(effort.active_s for effort in efforts) / 60, 2))
+        for change in (m.by_technician, m.by_physician):
+            row += [change.beats_changed, change.statements_changed]
+        yield row

@@ -1,0 +1,109 @@
+"""The lab's settings, its edit rates and its audit log."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import Field
+
+from overread.report.rate_tables import TableName
+from overread.report.spreadsheets import csv_chunks, xlsx_bytes
+from overread.review.lab_rates import EditRates, RateQuery
+from overread.review.values import Value
+from overread.services import oversight, settings
+from overread.services.audit import audit_reading
+from overread.services.errors import NotFound, TooLarge
+from overread.services.oversight import AuditEvent, AuditQuery
+from overread.services.settings import LARGEST_LOGO_BYTES, LabSettings
+from overread.web.access import Admin, Anyone, TheLab
+from overread.web.downloads import download, file_responses
+
+router = APIRouter(tags=["administration"])
+
+CSV, PNG = "text/csv", "image/png"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_PICTURE = {"schema": {"type": "string", "format": "binary"}}
+
+
+class RateRequest(RateQuery):
+    format: Literal["json", "csv", "xlsx"] = "json"
+    table: TableName = "rates"
+    """Which one a CSV holds. A workbook has them all."""
+
+
+class AuditRequest(AuditQuery):
+    format: Literal["json", "csv"] = "json"
+    limit: Annotated[int, Field(ge=1, le=1000)] = 100
+    """A CSV has no limit."""
+
+
+class AuditPage(Value):
+    events: list[AuditEvent]
+    has_more: bool
+
+
+@router.get("/settings")
+def read_settings(lab: TheLab, _: Anyone) -> LabSettings:
+    return settings.read_settings(lab)[0]
+
+
+@router.put("/settings")
+def change_settings(body: LabSettings, lab: TheLab, admin: Admin) -> LabSettings:
+    """New thresholds apply to studies uploaded from now on."""
+    settings.change_settings(lab, admin, body)
+    return body
+
+
+@router.get("/settings/logo", response_class=Response, responses=file_responses(PNG))
+def read_logo(lab: TheLab, _: Anyone) -> Response:
+    logo = settings.read_settings(lab)[1]
+    if logo is None:
+        raise NotFound("The lab has no logo.")
+    return Response(logo, media_type=PNG)
+
+
+@router.put(
+    "/settings/logo",
+    status_code=204,
+    openapi_extra={"requestBody": {"content": {PNG: _PICTURE, "image/jpeg": _PICTURE}}},
+)
+async def change_logo(request: Request, lab: TheLab, admin: Admin) -> None:
+    """The body is a PNG or JPEG picture, printed at the head of each report's pages."""
+    content = bytearray()
+    async for chunk in request.stream():
+        content += chunk
+        if len(content) > LARGEST_LOGO_BYTES:
+            raise TooLarge(f"The logo may be {LARGEST_LOGO_BYTES // 10**6} MB at most.")
+    await run_in_threadpool(settings.change_logo, lab, admin, bytes(content))
+
+
+@router.delete("/settings/logo", status_code=204)
+def remove_logo(lab: TheLab, admin: Admin) -> None:
+    settings.change_logo(lab, admin, None)
+
+
+@router.get("/edit-rates", response_model=EditRates, responses=file_responses(CSV, XLSX))
+def read_edit_rates(
+    query: Annotated[RateRequest, Query()], lab: TheLab, admin: Admin
+) -> EditRates | Response:
+    """How much the signed reports differ from their scans, and the effort that they took."""
+    rates, tables = oversight.read_edit_rates(lab, query)
+    if query.format == "json":
+        return rates
+    audit_reading(lab, admin.name, "export", detail=f"edit rates, {query.format}")
+    if query.format == "xlsx":
+        return download(xlsx_bytes(dict(tables.items())), "edit-rates.xlsx", XLSX)
+    name = "edit-rates.csv" if query.table == "rates" else f"edit-rates-{query.table}.csv"
+    return download(csv_chunks(tables[query.table]), name, CSV)
+
+
+@router.get("/audit", response_model=AuditPage, responses=file_responses(CSV))
+def read_audit(
+    query: Annotated[AuditRequest, Query()], lab: TheLab, admin: Admin
+) -> AuditPage | Response:
+    """Who saw, changed, signed and exported what, the newest first."""
+    if query.format == "csv":
+        audit_reading(lab, admin.name, "export", detail="audit log")
+        return download(csv_chunks(oversight.audit_rows(lab, query)), "audit-log.csv", CSV)
+    events = oversight.read_audit(lab, query, query.limit + 1)
+    return AuditPage(events=events[: query.limit], has_more=len(events) > query.limit)

@@ -1,0 +1,169 @@
+import io
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+
+from overread.core.errors import OverreadError
+from overread.core.recording import Recording
+from overread.core.scan import Subject
+from overread.core.spans import Span, SpanKind
+from overread.report.heading import Heading
+from overread.report.pdf import render_full_disclosure, render_report
+from overread.report.pdf.drawing import UNITS_PER_MM
+from overread.report.pdf.strips import choose_strips, draw_row, report_strips
+from overread.review.statements import current_statements
+from overread.simulate import Pause, Sinus, demo, simulate
+from tests.report.studies import DETAILS, SIGNATURE, flat_signal, page_texts
+from tests.review.building import Desk, make_scan, scan_of_truth
+
+HEADING = Heading(study_id=7, lab_name="Test Lab")
+SIGNED = replace(HEADING, signature=SIGNATURE)
+
+
+def desk_of(simulation, details=DETAILS):
+    return Desk(scan_of_truth(simulation), details=details)
+
+
+def with_patient(**fields):
+    return DETAILS.model_copy(update={"patient": DETAILS.patient.model_copy(update=fields)})
+
+
+def test_a_busy_holters_first_page_is_enough_alone_and_every_page_names_the_patient():
+    simulation = demo()
+    desk = desk_of(simulation)
+    desk.edit("set_summary", text="Good quality throughout.")
+    for mark in simulation.recording.marks:
+        desk.edit(
+            "set_diary_entry",
+            key=str(mark.sample),
+            entry={"text": mark.text, "sample": mark.sample},
+        )
+    pages = page_texts(
+        render_report(desk.state, simulation.recording, replace(SIGNED, paper="letter"))
+    )
+    first = pages[0].replace(" ", "")
+    for statement in current_statements(desk.state):
+        assert statement.text.replace(" ", "") in first
+    for words in ("Good quality", "Not assessed", "Signed electronically by", "Limits: pause 2 s"):
+        assert words in pages[0]
+    for title in (
+        "Trends",
+        "Histograms",
+        "Main templates",
+        "Diary",
+        "variability",
+        "Hours",
+        "Strips",
+    ):
+        assert title in " ".join(pages[1:])
+    assert all("Tést Placeholder" in page and "TEST-77" in page for page in pages)
+    assert not any("PRELIMINARY" in page for page in pages)
+
+
+@pytest.mark.parametrize(("paper", "width_pt"), [("a4", 595), ("letter", 612)])
+def test_every_page_is_preliminary_until_signed(paper, width_pt):
+    scan = make_scan("N" * 200)
+    pdf = render_report(Desk(scan).state, flat_signal(scan), replace(HEADING, paper=paper))
+    assert all("PRELIMINARY" in page for page in page_texts(pdf))
+    assert round(PdfReader(io.BytesIO(pdf)).pages[0].mediabox.width) == width_pt
+
+
+@pytest.mark.parametrize(
+    "name", ["山田 太郎", "김민수", "Иванова Ελένη", '#panic("x") *a* $b$ <c> \\']
+)
+def test_any_name_is_printed_as_it_was_typed(name):
+    scan = make_scan("N" * 10)
+    state = Desk(scan, details=with_patient(name=name)).state
+    pdf = render_report(state, flat_signal(scan), HEADING)
+    assert name in page_texts(pdf, 1)[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "font"), [("محمد", "Arabic"), ("कुमार", "Devanagari"), ("山", "CJK")]
+)
+def test_each_script_finds_its_font(name, font):
+    scan = make_scan("N" * 10)
+    pdf = render_report(
+        Desk(scan, details=with_patient(name=name)).state, flat_signal(scan), HEADING
+    )
+    fonts = PdfReader(io.BytesIO(pdf)).pages[0]["/Resources"]["/Font"].values()
+    assert any(font in used.get_object()["/BaseFont"] for used in fonts)
+
+
+@pytest.mark.parametrize(
+    ("leads", "seconds", "shown"),
+    [
+        (("I", "II", "V1", "V2", "V3", "V4", "V5", "V6"), 10, "aVF"),
+        (("I",), 30, "28 s"),
+        (("I",), 119, "112 s"),
+    ],
+)
+def test_a_short_ecg_takes_one_page_and_says_rhythm_only(leads, seconds, shown):
+    simulation = simulate([Sinus(seconds)], leads=leads, seconds=seconds)
+    state = desk_of(simulation).state
+    (page,) = page_texts(
+        render_report(state, simulation.recording, replace(SIGNED, paper="letter"))
+    )
+    assert "rhythm only" in page
+    assert shown in page
+
+
+def test_not_assessed_and_no_data_are_never_zero():
+    scan = make_scan("N" * 8000, 1000, [Span(SpanKind.NO_SIGNAL, 3_600_000, 7_200_000)])
+    scan = replace(scan, assessed=frozenset(Subject) - {Subject.AF})
+    text = " ".join(page_texts(render_report(Desk(scan).state, flat_signal(scan), HEADING), 3))
+    assert "AF not assessed" in text
+    assert "1:00 no data" in text
+
+
+def test_a_recording_with_nothing_readable_still_has_a_report():
+    scan = make_scan("", spans=[Span(SpanKind.NO_SIGNAL, 0, 200_000)], tail_ms=200_000)
+    signal = Recording.from_array(np.full(200_000, np.nan), 1000)
+    first = page_texts(render_report(Desk(scan).state, signal, HEADING), 1)[0]
+    assert "not diagnostic" in first
+    assert "No pause" not in first
+
+
+def test_a_childs_amended_report_says_both():
+    scan = make_scan("N" * 200)
+    state = Desk(scan, details=with_patient(birth_date=None, age_years=9)).state
+    heading = replace(HEADING, signature=replace(SIGNATURE, number=2, reason="Wrong patient age"))
+    first = page_texts(render_report(state, flat_signal(scan), heading), 1)[0]
+    assert "not validated in children" in first
+    assert "supersedes report 1. Reason: Wrong patient age" in first
+
+
+def test_strips_are_at_25_mm_a_second_and_10_mm_a_millivolt():
+    scan, signal_mv = make_scan("N" * 10), np.zeros(8500)
+    signal_mv[2000:] = 1.5
+    drawn = draw_row(Desk(scan).state, Recording.from_array(signal_mv, 1000), 0, 7000, [0])
+    trace = max(re.findall(r'd="M\d+ \d+l([^"]+)"', drawn["svg"]), key=len)
+    steps_mm = np.array(trace.split(), dtype=float).reshape(-1, 2) / UNITS_PER_MM
+    assert steps_mm.sum(axis=0) == pytest.approx((175, -15), abs=0.05)
+    assert f'viewBox="0 0 {drawn["width"] * UNITS_PER_MM} ' in drawn["svg"]
+
+
+def test_the_technicians_strips_replace_ours_but_a_critical_pause_is_always_shown_whole():
+    simulation = simulate([Sinus(100), Pause(30), Sinus(100)])
+    desk = desk_of(simulation)
+    assert len(choose_strips(desk.state, current_statements(desk.state))) > 3
+    strip = {"start_sample": 0, "stop_sample": 500, "caption": "Mine"}
+    desk.edit("set_report_strip", key="a", strip=strip)
+    strips = report_strips(desk.state, simulation.recording, current_statements(desk.state))
+    (pause,) = [strip for strip in strips if "pause of 30.0 s" in strip["caption"]]
+    assert len(pause["rows"]) == 5
+    assert strips[-1]["caption"] == "Mine"
+    assert not any("Underlying" in strip["caption"] for strip in strips)
+
+
+def test_full_disclosure_has_half_an_hour_a_page():
+    simulation = simulate([Sinus(31 * 60)])
+    state = desk_of(simulation).state
+    first, second = page_texts(render_full_disclosure(state, simulation.recording, HEADING))
+    assert "09:28:10" in first
+    assert "09:29:10" in second
+    with pytest.raises(OverreadError, match="no day 2"):
+        render_full_disclosure(state, simulation.recording, HEADING, day=2)
