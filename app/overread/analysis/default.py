@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from overread.analysis.blocks import part_of
 from overread.analysis.classification import classify
+from overread.analysis.classification.model import Model
 from overread.analysis.detection import detect
+from overread.analysis.detection.network import Network
 from overread.analysis.methods import DEFAULT_METHOD
 from overread.core.recording import Recording
 from overread.core.scan import Progress, Scan, Subject
@@ -15,10 +17,27 @@ from overread.core.scan import Progress, Scan, Subject
 _DETECTION_SHARE = 0.5  # of a scan's time
 
 
-def scan(recording: Recording, beat_samples: NDArray[np.int64] | None, progress: Progress) -> Scan:
-    found = detect(recording, part_of(progress, 0, _DETECTION_SHARE), beat_samples=beat_samples)
+def scan(
+    recording: Recording,
+    beat_samples: NDArray[np.int64] | None,
+    progress: Progress,
+    *,
+    network: Network | None = None,
+    model: Model | None = None,
+) -> Scan:
+    """`network` and `model` stand in for the shipped ones, for cross-validation."""
+    found = detect(
+        recording,
+        part_of(progress, 0, _DETECTION_SHARE),
+        beat_samples=beat_samples,
+        network=network,
+    )
     labelled = classify(
-        recording, found.beat_samples, found.spans, part_of(progress, _DETECTION_SHARE, 1)
+        recording,
+        found.beat_samples,
+        found.spans,
+        part_of(progress, _DETECTION_SHARE, 1),
+        model=model,
     )
     return Scan(
         method=DEFAULT_METHOD,

@@ -19,11 +19,8 @@ BASELINE = hann_smoother(reach=WORKING_RATE_HZ // 2)
 CELL = 2 * WORKING_RATE_HZ  # working samples; a cell nearly always holds a beat
 SCALE_REACH_CELLS = 45  # so far that a minute's asystole leaves the scale alone
 SCALE_QUANTILE = 0.6
-USUAL_QUANTILE = 0.75
 # A lead is never magnified beyond this against its usual size, or asystole would grow into noise.
 MOST_MAGNIFICATION = 2.0
-_SURVEY_WINDOWS = 48
-_SURVEY_WINDOW_CELLS = 4
 SLOPE_SPAN = 4  # about the time from Q to R
 
 
@@ -85,24 +82,6 @@ class WorkingSignal:
     def filtered(self, start: int, stop: int) -> Filtered:
         return self.filter(self.read_mv(start, stop), start, stop)
 
-    def survey(self) -> UsualLeads:
-        """Judge the leads from windows spread evenly over the recording."""
-        windows = [(0, self.cell_count)]
-        if self.cell_count > _SURVEY_WINDOWS * _SURVEY_WINDOW_CELLS:
-            last = self.cell_count - _SURVEY_WINDOW_CELLS
-            firsts = np.linspace(0, last, _SURVEY_WINDOWS).astype(int).tolist()
-            windows = [(first, first + _SURVEY_WINDOW_CELLS) for first in firsts]
-        parts = [self.filtered(first * CELL, last * CELL) for first, last in windows]
-        signal_mv = np.concatenate([part.signal_mv for part in parts], axis=1)
-        present = np.concatenate([part.present for part in parts], axis=1)
-        cells_mv = signal_mv.reshape(len(signal_mv), -1, CELL)
-        lean = np.sign(cells_mv.max(axis=2) + cells_mv.min(axis=2))
-        votes = lean.sum(axis=1) + lean[:, 0] / 2  # the first cell breaks a tie
-        return UsualLeads(
-            size_mv=np.nan_to_num(_quantile(cell_sizes_mv(signal_mv, present), USUAL_QUANTILE)),
-            polarity=np.where(votes < 0, -1, 1).astype(np.float32),
-        )
-
 
 def cell_sizes_mv(
     signal_mv: NDArray[np.float32], present: NDArray[np.bool_]
@@ -120,7 +99,7 @@ def normalise(filtered: Filtered, usual: UsualLeads) -> NDArray[np.float32]:
     sizes_mv = cell_sizes_mv(filtered.signal_mv, filtered.present)
     padded = np.pad(sizes_mv, ((0, 0), (SCALE_REACH_CELLS,) * 2), constant_values=np.nan)
     windows_mv = sliding_window_view(padded, 2 * SCALE_REACH_CELLS + 1, axis=1)
-    nearby_mv = _quantile(windows_mv, SCALE_QUANTILE)
+    nearby_mv = quantile(windows_mv, SCALE_QUANTILE)
     scale_mv = np.fmax(nearby_mv, usual.size_mv[:, None] / MOST_MAGNIFICATION)
     gain = usual.polarity[:, None] / np.where(scale_mv > 0, scale_mv, np.float32(np.inf))
     # Gliding from cell to cell keeps a change of gain from looking like a QRS.
@@ -130,7 +109,7 @@ def normalise(filtered: Filtered, usual: UsualLeads) -> NDArray[np.float32]:
     return filtered.signal_mv * gains.reshape(filtered.signal_mv.shape)
 
 
-def _quantile(sizes_mv: NDArray[np.float32], share: float) -> NDArray[np.float32]:
+def quantile(sizes_mv: NDArray[np.float32], share: float) -> NDArray[np.float32]:
     """Along the last axis, ignoring NaN; many times quicker than `numpy.nanquantile`."""
     known = np.count_nonzero(~np.isnan(sizes_mv), axis=-1, keepdims=True)
     rank = (known * share).astype(np.intp)

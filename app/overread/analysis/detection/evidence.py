@@ -18,6 +18,7 @@ from overread.analysis.detection.conditioning import (
 )
 from overread.analysis.detection.network import FRAME, REACH, STATE_FRAME, Network, Outputs
 from overread.analysis.detection.ranges import Ranges, union
+from overread.analysis.detection.survey import survey
 from overread.core.recording import Recording
 from overread.core.scan import Progress
 
@@ -48,7 +49,7 @@ class Evidence:
 
 def gather_evidence(recording: Recording, network: Network, progress: Progress) -> Evidence:
     signal = WorkingSignal(recording)
-    usual = signal.survey()
+    usual = survey(signal, network)
 
     def read(block: range) -> NDArray[np.float32]:
         return signal.read_mv(block.start - _MARGIN, block.stop + _MARGIN)

@@ -8,11 +8,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
+from math import gcd
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 WEIGHTS_PATH = Path(__file__).with_name("detector.npz")
@@ -22,6 +22,9 @@ STATE_FRAME = 32  # and for each noise and VF output
 REACH = 1280  # no output depends on a sample further away than this
 _CHUNK = 24 * REACH  # small enough to stay in the processor's cache
 _ABSENT_LOGIT = -1e4
+# NumPy is several times quicker along long rows, and against an array than against a number.
+_BIAS_ROWS = 64
+_ZEROS = np.zeros(4 * (_CHUNK + 2 * REACH), dtype=np.float32)
 
 # (name, input shaped (..., time, channels), stride) -> output. Training passes PyTorch's.
 Convolve = Callable[[str, Any, int], Any]
@@ -66,6 +69,11 @@ class Network:
     def __init__(self, weights: Mapping[str, NDArray[np.floating]]) -> None:
         """Each layer has a kernel shaped (taps, inputs, outputs), and a bias."""
         self._weights = {name: array.astype(np.float32) for name, array in weights.items()}
+        self._biases = {
+            name.removesuffix("_bias"): np.tile(bias, _BIAS_ROWS)
+            for name, bias in self._weights.items()
+            if name.endswith("_bias")
+        }
         content = b"".join(self._weights[name].tobytes() for name in sorted(self._weights))
         self.version = sha256(content).hexdigest()[:12]
 
@@ -106,9 +114,11 @@ class Network:
             edge = np.zeros(((taps - stride) // 2, channels), dtype=np.float32)
             padded = np.concatenate((edge, signal, edge))
             shape = (len(signal) // stride, taps * channels)
-            signal = as_strided(padded, shape, (stride * padded.strides[0], padded.itemsize)).copy()
+            strides = (stride * padded.strides[0], padded.itemsize)
+            signal = np.ndarray(shape, np.float32, padded, strides=strides).copy()
         result = signal @ kernel.reshape(taps * channels, -1)
-        result += self._weights[f"{name}_bias"]
+        rows = result.reshape(-1, gcd(len(result), _BIAS_ROWS) * result.shape[1])
+        rows += self._biases[name][: rows.shape[1]]
         return result
 
 
@@ -123,7 +133,7 @@ def shipped_network() -> Network:
 
 
 def _relu(values: NDArray[np.float32]) -> NDArray[np.float32]:
-    return np.maximum(values, 0, out=values)
+    return np.maximum(values, _ZEROS[: values.size].reshape(values.shape), out=values)
 
 
 def _sigmoid(logits: NDArray[np.float32]) -> NDArray[np.float32]:

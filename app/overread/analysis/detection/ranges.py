@@ -31,7 +31,7 @@ def union(*parts: Ranges, widest_gap: float = 0) -> Ranges:
 
 def without(ranges: Ranges, removed: Ranges) -> Ranges:
     """What is left of the ranges. Neither set may overlap itself."""
-    edges = np.union1d(ranges, removed)
+    edges = np.sort(np.concatenate((ranges, removed), axis=None))
     kept = np.searchsorted(ranges.ravel(), edges[:-1], side="right") % 2 == 1
     kept &= np.searchsorted(removed.ravel(), edges[:-1], side="right") % 2 == 0
     return union(np.column_stack((edges[:-1][kept], edges[1:][kept])))
