@@ -1,0 +1,121 @@
+"""Beats of one shape and one class, counted and superimposed."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.beats import Beats, Label, Origin
+from overread.core.scan import Scan
+from overread.review.replay import match_window, nearest
+from overread.review.values import Symbol, Value
+
+# Gives one lead's millivolts at positions of any shape.
+Gather = Callable[[NDArray[np.int64]], NDArray[np.float32]]
+
+BEFORE_MS, AFTER_MS, STEP_MS = 300, 460, 8
+BASELINE_POINTS = 13
+ODD_SHARE = 0.25  # of an overlay's beats are the template's oddest, so that a stranger shows
+BATCH_BEATS = 20_000
+QRS_DIMENSIONS = 14  # a shape vector's first terms; the rest describe the P wave
+
+
+class TemplateGroup(Value):
+    template: int
+    label: Symbol
+    count: int
+    reviewed_count: int
+    """Those that a person has accepted or labelled."""
+    example_sample: int
+
+
+class Box(Value):
+    """Drawn over an overlay."""
+
+    lead: int
+    start_ms: float
+    stop_ms: float
+    low_mv: float
+    high_mv: float
+
+
+def template_groups(beats: Beats) -> list[TemplateGroup]:
+    """By class, and the commonest first within each."""
+    keys = (beats.templates.astype(np.int64) << 8) | beats.labels
+    found, group_of_beat, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    reviewed = np.bincount(group_of_beat[beats.origins != Origin.SCAN.value], minlength=len(found))
+    members = np.argsort(group_of_beat.astype(np.min_scalar_type(len(found))), kind="stable")
+    middles = beats.samples[members[np.cumsum(counts) - counts // 2 - 1]]
+    groups = [
+        TemplateGroup.model_validate(
+            {
+                "template": key >> 8,
+                "label": chr(key & 0xFF),
+                "count": count,
+                "reviewed_count": reviewed_count,
+                "example_sample": sample,
+            }
+        )
+        for key, count, reviewed_count, sample in zip(
+            found.tolist(), counts.tolist(), reviewed.tolist(), middles.tolist(), strict=True
+        )
+    ]
+    order = [label.symbol for label in Label]
+    return sorted(groups, key=lambda group: (order.index(group.label), -group.count))
+
+
+def oddness(samples: NDArray[np.int64], scan: Scan) -> NDArray[np.float32]:
+    """How far each beat's shape lies from the usual among them; 0 where shapes are not known."""
+    rows = nearest(scan.beats.samples, samples, match_window(scan.sampling_rate_hz))
+    distances = np.zeros(len(samples), dtype=np.float32)
+    if scan.shapes is not None and (rows >= 0).any():
+        shapes = scan.shapes[rows[rows >= 0], :QRS_DIMENSIONS].astype(np.float32)
+        shapes -= np.median(spread(shapes, 2000), axis=0)
+        distances[rows >= 0] = np.einsum("ij,ij->i", shapes, shapes)
+    return distances
+
+
+def representatives(samples: NDArray[np.int64], scan: Scan, count: int) -> NDArray[np.int64]:
+    """Beats from all through the recording, and the oddest."""
+    if len(samples) <= count:
+        return samples
+    odd_count, candidates = round(ODD_SHARE * count), spread(samples, 5 * BATCH_BEATS)
+    oddest = candidates[np.argsort(-oddness(candidates, scan), kind="stable")[:odd_count]]
+    return np.union1d(spread(samples, count - odd_count), oddest)
+
+
+def spread(rows: NDArray[Any], count: int) -> NDArray[Any]:
+    if len(rows) <= count:
+        return rows
+    return rows[np.linspace(0, len(rows) - 1, count).astype(np.intp)]
+
+
+def overlay_mv(samples: NDArray[np.int64], gather: Gather, rate_hz: float) -> NDArray[np.float32]:
+    """One row a beat, every STEP_MS from BEFORE_MS before it."""
+    return _levelled_mv(samples, np.arange(-BEFORE_MS, AFTER_MS + 1, STEP_MS), gather, rate_hz)
+
+
+def passes_through(
+    samples: NDArray[np.int64], box: Box, gather: Gather, rate_hz: float
+) -> NDArray[np.bool_]:
+    """Which beats' overlaid traces touch the box."""
+    start_ms, stop_ms = np.clip((box.start_ms, box.stop_ms), -BEFORE_MS, AFTER_MS)
+    times_ms = np.linspace(start_ms, stop_ms, 2 + int(abs(stop_ms - start_ms) / STEP_MS))
+    touches = np.zeros(len(samples), dtype=bool)
+    for first in range(0, len(samples), BATCH_BEATS):
+        batch = slice(first, first + BATCH_BEATS)
+        mv = _levelled_mv(samples[batch], times_ms, gather, rate_hz)
+        touches[batch] = (mv.max(axis=1) >= box.low_mv) & (mv.min(axis=1) <= box.high_mv)
+    return touches
+
+
+def _levelled_mv(
+    samples: NDArray[np.int64], times_ms: NDArray[np.number], gather: Gather, rate_hz: float
+) -> NDArray[np.float32]:
+    def at(offsets_ms: NDArray[np.number]) -> NDArray[np.float32]:
+        offsets = np.rint(offsets_ms * rate_hz / 1000).astype(np.int64)
+        return gather(samples[:, None] + offsets)
+
+    around = np.sort(at(np.linspace(-BEFORE_MS, AFTER_MS, BASELINE_POINTS)), axis=1)
+    return at(times_ms) - around[:, BASELINE_POINTS // 2, None]

@@ -1,0 +1,74 @@
+"""RR intervals as the tachogram, the histograms and the Lorenz plot show them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.beats import encode_labels
+from overread.review.display.clouds import Axis, Cloud, Histogram, cloud, histogram
+from overread.review.findings import Findings
+from overread.review.values import Value
+
+USUAL_INTERVALS = 8
+RR_BIN_MS = 20
+RR_CEILINGS_MS = (1200, 1600, 2000, 3000)
+PREMATURITY = Axis(low=30, high=170, bins=70)
+LORENZ_BINS = 120
+
+
+class Timing(Value):
+    rr_ms: Histogram
+    prematurity_percent: Histogram
+    lorenz: Cloud
+    """Each beat's interval across, and the interval after it up."""
+
+
+def prematurity_percent(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Each interval against the mean of the readable ones among the eight before it."""
+
+    def sums_before(values: NDArray[np.number]) -> NDArray[np.float64]:
+        totals = np.concatenate((np.zeros(USUAL_INTERVALS + 1), np.cumsum(values)))
+        return totals[USUAL_INTERVALS:-1] - totals[: len(values)]
+
+    readable = np.isfinite(rr_s)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        usual_s = sums_before(np.where(readable, rr_s, 0)) / sums_before(readable.astype(np.int32))
+        return 100 * rr_s / usual_s
+
+
+def following(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.append(rr_s[1:], np.nan)[: len(rr_s)]
+
+
+def tachogram(findings: Findings, across: Axis, rows: int) -> Cloud:
+    beats = findings.beats
+    shown = slice(*np.searchsorted(beats.samples, (int(across.low), int(across.high))))
+    up = Axis(low=0, high=_ceiling_ms(findings), bins=rows)
+    return cloud(beats.samples[shown], 1000 * findings.rr_s[shown], beats.labels[shown], across, up)
+
+
+def timing(
+    findings: Findings, start_sample: int, stop_sample: int, symbols: Sequence[str]
+) -> Timing:
+    """Of the beats in the range that have one of these labels, or any label if none is given."""
+    beats, rr_s, ceiling_ms = findings.beats, findings.rr_s, _ceiling_ms(findings)
+    shown = (beats.samples >= start_sample) & (beats.samples < stop_sample)
+    if symbols:
+        shown &= np.isin(beats.labels, encode_labels("".join(symbols)))
+    labels, rr_ms = beats.labels[shown], 1000 * rr_s[shown]
+    side = Axis(low=0, high=ceiling_ms, bins=LORENZ_BINS)
+    return Timing(
+        rr_ms=histogram(rr_ms, labels, Axis(low=0, high=ceiling_ms, bins=ceiling_ms // RR_BIN_MS)),
+        prematurity_percent=histogram(prematurity_percent(rr_s)[shown], labels, PREMATURITY),
+        lorenz=cloud(rr_ms, 1000 * following(rr_s)[shown], labels, side, side),
+    )
+
+
+def _ceiling_ms(findings: Findings) -> int:
+    """Room for all but one interval in a thousand. The rest are drawn at the axis's end."""
+    rr_s = findings.rr_s
+    for ceiling_ms in RR_CEILINGS_MS:
+        if np.count_nonzero(rr_s > ceiling_ms / 1000) <= len(rr_s) / 1000:
+            break
+    return ceiling_ms

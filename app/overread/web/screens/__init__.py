@@ -1,0 +1,9 @@
+"""The routes that only serve screens. They are free to change with the pages."""
+
+from fastapi import APIRouter
+
+from overread.web.screens import charts, findings, waveforms
+
+router = APIRouter()
+for _module in (charts, findings, waveforms):
+    router.include_router(_module.router, prefix="/studies/{study_id}")

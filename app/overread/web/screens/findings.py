@@ -1,0 +1,54 @@
+"""Episodes with their acceptance, and the drafted summary."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from pydantic import Field
+
+from overread.review.drafting import DIARY_PREFIX, RHYTHM_KEY, draft_statements
+from overread.review.episodes import Episode, EpisodeKind, EpisodeOrder
+from overread.review.values import Value
+from overread.services.studies import open_study
+from overread.web.access import Number, Reader, TheLab
+
+router = APIRouter()
+
+
+class EventQuery(Value):
+    kind: list[EpisodeKind] = Field(default_factory=list)
+    sort: EpisodeOrder = "time"
+    limit: Annotated[int, Field(ge=1, le=100_000)] = 100
+
+
+class Event(Value):
+    episode: Episode
+    accepted: bool
+
+
+class Events(Value):
+    total: int
+    events: list[Event]
+
+
+class DraftSummary(Value):
+    text: str
+
+
+@router.get("/events")
+def list_events(
+    study_id: Number, query: Annotated[EventQuery, Query()], lab: TheLab, _: Reader
+) -> Events:
+    state = open_study(lab, study_id).state
+    page, total = state.findings.index.page(query.kind, order=query.sort, limit=query.limit)
+    events = [
+        Event(episode=e, accepted=state.is_accepted(e.start_sample, e.stop_sample)) for e in page
+    ]
+    return Events(total=total, events=events)
+
+
+@router.get("/draft-summary")
+def draft_summary(study_id: Number, lab: TheLab, _: Reader) -> DraftSummary:
+    """The rhythm, what was found and the symptoms, for the technician to reword."""
+    drafts = draft_statements(open_study(lab, study_id).state)
+    found = [d for d in drafts if d.evidence or d.key.startswith((RHYTHM_KEY, DIARY_PREFIX))]
+    return DraftSummary(text="\n".join(draft.text for draft in found))

@@ -1,0 +1,146 @@
+"""Signal for the strip, for galleries and disclosure pages, and for template overlays."""
+
+from bisect import bisect_left
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+from pydantic import Field
+
+from overread.core.spans import Span
+from overread.review.display import templates
+from overread.review.display.templates import Gather, TemplateGroup
+from overread.review.display.traces import packed_uv, thinned_mv
+from overread.review.values import Sample, Symbol, Value
+from overread.services.errors import NotFound, TooLarge
+from overread.services.studies import open_signal, open_study
+from overread.store.signal_file import SignalFile
+from overread.web.access import Number, Reader, TheLab
+from overread.web.downloads import BINARY, BINARY_RESPONSE
+
+router = APIRouter()
+
+MOST_SAMPLES = 8_000_000  # a little over two hours at 1,000 Hz
+
+Position = Annotated[int, Field(gt=-(2**31), lt=2**53)]  # a window may begin before the recording
+
+
+class TraceRequest(Value):
+    ranges: Annotated[list[tuple[Position, Position]], Field(max_length=200)]
+    lead: int
+    columns: Annotated[int, Field(ge=1, le=4000)]
+
+
+class Trace(Value):
+    start_sample: int
+    stop_sample: int
+    uv: str
+    """Base64 of 16-bit microvolts, evenly spaced over the range; -32768 is missing signal."""
+    samples: list[int]
+    labels: str
+    origins: list[int]
+    templates: list[int]
+
+
+class Traces(Value):
+    revision: int
+    traces: list[Trace]
+    spans: list[Span]
+
+
+class Overlay(Value):
+    start_ms: int
+    stop_ms: int
+    beat_count: int
+    uv: str
+    """As a trace's, one beat after another."""
+
+
+def lead_gatherer(signal: SignalFile, lead: int) -> Gather:
+    _require_lead(signal, lead)
+    return partial(signal.gather_mv, lead)
+
+
+@router.get("/samples", response_class=Response, responses=BINARY_RESPONSE)
+def read_samples(
+    study_id: Number, start_sample: Sample, stop_sample: Sample, lab: TheLab, _: Reader
+) -> Response:
+    """Little-endian 32-bit millivolts, one lead after another; NaN where there is no signal."""
+    recording = open_signal(lab, study_id).recording()
+    _require_few((stop_sample - start_sample) * len(recording.leads))
+    window = recording.read_mv(start_sample, stop_sample)
+    return Response(window.astype("<f4").tobytes(), media_type=BINARY)
+
+
+@router.get("/pacing")
+def read_pacing_flags(
+    study_id: Number, start_sample: Sample, stop_sample: Sample, lab: TheLab, _: Reader
+) -> list[int]:
+    flags = open_signal(lab, study_id).header.pacing_samples
+    return flags[bisect_left(flags, start_sample) : bisect_left(flags, stop_sample)]
+
+
+@router.post("/traces")
+def read_traces(study_id: Number, body: TraceRequest, lab: TheLab, _: Reader) -> Traces:
+    study = open_study(lab, study_id)
+    signal, findings = study.signal, study.state.findings
+    _require_lead(signal, body.lead)
+    ranges = [(start, max(stop, start + 1)) for start, stop in body.ranges]
+    _require_few(sum(stop - start for start, stop in ranges))
+    recording, traces = signal.recording(), []
+    for start, stop in ranges:
+        beats = findings.terrain.counted(findings.labels.beats.between(start, stop))
+        trace = Trace(
+            start_sample=start,
+            stop_sample=stop,
+            uv=packed_uv(thinned_mv(recording, body.lead, start, stop, body.columns)),
+            samples=beats.samples.tolist(),
+            labels=beats.symbols,
+            origins=beats.origins.tolist(),
+            templates=beats.templates.tolist(),
+        )
+        traces.append(trace)
+    spans = [
+        span
+        for span in findings.labels.spans
+        if any(span.start_sample < stop and span.stop_sample > start for start, stop in ranges)
+    ]
+    return Traces(revision=study.state.revision, traces=traces, spans=spans)
+
+
+@router.get("/templates")
+def list_templates(study_id: Number, lab: TheLab, _: Reader) -> list[TemplateGroup]:
+    return templates.template_groups(open_study(lab, study_id).state.findings.beats)
+
+
+@router.get("/overlay")
+def read_overlay(
+    study_id: Number,
+    template: int,
+    label: Symbol,
+    lead: int,
+    most_beats: Annotated[int, Query(ge=1, le=1000)],
+    lab: TheLab,
+    _: Reader,
+) -> Overlay:
+    study = open_study(lab, study_id)
+    beats, scan = study.state.findings.beats, study.state.scan
+    members = beats.samples[(beats.templates == template) & (beats.labels == ord(label))]
+    shown = templates.representatives(members, scan, most_beats)
+    mv = templates.overlay_mv(shown, lead_gatherer(study.signal, lead), scan.sampling_rate_hz)
+    return Overlay(
+        start_ms=-templates.BEFORE_MS,
+        stop_ms=templates.AFTER_MS,
+        beat_count=len(shown),
+        uv=packed_uv(mv),
+    )
+
+
+def _require_lead(signal: SignalFile, lead: int) -> None:
+    if lead not in range(len(signal.header.leads)):
+        raise NotFound(f"The recording has no lead number {lead}.")
+
+
+def _require_few(sample_count: int) -> None:
+    if sample_count > MOST_SAMPLES:
+        raise TooLarge(f"Ask for {MOST_SAMPLES:,} samples at most.")
