@@ -4,6 +4,7 @@
 """
 
 import argparse
+import faulthandler
 import io
 import random
 import re
@@ -13,6 +14,7 @@ import time
 import traceback
 import warnings
 import zipfile
+from itertools import islice
 from pathlib import Path
 
 import h5py
@@ -29,13 +31,15 @@ from overread.formats.existing_labels import find_labels
 from tests.formats import files
 from tests.shared_data import DATA_DIR
 
-SLOW_S = 5
+SLOW_S, HANG_S = 5, 120
 PUBLIC_SAMPLES = ("dicom/example.dcm", "scp/example.scp", "sierra/v1_03.xml", "edf/faros180.edf")
 AWKWARD_WORDS = [
     *b"0 -1 1e308 -1e308 1e-320 nan inf 99999999999999999999 4294967295 0.0000001 1e9".split(),
-    *b'. , ; : " - ~ .. / # < > & x9999 :99999 +99999999 212 8 516 24:61:61 0/0/0000'.split(),
+    *b'. , ; : " - ~ .. / # < > & x9999 :99999 +99999999 212 8 516'.split(),
+    *b"24:61:61 0/0/0000 99999999".split(),
     *(b"", b" ", b"\n", b"\t", b"\0", b"9" * 5000, "²٣µ".encode()),
 ]
+FIELD = re.compile(rb"(?<![\d.])(?<!\d )(?<!\d -)[-+]?\d[\d.]*")
 AWKWARD_BYTES = [b"\0" * 4, b"\xff" * 4, b"\xff\xff\xff\x7f", b"\0\0\0\x80", b"\xff\x7f", b"\1\0"]
 
 
@@ -100,7 +104,10 @@ def damage(content, rng):
     for _ in range(rng.choice((1, 1, 2, 4))):
         at = int(min(len(content), rng.choice((100, 600, 1500, len(content)))) * rng.random())
         word = re.compile(rb"[-\d.]+|[A-Za-z]+").search(content, at)
-        change = rng.randrange(8)
+        if rng.random() < 0.5:  # a number that stands alone or opens a list, as fields do
+            numbers = list(islice(FIELD.finditer(content), 80))
+            word = rng.choice(numbers) if numbers else word
+        change = rng.randrange(12)
         if change == 0:
             content = content[:at]
         elif change == 1:
@@ -110,7 +117,8 @@ def damage(content, rng):
             content = content[:at] + new + content[at + len(new) :]
         else:
             new = rng.choice(AWKWARD_WORDS)
-            keeps_width = change == 5
+            keeps_width = b"\0" in content[-200:] or change == 5
+            new = new[:8].ljust(len(word[0])) if keeps_width else new
             end = word.start() + len(new) if keeps_width else word.end()
             content = content[: word.start()] + new + content[end:]
     return content
@@ -154,6 +162,7 @@ def main():
     while seed == options.seed or time.monotonic() < deadline:
         for kind, good in kinds.items():
             started = time.process_time()
+            faulthandler.dump_traceback_later(HANG_S, exit=True)
             with tempfile.TemporaryDirectory() as folder:
                 try:
                     try_damaged(good, seed, Path(folder))

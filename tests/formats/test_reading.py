@@ -53,6 +53,7 @@ def test_the_options_choose_leads_and_correct_the_rate_and_unit(tmp_path):
     recording = read(save_wfdb(tmp_path, COUNTS), fs=500, unit="V", leads=["ii"])
     assert (recording.leads, recording.duration_s) == (("II",), 2)
     assert_holds(recording, COUNTS[1] * 1000.0, atol_mv=0.01)
+    assert "500 Hz as asked; the file gives 250" in recording.warnings[0]
 
 
 @pytest.mark.parametrize(

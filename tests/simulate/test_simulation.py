@@ -136,7 +136,7 @@ def test_each_block_drops_beats_in_its_own_way():
     def cycles(kind):
         return rr_s(simulate([AvBlock(30, kind, atrial_bpm=60, escape_bpm=40)]))
 
-    assert cycles("mobitz_1")[:3] == pytest.approx([1.09, 1.05, 1.86], abs=0.04)
+    assert cycles("wenckebach")[:3] == pytest.approx([1.09, 1.05, 1.86], abs=0.04)
     assert cycles("mobitz_2")[:3] == pytest.approx([1, 1, 2], abs=0.04)
     assert cycles("two_to_one") == pytest.approx(2, abs=0.07)
     assert cycles("complete") == pytest.approx(1.5, abs=0.05)

@@ -10,9 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from overread.core.beats import Attribute, Beats, Label
-from overread.core.errors import UnreadableFile
 from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, merged_ranges
 from overread.formats import limits
+from overread.formats.failures import naming
+from overread.formats.short_recordings import read_whole
 from overread.formats.wfdb import annotation_file
 from overread.formats.wfdb.annotation_file import Annotations
 
@@ -67,13 +68,8 @@ def read_annotations(
 ) -> Annotations:
     """If the file states a rate other than the one given, its positions are converted."""
     path = Path(path)
-    try:
-        limits.require_size_at_most(path.stat().st_size, limits.MAX_WHOLE_FILE_BYTES, "annotations")
-        found = annotation_file.decode(path.read_bytes())
-    except OSError as error:
-        raise UnreadableFile(f"{path.name}: {error.strerror}.") from None
-    except UnreadableFile as error:
-        raise UnreadableFile(f"{path.name}: {error}") from None
+    with naming(path.name):
+        found = annotation_file.decode(read_whole(path, limits.MAX_ANNOTATION_BYTES))
     return at_rate(found, sampling_rate_hz) if sampling_rate_hz else found
 
 

@@ -53,6 +53,10 @@ def assemble(
 
     gains = [millivolts_per(unit or channel.unit) or 1.0 for channel in channels]
     warnings += [*contents.warnings, *(channel.warning for channel in channels)]
+    if file_rate_hz and not math.isclose(rate_hz, file_rate_hz, rel_tol=1e-4):
+        warnings.append(f"It was read at {rate_hz:g} Hz as asked; the file gives {file_rate_hz:g}.")
+    if unit and millivolts_per(channels[0].unit) not in (None, gains[0]):
+        warnings.append(f"It was read in {unit} as asked; the file gives {channels[0].unit}.")
     recording = Recording(
         format=contents.format,
         sampling_rate_hz=rate_hz,
@@ -158,7 +162,7 @@ def _millivolt_source(
         return np.interp(positions, np.arange(first, last), contents.source([row], first, last)[0])
 
     def source(start: int, stop: int) -> NDArray[np.float32]:
-        with np.errstate(over="ignore", invalid="ignore"):
+        with np.errstate(all="ignore"):
             if all_at_full_rate:
                 window = contents.source(rows, start, stop)
             else:

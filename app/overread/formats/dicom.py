@@ -17,7 +17,7 @@ from overread.formats.contents import Contents
 from overread.formats.failures import damaged
 from overread.formats.leads import is_ecg
 from overread.formats.short_recordings import Lead, contents_of, read_whole
-from overread.formats.units import millivolts_per
+from overread.formats.units import microvolts_per
 
 SIGNATURE_OFFSET, SIGNATURE = 128, b"DICM"
 _SAMPLE_TYPES = {"SB": "i1", "UB": "u1", "SS": "i2", "US": "u2", "SL": "i4", "UL": "u4"}
@@ -85,11 +85,11 @@ def _leads(group: Any, *, is_little_endian: bool) -> tuple[list[Lead], str, bool
         values = samples[index :: len(definitions)] * gain
         values += float(channel.get("ChannelBaseline") or 0)
         unit = _code(channel, "ChannelSensitivityUnitsSequence", "CodeValue")
-        if millivolts := millivolts_per(unit):
-            in_volts.append((name, values * millivolts))
+        if microvolts := microvolts_per(unit):
+            in_volts.append((name, values * microvolts))
         else:
             others.append((name, values))
-    return in_volts or others, "mV" if in_volts else "", held < promised
+    return in_volts or others, "uV" if in_volts else "", held < promised
 
 
 def _code(item: Any, sequence: str, key: str) -> str:

@@ -7,7 +7,7 @@ from overread.core.beats import Beats
 from overread.core.errors import UnreadableFile
 from overread.core.recording import Recording
 from overread.core.spans import Span
-from overread.formats import ishne
+from overread.formats import ishne, limits
 from overread.formats.annotations import at_rate, beats_of, spans_of
 from overread.formats.companions import beside
 from overread.formats.failures import naming
@@ -68,7 +68,7 @@ def _sibling(entry: Path, extension: str) -> Path | None:
 
 
 def _decode(file: Path) -> Annotations:
-    content = read_whole(file)
+    content = read_whole(file, limits.MAX_ANNOTATION_BYTES)
     is_ishne = content.startswith(ishne.ANNOTATION_SIGNATURE)
     return ishne.decode_annotations(content) if is_ishne else annotation_file.decode(content)
 

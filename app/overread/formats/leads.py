@@ -25,7 +25,7 @@ _ECG_NAME = re.compile(
 _OTHER_NAME = re.compile(
     r"eeg|emg|eog|resp|pleth|ppg|spo2|sao2|co2|temp|accel|gyro|marker|event|status|trigger|annot"
     r"|pressure|flow|pulse|sound|snore|quality|batt|impedance|heart\s*rate|stim|thora|abdo"
-    r"|(?<![a-z])(?:a?bp|art|pap|cvp|icp|hrv?|rr|bpm|acc|pcg|eda|gsr|scg)(?![a-z])",
+    r"|label|patient|subject|(?<![a-z])(?:id|a?bp|art|pap|cvp|icp|hrv?|rr|bpm|acc|pcg|eda|gsr|scg)(?![a-z])",
     re.IGNORECASE,
 )
 

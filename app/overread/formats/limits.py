@@ -7,6 +7,8 @@ GIB = 2**30
 
 MAX_FILE_BYTES = 64 * GIB
 MAX_WHOLE_FILE_BYTES = 256 * MIB  # for the short formats, which are parsed in memory
+MAX_STRIP_TEXT_BYTES = 8 * MIB  # Apple Watch exports, and text with a lead on each line
+MAX_ANNOTATION_BYTES = 32 * MIB
 MAX_HEADER_BYTES = 4 * MIB
 MAX_CHANNELS = 512
 MAX_SEGMENTS = 50_000

@@ -14,8 +14,8 @@ from overread.formats.leads import CHEST_LEADS, DERIVED_LIMB_LEADS, TWELVE_LEADS
 Lead = tuple[str, NDArray[np.floating]]
 
 
-def read_whole(path: Path) -> bytes:
-    limits.require_size_at_most(path.stat().st_size, limits.MAX_WHOLE_FILE_BYTES, "this format")
+def read_whole(path: Path, limit_bytes: int = limits.MAX_WHOLE_FILE_BYTES) -> bytes:
+    limits.require_size_at_most(path.stat().st_size, limit_bytes, "this format")
     return path.read_bytes()
 
 

@@ -14,6 +14,11 @@ _MILLIVOLTS = {
 }
 
 
+def microvolts_per(unit: str) -> float | None:
+    millivolts = millivolts_per(unit)
+    return millivolts and millivolts * 1000
+
+
 def millivolts_per(unit: str) -> float | None:
     """None unless the unit is a voltage. Case is ignored: no ECG is in megavolts."""
     return _MILLIVOLTS.get(unicodedata.normalize("NFKC", unit).replace(" ", "").casefold())

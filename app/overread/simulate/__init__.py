@@ -1,23 +1,18 @@
 """Simulated ECG with known truth: a script of rhythms in, a windowed Recording out."""
 
 from overread.simulate.artefacts import Artefact
-from overread.simulate.scenarios import SCENARIOS, demo, scenario
-from overread.simulate.script import (
+from overread.simulate.rhythms import (
     AtrialFibrillation,
     AvBlock,
     EctopicAtrial,
     Flutter,
     Junctional,
-    Mark,
     Paced,
-    Pattern,
     Pause,
-    Sinus,
-    Step,
-    Svt,
     Vf,
-    Vt,
 )
+from overread.simulate.scenarios import SCENARIOS, demo, scenario
+from overread.simulate.script import Mark, Pattern, Sinus, Step, Svt, Vt
 from overread.simulate.simulation import Simulation, simulate
 
 __all__ = [

@@ -9,22 +9,17 @@ from itertools import count, cycle
 
 from overread.core.errors import OverreadError
 from overread.simulate.artefacts import Artefact
-from overread.simulate.script import (
+from overread.simulate.rhythms import (
     AtrialFibrillation,
     AvBlock,
     EctopicAtrial,
     Flutter,
     Junctional,
-    Mark,
     Paced,
-    Pattern,
     Pause,
-    Sinus,
-    Step,
-    Svt,
     Vf,
-    Vt,
 )
+from overread.simulate.script import Mark, Pattern, Sinus, Step, Svt, Vt
 from overread.simulate.simulation import DEFAULT_LEADS, DEFAULT_RATE_HZ, Simulation, simulate
 from overread.simulate.waves import standard_leads
 
@@ -138,7 +133,7 @@ SCENARIOS = {
         0.5,
         _between_sinus(
             Sinus(90, pr_ms=270),
-            AvBlock(90, "mobitz_1"),
+            AvBlock(90, "wenckebach"),
             AvBlock(90, "mobitz_2"),
             AvBlock(60, "two_to_one"),
             AvBlock(90, "complete"),

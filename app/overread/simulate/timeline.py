@@ -3,6 +3,7 @@
 import math
 import random
 from array import array
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,6 +11,7 @@ from overread.core.beats import Attribute, Label
 from overread.simulate.waves import QRS_ONSET_S, T_WAVE_OF, Wave
 
 FIRST_BEAT_S = 0.5
+REFRACTORY_S = 0.26
 BREATH_HZ = 0.25
 PRESSURE_WAVE_HZ = 0.1
 
@@ -89,6 +91,10 @@ class Timeline:
     def after(self, rr_s: float) -> float:
         """When a beat with this interval would fall."""
         return self.last_beat_s + rr_s if self.forced_s is None else self.forced_s
+
+    def steady(self, bpm: float, jitter: float = 0.008) -> Callable[[], float]:
+        """Gives each next interval of a nearly regular rhythm."""
+        return lambda: 60 / bpm * (1 + self.random.gauss(0, jitter))
 
     def next_sinus_s(self, bpm: float, variability: float) -> float:
         """Breathing, blood pressure's slow wave and a random drift each sway the interval."""

@@ -48,7 +48,9 @@ def test_a_unit_that_is_not_a_voltage_is_asked_for(tmp_path, unit):
 def test_an_implausible_unit_is_flagged_and_can_be_corrected(tmp_path, unit):
     signal = ("ECG", unit, 250, COUNTS[0])
     assert "Check the unit" in read_edf(tmp_path, [signal]).warnings[0]
-    assert read_edf(tmp_path, [signal], unit="uV").warnings == ()
+    corrected = read_edf(tmp_path, [signal], unit="uV")
+    assert_holds(corrected, COUNTS[0])
+    assert corrected.warnings == (f"It was read in uV as asked; the file gives {unit}.",)
 
 
 def test_leads_at_different_rates_share_one_axis(tmp_path):
@@ -66,12 +68,13 @@ def test_leads_at_different_rates_share_one_axis(tmp_path):
 
 def test_pieces_notes_and_button_presses_lie_at_their_times_past_midnight(tmp_path):
     button = ("Marker", "", 2, [0, 0, 0, 0, 0, 1, 1, 0])
-    notes = {3: "+13.5\x14Dizzy\x14\0"}
+    notes = {0: "+2.6\x14Pacemaker spike\x14\0", 3: "+13.5\x14Dizzy\x14\0"}
     recording = read_edf(tmp_path, [LEAD, button], onsets=[2.5, 3.5, 12, 13], notes=notes)
     assert (recording.start_date, recording.start_time) == (date(2025, 1, 1), time(0, 0, 0, 500000))
     assert_holds(recording, np.r_[COUNTS[0, :500], np.full(1875, np.nan), COUNTS[0, 500:]])
     marks = [(mark.sample / 250, mark.text) for mark in recording.marks]
     assert marks == [(10, "Patient button"), (11, "Dizzy")]
+    assert recording.pacing_samples == (25,)
 
 
 def test_records_out_of_order_are_refused(tmp_path):

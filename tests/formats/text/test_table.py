@@ -91,6 +91,16 @@ def test_bare_numbers_need_a_rate_and_a_unit(tmp_path, content, expected):
     assert_holds(read_text(tmp_path, content, fs=250, unit="mV"), expected)
 
 
+def test_a_title_is_not_a_lone_leads_name(tmp_path):
+    content = "ECG of Test Patient\n" + table_text(row[1:2] for row in ROWS)
+    assert read_text(tmp_path, content, fs=250, unit="mV").leads == ("ECG",)
+
+
+def test_a_column_of_identifiers_is_not_a_lead(tmp_path):
+    content = table_text([["id", "t", "value"], *([7, *row[:2]] for row in ROWS)])
+    assert_holds(read_text(tmp_path, content, unit="mV"), COUNTS[0])
+
+
 def test_a_time_column_is_known_without_a_header(tmp_path):
     recording = read_text(tmp_path, BODY, unit="mV")
     assert recording.sampling_rate_hz == 250

@@ -142,6 +142,13 @@ def test_a_header_lists_the_files_it_needs():
     assert names_in_header("all/3 2 250\nlayout 0\n~ 5\na 10") == ["layout.hea", "a.hea"]
 
 
+@pytest.mark.parametrize("gain", ["1e-320", "1e308"])
+def test_an_impossible_gain_is_refused(tmp_path, gain):
+    header = save_wfdb(tmp_path, COUNTS)
+    with pytest.raises(UnreadableFile, match="no recorder has"):
+        read(save(header, header.read_text().replace("1000/mV", gain)))
+
+
 def test_a_gain_of_zero_is_200_with_a_warning(tmp_path):
     header = save_wfdb(tmp_path, COUNTS)
     recording = read(save(header, header.read_text().replace("1000/mV", "0")))

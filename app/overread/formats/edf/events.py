@@ -16,6 +16,7 @@ _SEPARATOR = 20
 _ONSET = re.compile(rb"[+-]\d{1,12}(?:\.\d*)?")
 _NOTE_LIST = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*)")
 _BEAT_SYMBOLS = frozenset("NLRAaJSVFejE/fQ")  # notes that label beats, as WFDB's tools write them
+_PACING_NOTE = re.compile(r"pac(e|er|ing|emaker)[ _]?(spike|pulse)?", re.IGNORECASE)
 _BUTTON_LABELS = frozenset({"marker", "event", "button", "patient event"})
 
 
@@ -30,6 +31,7 @@ class Events:
     notes: list[tuple[float, str]] = field(default_factory=list)
     presses: list[tuple[int, float]] = field(default_factory=list)  # record, and seconds into it
     beat_onsets_s: "array[float]" = field(default_factory=lambda: array("d"))
+    pacing_s: list[float] = field(default_factory=list)
     beat_symbols: bytearray = field(default_factory=bytearray)
     _was_pressed: bool = False
 
@@ -56,6 +58,8 @@ class Events:
                     if note in _BEAT_SYMBOLS:
                         self.beat_onsets_s.append(onset_s)
                         self.beat_symbols.append(ord(note))
+                    elif _PACING_NOTE.fullmatch(note):
+                        self.pacing_s.append(onset_s)
                     elif len(self.notes) < limits.MAX_MARKS:
                         self.notes.append((onset_s, note))
 

@@ -108,6 +108,7 @@ def read_edf(path: Path) -> Contents:
         patient=header.patient,
         marks=[(onset_s - events.first_onset_s, text) for onset_s, text in events.notes]
         + [(press_time_s(*press), "Patient button") for press in events.presses],
+        pacing_s=[onset_s - events.first_onset_s for onset_s in events.pacing_s],
         beat_annotations=Annotations(
             samples=np.round(
                 (np.array(events.beat_onsets_s) - events.first_onset_s) * _NOTE_HZ

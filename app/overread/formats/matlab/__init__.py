@@ -1,1 +1,1 @@
-"""MATLAB files. SciPy's reader can crash the process on a damaged one, so we have our own."""
+"""MAT files. SciPy's reader trusts their sizes and unpacks without limit, so we have our own."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from overread.core.errors import UnreadableFile
 from overread.core.recording import FilePatient
-from overread.formats import fields
+from overread.formats import fields, limits
 from overread.formats.contents import Contents
 from overread.formats.encodings import decode_text
 from overread.formats.short_recordings import contents_of, read_whole
@@ -23,7 +23,7 @@ _DEVICE = re.compile(r"Watch\d+[,.;\t]\d")
 _SPLIT_NUMBER = re.compile(r"(?<=\d)[\s\"]*[,;\t|][\s\"]*(?=\d)")  # at its decimal comma
 _SAMPLE = re.compile(r"([-+−–]?\d+)(?:[.٫](\d+))?([eE][-+]?\d+)?")
 _RATE = re.compile(r"(\d{3})(?:\.(\d+))?\s*[^\W\d]+")
-_MOMENT = re.compile(r"\S+[-/.]\S+[-/.]\S+[ T]+\d\d?:\d\d")
+_MOMENT = re.compile(r"\w{1,4}[-/.]\w{1,4}[-/.]\w{1,4}[ T]+\d\d?:\d\d")
 
 
 def looks_like_apple(text: str) -> bool:
@@ -32,7 +32,7 @@ def looks_like_apple(text: str) -> bool:
 
 
 def read_apple(path: Path) -> Contents:
-    numbered = enumerate(decode_text(read_whole(path)).splitlines(), 1)
+    numbered = enumerate(decode_text(read_whole(path, limits.MAX_STRIP_TEXT_BYTES)).splitlines(), 1)
     lines = [(number, bare) for number, line in numbered if (bare := line.strip(_PADDING))]
     samples = [_SAMPLE.fullmatch(_SPLIT_NUMBER.sub(".", line[:100])) for _, line in lines]
     filled = [index for index, sample in enumerate(samples) if sample]

@@ -10,7 +10,7 @@ from itertools import pairwise
 from overread.core.errors import UnreadableFile
 from overread.formats import limits
 from overread.formats.text.cells import Kind, kind_of
-from overread.formats.text.headings import stated_rate_hz
+from overread.formats.text.headings import name_and_unit, stated_rate_hz
 from overread.formats.units import millivolts_per
 
 SPACES, ONE_COLUMN = " ", "\x1f"
@@ -189,6 +189,10 @@ def _column_names(titles: Sequence[str], separator: str, kinds: Sequence[Kind]) 
 def _names_columns(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
     """As against a title padded with separators, a rule of dashes or a "key: value" line."""
     named = [cell for cell, kind in zip(cells, kinds, strict=False) if kind in _VALUED]
+    if len(named) == 1:  # with no separator to go by, a title is told by its length
+        name, unit = name_and_unit(named[0])
+        if not unit and len(name.split()) > 2:
+            return False
     words = sum(bool(re.search(r"[^\W\d]", cell)) and ": " not in cell for cell in named)
     return words > len(named) / 2 or (words == len(named) - 1 > 0 and not named[0])
 

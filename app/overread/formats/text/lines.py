@@ -42,8 +42,8 @@ def _lines(path: Path, encoding: str) -> Iterator[str]:
 
 
 def _turned(path: Path, separator: str) -> Iterator[str]:
-    limits.require_size_at_most(path.stat().st_size, 32 * limits.MIB, "text with a lead a line")
-    lines = [line for line in decode_text(read_whole(path)).splitlines() if line.strip()]
+    text = decode_text(read_whole(path, limits.MAX_STRIP_TEXT_BYTES))
+    lines = [line for line in text.splitlines() if line.strip()]
     rows = [line.split(None if separator == " " else separator) for line in lines]
     leads = [row for row in rows if len(row) > limits.MAX_CHANNELS]
     limits.require_at_most(len(leads), limits.MAX_LEADS, "lines of samples")

@@ -1,1 +1,1 @@
-"""WFDB records. The wfdb package is too slow to import, and opens any address in a header."""
+"""WFDB records. The wfdb package imports pandas, which is too slow for a cold start."""

@@ -160,6 +160,8 @@ def _parse_signal(line: str) -> SignalLine:
     gain = fields.number(found["gain"] or "0") if found else None
     if found is None or gain is None:
         raise UnreadableFile(f"The header's line {line[:80]!r} does not describe a signal.")
+    if gain and not 1e-9 < abs(gain) < 1e15:
+        raise UnreadableFile(f"The header gives a gain of {gain:g}, which no recorder has.")
     numbers = [int(word) for word in (found["numbers"] or "").split()]
     zero = numbers[1] if len(numbers) > 1 else 0
     return SignalLine(

@@ -15,7 +15,7 @@ from overread.formats import fields, limits
 from overread.formats.contents import Channel, Contents, missing
 from overread.formats.leads import standard_name
 from overread.formats.short_recordings import contents_of
-from overread.formats.units import millivolts_per
+from overread.formats.units import microvolts_per
 from overread.formats.xml.document import attribute_at, parse_xml, text_at
 
 _LEAD_PREFIX = "MDC_ECG_LEAD_"
@@ -30,19 +30,19 @@ class _Strip:
     start_time: time | None
     delay_s: float  # after that start
     rate_hz: float | None
-    leads_mv: dict[str, NDArray[np.float32]]
+    leads_uv: dict[str, NDArray[np.float32]]
 
 
 def read_aecg(path: Path) -> Contents:
     root = parse_xml(path)
-    strips = [strip for strip in _strips(root) if strip.leads_mv]
+    strips = [strip for strip in _strips(root) if strip.leads_uv]
     if not strips:
         raise UnreadableFile("It is an aECG file with no rhythm strip.")
     if len(strips) > 1:
         contents = _placed_in_time(strips)
     else:
         contents = replace(
-            contents_of("aecg", list(strips[0].leads_mv.items()), strips[0].rate_hz, "mV"),
+            contents_of("aecg", list(strips[0].leads_uv.items()), strips[0].rate_hz, "uV"),
             start_date=strips[0].start_date,
             start_time=strips[0].start_time,
         )
@@ -56,12 +56,12 @@ def _strips(root: Element) -> Iterator[_Strip]:
             continue
         for sequence_set in series.findall("component/sequenceSet"):
             stated = [_effective_time(series), _effective_time(root)]
-            delay_s, step_s, leads_mv = 0.0, None, {}
+            delay_s, step_s, leads_uv = 0.0, None, {}
             for sequence in sequence_set.findall("component/sequence"):
                 code = attribute_at(sequence, "code", "code")
                 if code.startswith(_LEAD_PREFIX):
                     name = standard_name(code.removeprefix(_LEAD_PREFIX))
-                    leads_mv[name] = _millivolts(sequence, name)
+                    leads_uv[name] = _microvolts(sequence, name)
                 elif code in ("TIME_ABSOLUTE", "TIME_RELATIVE"):
                     step_s = _seconds(sequence, "value/increment")
                     if code == "TIME_ABSOLUTE":
@@ -75,7 +75,7 @@ def _strips(root: Element) -> Iterator[_Strip]:
                 start_time=start_time,
                 delay_s=delay_s,
                 rate_hz=round(1 / step_s, 9) if step_s else None,
-                leads_mv=leads_mv,
+                leads_uv=leads_uv,
             )
 
 
@@ -90,21 +90,21 @@ def _seconds(sequence: Element, path: str) -> float | None:
     return amount * unit_s if amount is not None and unit_s else None
 
 
-def _millivolts(sequence: Element, lead: str) -> NDArray[np.float32]:
-    def quantity_mv(name: str) -> float:
+def _microvolts(sequence: Element, lead: str) -> NDArray[np.float32]:
+    def quantity_uv(name: str) -> float:
         amount = fields.number(attribute_at(sequence, f"value/{name}", "value"))
-        unit_mv = millivolts_per(attribute_at(sequence, f"value/{name}", "unit"))
+        unit_uv = microvolts_per(attribute_at(sequence, f"value/{name}", "unit"))
         if name == "origin" and not amount:
             return 0.0
-        if not amount or unit_mv is None:
+        if not amount or unit_uv is None:
             raise UnreadableFile(f"The {name} of lead {lead} is not a voltage.")
-        return amount * unit_mv
+        return amount * unit_uv
 
     try:
         digits = np.fromstring(text_at(sequence, "value/digits"), dtype=np.float32, sep=" ")
     except ValueError:
         raise UnreadableFile(f"The digits of lead {lead} are not all numbers.") from None
-    return digits * quantity_mv("scale") + quantity_mv("origin")
+    return digits * quantity_uv("scale") + quantity_uv("origin")
 
 
 def _placed_in_time(strips: list[_Strip]) -> Contents:
@@ -126,7 +126,7 @@ def _placed_in_time(strips: list[_Strip]) -> Contents:
     pieces: dict[str, list[tuple[int, NDArray[np.float32]]]] = {}
     for strip in strips:
         origin = round((clock_s(strip) - clock_s(strips[0])) * rate_hz)
-        for name, values in strip.leads_mv.items():
+        for name, values in strip.leads_uv.items():
             pieces.setdefault(name, []).append((origin, values))
     limits.require_at_most(len(pieces), limits.MAX_CHANNELS, "channels")
     names = list(pieces)
@@ -143,7 +143,7 @@ def _placed_in_time(strips: list[_Strip]) -> Contents:
     ends = {name: max(at + len(values) for at, values in pieces[name]) for name in names}
     return Contents(
         format="aecg",
-        channels=[Channel(name=n, unit="mV", rate_hz=rate_hz, sample_count=ends[n]) for n in names],
+        channels=[Channel(name=n, unit="uV", rate_hz=rate_hz, sample_count=ends[n]) for n in names],
         source=source,
         start_date=strips[0].start_date,
         start_time=strips[0].start_time,

@@ -15,7 +15,7 @@ from overread.core.recording import FilePatient
 from overread.formats import fields
 from overread.formats.contents import Contents
 from overread.formats.short_recordings import contents_of
-from overread.formats.units import millivolts_per
+from overread.formats.units import microvolts_per
 from overread.formats.xml.document import parse_xml, text_at
 
 
@@ -25,7 +25,7 @@ def read_muse(path: Path) -> Contents:
     strip = next(strips, None)
     if strip is None:
         raise UnreadableFile("It is a MUSE file with no rhythm strip.")
-    stored, gains_mv, warnings = [], [], []
+    stored, gains_uv, warnings = [], [], []
     for lead in strip.findall("LeadData"):
         name = text_at(lead, "LeadID")
         try:
@@ -40,17 +40,17 @@ def read_muse(path: Path) -> Contents:
         per_count = fields.number(text_at(lead, "LeadAmplitudeUnitsPerBit"))
         if not per_count:
             raise UnreadableFile(f"Lead {name[:20]} has no LeadAmplitudeUnitsPerBit.")
-        gains_mv.append((per_count, millivolts_per(text_at(lead, "LeadAmplitudeUnits"))))
-    has_units = all(millivolts for _, millivolts in gains_mv)
+        gains_uv.append((per_count, microvolts_per(text_at(lead, "LeadAmplitudeUnits"))))
+    has_units = all(microvolts for _, microvolts in gains_uv)
     leads = [
-        (name, counts * per_count * ((millivolts or 1) if has_units else 1))
-        for (name, counts), (per_count, millivolts) in zip(stored, gains_mv, strict=True)
+        (name, counts * per_count * ((microvolts or 1) if has_units else 1))
+        for (name, counts), (per_count, microvolts) in zip(stored, gains_uv, strict=True)
     ]
     base = fields.number(text_at(strip, "SampleBase")) or 0
     rate_hz = fields.number(f"{base:f}e{text_at(strip, 'SampleExponent') or 0}")
     spikes_ms = (fields.number(spike.text) for spike in root.findall("PacerSpikes/Spike/Time"))
     return replace(
-        contents_of("muse", leads, rate_hz, "mV" if has_units else ""),
+        contents_of("muse", leads, rate_hz, "uV" if has_units else ""),
         start_date=_date(text_at(root, "TestDemographics/AcquisitionDate")),
         start_time=fields.find_time(text_at(root, "TestDemographics/AcquisitionTime")),
         patient=_patient(root),
