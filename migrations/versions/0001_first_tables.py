@@ -123,8 +123,8 @@ def upgrade() -> None:
         sa.Column("signed_at", sa.DateTime(), nullable=False),
         sa.Column("reason", sa.Text(), nullable=False),
         sa.Column("pdf_sha256", sa.Text(), nullable=False),
-        sa.Column("snapshot", sa.JSON(), nullable=False),
         sa.Column("edit_measures", sa.JSON(), nullable=False),
+        sa.Column("snapshot", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(
             ["study_id"], ["studies.id"], name=op.f("fk_reports_study_id"), ondelete="CASCADE"
         ),

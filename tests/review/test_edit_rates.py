@@ -1,6 +1,5 @@
 """A small lab with known edits. Expected values are counted by hand, or come from SciPy."""
 
-from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
@@ -27,14 +26,8 @@ def relabel(desk, sample, label, author="tech"):
 
 def signed(desk, month, hours, version="0.9"):
     at = datetime(2026, month, 10, tzinfo=UTC)
-    return SignedStudy(
-        study_id=month,
-        simulated=False,
-        uploaded_at=at - timedelta(hours=hours),
-        signed_at=at,
-        signed_by="doctor",
-        measures=measure_edits(desk.state).model_copy(update={"version": version}),
-    )
+    stored = measure_edits(desk.state).model_copy(update={"version": version}).model_dump_json()
+    return SignedStudy.of(month, False, at - timedelta(hours=hours), at, "doctor", stored)
 
 
 @pytest.fixture(scope="module")
@@ -68,10 +61,9 @@ def counts(rate):
 
 
 def test_an_edit_undone_or_reversed_is_effort_but_no_change(lab):
-    measures = lab[1].measures
-    assert measures.overall == lab[0].measures.overall
-    assert (measures.overall.beats_changed, measures.overall.statements_changed) == (0, 0)
-    assert [(effort.person, effort.actions) for effort in measures.efforts] == [("tech", 4)]
+    assert lab[1].changes == lab[0].changes
+    assert edit_rates(lab[:2], RateQuery(), 0).overall.studies_edited_percent.count == 0
+    assert lab[1].efforts == (("tech", "technician", 4, 0),)
 
 
 def test_the_labs_figures(lab):
@@ -127,8 +119,8 @@ def test_groups_and_filters(lab):
 
 
 def test_the_computers_rhythm_against_the_confirmed_one(lab):
-    unsure = lab[0].measures.model_copy(update={"scan_rhythm": "undetermined"})
-    rates = edit_rates([*lab, replace(lab[0], measures=unsure)], RateQuery(), 0)
+    unsure = lab[0]._replace(scan_rhythm="undetermined")
+    rates = edit_rates([*lab, unsure], RateQuery(), 0)
     assert rates.rhythms.classes == ["sinus", "flutter", "undetermined"]
     assert rates.rhythms.counts == [[3, 1, 0], [0, 0, 0], [1, 0, 0]]
     assert counts(rates.overall.rhythm_discordance_percent) == (1, 4)
@@ -148,8 +140,8 @@ def test_before_against_after_uses_fishers_test_for_small_counts(lab):
 
 
 def test_before_against_after_uses_chi_square_for_large_counts(lab):
-    edited_before = replace(lab[2], signed_at=lab[0].signed_at)
-    unedited_after = replace(lab[0], signed_at=lab[2].signed_at)
+    edited_before = lab[2]._replace(signed_at=lab[0].signed_at)
+    unedited_after = lab[0]._replace(signed_at=lab[2].signed_at)
     many = [edited_before] * 30 + [lab[0]] * 20 + [lab[2]] * 15 + [unedited_after] * 45
     found = edit_rates(many, RateQuery(split_date=date(2026, 2, 1)), 0).comparison
     expected = stats.chi2_contingency([[30, 20], [15, 45]], correction=False)

@@ -6,8 +6,8 @@ from typing import Any, Literal
 from pydantic import BaseModel
 
 from overread.report.spreadsheets import Cell, Rows
-from overread.review.edit_rates import NO_BEAT, PHYSICIAN, TECHNICIAN, Change
-from overread.review.lab_columns import SignedStudy
+from overread.review.edit_rates import NO_BEAT, PHYSICIAN, TECHNICIAN
+from overread.review.lab_columns import CHANGE_COLUMNS, SignedStudy
 from overread.review.lab_rates import CrossTable, EditRates
 
 TableName = Literal[
@@ -63,21 +63,18 @@ def _study_rows(studies: Iterable[SignedStudy]) -> Iterator[Sequence[Cell]]:
     roles = (TECHNICIAN, PHYSICIAN)
     yield [
         *("study", "uploaded_at", "signed_at", "kind", "method", "version"),
-        *("scan_rhythm", "confirmed_rhythm", *Change.model_fields),
-        *(f"{r}{n}" for r in roles for n in ("s", "_actions", "_active_minutes")),
-        *(f"{r}_{n}" for r in roles for n in ("beats_changed", "statements_changed")),
+        *("scan_rhythm", "confirmed_rhythm"),
+        *(name.removeprefix("overall.").replace(".", "_") for name in CHANGE_COLUMNS),
+        *(role + ending for role in roles for ending in ("s", "_actions", "_active_minutes")),
     ]
     for study in studies:
-        m = study.measures
         row: list[Cell] = [study.study_id]
         row += [at.isoformat(timespec="seconds") for at in (study.uploaded_at, study.signed_at)]
-        row += [m.kind, m.method, m.version, m.scan_rhythm.value, m.confirmed_rhythm.value]
-        row += dict(m.overall).values()
+        row += [study.kind, study.method, study.version, study.scan_rhythm, study.confirmed_rhythm]
+        row += study.changes
         for role in roles:
-            efforts = [effort for effort in m.efforts if effort.role == role]
+            efforts = [effort[2:] for effort in study.efforts if effort[1] == role]
             row.append("; ".join(name for name, held in study.people if held == role))
-            row.append(sum(effort.actions for effort in efforts))
-            row.append(round(sum(effort.active_s for effort in efforts) / 60, 2))
-        for change in (m.by_technician, m.by_physician):
-            row += [change.beats_changed, change.statements_changed]
+            row.append(sum(actions for actions, _ in efforts))
+            row.append(round(sum(active_s for _, active_s in efforts) / 60, 2))
         yield row

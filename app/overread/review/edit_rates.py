@@ -50,12 +50,12 @@ class Effort(Value):
 
 
 class EditMeasures(Value):
-    """Stored as JSON with each signed report: only add to it."""
+    """Stored as JSON with each signed report, and read back by `lab_columns`: only add to it."""
 
     kind: StudyKind
     method: str
     version: str
-    not_assessed: tuple[Subject, ...] = ()
+    not_assessed: tuple[Subject, ...]
     scan_rhythm: Rhythm
     confirmed_rhythm: Rhythm
     beat_table: dict[str, int]

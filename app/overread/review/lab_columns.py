@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from operator import attrgetter
-from typing import Self
+from operator import itemgetter
+from typing import NamedTuple, Self
 
 import numpy as np
+from pydantic_core import from_json
 
 from overread.core.beats import Label
 from overread.core.scan import Rhythm, Subject
-from overread.review.edit_rates import NO_BEAT, PHYSICIAN, TECHNICIAN, Change, EditMeasures
+from overread.review.edit_rates import NO_BEAT, PHYSICIAN, TECHNICIAN, Change
 from overread.review.estimates import Column
 
 SYMBOLS = (*(label.symbol for label in Label), NO_BEAT)
@@ -21,29 +22,70 @@ _CLASSES = {
     "v": ("VE", "FQ", Subject.V_BEATS),
     "s": ("Sje", "Q", Subject.S_BEATS),
 }
-_CHANGES = {"overall": "overall", TECHNICIAN: "by_technician", PHYSICIAN: "by_physician"}
+_CHANGE_FIELDS = tuple(Change.model_fields)
+CHANGE_COLUMNS = [
+    f"{who}.{n}" for who in ("overall", TECHNICIAN, PHYSICIAN) for n in _CHANGE_FIELDS
+]
+_read_change = itemgetter(*_CHANGE_FIELDS)
+_read_effort = itemgetter("person", "role", "actions", "active_s")
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class SignedStudy:
+class SignedStudy(NamedTuple):
+    """A study's stored `EditMeasures`, flattened. As models, ten thousand take a second to load."""
+
     study_id: int
     simulated: bool
     uploaded_at: datetime
     signed_at: datetime  # the first time
-    signed_by: str  # the latest report, whose measures these are
-    measures: EditMeasures
+    kind: str
+    method: str
+    version: str
+    not_assessed: tuple[str, ...]
+    scan_rhythm: str
+    confirmed_rhythm: str
+    beat_table: dict[str, int]
+    episodes: dict[str, tuple[int, ...]]
+    changes: tuple[int, ...]  # in the order of CHANGE_COLUMNS
+    efforts: tuple[tuple[str, str, int, float], ...]  # person, role, actions, active seconds
+    people: tuple[tuple[str, str], ...]  # each name and role that worked on it
 
-    @property
-    def people(self) -> list[tuple[str, str]]:
-        """Each (name, role) that worked on it."""
-        worked = [(effort.person, effort.role) for effort in self.measures.efforts]
-        return list(dict.fromkeys([*worked, (self.signed_by, PHYSICIAN)]))
+    @classmethod
+    def of(
+        cls,
+        study_id: int,
+        simulated: bool,
+        uploaded_at: datetime,
+        signed_at: datetime,
+        signed_by: str,
+        measures_json: str,
+    ) -> "SignedStudy":
+        stored = from_json(measures_json)
+        efforts = tuple(map(_read_effort, stored["efforts"]))
+        return cls(
+            study_id=study_id,
+            simulated=simulated,
+            uploaded_at=uploaded_at,
+            signed_at=signed_at,
+            kind=stored["kind"],
+            method=stored["method"],
+            version=stored["version"],
+            not_assessed=tuple(stored["not_assessed"]),
+            scan_rhythm=stored["scan_rhythm"],
+            confirmed_rhythm=stored["confirmed_rhythm"],
+            beat_table=stored["beat_table"],
+            episodes={kind: tuple(counts) for kind, counts in stored["episodes"].items()},
+            changes=_read_change(stored["overall"])
+            + _read_change(stored["by_technician"])
+            + _read_change(stored["by_physician"]),
+            efforts=efforts,
+            people=tuple(dict.fromkeys([*(e[:2] for e in efforts), (signed_by, PHYSICIAN)])),
+        )
 
     @property
     def has_comparable_rhythms(self) -> bool:
         """Farrell et al. 2003 leave out paced ECGs, and those undetermined on either side."""
-        scanned, confirmed = self.measures.scan_rhythm, self.measures.confirmed_rhythm
-        return confirmed is not Rhythm.PACED and Rhythm.UNDETERMINED not in (scanned, confirmed)
+        rhythms = self.scan_rhythm, self.confirmed_rhythm
+        return self.confirmed_rhythm != Rhythm.PACED and Rhythm.UNDETERMINED not in rhythms
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,38 +95,31 @@ class Columns:
 
     @classmethod
     def of(cls, studies: Sequence[SignedStudy]) -> Self:
-        measures, values = [study.measures for study in studies], {}
-        fields = tuple(Change.model_fields)
-        for who, name in _CHANGES.items():
-            read = attrgetter(*(f"{name}.{field}" for field in fields))
-            table = np.array([read(m) for m in measures], dtype=float).reshape(-1, len(fields))
-            values |= {f"{who}.{field}": table[:, n] for n, field in enumerate(fields)}
+        changes = np.array([s.changes for s in studies], float).reshape(-1, len(CHANGE_COLUMNS))
+        values = dict(zip(CHANGE_COLUMNS, changes.T, strict=True))
         for role in (TECHNICIAN, PHYSICIAN):
             values |= effort_columns(studies, role)
         compared = np.array([study.has_comparable_rhythms for study in studies], dtype=float)
         values["rhythm_compared"] = compared
-        values["rhythm_differs"] = compared * [
-            m.scan_rhythm != m.confirmed_rhythm for m in measures
-        ]
+        values["rhythm_differs"] = compared * [s.scan_rhythm != s.confirmed_rhythm for s in studies]
         waits_s = [(study.signed_at - study.uploaded_at).total_seconds() for study in studies]
         values["turnaround_h"] = np.array(waits_s) / 3600
 
         tables = np.zeros((len(studies), len(_CELLS)))
-        cells = [
-            (row * len(_CELLS) + _CELLS[pair], count)
-            for row, m in enumerate(measures)
-            for pair, count in m.beat_table.items()
-        ]
-        tables.put(*np.array(cells, dtype=np.int64).reshape(-1, 2).T)
-        tables = tables.reshape(-1, len(SYMBOLS), len(SYMBOLS))
+        rows = np.repeat(np.arange(len(studies)), [len(s.beat_table) for s in studies])
+        cells = np.array([_CELLS[pair] for s in studies for pair in s.beat_table], dtype=np.intp)
+        tables[rows, cells] = [count for s in studies for count in s.beat_table.values()]
         for name, (symbols, excused, subject) in _CLASSES.items():
-            sought = np.array([subject not in m.not_assessed for m in measures], dtype=float)
+            sought = np.array([subject not in s.not_assessed for s in studies], dtype=float)
             own = np.isin(SYMBOLS, list(symbols))
             judged = ~np.isin(SYMBOLS, list(excused))
-            values[f"{name}.agreed"] = sought * tables[:, own][:, :, own].sum(axis=(1, 2))
-            values[f"{name}.signed"] = sought * tables[:, :, own].sum(axis=(1, 2))
-            values[f"{name}.scanned"] = sought * tables[:, own][:, :, judged].sum(axis=(1, 2))
-        return cls(values, tables)
+            for count, (scanned, signed) in {
+                "agreed": (own, own),
+                "signed": (np.ones_like(own), own),
+                "scanned": (own, judged),
+            }.items():
+                values[f"{name}.{count}"] = sought * (tables @ np.outer(scanned, signed).ravel())
+        return cls(values, tables.reshape(-1, len(SYMBOLS), len(SYMBOLS)))
 
     def of_rows(self, rows: Sequence[int]) -> dict[str, Column]:
         chosen = np.array(rows, dtype=np.intp)
@@ -97,10 +132,10 @@ def effort_columns(
     """Of everyone who worked in a role, or of one of them."""
     actions, active_s = [0] * len(studies), [0.0] * len(studies)
     for row, study in enumerate(studies):
-        for effort in study.measures.efforts:
-            if effort.role == role and person in (None, effort.person):
-                actions[row] += effort.actions
-                active_s[row] += effort.active_s
+        for name, held, action_count, seconds in study.efforts:
+            if held == role and person in (None, name):
+                actions[row] += action_count
+                active_s[row] += seconds
     return {
         f"{role}.actions": np.array(actions, dtype=float),
         f"{role}.active_minutes": np.array(active_s) / 60,

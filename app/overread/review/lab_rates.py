@@ -1,7 +1,7 @@
 """A lab's edit rates over its signed studies, with the two analyses of Farrell et al. 2003."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from typing import Annotated, Literal, Self
@@ -55,12 +55,11 @@ class RateQuery(Value):
         return self
 
     def admits(self, study: SignedStudy) -> bool:
-        measures = study.measures
         return (
             (self.since or date.min) <= study.signed_at.date() <= (self.until or date.max)
-            and self.kind in (None, measures.kind)
-            and self.method in (None, measures.method)
-            and self.version in (None, measures.version)
+            and self.kind in (None, study.kind)
+            and self.method in (None, study.method)
+            and self.version in (None, study.version)
             and (self.person is None or any(name == self.person for name, _ in study.people))
         )
 
@@ -157,8 +156,8 @@ def edit_rates(signed: Sequence[SignedStudy], query: RateQuery, unsigned_count: 
         simulated_studies=sum(study.simulated for study in studies),
         unsigned_studies=unsigned_count,
         people=sorted({name for study in signed for name, _ in study.people}),
-        methods=sorted({study.measures.method for study in signed}),
-        versions=sorted({study.measures.version for study in signed}, key=_natural),
+        methods=sorted({study.method for study in signed}),
+        versions=sorted({study.version for study in signed}, key=_natural),
     )
 
 
@@ -210,9 +209,9 @@ _GROUP_OF: dict[Grouping, Callable[[SignedStudy], str]] = {
     "week": lambda study: "{}-W{:02}".format(*study.signed_at.isocalendar()),
     "month": lambda study: f"{study.signed_at.year}-{study.signed_at.month:02}",
     "year": lambda study: str(study.signed_at.year),
-    "kind": lambda study: study.measures.kind,
-    "method": lambda study: study.measures.method,
-    "version": lambda study: f"{study.measures.method} {study.measures.version}",
+    "kind": lambda study: study.kind,
+    "method": lambda study: study.method,
+    "version": lambda study: f"{study.method} {study.version}",
 }
 
 
@@ -254,7 +253,7 @@ def _cross_table(classes: Sequence[str], counts: Column) -> CrossTable:
 def _episodes(studies: Sequence[SignedStudy]) -> list[EpisodeChanges]:
     by_kind = defaultdict(list)
     for study in studies:
-        for kind, counts in study.measures.episodes.items():
+        for kind, counts in study.episodes.items():
             by_kind[kind].append(counts)
     return [
         EpisodeChanges(kind=kind, scanned=scanned, rejected=rejected, signed=signed, added=added)
@@ -264,8 +263,8 @@ def _episodes(studies: Sequence[SignedStudy]) -> list[EpisodeChanges]:
 
 
 def _rhythm_table(studies: Sequence[SignedStudy]) -> Confusion:
-    pairs = [(study.measures.confirmed_rhythm, study.measures.scan_rhythm) for study in studies]
-    return Confusion.from_pairs(list(Rhythm), pairs)
+    pairs = Counter((study.confirmed_rhythm, study.scan_rhythm) for study in studies)
+    return Confusion(tuple(Rhythm), np.array([[pairs[a, b] for b in Rhythm] for a in Rhythm]))
 
 
 def _rhythm_accuracy(studies: Sequence[SignedStudy]) -> list[RhythmAccuracy]:
@@ -292,9 +291,9 @@ def _comparison(
     sides: dict[bool, list[int]] = {False: [], True: []}
     if query.split_version:
         first = _natural(query.split_version)
-        is_after = {v: _natural(v) >= first for v in {s.measures.version for s in studies}}
+        is_after = {v: _natural(v) >= first for v in {s.version for s in studies}}
         for row, study in enumerate(studies):
-            sides[is_after[study.measures.version]].append(row)
+            sides[is_after[study.version]].append(row)
     elif query.split_date:
         reach = timedelta(days=query.split_days)
         for row, study in enumerate(studies):

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import starmap
+from operator import attrgetter
 
 from sqlalchemy import ColumnElement, Text, cast, func, or_, select
 from sqlalchemy.orm import Session, aliased
 
-from overread.review.edit_rates import EditMeasures
 from overread.review.lab_columns import SignedStudy
 from overread.store.tables import AuditRow, ReportRow, Stage, StudyRow
 
@@ -25,26 +26,15 @@ def signed_studies(db: Session) -> list[SignedStudy]:
             StudyRow.uploaded_at,
             first.signed_at,
             ReportRow.signed_by,
-            cast(ReportRow.edit_measures, Text),  # pydantic parses text faster than dictionaries
+            cast(ReportRow.edit_measures, Text),  # parsed later, by a quicker parser
         )
         .join(latest, latest.c.study_id == StudyRow.id)
         .join(
             ReportRow, (ReportRow.study_id == StudyRow.id) & (ReportRow.number == latest.c.number)
         )
         .join(first, (first.study_id == StudyRow.id) & (first.number == 1))
-        .order_by(StudyRow.id)
     )
-    return [
-        SignedStudy(
-            study_id=study_id,
-            simulated=simulated,
-            uploaded_at=uploaded_at,
-            signed_at=signed_at,
-            signed_by=signed_by,
-            measures=EditMeasures.model_validate_json(measures),
-        )
-        for study_id, simulated, uploaded_at, signed_at, signed_by, measures in db.execute(query)
-    ]
+    return sorted(starmap(SignedStudy.of, db.execute(query)), key=attrgetter("study_id"))
 
 
 def count_unsigned(db: Session) -> int:

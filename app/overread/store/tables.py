@@ -199,8 +199,9 @@ class ReportRow(Table):
     signed_at: Mapped[datetime] = mapped_column(index=True)
     reason: Mapped[str]
     pdf_sha256: Mapped[str]
-    snapshot: Mapped[dict[str, Any]] = mapped_column(deferred=True)
     edit_measures: Mapped[dict[str, Any]] = mapped_column(deferred=True)
+    # Last, so that SQLite need not read through it to reach the other columns.
+    snapshot: Mapped[dict[str, Any]] = mapped_column(deferred=True)
 
 
 class VisitRow(Table):

@@ -21,7 +21,7 @@ MOST_TEMPLATES = 8
 QRS_REACH_S = 0.14
 SLOPE_SPAN_S = 0.008
 SMOOTHING_S = 0.016
-ACTIVE_SHARE = 0.15  # of the steepest slope, above the beat's quiet level
+ACTIVE_SHARE = 0.07  # of the steepest slope; set on the LUDB records that the test leaves out
 LONGEST_LULL_S = 0.02
 
 Windows = NDArray[np.float32]  # millivolts shaped (beats, leads, samples)
