@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from overread.core.beats import Label, Origin
 from overread.core.spans import Span, SpanKind, merge_ranges, merged_ranges
 from overread.review import minutes
+from overread.review.figures import percent
 from overread.review.state import StudyState
 from overread.review.terrain import covered_between
 from overread.review.values import Value
@@ -28,6 +29,7 @@ class Trends(Value):
     v_counts: list[int]
     reviewed_share: list[float]
     """Of its beats, those that a person has accepted or labelled."""
+    reviewed_percent: float | None
     accepted: list[list[int]]
     """The findings that a person has confirmed, as ranges."""
     spans: list[Span]
@@ -54,6 +56,7 @@ def trends(state: StudyState) -> Trends:
         s_counts=counts[:, minutes.LABELS.index(Label.SUPRAVENTRICULAR)].tolist(),
         v_counts=counts[:, minutes.LABELS.index(Label.VENTRICULAR)].tolist(),
         reviewed_share=(reviewed_counts / np.maximum(totals, 1)).clip(0, 1).round(3).tolist(),
+        reviewed_percent=percent(len(reviewed), len(labels.beats)),
         accepted=merge_ranges(r for r in confirmed if state.is_accepted(*r)).tolist(),
         spans=spans_to_draw(labels.spans, 0, labels.sample_count),
     )

@@ -27,6 +27,7 @@ class StudyClock(Value):
     knows_time: bool
     strikes: list[tuple[int, float]]
     """Position 0 and each later hour, with the clock's reading in seconds from day 1's midnight."""
+    has_pacing_flags: bool
 
 
 class Tachogram(Value):
@@ -42,15 +43,16 @@ class Picked(Value):
 
 @router.get("/clock")
 def read_clock(study_id: Number, lab: TheLab, _: Reader) -> StudyClock:
-    state = open_study(lab, study_id).state
-    clock = state.clock
+    study = open_study(lab, study_id)
+    state, clock = study.state, study.state.clock
     midnight = datetime.combine(clock.at(0).date(), datetime.min.time())
     # One sample on, since a strike is rounded and may fall just before the clocks change.
     strikes = [
         (sample, (clock.at(sample + (sample > 0)).replace(tzinfo=None) - midnight).total_seconds())
         for sample in clock.hour_starts(state.scan.sample_count)
     ]
-    return StudyClock(knows_time=clock.knows_time, strikes=strikes)
+    has_flags = bool(study.signal.header.pacing_samples)
+    return StudyClock(knows_time=clock.knows_time, strikes=strikes, has_pacing_flags=has_flags)
 
 
 @router.get("/trends")

@@ -1,0 +1,21 @@
+import { signal } from "@preact/signals";
+import type * as Plotly from "plotly.js";
+import bundleUrl from "plotly.js-cartesian-dist-min/plotly-cartesian.min.js?url";
+
+export const plotly = signal<typeof Plotly | "failed" | null>(null);
+
+/** The bundle is served as it was published, apart from our own code, so that it stays cached. */
+export function loadPlotly() {
+  const script = document.createElement("script");
+  script.src = bundleUrl;
+  script.onload = () => {
+    plotly.value = (window as unknown as { Plotly: typeof Plotly }).Plotly;
+  };
+  script.onerror = () => {
+    plotly.value = "failed";
+  };
+  document.head.append(script);
+}
+
+/** Plotly reads tags and %{…} in any text that it draws; a person's words go through this. */
+export const plainText = (text: string) => text.replace(/[<>&%]/g, (c) => `&#${c.charCodeAt(0)};`);

@@ -1,0 +1,165 @@
+import { between, type Label, rangeOf } from "@/api/types";
+import { ATTRIBUTES, type Attribute, bitOf, CLASSES } from "@/ecg/classes";
+import { qrsPeak, SNAP_S } from "@/ecg/measuring";
+import { activePane, targetOf } from "@/study/pane";
+import type { Review } from "@/study/review";
+import { type Command, verdict } from "./command";
+
+const NUDGE_S = 0.01;
+
+const relabel = (label: Label, key: string) =>
+  verdict(
+    `Label as ${CLASSES[label].name}`,
+    [key],
+    ({ beats }) => beats && (() => ({ kind: "relabel", beats: beats(), label })),
+  );
+
+/** A target's own way of being accepted or rejected comes before the usual edit. */
+function unlessOwn(way: "accept" | "reject", usual: Command): Command {
+  const own = (review: Review) => targetOf(review)?.[way];
+  return {
+    ...usual,
+    enabled: (review) => own(review) ?? usual.enabled?.(review),
+    run: (review) => (own(review) ?? usual.run)(review),
+  };
+}
+
+const accept = verdict("Accept", ["A"], ({ finding, beats, spanKind, range }) => {
+  const seen = finding ?? (spanKind && range);
+  if (seen) return () => ({ kind: "accept_range", ...rangeOf(seen) });
+  return beats && (() => ({ kind: "accept", beats: beats() }));
+});
+
+const reject = verdict("Reject the event or span", ["R"], ({ finding, spanKind, range }) => {
+  if (spanKind && range) return () => ({ kind: "remove_span", span_kind: spanKind, ...range });
+  const episode_kind = finding?.kind;
+  return episode_kind && (() => ({ kind: "reject_episode", episode_kind, ...rangeOf(finding) }));
+});
+
+/** The single beat under the cursor, when that is what the keys act on. */
+function cursorBeat(review: Review) {
+  const { cursor } = review;
+  const isTarget = activePane(review) === cursor.pane.value && !cursor.marked.value;
+  return isTarget ? cursor.beat.value : undefined;
+}
+
+function attribute(name: Attribute, keys: string[] = []): Command {
+  const checked = (review: Review) => ((cursorBeat(review)?.attributes ?? 0) & bitOf(name)) !== 0;
+  return {
+    label: ATTRIBUTES[name].name,
+    keys,
+    edits: true,
+    checked,
+    enabled: (review) => targetOf(review)?.beats,
+    run(review) {
+      const [beats, present] = [targetOf(review)?.beats?.(), !checked(review)];
+      if (beats) void review.edit({ kind: "set_attribute", beats, attribute: name, present });
+    },
+  };
+}
+
+/** The peak of the QRS near a position, or the position itself where the signal is flat. */
+export function snapToQrs(review: Review, sample: number): number {
+  const reach = review.samplesIn(SNAP_S);
+  const near = between(
+    Math.max(sample - reach, 0),
+    Math.min(sample + reach, review.facts.sample_count),
+  );
+  const leadsMv = review.display.shownLeads.value.flatMap((lead) => {
+    const mv = review.signalIn(near, lead);
+    return mv ? [mv] : [];
+  });
+  const peak = qrsPeak(leadsMv);
+  return peak === undefined ? sample : near.start_sample + peak;
+}
+
+export function insertBeat(review: Review, near: number) {
+  const sample = snapToQrs(review, near);
+  void review.edit({ kind: "insert", sample, label: "N" });
+  review.cursor.pointAt(sample);
+}
+
+export function moveBeat(review: Review, sample: number, to_sample: number) {
+  if (to_sample === sample || to_sample < 0) return;
+  void review.edit({ kind: "move", sample, to_sample });
+  review.cursor.pointAt(to_sample);
+}
+
+const nudge = (label: string, key: string, direction: number): Command => ({
+  label,
+  keys: [key],
+  edits: true,
+  enabled: cursorBeat,
+  run(review) {
+    const from = review.cursor.sample.value;
+    moveBeat(review, from, from + direction * Math.max(review.samplesIn(NUDGE_S), 1));
+  },
+});
+
+export const labelCommands = {
+  accept: unlessOwn("accept", accept),
+  reject: unlessOwn("reject", reject),
+  labelNormal: { ...relabel("N", "N"), startsGroup: true },
+  labelSupraventricular: relabel("S", "S"),
+  labelVentricular: relabel("V", "V"),
+  labelFusion: relabel("F", "F"),
+  labelPaced: relabel("/", "P"),
+  labelJunctionalEscape: relabel("j", "J"),
+  labelAtrialEscape: relabel("e", "Shift+E"),
+  labelVentricularEscape: relabel("E", "E"),
+  labelUnknown: relabel("Q", "Q"),
+  takeOffer: {
+    label: "Correct the similar beats too",
+    keys: ["Y"],
+    startsGroup: true,
+    edits: true,
+    enabled: (review) => review.offer.value,
+    run(review) {
+      const { label, samples = [], revision } = review.offer.value ?? {};
+      void review.edit({ kind: "relabel", beats: { samples }, label: label as Label }, revision);
+    },
+  },
+} satisfies Record<string, Command>;
+
+export const beatCommands = {
+  insertBeat: {
+    label: "Insert a beat at the cursor",
+    keys: ["I", "Insert"],
+    edits: true,
+    enabled: ({ cursor }) => !cursor.beat.value,
+    run: (review) => insertBeat(review, review.cursor.sample.value),
+  },
+  deleteBeats: verdict(
+    "Delete",
+    ["D", "Delete"],
+    ({ beats, finding }) => !finding && beats && (() => ({ kind: "delete", beats: beats() })),
+  ),
+  moveEarlier: nudge("Move 10 ms earlier", ",", -1),
+  moveLater: nudge("Move 10 ms later", ".", 1),
+  split: {
+    ...verdict(
+      "Split off as a new template",
+      ["T"],
+      ({ beats }) => beats && (() => ({ kind: "regroup", beats: beats() })),
+    ),
+    startsGroup: true,
+  },
+  merge: verdict(
+    "Merge the templates",
+    ["M"],
+    ({ beats, mergeInto }) =>
+      beats &&
+      mergeInto !== undefined &&
+      (() => ({ kind: "regroup", beats: beats(), template: mergeInto })),
+  ),
+  aberrant: { ...attribute("aberrant", ["B"]), startsGroup: true },
+  bundleBranchBlock: attribute("bundle_branch_block"),
+  preExcited: attribute("pre_excited"),
+  atrialPaced: attribute("atrial_paced"),
+  ventricularPaced: attribute("ventricular_paced"),
+  failureToCapture: attribute("failure_to_capture"),
+  failureToSense: attribute("failure_to_sense"),
+  failureToPace: attribute("failure_to_pace"),
+  polymorphicVt: attribute("polymorphic_vt"),
+  uncertainOrigin: attribute("uncertain_origin"),
+} satisfies Record<string, Command>;

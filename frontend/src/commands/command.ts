@@ -1,0 +1,68 @@
+import type { Edit } from "@/api/types";
+import { activePane, type Target, targetOf } from "@/study/pane";
+import type { Review } from "@/study/review";
+
+export interface Command {
+  label: string;
+  /** As `keyName` writes them. Menus show the first. */
+  keys?: string[];
+  startsGroup?: boolean;
+  /** It changes the study, so it needs the right to edit. */
+  edits?: boolean;
+  /** Holding its key down repeats it. */
+  repeats?: boolean;
+  enabled?(review: Review): unknown;
+  checked?(review: Review): boolean;
+  run(review: Review): unknown;
+}
+
+export const isEnabled = (command: Command, review: Review): boolean =>
+  (!command.edits || review.study.value.can_edit) &&
+  Boolean(command.enabled?.(review) ?? !command.enabled);
+
+/** A command that makes one edit of the target, and moves on. It is off when there is none to make. */
+export function verdict(
+  label: string,
+  keys: string[],
+  editFor: (target: Target) => (() => Edit) | undefined | null | false,
+): Command {
+  const plan = (review: Review) => {
+    const target = targetOf(review);
+    return target && editFor(target);
+  };
+  return {
+    label,
+    keys,
+    edits: true,
+    enabled: plan,
+    run(review) {
+      const [pane, makeEdit] = [activePane(review), plan(review)];
+      if (!makeEdit) return;
+      void review.edit(makeEdit());
+      pane.advance?.();
+    },
+  };
+}
+
+/** Such as "V", "Shift+ArrowLeft", "Ctrl+Z" or "?". The Mac's command key counts as Ctrl. */
+export function keyName(event: KeyboardEvent): string {
+  const key = event.key === " " ? "Space" : event.key;
+  const isSign = key.length === 1 && key.toUpperCase() === key.toLowerCase();
+  const typesSign = isSign && event.getModifierState("AltGraph");
+  return [
+    (event.ctrlKey || event.metaKey) && !typesSign && "Ctrl",
+    event.altKey && !typesSign && "Alt",
+    event.shiftKey && !isSign && "Shift",
+    key.length === 1 ? key.toUpperCase() : key,
+  ]
+    .filter(Boolean)
+    .join("+");
+}
+
+const ARROWS: Record<string, string> = { Left: "←", Right: "→", Up: "↑", Down: "↓" };
+
+export const shownKey = (name: string) =>
+  name
+    .replace(/Arrow(\w+)/, (_, way) => ARROWS[way] ?? way)
+    .replace("Escape", "Esc")
+    .replace(/Page(Up|Down)/, "Page $1");

@@ -1,0 +1,53 @@
+import { openView } from "@/study/addresses";
+import { CloseDialog, canClose } from "@/study/CloseDialog";
+import { ScanAgainDialog } from "@/study/ScanAgainDialog";
+import { openDialog } from "@/ui/Dialog";
+import type { Command } from "./command";
+import { KeySheet } from "./KeySheet";
+
+export const studyCommands = {
+  undo: {
+    label: "Undo",
+    keys: ["Ctrl+Z", "U"],
+    edits: true,
+    run: (review) => review.change({ action: "undo" }),
+  },
+  redo: {
+    label: "Redo",
+    keys: ["Ctrl+Shift+Z", "Ctrl+Y", "Shift+U"],
+    edits: true,
+    run: (review) => review.change({ action: "redo" }),
+  },
+  scanAgain: {
+    label: "Scan again…",
+    startsGroup: true,
+    edits: true,
+    run: (review) =>
+      openDialog(<ScanAgainDialog study={review.study.value} onDone={() => review.refresh()} />),
+  },
+  downloadAnnotations: {
+    label: "Download the labels (WFDB)",
+    async run(review) {
+      await review.settle();
+      const href = `/api/v1/studies/${review.path.study_id}/annotations`;
+      Object.assign(document.createElement("a"), { href, download: "" }).click();
+    },
+  },
+  movePatient: {
+    label: "Move to another patient…",
+    edits: true,
+    run: (review) => openView(review, "details", { find: "patient" }),
+  },
+  close: {
+    label: "Cancel the study…",
+    enabled: ({ study }) => canClose(study.value),
+    run: (review) =>
+      openDialog(<CloseDialog study={review.study.value} onDone={() => review.refresh()} />),
+  },
+  showKeys: {
+    label: "All the keys",
+    keys: ["?"],
+    startsGroup: true,
+    run: () => openDialog(<KeySheet />),
+  },
+} satisfies Record<string, Command>;

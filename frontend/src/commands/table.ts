@@ -1,0 +1,85 @@
+import { useLayoutEffect } from "preact/hooks";
+import { notify, notifyError } from "@/shell/Notices";
+import { openView } from "@/study/addresses";
+import type { Review } from "@/study/review";
+import { offeredViews, views } from "@/study/views";
+import type { MenuItem } from "@/ui/Menu";
+import { beatCommands, labelCommands } from "./beats";
+import { type Command, isEnabled, keyName, shownKey } from "./command";
+import { movingCommands } from "./moving";
+import { rhythmCommands } from "./rhythms";
+import { stripCommands } from "./strip";
+import { studyCommands } from "./study";
+
+/** Every command, by the menu that lists it. Keys, menus, buttons and the key sheet all read it. */
+export const menus = () => ({
+  Label: labelCommands,
+  Beat: beatCommands,
+  Rhythm: rhythmCommands,
+  Strip: stripCommands,
+  Go: movingCommands,
+  Study: studyCommands,
+});
+
+type Menus = ReturnType<typeof menus>;
+export type CommandId = { [Name in keyof Menus]: keyof Menus[Name] }[keyof Menus];
+
+export const commands = (): Record<CommandId, Command> =>
+  Object.assign({}, ...Object.values(menus()));
+
+/** These are listed as tabs, not in a menu. */
+export const viewCommands = (): Command[] =>
+  views
+    .filter((view) => view.key)
+    .map((view) => ({
+      label: view.label,
+      keys: [view.key as string],
+      enabled: (review) => offeredViews(review.study.value).includes(view),
+      run: (review) => openView(review, view.name),
+    }));
+
+export async function run(command: Command, review: Review) {
+  try {
+    if (isEnabled(command, review)) await command.run(review);
+    else if (command.edits && !review.study.value.can_edit)
+      notify("You cannot edit this study now.");
+  } catch (error) {
+    notifyError(error);
+  }
+}
+
+export const menuItems = (listed: Command[], review: Review): MenuItem[] =>
+  listed.map((command) => ({
+    label: command.label,
+    keys: command.keys?.[0] && shownKey(command.keys[0]),
+    startsGroup: command.startsGroup,
+    checked: command.checked?.(review),
+    disabled: !isEnabled(command, review),
+    run: () => run(command, review),
+  }));
+
+export function useCommandKeys(review: Review) {
+  useLayoutEffect(() => {
+    const all = [...Object.values(commands()), ...viewCommands()];
+    const byKey = new Map(all.flatMap((one) => (one.keys ?? []).map((key) => [key, one] as const)));
+    function onKeyDown(event: KeyboardEvent) {
+      const command = byKey.get(keyName(event));
+      if (!command || belongsToControl(event)) return;
+      event.preventDefault();
+      if (!event.repeat || command.repeats) void run(command, review);
+    }
+    addEventListener("keydown", onKeyDown);
+    return () => removeEventListener("keydown", onKeyDown);
+  }, [review]);
+}
+
+/** Typing goes to the field; Escape leaves it. */
+function belongsToControl({ key, target }: KeyboardEvent): boolean {
+  if (document.querySelector("dialog[open]")) return true;
+  if (!(target instanceof HTMLElement)) return false;
+  if (target.matches("input, textarea, select")) {
+    if (key === "Escape") target.blur();
+    return true;
+  }
+  return target.matches("button, a, summary") && (key === "Enter" || key === " ");
+}

@@ -1,0 +1,185 @@
+import type { Data } from "plotly.js";
+import type { ComponentChild } from "preact";
+import { useRef } from "preact/hooks";
+import { answer, api } from "@/api/client";
+import { useQuery } from "@/api/hooks";
+import { contains, lengthOf, overlaps, rangeOf } from "@/api/types";
+import { placer, type Ruler } from "@/charts/Chart";
+import { type Figure, Plot } from "@/charts/Plot";
+import { colour } from "@/shell/theme";
+import { useSeen } from "@/study/coverage";
+import { type Review, useReview } from "@/study/review";
+import { clamp, px, useSize } from "@/ui/layout";
+import { BeatLabels } from "./BeatLabels";
+import type { Labels } from "./beats";
+import { type Frame, filters, frameFor, PX_PER_MM, type Subject } from "./display";
+import { filtered, SETTLING_S } from "./filters";
+import { Paper } from "./Paper";
+import { SpanBands } from "./SpanBands";
+import "./ecg.css";
+
+const HEAD_PX = 36; // for the labels, intervals and rates
+const FOOT_PX = 17; // for the time of day
+
+interface StripProps {
+  subject: Subject;
+  /** Places in the study's leads; those chosen in the strip's settings if left out. */
+  leads?: number[];
+  editable?: boolean;
+  /** Drawn over the paper. */
+  children?(ruler: Ruler, labels: Labels, frame: Frame): ComponentChild;
+}
+
+/** The ECG at true scale, with a label over each beat. It fills its flex parent. */
+export function Strip({ subject, leads: chosenLeads, editable, children }: StripProps) {
+  const review = useReview();
+  const { display } = review;
+  const { ref, width, height } = useSize();
+  const wanted = frameFor(subject, { widthPx: width, mmPerS: display.mmPerS.value }, review.facts);
+  const leads = chosenLeads ?? display.shownLeads.value;
+
+  // The last frame stays until the next is whole, so that the strip never blinks.
+  const shown = useRef<Frame>(undefined);
+  const isHere = (frame: Frame) =>
+    [review.labelsIn(frame), review.signalTiles.covering(settled(frame, review))].every(Boolean);
+  if (width && isHere(wanted)) shown.current = wanted;
+  const frame = shown.current && isHere(shown.current) ? shown.current : undefined;
+  const labels = frame && review.labelsIn(frame);
+  useSeen(frame);
+  const trouble = review.signalTiles.trouble.value ?? review.labelTiles.trouble.value;
+  const paperPx = height - HEAD_PX - FOOT_PX;
+  const [mmPerMv, inverted] = [display.mmPerMv.value, display.invertedLeads.value];
+
+  function content(frame: Frame, labels: Labels) {
+    const ruler: Ruler = {
+      place: placer([frame.start_sample, frame.stop_sample]),
+      at(event) {
+        const share = (event.x - (ref.current?.getBoundingClientRect().left ?? 0)) / width;
+        const sample = Math.round(frame.start_sample + share * lengthOf(frame));
+        return clamp(sample, 0, review.facts.sample_count - 1);
+      },
+    };
+    const look = [filters.value, mmPerMv, inverted, leads.join(), review.clock.value];
+    return (
+      <>
+        <Plot
+          {...{ width, height }}
+          figure={() => stripFigure(review, frame, leads, width, paperPx / PX_PER_MM)}
+          inputs={[frame.start_sample, frame.stop_sample, ...look]}
+        />
+        {children?.(ruler, labels, frame)}
+        <SpanBands
+          spans={labels.spans.filter((span) => overlaps(span, frame))}
+          {...{ ruler, editable }}
+        />
+        <BeatLabels {...{ labels, ruler, frame }} />
+        <Marks {...{ ruler, frame }} />
+        <span class="strip-scale">
+          {frame.mmPerS} mm/s · {mmPerMv} mm/mV
+        </span>
+      </>
+    );
+  }
+
+  return (
+    <figure
+      ref={ref}
+      class={frame === wanted ? "strip" : "strip waiting"}
+      aria-label="ECG strip"
+      data-start={frame?.start_sample}
+      style={{ "--head": px(HEAD_PX), "--foot": px(FOOT_PX) }}
+    >
+      <Paper
+        widthPx={width}
+        heightPx={paperPx}
+        mmPerMv={mmPerMv}
+        names={leads.map(
+          (n) => `${review.facts.leads[n]}${inverted.includes(n) ? " inverted" : ""}`,
+        )}
+      />
+      {frame && labels && content(frame, labels)}
+      {trouble && frame !== wanted && <p class="notice error">{trouble} Trying again…</p>}
+    </figure>
+  );
+}
+
+/** The recorder's pacing flags and the patient's diary. */
+function Marks({ ruler, frame }: { ruler: Ruler; frame: Frame }) {
+  const review = useReview();
+  const params = { path: review.path, query: rangeOf(frame) };
+  const pacing = useQuery(
+    async () =>
+      review.hasPacingFlags
+        ? answer(api.GET("/internal/studies/{study_id}/pacing", { params }))
+        : [],
+    [frame.start_sample, frame.stop_sample],
+  );
+  return (
+    <>
+      {pacing.data?.map((sample) => (
+        <span key={sample} class="pacing-mark" title="Pacing" style={ruler.place(sample)} />
+      ))}
+      {review.diary.value
+        .filter(({ sample }) => contains(frame, sample))
+        .map(({ key, sample, entry }) => (
+          <span key={key} class="diary-mark" style={ruler.place(sample)}>
+            <span class="badge warning clip">{entry.text || "Event mark"}</span>
+          </span>
+        ))}
+    </>
+  );
+}
+
+function settled({ start_sample, stop_sample }: Frame, review: Review) {
+  const margin = review.samplesIn(SETTLING_S);
+  return { start_sample: start_sample - margin, stop_sample: stop_sample + margin };
+}
+
+/** Seconds across and millimetres of paper up, so that the scale is true by construction. */
+function stripFigure(
+  review: Review,
+  frame: Frame,
+  leads: number[],
+  widthPx: number,
+  heightMm: number,
+): Figure {
+  const { display, rateHz } = review;
+  const [margin, laneMm] = [review.samplesIn(SETTLING_S), heightMm / leads.length];
+  const startS = frame.start_sample / rateHz;
+  const data = leads.map((lead, lane): Data => {
+    const raw = review.signalIn(settled(frame, review), lead) ?? new Float32Array();
+    const gain = display.mmPerMv.value * display.signOf(lead);
+    const mm = filtered(raw, filters.value, rateHz)
+      .subarray(margin, -margin)
+      .map((mv) => mv * gain);
+    const shiftMm = heightMm - (lane + 0.5) * laneMm - centreMm(mm, laneMm);
+    const line = { color: colour("ink"), width: 1.25 };
+    const y = mm.map((value) => value + shiftMm);
+    return { type: "scatter", mode: "lines", x0: startS, dx: 1 / rateHz, y, line } as Data;
+  });
+  const { tickvals, ticktext } = review.clock.value.ticks(frame, widthPx);
+  return {
+    data,
+    layout: {
+      margin: { l: 0, r: 0, t: HEAD_PX, b: FOOT_PX, pad: 0 },
+      xaxis: {
+        range: [startS, startS + widthPx / PX_PER_MM / frame.mmPerS],
+        tickvals: tickvals.map((sample) => sample / rateHz),
+        ticktext,
+        ticks: "inside",
+        tickcolor: colour("muted"),
+        tickangle: 0,
+        showgrid: false,
+      },
+      yaxis: { range: [0, heightMm], visible: false },
+    },
+  };
+}
+
+/** The level to put in the middle of a lane: the baseline, moved to leave room for tall waves. */
+function centreMm(mm: Float32Array, laneMm: number): number {
+  const sorted = mm.filter((value, n) => n % 2 === 0 && !Number.isNaN(value)).sort();
+  const at = (share: number) => sorted[Math.floor(share * sorted.length)] ?? 0;
+  const [baseline, middle] = [at(0.5), (at(0.003) + at(0.997)) / 2];
+  return baseline + clamp(middle - baseline, -laneMm / 3, laneMm / 3);
+}

@@ -1,0 +1,67 @@
+import { computed, signal } from "@preact/signals";
+import { lengthOf, middleOf, type Range } from "@/api/types";
+import { preference } from "@/shell/preferences";
+import type { Filters } from "./filters";
+
+/** CSS defines a millimetre as this many pixels. */
+export const PX_PER_MM = 96 / 25.4;
+export const SPEEDS_MM_PER_S = [6.25, 12.5, 25, 50, 100];
+export const GAINS_MM_PER_MV = [2.5, 5, 10, 20, 40];
+const SLOWEST_MM_PER_S = 25 / 16;
+const USUAL_LEAD_COUNT = 3;
+const ONSET_PLACE = 0.25; // of the width, for a finding too long to show whole
+const FILLED_SHARE = 0.9;
+
+export const filters = preference<Filters>("filters", {
+  baseline: true,
+  muscle: false,
+  mainsHz: null,
+});
+
+/** How one study's signal is drawn. Every study opens at the standard scale. */
+export class Display {
+  readonly mmPerS = signal(25);
+  readonly mmPerMv = signal(10);
+  readonly shownLeads = signal<number[]>([]);
+  readonly invertedLeads = signal<number[]>([]);
+  /** The one that galleries, templates and disclosure pages show. */
+  readonly mainLead = signal(0);
+  readonly mainSign = computed(() => this.signOf(this.mainLead.value));
+
+  constructor(leads: string[]) {
+    const standard = ["II", "V1", "V5"].map((name) => leads.indexOf(name));
+    const isTwelveLead = leads.length > USUAL_LEAD_COUNT && !standard.includes(-1);
+    this.shownLeads.value = isTwelveLead ? standard : [...leads.keys()].slice(0, USUAL_LEAD_COUNT);
+    this.mainLead.value = this.shownLeads.value[0] ?? 0;
+  }
+
+  signOf = (lead: number) => (this.invertedLeads.value.includes(lead) ? -1 : 1);
+}
+
+export interface Subject extends Range {
+  /** Slow the paper, if need be, to show all of it: a pause must be seen from end to end. */
+  whole?: boolean;
+}
+
+export interface Frame extends Range {
+  mmPerS: number;
+}
+
+/** The stretch of paper that shows a subject, kept inside the recording. */
+export function frameFor(
+  subject: Subject,
+  paper: { widthPx: number; mmPerS: number },
+  recording: { sampling_rate_hz: number; sample_count: number },
+): Frame {
+  const lengthAt = (mmPerS: number) =>
+    Math.round((paper.widthPx / PX_PER_MM / mmPerS) * recording.sampling_rate_hz);
+  const fitsAt = (mmPerS: number) => lengthOf(subject) <= FILLED_SHARE * lengthAt(mmPerS);
+  let { mmPerS } = paper;
+  if (subject.whole && fitsAt(SLOWEST_MM_PER_S)) while (!fitsAt(mmPerS)) mmPerS /= 2;
+  const length = lengthAt(mmPerS);
+  const wanted = fitsAt(mmPerS)
+    ? middleOf(subject) - length / 2
+    : subject.start_sample - ONSET_PLACE * length;
+  const start_sample = Math.round(Math.max(0, Math.min(wanted, recording.sample_count - length)));
+  return { start_sample, stop_sample: start_sample + length, mmPerS };
+}

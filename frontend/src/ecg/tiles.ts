@@ -1,0 +1,58 @@
+import { signal } from "@preact/signals";
+import { messageOf } from "@/api/client";
+import type { Range } from "@/api/types";
+
+const MOST_TILES = 200;
+const RETRY_MS = 2000;
+
+/** A recording in equal stretches, fetched as they are needed, with their neighbours. */
+export class Tiles<Tile> {
+  readonly trouble = signal<string | null>(null);
+  private readonly arrivals = signal(0);
+  private readonly tiles = new Map<number, Tile>();
+  private readonly awaited = new Set<number>();
+
+  constructor(
+    readonly tileSamples: number,
+    private readonly sampleCount: number,
+    private readonly fetchTile: (range: Range) => Promise<Tile>,
+    /** A stale tile is still shown while it is fetched again. */
+    private readonly isStale: (tile: Tile) => boolean = () => false,
+  ) {}
+
+  /** Undefined until all have come; whatever read it is then run again. */
+  covering({ start_sample, stop_sample }: Range): Tile[] | undefined {
+    void this.arrivals.value;
+    const first = Math.floor(Math.max(start_sample, 0) / this.tileSamples);
+    const last = Math.floor((Math.min(stop_sample, this.sampleCount) - 1) / this.tileSamples);
+    const found = Array.from({ length: last - first + 1 }, (_, n) => this.need(first + n));
+    if (found.includes(undefined)) return undefined;
+    for (const neighbour of [last + 1, first - 1]) this.need(neighbour);
+    return found as Tile[];
+  }
+
+  private need(index: number): Tile | undefined {
+    const [tile, start_sample] = [this.tiles.get(index), index * this.tileSamples];
+    const exists = index >= 0 && start_sample < this.sampleCount;
+    if (exists && (!tile || this.isStale(tile)) && !this.awaited.has(index)) {
+      void this.load(index, { start_sample, stop_sample: start_sample + this.tileSamples });
+    }
+    return tile;
+  }
+
+  private async load(index: number, range: Range) {
+    this.awaited.add(index);
+    try {
+      const tile = await this.fetchTile(range);
+      this.tiles.delete(index);
+      this.tiles.set(index, tile);
+      if (this.tiles.size > MOST_TILES) this.tiles.delete(this.tiles.keys().next().value as number);
+      this.trouble.value = null;
+    } catch (error) {
+      this.trouble.value = messageOf(error);
+      await new Promise((resume) => setTimeout(resume, RETRY_MS));
+    }
+    this.awaited.delete(index);
+    this.arrivals.value++;
+  }
+}

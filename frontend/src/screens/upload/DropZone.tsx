@@ -1,0 +1,87 @@
+import type { ComponentChildren } from "preact";
+import { useRef, useState } from "preact/hooks";
+import { notifyError } from "@/shell/Notices";
+import { useMethods } from "@/study/ScanAgainDialog";
+import { Select } from "@/ui/forms";
+import { Icon } from "@/ui/Icon";
+import { upload, uploadMethod } from "./jobs";
+import "./upload.css";
+
+/** A page that takes files, and folders of them, dropped anywhere on it. */
+export function DropPage({ children }: { children: ComponentChildren }) {
+  const [depth, setDepth] = useState(0);
+  function onDrop(event: DragEvent) {
+    event.preventDefault();
+    setDepth(0);
+    if (event.dataTransfer) droppedFolders(event.dataTransfer).then(upload).catch(notifyError);
+  }
+  return (
+    <main
+      class="page"
+      onDragEnter={({ dataTransfer }) =>
+        dataTransfer?.types.includes("Files") && setDepth((n) => n + 1)
+      }
+      onDragLeave={() => setDepth((n) => Math.max(n - 1, 0))}
+      onDragOver={(event) => event.preventDefault()}
+      onDrop={onDrop}
+    >
+      {children}
+      {depth > 0 && <div class="drop-cover">Drop the recordings to upload them</div>}
+    </main>
+  );
+}
+
+/** Each folder's files are kept apart, since recorders give every patient's the same names. */
+async function droppedFolders({ items, files }: DataTransfer): Promise<File[][]> {
+  const entries = [...items].flatMap((item) => item.webkitGetAsEntry() ?? []);
+  return entries.length ? filesByFolder(entries) : [[...files]];
+}
+
+async function filesByFolder(entries: FileSystemEntry[]): Promise<File[][]> {
+  const [own, inner]: [File[], File[][]] = [[], []];
+  for (const entry of entries) {
+    if (entry.isFile) {
+      own.push(await new Promise((ok, fail) => (entry as FileSystemFileEntry).file(ok, fail)));
+    } else inner.push(...(await filesByFolder(await entriesOf(entry as FileSystemDirectoryEntry))));
+  }
+  return [own, ...inner];
+}
+
+async function entriesOf(folder: FileSystemDirectoryEntry): Promise<FileSystemEntry[]> {
+  const [reader, all] = [folder.createReader(), [] as FileSystemEntry[]];
+  for (;;) {
+    const some = await new Promise<FileSystemEntry[]>((ok, fail) => reader.readEntries(ok, fail));
+    if (!some.length) return all;
+    all.push(...some);
+  }
+}
+
+export function UploadControls() {
+  const input = useRef<HTMLInputElement>(null);
+  const methods = useMethods().map(({ name }) => [name, `Scan with ${name}`] as const);
+  return (
+    <>
+      <Select
+        label="What to do with uploads"
+        options={[...methods, ["annotations", "Keep the file's own labels"]]}
+        value={uploadMethod.value}
+        onChange={(method) => {
+          uploadMethod.value = method;
+        }}
+      />
+      <button type="button" class="primary" onClick={() => input.current?.click()}>
+        <Icon name="upload" /> Upload recordings
+      </button>
+      <input
+        ref={input}
+        type="file"
+        multiple
+        hidden
+        onChange={({ currentTarget }) => {
+          upload([[...(currentTarget.files ?? [])]]).catch(notifyError);
+          currentTarget.value = "";
+        }}
+      />
+    </>
+  );
+}

@@ -1,0 +1,99 @@
+import { useState } from "preact/hooks";
+import type { Schemas } from "@/api/types";
+import { Plot } from "@/charts/Plot";
+import { colour } from "@/shell/theme";
+import { FormDialog } from "@/ui/Dialog";
+import { Check, Field, OptionList, type Values } from "@/ui/forms";
+import { useSize } from "@/ui/layout";
+import type { Answers, Job } from "./jobs";
+
+const UNITS = [
+  ["", "Choose…"],
+  ["mV", "Millivolts (mV)"],
+  ["uV", "Microvolts (µV)"],
+  ["V", "Volts (V)"],
+  ["nV", "Nanovolts (nV)"],
+] as const;
+const MV_PER_UNIT: Record<string, number> = { mV: 1, uV: 1e-3, V: 1e3, nV: 1e-6 };
+
+interface QuestionProps {
+  job: Job;
+  reason: string;
+  question: Schemas["Question"];
+}
+
+/** Asks for what a file does not say, over a preview that takes the answers as they are typed. */
+export function QuestionDialog({ job, reason, question }: QuestionProps) {
+  const { needs, channels, preview } = question;
+  const [rateHz, setRateHz] = useState(0);
+  const [unit, setUnit] = useState("");
+  function send({ all }: Values) {
+    const answers: Answers = {};
+    if (needs.includes("fs")) answers.fs = rateHz;
+    if (needs.includes("unit")) answers.unit = unit;
+    if (needs.includes("leads")) answers.leads = all("leads");
+    if (answers.leads?.length === 0) throw new Error("Choose at least one channel.");
+    job.start(answers);
+  }
+  return (
+    <FormDialog title="What the file does not say" submitLabel="Read the file" onSubmit={send}>
+      <p>{reason}</p>
+      {preview.length > 0 && (
+        <Preview values={preview} rateHz={rateHz} mvPerUnit={MV_PER_UNIT[unit]} />
+      )}
+      {needs.includes("fs") && (
+        <Field label="Sampling rate, in Hz">
+          <input
+            type="number"
+            min={1}
+            step="any"
+            required
+            onInput={({ currentTarget }) => setRateHz(Number(currentTarget.value))}
+          />
+        </Field>
+      )}
+      {needs.includes("unit") && (
+        <Field label="Unit of the samples">
+          <select required onChange={({ currentTarget }) => setUnit(currentTarget.value)}>
+            <OptionList options={UNITS} />
+          </select>
+        </Field>
+      )}
+      {needs.includes("leads") && (
+        <fieldset>
+          <legend>Channels that hold ECG</legend>
+          <div class="row wrap">
+            {channels.map((name) => (
+              <Check key={name} name="leads" value={name} label={name} />
+            ))}
+          </div>
+        </fieldset>
+      )}
+    </FormDialog>
+  );
+}
+
+function Preview(props: { values: (number | null)[]; rateHz: number; mvPerUnit?: number }) {
+  const { values, rateHz, mvPerUnit } = props;
+  const { ref, width, height } = useSize();
+  const figure = () => ({
+    data: [
+      {
+        x: values.map((_, n) => n / (rateHz > 0 ? rateHz : 1)),
+        y: values.map((value) => value && value * (mvPerUnit ?? 1)),
+        mode: "lines" as const,
+        line: { color: colour("ink"), width: 1 },
+      },
+    ],
+    layout: {
+      margin: { l: 54, r: 8, t: 4, b: 34 },
+      xaxis: { title: { text: rateHz > 0 ? "seconds" : "samples" } },
+      yaxis: { title: { text: mvPerUnit ? "mV" : "as in the file" } },
+    },
+  });
+  return (
+    <div ref={ref} class="preview" role="img" aria-label="The start of the first channel">
+      <Plot {...{ width, height, figure }} inputs={[rateHz, mvPerUnit]} />
+    </div>
+  );
+}

@@ -1,0 +1,108 @@
+import { signal } from "@preact/signals";
+import { ApiError, answer, api, messageOf } from "@/api/client";
+import type { Schemas } from "@/api/types";
+import { USUAL_METHOD } from "@/study/ScanAgainDialog";
+import { completes, groupedByRecording } from "./grouping";
+import { discard, forget, transfer } from "./transfer";
+
+export type Answers = Pick<Schemas["IntakeOptions"], "fs" | "unit" | "leads">;
+
+export type JobState =
+  | { step: "waiting" | "reading" }
+  | { step: "sending"; sentBytes: number; trouble?: string | null }
+  | { step: "asking"; reason: string; question: Schemas["Question"] }
+  | { step: "refused"; reason: string }
+  | ({ step: "done" } & Schemas["NewStudies"]);
+
+/** A method's name, or "annotations" to review the labels that came with the files. */
+export const uploadMethod = signal(USUAL_METHOD);
+/** They go on while the person works in a study. */
+export const jobs = signal<Job[]>([]);
+/** Counts the jobs that have made studies, for the worklist to follow. */
+export const arrivals = signal(0);
+
+let lastInLine = Promise.resolve();
+let jobCount = 0;
+
+/** Files that belong together, on their way to becoming studies. */
+export class Job {
+  readonly key = jobCount++;
+  readonly state = signal<JobState>({ step: "waiting" });
+  readonly totalBytes: number;
+  private readonly stopper = new AbortController();
+  private readonly method = uploadMethod.peek();
+  private answers: Answers = {};
+
+  constructor(readonly files: File[]) {
+    this.totalBytes = files.reduce((sum, file) => sum + file.size, 0);
+    this.start();
+  }
+
+  get isActive() {
+    return ["waiting", "sending", "reading"].includes(this.state.value.step);
+  }
+
+  start(answers: Answers = {}) {
+    this.answers = { ...this.answers, ...answers };
+    this.state.value = { step: "waiting" };
+    lastInLine = lastInLine.then(() => this.run());
+  }
+
+  remove() {
+    this.stopper.abort();
+    jobs.value = jobs.value.filter((job) => job !== this);
+    if (this.state.value.step !== "done") void discard(this.files);
+  }
+
+  private async run() {
+    const { signal } = this.stopper;
+    if (signal.aborted) return;
+    let sent = 0;
+    const report = (sentBytes: number, trouble?: string | null) => {
+      sent = sentBytes;
+      this.state.value = { step: "sending", sentBytes, trouble };
+    };
+    try {
+      const watcher = {
+        signal,
+        onProgress: report,
+        onBreak: (why: string | null) => report(sent, why),
+      };
+      const upload_id = await transfer(this.files, watcher);
+      this.state.value = { step: "reading" };
+      const options = {
+        params: { path: { upload_id } },
+        body: { method: this.method, ...this.answers },
+      };
+      const made = await answer(api.POST("/api/v1/uploads/{upload_id}/finish", options));
+      forget(this.files);
+      this.state.value = { step: "done", ...made };
+      arrivals.value++;
+    } catch (error) {
+      const [reason, question] = [
+        messageOf(error),
+        error instanceof ApiError && error.problem.question,
+      ];
+      this.state.value = question
+        ? { step: "asking", reason, question }
+        : { step: "refused", reason };
+    }
+  }
+}
+
+/** Files dropped together become one job a recording, so that one question holds up no other. */
+export async function upload(folders: File[][]) {
+  const refused = jobs.value.filter(({ state }) => state.value.step === "refused");
+  for (const files of folders) {
+    for (const group of await groupedByRecording(files)) {
+      // A record refused for a missing file is completed by dropping that file.
+      const incomplete = refused.find((job) => completes(group, job.files));
+      incomplete?.remove();
+      jobs.value = [...jobs.value, new Job([...(incomplete?.files ?? []), ...group])];
+    }
+  }
+}
+
+addEventListener("beforeunload", (event) => {
+  if (jobs.peek().some((job) => job.isActive)) event.preventDefault();
+});

@@ -1,0 +1,14 @@
+import { Tachogram, usePeriodFollowingStrip } from "@/charts/Tachogram";
+import { EpisodeList } from "./EpisodeList";
+import "./viewer.css";
+
+/** The strip at its largest, under the tachogram and the list of episodes. */
+export function Viewer() {
+  usePeriodFollowingStrip();
+  return (
+    <>
+      <Tachogram class="grow" note="Click to go there, drag to select, wheel to zoom" />
+      <EpisodeList />
+    </>
+  );
+}

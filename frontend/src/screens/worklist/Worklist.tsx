@@ -1,0 +1,178 @@
+import { answer, api } from "@/api/client";
+import { useAction, useInterval, useQuery } from "@/api/hooks";
+import type { Schemas } from "@/api/types";
+import { DropPage, UploadControls } from "@/screens/upload/DropZone";
+import { arrivals } from "@/screens/upload/jobs";
+import { openDemo, PhysioNetDialog } from "@/screens/upload/samples";
+import { Uploads } from "@/screens/upload/Uploads";
+import { AppBar } from "@/shell/AppBar";
+import { userName } from "@/shell/account";
+import { notifyError } from "@/shell/Notices";
+import { parameter, setParameters, useTitle } from "@/shell/router";
+import { isRunning } from "@/study/badges";
+import { openDialog } from "@/ui/Dialog";
+import { whole } from "@/ui/format";
+import { ErrorNote, type Options, Select } from "@/ui/forms";
+import { Icon } from "@/ui/Icon";
+import { Menu } from "@/ui/Menu";
+import { Pager } from "@/ui/Pager";
+import { Empty, Loaded } from "@/ui/states";
+import {
+  AGES,
+  ageFilter,
+  chosenFilters,
+  FILTER_NAMES,
+  PAGE_STUDIES,
+  TABS,
+  URGENCIES,
+} from "./filters";
+import { StudyTable } from "./StudyTable";
+import "./worklist.css";
+
+const REFRESH_MS = 5000;
+const REFRESH_WHILE_SCANNING_MS = 800;
+
+const filterBy = (changes: Record<string, string | null>) =>
+  setParameters({ offset: null, ...changes });
+const importRecord = () => openDialog(<PhysioNetDialog />);
+
+export function Worklist() {
+  useTitle("Worklist");
+  const [filters, ageDays] = [chosenFilters(), Number(parameter("age")) || 0];
+  const list = useQuery(() => {
+    const query = { ...filters, ...ageFilter(ageDays) };
+    return answer(api.GET("/api/v1/studies", { params: { query } }));
+  }, [JSON.stringify(filters), ageDays, arrivals.value]);
+  const isScanning = list.data?.studies.some((study) => isRunning(study.latest_scan));
+  useInterval(list.reload, isScanning ? REFRESH_WHILE_SCANNING_MS : REFRESH_MS);
+
+  function content({ studies, total, counts }: Schemas["Worklist"]) {
+    if (!Object.values(counts).some(Boolean)) return <Welcome />;
+    if (!studies.length) {
+      const clear = () => setParameters(Object.fromEntries(FILTER_NAMES.map((n) => [n, null])));
+      return (
+        <Empty title="No study matches">
+          <button type="button" onClick={clear}>
+            Clear the filters
+          </button>
+        </Empty>
+      );
+    }
+    return (
+      <>
+        <StudyTable studies={studies} onChange={list.reload} />
+        <footer class="row">
+          <span class="grow muted small">
+            Drop files or folders anywhere on this page to upload them.
+          </span>
+          <Pager
+            first={filters.offset}
+            size={PAGE_STUDIES}
+            total={total}
+            onTurn={(offset) => setParameters({ offset: offset || null })}
+          />
+        </footer>
+      </>
+    );
+  }
+
+  const samples = () => [
+    { label: "Import from PhysioNet…", run: importRecord },
+    { label: "Add the simulated demo study", run: () => openDemo().catch(notifyError) },
+  ];
+  return (
+    <>
+      <AppBar />
+      <DropPage>
+        <div class="row">
+          <h1 class="grow">Worklist</h1>
+          <UploadControls />
+          <Menu label="Other sources" icon="more" items={samples} alignRight />
+        </div>
+        <Uploads />
+        <section class="panel worklist grow" aria-label="Studies">
+          <Filters counts={list.data?.counts} />
+          <Loaded query={list}>{content}</Loaded>
+        </section>
+      </DropPage>
+    </>
+  );
+}
+
+function Filters({ counts }: { counts?: Schemas["Worklist"]["counts"] }) {
+  const select = (name: string, label: string, options: Options<string>) => (
+    <Select
+      {...{ label, options }}
+      value={parameter(name) ?? ""}
+      onChange={(value) => filterBy({ [name]: value })}
+    />
+  );
+  const patient = parameter("patient");
+  return (
+    <div class="filters row">
+      <nav class="tabs grow" aria-label="State">
+        {TABS.map(({ name, label, stages }) => {
+          const own = Object.entries(counts ?? {}).filter(
+            ([s]) => !name || stages.some((t) => t === s),
+          );
+          return (
+            <button
+              key={name}
+              type="button"
+              aria-current={name === (parameter("state") ?? "") && "page"}
+              onClick={() => filterBy({ state: name })}
+            >
+              {label}
+              <span class="badge">{whole(own.reduce((sum, [, count]) => sum + count, 0))}</span>
+            </button>
+          );
+        })}
+      </nav>
+      {patient && (
+        <button
+          type="button"
+          aria-pressed
+          title="Show all patients"
+          onClick={() => filterBy({ patient: null })}
+        >
+          Patient {patient} <Icon name="close" size={12} />
+        </button>
+      )}
+      <input
+        type="search"
+        aria-label="Search"
+        placeholder="Name, ID, birth date or file"
+        maxLength={200}
+        value={parameter("search") ?? ""}
+        onInput={({ currentTarget }) => filterBy({ search: currentTarget.value })}
+      />
+      {select("urgency", "Urgency", URGENCIES)}
+      {select("age", "Age", AGES)}
+      {select("assigned", "Assigned to", [
+        ["", "Anyone's"],
+        [userName(), "Mine"],
+      ])}
+    </div>
+  );
+}
+
+function Welcome() {
+  const demo = useAction(openDemo);
+  return (
+    <Empty title="No studies yet">
+      <p>
+        Drop a recording here: a WFDB record's files together, an EDF or any other ECG file, a zip
+        or a whole folder. Or try Overread on one of these.
+      </p>
+      <div class="row">
+        <button type="button" disabled={demo.busy} onClick={demo.run}>
+          {demo.busy ? "Simulating…" : "Open a simulated demo study"}
+        </button>
+        <button type="button" onClick={importRecord}>
+          Import from PhysioNet…
+        </button>
+      </div>
+      <ErrorNote text={demo.error} />
+    </Empty>
+  );
+}

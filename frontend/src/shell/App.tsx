@@ -1,0 +1,53 @@
+import { useErrorBoundary } from "preact/hooks";
+import { session } from "@/api/client";
+import { useQuery } from "@/api/hooks";
+import { Setup, SignIn } from "@/screens/sign-in/SignIn";
+import { DialogHost } from "@/ui/Dialog";
+import { Empty, Failure, Loading } from "@/ui/states";
+import { AppBar } from "./AppBar";
+import { hasRole, readSession } from "./account";
+import { Notices } from "./Notices";
+import { Link, path, Redirect } from "./router";
+import { screens } from "./screens";
+import "./shell.css";
+
+export function App() {
+  const opening = useQuery(readSession, []);
+  const [fault] = useErrorBoundary(console.error);
+  if (fault) {
+    const text = "This page failed. Your edits are kept.";
+    return <Failure text={text} retry={() => location.reload()} />;
+  }
+  if (!session.value) {
+    return opening.error ? <Failure text={opening.error} retry={opening.reload} /> : <Loading />;
+  }
+  if (!session.value.user) return session.value.needs_setup ? <Setup /> : <SignIn />;
+  return (
+    <>
+      <CurrentScreen />
+      <DialogHost />
+      <Notices />
+    </>
+  );
+}
+
+function CurrentScreen() {
+  const allowed = screens.filter((screen) => !screen.roles || hasRole(...screen.roles));
+  const start = allowed.find((screen) => screen.link)?.link?.href;
+  if (start && ["/", "/setup"].includes(path.value)) return <Redirect to={start} />;
+  for (const screen of allowed) {
+    const match = screen.address.exec(path.value);
+    if (match) return <>{screen.draw(...match.slice(1))}</>;
+  }
+  const exists = screens.some((screen) => screen.address.test(path.value));
+  return (
+    <>
+      <AppBar />
+      <main class="page">
+        <Empty title={exists ? "Your roles do not open this page" : "There is no such page"}>
+          <Link href="/">Back to the start</Link>
+        </Empty>
+      </main>
+    </>
+  );
+}

@@ -1,0 +1,53 @@
+import type { ComponentChildren } from "preact";
+import { session } from "@/api/client";
+import { SaveStatus } from "@/saving/SaveStatus";
+import { Menu, type MenuItem } from "@/ui/Menu";
+import { hasRole, signOut } from "./account";
+import { notifyError } from "./Notices";
+import { Link, navigate, path } from "./router";
+import { screens } from "./screens";
+import { chosenTheme } from "./theme";
+
+const THEME_NAMES = { system: "Theme of the system", light: "Light theme", dark: "Dark theme" };
+
+/** The top of every screen. Children take the place of the links to other screens. */
+export function AppBar({ children }: { children?: ComponentChildren }) {
+  const user = session.value?.user;
+  const allowed = screens.filter((screen) => !screen.roles || hasRole(...screen.roles));
+  const links = allowed.flatMap(({ link, address }) => (link ? [{ ...link, address }] : []));
+  const accountItems = (): MenuItem[] => [
+    ...links
+      .filter((link) => link.inAccountMenu || children)
+      .map((link) => ({ label: link.label, run: () => navigate(link.href) })),
+    ...(["system", "light", "dark"] as const).map((name) => ({
+      label: THEME_NAMES[name],
+      startsGroup: name === "system",
+      checked: chosenTheme.value === name,
+      run: () => {
+        chosenTheme.value = name;
+      },
+    })),
+    { label: "Sign out", startsGroup: true, run: () => signOut().catch(notifyError) },
+  ];
+  return (
+    <header class="app-bar">
+      <Link href="/" class="brand" title="Back to the start">
+        <img src="/icon.svg" alt="" width={22} height={22} />
+        Overread
+      </Link>
+      {children ?? (
+        <nav class="tabs grow" aria-label="Screens">
+          {links
+            .filter((link) => !link.inAccountMenu)
+            .map(({ href, label, address }) => (
+              <Link key={href} href={href} aria-current={address.test(path.value) && "page"}>
+                {label}
+              </Link>
+            ))}
+        </nav>
+      )}
+      <SaveStatus />
+      <Menu label={user?.full_name || user?.name || "Account"} items={accountItems} alignRight />
+    </header>
+  );
+}

@@ -1,0 +1,46 @@
+import { signal } from "@preact/signals";
+import { messageOf } from "@/api/client";
+import { IconButton } from "@/ui/Icon";
+
+interface Notice {
+  text: string;
+  /** A warning stays until it is dismissed. */
+  tone: "info" | "warning" | "error";
+}
+
+const SHOWN_MS = { info: 4000, error: 9000, warning: null };
+const notices = signal<Notice[]>([]);
+
+function dismiss(notice: Notice) {
+  notices.value = notices.value.filter((other) => other !== notice);
+}
+
+export function notify(text: string, tone: Notice["tone"] = "info") {
+  const notice = { text, tone };
+  const kept = notices.peek().filter((old) => old.text !== text && old.tone !== "info");
+  notices.value = [...kept, notice];
+  const shownMs = SHOWN_MS[tone];
+  if (shownMs) setTimeout(() => dismiss(notice), shownMs);
+}
+
+export const notifyError = (error: unknown) => notify(messageOf(error), "error");
+
+/** Dismisses the oldest notice, and says whether there was one. */
+export function dismissNotice(): boolean {
+  const [oldest] = notices.peek();
+  if (oldest) dismiss(oldest);
+  return oldest !== undefined;
+}
+
+export function Notices() {
+  return (
+    <section class="notices" aria-label="Notices" aria-live="polite">
+      {notices.value.map((notice) => (
+        <div key={notice.text} class={`notice ${notice.tone}`}>
+          <span>{notice.text}</span>
+          <IconButton icon="close" label="Dismiss" onClick={() => dismiss(notice)} />
+        </div>
+      ))}
+    </section>
+  );
+}

@@ -1,0 +1,58 @@
+import { signal } from "@preact/signals";
+import type { AnchorHTMLAttributes } from "preact";
+import { useEffect } from "preact/hooks";
+
+export const path = signal(location.pathname);
+const search = signal(location.search);
+
+function follow() {
+  path.value = location.pathname;
+  search.value = location.search;
+}
+addEventListener("popstate", follow);
+
+export function navigate(to: string, { replace = false } = {}) {
+  history[replace ? "replaceState" : "pushState"](null, "", to);
+  follow();
+}
+
+/** A parameter of the address. A component that reads one is drawn again when it changes. */
+export const parameter = (name: string) => new URLSearchParams(search.value).get(name);
+
+/** The present address with these parameters changed; null or empty text removes one. */
+export function withParameters(changes: Record<string, string | number | null>): string {
+  const parameters = new URLSearchParams(location.search);
+  for (const [name, value] of Object.entries(changes)) {
+    if (value === null || value === "") parameters.delete(name);
+    else parameters.set(name, `${value}`);
+  }
+  return location.pathname + (parameters.size ? `?${parameters}` : "");
+}
+
+export function setParameters(changes: Record<string, string | number | null>) {
+  navigate(withParameters(changes), { replace: true });
+}
+
+type LinkProps = Omit<AnchorHTMLAttributes<HTMLAnchorElement>, "href" | "role"> & { href: string };
+
+export function Link({ href, ...rest }: LinkProps) {
+  function onClick(event: MouseEvent) {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    event.stopPropagation();
+    navigate(href);
+  }
+  return <a href={href} onClick={onClick} {...rest} />;
+}
+
+export function Redirect({ to }: { to: string }) {
+  useEffect(() => navigate(to, { replace: true }), [to]);
+  return null;
+}
+
+/** Titles end up in the browser's history, so they never name a patient. */
+export function useTitle(title: string) {
+  useEffect(() => {
+    document.title = `${title} · Overread`;
+  }, [title]);
+}

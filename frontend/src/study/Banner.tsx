@@ -1,0 +1,34 @@
+import type { Study } from "@/api/types";
+import { userName } from "@/shell/account";
+import { ScanProgress, StageBadge, StudyUrgency } from "./badges";
+
+/** The patient's identifiers, at the top of every screen of a study. */
+export function Banner({ study }: { study: Study }) {
+  const { patient } = study.notes.details;
+  const others = study.open_by.filter((name) => name !== userName());
+  const age = patient.birth_date === null && patient.age_years !== null && `${patient.age_years} y`;
+  const device = patient.device !== "none" && patient.device;
+  return (
+    <div class="banner row grow">
+      <h1 class="clip">{patient.name || "No name"}</h1>
+      <span class="identifier clip">
+        <span class="muted">ID</span> {patient.identifier || "none"}
+      </span>
+      <span>
+        <span class="muted">Born</span> {patient.birth_date ?? "unknown"}
+      </span>
+      <span class="muted clip about">
+        {[patient.sex, age, device, `study ${study.id}`, study.file_name]
+          .filter(Boolean)
+          .join(" · ")}
+      </span>
+      {study.simulated && <span class="badge warning">Simulated</span>}
+      <StageBadge stage={study.state} />
+      <span title={study.critical_titles.join("; ")}>
+        <StudyUrgency study={study} />
+      </span>
+      {others.length > 0 && <span class="badge info clip">Also open: {others.join(", ")}</span>}
+      {study.scan_number !== null && <ScanProgress scan={study.latest_scan} />}
+    </div>
+  );
+}

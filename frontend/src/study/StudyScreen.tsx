@@ -1,0 +1,67 @@
+import { useState } from "preact/hooks";
+import { answer, api } from "@/api/client";
+import { useInterval, useQuery } from "@/api/hooks";
+import type { Study } from "@/api/types";
+import { AppBar } from "@/shell/AppBar";
+import { notifyError } from "@/shell/Notices";
+import { Link, useTitle } from "@/shell/router";
+import { openDialog } from "@/ui/Dialog";
+import { Empty, Loaded } from "@/ui/states";
+import { Banner } from "./Banner";
+import { ScanProgress, STAGE_NAMES } from "./badges";
+import { Review, readStudy } from "./review";
+import { ScanAgainDialog } from "./ScanAgainDialog";
+import { Workstation } from "./Workstation";
+import "./study.css";
+
+const SCAN_POLL_MS = 700;
+
+export function StudyScreen({ id, viewName }: { id: number; viewName?: string }) {
+  const [review, setReview] = useState<Review | null>(null);
+  const study = useQuery(async () => {
+    const found = await readStudy({ study_id: id });
+    if (found.scan_number !== null) setReview(await Review.open(found));
+    return found;
+  }, [id]);
+  const isScanning = !review && study.data?.state === "scanning";
+  useInterval(study.reload, isScanning ? SCAN_POLL_MS : null);
+  useTitle(`Study ${id}`);
+
+  if (review) return <Workstation review={review} viewName={viewName} />;
+  return (
+    <>
+      <AppBar>{study.data && <Banner study={study.data} />}</AppBar>
+      <main class="page">
+        <Loaded query={study}>
+          {(found) => <Unscanned study={found} onChange={study.reload} />}
+        </Loaded>
+      </main>
+    </>
+  );
+}
+
+export const reopenStudy = (study_id: number) =>
+  answer(api.POST("/api/v1/studies/{study_id}/reopen", { params: { path: { study_id } } }));
+
+function Unscanned({ study, onChange }: { study: Study; onChange(): void }) {
+  if (study.state === "scanning") {
+    return (
+      <Empty title="Scanning the recording">
+        <ScanProgress scan={study.latest_scan} />
+        <p>The study opens here when the scan is done.</p>
+      </Empty>
+    );
+  }
+  const hasFailed = study.state === "failed";
+  const scanAgain = () => openDialog(<ScanAgainDialog study={study} onDone={onChange} />);
+  const reopen = () => reopenStudy(study.id).then(onChange, notifyError);
+  return (
+    <Empty title={hasFailed ? "The scan failed" : STAGE_NAMES[study.state]}>
+      <p>{hasFailed ? study.latest_scan?.problem : study.step_note}</p>
+      <button type="button" class="primary" onClick={hasFailed ? scanAgain : reopen}>
+        {hasFailed ? "Scan again…" : "Reopen"}
+      </button>
+      <Link href="/studies">Back to the worklist</Link>
+    </Empty>
+  );
+}

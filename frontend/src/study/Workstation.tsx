@@ -1,0 +1,100 @@
+import { useLayoutEffect } from "preact/hooks";
+import { CommandButton } from "@/commands/CommandButton";
+import { menuItems, menus, useCommandKeys } from "@/commands/table";
+import { AppBar } from "@/shell/AppBar";
+import { Link, Redirect } from "@/shell/router";
+import { Icon } from "@/ui/Icon";
+import { Menu } from "@/ui/Menu";
+import { Banner } from "./Banner";
+import { Dock } from "./Dock";
+import { useAddressOfCursor, useDiary, useOffers, useVisits } from "./following";
+import { OfferCard } from "./OfferCard";
+import { type Review, ReviewContext, useReview } from "./review";
+import { StudyNotes } from "./StudyNotes";
+import { Totals } from "./Totals";
+import { firstView, offeredViews, views } from "./views";
+
+/** The frame around every view: the patient, the tabs and menus, the totals and the strip. */
+export function Workstation({ review, viewName }: { review: Review; viewName?: string }) {
+  const view = views.find(({ name }) => name === viewName);
+  const home = `/studies/${review.path.study_id}/${firstView(review.study.peek())}`;
+  return (
+    <ReviewContext.Provider value={review}>
+      <Background viewName={viewName} />
+      <AppBar>
+        <LiveBanner />
+      </AppBar>
+      <main class={`workstation strip-${view?.strip}`} onMouseDown={keepKeys}>
+        <Tabs viewName={viewName} />
+        <StudyNotes />
+        <div class="desk">
+          <div class="view">
+            {view ? <view.component /> : <Redirect to={home + location.search} />}
+          </div>
+          {view && !view.withoutTotals && (
+            <div class="side">
+              <Totals />
+              <OfferCard />
+            </div>
+          )}
+        </div>
+        {view && view.strip !== "none" && <Dock />}
+      </main>
+    </ReviewContext.Provider>
+  );
+}
+
+function Background({ viewName }: { viewName?: string }) {
+  const review = useReview();
+  useLayoutEffect(() => review.followSaves(), []);
+  useCommandKeys(review);
+  useAddressOfCursor(review, viewName);
+  useVisits(review);
+  useDiary(review);
+  useOffers(review);
+  return null;
+}
+
+const LiveBanner = () => <Banner study={useReview().study.value} />;
+
+/** A button pressed with the mouse takes no focus, so Space and Enter keep their meaning. */
+function keepKeys(event: MouseEvent) {
+  if (!(event.target as Element).closest("button, a")) return;
+  event.preventDefault();
+  if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
+}
+
+function Tabs({ viewName }: { viewName?: string }) {
+  const review = useReview();
+  const study = review.study.value;
+  return (
+    <div class="study-bar">
+      <nav class="tabs grow" aria-label="Views">
+        {offeredViews(study)
+          .filter(({ key }) => key)
+          .map(({ name, label, key }) => (
+            <Link
+              key={name}
+              href={`/studies/${study.id}/${name}`}
+              title={`${label} (${key})`}
+              aria-current={name === viewName && "page"}
+            >
+              {label}
+            </Link>
+          ))}
+      </nav>
+      {Object.entries(menus()).map(([name, listed]) => (
+        <Menu key={name} label={name} items={() => menuItems(Object.values(listed), review)} />
+      ))}
+      <CommandButton id="undo" class="quiet icon">
+        <Icon name="undo" />
+      </CommandButton>
+      <CommandButton id="redo" class="quiet icon">
+        <Icon name="redo" />
+      </CommandButton>
+      <CommandButton id="showKeys" class="quiet icon">
+        ?
+      </CommandButton>
+    </div>
+  );
+}

@@ -1,0 +1,64 @@
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { clamp } from "@/ui/layout";
+
+interface Chosen<Key> {
+  focus?: Key;
+  /** Where the focus was, for when its item goes and the next moves up. */
+  place: number;
+  anchor: number;
+  /** Left out, the focus alone is chosen. */
+  many?: ReadonlySet<Key> | "all";
+}
+
+/**
+ * The focus and the selection in a list or a grid whose items come and go.
+ * `onFocus` is told of each move that the person makes, and of an item that moves up.
+ */
+export function useChoice<Key>(
+  keys: Key[],
+  onFocus: (place: number) => void,
+  start: { place: number; all?: boolean } = { place: 0 },
+) {
+  const first = { place: start.place, anchor: 0, many: start.all ? ("all" as const) : undefined };
+  const [chosen, setChosen] = useState<Chosen<Key>>(first);
+  const found = chosen.focus === undefined ? -1 : keys.indexOf(chosen.focus);
+  const place = found >= 0 ? found : Math.min(chosen.place, keys.length - 1);
+  const focus = keys[place];
+  const shown = useRef<Key>(undefined);
+
+  function change(to: number, rest: Partial<Chosen<Key>> = {}) {
+    const next = clamp(to, 0, keys.length - 1);
+    if (!keys.length) return;
+    shown.current = keys[next];
+    setChosen({ focus: keys[next], place: next, anchor: next, ...rest });
+    onFocus(next);
+  }
+
+  useLayoutEffect(() => {
+    if (focus !== undefined && focus !== shown.current) change(place, { many: chosen.many });
+  }, [focus]);
+
+  const { many } = chosen;
+  const has = (key: Key) => many === "all" || (many ? many.has(key) : key === focus);
+  const list = (): Key[] => (many === "all" ? keys : keys.filter(has));
+
+  function moveTo(to: number, extend = false) {
+    const [{ anchor }, next] = [chosen, clamp(to, 0, keys.length - 1)];
+    if (!extend) return change(next);
+    const run = keys.slice(Math.min(anchor, next), Math.max(anchor, next) + 1);
+    change(next, { anchor, many: new Set(run) });
+  }
+
+  /** A click chooses one item; with Shift, a run; with Ctrl, one more or one fewer. */
+  function click(to: number, event: MouseEvent) {
+    if (!event.ctrlKey && !event.metaKey) return moveTo(to, event.shiftKey);
+    const [others, key] = [new Set(list()), keys[to] as Key];
+    if (!others.delete(key)) others.add(key);
+    change(to, { many: others });
+  }
+
+  const select = (some: Key[] | "all", to = place) =>
+    change(to, { many: some === "all" ? some : new Set(some) });
+  const size = many === "all" ? keys.length : many ? many.size : Number(focus !== undefined);
+  return { place, size, has, list, moveTo, click, select };
+}

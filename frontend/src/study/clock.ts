@@ -1,0 +1,85 @@
+import { between, lengthOf, type Range } from "@/api/types";
+
+const [MINUTE_S, HOUR_S, DAY_S] = [60, 3600, 86400];
+const TICK_STEPS_S = [
+  ...[1, 2, 5, 10, 15, 30].flatMap((n) => [n, n * MINUTE_S]),
+  ...[1, 2, 3, 6, 12, 24, 48, 96].map((n) => n * HOUR_S),
+].sort((a, b) => a - b);
+const TICK_PX = 85;
+
+const twoDigits = (n: number) => `${Math.floor(n)}`.padStart(2, "0");
+
+/** Time of day for a position. With no start time, it counts elapsed time. */
+export class Clock {
+  constructor(
+    private readonly known: { knows_time: boolean; strikes: number[][] },
+    private readonly rateHz: number,
+  ) {}
+
+  get knowsTime() {
+    return this.known.knows_time;
+  }
+
+  /** What the clock reads, in seconds from the midnight that began day 1. */
+  readingS(sample: number): number {
+    const { strikes } = this.known;
+    const [struck = 0, readingS = 0] =
+      strikes.findLast(([at = 0]) => at <= sample) ?? strikes[0] ?? [];
+    return readingS + (sample - struck) / this.rateHz;
+  }
+
+  sampleAt(readingS: number): number {
+    const { strikes } = this.known;
+    const [struck = 0, struckS = 0] =
+      strikes.findLast(([, s = 0]) => s <= readingS) ?? strikes[0] ?? [];
+    return Math.ceil(struck + (readingS - struckS) * this.rateHz);
+  }
+
+  dayNumber = (sample: number) => Math.floor(this.readingS(sample) / DAY_S) + 1;
+
+  /** Such as "14:03:22", without the day. */
+  timeOfDay(sample: number): string {
+    const s = this.readingS(sample) % DAY_S;
+    return [s / HOUR_S, (s / MINUTE_S) % 60, s % 60].map(twoDigits).join(":");
+  }
+
+  /** Such as "14:03:22", "day 2 03:10:05" or, elapsed, "0:12:41". */
+  describe(sample: number): string {
+    const [time, day] = [this.timeOfDay(sample), this.dayNumber(sample)];
+    if (!this.knowsTime) return `${Math.floor(this.readingS(sample) / HOUR_S)}${time.slice(2)}`;
+    return day > 1 ? `day ${day} ${time}` : time;
+  }
+
+  /** The position of a time such as "14:03" on day 1, 2 and so on. */
+  find(dayNumber: number, time: string): number {
+    const [hours = 0, minutes = 0, seconds = 0] = time.split(":").map(Number);
+    return this.sampleAt((dayNumber - 1) * DAY_S + hours * HOUR_S + minutes * MINUTE_S + seconds);
+  }
+
+  /** Round times along an axis of samples, as Plotly takes them. */
+  ticks(range: Range, widthPx: number) {
+    const leastS = (lengthOf(range) / this.rateHz / widthPx) * TICK_PX;
+    const stepS = TICK_STEPS_S.find((s) => s >= leastS) ?? leastS;
+    const [firstS, lastS] = [this.readingS(range.start_sample), this.readingS(range.stop_sample)];
+    const tickvals: number[] = [];
+    for (let s = Math.ceil(firstS / stepS) * stepS; s < lastS; s += stepS) {
+      tickvals.push(this.sampleAt(s));
+    }
+    const ticktext = tickvals.map((sample) => {
+      const isMidnight = this.timeOfDay(sample) === "00:00:00";
+      if (isMidnight && this.knowsTime) return `day ${this.dayNumber(sample)}`;
+      if (!this.knowsTime) return this.describe(sample).slice(0, stepS < HOUR_S ? undefined : -3);
+      return this.timeOfDay(sample).slice(0, stepS < MINUTE_S ? undefined : -3);
+    });
+    return { tickvals, ticktext };
+  }
+
+  nights(sampleCount: number, limits: { night_start_hour: number; night_stop_hour: number }) {
+    if (!this.knowsTime) return [];
+    const hours = (limits.night_stop_hour - limits.night_start_hour + 24) % 24;
+    return Array.from({ length: this.dayNumber(sampleCount) + 1 }, (_, day) => {
+      const duskS = (day - 1) * DAY_S + limits.night_start_hour * HOUR_S;
+      return between(this.sampleAt(duskS), this.sampleAt(duskS + hours * HOUR_S));
+    }).filter((night) => night.stop_sample > 0 && night.start_sample < sampleCount);
+  }
+}

@@ -1,0 +1,52 @@
+import { signal } from "@preact/signals";
+import { useEffect } from "preact/hooks";
+import type { Range } from "@/api/types";
+import { useReview } from "./review";
+
+export type Bounds = [start: number, stop: number];
+
+const LOOK_MS = 300; // what is on screen for less has not been seen
+const MOST_REPORTED = 1000;
+
+export function united(ranges: Bounds[]): Bounds[] {
+  const union: Bounds[] = [];
+  for (const [start, stop] of ranges.toSorted((one, other) => one[0] - other[0])) {
+    const last = union.at(-1);
+    if (last && start <= last[1]) last[1] = Math.max(last[1], stop);
+    else union.push([start, stop]);
+  }
+  return union;
+}
+
+/** The stretches that have been on screen at a readable scale. */
+export class Coverage {
+  readonly seen = signal<Bounds[]>([]);
+  private fresh: Bounds[] = [];
+
+  constructor(private readonly sampleCount: number) {}
+
+  see({ start_sample, stop_sample }: Range) {
+    const bounds: Bounds = [Math.max(start_sample, 0), Math.min(stop_sample, this.sampleCount)];
+    this.fresh.push(bounds);
+    this.include([bounds]);
+  }
+
+  include(ranges: Bounds[]) {
+    this.seen.value = united([...this.seen.peek(), ...ranges]);
+  }
+
+  unreported = () => this.fresh.slice(0, MOST_REPORTED);
+
+  reported(count: number) {
+    this.fresh = this.fresh.slice(count);
+  }
+}
+
+export function useSeen(shown: Range | undefined) {
+  const { coverage } = useReview();
+  useEffect(() => {
+    if (!shown) return;
+    const timer = setTimeout(() => document.hidden || coverage.see(shown), LOOK_MS);
+    return () => clearTimeout(timer);
+  }, [shown?.start_sample, shown?.stop_sample]);
+}

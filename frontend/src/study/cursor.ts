@@ -1,0 +1,177 @@
+import { batch, computed, signal } from "@preact/signals";
+import { between, contains, lengthOf, middleOf, type Range, type SpanKind } from "@/api/types";
+import { nearestBeat } from "@/ecg/beats";
+import { SPANS } from "@/ecg/classes";
+import { frameFor, type Subject } from "@/ecg/display";
+import { duration } from "@/ui/format";
+import { clamp } from "@/ui/layout";
+import type { Direction, Finding, Pane, Target } from "./pane";
+import type { Review } from "./review";
+
+const ON_BEAT_S = 0.1; // a click nearer than this to a beat selects it
+const NEAR_BEAT_S = 2; // a jump from a chart lands on a beat if there is one within this
+const EDGE_SHARE = 0.08; // the strip turns when the cursor comes this near to its end
+const PAGE_SHARE = 0.9;
+
+const at = (sample: number): Range => ({ start_sample: sample, stop_sample: sample + 1 });
+
+/** Where the person is in the recording, and what they have selected on the strip. */
+export class Cursor {
+  private readonly place = signal({ sample: 0, reachS: NEAR_BEAT_S });
+  private anchor = 0;
+  readonly subject = signal<Subject>(at(0));
+  readonly widthPx = signal(innerWidth);
+  /** Whether the editing keys act on the strip rather than on the view above it. */
+  readonly hasKeys = signal(false);
+  readonly marked = signal<(Range & { spanKind?: SpanKind }) | null>(null);
+  /** Where a long range begins, while the person goes to find its end. */
+  readonly rangeStart = signal<number | null>(null);
+  readonly highlight = signal<Range | null>(null);
+  readonly calipers = signal<{ legs: [number, number]; marching: boolean } | null>(null);
+
+  readonly frame = computed(() => {
+    const paper = { widthPx: this.widthPx.value, mmPerS: this.review.display.mmPerS.value };
+    return frameFor(this.subject.value, paper, this.review.facts);
+  });
+  private readonly beats = computed(
+    () => this.review.labelsIn(at(this.place.value.sample))?.beats ?? [],
+  );
+  readonly beat = computed(() => {
+    const { sample, reachS } = this.place.value;
+    return nearestBeat(this.beats.value, sample, this.review.samplesIn(reachS));
+  });
+  readonly sample = computed(() => this.beat.value?.sample ?? this.place.value.sample);
+  readonly pane = computed<Pane>(() => ({
+    target: this.target(),
+    across: (direction, extend) => this.step(direction, extend),
+    page: (direction) => this.turnPage(direction),
+    advance: () => this.afterVerdict(),
+  }));
+
+  constructor(private readonly review: Review) {}
+
+  /** Brings a position to the middle of the strip, and selects the beat nearest to it. */
+  goTo(sample: number) {
+    this.show(at(clamp(Math.round(sample), 0, this.review.facts.sample_count - 1)));
+    this.hasKeys.value = true;
+  }
+
+  /** Shows what a view has selected, and leaves the keys with that view. */
+  show(what: Range | Finding) {
+    const kind = "kind" in what ? what.kind : undefined;
+    const { start_sample, stop_sample } = what;
+    batch(() => {
+      this.subject.value = {
+        start_sample,
+        stop_sample,
+        whole: kind === "pause" || kind === "noise",
+      };
+      this.highlight.value = lengthOf(what) > 1 ? what : null;
+      this.pointAt(kind === null ? middleOf(what) : start_sample, NEAR_BEAT_S);
+      if (!contains(this.frame.value, this.place.value.sample)) {
+        this.subject.value = at(this.place.value.sample);
+      }
+      this.hasKeys.value = false;
+    });
+  }
+
+  /** Puts the cursor somewhere on the strip without turning it. */
+  pointAt(sample: number, reachS = ON_BEAT_S) {
+    batch(() => {
+      this.place.value = { sample, reachS };
+      this.marked.value = null;
+      this.hasKeys.value = true;
+    });
+    this.anchor = sample;
+  }
+
+  mark(range: Range, spanKind?: SpanKind) {
+    batch(() => {
+      this.marked.value = lengthOf(range) > 0 ? { ...range, spanKind } : null;
+      this.hasKeys.value = true;
+    });
+  }
+
+  /** Selects from where the cursor was to here, both beats included. */
+  extendTo(sample: number) {
+    if (!this.marked.value) this.anchor = this.sample.value;
+    this.place.value = { sample, reachS: ON_BEAT_S };
+    this.markFrom(this.anchor);
+  }
+
+  endRange() {
+    this.markFrom(this.rangeStart.value ?? this.anchor);
+    this.rangeStart.value = null;
+  }
+
+  private markFrom(anchor: number) {
+    this.anchor = anchor;
+    const { start_sample, stop_sample } = between(anchor, this.sample.value);
+    const margin = this.review.samplesIn(ON_BEAT_S);
+    this.mark(this.within(between(start_sample - margin, stop_sample + margin)));
+  }
+
+  private step(direction: Direction, extend: boolean) {
+    const from = this.sample.value;
+    const beyond = this.beats.value.filter(({ sample }) => direction * (sample - from) > 0);
+    const next = beyond.at(direction > 0 ? 0 : -1)?.sample;
+    if (next === undefined) return this.turnPage(direction);
+    batch(() => {
+      if (extend) this.extendTo(next);
+      else this.pointAt(next);
+      const frame = this.frame.value;
+      const share = (next - frame.start_sample) / lengthOf(frame);
+      if (share > EDGE_SHARE && share < 1 - EDGE_SHARE) return;
+      const length = this.usualLength();
+      this.subject.value = at(Math.round(next + direction * (0.5 - 2 * EDGE_SHARE) * length));
+    });
+  }
+
+  /** Moves the paper alone, as the wheel does. */
+  scroll(shareOfWidth: number) {
+    const middle = middleOf(this.frame.value) + shareOfWidth * this.usualLength();
+    this.subject.value = at(Math.round(middle));
+  }
+
+  private turnPage(direction: Direction) {
+    batch(() => {
+      this.scroll(direction * PAGE_SHARE);
+      this.pointAt(middleOf(this.within(this.frame.value)), NEAR_BEAT_S);
+    });
+  }
+
+  private usualLength() {
+    const { value } = this.frame;
+    return (lengthOf(value) * value.mmPerS) / this.review.display.mmPerS.value;
+  }
+
+  private afterVerdict() {
+    this.marked.value = null;
+  }
+
+  private within({ start_sample, stop_sample }: Range): Range {
+    const end = this.review.facts.sample_count;
+    return between(clamp(start_sample, 0, end), clamp(stop_sample, 0, end));
+  }
+
+  private target(): Target {
+    const { clock, rateHz } = this.review;
+    const [marked, beat] = [this.marked.value, this.beat.value];
+    if (marked) {
+      const { spanKind, ...range } = marked;
+      const what = spanKind ? SPANS[spanKind].name : "Range";
+      const from = clock.value.describe(range.start_sample);
+      const name = `${what} of ${duration(lengthOf(range) / rateHz)} from ${from}`;
+      return { name, range, spanKind, beats: spanKind ? undefined : () => range };
+    }
+    const time = clock.value.describe(this.sample.value);
+    if (!beat) return { name: `No beat at ${time}` };
+    // A beat reaches halfway to its neighbours, so that marking it as noise leaves them be.
+    const place = this.beats.value.indexOf(beat);
+    const halfway = (offset: number) =>
+      (beat.sample + (this.beats.value[place + offset]?.sample ?? beat.sample + offset * rateHz)) /
+      2;
+    const range = this.within(between(halfway(-1), halfway(1)));
+    return { name: `Beat at ${time}`, range, beats: () => ({ samples: [beat.sample] }) };
+  }
+}

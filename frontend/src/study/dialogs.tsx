@@ -1,0 +1,106 @@
+import { between, contains, lengthOf, middleOf } from "@/api/types";
+import { newId } from "@/saving/uuid";
+import { notify } from "@/shell/Notices";
+import { FormDialog } from "@/ui/Dialog";
+import { capitalised, duration } from "@/ui/format";
+import { Check, Field, type Values } from "@/ui/forms";
+import { targetOf } from "./pane";
+import type { Review } from "./review";
+
+const REPORT_STRIP_S = 7; // one line of a page at 25 mm/s
+const LONGEST_REPORT_STRIP_S = 60;
+
+/** A day and a time of day, named `day` and `time` in their form. */
+export function TimeFields({ review, sample }: { review: Review; sample: number }) {
+  const clock = review.clock.value;
+  const days = clock.dayNumber(review.facts.sample_count);
+  return (
+    <div class="row">
+      <Field label={clock.knowsTime ? "Time of day" : "Time from the start"}>
+        <input
+          name="time"
+          defaultValue={clock.timeOfDay(sample)}
+          pattern="([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?"
+          title="Hours and minutes, such as 14:05, with seconds if you like"
+          size={9}
+          required
+          onFocus={({ currentTarget }) => currentTarget.select()}
+        />
+      </Field>
+      <Field label={`Day, of ${days}`}>
+        <input
+          name="day"
+          type="number"
+          min={1}
+          max={days}
+          defaultValue={clock.dayNumber(sample)}
+          required
+        />
+      </Field>
+    </div>
+  );
+}
+
+export function GoToDialog({ review }: { review: Review }) {
+  function go({ text, number }: Values) {
+    const clock = review.clock.value;
+    const sample = clock.find(number("day") ?? 1, text("time"));
+    if (!contains(review.whole, sample)) {
+      const [from, to] = [clock.describe(0), clock.describe(review.facts.sample_count)];
+      throw new Error(`The recording runs from ${from} to ${to}.`);
+    }
+    review.cursor.goTo(sample);
+  }
+  return (
+    <FormDialog title="Go to a time" submitLabel="Go" onSubmit={go}>
+      <TimeFields review={review} sample={review.cursor.sample.peek()} />
+    </FormDialog>
+  );
+}
+
+export function KeepStripDialog({ review }: { review: Review }) {
+  const { cursor, display, facts, clock } = review;
+  const finding = targetOf(review)?.finding;
+  const range = stripAround(review, cursor.marked.value ?? finding);
+  function keep({ text, all }: Values) {
+    const strip = { ...range, caption: text("caption"), leads: all("leads") };
+    void review.edit({ kind: "set_report_strip", key: newId(), strip });
+    notify("The strip is kept for the report.");
+  }
+  return (
+    <FormDialog title="Keep as a report strip" submitLabel="Keep" onSubmit={keep}>
+      <Field label="Caption">
+        <input
+          name="caption"
+          maxLength={200}
+          defaultValue={finding && capitalised(targetOf(review)?.name ?? "")}
+        />
+      </Field>
+      <div class="row wrap">
+        {facts.leads.map((lead, n) => (
+          <Check
+            key={lead}
+            name="leads"
+            value={lead}
+            label={lead}
+            defaultChecked={display.shownLeads.value.includes(n)}
+          />
+        ))}
+      </div>
+      <p class="muted">
+        {duration(lengthOf(range) / review.rateHz)} from {clock.value.describe(range.start_sample)}.
+        Select a range first to keep a longer strip.
+      </p>
+    </FormDialog>
+  );
+}
+
+/** What is selected with a second on either side, or its onset if it is long, or else the cursor. */
+function stripAround(review: Review, chosen?: { start_sample: number; stop_sample: number }) {
+  const { samplesIn, cursor, facts } = review;
+  const fits = chosen && lengthOf(chosen) <= samplesIn(LONGEST_REPORT_STRIP_S);
+  const middle = fits ? middleOf(chosen) : (chosen?.start_sample ?? cursor.sample.value);
+  const length = Math.max(samplesIn(REPORT_STRIP_S), fits ? lengthOf(chosen) + samplesIn(2) : 0);
+  const start = Math.max(0, Math.min(middle - length / 2, facts.sample_count - length));
+  return between(start, Math.min(start + length, facts.sample_count));
+}

@@ -1,0 +1,42 @@
+import { useState } from "preact/hooks";
+import { answer, api } from "@/api/client";
+import { useQuery } from "@/api/hooks";
+import type { Episode, EpisodeKind, Schemas } from "@/api/types";
+import { DETAIL_NAMES, EPISODE_NAMES, isOfBeats } from "@/ecg/classes";
+import { count, duration, rate } from "@/ui/format";
+import { findingTarget } from "./pane";
+import { type Review, useReview } from "./review";
+
+export type Event = Schemas["Event"];
+export type EventOrder = "time" | "longest" | "fastest" | "slowest";
+
+const FIRST_EVENTS = 150;
+
+export const eventKey = ({ episode }: Event) => `${episode.kind} ${episode.start_sample}`;
+
+/** The first episodes of these kinds; `more` fetches further ones. */
+export function useEvents(kinds: EpisodeKind[], sort: EventOrder) {
+  const review = useReview();
+  const [limit, setLimit] = useState(FIRST_EVENTS);
+  const query = useQuery(() => {
+    const params = { path: review.path, query: { kind: kinds, sort, limit } };
+    return answer(api.GET("/internal/studies/{study_id}/events", { params }));
+  }, [kinds.join(), sort, limit, review.revision.value]);
+  const { events = [], total = 0 } = query.data ?? {};
+  const more = () => events.length === limit && setLimit(2 * limit);
+  return { query, events, total, more };
+}
+
+/** Such as "7 beats, 152/min" or "at least 3.1 s". */
+export function sizeOf(episode: Episode): string {
+  const length = isOfBeats(episode.kind)
+    ? count(episode.beat_count, "beat")
+    : `${episode.at_least ? "≥ " : ""}${duration(episode.duration_s)}`;
+  const speed = episode.kind !== "pause" && episode.rate_bpm && rate(episode.rate_bpm);
+  return [length, speed, DETAIL_NAMES[episode.detail]].filter(Boolean).join(", ");
+}
+
+export function episodeTarget({ clock }: Review, episode: Episode) {
+  const time = clock.value.describe(episode.start_sample);
+  return findingTarget(`${EPISODE_NAMES[episode.kind]} at ${time}: ${sizeOf(episode)}`, episode);
+}

@@ -1,0 +1,100 @@
+/** What an open study keeps up in the background. */
+
+import { effect } from "@preact/signals";
+import { useEffect, useLayoutEffect } from "preact/hooks";
+import { answer, api } from "@/api/client";
+import { useInterval, useQuery } from "@/api/hooks";
+import { saves } from "@/saving/saves";
+import { notify } from "@/shell/Notices";
+import { parameter, withParameters } from "@/shell/router";
+import { isRunning } from "./badges";
+import type { Review } from "./review";
+
+const VISIT_MS = 5000;
+const VISIT_WHILE_SCANNING_MS = 1000;
+const ADDRESS_DELAY_MS = 250;
+const OFFER_DELAY_MS = 200;
+
+/** The address holds the cursor, in seconds, so that a reload or a link comes back to it. */
+export function useAddressOfCursor(review: Review, viewName: string | undefined) {
+  const { cursor, rateHz } = review;
+  useLayoutEffect(() => {
+    const seconds = Number(parameter("at") ?? Number.NaN);
+    if (Number.isFinite(seconds)) cursor.goTo(seconds * rateHz);
+  }, []);
+  useEffect(
+    () =>
+      effect(() => {
+        const at = (cursor.sample.value / rateHz).toFixed(2);
+        const write = () => history.replaceState(null, "", withParameters({ at }));
+        const timer = setTimeout(write, ADDRESS_DELAY_MS);
+        return () => clearTimeout(timer);
+      }),
+    [viewName],
+  );
+}
+
+/** Tells the server what has been seen, and hears of other people, their edits and new scans. */
+export function useVisits(review: Review) {
+  async function visit() {
+    const seen = review.coverage.unreported();
+    const params = { path: review.path };
+    const options = { params, body: { seen }, keepalive: true };
+    const now = await answer(api.POST("/internal/studies/{study_id}/visit", options));
+    review.coverage.reported(seen.length);
+    const known = review.study.peek();
+    review.study.value = { ...known, open_by: now.open_by, latest_scan: now.latest_scan };
+    const scanEnded = isRunning(known.latest_scan) && !isRunning(now.latest_scan);
+    if (scanEnded) {
+      const problem = now.latest_scan?.problem;
+      if (problem) notify(`The new scan failed: ${problem}`, "warning");
+      else notify("The new scan is done. The edits have been kept.");
+    }
+    if (scanEnded || now.revision > known.revision) await review.refresh();
+  }
+  const tryVisit = () => void visit().catch(() => {}); // the next one makes up for it
+  const isScanning = isRunning(review.study.value.latest_scan);
+  useInterval(tryVisit, isScanning ? VISIT_WHILE_SCANNING_MS : VISIT_MS);
+  useEffect(() => {
+    addEventListener("pagehide", tryVisit);
+    return () => {
+      removeEventListener("pagehide", tryVisit);
+      tryVisit();
+    };
+  }, []);
+}
+
+export function useDiary(review: Review) {
+  const { diary } = review.study.value.notes;
+  const isEmpty = Object.keys(diary).length === 0;
+  useQuery(async () => {
+    const params = { path: review.path };
+    review.diary.value = isEmpty
+      ? []
+      : (await answer(api.GET("/api/v1/studies/{study_id}/diary", { params }))).rows;
+  }, [JSON.stringify(diary), review.calmRevision.value]);
+}
+
+/** After a relabel that no other edit follows at once, asks for the beats like those corrected. */
+export function useOffers(review: Review) {
+  useEffect(() => {
+    let [timer, lastRevision] = [0, 0];
+    async function ask(revision: number) {
+      const isLast = () => revision === lastRevision && !saves().unsaved.peek().length;
+      if (!isLast()) return;
+      const params = { path: review.path, query: { revision } };
+      const offer = await answer(api.GET("/internal/studies/{study_id}/offer", { params }));
+      if (isLast() && offer.samples.length) review.offer.value = { ...offer, revision };
+    }
+    const stop = saves().onSaved(({ studyId, change }, { revision }) => {
+      if (studyId !== review.path.study_id) return;
+      lastRevision = revision;
+      if (change.action !== "edit" || change.edit.kind !== "relabel") return;
+      timer = window.setTimeout(() => ask(revision).catch(() => {}), OFFER_DELAY_MS);
+    });
+    return () => {
+      stop();
+      clearTimeout(timer);
+    };
+  }, []);
+}

@@ -1,0 +1,69 @@
+import { useLayoutEffect } from "preact/hooks";
+import type { BeatSelection, EpisodeKind, Label, Range, SpanKind } from "@/api/types";
+import { isOfBeats } from "@/ecg/classes";
+import { type Review, useReview } from "./review";
+
+/** Something to be seen: an episode, an extreme rate or a symptom. */
+export interface Finding extends Range {
+  /** Null where there is no episode to reject or change. */
+  kind: EpisodeKind | null;
+}
+
+/** What the editing keys act on. A command is enabled when the parts that it needs are there. */
+export interface Target {
+  /** Such as "312 beats". */
+  name: string;
+  beats?(): BeatSelection;
+  range?: Range;
+  finding?: Finding;
+  spanKind?: SpanKind;
+  /** The template that the beats join if they are merged. */
+  mergeInto?: number;
+  /** For what is accepted or rejected by some edit of its own. */
+  accept?(): unknown;
+  reject?(): unknown;
+}
+
+export type Direction = -1 | 1;
+
+/** A part of the screen that takes the keys: the view, or the strip beneath it. */
+export interface Pane {
+  target: Target | null;
+  /** Left and right. A pane without it leaves those keys to the strip. */
+  across?(direction: Direction, extend: boolean): void;
+  down?(direction: Direction, extend: boolean): void;
+  page?(direction: Direction): void;
+  /** Called once the target has had its verdict. */
+  advance?(): void;
+  open?(): void;
+  back?(): void;
+  selectAll?(): void;
+  /** The next or the previous item of the queue. */
+  walk?(direction: Direction): void;
+  togglePaging?(): void;
+}
+
+/** Offers a view to the keys, for as long as the component is shown. */
+export function usePane(pane: Pane) {
+  const { viewPane } = useReview();
+  useLayoutEffect(() => {
+    viewPane.value = pane;
+    return () => {
+      if (viewPane.peek() === pane) viewPane.value = null;
+    };
+  });
+}
+
+export function activePane({ cursor, viewPane }: Review): Pane {
+  return cursor.hasKeys.value || !viewPane.value?.target ? cursor.pane.value : viewPane.value;
+}
+
+export const targetOf = (review: Review) => activePane(review).target;
+
+/** Relabelling a run or a pattern touches only its ectopic beats. */
+export function findingTarget(name: string, finding: Finding): Target {
+  const range = { start_sample: finding.start_sample, stop_sample: finding.stop_sample };
+  const labels: Label[] = ["S", "V", "F", "E"];
+  const beats = isOfBeats(finding.kind) ? () => ({ ...range, labels }) : undefined;
+  return { name, range, finding, beats };
+}

@@ -1,0 +1,43 @@
+/** Figures as words, rounded as the report rounds them. */
+
+const grouping = new Intl.NumberFormat("en-US");
+
+export const whole = (value: number) => grouping.format(Math.round(value));
+
+export const count = (number: number, noun: string, plural = `${noun}s`) =>
+  `${whole(number)} ${number === 1 ? noun : plural}`;
+
+export function duration(seconds: number): string {
+  if (seconds < 59.95) return `${seconds.toFixed(1)} s`;
+  const minutes = Math.floor(Math.round(seconds) / 60);
+  if (minutes < 60) return `${minutes} min ${Math.round(seconds) % 60} s`;
+  return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+/** Rounding never turns some into none, or most into all. */
+export function share(percent: number | null): string {
+  if (percent === null) return "–";
+  if (percent > 0 && percent < 0.05) return "<0.1%";
+  return percent >= 99.95 && percent < 100 - 1e-9 ? ">99.9%" : `${percent.toFixed(1)}%`;
+}
+
+export const rate = (bpm: number | null | undefined) => (bpm ? `${Math.round(bpm)}/min` : "–");
+
+export function fileSize(bytes: number): string {
+  if (bytes < 1e6) return `${Math.ceil(bytes / 1e3)} kB`;
+  return bytes < 1e9 ? `${(bytes / 1e6).toFixed(1)} MB` : `${(bytes / 1e9).toFixed(2)} GB`;
+}
+
+/** A moment from the server, in the browser's own zone. */
+export const moment = (iso: string) =>
+  new Date(iso).toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "short" });
+
+export function ago(iso: string): string {
+  const minutes = Math.floor((Date.now() - Date.parse(iso)) / 60_000);
+  if (minutes < 1) return "just now";
+  if (minutes < 60) return `${minutes} min ago`;
+  const hours = Math.floor(minutes / 60);
+  return hours < 48 ? `${hours} h ago` : `${Math.floor(hours / 24)} days ago`;
+}
+
+export const capitalised = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);

@@ -1,0 +1,155 @@
+import type { ComponentChildren } from "preact";
+import { useRef } from "preact/hooks";
+import { useAction } from "@/api/hooks";
+
+/** What was typed into a form, by each control's name. */
+export class Values {
+  constructor(private readonly data: FormData) {}
+  text = (name: string) => `${this.data.get(name) ?? ""}`;
+  number = (name: string) => (this.text(name) === "" ? null : Number(this.text(name)));
+  has = (name: string) => this.data.has(name);
+  all = <Choice extends string>(name: string) => this.data.getAll(name) as Choice[];
+}
+
+export interface FormProps {
+  submitLabel: string;
+  /** What it throws is shown beside the button. */
+  onSubmit(values: Values): unknown;
+  onCancel?(): void;
+  disabled?: boolean;
+  children?: ComponentChildren;
+}
+
+export function Form({ submitLabel, onSubmit, onCancel, disabled, children }: FormProps) {
+  const submit = useAction(onSubmit);
+  return (
+    <form
+      onSubmit={(event) => {
+        event.preventDefault();
+        if (!submit.busy) void submit.run(new Values(new FormData(event.currentTarget)));
+      }}
+    >
+      <fieldset class="stack" disabled={disabled}>
+        {children}
+        <ErrorNote text={submit.error} />
+        <div class="row">
+          <button type="submit" class="primary" disabled={submit.busy}>
+            {submitLabel}
+          </button>
+          {onCancel && (
+            <button type="button" onClick={onCancel}>
+              Cancel
+            </button>
+          )}
+        </div>
+      </fieldset>
+    </form>
+  );
+}
+
+export function ErrorNote({ text }: { text: string | null | undefined }) {
+  if (!text) return null;
+  return (
+    <p class="notice error" role="alert">
+      {text}
+    </p>
+  );
+}
+
+interface FieldProps {
+  label: string;
+  wide?: boolean;
+  children: ComponentChildren;
+}
+
+export function Field({ label, wide, children }: FieldProps) {
+  return (
+    // biome-ignore lint/a11y/noLabelWithoutControl: the control is among the children
+    <label class={wide ? "field wide" : "field"}>
+      <span>{label}</span>
+      {children}
+    </label>
+  );
+}
+
+interface CheckProps {
+  label: ComponentChildren;
+  name: string;
+  value?: string;
+  defaultChecked?: boolean;
+  onChange?(checked: boolean): void;
+}
+
+export function Check({ label, onChange, ...input }: CheckProps) {
+  return (
+    <label class="check">
+      <input type="checkbox" {...input} onChange={(e) => onChange?.(e.currentTarget.checked)} />
+      {label}
+    </label>
+  );
+}
+
+export type Options<Choice> = readonly (readonly [Choice, string])[];
+
+export const optionsOf = <Key extends string>(names: Record<Key, string>) =>
+  Object.entries(names) as [Key, string][];
+
+/** The options of a select inside a form. */
+export function OptionList({ options, chosen }: { options: Options<string>; chosen?: string }) {
+  return options.map(([value, name]) => (
+    <option key={value} value={value} {...{ defaultSelected: value === chosen }}>
+      {name}
+    </option>
+  ));
+}
+
+interface ChooserProps<Choice> {
+  label: string;
+  options: Options<Choice>;
+  value: Choice;
+  onChange(value: Choice): void;
+}
+
+/** A select that acts at once. After a choice by mouse it gives the keys back to the screen. */
+export function Select<Choice>({ label, options, value, onChange }: ChooserProps<Choice>) {
+  const byPointer = useRef(false);
+  return (
+    <select
+      aria-label={label}
+      title={label}
+      value={options.findIndex(([choice]) => choice === value)}
+      onPointerDown={() => {
+        byPointer.current = true;
+      }}
+      onChange={({ currentTarget }) => {
+        const chosen = options[currentTarget.selectedIndex];
+        if (chosen) onChange(chosen[0]);
+        if (byPointer.current) currentTarget.blur();
+        byPointer.current = false;
+      }}
+    >
+      {options.map(([, name], place) => (
+        <option key={name} value={place}>
+          {name}
+        </option>
+      ))}
+    </select>
+  );
+}
+
+export function Segments<Choice>({ label, options, value, onChange }: ChooserProps<Choice>) {
+  return (
+    <fieldset class="segments" aria-label={label}>
+      {options.map(([choice, name]) => (
+        <button
+          key={name}
+          type="button"
+          aria-pressed={choice === value}
+          onClick={() => onChange(choice)}
+        >
+          {name}
+        </button>
+      ))}
+    </fieldset>
+  );
+}
