@@ -1,4 +1,5 @@
 from dataclasses import replace
+from typing import get_args
 
 import pytest
 from hypothesis import given, settings
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 from overread.core.scan import Rhythm, Subject
 from overread.core.spans import Span, SpanKind
 from overread.review.critical import critical_groups
+from overread.review.edits import AttributeName
 from overread.review.statements import confirmed_rhythm, current_statements
 from overread.review.wording import duration, not_assessed, share
 from tests.review.building import Desk, make_scan, scans
@@ -117,6 +119,28 @@ def test_an_edit_reopens_only_the_statements_that_it_touches():
     assert statements(desk)["vt"].status == "reworded"
 
 
+def test_a_run_that_a_person_calls_polymorphic_is_critical():
+    desk = Desk(make_scan(QUIET + "VVVV" + QUIET))
+    desk.edit("set_attribute", beats={"labels": ["V"]}, attribute="polymorphic_vt")
+    first = current_statements(desk.state)[0]
+    assert first.urgency == "call_now"
+    assert first.text == "Polymorphic VT: 4 beats, the first at 0:01:20 elapsed."
+
+
+def test_each_symptom_says_what_the_heart_did_or_that_it_cannot_be_told():
+    noise = [Span(SpanKind.NOISE, 10_000, 40_000)]
+    desk = Desk(make_scan(QUIET * 2, [800] * 100 + [3200] + [800] * 99, noise))
+    for key, sample in (("a", 25_000), ("b", 82_000), ("c", 140_000), ("d", 999_000)):
+        desk.edit("set_diary_entry", key=key, entry={"text": "Dizzy", "sample": sample})
+    findings = [statements(desk)[f"diary:{key}"].text.split(": ")[-1] for key in "abcd"]
+    assert findings == [
+        "not assessable.",
+        "pause of 3.2 s, rate 69/min.",
+        "no arrhythmia found, rate 75/min.",
+        "not assessable, no recording.",
+    ]
+
+
 def test_a_rejected_rhythm_confirms_none():
     desk = Desk(make_scan(QUIET))
     desk.edit("decide_statements", keys=["rhythm"], verdict="rejected")
@@ -139,7 +163,7 @@ def test_every_critical_event_has_an_urgent_statement_with_evidence(scan, data):
     desk = edited_desk(scan, data)
     beat = {"samples": desk.state.findings.labels.beats.samples[:1].tolist()}
     if beat["samples"]:
-        attribute = data.draw(st.sampled_from(["pre_excited", "failure_to_capture"]))
+        attribute = data.draw(st.sampled_from(get_args(AttributeName)))
         desk.edit("set_attribute", beats=beat, attribute=attribute)
     found = statements(desk)
     for group in critical_groups(desk.state):

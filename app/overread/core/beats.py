@@ -41,6 +41,8 @@ class Attribute(IntFlag):
     FAILURE_TO_CAPTURE = 32
     FAILURE_TO_SENSE = 64
     FAILURE_TO_PACE = 128
+    POLYMORPHIC_VT = 256
+    UNCERTAIN_ORIGIN = 512  # in a wide-complex tachycardia
 
 
 class Origin(IntEnum):

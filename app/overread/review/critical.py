@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import NDArray
 
 from overread.core.beats import Attribute
 from overread.core.spans import inside
@@ -70,9 +71,8 @@ def critical_groups(state: StudyState) -> list[CriticalGroup]:
     add(now, "av_block", "Advanced AV block", serious, kind.AV_BLOCK)
     add(now, "very_fast", f"Rate over {limits.critical_fast_bpm:g}", fast, kind.TACHYCARDIA)
     add(now, "very_slow", under, slow[~at_night], kind.BRADYCARDIA)
-    failures, pre_excited = _marked_beats(state)
-    add(now, "pacemaker_failure", "Failure to capture or pace", failures, "pacemaker_failure")
-    add(now, "pre_excited_af", "Pre-excited AF", pre_excited, "pre_excited_af")
+    for rule, (title, samples) in critical_marks(state).items():
+        add(now, rule, title, episode_table(samples, samples + 1), rule)
     for key, entry in state.notes.diary.items():
         if entry.syncope:
             start, stop = symptom_range(entry.position(state.clock), state)
@@ -144,12 +144,23 @@ def _all_night(state: StudyState, start_sample: int, stop_sample: int) -> bool:
     return all(state.clock.is_night(sample, state.notes.thresholds) for sample in moments)
 
 
-def _marked_beats(state: StudyState) -> tuple[EpisodeTable, EpisodeTable]:
-    """The beats marked as a pacemaker's failure, and those marked as pre-excited inside AF."""
+def critical_marks(state: StudyState) -> dict[str, tuple[str, NDArray[np.int64]]]:
+    """What only a person can say of a beat: each rule's title, and the beats marked so."""
     beats = state.findings.labels.beats
     marked = beats[np.flatnonzero(beats.attributes != 0)]
-    failure = (Attribute.FAILURE_TO_CAPTURE | Attribute.FAILURE_TO_PACE).value
-    failed = marked.samples[marked.attributes & failure != 0]
-    early = marked.samples[marked.attributes & Attribute.PRE_EXCITED.value != 0]
-    early = early[inside(early, state.findings.terrain.af_or_flutter)]
-    return episode_table(failed, failed + 1), episode_table(early, early + 1)
+
+    def having(attribute: Attribute) -> NDArray[np.int64]:
+        return marked.samples[marked.attributes & attribute.value != 0]
+
+    early = having(Attribute.PRE_EXCITED)
+    failed = having(Attribute.FAILURE_TO_CAPTURE | Attribute.FAILURE_TO_PACE)
+    uncertain = having(Attribute.UNCERTAIN_ORIGIN)
+    return {
+        "polymorphic_vt": ("Polymorphic VT", having(Attribute.POLYMORPHIC_VT)),
+        "wide_complex": ("Wide-complex tachycardia of uncertain origin", uncertain),
+        "pacemaker_failure": ("Failure to capture or pace", failed),
+        "pre_excited_af": (
+            "Pre-excited AF",
+            early[inside(early, state.findings.terrain.af_or_flutter)],
+        ),
+    }

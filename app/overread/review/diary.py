@@ -4,11 +4,13 @@ import numpy as np
 
 from overread.core.beats import Label
 from overread.review.critical import symptom_range
-from overread.review.episodes import EPISODE_NAMES, EpisodeKind
+from overread.review.episodes import EPISODE_NAMES, EpisodeKind, EpisodeTable
+from overread.review.figures import RUN_KINDS, lengths_s
 from overread.review.notes import DiaryEntry
 from overread.review.state import StudyState
 from overread.review.terrain import covered_between
 from overread.review.values import Value
+from overread.review.wording import duration
 
 LEAST_READABLE_SHARE = 0.5
 _NOT_NAMED = frozenset({EpisodeKind.NOISE, EpisodeKind.SHORT_SVT})
@@ -31,7 +33,9 @@ def diary_rows(state: StudyState) -> list[DiaryRow]:
         sample = entry.position(state.clock)
         start, stop = symptom_range(sample, state)
         recorded = 0 <= sample < state.scan.sample_count
-        typed = f"day {entry.day_number} {entry.clock_time}"
+        typed = (
+            f"day {entry.day_number} {entry.clock_time}" if entry.clock_time else "an unknown time"
+        )
         rows.append(
             DiaryRow(
                 key=key,
@@ -51,9 +55,10 @@ def diary_rows(state: StudyState) -> list[DiaryRow]:
 def _finding(start: int, stop: int, state: StudyState) -> str:
     findings, terrain = state.findings, state.findings.terrain
     parts = [
-        EPISODE_NAMES[kind]
+        _name(kind, near, state)
         for kind, table in findings.tables.items()
-        if kind not in _NOT_NAMED and ((table["start"] < stop) & (table["stop"] > start)).any()
+        if kind not in _NOT_NAMED
+        and len(near := table[(table["start"] < stop) & (table["stop"] > start)])
     ]
     unreadable = covered_between(np.array(start), np.array(stop), terrain.unreadable)
     if unreadable > (1 - LEAST_READABLE_SHARE) * (stop - start):
@@ -67,3 +72,13 @@ def _finding(start: int, stop: int, state: StudyState) -> str:
     if np.isfinite(rr_s).any():
         parts.append(f"rate {60 / np.nanmean(rr_s):.0f}/min")
     return ", ".join(parts)
+
+
+def _name(kind: EpisodeKind, near: EpisodeTable, state: StudyState) -> str:
+    """With the size of the longest, where that decides whether it explains a symptom."""
+    name = EPISODE_NAMES[kind]
+    if kind is EpisodeKind.PAUSE:
+        lengths = lengths_s(near, state.findings)
+        at_least = "at least " if near["at_least"][lengths.argmax()] else ""
+        return f"{name} of {at_least}{duration(lengths.max())}"
+    return f"{name} of {near['beat_count'].max():,} beats" if kind in RUN_KINDS else name

@@ -21,6 +21,8 @@ AttributeName = Literal[
     "failure_to_capture",
     "failure_to_sense",
     "failure_to_pace",
+    "polymorphic_vt",
+    "uncertain_origin",
 ]
 SpanDetail = Literal[
     "",

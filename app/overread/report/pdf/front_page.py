@@ -16,6 +16,7 @@ from overread.review.wording import (
 )
 
 MOST_SYMPTOMS = 5  # on the first page; the diary table has them all
+LONGEST_DETAIL = 300  # characters; more would push the conclusions off the first page
 TITLES = {"holter": "Holter report", "resting": "Resting ECG", "strip": "ECG strip"}
 
 
@@ -40,10 +41,12 @@ def content(
     standing = [s for s in statements if s.status != "rejected"]
     symptoms = [s for s in standing if s.key.startswith(DIARY_PREFIX) and s.urgency == "routine"]
     shown = symptoms if is_short(state) else symptoms[:MOST_SYMPTOMS]
+    details = list(details_in_words(state, recording))
     more = len(symptoms) - len(shown)
     return {
         "technician": heading.technician,
-        "details": list(details_in_words(state, recording)),
+        "details": [(n, v if len(v) <= LONGEST_DETAIL else "see below") for n, v in details],
+        "long_details": [(name, value) for name, value in details if len(value) > LONGEST_DETAIL],
         "conclusions": [
             {"text": s.text, "urgency": s.urgency, "denies": _denies(s)}
             for s in standing

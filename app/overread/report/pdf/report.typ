@@ -60,6 +60,10 @@
   }
   if not landscape { remarks + signed }
   block(small(report.limits))
+  for (name, words) in report.long_details [
+    = #name
+    #words
+  ]
 }
 
 // The type shrinks a little so that a busy study still has all of this on one page.
@@ -80,15 +84,15 @@
     row.slice(0, -1) + (table.cell(colspan: rest + 1, align: left, inset: (left: 4mm), text(fill: muted, row.last())),)
   }
   let is-total(y) = it.has_total and y == it.rows.len()
-  show table.cell: cell => if is-total(cell.y) { strong(cell) } else { cell }
+  let rows = it.rows.enumerate(start: 1).map(((y, row)) => if is-total(y) { row.map(strong) } else { row })
   table(
-    columns: if it.numeric { (17mm, 17mm) + (1fr,) * (count - 2) } else { (auto, 1fr, 2fr) },
+    columns: if it.numeric { (17mm, 14mm, 1.4fr) + (1fr,) * (count - 3) } else { (27mm, 1fr, 2fr) },
     align: (x, y) => (if it.numeric and x > 0 { right } else { left }) + (if y == 0 { bottom } else { top }),
     inset: (x: 0.7mm, y: 1.1mm),
     stroke: (x, y) => if y == 0 { (bottom: 0.6pt + ink) } else if is-total(y) { (top: rule) },
     fill: (x, y) => if y > 0 and calc.even(y) { wash },
     table.header(..it.header.map(name => text(size: 6.3pt, fill: muted, name))),
-    ..it.rows.map(cells).flatten(),
+    ..rows.map(cells).flatten(),
   )
   small(it.note)
 }

@@ -6,8 +6,8 @@ import numpy as np
 
 from overread.core.beats import NO_TEMPLATE, Attribute, Label
 from overread.core.scan import Subject
-from overread.core.spans import inside
 from overread.review.burdens import beats_labelled, v_burden_by_shape
+from overread.review.critical import critical_marks
 from overread.review.drafting.draft import Draft, Evidence, is_short
 from overread.review.drafting.episodes import BY_HAND, fibrillates_throughout
 from overread.review.episodes import EpisodeKind
@@ -99,7 +99,7 @@ def _shapes(state: StudyState) -> str:
 
 
 def _attributes(state: StudyState) -> Iterator[Draft]:
-    beats, terrain = state.findings.labels.beats, state.findings.terrain
+    beats = state.findings.labels.beats
     marked = beats[np.flatnonzero(beats.attributes != 0)]
     for key, names in _ATTRIBUTES.items():
         found = {
@@ -110,12 +110,11 @@ def _attributes(state: StudyState) -> Iterator[Draft]:
             text = "; ".join(f"{name} in {count(len(s), 'beat')}" for name, s in found.items())
             first = int(next(iter(found.values()))[0])
             yield Draft(key, f"{capitalised(text)}.", (first, first + 1))
-    early = marked.samples[marked.attributes & Attribute.PRE_EXCITED.value != 0]
-    early = early[inside(early, terrain.af_or_flutter)].tolist()
-    if early:
-        text = f"{count(len(early), 'beat')}, the first at {state.clock.describe(early[0])}"
-        evidence = (early[0], early[0] + 1)
-        yield Draft("pre_excited_af", f"Pre-excited atrial fibrillation: {text}.", evidence)
+    for key, (title, samples) in critical_marks(state).items():
+        if len(samples) and key not in _ATTRIBUTES:
+            first = int(samples[0])
+            text = f"{count(len(samples), 'beat')}, the first at {state.clock.describe(first)}"
+            yield Draft(key, f"{title}: {text}.", (first, first + 1))
 
 
 def _example_of(label: Label, state: StudyState) -> Evidence:
