@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.beats import Beats, Label, Origin
+from overread.core.beats import Beats, Origin
 from overread.review.replay import match_window, nearest
 from overread.review.state import StudyState
 
@@ -15,10 +15,9 @@ Features = NDArray[np.float32]
 
 USUAL_RR_BEATS = 8  # either side, for the local rhythm
 UNSTATED_CONFIDENCE = 0.97  # for a method that gives none
-SHAPE_WEIGHT = 1.0
+SHAPE_WEIGHT = 4.5
 TIMING_WEIGHT = 8.0
 CONFIDENCE_WEIGHT = 0.4
-SCALE_BEATS = 2000  # how many beats set the scale of shapes
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -31,7 +30,6 @@ class BeatTable:
     scan_labels: NDArray[np.uint8]  # as they are counted: no S in AF
     doubt: NDArray[np.float32]  # the scan's own chance of being wrong
     reviewed: NDArray[np.bool_]
-    shape_scale: float
 
     @classmethod
     def of(cls, state: StudyState) -> Self:
@@ -51,7 +49,6 @@ class BeatTable:
             scan_labels=scan_labels,
             doubt=1 - np.nan_to_num(confidence, nan=UNSTATED_CONFIDENCE),
             reviewed=reviewed,
-            shape_scale=_shape_scale(scan.shapes, scan.beats.labels),
         )
 
     def features(self, rows: Rows) -> Features:
@@ -70,9 +67,7 @@ class BeatTable:
         doubt = np.clip(self.doubt[rows], 1e-3, 1 - 1e-3)
         parts = [TIMING_WEIGHT * timing.T, CONFIDENCE_WEIGHT * np.log(doubt / (1 - doubt))[:, None]]
         if shapes is not None and len(shapes):
-            parts.append(
-                shapes[self.scan_rows[rows]].astype(np.float32) * (SHAPE_WEIGHT / self.shape_scale)
-            )
+            parts.append(shapes[self.scan_rows[rows]].astype(np.float32) * SHAPE_WEIGHT)
         return np.hstack(parts).astype(np.float32)
 
 
@@ -84,13 +79,3 @@ def squared_distances(these: Features, those: Features) -> NDArray[np.float32]:
 def spread_out(rows: Rows, most: int) -> Rows:
     """At most so many of the rows, evenly through the recording."""
     return rows if len(rows) <= most else rows[np.linspace(0, len(rows) - 1, most).astype(np.intp)]
-
-
-def _shape_scale(shapes: NDArray[np.float16] | None, labels: NDArray[np.uint8]) -> float:
-    """How far this patient's ordinary beats lie from their middle."""
-    rows = spread_out(np.flatnonzero(labels == Label.NORMAL.value), SCALE_BEATS)
-    if shapes is None or not len(rows):
-        return 1.0
-    ordinary = shapes[rows].astype(np.float32)
-    distances = np.linalg.norm(ordinary - np.median(ordinary, axis=0), axis=1)
-    return float(np.quantile(distances, 0.8)) or 1.0

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Label, has_label
-from overread.review.checklist import checklist
+from overread.review.checklist import Check, checklist
 from overread.review.episodes import EPISODE_NAMES, EpisodeKind
 from overread.review.likeness import BeatTable, squared_distances
 from overread.review.state import StudyState, range_key
@@ -18,11 +18,12 @@ from overread.review.values import Value
 GALLERY_BEATS = 50
 MOST_ITEMS = 20
 GALLERIES_PER_LABEL = 6
-SEEDS = 150
-GALLERY_REACH = 2.5
+SEEDS = 100
+GALLERY_REACH = 2.0
 LIKE_DOUBT = 0.6  # a gallery's beats are at least this share as doubtful as its first
-RUN_EFFECT = 3.0  # of a beat whose label makes or breaks a run, against a lone one
-LITTLE_LEFT = 0.5  # expected corrections from the best item, for each half hour
+RUN_EFFECT = 1.5  # of a beat whose label makes or breaks a run, against a lone one
+LITTLE_LEFT = 1.0  # an item worth fewer corrections than this can wait
+LITTLE_LEFT_SHARE = 1e-4  # or, in a long recording, than this share of its beats
 
 # What it is worth, in corrected beats, to be right about the episodes that a report quotes.
 _EPISODE_EFFECTS = {
@@ -62,25 +63,35 @@ class Queue(Value):
 
 
 def build_queue(state: StudyState) -> Queue:
-    checks = checklist(state)
-    items = [
+    """Extremes and symptoms come once little doubt is left, because edits change them."""
+    checks, table = checklist(state), BeatTable.of(state)
+    listed = {(check.start_sample, check.stop_sample) for check in checks}
+    doubts = [e for e in _episodes(table) if (e.start_sample, e.stop_sample) not in listed]
+    for suspects in find_suspects(table):
+        doubts += _galleries(table, suspects)
+    doubts = sorted(doubts, key=lambda item: -(item.worth or 0))[:MOST_ITEMS]
+    least_worth = max(LITTLE_LEFT, LITTLE_LEFT_SHARE * len(table.beats))
+    worthwhile = sum((item.worth or 0) >= least_worth for item in doubts)
+    pressing = [
+        *_unseen(checks, "critical", "doubt"),
+        *doubts[:worthwhile],
+        *_unseen(checks, "extreme", "symptom"),
+    ]
+    return Queue(
+        revision=state.revision, items=pressing + doubts[worthwhile:], little_left=not pressing
+    )
+
+
+def _unseen(checks: list[Check], *groups: str) -> list[QueueItem]:
+    return [
         QueueItem(
             key=f"check:{range_key(check.start_sample, check.stop_sample)}",
             kind="check",
             **check.model_dump(exclude={"group", "accepted"}),
         )
         for check in checks
-        if not check.accepted
+        if check.group in groups and not check.accepted
     ]
-    table, listed = BeatTable.of(state), {(c.start_sample, c.stop_sample) for c in checks}
-    doubts = [e for e in _episodes(table) if (e.start_sample, e.stop_sample) not in listed]
-    for suspects in find_suspects(table):
-        doubts += _galleries(table, suspects)
-    doubts.sort(key=lambda item: -(item.worth or 0))
-    little_left = not items and (not doubts or (doubts[0].worth or 0) < LITTLE_LEFT)
-    return Queue(
-        revision=state.revision, items=items + doubts[:MOST_ITEMS], little_left=little_left
-    )
 
 
 def _episodes(table: BeatTable) -> Iterator[QueueItem]:
@@ -135,11 +146,11 @@ def _galleries(table: BeatTable, suspects: Suspects) -> Iterator[QueueItem]:
         count = min(GALLERY_BEATS, len(pool))
         near = np.argpartition(distances, count - 1, axis=1)[:, :count]
         belongs = np.take_along_axis(distances, near, axis=1) <= GALLERY_REACH**2
-        worths = ((chance * effect)[pool][near] * belongs).sum(axis=1)
+        worths = (chance[pool][near] * belongs).sum(axis=1)
         best = int(worths.argmax())
         members = pool[near[best][belongs[best]]]
         members = members[np.argsort(-chance[members], kind="stable")]
-        yield _gallery(table, suspects, members, float(worths[best]))
+        yield _gallery(table, suspects, members, float((chance * effect)[members].sum()))
         chance[members] = 0
 
 

@@ -11,7 +11,7 @@ MOST_CANDIDATES = 6000
 MOST_EXAMPLES = 1500
 NEIGHBOURS = 12
 REACH = 2.0  # the distance at which an example's say has fallen to about a third
-SCAN_WEIGHT = 0.5  # the scan's own word, counted in identical examples
+SCAN_WEIGHT = 0.2  # the scan's own word, counted in identical examples
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
