@@ -11,7 +11,7 @@ WIDE, PEAKED = slice(10, 200, 10), slice(15, 200, 10)
 
 
 def desk_with_two_odd_shapes(rr_ms=800):
-    """Two hundred beats called N: a doubted wide shape, a less doubted peaked one, and the usual."""
+    """Beats all called N: a doubted wide shape, a less doubted peaked one, and the usual."""
     scan = make_scan("N" * 200, rr_ms)
     shapes, confidence = np.zeros((200, 4), np.float16), np.full(200, 0.9999)
     shapes[WIDE, 0], confidence[WIDE] = 2, 0.6
@@ -41,7 +41,7 @@ def test_answering_the_queue_leaves_little():
             desk.edit("accept", beats={"samples": item.samples})
         else:
             desk.edit("accept_range", start_sample=item.start_sample, stop_sample=item.stop_sample)
-    assert asked == [samples[WIDE].tolist(), samples[PEAKED].tolist(), []]
+    assert asked == [samples[WIDE].tolist(), samples[PEAKED].tolist(), [], []]  # the extremes
 
 
 def test_a_correction_lifts_the_beats_like_it_to_the_top():

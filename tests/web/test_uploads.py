@@ -1,6 +1,7 @@
 import functools
 import os
 import shutil
+import sys
 import threading
 from datetime import date, time
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -166,3 +167,21 @@ def test_existing_annotations_become_the_labels_on_request(
     study = StudyClient(tech, listed["id"])
     assert study.get("/beats")["labels"] == ["N", "V"]
     assert "s_beats" in study.get("/summary")["not_assessed"]
+
+
+def test_a_file_that_keeps_killing_its_worker_ends_as_failed(
+    lab, client_for, sample_record, monkeypatch
+):
+    tech = client_for("tech")
+    study = StudyClient(
+        tech, upload(tech, *sample_record[0].parent.iterdir()).json()["studies"][0]["id"]
+    )
+    monkeypatch.setattr(scan_job.analysis, "scan", lambda *_, **__: sys.exit())
+    for _ in range(scan_job.MOST_ATTEMPTS):
+        with pytest.raises(SystemExit):
+            run_scan(lab, study.id)
+    run_scan(lab, study.id)
+    assert (study.get()["state"], "stopped" in study.get()["latest_scan"]["problem"]) == (
+        "failed",
+        True,
+    )

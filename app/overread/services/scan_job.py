@@ -21,17 +21,21 @@ from overread.store.tables import ScanRow, ScanStatus, Stage, StudyRow
 
 CONVERSION_SHARE = 0.2  # of the progress bar
 PROGRESS_INTERVAL_S = 0.5
+MOST_ATTEMPTS = 5  # so that a file which kills its worker cannot do so for ever
 
 logger = logging.getLogger(__name__)
 
 
 def make_scan_file(lab: Lab, study_id: int, number: int) -> str | None:
     """Store the signal if need be, and scan it. Gives the reason if that cannot be done."""
-    with lab.database.reading() as db:
+    with lab.database.writing() as db:
         row, request = require_study(db, study_id), db.get_one(ScanRow, (study_id, number))
+        request.attempts += 1
     files, progress = lab.folder.study(row.folder), _progress_writer(lab, study_id, number)
     if files.scan(number).exists():
         return None
+    if request.attempts > MOST_ATTEMPTS:
+        return f"The worker stopped {MOST_ATTEMPTS} times during this scan; it may lack memory."
     try:
         progress(0)
         save_scan(_scan(row, request, files, progress), files.scan(number))

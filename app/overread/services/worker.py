@@ -15,7 +15,7 @@ from overread.services.job_queue import (
 )
 from overread.services.lab import Lab
 
-RECOVERY_ATTEMPTS = 10
+RECOVERY_ATTEMPTS = 10 * scan_job.MOST_ATTEMPTS  # the job gives up first, and can say why
 POLLING_INTERVAL_S = 0.25
 
 

@@ -160,6 +160,7 @@ class ScanRow(Table):
     leads: Mapped[list[str]]  # empty for all
     status: Mapped[str] = mapped_column(default=ScanStatus.QUEUED)
     progress: Mapped[float] = mapped_column(default=0)
+    attempts: Mapped[int] = mapped_column(default=0)
     problem: Mapped[str | None]
     version: Mapped[str | None]
     requested_by: Mapped[str]
