@@ -34,11 +34,11 @@ def test_a_normal_holter_says_what_was_not_found():
 
 def test_what_the_method_does_not_look_for_is_never_denied():
     scan = replace(make_scan(QUIET * 2), assessed=frozenset({Subject.RATES, Subject.V_BEATS}))
-    assert set(texts(scan)) == {"rhythm", "rate", "v_beats", "vt"}
+    assert set(texts(scan)) == {"rhythm", "rate", "highest_rate", "v_beats", "vt"}
     desk = Desk(scan)
     assert {"atrial fibrillation", "pauses", "ST segments"} <= set(not_assessed(desk.state))
     desk.edit("add_span", span_kind="af", start_sample=10_000, stop_sample=50_000)
-    assert "the scan did not look for more" in statements(desk)["af"].text
+    assert "there may be more" in statements(desk)["af"].text
 
 
 def test_runs_give_their_longest_and_fastest():
@@ -113,7 +113,11 @@ def test_an_edit_reopens_only_the_statements_that_it_touches():
     desk.edit("write_statement", key="vt", text="One salvo.")
     desk.edit("relabel", beats={"samples": [80_400]}, label="F")
     after = statements(desk)
-    assert {key for key, s in after.items() if s.status == "open"} == {"vt", "v_beats", "rate"}
+    assert {key for key, s in after.items() if s.status == "open"} == {
+        "vt",
+        "v_beats",
+        "highest_rate",
+    }
     assert after["vt"].reopened_from == "One salvo."
     desk.undo()
     assert statements(desk)["vt"].status == "reworded"

@@ -1,13 +1,8 @@
 """Everything that the physician's screen shows, from one revision."""
 
-from datetime import datetime
-
 from overread.core.scan import Rhythm
 from overread.report.summary import FigureGroup, Row, cautions, details_in_words, figures_in_words
 from overread.review.checklist import needs_limits_confirmed
-from overread.review.critical import awaiting_call, critical_groups
-from overread.review.hours import day_starts
-from overread.review.notes import Call
 from overread.review.statements import Statement, confirmed_rhythm, current_statements
 from overread.review.values import Value
 from overread.review.wording import RHYTHM_NAMES, not_assessed
@@ -15,12 +10,6 @@ from overread.services.lab import Lab
 from overread.services.signing import open_report
 from overread.services.studies import open_study
 from overread.store.tables import Stage
-
-
-class RecordedCall(Value):
-    by: str
-    at: datetime
-    call: Call
 
 
 class Confirmation(Value):
@@ -33,10 +22,6 @@ class Confirmation(Value):
     not_assessed: list[str]
     cautions: list[str]
     needs_limits_confirmed: bool
-    awaiting_call: list[str]
-    """The keys of the statements."""
-    calls: list[RecordedCall]
-    day_count: int
 
 
 def confirmation(lab: Lab, study_id: int) -> Confirmation:
@@ -46,7 +31,6 @@ def confirmation(lab: Lab, study_id: int) -> Confirmation:
         statements = open_report(lab, study_id)[1].statements
     else:
         statements = current_statements(state)
-    unreported = awaiting_call(critical_groups(state), state)
     return Confirmation(
         revision=state.revision,
         statements=statements,
@@ -57,11 +41,4 @@ def confirmation(lab: Lab, study_id: int) -> Confirmation:
         not_assessed=not_assessed(state),
         cautions=cautions(state, statements, study.warnings),
         needs_limits_confirmed=needs_limits_confirmed(state),
-        awaiting_call=list(dict.fromkeys(group.statement_key for group in unreported)),
-        calls=[
-            RecordedCall(by=entry.author, at=call.called_at or entry.at, call=call)
-            for revision, call in state.notes.calls.items()
-            for entry in [state.log[int(revision) - 1]]
-        ],
-        day_count=len(day_starts(state)),
     )

@@ -7,6 +7,7 @@ import type { MenuItem } from "@/ui/Menu";
 import { beatCommands, labelCommands } from "./beats";
 import { type Command, isEnabled, keyName, shownKey } from "./command";
 import { movingCommands } from "./moving";
+import { reportCommands } from "./report";
 import { rhythmCommands } from "./rhythms";
 import { stripCommands } from "./strip";
 import { studyCommands } from "./study";
@@ -18,7 +19,7 @@ export const menus = () => ({
   Rhythm: rhythmCommands,
   Strip: stripCommands,
   Go: movingCommands,
-  Study: studyCommands,
+  Study: { ...studyCommands, ...reportCommands },
 });
 
 type Menus = ReturnType<typeof menus>;

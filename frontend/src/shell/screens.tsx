@@ -1,5 +1,9 @@
 import type { ComponentChild } from "preact";
 import type { Role } from "@/api/types";
+import { AuditLog } from "@/screens/admin/AuditLog";
+import { LabSettings } from "@/screens/admin/LabSettings";
+import { Users } from "@/screens/admin/Users";
+import { EditRates } from "@/screens/edit-rates/EditRates";
 import { Worklist } from "@/screens/worklist/Worklist";
 import { StudyScreen } from "@/study/StudyScreen";
 
@@ -24,5 +28,29 @@ export const screens: Screen[] = [
     address: /^\/studies\/(\d{1,9})(?:\/([a-z-]+))?$/,
     roles: ["technician", "physician"],
     draw: (id, view) => <StudyScreen key={id} id={Number(id)} viewName={view} />,
+  },
+  {
+    address: /^\/edit-rates$/,
+    roles: ["admin"],
+    link: { label: "Edit rates", href: "/edit-rates" },
+    draw: () => <EditRates />,
+  },
+  {
+    address: /^\/users$/,
+    roles: ["admin"],
+    link: { label: "Users", href: "/users" },
+    draw: () => <Users />,
+  },
+  {
+    address: /^\/lab$/,
+    roles: ["admin"],
+    link: { label: "Lab", href: "/lab" },
+    draw: () => <LabSettings />,
+  },
+  {
+    address: /^\/audit$/,
+    roles: ["admin"],
+    link: { label: "Audit log", href: "/audit" },
+    draw: () => <AuditLog />,
   },
 ];

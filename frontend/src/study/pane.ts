@@ -41,7 +41,13 @@ export interface Pane {
   /** The next or the previous item of the queue. */
   walk?(direction: Direction): void;
   togglePaging?(): void;
+  confirming?: Confirming;
 }
+
+/** What a physician can do with the report's statements, besides accepting or rejecting one. */
+export type Confirming = Partial<
+  Record<"reword" | "add" | "acceptRoutine" | "sign", () => unknown>
+>;
 
 /** Offers a view to the keys, for as long as the component is shown. */
 export function usePane(pane: Pane) {

@@ -1,5 +1,6 @@
 import type { ComponentType } from "preact";
 import type { Study } from "@/api/types";
+import { Confirm } from "@/screens/confirm/Confirm";
 import { Viewer } from "@/screens/viewer/Viewer";
 
 export interface View {
@@ -20,6 +21,15 @@ export interface View {
 /** In the order of their tabs. */
 export const views: View[] = [
   { name: "strip", label: "Strip", key: "1", component: Viewer, strip: "tall" },
+  {
+    name: "confirm",
+    label: "Confirm",
+    key: "0",
+    component: Confirm,
+    strip: "none",
+    withoutTotals: true,
+    opens: ({ state }) => state === "to_confirm" || state === "signed",
+  },
 ];
 
 export const offeredViews = (study: Study) => views.filter((view) => view.offered?.(study) ?? true);

@@ -9,7 +9,7 @@ from overread.core.scan import Subject
 from overread.review.burdens import beats_labelled, v_burden_by_shape
 from overread.review.critical import critical_marks
 from overread.review.drafting.draft import Draft, Evidence, is_short
-from overread.review.drafting.episodes import BY_HAND, fibrillates_throughout
+from overread.review.drafting.episodes import NOT_SOUGHT, fibrillates_throughout
 from overread.review.episodes import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.wording import capitalised, count, listed, share
@@ -81,7 +81,7 @@ def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Dr
     text += f", with {listed(patterns)}." if patterns else "."
     if is_v:
         text += _shapes(state)
-    yield Draft(subject.value, text + BY_HAND * (subject not in state.scan.assessed), evidence)
+    yield Draft(subject.value, text + NOT_SOUGHT * (subject not in state.scan.assessed), evidence)
 
 
 def _shapes(state: StudyState) -> str:

@@ -29,7 +29,7 @@ from overread.review.wording import (
     share,
 )
 
-BY_HAND = " Marked by a person: the scan did not look for more."
+NOT_SOUGHT = " The scan did not assess these, so there may be more."
 
 _Wording = Callable[[Episode, StudyState], Draft]
 
@@ -40,7 +40,7 @@ def episode_drafts(state: StudyState) -> Iterator[Draft]:
         longest = state.figures.episodes[kind].longest or _critical_rate(kind, state)
         if longest and not (is_short(state) and kind in _SAID_BY_THE_RATE):
             draft = word(longest, state)
-            yield replace(draft, text=draft.text + BY_HAND * (subject not in assessed))
+            yield replace(draft, text=draft.text + NOT_SOUGHT * (subject not in assessed))
         elif longest and _critical_rate(kind, state):
             yield word(longest, state)
         elif subject in assessed and not is_short(state) and (text := _absence(kind, state)):
@@ -137,7 +137,7 @@ def _atrial(longest: Episode, state: StudyState) -> Draft:
     kind, figures, limit_bpm = longest.kind, state.figures, state.notes.thresholds.urgent_af_bpm
     name = EPISODE_NAMES[kind]
     if not state.notes.details.patient.known_af:
-        name += ", not recorded as known before"
+        name += " (no earlier AF on record)"
     rate_bpm = ventricular_rate_bpm(state, kind)
     burden = figures.af_burden_percent if kind is EpisodeKind.AF else figures.flutter_burden_percent
     parts = [] if is_short(state) else [f"burden {share(burden or 0)}"]

@@ -75,15 +75,17 @@ def rate_drafts(state: StudyState) -> Iterator[Draft]:
     rates, clock = state.figures.heart_rate, state.clock
     if rates.mean_bpm is None or is_short(state):
         return
-    text = f"Mean rate {rates.mean_bpm}/min"
-    for word, extreme in (("lowest", rates.lowest), ("highest", rates.highest)):
-        if extreme:
-            text += f"; {word} {extreme.bpm}/min at {clock.describe(extreme.start_sample)}"
-    sinus = rates.highest_sinus
-    if state.figures.rhythm is Rhythm.SINUS and sinus and sinus != rates.highest:
-        text += f". Highest sinus rate {sinus.bpm}/min"
-    evidence = (rates.highest.start_sample, rates.highest.stop_sample) if rates.highest else None
-    yield Draft("rate", text + ".", evidence)
+    text, lowest, highest = f"Mean rate {rates.mean_bpm}/min", rates.lowest, rates.highest
+    if not (lowest and highest):
+        yield Draft("rate", f"{text}.")
+        return
+    text += f"; lowest {lowest.bpm}/min at {clock.describe(lowest.start_sample)}."
+    yield Draft("rate", text, (lowest.start_sample, lowest.stop_sample))
+    text, sinus = f"Highest rate {highest.bpm}/min", rates.highest_sinus
+    text += f" at {clock.describe(highest.start_sample)}"
+    if state.figures.rhythm is Rhythm.SINUS and sinus:
+        text += ", in sinus rhythm" if sinus == highest else f"; highest sinus rate {sinus.bpm}/min"
+    yield Draft("highest_rate", f"{text}.", (highest.start_sample, highest.stop_sample))
 
 
 def _main_episode(state: StudyState) -> Episode | None:

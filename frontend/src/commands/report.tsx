@@ -1,0 +1,19 @@
+import { ExportDialog } from "@/screens/confirm/ExportDialog";
+import type { Confirming } from "@/study/pane";
+import type { Review } from "@/study/review";
+import { openDialog } from "@/ui/Dialog";
+import type { Command } from "./command";
+
+/** These work on the Confirm screen, for a physician who may settle its statements. */
+function confirming(label: string, key: string, step: keyof Confirming): Command {
+  const offered = ({ viewPane }: Review) => viewPane.value?.confirming?.[step];
+  return { label, keys: [key], enabled: offered, run: (review) => offered(review)?.() };
+}
+
+export const reportCommands = {
+  reword: { ...confirming("Reword the statement…", "W", "reword"), startsGroup: true },
+  addStatement: confirming("Add a statement…", "Shift+W", "add"),
+  acceptRoutine: confirming("Accept the routine statements", "Shift+Enter", "acceptRoutine"),
+  sign: confirming("Sign…", "Ctrl+Enter", "sign"),
+  exportStudy: { label: "Export…", run: (review) => openDialog(<ExportDialog review={review} />) },
+} satisfies Record<string, Command>;

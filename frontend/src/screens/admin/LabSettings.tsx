@@ -1,0 +1,102 @@
+import { useState } from "preact/hooks";
+import { answer, api } from "@/api/client";
+import { useAction, useQuery } from "@/api/hooks";
+import { AppBar } from "@/shell/AppBar";
+import { notify } from "@/shell/Notices";
+import { useTitle } from "@/shell/router";
+import { readThresholds, ThresholdFields } from "@/study/ThresholdFields";
+import { ErrorNote, Field, Form, OptionList, optionsOf, type Values } from "@/ui/forms";
+import { Panel } from "@/ui/Panel";
+import { Loaded } from "@/ui/states";
+import "./admin.css";
+
+const PAPERS = { a4: "A4", letter: "Letter" };
+const LOGO = "/api/v1/settings/logo";
+
+async function save(values: Values) {
+  const paper = values.text("paper") as keyof typeof PAPERS;
+  const body = { name: values.text("name"), paper, thresholds: readThresholds(values) };
+  await answer(api.PUT("/api/v1/settings", { body }));
+  notify("Saved the lab's settings");
+}
+
+export function LabSettings() {
+  useTitle("Lab");
+  const settings = useQuery(() => answer(api.GET("/api/v1/settings")), []);
+  return (
+    <>
+      <AppBar />
+      <main class="page admin narrow">
+        <h1>Lab</h1>
+        <Loaded query={settings}>
+          {({ name, paper, thresholds }) => (
+            <Form submitLabel="Save" onSubmit={save}>
+              <Panel title="Reports" note="Signed reports stay as they were signed">
+                <div class="padded stack">
+                  <div class="fields">
+                    <Field label="Lab's name" wide>
+                      <input name="name" maxLength={200} defaultValue={name} />
+                    </Field>
+                    <Field label="Paper">
+                      <select name="paper">
+                        <OptionList options={optionsOf(PAPERS)} chosen={paper} />
+                      </select>
+                    </Field>
+                  </div>
+                  <Logo />
+                </div>
+              </Panel>
+              <Panel
+                title="Thresholds"
+                note="For studies uploaded from now on; each can change its own"
+              >
+                <div class="padded stack">
+                  <ThresholdFields thresholds={thresholds} />
+                </div>
+              </Panel>
+            </Form>
+          )}
+        </Loaded>
+      </main>
+    </>
+  );
+}
+
+function Logo() {
+  const [[version, exists], setLogo] = useState<[number, boolean]>([0, false]);
+  const change = useAction(async (file: File | undefined) => {
+    const body = file as never; // sent as it is, not as JSON
+    await answer(file ? api.PUT(LOGO, { body, bodySerializer: () => file }) : api.DELETE(LOGO));
+    setLogo([version + 1, false]);
+    notify(file ? "Saved the logo" : "Removed the logo");
+  });
+  return (
+    <>
+      <div class="filters">
+        <Field label="Logo (PNG or JPEG), saved at once">
+          <input
+            type="file"
+            accept="image/png,image/jpeg"
+            onChange={({ currentTarget: input }) => {
+              if (input.files?.[0]) void change.run(input.files[0]);
+              input.value = "";
+            }}
+          />
+        </Field>
+        <img
+          class="logo"
+          src={`${LOGO}?${version}`}
+          alt="The lab's logo"
+          hidden={!exists}
+          onLoad={() => setLogo([version, true])}
+        />
+        {exists && (
+          <button type="button" onClick={() => change.run(undefined)}>
+            Remove the logo
+          </button>
+        )}
+      </div>
+      <ErrorNote text={change.error} />
+    </>
+  );
+}

@@ -1,0 +1,61 @@
+/** The administrator's filters live in the address, so that a view can be kept or passed on. */
+import { parameter, setParameters } from "@/shell/router";
+import { Field, type Options } from "@/ui/forms";
+
+/** Those of these parameters that the address has. */
+export function chosen(names: readonly string[]): Record<string, string> {
+  return Object.fromEntries(names.map((name) => [name, parameter(name)]).filter(([, v]) => v));
+}
+
+export const addressOf = (route: string, query: Record<string, string>) =>
+  `/api/v1/${route}?${new URLSearchParams(query)}`;
+
+interface FilterProps {
+  label: string;
+  name: string;
+  /** Parameters that cannot be given together with this one. */
+  clears?: string;
+}
+
+function choose({ name, clears }: FilterProps, value: string) {
+  setParameters({ [name]: value, ...(clears ? { [clears]: null } : {}) });
+}
+
+export function DayFilter(props: FilterProps) {
+  return (
+    <Field label={props.label}>
+      <input
+        type="date"
+        min="1900-01-01"
+        max="8999-12-31"
+        key={parameter(props.clears ?? "")}
+        defaultValue={parameter(props.name) ?? ""}
+        // A year that is still being typed is not valid yet.
+        onChange={({ currentTarget: day }) => day.validity.valid && choose(props, day.value)}
+      />
+    </Field>
+  );
+}
+
+export function ChoiceFilter(props: FilterProps & { options: Options<string> }) {
+  return (
+    <Field label={props.label}>
+      <select
+        aria-label={props.label}
+        value={parameter(props.name) ?? ""}
+        onChange={(event) => choose(props, event.currentTarget.value)}
+      >
+        {props.options.map(([value, name]) => (
+          <option key={value} value={value}>
+            {name}
+          </option>
+        ))}
+      </select>
+    </Field>
+  );
+}
+
+export const anyOf = (values: string[], blank = "Any"): Options<string> => [
+  ["", blank],
+  ...values.map((value) => [value, value] as const),
+];
