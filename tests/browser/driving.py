@@ -1,0 +1,68 @@
+"""What a person does and sees on the pages."""
+
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from tests.postgres import require
+
+AXE = Path(__file__).parents[2] / "frontend/node_modules/axe-core/axe.min.js"
+
+
+def assert_accessible(page):
+    """No serious axe-core finding, in light or in dark."""
+    require(AXE.exists(), "axe-core (npm ci, in frontend/)")
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE.read_text())
+    for scheme in ("dark", "light"):
+        page.emulate_media(color_scheme=scheme)
+        expect(page.locator("html")).to_have_attribute("data-theme", scheme)
+        found = page.evaluate("axe.run({resultTypes: ['violations']}).then((r) => r.violations)")
+        serious = [
+            f"{scheme}: {one['id']}: {[node['html'][:160] for node in one['nodes'][:3]]}"
+            for one in found
+            if one["impact"] in ("serious", "critical")
+        ]
+        assert serious == []
+
+
+def open_view(visit, study, view, user="tech", **options):
+    page = visit(user, f"/studies/{study.id}/{view}", **options)
+    wait_for_strip(page)
+    return page
+
+
+def wait_for_strip(page):
+    expect(page.locator(".dock .strip:not(.waiting) .scatterlayer .trace").first).to_be_attached()
+
+
+def press(page, *keys):
+    for key in keys:
+        page.keyboard.press(key)
+
+
+def total(page, name):
+    """The count beside a beat's symbol or an episode's kind, in the totals."""
+    return page.locator(f'[data-total="{name}"]')
+
+
+def target(page):
+    """The words that say what the keys act on."""
+    return page.locator(".action-bar .target b")
+
+
+def beat_label(page, sample):
+    return page.locator(f'.dock .beat[data-sample="{sample}"] .chip')
+
+
+def place_in(locator, across, down=0.5):
+    """A point on the screen, given as shares of an element's width and height."""
+    box = locator.bounding_box()
+    return box["x"] + across * box["width"], box["y"] + down * box["height"]
+
+
+def drag(page, start, end):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.mouse.up()
