@@ -81,6 +81,7 @@ WHO_MAY = {
     f"GET {SCREEN}/timing": READERS,
     f"POST {SCREEN}/pick": READERS,
     f"GET {SCREEN}/events": READERS,
+    f"GET {SCREEN}/extremes": READERS,
     f"GET {SCREEN}/draft-summary": READERS,
     f"GET {SCREEN}/samples": READERS,
     f"GET {SCREEN}/pacing": READERS,

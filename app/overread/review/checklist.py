@@ -72,18 +72,26 @@ def checklist(state: StudyState) -> list[Check]:
         add("doubt", title, EpisodeKind.NOISE, _longest(doubts))
     add("doubt", "Longer than the pacemaker allows", EpisodeKind.PAUSE, _unpaced_intervals(state))
 
-    rates, pause = state.figures.heart_rate, state.figures.episodes[EpisodeKind.PAUSE].longest
-    for title, kind, extreme in (
-        ("Longest pause", EpisodeKind.PAUSE, pause),
-        ("Lowest rate", EpisodeKind.BRADYCARDIA, rates.lowest),
-        ("Highest rate", EpisodeKind.TACHYCARDIA, rates.highest),
-    ):
-        if extreme:
-            add("extreme", title, kind, [(extreme.start_sample, extreme.stop_sample)])
+    for title, kind, bounds in extremes(state):
+        add("extreme", title, kind, [bounds])
     for row in symptoms:
         if 0 <= row.sample < state.scan.sample_count:
             add("symptom", row.entry.text, None, [(row.start_sample, row.stop_sample)])
     return list(checks.values())
+
+
+def extremes(state: StudyState) -> list[tuple[str, EpisodeKind, tuple[int, int]]]:
+    """Each one's title, the kind to name when rejecting it, and its range."""
+    rates, pause = state.figures.heart_rate, state.figures.episodes[EpisodeKind.PAUSE].longest
+    return [
+        (title, kind, (extreme.start_sample, extreme.stop_sample))
+        for title, kind, extreme in (
+            ("Longest pause", EpisodeKind.PAUSE, pause),
+            ("Lowest rate", EpisodeKind.BRADYCARDIA, rates.lowest),
+            ("Highest rate", EpisodeKind.TACHYCARDIA, rates.highest),
+        )
+        if extreme
+    ]
 
 
 def needs_limits_confirmed(state: StudyState) -> bool:

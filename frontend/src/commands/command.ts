@@ -38,8 +38,9 @@ export function verdict(
     run(review) {
       const [pane, makeEdit] = [activePane(review), plan(review)];
       if (!makeEdit) return;
-      void review.edit(makeEdit());
-      pane.advance?.();
+      const edit = makeEdit();
+      void review.edit(edit);
+      pane.advance?.(edit);
     },
   };
 }

@@ -36,7 +36,7 @@ async function clearSpans(review: Review, range: Range) {
   }
 }
 
-export const rhythmCommands = {
+export const kindCommands = {
   markNoise: markAs("Mark as noise", ["X"], "noise"),
   markAf: markAs("Mark as AF", ["Shift+A"], "af"),
   markFlutter: markAs("Mark as flutter", ["Shift+F"], "flutter"),
@@ -49,6 +49,10 @@ export const rhythmCommands = {
   markTwoToOne: block("two_to_one"),
   markHighGrade: block("high_grade"),
   markComplete: block("complete"),
+} satisfies Record<string, Command>;
+
+export const rhythmCommands = {
+  ...kindCommands,
   clearSpans: {
     label: "Remove spans from the range",
     keys: ["Shift+X"],

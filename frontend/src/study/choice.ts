@@ -60,5 +60,11 @@ export function useChoice<Key>(
   const select = (some: Key[] | "all", to = place) =>
     change(to, { many: some === "all" ? some : new Set(some) });
   const size = many === "all" ? keys.length : many ? many.size : Number(focus !== undefined);
-  return { place, size, has, list, moveTo, click, select };
+  /** Moves the focus and keeps a selection of many. */
+  const look = (to: number) => change(to, { many });
+  /** After a verdict: on to the first item past those that it was about. */
+  const advance = () => change(many === "all" ? place : keys.findLastIndex(has) + 1);
+  return { place, size, has, list, moveTo, look, advance, click, select };
 }
+
+export type Choice<Key> = ReturnType<typeof useChoice<Key>>;

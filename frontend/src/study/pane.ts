@@ -1,5 +1,5 @@
 import { useLayoutEffect } from "preact/hooks";
-import type { BeatSelection, EpisodeKind, Label, Range, SpanKind } from "@/api/types";
+import type { BeatSelection, Edit, EpisodeKind, Label, Range, SpanKind } from "@/api/types";
 import { isOfBeats } from "@/ecg/classes";
 import { type Review, useReview } from "./review";
 
@@ -34,7 +34,7 @@ export interface Pane {
   down?(direction: Direction, extend: boolean): void;
   page?(direction: Direction): void;
   /** Called once the target has had its verdict. */
-  advance?(): void;
+  advance?(edit?: Edit): void;
   open?(): void;
   back?(): void;
   selectAll?(): void;

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import Field
 
+from overread.review.checklist import Check, extremes
 from overread.review.drafting import DIARY_PREFIX, RHYTHM_KEY, draft_statements
 from overread.review.episodes import Episode, EpisodeKind, EpisodeOrder
 from overread.review.values import Value
@@ -44,6 +45,24 @@ def list_events(
         Event(episode=e, accepted=state.is_accepted(e.start_sample, e.stop_sample)) for e in page
     ]
     return Events(total=total, events=events)
+
+
+@router.get("/extremes")
+def list_extremes(study_id: Number, lab: TheLab, _: Reader) -> list[Check]:
+    """The checklist names an extreme that is also critical only as the latter; this lists all."""
+    state = open_study(lab, study_id).state
+    return [
+        Check(
+            group="extreme",
+            title=title,
+            urgency="routine",
+            episode_kind=kind,
+            start_sample=start,
+            stop_sample=stop,
+            accepted=state.is_accepted(start, stop),
+        )
+        for title, kind, (start, stop) in extremes(state)
+    ]
 
 
 @router.get("/draft-summary")

@@ -1,0 +1,119 @@
+import type { ComponentChildren } from "preact";
+import { useRef } from "preact/hooks";
+import { ClassChip } from "@/ecg/BeatLabels";
+import { BY_SCAN } from "@/ecg/beats";
+import { around, Thumbnail, useTraces } from "@/ecg/traces";
+import { useChoice } from "@/study/choice";
+import { type Pane, usePane } from "@/study/pane";
+import { useReview } from "@/study/review";
+import { count, whole } from "@/ui/format";
+import { Accepted } from "@/ui/Icon";
+import { Pager } from "@/ui/Pager";
+import { Panel } from "@/ui/Panel";
+import { Empty, Failure } from "@/ui/states";
+import { Card } from "./Card";
+import { useCardGrid } from "./grid";
+import { LeadChooser } from "./LeadChooser";
+import "./gallery.css";
+
+const REACH_S = 1.5; // the beat before and the beat after, so that prematurity shows
+const LEAST_CARD = { width: 138, height: 78 };
+
+interface BeatGalleryProps {
+  title: string;
+  /** The cards stay as they are through edits. Give a new `key` with a new list. */
+  samples: number[];
+  /** Of the beats that matched, if `samples` is only the first of them. */
+  total?: number;
+  startsWithAll?: boolean;
+  tools?: ComponentChildren;
+  keys?: Omit<Pane, "target">;
+  /** With this, a verdict on some selects all the rest, and it is called once none is left. */
+  onAllAnswered?(): void;
+  /** Shown beside the title in place of the count selected. */
+  hint?: string;
+}
+
+/** Beats as cards, to relabel one by one or together. */
+export function BeatGallery(props: BeatGalleryProps) {
+  const { samples, total = samples.length, onAllAnswered } = props;
+  const review = useReview();
+  const show = (place: number) => review.cursor.show(around(samples[place] ?? 0, 0));
+  const choice = useChoice(samples, show, { place: 0, all: props.startsWithAll });
+  const grid = useCardGrid(choice, LEAST_CARD);
+  const page = samples.slice(grid.first, grid.first + grid.size);
+  const rangeAt = (sample: number) => around(sample, review.samplesIn(REACH_S));
+  const { query, traceOf, pxPerMv } = useTraces(page.map(rangeAt), grid.picture.width);
+  const answered = useRef(new Set<number>()).current;
+
+  function selectTheRest() {
+    for (const sample of choice.list()) answered.add(sample);
+    const rest = samples.filter((sample) => !answered.has(sample));
+    if (rest.length) choice.select(rest);
+    else onAllAnswered?.();
+  }
+
+  const time = review.clock.value.describe(samples[choice.place] ?? 0);
+  const isOne = choice.size === 1 && choice.has(samples[choice.place] ?? 0);
+  const name = isOne ? `Beat at ${time}` : `${count(choice.size, "selected beat")}`;
+  usePane({
+    ...grid.keys,
+    target: choice.size ? { name, beats: () => ({ samples: choice.list() }) } : null,
+    advance: onAllAnswered ? selectTheRest : choice.advance,
+    ...props.keys,
+  });
+
+  function card(sample: number, n: number) {
+    const trace = traceOf(rangeAt(sample));
+    const beat = trace?.beats.find((one) => one.sample === sample);
+    const caption = (
+      <>
+        {beat && <ClassChip label={beat.label} />}
+        <span class="grow clip">{review.clock.value.describe(sample)}</span>
+        {beat && beat.origin !== BY_SCAN && <Accepted />}
+        {trace && !beat && "gone"}
+      </>
+    );
+    return (
+      <Card key={sample} item={sample} place={grid.first + n} {...{ choice, caption }}>
+        <Thumbnail
+          trace={trace}
+          about={around(sample, 0)}
+          {...grid.picture}
+          pxPerMv={pxPerMv(0.8 * grid.picture.height)}
+        />
+      </Card>
+    );
+  }
+
+  const cut =
+    total > samples.length ? `the first ${whole(samples.length)} of ${whole(total)}; ` : "";
+  const tools = (
+    <>
+      {props.tools}
+      <LeadChooser />
+      {samples.length > grid.size && (
+        <button type="button" class="quiet" onClick={() => choice.select(page)}>
+          Select page
+        </button>
+      )}
+      <button type="button" class="quiet" title="Ctrl+A" onClick={() => choice.select("all")}>
+        Select all
+      </button>
+      <Pager first={grid.first} size={grid.size} total={samples.length} onTurn={choice.look} />
+    </>
+  );
+  return (
+    <Panel
+      title={props.title}
+      note={props.hint ?? `${cut}${whole(choice.size)} selected`}
+      class="grow"
+      tools={tools}
+    >
+      <div {...grid.holder}>
+        {query.error ? <Failure text={query.error} retry={query.reload} /> : page.map(card)}
+        {!samples.length && <Empty title="No beats here" />}
+      </div>
+    </Panel>
+  );
+}

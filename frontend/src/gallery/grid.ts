@@ -1,0 +1,40 @@
+import type { Choice } from "@/study/choice";
+import type { Pane } from "@/study/pane";
+import { useSize } from "@/ui/layout";
+
+const GAP_PX = 4;
+const BORDER_PX = 1;
+const CAPTION_PX = 18;
+
+/** As many cards as fit with no scrolling, and the page of them that holds the focus. */
+export function useCardGrid<Key>(choice: Choice<Key>, least: { width: number; height: number }) {
+  const { ref, width, height } = useSize();
+  const fit = (roomPx: number, leastPx: number) => {
+    const count = Math.max(Math.floor((roomPx - GAP_PX) / (leastPx + GAP_PX)), 1);
+    return [count, Math.floor((roomPx - GAP_PX) / count) - GAP_PX - 2 * BORDER_PX] as const;
+  };
+  const [[columns, cardWidth], [rows, cardHeight]] = [
+    fit(width, least.width),
+    fit(height, least.height),
+  ];
+  const size = columns * rows;
+  const first = Math.floor(Math.max(choice.place, 0) / size) * size;
+  const keys: Omit<Pane, "target"> = {
+    across: (direction, extend) => choice.moveTo(choice.place + direction, extend),
+    down: (direction, extend) => choice.moveTo(choice.place + direction * columns, extend),
+    page: (direction) => choice.look(first + direction * size),
+    selectAll: () => choice.select("all"),
+  };
+  return {
+    keys,
+    first,
+    size,
+    picture: { width: cardWidth, height: cardHeight - CAPTION_PX },
+    /** For the element that holds the cards. */
+    holder: {
+      ref,
+      class: "cards",
+      style: { gridTemplate: `repeat(${rows}, 1fr) / repeat(${columns}, 1fr)` },
+    },
+  };
+}

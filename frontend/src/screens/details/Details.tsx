@@ -1,0 +1,151 @@
+import { answer, api } from "@/api/client";
+import { useQuery } from "@/api/hooks";
+import { CommandButton } from "@/commands/CommandButton";
+import { notify, notifyError } from "@/shell/Notices";
+import { Link } from "@/shell/router";
+import { ScanProgress, StageBadge } from "@/study/badges";
+import { useReview } from "@/study/review";
+import { readThresholds, ThresholdFields } from "@/study/ThresholdFields";
+import { duration, moment } from "@/ui/format";
+import { Form, type Values } from "@/ui/forms";
+import { Panel, Scroll } from "@/ui/Panel";
+import { Loaded } from "@/ui/states";
+import { DetailsForm } from "./DetailsForm";
+import "./details.css";
+
+export function Details() {
+  return (
+    <>
+      <DetailsForm />
+      <div class="column grow details">
+        <Limits />
+        <Scans />
+        <OtherStudies />
+      </div>
+    </>
+  );
+}
+
+function Limits() {
+  const review = useReview();
+  const { notes, can_edit, revision } = review.study.value;
+  async function save(values: Values) {
+    await review.submit({ kind: "set_thresholds", thresholds: readThresholds(values) }, revision);
+    notify("The limits are saved.");
+  }
+  return (
+    <Panel
+      title="Limits for this study"
+      note={notes.limits_confirmed ? "Confirmed" : "The lab's own"}
+      class="grow"
+    >
+      <Scroll class="padded">
+        <Form
+          key={JSON.stringify(notes.thresholds)}
+          submitLabel="Confirm the limits"
+          disabled={!can_edit}
+          onSubmit={save}
+        >
+          <ThresholdFields thresholds={notes.thresholds} />
+        </Form>
+      </Scroll>
+    </Panel>
+  );
+}
+
+function Scans() {
+  const review = useReview();
+  const study = review.study.value;
+  async function adopt(number: number) {
+    await review.settle();
+    const params = { path: { ...review.path, number } };
+    const { notices } = await answer(
+      api.POST("/api/v1/studies/{study_id}/scans/{number}/adopt", { params }),
+    );
+    for (const notice of notices) notify(notice, "warning");
+    await review.refresh();
+  }
+  const facts = `${study.format}, ${study.sampling_rate_hz} Hz, ${study.leads.join(", ")}`;
+  return (
+    <Panel title="Scans" note={facts} class="short" tools={<CommandButton id="scanAgain" />}>
+      <Scroll>
+        <table>
+          <tbody>
+            {study.scans.toReversed().map((scan) => (
+              <tr key={scan.number}>
+                <th scope="row">
+                  {scan.number}. {scan.method} {scan.version}
+                </th>
+                <td>{scan.leads.join(", ") || "all leads"}</td>
+                <td class="muted">{moment(scan.requested_at)}</td>
+                <td class="number">
+                  {scan.problem}
+                  {scan.number === study.latest_scan?.number && (
+                    <ScanProgress scan={study.latest_scan} />
+                  )}
+                  {scan.number === study.scan_number ? (
+                    <span class="badge good">In use</span>
+                  ) : (
+                    scan.status === "done" &&
+                    study.can_edit && (
+                      <button
+                        type="button"
+                        class="link"
+                        onClick={() => adopt(scan.number).catch(notifyError)}
+                      >
+                        Use this scan
+                      </button>
+                    )
+                  )}
+                </td>
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </Scroll>
+    </Panel>
+  );
+}
+
+function OtherStudies() {
+  const { id, patient_identifier } = useReview().study.value;
+  const query = useQuery(async () => {
+    if (!patient_identifier) return [];
+    const params = { query: { patient_identifier, sort: "uploaded", descending: true } } as const;
+    const { studies } = await answer(api.GET("/api/v1/studies", { params }));
+    return studies.filter((study) => study.id !== id);
+  }, [patient_identifier]);
+  return (
+    <Panel
+      title="This patient's other studies"
+      note={query.data && (query.data.length || "None")}
+      class="short"
+    >
+      <Loaded query={query}>
+        {(studies) =>
+          studies.length > 0 && (
+            <Scroll>
+              <table>
+                <tbody>
+                  {studies.map((study) => (
+                    <tr key={study.id}>
+                      <td>
+                        <Link href={`/studies/${study.id}`}>Study {study.id}</Link>
+                      </td>
+                      <td>{study.start_date ?? moment(study.uploaded_at)}</td>
+                      <td>{duration(study.sample_count / study.sampling_rate_hz)}</td>
+                      <td>{study.critical_titles.join("; ")}</td>
+                      <td class="number">
+                        <StageBadge stage={study.state} />
+                      </td>
+                    </tr>
+                  ))}
+                </tbody>
+              </table>
+            </Scroll>
+          )
+        }
+      </Loaded>
+    </Panel>
+  );
+}

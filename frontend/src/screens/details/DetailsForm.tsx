@@ -1,0 +1,137 @@
+import type { InputHTMLAttributes } from "preact";
+import { useEffect } from "preact/hooks";
+import type { Schemas } from "@/api/types";
+import { notify } from "@/shell/Notices";
+import { parameter, setParameters } from "@/shell/router";
+import { useReview } from "@/study/review";
+import { openDialog } from "@/ui/Dialog";
+import { Check, Field, Form, OptionList, optionsOf, type Values } from "@/ui/forms";
+import { Panel, Scroll } from "@/ui/Panel";
+import { MoveDialog } from "./MoveDialog";
+
+type Details = Schemas["StudyDetails-Output"];
+
+const SEXES = { "": "Not known", female: "Female", male: "Male", other: "Other" };
+const DEVICES = { "": "Not known", none: "None", pacemaker: "Pacemaker", icd: "ICD", crt: "CRT" };
+const KINDS = { holter: "Holter", resting: "Resting ECG", strip: "Strip" };
+
+function detailsOf({ text, number, has }: Values): Details {
+  const given = <Choice extends string | null>(name: string) => (text(name) || null) as Choice;
+  return {
+    patient: {
+      identifier: text("identifier"),
+      name: text("name"),
+      birth_date: given("birth_date"),
+      age_years: number("age_years"),
+      sex: given("sex"),
+      medication: text("medication"),
+      known_af: has("known_af"),
+      device: given("device"),
+      device_mode: text("device_mode"),
+      device_lower_rate_bpm: number("device_lower_rate_bpm"),
+      referrer: text("referrer"),
+    },
+    kind: given("kind"),
+    indication: text("indication"),
+    start_date: given("start_date"),
+    start_time: given("start_time"),
+    time_zone: text("time_zone"),
+  };
+}
+
+export function DetailsForm() {
+  const review = useReview();
+  const { notes, can_edit, revision } = review.study.value;
+  const known = { ...notes.details, ...notes.details.patient };
+  const move = () => openDialog(<MoveDialog review={review} />);
+  useEffect(() => {
+    if (parameter("find") !== "patient") return;
+    setParameters({ find: null });
+    move();
+  }, [parameter("find")]);
+
+  async function save(values: Values) {
+    await review.submit({ kind: "set_details", details: detailsOf(values) }, revision);
+    notify("The details are saved.");
+  }
+
+  const input = (
+    name: keyof typeof known,
+    label: string,
+    more: InputHTMLAttributes = {},
+    wide = false,
+  ) => (
+    <Field {...{ label, wide }}>
+      <input
+        name={name}
+        maxLength={200}
+        autocomplete="off"
+        defaultValue={`${known[name] ?? ""}`}
+        {...more}
+      />
+    </Field>
+  );
+  const select = (name: keyof typeof known, label: string, names: Record<string, string>) => (
+    <Field label={label}>
+      <select name={name}>
+        <OptionList options={optionsOf(names)} chosen={`${known[name] ?? ""}`} />
+      </select>
+    </Field>
+  );
+  const text = (name: "medication" | "indication", label: string) => (
+    <Field label={label} wide>
+      <textarea name={name} rows={2} maxLength={10_000} defaultValue={known[name]} />
+    </Field>
+  );
+  const tools = (
+    <button type="button" disabled={!can_edit} onClick={move}>
+      Move to another patient…
+    </button>
+  );
+  return (
+    <Panel title="Patient and recording" class="grow details" tools={tools}>
+      <Scroll class="padded">
+        <Form
+          key={JSON.stringify(notes.details)}
+          submitLabel="Save the details"
+          disabled={!can_edit}
+          onSubmit={save}
+        >
+          <div class="fields">
+            {input("name", "Name", {}, true)}
+            {input("identifier", "Patient ID", {}, true)}
+            {input("birth_date", "Birth date", { type: "date", min: "1800-01-01" })}
+            {input("age_years", "Or age, years", { type: "number", min: 0, max: 150 })}
+            {select("sex", "Sex", SEXES)}
+            {input("referrer", "Referrer")}
+            {text("indication", "Indication")}
+            {text("medication", "Medication")}
+            {select("device", "Implanted device", DEVICES)}
+            {input("device_mode", "Its mode")}
+            {input("device_lower_rate_bpm", "Its lower rate, /min", {
+              type: "number",
+              min: 20,
+              max: 200,
+            })}
+          </div>
+          <Check name="known_af" label="AF is known already" defaultChecked={known.known_af} />
+          <div class="fields">
+            {select("kind", "Kind of recording", KINDS)}
+            {input("start_date", "Start date", { type: "date", min: "1800-01-01" })}
+            {input("start_time", "Start time", {
+              type: "time",
+              step: "any",
+              defaultValue: known.start_time?.slice(0, 12),
+            })}
+            {input("time_zone", "Time zone", { list: "zones", placeholder: "As recorded" })}
+          </div>
+          <datalist id="zones">
+            {Intl.supportedValuesOf("timeZone").map((zone) => (
+              <option key={zone} value={zone} />
+            ))}
+          </datalist>
+        </Form>
+      </Scroll>
+    </Panel>
+  );
+}

@@ -1,0 +1,208 @@
+import { answer, api } from "@/api/client";
+import { useAction, useQuery } from "@/api/hooks";
+import type { Schemas } from "@/api/types";
+import { hasRole } from "@/shell/account";
+import { notify } from "@/shell/Notices";
+import { Link, navigate } from "@/shell/router";
+import { viewAddress } from "@/study/addresses";
+import { STAGE_NAMES, UrgencyBadge } from "@/study/badges";
+import { Calls } from "@/study/Calls";
+import { checkItem } from "@/study/checks";
+import { useChoice } from "@/study/choice";
+import { usePane } from "@/study/pane";
+import { useReview } from "@/study/review";
+import { count } from "@/ui/format";
+import { ErrorNote } from "@/ui/forms";
+import { Accepted, IconButton } from "@/ui/Icon";
+import { keepInView } from "@/ui/layout";
+import { Panel, Scroll } from "@/ui/Panel";
+import { Loaded } from "@/ui/states";
+import { useSummaryText } from "./summary";
+import "./hand-over.css";
+
+export function HandOver() {
+  const review = useReview();
+  const query = useQuery(
+    () =>
+      answer(api.GET("/api/v1/studies/{study_id}/checklist", { params: { path: review.path } })),
+    [review.revision.value],
+  );
+  return (
+    <Loaded query={query}>
+      {(checklist) => (
+        <>
+          <div class="column checklist">
+            <Checks checks={checklist.checks} />
+            <ReportStrips />
+          </div>
+          <Summary {...checklist} />
+        </>
+      )}
+    </Loaded>
+  );
+}
+
+function Checks({ checks }: { checks: Schemas["Check"][] }) {
+  const review = useReview();
+  const items = checks.map((check) => ({ ...checkItem(review, check), urgency: check.urgency }));
+  const firstOpen = Math.max(
+    items.findIndex(({ accepted }) => !accepted),
+    0,
+  );
+  const choice = useChoice(
+    items.map(({ key }) => key),
+    (place) => items[place] && review.cursor.show(items[place].finding),
+    { place: firstOpen },
+  );
+  usePane({
+    target: items[choice.place]?.target ?? null,
+    down: (direction) => choice.moveTo(choice.place + direction),
+    advance(edit) {
+      // What is rejected makes room for the next in rank, which then has to be seen.
+      if (edit?.kind !== "accept_range") return;
+      const next = items.findIndex(({ accepted }, place) => !accepted && place > choice.place);
+      if (next >= 0 || firstOpen < choice.place) choice.moveTo(next >= 0 ? next : firstOpen);
+    },
+  });
+  const seen = items.filter(({ accepted }) => accepted).length;
+  return (
+    <Panel
+      title="To be seen"
+      note={`${seen} of ${items.length} accepted. A accepts, R rejects.`}
+      class="grow"
+    >
+      <Scroll>
+        <table>
+          <tbody>
+            {items.map((item, place) => (
+              <tr
+                key={item.key}
+                ref={place === choice.place ? keepInView : undefined}
+                class="pressable"
+                aria-current={place === choice.place}
+                onClick={() => choice.moveTo(place)}
+              >
+                <td class="tick">{item.accepted && <Accepted />}</td>
+                <td>
+                  {item.caption} <UrgencyBadge urgency={item.urgency} />
+                </td>
+                <td class="number muted">
+                  {review.clock.value.describe(item.finding.start_sample)}
+                </td>
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </Scroll>
+    </Panel>
+  );
+}
+
+function ReportStrips() {
+  const review = useReview();
+  const { notes, can_edit } = review.study.value;
+  const strips = Object.entries(notes.strips).sort(
+    ([, a], [, b]) => a.start_sample - b.start_sample,
+  );
+  const note = strips.length || "None kept, so the report chooses its own. K keeps one.";
+  return (
+    <Panel title="Report strips" note={note} class="report-strips">
+      {strips.length > 0 && (
+        <Scroll>
+          {strips.map(([key, strip]) => (
+            <p key={key} class="row">
+              <button type="button" class="link" onClick={() => review.cursor.show(strip)}>
+                {review.clock.value.describe(strip.start_sample)}
+              </button>
+              <span class="grow clip">{strip.caption}</span>
+              <IconButton
+                icon="close"
+                label="Remove the strip"
+                disabled={!can_edit}
+                onClick={() => review.edit({ kind: "set_report_strip", key, strip: null })}
+              />
+            </p>
+          ))}
+        </Scroll>
+      )}
+    </Panel>
+  );
+}
+
+function Summary({ checks, needs_limits_confirmed }: Schemas["Checklist"]) {
+  const review = useReview();
+  const study = review.study.value;
+  const summary = useSummaryText();
+  const openCount = checks.filter(({ accepted }) => !accepted).length;
+  const handOver = useAction(async () => {
+    await summary.save({ draftToo: true });
+    const options = { params: { path: review.path }, body: { revision: await review.settle() } };
+    await answer(api.POST("/api/v1/studies/{study_id}/hand-over", options)).finally(() =>
+      review.refresh(),
+    );
+    notify(`Study ${study.id} has been handed over.`);
+    navigate(hasRole("physician") ? `/studies/${study.id}` : "/studies");
+  });
+  const details = viewAddress(review, "details");
+  const { name, identifier, birth_date } = study.notes.details.patient;
+
+  return (
+    <Panel
+      title="Technician's summary"
+      note={summary.isDraft && "Drafted from the findings; it follows them until you change it"}
+      class="grow summary"
+      tools={
+        <button
+          type="button"
+          class="quiet"
+          disabled={!study.can_edit || summary.isDraft}
+          onClick={summary.redraft}
+        >
+          Draft again
+        </button>
+      }
+    >
+      <Scroll class="stack padded">
+        <Calls />
+        <textarea
+          aria-label="Technician's summary"
+          maxLength={10_000}
+          readOnly={!study.can_edit}
+          value={summary.text}
+          onInput={({ currentTarget }) => summary.type(currentTarget.value)}
+          onBlur={() => summary.save()}
+        />
+        <ErrorNote text={handOver.error} />
+        {study.state === "to_edit" ? (
+          <div class="row">
+            <button
+              type="button"
+              class="primary"
+              disabled={handOver.busy || openCount > 0 || needs_limits_confirmed}
+              onClick={handOver.run}
+            >
+              Hand over to the physician
+            </button>
+            <span class="muted small">
+              {openCount > 0 && `${count(openCount, "item")} still to be seen. `}
+              {needs_limits_confirmed && (
+                <>
+                  The patient is under 18: <Link href={details}>confirm the limits</Link> first.{" "}
+                </>
+              )}
+              {[name, identifier, birth_date].filter(Boolean).length < 2 && (
+                <>
+                  The patient lacks two identifiers: <Link href={details}>add them</Link>.
+                </>
+              )}
+            </span>
+          </div>
+        ) : (
+          <p class="muted">
+            This study is no longer being edited: {STAGE_NAMES[study.state].toLowerCase()}.
+          </p>
+        )}
+      </Scroll>
+    </Panel>
+  );
+}

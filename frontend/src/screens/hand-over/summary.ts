@@ -1,0 +1,57 @@
+import { useEffect, useRef, useState } from "preact/hooks";
+import { answer, api } from "@/api/client";
+import { useQuery } from "@/api/hooks";
+import { useReview } from "@/study/review";
+
+/** The summary as typed, else as saved, else as the findings now read. */
+export function useSummaryText() {
+  const review = useReview();
+  const saved = review.study.value.notes.summary;
+  const readDraft = () =>
+    answer(
+      api.GET("/internal/studies/{study_id}/draft-summary", { params: { path: review.path } }),
+    );
+  const draft = useQuery(readDraft, [review.calmRevision.value]).data?.text ?? "";
+  const [typed, setTyped] = useState<string | null>(null);
+  // The base is the revision at which typing began, so another's summary is never overwritten.
+  const unsent = useRef<{ text: string; baseRevision: number } | null>(null);
+
+  function type(text: string) {
+    unsent.current = {
+      text,
+      baseRevision: unsent.current?.baseRevision ?? review.study.peek().revision,
+    };
+    setTyped(text);
+  }
+
+  async function save({ draftToo = false } = {}) {
+    const change = unsent.current;
+    unsent.current = null;
+    if (change) {
+      await review.edit({ kind: "set_summary", text: change.text }, change.baseRevision);
+      await review.refresh().catch(() => {});
+      if (!unsent.current) setTyped(null);
+    } else if (draftToo && !saved && typed === null) {
+      await review.settle();
+      await review.edit({ kind: "set_summary", text: (await readDraft()).text });
+    }
+  }
+
+  useEffect(() => {
+    const keep = () => void save();
+    addEventListener("pagehide", keep);
+    return () => {
+      removeEventListener("pagehide", keep);
+      keep();
+    };
+  }, []);
+
+  const redraft = () => review.edit({ kind: "set_summary", text: "" });
+  return {
+    text: typed ?? (saved || draft),
+    isDraft: typed === null && !saved,
+    type,
+    save,
+    redraft,
+  };
+}

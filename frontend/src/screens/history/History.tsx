@@ -1,0 +1,103 @@
+import { useState } from "preact/hooks";
+import { answer, api } from "@/api/client";
+import { useQuery } from "@/api/hooks";
+import type { Schemas } from "@/api/types";
+import { useReview } from "@/study/review";
+import { capitalised, count, moment } from "@/ui/format";
+import { Pager } from "@/ui/Pager";
+import { Panel, Scroll } from "@/ui/Panel";
+import { Loaded } from "@/ui/states";
+
+const PAGE_ENTRIES = 200;
+const STEP_NAMES: Record<string, string | undefined> = {
+  hand_over: "Handed over",
+  return: "Returned",
+  sign: "Signed",
+  amend: "Opened for amendment",
+  cancel: "Cancelled",
+  close: "Closed as not diagnostic",
+  reopen: "Reopened",
+};
+
+export function History() {
+  const review = useReview();
+  const [first, setFirst] = useState(0);
+  const query = useQuery(
+    () => answer(api.GET("/api/v1/studies/{study_id}/edits", { params: { path: review.path } })),
+    [review.revision.value],
+  );
+  const entries = query.data?.entries.toReversed() ?? [];
+  return (
+    <Panel
+      title="History"
+      note={
+        query.data &&
+        `${count(entries.length, "entry", "entries")}, the newest first. You can undo any edit of your own.`
+      }
+      class="grow"
+      tools={<Pager first={first} size={PAGE_ENTRIES} total={entries.length} onTurn={setFirst} />}
+    >
+      <Loaded query={query}>
+        {() => (
+          <Scroll>
+            <table>
+              <thead>
+                <tr>
+                  <th>When</th>
+                  <th>Who</th>
+                  <th>What</th>
+                  <th colSpan={2}>Where</th>
+                </tr>
+              </thead>
+              <tbody>
+                {entries.slice(first, first + PAGE_ENTRIES).map((entry) => (
+                  <Row key={entry.revision} entry={entry} />
+                ))}
+              </tbody>
+            </table>
+          </Scroll>
+        )}
+      </Loaded>
+    </Panel>
+  );
+}
+
+function Row({ entry }: { entry: Schemas["HistoryEntry"] }) {
+  const review = useReview();
+  const { start_sample: sample, revision } = entry;
+  const text = [STEP_NAMES[entry.action], entry.description].filter(Boolean).join(": ");
+  return (
+    <tr>
+      <td class="muted">{moment(entry.at)}</td>
+      <td>
+        {entry.author} <span class="muted">{entry.role}</span>
+      </td>
+      <td>
+        {entry.undone ? <s class="muted">{text}</s> : capitalised(text)}{" "}
+        {entry.notices.map((notice) => (
+          <span key={notice} class="badge warning">
+            {notice}
+          </span>
+        ))}
+      </td>
+      <td>
+        {sample !== null && (
+          <button type="button" class="link" onClick={() => review.cursor.goTo(sample)}>
+            {review.clock.value.describe(sample)}
+          </button>
+        )}
+      </td>
+      <td class="number">
+        {entry.can_undo && (
+          <button
+            type="button"
+            class="link"
+            onClick={() => review.change({ action: "undo", revision })}
+          >
+            Undo
+          </button>
+        )}
+      </td>
+    </tr>
+  );
+}

@@ -1,0 +1,101 @@
+import { useLayoutEffect } from "preact/hooks";
+import type { Label } from "@/api/types";
+import { letterOf } from "@/ecg/classes";
+import { Surroundings } from "@/ecg/Surroundings";
+import { BeatGallery } from "@/gallery/BeatGallery";
+import { Link } from "@/shell/router";
+import { viewAddress } from "@/study/addresses";
+import { UrgencyBadge } from "@/study/badges";
+import { checkItem } from "@/study/checks";
+import { type Pane, usePane } from "@/study/pane";
+import { useReview } from "@/study/review";
+import { keepInView } from "@/ui/layout";
+import { Panel, Scroll } from "@/ui/Panel";
+import { Empty, Failure, Loading } from "@/ui/states";
+import { type QueueItem, useWalk } from "./walk";
+import "./queue.css";
+
+export function Queue() {
+  const review = useReview();
+  const { query, items, current, isWaiting, skipped, choose, answered, walk } = useWalk();
+  const mustSee = items.filter(({ kind }) => kind === "check").length;
+  const handOver = <Link href={viewAddress(review, "hand-over")}>Go to hand-over</Link>;
+
+  function main() {
+    if (current?.kind === "beats") {
+      const key = current.suggested ? letterOf(current.suggested as Label) : "A";
+      return (
+        <BeatGallery
+          key={current.key}
+          title={current.title}
+          samples={current.samples}
+          startsWithAll
+          keys={{ walk }}
+          onAllAnswered={answered}
+          hint={`Click an odd one and label it; then ${key}, or any label, answers for the rest`}
+        />
+      );
+    }
+    if (current)
+      return <Finding key={current.key} item={current} keys={{ walk, advance: answered }} />;
+    if (query.error) return <Failure text={query.error} retry={query.reload} />;
+    return (
+      <div class="panel grow">
+        <Idle walk={walk} />
+        {isWaiting || !query.data ? (
+          <Loading />
+        ) : (
+          <Empty title={items.length ? "That was the last one" : "Nothing is left in the queue"}>
+            {items.length > 0 && <p>Press Space to go through those that you skipped.</p>}
+            {handOver}
+          </Empty>
+        )}
+      </div>
+    );
+  }
+
+  return (
+    <>
+      <Panel title="Queue" note={mustSee > 0 && `${mustSee} must be seen`} class="picker queue">
+        {query.data?.little_left && (
+          <p class="notice good" role="status">
+            <span>Little is left that would change the report. {handOver}</span>
+          </p>
+        )}
+        <Scroll>
+          {items.map((item) => (
+            <button
+              key={item.key}
+              ref={item.key === current?.key ? keepInView : undefined}
+              type="button"
+              class={skipped.includes(item.key) ? "choice muted" : "choice"}
+              aria-current={item.key === current?.key}
+              onClick={() => choose(item)}
+            >
+              <span class="grow">
+                {item.kind === "beats" ? item.title : checkItem(review, item).caption}
+              </span>
+              <UrgencyBadge urgency={item.urgency} />
+            </button>
+          ))}
+        </Scroll>
+      </Panel>
+      {main()}
+    </>
+  );
+}
+
+function Finding({ item, keys }: { item: QueueItem; keys: Omit<Pane, "target"> }) {
+  const review = useReview();
+  const { finding, target, caption } = checkItem(review, item);
+  useLayoutEffect(() => review.cursor.show(finding), []);
+  usePane({ target, ...keys, down: keys.walk });
+  const note = `A accepts${finding.kind ? ", R rejects" : ""}, Space skips`;
+  return <Surroundings title={caption} about={finding} note={note} />;
+}
+
+/** Between items the editing keys do nothing, rather than fall through to the strip. */
+function Idle({ walk }: Pick<Pane, "walk">) {
+  usePane({ target: { name: "Nothing" }, walk });
+  return null;
+}

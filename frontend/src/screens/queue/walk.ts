@@ -1,0 +1,55 @@
+import { useLayoutEffect, useState } from "preact/hooks";
+import { answer, api } from "@/api/client";
+import { useQuery } from "@/api/hooks";
+import { overlaps, type Schemas } from "@/api/types";
+import type { Direction } from "@/study/pane";
+import { useReview } from "@/study/review";
+
+export type QueueItem = Schemas["QueueItem"];
+
+/**
+ * The queue is ranked again after every edit, but the item on screen stays until the person
+ * answers or leaves it, so that a key never lands on something that they have not seen.
+ */
+export function useWalk() {
+  const review = useReview();
+  const [current, setCurrent] = useState<QueueItem | null>(null);
+  const [skipped, setSkipped] = useState<string[]>([]);
+  /** Answers that the ranking may not know of yet, with the revision of each once it is saved. */
+  const [answers, setAnswers] = useState<{ item: QueueItem; revision?: number }[]>([]);
+  const query = useQuery(
+    () => answer(api.GET("/internal/studies/{study_id}/queue", { params: { path: review.path } })),
+    [review.revision.value],
+  );
+  const unheard = answers.filter(
+    ({ revision }) => !revision || revision > (query.data?.revision ?? 0),
+  );
+  const items = (query.data?.items ?? []).filter((item) =>
+    unheard.every((a) => a.item.key !== item.key),
+  );
+
+  // What must be seen anyway comes at once; a doubt waits for what the last answers have taught.
+  const next = items.find(({ key }) => !skipped.includes(key));
+  const isSure = unheard.every(({ item }) => next?.kind === "check" && !overlaps(item, next));
+  useLayoutEffect(() => {
+    if (!current && next && isSure) setCurrent(next);
+  }, [current, next, isSure]);
+
+  async function answered() {
+    if (!current) return;
+    setAnswers([...unheard, { item: current }]);
+    setCurrent(null);
+    const revision = await review.settle().catch(() => review.revision.peek());
+    setAnswers((all) => all.map((one) => (one.item === current ? { ...one, revision } : one)));
+  }
+
+  function walk(direction: Direction) {
+    if (direction > 0) {
+      setSkipped(current ? [...skipped, current.key] : unheard.length ? skipped : []);
+    } else setSkipped(skipped.slice(0, -1));
+    setCurrent(null);
+  }
+
+  const isWaiting = !current && (unheard.length > 0 || next !== undefined);
+  return { query, items, current, isWaiting, skipped, choose: setCurrent, answered, walk };
+}

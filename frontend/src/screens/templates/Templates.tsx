@@ -1,0 +1,145 @@
+import { answer, api } from "@/api/client";
+import { useQuery } from "@/api/hooks";
+import type { Label } from "@/api/types";
+import { CommandButton } from "@/commands/CommandButton";
+import { ClassChip } from "@/ecg/BeatLabels";
+import { LABELS, letterOf } from "@/ecg/classes";
+import { around } from "@/ecg/traces";
+import { Card } from "@/gallery/Card";
+import { useCardGrid } from "@/gallery/grid";
+import { LeadChooser } from "@/gallery/LeadChooser";
+import { navigate, parameter, setParameters, withParameters } from "@/shell/router";
+import { useChoice } from "@/study/choice";
+import { type Target, usePane } from "@/study/pane";
+import { useReview } from "@/study/review";
+import { count, whole } from "@/ui/format";
+import { Segments } from "@/ui/forms";
+import { Accepted } from "@/ui/Icon";
+import { Pager } from "@/ui/Pager";
+import { Panel } from "@/ui/Panel";
+import { Empty, Loaded } from "@/ui/states";
+import { OpenTemplate } from "./OpenTemplate";
+import { type Group, groupKey, groupName, Superimposed, useOverlay } from "./overlay";
+
+const LEAST_CARD = { width: 112, height: 94 };
+const CARD_BEATS = 32;
+
+export function Templates() {
+  const review = useReview();
+  const query = useQuery(
+    () =>
+      answer(api.GET("/internal/studies/{study_id}/templates", { params: { path: review.path } })),
+    [review.revision.value],
+  );
+  return (
+    <Loaded query={query}>
+      {(groups) => {
+        const open = groups.find((group) => groupKey(group) === parameter("open"));
+        return open ? (
+          <OpenTemplate key={groupKey(open)} group={open} />
+        ) : (
+          <Grid key={parameter("class")} all={groups} />
+        );
+      }}
+    </Loaded>
+  );
+}
+
+function Grid({ all }: { all: Group[] }) {
+  const review = useReview();
+  const onlyLabel = LABELS.find((label) => label === parameter("class")) ?? null;
+  const groups = all.filter(({ label }) => !onlyLabel || label === onlyLabel);
+  const keys = groups.map(groupKey);
+  const show = (place: number) => review.cursor.show(around(groups[place]?.example_sample ?? 0, 0));
+  const choice = useChoice(keys, show, {
+    place: Math.max(keys.indexOf(parameter("from") ?? ""), 0),
+  });
+  const grid = useCardGrid(choice, LEAST_CARD);
+  const open = (key?: string) => key && navigate(withParameters({ open: key, from: key }));
+  const chosen = groups.filter((group) => choice.has(groupKey(group)));
+  usePane({
+    ...grid.keys,
+    target: targetOf(chosen, all),
+    advance: choice.advance,
+    open: () => open(keys[choice.place]),
+  });
+
+  const classes = LABELS.filter(
+    (label) => label === onlyLabel || all.some((g) => g.label === label),
+  );
+  const tools = (
+    <>
+      <Segments<Label | null>
+        label="Class"
+        options={[[null, "All"], ...classes.map((label) => [label, letterOf(label)] as const)]}
+        value={onlyLabel}
+        onChange={(label) => setParameters({ class: label })}
+      />
+      <LeadChooser />
+      <button type="button" onClick={() => open(keys[choice.place])}>
+        Open <kbd>Enter</kbd>
+      </button>
+      <CommandButton id="merge" withKey>
+        Merge
+      </CommandButton>
+      <Pager first={grid.first} size={grid.size} total={groups.length} onTurn={choice.look} />
+    </>
+  );
+  const done = groups.filter((group) => group.reviewed_count === group.count).length;
+  return (
+    <Panel
+      title="Templates"
+      note={`${done} of ${groups.length} accepted`}
+      class="grow"
+      tools={tools}
+    >
+      <div {...grid.holder}>
+        {!groups.length && <Empty title="No beats here" />}
+        {grid.picture.width > 0 &&
+          groups.slice(grid.first, grid.first + grid.size).map((group, n) => (
+            <Card
+              key={groupKey(group)}
+              item={groupKey(group)}
+              place={grid.first + n}
+              choice={choice}
+              onOpen={() => open(groupKey(group))}
+              caption={
+                <>
+                  <ClassChip label={group.label} />
+                  <b class="grow">{whole(group.count)}</b>
+                  {group.reviewed_count === group.count && <Accepted />}
+                  {group.template >= 0 && `#${group.template + 1}`}
+                </>
+              }
+            >
+              <Picture group={group} {...grid.picture} />
+            </Card>
+          ))}
+      </div>
+    </Panel>
+  );
+}
+
+function Picture({ group, ...size }: { group: Group; width: number; height: number }) {
+  const { data, error } = useOverlay(group, CARD_BEATS);
+  return data ? <Superimposed {...data} {...size} label={group.label} /> : <span>{error}</span>;
+}
+
+function targetOf(chosen: Group[], all: Group[]): Target | null {
+  const [first] = chosen;
+  if (!first) return null;
+  const templates = [...new Set(chosen.map(({ template }) => template))];
+  const labels = [...new Set(chosen.map(({ label }) => label))];
+  // A selection is every pairing of its templates and labels, which must take in no other card.
+  const reached = all.filter((g) => templates.includes(g.template) && labels.includes(g.label));
+  if (reached.length > chosen.length) return { name: "Nothing: select templates of one class" };
+  const beats = count(
+    chosen.reduce((sum, group) => sum + group.count, 0),
+    "beat",
+  );
+  return {
+    name: `${beats} of ${chosen.length > 1 ? `${chosen.length} templates` : groupName(first)}`,
+    beats: () => ({ templates, labels }),
+    mergeInto: chosen.length > 1 && labels.length === 1 ? first.template : undefined,
+  };
+}

@@ -1,0 +1,70 @@
+import { answer, api } from "@/api/client";
+import { useQuery } from "@/api/hooks";
+import type { Label, Schemas } from "@/api/types";
+import { CLASSES } from "@/ecg/classes";
+import { unpackMv } from "@/ecg/packing";
+import { colour } from "@/shell/theme";
+import { useReview } from "@/study/review";
+import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
+
+export type Group = Schemas["TemplateGroup"];
+
+export const groupKey = ({ template, label }: Pick<Group, "template" | "label">) =>
+  `${template}:${label}`;
+
+export const groupName = ({ template }: Pick<Group, "template">) =>
+  template < 0 ? "no template" : `template ${template + 1}`;
+
+/** Some of a group's beats in the main lead. They are fetched again when its count changes. */
+export function useOverlay({ template, label, count }: Group, mostBeats: number) {
+  const { path, display } = useReview();
+  const [lead, sign] = [display.mainLead.value, display.mainSign.value];
+  return useQuery(async () => {
+    const params = { path, query: { template, label, lead, most_beats: mostBeats } };
+    const found = await answer(api.GET("/internal/studies/{study_id}/overlay", { params }));
+    const all = unpackMv(found.uv).map((mv) => sign * mv);
+    const length = all.length / found.beat_count;
+    const beats = Array.from({ length: found.beat_count }, (_, n) =>
+      all.subarray(n * length, (n + 1) * length),
+    );
+    return { beats, ms: [found.start_ms, found.stop_ms] as [number, number], mv: extentMv(beats) };
+  }, [template, label, count, lead, sign]);
+}
+
+/** Room for most of the beats; a wild one may run off the edge, where it still shows. */
+function extentMv(beats: Float32Array[]): [number, number] {
+  const most = (sign: number) => {
+    const peaks = beats.map((mv) => mv.reduce((top, value) => Math.max(top, sign * value || 0), 0));
+    return peaks.sort((a, b) => a - b)[Math.floor(0.8 * peaks.length)] ?? 0;
+  };
+  const [low, high] = [-most(-1), most(1)];
+  const marginMv = Math.max(0.14 * (high - low), (1 - high + low) / 2);
+  return [low - marginMv, high + marginMv];
+}
+
+interface SuperimposedProps {
+  beats: Float32Array[];
+  mv: [number, number];
+  label: Label;
+  width: number;
+  height: number;
+}
+
+export function Superimposed({ beats, mv: [low, high], label, width, height }: SuperimposedProps) {
+  function draw(pen: Pen) {
+    pen.strokeStyle = colour(label === "N" ? "ink" : CLASSES[label].colour);
+    pen.globalAlpha = Math.max(1 / Math.sqrt(beats.length), 0.22);
+    pen.lineJoin = "bevel";
+    for (const beat of beats) {
+      pen.beginPath();
+      traceLine(
+        pen,
+        beat,
+        (n) => (n * width) / (beat.length - 1),
+        (mv) => (height * (high - mv)) / (high - low),
+      );
+      pen.stroke();
+    }
+  }
+  return <Canvas {...{ width, height, draw }} inputs={[beats, label]} />;
+}

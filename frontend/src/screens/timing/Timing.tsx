@@ -1,0 +1,166 @@
+import type { Data } from "plotly.js";
+import { answer, api } from "@/api/client";
+import { useQuery } from "@/api/hooks";
+import { between, type Label, type Schemas } from "@/api/types";
+import { type Box, Chart, type Extent } from "@/charts/Chart";
+import { cloudFigure, extentOf } from "@/charts/cloud";
+import { Tachogram } from "@/charts/Tachogram";
+import { CLASSES, GROUPS, LABELS, letterOf } from "@/ecg/classes";
+import { PickedGallery } from "@/gallery/PickedGallery";
+import { parameter, setParameters } from "@/shell/router";
+import { colour } from "@/shell/theme";
+import { useReview } from "@/study/review";
+import { count } from "@/ui/format";
+import { Select } from "@/ui/forms";
+import { Panel } from "@/ui/Panel";
+import { Empty, Loaded } from "@/ui/states";
+import "./timing.css";
+
+type ChartName = "tachogram" | "rr" | "prematurity" | "lorenz";
+
+/** The address holds what is selected: the chart, and the box drawn on it. */
+function chosenBox(chart: ChartName): Box | null {
+  const [x0 = 0, x1 = 0, y0, y1 = 0] = (parameter("box") ?? "").split("_").map(Number);
+  if (parameter("chart") !== chart) return null;
+  return { x: [x0, x1], y: y0 === undefined ? undefined : [y0, y1] };
+}
+
+const choose = (chart: ChartName) => (box: Box) =>
+  setParameters({ chart, box: [...box.x, ...(box.y ?? [])].map(Math.round).join("_") });
+
+/** A chart draws whatever lies beyond an axis at its end, so a box that touches the end is open. */
+function opened([low, high]: Extent, axis: Schemas["Axis"]): [number | null, number | null] {
+  const reach = (axis.high - axis.low) / axis.bins / 2;
+  return [low < axis.low + reach ? null : low, high > axis.high - reach ? null : high];
+}
+
+function pickedBeats({
+  rr_ms,
+  prematurity_percent,
+}: Schemas["Timing"]): Schemas["BeatQuery"] | null {
+  const [tachogram, rr, early, lorenz] = (
+    ["tachogram", "rr", "prematurity", "lorenz"] as const
+  ).map(chosenBox);
+  const ms = (extent?: Extent) => extent && opened(extent, rr_ms.axis);
+  if (tachogram) return { ...between(...tachogram.x), rr_ms: ms(tachogram.y) };
+  if (rr) return { rr_ms: ms(rr.x) };
+  if (early) return { prematurity_percent: opened(early.x, prematurity_percent.axis) };
+  return lorenz ? { rr_ms: ms(lorenz.x), next_rr_ms: ms(lorenz.y) } : null;
+}
+
+export function Timing() {
+  const review = useReview();
+  const period = review.period.value;
+  const label = LABELS.find((known) => known === parameter("class")) ?? null;
+  const labels = label ? [label] : undefined;
+  const query = useQuery(async () => {
+    const params = { path: review.path, query: { ...period, labels } };
+    const found = await answer(api.GET("/internal/studies/{study_id}/timing", { params }));
+    return found as Schemas["Timing"];
+  }, [period, label, review.calmRevision.value]);
+  const beats = query.data && pickedBeats(query.data);
+  const present = LABELS.filter((one) => review.summary.value.beats[one] || one === label);
+
+  const classChooser = (
+    <Select<Label | null>
+      label="Class"
+      options={[[null, "All"], ...present.map((one) => [one, letterOf(one)] as const)]}
+      value={label}
+      onChange={(chosen) => setParameters({ class: chosen })}
+    />
+  );
+  return (
+    <div class="timing grow">
+      <Tachogram note="" onBox={choose("tachogram")} box={chosenBox("tachogram")} />
+      <Panel title="RR, ms" tools={classChooser}>
+        <Loaded query={query}>
+          {({ rr_ms }) => <Histogram chart="rr" unit=" ms" {...rr_ms} />}
+        </Loaded>
+      </Panel>
+      <Panel title="Prematurity" note="% of the usual RR">
+        <Loaded query={query}>
+          {({ prematurity_percent }) => (
+            <Histogram chart="prematurity" unit="%" {...prematurity_percent} />
+          )}
+        </Loaded>
+      </Panel>
+      <Panel title="Lorenz" note="next RR against RR">
+        <Loaded query={query}>
+          {({ lorenz }) => (
+            <Chart
+              label="Lorenz plot"
+              x={extentOf(lorenz.x)}
+              y={extentOf(lorenz.y)}
+              figure={() => cloudFigure(lorenz)}
+              inputs={[lorenz]}
+              describe={({ x, y }) => `${Math.round(x)}, then ${Math.round(y)} ms`}
+              boxesUp
+              box={chosenBox("lorenz")}
+              onBox={choose("lorenz")}
+            />
+          )}
+        </Loaded>
+      </Panel>
+      {beats ? (
+        <PickedGallery
+          beats={{ ...period, ...beats, labels }}
+          usualOrder="earliest"
+          startsWithAll
+          keys={{ back: () => setParameters({ chart: null, box: null }) }}
+        />
+      ) : (
+        <div class="panel">
+          <Empty title="Drag over any chart to open its beats">
+            <p>To find missed S beats, choose class N and drag over the left of Prematurity.</p>
+          </Empty>
+        </div>
+      )}
+    </div>
+  );
+}
+
+/** Counts are on a scale of powers, since the few matter as much as the many. */
+function Histogram({
+  chart,
+  unit,
+  axis,
+  counts,
+}: Schemas["Histogram"] & { chart: ChartName; unit: string }) {
+  const width = (axis.high - axis.low) / axis.bins;
+  const binAt = (x: number) => Math.min(Math.floor((x - axis.low) / width), axis.bins - 1);
+  const edge = (bin: number) => axis.low + bin * width;
+  const height = (beats: number) => (beats ? Math.log10(beats) + 0.3 : 0);
+  const select = (from: number, to: number) =>
+    choose(chart)({ x: [edge(binAt(from)), edge(binAt(to) + 1)] });
+  function figure() {
+    const data = GROUPS.flatMap((group) => {
+      const line = { shape: "hv", color: colour(CLASSES[group].colour), width: 1.3 };
+      const y = counts[group] && [...counts[group], 0].map(height);
+      const fillcolor = `${line.color}38`;
+      return y
+        ? [{ mode: "lines", x0: axis.low, dx: width, y, line, fill: "tozeroy", fillcolor } as Data]
+        : [];
+    });
+    const ticktext = ["1", "10", "100", "1k", "10k", "100k", "1M"];
+    return {
+      data,
+      layout: { yaxis: { ticktext, tickvals: ticktext.map((_, n) => height(10 ** n)) } },
+    };
+  }
+  function describe({ x }: { x: number }) {
+    const beats = Object.values(counts).reduce((sum, bins) => sum + (bins[binAt(x)] ?? 0), 0);
+    return `${edge(binAt(x))}${unit} · ${count(beats, "beat")}`;
+  }
+  return (
+    <Chart
+      label={chart === "rr" ? "RR histogram" : "Prematurity histogram"}
+      x={extentOf(axis)}
+      y={[0, height(Math.max(10, ...Object.values(counts).flat())) + 0.2]}
+      {...{ figure, describe }}
+      inputs={[counts]}
+      box={chosenBox(chart)}
+      onBox={({ x }) => select(...x)}
+      onClick={({ x }) => select(x, x)}
+    />
+  );
+}

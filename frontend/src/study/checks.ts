@@ -1,0 +1,37 @@
+import { lengthOf, rangeOf, type Schemas } from "@/api/types";
+import { duration, rate } from "@/ui/format";
+import { type Finding, findingTarget, type Target } from "./pane";
+import type { Review } from "./review";
+
+/** Something to be seen and answered, in a gallery or a list. */
+export interface Item {
+  key: string;
+  finding: Finding;
+  target: Target;
+  caption: string;
+  accepted: boolean;
+}
+
+type Check = Pick<Schemas["Check"], "title" | "episode_kind" | "start_sample" | "stop_sample">;
+
+/** An item of the hand-over checklist or of the queue, with the figure that makes it one. */
+export function checkItem(review: Review, check: Check & { accepted?: boolean }): Item {
+  const finding = { ...rangeOf(check), kind: check.episode_kind };
+  const { lowest, highest } = review.summary.value.heart_rate;
+  const extreme = [lowest, highest].find(
+    (one) => one?.start_sample === check.start_sample && one.stop_sample === check.stop_sample,
+  );
+  const figure = extreme ? rate(extreme.bpm) : duration(lengthOf(check) / review.rateHz);
+  const caption = finding.kind
+    ? `${check.title}, ${figure}`
+    : `Symptom: ${check.title || "event mark"}`;
+  const name = `${caption}, at ${review.clock.value.describe(check.start_sample)}`;
+  const key = `${check.start_sample}-${check.stop_sample}`;
+  return {
+    key,
+    finding,
+    target: findingTarget(name, finding),
+    caption,
+    accepted: check.accepted ?? false,
+  };
+}
