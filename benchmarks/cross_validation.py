@@ -15,10 +15,9 @@ import numpy as np
 
 from benchmarks.detecting import percent
 from overread import formats
-from overread.analysis.classification import classify
+from overread.analysis import default
 from overread.analysis.classification.model import Model, network_path
-from overread.analysis.detection import detect
-from overread.core.scan import Scan, Subject
+from overread.core.scan import ignore_progress
 from overread.evaluation.agreement import Agreement
 from overread.evaluation.candidates import Candidate
 from overread.evaluation.folder import score_scan
@@ -53,20 +52,7 @@ def scan_unseen(source, one_lead):
         recording = recording.with_leads(recording.leads[:1])
     model = None if source.name in CHECK_SET else unseen_model(source.fold)
     network = unseen_network(source.database, source.name)
-    found = detect(recording, network=network)
-    labelled = classify(recording, found.beat_samples, found.spans, model=model)
-    return Scan(
-        method="overread",
-        version="cross-validation",
-        sampling_rate_hz=recording.sampling_rate_hz,
-        sample_count=recording.sample_count,
-        leads=recording.leads,
-        beats=labelled.beats,
-        assessed=labelled.assessed | {Subject.RATES, Subject.PAUSES, Subject.VF},
-        spans=(*found.spans, *labelled.spans),
-        underlying_rhythm=labelled.underlying_rhythm,
-        shapes=labelled.shapes,
-    )
+    return default.scan(recording, None, ignore_progress, network=network, model=model)
 
 
 def scans(database, options):

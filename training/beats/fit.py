@@ -12,13 +12,14 @@ from training.beats.labelled import ANY_RHYTHM, OTHER, allow
 from training.beats.model import BeatNetwork
 from training.beats.muon import Muon
 
-STEPS = 1500
+STEPS = 3200
 LEARNING_RATE = 0.012
 WEIGHT_DECAY = 0.1
 RHYTHM_WEIGHT = 0.3
+FEATURE_DROPOUT = 0.08  # for a whole passage, so that no one feature can identify a patient
 # A batch's passages, by kind of example. Every few steps take strips instead, of any length.
 PASSAGE_BEATS = 64
-PASSAGES = {"mitdb": 9, "svdb": 14, "simulated": 19, "healthy": 3, "rhythms": 3}
+PASSAGES = {"mitdb": 9, "svdb": 17, "simulated": 16, "healthy": 3, "rhythms": 3}
 STRIP_EVERY = 6
 STRIP_BEATS = (6, 8, 10, 12, 16, 24, 32)
 STRIPS = {"handheld": 50, "resting": 30, "simulated_strips": 30, "svdb": 10}
@@ -62,8 +63,10 @@ def fit(folder: Path, held_out: int | None, seed: int, steps: int = STEPS) -> di
     for step in range(steps):
         is_strips = step % STRIP_EVERY == 0
         length = int(rng.choice(STRIP_BEATS)) if is_strips else PASSAGE_BEATS
-        *inputs, beats, rhythms = _batch(samplers, STRIPS if is_strips else PASSAGES, length, rng)
-        logits = network(*(column.float() for column in inputs))
+        counts = STRIPS if is_strips else PASSAGES
+        by_lead, lead_weights, timing, beats, rhythms = _batch(samplers, counts, length, rng)
+        kept = torch.nn.functional.dropout(torch.ones(by_lead.shape[1:]), FEATURE_DROPOUT)
+        logits = network(by_lead * kept, lead_weights, timing.float())
         loss = _set_loss(logits[..., : len(BEAT_CLASSES)], beats)
         loss = loss + RHYTHM_WEIGHT * _set_loss(logits[..., len(BEAT_CLASSES) :], rhythms)
         network.zero_grad()

@@ -6,6 +6,7 @@ from torch import Tensor, nn
 from overread.analysis.classification.network import (
     BEAT_CLASSES,
     GATES,
+    LARGEST_GATE,
     LSTM_LAYERS,
     RHYTHM_CLASSES,
 )
@@ -33,7 +34,10 @@ class BeatNetwork(nn.Module):
         """Inputs are shaped (beats, passages, ...)."""
         hidden = self.lead_in(by_lead).relu_()
         encoded = self.lead_out(hidden).relu().unflatten(-1, (GATES, -1))
-        gates = self.gate(hidden).clamp(-8, 8).exp() * lead_weights.sqrt()[..., None]
+        gates = (
+            self.gate(hidden).clamp(-LARGEST_GATE, LARGEST_GATE).exp()
+            * lead_weights.sqrt()[..., None]
+        )
         gates = gates / (gates.sum(dim=2, keepdim=True) + 1e-9)
         pooled = (encoded * gates[..., None]).sum(dim=2).flatten(2)
         own = context = self.merge(torch.cat([pooled, timing], dim=2)).relu_()

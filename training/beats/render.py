@@ -106,7 +106,7 @@ def _choose_waves(
         other = two_leads(pick(sinus).p_wave, p_size * rng.uniform(0.6, 1.3))
         return likeness * p_wave + (1 - abs(likeness)) * other
 
-    likenesses = [*rng.uniform(-0.6, 0.95, 3), rng.uniform(-0.9, -0.4)]
+    likenesses = [*rng.uniform(-0.6, 0.85, 3), rng.uniform(-0.9, -0.4)]
     p_waves = np.stack([p_wave, *map(ectopic_p, likenesses)])
     return normal, p_wave, np.stack([normal.wave, *blocked, *ectopic]), p_waves
 

@@ -34,9 +34,11 @@ class Heart:
     def __init__(self, rng: np.random.Generator, af_intervals_s: np.ndarray) -> None:
         self.rng, self.af_intervals_s, self.events = rng, af_intervals_s, Events()
         self.base_rr_s = self.spread(0.55, 1.25) if rng.random() < 0.8 else self.spread(0.38, 0.6)
-        self.breathing = self.spread(0.004, 0.1) * min(self.base_rr_s, 1) ** 2
+        self.breathing = self.spread(0.005, 0.2) * min(self.base_rr_s, 1) ** 2.5
         self.breath_s, self.breath_phase = rng.uniform(3, 8), 0.0
-        self.jitter = self.spread(0.004, 0.03) * self.base_rr_s
+        self.jitter = self.spread(0.004, 0.02) * self.base_rr_s + self.breathing * rng.uniform(
+            0, 0.4
+        )
         self.drift = self.surge = self.surge_target = 0.0
         self.surge_chance = self.spread(0.001, 0.03)
         self.atrial_coupling, self.coupling_spread = (
@@ -238,11 +240,18 @@ class Heart:
             self.beat(self.vary(rr_s, 0.015), "S" if rr_s < 0.6 else "j", self.conducted)
         self.sinus()
 
+    def exercise(self) -> None:
+        """A slow climb to a sinus tachycardia that lasts, and a slow way down."""
+        resting_s, fastest_s = self.sinus_rr_s(), self.spread(0.34, 0.5)
+        climb = np.geomspace(resting_s, fastest_s, int(self.spread(20, 120)))
+        for rr_s in (*climb, *[fastest_s] * int(self.spread(20, 250)), *climb[::-1]):
+            self.sinus(self.vary(rr_s, 0.012))
+
     def pause(self) -> None:
         self.sinus(self.sinus_rr_s() * self.spread(1.4, 3))
 
     def heart_block(self) -> None:
-        conducted_beats, delay_s = self.rng.choice([1, 1, 2, 3, 5]), self.rng.choice([0, 0.12])
+        conducted_beats, delay_s = self.rng.choice([1, 2, 3, 3, 4, 6]), self.rng.choice([0, 0.12])
         for _ in range(int(self.spread(1, 60))):
             late_s = 0.0
             for index in range(1, conducted_beats):
@@ -275,7 +284,7 @@ class Heart:
 
     def flutter(self) -> None:
         cycle_s, rng, start_s = self.rng.uniform(0.18, 0.27), self.rng, self.events.now_s
-        shares, late_s = rng.dirichlet([0.5, 0.3, 0.5, 0.05]), 0.0
+        shares, late_s = rng.dirichlet([0.3, 0.15, 0.4, 0.04]), 0.0
         for ratio in rng.choice([2, 3, 4, 6], int(self.spread(40, 600)), p=shares):
             was_late_s, late_s = (
                 late_s,
@@ -301,11 +310,12 @@ class Heart:
             (self.idioventricular, 0.18, 0.003, 0.02),
             (self.escape, 0.15, 0.005, 0.06),
             (self.accelerated_junctional, 0.04, 0.003, 0.02),
+            (self.exercise, 0.08, 0.004, 0.02),
             (self.pause, 0.1, 0.003, 0.06),
-            (self.heart_block, 0.08, 0.005, 0.1),
+            (self.heart_block, 0.13, 0.005, 0.1),
             (self.bundle_branch_block, 0.1, 0.004, 0.03),
             (self.fibrillation, 0.2, 0.003, 0.1),
-            (self.flutter, 0.06, 0.005, 0.1),
+            (self.flutter, 0.1, 0.005, 0.1),
         ]
         chances = np.cumsum(
             [

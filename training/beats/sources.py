@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
+from overread.analysis.classification.model import FOLDS
 from overread.analysis.detection import detect
 from overread.core.recording import Recording
 from overread.core.spans import SpanKind, inside
@@ -18,8 +19,6 @@ from tests.shared_data import DATA_DIR
 from training.beats.doubts import widen_doubtful_labels
 from training.beats.labelled import AF, ANY_BEAT, ANY_RHYTHM, FLUTTER, OTHER, Labelled, allow
 from training.detector.records import CHECK_SET
-
-FOLDS = 4
 
 _BEAT_SETS = {
     **dict.fromkeys("NLRB/", "N"),

@@ -60,6 +60,13 @@ def neighbours_mean(a: Floats, weights: Floats, reach: int, prior: float = 0.5) 
     return total / (moving_sum(weights, reach) - weights + prior)
 
 
+def others_mean(a: Floats, weights: Floats, fallback: Floats) -> Floats:
+    """For (beats, leads, terms): the weighted mean of all other beats, or `fallback` if none."""
+    weighted = a * weights[:, None, None]
+    total = weighted.sum(axis=0) - weighted + 0.5 * fallback
+    return total / (weights.sum() - weights + 0.5)[:, None, None]
+
+
 def moving_quantiles(a: Floats, reach: int, *shares: float, step: int = 1) -> list[Floats]:
     """Quantiles of the rows within `reach`, worked out afresh every `step` rows."""
     padded = np.pad(a, [(reach, reach + step)] + [(0, 0)] * (a.ndim - 1), mode="reflect")

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from overread.analysis.classification.arrays import (
     TINY,
@@ -15,13 +16,16 @@ from overread.analysis.classification.arrays import (
     moving_quantiles,
     neighbours_mean,
     norm,
+    others_mean,
     shifted,
 )
 from overread.analysis.classification.families import STRAY, Families
-from overread.analysis.classification.waveforms import CENTRE, RATE_HZ, WINDOW
+from overread.analysis.classification.timing import earliness
+from overread.analysis.classification.waveforms import CENTRE, RATE_HZ, WINDOW, cut
 
 P_TERMS = 12
 REFERENCE_BEATS = 24
+SHORTEST_BLOCKED_RR_S = 1.0
 
 _P_ZONE = slice(CENTRE - 47, CENTRE - 8)  # from 370 to 70 ms before the middle of the QRS
 _P_LENGTH = _P_ZONE.stop - _P_ZONE.start
@@ -43,10 +47,17 @@ def _p_basis(first: int) -> Floats:
 _WHOLE_BASIS, _NEAR_BASIS = _p_basis(0), _p_basis(16)
 
 
+def cut_p_zones(signal: Floats, centres: NDArray[np.float64]) -> Floats:
+    return cut(signal, centres, CENTRE - _P_ZONE.start, _P_LENGTH)
+
+
 def atrial_features(
-    windows: Floats, rr_s: Floats, families: Families, qrs_size: Floats
+    windows: Floats, halfway: Floats, rr_s: Floats, families: Families, qrs_size: Floats
 ) -> tuple[Floats, Floats]:
-    """Features by beat and lead, and each P wave's terms. `qrs_size` carries the polarity."""
+    """Features by beat and lead, and each P wave's terms. `qrs_size` carries the polarity.
+
+    `halfway` is the zone of a beat midway through each interval: a blocked P wave would lie there.
+    """
     raw = windows[..., _P_ZONE] / qrs_size[..., None]
     zones = _without_preceding_t(windows, rr_s, families) / qrs_size[..., None]
     is_usual = (families.of_beat == families.usual).astype(np.float32)
@@ -68,9 +79,16 @@ def atrial_features(
     ):
         columns += _against_reference(waves, reference, on_time)
     scatter = np.exp(neighbours_mean(np.log(norm(whole - usual) + 0.003), on_time, REFERENCE_BEATS))
+    slowest = is_usual * (np.minimum(rr_s / np.quantile(rr_s, 0.9), 1) ** 8)
+    slowest_usual = others_mean(whole, slowest.astype(np.float32), usual)
+    early = usual + others_mean(whole - usual, is_usual * earliness(rr_s), 0 * usual)
     before = correlation(near, shifted(near, -1))
     columns += [
         correlation(whole, slow_usual),
+        correlation(usual, slowest_usual),
+        log_ratio(norm(usual - slowest_usual) + 0.3 * scatter, norm(slowest_usual) + 0.003),
+        log_ratio(norm(whole - usual) + 0.003, norm(whole - early) + 0.003) * 2,
+        log_ratio(norm(early - usual) + 0.3 * scatter, scatter),
         log_ratio(norm(whole - slow_usual) + 0.003, scatter),
         log_ratio(norm(usual - slow_usual) + 0.3 * scatter, scatter),
         log_ratio(norm(whole - shifted(whole, -1)) + 0.003, scatter),
@@ -82,6 +100,7 @@ def atrial_features(
         families.pooled(correlation(whole, usual)),
         np.log(scatter) + 3,
         *_best_lag(zones, usual),
+        *_blocked_p(halfway / qrs_size[..., None], usual, rr_s),
         *_atrial_waves(windows, rr_s, families),
     ]
     scale = np.hypot(norm(usual), scatter)[..., None]
@@ -147,6 +166,17 @@ def _best_lag(zones: Floats, usual: Floats) -> list[Floats]:
     fits = correlation(waves, usual[:, :, None])
     best = fits.max(axis=2)
     return [best, np.array(_LAGS, np.float32)[fits.argmax(axis=2)] * best.clip(0) ** 2 / 3]
+
+
+def _blocked_p(halfway: Floats, usual: Floats, rr_s: Floats) -> list[Floats]:
+    fit, size = np.zeros((2, *usual.shape[:2]), np.float32)
+    long = rr_s > SHORTEST_BLOCKED_RR_S
+    if long.any():
+        fit[long] = 2 * _best_lag(halfway[long], usual[long])[0].clip(0) ** 3
+        size[long] = np.arcsinh(
+            norm(_project(halfway[long], _NEAR_BASIS)) / (norm(usual[long]) + 0.003)
+        )
+    return [fit, size]
 
 
 def _atrial_waves(windows: Floats, rr_s: Floats, families: Families) -> list[Floats]:

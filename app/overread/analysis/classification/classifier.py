@@ -14,6 +14,7 @@ from overread.analysis.classification.atrial_rhythm import find_atrial_spans
 from overread.analysis.classification.features import extract_features, known_intervals_s
 from overread.analysis.classification.labels import decide_labels
 from overread.analysis.classification.leads import choose_leads
+from overread.analysis.classification.long_runs import settle_long_runs
 from overread.analysis.classification.model import Model, shipped_model
 from overread.analysis.classification.pacing import paced_by_flags, paced_by_spikes
 from overread.analysis.classification.plateaus import plateau_depths
@@ -51,6 +52,7 @@ class Classification:
     beats: Beats
     shapes: NDArray[np.float16]
     spans: tuple[Span, ...]  # AF and flutter
+    rhythm_chances: Floats  # a row a beat: of any other rhythm, of AF and of flutter
     underlying_rhythm: Rhythm
     assessed: frozenset[Subject]
     model_versions: Mapping[str, str]
@@ -91,6 +93,7 @@ def classify(
             beats=Beats.create(samples, Label.UNKNOWN, confidence=0, templates=0),
             shapes=np.zeros((len(samples), SHAPE_DIMENSIONS), np.float16),
             spans=(),
+            rhythm_chances=np.tile(np.array([1, 0, 0], np.float32), (len(samples), 1)),
             underlying_rhythm=Rhythm.UNDETERMINED,
             assessed=assessed,
             model_versions={"beats": model.version},
@@ -98,7 +101,9 @@ def classify(
 
     broken = broken_intervals(samples, spans)
     rr_s = known_intervals_s(samples / rate_hz, broken)
-    evidence = _gather(choose_leads(recording, samples), samples, broken, rr_s, model, progress)
+    depths = plateau_depths(rr_s)
+    evidence = _gather(choose_leads(recording, samples), samples, broken, depths, model, progress)
+    settle_long_runs(evidence.class_chances, rr_s, depths)
     atrial = find_atrial_spans(evidence.rhythm_chances, samples, rate_hz, recording.sample_count)
     in_af = inside(samples, merged_ranges(atrial, {SpanKind.AF, SpanKind.FLUTTER}))
     paced = evidence.paced | paced_by_flags(samples, recording.pacing_samples, rate_hz)
@@ -109,6 +114,7 @@ def classify(
         beats=Beats.create(samples, labels, confidence=confidence, templates=templates),
         shapes=shapes,
         spans=atrial,
+        rhythm_chances=evidence.rhythm_chances,
         underlying_rhythm=_underlying_rhythm(labels[~in_af], evidence.has_p[~in_af]),
         assessed=assessed,
         model_versions={"beats": model.version},
@@ -125,12 +131,10 @@ def _gather(
     recording: Recording,
     samples: NDArray[np.int64],
     broken: Mask,
-    rr_s: Floats,
+    depths: Floats,
     model: Model,
     progress: Progress,
 ) -> _Evidence:
-    depths = plateau_depths(rr_s)
-
     def read(chapter: _Chapter) -> Trace:
         return read_trace(recording, samples[chapter.read])
 

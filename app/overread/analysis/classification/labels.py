@@ -4,7 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.analysis.classification.arrays import Floats, Mask, moving_quantiles
-from overread.analysis.classification.network import BEAT_CLASSES
+from overread.analysis.classification.network import (
+    ATRIAL_ESCAPE,
+    BEAT_CLASSES,
+    JUNCTIONAL_ESCAPE,
+    N,
+    S,
+    V,
+)
 from overread.core.beats import Label, encode_labels
 
 ESCAPE_RR_S = 1.2  # a ventricular beat this late is an escape beat whatever the rate
@@ -12,24 +19,25 @@ LATE_RR_S = 1.0
 LATE_RATIO = 1.15
 PACED_CONFIDENCE = 0.95
 
-_N, _S, _V, _F, _J, _E, _Q = range(len(BEAT_CLASSES))
+# A missed ectopic beat costs more than a false one, which a person sees and corrects.
+_STAKES = np.array([2 if symbol in "SV" else 1 for symbol in BEAT_CLASSES], np.float32)
 
 
 def decide_labels(
     chances: Floats, rr_s: Floats, in_af: Mask, paced: Mask
 ) -> tuple[NDArray[np.uint8], Floats]:
     chances = chances.copy()
-    for supraventricular in (_S, _J, _E):
-        chances[in_af, _N] += chances[in_af, supraventricular]
+    for supraventricular in (S, JUNCTIONAL_ESCAPE, ATRIAL_ESCAPE):
+        chances[in_af, N] += chances[in_af, supraventricular]
         chances[in_af, supraventricular] = 0
-    classes = chances.argmax(axis=1)
+    classes = (chances * _STAKES).argmax(axis=1)
     confidence = chances[np.arange(len(classes)), classes]
     labels = encode_labels(BEAT_CLASSES)[classes]
 
     (usual_rr_s,) = moving_quantiles(rr_s, 8, 0.5, step=4)
     is_late = (rr_s > ESCAPE_RR_S) & (rr_s > 0.95 * usual_rr_s)
     is_late |= (rr_s > LATE_RR_S) & (rr_s > LATE_RATIO * usual_rr_s)
-    labels[(classes == _V) & is_late] = Label.VENTRICULAR_ESCAPE
+    labels[(classes == V) & is_late] = Label.VENTRICULAR_ESCAPE
     labels[paced] = Label.PACED
     confidence[paced] = PACED_CONFIDENCE
     return labels, confidence

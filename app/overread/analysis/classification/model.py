@@ -10,15 +10,22 @@ from typing import Self
 import numpy as np
 
 from overread.analysis.classification.arrays import Floats
+from overread.analysis.classification.families import STRAY, Families
 from overread.analysis.classification.features import Features
 from overread.analysis.classification.network import (
     BEAT_CLASSES,
+    N,
+    S,
+    V,
     Weights,
     run_network,
     softmax,
     timing_inputs,
 )
 
+SURE = 0.97
+FAMILY_WEIGHT = 0.6
+RHYTHM_PRIOR = np.array([0, 0, -2], np.float32)  # flutter is far commoner in training than in life
 FOLDS = 4  # each network was trained without one fold of the patients
 
 
@@ -40,8 +47,24 @@ class Model:
     def chances(self, features: Features, plateau_depths: Floats) -> tuple[Floats, Floats]:
         """Each beat's chance of each class, and of being in each rhythm."""
         inputs = (features.by_lead, features.lead_weights, timing_inputs(features, plateau_depths))
-        logits = np.mean([run_network(weights, *inputs) for weights in self.networks], axis=0)
-        return softmax(logits[:, : len(BEAT_CLASSES)]), softmax(logits[:, len(BEAT_CLASSES) :])
+        first, *others = self.networks
+        logits = run_network(first, *inputs, np.arange(len(plateau_depths)))
+        classes, rhythms = np.hsplit(logits, [len(BEAT_CLASSES)])
+        sureness = np.minimum(softmax(classes).max(axis=1), softmax(rhythms).max(axis=1))
+        # Most of a day is plain, and a second opinion there would only take time.
+        doubtful = np.flatnonzero(sureness < SURE)
+        if len(doubtful):
+            logits[doubtful] += sum(run_network(weights, *inputs, doubtful) for weights in others)
+            logits[doubtful] /= len(self.networks)
+        _pool_within_families(classes, features.families)
+        return softmax(classes), softmax(rhythms + RHYTHM_PRIOR)
+
+
+def _pool_within_families(logits: Floats, families: Families) -> None:
+    """Beats of one unusual shape are seldom part ventricular and part not."""
+    log_odds = (logits[:, V] - np.logaddexp(logits[:, N], logits[:, S])).clip(-8, 8)
+    is_unusual = (families.of_beat != families.overall_usual) & (families.of_beat != STRAY)
+    logits[:, V] += FAMILY_WEIGHT * is_unusual * (families.pooled(log_odds) - log_odds)
 
 
 def network_path(fold: int) -> Path:

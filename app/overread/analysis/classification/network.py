@@ -4,12 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from overread.analysis.classification.arrays import Floats
+from overread.analysis.classification.arrays import Floats, Indices
 from overread.analysis.classification.features import Features
 
 BEAT_CLASSES = "NSVFjeQ"  # Q: not a beat at all
+N, S, V, F, JUNCTIONAL_ESCAPE, ATRIAL_ESCAPE, Q = range(len(BEAT_CLASSES))
 RHYTHM_CLASSES = ("other", "af", "flutter")
 GATES = 4
+LARGEST_GATE = 8.0
 LSTM_LAYERS = 2
 
 PASSAGE_BEATS = 160  # the LSTMs run along many passages at once, each with a run-up on both sides
@@ -23,29 +25,34 @@ def timing_inputs(features: Features, plateau_depths: Floats) -> Floats:
     return np.hstack([features.timing, 3 * plateau_depths, 3 * both])
 
 
-def run_network(weights: Weights, by_lead: Floats, lead_weights: Floats, timing: Floats) -> Floats:
-    """Logits for each beat: its classes, then its rhythms."""
+def run_network(
+    weights: Weights, by_lead: Floats, lead_weights: Floats, timing: Floats, wanted: Indices
+) -> Floats:
+    """Logits for each wanted beat: its classes, then its rhythms."""
 
-    def layer(name: str, inputs: Floats) -> Floats:
-        return inputs @ weights[f"{name}.weight"].T + weights[f"{name}.bias"]
+    def layer(name: str, inputs: Floats, floor: float = 0) -> Floats:
+        outputs = inputs @ weights[f"{name}.weight"].T
+        outputs += weights[f"{name}.bias"]
+        return np.maximum(outputs, floor, out=outputs)
 
-    beats, leads, _ = by_lead.shape
-    hidden = np.maximum(layer("lead_in", by_lead.reshape(beats * leads, -1)), 0)
-    encoded = np.maximum(layer("lead_out", hidden), 0).reshape(beats, leads, GATES, -1)
-    gates = np.exp(layer("gate", hidden).clip(-8, 8)).reshape(beats, leads, GATES)
-    gates *= np.sqrt(lead_weights)[..., None]
+    length = min(len(timing), PASSAGE_BEATS + 2 * RUN_UP_BEATS)
+    passages, passage_of = np.unique(wanted // PASSAGE_BEATS, return_inverse=True)
+    starts = (passages * PASSAGE_BEATS - RUN_UP_BEATS).clip(0, len(timing) - length)
+    beats, rows = np.unique(np.arange(length)[:, None] + starts, return_inverse=True)
+
+    by_beat = (len(beats), by_lead.shape[1], GATES, -1)
+    hidden = layer("lead_in", by_lead[beats].reshape(-1, by_lead.shape[2]))
+    gates = np.exp(layer("gate", hidden, -LARGEST_GATE).clip(max=LARGEST_GATE)).reshape(by_beat)
+    gates *= np.sqrt(lead_weights[beats])[..., None, None]
     gates /= gates.sum(axis=1, keepdims=True) + 1e-9
-    pooled = (encoded * gates[..., None]).sum(axis=1).reshape(beats, -1)
-    own = np.maximum(layer("merge", np.hstack([pooled, timing])), 0)
+    pooled = np.einsum("blgc,blg->bgc", layer("lead_out", hidden).reshape(by_beat), gates[..., 0])
+    own = layer("merge", np.hstack([pooled.reshape(len(beats), -1), timing[beats]]))
 
-    length = min(beats, PASSAGE_BEATS + 2 * RUN_UP_BEATS)
-    starts = (np.arange(0, beats, PASSAGE_BEATS) - RUN_UP_BEATS).clip(0, beats - length)
-    context = own[np.arange(length)[:, None] + starts]
+    context = own[rows.reshape(length, -1)]
     for depth in range(LSTM_LAYERS):
-        context = context + _both_ways(weights, f"lstms.{depth}", context)
-    passage = np.arange(beats) // PASSAGE_BEATS
-    context = context[np.arange(beats) - starts[passage], passage]
-    return layer("out", np.maximum(layer("head", np.hstack([own, context])), 0))
+        context += _both_ways(weights, f"lstms.{depth}", context)
+    both = [own[np.searchsorted(beats, wanted)], context[wanted - starts[passage_of], passage_of]]
+    return layer("out", layer("head", np.hstack(both)), -np.inf)
 
 
 def softmax(logits: Floats) -> Floats:

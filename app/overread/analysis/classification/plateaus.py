@@ -12,7 +12,7 @@ SETTLED_BEATS = 3
 
 
 def plateau_depths(rr_s: Floats) -> Floats:
-    """How far each interval lies below the level before an abrupt start, and after an abrupt end."""
+    """How far each interval is below the level before an abrupt start, and after an abrupt end."""
     rr = np.log(rr_s)
     return np.stack([_since_abrupt_start(rr), _since_abrupt_start(rr[::-1])[::-1]], axis=1)
 
@@ -23,11 +23,13 @@ def _since_abrupt_start(rr: Floats) -> Floats:
     (paired,) = moving_quantiles(np.log((np.exp(rr) + np.exp(shifted(rr, -1))) / 2), 4, 0.5)
     before, after = shifted(paired, -5), shifted(level, SETTLED_BEATS)
     sudden = np.maximum(shifted(rr, -1), shifted(rr, -2)) - rr > 0.6 * (before - after)
+    slows_abruptly = shifted(paired, 3) - shifted(paired, -3) > 1.5 * LEAST_JUMP
+    ends = np.where(slows_abruptly & (rr - shifted(level, -3) > LEAST_JUMP), np.inf, level)
     depths = np.zeros_like(rr)
     covered = 0
     for start in np.flatnonzero((before - after > LEAST_JUMP) & sudden):
         if start >= covered:
-            covered = _first_above(level, (before[start] + after[start]) / 2, start + SETTLED_BEATS)
+            covered = _first_above(ends, (before[start] + after[start]) / 2, start + SETTLED_BEATS)
             depths[start:covered] = before[start] - rr[start:covered]
     return depths.clip(0)
 

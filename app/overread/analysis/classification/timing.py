@@ -14,6 +14,12 @@ def graded(log_ratio: Floats) -> list[Floats]:
     return [2 * np.tanh(1.5 * log_ratio), np.tanh(8 * log_ratio)]
 
 
+def earliness(rr_s: Floats) -> Floats:
+    """From 0 for a beat on time, to 1 for one plainly early against the intervals on both sides."""
+    neighbours_s = np.sqrt(shifted(rr_s, -1) * shifted(rr_s, 1))
+    return ((0.92 - rr_s / neighbours_s) / 0.15).clip(0, 1)
+
+
 def timing_features(rr_s: Floats, broken: Floats, families: Families) -> Floats:
     rr = np.log(rr_s)
     previous, following = shifted(rr, -1), shifted(rr, 1)
@@ -34,6 +40,8 @@ def timing_features(rr_s: Floats, broken: Floats, families: Families) -> Floats:
         *graded(rr - wide_middle),
         *graded(rr - shifted(rr, -2)),
         *graded(pair - previous),
+        np.tanh(8 * (pair - middle)),
+        2 * np.tanh(1.5 * (middle - np.quantile(pair, 0.95))),
         2 * np.tanh(1.5 * (rr - slow)),
         2 * np.tanh(1.5 * (rr - wide_slow)),
         2 * np.tanh(1.5 * (rr - wide_fast)),

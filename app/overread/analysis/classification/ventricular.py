@@ -12,9 +12,11 @@ from overread.analysis.classification.arrays import (
     moving_quantiles,
     neighbours_mean,
     norm,
+    others_mean,
     shifted,
 )
 from overread.analysis.classification.families import STRAY, Families, breadth
+from overread.analysis.classification.timing import earliness
 from overread.analysis.classification.waveforms import CENTRE, QRS, WINDOW
 
 QRS_TERMS = 16
@@ -46,7 +48,9 @@ def summarise(windows: Floats) -> Floats:
     return (windows.reshape(-1, WINDOW) @ _SUMMARY_BASIS).reshape(*windows.shape[:2], -1)
 
 
-def ventricular_features(windows: Floats, families: Families) -> tuple[Floats, Floats, Floats]:
+def ventricular_features(
+    windows: Floats, rr_s: Floats, families: Families
+) -> tuple[Floats, Floats, Floats]:
     """Features by beat and lead; each beat's summary; and the size of the usual QRS there."""
     summary = summarise(windows)
     family_summaries = families.means(summary)
@@ -65,6 +69,10 @@ def ventricular_features(windows: Floats, families: Families) -> tuple[Floats, F
     usual_distance = np.exp(neighbours_mean(np.log(distance + 0.01), is_usual, REFERENCE_BEATS))
     usual_t_distance = np.exp(neighbours_mean(np.log(t_distance + 0.01), is_usual, REFERENCE_BEATS))
     nearest_kin = np.minimum(norm(qrs - family_qrs), distance) / size
+
+    # Early beats that were too like the usual ones to form a family may still differ together.
+    change = summary - reference
+    early_change = others_mean(change, is_usual * earliness(rr_s), 0 * change)
 
     complexes = windows[..., QRS]
     family_complexes = families.means(complexes)
@@ -90,6 +98,8 @@ def ventricular_features(windows: Floats, families: Families) -> tuple[Floats, F
         _unlikeness(qrs, shifted(qrs, 1)),
         _unlikeness(usual_qrs, overall_qrs),
         correlation(t_wave, usual_t_wave),
+        2 * log_ratio(norm(change) + 0.01, norm(change - early_change) + 0.01),
+        log_ratio(norm(early_change) + 0.3 * usual_distance, usual_distance),
         2 * np.tanh(log_ratio(size, usual_size)),
         np.log(distance / usual_size + 0.03) + 1.5,
         log_ratio(distance + 0.01, usual_distance),
@@ -113,7 +123,7 @@ def ventricular_features(windows: Floats, families: Families) -> tuple[Floats, F
     peaks = centred(family_complexes)
     upright = np.where(peaks.max(axis=2) >= -peaks.min(axis=2), 1, -1)[families.usual]
     scale = (upright / np.maximum(size, usual_size)).astype(np.float32)[..., None]
-    features = [np.stack(columns, axis=2), 3 * summary * scale, 4 * (summary - reference) * scale]
+    features = [np.stack(columns, axis=2), 3 * summary * scale, 4 * change * scale]
     return np.concatenate(features, axis=2), summary, (upright * usual_size).astype(np.float32)
 
 

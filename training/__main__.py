@@ -1,0 +1,10 @@
+"""`python -m training`: every shipped model, in order. The classifier learns from the detector."""
+
+from training import halvaei
+from training.beats import train as beats
+from training.detector import train as detector
+
+if __name__ == "__main__":
+    detector.main()
+    beats.main()
+    halvaei.main()
