@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats
+from overread.core.median_beat import MedianBeat
 from overread.core.spans import Span
 
 # Told the share of a long job that is done, from 0 to 1.
@@ -61,6 +62,7 @@ class Scan:
     underlying_rhythm: Rhythm = Rhythm.UNDETERMINED
     # One row a beat: near rows look alike. None from a method that does not describe shapes.
     shapes: NDArray[np.float16] | None = field(default=None, repr=False)
+    median_beat: MedianBeat | None = None  # of a short ECG
     model_versions: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 

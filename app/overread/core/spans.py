@@ -14,6 +14,7 @@ class SpanKind(StrEnum):
     VF = "vf"  # ventricular flutter or fibrillation; no beats are counted inside
     AV_BLOCK = "av_block"
     JUNCTIONAL = "junctional"
+    BLOCKED_PAC = "blocked_pac"  # the interval that holds a premature P wave with no QRS
     NOISE = "noise"  # there is signal, but no lead can be read
     NO_SIGNAL = "no_signal"  # a gap, or every lead constant or saturated
 

@@ -135,6 +135,7 @@ def span_episodes(labels: Labels, terrain: Terrain, pauses: EpisodeTable) -> Tab
             _measure(table, labels, terrain)
     return with_beats | {
         EpisodeKind.VF: terrain.vf,
+        EpisodeKind.BLOCKED_PAC: terrain.blocked_pac,
         EpisodeKind.NOISE: terrain.noise,
     }
 

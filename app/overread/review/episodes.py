@@ -30,6 +30,7 @@ class EpisodeKind(StrEnum):
     TACHYCARDIA = "tachycardia"
     AV_BLOCK = "av_block"
     JUNCTIONAL = "junctional"
+    BLOCKED_PAC = "blocked_pac"
     NOISE = "noise"
 
 
@@ -53,6 +54,7 @@ EPISODE_NAMES = {
     EpisodeKind.TACHYCARDIA: "tachycardia",
     EpisodeKind.AV_BLOCK: "AV block",
     EpisodeKind.JUNCTIONAL: "junctional rhythm",
+    EpisodeKind.BLOCKED_PAC: "blocked premature atrial beat",
     EpisodeKind.NOISE: "unreadable signal",
 }
 

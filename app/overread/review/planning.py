@@ -141,6 +141,7 @@ _SPANS_BENEATH = {
     EpisodeKind.VF: [SpanKind.VF],
     EpisodeKind.AV_BLOCK: [SpanKind.AV_BLOCK],
     EpisodeKind.JUNCTIONAL: [SpanKind.JUNCTIONAL],
+    EpisodeKind.BLOCKED_PAC: [SpanKind.BLOCKED_PAC],
     EpisodeKind.NOISE: [SpanKind.NOISE, SpanKind.NO_SIGNAL],
 }
 _OF_TIMING = frozenset({EpisodeKind.PAUSE, EpisodeKind.BRADYCARDIA, EpisodeKind.TACHYCARDIA})

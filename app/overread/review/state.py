@@ -82,6 +82,7 @@ _SPAN_EPISODES = (
     EpisodeKind.VF,
     EpisodeKind.AV_BLOCK,
     EpisodeKind.JUNCTIONAL,
+    EpisodeKind.BLOCKED_PAC,
     EpisodeKind.NOISE,
 )
 

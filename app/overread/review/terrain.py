@@ -73,6 +73,7 @@ class Terrain:
     vf: EpisodeTable
     av_block: EpisodeTable
     junctional: EpisodeTable
+    blocked_pac: EpisodeTable
     noise: EpisodeTable
     af_or_flutter: Ranges
     not_sinus: Ranges
@@ -97,6 +98,7 @@ class Terrain:
             vf=_span_table(spans, SpanKind.VF),
             av_block=_span_table(spans, SpanKind.AV_BLOCK),
             junctional=_span_table(spans, SpanKind.JUNCTIONAL),
+            blocked_pac=_span_table(spans, SpanKind.BLOCKED_PAC),
             noise=_span_table(spans, *UNREADABLE_KINDS),
             af_or_flutter=merge_ranges(_bounds(af) + _bounds(flutter)),
             not_sinus=merged_ranges(spans, other_rhythms),

@@ -1,7 +1,7 @@
 """A scan on disk: NumPy arrays and one JSON text in a zip. A stored format: only add to it."""
 
 import json
-from dataclasses import astuple
+from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from overread.core.beats import Beats
 from overread.core.errors import OverreadError
+from overread.core.median_beat import Markers, MedianBeat
 from overread.core.scan import Rhythm, Scan, Subject
 from overread.core.spans import Span, SpanKind
 from overread.review.episodes import EpisodeIndex, EpisodeKind
@@ -31,11 +32,16 @@ def save_scan(scan: Scan, path: Path) -> None:
         "model_versions": dict(scan.model_versions),
         "warnings": scan.warnings,
     }
+    median = scan.median_beat
+    if median:
+        about["median_beat"] = {"beat_count": median.beat_count, "markers": asdict(median.markers)}
     text = json.dumps(about, default=lambda number: number.item())
     arrays: dict[str, Any] = {"about": np.frombuffer(text.encode(), np.uint8)}
     arrays |= scan.beats.columns()
     if scan.shapes is not None:
         arrays["shapes"] = scan.shapes
+    if median:
+        arrays["median_beat_mv"] = median.signal_mv
     with replacing(path) as file:
         np.savez(file, **arrays)
 
@@ -47,6 +53,13 @@ def load_scan(path: Path) -> Scan:
     if about["format_version"] > FORMAT_VERSION:
         raise OverreadError("This scan was stored by a newer Overread; upgrade this one.")
     shapes = arrays.pop("shapes", None)
+    median = None
+    if described := about.get("median_beat"):
+        median = MedianBeat(
+            signal_mv=arrays.pop("median_beat_mv"),
+            beat_count=described["beat_count"],
+            markers=Markers(**described["markers"]),
+        )
     return Scan(
         method=about["method"],
         version=about["version"],
@@ -58,6 +71,7 @@ def load_scan(path: Path) -> Scan:
         spans=tuple(Span(SpanKind(kind), *rest) for kind, *rest in about["spans"]),
         underlying_rhythm=Rhythm(about["underlying_rhythm"]),
         shapes=shapes,
+        median_beat=median,
         model_versions=about["model_versions"],
         warnings=tuple(about["warnings"]),
     )

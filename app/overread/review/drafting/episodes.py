@@ -160,6 +160,12 @@ def _junctional(longest: Episode, state: StudyState) -> Draft:
     return _episodes(longest, state, more=f" Mean rate {rate_bpm}/min." if rate_bpm else "")
 
 
+def _blocked_pacs(longest: Episode, state: StudyState) -> Draft:
+    beats = count(state.figures.episodes[longest.kind].count, EPISODE_NAMES[longest.kind])
+    text = f"{beats}; longest interval {describe_stretch(longest, state.clock)}."
+    return Draft(longest.kind.value, text, range_of(longest))
+
+
 def _block(longest: Episode, state: StudyState) -> Draft:
     sentences = []
     for detail, table in _blocks_by_type(state).items():
@@ -184,7 +190,7 @@ def _pauses(longest: Episode, state: StudyState) -> Draft:
         return Draft(longest.kind.value, f"1 pause of {described}.", range_of(longest))
     text = f"{count(len(table), 'pause')} of {limits.pause_s:g} s or more"
     if state.figures.long_pause_count:
-        text += f", {state.figures.long_pause_count:,} of {limits.long_pause_s:g} s or more"
+        text += f", {state.figures.long_pause_count:,} of them {limits.long_pause_s:g} s or more"
     text += f"; longest {described}."
     conversions = int((table["detail"] == CONVERSION_PAUSE.encode()).sum())
     if conversions > (longest.detail == CONVERSION_PAUSE):
@@ -241,6 +247,7 @@ _WORDINGS: dict[EpisodeKind, tuple[Subject, _Wording]] = {
     EpisodeKind.PAUSE: (Subject.PAUSES, _pauses),
     EpisodeKind.AV_BLOCK: (Subject.AV_BLOCK, _block),
     EpisodeKind.JUNCTIONAL: (Subject.JUNCTIONAL, _junctional),
+    EpisodeKind.BLOCKED_PAC: (Subject.AV_BLOCK, _blocked_pacs),
     EpisodeKind.BRADYCARDIA: (Subject.RATES, _rates),
     EpisodeKind.TACHYCARDIA: (Subject.RATES, _rates),
 }
