@@ -1,7 +1,8 @@
 """One pass over the signal: possible beats, and the chance of noise and of VF at each moment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import reduce
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,12 @@ from overread.analysis.detection.conditioning import (
     UsualLeads,
     WorkingSignal,
     normalise,
+)
+from overread.analysis.detection.faint import (
+    SECTION,
+    FaintWaves,
+    collect_faint_waves,
+    weigh_faint_waves,
 )
 from overread.analysis.detection.network import FRAME, REACH, STATE_FRAME, Network, Outputs
 from overread.analysis.detection.ranges import Ranges, union
@@ -34,17 +41,38 @@ _CENTRING_ROUNDS = 3
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Evidence:
-    samples: NDArray[np.int64]  # of each possible beat
-    probability: NDArray[np.float32]
-    # One value for each state frame.
+class Moments:
+    """One value for each state frame."""
+
     noise: NDArray[np.float32]
     vf: NDArray[np.float32]
     swing: NDArray[np.float32]  # of the leads in use, against their QRS
+    lead_swings: NDArray[np.float16]  # (frames, leads)
     drift: NDArray[np.float32]  # the steadiest baseline's movement in half a second, likewise
-    state_samples: float  # the recording's samples in a state frame
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Evidence:
+    samples: NDArray[np.int64]  # of each possible beat, in order
+    probability: NDArray[np.float32]
+    is_ripple: NDArray[np.bool_]
+    moments: Moments
+    moment_samples: float  # the recording's samples in a state frame
     absent: Ranges
     stuck: Ranges
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Marks:
+    """What a block holds, in the recording's samples."""
+
+    samples: NDArray[np.int64]
+    probability: NDArray[np.float32]
+    absent: Ranges
+    stuck: Ranges
+
+
+_Part = TypeVar("_Part", _Marks, Moments, FaintWaves)
 
 
 def gather_evidence(recording: Recording, network: Network, progress: Progress) -> Evidence:
@@ -54,36 +82,68 @@ def gather_evidence(recording: Recording, network: Network, progress: Progress) 
     def read(block: range) -> NDArray[np.float32]:
         return signal.read_mv(block.start - _MARGIN, block.stop + _MARGIN)
 
-    def analyse(block: range, recorded_mv: NDArray[np.float32]) -> Evidence:
+    def analyse(
+        block: range, recorded_mv: NDArray[np.float32]
+    ) -> tuple[_Marks, Moments, FaintWaves]:
         filtered = signal.filter(recorded_mv, block.start - _MARGIN, block.stop + _MARGIN)
         settled = slice(_SCALE_MARGIN, -_SCALE_MARGIN)
         leads = normalise(filtered, usual)[:, settled]
         # One more cell at each end lets a beat on the block's edge meet its rivals.
         outputs = network.run(leads, filtered.present[:, settled])
-        leads = leads[:, REACH:-REACH]
+        leads, origin = leads[:, REACH:-REACH], block.start - CELL
         frames = _peak_frames(outputs.beat)
-        positions = _centre(leads, outputs, frames) + block.start - CELL
-        own = slice(CELL // STATE_FRAME, -CELL // STATE_FRAME)
-        bounds = [
-            min(round(at * signal.step), recording.sample_count) for at in (block.start, block.stop)
-        ]
-        return Evidence(
-            samples=np.rint(positions * signal.step).astype(np.int64),
+        centres = _centre(leads, outputs, frames)
+        bounds = np.rint(np.array([block.start, block.stop]) * signal.step).astype(np.int64)
+        bounds = bounds.clip(max=recording.sample_count)
+        marks = _Marks(
+            samples=np.rint((origin + centres) * signal.step).astype(np.int64),
             probability=outputs.beat[frames],
-            noise=outputs.noise[own],
-            vf=outputs.vf[own],
-            swing=_swing(leads, outputs)[own],
-            drift=_drift(filtered, usual)[_MARGIN // STATE_FRAME : -_MARGIN // STATE_FRAME],
-            state_samples=STATE_FRAME * signal.step,
             absent=filtered.absent.clip(*bounds),
             stuck=filtered.stuck.clip(*bounds),
         )
+        own = slice(CELL // STATE_FRAME, -CELL // STATE_FRAME)
+        swings = _swings(leads)
+        moments = Moments(
+            noise=outputs.noise[own],
+            vf=outputs.vf[own],
+            swing=(swings * outputs.lead_weights[:, :: STATE_FRAME // FRAME]).sum(axis=0)[own],
+            lead_swings=swings.T[own].clip(max=1e3).astype(np.float16),
+            drift=_drift(filtered, usual)[_MARGIN // STATE_FRAME : -_MARGIN // STATE_FRAME],
+        )
+        faint = collect_faint_waves(
+            leads,
+            np.rint(centres).astype(np.intp),
+            (origin + frames * FRAME) // SECTION,
+            marks.probability,
+            outputs.lead_weights[:, frames],
+        )
+        return marks, moments, faint
 
     blocks = [
         range(first * CELL, min(first + BLOCK_CELLS, signal.cell_count) * CELL)
         for first in range(0, signal.cell_count, BLOCK_CELLS)
     ]
-    return _join(list(map_blocks(blocks, read, analyse, progress)), recording.sample_count)
+    all_marks, all_moments, all_faint = zip(
+        *map_blocks(blocks, read, analyse, progress), strict=True
+    )
+    marks = _end_to_end(all_marks)
+    probability, is_ripple = weigh_faint_waves(_end_to_end(all_faint), marks.probability)
+    order = np.argsort(marks.samples, kind="stable")
+    order = order[(marks.samples[order] >= 0) & (marks.samples[order] < recording.sample_count)]
+    return Evidence(
+        samples=marks.samples[order],
+        probability=probability[order],
+        is_ripple=is_ripple[order],
+        moments=_end_to_end(all_moments),
+        moment_samples=STATE_FRAME * signal.step,
+        absent=union(marks.absent),
+        stuck=union(marks.stuck),
+    )
+
+
+def _end_to_end(parts: tuple[_Part, ...]) -> _Part:
+    names = [field.name for field in fields(parts[0])]
+    return type(parts[0])(**{n: np.concatenate([getattr(p, n) for p in parts]) for n in names})
 
 
 def _peak_frames(beat: NDArray[np.float32]) -> NDArray[np.intp]:
@@ -109,12 +169,11 @@ def _centre(
     return marks
 
 
-def _swing(leads: NDArray[np.float32], outputs: Outputs) -> NDArray[np.float32]:
+def _swings(leads: NDArray[np.float32]) -> NDArray[np.float32]:
     coarse = leads[:, :: SLOPE_SPAN // 2]
     swings = np.abs(coarse - np.roll(coarse, 2, axis=1))
     steps = STATE_FRAME // (SLOPE_SPAN // 2)
-    peaks = reduce(np.maximum, (swings[:, step::steps] for step in range(steps)))
-    return (peaks * outputs.lead_weights[:, :: STATE_FRAME // FRAME]).sum(axis=0)
+    return reduce(np.maximum, (swings[:, step::steps] for step in range(steps)))
 
 
 def _drift(filtered: Filtered, usual: UsualLeads) -> NDArray[np.float32]:
@@ -123,20 +182,3 @@ def _drift(filtered: Filtered, usual: UsualLeads) -> NDArray[np.float32]:
     present = filtered.present[:, STATE_FRAME // 2 :: STATE_FRAME] & (usual.size_mv[:, None] > 0)
     drift = np.full_like(moved_mv, np.inf)
     return np.divide(moved_mv, usual.size_mv[:, None], out=drift, where=present).min(axis=0)
-
-
-def _join(parts: list[Evidence], sample_count: int) -> Evidence:
-    samples = np.concatenate([part.samples for part in parts])
-    order = np.argsort(samples, kind="stable")
-    order = order[(samples[order] >= 0) & (samples[order] < sample_count)]
-    return Evidence(
-        samples=samples[order],
-        probability=np.concatenate([part.probability for part in parts])[order],
-        noise=np.concatenate([part.noise for part in parts]),
-        vf=np.concatenate([part.vf for part in parts]),
-        swing=np.concatenate([part.swing for part in parts]),
-        drift=np.concatenate([part.drift for part in parts]),
-        state_samples=parts[0].state_samples,
-        absent=union(*(part.absent for part in parts)),
-        stuck=union(*(part.stuck for part in parts)),
-    )

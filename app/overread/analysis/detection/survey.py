@@ -10,12 +10,11 @@ from overread.analysis.detection.conditioning import (
     cell_sizes_mv,
     quantile,
 )
-from overread.analysis.detection.network import FRAME, REACH, Network
+from overread.analysis.detection.network import FRAME, REACH, SURE_BEAT, Network
 
 WINDOWS = 48
 WINDOW_CELLS = 4
 USUAL_QUANTILE = 0.75
-_SURE_BEAT = 0.9
 _FEWEST_CELLS = 2
 
 
@@ -53,6 +52,6 @@ def _beating_cells(
     scaled = signal_mv / np.where(scales_mv > 0, scales_mv, np.inf).repeat(WINDOW_CELLS * CELL, 1)
     margins = ((0, 0), (REACH, REACH))
     outputs = network.run(np.pad(scaled, margins), np.pad(present, margins))
-    shown = (outputs.beat >= _SURE_BEAT) & (outputs.lead_weights >= 0.5 / leads)
+    shown = (outputs.beat >= SURE_BEAT) & (outputs.lead_weights >= 0.5 / leads)
     beating = shown.reshape(leads, -1, CELL // FRAME).any(axis=2)
     return beating & (beating.sum(axis=1, keepdims=True) >= _FEWEST_CELLS)

@@ -3,7 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from overread.analysis.detection.absence import SHORTEST_GAP_S
+from overread.analysis.detection.background import discount_background
 from overread.analysis.detection.evidence import Evidence
+from overread.analysis.detection.network import SURE_BEAT
 from overread.analysis.detection.ranges import (
     Ranges,
     counts_inside,
@@ -19,7 +22,6 @@ from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, Span, SpanKind, 
 # Probabilities. A span grows from where the network is sure to where it stops thinking so.
 BEAT = 0.5
 DOUBTFUL_BEAT = 0.3
-SURE_BEAT = 0.9
 VF_SURE, VF_LIKELY, VF_POSSIBLE = 0.8, 0.4, 0.25
 NOISE_SURE, NOISE_LIKELY, NOISE_POSSIBLE = 0.8, 0.5, 0.35
 
@@ -48,7 +50,10 @@ class Verdict:
         self._rate_hz = recording.sampling_rate_hz
         self._whole = np.array([[0, recording.sample_count]])
         self._possible = _without_rivals(evidence, REFRACTORY_S * self._rate_hz)
-        self.no_signal = evidence.absent
+        self._possible = self._possible[~self._ripples_in_asystole()]
+        silences = self._at_least(self._between(self._samples_of(BEAT)), LONG_INTERVAL_S)
+        self._moments = discount_background(evidence, silences, self._samples_of(SURE_BEAT))
+        self.no_signal = self._at_least(evidence.absent, SHORTEST_GAP_S)
         self.vf = self._find_vf()
         noise = self._find_noise()
         # The first and last seconds of VF are often too unlike the rest for the network.
@@ -64,7 +69,7 @@ class Verdict:
         return sorted(spans, key=lambda span: span.start_sample)
 
     def _where(self, holds: NDArray[np.bool_]) -> Ranges:
-        samples = np.rint(true_ranges(holds) * self._evidence.state_samples).astype(np.int64)
+        samples = np.rint(true_ranges(holds) * self._evidence.moment_samples).astype(np.int64)
         return union(samples.clip(*self._whole[0]))
 
     def _at_least(self, ranges: Ranges, seconds: float) -> Ranges:
@@ -83,9 +88,16 @@ class Verdict:
         """The stretches without a beat, those at the two ends included."""
         return np.column_stack((np.append(0, beats + 1), np.append(beats, self._whole[0, 1])))
 
+    def _ripples_in_asystole(self) -> NDArray[np.bool_]:
+        samples, is_ripple = self._evidence.samples, self._evidence.is_ripple
+        firm = self._possible[~is_ripple[self._possible]]
+        firm = firm[self._evidence.probability[firm] >= BEAT]
+        silences = self._at_least(self._between(samples[firm]), ASYSTOLE_S)
+        return is_ripple[self._possible] & inside(samples[self._possible], silences)
+
     def _find_vf(self) -> Ranges:
-        likely = self._where(self._evidence.vf >= VF_LIKELY)
-        sure = self._where(self._evidence.vf >= VF_SURE)
+        likely = self._where(self._moments.vf >= VF_LIKELY)
+        sure = self._where(self._moments.vf >= VF_SURE)
         episodes = likely[overlaps(likely, sure) > 0]
         # VF waxes and wanes: it has not ended until there are beats again.
         gaps = np.column_stack((episodes[:-1, 1], episodes[1:, 0]))
@@ -96,8 +108,8 @@ class Verdict:
         return pieces[overlaps(pieces, sure) >= SHORTEST_VF_PIECE_S * self._rate_hz]
 
     def _find_noise(self) -> Ranges:
-        likely = self._where(self._evidence.noise >= NOISE_LIKELY)
-        sure = self._where(self._evidence.noise >= NOISE_SURE)
+        likely = self._where(self._moments.noise >= NOISE_LIKELY)
+        sure = self._where(self._moments.noise >= NOISE_SURE)
         noise = likely[overlaps(likely, sure) >= SHORTEST_SURE_NOISE_S * self._rate_hz]
         noise = union(noise, self._doubtful_silences(noise))
         noise = union(noise, self._islands(noise))
@@ -130,9 +142,9 @@ class Verdict:
         hiding = union(
             noise,
             self._evidence.stuck,
-            self._where(self._evidence.noise >= NOISE_POSSIBLE),
-            self._where(self._evidence.vf >= VF_LIKELY),
-            self._where(self._evidence.drift >= BLOCKING_DRIFT),
+            self._where(self._moments.noise >= NOISE_POSSIBLE),
+            self._where(self._moments.vf >= VF_LIKELY),
+            self._where(self._moments.drift >= BLOCKING_DRIFT),
             np.column_stack((faint, faint + 1)),
         )
         # With no beat before it, a quiet opening is as likely the recorder starting up.
@@ -148,10 +160,9 @@ class Verdict:
         return pieces[~by_gap | (lengths(pieces) >= LONG_INTERVAL_S * self._rate_hz)]
 
     def _unreadable_spans(self) -> list[Span]:
-        evidence = self._evidence
-        vf_like = self._at_least(self._where(evidence.vf >= VF_POSSIBLE), SHORTEST_SURE_VF_S)
+        vf_like = self._at_least(self._where(self._moments.vf >= VF_POSSIBLE), SHORTEST_SURE_VF_S)
         sure = self._samples_of(SURE_BEAT)
-        quiet = union(self._where(evidence.swing < QUIET_SWING), widest_gap=self._rate_hz)
+        quiet = union(self._where(self._moments.swing < QUIET_SWING), widest_gap=self._rate_hz)
         still = without(without(quiet, np.column_stack((sure, sure + 1))), self.no_signal)
         details = np.select(
             [
