@@ -55,6 +55,7 @@ def upgrade() -> None:
         sa.Column("urgency", sa.Integer(), nullable=False),
         sa.Column("critical_titles", sa.JSON(), nullable=False),
         sa.Column("awaiting_call", sa.Boolean(), nullable=False),
+        sa.Column("finding_chance", sa.Double(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_studies")),
         sa.UniqueConstraint("folder", name=op.f("uq_studies_folder")),
         sqlite_autoincrement=True,

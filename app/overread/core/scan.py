@@ -46,6 +46,7 @@ class Subject(StrEnum):
     VF = "vf"
     AV_BLOCK = "av_block"
     JUNCTIONAL = "junctional"
+    INTERVALS = "intervals"  # PR, QRS and QT
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from overread.core.median_beat import Markers
 from overread.core.scan import Rhythm
 from overread.core.spans import SpanKind
 from overread.review.details import StudyDetails
@@ -162,6 +163,14 @@ class SetSummary(Value):
     text: Text
 
 
+class SetMarkers(Value):
+    """Moves the wave boundaries on a short ECG's median beat."""
+
+    kind: Literal["set_markers"]
+    markers: Markers | None
+    """Null goes back to the scan's."""
+
+
 class SetDiaryEntry(Value):
     kind: Literal["set_diary_entry"]
     key: Key
@@ -203,7 +212,15 @@ class WriteStatement(Value):
 
 BeatEdit = Relabel | AcceptBeats | Delete | MarkBeats | GroupBeats
 StatementEdit = DecideStatements | WriteStatement
-NoteEdit = SetDetails | SetThresholds | SetSummary | SetDiaryEntry | SetReportStrip | RecordCall
+NoteEdit = (
+    SetDetails
+    | SetThresholds
+    | SetSummary
+    | SetMarkers
+    | SetDiaryEntry
+    | SetReportStrip
+    | RecordCall
+)
 RangeEdit = AddSpan | RemoveSpan | AcceptRange | RejectEpisode | RetypeEpisode
 Edit = Annotated[
     BeatEdit | Insert | Move | RangeEdit | NoteEdit | StatementEdit, Field(discriminator="kind")

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from overread.core.median_beat import Markers
 from overread.core.scan import Rhythm
 from overread.review.clock import Clock
 from overread.review.details import StudyDetails
@@ -89,6 +90,8 @@ class Notes(Value):
     """Whether a person has set or confirmed the thresholds, as a child's study requires."""
     summary: Text = ""
     """The technician's."""
+    markers: Markers | None = None
+    """On a short ECG's median beat, once a person has moved the scan's."""
     diary: dict[str, DiaryEntry] = Field(default_factory=dict)
     strips: dict[str, ReportStrip] = Field(default_factory=dict)
     acceptances: dict[str, Acceptance] = Field(default_factory=dict)

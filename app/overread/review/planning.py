@@ -1,6 +1,6 @@
 """From an edit as a client asks for it to the operations that the log stores."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -231,6 +231,11 @@ def _plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
             return Plan("Set the limits", [_set("thresholds", edit.thresholds), confirmed])
         case edits.SetSummary():
             return Plan("Wrote the summary", [SetNote(field="summary", value=edit.text)])
+        case edits.SetMarkers():
+            if state.scan.median_beat is None:
+                raise InvalidEdit("This scan has no median beat to put markers on.")
+            verb, value = ("Moved", asdict(edit.markers)) if edit.markers else ("Reset", None)
+            return Plan(f"{verb} the wave markers", [SetNote(field="markers", value=value)])
         case edits.SetDiaryEntry():
             verb = "Wrote" if edit.entry else "Removed"
             return Plan(f"{verb} a diary entry", [_set("diary", edit.entry, edit.key)])

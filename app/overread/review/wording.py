@@ -38,8 +38,9 @@ _SUBJECT_NAMES = {
     Subject.VF: "ventricular fibrillation",
     Subject.AV_BLOCK: "AV block",
     Subject.JUNCTIONAL: "junctional rhythm",
+    Subject.INTERVALS: "PR and QT intervals",
 }
-_NEVER_ASSESSED = ("PR and QT intervals", "ST segments", "pacemaker function")
+_NEVER_ASSESSED = ("ST segments", "pacemaker function")
 
 
 def count(number: int, noun: str) -> str:

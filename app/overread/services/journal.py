@@ -15,6 +15,7 @@ from overread.review.critical import (
 from overread.review.details import StudyDetails
 from overread.review.log import Entry
 from overread.review.operations import Operation
+from overread.review.screening import finding_chance
 from overread.review.state import StudyState
 from overread.services.audit import audit
 from overread.services.errors import Conflict, WrongStage
@@ -141,3 +142,4 @@ def _copy_to_worklist(row: StudyRow, state: StudyState) -> None:
     row.urgency = study_urgency(groups).value
     row.critical_titles = list(dict.fromkeys(group.title for group in groups))
     row.awaiting_call = bool(awaiting_call(groups, state))
+    row.finding_chance = finding_chance(state) if row.kind == "strip" else 0

@@ -143,6 +143,7 @@ class StudyRow(Table):
     urgency: Mapped[int] = mapped_column(default=0)
     critical_titles: Mapped[list[str]] = mapped_column(default=list)
     awaiting_call: Mapped[bool] = mapped_column(default=False)
+    finding_chance: Mapped[float] = mapped_column(default=0)  # of a strip, to order screening
 
 
 def _study_key() -> Mapped[int]:

@@ -75,6 +75,20 @@ def count_by_stage(db: Session) -> dict[str, int]:
     return {stage: count for stage, count in db.execute(query)}  # noqa: C416 (rows are no pairs)
 
 
+def strips_to_screen(
+    db: Session, stage: Stage, offset: int, limit: int
+) -> tuple[Sequence[int], dict[str, int]]:
+    """One page of the strips at a stage, in the order of screening; and every stage's count."""
+    is_strip = StudyRow.kind == "strip"
+    # In a batch all AF is urgent, so only a call comes before the likelier finding.
+    order = StudyRow.awaiting_call.desc(), StudyRow.finding_chance.desc(), StudyRow.id
+    page = select(StudyRow.id).where(is_strip, StudyRow.stage == stage).order_by(*order)
+    counts = select(StudyRow.stage, func.count()).where(is_strip).group_by(StudyRow.stage)
+    return db.scalars(page.offset(offset).limit(limit)).all(), dict(
+        db.execute(counts).tuples().all()
+    )
+
+
 def latest_scans(db: Session, study_ids: Collection[int]) -> dict[int, ScanRow]:
     query = select(ScanRow).where(ScanRow.study_id.in_(study_ids)).order_by(ScanRow.number)
     return {scan.study_id: scan for scan in db.scalars(query)}

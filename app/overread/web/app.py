@@ -16,6 +16,7 @@ from overread.web import (
     reports,
     screens,
     sessions,
+    short_ecgs,
     studies,
     uploads,
     users,
@@ -32,6 +33,7 @@ PUBLIC_ROUTERS = [
     uploads.router,
     studies.router,
     labels.router,
+    short_ecgs.router,
     editing.router,
     workflow.router,
     reports.router,
@@ -47,6 +49,7 @@ INTERNAL_ROUTERS = [
     reports.internal,
     screens.router,
     queue.router,
+    short_ecgs.internal,
 ]
 
 

@@ -4,6 +4,7 @@ from overread.review.diary import diary_rows
 from overread.review.drafting.beats import beat_drafts
 from overread.review.drafting.draft import Draft
 from overread.review.drafting.episodes import episode_drafts
+from overread.review.drafting.intervals import interval_drafts
 from overread.review.drafting.rhythm import RHYTHM_KEY, rate_drafts, rhythm_draft
 from overread.review.state import StudyState
 from overread.review.wording import RHYTHM_NAMES
@@ -16,7 +17,8 @@ DIARY_PREFIX = "diary:"
 def draft_statements(state: StudyState) -> list[Draft]:
     drafts = [rhythm_draft(state)]
     if state.figures.analysable_s > 0:
-        drafts += [*rate_drafts(state), *beat_drafts(state), *episode_drafts(state)]
+        drafts += [*rate_drafts(state), *episode_drafts(state), *beat_drafts(state)]
+    drafts += interval_drafts(state)
     for row in diary_rows(state):
         symptom = f"“{row.entry.text}”" if row.entry.text else "Event mark"
         if row.entry.syncope:

@@ -1,0 +1,1 @@
+"""P waves and intervals, and the rhythms that only they reveal."""

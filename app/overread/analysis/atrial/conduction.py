@@ -1,0 +1,184 @@
+"""What P waves and QRS complexes say of each other, in one unbroken passage of beats."""
+
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.analysis.atrial.conditioning import Floats, Mask, Times
+from overread.analysis.atrial.network import RHYTHMS, WAVES
+from overread.analysis.atrial.waves import Waves
+from overread.core.beats import Label, has_label
+
+LEAD_S = (0.06, 0.55)  # from the centre of a P wave to the beat that it can have caused
+SINUS_CYCLE_S = (0.4, 1.6)
+ON_TIME = 1.22  # the most that one sinus cycle exceeds another nearby
+PREMATURE = 0.78  # of the sinus cycle
+SURE_P = 0.75
+LEAST_LIKENESS = 0.6  # of a blocked P wave to the conducted ones
+P_REACH_S = 0.08
+CLEAR_OF_T_S = 0.5  # after a beat
+NO_P_CHANCE = 0.15
+REGULAR = 1.1  # the most that one interval of an escape rhythm exceeds the next
+FASTEST_JUNCTIONAL_RR_S = 0.6
+FASTEST_ESCAPE_RR_S = 1.0  # in complete block
+DISSOCIATED_BEATS = 4
+LEAST_DRIFT = 0.16  # of the sinus cycle: how far dissociated beats slide along it
+
+
+class Finding(IntEnum):
+    """Of a beat, and the interval that it closes."""
+
+    NOTHING = 0
+    DROPPED = auto()  # one sinus P wave was not conducted
+    DROPPED_SEVERAL = auto()
+    DISSOCIATED = auto()
+    BLOCKED_PAC = auto()
+    NO_P = auto()  # a regular, conducted beat that no P wave leads
+
+
+@dataclass(frozen=True, eq=False)
+class Passage:
+    waves: Waves
+    beats_s: Times
+    labels: NDArray[np.uint8]
+
+    def findings(self) -> NDArray[np.uint8]:
+        found = np.zeros(len(self.beats_s), np.uint8)
+        if len(found) < 3 or self.waves.opinion.rhythm_logits.argmax() == RHYTHMS.index("noise"):
+            return found
+        found[self._without_p()] = Finding.NO_P
+        for beat in np.flatnonzero(np.diff(self._p_before) > (self.leaders[1:] >= 0)) + 1:
+            found[beat] = self._unconducted(beat) or found[beat]
+        found[self._dissociated()] = Finding.DISSOCIATED
+        return found
+
+    @cached_property
+    def leaders(self) -> NDArray[np.int64]:
+        """The P wave that leads each beat; -1 if none does."""
+        last = self._p_before - 1
+        p_s = np.append(self.waves.p_centres_s, -np.inf)[last]
+        after_previous = p_s > np.append(-np.inf, self.beats_s[:-1])
+        return np.where((self.beats_s - p_s < LEAD_S[1]) & after_previous, last, -1)
+
+    @cached_property
+    def delays_s(self) -> Times:
+        """From each beat's P wave to the beat, which changes as its PR does; NaN without one."""
+        return self.beats_s - np.append(self.waves.p_centres_s, np.nan)[self.leaders]
+
+    @cached_property
+    def _p_before(self) -> NDArray[np.int64]:
+        return np.searchsorted(self.waves.p_centres_s, self.beats_s - LEAD_S[0])
+
+    @cached_property
+    def _is_sinus(self) -> Mask:
+        return has_label(self.labels, Label.NORMAL, Label.SUPRAVENTRICULAR) & (self.leaders >= 0)
+
+    def _unconducted(self, beat: int) -> Finding:
+        """Judge the P waves, between this beat and the last, that led to nothing."""
+        waves, first, stop = self.waves, self.leaders[beat - 1], self._p_before[beat]
+        is_led = self.leaders[beat] >= 0
+        if not self._is_sinus[beat - 1] or self._hides_a_beat(beat):
+            return Finding.NOTHING
+        blocked = np.arange(first + 1, stop - is_led)
+        cycles_s = np.diff(waves.p_centres_s[first:stop])
+        usual_s = self._sinus_cycle_s(beat)
+        if waves.p_chances[blocked].max() < SURE_P:
+            return Finding.NOTHING
+        if len(cycles_s) == 2 and is_led and cycles_s[0] < PREMATURE * cycles_s[1]:
+            is_reset = cycles_s[0] < PREMATURE * usual_s < cycles_s[1] * PREMATURE / 0.92
+            return Finding.BLOCKED_PAC if is_reset else Finding.NOTHING
+
+        every_s = np.append(cycles_s, usual_s) if np.isfinite(usual_s) else cycles_s
+        is_on_time = len(cycles_s) > 1 and every_s.max() < ON_TIME * every_s.min()
+        if not is_on_time or not SINUS_CYCLE_S[0] < cycles_s.mean() < SINUS_CYCLE_S[1]:
+            return Finding.NOTHING
+        if not self._look_sinus(blocked, beat):
+            return Finding.NOTHING
+        return Finding.DROPPED if len(blocked) == 1 else Finding.DROPPED_SEVERAL
+
+    def _sinus_cycle_s(self, beat: int) -> float:
+        """From the nearest beats that were conducted one to one; NaN if there are none."""
+        is_plain = self._is_sinus[1:] & self._is_sinus[:-1] & (np.diff(self.leaders) == 1)
+        closing = np.flatnonzero(is_plain) + 1
+        closing = closing[np.argsort(np.abs(closing - beat), kind="stable")[:3]]
+        if not len(closing):
+            return np.nan
+        p_s = self.waves.p_centres_s
+        return float(np.median(p_s[self.leaders[closing]] - p_s[self.leaders[closing] - 1]))
+
+    def _hides_a_beat(self, beat: int) -> bool:
+        """A QRS that the detector missed would pass for a dropped one."""
+        start, stop = self.waves.trace.indices(self.beats_s[beat - 1 : beat + 1] + (0.25, -0.15))
+        qrs = self.waves.opinion.waves[:, start:stop, WAVES.index("qrs")]
+        return bool(qrs.mean(axis=0).max(initial=0) > 0.4)
+
+    def _look_sinus(self, p_waves: NDArray[np.int64], beat: int) -> bool:
+        """Whether these have the conducted waves' shape and size, where no T wave distorts them."""
+        p_s = self.waves.p_centres_s
+        clear_s = p_s[p_waves][p_s[p_waves] > self.beats_s[beat - 1] + CLEAR_OF_T_S]
+        if not len(clear_s):
+            return True
+        model = np.median(self._slopes(p_s[self.leaders[self._is_sinus]], 0), axis=0)
+        shapes = np.stack([self._slopes(clear_s, lag) for lag in range(-3, 4)])
+        energy = (shapes**2).sum(axis=2) + (model**2).sum() + np.finfo(np.float32).tiny
+        return bool((2 * shapes @ model / energy).max(axis=0).mean() > LEAST_LIKENESS)
+
+    def _slopes(self, centres_s: Times, lag: int) -> Floats:
+        trace = self.waves.trace
+        reach = round(P_REACH_S * trace.rate_hz)
+        places = trace.indices(centres_s)[:, None] + lag + np.arange(-reach, reach + 1)
+        waves_mv = trace.signal_mv.take(places, axis=1, mode="clip")
+        slopes = (waves_mv[..., 4:] - waves_mv[..., :-4]) / self._lead_noise[:, None, None]
+        return slopes.transpose(1, 0, 2).reshape(len(centres_s), -1)
+
+    @cached_property
+    def _lead_noise(self) -> Floats:
+        signal_mv = self.waves.trace.signal_mv
+        return np.median(np.abs(signal_mv[:, 4:] - signal_mv[:, :-4]), axis=1) + 1e-6
+
+    def _dissociated(self) -> Mask:
+        """Slow, regular beats that slide along a faster, regular train of P waves."""
+        found, rr_s = np.zeros(len(self.beats_s), np.bool_), np.diff(self.beats_s)
+        for first in range(len(found) - DISSOCIATED_BEATS + 1):
+            beats = slice(first, first + DISSOCIATED_BEATS)
+            own_s = rr_s[first : beats.stop - 1]
+            is_escape = FASTEST_ESCAPE_RR_S < own_s.min() and own_s.max() < REGULAR * own_s.min()
+            if is_escape and not has_label(self.labels[beats], Label.PACED).any():
+                found[beats] |= self._slide(self.beats_s[beats])
+        return found
+
+    def _slide(self, beats_s: Times) -> bool:
+        p_s = self.waves.p_centres_s[self.waves.p_chances > SURE_P]
+        p_s = p_s[(p_s > beats_s[0] - 1) & (p_s < beats_s[-1] + 1)]
+        if len(p_s) <= len(beats_s):
+            return False
+        # A P wave may hide in a QRS or a T wave, and leave a gap of two cycles.
+        gaps_s = np.diff(p_s)
+        cycle_s = np.quantile(gaps_s, 0.35)
+        cycles = np.rint(gaps_s / cycle_s)
+        is_train = (cycles >= 1) & (cycles <= 3) & (np.abs(gaps_s / cycle_s - cycles) < 0.15)
+        if not is_train.all() or not SINUS_CYCLE_S[0] < cycle_s < 0.85 * np.diff(beats_s).min():
+            return False
+        counts = np.cumsum(np.append(0, cycles))
+        within_s = beats_s[(beats_s > p_s[0]) & (beats_s < p_s[-1])]
+        steps = np.diff(np.interp(within_s, p_s, counts))
+        return bool(np.abs(steps - np.rint(steps)).sum() > LEAST_DRIFT and len(steps) > 1)
+
+    def _without_p(self) -> Mask:
+        trace, rr_s = self.waves.trace, np.diff(self.beats_s)
+        before = np.arange(-round(0.36 * trace.rate_hz), -round(LEAD_S[0] * trace.rate_hz))
+        chances = self.waves.opinion.p_wave.take(
+            trace.indices(self.beats_s)[:, None] + before, mode="clip"
+        )
+        found = chances.max(axis=1) < NO_P_CHANCE
+        found &= has_label(
+            self.labels, Label.NORMAL, Label.JUNCTIONAL_ESCAPE, Label.SUPRAVENTRICULAR
+        )
+        is_even = found[2:] & found[1:-1] & found[:-2]
+        is_even &= np.maximum(rr_s[1:], rr_s[:-1]) < REGULAR * np.minimum(rr_s[1:], rr_s[:-1])
+        is_even &= rr_s[1:] + rr_s[:-1] >= 2 * FASTEST_JUNCTIONAL_RR_S
+        is_fibrillating = self.waves.opinion.rhythm_logits.argmax() != RHYTHMS.index("other")
+        return (np.convolve(is_even, np.ones(3)) > 0) & ~is_fibrillating

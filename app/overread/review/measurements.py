@@ -1,0 +1,94 @@
+"""A short ECG's rate, intervals and axes, from its median beat and the markers on it."""
+
+import math
+
+from overread.core.median_beat import LIMB_WEIGHTS, Markers, MedianBeat
+from overread.core.scan import Rhythm
+from overread.review.state import StudyState
+from overread.review.values import Value
+
+LONG_PR_MS = 200
+WIDE_QRS_MS = 120
+CRITICAL_QTC_MS = 500
+SMALLEST_AREA_MV_MS = 0.5  # a flatter wave has no direction
+
+_ATRIAL_ARRHYTHMIAS = (Rhythm.FIBRILLATION, Rhythm.FLUTTER)
+
+
+class Measurements(Value):
+    """Null for whatever could not be measured."""
+
+    rate_bpm: int | None
+    pr_ms: int | None
+    qrs_ms: int
+    qt_ms: int | None
+    qtc_fridericia_ms: int | None
+    qtc_bazett_ms: int | None
+    qtc_ms: int | None
+    """The one that is judged: Bazett's in a child, else Fridericia's."""
+    qtc_caveat: str
+    p_axis_degrees: int | None
+    qrs_axis_degrees: int | None
+    t_axis_degrees: int | None
+
+
+def current_markers(state: StudyState) -> Markers | None:
+    median = state.scan.median_beat
+    return (state.notes.markers or median.markers) if median else None
+
+
+def measure(state: StudyState) -> Measurements | None:
+    median, at = state.scan.median_beat, current_markers(state)
+    if median is None or at is None or state.figures.analysable_s == 0:
+        return None
+    rhythm, rr_s = state.figures.rhythm, state.findings.rr_s
+    known_s = rr_s[rr_s > 0]
+    mean_rr_s = float(known_s.mean()) if len(known_s) else None
+    qrs_ms = at.qrs_offset_ms - at.qrs_onset_ms
+    qt_ms = None if at.t_offset_ms is None else at.t_offset_ms - at.qrs_onset_ms
+    fridericia_ms, bazett_ms = (
+        round(qt_ms / mean_rr_s**power) if qt_ms and mean_rr_s else None for power in (1 / 3, 1 / 2)
+    )
+    p_onset_ms = None if rhythm in _ATRIAL_ARRHYTHMIAS else at.p_onset_ms
+    caveats = ["AF or flutter"] * (rhythm in _ATRIAL_ARRHYTHMIAS)
+    caveats += [f"a QRS of {WIDE_QRS_MS} ms or more"] * (qrs_ms >= WIDE_QRS_MS)
+
+    def axis(start_ms: int | None, stop_ms: int | None, baseline_ms: int | None) -> int | None:
+        if start_ms is None or stop_ms is None or baseline_ms is None:
+            return None
+        return _frontal_axis(median, state.scan.leads, start_ms, stop_ms, baseline_ms)
+
+    return Measurements(
+        rate_bpm=round(60 / mean_rr_s) if mean_rr_s else None,
+        pr_ms=None if p_onset_ms is None else at.qrs_onset_ms - p_onset_ms,
+        qrs_ms=qrs_ms,
+        qt_ms=qt_ms,
+        qtc_fridericia_ms=fridericia_ms,
+        qtc_bazett_ms=bazett_ms,
+        qtc_ms=bazett_ms if state.is_child else fridericia_ms,
+        qtc_caveat=f"QTc is less reliable with {' and '.join(caveats)}." if caveats else "",
+        p_axis_degrees=axis(p_onset_ms, at.p_offset_ms, p_onset_ms),
+        qrs_axis_degrees=axis(at.qrs_onset_ms, at.qrs_offset_ms, at.qrs_onset_ms),
+        t_axis_degrees=axis(at.qrs_offset_ms, at.t_offset_ms, at.qrs_onset_ms),
+    )
+
+
+def has_critical_qtc(state: StudyState) -> bool:
+    measured = measure(state)
+    return measured is not None and (measured.qtc_ms or 0) >= CRITICAL_QTC_MS
+
+
+def _frontal_axis(
+    median: MedianBeat, leads: tuple[str, ...], start_ms: int, stop_ms: int, baseline_ms: int
+) -> int | None:
+    names = [lead.upper() for lead in leads]
+    if not {"I", "II"} <= set(names):
+        return None
+    in_i, in_ii = (
+        median.area_mv_ms(names.index(name), start_ms, stop_ms, baseline_ms) for name in ("I", "II")
+    )
+    of_i, of_ii = LIMB_WEIGHTS["aVF"]
+    downwards = (of_i * in_i + of_ii * in_ii) * 2 / math.sqrt(3)  # augmented leads read smaller
+    if math.hypot(in_i, downwards) < SMALLEST_AREA_MV_MS:
+        return None
+    return round(math.degrees(math.atan2(downwards, in_i)))

@@ -1,0 +1,74 @@
+"""Median beats, atrial activity and the screening of strips."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query
+
+from overread.review.measurements import Measurements, measure
+from overread.review.screening import Verdict
+from overread.review.values import Sample, Value
+from overread.services import screening
+from overread.services.atrial_activity import (
+    AtrialActivity,
+    MedianBeats,
+    atrial_activity,
+    median_beats,
+)
+from overread.services.studies import open_study
+from overread.store.tables import Stage
+from overread.web.access import Number, Physician, Reader, TheLab
+
+router = APIRouter(tags=["labels"])
+internal = APIRouter()
+
+Count = Annotated[int, Query(ge=0, lt=2**31)]
+
+
+class Measured(Value):
+    revision: int
+    measurements: Measurements | None
+    """Null for a Holter, and for a short ECG with no median beat."""
+
+
+class Seen(Value):
+    revision: int
+
+
+class Screened(Seen):
+    verdict: Verdict
+
+
+@router.get("/studies/{study_id}/measurements")
+def read_measurements(study_id: Number, lab: TheLab, _: Reader) -> Measured:
+    """A short ECG's intervals and axes. The edit `set_markers` changes them."""
+    state = open_study(lab, study_id).state
+    return Measured(revision=state.revision, measurements=measure(state))
+
+
+@internal.get("/studies/{study_id}/median-beats")
+def read_median_beats(study_id: Number, lab: TheLab, _: Reader) -> MedianBeats | None:
+    return median_beats(lab, study_id)
+
+
+@internal.get("/studies/{study_id}/atrial-activity")
+def read_atrial_activity(
+    study_id: Number, start_sample: Sample, stop_sample: Sample, lead: Count, lab: TheLab, _: Reader
+) -> AtrialActivity:
+    return atrial_activity(lab, study_id, start_sample, stop_sample, lead)
+
+
+@internal.get("/screening")
+def list_waiting_strips(
+    stage: Literal["to_edit", "to_confirm"], lab: TheLab, _: Reader, offset: Count = 0
+) -> screening.Batch:
+    return screening.waiting_strips(lab, Stage(stage), offset)
+
+
+@internal.post("/studies/{study_id}/screening/hand-over", status_code=204)
+def hand_over_strip(study_id: Number, body: Screened, lab: TheLab, person: Reader) -> None:
+    screening.hand_over(lab, study_id, person, body.verdict, body.revision)
+
+
+@internal.post("/studies/{study_id}/screening/sign", status_code=204)
+def sign_strip(study_id: Number, body: Seen, lab: TheLab, person: Physician) -> None:
+    screening.sign(lab, study_id, person, body.revision)
