@@ -29,7 +29,6 @@ class Donor:
     normal: Complex | None
     p_wave: np.ndarray | None  # (leads, FINE * P_LENGTH)
     ventricular: list[Complex]
-    aberrant: list[Complex]  # the patient's supraventricular beats of another shape
 
 
 def take_waves(record: Labelled) -> Donor:
@@ -49,13 +48,12 @@ def take_waves(record: Labelled) -> Donor:
     sinus = mean_of(is_usual & is_sinus & has_room & (rr_s > 0.68), 5)
     normal = None if sinus is None else _complex(sinus)
 
-    def others(symbol: str) -> list[Complex]:
-        chosen = (record.beats == allow(symbol)) & has_room & ~is_usual
-        means = (mean_of(chosen & (families.of_beat == family), 4) for family in range(STRAY))
-        return [_complex(mean) for mean in means if mean is not None][:5]
+    is_ventricular = (record.beats == allow("V")) & has_room & ~is_usual
+    means = (mean_of(is_ventricular & (families.of_beat == family), 4) for family in range(STRAY))
+    ventricular = [_complex(mean) for mean in means if mean is not None][:5]
 
     p_wave = normal and _p_wave(sinus, normal.onset)
-    return Donor(normal, p_wave, others("V"), others("S"))
+    return Donor(normal, p_wave, ventricular)
 
 
 def _complex(mean: np.ndarray) -> Complex:

@@ -12,7 +12,7 @@ from training.beats.labelled import ANY_RHYTHM, OTHER, allow
 from training.beats.model import BeatNetwork
 from training.beats.muon import Muon
 
-STEPS = 3200
+CYCLES = (1200, 2400)  # steps; the learning rate rises and falls once in each
 LEARNING_RATE = 0.012
 WEIGHT_DECAY = 0.1
 RHYTHM_WEIGHT = 0.3
@@ -46,7 +46,7 @@ class Sampler:
         return np.searchsorted(chances, rng.random(count) * chances[-1], side="right")
 
 
-def fit(folder: Path, held_out: int | None, seed: int, steps: int = STEPS) -> dict[str, np.ndarray]:
+def fit(folder: Path, held_out: int | None, seed: int) -> dict[str, np.ndarray]:
     torch.manual_seed(seed)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
@@ -60,7 +60,7 @@ def fit(folder: Path, held_out: int | None, seed: int, steps: int = STEPS) -> di
         Muon(matrices, WEIGHT_DECAY),
         torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0, fused=True),
     )
-    for step in range(steps):
+    for step, steps in ((step, steps) for steps in CYCLES for step in range(steps)):
         is_strips = step % STRIP_EVERY == 0
         length = int(rng.choice(STRIP_BEATS)) if is_strips else PASSAGE_BEATS
         counts = STRIPS if is_strips else PASSAGES

@@ -1,12 +1,15 @@
 """Small array operations that the features share."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float32]
+Floats = NDArray[np.floating]  # single precision, for speed
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+Scalar = TypeVar("Scalar", bound=np.generic)
 
 TINY = 1e-9
 
@@ -31,7 +34,7 @@ def centred(a: Floats) -> Floats:
     return a - a.mean(axis=-1, keepdims=True)
 
 
-def shifted(a: Floats, by: int) -> Floats:
+def shifted(a: NDArray[Scalar], by: int) -> NDArray[Scalar]:
     """Each row's neighbour `by` rows on; past either end, a row just inside stands in."""
     rows = np.arange(len(a)) + by
     rows = np.where((rows < 0) | (rows >= len(a)), rows - 2 * by, rows)

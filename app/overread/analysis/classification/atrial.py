@@ -45,6 +45,13 @@ def _p_basis(first: int) -> Floats:
 
 
 _WHOLE_BASIS, _NEAR_BASIS = _p_basis(0), _p_basis(16)
+_LAGGED_BASES = np.hstack(
+    [
+        np.eye(_P_LENGTH, dtype=np.float32)[:, (np.arange(_P_LENGTH) - lag).clip(0, _P_LENGTH - 1)]
+        @ _WHOLE_BASIS
+        for lag in _LAGS
+    ]
+)
 
 
 def cut_p_zones(signal: Floats, centres: NDArray[np.float64]) -> Floats:
@@ -58,7 +65,7 @@ def atrial_features(
 
     `halfway` is the zone of a beat midway through each interval: a blocked P wave would lie there.
     """
-    raw = windows[..., _P_ZONE] / qrs_size[..., None]
+    raw = _project(windows[..., _P_ZONE], _NEAR_BASIS) / qrs_size[..., None]
     zones = _without_preceding_t(windows, rr_s, families) / qrs_size[..., None]
     is_usual = (families.of_beat == families.usual).astype(np.float32)
     (middle_rr_s,) = moving_quantiles(rr_s, 8, 0.5)
@@ -75,7 +82,7 @@ def atrial_features(
     for waves, reference in (
         (whole, usual),
         (near, _project(usual_zone, _NEAR_BASIS)),
-        (raw_near := _project(raw, _NEAR_BASIS), neighbours_mean(raw_near, on_time, 24)),
+        (raw, neighbours_mean(raw, on_time, REFERENCE_BEATS)),
     ):
         columns += _against_reference(waves, reference, on_time)
     scatter = np.exp(neighbours_mean(np.log(norm(whole - usual) + 0.003), on_time, REFERENCE_BEATS))
@@ -155,14 +162,7 @@ def _without_preceding_t(windows: Floats, rr_s: Floats, families: Families) -> F
 
 def _best_lag(zones: Floats, usual: Floats) -> list[Floats]:
     """How well the usual P wave fits at another PR interval, and how much longer that is."""
-    rows = np.arange(_P_LENGTH)
-    moved = np.hstack(
-        [
-            np.eye(_P_LENGTH, dtype="f4")[(rows - lag).clip(0, rows[-1])].T @ _WHOLE_BASIS
-            for lag in _LAGS
-        ]
-    )
-    waves = _project(zones, moved).reshape(*zones.shape[:2], len(_LAGS), -1)
+    waves = _project(zones, _LAGGED_BASES).reshape(*zones.shape[:2], len(_LAGS), -1)
     fits = correlation(waves, usual[:, :, None])
     best = fits.max(axis=2)
     return [best, np.array(_LAGS, np.float32)[fits.argmax(axis=2)] * best.clip(0) ** 2 / 3]
@@ -189,12 +189,14 @@ def _atrial_waves(windows: Floats, rr_s: Floats, families: Families) -> list[Flo
         :, None
     ]
     slopes /= norm(slopes)[..., None] + TINY
-    lags = range(3, 20)
+    lags = range(3, 20)  # of 16 ms
     repeats = np.stack([dot(slopes[..., lag:], slopes[..., :-lag]) for lag in lags], axis=2)
     repeats = moving_mean(repeats, 5)
+    # A wave matches itself a cycle later, and its opposite half a cycle later.
+    under_90_ms, under_170_ms, under_310_ms = np.split(5 * repeats, [3, 8], axis=2)
     return [
-        5 * repeats[..., 8:].max(axis=2),
-        5 * repeats[..., 3:8].max(axis=2),
-        5 * repeats[..., 3:8].min(axis=2),
-        5 * repeats[..., :3].min(axis=2),
+        under_310_ms.max(axis=2),
+        under_170_ms.max(axis=2),
+        under_170_ms.min(axis=2),
+        under_90_ms.min(axis=2),
     ]

@@ -10,11 +10,15 @@ from numpy.typing import NDArray
 
 from overread.analysis.blocks import map_blocks
 from overread.analysis.classification.arrays import Floats, Mask, correlation, shifted
-from overread.analysis.classification.atrial_rhythm import find_atrial_spans
+from overread.analysis.classification.atrial_rhythm import find_atrial_spans, find_bursts
 from overread.analysis.classification.features import extract_features, known_intervals_s
 from overread.analysis.classification.labels import decide_labels
 from overread.analysis.classification.leads import choose_leads
-from overread.analysis.classification.long_runs import settle_long_runs
+from overread.analysis.classification.long_runs import (
+    settle_bursts,
+    settle_long_runs,
+    settle_wide_runs,
+)
 from overread.analysis.classification.model import Model, shipped_model
 from overread.analysis.classification.pacing import paced_by_flags, paced_by_spikes
 from overread.analysis.classification.plateaus import plateau_depths
@@ -70,6 +74,7 @@ class _Evidence(NamedTuple):
     rhythm_chances: Floats
     paced: Mask
     has_p: Mask
+    breadths: Floats
     qrs_t: NDArray[np.float16]
     p_waves: NDArray[np.float16]
 
@@ -103,11 +108,14 @@ def classify(
     rr_s = known_intervals_s(samples / rate_hz, broken)
     depths = plateau_depths(rr_s)
     evidence = _gather(choose_leads(recording, samples), samples, broken, depths, model, progress)
-    settle_long_runs(evidence.class_chances, rr_s, depths)
     atrial = find_atrial_spans(evidence.rhythm_chances, samples, rate_hz, recording.sample_count)
+    chances = evidence.class_chances
+    settle_wide_runs(chances, rr_s, evidence.breadths)
+    settle_long_runs(chances, rr_s, depths)
+    settle_bursts(chances, find_bursts(evidence.rhythm_chances, samples, rate_hz, atrial), rr_s)
     in_af = inside(samples, merged_ranges(atrial, {SpanKind.AF, SpanKind.FLUTTER}))
     paced = evidence.paced | paced_by_flags(samples, recording.pacing_samples, rate_hz)
-    labels, confidence = decide_labels(evidence.class_chances, rr_s, in_af, paced)
+    labels, confidence = decide_labels(chances, rr_s, in_af, paced)
     shapes = shape_vectors(evidence.qrs_t, evidence.p_waves, labels)
     templates = assign_templates(shapes, labels)
     return Classification(
@@ -145,6 +153,7 @@ def _gather(
             *model.chances(features, depths[chapter.read]),
             paced_by_spikes(trace.spikes, features.breadths, features.rr_s, features.families),
             p_likeness.max(axis=1) > STEADY_P,
+            features.breadths @ features.lead_weights.mean(axis=0),
             *describe(features),
         )
         return [column[chapter.kept] for column in evidence]

@@ -2,14 +2,26 @@
 
 import numpy as np
 
-from overread.analysis.classification.arrays import Floats, Mask, moving_mean, runs_of
-from overread.analysis.classification.network import N, S
+from overread.analysis.classification.arrays import (
+    Floats,
+    Mask,
+    moving_mean,
+    moving_quantiles,
+    runs_of,
+)
+from overread.analysis.classification.network import N, S, V
 
 LONG_RUN_BEATS = 30
 EDGE_BEATS = 6
 ABRUPT_RATIO = 1.15
 PLATEAU_DEPTH = 0.2  # in log RR
-OVERRULED = 0.25  # the chance left to the network's opinion, so that a person is asked
+FAST_RR_S = 0.5
+SLOW_RR_S = 0.6
+WIDE_BREADTH = 2.3  # wider than four in five patients' own beats, and narrower than most V beats
+WIDER_RATIO = 1.2
+WIDE_RUN_BEATS = 12
+SUSPICION = 0.15  # the network's mean chance of V
+OVERRULED = 0.2  # the chance left to the network's opinion, so that a person is asked
 
 
 def settle_long_runs(chances: Floats, rr_s: Floats, plateau_depths: Floats) -> None:
@@ -26,7 +38,6 @@ def settle_long_runs(chances: Floats, rr_s: Floats, plateau_depths: Floats) -> N
         if not LONG_RUN_BEATS <= stop - first < 0.9 * len(rr_s):
             continue
         inner = rr_s[first:stop]
-        is_regular = np.quantile(np.abs(np.diff(np.log(inner))), 0.9) < np.log(ABRUPT_RATIO)
         is_plateau = np.median(plateau_depths[first:stop].max(axis=1)) > PLATEAU_DEPTH
         before, after = (
             rr_s[max(first - EDGE_BEATS, 0) : first + 1],
@@ -35,8 +46,39 @@ def settle_long_runs(chances: Floats, rr_s: Floats, plateau_depths: Floats) -> N
         is_abrupt = _is_slower(before, inner[: 2 * EDGE_BEATS]) or _is_slower(
             after, inner[-2 * EDGE_BEATS :]
         )
-        if is_regular and not is_plateau and not is_abrupt:
+        if _is_regular(inner) and not is_plateau and not is_abrupt:
             _overrule(chances[first:stop], winner=N, loser=S)
+
+
+def settle_wide_runs(chances: Floats, rr_s: Floats, breadths: Floats) -> None:
+    """A suspect wide, regular tachycardia is VT, unless the patient's slow beats are as wide."""
+    own = breadths[(rr_s > SLOW_RR_S) & (chances[:, N] > 0.5)]
+    own_breadth = float(np.median(own)) if len(own) >= EDGE_BEATS else 0
+    usual_rr_s, usual_breadth = (moving_quantiles(values, 2, 0.5)[0] for values in (rr_s, breadths))
+    is_wide = usual_breadth > max(WIDE_BREADTH, WIDER_RATIO * own_breadth)
+    for first, stop in runs_of(is_wide & (usual_rr_s < FAST_RR_S)):
+        run = chances[first:stop]
+        if stop - first >= WIDE_RUN_BEATS and _is_regular(rr_s[first:stop]):
+            # Deep in a long run the network has nothing to compare with, so its ends speak for it.
+            parts = (run, run[:LONG_RUN_BEATS], run[-LONG_RUN_BEATS:])
+            if max(part[:, V].mean() for part in parts) > SUSPICION:
+                _overrule(run, winner=V, loser=S)
+                _overrule(run, winner=V, loser=N)
+
+
+def settle_bursts(chances: Floats, bursts: list[tuple[int, int]], rr_s: Floats) -> None:
+    """AF too short to be an episode is a supraventricular run, and must not pass for sinus."""
+    for first, stop in bursts:
+        around = np.append(
+            rr_s[max(first - LONG_RUN_BEATS, 0) : first], rr_s[stop : stop + LONG_RUN_BEATS]
+        )
+        burst_rr_s = np.median(rr_s[first:stop])
+        if len(around) and burst_rr_s < min(SLOW_RR_S, float(np.median(around)) / ABRUPT_RATIO**2):
+            _overrule(chances[first:stop], winner=S, loser=N)
+
+
+def _is_regular(rr_s: Floats) -> bool:
+    return bool(np.quantile(np.abs(np.diff(np.log(rr_s))), 0.9) < np.log(ABRUPT_RATIO))
 
 
 def _mostly_supraventricular(chances: Floats) -> Mask:

@@ -23,9 +23,8 @@ from overread.analysis.classification.network import (
     timing_inputs,
 )
 
-SURE = 0.97
+SURE = 0.9
 FAMILY_WEIGHT = 0.6
-RHYTHM_PRIOR = np.array([0, 0, -2], np.float32)  # flutter is far commoner in training than in life
 FOLDS = 4  # each network was trained without one fold of the patients
 
 
@@ -57,7 +56,7 @@ class Model:
             logits[doubtful] += sum(run_network(weights, *inputs, doubtful) for weights in others)
             logits[doubtful] /= len(self.networks)
         _pool_within_families(classes, features.families)
-        return softmax(classes), softmax(rhythms + RHYTHM_PRIOR)
+        return softmax(classes), softmax(rhythms)
 
 
 def _pool_within_families(logits: Floats, families: Families) -> None:

@@ -64,22 +64,30 @@ def _both_ways(weights: Weights, name: str, inputs: Floats) -> Floats:
     """A bidirectional LSTM as PyTorch defines it, over (steps, passages, inputs)."""
     steps, passages, width = inputs.shape
     size = width // 2
-    # A sigmoid is a scaled tanh, so one call serves all four gates.
-    halve = np.repeat(np.array([0.5, 0.5, 1, 0.5], np.float32), size)
-    drives, recurrent = [], []
-    for way, ordered in (("l0", inputs), ("l0_reverse", inputs[::-1])):
-        bias = weights[f"{name}.bias_ih_{way}"] + weights[f"{name}.bias_hh_{way}"]
-        drive = ordered.reshape(-1, width) @ (weights[f"{name}.weight_ih_{way}"].T * halve)
-        drive += bias * halve
-        drives.append(drive.reshape(steps, passages, -1))
-        recurrent.append(weights[f"{name}.weight_hh_{way}"].T * halve)
-    driven, feedback = np.stack(drives, axis=1), np.stack(recurrent)
-    outputs = np.zeros((steps + 1, 2, passages, size), np.float32)
-    cell = np.zeros((2, passages, size), np.float32)
-    offset = 1 - halve
+    matrices = np.stack([_lstm_matrix(weights, name, way) for way in ("l0", "l0_reverse")])
+    # Each step is one product with a column of its inputs, the last outputs, and a one.
+    columns = np.empty((steps + 1, 2, width + size + 1, passages), np.float32)
+    columns[:-1, 0, :width] = inputs.transpose(0, 2, 1)
+    columns[:-1, 1, :width] = columns[-2::-1, 0, :width]
+    outputs = columns[:, :, width:-1]
+    outputs[0], columns[:, :, -1] = 0, 1
+
+    gates = np.empty((2, 4 * size, passages), np.float32)
+    sigmoids, (entry, keep, exit_, candidate) = gates[:, : 3 * size], np.split(gates, 4, axis=1)
+    cell = np.zeros((2, size, passages), np.float32)
     for step in range(steps):
-        gates = np.tanh(driven[step] + outputs[step] @ feedback) * halve + offset
-        cell *= gates[..., size : 2 * size]
-        cell += gates[..., :size] * gates[..., 2 * size : 3 * size]
-        np.multiply(gates[..., 3 * size :], np.tanh(cell), out=outputs[step + 1])
-    return np.concatenate([outputs[1:, 0], outputs[:0:-1, 1]], axis=2)
+        np.tanh(np.matmul(matrices, columns[step], out=gates), out=gates)
+        sigmoids += 1
+        sigmoids *= 0.5
+        cell *= keep
+        cell += np.multiply(entry, candidate, out=candidate)
+        np.multiply(exit_, np.tanh(cell, out=candidate), out=outputs[step + 1])
+    return np.concatenate([outputs[1:, 0], outputs[:0:-1, 1]], axis=1).transpose(0, 2, 1)
+
+
+def _lstm_matrix(weights: Weights, name: str, way: str) -> Floats:
+    """A sigmoid is a scaled tanh of half its input, so one call can serve all four gates."""
+    bias = weights[f"{name}.bias_ih_{way}"] + weights[f"{name}.bias_hh_{way}"]
+    parts = [weights[f"{name}.weight_ih_{way}"], weights[f"{name}.weight_hh_{way}"], bias[:, None]]
+    entry, keep, candidate, exit_ = np.split(np.hstack(parts), 4)
+    return np.vstack([entry / 2, keep / 2, exit_ / 2, candidate])

@@ -27,7 +27,7 @@ def _since_abrupt_start(rr: Floats) -> Floats:
     ends = np.where(slows_abruptly & (rr - shifted(level, -3) > LEAST_JUMP), np.inf, level)
     depths = np.zeros_like(rr)
     covered = 0
-    for start in np.flatnonzero((before - after > LEAST_JUMP) & sudden):
+    for start in np.flatnonzero((before - after > LEAST_JUMP) & sudden).tolist():
         if start >= covered:
             covered = _first_above(ends, (before[start] + after[start]) / 2, start + SETTLED_BEATS)
             depths[start:covered] = before[start] - rr[start:covered]

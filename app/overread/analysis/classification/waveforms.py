@@ -103,7 +103,7 @@ def qrs_centres(trace: Trace) -> tuple[NDArray[np.float64], Floats]:
     for width in (14.0, 10.0, 10.0):
         focused = profile * np.exp(-(((offsets - centres[:, None]) / width) ** 4))
         centres = focused @ offsets / (focused.sum(axis=1) + TINY)
-    return marks + centres.astype(np.float64), weights
+    return centres.astype(np.float64) + marks, weights
 
 
 def best_lags(

@@ -1,0 +1,86 @@
+"""Floors on real records, each labelled by the network that never saw its patient.
+
+One record is a regression test, and no claim of accuracy: docs/classification.md has the figures.
+"""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from benchmarks.cross_validation import unseen_model
+from overread import formats
+from overread.analysis.classification import classify
+from overread.analysis.classification.model import FOLDS
+from overread.evaluation.labelling import Labelling
+from overread.evaluation.record import compare
+from tests.shared_data import data_path
+from training.beats.sources import Source, read_reference, sources
+from training.detector.records import CHECK_SET
+
+
+@cache
+def classified(database, name):
+    recording = formats.read(data_path(f"{database}/{name}.hea"))
+    source = Source(database, name)
+    reference = read_reference(source)
+    result = classify(recording, reference.samples, model=unseen_model(source.fold))
+    comparison = compare(
+        reference,
+        Labelling.from_beats(result.beats, result.spans),
+        sampling_rate_hz=recording.sampling_rate_hz,
+        sample_count=recording.sample_count,
+    )
+    return reference, result, comparison.score.figures
+
+
+@pytest.mark.parametrize(
+    ("database", "name", "figure", "floor"),
+    [
+        pytest.param("mitdb", "208", "v", 0.95, id="V beats among fusion beats"),
+        pytest.param("mitdb", "109", "v", 0.8, id="V beats in left bundle-branch block"),
+        pytest.param("mitdb", "209", "s", 0.9, id="bursts of SVT"),
+        pytest.param("mitdb", "118", "s", 0.85, id="S beats in right bundle-branch block"),
+        pytest.param("svdb", "865", "s", 0.85, id="SVT that outnumbers the sinus beats"),
+        pytest.param("mitdb", "203", "af_seconds", 0.9, id="AF with V runs and noise"),
+    ],
+)
+def test_sensitivity_and_predictivity_hold(database, name, figure, floor):
+    agreement = classified(database, name)[2][figure]
+    assert min(agreement.sensitivity, agreement.positive_predictivity) >= floor
+
+
+@pytest.mark.parametrize(("database", "name"), [("mitdb", "208"), ("svdb", "870"), ("svdb", "885")])
+def test_frequent_ectopy_is_not_af(database, name):
+    assert classified(database, name)[1].spans == ()
+
+
+def test_paced_beats_are_found_and_are_not_ventricular():
+    reference, result, _ = classified("mitdb", "102")
+    called = result.beats.labels[reference.has_symbol("/")]
+    assert np.mean(called == ord("/")) > 0.95
+
+
+def test_a_healthy_person_has_few_templates_and_no_runs_in_sinus_tachycardia():
+    _, result, _ = classified("nsrdb", "16795")
+    assert np.mean(result.beats.templates < 30) > 0.99
+    assert "SSS" not in result.beats.symbols
+    assert "VVV" not in result.beats.symbols
+    assert result.spans == ()
+
+
+def test_the_check_set_is_never_a_source_for_training():
+    data_path("svdb/800.hea")
+    assert not {source.name for source in sources("svdb")} & set(CHECK_SET)
+
+
+def test_a_patient_who_is_in_several_databases_has_one_fold():
+    data_path("afpdb/p29.hea")
+    same_people = [
+        [("afpdb", "p29"), ("afpdb", "p50"), ("afdb", "07910")],
+        [("nsrdb", "16265"), ("qtdb", "sel16265")],
+        [("afpdb", "n43"), ("qtdb", "sel14046")],
+    ]
+    for records in same_people:
+        (fold,) = {Source(*record).fold for record in records}
+        assert 0 <= fold < FOLDS
