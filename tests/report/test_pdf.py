@@ -127,6 +127,15 @@ def test_a_recording_with_nothing_readable_still_has_a_report():
     assert "No pause" not in first
 
 
+def test_a_rejected_finding_is_left_out_and_its_figures_are_qualified():
+    scan = make_scan("N" * 100 + "VVVV" + "N" * 100)
+    desk = Desk(scan)
+    desk.edit("decide_statements", keys=["vt"], verdict="rejected")
+    pages = page_texts(render_report(desk.state, flat_signal(scan), HEADING))
+    assert " ventricular tachycardia" not in " ".join(pages).lower()
+    assert "the conclusions hold" in pages[0]
+
+
 def test_a_childs_amended_report_says_both():
     scan = make_scan("N" * 200)
     state = Desk(scan, details=with_patient(birth_date=None, age_years=9)).state

@@ -19,7 +19,7 @@ class Signature:
 class Heading:
     study_id: int
     lab_name: str = ""
-    logo: bytes | None = None  # PNG or JPEG
+    logo: bytes | None = None  # a PNG
     paper: Paper = "a4"
     simulated: bool = False
     warnings: tuple[str, ...] = ()

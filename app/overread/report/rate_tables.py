@@ -35,7 +35,7 @@ def rate_tables(rates: EditRates, studies: Iterable[SignedStudy]) -> dict[TableN
 
 def _flat(model: BaseModel, prefix: str = "") -> dict[str, Any]:
     """Nested names joined by underscores. An estimate's value takes the estimate's own name."""
-    cells = {}
+    cells: dict[str, Any] = {}
     for field, value in model:
         name = prefix if field == "value" else f"{prefix}_{field}".lstrip("_")
         if isinstance(value, BaseModel):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from overread.core.recording import Recording
 from overread.core.scan import Rhythm, Subject
 from overread.review.burdens import ventricular_rate_bpm
+from overread.review.drafting.draft import is_short
 from overread.review.drafting.rhythm import rhythm_name
 from overread.review.episodes import EpisodeKind
 from overread.review.figures import RateExtreme
@@ -64,9 +65,10 @@ def cautions(state: StudyState, statements: list[Statement], warnings: Iterable[
     if state.is_child:
         limits = "were" if state.notes.limits_confirmed else "have not been"
         found.insert(0, f"The scan was not validated in children. The limits {limits} confirmed.")
-    if any(s.status == "rejected" and s.start_sample is not None for s in statements):
+    rejected = any(s.status == "rejected" and s.start_sample is not None for s in statements)
+    if (rejected or confirmed_rhythm(state) is not state.figures.rhythm) and not is_short(state):
         found.append(
-            "The physician rejected a drafted finding without changing its labels. The figures"
+            "The physician overruled a drafted finding without changing its labels. The figures"
             " follow the labels; where they and the conclusions differ, the conclusions hold."
         )
     return list(dict.fromkeys(found))
@@ -75,6 +77,8 @@ def cautions(state: StudyState, statements: list[Statement], warnings: Iterable[
 def figures_in_words(state: StudyState) -> list[FigureGroup]:
     if state.figures.analysable_s == 0:
         return [FigureGroup(title="Figures", rows=[("All", "no data")])]
+    if is_short(state):  # seconds of ECG cannot show that there is none of something
+        return [FigureGroup(title="Rhythm and rate", rows=list(_rates(state))[:2])]
     groups = {
         "Rhythm and rate": _rates(state),
         "Ventricular": _ectopy(state, "V", Subject.V_BEATS, EpisodeKind.VT, EpisodeKind.IVR),
@@ -95,7 +99,7 @@ def _rates(state: StudyState) -> Iterator[Row]:
         return f"{found.bpm}/min at {state.clock.describe(found.start_sample)}"
 
     rhythm = confirmed_rhythm(state)
-    yield "Underlying", rhythm_name(state) if rhythm is totals.rhythm else RHYTHM_NAMES[rhythm]
+    yield "Rhythm", rhythm_name(state) if rhythm is totals.rhythm else RHYTHM_NAMES[rhythm]
     mean = "" if rates.mean_bpm is None else f", mean {rates.mean_bpm}/min"
     yield "Beats", f"{totals.beat_count:,}{mean}"
     yield "Lowest", extreme(rates.lowest)
@@ -129,8 +133,10 @@ def _ectopy(
     patterns = f"{count(pairs, 'episode')} of bigeminy, {triples:,} of trigeminy"
     yield "Patterns", patterns if pairs or triples else none
     runs, slow_runs = totals.episodes[fast], totals.episodes[slow]
-    counted = f"{runs.count:,} of {fast.upper()}, {slow_runs.count:,} slower"
-    yield "Runs", counted if runs.count or slow_runs.count else none
+    counted = [f"{runs.count:,} of {fast.upper()}"] * (runs.count > 0)
+    limit_bpm = state.notes.thresholds.fast_run_bpm
+    counted += [f"{slow_runs.count:,} at {limit_bpm:g}/min or under"] * (slow_runs.count > 0)
+    yield "Runs", ", ".join(counted) or none
     shown, name = (runs, fast.upper()) if runs.count else (slow_runs, "run")
     for word, run in (("Longest", shown.longest), ("Fastest", shown.fastest)):
         if run:
@@ -153,7 +159,8 @@ def _rhythms(state: StudyState) -> Iterator[Row]:
         yield f"Longest {name.replace('Fl', 'fl')}", describe_stretch(found.longest, clock)
     pauses, limit_s = totals.episodes[EpisodeKind.PAUSE], state.notes.thresholds.long_pause_s
     if pauses.longest:
-        yield "Pauses", f"{pauses.count:,}; {totals.long_pause_count:,} of {limit_s:g} s or more"
+        long_ones = f"{totals.long_pause_count or 'none'} lasting {limit_s:g} s or more"
+        yield "Pauses", f"{pauses.count:,} ({long_ones})"
         yield "Longest pause", describe_stretch(pauses.longest, clock)
     else:
         yield "Pauses", _none(state, Subject.PAUSES)

@@ -150,7 +150,7 @@ def edit_rates(signed: Sequence[SignedStudy], query: RateQuery, unsigned_count: 
         groups=_groups(studies, columns, query.group_by),
         beats=_cross_table(SYMBOLS, columns.beat_tables.sum(axis=0)),
         episodes=_episodes(studies),
-        rhythms=_cross_table(list(Rhythm), _rhythm_table(studies).counts.T),
+        rhythms=_cross_table(list(Rhythm), _rhythm_table(studies).counts.T.astype(float)),
         rhythm_accuracy=_rhythm_accuracy([s for s in studies if s.has_comparable_rhythms]),
         comparison=_comparison(studies, columns, query),
         simulated_studies=sum(study.simulated for study in studies),
@@ -247,7 +247,7 @@ def _natural(text: str) -> list[str | int]:
 def _cross_table(classes: Sequence[str], counts: Column) -> CrossTable:
     used = np.flatnonzero(counts.any(axis=0) | counts.any(axis=1))
     kept = counts[np.ix_(used, used)].astype(int).tolist()
-    return CrossTable(classes=[classes[n] for n in used], counts=kept)
+    return CrossTable(classes=[classes[n] for n in used.tolist()], counts=kept)
 
 
 def _episodes(studies: Sequence[SignedStudy]) -> list[EpisodeChanges]:

@@ -1,8 +1,10 @@
 """Everything that the physician's screen shows, from one revision."""
 
 from overread.core.scan import Rhythm
+from overread.report.pdf.sheets import short_ecg
 from overread.report.summary import FigureGroup, Row, cautions, details_in_words, figures_in_words
 from overread.review.checklist import needs_limits_confirmed
+from overread.review.drafting.draft import is_short
 from overread.review.statements import Statement, confirmed_rhythm, current_statements
 from overread.review.values import Value
 from overread.review.wording import RHYTHM_NAMES, not_assessed
@@ -10,6 +12,17 @@ from overread.services.lab import Lab
 from overread.services.signing import open_report
 from overread.services.studies import open_study
 from overread.store.tables import Stage
+
+
+class Sheet(Value):
+    """A short ECG as the report prints it. Lengths are in millimetres."""
+
+    width: float
+    height: float
+    svg: str
+    texts: list[tuple[float, float, str, str, str, bool]]
+    """Each as x, y, words, alignment, colour and whether it is bold."""
+    note: str
 
 
 class Confirmation(Value):
@@ -22,6 +35,7 @@ class Confirmation(Value):
     not_assessed: list[str]
     cautions: list[str]
     needs_limits_confirmed: bool
+    sheet: Sheet | None
 
 
 def confirmation(lab: Lab, study_id: int) -> Confirmation:
@@ -31,14 +45,17 @@ def confirmation(lab: Lab, study_id: int) -> Confirmation:
         statements = open_report(lab, study_id)[1].statements
     else:
         statements = current_statements(state)
+    recording = study.signal.recording()
+    sheet = short_ecg(state, recording, statements) if is_short(state) else None
     return Confirmation(
         revision=state.revision,
         statements=statements,
         rhythm=confirmed_rhythm(state),
         rhythm_names=RHYTHM_NAMES,
-        details=list(details_in_words(state, study.signal.recording())),
+        details=list(details_in_words(state, recording)),
         figures=figures_in_words(state),
         not_assessed=not_assessed(state),
         cautions=cautions(state, statements, study.warnings),
         needs_limits_confirmed=needs_limits_confirmed(state),
+        sheet=Sheet(**sheet["drawing"], note=sheet["note"]) if sheet else None,
     )

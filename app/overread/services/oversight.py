@@ -1,7 +1,7 @@
 """What the administrator reads: edit rates and the audit log. Neither holds patient data."""
 
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from typing import Annotated
 
 from pydantic import Field
@@ -54,8 +54,8 @@ def read_audit(lab: Lab, query: AuditQuery, limit: int) -> list[AuditEvent]:
         user_name=query.user,
         action=query.action,
         study_id=query.study_id,
-        since=query.since and datetime.combine(query.since, time(), UTC),
-        before=query.until and datetime.combine(query.until + timedelta(days=1), time(), UTC),
+        since=_midnight(query.since) if query.since else None,
+        before=_midnight(query.until) + timedelta(days=1) if query.until else None,
     )
     with lab.database.reading() as db:
         return [
@@ -69,6 +69,10 @@ def read_audit(lab: Lab, query: AuditQuery, limit: int) -> list[AuditEvent]:
             )
             for row in oversight.audit_events(db, wanted, before_id=query.before_id, limit=limit)
         ]
+
+
+def _midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), UTC)
 
 
 def audit_rows(lab: Lab, query: AuditQuery) -> Iterator[Sequence[Cell]]:

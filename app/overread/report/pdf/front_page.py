@@ -1,6 +1,7 @@
 """The first page, which must be enough alone, and what every page carries."""
 
 import base64
+import struct
 from typing import Any
 
 from overread.core.recording import Recording
@@ -17,6 +18,7 @@ from overread.review.wording import (
 
 MOST_SYMPTOMS = 5  # on the first page; the diary table has them all
 LONGEST_DETAIL = 300  # characters; more would push the conclusions off the first page
+PNG_SIZE_OFFSET = 16
 TITLES = {"holter": "Holter report", "resting": "Resting ECG", "strip": "ECG strip"}
 
 
@@ -85,13 +87,13 @@ def _signature(heading: Heading) -> dict[str, str] | None:
     }
 
 
-def _logo_svg(image: bytes) -> str:
+def _logo_svg(png: bytes) -> str:
     """The template's input is text, and an SVG is text that can hold a picture."""
-    kind = "png" if image.startswith(b"\x89PNG") else "jpeg"
-    address = f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
+    width, height = struct.unpack_from(">II", png, PNG_SIZE_OFFSET)
+    address = f"data:image/png;base64,{base64.b64encode(png).decode()}"
     return (
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 30 10">'
-        f'<image width="30" height="10" preserveAspectRatio="xMaxYMid" href="{address}"/></svg>'
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {max(height, width / 5)}">'
+        f'<image width="100%" height="100%" href="{address}"/></svg>'
     )
 
 

@@ -17,7 +17,7 @@
   })
   let denials = report.conclusions.filter(c => c.denies).map(c => c.text)
   if denials.len() > 0 { items.push(denials.join(" ")) }
-  enum(spacing: 0.7em, ..items)
+  list(spacing: 0.7em, ..items)
   if report.symptoms.len() > 0 {
     [= At symptoms]
     list(spacing: 0.6em, ..report.symptoms)

@@ -43,8 +43,8 @@ def rhythm_draft(state: StudyState) -> Draft:
         rate = "" if mean_bpm is None else f", ventricular rate {mean_bpm}/min"
         return Draft(RHYTHM_KEY, f"{name}{rate}.", (0, state.scan.sample_count))
     if episode is None:
-        is_known = figures.rhythm is not Rhythm.UNDETERMINED
-        text = f"{name} is the underlying rhythm" if is_known else name
+        special = {Rhythm.UNDETERMINED: name, Rhythm.PACED: "Predominantly paced rhythm"}
+        text = special.get(figures.rhythm, f"{name} is the underlying rhythm")
         return Draft(RHYTHM_KEY, f"{text}.", _typical_stretch(state))
     percent = 100 * figures.episodes[episode.kind].total_s / figures.analysable_s
     extent = "throughout" if percent >= THROUGHOUT_PERCENT else "as the predominant rhythm"

@@ -10,6 +10,7 @@ import { usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
 import { openDialog } from "@/ui/Dialog";
 import { count } from "@/ui/format";
+import { keepInView } from "@/ui/layout";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
 import { SignDialog, WordingDialog } from "./dialogs";
@@ -49,6 +50,10 @@ function Statements({ shown }: { shown: Confirmation }) {
   useLayoutEffect(() => {
     if (cursor.hasKeys.value) setShowsSignal(true);
   }, [cursor.hasKeys.value]);
+  useLayoutEffect(
+    () => keepInView(document.querySelector(".statement[aria-current=true] .words")),
+    [showsSignal],
+  );
 
   const current = statements[choice.place] as Statement;
   const open = statements.filter(isOpen);
@@ -126,6 +131,7 @@ function Statements({ shown }: { shown: Confirmation }) {
                 <StatementRow
                   key={statement.key}
                   statement={statement}
+                  sheet={statement.key === "rhythm" ? shown.sheet : null}
                   isCurrent={place === choice.place}
                   onChoose={() => choice.moveTo(place)}
                   onOpen={() => openSignal(place)}

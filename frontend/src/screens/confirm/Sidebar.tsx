@@ -4,6 +4,7 @@ import { hasRole } from "@/shell/account";
 import { Link } from "@/shell/router";
 import { viewAddress } from "@/study/addresses";
 import { Calls } from "@/study/Calls";
+import { OfferCard } from "@/study/OfferCard";
 import { useReview } from "@/study/review";
 import { openDialog } from "@/ui/Dialog";
 import { moment } from "@/ui/format";
@@ -26,6 +27,7 @@ export function Sidebar({ shown, mayDecide, openCount }: SidebarProps) {
     openDialog(<ReasonDialog {...{ review, step }} />);
   return (
     <aside class="panel report-side" aria-label="Report">
+      <OfferCard />
       <Scroll class="stack padded">
         {state === "to_edit" && (
           <p class="notice info">These are drafts. A physician settles them after hand-over.</p>

@@ -1,10 +1,11 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import { lengthOf } from "@/api/types";
+import type { Schemas } from "@/api/types";
 import type { Subject } from "@/ecg/display";
 import { Strip } from "@/ecg/Strip";
 import { UrgencyBadge } from "@/study/badges";
 import { useReview } from "@/study/review";
 import { keepInView } from "@/ui/layout";
+import { Sheet } from "./Sheet";
 import type { Statement, Verdict } from "./verdicts";
 
 const STATUSES: Record<Statement["status"], [name: string, tone: string]> = {
@@ -24,6 +25,8 @@ export function evidenceOf(statement: Statement | undefined): Subject | null {
 
 interface RowProps {
   statement: Statement;
+  /** Shown in place of a strip. */
+  sheet: Schemas["Sheet"] | null;
   isCurrent: boolean;
   onChoose(): void;
   onOpen(): void;
@@ -52,13 +55,13 @@ export function StatementRow(props: RowProps) {
   return (
     // biome-ignore lint/a11y/useKeyWithClickEvents: the arrow keys choose a statement
     <li
-      ref={isCurrent ? keepInView : undefined}
+      ref={isCurrent && !props.sheet ? keepInView : undefined}
       class={`statement ${urgency} ${status} ${evidence ? "" : "brief"}`}
       aria-current={isCurrent}
       data-key={statement.key}
       onClick={props.onChoose}
     >
-      <div class="words">
+      <div class="words" ref={isCurrent && props.sheet ? keepInView : undefined}>
         <div class="row">
           <span class={`badge ${tone}`}>{statusName}</span>
           <UrgencyBadge urgency={urgency} />
@@ -78,14 +81,18 @@ export function StatementRow(props: RowProps) {
           </div>
         )}
       </div>
-      {evidence && <Evidence subject={evidence} onOpen={props.onOpen} />}
+      {evidence && <Evidence subject={evidence} sheet={props.sheet} onOpen={props.onOpen} />}
     </li>
   );
 }
 
 /** Drawn only once it comes near the screen: a long diary makes dozens of them. */
-function Evidence({ subject, onOpen }: { subject: Subject; onOpen(): void }) {
-  const { display, study, whole } = useReview();
+function Evidence({
+  subject,
+  sheet,
+  onOpen,
+}: { subject: Subject } & Pick<RowProps, "sheet" | "onOpen">) {
+  const { display } = useReview();
   const holder = useRef<HTMLDivElement>(null);
   const [isNear, setIsNear] = useState(false);
   useEffect(() => {
@@ -98,19 +105,14 @@ function Evidence({ subject, onOpen }: { subject: Subject; onOpen(): void }) {
     return () => observer.disconnect();
   }, []);
   const { start_sample, stop_sample } = subject;
-  const isAll = lengthOf(subject) === lengthOf(whole) && study.value.kind !== "holter";
-  const leads = isAll ? display.shownLeads.value : [display.mainLead.value];
   return (
-    <div
-      ref={holder}
-      class={isAll ? "evidence all" : "evidence"}
-      style={{ "--leads": leads.length }}
-    >
-      {isNear && (
-        <Strip subject={subject} leads={leads}>
-          {(ruler) =>
-            !isAll && <div class="strip-highlight" style={ruler.place(start_sample, stop_sample)} />
-          }
+    <div ref={holder} class={sheet ? "evidence all" : "evidence"}>
+      {sheet && <Sheet sheet={sheet} />}
+      {!sheet && isNear && (
+        <Strip subject={subject} leads={[display.mainLead.value]}>
+          {(ruler) => (
+            <div class="strip-highlight" style={ruler.place(start_sample, stop_sample)} />
+          )}
         </Strip>
       )}
       <button

@@ -1,4 +1,4 @@
-import { useRef } from "preact/hooks";
+import { useLayoutEffect, useRef } from "preact/hooks";
 import { answer, api, session } from "@/api/client";
 import { rangeOf, type Schemas } from "@/api/types";
 import { newId } from "@/saving/uuid";
@@ -89,6 +89,7 @@ export function WordingDialog({ review, shown, statement, showsSignal }: Wording
 export function SignDialog({ review }: { review: Review }) {
   const { reports, awaiting_call, notes } = review.study.value;
   const { name, identifier } = notes.details.patient;
+  useLayoutEffect(() => document.querySelector<HTMLElement>("dialog [type=submit]")?.focus(), []);
   async function sign() {
     const [params, body] = [{ path: review.path }, { revision: await review.settle() }];
     await answer(api.POST("/api/v1/studies/{study_id}/sign", { params, body }));
@@ -107,7 +108,7 @@ export function SignDialog({ review }: { review: Review }) {
         <p class="notice error">No call has been recorded. The study stays flagged until one is.</p>
       )}
       {!(name && identifier) && (
-        <p class="notice warning">The patient's name or ID is missing. Details can add it.</p>
+        <p class="notice warning">The patient's name or ID is missing. Add it under Details.</p>
       )}
     </FormDialog>
   );

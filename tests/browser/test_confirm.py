@@ -1,0 +1,114 @@
+import hashlib
+import zipfile
+
+from playwright.sync_api import expect
+
+from overread.simulate import Sinus
+from tests.browser.driving import assert_accessible, press, target, wait_for_strip
+from tests.report.studies import page_texts
+
+
+def open_confirm(visit, study):
+    study.hand_over()
+    page = visit("doctor", f"/studies/{study.id}")
+    expect(page.locator(".statement[aria-current=true]")).to_be_visible()
+    return page
+
+
+def statement(page, key):
+    return page.locator(f'.statement[data-key="{key}"]')
+
+
+def answer_dialog(page, text):
+    page.locator("dialog textarea").fill(text)
+    press(page, "Enter")
+    expect(page.locator("dialog")).to_have_count(0)
+
+
+def sign(page):
+    expect(page.get_by_text("All are settled")).to_be_visible()
+    press(page, "Control+Enter")
+    expect(page.get_by_role("button", name="Sign", exact=True)).to_be_focused()
+    press(page, "Enter")
+    expect(page.get_by_role("button", name="Amend…")).to_be_visible()
+
+
+def download(page, role, name):
+    with page.expect_download() as started:
+        page.get_by_role(role, name=name).click()
+    return started.value.path()
+
+
+def test_a_physician_corrects_settles_and_signs_from_the_keyboard(visit, new_study):
+    study = new_study()
+    page = open_confirm(visit, study)
+    pause, vt = statement(page, "pause"), statement(page, "vt")
+    expect(page.locator(".statement").first).to_contain_text("1 pause of 3.5 s")
+    expect(pause.locator(".rr.pause")).to_contain_text("3500")
+    assert_accessible(page)
+
+    press(page, "a", "w")
+    answer_dialog(page, "Two salvos <b>of</b> VT.")
+    expect(vt).to_contain_text("Reworded")
+    vt.get_by_role("button", name="Open the signal here").click()
+    wait_for_strip(page)
+    expect(target(page)).to_contain_text("Beat at")
+    press(page, "f")
+    expect(vt).to_contain_text("Reopened")
+    expect(pause).to_contain_text("Accepted")
+    page.get_by_role("button", name="Hide the signal").click()
+    expect(page.locator(".dock")).to_have_count(0)
+
+    press(page, "Shift+Enter", "Control+Enter")
+    expect(page.get_by_text("2 statements are still open")).to_be_visible()
+    press(page, "w")
+    page.get_by_role("button", name="Use the earlier wording").click()
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(vt).to_contain_text("Reworded")
+    statement(page, "af").get_by_role("button", name="Accept").click()
+    statement(page, "s_beats").get_by_role("button", name="Reject").click()
+    press(page, "Shift+W")
+    answer_dialog(page, "Suggest an echo.")
+    sign(page)
+
+    pdf = download(page, "button", "Download the PDF").read_bytes()
+    assert hashlib.sha256(pdf).hexdigest() == study.get()["reports"][0]["pdf_sha256"]
+    (first,) = page_texts(pdf, 1)
+    assert "Two salvos <b>of</b> VT." in first
+    assert "Suggest an echo." in first
+    assert "supraventricular premature beats (" not in first
+    expect(page.get_by_role("button", name="Accept")).to_have_count(0)
+
+
+def test_a_strips_rhythm_is_corrected_signed_amended_and_exported(visit, new_study):
+    study = new_study(Sinus(20))
+    page = open_confirm(visit, study)
+    expect(page.get_by_role("img", name="The ECG")).to_be_visible()
+    press(page, "w")
+    page.get_by_label("Confirmed rhythm").select_option("ectopic_atrial")
+    page.get_by_role("button", name="Save", exact=True).click()
+    sign(page)
+    assert study.get("/statements", view="signed")["rhythm"] == "ectopic_atrial"
+
+    page.get_by_role("button", name="Amend…").click()
+    answer_dialog(page, "A second look")
+    sign(page)
+    expect(page.get_by_role("heading", name="Report 1 Superseded")).to_be_visible()
+    expect(page.get_by_text("Amended: A second look")).to_be_visible()
+
+    page.get_by_role("button", name="Export…").click()
+    page.get_by_label("De-identified").check()
+    assert_accessible(page)
+    archive = zipfile.ZipFile(download(page, "link", "WFDB record"))
+    assert b"ectopic_atrial" in archive.read("labels.csv")
+    assert b"<name>" not in archive.read(f"study-{study.id}.hea")
+
+
+def test_a_returned_study_goes_back_with_its_note(visit, new_study):
+    study = new_study(Sinus(20))
+    page = open_confirm(visit, study)
+    page.get_by_role("button", name="Return…").click()
+    answer_dialog(page, "Check the leads")
+    expect(page.get_by_role("button", name="Sign…")).to_have_count(0)
+    returned = study.get()
+    assert (returned["state"], returned["step_note"]) == ("to_edit", "Check the leads")
