@@ -1,4 +1,5 @@
 import numpy as np
+import wfdb
 
 from overread.core.spans import SpanKind
 from overread.evaluation.labelling import CLASS_SYMBOLS, Labelling
@@ -18,3 +19,9 @@ def test_the_reference_holds_what_the_database_is_known_to_hold():
         return round(sum(np.diff(record.ranges(kind)).sum() for record in records) / 360 / 60, 1)
 
     assert [minutes(k) for k in (SpanKind.AF, SpanKind.FLUTTER, SpanKind.VF)] == [34.3, 5.2, 2.4]
+
+
+def test_positions_in_frames_are_put_at_the_ecgs_own_rate(tmp_path):
+    (tmp_path / "r.hea").write_text("r 1 125 1000\nr.dat 16x4 200 16 0 0 0 0 II\n")
+    wfdb.wrann("r", "atr", np.array([100, 200]), ["N", "V"], write_dir=str(tmp_path))
+    assert Labelling.read(tmp_path / "r.atr", 500, 4000).samples.tolist() == [400, 800]

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Beats, encode_labels
 from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, inside, merged_ranges
-from overread.formats.annotations import read_annotations, spans_of
+from overread.formats.annotations import at_rate, read_annotations, spans_of
+from overread.formats.wfdb.record import load_header
 
 # ANSI/AAMI EC57's beat classes, and the WFDB symbols in each.
 CLASS_SYMBOLS = {"N": "NLRB", "S": "AaJSjen", "V": "VrE", "F": "F", "Q": "Q/f?"}
@@ -36,7 +37,11 @@ class Labelling:
     @classmethod
     def read(cls, path: Path, sampling_rate_hz: float, sample_count: int) -> Self:
         """Read a WFDB annotation file. A `sample_count` of 0 means that the header gives none."""
-        file = read_annotations(path, sampling_rate_hz)
+        file, header = read_annotations(path), path.with_suffix(".hea")
+        if file.sampling_rate_hz is None and header.exists():
+            # Positions then count frames, and the ECG may have several samples in each.
+            file = replace(file, sampling_rate_hz=load_header(header).frame_rate_hz)
+        file = at_rate(file, sampling_rate_hz)
         end_sample = sample_count or int(file.samples.max(initial=0)) + 1
         symbols = encode_labels(file.symbols)
         beats = np.flatnonzero(np.isin(symbols, encode_labels("".join(CLASS_SYMBOLS.values()))))

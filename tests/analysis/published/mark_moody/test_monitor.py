@@ -98,6 +98,10 @@ def test_a_very_early_interpolated_event_is_taken_for_a_t_wave():
     assert after_learning([(20.5, WIDE), (21, NORMAL)])[0] == (20.5, "V")
 
 
+def test_a_tachycardia_at_160_a_minute_is_not_taken_for_t_waves():
+    assert len(after_learning([(20 + 0.375 * beat, WIDE) for beat in range(1, 9)])) == 8
+
+
 def test_a_small_beat_is_found_only_by_searching_back_through_a_pause():
     small = (0.06, 0.28)
     assert [at_s for at_s, _ in after_learning([(21, small), (22, NORMAL)])] == [21, 22]

@@ -19,6 +19,7 @@ ASSESSED = frozenset({Subject.RATES, Subject.PAUSES, Subject.S_BEATS, Subject.V_
 MOST_TEMPLATES = 60  # clusters come and go all day; only the largest are worth a person's look
 _CHUNK_S = 300
 _MARGIN_S = 2
+_LIMITATION = "The mark-moody method has no test of signal quality, so it can take noise for beats."
 
 
 def scan(recording: Recording, beat_samples: NDArray[np.int64] | None, progress: Progress) -> Scan:
@@ -47,6 +48,7 @@ def scan(recording: Recording, beat_samples: NDArray[np.int64] | None, progress:
         beats=Beats.create(samples, labels, templates=_templates(clusters)),
         assessed=ASSESSED,
         spans=tuple(Span(SpanKind.NO_SIGNAL, start, stop) for start, stop in joined_gaps),
+        warnings=(_LIMITATION,),
     )
 
 

@@ -18,6 +18,7 @@ LEAST_TOLERANCE, MOST_TOLERANCE = 0.05, 0.20  # of the prediction
 COMPENSATED_CYCLES = 1.5  # two intervals that are nearer to two cycles than to one
 NARROW_SHARE = 0.5  # of the normal width
 VERY_PREMATURE_SHARE = 0.45  # of the prediction
+VERY_PREMATURE_S = 0.35  # and under this, or a tachycardia would lose every other beat
 
 
 class Timing(Enum):
@@ -64,8 +65,8 @@ class TimingClassifier:
 
     def rejects(self, event: Event, rr_s: float, following: Event | None, next_rr_s: float) -> bool:
         """Whether an event is probably no QRS complex."""
-        is_compensated = self._is_compensated(rr_s, next_rr_s)
-        may_be_t_wave = rr_s < VERY_PREMATURE_SHARE * self.predicted_s and not is_compensated
+        is_very_premature = rr_s < min(VERY_PREMATURE_SHARE * self.predicted_s, VERY_PREMATURE_S)
+        may_be_t_wave = is_very_premature and not self._is_compensated(rr_s, next_rr_s)
         if not (may_be_t_wave or self._looks_suspicious(event)):
             return False
         if self._is_premature(rr_s):
