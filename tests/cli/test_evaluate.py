@@ -145,6 +145,8 @@ def test_the_page_shows_each_disagreement_with_both_labels_and_keeps_names_as_te
         (["--html", "nowhere/page.html"], "in a folder that exists"),
         (["--mix", "sinus=many"], "needs positive counts"),
         (["--mix", "sinos=1"], "no class 'sinos'"),
+        (["--without", "spectrum"], "needs --method farrell"),
+        (["--method", "farrell", "--without", "luck"], "some of spectrum"),
     ],
 )
 def test_a_mistaken_command_names_its_mistake(records, arguments, message):
@@ -167,3 +169,14 @@ def test_a_malformed_labels_file_is_refused(editable, labels, message):
 
 def test_a_folder_without_records_is_refused(tmp_path):
     assert "has no record to score" in str(run(tmp_path).exception)
+
+
+def test_farrell_is_compared_with_itself_less_an_enhancement():
+    arguments = [data_path("resting"), "--method", "farrell", "--without", "spectrum"]
+    arguments += ["--records", "JS00925", "00011_hr"]
+    found = results(*arguments)
+    assert (found["rhythm"]["discordance"], found["without"]["rhythm"]["discordance"]) == (0, 50)
+    # Pearson's statistic for 0 of 2 against 1 of 2 is 4/3.
+    expected = {"with": 0, "without": 50, "statistic": 1.33, "p": 0.2482}
+    assert found["without"]["chi_square"]["discordance"] == expected
+    assert "With and without spectrum" in run(*arguments, "--jobs", 1).stdout

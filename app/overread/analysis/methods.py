@@ -47,4 +47,12 @@ METHODS: dict[str, Method] = {
         "Baseline: Mark and Moody's real-time monitor, which clusters one lead's beats by shape",
         "published.mark_moody",
     ),
+    "halvaei": Method(
+        "Baseline: Halvaei's short SVT in one lead, by rate and likeness of beats",
+        "published.halvaei",
+    ),
+    "farrell": Method(
+        "Baseline: Farrell's primary rhythm of a resting ECG; needs leads II and V1",
+        "published.farrell",
+    ),
 }

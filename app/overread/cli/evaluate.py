@@ -3,7 +3,8 @@
 import json
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +15,7 @@ from overread.cli.progress import progress_bar
 from overread.core.errors import OverreadError
 
 if TYPE_CHECKING:
+    from overread.evaluation.folder import Options, Outcome, Record
     from overread.evaluation.tables import TextTable
 
 STRIPS_PER_KIND = 4
@@ -46,6 +48,13 @@ def evaluate(
         str | None,
         typer.Option(metavar="sinus=900,...", help="Weight the rhythm figures to these counts."),
     ] = None,
+    without: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help="Compare farrell with itself less these: spectrum, lead-selection, t-alignment.",
+        ),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
     html: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a page of the disagreements.")
@@ -62,9 +71,9 @@ def evaluate(
     A record that cannot be scored is reported and the rest go on; the exit status is then 1.
     """
     from overread.analysis.methods import DEFAULT_METHOD, METHODS
-    from overread.evaluation.folder import Options, find_records, score_records
+    from overread.evaluation.folder import Options, find_records
     from overread.evaluation.page import disagreement_page
-    from overread.evaluation.results import summarise
+    from overread.evaluation.results import compare_rhythms, summarise
     from overread.evaluation.tables import result_tables
 
     if more_records and not records:
@@ -78,6 +87,7 @@ def evaluate(
     if html and (html.is_dir() or not html.parent.is_dir()):
         raise OverreadError(f"{html} must name a file in a folder that exists.")
     weights = _parse_mix(mix) if mix else None
+    switched_off = _parse_without(without, method) if without else ()
     chosen = find_records(folder, _split([*(records or ()), *(more_records or ())]))
     options = Options(
         method=method or DEFAULT_METHOD,
@@ -88,19 +98,20 @@ def evaluate(
         strips_per_kind=strips if html else 0,
     )
 
-    outcomes = []
-    with progress_bar("Scoring") as progress:
-        for outcome in score_records(chosen, options, jobs or os.cpu_count() or 1):
-            outcomes.append(outcome)
-            progress(len(outcomes) / len(chosen))
+    outcomes = _score(chosen, options, jobs)
+    scores = {outcome.name: outcome.score for outcome in outcomes if outcome.score}
     results = {
         "method": None if annotations else options.method,
         "leads": options.leads,
         "beats_from": options.beats_from,
         "whole_records": whole_records,
-        **summarise({o.name: o.score for o in outcomes if o.score}, weights),
+        **summarise(scores, weights),
         "failed": {outcome.name: outcome.error for outcome in outcomes if outcome.error},
     }
+    if switched_off:
+        earlier = _score(chosen, replace(options, without=switched_off, strips_per_kind=0), jobs)
+        comparison = compare_rhythms(scores, {o.name: o.score for o in earlier if o.score}, weights)
+        results["without"] = {"enhancements": switched_off, **comparison}
     title = f"{annotations or options.method} against {folder.resolve().name}"
     if as_json:
         typer.echo(json.dumps(results, indent=2))
@@ -117,6 +128,28 @@ def evaluate(
         typer.echo(f"{outcome.name} was not scored: {outcome.error}", err=True)
     if failures:
         raise typer.Exit(1)
+
+
+def _score(records: Sequence["Record"], options: "Options", jobs: int | None) -> list["Outcome"]:
+    from overread.evaluation.folder import score_records
+
+    outcomes = []
+    with progress_bar("Scoring") as progress:
+        for outcome in score_records(records, options, jobs or os.cpu_count() or 1):
+            outcomes.append(outcome)
+            progress(len(outcomes) / len(records))
+    return outcomes
+
+
+def _parse_without(text: str, method: str | None) -> tuple[str, ...]:
+    from overread.analysis.published.farrell import Enhancement
+
+    names = _split([text])
+    if method != "farrell" or not set(names) <= set(Enhancement):
+        raise OverreadError(
+            f"--without needs --method farrell, and some of {', '.join(Enhancement)}."
+        )
+    return names
 
 
 def _split(lists: Iterable[str]) -> tuple[str, ...]:

@@ -7,11 +7,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from overread import analysis, formats
 from overread.analysis.methods import DEFAULT_METHOD
+from overread.analysis.published import farrell
 from overread.core.beats import Beats
 from overread.core.errors import OverreadError
-from overread.core.scan import Scan
+from overread.core.scan import Scan, ignore_progress
 from overread.evaluation.candidates import Candidate
 from overread.evaluation.disagreements import Disagreement, find_disagreements
 from overread.evaluation.labelling import Labelling
@@ -29,6 +32,7 @@ class Options:
     annotations: Path | None = None  # a folder of ready-made files, scored in place of a method
     leads: tuple[str, ...] | None = None
     beats_from: str | None = None  # the extension of the files that give beat positions
+    without: tuple[str, ...] = ()  # enhancements of the farrell method to switch off
     whole_records: bool = False
     strips_per_kind: int = 0
 
@@ -143,5 +147,7 @@ def _scan(record: Record, options: Options) -> Scan:
     if options.beats_from:
         path = record.header.with_name(f"{record.name}.{options.beats_from}")
         given = Labelling.read(path, recording.sampling_rate_hz, recording.sample_count).samples
-        positions = given[given < recording.sample_count]
+        positions = np.unique(given[(given >= 0) & (given < recording.sample_count)])
+    if options.without:
+        return farrell.scan(recording, positions, ignore_progress, options.without)
     return analysis.scan(recording, method=options.method, beat_samples=positions)

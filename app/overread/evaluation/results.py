@@ -6,11 +6,17 @@ from functools import reduce
 from operator import add
 from typing import Any
 
-from overread.core.confusion import Confusion, Tally, share
+from overread.core.confusion import Confusion, Tally, compare_proportions, share
 from overread.core.scan import Rhythm
 from overread.evaluation.agreement import Agreement
 from overread.evaluation.record import RecordScore
-from overread.evaluation.rhythm import RhythmPair, tallied, truth_table
+from overread.evaluation.rhythm import (
+    CHALLENGE_CLASSES,
+    RHYTHM_CLASSES,
+    RhythmPair,
+    tallied,
+    truth_table,
+)
 
 Json = dict[str, Any]
 
@@ -18,7 +24,7 @@ Json = dict[str, Any]
 def summarise(scores: Mapping[str, RecordScore], mix: Mapping[str, float] | None = None) -> Json:
     """Figures are percentages, and None where there is nothing to divide by."""
     everything = list(scores.values())
-    unlabelled = unlabelled_kinds(everything)
+    unlabelled = _unlabelled_kinds(everything)
     pairs = [score.rhythm for score in everything if score.rhythm]
     return {
         "gross": _pooled([s for s in everything if s.figures and not s.is_paced], unlabelled),
@@ -29,14 +35,32 @@ def summarise(scores: Mapping[str, RecordScore], mix: Mapping[str, float] | None
     }
 
 
-def unlabelled_kinds(scores: Collection[RecordScore]) -> tuple[str, ...]:
+def compare_rhythms(
+    scores: Mapping[str, RecordScore],
+    others: Mapping[str, RecordScore],
+    mix: Mapping[str, float] | None = None,
+) -> Json:
+    """The other version's rhythm figures, and chi-square tests of both's unweighted counts."""
+    pairs = [[score.rhythm for score in side.values() if score.rhythm] for side in (scores, others)]
+    tables = [
+        Confusion.from_pairs((*RHYTHM_CLASSES, *CHALLENGE_CLASSES), tallied(side)) for side in pairs
+    ]
+    tests = {"discordance": _chi_square([(table.disagreements, table.total) for table in tables])}
+    for name in truth_table([*tallied(pairs[0]), *tallied(pairs[1])]).classes:
+        proportions = [_proportions(table.tally(name)) for table in tables]
+        for key in proportions[0]:
+            tests[f"{name} {key}"] = _chi_square([side[key] for side in proportions])
+    return {"rhythm": _rhythm(pairs[1], mix), "chi_square": tests}
+
+
+def _unlabelled_kinds(scores: Collection[RecordScore]) -> tuple[str, ...]:
     """A set in which no record labels rhythms cannot say that an episode is false."""
     if any(score.labels_rhythms for score in scores):
         return ()
     return ("af",) if any(score.labels_vf for score in scores) else ("af", "vf")
 
 
-def percent(part: float | None) -> float | None:
+def _percent(part: float | None) -> float | None:
     return None if part is None else round(100 * part, 2)
 
 
@@ -69,8 +93,8 @@ def _figures(scores: Sequence[RecordScore], unlabelled: tuple[str, ...]) -> Json
 
 def _agreement(agreement: Agreement) -> Json:
     return {
-        "se": percent(agreement.sensitivity),
-        "ppv": percent(agreement.positive_predictivity),
+        "se": _percent(agreement.sensitivity),
+        "ppv": _percent(agreement.positive_predictivity),
         "reference": round(agreement.reference, 1),
         "found": round(agreement.found, 1),
         "reported": round(agreement.reported, 1),
@@ -92,8 +116,8 @@ def _krasteva(tallies: Sequence[Tally]) -> Json | None:
     found, missed, false, rightly_left = map(sum, zip(*map(astuple, tallies), strict=True))
     return {
         "records": len(tallies),
-        "se": percent(share(found, found + missed)),
-        "sp": percent(share(rightly_left, rightly_left + false)),
+        "se": _percent(share(found, found + missed)),
+        "sp": _percent(share(rightly_left, rightly_left + false)),
         "atrial": found + missed,
         "found": found,
         "others": rightly_left + false,
@@ -110,17 +134,37 @@ def _rhythm(pairs: Sequence[RhythmPair], mix: Mapping[str, float] | None) -> Jso
         tally = weighted.tally(name)
         classes[name] = {
             "reference": table.count([name], table.classes),
-            "se": percent(table.tally(name).sensitivity),
-            "sp": percent(tally.specificity),
-            "ppv": percent(tally.positive_predictivity),
-            "f1": percent(tally.f1),
+            "se": _percent(table.tally(name).sensitivity),
+            "sp": _percent(tally.specificity),
+            "ppv": _percent(tally.positive_predictivity),
+            "f1": _percent(tally.f1),
         }
     return {
         "records": len(pairs),
         "tallied": table.total,
-        "undetermined": percent(share(undetermined, len(pairs))),
-        "discordance": percent(weighted.discordance),
+        "undetermined": _percent(share(undetermined, len(pairs))),
+        "discordance": _percent(weighted.discordance),
         "mix": dict(mix) if mix else None,
         "matrix": _cells(truth_table(pairs)),
         "classes": classes,
+    }
+
+
+def _proportions(tally: Tally) -> dict[str, tuple[float, float]]:
+    found, missed, false, rightly_left = astuple(tally)
+    return {
+        "se": (found, found + missed),
+        "sp": (rightly_left, rightly_left + false),
+        "ppv": (found, found + false),
+    }
+
+
+def _chi_square(proportions: Sequence[tuple[float, float]]) -> Json:
+    first, second = proportions
+    test = compare_proportions(*first, *second)
+    return {
+        "with": _percent(share(*first)),
+        "without": _percent(share(*second)),
+        "statistic": round(test.statistic, 2) if test else None,
+        "p": round(test.p_value, 4) if test else None,
     }

@@ -49,6 +49,8 @@ def result_tables(results: Json) -> Iterator[TextTable]:
         )
     if results["paced"]:
         yield from _pooled("Paced", results["paced"])
+    if without := results.get("without"):
+        yield from _without_enhancements(without)
     headlines = [
         *(_pooled("Gross", results["gross"]) if results["gross"] else ()),
         *(_rhythm(results["rhythm"]) if results["rhythm"] else ()),
@@ -69,6 +71,7 @@ def matrix_table(title: str, cells: Json) -> TextTable:
 _KRASTEVA_COLUMNS = ("atrial", "found", "se", "others", "called_atrial", "sp")
 _FIGURE_COLUMNS = ("reference", "found", "se", "reported", "true", "ppv")
 _PERCENTAGES = ("se", "sp", "ppv", "f1")
+_DECIMALS = dict.fromkeys((*_PERCENTAGES, "with", "without", "statistic"), 2) | {"p": 4}
 
 
 def _pooled(group: str, pooled: Json) -> Iterator[TextTable]:
@@ -140,11 +143,23 @@ def _rhythm(rhythm: Json) -> Iterator[TextTable]:
     )
 
 
+def _without_enhancements(without: Json) -> Iterator[TextTable]:
+    names = ", ".join(without["enhancements"])
+    for table in _rhythm(without["rhythm"]):
+        yield replace(table, title=f"Without {names}. {table.title}")
+    yield TextTable(
+        f"With and without {names}, unweighted",
+        ("", "With %", "Without %", "Chi-square", "p"),
+        [
+            [name, *(_cell(value, key) for key, value in test.items())]
+            for name, test in without["chi_square"].items()
+        ],
+    )
+
+
 def _records(count: int) -> str:
     return "1 record" if count == 1 else f"{count} records"
 
 
 def _cell(value: float | None, key: str = "") -> str:
-    if value is None:
-        return "–"
-    return f"{value:.2f}" if key in _PERCENTAGES else f"{value:.0f}"
+    return "–" if value is None else f"{value:.{_DECIMALS.get(key, 0)}f}"

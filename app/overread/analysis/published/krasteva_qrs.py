@@ -10,7 +10,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import butter, lfilter
 
 from overread.analysis.blocks import map_blocks
-from overread.analysis.detection.absence import bridge_absence
+from overread.analysis.published.own_stages import bridged_mv
 from overread.core.recording import Recording
 from overread.core.scan import Progress
 
@@ -64,10 +64,8 @@ def measure_qrs(
 
 def filter_leads(signal_mv: NDArray[np.float32], rate_hz: float) -> NDArray[np.float64]:
     """Average over one mains period, then over 30 ms, then remove drift."""
-    bridged_mv = np.array(signal_mv, dtype=np.float32, order="C")
-    for lead_mv in bridged_mv:
-        bridge_absence(lead_mv, rate_hz)
-    smooth_mv = (bridged_mv - bridged_mv[:, :1]).astype(np.float64)
+    smooth_mv = bridged_mv(signal_mv, rate_hz)
+    smooth_mv -= smooth_mv[:, :1].copy()  # or the high-pass filter would meet a step
     for span_s in (1 / _mains_hz(smooth_mv, rate_hz), TREMOR_AVERAGE_S):
         smooth_mv = uniform_filter1d(smooth_mv, max(round(span_s * rate_hz), 1))
     return lfilter(*butter(1, HIGH_PASS_HZ, "highpass", fs=rate_hz), smooth_mv)

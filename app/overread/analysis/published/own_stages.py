@@ -1,15 +1,17 @@
 """Overread's own QRS and V detection, for the papers that only cite or name these stages."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from overread.analysis import default
+from overread.analysis.detection.absence import bridge_absence
 from overread.core.beats import Beats, Label, has_label
 from overread.core.recording import Recording
 from overread.core.scan import Progress, Rhythm, Scan, Subject
-from overread.core.spans import UNREADABLE_KINDS, SpanKind, covered_before, merged_ranges
+from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, covered_before, merged_ranges
 
 BEATLESS_KINDS = UNREADABLE_KINDS | {SpanKind.VF}
 VENTRICULAR_LABELS = (Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE, Label.FUSION)
@@ -37,10 +39,23 @@ def relabelled(scan: Scan, method: str, labels: ArrayLike, *also_assessed: Subje
     return replace(scan, method=method, beats=beats, assessed=scan.assessed.union(also_assessed))
 
 
+def bridged_mv(signal_mv: NDArray[np.float32], sampling_rate_hz: float) -> NDArray[np.float64]:
+    """A copy with missing or constant stretches filled in, so that a filter can cross them."""
+    filled_mv = np.array(signal_mv, dtype=np.float32, order="C")
+    for lead_mv in filled_mv:
+        bridge_absence(lead_mv, sampling_rate_hz)
+    return filled_mv.astype(np.float64)
+
+
 def intervals_s(scan: Scan) -> NDArray[np.float64]:
+    return readable_intervals_s(scan.beats.samples, scan.spans, scan.sampling_rate_hz)
+
+
+def readable_intervals_s(
+    samples: NDArray[np.int64], spans: Iterable[Span], sampling_rate_hz: float
+) -> NDArray[np.float64]:
     """The interval that ends at each beat; NaN for the first, and across a beatless span."""
-    samples = scan.beats.samples
-    hidden = covered_before(samples, merged_ranges(scan.spans, BEATLESS_KINDS))
-    rr_s = np.diff(samples, prepend=0) / scan.sampling_rate_hz
+    hidden = covered_before(samples, merged_ranges(spans, BEATLESS_KINDS))
+    rr_s = np.diff(samples, prepend=0) / sampling_rate_hz
     rr_s[np.diff(hidden, prepend=-1) > 0] = np.nan
     return rr_s
