@@ -56,7 +56,7 @@ def site(browser, tmp_path_factory):
 
 @pytest.fixture
 def visit(browser, site):
-    """Gives a page at a path, signed in as a user. A script's error or a request elsewhere fails."""
+    """Gives a page at a path, as a user. A script's error or a request elsewhere fails."""
     contexts, faults = [], []
 
     def note_console(message):

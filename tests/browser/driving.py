@@ -66,3 +66,26 @@ def drag(page, start, end):
     page.mouse.down()
     page.mouse.move(*end, steps=3)
     page.mouse.up()
+
+
+def go_to(page, study, sample):
+    """Puts the strip's cursor on the beat nearest to a position, by the address."""
+    page.goto(f"/studies/{study.id}/strip?at={sample / study.get()['sampling_rate_hz']}")
+    wait_for_strip(page)
+
+
+def button(scope, name):
+    return scope.get_by_role("button", name=name, exact=True)
+
+
+def choose_from_menu(page, menu, item):
+    button(page, menu).click()
+    page.get_by_role("menu").get_by_text(item, exact=True).click()
+
+
+def drop_files(page, *paths):
+    """A real drag from outside the browser, with the files as they lie on disk."""
+    session = page.context.new_cdp_session(page)
+    data = {"items": [], "files": [str(path) for path in paths], "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        session.send("Input.dispatchDragEvent", {"type": step, "x": 600, "y": 500, "data": data})

@@ -14,6 +14,8 @@ from tests.labs import PASSWORD, USERS, StudyClient
 from tests.postgres import require
 from tests.servers import serving, wait_until
 
+# Even with no window, Chromium would build its address bar's pages for every new profile.
+NO_ADDRESS_BAR = "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup"
 SMALLEST_SCREEN = {"width": 1366, "height": 768}
 
 
@@ -74,4 +76,4 @@ def chromium():
     names = ("chromium", "chromium-browser", "google-chrome")
     path = require(next(filter(None, map(shutil.which, names)), None), "Chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(executable_path=path, args=[NO_ADDRESS_BAR])

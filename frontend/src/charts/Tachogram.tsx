@@ -66,7 +66,7 @@ export function Tachogram({ note, onBox, box, class: style }: TachogramProps) {
               >
                 {(ruler) => (
                   <>
-                    <SpanBands spans={found.spans} ruler={ruler} editable />
+                    <SpanBands spans={review.spansOf(found)} ruler={ruler} editable />
                     <StripPosition ruler={ruler} />
                   </>
                 )}

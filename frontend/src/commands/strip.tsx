@@ -1,5 +1,6 @@
 import type { Signal } from "@preact/signals";
 import { middleOf } from "@/api/types";
+import { showsAtrialActivity } from "@/ecg/AtrialActivity";
 import { filters, GAINS_MM_PER_MV, SPEEDS_MM_PER_S } from "@/ecg/display";
 import { BASELINE_HZ, type Filters, MUSCLE_HZ } from "@/ecg/filters";
 import { KeepStripDialog } from "@/study/dialogs";
@@ -82,6 +83,14 @@ export const stripCommands = {
     keys: ["Shift+C"],
     checked: ({ cursor }) => cursor.calipers.value?.marching === true,
     run: (review) => openCalipers(review, !review.cursor.calipers.value?.marching),
+  },
+  atrialActivity: {
+    label: "P waves, atrial residual and spectrum",
+    keys: ["Shift+L"],
+    checked: () => showsAtrialActivity.value,
+    run() {
+      showsAtrialActivity.value = !showsAtrialActivity.value;
+    },
   },
   keepStrip: {
     label: "Keep as a report strip…",

@@ -17,7 +17,7 @@ export const menus = () => ({
   Label: labelCommands,
   Beat: beatCommands,
   Rhythm: rhythmCommands,
-  Strip: stripCommands,
+  Display: stripCommands,
   Go: movingCommands,
   Study: { ...studyCommands, ...reportCommands },
 });

@@ -5,7 +5,7 @@ import { type Beat, BY_SCAN, isReadable, type Labels } from "./beats";
 import { ATTRIBUTES, CLASSES, letterOf } from "./classes";
 import { type Frame, PX_PER_MM } from "./display";
 
-const NUMBER_PX = 24; // an interval narrower than this has no room for its figures
+const NUMBER_PX = 21; // an interval narrower than this has no room for its figures
 
 export function ClassChip({ label }: { label: Label }) {
   const { name, colour } = CLASSES[label];

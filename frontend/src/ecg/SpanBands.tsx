@@ -42,17 +42,17 @@ function Band({ span, ruler, editable }: { span: Span; ruler: Ruler; editable?: 
     followPress(press, {
       onMove: (event) => setDragged({ ...span, [edge]: edgeAt(event) }),
       onClick: () => review.cursor.goTo(span[edge]),
-      async onDrop(event) {
+      onDrop(event) {
         const to = edgeAt(event);
-        if (to === span[edge]) return setDragged(null);
+        setDragged(null);
+        if (to === span[edge]) return;
         // Only the strip of time between the old edge and the new changes, whatever lies within.
         const change = { span_kind: span.kind, ...between(span[edge], to) };
         const grows = to < span.start_sample || to > span.stop_sample;
         const detail = (span.detail ?? "") as SpanDetail;
-        const saved = await review.edit(
+        void review.edit(
           grows ? { kind: "add_span", detail, ...change } : { kind: "remove_span", ...change },
         );
-        if (!saved) setDragged(null);
       },
     });
   }

@@ -18,25 +18,30 @@ import { Paper } from "./Paper";
 import { SpanBands } from "./SpanBands";
 import "./ecg.css";
 
-const HEAD_PX = 36; // for the labels, intervals and rates
+const HEAD_PX = 42; // for the labels, intervals and rates
 const FOOT_PX = 17; // for the time of day
+const LEAST_LANE_MM = 21;
 
 interface StripProps {
   subject: Subject;
   /** Places in the study's leads; those chosen in the strip's settings if left out. */
   leads?: number[];
+  /** Show the main lead, and only as many of the others as have room. */
+  compact?: boolean;
   editable?: boolean;
   /** Drawn over the paper. */
   children?(ruler: Ruler, labels: Labels, frame: Frame): ComponentChild;
 }
 
 /** The ECG at true scale, with a label over each beat. It fills its flex parent. */
-export function Strip({ subject, leads: chosenLeads, editable, children }: StripProps) {
+export function Strip({ subject, leads: chosenLeads, compact, editable, children }: StripProps) {
   const review = useReview();
   const { display } = review;
   const { ref, width, height } = useSize();
   const wanted = frameFor(subject, { widthPx: width, mmPerS: display.mmPerS.value }, review.facts);
-  const leads = chosenLeads ?? display.shownLeads.value;
+  const paperPx = height - HEAD_PX - FOOT_PX;
+  const room = compact ? Math.floor(paperPx / PX_PER_MM / LEAST_LANE_MM) : undefined;
+  const leads = chosenLeads ?? display.leadsFor(room);
 
   // The last frame stays until the next is whole, so that the strip never blinks.
   const shown = useRef<Frame>(undefined);
@@ -47,7 +52,6 @@ export function Strip({ subject, leads: chosenLeads, editable, children }: Strip
   const labels = frame && review.labelsIn(frame);
   useSeen(frame);
   const trouble = review.signalTiles.trouble.value ?? review.labelTiles.trouble.value;
-  const paperPx = height - HEAD_PX - FOOT_PX;
   const [mmPerMv, inverted] = [display.mmPerMv.value, display.invertedLeads.value];
 
   function content(frame: Frame, labels: Labels) {
@@ -180,6 +184,6 @@ function stripFigure(
 function centreMm(mm: Float32Array, laneMm: number): number {
   const sorted = mm.filter((value, n) => n % 2 === 0 && !Number.isNaN(value)).sort();
   const at = (share: number) => sorted[Math.floor(share * sorted.length)] ?? 0;
-  const [baseline, middle] = [at(0.5), (at(0.003) + at(0.997)) / 2];
-  return baseline + clamp(middle - baseline, -laneMm / 3, laneMm / 3);
+  const [baseline, middle] = [at(0.5), (at(0.002) + at(0.998)) / 2];
+  return baseline + clamp(middle - baseline, -0.4 * laneMm, 0.4 * laneMm);
 }

@@ -133,7 +133,11 @@ export function joinedSpans(spans: Span[]): Span[] {
   const joined: Span[] = [];
   for (const span of spans.toSorted((one, other) => one.start_sample - other.start_sample)) {
     const last = joined.findLast(({ kind }) => kind === span.kind);
-    if (last && span.start_sample <= last.stop_sample && last.detail === span.detail) {
+    if (
+      last &&
+      span.start_sample <= last.stop_sample &&
+      (last.detail === span.detail || !last.detail)
+    ) {
       last.stop_sample = Math.max(last.stop_sample, span.stop_sample);
     } else joined.push({ ...span });
   }

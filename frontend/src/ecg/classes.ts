@@ -44,6 +44,7 @@ export const SPANS: Record<SpanKind, { name: string; colour: string }> = {
   vf: { name: "VF", colour: "danger" },
   av_block: { name: "AV block", colour: "class-q" },
   junctional: { name: "Junctional", colour: "span-other" },
+  blocked_pac: { name: "Blocked PAC", colour: "span-other" },
   noise: { name: "Noise", colour: "span-noise" },
   no_signal: { name: "No signal", colour: "span-noise" },
 };
@@ -61,6 +62,7 @@ export const EPISODE_NAMES: Record<EpisodeKind, string> = {
   ivr: "Idioventricular",
   s_run: "Slow S run",
   junctional: "Junctional",
+  blocked_pac: "Blocked PAC",
   bradycardia: "Bradycardia",
   tachycardia: "Tachycardia",
   v_couplet: "V couplet",

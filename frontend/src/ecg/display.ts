@@ -35,6 +35,13 @@ export class Display {
     this.mainLead.value = this.shownLeads.value[0] ?? 0;
   }
 
+  leadsFor(room: number | undefined): number[] {
+    const [shown, main] = [this.shownLeads.value, this.mainLead.value];
+    if (room === undefined) return shown;
+    const first = [main, ...shown.filter((lead) => lead !== main)];
+    return first.slice(0, Math.max(Math.min(room, shown.length), 1)).sort((a, b) => a - b);
+  }
+
   signOf = (lead: number) => (this.invertedLeads.value.includes(lead) ? -1 : 1);
 }
 

@@ -17,7 +17,7 @@ import { LeadChooser } from "./LeadChooser";
 import "./gallery.css";
 
 const REACH_S = 1.5; // the beat before and the beat after, so that prematurity shows
-const LEAST_CARD = { width: 138, height: 78 };
+const USUAL_CARD = { width: 138, height: 78 };
 
 interface BeatGalleryProps {
   title: string;
@@ -40,7 +40,7 @@ export function BeatGallery(props: BeatGalleryProps) {
   const review = useReview();
   const show = (place: number) => review.cursor.show(around(samples[place] ?? 0, 0));
   const choice = useChoice(samples, show, { place: 0, all: props.startsWithAll });
-  const grid = useCardGrid(choice, LEAST_CARD);
+  const grid = useCardGrid(choice, USUAL_CARD);
   const page = samples.slice(grid.first, grid.first + grid.size);
   const rangeAt = (sample: number) => around(sample, review.samplesIn(REACH_S));
   const { query, traceOf, pxPerMv } = useTraces(page.map(rangeAt), grid.picture.width);
@@ -55,10 +55,13 @@ export function BeatGallery(props: BeatGalleryProps) {
 
   const time = review.clock.value.describe(samples[choice.place] ?? 0);
   const isOne = choice.size === 1 && choice.has(samples[choice.place] ?? 0);
-  const name = isOne ? `Beat at ${time}` : `${count(choice.size, "selected beat")}`;
+  const unseen = choice.size - page.filter(choice.has).length;
+  const many =
+    count(choice.size, "beat") + (unseen ? `, ${whole(unseen)} of them on other pages` : "");
+  const name = isOne ? `Beat at ${time}` : many;
   usePane({
     ...grid.keys,
-    target: choice.size ? { name, beats: () => ({ samples: choice.list() }) } : null,
+    target: choice.size ? { name, beats: () => ({ samples: choice.list() }) } : { name: "Nothing" },
     advance: onAllAnswered ? selectTheRest : choice.advance,
     ...props.keys,
   });
@@ -97,9 +100,11 @@ export function BeatGallery(props: BeatGalleryProps) {
           Select page
         </button>
       )}
-      <button type="button" class="quiet" title="Ctrl+A" onClick={() => choice.select("all")}>
-        Select all
-      </button>
+      {choice.size < samples.length && (
+        <button type="button" class="quiet" title="Ctrl+A" onClick={() => choice.select("all")}>
+          Select all
+        </button>
+      )}
       <Pager first={grid.first} size={grid.size} total={samples.length} onTurn={choice.look} />
     </>
   );

@@ -5,18 +5,19 @@ import { useSize } from "@/ui/layout";
 const GAP_PX = 4;
 const BORDER_PX = 1;
 const CAPTION_PX = 18;
+const SCALES = [1.9, 1.6, 1.3, 1.15, 1, 0.88, 0.78]; // the largest that shows every card at once
 
 /** As many cards as fit with no scrolling, and the page of them that holds the focus. */
-export function useCardGrid<Key>(choice: Choice<Key>, least: { width: number; height: number }) {
+export function useCardGrid<Key>(choice: Choice<Key>, usual: { width: number; height: number }) {
   const { ref, width, height } = useSize();
   const fit = (roomPx: number, leastPx: number) => {
     const count = Math.max(Math.floor((roomPx - GAP_PX) / (leastPx + GAP_PX)), 1);
     return [count, Math.floor((roomPx - GAP_PX) / count) - GAP_PX - 2 * BORDER_PX] as const;
   };
-  const [[columns, cardWidth], [rows, cardHeight]] = [
-    fit(width, least.width),
-    fit(height, least.height),
-  ];
+  const layout = (scale: number) =>
+    [fit(width, scale * usual.width), fit(height, scale * usual.height)] as const;
+  const holdsAll = SCALES.map(layout).find(([[across], [up]]) => across * up >= choice.count);
+  const [[columns, cardWidth], [rows, cardHeight]] = holdsAll ?? layout(1);
   const size = columns * rows;
   const first = Math.floor(Math.max(choice.place, 0) / size) * size;
   const keys: Omit<Pane, "target"> = {

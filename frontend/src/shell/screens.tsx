@@ -4,6 +4,7 @@ import { AuditLog } from "@/screens/admin/AuditLog";
 import { LabSettings } from "@/screens/admin/LabSettings";
 import { Users } from "@/screens/admin/Users";
 import { EditRates } from "@/screens/edit-rates/EditRates";
+import { Screening } from "@/screens/screening/Screening";
 import { Worklist } from "@/screens/worklist/Worklist";
 import { StudyScreen } from "@/study/StudyScreen";
 
@@ -28,6 +29,12 @@ export const screens: Screen[] = [
     address: /^\/studies\/(\d{1,9})(?:\/([a-z-]+))?$/,
     roles: ["technician", "physician"],
     draw: (id, view) => <StudyScreen key={id} id={Number(id)} viewName={view} />,
+  },
+  {
+    address: /^\/screening$/,
+    roles: ["technician", "physician"],
+    link: { label: "Screening", href: "/screening" },
+    draw: () => <Screening />,
   },
   {
     address: /^\/edit-rates$/,

@@ -53,7 +53,7 @@ export function ActionBar() {
 function TargetName() {
   return (
     <span class="grow clip target" role="status">
-      <span class="muted">Keys act on</span> <b>{targetOf(useReview())?.name}</b>
+      <span class="muted">Keys act on</span> <b>{targetOf(useReview())?.name ?? "Nothing"}</b>
     </span>
   );
 }
@@ -83,6 +83,8 @@ function leadItems({ display, facts }: Review): MenuItem[] {
         disabled: list === display.shownLeads && !others.length,
         run() {
           list.value = checked ? others : [...others, lead].sort((a, b) => a - b);
+          const shown = display.shownLeads.value;
+          if (!shown.includes(display.mainLead.value)) display.mainLead.value = shown[0] ?? 0;
         },
       };
     });

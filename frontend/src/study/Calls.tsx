@@ -20,12 +20,19 @@ const OUTCOMES: Record<Outcome, string> = {
 export function Calls() {
   const review = useReview();
   const { awaiting_call, critical_titles, notes } = review.study.value;
+  const revisions = Object.keys(notes.calls); // a call is kept under the revision that recorded it
+  const log = useQuery(async () => {
+    if (!revisions.length) return [];
+    const params = { path: review.path };
+    return (await answer(api.GET("/api/v1/studies/{study_id}/edits", { params }))).entries;
+  }, [revisions.join()]);
+  const authorOf = (revision: string) => log.data?.[Number(revision) - 1]?.author;
   return (
     <>
       {awaiting_call && (
         <p class="notice error">
           <span>
-            <b>Call now.</b> {critical_titles.join("; ")}
+            <b>A call is due.</b> Critical findings: {critical_titles.join("; ")}
           </span>
           <button type="button" onClick={() => openDialog(<CallDialog review={review} />)}>
             Record the call…
@@ -34,7 +41,13 @@ export function Calls() {
       )}
       {Object.entries(notes.calls).map(([key, { outcome, to_whom, called_at, note }]) => (
         <p key={key} class="muted small">
-          {[OUTCOMES[outcome], to_whom, called_at && moment(called_at), note]
+          {[
+            OUTCOMES[outcome],
+            to_whom,
+            called_at && moment(called_at),
+            authorOf(key) && `by ${authorOf(key)}`,
+            note,
+          ]
             .filter(Boolean)
             .join(" · ")}
         </p>

@@ -2,6 +2,7 @@ import { useLayoutEffect } from "preact/hooks";
 import { between, type Range } from "@/api/types";
 import type { Ruler } from "@/charts/Chart";
 import { insertBeat, moveBeat } from "@/commands/beats";
+import { WithAtrialActivity } from "@/ecg/AtrialActivity";
 import { type Labels, nearestBeat } from "@/ecg/beats";
 import type { Frame } from "@/ecg/display";
 import { Strip } from "@/ecg/Strip";
@@ -16,17 +17,19 @@ const ON_LABEL_S = 0.12;
 const WHEEL_PX_PER_PAGE = 600;
 
 /** The strip beneath every view, with the whole recording above it and the editing buttons. */
-export function Dock() {
+export function Dock({ compact = true }: { compact?: boolean }) {
   return (
     <section class="dock" aria-label="Strip">
       <Timeline />
       <ActionBar />
-      <EditableStrip />
+      <WithAtrialActivity>
+        <EditableStrip compact={compact} />
+      </WithAtrialActivity>
     </section>
   );
 }
 
-function EditableStrip() {
+function EditableStrip({ compact }: { compact: boolean }) {
   const { cursor } = useReview();
   const { ref, width } = useSize();
   useLayoutEffect(() => {
@@ -38,7 +41,7 @@ function EditableStrip() {
       class="dock-strip"
       onWheel={({ deltaX, deltaY }) => cursor.scroll((deltaX + deltaY) / WHEEL_PX_PER_PAGE)}
     >
-      <Strip subject={cursor.subject.value} editable>
+      <Strip subject={cursor.subject.value} compact={compact} editable>
         {(ruler, labels, frame) => <Pointer {...{ ruler, labels, frame }} />}
       </Strip>
     </div>

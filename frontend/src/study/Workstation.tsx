@@ -38,7 +38,7 @@ export function Workstation({ review, viewName }: { review: Review; viewName?: s
             </div>
           )}
         </div>
-        {view && view.strip !== "none" && <Dock />}
+        {view && view.strip !== "none" && <Dock compact={view.strip !== "tall"} />}
       </main>
     </ReviewContext.Provider>
   );

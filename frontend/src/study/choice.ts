@@ -17,12 +17,13 @@ interface Chosen<Key> {
 export function useChoice<Key>(
   keys: Key[],
   onFocus: (place: number) => void,
-  start: { place: number; all?: boolean } = { place: 0 },
+  /** In a passive list no item moves up: when the focused one goes, nothing has the focus. */
+  start: { place: number; all?: boolean; passive?: boolean } = { place: 0 },
 ) {
   const first = { place: start.place, anchor: 0, many: start.all ? ("all" as const) : undefined };
   const [chosen, setChosen] = useState<Chosen<Key>>(first);
   const found = chosen.focus === undefined ? -1 : keys.indexOf(chosen.focus);
-  const place = found >= 0 ? found : Math.min(chosen.place, keys.length - 1);
+  const place = found >= 0 || start.passive ? found : Math.min(chosen.place, keys.length - 1);
   const focus = keys[place];
   const shown = useRef<Key>(undefined);
 
@@ -64,7 +65,7 @@ export function useChoice<Key>(
   const look = (to: number) => change(to, { many });
   /** After a verdict: on to the first item past those that it was about. */
   const advance = () => change(many === "all" ? place : keys.findLastIndex(has) + 1);
-  return { place, size, has, list, moveTo, look, advance, click, select };
+  return { count: keys.length, place, size, has, list, moveTo, look, advance, click, select };
 }
 
 export type Choice<Key> = ReturnType<typeof useChoice<Key>>;

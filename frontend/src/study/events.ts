@@ -10,18 +10,18 @@ import { type Review, useReview } from "./review";
 export type Event = Schemas["Event"];
 export type EventOrder = "time" | "longest" | "fastest" | "slowest";
 
-const FIRST_EVENTS = 150;
+const FIRST_EVENTS = 80;
 
 export const eventKey = ({ episode }: Event) => `${episode.kind} ${episode.start_sample}`;
 
-/** The first episodes of these kinds; `more` fetches further ones. */
-export function useEvents(kinds: EpisodeKind[], sort: EventOrder) {
+/** The first episodes of these kinds, or those around a position; `more` fetches further ones. */
+export function useEvents(kinds: EpisodeKind[], sort: EventOrder, around_sample?: number) {
   const review = useReview();
   const [limit, setLimit] = useState(FIRST_EVENTS);
   const query = useQuery(() => {
-    const params = { path: review.path, query: { kind: kinds, sort, limit } };
+    const params = { path: review.path, query: { kind: kinds, sort, limit, around_sample } };
     return answer(api.GET("/internal/studies/{study_id}/events", { params }));
-  }, [kinds.join(), sort, limit, review.revision.value]);
+  }, [kinds.join(), sort, limit, around_sample, review.revision.value]);
   const { events = [], total = 0 } = query.data ?? {};
   const more = () => events.length === limit && setLimit(2 * limit);
   return { query, events, total, more };

@@ -22,6 +22,9 @@ export function useAddressOfCursor(review: Review, viewName: string | undefined)
     const seconds = Number(parameter("at") ?? Number.NaN);
     if (Number.isFinite(seconds)) cursor.goTo(seconds * rateHz);
   }, []);
+  useLayoutEffect(() => {
+    cursor.hasKeys.value = false;
+  }, [viewName]);
   useEffect(
     () =>
       effect(() => {

@@ -28,6 +28,7 @@ export type Direction = -1 | 1;
 
 /** A part of the screen that takes the keys: the view, or the strip beneath it. */
 export interface Pane {
+  /** Null leaves the editing keys to the strip. */
   target: Target | null;
   /** Left and right. A pane without it leaves those keys to the strip. */
   across?(direction: Direction, extend: boolean): void;
@@ -60,8 +61,17 @@ export function usePane(pane: Pane) {
   });
 }
 
+/** Until a view has loaded, the keys act on nothing: they were not meant for the strip. */
 export function activePane({ cursor, viewPane }: Review): Pane {
-  return cursor.hasKeys.value || !viewPane.value?.target ? cursor.pane.value : viewPane.value;
+  const view = viewPane.value;
+  if (cursor.hasKeys.value || view?.target === null) return cursor.pane.value;
+  return view ?? { target: null };
+}
+
+/** For a view with nothing of its own to select. */
+export function KeysToStrip() {
+  usePane({ target: null });
+  return null;
 }
 
 export const targetOf = (review: Review) => activePane(review).target;

@@ -2,7 +2,7 @@ import { batch, computed, type Signal, signal } from "@preact/signals";
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import { answer, api } from "@/api/client";
-import type { Edit, Range, Receipt, Schemas, Study, Summary } from "@/api/types";
+import type { Edit, Range, Receipt, Schemas, Span, Study, Summary } from "@/api/types";
 import { beatsOf, foresee, type Labels } from "@/ecg/beats";
 import { Display } from "@/ecg/display";
 import { Tiles } from "@/ecg/tiles";
@@ -119,7 +119,10 @@ export class Review {
 
   change(change: Change): Promise<Receipt | null> {
     this.offer.value = null;
-    return saves().add(this.path.study_id, change);
+    const answered = saves().add(this.path.study_id, change);
+    // After a refusal the page shows whatever came first.
+    answered.then((receipt) => receipt ?? this.refresh()).catch(() => {});
+    return answered;
   }
 
   /** Follows the save queue until the function that it returns is called. */
@@ -169,6 +172,10 @@ export class Review {
       studyId === this.path.study_id && change.action === "edit" && !refusal ? change : [],
     );
     return [...later, ...waiting].reduce((known, { edit }) => foresee(known, edit), labels);
+  }
+
+  spansOf({ spans, revision }: { spans: Span[]; revision: number }): Span[] {
+    return this.upToDate({ beats: [], spans }, revision).spans;
   }
 
   /** The beats and spans in a range and some way around it; undefined until they have come. */

@@ -10,6 +10,7 @@ import { History } from "@/screens/history/History";
 import { Overview } from "@/screens/overview/Overview";
 import { Queue } from "@/screens/queue/Queue";
 import { Similar } from "@/screens/queue/Similar";
+import { Resting } from "@/screens/resting/Resting";
 import { Templates } from "@/screens/templates/Templates";
 import { Timing } from "@/screens/timing/Timing";
 import { Viewer } from "@/screens/viewer/Viewer";
@@ -33,6 +34,16 @@ const isNewHolter = ({ state, kind }: Study) => state === "to_edit" && kind === 
 
 /** In the order of their tabs. */
 export const views: View[] = [
+  {
+    name: "ecg",
+    label: "ECG",
+    key: "`",
+    component: Resting,
+    strip: "none",
+    withoutTotals: true,
+    offered: ({ kind }) => kind !== "holter",
+    opens: ({ kind }) => kind === "resting",
+  },
   {
     name: "overview",
     label: "Overview",

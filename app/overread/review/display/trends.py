@@ -21,6 +21,7 @@ SPAN_RESOLUTION = 500  # spans nearer than the length shown over this are drawn 
 class Trends(Value):
     """One entry for each stretch between two edges. A rate is null where it cannot be measured."""
 
+    revision: int
     edges: list[int]
     lowest_bpm: list[float | None]
     mean_bpm: list[float | None]
@@ -49,6 +50,7 @@ def trends(state: StudyState) -> Trends:
     reviewed_counts = np.diff(np.searchsorted(reviewed, edges))
     confirmed = [(a.start_sample, a.stop_sample) for a in state.notes.acceptances.values()]
     return Trends(
+        revision=state.revision,
         edges=edges.tolist(),
         lowest_bpm=_rates(np.fmin.reduceat(table["rate_bpm"][:, minutes.LOWEST], heads)),
         mean_bpm=_rates(mean_bpm),

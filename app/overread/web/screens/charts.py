@@ -31,6 +31,7 @@ class StudyClock(Value):
 
 
 class Tachogram(Value):
+    revision: int
     cloud: Cloud
     spans: list[Span]
 
@@ -76,10 +77,11 @@ def read_tachogram(
     _: Reader,
 ) -> Tachogram:
     across = Axis(low=start_sample, high=max(stop_sample, start_sample + 1), bins=columns)
-    findings = open_study(lab, study_id).state.findings
+    state = open_study(lab, study_id).state
     return Tachogram(
-        cloud=tachogram(findings, across, rows),
-        spans=spans_to_draw(findings.labels.spans, start_sample, stop_sample),
+        revision=state.revision,
+        cloud=tachogram(state.findings, across, rows),
+        spans=spans_to_draw(state.findings.labels.spans, start_sample, stop_sample),
     )
 
 

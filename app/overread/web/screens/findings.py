@@ -8,7 +8,7 @@ from pydantic import Field
 from overread.review.checklist import Check, extremes
 from overread.review.drafting import DIARY_PREFIX, RHYTHM_KEY, draft_statements
 from overread.review.episodes import Episode, EpisodeKind, EpisodeOrder
-from overread.review.values import Value
+from overread.review.values import Sample, Value
 from overread.services.studies import open_study
 from overread.web.access import Number, Reader, TheLab
 
@@ -18,6 +18,8 @@ router = APIRouter()
 class EventQuery(Value):
     kind: list[EpisodeKind] = Field(default_factory=list)
     sort: EpisodeOrder = "time"
+    around_sample: Sample | None = None
+    """Gives those on either side of this position instead of the first; for the order of time."""
     limit: Annotated[int, Field(ge=1, le=100_000)] = 100
 
 
@@ -28,6 +30,7 @@ class Event(Value):
 
 class Events(Value):
     total: int
+    offset: int
     events: list[Event]
 
 
@@ -40,11 +43,15 @@ def list_events(
     study_id: Number, query: Annotated[EventQuery, Query()], lab: TheLab, _: Reader
 ) -> Events:
     state = open_study(lab, study_id).state
-    page, total = state.findings.index.page(query.kind, order=query.sort, limit=query.limit)
+    index, offset = state.findings.index, 0
+    if query.around_sample is not None:
+        _none, earlier_count = index.page(query.kind, stop_sample=query.around_sample, limit=0)
+        offset = max(earlier_count - query.limit // 2, 0)
+    page, total = index.page(query.kind, order=query.sort, offset=offset, limit=query.limit)
     events = [
         Event(episode=e, accepted=state.is_accepted(e.start_sample, e.stop_sample)) for e in page
     ]
-    return Events(total=total, events=events)
+    return Events(total=total, offset=offset, events=events)
 
 
 @router.get("/extremes")

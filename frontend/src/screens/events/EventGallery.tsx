@@ -18,7 +18,7 @@ import { Pager } from "@/ui/Pager";
 import { Panel } from "@/ui/Panel";
 import { Empty, Failure } from "@/ui/states";
 
-const LEAST_CARD = { width: 280, height: 90 };
+const USUAL_CARD = { width: 280, height: 90 };
 const [SHORTEST_S, LONGEST_S, MARGIN_S] = [7, 20, 3];
 
 interface EventGalleryProps {
@@ -47,7 +47,7 @@ export function EventGallery({
     keys,
     (place) => items[place] && review.cursor.show(items[place].finding),
   );
-  const grid = useCardGrid(choice, LEAST_CARD);
+  const grid = useCardGrid(choice, USUAL_CARD);
   const page = items.slice(grid.first, grid.first + grid.size);
   useEffect(() => {
     if (grid.first + 2 * grid.size >= items.length) more?.();

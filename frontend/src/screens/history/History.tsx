@@ -2,6 +2,7 @@ import { useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
+import { KeysToStrip } from "@/study/pane";
 import { useReview } from "@/study/review";
 import { capitalised, count, moment } from "@/ui/format";
 import { Pager } from "@/ui/Pager";
@@ -37,6 +38,7 @@ export function History() {
       class="grow"
       tools={<Pager first={first} size={PAGE_ENTRIES} total={entries.length} onTurn={setFirst} />}
     >
+      <KeysToStrip />
       <Loaded query={query}>
         {() => (
           <Scroll>

@@ -11,6 +11,7 @@ import { SpanBands } from "@/ecg/SpanBands";
 import { Link, parameter, setParameters } from "@/shell/router";
 import { colour } from "@/shell/theme";
 import { viewAddress } from "@/study/addresses";
+import { KeysToStrip } from "@/study/pane";
 import { useReview } from "@/study/review";
 import { duration, rate, whole } from "@/ui/format";
 import { Segments } from "@/ui/forms";
@@ -62,6 +63,7 @@ export function Overview() {
   );
   return (
     <Panel title="Overview" class="overview grow" {...{ note, tools }}>
+      <KeysToStrip />
       <Loaded query={hours}>
         {(rows) => {
           if (isTable) return <HourTable rows={rows} />;
@@ -193,7 +195,7 @@ function RateTrend({ trends }: { trends: Trends }) {
     >
       {(ruler) => (
         <>
-          <SpanBands spans={trends.spans} ruler={ruler} editable />
+          <SpanBands spans={review.spansOf(trends)} ruler={ruler} editable />
           {review.diary.value.map(({ key, sample, entry, time }) => (
             <span
               key={key}

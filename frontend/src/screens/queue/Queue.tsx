@@ -23,7 +23,6 @@ export function Queue() {
 
   function main() {
     if (current?.kind === "beats") {
-      const key = current.suggested ? letterOf(current.suggested as Label) : "A";
       return (
         <BeatGallery
           key={current.key}
@@ -32,7 +31,11 @@ export function Queue() {
           startsWithAll
           keys={{ walk }}
           onAllAnswered={answered}
-          hint={`Click an odd one and label it; then ${key}, or any label, answers for the rest`}
+          hint={
+            current.suggested
+              ? `${letterOf(current.suggested as Label)} corrects all, A accepts`
+              : "A accepts all, or relabel"
+          }
         />
       );
     }

@@ -21,7 +21,7 @@ import { Empty, Loaded } from "@/ui/states";
 import { OpenTemplate } from "./OpenTemplate";
 import { type Group, groupKey, groupName, Superimposed, useOverlay } from "./overlay";
 
-const LEAST_CARD = { width: 112, height: 94 };
+const USUAL_CARD = { width: 112, height: 94 };
 const CARD_BEATS = 32;
 
 export function Templates() {
@@ -54,7 +54,7 @@ function Grid({ all }: { all: Group[] }) {
   const choice = useChoice(keys, show, {
     place: Math.max(keys.indexOf(parameter("from") ?? ""), 0),
   });
-  const grid = useCardGrid(choice, LEAST_CARD);
+  const grid = useCardGrid(choice, USUAL_CARD);
   const open = (key?: string) => key && navigate(withParameters({ open: key, from: key }));
   const chosen = groups.filter((group) => choice.has(groupKey(group)));
   usePane({

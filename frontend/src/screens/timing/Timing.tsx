@@ -9,6 +9,7 @@ import { CLASSES, GROUPS, LABELS, letterOf } from "@/ecg/classes";
 import { PickedGallery } from "@/gallery/PickedGallery";
 import { parameter, setParameters } from "@/shell/router";
 import { colour } from "@/shell/theme";
+import { KeysToStrip } from "@/study/pane";
 import { useReview } from "@/study/review";
 import { count } from "@/ui/format";
 import { Select } from "@/ui/forms";
@@ -110,6 +111,7 @@ export function Timing() {
         />
       ) : (
         <div class="panel">
+          <KeysToStrip />
           <Empty title="Drag over any chart to open its beats">
             <p>To find missed S beats, choose class N and drag over the left of Prematurity.</p>
           </Empty>

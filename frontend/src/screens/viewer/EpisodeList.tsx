@@ -1,3 +1,4 @@
+import { useEffect, useState } from "preact/hooks";
 import type { EpisodeKind } from "@/api/types";
 import { EPISODE_KINDS, EPISODE_NAMES } from "@/ecg/classes";
 import { parameter, setParameters } from "@/shell/router";
@@ -15,25 +16,38 @@ import { Empty, Loaded } from "@/ui/states";
 // A short SVT is also listed as an SVT, and noise is no finding.
 const USUAL_KINDS = EPISODE_KINDS.filter((kind) => kind !== "short_svt" && kind !== "noise");
 
+const SPARE_ROWS = 10;
+
 export function EpisodeList() {
   const review = useReview();
   const kind = EPISODE_KINDS.find((known) => known === parameter("kind")) ?? null;
   const totals = review.summary.value.episodes;
   const present = EPISODE_KINDS.filter((one) => totals[one]?.count || one === kind);
-  const { query, events, total, more } = useEvents(kind ? [kind] : USUAL_KINDS, "time");
-  const choice = useChoice(
-    events.map(eventKey),
-    (place) => {
-      const event = events[place];
-      if (event) review.cursor.show(event.episode);
-      if (place === events.length - 1) more();
-    },
-    { place: -1 },
+  const [around, setAround] = useState(() => review.cursor.sample.peek());
+  const { query, events, total } = useEvents(kind ? [kind] : USUAL_KINDS, "time", around);
+  const show = (place: number) => events[place] && review.cursor.show(events[place].episode);
+  const choice = useChoice(events.map(eventKey), show, { place: -1, passive: true });
+  const [nearest, setNearest] = useState(-1);
+
+  // The list holds only the episodes near the strip, and moves along with it.
+  useEffect(
+    () =>
+      review.cursor.sample.subscribe((sample) => {
+        const offset = query.data?.offset ?? 0;
+        const place = events.findLastIndex(({ episode }) => episode.start_sample <= sample);
+        const needsEarlier = offset > 0 && place < SPARE_ROWS;
+        const needsLater = offset + events.length < total && place >= events.length - SPARE_ROWS;
+        if (needsEarlier || needsLater) setAround(sample);
+        setNearest(Math.max(place, 0));
+      }),
+    [query.data],
   );
+  const onStrip = review.cursor.hasKeys.value;
+  const marked = onStrip || choice.place < 0 ? nearest : choice.place;
 
   /** From the strip, the next episode is the one after the cursor. */
   function down(direction: number) {
-    if (!review.cursor.hasKeys.value && choice.place >= 0) {
+    if (!onStrip && choice.place >= 0) {
       return choice.moveTo(choice.place + direction);
     }
     const sample = review.cursor.sample.value;
@@ -70,9 +84,9 @@ export function EpisodeList() {
                   {events.map((event, place) => (
                     <tr
                       key={eventKey(event)}
-                      ref={place === choice.place ? keepInView : undefined}
+                      ref={place === marked ? keepInView : undefined}
                       class="pressable"
-                      aria-current={place === choice.place}
+                      aria-current={place === marked}
                       onClick={() => choice.moveTo(place)}
                     >
                       <td class="muted">
@@ -85,11 +99,6 @@ export function EpisodeList() {
                   ))}
                 </tbody>
               </table>
-              {events.length < total && (
-                <button type="button" class="quiet" onClick={more}>
-                  Show more
-                </button>
-              )}
             </Scroll>
           )
         }

@@ -1,0 +1,30 @@
+import { expect, test } from "vitest";
+import { Clock } from "./clock";
+
+const HOUR = 3600;
+
+// At 1 Hz from 23:30, with the clocks going forward from 02:00 to 03:00.
+const STRIKES = [
+  [0, 23.5],
+  [0.5, 24],
+  [1.5, 25],
+  [2.5, 27],
+].map((hours) => hours.map((h) => h * HOUR));
+const clock = new Clock({ knows_time: true, strikes: STRIKES }, 1);
+
+test("time of day crosses midnight and a change of clocks", () => {
+  const times = [0, 0.5 * HOUR, 2.5 * HOUR - 1, 2.5 * HOUR].map((sample) => clock.describe(sample));
+  expect(times).toEqual(["23:30:00", "day 2 00:00:00", "day 2 01:59:59", "day 2 03:00:00"]);
+  expect(clock.find(2, "03:10")).toBe(2.5 * HOUR + 600);
+});
+
+test("a night that began before the recording is still shaded", () => {
+  const nights = clock.nights(3 * HOUR, { night_start_hour: 22, night_stop_hour: 6 });
+  expect(nights).toEqual([{ start_sample: -1.5 * HOUR, stop_sample: 5.5 * HOUR }]);
+});
+
+test("without a start time it counts elapsed hours, and knows no night", () => {
+  const elapsed = new Clock({ knows_time: false, strikes: [[0, 0]] }, 1);
+  expect(elapsed.describe(25 * HOUR + 61)).toBe("25:01:01");
+  expect(elapsed.nights(48 * HOUR, { night_start_hour: 22, night_stop_hour: 6 })).toEqual([]);
+});

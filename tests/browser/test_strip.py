@@ -1,0 +1,152 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driving import (
+    assert_accessible,
+    beat_label,
+    button,
+    choose_from_menu,
+    drag,
+    go_to,
+    open_view,
+    place_in,
+    press,
+    target,
+    total,
+    wait_for_strip,
+)
+
+PX_PER_MM = 96 / 25.4
+RATE_HZ = 250
+
+
+def under(page, sample):
+    """A point on the paper beneath a beat's label."""
+    return place_in(beat_label(page, sample), 0.5)[0], place_in(page.locator(".dock .strip"), 0)[1]
+
+
+def test_the_strip_is_at_true_scale(visit, new_study):
+    study = new_study()
+    page = open_view(visit, study, "strip?at=8")
+    samples = study.get("/beats")["samples"]
+    signal = study.get("/signal", start_sample=0, stop_sample=15 * RATE_HZ)["mv"][0]
+    choose_from_menu(page, "Display", "Baseline filter, 0.5 Hz")
+
+    def trace_height_mm():
+        trace = page.locator(".dock .scatterlayer .trace path").first
+        return trace.evaluate("(path) => path.getBBox().height") / PX_PER_MM
+
+    apart_mm = (under(page, samples[8])[0] - under(page, samples[4])[0]) / PX_PER_MM
+    assert apart_mm == pytest.approx(25 * (samples[8] - samples[4]) / RATE_HZ, abs=0.3)
+    assert trace_height_mm() == pytest.approx(10 * (max(signal) - min(signal)), rel=0.05)
+    rr_ms = 4 * (samples[5] - samples[4])
+    expect(page.locator(".beat-labels")).to_contain_text(f"{round(60_000 / rr_ms)}{rr_ms}")
+
+    press(page, "+", "z")
+    expect(page.locator(".strip-scale")).to_have_text("50 mm/s · 20 mm/mV")
+    assert trace_height_mm() == pytest.approx(20 * (max(signal) - min(signal)), rel=0.1)
+    choose_from_menu(page, "Leads", "Invert V1")
+    expect(page.locator(".paper")).to_contain_text("V1 inverted")
+    assert_accessible(page)
+    press(page, "?")
+    expect(page.get_by_role("dialog")).to_contain_text("Label as ventricularV")
+    assert_accessible(page)
+
+
+def test_relabelling_the_middle_of_a_triplet_removes_the_run_until_undone(visit, new_study):
+    study = new_study()
+    page = open_view(visit, study, "strip")
+    expect(total(page, "vt")).to_have_text("2")
+    page.get_by_role("row", name=re.compile("VT 3 beats")).click()
+    press(page, "ArrowRight")
+    expect(target(page)).to_contain_text("Beat at")
+    press(page, "n")
+    expect(total(page, "vt")).to_have_text("1")
+    expect(page.get_by_role("row", name=re.compile("VT 3 beats"))).to_have_count(0)
+
+    page.reload()
+    wait_for_strip(page)
+    press(page, "Control+z")
+    expect(total(page, "vt")).to_have_text("2")
+    press(page, "Control+Shift+z")
+    expect(total(page, "vt")).to_have_text("1")
+    press(page, "h")
+    row = page.get_by_role("row", name=re.compile("tech technician Relabelled 1 beat as N"))
+    assert_accessible(page)
+    button(row, "Undo").click()
+    expect(total(page, "vt")).to_have_text("2")
+
+
+def test_a_deleted_beat_warns_of_its_pause_and_an_inserted_one_snaps_to_the_qrs(visit, new_study):
+    study = new_study()
+    page = open_view(visit, study, "strip?at=8")
+    before = study.get("/beats")["samples"]
+    x, y = under(page, before[6])
+    page.mouse.click(*under(page, before[7]))
+    press(page, "d")
+    page.mouse.click(x, y)
+    press(page, "d")
+    expect(page.locator(".notices")).to_contain_text("Created a pause")
+
+    page.mouse.dblclick(x + 6, y)
+    expect(total(page, "beats")).to_have_text(f"{len(before) - 1}")
+    inserted = study.get("/beats")["samples"][6]
+    assert abs(inserted - before[6]) <= 5
+    press(page, ".", "b")
+    moved = page.locator(f'.beat[data-sample="{inserted + 3}"]')
+    expect(moved).to_have_text("Nab")
+
+
+def test_the_tachogram_and_the_strip_follow_each_other_and_spans_are_dragged(visit, new_study):
+    study = new_study()
+    page = open_view(visit, study, "strip")
+    count, chart = study.get()["sample_count"], page.locator(".chart-layer")
+    page.mouse.click(*place_in(chart, 0.5, 0.95))
+    expect(page).to_have_url(re.compile(rf"at={int(count / RATE_HZ / 2) // 10}\d"))
+    marker = page.locator(".chart-position")
+    was = marker.get_attribute("style")
+    press(page, "PageDown")
+    expect(marker).not_to_have_attribute("style", was)
+
+    (af,) = study.episodes("af")
+    burden = page.locator(".totals li", has=total(page, "af"))
+    was = burden.text_content()
+    drag(page, place_in(chart.locator(".grip.stop_sample"), 0.5), place_in(chart, 0.95, 0.1))
+    expect(burden).not_to_have_text(was)
+    (longer,) = study.episodes("af")
+    assert longer["start_sample"] == af["start_sample"]
+    assert longer["stop_sample"] == pytest.approx(0.95 * count, rel=0.01)
+
+    chart.locator(".band-name").click()
+    press(page, "r")
+    expect(total(page, "af")).to_have_text("0")
+    drag(page, place_in(chart, 0.7, 0.9), place_in(chart, 0.9, 0.9))
+    press(page, "Shift+F")
+    expect(total(page, "flutter")).to_have_text("1")
+
+
+def test_calipers_march_out_and_correct_a_qt_and_a_strip_is_kept(visit, new_study):
+    study = new_study()
+    page = visit("tech", "/studies")
+    samples = study.get("/beats")["samples"]
+    go_to(page, study, samples[8])
+    rr_s = (samples[8] - samples[7]) / RATE_HZ
+    press(page, "Shift+C")
+    reading = page.locator(".calipers output")
+    expect(reading).to_contain_text(f"{round(1000 * rr_s)} ms")
+    assert page.locator(".caliper-march").count() >= 13
+
+    x, y = under(page, samples[5])
+    drag(page, (x - 4, y), (x - 4 + 10 * PX_PER_MM, y))
+    qt_ms, qtc_ms = map(int, re.search(r"(\d+) ms.*QTc (\d+)", reading.text_content()).groups())
+    assert qt_ms == pytest.approx(400, abs=15)
+    assert qtc_ms == round(qt_ms / ((samples[5] - samples[4]) / RATE_HZ) ** (1 / 3))
+
+    press(page, "Escape", "k")
+    page.get_by_label("Caption").fill("<i>Sinus</i> rhythm")
+    press(page, "Enter")
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    press(page, "9")
+    expect(page.get_by_role("region", name="Report strips")).to_contain_text("<i>Sinus</i> rhythm")

@@ -1,0 +1,67 @@
+from base64 import b64decode
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from overread.core.spans import Span, SpanKind
+from overread.review.display.clouds import GROUPS, MOST_POINTS, Axis
+from overread.review.display.picking import BeatQuery, pick_beats
+from overread.review.display.timing import prematurity_percent, tachogram, timing
+from overread.review.display.trends import spans_to_draw, trends
+from tests.review.building import Desk, make_scan, scans
+
+
+def pick(state, **conditions):
+    return pick_beats(BeatQuery(**conditions), state, None).tolist()
+
+
+def test_prematurity_is_against_the_readable_intervals_before_the_beat():
+    rr_s = np.array([np.nan, 5, *[1.0] * 4, np.nan, *[1.0] * 3, 0.6])
+    assert prematurity_percent(rr_s)[-1] == pytest.approx(60)
+    assert np.isnan(prematurity_percent(rr_s)[[0, 1, 6]]).all()
+
+
+def test_one_ventricular_beat_among_thousands_shows_in_the_tachogram():
+    count = 2 * MOST_POINTS
+    scan = make_scan("N" * count + "V" + "N" * count, [800] * count + [400] + [800] * count)
+    found = tachogram(Desk(scan).state.findings, Axis(low=0, high=scan.sample_count, bins=11), 12)
+    cells = np.frombuffer(b64decode(found.cells), np.uint8).reshape(12, 11)
+    assert np.argwhere(cells // 16 == GROUPS.index("V")).tolist() == [[4, 5]]
+    assert np.count_nonzero(cells[8]) == 11
+
+
+def test_a_pause_beyond_the_axis_is_drawn_at_its_end_and_can_be_picked():
+    state = Desk(make_scan("N" * 20, [800] * 19 + [9000])).state
+    histogram = timing(state.findings, 0, 10**9, ()).rr_ms
+    assert histogram.counts["N"][-1] == 1
+    assert pick(state, rr_ms=(histogram.axis.high - 20, None)) == [19 * 800 + 9000]
+
+
+@settings(max_examples=15)
+@given(scans())
+def test_each_bar_of_the_rr_histogram_opens_the_beats_that_it_counts(scan):
+    state = Desk(scan).state
+    histogram = timing(state.findings, 0, scan.sample_count, ()).rr_ms
+    totals = np.sum([[0] * histogram.axis.bins, *histogram.counts.values()], axis=0)
+    for place in np.flatnonzero(totals[:-1]):
+        assert len(pick(state, rr_ms=(20 * place, 20 * place + 20))) == totals[place]
+    assert totals.sum() == np.isfinite(state.findings.rr_s).sum()
+
+
+def test_a_box_on_the_lorenz_plot_tells_a_premature_beat_by_the_interval_after_it():
+    state = Desk(make_scan("NNNNNNN", [800, 800, 500, 1100, 500, 500, 800])).state
+    assert pick(state, rr_ms=(400, 600), next_rr_ms=(1000, 1200)) == [2100]
+
+
+def test_a_minute_of_noise_has_no_rate_rather_than_a_low_one():
+    noise = Span(SpanKind.NOISE, 60_000, 120_000)
+    found = trends(Desk(make_scan("N" * 179, 1000, [noise], tail_ms=1000)).state)
+    assert found.mean_bpm == [59, None, 60]
+    assert found.spans == [noise]
+
+
+def test_spans_too_close_to_tell_apart_are_drawn_as_one_until_zoomed_in():
+    spans = [Span(SpanKind.AF, 0, 100), Span(SpanKind.AF, 110, 200)]
+    assert spans_to_draw(spans, 0, 100_000) == [Span(SpanKind.AF, 0, 200)]
+    assert spans_to_draw(spans, 0, 1000) == spans
