@@ -41,6 +41,13 @@ def test_what_the_method_does_not_look_for_is_never_denied():
     assert "there may be more" in statements(desk)["af"].text
 
 
+def test_what_pacing_hides_is_never_denied():
+    desk = Desk(make_scan("/" * 200))
+    assert statements(desk)["rhythm"].text == "Predominantly paced rhythm."
+    assert not {"af", "av_block"} & set(statements(desk))
+    assert "AF and AV block beneath pacing" in not_assessed(desk.state)
+
+
 def test_runs_give_their_longest_and_fastest():
     symbols = QUIET + "V" * 5 + QUIET + "VVV" + "NN"
     rr_ms = [800] * 100 + [500] * 5 + [800] * 100 + [300] * 3 + [800] * 2

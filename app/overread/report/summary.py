@@ -116,7 +116,8 @@ def _beats(state: StudyState, symbol: str, percent: float | None, subject: Subje
 
 
 def _none(state: StudyState, subject: Subject) -> str:
-    return "none" if subject in state.scan.assessed else NOT_ASSESSED
+    is_masked = state.figures.rhythm is Rhythm.PACED and subject in (Subject.AF, Subject.AV_BLOCK)
+    return "none" if subject in state.scan.assessed and not is_masked else NOT_ASSESSED
 
 
 def _ectopy(

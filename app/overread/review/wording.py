@@ -86,7 +86,8 @@ def describe_stretch(episode: Episode, clock: Clock) -> str:
 def not_assessed(state: StudyState) -> list[str]:
     """What nobody should read as absent just because the report does not mention it."""
     is_unreadable = state.figures.analysable_s == 0
-    return unassessed_names(list(Subject) if is_unreadable else state.not_assessed)
+    names = unassessed_names(list(Subject) if is_unreadable else state.not_assessed)
+    return names + ["AF and AV block beneath pacing"] * (state.figures.rhythm is Rhythm.PACED)
 
 
 def unassessed_names(subjects: list[Subject]) -> list[str]:

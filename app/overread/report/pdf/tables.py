@@ -84,7 +84,7 @@ def _periods(
     ]
     note += " An episode counts where it starts."
     note += f" {NOT_ASSESSED}: not assessed." * any(NOT_ASSESSED in row for row in body)
-    header = ["From", "Analysable (min)", *(column[0] for column in columns)]
+    header = ["From", "Analysable (min)", *(name.replace(" ", "\n", 1) for name, *_ in columns)]
     return _table(title, header, body, note=note, numeric=True, has_total=True)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from overread.core.scan import Subject
+from overread.core.scan import Rhythm, Subject
 from overread.review.burdens import ventricular_rate_bpm
 from overread.review.drafting.draft import Draft, is_short, range_of
 from overread.review.episodes import (
@@ -62,6 +62,8 @@ def gravest_block(state: StudyState) -> Episode | None:
 def _absence(kind: EpisodeKind, state: StudyState) -> str:
     if kind is EpisodeKind.PAUSE:
         return f"No pause of {state.notes.thresholds.pause_s:g} s or more."
+    if kind in (EpisodeKind.AF, EpisodeKind.AV_BLOCK) and state.figures.rhythm is Rhythm.PACED:
+        return ""  # pacing hides both
     if kind is EpisodeKind.AV_BLOCK and not fibrillates_throughout(state):
         return "No AV block of second degree or worse."
     if kind is EpisodeKind.SVT and fibrillates_throughout(state):
@@ -137,7 +139,7 @@ def _atrial(longest: Episode, state: StudyState) -> Draft:
     kind, figures, limit_bpm = longest.kind, state.figures, state.notes.thresholds.urgent_af_bpm
     name = EPISODE_NAMES[kind]
     if not state.notes.details.patient.known_af:
-        name += " (no earlier AF on record)"
+        name += " (not on record before)"
     rate_bpm = ventricular_rate_bpm(state, kind)
     burden = figures.af_burden_percent if kind is EpisodeKind.AF else figures.flutter_burden_percent
     parts = [] if is_short(state) else [f"burden {share(burden or 0)}"]
