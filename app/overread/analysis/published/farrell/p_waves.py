@@ -21,6 +21,7 @@ LIMB_LEADS = ("II", "I")
 CHEST_LEADS = ("V1", "V2", "V3", "V4", "V5", "V6")
 # The paper gives no values for these.
 P_SEARCH_S = 0.28  # before the QRS, in the preliminary search
+T_TAIL_S = 0.06
 NOISY_MV = 0.05
 LEAST_NOISE_MV = 0.005
 HUMP_S = 0.056  # averaging over this joins a P wave's two slopes into one hump
@@ -52,7 +53,10 @@ def choose_leads(
     p_height_mv = np.ptp(usual_mv, axis=1)
     # A lead with nothing in it is as useless as a noisy one.
     is_usable = (noise_mv <= NOISY_MV) & (p_height_mv > 0)
-    scores = p_height_mv / (noise_mv + LEAST_NOISE_MV)
+    # What subtraction leaves of a tall T wave hides P waves as noise does.
+    t_end = median.t_offset - median.qrs_onset + samples(T_TAIL_S)
+    st_t_mv = detrend(windows(residual_mv, onsets, median.qrs_offset - median.qrs_onset, t_end))
+    scores = p_height_mv / (noise_mv + np.median(st_t_mv.std(axis=2), axis=1) + LEAST_NOISE_MV)
 
     chosen = []
     for group in (LIMB_LEADS, CHEST_LEADS):
