@@ -1,5 +1,6 @@
 """`overread serve`: the web server, with a scan worker beside it."""
 
+import gc
 import socket
 from contextlib import nullcontext
 from typing import Annotated
@@ -40,6 +41,7 @@ def serve(
         print(f"Overread is running at {url} with its data in {lab.folder.root}", flush=True)
         if secret := setup_secret(lab):
             print(f"Create the administrator at {url}/setup#{secret}", flush=True)
+        gc.freeze()  # else a large request pays for collections that walk every imported module
         uvicorn.Server(config).run(sockets=[listener])
 
 
