@@ -5,6 +5,8 @@ from importlib.metadata import version
 import numpy as np
 from numpy.typing import NDArray
 
+from overread.analysis.atrial.stage import examine_atria
+from overread.analysis.atrial.verdict import Opinions
 from overread.analysis.blocks import part_of
 from overread.analysis.classification import classify
 from overread.analysis.classification.model import Model
@@ -39,7 +41,7 @@ def scan(
         part_of(progress, _DETECTION_SHARE, 1),
         model=model,
     )
-    return Scan(
+    result = Scan(
         method=DEFAULT_METHOD,
         version=version("overread"),
         sampling_rate_hz=recording.sampling_rate_hz,
@@ -51,4 +53,7 @@ def scan(
         underlying_rhythm=labelled.underlying_rhythm,
         shapes=labelled.shapes,
         model_versions={**found.model_versions, **labelled.model_versions},
+    )
+    return examine_atria(
+        recording, result, Opinions(found.beat_probability, labelled.rhythm_chances)
     )

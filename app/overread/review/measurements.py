@@ -41,9 +41,7 @@ def measure(state: StudyState) -> Measurements | None:
     median, at = state.scan.median_beat, current_markers(state)
     if median is None or at is None or state.figures.analysable_s == 0:
         return None
-    rhythm, rr_s = state.figures.rhythm, state.findings.rr_s
-    known_s = rr_s[rr_s > 0]
-    mean_rr_s = float(known_s.mean()) if len(known_s) else None
+    rhythm, mean_rr_s = state.figures.rhythm, _mean_rr_s(state)
     qrs_ms = at.qrs_offset_ms - at.qrs_onset_ms
     qt_ms = None if at.t_offset_ms is None else at.t_offset_ms - at.qrs_onset_ms
     fridericia_ms, bazett_ms = (
@@ -59,7 +57,7 @@ def measure(state: StudyState) -> Measurements | None:
         return _frontal_axis(median, state.scan.leads, start_ms, stop_ms, baseline_ms)
 
     return Measurements(
-        rate_bpm=round(60 / mean_rr_s) if mean_rr_s else None,
+        rate_bpm=rate_from_intervals_bpm(state),
         pr_ms=None if p_onset_ms is None else at.qrs_onset_ms - p_onset_ms,
         qrs_ms=qrs_ms,
         qt_ms=qt_ms,
@@ -73,9 +71,20 @@ def measure(state: StudyState) -> Measurements | None:
     )
 
 
+def rate_from_intervals_bpm(state: StudyState) -> int | None:
+    """Counting the beats of ten seconds would give the rate only to the nearest six."""
+    mean_rr_s = _mean_rr_s(state)
+    return round(60 / mean_rr_s) if mean_rr_s else None
+
+
 def has_critical_qtc(state: StudyState) -> bool:
     measured = measure(state)
     return measured is not None and (measured.qtc_ms or 0) >= CRITICAL_QTC_MS
+
+
+def _mean_rr_s(state: StudyState) -> float | None:
+    known_s = state.findings.rr_s[state.findings.rr_s > 0]
+    return float(known_s.mean()) if len(known_s) else None
 
 
 def _frontal_axis(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from overread.analysis.atrial.conduction import Passage
-from overread.analysis.atrial.residual import FLUTTER_BPM, atrial_residual, atrial_spectrum
+from overread.analysis.atrial.residual import FLUTTER_BPM, atrial_residual, spectrum_of
 from overread.analysis.atrial.waves import find_waves
 from overread.core.median_beat import FIRST_MS, LIMB_WEIGHTS, STEP_MS, Markers
 from overread.review.display.traces import packed_uv
@@ -33,6 +33,10 @@ class AtrialActivity(Value):
     """Base64 of 16-bit microvolts, evenly spaced over that range; empty if the lead is flat."""
     rates_bpm: list[float]
     power: list[float]
+    peak_bpm: float | None
+    """The highest at a flutter rate."""
+    peak_share: float
+    """Of the power, with its harmonics."""
     flutter_bpm: tuple[int, int] = FLUTTER_BPM
 
 
@@ -63,12 +67,13 @@ def atrial_activity(lab: Lab, study_id: int, start: int, stop: int, lead: int) -
     )
     passage = Passage(waves, beats.samples / rate_hz, beats.labels)
     residual_mv = np.zeros(0, np.float32)
-    rates_bpm, power = [], []
+    rates_bpm, power, peak_bpm, peak_share = [], [], None, 0.0
     if waves.live_leads[lead]:
         row = int(waves.live_leads[:lead].sum())
         residual_mv = atrial_residual(waves, row, passage.beats_s, beats.labels)
-        spectrum = atrial_spectrum(residual_mv, waves.trace.rate_hz)
-        rates_bpm, power = spectrum.rates_bpm.round(1).tolist(), spectrum.power.round(3).tolist()
+        spectrum = spectrum_of(residual_mv[None], waves.trace.rate_hz)
+        rates_bpm, power = spectrum.rates_bpm.round(1).tolist(), spectrum.power[0].round(5).tolist()
+        peak_bpm, peak_share = spectrum.flutter_peak(0)
     bounds = np.rint(waves.p_bounds_s * rate_hz).astype(np.int64).tolist()
     return AtrialActivity(
         p_waves=[
@@ -80,6 +85,8 @@ def atrial_activity(lab: Lab, study_id: int, start: int, stop: int, lead: int) -
         residual_uv=packed_uv(residual_mv),
         rates_bpm=rates_bpm,
         power=power,
+        peak_bpm=peak_bpm,
+        peak_share=peak_share,
     )
 
 

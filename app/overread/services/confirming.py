@@ -13,6 +13,8 @@ from overread.services.signing import open_report
 from overread.services.studies import open_study
 from overread.store.tables import Stage
 
+SCREEN_ROW_S = 10  # a screen is wider than a page
+
 
 class Sheet(Value):
     """A short ECG as the report prints it. Lengths are in millimetres."""
@@ -46,7 +48,7 @@ def confirmation(lab: Lab, study_id: int) -> Confirmation:
     else:
         statements = current_statements(state)
     recording = study.signal.recording()
-    sheet = short_ecg(state, recording, statements) if is_short(state) else None
+    sheet = short_ecg(state, recording, statements, SCREEN_ROW_S) if is_short(state) else None
     return Confirmation(
         revision=state.revision,
         statements=statements,

@@ -18,6 +18,8 @@ import "./atrial.css";
 type Activity = Schemas["AtrialActivity"];
 
 const RESIDUAL_GAIN = 4; // times the strip's
+const SHOWN_BPM = [72, 720] as const;
+const LEAST_TOP_SHARE = 0.1; // so that a spectrum with no real peak is not blown up into one
 
 export const showsAtrialActivity = signal(false);
 
@@ -93,11 +95,14 @@ function Residual(props: { frame: Range; found?: Activity; trouble?: string }) {
 
 function Spectrum({ found }: { found?: Activity }) {
   const { ref, width, height } = useSize();
-  const peakBpm = found?.rates_bpm[found.power.indexOf(1)];
+  const peak =
+    found?.peak_bpm &&
+    `${Math.round(100 * found.peak_share)}% of the power is at ${Math.round(found.peak_bpm)}/min and its harmonics`;
   return (
     <figure class="atrial-spectrum">
       <figcaption class="small">
-        <b>Atrial spectrum</b> {peakBpm && `peak ${Math.round(peakBpm)}/min`}
+        <b>Atrial spectrum</b>
+        <div class="muted">{peak}</div>
       </figcaption>
       <div ref={ref}>
         {found && <Plot {...{ width, height }} figure={() => spectrum(found)} inputs={[found]} />}
@@ -108,11 +113,14 @@ function Spectrum({ found }: { found?: Activity }) {
 
 function spectrum({ rates_bpm, power, flutter_bpm: [slowest, fastest] }: Activity): Figure {
   const line = { color: colour("span-atrial"), width: 1.25 };
+  const top = Math.max(...power, LEAST_TOP_SHARE);
+  const y = power.map((share) => share / top);
   const band = { x0: slowest, x1: fastest, y0: 0, y1: 1.15, line: { width: 0 } };
   return {
-    data: [{ type: "scatter", mode: "lines", fill: "tozeroy", x: rates_bpm, y: power, line }],
+    data: [{ type: "scatter", mode: "lines", fill: "tozeroy", x: rates_bpm, y, line }],
     layout: {
       margin: { l: 8, r: 8, t: 2, b: 20, pad: 0 },
+      xaxis: { range: [...SHOWN_BPM] },
       yaxis: { range: [0, 1.15], visible: false },
       shapes: [{ ...band, type: "rect", layer: "below", fillcolor: colour("accent-soft") }],
       annotations: [{ x: (slowest + fastest) / 2, y: 1.09, text: "flutter", showarrow: false }],

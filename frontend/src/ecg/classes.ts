@@ -49,6 +49,8 @@ export const SPANS: Record<SpanKind, { name: string; colour: string }> = {
   no_signal: { name: "No signal", colour: "span-noise" },
 };
 
+export const UNREADABLE: SpanKind[] = ["noise", "no_signal"];
+
 /** The gravest first. */
 export const EPISODE_NAMES: Record<EpisodeKind, string> = {
   vf: "VF",

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.analysis.atrial.conditioning import Floats, Mask, Times
+from overread.analysis.atrial.conditioning import Floats, Mask, Times, moving_mean
 from overread.analysis.atrial.network import RHYTHMS, WAVES
 from overread.analysis.atrial.waves import Waves
 from overread.core.beats import Label, has_label
@@ -18,8 +18,12 @@ ON_TIME = 1.22  # the most that one sinus cycle exceeds another nearby
 PREMATURE = 0.78  # of the sinus cycle
 SURE_P = 0.75
 LEAST_LIKENESS = 0.6  # of a blocked P wave to the conducted ones
-P_REACH_S = 0.08
-CLEAR_OF_T_S = 0.5  # after a beat
+P_REACH_S = 0.055
+BEND_REACH = 6  # samples
+RESET_PAUSE = (1.25, 1.95)  # in sinus cycles, after a blocked premature P wave
+ST_START_S = 0.1
+NOTCH_CONTRAST = 3.0  # in energy, against the T waves nearby
+NOTCH_SIZE = (0.3, 6.0)  # in energy, against a sinus P wave
 NO_P_CHANCE = 0.15
 REGULAR = 1.1  # the most that one interval of an escape rhythm exceeds the next
 FASTEST_JUNCTIONAL_RR_S = 0.6
@@ -52,6 +56,10 @@ class Passage:
         found[self._without_p()] = Finding.NO_P
         for beat in np.flatnonzero(np.diff(self._p_before) > (self.leaders[1:] >= 0)) + 1:
             found[beat] = self._unconducted(beat) or found[beat]
+        rr_s = np.diff(self.beats_s)
+        for beat in np.flatnonzero(rr_s[1:] > RESET_PAUSE[0] * rr_s[:-1]) + 2:
+            if not found[beat] and self._has_p_on_t(beat):
+                found[beat] = Finding.BLOCKED_PAC
         found[self._dissociated()] = Finding.DISSOCIATED
         return found
 
@@ -95,9 +103,31 @@ class Passage:
         is_on_time = len(cycles_s) > 1 and every_s.max() < ON_TIME * every_s.min()
         if not is_on_time or not SINUS_CYCLE_S[0] < cycles_s.mean() < SINUS_CYCLE_S[1]:
             return Finding.NOTHING
-        if not self._look_sinus(blocked, beat):
+        if not self._look_sinus(blocked):
             return Finding.NOTHING
         return Finding.DROPPED if len(blocked) == 1 else Finding.DROPPED_SEVERAL
+
+    def _has_p_on_t(self, beat: int) -> bool:
+        """Whether the T wave before a pause, alone of its neighbours, carries a P-sized notch."""
+        trace, usual_s = self.waves.trace, self._sinus_cycle_s(beat)
+        is_plain = self._is_sinus & has_label(self.labels, Label.NORMAL)
+        pause = (self.beats_s[beat] - self.beats_s[beat - 1]) / usual_s
+        if not (is_plain[beat - 1 : beat + 1].all() and RESET_PAUSE[0] < pause < RESET_PAUSE[1]):
+            return False
+        others = np.flatnonzero(is_plain[:-1] & (np.diff(self.beats_s) > 0.88 * usual_s))
+        others = others[others != beat - 1]
+        last_s = 0.88 * usual_s - self.delays_s[beat - 1] - P_REACH_S
+        if len(others) < 3 or last_s < ST_START_S + 2 * P_REACH_S or self._hides_a_beat(beat):
+            return False
+        offsets = np.arange(round(ST_START_S * trace.rate_hz), round(last_s * trace.rate_hz))
+        places = trace.indices(self.beats_s[[beat - 1, *others]])[:, None] + offsets
+        st_t = self._curvature.take(places, axis=1, mode="clip")
+        excess = ((st_t - np.median(st_t[:, 1:], axis=1, keepdims=True)) ** 2).sum(axis=0)
+        notches = moving_mean(excess, round(P_REACH_S * trace.rate_hz)).max(axis=1)
+        p_size = (self._sinus_p**2).mean() * len(st_t)
+        is_local = notches[0] > NOTCH_CONTRAST * np.median(excess[0])
+        stands_out = notches[0] > NOTCH_CONTRAST * np.quantile(notches[1:], 0.8)
+        return bool(is_local and stands_out and NOTCH_SIZE[0] < notches[0] / p_size < NOTCH_SIZE[1])
 
     def _sinus_cycle_s(self, beat: int) -> float:
         """From the nearest beats that were conducted one to one; NaN if there are none."""
@@ -115,29 +145,30 @@ class Passage:
         qrs = self.waves.opinion.waves[:, start:stop, WAVES.index("qrs")]
         return bool(qrs.mean(axis=0).max(initial=0) > 0.4)
 
-    def _look_sinus(self, p_waves: NDArray[np.int64], beat: int) -> bool:
-        """Whether these have the conducted waves' shape and size, where no T wave distorts them."""
-        p_s = self.waves.p_centres_s
-        clear_s = p_s[p_waves][p_s[p_waves] > self.beats_s[beat - 1] + CLEAR_OF_T_S]
-        if not len(clear_s):
-            return True
-        model = np.median(self._slopes(p_s[self.leaders[self._is_sinus]], 0), axis=0)
-        shapes = np.stack([self._slopes(clear_s, lag) for lag in range(-3, 4)])
+    def _look_sinus(self, p_waves: NDArray[np.int64]) -> bool:
+        """Whether these have the conducted waves' shape and size. Timing alone can fake a P wave."""
+        p_s, model = self.waves.p_centres_s, self._sinus_p
+        shapes = np.stack([self._bends(p_s[p_waves], lag) for lag in range(-3, 4)])
         energy = (shapes**2).sum(axis=2) + (model**2).sum() + np.finfo(np.float32).tiny
         return bool((2 * shapes @ model / energy).max(axis=0).mean() > LEAST_LIKENESS)
 
-    def _slopes(self, centres_s: Times, lag: int) -> Floats:
+    @cached_property
+    def _sinus_p(self) -> Floats:
+        return np.median(self._bends(self.waves.p_centres_s[self.leaders[self._is_sinus]], 0), 0)
+
+    def _bends(self, centres_s: Times, lag: int) -> Floats:
         trace = self.waves.trace
         reach = round(P_REACH_S * trace.rate_hz)
         places = trace.indices(centres_s)[:, None] + lag + np.arange(-reach, reach + 1)
-        waves_mv = trace.signal_mv.take(places, axis=1, mode="clip")
-        slopes = (waves_mv[..., 4:] - waves_mv[..., :-4]) / self._lead_noise[:, None, None]
-        return slopes.transpose(1, 0, 2).reshape(len(centres_s), -1)
+        bends = self._curvature.take(places, axis=1, mode="clip")
+        return bends.transpose(1, 0, 2).reshape(len(centres_s), -1)
 
     @cached_property
-    def _lead_noise(self) -> Floats:
+    def _curvature(self) -> Floats:
+        """In which a P wave stands out from a T wave beneath it; each lead against its own noise."""
         signal_mv = self.waves.trace.signal_mv
-        return np.median(np.abs(signal_mv[:, 4:] - signal_mv[:, :-4]), axis=1) + 1e-6
+        bends = moving_mean(signal_mv, 1) - moving_mean(signal_mv, BEND_REACH)
+        return bends / (np.median(np.abs(bends), axis=1, keepdims=True) + 1e-6)
 
     def _dissociated(self) -> Mask:
         """Slow, regular beats that slide along a faster, regular train of P waves."""
@@ -145,7 +176,7 @@ class Passage:
         for first in range(len(found) - DISSOCIATED_BEATS + 1):
             beats = slice(first, first + DISSOCIATED_BEATS)
             own_s = rr_s[first : beats.stop - 1]
-            is_escape = FASTEST_ESCAPE_RR_S < own_s.min() and own_s.max() < REGULAR * own_s.min()
+            is_escape = own_s.min() > FASTEST_ESCAPE_RR_S and own_s.max() < REGULAR * own_s.min()
             if is_escape and not has_label(self.labels[beats], Label.PACED).any():
                 found[beats] |= self._slide(self.beats_s[beats])
         return found

@@ -1,68 +1,82 @@
-"""What is left of a stretch once the ventricles' part is taken away, for a reader to see."""
+"""What is left of a stretch once the ventricles' part is taken away, and its spectrum."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.analysis.atrial.conditioning import Floats, Times, moving_mean
+from overread.analysis.atrial.conditioning import Floats, Mask, Times, moving_mean
 from overread.analysis.atrial.network import WAVES
-from overread.analysis.atrial.waves import Waves
+from overread.analysis.atrial.waves import Waves, runs
 from overread.core.beats import Label, has_label
 
 BEFORE_S, AFTER_S = 0.1, 0.6  # the reach of a QRST from its beat
+LATEST_QRS_END_S = 0.14
 FEWEST_ALIKE = 3
 FLUTTER_BPM = (220, 400)
-SPECTRUM_BPM = (120, 720)
+SPECTRUM_BPM = (72, 1200)
+PEAK_REACH_BPM = 12  # either side of the flutter rate; each harmonic's is wider by half of it
+HARMONICS = 3
 SPECTRUM_POINTS = 4096
+PLAIN_FLUTTER_SHARE = 0.6
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Spectrum:
     rates_bpm: NDArray[np.float64]
-    power: NDArray[np.float64]  # as a share of its peak
+    power: NDArray[np.float64]  # (leads, rates); each lead's sums to 1
+
+    def flutter_peak(self, lead: int) -> tuple[float, float]:
+        """The highest peak at a flutter rate, and the share of power in it and its harmonics."""
+        rates_bpm, power = self.rates_bpm, self.power[lead]
+        in_band = (rates_bpm >= FLUTTER_BPM[0]) & (rates_bpm <= FLUTTER_BPM[1])
+        peak_bpm = float(rates_bpm[(power * in_band).argmax()])
+        multiple = np.rint(rates_bpm / peak_bpm).clip(1, HARMONICS)
+        in_peak = np.abs(rates_bpm - multiple * peak_bpm) < PEAK_REACH_BPM * (multiple + 1) / 2
+        return peak_bpm, float(power[in_peak].sum())
+
+
+def without_qrs(waves: Waves) -> Floats:
+    """Every lead of the trace, with a line across each QRS."""
+    chances = waves.opinion.waves[..., WAVES.index("qrs")].mean(axis=0)
+    return _bridged(waves.trace.signal_mv, chances > 0.4)
 
 
 def atrial_residual(waves: Waves, lead: int, beats_s: Times, labels: NDArray[np.uint8]) -> Floats:
-    """One lead of the trace, less the median ST-T of like beats, with a line across each QRS."""
-    trace = waves.trace
-    residual_mv, chances = trace.signal_mv[lead].copy(), waves.opinion.waves.mean(axis=0)
+    """One lead without its QRS complexes and, less the median of like beats, its ST-T."""
+    trace, smooth_mv = waves.trace, without_qrs(waves)[lead]
+    # Flutter waves that keep step with the beats would be taken away with the T wave.
+    if spectrum_of(smooth_mv[None], trace.rate_hz).flutter_peak(0)[1] > PLAIN_FLUTTER_SHARE:
+        return moving_mean(smooth_mv, 1)
     offsets = np.arange(-round(BEFORE_S * trace.rate_hz), round(AFTER_S * trace.rate_hz))
     places = trace.indices(beats_s)[:, None] + offsets
     is_wide = has_label(labels, Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE, Label.PACED)
-    is_bridged = np.zeros(len(residual_mv), np.bool_)
-    for alike in (places[is_wide], places[~is_wide]):
-        if not len(alike):
-            continue
-        typical = np.median(chances.take(alike, axis=0, mode="clip"), axis=0)
-        in_qrs = (moving_mean(typical[:, WAVES.index("qrs")], 2) > 0.1) & (
-            offsets < len(offsets) / 3
-        )
-        in_qrs |= np.abs(offsets) < 4
-        first = int(in_qrs.argmax())
-        length = int(
-            np.append(in_qrs | (typical[:, WAVES.index("st_t")] > 0.3), 0)[first:].argmin()
-        )
-        wave = alike[:, first : first + length]
-        wave_mv = np.median(trace.signal_mv[lead].take(wave, mode="clip"), axis=0)
-        wave_mv -= np.linspace(wave_mv[0], wave_mv[-1], length)
-        is_inside = (wave >= 0) & (wave < len(residual_mv))
-        np.subtract.at(
-            residual_mv, wave[is_inside], np.broadcast_to(wave_mv, wave.shape)[is_inside]
-        )
-        hidden = alike[:, in_qrs] if len(alike) >= FEWEST_ALIKE else wave
-        is_bridged[hidden.clip(0, len(residual_mv) - 1)] = True
-    kept = np.flatnonzero(~is_bridged)
-    if not len(kept):
-        return np.zeros_like(residual_mv)
-    bridged_mv = np.interp(np.arange(len(residual_mv)), kept, residual_mv[kept])
-    return moving_mean(bridged_mv.astype(np.float32), 1)
+    chances = waves.opinion.waves[..., WAVES.index("qrs") :].sum(axis=2).mean(axis=0)
+    ventricular_mv, is_lone = np.zeros_like(smooth_mv), np.zeros(len(smooth_mv), np.bool_)
+    for alike in filter(len, (places[is_wide], places[~is_wide])):
+        in_qrst = np.median(chances.take(alike, mode="clip"), axis=0) > 0.3
+        in_qrst |= (offsets >= 0) & (offsets < LATEST_QRS_END_S * trace.rate_hz)
+        qrst = alike[:, slice(*max(runs(in_qrst).tolist(), key=lambda run: run[1] - run[0]))]
+        wave_mv = np.median(smooth_mv.take(qrst, mode="clip"), axis=0)
+        wave_mv -= np.linspace(wave_mv[0], wave_mv[-1], len(wave_mv))
+        is_inside = (qrst >= 0) & (qrst < len(smooth_mv))
+        ventricular_mv[qrst[is_inside]] = np.broadcast_to(wave_mv, qrst.shape)[is_inside]
+        is_lone[qrst[is_inside]] = len(alike) < FEWEST_ALIKE
+    return moving_mean(_bridged((smooth_mv - ventricular_mv)[None], is_lone)[0], 1)
 
 
-def atrial_spectrum(residual_mv: Floats, rate_hz: float) -> Spectrum:
-    points = max(SPECTRUM_POINTS, len(residual_mv))
-    tapered_mv = (residual_mv - residual_mv.mean()) * np.hanning(len(residual_mv))
+def spectrum_of(signal_mv: Floats, rate_hz: float) -> Spectrum:
+    points = max(SPECTRUM_POINTS, signal_mv.shape[1])
     rates_bpm = 60 * np.fft.rfftfreq(points, 1 / rate_hz)
-    shown = (rates_bpm >= SPECTRUM_BPM[0]) & (rates_bpm <= SPECTRUM_BPM[1])
-    power = np.abs(np.fft.rfft(tapered_mv, points))[shown] ** 2
-    return Spectrum(rates_bpm=rates_bpm[shown], power=power / max(power.max(), 1e-12))
+    kept = (rates_bpm >= SPECTRUM_BPM[0]) & (rates_bpm <= SPECTRUM_BPM[1])
+    taper = np.sqrt(np.hanning(signal_mv.shape[1]))
+    power = np.abs(np.fft.rfft(signal_mv * taper, points)[:, kept]) ** 2
+    total = power.sum(axis=1, keepdims=True) + np.finfo(np.float32).tiny
+    return Spectrum(rates_bpm=rates_bpm[kept], power=power / total)
+
+
+def _bridged(signal_mv: Floats, is_hidden: Mask) -> Floats:
+    places, kept = np.arange(len(is_hidden)), np.flatnonzero(~is_hidden)
+    if not len(kept):
+        return np.zeros_like(signal_mv)
+    return np.array([np.interp(places, kept, lead[kept]) for lead in signal_mv], np.float32)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from overread.core.median_beat import LIMB_WEIGHTS
 from overread.core.recording import Recording
 from overread.report.pdf import paper
 from overread.report.pdf.drawing import INK, PAGE_WIDTH_MM, Drawing
@@ -12,8 +13,6 @@ from overread.review.state import StudyState
 from overread.review.statements import Statement
 
 TWELVE_LEADS = (("I", "aVR", "V1", "V4"), ("II", "aVL", "V2", "V5"), ("III", "aVF", "V3", "V6"))
-# The weights of I and II: Einthoven's and Goldberger's relations.
-_LIMB_LEADS = {"iii": (-1, 1), "avr": (-0.5, -0.5), "avl": (1, -0.5), "avf": (-0.5, 1)}
 RESTING_S = 10
 RESTING_ROW_MM = 25
 STRIP_SHEET_MM = 180
@@ -21,12 +20,12 @@ STRIP_ROWS_MM = (10, 35)
 
 
 def short_ecg(
-    state: StudyState, recording: Recording, statements: list[Statement]
+    state: StudyState, recording: Recording, statements: list[Statement], row_s: float = ROW_S
 ) -> dict[str, Any]:
     names = {lead.casefold() for lead in recording.leads}
     if {"i", "ii", "v1", "v2", "v3", "v4", "v5", "v6"} <= names:
         return _twelve_leads(state, recording, statements)
-    return _strip(state, recording)
+    return _strip(state, recording, row_s)
 
 
 def _twelve_leads(
@@ -39,9 +38,9 @@ def _twelve_leads(
     names = [lead.casefold() for lead in recording.leads]
     leads = dict(zip(names, recording.read_mv(start, start + length), strict=True))
     derived = {
-        name: of_i * leads["i"] + of_ii * leads["ii"]
-        for name, (of_i, of_ii) in _LIMB_LEADS.items()
-        if name not in leads
+        name.casefold(): of_i * leads["i"] + of_ii * leads["ii"]
+        for name, (of_i, of_ii) in LIMB_WEIGHTS.items()
+        if name.casefold() not in leads
     }
     leads |= derived
 
@@ -70,9 +69,9 @@ def _twelve_leads(
     return {"landscape": True, "drawing": drawing.finished(), "note": ". ".join(notes) + "."}
 
 
-def _strip(state: StudyState, recording: Recording) -> dict[str, Any]:
+def _strip(state: StudyState, recording: Recording, row_s: float) -> dict[str, Any]:
     rate_hz = recording.sampling_rate_hz
-    length = round(ROW_S * rate_hz)
+    length = round(row_s * rate_hz)
     # A last fraction of a second is not worth a row.
     starts = range(0, max(recording.sample_count - round(0.2 * rate_hz), 1), length)
     least_mm, most_mm = STRIP_ROWS_MM
@@ -80,7 +79,10 @@ def _strip(state: StudyState, recording: Recording) -> dict[str, Any]:
     signals_mv = recording.read_mv(0, recording.sample_count)[leads]
     room_mm = STRIP_SHEET_MM / (len(starts) * len(leads))
     row_mm = max(min(room_mm, most_mm) // paper.SQUARE_MM * paper.SQUARE_MM, least_mm)
-    drawing = Drawing(PAGE_WIDTH_MM, row_mm * len(starts) * len(leads) + paper.SQUARE_MM)
+    drawing = Drawing(
+        PAGE_WIDTH_MM + (row_s - ROW_S) * paper.MM_PER_S,
+        row_mm * len(starts) * len(leads) + paper.SQUARE_MM,
+    )
     paper.draw_grid(drawing, 0, drawing.height_mm)
     for number, start in enumerate(starts):
         top_mm = number * row_mm * len(leads)

@@ -9,6 +9,7 @@ from overread.core.scan import Rhythm
 from overread.review.drafting.draft import Draft, Evidence, is_short, range_of
 from overread.review.drafting.episodes import gravest_block
 from overread.review.episodes import EPISODE_NAMES, Episode, EpisodeKind
+from overread.review.measurements import rate_from_intervals_bpm
 from overread.review.minutes import LABELS
 from overread.review.state import StudyState
 from overread.review.terrain import covered_between
@@ -39,7 +40,7 @@ def rhythm_draft(state: StudyState) -> Draft:
         return Draft(RHYTHM_KEY, "No readable signal: the recording is not diagnostic.")
     name, episode = rhythm_name(state), _main_episode(state)
     if is_short(state):
-        mean_bpm = figures.heart_rate.mean_bpm
+        mean_bpm = rate_from_intervals_bpm(state)
         rate = "" if mean_bpm is None else f", ventricular rate {mean_bpm}/min"
         return Draft(RHYTHM_KEY, f"{name}{rate}.", (0, state.scan.sample_count))
     if episode is None:
@@ -55,6 +56,8 @@ def rhythm_name(state: StudyState) -> str:
     """The primary rhythm as a clinician names it, which a scoring class such as "no P" is not."""
     rhythm, limits, episode = state.figures.rhythm, state.notes.thresholds, _main_episode(state)
     mean_bpm = state.figures.heart_rate.mean_bpm
+    if is_short(state):
+        mean_bpm = rate_from_intervals_bpm(state)
     if rhythm is Rhythm.SINUS and is_short(state) and mean_bpm is not None:
         if mean_bpm < limits.bradycardia_bpm:
             return "Sinus bradycardia"

@@ -1,0 +1,65 @@
+"""Spans of AV block by type, of junctional rhythm and of blocked premature atrial beats."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.analysis.atrial.conditioning import Mask
+from overread.analysis.atrial.conduction import Finding
+from overread.analysis.atrial.search import Conduction
+from overread.analysis.atrial.waves import runs
+from overread.core.spans import Span, SpanKind
+
+LONGEST_CYCLE_BEATS = 7  # conducted between two dropped ones of one episode
+WENCKEBACH_STEP_S = 0.035  # by which the PR shortens after the dropped beat
+TWO_TO_ONE_SHARE = 0.7  # of an episode's dropped beats that follow another
+FEWEST_JUNCTIONAL_BEATS = 3
+LONGEST_LAPSE_BEATS = 4  # in which a sustained finding may go unseen
+
+
+def conduction_spans(found: Conduction, samples: NDArray[np.int64], follows: Mask) -> list[Span]:
+    findings = found.findings
+    is_taken = np.zeros(len(findings), np.bool_)
+
+    def stretches(finding: Finding, longest_gap: int) -> Iterator[tuple[int, int]]:
+        """The graver findings are asked for first, and keep their beats."""
+        is_found, is_free = (findings == finding) & ~is_taken, follows & ~is_taken
+        for first, stop in runs(is_found, longest_gap).tolist():
+            cuts = first + np.flatnonzero(~is_free[first + 1 : stop]) + 1
+            for part in np.split(np.arange(first, stop), cuts):
+                if len(kept := part[is_found[part]]):
+                    is_taken[kept[0] : kept[-1] + 1] = True
+                    yield int(kept[0]), int(kept[-1]) + 1
+
+    def span(kind: SpanKind, first: int, stop: int, detail: str = "") -> Span:
+        return Span(kind, int(samples[first]), int(samples[stop - 1]) + 1, detail)
+
+    def block(first: int, stop: int, detail: str) -> Span:
+        """From just after the beat that opens its first interval, so that neighbours abut."""
+        start = samples[first - 1] + 1 if follows[first] else samples[first]
+        return Span(SpanKind.AV_BLOCK, int(start), int(samples[stop - 1]) + 1, detail)
+
+    spans = [block(*s, "complete") for s in stretches(Finding.DISSOCIATED, LONGEST_LAPSE_BEATS)]
+    spans += [block(*s, "high_grade") for s in stretches(Finding.DROPPED_SEVERAL, 2)]
+    for first, stop in stretches(Finding.DROPPED, LONGEST_CYCLE_BEATS):
+        spans.append(block(first, stop, _second_degree_type(found, first, stop)))
+    for first, stop in stretches(Finding.NO_P, 2):
+        if stop - first >= FEWEST_JUNCTIONAL_BEATS:
+            spans.append(span(SpanKind.JUNCTIONAL, first, stop))
+    for beat in np.flatnonzero((findings == Finding.BLOCKED_PAC) & ~is_taken).tolist():
+        spans.append(Span(SpanKind.BLOCKED_PAC, int(samples[beat - 1]), int(samples[beat])))
+    return spans
+
+
+def _second_degree_type(found: Conduction, first: int, stop: int) -> str:
+    """Only where two beats in a row were conducted can the PR tell Wenckebach from Mobitz II."""
+    drops = first + np.flatnonzero(found.findings[first:stop] == Finding.DROPPED)
+    after_two = drops[(drops > 1) & (found.findings[drops - 1] == Finding.NOTHING)]
+    if len(drops) > 1 and len(after_two) <= max(1, (1 - TWO_TO_ONE_SHARE) * len(drops)):
+        if np.median(np.diff(drops)) < 2:
+            return "two_to_one"
+    steps_s = found.delays_s[after_two - 1] - found.delays_s[after_two]
+    if not np.isfinite(steps_s).any():
+        return ""
+    return "wenckebach" if np.nanmedian(steps_s) > WENCKEBACH_STEP_S else "mobitz_2"

@@ -1,0 +1,93 @@
+"""Looks at P waves only where the beats give cause, and from there as far as a finding reaches."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.analysis.atrial.conditioning import Mask, Times
+from overread.analysis.atrial.conduction import Finding, Passage
+from overread.analysis.atrial.waves import find_waves, runs
+from overread.core.beats import Beats, Label, has_label
+from overread.core.recording import Recording
+
+TILE_BEATS = 8
+MARGIN_BEATS = 3
+BEFORE_S, AFTER_S = 1.0, 0.6  # of signal about a tile's beats
+DROP_RATIO = 1.5  # an interval this much longer than a neighbour is always examined
+HESITATION_RATIO = 1.25
+HESITATION_SHARE = 0.01  # of the tiles: the most that are examined for a lesser step
+SLOW_RR_S = 1.05
+PROBE_EVERY_TILES = 30  # in a slow rhythm, which may be a block that began out of sight
+FEWEST_TILES = 40  # a recording with no more is examined whole
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Conduction:
+    findings: NDArray[np.uint8]  # Finding, for each beat
+    delays_s: Times  # from its P wave; NaN if it has none, or was not examined
+
+
+def search(recording: Recording, beats: Beats, follows: Mask) -> Conduction:
+    """`follows`: the beats whose interval from the last is readable, and outside AF and flutter."""
+    rate_hz = recording.sampling_rate_hz
+    beats_s = beats.samples / rate_hz
+    found = Conduction(np.zeros(len(beats), np.uint8), np.full(len(beats), np.nan))
+    tiles = _tiles(follows)
+    waiting = np.flatnonzero(_causes(beats_s, beats.labels, follows, tiles)).tolist()
+    seen = set(waiting)
+    while waiting:
+        tile = waiting.pop()
+        start, first, stop, end = tiles[tile].tolist()
+        waves = find_waves(
+            recording,
+            max(round((beats_s[start] - BEFORE_S) * rate_hz), 0),
+            min(round((beats_s[end - 1] + AFTER_S) * rate_hz), recording.sample_count),
+        )
+        passage = Passage(waves, beats_s[start:end], beats.labels[start:end])
+        findings, own = passage.findings(), slice(first - start, stop - start)
+        found.findings[first:stop] = findings[own]
+        found.delays_s[first:stop] = passage.delays_s[own]
+        if (findings[findings != Finding.BLOCKED_PAC]).any():
+            further = {max(tile - 1, 0), min(tile + 1, len(tiles) - 1)} - seen
+            waiting += sorted(further)
+            seen |= further
+    return found
+
+
+def _tiles(follows: Mask) -> NDArray[np.int64]:
+    """A row a tile: where its margin starts, its own beats start and stop, and its margin stops."""
+    tables = [np.zeros((0, 4), np.int64)]
+    for second, stop in runs(follows).tolist():
+        firsts = np.arange(second - 1, stop, TILE_BEATS)[:, None]
+        reach = (-MARGIN_BEATS, 0, TILE_BEATS, TILE_BEATS + MARGIN_BEATS)
+        tables.append((firsts + reach).clip(second - 1, stop))
+    tiles = np.concatenate(tables)
+    return tiles[tiles[:, 3] - tiles[:, 0] >= 3]
+
+
+def _causes(
+    beats_s: Times, labels: NDArray[np.uint8], follows: Mask, tiles: NDArray[np.int64]
+) -> Mask:
+    if len(tiles) <= FEWEST_TILES:
+        return np.ones(len(tiles), np.bool_)
+
+    def in_tiles(values: NDArray[np.float64] | Mask) -> NDArray[np.float64]:
+        return np.maximum.reduceat(np.append(values, 0), tiles[:, 1:3].ravel())[::2]
+
+    # The pause after an ectopic beat needs no explaining, and its short interval is no yardstick.
+    is_ectopic = has_label(labels, Label.SUPRAVENTRICULAR, Label.VENTRICULAR, Label.UNKNOWN)
+    rr_s = np.where(follows & ~np.roll(is_ectopic, 1), np.diff(beats_s, prepend=np.nan), np.nan)
+    plain_s = np.where(is_ectopic, np.nan, rr_s)
+    steps = in_tiles(np.nan_to_num(rr_s / np.fmin(np.roll(plain_s, 1), np.roll(plain_s, -1))))
+    # Wenckebach's short intervals can be taken for premature beats.
+    after_s = follows & np.roll(has_label(labels, Label.SUPRAVENTRICULAR), 1)
+    intervals_s = np.diff(beats_s, prepend=np.nan)
+    is_long = after_s & (intervals_s > DROP_RATIO * np.roll(intervals_s, 1))
+    is_escape = has_label(
+        labels, Label.JUNCTIONAL_ESCAPE, Label.VENTRICULAR_ESCAPE, Label.ATRIAL_ESCAPE
+    )
+    is_sampled = (in_tiles(rr_s > SLOW_RR_S) > 0) | (in_tiles(is_long) > 0)
+    is_sampled &= np.cumsum(is_sampled) % PROBE_EVERY_TILES == 1
+    least_step = np.clip(np.quantile(steps, 1 - HESITATION_SHARE), HESITATION_RATIO, DROP_RATIO)
+    return (steps >= least_step) | (in_tiles(is_escape) > 0) | is_sampled

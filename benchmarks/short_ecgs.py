@@ -1,0 +1,95 @@
+"""The default method on resting ECGs and strips, of patients whom the wave network, the verdict
+and the beat classifier never saw.
+
+`resting` and `cinc2017` are weighted to the mix of rhythms in real use. `short_svt` takes
+30-second cuts of the first lead of the SVDB check set.
+"""
+
+import argparse
+import json
+from collections import Counter
+
+from benchmarks.cross_validation import scan_unseen
+from benchmarks.farrell import PAPERS_MIX
+from benchmarks.halvaei import cuts
+from overread.analysis import scan
+from overread.core.confusion import Confusion
+from overread.core.recording import Recording
+from overread.evaluation.candidates import Candidate
+from overread.review.episodes import EpisodeKind
+from overread.review.findings import derive
+from overread.review.labels import Labels
+from tests.shared_data import DATA_DIR
+from training.beats.sources import sources, strip_labels
+from training.detector.records import CHECK_SET
+from training.waves.marks import split
+
+CHALLENGE_MIX = {"N": 5050, "A": 738, "O": 2456, "~": 284}  # the full training set's
+
+
+def called(chosen):
+    for source in chosen:
+        row = strip_labels(source.database)[source.name]
+        rhythm = Candidate.of_scan(scan_unseen(source, one_lead=False)).rhythm
+        yield row.get("label") or row["rhythm"], rhythm.value
+
+
+def table_of(pairs):
+    labels = sorted({label for label, _ in pairs})
+    return {label: Counter(call for truth, call in pairs if truth == label) for label in labels}
+
+
+def weighted(pairs, mix, names):
+    """Each name's figures, with every true class counted as often as in the mix."""
+    classes = sorted({*mix, *(call for _, call in pairs)})
+    confusion = Confusion.from_pairs(classes, pairs).reweighted(mix)
+    figures = {}
+    for name in names:
+        tally = confusion.tally(name)
+        shares = {"se": tally.sensitivity, "ppv": tally.positive_predictivity, "f1": tally.f1}
+        figures[name] = {key: round(100 * (share or 0), 1) for key, share in shares.items()}
+    return figures, confusion
+
+
+def resting(chosen):
+    pairs = list(called(chosen))
+    scored = [(truth, call) for truth, call in pairs if truth in PAPERS_MIX]
+    tallied = [pair for pair in scored if pair[1] != "undetermined"]
+    figures, confusion = weighted(tallied, PAPERS_MIX, PAPERS_MIX)
+    return figures | {
+        "discordance": round(100 * confusion.discordance, 1),
+        "undetermined": round(100 * (1 - len(tallied) / len(scored)), 1),
+        "table": table_of(pairs),
+    }
+
+
+def challenge():
+    pairs = list(called(split("cinc2017", held_out=True)))
+    names = {"fibrillation": "A", "unreadable": "~"}
+    coarse = [(truth, names.get(call, "N")) for truth, call in pairs]
+    return weighted(coarse, CHALLENGE_MIX, "A~")[0] | {"table": table_of(pairs)}
+
+
+def short_svt():
+    pairs = []
+    for name in CHECK_SET:
+        for signal_mv, rate_hz, has_burst, _ in cuts(DATA_DIR / "svdb" / f"{name}.hea"):
+            findings = derive(Labels.of_scan(scan(Recording.from_array(signal_mv, rate_hz))))
+            pairs.append((str(has_burst), str(bool(findings.episodes(EpisodeKind.SHORT_SVT)))))
+    tally = Confusion.from_pairs(("False", "True"), pairs).tally("True")
+    shares = {"se": tally.sensitivity, "sp": tally.specificity, "ppv": tally.positive_predictivity}
+    figures = {key: round(100 * (share or 0), 1) for key, share in shares.items()}
+    return figures | {"patients": len(CHECK_SET), "table": table_of(pairs)}
+
+
+SETS = {
+    "resting": lambda: resting(split("resting", held_out=True)),
+    "cinc2017": challenge,
+    "short_svt": short_svt,
+    "resting_with_training": lambda: resting(sources("resting")),
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sets", nargs="*", default=list(SETS)[:3], help=", ".join(SETS))
+    print(json.dumps({name: SETS[name]() for name in parser.parse_args().sets}))

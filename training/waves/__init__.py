@@ -1,0 +1,1 @@
+"""Trains the network that marks P waves, QRS complexes and T waves."""
