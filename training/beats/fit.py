@@ -60,7 +60,7 @@ def fit(folder: Path, held_out: int | None, seed: int) -> dict[str, np.ndarray]:
         Muon(matrices, WEIGHT_DECAY),
         torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0, fused=True),
     )
-    for step, steps in ((step, steps) for steps in CYCLES for step in range(steps)):
+    for step, steps in ((step, cycle) for cycle in CYCLES for step in range(cycle)):
         is_strips = step % STRIP_EVERY == 0
         length = int(rng.choice(STRIP_BEATS)) if is_strips else PASSAGE_BEATS
         counts = STRIPS if is_strips else PASSAGES

@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 from overread.analysis.blocks import map_blocks
 from overread.analysis.classification.arrays import Floats, Mask, correlation, shifted
 from overread.analysis.classification.atrial_rhythm import find_atrial_spans, find_bursts
+from overread.analysis.classification.escapes import mark_escapes
 from overread.analysis.classification.features import extract_features, known_intervals_s
 from overread.analysis.classification.labels import decide_labels
 from overread.analysis.classification.leads import choose_leads
 from overread.analysis.classification.long_runs import (
     settle_bursts,
     settle_long_runs,
+    settle_sinus_arrhythmia,
     settle_wide_runs,
 )
 from overread.analysis.classification.model import Model, shipped_model
@@ -112,6 +114,7 @@ def classify(
     chances = evidence.class_chances
     settle_wide_runs(chances, rr_s, evidence.breadths)
     settle_long_runs(chances, rr_s, depths)
+    settle_sinus_arrhythmia(chances, rr_s)
     settle_bursts(chances, find_bursts(evidence.rhythm_chances, samples, rate_hz, atrial), rr_s)
     in_af = inside(samples, merged_ranges(atrial, {SpanKind.AF, SpanKind.FLUTTER}))
     paced = evidence.paced | paced_by_flags(samples, recording.pacing_samples, rate_hz)
@@ -149,12 +152,17 @@ def _gather(
     def analyse(chapter: _Chapter, trace: Trace) -> list[NDArray[np.generic]]:
         features = extract_features(trace, broken[chapter.read])
         p_likeness = correlation(features.p_waves, shifted(features.p_waves, -1))
+        class_chances, rhythm_chances = model.chances(features, depths[chapter.read])
+        qrs_t, p_waves = describe(features)
+        mark_escapes(class_chances, features.rr_s, p_waves.astype(np.float32))
         evidence = _Evidence(
-            *model.chances(features, depths[chapter.read]),
+            class_chances,
+            rhythm_chances,
             paced_by_spikes(trace.spikes, features.breadths, features.rr_s, features.families),
             p_likeness.max(axis=1) > STEADY_P,
             features.breadths @ features.lead_weights.mean(axis=0),
-            *describe(features),
+            qrs_t,
+            p_waves,
         )
         return [column[chapter.kept] for column in evidence]
 

@@ -1,4 +1,4 @@
-"""Tachycardias longer than the network can see are judged whole, by how they start and stop."""
+"""Rules that judge runs whole, moving chance between classes in place."""
 
 import numpy as np
 
@@ -7,6 +7,8 @@ from overread.analysis.classification.arrays import (
     Mask,
     moving_mean,
     moving_quantiles,
+    moving_sum,
+    neighbours_mean,
     runs_of,
 )
 from overread.analysis.classification.network import N, S, V
@@ -21,11 +23,13 @@ WIDE_BREADTH = 2.3  # wider than four in five patients' own beats, and narrower 
 WIDER_RATIO = 1.2
 WIDE_RUN_BEATS = 12
 SUSPICION = 0.15  # the network's mean chance of V
+BREATHING_RR_S = 0.66
+BREATHING_RATIO = 0.68
 OVERRULED = 0.2  # the chance left to the network's opinion, so that a person is asked
 
 
 def settle_long_runs(chances: Floats, rr_s: Floats, plateau_depths: Floats) -> None:
-    """Move chance between sinus and supraventricular, in place."""
+    """A long tachycardia is SVT throughout if it starts or stops abruptly, and sinus if not."""
     for first, stop in runs_of(plateau_depths.min(axis=1) > PLATEAU_DEPTH / 2):
         run = chances[first:stop]
         is_deep = (
@@ -64,6 +68,22 @@ def settle_wide_runs(chances: Floats, rr_s: Floats, breadths: Floats) -> None:
             if max(part[:, V].mean() for part in parts) > SUSPICION:
                 _overrule(run, winner=V, loser=S)
                 _overrule(run, winner=V, loser=N)
+
+
+def settle_sinus_arrhythmia(chances: Floats, rr_s: Floats) -> None:
+    """Slow runs hardly quicker than the sinus beats are breathing, even if the P wave wanders."""
+    is_ectopic = chances[:, S] > chances[:, N] / 2
+    is_sinus = (chances[:, N] > 0.5).astype(np.float32)
+    sinus_rr_s = neighbours_mean(rr_s, is_sinus, LONG_RUN_BEATS)
+    is_mild = is_ectopic & (rr_s > np.maximum(BREATHING_RR_S, BREATHING_RATIO * sinus_rr_s))
+    dismissed = np.zeros(len(rr_s), np.float32)
+    for first, stop in runs_of(is_ectopic):
+        dismissed[first:stop] = stop - first > 1 and is_mild[first:stop].mean() > 0.6
+    # Among such runs, a lone beat no earlier than they are is more of the same.
+    for first, stop in runs_of(
+        is_mild & (moving_sum(dismissed, LONG_RUN_BEATS) >= 4) | (dismissed > 0)
+    ):
+        _overrule(chances[first:stop], winner=N, loser=S)
 
 
 def settle_bursts(chances: Floats, bursts: list[tuple[int, int]], rr_s: Floats) -> None:
