@@ -40,7 +40,9 @@ class Site:
             made = self.clients["tech"].post("/api/v1/studies", files=files, data=fields)
         assert made.is_success, made.text
         study = self.study(made.json()["studies"][0]["id"])
-        wait_until(lambda: study.get()["state"] != "scanning", timeout_s)
+        # The worklist tells without opening the study, which leaves its first opening cold.
+        scanning = f"/api/v1/studies?state=scanning&search=%23{study.id}"
+        wait_until(lambda: not study.client.get(scanning).json()["total"], timeout_s)
         return study
 
     def _sign_in(self, user):

@@ -88,6 +88,11 @@ def test_rejecting_the_longest_pause_moves_the_next_up_and_a_run_changes_kind(vi
 
     button(page, "VT 1").click()
     expect(target(page)).to_contain_text("4 beats")
+    press(page, "Enter", "n")  # the run now starts later, but the keys stay on the strip
+    expect(page.locator(".card")).to_contain_text("3 beats")
+    expect(target(page)).to_contain_text("Beat at")
+    press(page, "Escape", "Escape")
+    expect(target(page)).to_contain_text("3 beats")
     choose_from_menu(page, "Change kind", "Mark as SVT")
     expect(total(page, "svt")).to_have_text("1")
     expect(total(page, "vt")).to_have_text("0")

@@ -24,7 +24,7 @@ interface ChartProps {
   label: string;
   x: Extent;
   y: Extent;
-  figure(widthPx: number): Figure;
+  figure(widthPx: number, heightPx: number): Figure;
   inputs: unknown[];
   /** Without room for the horizontal axis's numbers. */
   bare?: boolean;
@@ -78,7 +78,7 @@ export function Chart(props: ChartProps) {
   }
 
   function figure(): Figure {
-    const { data, layout } = props.figure(inner.x);
+    const { data, layout } = props.figure(inner.x, inner.y);
     const xaxis = { range: x, showticklabels: !props.bare, ...layout.xaxis };
     return { data, layout: { ...layout, margin, xaxis, yaxis: { range: y, ...layout.yaxis } } };
   }

@@ -49,6 +49,7 @@ function themed(layout: Partial<Layout>): Partial<Layout> {
     linecolor: colour("line-strong"),
     zeroline: false,
     fixedrange: true,
+    ticklabeloverflow: "allow", // otherwise measuring the labels takes half of every redraw
   };
   return {
     paper_bgcolor: "rgba(0,0,0,0)",

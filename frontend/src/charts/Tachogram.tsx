@@ -49,8 +49,8 @@ export function Tachogram({ note, onBox, box, class: style }: TachogramProps) {
                 label="Tachogram"
                 x={extentOf(found.cloud.x)}
                 y={extentOf(found.cloud.y)}
-                figure={(widthPx) => {
-                  const { data, layout } = cloudFigure(found.cloud);
+                figure={(widthPx, heightPx) => {
+                  const { data, layout } = cloudFigure(found.cloud, widthPx, heightPx);
                   const ticks = clock.value.ticks(between(...extentOf(found.cloud.x)), widthPx);
                   return { data, layout: { ...layout, xaxis: { ...ticks, tickangle: 0 } } };
                 }}

@@ -3,26 +3,41 @@ import type { Schemas } from "@/api/types";
 import { CLASSES, GROUPS } from "@/ecg/classes";
 import { bytesOf } from "@/ecg/packing";
 import { colour } from "@/shell/theme";
+import type { Pen } from "@/ui/Canvas";
 import type { Extent, Point } from "./Chart";
 import type { Figure } from "./Plot";
 
 type Cloud = Schemas["Cloud"];
 
-// Shape tells the classes apart as well as colour.
-const SYMBOLS = { N: "circle", S: "triangle-up", V: "square", F: "diamond", "/": "cross", Q: "x" };
+// Shape tells the classes apart as well as colour. The paths are of the same shapes, for a canvas.
+const MARKS = {
+  N: { symbol: "circle", size: 3, path: "M-.5 0a.5 .5 0 001 0a.5 .5 0 00-1 0" },
+  S: { symbol: "triangle-up", size: 6, path: "M0-.5L.58 .25H-.58z" },
+  V: { symbol: "square", size: 3.6, path: "M-.5-.5h1v1h-1z" },
+  F: { symbol: "diamond", size: 4, path: "M0-.65L.65 0L0 .65L-.65 0z" },
+  "/": { symbol: "cross", size: 4.5, path: "M-.6-.2h1.2v.4h-1.2zM-.2-.6h.4v1.2h-.4z" },
+  Q: { symbol: "triangle-down", size: 6, path: "M0 .5L.58-.25H-.58z" },
+};
+const MOST_MARKERS = 400; // of one class; redrawing more as SVG would hold up the next key
 const DENSITIES = 16;
 
 export const extentOf = ({ low, high }: Schemas["Axis"]): Extent => [low, high];
 
-export function cloudFigure(cloud: Cloud): Figure {
-  if (cloud.cells) return { data: [], layout: { images: [cellImage(cloud)] } };
+/** Few beats are Plotly's markers; many are a picture laid on its axes. */
+export function cloudFigure(cloud: Cloud, widthPx: number, heightPx: number): Figure {
+  const crowded = GROUPS.filter((group) => (cloud.points[group]?.x.length ?? 0) > MOST_MARKERS);
   const data = GROUPS.flatMap((group): Data[] => {
-    const points = cloud.points[group];
-    const size = group === "N" ? 3 : group === "S" ? 6.5 : 4.5;
-    const marker = { color: colour(CLASSES[group].colour), symbol: SYMBOLS[group], size };
-    return points ? [{ type: "scatter", mode: "markers", name: group, ...points, marker }] : [];
+    const [points, { symbol, size }] = [cloud.points[group], MARKS[group]];
+    if (!points || crowded.includes(group)) return [];
+    const marker = { color: colour(CLASSES[group].colour), symbol, size };
+    return [{ type: "scatter", mode: "markers", name: group, ...points, marker }];
   });
-  return { data, layout: {} };
+  if (!cloud.cells && !crowded.length) return { data, layout: {} };
+  const picture = cloud.cells ? paintCells(cloud) : paintPoints(cloud, crowded, widthPx, heightPx);
+  const { x, y } = cloud;
+  const place = { x: x.low, y: y.high, sizex: x.high - x.low, sizey: y.high - y.low };
+  const fit = { xref: "x", yref: "y", sizing: "stretch", layer: "below" } as const;
+  return { data, layout: { images: [{ source: picture.canvas.toDataURL(), ...place, ...fit }] } };
 }
 
 /** Where the point nearest to a click lies along the horizontal axis, if any is close. */
@@ -37,9 +52,35 @@ export function nearestPoint(cloud: Cloud, click: Point, pixel: Point): number |
   return best;
 }
 
-/** The cells as a picture: Plotly's heatmap takes ten times as long to draw them. */
-function cellImage({ cells, x, y }: Cloud) {
-  const canvas = Object.assign(document.createElement("canvas"), { width: x.bins, height: y.bins });
+function newPen(width: number, height: number) {
+  const size = { width: Math.max(width, 1), height: Math.max(height, 1) };
+  const canvas = Object.assign(document.createElement("canvas"), size);
+  return canvas.getContext("2d", { willReadFrequently: true }) as Pen;
+}
+
+function paintPoints(
+  { points, x, y }: Cloud,
+  groups: (keyof typeof MARKS)[],
+  widthPx: number,
+  heightPx: number,
+) {
+  const pen = newPen(widthPx * devicePixelRatio, heightPx * devicePixelRatio);
+  const { width, height } = pen.canvas;
+  for (const group of groups) {
+    const [mark, scale] = [new Path2D(MARKS[group].path), MARKS[group].size * devicePixelRatio];
+    pen.fillStyle = colour(CLASSES[group].colour);
+    points[group]?.x.forEach((across, n) => {
+      const left = (width * (across - x.low)) / (x.high - x.low);
+      const top = (height * (y.high - (points[group]?.y[n] ?? 0))) / (y.high - y.low);
+      pen.setTransform(scale, 0, 0, scale, left, top);
+      pen.fill(mark);
+    });
+  }
+  return pen;
+}
+
+function paintCells({ cells, x, y }: Cloud) {
+  const pen = newPen(x.bins, y.bins);
   const image = new ImageData(x.bins, y.bins);
   const colours = GROUPS.map((group) => channels(colour(CLASSES[group].colour)));
   bytesOf(cells).forEach((cell, place) => {
@@ -50,17 +91,8 @@ function cellImage({ cells, x, y }: Cloud) {
     image.data.set(colours[group] ?? [], pixel);
     image.data[pixel + 3] = faintest + ((255 - faintest) * density) / (DENSITIES - 1);
   });
-  canvas.getContext("2d", { willReadFrequently: true })?.putImageData(image, 0, 0);
-  return {
-    source: canvas.toDataURL(),
-    xref: "x",
-    yref: "y",
-    x: x.low,
-    y: y.high,
-    sizex: x.high - x.low,
-    sizey: y.high - y.low,
-    sizing: "stretch",
-  } as const;
+  pen.putImageData(image, 0, 0);
+  return pen;
 }
 
 const channels = (hex: string) => [1, 3, 5].map((n) => Number.parseInt(hex.slice(n, n + 2), 16));

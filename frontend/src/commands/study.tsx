@@ -1,4 +1,5 @@
 import { openView } from "@/study/addresses";
+import { CallDialog } from "@/study/Calls";
 import { CloseDialog, canClose } from "@/study/CloseDialog";
 import { ScanAgainDialog } from "@/study/ScanAgainDialog";
 import { openDialog } from "@/ui/Dialog";
@@ -18,9 +19,14 @@ export const studyCommands = {
     edits: true,
     run: (review) => review.change({ action: "redo" }),
   },
+  recordCall: {
+    label: "Record a call…",
+    startsGroup: true,
+    enabled: ({ study }) => study.value.urgency === "call_now",
+    run: (review) => openDialog(<CallDialog review={review} />),
+  },
   scanAgain: {
     label: "Scan again…",
-    startsGroup: true,
     edits: true,
     run: (review) =>
       openDialog(<ScanAgainDialog study={review.study.value} onDone={() => review.refresh()} />),

@@ -20,7 +20,7 @@ import "./ecg.css";
 
 const HEAD_PX = 42; // for the labels, intervals and rates
 const FOOT_PX = 17; // for the time of day
-const LEAST_LANE_MM = 21;
+const LEAST_LANE_MM = 18;
 
 interface StripProps {
   subject: Subject;
@@ -156,7 +156,7 @@ function stripFigure(
     const mm = filtered(raw, filters.value, rateHz)
       .subarray(margin, -margin)
       .map((mv) => mv * gain);
-    const shiftMm = heightMm - (lane + 0.5) * laneMm - centreMm(mm, laneMm);
+    const shiftMm = placeInLane(mm, heightMm - (lane + 0.5) * laneMm, laneMm, heightMm);
     const line = { color: colour("ink"), width: 1.25 };
     const y = mm.map((value) => value + shiftMm);
     return { type: "scatter", mode: "lines", x0: startS, dx: 1 / rateHz, y, line } as Data;
@@ -180,10 +180,12 @@ function stripFigure(
   };
 }
 
-/** The level to put in the middle of a lane: the baseline, moved to leave room for tall waves. */
-function centreMm(mm: Float32Array, laneMm: number): number {
+/** How far up to draw a lead: centred in its lane, but rather in the next than off the paper. */
+function placeInLane(mm: Float32Array, middleMm: number, laneMm: number, paperMm: number): number {
   const sorted = mm.filter((value, n) => n % 2 === 0 && !Number.isNaN(value)).sort();
   const at = (share: number) => sorted[Math.floor(share * sorted.length)] ?? 0;
-  const [baseline, middle] = [at(0.5), (at(0.002) + at(0.998)) / 2];
-  return baseline + clamp(middle - baseline, -0.4 * laneMm, 0.4 * laneMm);
+  const [low, baseline, high] = [at(0.001), at(0.5), at(0.999)];
+  const onPaper = clamp(middleMm - (low + high) / 2, -low, paperMm - high);
+  const reachMm = laneMm < paperMm ? 0.5 * laneMm : 0.35 * laneMm;
+  return middleMm - baseline + clamp(onPaper - middleMm + baseline, -reachMm, reachMm);
 }

@@ -1,5 +1,5 @@
 import { type BeatSelection, contains, type Edit, type Label, type Span } from "@/api/types";
-import { bitOf } from "./classes";
+import { bitOf, UNREADABLE } from "./classes";
 
 export const BY_SCAN = 0;
 const IN_BULK = 1;
@@ -46,7 +46,7 @@ export function nearestBeat(beats: Beat[], sample: number, reach: number): Beat 
 export function isReadable(from: number, to: number, spans: Span[]): boolean {
   return !spans.some(
     (span) =>
-      ["noise", "no_signal", "vf"].includes(span.kind) &&
+      [...UNREADABLE, "vf"].includes(span.kind) &&
       span.start_sample < to &&
       span.stop_sample > from,
   );

@@ -7,7 +7,7 @@ import { colour } from "@/shell/theme";
 import { useReview } from "@/study/review";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
 import { type Beat, BY_SCAN, beatsOf, type Labels } from "./beats";
-import { CLASSES, letterOf, SPANS } from "./classes";
+import { CLASSES, letterOf, SPANS, UNREADABLE } from "./classes";
 import { PX_PER_MM } from "./display";
 import { unpackMv } from "./packing";
 
@@ -88,10 +88,18 @@ export function drawTrace(pen: Pen, trace: Trace, lane: Lane, isLettered: (beat:
     pen.stroke();
   }
 
-  pen.globalAlpha = 0.16;
-  for (const span of trace.spans) {
-    pen.fillStyle = colour(SPANS[span.kind].colour);
-    pen.fillRect(x(span.start_sample), topPx, x(span.stop_sample) - x(span.start_sample), heightPx);
+  for (const { kind, start_sample, stop_sample } of trace.spans) {
+    const isShaded = UNREADABLE.includes(kind);
+    Object.assign(pen, {
+      fillStyle: colour(SPANS[kind].colour),
+      globalAlpha: isShaded ? 0.18 : 0.8,
+    });
+    pen.fillRect(
+      x(start_sample),
+      topPx - 1,
+      x(stop_sample) - x(start_sample),
+      isShaded ? heightPx : 2,
+    );
   }
   pen.globalAlpha = 1;
   stroke("ink", 0.9);
@@ -129,7 +137,7 @@ export function Thumbnail({ trace, width, height, pxPerMv, about }: ThumbnailPro
   function draw(pen: Pen) {
     if (!trace) return;
     const x = (sample: number) => ((sample - trace.start_sample) / lengthOf(trace)) * width;
-    Object.assign(pen, { fillStyle: colour("accent"), globalAlpha: 0.1 });
+    Object.assign(pen, { fillStyle: colour("highlight"), globalAlpha: 0.15 });
     pen.fillRect(
       x(about.start_sample) - 7,
       0,

@@ -17,6 +17,7 @@ import { LeadChooser } from "./LeadChooser";
 import "./gallery.css";
 
 const REACH_S = 1.5; // the beat before and the beat after, so that prematurity shows
+const BEAT_REACH_S = 0.2; // what is marked as noise along with one beat
 const USUAL_CARD = { width: 138, height: 78 };
 
 interface BeatGalleryProps {
@@ -59,9 +60,14 @@ export function BeatGallery(props: BeatGalleryProps) {
   const many =
     count(choice.size, "beat") + (unseen ? `, ${whole(unseen)} of them on other pages` : "");
   const name = isOne ? `Beat at ${time}` : many;
+  const range = isOne
+    ? review.cursor.within(around(samples[choice.place] ?? 0, review.samplesIn(BEAT_REACH_S)))
+    : undefined;
   usePane({
     ...grid.keys,
-    target: choice.size ? { name, beats: () => ({ samples: choice.list() }) } : { name: "Nothing" },
+    target: choice.size
+      ? { name, range, beats: () => ({ samples: choice.list() }) }
+      : { name: "Nothing" },
     advance: onAllAnswered ? selectTheRest : choice.advance,
     ...props.keys,
   });

@@ -8,7 +8,7 @@ import { Panel } from "@/ui/Panel";
 import { openView } from "./addresses";
 import { useReview } from "./review";
 
-const PREVIEW = { count: 6, width: 120, height: 50, reachS: 1.3 };
+const PREVIEW = { count: 4, width: 120, height: 50, reachS: 1.3 };
 
 /** After a correction: the beats like it, from the most alike to the least, for the same fix. */
 export function OfferCard() {

@@ -44,7 +44,8 @@ export function Totals() {
     const { longest, total_s } = episodes[kind] ?? {};
     if (kind === "af") return share(summary.af_burden_percent);
     if (kind === "pause" && longest) return `max ${longest.duration_s.toFixed(1)} s`;
-    if (["vt", "svt", "ivr", "s_run"].includes(kind)) return `max ${longest?.beat_count}`;
+    if (["vt", "svt", "ivr", "s_run"].includes(kind))
+      return `max ${whole(longest?.beat_count ?? 0)}`;
     return kind === "noise" ? share((100 * (total_s ?? 0)) / summary.duration_s) : "";
   }
 

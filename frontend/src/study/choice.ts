@@ -1,5 +1,6 @@
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useContext, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { clamp } from "@/ui/layout";
+import { ReviewContext } from "./review";
 
 interface Chosen<Key> {
   focus?: Key;
@@ -35,9 +36,12 @@ export function useChoice<Key>(
     onFocus(next);
   }
 
+  // While the person works on the strip, an item that moves up must not take the keys from them.
+  const isOnStrip = useContext(ReviewContext)?.cursor.hasKeys.value && shown.current !== undefined;
   useLayoutEffect(() => {
-    if (focus !== undefined && focus !== shown.current) change(place, { many: chosen.many });
-  }, [focus]);
+    if (focus === undefined || focus === shown.current || isOnStrip) return;
+    change(place, { many: chosen.many });
+  }, [focus, isOnStrip]);
 
   const { many } = chosen;
   const has = (key: Key) => many === "all" || (many ? many.has(key) : key === focus);

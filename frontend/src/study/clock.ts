@@ -62,7 +62,8 @@ export class Clock {
     const stepS = TICK_STEPS_S.find((s) => s >= leastS) ?? leastS;
     const [firstS, lastS] = [this.readingS(range.start_sample), this.readingS(range.stop_sample)];
     const tickvals: number[] = [];
-    for (let s = Math.ceil(firstS / stepS) * stepS; s < lastS; s += stepS) {
+    const edgeS = leastS / 3; // a label any nearer to an end would be cut
+    for (let s = Math.ceil((firstS + edgeS) / stepS) * stepS; s < lastS - edgeS; s += stepS) {
       tickvals.push(this.sampleAt(s));
     }
     const ticktext = tickvals.map((sample) => {

@@ -149,7 +149,8 @@ export class Cursor {
     this.marked.value = null;
   }
 
-  private within({ start_sample, stop_sample }: Range): Range {
+  /** The part of a range that lies inside the recording. */
+  within({ start_sample, stop_sample }: Range): Range {
     const end = this.review.facts.sample_count;
     return between(clamp(start_sample, 0, end), clamp(stop_sample, 0, end));
   }

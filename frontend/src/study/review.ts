@@ -121,7 +121,7 @@ export class Review {
     this.offer.value = null;
     const answered = saves().add(this.path.study_id, change);
     // After a refusal the page shows whatever came first.
-    answered.then((receipt) => receipt ?? this.refresh()).catch(() => {});
+    answered.then((receipt) => (receipt ? undefined : this.refresh())).catch(() => {});
     return answered;
   }
 

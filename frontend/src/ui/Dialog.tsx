@@ -33,12 +33,12 @@ export function Dialog({ title, wide, children }: DialogProps) {
   }, []);
   return (
     <dialog ref={dialog} class={wide ? "wide" : ""} aria-labelledby={titleId} onClose={closeDialog}>
-      <header class="row">
+      <div class="row dialog-title">
         <h2 id={titleId} class="grow">
           {title}
         </h2>
         <IconButton icon="close" label="Close" onClick={closeDialog} />
-      </header>
+      </div>
       {children}
     </dialog>
   );

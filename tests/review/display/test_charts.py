@@ -25,10 +25,10 @@ def test_prematurity_is_against_the_readable_intervals_before_the_beat():
 def test_one_ventricular_beat_among_thousands_shows_in_the_tachogram():
     count = 2 * MOST_POINTS
     scan = make_scan("N" * count + "V" + "N" * count, [800] * count + [400] + [800] * count)
-    found = tachogram(Desk(scan).state.findings, Axis(low=0, high=scan.sample_count, bins=11), 12)
-    cells = np.frombuffer(b64decode(found.cells), np.uint8).reshape(12, 11)
-    assert np.argwhere(cells // 16 == GROUPS.index("V")).tolist() == [[4, 5]]
-    assert np.count_nonzero(cells[8]) == 11
+    found = tachogram(Desk(scan).state.findings, Axis(low=0, high=scan.sample_count, bins=11), 10)
+    cells = np.frombuffer(b64decode(found.cells), np.uint8).reshape(10, 11)
+    assert np.argwhere(cells // 16 == GROUPS.index("V")).tolist() == [[2, 5]]
+    assert np.count_nonzero(cells[6]) == 11
 
 
 def test_a_pause_beyond_the_axis_is_drawn_at_its_end_and_can_be_picked():
@@ -45,7 +45,7 @@ def test_each_bar_of_the_rr_histogram_opens_the_beats_that_it_counts(scan):
     histogram = timing(state.findings, 0, scan.sample_count, ()).rr_ms
     totals = np.sum([[0] * histogram.axis.bins, *histogram.counts.values()], axis=0)
     for place in np.flatnonzero(totals[:-1]):
-        assert len(pick(state, rr_ms=(20 * place, 20 * place + 20))) == totals[place]
+        assert len(pick(state, rr_ms=(200 + 20 * place, 220 + 20 * place))) == totals[place]
     assert totals.sum() == np.isfinite(state.findings.rr_s).sum()
 
 

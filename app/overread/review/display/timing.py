@@ -12,6 +12,7 @@ from overread.review.values import Value
 
 USUAL_INTERVALS = 8
 RR_BIN_MS = 20
+RR_FLOOR_MS = 200
 RR_CEILINGS_MS = (1200, 1600, 2000, 3000)
 PREMATURITY = Axis(low=30, high=170, bins=70)
 LORENZ_BINS = 120
@@ -44,7 +45,7 @@ def following(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:
 def tachogram(findings: Findings, across: Axis, rows: int) -> Cloud:
     beats = findings.beats
     shown = slice(*np.searchsorted(beats.samples, (int(across.low), int(across.high))))
-    up = Axis(low=0, high=_ceiling_ms(findings), bins=rows)
+    up = Axis(low=RR_FLOOR_MS, high=_ceiling_ms(findings), bins=rows)
     return cloud(beats.samples[shown], 1000 * findings.rr_s[shown], beats.labels[shown], across, up)
 
 
@@ -57,9 +58,10 @@ def timing(
     if symbols:
         shown &= np.isin(beats.labels, encode_labels("".join(symbols)))
     labels, rr_ms = beats.labels[shown], 1000 * rr_s[shown]
-    side = Axis(low=0, high=ceiling_ms, bins=LORENZ_BINS)
+    rr_axis = Axis(low=RR_FLOOR_MS, high=ceiling_ms, bins=(ceiling_ms - RR_FLOOR_MS) // RR_BIN_MS)
+    side = Axis(low=RR_FLOOR_MS, high=ceiling_ms, bins=LORENZ_BINS)
     return Timing(
-        rr_ms=histogram(rr_ms, labels, Axis(low=0, high=ceiling_ms, bins=ceiling_ms // RR_BIN_MS)),
+        rr_ms=histogram(rr_ms, labels, rr_axis),
         prematurity_percent=histogram(prematurity_percent(rr_s)[shown], labels, PREMATURITY),
         lorenz=cloud(rr_ms, 1000 * following(rr_s)[shown], labels, side, side),
     )

@@ -1,6 +1,6 @@
 import { answer, api } from "@/api/client";
 import { useAction, useQuery } from "@/api/hooks";
-import type { Schemas } from "@/api/types";
+import { middleOf, type Schemas } from "@/api/types";
 import { hasRole } from "@/shell/account";
 import { notify } from "@/shell/Notices";
 import { Link, navigate } from "@/shell/router";
@@ -111,7 +111,11 @@ function ReportStrips() {
         <Scroll>
           {strips.map(([key, strip]) => (
             <p key={key} class="row">
-              <button type="button" class="link" onClick={() => review.cursor.show(strip)}>
+              <button
+                type="button"
+                class="link"
+                onClick={() => review.cursor.goTo(middleOf(strip))}
+              >
                 {review.clock.value.describe(strip.start_sample)}
               </button>
               <span class="grow clip">{strip.caption}</span>

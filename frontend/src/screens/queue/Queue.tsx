@@ -18,6 +18,8 @@ import "./queue.css";
 export function Queue() {
   const review = useReview();
   const { query, items, current, isWaiting, skipped, choose, answered, walk } = useWalk();
+  const isRanked = items.some(({ key }) => key === current?.key);
+  const listed = current && !isRanked ? [current, ...items] : items;
   const mustSee = items.filter(({ kind }) => kind === "check").length;
   const handOver = <Link href={viewAddress(review, "hand-over")}>Go to hand-over</Link>;
 
@@ -66,7 +68,7 @@ export function Queue() {
           </p>
         )}
         <Scroll>
-          {items.map((item) => (
+          {listed.map((item) => (
             <button
               key={item.key}
               ref={item.key === current?.key ? keepInView : undefined}

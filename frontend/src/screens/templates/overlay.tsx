@@ -35,7 +35,7 @@ export function useOverlay({ template, label, count }: Group, mostBeats: number)
 function extentMv(beats: Float32Array[]): [number, number] {
   const most = (sign: number) => {
     const peaks = beats.map((mv) => mv.reduce((top, value) => Math.max(top, sign * value || 0), 0));
-    return peaks.sort((a, b) => a - b)[Math.floor(0.8 * peaks.length)] ?? 0;
+    return peaks.sort((a, b) => a - b)[Math.floor(0.7 * peaks.length)] ?? 0;
   };
   const [low, high] = [-most(-1), most(1)];
   const marginMv = Math.max(0.14 * (high - low), (1 - high + low) / 2);

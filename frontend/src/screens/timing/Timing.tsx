@@ -92,7 +92,7 @@ export function Timing() {
               label="Lorenz plot"
               x={extentOf(lorenz.x)}
               y={extentOf(lorenz.y)}
-              figure={() => cloudFigure(lorenz)}
+              figure={(widthPx, heightPx) => cloudFigure(lorenz, widthPx, heightPx)}
               inputs={[lorenz]}
               describe={({ x, y }) => `${Math.round(x)}, then ${Math.round(y)} ms`}
               boxesUp

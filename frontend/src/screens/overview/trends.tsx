@@ -1,0 +1,172 @@
+import type { Data } from "plotly.js";
+import type { ComponentChild } from "preact";
+import { between, contains, lengthOf, type Range, type Schemas } from "@/api/types";
+import { Chart, type Extent, type Ruler } from "@/charts/Chart";
+import { StripPosition } from "@/charts/Tachogram";
+import { ClassChip } from "@/ecg/BeatLabels";
+import { CLASSES } from "@/ecg/classes";
+import { SpanBands } from "@/ecg/SpanBands";
+import { colour } from "@/shell/theme";
+import { useReview } from "@/study/review";
+import { rate, whole } from "@/ui/format";
+import { followPress } from "@/ui/layout";
+
+export type Trends = Schemas["Trends"];
+export type Count = Range & { S: number; V: number; hasData: boolean };
+
+interface TrendProps {
+  name: ComponentChild;
+  label: string;
+  y: Extent;
+  data(): Data[];
+  source: unknown;
+  isLast?: boolean;
+  describe(sample: number): string;
+  children?(ruler: Ruler): ComponentChild;
+}
+
+/** One of the charts along the whole recording. They share their time axis and their pointer. */
+function Trend({ name, label, y, data, source, isLast, describe, children }: TrendProps) {
+  const review = useReview();
+  const { cursor, period, whole: all } = review;
+  const clock = review.clock.value;
+  const { thresholds } = review.study.value.notes;
+  function figure(widthPx: number) {
+    const shapes = clock.nights(all.stop_sample, thresholds).map((night) => ({
+      ...({ type: "rect", yref: "paper", layer: "below", y0: 0, y1: 1 } as const),
+      x0: night.start_sample,
+      x1: night.stop_sample,
+      fillcolor: colour("night"),
+      line: { width: 0 },
+    }));
+    const xaxis = { ...clock.ticks(all, widthPx), tickangle: 0 };
+    return { data: data(), layout: { shapes, xaxis, yaxis: { nticks: children ? 7 : 3 } } };
+  }
+  function choose(range: Range, sample: number) {
+    period.value = range;
+    cursor.goTo(sample);
+  }
+  const chosen = period.value;
+  return (
+    <div class={children ? "trend tall" : "trend"}>
+      <Chart
+        {...{ label, y, figure }}
+        x={[0, all.stop_sample]}
+        inputs={[source, clock, thresholds.night_start_hour, thresholds.night_stop_hour]}
+        bare={!isLast}
+        describe={({ x }) => `${clock.describe(x)} · ${describe(x)}`}
+        onClick={({ x }) => choose(contains(chosen, x) ? chosen : all, x)}
+        onBox={({ x }) => choose(between(...x), x[0] + review.samplesIn(2))}
+        box={
+          lengthOf(chosen) < lengthOf(all) ? { x: [chosen.start_sample, chosen.stop_sample] } : null
+        }
+      >
+        {(ruler) => (
+          <>
+            {children?.(ruler)}
+            <StripPosition ruler={ruler} />
+            <span class="trend-name">{name}</span>
+          </>
+        )}
+      </Chart>
+    </div>
+  );
+}
+
+export function RateTrend({ trends }: { trends: Trends }) {
+  const review = useReview();
+  const { edges, lowest_bpm, mean_bpm, highest_bpm } = trends;
+  const x = mean_bpm.map((_, n) => ((edges[n] ?? 0) + (edges[n + 1] ?? 0)) / 2);
+  const known = [...lowest_bpm, ...mean_bpm, ...highest_bpm].filter((bpm) => bpm !== null);
+  function data(): Data[] {
+    const line = { color: colour("accent"), width: 1.5 };
+    const outline = rangeOutline(x, lowest_bpm, highest_bpm);
+    return [
+      { ...outline, mode: "none", fill: "toself", fillcolor: `${line.color}38` } as Data,
+      { mode: x.length > 1 ? "lines" : "markers", x, y: mean_bpm, line },
+    ];
+  }
+  function describe(sample: number) {
+    const n = Math.min(
+      edges.findLastIndex((edge) => edge <= sample),
+      x.length - 1,
+    );
+    return mean_bpm[n]
+      ? `${rate(mean_bpm[n])} (${lowest_bpm[n] ?? "–"} to ${highest_bpm[n] ?? "–"})`
+      : "no data";
+  }
+  return (
+    <Trend
+      name={`Rate per minute: mean and range${review.clock.value.knowsTime ? "; night is shaded" : ""}`}
+      label="Rate trend"
+      y={[Math.min(...known, 55) - 20, Math.max(...known, 100) + 20]}
+      source={trends}
+      {...{ data, describe }}
+    >
+      {(ruler) => (
+        <>
+          <SpanBands spans={review.spansOf(trends)} ruler={ruler} editable />
+          {review.diary.value.map(({ key, sample, entry, time }) => (
+            <span
+              key={key}
+              class="symptom"
+              title={`${time}: ${entry.text}`}
+              style={ruler.place(sample)}
+              onPointerDown={(press) =>
+                followPress(press, { onClick: () => review.cursor.goTo(sample) })
+              }
+            />
+          ))}
+        </>
+      )}
+    </Trend>
+  );
+}
+
+type Rates = (number | null)[];
+
+/** Along the highest rates and back along the lowest, once for each stretch that has both. */
+function rangeOutline(x: number[], lowest: Rates, highest: Rates) {
+  const outline: { x: Rates; y: Rates } = { x: [], y: [] };
+  for (let first = 0, stop = 0; first < x.length; first = stop + 1) {
+    stop = [...highest, null].indexOf(null, first);
+    const along = x.slice(first, stop);
+    outline.x.push(...along, ...along.toReversed(), null);
+    outline.y.push(...highest.slice(first, stop), ...lowest.slice(first, stop).reverse(), null);
+  }
+  return outline;
+}
+
+export function Ectopy({ label, counts, per }: { label: "S" | "V"; counts: Count[]; per: string }) {
+  const isBlind = useReview().summary.value.not_assessed.includes(
+    label === "S" ? "s_beats" : "v_beats",
+  );
+  const y = counts.map((one) => one[label]);
+  const data = (): Data[] => [
+    {
+      type: "bar",
+      x: counts.map((one) => one.start_sample + lengthOf(one) / 2),
+      width: counts.map((one) => 0.88 * lengthOf(one)),
+      y,
+      marker: { color: colour(CLASSES[label].colour) },
+    },
+  ];
+  function describe(sample: number) {
+    const here = counts.find((one) => contains(one, sample));
+    return here?.hasData ? `${whole(here[label])} ${label} in this ${per}` : "no data";
+  }
+  return (
+    <Trend
+      name={
+        <>
+          <ClassChip label={label} /> {isBlind ? "not assessed by the scan" : `per ${per}`}
+        </>
+      }
+      label={`${label} beats per ${per}`}
+      y={[0, 1.25 * Math.max(...y, 4)]}
+      source={y.join()}
+      isLast={label === "V"}
+      {...{ data, describe }}
+    />
+  );
+}
