@@ -75,8 +75,8 @@ def test_ventricular_and_escape_rhythms_are_named(run, rr_ms, key, opening):
 @pytest.mark.parametrize(
     ("symbols", "rr_ms", "spans", "expected"),
     [
-        ("S" * 25, 400, [], "Supraventricular tachycardia, ventricular rate 143/min."),
-        ("V" * 25, 400, [], "Ventricular tachycardia, ventricular rate 143/min."),
+        ("S" * 25, 400, [], "Supraventricular tachycardia, ventricular rate 150/min."),
+        ("V" * 25, 400, [], "Ventricular tachycardia, ventricular rate 150/min."),
         ("N" * 8, 1250, [Span(SpanKind.JUNCTIONAL, 0, 10_000)], "Junctional rhythm, ventr"),
     ],
 )

@@ -1,7 +1,7 @@
 """Rhythms that the public data lacks, constructed by rearranging one patient's real waves."""
 
 from dataclasses import dataclass
-from itertools import cycle
+from itertools import cycle, pairwise
 
 import numpy as np
 
@@ -61,7 +61,7 @@ def donor_of(marked):
         ends_mv = wave_mv[:, :2].mean(axis=1), wave_mv[:, -3:].mean(axis=1)
         return wave_mv - np.linspace(*ends_mv, wave_mv.shape[1], axis=1)
 
-    for row, following in zip(rows[:30], rows[1:], strict=False):
+    for row, following in pairwise(rows[:31]):
         p_onset_s, p_offset_s, onset_s, peak_s, offset_s, end_s = row
         if np.isfinite([*row, following[0]]).all() and abs(following[3] - peak_s - rr_s) < rr_s / 7:
             stop_s = max(min(end_s + LONGEST_TAIL_S, following[0] - P_MARGIN_S), end_s)

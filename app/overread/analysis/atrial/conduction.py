@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.analysis.atrial.conditioning import Floats, Mask, Times, moving_mean
+from overread.analysis.atrial.conditioning import Floats, Mask, Times, moving_mean, qrs_sizes_mv
 from overread.analysis.atrial.network import RHYTHMS, WAVES
 from overread.analysis.atrial.waves import Waves
 from overread.core.beats import Label, has_label
 
 LEAD_S = (0.06, 0.55)  # from the centre of a P wave to the beat that it can have caused
 SINUS_CYCLE_S = (0.4, 1.6)
-ON_TIME = 1.22  # the most that one sinus cycle exceeds another nearby
+ON_TIME = 1.16  # the most that one sinus cycle exceeds another nearby
 PREMATURE = 0.78  # of the sinus cycle
 SURE_P = 0.75
 LEAST_LIKENESS = 0.6  # of a blocked P wave to the conducted ones
@@ -24,11 +24,16 @@ RESET_PAUSE = (1.25, 1.95)  # in sinus cycles, after a blocked premature P wave
 ST_START_S = 0.1
 NOTCH_CONTRAST = 3.0  # in energy, against the T waves nearby
 NOTCH_SIZE = (0.3, 6.0)  # in energy, against a sinus P wave
+CLEAR_OF_QRS_S = np.array([0.25, -0.15])  # after one beat, and before the next
+LOUDEST_BASELINE = 0.015  # of the QRS: in more noise a P wave could hide
+NEW_RATE = 1.07  # a junctional rhythm takes over because it is faster, or the sinus node slower
+P_WINDOW_S = (-0.36, -0.06)  # about a beat
 NO_P_CHANCE = 0.15
 REGULAR = 1.1  # the most that one interval of an escape rhythm exceeds the next
 FASTEST_JUNCTIONAL_RR_S = 0.6
 FASTEST_ESCAPE_RR_S = 1.0  # in complete block
 DISSOCIATED_BEATS = 4
+TRAIN_JITTER = 0.15  # of the sinus cycle
 LEAST_DRIFT = 0.16  # of the sinus cycle: how far dissociated beats slide along it
 
 
@@ -141,12 +146,12 @@ class Passage:
 
     def _hides_a_beat(self, beat: int) -> bool:
         """A QRS that the detector missed would pass for a dropped one."""
-        start, stop = self.waves.trace.indices(self.beats_s[beat - 1 : beat + 1] + (0.25, -0.15))
+        start, stop = self.waves.trace.indices(self.beats_s[beat - 1 : beat + 1] + CLEAR_OF_QRS_S)
         qrs = self.waves.opinion.waves[:, start:stop, WAVES.index("qrs")]
         return bool(qrs.mean(axis=0).max(initial=0) > 0.4)
 
     def _look_sinus(self, p_waves: NDArray[np.int64]) -> bool:
-        """Whether these have the conducted waves' shape and size. Timing alone can fake a P wave."""
+        """Whether these have the conducted waves' shape and size: timing alone can fake one."""
         p_s, model = self.waves.p_centres_s, self._sinus_p
         shapes = np.stack([self._bends(p_s[p_waves], lag) for lag in range(-3, 4)])
         energy = (shapes**2).sum(axis=2) + (model**2).sum() + np.finfo(np.float32).tiny
@@ -165,7 +170,7 @@ class Passage:
 
     @cached_property
     def _curvature(self) -> Floats:
-        """In which a P wave stands out from a T wave beneath it; each lead against its own noise."""
+        """In which a P wave stands out from a T wave beneath it; each lead against its noise."""
         signal_mv = self.waves.trace.signal_mv
         bends = moving_mean(signal_mv, 1) - moving_mean(signal_mv, BEND_REACH)
         return bends / (np.median(np.abs(bends), axis=1, keepdims=True) + 1e-6)
@@ -182,16 +187,20 @@ class Passage:
         return found
 
     def _slide(self, beats_s: Times) -> bool:
-        p_s = self.waves.p_centres_s[self.waves.p_chances > SURE_P]
-        p_s = p_s[(p_s > beats_s[0] - 1) & (p_s < beats_s[-1] + 1)]
-        if len(p_s) <= len(beats_s):
+        near = np.abs(self.waves.p_centres_s - beats_s.mean()) < np.ptp(beats_s) / 2 + 1
+        p_s = self.waves.p_centres_s[near]
+        if len(p_s) <= len(beats_s) or self.waves.p_chances[near].mean() < SURE_P:
             return False
-        # A P wave may hide in a QRS or a T wave, and leave a gap of two cycles.
+        # P waves hide in QRS complexes and T waves, and leave gaps of two or three cycles.
         gaps_s = np.diff(p_s)
-        cycle_s = np.quantile(gaps_s, 0.35)
-        cycles = np.rint(gaps_s / cycle_s)
-        is_train = (cycles >= 1) & (cycles <= 3) & (np.abs(gaps_s / cycle_s - cycles) < 0.15)
-        if not is_train.all() or not SINUS_CYCLE_S[0] < cycle_s < 0.85 * np.diff(beats_s).min():
+        for guess_s in (gaps_s.min(), gaps_s.min() / 2):
+            cycles = np.rint(gaps_s / guess_s)
+            cycle_s = gaps_s.sum() / cycles.sum()
+            if cycles.max() <= 3 and np.abs(gaps_s / cycle_s - cycles).max() < TRAIN_JITTER:
+                break
+        else:
+            return False
+        if not SINUS_CYCLE_S[0] < cycle_s < 0.85 * np.diff(beats_s).min():
             return False
         counts = np.cumsum(np.append(0, cycles))
         within_s = beats_s[(beats_s > p_s[0]) & (beats_s < p_s[-1])]
@@ -200,16 +209,26 @@ class Passage:
 
     def _without_p(self) -> Mask:
         trace, rr_s = self.waves.trace, np.diff(self.beats_s)
-        before = np.arange(-round(0.36 * trace.rate_hz), -round(LEAD_S[0] * trace.rate_hz))
-        chances = self.waves.opinion.p_wave.take(
-            trace.indices(self.beats_s)[:, None] + before, mode="clip"
-        )
-        found = chances.max(axis=1) < NO_P_CHANCE
+        before = np.arange(*np.rint(np.multiply(P_WINDOW_S, trace.rate_hz)).astype(np.int64))
+        places = trace.indices(self.beats_s)[:, None] + before
+        is_escape = has_label(self.labels, Label.JUNCTIONAL_ESCAPE)
+        chances = self.waves.opinion.p_wave.take(places, mode="clip").max(axis=1)
+        found = chances < np.where(is_escape, SURE_P, NO_P_CHANCE)
         found &= has_label(
             self.labels, Label.NORMAL, Label.JUNCTIONAL_ESCAPE, Label.SUPRAVENTRICULAR
         )
         is_even = found[2:] & found[1:-1] & found[:-2]
         is_even &= np.maximum(rr_s[1:], rr_s[:-1]) < REGULAR * np.minimum(rr_s[1:], rr_s[:-1])
         is_even &= rr_s[1:] + rr_s[:-1] >= 2 * FASTEST_JUNCTIONAL_RR_S
-        is_fibrillating = self.waves.opinion.rhythm_logits.argmax() != RHYTHMS.index("other")
-        return (np.convolve(is_even, np.ones(3)) > 0) & ~is_fibrillating
+        found = np.convolve(is_even, np.ones(3)) > 0
+        may_be_af = self.waves.opinion.rhythm_logits.argmax() != RHYTHMS.index("other")
+        if not found.any() or (may_be_af and not is_escape[found].any()):
+            return np.zeros_like(found)
+
+        own_s = np.median(rr_s[1:][is_even])
+        sinus_s = rr_s[self._is_sinus[1:] & self._is_sinus[:-1]]
+        is_new = not len(sinus_s) or abs(np.log(np.median(sinus_s) / own_s)) > np.log(NEW_RATE)
+        ripple_mv = trace.signal_mv - moving_mean(trace.signal_mv, BEND_REACH)
+        baseline_mv = ripple_mv.take(places[found, len(before) // 3 : -4], axis=1, mode="clip")
+        loudness = np.median(baseline_mv.std(axis=2), axis=1) / qrs_sizes_mv(trace.signal_mv)[:, 0]
+        return found & (is_new and loudness.min() < LOUDEST_BASELINE)

@@ -18,7 +18,9 @@ FEWEST_JUNCTIONAL_BEATS = 3
 LONGEST_LAPSE_BEATS = 4  # in which a sustained finding may go unseen
 
 
-def conduction_spans(found: Conduction, samples: NDArray[np.int64], follows: Mask) -> list[Span]:
+def conduction_spans(
+    found: Conduction, samples: NDArray[np.int64], follows: Mask, sample_count: int
+) -> list[Span]:
     findings = found.findings
     is_taken = np.zeros(len(findings), np.bool_)
 
@@ -28,23 +30,31 @@ def conduction_spans(found: Conduction, samples: NDArray[np.int64], follows: Mas
         for first, stop in runs(is_found, longest_gap).tolist():
             cuts = first + np.flatnonzero(~is_free[first + 1 : stop]) + 1
             for part in np.split(np.arange(first, stop), cuts):
-                if len(kept := part[is_found[part]]):
+                if len(kept := part[is_found[part] & ~is_taken[part]]):
                     is_taken[kept[0] : kept[-1] + 1] = True
                     yield int(kept[0]), int(kept[-1]) + 1
 
     def span(kind: SpanKind, first: int, stop: int, detail: str = "") -> Span:
-        return Span(kind, int(samples[first]), int(samples[stop - 1]) + 1, detail)
+        """It reaches an end of the recording that is too near to show the rhythm stopping."""
+        is_block = kind is SpanKind.AV_BLOCK
+        near = LONGEST_CYCLE_BEATS if detail in ("wenckebach", "mobitz_2") else 2
+        # A block starts just after the beat that opens its first interval, so that neighbours abut.
+        start = samples[first - 1] + 1 if is_block and follows[first] else samples[first]
+        end = samples[stop - 1] + 1
+        if first <= near and follows[1 : first + 1].all() and not is_taken[:first].any():
+            start, is_taken[:first] = 0, True
+        if len(samples) - stop <= near and follows[stop:].all() and not is_taken[stop:].any():
+            end, is_taken[stop:] = sample_count, True
+        return Span(kind, int(start), int(end), detail)
 
-    def block(first: int, stop: int, detail: str) -> Span:
-        """From just after the beat that opens its first interval, so that neighbours abut."""
-        start = samples[first - 1] + 1 if follows[first] else samples[first]
-        return Span(SpanKind.AV_BLOCK, int(start), int(samples[stop - 1]) + 1, detail)
-
-    spans = [block(*s, "complete") for s in stretches(Finding.DISSOCIATED, LONGEST_LAPSE_BEATS)]
-    spans += [block(*s, "high_grade") for s in stretches(Finding.DROPPED_SEVERAL, 2)]
+    block, spans = SpanKind.AV_BLOCK, []
+    for first, stop in stretches(Finding.DISSOCIATED, LONGEST_LAPSE_BEATS):
+        spans.append(span(block, first, stop, "complete"))
+    for first, stop in stretches(Finding.DROPPED_SEVERAL, 2):
+        spans.append(span(block, first, stop, "high_grade"))
     for first, stop in stretches(Finding.DROPPED, LONGEST_CYCLE_BEATS):
-        spans.append(block(first, stop, _second_degree_type(found, first, stop)))
-    for first, stop in stretches(Finding.NO_P, 2):
+        spans.append(span(block, first, stop, _second_degree_type(found, first, stop)))
+    for first, stop in stretches(Finding.NO_P, LONGEST_LAPSE_BEATS):
         if stop - first >= FEWEST_JUNCTIONAL_BEATS:
             spans.append(span(SpanKind.JUNCTIONAL, first, stop))
     for beat in np.flatnonzero((findings == Finding.BLOCKED_PAC) & ~is_taken).tolist():
@@ -56,9 +66,8 @@ def _second_degree_type(found: Conduction, first: int, stop: int) -> str:
     """Only where two beats in a row were conducted can the PR tell Wenckebach from Mobitz II."""
     drops = first + np.flatnonzero(found.findings[first:stop] == Finding.DROPPED)
     after_two = drops[(drops > 1) & (found.findings[drops - 1] == Finding.NOTHING)]
-    if len(drops) > 1 and len(after_two) <= max(1, (1 - TWO_TO_ONE_SHARE) * len(drops)):
-        if np.median(np.diff(drops)) < 2:
-            return "two_to_one"
+    if len(drops) > 1 and (np.diff(drops) == 1).mean() >= TWO_TO_ONE_SHARE:
+        return "two_to_one"
     steps_s = found.delays_s[after_two - 1] - found.delays_s[after_two]
     if not np.isfinite(steps_s).any():
         return ""

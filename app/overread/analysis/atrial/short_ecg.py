@@ -27,6 +27,9 @@ SINUS_SHARE = 0.4  # of the conducted beats, led by a P wave
 NO_P_SHARE = 0.15
 REGULAR_STEP = 0.05
 SLOWEST_SVT_BPM = 140  # below this, a P wave that is not seen is likelier small than absent
+SLOWEST_WIDE_BPM = 120
+WIDE_QRS_MS = 140
+GUESSED_CONFIDENCE = 0.6
 INVERTED_AREA_MV_MS = -1.5  # of the P wave in lead II
 DOUBTFUL_RUN_BEATS = 6
 DOUBTFUL_PAUSE_S = 3
@@ -40,11 +43,10 @@ def interpret(recording: Recording, scan: Scan, opinions: Opinions) -> Scan:
     waves = find_waves(recording, 0, recording.sample_count)
     passage = Passage(waves, scan.beats.samples / scan.sampling_rate_hz, scan.beats.labels)
     evidence = gather_evidence(passage, opinions)
-    if recording.duration_s <= ONE_RHYTHM_S and not _is_ventricular(scan, evidence):
-        scan = _with_one_rhythm(scan, evidence)
-
     has_p_waves = evidence.steady_share >= SINUS_SHARE
     median = median_beat(recording, scan.beats, waves, has_p_waves=has_p_waves)
+    if recording.duration_s <= ONE_RHYTHM_S and not _is_ventricular(scan, evidence):
+        scan = _with_one_rhythm(scan, evidence, median)
     if median is None:
         return scan
     is_ectopic = scan.underlying_rhythm is Rhythm.SINUS and _has_inverted_p(median, scan.leads)
@@ -67,7 +69,7 @@ def _is_ventricular(scan: Scan, evidence: Evidence) -> bool:
     return has_vf or bool(is_wide.mean() > 0.5 and _is_regular(evidence))
 
 
-def _with_one_rhythm(scan: Scan, evidence: Evidence) -> Scan:
+def _with_one_rhythm(scan: Scan, evidence: Evidence, median: MedianBeat | None) -> Scan:
     chances = rhythm_chances(evidence)
     if chances["noise"] > 0.5:
         return _as_unreadable(scan, chances["noise"])
@@ -84,11 +86,20 @@ def _with_one_rhythm(scan: Scan, evidence: Evidence) -> Scan:
     if evidence.led_share >= SINUS_SHARE:
         is_open = scan.underlying_rhythm is Rhythm.UNDETERMINED
         return replace(scan, underlying_rhythm=Rhythm.SINUS) if is_open else scan
-    is_fast = 60 / np.exp(evidence.log_rr_s) >= SLOWEST_SVT_BPM
-    if is_fast and evidence.led_share < NO_P_SHARE and _is_regular(evidence):
-        beats = _relabelled(scan.beats, Label.SUPRAVENTRICULAR)
-        return replace(scan, underlying_rhythm=Rhythm.NO_P, beats=beats)
-    return scan
+    rate_bpm = 60 / np.exp(evidence.log_rr_s)
+    if rate_bpm < SLOWEST_WIDE_BPM or evidence.led_share > NO_P_SHARE or not _is_regular(evidence):
+        return scan
+    at = median.markers if median else None
+    if at and at.qrs_offset_ms - at.qrs_onset_ms >= WIDE_QRS_MS:
+        label = Label.VENTRICULAR  # a wide tachycardia is VT until a person says otherwise
+    elif rate_bpm >= SLOWEST_SVT_BPM:
+        label = Label.SUPRAVENTRICULAR
+    else:
+        return scan
+    beats = _relabelled(scan.beats, label)
+    unsure = np.where(beats.labels == scan.beats.labels, beats.confidence, GUESSED_CONFIDENCE)
+    beats = replace(beats, confidence=unsure.astype(np.float32))
+    return replace(scan, underlying_rhythm=Rhythm.NO_P, beats=beats)
 
 
 def _as_unreadable(scan: Scan, chance: float) -> Scan:

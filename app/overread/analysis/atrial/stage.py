@@ -26,7 +26,8 @@ def examine_atria(recording: Recording, scan: Scan, opinions: Opinions) -> Scan:
     hidden = covered_before(samples, merged_ranges(scan.spans, _WITHOUT_P_WAVES))
     follows = np.diff(hidden, prepend=-1) == 0
     follows &= np.diff(samples, prepend=0) < LONGEST_RR_S * scan.sampling_rate_hz
-    spans = conduction_spans(search(recording, scan.beats, follows), samples, follows)
+    found = search(recording, scan.beats, follows)
+    spans = conduction_spans(found, samples, follows, scan.sample_count)
     return replace(
         scan,
         spans=tuple(sorted((*scan.spans, *spans), key=lambda span: span.start_sample)),
