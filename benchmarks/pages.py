@@ -64,7 +64,7 @@ def measure(page, study):
 
     page.goto("/studies")
     click = f"() => find('a[href=\"/studies/{study.id}\"]').click()"
-    page.wait_for_function("() => window.Plotly")
+    page.wait_for_load_state("networkidle")
     (first_open_ms,) = repeated(f"timed({click}, isOpen)", 1, page.go_back)
     (open_ms,) = repeated(f"timed({click}, isOpen)", 5, page.go_back)
 

@@ -17,6 +17,7 @@ from tests.browser.driving import (
     total,
     wait_for_strip,
 )
+from tests.shared_data import data_path
 
 PX_PER_MM = 96 / 25.4
 RATE_HZ = 250
@@ -97,6 +98,11 @@ def test_a_deleted_beat_warns_of_its_pause_and_an_inserted_one_snaps_to_the_qrs(
     press(page, ".", "b")
     moved = page.locator(f'.beat[data-sample="{inserted + 3}"]')
     expect(moved).to_have_text("Nab")
+    x, y = place_in(moved.locator(".chip"), 0.5)
+    drag(page, (x, y), (x + 5 * PX_PER_MM, y))
+    expect(moved).to_have_count(0)
+    expect(page.locator(".save-status")).to_have_text("Saved")
+    assert study.get("/beats")["samples"][6] == pytest.approx(inserted + 3 + 0.2 * RATE_HZ, abs=4)
 
 
 def test_the_tachogram_and_the_strip_follow_each_other_and_spans_are_dragged(visit, new_study):
@@ -150,3 +156,8 @@ def test_calipers_march_out_and_correct_a_qt_and_a_strip_is_kept(visit, new_stud
     expect(page.get_by_role("dialog")).to_have_count(0)
     press(page, "9")
     expect(page.get_by_role("region", name="Report strips")).to_contain_text("<i>Sinus</i> rhythm")
+
+
+def test_the_recorders_pacing_flags_are_marked(visit, site):
+    study = site.upload(data_path("formats/sierra/v1_04_01_utf16.xml"))
+    expect(open_view(visit, study, "strip").locator(".pacing-mark")).to_have_count(2)

@@ -1,6 +1,6 @@
 import { answer, api } from "@/api/client";
 import { LABELS } from "@/ecg/classes";
-import { dismissNotice, notify } from "@/shell/Notices";
+import { dismissNotices, notify } from "@/shell/Notices";
 import { openView } from "@/study/addresses";
 import { GoToDialog } from "@/study/dialogs";
 import { activePane, type Direction } from "@/study/pane";
@@ -59,7 +59,7 @@ async function goToEctopic({ cursor, path }: Review, direction: Direction) {
 
 /** Undoes one step of getting here, the most recent first. */
 function back({ cursor, viewPane, offer }: Review) {
-  if (dismissNotice()) return;
+  if (dismissNotices()) return;
   const open = [cursor.calipers, cursor.marked, cursor.rangeStart, offer].find(
     ({ value }) => value !== null,
   );

@@ -3,6 +3,7 @@ import { messageOf } from "@/api/client";
 import type { Range } from "@/api/types";
 
 const MOST_TILES = 200;
+const NEIGHBOURS_DELAY_MS = 120;
 const RETRY_MS = 2000;
 
 /** A recording in equal stretches, fetched as they are needed, with their neighbours. */
@@ -11,6 +12,7 @@ export class Tiles<Tile> {
   private readonly arrivals = signal(0);
   private readonly tiles = new Map<number, Tile>();
   private readonly awaited = new Set<number>();
+  private readonly neighbours = new Set<number>();
 
   constructor(
     readonly tileSamples: number,
@@ -27,8 +29,19 @@ export class Tiles<Tile> {
     const last = Math.floor((Math.min(stop_sample, this.sampleCount) - 1) / this.tileSamples);
     const found = Array.from({ length: last - first + 1 }, (_, n) => this.need(first + n));
     if (found.includes(undefined)) return undefined;
-    for (const neighbour of [last + 1, first - 1]) this.need(neighbour);
+    this.fetchSoon([last + 1, first - 1]);
     return found as Tile[];
+  }
+
+  /** Not at once, so that what is on screen is drawn first. */
+  private fetchSoon(indexes: number[]) {
+    if (!this.neighbours.size) {
+      setTimeout(() => {
+        for (const index of this.neighbours) this.need(index);
+        this.neighbours.clear();
+      }, NEIGHBOURS_DELAY_MS);
+    }
+    for (const index of indexes) this.neighbours.add(index);
   }
 
   private need(index: number): Tile | undefined {

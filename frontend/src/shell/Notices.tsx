@@ -9,6 +9,7 @@ interface Notice {
 }
 
 const SHOWN_MS = { info: 4000, error: 9000, warning: null };
+const MOST_SHOWN = 3; // a study's history keeps every warning
 const notices = signal<Notice[]>([]);
 
 function dismiss(notice: Notice) {
@@ -18,18 +19,18 @@ function dismiss(notice: Notice) {
 export function notify(text: string, tone: Notice["tone"] = "info") {
   const notice = { text, tone };
   const kept = notices.peek().filter((old) => old.text !== text && old.tone !== "info");
-  notices.value = [...kept, notice];
+  notices.value = [...kept, notice].slice(-MOST_SHOWN);
   const shownMs = SHOWN_MS[tone];
   if (shownMs) setTimeout(() => dismiss(notice), shownMs);
 }
 
 export const notifyError = (error: unknown) => notify(messageOf(error), "error");
 
-/** Dismisses the oldest notice, and says whether there was one. */
-export function dismissNotice(): boolean {
-  const [oldest] = notices.peek();
-  if (oldest) dismiss(oldest);
-  return oldest !== undefined;
+/** Dismisses them all, and says whether any was more than passing information. */
+export function dismissNotices(): boolean {
+  const mattered = notices.peek().some(({ tone }) => tone !== "info");
+  notices.value = [];
+  return mattered;
 }
 
 export function Notices() {

@@ -51,7 +51,7 @@ export class Job {
   remove() {
     this.stopper.abort();
     jobs.value = jobs.value.filter((job) => job !== this);
-    if (this.state.value.step !== "done") void discard(this.files);
+    if (this.state.value.step !== "done") discard(this.files).catch(() => {}); // else swept later
   }
 
   private async run() {
@@ -75,7 +75,7 @@ export class Job {
         body: { method: this.method, ...this.answers },
       };
       const made = await answer(api.POST("/api/v1/uploads/{upload_id}/finish", options));
-      forget(this.files);
+      forget(this.files).catch(() => {}); // a key that is left finds no upload, and is replaced
       this.state.value = { step: "done", ...made };
       arrivals.value++;
     } catch (error) {

@@ -3,6 +3,7 @@
 import { ApiError, answer, api, csrfHeader, refusal } from "@/api/client";
 
 const PIECE_BYTES = 32 << 20;
+const SAMPLED_BYTES = 4096;
 const RETRY_MS = 2000;
 
 export interface Watcher {
@@ -12,9 +13,20 @@ export interface Watcher {
   onBreak(reason: string | null): void;
 }
 
-/** The same files, chosen again after a reload, find their upload by this. It holds no name. */
-function storageKey(files: File[]): string {
-  const marks = files.map(({ size, lastModified }) => `${size}-${lastModified}`);
+/**
+ * The same files, chosen again after a reload, find their upload by this. Recorders give every
+ * patient's file the same name and size, so some of the content goes into it too.
+ */
+async function storageKey(files: File[]): Promise<string> {
+  const marks = await Promise.all(
+    files.map(async (file) => {
+      const places = [0, file.size / 2, file.size - SAMPLED_BYTES].map((at) => Math.max(at, 0));
+      const pieces = places.map((at) => file.slice(at, at + SAMPLED_BYTES));
+      const bytes = new Uint8Array(await new Blob([file.name, ...pieces]).arrayBuffer());
+      const hash = bytes.reduce((sum, byte) => (Math.imul(sum, 31) + byte) >>> 0, 0);
+      return `${file.size}-${file.lastModified}-${hash}`;
+    }),
+  );
   return `overread:upload:${marks.sort().join()}`;
 }
 
@@ -22,14 +34,12 @@ const readUpload = (upload_id: string) =>
   answer(api.GET("/api/v1/uploads/{upload_id}", { params: { path: { upload_id } } }));
 
 async function findOrBegin(files: File[]) {
-  const id = localStorage.getItem(storageKey(files));
+  const key = await storageKey(files);
+  const id = localStorage.getItem(key);
   const earlier = id && (await readUpload(id).catch(unlessGone));
-  const names = files.map(({ name }) => name);
-  if (earlier && Object.keys(earlier.received_bytes).every((name) => names.includes(name))) {
-    return earlier;
-  }
+  if (earlier) return earlier;
   const upload = await answer(api.POST("/api/v1/uploads"));
-  localStorage.setItem(storageKey(files), upload.id);
+  localStorage.setItem(key, upload.id);
   return upload;
 }
 
@@ -37,14 +47,13 @@ function unlessGone(error: unknown) {
   if (!(error instanceof ApiError && error.status === 404)) throw error;
 }
 
-export const forget = (files: File[]) => localStorage.removeItem(storageKey(files));
+export const forget = async (files: File[]) => localStorage.removeItem(await storageKey(files));
 
 export async function discard(files: File[]) {
-  const upload_id = localStorage.getItem(storageKey(files));
-  forget(files);
+  const upload_id = localStorage.getItem(await storageKey(files));
   if (!upload_id) return;
-  const params = { path: { upload_id } };
-  await answer(api.DELETE("/api/v1/uploads/{upload_id}", { params })).catch(() => {}); // swept later
+  await forget(files);
+  await answer(api.DELETE("/api/v1/uploads/{upload_id}", { params: { path: { upload_id } } }));
 }
 
 /** Resolves to the upload's id once the server has every byte. */
