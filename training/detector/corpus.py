@@ -14,6 +14,7 @@ from overread.analysis.detection.conditioning import (
     normalise,
 )
 from overread.analysis.detection.ranges import members
+from overread.analysis.detection.survey import survey
 from overread.analysis.filters import hann_smoother
 from overread.core.recording import Recording
 from training.detector.records import (
@@ -80,7 +81,7 @@ def _source(database, name):
     working = WorkingSignal(recording)
     filtered = working.filtered(0, working.cell_count * CELL)
     length = int(recording.sample_count / working.step)
-    signal = normalise(filtered, working.survey())[:, :length]
+    signal = normalise(filtered, survey(working))[:, :length]
     signal = signal[signal.any(axis=1)].clip(-100, 100)
     source = Source(
         database=database,

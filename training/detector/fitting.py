@@ -44,6 +44,15 @@ class Trainer:
         others = [array for name, array in self.weights.items() if name not in self._velocities]
         self._adam = torch.optim.Adam(others, betas=(0.9, 0.98), fused=True)
 
+    @classmethod
+    def resume(cls, path):
+        trainer = cls(seed=0)
+        with np.load(path) as arrays, torch.no_grad():
+            for name, weight in trainer.weights.items():
+                saved = torch.from_numpy(arrays[name])
+                weight.copy_(saved.flatten(0, 1).T if name in LAYERS else saved)
+        return trainer
+
     def step(self, examples, number, steps):
         """Learn from one batch. Returns its losses."""
         batch = examples.batch(BATCH, LEAD_COUNTS[number % len(LEAD_COUNTS)])

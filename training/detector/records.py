@@ -1,10 +1,12 @@
 """Which public records the detector may learn from, their folds, and their reference labels."""
 
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import wfdb
 
+from overread.analysis.detection.network import load_network, shipped_network
 from overread.core.recording import Recording
 from tests.shared_data import DATA_DIR
 
@@ -34,6 +36,21 @@ def fold_of(database, name):
     if database in _SCORED and name in record_names(database):
         return record_names(database).index(name) % FOLDS
     return None
+
+
+def fold_weights_path(fold):
+    return Path(__file__).with_name(f"without_fold_{fold}.npz")
+
+
+@cache
+def _fold_network(fold):
+    return load_network(fold_weights_path(fold))
+
+
+def unseen_network(database, name):
+    """A detector that was not trained on this patient."""
+    fold = fold_of(database, name)
+    return shipped_network() if fold is None else _fold_network(fold)
 
 
 def read_recording(database, name):

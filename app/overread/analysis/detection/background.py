@@ -16,7 +16,8 @@ _SETTLING = 2  # the last T wave, and the next P wave
 _BEATS_BEFORE = range(4, 17)  # a faster heart leaves no baseline to see
 _SUSPECT = 0.2  # a probability of noise or VF
 _BACKGROUND_QUANTILE, _QRS_QUANTILE = 0.15, 0.85
-_SAME_LEVEL = 1.7  # a ratio
+_SAME_LEVEL = 2.0  # times the background; but no rise at all is excused in what is surely VF
+_SURE_VF = 0.8
 _CLEAR = 0.25  # of its QRS: in a lead that stays under this, a beat would be seen
 
 
@@ -34,6 +35,7 @@ def discount_background(
         during = moments.lead_swings[start + _SETTLING : stop - _SETTLING + 1].astype(np.float32)
         background, qrs = np.quantile(before, (_BACKGROUND_QUANTILE, _QRS_QUANTILE), axis=0)
         level, peak = np.quantile(during, (0.5, 0.95), axis=0)
-        if (level <= _SAME_LEVEL * background).all() and (peak < _CLEAR * qrs).any():
+        allowed = background * (1 if vf[start:stop].mean() >= _SURE_VF else _SAME_LEVEL)
+        if (level <= allowed).all() and (peak < _CLEAR * qrs).any():
             noise[start:stop] = vf[start:stop] = 0
     return replace(moments, noise=noise, vf=vf)

@@ -106,7 +106,7 @@ def normalise(filtered: Filtered, usual: UsualLeads) -> NDArray[np.float32]:
     change = np.diff(gain, axis=1, append=gain[:, -1:])
     gains = change[..., None] * np.linspace(0, 1, CELL, endpoint=False, dtype=np.float32)
     gains += gain[..., None]
-    return filtered.signal_mv * gains.reshape(filtered.signal_mv.shape)
+    return np.multiply(filtered.signal_mv, gains.reshape(len(gains), -1), dtype=np.float32)
 
 
 def quantile(sizes_mv: NDArray[np.float32], share: float) -> NDArray[np.float32]:

@@ -1,7 +1,7 @@
 """Is a small wave a shrunken QRS, or a P wave that the ventricles did not answer?
 
 Deep in a pause the network has no beat in view to compare it with. The patient's own nearest
-full-sized beats settle it: an unanswered P wave is the wave that used to lead them, at its old size.
+full-sized beats settle it: an unanswered P wave is the wave that led them, at the same size.
 """
 
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from overread.analysis.detection.network import SURE_BEAT
 SECTION = 15 * CELL  # working samples that share one mean beat; a block is whole sections
 FULL_SIZE = 0.55  # against the usual QRS
 RIPPLE_SIZE = 0.3
+_FLAT_SIZE = 0.07
 _ALIKE = 0.8  # the share of a wave's energy that another explains
 _CERTAIN_BEAT = 0.995
 _FEWEST_BEATS = 3
@@ -80,11 +81,13 @@ def weigh_faint_waves(
         as_p, as_qrs = _likeness(faint)
         is_p = (as_p > _ALIKE) & (as_p > as_qrs) & (probability[rows] < _CERTAIN_BEAT)
         probability[rows[is_p]] = 0
-        unlike = (as_qrs < _ALIKE) & (probability[rows] < SURE_BEAT)
         # It may look large only in a lead that never showed the beats well.
         latest = (np.searchsorted(faint.beat_sections, faint.sections, side="right") - 1).clip(0)
-        sizes = _sizes(faint.waves, faint.mean_lead_weights[latest])
-        is_ripple[rows] = unlike & (np.minimum(sizes, faint.sizes[rows]) < RIPPLE_SIZE)
+        weights = faint.mean_lead_weights[latest]
+        is_small = np.minimum(_sizes(faint.waves, weights), faint.sizes[rows]) < RIPPLE_SIZE
+        in_best_lead = _sizes(faint.waves, np.eye(weights.shape[1])[weights.argmax(axis=1)])
+        is_slight = (is_small & (probability[rows] < SURE_BEAT)) | (in_best_lead < _FLAT_SIZE)
+        is_ripple[rows] = is_slight & (as_qrs < _ALIKE)
     return probability, is_ripple
 
 

@@ -138,4 +138,4 @@ def _relu(values: NDArray[np.float32]) -> NDArray[np.float32]:
 
 
 def _sigmoid(logits: NDArray[np.float32]) -> NDArray[np.float32]:
-    return 0.5 + 0.5 * np.tanh(logits / 2)
+    return (np.tanh(logits / 2) + 1) / np.float32(2)

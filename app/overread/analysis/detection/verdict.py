@@ -22,20 +22,23 @@ from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, Span, SpanKind, 
 # Probabilities. A span grows from where the network is sure to where it stops thinking so.
 BEAT = 0.5
 DOUBTFUL_BEAT = 0.3
-VF_SURE, VF_LIKELY, VF_POSSIBLE = 0.8, 0.4, 0.25
-NOISE_SURE, NOISE_LIKELY, NOISE_POSSIBLE = 0.8, 0.5, 0.35
+VF_SURE, VF_LIKELY, VF_POSSIBLE = 0.8, 0.5, 0.25
+NOISE_SURE, NOISE_LIKELY, NOISE_POSSIBLE, NOISE_SLIGHT = 0.8, 0.5, 0.35, 0.15
 
 REFRACTORY_S = 0.18
 SHORTEST_VF_S = 3.0
-SHORTEST_SURE_VF_S = 1.5
-SHORTEST_VF_PIECE_S = 1.0  # where lost signal cuts an episode
+SHORTEST_SURE_VF_S = 0.7
+SHORTEST_POSSIBLE_VF_S = 1.5
+SHORTEST_SURE_VF_BY_GAP_S = 2.4  # an amplifier coming back from a shock swings as VF does
 VF_FRINGE_S = 4.0
 VF_BRIDGE_S = 10.0
 SHORTEST_SURE_NOISE_S = 0.7
 LONG_INTERVAL_S = 1.5  # under any lab's limit for a pause
 ASYSTOLE_S = 3.0
-FEWEST_BEATS = 3  # fewer, between two stretches of noise, are probably more of it
+FEWEST_BEATS = 3  # beside noise, fewer are trusted only if each is sure
 FEWEST_BEATS_AMID_NOISE = 10  # long noise will sooner or later mimic a few
+GUESSING_REACH, MOST_GUESSES = 5, 2.5  # state frames either side; toss-ups within them
+ISLAND_ROUNDS = 2  # sinking one island can leave its neighbour amid noise
 SURROUNDINGS_S, MOSTLY = 30.0, 0.8
 BLOCKING_DRIFT = 1.0  # against the QRS; an amplifier thrown so far can go deaf for seconds
 QUIET_SWING = 0.35  # against the QRS; a beat would stand out of this
@@ -57,9 +60,8 @@ class Verdict:
         self.vf = self._find_vf()
         noise = self._find_noise()
         # The first and last seconds of VF are often too unlike the rest for the network.
-        fringe = np.isin(noise, self.vf).any(axis=1) & (
-            lengths(noise) <= VF_FRINGE_S * self._rate_hz
-        )
+        fringe = np.isin(noise, self.vf).any(axis=1)
+        fringe &= lengths(noise) <= VF_FRINGE_S * self._rate_hz
         self.vf, self.noise = union(self.vf, noise[fringe]), noise[~fringe]
         self.beats = self._beats_outside(self.noise)  # indices into the evidence
 
@@ -74,6 +76,10 @@ class Verdict:
 
     def _at_least(self, ranges: Ranges, seconds: float) -> Ranges:
         return ranges[lengths(ranges) >= seconds * self._rate_hz]
+
+    def _around(self, ranges: Ranges) -> Ranges:
+        reach = round(SURROUNDINGS_S * self._rate_hz)
+        return (ranges + np.array([-reach, reach])).clip(*self._whole[0])
 
     def _samples_of(self, least_probability: float) -> NDArray[np.int64]:
         chosen = self._possible[self._evidence.probability[self._possible] >= least_probability]
@@ -104,27 +110,50 @@ class Verdict:
         beatless = counts_inside(self._samples_of(SURE_BEAT), gaps) < FEWEST_BEATS - 1
         episodes = union(episodes, gaps[beatless & (lengths(gaps) <= VF_BRIDGE_S * self._rate_hz)])
         episodes = episodes[overlaps(episodes, sure) >= SHORTEST_SURE_VF_S * self._rate_hz]
+        # Long noise will mimic VF too. With no beat near, the network must be sure of most.
+        led_in = (
+            counts_inside(self._samples_of(SURE_BEAT), self._around(episodes))
+            >= FEWEST_BEATS_AMID_NOISE
+        )
+        episodes = episodes[led_in | (overlaps(episodes, sure) >= MOSTLY * lengths(episodes))]
         pieces = without(self._at_least(episodes, SHORTEST_VF_S), self.no_signal)
-        return pieces[overlaps(pieces, sure) >= SHORTEST_VF_PIECE_S * self._rate_hz]
+        by_gap = np.isin(pieces, self.no_signal).any(axis=1)
+        return pieces[
+            ~by_gap | (overlaps(pieces, sure) >= SHORTEST_SURE_VF_BY_GAP_S * self._rate_hz)
+        ]
 
     def _find_noise(self) -> Ranges:
-        likely = self._where(self._moments.noise >= NOISE_LIKELY)
-        sure = self._where(self._moments.noise >= NOISE_SURE)
+        guessing = self._guessing()
+        likely = self._where(guessing | (self._moments.noise >= NOISE_LIKELY))
+        sure = self._where(guessing | (self._moments.noise >= NOISE_SURE))
         noise = likely[overlaps(likely, sure) >= SHORTEST_SURE_NOISE_S * self._rate_hz]
-        noise = union(noise, self._doubtful_silences(noise))
-        noise = union(noise, self._islands(noise))
+        for _ in range(ISLAND_ROUNDS):
+            noise = union(noise, self._doubtful_silences(noise))
+            noise = union(noise, self._islands(noise))
         noise = union(noise, self._doubtful_silences(noise))
         return without(noise, union(self.vf, self.no_signal))
+
+    def _guessing(self) -> NDArray[np.bool_]:
+        """Where there is some noise, and the network is in two minds about beat after beat."""
+        probability, noise = self._evidence.probability, self._moments.noise
+        frames = (self._evidence.samples / self._evidence.moment_samples).astype(np.intp)
+        guesses = np.bincount(frames, 4 * probability * (1 - probability), len(noise))
+        window = np.ones(2 * GUESSING_REACH + 1)
+        guesses, noise_sum = (
+            np.convolve(values, window)[GUESSING_REACH:-GUESSING_REACH]
+            for values in (guesses, noise)
+        )
+        return (guesses >= MOST_GUESSES) & (noise_sum >= NOISE_SLIGHT * len(window))
 
     def _islands(self, noise: Ranges) -> Ranges:
         """Stretches beside noise with too few beats to trust."""
         readable = without(self._whole, union(noise, self.no_signal))
-        reach = round(SURROUNDINGS_S * self._rate_hz)
-        around = (readable + np.array([-reach, reach])).clip(*self._whole[0])
+        around = self._around(readable)
         amid_noise = overlaps(around, noise) > MOSTLY * (lengths(around) - lengths(readable))
-        needed = np.where(
-            amid_noise & (overlaps(around, noise) > reach), FEWEST_BEATS_AMID_NOISE, FEWEST_BEATS
-        )
+        amid_noise &= overlaps(around, noise) > SURROUNDINGS_S * self._rate_hz
+        beats = counts_inside(self._samples_of(BEAT), readable)
+        strict = np.maximum(MOSTLY * beats, FEWEST_BEATS_AMID_NOISE)
+        needed = np.where(amid_noise, strict, beats.clip(1, FEWEST_BEATS))
         few = counts_inside(self._samples_of(SURE_BEAT), readable) < needed
         by_noise = np.isin(readable, noise).any(axis=1)
         return readable[few & by_noise & (overlaps(readable, self.vf) == 0)]
@@ -144,7 +173,8 @@ class Verdict:
             self._evidence.stuck,
             self._where(self._moments.noise >= NOISE_POSSIBLE),
             self._where(self._moments.vf >= VF_LIKELY),
-            self._where(self._moments.drift >= BLOCKING_DRIFT),
+            self._where(self._moments.drift >= BLOCKING_DRIFT)
+            + np.array([0, round(self._rate_hz)]),
             np.column_stack((faint, faint + 1)),
         )
         # With no beat before it, a quiet opening is as likely the recorder starting up.
@@ -160,7 +190,9 @@ class Verdict:
         return pieces[~by_gap | (lengths(pieces) >= LONG_INTERVAL_S * self._rate_hz)]
 
     def _unreadable_spans(self) -> list[Span]:
-        vf_like = self._at_least(self._where(self._moments.vf >= VF_POSSIBLE), SHORTEST_SURE_VF_S)
+        vf_like = self._at_least(
+            self._where(self._moments.vf >= VF_POSSIBLE), SHORTEST_POSSIBLE_VF_S
+        )
         sure = self._samples_of(SURE_BEAT)
         quiet = union(self._where(self._moments.swing < QUIET_SWING), widest_gap=self._rate_hz)
         still = without(without(quiet, np.column_stack((sure, sure + 1))), self.no_signal)

@@ -1,0 +1,66 @@
+"""What the detector's benchmarks share."""
+
+import numpy as np
+
+from overread.analysis.detection import detect
+from overread.core.beats import Beats
+from overread.core.recording import Recording
+from overread.core.scan import Subject
+from overread.evaluation.labelling import Labelling
+from overread.evaluation.record import compare
+from overread.review.episodes import EpisodeKind
+from overread.review.findings import derive
+from overread.review.labels import Labels
+from tests.shared_data import DATA_DIR
+from training.detector.records import read_recording, unseen_network
+
+LEAD_CHOICES = {"all_leads": slice(None), "first_lead": slice(1)}
+
+
+class Record:
+    """A public record, and a detector that never saw its patient."""
+
+    def __init__(self, database, name):
+        recording = read_recording(database, name)
+        self.rate_hz = recording.sampling_rate_hz
+        self.signal_mv = recording.read_mv(0, recording.sample_count)
+        path = DATA_DIR / database / f"{name}.atr"
+        self.reference = Labelling.read(path, self.rate_hz, recording.sample_count)
+        self._network = unseen_network(database, name)
+
+    def detect(self, signal_mv):
+        """The labels that the detector alone gives this version of the record's signal."""
+        found = detect(Recording.from_array(signal_mv, self.rate_hz), network=self._network)
+        return Labels(
+            sampling_rate_hz=self.rate_hz,
+            sample_count=signal_mv.shape[1],
+            beats=Beats.create(found.beat_samples),
+            spans=found.spans,
+        )
+
+
+def score(reference, labels, *, whole_record=False):
+    return compare(
+        reference,
+        Labelling.from_beats(labels.beats, labels.spans),
+        sampling_rate_hz=labels.sampling_rate_hz,
+        sample_count=labels.sample_count,
+        assessed={Subject.VF},
+        whole_record=whole_record,
+    )
+
+
+def pauses(labels):
+    return derive(labels).episodes(EpisodeKind.PAUSE)
+
+
+def is_false_pause(pause, reference_samples, rate_hz):
+    """Whether the reference has a beat well inside it."""
+    inner = (pause.start_sample + 0.15 * rate_hz, pause.stop_sample - 0.15 * rate_hz)
+    return bool(np.diff(np.searchsorted(reference_samples, inner))[0])
+
+
+def percent(agreement):
+    """[Se, +P]"""
+    shares = (agreement.sensitivity, agreement.positive_predictivity)
+    return [None if share is None else round(100 * share, 2) for share in shares]

@@ -1,0 +1,40 @@
+"""Floors on real records. `benchmarks/` holds the full figures."""
+
+import pytest
+
+from benchmarks.detecting import Record, pauses, score
+from benchmarks.noise_stress import measure as measure_in_noise
+from overread.core.spans import SpanKind
+from overread.evaluation.agreement import Agreement
+from tests.shared_data import data_path
+from training.detector.records import CHECK_SET, record_names
+
+
+def records(database, names=None):
+    data_path(database)
+    return [Record(database, name) for name in names or record_names(database)]
+
+
+@pytest.mark.parametrize(("database", "names"), [("mitdb", None), ("svdb", CHECK_SET)])
+def test_qrs_detection_reaches_99_8_percent_on_unseen_patients(database, names):
+    figures = (
+        score(record.reference, record.detect(record.signal_mv)).score.figures["qrs"]
+        for record in records(database, names)
+    )
+    gross = sum(figures, Agreement())
+    assert min(gross.sensitivity, gross.positive_predictivity) >= 0.998
+
+
+def test_electrode_motion_at_6_db_costs_few_beats_and_makes_no_pause():
+    data_path("nstdb")
+    result = measure_in_noise(records("svdb", CHECK_SET), slice(None), 6)
+    assert min(result["qrs"]) >= 98
+    assert result["unreadable_percent"] < 10
+    assert (result["false_pauses"], result["false_vf"]) == (0, 0)
+
+
+def test_healthy_people_have_no_vf_and_no_pause():
+    for record in records("nsrdb", ["16265", "16272", "18177"]):
+        labels = record.detect(record.signal_mv)
+        assert SpanKind.VF not in {span.kind for span in labels.spans}
+        assert pauses(labels) == []
