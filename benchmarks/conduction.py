@@ -2,7 +2,7 @@
 
 `constructed`: 30-second strips rearranged from the real waves of patients whom the wave network
 never saw, with real noise. A regression test, and no claim of accuracy.
-A database's name: the episodes reported in its real records, nearly all of them false.
+A database's name: the episodes reported in its real records, and the blocked P waves marked there.
 """
 
 import argparse
@@ -16,14 +16,17 @@ from overread import formats
 from overread.analysis import scan
 from overread.core.recording import Recording
 from overread.core.scan import Rhythm
-from overread.core.spans import SpanKind
+from overread.core.spans import SpanKind, inside, merged_ranges
+from overread.formats.annotations import read_annotations
 from training import halvaei
 from training.beats.sources import sources
 from training.waves import constructed
 from training.waves.marks import read_marked, split
 
 STRIP_S = 30
+DONORS = 24
 NOISE_MV = 0.015
+BLOCKED_P_SYMBOL = "x"
 KINDS = (SpanKind.AV_BLOCK, SpanKind.JUNCTIONAL, SpanKind.BLOCKED_PAC)
 
 
@@ -48,8 +51,8 @@ def verdict(result):
     return "ectopic_atrial" if result.underlying_rhythm is Rhythm.ECTOPIC_ATRIAL else "none"
 
 
-def score_constructed(*, held_out=True):
-    donors = [constructed.donor_of(read_marked(s)) for s in split("ludb", held_out=held_out)[:40]]
+def score_constructed():
+    donors = [constructed.donor_of(read_marked(s)) for s in split("ludb", held_out=True)[:DONORS]]
     donors = list(filter(None, donors))
     result = {"patients": len(donors)}
     for leads in (("ii", "v1"), ("ii",)):
@@ -65,7 +68,12 @@ def count_episodes(database):
     episodes, records, hours = Counter(), Counter(), 0.0
     for source in sources(database):
         recording = formats.read(source.path.with_suffix(".hea"))
-        found = Counter(span.kind.value for span in scan(recording).spans if span.kind in KINDS)
+        spans = [span for span in scan(recording).spans if span.kind in KINDS]
+        found = Counter(span.kind.value for span in spans)
+        marks = read_annotations(source.path.with_suffix(".atr"), recording.sampling_rate_hz)
+        blocked = marks.samples[[symbol == BLOCKED_P_SYMBOL for symbol in marks.symbols]]
+        is_found = inside(blocked, merged_ranges(spans, {SpanKind.BLOCKED_PAC}))
+        episodes.update(marked_blocked_p=len(blocked), of_them_found=int(is_found.sum()))
         if found:
             print(database, source.name, dict(found))
         episodes += found

@@ -2,12 +2,14 @@
 and the beat classifier never saw.
 
 `resting` and `cinc2017` are weighted to the mix of rhythms in real use. `short_svt` takes
-30-second cuts of the first lead of the SVDB check set.
+30-second cuts of the first lead of the SVDB check set. `simulated` is a regression test.
 """
 
 import argparse
 import json
 from collections import Counter
+
+import numpy as np
 
 from benchmarks.cross_validation import scan_unseen
 from benchmarks.farrell import PAPERS_MIX
@@ -19,11 +21,25 @@ from overread.evaluation.candidates import Candidate
 from overread.review.episodes import EpisodeKind
 from overread.review.findings import derive
 from overread.review.labels import Labels
+from overread.simulate import (
+    AtrialFibrillation,
+    AvBlock,
+    Junctional,
+    Pattern,
+    Sinus,
+    Svt,
+    Vt,
+    simulate,
+)
 from tests.shared_data import DATA_DIR
 from training.beats.sources import sources, strip_labels
 from training.detector.records import CHECK_SET
+from training.halvaei import RATE_HZ as NOISE_HZ
+from training.halvaei import real_noise_mv
+from training.waves.constructed import BLOCKS
 from training.waves.marks import split
 
+SIMULATED_EACH = 12
 CHALLENGE_MIX = {"N": 5050, "A": 738, "O": 2456, "~": 284}  # the full training set's
 
 
@@ -82,14 +98,50 @@ def short_svt():
     return figures | {"patients": len(CHECK_SET), "table": table_of(pairs)}
 
 
+def simulated_strips():
+    """F1 for each rhythm, on one simulated lead of any gain and polarity, with real noise."""
+    rng, found_in = np.random.default_rng(0), []
+    for seed in range(SIMULATED_EACH):
+        lead_in, bpm = Sinus(8, bpm=rng.uniform(55, 90)), rng.uniform(60, 90)
+        scripts = {
+            EpisodeKind.AF: [AtrialFibrillation(30, bpm=rng.uniform(70, 150))],
+            EpisodeKind.SVT: [lead_in, Svt(int(rng.integers(5, 60)), bpm=rng.uniform(130, 200))],
+            EpisodeKind.VT: [lead_in, Vt(int(rng.integers(4, 40)), bpm=rng.uniform(130, 200))],
+            EpisodeKind.IVR: [Sinus(8, bpm=55), Vt(10, bpm=rng.uniform(60, 90))],
+            EpisodeKind.AV_BLOCK: [AvBlock(30, BLOCKS[seed % len(BLOCKS)], wide_escape=False)],
+            EpisodeKind.JUNCTIONAL: [Junctional(30, bpm=rng.uniform(40, 70))],
+            EpisodeKind.V_BIGEMINY: [lead_in, Pattern("NV", repeat=8, bpm=bpm)],
+            EpisodeKind.V_TRIGEMINY: [lead_in, Pattern("NNV", repeat=6, bpm=bpm)],
+            None: [lead_in],
+        }
+        for kind, script in scripts.items():
+            lead = [("I", "II", "V1", "V5")[seed % 4]]
+            made = simulate(
+                [*script, Sinus(30)], leads=lead, sampling_rate_hz=NOISE_HZ, seed=seed, seconds=30
+            )
+            signal_mv = made.recording.read_mv(0, made.recording.sample_count)
+            signal_mv += real_noise_mv(rng, signal_mv.shape[1], 0.02, for_testing=True)
+            gain = rng.choice([-1, 1]) * np.exp(rng.uniform(-1, 1))
+            findings = derive(
+                Labels.of_scan(scan(Recording.from_array(gain * signal_mv, NOISE_HZ)))
+            )
+            found_in.append((kind, {episode.kind for episode in findings.episodes()}))
+    scores = {}
+    for kind in filter(None, scripts):
+        pairs = [(str(truth is kind), str(kind in found)) for truth, found in found_in]
+        scores[kind] = round(Confusion.from_pairs(("False", "True"), pairs).tally("True").f1, 2)
+    return scores | {"mean": round(np.mean(list(scores.values())), 2)}
+
+
 SETS = {
     "resting": lambda: resting(split("resting", held_out=True)),
     "cinc2017": challenge,
     "short_svt": short_svt,
+    "simulated": simulated_strips,
     "resting_with_training": lambda: resting(sources("resting")),
 }
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sets", nargs="*", default=list(SETS)[:3], help=", ".join(SETS))
+    parser.add_argument("sets", nargs="*", default=list(SETS)[:-1], help=", ".join(SETS))
     print(json.dumps({name: SETS[name]() for name in parser.parse_args().sets}))

@@ -1,4 +1,4 @@
-"""`python -m training.waves.train`: about six minutes of one core."""
+"""`python -m training.waves.train`: about five minutes of one core."""
 
 import numpy as np
 import torch
@@ -14,7 +14,7 @@ from training.beats.muon import Muon
 from training.waves.corpus import P_WINDOW_S, UNKNOWN_RHYTHM, build_corpus
 
 WIDTH = 48
-STEPS = 6000
+STEPS = 3600
 BATCH = 16
 CROP = 8 * RATE_HZ
 LEARNING_RATE = 8e-3

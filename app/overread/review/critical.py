@@ -10,7 +10,7 @@ from overread.core.beats import Attribute
 from overread.core.spans import inside
 from overread.review.episodes import PAUSE_IN_AF, EpisodeKind, EpisodeTable, episode_table
 from overread.review.figures import lengths_s
-from overread.review.measurements import CRITICAL_QTC_MS, has_critical_qtc
+from overread.review.measurements import has_critical_qtc
 from overread.review.state import StudyState
 
 SERIOUS_BLOCKS = (b"mobitz_2", b"two_to_one", b"high_grade", b"complete")
@@ -74,7 +74,7 @@ def critical_groups(state: StudyState) -> list[CriticalGroup]:
     add(now, "very_slow", under, slow[~at_night], kind.BRADYCARDIA)
     if has_critical_qtc(state):
         whole = episode_table([0], [state.scan.sample_count])
-        add(now, "long_qtc", f"QTc of {CRITICAL_QTC_MS} ms or more", whole, "long_qtc")
+        add(now, "long_qtc", f"QTc of {limits.critical_qtc_ms} ms or more", whole, "long_qtc")
     for rule, (title, samples) in critical_marks(state).items():
         add(now, rule, title, episode_table(samples, samples + 1), rule)
     for key, entry in state.notes.diary.items():

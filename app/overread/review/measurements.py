@@ -7,9 +7,7 @@ from overread.core.scan import Rhythm
 from overread.review.state import StudyState
 from overread.review.values import Value
 
-LONG_PR_MS = 200
 WIDE_QRS_MS = 120
-CRITICAL_QTC_MS = 500
 SMALLEST_AREA_MV_MS = 0.5  # a flatter wave has no direction
 
 _ATRIAL_ARRHYTHMIAS = (Rhythm.FIBRILLATION, Rhythm.FLUTTER)
@@ -79,7 +77,7 @@ def rate_from_intervals_bpm(state: StudyState) -> int | None:
 
 def has_critical_qtc(state: StudyState) -> bool:
     measured = measure(state)
-    return measured is not None and (measured.qtc_ms or 0) >= CRITICAL_QTC_MS
+    return measured is not None and (measured.qtc_ms or 0) >= state.notes.thresholds.critical_qtc_ms
 
 
 def _mean_rr_s(state: StudyState) -> float | None:

@@ -34,6 +34,8 @@ class Thresholds(Value):
     urgent_vt_beats: Annotated[int, Field(ge=3, le=1000)] = 6
     urgent_svt_s: Seconds = 30
     urgent_af_bpm: Rate = 110
+    long_pr_ms: Annotated[int, Field(ge=100, le=400)] = 200
+    critical_qtc_ms: Annotated[int, Field(ge=400, le=700)] = 500
     night_start_hour: HourOfDay = 22
     night_stop_hour: HourOfDay = 6
 

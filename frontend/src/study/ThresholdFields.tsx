@@ -23,6 +23,8 @@ const NAMES: Record<keyof Thresholds, string> = {
   urgent_vt_beats: "Read today: VT, beats",
   urgent_svt_s: "Read today: SVT over, s",
   urgent_af_bpm: "Read today: AF over, /min",
+  long_pr_ms: "Long PR, over ms",
+  critical_qtc_ms: "Call now: QTc, ms",
   night_start_hour: "Night begins, hour",
   night_stop_hour: "Night ends, hour",
 };

@@ -16,6 +16,7 @@ LEAD_S = (0.06, 0.55)  # from the centre of a P wave to the beat that it can hav
 SINUS_CYCLE_S = (0.4, 1.6)
 ON_TIME = 1.16  # the most that one sinus cycle exceeds another nearby
 PREMATURE = 0.78  # of the sinus cycle
+FULL_CYCLE = 0.9
 SURE_P = 0.75
 LEAST_LIKENESS = 0.6  # of a blocked P wave to the conducted ones
 P_REACH_S = 0.055
@@ -26,7 +27,6 @@ NOTCH_CONTRAST = 3.0  # in energy, against the T waves nearby
 NOTCH_SIZE = (0.3, 6.0)  # in energy, against a sinus P wave
 CLEAR_OF_QRS_S = np.array([0.25, -0.15])  # after one beat, and before the next
 LOUDEST_BASELINE = 0.015  # of the QRS: in more noise a P wave could hide
-NEW_RATE = 1.07  # a junctional rhythm takes over because it is faster, or the sinus node slower
 P_WINDOW_S = (-0.36, -0.06)  # about a beat
 NO_P_CHANCE = 0.15
 REGULAR = 1.1  # the most that one interval of an escape rhythm exceeds the next
@@ -101,7 +101,8 @@ class Passage:
         if waves.p_chances[blocked].max() < SURE_P:
             return Finding.NOTHING
         if len(cycles_s) == 2 and is_led and cycles_s[0] < PREMATURE * cycles_s[1]:
-            is_reset = cycles_s[0] < PREMATURE * usual_s < cycles_s[1] * PREMATURE / 0.92
+            is_reset = cycles_s[0] < PREMATURE * usual_s and cycles_s[1] > FULL_CYCLE * usual_s
+            is_reset &= self._pauses(beat, usual_s)
             return Finding.BLOCKED_PAC if is_reset else Finding.NOTHING
 
         every_s = np.append(cycles_s, usual_s) if np.isfinite(usual_s) else cycles_s
@@ -112,16 +113,22 @@ class Passage:
             return Finding.NOTHING
         return Finding.DROPPED if len(blocked) == 1 else Finding.DROPPED_SEVERAL
 
+    def _pauses(self, beat: int, usual_s: float) -> bool:
+        """Whether two sinus beats are as far apart as a premature P wave between would put them."""
+        pair = slice(beat - 1, beat + 1)
+        is_plain = self._is_sinus[pair] & has_label(self.labels[pair], Label.NORMAL)
+        cycles = np.ptp(self.beats_s[pair]) / usual_s
+        return bool(is_plain.all() and RESET_PAUSE[0] < cycles < RESET_PAUSE[1])
+
     def _has_p_on_t(self, beat: int) -> bool:
         """Whether the T wave before a pause, alone of its neighbours, carries a P-sized notch."""
         trace, usual_s = self.waves.trace, self._sinus_cycle_s(beat)
         is_plain = self._is_sinus & has_label(self.labels, Label.NORMAL)
-        pause = (self.beats_s[beat] - self.beats_s[beat - 1]) / usual_s
-        if not (is_plain[beat - 1 : beat + 1].all() and RESET_PAUSE[0] < pause < RESET_PAUSE[1]):
+        if not self._pauses(beat, usual_s):
             return False
-        others = np.flatnonzero(is_plain[:-1] & (np.diff(self.beats_s) > 0.88 * usual_s))
+        others = np.flatnonzero(is_plain[:-1] & (np.diff(self.beats_s) > FULL_CYCLE * usual_s))
         others = others[others != beat - 1]
-        last_s = 0.88 * usual_s - self.delays_s[beat - 1] - P_REACH_S
+        last_s = FULL_CYCLE * usual_s - self.delays_s[beat - 1] - P_REACH_S
         if len(others) < 3 or last_s < ST_START_S + 2 * P_REACH_S or self._hides_a_beat(beat):
             return False
         offsets = np.arange(round(ST_START_S * trace.rate_hz), round(last_s * trace.rate_hz))
@@ -225,10 +232,7 @@ class Passage:
         if not found.any() or (may_be_af and not is_escape[found].any()):
             return np.zeros_like(found)
 
-        own_s = np.median(rr_s[1:][is_even])
-        sinus_s = rr_s[self._is_sinus[1:] & self._is_sinus[:-1]]
-        is_new = not len(sinus_s) or abs(np.log(np.median(sinus_s) / own_s)) > np.log(NEW_RATE)
         ripple_mv = trace.signal_mv - moving_mean(trace.signal_mv, BEND_REACH)
         baseline_mv = ripple_mv.take(places[found, len(before) // 3 : -4], axis=1, mode="clip")
         loudness = np.median(baseline_mv.std(axis=2), axis=1) / qrs_sizes_mv(trace.signal_mv)[:, 0]
-        return found & (is_new and loudness.min() < LOUDEST_BASELINE)
+        return found & (loudness.min() < LOUDEST_BASELINE)

@@ -86,7 +86,8 @@ def _markers(waves: Waves, beats_s: Times, has_p_waves: bool) -> Markers | None:
         np.median(windows(chances, trace.rate_hz, beats_s - trace.start_s, TIMES_MS), axis=1)
         for chances in waves.opinion.waves.transpose(2, 0, 1)
     )
-    qrs_ms = _bounds_ms(qrs, -QRS_REACH_MS, QRS_REACH_MS)
+    # The network draws the leads' QRS bounds towards each other, so the outermost are trusted.
+    qrs_ms = _bounds_ms(qrs, -QRS_REACH_MS, QRS_REACH_MS, quantile=0)
     if qrs_ms is None:
         return None
     onset_ms, offset_ms = qrs_ms
@@ -104,7 +105,9 @@ def _markers(waves: Waves, beats_s: Times, has_p_waves: bool) -> Markers | None:
     )
 
 
-def _bounds_ms(chances: Floats, earliest_ms: float, latest_ms: float) -> tuple[int, int] | None:
+def _bounds_ms(
+    chances: Floats, earliest_ms: float, latest_ms: float, quantile: float = LEAD_QUANTILE
+) -> tuple[int, int] | None:
     """Of the wave that is likeliest within these times, over the leads that show it."""
     within = np.flatnonzero((earliest_ms <= TIMES_MS) & (latest_ms >= TIMES_MS))
     if not len(within):
@@ -119,5 +122,5 @@ def _bounds_ms(chances: Floats, earliest_ms: float, latest_ms: float) -> tuple[i
     if not rows:
         return None
     onsets_ms, offsets_ms = TIMES_MS[np.array(rows)].T
-    onset_ms = np.quantile(onsets_ms, LEAD_QUANTILE)
-    return round(onset_ms), round(np.quantile(offsets_ms, 1 - LEAD_QUANTILE))
+    onset_ms = np.quantile(onsets_ms, quantile)
+    return round(onset_ms), round(np.quantile(offsets_ms, 1 - quantile))

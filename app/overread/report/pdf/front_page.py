@@ -99,6 +99,7 @@ def _logo_svg(png: bytes) -> str:
 
 def _limits(state: StudyState) -> str:
     t, scan = state.notes.thresholds, state.scan
+    intervals = f" Long PR over {t.long_pr_ms} ms; critical QTc {t.critical_qtc_ms} ms."
     return (
         f"Limits: pause {t.pause_s:g} s; bradycardia under {t.bradycardia_bpm:g} and tachycardia"
         f" over {t.tachycardia_bpm:g}/min for {t.rate_episode_s:g} s; SVT and VT over"
@@ -109,5 +110,6 @@ def _limits(state: StudyState) -> str:
         f" {t.critical_fast_bpm:g} or under {t.critical_slow_bpm:g}/min for {t.critical_rate_s:g} s"
         f" (night {t.night_start_hour}:00 to {t.night_stop_hour}:00); VT of {t.urgent_vt_beats}"
         f" beats; SVT over {t.urgent_svt_s:g} s; AF over {t.urgent_af_bpm:g}/min."
+        f"{intervals if scan.median_beat else ''}"
         f" Scanned by the method {scan.method} {scan.version}."
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from overread.core.scan import Rhythm
 from overread.review.drafting.draft import Draft
-from overread.review.measurements import CRITICAL_QTC_MS, LONG_PR_MS, Measurements, measure
+from overread.review.measurements import Measurements, has_critical_qtc, measure
 from overread.review.state import StudyState
 
 
@@ -13,11 +13,11 @@ def interval_drafts(state: StudyState) -> Iterator[Draft]:
     if measured is None:
         return
     whole = (0, state.scan.sample_count)
-    if (measured.qtc_ms or 0) >= CRITICAL_QTC_MS:
+    if has_critical_qtc(state):
         text = f"Markedly prolonged QTc: {measured.qtc_ms} ms. {measured.qtc_caveat}"
         yield Draft("long_qtc", text.strip(), whole)
     is_conducted = state.figures.rhythm in (Rhythm.SINUS, Rhythm.ECTOPIC_ATRIAL)
-    if is_conducted and (measured.pr_ms or 0) > LONG_PR_MS:
+    if is_conducted and (measured.pr_ms or 0) > state.notes.thresholds.long_pr_ms:
         yield Draft("long_pr", f"Prolonged PR (first-degree AV block): {measured.pr_ms} ms.", whole)
     yield Draft("intervals", _in_words(measured, state.is_child), whole)
 

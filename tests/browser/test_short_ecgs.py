@@ -1,0 +1,101 @@
+import zipfile
+
+from playwright.sync_api import expect
+
+from overread.formats import write_wfdb
+from overread.simulate import AtrialFibrillation, AvBlock, Sinus, simulate
+from tests.browser.driving import assert_accessible, drag, open_view, place_in, press
+from tests.servers import wait_until
+
+LEADS = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")
+
+
+def scanned(site, folder, step, **options):
+    write_wfdb(simulate([step], **options).recording, folder, "simulated")
+    return site.upload(*folder.glob("simulated*"))
+
+
+def test_a_moved_marker_changes_the_measurements_and_the_statements(site, visit, tmp_path):
+    study = scanned(site, tmp_path, Sinus(10, bpm=60), leads=LEADS)
+    page = visit("tech", f"/studies/{study.id}")
+    qt, marker = page.locator('[data-measure="QT"]'), page.get_by_role("slider", name="T end")
+    before_ms = study.get("/measurements")["measurements"]["qt_ms"]
+    expect(qt).to_have_text(f"{before_ms} ms")
+    expect(page.locator(".sheet")).to_contain_text("aVF")
+    assert_accessible(page)
+
+    marker.focus()
+    press(page, "ArrowRight")
+    expect(qt).to_have_text(f"{before_ms + 2} ms")
+    x, y = place_in(marker, 0.5)
+    drag(page, (x, y), (x + 130, y))
+    expect(page.locator(".resting-statements")).to_contain_text("Markedly prolonged QTc")
+    assert study.get()["awaiting_call"]
+    page.get_by_role("button", name="Reset").click()
+    expect(qt).to_have_text(f"{before_ms} ms")
+
+
+def test_a_physician_confirms_and_signs_beside_the_sheet(site, visit, tmp_path):
+    study = scanned(site, tmp_path, Sinus(10), leads=LEADS, seed=1)
+    study.post("/hand-over", revision=study.get()["revision"], all_seen=True)
+    page = visit("doctor", f"/studies/{study.id}")
+    expect(page.locator(".resting-statements li")).to_have_count(2)
+    press(page, "a")
+    expect(page.locator('[data-status="accepted"]')).to_have_count(1)
+    press(page, "a")
+    expect(page.locator('[data-status="accepted"]')).to_have_count(2)
+    press(page, "Control+Enter")
+    page.locator("dialog [type=submit]").click()
+    wait_until(lambda: study.get()["state"] == "signed")
+
+
+def test_the_strip_shows_blocked_p_waves_and_the_spectrum(site, visit, tmp_path):
+    page = open_view(visit, scanned(site, tmp_path, AvBlock(150, "two_to_one")), "strip")
+    press(page, "Shift+L")
+    expect(page.locator(".p-wave.alone").nth(3)).to_be_visible()
+    expect(page.locator(".atrial-spectrum")).to_contain_text("of the power")
+    assert_accessible(page)
+
+
+def test_a_batch_is_screened_one_key_a_strip_with_af_first(site, visit, tmp_path):
+    with zipfile.ZipFile(tmp_path / "batch.zip", "w") as batch:
+        for seed, step in enumerate((Sinus(30), AtrialFibrillation(30), Sinus(30))):
+            write_wfdb(simulate([step], leads=["I"], seed=seed).recording, tmp_path, f"batch{seed}")
+            for path in tmp_path.glob(f"batch{seed}*"):
+                batch.write(path, path.name)
+
+    def ids(state):
+        query = {"search": "batch", "state": state, "sort": "uploaded"}
+        listed = site.clients["tech"].get("/api/v1/studies", params=query).json()["studies"]
+        return [study["id"] for study in listed]
+
+    def skip_others_until(study_ids):
+        """The site is shared, so other tests' strips wait too."""
+        while (shown := int(desk.get_attribute("data-study"))) not in study_ids:
+            press(page, "ArrowRight")
+            expect(desk).not_to_have_attribute("data-study", str(shown))
+        return shown
+
+    page = visit("tech", "/screening")
+    desk = page.locator(".screening-desk")
+    page.locator("input[type=file]").set_input_files(tmp_path / "batch.zip")
+    wait_until(lambda: len(ids("to_edit")) == 3, 120)
+    plain, fibrillating, other = mine = ids("to_edit")
+    page.reload()
+    assert skip_others_until(mine) == fibrillating
+    assert_accessible(page)
+    press(page, "x", "u")
+    expect(desk).to_have_attribute("data-study", str(fibrillating))
+    rhythms = {}
+    for key, rhythm in (("a", "fibrillation"), ("x", "unreadable"), ("f", "fibrillation")):
+        rhythms[shown := skip_others_until(mine)] = rhythm
+        press(page, key)
+        expect(page.locator(f'[data-study="{shown}"]')).to_have_count(0)
+    wait_until(lambda: len(ids("to_confirm")) == 3)
+    assert {n: site.study(n).get("/summary")["rhythm"] for n in mine} == rhythms
+
+    page = visit("doctor", "/screening")
+    desk = page.locator(".screening-desk")
+    signed = skip_others_until([plain, fibrillating, other])
+    press(page, "a")
+    wait_until(lambda: ids("signed") == [signed])
