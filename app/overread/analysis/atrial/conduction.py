@@ -15,8 +15,7 @@ from overread.core.beats import Label, has_label
 LEAD_S = (0.06, 0.55)  # from the centre of a P wave to the beat that it can have caused
 SINUS_CYCLE_S = (0.4, 1.6)
 ON_TIME = 1.16  # the most that one sinus cycle exceeds another nearby
-PREMATURE = 0.78  # of the sinus cycle
-FULL_CYCLE = 0.9
+FULL_CYCLE = 0.9  # of the usual one
 SURE_P = 0.75
 LEAST_LIKENESS = 0.6  # of a blocked P wave to the conducted ones
 P_REACH_S = 0.055
@@ -24,7 +23,8 @@ BEND_REACH = 6  # samples
 RESET_PAUSE = (1.25, 1.95)  # in sinus cycles, after a blocked premature P wave
 ST_START_S = 0.1
 NOTCH_CONTRAST = 3.0  # in energy, against the T waves nearby
-NOTCH_SIZE = (0.3, 6.0)  # in energy, against a sinus P wave
+SEEN_NOTCH_CONTRAST = 1.8  # where the network too sees a P wave
+NOTCH_SIZE = (0.25, 6.0)  # in energy, against a sinus P wave
 CLEAR_OF_QRS_S = np.array([0.25, -0.15])  # after one beat, and before the next
 LOUDEST_BASELINE = 0.015  # of the QRS: in more noise a P wave could hide
 P_WINDOW_S = (-0.36, -0.06)  # about a beat
@@ -59,10 +59,12 @@ class Passage:
         if len(found) < 3 or self.waves.opinion.rhythm_logits.argmax() == RHYTHMS.index("noise"):
             return found
         found[self._without_p()] = Finding.NO_P
-        for beat in np.flatnonzero(np.diff(self._p_before) > (self.leaders[1:] >= 0)) + 1:
+        for beat in (
+            np.flatnonzero(np.diff(self._p_before) > (self.leaders[1:] >= 0)) + 1
+        ).tolist():
             found[beat] = self._unconducted(beat) or found[beat]
         rr_s = np.diff(self.beats_s)
-        for beat in np.flatnonzero(rr_s[1:] > RESET_PAUSE[0] * rr_s[:-1]) + 2:
+        for beat in (np.flatnonzero(rr_s[1:] > RESET_PAUSE[0] * rr_s[:-1]) + 2).tolist():
             if not found[beat] and self._has_p_on_t(beat):
                 found[beat] = Finding.BLOCKED_PAC
         found[self._dissociated()] = Finding.DISSOCIATED
@@ -100,11 +102,6 @@ class Passage:
         usual_s = self._sinus_cycle_s(beat)
         if waves.p_chances[blocked].max() < SURE_P:
             return Finding.NOTHING
-        if len(cycles_s) == 2 and is_led and cycles_s[0] < PREMATURE * cycles_s[1]:
-            is_reset = cycles_s[0] < PREMATURE * usual_s and cycles_s[1] > FULL_CYCLE * usual_s
-            is_reset &= self._pauses(beat, usual_s)
-            return Finding.BLOCKED_PAC if is_reset else Finding.NOTHING
-
         every_s = np.append(cycles_s, usual_s) if np.isfinite(usual_s) else cycles_s
         is_on_time = len(cycles_s) > 1 and every_s.max() < ON_TIME * every_s.min()
         if not is_on_time or not SINUS_CYCLE_S[0] < cycles_s.mean() < SINUS_CYCLE_S[1]:
@@ -117,8 +114,11 @@ class Passage:
         """Whether two sinus beats are as far apart as a premature P wave between would put them."""
         pair = slice(beat - 1, beat + 1)
         is_plain = self._is_sinus[pair] & has_label(self.labels[pair], Label.NORMAL)
-        cycles = np.ptp(self.beats_s[pair]) / usual_s
-        return bool(is_plain.all() and RESET_PAUSE[0] < cycles < RESET_PAUSE[1])
+        own_s, *next_s = np.diff(self.beats_s[beat - 1 : beat + 2])
+        resumes = own_s > RESET_PAUSE[0] * max(next_s, default=0)  # a sinus slowing lingers
+        return bool(
+            is_plain.all() and resumes and RESET_PAUSE[0] < own_s / usual_s < RESET_PAUSE[1]
+        )
 
     def _has_p_on_t(self, beat: int) -> bool:
         """Whether the T wave before a pause, alone of its neighbours, carries a P-sized notch."""
@@ -137,9 +137,10 @@ class Passage:
         excess = ((st_t - np.median(st_t[:, 1:], axis=1, keepdims=True)) ** 2).sum(axis=0)
         notches = moving_mean(excess, round(P_REACH_S * trace.rate_hz)).max(axis=1)
         p_size = (self._sinus_p**2).mean() * len(st_t)
-        is_local = notches[0] > NOTCH_CONTRAST * np.median(excess[0])
-        stands_out = notches[0] > NOTCH_CONTRAST * np.quantile(notches[1:], 0.8)
-        return bool(is_local and stands_out and NOTCH_SIZE[0] < notches[0] / p_size < NOTCH_SIZE[1])
+        is_seen = self.waves.opinion.p_wave.take(places[0], mode="clip").max() > SURE_P
+        background = max(np.median(excess[0]), np.quantile(notches[1:], 0.8))
+        stands_out = notches[0] > (SEEN_NOTCH_CONTRAST if is_seen else NOTCH_CONTRAST) * background
+        return bool(stands_out and NOTCH_SIZE[0] < notches[0] / p_size < NOTCH_SIZE[1])
 
     def _sinus_cycle_s(self, beat: int) -> float:
         """From the nearest beats that were conducted one to one; NaN if there are none."""

@@ -16,7 +16,9 @@ WENCKEBACH_STEP_S = 0.035  # by which the PR shortens after the dropped beat
 TWO_TO_ONE_SHARE = 0.7  # of an episode's dropped beats that follow another
 FEWEST_JUNCTIONAL_BEATS = 3
 NEW_RATE = 0.07  # as a logarithm of the ratio of two intervals
-NEIGHBOURS = 6  # intervals on each side
+NEIGHBOURS = 7  # beats on each side
+LASTING_BEATS = 12
+USUAL_SHARE = 0.45  # of all beats: then there may be no sinus rhythm to compare with
 LONGEST_LAPSE_BEATS = 4  # in which a sustained finding may go unseen
 
 
@@ -57,19 +59,23 @@ def conduction_spans(
     for first, stop in stretches(Finding.DROPPED, LONGEST_CYCLE_BEATS):
         spans.append(span(block, first, stop, _second_degree_type(found, first, stop)))
     for first, stop in stretches(Finding.NO_P, LONGEST_LAPSE_BEATS):
-        if stop - first >= FEWEST_JUNCTIONAL_BEATS and _has_own_rate(samples, first, stop):
+        if stop - first >= FEWEST_JUNCTIONAL_BEATS and _lost_its_p(found, samples, first, stop):
             spans.append(span(SpanKind.JUNCTIONAL, first, stop))
     for beat in np.flatnonzero((findings == Finding.BLOCKED_PAC) & ~is_taken).tolist():
         spans.append(Span(SpanKind.BLOCKED_PAC, int(samples[beat - 1]), int(samples[beat])))
     return spans
 
 
-def _has_own_rate(samples: NDArray[np.int64], first: int, stop: int) -> bool:
-    """P waves that vanish while the rate stays the same are likelier too small to see."""
+def _lost_its_p(found: Conduction, samples: NDArray[np.int64], first: int, stop: int) -> bool:
+    """P waves that come and go at one rate are likelier too small to see than absent."""
     own = np.median(np.diff(samples[first:stop]))
-    sides = samples[max(first - NEIGHBOURS - 1, 0) : first], samples[stop : stop + NEIGHBOURS + 1]
-    steps = [abs(np.log(np.median(np.diff(side)) / own)) for side in sides if len(side) > 2]
-    return max(steps, default=np.inf) > NEW_RATE
+    sides = slice(max(first - NEIGHBOURS, 0), first), slice(stop, stop + NEIGHBOURS)
+    steps = [np.log(np.median(np.diff(samples[s])) / own) for s in sides if len(samples[s]) > 2]
+    is_usual = (found.findings == Finding.NO_P).mean() > USUAL_SHARE
+    if is_usual or np.abs(steps).max(initial=0) > NEW_RATE:
+        return True
+    were_plain = any(np.isfinite(found.delays_s[side]).sum() >= NEIGHBOURS - 3 for side in sides)
+    return were_plain and (found.findings[first:stop] == Finding.NO_P).sum() >= LASTING_BEATS
 
 
 def _second_degree_type(found: Conduction, first: int, stop: int) -> str:

@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 from overread.analysis.atrial.conditioning import Mask, Times
 from overread.analysis.atrial.conduction import Finding, Passage
 from overread.analysis.atrial.waves import find_waves, runs
-from overread.core.beats import Beats, Label, has_label
+from overread.analysis.classification.templates import P_DIMENSIONS
+from overread.core.beats import Label, has_label
 from overread.core.recording import Recording
+from overread.core.scan import Scan
 
 TILE_BEATS = 8
 MARGIN_BEATS = 3
@@ -19,6 +21,8 @@ HESITATION_RATIO = 1.25
 HESITATION_SHARE = 0.01  # of the tiles: the most that are examined for a lesser step
 SLOW_RR_S = 1.05
 PROBE_EVERY_TILES = 30  # in a slow rhythm, which may be a block that began out of sight
+FADED_P = 0.5  # of the usual P wave
+FADED_SHARE = 0.003  # of the tiles, and two more: the most that are examined for that
 FEWEST_TILES = 40  # a recording with no more is examined whole
 
 
@@ -28,13 +32,16 @@ class Conduction:
     delays_s: Times  # from its P wave; NaN if it has none, or was not examined
 
 
-def search(recording: Recording, beats: Beats, follows: Mask) -> Conduction:
+def search(recording: Recording, scan: Scan, follows: Mask) -> Conduction:
     """`follows`: the beats whose interval from the last is readable, and outside AF and flutter."""
-    rate_hz = recording.sampling_rate_hz
+    rate_hz, beats = recording.sampling_rate_hz, scan.beats
     beats_s = beats.samples / rate_hz
     found = Conduction(np.zeros(len(beats), np.uint8), np.full(len(beats), np.nan))
     tiles = _tiles(follows)
-    waiting = np.flatnonzero(_causes(beats_s, beats.labels, follows, tiles)).tolist()
+    has_cause = _causes(beats_s, beats.labels, follows, tiles)
+    if scan.shapes is not None and not has_cause.all():
+        has_cause[_faintest(scan.shapes[:, -P_DIMENSIONS:], beats.labels, tiles)] = True
+    waiting = np.flatnonzero(has_cause).tolist()
     seen = set(waiting)
     while waiting:
         tile = waiting.pop()
@@ -91,3 +98,16 @@ def _causes(
     is_sampled &= np.cumsum(is_sampled) % PROBE_EVERY_TILES == 1
     least_step = np.clip(np.quantile(steps, 1 - HESITATION_SHARE), HESITATION_RATIO, DROP_RATIO)
     return (steps >= least_step) | (in_tiles(is_escape) > 0) | is_sampled
+
+
+def _faintest(
+    p_shapes: NDArray[np.float16], labels: NDArray[np.uint8], tiles: NDArray[np.int64]
+) -> NDArray[np.int64]:
+    """The tiles of normal beats in which least is left of the usual P wave."""
+    usual = np.median(p_shapes[:: len(p_shapes) // 2000 + 1].astype(np.float32), axis=0)
+    sizes = p_shapes @ usual / (usual @ usual + np.finfo(np.float32).tiny)
+    sizes[~has_label(labels, Label.NORMAL)] = 1
+    totals = np.append(0, np.cumsum(sizes, dtype=np.float64))
+    means = (totals[tiles[:, 2]] - totals[tiles[:, 1]]) / (tiles[:, 2] - tiles[:, 1])
+    faintest = np.argsort(means, kind="stable")[: int(FADED_SHARE * len(tiles)) + 2]
+    return faintest[means[faintest] < FADED_P]

@@ -9,9 +9,10 @@ from overread.analysis.atrial.network import shipped_network
 from overread.analysis.atrial.search import search
 from overread.analysis.atrial.short_ecg import LONGEST_S, SHORTEST_S, interpret
 from overread.analysis.atrial.verdict import Opinions
+from overread.core.beats import Beats, Label, has_label
 from overread.core.recording import Recording
 from overread.core.scan import Scan, Subject
-from overread.core.spans import SpanKind, covered_before, merged_ranges
+from overread.core.spans import Span, SpanKind, covered_before, inside, merged_ranges
 
 LONGEST_RR_S = 30  # bounds the signal that is read at once
 _WITHOUT_P_WAVES = frozenset(
@@ -26,11 +27,19 @@ def examine_atria(recording: Recording, scan: Scan, opinions: Opinions) -> Scan:
     hidden = covered_before(samples, merged_ranges(scan.spans, _WITHOUT_P_WAVES))
     follows = np.diff(hidden, prepend=-1) == 0
     follows &= np.diff(samples, prepend=0) < LONGEST_RR_S * scan.sampling_rate_hz
-    found = search(recording, scan.beats, follows)
+    found = search(recording, scan, follows)
     spans = conduction_spans(found, samples, follows, scan.sample_count)
     return replace(
         scan,
+        beats=_conducted_in_block(scan.beats, spans),
         spans=tuple(sorted((*scan.spans, *spans), key=lambda span: span.start_sample)),
         assessed=scan.assessed | {Subject.AV_BLOCK, Subject.JUNCTIONAL},
         model_versions={**scan.model_versions, "waves": shipped_network().version},
     )
+
+
+def _conducted_in_block(beats: Beats, spans: list[Span]) -> Beats:
+    """Between dropped beats, one that comes on time only seems premature."""
+    in_block = inside(beats.samples, merged_ranges(spans, {SpanKind.AV_BLOCK}))
+    seems_early = in_block & has_label(beats.labels, Label.SUPRAVENTRICULAR)
+    return replace(beats, labels=np.where(seems_early, Label.NORMAL, beats.labels).astype(np.uint8))
