@@ -89,7 +89,9 @@ def challenge():
 def short_svt():
     pairs = []
     for name in CHECK_SET:
-        for signal_mv, rate_hz, has_burst, _ in cuts(DATA_DIR / "svdb" / f"{name}.hea"):
+        for signal_mv, rate_hz, has_burst, is_mostly_s in cuts(DATA_DIR / "svdb" / f"{name}.hea"):
+            if is_mostly_s:  # then no run is faster than its surroundings
+                continue
             findings = derive(Labels.of_scan(scan(Recording.from_array(signal_mv, rate_hz))))
             pairs.append((str(has_burst), str(bool(findings.episodes(EpisodeKind.SHORT_SVT)))))
     tally = Confusion.from_pairs(("False", "True"), pairs).tally("True")

@@ -18,6 +18,7 @@ ON_TIME = 1.16  # the most that one sinus cycle exceeds another nearby
 FULL_CYCLE = 0.9  # of the usual one
 SURE_P = 0.75
 LEAST_LIKENESS = 0.6  # of a blocked P wave to the conducted ones
+MOST_SHORTFALL = 0.4  # of a P wave
 P_REACH_S = 0.055
 BEND_REACH = 6  # samples
 RESET_PAUSE = (1.25, 1.95)  # in sinus cycles, after a blocked premature P wave
@@ -106,7 +107,7 @@ class Passage:
         is_on_time = len(cycles_s) > 1 and every_s.max() < ON_TIME * every_s.min()
         if not is_on_time or not SINUS_CYCLE_S[0] < cycles_s.mean() < SINUS_CYCLE_S[1]:
             return Finding.NOTHING
-        if not self._look_sinus(blocked):
+        if not self._look_sinus(blocked) or (is_led and self._lacks_its_p(beat, blocked[0])):
             return Finding.NOTHING
         return Finding.DROPPED if len(blocked) == 1 else Finding.DROPPED_SEVERAL
 
@@ -144,9 +145,7 @@ class Passage:
 
     def _sinus_cycle_s(self, beat: int) -> float:
         """From the nearest beats that were conducted one to one; NaN if there are none."""
-        is_plain = self._is_sinus[1:] & self._is_sinus[:-1] & (np.diff(self.leaders) == 1)
-        closing = np.flatnonzero(is_plain) + 1
-        closing = closing[np.argsort(np.abs(closing - beat), kind="stable")[:3]]
+        closing = self._one_to_one[np.argsort(np.abs(self._one_to_one - beat), kind="stable")[:3]]
         if not len(closing):
             return np.nan
         p_s = self.waves.p_centres_s
@@ -164,6 +163,25 @@ class Passage:
         shapes = np.stack([self._bends(p_s[p_waves], lag) for lag in range(-3, 4)])
         energy = (shapes**2).sum(axis=2) + (model**2).sum() + np.finfo(np.float32).tiny
         return bool((2 * shapes @ model / energy).max(axis=0).mean() > LEAST_LIKENESS)
+
+    def _lacks_its_p(self, beat: int, p_wave: int) -> bool:
+        """Against the same moment of the conducted cycles, a sinus pause is a P wave short."""
+        p_s, plain = self.waves.p_centres_s, self._one_to_one
+        own_s = p_s[p_wave] - self.beats_s[beat - 1]
+        moments_s = p_s[self.leaders[plain]] - self.beats_s[plain - 1]
+        alike = plain[np.abs(moments_s - own_s) < P_REACH_S]
+        if not len(alike):
+            return False
+        conducted = np.median(self._bends(p_s[self.leaders[alike]], 0), axis=0)
+        (bare,) = self._bends(p_s[self.leaders[[beat]]], 0)  # after the pause, clear of any T wave
+        own = np.vstack([self._bends(p_s[[p_wave]], lag) for lag in range(-2, 3)]) - conducted
+        return bool(own[(own**2).sum(axis=1).argmin()] @ bare < -MOST_SHORTFALL * (bare @ bare))
+
+    @cached_property
+    def _one_to_one(self) -> NDArray[np.int64]:
+        """The beats that close a cycle with one P wave, which was conducted."""
+        is_plain = self._is_sinus[1:] & self._is_sinus[:-1] & (np.diff(self.leaders) == 1)
+        return np.flatnonzero(is_plain) + 1
 
     @cached_property
     def _sinus_p(self) -> Floats:

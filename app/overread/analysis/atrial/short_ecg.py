@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from overread.analysis.atrial.bursts import abrupt_runs
+from overread.analysis.atrial.conditioning import Mask
 from overread.analysis.atrial.conduction import Passage
 from overread.analysis.atrial.median import median_beat
 from overread.analysis.atrial.verdict import (
@@ -47,6 +49,10 @@ def interpret(recording: Recording, scan: Scan, opinions: Opinions) -> Scan:
     median = median_beat(recording, scan.beats, waves, has_p_waves=has_p_waves)
     if recording.duration_s <= ONE_RHYTHM_S and not _is_ventricular(scan, evidence):
         scan = _with_one_rhythm(scan, evidence, median)
+        if not scan.spans:
+            is_conducted = has_label(scan.beats.labels, *CONDUCTED)
+            in_run = abrupt_runs(passage.beats_s, is_conducted, opinions.beat_chances)
+            scan = replace(scan, beats=_guessed(scan.beats, in_run, Label.SUPRAVENTRICULAR))
     if median is None:
         return scan
     is_ectopic = scan.underlying_rhythm is Rhythm.SINUS and _has_inverted_p(median, scan.leads)
@@ -78,7 +84,8 @@ def _with_one_rhythm(scan: Scan, evidence: Evidence, median: MedianBeat | None) 
     if atrial_chance > chances["other"]:
         kind = _ATRIAL_KINDS[max(_ATRIAL_KINDS, key=chances.__getitem__)]
         whole = Span(kind, 0, scan.sample_count, confidence=round(atrial_chance, 3))
-        return replace(scan, spans=(whole, *spans), beats=_relabelled(scan.beats, Label.NORMAL))
+        beats = _guessed(scan.beats, has_label(scan.beats.labels, *CONDUCTED), Label.NORMAL)
+        return replace(scan, spans=(whole, *spans), beats=beats)
 
     scan = replace(scan, spans=spans)
     if has_label(scan.beats.labels, *CONDUCTED).mean() < SINUS_SHARE:
@@ -96,9 +103,7 @@ def _with_one_rhythm(scan: Scan, evidence: Evidence, median: MedianBeat | None) 
         label = Label.SUPRAVENTRICULAR
     else:
         return scan
-    beats = _relabelled(scan.beats, label)
-    unsure = np.where(beats.labels == scan.beats.labels, beats.confidence, GUESSED_CONFIDENCE)
-    beats = replace(beats, confidence=unsure.astype(np.float32))
+    beats = _guessed(scan.beats, has_label(scan.beats.labels, *CONDUCTED), label)
     return replace(scan, underlying_rhythm=Rhythm.NO_P, beats=beats)
 
 
@@ -116,10 +121,14 @@ def _as_unreadable(scan: Scan, chance: float) -> Scan:
     return replace(scan, spans=(whole,))
 
 
-def _relabelled(beats: Beats, label: Label) -> Beats:
-    """The conducted beats take this label."""
-    labels = np.where(has_label(beats.labels, *CONDUCTED), label, beats.labels)
-    return replace(beats, labels=labels.astype(np.uint8))
+def _guessed(beats: Beats, chosen: Mask, label: Label) -> Beats:
+    """A label given against the beat classifier's opinion is a doubtful one."""
+    changed = chosen & (beats.labels != label.value)
+    return replace(
+        beats,
+        labels=np.where(changed, label, beats.labels).astype(np.uint8),
+        confidence=np.where(changed, GUESSED_CONFIDENCE, beats.confidence).astype(np.float32),
+    )
 
 
 def _has_inverted_p(median: MedianBeat, leads: tuple[str, ...]) -> bool:
