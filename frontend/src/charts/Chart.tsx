@@ -39,7 +39,7 @@ interface ChartProps {
   children?(ruler: Ruler): ComponentChild;
 }
 
-const MARGIN = { l: 42, r: 10, t: 6, b: 20, pad: 0 };
+const MARGIN = { l: 42, r: 16, t: 6, b: 20, pad: 0 };
 
 /** A plot with fixed axes under a layer that takes the pointer, so that pointing redraws nothing. */
 export function Chart(props: ChartProps) {

@@ -45,7 +45,7 @@ export function Plot({ width, height, figure, inputs, interactive }: PlotProps) 
 
 function themed(layout: Partial<Layout>): Partial<Layout> {
   const axis: Partial<LayoutAxis> = {
-    gridcolor: colour("hover"),
+    gridcolor: `${colour("muted")}22`, // see-through, since it lies over pictures of points
     linecolor: colour("line-strong"),
     zeroline: false,
     fixedrange: true,

@@ -60,11 +60,12 @@ async function goToEctopic({ cursor, path }: Review, direction: Direction) {
 /** Undoes one step of getting here, the most recent first. */
 function back({ cursor, viewPane, offer }: Review) {
   if (dismissNotices()) return;
-  const open = [cursor.calipers, cursor.marked, cursor.rangeStart, offer].find(
+  const open = [cursor.calipers, cursor.marked, cursor.rangeStart].find(
     ({ value }) => value !== null,
   );
   if (open) open.value = null;
   else if (cursor.hasKeys.value && viewPane.value?.target) cursor.hasKeys.value = false;
+  else if (offer.value) offer.value = null;
   else viewPane.value?.back?.();
 }
 

@@ -14,7 +14,7 @@ import { useReview } from "@/study/review";
 import { count } from "@/ui/format";
 import { Select } from "@/ui/forms";
 import { Panel } from "@/ui/Panel";
-import { Empty, Loaded } from "@/ui/states";
+import { Loaded } from "@/ui/states";
 import "./timing.css";
 
 type ChartName = "tachogram" | "rr" | "prematurity" | "lorenz";
@@ -71,7 +71,7 @@ export function Timing() {
     />
   );
   return (
-    <div class="timing grow">
+    <div class={parameter("chart") ? "timing grow" : "timing grow unselected"}>
       <Tachogram note="" onBox={choose("tachogram")} box={chosenBox("tachogram")} />
       <Panel title="RR, ms" tools={classChooser}>
         <Loaded query={query}>
@@ -110,12 +110,11 @@ export function Timing() {
           keys={{ back: () => setParameters({ chart: null, box: null }) }}
         />
       ) : (
-        <div class="panel">
-          <KeysToStrip />
-          <Empty title="Drag over any chart to open its beats">
-            <p>To find missed S beats, choose class N and drag over the left of Prematurity.</p>
-          </Empty>
-        </div>
+        <p class="muted small">
+          {!parameter("chart") && <KeysToStrip />}
+          Drag over any chart to open its beats. To find missed S beats, choose class N and drag
+          over the left of Prematurity.
+        </p>
       )}
     </div>
   );
