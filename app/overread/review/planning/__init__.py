@@ -1,0 +1,22 @@
+"""From an edit as a client asks for it to the operations that the log stores."""
+
+from overread.review import edits
+from overread.review.planning.beats import plan_beats, plan_placement
+from overread.review.planning.notes import plan_note, plan_statements
+from overread.review.planning.plan import InvalidEdit, Plan
+from overread.review.planning.ranges import plan_range
+from overread.review.state import StudyState
+
+__all__ = ["InvalidEdit", "Plan", "plan_edit"]
+
+
+def plan_edit(edit: edits.Edit, state: StudyState) -> Plan:
+    if isinstance(edit, edits.BeatEdit):
+        return plan_beats(edit, state)
+    if isinstance(edit, edits.Insert | edits.Move):
+        return plan_placement(edit, state)
+    if isinstance(edit, edits.RangeEdit):
+        return plan_range(edit, state)
+    if isinstance(edit, edits.StatementEdit):
+        return plan_statements(edit, state)
+    return plan_note(edit, state)

@@ -1,0 +1,32 @@
+"""What planning gives, and what its parts share."""
+
+from dataclasses import dataclass
+
+from pydantic import BaseModel
+
+from overread.core.errors import OverreadError
+from overread.review.operations import (
+    Operation,
+    SetNote,
+)
+from overread.review.state import StudyState
+
+
+class InvalidEdit(OverreadError):
+    """The edit makes no sense for the study as it now is."""
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    description: str
+    operations: list[Operation]
+    skipped_count: int = 0  # beats that keep the label a person gave them singly
+
+
+def set_note(field: str, value: BaseModel | None, key: str | None = None) -> SetNote:
+    return SetNote(field=field, key=key, value=value and value.model_dump(mode="json"))
+
+
+def require_within(stop_sample: int, state: StudyState) -> None:
+    if stop_sample > state.scan.sample_count:
+        raise InvalidEdit(f"The recording ends at sample {state.scan.sample_count}.")
