@@ -15,7 +15,7 @@ from overread.analysis.detection import detect
 from overread.core.recording import Recording
 
 PEERS = ("neurokit2==0.3.0", "sleepecg==0.6.0")
-REPEATS = 3  # of our own timings; the peers' are the best of as many
+REPEATS = 2  # each timing is the best of these
 
 
 def time_peers(signal_mv, folder):

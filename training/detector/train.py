@@ -2,7 +2,7 @@
 
     python -m training.detector.train
 
-takes about half an hour on one core.
+takes about 25 minutes on one core.
 """
 
 import numpy as np
@@ -12,15 +12,16 @@ from overread.analysis.detection.network import WEIGHTS_PATH
 from training.detector.corpus import load_corpus
 from training.detector.examples import Examples
 from training.detector.fitting import Trainer
-from training.detector.records import FOLDS, fold_weights_path
+from training.detector.records import fold_weights_path
 
-FOLD_STEPS, FURTHER_STEPS = 6000, 2500
+FOLD_STEPS = (range(6000), range(4200))
+FURTHER_STEPS = range(3900, 5400)  # only the gentle end of the learning rate's fall
 
 
 def train(trainer, sources, seed, steps, path):
     examples = Examples(sources, np.random.default_rng(seed))
-    for number in range(steps):
-        losses = trainer.step(examples, number, steps)
+    for number in steps:
+        losses = trainer.step(examples, number, steps.stop)
         if number % 500 == 0:
             print(path.name, number, *(f"{name} {loss:.4f}" for name, loss in losses.items()))
     np.savez(path, **trainer.arrays())
@@ -30,11 +31,9 @@ def main():
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     sources = load_corpus()
-    for fold in range(FOLDS):
+    for fold, steps in enumerate(FOLD_STEPS):
         trainer = Trainer(seed=0)
-        train(
-            trainer, [s for s in sources if s.fold != fold], 0, FOLD_STEPS, fold_weights_path(fold)
-        )
+        train(trainer, [s for s in sources if s.fold != fold], 0, steps, fold_weights_path(fold))
     # The shipped network carries on from the first fold's, with every patient.
     train(Trainer.resume(fold_weights_path(0)), sources, 1, FURTHER_STEPS, WEIGHTS_PATH)
 

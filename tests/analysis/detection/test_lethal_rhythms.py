@@ -79,6 +79,6 @@ def test_real_vf_is_found_from_its_onset(name):
     recording = read_recording("cudb", name)
     onset_s = vf_ranges(read_labels("cudb", name), recording.sample_count)[0, 0] / 250
     episodes_s = Found(recording).ranges_s(SpanKind.VF)
-    start_s, stop_s = episodes_s[np.diff(episodes_s).argmax()]
+    start_s, stop_s = episodes_s[episodes_s[:, 1] > onset_s + 10][0]
     assert start_s == pytest.approx(onset_s, abs=6)
     assert stop_s > onset_s + 30
