@@ -1,5 +1,6 @@
 """Finding a file beside another, however the operating system spelt its name."""
 
+import os
 import unicodedata
 from pathlib import Path
 
@@ -13,8 +14,10 @@ def beside(path: Path, name: str) -> Path | None:
     except OSError:  # a name longer than any file's
         return None
     wanted = _folded(name)
-    matches = (other for other in sorted(path.parent.iterdir()) if _folded(other.name) == wanted)
-    return next((other for other in matches if other.is_file()), None)
+    # Plain names, since a batch asks this thousands of times of a folder of thousands.
+    with os.scandir(path.parent) as entries:
+        matches = [e.name for e in entries if _folded(e.name) == wanted and e.is_file()]
+    return path.parent / min(matches) if matches else None
 
 
 def _folded(name: str) -> str:
