@@ -7,7 +7,6 @@
 
 import argparse
 import json
-from collections import Counter
 from functools import cache
 from pathlib import Path
 
@@ -19,11 +18,10 @@ from overread.analysis import default
 from overread.analysis.classification.model import Model, network_path
 from overread.core.scan import ignore_progress
 from overread.evaluation.agreement import Agreement
-from overread.evaluation.candidates import Candidate
 from overread.evaluation.folder import score_scan
 from overread.evaluation.labelling import CLASS_SYMBOLS
 from overread.store.scan_file import save_scan
-from training.beats.sources import Source, sources, strip_labels
+from training.beats.sources import Source, sources
 from training.detector.records import CHECK_SET, unseen_network
 
 BEAT_FIGURES = ("qrs", "v", "s", "artis", "v_runs", "s_runs")
@@ -37,7 +35,6 @@ FIGURES = {
     "afpdb": AF_FIGURES,
     "vfdb": AF_FIGURES,
 }
-STRIPS = ("resting", "cinc2017")
 CONFIDENCE_EDGES = (0, 0.6, 0.8, 0.9, 0.99, 1.01)
 
 
@@ -58,7 +55,7 @@ def scan_unseen(source, one_lead):
 def scans(database, options):
     chosen = [Source("svdb", name) for name in CHECK_SET] if database == "check" else None
     for source in chosen or sources(database):
-        if database in STRIPS or source.path.with_suffix(".atr").exists():
+        if source.path.with_suffix(".atr").exists():
             scan = scan_unseen(source, options.one_lead)
             if options.save:
                 (options.save / database).mkdir(parents=True, exist_ok=True)
@@ -113,31 +110,17 @@ def describe(name, agreement):
     return f"{name} {found} / {true} (of {agreement.reference:.0f} / {agreement.reported:.0f})"
 
 
-def score_strips(database, options):
-    table = {}
-    for source, scan in scans(database, options):
-        row = strip_labels(database)[source.name]
-        called = Candidate.of_scan(scan).rhythm.value
-        table.setdefault(row.get("label") or row["rhythm"], Counter())[called] += 1
-    print(
-        database,
-        *(f"  {label}: {dict(row.most_common())}" for label, row in table.items()),
-        sep="\n",
-    )
-    return table
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("databases", nargs="*", help=", ".join([*FIGURES, *STRIPS]))
+    parser.add_argument("databases", nargs="*", help=", ".join(FIGURES))
     parser.add_argument("--one-lead", action="store_true", help="scan the first lead alone")
     parser.add_argument("--records", action="store_true", help="print each record's figures")
     parser.add_argument("--save", type=Path, help="keep each scan as DIR/DATABASE/RECORD.npz")
     options = parser.parse_args()
-    if unknown := set(options.databases) - {*FIGURES, *STRIPS}:
+    if unknown := set(options.databases) - set(FIGURES):
         parser.error(f"there is no database {', '.join(sorted(unknown))}")
     results = {
-        database: (score_strips if database in STRIPS else score_records)(database, options)
+        database: score_records(database, options)
         for database in options.databases or ("mitdb", "svdb")
     }
     print(json.dumps(results))

@@ -12,14 +12,13 @@ from training.beats.labelled import ANY_RHYTHM, OTHER, allow
 from training.beats.model import BeatNetwork
 from training.beats.muon import Muon
 
-CYCLES = (1200, 2400)  # steps; the learning rate rises and falls once in each
+STEPS = 1200  # three times as many fits the training patients better, and unseen ones no better
 LEARNING_RATE = 0.012
 WEIGHT_DECAY = 0.1
 RHYTHM_WEIGHT = 0.3
-FEATURE_DROPOUT = 0.08  # for a whole passage, so that no one feature can identify a patient
 # A batch's passages, by kind of example. Every few steps take strips instead, of any length.
 PASSAGE_BEATS = 64
-PASSAGES = {"mitdb": 9, "svdb": 17, "simulated": 16, "healthy": 3, "rhythms": 3}
+PASSAGES = {"mitdb": 9, "svdb": 14, "simulated": 19, "healthy": 3, "rhythms": 3}
 STRIP_EVERY = 6
 STRIP_BEATS = (6, 8, 10, 12, 16, 24, 32)
 STRIPS = {"handheld": 50, "resting": 30, "simulated_strips": 30, "svdb": 10}
@@ -60,20 +59,19 @@ def fit(folder: Path, held_out: int | None, seed: int) -> dict[str, np.ndarray]:
         Muon(matrices, WEIGHT_DECAY),
         torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0, fused=True),
     )
-    for step, steps in ((step, cycle) for cycle in CYCLES for step in range(cycle)):
+    for step in range(STEPS):
         is_strips = step % STRIP_EVERY == 0
         length = int(rng.choice(STRIP_BEATS)) if is_strips else PASSAGE_BEATS
         counts = STRIPS if is_strips else PASSAGES
         by_lead, lead_weights, timing, beats, rhythms = _batch(samplers, counts, length, rng)
-        kept = torch.nn.functional.dropout(torch.ones(by_lead.shape[1:]), FEATURE_DROPOUT)
-        logits = network(by_lead * kept, lead_weights, timing.float())
+        logits = network(by_lead.float(), lead_weights, timing.float())
         loss = _set_loss(logits[..., : len(BEAT_CLASSES)], beats)
         loss = loss + RHYTHM_WEIGHT * _set_loss(logits[..., len(BEAT_CLASSES) :], rhythms)
         network.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 0.3)
         for optimiser in optimisers:
-            optimiser.param_groups[0]["lr"] = LEARNING_RATE * min(step / 30, 1 - step / steps)
+            optimiser.param_groups[0]["lr"] = LEARNING_RATE * min(step / 30, 1 - step / STEPS)
             optimiser.step()
     return {name: value.numpy().astype(np.float16) for name, value in network.state_dict().items()}
 

@@ -69,7 +69,7 @@ def find_families(qrs: Floats, lead_weights: Floats, rr_s: Floats) -> Families:
     breadths = breadth(group_sums(qrs, of_beat, STRAY + 1)) @ weights
     (slow_rr_s,) = moving_quantiles(rr_s, 30, 0.7, step=8)
     earliness = np.log(np.sqrt(shifted(rr_s, 1) * slow_rr_s) / rr_s).clip(-0.25, 0.6) @ members
-    merit = np.exp(-5 * earliness / (counts + 3)) / np.maximum(breadths, 1.3) ** 4
+    merit = np.exp(-5 * (earliness / (counts + 3)).clip(0)) / np.maximum(breadths, 1.3) ** 4
     merit *= sizes / (sizes + 8)
     merit[STRAY] = 0
     shares = sizes / len(qrs)
