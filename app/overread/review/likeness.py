@@ -15,7 +15,7 @@ Features = NDArray[np.float32]
 
 USUAL_RR_BEATS = 8  # either side, for the local rhythm
 UNSTATED_CONFIDENCE = 0.97  # for a method that gives none
-SHAPE_WEIGHT = 4.5
+SHAPE_WEIGHT = 3.0
 TIMING_WEIGHT = 8.0
 CONFIDENCE_WEIGHT = 0.4
 
