@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats, Origin
+from overread.core.scan import Scan
 from overread.review.replay import match_window, nearest
 from overread.review.state import StudyState
 
@@ -26,8 +27,7 @@ class BeatTable:
 
     state: StudyState
     beats: Beats
-    scan_rows: Rows  # -1 for a beat that a person inserted
-    scan_labels: NDArray[np.uint8]  # as they are counted: no S in AF
+    scan_labels: NDArray[np.uint8]  # as they are counted; 0 for a beat that a person inserted
     doubt: NDArray[np.float32]  # the scan's own chance of being wrong
     reviewed: NDArray[np.bool_]
 
@@ -35,19 +35,19 @@ class BeatTable:
     def of(cls, state: StudyState) -> Self:
         beats, scan = state.findings.beats, state.scan
         reviewed = beats.origins != Origin.SCAN.value
-        scan_rows = np.searchsorted(scan.beats.samples, beats.samples)
-        window = match_window(scan.sampling_rate_hz)
-        scan_rows[reviewed] = nearest(scan.beats.samples, beats.samples[reviewed], window)
-        known = np.flatnonzero(reviewed & (scan_rows >= 0))
-        scan_labels, confidence = beats.labels.copy(), beats.confidence.copy()
-        scan_labels[known] = scan.beats.labels[scan_rows[known]]
-        confidence[known] = scan.beats.confidence[scan_rows[known]]
+        judged = np.flatnonzero(reviewed)
+        scan_rows = _scan_rows(scan, beats.samples[judged])
+        known, scan_rows = judged[scan_rows >= 0], scan_rows[scan_rows >= 0]
+        scan_labels, doubt = beats.labels.copy(), 1 - beats.confidence
+        scan_labels[judged] = 0
+        scan_labels[known] = scan.beats.labels[scan_rows]
+        doubt[known] = 1 - scan.beats.confidence[scan_rows]
+        doubt[np.isnan(doubt)] = 1 - UNSTATED_CONFIDENCE
         return cls(
             state=state,
             beats=beats,
-            scan_rows=scan_rows,
             scan_labels=scan_labels,
-            doubt=1 - np.nan_to_num(confidence, nan=UNSTATED_CONFIDENCE),
+            doubt=doubt,
             reviewed=reviewed,
         )
 
@@ -67,7 +67,8 @@ class BeatTable:
         doubt = np.clip(self.doubt[rows], 1e-3, 1 - 1e-3)
         parts = [TIMING_WEIGHT * timing.T, CONFIDENCE_WEIGHT * np.log(doubt / (1 - doubt))[:, None]]
         if shapes is not None and len(shapes):
-            parts.append(shapes[self.scan_rows[rows]].astype(np.float32) * SHAPE_WEIGHT)
+            scan_rows = _scan_rows(self.state.scan, self.beats.samples[rows])
+            parts.append(shapes[scan_rows].astype(np.float32) * SHAPE_WEIGHT)
         return np.hstack(parts).astype(np.float32)
 
 
@@ -79,3 +80,7 @@ def squared_distances(these: Features, those: Features) -> NDArray[np.float32]:
 def spread_out(rows: Rows, most: int) -> Rows:
     """At most so many of the rows, evenly through the recording."""
     return rows if len(rows) <= most else rows[np.linspace(0, len(rows) - 1, most).astype(np.intp)]
+
+
+def _scan_rows(scan: Scan, samples: NDArray[np.int64]) -> Rows:
+    return nearest(scan.beats.samples, samples, match_window(scan.sampling_rate_hz))

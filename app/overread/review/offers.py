@@ -12,8 +12,7 @@ from overread.review.values import Value
 
 MOST_EXAMPLES = 40
 REACH = 2.0
-CHUNK_BEATS = 50_000
-MOST_OFFERED = 20_000
+MOST_CANDIDATES = 30_000  # the nearest in time; the next correction offers those around it
 
 
 class Offer(Value):
@@ -40,6 +39,9 @@ def offer_after(state: StudyState, revision: int) -> Offer:
         # A beat that is nearer to one that a person labelled otherwise is not offered.
         others = np.flatnonzero(same_mistake & table.reviewed & (table.beats.labels != label))
         candidates = np.flatnonzero(same_mistake & ~table.reviewed)
+        middle = np.searchsorted(candidates, examples[len(examples) // 2])
+        first = max(min(middle - MOST_CANDIDATES // 2, len(candidates) - MOST_CANDIDATES), 0)
+        candidates = candidates[first : first + MOST_CANDIDATES]
         distance = _distance_to_nearest(table, candidates, examples)
         close = distance <= REACH
         candidates, distance = candidates[close], distance[close]
@@ -48,7 +50,7 @@ def offer_after(state: StudyState, revision: int) -> Offer:
             candidates, distance = candidates[nearer], distance[nearer]
         found.append(candidates)
         distances.append(distance)
-    order = np.argsort(np.concatenate(distances), kind="stable")[:MOST_OFFERED]
+    order = np.argsort(np.concatenate(distances), kind="stable")
     return Offer(
         label=chr(label), samples=table.beats.samples[np.concatenate(found)[order]].tolist()
     )
@@ -56,7 +58,4 @@ def offer_after(state: StudyState, revision: int) -> Offer:
 
 def _distance_to_nearest(table: BeatTable, rows: Rows, examples: Rows) -> NDArray[np.float32]:
     known = table.features(spread_out(examples, MOST_EXAMPLES))
-    chunks = np.array_split(rows, len(rows) // CHUNK_BEATS + 1)
-    return np.sqrt(
-        np.concatenate([squared_distances(table.features(c), known).min(axis=1) for c in chunks])
-    )
+    return np.sqrt(squared_distances(table.features(rows), known).min(axis=1))

@@ -39,7 +39,7 @@ def _suspects(table: BeatTable, label: int) -> Suspects:
     features, chance_wrong = table.features(rows), table.doubt[rows]
     suggested = np.zeros(len(rows), dtype=np.uint8)
 
-    judged = np.flatnonzero(table.reviewed & (table.scan_labels == label) & (table.scan_rows >= 0))
+    judged = np.flatnonzero(table.reviewed & (table.scan_labels == label))
     agreed, corrected = judged[labels[judged] == label], judged[labels[judged] != label]
     examples = np.concatenate(
         [spread_out(part, MOST_EXAMPLES // 2) for part in (agreed, corrected)]
