@@ -138,6 +138,12 @@ def test_a_run_that_a_person_calls_polymorphic_is_critical():
     assert first.text == "Polymorphic VT: 4 beats, the first at 0:01:20 elapsed."
 
 
+def test_a_person_can_give_a_pauses_cause():
+    desk = Desk(make_scan("NNN", [800, 2500, 800]))
+    desk.edit("set_attribute", beats={"samples": [3300]}, attribute="after_av_block")
+    assert statements(desk)["pause_causes"].text == "Pause from AV block in 1 instance."
+
+
 def test_each_symptom_says_what_the_heart_did_or_that_it_cannot_be_told():
     noise = [Span(SpanKind.NOISE, 10_000, 40_000)]
     desk = Desk(make_scan(QUIET * 2, [800] * 100 + [3200] + [800] * 99, noise))

@@ -43,6 +43,9 @@ class Attribute(IntFlag):
     FAILURE_TO_PACE = 128
     POLYMORPHIC_VT = 256
     UNCERTAIN_ORIGIN = 512  # in a wide-complex tachycardia
+    AFTER_SINUS_PAUSE = 1024  # a pause's cause is marked on the beat that ends it
+    AFTER_AV_BLOCK = 2048
+    AFTER_BLOCKED_PAC = 4096
 
 
 class Origin(IntEnum):

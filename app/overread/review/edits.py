@@ -24,6 +24,9 @@ AttributeName = Literal[
     "failure_to_pace",
     "polymorphic_vt",
     "uncertain_origin",
+    "after_sinus_pause",
+    "after_av_block",
+    "after_blocked_pac",
 ]
 SpanDetail = Literal[
     "",

@@ -45,7 +45,8 @@ class BeatList(Value):
     templates: list[int]
     attributes: list[int]
     """Bits from 1: aberrant, bundle-branch block, pre-excited, atrial paced, ventricular paced,
-    failure to capture, to sense and to pace, polymorphic VT, and uncertain origin."""
+    failure to capture, to sense and to pace, polymorphic VT, uncertain origin, and the end of a
+    pause from the sinus node, from AV block and from a blocked premature atrial beat."""
     origins: list[int]
     """Who gave the label: 0 the scan, 1 a person among many beats, 2 a person singly."""
     spans: list[Span]

@@ -162,4 +162,7 @@ export const beatCommands = {
   failureToPace: attribute("failure_to_pace"),
   polymorphicVt: attribute("polymorphic_vt"),
   uncertainOrigin: attribute("uncertain_origin"),
+  afterSinusPause: attribute("after_sinus_pause"),
+  afterAvBlock: attribute("after_av_block"),
+  afterBlockedPac: attribute("after_blocked_pac"),
 } satisfies Record<string, Command>;

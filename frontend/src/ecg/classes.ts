@@ -32,6 +32,9 @@ export const ATTRIBUTES = {
   failure_to_pace: { name: "Failure to pace", mark: "FTP" },
   polymorphic_vt: { name: "Polymorphic VT", mark: "pVT" },
   uncertain_origin: { name: "Wide-complex tachycardia of uncertain origin", mark: "WCT" },
+  after_sinus_pause: { name: "Ends a sinus pause", mark: "SA" },
+  after_av_block: { name: "Ends a pause from AV block", mark: "AVB" },
+  after_blocked_pac: { name: "Ends a pause from a blocked PAC", mark: "bPAC" },
 };
 
 export type Attribute = keyof typeof ATTRIBUTES;

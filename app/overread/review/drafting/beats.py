@@ -38,6 +38,11 @@ _ATTRIBUTES = {
         Attribute.BUNDLE_BRANCH_BLOCK: "bundle-branch block",
         Attribute.ABERRANT: "aberrant conduction",
     },
+    "pause_causes": {
+        Attribute.AFTER_AV_BLOCK: "pause from AV block",
+        Attribute.AFTER_SINUS_PAUSE: "pause from sinus arrest or exit block",
+        Attribute.AFTER_BLOCKED_PAC: "pause from a blocked premature atrial beat",
+    },
 }
 
 
@@ -107,7 +112,8 @@ def _attributes(state: StudyState) -> Iterator[Draft]:
         }
         found = {name: samples for name, samples in found.items() if len(samples)}
         if found:
-            text = "; ".join(f"{name} in {count(len(s), 'beat')}" for name, s in found.items())
+            noun = "instance" if key == "pause_causes" else "beat"
+            text = "; ".join(f"{name} in {count(len(s), noun)}" for name, s in found.items())
             first = int(next(iter(found.values()))[0])
             yield Draft(key, f"{capitalised(text)}.", (first, first + 1))
     for key, (title, samples) in critical_marks(state).items():
