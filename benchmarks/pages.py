@@ -20,6 +20,13 @@ REPEATS = 15
 BULK_BEATS = 20_000
 PAUSE_MS = 700  # between actions, as a person leaves
 SCAN_TIMEOUT_S = 3600
+# Each is reported as the worst of the recordings.
+HEADLINES = {
+    "open_ms": "open_ms",
+    "strip_ms": "next_strip_ms",
+    "edit_ms": "edit_saved_ms",
+    "bulk_ms": "relabel_20000_ms",
+}
 
 # `act` does something, and each of `conditions` is timed until the paint after it first holds.
 STOPWATCH = """
@@ -113,7 +120,8 @@ def main():
                 page = site.context_for(browser, "tech").new_page()
                 page.add_init_script(STOPWATCH)
                 results[f"{hours:g}h"] = measure(page, study)
-    print(json.dumps(results))
+    worst = {key: max(r[name] for r in results.values()) for key, name in HEADLINES.items()}
+    print(json.dumps(worst | results))
 
 
 if __name__ == "__main__":
