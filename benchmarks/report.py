@@ -126,8 +126,10 @@ def main():
             "full_disclosure": "studies/1/full-disclosure",
             **{f: f"studies/1/export?format={f}" for f in ("wfdb", "edf", "beats", "fhir")},
         }
-        print(json.dumps({title: timed(client, address) for title, address in addresses.items()}))
+        times = {title: timed(client, address) for title, address in addresses.items()}
         lab.close()
+    edit_rates_ms = round(1000 * times["edit_rates"]["wall_s"])
+    print(json.dumps({"pdf_s": times["pdf"]["wall_s"], "edit_rates_ms": edit_rates_ms, **times}))
 
 
 if __name__ == "__main__":

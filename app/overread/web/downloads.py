@@ -29,5 +29,6 @@ def download(
     headers = {"Content-Disposition": f'attachment; filename="{file_name}"'}
     if revision is not None:
         headers["X-Revision"] = str(revision)
-    kind = Response if isinstance(content, bytes) else StreamingResponse
-    return kind(content, media_type=media_type, headers=headers)
+    if isinstance(content, bytes):
+        return Response(content, media_type=media_type, headers=headers)
+    return StreamingResponse(content, media_type=media_type, headers=headers)
