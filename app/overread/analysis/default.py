@@ -26,6 +26,7 @@ def scan(
     *,
     network: Network | None = None,
     model: Model | None = None,
+    with_atria: bool = True,
 ) -> Scan:
     """`network` and `model` stand in for the shipped ones, for cross-validation."""
     found = detect(
@@ -54,6 +55,8 @@ def scan(
         shapes=labelled.shapes,
         model_versions={**found.model_versions, **labelled.model_versions},
     )
+    if not with_atria:
+        return result
     return examine_atria(
         recording, result, Opinions(found.beat_probability, labelled.rhythm_chances)
     )

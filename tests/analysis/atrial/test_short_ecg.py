@@ -72,6 +72,10 @@ def test_af_has_no_p_markers_and_a_holter_no_median_beat():
     assert Subject.INTERVALS not in holter.assessed
 
 
+def test_a_published_method_borrows_nothing_of_this_stage():
+    assert scan(resting(Sinus(10)), method="farrell").median_beat is None
+
+
 def test_flat_and_missing_leads_change_no_interval_much():
     whole = resting(Sinus(10))
     signal_mv = whole.read_mv(0, whole.sample_count)

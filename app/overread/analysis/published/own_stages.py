@@ -24,7 +24,7 @@ def own_beats(
 
     Templates and shapes are kept for the editor. No published method reads them.
     """
-    scan = default.scan(recording, beat_samples, progress)
+    scan = default.scan(recording, beat_samples, progress, with_atria=False)
     ventricular = has_label(scan.beats.labels, *VENTRICULAR_LABELS)
     return replace(
         relabelled(scan, scan.method, np.where(ventricular, scan.beats.labels, Label.NORMAL)),
