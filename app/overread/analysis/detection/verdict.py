@@ -137,11 +137,11 @@ class Verdict:
         """Where there is some noise, and the network is in two minds about beat after beat."""
         probability, noise = self._evidence.probability, self._moments.noise
         frames = (self._evidence.samples / self._evidence.moment_samples).astype(np.intp)
-        guesses = np.bincount(frames, 4 * probability * (1 - probability), len(noise))
+        toss_ups = np.bincount(frames, 4 * probability * (1 - probability), len(noise))
         window = np.ones(2 * GUESSING_REACH + 1)
         guesses, noise_sum = (
             np.convolve(values, window)[GUESSING_REACH:-GUESSING_REACH]
-            for values in (guesses, noise)
+            for values in (toss_ups, noise)
         )
         return (guesses >= MOST_GUESSES) & (noise_sum >= NOISE_SLIGHT * len(window))
 
