@@ -1,6 +1,6 @@
 """Strips by the thousand: which to show first, and what one key does to a strip's labels."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def finding_chance(state: StudyState) -> float:
 
 def corrections(verdict: Verdict, state: StudyState) -> list[edits.Edit]:
     """The ordinary edits that make the labels say what the verdict does."""
-    whole = {"start_sample": 0, "stop_sample": state.scan.sample_count}
+    whole: dict[str, Any] = {"start_sample": 0, "stop_sample": state.scan.sample_count}
     if verdict == "agree":
         return []
     if verdict == "unreadable":
