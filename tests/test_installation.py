@@ -21,8 +21,9 @@ ROOT = Path(__file__).parents[1]
 
 def path_without_node(folder):
     folder.mkdir()
-    for program in ("git", "sh", "env", "uname"):
-        (folder / program).symlink_to(shutil.which(program))
+    programs = {p.name: p for place in os.get_exec_path()[::-1] for p in Path(place).glob("*")}
+    for name in programs.keys() - {"node", "nodejs", "npm", "npx"}:
+        (folder / name).symlink_to(programs[name].absolute())
     return str(folder)
 
 
