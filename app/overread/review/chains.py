@@ -102,11 +102,11 @@ def join_chains(chains: Chains) -> Chains:
     """Join chains of a family that share a beat. Within a family they must come in time order."""
     if not len(chains):
         return chains
-    chains = chains[np.argsort(chains[:, FAMILY].astype(np.int8), kind="stable")]
+    chains = chains.take(np.argsort(chains[:, FAMILY].astype(np.int8), kind="stable"), axis=0)
     continues = chains[1:, FIRST_SAMPLE] == chains[:-1, LAST_SAMPLE]
     continues &= chains[1:, FAMILY] == chains[:-1, FAMILY]
     heads = np.flatnonzero(np.concatenate(([True], ~continues)))
-    joined = chains[heads]
+    joined = chains.take(heads, axis=0)
     joined[:, LAST_SAMPLE] = np.maximum.reduceat(chains[:, LAST_SAMPLE], heads)
     joined[:, LINKS] = np.add.reduceat(chains[:, LINKS], heads)
     joined[:, MARKS] = np.bitwise_or.reduceat(chains[:, MARKS], heads)

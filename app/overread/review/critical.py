@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,8 +36,18 @@ class CriticalGroup:
     events: EpisodeTable  # in time order
 
 
+# A state never changes, and one edit asks for its groups several times.
+_GROUPS: WeakKeyDictionary[StudyState, list[CriticalGroup]] = WeakKeyDictionary()
+
+
 def critical_groups(state: StudyState) -> list[CriticalGroup]:
     """Call-now groups first. Rules that nothing breaks are left out."""
+    if state not in _GROUPS:
+        _GROUPS[state] = _find_groups(state)
+    return list(_GROUPS[state])
+
+
+def _find_groups(state: StudyState) -> list[CriticalGroup]:
     findings, limits, patient = state.findings, state.notes.thresholds, state.notes.details.patient
     tables, groups = findings.tables, []
 

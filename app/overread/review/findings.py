@@ -140,12 +140,16 @@ def _blocks(
         context = slice(firsts[index], lasts[index])
         inputs = [edges, beats.samples[context], beats.labels[context]]
         inputs += [ranges[low[index] : high[index]] for ranges, low, high in nearby_ranges]
-        digest = b"".join(xxhash.xxh3_128_digest(np.ascontiguousarray(a).data) for a in inputs)
+        digest = b"".join([_digest(array) for array in inputs])
         blocks.append(
             known.get(digest)
             or _derive_block(digest, beats[context], edges, labels, terrain, thresholds)
         )
     return tuple(blocks)
+
+
+def _digest(array: NDArray[np.integer]) -> bytes:
+    return xxhash.xxh3_128_digest(np.ascontiguousarray(array).data) if len(array) else bytes(16)
 
 
 def _derive_block(
