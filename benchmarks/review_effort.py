@@ -62,14 +62,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="+", type=Path, help="annotated WFDB records")
     parser.add_argument("--records", nargs="+", default=(), help="only these")
-    parser.add_argument("--scans", type=Path, help="review these stored scans (RECORD.npz) instead")
+    parser.add_argument(
+        "--scans", type=Path, help="review the scans that cross_validation saved here"
+    )
     parser.add_argument("--most", type=int, default=MOST_ACTIONS, help="actions to follow a record")
     parser.add_argument("--plot", type=Path, help="write accuracy against actions as a picture")
     options = parser.parse_args()
 
     queue, in_order, stops = [], [], []
     for record in (r for folder in options.folders for r in find_records(folder)):
-        stored = options.scans and options.scans / f"{record.name}.npz"
+        stored = options.scans and options.scans / record.header.parent.name / f"{record.name}.npz"
         if (options.records and record.name not in options.records) or (
             stored and not stored.exists()
         ):

@@ -42,6 +42,7 @@ def serve(
         if secret := setup_secret(lab):
             print(f"Create the administrator at {url}/setup#{secret}", flush=True)
         gc.freeze()  # else a large request pays for collections that walk every imported module
+        gc.set_threshold(50_000)  # frequent collections slow requests that load many rows
         uvicorn.Server(config).run(sockets=[listener])
 
 
