@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xxhash
@@ -138,7 +139,7 @@ def _blocks(
     for index, first_minute in enumerate(first_minutes.tolist()):
         edges = minute_edges[first_minute : first_minute + block_minutes + 1]
         context = slice(firsts[index], lasts[index])
-        inputs = [edges, beats.samples[context], beats.labels[context]]
+        inputs: list[NDArray[Any]] = [edges, beats.samples[context], beats.labels[context]]
         inputs += [ranges[low[index] : high[index]] for ranges, low, high in nearby_ranges]
         digest = b"".join([_digest(array) for array in inputs])
         blocks.append(
@@ -148,7 +149,7 @@ def _blocks(
     return tuple(blocks)
 
 
-def _digest(array: NDArray[np.integer]) -> bytes:
+def _digest(array: NDArray[Any]) -> bytes:
     return xxhash.xxh3_128_digest(np.ascontiguousarray(array).data) if len(array) else bytes(16)
 
 
