@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from overread.simulate import Sinus
-from tests.browser.driving import beat_label, button, open_view, press, total, wait_for_strip
+from tests.browser.driving import beat_label, button, press, total, wait_for_strip
 from tests.labs import PASSWORD
 
 
@@ -9,11 +9,29 @@ def first_label(study):
     return study.get("/beats")["labels"][0]
 
 
+def open_strip_through(visit, study, pattern, handler):
+    """A route added to a page that is already open can miss its next request."""
+    page = visit("tech", "/studies")
+    page.route(pattern, handler)
+    page.goto(f"/studies/{study.id}/strip")
+    wait_for_strip(page)
+    return page
+
+
 def test_an_edit_that_cannot_be_saved_shows_survives_a_reload_and_is_saved_once(visit, new_study):
     study = new_study(Sinus(30))
     first = study.get("/beats")["samples"][0]
-    page = open_view(visit, study, "strip")
-    page.route("**/edits", lambda route: route.abort())
+    fates = []  # of the next requests; with none, the network is down
+
+    def network(route):
+        fate = fates.pop(0) if fates else "down"
+        if fate == "delivered":
+            return route.continue_()
+        if fate == "answer lost":
+            route.fetch()
+        return route.abort()
+
+    page = open_strip_through(visit, study, "**/edits", network)
     press(page, "v")
     expect(beat_label(page, first)).to_have_text("V")
     expect(button(page, "1 edit not saved: trying again")).to_be_visible()
@@ -21,12 +39,7 @@ def test_an_edit_that_cannot_be_saved_shows_survives_a_reload_and_is_saved_once(
     expect(beat_label(page, first)).to_have_text("V")
     assert first_label(study) == "N"
 
-    def lose_the_answer(route):
-        route.fetch()
-        route.abort()
-
-    page.unroute("**/edits")
-    page.route("**/edits", lose_the_answer, times=1)
+    fates.extend(["answer lost", "delivered"])
     expect(page.locator(".save-status")).to_have_text("Saved")
     expect(total(page, "V")).to_have_text("1")
     assert [entry["action"] for entry in study.get("/edits")["entries"]].count("relabel") == 1
@@ -34,8 +47,7 @@ def test_an_edit_that_cannot_be_saved_shows_survives_a_reload_and_is_saved_once(
 
 def test_an_edit_waits_through_a_lapsed_session(visit, new_study):
     study = new_study(Sinus(30))
-    page = open_view(visit, study, "strip")
-    page.route("**/visit", lambda route: route.abort())
+    page = open_strip_through(visit, study, "**/visit", lambda route: route.abort())
     page.context.clear_cookies()
     press(page, "s")
     page.get_by_label("User name").fill("tech")
@@ -47,10 +59,8 @@ def test_an_edit_waits_through_a_lapsed_session(visit, new_study):
 def test_two_people_never_silently_overwrite_each_other(visit, site, new_study):
     study = new_study(Sinus(30))
     first = study.get("/beats")["samples"][0]
-    page = visit("tech", "/studies")
-    page.route("**/visit", lambda route: route.abort())  # so it has not heard of the other's edit
-    page.goto(f"/studies/{study.id}/strip")
-    wait_for_strip(page)
+    # Without its visits, the page has not heard of the other's edit.
+    page = open_strip_through(visit, study, "**/visit", lambda route: route.abort())
     other = site.study(study.id, "tech2")
     other.edit("relabel", beats={"samples": [first]}, label="S")
 
