@@ -47,9 +47,14 @@ def test_an_edit_that_cannot_be_saved_shows_survives_a_reload_and_is_saved_once(
 
 def test_an_edit_waits_through_a_lapsed_session(visit, new_study):
     study = new_study(Sinus(30))
-    page = open_strip_through(visit, study, "**/visit", lambda route: route.abort())
-    page.context.clear_cookies()
+    lapsed = []  # the edit is held back until then, since any request would bring up the sign-in
+    page = open_strip_through(
+        visit, study, "**/edits", lambda route: route.continue_() if lapsed else route.abort()
+    )
     press(page, "s")
+    expect(button(page, "1 edit not saved: trying again")).to_be_visible()
+    page.context.clear_cookies()
+    lapsed.append(True)
     page.get_by_label("User name").fill("tech")
     page.get_by_label("Password").fill(PASSWORD)
     press(page, "Enter")

@@ -100,6 +100,8 @@ def test_a_broken_upload_goes_on_from_what_had_arrived(visit, tmp_path):
         route.abort()
 
     page.route("**/files/broken.dat?offset=0", break_after_a_kilobyte)
+    page.reload()  # a route added to an open page can miss its next request
+    expect(page.locator(".worklist tbody, .worklist .state h2")).to_be_visible()
     with page.expect_request("**/files/broken.dat?offset=1000"):
         page.locator("input[type=file]").set_input_files([header, signal])
         expect(page.locator(".upload")).to_contain_text("It will go on from here")
