@@ -16,7 +16,7 @@ from overread.services.accounts import add_user
 from overread.services.credentials import create_token
 from overread.services.lab import Lab
 from overread.services.people import Role
-from overread.store.tables import ReportRow, Stage, StudyRow
+from overread.store.tables.studies import ReportRow, Stage, StudyRow
 from overread.web.app import create_app
 from tests.labs import PASSWORD, run_scan, upload
 

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from overread.store.tables import StudyRow
+from overread.store.tables.studies import StudyRow
 from tests.report.studies import page_texts
 
 

@@ -14,7 +14,7 @@ from overread.services.errors import Conflict, NotFound
 from overread.services.lab import Lab
 from overread.services.people import Person, Role
 from overread.store import accounts
-from overread.store.tables import UserRow
+from overread.store.tables.people import UserRow
 
 SHORTEST_PASSWORD, LONGEST_PASSWORD = 8, 256
 _USER_NAME = re.compile(r"\w[\w.@+-]{0,63}")

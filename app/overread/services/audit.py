@@ -3,7 +3,7 @@
 from sqlalchemy.orm import Session
 
 from overread.services.lab import Lab
-from overread.store.tables import AuditRow
+from overread.store.tables.lab import AuditRow
 
 
 def audit(

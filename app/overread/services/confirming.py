@@ -11,7 +11,7 @@ from overread.review.wording import RHYTHM_NAMES, not_assessed
 from overread.services.lab import Lab
 from overread.services.signing import open_report
 from overread.services.studies import open_study
-from overread.store.tables import Stage
+from overread.store.tables.studies import Stage
 
 SCREEN_ROW_S = 10  # a screen is wider than a page
 

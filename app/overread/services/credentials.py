@@ -14,7 +14,8 @@ from overread.services.errors import NotAllowed, NotFound, NotSignedIn
 from overread.services.lab import Lab
 from overread.services.people import Person, Role
 from overread.store.accounts import credentials_of, delete_credentials, find_credential, find_user
-from overread.store.tables import CredentialRow, now
+from overread.store.tables.base import now
+from overread.store.tables.people import CredentialRow
 
 Kind = Literal["session", "token", "setup"]
 

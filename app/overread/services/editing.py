@@ -17,7 +17,7 @@ from overread.services.errors import Conflict, NotAllowed
 from overread.services.journal import Journal, Receipt, changing
 from overread.services.lab import Lab
 from overread.services.people import Person, Role
-from overread.store.tables import Stage, StudyRow
+from overread.store.tables.studies import Stage, StudyRow
 
 
 def editor_role(row: StudyRow, person: Person) -> Role | None:

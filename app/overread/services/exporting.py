@@ -19,7 +19,7 @@ from overread.services.studies import open_signal, open_study, require_study
 from overread.services.views import ViewName, open_view, view_of
 from overread.store.accounts import find_user
 from overread.store.oversight import signed_studies
-from overread.store.tables import ReportRow, Stage
+from overread.store.tables.studies import ReportRow, Stage
 
 
 def gather(lab: Lab, study_id: int, view_name: ViewName) -> tuple[ExportedStudy, int]:

@@ -23,7 +23,7 @@ from overread.services.uploads import temporary_upload
 from overread.simulate import demo
 from overread.store import studies
 from overread.store.files import keep_copy, new_name
-from overread.store.tables import Stage, StudyRow
+from overread.store.tables.studies import Stage, StudyRow
 
 PROBE_SAMPLES = 2048
 SIMULATED_IDENTIFIER = "SIMULATED"  # what `overread simulate` writes as the patient's

@@ -4,7 +4,7 @@ from dbos import DBOS, DBOSClient
 from sqlalchemy.orm import Session
 
 from overread.store.database import Database
-from overread.store.tables import ScanRow, StudyRow
+from overread.store.tables.studies import ScanRow, StudyRow
 
 APPLICATION = "overread"
 # DBOS resumes only jobs of its own version. Raise this only if the workflow's steps change.

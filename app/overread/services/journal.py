@@ -23,7 +23,8 @@ from overread.services.lab import Lab
 from overread.services.studies import load_state, require_study, state_of_log
 from overread.store import studies
 from overread.store.files import new_name
-from overread.store.tables import Stage, StudyRow, now
+from overread.store.tables.base import now
+from overread.store.tables.studies import Stage, StudyRow
 
 _STAGE_REASONS = {
     Stage.SCANNING: "is still being scanned",

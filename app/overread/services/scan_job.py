@@ -17,7 +17,7 @@ from overread.services.studies import require_study
 from overread.store.files import StudyFiles
 from overread.store.scan_file import load_scan, save_scan
 from overread.store.signal_file import SignalFile, convert
-from overread.store.tables import ScanRow, ScanStatus, Stage, StudyRow
+from overread.store.tables.studies import ScanRow, ScanStatus, Stage, StudyRow
 
 CONVERSION_SHARE = 0.2  # of the progress bar
 PROGRESS_INTERVAL_S = 0.5

@@ -16,7 +16,7 @@ from overread.services.journal import Journal, Receipt, changing
 from overread.services.lab import Lab
 from overread.services.people import READERS, Person
 from overread.store import studies
-from overread.store.tables import ScanRow, ScanStatus, Stage, StudyRow
+from overread.store.tables.studies import ScanRow, ScanStatus, Stage, StudyRow
 
 
 def check_request(method: str, available: Sequence[str], chosen: Sequence[str]) -> None:

@@ -14,7 +14,7 @@ from overread.services.studies import open_study
 from overread.services.worklist import StudyListing, describe_studies
 from overread.store import worklist
 from overread.store.files import new_name
-from overread.store.tables import Stage
+from overread.store.tables.studies import Stage
 
 PAGE = 60
 

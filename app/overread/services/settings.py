@@ -12,7 +12,7 @@ from overread.review.values import Line, Value
 from overread.services.audit import audit
 from overread.services.lab import Lab
 from overread.services.people import Person
-from overread.store.tables import SettingRow
+from overread.store.tables.lab import SettingRow
 
 LARGEST_LOGO_BYTES = 5_000_000
 LARGEST_LOGO_PIXELS = 25_000_000

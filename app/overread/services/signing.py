@@ -25,7 +25,8 @@ from overread.store import studies
 from overread.store.accounts import find_user
 from overread.store.files import ReportFiles, new_name, remove_folder, replacing
 from overread.store.scan_file import save_episodes, save_scan
-from overread.store.tables import ReportRow, Stage, now
+from overread.store.tables.base import now
+from overread.store.tables.studies import ReportRow, Stage
 
 
 class Snapshot(Value):

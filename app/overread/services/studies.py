@@ -15,7 +15,7 @@ from overread.store import studies
 from overread.store.files import StudyFiles
 from overread.store.scan_file import load_scan
 from overread.store.signal_file import SignalFile
-from overread.store.tables import StudyRow
+from overread.store.tables.studies import StudyRow
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,7 +11,7 @@ from overread.services.errors import Conflict, NotFound, TooLarge
 from overread.services.lab import Lab
 from overread.services.people import Person
 from overread.store.files import make_folder, new_name, remove_folder
-from overread.store.tables import UploadRow
+from overread.store.tables.studies import UploadRow
 
 LARGEST_FILE_BYTES = 64 << 30
 SPARE_DISK_BYTES = 256 << 20  # left free, so that an upload cannot stop edits from being saved

@@ -9,7 +9,8 @@ from overread.services.lab import Lab
 from overread.services.people import Person
 from overread.services.studies import require_study
 from overread.store import studies
-from overread.store.tables import VisitRow, now
+from overread.store.tables.base import now
+from overread.store.tables.studies import VisitRow
 
 PRESENCE = timedelta(seconds=45)  # pages call in more often than this
 NEW_VISIT = timedelta(minutes=15)

@@ -12,7 +12,7 @@ from overread.services.lab import Lab
 from overread.services.people import READERS, Person, Role
 from overread.services.studies import require_study
 from overread.store import studies
-from overread.store.tables import ScanStatus, Stage
+from overread.store.tables.studies import ScanStatus, Stage
 
 _UNSIGNED_STAGES = (Stage.SCANNING, Stage.FAILED, Stage.TO_EDIT, Stage.TO_CONFIRM)
 

@@ -16,7 +16,8 @@ from overread.services.people import Person
 from overread.services.studies import load_state, require_state, require_study
 from overread.services.visits import PRESENCE
 from overread.store import studies, worklist
-from overread.store.tables import ReportRow, ScanRow, ScanStatus, Stage, StudyRow, now
+from overread.store.tables.base import now
+from overread.store.tables.studies import ReportRow, ScanRow, ScanStatus, Stage, StudyRow
 from overread.store.worklist import StudyQuery
 
 

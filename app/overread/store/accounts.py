@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from sqlalchemy import delete, or_, select
 from sqlalchemy.orm import Session
 
-from overread.store.tables import CredentialRow, UserRow, now
+from overread.store.tables.base import now
+from overread.store.tables.people import CredentialRow, UserRow
 
 
 def find_user(db: Session, name: str) -> UserRow | None:

@@ -10,7 +10,8 @@ from sqlalchemy import ColumnElement, Text, cast, func, or_, select
 from sqlalchemy.orm import Session, aliased
 
 from overread.review.lab_columns import SignedStudy
-from overread.store.tables import AuditRow, ReportRow, Stage, StudyRow
+from overread.store.tables.lab import AuditRow
+from overread.store.tables.studies import ReportRow, Stage, StudyRow
 
 _OPEN_STAGES = (Stage.SCANNING, Stage.TO_EDIT, Stage.TO_CONFIRM)
 

@@ -7,7 +7,14 @@ from sqlalchemy.orm import Session
 
 from overread.review.log import Entry
 from overread.review.operations import OPERATIONS
-from overread.store.tables import EntryRow, ReportRow, ScanRow, StudyRow, UploadRow, VisitRow
+from overread.store.tables.studies import (
+    EntryRow,
+    ReportRow,
+    ScanRow,
+    StudyRow,
+    UploadRow,
+    VisitRow,
+)
 
 
 def find_study(db: Session, study_id: int, *, lock: bool = False) -> StudyRow | None:

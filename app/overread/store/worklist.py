@@ -8,7 +8,7 @@ from typing import Any, Literal
 from sqlalchemy import case, func, or_, select
 from sqlalchemy.orm import Session
 
-from overread.store.tables import ScanRow, Stage, StudyRow, VisitRow
+from overread.store.tables.studies import ScanRow, Stage, StudyRow, VisitRow
 
 SortKey = Literal["priority", "uploaded", "patient", "stage", "urgency", "duration"]
 

@@ -12,8 +12,11 @@ from overread.web import (
     editing,
     exports,
     labels,
+    live,
+    operations,
     queue,
     reports,
+    retention,
     screens,
     sessions,
     short_ecgs,
@@ -40,6 +43,9 @@ PUBLIC_ROUTERS = [
     exports.router,
     administration.router,
     users.router,
+    live.router,
+    retention.router,
+    operations.router,
 ]
 # Free to change with the pages.
 INTERNAL_ROUTERS = [
@@ -50,6 +56,7 @@ INTERNAL_ROUTERS = [
     screens.router,
     queue.router,
     short_ecgs.internal,
+    live.internal,
 ]
 
 

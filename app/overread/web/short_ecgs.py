@@ -15,7 +15,7 @@ from overread.services.atrial_activity import (
     median_beats,
 )
 from overread.services.studies import open_study
-from overread.store.tables import Stage
+from overread.store.tables.studies import Stage
 from overread.web.access import Number, Physician, Reader, TheLab
 
 router = APIRouter(tags=["labels"])

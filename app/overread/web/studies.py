@@ -11,7 +11,7 @@ from overread.review.values import Line, Sample, Value
 from overread.services import scans, visits, workflow, worklist
 from overread.services.journal import Receipt
 from overread.services.worklist import ScanInfo, Study, StudyListing, Worklist
-from overread.store.tables import Stage
+from overread.store.tables.studies import Stage
 from overread.store.worklist import SortKey, StudyQuery
 from overread.web.access import Anyone, Number, Reader, TheLab
 

@@ -1,6 +1,7 @@
 import type { Listing, Schemas, Stage } from "@/api/types";
 
 export const STAGE_NAMES: Record<Stage, string> = {
+  live: "Live",
   scanning: "Scanning",
   to_edit: "To edit",
   to_confirm: "To confirm",

@@ -1,61 +1,23 @@
-"""The database's tables. Every change here needs a migration."""
+"""Studies, from the upload to the signed report."""
 
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from enum import StrEnum
-from typing import Any, ClassVar
+from typing import Any
 
 from sqlalchemy import (
-    JSON,
     BigInteger,
-    DateTime,
-    Dialect,
     ForeignKey,
-    MetaData,
-    Text,
-    TypeDecorator,
     UniqueConstraint,
 )
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+from sqlalchemy.orm import Mapped, mapped_column
 
-
-def now() -> datetime:
-    return datetime.now(UTC)
-
-
-class UtcTime(TypeDecorator[datetime]):
-    """Stored without a zone, which SQLite lacks, and always read back as UTC."""
-
-    impl = DateTime
-    cache_ok = True
-
-    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        return value and value.astimezone(UTC).replace(tzinfo=None)
-
-    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        return value and value.replace(tzinfo=UTC)
-
-
-class Table(DeclarativeBase):
-    metadata = MetaData(
-        naming_convention={
-            "pk": "pk_%(table_name)s",
-            "fk": "fk_%(table_name)s_%(column_0_name)s",
-            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
-            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
-        }
-    )
-    type_annotation_map: ClassVar[dict[Any, Any]] = {
-        str: Text,
-        datetime: UtcTime,
-        dict[str, Any]: JSON,
-        list[str]: JSON,
-        list[list[int]]: JSON,
-    }
+from overread.store.tables.base import Table, now
 
 
 class Stage(StrEnum):
     """Where a study is in the lab's day."""
 
+    LIVE = "live"
     SCANNING = "scanning"
     TO_EDIT = "to_edit"
     TO_CONFIRM = "to_confirm"
@@ -70,33 +32,6 @@ class ScanStatus(StrEnum):
     RUNNING = "running"
     DONE = "done"
     FAILED = "failed"
-
-
-class UserRow(Table):
-    __tablename__ = "users"
-
-    id: Mapped[int] = mapped_column(primary_key=True)
-    name: Mapped[str]
-    folded_name: Mapped[str] = mapped_column(unique=True)
-    full_name: Mapped[str] = mapped_column(default="")
-    password_hash: Mapped[str]
-    roles: Mapped[list[str]]
-    disabled: Mapped[bool] = mapped_column(default=False)
-    created_at: Mapped[datetime] = mapped_column(default=now)
-
-
-class CredentialRow(Table):
-    """A session, an API token or a one-time link. Only the secret's hash is kept."""
-
-    __tablename__ = "credentials"
-
-    id: Mapped[int] = mapped_column(primary_key=True)
-    secret_hash: Mapped[str] = mapped_column(unique=True)
-    kind: Mapped[str]
-    user_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"), index=True)
-    label: Mapped[str] = mapped_column(default="")
-    created_at: Mapped[datetime] = mapped_column(default=now)
-    expires_at: Mapped[datetime | None]
 
 
 class UploadRow(Table):
@@ -146,7 +81,7 @@ class StudyRow(Table):
     finding_chance: Mapped[float] = mapped_column(default=0)  # of a strip, to order screening
 
 
-def _study_key() -> Mapped[int]:
+def study_key() -> Mapped[int]:
     return mapped_column(ForeignKey("studies.id", ondelete="CASCADE"), primary_key=True)
 
 
@@ -155,7 +90,7 @@ class ScanRow(Table):
 
     __tablename__ = "scans"
 
-    study_id: Mapped[int] = _study_key()
+    study_id: Mapped[int] = study_key()
     number: Mapped[int] = mapped_column(primary_key=True)
     method: Mapped[str]
     leads: Mapped[list[str]]  # empty for all
@@ -175,7 +110,7 @@ class EntryRow(Table):
     __tablename__ = "log_entries"
     __table_args__ = (UniqueConstraint("study_id", "client_id"),)
 
-    study_id: Mapped[int] = _study_key()
+    study_id: Mapped[int] = study_key()
     revision: Mapped[int] = mapped_column(primary_key=True)
     client_id: Mapped[str]
     action: Mapped[str]
@@ -193,7 +128,7 @@ class ReportRow(Table):
 
     __tablename__ = "reports"
 
-    study_id: Mapped[int] = _study_key()
+    study_id: Mapped[int] = study_key()
     number: Mapped[int] = mapped_column(primary_key=True)
     revision: Mapped[int]
     folder: Mapped[str]
@@ -211,27 +146,7 @@ class VisitRow(Table):
 
     __tablename__ = "visits"
 
-    study_id: Mapped[int] = _study_key()
+    study_id: Mapped[int] = study_key()
     user_name: Mapped[str] = mapped_column(primary_key=True)
     last_seen_at: Mapped[datetime]
     seen_ranges: Mapped[list[list[int]]]
-
-
-class AuditRow(Table):
-    """Who saw, changed, signed or exported what. It holds no patient data, and outlives studies."""
-
-    __tablename__ = "audit_events"
-
-    id: Mapped[int] = mapped_column(primary_key=True)
-    at: Mapped[datetime] = mapped_column(default=now, index=True)
-    user_name: Mapped[str]
-    action: Mapped[str]
-    study_id: Mapped[int | None] = mapped_column(index=True)
-    detail: Mapped[str] = mapped_column(default="")
-
-
-class SettingRow(Table):
-    __tablename__ = "settings"
-
-    name: Mapped[str] = mapped_column(primary_key=True)
-    value: Mapped[dict[str, Any]]

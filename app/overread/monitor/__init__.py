@@ -1,0 +1,1 @@
+"""Conditions, protocols and interviews for live recordings; pure."""

@@ -1,0 +1,1 @@
+"""Studies whose patient still wears the recorder."""

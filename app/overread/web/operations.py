@@ -1,0 +1,5 @@
+"""Routes for those who run the server."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

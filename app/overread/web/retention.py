@@ -1,0 +1,5 @@
+"""Archiving and deleting studies."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,8 @@
+"""Workers, and archived studies."""
+
+revision = "0003"
+down_revision = "0002"
+
+
+def upgrade() -> None:
+    pass
