@@ -53,6 +53,7 @@ def scan(
         spans=tuple(sorted((*found.spans, *labelled.spans), key=lambda span: span.start_sample)),
         underlying_rhythm=labelled.underlying_rhythm,
         shapes=labelled.shapes,
+        class_chances=labelled.class_chances,
         model_versions={**found.model_versions, **labelled.model_versions},
     )
     if not with_atria:

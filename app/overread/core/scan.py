@@ -63,6 +63,8 @@ class Scan:
     underlying_rhythm: Rhythm = Rhythm.UNDETERMINED
     # One row a beat: near rows look alike. None from a method that does not describe shapes.
     shapes: NDArray[np.float16] | None = field(default=None, repr=False)
+    # One row a beat: its chance of being N, S (escapes included) and V, were it outside AF.
+    class_chances: NDArray[np.float16] | None = field(default=None, repr=False)
     median_beat: MedianBeat | None = None  # of a short ECG
     model_versions: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()

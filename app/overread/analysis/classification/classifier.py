@@ -13,7 +13,7 @@ from overread.analysis.classification.arrays import Floats, Mask, correlation, s
 from overread.analysis.classification.atrial_rhythm import find_atrial_spans, find_bursts
 from overread.analysis.classification.escapes import mark_escapes
 from overread.analysis.classification.features import extract_features, known_intervals_s
-from overread.analysis.classification.labels import decide_labels
+from overread.analysis.classification.labels import decide_labels, main_chances
 from overread.analysis.classification.leads import choose_leads
 from overread.analysis.classification.long_runs import (
     settle_bursts,
@@ -57,6 +57,7 @@ SHARE_WITH_P = 0.5
 class Classification:
     beats: Beats
     shapes: NDArray[np.float16]
+    class_chances: NDArray[np.float16]  # a row a beat: of N, S and V
     spans: tuple[Span, ...]  # AF and flutter
     rhythm_chances: Floats  # a row a beat: of any other rhythm, of AF and of flutter
     underlying_rhythm: Rhythm
@@ -99,6 +100,7 @@ def classify(
         return Classification(
             beats=Beats.create(samples, Label.UNKNOWN, confidence=0, templates=0),
             shapes=np.zeros((len(samples), SHAPE_DIMENSIONS), np.float16),
+            class_chances=np.zeros((len(samples), 3), np.float16),
             spans=(),
             rhythm_chances=np.tile(np.array([1, 0, 0], np.float32), (len(samples), 1)),
             underlying_rhythm=Rhythm.UNDETERMINED,
@@ -124,6 +126,7 @@ def classify(
     return Classification(
         beats=Beats.create(samples, labels, confidence=confidence, templates=templates),
         shapes=shapes,
+        class_chances=main_chances(chances),
         spans=atrial,
         rhythm_chances=evidence.rhythm_chances,
         underlying_rhythm=_underlying_rhythm(labels[~in_af], evidence.has_p[~in_af]),

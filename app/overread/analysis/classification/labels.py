@@ -41,3 +41,9 @@ def decide_labels(
     labels[paced] = Label.PACED
     confidence[paced] = PACED_CONFIDENCE
     return labels, confidence
+
+
+def main_chances(chances: Floats) -> NDArray[np.float16]:
+    """The chances of N, of S with the escape beats, and of V."""
+    supraventricular = chances[:, [S, JUNCTIONAL_ESCAPE, ATRIAL_ESCAPE]].sum(axis=1)
+    return np.stack([chances[:, N], supraventricular, chances[:, V]], axis=1).astype(np.float16)
