@@ -4,9 +4,10 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from overread.core.scan import Progress
 
@@ -27,7 +28,11 @@ def map_blocks(
     threads = min(_usable_cores(), MOST_THREADS)
     running: deque[Future[Result]] = deque()
     # Our matrices are too small for BLAS's own threads to pay, and one thread sums in one order.
-    with threadpool_limits(limits=1, user_api="blas"), ThreadPoolExecutor(threads) as pool:
+    with _libraries().limit(limits=1, user_api="blas"), ThreadPoolExecutor(threads) as pool:
+        if len(blocks) == 1:  # a live study's window, many times a second: spare it a thread
+            yield analyse(blocks[0], read(blocks[0]))
+            progress(1.0)
+            return
         for done in range(-threads, len(blocks)):
             if done + threads < len(blocks):
                 block = blocks[done + threads]
@@ -40,6 +45,12 @@ def map_blocks(
 def part_of(progress: Progress, first: float, last: float) -> Progress:
     """Report one stage's progress as a part of the whole job's."""
     return lambda share_done: progress(first + (last - first) * share_done)
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    """Finding them takes as long as scanning a minute of signal."""
+    return ThreadpoolController()
 
 
 def _usable_cores() -> int:

@@ -13,6 +13,7 @@ from overread.review.values import Value
 from overread.review.wording import duration
 
 LEAST_READABLE_SHARE = 0.5
+LATEST_MARK_S = 400 * 86_400
 _NOT_NAMED = frozenset({EpisodeKind.NOISE, EpisodeKind.SHORT_SVT})
 
 
@@ -33,15 +34,13 @@ def diary_rows(state: StudyState) -> list[DiaryRow]:
         sample = entry.position(state.clock)
         start, stop = symptom_range(sample, state)
         recorded = 0 <= sample < state.scan.sample_count
-        typed = (
-            f"day {entry.day_number} {entry.clock_time}" if entry.clock_time else "an unknown time"
-        )
+        time = state.clock.describe(sample) if recorded else _time_outside(entry, state)
         rows.append(
             DiaryRow(
                 key=key,
                 entry=entry,
                 sample=sample,
-                time=state.clock.describe(sample) if recorded else typed,
+                time=time,
                 start_sample=start,
                 stop_sample=stop,
                 finding=_finding(start, stop, state)
@@ -50,6 +49,14 @@ def diary_rows(state: StudyState) -> list[DiaryRow]:
             )
         )
     return sorted(rows, key=lambda row: row.sample)
+
+
+def _time_outside(entry: DiaryEntry, state: StudyState) -> str:
+    if entry.clock_time:
+        return f"day {entry.day_number} {entry.clock_time}"
+    sample = entry.sample or 0
+    is_plausible = sample < LATEST_MARK_S * state.scan.sampling_rate_hz
+    return state.clock.describe(sample) if is_plausible else "an unknown time"
 
 
 def _finding(start: int, stop: int, state: StudyState) -> str:

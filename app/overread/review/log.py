@@ -28,10 +28,12 @@ class Step(StrEnum):
     CANCEL = "cancel"
     CLOSE = "close"
     REOPEN = "reopen"
+    END_LIVE = "end_live"
 
 
 UNDO, REDO = "undo", "redo"
-_PERMANENT = frozenset({*Step, UNDO, REDO, "record_call"})
+KEEP_STRIP, PATIENT_DIARY = "keep_strip", "patient_diary"  # in a live study, and no one's edits
+_PERMANENT = frozenset({*Step, UNDO, REDO, KEEP_STRIP, PATIENT_DIARY, "record_call"})
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)

@@ -13,6 +13,11 @@ from overread.review.thresholds import Thresholds
 from overread.review.values import Key, Line, Sample, Text, Value
 
 
+class Answer(Value):
+    question: Line
+    yes: bool
+
+
 class DiaryEntry(Value):
     """A button mark keeps its sample; a typed entry keeps its clock time."""
 
@@ -21,6 +26,11 @@ class DiaryEntry(Value):
     sample: Sample | None = None
     day_number: Annotated[int, Field(ge=1, le=400)] = 1
     clock_time: time | None = None
+    condition: Line = ""
+    """What led the live monitor to ask the patient."""
+    answers: Annotated[tuple[Answer, ...], Field(max_length=20)] = ()
+    strip: Key | None = None
+    """The key of the report strip taken at the same time."""
 
     @model_validator(mode="after")
     def _is_placed_once(self) -> Self:
@@ -32,6 +42,9 @@ class DiaryEntry(Value):
         if self.clock_time is None:
             return self.sample or 0
         return clock.sample_at(self.day_number, self.clock_time)
+
+
+LIVE_PREFIX = "live:"  # of the keys of the strips and diary entries that the live monitor makes
 
 
 class ReportStrip(Value):
@@ -83,6 +96,11 @@ class Call(Value):
         return self
 
 
+class RecordedCall(Call):
+    events: dict[str, list[tuple[int, int]]] = Field(default_factory=dict)
+    """The ranges that it settles, by the rule that they broke. Any other event flags again."""
+
+
 class Notes(Value):
     details: StudyDetails
     thresholds: Thresholds
@@ -96,4 +114,4 @@ class Notes(Value):
     strips: dict[str, ReportStrip] = Field(default_factory=dict)
     acceptances: dict[str, Acceptance] = Field(default_factory=dict)
     decisions: dict[str, Decision] = Field(default_factory=dict)
-    calls: dict[str, Call] = Field(default_factory=dict)
+    calls: dict[str, RecordedCall] = Field(default_factory=dict)

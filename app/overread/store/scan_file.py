@@ -40,6 +40,8 @@ def save_scan(scan: Scan, path: Path) -> None:
     arrays |= scan.beats.columns()
     if scan.shapes is not None:
         arrays["shapes"] = scan.shapes
+    if scan.class_chances is not None:
+        arrays["class_chances"] = scan.class_chances
     if median:
         arrays["median_beat_mv"] = median.signal_mv
     with replacing(path) as file:
@@ -53,6 +55,7 @@ def load_scan(path: Path) -> Scan:
     if about["format_version"] > FORMAT_VERSION:
         raise OverreadError("This scan was stored by a newer Overread; upgrade this one.")
     shapes = arrays.pop("shapes", None)
+    class_chances = arrays.pop("class_chances", None)
     median = None
     if described := about.get("median_beat"):
         median = MedianBeat(
@@ -71,6 +74,7 @@ def load_scan(path: Path) -> Scan:
         spans=tuple(Span(SpanKind(kind), *rest) for kind, *rest in about["spans"]),
         underlying_rhythm=Rhythm(about["underlying_rhythm"]),
         shapes=shapes,
+        class_chances=class_chances,
         median_beat=median,
         model_versions=about["model_versions"],
         warnings=tuple(about["warnings"]),

@@ -59,6 +59,11 @@ class Monitor:
         self._begin(resume_sample)
         return beats
 
+    @property
+    def pending_sample(self) -> int | None:
+        """The event that waits for its successor, which in asystole never comes."""
+        return self._pending.sample if self._pending else None
+
     def _begin(self, start_sample: int) -> None:
         self._tape = Tape(self._rate_hz, start_sample)
         self._detector.armed_from = self._given_from = start_sample
