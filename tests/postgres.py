@@ -25,8 +25,8 @@ def _programs_folder():
 
 
 class Postgres:
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, durable):
+        self.folder, self._fsync = folder, "on" if durable else "off"
         self._programs = _programs_folder()
         self._user = "nobody" if os.geteuid() == 0 else None  # it refuses to run as root
         self._count = 0
@@ -37,7 +37,7 @@ class Postgres:
         )
 
     def start(self):
-        options = f"-k {self.folder} -c listen_addresses= -c fsync=off"
+        options = f"-k {self.folder} -c listen_addresses= -c fsync={self._fsync}"
         self._run("pg_ctl", "-w", "-l", self.folder / "log", "-o", options, "start")
 
     def stop(self):
@@ -59,9 +59,9 @@ class Postgres:
 
 
 @contextmanager
-def running_postgres():
+def running_postgres(*, durable=False):
     with tempfile.TemporaryDirectory(prefix="overread-pg-") as folder:
-        server = Postgres(Path(folder))
+        server = Postgres(Path(folder), durable)
         server.start()
         try:
             yield server

@@ -10,9 +10,10 @@ import edfio
 import numpy as np
 import pytest
 
-from overread import Beats
+from overread import Beats, analysis
 from overread.formats.annotations import annotation_bytes
 from overread.services import scan_job
+from overread.services.logs import JsonLines
 from overread.services.sweeping import sweep
 from tests.labs import StudyClient, run_scan, upload
 
@@ -106,11 +107,12 @@ def test_a_failed_scan_says_why_and_can_be_run_again(
     )
     with monkeypatch.context() as patch:
         private = "Simulated Patient"
-        patch.setattr(scan_job.analysis, "scan", lambda *_, **__: {}[private])
+        patch.setattr(analysis, "scan", lambda *_, **__: {}[private])
         run_scan(lab, study.id)
     assert study.get()["state"] == "failed"
     assert "KeyError" in study.get()["latest_scan"]["problem"]
-    assert ("KeyError" in caplog.text, private in caplog.text) == (True, False)
+    logged = "".join(map(JsonLines().format, caplog.records))
+    assert ("KeyError" in logged, private in logged) == (True, False)
     study.post("/scans")
     run_scan(lab, study.id, 2)
     assert study.get()["state"] == "to_edit"
@@ -176,7 +178,7 @@ def test_a_file_that_keeps_killing_its_worker_ends_as_failed(
     study = StudyClient(
         tech, upload(tech, *sample_record[0].parent.iterdir()).json()["studies"][0]["id"]
     )
-    monkeypatch.setattr(scan_job.analysis, "scan", lambda *_, **__: sys.exit())
+    monkeypatch.setattr(analysis, "scan", lambda *_, **__: sys.exit())
     for _ in range(scan_job.MOST_ATTEMPTS):
         with pytest.raises(SystemExit):
             run_scan(lab, study.id)

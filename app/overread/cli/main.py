@@ -5,8 +5,10 @@ from typing import Annotated
 
 import typer
 
+from overread.cli.backup import backup, move_to_postgres, restore
 from overread.cli.evaluate import evaluate
 from overread.cli.info import info
+from overread.cli.replay import replay
 from overread.cli.scan import scan
 from overread.cli.serve import serve
 from overread.cli.simulate import simulate
@@ -20,7 +22,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,  # they print local variables, which hold patient data
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (serve, worker, info, scan, evaluate, simulate):
+FOR_A_LAB = (serve, worker, backup, restore, move_to_postgres)
+for command in (*FOR_A_LAB, info, scan, evaluate, simulate, replay):
     app.command()(command)
 app.add_typer(user, name="user")
 

@@ -22,22 +22,35 @@ def serve(
     worker: Annotated[
         bool, typer.Option(help="Run a scan worker too. Without it, run `overread worker`.")
     ] = True,
+    log_requests: Annotated[
+        bool, typer.Option("--log-requests", help="Log every request's route, status and time.")
+    ] = False,
 ) -> None:
     """Start Overread. The first start prints a link that creates the administrator."""
     import uvicorn
 
+    from overread.cli.monitor import supervised_monitor
     from overread.cli.worker import supervised_worker
     from overread.services.credentials import setup_secret
     from overread.services.lab import Lab
+    from overread.services.logs import log, start_logging
+    from overread.store.files import keep_new_files_private
     from overread.web.app import create_app
 
+    keep_new_files_private()
+    start_logging(requests=log_requests)
     listener = _listen(host, port)
     lab = Lab.open(data_dir)
     # The access log would hold search terms, which are patients' names.
-    config = uvicorn.Config(create_app(lab), log_level="warning", access_log=False)
+    config = uvicorn.Config(create_app(lab), log_config=None, access_log=False, server_header=False)
     shown_host = "localhost" if host in _ANY_ADDRESS else f"[{host}]" if ":" in host else host
     url = f"http://{shown_host}:{listener.getsockname()[1]}"
-    with supervised_worker(lab.folder.root) if worker else nullcontext():
+    worker_name = f"{socket.gethostname()}-server-{port}"
+    with (
+        supervised_monitor(lab),
+        supervised_worker(lab.folder.root, worker_name) if worker else nullcontext(),
+    ):
+        log("server_started", url=url)
         print(f"Overread is running at {url} with its data in {lab.folder.root}", flush=True)
         if secret := setup_secret(lab):
             print(f"Create the administrator at {url}/setup#{secret}", flush=True)

@@ -5,9 +5,8 @@ import os
 import signal
 import socket
 import threading
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +14,6 @@ import typer
 
 from overread.cli.options import DEFAULT_DATA_DIR, DataDir
 
-SWEEP_INTERVAL_S = 3600
 RESTART_DELAY_S = 1
 NICENESS = 5  # pages come before scans
 
@@ -25,25 +23,24 @@ def worker(
     name: Annotated[
         str | None,
         typer.Option(
-            help="Tells workers apart. After a restart, a worker resumes the scans of its name.",
+            help="Tells workers apart. After a restart, a worker resumes the scans of its name "
+            "at once; another would take them over in about half a minute.",
             show_default="this machine's name",
         ),
     ] = None,
 ) -> None:
     """Run one more scan worker, on any machine that shares the database and the data folder."""
-    _work(data_dir, name or socket.gethostname())
+    _work(data_dir, name or socket.gethostname(), with_monitor=True)
 
 
 @contextmanager
-def supervised_worker(data_dir: Path) -> Iterator[None]:
+def supervised_worker(data_dir: Path, name: str) -> Iterator[None]:
     """A worker in a process of its own, restarted if it dies, that never outlives this one."""
-    stopping = threading.Event()
+    stopping, context = threading.Event(), multiprocessing.get_context("spawn")
 
     def supervise() -> None:
         while not stopping.is_set():
-            process = multiprocessing.get_context("spawn").Process(
-                target=_work_for_parent, args=(data_dir,), daemon=True
-            )
+            process = context.Process(target=_work_for_parent, args=(data_dir, name), daemon=True)
             process.start()
             process.join()
             stopping.wait(RESTART_DELAY_S)
@@ -55,25 +52,27 @@ def supervised_worker(data_dir: Path) -> Iterator[None]:
         stopping.set()
 
 
-def _work_for_parent(data_dir: Path) -> None:
-    def leave_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(0)  # a scan that is cut short resumes at the next start
+def _work_for_parent(data_dir: Path, name: str) -> None:
+    from overread.services.isolation import leave_with_parent
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=leave_with_parent, daemon=True).start()
-    _work(data_dir, f"{socket.gethostname()}-server")
+    leave_with_parent()
+    multiprocessing.current_process().daemon = False  # or it could start no scanners
+    _work(data_dir, name, with_monitor=False)
 
 
-def _work(data_dir: Path, name: str) -> None:
+def _work(data_dir: Path, name: str, *, with_monitor: bool) -> None:
+    from overread.cli.monitor import supervised_monitor
     from overread.services.lab import Lab
-    from overread.services.sweeping import sweep
+    from overread.services.logs import start_logging
     from overread.services.worker import working
+    from overread.store.files import keep_new_files_private
 
-    os.nice(NICENESS)
+    keep_new_files_private()
+    start_logging()
     lab = Lab.open(data_dir)
-    with working(lab, name):
-        while True:
-            sweep(lab)
-            time.sleep(SWEEP_INTERVAL_S)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), supervised_monitor(lab) if with_monitor else nullcontext():
+        os.nice(NICENESS)
+        with working(lab, name):
+            threading.Event().wait()
+    os._exit(0)  # without waiting for scans, which another worker or the next start resumes

@@ -5,6 +5,8 @@ from sqlalchemy.orm import Session
 from overread.services.lab import Lab
 from overread.store.tables.lab import AuditRow
 
+COMMAND_LINE = "(command line)"  # stands where a user's name would
+
 
 def audit(
     db: Session, user_name: str, action: str, study_id: int | None = None, detail: str = ""

@@ -33,3 +33,13 @@ class TooLarge(OverreadError):
 
 class Unreachable(OverreadError):
     """Another server did not answer as it should."""
+
+
+class TooOften(OverreadError):
+    def __init__(self, message: str, wait_s: int) -> None:
+        super().__init__(message)
+        self.wait_s = wait_s
+
+
+class NotProven(OverreadError):
+    """The password is needed again, or was wrong."""

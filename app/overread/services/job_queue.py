@@ -1,6 +1,10 @@
 """Puts scans on DBOS's queues, in the transaction that asks for them."""
 
-from dbos import DBOS, DBOSClient
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from dbos import DBOS, DBOSClient, WorkflowStatus
 from sqlalchemy.orm import Session
 
 from overread.store.database import Database
@@ -15,6 +19,14 @@ SHORT_QUEUE, LONG_QUEUE = "short_scans", "long_scans"
 LONGEST_SHORT_S = 3 * 3600
 
 
+def is_short(study: StudyRow) -> bool:
+    return study.sample_count / study.sampling_rate_hz <= LONGEST_SHORT_S
+
+
+def job_id(study: StudyRow, scan: ScanRow) -> str:
+    return f"scan-{study.folder}-{scan.number}"
+
+
 class JobQueue:
     def __init__(self, database: Database) -> None:
         DBOS.migrate(database.url_text)
@@ -26,18 +38,43 @@ class JobQueue:
         )
 
     def enqueue_scan(self, db: Session, study: StudyRow, scan: ScanRow) -> None:
-        is_short = study.sample_count / study.sampling_rate_hz <= LONGEST_SHORT_S
         self._client.enqueue_in_transaction(
             db,
             {
                 "workflow_name": SCAN_WORKFLOW,
-                "queue_name": SHORT_QUEUE if is_short else LONG_QUEUE,
-                "workflow_id": f"scan-{study.folder}-{scan.number}",
+                "queue_name": SHORT_QUEUE if is_short(study) else LONG_QUEUE,
+                "workflow_id": job_id(study, scan),
                 "app_version": APPLICATION_VERSION,
             },
             study.id,
             scan.number,
         )
 
+    def holders(self) -> dict[str, str | None]:
+        """The worker that has taken each job which is under way."""
+        return {job.workflow_id: job.executor_id for job in self._jobs(status="PENDING")}
+
+    def in_progress(self, job_ids: list[str]) -> set[str]:
+        """Those of these jobs that wait or are under way."""
+        jobs = self._jobs(workflow_ids=job_ids, status=["ENQUEUED", "PENDING"]) if job_ids else []
+        return {job.workflow_id for job in jobs}
+
+    def release(self, job: str) -> None:
+        """Put a job back on its queue, for any worker."""
+        self._client.resume_workflow(job)
+
+    def forget(self, study: StudyRow, scans: Sequence[ScanRow]) -> None:
+        self._client.delete_workflows([job_id(study, scan) for scan in scans])
+
+    def forget_ended(self, before: datetime) -> None:
+        ended = {"status": ["SUCCESS", "ERROR"], "end_time": before.isoformat()}
+        while jobs := self._jobs(**ended, limit=500):
+            self._client.delete_workflows([job.workflow_id for job in jobs])
+
     def close(self) -> None:
         self._client.destroy()
+
+    def _jobs(self, **which: Any) -> list[WorkflowStatus]:
+        return self._client.list_workflows(
+            name=SCAN_WORKFLOW, load_input=False, load_output=False, **which
+        )

@@ -9,12 +9,10 @@ from pathlib import Path
 from threading import Lock
 from typing import Self
 
-from sqlalchemy import URL
-
 from overread.core.errors import OverreadError
 from overread.review.state import StudyState
 from overread.services.job_queue import JobQueue
-from overread.store.database import Database
+from overread.store.database import Database, sqlite_database
 from overread.store.files import DataFolder
 
 DATABASE_URL_VARIABLE = "OVERREAD_DATABASE_URL"
@@ -47,6 +45,10 @@ class StateCache:
             ):
                 states.popitem(last=False)
 
+    def forget(self, study_id: int) -> None:
+        with self._lock:
+            self._states.pop(study_id, None)
+
     @contextmanager
     def building(self, study_id: int) -> Iterator[None]:
         """A page asks for many things at once; only the first should pay for opening a study."""
@@ -64,16 +66,38 @@ class Lab:
     @classmethod
     def open(cls, data_dir: Path, database_url: str | None = None) -> Self:
         """Create whatever is missing, and bring the database up to date."""
-        folder = DataFolder(data_dir.expanduser().resolve())
+        folder = data_folder(data_dir)
         try:
             folder.create()
+            database = database_of(folder, database_url)
         except OSError as error:
             raise OverreadError(f"Cannot use {folder.root} for data: {error.strerror}.") from error
-        sqlite = URL.create("sqlite", database=str(folder.sqlite_file))
-        database = Database(database_url or os.environ.get(DATABASE_URL_VARIABLE) or sqlite)
         database.migrate()
         return cls(database, folder, JobQueue(database))
 
     def close(self) -> None:
         self.jobs.close()
-        self.database.engine.dispose()
+        self.database.close()
+
+
+def data_folder(data_dir: Path) -> DataFolder:
+    return DataFolder(data_dir.expanduser().resolve())
+
+
+def postgres_url() -> str | None:
+    url = os.environ.get(DATABASE_URL_VARIABLE)
+    if url and url.startswith("sqlite"):
+        raise OverreadError(f"{DATABASE_URL_VARIABLE} must name PostgreSQL, or be left unset.")
+    return url or None
+
+
+def database_of(folder: DataFolder, url: str | None = None, *, create: bool = True) -> Database:
+    if url := url or os.environ.get(DATABASE_URL_VARIABLE):
+        return Database(url)
+    has_been_used = folder.moved_sqlite_file.exists() or any(folder.studies.glob("*"))
+    if (has_been_used or not create) and not folder.sqlite_file.exists():
+        raise OverreadError(
+            f"{folder.root} belongs to a lab whose database is not in it. If that is PostgreSQL, "
+            f"set {DATABASE_URL_VARIABLE}."
+        )
+    return sqlite_database(folder.sqlite_file)

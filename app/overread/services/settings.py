@@ -2,7 +2,9 @@
 
 import base64
 import io
+from typing import Annotated
 
+from pydantic import Field
 from sqlalchemy.orm import Session
 
 from overread.core.errors import OverreadError
@@ -25,6 +27,8 @@ class LabSettings(Value):
     paper: Paper = "a4"
     thresholds: Thresholds = Thresholds()
     """Copied into each new study."""
+    retention_years: Annotated[int, Field(ge=0, le=100)] = 10
+    """How long after its last signing a study cannot be deleted."""
 
 
 def lab_settings(db: Session) -> LabSettings:
@@ -45,7 +49,7 @@ def read_settings(lab: Lab) -> tuple[LabSettings, bytes | None]:
 def change_settings(lab: Lab, person: Person, settings: LabSettings) -> None:
     with lab.database.writing() as db:
         old, new = (
-            {"name": s.name, "paper": s.paper, **dict(s.thresholds)}
+            s.model_dump(exclude={"thresholds"}) | dict(s.thresholds)
             for s in (lab_settings(db), settings)
         )
         changes = [f"{name} {old[name]} to {new[name]}" for name in new if new[name] != old[name]]

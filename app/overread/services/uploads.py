@@ -10,11 +10,17 @@ from overread.core.errors import OverreadError
 from overread.services.errors import Conflict, NotFound, TooLarge
 from overread.services.lab import Lab
 from overread.services.people import Person
-from overread.store.files import make_folder, new_name, remove_folder
+from overread.store.files import (
+    PRIVATE_FILE,
+    SPARE_DISK_BYTES,
+    make_folder,
+    new_name,
+    remove_folder,
+    replacing,
+)
 from overread.store.tables.studies import UploadRow
 
 LARGEST_FILE_BYTES = 64 << 30
-SPARE_DISK_BYTES = 256 << 20  # left free, so that an upload cannot stop edits from being saved
 LONGEST_NAME_BYTES = 200
 
 
@@ -64,7 +70,10 @@ class IncomingFile:
         size = path.stat().st_size if path.exists() else 0
         if offset > size:
             raise Conflict(f"Only {size} bytes of this file have arrived; continue from there.")
-        path.touch()
+        path.touch(PRIVATE_FILE)
+        if path.stat().st_nlink > 1:  # a study made just before a crash shares it
+            with path.open("rb") as shared, replacing(path) as own:
+                shutil.copyfileobj(shared, own)
         self._room = min(
             LARGEST_FILE_BYTES - offset, shutil.disk_usage(folder).free - SPARE_DISK_BYTES
         )

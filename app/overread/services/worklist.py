@@ -62,6 +62,7 @@ class StudyListing(Value):
     sample_count: int
     leads: list[str]
     simulated: bool
+    archived: bool
     duplicate_of: int | None
     """An earlier study with the same signal."""
     uploaded_by: str
@@ -79,7 +80,8 @@ class Worklist(Value):
     total: int
     """Of the studies that match."""
     counts: dict[Stage, int]
-    """Of all studies."""
+    """Of all studies that are not archived."""
+    archived_count: int
 
 
 class Study(StudyListing):
@@ -117,7 +119,12 @@ def list_studies(lab: Lab, query: StudyQuery) -> Worklist:
         rows, total = worklist.search_studies(db, query)
         counts = worklist.count_by_stage(db)
         by_stage = {stage: counts.get(stage, 0) for stage in Stage}
-        return Worklist(studies=_listings(db, rows), total=total, counts=by_stage)
+        return Worklist(
+            studies=_listings(db, rows),
+            total=total,
+            counts=by_stage,
+            archived_count=worklist.count_archived(db),
+        )
 
 
 def describe_studies(lab: Lab, study_ids: Sequence[int]) -> list[StudyListing]:

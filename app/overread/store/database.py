@@ -3,17 +3,23 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event, make_url, text
-from sqlalchemy.exc import ArgumentError, OperationalError
+from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError, TimeoutError
 from sqlalchemy.orm import Session
 
 from overread.core.errors import OverreadError
+from overread.store.files import PRIVATE_FILE
 
 SQLITE_BUSY_TIMEOUT_S = 30
 POOL_SIZE = 20
 MIGRATION_LOCK = 0x0EC6  # any number that all of a lab's processes agree on
+# Without these, a database that goes silent holds its requests for a quarter of an hour.
+POSTGRES_PATIENCE = {"connect_timeout": "5", "tcp_user_timeout": "15000", "keepalives_idle": "10"}
+_SQLITE_FULL, _SQLITE_PASSING = "SQLITE_FULL", ("SQLITE_BUSY", "SQLITE_IOERR", "SQLITE_CANTOPEN")
+_POSTGRES_FULL = "53100"
 
 
 class Database:
@@ -28,7 +34,9 @@ class Database:
             hide_parameters=True,  # errors are logged, and parameters hold patient data
             connect_args={"timeout": SQLITE_BUSY_TIMEOUT_S} if self.is_sqlite else {},
         )
+        self._sqlite_writer = Lock()
         if self.is_sqlite:
+            _create_privately(Path(self.url.database or ""))
             event.listen(self.engine, "connect", _configure_sqlite)
             event.listen(self.engine, "begin", _begin_sqlite)
         self._writer = self.engine.execution_options(writes=True)
@@ -36,6 +44,11 @@ class Database:
     @property
     def url_text(self) -> str:
         return self.url.render_as_string(hide_password=False)
+
+    @property
+    def name(self) -> str:
+        """For messages. A password can stand in a URL's query too."""
+        return f"{self.url.database}" + (f" on {self.url.host}" if self.url.host else "")
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
@@ -45,28 +58,95 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Session]:
         """Commits on leaving, and then it is on disk. On SQLite there is one writer at a time."""
-        with Session(self._writer, expire_on_commit=False) as session, session.begin():
+        with (
+            self._turn_to_write(),
+            Session(self._writer, expire_on_commit=False) as session,
+            session.begin(),
+        ):
             yield session
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Connection]:
+        """Every table as it is at the first query, while others go on writing."""
+        with self.engine.connect() as connection:
+            if not self.is_sqlite:
+                connection.execution_options(isolation_level="REPEATABLE READ")
+            yield connection
+
+    def close(self) -> None:
+        self.engine.dispose()
 
     def migrate(self) -> None:
         from alembic import command
-        from alembic.config import Config
         from alembic.util import CommandError
 
-        config = Config()
-        config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
+        config = _alembic_config()
         try:
-            with self._writer.begin() as connection:
+            with self._opening(), self._writer.begin() as connection:
                 if not self.is_sqlite:
                     connection.execute(text(f"SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"))
                 config.attributes["connection"] = connection
                 command.upgrade(config, "head")
-        except OperationalError as error:
-            raise OverreadError(f"Cannot open the database {self.url}: {error.orig}") from error
         except CommandError as error:
             raise OverreadError(
-                f"The database {self.url} was written by a newer Overread; upgrade this one."
+                f"The database {self.name} was written by a newer Overread; upgrade this one."
             ) from error
+
+    def is_current(self) -> bool:
+        """Whether it has exactly this release's tables. Asking changes nothing."""
+        from alembic.migration import MigrationContext
+        from alembic.script import ScriptDirectory
+
+        with self._opening(), self.engine.connect() as connection:
+            revision = MigrationContext.configure(connection).get_current_revision()
+        return revision == ScriptDirectory.from_config(_alembic_config()).get_current_head()
+
+    @contextmanager
+    def _turn_to_write(self) -> Iterator[None]:
+        """SQLite's own way to wait for a turn is to sleep, in steps of up to 100 ms."""
+        if self.is_sqlite and not self._sqlite_writer.acquire(timeout=SQLITE_BUSY_TIMEOUT_S):
+            raise TimeoutError("Another writer has kept the database too long.")
+        try:
+            yield
+        finally:
+            if self.is_sqlite:
+                self._sqlite_writer.release()
+
+    @contextmanager
+    def _opening(self) -> Iterator[None]:
+        try:
+            yield
+        except OperationalError as error:
+            raise OverreadError(f"Cannot open the database {self.name}: {error.orig}") from error
+
+
+def sqlite_database(file: Path) -> Database:
+    return Database(URL.create("sqlite", database=str(file)))
+
+
+def is_out_of_space(error: BaseException) -> bool:
+    return _code_of(error) in (_SQLITE_FULL, _POSTGRES_FULL)
+
+
+def is_unavailable(error: BaseException) -> bool:
+    """Whether the database was away or too busy, as against a fault in what was asked of it."""
+    if _code_of(error).startswith("SQLITE"):
+        return _code_of(error).startswith(_SQLITE_PASSING)
+    is_cut_off = isinstance(error, DBAPIError) and error.connection_invalidated
+    return is_cut_off or isinstance(error, OperationalError | TimeoutError)
+
+
+def _code_of(error: BaseException) -> str:
+    cause = getattr(error, "orig", None)
+    return getattr(cause, "sqlite_errorname", None) or getattr(cause, "sqlstate", None) or ""
+
+
+def _alembic_config() -> Any:
+    from alembic.config import Config
+
+    config = Config()
+    config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
+    return config
 
 
 def migrations_folder() -> Path:
@@ -84,15 +164,22 @@ def _with_driver(url: str | URL) -> URL:
             "The database URL should read postgresql://user:pw@host/name."
         ) from None
     if parsed.get_backend_name() in ("postgres", "postgresql"):
-        return parsed.set(drivername="postgresql+psycopg")
+        query = {**POSTGRES_PATIENCE, **parsed.query}
+        return parsed.set(drivername="postgresql+psycopg", query=query)
     if parsed.get_backend_name() != "sqlite":
         raise OverreadError(f"The database must be PostgreSQL or SQLite, not {parsed.drivername}.")
     return parsed
 
 
+def _create_privately(file: Path) -> None:
+    """SQLite gives its other files this one's mode."""
+    if not file.exists() and file.parent.is_dir():
+        file.touch(PRIVATE_FILE)
+
+
 def _configure_sqlite(connection: Any, _record: object) -> None:
     connection.isolation_level = None  # we say BEGIN ourselves
-    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
         connection.execute(f"PRAGMA {pragma}")
 
 

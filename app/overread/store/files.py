@@ -1,6 +1,8 @@
 """The data folder's layout, and writes that survive a power cut."""
 
+import errno
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +11,8 @@ from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
 
-PRIVATE_FOLDER = 0o700
+PRIVATE_FOLDER, PRIVATE_FILE = 0o700, 0o600
+SPARE_DISK_BYTES = 256 << 20  # uploads and scans leave this free, so that edits can be saved
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +53,11 @@ class DataFolder:
         return self.root / "overread.sqlite"
 
     @property
+    def moved_sqlite_file(self) -> Path:
+        """Where it is left after a move to PostgreSQL."""
+        return self.root / "overread.sqlite.moved"
+
+    @property
     def studies(self) -> Path:
         return self.root / "studies"
 
@@ -67,6 +75,24 @@ class DataFolder:
 
 def new_name() -> str:
     return uuid4().hex
+
+
+def keep_new_files_private() -> None:
+    """For a whole process and its children, so that it holds for what libraries write too."""
+    os.umask(0o777 & ~PRIVATE_FOLDER)
+
+
+def is_partial(path: Path) -> bool:
+    """Whether this is a file or folder that is still being written, or was when a crash came."""
+    return re.fullmatch(r"\.[0-9a-f]{32}\.partial", path.name) is not None
+
+
+def has_room(folder: Path, wanted_bytes: int) -> bool:
+    return shutil.disk_usage(folder).free - SPARE_DISK_BYTES >= wanted_bytes
+
+
+def is_disk_full(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
 
 
 def sync(path: Path) -> None:
@@ -91,6 +117,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     make_folder(path.parent)
     partial = path.with_name(f".{new_name()}.partial")
     try:
+        partial.touch(PRIVATE_FILE)
         with partial.open("wb") as file:
             yield file
             file.flush()
@@ -105,10 +132,12 @@ def keep_copy(source: Path, folder: Path) -> None:
     """Put a file in a folder for good, without writing it again where a link will do."""
     make_folder(folder)
     target = folder / source.name
+    target.unlink(missing_ok=True)  # left by an attempt that a crash cut short
     try:
         target.hardlink_to(source)
     except OSError:
         shutil.copyfile(source, target)
+    target.chmod(PRIVATE_FILE)
     sync(target)
     sync(folder)
 

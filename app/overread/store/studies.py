@@ -1,12 +1,14 @@
 """Queries about one study: its row, scans, log and reports."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from datetime import datetime
 
-from sqlalchemy import select
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from overread.review.log import Entry
 from overread.review.operations import OPERATIONS
+from overread.store.tables.lab import RemovalRow
 from overread.store.tables.studies import (
     EntryRow,
     ReportRow,
@@ -24,6 +26,29 @@ def find_study(db: Session, study_id: int, *, lock: bool = False) -> StudyRow | 
 def first_with_content(db: Session, sha256: str) -> int | None:
     query = select(StudyRow.id).filter_by(content_sha256=sha256)
     return db.scalar(query.order_by(StudyRow.id).limit(1))
+
+
+def study_in_folder(db: Session, folder: str) -> int | None:
+    return db.scalar(select(StudyRow.id).filter_by(folder=folder))
+
+
+def delete_study(db: Session, study: StudyRow) -> None:
+    """Its rows in every other table go with it, by their foreign keys."""
+    db.add(RemovalRow(folder=study.folder))
+    db.delete(study)
+    db.flush()
+    first = first_with_content(db, study.content_sha256)
+    for twin in db.scalars(select(StudyRow).filter_by(content_sha256=study.content_sha256)):
+        if twin.duplicate_of == study.id:
+            twin.duplicate_of = None if twin.id == first else first
+
+
+def removed_folders(db: Session) -> set[str]:
+    return set(db.scalars(select(RemovalRow.folder)))
+
+
+def forget_removals(db: Session, folders: Collection[str], before: datetime) -> None:
+    db.execute(delete(RemovalRow).where(RemovalRow.folder.in_(folders), RemovalRow.at < before))
 
 
 def folders_in_use(db: Session) -> tuple[set[str], set[str]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import case, func, or_, select
+from sqlalchemy import case, false, func, or_, select, true
 from sqlalchemy.orm import Session
 
 from overread.store.tables.studies import ScanRow, Stage, StudyRow, VisitRow
@@ -14,6 +14,7 @@ SortKey = Literal["priority", "uploaded", "patient", "stage", "urgency", "durati
 
 FINISHED_STAGES = (Stage.SIGNED, Stage.CANCELLED, Stage.NOT_DIAGNOSTIC)
 _IS_FINISHED = StudyRow.stage.in_(FINISHED_STAGES)
+_AT_HAND = StudyRow.archived == false()
 _ORDERS: dict[SortKey, tuple[Any, ...]] = {
     # Calls to make, then open work by urgency with the oldest first, then the newest finished.
     "priority": (
@@ -39,6 +40,7 @@ class StudyQuery:
     assigned_to: str | None = None
     uploaded_before: datetime | None = None
     uploaded_after: datetime | None = None
+    archived: bool | None = None
     sort: SortKey = "priority"
     descending: bool = False
     offset: int = 0
@@ -52,6 +54,10 @@ def search_studies(db: Session, query: StudyQuery) -> tuple[Sequence[StudyRow], 
         number = word.removeprefix("#")
         by_number = [StudyRow.id == int(number)] if number.isdecimal() and len(number) < 10 else []
         conditions.append(or_(StudyRow.search_text.contains(word, autoescape=True), *by_number))
+    if query.archived is not None:
+        conditions.append(StudyRow.archived == query.archived)
+    elif not query.search.strip() and query.patient_identifier is None:
+        conditions.append(_AT_HAND)
     if query.stages:
         conditions.append(StudyRow.stage.in_(query.stages))
     if query.urgencies:
@@ -71,22 +77,25 @@ def search_studies(db: Session, query: StudyQuery) -> tuple[Sequence[StudyRow], 
 
 
 def count_by_stage(db: Session) -> dict[str, int]:
-    query = select(StudyRow.stage, func.count()).group_by(StudyRow.stage)
-    return {stage: count for stage, count in db.execute(query)}  # noqa: C416 (rows are no pairs)
+    """Of the studies that are not archived."""
+    query = select(StudyRow.stage, func.count()).where(_AT_HAND).group_by(StudyRow.stage)
+    return dict(db.execute(query).all())
+
+
+def count_archived(db: Session) -> int:
+    return db.scalar(select(func.count()).where(StudyRow.archived == true())) or 0
 
 
 def strips_to_screen(
     db: Session, stage: Stage, offset: int, limit: int
 ) -> tuple[Sequence[int], dict[str, int]]:
     """One page of the strips at a stage, in the order of screening; and every stage's count."""
-    is_strip = StudyRow.kind == "strip"
+    is_strip = (StudyRow.kind == "strip") & _AT_HAND
     # In a batch all AF is urgent, so only a call comes before the likelier finding.
     order = StudyRow.awaiting_call.desc(), StudyRow.finding_chance.desc(), StudyRow.id
     page = select(StudyRow.id).where(is_strip, StudyRow.stage == stage).order_by(*order)
     counts = select(StudyRow.stage, func.count()).where(is_strip).group_by(StudyRow.stage)
-    return db.scalars(page.offset(offset).limit(limit)).all(), dict(
-        db.execute(counts).tuples().all()
-    )
+    return db.scalars(page.offset(offset).limit(limit)).all(), dict(db.execute(counts).all())
 
 
 def latest_scans(db: Session, study_ids: Collection[int]) -> dict[int, ScanRow]:

@@ -15,11 +15,13 @@ from overread.services import errors
 _STATUSES: dict[type[OverreadError], int] = {
     errors.NotSignedIn: 401,
     errors.NotAllowed: 403,
+    errors.NotProven: 403,
     errors.NotFound: 404,
     errors.Conflict: 409,
     errors.WrongStage: 409,
     errors.NotReady: 409,
     errors.TooLarge: 413,
+    errors.TooOften: 429,
     errors.Unreachable: 502,
 }
 
@@ -65,9 +67,11 @@ def handle_errors(app: FastAPI) -> None:
         if isinstance(error, MissingInformation):
             preview = [value if value == value else None for value in error.preview]
             question = Question(needs=[*error.needs], channels=[*error.channels], preview=preview)
-        return problem_response(
-            _STATUSES.get(type(error), 422), code, str(error), question=question
-        )
+        status = _STATUSES.get(type(error), 422)
+        response = problem_response(status, code, str(error), question=question)
+        if isinstance(error, errors.TooOften):
+            response.headers["Retry-After"] = str(error.wait_s)
+        return response
 
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> JSONResponse:

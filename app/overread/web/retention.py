@@ -2,4 +2,28 @@
 
 from fastapi import APIRouter
 
-router = APIRouter()
+from overread.services import retention, worklist
+from overread.services.worklist import StudyListing
+from overread.web.access import Number, Reader, TheLab
+
+router = APIRouter(prefix="/studies/{study_id}", tags=["studies"])
+
+
+@router.post("/archive")
+def archive_study(study_id: Number, lab: TheLab, person: Reader) -> StudyListing:
+    """Take a signed or closed study off the worklist. It can still be found, read and exported."""
+    retention.set_archived(lab, study_id, person, archived=True)
+    return worklist.describe_studies(lab, [study_id])[0]
+
+
+@router.post("/unarchive")
+def unarchive_study(study_id: Number, lab: TheLab, person: Reader) -> StudyListing:
+    retention.set_archived(lab, study_id, person, archived=False)
+    return worklist.describe_studies(lab, [study_id])[0]
+
+
+@router.delete("", status_code=204)
+def delete_study(study_id: Number, lab: TheLab, person: Reader) -> None:
+    """Delete a study with its files, for good. Once it is handed over only a physician may, and
+    once it is signed only after the lab's retention time."""
+    retention.delete_study(lab, study_id, person)

@@ -28,6 +28,8 @@ class WorklistQuery(Value):
     assigned_to: Line | None = None
     uploaded_before: AwareDatetime | None = None
     uploaded_after: AwareDatetime | None = None
+    archived: bool | None = None
+    """If left out, archived studies are listed only for a search or a patient's identifier."""
     sort: SortKey = "priority"
     descending: bool = False
     offset: Annotated[int, Field(ge=0, lt=2**31)] = 0

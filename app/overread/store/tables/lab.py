@@ -26,3 +26,22 @@ class SettingRow(Table):
 
     name: Mapped[str] = mapped_column(primary_key=True)
     value: Mapped[dict[str, Any]]
+
+
+class WorkerRow(Table):
+    """A worker's process, which puts its own end off with every heartbeat."""
+
+    __tablename__ = "workers"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    alive_until: Mapped[datetime]
+
+
+class RemovalRow(Table):
+    """A deleted study's folder, kept in mind until it is certain to be gone from the disk."""
+
+    __tablename__ = "removals"
+
+    folder: Mapped[str] = mapped_column(primary_key=True)
+    at: Mapped[datetime] = mapped_column(default=now)

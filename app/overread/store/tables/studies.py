@@ -7,9 +7,11 @@ from typing import Any
 from sqlalchemy import (
     BigInteger,
     ForeignKey,
+    Index,
     UniqueConstraint,
+    false,
 )
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, mapped_column, validates
 
 from overread.store.tables.base import Table, now
 
@@ -34,6 +36,9 @@ class ScanStatus(StrEnum):
     FAILED = "failed"
 
 
+UNFINISHED = (ScanStatus.QUEUED, ScanStatus.RUNNING)
+
+
 class UploadRow(Table):
     """Files on their way in. They become studies, or are swept."""
 
@@ -46,7 +51,10 @@ class UploadRow(Table):
 
 class StudyRow(Table):
     __tablename__ = "studies"
-    __table_args__ = ({"sqlite_autoincrement": True},)  # a deleted study's number is not reused
+    __table_args__ = (
+        Index(None, "archived", "stage"),
+        {"sqlite_autoincrement": True},  # a deleted study's number is not reused
+    )
 
     id: Mapped[int] = mapped_column(primary_key=True)
     folder: Mapped[str] = mapped_column(unique=True)
@@ -56,6 +64,7 @@ class StudyRow(Table):
     uploaded_by: Mapped[str]
     uploaded_at: Mapped[datetime] = mapped_column(default=now, index=True)
     simulated: Mapped[bool] = mapped_column(default=False)
+    archived: Mapped[bool] = mapped_column(default=False, server_default=false())
 
     file_name: Mapped[str]
     read_options: Mapped[dict[str, Any]]  # the answers that the file needed
@@ -80,6 +89,12 @@ class StudyRow(Table):
     awaiting_call: Mapped[bool] = mapped_column(default=False)
     finding_chance: Mapped[float] = mapped_column(default=0)  # of a strip, to order screening
 
+    @validates("stage")
+    def _leave_archive(self, _key: str, stage: str) -> str:
+        """A study that is amended or reopened must be seen on the worklist."""
+        self.archived = False
+        return stage
+
 
 def study_key() -> Mapped[int]:
     return mapped_column(ForeignKey("studies.id", ondelete="CASCADE"), primary_key=True)
@@ -94,7 +109,7 @@ class ScanRow(Table):
     number: Mapped[int] = mapped_column(primary_key=True)
     method: Mapped[str]
     leads: Mapped[list[str]]  # empty for all
-    status: Mapped[str] = mapped_column(default=ScanStatus.QUEUED)
+    status: Mapped[str] = mapped_column(default=ScanStatus.QUEUED, index=True)
     progress: Mapped[float] = mapped_column(default=0)
     attempts: Mapped[int] = mapped_column(default=0)
     problem: Mapped[str | None]

@@ -1,0 +1,68 @@
+"""Whether the lab can work, and how much work waits."""
+
+import shutil
+from dataclasses import dataclass
+from typing import Literal
+
+from overread.review.values import Value
+from overread.services.lab import Lab
+from overread.services.outages import Outage, passing_over_outages
+from overread.store import workers, worklist
+from overread.store.files import SPARE_DISK_BYTES
+from overread.store.tables.base import now
+from overread.store.tables.studies import Stage
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Work:
+    worker_count: int
+    unfinished_scan_count: int
+    oldest_scan_s: float
+    study_counts: dict[Stage, int]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Vitals:
+    work: Work | None  # None without the database
+    free_bytes: int | None  # None without the data folder
+
+
+class Readiness(Value):
+    status: Literal["ok", "degraded", "down"]
+    """While degraded, studies can still be read, so the server should be sent requests."""
+    problems: dict[str, str]
+    """Sentences, under the codes `database_unavailable`, `data_folder_unavailable`, `disk_full`
+    and `no_worker`."""
+
+
+def read_vitals(lab: Lab) -> Vitals:
+    try:
+        free_bytes = shutil.disk_usage(lab.folder.studies).free
+    except OSError:
+        free_bytes = None
+    work = None
+    with passing_over_outages(), lab.database.reading() as db:
+        scan_count, oldest = workers.backlog(db)
+        counts = worklist.count_by_stage(db)
+        work = Work(
+            worker_count=len(workers.living(db)),
+            unfinished_scan_count=scan_count,
+            oldest_scan_s=(now() - oldest).total_seconds() if oldest else 0,
+            study_counts={stage: counts.get(stage, 0) for stage in Stage},
+        )
+    return Vitals(work=work, free_bytes=free_bytes)
+
+
+def readiness(lab: Lab) -> Readiness:
+    vitals, problems = read_vitals(lab), dict[str, str]()
+    if vitals.work is None:
+        problems[Outage.DATABASE_UNAVAILABLE] = "The server cannot reach its database."
+    elif not vitals.work.worker_count:
+        problems["no_worker"] = "No worker is running, so scans wait."
+    if vitals.free_bytes is None:
+        problems["data_folder_unavailable"] = "The server cannot reach its data folder."
+    elif vitals.free_bytes < SPARE_DISK_BYTES:
+        problems[Outage.DISK_FULL] = "The server's disk is nearly full, so uploads and scans wait."
+    is_down = vitals.work is None or vitals.free_bytes is None
+    status: Literal["ok", "degraded"] = "degraded" if problems else "ok"
+    return Readiness(status="down" if is_down else status, problems=problems)

@@ -1,0 +1,44 @@
+"""Troubles of the server that pass: whatever met one can be tried again unchanged."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+
+from sqlalchemy.exc import DBAPIError
+
+from overread.core.errors import OverreadError
+from overread.store.database import is_out_of_space, is_unavailable
+from overread.store.files import is_disk_full
+
+
+class Outage(StrEnum):
+    DISK_FULL = "disk_full"
+    DATABASE_UNAVAILABLE = "database_unavailable"
+
+
+def outage_of(error: BaseException) -> Outage | None:
+    if is_disk_full(error) or is_out_of_space(error):
+        return Outage.DISK_FULL
+    return Outage.DATABASE_UNAVAILABLE if is_unavailable(error) else None
+
+
+@contextmanager
+def passing_over_outages() -> Iterator[None]:
+    """For a write that can be done without."""
+    try:
+        yield
+    except Exception as error:
+        if outage_of(error) is None:
+            raise
+
+
+@contextmanager
+def explaining_outages(work: str) -> Iterator[None]:
+    """For a command, whose user wants the cause and no traceback."""
+    try:
+        yield
+    except OSError as error:
+        place = f" ({error.filename})" if error.filename else ""
+        raise OverreadError(f"{work} failed: {error.strerror}{place}.") from error
+    except DBAPIError as error:
+        raise OverreadError(f"{work} failed in the database: {error.orig}") from error

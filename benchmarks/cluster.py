@@ -1,0 +1,84 @@
+"""A lab of real server and worker processes that can be killed and started again quickly."""
+
+import multiprocessing
+import os
+import re
+import sys
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import httpx
+
+from overread.cli.main import app
+from overread.services import worker
+from overread.services.lab import DATABASE_URL_VARIABLE, Lab
+from tests.postgres import running_postgres
+from tests.servers import wait_until
+
+DATABASES = ("sqlite", "postgresql")
+
+
+@contextmanager
+def new_lab(database):
+    """PostgreSQL, where chosen, runs with its own defaults: every commit reaches the disk."""
+    with ExitStack() as stack:
+        folder, url = Path(stack.enter_context(TemporaryDirectory())), None
+        if database == "postgresql":
+            server = stack.enter_context(running_postgres(durable=True))
+            url = server.url(server.new_database())
+        lab = Lab.open(folder / "lab", url)
+        stack.callback(lab.close)
+        yield lab
+
+
+class Member:
+    """One `overread` command. It is forked with its imports done, which is most of a start."""
+
+    def __init__(self, lab, *arguments, heartbeat_s):
+        self._output = lab.folder.root.parent / f"output-{os.urandom(8).hex()}"
+        self._output.touch()
+        context = multiprocessing.get_context("forkserver")
+        context.set_forkserver_preload(
+            [__name__, "tests.labs", "alembic.command", "uvicorn", "typst"]
+        )
+        command = [*arguments, "--data-dir", str(lab.folder.root)]
+        self.process = context.Process(
+            target=_run, args=(command, lab.database.url_text, self._output, heartbeat_s)
+        )
+        self.process.start()
+
+    def wait_for(self, pattern):
+        def found():
+            assert self.process.is_alive(), self._output.read_text()
+            return re.search(pattern, self._output.read_text())
+
+        return wait_until(found)[1]
+
+    def kill(self):
+        self.process.kill()
+        self.process.join()
+
+
+def start_server(lab):
+    server = Member(lab, "serve", "--port", "0", "--no-worker", heartbeat_s=None)
+    server.url = server.wait_for(r"running at (\S+) ")
+    httpx.get(f"{server.url}/api/v1/health", timeout=180).raise_for_status()
+    return server
+
+
+def start_worker(lab, name, heartbeat_s):
+    member = Member(lab, "worker", "--name", name, heartbeat_s=heartbeat_s)
+    member.name, member.id = name, member.wait_for(r'"worker": "(\w+)"')
+    return member
+
+
+def _run(command, database_url, output, heartbeat_s):
+    os.environ[DATABASE_URL_VARIABLE] = database_url
+    sys.modules["__main__"] = import_module("overread.__main__")  # which its children import
+    worker.HEARTBEAT_INTERVAL_S = heartbeat_s
+    with output.open("ab") as file:
+        for stream in (1, 2):
+            os.dup2(file.fileno(), stream)
+    app(command)
