@@ -21,7 +21,9 @@ def found_around(step, leads):
 @pytest.mark.parametrize("leads", [1, 2])
 @pytest.mark.parametrize("p_waves", [False, True])
 @pytest.mark.parametrize("pause_s", [2.2, 3, 10, 60])
-@pytest.mark.parametrize(("database", "name"), [("mitdb", "115"), ("svdb", "802")])
+@pytest.mark.parametrize(
+    ("database", "name"), [("mitdb", "101"), ("mitdb", "114"), ("mitdb", "115"), ("svdb", "802")]
+)
 def test_asystole_is_one_pause_of_its_true_length(database, name, pause_s, p_waves, leads):
     real = excerpt(name, start_s=400, database=database, leads=leads)
     restful = restful_beats(real.beats, real.symbols, real.rate_hz)

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.analysis.detection.conditioning import CELL, SLOPE_SPAN
-from overread.analysis.detection.network import SURE_BEAT
+from overread.analysis.detection.network import CERTAIN_BEAT, SURE_BEAT
 
 SECTION = 15 * CELL  # working samples that share one mean beat; a block is whole sections
 FULL_SIZE = 0.55  # against the usual QRS
 RIPPLE_SIZE = 0.3
 _FLAT_SIZE = 0.07
 _ALIKE = 0.8  # the share of a wave's energy that another explains
-_CERTAIN_BEAT = 0.995
+_NEARLY_CERTAIN_BEAT = 0.97
 _FEWEST_BEATS = 3
 _WAVE = np.arange(-8, 9)
 _BEAT = np.arange(-54, 13)
@@ -79,7 +79,7 @@ def weigh_faint_waves(
     if len(faint.beat_sections):
         rows = np.flatnonzero(faint.sizes < FULL_SIZE)
         as_p, as_qrs = _likeness(faint)
-        is_p = (as_p > _ALIKE) & (as_p > as_qrs) & (probability[rows] < _CERTAIN_BEAT)
+        is_p = (as_p > _ALIKE) & (as_p > as_qrs) & (probability[rows] < CERTAIN_BEAT)
         probability[rows[is_p]] = 0
         # It may look large only in a lead that never showed the beats well.
         latest = (np.searchsorted(faint.beat_sections, faint.sections, side="right") - 1).clip(0)
@@ -87,6 +87,7 @@ def weigh_faint_waves(
         is_small = np.minimum(_sizes(faint.waves, weights), faint.sizes[rows]) < RIPPLE_SIZE
         in_best_lead = _sizes(faint.waves, np.eye(weights.shape[1])[weights.argmax(axis=1)])
         is_slight = (is_small & (probability[rows] < SURE_BEAT)) | (in_best_lead < _FLAT_SIZE)
+        is_slight |= (in_best_lead < RIPPLE_SIZE) & (probability[rows] < _NEARLY_CERTAIN_BEAT)
         is_ripple[rows] = is_slight & (as_qrs < _ALIKE)
     return probability, is_ripple
 

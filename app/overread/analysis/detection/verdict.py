@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from overread.analysis.detection.absence import SHORTEST_GAP_S
 from overread.analysis.detection.background import discount_background
 from overread.analysis.detection.evidence import Evidence
-from overread.analysis.detection.network import SURE_BEAT
+from overread.analysis.detection.network import CERTAIN_BEAT, SURE_BEAT
 from overread.analysis.detection.ranges import (
     Ranges,
     counts_inside,
@@ -27,6 +27,7 @@ NOISE_SURE, NOISE_LIKELY, NOISE_POSSIBLE, NOISE_SLIGHT = 0.8, 0.5, 0.35, 0.15
 
 REFRACTORY_S = 0.18
 SHORTEST_VF_S = 3.0
+FLUTTER_CYCLE_S, SHORTEST_FLUTTER_S = 1 / 3, 2.5
 SHORTEST_SURE_VF_S = 0.7
 SHORTEST_POSSIBLE_VF_S = 1.5
 SHORTEST_SURE_VF_BY_GAP_S = 2.4  # an amplifier coming back from a shock swings as VF does
@@ -35,6 +36,7 @@ VF_BRIDGE_S = 10.0
 SHORTEST_SURE_NOISE_S = 0.7
 LONG_INTERVAL_S = 1.5  # under any lab's limit for a pause
 ASYSTOLE_S = 3.0
+MANY_RIPPLES = 6
 FEWEST_BEATS = 3  # beside noise, fewer are trusted only if each is sure
 FEWEST_BEATS_AMID_NOISE = 10  # long noise will sooner or later mimic a few
 GUESSING_REACH, MOST_GUESSES = 5, 2.5  # state frames either side; toss-ups within them
@@ -98,12 +100,24 @@ class Verdict:
         samples, is_ripple = self._evidence.samples, self._evidence.is_ripple
         firm = self._possible[~is_ripple[self._possible]]
         firm = firm[self._evidence.probability[firm] >= BEAT]
-        silences = self._at_least(self._between(samples[firm]), ASYSTOLE_S)
-        return is_ripple[self._possible] & inside(samples[self._possible], silences)
+        strays = firm[self._are_strays(firm)]
+        silences = self._at_least(self._between(samples[np.setdiff1d(firm, strays)]), ASYSTOLE_S)
+        is_slight = is_ripple[self._possible] | np.isin(self._possible, strays)
+        return is_slight & inside(samples[self._possible], silences)
+
+    def _are_strays(self, beats: NDArray[np.intp]) -> NDArray[np.bool_]:
+        """A wave with asystole on both sides needs to be sure, and to stand clear of ripples."""
+        samples, probability = self._evidence.samples[beats], self._evidence.probability[beats]
+        reach = round(ASYSTOLE_S * self._rate_hz)
+        is_long = lengths(self._between(samples)) >= reach
+        ripples = self._evidence.samples[self._evidence.is_ripple]
+        nearby = counts_inside(ripples, samples[:, None] + np.array([-reach, reach]))
+        needed = np.where(nearby >= MANY_RIPPLES, CERTAIN_BEAT, SURE_BEAT)
+        return is_long[:-1] & is_long[1:] & (probability < needed)
 
     def _find_vf(self) -> Ranges:
         likely = self._where(self._moments.vf >= VF_LIKELY)
-        sure = self._where(self._moments.vf >= VF_SURE)
+        sure = union(self._where(self._moments.vf >= VF_SURE), self._fluttering(likely))
         episodes = likely[overlaps(likely, sure) > 0]
         # VF waxes and wanes: it has not ended until there are beats again.
         gaps = np.column_stack((episodes[:-1, 1], episodes[1:, 0]))
@@ -121,6 +135,14 @@ class Verdict:
         return pieces[
             ~by_gap | (overlaps(pieces, sure) >= SHORTEST_SURE_VF_BY_GAP_S * self._rate_hz)
         ]
+
+    def _fluttering(self, likely: Ranges) -> Ranges:
+        """Where the network leans to VF and still counts waves, their rate settles it."""
+        waves = self._samples_of(BEAT)
+        cycles = np.column_stack((waves[:-1], waves[1:]))
+        is_quick = lengths(cycles) < FLUTTER_CYCLE_S * self._rate_hz
+        quick = self._at_least(union(cycles[is_quick]), SHORTEST_FLUTTER_S)
+        return quick[overlaps(quick, likely) >= MOSTLY * lengths(quick)]
 
     def _find_noise(self) -> Ranges:
         guessing = self._guessing()
