@@ -1,9 +1,11 @@
 """Fixtures: a lab on each real database, with one user for each role and a client for each."""
 
 import shutil
+from unittest.mock import patch
 from uuid import uuid4
 
 import pytest
+from argon2 import PasswordHasher
 from fastapi.testclient import TestClient
 
 from overread.formats import write_wfdb
@@ -16,6 +18,8 @@ from overread.simulate import Pattern, Pause, Sinus, Vt, simulate
 from overread.store.scan_file import save_scan
 from overread.store.signal_file import convert
 from overread.web.app import create_app
+from overread.web.limits import Allowances
+from overread.web.policy import Policy
 from tests.postgres import running_postgres
 from tests.review.building import scan_of_truth
 
@@ -26,6 +30,13 @@ USERS = {
     "doctor": Role.PHYSICIAN,
     "admin": Role.ADMIN,
 }
+# For tests that would learn nothing from a second database.
+on_sqlite = pytest.mark.parametrize("lab_template", ["sqlite"], indirect=True)
+
+
+def quick_hashing():
+    """A hash names its own cost, so checking one made in here is quick too."""
+    return patch("overread.services.passwords._HASHER", PasswordHasher(1, 8, 1))
 
 
 @pytest.fixture(scope="session")
@@ -36,12 +47,13 @@ def postgres():
 
 @pytest.fixture(scope="session", params=["sqlite", "postgresql"])
 def lab_template(request, tmp_path_factory):
-    """Migrating and hashing passwords are slow, so each test copies a lab that has done both."""
+    """Migrating is slow, so each test copies a lab that has done it."""
     server = request.getfixturevalue("postgres") if request.param == "postgresql" else None
     folder, database = tmp_path_factory.mktemp("lab"), server and server.new_database()
     lab = Lab.open(folder, server and server.url(database))
-    for name, role in USERS.items():
-        add_user(lab, name, PASSWORD, [role], by="tests")
+    with quick_hashing():
+        for name, role in USERS.items():
+            add_user(lab, name, PASSWORD, [role], by="tests")
     tokens = {name: create_token(lab, name, by="tests") for name in USERS}
     lab.close()
     return folder, server, database, tokens
@@ -64,11 +76,12 @@ def shared_app():
 @pytest.fixture
 def client_for(shared_app, lab, lab_template):
     """Gives a client with a user's API token, or with none for no name."""
-    shared_app.state.lab = lab
+    shared_app.state.lab, shared_app.state.policy = lab, Policy()
+    shared_app.state.allowances = Allowances()
 
-    def client(name=None):
+    def client(name=None, **options):
         headers = {"Authorization": f"Bearer {lab_template[3][name]}"} if name else {}
-        return TestClient(shared_app, headers=headers)
+        return TestClient(shared_app, headers=headers, **options)
 
     return client
 
@@ -79,6 +92,16 @@ def sample_record(tmp_path_factory):
     steps = [Sinus(20), Pattern("NVVVN"), Sinus(20), Vt(7), Sinus(20), Pause(3.5), Sinus(20)]
     simulation = simulate(steps, leads=("II", "V1"))
     return write_wfdb(simulation.recording, tmp_path_factory.mktemp("record"), "sample"), simulation
+
+
+def sign_in(client, name="tech", password=PASSWORD):
+    return client.post("/internal/session", json={"name": name, "password": password})
+
+
+def signed_in(client, name="tech"):
+    """The client, now with a session as a page has it."""
+    client.headers["X-CSRF-Token"] = _json(sign_in(client, name))["csrf_token"]
+    return client
 
 
 def upload(client, *paths, **fields):
@@ -130,7 +153,10 @@ class StudyClient:
 
     def sign(self):
         self.accept_statements()
-        return self.post("/sign", revision=self.revision)
+        return _json(self.try_sign())
+
+    def try_sign(self):
+        return self.try_post("/sign", revision=self.revision, password=PASSWORD)
 
 
 def _json(response):

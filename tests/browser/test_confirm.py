@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from overread.simulate import Sinus
 from tests.browser.driving import assert_accessible, press, target, wait_for_strip
+from tests.browser.signing import give_password
 from tests.report.studies import page_texts
 
 
@@ -28,8 +29,7 @@ def answer_dialog(page, text):
 def sign(page):
     expect(page.get_by_text("All are settled")).to_be_visible()
     press(page, "Control+Enter")
-    expect(page.get_by_role("button", name="Sign", exact=True)).to_be_focused()
-    press(page, "Enter")
+    give_password(page)
     expect(page.get_by_role("button", name="Amend…")).to_be_visible()
 
 

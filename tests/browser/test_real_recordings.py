@@ -15,10 +15,12 @@ from tests.browser.driving import (
     go_to,
     open_view,
     press,
+    ready,
     target,
     total,
     wait_for_strip,
 )
+from tests.browser.signing import give_password
 from tests.shared_data import data_path
 
 SCAN_MS = 480_000
@@ -68,11 +70,12 @@ def test_a_recording_goes_from_upload_to_a_signed_report(name, visit, site, tmp_
     page = visit("doctor", f"/studies/{study.id}")
     statements = page.locator(".statement")
     expect(page.locator(".statement[aria-current=true]")).to_be_visible()
+    ready(page)
     for place in range(statements.count()):
         press(page, "a")
         expect(statements.nth(place)).to_contain_text("Accepted")
     press(page, "Control+Enter")
-    button(page.get_by_role("dialog"), "Sign").click()
+    give_password(page)
     expect(page.get_by_role("banner")).to_contain_text("Signed", timeout=SCAN_MS)
     with page.expect_download() as report:
         page.locator(f'a[href$="/studies/{study.id}/reports/1"]').click()

@@ -55,9 +55,8 @@ def test_an_edit_waits_through_a_lapsed_session(visit, new_study):
     expect(button(page, "1 edit not saved: trying again")).to_be_visible()
     page.context.clear_cookies()
     lapsed.append(True)
-    page.get_by_label("User name").fill("tech")
     page.get_by_label("Password").fill(PASSWORD)
-    press(page, "Enter")
+    page.keyboard.press("Enter")
     expect(total(page, "S")).to_have_text("1")
 
 

@@ -4,7 +4,8 @@ from playwright.sync_api import expect
 
 from overread.formats import write_wfdb
 from overread.simulate import AtrialFibrillation, AvBlock, Sinus, simulate
-from tests.browser.driving import assert_accessible, drag, open_view, place_in, press
+from tests.browser.driving import assert_accessible, drag, open_view, place_in, press, ready
+from tests.browser.signing import give_password
 from tests.servers import wait_until
 
 LEADS = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")
@@ -45,7 +46,7 @@ def test_a_physician_confirms_and_signs_beside_the_sheet(site, visit, tmp_path):
     press(page, "a")
     expect(page.locator('[data-status="accepted"]')).to_have_count(2)
     press(page, "Control+Enter")
-    page.locator("dialog [type=submit]").click()
+    give_password(page)
     wait_until(lambda: study.get()["state"] == "signed")
 
 
@@ -71,9 +72,11 @@ def test_a_batch_is_screened_one_key_a_strip_with_af_first(site, visit, tmp_path
 
     def skip_others_until(study_ids):
         """The site is shared, so other tests' strips wait too."""
+        ready(page)
         while (shown := int(desk.get_attribute("data-study"))) not in study_ids:
             press(page, "ArrowRight")
             expect(desk).not_to_have_attribute("data-study", str(shown))
+            ready(page)
         return shown
 
     page = visit("tech", "/screening")
@@ -84,7 +87,7 @@ def test_a_batch_is_screened_one_key_a_strip_with_af_first(site, visit, tmp_path
     page.reload()
     assert skip_others_until(mine) == fibrillating
     assert_accessible(page)
-    press(page, "x", "u")
+    page.keyboard.type("xu")  # back to back, since a verdict is held only for seconds
     expect(desk).to_have_attribute("data-study", str(fibrillating))
     rhythms = {}
     for key, rhythm in (("a", "fibrillation"), ("x", "unreadable"), ("f", "fibrillation")):
@@ -98,4 +101,7 @@ def test_a_batch_is_screened_one_key_a_strip_with_af_first(site, visit, tmp_path
     desk = page.locator(".screening-desk")
     signed = skip_others_until([plain, fibrillating, other])
     press(page, "a")
-    wait_until(lambda: ids("signed") == [signed])
+    give_password(page)
+    second = skip_others_until({plain, fibrillating, other} - {signed})
+    press(page, "a")  # the password holds for the series
+    wait_until(lambda: sorted(ids("signed")) == sorted([signed, second]))

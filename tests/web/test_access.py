@@ -7,9 +7,9 @@ import pytest
 from overread.services.credentials import setup_secret
 from overread.services.lab import Lab
 from overread.web.app import whole_schema
-from tests.labs import PASSWORD
+from tests.labs import PASSWORD, sign_in
 from tests.web.who_may import live, operations, people, studies
-from tests.web.who_may.roles import OPEN
+from tests.web.who_may.roles import OPEN, OWN_TOKEN
 
 WHO_MAY = people.ROUTES | studies.ROUTES | live.ROUTES | operations.ROUTES
 
@@ -32,8 +32,11 @@ def test_each_route_admits_exactly_its_roles(user, client_for, monkeypatch):
         except ZeroDivisionError:
             status = 201
         statuses[route] = status if status in (401, 403) else "admitted"
-    refusal = 401 if user is None else 403
-    assert statuses == {r: "admitted" if user in who else refusal for r, who in WHO_MAY.items()}
+
+    def wanted(who):
+        return "admitted" if user in who else 401 if user is None or who is OWN_TOKEN else 403
+
+    assert statuses == {route: wanted(who) for route, who in WHO_MAY.items()}
 
 
 def test_only_a_physician_settles_statements(study_as):
@@ -42,10 +45,6 @@ def test_only_a_physician_settles_statements(study_as):
     assert (
         tech.try_edit("decide_statements", keys=["rhythm"], verdict="accepted").status_code == 403
     )
-
-
-def sign_in(client, name="tech", password=PASSWORD):
-    return client.post("/internal/session", json={"name": name, "password": password})
 
 
 def test_a_session_needs_its_csrf_token_and_ends_at_sign_out(client_for):

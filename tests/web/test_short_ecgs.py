@@ -2,7 +2,7 @@ import pytest
 
 from overread.formats import write_wfdb
 from overread.simulate import AtrialFibrillation, AvBlock, Sinus, simulate
-from tests.labs import StudyClient, run_scan, upload
+from tests.labs import PASSWORD, StudyClient, run_scan, signed_in, upload
 
 
 @pytest.fixture
@@ -41,7 +41,9 @@ def test_a_verdict_on_a_strip_that_has_changed_since_is_refused(strip_of):
 def test_one_key_does_not_sign_a_strip_that_needs_a_call(strip_of, client_for):
     study = strip_of(AvBlock(30, "complete"))
     assert screen(study.client, study, "hand-over", verdict="agree").is_success
-    assert "needs a call" in screen(client_for("doctor"), study, "sign").json()["detail"]
+    doctor = signed_in(client_for(), "doctor")
+    doctor.post("/internal/session/proof", json={"password": PASSWORD})
+    assert "needs a call" in screen(doctor, study, "sign").json()["detail"]
     assert study.get()["state"] == "to_confirm"
 
 

@@ -8,22 +8,23 @@ import typer
 from overread.cli.options import DEFAULT_DATA_DIR, DataDir
 from overread.services.people import Role
 
-user = typer.Typer(help="Add accounts, and make API tokens.", no_args_is_help=True)
+user = typer.Typer(help="Add accounts, set passwords, and make API tokens.", no_args_is_help=True)
 
 AUDIT_NAME = "(command line)"
 Name = Annotated[str, typer.Argument(help="The name to sign in with.")]
+PasswordStdin = Annotated[
+    bool,
+    typer.Option(
+        "--password-stdin", help="Read the password from standard input instead of asking."
+    ),
+]
 
 
 @user.command()
 def add(
     name: Name,
     role: Annotated[list[Role], typer.Option(help="Repeat it to give several roles.")],
-    password_stdin: Annotated[
-        bool,
-        typer.Option(
-            "--password-stdin", help="Read the password from standard input instead of asking."
-        ),
-    ] = False,
+    password_stdin: PasswordStdin = False,
     full_name: Annotated[str, typer.Option(help="As reports will print it.")] = "",
     data_dir: DataDir = DEFAULT_DATA_DIR,
 ) -> None:
@@ -31,12 +32,22 @@ def add(
     from overread.services.accounts import add_user
     from overread.services.lab import Lab
 
-    if password_stdin:
-        password = sys.stdin.readline().rstrip("\r\n")
-    else:
-        password = typer.prompt("Password", hide_input=True, confirmation_prompt=True)
+    password = _read_password(name, password_stdin)
     person = add_user(Lab.open(data_dir), name, password, role, full_name=full_name, by=AUDIT_NAME)
     print(f"Added {person.name} as {' and '.join(person.roles)}.")
+
+
+@user.command()
+def password(
+    name: Name, password_stdin: PasswordStdin = False, data_dir: DataDir = DEFAULT_DATA_DIR
+) -> None:
+    """Set a forgotten password. The account's sessions, tokens and single sign-on end."""
+    from overread.services.accounts import set_password
+    from overread.services.lab import Lab
+
+    chosen = _read_password(name, password_stdin)
+    person = set_password(Lab.open(data_dir), name, chosen, by=AUDIT_NAME)
+    print(f"{person.name} has a new password.")
 
 
 @user.command()
@@ -46,3 +57,15 @@ def token(name: Name, data_dir: DataDir = DEFAULT_DATA_DIR) -> None:
     from overread.services.lab import Lab
 
     print(create_token(Lab.open(data_dir), name, by=AUDIT_NAME))
+
+
+def _read_password(name: str, from_stdin: bool) -> str:
+    from overread.services.passwords import is_guessable
+
+    if from_stdin:
+        chosen = sys.stdin.readline().rstrip("\r\n")
+    else:
+        chosen = typer.prompt("Password", hide_input=True, confirmation_prompt=True)
+    if is_guessable(chosen, name):
+        print("Warning: that password is among the first that anyone would try.", file=sys.stderr)
+    return chosen

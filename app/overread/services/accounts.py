@@ -3,22 +3,20 @@
 import re
 from collections.abc import Collection
 
-from argon2 import PasswordHasher
-from argon2.exceptions import VerificationError
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from overread.core.errors import OverreadError
+from overread.services import throttling
 from overread.services.audit import audit
-from overread.services.errors import Conflict, NotFound
+from overread.services.errors import Conflict, NotAllowed, NotFound
 from overread.services.lab import Lab
+from overread.services.passwords import NO_PASSWORD, hash_password
 from overread.services.people import Person, Role
 from overread.store import accounts
 from overread.store.tables.people import UserRow
 
-SHORTEST_PASSWORD, LONGEST_PASSWORD = 8, 256
 _USER_NAME = re.compile(r"\w[\w.@+-]{0,63}")
-_HASHER = PasswordHasher()
 
 
 def to_person(user: UserRow) -> Person:
@@ -28,26 +26,8 @@ def to_person(user: UserRow) -> Person:
         full_name=user.full_name or user.name,
         roles=tuple(role for role in Role if role in user.roles),
         disabled=user.disabled,
+        single_sign_on=user.single_sign_on,
     )
-
-
-def hash_password(password: str) -> str:
-    if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
-        raise OverreadError(
-            f"A password needs {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters."
-        )
-    return _HASHER.hash(password)
-
-
-def password_matches(user: UserRow | None, password: str) -> bool:
-    """Takes as long for an unknown user, so that timing gives no names away."""
-    if user is None:
-        _HASHER.hash(password)
-        return False
-    try:
-        return _HASHER.verify(user.password_hash, password)
-    except VerificationError:
-        return False
 
 
 def require_user(db: Session, name: str) -> UserRow:
@@ -57,7 +37,9 @@ def require_user(db: Session, name: str) -> UserRow:
     return user
 
 
-def new_user(name: str, password: str, roles: Collection[Role], full_name: str = "") -> UserRow:
+def new_user(
+    name: str, password: str | None, roles: Collection[Role], full_name: str = ""
+) -> UserRow:
     """Checks and hashes, which is slow, so it comes before the transaction."""
     if not _USER_NAME.fullmatch(name):
         raise OverreadError(
@@ -67,7 +49,7 @@ def new_user(name: str, password: str, roles: Collection[Role], full_name: str =
         name=name,
         folded_name=name.casefold(),
         full_name=full_name,
-        password_hash=hash_password(password),
+        password_hash=NO_PASSWORD if password is None else hash_password(password),
         roles=_role_names(roles),
     )
 
@@ -83,9 +65,20 @@ def store_user(db: Session, user: UserRow, by: str) -> Person:
 
 
 def add_user(
-    lab: Lab, name: str, password: str, roles: Collection[Role], *, full_name: str = "", by: str
+    lab: Lab,
+    name: str,
+    password: str | None,
+    roles: Collection[Role],
+    *,
+    full_name: str = "",
+    single_sign_on: bool = False,
+    by: str,
 ) -> Person:
+    """Without a password, the person comes in by single sign-on or by a reset link."""
+    if single_sign_on and password is not None:
+        raise OverreadError("An account with single sign-on has no password.")
     user = new_user(name, password, roles, full_name)
+    user.single_sign_on = single_sign_on
     with lab.database.writing() as db:
         return store_user(db, user, by)
 
@@ -103,10 +96,9 @@ def change_user(
     full_name: str | None = None,
     roles: Collection[Role] | None = None,
     disabled: bool | None = None,
-    password: str | None = None,
+    single_sign_on: bool | None = None,
 ) -> Person:
-    """None leaves a thing as it is. A new password ends the user's sessions."""
-    password_hash = None if password is None else hash_password(password)
+    """None leaves a thing as it is."""
     with lab.database.writing() as db:
         user, changes = require_user(db, name), []
         was_admin = _is_admin(user)
@@ -116,17 +108,36 @@ def change_user(
         if roles is not None:
             user.roles = _role_names(roles)
             changes.append(f"roles {', '.join(user.roles)}")
-        if disabled is not None:
-            user.disabled = disabled
+        if disabled not in (None, user.disabled):
+            user.disabled = bool(disabled)
+            accounts.delete_credentials(db, user_id=user.id)  # enabling it revives nothing
             changes.append("disabled" if disabled else "enabled")
-        if password_hash is not None:
-            user.password_hash = password_hash
-            accounts.delete_credentials(db, "session", user_id=user.id)
-            changes.append("password")
+        if single_sign_on not in (None, user.single_sign_on):
+            if user.name == by:
+                raise NotAllowed("Another administrator must change how you sign in.")
+            replace_password(db, user, NO_PASSWORD)
+            user.single_sign_on = bool(single_sign_on)
+            changes.append("single sign-on" if single_sign_on else "no single sign-on")
         if was_admin and not has_admin(db):
             raise Conflict("The lab needs at least one administrator.")
         audit(db, by, "change_user", detail=f"{user.name}: {'; '.join(changes)}")
         return to_person(user)
+
+
+def set_password(lab: Lab, name: str, password: str, *, by: str) -> Person:
+    password_hash = hash_password(password)
+    with lab.database.writing() as db:
+        user = require_user(db, name)
+        replace_password(db, user, password_hash)
+        audit(db, by, "reset_password", detail=user.name)
+        return to_person(user)
+
+
+def replace_password(db: Session, user: UserRow, password_hash: str) -> None:
+    """Ends every other way in, since someone else may have had the account."""
+    user.password_hash, user.single_sign_on, user.provider_subject = password_hash, False, None
+    accounts.delete_credentials(db, user_id=user.id)
+    throttling.forgive(db, user.name)
 
 
 def has_admin(db: Session) -> bool:

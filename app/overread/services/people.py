@@ -22,6 +22,7 @@ class Person:
     full_name: str
     roles: tuple[Role, ...]
     disabled: bool = False
+    single_sign_on: bool = False
 
     def acting_as(self, *roles: Role) -> Role:
         """The first of these roles that the person holds."""

@@ -140,7 +140,13 @@ def _snapshot(state: StudyState, statements: list[Statement]) -> Snapshot:
 
 def _write_files(files: ReportFiles, state: StudyState, pdf: bytes) -> None:
     findings = state.findings
-    labels = replace(state.scan, beats=findings.beats, spans=findings.labels.spans, shapes=None)
+    labels = replace(
+        state.scan,
+        beats=findings.beats,
+        spans=findings.labels.spans,
+        shapes=None,
+        class_chances=None,
+    )
     save_scan(labels, files.labels)
     save_episodes(findings.index, files.episodes)
     with replacing(files.pdf) as file:

@@ -1,16 +1,21 @@
 """Queries about users and their credentials."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
-from sqlalchemy import delete, or_, select
+from sqlalchemy import ColumnElement, delete, or_, select
 from sqlalchemy.orm import Session
 
 from overread.store.tables.base import now
-from overread.store.tables.people import CredentialRow, UserRow
+from overread.store.tables.people import AttemptRow, CredentialRow, UserRow
 
 
 def find_user(db: Session, name: str) -> UserRow | None:
     return db.scalar(select(UserRow).where(UserRow.folded_name == name.casefold()))
+
+
+def find_by_subject(db: Session, subject: str) -> UserRow | None:
+    return db.scalar(select(UserRow).where(UserRow.provider_subject == subject))
 
 
 def all_users(db: Session) -> Sequence[UserRow]:
@@ -35,6 +40,24 @@ def credentials_of(db: Session, kind: str, user_id: int) -> Sequence[CredentialR
     return db.scalars(query.order_by(CredentialRow.id)).all()
 
 
-def delete_credentials(db: Session, kind: str, **matching: object) -> int:
-    query = delete(CredentialRow).filter_by(kind=kind, **matching).returning(CredentialRow.id)
-    return len(db.execute(query).all())
+def delete_credentials(db: Session, *, but: str = "", **matching: object) -> int:
+    """`but` is the hash of one to keep."""
+    query = delete(CredentialRow).filter_by(**matching).where(CredentialRow.secret_hash != but)
+    return len(db.execute(query.returning(CredentialRow.id)).all())
+
+
+def delete_expired_credentials(db: Session) -> None:
+    db.execute(delete(CredentialRow).where(CredentialRow.expires_at < now()))
+
+
+def attempts_since(
+    db: Session, since: datetime, name_hash: str, source: str
+) -> Sequence[AttemptRow]:
+    """Those on the name and those from the source, oldest first."""
+    either = or_(AttemptRow.name_hash == name_hash, AttemptRow.source == source)
+    query = select(AttemptRow).where(either, AttemptRow.at >= since)
+    return db.scalars(query.order_by(AttemptRow.at)).all()
+
+
+def delete_attempts(db: Session, which: ColumnElement[bool]) -> None:
+    db.execute(delete(AttemptRow).where(which))

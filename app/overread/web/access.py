@@ -2,61 +2,139 @@
 
 import secrets
 from collections.abc import Callable
+from dataclasses import dataclass
+from ipaddress import IPv6Address, ip_network
 from typing import Annotated
 
-from fastapi import Depends, Path, Request
+from fastapi import Depends, Path, Request, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from pydantic import StringConstraints
 
-from overread.services import credentials
+from overread.core.errors import OverreadError
+from overread.services import credentials, passwords, proof, sessions
 from overread.services.errors import NotAllowed, NotSignedIn
 from overread.services.lab import Lab
 from overread.services.people import READERS, Person, Role
+from overread.web.policy import Policy
 
 SESSION_COOKIE = "overread_session"
 CSRF_HEADER = "X-CSRF-Token"
 SAFE_METHODS = frozenset({"GET", "HEAD", "OPTIONS"})
 
-_bearer = HTTPBearer(auto_error=False, description="A token from `overread user token NAME`.")
+_bearer = HTTPBearer(
+    auto_error=False, description="A token from the Account page or `overread user token NAME`."
+)
+_Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
 
 
 async def _lab(request: Request) -> Lab:
     return request.app.state.lab
 
 
+async def _policy(request: Request) -> Policy:
+    return request.app.state.policy
+
+
 TheLab = Annotated[Lab, Depends(_lab)]
+ThePolicy = Annotated[Policy, Depends(_policy)]
 Number = Annotated[int, Path(ge=0, lt=2**31)]  # of a study, a scan, a report or a token
+Password = Annotated[str, StringConstraints(max_length=passwords.LONGEST)]
 
 
-def _with_role(*roles: Role) -> Callable[..., Person]:
-    def identify(
-        request: Request,
-        lab: TheLab,
-        bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
-    ) -> Person:
+def client_address(request: Request) -> str:
+    """One IPv6 machine can have a whole /64, so that counts as one address."""
+    address = request.client.host if request.client else ""
+    try:
+        mapped = IPv6Address(address).ipv4_mapped
+    except ValueError:
+        return address
+    return str(mapped or ip_network((address, 64), strict=False))
+
+
+def read_cookie(request: Request, name: str) -> str:
+    return request.cookies.get(_cookie_name(request, name), "")
+
+
+def write_cookie(request: Request, response: Response, name: str, value: str) -> None:
+    """An empty value removes it."""
+    response.set_cookie(
+        _cookie_name(request, name),
+        value,
+        max_age=None if value else 0,
+        httponly=True,
+        samesite="lax",
+        secure=_is_secure(request),
+    )
+
+
+def session_secret(request: Request) -> str:
+    return read_cookie(request, SESSION_COOKIE)
+
+
+def _cookie_name(request: Request, name: str) -> str:
+    return f"__Host-{name}" if _is_secure(request) else name  # no neighbouring site can set it
+
+
+def _is_secure(request: Request) -> bool:
+    return request.app.state.policy.is_https or request.scope["scheme"] == "https"
+
+
+def _with_role(*roles: Role, only_watches: bool = False) -> Callable[..., Person]:
+    def identify(request: Request, lab: TheLab, bearer: _Bearer) -> Person:
         if bearer:
-            person = credentials.identify(lab, "token", bearer.credentials)
+            person = credentials.token_holder(lab, bearer.credentials)
         else:
-            person = _from_session(request, lab)
+            person = _from_session(request, lab, only_watches)
         person.acting_as(*roles)
         return person
 
     return identify
 
 
-def _from_session(request: Request, lab: Lab) -> Person:
-    secret = request.cookies.get(SESSION_COOKIE)
+def _from_session(request: Request, lab: Lab, only_watches: bool) -> Person:
+    secret = session_secret(request)
     if not secret:
         raise NotSignedIn("Sign in, or send an API token as `Authorization: Bearer TOKEN`.")
-    person = credentials.identify(lab, "session", secret)
-    sent, expected = request.headers.get(CSRF_HEADER, ""), credentials.csrf_token(secret)
+    session = sessions.read(lab, secret)
+    if only_watches:
+        sessions.note_watching(lab, secret)
+    elif session.is_locked:
+        raise NotSignedIn("This session is locked; sign in again.")
+    sent, expected = request.headers.get(CSRF_HEADER, ""), sessions.csrf_token(secret)
     if request.method not in SAFE_METHODS and not secrets.compare_digest(
         sent.encode(), expected.encode()
     ):
         raise NotAllowed(f"The {CSRF_HEADER} header is missing or stale; reload the page.")
-    return person
+    return session.person
 
 
 Anyone = Annotated[Person, Depends(_with_role(*Role))]
 Reader = Annotated[Person, Depends(_with_role(*READERS))]
+# For what the live board reads: it goes on showing alerts when nobody touches it.
+Watcher = Annotated[Person, Depends(_with_role(*READERS, only_watches=True))]
 Physician = Annotated[Person, Depends(_with_role(Role.PHYSICIAN))]
 Admin = Annotated[Person, Depends(_with_role(Role.ADMIN))]
+
+
+def _own_session(request: Request, _: Anyone, bearer: _Bearer) -> str:
+    """One person's token must never act on another's cookie that is sent along with it."""
+    if bearer:
+        raise OverreadError("This needs a browser's session, not a token.")
+    return session_secret(request)
+
+
+OwnSession = Annotated[str, Depends(_own_session)]
+
+
+@dataclass(frozen=True, slots=True)
+class _Proof:
+    lab: TheLab
+    request: Request
+    bearer: _Bearer
+
+    def require(self, person: Person, password: str | None, *, is_series: bool = False) -> None:
+        secret = None if self.bearer else session_secret(self.request)
+        proof.require(self.lab, person, password, secret, is_series=is_series)
+
+
+Proof = Annotated[_Proof, Depends()]

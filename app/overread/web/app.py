@@ -20,6 +20,7 @@ from overread.web import (
     screens,
     sessions,
     short_ecgs,
+    single_sign_on,
     studies,
     uploads,
     users,
@@ -27,7 +28,10 @@ from overread.web import (
 )
 from overread.web.errors import PROBLEM_RESPONSES, handle_errors
 from overread.web.guards import Guards
+from overread.web.limits import Allowances, Limits
+from overread.web.observing import Observed
 from overread.web.pages import serve_pages
+from overread.web.policy import Policy
 
 API, INTERNAL = "/api/v1", "/internal"
 
@@ -50,6 +54,7 @@ PUBLIC_ROUTERS = [
 # Free to change with the pages.
 INTERNAL_ROUTERS = [
     sessions.router,
+    single_sign_on.router,
     uploads.internal,
     studies.internal,
     reports.internal,
@@ -63,7 +68,10 @@ INTERNAL_ROUTERS = [
 def create_app(lab: Lab) -> FastAPI:
     app = _with_routes(describe_internal=False)
     app.state.lab = lab
-    app.add_middleware(Guards)
+    app.state.policy = Policy.from_environment()
+    app.state.allowances = Allowances()
+    for middleware in (Limits, Observed, Guards):  # the last is the outermost
+        app.add_middleware(middleware)
     handle_errors(app)
     serve_pages(app)
     return app

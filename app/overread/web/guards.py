@@ -1,25 +1,30 @@
 """What holds for every request and response."""
 
 from starlette.datastructures import Headers, MutableHeaders
+from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from overread.web.access import SAFE_METHODS
 from overread.web.errors import problem_response
+from overread.web.policy import Policy
 
+# Plotly adds an empty style element, and then fills it by script.
+_EMPTY = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 RESPONSE_HEADERS = {
-    # Plotly writes style elements and attributes; scripts come from this server alone.
     "Content-Security-Policy": (
         "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
         "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
     ),
+    "Cross-Origin-Resource-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
+_OVER_HTTPS = {"Strict-Transport-Security": "max-age=31536000; includeSubDomains"}
 
 
 class Guards:
-    """Refuses changes asked for by another site's page, and adds the security headers."""
+    """Refuses strange host names and changes asked by other sites; adds the security headers."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -28,21 +33,30 @@ class Guards:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
+        request = Request(scope)
+        policy: Policy = request.app.state.policy
+        added = RESPONSE_HEADERS | _OVER_HTTPS if policy.is_https else RESPONSE_HEADERS
 
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
-                for name, value in RESPONSE_HEADERS.items():
+                for name, value in added.items():
                     headers.setdefault(name, value)
             await send(message)
 
         app = self._app
-        if scope["method"] not in SAFE_METHODS and _is_from_elsewhere(Headers(scope=scope)):
+        if not policy.admits_host(request.headers.get("host", "")):
+            detail = "The server does not know this host name; set OVERREAD_PUBLIC_URL to it."
+            app = problem_response(421, "unknown_host", detail)
+        elif request.method not in SAFE_METHODS and _is_from_elsewhere(request.headers, policy):
             app = problem_response(403, "not_allowed", "This request came from another site.")
         await app(scope, receive, send_with_headers)
 
 
-def _is_from_elsewhere(headers: Headers) -> bool:
+def _is_from_elsewhere(headers: Headers, policy: Policy) -> bool:
     if "sec-fetch-site" in headers:
         return headers["sec-fetch-site"] not in ("same-origin", "none")
-    return "origin" in headers and headers["origin"].partition("://")[2] != headers.get("host")
+    origin = headers.get("origin")
+    if origin is None or origin == policy.public_url:
+        return False
+    return origin.partition("://")[2] != headers.get("host")

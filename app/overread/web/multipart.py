@@ -11,6 +11,7 @@ from overread.core.errors import OverreadError
 from overread.services.uploads import IncomingFile
 
 LARGEST_FIELDS_BYTES = 64 << 10
+MOST_FIELDS = 100
 
 
 class _Form:
@@ -24,6 +25,8 @@ class _Form:
 
     def add_header_text(self, data: bytes, start: int, end: int) -> None:
         self._headers += data[start:end]
+        if len(self._headers) > LARGEST_FIELDS_BYTES:
+            raise OverreadError("The headers of a part of the form are too long.")
 
     def end_header(self) -> None:
         self._headers += b"\n"
@@ -39,6 +42,8 @@ class _Form:
                 raise OverreadError(f"Two of the files are named {text}; send them separately.")
             self._file_names.add(file_name)
             self._target = IncomingFile(self._folder, text)
+        elif len(self.fields) >= MOST_FIELDS:
+            raise OverreadError(f"The form has over {MOST_FIELDS} fields that are not files.")
         else:
             self._target = self.fields[options.get(b"name", b"").decode("latin-1")] = bytearray()
 

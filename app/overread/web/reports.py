@@ -15,7 +15,7 @@ from overread.services.audit import audit_reading
 from overread.services.confirming import Confirmation, confirmation
 from overread.services.studies import open_study
 from overread.services.worklist import ReportInfo, report_info
-from overread.web.access import Number, Physician, Reader, TheLab
+from overread.web.access import Number, Password, Physician, Proof, Reader, TheLab
 from overread.web.downloads import download, file_responses
 
 router = APIRouter(prefix="/studies/{study_id}", tags=["reports"])
@@ -41,6 +41,8 @@ class Tables(Value):
 class Signing(Value):
     revision: int
     """Must be the study's current one."""
+    password: Password | None = None
+    """The signer's own, with a token too. Only the pages can do without."""
 
 
 @router.get("/statements")
@@ -75,8 +77,11 @@ def read_tables(study_id: Number, lab: TheLab, _: Reader) -> Tables:
 
 
 @router.post("/sign", status_code=201)
-def sign(study_id: Number, body: Signing, lab: TheLab, person: Physician) -> ReportInfo:
+def sign(
+    study_id: Number, body: Signing, lab: TheLab, person: Physician, proof: Proof
+) -> ReportInfo:
     """Freeze the labels, the statements and the PDF, and lock the study."""
+    proof.require(person, body.password)
     return report_info(signing.sign(lab, study_id, person, revision=body.revision))
 
 

@@ -1,67 +1,151 @@
-"""Signing in and out of the pages, and creating the first administrator."""
+"""Signing in and out of the pages, and choosing one's password."""
 
 from fastapi import APIRouter, Request, Response
 
 from overread.review.values import Line, Value
-from overread.services import credentials
+from overread.services import own_password, proof, sessions
 from overread.services.errors import NotSignedIn
+from overread.services.lab import Lab
 from overread.services.people import Person, Role
-from overread.web.access import SESSION_COOKIE, Anyone, TheLab
+from overread.web.access import (
+    SESSION_COOKIE,
+    Anyone,
+    OwnSession,
+    Password,
+    TheLab,
+    ThePolicy,
+    client_address,
+    session_secret,
+    write_cookie,
+)
+from overread.web.policy import Policy
 
 router = APIRouter()
 
 
 class SessionInfo(Value):
-    user: Person | None
-    csrf_token: str | None
+    user: Person | None = None
+    csrf_token: str | None = None
     """To send as X-CSRF-Token with every request that changes something."""
+    may_watch: bool = False
+    """The session is locked, but the live board goes on."""
     needs_setup: bool = False
+    offers_single_sign_on: bool
+    idle_s: float
 
 
-class SignIn(Value):
+class GivenPassword(Value):
+    password: Password
+
+
+class SignIn(GivenPassword):
     name: Line
-    password: str
 
 
-class Setup(SignIn):
-    secret: str
-    """From the link that the server printed."""
+class Link(Value):
+    secret: Line
+
+
+class Setup(SignIn, Link):
     full_name: Line = ""
     roles: list[Role]
 
 
+class Reset(GivenPassword, Link):
+    pass
+
+
+class PasswordChange(GivenPassword):
+    current_password: Password
+
+
 @router.get("/session")
 def read_session(request: Request, lab: TheLab) -> SessionInfo:
-    secret = request.cookies.get(SESSION_COOKIE, "")
-    try:
-        person = credentials.identify(lab, "session", secret)
-    except NotSignedIn:
-        return SessionInfo(user=None, csrf_token=None, needs_setup=credentials.needs_setup(lab))
-    return SessionInfo(user=person, csrf_token=credentials.csrf_token(secret))
+    return _describe(request, lab, session_secret(request))
 
 
 @router.post("/session")
-def sign_in(body: SignIn, request: Request, response: Response, lab: TheLab) -> SessionInfo:
-    return _begin(*credentials.sign_in(lab, body.name, body.password), request, response)
+def sign_in(
+    body: SignIn, request: Request, response: Response, lab: TheLab, policy: ThePolicy
+) -> SessionInfo:
+    secret = sessions.sign_in(
+        lab, body.name, body.password, address=client_address(request), idle=policy.idle
+    )
+    return hand_out(secret, request, response, lab)
 
 
 @router.delete("/session", status_code=204)
-def sign_out(request: Request, response: Response, lab: TheLab, _: Anyone) -> None:
-    credentials.sign_out(lab, request.cookies.get(SESSION_COOKIE, ""))
-    response.delete_cookie(SESSION_COOKIE)
+def sign_out(request: Request, response: Response, lab: TheLab) -> None:
+    """A locked session can be ended too."""
+    sessions.end(lab, session_secret(request))
+    write_cookie(request, response, SESSION_COOKIE, "")
+
+
+@router.delete("/session/others", status_code=204)
+def sign_out_elsewhere(secret: OwnSession, lab: TheLab, person: Anyone) -> None:
+    sessions.end_all(lab, person, but=secret)
+
+
+@router.post("/session/activity", status_code=204)
+def note_activity(secret: OwnSession, lab: TheLab, policy: ThePolicy) -> None:
+    """A person has pressed a key or clicked."""
+    sessions.note_activity(lab, secret, policy.idle)
+
+
+@router.post("/session/proof", status_code=204)
+def prove_by_password(body: GivenPassword, secret: OwnSession, lab: TheLab, person: Anyone) -> None:
+    """Before a series of signings."""
+    proof.require_password(lab, person, body.password)
+    proof.grant(lab, secret)
+
+
+@router.put("/password", status_code=204)
+def change_password(body: PasswordChange, secret: OwnSession, lab: TheLab, person: Anyone) -> None:
+    own_password.change(lab, person, body.current_password, body.password, session_secret=secret)
 
 
 @router.post("/setup")
 def create_first_admin(
-    body: Setup, request: Request, response: Response, lab: TheLab
+    body: Setup, request: Request, response: Response, lab: TheLab, policy: ThePolicy
 ) -> SessionInfo:
-    person, secret = credentials.create_first_admin(
-        lab, body.secret, body.name, body.password, body.roles, body.full_name
+    secret = own_password.create_first_admin(
+        lab, body.secret, body.name, body.password, body.roles, body.full_name, idle=policy.idle
     )
-    return _begin(person, secret, request, response)
+    return hand_out(secret, request, response, lab)
 
 
-def _begin(person: Person, secret: str, request: Request, response: Response) -> SessionInfo:
-    secure = request.url.scheme == "https"
-    response.set_cookie(SESSION_COOKIE, secret, httponly=True, samesite="lax", secure=secure)
-    return SessionInfo(user=person, csrf_token=credentials.csrf_token(secret))
+@router.post("/reset/name")
+def read_name_to_reset(body: Link, lab: TheLab) -> str:
+    """A POST, to keep the secret out of a proxy's log."""
+    return own_password.name_to_reset(lab, body.secret)
+
+
+@router.post("/reset")
+def finish_reset(
+    body: Reset, request: Request, response: Response, lab: TheLab, policy: ThePolicy
+) -> SessionInfo:
+    secret = own_password.finish_reset(lab, body.secret, body.password, idle=policy.idle)
+    return hand_out(secret, request, response, lab)
+
+
+def hand_out(secret: str, request: Request, response: Response, lab: Lab) -> SessionInfo:
+    """Gives the browser a new session, and ends any that it had."""
+    if earlier := session_secret(request):
+        sessions.end(lab, earlier)
+    write_cookie(request, response, SESSION_COOKIE, secret)
+    return _describe(request, lab, secret)
+
+
+def _describe(request: Request, lab: Lab, secret: str) -> SessionInfo:
+    policy: Policy = request.app.state.policy
+    nobody = SessionInfo(
+        offers_single_sign_on=policy.provider is not None, idle_s=policy.idle.total_seconds()
+    )
+    try:
+        session = sessions.read(lab, secret)
+    except NotSignedIn:
+        return nobody.model_copy(update={"needs_setup": own_password.needs_setup(lab)})
+    if session.is_locked:
+        return nobody.model_copy(update={"may_watch": True})
+    csrf_token = sessions.csrf_token(secret)
+    return nobody.model_copy(update={"user": session.person, "csrf_token": csrf_token})

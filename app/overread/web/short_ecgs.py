@@ -16,7 +16,7 @@ from overread.services.atrial_activity import (
 )
 from overread.services.studies import open_study
 from overread.store.tables.studies import Stage
-from overread.web.access import Number, Physician, Reader, TheLab
+from overread.web.access import Number, Physician, Proof, Reader, TheLab
 
 router = APIRouter(tags=["labels"])
 internal = APIRouter()
@@ -70,5 +70,6 @@ def hand_over_strip(study_id: Number, body: Screened, lab: TheLab, person: Reade
 
 
 @internal.post("/studies/{study_id}/screening/sign", status_code=204)
-def sign_strip(study_id: Number, body: Seen, lab: TheLab, person: Physician) -> None:
+def sign_strip(study_id: Number, body: Seen, lab: TheLab, person: Physician, proof: Proof) -> None:
+    proof.require(person, None, is_series=True)
     screening.sign(lab, study_id, person, body.revision)

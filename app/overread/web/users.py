@@ -5,9 +5,10 @@ from datetime import datetime
 from fastapi import APIRouter
 
 from overread.review.values import Line, Value
-from overread.services import accounts, credentials
+from overread.services import accounts, credentials, own_password
+from overread.services.passwords import require_unguessable
 from overread.services.people import Person, Role
-from overread.web.access import Admin, Anyone, Number, TheLab
+from overread.web.access import Admin, Anyone, Number, Password, Proof, TheLab
 
 router = APIRouter(tags=["accounts"])
 
@@ -15,8 +16,10 @@ router = APIRouter(tags=["accounts"])
 class NewUser(Value):
     name: Line
     full_name: Line = ""
-    password: str
+    password: Password | None = None
+    """Left out, the person needs single sign-on or a reset link."""
     roles: list[Role]
+    single_sign_on: bool = False
 
 
 class UserChange(Value):
@@ -25,11 +28,20 @@ class UserChange(Value):
     full_name: Line | None = None
     roles: list[Role] | None = None
     disabled: bool | None = None
-    password: str | None = None
+    """Disabling ends the account's sessions and tokens for good."""
+    single_sign_on: bool | None = None
+    """A change ends the account's password, sessions and tokens."""
+
+
+class ResetLink(Value):
+    path: str
+    """To put after the server's address. It works once, within 24 hours."""
 
 
 class TokenRequest(Value):
     label: Line = ""
+    password: Password | None = None
+    """Your own. Only the pages can do without."""
 
 
 class NewToken(Value):
@@ -55,14 +67,20 @@ def list_users(lab: TheLab, _: Anyone) -> list[Person]:
 
 @router.post("/users", status_code=201)
 def add_user(body: NewUser, lab: TheLab, admin: Admin) -> Person:
-    return accounts.add_user(
-        lab, body.name, body.password, body.roles, full_name=body.full_name, by=admin.name
-    )
+    if body.password is not None:
+        require_unguessable(body.password, body.name)
+    return accounts.add_user(lab, by=admin.name, **dict(body))
 
 
 @router.patch("/users/{name}")
 def change_user(name: str, body: UserChange, lab: TheLab, admin: Admin) -> Person:
     return accounts.change_user(lab, name, by=admin.name, **dict(body))
+
+
+@router.post("/users/{name}/reset-password")
+def reset_password(name: str, lab: TheLab, admin: Admin) -> ResetLink:
+    """End the account's password, sessions and tokens, and make a link to choose a new one."""
+    return ResetLink(path=f"/reset#{own_password.begin_reset(lab, name, admin)}")
 
 
 @router.get("/me/tokens")
@@ -72,7 +90,8 @@ def list_tokens(lab: TheLab, person: Anyone) -> list[Token]:
 
 
 @router.post("/me/tokens", status_code=201)
-def create_token(body: TokenRequest, lab: TheLab, person: Anyone) -> NewToken:
+def create_token(body: TokenRequest, lab: TheLab, person: Anyone, proof: Proof) -> NewToken:
+    proof.require(person, body.password)
     return NewToken(
         token=credentials.create_token(lab, person.name, label=body.label, by=person.name)
     )

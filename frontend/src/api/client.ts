@@ -1,9 +1,15 @@
 import { signal } from "@preact/signals";
 import createClient from "openapi-fetch";
+import { busyWith } from "@/shell/activity";
 import type { paths } from "./schema";
 import type { Schemas } from "./types";
 
-export const session = signal<Schemas["SessionInfo"] | null>(null);
+type SessionInfo = Schemas["SessionInfo"];
+
+/** It keeps its user while the page is locked. */
+export const session = signal<SessionInfo | null>(null);
+/** What the server last said, from when the session lapsed until its user signs in again. */
+export const lock = signal<SessionInfo | null>(null);
 
 export class ApiError extends Error {
   constructor(
@@ -21,9 +27,7 @@ export class ApiError extends Error {
 }
 
 export function refusal(status: number, body: unknown): ApiError {
-  if (status === 401 && session.peek()?.user) {
-    session.value = { user: null, csrf_token: null, needs_setup: false };
-  }
+  if (status === 401 && session.peek()?.user) void checkSession();
   if (body && typeof body === "object" && "detail" in body) {
     return new ApiError(status, body as Schemas["Problem"]);
   }
@@ -44,11 +48,55 @@ api.use({
 export async function answer<Data>(
   call: Promise<{ data?: Data; error?: unknown; response: Response }>,
 ): Promise<Data> {
-  const { data, error, response } = await call.catch(() => {
+  const { data, error, response } = await busyWith(call).catch(() => {
     throw refusal(0, null);
   });
   if (!response.ok) throw refusal(response.status, error);
   return data as Data;
+}
+
+export function adoptSession(news: SessionInfo) {
+  const user = session.peek()?.user;
+  if (user && user.id !== news.user?.id) {
+    lock.value = news;
+    if (news.user) location.assign("/"); // nothing of one person's page is left for the next
+    return;
+  }
+  if (JSON.stringify(news) !== JSON.stringify(session.peek())) session.value = news;
+  lock.value = null;
+}
+
+let checking: Promise<boolean> | undefined;
+
+/** Asks whether the session has lapsed, or another tab has renewed it. False if nobody answers. */
+export function checkSession(): Promise<boolean> {
+  const asked = session.peek();
+  checking ??= api
+    .GET("/internal/session")
+    .then(({ data }) => {
+      if (data && session.peek() === asked) adoptSession(data); // else a sign-in has overtaken it
+      return Boolean(data);
+    })
+    .catch(() => false)
+    .finally(() => {
+      checking = undefined;
+    });
+  return checking;
+}
+
+/** Whether a request failed for a lapsed session. If so, it resolves only once that is renewed. */
+export async function waitedForSignIn(error: unknown): Promise<boolean> {
+  if (!(error instanceof ApiError && error.status === 401 && session.peek()?.user)) return false;
+  await checkSession();
+  if (!lock.peek()) return false;
+  await new Promise<void>((resume) => {
+    const stop = lock.subscribe((locked) => {
+      if (locked) return;
+      stop();
+      resume();
+    });
+  });
+  return true;
 }
 
 export const messageOf = (error: unknown) => (error instanceof Error ? error.message : `${error}`);

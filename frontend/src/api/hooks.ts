@@ -1,5 +1,5 @@
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { messageOf } from "./client";
+import { messageOf, waitedForSignIn } from "./client";
 
 export interface Query<Data> {
   /** The last answer, kept while the next is on its way. */
@@ -25,7 +25,8 @@ export function useQuery<Data>(load: () => Promise<Data>, inputs: unknown[]): Qu
       try {
         setResult({ data: await job.load(), inputs: asked });
       } catch (error) {
-        setResult(({ data }) => ({ data, error: messageOf(error), inputs: asked }));
+        if (await waitedForSignIn(error)) job.wanted = true;
+        else setResult(({ data }) => ({ data, error: messageOf(error), inputs: asked }));
       }
     }
     job.running = false;

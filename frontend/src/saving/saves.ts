@@ -1,5 +1,5 @@
 import { computed } from "@preact/signals";
-import { ApiError, answer, api, session } from "@/api/client";
+import { ApiError, answer, api, lock, session } from "@/api/client";
 import { readSession } from "@/shell/account";
 import { notify } from "@/shell/Notices";
 import { SaveQueue, type Unsaved } from "./queue";
@@ -27,7 +27,8 @@ async function send(unsaved: Unsaved) {
   } catch (error) {
     if (!(error instanceof ApiError && error.status === 403)) throw error;
     await readSession(); // signing in again in another tab makes this tab's token stale
-    throw session.peek()?.csrf_token === token ? error : new Error("The session was renewed.");
+    const isSame = session.peek()?.csrf_token === token && !lock.peek();
+    throw isSame ? error : new Error("The session was renewed.");
   }
 }
 
@@ -48,6 +49,7 @@ userId.subscribe((id) => {
   });
 });
 
+lock.subscribe((locked) => locked || queue?.sendNow());
 addEventListener("online", () => queue?.sendNow());
 addEventListener("beforeunload", (event) => {
   if (queue?.wouldLoseWork) event.preventDefault();

@@ -1,7 +1,10 @@
 import { useErrorBoundary } from "preact/hooks";
-import { session } from "@/api/client";
+import { lock, session } from "@/api/client";
 import { useQuery } from "@/api/hooks";
-import { Setup, SignIn } from "@/screens/sign-in/SignIn";
+import { Account } from "@/screens/account/Account";
+import { AlarmBar } from "@/screens/live/AlarmBar";
+import { Lock } from "@/screens/sign-in/Lock";
+import { Reset, Setup, SignIn } from "@/screens/sign-in/SignIn";
 import { DialogHost } from "@/ui/Dialog";
 import { Empty, Failure, Loading } from "@/ui/states";
 import { AppBar } from "./AppBar";
@@ -21,17 +24,21 @@ export function App() {
   if (!session.value) {
     return opening.error ? <Failure text={opening.error} retry={opening.reload} /> : <Loading />;
   }
+  if (path.value === "/reset") return <Reset />;
   if (!session.value.user) return session.value.needs_setup ? <Setup /> : <SignIn />;
   return (
     <>
+      <AlarmBar />
       <CurrentScreen />
       <DialogHost />
       <Notices />
+      {lock.value && <Lock />}
     </>
   );
 }
 
 function CurrentScreen() {
+  if (path.value === "/account") return <Account />;
   const allowed = screens.filter((screen) => !screen.roles || hasRole(...screen.roles));
   const start = allowed.find((screen) => screen.link)?.link?.href;
   if (start && ["/", "/setup"].includes(path.value)) return <Redirect to={start} />;

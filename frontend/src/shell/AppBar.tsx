@@ -27,7 +27,8 @@ export function AppBar({ children }: { children?: ComponentChildren }) {
         chosenTheme.value = name;
       },
     })),
-    { label: "Sign out", startsGroup: true, run: () => signOut().catch(notifyError) },
+    { label: "Password and tokens", startsGroup: true, run: () => navigate("/account") },
+    { label: "Sign out", run: () => signOut().catch(notifyError) },
   ];
   return (
     <header class="app-bar">

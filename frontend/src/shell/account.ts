@@ -1,4 +1,4 @@
-import { answer, api, session } from "@/api/client";
+import { adoptSession, answer, api, session } from "@/api/client";
 import type { Role } from "@/api/types";
 
 export const READERS: Role[] = ["technician", "physician"];
@@ -9,7 +9,7 @@ export const hasRole = (...roles: Role[]) =>
 export const userName = () => session.value?.user?.name ?? "";
 
 export async function readSession() {
-  session.value = await answer(api.GET("/internal/session"));
+  adoptSession(await answer(api.GET("/internal/session")));
 }
 
 export async function signOut() {

@@ -1,11 +1,14 @@
-import { answer, api } from "@/api/client";
+import { useState } from "preact/hooks";
+import { answer, api, session } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import type { Role, Schemas } from "@/api/types";
+import { SecretDialog } from "@/screens/account/SecretDialog";
+import { SHORTEST_PASSWORD } from "@/screens/sign-in/NewPassword";
 import { AppBar } from "@/shell/AppBar";
-import { readSession } from "@/shell/account";
+import { readSession, userName } from "@/shell/account";
 import { useTitle } from "@/shell/router";
 import { FormDialog, openDialog } from "@/ui/Dialog";
-import { Check, Field } from "@/ui/forms";
+import { Check, Field, type Values } from "@/ui/forms";
 import { Loaded } from "@/ui/states";
 import "./admin.css";
 
@@ -50,11 +53,17 @@ export function Users() {
                   {people.map((person) => (
                     <tr key={person.id} class={person.disabled ? "muted" : ""}>
                       <th scope="row">
-                        {person.name} {person.disabled && <span class="badge">Disabled</span>}
+                        {person.name} {person.disabled && <span class="badge">Disabled</span>}{" "}
+                        {person.single_sign_on && <span class="badge">Single sign-on</span>}
                       </th>
                       <td>{person.full_name}</td>
                       <td>{person.roles.map((role) => ROLES[role][0]).join(", ")}</td>
                       <td class="number">
+                        {mayReset(person) && (
+                          <button type="button" onClick={() => askToReset(person)}>
+                            Reset the password…
+                          </button>
+                        )}{" "}
                         <button
                           type="button"
                           aria-label={`Change ${person.name}`}
@@ -78,25 +87,56 @@ export function Users() {
   );
 }
 
+const mayReset = ({ name, disabled, single_sign_on }: Person) =>
+  !disabled && !single_sign_on && name !== userName();
+
+function askToReset(person: Person) {
+  openDialog(
+    <FormDialog
+      title={`Reset the password of ${person.name}`}
+      submitLabel="Reset"
+      onSubmit={() => showLink(person)}
+    >
+      <p>Their password, sessions and API tokens end at once. You get a link to pass on.</p>
+    </FormDialog>,
+  );
+}
+
+async function showLink({ name }: Person) {
+  const params = { path: { name } };
+  const { path } = await answer(api.POST("/api/v1/users/{name}/reset-password", { params }));
+  openDialog(
+    <SecretDialog title={`A link for ${name}`} label="Link" secret={location.origin + path}>
+      Give it to {name} alone, who chooses a password with it. It works once, within 24 hours.
+    </SecretDialog>,
+  );
+}
+
 function UserDialog({ person, onDone }: { person?: Person; onDone(): void }) {
+  const [singleSignOn, setSingleSignOn] = useState(person?.single_sign_on ?? false);
+
+  async function save({ text, all, has }: Values) {
+    const roles = all<Role>("roles");
+    const shared = { full_name: text("full_name"), roles, single_sign_on: singleSignOn };
+    if (person) {
+      const params = { path: { name: person.name } };
+      const body = { ...shared, disabled: has("disabled") };
+      const changed = await answer(api.PATCH("/api/v1/users/{name}", { params, body }));
+      await readSession(); // it may have been one's own account
+      if (person.single_sign_on && mayReset(changed)) await showLink(changed);
+    } else {
+      const body = { ...shared, name: text("name"), password: text("password") || null };
+      const added = await answer(api.POST("/api/v1/users", { body }));
+      if (!body.password && mayReset(added)) await showLink(added);
+    }
+    onDone();
+  }
+
   return (
     <FormDialog
       title={person ? `Change ${person.name}` : "Add a user"}
       submitLabel={person ? "Save" : "Add"}
-      onSubmit={async (values) => {
-        const password = values.text("password");
-        const shared = { full_name: values.text("full_name"), roles: values.all<Role>("roles") };
-        if (person) {
-          const body = { ...shared, password: password || null, disabled: values.has("disabled") };
-          const params = { path: { name: person.name } };
-          await answer(api.PATCH("/api/v1/users/{name}", { params, body }));
-          await readSession(); // it may have been one's own account
-        } else {
-          const body = { ...shared, password, name: values.text("name") };
-          await answer(api.POST("/api/v1/users", { body }));
-        }
-        onDone();
-      }}
+      onSubmit={save}
     >
       {!person && (
         <Field label="User name">
@@ -106,15 +146,24 @@ function UserDialog({ person, onDone }: { person?: Person; onDone(): void }) {
       <Field label="Name on reports">
         <input name="full_name" maxLength={200} defaultValue={person?.full_name} />
       </Field>
-      <Field label={person ? "New password (leave empty to keep it)" : "Password"}>
-        <input
-          name="password"
-          type="password"
-          required={!person}
-          minLength={8}
-          autocomplete="new-password"
+      {(session.value?.offers_single_sign_on || person?.single_sign_on) && (
+        <Check
+          name="single_sign_on"
+          label="Single sign-on only: the user name must be the provider's"
+          defaultChecked={person?.single_sign_on}
+          onChange={setSingleSignOn}
         />
-      </Field>
+      )}
+      {!person && !singleSignOn && (
+        <Field label="Password (leave it empty for a link with which they choose their own)">
+          <input
+            name="password"
+            type="password"
+            minLength={SHORTEST_PASSWORD}
+            autocomplete="new-password"
+          />
+        </Field>
+      )}
       <fieldset class="choices">
         <legend>Roles</legend>
         {(Object.keys(ROLES) as Role[]).map((role) => (

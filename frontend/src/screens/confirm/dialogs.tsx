@@ -1,7 +1,8 @@
-import { useLayoutEffect, useRef } from "preact/hooks";
+import { useRef } from "preact/hooks";
 import { answer, api, session } from "@/api/client";
 import { rangeOf, type Schemas } from "@/api/types";
 import { newId } from "@/saving/uuid";
+import { ProofField, proofFrom } from "@/screens/sign-in/proof";
 import { notify } from "@/shell/Notices";
 import type { Review } from "@/study/review";
 import { FormDialog } from "@/ui/Dialog";
@@ -89,9 +90,9 @@ export function WordingDialog({ review, shown, statement, showsSignal }: Wording
 export function SignDialog({ review }: { review: Review }) {
   const { reports, awaiting_call, notes } = review.study.value;
   const { name, identifier } = notes.details.patient;
-  useLayoutEffect(() => document.querySelector<HTMLElement>("dialog [type=submit]")?.focus(), []);
-  async function sign() {
-    const [params, body] = [{ path: review.path }, { revision: await review.settle() }];
+  async function sign(values: Values) {
+    const password = await proofFrom(values);
+    const [params, body] = [{ path: review.path }, { revision: await review.settle(), password }];
     await answer(api.POST("/api/v1/studies/{study_id}/sign", { params, body }));
     await review.refresh();
     notify("Signed. The study is locked.");
@@ -110,6 +111,7 @@ export function SignDialog({ review }: { review: Review }) {
       {!(name && identifier) && (
         <p class="notice warning">The patient's name or ID is missing. Add it under Details.</p>
       )}
+      <ProofField />
     </FormDialog>
   );
 }

@@ -2,13 +2,16 @@ import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { useInterval } from "@/api/hooks";
 import { keyName, shownKey } from "@/commands/command";
 import { Sheet } from "@/screens/confirm/Sheet";
+import { ProofField, proveForSeries } from "@/screens/sign-in/proof";
 import { Job, jobs } from "@/screens/upload/jobs";
 import { Uploads } from "@/screens/upload/Uploads";
 import { AppBar } from "@/shell/AppBar";
 import { hasRole } from "@/shell/account";
 import { navigate, useTitle } from "@/shell/router";
 import { UrgencyBadge } from "@/study/badges";
+import { FormDialog, openDialog } from "@/ui/Dialog";
 import { count, whole } from "@/ui/format";
+import type { Values } from "@/ui/forms";
 import { Icon } from "@/ui/Icon";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty, Failure, Loading } from "@/ui/states";
@@ -84,7 +87,7 @@ function actionsOf(batch: Batch): Action[] {
   if (!study) return [];
   const verdicts: Action[] =
     batch.step === "to_confirm"
-      ? [["A", "Accept and sign", () => batch.decide("agree")]]
+      ? [["A", "Accept and sign", () => sign(batch)]]
       : [
           ["A", "Agree", () => batch.decide("agree")],
           ["F", "It is AF", () => batch.decide("af")],
@@ -96,6 +99,25 @@ function actionsOf(batch: Batch): Action[] {
     ["ArrowRight", "Skip", () => batch.skip()],
     ["O", "Open to edit", () => navigate(`/studies/${study.id}/strip`)],
   ];
+}
+
+/** The password is asked once for a series, and again after a pause. */
+function sign(batch: Batch) {
+  if (!batch.needsProof) return batch.decide("agree");
+  async function begin(values: Values) {
+    await proveForSeries(values);
+    batch.noteProof();
+    batch.decide("agree");
+  }
+  openDialog(
+    <FormDialog title="Sign strips" submitLabel="Sign" onSubmit={begin}>
+      <p>
+        This signs the strip on screen. From then on, one key signs each strip, until you pause for
+        four minutes or leave this list.
+      </p>
+      <ProofField />
+    </FormDialog>,
+  );
 }
 
 function useKeys(actions: Action[]) {

@@ -1,5 +1,5 @@
 import { computed, signal } from "@preact/signals";
-import { answer, api, messageOf } from "@/api/client";
+import { ApiError, answer, api, messageOf } from "@/api/client";
 import type { Listing, Schemas } from "@/api/types";
 import type { Confirmation } from "@/screens/confirm/verdicts";
 import { notify } from "@/shell/Notices";
@@ -15,6 +15,8 @@ export interface Strip {
 const AHEAD = 4;
 /** A verdict waits this long, or until the next, so that a slip can be taken back. */
 const GRACE_MS = 5000;
+/** The longest pause in a series of signings; the server allows a little more. */
+const SERIES_MS = 4 * 60_000;
 
 /** The strips that wait at one step, with the next few ready so that a key never waits. */
 export class Batch {
@@ -28,6 +30,7 @@ export class Batch {
   /** Those given a verdict here, which a list read meanwhile may still name. */
   private readonly decided = new Set<number>();
   private graceTimer: number | undefined;
+  private provenAt = 0;
 
   constructor(readonly step: Step) {}
 
@@ -48,6 +51,15 @@ export class Batch {
       this.trouble.value = messageOf(error);
     }
     this.isFilling.value = false;
+  }
+
+  get needsProof() {
+    return Date.now() - this.provenAt > SERIES_MS;
+  }
+
+  /** The person has just given their password, or is still signing. */
+  noteProof() {
+    this.provenAt = Date.now();
   }
 
   decide(verdict: Verdict) {
@@ -95,7 +107,9 @@ export class Batch {
               body: { revision },
             }),
       );
+      this.noteProof();
     } catch (error) {
+      if (error instanceof ApiError && error.problem.code === "not_proven") this.provenAt = 0;
       notify(`Study ${study.id} was skipped. ${messageOf(error)}`, "error");
       this.skipped.value = [...this.skipped.peek(), study.id];
     }

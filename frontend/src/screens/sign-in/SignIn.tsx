@@ -1,27 +1,80 @@
 import type { ComponentChildren } from "preact";
-import { answer, api, session } from "@/api/client";
+import { adoptSession, answer, api, session } from "@/api/client";
+import { useAction, useQuery } from "@/api/hooks";
 import type { Role } from "@/api/types";
 import { useTitle } from "@/shell/router";
-import { Check, Field, Form, type Values } from "@/ui/forms";
+import { Check, ErrorNote, Field, Form, type Values } from "@/ui/forms";
+import { NewPassword } from "./NewPassword";
+import { visitProvider } from "./singleSignOn";
 import "./sign-in.css";
 
-const SHORTEST_PASSWORD = 8;
-
 export function SignIn() {
-  async function signIn({ text }: Values) {
-    const body = { name: text("name"), password: text("password") };
-    session.value = await answer(api.POST("/internal/session", { body }));
-  }
   return (
     <Door title="Sign in">
-      <Form submitLabel="Sign in" onSubmit={signIn}>
+      {session.value?.offers_single_sign_on && (
+        <>
+          <ByProvider afresh={false} />
+          <p class="or">or</p>
+        </>
+      )}
+      <ByPassword />
+      <p class="muted small">Forgotten your password? An administrator can give you a link.</p>
+    </Door>
+  );
+}
+
+export function ByPassword({ name }: { name?: string }) {
+  async function signIn({ text }: Values) {
+    const body = { name: name ?? text("name"), password: text("password") };
+    adoptSession(await answer(api.POST("/internal/session", { body })));
+  }
+  return (
+    <Form submitLabel="Sign in" onSubmit={signIn}>
+      {!name && (
         <Field label="User name">
           <input name="name" autocomplete="username" required ref={focus} />
         </Field>
-        <Field label="Password">
-          <input name="password" type="password" autocomplete="current-password" required />
-        </Field>
-      </Form>
+      )}
+      <Field label="Password">
+        <input name="password" type="password" autocomplete="current-password" required />
+      </Field>
+    </Form>
+  );
+}
+
+export function ByProvider({ afresh }: { afresh: boolean }) {
+  const signOn = useAction(async () => {
+    const body = await visitProvider(afresh);
+    adoptSession(await answer(api.POST("/internal/single-sign-on/session", { body })));
+  });
+  return (
+    <>
+      <button type="button" class="primary" disabled={signOn.busy} onClick={() => signOn.run()}>
+        Use single sign-on
+      </button>
+      <ErrorNote text={signOn.error} />
+    </>
+  );
+}
+
+export function Reset() {
+  const secret = location.hash.slice(1);
+  const name = useQuery(() => answer(api.POST("/internal/reset/name", { body: { secret } })), []);
+  async function choose({ text }: Values) {
+    await answer(api.POST("/internal/reset", { body: { secret, password: text("password") } }));
+    location.replace("/");
+  }
+  return (
+    <Door title="Choose a password">
+      <ErrorNote text={name.error && `${name.error} Ask an administrator for another.`} />
+      {name.data && (
+        <Form submitLabel="Save it and sign in" onSubmit={choose}>
+          <Field label="User name">
+            <input autocomplete="username" value={name.data} readOnly />
+          </Field>
+          <NewPassword label="Password" />
+        </Form>
+      )}
     </Door>
   );
 }
@@ -36,7 +89,7 @@ export function Setup() {
       password: text("password"),
       roles: ["admin" as const, ...all<Role>("roles")],
     };
-    session.value = await answer(api.POST("/internal/setup", { body }));
+    adoptSession(await answer(api.POST("/internal/setup", { body })));
   }
   if (!secret) {
     return (
@@ -54,15 +107,7 @@ export function Setup() {
         <Field label="Full name, as reports will print it">
           <input name="full_name" autocomplete="name" />
         </Field>
-        <Field label={`Password, of ${SHORTEST_PASSWORD} characters or more`}>
-          <input
-            name="password"
-            type="password"
-            autocomplete="new-password"
-            minLength={SHORTEST_PASSWORD}
-            required
-          />
-        </Field>
+        <NewPassword label="Password" />
         <div>
           <Check
             name="roles"

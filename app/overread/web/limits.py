@@ -1,0 +1,99 @@
+"""Limits on how often one caller may ask, and on how much a request may hold."""
+
+import math
+import re
+import time
+from collections import OrderedDict
+from collections.abc import Callable
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from overread.web.access import client_address, session_secret
+from overread.web.errors import problem_response
+
+LARGEST_BODY_BYTES = 16 << 20  # room for an edit that names every beat of a fortnight
+_TOO_LARGE = f"A request can have {LARGEST_BODY_BYTES >> 20} MB at most, unless it is an upload."
+# These learn who is asking before they read, write to disk as they go, and have their own limit.
+_UPLOADS = re.compile(r"POST /api/v1/studies|PUT /api/v1/uploads/[^/]+/files/[^/]+")
+_MOST_CALLERS = 50_000
+
+
+class Allowances:
+    """A minute's worth of requests for each caller, refilled evenly. Each server has its own."""
+
+    def __init__(self, clock_s: Callable[[], float] = time.monotonic) -> None:
+        self._clock_s = clock_s
+        self._full_at_s: OrderedDict[int, float] = OrderedDict()
+
+    def __contains__(self, caller: str) -> bool:
+        return hash(caller) in self._full_at_s
+
+    def spend(self, caller: str, per_minute: int) -> float:
+        """Gives 0, or else the seconds to wait."""
+        key, now_s = hash(caller), self._clock_s()
+        full_at_s = max(self._full_at_s.get(key, now_s), now_s) + 60 / per_minute
+        if full_at_s - now_s > 60:
+            return full_at_s - now_s - 60
+        self._full_at_s[key] = full_at_s
+        self._full_at_s.move_to_end(key)
+        if len(self._full_at_s) > _MOST_CALLERS:
+            self._full_at_s.popitem(last=False)
+        return 0
+
+    def forget(self, caller: str) -> None:
+        self._full_at_s.pop(hash(caller), None)
+
+
+class Limits:
+    """A token or a session has an allowance of its own; all else is charged to its address."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        request = Request(scope)
+        allowances: Allowances = request.app.state.allowances
+        secret = request.headers.get("authorization") or session_secret(request)
+        holder = f"secret {secret}"
+        caller = holder if holder in allowances else f"address {client_address(request)}"
+        per_minute = request.app.state.policy.requests_per_minute
+
+        async def send_and_note(message: Message) -> None:
+            # Made-up secrets must not each get an allowance.
+            if message["type"] == "http.response.start" and secret:
+                if message["status"] == 401:
+                    allowances.forget(holder)
+                elif message["status"] < 300 and holder not in allowances:
+                    allowances.spend(holder, per_minute)
+            await send(message)
+
+        app = self._app
+        if wait_s := math.ceil(allowances.spend(caller, per_minute)):
+            detail = f"Over {per_minute:,} requests a minute. Try again in {wait_s} s."
+            app = problem_response(429, "too_often", detail)
+            app.headers["Retry-After"] = str(wait_s)
+        elif not _UPLOADS.fullmatch(f"{scope['method']} {scope['path']}"):
+            if int(request.headers.get("content-length", 0)) > LARGEST_BODY_BYTES:
+                app = problem_response(413, "too_large", _TOO_LARGE)
+            receive = _limited(receive)
+        await app(scope, receive, send_and_note)
+
+
+def _limited(receive: Receive) -> Receive:
+    """For a body that does not say its length beforehand."""
+    received_bytes = 0
+
+    async def receive_limited() -> Message:
+        nonlocal received_bytes
+        message = await receive()
+        received_bytes += len(message.get("body", b""))
+        if received_bytes > LARGEST_BODY_BYTES:
+            raise HTTPException(413, _TOO_LARGE)  # FastAPI would turn any other into a 400
+        return message
+
+    return receive_limited

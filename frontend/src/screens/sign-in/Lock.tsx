@@ -1,0 +1,45 @@
+import { useLayoutEffect, useRef } from "preact/hooks";
+import { lock, session } from "@/api/client";
+import { useAction } from "@/api/hooks";
+import { signOut } from "@/shell/account";
+import { isWatching } from "@/shell/lock";
+import { ErrorNote } from "@/ui/forms";
+import { ByPassword, ByProvider } from "./SignIn";
+
+/** Covers the page, which stays as it was left, down to half-typed text. */
+export function Lock() {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const focused = useRef(document.activeElement as HTMLElement | null).current;
+  const leave = useAction(signOut);
+  const user = session.value?.user;
+  const isBar = isWatching.value && lock.value?.may_watch;
+
+  function show() {
+    if (lock.peek() && dialog.current?.isConnected) dialog.current.showModal();
+  }
+  useLayoutEffect(() => {
+    show();
+    return () => queueMicrotask(() => focused?.focus()); // once the page is visible again
+  }, []);
+
+  return (
+    <dialog ref={dialog} class={isBar ? "lock bar" : "lock"} aria-label="Locked" onClose={show}>
+      <div class="panel stack">
+        <div>
+          <h1>Locked</h1>
+          <p class="muted">
+            {isBar
+              ? "The board goes on. Sign in to act on it."
+              : `${user?.full_name}, your work is kept. Sign in to go on.`}
+          </p>
+        </div>
+        {isWatching.value && !isBar && <ErrorNote text="Live alerts are not being shown." />}
+        {user?.single_sign_on ? <ByProvider afresh /> : <ByPassword name={user?.name} />}
+        <button type="button" class="link" onClick={() => leave.run()}>
+          Sign in as someone else
+        </button>
+        <ErrorNote text={leave.error} />
+      </div>
+    </dialog>
+  );
+}
