@@ -1,5 +1,6 @@
 """One server and one browser serve every test here; each test has a study of its own."""
 
+import os
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -10,9 +11,11 @@ from playwright.sync_api import expect
 from overread.formats import write_wfdb
 from overread.formats.annotations import annotation_bytes
 from overread.simulate import AtrialFibrillation, Mark, Pattern, Pause, Sinus, Svt, Vt, simulate
+from tests.browser.driving import PATIENCE_MS, slow_down
 from tests.browser.site import chromium, running_site
 
-PATIENCE_MS = 30_000
+# To provoke races: this many times slower a processor, and 50 ms more a request for each.
+SLOWDOWN = int(os.environ.get("OVERREAD_TEST_SLOWDOWN", "0"))
 _seeds = count()
 
 # Five minutes with one of each finding. Its labels are the simulator's truth, so counts are exact.
@@ -74,6 +77,8 @@ def visit(browser, site):
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("console", note_console)
         page.on("request", note_request)
+        if SLOWDOWN:
+            slow_down(page, SLOWDOWN)
         page.goto(path)
         return page
 

@@ -5,13 +5,33 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from tests.postgres import require
+from tests.servers import wait_until
 
 AXE = Path(__file__).parents[2] / "frontend/node_modules/axe-core/axe.min.js"
+PATIENCE_MS = 60_000
+
+
+# Two frames running, so that effects, and the requests that they start, have had their turn.
+READY = """async () => {
+  const root = document.documentElement;
+  const isCalm = () => document.querySelector("#app > *") && !root.hasAttribute("data-busy");
+  for (let frames = 0; frames < 2; frames++) {
+    if (!isCalm()) return false;
+    await new Promise((resume) => requestAnimationFrame(() => setTimeout(resume)));
+  }
+  return Boolean(isCalm());
+}"""
+
+
+def ready(page):
+    """Waits until every request is answered and drawn. A request that a test holds back is not."""
+    wait_until(lambda: page.evaluate(READY), PATIENCE_MS / 1000)
 
 
 def assert_accessible(page):
     """No serious axe-core finding, in light or in dark."""
     require(AXE.exists(), "axe-core (npm ci, in frontend/)")
+    ready(page)
     if not page.evaluate("'axe' in window"):
         page.evaluate(AXE.read_text())
     for scheme in ("dark", "light"):
@@ -34,10 +54,13 @@ def open_view(visit, study, view, user="tech", **options):
 
 def wait_for_strip(page):
     expect(page.locator(".dock .strip:not(.waiting) .scatterlayer .trace").first).to_be_attached()
+    ready(page)
 
 
 def press(page, *keys):
+    """Each key waits for the page to be ready. `page.keyboard.press` does not."""
     for key in keys:
+        ready(page)
         page.keyboard.press(key)
 
 
@@ -57,11 +80,14 @@ def beat_label(page, sample):
 
 def place_in(locator, across, down=0.5):
     """A point on the screen, given as shares of an element's width and height."""
+    expect(locator).to_be_visible()
+    ready(locator.page)
     box = locator.bounding_box()
     return box["x"] + across * box["width"], box["y"] + down * box["height"]
 
 
 def drag(page, start, end):
+    ready(page)
     page.mouse.move(*start)
     page.mouse.down()
     page.mouse.move(*end, steps=3)
@@ -79,13 +105,23 @@ def button(scope, name):
 
 
 def choose_from_menu(page, menu, item):
+    ready(page)
     button(page, menu).click()
     page.get_by_role("menu").get_by_text(item, exact=True).click()
 
 
 def drop_files(page, *paths):
     """A real drag from outside the browser, with the files as they lie on disk."""
+    ready(page)
     session = page.context.new_cdp_session(page)
     data = {"items": [], "files": [str(path) for path in paths], "dragOperationsMask": 1}
     for step in ("dragEnter", "dragOver", "drop"):
         session.send("Input.dispatchDragEvent", {"type": step, "x": 600, "y": 500, "data": data})
+
+
+def slow_down(page, times):
+    session = page.context.new_cdp_session(page)
+    session.send("Emulation.setCPUThrottlingRate", {"rate": times})
+    network = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
+    session.send("Network.enable")
+    session.send("Network.emulateNetworkConditions", {"latency": 50 * times, **network})

@@ -4,10 +4,11 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from overread.simulate import Pattern, Sinus
-from tests.browser.driving import assert_accessible
+from tests.browser.driving import assert_accessible, ready
 
 
 def downloaded_rows(page):
+    ready(page)
     with page.expect_download() as started:
         page.get_by_role("link", name="Download CSV").click()
     with started.value.path().open(newline="") as file:

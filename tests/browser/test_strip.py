@@ -13,10 +13,12 @@ from tests.browser.driving import (
     open_view,
     place_in,
     press,
+    ready,
     target,
     total,
     wait_for_strip,
 )
+from tests.servers import wait_until
 from tests.shared_data import data_path
 
 PX_PER_MM = 96 / 25.4
@@ -47,6 +49,7 @@ def test_the_strip_is_at_true_scale(visit, new_study):
 
     press(page, "+", "z")
     expect(page.locator(".strip-scale")).to_have_text("50 mm/s · 20 mm/mV")
+    ready(page)
     assert trace_height_mm() == pytest.approx(20 * (max(signal) - min(signal)), rel=0.1)
     choose_from_menu(page, "Leads", "Invert V1")
     expect(page.locator(".paper")).to_contain_text("V1 inverted")
@@ -101,7 +104,7 @@ def test_a_deleted_beat_warns_of_its_pause_and_an_inserted_one_snaps_to_the_qrs(
     x, y = place_in(moved.locator(".chip"), 0.5)
     drag(page, (x, y), (x + 5 * PX_PER_MM, y))
     expect(moved).to_have_count(0)
-    expect(page.locator(".save-status")).to_have_text("Saved")
+    ready(page)
     assert study.get("/beats")["samples"][6] == pytest.approx(inserted + 3 + 0.2 * RATE_HZ, abs=4)
 
 
@@ -125,6 +128,7 @@ def test_the_tachogram_and_the_strip_follow_each_other_and_spans_are_dragged(vis
     assert longer["start_sample"] == af["start_sample"]
     assert longer["stop_sample"] == pytest.approx(0.95 * count, rel=0.01)
 
+    ready(page)
     chart.locator(".band-name").click()
     press(page, "r")
     expect(total(page, "af")).to_have_text("0")
@@ -133,9 +137,12 @@ def test_the_tachogram_and_the_strip_follow_each_other_and_spans_are_dragged(vis
     expect(total(page, "flutter")).to_have_text("1")
 
 
-def test_calipers_march_out_and_correct_a_qt_and_a_strip_is_kept(visit, new_study):
+def test_calipers_march_out_and_correct_a_qt_and_no_key_is_lost_in_keeping_a_strip(
+    visit, new_study
+):
     study = new_study()
-    page = visit("tech", "/studies")
+    page, held = visit("tech", "/studies"), []
+    page.route("**/edits", lambda route: held.append(route))
     samples = study.get("/beats")["samples"]
     go_to(page, study, samples[8])
     rr_s = (samples[8] - samples[7]) / RATE_HZ
@@ -146,15 +153,17 @@ def test_calipers_march_out_and_correct_a_qt_and_a_strip_is_kept(visit, new_stud
 
     x, y = under(page, samples[5])
     drag(page, (x - 4, y), (x - 4 + 10 * PX_PER_MM, y))
+    ready(page)
     qt_ms, qtc_ms = map(int, re.search(r"(\d+) ms.*QTc (\d+)", reading.text_content()).groups())
     assert qt_ms == pytest.approx(400, abs=15)
     assert qtc_ms == round(qt_ms / ((samples[5] - samples[4]) / RATE_HZ) ** (1 / 3))
 
     press(page, "Escape", "k")
     page.get_by_label("Caption").fill("<i>Sinus</i> rhythm")
-    press(page, "Enter")
-    expect(page.get_by_role("dialog")).to_have_count(0)
-    press(page, "9")
+    page.keyboard.press("Enter")
+    page.keyboard.press("9")  # while the dialog is still saving
+    wait_until(lambda: page.title() and held)  # routes are heard only during a call
+    held[0].continue_()
     expect(page.get_by_role("region", name="Report strips")).to_contain_text("<i>Sinus</i> rhythm")
 
 

@@ -9,11 +9,13 @@ from playwright.sync_api import expect
 from overread.formats import write_wfdb
 from overread.simulate import Sinus, simulate
 from tests.browser.driving import (
+    PATIENCE_MS,
     assert_accessible,
     button,
     choose_from_menu,
     drop_files,
     press,
+    ready,
     total,
     wait_for_strip,
 )
@@ -26,6 +28,7 @@ SCAN_MS = 180_000
 def open_worklist(visit, query=""):
     page = visit("tech", f"/studies{query}")
     expect(page.locator(".worklist tbody, .worklist .state h2")).to_be_visible()
+    ready(page)
     return page
 
 
@@ -38,6 +41,7 @@ def test_a_new_lab_gets_its_administrator_a_demo_and_a_public_record(visit, brow
         address = {"OVERREAD_PHYSIONET_URL": f"http://127.0.0.1:{mirror.server_port}"}
         with serving(tmp_path / "data", "--no-worker", **address) as server:
             page = context.new_page()
+            page.set_default_timeout(PATIENCE_MS)
             page.goto(server.setup_link())
             page.get_by_label("User name").fill("founder")
             page.get_by_label("Password").fill(PASSWORD)
@@ -131,6 +135,7 @@ def test_studies_are_found_assigned_moved_and_cancelled(visit, site, new_study):
 
     page.goto("/studies?patient=P-77")
     button(page, "Recording").click()
+    ready(page)
     button(page, "Recording").click()
     expect(rows).to_contain_text([f"Study {stray.id}", f"Study {known.id}"])
     choose_from_menu(page, f"Actions for study {known.id}", "Assign to me")
@@ -143,6 +148,6 @@ def test_studies_are_found_assigned_moved_and_cancelled(visit, site, new_study):
     page.get_by_label("Urgency", exact=True).select_option(label="Call now")
     expect(page.get_by_text("No study matches")).to_be_visible()
 
-    page.route("**/api/v1/studies?*", lambda route: route.abort())
+    page.context.set_offline(True)
     button(page, "Clear the filters").click()
     expect(page.get_by_role("alert")).to_contain_text("The server cannot be reached")

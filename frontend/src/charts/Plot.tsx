@@ -1,5 +1,6 @@
 import type { Data, Layout, LayoutAxis } from "plotly.js";
 import { useLayoutEffect, useRef } from "preact/hooks";
+import { busyWith } from "@/shell/activity";
 import { colour, theme } from "@/shell/theme";
 import { Failure } from "@/ui/states";
 import { loadPlotly, plotly } from "./plotly";
@@ -29,7 +30,9 @@ export function Plot({ width, height, figure, inputs, interactive }: PlotProps) 
     if (!library || !holder.current || width < 20 || height < 20) return;
     const { data, layout } = figure();
     const config = { staticPlot: !interactive, displayModeBar: false, showSendToCloud: false };
-    void library.react(holder.current, data, { ...themed(layout), width, height }, config);
+    void busyWith(
+      library.react(holder.current, data, { ...themed(layout), width, height }, config),
+    );
   }, [library, width, height, theme.value, ...inputs]);
 
   useLayoutEffect(() => {

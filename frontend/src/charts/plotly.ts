@@ -1,20 +1,20 @@
 import { signal } from "@preact/signals";
 import type * as Plotly from "plotly.js";
 import bundleUrl from "plotly.js-cartesian-dist-min/plotly-cartesian.min.js?url";
+import { busyWith } from "@/shell/activity";
 
 export const plotly = signal<typeof Plotly | "failed" | null>(null);
 
 /** The bundle is served as it was published, apart from our own code, so that it stays cached. */
-export function loadPlotly() {
+export async function loadPlotly() {
   const script = document.createElement("script");
   script.src = bundleUrl;
-  script.onload = () => {
-    plotly.value = (window as unknown as { Plotly: typeof Plotly }).Plotly;
-  };
-  script.onerror = () => {
-    plotly.value = "failed";
-  };
+  const loaded = new Promise<typeof Plotly | "failed">((resolve) => {
+    script.onload = () => resolve((window as unknown as { Plotly: typeof Plotly }).Plotly);
+    script.onerror = () => resolve("failed");
+  });
   document.head.append(script);
+  plotly.value = await busyWith(loaded);
 }
 
 /** Plotly reads tags and %{…} in any text that it draws; a person's words go through this. */

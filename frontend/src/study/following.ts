@@ -5,6 +5,7 @@ import { useEffect, useLayoutEffect } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { useInterval, useQuery } from "@/api/hooks";
 import { saves } from "@/saving/saves";
+import { soon } from "@/shell/activity";
 import { notify } from "@/shell/Notices";
 import { parameter, withParameters } from "@/shell/router";
 import { isRunning } from "./badges";
@@ -79,9 +80,13 @@ export function useDiary(review: Review) {
 }
 
 /** After a relabel that no other edit follows at once, asks for the beats like those corrected. */
-export function useOffers(review: Review) {
-  useEffect(() => {
-    let [timer, lastRevision] = [0, 0];
+export function useOffers(review: Review, isShown: boolean) {
+  useLayoutEffect(() => {
+    if (!isShown) {
+      review.offer.value = null; // or a key could take what nobody has seen
+      return;
+    }
+    let [cancel, lastRevision] = [() => {}, 0];
     async function ask(revision: number) {
       const isLast = () => revision === lastRevision && !saves().unsaved.peek().length;
       if (!isLast()) return;
@@ -93,11 +98,12 @@ export function useOffers(review: Review) {
       if (studyId !== review.path.study_id) return;
       lastRevision = revision;
       if (change.action !== "edit" || change.edit.kind !== "relabel") return;
-      timer = window.setTimeout(() => ask(revision).catch(() => {}), OFFER_DELAY_MS);
+      cancel = soon(() => ask(revision).catch(() => {}), OFFER_DELAY_MS);
     });
     return () => {
       stop();
-      clearTimeout(timer);
+      cancel();
+      lastRevision = 0;
     };
-  }, []);
+  }, [isShown]);
 }

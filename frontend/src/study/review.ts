@@ -8,6 +8,7 @@ import { Display } from "@/ecg/display";
 import { Tiles } from "@/ecg/tiles";
 import type { Change } from "@/saving/queue";
 import { saves } from "@/saving/saves";
+import { soon } from "@/shell/activity";
 import { Clock } from "./clock";
 import { Coverage } from "./coverage";
 import { Cursor } from "./cursor";
@@ -44,7 +45,7 @@ export class Review {
   readonly calmRevision: Signal<number>;
   readonly diary = signal<Schemas["DiaryRow"][]>([]);
   readonly trends = signal<Schemas["Trends"] | null>(null);
-  /** The stretch that the timing charts are limited to. */
+  /** The stretch that the templates, the timing charts and the events are limited to. */
   readonly period: Signal<Range>;
   /** What the view offers to the keys. */
   readonly viewPane = signal<Pane | null>(null);
@@ -56,7 +57,7 @@ export class Review {
   readonly signalTiles: Tiles<Float32Array<ArrayBuffer>>;
   readonly labelTiles: Tiles<Labels & { revision: number }>;
   private readonly saved = signal<{ edit: Edit; revision: number }[]>([]);
-  private calmTimer: number | undefined;
+  private cancelCalm = () => {};
 
   static async open(study: Study): Promise<Review> {
     const path = { study_id: study.id };
@@ -150,8 +151,8 @@ export class Review {
   async refresh() {
     const summary = await readSummary(this.path);
     if (summary.revision >= this.summary.peek().revision) this.summary.value = summary;
-    clearTimeout(this.calmTimer);
-    this.calmTimer = window.setTimeout(() => {
+    this.cancelCalm();
+    this.cancelCalm = soon(() => {
       this.calmRevision.value = this.revision.peek();
     }, CALM_MS);
     const [old, study] = [this.study.peek(), await readStudy(this.path)];

@@ -1,22 +1,29 @@
 import { signal } from "@preact/signals";
-import type { ComponentChild, ComponentChildren } from "preact";
-import { useEffect, useId, useLayoutEffect, useRef } from "preact/hooks";
+import { type ComponentChild, type ComponentChildren, Fragment } from "preact";
+import { useId, useLayoutEffect, useRef } from "preact/hooks";
 import { path } from "@/shell/router";
 import { Form, type FormProps } from "./forms";
 import { IconButton } from "./Icon";
+import { keepingKeys } from "./typeAhead";
 
-const shown = signal<ComponentChild>(null);
+const shown = signal<{ dialog: ComponentChild; number: number }>({ dialog: null, number: 0 });
 
 /** Shows a Dialog or a FormDialog, in place of any other. */
 export function openDialog(dialog: ComponentChild) {
-  shown.value = dialog;
+  shown.value = { dialog, number: shown.peek().number + 1 };
 }
 
 export const closeDialog = () => openDialog(null);
 
+/** Closes the dialog that is shown now, and never one that has taken its place. */
+function useClose() {
+  const { number } = useRef(shown.peek()).current;
+  return () => number === shown.peek().number && closeDialog();
+}
+
 export function DialogHost() {
-  useEffect(() => path.subscribe(closeDialog), []);
-  return <>{shown.value}</>;
+  useLayoutEffect(() => path.subscribe(closeDialog), []);
+  return <Fragment key={shown.value.number}>{shown.value.dialog}</Fragment>;
 }
 
 interface DialogProps {
@@ -27,12 +34,13 @@ interface DialogProps {
 
 export function Dialog({ title, wide, children }: DialogProps) {
   const [dialog, titleId] = [useRef<HTMLDialogElement>(null), useId()];
+  const close = useClose();
   useLayoutEffect(() => {
     dialog.current?.showModal();
     dialog.current?.querySelector<HTMLElement>("input, textarea, select")?.focus();
   }, []);
   return (
-    <dialog ref={dialog} class={wide ? "wide" : ""} aria-labelledby={titleId} onClose={closeDialog}>
+    <dialog ref={dialog} class={wide ? "wide" : ""} aria-labelledby={titleId} onClose={close}>
       <div class="row dialog-title">
         <h2 id={titleId} class="grow">
           {title}
@@ -46,15 +54,18 @@ export function Dialog({ title, wide, children }: DialogProps) {
 
 /** It closes once `onSubmit` has succeeded, and otherwise shows why not. */
 export function FormDialog({ title, onSubmit, ...form }: FormProps & { title: string }) {
+  const close = useClose();
   return (
     <Dialog title={title}>
       <Form
         {...form}
         onCancel={closeDialog}
-        onSubmit={async (values) => {
-          await onSubmit(values);
-          closeDialog();
-        }}
+        onSubmit={(values) =>
+          keepingKeys(async () => {
+            await onSubmit(values);
+            close();
+          })
+        }
       />
     </Dialog>
   );

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useRef } from "preact/hooks";
 import { useAction } from "@/api/hooks";
+import { useDraft } from "./draft";
 
 /** What was typed into a form, by each control's name. */
 export class Values {
@@ -17,13 +18,18 @@ export interface FormProps {
   onSubmit(values: Values): unknown;
   onCancel?(): void;
   disabled?: boolean;
+  /** With a name, what is typed is kept until it is saved or discarded. */
+  draftName?: string;
   children?: ComponentChildren;
 }
 
-export function Form({ submitLabel, onSubmit, onCancel, disabled, children }: FormProps) {
-  const submit = useAction(onSubmit);
+export function Form(props: FormProps) {
+  const { submitLabel, onCancel, disabled, children } = props;
+  const draft = useDraft(props.draftName);
+  const submit = useAction((values: Values) => draft.sending(() => props.onSubmit(values)));
   return (
     <form
+      {...draft.handlers}
       onSubmit={(event) => {
         event.preventDefault();
         if (!submit.busy) void submit.run(new Values(new FormData(event.currentTarget)));
@@ -32,10 +38,16 @@ export function Form({ submitLabel, onSubmit, onCancel, disabled, children }: Fo
       <fieldset class="stack" disabled={disabled}>
         {children}
         <ErrorNote text={submit.error} />
-        <div class="row">
+        <div class={props.draftName ? "row pinned" : "row"}>
           <button type="submit" class="primary" disabled={submit.busy}>
             {submitLabel}
           </button>
+          {draft.isUnsaved && (
+            <>
+              <button type="reset">Discard</button>
+              <span class="badge warning">Not saved yet</span>
+            </>
+          )}
           {onCancel && (
             <button type="button" onClick={onCancel}>
               Cancel

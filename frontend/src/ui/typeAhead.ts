@@ -1,0 +1,37 @@
+import { answered } from "@/shell/activity";
+import { path } from "@/shell/router";
+
+const PATIENCE_MS = 1500; // for the page to catch up once the dialog has gone
+const STALE_MS = 5000;
+
+/**
+ * A quick person presses the next key while a dialog is still saving. Such keys are kept, and
+ * given to the page once it shows what was saved. If the save fails they are dropped.
+ */
+export async function keepingKeys(save: () => Promise<void>) {
+  const [kept, from] = [[] as KeyboardEvent[], path.peek()];
+  function keep(event: KeyboardEvent) {
+    const isOpen = document.querySelector("dialog[open]");
+    const isTyping = !isOpen && (event.target as Element).matches("input, textarea, select");
+    if (!event.isTrusted || isTyping || /^(Escape|Tab|F\d+)$/.test(event.key)) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    const isImpatience =
+      event.key === "Enter" && !event.ctrlKey && !event.metaKey && !event.shiftKey;
+    if (!event.repeat && !(isOpen && isImpatience)) kept.push(event);
+  }
+  addEventListener("keydown", keep, { capture: true });
+  try {
+    await save();
+    await answered(PATIENCE_MS);
+    for (const event of kept) {
+      // No kept key reaches another screen, or answers a dialog that nobody has seen.
+      if (path.peek() !== from || document.querySelector("dialog[open]")) break;
+      if (performance.now() - event.timeStamp > STALE_MS) continue;
+      document.body.dispatchEvent(new KeyboardEvent("keydown", event));
+      await answered(0);
+    }
+  } finally {
+    removeEventListener("keydown", keep, { capture: true });
+  }
+}
