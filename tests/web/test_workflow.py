@@ -110,6 +110,14 @@ def test_a_call_now_finding_stays_flagged_until_someone_is_reached(study_as):
     tech.edit("record_call", call={**call, "outcome": "reached"})
     assert not tech.get()["awaiting_call"]
 
+    samples = tech.get("/beats")["samples"]
+    tech.edit("delete", beats={"samples": samples[3:8]})  # a pause that the ward has not heard of
+    assert tech.get()["awaiting_call"]
+    tech.edit("record_call", call={**call, "outcome": "reached"})
+    assert not tech.get()["awaiting_call"]
+    tech.edit("delete", beats={"samples": samples[8:10]})  # nor that it is this long
+    assert tech.get()["awaiting_call"]
+
 
 def test_a_new_scan_keeps_the_edits_and_refuses_those_made_blind(lab, study_as):
     tech = study_as("tech")

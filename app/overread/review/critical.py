@@ -12,10 +12,12 @@ from overread.core.spans import inside
 from overread.review.episodes import PAUSE_IN_AF, EpisodeKind, EpisodeTable, episode_table
 from overread.review.figures import lengths_s
 from overread.review.measurements import has_critical_qtc
+from overread.review.notes import Call, RecordedCall
 from overread.review.state import StudyState
 
 SERIOUS_BLOCKS = (b"mobitz_2", b"two_to_one", b"high_grade", b"complete")
 SYMPTOM_REACH_S = 15  # either side of a diary entry
+SAME_EVENT_S = 0.5  # an edit or a new scan may move an event's ends by this much
 
 
 class Urgency(IntEnum):
@@ -113,10 +115,30 @@ def study_urgency(groups: list[CriticalGroup]) -> Urgency:
 
 
 def awaiting_call(groups: list[CriticalGroup], state: StudyState) -> list[CriticalGroup]:
-    """The call-now groups that nobody has passed on or dismissed."""
+    """The call-now groups with an event that nobody has passed on or dismissed."""
     calls = [call for call in state.notes.calls.values() if call.outcome != "not_reached"]
-    settled = {key for call in calls for key in call.findings}
-    return [g for g in groups if g.urgency is Urgency.CALL_NOW and g.statement_key not in settled]
+    slack = round(SAME_EVENT_S * state.scan.sampling_rate_hz)
+
+    def is_settled(group: CriticalGroup) -> bool:
+        known = sorted(bounds for call in calls for bounds in call.events.get(group.rule, ()))
+        if not known:
+            return False
+        starts, stops = np.array(known).T
+        last = np.searchsorted(starts - slack, group.events["start"], side="right") - 1
+        reach = np.maximum.accumulate(stops)[last] + slack
+        return bool(((last >= 0) & (group.events["stop"] <= reach)).all())
+
+    return [g for g in groups if g.urgency is Urgency.CALL_NOW and not is_settled(g)]
+
+
+def recorded_call(call: Call, state: StudyState) -> RecordedCall:
+    """A call is about the events known when it is recorded, and no later or longer one."""
+    events = {
+        group.rule: group.events[["start", "stop"]].tolist()
+        for group in critical_groups(state)
+        if group.urgency is Urgency.CALL_NOW and group.statement_key in call.findings
+    }
+    return RecordedCall(**call.model_dump(), events=events)
 
 
 def critical_changes(before: StudyState, after: StudyState) -> list[str]:

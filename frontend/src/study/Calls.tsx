@@ -8,7 +8,7 @@ import { Check, Field, optionsOf, Segments, type Values } from "@/ui/forms";
 import { Loaded } from "@/ui/states";
 import { type Review, useReview } from "./review";
 
-type Outcome = Schemas["Call-Input"]["outcome"];
+type Outcome = Schemas["Call"]["outcome"];
 
 const OUTCOMES: Record<Outcome, string> = {
   reached: "Reached",

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from overread.review import edits
+from overread.review.critical import recorded_call
 from overread.review.notes import Decision
 from overread.review.operations import (
     Operation,
@@ -38,7 +39,8 @@ def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
             return Plan(f"{verb} a report strip", [set_note("strips", edit.strip, edit.key)])
         case edits.RecordCall():
             what = "Dismissed a finding" if edit.call.outcome == "dismissed" else "Recorded a call"
-            return Plan(what, [set_note("calls", edit.call, str(state.revision + 1))])
+            call = recorded_call(edit.call, state)
+            return Plan(what, [set_note("calls", call, str(state.revision + 1))])
 
 
 def plan_statements(edit: edits.StatementEdit, state: StudyState) -> Plan:
