@@ -2,6 +2,7 @@ import { useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { useInterval, useQuery } from "@/api/hooks";
 import type { Study } from "@/api/types";
+import { NoSignalYet } from "@/screens/live/LiveNote";
 import { AppBar } from "@/shell/AppBar";
 import { notifyError } from "@/shell/Notices";
 import { Link, useTitle } from "@/shell/router";
@@ -23,11 +24,19 @@ export function StudyScreen({ id, viewName }: { id: number; viewName?: string })
     if (found.scan_number !== null) setReview(await Review.open(found));
     return found;
   }, [id]);
-  const isScanning = !review && study.data?.state === "scanning";
-  useInterval(study.reload, isScanning ? SCAN_POLL_MS : null);
+  const isAwaited = !review && ["scanning", "live"].includes(study.data?.state ?? "");
+  useInterval(study.reload, isAwaited ? SCAN_POLL_MS : null);
   useTitle(`Study ${id}`);
 
-  if (review) return <Workstation review={review} viewName={viewName} />;
+  if (review)
+    return (
+      <Workstation
+        key={review.whole.stop_sample}
+        reopen={study.reload}
+        review={review}
+        viewName={viewName}
+      />
+    );
   return (
     <>
       <AppBar>{study.data && <Banner study={study.data} />}</AppBar>
@@ -44,6 +53,7 @@ export const reopenStudy = (study_id: number) =>
   answer(api.POST("/api/v1/studies/{study_id}/reopen", { params: { path: { study_id } } }));
 
 function Unscanned({ study, onChange }: { study: Study; onChange(): void }) {
+  if (study.state === "live") return <NoSignalYet study={study} />;
   if (study.state === "scanning") {
     return (
       <Empty title="Scanning the recording">

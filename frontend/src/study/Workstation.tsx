@@ -1,6 +1,7 @@
 import { useLayoutEffect } from "preact/hooks";
 import { CommandButton } from "@/commands/CommandButton";
 import { menuItems, menus, useCommandKeys } from "@/commands/table";
+import { LiveNote } from "@/screens/live/LiveNote";
 import { AppBar } from "@/shell/AppBar";
 import { Link, Redirect } from "@/shell/router";
 import { Icon } from "@/ui/Icon";
@@ -14,8 +15,15 @@ import { StudyNotes } from "./StudyNotes";
 import { Totals } from "./Totals";
 import { firstView, offeredViews, views } from "./views";
 
+interface WorkstationProps {
+  review: Review;
+  viewName?: string;
+  /** Reads the study afresh, since a live one grows. */
+  reopen(): void;
+}
+
 /** The frame around every view: the patient, the tabs and menus, the totals and the strip. */
-export function Workstation({ review, viewName }: { review: Review; viewName?: string }) {
+export function Workstation({ review, viewName, reopen }: WorkstationProps) {
   const view = views.find(({ name }) => name === viewName);
   const home = `/studies/${review.path.study_id}/${firstView(review.study.peek())}`;
   return (
@@ -27,6 +35,7 @@ export function Workstation({ review, viewName }: { review: Review; viewName?: s
       <main class={`workstation strip-${view?.strip}`} onMouseDown={keepKeys}>
         <Tabs viewName={viewName} />
         <StudyNotes />
+        <LiveNote reopen={reopen} />
         <div class="desk">
           <div class="view">
             {view ? <view.component /> : <Redirect to={home + location.search} />}
@@ -51,7 +60,7 @@ function Background({ viewName }: { viewName?: string }) {
   useAddressOfCursor(review, viewName);
   useVisits(review);
   useDiary(review);
-  useOffers(review);
+  useOffers(review, !views.find(({ name }) => name === viewName)?.withoutTotals);
   return null;
 }
 

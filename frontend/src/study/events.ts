@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
-import type { Episode, EpisodeKind, Schemas } from "@/api/types";
+import type { Episode, EpisodeKind, Range, Schemas } from "@/api/types";
 import { DETAIL_NAMES, EPISODE_NAMES, isOfBeats } from "@/ecg/classes";
 import { count, duration, rate } from "@/ui/format";
 import { findingTarget } from "./pane";
@@ -14,14 +14,18 @@ const FIRST_EVENTS = 80;
 
 export const eventKey = ({ episode }: Event) => `${episode.kind} ${episode.start_sample}`;
 
-/** The first episodes of these kinds, or those around a position; `more` fetches further ones. */
-export function useEvents(kinds: EpisodeKind[], sort: EventOrder, around_sample?: number) {
+/** The first episodes in a range, or those around a position; `more` fetches further ones. */
+export function useEvents(
+  kinds: EpisodeKind[],
+  sort: EventOrder,
+  where: Range | { around_sample?: number },
+) {
   const review = useReview();
   const [limit, setLimit] = useState(FIRST_EVENTS);
   const query = useQuery(() => {
-    const params = { path: review.path, query: { kind: kinds, sort, limit, around_sample } };
+    const params = { path: review.path, query: { kind: kinds, sort, limit, ...where } };
     return answer(api.GET("/internal/studies/{study_id}/events", { params }));
-  }, [kinds.join(), sort, limit, around_sample, review.revision.value]);
+  }, [kinds.join(), sort, limit, JSON.stringify(where), review.revision.value]);
   const { events = [], total = 0 } = query.data ?? {};
   const more = () => events.length === limit && setLimit(2 * limit);
   return { query, events, total, more };

@@ -18,6 +18,8 @@ router = APIRouter()
 class EventQuery(Value):
     kind: list[EpisodeKind] = Field(default_factory=list)
     sort: EpisodeOrder = "time"
+    start_sample: Sample = 0
+    stop_sample: Sample | None = None
     around_sample: Sample | None = None
     """Gives those on either side of this position instead of the first; for the order of time."""
     limit: Annotated[int, Field(ge=1, le=100_000)] = 100
@@ -32,6 +34,8 @@ class Events(Value):
     total: int
     offset: int
     events: list[Event]
+    counts: dict[EpisodeKind, int]
+    """Of every kind, in the range."""
 
 
 class DraftSummary(Value):
@@ -47,11 +51,18 @@ def list_events(
     if query.around_sample is not None:
         _none, earlier_count = index.page(query.kind, stop_sample=query.around_sample, limit=0)
         offset = max(earlier_count - query.limit // 2, 0)
-    page, total = index.page(query.kind, order=query.sort, offset=offset, limit=query.limit)
+    page, total = index.page(
+        query.kind, query.start_sample, query.stop_sample, query.sort, offset, query.limit
+    )
     events = [
         Event(episode=e, accepted=state.is_accepted(e.start_sample, e.stop_sample)) for e in page
     ]
-    return Events(total=total, offset=offset, events=events)
+    stop = query.stop_sample or state.scan.sample_count
+    counts = {
+        kind: int(((table["stop"] > query.start_sample) & (table["start"] < stop)).sum())
+        for kind, table in index.tables.items()
+    }
+    return Events(total=total, offset=offset, events=events, counts=counts)
 
 
 @router.get("/extremes")

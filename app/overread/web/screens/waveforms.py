@@ -21,6 +21,7 @@ from overread.web.downloads import BINARY, BINARY_RESPONSE
 router = APIRouter()
 
 MOST_SAMPLES = 8_000_000  # a little over two hours at 1,000 Hz
+END = 2**40  # beyond any recording
 
 Position = Annotated[int, Field(gt=-(2**31), lt=2**53)]  # a window may begin before the recording
 
@@ -109,8 +110,11 @@ def read_traces(study_id: Number, body: TraceRequest, lab: TheLab, _: Reader) ->
 
 
 @router.get("/templates")
-def list_templates(study_id: Number, lab: TheLab, _: Reader) -> list[TemplateGroup]:
-    return templates.template_groups(open_study(lab, study_id).state.findings.beats)
+def list_templates(
+    study_id: Number, lab: TheLab, _: Reader, start_sample: Sample = 0, stop_sample: Sample = END
+) -> list[TemplateGroup]:
+    beats = open_study(lab, study_id).state.findings.beats
+    return templates.template_groups(beats.between(start_sample, stop_sample))
 
 
 @router.get("/overlay")
@@ -122,9 +126,11 @@ def read_overlay(
     most_beats: Annotated[int, Query(ge=1, le=1000)],
     lab: TheLab,
     _: Reader,
+    start_sample: Sample = 0,
+    stop_sample: Sample = END,
 ) -> Overlay:
     study = open_study(lab, study_id)
-    beats, scan = study.state.findings.beats, study.state.scan
+    beats, scan = study.state.findings.beats.between(start_sample, stop_sample), study.state.scan
     members = beats.samples[(beats.templates == template) & (beats.labels == ord(label))]
     shown = templates.representatives(members, scan, most_beats)
     mv = templates.overlay_mv(shown, lead_gatherer(study.signal, lead), scan.sampling_rate_hz)

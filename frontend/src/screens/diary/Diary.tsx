@@ -68,6 +68,11 @@ export function Diary() {
                     <td>
                       <b>{row.entry.text || "Event mark"}</b>{" "}
                       {row.entry.syncope && <span class="badge error">Syncope</span>}
+                      {row.entry.answers?.map(({ question, yes }) => (
+                        <div key={question} class="small muted">
+                          {question} <b>{yes ? "Yes" : "No"}</b>
+                        </div>
+                      ))}
                     </td>
                     <td>{row.finding}</td>
                     <td>
@@ -107,7 +112,12 @@ function EntryDialog({ review, row }: { review: Review; row?: Row }) {
     const time = text("time").padStart(text("time").length > 5 ? 8 : 5, "0");
     const when =
       sample === null ? { day_number: number("day") ?? 1, clock_time: time } : { sample };
-    const entry = { text: text("text"), syncope: has("syncope"), ...when };
+    const entry = {
+      ...(sample === null ? {} : row?.entry),
+      text: text("text"),
+      syncope: has("syncope"),
+      ...when,
+    };
     return review.submit({ kind: "set_diary_entry", key: row?.key ?? newId(), entry });
   }
   return (

@@ -102,7 +102,7 @@ export function EventGallery({
               key={item.key}
               item={item.key}
               place={grid.first + n}
-              choice={{ ...choice, click: (place) => choice.moveTo(place) }}
+              choice={{ ...choice, click: (place) => choice.moveTo(place), selectRun: () => {} }}
               caption={
                 <>
                   <b class="grow clip">{item.caption}</b>

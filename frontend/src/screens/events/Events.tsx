@@ -5,6 +5,7 @@ import { EPISODE_KINDS, EPISODE_NAMES } from "@/ecg/classes";
 import { parameter, setParameters } from "@/shell/router";
 import { checkItem } from "@/study/checks";
 import { type EventOrder, episodeTarget, eventKey, sizeOf, useEvents } from "@/study/events";
+import { hasPeriod, PeriodChip } from "@/study/PeriodChip";
 import { useReview } from "@/study/review";
 import { whole } from "@/ui/format";
 import { optionsOf, Segments } from "@/ui/forms";
@@ -20,9 +21,17 @@ const ORDERS: Record<EventOrder, string> = {
 };
 
 export function Events() {
-  const totals = useReview().summary.value.episodes;
+  const review = useReview();
+  const period = review.period.value;
+  const inPeriod = useQuery(async () => {
+    if (!hasPeriod(review)) return undefined;
+    const params = { path: review.path, query: { ...period, limit: 1 } };
+    return (await answer(api.GET("/internal/studies/{study_id}/events", { params }))).counts;
+  }, [period, review.revision.value]).data;
+  const totals = review.summary.value.episodes;
+  const countOf = (kind: EpisodeKind) => (inPeriod ? inPeriod[kind] : totals[kind]?.count) ?? 0;
   const chosen = EPISODE_KINDS.find((kind) => kind === parameter("kind")) ?? null;
-  const kinds = EPISODE_KINDS.filter((kind) => totals[kind]?.count || kind === chosen);
+  const kinds = EPISODE_KINDS.filter((kind) => countOf(kind) || kind === chosen);
   const button = (kind: EpisodeKind | null) => (
     <button
       key={kind}
@@ -32,7 +41,7 @@ export function Events() {
       onClick={() => setParameters({ kind })}
     >
       <span class="grow">{kind ? EPISODE_NAMES[kind] : "Extremes"}</span>
-      {kind && whole(totals[kind]?.count ?? 0)}
+      {kind && whole(countOf(kind))}
     </button>
   );
 
@@ -46,6 +55,7 @@ export function Events() {
   return (
     <>
       <Panel title="Kinds" class="picker">
+        <PeriodChip />
         <Scroll>{[null, ...kinds].map(button)}</Scroll>
       </Panel>
       {chosen ? (
@@ -63,7 +73,7 @@ interface Leaving {
 
 function OfKind({ kind, order, leave }: Leaving & { kind: EpisodeKind; order: EventOrder }) {
   const review = useReview();
-  const { query, events, total, more } = useEvents([kind], order);
+  const { query, events, total, more } = useEvents([kind], order, review.period.value);
   const items = events.map((event) => ({
     key: eventKey(event),
     finding: event.episode,
@@ -98,7 +108,7 @@ function Extremes({ leave }: Leaving) {
     <Loaded query={query}>
       {(checks) => (
         <EventGallery
-          title="Extremes"
+          title={hasPeriod(review) ? "Extremes of the whole recording" : "Extremes"}
           items={checks.map((check) => checkItem(review, check))}
           total={checks.length}
           leave={leave}

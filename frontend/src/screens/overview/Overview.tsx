@@ -3,6 +3,7 @@ import { useQuery } from "@/api/hooks";
 import { between, lengthOf, type Schemas } from "@/api/types";
 import { Link, parameter, setParameters } from "@/shell/router";
 import { viewAddress } from "@/study/addresses";
+import { hasPeriod } from "@/study/PeriodChip";
 import { KeysToStrip } from "@/study/pane";
 import { useReview } from "@/study/review";
 import { duration } from "@/ui/format";
@@ -15,7 +16,13 @@ import "./overview.css";
 import { type Count, Ectopy, RateTrend, type Trends } from "./trends";
 
 const LEAST_HOURS = 4; // a shorter recording's ectopy is shown by the minute
-const NEXT_VIEWS = { strip: "Strip", timing: "Timing", disclosure: "Disclosure" };
+const NEXT_VIEWS = {
+  templates: "Templates",
+  timing: "Timing",
+  events: "Events",
+  strip: "Strip",
+  disclosure: "Disclosure",
+};
 
 export function Overview() {
   const review = useReview();
@@ -29,20 +36,19 @@ export function Overview() {
   const per = isByHour ? "hour" : "minute";
   const counts = (known: Trends) =>
     isByHour ? (hours.data ?? []).map(hourCount) : minuteCounts(known);
-  const note =
-    lengthOf(period) === lengthOf(review.whole) ? (
-      "Click to go there; drag to choose a period for the other views"
-    ) : (
-      <>
-        {duration(lengthOf(period) / review.rateHz)} from{" "}
-        {review.clock.value.describe(period.start_sample)}. Open in
-        {Object.entries(NEXT_VIEWS).map(([name, label]) => (
-          <Link key={name} href={viewAddress(review, name)} class="next-view">
-            {label}
-          </Link>
-        ))}
-      </>
-    );
+  const note = !hasPeriod(review) ? (
+    "Click to go there; drag to choose a period for the other views"
+  ) : (
+    <>
+      {duration(lengthOf(period) / review.rateHz)} from{" "}
+      {review.clock.value.describe(period.start_sample)}. Open in
+      {Object.entries(NEXT_VIEWS).map(([name, label]) => (
+        <Link key={name} href={viewAddress(review, name)} class="next-view">
+          {label}
+        </Link>
+      ))}
+    </>
+  );
   const tools = (
     <Segments
       label="Show"

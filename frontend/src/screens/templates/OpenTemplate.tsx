@@ -4,6 +4,7 @@ import { CommandButton } from "@/commands/CommandButton";
 import { ClassChip } from "@/ecg/BeatLabels";
 import { PickedGallery } from "@/gallery/PickedGallery";
 import { navigate, withParameters } from "@/shell/router";
+import { PeriodChip } from "@/study/PeriodChip";
 import { useReview } from "@/study/review";
 import { capitalised } from "@/ui/format";
 import { IconButton } from "@/ui/Icon";
@@ -17,7 +18,7 @@ const OVERLAY_BEATS = 300;
 
 /** One template: its overlay, on which a box picks the beats that pass through, and its beats. */
 export function OpenTemplate({ group }: { group: Group }) {
-  const { display } = useReview();
+  const { display, period } = useReview();
   const overlay = useOverlay(group, OVERLAY_BEATS);
   const [drawn, setDrawn] = useState<{ box: Box; lead: number; sign: number } | null>(null);
   const [lead, sign] = [display.mainLead.value, display.mainSign.value];
@@ -66,10 +67,11 @@ export function OpenTemplate({ group }: { group: Group }) {
             </Chart>
           )}
         </Loaded>
+        <PeriodChip />
         <p class="muted small">Draw a box over odd traces to select their beats.</p>
       </Panel>
       <PickedGallery
-        beats={{ template: group.template, labels: [group.label], box }}
+        beats={{ ...period.value, template: group.template, labels: [group.label], box }}
         usualOrder="oddest"
         startsWithAll={drawn !== null}
         keys={{ back: drawn ? () => setDrawn(null) : close }}

@@ -1,6 +1,6 @@
 import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
-import type { Label } from "@/api/types";
+import type { Label, Range } from "@/api/types";
 import { CommandButton } from "@/commands/CommandButton";
 import { ClassChip } from "@/ecg/BeatLabels";
 import { LABELS, letterOf } from "@/ecg/classes";
@@ -10,6 +10,7 @@ import { useCardGrid } from "@/gallery/grid";
 import { LeadChooser } from "@/gallery/LeadChooser";
 import { navigate, parameter, setParameters, withParameters } from "@/shell/router";
 import { useChoice } from "@/study/choice";
+import { PeriodChip } from "@/study/PeriodChip";
 import { type Target, usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
 import { count, whole } from "@/ui/format";
@@ -26,26 +27,29 @@ const CARD_BEATS = 32;
 
 export function Templates() {
   const review = useReview();
-  const query = useQuery(
-    () =>
-      answer(api.GET("/internal/studies/{study_id}/templates", { params: { path: review.path } })),
-    [review.revision.value],
-  );
+  const period = review.period.value;
+  const query = useQuery(async () => {
+    const params = { path: review.path, query: period };
+    return {
+      period,
+      groups: await answer(api.GET("/internal/studies/{study_id}/templates", { params })),
+    };
+  }, [period, review.revision.value]);
   return (
     <Loaded query={query}>
-      {(groups) => {
+      {({ groups, period }) => {
         const open = groups.find((group) => groupKey(group) === parameter("open"));
         return open ? (
           <OpenTemplate key={groupKey(open)} group={open} />
         ) : (
-          <Grid key={parameter("class")} all={groups} />
+          <Grid key={parameter("class")} all={groups} period={period} />
         );
       }}
     </Loaded>
   );
 }
 
-function Grid({ all }: { all: Group[] }) {
+function Grid({ all, period }: { all: Group[]; period: Range }) {
   const review = useReview();
   const onlyLabel = LABELS.find((label) => label === parameter("class")) ?? null;
   const groups = all.filter(({ label }) => !onlyLabel || label === onlyLabel);
@@ -59,7 +63,7 @@ function Grid({ all }: { all: Group[] }) {
   const chosen = groups.filter((group) => choice.has(groupKey(group)));
   usePane({
     ...grid.keys,
-    target: targetOf(chosen, all),
+    target: targetOf(chosen, all, period),
     advance: choice.advance,
     open: () => open(keys[choice.place]),
   });
@@ -69,6 +73,7 @@ function Grid({ all }: { all: Group[] }) {
   );
   const tools = (
     <>
+      <PeriodChip />
       <Segments<Label | null>
         label="Class"
         options={[[null, "All"], ...classes.map((label) => [label, letterOf(label)] as const)]}
@@ -125,7 +130,7 @@ function Picture({ group, ...size }: { group: Group; width: number; height: numb
   return data ? <Superimposed {...data} {...size} label={group.label} /> : <span>{error}</span>;
 }
 
-function targetOf(chosen: Group[], all: Group[]): Target | null {
+function targetOf(chosen: Group[], all: Group[], period: Range): Target | null {
   const [first] = chosen;
   if (!first) return null;
   const templates = [...new Set(chosen.map(({ template }) => template))];
@@ -139,7 +144,7 @@ function targetOf(chosen: Group[], all: Group[]): Target | null {
   );
   return {
     name: `${beats} of ${chosen.length > 1 ? `${chosen.length} templates` : groupName(first)}`,
-    beats: () => ({ templates, labels }),
+    beats: () => ({ templates, labels, ...period }),
     mergeInto: chosen.length > 1 && labels.length === 1 ? first.template : undefined,
   };
 }

@@ -17,10 +17,13 @@ export const groupName = ({ template }: Pick<Group, "template">) =>
 
 /** Some of a group's beats in the main lead. They are fetched again when its count changes. */
 export function useOverlay({ template, label, count }: Group, mostBeats: number) {
-  const { path, display } = useReview();
+  const { path, display, period } = useReview();
   const [lead, sign] = [display.mainLead.value, display.mainSign.value];
   return useQuery(async () => {
-    const params = { path, query: { template, label, lead, most_beats: mostBeats } };
+    const params = {
+      path,
+      query: { ...period.value, template, label, lead, most_beats: mostBeats },
+    };
     const found = await answer(api.GET("/internal/studies/{study_id}/overlay", { params }));
     const all = unpackMv(found.uv).map((mv) => sign * mv);
     const length = all.length / found.beat_count;
@@ -28,7 +31,7 @@ export function useOverlay({ template, label, count }: Group, mostBeats: number)
       all.subarray(n * length, (n + 1) * length),
     );
     return { beats, ms: [found.start_ms, found.stop_ms] as [number, number], mv: extentMv(beats) };
-  }, [template, label, count, lead, sign]);
+  }, [template, label, count, lead, sign, period.value]);
 }
 
 /** Room for most of the beats; a wild one may run off the edge, where it still shows. */

@@ -24,7 +24,9 @@ export function EpisodeList() {
   const totals = review.summary.value.episodes;
   const present = EPISODE_KINDS.filter((one) => totals[one]?.count || one === kind);
   const [around, setAround] = useState(() => review.cursor.sample.peek());
-  const { query, events, total } = useEvents(kind ? [kind] : USUAL_KINDS, "time", around);
+  const { query, events, total } = useEvents(kind ? [kind] : USUAL_KINDS, "time", {
+    around_sample: around,
+  });
   const show = (place: number) => events[place] && review.cursor.show(events[place].episode);
   const choice = useChoice(events.map(eventKey), show, { place: -1, passive: true });
   const [nearest, setNearest] = useState(-1);
