@@ -30,7 +30,9 @@ def counts_by_action(
     for state in chain([start], islice(steps, most)):
         labels = state.findings.labels
         if (key := (labels.beats.symbols, labels.spans)) != scored:
-            edited = replace(state.scan, beats=labels.beats, spans=labels.spans, shapes=None)
+            edited = replace(
+                state.scan, beats=labels.beats, spans=labels.spans, shapes=None, class_chances=None
+            )
             figures, scored = score_scan(edited, reference).score.figures, key
         rows.append(
             [(f.found, f.reference, f.true, f.reported) for f in (figures["s"], figures["v"])]
@@ -66,6 +68,7 @@ def main() -> None:
         "--scans", type=Path, help="review the scans that cross_validation saved here"
     )
     parser.add_argument("--most", type=int, default=MOST_ACTIONS, help="actions to follow a record")
+    parser.add_argument("--no-drags", action="store_true", help="pick odd cards out one by one")
     parser.add_argument("--plot", type=Path, help="write accuracy against actions as a picture")
     options = parser.parse_args()
 
@@ -81,7 +84,7 @@ def main() -> None:
         reference = Labelling.read(path, scan.sampling_rate_hz, scan.sample_count)
         if np.mean(reference.symbols == ord("/")) > 0.5:
             continue  # paced records are scored apart
-        reviewer = Reviewer(scan, reference)
+        reviewer = Reviewer(scan, reference, drags=not options.no_drags)
         queue.append(counts_by_action(reviewer.state, reviewer.follow_queue(), path, options.most))
         stop = reviewer.actions_until_little_left
         stops.append(options.most if stop is None else stop)

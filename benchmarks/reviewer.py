@@ -1,120 +1,117 @@
 """A simulated reviewer, who answers from the reference but sees only what is put on screen.
 
-An action gives one label to all that is shown (50 beats at most), or answers one episode or
-offer. Each beat picked out singly is another action. Missed beats are never inserted.
+An action is one key: it labels or accepts all that is left of a gallery (50 beats at most), labels
+one card or one dragged run of cards, or answers one episode. Missed beats are never inserted.
 """
 
 from collections import Counter
 from collections.abc import Iterator
-from datetime import UTC, date, datetime
-from typing import Any
 
 import numpy as np
-from pydantic import TypeAdapter
 
 from overread.core.matching import match_beats, match_window_samples
 from overread.core.scan import Scan
 from overread.evaluation.labelling import CLASS_SYMBOLS, Labelling
-from overread.review.details import StudyDetails
-from overread.review.edits import Edit
-from overread.review.log import Entry, Step
-from overread.review.notes import Notes
-from overread.review.offers import offer_after
-from overread.review.operations import AdoptScan, Operation
-from overread.review.planning import plan_edit
-from overread.review.queue import GALLERY_BEATS, QueueItem, build_queue
-from overread.review.state import StudyState, build_state
-from overread.review.thresholds import Thresholds
+from overread.review.galleries import GALLERY_BEATS
+from overread.review.queue import QueueItem, build_queue
+from overread.review.state import StudyState
+from tests.review.building import Desk
 
 NO_BEAT = "delete"
-RUN_KINDS = ("vt", "svt", "ivr")
-_EDIT: TypeAdapter[Edit] = TypeAdapter(Edit)
+RUN_CLASSES = {"svt": "S", "vt": "V", "ivr": "V"}
+S_SHARE_OF_NO_AF = 0.1  # most references name no rhythms, but none has many S beats inside AF
+HURRY = 0.3  # odd cards are left if a key would mend fewer than this share of the next item's worth
 _CLASS_OF = {symbol: name for name, symbols in CLASS_SYMBOLS.items() for symbol in symbols}
-_NOTES = Notes(details=StudyDetails(), thresholds=Thresholds())
-_MOMENT = datetime(2000, 1, 1, tzinfo=UTC)
+
+Run = tuple[int, int, str]  # the first card, the one after the last, and their verdict
 
 
 class Reviewer:
     """Its ways of working are generators that yield the study's state after each action."""
 
-    def __init__(self, scan: Scan, reference: Labelling) -> None:
-        self._scan = scan
-        self._log: list[Entry] = []
-        self.state = self._append(Step.ADOPT_SCAN, [AdoptScan(scan_number=1)], None)
+    def __init__(self, scan: Scan, reference: Labelling, *, drags: bool = True) -> None:
         self.actions_until_little_left: int | None = None
-        self._actions = 0
+        self._desk, self._longest_run = Desk(scan), GALLERY_BEATS if drags else 1
         window = match_window_samples(scan.sampling_rate_hz)
         pairs = match_beats(reference.samples, scan.beats.samples, window)
         classes = [_CLASS_OF[chr(code)] for code in reference.symbols[pairs.reference]]
         self._truth = dict(zip(scan.beats.samples[pairs.test].tolist(), classes, strict=True))
 
+    @property
+    def state(self) -> StudyState:
+        return self._desk.state
+
     def follow_queue(self) -> Iterator[StudyState]:
         while (queue := build_queue(self.state)).items:
             if queue.little_left and self.actions_until_little_left is None:
-                self.actions_until_little_left = self._actions
-            item = queue.items[0]
-            yield from self._settle(item.samples) if item.samples else self._answer(item)
+                self.actions_until_little_left = self.state.revision - 1
+            item, *later = queue.items
+            if item.samples:
+                next_worth = max((one.worth or 0 for one in later), default=0)
+                yield from self._settle(item.samples, HURRY * next_worth)
+            else:
+                yield self._answer(item)
 
     def read_in_time_order(self) -> Iterator[StudyState]:
         samples = self.state.findings.beats.samples.tolist()
         for first in range(0, len(samples), GALLERY_BEATS):
-            yield from self._settle(samples[first : first + GALLERY_BEATS], take_offers=False)
+            yield from self._settle(samples[first : first + GALLERY_BEATS], 0)
 
-    def _answer(self, item: QueueItem) -> Iterator[StudyState]:
+    def _answer(self, item: QueueItem) -> StudyState:
+        """An episode is judged by its first 50 beats."""
+        kind = item.episode_kind
         bounds = {"start_sample": item.start_sample, "stop_sample": item.stop_sample}
         shown = self.state.findings.beats.between(**bounds).samples[:GALLERY_BEATS].tolist()
-        if item.episode_kind in RUN_KINDS and self._wrong(shown):
-            yield from self._settle(shown)
-        else:
-            yield self._act("accept_range", **bounds)
+        verdicts = Counter(map(self._verdict, shown))
+        if kind in ("af", "flutter") and verdicts["S"] > S_SHARE_OF_NO_AF * len(shown):
+            return self._act("reject_episode", episode_kind=kind, **bounds)
+        if kind in RUN_CLASSES:
+            verdict = max((RUN_CLASSES[kind], *"NSV"), key=verdicts.__getitem__)
+            if verdict == "N":
+                return self._act("reject_episode", episode_kind=kind, **bounds)
+            if verdict != RUN_CLASSES[kind]:
+                new_kind = "svt" if verdict == "S" else "vt"
+                return self._act("retype_episode", episode_kind=kind, new_kind=new_kind, **bounds)
+        return self._act("accept_range", **bounds)
 
-    def _settle(self, shown: list[int], *, take_offers: bool = True) -> Iterator[StudyState]:
-        """One key for the lot, whichever leaves fewest wrong; then each that is still wrong."""
-        verdict, right = Counter(map(self._verdict, shown)).most_common(1)[0]
-        if right > len(shown) - len(self._wrong(shown)):
-            if verdict == NO_BEAT:  # what is deleted cannot be picked out afterwards
-                for sample in [s for s in shown if self._verdict(s) != NO_BEAT]:
-                    yield self._give([sample], self._verdict(sample))
-            yield self._give(shown, verdict)
-        else:
-            yield self._act("accept", beats={"samples": shown})
-        revision = self.state.revision
-        for sample in self._wrong(shown):
-            yield self._give([sample], self._verdict(sample))
-        offered = offer_after(self.state, revision).samples[:GALLERY_BEATS] if take_offers else []
-        if len(offered) == GALLERY_BEATS:
-            yield from self._settle(offered)
+    def _settle(self, shown: list[int], key_cost: float) -> Iterator[StudyState]:
+        """The odd cards first, then one key for all the rest."""
+        beats, key_cost = self.state.findings.beats, max(key_cost, 0.1)
+        present = [_CLASS_OF[s] for s in beats[np.searchsorted(beats.samples, shown)].symbols]
+        truth = np.array([self._verdict(sample) for sample in shown])
+        plans = {
+            verdict: self._odd_runs(truth, truth == (verdict or np.array(present)), key_cost)
+            for verdict in (None, *np.unique(truth).tolist())
+        }
+        verdict = max(plans, key=lambda one: plans[one][0])
+        rest = list(shown)
+        for first, stop, own in plans[verdict][1]:
+            rest = [sample for sample in rest if sample not in shown[first:stop]]
+            yield self._give(shown[first:stop], own)
+        if rest:
+            yield self._give(rest, verdict)
+
+    def _odd_runs(self, truth, is_right, key_cost: float) -> tuple[float, list[Run]]:
+        """The runs that are worth a key each, and the right labels less the keys' cost."""
+        best: list[tuple[float, list[Run]]] = [(0, [])]  # for the cards up to each
+        counts = {one: np.cumsum([0, *(truth == one)]).tolist() for one in set(truth.tolist())}
+        for stop, own in enumerate(truth.tolist(), start=1):
+            choice = best[-1][0] + is_right[stop - 1], best[-1][1]
+            for first in range(stop - 1, max(stop - self._longest_run, 0) - 1, -1):
+                value = best[first][0] + counts[own][stop] - counts[own][first] - key_cost
+                if value > choice[0]:
+                    choice = value, [*best[first][1], (first, stop, own)]
+            best.append(choice)
+        return best[-1]
 
     def _verdict(self, sample: int) -> str:
         return self._truth.get(sample, NO_BEAT)
 
-    def _wrong(self, samples: list[int]) -> list[int]:
-        beats = self.state.findings.labels.beats
-        rows = np.flatnonzero(np.isin(beats.samples, samples))
-        labels = dict(zip(beats.samples[rows].tolist(), beats[rows].symbols, strict=True))
-        return [s for s in samples if s in labels and _CLASS_OF[labels[s]] != self._verdict(s)]
-
-    def _give(self, samples: list[int], verdict: str) -> StudyState:
-        if verdict == NO_BEAT:
-            return self._act("delete", beats={"samples": samples})
+    def _give(self, samples: list[int], verdict: str | None) -> StudyState:
+        if verdict in (None, NO_BEAT):
+            return self._act(verdict or "accept", beats={"samples": samples})
         return self._act("relabel", beats={"samples": samples}, label=verdict)
 
-    def _act(self, kind: str, **fields: Any) -> StudyState:
-        plan = plan_edit(_EDIT.validate_python({"kind": kind, **fields}), self.state)
-        self.state = self._append(kind, plan.operations, self.state)
-        self._actions += 1
+    def _act(self, kind: str, **fields: object) -> StudyState:
+        self._desk.edit(kind, **fields)
         return self.state
-
-    def _append(self, action: str, ops: list[Operation], before: StudyState | None) -> StudyState:
-        self._log.append(
-            Entry(
-                revision=len(self._log) + 1,
-                action=action,
-                author="simulated",
-                role="technician",
-                at=_MOMENT,
-                description="",
-                operations=tuple(ops),
-            )
-        )
-        return build_state(self._log, _NOTES, date.min, lambda _: self._scan, previous=before)

@@ -11,6 +11,7 @@ from tests.browser.driving import (
     open_view,
     place_in,
     press,
+    ready,
     target,
     total,
     wait_for_strip,
@@ -22,7 +23,7 @@ def chart(page, name):
     return page.get_by_role("figure", name=name).locator(".chart-layer")
 
 
-def test_the_overview_sets_the_period_of_timing_where_beats_are_relabelled(visit, new_study):
+def test_the_overview_sets_the_period_of_timing_events_and_templates(visit, new_study):
     page = visit("tech", f"/studies/{new_study().id}")
     expect(page).to_have_url(re.compile("/overview"))
     expect(page.get_by_role("banner")).to_contain_text("Simulated PatientID SIMULATED")
@@ -46,6 +47,18 @@ def test_the_overview_sets_the_period_of_timing_where_beats_are_relabelled(visit
         drag(page, place_in(chart(page, name), 0.01, 0.3), place_in(chart(page, name), 0.99, 0.99))
         expect(page).to_have_url(re.compile(f"chart={name.split()[0].lower()}"))
         expect(target(page)).to_have_text(re.compile(r"\d\d beats"))
+
+    press(page, "5")
+    ready(page)
+    expect(button(page, "SVT 1")).to_have_count(0)
+    press(page, "3")
+    button(page.get_by_role("group", name="Class"), "S").click()
+    press(page, "Control+a", "q")
+    expect(total(page, "S")).to_have_text("9")
+    page.get_by_title("Show the whole recording").click()
+    expect(target(page)).to_contain_text("9 beats")
+    press(page, "5")
+    expect(button(page, "SVT 1")).to_be_visible()
 
 
 def test_a_stranger_is_drawn_out_of_a_template_split_off_and_merged(visit, new_study):
@@ -135,8 +148,14 @@ def test_a_typed_symptom_stands_beside_the_rhythm_and_follows_the_start_time(vis
     page.get_by_role("link", name="Details").click()
     page.get_by_label("Start time").fill("10:00")
     page.get_by_label("Name", exact=True).fill("<img src=x> Placeholder")
+    page.get_by_role("link", name="Diary").click()
+    expect(page.locator(".notices")).to_contain_text("details are not saved yet")
+    page.go_back()
+    page.reload()
+    expect(page.get_by_label("Start time")).to_have_value("10:00")
     button(page, "Save the details").click()
     expect(page.get_by_role("heading", level=1)).to_have_text("<img src=x> Placeholder")
+    expect(page.get_by_text("Not saved yet", exact=True)).to_have_count(0)
     assert_accessible(page)
     page.get_by_role("link", name="Diary").click()
     expect(typed).to_contain_text("not assessable")
@@ -161,8 +180,8 @@ def test_the_queue_puts_critical_findings_first_and_hand_over_waits_for_them(vis
     while not little_left.count():
         revision = study.revision
         press(page, "a")
-        wait_until(lambda earlier=revision: study.revision > earlier)
-        expect(page.locator(".choice[aria-current=true]").or_(little_left).first).to_be_visible()
+        ready(page)
+        assert study.revision > revision
 
     press(page, "9")
     button(page, "Record the call…").click()
@@ -181,3 +200,24 @@ def test_the_queue_puts_critical_findings_first_and_hand_over_waits_for_them(vis
     wait_for_strip(page)
     press(page, "v")
     expect(page.locator(".notices")).to_contain_text("You cannot edit this study now")
+
+
+def test_a_queues_gallery_is_seen_whole_and_its_odd_cards_are_dragged_over(visit, new_study):
+    study = new_study(Sinus(10), Pattern("NNS", repeat=60))
+    early = [
+        s
+        for s, label in zip(*map(study.get("/beats").get, ("samples", "labels")), strict=True)
+        if label == "S"
+    ]
+    study.edit("relabel", beats={"samples": early[::6]}, label="V")
+    page = open_view(visit, study, "queue")
+    page.get_by_role("button", name="50 beats labelled S, perhaps V").click()
+    cards = page.locator(".card")
+    expect(cards).to_have_count(50)
+    drag(page, place_in(cards.nth(3), 0.5), place_in(cards.nth(14), 0.5))
+    expect(target(page)).to_have_text("12 beats")
+    press(page, "n")
+    expect(target(page)).to_have_text("38 beats")
+    assert_accessible(page)
+    press(page, "v")
+    expect(total(page, "V")).to_have_text("48")

@@ -24,7 +24,8 @@ def test_critical_events_come_first_then_doubts_then_the_extremes():
     desk, samples = desk_with_two_odd_shapes([800] * 102 + [4000] + [800] * 97)
     items = build_queue(desk.state).items
     assert (items[0].title, items[0].urgency) == ("Long pause", "call_now")
-    assert set(items[1].samples) <= set(samples[WIDE])
+    assert sorted(items[1].samples[:19]) == samples[WIDE].tolist()  # side by side, for one drag
+    assert sorted(items[1].samples[19:]) == samples[PEAKED].tolist()
     assert [item.title for item in items if item.kind == "check"][1:] == [
         "Lowest rate",
         "Highest rate",
@@ -41,14 +42,29 @@ def test_answering_the_queue_leaves_little():
             desk.edit("accept", beats={"samples": item.samples})
         else:
             desk.edit("accept_range", start_sample=item.start_sample, stop_sample=item.stop_sample)
-    assert asked == [samples[WIDE].tolist(), samples[PEAKED].tolist(), [], []]  # the extremes
+    assert asked == [samples[10::5].tolist(), [], []]  # the extremes
 
 
 def test_a_correction_lifts_the_beats_like_it_to_the_top():
     desk, samples = desk_with_two_odd_shapes()
     desk.edit("relabel", beats={"samples": [samples[15]]}, label="V")
     first = build_queue(desk.state).items[0]
-    assert (sorted(first.samples), first.suggested) == (samples[PEAKED][1:].tolist(), "V")
+    assert (sorted(first.samples[:18]), first.suggested) == (samples[PEAKED][1:].tolist(), "V")
+
+
+def test_corrections_overrule_a_scan_that_was_sure():
+    rr_ms = np.full(600, 800)
+    rr_ms[5::10] = 560
+    scan = make_scan("N" * 600, rr_ms)
+    chances = np.tile(np.array([0.999, 0.0005, 0.0005], np.float16), (600, 1))
+    beats = Beats.create(scan.beats.samples, "N", confidence=0.999)
+    desk = Desk(replace(scan, beats=beats, class_chances=chances))
+    assert all((item.worth or 0) < 1 for item in build_queue(desk.state).items)
+    early = beats.samples[5::10].tolist()
+    desk.edit("relabel", beats={"samples": early[::6]}, label="j")
+    first = build_queue(desk.state).items[0]
+    assert (sorted(first.samples), first.suggested) == (sorted({*early} - {*early[::6]}), "j")
+    assert first.worth > 25
 
 
 def test_an_offer_holds_the_like_beats_but_none_that_a_person_labelled():

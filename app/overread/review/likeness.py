@@ -67,14 +67,18 @@ class BeatTable:
         doubt = np.clip(self.doubt[rows], 1e-3, 1 - 1e-3)
         parts = [TIMING_WEIGHT * timing.T, CONFIDENCE_WEIGHT * np.log(doubt / (1 - doubt))[:, None]]
         if shapes is not None and len(shapes):
-            scan_rows = _scan_rows(self.state.scan, self.beats.samples[rows])
-            parts.append(shapes[scan_rows].astype(np.float32) * SHAPE_WEIGHT)
+            parts.append(shapes[self.scan_rows(rows)].astype(np.float32) * SHAPE_WEIGHT)
         return np.hstack(parts).astype(np.float32)
+
+    def scan_rows(self, rows: Rows) -> Rows:
+        return _scan_rows(self.state.scan, self.beats.samples[rows])
 
 
 def squared_distances(these: Features, those: Features) -> NDArray[np.float32]:
-    squares = (these**2).sum(axis=1)[:, None] + (those**2).sum(axis=1) - 2 * these @ those.T
-    return np.maximum(squares, 0)
+    squares: Features = these @ (-2 * those.T)
+    squares += (these**2).sum(axis=1)[:, None]
+    squares += (those**2).sum(axis=1)
+    return np.maximum(squares, 0, out=squares)
 
 
 def spread_out(rows: Rows, most: int) -> Rows:

@@ -41,7 +41,7 @@ export function BeatGallery(props: BeatGalleryProps) {
   const review = useReview();
   const show = (place: number) => review.cursor.show(around(samples[place] ?? 0, 0));
   const choice = useChoice(samples, show, { place: 0, all: props.startsWithAll });
-  const grid = useCardGrid(choice, USUAL_CARD);
+  const grid = useCardGrid(choice, USUAL_CARD, { whole: Boolean(onAllAnswered) });
   const page = samples.slice(grid.first, grid.first + grid.size);
   const rangeAt = (sample: number) => around(sample, review.samplesIn(REACH_S));
   const { query, traceOf, pxPerMv } = useTraces(page.map(rangeAt), grid.picture.width);
@@ -50,7 +50,7 @@ export function BeatGallery(props: BeatGalleryProps) {
   function selectTheRest() {
     for (const sample of choice.list()) answered.add(sample);
     const rest = samples.filter((sample) => !answered.has(sample));
-    if (rest.length) choice.select(rest);
+    if (rest.length) choice.select(rest, samples.indexOf(rest[0] as number));
     else onAllAnswered?.();
   }
 

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import type { Choice } from "@/study/choice";
 import { useReview } from "@/study/review";
+import { followPress } from "@/ui/layout";
 
 interface CardProps<Key> {
   choice: Choice<Key>;
@@ -14,6 +15,20 @@ interface CardProps<Key> {
 export function Card<Key>({ choice, item, place, caption, onOpen, children }: CardProps<Key>) {
   const hasKeys = !useReview().cursor.hasKeys.value;
   const isFocus = place === choice.place;
+
+  /** A drag selects the run of cards from this one to the one under the pointer. */
+  function onPointerDown(press: PointerEvent) {
+    let reached = place;
+    followPress(press, {
+      onMove({ x, y }) {
+        const under = document.elementFromPoint(x, y)?.closest<HTMLElement>(".card")?.dataset.place;
+        if (under === undefined || Number(under) === reached) return;
+        reached = Number(under);
+        choice.selectRun(place, reached);
+      },
+    });
+  }
+
   return (
     <button
       type="button"
@@ -21,6 +36,8 @@ export function Card<Key>({ choice, item, place, caption, onOpen, children }: Ca
       tabIndex={-1}
       aria-pressed={choice.has(item)}
       onClick={(event) => choice.click(place, event)}
+      data-place={place}
+      onPointerDown={onPointerDown}
       onDblClick={onOpen}
     >
       <span class="picture">{children}</span>

@@ -6,9 +6,14 @@ const GAP_PX = 4;
 const BORDER_PX = 1;
 const CAPTION_PX = 18;
 const SCALES = [1.9, 1.6, 1.3, 1.15, 1, 0.88, 0.78]; // the largest that shows every card at once
+const TIGHT_SCALES = [0.74, 0.7, 0.66, 0.62]; // with no captions, for a gallery that must be seen whole
 
 /** As many cards as fit with no scrolling, and the page of them that holds the focus. */
-export function useCardGrid<Key>(choice: Choice<Key>, usual: { width: number; height: number }) {
+export function useCardGrid<Key>(
+  choice: Choice<Key>,
+  usual: { width: number; height: number },
+  { whole = false } = {},
+) {
   const { ref, width, height } = useSize();
   const fit = (roomPx: number, leastPx: number) => {
     const count = Math.max(Math.floor((roomPx - GAP_PX) / (leastPx + GAP_PX)), 1);
@@ -16,8 +21,11 @@ export function useCardGrid<Key>(choice: Choice<Key>, usual: { width: number; he
   };
   const layout = (scale: number) =>
     [fit(width, scale * usual.width), fit(height, scale * usual.height)] as const;
-  const holdsAll = SCALES.map(layout).find(([[across], [up]]) => across * up >= choice.count);
-  const [[columns, cardWidth], [rows, cardHeight]] = holdsAll ?? layout(1);
+  const holdingAll = (scales: number[]) =>
+    scales.map(layout).find(([[across], [up]]) => across * up >= choice.count);
+  const roomy = holdingAll(SCALES);
+  const tight = whole && !roomy ? holdingAll(TIGHT_SCALES) : undefined;
+  const [[columns, cardWidth], [rows, cardHeight]] = roomy ?? tight ?? layout(1);
   const size = columns * rows;
   const first = Math.floor(Math.max(choice.place, 0) / size) * size;
   const keys: Omit<Pane, "target"> = {
@@ -30,11 +38,11 @@ export function useCardGrid<Key>(choice: Choice<Key>, usual: { width: number; he
     keys,
     first,
     size,
-    picture: { width: cardWidth, height: cardHeight - CAPTION_PX },
+    picture: { width: cardWidth, height: cardHeight - (tight ? 0 : CAPTION_PX) },
     /** For the element that holds the cards. */
     holder: {
       ref,
-      class: "cards",
+      class: tight ? "cards tight" : "cards",
       style: { gridTemplate: `repeat(${rows}, 1fr) / repeat(${columns}, 1fr)` },
     },
   };

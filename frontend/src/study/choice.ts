@@ -47,12 +47,13 @@ export function useChoice<Key>(
   const has = (key: Key) => many === "all" || (many ? many.has(key) : key === focus);
   const list = (): Key[] => (many === "all" ? keys : keys.filter(has));
 
-  function moveTo(to: number, extend = false) {
-    const [{ anchor }, next] = [chosen, clamp(to, 0, keys.length - 1)];
-    if (!extend) return change(next);
+  function selectRun(anchor: number, next: number) {
     const run = keys.slice(Math.min(anchor, next), Math.max(anchor, next) + 1);
     change(next, { anchor, many: new Set(run) });
   }
+
+  const moveTo = (to: number, extend = false) =>
+    extend ? selectRun(chosen.anchor, clamp(to, 0, keys.length - 1)) : change(to);
 
   /** A click chooses one item; with Shift, a run; with Ctrl, one more or one fewer. */
   function click(to: number, event: MouseEvent) {
@@ -69,7 +70,19 @@ export function useChoice<Key>(
   const look = (to: number) => change(to, { many });
   /** After a verdict: on to the first item past those that it was about. */
   const advance = () => change(many === "all" ? place : keys.findLastIndex(has) + 1);
-  return { count: keys.length, place, size, has, list, moveTo, look, advance, click, select };
+  return {
+    count: keys.length,
+    place,
+    size,
+    has,
+    list,
+    moveTo,
+    look,
+    advance,
+    click,
+    select,
+    selectRun,
+  };
 }
 
 export type Choice<Key> = ReturnType<typeof useChoice<Key>>;

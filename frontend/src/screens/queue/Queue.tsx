@@ -33,11 +33,7 @@ export function Queue() {
           startsWithAll
           keys={{ walk }}
           onAllAnswered={answered}
-          hint={
-            current.suggested
-              ? `${letterOf(current.suggested as Label)} corrects all, A accepts`
-              : "A accepts all, or relabel"
-          }
+          hint={`Drag over any odd ones and label them; then A accepts the rest, or ${letterOf(current.suggested as Label)} corrects them`}
         />
       );
     }
@@ -81,6 +77,11 @@ export function Queue() {
                 {item.kind === "beats" ? item.title : checkItem(review, item).caption}
               </span>
               <UrgencyBadge urgency={item.urgency} />
+              {item.kind === "beats" && (item.worth ?? 0) >= 0.5 && (
+                <span class="muted" title="About how many labels it should mend">
+                  ≈{Math.round(Math.min(item.worth ?? 0, item.samples.length))}
+                </span>
+              )}
             </button>
           ))}
         </Scroll>
