@@ -13,7 +13,7 @@ from overread.core.spans import Span, SpanKind
 from overread.report.heading import Heading
 from overread.report.pdf import render_full_disclosure, render_report
 from overread.report.pdf.drawing import UNITS_PER_MM
-from overread.report.pdf.strips import choose_strips, draw_row, report_strips
+from overread.report.pdf.strips import choose_strips, draw_row, drawn
 from overread.review.statements import current_statements
 from overread.simulate import Pause, Sinus, demo, simulate
 from tests.report.studies import DETAILS, SIGNATURE, flat_signal, page_texts
@@ -161,7 +161,8 @@ def test_the_technicians_strips_replace_ours_but_a_critical_pause_is_always_show
     assert len(choose_strips(desk.state, current_statements(desk.state))) > 3
     strip = {"start_sample": 0, "stop_sample": 500, "caption": "Mine"}
     desk.edit("set_report_strip", key="a", strip=strip)
-    strips = report_strips(desk.state, simulation.recording, current_statements(desk.state))
+    chosen = choose_strips(desk.state, current_statements(desk.state))
+    strips = drawn(chosen, desk.state, simulation.recording)
     (pause,) = [strip for strip in strips if "pause of 30.0 s" in strip["caption"]]
     assert len(pause["rows"]) == 5
     assert strips[-1]["caption"] == "Mine"

@@ -1,9 +1,6 @@
 """The live monitor that `overread serve` and `overread worker` keep running."""
 
-import logging
 import multiprocessing
-import os
-import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,8 +12,6 @@ if TYPE_CHECKING:
 
 CHECK_INTERVAL_S = 1
 
-logger = logging.getLogger(__name__)
-
 
 @contextmanager
 def supervised_monitor(lab: "Lab") -> Iterator[None]:
@@ -24,6 +19,7 @@ def supervised_monitor(lab: "Lab") -> Iterator[None]:
     from sqlalchemy import select
     from sqlalchemy.exc import SQLAlchemyError
 
+    from overread.services.logs import log_error
     from overread.store.tables.studies import Stage, StudyRow
 
     stopping = threading.Event()
@@ -33,7 +29,7 @@ def supervised_monitor(lab: "Lab") -> Iterator[None]:
             with lab.database.reading() as db:
                 return bool(db.scalar(select(StudyRow.id).filter_by(stage=Stage.LIVE).limit(1)))
         except SQLAlchemyError as error:
-            logger.error("Cannot look for live studies: %s", type(error).__name__)
+            log_error("live_studies_unknown", error)
             return False
 
     def supervise() -> None:
@@ -55,15 +51,11 @@ def supervised_monitor(lab: "Lab") -> Iterator[None]:
 
 
 def _monitor_for_parent(data_dir: Path, database_url: str) -> None:
-    def leave_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(0)  # another monitor takes its studies over when their leases end
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=leave_with_parent, daemon=True).start()
-
+    from overread.services.isolation import leave_with_parent
     from overread.services.lab import Lab
     from overread.services.live.monitor import Monitor
+    from overread.services.logs import start_logging
 
+    leave_with_parent()  # another monitor takes its studies over when their leases end
+    start_logging()
     Monitor(Lab.open(data_dir, database_url)).run()

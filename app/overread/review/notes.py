@@ -97,7 +97,7 @@ class Call(Value):
 
 
 class RecordedCall(Call):
-    events: dict[str, list[tuple[int, int]]] = Field(default_factory=dict)
+    events: dict[str, list[list[int]]] = Field(default_factory=dict)
     """The ranges that it settles, by the rule that they broke. Any other event flags again."""
 
 

@@ -23,6 +23,7 @@ from overread.store.tables.studies import Stage, StudyRow
 def editor_role(row: StudyRow, person: Person) -> Role | None:
     """The role in which this person may edit the study now. After hand-over, only physicians."""
     allowed = {
+        Stage.LIVE: (Role.TECHNICIAN, Role.PHYSICIAN),
         Stage.TO_EDIT: (Role.TECHNICIAN, Role.PHYSICIAN),
         Stage.TO_CONFIRM: (Role.PHYSICIAN,),
     }
@@ -30,7 +31,7 @@ def editor_role(row: StudyRow, person: Person) -> Role | None:
 
 
 def require_editor(journal: Journal, person: Person) -> Role:
-    journal.require_stage(Stage.TO_EDIT, Stage.TO_CONFIRM)
+    journal.require_stage(Stage.LIVE, Stage.TO_EDIT, Stage.TO_CONFIRM)
     role = editor_role(journal.row, person)
     if role is None:
         raise NotAllowed("The study has been handed over; only a physician can change it now.")

@@ -22,7 +22,7 @@ from overread.services.settings import lab_settings
 from overread.services.uploads import temporary_upload
 from overread.simulate import demo
 from overread.store import studies
-from overread.store.files import keep_copy, new_name
+from overread.store.files import keep_copy
 from overread.store.tables.studies import Stage, StudyRow
 
 PROBE_SAMPLES = 2048
@@ -83,11 +83,18 @@ def _read_and_check(entry: Path, options: IntakeOptions) -> Recording:
 def _create_study(
     lab: Lab, person: Person, entry: Path, recording: Recording, options: IntakeOptions
 ) -> int:
-    files, parts = lab.folder.study(new_name()), files_of(entry)
+    parts = files_of(entry)
+    sha256 = _content_sha256(parts)
+    # Named after the upload, so that finishing it again after a crash makes no second study.
+    name = hashlib.sha256(f"{entry}{sha256}".encode(errors="replace")).hexdigest()[:32]
+    with lab.database.reading() as db:
+        if earlier := studies.study_in_folder(db, name):
+            return earlier
+    files = lab.folder.study(name)
     labels = find_labels(entry, recording)
     for path in {*parts, labels.file if labels else entry}:
         keep_copy(path, files.upload)
-    sha256, details = _content_sha256(parts), StudyDetails.from_recording(recording)
+    details = StudyDetails.from_recording(recording)
     diary = {
         f"mark-{number}": DiaryEntry(text=mark.text.replace("\0", "")[:200], sample=mark.sample)
         for number, mark in enumerate(recording.marks, start=1)

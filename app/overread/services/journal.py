@@ -27,6 +27,7 @@ from overread.store.tables.base import now
 from overread.store.tables.studies import Stage, StudyRow
 
 _STAGE_REASONS = {
+    Stage.LIVE: "is live; end it first",
     Stage.SCANNING: "is still being scanned",
     Stage.TO_EDIT: "is being edited, and has not been handed over",
     Stage.TO_CONFIRM: "has been handed over to a physician",
@@ -92,7 +93,9 @@ class Journal:
         )
         before, told = self.state_or_none, list(notices)
         earlier = before.log if before else self._entries()
-        after = self.state_or_none = state_of_log(self.lab, self.row, [*earlier, entry], before)
+        after = self.state_or_none = state_of_log(
+            self.lab, self.db, self.row, [*earlier, entry], before
+        )
         if before and after:
             told += critical_changes(before, after)
         if after:

@@ -14,7 +14,7 @@ from overread.services.errors import NotFound, WrongStage
 from overread.services.file_labels import FILE_LABELS
 from overread.services.journal import Journal, Receipt, changing
 from overread.services.lab import Lab
-from overread.services.people import READERS, Person
+from overread.services.people import READERS, Person, Role
 from overread.store import studies
 from overread.store.tables.studies import ScanRow, ScanStatus, Stage, StudyRow
 
@@ -57,7 +57,7 @@ def scan_again(
         if journal.row.stage == Stage.FAILED:
             journal.row.stage, role = Stage.SCANNING, person.acting_as(*READERS)
         else:
-            role = require_editor(journal, person)
+            role = _require_rescanner(journal, person)
         audit(journal.db, person.name, "scan_again", study_id, method)
         return queue_scan(lab, journal.db, journal.row, method, leads, person.name, role)
 
@@ -65,11 +65,16 @@ def scan_again(
 def adopt_scan(lab: Lab, study_id: int, person: Person, number: int) -> Receipt:
     """Go back, or forward, to another finished scan."""
     with changing(lab, study_id) as journal:
-        role = require_editor(journal, person)
+        role = _require_rescanner(journal, person)
         scan = journal.db.get(ScanRow, (study_id, number))
         if scan is None or scan.status != ScanStatus.DONE:
             raise NotFound(f"Study {study_id} has no finished scan {number}.")
         return append_adoption(journal, scan, person.name, role)
+
+
+def _require_rescanner(journal: Journal, person: Person) -> Role:
+    journal.require_stage(Stage.TO_EDIT, Stage.TO_CONFIRM)
+    return require_editor(journal, person)
 
 
 def append_adoption(journal: Journal, scan: ScanRow, author: str, role: str) -> Receipt:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
+from overread.core.scan import Scan
 from overread.review.log import Entry
 from overread.review.notes import Notes
 from overread.review.operations import AdoptScan
@@ -13,9 +14,10 @@ from overread.services.errors import NotFound, WrongStage
 from overread.services.lab import Lab
 from overread.store import studies
 from overread.store.files import StudyFiles
+from overread.store.live_labels import LIVE_FORMAT, live_scan
 from overread.store.scan_file import load_scan
 from overread.store.signal_file import SignalFile
-from overread.store.tables.studies import StudyRow
+from overread.store.tables.studies import Stage, StudyRow
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,30 +67,43 @@ def require_state(lab: Lab, db: Session, row: StudyRow) -> StudyState:
 def load_state(lab: Lab, db: Session, row: StudyRow) -> StudyState | None:
     """The state at the row's revision, which must be committed; None before the first scan."""
     known = lab.states.get(row.id)
-    if known and known.revision == row.revision:
+    if known and known.revision == row.revision and not _has_grown(row, known):
         return known
     with lab.states.building(row.id):
         known = lab.states.get(row.id)
-        if known and known.revision == row.revision:
+        if known and known.revision == row.revision and not _has_grown(row, known):
             return known
         log = list(known.log[: row.revision]) if known else []
         log += studies.read_entries(db, row.id, after=len(log), through=row.revision)
-        state = state_of_log(lab, row, log, known)
+        state = state_of_log(lab, db, row, log, known)
         if state:
             lab.states.put(row.id, state)
         return state
 
 
 def state_of_log(
-    lab: Lab, row: StudyRow, log: Sequence[Entry], previous: StudyState | None
+    lab: Lab, db: Session, row: StudyRow, log: Sequence[Entry], previous: StudyState | None
 ) -> StudyState | None:
     if not any(isinstance(op, AdoptScan) for entry in log for op in entry.operations):
         return None
     files = lab.folder.study(row.folder)
+
+    def read_scan(number: int) -> Scan:
+        if row.stage == Stage.LIVE:
+            growing = live_scan(db, row)
+            if not files.scan(number).exists():  # or else it has ended, and its rows may be gone
+                return growing
+        return load_scan(files.scan(number))
+
     return build_state(
         log,
         Notes.model_validate(row.uploaded_notes),
         row.uploaded_at.date(),
-        lambda number: load_scan(files.scan(number)),
-        previous=previous,
+        read_scan,
+        previous=None if previous and _has_grown(row, previous) else previous,
     )
+
+
+def _has_grown(row: StudyRow, state: StudyState) -> bool:
+    """A live study's scan grows without any entry in its log."""
+    return row.format == LIVE_FORMAT and state.scan.sample_count != row.sample_count

@@ -72,6 +72,8 @@ def reopen(lab: Lab, study_id: int, person: Person) -> Receipt:
         journal.require_stage(Stage.CANCELLED, Stage.NOT_DIAGNOSTIC)
         if journal.state_or_none:
             stage = Stage.TO_EDIT
+        elif not journal.row.sample_count:
+            raise WrongStage(f"Study {study_id} has no signal; start a new one.")
         elif studies.scans_of(journal.db, study_id)[-1].status == ScanStatus.FAILED:
             stage = Stage.FAILED
         else:

@@ -2,10 +2,11 @@
 
 - `header.json`: the version, rate, leads, and how many samples and segments are complete.
 - `counts.i16`: one row of leads a sample; -32768 is missing signal.
-- `segments.f64`: for each appended stretch, its first sample, then each lead's gain and offset.
+- `segments.f64`: for each stretch of one scale, its first sample, then each lead's gain and offset.
 - `extremes-N.f32`: each lead's minimum and maximum over every N samples.
 
-Files only grow, and the header is replaced last, so a reader never sees half an append.
+Files only grow, and the header is replaced last, so a reader never sees half an append. The one
+thing written over is missing signal, by a live recorder's chunk that came late.
 """
 
 import json
@@ -98,10 +99,12 @@ class SignalFile:
         """Add counts shaped (leads, samples), where millivolts = count × gain + offset."""
         old = self.header
         segment = np.concatenate(([old.sample_count], gains_mv, offsets_mv))
-        self._write_rows("segments.f64", old.segment_count, segment.astype("<f8")[None])
+        added = int(not self._continues(segment[1:]))
+        if added:
+            self._write_rows("segments.f64", old.segment_count, segment.astype("<f8")[None])
         self._write_rows("counts.i16", old.sample_count, counts.T.astype("<i2"))
         total = old.sample_count + counts.shape[1]
-        self.header = replace(old, sample_count=total, segment_count=old.segment_count + 1)
+        self.header = replace(old, sample_count=total, segment_count=old.segment_count + added)
         try:
             self._extend_pyramid(old.sample_count, total)
             _write_header(self._folder, self.header)
@@ -109,10 +112,30 @@ class SignalFile:
             self.header = old
             raise
 
-    def _extend_pyramid(self, old_count: int, count: int) -> None:
+    def read_counts(self, start: int, stop: int) -> NDArray[np.int16]:
+        """Shaped (leads, stop - start), for a range within the signal."""
+        return np.array(self._rows("counts.i16", "<i2", (len(self.header.leads),), start, stop).T)
+
+    def fill(self, start: int, counts: NDArray[np.int16]) -> None:
+        """Put counts where the signal has none, at the gains that it already has there."""
+        stop = start + counts.shape[1]
+        stored = self.read_counts(start, stop)
+        filled = np.where(stored == MISSING, counts, stored)
+        if (filled != stored).any():
+            self._write_rows("counts.i16", start, filled.T.astype("<i2"))
+            self._extend_pyramid(start, self.header.sample_count, changed_to=stop)
+
+    def _continues(self, scales: NDArray[Any]) -> bool:
+        """Whether the last segment has these gains and offsets."""
+        count, shape = self.header.segment_count, (1 + len(scales),)
+        return count > 0 and np.array_equal(
+            self._rows("segments.f64", "<f8", shape, count - 1, count)[0, 1:], scales
+        )
+
+    def _extend_pyramid(self, old_count: int, count: int, changed_to: int | None = None) -> None:
         finer = 1
         for step in PYRAMID_SAMPLES:
-            first, last = old_count // step, count // step
+            first, last = old_count // step, min(count // step, -(-(changed_to or count) // step))
             if first == last:
                 return
             low, high = first * step // finer, last * step // finer
@@ -193,12 +216,13 @@ def _quantise(lead_mv: NDArray[np.float32]) -> tuple[NDArray[np.int16], float, f
     lowest_mv = float(values_mv.min())
     values_mv -= lowest_mv
     span_mv = float(values_mv.max())
-    step_mv = (_recorder_step_mv(values_mv, span_mv) or span_mv / COUNT_RANGE) if span_mv else 1.0
+    step_mv = (recorder_step_mv(values_mv, span_mv) or span_mv / COUNT_RANGE) if span_mv else 1.0
     counts[known] = np.rint(values_mv / step_mv) + (MISSING + 1)
     return counts, step_mv, lowest_mv - (MISSING + 1) * step_mv
 
 
-def _recorder_step_mv(values_mv: NDArray[np.float64], span_mv: float) -> float | None:
+def recorder_step_mv(values_mv: NDArray[np.float64], span_mv: float) -> float | None:
+    """Of values that run from zero to `span_mv`; None if they keep to no steps of 16 bits."""
     levels_mv = np.unique(values_mv[:: max(len(values_mv) >> 16, 1)])
     if len(levels_mv) < 2:
         return None

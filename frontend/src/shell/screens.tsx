@@ -4,6 +4,9 @@ import { AuditLog } from "@/screens/admin/AuditLog";
 import { LabSettings } from "@/screens/admin/LabSettings";
 import { Users } from "@/screens/admin/Users";
 import { EditRates } from "@/screens/edit-rates/EditRates";
+import { Board } from "@/screens/live/Board";
+import { LiveStudy } from "@/screens/live/LiveStudy";
+import { Protocol } from "@/screens/live/Protocol";
 import { Screening } from "@/screens/screening/Screening";
 import { Worklist } from "@/screens/worklist/Worklist";
 import { StudyScreen } from "@/study/StudyScreen";
@@ -31,6 +34,12 @@ export const screens: Screen[] = [
     draw: (id, view) => <StudyScreen key={id} id={Number(id)} viewName={view} />,
   },
   {
+    address: /^\/live(?:\/(\d{1,9}))?$/,
+    roles: ["technician", "physician"],
+    link: { label: "Live", href: "/live" },
+    draw: (id) => (id ? <LiveStudy key={id} id={Number(id)} /> : <Board />),
+  },
+  {
     address: /^\/screening$/,
     roles: ["technician", "physician"],
     link: { label: "Screening", href: "/screening" },
@@ -53,6 +62,12 @@ export const screens: Screen[] = [
     roles: ["admin"],
     link: { label: "Lab", href: "/lab" },
     draw: () => <LabSettings />,
+  },
+  {
+    address: /^\/protocol$/,
+    roles: ["admin"],
+    link: { label: "Live protocol", href: "/protocol" },
+    draw: () => <Protocol />,
   },
   {
     address: /^\/audit$/,

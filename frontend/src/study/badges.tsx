@@ -12,6 +12,7 @@ export const STAGE_NAMES: Record<Stage, string> = {
 };
 
 const STAGE_TONES: Partial<Record<Stage, string>> = {
+  live: "good",
   to_edit: "info",
   to_confirm: "warning",
   signed: "good",

@@ -1,1 +1,29 @@
-ROUTES = {}
+from tests.web.who_may.roles import ADMIN, ANYONE, OWN_TOKEN, READERS, SCREEN, STUDY
+
+ROUTES = {
+    "GET /api/v1/live": READERS,
+    "POST /api/v1/live": READERS,
+    "POST /api/v1/live/acknowledge": READERS,
+    "GET /api/v1/live/protocol": ANYONE,
+    "PUT /api/v1/live/protocol": ADMIN,
+    f"GET {STUDY}/live": READERS,
+    f"GET {STUDY}/live/events/{{event_id}}/strip": READERS,
+    f"POST {STUDY}/live/token": READERS,
+    f"PUT {STUDY}/live/doses": READERS,
+    f"POST {STUDY}/live/call-request": READERS,
+    f"POST {STUDY}/live/end": READERS,
+    f"GET {SCREEN}/live/events/{{event_id}}/trace": READERS,
+    "GET /internal/live/alarm": ANYONE,
+    "GET /internal/live/traces": READERS,
+    "GET /internal/live/protocol-form": ANYONE,
+    "POST /internal/live/demo": READERS,
+    "POST /internal/live/qr-code": READERS,
+    "GET /api/v1/live/recorder": OWN_TOKEN,
+    "PUT /api/v1/live/recorder/chunks/{number}": OWN_TOKEN,
+    "POST /api/v1/live/recorder/button": OWN_TOKEN,
+    "POST /api/v1/live/recorder/end": OWN_TOKEN,
+    "GET /internal/patient": OWN_TOKEN,
+    "POST /internal/patient/symptom": OWN_TOKEN,
+    "POST /internal/patient/answer": OWN_TOKEN,
+    "POST /internal/patient/call-seen": OWN_TOKEN,
+}

@@ -23,7 +23,11 @@ def render_report(state: StudyState, recording: Recording, heading: Heading) -> 
     statements = current_statements(state)
     content = front_page.content(state, recording, heading, statements)
     if is_short(state):
-        content["sheet"] = sheets.short_ecg(state, recording, statements)
+        content |= {
+            "sheet": sheets.short_ecg(state, recording, statements),
+            "tables": tables.live_diary(state, statements),
+            "strips": strips.drawn(strips.live_strips(state), state, recording),
+        }
     else:
         examples = shapes.Examples(state, recording)
         content |= {
@@ -32,7 +36,7 @@ def render_report(state: StudyState, recording: Recording, heading: Heading) -> 
             "histograms": charts.histograms(state, examples),
             "templates": shapes.templates(state, examples),
             "tables": tables.all_tables(state, statements),
-            "strips": strips.report_strips(state, recording, statements),
+            "strips": strips.drawn(strips.choose_strips(state, statements), state, recording),
         }
     return _compile("report.typ", front_page.frame(state, heading) | content, heading)
 

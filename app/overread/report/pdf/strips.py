@@ -11,6 +11,7 @@ from overread.report.pdf.drawing import INK, PAGE_WIDTH_MM, Drawing, Drawn
 from overread.review.diary import diary_rows
 from overread.review.drafting import DIARY_PREFIX, RHYTHM_KEY
 from overread.review.episodes import EPISODE_NAMES, EpisodeKind
+from overread.review.notes import LIVE_PREFIX, ReportStrip
 from overread.review.state import StudyState
 from overread.review.statements import Statement
 from overread.review.wording import capitalised, describe_run, describe_stretch, duration
@@ -20,6 +21,7 @@ CONTEXT_S = 0.3  # either side of an event, at least
 MOST_ROWS = 3  # a longer episode is shown by its onset and its end
 MOST_ROWS_OF_A_WHOLE = 18  # for a pause, or what a person chose
 MOST_SYMPTOMS = 20
+MOST_LIVE_STRIPS = 40
 LEAD_HEIGHTS_MM = (15, 50)
 
 _COUPLETS_AND_PATTERNS = (EpisodeKind.V_COUPLET, EpisodeKind.V_BIGEMINY, EpisodeKind.S_COUPLET)
@@ -43,13 +45,8 @@ class Strip:
     leads: tuple[str, ...] = ()
 
 
-def report_strips(
-    state: StudyState, recording: Recording, statements: list[Statement]
-) -> list[dict[str, Any]]:
-    return [
-        {"caption": strip.caption, "rows": list(_rows(strip, state, recording))}
-        for strip in choose_strips(state, statements)
-    ]
+def drawn(strips: list[Strip], state: StudyState, recording: Recording) -> list[dict[str, Any]]:
+    return [{"caption": s.caption, "rows": list(_rows(s, state, recording))} for s in strips]
 
 
 def choose_strips(state: StudyState, statements: list[Statement]) -> list[Strip]:
@@ -57,7 +54,8 @@ def choose_strips(state: StudyState, statements: list[Statement]) -> list[Strip]
     standing = [statement for statement in statements if statement.status != "rejected"]
     kept = [
         Strip(s.caption or "Strip", s.start_sample, s.stop_sample, whole=True, leads=s.leads)
-        for s in sorted(state.notes.strips.values(), key=lambda strip: strip.start_sample)
+        for key, s in sorted(state.notes.strips.items(), key=lambda item: item[1].start_sample)
+        if not key.startswith(LIVE_PREFIX)
     ]
     needed = [
         strip
@@ -71,7 +69,24 @@ def choose_strips(state: StudyState, statements: list[Statement]) -> list[Strip]
     for strip in [] if kept else _automatic(state, standing, rejected):
         if not any(_same_range(other, strip) for other in strips):
             strips.append(strip)
-    return strips
+    return strips + live_strips(state)
+
+
+def live_strips(state: StudyState) -> list[Strip]:
+    return [
+        Strip(f"Live strip {number}. {s.caption}", s.start_sample, s.stop_sample)
+        for number, s in enumerate(printed_live_strips(state).values(), start=1)
+    ]
+
+
+def printed_live_strips(state: StudyState) -> dict[str, ReportStrip]:
+    """Of the monitor's: the first of each condition, those of the diary, then others, in order."""
+    strips = {k: s for k, s in state.notes.strips.items() if k.startswith(LIVE_PREFIX)}
+    by_time = sorted(strips, key=lambda key: strips[key].start_sample)
+    firsts = {key.rpartition("-")[0]: key for key in reversed(by_time)}
+    of_diary = [entry.strip for entry in state.notes.diary.values() if entry.strip in strips]
+    printed = list(dict.fromkeys([*firsts.values(), *of_diary, *by_time]))[:MOST_LIVE_STRIPS]
+    return {key: strips[key] for key in by_time if key in printed}
 
 
 def _evidence(statement: Statement, caption: str) -> Iterator[Strip]:
@@ -106,7 +121,11 @@ def _automatic(state: StudyState, standing: list[Statement], rejected: set[str])
             yield Strip(
                 caption, episode.start_sample, episode.stop_sample, kind is EpisodeKind.PAUSE
             )
-    recorded = [row for row in diary_rows(state) if 0 <= row.sample < state.scan.sample_count]
+    recorded = [
+        row
+        for row in diary_rows(state)
+        if 0 <= row.sample < state.scan.sample_count and not row.entry.condition
+    ]
     for row in recorded[:MOST_SYMPTOMS]:
         caption = f"Diary at {row.time}: {row.entry.text or 'event mark'}"
         yield Strip(caption, row.start_sample, row.stop_sample, whole=True)

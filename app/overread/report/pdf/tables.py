@@ -5,6 +5,7 @@ from typing import Any
 
 from overread.core.scan import Subject
 from overread.report.heading import moment
+from overread.report.pdf.strips import printed_live_strips
 from overread.review.diary import diary_rows
 from overread.review.drafting import DIARY_PREFIX
 from overread.review.episodes import EpisodeKind
@@ -60,6 +61,12 @@ def all_tables(state: StudyState, statements: list[Statement]) -> list[Table]:
     return [table for table in tables if table["rows"]]
 
 
+def live_diary(state: StudyState, statements: list[Statement]) -> list[Table]:
+    """A short ECG's report has no tables, unless a live patient was asked about it."""
+    was_asked = any(entry.answers for entry in state.notes.diary.values())
+    return [_diary(state, statements)] if was_asked else []
+
+
 def _table(title: str, header: list[str], rows: list[list[str]], **options: Any) -> Table:
     """A row with fewer cells than the header stretches its last cell across the rest."""
     defaults = {"note": "", "numeric": False, "has_total": False}
@@ -105,6 +112,7 @@ def _variability(state: StudyState) -> Table:
 
 def _diary(state: StudyState, statements: list[Statement]) -> Table:
     by_key = {statement.key: statement for statement in statements}
+    numbers: dict[str | None, int] = {k: n for n, k in enumerate(printed_live_strips(state), 1)}
     rows = []
     for row in diary_rows(state):
         statement = by_key[DIARY_PREFIX + row.key]
@@ -112,8 +120,11 @@ def _diary(state: StudyState, statements: list[Statement]) -> Table:
             "reworded": statement.text,
             "rejected": "The physician rejected the drafted finding.",
         }.get(statement.status, row.finding)
-        symptom = (row.entry.text or "Event mark") + " (syncope)" * row.entry.syncope
-        rows.append([row.time, symptom, finding])
+        lines = [(row.entry.text or "Event mark") + " (syncope)" * row.entry.syncope]
+        lines += [f"{each.question} {'Yes' if each.yes else 'No'}" for each in row.entry.answers]
+        if row.entry.strip in numbers:
+            finding += f"\nSee live strip {numbers[row.entry.strip]}."
+        rows.append([row.time, "\n".join(lines), finding])
     return _table("Diary", ["Time", "Symptom", "Rhythm within 15 s"], rows)
 
 

@@ -32,15 +32,19 @@ class Detector:
         """None until the tape holds enough for more of it to make no difference."""
         quiet, look_ahead = tape.samples(QUIET_S), tape.samples(LOOK_AHEAD_S) + 2
         while self.armed_from < tape.stop:
-            if not is_final and self.armed_from + quiet + look_ahead > tape.stop:
+            is_whole = is_final or self.armed_from + quiet + look_ahead <= tape.stop
+            if not (is_whole or self._recent_uv):
                 return None
             variation_uv = tape.variation_uv(self.armed_from, self.armed_from + quiet)
             if not self._recent_uv:
                 self._recent_uv.append(int(variation_uv.max()))
             exceeds = variation_uv > self.threshold_uv
+            trigger = self.armed_from + int(exceeds.argmax())
+            if not (is_whole or (exceeds.any() and trigger + look_ahead <= tape.stop)):
+                return None
             if exceeds.any():
                 earliest = max(self.armed_from - tape.detector_window, tape.start)
-                event = delimit(tape, self.armed_from + int(exceeds.argmax()), earliest)
+                event = delimit(tape, trigger, earliest)
                 # The lockout ends with the complex; the window must then refill.
                 self.armed_from = event.end_sample + tape.detector_window + 1
                 return event

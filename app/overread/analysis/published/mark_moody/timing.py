@@ -46,6 +46,11 @@ class TimingClassifier:
         share = TOLERANCE_DEVIATIONS * deviation_s / self.predicted_s
         self._tolerance_s = min(max(share, LEAST_TOLERANCE), MOST_TOLERANCE) * self.predicted_s
 
+    @property
+    def is_regular(self) -> bool:
+        """Whether the normal intervals are steady enough to predict the next."""
+        return self._tolerance_s < MOST_TOLERANCE * self.predicted_s
+
     def learn_width(self, normal: Event) -> None:
         self._normal_widths_s.append(normal.features.width_s)
 

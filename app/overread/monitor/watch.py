@@ -1,0 +1,286 @@
+"""The streaming analysis of one patient: signal in, settled labels and conditions out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, Field
+
+from overread.core.beats import MATCH_WINDOW_S, Beats, Label
+from overread.core.recording import Recording
+from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, covered_before, merged_ranges
+from overread.monitor.conditions import Condition, Occurrence
+from overread.monitor.engines import Engine, clipped, joined, label_window, moved
+from overread.monitor.rhythms import Limits, find_conditions
+from overread.monitor.sentry import Sentry
+from overread.monitor.shapes import Cluster, assign_clusters
+from overread.review.critical import Urgency
+from overread.review.labels import Labels
+
+HISTORY_S = 70  # of settled signal that each look reads again, as context
+STRIDE_S = 60  # the most new signal in one look
+FIRST_LOOK_S = 8
+SETTLING_S = 5  # labels this near to the newest sample are provisional
+BLIND_S = 0.5  # a beat this near has not shown its shape yet
+RECALLED_S = 120  # of settled labels, for conditions that take time; more if a limit needs it
+REFRACTORY_S = 0.2
+LEAD_OFF_S = 10
+RATE_BEATS = 9
+ONGOING_S = 3
+PVC_RATE_S, PVC_RESET_S = 60, 3600  # the paper gives no values for these
+
+UNEASY_FOR_S = 3
+UNEASY_INTERVAL_S, WEARY_INTERVAL_S = 1, 3
+WEARY_AFTER_LOOKS = 8  # in noise or fast AF the sentry never calms down
+
+# Two episodes this close are one. Pauses that share a beat are two.
+_BRIDGES_S = {
+    Condition.AF_ONSET: 300,
+    Condition.VF: 10,
+    Condition.DOUBT: 5,
+    Condition.LEAD_OFF: LEAD_OFF_S,
+    Condition.SLOW_RATE: 10,
+    Condition.FAST_RATE: 10,
+    Condition.ASYSTOLE: -0.5,
+    Condition.ASYSTOLIC_PAUSE: -0.3,
+}
+_LASTING = (
+    *(Condition.VF, Condition.ASYSTOLE, Condition.VT, Condition.DOUBT, Condition.SLOW_RATE),
+    *(Condition.FAST_RATE, Condition.AF_ONSET, Condition.BIGEMINY, Condition.TRIGEMINY),
+    Condition.LEAD_OFF,
+)
+
+
+class Seen(BaseModel):
+    start_sample: int
+    at_sample: int
+    stop_sample: int
+    urgency: Urgency
+
+
+class Memory(BaseModel):
+    """What a watch needs to go on after a restart. Stored: only add fields with defaults."""
+
+    latest: dict[Condition, Seen] = Field(default_factory=dict)
+    counts: dict[Condition, int] = Field(default_factory=dict)
+    pvc_limit: int = 0
+    pvc_period: int = 0
+    clusters: list[Cluster] = Field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Look:
+    start_sample: int  # of what has become settled
+    stop_sample: int
+    beats: Beats
+    spans: list[Span]  # AF may reach further back: it takes 30 s to be known
+    begun: list[Occurrence]  # or turned more urgent
+    continued: list[Occurrence]
+    ongoing: list[Condition]
+    rate_bpm: float | None
+
+
+class Watch:
+    def __init__(
+        self,
+        engine: Engine,
+        sampling_rate_hz: float,
+        limits: Limits,
+        *,
+        memory: Memory | None = None,
+        settled: Labels | None = None,
+    ) -> None:
+        """`settled` ends where the watch is to go on, and need only hold its last minutes."""
+        self.engine, self.limits, self.memory = engine, limits, memory or Memory()
+        self.wakes_for_any_ectopy = False
+        self._rate_hz = sampling_rate_hz
+        self.settled_sample = self.looked_sample = settled.sample_count if settled else 0
+        self._beats = settled.beats if settled else Beats.create()
+        self._spans = list(settled.spans) if settled else []
+        self._sentry = Sentry(sampling_rate_hz, self._window_start)
+        self._uneasy_until = self._uneasy_looks = 0
+
+    def listen(self, recording: Recording) -> None:
+        """Cheap, for whenever more signal has come."""
+        since, stop = self._sentry.heard_sample, self._reach(recording)
+        if since < stop:
+            self._sentry.listen(recording, stop)
+            limits, of_any_ectopy = self.limits.thresholds, self.wakes_for_any_ectopy
+            if self._sentry.is_uneasy(since, limits, of_any_ectopy=of_any_ectopy):
+                self._uneasy_until = stop + self._samples(UNEASY_FOR_S)
+
+    def interval_s(self, routine_s: float) -> float:
+        """Of signal between two looks: less than the routine while the sentry is uneasy."""
+        if not self._is_uneasy:
+            return routine_s
+        is_weary = self._uneasy_looks >= WEARY_AFTER_LOOKS
+        return min(routine_s, WEARY_INTERVAL_S if is_weary else UNEASY_INTERVAL_S)
+
+    def is_due(self, sample_count: int, routine_s: float) -> bool:
+        if not self.looked_sample:
+            return sample_count >= self._samples(FIRST_LOOK_S)
+        return sample_count - self.looked_sample >= max(
+            self._samples(self.interval_s(routine_s)), 1
+        )
+
+    def look(self, recording: Recording, *, is_last: bool = False) -> Look:
+        """Label the trailing window. With `is_last`, no more signal will come."""
+        self.listen(recording)
+        self._uneasy_looks = self._uneasy_looks + 1 if self._is_uneasy else 0
+        origin, start, stop = self._window_start, self.settled_sample, self._reach(recording)
+        is_whole = is_last and stop == recording.sample_count
+        edge = stop if is_whole else max(stop - self._samples(BLIND_S), start)
+        settled = stop if is_whole else max(stop - self._samples(SETTLING_S), start)
+
+        window_mv = recording.read_mv(origin, stop)
+        beats, spans = label_window(self.engine, window_mv, origin, self._rate_hz, self._sentry)
+        beats, spans = self._new_beats(beats, edge), self._new_spans(spans, edge)
+        kept, founders = self._clustered(beats.between(start, settled), window_mv, origin)
+        first = max(start - self._samples(recalled_s(self.limits)), 0)
+        all_beats = Beats.join([self._beats, beats]).between(first, edge)
+        all_spans = joined(clipped([*self._spans, *spans], first, edge))
+        recent = Labels(
+            sampling_rate_hz=self._rate_hz,
+            sample_count=edge - first,
+            beats=replace(all_beats, samples=all_beats.samples - first),
+            spans=tuple(moved(all_spans, -first)),
+        )
+        begun, continued = self._sort_out(
+            [
+                *find_conditions(recent, first, self.limits),
+                *self._loose_leads(window_mv, stop, recording.leads),
+                *self._pvc_rate_changes(kept, all_beats),
+                *(Occurrence.at(Condition.NEW_CLUSTER, sample) for sample in founders),
+            ]
+        )
+        kept_spans = clipped(spans, 0, settled)
+        self._beats = Beats.join([self._beats.between(first, start), kept])
+        self._spans = joined(clipped([*self._spans, *kept_spans], first, settled))
+        self.settled_sample, self.looked_sample = settled, stop
+        return Look(
+            start_sample=start,
+            stop_sample=settled,
+            beats=kept,
+            spans=kept_spans,
+            begun=begun,
+            continued=continued,
+            ongoing=self._ongoing(edge),
+            rate_bpm=_rate_bpm(recent, self.limits),
+        )
+
+    def _ongoing(self, edge: int) -> list[Condition]:
+        lately = edge - self._samples(ONGOING_S)
+        latest = self.memory.latest
+        return [c for c in _LASTING if c in latest and latest[c].stop_sample >= lately]
+
+    def _samples(self, seconds: float) -> int:
+        return round(seconds * self._rate_hz)
+
+    @property
+    def _is_uneasy(self) -> bool:
+        return self.looked_sample < self._uneasy_until
+
+    @property
+    def _window_start(self) -> int:
+        return max(self.settled_sample - self._samples(HISTORY_S), 0)
+
+    def _reach(self, recording: Recording) -> int:
+        return min(recording.sample_count, self.settled_sample + self._samples(STRIDE_S))
+
+    def _new_beats(self, beats: Beats, edge: int) -> Beats:
+        """Two looks can put one beat on either side of the settled mark. It must count once."""
+        mark = self.settled_sample
+        earliest = mark - self._samples(MATCH_WINDOW_S)
+        if len(self._beats):
+            earliest = max(earliest, self._beats.samples[-1] + self._samples(REFRACTORY_S))
+        beats = beats.between(earliest, edge if edge > mark else earliest)
+        samples, firsts = np.unique(np.maximum(beats.samples, mark), return_index=True)
+        return replace(beats[firsts], samples=samples)
+
+    def _new_spans(self, spans: list[Span], edge: int) -> list[Span]:
+        atrial = (SpanKind.AF, SpanKind.FLUTTER)
+        known_to = max((s.stop_sample for s in self._spans if s.kind in atrial), default=0)
+        return [
+            *clipped([s for s in spans if s.kind not in atrial], self.settled_sample, edge),
+            *clipped([s for s in spans if s.kind in atrial], known_to, edge),
+        ]
+
+    def _clustered(
+        self, beats: Beats, window_mv: NDArray[np.float32], origin: int
+    ) -> tuple[Beats, list[int]]:
+        within = replace(beats, samples=beats.samples - origin)
+        templates, founders = assign_clusters(
+            self.memory.clusters, within, window_mv, self._rate_hz
+        )
+        clustered = replace(beats, templates=np.array(templates, np.int32))
+        return clustered, beats.samples[founders].tolist()
+
+    def _loose_leads(
+        self, window_mv: NDArray[np.float32], stop: int, leads: tuple[str, ...]
+    ) -> Iterator[Occurrence]:
+        """The leads that have been missing or constant for a while, even if the others serve."""
+        length = self._samples(LEAD_OFF_S)
+        tail_mv = window_mv[:, -length:]
+        moves = np.fmax.reduce(tail_mv, axis=1) > np.fmin.reduce(tail_mv, axis=1)
+        if stop >= length and not moves.all():
+            yield Occurrence(
+                condition=Condition.LEAD_OFF,
+                start_sample=stop - length,
+                at_sample=stop - length,
+                stop_sample=stop,
+                note=", ".join(lead for lead, live in zip(leads, moves, strict=True) if not live),
+            )
+
+    def _pvc_rate_changes(self, new: Beats, recent: Beats) -> Iterator[Occurrence]:
+        """The threshold doubles the rate that crossed it, and falls to zero every hour."""
+        memory, pvcs = self.memory, recent.samples[recent.labels == Label.VENTRICULAR.value]
+        for sample in new.samples[new.labels == Label.VENTRICULAR.value].tolist():
+            if (period := sample // self._samples(PVC_RESET_S)) != memory.pvc_period:
+                memory.pvc_period, memory.pvc_limit = period, 0
+            rate = int(((pvcs > sample - self._samples(PVC_RATE_S)) & (pvcs <= sample)).sum())
+            if rate > memory.pvc_limit:
+                memory.pvc_limit = 2 * rate
+                yield Occurrence.at(Condition.PVC_RATE_CHANGE, sample, f"{rate} in a minute")
+
+    def _sort_out(self, found: list[Occurrence]) -> tuple[list[Occurrence], list[Occurrence]]:
+        """Each look finds much again. An episode keeps the start that it was first seen with."""
+        begun, continued = [], []
+        for each in found:
+            condition, last = each.condition, self.memory.latest.get(each.condition)
+            bridge = self._samples(_BRIDGES_S.get(condition, MATCH_WINDOW_S))
+            if last is None or each.start_sample > last.stop_sample + bridge:
+                self.memory.counts[condition] = self.memory.counts.get(condition, 0) + 1
+                begun.append(each)
+            elif each.stop_sample >= self.settled_sample and (
+                each.stop_sample > last.stop_sample or each.urgency > last.urgency
+            ):
+                each = replace(
+                    each,
+                    start_sample=last.start_sample,
+                    at_sample=last.at_sample,
+                    stop_sample=max(each.stop_sample, last.stop_sample),
+                    urgency=max(each.urgency, last.urgency),
+                )
+                (begun if each.urgency > last.urgency else continued).append(each)
+            else:
+                continue
+            self.memory.latest[condition] = Seen.model_validate(each, from_attributes=True)
+        return begun, continued
+
+
+def recalled_s(limits: Limits) -> float:
+    of = limits.thresholds
+    longest_s = max(of.critical_rate_s, of.sustained_vt_s, of.af_episode_s, of.critical_pause_s)
+    return max(RECALLED_S, 2 * longest_s)
+
+
+def _rate_bpm(recent: Labels, limits: Limits) -> float | None:
+    """Of the last beats; None if they are stale, or were not read without a break."""
+    samples, rate_hz = recent.beats.samples[-RATE_BEATS:], recent.sampling_rate_hz
+    marks = np.append(samples, recent.sample_count)
+    hidden = covered_before(marks, merged_ranges(recent.spans, UNREADABLE_KINDS | {SpanKind.VF}))
+    samples = samples[hidden[:-1] == hidden[-1]]
+    if len(samples) < 3 or marks[-1] - samples[-1] > limits.thresholds.critical_pause_s * rate_hz:
+        return None
+    return float(60 * rate_hz / np.diff(samples).mean())

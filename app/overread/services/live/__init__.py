@@ -1,0 +1,1 @@
+"""Live monitoring: the recorder, the monitor, the patient and the staff."""

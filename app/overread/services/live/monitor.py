@@ -1,0 +1,126 @@
+"""The process that watches live studies. Any number may run: each study is leased to one."""
+
+import gc
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+
+from threadpoolctl import threadpool_limits
+
+from overread.monitor.protocol import Protocol
+from overread.services.errors import NotFound, WrongStage
+from overread.services.lab import Lab
+from overread.services.live.demo import play_demo
+from overread.services.live.equipment import faults
+from overread.services.live.events import act_on
+from overread.services.live.protocols import lab_protocol
+from overread.services.live.studies import while_live
+from overread.services.live.watching import LostLease, Watching
+from overread.services.logs import log_error
+from overread.store import live as queries
+from overread.store.files import new_name
+from overread.store.tables.base import now
+
+LEASE = timedelta(seconds=10)
+ROUND = timedelta(seconds=1)  # of the leases, the protocol and the equipment
+RETRY = timedelta(seconds=3)  # after an error in one study
+TAKEN_AT_ONCE = 25  # so that monitors which start together share the studies
+TURN_S = 0.2  # of looking, before the newest chunks are heard again
+IDLE_S = 0.1
+# Each study's routine look comes as often as the core can afford, within these bounds.
+INTERVAL_PER_STUDY_S, INTERVALS_S = 0.15, (2, 15)
+
+
+class Monitor:
+    def __init__(self, lab: Lab, clock: Callable[[], datetime] = now) -> None:
+        self._lab, self._clock, self.name = lab, clock, new_name()
+        self._watching: dict[int, Watching] = {}
+        self._failed_at: dict[int, datetime] = {}
+        self._faults: set[tuple[int, str]] = set()
+        self._protocol = Protocol()
+        self._round_at: datetime | None = None
+
+    def run(self) -> None:
+        threadpool_limits(1)  # BLAS's own threads would spin on the other cores
+        gc.freeze()
+        while True:
+            try:
+                if not self.step():
+                    time.sleep(IDLE_S if self._watching else ROUND.total_seconds() / 2)
+            except Exception as error:  # the database is away; the board says that we are
+                log_error("monitor_failed", error)
+                time.sleep(ROUND.total_seconds())
+
+    def step(self) -> bool:
+        """Hear what has come, and look at the studies that need it most. False if none did."""
+        if self._round_at is None or abs(self._clock() - self._round_at) >= ROUND:
+            self._go_round()
+        self._hear()
+        least_s, most_s = INTERVALS_S
+        interval_s = min(max(INTERVAL_PER_STUDY_S * len(self._watching), least_s), most_s)
+        lateness = {i: each.lateness(interval_s) for i, each in self._watching.items()}
+        due = sorted(((late, i) for i, late in lateness.items() if late is not None), reverse=True)
+        started_s = time.monotonic()
+        for _, study_id in due:
+            with self._guarding(study_id):
+                self._watching[study_id].look(self._protocol, self._clock())
+            if time.monotonic() - started_s > TURN_S:
+                break
+        return bool(due)
+
+    def _go_round(self) -> None:
+        at = self._round_at = self._clock()
+        with self._lab.database.reading() as db:
+            self._protocol, studies = lab_protocol(db), queries.live_studies(db)
+        # A lease is renewed only once it is a third used, to spare the disk.
+        if any(
+            live.lease_until <= (at + 2 * LEASE / 3 if live.monitor == self.name else at)
+            for _, live in studies
+        ):
+            with self._lab.database.writing() as db:
+                queries.renew_leases(db, self.name, at, at + LEASE, TAKEN_AT_ONCE)
+        earlier, self._faults = self._faults, set()
+        for study, live in studies:
+            if study.id not in self._watching or live.ended_at:
+                continue
+            with self._guarding(study.id):
+                if live.is_demo:
+                    play_demo(self._lab, study, live, at)
+                for fault in faults(study, live, self._protocol, at):
+                    if (study.id, fault.condition) not in earlier:
+                        with while_live(self._lab, study.id) as (db, *rows):
+                            if not queries.find_event(db, study.id, fault.key):
+                                act_on(db, *rows, self._protocol, fault, at)
+                    self._faults.add((study.id, fault.condition))
+
+    def _hear(self) -> None:
+        with self._lab.database.reading() as db:
+            held = queries.held_by(db, self.name)
+            self._watching = {
+                row.id: self._watching[row.id] for row in held if row.id in self._watching
+            }
+            self._failed_at = {
+                i: at for i, at in self._failed_at.items() if self._clock() - at < RETRY
+            }
+            for study_id, revision, received, ended_at in held:
+                if study_id in self._failed_at:
+                    continue
+                with self._guarding(study_id):
+                    if study_id not in self._watching:
+                        self._watching[study_id] = Watching(self._lab, self.name, study_id)
+                    self._watching[study_id].hear(
+                        db, received=received, revision=revision, is_ending=ended_at is not None
+                    )
+
+    @contextmanager
+    def _guarding(self, study_id: int) -> Iterator[None]:
+        """Trouble in one study stops no other. It starts again from what was committed."""
+        try:
+            yield
+        except (LostLease, NotFound, WrongStage):
+            self._watching.pop(study_id, None)
+        except Exception as error:
+            self._watching.pop(study_id, None)
+            self._failed_at[study_id] = self._clock()
+            log_error("watch_failed", error, study_id=study_id)

@@ -1,0 +1,71 @@
+"""A live study's notes, read and written without opening its labels."""
+
+from datetime import UTC
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from overread.review.details import parse_zone
+from overread.review.log import PATIENT_DIARY, Entry, in_force
+from overread.review.notes import Notes
+from overread.review.operations import OPERATIONS, Operation
+from overread.review.state import apply_notes
+from overread.services.journal import copy_details
+from overread.store.files import new_name
+from overread.store.studies import add_entry
+from overread.store.tables.base import now
+from overread.store.tables.live import LiveRow
+from overread.store.tables.studies import EntryRow, StudyRow
+
+MONITOR, PATIENT = "monitor", "patient"  # as the author and the role of a log entry
+_OF_DETAILS = ("set_details", "set_thresholds", "undo", "redo")
+
+
+def current_details(db: Session, study: StudyRow) -> Notes:
+    """Only the details and the thresholds in these notes are up to date."""
+    query = select(EntryRow).filter_by(study_id=study.id).order_by(EntryRow.revision)
+    log = [
+        Entry(
+            revision=row.revision,
+            action=row.action,
+            author=row.author,
+            role=row.role,
+            at=row.at,
+            description="",
+            operations=OPERATIONS.validate_json(row.operations),
+            cancels=row.cancels,
+        )
+        for row in db.scalars(query.where(EntryRow.action.in_(_OF_DETAILS)))
+    ]
+    operations = [op for entry in in_force(log) for op in entry.operations]
+    return apply_notes(Notes.model_validate(study.uploaded_notes), operations)
+
+
+def append_entry(
+    db: Session, study: StudyRow, action: str, description: str, *operations: Operation
+) -> None:
+    """The caller holds the study's lock. Whoever opens the study next catches up from the log."""
+    author = PATIENT if action == PATIENT_DIARY else MONITOR
+    entry = Entry(
+        revision=study.revision + 1,
+        action=action,
+        author=author,
+        role=author,
+        at=now(),
+        description=description,
+        operations=operations,
+    )
+    add_entry(db, study, entry, new_name(), ())
+
+
+def note_start(study: StudyRow, live: LiveRow) -> None:
+    """Before the first labels, when nobody can have corrected the details yet."""
+    notes = Notes.model_validate(study.uploaded_notes)
+    if notes.details.start_time is None and live.started_at:
+        zone = notes.details.time_zone or "UTC"
+        start = live.started_at.astimezone(parse_zone(zone) or UTC).replace(microsecond=0)
+        details = notes.details.model_copy(
+            update={"start_date": start.date(), "start_time": start.time(), "time_zone": zone}
+        )
+        study.uploaded_notes = notes.model_copy(update={"details": details}).model_dump(mode="json")
+        copy_details(study, details)

@@ -1,0 +1,168 @@
+"""One live study for the staff: its events, its strips, and its totals beside the final scan's."""
+
+from base64 import b64encode
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.monitor import compression
+from overread.monitor.conditions import CONDITION_NAMES, Condition
+from overread.monitor.doses import Dose
+from overread.monitor.totals import Total, compare_totals
+from overread.monitor.watch import Memory
+from overread.review.display.traces import packed_uv
+from overread.review.labels import Labels
+from overread.review.values import Value
+from overread.services.errors import NotFound
+from overread.services.lab import Lab
+from overread.services.live.board import LiveEvent, LivePatient, describe_event, describe_patient
+from overread.services.live.notes import current_details
+from overread.services.live.protocols import lab_protocol
+from overread.services.live.studies import require_live, signal_of
+from overread.store.live import events_of, find_live
+from overread.store.live_labels import LIVE_SCAN
+from overread.store.scan_file import load_scan
+from overread.store.tables.base import now
+from overread.store.tables.live import EventRow, MemoryRow
+from overread.store.tables.studies import ScanRow, ScanStatus, StudyRow
+
+TRACE_S = 6
+STRIP_REACH_S = 5  # either side of an event that kept no strip
+
+
+class ConditionCount(Value):
+    condition: Condition
+    title: str
+    count: int
+
+
+class LiveStudy(LivePatient):
+    at: datetime
+    engine: str
+    doses: list[Dose]
+    counts: list[ConditionCount]
+    """Of every occurrence in the signal, those that a lockout passed over too."""
+    events: list[LiveEvent]
+    """The newest first."""
+    totals: list[Total] | None
+    """Once the final scan is done; both without anyone's edits."""
+
+
+class StripLead(Value):
+    name: str
+    codes: str
+    """Base64 of one byte a sample: `lowest_mv` + code × `step_mv`, and 255 where missing."""
+    lowest_mv: float
+    step_mv: float
+
+
+class CompressedStrip(Value):
+    start_sample: int
+    rate_hz: float
+    leads: list[StripLead]
+
+
+class LiveTrace(Value):
+    """For drawing: evenly spaced values over a range, as 16-bit microvolts or else compressed."""
+
+    study_id: int
+    start_sample: int
+    seconds: float
+    leads: list[StripLead]
+    is_compressed: bool
+
+
+def describe_live_study(lab: Lab, study_id: int, *, before: int | None, limit: int) -> LiveStudy:
+    with lab.database.reading() as db:
+        study, live = require_live(db, study_id)
+        older = [] if before is None else [EventRow.id < before]
+        memory = Memory.model_validate_json(db.get_one(MemoryRow, study_id).memory)
+        final, totals = db.get(ScanRow, (study_id, LIVE_SCAN + 1)), None
+        if final and final.status == ScanStatus.DONE:
+            files = lab.folder.study(study.folder)
+            both = (Labels.of_scan(load_scan(files.scan(n))) for n in (LIVE_SCAN, final.number))
+            totals = compare_totals(*both, thresholds=current_details(db, study).thresholds)
+        return LiveStudy(
+            **dict(describe_patient(study, live, lab_protocol(db), now())),
+            engine=live.engine,
+            doses=[Dose.model_validate(dose) for dose in live.doses],
+            at=now(),
+            counts=[
+                ConditionCount(condition=condition, title=title, count=memory.counts[condition])
+                for condition, title in CONDITION_NAMES.items()
+                if condition in memory.counts
+            ],
+            events=[describe_event(e) for e in events_of(db, study_id, *older, limit=limit)],
+            totals=totals,
+        )
+
+
+def compressed_strip(lab: Lab, study_id: int, event_id: int) -> CompressedStrip:
+    trace = event_trace(lab, study_id, event_id, compressed=True, most_leads=None)
+    return CompressedStrip(
+        start_sample=trace.start_sample, rate_hz=compression.RATE_HZ, leads=trace.leads
+    )
+
+
+def event_trace(
+    lab: Lab, study_id: int, event_id: int, *, compressed: bool, most_leads: int | None = 2
+) -> LiveTrace:
+    """Of its strip, as far as that has been received."""
+    with lab.database.reading() as db:
+        study, live = require_live(db, study_id)
+        event = db.get(EventRow, event_id)
+        if event is None or event.study_id != study_id:
+            raise NotFound(f"Study {study_id} has no event {event_id}.")
+        reach = round(STRIP_REACH_S * study.sampling_rate_hz)
+        start = max(event.sample - reach, 0) if event.strip_start is None else event.strip_start
+        stop = event.strip_stop or event.sample + reach
+        recording = signal_of(lab, study, live).recording(db, live.received_samples)
+        signal_mv = recording.read_mv(start, stop)[:most_leads]
+    return LiveTrace(
+        study_id=study_id,
+        start_sample=start,
+        seconds=(stop - start) / study.sampling_rate_hz,
+        leads=[
+            _lead(name, lead_mv, study.sampling_rate_hz, compressed=compressed)
+            for name, lead_mv in zip(study.leads, signal_mv, strict=False)
+        ],
+        is_compressed=compressed,
+    )
+
+
+def latest_traces(lab: Lab, study_ids: list[int], *, compressed: bool) -> list[LiveTrace]:
+    """The last seconds of each, in its first lead that is not off."""
+    traces = []
+    with lab.database.reading() as db:
+        for study_id in study_ids:
+            if live := find_live(db, study_id):
+                study, stop = db.get_one(StudyRow, study_id), live.received_samples
+                rate_hz = study.sampling_rate_hz
+                start = stop - round(TRACE_S * rate_hz)
+                signal_mv = signal_of(lab, study, live).recording(db, stop).read_mv(start, stop)
+                moves = np.fmax.reduce(signal_mv, axis=1) > np.fmin.reduce(signal_mv, axis=1)
+                row = int(moves.argmax())
+                lead = _lead(study.leads[row], signal_mv[row], rate_hz, compressed=compressed)
+                traces.append(
+                    LiveTrace(
+                        study_id=study_id,
+                        start_sample=start,
+                        seconds=TRACE_S,
+                        leads=[lead],
+                        is_compressed=compressed,
+                    )
+                )
+    return traces
+
+
+def _lead(
+    name: str, lead_mv: NDArray[np.float32], rate_hz: float, *, compressed: bool
+) -> StripLead:
+    if not compressed:
+        known = lead_mv[np.isfinite(lead_mv)]
+        level_mv = float(np.median(known)) if len(known) else 0
+        return StripLead(name=name, codes=packed_uv(lead_mv - level_mv), lowest_mv=0, step_mv=0.001)
+    packed = compression.compress(lead_mv, rate_hz)
+    codes = b64encode(packed.codes).decode()
+    return StripLead(name=name, codes=codes, lowest_mv=packed.lowest_mv, step_mv=packed.step_mv)

@@ -1,0 +1,168 @@
+"""Starting a live study, its secrets, and ending it."""
+
+import hashlib
+import secrets
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Annotated, Literal
+
+from pydantic import Field
+from sqlalchemy.orm import Session
+
+from overread.monitor.doses import Dose
+from overread.monitor.engines import DEFAULT_ENGINE, Engine
+from overread.review.details import StudyDetails
+from overread.review.notes import Notes
+from overread.review.values import Value
+from overread.services.audit import audit
+from overread.services.errors import NotFound, WrongStage
+from overread.services.intake import SIMULATED_IDENTIFIER
+from overread.services.journal import copy_details
+from overread.services.lab import Lab
+from overread.services.people import Person
+from overread.services.settings import lab_settings
+from overread.services.studies import require_study
+from overread.store.files import new_name
+from overread.store.live import find_live
+from overread.store.live_labels import LIVE_FORMAT
+from overread.store.live_signal import LiveSignal, Stream
+from overread.store.signal_file import SignalFile, SignalHeader
+from overread.store.tables.base import now
+from overread.store.tables.live import LiveRow, MemoryRow
+from overread.store.tables.studies import Stage, StudyRow
+
+Doses = Annotated[list[Dose], Field(max_length=24)]
+
+
+class LiveRequest(Value):
+    stream: Stream
+    details: StudyDetails = StudyDetails()
+    """Without a start time, the study starts when its first sample was recorded."""
+    engine: Engine = DEFAULT_ENGINE
+    doses: Doses = Field(default_factory=list)
+
+
+class StartedStudy(Value):
+    """The two secrets are shown once; only their hashes are kept."""
+
+    study_id: int
+    recorder_token: str
+    patient_token: str
+    """The patient's page is /patient#TOKEN."""
+
+
+def secret_hash(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def start_study(
+    lab: Lab, person: Person, request: LiveRequest, *, is_demo: bool = False
+) -> StartedStudy:
+    stream, files = request.stream, lab.folder.study(new_name())
+    leads = [lead.name for lead in stream.leads]
+    header = SignalHeader(sampling_rate_hz=stream.sampling_rate_hz, leads=leads, pacing_samples=[])
+    SignalFile.create(files.signal, header)
+    details = request.details.model_copy(update={"kind": "holter"})
+    recorder_token, patient_token = secrets.token_urlsafe(32), secrets.token_urlsafe(32)
+    with lab.database.writing() as db:
+        notes = Notes(details=details, thresholds=lab_settings(db).thresholds)
+        study = StudyRow(
+            folder=files.root.name,
+            stage=Stage.LIVE,
+            uploaded_by=person.name,
+            simulated=details.patient.identifier == SIMULATED_IDENTIFIER,
+            file_name="live recording",
+            read_options={},
+            content_sha256="",
+            format=LIVE_FORMAT,
+            sampling_rate_hz=stream.sampling_rate_hz,
+            sample_count=0,
+            leads=leads,
+            warnings=[],
+            uploaded_notes=notes.model_dump(mode="json"),
+        )
+        copy_details(study, details)
+        db.add(study)
+        db.flush()
+        db.add(
+            LiveRow(
+                study_id=study.id,
+                engine=request.engine,
+                stream=stream.model_dump(mode="json"),
+                recorder_hash=secret_hash(recorder_token),
+                patient_hash=secret_hash(patient_token),
+                doses=[dose.model_dump(mode="json") for dose in request.doses],
+                is_demo=is_demo,
+            )
+        )
+        db.flush()
+        db.add(MemoryRow(study_id=study.id, memory="{}"))
+        audit(db, person.name, "start_live", study.id)
+    return StartedStudy(
+        study_id=study.id, recorder_token=recorder_token, patient_token=patient_token
+    )
+
+
+def require_live(db: Session, study_id: int, *, lock: bool = False) -> tuple[StudyRow, LiveRow]:
+    """Of a study that is live, or once was."""
+    study, live = require_study(db, study_id, lock=lock), find_live(db, study_id, lock=lock)
+    if live is None:
+        raise NotFound(f"Study {study_id} was never live.")
+    return study, live
+
+
+@contextmanager
+def while_live(lab: Lab, study_id: int) -> Iterator[tuple[Session, StudyRow, LiveRow]]:
+    """A transaction that holds the locks of a study which has not been ended."""
+    with lab.database.writing() as db:
+        study, live = require_live(db, study_id, lock=True)
+        if live.ended_at:
+            raise WrongStage("This live study has ended.")
+        yield db, study, live
+
+
+def signal_of(lab: Lab, study: StudyRow, live: LiveRow) -> LiveSignal:
+    folder = lab.folder.study(study.folder).signal
+    return LiveSignal(study.id, Stream.model_validate(live.stream), folder)
+
+
+def present_sample(study: StudyRow, live: LiveRow, at: datetime) -> int:
+    """Where the recorder is at this moment, whether or not it has sent that far."""
+    unsent_s = max((at - live.newest_at).total_seconds(), 0) if live.newest_at else 0
+    return live.received_samples + round(unsent_s * study.sampling_rate_hz)
+
+
+def renew_token(
+    lab: Lab, study_id: int, person: Person, holder: Literal["recorder", "patient"]
+) -> str:
+    """The earlier one stops working."""
+    token = secrets.token_urlsafe(32)
+    with while_live(lab, study_id) as (db, _, live):
+        if holder == "recorder":
+            live.recorder_hash = secret_hash(token)
+        else:
+            live.patient_hash = secret_hash(token)
+        audit(db, person.name, "renew_live_token", study_id, holder)
+    return token
+
+
+def set_doses(lab: Lab, study_id: int, person: Person, doses: Sequence[Dose]) -> None:
+    with while_live(lab, study_id) as (db, _, live):
+        live.doses = [dose.model_dump(mode="json") for dose in doses]
+        audit(db, person.name, "set_doses", study_id)
+
+
+def request_call(lab: Lab, study_id: int, person: Person) -> None:
+    with while_live(lab, study_id) as (db, _, live):
+        live.call_requested_at, live.call_seen_at = now(), None
+        audit(db, person.name, "request_call", study_id)
+
+
+def end_study(lab: Lab, study_id: int, by: str) -> None:
+    """No more chunks are taken. The monitor labels what is left, and asks for the final scan."""
+    with lab.database.writing() as db:
+        _, live = require_live(db, study_id, lock=True)
+        if live.ended_at is None:
+            live.ended_at, live.ended_by = now(), by
+            audit(db, by, "end_live", study_id)

@@ -1,0 +1,73 @@
+"""Queries about live studies and their events."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, Row, case, func, select, update
+from sqlalchemy.orm import Session
+
+from overread.store.tables.live import EventRow, LiveRow
+from overread.store.tables.studies import Stage, StudyRow
+
+_IS_LIVE = StudyRow.stage == Stage.LIVE
+_LIVE_IDS = select(StudyRow.id).where(_IS_LIVE)
+
+
+def find_live(db: Session, study_id: int, *, lock: bool = False) -> LiveRow | None:
+    return db.get(LiveRow, study_id, with_for_update=lock or None, populate_existing=lock)
+
+
+def find_patient(db: Session, secret_hash: str) -> LiveRow | None:
+    return db.scalar(select(LiveRow).filter_by(patient_hash=secret_hash))
+
+
+def find_recorder(db: Session, secret_hash: str) -> LiveRow | None:
+    return db.scalar(select(LiveRow).filter_by(recorder_hash=secret_hash))
+
+
+def live_studies(db: Session) -> Sequence[Row[tuple[StudyRow, LiveRow]]]:
+    return db.execute(select(StudyRow, LiveRow).join(LiveRow).where(_IS_LIVE)).all()
+
+
+def renew_leases(db: Session, monitor: str, now: datetime, until: datetime, most_new: int) -> None:
+    """Keep the monitor's studies, and take some that no other holds."""
+    may_take = LiveRow.study_id.in_(_LIVE_IDS)
+    free = select(LiveRow.study_id).where(may_take, LiveRow.lease_until <= now).limit(most_new)
+    own = select(LiveRow.study_id).where(may_take, LiveRow.monitor == monitor)
+    # One lock at a time and none waited for, so that two monitors cannot deadlock.
+    for chosen in (own, free):
+        ids = db.scalars(chosen.with_for_update(skip_locked=True)).all()
+        if ids:
+            lease = update(LiveRow).values(monitor=monitor, lease_until=until)
+            db.connection().execute(lease.where(LiveRow.study_id.in_(ids)))
+
+
+def held_by(db: Session, monitor: str) -> Sequence[Row[tuple[int, int, int, datetime | None]]]:
+    """Each study's number, revision, samples received and time of ending."""
+    columns = StudyRow.id, StudyRow.revision, LiveRow.received_samples, LiveRow.ended_at
+    query = select(*columns).join(LiveRow).where(_IS_LIVE, LiveRow.monitor == monitor)
+    return db.connection().execute(query).all()
+
+
+def find_event(db: Session, study_id: int, key: str) -> EventRow | None:
+    return db.scalar(select(EventRow).filter_by(study_id=study_id, key=key))
+
+
+def events_of(
+    db: Session, study_id: int, *where: ColumnElement[bool], limit: int | None = None
+) -> Sequence[EventRow]:
+    """The newest first."""
+    query = select(EventRow).filter_by(study_id=study_id).where(*where)
+    return db.scalars(query.order_by(EventRow.id.desc()).limit(limit)).all()
+
+
+def last_actions(db: Session, study_id: int, condition: str) -> Sequence[int | None]:
+    """Where the condition last led to a strip, an interview, an alert and a request to call."""
+    marks = EventRow.strip_start, EventRow.asked_at, EventRow.alerted_at, EventRow.called_at
+    query = select(*(func.max(case((mark.is_not(None), EventRow.sample))) for mark in marks))
+    return db.execute(query.filter_by(study_id=study_id, condition=condition)).one()
+
+
+def waiting_alerts(db: Session) -> Sequence[EventRow]:
+    """Of ended studies too: an alert waits until someone has seen it. The oldest first."""
+    return db.scalars(select(EventRow).filter_by(is_waiting=True).order_by(EventRow.id)).all()

@@ -1,0 +1,91 @@
+"""The recorder's routes. Its token is good for these, and for one study."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Request
+from fastapi.concurrency import run_in_threadpool
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from overread.review.values import Sample, Value
+from overread.services.errors import NotSignedIn, TooLarge
+from overread.services.live import recorder
+from overread.services.live.recorder import ChunkReceipt, RecorderState
+from overread.services.live.studies import secret_hash
+from overread.store.live_signal import LARGEST_CHUNK_BYTES
+from overread.web.access import Number, TheLab
+
+router = APIRouter(prefix="/live/recorder", tags=["live"])
+
+_bearer = HTTPBearer(
+    auto_error=False, scheme_name="LiveToken", description="Given when a live study is started."
+)
+_BINARY = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+
+
+async def _token(bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> str:
+    if bearer is None:
+        raise NotSignedIn("Send the live study's token as `Authorization: Bearer TOKEN`.")
+    return bearer.credentials
+
+
+LiveToken = Annotated[str, Depends(_token)]
+
+
+def _recorder_token(token: LiveToken, lab: TheLab) -> str:
+    """So that a stranger is refused before being told what is wrong with a request."""
+    recorder.recorder_state(lab, token)
+    return token
+
+
+class Press(Value):
+    sample: Sample
+
+
+@router.get("")
+def read_recorder_state(token: LiveToken, lab: TheLab) -> RecorderState:
+    """After a break, go on from `next_chunk`."""
+    return recorder.recorder_state(lab, token)
+
+
+@router.put("/chunks/{number}", openapi_extra={"requestBody": {"content": _BINARY}})
+async def send_chunk(
+    number: Number,
+    request: Request,
+    token: LiveToken,
+    lab: TheLab,
+    battery_percent: Annotated[int | None, Query(ge=0, le=100)] = None,
+    age_s: Annotated[
+        float, Query(ge=0, le=5e6, description="How long ago its last sample was recorded.")
+    ] = 0,
+) -> ChunkReceipt:
+    """Little-endian 16-bit counts, the leads of each sample together; -32768 is missing signal.
+
+    A repeat changes nothing. A number that is skipped leaves a gap, which a late chunk fills.
+    """
+    counts = bytearray()
+    async for piece in request.stream():
+        counts += piece
+        if len(counts) > LARGEST_CHUNK_BYTES:
+            raise TooLarge(f"No chunk can have over {LARGEST_CHUNK_BYTES:,} bytes.")
+    return await run_in_threadpool(
+        recorder.receive_chunk,
+        lab,
+        secret_hash(token),
+        number,
+        bytes(counts),
+        age_s=age_s,
+        battery_percent=battery_percent,
+    )
+
+
+@router.post("/button", status_code=204)
+def press_recorder_button(
+    body: Press, token: Annotated[str, Depends(_recorder_token)], lab: TheLab
+) -> None:
+    """The patient pressed the recorder's own symptom button. A repeat changes nothing."""
+    recorder.record_press(lab, token, body.sample)
+
+
+@router.post("/end", status_code=204)
+def end_recording(token: LiveToken, lab: TheLab) -> None:
+    recorder.end_recording(lab, token)

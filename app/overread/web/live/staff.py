@@ -1,0 +1,175 @@
+"""The staff's routes: starting and ending live studies, the board, and the protocol."""
+
+from typing import Annotated, Literal
+
+import segno
+from fastapi import APIRouter, Query
+from pydantic import Field
+
+from overread.monitor.conditions import DESCRIPTIONS, Condition
+from overread.monitor.protocol import Protocol
+from overread.review.details import StudyDetails
+from overread.review.values import Value
+from overread.services import visits
+from overread.services.live import board, demo, protocols, review, studies
+from overread.services.live.board import Alarm, Board
+from overread.services.live.review import CompressedStrip, LiveStudy, LiveTrace
+from overread.services.live.studies import Doses, LiveRequest, StartedStudy
+from overread.web.access import Admin, Anyone, Number, Reader, TheLab, Watcher
+
+router, internal = APIRouter(tags=["live"]), APIRouter()
+
+STUDY = "/studies/{study_id}/live"
+Id = Annotated[int, Field(ge=0, lt=2**31)]
+
+
+class Acknowledgement(Value):
+    alert_ids: Annotated[list[Id], Field(min_length=1, max_length=5000)]
+
+
+class LiveTokenRequest(Value):
+    holder: Literal["recorder", "patient"]
+
+
+class NewLiveToken(Value):
+    token: str
+
+
+class DoseSchedule(Value):
+    doses: Doses
+
+
+class ConditionInfo(Value):
+    condition: Condition
+    title: str
+    meaning: str
+
+
+class ProtocolForm(Value):
+    conditions: list[ConditionInfo]
+    protocol: Protocol
+    defaults: Protocol
+
+
+class Address(Value):
+    address: Annotated[str, Field(max_length=500, pattern=r"^[!-~]+$")]
+
+
+@router.post("/live", status_code=201)
+def start_live_study(body: LiveRequest, lab: TheLab, person: Reader) -> StartedStudy:
+    return studies.start_study(lab, person, body)
+
+
+@router.get("/live")
+def read_board(lab: TheLab, _: Watcher) -> Board:
+    """Every live patient, and every alert that waits."""
+    return board.read_board(lab)
+
+
+@router.post("/live/acknowledge", status_code=204)
+def acknowledge_alerts(body: Acknowledgement, lab: TheLab, person: Reader) -> None:
+    board.acknowledge(lab, person, body.alert_ids)
+
+
+@router.get("/live/protocol")
+def read_protocol(lab: TheLab, _: Anyone) -> Protocol:
+    return protocols.read_protocol(lab)
+
+
+@router.put("/live/protocol")
+def change_protocol(body: Protocol, lab: TheLab, person: Admin) -> Protocol:
+    protocols.change_protocol(lab, person, body)
+    return body
+
+
+@router.get(STUDY)
+def read_live_study(
+    study_id: Number,
+    lab: TheLab,
+    person: Reader,
+    before: Annotated[Id | None, Query(description="Only events older than this one.")] = None,
+    limit: Annotated[int, Query(ge=0, le=1000)] = 200,
+) -> LiveStudy:
+    """Also after it has ended."""
+    study = review.describe_live_study(lab, study_id, before=before, limit=limit)
+    visits.record_visit(lab, study_id, person)
+    return study
+
+
+@router.get(STUDY + "/events/{event_id}/strip")
+def read_compressed_strip(
+    study_id: Number, event_id: Number, lab: TheLab, _: Reader
+) -> CompressedStrip:
+    """For a thin link: 400 bits a second for each lead. `/signal` gives the exact samples."""
+    return review.compressed_strip(lab, study_id, event_id)
+
+
+@router.post(STUDY + "/token")
+def renew_live_token(
+    study_id: Number, body: LiveTokenRequest, lab: TheLab, person: Reader
+) -> NewLiveToken:
+    """A new secret for the recorder or the patient, in place of the old one."""
+    return NewLiveToken(token=studies.renew_token(lab, study_id, person, body.holder))
+
+
+@router.put(STUDY + "/doses", status_code=204)
+def set_doses(study_id: Number, body: DoseSchedule, lab: TheLab, person: Reader) -> None:
+    studies.set_doses(lab, study_id, person, body.doses)
+
+
+@router.post(STUDY + "/call-request", status_code=204)
+def request_call(study_id: Number, lab: TheLab, person: Reader) -> None:
+    """Show "Please call the clinic" on the patient's page."""
+    studies.request_call(lab, study_id, person)
+
+
+@router.post(STUDY + "/end", status_code=202)
+def end_live_study(study_id: Number, lab: TheLab, person: Reader) -> None:
+    """The whole recording is then scanned, and joins the worklist with its edits and diary."""
+    studies.end_study(lab, study_id, person.name)
+
+
+@internal.get("/live/alarm")
+def read_alarm(lab: TheLab, _: Anyone) -> Alarm:
+    return board.read_alarm(lab)
+
+
+@internal.get("/live/traces")
+def read_latest_traces(
+    lab: TheLab,
+    _: Watcher,
+    study: Annotated[list[Id], Query(max_length=100, default_factory=list)],
+    compressed: bool = False,
+) -> list[LiveTrace]:
+    return review.latest_traces(lab, study, compressed=compressed)
+
+
+@internal.get(STUDY + "/events/{event_id}/trace")
+def read_event_trace(
+    study_id: Number, event_id: Number, lab: TheLab, _: Watcher, compressed: bool = False
+) -> LiveTrace:
+    return review.event_trace(lab, study_id, event_id, compressed=compressed)
+
+
+@internal.get("/live/protocol-form")
+def read_protocol_form(lab: TheLab, _: Anyone) -> ProtocolForm:
+    conditions = [
+        ConditionInfo(condition=condition, title=title, meaning=meaning)
+        for condition, (title, meaning) in DESCRIPTIONS.items()
+    ]
+    return ProtocolForm(
+        conditions=conditions, protocol=protocols.read_protocol(lab), defaults=Protocol()
+    )
+
+
+@internal.post("/live/demo", status_code=201)
+def start_live_demo(body: StudyDetails, lab: TheLab, person: Reader) -> StartedStudy:
+    return demo.start_demo(lab, person, body.time_zone)
+
+
+@internal.post("/live/qr-code")
+def draw_qr_code(body: Address, _: Reader) -> str:
+    """As a data URI. The address comes in the body, since it holds a secret."""
+    return segno.make(body.address, error="m", micro=False).svg_data_uri(
+        light="#fff", omitsize=True
+    )

@@ -1,0 +1,45 @@
+import { useState } from "preact/hooks";
+import { answer, api } from "@/api/client";
+import type { Schemas } from "@/api/types";
+import { FormDialog } from "@/ui/Dialog";
+import { Field, type Values } from "@/ui/forms";
+import { Icon } from "@/ui/Icon";
+
+export function DosesDialog({ study }: { study: Schemas["LiveStudy"] }) {
+  const [rows, setRows] = useState(study.doses.length + 1);
+  async function save({ all }: Values) {
+    const doses = all("medicine")
+      .map((medicine, place) => ({ medicine, at: all("at")[place] ?? "" }))
+      .filter(({ medicine }) => medicine.trim());
+    const options = { params: { path: { study_id: study.study_id } }, body: { doses } };
+    await answer(api.PUT("/api/v1/studies/{study_id}/live/doses", options));
+  }
+  return (
+    <FormDialog title="Dose reminders" submitLabel="Save" onSubmit={save}>
+      <p class="muted">
+        The patient's page asks every day at each time, and the answer goes into the diary. Clear a
+        medicine to remove it.
+      </p>
+      {Array.from({ length: rows }, (_, place) => (
+        <div key={place} class="dose">
+          <Field label="Medicine and dose">
+            <input name="medicine" maxLength={100} defaultValue={study.doses[place]?.medicine} />
+          </Field>
+          <Field label="At">
+            <input
+              name="at"
+              type="time"
+              required
+              defaultValue={study.doses[place]?.at ?? "08:00"}
+            />
+          </Field>
+        </div>
+      ))}
+      <div>
+        <button type="button" onClick={() => setRows(rows + 1)}>
+          <Icon name="plus" /> Add a dose
+        </button>
+      </div>
+    </FormDialog>
+  );
+}

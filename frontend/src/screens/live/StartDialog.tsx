@@ -1,0 +1,96 @@
+import { answer, api } from "@/api/client";
+import type { Schemas } from "@/api/types";
+import { closeDialog, Dialog } from "@/ui/Dialog";
+import { Check, Field, Form, OptionList, optionsOf, type Values } from "@/ui/forms";
+import { patientTokens, showSecrets } from "./secrets";
+import { ownZone } from "./words";
+
+const ENGINES = { overread: "Overread", "mark-moody": "Mark and Moody" };
+
+async function start({ text, number, has }: Values) {
+  const [rateHz, mv_per_count] = [number("rate") ?? 0, (number("step") ?? 0) / 1000];
+  const body: Schemas["LiveRequest"] = {
+    details: {
+      patient: {
+        name: text("name"),
+        identifier: text("identifier"),
+        birth_date: text("born") || null,
+        known_af: has("known_af"),
+      },
+      indication: text("indication"),
+      time_zone: ownZone(),
+    },
+    stream: {
+      sampling_rate_hz: rateHz,
+      chunk_samples: Math.round(rateHz),
+      leads: text("leads")
+        .split(",")
+        .map((name) => ({ name, mv_per_count })),
+    },
+    engine: text("engine") as keyof typeof ENGINES,
+  };
+  const started = await answer(api.POST("/api/v1/live", { body }));
+  patientTokens.set(started.study_id, started.patient_token);
+  showSecrets(`Study ${started.study_id} is live`, {
+    patient: started.patient_token,
+    recorder: started.recorder_token,
+  });
+}
+
+export function StartDialog() {
+  return (
+    <Dialog title="Start a live study">
+      <Form submitLabel="Start" onSubmit={start} onCancel={closeDialog}>
+        <fieldset class="fields">
+          <legend>Patient</legend>
+          <Field label="Name" wide>
+            <input name="name" maxLength={200} required />
+          </Field>
+          <Field label="Identifier">
+            <input name="identifier" maxLength={200} required />
+          </Field>
+          <Field label="Birth date">
+            <input name="born" type="date" />
+          </Field>
+          <Field label="Indication" wide>
+            <input name="indication" maxLength={200} />
+          </Field>
+          <Check name="known_af" label="Known AF" />
+        </fieldset>
+        <fieldset class="fields">
+          <legend>Recorder</legend>
+          <Field label="Leads, in the order sent">
+            <input name="leads" defaultValue="II, V1" required />
+          </Field>
+          <Field label="Sampling rate (Hz)">
+            <input
+              name="rate"
+              type="number"
+              min={50}
+              max={2000}
+              step="any"
+              defaultValue="250"
+              required
+            />
+          </Field>
+          <Field label="Microvolts a count">
+            <input
+              name="step"
+              type="number"
+              min={0.001}
+              max={100}
+              step="any"
+              defaultValue="1"
+              required
+            />
+          </Field>
+          <Field label="Live analysis">
+            <select name="engine">
+              <OptionList options={optionsOf(ENGINES)} />
+            </select>
+          </Field>
+        </fieldset>
+      </Form>
+    </Dialog>
+  );
+}
