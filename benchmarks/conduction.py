@@ -51,9 +51,13 @@ def verdict(result):
     return "ectopic_atrial" if result.underlying_rhythm is Rhythm.ECTOPIC_ATRIAL else "none"
 
 
+def held_out_donors():
+    chosen = split("ludb", held_out=True)[:DONORS]
+    return [(s, donor) for s in chosen if (donor := constructed.donor_of(read_marked(s)))]
+
+
 def score_constructed():
-    donors = [constructed.donor_of(read_marked(s)) for s in split("ludb", held_out=True)[:DONORS]]
-    donors = list(filter(None, donors))
+    donors = [donor for _, donor in held_out_donors()]
     result = {"patients": len(donors)}
     for leads in (("ii", "v1"), ("ii",)):
         table = result["+".join(leads)] = defaultdict(Counter)

@@ -1,29 +1,45 @@
-"""What is found in two daytime hours of 13 healthy people, where there is nothing to find."""
+"""What is found in two daytime hours of 13 healthy people, where there is nothing to find.
+
+Each meets the detector and the beat classifier that left them out.
+"""
 
 import json
 from collections import Counter
 
-from benchmarks.detecting import LEAD_CHOICES, Record, pauses, percent, score
-from overread.core.spans import UNREADABLE_KINDS, SpanKind
+from benchmarks.cross_validation import scan_unseen
+from benchmarks.detecting import percent, score
+from overread.core.spans import UNREADABLE_KINDS
 from overread.evaluation.agreement import Agreement
-from training.detector.records import record_names
+from overread.review.episodes import EpisodeKind as Kind
+from overread.review.findings import derive
+from overread.review.labels import Labels
+from training.beats.sources import read_reference, sources
+
+COUNTED = {
+    "pauses": Kind.PAUSE,
+    "af": Kind.AF,
+    "flutter": Kind.FLUTTER,
+    "vt": Kind.VT,
+    "vf": Kind.VF,
+    "av_block": Kind.AV_BLOCK,
+    "junctional": Kind.JUNCTIONAL,
+    "svt": Kind.SVT,
+}
 
 
 def main():
-    records = [Record("nsrdb", name) for name in record_names("nsrdb")]
-    result = {"patients": len(records)}
-    for choice, leads in LEAD_CHOICES.items():
+    result = {"patients": len(sources("nsrdb"))}
+    for choice, one_lead in {"all_leads": False, "first_lead": True}.items():
         qrs, counts = Agreement(), Counter()
-        for record in records:
-            labels = record.detect(record.signal_mv[leads])
-            qrs += score(record.reference, labels).score.figures["qrs"]
-            counts["pauses"] += len(pauses(labels))
-            counts["vf"] += sum(span.kind is SpanKind.VF for span in labels.spans)
-            counts["doubts"] += sum(bool(span.detail) for span in labels.spans)
-            lost = [
-                s.stop_sample - s.start_sample for s in labels.spans if s.kind in UNREADABLE_KINDS
-            ]
-            counts["unreadable_s"] += round(sum(lost) / record.rate_hz)
+        for source in sources("nsrdb"):
+            labels = Labels.of_scan(scan_unseen(source, one_lead))
+            qrs += score(read_reference(source), labels).score.figures["qrs"]
+            findings = derive(labels)
+            counts.update({name: len(findings.episodes(kind)) for name, kind in COUNTED.items()})
+            lost = [span for span in labels.spans if span.kind in UNREADABLE_KINDS]
+            counts["doubts"] += sum(bool(span.detail) for span in lost)
+            lost_samples = sum(span.stop_sample - span.start_sample for span in lost)
+            counts["unreadable_s"] += round(lost_samples / labels.sampling_rate_hz)
         result[choice] = {"qrs": percent(qrs), **counts}
     print(json.dumps(result))
 

@@ -1,8 +1,8 @@
 """The default method on resting ECGs and strips, of patients whom the wave network, the verdict
 and the beat classifier never saw.
 
-`resting` and `cinc2017` are weighted to the mix of rhythms in real use. `short_svt` takes
-30-second cuts of the first lead of the SVDB check set. `simulated` is a regression test.
+`resting` and `cinc2017` are weighted to the mix of rhythms in real use. `simulated` is a regression
+test.
 """
 
 import argparse
@@ -13,7 +13,6 @@ import numpy as np
 
 from benchmarks.cross_validation import scan_unseen
 from benchmarks.farrell import PAPERS_MIX
-from benchmarks.halvaei import cuts
 from overread.analysis import scan
 from overread.core.confusion import Confusion
 from overread.core.recording import Recording
@@ -31,9 +30,7 @@ from overread.simulate import (
     Vt,
     simulate,
 )
-from tests.shared_data import DATA_DIR
 from training.beats.sources import sources, strip_labels
-from training.detector.records import CHECK_SET
 from training.halvaei import RATE_HZ as NOISE_HZ
 from training.halvaei import real_noise_mv
 from training.waves.constructed import BLOCKS
@@ -86,20 +83,6 @@ def challenge():
     return weighted(coarse, CHALLENGE_MIX, "A~")[0] | {"table": table_of(pairs)}
 
 
-def short_svt():
-    pairs = []
-    for name in CHECK_SET:
-        for signal_mv, rate_hz, has_burst, is_mostly_s in cuts(DATA_DIR / "svdb" / f"{name}.hea"):
-            if is_mostly_s:  # then no run is faster than its surroundings
-                continue
-            findings = derive(Labels.of_scan(scan(Recording.from_array(signal_mv, rate_hz))))
-            pairs.append((str(has_burst), str(bool(findings.episodes(EpisodeKind.SHORT_SVT)))))
-    tally = Confusion.from_pairs(("False", "True"), pairs).tally("True")
-    shares = {"se": tally.sensitivity, "sp": tally.specificity, "ppv": tally.positive_predictivity}
-    figures = {key: round(100 * (share or 0), 1) for key, share in shares.items()}
-    return figures | {"patients": len(CHECK_SET), "table": table_of(pairs)}
-
-
 def simulated_strips():
     """F1 for each rhythm, on one simulated lead of any gain and polarity, with real noise."""
     rng, found_in = np.random.default_rng(0), []
@@ -138,7 +121,6 @@ def simulated_strips():
 SETS = {
     "resting": lambda: resting(split("resting", held_out=True)),
     "cinc2017": challenge,
-    "short_svt": short_svt,
     "simulated": simulated_strips,
     "resting_with_training": lambda: resting(sources("resting")),
 }

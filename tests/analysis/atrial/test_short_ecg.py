@@ -3,7 +3,6 @@ import pytest
 
 from benchmarks import waves as wave_benchmark
 from overread.analysis import scan
-from overread.analysis.atrial.bursts import abrupt_runs
 from overread.analysis.atrial.residual import atrial_residual, spectrum_of
 from overread.analysis.atrial.waves import find_waves
 from overread.core.recording import Recording
@@ -108,17 +107,3 @@ def test_waves_of_unseen_ludb_patients_match_the_cardiologists_marks():
     assert min(figures["p_all_leads"]["se"], figures["p_all_leads"]["ppv"]) >= 96
     for interval, most_ms in {"pr": 10, "qrs": 10, "qt": 25}.items():
         assert abs(figures[interval]["mean_ms"]) <= most_ms
-
-
-@pytest.mark.parametrize(
-    ("rr_s", "beat_chance", "count"),
-    [
-        ([0.9] * 5 + [0.45] * 6 + [0.9] * 5, 1, 6),
-        ([0.9] * 5 + [0.45] * 6 + [0.9] * 5, 0.6, 0),  # artefacts between true beats
-        (np.linspace(0.9, 0.45, 30), 1, 0),  # exercise
-    ],
-)
-def test_only_an_abrupt_run_of_sure_beats_is_svt(rr_s, beat_chance, count):
-    beats_s = np.cumsum([0.5, *rr_s])
-    is_conducted, chances = np.ones(len(beats_s), bool), np.full(len(beats_s), beat_chance)
-    assert abrupt_runs(beats_s, is_conducted, chances).sum() == count

@@ -1,29 +1,104 @@
-"""Runs of SVT in a strip, where the beat classifier has too little context to be sure of them."""
+"""Runs of SVT in a strip, where the beat classifier has too little context to be sure of them.
+
+Every five fast beats in a row are judged together, by a logistic model.
+"""
+
+from pathlib import Path
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
+from overread.analysis.atrial import logistic
 from overread.analysis.atrial.conditioning import Floats, Mask, Times
-from overread.analysis.atrial.waves import runs
+from overread.analysis.atrial.conduction import Passage
+from overread.analysis.atrial.likeness import p_likeness, qrs_likeness
+from overread.analysis.atrial.verdict import CONDUCTED
+from overread.core.beats import Label, has_label
 
-LONGEST_RR_S = 0.6
-FEWEST_INTERVALS = 4
-ABRUPT = 0.72  # of the intervals just outside; the sinus node changes its rate by degrees
-EVEN = 1.5  # the most that one of a run's intervals exceeds another
-OUTSIDE_INTERVALS = 3
-SURE_BEAT = 0.9
+WEIGHTS_PATH = Path(__file__).with_name("bursts.npz")
+BEATS = 5
+WITHIN_S = 2.45
+LEAST_STEP = 0.12  # in log RR, below the strip's slow intervals
+UNSEEN_STEP = 0.2  # assumed where a run reaches an end of the strip
+LEAST_CHANCE = 0.4
+SAME_QRS = 0.9  # a V beat less like the usual one than this stays V
 
 
-def abrupt_runs(beats_s: Times, is_conducted: Mask, beat_chances: Floats) -> Mask:
-    """The beats of each fast, even run of sure, conducted beats that starts or stops at once."""
-    found, rr_s = np.zeros(len(beats_s), np.bool_), np.diff(beats_s)
-    is_sure = is_conducted & (beat_chances > SURE_BEAT)
-    for first, stop in runs(rr_s < LONGEST_RR_S).tolist():
-        own_s = rr_s[first:stop]
-        if len(own_s) < FEWEST_INTERVALS or is_sure[first : stop + 1].mean() < SURE_BEAT:
-            continue
-        shortest_s, usual_s, longest_s = np.quantile(own_s, (0.1, 0.5, 0.9))
-        sides = rr_s[max(first - OUTSIDE_INTERVALS, 0) : first], rr_s[stop:][:OUTSIDE_INTERVALS]
-        is_abrupt = any(len(s) == OUTSIDE_INTERVALS and usual_s < ABRUPT * s.min() for s in sides)
-        if is_abrupt and longest_s < EVEN * shortest_s:
-            found[first + (first > 0) : stop + 1] = True
-    return found & is_conducted
+def beats_in_runs(
+    passage: Passage, beat_chances: Floats, class_chances: NDArray[np.float16]
+) -> Mask:
+    found = np.zeros(len(passage.beats_s), np.bool_)
+    firsts = fast_fives(passage.beats_s)
+    if not len(firsts):
+        return found
+    evidence = five_evidence(passage, beat_chances, class_chances, firsts)
+    is_run = logistic.class_chances(WEIGHTS_PATH, evidence)[:, 1] > LEAST_CHANCE
+    found[firsts[is_run, None] + np.arange(BEATS)] = True
+    likeness = qrs_likeness(passage.waves.trace, passage.beats_s, _surest_normal(class_chances))
+    is_doubted = has_label(passage.labels, Label.VENTRICULAR, Label.FUSION, Label.UNKNOWN)
+    return found & (has_label(passage.labels, *CONDUCTED) | (is_doubted & (likeness > SAME_QRS)))
+
+
+def fast_fives(beats_s: Times) -> NDArray[np.int64]:
+    """The first beat of each five that could be short SVT."""
+    if len(beats_s) < BEATS + 3:
+        return np.zeros(0, np.int64)
+    log_rr_s = np.log(np.diff(beats_s))
+    own = np.median(sliding_window_view(log_rr_s, BEATS - 1), axis=1)
+    is_brief = beats_s[BEATS - 1 :] - beats_s[: 1 - BEATS] < WITHIN_S
+    return np.flatnonzero(is_brief & (own < _slow_level(log_rr_s) - LEAST_STEP))
+
+
+def five_evidence(
+    passage: Passage,
+    beat_chances: Floats,
+    class_chances: NDArray[np.float16],
+    firsts: NDArray[np.int64],
+) -> NDArray[np.float64]:
+    """A row for each five beats: their timing, then the classifier's view, their QRS and P."""
+    trace, beats_s, is_usual = passage.waves.trace, passage.beats_s, _surest_normal(class_chances)
+    fives = firsts[:, None] + np.arange(BEATS)
+    normal, supraventricular, ventricular = class_chances.T.astype(np.float64) + 1e-3
+    s_odds = np.log(supraventricular / normal).clip(-5, 3)[fives]
+    log_rr_s = np.log(np.diff(beats_s))
+    return np.column_stack(
+        (
+            [_timing(log_rr_s, first) for first in firsts.tolist()],
+            s_odds[:, 0],
+            s_odds[:, 1:].min(axis=1),
+            ventricular[fives].mean(axis=1),
+            ventricular[fives].max(axis=1),
+            np.log(1.01 - beat_chances[fives].min(axis=1)),
+            np.log(1.02 - qrs_likeness(trace, beats_s, is_usual)[fives].min(axis=1)),
+            p_likeness(trace, beats_s, is_usual)[fives].mean(axis=1),
+        )
+    )
+
+
+def _surest_normal(class_chances: NDArray[np.float16]) -> Mask:
+    normal = class_chances[:, 0].astype(np.float64)
+    return normal >= np.quantile(normal, 0.6)
+
+
+def _slow_level(log_rr_s: Times) -> float:
+    """Of the sinus rhythm, even where a run fills most of the strip. Pairs cancel a lone pause."""
+    return float(np.quantile((log_rr_s[1:] + log_rr_s[:-1]) / 2, 0.9))
+
+
+def _timing(log_rr_s: Times, first: int) -> tuple[float, ...]:
+    stop, slow = first + BEATS - 1, _slow_level(log_rr_s)
+    inner, opening = log_rr_s[first:stop], log_rr_s[max(first - 1, 0)]
+    own = float(np.median(inner))
+    slower = np.flatnonzero(log_rr_s[stop:] > own + 0.45 * min(slow - own, 0.6)) + stop
+    ending = log_rr_s[slower[0]] - log_rr_s[slower[0] - 2 : slower[0]] if len(slower) else None
+    others = np.delete(log_rr_s, np.s_[max(first - 1, 0) : stop])
+    return (
+        own,
+        min(slow - inner.max(), 0.5),
+        min(slow - opening, 0.4),
+        inner.max() - own,
+        own - inner.min(),
+        UNSEEN_STEP if ending is None else np.clip(ending.mean(), 0, 0.6),
+        min(float(np.median(np.abs(np.diff(others)))), 0.2),
+    )

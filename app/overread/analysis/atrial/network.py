@@ -25,7 +25,11 @@ WEIGHTS_PATH = Path(__file__).with_name("waves.npz")
 class Opinion(NamedTuple):
     waves: Floats  # (leads, samples, WAVES): the chance of each, from that lead alone
     p_wave: Floats  # (samples,): the chance of a P wave, from all leads
-    rhythm_logits: Floats  # (RHYTHMS,), of the whole stretch
+    rhythm_steps: Floats  # (steps, RHYTHMS): logits, which mean little until averaged
+
+    @property
+    def rhythm_logits(self) -> Floats:
+        return self.rhythm_steps.mean(axis=0)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -55,7 +59,7 @@ class Network:
         return Opinion(
             _sigmoid(waves[:, :length]),
             _sigmoid(self._dense("p_wave", joint).ravel()[:length]),
-            self._dense("rhythm", joint.mean(axis=0)),
+            self._dense("rhythm", joint),
         )
 
     def _dense(self, name: str, inputs: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from overread.analysis.atrial.bursts import abrupt_runs
+from overread.analysis.atrial.bursts import beats_in_runs
 from overread.analysis.atrial.conditioning import Mask
 from overread.analysis.atrial.conduction import Passage
 from overread.analysis.atrial.median import median_beat
@@ -15,6 +15,7 @@ from overread.analysis.atrial.verdict import (
     gather_evidence,
     rhythm_chances,
 )
+from overread.analysis.atrial.veto import ATRIAL_KINDS, without_atrial_spans
 from overread.analysis.atrial.waves import find_waves, runs
 from overread.core.beats import Beats, Label, has_label
 from overread.core.median_beat import MedianBeat
@@ -36,7 +37,7 @@ INVERTED_AREA_MV_MS = -1.5  # of the P wave in lead II
 DOUBTFUL_RUN_BEATS = 6
 DOUBTFUL_PAUSE_S = 3
 
-_ATRIAL_KINDS = {"af": SpanKind.AF, "flutter": SpanKind.FLUTTER}
+_KIND_OF_RHYTHM = {"af": SpanKind.AF, "flutter": SpanKind.FLUTTER}
 
 
 def interpret(recording: Recording, scan: Scan, opinions: Opinions) -> Scan:
@@ -49,9 +50,8 @@ def interpret(recording: Recording, scan: Scan, opinions: Opinions) -> Scan:
     median = median_beat(recording, scan.beats, waves, has_p_waves=has_p_waves)
     if recording.duration_s <= ONE_RHYTHM_S and not _is_ventricular(scan, evidence):
         scan = _with_one_rhythm(scan, evidence, median)
-        if not scan.spans:
-            is_conducted = has_label(scan.beats.labels, *CONDUCTED)
-            in_run = abrupt_runs(passage.beats_s, is_conducted, opinions.beat_chances)
+        if scan.class_chances is not None and not _is_covered(scan):
+            in_run = beats_in_runs(passage, opinions.beat_chances, scan.class_chances)
             scan = replace(scan, beats=_guessed(scan.beats, in_run, Label.SUPRAVENTRICULAR))
     if median is None:
         return scan
@@ -62,6 +62,11 @@ def interpret(recording: Recording, scan: Scan, opinions: Opinions) -> Scan:
         assessed=scan.assessed | {Subject.INTERVALS},
         underlying_rhythm=Rhythm.ECTOPIC_ATRIAL if is_ectopic else scan.underlying_rhythm,
     )
+
+
+def _is_covered(scan: Scan) -> bool:
+    """By AF, flutter or noise from end to end."""
+    return any(span.stop_sample - span.start_sample == scan.sample_count for span in scan.spans)
 
 
 def _is_regular(evidence: Evidence) -> bool:
@@ -79,15 +84,16 @@ def _with_one_rhythm(scan: Scan, evidence: Evidence, median: MedianBeat | None) 
     chances = rhythm_chances(evidence)
     if chances["noise"] > 0.5:
         return _as_unreadable(scan, chances["noise"])
-    spans = tuple(span for span in scan.spans if span.kind not in _ATRIAL_KINDS.values())
+    earlier = [span for span in scan.spans if span.kind in ATRIAL_KINDS]
     atrial_chance = chances["af"] + chances["flutter"]
     if atrial_chance > chances["other"]:
-        kind = _ATRIAL_KINDS[max(_ATRIAL_KINDS, key=chances.__getitem__)]
+        kind = _KIND_OF_RHYTHM[max(_KIND_OF_RHYTHM, key=chances.__getitem__)]
         whole = Span(kind, 0, scan.sample_count, confidence=round(atrial_chance, 3))
         beats = _guessed(scan.beats, has_label(scan.beats.labels, *CONDUCTED), Label.NORMAL)
+        spans = (span for span in scan.spans if span not in earlier)
         return replace(scan, spans=(whole, *spans), beats=beats)
 
-    scan = replace(scan, spans=spans)
+    scan = without_atrial_spans(scan, earlier)
     if has_label(scan.beats.labels, *CONDUCTED).mean() < SINUS_SHARE:
         return scan
     if evidence.led_share >= SINUS_SHARE:

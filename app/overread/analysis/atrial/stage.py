@@ -7,8 +7,9 @@ import numpy as np
 from overread.analysis.atrial.episodes import conduction_spans
 from overread.analysis.atrial.network import shipped_network
 from overread.analysis.atrial.search import search
-from overread.analysis.atrial.short_ecg import LONGEST_S, SHORTEST_S, interpret
+from overread.analysis.atrial.short_ecg import LONGEST_S, ONE_RHYTHM_S, SHORTEST_S, interpret
 from overread.analysis.atrial.verdict import Opinions
+from overread.analysis.atrial.veto import without_refuted_af
 from overread.core.beats import Beats, Label, has_label
 from overread.core.recording import Recording
 from overread.core.scan import Scan, Subject
@@ -21,6 +22,8 @@ _WITHOUT_P_WAVES = frozenset(
 
 
 def examine_atria(recording: Recording, scan: Scan, opinions: Opinions) -> Scan:
+    if recording.duration_s > ONE_RHYTHM_S:
+        scan = without_refuted_af(recording, scan)
     if SHORTEST_S <= recording.duration_s <= LONGEST_S:
         scan = interpret(recording, scan, opinions)
     samples = scan.beats.samples

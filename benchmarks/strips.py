@@ -1,0 +1,158 @@
+"""Rhythms in one-lead strips of 30 s, cut from Holter records and given any gain and polarity.
+
+`short_svt`: every strip of the first lead, end to end. A strip has short SVT if its reference
+beats meet the definition; strips that are mostly S beats have nothing to be faster than.
+`rhythms`: F1 for eight rhythms. A record gives at most eight strips of each set of rhythms, so
+rare ones are enriched. There is no real AV block: its examples are constructed.
+
+Patients are those whom the wave network and the strip models never saw, and each meets the detector
+and the beat classifier that left it out. `--with-training` lifts the first of these conditions.
+"""
+
+import argparse
+import json
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from benchmarks.conduction import constructed_strip, held_out_donors
+from benchmarks.cross_validation import unseen_model
+from overread.analysis import default
+from overread.core.beats import Label, has_label
+from overread.core.confusion import Confusion
+from overread.core.scan import ignore_progress
+from overread.review.episodes import EpisodeKind as Kind
+from overread.review.findings import derive
+from overread.review.labels import Labels
+from training.beats.sources import Source, sources
+from training.detector.records import CHECK_SET, unseen_network
+from training.waves.constructed import BLOCKS
+from training.waves.cuts import STRIP_S, Holter
+from training.waves.marks import split
+
+FROM_BEATS = (Kind.SVT, Kind.VT, Kind.IVR, Kind.V_BIGEMINY, Kind.V_TRIGEMINY)
+FROM_RHYTHMS = (Kind.AF, Kind.AV_BLOCK, Kind.JUNCTIONAL)
+KIND_OF_RHYTHM = {
+    "(AFIB": Kind.AF,
+    "(NOD": Kind.JUNCTIONAL,
+    "(SVTA": Kind.SVT,
+    "(VT": Kind.VT,
+    "(VER": Kind.IVR,
+    "(B": Kind.V_BIGEMINY,
+}
+UNSCORED = {"(VF", "(VFIB", "(VFL", "(ASYS", "(NOISE", "(HGEA", "(AFL", "(P", "(PM"}
+SHORTEST_S = 3  # of a labelled rhythm, for a strip to hold it
+MOST_ALIKE = 8
+
+
+def patients(databases, with_training):
+    for database in databases:
+        if database == "check":
+            chosen = [Source("svdb", name) for name in CHECK_SET]
+        elif database in ("mitdb", "svdb") and not with_training:
+            chosen = split(database, held_out=True)
+        else:
+            chosen = sources(database)
+        yield from (source for source in chosen if source.path.with_suffix(".atr").exists())
+
+
+def kinds_in(labels):
+    return {episode.kind for episode in derive(labels).episodes()}
+
+
+def called(recording, source):
+    model = None if source.name in CHECK_SET else unseen_model(source.fold)
+    network = unseen_network(source.database, source.name)
+    scan = default.scan(recording, None, ignore_progress, network=network, model=model)
+    return kinds_in(Labels.of_scan(scan))
+
+
+def reference_kinds(cut):
+    rate_hz, length = cut.recording.sampling_rate_hz, cut.recording.sample_count
+    return kinds_in(Labels(sampling_rate_hz=rate_hz, sample_count=length, beats=cut.beats))
+
+
+def any_gain(rng):
+    return rng.choice([-1, 1]) * np.exp(rng.uniform(-1, 1))
+
+
+def figures(outcomes):
+    """From a (patient, truth, call) for each strip."""
+    pairs = np.array([outcome[1:] for outcome in outcomes], int)
+    tally = Confusion.from_indices(("no", "yes"), *pairs.T).tally("yes")
+    shares = (tally.sensitivity, tally.specificity, tally.positive_predictivity, tally.f1)
+    names = ("se", "sp", "ppv", "f1")
+    return {
+        "strips": len(outcomes),
+        "patients": len({outcome[0] for outcome in outcomes}),
+        "with_it": int(pairs[:, 0].sum()),
+        "patients_with_it": len({patient for patient, truth, _ in outcomes if truth}),
+    } | {name: round(100 * (share or 0), 1) for name, share in zip(names, shares, strict=True)}
+
+
+def short_svt(with_training):
+    rng, outcomes = np.random.default_rng(0), defaultdict(list)
+    for source in patients(("check", "svdb"), with_training):
+        holter = Holter(source)
+        for start in holter.starts():
+            cut = holter.cut(start, gain=any_gain(rng))
+            if 2 * has_label(cut.beats.labels, Label.SUPRAVENTRICULAR).sum() <= len(cut.beats):
+                pair = reference_kinds(cut), called(cut.recording, source)
+                outcome = (source.patient, *(Kind.SHORT_SVT in kinds for kinds in pair))
+                outcomes["check" if source.name in CHECK_SET else "others"].append(outcome)
+                outcomes["all"].append(outcome)
+    return {name: figures(rows) for name, rows in outcomes.items()}
+
+
+def known_rhythms(cut):
+    """Whether a strip holds each rhythm, for those that its record's labels can tell."""
+    lasting = {KIND_OF_RHYTHM.get(name): seconds for name, seconds in cut.rhythms_s.items()}
+    if UNSCORED & set(cut.rhythms_s) or 0 < lasting.get(Kind.AF, 0) < STRIP_S - SHORTEST_S:
+        return {}
+    known = dict.fromkeys(FROM_RHYTHMS, False) if cut.rhythms_s else {}
+    if cut.source.database == "vfdb":
+        known |= {Kind.VT: False, Kind.SVT: False}
+    for kind in filter(None, lasting):
+        known[kind] = lasting[kind] >= SHORTEST_S or None
+    if len(cut.beats):
+        found = reference_kinds(cut) - ({Kind.SVT} if Kind.AF in lasting else set())
+        known |= {kind: kind in found for kind in FROM_BEATS}
+    return {kind: truth for kind, truth in known.items() if truth is not None}
+
+
+def scored_strips(chosen):
+    """Each strip, its record, and what is known of it."""
+    rng = np.random.default_rng(0)
+    for source in chosen:
+        holter, taken = Holter(source), Counter()
+        for start in rng.permutation(holter.starts()).tolist():
+            cut = holter.cut(start, gain=any_gain(rng))
+            known = known_rhythms(cut)
+            held = frozenset(kind for kind, truth in known.items() if truth)
+            taken[held] += bool(known)
+            if known and taken[held] <= MOST_ALIKE:
+                yield cut.recording, source, known
+    for seed, (source, donor) in enumerate(held_out_donors()):
+        strip = constructed_strip(donor, BLOCKS[seed % len(BLOCKS)], ("ii",), seed)
+        yield strip, source, {Kind.AF: False, Kind.JUNCTIONAL: False, Kind.AV_BLOCK: True}
+
+
+def rhythms(with_training):
+    outcomes = defaultdict(list)
+    chosen = patients(("check", "svdb", "mitdb", "vfdb", "afpdb", "cpsc2021"), with_training)
+    for recording, source, known in scored_strips(chosen):
+        found = called(recording, source)
+        for kind, truth in known.items():
+            outcomes[kind].append((source.patient, truth, kind in found))
+    result = {kind.value: figures(rows) for kind, rows in outcomes.items()}
+    return result | {"mean_f1": round(np.mean([row["f1"] for row in result.values()]), 1)}
+
+
+SETS = {"short_svt": short_svt, "rhythms": rhythms}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sets", nargs="*", default=list(SETS), help=", ".join(SETS))
+    parser.add_argument("--with-training", action="store_true")
+    options = parser.parse_args()
+    print(json.dumps({name: SETS[name](options.with_training) for name in options.sets}))
