@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.long_recording import RATE_HZ, write_long_recording
-from tests.browser.driving import wait_for_strip
+from tests.browser.driving import ready, wait_for_strip
 from tests.browser.site import chromium, running_site
 
 REPEATS = 15
@@ -25,7 +25,7 @@ HEADLINES = {
     "open_ms": "open_ms",
     "strip_ms": "next_strip_ms",
     "edit_ms": "edit_saved_ms",
-    "bulk_ms": "relabel_20000_ms",
+    "bulk_ms": "relabel_scattered_ms",
 }
 
 # `act` does something, and each of `conditions` is timed until the paint after it first holds.
@@ -60,6 +60,15 @@ window.isOpen = () =>
 """
 
 
+def scattered_band_ms(study):
+    """The narrowest band of intervals from 700 ms up that holds enough beats; most hours have some."""
+    for band in ((700, high) for high in range(703, 2000, 3)):
+        pick = f"/internal/studies/{study.id}/pick?limit=1"
+        if study.client.post(pick, json={"rr_ms": band}).json()["total"] >= BULK_BEATS:
+            break
+    return band
+
+
 def measure(page, study):
     def repeated(script, count=REPEATS, after=lambda: None):
         times = []
@@ -86,14 +95,19 @@ def measure(page, study):
 
     samples = study.get("/beats", stop_sample=8 * 3600 * RATE_HZ)["samples"]
     last = samples[min(BULK_BEATS, len(samples) - 1)]
-    page.goto(f"/studies/{study.id}/timing?chart=tachogram&box=0_{last}")
-    page.locator(".card").first.wait_for()
 
     def undo():
         page.evaluate("timed(press('u'), totalChanges())")
         page.wait_for_timeout(2 * PAUSE_MS)
 
-    (bulk_ms,) = repeated("timed(press('q'), totalChanges())", 5, undo)
+    def relabel_ms(selection):
+        page.goto(f"/studies/{study.id}/timing?{selection}")
+        page.locator(".card").first.wait_for()
+        ready(page)
+        return repeated("timed(press('q'), totalChanges())", 5, undo)[0]
+
+    consecutive_ms = relabel_ms(f"chart=tachogram&box=0_{last}")
+    scattered_ms = relabel_ms("chart=rr&box={}_{}".format(*scattered_band_ms(study)))
     return {
         "beats": study.get("/summary")["beat_count"],
         "first_open_ms": first_open_ms,
@@ -102,7 +116,8 @@ def measure(page, study):
         "far_strip_ms": far_strip_ms,
         "edit_shown_ms": shown_ms,
         "edit_saved_ms": saved_ms,
-        "relabel_20000_ms": bulk_ms,
+        "relabel_consecutive_ms": consecutive_ms,
+        "relabel_scattered_ms": scattered_ms,
     }
 
 

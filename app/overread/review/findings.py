@@ -46,6 +46,7 @@ class Findings:
     critically_fast: EpisodeTable
     minutes: MinuteTable  # one row between each two of `labels.minute_edges`
     blocks: tuple[_Block, ...] = field(repr=False)
+    block_minutes: int
 
     @cached_property
     def beats(self) -> Beats:
@@ -85,8 +86,7 @@ def derive(
         terrain = previous.terrain
     else:
         terrain = Terrain.of(labels, thresholds)
-    known = {block.digest: block for block in previous.blocks} if previous else {}
-    blocks = _blocks(labels, terrain, thresholds, block_minutes, known)
+    blocks = _blocks(labels, terrain, thresholds, block_minutes, previous)
 
     chains = join_chains(np.concatenate([block.chains for block in blocks]))
     tables, critically_slow, critically_fast = chain_episodes(chains, labels, terrain, thresholds)
@@ -105,6 +105,7 @@ def derive(
         # Joining structured arrays as bytes skips NumPy's slow comparison of their fields.
         minutes=np.frombuffer(b"".join(b.minutes.data for b in blocks), blocks[0].minutes.dtype),
         blocks=blocks,
+        block_minutes=block_minutes,
     )
 
 
@@ -113,7 +114,7 @@ def _blocks(
     terrain: Terrain,
     thresholds: Thresholds,
     block_minutes: int,
-    known: Mapping[bytes, _Block],
+    previous: Findings | None,
 ) -> tuple[_Block, ...]:
     beats, minute_edges = labels.beats, labels.minute_edges
     first_minutes = np.arange(0, len(minute_edges) - 1, block_minutes)
@@ -135,8 +136,23 @@ def _blocks(
         for ranges in (terrain.beatless, terrain.af_or_flutter, terrain.not_sinus)
     ]
 
+    known = {block.digest: block for block in previous.blocks} if previous else {}
+    untouched = {}
+    if (
+        previous
+        and previous.block_minutes == block_minutes
+        and previous.terrain is terrain
+        and previous.labels.beats.samples is beats.samples
+    ):  # only labels can differ, and comparing them is quicker than hashing every hour
+        changes = np.flatnonzero(previous.labels.beats.labels != beats.labels)
+        same = np.searchsorted(changes, firsts) == np.searchsorted(changes, lasts)
+        untouched = {index: previous.blocks[index] for index in np.flatnonzero(same).tolist()}
+
     blocks = []
     for index, first_minute in enumerate(first_minutes.tolist()):
+        if index in untouched:
+            blocks.append(untouched[index])
+            continue
         edges = minute_edges[first_minute : first_minute + block_minutes + 1]
         context = slice(firsts[index], lasts[index])
         inputs: list[NDArray[Any]] = [edges, beats.samples[context], beats.labels[context]]

@@ -12,7 +12,7 @@ from overread.review.likeness import BeatTable, Features, Rows, squared_distance
 from overread.review.suspicion import CLASS_OF, OTHER, Suspects
 
 GALLERY_BEATS = 50
-MOST_GALLERIES = 12
+MOST_GALLERIES = 6
 POOL_BEATS = 300
 SEEDS = slice(0, 100, 4)  # of the pool, the likeliest first
 LIKENESS = 1.0  # the log odds that a beat gives up for each unit of distance from the seed

@@ -54,21 +54,21 @@ class BeatTable:
     def features(self, rows: Rows) -> Features:
         """One row a beat, scaled so that a distance of one is a difference worth noticing."""
         rr_s, shapes = self.state.findings.rr_s, self.state.scan.shapes
-        around = rows[:, None] + np.arange(-USUAL_RR_BEATS, USUAL_RR_BEATS + 1)
-        near_s = rr_s[np.clip(around, 0, len(rr_s) - 1)].astype(np.float32)
-        readable = np.isfinite(near_s)
-        usual_s = np.where(readable, near_s, 0).sum(axis=1) / np.maximum(readable.sum(axis=1), 1)
+        around = np.arange(-USUAL_RR_BEATS, USUAL_RR_BEATS + 1)[:, None] + rows
+        near_s = rr_s.take(around, mode="clip").astype(np.float32)
+        counts = np.isfinite(near_s).sum(axis=0, dtype=np.uint8)
+        usual_s = np.fmax(near_s, 0).sum(axis=0) / np.maximum(counts, 1)
         usual_s[usual_s == 0] = 1
-        near_s = np.where(readable, near_s, usual_s[:, None])
-        before_s, own_s, after_s = near_s[:, USUAL_RR_BEATS - 1 : USUAL_RR_BEATS + 2].T
-        timing = np.log(
-            [own_s, own_s / usual_s, (after_s / usual_s) ** 0.5, (before_s / usual_s) ** 0.3]
-        )
+        middle_s = near_s[USUAL_RR_BEATS - 1 : USUAL_RR_BEATS + 2]
+        before, own, after = np.nan_to_num(np.log(middle_s / usual_s))
+        timing = np.array([own + np.log(usual_s), own, 0.5 * after, 0.3 * before])
         doubt = np.clip(self.doubt[rows], 1e-3, 1 - 1e-3)
         parts = [TIMING_WEIGHT * timing.T, CONFIDENCE_WEIGHT * np.log(doubt / (1 - doubt))[:, None]]
         if shapes is not None and len(shapes):
-            parts.append(shapes[self.scan_rows(rows)].astype(np.float32) * SHAPE_WEIGHT)
-        return np.hstack(parts).astype(np.float32)
+            parts.append(
+                shapes.take(self.scan_rows(rows), axis=0).astype(np.float32) * SHAPE_WEIGHT
+            )
+        return np.hstack(parts, dtype=np.float32)
 
     def scan_rows(self, rows: Rows) -> Rows:
         return _scan_rows(self.state.scan, self.beats.samples[rows])

@@ -35,19 +35,16 @@ def count_minutes(
     """The minutes between `edges`, which hold the `own` beats; the other beats are context."""
     table = np.zeros(len(edges) - 1, dtype=MINUTE)
     table["rate_bpm"] = np.nan
-    per_minute = np.diff(np.searchsorted(beats.samples, edges), prepend=0, append=len(beats))
-    minute = np.repeat(np.arange(-1, len(edges)), per_minute)
-    cells = minute[own] * len(LABELS) + _COLUMN_OF_LABEL[beats.labels[own]]
+    firsts = beats.samples.searchsorted(edges)
+    cells = np.repeat(np.arange(len(table)) * len(LABELS), firsts[1:] - firsts[:-1])
+    cells += _COLUMN_OF_LABEL.take(beats.labels[own])
     table["beats"] = np.bincount(cells, minlength=table["beats"].size).reshape(len(table), -1)
 
-    ends = np.arange(max(own.start, RATE_INTERVALS), own.stop)
-    unreadable = np.cumsum(np.isnan(rr_s))
-    ends = ends[unreadable[ends] == unreadable[ends - RATE_INTERVALS]]
-    is_other = ~has_label(beats.labels, Label.NORMAL) | sorted_inside(
-        beats.samples, terrain.not_sinus
-    )
-    others = np.concatenate(([0], np.cumsum(is_other)))
-    sinus_ends = ends[others[ends + 1] == others[ends - RATE_INTERVALS]]
+    is_sinus = has_label(beats.labels, Label.NORMAL)
+    is_sinus &= ~sorted_inside(beats.samples, terrain.not_sinus)
+    measurable = _held_for(np.isfinite(rr_s), RATE_INTERVALS)
+    in_sinus = measurable & _held_for(is_sinus, RATE_INTERVALS + 1)
+    ends, sinus_ends = (own.start + np.flatnonzero(flags[own]) for flags in (measurable, in_sinus))
 
     for window_ends, lowest, highest in (
         (ends, LOWEST, HIGHEST),
@@ -55,16 +52,25 @@ def count_minutes(
     ):
         if not len(window_ends):
             continue
-        ranges = np.column_stack(
-            (beats.samples[window_ends - RATE_INTERVALS], beats.samples[window_ends])
-        )
-        lengths = ranges[:, 1] - ranges[:, 0]
-        heads = np.flatnonzero(np.diff(minute[window_ends], prepend=-1))
-        rows = minute[window_ends[heads]]
+        lasts = beats.samples[window_ends]
+        lengths = lasts - beats.samples[window_ends - RATE_INTERVALS]
+        turns = lasts.searchsorted(edges)
+        rows = np.flatnonzero(turns[1:] > turns[:-1])
+        heads = turns[rows]
         # One sortable number holds a window's length and its place, so one pass finds both.
         ranked = lengths * len(lengths) + np.arange(len(lengths))
         for column, pick in ((lowest, np.maximum), (highest, np.minimum)):
             best = pick.reduceat(ranked, heads) % len(lengths)
             table["rate_bpm"][rows, column] = 60 * RATE_INTERVALS * rate_hz / lengths[best]
-            table["rate_range"][rows, column] = ranges[best]
+            table["rate_range"][rows, column, 0] = lasts[best] - lengths[best]
+            table["rate_range"][rows, column, 1] = lasts[best]
     return table
+
+
+def _held_for(flags: NDArray[np.bool_], count: int) -> NDArray[np.bool_]:
+    """Where a flag is the last of at least so many in a row."""
+    held = flags.copy()
+    held[: count - 1] = False
+    for back in range(1, count):
+        held[back:] &= flags[:-back]
+    return held

@@ -58,4 +58,4 @@ def offer_after(state: StudyState, revision: int) -> Offer:
 
 def _distance_to_nearest(table: BeatTable, rows: Rows, examples: Rows) -> NDArray[np.float32]:
     known = table.features(spread_out(examples, MOST_EXAMPLES))
-    return np.sqrt(squared_distances(table.features(rows), known).min(axis=1))
+    return np.sqrt(squared_distances(known, table.features(rows)).min(axis=0))

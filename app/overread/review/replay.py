@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from operator import is_
 from typing import Any
 
 import numpy as np
@@ -88,7 +89,7 @@ def replay(
         hours, beats = previous.hours, previous.labels.beats
     else:
         hours = _replay_hours(scan, on_beats, previous, hour_s)
-        beats = Beats.join([hour.beats for hour in hours]) if on_beats else scan.beats
+        beats = _join(hours, previous) if on_beats else scan.beats
     return Replay(
         scan=scan,
         labels=replace(Labels.of_scan(scan), beats=beats, spans=spans),
@@ -100,7 +101,20 @@ def replay(
 
 
 def _same(these: Sequence[Operation], those: Sequence[Operation]) -> bool:
-    return len(these) == len(those) and all(a is b for a, b in zip(these, those, strict=True))
+    return len(these) == len(those) and all(map(is_, these, those))
+
+
+def _join(hours: Sequence[_Hour], previous: Replay | None) -> Beats:
+    """A column that no hour has changed is shared with `previous`, which `derive` can tell."""
+    pairs = zip(hours, previous.hours, strict=True) if previous else ()
+    changed = [(new.beats, old.beats) for new, old in pairs if new is not old]
+    columns = {}
+    for name, column in previous.labels.beats.columns().items() if previous else ():
+        if all(np.array_equal(getattr(new, name), getattr(old, name)) for new, old in changed):
+            columns[name] = column
+    for name in hours[0].beats.columns().keys() - columns.keys():
+        columns[name] = np.concatenate([getattr(hour.beats, name) for hour in hours])
+    return Beats(**columns)
 
 
 def _replay_hours(

@@ -21,7 +21,7 @@ CLASS_OF = np.full(256, OTHER)
 for _class, _symbols in enumerate(("N", "Sje", "VE")):
     CLASS_OF[encode_labels(_symbols)] = _class
 
-MOST_CANDIDATES = 8000
+MOST_CANDIDATES = 6000
 MOST_EXAMPLES = 700
 TRUST = 0.7  # the scan is surer than it should be of a patient it has not met
 FLOOR = np.array([2e-3, 2e-3, 2e-3, 2e-4], np.float32)  # and is never certain

@@ -1,5 +1,6 @@
 """The whole recording on one line: its rate, its ectopy, its spans and what has been accepted."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -75,7 +76,7 @@ def spans_to_draw(spans: Sequence[Span], start_sample: int, stop_sample: int) ->
 
 
 def _rates(bpm: NDArray[np.float64]) -> list[float | None]:
-    return [None if np.isnan(rate) else rate for rate in bpm.round().tolist()]
+    return [None if math.isnan(rate) else rate for rate in bpm.round().tolist()]
 
 
 def _joined(ranges: NDArray[np.int64], gap: int) -> list[list[int]]:
