@@ -43,6 +43,17 @@ class Postgres:
     def stop(self):
         self._run("pg_ctl", "-m", "immediate", "stop")
 
+    @contextmanager
+    def crashed(self):
+        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
+            # Without it, a database just copied from a template recovers with its sequences behind.
+            connection.execute("CHECKPOINT")
+        self.stop()
+        try:
+            yield
+        finally:
+            self.start()
+
     def url(self, name):
         return f"postgresql://overread@/{name}?host={self.folder}"
 

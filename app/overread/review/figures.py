@@ -127,9 +127,10 @@ def _totals(kind: EpisodeKind, findings: Findings) -> EpisodeTotals:
         total -= covered_between(table["start"], table["stop"], findings.terrain.unreadable).sum()
 
     def top(ranking: NDArray[np.floating]) -> Episode | None:
-        if np.isnan(ranking).all():
+        row = int(np.fmax(ranking, -np.inf).argmax())  # nanargmax is slower
+        if np.isnan(ranking[row]):
             return None
-        return to_episodes(kind, table[[np.nanargmax(ranking)]], rate_hz)[0]
+        return to_episodes(kind, table[row : row + 1], rate_hz)[0]
 
     by_time = lengths / (lengths.max() + 1)  # under one, so it only breaks ties of beat counts
     return EpisodeTotals(

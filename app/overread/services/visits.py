@@ -21,21 +21,17 @@ def record_visit(
 ) -> None:
     """A first look, or one after a break, goes into the audit log."""
     with lab.database.reading() as db:
-        require_study(db, study_id)
-        visit = db.get(VisitRow, (study_id, person.name))
+        visit = studies.find_visit(db, study_id, person.name)
     if visit and not seen and now() - visit.last_seen_at < PRESENCE / 3:
         return
     with lab.database.writing() as db:
         require_study(db, study_id, lock=True)
-        visit = db.get(VisitRow, (study_id, person.name))
+        visit = studies.find_visit(db, study_id, person.name)
         if visit is None or now() - visit.last_seen_at > NEW_VISIT:
             audit(db, person.name, "view", study_id)
-        ranges = _merged([*(visit.seen_ranges if visit else ()), *seen])
-        db.merge(
-            VisitRow(
-                study_id=study_id, user_name=person.name, last_seen_at=now(), seen_ranges=ranges
-            )
-        )
+        if visit is None:
+            db.add(visit := VisitRow(study_id=study_id, user_name=person.name, seen_ranges=[]))
+        visit.last_seen_at, visit.seen_ranges = now(), _merged([*visit.seen_ranges, *seen])
 
 
 def seen_ranges(lab: Lab, study_id: int) -> list[list[int]]:

@@ -1,5 +1,6 @@
 """Connections and transactions, on SQLite or PostgreSQL."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -7,7 +8,13 @@ from threading import Lock
 from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event, make_url, text
-from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError, TimeoutError
+from sqlalchemy.exc import (
+    ArgumentError,
+    DBAPIError,
+    DisconnectionError,
+    OperationalError,
+    TimeoutError,
+)
 from sqlalchemy.orm import Session
 
 from overread.core.errors import OverreadError
@@ -15,6 +22,7 @@ from overread.store.files import PRIVATE_FILE
 
 SQLITE_BUSY_TIMEOUT_S = 30
 POOL_SIZE = 20
+TRUSTED_FOR_S = 1
 MIGRATION_LOCK = 0x0EC6  # any number that all of a lab's processes agree on
 # Without these, a database that goes silent holds its requests for a quarter of an hour.
 POSTGRES_PATIENCE = {"connect_timeout": "5", "tcp_user_timeout": "15000", "keepalives_idle": "10"}
@@ -30,7 +38,7 @@ class Database:
             self.url,
             pool_size=POOL_SIZE,
             max_overflow=2 * POOL_SIZE,
-            pool_pre_ping=not self.is_sqlite,
+            pool_use_lifo=True,
             hide_parameters=True,  # errors are logged, and parameters hold patient data
             connect_args={"timeout": SQLITE_BUSY_TIMEOUT_S} if self.is_sqlite else {},
         )
@@ -39,6 +47,12 @@ class Database:
             _create_privately(Path(self.url.database or ""))
             event.listen(self.engine, "connect", _configure_sqlite)
             event.listen(self.engine, "begin", _begin_sqlite)
+            self._reader = self.engine
+        else:
+            event.listen(self.engine, "checkin", _note_use)
+            event.listen(self.engine, "checkout", _replace_if_dead)
+            # Each query sees the latest commits anyway, so BEGIN and ROLLBACK only cost time.
+            self._reader = self.engine.execution_options(isolation_level="AUTOCOMMIT")
         self._writer = self.engine.execution_options(writes=True)
 
     @property
@@ -52,7 +66,7 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
-        with Session(self.engine) as session:
+        with Session(self._reader) as session:
             yield session
 
     @contextmanager
@@ -169,6 +183,20 @@ def _with_driver(url: str | URL) -> URL:
     if parsed.get_backend_name() != "sqlite":
         raise OverreadError(f"The database must be PostgreSQL or SQLite, not {parsed.drivername}.")
     return parsed
+
+
+def _note_use(_connection: Any, record: Any) -> None:
+    record.info["used_at_s"] = time.monotonic()
+
+
+def _replace_if_dead(connection: Any, record: Any, _proxy: object) -> None:
+    """As SQLAlchemy's `pool_pre_ping`, but a connection that has just worked is trusted."""
+    if time.monotonic() - record.info.get("used_at_s", time.monotonic()) > TRUSTED_FOR_S:
+        try:
+            connection.execute("SELECT 1")
+            connection.rollback()
+        except Exception as error:
+            raise DisconnectionError from error
 
 
 def _create_privately(file: Path) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from datetime import datetime
 
-from sqlalchemy import delete, select
+from sqlalchemy import Integer, bindparam, delete, select
 from sqlalchemy.orm import Session
 
 from overread.review.log import Entry
@@ -18,9 +18,18 @@ from overread.store.tables.studies import (
     VisitRow,
 )
 
+# Those of every edit are built once, since building a query takes longer than running it.
+_ID = bindparam("id", type_=Integer)
+_STUDY = select(StudyRow).where(StudyRow.id == _ID)
+_LOCKED_STUDY = _STUDY.with_for_update().execution_options(populate_existing=True)
+_SCANS = select(ScanRow).where(ScanRow.study_id == _ID).order_by(ScanRow.number)
+_REPORTS = select(ReportRow).where(ReportRow.study_id == _ID).order_by(ReportRow.number)
+_ENTRY = select(EntryRow).filter_by(study_id=_ID, client_id=bindparam("client_id"))
+_VISIT = select(VisitRow).filter_by(study_id=_ID, user_name=bindparam("name"))
+
 
 def find_study(db: Session, study_id: int, *, lock: bool = False) -> StudyRow | None:
-    return db.get(StudyRow, study_id, with_for_update=lock or None, populate_existing=lock)
+    return db.scalar(_LOCKED_STUDY if lock else _STUDY, {"id": study_id})
 
 
 def first_with_content(db: Session, sha256: str) -> int | None:
@@ -57,12 +66,15 @@ def folders_in_use(db: Session) -> tuple[set[str], set[str]]:
 
 
 def scans_of(db: Session, study_id: int) -> Sequence[ScanRow]:
-    return db.scalars(select(ScanRow).filter_by(study_id=study_id).order_by(ScanRow.number)).all()
+    return db.scalars(_SCANS, {"id": study_id}).all()
 
 
 def reports_of(db: Session, study_id: int) -> Sequence[ReportRow]:
-    query = select(ReportRow).filter_by(study_id=study_id)
-    return db.scalars(query.order_by(ReportRow.number)).all()
+    return db.scalars(_REPORTS, {"id": study_id}).all()
+
+
+def find_visit(db: Session, study_id: int, user_name: str) -> VisitRow | None:
+    return db.scalar(_VISIT, {"id": study_id, "name": user_name})
 
 
 def visits_of(db: Session, study_id: int) -> Sequence[VisitRow]:
@@ -70,7 +82,7 @@ def visits_of(db: Session, study_id: int) -> Sequence[VisitRow]:
 
 
 def find_entry(db: Session, study_id: int, client_id: str) -> EntryRow | None:
-    return db.scalar(select(EntryRow).filter_by(study_id=study_id, client_id=client_id))
+    return db.scalar(_ENTRY, {"id": study_id, "client_id": client_id})
 
 
 def read_entries(db: Session, study_id: int, *, after: int, through: int) -> list[Entry]:

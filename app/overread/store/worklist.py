@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import case, false, func, or_, select, true
+from sqlalchemy import bindparam, case, false, func, or_, select, true
 from sqlalchemy.orm import Session
 
 from overread.store.tables.studies import ScanRow, Stage, StudyRow, VisitRow
@@ -29,6 +29,11 @@ _ORDERS: dict[SortKey, tuple[Any, ...]] = {
     "urgency": (StudyRow.urgency,),
     "duration": (StudyRow.sample_count / StudyRow.sampling_rate_hz,),
 }
+_LISTED = bindparam("ids", expanding=True)
+_SCANS = select(ScanRow).where(ScanRow.study_id.in_(_LISTED)).order_by(ScanRow.number)
+_VISITORS = select(VisitRow.study_id, VisitRow.user_name).where(
+    VisitRow.study_id.in_(_LISTED), VisitRow.last_seen_at > bindparam("since")
+)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -99,15 +104,13 @@ def strips_to_screen(
 
 
 def latest_scans(db: Session, study_ids: Collection[int]) -> dict[int, ScanRow]:
-    query = select(ScanRow).where(ScanRow.study_id.in_(study_ids)).order_by(ScanRow.number)
-    return {scan.study_id: scan for scan in db.scalars(query)}
+    return {scan.study_id: scan for scan in db.scalars(_SCANS, {"ids": list(study_ids)})}
 
 
 def visitors_since(
     db: Session, study_ids: Collection[int], since: datetime
 ) -> dict[int, list[str]]:
-    query = select(VisitRow.study_id, VisitRow.user_name).where(VisitRow.last_seen_at > since)
     visitors: dict[int, list[str]] = {}
-    for study_id, name in db.execute(query.where(VisitRow.study_id.in_(study_ids))):
+    for study_id, name in db.execute(_VISITORS, {"ids": list(study_ids), "since": since}):
         visitors.setdefault(study_id, []).append(name)
     return visitors

@@ -15,7 +15,12 @@ const LOGO = "/api/v1/settings/logo";
 
 async function save(values: Values) {
   const paper = values.text("paper") as keyof typeof PAPERS;
-  const body = { name: values.text("name"), paper, thresholds: readThresholds(values) };
+  const body = {
+    name: values.text("name"),
+    paper,
+    retention_years: Number(values.text("retention_years")),
+    thresholds: readThresholds(values),
+  };
   await answer(api.PUT("/api/v1/settings", { body }));
   notify("Saved the lab's settings");
 }
@@ -29,7 +34,7 @@ export function LabSettings() {
       <main class="page admin narrow">
         <h1>Lab</h1>
         <Loaded query={settings}>
-          {({ name, paper, thresholds }) => (
+          {({ name, paper, retention_years, thresholds }) => (
             <Form submitLabel="Save" onSubmit={save}>
               <Panel title="Reports" note="Signed reports stay as they were signed">
                 <div class="padded stack">
@@ -44,6 +49,20 @@ export function LabSettings() {
                     </Field>
                   </div>
                   <Logo />
+                </div>
+              </Panel>
+              <Panel title="Retention" note="Overread deletes nothing by itself">
+                <div class="padded fields">
+                  <Field label="Years before a signed study can be deleted" wide>
+                    <input
+                      name="retention_years"
+                      type="number"
+                      min={0}
+                      max={100}
+                      required
+                      defaultValue={retention_years}
+                    />
+                  </Field>
                 </div>
               </Panel>
               <Panel

@@ -14,6 +14,7 @@ import { Icon } from "@/ui/Icon";
 import { Menu, type MenuItem } from "@/ui/Menu";
 import { Scroll } from "@/ui/Panel";
 import { chosenFilters, type SortKey } from "./filters";
+import { retentionItems } from "./retention";
 
 interface Changing {
   onChange(): void;
@@ -77,6 +78,7 @@ function Row({ study, onChange }: Changing & { study: Listing }) {
         </Link>
         <small>
           Study {study.id} {study.simulated && <span class="badge warning">Simulated</span>}{" "}
+          {study.archived && <span class="badge">Archived</span>}{" "}
           {study.duplicate_of && (
             <span class="badge warning">Duplicate of {study.duplicate_of}</span>
           )}
@@ -158,6 +160,7 @@ function actions(study: Listing, onChange: () => void): MenuItem[] {
           disabled: !canClose(study),
           run: () => openDialog(<CloseDialog study={study} onDone={onChange} />),
         },
+    ...retentionItems(study, onChange),
   ];
 }
 

@@ -1,6 +1,7 @@
 import { answer, api } from "@/api/client";
 import { useAction, useInterval, useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
+import { openLiveDemo } from "@/screens/live/demo";
 import { DropPage, UploadControls } from "@/screens/upload/DropZone";
 import { arrivals } from "@/screens/upload/jobs";
 import { openDemo, PhysioNetDialog } from "@/screens/upload/samples";
@@ -19,6 +20,7 @@ import { Pager } from "@/ui/Pager";
 import { Empty, Loaded } from "@/ui/states";
 import {
   AGES,
+  ARCHIVE,
   ageFilter,
   chosenFilters,
   FILTER_NAMES,
@@ -26,11 +28,13 @@ import {
   TABS,
   URGENCIES,
 } from "./filters";
+import { LabTroubles } from "./LabTroubles";
 import { StudyTable } from "./StudyTable";
 import "./worklist.css";
 
 const REFRESH_MS = 5000;
 const REFRESH_WHILE_SCANNING_MS = 800;
+const RARE_TABS = ["live", ARCHIVE]; // shown only when they hold something
 
 const filterBy = (changes: Record<string, string | null>) =>
   setParameters({ offset: null, ...changes });
@@ -46,8 +50,8 @@ export function Worklist() {
   const isScanning = list.data?.studies.some((study) => isRunning(study.latest_scan));
   useInterval(list.reload, isScanning ? REFRESH_WHILE_SCANNING_MS : REFRESH_MS);
 
-  function content({ studies, total, counts }: Schemas["Worklist"]) {
-    if (!Object.values(counts).some(Boolean)) return <Welcome />;
+  function content({ studies, total, counts, archived_count }: Schemas["Worklist"]) {
+    if (!archived_count && !Object.values(counts).some(Boolean)) return <Welcome />;
     if (!studies.length) {
       const clear = () => setParameters(Object.fromEntries(FILTER_NAMES.map((n) => [n, null])));
       return (
@@ -79,6 +83,7 @@ export function Worklist() {
   const samples = () => [
     { label: "Import from PhysioNet…", run: importRecord },
     { label: "Add the simulated demo study", run: () => openDemo().catch(notifyError) },
+    { label: "Add a live demo patient", run: () => openLiveDemo().catch(notifyError) },
   ];
   return (
     <>
@@ -89,9 +94,10 @@ export function Worklist() {
           <UploadControls />
           <Menu label="Other sources" icon="more" items={samples} alignRight />
         </div>
+        <LabTroubles isScanning={Boolean(isScanning)} />
         <Uploads />
         <section class="panel worklist grow" aria-label="Studies">
-          <Filters counts={list.data?.counts} />
+          <Filters list={list.data} />
           <Loaded query={list}>{content}</Loaded>
         </section>
       </DropPage>
@@ -99,7 +105,7 @@ export function Worklist() {
   );
 }
 
-function Filters({ counts }: { counts?: Schemas["Worklist"]["counts"] }) {
+function Filters({ list }: { list?: Schemas["Worklist"] }) {
   const select = (name: string, label: string, options: Options<string>) => (
     <Select
       {...{ label, options }}
@@ -112,18 +118,22 @@ function Filters({ counts }: { counts?: Schemas["Worklist"]["counts"] }) {
     <div class="filters row">
       <nav class="tabs grow" aria-label="State">
         {TABS.map(({ name, label, stages }) => {
-          const own = Object.entries(counts ?? {}).filter(
+          const own = Object.entries(list?.counts ?? {}).filter(
             ([s]) => !name || stages.some((t) => t === s),
           );
+          const total =
+            name === ARCHIVE ? list?.archived_count : own.reduce((sum, [, n]) => sum + n, 0);
+          const isChosen = name === (parameter("state") ?? "");
+          if (RARE_TABS.includes(name) && !total && !isChosen) return null;
           return (
             <button
               key={name}
               type="button"
-              aria-current={name === (parameter("state") ?? "") && "page"}
+              aria-current={isChosen && "page"}
               onClick={() => filterBy({ state: name })}
             >
               {label}
-              <span class="badge">{whole(own.reduce((sum, [, count]) => sum + count, 0))}</span>
+              <span class="badge">{whole(total ?? 0)}</span>
             </button>
           );
         })}
@@ -158,6 +168,7 @@ function Filters({ counts }: { counts?: Schemas["Worklist"]["counts"] }) {
 
 function Welcome() {
   const demo = useAction(openDemo);
+  const liveDemo = useAction(openLiveDemo);
   return (
     <Empty title="No studies yet">
       <p>
@@ -168,11 +179,14 @@ function Welcome() {
         <button type="button" disabled={demo.busy} onClick={demo.run}>
           {demo.busy ? "Simulating…" : "Open a simulated demo study"}
         </button>
+        <button type="button" disabled={liveDemo.busy} onClick={liveDemo.run}>
+          Live demo patient
+        </button>
         <button type="button" onClick={importRecord}>
           Import from PhysioNet…
         </button>
       </div>
-      <ErrorNote text={demo.error} />
+      <ErrorNote text={demo.error ?? liveDemo.error} />
     </Empty>
   );
 }

@@ -4,17 +4,20 @@ import type { Listing, Stage } from "@/api/types";
 import { parameter } from "@/shell/router";
 
 export const PAGE_STUDIES = 50;
+export const ARCHIVE = "archive";
 const DAY_MS = 86_400_000;
 
 export type SortKey = "priority" | "uploaded" | "patient" | "stage" | "urgency" | "duration";
 
 export const TABS: { name: string; label: string; stages: Stage[] }[] = [
   { name: "", label: "All", stages: [] },
+  { name: "live", label: "Live", stages: ["live"] },
   { name: "edit", label: "To edit", stages: ["to_edit", "scanning"] },
   { name: "confirm", label: "To confirm", stages: ["to_confirm"] },
   { name: "signed", label: "Signed", stages: ["signed"] },
   { name: "failed", label: "Failed", stages: ["failed"] },
   { name: "closed", label: "Closed", stages: ["cancelled", "not_diagnostic"] },
+  { name: ARCHIVE, label: "Archive", stages: [] },
 ];
 
 export const URGENCIES = [
@@ -42,6 +45,7 @@ export function chosenFilters() {
   return {
     search: given("search"),
     state: TABS.find(({ name }) => name === given("state"))?.stages,
+    archived: given("state") === ARCHIVE || undefined,
     urgency: urgency && [urgency],
     assigned_to: given("assigned"),
     patient_identifier: given("patient"),
