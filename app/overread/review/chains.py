@@ -4,6 +4,7 @@ Whether a beat is linked to the one before depends only on its neighbours, so an
 are found alone, and those that share a beat across the hour's edge are joined afterwards.
 """
 
+import statistics
 from enum import IntEnum, IntFlag
 from functools import cache
 
@@ -83,8 +84,8 @@ def find_chains(
         first, stop = surroundings()
         linked[family] = readable & side(totals[stop] - totals[first], limit * (stop - first))
 
-    marks = (is_v | _back(is_v)) * Mark.PREMATURE_V.value
-    marks |= (is_escape | _back(is_escape)) * Mark.ESCAPE_V.value
+    marks = (is_v | _back(is_v)) * np.uint8(Mark.PREMATURE_V)
+    marks |= (is_escape | _back(is_escape)) * np.uint8(Mark.ESCAPE_V)
     marks[_short_svt_ends(beats, rr_s, linked[Family.S_RUN], is_s, rate_hz)] |= Mark.SHORT_SVT.value
 
     owned = np.zeros((len(Family), len(beats) + 1), dtype=bool)  # so that each row ends unlinked
@@ -93,7 +94,7 @@ def find_chains(
     turns = np.flatnonzero(flat[1:] != flat[:-1]) + 1
     families, bounds = np.divmod(turns, len(beats) + 1)
     firsts, stops = bounds[::2], bounds[1::2]
-    held = np.bitwise_or.reduceat(np.append(marks, 0), bounds)[::2]
+    held = np.bitwise_or.reduceat(np.append(marks, np.uint8(0)), bounds)[::2]
     ends = beats.samples[firsts - 1], beats.samples[stops - 1]
     return np.column_stack((families[::2], *ends, stops - firsts, held))
 
@@ -115,13 +116,15 @@ def join_chains(chains: Chains) -> Chains:
 
 def _back(flags: Flags, beats: int = 1) -> Flags:
     """The flag of the beat so many before each."""
-    shifted = np.zeros_like(flags)
+    shifted = np.zeros(len(flags), dtype=bool)
     shifted[beats:] = flags[:-beats]
     return shifted
 
 
 def _ahead(flags: Flags, beats: int = 1) -> Flags:
-    return _back(flags[::-1], beats)[::-1]
+    shifted = np.zeros(len(flags), dtype=bool)
+    shifted[:-beats] = flags[beats:]
+    return shifted
 
 
 def _pattern_links(single: Flags, is_base: Flags, readable: Flags, *, period: int) -> Flags:
@@ -136,10 +139,11 @@ def _pattern_links(single: Flags, is_base: Flags, readable: Flags, *, period: in
 
 def _surroundings(readable: Flags) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The bounds of the eight intervals around each, cut short at unreadable ones."""
-    index = np.arange(len(readable))
-    after_break = np.maximum.accumulate(np.where(readable, 0, index + 1))
-    next_break = np.minimum.accumulate(np.where(readable, len(readable), index)[::-1])[::-1]
-    half = RATE_INTERVALS // 2
+    count, half = len(readable), RATE_INTERVALS // 2
+    breaks = np.concatenate(([-1], np.flatnonzero(~readable), [count]))
+    index, lengths = np.arange(count), breaks[1:] - breaks[:-1]
+    after_break = np.repeat(breaks[:-1] + 1, lengths)[1:]
+    next_break = np.repeat(breaks[1:], lengths)[:-1]
     return np.maximum(index - half, after_break), np.minimum(index + half, next_break)
 
 
@@ -158,7 +162,12 @@ def _short_svt_ends(
     for end in np.flatnonzero(burst & ~_back(burst)).tolist():
         first, last = np.searchsorted(beats.samples, beats.samples[end] + np.array([-reach, reach]))
         others_s = rr_s[first:last][~is_s[first:last] & np.isfinite(rr_s[first:last])]
-        burst_s = np.median(rr_s[end - links + 1 : end + 1])
-        if len(others_s) and burst_s <= SHORT_SVT_RR_SHARE * np.median(others_s):
+        burst_s = _median(rr_s[end - links + 1 : end + 1])
+        if len(others_s) and burst_s <= SHORT_SVT_RR_SHARE * _median(others_s):
             found.append(end)
     return found
+
+
+def _median(few: NDArray[np.float64]) -> float:
+    """NumPy's takes ten times as long over a few values."""
+    return float(statistics.median(few.tolist()))
