@@ -64,7 +64,7 @@ def test_an_answer_on_the_phone_reaches_the_report(replayed, site, visit):
     for question, reply in ANSWERS.items():
         expect(phone.get_by_role("heading", name=question)).to_be_visible()
         button(phone, reply).tap()
-    expect(phone.get_by_text("That has been noted.")).to_be_visible()
+    expect(phone.get_by_text("Thank you. Noted at")).to_be_visible()
 
     board = visit("tech", "/live")
     alert = board.get_by_role("article", name=f"Ventricular tachycardia, Study {study.id}")

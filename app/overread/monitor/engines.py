@@ -19,6 +19,7 @@ from overread.monitor.sentry import Sentry
 Engine = Literal["overread", "mark-moody"]
 
 DEFAULT_ENGINE: Engine = "overread"
+LIVE_SUFFIX = " (live)"  # after the engine, as the name of a scan's method
 ASSESSED = frozenset(
     {
         Subject.RATES,

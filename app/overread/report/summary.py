@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from overread.core.recording import Recording
 from overread.core.scan import Rhythm, Subject
+from overread.monitor.engines import LIVE_SUFFIX
 from overread.review.burdens import ventricular_rate_bpm
 from overread.review.drafting.draft import is_short
 from overread.review.drafting.rhythm import rhythm_name
@@ -62,6 +63,8 @@ def details_in_words(state: StudyState, recording: Recording) -> Iterator[Row]:
 
 def cautions(state: StudyState, statements: list[Statement], warnings: Iterable[str]) -> list[str]:
     found = [*warnings, *state.scan.warnings]
+    if state.scan.method.endswith(LIVE_SUFFIX):
+        found.append("These are the live monitor's labels, made without the whole recording.")
     if state.is_child:
         limits = "were" if state.notes.limits_confirmed else "have not been"
         found.insert(0, f"The scan was not validated in children. The limits {limits} confirmed.")

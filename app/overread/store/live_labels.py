@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from overread.core.beats import Beats
 from overread.core.scan import Scan
 from overread.core.spans import Span, SpanKind
-from overread.monitor.engines import ASSESSED, clipped, joined
+from overread.monitor.engines import ASSESSED, LIVE_SUFFIX, clipped, joined
 from overread.monitor.watch import Look
 from overread.review.labels import Labels
 from overread.store.tables.live import LabelsRow, LiveRow
@@ -23,10 +23,6 @@ VERSION = version("overread")
 _BEAT = np.dtype(
     [("samples", "<i8"), ("labels", "u1"), ("confidence", "<f4"), ("templates", "<i4")]
 )
-
-
-def method_name(engine: str) -> str:
-    return f"{engine} (live)"
 
 
 def add_labels(db: Session, study: StudyRow, look: Look) -> None:
@@ -66,7 +62,7 @@ def read_labels(db: Session, study: StudyRow, from_sample: int = 0) -> Labels:
 def live_scan(db: Session, study: StudyRow) -> Scan:
     labels, engine = read_labels(db, study), db.get_one(LiveRow, study.id).engine
     return Scan(
-        method=method_name(engine),
+        method=engine + LIVE_SUFFIX,
         version=VERSION,
         sampling_rate_hz=study.sampling_rate_hz,
         sample_count=study.sample_count,
@@ -74,9 +70,6 @@ def live_scan(db: Session, study: StudyRow) -> Scan:
         beats=labels.beats,
         assessed=ASSESSED,
         spans=labels.spans,
-        warnings=(
-            "These are the live monitor's labels. The whole recording is scanned when it ends.",
-        ),
     )
 
 

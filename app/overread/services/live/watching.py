@@ -10,7 +10,7 @@ from sqlalchemy import update
 from sqlalchemy.orm import Session
 
 from overread.analysis.methods import DEFAULT_METHOD
-from overread.monitor.engines import Engine
+from overread.monitor.engines import LIVE_SUFFIX, Engine
 from overread.monitor.protocol import Protocol
 from overread.monitor.rhythms import Limits
 from overread.monitor.watch import Look, Memory, Watch, recalled_s
@@ -137,7 +137,7 @@ class Watching:
 def _settle(db: Session, study: StudyRow, live: LiveRow, look: Look) -> None:
     if not study.sample_count:
         note_start(study, live)
-        method = live_labels.method_name(live.engine)
+        method = live.engine + LIVE_SUFFIX
         db.add(
             ScanRow(
                 study_id=study.id,

@@ -6,7 +6,6 @@ import { notify, notifyError } from "@/shell/Notices";
 import { Link, useTitle } from "@/shell/router";
 import { UrgencyBadge } from "@/study/badges";
 import { FormDialog, openDialog } from "@/ui/Dialog";
-import { moment } from "@/ui/format";
 import { Menu } from "@/ui/Menu";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty, Failure, Loading } from "@/ui/states";
@@ -17,7 +16,7 @@ import { useStaffPoll } from "./polling";
 import { offerToken } from "./secrets";
 import { Tile } from "./Tile";
 import { EventStrip } from "./traces";
-import { nameOf } from "./words";
+import { exactMoment, nameOf } from "./words";
 
 type Study = Schemas["LiveStudy"];
 type LiveEvent = Schemas["LiveEvent"];
@@ -208,7 +207,7 @@ function Events({ study, onChange }: { study: Study; onChange(): void }) {
                 >
                   <td>
                     <button type="button" class="link">
-                      {moment(event.raised_at)}
+                      {exactMoment(event.raised_at)}
                     </button>
                   </td>
                   <td>
@@ -246,7 +245,7 @@ function Events({ study, onChange }: { study: Study; onChange(): void }) {
       </Panel>
       <Panel
         title={chosen.title}
-        note={[moment(chosen.raised_at), chosen.detail].filter(Boolean).join(" · ")}
+        note={[exactMoment(chosen.raised_at), chosen.detail].filter(Boolean).join(" · ")}
         tools={<Link href={address}>Open in the study</Link>}
       >
         <Scroll class="padded">

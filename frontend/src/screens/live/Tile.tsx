@@ -67,8 +67,8 @@ function Badges({ patient, alert }: Pick<TileProps, "patient" | "alert">) {
     <>
       {patient.stalled && badge("error", "Not being analysed")}
       {!patient.in_contact && badge("warning", "Lost contact")}
-      {alert && alert.condition !== "lost_contact" && badge(toneOf(alert), alert.title)}
-      {patient.ongoing.filter((name) => name !== alert?.title).map((name) => badge("info", name))}
+      {alert && alert.condition !== "lost_contact" && badge(toneOf(alert), `Alert: ${alert.title}`)}
+      {patient.ongoing.map((name) => badge("info", `Now: ${name}`))}
       {!patient.stalled && behindS > BEHIND_S && badge("warning", `${duration(behindS)} behind`)}
       {patient.battery_is_low &&
         alert?.condition !== "low_battery" &&

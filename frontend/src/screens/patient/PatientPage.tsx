@@ -11,8 +11,10 @@ import "./patient.css";
 type View = Schemas["PatientView"];
 type Sending = Promise<{ data?: View; response: Response }>;
 
-const POLL_MS = 2000;
+const POLL_MS = 4000;
 const BUZZ_MS = [300, 150, 300];
+
+const clockTime = (at: Date) => at.toLocaleTimeString([], { timeStyle: "short" });
 
 const phone = createClient<paths>();
 phone.use({
@@ -23,7 +25,7 @@ phone.use({
 
 export function PatientPage() {
   const poll = usePoll((signal) => phone.GET("/internal/patient", { signal }), POLL_MS);
-  const [sent, setSent] = useState<"sending" | "noted" | "failed" | null>(null);
+  const [sent, setSent] = useState<"sending" | "failed" | Date | null>(null);
   const view = poll.data;
   const news = `${view?.prompt?.key} ${view?.please_call}`;
   useEffect(() => {
@@ -36,7 +38,7 @@ export function PatientPage() {
     setSent("sending");
     const answer = await request().catch(() => null);
     poll.askNow(answer?.data);
-    setSent(answer?.response.ok ? "noted" : "failed");
+    setSent(answer?.response.ok ? new Date() : "failed");
   }
   return (
     <main class="patient">
@@ -68,9 +70,9 @@ export function PatientPage() {
           {view?.prompt ? (
             <Question prompt={view.prompt} isBusy={sent === "sending"} send={send} />
           ) : (
-            sent === "noted" && (
+            sent instanceof Date && (
               <p class="notice good" role="status">
-                <Icon name="check" size={20} /> Thank you. That has been noted.
+                <Icon name="check" size={20} /> Thank you. Noted at {clockTime(sent)}.
               </p>
             )
           )}
@@ -112,7 +114,7 @@ function Status({ view, isCutOff }: { view: View | undefined; isCutOff: boolean 
   ].filter(Boolean);
   return (
     <p class={`notice ${troubles.length ? "warning" : "info"}`} role="status">
-      {troubles.join(" ") || "Your recorder is sending. Keep this page open."}
+      {troubles.join(" ") || "Connected. Keep this page open."}
     </p>
   );
 }
@@ -141,7 +143,7 @@ interface QuestionProps {
 
 function Question({ prompt, isBusy, send }: QuestionProps) {
   const { key, number, count } = prompt;
-  const time = new Date(prompt.about).toLocaleTimeString([], { timeStyle: "short" });
+  const time = clockTime(new Date(prompt.about));
   const reply = (yes: boolean) =>
     send(() => phone.POST("/internal/patient/answer", { body: { key, number, yes } }));
   return (
