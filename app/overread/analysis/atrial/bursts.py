@@ -14,15 +14,17 @@ from overread.analysis.atrial.conditioning import Floats, Mask, Times
 from overread.analysis.atrial.conduction import Passage
 from overread.analysis.atrial.likeness import p_likeness, qrs_likeness
 from overread.analysis.atrial.verdict import CONDUCTED
+from overread.analysis.atrial.waves import runs
 from overread.core.beats import Label, has_label
 
 WEIGHTS_PATH = Path(__file__).with_name("bursts.npz")
 BEATS = 5
 WITHIN_S = 2.45
 LEAST_STEP = 0.12  # in log RR, below the strip's slow intervals
+ABRUPT_STEP = 0.15  # from one interval to the next; the sinus node changes its rate by degrees
 UNSEEN_STEP = 0.2  # assumed where a run reaches an end of the strip
-LEAST_CHANCE = 0.4
-SAME_QRS = 0.9  # a V beat less like the usual one than this stays V
+LEAST_CHANCE = 0.25  # a missed run costs more than a false one, which a person sees
+SAME_QRS = 0.8  # a V beat less like the usual one than this stays V
 
 
 def beats_in_runs(
@@ -47,7 +49,13 @@ def fast_fives(beats_s: Times) -> NDArray[np.int64]:
     log_rr_s = np.log(np.diff(beats_s))
     own = np.median(sliding_window_view(log_rr_s, BEATS - 1), axis=1)
     is_brief = beats_s[BEATS - 1 :] - beats_s[: 1 - BEATS] < WITHIN_S
-    return np.flatnonzero(is_brief & (own < _slow_level(log_rr_s) - LEAST_STEP))
+    slow = _slow_level(log_rr_s)
+    is_abrupt = np.zeros(len(log_rr_s), np.bool_)
+    for first, stop in runs(log_rr_s < slow - LEAST_STEP / 2).tolist():
+        steps = np.diff(log_rr_s[max(first - 1, 0) : stop + 1])
+        is_abrupt[first:stop] = np.abs(steps).max(initial=0) > ABRUPT_STEP
+    is_sudden = sliding_window_view(is_abrupt, BEATS - 1).any(axis=1)
+    return np.flatnonzero(is_brief & is_sudden & (own < slow - LEAST_STEP))
 
 
 def five_evidence(

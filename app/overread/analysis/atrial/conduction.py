@@ -34,6 +34,7 @@ REGULAR = 1.1  # the most that one interval of an escape rhythm exceeds the next
 FASTEST_JUNCTIONAL_RR_S = 0.6
 FASTEST_ESCAPE_RR_S = 1.0  # in complete block
 DISSOCIATED_BEATS = 4
+STEADY_PR_S = 0.03
 TRAIN_JITTER = 0.15  # of the sinus cycle
 LEAST_DRIFT = 0.16  # of the sinus cycle: how far dissociated beats slide along it
 
@@ -204,11 +205,14 @@ class Passage:
     def _dissociated(self) -> Mask:
         """Slow, regular beats that slide along a faster, regular train of P waves."""
         found, rr_s = np.zeros(len(self.beats_s), np.bool_), np.diff(self.beats_s)
+        is_paced = has_label(self.labels, Label.PACED)
         for first in range(len(found) - DISSOCIATED_BEATS + 1):
             beats = slice(first, first + DISSOCIATED_BEATS)
             own_s = rr_s[first : beats.stop - 1]
             is_escape = own_s.min() > FASTEST_ESCAPE_RR_S and own_s.max() < REGULAR * own_s.min()
-            if is_escape and not has_label(self.labels[beats], Label.PACED).any():
+            # A premature beat and its pause, then sinus bradycardia, can keep an escape's time.
+            is_conducted = (np.abs(np.diff(self.delays_s[beats])) < STEADY_PR_S).sum() > 1
+            if is_escape and not is_conducted and not is_paced[beats].any():
                 found[beats] |= self._slide(self.beats_s[beats])
         return found
 

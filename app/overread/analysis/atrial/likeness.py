@@ -7,6 +7,7 @@ from overread.analysis.atrial.conditioning import Floats, Mask, Times, Trace, mo
 
 QRS_S = (-0.07, 0.08)  # about a beat
 P_WAVE_S = (-0.26, -0.06)
+COMPLEX_S = (-0.12, 0.14)
 LARGEST_LAG = 2  # samples
 
 
@@ -27,6 +28,15 @@ def p_likeness(trace: Trace, beats_s: Times, is_usual: Mask) -> Floats:
     shapes = np.diff(shapes[..., :-5], axis=-1)
     by_lead = _likeness(shapes, np.median(shapes[:, is_usual], axis=1, keepdims=True))
     return by_lead[by_lead[:, is_usual].mean(axis=1).argmax()]
+
+
+def breadth_s(trace: Trace, beats_s: Times) -> float:
+    """The median complex's height over its slope, both as RMS. It needs no onset and no offset,
+    which a fast, wide rhythm does not show. A narrow QRS gives about 12 ms."""
+    places = places_about(trace, beats_s, COMPLEX_S)
+    median_mv = np.median(trace.signal_mv.take(places, axis=1, mode="clip"), axis=1)
+    steepness = (np.diff(median_mv) ** 2).mean() + np.finfo(np.float32).tiny
+    return float(np.sqrt(median_mv.var(axis=1).mean() / steepness) / trace.rate_hz)
 
 
 def places_about(trace: Trace, beats_s: Times, reach_s: tuple[float, float]) -> NDArray[np.int64]:

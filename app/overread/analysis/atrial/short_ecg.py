@@ -7,6 +7,7 @@ import numpy as np
 from overread.analysis.atrial.bursts import beats_in_runs
 from overread.analysis.atrial.conditioning import Mask
 from overread.analysis.atrial.conduction import Passage
+from overread.analysis.atrial.likeness import breadth_s
 from overread.analysis.atrial.median import median_beat
 from overread.analysis.atrial.verdict import (
     CONDUCTED,
@@ -32,6 +33,9 @@ REGULAR_STEP = 0.05
 SLOWEST_SVT_BPM = 140  # below this, a P wave that is not seen is likelier small than absent
 SLOWEST_WIDE_BPM = 120
 WIDE_QRS_MS = 140
+BROAD_S = 0.03  # by `breadth_s`; few bundle-branch blocks reach it
+SLOWEST_VT_BPM = 100
+STRAY_P_SHARE = 0.25  # of ventricular beats, which dissociated P waves lead by chance
 GUESSED_CONFIDENCE = 0.6
 INVERTED_AREA_MV_MS = -1.5  # of the P wave in lead II
 DOUBTFUL_RUN_BEATS = 6
@@ -49,10 +53,10 @@ def interpret(recording: Recording, scan: Scan, opinions: Opinions) -> Scan:
     has_p_waves = evidence.steady_share >= SINUS_SHARE
     median = median_beat(recording, scan.beats, waves, has_p_waves=has_p_waves)
     if recording.duration_s <= ONE_RHYTHM_S and not _is_ventricular(scan, evidence):
-        scan = _with_one_rhythm(scan, evidence, median)
-        if scan.class_chances is not None and not _is_covered(scan):
-            in_run = beats_in_runs(passage, opinions.beat_chances, scan.class_chances)
-            scan = replace(scan, beats=_guessed(scan.beats, in_run, Label.SUPRAVENTRICULAR))
+        if _is_broad_without_p(passage, evidence, median):
+            scan = _as_ventricular(scan)
+        else:
+            scan = _with_runs(_with_one_rhythm(scan, evidence, median), passage, opinions)
     if median is None:
         return scan
     is_ectopic = scan.underlying_rhythm is Rhythm.SINUS and _has_inverted_p(median, scan.leads)
@@ -64,9 +68,35 @@ def interpret(recording: Recording, scan: Scan, opinions: Opinions) -> Scan:
     )
 
 
-def _is_covered(scan: Scan) -> bool:
-    """By AF, flutter or noise from end to end."""
-    return any(span.stop_sample - span.start_sample == scan.sample_count for span in scan.spans)
+def _with_runs(scan: Scan, passage: Passage, opinions: Opinions) -> Scan:
+    is_covered = any(s.stop_sample - s.start_sample == scan.sample_count for s in scan.spans)
+    if is_covered or scan.class_chances is None or scan.underlying_rhythm is Rhythm.NO_P:
+        return scan
+    in_run = beats_in_runs(passage, opinions.beat_chances, scan.class_chances)
+    return replace(scan, beats=_guessed(scan.beats, in_run, Label.SUPRAVENTRICULAR))
+
+
+def _is_broad_without_p(passage: Passage, evidence: Evidence, median: MedianBeat | None) -> bool:
+    """A ventricular rhythm that fills an ECG is its usual beat, and so passes for normal."""
+    if not _is_regular(evidence) or evidence.led_share > STRAY_P_SHARE:
+        return False
+    if breadth_s(passage.waves.trace, passage.beats_s) < BROAD_S:
+        return False
+    if 60 / np.exp(evidence.log_rr_s) > SLOWEST_VT_BPM:
+        return True
+    return _is_wide(median) and rhythm_chances(evidence)["other"] > 0.5
+
+
+def _is_wide(median: MedianBeat | None) -> bool:
+    at = median.markers if median else None
+    return at is not None and at.qrs_offset_ms - at.qrs_onset_ms >= WIDE_QRS_MS
+
+
+def _as_ventricular(scan: Scan) -> Scan:
+    """Until a person says otherwise."""
+    beats = _guessed(scan.beats, has_label(scan.beats.labels, *CONDUCTED), Label.VENTRICULAR)
+    spans = tuple(span for span in scan.spans if span.kind not in ATRIAL_KINDS)
+    return replace(scan, underlying_rhythm=Rhythm.NO_P, beats=beats, spans=spans)
 
 
 def _is_regular(evidence: Evidence) -> bool:
@@ -102,14 +132,11 @@ def _with_one_rhythm(scan: Scan, evidence: Evidence, median: MedianBeat | None) 
     rate_bpm = 60 / np.exp(evidence.log_rr_s)
     if rate_bpm < SLOWEST_WIDE_BPM or evidence.led_share > NO_P_SHARE or not _is_regular(evidence):
         return scan
-    at = median.markers if median else None
-    if at and at.qrs_offset_ms - at.qrs_onset_ms >= WIDE_QRS_MS:
-        label = Label.VENTRICULAR  # a wide tachycardia is VT until a person says otherwise
-    elif rate_bpm >= SLOWEST_SVT_BPM:
-        label = Label.SUPRAVENTRICULAR
-    else:
+    if _is_wide(median):
+        return _as_ventricular(scan)
+    if rate_bpm < SLOWEST_SVT_BPM:
         return scan
-    beats = _guessed(scan.beats, has_label(scan.beats.labels, *CONDUCTED), label)
+    beats = _guessed(scan.beats, has_label(scan.beats.labels, *CONDUCTED), Label.SUPRAVENTRICULAR)
     return replace(scan, underlying_rhythm=Rhythm.NO_P, beats=beats)
 
 

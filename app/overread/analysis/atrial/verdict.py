@@ -7,7 +7,7 @@ import numpy as np
 
 from overread.analysis.atrial import logistic
 from overread.analysis.atrial.conditioning import Floats, Mask, Times
-from overread.analysis.atrial.conduction import P_WINDOW_S, Passage
+from overread.analysis.atrial.conduction import P_WINDOW_S, STEADY_PR_S, Passage
 from overread.analysis.atrial.likeness import p_likeness, places_about, qrs_likeness
 from overread.analysis.atrial.network import RHYTHMS
 from overread.analysis.atrial.residual import spectrum_of, without_qrs
@@ -15,7 +15,6 @@ from overread.core.beats import Label, has_label
 
 WEIGHTS_PATH = Path(__file__).with_name("verdict.npz")
 LARGEST_ODDS = 5.0  # for one beat
-STEADY_PR_S = 0.03
 PART_STEPS = 250  # of the wave network: the 8 s that it was trained on
 CLEAN_ODDS = -2.0  # of noise: a cleaner part earns no more weight
 LIKE_QRS = 0.8

@@ -1,0 +1,92 @@
+"""Real strips that the beat classifier alone gets wrong, and their look-alikes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.strips import kinds_in, reference_kinds
+from overread.analysis import scan
+from overread.analysis.atrial.veto import without_refuted_af
+from overread.core.beats import Label
+from overread.core.recording import Recording
+from overread.core.spans import Span, SpanKind
+from overread.review.episodes import EpisodeKind
+from overread.review.labels import Labels
+from overread.simulate import Sinus, Svt, Vt, simulate
+from tests.shared_data import data_path
+from training.beats.sources import Source
+from training.waves.cuts import Holter
+
+
+def holter(database, name):
+    data_path(f"{database}/{name}.hea")
+    return Holter(Source(database, name))
+
+
+def found_in(recording):
+    return kinds_in(Labels.of_scan(scan(recording)))
+
+
+def scan_with_af(whole, start_s, stop_s):
+    """As the classifier would leave it, had it called that stretch AF."""
+    rate_hz = whole.rate_hz
+    signal_mv = whole.signal_mv[:, round(start_s * rate_hz) : round(stop_s * rate_hz)]
+    recording = Recording.from_array(signal_mv, rate_hz)
+    plain = scan(recording)
+    labels = plain.beats.labels.copy()
+    labels[labels == Label.SUPRAVENTRICULAR] = Label.NORMAL
+    spans = (Span(SpanKind.AF, 0, recording.sample_count),)
+    return recording, replace(plain, spans=spans, beats=replace(plain.beats, labels=labels))
+
+
+@pytest.mark.parametrize(("name", "start"), [("870", 214785), ("826", 1673), ("859", 5066)])
+def test_a_real_run_is_short_svt_at_any_gain(name, start):
+    for gain in (1, -0.4):
+        cut = holter("svdb", name).cut(start, gain=gain)
+        assert EpisodeKind.SHORT_SVT in reference_kinds(cut) & found_in(cut.recording)
+
+
+def test_runs_spliced_into_a_real_strip_are_short_svt_as_their_labels_say():
+    host, rng = holter("svdb", "802"), np.random.default_rng(0)
+    cuts = list(filter(None, (host.with_spliced_run(rng) for _ in range(12))))
+    truths = [EpisodeKind.SHORT_SVT in reference_kinds(cut) for cut in cuts]
+    calls = [EpisodeKind.SHORT_SVT in found_in(cut.recording) for cut in cuts]
+    assert sum(truths) >= 6
+    assert np.not_equal(truths, calls).sum() <= 1
+
+
+@pytest.mark.parametrize(
+    ("middle", "last_bpm"),
+    [(Svt(3, bpm=150), 70), (Vt(8, bpm=160), 70), (Sinus(12, bpm=70, end_bpm=125), 125)],
+    ids=["triplet", "vt", "exercise"],
+)
+def test_its_look_alikes_are_not(middle, last_bpm):
+    made = simulate([Sinus(8, bpm=70), middle, Sinus(30, bpm=last_bpm)], leads=["II"], seconds=30)
+    assert EpisodeKind.SHORT_SVT not in found_in(made.recording)
+
+
+def test_vt_that_fills_a_strip_is_not_its_normal_beat():
+    whole = holter("vfdb", "611")
+    start, stop = max(
+        (stretch[1:] for stretch in whole.reference.rhythms if stretch.rhythm == "(VT"),
+        key=np.diff,
+    )
+    assert EpisodeKind.VT in found_in(whole.cut((start + stop) // 2).recording)
+
+
+def test_slow_sinus_beats_after_premature_ones_are_no_complete_block():
+    assert EpisodeKind.AV_BLOCK not in found_in(holter("afpdb", "p14").cut(165120).recording)
+
+
+def test_p_waves_refute_af_and_its_early_beats_are_s_again():
+    recording, wrong = scan_with_af(holter("svdb", "877"), 300, 480)
+    mended = without_refuted_af(recording, wrong)
+    assert mended.spans == ()
+    assert mended.beats.symbols.count("S") > 10
+
+
+@pytest.mark.parametrize(("start_s", "stop_s"), [(1890, 2090), (1700, 1930)], ids=["all", "end"])
+def test_a_span_that_holds_true_af_stands(start_s, stop_s):
+    recording, called = scan_with_af(holter("afpdb", "p02"), start_s, stop_s)
+    assert without_refuted_af(recording, called).spans == called.spans
