@@ -236,7 +236,7 @@ def measure_load(site, count, seconds):
     for condition, each in delays_s.items():
         print(
             condition,
-            sorted(round(s, 1) for s in each if s is not None),
+            sorted(round(float(s), 1) for s in each if s is not None),
             each.count(None),
             "missed",
         )

@@ -62,6 +62,7 @@ def upgrade() -> None:
         sa.Column("urgency", sa.Integer(), nullable=False),
         sa.Column("detail", sa.Text(), nullable=False),
         sa.Column("sample", sa.BigInteger(), nullable=False),
+        sa.Column("occurred_at", sa.DateTime(), nullable=False),
         sa.Column("raised_at", sa.DateTime(), nullable=False),
         sa.Column("strip_start", sa.BigInteger(), nullable=True),
         sa.Column("strip_stop", sa.BigInteger(), nullable=True),

@@ -2,6 +2,7 @@
 
 import io
 from base64 import b64decode
+from dataclasses import replace
 from datetime import UTC, timedelta
 from functools import cache
 
@@ -9,7 +10,12 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
+from overread.monitor.conditions import Condition, Occurrence
+from overread.monitor.protocol import Protocol
+from overread.review.critical import Urgency
+from overread.services.live.events import act_on
 from overread.services.live.monitor import LEASE, Monitor
+from overread.services.live.studies import while_live
 from overread.services.studies import open_signal
 from overread.simulate import Pause, Sinus, Vt, simulate
 from overread.store.live_signal import Stream
@@ -267,3 +273,39 @@ def test_the_patient_reports_is_reminded_and_is_asked_to_call(lab, client_for, c
     assert not bystander.page()["please_call"]
     stolen = {"key": "symptom-100", "number": 0, "yes": True}
     assert bystander.phone.post("/internal/patient/answer", json=stolen).status_code == 409
+
+
+def test_a_run_that_becomes_sustained_alerts_again_under_a_new_number(lab, client_for, clock):
+    live, protocol = Live(client_for), Protocol()
+
+    def see_run(seconds, urgency):
+        run = replace(Occurrence.at(Condition.VT, 0, "", urgency), stop_sample=seconds * RATE_HZ)
+        with while_live(lab, live.study.id) as rows:
+            act_on(*rows, protocol, run, clock())
+        (alert,) = live.board()["alerts"]
+        return alert
+
+    def acknowledge(alert):
+        return live.staff.post("/api/v1/live/acknowledge", json={"alert_ids": [alert["id"]]})
+
+    first = see_run(3, Urgency.READ_TODAY)
+    assert acknowledge(first).status_code == 204
+    sustained = see_run(31, Urgency.CALL_NOW)
+    assert (sustained["strip_stop_sample"], sustained["asked"]) == (33 * RATE_HZ, True)
+    assert acknowledge(first).status_code == 404
+    assert live.alerts() == ["vt"]
+
+
+def test_the_demo_patient_plays_by_itself(lab, client_for):
+    staff = client_for("tech")
+    study_id = staff.post("/internal/live/demo", json={"time_zone": "Asia/Tokyo"}).json()[
+        "study_id"
+    ]
+    at = now() + timedelta(seconds=40)
+    monitor = Monitor(lab, lambda: at)
+    for _ in range(3):
+        catch_up(monitor)
+        at += timedelta(seconds=1)
+    assert "vt" in [alert["condition"] for alert in staff.get("/api/v1/live").json()["alerts"]]
+    study = StudyClient(staff, study_id).get()
+    assert (study["simulated"], study["notes"]["details"]["time_zone"]) == (True, "Asia/Tokyo")

@@ -49,8 +49,9 @@ def held_by(db: Session, monitor: str) -> Sequence[Row[tuple[int, int, int, date
     return db.connection().execute(query).all()
 
 
-def find_event(db: Session, study_id: int, key: str) -> EventRow | None:
-    return db.scalar(select(EventRow).filter_by(study_id=study_id, key=key))
+def find_event(db: Session, study_id: int, key: str, *, lock: bool = False) -> EventRow | None:
+    query = select(EventRow).filter_by(study_id=study_id, key=key)
+    return db.scalar(query.with_for_update() if lock else query)
 
 
 def events_of(

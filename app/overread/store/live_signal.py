@@ -30,6 +30,7 @@ _BETWEEN = select(ChunkRow.number, ChunkRow.counts).where(
     ChunkRow.study_id == bindparam("study_id"),
     ChunkRow.number.between(bindparam("first"), bindparam("last")),
 )
+_FORGET = delete(ChunkRow).filter_by(study_id=bindparam("id"), number=bindparam("n"))
 
 
 class StreamLead(Value):
@@ -119,8 +120,7 @@ class LiveSignal:
 
     def forget(self, db: Session, numbers: Sequence[int]) -> None:
         if numbers:
-            mine = delete(ChunkRow).filter_by(study_id=self.study_id)
-            db.connection().execute(mine.where(ChunkRow.number.in_(numbers)))
+            db.connection().execute(_FORGET, [{"id": self.study_id, "n": n} for n in numbers])
 
     def _stretches(self, numbers: list[int]) -> Iterator[tuple[int, int]]:
         length = self.stream.chunk_samples

@@ -38,7 +38,7 @@ class LiveEvent(Value):
     detail: str
     urgency: UrgencyName
     sample: int
-    raised_at: datetime
+    occurred_at: datetime
     strip_start_sample: int | None
     strip_stop_sample: int | None
     alerted_at: datetime | None
@@ -138,12 +138,12 @@ def _alerts(db: Session, ids: Sequence[int]) -> Sequence[EventRow]:
     query = select(EventRow).where(EventRow.id.in_(ids), EventRow.alerted_at.is_not(None))
     found = db.scalars(query.order_by(EventRow.id).with_for_update()).all()
     if unknown := set(ids) - {event.id for event in found}:
-        raise NotFound(f"There is no alert {min(unknown)}.")
+        raise NotFound(f"There is no alert {min(unknown)}; it may have become a more urgent one.")
     return found
 
 
 def describe_event(event: EventRow) -> LiveEvent:
-    same = ("id", "study_id", "condition", "detail", "sample", "raised_at", "alerted_at")
+    same = ("id", "study_id", "condition", "detail", "sample", "occurred_at", "alerted_at")
     asked = zip(event.questions, event.answers, strict=False)
     return LiveEvent(
         **{name: getattr(event, name) for name in (*same, "acknowledged_at", "acknowledged_by")},

@@ -1,12 +1,13 @@
 """Doing what the protocol says about an occurrence. Callers hold the study's locks."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from textwrap import shorten
 
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, make_transient
 
 from overread.monitor.conditions import CONDITION_NAMES, Condition, Occurrence
 from overread.monitor.protocol import ACTIONS, Protocol, YesOrNo, strip_range
+from overread.review.critical import Urgency
 from overread.review.log import KEEP_STRIP, PATIENT_DIARY
 from overread.review.notes import LIVE_PREFIX, Answer, DiaryEntry, ReportStrip
 from overread.review.planning.plan import set_note
@@ -39,7 +40,7 @@ def act_on(
         if sample is not None
     }
     actions = protocol.actions_for(occurrence, since_s)
-    event = find_event(db, study.id, occurrence.key)
+    event = find_event(db, study.id, occurrence.key, lock=True)
     if event is None:
         if not actions and condition is not Condition.SYMPTOM:
             return None
@@ -48,11 +49,14 @@ def act_on(
             key=occurrence.key,
             condition=condition,
             sample=occurrence.at_sample,
+            occurred_at=_time_of(occurrence.at_sample, study, live, at),
             raised_at=at,
             questions=[],
             answers=[],
         )
         db.add(event)
+    elif occurrence.urgency is Urgency.CALL_NOW:
+        _renumber(db, event)
     if "strip" in actions and event.strip_start is None:
         event.strip_start, event.strip_stop = strip_range(occurrence, rate_hz)
         event.strip_is_open = True
@@ -68,6 +72,24 @@ def act_on(
         event.called_at, live.call_requested_at, live.call_seen_at = at, at, None
     _describe(event, occurrence, rate_hz)
     return event
+
+
+def _time_of(sample: int, study: StudyRow, live: LiveRow, at: datetime) -> datetime:
+    if live.started_at is None or live.newest_at is None:
+        return at
+    from_start = live.started_at + timedelta(seconds=sample / study.sampling_rate_hz)
+    behind = timedelta(seconds=(live.received_samples - sample) / study.sampling_rate_hz)
+    return min(max(from_start, live.newest_at - behind), at)  # they differ in a replay
+
+
+def _renumber(db: Session, event: EventRow) -> None:
+    """So that an acknowledgement of what it was, still on someone's screen, cannot settle it."""
+    db.delete(event)
+    db.flush()
+    make_transient(event)
+    del event.id
+    event.is_waiting = False
+    db.add(event)
 
 
 def follow(db: Session, study: StudyRow, occurrence: Occurrence) -> None:

@@ -1,6 +1,7 @@
 """The process that watches live studies. Any number may run: each study is leased to one."""
 
 import gc
+import signal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -28,6 +29,7 @@ RETRY = timedelta(seconds=3)  # after an error in one study
 TAKEN_AT_ONCE = 25  # so that monitors which start together share the studies
 TURN_S = 0.2  # of looking, before the newest chunks are heard again
 IDLE_S = 0.1
+HUNG_S = 120
 # Each study's routine look comes as often as the core can afford, within these bounds.
 INTERVAL_PER_STUDY_S, INTERVALS_S = 0.15, (2, 15)
 
@@ -45,6 +47,7 @@ class Monitor:
         threadpool_limits(1)  # BLAS's own threads would spin on the other cores
         gc.freeze()
         while True:
+            signal.alarm(HUNG_S)  # which ends this process, so that another is started
             try:
                 if not self.step():
                     time.sleep(IDLE_S if self._watching else ROUND.total_seconds() / 2)

@@ -148,7 +148,8 @@ def _doses(db: Session, study: StudyRow, live: LiveRow, at: datetime) -> list[Ev
                     key=key,
                     condition=DOSE,
                     detail=f"{dose.medicine}, due at {moment:%H:%M}",
-                    raised_at=moment,
+                    occurred_at=moment,
+                    raised_at=at,
                     questions=[question.model_dump()],
                     answers=[],
                 )
@@ -160,7 +161,7 @@ def _prompt(event: EventRow) -> Prompt:
     return Prompt(
         key=event.key,
         is_dose=event.condition == DOSE,
-        about=event.raised_at,
+        about=event.occurred_at,
         question=event.questions[len(event.answers)]["text"],
         number=len(event.answers),
         count=len(event.questions),

@@ -96,7 +96,8 @@ class EventRow(Table):
     urgency: Mapped[int] = mapped_column(default=0)
     detail: Mapped[str] = mapped_column(default="")
     sample: Mapped[int] = mapped_column(BigInteger)
-    raised_at: Mapped[datetime]
+    occurred_at: Mapped[datetime]
+    raised_at: Mapped[datetime]  # later, if the recorder was out of contact
 
     strip_start: Mapped[int | None] = mapped_column(BigInteger)
     strip_stop: Mapped[int | None] = mapped_column(BigInteger)

@@ -75,7 +75,7 @@ function Card({ group, at, onChange }: { group: Group; at: string; onChange(): v
       ))}
       <div class="row">
         <span class="grow muted small">
-          {timeOfDay(first.raised_at)} · waiting {since(first.alerted_at ?? at, at)}
+          {timeOfDay(first.occurred_at)} · waiting {since(first.alerted_at ?? at, at)}
         </span>
         {first.strip_start_sample !== null && (
           <button type="button" onClick={showStrips}>
@@ -99,7 +99,7 @@ function StripsDialog(props: { group: Group; onAcknowledge(shown: Alert[]): void
       <div class="stack">
         {shown.map((alert) => (
           <section key={alert.id} class="stack">
-            <h3>{[timeOfDay(alert.raised_at), alert.detail].filter(Boolean).join(" · ")}</h3>
+            <h3>{[timeOfDay(alert.occurred_at), alert.detail].filter(Boolean).join(" · ")}</h3>
             <EventStrip event={alert} />
           </section>
         ))}

@@ -207,7 +207,7 @@ function Events({ study, onChange }: { study: Study; onChange(): void }) {
                 >
                   <td>
                     <button type="button" class="link">
-                      {exactMoment(event.raised_at)}
+                      {exactMoment(event.occurred_at)}
                     </button>
                   </td>
                   <td>
@@ -245,7 +245,7 @@ function Events({ study, onChange }: { study: Study; onChange(): void }) {
       </Panel>
       <Panel
         title={chosen.title}
-        note={[exactMoment(chosen.raised_at), chosen.detail].filter(Boolean).join(" · ")}
+        note={[exactMoment(chosen.occurred_at), chosen.detail].filter(Boolean).join(" · ")}
         tools={<Link href={address}>Open in the study</Link>}
       >
         <Scroll class="padded">

@@ -1,0 +1,75 @@
+"""The streaming analysis on simulated signal, fed a second at a time as one of many patients."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.live_engines import stream
+from overread.core.matching import match_beats
+from overread.core.recording import Recording
+from overread.monitor.conditions import Condition
+from overread.monitor.protocol import strip_range
+from overread.review.critical import Urgency
+from overread.simulate import AtrialFibrillation, Pattern, Pause, Sinus, Vf, Vt, simulate
+
+RATE_HZ = 250
+
+
+def simulated(*steps):
+    return simulate(steps, leads=("II", "V1"), sampling_rate_hz=RATE_HZ)
+
+
+def critical(streamed):
+    """When each critical condition was first raised, in seconds."""
+    return {o.condition: come / RATE_HZ for o, come in reversed(streamed.raised) if o.urgency}
+
+
+@pytest.mark.parametrize("engine", ["overread", "mark-moody"])
+@pytest.mark.parametrize(
+    ("step", "condition"), [(Pause(20), Condition.ASYSTOLE), (Vf(20), Condition.VF)]
+)
+def test_a_heart_that_stops_alerts_although_no_beat_comes(engine, step, condition):
+    made = simulated(Sinus(24), step)
+    streamed = stream(replace(made.recording, sample_count=34 * RATE_HZ), engine)
+    last_beat_s = made.beats.between(0, 34 * RATE_HZ).samples[-1] / RATE_HZ
+    assert 3 <= critical(streamed)[condition] - last_beat_s < 3 + 4
+    assert [each.condition for each, _ in streamed.raised].count(condition) == 1
+
+
+def test_every_beat_is_settled_once_and_a_long_run_lengthens_its_strip():
+    made = simulated(Sinus(25), Pattern("NVNNVN"), Sinus(5), Vt(24), Sinus(12))
+    streamed = stream(made.recording)
+    beats = streamed.labels.beats
+    assert len(match_beats(made.beats.samples, beats.samples, 37).test) == len(made.beats)
+    assert len(beats) == len(made.beats)
+    found = {each.condition: each for each in streamed.latest}
+    start, stop = strip_range(found[Condition.VT], RATE_HZ)
+    assert start < found[Condition.VT].start_sample - RATE_HZ
+    assert stop - start > 13 * RATE_HZ
+    assert np.diff(strip_range(found[Condition.NEW_CLUSTER], RATE_HZ)) == 3 * RATE_HZ
+    changes = [each.note for each in streamed.latest if each.condition == "pvc_rate_change"]
+    assert changes == [f"{rate} in a minute" for rate in (1, 3, 7, 15)]
+
+
+def test_af_is_one_onset_and_is_marked_from_its_beginning():
+    streamed = stream(simulated(Sinus(45), AtrialFibrillation(60)).recording)
+    (onset,) = (each for each, _ in streamed.raised if each.condition is Condition.AF_ONSET)
+    assert onset.urgency is Urgency.READ_TODAY
+    (span,) = streamed.labels.spans
+    assert span.start_sample / RATE_HZ == pytest.approx(45, abs=5)
+
+
+@pytest.mark.parametrize(
+    ("leads", "value_mv", "alerts"),
+    [([0, 1], np.nan, []), ([0, 1], 5.0, []), ([0], 5.0, []), ([0, 1], 0.0, [Condition.DOUBT])],
+    ids=["missing", "saturated", "one lead", "flat on the baseline"],
+)
+def test_lost_signal_is_no_asystole_but_a_flat_line_goes_to_a_person(leads, value_mv, alerts):
+    made = simulated(Sinus(40))
+    signal_mv = made.recording.read_mv(0, 36 * RATE_HZ)
+    start = made.beats.between(0, 22 * RATE_HZ).samples[-1] + RATE_HZ // 2
+    signal_mv[leads, start:] = value_mv
+    streamed = stream(Recording.from_array(signal_mv, RATE_HZ))
+    assert list(critical(streamed)) == alerts
+    assert {each.condition for each in streamed.latest} - {*alerts} == {Condition.LEAD_OFF}
