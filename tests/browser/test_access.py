@@ -1,23 +1,16 @@
-"""On a server of their own, in this process, so that time can pass for its sessions alone."""
-
-import socket
-from threading import Thread
-
 import pytest
-import uvicorn
 from playwright.sync_api import expect
 
 from tests.browser.driving import (
-    PATIENCE_MS,
     assert_accessible,
     button,
     choose_from_menu,
     press,
     ready,
 )
+from tests.browser.own_server import enter, serving_here, watched_page
 from tests.browser.signing import give_password
-from tests.browser.site import SMALLEST_SCREEN
-from tests.labs import PASSWORD, on_sqlite, quick_hashing, sign_in
+from tests.labs import PASSWORD, on_sqlite, sign_in
 from tests.web.access.passing_time import let_pass
 from tests.web.access.provider import running_provider
 
@@ -26,30 +19,14 @@ pytestmark = on_sqlite
 
 @pytest.fixture
 def url(shared_app, client_for):
-    with socket.create_server(("127.0.0.1", 0)) as listener, quick_hashing():
-        server = uvicorn.Server(uvicorn.Config(shared_app, log_config=None, lifespan="off"))
-        thread = Thread(target=server.run, args=([listener],))
-        thread.start()
-        yield f"http://127.0.0.1:{listener.getsockname()[1]}"
-        server.should_exit = True
-        thread.join()
+    with serving_here(shared_app) as address:
+        yield address
 
 
 @pytest.fixture
 def page(browser, url):
-    with browser.new_context(base_url=url, viewport=SMALLEST_SCREEN) as context:
-        context.set_default_timeout(PATIENCE_MS)
-        page, faults = context.new_page(), []
-        page.on("pageerror", lambda error: faults.append(error.stack))
-        yield page
-    assert faults == []
-
-
-def enter(page, name, path):
-    page.goto(path)
-    page.get_by_label("User name").fill(name)
-    page.get_by_label("Password").fill(PASSWORD)
-    press(page, "Enter")
+    with watched_page(browser, url) as opened:
+        yield opened
 
 
 def test_an_idle_page_locks_and_keeps_half_typed_words(page, lab, study_as):

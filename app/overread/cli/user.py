@@ -10,7 +10,6 @@ from overread.services.people import Role
 
 user = typer.Typer(help="Add accounts, set passwords, and make API tokens.", no_args_is_help=True)
 
-AUDIT_NAME = "(command line)"
 Name = Annotated[str, typer.Argument(help="The name to sign in with.")]
 PasswordStdin = Annotated[
     bool,
@@ -30,10 +29,13 @@ def add(
 ) -> None:
     """Add an account."""
     from overread.services.accounts import add_user
+    from overread.services.audit import COMMAND_LINE
     from overread.services.lab import Lab
 
     password = _read_password(name, password_stdin)
-    person = add_user(Lab.open(data_dir), name, password, role, full_name=full_name, by=AUDIT_NAME)
+    person = add_user(
+        Lab.open(data_dir), name, password, role, full_name=full_name, by=COMMAND_LINE
+    )
     print(f"Added {person.name} as {' and '.join(person.roles)}.")
 
 
@@ -43,20 +45,22 @@ def password(
 ) -> None:
     """Set a forgotten password. The account's sessions, tokens and single sign-on end."""
     from overread.services.accounts import set_password
+    from overread.services.audit import COMMAND_LINE
     from overread.services.lab import Lab
 
     chosen = _read_password(name, password_stdin)
-    person = set_password(Lab.open(data_dir), name, chosen, by=AUDIT_NAME)
+    person = set_password(Lab.open(data_dir), name, chosen, by=COMMAND_LINE)
     print(f"{person.name} has a new password.")
 
 
 @user.command()
 def token(name: Name, data_dir: DataDir = DEFAULT_DATA_DIR) -> None:
     """Print a new API token that acts as this user. It cannot be shown again."""
+    from overread.services.audit import COMMAND_LINE
     from overread.services.credentials import create_token
     from overread.services.lab import Lab
 
-    print(create_token(Lab.open(data_dir), name, by=AUDIT_NAME))
+    print(create_token(Lab.open(data_dir), name, by=COMMAND_LINE))
 
 
 def _read_password(name: str, from_stdin: bool) -> str:

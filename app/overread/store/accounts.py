@@ -3,11 +3,19 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, delete, or_, select
+from sqlalchemy import ColumnElement, bindparam, delete, or_, select
 from sqlalchemy.orm import Session
 
 from overread.store.tables.base import now
 from overread.store.tables.people import AttemptRow, CredentialRow, UserRow
+
+# Built once, since every request runs it.
+_CREDENTIAL = (
+    select(CredentialRow, UserRow)
+    .outerjoin(UserRow)
+    .where(CredentialRow.secret_hash == bindparam("hash"), CredentialRow.kind == bindparam("kind"))
+    .where(or_(CredentialRow.expires_at.is_(None), CredentialRow.expires_at > bindparam("now")))
+)
 
 
 def find_user(db: Session, name: str) -> UserRow | None:
@@ -26,12 +34,7 @@ def find_credential(
     db: Session, kind: str, secret_hash: str
 ) -> tuple[CredentialRow, UserRow | None] | None:
     """One that has not expired, with its user if it has one."""
-    row = db.execute(
-        select(CredentialRow, UserRow)
-        .outerjoin(UserRow)
-        .where(CredentialRow.secret_hash == secret_hash, CredentialRow.kind == kind)
-        .where(or_(CredentialRow.expires_at.is_(None), CredentialRow.expires_at > now()))
-    ).first()
+    row = db.execute(_CREDENTIAL, {"hash": secret_hash, "kind": kind, "now": now()}).first()
     return (row[0], row[1]) if row else None
 
 

@@ -85,6 +85,7 @@ def _with_role(*roles: Role, only_watches: bool = False) -> Callable[..., Person
             person = credentials.token_holder(lab, bearer.credentials)
         else:
             person = _from_session(request, lab, only_watches)
+        request.state.user_name = person.name
         person.acting_as(*roles)
         return person
 

@@ -1,3 +1,5 @@
+from unittest.mock import ANY
+
 import pytest
 
 from overread import OverreadError
@@ -78,6 +80,16 @@ def test_each_token_has_its_own_rate_and_made_up_ones_share_their_address(shared
     assert calm.get("/api/v1/me").status_code == 200
     now_s[0] += 10
     assert [eager.get("/api/v1/me").status_code for _ in range(2)] == [200, 429]
+
+
+@on_sqlite
+def test_refusals_are_logged_but_cannot_flood_the_log(client_for, caplog):
+    client = client_for("tech", client=("192.0.2.9", 1))
+    for _ in range(60):
+        client.get("/api/v1/audit", params={"search": "a patient"})
+    logged = [record.facts for record in caplog.records if record.msg == "refused"]
+    assert logged[0] == {"status": 403, "route": ANY, "user": "tech", "address": "192.0.2.9"}
+    assert 20 <= len(logged) < 60
 
 
 @pytest.mark.parametrize(

@@ -107,7 +107,7 @@ async function showLink({ name }: Person) {
   const { path } = await answer(api.POST("/api/v1/users/{name}/reset-password", { params }));
   openDialog(
     <SecretDialog title={`A link for ${name}`} label="Link" secret={location.origin + path}>
-      Give it to {name} alone, who chooses a password with it. It works once, within 24 hours.
+      Pass it on privately: whoever opens it chooses the password. It works once, within 24 hours.
     </SecretDialog>,
   );
 }
