@@ -7,6 +7,9 @@ x-overread: &overread
   environment:
     OVERREAD_DATABASE_URL: postgresql://overread@database/overread
     PGPASSWORD: ${OVERREAD_DB_PASSWORD:?choose a password for the database}
+    OVERREAD_PUBLIC_URL: ${OVERREAD_PUBLIC_URL:-}
+    OVERREAD_METRICS_TOKEN: ${OVERREAD_METRICS_TOKEN:-}
+    FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-127.0.0.1}
   volumes:
     - data:/data
   depends_on:
@@ -32,6 +35,14 @@ services:
     command: [serve, --host, 0.0.0.0, --no-worker]
     ports:
       - 127.0.0.1:8000:8000
+    healthcheck:
+      test:
+        - CMD
+        - python
+        - -c
+        - import urllib.request as web; web.urlopen("http://127.0.0.1:8000/api/v1/ready")
+      interval: 30s
+      start_period: 60s
 
   worker:
     <<: *overread

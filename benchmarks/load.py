@@ -1,9 +1,9 @@
 """Twenty technicians each edit once a second, with 10,000 studies stored and a scan running.
 
 Each has a 24-hour study of their own, joined from MIT-BIH records. After every edit they read what
-the page reads: the summary, the study, the beats on screen and the timeline. Every five seconds
-they report what they have seen, and one of them loads the worklist each second. A 24-hour scan
-runs throughout. The stored studies are rows with made-up logs, and have no files.
+the page reads: the summary, the study, the beats on screen, the timeline and the offer of like
+beats. Every five seconds they report what they have seen, and one of them loads the worklist each
+second. A 24-hour scan runs throughout. The stored studies are rows with made-up logs, and no files.
 
 An edit is timed from the moment when it was due, so a slow answer also delays the next.
 """
@@ -42,6 +42,7 @@ FIRST_STORED_ID = 1000
 ENTRIES_PER_STORED_STUDY = 10
 TILE_SAMPLES = 120 * RATE_HZ
 VISIT_EVERY = 5
+OFFER_DELAY_S = 0.2
 
 
 def fill_lab(lab, *, editors, stored, hours):
@@ -145,6 +146,8 @@ class Technician:
             self.ask("study", self.api)
             self.ask("beats", self._tile(sample))
             self.ask("timeline", f"{self.internal}/trends")
+            time.sleep(max(due + OFFER_DELAY_S - time.perf_counter(), 0))
+            self.ask("offer", f"{self.internal}/offer?revision={self.revision}")
             if (second + turn) % VISIT_EVERY == 0:
                 self.ask("visit", f"{self.internal}/visit", {"seen": [[sample, sample + 3600]]})
             if second % editors == turn:

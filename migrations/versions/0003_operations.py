@@ -25,4 +25,7 @@ def upgrade() -> None:
         "studies", sa.Column("archived", sa.Boolean(), nullable=False, server_default=sa.false())
     )
     op.create_index(op.f("ix_studies_archived_stage"), "studies", ["archived", "stage"])
+    op.create_index(
+        op.f("ix_studies_archived_awaiting_call_id"), "studies", ["archived", "awaiting_call", "id"]
+    )
     op.create_index(op.f("ix_scans_status"), "scans", ["status"])

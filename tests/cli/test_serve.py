@@ -2,6 +2,7 @@ import socket
 import subprocess
 
 import httpx
+import pytest
 
 from overread.formats import write_wfdb
 from overread.simulate import scenario
@@ -19,6 +20,7 @@ def client(server, token):
     )
 
 
+@pytest.mark.parametrize("lab_template", ["sqlite"], indirect=True)
 def test_a_scan_cut_short_by_a_crash_resumes_at_the_next_start(lab, lab_template, tmp_path):
     header = write_wfdb(scenario("healthy", hours=4).recording, tmp_path / "record", "long")
     token, environment = lab_template[3]["tech"], {"OVERREAD_DATABASE_URL": lab.database.url_text}

@@ -13,10 +13,12 @@ from overread.services import backup
 from overread.services.heartbeat import Heartbeat
 from overread.services.job_queue import job_id
 from overread.services.lab import DATABASE_URL_VARIABLE, Lab
+from overread.services.live.monitor import LEASE, Monitor
 from overread.store import workers
 from overread.store.tables import Table
-from tests.labs import StudyClient, upload
+from tests.labs import StudyClient, run_scan, upload
 from tests.servers import wait_until
+from tests.web.test_live import RECORDER, Clock, Live, catch_up
 
 only_sqlite = pytest.mark.parametrize("lab_template", ["sqlite"], indirect=True)
 
@@ -97,6 +99,42 @@ def test_a_backup_made_during_work_restores_to_either_database(
 
 def _all(folder):
     return [folder, *folder.rglob("*")]
+
+
+def test_a_live_study_that_outgrows_its_rows_during_the_backup_goes_on_when_restored(
+    lab, client_for, shared_app, overread, monkeypatch, tmp_path
+):
+    clock, copy_folder = Clock(monkeypatch), backup.copy_folder
+    live, monitor = Live(client_for), Monitor(lab, clock)
+    live.send(range(8))
+    catch_up(monitor)
+    live.send([8])
+
+    def finish(lab, monitor):
+        live.send(range(live.recorder.get(RECORDER).json()["next_chunk"], 18))
+        live.recorder.post(f"{RECORDER}/end")
+        catch_up(monitor)
+        run_scan(lab, live.study.id, 2)
+        return live.study.get()["state"], live.study.get("/beats"), live.alerts()
+
+    def copy_late(*arguments):
+        endings.append(finish(lab, monitor))
+        return copy_folder(*arguments)
+
+    endings = []
+    with monkeypatch.context() as patch:
+        patch.setattr(backup, "copy_folder", copy_late)
+        source = {"database": postgres_url_of(lab)}
+        overread("backup", tmp_path / "copy", "--data-dir", lab.folder.root, **source)
+    overread("restore", tmp_path / "copy", "--data-dir", tmp_path / "restored")
+    with closing(Lab.open(tmp_path / "restored")) as restored:
+        shared_app.state.lab = restored
+        assert live.study.get()["state"] == "live"
+        assert "still being recorded" in live.staff.delete(live.study.url).text
+        clock.advance(LEASE.total_seconds() + 1)
+        assert [finish(restored, Monitor(restored, clock))] == endings
+        assert live.staff.delete(live.study.url).status_code == 204
+        assert not any(rows for name, rows in rows_of(restored).items() if name.startswith("live"))
 
 
 @only_sqlite

@@ -9,8 +9,10 @@ from threading import Event
 from types import SimpleNamespace
 
 import pytest
+from sqlalchemy import text
 
 from overread.services import job_queue, worker
+from overread.services.heartbeat import Heartbeat
 from overread.services.isolation import scan_in_own_process
 from overread.services.worker import working
 from overread.store.scan_file import save_scan
@@ -71,6 +73,33 @@ def test_a_short_ecg_passes_long_scans_that_came_first(lab, new_study, write_tru
         assert statuses == ["queued", "running"]
         may_end.set()
         assert [state_after_scan(study) for study in long_ones] == ["to_edit"] * 2
+
+
+@on("sqlite")
+def test_only_a_scan_that_nobody_has_in_hand_is_taken_over(lab, new_study):
+    first, second = Heartbeat(lab, "first", 600), Heartbeat(lab, "second", 600)
+    first.begin()
+    second.begin()
+    new_study()
+
+    def take_by(heartbeat):
+        taken = "UPDATE workflow_status SET status = 'PENDING', executor_id = :worker"
+        with lab.database.writing() as db:
+            db.execute(text(taken), {"worker": heartbeat.worker_id})
+
+    def is_held_after(*heartbeats):
+        for heartbeat in heartbeats:
+            heartbeat.beat()
+        return bool(lab.jobs.holders())
+
+    take_by(first)
+    first.running |= set(lab.jobs.holders())
+    assert is_held_after(second, first, first)
+    first.running.clear()  # as when its end could not be recorded
+    assert (is_held_after(first), is_held_after(first)) == (True, False)
+    take_by(first)
+    first.end()
+    assert not is_held_after(second)
 
 
 @on("sqlite")

@@ -54,10 +54,15 @@ def supervised_worker(data_dir: Path, name: str) -> Iterator[None]:
 
 def _work_for_parent(data_dir: Path, name: str) -> None:
     from overread.services.isolation import leave_with_parent
+    from overread.services.logs import log_error
 
     leave_with_parent()
     multiprocessing.current_process().daemon = False  # or it could start no scanners
-    _work(data_dir, name, with_monitor=False)
+    try:
+        _work(data_dir, name, with_monitor=False)
+    except Exception as error:
+        log_error("worker_failed", error)
+        os._exit(1)
 
 
 def _work(data_dir: Path, name: str, *, with_monitor: bool) -> None:

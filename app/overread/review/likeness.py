@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from typing import Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
+import xxhash
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats, Origin
@@ -19,6 +21,11 @@ UNSTATED_CONFIDENCE = 0.97  # for a method that gives none
 SHAPE_WEIGHT = 3.0
 TIMING_WEIGHT = 8.0
 CONFIDENCE_WEIGHT = 0.4
+BLOCK_BEATS = 4096
+MOST_KEPT_BLOCKS = 40  # of one scan: a day and a half
+
+# A relabel changes no feature, so they are kept by the block, under a hash of their inputs.
+_kept_blocks: WeakKeyDictionary[Scan, dict[bytes, Features]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -53,6 +60,25 @@ class BeatTable:
 
     def features(self, rows: Rows) -> Features:
         """One row a beat, scaled so that a distance of one is a difference worth noticing."""
+        if len(rows) < BLOCK_BEATS or np.ptp(rows) > 2 * len(rows):
+            return self._features(rows)
+        first, last = int(rows.min()) // BLOCK_BEATS, int(rows.max()) // BLOCK_BEATS
+        blocks = [self._block(number * BLOCK_BEATS) for number in range(first, last + 1)]
+        return np.concatenate(blocks).take(rows - first * BLOCK_BEATS, axis=0)
+
+    def _block(self, start: int) -> Features:
+        stop = min(start + BLOCK_BEATS, len(self.beats))
+        near = slice(max(start - USUAL_RR_BEATS, 0), stop + USUAL_RR_BEATS)
+        inputs = self.beats.samples[start:stop], self.state.findings.rr_s[near], self.doubt[near]
+        digest = xxhash.xxh3_128_digest(b"".join(column.tobytes() for column in inputs))
+        kept = _kept_blocks.setdefault(self.state.scan, {})
+        if (block := kept.get(digest)) is None:
+            if len(kept) >= MOST_KEPT_BLOCKS:
+                kept.clear()
+            block = kept[digest] = self._features(np.arange(start, stop))
+        return block
+
+    def _features(self, rows: Rows) -> Features:
         rr_s, shapes = self.state.findings.rr_s, self.state.scan.shapes
         around = np.arange(-USUAL_RR_BEATS, USUAL_RR_BEATS + 1)[:, None] + rows
         near_s = rr_s.take(around, mode="clip").astype(np.float32)

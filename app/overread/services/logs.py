@@ -6,6 +6,7 @@ whatever a library fills into its message, may quote a file or a query, so neith
 
 import json
 import logging
+import threading
 import time
 import traceback
 from datetime import UTC, datetime
@@ -32,6 +33,7 @@ def start_logging(*, requests: bool = False) -> None:
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.captureWarnings(True)
     _logger.setLevel(logging.DEBUG if requests else logging.INFO)
+    threading.excepthook = lambda end: log_error("thread_failed", end.exc_value or end.exc_type())
     jobs = logging.getLogger("dbos")  # it would add a handler of its own
     jobs.handlers, jobs.propagate = [handler], False
 

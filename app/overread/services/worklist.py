@@ -197,9 +197,10 @@ def _listings(db: Session, rows: Sequence[StudyRow]) -> list[StudyListing]:
     scans = worklist.latest_scans(db, ids)
     visitors = worklist.visitors_since(db, ids, now() - PRESENCE)
     derived = {"state", "open_by", "urgency", "latest_scan"}
+    copied = StudyListing.model_fields.keys() - derived
     return [
         StudyListing(
-            **{name: getattr(row, name) for name in StudyListing.model_fields.keys() - derived},
+            **{name: getattr(row, name) for name in copied},
             state=Stage(row.stage),
             open_by=sorted(visitors.get(row.id, [])),
             urgency=URGENCY_NAMES[Urgency(row.urgency)],

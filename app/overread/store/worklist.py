@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import bindparam, case, false, func, or_, select, true
+from sqlalchemy import CompoundSelect, bindparam, case, false, func, or_, select, true, union_all
 from sqlalchemy.orm import Session
 
 from overread.store.tables.studies import ScanRow, Stage, StudyRow, VisitRow
@@ -14,6 +14,8 @@ SortKey = Literal["priority", "uploaded", "patient", "stage", "urgency", "durati
 
 FINISHED_STAGES = (Stage.SIGNED, Stage.CANCELLED, Stage.NOT_DIAGNOSTIC)
 _IS_FINISHED = StudyRow.stage.in_(FINISHED_STAGES)
+_IS_OPEN = StudyRow.stage.in_([stage for stage in Stage if stage not in FINISHED_STAGES])
+_NEEDS_CALL = StudyRow.awaiting_call == true()
 _AT_HAND = StudyRow.archived == false()
 _ORDERS: dict[SortKey, tuple[Any, ...]] = {
     # Calls to make, then open work by urgency with the oldest first, then the newest finished.
@@ -76,9 +78,21 @@ def search_studies(db: Session, query: StudyQuery) -> tuple[Sequence[StudyRow], 
     if query.uploaded_after:
         conditions.append(StudyRow.uploaded_at >= query.uploaded_after)
     order = [key.desc() if query.descending else key for key in (*_ORDERS[query.sort], StudyRow.id)]
-    page = select(StudyRow).where(*conditions).order_by(*order)
+    page = select(StudyRow).order_by(*order)
+    if query.sort == "priority" and not query.descending:
+        page = page.where(StudyRow.id.in_(_contenders(conditions, query.offset + query.limit)))
+    else:
+        page = page.where(*conditions)
     rows = db.scalars(page.offset(query.offset).limit(query.limit)).all()
     return rows, db.scalar(select(func.count(StudyRow.id)).where(*conditions)) or 0
+
+
+def _contenders(conditions: Sequence[Any], places: int) -> CompoundSelect[Any]:
+    """All that can take the first places by priority, so that years of studies are not sorted."""
+    matching = select(StudyRow.id).where(*conditions)
+    finished = matching.where(~_IS_OPEN, StudyRow.awaiting_call == false())
+    newest = finished.order_by(StudyRow.id.desc()).limit(places).subquery()
+    return union_all(matching.where(_IS_OPEN), matching.where(_NEEDS_CALL), select(newest))
 
 
 def count_by_stage(db: Session) -> dict[str, int]:

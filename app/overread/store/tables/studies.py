@@ -53,6 +53,7 @@ class StudyRow(Table):
     __tablename__ = "studies"
     __table_args__ = (
         Index(None, "archived", "stage"),
+        Index(None, "archived", "awaiting_call", "id"),
         {"sqlite_autoincrement": True},  # a deleted study's number is not reused
     )
 

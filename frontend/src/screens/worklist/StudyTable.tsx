@@ -73,7 +73,7 @@ function Row({ study, onChange }: Changing & { study: Listing }) {
   return (
     <tr class="pressable" onClick={() => navigate(href)}>
       <td>
-        <Link href={href} class="clip patient">
+        <Link href={href} class="clip patient-name">
           {study.patient_name || study.file_name}
         </Link>
         <small>
