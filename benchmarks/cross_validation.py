@@ -7,7 +7,6 @@
 
 import argparse
 import json
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -15,13 +14,12 @@ import numpy as np
 from benchmarks.detecting import percent
 from overread import formats
 from overread.analysis import default
-from overread.analysis.classification.model import Model, network_path
 from overread.core.scan import ignore_progress
 from overread.evaluation.agreement import Agreement
 from overread.evaluation.folder import score_scan
 from overread.evaluation.labelling import CLASS_SYMBOLS
 from overread.store.scan_file import save_scan
-from training.beats.sources import Source, sources
+from training.beats.sources import Source, sources, unseen_model
 from training.detector.records import CHECK_SET, unseen_network
 
 BEAT_FIGURES = ("qrs", "v", "s", "artis", "v_runs", "s_runs")
@@ -36,11 +34,6 @@ FIGURES = {
     "vfdb": AF_FIGURES,
 }
 CONFIDENCE_EDGES = (0, 0.6, 0.8, 0.9, 0.99, 1.01)
-
-
-@cache
-def unseen_model(fold):
-    return Model.load([network_path(fold)])
 
 
 def scan_unseen(source, one_lead):
@@ -65,7 +58,7 @@ def scans(database, options):
 
 def score_records(database, options):
     totals = dict.fromkeys(FIGURES[database], Agreement())
-    confidence, right, patients = [], [], set()
+    confidence, right, templates, patients = [], [], [], set()
     for source, scan in scans(database, options):
         comparison = score_scan(scan, source.path.with_suffix(".atr"))
         if comparison.score.is_paced:
@@ -75,6 +68,7 @@ def score_records(database, options):
             figures[f"{kind}_runs"] = figures[f"{kind}_short_runs"] + figures[f"{kind}_long_runs"]
         totals = {name: total + figures[name] for name, total in totals.items()}
         patients.add(source.patient)
+        templates.append(templates_covering(scan, 0.99))
         if options.records:
             print(f"  {source.name}", *(describe(name, figures[name]) for name in totals), sep="  ")
         if "qrs" in totals:
@@ -84,6 +78,7 @@ def score_records(database, options):
     print(f"{database}, {len(patients)} patients")
     for name, total in totals.items():
         print(" ", describe(name, total))
+    print(f"  templates for 99% of beats: median {np.median(templates):g}, most {max(templates)}")
     bins = np.digitize(confidence, CONFIDENCE_EDGES)
     for group in (bins == number for number in np.unique(bins)):
         stated, was_right = (np.array(values)[group].mean() for values in (confidence, right))
@@ -103,6 +98,11 @@ def calibration(scan, pairs):
         if classes.get(truth, "Q") != "Q" and called in classes
     ]
     return [row[0] for row in kept], [row[1] for row in kept]
+
+
+def templates_covering(scan, share):
+    sizes = np.sort(np.bincount(scan.beats.templates))[::-1]
+    return 1 + int(np.searchsorted(sizes.cumsum(), share * sizes.sum()))
 
 
 def describe(name, agreement):

@@ -27,13 +27,15 @@ def _noise(kind: str, rate_hz: int) -> np.ndarray:
     return np.hstack([noise, noise[:, ::-1]]).astype(np.float32)  # loops without a step
 
 
-def choose_leads(record: Labelled, rng: np.random.Generator) -> Labelled:
+def choose_leads(
+    record: Labelled, rng: np.random.Generator, one_lead_share: float = ONE_LEAD_SHARE
+) -> Labelled:
     """One or two leads; of two recorded leads, any mixture is a lead too."""
     signal = record.signal_mv[rng.permutation(len(record.signal_mv))[:2]]
     if len(signal) == 2 and rng.random() < 0.6:
         signal = signal / (np.diff(signal).std(axis=1, keepdims=True) * 10 + 1e-6)
         signal = (np.eye(2) + (1 - np.eye(2)) * rng.normal(0, 0.5, (2, 2))).astype("f4") @ signal
-    return replace(record, signal_mv=signal[:1] if rng.random() < ONE_LEAD_SHARE else signal)
+    return replace(record, signal_mv=signal[:1] if rng.random() < one_lead_share else signal)
 
 
 def change_speed(record: Labelled, rng: np.random.Generator) -> Labelled:
@@ -72,6 +74,39 @@ def add_noise(record: Labelled, rng: np.random.Generator, least: float = 0.002) 
     return replace(record, signal_mv=signal)
 
 
+def reshape_ectopy(record: Labelled, rng: np.random.Generator) -> Labelled:
+    """Real early beats whose shape misleads, so that their P waves and pauses must decide."""
+    times_s = np.arange(round(-0.09 * record.rate_hz), round(0.32 * record.rate_hz))
+    grid = (record.samples[:, None] + times_s).clip(0, record.signal_mv.shape[1] - 1)
+    times_s = times_s / record.rate_hz
+    signal = record.signal_mv.copy()
+    beats = signal[:, grid] - signal[:, grid[:, :1]]
+    if not (is_normal := record.beats == allow("N")).any():
+        return record
+    usual = np.median(beats[:, is_normal], axis=1, keepdims=True)
+    fade = ((times_s[-1] - times_s) / 0.12).clip(0, 1) * ((times_s - times_s[0]) / 0.03).clip(0, 1)
+
+    def bump(at_s: float, width_s: float) -> np.ndarray:
+        return np.exp(-0.5 * ((times_s - at_s) / width_s) ** 2)
+
+    # Bundle-branch block: the start is kept, a slow wave follows it, and the T wave opposes that.
+    slow_wave = bump(rng.uniform(0.02, 0.06), rng.uniform(0.012, 0.025)) - 0.25 * bump(0.23, 0.05)
+    late = ((times_s + rng.uniform(0, 0.02)) / 0.02).clip(0, 1)
+    sizes = np.ptp(usual, axis=2, keepdims=True) * rng.normal(0, 0.45, (len(signal), 1, 1))
+    block = (sizes * slow_wave - rng.uniform(0, 0.7) * late * usual) * fade
+    rr_s = np.diff(record.samples, prepend=-record.rate_hz) / record.rate_hz
+    is_s = (record.beats == allow("S")) & (rr_s < 0.8 * np.roll(rr_s, 1))
+    if is_s.any():
+        limit_s = np.quantile(rr_s[is_s], rng.uniform(0.2, 0.8))
+        is_s &= rr_s < limit_s * np.exp(rng.normal(0, 0.04, len(rr_s)))
+        shares = (0.6 + 3 * (1 - rr_s[is_s] / limit_s)).clip(0.3, 1)
+        signal[:, grid[is_s]] += block * shares[:, None]
+
+    is_v = (record.beats == allow("V")) & (rr_s < 0.85 * np.roll(rr_s, 1))
+    signal[:, grid[is_v]] += rng.uniform(0.2, 0.6) * fade * (usual - beats[:, is_v])
+    return replace(record, signal_mv=signal)
+
+
 def with_detected_beats(record: Labelled) -> Labelled:
     """Overread's own positions, so that the network meets its misses and its false beats."""
     samples = detect(Recording.from_array(record.signal_mv, record.rate_hz)).beat_samples
@@ -82,16 +117,22 @@ def with_detected_beats(record: Labelled) -> Labelled:
     return replace(record, samples=samples, beats=beats, rhythms=record.rhythms[following])
 
 
-def excerpt(record: Labelled, beat_count: int, rng: np.random.Generator) -> Labelled:
+def excerpt(
+    record: Labelled, beat_count: int, rng: np.random.Generator, interest: np.ndarray | None = None
+) -> Labelled:
     if len(record.samples) <= beat_count:
         return record
     first = rng.integers(len(record.samples) - beat_count)
+    if interest is not None:  # of each beat, which makes it likelier to be in the excerpt
+        first = rng.choice(len(interest), p=interest / interest.sum()) - rng.integers(beat_count)
+        first = np.clip(first, 0, len(record.samples) - beat_count)
     kept = slice(first, first + beat_count)
-    samples, margin = record.samples[kept], int(0.3 * record.rate_hz)
-    start = max(samples[0] - margin, 0)
+    samples = record.samples[kept]
+    before, after = (rng.uniform(0.03, 0.4, 2) * record.rate_hz).astype(int)  # cut anywhere
+    start = max(samples[0] - before, 0)
     return replace(
         record,
-        signal_mv=record.signal_mv[:, start : samples[-1] + margin],
+        signal_mv=record.signal_mv[:, start : samples[-1] + after],
         samples=samples - start,
         beats=record.beats[kept],
         rhythms=record.rhythms[kept],

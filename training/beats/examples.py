@@ -16,24 +16,26 @@ from overread.core.recording import Recording
 from overread.core.spans import SpanKind, inside
 from training.beats import augment
 from training.beats.donors import Donor, take_waves
-from training.beats.labelled import Labelled
+from training.beats.labelled import AF, Labelled, allow
 from training.beats.render import render
 from training.beats.rhythms import Heart
 from training.beats.sources import FOLDS, load, read_reference, sources, strip_labels
 
 FEWEST_BEATS = 6
-SIMULATED_BEATS = 450
-SIMULATED_KINDS = {"simulated": 2400, "simulated_strips": 600}  # patients
+SIMULATED_BEATS = 360
+SIMULATED_KINDS = {"simulated": 3200, "simulated_strips": 900}  # patients
 # For each kind of real example: its databases, the copies made of a record, and a copy's beats.
 REAL_KINDS = {
     "mitdb": (("mitdb",), 8, 4500),
-    "svdb": (("svdb",), 6, 4500),
+    "svdb": (("svdb",), 8, 4500),
     "healthy": (("nsrdb", "qtdb", "cpsc2021"), 4, 1000),
     "rhythms": (("afpdb", "vfdb"), 1, 4000),
     "handheld": (("cinc2017",), 1, 200),
     "resting": (("resting", "ludb"), 4, 200),
 }
-KINDS = (*REAL_KINDS, *SIMULATED_KINDS)
+KINDS = (*REAL_KINDS, "cuts", "fibrillation", *SIMULATED_KINDS)
+CUTS_A_RECORD = 50
+AF_COPIES, AF_BEATS = 10, 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,12 @@ class Examples:
 
 def write_examples(folder: Path, kind: str) -> None:
     rng = np.random.default_rng(zlib.crc32(kind.encode()))
-    records = _real(kind, rng) if kind in REAL_KINDS else _simulated(kind, rng)
+    if kind in REAL_KINDS:
+        records = _real(kind, rng)
+    elif kind in SIMULATED_KINDS:
+        records = _simulated(kind, rng)
+    else:
+        records = _cuts(rng) if kind == "cuts" else _fibrillation(rng)
     rows = [_rows(record, fold) for record, fold in records if len(record.samples) >= FEWEST_BEATS]
     folder.mkdir(parents=True, exist_ok=True)
     for column, parts in zip(fields(Examples), zip(*rows, strict=True), strict=True):
@@ -89,6 +96,8 @@ def _real(kind: str, rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]
         record, fold = load(source), source.fold
         for copy in range(copies if len(record.samples) >= FEWEST_BEATS else 0):
             varied = augment.excerpt(record, beat_count, rng)
+            if copy >= 6:
+                varied = augment.reshape_ectopy(varied, rng)
             if copy or len(varied.signal_mv) > 2:
                 varied = augment.change_speed(augment.choose_leads(varied, rng), rng)
             if copy % 3:
@@ -96,6 +105,26 @@ def _real(kind: str, rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]
             if kind in ("mitdb", "svdb", "healthy") and copy in (1, 3):
                 varied = augment.with_detected_beats(varied)
             yield varied, fold
+
+
+def _cuts(rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]:
+    """Strips cut from Holter records, whose beats have little to be compared with."""
+    for source in (*sources("mitdb"), *sources("svdb")):
+        record = load(source)
+        for _ in range(CUTS_A_RECORD):
+            cut = augment.excerpt(record, rng.integers(12, 60), rng, _eventfulness(record))
+            cut = augment.change_speed(augment.choose_leads(cut, rng, one_lead_share=0.7), rng)
+            yield augment.add_noise(cut, rng) if rng.random() < 0.5 else cut, source.fold
+
+
+def _fibrillation(rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]:
+    """Real AF with its signal is scarce, so each patient's is taken many times."""
+    for source in (s for database in ("afpdb", "vfdb", "mitdb", "svdb") for s in sources(database)):
+        record = load(source)
+        for _ in range(AF_COPIES if (record.rhythms == AF).sum() > 30 else 0):
+            cut = augment.excerpt(record, AF_BEATS, rng, interest=record.rhythms == AF)
+            cut = augment.change_speed(augment.choose_leads(cut, rng, one_lead_share=0.5), rng)
+            yield augment.add_noise(cut, rng), source.fold
 
 
 def _simulated(kind: str, rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]:
@@ -109,15 +138,28 @@ def _simulated(kind: str, rng: np.random.Generator) -> Iterator[tuple[Labelled, 
             heart = Heart(rng, af_intervals_s)
             if rng.random() < 0.15:
                 events = heart.relive(*_eventful_stretch(days[rng.integers(len(days))], rng))
+            elif kind == "simulated_strips" and rng.random() < 0.12:
+                events = heart.stay(80)
             else:
                 events = heart.live(SIMULATED_BEATS if kind == "simulated" else 150)
-            record = augment.choose_leads(render(events, donors, rng), rng)
+            one_lead_share = augment.ONE_LEAD_SHARE if kind == "simulated" else 0.6
+            record = augment.choose_leads(render(events, donors, rng), rng, one_lead_share)
             record = augment.add_noise(record, rng, least=0.004)
             if kind == "simulated":
                 yield record, fold
             else:
-                for _ in range(3):
-                    yield augment.excerpt(record, rng.integers(8, 50), rng), fold
+                for _ in range(4):
+                    yield (
+                        augment.excerpt(record, rng.integers(8, 60), rng, _eventfulness(record)),
+                        fold,
+                    )
+
+
+def _eventfulness(record: Labelled) -> np.ndarray:
+    """Greatest where a run starts or ends."""
+    is_ectopic = record.beats & allow("N") == 0
+    is_edge = np.abs(np.convolve(is_ectopic, [1, 1, 1, -1, -1, -1], "same")) == 3
+    return 0.01 + 0.2 * is_ectopic + 8 * is_edge
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Trains one network, on every patient but those of one fold."""
+"""Trains one network, on every patient or on all but one fold."""
 
 from pathlib import Path
 
@@ -12,16 +12,25 @@ from training.beats.labelled import ANY_RHYTHM, OTHER, allow
 from training.beats.model import BeatNetwork
 from training.beats.muon import Muon
 
-STEPS = 1200  # three times as many fits the training patients better, and unseen ones no better
+STEPS = 1600  # a wider network and twice the steps fit unseen patients no better
 LEARNING_RATE = 0.012
 WEIGHT_DECAY = 0.1
 RHYTHM_WEIGHT = 0.3
+DROPPED_SHARE, OFFSET = 0.03, 0.05
+HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()  # elsewhere it is emulated, and slow
 # A batch's passages, by kind of example. Every few steps take strips instead, of any length.
 PASSAGE_BEATS = 64
-PASSAGES = {"mitdb": 9, "svdb": 14, "simulated": 19, "healthy": 3, "rhythms": 3}
-STRIP_EVERY = 6
-STRIP_BEATS = (6, 8, 10, 12, 16, 24, 32)
-STRIPS = {"handheld": 50, "resting": 30, "simulated_strips": 30, "svdb": 10}
+PASSAGES = {  # for each member of the ensemble
+    "mitdb": (8, 10, 5),
+    "svdb": (13, 17, 9),
+    "simulated": (19, 13, 27),
+    "healthy": (3, 3, 3),
+    "rhythms": (2, 2, 2),
+    "fibrillation": (3, 3, 2),
+}
+STRIP_EVERY = 4
+STRIP_BEATS = (6, 8, 10, 12, 16, 24, 32, 40)
+STRIPS = {"handheld": 36, "resting": 22, "simulated_strips": 36, "cuts": 26}
 
 
 class Sampler:
@@ -36,6 +45,7 @@ class Sampler:
             examples = self.examples
             eventful = examples.beats & allow("N") == 0
             eventful |= (examples.rhythms != OTHER) & (examples.rhythms != ANY_RHYTHM)
+            eventful |= examples.timing[:, -3:].max(axis=1) > 0.6  # on a plateau, if only of sinus
             totals = np.pad(eventful.cumsum(), (0, length), mode="edge")
             interest = np.sqrt(1 + np.minimum(totals[length:] - totals[:-length], 12))
             self.chances[length] = (
@@ -45,7 +55,9 @@ class Sampler:
         return np.searchsorted(chances, rng.random(count) * chances[-1], side="right")
 
 
-def fit(folder: Path, held_out: int | None, seed: int) -> dict[str, np.ndarray]:
+def fit(folder: Path, held_out: int | None, member: int) -> dict[str, np.ndarray]:
+    seed = 10 * member + (0 if held_out is None else 1 + held_out)
+    passages = {kind: counts[member] for kind, counts in PASSAGES.items()}
     torch.manual_seed(seed)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
@@ -62,9 +74,10 @@ def fit(folder: Path, held_out: int | None, seed: int) -> dict[str, np.ndarray]:
     for step in range(STEPS):
         is_strips = step % STRIP_EVERY == 0
         length = int(rng.choice(STRIP_BEATS)) if is_strips else PASSAGE_BEATS
-        counts = STRIPS if is_strips else PASSAGES
+        counts = STRIPS if is_strips else passages
         by_lead, lead_weights, timing, beats, rhythms = _batch(samplers, counts, length, rng)
-        logits = network(by_lead.float(), lead_weights, timing.float())
+        with torch.autocast("cpu", enabled=HAS_BFLOAT16):
+            logits = network(_blur(by_lead), lead_weights, timing.float()).float()
         loss = _set_loss(logits[..., : len(BEAT_CLASSES)], beats)
         loss = loss + RHYTHM_WEIGHT * _set_loss(logits[..., len(BEAT_CLASSES) :], rhythms)
         network.zero_grad()
@@ -86,6 +99,13 @@ def _batch(
         columns = (source.by_lead, source.lead_weights, source.timing, source.beats, source.rhythms)
         parts.append([column.take(rows, axis=0) for column in columns])
     return [torch.from_numpy(np.concatenate(column, axis=1)) for column in zip(*parts, strict=True)]
+
+
+def _blur(by_lead: Tensor) -> Tensor:
+    """Drop and shift features a passage at a time, so that patients cannot be known by them."""
+    shape = (1, *by_lead.shape[1:])
+    kept = (torch.rand(shape) >= DROPPED_SHARE) / (1 - DROPPED_SHARE)
+    return torch.addcmul(OFFSET * torch.randn(shape), by_lead.float(), kept)
 
 
 def _set_loss(logits: Tensor, allowed: Tensor) -> Tensor:

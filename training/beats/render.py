@@ -84,7 +84,7 @@ def _choose_waves(
         wave=_widened(donor.normal.wave[leads], widening),
         onset=donor.normal.onset * widening,
     )
-    p_wave = donor.p_wave[leads] * np.exp(rng.normal(-0.15, 0.4))
+    p_wave = donor.p_wave[leads] * np.exp(rng.normal(-0.25, 0.55))
     size, p_size = np.ptp(normal.wave, axis=1).mean(), np.ptp(p_wave, axis=1).mean()
 
     # A bundle-branch block starts as the usual beat does, and ends otherwise.
@@ -95,18 +95,29 @@ def _choose_waves(
         for _ in range(2)
     ]
     ventricular = [c for d in donors for c in d.ventricular]
-    ectopic = [borrowed(ventricular, 0.6, 2.2) for _ in range(3)]
-    if rng.random() < 0.3:  # a focus near the conduction system
-        share = rng.uniform(0.4, 0.7)
-        ectopic[1] = share * ectopic[1] + (1 - share) * _widened(normal.wave, 1.25)
+
+    def focus() -> np.ndarray:
+        """Few patients lend V beats, so some are blends, and some another's beat made wider."""
+        kind, wave = rng.random(), borrowed(ventricular, 0.6, 2.2)
+        if kind < 0.3:
+            return 0.7 * (wave + np.roll(borrowed(ventricular, 0.6, 2.2), rng.integers(-6, 7), 1))
+        if kind < 0.5:
+            return _widened(borrowed([d.normal for d in wide], 0.6, 2), rng.uniform(1.05, 1.4))
+        return wave
+
+    ectopic = [focus() for _ in range(3)]
     if donor.ventricular and rng.random() < 0.7:
         ectopic[0] = _widened(pick(donor.ventricular).wave[leads], widening)
+    if rng.random() < 0.4:  # a focus near the conduction system
+        near, share = rng.integers(2), rng.uniform(0.25, 0.7)
+        own = _widened(normal.wave, rng.uniform(1, 1.3))
+        ectopic[near] = share * ectopic[near] + (1 - share) * own
 
     def ectopic_p(likeness: float) -> np.ndarray:
         other = two_leads(pick(sinus).p_wave, p_size * rng.uniform(0.6, 1.3))
         return likeness * p_wave + (1 - abs(likeness)) * other
 
-    likenesses = [*rng.uniform(-0.6, 0.85, 3), rng.uniform(-0.9, -0.4)]
+    likenesses = [*rng.uniform(-0.6, 0.95, 3), rng.uniform(-0.9, -0.4)]
     p_waves = np.stack([p_wave, *map(ectopic_p, likenesses)])
     return normal, p_wave, np.stack([normal.wave, *blocked, *ectopic]), p_waves
 
@@ -166,11 +177,11 @@ def _add_atrial_waves(
         return np.interp(times_s, knots, rng.standard_normal(len(knots)))
 
     if events.fibrillation:
-        rate_hz = rng.uniform(4.5, 8) + rng.uniform(0.6, 1.8) * wander(0.2)
-        waves = sawtooth(2 * np.pi * rate_hz.cumsum() / RATE_HZ, p_size * rng.uniform(0.05, 0.6))
+        rate_hz = rng.uniform(4, 8) + rng.uniform(0.3, 1.8) * wander(0.2)
+        waves = sawtooth(2 * np.pi * rate_hz.cumsum() / RATE_HZ, p_size * rng.uniform(0.05, 0.9))
         during = np.searchsorted(np.ravel(events.fibrillation), times_s) % 2
         signal += waves * (1 + 0.4 * wander(0.4)) * during
     for start_s, stop_s, cycle_s in events.flutter:
         during = slice(int(start_s * RATE_HZ), int(stop_s * RATE_HZ))
         phase = 2 * np.pi * (times_s[during] - start_s) / cycle_s
-        signal[:, during] += sawtooth(phase, p_size * rng.uniform(0.5, 1.5))
+        signal[:, during] += sawtooth(phase, max(p_size, 0.06) * rng.uniform(0.5, 1.8))

@@ -39,16 +39,18 @@ class Heart:
         self.jitter = self.spread(0.004, 0.02) * self.base_rr_s + self.breathing * rng.uniform(
             0, 0.4
         )
-        self.drift = self.surge = self.surge_target = 0.0
+        self.drift = self.wobble = self.surge = self.surge_target = 0.0
         self.surge_chance = self.spread(0.001, 0.03)
         self.atrial_coupling, self.coupling_spread = (
-            rng.uniform(0.52, 0.85),
-            self.spread(0.02, 0.15),
+            rng.uniform(0.52, 0.92),
+            self.spread(0.015, 0.15),
         )
+        self.return_cycle, self.return_spread = rng.uniform(1, 1.22), self.spread(0.01, 0.1)
+        self.unsteadiness = self.spread(0.03, 0.08) * (rng.random() < 0.06)
         self.ventricular_coupling_s = rng.uniform(0.38, 0.62, 3)
         self.focus_shares = rng.dirichlet([1.5, 0.4, 0.3])
         self.pr_shifts_s = rng.normal(0, 0.02, 3)
-        self.aberrancy_rr_s = rng.uniform(0.35, 0.6) if rng.random() < 0.25 else 0
+        self.aberrancy_rr_s = rng.uniform(0.35, 0.6) if rng.random() < 0.22 else 0
         self.conducted = CONDUCTED
         self.run_beats = self.spread(1.2, 10)
 
@@ -67,8 +69,10 @@ class Heart:
             self.surge_target = 0 if self.surge_target else -self.spread(0.1, 0.6)
         self.surge += float(np.clip(0.15 * (self.surge_target - self.surge), -0.05, 0.06))
         self.drift = 0.98 * self.drift + 0.012 * rng.standard_normal()
+        self.wobble = 0.4 * self.wobble + self.unsteadiness * rng.standard_normal()
         self.breath_phase += self.vary(2 * np.pi * self.base_rr_s / self.breath_s, 0.25)
         swing = self.breathing * np.sin(self.breath_phase) * np.exp(3 * self.surge)
+        swing += self.wobble
         return max(
             self.vary(self.base_rr_s * np.exp(self.drift + self.surge + swing), self.jitter), 0.34
         )
@@ -85,7 +89,9 @@ class Heart:
         beats = self.events.beats
         previous_s = beats[-1][0] - beats[-2][0] if len(beats) > 1 else rr_s
         if rr_s < self.vary(self.aberrancy_rr_s, 0.08) and rr_s < 0.75 * previous_s:
-            self.beat(rr_s, label, ABERRANT, self.rng.uniform(0.3, 1), rhythm)
+            haste = 1 - rr_s / self.aberrancy_rr_s
+            share = float(np.clip(self.vary(0.6 + 2 * haste, 0.25), 0.25, 1))
+            self.beat(rr_s, label, ABERRANT, share, rhythm)
         else:
             self.beat(rr_s, label, self.conducted, 1, rhythm)
 
@@ -106,25 +112,33 @@ class Heart:
 
     def premature_atrial(self, count: int = 1) -> None:
         sinus_s, focus = self.sinus_rr_s(), self.focus()
-        rr_s = min(self.vary(self.atrial_coupling, self.coupling_spread), 0.9) * sinus_s
+        rr_s = min(self.vary(self.atrial_coupling, self.coupling_spread), 0.93) * sinus_s
         self.atrial(max(rr_s, 0.3), focus)
-        rr_s = min(self.vary(0.9 * rr_s, 0.12), 0.8 * sinus_s)
+        rr_s = min(self.vary(0.88 * rr_s, 0.14), 0.82 * sinus_s)
         unrest, slowing = self.spread(0.015, 0.16), self.rng.normal(0.005, 0.012)
         for index in range(count - 1):
             next_s = self.vary(rr_s * np.exp(slowing * min(index, 12)), unrest)
             self.atrial(
                 np.clip(next_s, 0.28, 0.88 * sinus_s), focus if unrest < 0.1 else self.focus()
             )
-        self.sinus(sinus_s * self.rng.uniform(0.98, 1.3))
+        self.sinus(sinus_s * max(self.vary(self.return_cycle, self.return_spread), 0.97))
 
     def atrial_run(self) -> None:
         self.premature_atrial(1 + self.rng.geometric(1 / self.run_beats))
 
     def atrial_pattern(self) -> None:
         between = self.rng.choice(3, p=[0.6, 0.3, 0.1])
-        for _ in range(int(self.spread(3, 60))):
+        slips = self.spread(0.01, 0.3)
+        for _ in range(int(self.spread(3, 120))):
             self.premature_atrial()
-            for _ in range(between):
+            for _ in range(between + (self.rng.random() < slips)):
+                self.sinus()
+
+    def restless_atria(self) -> None:
+        """So many early beats, from several foci, that only the P waves tell it from AF."""
+        for _ in range(int(self.spread(10, 150))):
+            self.premature_atrial(self.rng.geometric(0.65))
+            for _ in range(self.rng.geometric(0.5) - 1):
                 self.sinus()
 
     def blocked_atrial(self) -> None:
@@ -133,7 +147,7 @@ class Heart:
 
     def tachycardia(self) -> None:
         sinus_s, focus, rng = self.sinus_rr_s(), self.focus(), self.rng
-        rr_s = min(self.spread(0.29, 0.6), 0.72 * sinus_s)
+        rr_s = min(self.spread(0.29, 0.6), 0.78 * sinus_s)
         is_reentrant, unrest, wander = (
             rng.random() < 0.5,
             self.spread(0.004, 0.04),
@@ -192,9 +206,9 @@ class Heart:
 
     def ventricular_run(self) -> None:
         count = (
-            1 + self.rng.geometric(0.4) if self.rng.random() < 0.95 else int(self.spread(6, 200))
+            1 + self.rng.geometric(0.35) if self.rng.random() < 0.93 else int(self.spread(6, 200))
         )
-        self.premature_ventricular(count, self.spread(0.27, 0.65))
+        self.premature_ventricular(count, self.spread(0.25, 0.65))
 
     def ventricular_pattern(self) -> None:
         between = self.rng.choice(3, p=[0.6, 0.3, 0.1])
@@ -212,7 +226,7 @@ class Heart:
     def idioventricular(self) -> None:
         since_s, shape = self.events.now_s, VENTRICULAR[self.focus()]
         rr_s = self.sinus_rr_s() * self.spread(0.75, 1.5)
-        for _ in range(int(self.spread(1, 80))):
+        for _ in range(int(self.spread(1, 130))):
             self.beat(self.vary(rr_s, 0.03), "V", shape)
         if rr_s < self.base_rr_s:
             self.sinus_marches_on(since_s)
@@ -221,7 +235,7 @@ class Heart:
 
     def escape(self) -> None:
         rr_s, is_junctional = (
-            max(self.sinus_rr_s() * self.spread(1.2, 1.8), 1.0),
+            max(self.sinus_rr_s() * self.spread(1.1, 1.8), 0.85),
             self.rng.random() < 0.7,
         )
         if self.rng.random() < 0.4:
@@ -270,7 +284,7 @@ class Heart:
     def fibrillation(self) -> None:
         count, rng, start_s = int(self.spread(40, 900)), self.rng, self.events.now_s
         first = rng.integers(len(self.af_intervals_s) - count)
-        scale, ectopy = self.spread(0.85, 1.4), self.spread(0.002, 0.15) * (rng.random() < 0.6)
+        scale, ectopy = self.spread(0.8, 1.4), self.spread(0.003, 0.25) * (rng.random() < 0.6)
         for rr_s in self.af_intervals_s[first : first + count] * scale:
             if rng.random() < ectopy:
                 focus = self.focus()
@@ -284,7 +298,8 @@ class Heart:
 
     def flutter(self) -> None:
         cycle_s, rng, start_s = self.rng.uniform(0.18, 0.27), self.rng, self.events.now_s
-        shares, late_s = rng.dirichlet([0.3, 0.15, 0.4, 0.04]), 0.0
+        is_fixed = rng.random() < 0.4  # then only the waves tell it from a sinus rhythm
+        shares, late_s = rng.dirichlet(np.array([0.3, 0.15, 0.4, 0.04]) / (1 + 9 * is_fixed)), 0.0
         for ratio in rng.choice([2, 3, 4, 6], int(self.spread(40, 600)), p=shares):
             was_late_s, late_s = (
                 late_s,
@@ -299,7 +314,8 @@ class Heart:
         leanings: list[tuple[Callable[[], None], float, float, float]] = [
             (self.premature_atrial, 0.6, 0.005, 0.3),
             (self.atrial_run, 0.45, 0.003, 0.1),
-            (self.atrial_pattern, 0.15, 0.003, 0.05),
+            (self.atrial_pattern, 0.18, 0.003, 0.08),
+            (self.restless_atria, 0.04, 0.005, 0.1),
             (self.blocked_atrial, 0.1, 0.005, 0.1),
             (self.tachycardia, 0.2, 0.003, 0.02),
             (self.sick_sinus, 0.06, 0.02, 0.5),
@@ -309,13 +325,13 @@ class Heart:
             (self.fusion, 0.15, 0.01, 0.15),
             (self.idioventricular, 0.18, 0.003, 0.02),
             (self.escape, 0.15, 0.005, 0.06),
-            (self.accelerated_junctional, 0.04, 0.003, 0.02),
+            (self.accelerated_junctional, 0.08, 0.003, 0.02),
             (self.exercise, 0.08, 0.004, 0.02),
             (self.pause, 0.1, 0.003, 0.06),
             (self.heart_block, 0.13, 0.005, 0.1),
             (self.bundle_branch_block, 0.1, 0.004, 0.03),
-            (self.fibrillation, 0.2, 0.003, 0.1),
-            (self.flutter, 0.1, 0.005, 0.1),
+            (self.fibrillation, 0.25, 0.003, 0.1),
+            (self.flutter, 0.14, 0.005, 0.1),
         ]
         chances = np.cumsum(
             [
@@ -326,6 +342,25 @@ class Heart:
         steps = [*(step for step, *_ in leanings), self.sinus]
         while len(self.events.beats) < beat_count:
             steps[np.searchsorted(chances, self.rng.random() * max(1, 1.2 * chances[-1]))]()
+        return self.events
+
+    def stay(self, beat_count: int) -> Events:
+        """One rhythm from end to end, so that only its waves can name it."""
+        kind = self.rng.choice(6, p=[0.17, 0.25, 0.12, 0.12, 0.17, 0.17])
+        while kind == 5 and len(self.events.beats) < beat_count:
+            self.flutter()
+        slow_s, fast_s = self.spread(0.6, 1.7), self.spread(0.25, 0.55)
+        unrest, self.conducted = self.spread(0.004, 0.03), BLOCKED_BUNDLE
+        for _ in range(beat_count - len(self.events.beats)):
+            if kind < 2:
+                self.beat(self.vary(fast_s if kind else slow_s, unrest), "V", VENTRICULAR[2])
+            elif kind == 2:
+                self.beat(self.vary(min(fast_s, 0.4), unrest), "S", CONDUCTED)
+                self.p_wave(RETROGRADE_P, 0.2)
+            elif kind == 3:
+                self.beat(self.vary(max(slow_s, 0.9), unrest), "j", CONDUCTED)
+            else:
+                self.sinus()
         return self.events
 
     def relive(self, rr_s: np.ndarray, labels: str, in_af: np.ndarray) -> Events:

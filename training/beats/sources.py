@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
-from overread.analysis.classification.model import FOLDS
+from overread.analysis.classification.model import MEMBERS, Model
 from overread.analysis.detection import detect
 from overread.core.recording import Recording
 from overread.core.spans import SpanKind, inside
@@ -20,6 +20,7 @@ from training.beats.doubts import widen_doubtful_labels
 from training.beats.labelled import AF, ANY_BEAT, ANY_RHYTHM, FLUTTER, OTHER, Labelled, allow
 from training.detector.records import CHECK_SET
 
+FOLDS = 4
 _BEAT_SETS = {
     **dict.fromkeys("NLRB/", "N"),
     **dict.fromkeys("AaS", "S"),
@@ -68,6 +69,16 @@ class Source:
         if self.database in ("mitdb", "svdb", "ltafdb"):
             return sources(self.database).index(self) % FOLDS
         return zlib.crc32(self.patient.encode()) % FOLDS
+
+
+def fold_network_path(fold: int, member: int) -> Path:
+    return Path(__file__).with_name("folds") / f"without_{fold}_member_{member}.npz"
+
+
+@cache
+def unseen_model(fold: int) -> Model:
+    """Networks like the shipped ones, which never saw this fold's patients."""
+    return Model.load([fold_network_path(fold, member) for member in range(MEMBERS)])
 
 
 @cache

@@ -1,22 +1,25 @@
-"""Rebuilds the networks that label beats: `python -m training.beats.train`."""
+"""Rebuilds the networks that label beats, and those that cross-validate them: `python -m training.beats.train`."""
 
 import multiprocessing
 import os
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
-from overread.analysis.classification.model import FOLDS, network_path
+from overread.analysis.classification.model import MEMBERS, network_path
 from training.beats.examples import KINDS, write_examples
 from training.beats.fit import fit
+from training.beats.sources import FOLDS, fold_network_path
 
 
-def train_fold(folder: Path, fold: int) -> Path:
-    np.savez_compressed(network_path(fold), **fit(folder, held_out=fold, seed=fold))
-    return network_path(fold)
+def train_network(folder: Path, held_out: int | None, member: int) -> Path:
+    path = network_path(member) if held_out is None else fold_network_path(held_out, member)
+    np.savez_compressed(path, **fit(folder, held_out, member))
+    return path
 
 
 def main() -> None:
@@ -29,7 +32,8 @@ def main() -> None:
             KINDS, pool.map(partial(write_examples, Path(name)), KINDS), strict=True
         ):
             print(f"Made the examples: {kind}", flush=True)
-        for path in pool.map(partial(train_fold, Path(name)), range(FOLDS)):
+        jobs = product((None, *range(FOLDS)), range(MEMBERS))
+        for path in pool.map(partial(train_network, Path(name)), *zip(*jobs, strict=True)):
             print(f"Wrote {path}", flush=True)
 
 

@@ -8,14 +8,12 @@ from functools import cache
 import numpy as np
 import pytest
 
-from benchmarks.cross_validation import unseen_model
 from overread import formats
 from overread.analysis.classification import classify
-from overread.analysis.classification.model import FOLDS
 from overread.evaluation.labelling import Labelling
 from overread.evaluation.record import compare
 from tests.shared_data import data_path
-from training.beats.sources import Source, read_reference, sources
+from training.beats.sources import FOLDS, Source, read_reference, sources, unseen_model
 from training.detector.records import CHECK_SET
 
 

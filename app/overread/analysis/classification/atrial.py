@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from overread.analysis.classification.arrays import (
     TINY,
     Floats,
+    Indices,
     correlation,
     cosine_basis,
     dot,
@@ -59,14 +60,23 @@ def cut_p_zones(signal: Floats, centres: NDArray[np.float64]) -> Floats:
 
 
 def atrial_features(
-    windows: Floats, halfway: Floats, rr_s: Floats, families: Families, qrs_size: Floats
+    windows: Floats,
+    halfway: Floats,
+    rr_s: Floats,
+    families: Families,
+    qrs_size: Floats,
+    sooner: Indices,
 ) -> tuple[Floats, Floats]:
     """Features by beat and lead, and each P wave's terms. `qrs_size` carries the polarity.
 
     `halfway` is the zone of a beat midway through each interval: a blocked P wave would lie there.
+    A wide QRS begins `sooner` samples before the usual one, and its zone moves with it.
     """
-    raw = _project(windows[..., _P_ZONE], _NEAR_BASIS) / qrs_size[..., None]
-    zones = _without_preceding_t(windows, rr_s, families) / qrs_size[..., None]
+    zones = sliding_window_view(windows, _P_LENGTH, axis=2)[
+        np.arange(len(windows)), :, _P_ZONE.start - sooner
+    ]
+    raw = _project(zones, _NEAR_BASIS) / qrs_size[..., None]
+    zones = _without_preceding_t(zones, sooner, windows, rr_s, families) / qrs_size[..., None]
     is_usual = (families.of_beat == families.usual).astype(np.float32)
     (middle_rr_s,) = moving_quantiles(rr_s, 8, 0.5)
     on_time = is_usual * (np.minimum(rr_s / middle_rr_s, 1) ** 8)
@@ -105,6 +115,8 @@ def atrial_features(
         moving_mean(before, 4),
         moving_mean(correlation(near, shifted(near, -2)), 4),
         families.pooled(correlation(whole, usual)),
+        *_among_kin(whole, usual, early, scatter, families),
+        *_in_bigeminy(whole, scatter),
         np.log(scatter) + 3,
         *_best_lag(zones, usual),
         *_blocked_p(halfway / qrs_size[..., None], usual, rr_s),
@@ -136,7 +148,30 @@ def _against_reference(waves: Floats, reference: Floats, weights: Floats) -> lis
     ]
 
 
-def _without_preceding_t(windows: Floats, rr_s: Floats, families: Families) -> Floats:
+def _among_kin(
+    waves: Floats, usual: Floats, early: Floats, scatter: Floats, families: Families
+) -> list[Floats]:
+    """Averaging a family's zones shows whether a P wave leads it, as one leads aberrant beats."""
+    kin = families.pooled(waves)
+    size = norm(usual) + scatter
+    return [
+        log_ratio(norm(waves) + 0.003, size),
+        log_ratio(norm(kin) + 0.003, size),
+        correlation(waves, kin),
+        correlation(kin, early),
+    ]
+
+
+def _in_bigeminy(waves: Floats, scatter: Floats) -> list[Floats]:
+    """How far P waves alternate, which averaging brings out of the noise."""
+    signs = 1 - 2 * (np.arange(len(waves), dtype=np.float32) % 2)[:, None, None]
+    swing = moving_mean(signs * (waves - (shifted(waves, -1) + shifted(waves, 1)) / 2), 5)
+    return [log_ratio(norm(swing) + 0.003, scatter)]
+
+
+def _without_preceding_t(
+    zones: Floats, sooner: Indices, windows: Floats, rr_s: Floats, families: Families
+) -> Floats:
     """The zone before each QRS, less the mean T wave of the preceding beat's family."""
     after = windows[..., CENTRE:]
     times = np.arange(WINDOW - CENTRE)
@@ -148,10 +183,10 @@ def _without_preceding_t(windows: Floats, rr_s: Floats, families: Families) -> F
     t_waves[STRAY] = 0
     # Held level past its end, so that the subtraction leaves no step.
     t_waves = np.pad(t_waves, [(0, 0), (0, 0), (_P_LENGTH, _P_LENGTH)], mode="edge")
-    first = rr + _P_ZONE.start - CENTRE
+    first = rr + _P_ZONE.start - CENTRE - sooner
     starts = first.clip(-_P_LENGTH, len(times)) + _P_LENGTH
     preceding = shifted(families.of_beat, -1)
-    zones = windows[..., _P_ZONE] - sliding_window_view(t_waves, _P_LENGTH, 2)[preceding, :, starts]
+    zones = zones - sliding_window_view(t_waves, _P_LENGTH, 2)[preceding, :, starts]
 
     crowded = np.flatnonzero(first < _QRS_END)
     clear_from = (_QRS_END - first[crowded]).clip(max=_P_LENGTH - 1)

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.analysis.classification.arrays import Floats, Mask, runs_of
+from overread.analysis.classification.arrays import Floats, Mask, moving_mean, moving_sum, runs_of
 from overread.core.spans import Span, SpanKind, inside, merged_ranges
 
 SHORTEST_EPISODE_S = 30.0
@@ -18,6 +18,8 @@ EDGE_S = 0.2
 FLUTTER_PRIOR = 0.5  # flutter is commoner in training than in life
 LEAST_CONFIDENCE = {SpanKind.AF: 0.82, SpanKind.FLUTTER: 0.9}
 KNOWN_AF_S = 600.0
+PLAIN_AF, PLAIN_AF_REACH, NEAR_AF_BEATS = 0.9, 25, 600
+AF_ODDS, KNOWN_AF_ODDS = 1.5, 12
 
 
 def find_atrial_spans(
@@ -30,6 +32,9 @@ def find_atrial_spans(
         kind = SpanKind.FLUTTER if _log_odds(flutter, af).mean() > 0 else SpanKind.AF
         whole = Span(kind, 0, sample_count, confidence=_confidence(other))
         return (whole,) if evidence.mean() > 0 else ()
+
+    af, other = _favouring_known_af(af, other)
+    evidence = _log_odds(af + FLUTTER_PRIOR * flutter, other)
 
     # A span opens just before its first beat, and closes before the pause that follows its last.
     edge = round(EDGE_S * rate_hz)
@@ -54,6 +59,15 @@ def find_atrial_spans(
             if (confidence := _confidence(other[left:right])) >= LEAST_CONFIDENCE[kind]:
                 spans.append(Span(kind, int(starts[left]), int(end), confidence=confidence))
     return tuple(spans)
+
+
+def _favouring_known_af(af: Floats, other: Floats) -> tuple[Floats, Floats]:
+    """Where plain AF lies near, a doubtful stretch is likelier to be more of it."""
+    is_plain = moving_mean(af, PLAIN_AF_REACH) > PLAIN_AF
+    is_near = moving_sum(is_plain.astype(np.float32), NEAR_AF_BEATS) > 0
+    favoured = af * np.where(is_near, KNOWN_AF_ODDS, AF_ODDS)
+    share = (af + other) / (favoured + other + 1e-9)
+    return favoured * share, other * share
 
 
 def find_bursts(

@@ -18,6 +18,7 @@ from overread.analysis.classification.leads import choose_leads
 from overread.analysis.classification.long_runs import (
     settle_bursts,
     settle_long_runs,
+    settle_paroxysms,
     settle_sinus_arrhythmia,
     settle_wide_runs,
 )
@@ -116,6 +117,7 @@ def classify(
     chances = evidence.class_chances
     settle_wide_runs(chances, rr_s, evidence.breadths)
     settle_long_runs(chances, rr_s, depths)
+    settle_paroxysms(chances, rr_s)
     settle_sinus_arrhythmia(chances, rr_s)
     settle_bursts(chances, find_bursts(evidence.rhythm_chances, samples, rate_hz, atrial), rr_s)
     in_af = inside(samples, merged_ranges(atrial, {SpanKind.AF, SpanKind.FLUTTER}))

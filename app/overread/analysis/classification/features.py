@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from overread.analysis.classification.arrays import Floats, Mask, centred, moving_quantiles, norm
 from overread.analysis.classification.atrial import atrial_features, cut_p_zones
 from overread.analysis.classification.families import STRAY, Families, breadth, find_families
+from overread.analysis.classification.onsets import onset_features
 from overread.analysis.classification.timing import LONGEST_RR_S, SHORTEST_RR_S, timing_features
 from overread.analysis.classification.ventricular import ventricular_features
 from overread.analysis.classification.waveforms import (
@@ -58,11 +59,12 @@ def extract_features(trace: Trace, broken: Mask) -> Features:
     families = find_families(windows[..., QRS], lead_weights, rr_s)
     ventricular, qrs_t, qrs_size = ventricular_features(windows, rr_s, families)
     halfway = cut_p_zones(signal, centres - rr_s * RATE_HZ / 2)
-    atrial, p_waves = atrial_features(windows, halfway, rr_s, families, qrs_size)
+    onsets, sooner = onset_features(windows, families, lead_weights)
+    atrial, p_waves = atrial_features(windows, halfway, rr_s, families, qrs_size, sooner)
     timing = timing_features(rr_s, broken.astype(np.float32), families)
     is_stray = (families.of_beat == STRAY).astype(np.float32)[:, None]
     return Features(
-        by_lead=np.concatenate([ventricular, atrial], axis=2).clip(
+        by_lead=np.concatenate([ventricular, onsets, atrial], axis=2).clip(
             -LARGEST_FEATURE, LARGEST_FEATURE
         ),
         lead_weights=lead_weights,

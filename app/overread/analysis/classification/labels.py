@@ -20,7 +20,9 @@ LATE_RATIO = 1.15
 PACED_CONFIDENCE = 0.95
 
 # A missed ectopic beat costs more than a false one, which a person sees and corrects.
-_STAKES = np.array([2 if symbol in "SV" else 1 for symbol in BEAT_CLASSES], np.float32)
+# Between aberrancy or fusion and V, the graver reading stands until a person has looked.
+S_STAKE = 1.8
+_STAKES = np.array([{"S": S_STAKE, "V": 2.2, "F": 0.5}.get(c, 1) for c in BEAT_CLASSES], "f4")
 
 
 def decide_labels(

@@ -15,8 +15,11 @@ from overread.analysis.classification.network import N, S, V
 
 LONG_RUN_BEATS = 30
 EDGE_BEATS = 6
+NEAR_BEATS = 20
 ABRUPT_RATIO = 1.15
 PLATEAU_DEPTH = 0.2  # in log RR
+PAROXYSM_RR_S, PAROXYSM_RATIO = 0.56, 1.4
+SURE_V = 0.8
 FAST_RR_S = 0.5
 SLOW_RR_S = 0.6
 WIDE_BREADTH = 2.3  # wider than four in five patients' own beats, and narrower than most V beats
@@ -42,7 +45,7 @@ def settle_long_runs(chances: Floats, rr_s: Floats, plateau_depths: Floats) -> N
         if not LONG_RUN_BEATS <= stop - first < 0.9 * len(rr_s):
             continue
         inner = rr_s[first:stop]
-        is_plateau = np.median(plateau_depths[first:stop].max(axis=1)) > PLATEAU_DEPTH
+        is_plateau = _is_own_plateau(plateau_depths, first, stop)
         before, after = (
             rr_s[max(first - EDGE_BEATS, 0) : first + 1],
             rr_s[stop - 1 : stop + EDGE_BEATS],
@@ -52,6 +55,27 @@ def settle_long_runs(chances: Floats, rr_s: Floats, plateau_depths: Floats) -> N
         )
         if _is_regular(inner) and not is_plateau and not is_abrupt:
             _overrule(chances[first:stop], winner=N, loser=S)
+
+
+def settle_paroxysms(chances: Floats, rr_s: Floats) -> None:
+    """A steady tachycardia that an S beat sets off at a stroke is SVT for as long as it lasts."""
+    (level_s,) = moving_quantiles(rr_s, EDGE_BEATS // 2, 0.5)
+    for first, stop in runs_of(level_s < PAROXYSM_RR_S):
+        if first < 2 * EDGE_BEATS or stop - first < LONG_RUN_BEATS:
+            continue
+        run, inner_s = chances[first:stop], rr_s[first:stop]
+        opening_s = np.median(inner_s[: 2 * EDGE_BEATS])
+        lead_in = slice(first - 2 * EDGE_BEATS, first + 2)
+        is_sudden = np.median(rr_s[lead_in]) > PAROXYSM_RATIO * opening_s
+        is_steady = abs(np.log(np.median(inner_s) / opening_s)) < np.log(ABRUPT_RATIO)
+        is_set_off = chances[lead_in, S].max() > 2 * SUSPICION
+        if is_sudden and is_steady and is_set_off and _is_regular(inner_s):
+            _overrule(run, winner=S, loser=N)
+            if run[:LONG_RUN_BEATS, V].mean() < SUSPICION:
+                unsure = first + np.flatnonzero(run[:, V] < SURE_V)
+                rows = chances[unsure]
+                _overrule(rows, winner=S, loser=V)
+                chances[unsure] = rows
 
 
 def settle_wide_runs(chances: Floats, rr_s: Floats, breadths: Floats) -> None:
@@ -65,7 +89,8 @@ def settle_wide_runs(chances: Floats, rr_s: Floats, breadths: Floats) -> None:
         if stop - first >= WIDE_RUN_BEATS and _is_regular(rr_s[first:stop]):
             # Deep in a long run the network has nothing to compare with, so its ends speak for it.
             parts = (run, run[:LONG_RUN_BEATS], run[-LONG_RUN_BEATS:])
-            if max(part[:, V].mean() for part in parts) > SUSPICION:
+            is_suspect = max(part[:, V].mean() for part in parts) > SUSPICION
+            if is_suspect and run[:, V].sum() > run[:, S].sum() / 3:
                 _overrule(run, winner=V, loser=S)
                 _overrule(run, winner=V, loser=N)
 
@@ -95,6 +120,14 @@ def settle_bursts(chances: Floats, bursts: list[tuple[int, int]], rr_s: Floats) 
         burst_rr_s = np.median(rr_s[first:stop])
         if len(around) and burst_rr_s < min(SLOW_RR_S, float(np.median(around)) / ABRUPT_RATIO**2):
             _overrule(chances[first:stop], winner=S, loser=N)
+
+
+def _is_own_plateau(depths: Floats, first: int, stop: int) -> bool:
+    """A sinus surge can look abrupt at one end, so a lone edge must lie close to the run's."""
+    since_start, until_end = np.median(depths[first:stop], axis=0) > PLATEAU_DEPTH
+    starts_near = not depths[max(first - NEAR_BEATS, 0) : first + NEAR_BEATS, 0].all()
+    ends_near = not depths[stop - NEAR_BEATS : stop + NEAR_BEATS, 1].all()
+    return bool((since_start and (starts_near or until_end)) or (until_end and ends_near))
 
 
 def _is_regular(rr_s: Floats) -> bool:

@@ -23,9 +23,9 @@ from overread.analysis.classification.network import (
     timing_inputs,
 )
 
-SURE = 0.9
+SURE = 0.97
 FAMILY_WEIGHT = 0.6
-FOLDS = 4  # each network was trained without one fold of the patients
+MEMBERS = 3  # each learnt from another mixture of real and simulated beats
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -66,10 +66,10 @@ def _pool_within_families(logits: Floats, families: Families) -> None:
     logits[:, V] += FAMILY_WEIGHT * is_unusual * (families.pooled(log_odds) - log_odds)
 
 
-def network_path(fold: int) -> Path:
-    return Path(__file__).with_name("models") / f"beats_{fold}.npz"
+def network_path(member: int) -> Path:
+    return Path(__file__).with_name("models") / f"beats_{member}.npz"
 
 
 @cache
 def shipped_model() -> Model:
-    return Model.load([network_path(fold) for fold in range(FOLDS)])
+    return Model.load([network_path(member) for member in range(MEMBERS)])

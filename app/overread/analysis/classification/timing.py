@@ -20,6 +20,12 @@ def earliness(rr_s: Floats) -> Floats:
     return ((0.92 - rr_s / neighbours_s) / 0.15).clip(0, 1)
 
 
+def _alternation(rr: Floats) -> float:
+    """The correlation of each change of interval with the next."""
+    changes = np.diff(rr).clip(-0.3, 0.3)
+    return float(changes[1:] @ changes[:-1] / (changes @ changes + 1e-3))
+
+
 def timing_features(rr_s: Floats, broken: Floats, families: Families) -> Floats:
     rr = np.log(rr_s)
     previous, following = shifted(rr, -1), shifted(rr, 1)
@@ -56,5 +62,11 @@ def timing_features(rr_s: Floats, broken: Floats, families: Families) -> Floats:
         families.of_beat == shifted(families.of_beat, -1),
         3 * families.pooled(rr - slow),
         3 * families.pooled(following - rr),
+        # A full compensatory pause speaks for V, and a reset of the sinus node for S.
+        2 * families.pooled(np.tanh(8 * (pair - previous))),
+        np.log(families.pooled(np.abs(rr - families.pooled(rr))) + 0.01) + 2.5,
+        *graded(rr - (previous + following) / 2),
+        # Whether the patient's short intervals stand alone, as ectopy does and breathing does not.
+        np.full_like(rr, 2 * _alternation(rr)),
     ]
     return np.stack(columns, axis=1, dtype=np.float32)
