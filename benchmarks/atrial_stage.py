@@ -8,7 +8,7 @@ import argparse
 import json
 from collections import Counter, defaultdict
 
-from benchmarks.cross_validation import AF_FIGURES, FIGURES, unseen_model
+from benchmarks.cross_validation import AF_FIGURES, FIGURES
 from benchmarks.detecting import percent
 from benchmarks.strips import patients
 from overread.analysis import default
@@ -16,7 +16,7 @@ from overread.analysis.atrial.veto import ATRIAL_KINDS
 from overread.core.scan import ignore_progress
 from overread.evaluation.agreement import Agreement
 from overread.evaluation.folder import score_scan
-from training.beats.sources import read_recording
+from training.beats.sources import read_recording, unseen_model
 from training.detector.records import CHECK_SET, unseen_network
 
 STAGES = {"without": False, "with": True}

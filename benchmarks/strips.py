@@ -16,7 +16,6 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from benchmarks.conduction import constructed_strip, held_out_donors
-from benchmarks.cross_validation import unseen_model
 from overread.analysis import default
 from overread.core.beats import Label, has_label
 from overread.core.confusion import Confusion
@@ -24,7 +23,7 @@ from overread.core.scan import ignore_progress
 from overread.review.episodes import EpisodeKind as Kind
 from overread.review.findings import derive
 from overread.review.labels import Labels
-from training.beats.sources import Source, sources
+from training.beats.sources import Source, sources, unseen_model
 from training.detector.records import CHECK_SET, unseen_network
 from training.waves.constructed import BLOCKS
 from training.waves.cuts import STRIP_S, Holter

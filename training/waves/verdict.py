@@ -4,7 +4,6 @@ One says whether it is AF, flutter or unreadable, and one whether five fast beat
 They rest on the detector, the beat classifier and the wave network, so they are fitted after them.
 """
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +14,11 @@ from overread.analysis.atrial.network import RHYTHMS
 from overread.analysis.atrial.short_ecg import FEWEST_BEATS
 from overread.analysis.atrial.waves import find_waves
 from overread.analysis.classification import classify
-from overread.analysis.classification.model import Model, network_path
 from overread.analysis.detection import detect
 from overread.core.beats import Label, has_label
 from overread.core.recording import Recording
 from training.beats import doubts
-from training.beats.sources import Source, read_recording, strip_labels
+from training.beats.sources import Source, read_recording, strip_labels, unseen_model
 from training.detector.records import unseen_network
 from training.waves import constructed
 from training.waves.corpus import RHYTHM_OF_LABEL
@@ -89,11 +87,6 @@ def holter_strips(rng):
                 yield Strip(source, cut.recording, "other", HOLTER_WEIGHT, s_beats_s)
 
 
-@cache
-def _model_without(fold):
-    return Model.load([network_path(fold)])
-
-
 def scanned_strips():
     """Each training strip, as the networks that left its patient out see it."""
     rng = np.random.default_rng(0)
@@ -102,7 +95,7 @@ def scanned_strips():
             source, recording = strip.source, strip.recording
             found = detect(recording, network=unseen_network(source.database, source.name))
             if len(found.beat_samples) >= FEWEST_BEATS:
-                model = _model_without(source.fold)
+                model = unseen_model(source.fold)
                 yield (
                     strip,
                     found,

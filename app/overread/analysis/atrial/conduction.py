@@ -65,9 +65,8 @@ class Passage:
             np.flatnonzero(np.diff(self._p_before) > (self.leaders[1:] >= 0)) + 1
         ).tolist():
             found[beat] = self._unconducted(beat) or found[beat]
-        rr_s = np.diff(self.beats_s)
-        for beat in (np.flatnonzero(rr_s[1:] > RESET_PAUSE[0] * rr_s[:-1]) + 2).tolist():
-            if not found[beat] and self._has_p_on_t(beat):
+        for beat, usual_s in self.resets.items():
+            if not found[beat] and self._has_p_on_t(beat, usual_s):
                 found[beat] = Finding.BLOCKED_PAC
         found[self._dissociated()] = Finding.DISSOCIATED
         return found
@@ -112,24 +111,34 @@ class Passage:
             return Finding.NOTHING
         return Finding.DROPPED if len(blocked) == 1 else Finding.DROPPED_SEVERAL
 
-    def _pauses(self, beat: int, usual_s: float) -> bool:
-        """Whether two sinus beats are as far apart as a premature P wave between would put them."""
-        pair = slice(beat - 1, beat + 1)
-        is_plain = self._is_sinus[pair] & has_label(self.labels[pair], Label.NORMAL)
-        own_s, *next_s = np.diff(self.beats_s[beat - 1 : beat + 2])
-        resumes = own_s > RESET_PAUSE[0] * max(next_s, default=0)  # a sinus slowing lingers
-        return bool(
-            is_plain.all() and resumes and RESET_PAUSE[0] < own_s / usual_s < RESET_PAUSE[1]
-        )
+    @cached_property
+    def resets(self) -> dict[int, float]:
+        """The sinus cycle, by each beat as late as a premature P wave before it would make it."""
+        rr_s, found = np.diff(self.beats_s, prepend=np.nan), {}
+        for first in (np.flatnonzero(rr_s[1:] > RESET_PAUSE[0] * rr_s[:-1]) + 1).tolist():
+            stop = first + 1
+            while stop < len(rr_s) and rr_s[first] < RESET_PAUSE[0] * rr_s[stop]:
+                stop += 1
+            # Blocked bigeminy is even and ends at once, where a sinus slowing fades.
+            own_s, next_s = rr_s[first:stop], rr_s[stop : stop + 1].max(initial=0)
+            if own_s.max() > ON_TIME * own_s.min() or own_s[-1] < RESET_PAUSE[0] * next_s:
+                continue
+            usual_s = self._sinus_cycle_s(first, without=range(first, stop))
+            for beat in range(first, stop):
+                is_reset = RESET_PAUSE[0] < rr_s[beat] / usual_s < RESET_PAUSE[1]
+                if is_reset and self._is_plain[beat - 1 : beat + 1].all():
+                    found[beat] = usual_s
+        return found
 
-    def _has_p_on_t(self, beat: int) -> bool:
-        """Whether the T wave before a pause, alone of its neighbours, carries a P-sized notch."""
-        trace, usual_s = self.waves.trace, self._sinus_cycle_s(beat)
-        is_plain = self._is_sinus & has_label(self.labels, Label.NORMAL)
-        if not self._pauses(beat, usual_s):
-            return False
-        others = np.flatnonzero(is_plain[:-1] & (np.diff(self.beats_s) > FULL_CYCLE * usual_s))
-        others = others[others != beat - 1]
+    @cached_property
+    def _is_plain(self) -> Mask:
+        return self._is_sinus & has_label(self.labels, Label.NORMAL)
+
+    def _has_p_on_t(self, beat: int, usual_s: float) -> bool:
+        """Whether the T wave before a pause, unlike its neighbours, carries a P-sized notch."""
+        trace, cycles = self.waves.trace, np.diff(self.beats_s) / usual_s
+        is_full = (cycles > FULL_CYCLE) & (cycles < RESET_PAUSE[0])
+        others = np.flatnonzero(self._is_plain[:-1] & is_full)
         last_s = FULL_CYCLE * usual_s - self.delays_s[beat - 1] - P_REACH_S
         if len(others) < 3 or last_s < ST_START_S + 2 * P_REACH_S or self._hides_a_beat(beat):
             return False
@@ -144,9 +153,11 @@ class Passage:
         stands_out = notches[0] > (SEEN_NOTCH_CONTRAST if is_seen else NOTCH_CONTRAST) * background
         return bool(stands_out and NOTCH_SIZE[0] < notches[0] / p_size < NOTCH_SIZE[1])
 
-    def _sinus_cycle_s(self, beat: int) -> float:
+    def _sinus_cycle_s(self, beat: int, without: range = range(0)) -> float:
         """From the nearest beats that were conducted one to one; NaN if there are none."""
-        closing = self._one_to_one[np.argsort(np.abs(self._one_to_one - beat), kind="stable")[:3]]
+        known = self._one_to_one
+        known = known[(known < without.start) | (known >= without.stop)]
+        closing = known[np.argsort(np.abs(known - beat), kind="stable")[:3]]
         if not len(closing):
             return np.nan
         p_s = self.waves.p_centres_s

@@ -23,6 +23,9 @@ SLOW_RR_S = 1.05
 PROBE_EVERY_TILES = 30  # in a slow rhythm, which may be a block that began out of sight
 FADED_P = 0.5  # of the usual P wave
 FADED_SHARE = 0.003  # of the tiles, and two more: the most that are examined for that
+UNEXPLAINED_RATIO = 1.35
+WIDE_BEATS = 24  # on each side of a pause that its tile left unexplained
+FRUITLESS_TRIES = 25
 FEWEST_TILES = 40  # a recording with no more is examined whole
 
 
@@ -34,8 +37,8 @@ class Conduction:
 
 def search(recording: Recording, scan: Scan, follows: Mask) -> Conduction:
     """`follows`: the beats whose interval from the last is readable, and outside AF and flutter."""
-    rate_hz, beats = recording.sampling_rate_hz, scan.beats
-    beats_s = beats.samples / rate_hz
+    beats = scan.beats
+    beats_s = beats.samples / recording.sampling_rate_hz
     found = Conduction(np.zeros(len(beats), np.uint8), np.full(len(beats), np.nan))
     tiles = _tiles(follows)
     has_cause = _causes(beats_s, beats.labels, follows, tiles)
@@ -46,12 +49,7 @@ def search(recording: Recording, scan: Scan, follows: Mask) -> Conduction:
     while waiting:
         tile = waiting.pop()
         start, first, stop, end = tiles[tile].tolist()
-        waves = find_waves(
-            recording,
-            max(round((beats_s[start] - BEFORE_S) * rate_hz), 0),
-            min(round((beats_s[end - 1] + AFTER_S) * rate_hz), recording.sample_count),
-        )
-        passage = Passage(waves, beats_s[start:end], beats.labels[start:end])
+        passage = _passage(recording, beats_s, beats.labels, start, end)
         findings, own = passage.findings(), slice(first - start, stop - start)
         found.findings[first:stop] = findings[own]
         found.delays_s[first:stop] = passage.delays_s[own]
@@ -59,7 +57,48 @@ def search(recording: Recording, scan: Scan, follows: Mask) -> Conduction:
             further = {max(tile - 1, 0), min(tile + 1, len(tiles) - 1)} - seen
             waiting += sorted(further)
             seen |= further
+    _widen(recording, beats_s, beats.labels, follows, found)
     return found
+
+
+def _passage(
+    recording: Recording, beats_s: Times, labels: NDArray[np.uint8], start: int, end: int
+) -> Passage:
+    rate_hz = recording.sampling_rate_hz
+    waves = find_waves(
+        recording,
+        max(round((beats_s[start] - BEFORE_S) * rate_hz), 0),
+        min(round((beats_s[end - 1] + AFTER_S) * rate_hz), recording.sample_count),
+    )
+    return Passage(waves, beats_s[start:end], labels[start:end])
+
+
+def _widen(
+    recording: Recording,
+    beats_s: Times,
+    labels: NDArray[np.uint8],
+    follows: Mask,
+    found: Conduction,
+) -> None:
+    """Amid ectopy, or in blocked bigeminy, a tile has too few plain T waves to compare one with."""
+    rr_s = np.diff(beats_s, prepend=np.nan)
+    is_plain = has_label(labels, Label.NORMAL) & np.isfinite(found.delays_s) & follows
+    steps = rr_s[1:] / rr_s[:-1]
+    is_open = is_plain[1:] & is_plain[:-1] & (found.findings[1:] == Finding.NOTHING)
+    pauses = np.flatnonzero(is_open & (steps > UNEXPLAINED_RATIO) & (rr_s[1:] > SLOW_RR_S)) + 1
+    breaks, tries, reached = np.append(np.flatnonzero(~follows), len(follows)), FRUITLESS_TRIES, 0
+    for beat in pauses.tolist():
+        if beat < reached or not tries:
+            continue
+        after = np.searchsorted(breaks, beat)
+        start, end = (
+            max(breaks[after - 1], beat - WIDE_BEATS),
+            min(breaks[after], beat + WIDE_BEATS),
+        )
+        findings = _passage(recording, beats_s, labels, start, end).findings()
+        is_new = (findings == Finding.BLOCKED_PAC) & (found.findings[start:end] == Finding.NOTHING)
+        found.findings[start:end][is_new] = Finding.BLOCKED_PAC
+        tries, reached = tries - (not is_new.any()), beat + WIDE_BEATS // 2
 
 
 def _tiles(follows: Mask) -> NDArray[np.int64]:

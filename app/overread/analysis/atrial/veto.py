@@ -7,6 +7,7 @@ import numpy as np
 from overread.analysis.atrial.conditioning import Mask
 from overread.analysis.atrial.network import RHYTHMS
 from overread.analysis.atrial.waves import find_waves
+from overread.analysis.classification.labels import S_STAKE
 from overread.core.beats import Label, has_label
 from overread.core.recording import Recording
 from overread.core.scan import Scan
@@ -16,7 +17,6 @@ ATRIAL_KINDS = frozenset({SpanKind.AF, SpanKind.FLUTTER})
 PROBE_S = 24
 MOST_PROBES = 40
 LEAST_ODDS = 2.0  # in every probe: the log odds of any other rhythm, against AF, flutter and noise
-S_STAKE = 2  # as the classifier has it: a missed S beat costs more than a false one
 
 
 def without_refuted_af(recording: Recording, scan: Scan) -> Scan:
