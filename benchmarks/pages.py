@@ -61,7 +61,7 @@ window.isOpen = () =>
 
 
 def scattered_band_ms(study):
-    """The narrowest band of intervals from 700 ms up that holds enough beats; most hours have some."""
+    """The narrowest band of intervals from 700 ms up with enough beats. Most hours have some."""
     for band in ((700, high) for high in range(703, 2000, 3)):
         pick = f"/internal/studies/{study.id}/pick?limit=1"
         if study.client.post(pick, json={"rr_ms": band}).json()["total"] >= BULK_BEATS:

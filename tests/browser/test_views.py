@@ -211,7 +211,7 @@ def test_a_queues_gallery_is_seen_whole_and_its_odd_cards_are_dragged_over(visit
     ]
     study.edit("relabel", beats={"samples": early[::6]}, label="V")
     page = open_view(visit, study, "queue")
-    page.get_by_role("button", name="50 beats labelled S, perhaps V").click()
+    page.get_by_role("button", name="50 S beats, perhaps V").click()
     cards = page.locator(".card")
     expect(cards).to_have_count(50)
     drag(page, place_in(cards.nth(3), 0.5), place_in(cards.nth(14), 0.5))

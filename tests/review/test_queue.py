@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 
 from overread.core.beats import Beats
+from overread.core.spans import Span, SpanKind
 from overread.review.offers import offer_after
 from overread.review.queue import build_queue
 from tests.review.building import Desk, make_scan
@@ -90,3 +91,23 @@ def test_a_recording_without_beats_has_a_queue():
     assert [item.title for item in build_queue(Desk(make_scan("", tail_ms=9000)).state).items] == [
         "Long pause"
     ]
+
+
+def test_the_beats_of_an_accepted_run_are_not_asked_about():
+    scan = make_scan("N" * 40 + "S" * 20 + "N" * 40)
+    confidence = np.where(scan.beats.labels == ord("S"), 0.6, 0.9999)
+    desk = Desk(replace(scan, beats=replace(scan.beats, confidence=confidence.astype("f4"))))
+    assert "S" in [item.label for item in build_queue(desk.state).items]
+    (run,) = [item for item in build_queue(desk.state).items if item.episode_kind == "svt"]
+    desk.edit("accept_range", start_sample=run.start_sample, stop_sample=run.stop_sample)
+    assert "S" not in [item.label for item in build_queue(desk.state).items]
+
+
+def test_accepted_af_comes_back_when_its_extent_changes_but_not_for_a_beats_label():
+    desk = Desk(make_scan("N" * 200, spans=[Span(SpanKind.AF, 20_000, 100_000)]))
+    af = build_queue(desk.state).items[0]
+    desk.edit("accept_range", start_sample=af.start_sample, stop_sample=af.stop_sample)
+    desk.edit("relabel", beats={"samples": [40_000]}, label="V")
+    assert af.title not in [item.title for item in build_queue(desk.state).items]
+    desk.edit("add_span", span_kind="af", start_sample=100_000, stop_sample=120_000)
+    assert build_queue(desk.state).items[0].title == af.title == "AF not known before"

@@ -16,7 +16,7 @@ MOST_GALLERIES = 6
 POOL_BEATS = 300
 SEEDS = slice(0, 100, 4)  # of the pool, the likeliest first
 LIKENESS = 1.0  # the log odds that a beat gives up for each unit of distance from the seed
-LEAST_SHARE = 0.03  # a gallery's beats are at least this share as doubtful as the likeliest
+LEAST_SHARE = 0.02  # a gallery's beats are at least this share as doubtful as the likeliest
 RUN_EFFECT = 1.25  # of a beat whose label makes or breaks a run, against a lone one
 OTHER_EFFECT = 0.3  # of a beat that may be fusion, paced or unknown
 

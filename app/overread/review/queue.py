@@ -1,9 +1,11 @@
 """What most needs a person next: the checklist, then doubt times effect on the report."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from overread.review.checklist import Check, checklist
 from overread.review.episodes import EPISODE_NAMES, EpisodeKind
@@ -59,6 +61,7 @@ class Queue(Value):
 def build_queue(state: StudyState) -> Queue:
     """Extremes and symptoms come once little doubt is left, because edits change them."""
     checks, table = checklist(state), BeatTable.of(state)
+    table = replace(table, reviewed=table.reviewed | _in_accepted_runs(state))
     listed = {(check.start_sample, check.stop_sample) for check in checks}
     suspects = find_suspects(table)
     episodes = _episodes(table, suspects)
@@ -75,6 +78,17 @@ def build_queue(state: StudyState) -> Queue:
     return Queue(
         revision=state.revision, items=pressing + doubts[worthwhile:], little_left=not pressing
     )
+
+
+def _in_accepted_runs(state: StudyState) -> NDArray[np.bool_]:
+    """Whoever accepts a run has answered for its beats."""
+    samples = state.findings.beats.samples
+    answered = np.zeros(len(samples), dtype=bool)
+    for acceptance in state.notes.acceptances.values():
+        start, stop = acceptance.start_sample, acceptance.stop_sample
+        if state.is_episode(start, stop, *_RUNS) and state.is_accepted(start, stop):
+            answered[slice(*np.searchsorted(samples, (start, stop)))] = True
+    return answered
 
 
 def _unseen(checks: list[Check], *groups: str) -> list[QueueItem]:
@@ -106,10 +120,11 @@ def _episodes(table: BeatTable, suspects: Suspects) -> Iterator[QueueItem]:
                 doubt, mended = _span_doubt(state, kind, start, stop), 0
             if doubt > 0 and not state.is_accepted(start, stop):
                 name = EPISODE_NAMES[kind]
+                size = f", {episode.beat_count:,} beats" if kind in _RUNS else ""
                 yield QueueItem(
                     key=f"{kind}:{range_key(start, stop)}",
                     kind="episode",
-                    title=f"{name[0].upper()}{name[1:]}, {episode.beat_count:,} beats",
+                    title=f"{name[0].upper()}{name[1:]}{size}",
                     start_sample=start,
                     stop_sample=stop,
                     episode_kind=kind,
@@ -133,11 +148,11 @@ def _span_doubt(state: StudyState, kind: EpisodeKind, start: int, stop: int) -> 
 def _gallery(table: BeatTable, gallery: Gallery) -> QueueItem:
     samples = table.beats.samples[gallery.rows].tolist()
     label, suggested = chr(gallery.label), chr(gallery.suggested)
-    what = f"{len(samples)} beats" if len(samples) > 1 else "1 beat"
+    what = f"{len(samples)} {label} beats" if len(samples) > 1 else f"1 {label} beat"
     return QueueItem(
         key=f"beats:{min(samples)}:{len(samples)}",
         kind="beats",
-        title=f"{what} labelled {label}, perhaps {suggested}".replace("/", "P"),
+        title=f"{what}, perhaps {suggested}".replace("/", "P"),
         start_sample=samples[0],
         stop_sample=samples[0] + 1,
         samples=samples,

@@ -55,10 +55,10 @@ class StudyState:
         """What the method does not look for. A person may still have marked some of it."""
         return [subject for subject in Subject if subject not in self.scan.assessed]
 
-    def fingerprint(self, start_sample: int, stop_sample: int) -> str:
+    def fingerprint(self, start_sample: int, stop_sample: int, *, of_beats: bool = True) -> str:
         """Changes whenever the beats or the spans in this range do."""
         labels = self.findings.labels
-        beats = labels.beats.between(start_sample, stop_sample)
+        beats = labels.beats.between(start_sample, stop_sample if of_beats else start_sample)
         digest = xxhash.xxh3_64(beats.samples.tobytes() + beats.labels.tobytes())
         for kind in _SPAN_EPISODES:
             table = self.findings.tables[kind]
@@ -69,11 +69,20 @@ class StudyState:
                 )
         return digest.hexdigest()
 
+    def acceptance_fingerprint(self, start_sample: int, stop_sample: int) -> str:
+        """An episode of AF or flutter stays accepted while the beats inside it are corrected."""
+        is_atrial = self.is_episode(start_sample, stop_sample, EpisodeKind.AF, EpisodeKind.FLUTTER)
+        return self.fingerprint(start_sample, stop_sample, of_beats=not is_atrial)
+
+    def is_episode(self, start_sample: int, stop_sample: int, *kinds: EpisodeKind) -> bool:
+        tables = (self.findings.tables[kind] for kind in kinds)
+        return any(stop_sample in table["stop"][table["start"] == start_sample] for table in tables)
+
     def is_accepted(self, start_sample: int, stop_sample: int) -> bool:
         acceptance = self.notes.acceptances.get(range_key(start_sample, stop_sample))
         if acceptance is None:
             return False
-        return acceptance.fingerprint == self.fingerprint(start_sample, stop_sample)
+        return acceptance.fingerprint == self.acceptance_fingerprint(start_sample, stop_sample)
 
 
 _SPAN_EPISODES = (

@@ -117,6 +117,7 @@ export const labelCommands = {
     run(review) {
       const { label, samples = [], revision } = review.offer.value ?? {};
       void review.edit({ kind: "relabel", beats: { samples }, label: label as Label }, revision);
+      review.viewPane.value?.afterOffer?.();
     },
   },
 } satisfies Record<string, Command>;

@@ -8,6 +8,7 @@ import { type Pane, usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
 import { count, whole } from "@/ui/format";
 import { Accepted } from "@/ui/Icon";
+import { clamp } from "@/ui/layout";
 import { Pager } from "@/ui/Pager";
 import { Panel } from "@/ui/Panel";
 import { Empty, Failure } from "@/ui/states";
@@ -16,7 +17,8 @@ import { useCardGrid } from "./grid";
 import { LeadChooser } from "./LeadChooser";
 import "./gallery.css";
 
-const REACH_S = 1.5; // the beat before and the beat after, so that prematurity shows
+const REACH_INTERVALS = 1.8; // the beat before and the beat after, so that prematurity shows
+const [LEAST_REACH_S, MOST_REACH_S] = [1.1, 1.7];
 const BEAT_REACH_S = 0.2; // what is marked as noise along with one beat
 const USUAL_CARD = { width: 138, height: 78 };
 
@@ -43,7 +45,9 @@ export function BeatGallery(props: BeatGalleryProps) {
   const choice = useChoice(samples, show, { place: 0, all: props.startsWithAll });
   const grid = useCardGrid(choice, USUAL_CARD, { whole: Boolean(onAllAnswered) });
   const page = samples.slice(grid.first, grid.first + grid.size);
-  const rangeAt = (sample: number) => around(sample, review.samplesIn(REACH_S));
+  const usualRrS = useRef(60 / (review.summary.peek().heart_rate.mean_bpm ?? 60)).current;
+  const reach = review.samplesIn(clamp(REACH_INTERVALS * usualRrS, LEAST_REACH_S, MOST_REACH_S));
+  const rangeAt = (sample: number) => around(sample, reach);
   const { query, traceOf, pxPerMv } = useTraces(page.map(rangeAt), grid.picture.width);
   const answered = useRef(new Set<number>()).current;
 

@@ -6,7 +6,7 @@ const GAP_PX = 4;
 const BORDER_PX = 1;
 const CAPTION_PX = 18;
 const SCALES = [1.9, 1.6, 1.3, 1.15, 1, 0.88, 0.78]; // the largest that shows every card at once
-const TIGHT_SCALES = [0.74, 0.7, 0.66, 0.62]; // with no captions, for a gallery that must be seen whole
+const SMALLEST_CARD = { width: 70, height: 38 }; // with no caption, in a gallery to be seen whole
 
 /** As many cards as fit with no scrolling, and the page of them that holds the focus. */
 export function useCardGrid<Key>(
@@ -15,16 +15,24 @@ export function useCardGrid<Key>(
   { whole = false } = {},
 ) {
   const { ref, width, height } = useSize();
-  const fit = (roomPx: number, leastPx: number) => {
-    const count = Math.max(Math.floor((roomPx - GAP_PX) / (leastPx + GAP_PX)), 1);
-    return [count, Math.floor((roomPx - GAP_PX) / count) - GAP_PX - 2 * BORDER_PX] as const;
-  };
+  const share = (roomPx: number, count: number) =>
+    [count, Math.floor((roomPx - GAP_PX) / count) - GAP_PX - 2 * BORDER_PX] as const;
+  const fit = (roomPx: number, leastPx: number) =>
+    share(roomPx, Math.max(Math.floor((roomPx - GAP_PX) / (leastPx + GAP_PX)), 1));
   const layout = (scale: number) =>
     [fit(width, scale * usual.width), fit(height, scale * usual.height)] as const;
-  const holdingAll = (scales: number[]) =>
-    scales.map(layout).find(([[across], [up]]) => across * up >= choice.count);
-  const roomy = holdingAll(SCALES);
-  const tight = whole && !roomy ? holdingAll(TIGHT_SCALES) : undefined;
+  function squeezed() {
+    const idealRows = Math.sqrt((choice.count * height * usual.width) / (width * usual.height));
+    const rowCount = Math.max(Math.round(idealRows), 1);
+    const [across, up] = [
+      share(width, Math.ceil(choice.count / rowCount)),
+      share(height, rowCount),
+    ];
+    const isLegible = across[1] >= SMALLEST_CARD.width && up[1] >= SMALLEST_CARD.height;
+    return isLegible ? ([across, up] as const) : undefined;
+  }
+  const roomy = SCALES.map(layout).find(([[across], [up]]) => across * up >= choice.count);
+  const tight = whole && !roomy ? squeezed() : undefined;
   const [[columns, cardWidth], [rows, cardHeight]] = roomy ?? tight ?? layout(1);
   const size = columns * rows;
   const first = Math.floor(Math.max(choice.place, 0) / size) * size;

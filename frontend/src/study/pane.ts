@@ -41,6 +41,8 @@ export interface Pane {
   selectAll?(): void;
   /** The next or the previous item of the queue. */
   walk?(direction: Direction): void;
+  /** Called once an offer has relabelled beats that may be among those shown. */
+  afterOffer?(): void;
   togglePaging?(): void;
   confirming?: Confirming;
 }

@@ -52,7 +52,7 @@ export const views: View[] = [
     strip: "usual",
     opens: isNewHolter,
   },
-  { name: "queue", label: "Queue", key: "2", component: Queue, strip: "low" },
+  { name: "queue", label: "Queue", key: "2", component: Queue, strip: "usual" },
   { name: "templates", label: "Templates", key: "3", component: Templates, strip: "usual" },
   { name: "timing", label: "Timing", key: "4", component: Timing, strip: "low" },
   { name: "events", label: "Events", key: "5", component: Events, strip: "usual" },

@@ -45,7 +45,7 @@ def plan_range(edit: edits.RangeEdit, state: StudyState) -> Plan:
             erase = EraseSpan(kind=edit.span_kind, **bounds)
             return Plan(f"Removed {_name(edit.span_kind)}", [erase])
         case edits.AcceptRange():
-            acceptance = Acceptance(fingerprint=state.fingerprint(start, stop), **bounds)
+            acceptance = Acceptance(fingerprint=state.acceptance_fingerprint(start, stop), **bounds)
             note = set_note("acceptances", acceptance, range_key(start, stop))
             return Plan(f"Confirmed the finding at {state.clock.describe(start)}", [note])
     return _plan_episode(edit, state)

@@ -1,5 +1,6 @@
 import { useLayoutEffect } from "preact/hooks";
 import type { Label } from "@/api/types";
+import { CommandButton } from "@/commands/CommandButton";
 import { letterOf } from "@/ecg/classes";
 import { Surroundings } from "@/ecg/Surroundings";
 import { BeatGallery } from "@/gallery/BeatGallery";
@@ -31,7 +32,7 @@ export function Queue() {
           title={current.title}
           samples={current.samples}
           startsWithAll
-          keys={{ walk }}
+          keys={{ walk, afterOffer: answered }}
           onAllAnswered={answered}
           hint={`Drag over any odd ones and label them; then A accepts the rest, or ${letterOf(current.suggested as Label)} corrects them`}
         />
@@ -97,7 +98,9 @@ function Finding({ item, keys }: { item: QueueItem; keys: Omit<Pane, "target"> }
   useLayoutEffect(() => review.cursor.show(finding), []);
   usePane({ target, ...keys, down: keys.walk });
   const note = `A accepts${finding.kind ? ", R rejects" : ""}, Space skips`;
-  return <Surroundings title={caption} about={finding} note={note} />;
+  const isCallDue = item.urgency === "call_now" && review.study.value.awaiting_call;
+  const tools = isCallDue && <CommandButton id="recordCall" />;
+  return <Surroundings title={caption} about={finding} {...{ note, tools }} />;
 }
 
 /** Between items the editing keys do nothing, rather than fall through to the strip. */
