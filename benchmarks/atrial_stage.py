@@ -41,8 +41,14 @@ def compare(database):
                 totals[name, stage] += score.figures[name]
             spans[stage].update(source.name for span in scan.spans if span.kind in ATRIAL_KINDS)
     result = {name: [percent(totals[name, stage]) for stage in STAGES] for name in names}
-    removed = spans["without"] - spans["with"]
-    return {"patients": len(people), **result, "removed": removed, "kept": spans["with"]}
+    removed, added = spans["without"] - spans["with"], spans["with"] - spans["without"]
+    return {
+        "patients": len(people),
+        **result,
+        "removed": removed,
+        "added": added,
+        "kept": spans["with"],
+    }
 
 
 if __name__ == "__main__":

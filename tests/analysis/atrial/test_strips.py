@@ -1,4 +1,4 @@
-"""Real strips that the beat classifier alone gets wrong, and their look-alikes."""
+"""Rhythms that the beat classifier alone gets wrong, and their look-alikes."""
 
 from dataclasses import replace
 
@@ -7,13 +7,14 @@ import pytest
 
 from benchmarks.strips import kinds_in, reference_kinds
 from overread.analysis import scan
+from overread.analysis.atrial.flutter import with_suspected_flutter
 from overread.analysis.atrial.veto import without_refuted_af
 from overread.core.beats import Label
 from overread.core.recording import Recording
 from overread.core.spans import Span, SpanKind
 from overread.review.episodes import EpisodeKind
 from overread.review.labels import Labels
-from overread.simulate import Sinus, Svt, Vt, simulate
+from overread.simulate import Flutter, Sinus, Svt, Vt, simulate
 from tests.shared_data import data_path
 from training.beats.sources import Source
 from training.waves.cuts import Holter
@@ -90,3 +91,19 @@ def test_p_waves_refute_af_and_its_early_beats_are_s_again():
 def test_a_span_that_holds_true_af_stands(start_s, stop_s):
     recording, called = scan_with_af(holter("afpdb", "p02"), start_s, stop_s)
     assert without_refuted_af(recording, called).spans == called.spans
+
+
+@pytest.mark.parametrize("seed", [3, 4, 6])
+def test_flutter_at_a_fixed_ratio_is_an_episode_in_a_holter(seed):
+    result = scan(simulate([Sinus(60), Flutter(120), Sinus(60)], seed=seed).recording)
+    (span,) = result.spans
+    bounds_s = np.array([span.start_sample, span.stop_sample]) / result.sampling_rate_hz
+    assert span.kind is SpanKind.FLUTTER
+    assert bounds_s == pytest.approx([60, 180], abs=25)
+
+
+def test_a_suspicion_of_flutter_in_sinus_rhythm_comes_to_nothing():
+    recording = simulate([Sinus(150, bpm=100)]).recording
+    plain = scan(recording)
+    chances, is_open = np.full(len(plain.beats), 0.3), np.ones(len(plain.beats), bool)
+    assert with_suspected_flutter(recording, plain, chances, is_open).spans == ()
