@@ -11,6 +11,7 @@ from types import SimpleNamespace
 import pytest
 from sqlalchemy import text
 
+from benchmarks import faults
 from overread.services import job_queue, worker
 from overread.services.heartbeat import Heartbeat
 from overread.services.isolation import scan_in_own_process
@@ -148,6 +149,21 @@ def test_work_goes_on_after_the_database_was_lost(
         assert tech.edit("relabel", label="Q", **edit)["revision"] == 2
         assert state_after_scan(scanned) == "to_edit"
         wait_until(lambda: tech.client.get("/api/v1/ready").json()["status"] == "ok")
+
+
+@on("sqlite")
+def test_the_check_after_the_kills_finds_each_kind_of_fault(study_as):
+    study = study_as("tech")
+    twice, never = study.get("/beats")["samples"][:2]
+    for label in "VQ":
+        revision = study.edit("relabel", beats={"samples": [twice]}, label=label)["revision"]
+
+    def send(_client, _phase, method, path, **content):
+        return study.client.request(method, f"/api/v1{path}", **content)
+
+    person = faults.Person(SimpleNamespace(send=send), token="unused", record=None)
+    found = person.check(faults.Case("sample", edits={twice: revision, never: revision + 1}))
+    assert found == {"lost": 1, "doubled": 1, "stuck": 1}
 
 
 def test_a_few_rounds_of_kills_lose_nothing_on_either_database(postgres):

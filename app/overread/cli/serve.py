@@ -28,6 +28,8 @@ def serve(
 ) -> None:
     """Start Overread. The first start prints a link that creates the administrator."""
     import uvicorn
+    from starlette.middleware import Middleware
+    from threadpoolctl import threadpool_limits
 
     from overread.cli.monitor import supervised_monitor
     from overread.cli.worker import supervised_worker
@@ -36,13 +38,17 @@ def serve(
     from overread.services.logs import log, start_logging
     from overread.store.files import keep_new_files_private
     from overread.web.app import create_app
+    from overread.web.turns import Turns
 
     keep_new_files_private()
     start_logging(requests=log_requests)
     listener = _listen(host, port)
     lab = Lab.open(data_dir)
+    app = create_app(lab)
+    app.user_middleware.append(Middleware(Turns))  # innermost, so that the wait is timed too
+    threadpool_limits(1)  # BLAS's own threads would spin on the other cores
     # The access log would hold search terms, which are patients' names.
-    config = uvicorn.Config(create_app(lab), log_config=None, access_log=False, server_header=False)
+    config = uvicorn.Config(app, log_config=None, access_log=False, server_header=False)
     shown_host = "localhost" if host in _ANY_ADDRESS else f"[{host}]" if ":" in host else host
     url = f"http://{shown_host}:{listener.getsockname()[1]}"
     worker_name = f"{socket.gethostname()}-server-{port}"
