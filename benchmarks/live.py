@@ -168,6 +168,8 @@ async def play(site, patients, seconds):
         line = Line(site.url, patient.started["recorder_token"])
         for number, counts in enumerate(patient.chunks):
             due_s = patient.began_s + number + 1
+            if time.monotonic() > start_s + seconds + 1:  # the server has fallen behind
+                break
             await asyncio.sleep(due_s - time.monotonic())
             await line.ask("PUT", f"/api/v1/live/recorder/chunks/{number}", counts)
             acknowledged_s.append(time.monotonic() - due_s)

@@ -13,7 +13,6 @@ from overread.store.live_signal import Stream, StreamLead
 from overread.store.signal_file import recorder_step_mv
 
 FIRST_RETRY_S, LONGEST_RETRY_S = 0.25, 4
-TIMEOUT_S = 60
 FINEST_MV = 0.001  # for a file that keeps to no steps
 SURVEYED_WINDOWS, SURVEYED_SAMPLES = 20, 5000
 ROUTE = "/api/v1/live/recorder"
@@ -72,7 +71,7 @@ class Recorder:
             age = {"age_s": f"{max(time.monotonic() - recorded_s, 0):.2f}"} if recorded_s else {}
             try:
                 response = self._client.request(
-                    method, path, params=age, headers=self._headers, timeout=TIMEOUT_S, **body
+                    method, path, params=age, headers=self._headers, **body
                 )
             except httpx.TransportError:
                 pass

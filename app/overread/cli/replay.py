@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from overread.core.recording import Recording
 
+TIMEOUT_S = 60
 FAST_SPEED, FAST_CHUNK_S = 30, 10  # above it, chunks of a second would only add requests
 
 
@@ -55,7 +56,7 @@ def replay(
     if not url.startswith(("http://", "https://")):
         raise OverreadError("The server's address should read http://HOST:PORT or https://HOST.")
     recording, url = open_recording(file, fs, unit, leads), url.rstrip("/")
-    with httpx.Client(base_url=url) as client, _bookmark(url, file) as bookmark:
+    with httpx.Client(base_url=url, timeout=TIMEOUT_S) as client, _bookmark(url, file) as bookmark:
 
         def recorder_with(secret: str) -> Recorder:
             return Recorder(client, secret, lambda text: typer.echo(text, err=True))
@@ -89,7 +90,7 @@ def _start(
     import httpx
     from pydantic import ValidationError
 
-    from overread.cli.recorder import TIMEOUT_S, Refused, stream_for
+    from overread.cli.recorder import Refused, stream_for
     from overread.review.details import StudyDetails
 
     try:
@@ -106,7 +107,7 @@ def _start(
     body = {"stream": stream.model_dump(mode="json"), "details": details, "engine": engine}
     headers = {"Authorization": f"Bearer {token}"}
     try:
-        response = client.post("/api/v1/live", json=body, headers=headers, timeout=TIMEOUT_S)
+        response = client.post("/api/v1/live", json=body, headers=headers)
     except httpx.TransportError:
         raise OverreadError(f"Cannot reach {client.base_url}; is Overread running there?") from None
     if not response.is_success:

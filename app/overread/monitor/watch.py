@@ -245,7 +245,8 @@ class Watch:
 
     def _sort_out(self, found: list[Occurrence]) -> tuple[list[Occurrence], list[Occurrence]]:
         """Each look finds much again. An episode keeps the start that it was first seen with."""
-        begun, continued = [], []
+        begun: list[Occurrence] = []
+        continued: list[Occurrence] = []
         for each in found:
             condition, last = each.condition, self.memory.latest.get(each.condition)
             bridge = self._samples(_BRIDGES_S.get(condition, MATCH_WINDOW_S))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, Row, case, func, select, update
+from sqlalchemy import ColumnElement, case, func, select, update
 from sqlalchemy.orm import Session
 
 from overread.store.tables.live import EventRow, LiveRow
@@ -25,8 +25,9 @@ def find_recorder(db: Session, secret_hash: str) -> LiveRow | None:
     return db.scalar(select(LiveRow).filter_by(recorder_hash=secret_hash))
 
 
-def live_studies(db: Session) -> Sequence[Row[tuple[StudyRow, LiveRow]]]:
-    return db.execute(select(StudyRow, LiveRow).join(LiveRow).where(_IS_LIVE)).all()
+def live_studies(db: Session) -> list[tuple[StudyRow, LiveRow]]:
+    query = select(StudyRow, LiveRow).join(LiveRow).where(_IS_LIVE).order_by(StudyRow.id)
+    return [(study, live) for study, live in db.execute(query)]
 
 
 def renew_leases(db: Session, monitor: str, now: datetime, until: datetime, most_new: int) -> None:
@@ -42,11 +43,14 @@ def renew_leases(db: Session, monitor: str, now: datetime, until: datetime, most
             db.connection().execute(lease.where(LiveRow.study_id.in_(ids)))
 
 
-def held_by(db: Session, monitor: str) -> Sequence[Row[tuple[int, int, int, datetime | None]]]:
-    """Each study's number, revision, samples received and time of ending."""
+def held_by(db: Session, monitor: str) -> dict[int, tuple[int, int, bool]]:
+    """By each study's number: its revision, the samples received, and whether it is ending."""
     columns = StudyRow.id, StudyRow.revision, LiveRow.received_samples, LiveRow.ended_at
     query = select(*columns).join(LiveRow).where(_IS_LIVE, LiveRow.monitor == monitor)
-    return db.connection().execute(query).all()
+    return {
+        study_id: (revision, received, ended_at is not None)
+        for study_id, revision, received, ended_at in db.connection().execute(query)
+    }
 
 
 def find_event(db: Session, study_id: int, key: str, *, lock: bool = False) -> EventRow | None:

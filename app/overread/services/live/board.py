@@ -97,7 +97,7 @@ class Alarm(Value):
 def read_board(lab: Lab) -> Board:
     with lab.database.reading() as db:
         protocol, at, waiting = lab_protocol(db), now(), waiting_alerts(db)
-        rows = sorted(live_studies(db), key=lambda row: row[0].id)
+        rows = live_studies(db)
         studies = {study.id: study for study, _ in rows}
         alerts = [
             Alert(

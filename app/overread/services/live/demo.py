@@ -8,10 +8,10 @@ from overread.review.details import Patient, StudyDetails
 from overread.services.intake import SIMULATED_IDENTIFIER
 from overread.services.lab import Lab
 from overread.services.live.notes import MONITOR
-from overread.services.live.recorder import receive_chunk
+from overread.services.live.recorder import Chunk, receive_chunk
 from overread.services.live.studies import LiveRequest, StartedStudy, end_study, start_study
 from overread.services.people import Person
-from overread.simulate import AtrialFibrillation, Pattern, Pause, Sinus, Svt, Vt, simulate
+from overread.simulate import AtrialFibrillation, Pattern, Pause, Sinus, Step, Svt, Vt, simulate
 from overread.store.live_signal import Stream, StreamLead
 from overread.store.tables.live import LiveRow
 from overread.store.tables.studies import StudyRow
@@ -40,16 +40,15 @@ def play_demo(lab: Lab, study: StudyRow, live: LiveRow, at: datetime) -> None:
         end_study(lab, study.id, MONITOR)
     for number in range(first, min(int(elapsed_s), whole, first + MOST_CHUNKS_AT_ONCE)):
         counts = STREAM.encode(recording.read_mv(number * RATE_HZ, (number + 1) * RATE_HZ))
-        age_s, battery_percent = elapsed_s - number - 1, 96 - number // 100
-        receive_chunk(
-            lab,
-            live.recorder_hash,
-            number,
-            counts,
-            age_s=age_s,
-            battery_percent=battery_percent,
+        chunk = Chunk(
+            token_hash=live.recorder_hash,
+            number=number,
+            counts=counts,
             at=at,
+            age_s=elapsed_s - number - 1,
+            battery_percent=96 - number // 100,
         )
+        receive_chunk(lab, chunk)
 
 
 @cache
@@ -59,7 +58,7 @@ def _recording() -> Recording:
     def sinus(seconds: float) -> Sinus:
         return Sinus(seconds, bpm=72, s_share=0.01, v_share=0.02)
 
-    steps = [
+    steps: list[Step] = [
         *(sinus(HEAD_START_S + 5), Pattern("NVVN", bpm=72), sinus(12), Vt(8), sinus(40)),
         *(Pattern("NV", bpm=72, repeat=8), sinus(60), Pause(4.2), sinus(90), Svt(14), sinus(90)),
         *(AtrialFibrillation(180), sinus(120), Pattern("NNV", bpm=72, repeat=6), sinus(240)),

@@ -9,6 +9,7 @@ from datetime import datetime, timedelta
 
 from threadpoolctl import threadpool_limits
 
+from overread.monitor.conditions import Occurrence
 from overread.monitor.protocol import Protocol
 from overread.services.errors import NotFound, WrongStage
 from overread.services.lab import Lab
@@ -45,6 +46,7 @@ class Monitor:
 
     def run(self) -> None:
         threadpool_limits(1)  # BLAS's own threads would spin on the other cores
+        gc.set_threshold(50_000)
         gc.freeze()
         while True:
             signal.alarm(HUNG_S)  # which ends this process, so that another is started
@@ -92,28 +94,29 @@ class Monitor:
                     play_demo(self._lab, study, live, at)
                 for fault in faults(study, live, self._protocol, at):
                     if (study.id, fault.condition) not in earlier:
-                        with while_live(self._lab, study.id) as (db, *rows):
-                            if not queries.find_event(db, study.id, fault.key):
-                                act_on(db, *rows, self._protocol, fault, at)
+                        self._raise(study.id, fault, at)
                     self._faults.add((study.id, fault.condition))
+
+    def _raise(self, study_id: int, fault: Occurrence, at: datetime) -> None:
+        with while_live(self._lab, study_id) as (db, study, live):
+            if not queries.find_event(db, study_id, fault.key):  # as after a restart
+                act_on(db, study, live, self._protocol, fault, at)
 
     def _hear(self) -> None:
         with self._lab.database.reading() as db:
             held = queries.held_by(db, self.name)
-            self._watching = {
-                row.id: self._watching[row.id] for row in held if row.id in self._watching
-            }
+            self._watching = {i: each for i, each in self._watching.items() if i in held}
             self._failed_at = {
                 i: at for i, at in self._failed_at.items() if self._clock() - at < RETRY
             }
-            for study_id, revision, received, ended_at in held:
+            for study_id, (revision, received, is_ending) in held.items():
                 if study_id in self._failed_at:
                     continue
                 with self._guarding(study_id):
                     if study_id not in self._watching:
                         self._watching[study_id] = Watching(self._lab, self.name, study_id)
                     self._watching[study_id].hear(
-                        db, received=received, revision=revision, is_ending=ended_at is not None
+                        db, received=received, revision=revision, is_ending=is_ending
                     )
 
     @contextmanager

@@ -1,8 +1,11 @@
 """What a recorder does with its token: it sends chunks, asks where to go on, and ends."""
 
+from collections import deque
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from threading import Lock
 
-from sqlalchemy import bindparam, select, update
+from sqlalchemy import Connection, bindparam, select, update
 from sqlalchemy.dialects import postgresql, sqlite
 
 from overread.core.errors import OverreadError
@@ -73,47 +76,80 @@ def record_press(lab: Lab, token: str, sample: int) -> None:
         press_button(db, study, live, lab_protocol(db), sample, now())
 
 
-def receive_chunk(
-    lab: Lab,
-    token_hash: str,
-    number: int,
-    counts: bytes,
-    *,
-    age_s: float = 0,
-    battery_percent: int | None = None,
-    at: datetime | None = None,
-) -> ChunkReceipt:
-    """The first copy of a chunk is the one that is kept."""
-    at = at or now()
-    with lab.database.writing() as db:
-        connection = db.connection()
-        live = connection.execute(_LOCK, {"hash": token_hash}).first()
-        if live is None:
-            raise NotSignedIn(_REFUSAL)
-        if live.ended_at:
-            raise WrongStage("This live study has ended, and takes no more chunks.")
-        stream = Stream.model_validate(live.stream)
-        rate_hz, start = stream.sampling_rate_hz, number * stream.chunk_samples
-        stop = start + _samples_in(counts, stream)
-        clock_s = (at - live.started_at).total_seconds() if live.started_at else 0
-        if start / rate_hz > max(live.received_samples / rate_hz, clock_s) + LONGEST_LEAP_S:
-            raise OverreadError(f"Chunk {number} lies over an hour ahead of the recording.")
-        if stop / rate_hz > MAX_DAYS * 86_400:
-            raise OverreadError(f"A recording can last {MAX_DAYS} days at most.")
+@dataclass(slots=True, kw_only=True, eq=False)
+class Chunk:
+    token_hash: str
+    number: int
+    counts: bytes
+    at: datetime = field(default_factory=lambda: now())
+    age_s: float = 0
+    battery_percent: int | None = None
+    outcome: ChunkReceipt | Exception | None = None
 
-        changes: dict[str, object] = {"id": live.study_id, "contact_at": at}
-        if battery_percent is not None:
-            changes["battery_percent"] = battery_percent
-        if stop > live.received_samples:
-            newest_at = at - timedelta(seconds=age_s)
-            changes |= {"received_samples": stop, "newest_at": newest_at}
-            if live.started_at is None:
-                changes["started_at"] = newest_at - timedelta(seconds=stop / rate_hz)
-            if live.received_samples <= live.looked_samples:
-                changes["waiting_since"] = at
-        chunk = {"study_id": live.study_id, "number": number, "counts": counts}
-        connection.execute(_INSERTS[connection.dialect.name], chunk)
-        connection.execute(_UPDATE, changes)
+
+_waiting: deque[tuple[Lab, Chunk]] = deque()
+_turn = Lock()
+
+
+def receive_chunk(lab: Lab, chunk: Chunk) -> ChunkReceipt:
+    """Chunks that arrive together share a commit, so that a rush leaves the monitor its turn."""
+    _waiting.append((lab, chunk))
+    with _turn:
+        while chunk.outcome is None:
+            first_lab, batch = _waiting[0][0], []
+            while _waiting and _waiting[0][0] is first_lab:
+                batch.append(_waiting.popleft()[1])
+            _commit(first_lab, batch)
+    if isinstance(chunk.outcome, Exception):
+        raise chunk.outcome
+    return chunk.outcome
+
+
+def _commit(lab: Lab, batch: list[Chunk]) -> None:
+    batch.sort(key=lambda chunk: chunk.token_hash)  # every server locks rows in one order
+    outcomes: list[ChunkReceipt | Exception] = []
+    try:
+        with lab.database.writing() as db:
+            for chunk in batch:
+                try:
+                    outcomes.append(_take(db.connection(), chunk))
+                except OverreadError as refusal:
+                    outcomes.append(refusal)
+    except Exception as error:
+        outcomes = [error] * len(batch)
+    for chunk, outcome in zip(batch, outcomes, strict=True):
+        chunk.outcome = outcome
+
+
+def _take(connection: Connection, chunk: Chunk) -> ChunkReceipt:
+    """It refuses before it writes. The first copy of a chunk is the one that is kept."""
+    live = connection.execute(_LOCK, {"hash": chunk.token_hash}).first()
+    if live is None:
+        raise NotSignedIn(_REFUSAL)
+    if live.ended_at:
+        raise WrongStage("This live study has ended, and takes no more chunks.")
+    stream, at = Stream.model_validate(live.stream), chunk.at
+    rate_hz, start = stream.sampling_rate_hz, chunk.number * stream.chunk_samples
+    stop = start + _samples_in(chunk.counts, stream)
+    clock_s = (at - live.started_at).total_seconds() if live.started_at else 0
+    if start / rate_hz > max(live.received_samples / rate_hz, clock_s) + LONGEST_LEAP_S:
+        raise OverreadError(f"Chunk {chunk.number} lies over an hour ahead of the recording.")
+    if stop / rate_hz > MAX_DAYS * 86_400:
+        raise OverreadError(f"A recording can last {MAX_DAYS} days at most.")
+
+    changes: dict[str, object] = {"id": live.study_id, "contact_at": at}
+    if chunk.battery_percent is not None:
+        changes["battery_percent"] = chunk.battery_percent
+    if stop > live.received_samples:
+        newest_at = at - timedelta(seconds=chunk.age_s)
+        changes |= {"received_samples": stop, "newest_at": newest_at}
+        if live.started_at is None:
+            changes["started_at"] = newest_at - timedelta(seconds=stop / rate_hz)
+        if live.received_samples <= live.looked_samples:
+            changes["waiting_since"] = at
+    row = {"study_id": live.study_id, "number": chunk.number, "counts": chunk.counts}
+    connection.execute(_INSERTS[connection.dialect.name], row)
+    connection.execute(_UPDATE, changes)
     return ChunkReceipt(next_chunk=-(-max(stop, live.received_samples) // stream.chunk_samples))
 
 

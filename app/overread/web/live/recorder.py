@@ -9,7 +9,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from overread.review.values import Sample, Value
 from overread.services.errors import NotSignedIn, TooLarge
 from overread.services.live import recorder
-from overread.services.live.recorder import ChunkReceipt, RecorderState
+from overread.services.live.recorder import Chunk, ChunkReceipt, RecorderState
 from overread.services.live.studies import secret_hash
 from overread.store.live_signal import LARGEST_CHUNK_BYTES
 from overread.web.access import Number, TheLab
@@ -67,15 +67,14 @@ async def send_chunk(
         counts += piece
         if len(counts) > LARGEST_CHUNK_BYTES:
             raise TooLarge(f"No chunk can have over {LARGEST_CHUNK_BYTES:,} bytes.")
-    return await run_in_threadpool(
-        recorder.receive_chunk,
-        lab,
-        secret_hash(token),
-        number,
-        bytes(counts),
+    chunk = Chunk(
+        token_hash=secret_hash(token),
+        number=number,
+        counts=bytes(counts),
         age_s=age_s,
         battery_percent=battery_percent,
     )
+    return await run_in_threadpool(recorder.receive_chunk, lab, chunk)
 
 
 @router.post("/button", status_code=204)
