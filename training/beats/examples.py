@@ -16,7 +16,7 @@ from overread.core.recording import Recording
 from overread.core.spans import SpanKind, inside
 from training.beats import augment
 from training.beats.donors import Donor, take_waves
-from training.beats.labelled import AF, Labelled, allow
+from training.beats.labelled import OTHER, Labelled, allow
 from training.beats.render import render
 from training.beats.rhythms import Heart
 from training.beats.sources import FOLDS, load, read_reference, sources, strip_labels
@@ -34,6 +34,7 @@ REAL_KINDS = {
     "resting": (("resting", "ludb"), 4, 200),
 }
 KINDS = (*REAL_KINDS, "cuts", "fibrillation", *SIMULATED_KINDS)
+PLAIN_COPIES = 6  # in any further ones, the ectopic beats are reshaped
 CUTS_A_RECORD = 50
 AF_COPIES, AF_BEATS = 10, 500
 
@@ -96,7 +97,7 @@ def _real(kind: str, rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]
         record, fold = load(source), source.fold
         for copy in range(copies if len(record.samples) >= FEWEST_BEATS else 0):
             varied = augment.excerpt(record, beat_count, rng)
-            if copy >= 6:
+            if copy >= PLAIN_COPIES:
                 varied = augment.reshape_ectopy(varied, rng)
             if copy or len(varied.signal_mv) > 2:
                 varied = augment.change_speed(augment.choose_leads(varied, rng), rng)
@@ -118,11 +119,12 @@ def _cuts(rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]:
 
 
 def _fibrillation(rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]:
-    """Real AF with its signal is scarce, so each patient's is taken many times."""
+    """Real AF and flutter with their signal are scarce, so each patient's is taken many times."""
     for source in (s for database in ("afpdb", "vfdb", "mitdb", "svdb") for s in sources(database)):
         record = load(source)
-        for _ in range(AF_COPIES if (record.rhythms == AF).sum() > 30 else 0):
-            cut = augment.excerpt(record, AF_BEATS, rng, interest=record.rhythms == AF)
+        in_af = record.rhythms & OTHER == 0
+        for _ in range(AF_COPIES if in_af.sum() > 30 else 0):
+            cut = augment.excerpt(record, AF_BEATS, rng, interest=in_af)
             cut = augment.change_speed(augment.choose_leads(cut, rng, one_lead_share=0.5), rng)
             yield augment.add_noise(cut, rng), source.fold
 
@@ -148,11 +150,9 @@ def _simulated(kind: str, rng: np.random.Generator) -> Iterator[tuple[Labelled, 
             if kind == "simulated":
                 yield record, fold
             else:
+                interest = _eventfulness(record)
                 for _ in range(4):
-                    yield (
-                        augment.excerpt(record, rng.integers(8, 60), rng, _eventfulness(record)),
-                        fold,
-                    )
+                    yield augment.excerpt(record, rng.integers(8, 60), rng, interest), fold
 
 
 def _eventfulness(record: Labelled) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Rebuilds the networks that label beats, and those that cross-validate them: `python -m training.beats.train`."""
+"""Rebuilds the networks that label beats, and those that cross-validate them."""
 
 import multiprocessing
 import os

@@ -18,8 +18,8 @@ EDGE_S = 0.2
 FLUTTER_PRIOR = 0.5  # flutter is commoner in training than in life
 LEAST_CONFIDENCE = {SpanKind.AF: 0.82, SpanKind.FLUTTER: 0.9}
 KNOWN_AF_S = 600.0
-PLAIN_AF, PLAIN_AF_REACH, NEAR_AF_BEATS = 0.9, 25, 600
-AF_ODDS, KNOWN_AF_ODDS = 1.5, 12
+PLAIN_CHANCE, PLAIN_REACH, NEAR_BEATS = 0.9, 25, 600
+ODDS, KNOWN_ODDS = (1.5, 1), 12  # for AF and for flutter
 
 
 def find_atrial_spans(
@@ -33,7 +33,7 @@ def find_atrial_spans(
         whole = Span(kind, 0, sample_count, confidence=_confidence(other))
         return (whole,) if evidence.mean() > 0 else ()
 
-    af, other = _favouring_known_af(af, other)
+    other, af, flutter = _favouring_the_known(chances).T
     evidence = _log_odds(af + FLUTTER_PRIOR * flutter, other)
 
     # A span opens just before its first beat, and closes before the pause that follows its last.
@@ -61,13 +61,12 @@ def find_atrial_spans(
     return tuple(spans)
 
 
-def _favouring_known_af(af: Floats, other: Floats) -> tuple[Floats, Floats]:
-    """Where plain AF lies near, a doubtful stretch is likelier to be more of it."""
-    is_plain = moving_mean(af, PLAIN_AF_REACH) > PLAIN_AF
-    is_near = moving_sum(is_plain.astype(np.float32), NEAR_AF_BEATS) > 0
-    favoured = af * np.where(is_near, KNOWN_AF_ODDS, AF_ODDS)
-    share = (af + other) / (favoured + other + 1e-9)
-    return favoured * share, other * share
+def _favouring_the_known(chances: Floats) -> Floats:
+    """Where plain AF or flutter lies near, a doubtful stretch is likelier to be more of it."""
+    is_plain = moving_mean(chances[:, 1:], PLAIN_REACH) > PLAIN_CHANCE
+    is_near = moving_sum(is_plain.astype(np.float32), NEAR_BEATS) > 0
+    favoured = np.hstack([chances[:, :1], chances[:, 1:] * np.where(is_near, KNOWN_ODDS, ODDS)])
+    return favoured / favoured.sum(axis=1, keepdims=True)
 
 
 def find_bursts(

@@ -29,9 +29,12 @@ def decide_labels(
     chances: Floats, rr_s: Floats, in_af: Mask, paced: Mask
 ) -> tuple[NDArray[np.uint8], Floats]:
     chances = chances.copy()
-    for supraventricular in (S, JUNCTIONAL_ESCAPE, ATRIAL_ESCAPE):
-        chances[in_af, N] += chances[in_af, supraventricular]
-        chances[in_af, supraventricular] = 0
+    # Doubt about which kind of supraventricular beat it is must not leave it normal.
+    kinds = np.array([S, JUNCTIONAL_ESCAPE, ATRIAL_ESCAPE])
+    likeliest = np.where(in_af, N, kinds[chances[:, kinds].argmax(axis=1)])
+    together = chances[:, kinds].sum(axis=1)
+    chances[:, kinds] = 0
+    chances[np.arange(len(chances)), likeliest] += together
     classes = (chances * _STAKES).argmax(axis=1)
     confidence = chances[np.arange(len(classes)), classes]
     labels = encode_labels(BEAT_CLASSES)[classes]

@@ -1,4 +1,4 @@
-"""Where each QRS begins, and how: a conducted beat starts as the usual one does, however it ends."""
+"""Where each QRS begins, and how: an aberrant beat starts as the usual one does."""
 
 import numpy as np
 
