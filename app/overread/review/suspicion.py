@@ -25,7 +25,6 @@ MOST_CANDIDATES = 6000
 MOST_EXAMPLES = 700
 TRUST = 0.7  # the scan is surer than it should be of a patient it has not met
 FLOOR = np.array([2e-3, 2e-3, 2e-3, 2e-4], np.float32)  # and is never certain
-ECTOPIC_FLOOR = FLOOR * np.array([5, 5, 5, 1], np.float32)  # least of all of an ectopic beat
 CHANCE_WEIGHT = 0.45
 TIME_WEIGHT = 6.0  # from one end of the recording to the other
 SHORTEST_RECORDING_S = 1800
@@ -101,8 +100,7 @@ def _describe(table: BeatTable, rows: Rows) -> tuple[Chances, Features]:
     length = max(scan.sample_count, SHORTEST_RECORDING_S * scan.sampling_rate_hz)
     when = table.beats.samples[rows, None] / length
     features = np.hstack([table.features(rows), CHANCE_WEIGHT * verdict, TIME_WEIGHT * when])
-    floors = np.where(table.scan_labels[rows, None] == Label.NORMAL, FLOOR, ECTOPIC_FLOOR)
-    return np.log(_softmax(TRUST * log_chances) + floors), features.astype(np.float32)
+    return np.log(_softmax(TRUST * log_chances) + FLOOR), features.astype(np.float32)
 
 
 def _scan_chances(table: BeatTable, rows: Rows) -> Chances:
