@@ -127,12 +127,11 @@ def excerpt(
         first = rng.choice(len(interest), p=interest / interest.sum()) - rng.integers(beat_count)
         first = np.clip(first, 0, len(record.samples) - beat_count)
     kept = slice(first, first + beat_count)
-    samples = record.samples[kept]
-    before, after = (rng.uniform(0.03, 0.4, 2) * record.rate_hz).astype(int)  # cut anywhere
-    start = max(samples[0] - before, 0)
+    samples, margin = record.samples[kept], int(0.3 * record.rate_hz)
+    start = max(samples[0] - margin, 0)
     return replace(
         record,
-        signal_mv=record.signal_mv[:, start : samples[-1] + after],
+        signal_mv=record.signal_mv[:, start : samples[-1] + margin],
         samples=samples - start,
         beats=record.beats[kept],
         rhythms=record.rhythms[kept],

@@ -6,15 +6,11 @@ lists are model-labelled, from plots of the signal and the intervals.
 
 import numpy as np
 
-from training.beats.labelled import AF, ANY_RHYTHM, FLUTTER, Labelled, allow
+from training.beats.labelled import AF, ANY_RHYTHM, Labelled, allow
 
 EARLY_BEATS_LEFT_NORMAL = ("826", "853", "859", "867", "868", "893")
 S_AND_V_CONFUSED = ("841", "868")
-PLAIN_RHYTHMS_S = {
-    "804": [(0, 1800, AF)],
-    "849": [(430, 520, AF), (1067, 1094, AF)],
-    "867": [(0, 360, AF | FLUTTER), (490, 1310, AF | FLUTTER), (1440, 1800, AF | FLUTTER)],
-}
+PLAINLY_AF_S = {"804": [(0, 1800)], "849": [(430, 520), (1067, 1094)]}
 LOOKS_LIKE_AF_OR_FLUTTER_S = {
     "804": [(0, 1800)],
     "824": [(1570, 1610)],
@@ -38,5 +34,5 @@ def widen_doubtful_labels(name: str, record: Labelled) -> None:
         under = (start_s <= times_s) & (times_s < stop_s)
         record.rhythms[under] = ANY_RHYTHM
         beats[under & (beats & either > 0)] |= either
-    for start_s, stop_s, rhythm in PLAIN_RHYTHMS_S.get(name, ()):
-        record.rhythms[(start_s <= times_s) & (times_s < stop_s)] = rhythm
+    for start_s, stop_s in PLAINLY_AF_S.get(name, ()):
+        record.rhythms[(start_s <= times_s) & (times_s < stop_s)] = AF

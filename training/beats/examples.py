@@ -16,7 +16,7 @@ from overread.core.recording import Recording
 from overread.core.spans import SpanKind, inside
 from training.beats import augment
 from training.beats.donors import Donor, take_waves
-from training.beats.labelled import OTHER, Labelled, allow
+from training.beats.labelled import AF, Labelled, allow
 from training.beats.render import render
 from training.beats.rhythms import Heart
 from training.beats.sources import FOLDS, load, read_reference, sources, strip_labels
@@ -119,10 +119,10 @@ def _cuts(rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]:
 
 
 def _fibrillation(rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]:
-    """Real AF and flutter with their signal are scarce, so each patient's is taken many times."""
+    """Real AF with its signal is scarce, so each patient's is taken many times."""
     for source in (s for database in ("afpdb", "vfdb", "mitdb", "svdb") for s in sources(database)):
         record = load(source)
-        in_af = record.rhythms & OTHER == 0
+        in_af = record.rhythms == AF
         for _ in range(AF_COPIES if in_af.sum() > 30 else 0):
             cut = augment.excerpt(record, AF_BEATS, rng, interest=in_af)
             cut = augment.change_speed(augment.choose_leads(cut, rng, one_lead_share=0.5), rng)

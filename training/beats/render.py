@@ -184,4 +184,4 @@ def _add_atrial_waves(
     for start_s, stop_s, cycle_s in events.flutter:
         during = slice(int(start_s * RATE_HZ), int(stop_s * RATE_HZ))
         phase = 2 * np.pi * (times_s[during] - start_s) / cycle_s
-        signal[:, during] += sawtooth(phase, max(p_size, 0.06) * rng.uniform(0.5, 1.8))
+        signal[:, during] += sawtooth(phase, p_size * rng.uniform(0.5, 1.5))

@@ -297,9 +297,9 @@ class Heart:
         self.sinus(self.sinus_rr_s() * self.spread(1, 2.2))
 
     def flutter(self) -> None:
+        """Seldom at a fixed ratio: more of that teaches the network to take SVT for flutter."""
         cycle_s, rng, start_s = self.rng.uniform(0.18, 0.27), self.rng, self.events.now_s
-        is_fixed = rng.random() < 0.4  # then only the waves tell it from a sinus rhythm
-        shares, late_s = rng.dirichlet(np.array([0.3, 0.15, 0.4, 0.04]) / (1 + 9 * is_fixed)), 0.0
+        shares, late_s = rng.dirichlet([0.3, 0.15, 0.4, 0.04]), 0.0
         for ratio in rng.choice([2, 3, 4, 6], int(self.spread(40, 600)), p=shares):
             was_late_s, late_s = (
                 late_s,
@@ -331,7 +331,7 @@ class Heart:
             (self.heart_block, 0.13, 0.005, 0.1),
             (self.bundle_branch_block, 0.1, 0.004, 0.03),
             (self.fibrillation, 0.25, 0.003, 0.1),
-            (self.flutter, 0.14, 0.005, 0.1),
+            (self.flutter, 0.1, 0.005, 0.1),
         ]
         chances = np.cumsum(
             [
@@ -346,12 +346,10 @@ class Heart:
 
     def stay(self, beat_count: int) -> Events:
         """One rhythm from end to end, so that only its waves can name it."""
-        kind = self.rng.choice(6, p=[0.17, 0.25, 0.12, 0.12, 0.17, 0.17])
-        while kind == 5 and len(self.events.beats) < beat_count:
-            self.flutter()
+        kind = self.rng.choice(5, p=[0.2, 0.3, 0.15, 0.15, 0.2])
         slow_s, fast_s = self.spread(0.6, 1.7), self.spread(0.25, 0.55)
         unrest, self.conducted = self.spread(0.004, 0.03), BLOCKED_BUNDLE
-        for _ in range(beat_count - len(self.events.beats)):
+        for _ in range(beat_count):
             if kind < 2:
                 self.beat(self.vary(fast_s if kind else slow_s, unrest), "V", VENTRICULAR[2])
             elif kind == 2:

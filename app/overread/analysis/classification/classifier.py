@@ -16,7 +16,9 @@ from overread.analysis.classification.features import extract_features, known_in
 from overread.analysis.classification.labels import decide_labels, main_chances
 from overread.analysis.classification.leads import choose_leads
 from overread.analysis.classification.long_runs import (
+    settle_bundle_branch_block,
     settle_bursts,
+    settle_cut_end,
     settle_long_runs,
     settle_paroxysms,
     settle_sinus_arrhythmia,
@@ -116,10 +118,12 @@ def classify(
     atrial = find_atrial_spans(evidence.rhythm_chances, samples, rate_hz, recording.sample_count)
     chances = evidence.class_chances
     settle_wide_runs(chances, rr_s, evidence.breadths)
+    settle_bundle_branch_block(chances, rr_s, evidence.has_p)
     settle_long_runs(chances, rr_s, depths)
     settle_paroxysms(chances, rr_s)
     settle_sinus_arrhythmia(chances, rr_s)
     settle_bursts(chances, find_bursts(evidence.rhythm_chances, samples, rate_hz, atrial), rr_s)
+    settle_cut_end(chances, rr_s, (recording.sample_count - samples[-1]) / rate_hz)
     in_af = inside(samples, merged_ranges(atrial, {SpanKind.AF, SpanKind.FLUTTER}))
     paced = evidence.paced | paced_by_flags(samples, recording.pacing_samples, rate_hz)
     labels, confidence = decide_labels(chances, rr_s, in_af, paced)

@@ -1,4 +1,4 @@
-"""Rules that judge runs whole, moving chance between classes in place."""
+"""Rules for what lies beyond the network's reach, long runs above all, moving chance in place."""
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from overread.analysis.classification.arrays import (
     runs_of,
 )
 from overread.analysis.classification.network import N, S, V
+from overread.analysis.classification.timing import earliness
 
 LONG_RUN_BEATS = 30
 EDGE_BEATS = 6
@@ -25,6 +26,8 @@ SLOW_RR_S = 0.6
 WIDE_BREADTH = 2.3  # wider than four in five patients' own beats, and narrower than most V beats
 WIDER_RATIO = 1.2
 WIDE_RUN_BEATS = 12
+BLOCK_BEATS = 150
+WHOLE_BEAT_S = 0.3
 SUSPICION = 0.15  # the network's mean chance of V
 BREATHING_RR_S = 0.66
 BREATHING_RATIO = 0.68
@@ -95,6 +98,19 @@ def settle_wide_runs(chances: Floats, rr_s: Floats, breadths: Floats) -> None:
                 _overrule(run, winner=V, loser=N)
 
 
+def settle_bundle_branch_block(chances: Floats, rr_s: Floats, has_p: Mask) -> None:
+    """Minutes of wide beats at an ordinary rate, each led by a P wave, are conducted."""
+    seems_v = chances[:, V] > chances[:, N] / 2
+    for first, stop in runs_of(moving_mean(seems_v.astype(np.float32), LONG_RUN_BEATS) > 0.6):
+        inner_s = rr_s[first:stop]
+        is_lasting = stop - first >= BLOCK_BEATS and np.median(inner_s) > FAST_RR_S
+        if is_lasting and has_p[first:stop].mean() > 0.5:
+            on_time = first + np.flatnonzero(earliness(inner_s) < 0.5)
+            rows = chances[on_time]
+            _overrule(rows, winner=N, loser=V)
+            chances[on_time] = rows
+
+
 def settle_sinus_arrhythmia(chances: Floats, rr_s: Floats) -> None:
     """Slow runs hardly quicker than the sinus beats are breathing, even if the P wave wanders."""
     is_ectopic = chances[:, S] > chances[:, N] / 2
@@ -120,6 +136,12 @@ def settle_bursts(chances: Floats, bursts: list[tuple[int, int]], rr_s: Floats) 
         burst_rr_s = np.median(rr_s[first:stop])
         if len(around) and burst_rr_s < min(SLOW_RR_S, float(np.median(around)) / ABRUPT_RATIO**2):
             _overrule(chances[first:stop], winner=S, loser=N)
+
+
+def settle_cut_end(chances: Floats, rr_s: Floats, remaining_s: float) -> None:
+    """A last beat looks odd without its T wave, which means nothing if it came on time."""
+    if remaining_s < WHOLE_BEAT_S and rr_s[-1] > rr_s[-2] / ABRUPT_RATIO and chances[-2, N] > 0.5:
+        _overrule(chances[-1:], winner=N, loser=V)
 
 
 def _is_own_plateau(depths: Floats, first: int, stop: int) -> bool:

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from overread.analysis.classification.arrays import Floats
+from overread.analysis.classification.arrays import Floats, moving_quantiles
 from overread.analysis.classification.families import STRAY, Families
 from overread.analysis.classification.features import Features
 from overread.analysis.classification.network import (
@@ -22,8 +22,10 @@ from overread.analysis.classification.network import (
     softmax,
     timing_inputs,
 )
+from overread.analysis.classification.timing import earliness
 
 SURE = 0.97
+OWN_BEATS, ORDINARY_RR_S, OWN_LOG_ODDS = 300, 0.55, 6
 FAMILY_WEIGHT = 0.6
 MEMBERS = 3  # each learnt from another mixture of real and simulated beats
 
@@ -56,6 +58,7 @@ class Model:
             logits[doubtful] += sum(run_network(weights, *inputs, doubtful) for weights in others)
             logits[doubtful] /= len(self.networks)
         _pool_within_families(classes, features.families)
+        _trust_the_usual_beat(classes, features)
         return softmax(classes), softmax(rhythms)
 
 
@@ -64,6 +67,15 @@ def _pool_within_families(logits: Floats, families: Families) -> None:
     log_odds = (logits[:, V] - np.logaddexp(logits[:, N], logits[:, S])).clip(-8, 8)
     is_unusual = (families.of_beat != families.overall_usual) & (families.of_beat != STRAY)
     logits[:, V] += FAMILY_WEIGHT * is_unusual * (families.pooled(log_odds) - log_odds)
+
+
+def _trust_the_usual_beat(logits: Floats, features: Features) -> None:
+    """The shape that a patient has for minutes on end, at an ordinary rate, is their own."""
+    families = features.families
+    if families.sizes[families.overall_usual] >= OWN_BEATS:
+        is_own = (families.of_beat == families.overall_usual) & (earliness(features.rr_s) == 0)
+        (usual_rr_s,) = moving_quantiles(features.rr_s, 8, 0.5, step=4)
+        logits[is_own & (usual_rr_s > ORDINARY_RR_S), V] -= OWN_LOG_ODDS
 
 
 def network_path(member: int) -> Path:
