@@ -120,7 +120,9 @@ def _diary(state: StudyState, statements: list[Statement]) -> Table:
             "reworded": statement.text,
             "rejected": "The physician rejected the drafted finding.",
         }.get(statement.status, row.finding)
-        lines = [(row.entry.text or "Event mark") + " (syncope)" * row.entry.syncope]
+        heading = f"Interview ({row.entry.condition})"  # the rest of its text sums up the answers
+        text = heading if row.entry.text.startswith(heading) else row.entry.text
+        lines = [(text or "Event mark") + " (syncope)" * row.entry.syncope]
         lines += [f"{each.question} {'Yes' if each.yes else 'No'}" for each in row.entry.answers]
         if row.entry.strip in numbers:
             finding += f"\nSee live strip {numbers[row.entry.strip]}."

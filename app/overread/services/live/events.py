@@ -124,9 +124,9 @@ def write_diary(db: Session, study: StudyRow, event: EventRow) -> None:
     if event.condition == DOSE:
         text = f"Dose {'taken' if affirmed else 'not taken'}: {event.detail}"
     elif affirmed:
-        text = f"{title}. Yes to: {' '.join(question.text for question in affirmed)}"
+        text = f"Interview ({title}). Yes to: {' '.join(question.text for question in affirmed)}"
     else:
-        text = f"{title}. No to each question answered" if asked else title
+        text = f"Interview ({title}). No to each question answered" if asked else title
     entry = DiaryEntry(
         text=shorten(text, LINE_LENGTH, placeholder="…"),
         syncope=any(question.means_syncope for question in affirmed),
