@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 from overread.analysis.classification.atrial_rhythm import find_atrial_spans, likeliest_states
 
 CHANCES = {".": (0.98, 0.01, 0.01), "a": (0.01, 0.98, 0.01), "f": (0.01, 0.01, 0.98)}
+CHANCES["?"] = (0.7, 0.3, 0)
 
 
 def spans_in(rhythms):
-    """One beat a second, each surely in the rhythm that its letter names."""
+    """One beat a second, each in the rhythm that its letter names."""
     chances = np.array([CHANCES[letter] for letter in rhythms], np.float32)
     spans = find_atrial_spans(chances, np.arange(len(rhythms)) * 100 + 50, 100, len(rhythms) * 100)
     return [(span.kind, span.start_sample // 100, -(-span.stop_sample // 100)) for span in spans]
@@ -24,6 +25,11 @@ def test_under_thirty_seconds_is_no_episode():
 
 def test_a_few_doubtful_beats_do_not_part_an_episode():
     assert spans_in("a" * 40 + "." * 5 + "a" * 40) == [("af", 0, 85)]
+
+
+def test_a_doubtful_stretch_is_af_only_beside_plain_af():
+    assert spans_in("." * 80 + "?" * 80 + "." * 80) == []
+    assert spans_in("a" * 80 + "?" * 80 + "." * 80) == [("af", 0, 160)]
 
 
 def test_a_short_change_between_af_and_flutter_is_not_lost_to_both():

@@ -41,7 +41,7 @@ def settle_long_runs(chances: Floats, rr_s: Floats, plateau_depths: Floats) -> N
         is_deep = (
             stop - first >= LONG_RUN_BEATS and np.median(plateau_depths[first:stop]) > PLATEAU_DEPTH
         )
-        if is_deep and run[:, S].sum() > run[:, N].sum():
+        if is_deep and run[:, S].sum() > run[:, N].sum() / 3:
             _overrule(run, winner=S, loser=N)
 
     for first, stop in runs_of(_mostly_supraventricular(chances)):
@@ -102,6 +102,7 @@ def settle_bundle_branch_block(chances: Floats, rr_s: Floats, has_p: Mask) -> No
     """Minutes of wide beats at an ordinary rate, each led by a P wave, are conducted."""
     seems_v = chances[:, V] > chances[:, N] / 2
     for first, stop in runs_of(moving_mean(seems_v.astype(np.float32), LONG_RUN_BEATS) > 0.6):
+        first, stop = max(first - EDGE_BEATS, 0), stop + EDGE_BEATS  # what the mean blurs
         inner_s = rr_s[first:stop]
         is_lasting = stop - first >= BLOCK_BEATS and np.median(inner_s) > FAST_RR_S
         if is_lasting and has_p[first:stop].mean() > 0.5:
