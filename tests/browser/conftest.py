@@ -14,7 +14,7 @@ from overread.simulate import AtrialFibrillation, Mark, Pattern, Pause, Sinus, S
 from tests.browser.driving import PATIENCE_MS, slow_down
 from tests.browser.site import chromium, running_site
 
-# To provoke races: this many times slower a processor, and 50 ms more a request for each.
+# To provoke races: this many times slower a processor, and 200 ms more for each request.
 SLOWDOWN = int(os.environ.get("OVERREAD_TEST_SLOWDOWN", "0"))
 _seeds = count()
 

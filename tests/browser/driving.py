@@ -124,4 +124,4 @@ def slow_down(page, times):
     session.send("Emulation.setCPUThrottlingRate", {"rate": times})
     network = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
     session.send("Network.enable")
-    session.send("Network.emulateNetworkConditions", {"latency": 50 * times, **network})
+    session.send("Network.emulateNetworkConditions", {"latency": 200, **network})

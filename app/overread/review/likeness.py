@@ -103,7 +103,7 @@ class BeatTable:
 def squared_distances(these: Features, those: Features) -> NDArray[np.float32]:
     squares: Features = these @ (-2 * those.T)
     squares += (these**2).sum(axis=1)[:, None]
-    squares += (those**2).sum(axis=1)
+    squares += np.einsum("ij,ij->i", those, those)
     return np.maximum(squares, 0, out=squares)
 
 

@@ -126,7 +126,7 @@ def _fit(kernel: Chances, prior: Chances, answers: Chances) -> Chances:
     for _ in range(ROUNDS):
         wanted = bend + (answers - _softmax(prior + bend)) / CURVATURE
         weights = inverse @ wanted
-        bend = wanted - weights / CURVATURE
+        bend = (wanted - weights / CURVATURE).astype(np.float32)
     return weights
 
 
