@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from overread.analysis.atrial.conditioning import Floats, Mask
+from overread.analysis.atrial.conditioning import Floats, Mask, moving_mean
 from overread.analysis.atrial.network import RHYTHMS
 from overread.analysis.atrial.residual import spectrum_of, without_qrs
 from overread.analysis.atrial.waves import find_waves, runs
@@ -17,6 +17,9 @@ from overread.core.spans import Span, SpanKind, inside, merged_ranges
 SUSPICION = 0.01  # the classifier's chance; in sinus rhythm it is under a tenth of this
 LARGEST_EVIDENCE = 2.0  # in log odds, for one beat
 SWITCH_COST = 12.0
+METRONOMIC_STEP = 0.012  # in log RR, on average
+STEP_REACH = 4  # beats
+FASTEST_METRONOMIC_RR_S = 0.55  # a faster one may as well be SVT
 PROBE_S = 15
 MOST_PROBES = 12  # of one stretch
 FRUITLESS_TRIES = 40
@@ -32,6 +35,7 @@ def with_suspected_flutter(
     if not is_open.any():
         return scan
     evidence = np.log(chances / SUSPICION + 1e-6).clip(-LARGEST_EVIDENCE, LARGEST_EVIDENCE)
+    evidence[_is_metronomic(scan)] = LARGEST_EVIDENCE
     stretches = runs(likeliest_states(evidence, SWITCH_COST) & is_open)
     ranges = scan.beats.samples[stretches - [0, 1]]
     lengths, spans, tries = np.diff(ranges)[:, 0], [], FRUITLESS_TRIES
@@ -49,6 +53,13 @@ def with_suspected_flutter(
     is_conducted &= inside(beats.samples, merged_ranges(spans, {SpanKind.FLUTTER}))
     labels = np.where(is_conducted, Label.NORMAL, beats.labels).astype(np.uint8)
     return replace(scan, spans=(*scan.spans, *spans), beats=replace(beats, labels=labels))
+
+
+def _is_metronomic(scan: Scan) -> Mask:
+    """As flutter is at a fixed ratio, which the classifier may not even suspect."""
+    rr_s = np.diff(scan.beats.samples, prepend=-1) / scan.sampling_rate_hz
+    steps = np.abs(np.diff(np.log(rr_s), prepend=0)).astype(np.float32)
+    return (moving_mean(steps, STEP_REACH) < METRONOMIC_STEP) & (rr_s > FASTEST_METRONOMIC_RR_S)
 
 
 def _confirmed(recording: Recording, start: int, stop: int) -> list[Span]:
