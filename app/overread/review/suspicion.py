@@ -125,8 +125,8 @@ def _fit(kernel: Chances, prior: Chances, answers: Chances) -> Chances:
     bend = weights = np.zeros_like(prior)
     for _ in range(ROUNDS):
         wanted = bend + (answers - _softmax(prior + bend)) / CURVATURE
-        weights = inverse @ wanted
-        bend = (wanted - weights / CURVATURE).astype(np.float32)
+        weights = (inverse @ wanted).astype(np.float32)
+        bend = wanted - weights / CURVATURE
     return weights
 
 
