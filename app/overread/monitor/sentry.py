@@ -17,7 +17,8 @@ from overread.review.thresholds import Thresholds
 REMEMBERED_BEATS = 600  # more than a look's stride holds at any rate
 REMEMBERED_GAPS = 200
 USUAL_BEATS = 40
-EARLY_SHARE = 0.8  # of the usual interval
+EARLY_SHARE = 0.85  # of the usual interval
+FAST_MARGIN = 1.17  # a run that is only just fast has some intervals that are not
 RATE_INTERVALS = 4
 PAUSE_LEAD_S = 0.5
 
@@ -69,7 +70,7 @@ class Sentry:
         if not limits.critical_slow_bpm < rate_bpm < limits.critical_fast_bpm:
             return True
         usual_cluster = Counter(beat.cluster for beat in recent).most_common(1)[0][0]
-        early_s, fast_s = EARLY_SHARE * median(rr_s), 60 / limits.fast_run_bpm
+        early_s, fast_s = EARLY_SHARE * median(rr_s), FAST_MARGIN * 60 / limits.fast_run_bpm
         # A beat of another shape with the next close behind, or two early beats together.
         links = [
             (beat.cluster != usual_cluster and after_s < max(fast_s, early_s))

@@ -31,7 +31,7 @@ ONGOING_S = 3
 PVC_RATE_S, PVC_RESET_S = 60, 3600  # the paper gives no values for these
 
 UNEASY_FOR_S = 3
-UNEASY_INTERVAL_S, WEARY_INTERVAL_S = 1, 3
+UNEASY_INTERVAL_S, WEARY_INTERVAL_S = 1, 2
 WEARY_AFTER_LOOKS = 8  # in noise or fast AF the sentry never calms down
 
 # Two episodes this close are one. Pauses that share a beat are two.
