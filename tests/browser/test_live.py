@@ -78,6 +78,12 @@ def test_an_answer_on_the_phone_reaches_the_report(replayed, site, visit):
     expect(alert).to_have_count(0)
 
     board.goto(f"/live/{study.id}")
+    choose_from_menu(board, "More", "Dose reminders…")
+    board.get_by_label("Medicine and dose").fill("Sotalol 80 mg")
+    board.get_by_label("At", exact=True).fill("03:15")
+    button(board, "Save").click()
+    expect(board.get_by_role("dialog")).to_have_count(0)
+    assert study.get("/live")["doses"] == [{"medicine": "Sotalol 80 mg", "at": "03:15:00"}]
     button(board, "Ask to call").click()
     expect(phone.get_by_role("heading", name="Please call the clinic")).to_be_visible()
     choose_from_menu(board, "More", "End the live study…")
@@ -95,3 +101,23 @@ def test_an_answer_on_the_phone_reaches_the_report(replayed, site, visit):
         assert f"{question} {reply}" in text
     number = re.search(r"See live strip (\d+)", text)[1]
     assert f"Live strip {number}. Ventricular tachycardia" in text
+
+
+def test_the_administrator_edits_the_protocol(site, visit):
+    page = visit("admin", "/protocol")
+    page.get_by_label("Interview: Trigeminy").select_option(label="Once in 1 h")
+    button(page.get_by_role("row", name=re.compile("^Trigeminy")), "1 question").click()
+    page.get_by_label("Question 2").fill("Had you <b>coffee</b>?")
+    button(page, "Done").click()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    assert_accessible(page)
+    button(page, "Save").click()
+
+    def saved_rule():
+        return site.clients["admin"].get("/api/v1/live/protocol").json()["rules"]["trigeminy"]
+
+    try:
+        wait_until(lambda: saved_rule()["interview_lockout_s"] == 3600)
+        assert saved_rule()["questions"][1]["text"] == "Had you <b>coffee</b>?"
+    finally:
+        site.clients["admin"].put("/api/v1/live/protocol", json={})
