@@ -22,6 +22,7 @@ MOST_SHORTFALL = 0.4  # of a P wave
 P_REACH_S = 0.055
 BEND_REACH = 6  # samples
 RESET_PAUSE = (1.25, 1.95)  # in sinus cycles, after a blocked premature P wave
+BIGEMINAL_PAUSE = 1.45  # the least, for several in a row: breathing can give less
 ST_START_S = 0.1
 NOTCH_CONTRAST = 3.0  # in energy, against the T waves nearby
 SEEN_NOTCH_CONTRAST = 1.8  # where the network too sees a P wave
@@ -124,8 +125,9 @@ class Passage:
             if own_s.max() > ON_TIME * own_s.min() or own_s[-1] < RESET_PAUSE[0] * next_s:
                 continue
             usual_s = self._sinus_cycle_s(first, without=range(first, stop))
+            least = RESET_PAUSE[0] if len(own_s) == 1 else BIGEMINAL_PAUSE
             for beat in range(first, stop):
-                is_reset = RESET_PAUSE[0] < rr_s[beat] / usual_s < RESET_PAUSE[1]
+                is_reset = least < rr_s[beat] / usual_s < RESET_PAUSE[1]
                 if is_reset and self._is_plain[beat - 1 : beat + 1].all():
                     found[beat] = usual_s
         return found

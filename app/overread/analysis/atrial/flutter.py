@@ -37,8 +37,9 @@ def with_suspected_flutter(
     evidence = np.log(chances / SUSPICION + 1e-6).clip(-LARGEST_EVIDENCE, LARGEST_EVIDENCE)
     evidence[_is_metronomic(scan)] = LARGEST_EVIDENCE
     stretches = runs(likeliest_states(evidence, SWITCH_COST) & is_open)
-    ranges = scan.beats.samples[stretches - [0, 1]]
-    lengths, spans, tries = np.diff(ranges)[:, 0], [], FRUITLESS_TRIES
+    ranges = scan.beats.samples[stretches - np.arange(2)]
+    lengths, tries = np.diff(ranges)[:, 0], FRUITLESS_TRIES
+    spans: list[Span] = []
     for row in np.argsort(-lengths, kind="stable").tolist():
         if not tries or lengths[row] < SHORTEST_EPISODE_S * scan.sampling_rate_hz:
             break
