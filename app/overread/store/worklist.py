@@ -5,7 +5,18 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import CompoundSelect, bindparam, case, false, func, or_, select, true, union_all
+from sqlalchemy import (
+    CompoundSelect,
+    Integer,
+    bindparam,
+    case,
+    false,
+    func,
+    or_,
+    select,
+    true,
+    union_all,
+)
 from sqlalchemy.orm import Session
 
 from overread.store.tables.studies import ScanRow, Stage, StudyRow, VisitRow
@@ -31,7 +42,7 @@ _ORDERS: dict[SortKey, tuple[Any, ...]] = {
     "urgency": (StudyRow.urgency,),
     "duration": (StudyRow.sample_count / StudyRow.sampling_rate_hz,),
 }
-_LISTED = bindparam("ids", expanding=True)
+_LISTED = bindparam("ids", expanding=True, type_=Integer)
 _SCANS = select(ScanRow).where(ScanRow.study_id.in_(_LISTED)).order_by(ScanRow.number)
 _VISITORS = select(VisitRow.study_id, VisitRow.user_name).where(
     VisitRow.study_id.in_(_LISTED), VisitRow.last_seen_at > bindparam("since")
