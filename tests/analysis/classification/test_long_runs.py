@@ -10,6 +10,7 @@ from overread.analysis.classification.long_runs import (
 )
 from overread.analysis.classification.network import BEAT_CLASSES
 from overread.analysis.classification.plateaus import plateau_depths
+from overread.analysis.classification.second_opinion import weigh_timing_tests
 
 
 def chances_of(symbols):
@@ -48,3 +49,11 @@ def test_only_a_long_slow_wide_rhythm_led_by_p_waves_is_conducted(beats, rr_s, h
     rr = intervals_s([0.8] * 100, [rr_s] * beats, [0.8] * 100)
     settle_bundle_branch_block(chances, rr, np.full(len(rr), has_p))
     assert symbols_of(chances) == "N" * 100 + symbol * beats + "N" * 100
+
+
+def test_the_timing_tests_tip_only_an_early_beat_that_the_network_suspects():
+    rr_s = intervals_s([0.9] * 30, [0.7, 1], [0.9] * 30, [0.7, 1], [0.9] * 30)
+    chances = chances_of("N" * len(rr_s))
+    chances[[10, 30], :2] = 0.7, 0.3
+    weigh_timing_tests(chances, rr_s, np.arange(len(rr_s)) == 0)
+    assert symbols_of(chances) == "N" * 30 + "S" + "N" * 63

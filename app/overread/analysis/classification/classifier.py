@@ -27,6 +27,7 @@ from overread.analysis.classification.long_runs import (
 from overread.analysis.classification.model import Model, shipped_model
 from overread.analysis.classification.pacing import paced_by_flags, paced_by_spikes
 from overread.analysis.classification.plateaus import plateau_depths
+from overread.analysis.classification.second_opinion import weigh_timing_tests
 from overread.analysis.classification.spikes import LOWEST_RATE_HZ
 from overread.analysis.classification.templates import (
     SHAPE_DIMENSIONS,
@@ -117,6 +118,7 @@ def classify(
     evidence = _gather(choose_leads(recording, samples), samples, broken, depths, model, progress)
     atrial = find_atrial_spans(evidence.rhythm_chances, samples, rate_hz, recording.sample_count)
     chances = evidence.class_chances
+    weigh_timing_tests(chances, rr_s, broken)
     settle_wide_runs(chances, rr_s, evidence.breadths)
     settle_bundle_branch_block(chances, rr_s, evidence.has_p)
     settle_long_runs(chances, rr_s, depths)
