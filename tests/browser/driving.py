@@ -43,7 +43,7 @@ def assert_accessible(page):
             for one in found
             if one["impact"] in ("serious", "critical")
         ]
-        assert serious == []
+        assert serious == [], serious
 
 
 def open_view(visit, study, view, user="tech", **options):

@@ -1,4 +1,5 @@
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -30,4 +31,5 @@ def test_a_read_waits_one_turn_at_most_and_an_edit_never(turn_s, begun, monkeypa
         await asyncio.gather(*requests)
         assert len(started) == 3
 
-    asyncio.run(scenario())
+    with ThreadPoolExecutor(1) as thread:  # a browser test may have left a loop running on this one
+        thread.submit(asyncio.run, scenario()).result()

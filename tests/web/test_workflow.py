@@ -8,7 +8,7 @@ import wfdb
 
 from overread.services import signing
 from overread.services.worker import working
-from tests.labs import StudyClient, run_scan, upload
+from tests.labs import PASSWORD, StudyClient, run_scan, upload
 from tests.servers import wait_until
 
 
@@ -158,7 +158,7 @@ def test_an_open_statement_blocks_signing(study_as):
     doctor.accept_statements()
     longest = doctor.episodes("vt")[1]
     doctor.edit("relabel", beats={"samples": beats_of(doctor, longest)[:1]}, label="N")
-    refused = doctor.try_post("/sign", revision=doctor.revision)
+    refused = doctor.try_post("/sign", revision=doctor.revision, password=PASSWORD)
     assert (refused.status_code, "vt" in refused.json()["detail"]) == (409, True)
 
 
@@ -172,7 +172,7 @@ def test_signing_fails_if_the_study_changes_while_the_pdf_is_made(lab, study_as,
         return b"%PDF"
 
     monkeypatch.setattr(signing, "render_report", render_while_someone_edits)
-    assert doctor.try_post("/sign", revision=doctor.revision).status_code == 409
+    assert doctor.try_post("/sign", revision=doctor.revision, password=PASSWORD).status_code == 409
     assert doctor.get()["reports"] == []
     assert not list(lab.folder.studies.glob("*/reports/*"))
 

@@ -118,7 +118,10 @@ def test_av_block_is_neither_ectopy_nor_af(kind):
 
 @pytest.mark.parametrize(
     ("step", "kind", "slack_s"),
-    [(AtrialFibrillation(120, v_share=0.03), SpanKind.AF, 4), (Flutter(120, conduction=(2, 4, 3)), SpanKind.FLUTTER, 10)],
+    [
+        (AtrialFibrillation(120, v_share=0.03), SpanKind.AF, 4),
+        (Flutter(120, conduction=(2, 4, 3)), SpanKind.FLUTTER, 10),
+    ],
 )
 def test_af_and_flutter_get_a_span_with_no_s_beats_in_it(step, kind, slack_s):
     simulation, result = classified(Sinus(90), step, Sinus(90))
