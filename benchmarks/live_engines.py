@@ -32,6 +32,7 @@ from overread.review.clock import Clock
 from overread.review.details import StudyDetails
 from overread.review.labels import Labels
 from overread.review.thresholds import Thresholds
+from overread.services.live.monitor import INTERVALS_S
 from tests.shared_data import DATA_DIR
 from training.detector.records import CHECK_SET
 
@@ -61,7 +62,7 @@ def adult_limits(rate_hz):
     return Limits(thresholds=Thresholds(), known_af=False, clock=Clock.of(StudyDetails(), rate_hz))
 
 
-def stream(recording: Recording, engine="overread", interval_s=15):
+def stream(recording: Recording, engine="overread", interval_s=INTERVALS_S[1]):
     """As the monitor would, given a second at a time."""
     rate_hz, whole = recording.sampling_rate_hz, recording.sample_count
     recording = Recording.from_array(recording.read_mv(0, whole), rate_hz, recording.leads)

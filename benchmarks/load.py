@@ -1,9 +1,10 @@
 """Twenty technicians each edit once a second, with 10,000 studies stored and a scan running.
 
 Each has a 24-hour study of their own, joined from MIT-BIH records. After every edit they read what
-the page reads: the summary, the study, the beats on screen, the timeline and the offer of like
-beats. Every five seconds they report what they have seen, and one of them loads the worklist each
-second. A 24-hour scan runs throughout. The stored studies are rows with made-up logs, and no files.
+the page reads: the summary, the study, the beats on screen, the offer of like beats, and every
+three seconds the timeline. Every five seconds they report what they have seen, and one of them
+loads the worklist each second. A 24-hour scan runs throughout. The stored studies are rows with
+made-up logs, and no files.
 
 An edit is timed from the moment when it was due, so a slow answer also delays the next.
 """
@@ -41,7 +42,7 @@ from tests.servers import serving, wait_until
 FIRST_STORED_ID = 1000
 ENTRIES_PER_STORED_STUDY = 10
 TILE_SAMPLES = 120 * RATE_HZ
-VISIT_EVERY = 5
+TIMELINE_EVERY, VISIT_EVERY = 3, 5
 OFFER_DELAY_S = 0.2
 
 
@@ -145,7 +146,8 @@ class Technician:
             self.ask("summary", f"{self.api}/summary")
             self.ask("study", self.api)
             self.ask("beats", self._tile(sample))
-            self.ask("timeline", f"{self.internal}/trends")
+            if (second + turn) % TIMELINE_EVERY == 0:
+                self.ask("timeline", f"{self.internal}/trends")
             time.sleep(max(due + OFFER_DELAY_S - time.perf_counter(), 0))
             self.ask("offer", f"{self.internal}/offer?revision={self.revision}")
             if (second + turn) % VISIT_EVERY == 0:
@@ -231,7 +233,7 @@ def summary(technicians, server_cpu_s):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--database", choices=DATABASES, default="postgresql")
-    parser.add_argument("--servers", type=int, default=1)
+    parser.add_argument("--servers", type=int, default=2, help="each can use one core")
     parser.add_argument("--editors", type=int, default=20)
     parser.add_argument("--stored", type=int, default=10_000)
     parser.add_argument("--seconds", type=int, default=60)

@@ -1,3 +1,4 @@
+import { useRef } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import { middleOf, type Schemas } from "@/api/types";
@@ -11,13 +12,18 @@ import type { Bounds } from "./coverage";
 import { type Review, useReview } from "./review";
 
 const BAR_PX = 4;
+const REDRAW_EVERY_MS = 3000; // one edit hardly shows at this scale, and a lab makes many
 
 /** The whole recording on one line: its rate and spans, and beneath them the coverage map. */
 export function Timeline() {
   const review = useReview();
   const { coverage, facts, path } = review;
   const { ref, width, height } = useSize();
+  const allowedAtMs = useRef(0);
   useQuery(async () => {
+    const waitMs = allowedAtMs.current - performance.now();
+    if (waitMs > 0) await new Promise((resume) => setTimeout(resume, waitMs));
+    allowedAtMs.current = performance.now() + REDRAW_EVERY_MS;
     const params = { path };
     review.trends.value = await answer(api.GET("/internal/studies/{study_id}/trends", { params }));
   }, [review.calmRevision.value]);

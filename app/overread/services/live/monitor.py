@@ -32,7 +32,7 @@ TURN_S = 0.2  # of looking, before the newest chunks are heard again
 IDLE_S = 0.1
 HUNG_S = 120
 # Each study's routine look comes as often as the core can afford, within these bounds.
-INTERVAL_PER_STUDY_S, INTERVALS_S = 0.15, (2, 15)
+INTERVAL_PER_STUDY_S, INTERVALS_S = 0.25, (2, 25)
 
 
 class Monitor:
