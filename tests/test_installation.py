@@ -42,7 +42,7 @@ def test_installed_from_a_git_url_with_no_node_it_serves_its_own_pages(tmp_path)
     command = [tmp_path / ".venv" / "bin" / "overread"]
     with serving(tmp_path / "data", "--no-worker", command=command, PATH=path) as server:
         page = httpx.get(server.setup_link(), timeout=60)
-        assert "default-src 'self'" in page.headers["content-security-policy"]
+        assert "script-src 'self';" in page.headers["content-security-policy"]
         assets = re.findall(r'(?:src|href)="(?!data:)([^"]+)"', page.text)
         assert any(asset.endswith(".js") for asset in assets)
         for asset in assets:
