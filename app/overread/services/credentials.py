@@ -35,7 +35,7 @@ def issue(db: Session, kind: Kind, user_id: int | None, **columns: Any) -> str:
 
 
 def digest(secret: str) -> str:
-    return hashlib.sha256(secret.encode()).hexdigest()
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
 def require_credential(db: Session, kind: Kind, secret: str) -> tuple[CredentialRow, UserRow]:

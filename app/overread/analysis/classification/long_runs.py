@@ -75,10 +75,7 @@ def settle_paroxysms(chances: Floats, rr_s: Floats) -> None:
         if is_sudden and is_steady and is_set_off and _is_regular(inner_s):
             _overrule(run, winner=S, loser=N)
             if run[:LONG_RUN_BEATS, V].mean() < SUSPICION:
-                unsure = first + np.flatnonzero(run[:, V] < SURE_V)
-                rows = chances[unsure]
-                _overrule(rows, winner=S, loser=V)
-                chances[unsure] = rows
+                _overrule(run, winner=S, loser=V, only=run[:, V] < SURE_V)
 
 
 def settle_wide_runs(chances: Floats, rr_s: Floats, breadths: Floats) -> None:
@@ -106,10 +103,7 @@ def settle_bundle_branch_block(chances: Floats, rr_s: Floats, has_p: Mask) -> No
         inner_s = rr_s[first:stop]
         is_lasting = stop - first >= BLOCK_BEATS and np.median(inner_s) > FAST_RR_S
         if is_lasting and has_p[first:stop].mean() > 0.5:
-            on_time = first + np.flatnonzero(earliness(inner_s) < 0.5)
-            rows = chances[on_time]
-            _overrule(rows, winner=N, loser=V)
-            chances[on_time] = rows
+            _overrule(chances[first:stop], winner=N, loser=V, only=earliness(inner_s) < 0.5)
 
 
 def settle_sinus_arrhythmia(chances: Floats, rr_s: Floats) -> None:
@@ -165,7 +159,8 @@ def _is_slower(outside_s: Floats, inside_s: Floats) -> bool:
     return bool(np.median(outside_s) > ABRUPT_RATIO * np.median(inside_s))
 
 
-def _overrule(chances: Floats, *, winner: int, loser: int) -> None:
-    both = chances[:, winner] + chances[:, loser]
-    chances[:, loser] = np.minimum(chances[:, loser], OVERRULED * both)
-    chances[:, winner] = both - chances[:, loser]
+def _overrule(chances: Floats, *, winner: int, loser: int, only: Mask | None = None) -> None:
+    rows = slice(None) if only is None else only
+    both = chances[rows, winner] + chances[rows, loser]
+    chances[rows, loser] = np.minimum(chances[rows, loser], OVERRULED * both)
+    chances[rows, winner] = both - chances[rows, loser]

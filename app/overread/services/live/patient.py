@@ -11,13 +11,14 @@ from overread.monitor.protocol import YesOrNo
 from overread.review.critical import Urgency
 from overread.review.details import parse_zone
 from overread.review.values import Value
+from overread.services.credentials import digest
 from overread.services.errors import Conflict, NotSignedIn
 from overread.services.lab import Lab
 from overread.services.live.equipment import has_low_battery
 from overread.services.live.events import DOSE, act_on, press_button, write_diary
 from overread.services.live.notes import current_details
 from overread.services.live.protocols import lab_protocol
-from overread.services.live.studies import present_sample, secret_hash, while_live
+from overread.services.live.studies import present_sample, while_live
 from overread.services.settings import lab_settings
 from overread.store.live import events_of, find_event, find_patient
 from overread.store.tables.base import now
@@ -57,7 +58,7 @@ class Reply(Value):
 
 def patient_study(lab: Lab, token: str) -> int:
     with lab.database.reading() as db:
-        live = find_patient(db, secret_hash(token))
+        live = find_patient(db, digest(token))
     if live is None:
         raise NotSignedIn("This link does not work any more. Please ask the clinic for a new one.")
     return live.study_id
@@ -139,7 +140,7 @@ def _doses(db: Session, study: StudyRow, live: LiveRow, at: datetime) -> list[Ev
     for dose, moment in due_doses(
         list(map(Dose.model_validate, live.doses)), zone, study.uploaded_at, at
     ):
-        key = f"{DOSE}-{moment:%Y%m%d%H%M}-{secret_hash(dose.medicine)[:8]}"
+        key = f"{DOSE}-{moment:%Y%m%d%H%M}-{digest(dose.medicine)[:8]}"
         if not find_event(db, study.id, key):
             question = YesOrNo(text=f"It is time for {dose.medicine}. Have you taken it?")
             reminders.append(

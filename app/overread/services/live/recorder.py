@@ -11,11 +11,12 @@ from sqlalchemy.dialects import postgresql, sqlite
 from overread.core.errors import OverreadError
 from overread.formats.limits import MAX_DAYS
 from overread.review.values import Value
+from overread.services.credentials import digest
 from overread.services.errors import NotSignedIn, WrongStage
 from overread.services.lab import Lab
 from overread.services.live.events import press_button
 from overread.services.live.protocols import lab_protocol
-from overread.services.live.studies import end_study, secret_hash, while_live
+from overread.services.live.studies import end_study, while_live
 from overread.store.live import find_recorder
 from overread.store.live_signal import Stream
 from overread.store.tables.base import now
@@ -52,7 +53,7 @@ class RecorderState(Value):
 
 def recorder_state(lab: Lab, token: str) -> RecorderState:
     with lab.database.reading() as db:
-        live = find_recorder(db, secret_hash(token))
+        live = find_recorder(db, digest(token))
     if live is None:
         raise NotSignedIn(_REFUSAL)
     stream = Stream.model_validate(live.stream)

@@ -1,6 +1,5 @@
 """Starting a live study, its secrets, and ending it."""
 
-import hashlib
 import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -16,6 +15,7 @@ from overread.review.details import StudyDetails
 from overread.review.notes import Notes
 from overread.review.values import Value
 from overread.services.audit import audit
+from overread.services.credentials import digest
 from overread.services.errors import NotFound, WrongStage
 from overread.services.intake import SIMULATED_IDENTIFIER
 from overread.services.journal import copy_details
@@ -52,10 +52,6 @@ class StartedStudy(Value):
     """The patient's page is /patient#TOKEN."""
 
 
-def secret_hash(secret: str) -> str:
-    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
-
-
 def start_study(
     lab: Lab, person: Person, request: LiveRequest, *, is_demo: bool = False
 ) -> StartedStudy:
@@ -90,8 +86,8 @@ def start_study(
                 study_id=study.id,
                 engine=request.engine,
                 stream=stream.model_dump(mode="json"),
-                recorder_hash=secret_hash(recorder_token),
-                patient_hash=secret_hash(patient_token),
+                recorder_hash=digest(recorder_token),
+                patient_hash=digest(patient_token),
                 doses=[dose.model_dump(mode="json") for dose in request.doses],
                 is_demo=is_demo,
             )
@@ -140,9 +136,9 @@ def renew_token(
     token = secrets.token_urlsafe(32)
     with while_live(lab, study_id) as (db, _, live):
         if holder == "recorder":
-            live.recorder_hash = secret_hash(token)
+            live.recorder_hash = digest(token)
         else:
-            live.patient_hash = secret_hash(token)
+            live.patient_hash = digest(token)
         audit(db, person.name, "renew_live_token", study_id, holder)
     return token
 

@@ -7,10 +7,10 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from overread.review.values import Sample, Value
+from overread.services.credentials import digest
 from overread.services.errors import NotSignedIn, TooLarge
 from overread.services.live import recorder
 from overread.services.live.recorder import Chunk, ChunkReceipt, RecorderState
-from overread.services.live.studies import secret_hash
 from overread.store.live_signal import LARGEST_CHUNK_BYTES
 from overread.web.access import Number, TheLab
 
@@ -68,7 +68,7 @@ async def send_chunk(
         if len(counts) > LARGEST_CHUNK_BYTES:
             raise TooLarge(f"No chunk can have over {LARGEST_CHUNK_BYTES:,} bytes.")
     chunk = Chunk(
-        token_hash=secret_hash(token),
+        token_hash=digest(token),
         number=number,
         counts=bytes(counts),
         age_s=age_s,
