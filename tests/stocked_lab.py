@@ -16,6 +16,7 @@ from overread.store.live_signal import Stream
 from tests.labs import PASSWORD, StudyClient, run_scan, upload
 
 RATE_HZ, CHUNK = 125, 625
+LEAD_NAME_LENGTH = 20  # the words can be too long for one
 STEPS = (Sinus(9), Pattern("NVN"), Mark("Dizzy"), Sinus(3), Vt(7), Sinus(6), Pause(3.5), Sinus(18))
 
 
@@ -138,7 +139,7 @@ def _sign_and_amend(technicians, physicians, words):
 
 def _start_live(lab, client_for, words):
     tech, device = client_for("tech"), client_for()
-    leads = [{"name": words[:20], "mv_per_count": 0.005}]
+    leads = [{"name": words[:LEAD_NAME_LENGTH], "mv_per_count": 0.005}]
     stream = {"sampling_rate_hz": RATE_HZ, "chunk_samples": CHUNK, "leads": leads}
     body = {"stream": stream, "details": _details("holter", words)}
     started = _ok(tech.post("/api/v1/live", json=body)).json()

@@ -9,7 +9,7 @@ from tests.browser.own_server import enter, serving_here, watched_page
 from tests.labs import on_sqlite
 from tests.report.studies import page_texts
 from tests.servers import wait_until
-from tests.stocked_lab import stock
+from tests.stocked_lab import LEAD_NAME_LENGTH, stock
 
 # HTML, and the tags, entities and templates of Plotly and Typst. Read as markup, it would leave
 # its first letters without the rest.
@@ -17,10 +17,13 @@ START = "QZ"
 WORDS = f"{START}<b>'<img src=x onerror=alert(1)>&lt;%{{y}}#panic()*$x$*"
 
 VIEWS = ("overview", "strip", "disclosure", "diary", "hand-over", "confirm", "details", "history")
-TEXTS = """() => [
-  document.body.textContent,
-  ...[...document.querySelectorAll("input, textarea")].map((field) => field.value),
-].join(" ")"""
+# A live lead's name has room for only the start of the words, so its strips are checked apart.
+TEXTS = """() => {
+  const body = document.body.cloneNode(true);
+  for (const strip of body.querySelectorAll(".event-strip")) strip.remove();
+  const fields = [...document.querySelectorAll("input, textarea")];
+  return [body.textContent, ...fields.map((field) => field.value)].join(" ");
+}"""
 # As a link does, without loading the scripts again.
 FOLLOW = (
     "(to) => { history.pushState(null, '', to); dispatchEvent(new PopStateEvent('popstate')); }"
@@ -31,9 +34,8 @@ def assert_shown_as_typed(page, path=None):
     if path:
         page.evaluate(FOLLOW, path)
     ready(page)
-    wait_until(
-        lambda: page.evaluate(TEXTS).count(START) > 1, PATIENCE_MS / 1000
-    )  # one is the top bar's
+    # The top bar always has one.
+    wait_until(lambda: page.evaluate(TEXTS).count(START) > 1, PATIENCE_MS / 1000)
     text = page.evaluate(TEXTS)
     assert text.count(START) == text.count(WORDS), path
     expect(page.locator("img[src=x]")).to_have_count(0)
@@ -55,9 +57,10 @@ def test_markup_stays_text_in_pages_charts_and_the_report(browser, shared_app, l
         for view in VIEWS:
             assert_shown_as_typed(page, f"/studies/{ids['signed']}/{view}")
         assert_shown_as_typed(page, f"/studies/{ids['closed']}/details")
-        for path in ("/live", f"/live/{ids['live']}", "/users", "/lab", "/audit", "/account"):
+        assert_shown_as_typed(page, f"/live/{ids['live']}")
+        expect(page.locator(".event-strip").first).to_contain_text(WORDS[:LEAD_NAME_LENGTH])
+        for path in ("/live", "/users", "/lab", "/audit", "/account", "/screening"):
             assert_shown_as_typed(page, path)
-        assert_shown_as_typed(page, "/screening")
         assert_shown_as_typed(page, "/edit-rates?group_by=version")
         expect(page.locator(".rate-chart .xtick text")).to_contain_text(WORDS)
 
