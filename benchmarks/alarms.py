@@ -5,8 +5,8 @@ import json
 from collections import Counter
 
 import overread
-from overread.review.episodes import EpisodeKind
-from overread.review.findings import derive
+from overread.review.findings.derivation import derive
+from overread.review.findings.episodes import EpisodeKind
 from overread.review.labels import Labels
 from tests.shared_data import DATA_DIR
 

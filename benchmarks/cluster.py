@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 import httpx
 
 from overread.cli.main import app
-from overread.services import worker
+from overread.services.jobs import worker
 from overread.services.lab import DATABASE_URL_VARIABLE, Lab
 from tests.postgres import running_postgres
 from tests.servers import wait_until

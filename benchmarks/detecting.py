@@ -8,8 +8,8 @@ from overread.core.recording import Recording
 from overread.core.scan import Subject
 from overread.evaluation.labelling import Labelling
 from overread.evaluation.record import compare
-from overread.review.episodes import EpisodeKind
-from overread.review.findings import derive
+from overread.review.findings.derivation import derive
+from overread.review.findings.episodes import EpisodeKind
 from overread.review.labels import Labels
 from tests.shared_data import DATA_DIR
 from training.detector.records import read_recording, unseen_network

@@ -22,8 +22,8 @@ import httpx
 
 from benchmarks.cluster import DATABASES, new_lab, start_server, start_worker
 from overread.formats import write_wfdb
-from overread.services.accounts import add_user
-from overread.services.credentials import create_token
+from overread.services.access.accounts import add_user
+from overread.services.access.credentials import create_token
 from overread.services.people import READERS
 from overread.simulate import Pattern, Sinus, simulate
 from tests.labs import PASSWORD

@@ -10,8 +10,8 @@ from benchmarks.cross_validation import scan_unseen
 from benchmarks.detecting import percent, score
 from overread.core.spans import UNREADABLE_KINDS
 from overread.evaluation.agreement import Agreement
-from overread.review.episodes import EpisodeKind as Kind
-from overread.review.findings import derive
+from overread.review.findings.derivation import derive
+from overread.review.findings.episodes import EpisodeKind as Kind
 from overread.review.labels import Labels
 from training.beats.sources import read_reference, sources
 

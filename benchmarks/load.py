@@ -29,9 +29,9 @@ from sqlalchemy import insert, inspect, text
 from benchmarks.cluster import DATABASES, new_lab
 from benchmarks.long_recording import RATE_HZ, write_long_recording
 from benchmarks.report import add_signed_studies
-from overread.services.accounts import add_user
-from overread.services.credentials import create_token
-from overread.services.intake import IntakeOptions, create_studies
+from overread.services.access.accounts import add_user
+from overread.services.access.credentials import create_token
+from overread.services.intake.new_studies import IntakeOptions, create_studies
 from overread.services.people import Role
 from overread.store.tables.base import now
 from overread.store.tables.lab import AuditRow

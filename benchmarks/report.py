@@ -11,9 +11,9 @@ from fastapi.testclient import TestClient
 from sqlalchemy import insert
 
 from benchmarks.long_recording import write_long_recording
-from overread.review.edit_rates import Change, EditMeasures, Effort
-from overread.services.accounts import add_user
-from overread.services.credentials import create_token
+from overread.review.rates.edit_rates import Change, EditMeasures, Effort
+from overread.services.access.accounts import add_user
+from overread.services.access.credentials import create_token
 from overread.services.lab import Lab
 from overread.services.people import Role
 from overread.store.tables.studies import ReportRow, Stage, StudyRow

@@ -12,8 +12,8 @@ import numpy as np
 from overread.core.matching import match_beats, match_window_samples
 from overread.core.scan import Scan
 from overread.evaluation.labelling import CLASS_SYMBOLS, Labelling
-from overread.review.galleries import GALLERY_BEATS
-from overread.review.queue import QueueItem, build_queue
+from overread.review.guidance.galleries import GALLERY_BEATS
+from overread.review.guidance.queue import QueueItem, build_queue
 from overread.review.state import StudyState
 from tests.review.building import Desk
 

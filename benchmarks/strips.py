@@ -20,8 +20,8 @@ from overread.analysis import default
 from overread.core.beats import Label, has_label
 from overread.core.confusion import Confusion
 from overread.core.scan import ignore_progress
-from overread.review.episodes import EpisodeKind as Kind
-from overread.review.findings import derive
+from overread.review.findings.derivation import derive
+from overread.review.findings.episodes import EpisodeKind as Kind
 from overread.review.labels import Labels
 from training.beats.sources import Source, sources, unseen_model
 from training.detector.records import CHECK_SET, unseen_network

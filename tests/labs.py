@@ -9,9 +9,9 @@ from argon2 import PasswordHasher
 from fastapi.testclient import TestClient
 
 from overread.formats import write_wfdb
-from overread.services import scan_job
-from overread.services.accounts import add_user
-from overread.services.credentials import create_token
+from overread.services.access.accounts import add_user
+from overread.services.access.credentials import create_token
+from overread.services.jobs import scan_job
 from overread.services.lab import Lab
 from overread.services.people import Role
 from overread.simulate import Pattern, Pause, Sinus, Vt, simulate
@@ -36,7 +36,7 @@ on_sqlite = pytest.mark.parametrize("lab_template", ["sqlite"], indirect=True)
 
 def quick_hashing():
     """A hash names its own cost, so checking one made in here is quick too."""
-    return patch("overread.services.passwords._HASHER", PasswordHasher(1, 8, 1))
+    return patch("overread.services.access.passwords._HASHER", PasswordHasher(1, 8, 1))
 
 
 @pytest.fixture(scope="session")

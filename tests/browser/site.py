@@ -7,8 +7,8 @@ from functools import cache
 import httpx
 from playwright.sync_api import sync_playwright
 
-from overread.services.accounts import add_user
-from overread.services.credentials import create_token
+from overread.services.access.accounts import add_user
+from overread.services.access.credentials import create_token
 from overread.services.lab import Lab
 from tests.labs import PASSWORD, USERS, StudyClient
 from tests.postgres import require

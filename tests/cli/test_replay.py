@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import overread
 from overread.cli.main import app
 from overread.cli.recorder import Recorder, stream_for
-from overread.services.accounts import add_user
+from overread.services.access.accounts import add_user
 from overread.services.lab import Lab
 from overread.services.live.studies import LiveRequest, require_live, signal_of, start_study
 from overread.services.people import Role

@@ -7,9 +7,9 @@ from overread.core.beats import Beats
 from overread.core.spans import Span, SpanKind
 from overread.monitor.rhythms import Limits, find_conditions
 from overread.review.clock import Clock
-from overread.review.critical import Urgency
 from overread.review.details import StudyDetails
 from overread.review.labels import Labels
+from overread.review.summary.critical import Urgency
 from overread.review.thresholds import Thresholds
 
 RATE_HZ = 1000

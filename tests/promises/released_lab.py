@@ -14,8 +14,8 @@ from tempfile import TemporaryDirectory
 
 from fastapi.testclient import TestClient
 
-from overread.services.accounts import add_user
-from overread.services.credentials import create_token
+from overread.services.access.accounts import add_user
+from overread.services.access.credentials import create_token
 from overread.services.lab import Lab
 from overread.store.tables.base import now
 from overread.web.app import create_app

@@ -10,7 +10,7 @@ from overread.core.recording import EventMark, Recording
 from overread.report.exports.study import ExportedStudy
 from overread.report.heading import Signature
 from overread.review.details import Patient, StudyDetails
-from overread.review.statements import current_statements
+from overread.review.summary.statements import current_statements
 
 SIGNATURE = Signature(
     physician="Test Physician", signed_at=datetime(2026, 1, 2, tzinfo=UTC), number=1

@@ -14,7 +14,7 @@ from overread.report.heading import Heading
 from overread.report.pdf import render_full_disclosure, render_report
 from overread.report.pdf.drawing import UNITS_PER_MM
 from overread.report.pdf.strips import choose_strips, draw_row, drawn
-from overread.review.statements import current_statements
+from overread.review.summary.statements import current_statements
 from overread.simulate import Pause, Sinus, demo, simulate
 from tests.report.studies import DETAILS, SIGNATURE, flat_signal, page_texts
 from tests.review.building import Desk, make_scan, scan_of_truth

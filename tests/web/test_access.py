@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from overread.services.credentials import setup_secret
+from overread.services.access.credentials import setup_secret
 from overread.services.lab import Lab
 from overread.web.app import whole_schema
 from tests.labs import PASSWORD, sign_in
@@ -22,7 +22,7 @@ def test_the_table_lists_every_route():
 @pytest.mark.parametrize("user", sorted(OPEN, key=str))
 def test_each_route_admits_exactly_its_roles(user, client_for, monkeypatch):
     monkeypatch.setattr(
-        "overread.services.intake.demo", lambda: 1 / 0
+        "overread.services.intake.new_studies.demo", lambda: 1 / 0
     )  # slow, and beside the point
     client, statuses = client_for(user), {}
     for route in WHO_MAY:

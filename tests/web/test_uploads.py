@@ -12,9 +12,9 @@ import pytest
 
 from overread import Beats, analysis
 from overread.formats.annotations import annotation_bytes
-from overread.services import scan_job
+from overread.services.jobs import scan_job
 from overread.services.logs import JsonLines
-from overread.services.sweeping import sweep
+from overread.services.upkeep.sweeping import sweep
 from tests.labs import StudyClient, run_scan, upload
 
 

@@ -6,8 +6,8 @@ import pypdf
 import pytest
 import wfdb
 
-from overread.services import signing
-from overread.services.worker import working
+from overread.services.jobs.worker import working
+from overread.services.studies import signing
 from tests.labs import PASSWORD, StudyClient, run_scan, upload
 from tests.servers import wait_until
 

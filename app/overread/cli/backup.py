@@ -22,7 +22,7 @@ def backup(
     ] = None,
 ) -> None:
     """Copy the whole lab, consistently, while it runs. The copy holds patient data."""
-    from overread.services.backup import back_up
+    from overread.services.upkeep.backup import back_up
 
     with progress_bar("Backing up") as progress:
         made = back_up(data_dir, destination, reuse=reuse, progress=progress)
@@ -41,7 +41,7 @@ def restore(
     data_dir: DataDir = DEFAULT_DATA_DIR,
 ) -> None:
     """Make a lab from a backup, in an empty data folder. Every file's checksum is verified."""
-    from overread.services import backup
+    from overread.services.upkeep import backup
 
     with progress_bar("Restoring") as progress:
         study_count = backup.restore(source, data_dir, progress)
@@ -50,7 +50,7 @@ def restore(
 
 def move_to_postgres(data_dir: DataDir = DEFAULT_DATA_DIR) -> None:
     """Move a stopped lab from SQLite to the empty database that OVERREAD_DATABASE_URL names."""
-    from overread.services import moving
+    from overread.services.upkeep import moving
 
     study_count = moving.move_to_postgres(data_dir)
     print(f"Moved {_studies(study_count)}. Keep OVERREAD_DATABASE_URL set from now on.")

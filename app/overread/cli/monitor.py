@@ -51,7 +51,7 @@ def supervised_monitor(lab: "Lab") -> Iterator[None]:
 
 
 def _monitor_for_parent(data_dir: Path, database_url: str) -> None:
-    from overread.services.isolation import leave_with_parent
+    from overread.services.jobs.isolation import leave_with_parent
     from overread.services.lab import Lab
     from overread.services.live.monitor import Monitor
     from overread.services.logs import start_logging

@@ -85,9 +85,9 @@ def _scan_one(
     from overread import analysis
     from overread.formats.annotations import annotation_bytes
     from overread.formats.existing_labels import labels_from
-    from overread.review.findings import derive
+    from overread.review.findings.derivation import derive
+    from overread.review.findings.scan_summary import scan_summary
     from overread.review.labels import Labels
-    from overread.review.scan_summary import scan_summary
 
     given = labels_from(file, recording, beats_from).beats.samples if beats_from else None
     with progress_bar(file.name) as progress:

@@ -33,7 +33,7 @@ def serve(
 
     from overread.cli.monitor import supervised_monitor
     from overread.cli.worker import supervised_worker
-    from overread.services.credentials import setup_secret
+    from overread.services.access.credentials import setup_secret
     from overread.services.lab import Lab
     from overread.services.logs import log, start_logging
     from overread.store.files import keep_new_files_private

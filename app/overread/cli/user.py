@@ -28,7 +28,7 @@ def add(
     data_dir: DataDir = DEFAULT_DATA_DIR,
 ) -> None:
     """Add an account."""
-    from overread.services.accounts import add_user
+    from overread.services.access.accounts import add_user
     from overread.services.audit import COMMAND_LINE
     from overread.services.lab import Lab
 
@@ -44,7 +44,7 @@ def password(
     name: Name, password_stdin: PasswordStdin = False, data_dir: DataDir = DEFAULT_DATA_DIR
 ) -> None:
     """Set a forgotten password. The account's sessions, tokens and single sign-on end."""
-    from overread.services.accounts import set_password
+    from overread.services.access.accounts import set_password
     from overread.services.audit import COMMAND_LINE
     from overread.services.lab import Lab
 
@@ -56,15 +56,15 @@ def password(
 @user.command()
 def token(name: Name, data_dir: DataDir = DEFAULT_DATA_DIR) -> None:
     """Print a new API token that acts as this user. It cannot be shown again."""
+    from overread.services.access.credentials import create_token
     from overread.services.audit import COMMAND_LINE
-    from overread.services.credentials import create_token
     from overread.services.lab import Lab
 
     print(create_token(Lab.open(data_dir), name, by=COMMAND_LINE))
 
 
 def _read_password(name: str, from_stdin: bool) -> str:
-    from overread.services.passwords import is_guessable
+    from overread.services.access.passwords import is_guessable
 
     if from_stdin:
         chosen = sys.stdin.readline().rstrip("\r\n")

@@ -53,7 +53,7 @@ def supervised_worker(data_dir: Path, name: str) -> Iterator[None]:
 
 
 def _work_for_parent(data_dir: Path, name: str) -> None:
-    from overread.services.isolation import leave_with_parent
+    from overread.services.jobs.isolation import leave_with_parent
     from overread.services.logs import log_error
 
     leave_with_parent()
@@ -67,9 +67,9 @@ def _work_for_parent(data_dir: Path, name: str) -> None:
 
 def _work(data_dir: Path, name: str, *, with_monitor: bool) -> None:
     from overread.cli.monitor import supervised_monitor
+    from overread.services.jobs.worker import working
     from overread.services.lab import Lab
     from overread.services.logs import start_logging
-    from overread.services.worker import working
     from overread.store.files import keep_new_files_private
 
     keep_new_files_private()

@@ -9,9 +9,9 @@ from overread.core.errors import UnreadableFile
 from overread.core.scan import Rhythm, Scan, Subject
 from overread.core.spans import Span, SpanKind
 from overread.evaluation.labelling import Labelling
-from overread.review.episodes import EpisodeKind
-from overread.review.figures import compute_figures
-from overread.review.findings import derive
+from overread.review.findings.derivation import derive
+from overread.review.findings.episodes import EpisodeKind
+from overread.review.findings.figures import compute_figures
 from overread.review.labels import Labels
 
 

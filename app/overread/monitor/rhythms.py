@@ -14,10 +14,10 @@ from overread.core.beats import Label
 from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, SpanKind, inside
 from overread.monitor.conditions import Condition, Occurrence
 from overread.review.clock import Clock
-from overread.review.critical import Urgency
-from overread.review.episodes import PAUSE_IN_AF, Episode, EpisodeKind, to_episodes
-from overread.review.findings import Findings, derive
+from overread.review.findings.derivation import Findings, derive
+from overread.review.findings.episodes import PAUSE_IN_AF, Episode, EpisodeKind, to_episodes
 from overread.review.labels import Labels
+from overread.review.summary.critical import Urgency
 from overread.review.thresholds import Thresholds
 
 RUN_BEATS = 3  # "Episode Detection": of late beats, of premature beats and of PVCs

@@ -1,9 +1,9 @@
 """How a live analysis differs from the final scan."""
 
 from overread.core.scan import Rhythm
-from overread.review.episodes import EpisodeKind
-from overread.review.figures import compute_figures
-from overread.review.findings import derive
+from overread.review.findings.derivation import derive
+from overread.review.findings.episodes import EpisodeKind
+from overread.review.findings.figures import compute_figures
 from overread.review.labels import Labels
 from overread.review.thresholds import ADULT_THRESHOLDS, Thresholds
 from overread.review.values import Value

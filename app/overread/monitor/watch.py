@@ -15,8 +15,8 @@ from overread.monitor.engines import Engine, clipped, joined, label_window, move
 from overread.monitor.rhythms import Limits, find_conditions
 from overread.monitor.sentry import Sentry
 from overread.monitor.shapes import Cluster, assign_clusters
-from overread.review.critical import Urgency
 from overread.review.labels import Labels
+from overread.review.summary.critical import Urgency
 
 HISTORY_S = 70  # of settled signal that each look reads again, as context
 STRIDE_S = 60  # the most new signal in one look

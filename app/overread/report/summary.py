@@ -5,15 +5,14 @@ from collections.abc import Iterable, Iterator
 from overread.core.recording import Recording
 from overread.core.scan import Rhythm, Subject
 from overread.monitor.engines import LIVE_SUFFIX
-from overread.review.burdens import ventricular_rate_bpm
-from overread.review.drafting.draft import is_short
-from overread.review.drafting.rhythm import rhythm_name
-from overread.review.episodes import EpisodeKind
-from overread.review.figures import RateExtreme
+from overread.review.findings.episodes import EpisodeKind
+from overread.review.findings.figures import RateExtreme
 from overread.review.state import StudyState
-from overread.review.statements import Statement, confirmed_rhythm
-from overread.review.values import Value
-from overread.review.wording import (
+from overread.review.summary.burdens import ventricular_rate_bpm
+from overread.review.summary.drafting.draft import is_short
+from overread.review.summary.drafting.rhythm import rhythm_name
+from overread.review.summary.statements import Statement, confirmed_rhythm
+from overread.review.summary.wording import (
     RHYTHM_NAMES,
     count,
     describe_run,
@@ -21,6 +20,7 @@ from overread.review.wording import (
     duration,
     share,
 )
+from overread.review.values import Value
 
 NOT_ASSESSED = "not assessed"
 _DEVICES = {"none": "none", "pacemaker": "pacemaker", "icd": "ICD", "crt": "CRT"}

@@ -11,13 +11,13 @@ import xxhash
 from overread.core.scan import Scan, Subject
 from overread.review.clock import Clock
 from overread.review.details import ADULT_YEARS
-from overread.review.episodes import EpisodeKind
-from overread.review.figures import Figures, compute_figures
-from overread.review.findings import Findings, derive
-from overread.review.log import Entry, in_force
+from overread.review.findings.derivation import Findings, derive
+from overread.review.findings.episodes import EpisodeKind
+from overread.review.findings.figures import Figures, compute_figures
+from overread.review.history.log import Entry, in_force
+from overread.review.history.operations import AdoptScan, Operation, SetNote
+from overread.review.history.replay import Replay, replay
 from overread.review.notes import Notes
-from overread.review.operations import AdoptScan, Operation, SetNote
-from overread.review.replay import Replay, replay
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -12,7 +12,7 @@ from overread.core.errors import OverreadError
 from overread.core.median_beat import Markers, MedianBeat
 from overread.core.scan import Rhythm, Scan, Subject
 from overread.core.spans import Span, SpanKind
-from overread.review.episodes import EpisodeIndex, EpisodeKind
+from overread.review.findings.episodes import EpisodeIndex, EpisodeKind
 from overread.store.files import replacing
 
 FORMAT_VERSION = 1

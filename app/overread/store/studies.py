@@ -6,8 +6,8 @@ from datetime import datetime
 from sqlalchemy import Integer, bindparam, delete, select
 from sqlalchemy.orm import Session
 
-from overread.review.log import Entry
-from overread.review.operations import OPERATIONS
+from overread.review.history.log import Entry
+from overread.review.history.operations import OPERATIONS
 from overread.store.tables.lab import RemovalRow
 from overread.store.tables.studies import (
     EntryRow,

@@ -11,7 +11,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from pydantic import StringConstraints
 
 from overread.core.errors import OverreadError
-from overread.services import credentials, passwords, proof, sessions
+from overread.services.access import credentials, passwords, proof, sessions
 from overread.services.errors import NotAllowed, NotSignedIn
 from overread.services.lab import Lab
 from overread.services.people import READERS, Person, Role

@@ -8,13 +8,14 @@ from pydantic import Field
 
 from overread.report.rate_tables import TableName
 from overread.report.spreadsheets import csv_chunks, xlsx_bytes
-from overread.review.lab_rates import EditRates, RateQuery
+from overread.review.rates.lab_rates import EditRates, RateQuery
 from overread.review.values import Value
-from overread.services import oversight, settings
+from overread.services import settings
 from overread.services.audit import audit_reading
 from overread.services.errors import NotFound, TooLarge
-from overread.services.oversight import AuditEvent, AuditQuery
 from overread.services.settings import LARGEST_LOGO_BYTES, LabSettings
+from overread.services.upkeep import oversight
+from overread.services.upkeep.oversight import AuditEvent, AuditQuery
 from overread.web.access import Admin, Anyone, TheLab
 from overread.web.downloads import download, file_responses
 

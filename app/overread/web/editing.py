@@ -6,11 +6,11 @@ from uuid import UUID, uuid4
 from fastapi import APIRouter
 from pydantic import Field
 
-from overread.review.edits import Edit
+from overread.review.planning.edits import Edit
 from overread.review.values import Value
-from overread.services import editing, worklist
-from overread.services.journal import Receipt
-from overread.services.worklist import HistoryEntry
+from overread.services.studies import editing, worklist
+from overread.services.studies.journal import Receipt
+from overread.services.studies.worklist import HistoryEntry
 from overread.web.access import Number, Reader, TheLab
 
 router = APIRouter(prefix="/studies/{study_id}", tags=["editing"])

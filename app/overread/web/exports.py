@@ -5,9 +5,9 @@ from fastapi import APIRouter, Response
 from overread.report.exports import FORMATS, FormatName
 from overread.report.exports.wfdb import records_zip
 from overread.review.details import Day
-from overread.services import exporting
 from overread.services.audit import audit_reading
-from overread.services.views import ViewName
+from overread.services.studies import exporting
+from overread.services.studies.views import ViewName
 from overread.web.access import Number, Reader, TheLab
 from overread.web.downloads import BINARY_RESPONSE, download, file_responses
 

@@ -9,14 +9,14 @@ from pydantic import Field
 
 from overread.core.scan import Subject
 from overread.core.spans import Span
-from overread.review.diary import DiaryRow, diary_rows
-from overread.review.episodes import Episode, EpisodeKind, EpisodeOrder
-from overread.review.figures import Figures
+from overread.review.findings.episodes import Episode, EpisodeKind, EpisodeOrder
+from overread.review.findings.figures import Figures
+from overread.review.summary.diary import DiaryRow, diary_rows
 from overread.review.values import Sample, Value
 from overread.services.audit import audit_reading
 from overread.services.errors import TooLarge
-from overread.services.studies import open_signal, open_study
-from overread.services.views import ViewName, open_view
+from overread.services.studies.opening import open_signal, open_study
+from overread.services.studies.views import ViewName, open_view
 from overread.web.access import Number, Reader, TheLab
 from overread.web.downloads import BINARY_RESPONSE, download
 

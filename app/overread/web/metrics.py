@@ -7,7 +7,7 @@ from prometheus_client import REGISTRY, Histogram, generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from overread.services.health import Vitals
+from overread.services.upkeep.health import Vitals
 
 REQUEST_SECONDS = Histogram(
     "overread_request_seconds",

@@ -8,7 +8,7 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
 from overread.core.errors import OverreadError
-from overread.services.uploads import IncomingFile
+from overread.services.intake.uploads import IncomingFile
 
 LARGEST_FIELDS_BYTES = 64 << 10
 MOST_FIELDS = 100

@@ -10,9 +10,9 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from prometheus_client import CONTENT_TYPE_LATEST
 
 from overread.review.values import Value
-from overread.services import health
 from overread.services.errors import NotAllowed, NotSignedIn
-from overread.services.health import Readiness
+from overread.services.upkeep import health
+from overread.services.upkeep.health import Readiness
 from overread.web.access import TheLab
 from overread.web.metrics import metrics_text
 

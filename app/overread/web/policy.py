@@ -9,7 +9,7 @@ from typing import Self
 from urllib.parse import urlsplit
 
 from overread.core.errors import OverreadError
-from overread.services.identity_provider import Provider
+from overread.services.access.identity_provider import Provider
 
 RETURN_PATH = "/single-sign-on"
 

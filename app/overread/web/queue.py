@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter
 
-from overread.review.offers import Offer, offer_after
-from overread.review.queue import Queue, build_queue
-from overread.services.studies import open_study
+from overread.review.guidance.offers import Offer, offer_after
+from overread.review.guidance.queue import Queue, build_queue
+from overread.services.studies.opening import open_study
 from overread.web.access import Number, Reader, TheLab
 
 router = APIRouter(prefix="/studies/{study_id}")

@@ -5,16 +5,16 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Response
 
 from overread.core.scan import Rhythm
-from overread.review.burdens import ShapeBurden, v_burden_by_shape
-from overread.review.hours import Period, daily_table, hourly_table
-from overread.review.statements import Statement, confirmed_rhythm, current_statements
+from overread.review.summary.burdens import ShapeBurden, v_burden_by_shape
+from overread.review.summary.hours import Period, daily_table, hourly_table
+from overread.review.summary.statements import Statement, confirmed_rhythm, current_statements
+from overread.review.summary.variability import DayVariability, daily_variability
 from overread.review.values import Value
-from overread.review.variability import DayVariability, daily_variability
-from overread.services import exporting, signing
 from overread.services.audit import audit_reading
-from overread.services.confirming import Confirmation, confirmation
-from overread.services.studies import open_study
-from overread.services.worklist import ReportInfo, report_info
+from overread.services.studies import exporting, signing
+from overread.services.studies.confirming import Confirmation, confirmation
+from overread.services.studies.opening import open_study
+from overread.services.studies.worklist import ReportInfo, report_info
 from overread.web.access import Number, Password, Physician, Proof, Reader, TheLab
 from overread.web.downloads import download, file_responses
 

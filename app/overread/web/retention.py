@@ -2,8 +2,9 @@
 
 from fastapi import APIRouter
 
-from overread.services import retention, worklist
-from overread.services.worklist import StudyListing
+from overread.services.studies import worklist
+from overread.services.studies.worklist import StudyListing
+from overread.services.upkeep import retention
 from overread.web.access import Number, Reader, TheLab
 
 router = APIRouter(prefix="/studies/{study_id}", tags=["studies"])

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from overread.review.values import Line, Value
-from overread.services import own_password, proof, sessions
+from overread.services.access import own_password, proof, sessions
 from overread.services.errors import NotSignedIn
 from overread.services.lab import Lab
 from overread.services.people import Person, Role

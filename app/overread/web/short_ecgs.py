@@ -4,17 +4,17 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query
 
-from overread.review.measurements import Measurements, measure
-from overread.review.screening import Verdict
+from overread.review.guidance.screening import Verdict
+from overread.review.summary.measurements import Measurements, measure
 from overread.review.values import Sample, Value
-from overread.services import screening
-from overread.services.atrial_activity import (
+from overread.services.studies import screening
+from overread.services.studies.atrial_activity import (
     AtrialActivity,
     MedianBeats,
     atrial_activity,
     median_beats,
 )
-from overread.services.studies import open_study
+from overread.services.studies.opening import open_study
 from overread.store.tables.studies import Stage
 from overread.web.access import Number, Physician, Proof, Reader, TheLab
 

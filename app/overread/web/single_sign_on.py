@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Request, Response
 
 from overread.review.values import Line, Text, Value
-from overread.services import single_sign_on
+from overread.services.access import single_sign_on
+from overread.services.access.identity_provider import Provider, state_of
 from overread.services.errors import NotFound
-from overread.services.identity_provider import Provider, state_of
 from overread.web.access import (
     OwnSession,
     TheLab,

@@ -6,11 +6,11 @@ from fastapi import APIRouter, Query
 from pydantic import AwareDatetime, Field
 
 from overread.analysis.methods import DEFAULT_METHOD, METHODS
-from overread.review.statements import URGENCY_NAMES, UrgencyName
+from overread.review.summary.statements import URGENCY_NAMES, UrgencyName
 from overread.review.values import Line, Sample, Value
-from overread.services import scans, visits, workflow, worklist
-from overread.services.journal import Receipt
-from overread.services.worklist import ScanInfo, Study, StudyListing, Worklist
+from overread.services.studies import scans, visits, workflow, worklist
+from overread.services.studies.journal import Receipt
+from overread.services.studies.worklist import ScanInfo, Study, StudyListing, Worklist
 from overread.store.tables.studies import Stage
 from overread.store.worklist import SortKey, StudyQuery
 from overread.web.access import Anyone, Number, Reader, TheLab

@@ -10,10 +10,10 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import ValidationError
 
 from overread.review.values import Line, Value
-from overread.services import intake, physionet, uploads
-from overread.services.intake import Intake, IntakeOptions
+from overread.services.intake import new_studies, physionet, uploads
+from overread.services.intake.new_studies import Intake, IntakeOptions
 from overread.services.lab import Lab
-from overread.services.worklist import StudyListing, describe_studies
+from overread.services.studies.worklist import StudyListing, describe_studies
 from overread.web.access import Reader, TheLab
 from overread.web.multipart import receive_form
 
@@ -74,7 +74,7 @@ async def upload_studies(request: Request, lab: TheLab, person: Reader) -> NewSt
             options = IntakeOptions.model_validate(fields)
         except ValidationError as error:
             raise RequestValidationError(error.errors()) from None
-        made = await run_in_threadpool(intake.create_studies, lab, person, folder, options)
+        made = await run_in_threadpool(new_studies.create_studies, lab, person, folder, options)
     return await run_in_threadpool(_new_studies, lab, made)
 
 
@@ -108,7 +108,7 @@ def finish_upload(
     options: IntakeOptions, folder: UploadFolder, lab: TheLab, person: Reader
 ) -> NewStudies:
     """Make the studies. After a refusal the files stay, so that one can be added or answered."""
-    made = intake.create_studies(lab, person, folder, options)
+    made = new_studies.create_studies(lab, person, folder, options)
     uploads.discard_upload(lab, folder.name)
     return _new_studies(lab, made)
 
@@ -120,7 +120,7 @@ def discard_upload(folder: UploadFolder, lab: TheLab) -> None:
 
 @internal.post("/demo", status_code=201)
 def create_demo_study(lab: TheLab, person: Reader) -> NewStudies:
-    return _new_studies(lab, intake.create_demo_study(lab, person))
+    return _new_studies(lab, new_studies.create_demo_study(lab, person))
 
 
 @internal.post("/physionet", status_code=201)

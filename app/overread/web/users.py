@@ -5,8 +5,8 @@ from datetime import datetime
 from fastapi import APIRouter
 
 from overread.review.values import Line, Value
-from overread.services import accounts, credentials, own_password
-from overread.services.passwords import require_unguessable
+from overread.services.access import accounts, credentials, own_password
+from overread.services.access.passwords import require_unguessable
 from overread.services.people import Person, Role
 from overread.web.access import Admin, Anyone, Number, Password, Proof, TheLab
 

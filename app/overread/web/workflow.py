@@ -5,11 +5,11 @@ from typing import Annotated
 from fastapi import APIRouter
 from pydantic import Field
 
-from overread.review.checklist import Check, checklist, needs_limits_confirmed
+from overread.review.guidance.checklist import Check, checklist, needs_limits_confirmed
 from overread.review.values import Text, Value
-from overread.services import workflow
-from overread.services.journal import Receipt
-from overread.services.studies import open_study
+from overread.services.studies import workflow
+from overread.services.studies.journal import Receipt
+from overread.services.studies.opening import open_study
 from overread.web.access import Number, Physician, Reader, TheLab
 
 router = APIRouter(prefix="/studies/{study_id}", tags=["workflow"])

@@ -12,7 +12,7 @@ from overread.analysis.atrial.veto import without_refuted_af
 from overread.core.beats import Label
 from overread.core.recording import Recording
 from overread.core.spans import Span, SpanKind
-from overread.review.episodes import EpisodeKind
+from overread.review.findings.episodes import EpisodeKind
 from overread.review.labels import Labels
 from overread.simulate import Flutter, Sinus, Svt, Vt, simulate
 from tests.shared_data import data_path

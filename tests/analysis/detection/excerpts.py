@@ -10,8 +10,8 @@ from overread.core.beats import Beats
 from overread.core.matching import match_beats, match_window_samples
 from overread.core.recording import Recording
 from overread.core.spans import UNREADABLE_KINDS, inside, merged_ranges
-from overread.review.episodes import EpisodeKind
-from overread.review.findings import derive
+from overread.review.findings.derivation import derive
+from overread.review.findings.episodes import EpisodeKind
 from overread.review.labels import Labels
 from tests.shared_data import data_path
 from training.detector.records import BEAT_SYMBOLS, read_labels, read_recording

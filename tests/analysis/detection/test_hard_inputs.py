@@ -10,7 +10,7 @@ import overread
 from overread.core.recording import Recording
 from overread.core.scan import Rhythm
 from overread.core.spans import POSSIBLE_ASYSTOLE, SpanKind
-from overread.review.figures import compute_figures
+from overread.review.findings.figures import compute_figures
 from tests.analysis.detection.excerpts import Found, excerpt
 from tests.analysis.detection.trouble import add_noise, unseen_noise
 from tests.shared_data import data_path

@@ -6,8 +6,8 @@ from overread.analysis import scan
 from overread.analysis.published.aristotle import label_premature
 from overread.analysis.published.artis import label_runs
 from overread.analysis.published.artis_pattern import label_pattern
-from overread.review.episodes import EpisodeKind
-from overread.review.findings import derive
+from overread.review.findings.derivation import derive
+from overread.review.findings.episodes import EpisodeKind
 from overread.review.labels import Labels
 from overread.simulate import Sinus, simulate
 from tests.analysis.published.intervals import labelled

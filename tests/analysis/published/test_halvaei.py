@@ -6,8 +6,8 @@ from overread.analysis import scan
 from overread.analysis.published.halvaei import fast_sequences, residual_features
 from overread.core.recording import Recording
 from overread.core.scan import Subject
-from overread.review.episodes import EpisodeKind
-from overread.review.findings import derive
+from overread.review.findings.derivation import derive
+from overread.review.findings.episodes import EpisodeKind
 from overread.review.labels import Labels
 from overread.simulate import Pattern, Sinus, Svt, simulate
 from tests.analysis.published.intervals import rr_s

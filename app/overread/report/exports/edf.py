@@ -13,7 +13,7 @@ from datetime import date, time
 import numpy as np
 
 from overread.report.exports.study import ExportedStudy
-from overread.review.episodes import EPISODE_NAMES, EpisodeKind
+from overread.review.findings.episodes import EPISODE_NAMES, EpisodeKind
 
 COUNTS_PER_MV = 1000
 _LARGEST = 32767

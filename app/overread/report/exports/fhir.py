@@ -9,9 +9,9 @@ from uuid import uuid4
 
 from overread.core.scan import Subject
 from overread.report.exports.study import ExportedStudy
-from overread.review.episodes import EpisodeKind
-from overread.review.figures import Figures
-from overread.review.wording import RHYTHM_NAMES, unassessed_names
+from overread.review.findings.episodes import EpisodeKind
+from overread.review.findings.figures import Figures
+from overread.review.summary.wording import RHYTHM_NAMES, unassessed_names
 
 LOINC, UCUM = "http://loinc.org", "http://unitsofmeasure.org"
 FIGURE_CODES = "urn:overread:figure"

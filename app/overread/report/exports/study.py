@@ -11,10 +11,10 @@ from overread.core.spans import Span
 from overread.report.heading import Signature
 from overread.review.clock import Clock
 from overread.review.details import Patient, StudyDetails
-from overread.review.drafting import DIARY_PREFIX
-from overread.review.episodes import Episode
-from overread.review.figures import Figures
-from overread.review.statements import Statement
+from overread.review.findings.episodes import Episode
+from overread.review.findings.figures import Figures
+from overread.review.summary.drafting import DIARY_PREFIX
+from overread.review.summary.statements import Statement
 
 OLDEST_STATED_YEARS = 90  # so few are older that an age could identify them
 ANONYMOUS_MARK = "Event"

@@ -10,7 +10,7 @@ from overread.core.spans import UNREADABLE_KINDS, SpanKind, merged_ranges
 from overread.report.exports.study import ExportedStudy
 from overread.report.spreadsheets import Cell, csv_chunks
 from overread.review.clock import Clock
-from overread.review.terrain import covered_between
+from overread.review.findings.terrain import covered_between
 
 _BEATS_PER_BATCH = 50_000
 _LABELLED_BY = {

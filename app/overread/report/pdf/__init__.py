@@ -12,9 +12,9 @@ from overread.core.recording import Recording
 from overread.report.heading import Heading
 from overread.report.pdf import charts, disclosure, front_page, shapes, sheets, strips, tables
 from overread.report.summary import figures_in_words
-from overread.review.drafting.draft import is_short
 from overread.review.state import StudyState
-from overread.review.statements import current_statements
+from overread.review.summary.drafting.draft import is_short
+from overread.review.summary.statements import current_statements
 
 _FONT_PACKAGES = ("manimgx_fonts", "noto_cjk_sans_jp_regular")  # Noto Sans, in some 25 scripts
 

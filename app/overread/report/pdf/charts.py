@@ -23,11 +23,11 @@ from overread.report.pdf.drawing import (
     Drawn,
 )
 from overread.report.pdf.shapes import Examples
-from overread.review import minutes
-from overread.review.diary import diary_rows
-from overread.review.episodes import EpisodeKind
+from overread.review.findings import minutes
+from overread.review.findings.episodes import EpisodeKind
+from overread.review.findings.terrain import covered_between
 from overread.review.state import StudyState
-from overread.review.terrain import covered_between
+from overread.review.summary.diary import diary_rows
 
 AXIS_MM = 17
 TITLE_MM, TICKS_MM = 5, 5

@@ -10,9 +10,9 @@ from overread.core.errors import OverreadError
 from overread.core.recording import Recording
 from overread.report.pdf import paper
 from overread.report.pdf.drawing import LABEL_COLOURS, MUTED, PAGE_WIDTH_MM, Drawing, Drawn
-from overread.review.hours import day_starts
 from overread.review.state import StudyState
-from overread.review.wording import count
+from overread.review.summary.hours import day_starts
+from overread.review.summary.wording import count
 
 LINE_S = 60
 LINES_PER_PAGE = 30

@@ -7,11 +7,11 @@ from typing import Any
 from overread.core.recording import Recording
 from overread.report.heading import Heading, moment
 from overread.report.summary import cautions, details_in_words
-from overread.review.drafting import DIARY_PREFIX
-from overread.review.drafting.draft import is_short
 from overread.review.state import StudyState
-from overread.review.statements import Statement
-from overread.review.wording import (
+from overread.review.summary.drafting import DIARY_PREFIX
+from overread.review.summary.drafting.draft import is_short
+from overread.review.summary.statements import Statement
+from overread.review.summary.wording import (
     capitalised,
     not_assessed,
 )

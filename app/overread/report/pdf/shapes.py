@@ -11,7 +11,7 @@ from overread.core.recording import Recording
 from overread.report.pdf import paper
 from overread.report.pdf.drawing import INK, LABEL_COLOURS, Drawing
 from overread.review.state import StudyState
-from overread.review.wording import count
+from overread.review.summary.wording import count
 
 BEFORE_S, AFTER_S = 0.3, 0.5
 MOST_LEADS = 2

@@ -10,7 +10,7 @@ from overread.report.pdf import paper
 from overread.report.pdf.drawing import INK, PAGE_WIDTH_MM, Drawing
 from overread.report.pdf.strips import ROW_S
 from overread.review.state import StudyState
-from overread.review.statements import Statement
+from overread.review.summary.statements import Statement
 
 TWELVE_LEADS = (("I", "aVR", "V1", "V4"), ("II", "aVL", "V2", "V5"), ("III", "aVF", "V3", "V6"))
 RESTING_S = 10

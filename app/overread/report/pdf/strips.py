@@ -8,13 +8,13 @@ from typing import Any
 from overread.core.recording import Recording
 from overread.report.pdf import paper
 from overread.report.pdf.drawing import INK, PAGE_WIDTH_MM, Drawing, Drawn
-from overread.review.diary import diary_rows
-from overread.review.drafting import DIARY_PREFIX, RHYTHM_KEY
-from overread.review.episodes import EPISODE_NAMES, EpisodeKind
+from overread.review.findings.episodes import EPISODE_NAMES, EpisodeKind
 from overread.review.notes import LIVE_PREFIX, ReportStrip
 from overread.review.state import StudyState
-from overread.review.statements import Statement
-from overread.review.wording import capitalised, describe_run, describe_stretch, duration
+from overread.review.summary.diary import diary_rows
+from overread.review.summary.drafting import DIARY_PREFIX, RHYTHM_KEY
+from overread.review.summary.statements import Statement
+from overread.review.summary.wording import capitalised, describe_run, describe_stretch, duration
 
 ROW_S = (PAGE_WIDTH_MM - paper.LEAD_IN_MM) / paper.MM_PER_S
 CONTEXT_S = 0.3  # either side of an event, at least

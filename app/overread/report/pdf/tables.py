@@ -6,14 +6,14 @@ from typing import Any
 from overread.core.scan import Subject
 from overread.report.heading import moment
 from overread.report.pdf.strips import printed_live_strips
-from overread.review.diary import diary_rows
-from overread.review.drafting import DIARY_PREFIX
-from overread.review.episodes import EpisodeKind
-from overread.review.hours import Period, daily_table, hourly_table, periods
+from overread.review.findings.episodes import EpisodeKind
 from overread.review.state import StudyState
-from overread.review.statements import Statement
-from overread.review.variability import daily_variability
-from overread.review.wording import duration, share
+from overread.review.summary.diary import diary_rows
+from overread.review.summary.drafting import DIARY_PREFIX
+from overread.review.summary.hours import Period, daily_table, hourly_table, periods
+from overread.review.summary.statements import Statement
+from overread.review.summary.variability import daily_variability
+from overread.review.summary.wording import duration, share
 
 NOT_ASSESSED = "n/a"
 NOT_MEASURED = "–"

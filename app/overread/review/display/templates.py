@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Beats, Label, Origin
 from overread.core.scan import Scan
-from overread.review.replay import match_window, nearest
+from overread.review.history.replay import match_window, nearest
 from overread.review.values import Symbol, Value
 
 # Gives one lead's millivolts at positions of any shape.

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from overread.core.beats import encode_labels
 from overread.review.display.clouds import Axis, Cloud, Histogram, cloud, histogram
-from overread.review.findings import Findings
+from overread.review.findings.derivation import Findings
 from overread.review.values import Value
 
 USUAL_INTERVALS = 8

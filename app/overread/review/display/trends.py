@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Label, Origin
 from overread.core.spans import Span, SpanKind, merge_ranges, merged_ranges
-from overread.review import minutes
-from overread.review.figures import percent
+from overread.review.findings import minutes
+from overread.review.findings.figures import percent
+from overread.review.findings.terrain import covered_between
 from overread.review.state import StudyState
-from overread.review.terrain import covered_between
 from overread.review.values import Value
 
 MOST_BINS = 720

@@ -1,6 +1,6 @@
 """From an edit as a client asks for it to the operations that the log stores."""
 
-from overread.review import edits
+from overread.review.planning import edits
 from overread.review.planning.beats import plan_beats, plan_placement
 from overread.review.planning.notes import plan_note, plan_statements
 from overread.review.planning.plan import InvalidEdit, Plan

@@ -3,16 +3,16 @@
 import numpy as np
 
 from overread.core.beats import Attribute, Beats, Origin, encode_labels
-from overread.review import edits
-from overread.review.operations import (
+from overread.review.history.operations import (
     DeleteBeats,
     Operation,
     Regroup,
     SetAttribute,
     SetLabels,
 )
+from overread.review.history.replay import match_window, nearest
+from overread.review.planning import edits
 from overread.review.planning.plan import InvalidEdit, Plan, require_within
-from overread.review.replay import match_window, nearest
 from overread.review.state import StudyState
 
 

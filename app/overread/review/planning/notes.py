@@ -3,16 +3,16 @@
 from dataclasses import asdict
 from typing import Any
 
-from overread.review import edits
-from overread.review.critical import recorded_call
-from overread.review.notes import Decision
-from overread.review.operations import (
+from overread.review.history.operations import (
     Operation,
     SetNote,
 )
+from overread.review.notes import Decision
+from overread.review.planning import edits
 from overread.review.planning.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.state import StudyState
-from overread.review.statements import RHYTHM_KEY, Statement, current_statements
+from overread.review.summary.critical import recorded_call
+from overread.review.summary.statements import RHYTHM_KEY, Statement, current_statements
 
 
 def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pydantic import BaseModel
 
 from overread.core.errors import OverreadError
-from overread.review.operations import (
+from overread.review.history.operations import (
     Operation,
     SetNote,
 )

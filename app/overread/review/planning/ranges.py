@@ -6,15 +6,15 @@ import numpy as np
 
 from overread.core.beats import Beats, Label, Origin, has_label
 from overread.core.spans import SpanKind
-from overread.review import edits
-from overread.review.episodes import EPISODE_NAMES, EpisodeKind
-from overread.review.notes import Acceptance
-from overread.review.operations import (
+from overread.review.findings.episodes import EPISODE_NAMES, EpisodeKind
+from overread.review.history.operations import (
     EraseSpan,
     Operation,
     PaintSpan,
     SetLabels,
 )
+from overread.review.notes import Acceptance
+from overread.review.planning import edits
 from overread.review.planning.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.state import StudyState, range_key
 

@@ -5,7 +5,7 @@ from functools import cache
 
 from overread.core.recording import Recording
 from overread.review.details import Patient, StudyDetails
-from overread.services.intake import SIMULATED_IDENTIFIER
+from overread.services.intake.new_studies import SIMULATED_IDENTIFIER
 from overread.services.lab import Lab
 from overread.services.live.notes import MONITOR
 from overread.services.live.recorder import Chunk, receive_chunk

@@ -6,11 +6,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from overread.review.details import parse_zone
-from overread.review.log import PATIENT_DIARY, Entry, in_force
+from overread.review.history.log import PATIENT_DIARY, Entry, in_force
+from overread.review.history.operations import OPERATIONS, Operation
 from overread.review.notes import Notes
-from overread.review.operations import OPERATIONS, Operation
 from overread.review.state import apply_notes
-from overread.services.journal import copy_details
+from overread.services.studies.journal import copy_details
 from overread.store.files import new_name
 from overread.store.studies import add_entry
 from overread.store.tables.base import now

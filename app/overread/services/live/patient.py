@@ -8,10 +8,10 @@ from sqlalchemy.orm import Session
 from overread.monitor.conditions import Condition, Occurrence
 from overread.monitor.doses import Dose, due_doses
 from overread.monitor.protocol import YesOrNo
-from overread.review.critical import Urgency
 from overread.review.details import parse_zone
+from overread.review.summary.critical import Urgency
 from overread.review.values import Value
-from overread.services.credentials import digest
+from overread.services.access.credentials import digest
 from overread.services.errors import Conflict, NotSignedIn
 from overread.services.lab import Lab
 from overread.services.live.equipment import has_low_battery

@@ -11,7 +11,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from overread.core.errors import OverreadError
 from overread.formats.limits import MAX_DAYS
 from overread.review.values import Value
-from overread.services.credentials import digest
+from overread.services.access.credentials import digest
 from overread.services.errors import NotSignedIn, WrongStage
 from overread.services.lab import Lab
 from overread.services.live.events import press_button

@@ -14,15 +14,15 @@ from overread.monitor.engines import DEFAULT_ENGINE, Engine
 from overread.review.details import StudyDetails
 from overread.review.notes import Notes
 from overread.review.values import Value
+from overread.services.access.credentials import digest
 from overread.services.audit import audit
-from overread.services.credentials import digest
 from overread.services.errors import NotFound, WrongStage
-from overread.services.intake import SIMULATED_IDENTIFIER
-from overread.services.journal import copy_details
+from overread.services.intake.new_studies import SIMULATED_IDENTIFIER
 from overread.services.lab import Lab
 from overread.services.people import Person
 from overread.services.settings import lab_settings
-from overread.services.studies import require_study
+from overread.services.studies.journal import copy_details
+from overread.services.studies.opening import require_study
 from overread.store.files import new_name
 from overread.store.live import find_live
 from overread.store.live_labels import LIVE_FORMAT

@@ -15,13 +15,13 @@ from overread.monitor.protocol import Protocol
 from overread.monitor.rhythms import Limits
 from overread.monitor.watch import Look, Memory, Watch, recalled_s
 from overread.review.clock import Clock
-from overread.review.log import Step
-from overread.review.operations import AdoptScan
+from overread.review.history.log import Step
+from overread.review.history.operations import AdoptScan
 from overread.services.lab import Lab
 from overread.services.live.events import act_on, follow, keep_strips
 from overread.services.live.notes import MONITOR, append_entry, current_details, note_start
 from overread.services.live.studies import require_live, signal_of
-from overread.services.scans import queue_scan
+from overread.services.studies.scans import queue_scan
 from overread.store import live_labels
 from overread.store.live_labels import LIVE_SCAN
 from overread.store.scan_file import save_scan

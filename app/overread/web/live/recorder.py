@@ -7,7 +7,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from overread.review.values import Sample, Value
-from overread.services.credentials import digest
+from overread.services.access.credentials import digest
 from overread.services.errors import NotSignedIn, TooLarge
 from overread.services.live import recorder
 from overread.services.live.recorder import Chunk, ChunkReceipt, RecorderState

@@ -10,11 +10,11 @@ from overread.monitor.conditions import DESCRIPTIONS, Condition
 from overread.monitor.protocol import Protocol
 from overread.review.details import StudyDetails
 from overread.review.values import Value
-from overread.services import visits
 from overread.services.live import board, demo, protocols, review, studies
 from overread.services.live.board import Alarm, Board
 from overread.services.live.review import CompressedStrip, LiveStudy, LiveTrace
 from overread.services.live.studies import Doses, LiveRequest, StartedStudy
+from overread.services.studies import visits
 from overread.web.access import Admin, Anyone, Number, Reader, TheLab, Watcher
 
 router, internal = APIRouter(tags=["live"]), APIRouter()

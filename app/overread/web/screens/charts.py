@@ -10,9 +10,9 @@ from overread.review.display.clouds import Axis, Cloud
 from overread.review.display.picking import BeatQuery, pick_beats
 from overread.review.display.timing import Timing, tachogram, timing
 from overread.review.display.trends import Trends, spans_to_draw, trends
-from overread.review.hours import Period, hourly_table
+from overread.review.summary.hours import Period, hourly_table
 from overread.review.values import Sample, Symbol, Value
-from overread.services.studies import open_study
+from overread.services.studies.opening import open_study
 from overread.web.access import Number, Reader, TheLab
 from overread.web.screens.waveforms import lead_gatherer
 

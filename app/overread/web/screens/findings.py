@@ -5,11 +5,11 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import Field
 
-from overread.review.checklist import Check, extremes
-from overread.review.drafting import DIARY_PREFIX, RHYTHM_KEY, draft_statements
-from overread.review.episodes import Episode, EpisodeKind, EpisodeOrder
+from overread.review.findings.episodes import Episode, EpisodeKind, EpisodeOrder
+from overread.review.guidance.checklist import Check, extremes
+from overread.review.summary.drafting import DIARY_PREFIX, RHYTHM_KEY, draft_statements
 from overread.review.values import Sample, Value
-from overread.services.studies import open_study
+from overread.services.studies.opening import open_study
 from overread.web.access import Number, Reader, TheLab
 
 router = APIRouter()

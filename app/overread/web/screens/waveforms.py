@@ -13,7 +13,7 @@ from overread.review.display.templates import Gather, TemplateGroup
 from overread.review.display.traces import packed_uv, thinned_mv
 from overread.review.values import Sample, Symbol, Value
 from overread.services.errors import NotFound, TooLarge
-from overread.services.studies import open_signal, open_study
+from overread.services.studies.opening import open_signal, open_study
 from overread.store.signal_file import SignalFile
 from overread.web.access import Number, Reader, TheLab
 from overread.web.downloads import BINARY, BINARY_RESPONSE

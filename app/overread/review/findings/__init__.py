@@ -1,0 +1,1 @@
+"""From beats and spans to episodes and totals. `derivation.derive` is the way in."""

@@ -1,0 +1,190 @@
+"""Episodes and totals from beats and spans: the one derivation that every output uses."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xxhash
+from numpy.typing import NDArray
+
+from overread.core.beats import Beats
+from overread.review.findings.chains import (
+    RATE_INTERVALS,
+    SHORT_SVT_SURROUNDINGS_S,
+    Chains,
+    find_chains,
+    join_chains,
+)
+from overread.review.findings.episode_rules import chain_episodes, pause_episodes, span_episodes
+from overread.review.findings.episodes import Episode, EpisodeIndex, EpisodeKind, EpisodeTable
+from overread.review.findings.minutes import MinuteTable, count_minutes
+from overread.review.findings.terrain import Terrain
+from overread.review.labels import MINUTES_PER_HOUR, Labels
+from overread.review.thresholds import ADULT_THRESHOLDS, Thresholds
+
+CONTEXT_BEATS = RATE_INTERVALS + 1
+CONTEXT_S = SHORT_SVT_SURROUNDINGS_S
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class _Block:
+    digest: bytes  # of everything that the rest depends on
+    chains: Chains
+    pauses: NDArray[np.int64]  # (opening beat, closing beat) rows
+    minutes: MinuteTable
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Findings:
+    labels: Labels
+    thresholds: Thresholds
+    terrain: Terrain
+    tables: Mapping[EpisodeKind, EpisodeTable]  # every kind, each in time order
+    critically_slow: EpisodeTable
+    critically_fast: EpisodeTable
+    minutes: MinuteTable  # one row between each two of `labels.minute_edges`
+    blocks: tuple[_Block, ...] = field(repr=False)
+    block_minutes: int
+
+    @cached_property
+    def beats(self) -> Beats:
+        """The beats that count: see `Terrain.counted`."""
+        return self.terrain.counted(self.labels.beats)
+
+    @cached_property
+    def rr_s(self) -> NDArray[np.float64]:
+        """The interval that ends at each of `beats`; NaN where it is not readable."""
+        return self.terrain.intervals_s(self.beats.samples, self.labels.sampling_rate_hz)
+
+    def episodes(self, *kinds: EpisodeKind) -> list[Episode]:
+        """The episodes of these kinds, or of all, in time order."""
+        return self.index.page(kinds)[0]
+
+    @property
+    def index(self) -> EpisodeIndex:
+        tables = {kind: self.tables[kind] for kind in EpisodeKind}
+        return EpisodeIndex(tables, self.labels.sampling_rate_hz)
+
+
+def derive(
+    labels: Labels,
+    thresholds: Thresholds = ADULT_THRESHOLDS,
+    *,
+    previous: Findings | None = None,
+    block_minutes: int = MINUTES_PER_HOUR,
+) -> Findings:
+    """Neither option changes the result: `previous` lends the hours that have not changed."""
+    if previous and (
+        previous.thresholds != thresholds
+        or previous.labels.sample_count != labels.sample_count
+        or previous.labels.sampling_rate_hz != labels.sampling_rate_hz
+    ):
+        previous = None
+    if previous and previous.labels.spans is labels.spans:
+        terrain = previous.terrain
+    else:
+        terrain = Terrain.of(labels, thresholds)
+    blocks = _blocks(labels, terrain, thresholds, block_minutes, previous)
+
+    chains = join_chains(np.concatenate([block.chains for block in blocks]))
+    tables, critically_slow, critically_fast = chain_episodes(chains, labels, terrain, thresholds)
+    pauses = np.concatenate([block.pauses for block in blocks])
+    tables[EpisodeKind.PAUSE] = pause_episodes(
+        pauses, labels, terrain, tables[EpisodeKind.SVT], thresholds
+    )
+    tables |= span_episodes(labels, terrain, tables[EpisodeKind.PAUSE])
+    return Findings(
+        labels=labels,
+        thresholds=thresholds,
+        terrain=terrain,
+        tables=tables,
+        critically_slow=critically_slow,
+        critically_fast=critically_fast,
+        # Joining structured arrays as bytes skips NumPy's slow comparison of their fields.
+        minutes=np.frombuffer(b"".join(b.minutes.data for b in blocks), blocks[0].minutes.dtype),
+        blocks=blocks,
+        block_minutes=block_minutes,
+    )
+
+
+def _blocks(
+    labels: Labels,
+    terrain: Terrain,
+    thresholds: Thresholds,
+    block_minutes: int,
+    previous: Findings | None,
+) -> tuple[_Block, ...]:
+    beats, minute_edges = labels.beats, labels.minute_edges
+    first_minutes = np.arange(0, len(minute_edges) - 1, block_minutes)
+    starts = minute_edges[first_minutes]
+    stops = np.append(starts[1:], labels.sample_count)
+    reach = round(CONTEXT_S * labels.sampling_rate_hz)
+    firsts = np.searchsorted(beats.samples, starts - reach) - CONTEXT_BEATS
+    lasts = np.searchsorted(beats.samples, stops + reach) + CONTEXT_BEATS
+    firsts, lasts = np.maximum(firsts, 0), np.minimum(lasts, len(beats))
+    if len(beats):
+        starts = np.minimum(starts, beats.samples[np.minimum(firsts, len(beats) - 1)])
+        stops = np.maximum(stops, beats.samples[lasts - 1] + 1)
+    nearby_ranges = [
+        (
+            ranges,
+            np.searchsorted(ranges[:, 1], starts).tolist(),
+            np.searchsorted(ranges[:, 0], stops).tolist(),
+        )
+        for ranges in (terrain.beatless, terrain.af_or_flutter, terrain.not_sinus)
+    ]
+
+    known = {block.digest: block for block in previous.blocks} if previous else {}
+    untouched = {}
+    if (
+        previous
+        and previous.block_minutes == block_minutes
+        and previous.terrain is terrain
+        and previous.labels.beats.samples is beats.samples
+    ):  # only labels can differ, and comparing them is quicker than hashing every hour
+        changes = np.flatnonzero(previous.labels.beats.labels != beats.labels)
+        same = np.searchsorted(changes, firsts) == np.searchsorted(changes, lasts)
+        untouched = {index: previous.blocks[index] for index in np.flatnonzero(same).tolist()}
+
+    blocks = []
+    for index, first_minute in enumerate(first_minutes.tolist()):
+        if index in untouched:
+            blocks.append(untouched[index])
+            continue
+        edges = minute_edges[first_minute : first_minute + block_minutes + 1]
+        context = slice(firsts[index], lasts[index])
+        inputs: list[NDArray[Any]] = [edges, beats.samples[context], beats.labels[context]]
+        inputs += [ranges[low[index] : high[index]] for ranges, low, high in nearby_ranges]
+        digest = b"".join([_digest(array) for array in inputs])
+        blocks.append(
+            known.get(digest)
+            or _derive_block(digest, beats[context], edges, labels, terrain, thresholds)
+        )
+    return tuple(blocks)
+
+
+def _digest(array: NDArray[Any]) -> bytes:
+    return xxhash.xxh3_128_digest(np.ascontiguousarray(array).data) if len(array) else bytes(16)
+
+
+def _derive_block(
+    digest: bytes,
+    context: Beats,
+    edges: NDArray[np.int64],
+    labels: Labels,
+    terrain: Terrain,
+    thresholds: Thresholds,
+) -> _Block:
+    rate_hz = labels.sampling_rate_hz
+    beats = terrain.counted(context)
+    rr_s = terrain.intervals_s(beats.samples, rate_hz)
+    own = slice(*np.searchsorted(beats.samples, edges[[0, -1]]).tolist())
+    closing = own.start + np.flatnonzero(rr_s[own] >= thresholds.pause_s)
+    return _Block(
+        digest=digest,
+        chains=find_chains(beats, rr_s, own, rate_hz, thresholds),
+        pauses=np.column_stack((beats.samples[closing - 1], beats.samples[closing])),
+        minutes=count_minutes(beats, rr_s, own, edges, terrain, rate_hz),
+    )

@@ -1,0 +1,167 @@
+"""The totals of a whole recording, as the screen, the report and the exports give them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.beats import Label
+from overread.core.scan import Rhythm
+from overread.review.findings import minutes
+from overread.review.findings.derivation import Findings
+from overread.review.findings.episodes import Episode, EpisodeKind, EpisodeTable, to_episodes
+from overread.review.findings.terrain import covered_between
+from overread.review.values import Value
+
+PRIMARY_SHARE = 0.5  # of time or of beats, for a rhythm to be the primary one
+
+
+class RateExtreme(Value):
+    """The mean rate of eight consecutive readable intervals, and where they lie."""
+
+    bpm: int
+    start_sample: int
+    stop_sample: int
+
+
+class HeartRate(Value):
+    mean_bpm: int | None
+    lowest: RateExtreme | None
+    highest: RateExtreme | None
+    lowest_sinus: RateExtreme | None
+    highest_sinus: RateExtreme | None
+
+
+class EpisodeTotals(Value):
+    count: int
+    total_s: float
+    longest: Episode | None
+    """By beats for runs, and by time for the rest."""
+    fastest: Episode | None
+
+
+class Figures(Value):
+    """A figure that cannot be measured is null."""
+
+    duration_s: float
+    analysable_s: float
+    rhythm: Rhythm
+    beat_count: int
+    beats: dict[str, int]
+    """By WFDB symbol, every class listed."""
+    s_burden_percent: float | None
+    v_burden_percent: float | None
+    paced_percent: float | None
+    af_burden_percent: float | None
+    flutter_burden_percent: float | None
+    heart_rate: HeartRate
+    long_pause_count: int
+    episodes: dict[EpisodeKind, EpisodeTotals]
+
+
+RUN_KINDS = frozenset(
+    {EpisodeKind.SVT, EpisodeKind.S_RUN, EpisodeKind.SHORT_SVT, EpisodeKind.VT, EpisodeKind.IVR}
+)
+
+
+def compute_figures(findings: Findings, underlying_rhythm: Rhythm) -> Figures:
+    labels, terrain = findings.labels, findings.terrain
+    counts = findings.minutes["beats"].sum(axis=0).tolist()
+    beats = {label.symbol: count for label, count in zip(minutes.LABELS, counts, strict=True)}
+    beat_count = sum(counts)
+    episodes = {kind: _totals(kind, findings) for kind in EpisodeKind}
+    pauses = findings.tables[EpisodeKind.PAUSE]
+    long_pauses = lengths_s(pauses, findings) >= findings.thresholds.long_pause_s
+    beating_s = (labels.sample_count - np.diff(terrain.beatless).sum()) / labels.sampling_rate_hz
+    return Figures(
+        duration_s=labels.sample_count / labels.sampling_rate_hz,
+        analysable_s=terrain.analysable_s,
+        rhythm=_primary_rhythm(underlying_rhythm, episodes, beats, terrain.analysable_s),
+        beat_count=beat_count,
+        beats=beats,
+        s_burden_percent=percent(beats[Label.SUPRAVENTRICULAR.symbol], beat_count),
+        v_burden_percent=percent(beats[Label.VENTRICULAR.symbol], beat_count),
+        paced_percent=percent(beats[Label.PACED.symbol], beat_count),
+        af_burden_percent=percent(episodes[EpisodeKind.AF].total_s, terrain.analysable_s),
+        flutter_burden_percent=percent(episodes[EpisodeKind.FLUTTER].total_s, terrain.analysable_s),
+        heart_rate=heart_rate(findings.minutes, float(beating_s)),
+        long_pause_count=int(long_pauses.sum()),
+        episodes=episodes,
+    )
+
+
+def percent(part: float, whole: float) -> float | None:
+    return 100 * part / whole if whole > 0 else None
+
+
+def lengths_s(table: EpisodeTable, findings: Findings) -> NDArray[np.float64]:
+    return (table["stop"] - table["start"]) / findings.labels.sampling_rate_hz
+
+
+def heart_rate(table: minutes.MinuteTable, beating_s: float) -> HeartRate:
+    """The rates of any stretch of minutes, in which beats were counted for `beating_s`."""
+
+    def extreme(column: int, sign: int) -> RateExtreme | None:
+        rates_bpm = table["rate_bpm"][:, column]
+        if np.isnan(rates_bpm).all():
+            return None
+        row = np.nanargmax(sign * rates_bpm)
+        first, last = table["rate_range"][row, column].tolist()
+        return RateExtreme(bpm=round(rates_bpm[row]), start_sample=first, stop_sample=last + 1)
+
+    beat_count = int(table["beats"].sum())
+    return HeartRate(
+        mean_bpm=round(60 * beat_count / beating_s) if beat_count > 1 and beating_s > 0 else None,
+        lowest=extreme(minutes.LOWEST, -1),
+        highest=extreme(minutes.HIGHEST, 1),
+        lowest_sinus=extreme(minutes.LOWEST_SINUS, -1),
+        highest_sinus=extreme(minutes.HIGHEST_SINUS, 1),
+    )
+
+
+def _totals(kind: EpisodeKind, findings: Findings) -> EpisodeTotals:
+    table, rate_hz = findings.tables[kind], findings.labels.sampling_rate_hz
+    if not len(table):
+        return EpisodeTotals(count=0, total_s=0, longest=None, fastest=None)
+    lengths = table["stop"] - table["start"]
+    total = lengths.sum()
+    if kind in (EpisodeKind.AF, EpisodeKind.FLUTTER):  # bridged noise adds nothing to the burden
+        total -= covered_between(table["start"], table["stop"], findings.terrain.unreadable).sum()
+
+    def top(ranking: NDArray[np.floating]) -> Episode | None:
+        row = int(np.fmax(ranking, -np.inf).argmax())  # nanargmax is slower
+        if np.isnan(ranking[row]):
+            return None
+        return to_episodes(kind, table[row : row + 1], rate_hz)[0]
+
+    by_time = lengths / (lengths.max() + 1)  # under one, so it only breaks ties of beat counts
+    return EpisodeTotals(
+        count=len(table),
+        total_s=float(total / rate_hz),
+        longest=top(table["beat_count"] + by_time if kind in RUN_KINDS else by_time),
+        fastest=top(table["rate_bpm"]),
+    )
+
+
+def _primary_rhythm(
+    underlying: Rhythm,
+    episodes: dict[EpisodeKind, EpisodeTotals],
+    beats: dict[str, int],
+    analysable_s: float,
+) -> Rhythm:
+    if analysable_s == 0:
+        return Rhythm.UNREADABLE
+    if beats[Label.PACED.symbol] > PRIMARY_SHARE * sum(beats.values()):
+        return Rhythm.PACED
+    time_s = {kind: totals.total_s for kind, totals in episodes.items()}
+    if time_s[EpisodeKind.AF] + time_s[EpisodeKind.FLUTTER] > PRIMARY_SHARE * analysable_s:
+        mostly_af = time_s[EpisodeKind.AF] >= time_s[EpisodeKind.FLUTTER]
+        return Rhythm.FIBRILLATION if mostly_af else Rhythm.FLUTTER
+    if time_s[EpisodeKind.AV_BLOCK] > PRIMARY_SHARE * analysable_s:
+        return Rhythm.AV_BLOCK
+    without_p = (EpisodeKind.JUNCTIONAL, EpisodeKind.SVT, EpisodeKind.VT, EpisodeKind.IVR)
+    if sum(time_s[kind] for kind in (*without_p, EpisodeKind.VF)) > PRIMARY_SHARE * analysable_s:
+        return Rhythm.NO_P
+    # What the scan called paced, fibrillating or unreadable no longer is, after edits.
+    return Rhythm.UNDETERMINED if underlying in _BY_SHARE else underlying
+
+
+_BY_SHARE = frozenset({Rhythm.PACED, Rhythm.FIBRILLATION, Rhythm.FLUTTER, Rhythm.UNREADABLE})

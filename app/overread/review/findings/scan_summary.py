@@ -1,0 +1,42 @@
+"""A scan's result as the JSON that `overread scan` writes."""
+
+from typing import Any
+
+from overread.core.scan import Scan, Subject
+from overread.review.findings.derivation import Findings
+from overread.review.findings.figures import compute_figures
+
+
+def scan_summary(scan: Scan, findings: Findings) -> dict[str, Any]:
+    figures = compute_figures(findings, scan.underlying_rhythm)
+    rates, rate_hz = figures.heart_rate, scan.sampling_rate_hz
+    return {
+        "method": scan.method,
+        "version": scan.version,
+        "models": dict(scan.model_versions),
+        "fs": rate_hz,
+        "leads": list(scan.leads),
+        "seconds": round(figures.duration_s, 3),
+        "analysable_seconds": round(figures.analysable_s, 3),
+        "beats": {s: count for s, count in figures.beats.items() if count or s in "NSV"},
+        "heart_rate": {
+            "min": rates.lowest.bpm if rates.lowest else None,
+            "mean": rates.mean_bpm,
+            "max": rates.highest.bpm if rates.highest else None,
+        },
+        "rhythm": figures.rhythm.value,
+        "not_assessed": [subject.value for subject in Subject if subject not in scan.assessed],
+        "warnings": list(scan.warnings),
+        "episodes": [
+            {
+                "kind": episode.kind.value,
+                "start_s": round(episode.start_sample / rate_hz, 3),
+                "end_s": round(episode.stop_sample / rate_hz, 3),
+                "beats": episode.beat_count,
+                "rate_bpm": episode.rate_bpm,
+                "at_least": episode.at_least,
+                "detail": episode.detail,
+            }
+            for episode in findings.episodes()
+        ],
+    }

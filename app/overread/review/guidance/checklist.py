@@ -1,0 +1,113 @@
+"""What a person must have seen before a study is handed over."""
+
+from typing import Literal
+
+import numpy as np
+
+from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF
+from overread.review.findings.episodes import EpisodeKind
+from overread.review.state import StudyState
+from overread.review.summary.critical import Urgency, critical_groups
+from overread.review.summary.diary import diary_rows
+from overread.review.summary.statements import URGENCY_NAMES, UrgencyName
+from overread.review.values import Value
+
+EVENTS_PER_RULE = 10  # the longest; when one is rejected the next moves up
+PACING_TOLERANCE = 1.15  # hysteresis and rounding lengthen a pacemaker's interval a little
+_DOUBTS = {
+    POSSIBLE_VF: "Unreadable, and could be VF",
+    POSSIBLE_ASYSTOLE: "Unreadable, and could be asystole",
+}
+
+
+class Check(Value):
+    """It is done once its range has been accepted, and open again if the labels there change."""
+
+    group: Literal["critical", "doubt", "extreme", "symptom"]
+    title: str
+    urgency: UrgencyName
+    episode_kind: EpisodeKind | None
+    """The kind to name when rejecting it; null if there is no episode to reject."""
+    start_sample: int
+    stop_sample: int
+    accepted: bool
+
+
+def checklist(state: StudyState) -> list[Check]:
+    """The most pressing first."""
+    checks: dict[tuple[int, int], Check] = {}
+
+    def add(
+        group: Literal["critical", "doubt", "extreme", "symptom"],
+        title: str,
+        kind: EpisodeKind | None,
+        ranges: list[tuple[int, int]],
+        urgency: Urgency = Urgency.ROUTINE,
+    ) -> None:
+        for start, stop in ranges:
+            if (start, stop) not in checks:
+                checks[start, stop] = Check(
+                    group=group,
+                    title=title,
+                    urgency=URGENCY_NAMES[urgency],
+                    episode_kind=kind,
+                    start_sample=start,
+                    stop_sample=stop,
+                    accepted=state.is_accepted(start, stop),
+                )
+
+    for group in critical_groups(state):
+        ranges = _longest(group.events[["start", "stop"]].tolist())
+        add("critical", group.title, group.episode_kind, ranges, group.urgency)
+
+    symptoms, noise = diary_rows(state), state.findings.tables[EpisodeKind.NOISE]
+    for detail, title in _DOUBTS.items():
+        doubts = noise[noise["detail"] == detail.encode()][["start", "stop"]].tolist()
+        near_symptom = [
+            (start, stop)
+            for start, stop in doubts
+            if any(start < row.stop_sample and stop > row.start_sample for row in symptoms)
+        ]
+        add("doubt", f"{title}, at a symptom", EpisodeKind.NOISE, near_symptom)
+        add("doubt", title, EpisodeKind.NOISE, _longest(doubts))
+    add("doubt", "Longer than the pacemaker allows", EpisodeKind.PAUSE, _unpaced_intervals(state))
+
+    for title, kind, bounds in extremes(state):
+        add("extreme", title, kind, [bounds])
+    for row in symptoms:
+        if 0 <= row.sample < state.scan.sample_count:
+            add("symptom", row.entry.text, None, [(row.start_sample, row.stop_sample)])
+    return list(checks.values())
+
+
+def extremes(state: StudyState) -> list[tuple[str, EpisodeKind, tuple[int, int]]]:
+    """Each one's title, the kind to name when rejecting it, and its range."""
+    rates, pause = state.figures.heart_rate, state.figures.episodes[EpisodeKind.PAUSE].longest
+    return [
+        (title, kind, (extreme.start_sample, extreme.stop_sample))
+        for title, kind, extreme in (
+            ("Longest pause", EpisodeKind.PAUSE, pause),
+            ("Lowest rate", EpisodeKind.BRADYCARDIA, rates.lowest),
+            ("Highest rate", EpisodeKind.TACHYCARDIA, rates.highest),
+        )
+        if extreme
+    ]
+
+
+def needs_limits_confirmed(state: StudyState) -> bool:
+    """Adult limits never apply silently to a child."""
+    return state.is_child and not state.notes.limits_confirmed
+
+
+def _longest(ranges: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    return sorted(ranges, key=lambda bounds: bounds[0] - bounds[1])[:EVENTS_PER_RULE]
+
+
+def _unpaced_intervals(state: StudyState) -> list[tuple[int, int]]:
+    lower_rate_bpm = state.notes.details.patient.device_lower_rate_bpm
+    if lower_rate_bpm is None:
+        return []
+    samples, rr_s = state.findings.beats.samples, state.findings.rr_s
+    late = np.flatnonzero(rr_s > PACING_TOLERANCE * 60 / lower_rate_bpm)
+    late = late[np.argsort(-rr_s[late], kind="stable")[:EVENTS_PER_RULE]]
+    return list(zip(samples[late - 1].tolist(), samples[late].tolist(), strict=True))

@@ -1,0 +1,89 @@
+"""Doubtful beats in groups that a key or two is likely to settle."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.cluster.hierarchy import leaves_list, linkage
+
+from overread.core.beats import Label, has_label
+from overread.review.guidance.likeness import BeatTable, Features, Rows, squared_distances
+from overread.review.guidance.suspicion import CLASS_OF, OTHER, Suspects
+
+GALLERY_BEATS = 50
+MOST_GALLERIES = 6
+POOL_BEATS = 300
+SEEDS = slice(0, 100, 4)  # of the pool, the likeliest first
+LIKENESS = 1.0  # the log odds that a beat gives up for each unit of distance from the seed
+LEAST_SHARE = 0.02  # a gallery's beats are at least this share as doubtful as the likeliest
+RUN_EFFECT = 1.25  # of a beat whose label makes or breaks a run, against a lone one
+OTHER_EFFECT = 0.3  # of a beat that may be fusion, paced or unknown
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Gallery:
+    rows: Rows  # alike beats side by side, so that one drag takes the wrong ones
+    label: int
+    suggested: int
+    worth: float
+
+
+def galleries(table: BeatTable, suspects: Suspects) -> Iterator[Gallery]:
+    """The worthiest first. No beat is in two."""
+    labels = table.beats.labels[suspects.rows]
+    gains = suspects.chances * _effects(table, suspects.rows)[:, None]
+    gains[:, OTHER] *= OTHER_EFFECT
+    gains[np.arange(len(labels)), CLASS_OF[labels]] = 0
+
+    def best_of(label: int, towards: int) -> tuple[float, Rows]:
+        own = np.flatnonzero((labels == label) & (gains[:, towards] > 0))
+        members = own[_gather(gains[own, towards], suspects.features[own])] if len(own) else own
+        return float(gains[members, towards].sum()), members
+
+    mistakes = [(label, n) for label in np.unique(labels).tolist() for n in range(gains.shape[1])]
+    offers = {mistake: best_of(*mistake) for mistake in mistakes}
+    for _ in range(MOST_GALLERIES if offers else 0):
+        label, towards = max(offers, key=lambda mistake: offers[mistake][0])
+        worth, members = offers[label, towards]
+        if not len(members):
+            return
+        members = members[_side_by_side(suspects.features[members], gains[members, towards])]
+        yield Gallery(
+            rows=suspects.rows[members],
+            label=label,
+            suggested=suspects.class_labels[towards],
+            worth=worth,
+        )
+        gains[members] = 0
+        for mistake, (_, others) in offers.items():
+            if mistake[0] == label and np.isin(others, members).any():
+                offers[mistake] = best_of(*mistake)
+
+
+def _gather(gains: NDArray[np.floating], features: Features) -> Rows:
+    """The likely beats around whichever seed has most of them near it."""
+    pool = np.argsort(-gains, kind="stable")[:POOL_BEATS]
+    pool = pool[gains[pool] >= LEAST_SHARE * gains[pool[0]]]
+    distances = np.sqrt(squared_distances(features[pool[SEEDS]], features[pool]))
+    scores = gains[pool] * np.exp(-LIKENESS * distances)
+    near = np.argsort(-scores, axis=1, kind="stable")[:, :GALLERY_BEATS]
+    members: Rows = pool[near[np.take_along_axis(scores, near, axis=1).sum(axis=1).argmax()]]
+    return members
+
+
+def _side_by_side(features: Features, gains: NDArray[np.floating]) -> Rows:
+    """The likelier end comes first."""
+    if len(gains) < 3:
+        return np.argsort(-gains, kind="stable")
+    order: Rows = leaves_list(linkage(features, "ward", optimal_ordering=True))
+    leaning = gains[order] @ np.linspace(-1, 1, len(order))
+    return order[::-1] if leaning > 0 else order
+
+
+def _effects(table: BeatTable, rows: Rows) -> NDArray[np.float64]:
+    labels = table.beats.labels
+    around = labels[np.clip(rows[:, None] + np.array([-2, -1, 1, 2]), 0, len(labels) - 1)]
+    ectopic = has_label(around, Label.SUPRAVENTRICULAR, Label.VENTRICULAR)
+    in_run = (ectopic[:, :-1] & ectopic[:, 1:] & (around[:, :-1] == around[:, 1:])).any(axis=1)
+    return np.where(in_run, RUN_EFFECT, 1.0)

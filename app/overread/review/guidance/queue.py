@@ -1,0 +1,162 @@
+"""What most needs a person next: the checklist, then doubt times effect on the report."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.review.findings.episodes import EPISODE_NAMES, EpisodeKind
+from overread.review.guidance.checklist import Check, checklist
+from overread.review.guidance.galleries import Gallery, galleries
+from overread.review.guidance.likeness import BeatTable
+from overread.review.guidance.suspicion import CLASS_OF, Suspects, find_suspects
+from overread.review.state import StudyState, range_key
+from overread.review.summary.statements import UrgencyName
+from overread.review.values import Value
+
+MOST_ITEMS = 20
+LITTLE_LEFT = 1.5  # an item worth fewer corrections than this can wait
+LITTLE_LEFT_SHARE = 1e-4  # or, in a long recording, than this share of its beats
+
+# What it is worth, in corrected beats, to be right about the episodes that a report quotes.
+_EPISODE_EFFECTS = {
+    EpisodeKind.VT: 30.0,
+    EpisodeKind.AF: 30.0,
+    EpisodeKind.FLUTTER: 30.0,
+    EpisodeKind.AV_BLOCK: 30.0,
+    EpisodeKind.SVT: 10.0,
+    EpisodeKind.IVR: 10.0,
+    EpisodeKind.JUNCTIONAL: 10.0,
+}
+_RUNS = (EpisodeKind.VT, EpisodeKind.SVT, EpisodeKind.IVR)
+EPISODES_PER_KIND = 3
+UNSTATED_SPAN_DOUBT = 0.1
+
+
+class QueueItem(Value):
+    key: str
+    kind: Literal["check", "episode", "beats"]
+    title: str
+    urgency: UrgencyName = "routine"
+    start_sample: int
+    stop_sample: int
+    episode_kind: EpisodeKind | None = None
+    samples: list[int] = []  # noqa: RUF012 (pydantic copies it)
+    """A gallery of beats that look alike and share a label, the most alike side by side."""
+    label: str | None = None
+    suggested: str | None = None
+    """The label that the wrong ones most likely should have."""
+    worth: float | None = None
+    """About how many wrong labels looking at it should mend; null for what must be seen."""
+
+
+class Queue(Value):
+    revision: int
+    items: list[QueueItem]
+    little_left: bool
+
+
+def build_queue(state: StudyState) -> Queue:
+    """Extremes and symptoms come once little doubt is left, because edits change them."""
+    checks, table = checklist(state), BeatTable.of(state)
+    table = replace(table, reviewed=table.reviewed | _in_accepted_runs(state))
+    listed = {(check.start_sample, check.stop_sample) for check in checks}
+    suspects = find_suspects(table)
+    episodes = _episodes(table, suspects)
+    doubts = [e for e in episodes if (e.start_sample, e.stop_sample) not in listed]
+    doubts += [_gallery(table, gallery) for gallery in galleries(table, suspects)]
+    doubts = sorted(doubts, key=lambda item: -(item.worth or 0))[:MOST_ITEMS]
+    least_worth = max(LITTLE_LEFT, LITTLE_LEFT_SHARE * len(table.beats))
+    worthwhile = sum((item.worth or 0) >= least_worth for item in doubts)
+    pressing = [
+        *_unseen(checks, "critical", "doubt"),
+        *doubts[:worthwhile],
+        *_unseen(checks, "extreme", "symptom"),
+    ]
+    return Queue(
+        revision=state.revision, items=pressing + doubts[worthwhile:], little_left=not pressing
+    )
+
+
+def _in_accepted_runs(state: StudyState) -> NDArray[np.bool_]:
+    """Whoever accepts a run has answered for its beats."""
+    samples = state.findings.beats.samples
+    answered = np.zeros(len(samples), dtype=bool)
+    for acceptance in state.notes.acceptances.values():
+        start, stop = acceptance.start_sample, acceptance.stop_sample
+        if state.is_episode(start, stop, *_RUNS) and state.is_accepted(start, stop):
+            answered[slice(*np.searchsorted(samples, (start, stop)))] = True
+    return answered
+
+
+def _unseen(checks: list[Check], *groups: str) -> list[QueueItem]:
+    return [
+        QueueItem(
+            key=f"check:{range_key(check.start_sample, check.stop_sample)}",
+            kind="check",
+            **check.model_dump(exclude={"group", "accepted"}),
+        )
+        for check in checks
+        if check.group in groups and not check.accepted
+    ]
+
+
+def _episodes(table: BeatTable, suspects: Suspects) -> Iterator[QueueItem]:
+    """The longest few of each kind, unless someone has already gone over them."""
+    state, rows = table.state, suspects.rows
+    doubts = table.doubt * ~table.reviewed
+    doubts[rows] = 1 - suspects.chances[np.arange(len(rows)), CLASS_OF[table.beats.labels[rows]]]
+    for kind, effect in _EPISODE_EFFECTS.items():
+        episodes, _ = state.findings.index.page([kind], order="longest", limit=EPISODES_PER_KIND)
+        for rank, episode in enumerate(episodes, start=1):
+            start, stop = episode.start_sample, episode.stop_sample
+            if kind in _RUNS:
+                of_beats = doubts[slice(*np.searchsorted(table.beats.samples, (start, stop)))]
+                doubt = float(of_beats.mean())
+                mended = max(2 * doubt - 1, 0) * len(of_beats)  # by rejecting it whole
+            else:
+                doubt, mended = _span_doubt(state, kind, start, stop), 0
+            if doubt > 0 and not state.is_accepted(start, stop):
+                name = EPISODE_NAMES[kind]
+                size = f", {episode.beat_count:,} beats" if kind in _RUNS else ""
+                yield QueueItem(
+                    key=f"{kind}:{range_key(start, stop)}",
+                    kind="episode",
+                    title=f"{name[0].upper()}{name[1:]}{size}",
+                    start_sample=start,
+                    stop_sample=stop,
+                    episode_kind=kind,
+                    worth=doubt * effect / rank + mended,
+                )
+
+
+def _span_doubt(state: StudyState, kind: EpisodeKind, start: int, stop: int) -> float:
+    return max(
+        (
+            UNSTATED_SPAN_DOUBT if span.confidence is None else 1 - span.confidence
+            for span in state.findings.labels.spans
+            if span.kind.value == kind.value
+            and span.start_sample < stop
+            and span.stop_sample > start
+        ),
+        default=0,
+    )
+
+
+def _gallery(table: BeatTable, gallery: Gallery) -> QueueItem:
+    samples = table.beats.samples[gallery.rows].tolist()
+    label, suggested = chr(gallery.label), chr(gallery.suggested)
+    what = f"{len(samples)} {label} beats" if len(samples) > 1 else f"1 {label} beat"
+    return QueueItem(
+        key=f"beats:{min(samples)}:{len(samples)}",
+        kind="beats",
+        title=f"{what}, perhaps {suggested}".replace("/", "P"),
+        start_sample=samples[0],
+        stop_sample=samples[0] + 1,
+        samples=samples,
+        label=label,
+        suggested=suggested,
+        worth=gallery.worth,
+    )

@@ -1,0 +1,1 @@
+"""The log of what people did, and its replay on a scan."""

@@ -1,0 +1,205 @@
+"""The current labels: a scan with the edits applied, in order."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from operator import is_
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.beats import MATCH_WINDOW_S, Beats, Origin
+from overread.core.scan import Scan
+from overread.core.spans import Span, SpanKind
+from overread.review.history.operations import (
+    BeatOperation,
+    DeleteBeats,
+    Operation,
+    PaintSpan,
+    Regroup,
+    SetAttribute,
+    SetLabels,
+    SpanOperation,
+)
+from overread.review.labels import Labels
+
+HOUR_S = 3600
+# An edit reaches 150 ms at most, so an hour replayed with this much of its neighbours is exact.
+MARGIN_S = 10
+
+# One atrial rhythm at a time: painting one of these erases the others beneath it.
+_EXCLUSIVE_KINDS = frozenset({SpanKind.AF, SpanKind.FLUTTER, SpanKind.JUNCTIONAL})
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class _Hour:
+    operations: tuple[BeatOperation, ...]  # those that reach it
+    beats: Beats
+    dormant_count: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Replay:
+    scan: Scan
+    labels: Labels
+    dormant_count: int  # positions of bulk edits that found no beat in this scan
+    operations: tuple[BeatOperation, ...] = field(repr=False)
+    hours: tuple[_Hour, ...] = field(repr=False)
+    span_operations: tuple[SpanOperation, ...] = field(repr=False)
+
+
+def match_window(sampling_rate_hz: float) -> int:
+    return round(MATCH_WINDOW_S * sampling_rate_hz)
+
+
+def nearest(samples: NDArray[np.int64], wanted: NDArray[np.int64], window: int) -> NDArray[np.intp]:
+    """For each wanted position, the index of the nearest of `samples`; -1 if none is in reach."""
+    if not len(samples):
+        return np.full(len(wanted), -1)
+    after = np.minimum(np.searchsorted(samples, wanted), len(samples) - 1)
+    before = np.maximum(after - 1, 0)
+    best = np.where(wanted - samples[before] <= samples[after] - wanted, before, after)
+    return np.where(np.abs(samples[best] - wanted) <= window, best, -1)
+
+
+def replay(
+    scan: Scan,
+    scan_number: int,
+    operations: Iterable[Operation],
+    *,
+    previous: Replay | None = None,
+    hour_s: float = HOUR_S,
+) -> Replay:
+    """Neither option changes the result: `previous` lends the hours that no new edit reaches."""
+    operations = list(operations)
+    if previous and previous.scan is not scan:
+        previous = None
+    on_spans = tuple(op for op in operations if isinstance(op, SpanOperation))
+    on_beats = tuple(
+        op
+        for op in operations
+        if isinstance(op, BeatOperation)
+        and not (isinstance(op, Regroup) and op.scan_number != scan_number)
+    )
+    if previous and _same(previous.span_operations, on_spans):
+        spans = previous.labels.spans
+    else:
+        spans = _replay_spans(scan.spans, on_spans)
+    if previous and _same(previous.operations, on_beats):
+        hours, beats = previous.hours, previous.labels.beats
+    else:
+        hours = _replay_hours(scan, on_beats, previous, hour_s)
+        beats = _join(hours, previous) if on_beats else scan.beats
+    return Replay(
+        scan=scan,
+        labels=replace(Labels.of_scan(scan), beats=beats, spans=spans),
+        dormant_count=sum(hour.dormant_count for hour in hours),
+        operations=on_beats,
+        hours=hours,
+        span_operations=on_spans,
+    )
+
+
+def _same(these: Sequence[Operation], those: Sequence[Operation]) -> bool:
+    return len(these) == len(those) and all(map(is_, these, those))
+
+
+def _join(hours: Sequence[_Hour], previous: Replay | None) -> Beats:
+    """A column that no hour has changed is shared with `previous`, which `derive` can tell."""
+    pairs = zip(hours, previous.hours, strict=True) if previous else ()
+    changed = [(new.beats, old.beats) for new, old in pairs if new is not old]
+    columns = {}
+    for name, column in previous.labels.beats.columns().items() if previous else ():
+        if all(np.array_equal(getattr(new, name), getattr(old, name)) for new, old in changed):
+            columns[name] = column
+    for name in hours[0].beats.columns().keys() - columns.keys():
+        columns[name] = np.concatenate([getattr(hour.beats, name) for hour in hours])
+    return Beats(**columns)
+
+
+def _replay_hours(
+    scan: Scan, operations: Sequence[BeatOperation], previous: Replay | None, hour_s: float
+) -> tuple[_Hour, ...]:
+    length, margin = (round(s * scan.sampling_rate_hz) for s in (hour_s, MARGIN_S))
+    reaching: list[list[BeatOperation]] = [[] for _ in range(0, scan.sample_count, length)]
+    for op in operations:
+        first, last = int(op.samples[0]) - margin, int(op.samples[-1]) + margin
+        for hour in reaching[max(first // length, 0) : last // length + 1]:
+            hour.append(op)
+    return tuple(
+        previous.hours[index]
+        if previous and _same(previous.hours[index].operations, ops)
+        else _replay_hour(scan, tuple(ops), index * length, (index + 1) * length, margin)
+        for index, ops in enumerate(reaching)
+    )
+
+
+def _replay_hour(
+    scan: Scan, operations: tuple[BeatOperation, ...], start: int, stop: int, margin: int
+) -> _Hour:
+    if not operations:
+        return _Hour((), scan.beats.between(start, stop), 0)
+    context = scan.beats.between(start - margin, stop + margin)
+    columns = {name: column.copy() for name, column in context.columns().items()}
+    window, dormant_count = match_window(scan.sampling_rate_hz), 0
+    for op in operations:
+        part = slice(*np.searchsorted(op.samples, (start - margin, stop + margin)))
+        wanted = op.samples[part]
+        if len(wanted):
+            found = nearest(columns["samples"], wanted, window)
+            columns = _apply(op, columns, part, found)
+            if not (isinstance(op, SetLabels) and op.singly):
+                dormant_count += int(((found < 0) & (wanted >= start) & (wanted < stop)).sum())
+    return _Hour(operations, Beats(**columns).between(start, stop), dormant_count)
+
+
+def _apply(
+    op: BeatOperation, columns: dict[str, NDArray[Any]], part: slice, found: NDArray[np.intp]
+) -> dict[str, NDArray[Any]]:
+    if isinstance(op, SetLabels) and op.singly and found[0] < 0:
+        new = Beats.create(op.samples, op.labels, confidence=1, origins=Origin.SINGLE_EDIT)
+        index = np.searchsorted(columns["samples"], op.samples)
+        return {name: np.insert(columns[name], index, v) for name, v in new.columns().items()}
+    touched = found >= 0
+    if isinstance(op, SetLabels | DeleteBeats) and not op.singly:
+        touched[touched] = columns["origins"][found[touched]] != Origin.SINGLE_EDIT.value
+    rows = found[touched]
+    match op:
+        case SetLabels():
+            columns["labels"][rows] = op.labels[part][touched]
+            columns["origins"][rows] = Origin.SINGLE_EDIT if op.singly else Origin.BULK_EDIT
+            columns["confidence"][rows] = 1
+        case DeleteBeats():
+            return {name: np.delete(column, rows) for name, column in columns.items()}
+        case SetAttribute():
+            columns["attributes"][rows] &= ~np.uint16(op.attribute)
+            columns["attributes"][rows] |= np.uint16(op.attribute * op.present)
+        case Regroup():
+            columns["templates"][rows] = op.template
+    return columns
+
+
+def _replay_spans(spans: tuple[Span, ...], operations: Sequence[SpanOperation]) -> tuple[Span, ...]:
+    if not operations:
+        return spans
+    # Most of a long recording's spans lie nowhere near an edit, and are passed over once.
+    bounds = np.array([(s.start_sample, s.stop_sample) for s in spans]).reshape(-1, 2)
+    reached = np.zeros(len(spans), dtype=bool)
+    for op in operations:
+        reached |= (bounds[:, 0] < op.stop_sample) & (bounds[:, 1] > op.start_sample)
+    edited = [spans[index] for index in np.flatnonzero(reached)]
+    for op in operations:
+        paints_atrial = isinstance(op, PaintSpan) and op.kind in _EXCLUSIVE_KINDS
+        erased = _EXCLUSIVE_KINDS if paints_atrial else {op.kind}
+        edited = [p for s in edited for p in (_outside(s, op) if s.kind in erased else (s,))]
+        if isinstance(op, PaintSpan):
+            edited.append(Span(op.kind, op.start_sample, op.stop_sample, op.detail, 1.0))
+    edited += [spans[index] for index in np.flatnonzero(~reached)]
+    return tuple(sorted(edited, key=lambda span: span.start_sample))
+
+
+def _outside(span: Span, op: SpanOperation) -> tuple[Span, ...]:
+    if span.stop_sample <= op.start_sample or span.start_sample >= op.stop_sample:
+        return (span,)
+    pieces = replace(span, stop_sample=op.start_sample), replace(span, start_sample=op.stop_sample)
+    return tuple(piece for piece in pieces if piece.start_sample < piece.stop_sample)

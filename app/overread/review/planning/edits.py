@@ -1,0 +1,230 @@
+"""The edits that a client can ask for. `planning` turns each into stored operations."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from overread.core.median_beat import Markers
+from overread.core.scan import Rhythm
+from overread.core.spans import SpanKind
+from overread.review.details import StudyDetails
+from overread.review.findings.episodes import EpisodeKind
+from overread.review.notes import Call, DiaryEntry, ReportStrip
+from overread.review.thresholds import Thresholds
+from overread.review.values import Key, Sample, Symbol, Text, Value
+
+AttributeName = Literal[
+    "aberrant",
+    "bundle_branch_block",
+    "pre_excited",
+    "atrial_paced",
+    "ventricular_paced",
+    "failure_to_capture",
+    "failure_to_sense",
+    "failure_to_pace",
+    "polymorphic_vt",
+    "uncertain_origin",
+    "after_sinus_pause",
+    "after_av_block",
+    "after_blocked_pac",
+]
+SpanDetail = Literal[
+    "",
+    "wenckebach",
+    "mobitz_2",
+    "two_to_one",
+    "high_grade",
+    "complete",
+    "possible_asystole",
+    "possible_vf",
+]
+Template = Annotated[int, Field(ge=-1, lt=2**31 - 1)]
+
+
+class Range(Value):
+    start_sample: Sample
+    stop_sample: Sample
+    """Excluded."""
+
+    @model_validator(mode="after")
+    def _is_not_empty(self) -> Self:
+        if self.stop_sample <= self.start_sample:
+            raise ValueError("stop_sample must be greater than start_sample")
+        return self
+
+
+class Selection(Value):
+    """The beats that meet every condition given. One position alone makes it a single edit."""
+
+    samples: list[Sample] | None = None
+    """Each finds the nearest beat within 150 ms."""
+    start_sample: Sample | None = None
+    stop_sample: Sample | None = None
+    templates: list[Template] | None = None
+    labels: list[Symbol] | None = None
+
+    @model_validator(mode="after")
+    def _has_a_condition(self) -> Self:
+        if all(value is None for _, value in self):
+            raise ValueError("give samples, a range, templates or labels")
+        return self
+
+
+class Relabel(Value):
+    """An edit of many beats skips those that a person labelled singly."""
+
+    kind: Literal["relabel"]
+    beats: Selection
+    label: Symbol
+
+
+class AcceptBeats(Value):
+    """Makes the present labels a person's own, so that they outlast a new scan."""
+
+    kind: Literal["accept"]
+    beats: Selection
+
+
+class Delete(Value):
+    kind: Literal["delete"]
+    beats: Selection
+
+
+class Insert(Value):
+    kind: Literal["insert"]
+    sample: Sample
+    label: Symbol = "N"
+
+
+class Move(Value):
+    kind: Literal["move"]
+    sample: Sample
+    to_sample: Sample
+
+
+class MarkBeats(Value):
+    kind: Literal["set_attribute"]
+    beats: Selection
+    attribute: AttributeName
+    present: bool = True
+
+
+class GroupBeats(Value):
+    """Merges the beats into a template or, with none named, splits them off into a new one."""
+
+    kind: Literal["regroup"]
+    beats: Selection
+    template: Template | None = None
+
+
+class AddSpan(Range):
+    kind: Literal["add_span"]
+    span_kind: SpanKind
+    detail: SpanDetail = ""
+    replaces: Range | None = None
+    """The span's range until now, when an edge was dragged."""
+
+
+class RemoveSpan(Range):
+    kind: Literal["remove_span"]
+    span_kind: SpanKind
+
+
+class AcceptRange(Range):
+    """Confirms an episode, an extreme rate or anything else that must be seen, by its range."""
+
+    kind: Literal["accept_range"]
+
+
+class RejectEpisode(Range):
+    """Beats become normal, a span is removed, and a pause or a rate becomes noise."""
+
+    kind: Literal["reject_episode"]
+    episode_kind: EpisodeKind
+
+
+class RetypeEpisode(Range):
+    kind: Literal["retype_episode"]
+    episode_kind: EpisodeKind
+    new_kind: Literal["svt", "vt", "af", "flutter", "vf", "av_block", "junctional", "noise"]
+    """The rate decides whether S and V beats are a tachycardia or a slower run."""
+    detail: SpanDetail = ""
+
+
+class SetDetails(Value):
+    kind: Literal["set_details"]
+    details: StudyDetails
+
+
+class SetThresholds(Value):
+    kind: Literal["set_thresholds"]
+    thresholds: Thresholds
+
+
+class SetSummary(Value):
+    kind: Literal["set_summary"]
+    text: Text
+
+
+class SetMarkers(Value):
+    """Moves the wave boundaries on a short ECG's median beat."""
+
+    kind: Literal["set_markers"]
+    markers: Markers | None
+    """Null goes back to the scan's."""
+
+
+class SetDiaryEntry(Value):
+    kind: Literal["set_diary_entry"]
+    key: Key
+    entry: DiaryEntry | None
+    """Null removes it."""
+
+
+class SetReportStrip(Value):
+    kind: Literal["set_report_strip"]
+    key: Key
+    strip: ReportStrip | None
+    """Null removes it."""
+
+
+class RecordCall(Value):
+    kind: Literal["record_call"]
+    call: Call
+
+
+class DecideStatements(Value):
+    """For physicians. Accepts or rejects statements as they now read."""
+
+    kind: Literal["decide_statements"]
+    keys: Annotated[list[Key], Field(min_length=1, max_length=1000)]
+    verdict: Literal["accepted", "rejected"]
+
+
+class WriteStatement(Value):
+    """For physicians. Rewords the statement with this key, or adds one under a new key."""
+
+    kind: Literal["write_statement"]
+    key: Key
+    text: Annotated[Text, Field(min_length=1)]
+    evidence: Range | None = None
+    """For an added statement."""
+    rhythm: Rhythm | None = None
+    """Corrects the primary rhythm, on the statement with the key `rhythm`."""
+
+
+BeatEdit = Relabel | AcceptBeats | Delete | MarkBeats | GroupBeats
+StatementEdit = DecideStatements | WriteStatement
+NoteEdit = (
+    SetDetails
+    | SetThresholds
+    | SetSummary
+    | SetMarkers
+    | SetDiaryEntry
+    | SetReportStrip
+    | RecordCall
+)
+RangeEdit = AddSpan | RemoveSpan | AcceptRange | RejectEpisode | RetypeEpisode
+Edit = Annotated[
+    BeatEdit | Insert | Move | RangeEdit | NoteEdit | StatementEdit, Field(discriminator="kind")
+]

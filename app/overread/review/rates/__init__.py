@@ -1,0 +1,1 @@
+"""Edit rates: how far signed results lie from their scans."""

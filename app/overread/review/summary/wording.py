@@ -1,0 +1,94 @@
+"""Figures as words. The statements, the screens' texts and the PDF all round in this one way."""
+
+from overread.core.scan import Rhythm, Subject
+from overread.review.clock import Clock
+from overread.review.findings.episodes import Episode
+from overread.review.state import StudyState
+
+RHYTHM_NAMES = {
+    Rhythm.SINUS: "Sinus rhythm",
+    Rhythm.ECTOPIC_ATRIAL: "Ectopic atrial rhythm",
+    Rhythm.AV_BLOCK: "AV block of second degree or worse",
+    Rhythm.FLUTTER: "Atrial flutter",
+    Rhythm.FIBRILLATION: "Atrial fibrillation",
+    Rhythm.NO_P: "Rhythm without P waves",
+    Rhythm.PACED: "Paced rhythm",
+    Rhythm.UNDETERMINED: "Underlying rhythm not determined",
+    Rhythm.UNREADABLE: "No readable signal",
+}
+
+# By a span's detail, the gravest first.
+BLOCK_NAMES = {
+    "complete": "complete AV block",
+    "high_grade": "high-grade AV block",
+    "mobitz_2": "second-degree AV block, Mobitz II",
+    "two_to_one": "2:1 AV block",
+    "wenckebach": "second-degree AV block, Mobitz I (Wenckebach)",
+    "": "AV block of second degree or worse, type not determined",
+}
+
+_SUBJECT_NAMES = {
+    Subject.RATES: "heart rate",
+    Subject.PAUSES: "pauses",
+    Subject.S_BEATS: "supraventricular ectopy",
+    Subject.V_BEATS: "ventricular ectopy",
+    Subject.PACED_BEATS: "paced beats",
+    Subject.AF: "atrial fibrillation",
+    Subject.FLUTTER: "atrial flutter",
+    Subject.VF: "ventricular fibrillation",
+    Subject.AV_BLOCK: "AV block",
+    Subject.JUNCTIONAL: "junctional rhythm",
+    Subject.INTERVALS: "PR and QT intervals",
+}
+_NEVER_ASSESSED = ("ST segments", "pacemaker function")
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    if round(seconds, 1) < 60:
+        return f"{seconds:.1f} s"
+    minutes, rest_s = divmod(round(seconds), 60)
+    return f"{minutes} min {rest_s} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def share(percent: float) -> str:
+    """Rounding never turns some into none, or most into all."""
+    if 0 < percent < 0.05:
+        return "under 0.1%"
+    return "over 99.9%" if 99.95 <= percent < 100 - 1e-9 else f"{percent:.1f}%"
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def lasting(episode: Episode) -> str:
+    return "at least " * episode.at_least + duration(episode.duration_s)
+
+
+def describe_run(run: Episode, clock: Clock) -> str:
+    rate = f", {run.rate_bpm:.0f}/min" if run.rate_bpm else ""
+    beats = count(run.beat_count, "beat")
+    return f"{beats} ({lasting(run)}{rate}) at {clock.describe(run.start_sample)}"
+
+
+def describe_stretch(episode: Episode, clock: Clock) -> str:
+    return f"{lasting(episode)} at {clock.describe(episode.start_sample)}"
+
+
+def not_assessed(state: StudyState) -> list[str]:
+    """What nobody should read as absent just because the report does not mention it."""
+    is_unreadable = state.figures.analysable_s == 0
+    names = unassessed_names(list(Subject) if is_unreadable else state.not_assessed)
+    return names + ["AF and AV block beneath pacing"] * (state.figures.rhythm is Rhythm.PACED)
+
+
+def unassessed_names(subjects: list[Subject]) -> list[str]:
+    return [*(_SUBJECT_NAMES[subject] for subject in subjects), *_NEVER_ASSESSED]

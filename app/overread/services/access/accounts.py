@@ -1,0 +1,154 @@
+"""Users and their roles."""
+
+import re
+from collections.abc import Collection
+
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from overread.core.errors import OverreadError
+from overread.services.access import throttling
+from overread.services.access.passwords import NO_PASSWORD, hash_password
+from overread.services.audit import audit
+from overread.services.errors import Conflict, NotAllowed, NotFound
+from overread.services.lab import Lab
+from overread.services.people import Person, Role
+from overread.store import accounts
+from overread.store.tables.people import UserRow
+
+_USER_NAME = re.compile(r"\w[\w.@+-]{0,63}")
+
+
+def to_person(user: UserRow) -> Person:
+    return Person(
+        id=user.id,
+        name=user.name,
+        full_name=user.full_name or user.name,
+        roles=tuple(role for role in Role if role in user.roles),
+        disabled=user.disabled,
+        single_sign_on=user.single_sign_on,
+    )
+
+
+def require_user(db: Session, name: str) -> UserRow:
+    user = accounts.find_user(db, name) if _USER_NAME.fullmatch(name) else None
+    if user is None:
+        raise NotFound(f"There is no user named {name}.")
+    return user
+
+
+def new_user(
+    name: str, password: str | None, roles: Collection[Role], full_name: str = ""
+) -> UserRow:
+    """Checks and hashes, which is slow, so it comes before the transaction."""
+    if not _USER_NAME.fullmatch(name):
+        raise OverreadError(
+            "A user name is up to 64 letters, digits and . @ + - _, with no spaces."
+        )
+    return UserRow(
+        name=name,
+        folded_name=name.casefold(),
+        full_name=full_name,
+        password_hash=NO_PASSWORD if password is None else hash_password(password),
+        roles=_role_names(roles),
+    )
+
+
+def store_user(db: Session, user: UserRow, by: str) -> Person:
+    db.add(user)
+    try:
+        db.flush()
+    except IntegrityError:
+        raise Conflict(f"There is already a user named {user.name}.") from None
+    audit(db, by, "add_user", detail=f"{user.name}: {', '.join(user.roles)}")
+    return to_person(user)
+
+
+def add_user(
+    lab: Lab,
+    name: str,
+    password: str | None,
+    roles: Collection[Role],
+    *,
+    full_name: str = "",
+    single_sign_on: bool = False,
+    by: str,
+) -> Person:
+    """Without a password, the person comes in by single sign-on or by a reset link."""
+    if single_sign_on and password is not None:
+        raise OverreadError("An account with single sign-on has no password.")
+    user = new_user(name, password, roles, full_name)
+    user.single_sign_on = single_sign_on
+    with lab.database.writing() as db:
+        return store_user(db, user, by)
+
+
+def list_users(lab: Lab) -> list[Person]:
+    with lab.database.reading() as db:
+        return [to_person(user) for user in accounts.all_users(db)]
+
+
+def change_user(
+    lab: Lab,
+    name: str,
+    *,
+    by: str,
+    full_name: str | None = None,
+    roles: Collection[Role] | None = None,
+    disabled: bool | None = None,
+    single_sign_on: bool | None = None,
+) -> Person:
+    """None leaves a thing as it is."""
+    with lab.database.writing() as db:
+        user, changes = require_user(db, name), []
+        was_admin = _is_admin(user)
+        if full_name is not None:
+            user.full_name = full_name
+            changes.append("full name")
+        if roles is not None:
+            user.roles = _role_names(roles)
+            changes.append(f"roles {', '.join(user.roles)}")
+        if disabled not in (None, user.disabled):
+            user.disabled = bool(disabled)
+            accounts.delete_credentials(db, user_id=user.id)  # enabling it revives nothing
+            changes.append("disabled" if disabled else "enabled")
+        if single_sign_on not in (None, user.single_sign_on):
+            if user.name == by:
+                raise NotAllowed("Another administrator must change how you sign in.")
+            replace_password(db, user, NO_PASSWORD)
+            user.single_sign_on = bool(single_sign_on)
+            changes.append("single sign-on" if single_sign_on else "no single sign-on")
+        if was_admin and not has_admin(db):
+            raise Conflict("The lab needs at least one administrator.")
+        audit(db, by, "change_user", detail=f"{user.name}: {'; '.join(changes)}")
+        return to_person(user)
+
+
+def set_password(lab: Lab, name: str, password: str, *, by: str) -> Person:
+    password_hash = hash_password(password)
+    with lab.database.writing() as db:
+        user = require_user(db, name)
+        replace_password(db, user, password_hash)
+        audit(db, by, "reset_password", detail=user.name)
+        return to_person(user)
+
+
+def replace_password(db: Session, user: UserRow, password_hash: str) -> None:
+    """Ends every other way in, since someone else may have had the account."""
+    user.password_hash, user.single_sign_on, user.provider_subject = password_hash, False, None
+    accounts.delete_credentials(db, user_id=user.id)
+    throttling.forgive(db, user.name)
+
+
+def has_admin(db: Session) -> bool:
+    return any(map(_is_admin, accounts.all_users(db)))
+
+
+def _is_admin(user: UserRow) -> bool:
+    return Role.ADMIN in user.roles and not user.disabled
+
+
+def _role_names(roles: Collection[Role]) -> list[str]:
+    if not roles:
+        raise OverreadError("A user needs at least one role.")
+    return [role.value for role in Role if role in roles]

@@ -1,0 +1,78 @@
+"""Secrets that stand for a person: how they are issued and found, and API tokens."""
+
+import hashlib
+import secrets
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any, Literal
+
+from sqlalchemy.orm import Session
+
+from overread.services.access import accounts
+from overread.services.audit import audit
+from overread.services.errors import NotFound, NotSignedIn
+from overread.services.lab import Lab
+from overread.services.people import Person
+from overread.store.accounts import (
+    credentials_of,
+    delete_credentials,
+    delete_expired_credentials,
+    find_credential,
+)
+from overread.store.tables.base import now
+from overread.store.tables.people import CredentialRow, UserRow
+
+Kind = Literal["session", "token", "setup", "reset"]
+
+LINK_LIFETIME = timedelta(hours=24)
+
+
+def issue(db: Session, kind: Kind, user_id: int | None, **columns: Any) -> str:
+    delete_expired_credentials(db)
+    secret = secrets.token_urlsafe(32)
+    db.add(CredentialRow(secret_hash=digest(secret), kind=kind, user_id=user_id, **columns))
+    return secret
+
+
+def digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def require_credential(db: Session, kind: Kind, secret: str) -> tuple[CredentialRow, UserRow]:
+    """Read for every request, so that a change to the account holds at once on every server."""
+    credential, user = find_credential(db, kind, digest(secret)) or (None, None)
+    if credential is None or user is None or user.disabled:
+        raise NotSignedIn(f"This {kind} is not valid; it may have expired or been revoked.")
+    return credential, user
+
+
+def token_holder(lab: Lab, token: str) -> Person:
+    with lab.database.reading() as db:
+        return accounts.to_person(require_credential(db, "token", token)[1])
+
+
+def create_token(lab: Lab, name: str, *, label: str = "", by: str) -> str:
+    with lab.database.writing() as db:
+        user = accounts.require_user(db, name)
+        audit(db, by, "create_token", detail=user.name)
+        return issue(db, "token", user.id, label=label)
+
+
+def list_tokens(lab: Lab, person: Person) -> Sequence[CredentialRow]:
+    with lab.database.reading() as db:
+        return credentials_of(db, "token", person.id)
+
+
+def revoke_token(lab: Lab, person: Person, token_id: int) -> None:
+    with lab.database.writing() as db:
+        if not delete_credentials(db, kind="token", user_id=person.id, id=token_id):
+            raise NotFound(f"You have no token {token_id}.")
+        audit(db, person.name, "revoke_token")
+
+
+def setup_secret(lab: Lab) -> str | None:
+    """The secret of a new one-time link, while the lab has no administrator."""
+    with lab.database.writing() as db:
+        if accounts.has_admin(db):
+            return None
+        return issue(db, "setup", None, expires_at=now() + LINK_LIFETIME)

@@ -1,0 +1,43 @@
+"""Signing, and making a token, need fresh proof that the person is still the one at the keys."""
+
+from datetime import timedelta
+
+from overread.services.access.accounts import require_user
+from overread.services.access.credentials import require_credential
+from overread.services.access.throttling import try_password
+from overread.services.errors import NotProven
+from overread.services.lab import Lab
+from overread.services.people import Person
+from overread.store.tables.base import now
+
+LIFETIME = timedelta(minutes=5)
+
+
+def require_password(lab: Lab, person: Person, password: str) -> None:
+    with lab.database.reading() as db:
+        user = require_user(db, person.name)
+    if not try_password(lab, person.name, user, password, address=None):
+        raise NotProven("The password is wrong.")
+
+
+def grant(lab: Lab, session_secret: str) -> None:
+    """For a session whose person has just given their password, here or to the provider."""
+    with lab.database.writing() as db:
+        require_credential(db, "session", session_secret)[0].proven_until = now() + LIFETIME
+
+
+def require(
+    lab: Lab, person: Person, password: str | None, session_secret: str | None, *, is_series: bool
+) -> None:
+    """The password, or else a session's grant: a series renews that, anything else uses it up."""
+    if password is not None:
+        return require_password(lab, person, password)
+    if session_secret is not None and (is_series or person.single_sign_on):
+        with lab.database.writing() as db:
+            session, _ = require_credential(db, "session", session_secret)
+            if session.proven_until and session.proven_until > now():
+                session.proven_until = now() + LIFETIME if is_series else None
+                return None
+    if person.single_sign_on:
+        raise NotProven("This needs a fresh single sign-on, which only the pages can ask for.")
+    raise NotProven("This needs your password again.")

@@ -1,0 +1,55 @@
+"""The provider says who someone is. Whether they have an account, and its roles, is ours to say."""
+
+from datetime import timedelta
+from typing import Any
+
+from overread.services.access import proof, sessions
+from overread.services.access.credentials import require_credential
+from overread.services.audit import audit_reading
+from overread.services.errors import NotAllowed, NotProven
+from overread.services.lab import Lab
+from overread.store.accounts import find_by_subject, find_user
+from overread.store.tables.base import now
+
+FRESH_S = 120  # from the password at the provider to here, with two clocks
+
+
+def sign_in(lab: Lab, claims: dict[str, Any], name_claim: str, *, idle: timedelta) -> str:
+    """Gives the new session's secret."""
+    subject, name = _subject(claims), str(claims.get(name_claim) or "")
+    with lab.database.writing() as db:
+        user = find_by_subject(db, subject)
+        if user is None:
+            # A name can pass to someone else at the provider, so it serves only the first time.
+            _require_trusted_name(claims, name_claim)
+            named = find_user(db, name)
+            if named and named.single_sign_on and named.provider_subject is None:
+                user = named
+        if user and not user.disabled:
+            user.provider_subject = subject
+            return sessions.begin(db, user, idle, "by single sign-on")
+    audit_reading(lab, "(unknown name)", "refused_sign_on", detail=name[:200])
+    raise NotAllowed(f"No account here is open to {name} by single sign-on. Ask an administrator.")
+
+
+def prove(lab: Lab, claims: dict[str, Any], session_secret: str) -> None:
+    with lab.database.reading() as db:
+        _, user = require_credential(db, "session", session_secret)
+    if user.provider_subject != _subject(claims):
+        raise NotProven(f"The provider signed on someone other than {user.name}.")
+    if now().timestamp() - (claims.get("auth_time") or 0) > FRESH_S:
+        raise NotProven(
+            "The provider did not say that it has just asked for your password (auth_time)."
+        )
+    proof.grant(lab, session_secret)
+
+
+def _subject(claims: dict[str, Any]) -> str:
+    return f"{claims['iss']} {claims['sub']}"
+
+
+def _require_trusted_name(claims: dict[str, Any], name_claim: str) -> None:
+    if not claims.get(name_claim):
+        raise NotAllowed(f"The provider gave no {name_claim}; check OVERREAD_OIDC_NAME_CLAIM.")
+    if name_claim == "email" and claims.get("email_verified") not in (True, "true"):
+        raise NotAllowed(f"The provider has not verified the address {claims['email']}.")

@@ -1,0 +1,75 @@
+"""Slows the guessing of passwords. The count is in the database, so that all servers share it."""
+
+import hashlib
+import math
+from datetime import timedelta
+from threading import BoundedSemaphore
+
+from sqlalchemy.orm import Session
+
+from overread.services.access import passwords
+from overread.services.audit import audit
+from overread.services.errors import TooOften
+from overread.services.lab import Lab
+from overread.store import accounts
+from overread.store.tables.base import now
+from overread.store.tables.people import AttemptRow, UserRow
+
+WINDOW = timedelta(minutes=15)
+# Failures in one window. One source alone cannot shut a person out from everywhere.
+MOST_FOR_NAME_FROM_SOURCE, MOST_FOR_NAME, MOST_FROM_SOURCE = 10, 25, 100
+
+_CHECKING = BoundedSemaphore(4)  # a check takes 64 MB
+
+
+def try_password(
+    lab: Lab, name: str, user: UserRow | None, password: str, *, address: str | None
+) -> bool:
+    """No address means someone who has signed in: strangers' guesses must not stop a signing."""
+    name_hash = _name_hash(name, is_signed_in=address is None)
+    source = name_hash if address is None else address
+    with _CHECKING:
+        _require_room(lab, name_hash, source, counted=0)
+        # It counts as a failure until it succeeds, so guesses sent at once gain nothing.
+        with lab.database.writing() as db:
+            accounts.delete_attempts(db, AttemptRow.at < now() - WINDOW)
+            db.add(AttemptRow(name_hash=name_hash, source=source))
+        _require_room(lab, name_hash, source, counted=1)
+        is_right = passwords.matches(
+            user.password_hash if user else passwords.NO_PASSWORD, password
+        )
+        is_right = is_right and user is not None and not user.disabled
+        with lab.database.writing() as db:
+            if is_right:
+                own = (AttemptRow.name_hash == name_hash) & (AttemptRow.source == source)
+                accounts.delete_attempts(db, own)
+            else:  # an unknown name may be a password typed into the wrong field
+                where = "while signed in" if address is None else f"from {address}"
+                audit(db, user.name if user else "(unknown name)", "wrong_password", detail=where)
+    return is_right
+
+
+def forgive(db: Session, name: str) -> None:
+    """Guesses at an old password say nothing about a new one."""
+    hashes = [_name_hash(name, is_signed_in=one) for one in (False, True)]
+    accounts.delete_attempts(db, AttemptRow.name_hash.in_(hashes))
+
+
+def _require_room(lab: Lab, name_hash: str, source: str, *, counted: int) -> None:
+    with lab.database.reading() as db:
+        attempts = accounts.attempts_since(db, now() - WINDOW, name_hash, source)
+    for_name = [one for one in attempts if one.name_hash == name_hash]
+    limits = (
+        (for_name, MOST_FOR_NAME),
+        ([one for one in for_name if one.source == source], MOST_FOR_NAME_FROM_SOURCE),
+        ([one for one in attempts if one.source == source], MOST_FROM_SOURCE),
+    )
+    if blocking := [made[-most].at for made, most in limits if len(made) - counted >= most]:
+        wait_s = max(math.ceil((max(blocking) + WINDOW - now()).total_seconds()), 1)
+        raise TooOften(
+            f"Too many wrong passwords. Try again in {math.ceil(wait_s / 60)} min.", wait_s
+        )
+
+
+def _name_hash(name: str, *, is_signed_in: bool) -> str:
+    return hashlib.sha256(f"{is_signed_in} {name.casefold()}".encode()).hexdigest()

@@ -1,0 +1,134 @@
+"""From uploaded files to studies that wait for their scan."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from overread.analysis.methods import DEFAULT_METHOD
+from overread.core.errors import CannotScan, MissingInformation, UnreadableFile
+from overread.core.recording import Recording
+from overread.formats import files_of, find_recordings, read, write_wfdb
+from overread.formats.existing_labels import find_labels
+from overread.review.details import StudyDetails
+from overread.review.notes import DiaryEntry, Notes
+from overread.review.values import Line, Value
+from overread.services.audit import audit
+from overread.services.intake.uploads import temporary_upload
+from overread.services.lab import Lab
+from overread.services.people import READERS, Person
+from overread.services.settings import lab_settings
+from overread.services.studies.file_labels import FILE_LABELS, require_labels
+from overread.services.studies.journal import copy_details
+from overread.services.studies.scans import check_request, queue_scan
+from overread.simulate import demo
+from overread.store import studies
+from overread.store.files import keep_copy
+from overread.store.tables.studies import Stage, StudyRow
+
+PROBE_SAMPLES = 2048
+SIMULATED_IDENTIFIER = "SIMULATED"  # what `overread simulate` writes as the patient's
+
+
+class IntakeOptions(Value):
+    method: Line = DEFAULT_METHOD
+    """One of `/methods`, or `annotations` to review the beat labels that came with the file."""
+    leads: list[Line] | None = None
+    """The channels to read as ECG leads, where not all are wanted or none is recognised."""
+    fs: float | None = None
+    """The sampling rate in Hz, for a file that does not give it."""
+    unit: Line | None = None
+    """The unit of the samples, such as mV or uV, for a file that does not give it."""
+
+
+@dataclass(slots=True)
+class Intake:
+    study_ids: list[int] = field(default_factory=list)
+    refused: list[UnreadableFile | CannotScan] = field(default_factory=list)
+
+
+def create_studies(lab: Lab, person: Person, folder: Path, options: IntakeOptions) -> Intake:
+    """One study for each readable recording. With none, or a question to ask, nothing is made."""
+    intake, readable = Intake(), []
+    for entry in find_recordings(folder):
+        try:
+            readable.append((entry, _read_and_check(entry, options)))
+        except MissingInformation:
+            raise
+        except (UnreadableFile, CannotScan) as error:
+            intake.refused.append(error)
+    if not readable:
+        raise intake.refused[0]
+    for entry, recording in readable:
+        intake.study_ids.append(_create_study(lab, person, entry, recording, options))
+    return intake
+
+
+def create_demo_study(lab: Lab, person: Person) -> Intake:
+    with temporary_upload(lab, person) as folder:
+        write_wfdb(demo().recording, folder, "simulated-demo")
+        return create_studies(lab, person, folder, IntakeOptions())
+
+
+def _read_and_check(entry: Path, options: IntakeOptions) -> Recording:
+    recording = read(entry, fs=options.fs, unit=options.unit, leads=options.leads)
+    # A header can be sound over a signal that is not; its two ends catch most of that at once.
+    recording.read_mv(0, PROBE_SAMPLES)
+    recording.read_mv(recording.sample_count - PROBE_SAMPLES, recording.sample_count)
+    check_request(options.method, recording.leads, ())
+    if options.method == FILE_LABELS:
+        require_labels(entry, recording)
+    return recording
+
+
+def _create_study(
+    lab: Lab, person: Person, entry: Path, recording: Recording, options: IntakeOptions
+) -> int:
+    parts = files_of(entry)
+    sha256 = _content_sha256(parts)
+    # Named after the upload, so that finishing it again after a crash makes no second study.
+    name = hashlib.sha256(f"{entry}{sha256}".encode(errors="replace")).hexdigest()[:32]
+    with lab.database.reading() as db:
+        if earlier := studies.study_in_folder(db, name):
+            return earlier
+    files = lab.folder.study(name)
+    labels = find_labels(entry, recording)
+    for path in {*parts, labels.file if labels else entry}:
+        keep_copy(path, files.upload)
+    details = StudyDetails.from_recording(recording)
+    diary = {
+        f"mark-{number}": DiaryEntry(text=mark.text.replace("\0", "")[:200], sample=mark.sample)
+        for number, mark in enumerate(recording.marks, start=1)
+    }
+    with lab.database.writing() as db:
+        notes = Notes(details=details, thresholds=lab_settings(db).thresholds, diary=diary)
+        row = StudyRow(
+            folder=files.root.name,
+            stage=Stage.SCANNING,
+            uploaded_by=person.name,
+            simulated=details.patient.identifier == SIMULATED_IDENTIFIER,
+            file_name=entry.name,
+            read_options=options.model_dump(include={"fs", "unit", "leads"}),
+            content_sha256=sha256,
+            duplicate_of=studies.first_with_content(db, sha256),
+            format=recording.format,
+            sampling_rate_hz=recording.sampling_rate_hz,
+            sample_count=recording.sample_count,
+            leads=list(recording.leads),
+            warnings=list(recording.warnings),
+            uploaded_notes=notes.model_dump(mode="json"),
+        )
+        copy_details(row, details)
+        db.add(row)
+        db.flush()
+        queue_scan(lab, db, row, options.method, (), person.name, person.acting_as(*READERS))
+        audit(db, person.name, "upload", row.id)
+        return row.id
+
+
+def _content_sha256(parts: list[Path]) -> str:
+    """Of the signal files alone where there is a header too, so that renaming changes nothing."""
+    digests = []
+    for path in parts[1:] or parts:
+        with path.open("rb") as file:
+            digests.append(hashlib.file_digest(file, "sha256").digest())
+    return hashlib.sha256(b"".join(sorted(digests))).hexdigest()

@@ -1,0 +1,1 @@
+"""Scans in the background: the worker, its heartbeat and its steps."""

@@ -1,0 +1,81 @@
+"""Each scan in a process of its own.
+
+A file that crashes the scanner, or exhausts memory, then takes no other scan with it; two scans
+never share an interpreter's lock; and memory goes back to the system after each.
+"""
+
+import logging
+import multiprocessing
+import os
+import resource
+import signal
+import threading
+from multiprocessing.connection import Connection
+
+from overread.core.scan import Progress
+from overread.services.jobs.scanner import ScanOrder, write_scan_file
+from overread.services.logs import log, start_logging
+
+TRIES = 2  # the first crash may be no fault of the file's
+LONGEST_SILENCE_S = 3600
+LONG_SCAN_NICENESS = 10  # short scans come before long ones
+# Imported once, in the process that the scanners are forked from. Each runs the command's
+# main script again, which is quick only if what that imports is here.
+PRELOADED = [__name__, "overread.analysis.default", "overread.cli.main"]
+
+
+def scan_in_own_process(order: ScanOrder, progress: Progress) -> str | None:
+    """As `write_scan_file`. If `progress` raises an error, the scan is stopped."""
+    for _ in range(TRIES):
+        try:
+            return _try_once(order, progress)
+        except ChildProcessError as crash:
+            ending = str(crash)
+            log("scanner_crashed", logging.ERROR, study_id=order.study_id, ending=ending)
+    hint = " The worker may lack memory." if ending == "SIGKILL" else ""
+    return f"The scanner crashed on this recording, {TRIES} times ({ending}).{hint}"
+
+
+def leave_with_parent() -> None:
+    """For a child process, which must not outlive a parent that was killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _try_once(order: ScanOrder, progress: Progress) -> str | None:
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(PRELOADED)
+    receiver, sender = context.Pipe(duplex=False)
+    process = context.Process(target=_scan_for_parent, args=(order, sender), daemon=True)
+    with receiver:
+        with sender:
+            process.start()
+        try:
+            while receiver.poll(LONGEST_SILENCE_S):
+                message = receiver.recv()
+                if not isinstance(message, float):
+                    return message
+                progress(message)
+            return f"The scanner made no progress for {LONGEST_SILENCE_S // 60} minutes."
+        except EOFError:
+            process.join()
+            code = process.exitcode or 0
+            ending = signal.Signals(-code).name if code < 0 else f"exit status {code}"
+            raise ChildProcessError(ending) from None
+        finally:
+            process.kill()
+            process.join()
+
+
+def _scan_for_parent(order: ScanOrder, parent: Connection) -> None:
+    leave_with_parent()
+    start_logging()
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a core dump would hold patient data
+    os.nice(0 if order.is_short else LONG_SCAN_NICENESS)
+    parent.send(write_scan_file(order, lambda share_done: parent.send(float(share_done))))

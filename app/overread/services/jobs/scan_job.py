@@ -1,0 +1,105 @@
+"""The steps of a scan in the background. Each can be run again after a crash."""
+
+import logging
+import time
+from collections.abc import Callable
+
+from overread.core.scan import Progress
+from overread.services.job_queue import is_short
+from overread.services.jobs.scanner import WAITING_FOR_ROOM, ScanOrder, write_scan_file
+from overread.services.lab import Lab
+from overread.services.logs import log
+from overread.services.outages import passing_over_outages
+from overread.services.studies.journal import changing
+from overread.services.studies.opening import require_study
+from overread.services.studies.scans import append_adoption
+from overread.store.files import has_room
+from overread.store.scan_file import load_scan
+from overread.store.tables.studies import UNFINISHED, ScanRow, ScanStatus, Stage
+
+PROGRESS_INTERVAL_S = 0.5
+MOST_ATTEMPTS = 10  # so that a file which takes its whole worker down cannot do so for ever
+SIGNAL_BYTES_PER_VALUE = 2.2  # with its share of the pyramid
+
+Scanner = Callable[[ScanOrder, Progress], str | None]
+
+
+def make_scan_file(
+    lab: Lab, study_id: int, number: int, scanner: Scanner = write_scan_file
+) -> str | None:
+    """Gives the reason if that cannot be done."""
+    with lab.database.writing() as db:
+        row = require_study(db, study_id, lock=True)
+        request, files = db.get_one(ScanRow, (study_id, number)), lab.folder.study(row.folder)
+        is_made = files.scan(number).exists()
+        values = 0 if files.signal.exists() else row.sample_count * len(row.leads)
+        if not is_made and not has_room(lab.folder.studies, int(SIGNAL_BYTES_PER_VALUE * values)):
+            return WAITING_FOR_ROOM
+        if request.attempts >= MOST_ATTEMPTS:
+            return f"The worker stopped {MOST_ATTEMPTS} times during this scan; it may lack memory."
+        request.attempts += 1
+        if is_made:
+            return None
+        _note_progress(request, 0)
+    order = ScanOrder(
+        study_id=study_id,
+        number=number,
+        files=files,
+        entry=files.upload / row.file_name,
+        read_options=row.read_options,
+        method=request.method,
+        leads=request.leads,
+        is_short=is_short(row),
+    )
+    return scanner(order, _progress_writer(lab, study_id, number))
+
+
+def finish_scan(lab: Lab, study_id: int, number: int, problem: str | None) -> None:
+    with changing(lab, study_id) as journal:
+        row, request = journal.row, journal.db.get_one(ScanRow, (study_id, number))
+        if request.status not in UNFINISHED:
+            return
+        if problem == WAITING_FOR_ROOM:  # the workers' next round queues it again
+            if request.problem != problem:
+                log("scan_waits_for_room", logging.WARNING, study_id=study_id)
+            request.status, request.problem, request.attempts = ScanStatus.QUEUED, problem, 0
+            return
+        if problem is not None:
+            log("scan_failed", logging.WARNING, study_id=study_id, number=number)
+            request.status, request.problem = ScanStatus.FAILED, problem
+            if row.stage == Stage.SCANNING:
+                row.stage = Stage.FAILED
+            return
+        request.status, request.progress, request.problem = ScanStatus.DONE, 1, None
+        request.version = load_scan(lab.folder.study(row.folder).scan(number)).version
+        # A study that has moved on from the person who asked keeps its labels; the scan waits.
+        still_theirs = row.stage in (Stage.SCANNING, Stage.TO_EDIT) or (
+            row.stage == Stage.TO_CONFIRM and request.requested_as == "physician"
+        )
+        if journal.state_or_none is None or still_theirs:
+            append_adoption(journal, request, request.requested_by, request.requested_as)
+        if row.stage == Stage.SCANNING:
+            row.stage = Stage.TO_EDIT
+    log("scan_done", study_id=study_id, number=number)
+
+
+def _progress_writer(lab: Lab, study_id: int, number: int) -> Progress:
+    """A scan goes on while the database is away, and stops if its study is deleted."""
+    written_at = time.monotonic()
+
+    def write(share_done: float) -> None:
+        nonlocal written_at
+        if time.monotonic() - written_at < PROGRESS_INTERVAL_S:
+            return
+        with passing_over_outages(), lab.database.writing() as db:
+            require_study(db, study_id, lock=True)
+            _note_progress(db.get_one(ScanRow, (study_id, number)), share_done)
+        written_at = time.monotonic()
+
+    return write
+
+
+def _note_progress(request: ScanRow, share_done: float) -> None:
+    if request.status in UNFINISHED:
+        request.status, request.problem = ScanStatus.RUNNING, None
+        request.progress = float(share_done)

@@ -1,0 +1,67 @@
+"""From a study's upload to its scan file. It needs no database, so it can run on its own."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from overread import analysis
+from overread.analysis.blocks import part_of
+from overread.core.errors import OverreadError
+from overread.core.scan import Progress, Scan
+from overread.formats import read
+from overread.services.logs import log_error
+from overread.services.studies.file_labels import FILE_LABELS, labels_as_scan
+from overread.store.files import StudyFiles, is_disk_full
+from overread.store.scan_file import save_scan
+from overread.store.signal_file import SignalFile, convert
+
+CONVERSION_SHARE = 0.2  # of the progress bar
+WAITING_FOR_ROOM = "The server's disk is full. The scan will start when there is room."
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ScanOrder:
+    study_id: int
+    number: int
+    files: StudyFiles
+    entry: Path
+    read_options: dict[str, Any]
+    method: str
+    leads: list[str]
+    is_short: bool
+
+
+def write_scan_file(order: ScanOrder, progress: Progress) -> str | None:
+    """Store the signal if need be, and scan it. Gives the reason if that cannot be done."""
+    try:
+        scan, path = _scan(order, progress), order.files.scan(order.number)
+        if not path.exists():  # another worker may have finished first
+            save_scan(scan, path)
+    except OverreadError as error:
+        return str(error)
+    except OSError as error:
+        if is_disk_full(error):
+            return WAITING_FOR_ROOM
+        return f"The server could not read or write its data folder: {error.strerror}."
+    except Exception as error:
+        return scanner_failure(error, order.study_id)
+    return None
+
+
+def scanner_failure(error: Exception, study_id: int) -> str:
+    log_error("scanner_failed", error, study_id=study_id)
+    return f"The scanner failed on this recording ({type(error).__name__}); see the server's log."
+
+
+def _scan(order: ScanOrder, progress: Progress) -> Scan:
+    entry, signal = order.entry, order.files.signal
+    if not signal.exists():
+        convert(read(entry, **order.read_options), signal, part_of(progress, 0, CONVERSION_SHARE))
+    if order.method == FILE_LABELS:
+        return labels_as_scan(entry, read(entry, **order.read_options))
+    return analysis.scan(
+        SignalFile(signal).recording(),
+        method=order.method,
+        leads=order.leads or None,
+        progress=part_of(progress, CONVERSION_SHARE, 1),
+    )

@@ -1,0 +1,1 @@
+"""Working on a study: reading, editing, handing over, signing and exporting."""

@@ -1,0 +1,63 @@
+"""Everything that the physician's screen shows, from one revision."""
+
+from overread.core.scan import Rhythm
+from overread.report.pdf.sheets import short_ecg
+from overread.report.summary import FigureGroup, Row, cautions, details_in_words, figures_in_words
+from overread.review.guidance.checklist import needs_limits_confirmed
+from overread.review.summary.drafting.draft import is_short
+from overread.review.summary.statements import Statement, confirmed_rhythm, current_statements
+from overread.review.summary.wording import RHYTHM_NAMES, not_assessed
+from overread.review.values import Value
+from overread.services.lab import Lab
+from overread.services.studies.opening import open_study
+from overread.services.studies.signing import open_report
+from overread.store.tables.studies import Stage
+
+SCREEN_ROW_S = 10  # a screen is wider than a page
+
+
+class Sheet(Value):
+    """A short ECG as the report prints it. Lengths are in millimetres."""
+
+    width: float
+    height: float
+    svg: str
+    texts: list[tuple[float, float, str, str, str, bool]]
+    """Each as x, y, words, alignment, colour and whether it is bold."""
+    note: str
+
+
+class Confirmation(Value):
+    revision: int
+    statements: list[Statement]
+    rhythm: Rhythm
+    rhythm_names: dict[Rhythm, str]
+    details: list[Row]
+    figures: list[FigureGroup]
+    not_assessed: list[str]
+    cautions: list[str]
+    needs_limits_confirmed: bool
+    sheet: Sheet | None
+
+
+def confirmation(lab: Lab, study_id: int) -> Confirmation:
+    study = open_study(lab, study_id)
+    state = study.state
+    if study.row.stage == Stage.SIGNED:  # a later Overread may word its drafts differently
+        statements = open_report(lab, study_id)[1].statements
+    else:
+        statements = current_statements(state)
+    recording = study.signal.recording()
+    sheet = short_ecg(state, recording, statements, SCREEN_ROW_S) if is_short(state) else None
+    return Confirmation(
+        revision=state.revision,
+        statements=statements,
+        rhythm=confirmed_rhythm(state),
+        rhythm_names=RHYTHM_NAMES,
+        details=list(details_in_words(state, recording)),
+        figures=figures_in_words(state),
+        not_assessed=not_assessed(state),
+        cautions=cautions(state, statements, study.warnings),
+        needs_limits_confirmed=needs_limits_confirmed(state),
+        sheet=Sheet(**sheet["drawing"], note=sheet["note"]) if sheet else None,
+    )

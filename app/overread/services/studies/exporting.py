@@ -1,0 +1,112 @@
+"""Gathering a study for an export, and the PDFs that are not signed snapshots."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from overread.core.recording import EventMark
+from overread.report.exports.study import ExportedStudy
+from overread.report.heading import Signature
+from overread.report.pdf import render_full_disclosure, render_report
+from overread.review.clock import Clock
+from overread.review.rates.edit_rates import as_scanned
+from overread.review.summary.statements import confirmed_rhythm, current_statements
+from overread.services.audit import audit_reading
+from overread.services.errors import NotFound
+from overread.services.lab import Lab
+from overread.services.people import Person
+from overread.services.studies import signing
+from overread.services.studies.opening import open_signal, open_study, require_study
+from overread.services.studies.views import ViewName, open_view, view_of
+from overread.store.accounts import find_user
+from overread.store.oversight import signed_studies
+from overread.store.tables.studies import ReportRow, Stage
+
+
+def gather(lab: Lab, study_id: int, view_name: ViewName) -> tuple[ExportedStudy, int]:
+    """With its revision. A signed study's current view is the one that was signed."""
+    with lab.database.reading() as db:
+        row = require_study(db, study_id)
+    if view_name == "current" and row.stage == Stage.SIGNED:
+        view_name = "signed"
+    signature, pdf = None, None
+    if view_name == "signed":
+        report, snapshot, files = signing.open_report(lab, study_id)
+        view = open_view(lab, study_id, view_name)
+        notes, statements, rhythm = snapshot.notes, snapshot.statements, snapshot.rhythm
+        signature, pdf = _signature(lab, report), files.pdf.read_bytes()
+    else:
+        state = open_study(lab, study_id).state
+        state = as_scanned(state) if view_name == "scan" else state
+        view = view_of(state)
+        notes, statements, rhythm = state.notes, current_statements(state), confirmed_rhythm(state)
+    clock = Clock.of(notes.details, row.sampling_rate_hz)
+    marks = sorted((entry.position(clock), entry.text) for entry in notes.diary.values())
+    study = ExportedStudy(
+        study_id=study_id,
+        details=notes.details,
+        uploaded_on=row.uploaded_at.date(),
+        simulated=row.simulated,
+        signal=open_signal(lab, study_id).recording(),
+        marks=tuple(EventMark(at, text) for at, text in marks if 0 <= at < row.sample_count),
+        beats=view.beats(0, row.sample_count),
+        spans=view.spans(),
+        episodes=view.episodes().page()[0],
+        figures=view.figures(),
+        rhythm=rhythm,
+        not_assessed=view.not_assessed,
+        statements=[statement for statement in statements if statement.status != "rejected"],
+        signature=signature,
+        pdf=pdf,
+    )
+    return study, view.revision
+
+
+def reference_set(
+    lab: Lab, person: Person, since: date | None, until: date | None
+) -> Iterator[ExportedStudy]:
+    """The real studies first signed between two days, de-identified, read one at a time."""
+    with lab.database.reading() as db:
+        study_ids = [
+            study.study_id
+            for study in signed_studies(db)
+            if not study.simulated
+            and (since or date.min) <= study.signed_at.date() <= (until or date.max)
+        ]
+    if not study_ids:
+        raise NotFound("No study was signed in that period; simulated ones do not count.")
+
+    def exported(study_id: int) -> ExportedStudy:
+        audit_reading(lab, person.name, "export", study_id, "reference set")
+        return gather(lab, study_id, "signed")[0].deidentified()
+
+    return map(exported, study_ids)
+
+
+def current_pdf(lab: Lab, study_id: int) -> tuple[bytes, int]:
+    """With its revision: the signed report of a signed study, or else a preliminary one."""
+    study = open_study(lab, study_id)
+    if study.row.stage == Stage.SIGNED:
+        report, _, files = signing.open_report(lab, study_id)
+        return files.pdf.read_bytes(), report.revision
+    heading = signing.report_heading(lab, study, None)
+    return render_report(study.state, study.signal.recording(), heading), study.state.revision
+
+
+def full_disclosure_pdf(lab: Lab, study_id: int, day: int) -> tuple[bytes, int]:
+    study = open_study(lab, study_id)
+    is_signed = study.row.stage == Stage.SIGNED
+    signature = _signature(lab, signing.list_reports(lab, study_id)[-1]) if is_signed else None
+    heading = signing.report_heading(lab, study, signature)
+    pdf = render_full_disclosure(study.state, study.signal.recording(), heading, day)
+    return pdf, study.state.revision
+
+
+def _signature(lab: Lab, report: ReportRow) -> Signature:
+    with lab.database.reading() as db:
+        user = find_user(db, report.signed_by)
+    return Signature(
+        physician=(user and user.full_name) or report.signed_by,
+        signed_at=report.signed_at,
+        number=report.number,
+        reason=report.reason,
+    )

@@ -1,0 +1,149 @@
+"""The one way in which a study changes: an entry appended to its log, under the study's lock."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from sqlalchemy.orm import Session
+
+from overread.review.details import StudyDetails
+from overread.review.guidance.screening import finding_chance
+from overread.review.history.log import Entry
+from overread.review.history.operations import Operation
+from overread.review.state import StudyState
+from overread.review.summary.critical import (
+    awaiting_call,
+    critical_changes,
+    critical_groups,
+    study_urgency,
+)
+from overread.services.audit import audit
+from overread.services.errors import Conflict, WrongStage
+from overread.services.lab import Lab
+from overread.services.studies.opening import load_state, require_study, state_of_log
+from overread.store import studies
+from overread.store.files import new_name
+from overread.store.tables.base import now
+from overread.store.tables.studies import Stage, StudyRow
+
+_STAGE_REASONS = {
+    Stage.LIVE: "is live; end it first",
+    Stage.SCANNING: "is still being scanned",
+    Stage.TO_EDIT: "is being edited, and has not been handed over",
+    Stage.TO_CONFIRM: "has been handed over to a physician",
+    Stage.SIGNED: "is signed, and so locked; a physician can amend it",
+    Stage.FAILED: "could not be scanned",
+    Stage.CANCELLED: "is cancelled",
+    Stage.NOT_DIAGNOSTIC: "is closed as not diagnostic",
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Receipt:
+    """What a change did. Repeating the request gives the same receipt."""
+
+    revision: int
+    description: str
+    notices: list[str]
+
+
+@dataclass(slots=True)
+class Journal:
+    lab: Lab
+    db: Session
+    row: StudyRow
+    state_or_none: StudyState | None = field(repr=False)
+
+    @property
+    def state(self) -> StudyState:
+        if self.state_or_none is None:
+            raise WrongStage(f"Study {self.row.id} has no finished scan yet.")
+        return self.state_or_none
+
+    def require_stage(self, *stages: Stage) -> None:
+        require_stage(self.row, *stages)
+
+    def earlier_receipt(self, client_id: str | None) -> Receipt | None:
+        row = studies.find_entry(self.db, self.row.id, client_id) if client_id else None
+        if row is None:
+            return None
+        return Receipt(revision=row.revision, description=row.description, notices=row.notices)
+
+    def append(
+        self,
+        action: str,
+        description: str,
+        *,
+        author: str,
+        role: str,
+        client_id: str | None = None,
+        operations: Sequence[Operation] = (),
+        cancels: int | None = None,
+        notices: Sequence[str] = (),
+    ) -> Receipt:
+        entry = Entry(
+            revision=self.row.revision + 1,
+            action=action,
+            author=author,
+            role=role,
+            at=now(),
+            description=description,
+            operations=tuple(operations),
+            cancels=cancels,
+        )
+        before, told = self.state_or_none, list(notices)
+        earlier = before.log if before else self._entries()
+        after = self.state_or_none = state_of_log(
+            self.lab, self.db, self.row, [*earlier, entry], before
+        )
+        if before and after:
+            told += critical_changes(before, after)
+        if after:
+            _copy_to_worklist(self.row, after)
+        studies.add_entry(self.db, self.row, entry, client_id or new_name(), told)
+        audit(self.db, author, action, self.row.id, f"revision {entry.revision}")
+        return Receipt(revision=entry.revision, description=description, notices=told)
+
+    def _entries(self) -> list[Entry]:
+        return studies.read_entries(self.db, self.row.id, after=0, through=self.row.revision)
+
+
+@contextmanager
+def changing(lab: Lab, study_id: int) -> Iterator[Journal]:
+    """Everything done inside commits together, or not at all."""
+    if lab.states.get(study_id) is None:  # open it before taking a lock that others wait for
+        with lab.database.reading() as db:
+            load_state(lab, db, require_study(db, study_id))
+    with lab.database.writing() as db:
+        row = require_study(db, study_id, lock=True)
+        journal = Journal(lab, db, row, load_state(lab, db, row))
+        yield journal
+    if journal.state_or_none:
+        lab.states.put(study_id, journal.state_or_none)
+
+
+def require_stage(row: StudyRow, *stages: Stage) -> None:
+    if row.stage not in stages:
+        raise WrongStage(f"Study {row.id} {_STAGE_REASONS[Stage(row.stage)]}.")
+
+
+def require_revision(row: StudyRow, revision: int) -> None:
+    if revision != row.revision:
+        raise Conflict(f"The study has changed: it is at revision {row.revision}, not {revision}.")
+
+
+def copy_details(row: StudyRow, details: StudyDetails) -> None:
+    patient = details.patient
+    row.patient_identifier, row.patient_name = patient.identifier, patient.name
+    row.birth_date, row.start_date, row.kind = patient.birth_date, details.start_date, details.kind
+    searchable = patient.identifier, patient.name, str(patient.birth_date or ""), row.file_name
+    row.search_text = " ".join(searchable).casefold()
+
+
+def _copy_to_worklist(row: StudyRow, state: StudyState) -> None:
+    copy_details(row, state.notes.details)
+    groups = critical_groups(state)
+    row.urgency = study_urgency(groups).value
+    row.critical_titles = list(dict.fromkeys(group.title for group in groups))
+    row.awaiting_call = bool(awaiting_call(groups, state))
+    row.finding_chance = finding_chance(state) if row.kind == "strip" else 0

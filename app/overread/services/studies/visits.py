@@ -1,0 +1,44 @@
+"""Who has a study open, and the map of what has been looked at."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+from overread.core.spans import merge_ranges
+from overread.services.audit import audit
+from overread.services.lab import Lab
+from overread.services.people import Person
+from overread.services.studies.opening import require_study
+from overread.store import studies
+from overread.store.tables.base import now
+from overread.store.tables.studies import VisitRow
+
+PRESENCE = timedelta(seconds=45)  # pages call in more often than this
+NEW_VISIT = timedelta(minutes=15)
+
+
+def record_visit(
+    lab: Lab, study_id: int, person: Person, seen: Sequence[tuple[int, int]] = ()
+) -> None:
+    """A first look, or one after a break, goes into the audit log."""
+    with lab.database.reading() as db:
+        visit = studies.find_visit(db, study_id, person.name)
+    if visit and not seen and now() - visit.last_seen_at < PRESENCE / 3:
+        return
+    with lab.database.writing() as db:
+        require_study(db, study_id, lock=True)
+        visit = studies.find_visit(db, study_id, person.name)
+        if visit is None or now() - visit.last_seen_at > NEW_VISIT:
+            audit(db, person.name, "view", study_id)
+        if visit is None:
+            db.add(visit := VisitRow(study_id=study_id, user_name=person.name, seen_ranges=[]))
+        visit.last_seen_at, visit.seen_ranges = now(), _merged([*visit.seen_ranges, *seen])
+
+
+def seen_ranges(lab: Lab, study_id: int) -> list[list[int]]:
+    """What anyone has had on screen at a readable scale."""
+    with lab.database.reading() as db:
+        return _merged([r for visit in studies.visits_of(db, study_id) for r in visit.seen_ranges])
+
+
+def _merged(ranges: Sequence[Sequence[int]]) -> list[list[int]]:
+    return merge_ranges((start, stop) for start, stop in ranges).tolist()

@@ -1,0 +1,1 @@
+"""Looking after a lab: backups, health, retention and oversight."""

@@ -1,0 +1,113 @@
+from dataclasses import replace
+
+import numpy as np
+
+from overread.core.beats import Beats
+from overread.core.spans import Span, SpanKind
+from overread.review.guidance.offers import offer_after
+from overread.review.guidance.queue import build_queue
+from tests.review.building import Desk, make_scan
+
+WIDE, PEAKED = slice(10, 200, 10), slice(15, 200, 10)
+
+
+def desk_with_two_odd_shapes(rr_ms=800):
+    """Beats all called N: a doubted wide shape, a less doubted peaked one, and the usual."""
+    scan = make_scan("N" * 200, rr_ms)
+    shapes, confidence = np.zeros((200, 4), np.float16), np.full(200, 0.9999)
+    shapes[WIDE, 0], confidence[WIDE] = 2, 0.6
+    shapes[PEAKED, 1], confidence[PEAKED] = 2, 0.9
+    beats = Beats.create(scan.beats.samples, "N", confidence=confidence)
+    return Desk(replace(scan, beats=beats, shapes=shapes)), scan.beats.samples
+
+
+def test_critical_events_come_first_then_doubts_then_the_extremes():
+    desk, samples = desk_with_two_odd_shapes([800] * 102 + [4000] + [800] * 97)
+    items = build_queue(desk.state).items
+    assert (items[0].title, items[0].urgency) == ("Long pause", "call_now")
+    assert sorted(items[1].samples[:19]) == samples[WIDE].tolist()  # side by side, for one drag
+    assert sorted(items[1].samples[19:]) == samples[PEAKED].tolist()
+    assert [item.title for item in items if item.kind == "check"][1:] == [
+        "Lowest rate",
+        "Highest rate",
+    ]
+
+
+def test_answering_the_queue_leaves_little():
+    desk, samples = desk_with_two_odd_shapes()
+    asked = []
+    while not (queue := build_queue(desk.state)).little_left:
+        item = queue.items[0]
+        asked.append(sorted(item.samples))
+        if item.samples:
+            desk.edit("accept", beats={"samples": item.samples})
+        else:
+            desk.edit("accept_range", start_sample=item.start_sample, stop_sample=item.stop_sample)
+    assert asked == [samples[10::5].tolist(), [], []]  # the extremes
+
+
+def test_a_correction_lifts_the_beats_like_it_to_the_top():
+    desk, samples = desk_with_two_odd_shapes()
+    desk.edit("relabel", beats={"samples": [samples[15]]}, label="V")
+    first = build_queue(desk.state).items[0]
+    assert (sorted(first.samples[:18]), first.suggested) == (samples[PEAKED][1:].tolist(), "V")
+
+
+def test_corrections_overrule_a_scan_that_was_sure():
+    rr_ms = np.full(600, 800)
+    rr_ms[5::10] = 560
+    scan = make_scan("N" * 600, rr_ms)
+    chances = np.tile(np.array([0.999, 0.0005, 0.0005], np.float16), (600, 1))
+    beats = Beats.create(scan.beats.samples, "N", confidence=0.999)
+    desk = Desk(replace(scan, beats=beats, class_chances=chances))
+    assert all((item.worth or 0) < 1 for item in build_queue(desk.state).items)
+    early = beats.samples[5::10].tolist()
+    desk.edit("relabel", beats={"samples": early[::6]}, label="j")
+    first = build_queue(desk.state).items[0]
+    assert (sorted(first.samples), first.suggested) == (sorted({*early} - {*early[::6]}), "j")
+    assert first.worth > 25
+
+
+def test_an_offer_holds_the_like_beats_but_none_that_a_person_labelled():
+    desk, samples = desk_with_two_odd_shapes()
+    desk.edit("relabel", beats={"samples": samples[[20, 30]].tolist()}, label="V")
+    desk.edit("relabel", beats={"samples": [samples[10]]}, label="V")
+    offer = offer_after(desk.state, desk.state.revision)
+    assert (offer.label, sorted(offer.samples)) == ("V", samples[WIDE][3:].tolist())
+    desk.undo()
+    assert offer_after(desk.state, desk.state.revision - 1).samples == []
+
+
+def test_timing_tells_apart_beats_of_one_shape():
+    rr_ms = np.full(100, 800)
+    rr_ms[10::20] = 500
+    desk = Desk(make_scan("N" * 100, rr_ms))
+    early = desk.state.scan.beats.samples[10::20].tolist()
+    desk.edit("relabel", beats={"samples": early[:1]}, label="S")
+    assert sorted(offer_after(desk.state, 2).samples) == early[1:]
+
+
+def test_a_recording_without_beats_has_a_queue():
+    assert [item.title for item in build_queue(Desk(make_scan("", tail_ms=9000)).state).items] == [
+        "Long pause"
+    ]
+
+
+def test_the_beats_of_an_accepted_run_are_not_asked_about():
+    scan = make_scan("N" * 40 + "S" * 20 + "N" * 40)
+    confidence = np.where(scan.beats.labels == ord("S"), 0.6, 0.9999)
+    desk = Desk(replace(scan, beats=replace(scan.beats, confidence=confidence.astype("f4"))))
+    assert "S" in [item.label for item in build_queue(desk.state).items]
+    (run,) = [item for item in build_queue(desk.state).items if item.episode_kind == "svt"]
+    desk.edit("accept_range", start_sample=run.start_sample, stop_sample=run.stop_sample)
+    assert "S" not in [item.label for item in build_queue(desk.state).items]
+
+
+def test_accepted_af_comes_back_when_its_extent_changes_but_not_for_a_beats_label():
+    desk = Desk(make_scan("N" * 200, spans=[Span(SpanKind.AF, 20_000, 100_000)]))
+    af = build_queue(desk.state).items[0]
+    desk.edit("accept_range", start_sample=af.start_sample, stop_sample=af.stop_sample)
+    desk.edit("relabel", beats={"samples": [40_000]}, label="V")
+    assert af.title not in [item.title for item in build_queue(desk.state).items]
+    desk.edit("add_span", span_kind="af", start_sample=100_000, stop_sample=120_000)
+    assert build_queue(desk.state).items[0].title == af.title == "AF not known before"

@@ -1,0 +1,188 @@
+from dataclasses import replace
+from typing import get_args
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from overread.core.scan import Rhythm, Subject
+from overread.core.spans import Span, SpanKind
+from overread.review.planning.edits import AttributeName
+from overread.review.summary.critical import critical_groups
+from overread.review.summary.statements import confirmed_rhythm, current_statements
+from overread.review.summary.wording import duration, not_assessed, share
+from tests.review.building import Desk, make_scan, scans
+from tests.review.random_edits import edited_desk
+
+QUIET = "N" * 100
+
+
+def statements(desk):
+    return {statement.key: statement for statement in current_statements(desk.state)}
+
+
+def texts(scan):
+    return {key: statement.text for key, statement in statements(Desk(scan)).items()}
+
+
+def test_a_normal_holter_says_what_was_not_found():
+    found = texts(make_scan(QUIET * 2))
+    assert found["rhythm"] == "Sinus rhythm is the underlying rhythm."
+    assert found["vt"] == "No ventricular tachycardia."
+    assert found["pause"] == "No pause of 2 s or more."
+
+
+def test_what_the_method_does_not_look_for_is_never_denied():
+    scan = replace(make_scan(QUIET * 2), assessed=frozenset({Subject.RATES, Subject.V_BEATS}))
+    assert set(texts(scan)) == {"rhythm", "rate", "highest_rate", "v_beats", "vt"}
+    desk = Desk(scan)
+    assert {"atrial fibrillation", "pauses", "ST segments"} <= set(not_assessed(desk.state))
+    desk.edit("add_span", span_kind="af", start_sample=10_000, stop_sample=50_000)
+    assert "there may be more" in statements(desk)["af"].text
+
+
+def test_what_pacing_hides_is_never_denied():
+    desk = Desk(make_scan("/" * 200))
+    assert statements(desk)["rhythm"].text == "Predominantly paced rhythm."
+    assert not {"af", "av_block"} & set(statements(desk))
+    assert "AF and AV block beneath pacing" in not_assessed(desk.state)
+
+
+def test_runs_give_their_longest_and_fastest():
+    symbols = QUIET + "V" * 5 + QUIET + "VVV" + "NN"
+    rr_ms = [800] * 100 + [500] * 5 + [800] * 100 + [300] * 3 + [800] * 2
+    assert texts(make_scan(symbols, rr_ms))["vt"] == (
+        "Non-sustained ventricular tachycardia: 2 runs;"
+        " longest 5 beats (2.0 s, 120/min) at 0:01:20 elapsed;"
+        " fastest 3 beats (0.6 s, 200/min) at 0:02:42 elapsed."
+    )
+
+
+@pytest.mark.parametrize(
+    ("run", "rr_ms", "key", "opening"),
+    [
+        ("V" * 90, 400, "vt", "Sustained ventricular tachycardia: 1 run of 90 beats"),
+        ("V" * 6, 800, "ivr", "Accelerated idioventricular rhythm: 1 run"),
+        ("E" * 6, 1500, "ivr", "Idioventricular rhythm: 1 run"),
+        ("jj", 1300, "escape_beats", "2 junctional escape beats."),
+    ],
+)
+def test_ventricular_and_escape_rhythms_are_named(run, rr_ms, key, opening):
+    scan = make_scan(QUIET + run + QUIET, [800] * 100 + [rr_ms] * len(run) + [800] * 100)
+    assert texts(scan)[key].startswith(opening)
+
+
+@pytest.mark.parametrize(
+    ("symbols", "rr_ms", "spans", "expected"),
+    [
+        ("S" * 25, 400, [], "Supraventricular tachycardia, ventricular rate 150/min."),
+        ("V" * 25, 400, [], "Ventricular tachycardia, ventricular rate 150/min."),
+        ("N" * 8, 1250, [Span(SpanKind.JUNCTIONAL, 0, 10_000)], "Junctional rhythm, ventr"),
+    ],
+)
+def test_no_p_says_which_rhythm(symbols, rr_ms, spans, expected):
+    desk = Desk(make_scan(symbols, rr_ms, spans))
+    assert desk.state.figures.rhythm is Rhythm.NO_P
+    assert statements(desk)["rhythm"].text.startswith(expected)
+
+
+def test_af_gives_its_burden_rate_and_conversion_pause():
+    rr_ms = [1000] * 100 + [500] * 100 + [3500] + [1000] * 46
+    found = texts(make_scan("N" * 247, rr_ms, [Span(SpanKind.AF, 100_250, 150_250)]))
+    assert "1 episode of 49.8 s" in found["af"]
+    assert "Burden 24.9%, mean ventricular rate 121/min, a rapid response." in found["af"]
+    assert found["pause"] == "1 pause of 3.5 s at 0:02:30 elapsed, a conversion pause."
+
+
+def test_the_gravest_block_leads_and_is_the_evidence():
+    spans = [
+        Span(SpanKind.AV_BLOCK, 10_000, 40_000, "wenckebach"),
+        Span(SpanKind.AV_BLOCK, 90_000, 95_000, "complete"),
+    ]
+    first = current_statements(Desk(make_scan(QUIET * 2, spans=spans)).state)[0]
+    assert (first.urgency, first.start_sample) == ("call_now", 90_000)
+    assert first.text.startswith("Complete AV block: 1 episode of 5.0 s")
+    assert "Mobitz I (Wenckebach): 1 episode of 30.0 s" in first.text
+
+
+def test_a_high_v_burden_is_pointed_out_by_shape():
+    desk = Desk(make_scan("NNNNV" * 40))
+    desk.edit("regroup", beats={"labels": ["V"], "stop_sample": 36_100})
+    assert statements(desk)["v_beats"].text == (
+        "40 ventricular premature beats (20.0% of beats, a high burden)."
+        " Burden by main shape: 15.0%, 5.0%."
+    )
+
+
+def test_an_edit_reopens_only_the_statements_that_it_touches():
+    desk = Desk(make_scan(QUIET + "VVVV" + QUIET))
+    desk.edit("decide_statements", keys=list(statements(desk)), verdict="accepted")
+    desk.edit("write_statement", key="vt", text="One salvo.")
+    desk.edit("relabel", beats={"samples": [80_400]}, label="F")
+    after = statements(desk)
+    assert {key for key, s in after.items() if s.status == "open"} == {
+        "vt",
+        "v_beats",
+        "highest_rate",
+    }
+    assert after["vt"].reopened_from == "One salvo."
+    desk.undo()
+    assert statements(desk)["vt"].status == "reworded"
+
+
+def test_a_run_that_a_person_calls_polymorphic_is_critical():
+    desk = Desk(make_scan(QUIET + "VVVV" + QUIET))
+    desk.edit("set_attribute", beats={"labels": ["V"]}, attribute="polymorphic_vt")
+    first = current_statements(desk.state)[0]
+    assert first.urgency == "call_now"
+    assert first.text == "Polymorphic VT: 4 beats, the first at 0:01:20 elapsed."
+
+
+def test_a_person_can_give_a_pauses_cause():
+    desk = Desk(make_scan("NNN", [800, 2500, 800]))
+    desk.edit("set_attribute", beats={"samples": [3300]}, attribute="after_av_block")
+    assert statements(desk)["pause_causes"].text == "Pause from AV block in 1 instance."
+
+
+def test_each_symptom_says_what_the_heart_did_or_that_it_cannot_be_told():
+    noise = [Span(SpanKind.NOISE, 10_000, 40_000)]
+    desk = Desk(make_scan(QUIET * 2, [800] * 100 + [3200] + [800] * 99, noise))
+    for key, sample in (("a", 25_000), ("b", 82_000), ("c", 140_000), ("d", 999_000)):
+        desk.edit("set_diary_entry", key=key, entry={"text": "Dizzy", "sample": sample})
+    findings = [statements(desk)[f"diary:{key}"].text.split(": ")[-1] for key in "abcd"]
+    assert findings == [
+        "not assessable.",
+        "pause of 3.2 s, rate 69/min.",
+        "no arrhythmia found, rate 75/min.",
+        "not assessable, no recording.",
+    ]
+
+
+def test_a_rejected_rhythm_confirms_none():
+    desk = Desk(make_scan(QUIET))
+    desk.edit("decide_statements", keys=["rhythm"], verdict="rejected")
+    assert confirmed_rhythm(desk.state) is Rhythm.UNDETERMINED
+
+
+def test_rounding_hides_nothing():
+    assert [share(p) for p in (0, 0.01, 99.99, 100)] == [
+        "0.0%",
+        "under 0.1%",
+        "over 99.9%",
+        "100.0%",
+    ]
+    assert [duration(s) for s in (59.99, 3599.7)] == ["1 min 0 s", "1 h 0 min"]
+
+
+@settings(max_examples=60)
+@given(scans(), st.data())
+def test_every_critical_event_has_an_urgent_statement_with_evidence(scan, data):
+    desk = edited_desk(scan, data)
+    beat = {"samples": desk.state.findings.labels.beats.samples[:1].tolist()}
+    if beat["samples"]:
+        attribute = data.draw(st.sampled_from(get_args(AttributeName)))
+        desk.edit("set_attribute", beats=beat, attribute=attribute)
+    found = statements(desk)
+    for group in critical_groups(desk.state):
+        assert found[group.statement_key].urgency != "routine"
+        assert found[group.statement_key].start_sample is not None

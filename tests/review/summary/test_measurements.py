@@ -1,0 +1,78 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pydantic import ValidationError
+
+from overread.core.median_beat import TIMES_MS, Markers, MedianBeat
+from overread.review.planning import InvalidEdit
+from overread.review.summary.measurements import measure
+from overread.review.summary.statements import current_statements
+from tests.review.building import Desk, make_scan
+
+USUAL = {
+    "p_onset_ms": -200,
+    "p_offset_ms": -100,
+    "qrs_onset_ms": -40,
+    "qrs_offset_ms": 50,
+    "t_offset_ms": 340,
+}
+
+
+def resting_desk(in_i=1.0, in_ii=0.5):
+    """At 75 a minute. A QRS and a T wave of these sizes in the two limb leads."""
+    wave = np.exp(-((TIMES_MS / 12) ** 2)) - 0.2 * np.exp(-(((TIMES_MS - 240) / 40) ** 2))
+    median = MedianBeat(
+        signal_mv=np.outer([in_i, in_ii], wave), beat_count=12, markers=Markers(**USUAL)
+    )
+    return Desk(replace(make_scan("N" * 12, 800), leads=("I", "II"), median_beat=median))
+
+
+def statements(desk):
+    return {statement.key: statement for statement in current_statements(desk.state)}
+
+
+def test_intervals_and_both_corrections_follow_from_the_markers():
+    found = measure(resting_desk().state)
+    assert (found.rate_bpm, found.pr_ms, found.qrs_ms, found.qt_ms) == (75, 160, 90, 380)
+    assert (found.qtc_fridericia_ms, found.qtc_bazett_ms) == (409, 425)
+
+
+@pytest.mark.parametrize("degrees", [-45, 0, 60, 120])
+def test_the_axis_is_that_of_the_vector_which_einthovens_leads_see(degrees):
+    found = measure(resting_desk(*np.cos(np.radians([degrees, degrees - 60]))).state)
+    assert found.qrs_axis_degrees == degrees
+    assert abs(found.t_axis_degrees - degrees) == 180
+    assert found.p_axis_degrees is None
+
+
+def test_moved_markers_reach_the_statements_and_a_reset_takes_them_back():
+    desk = resting_desk()
+    desk.edit("set_markers", markers=USUAL | {"p_onset_ms": -242, "t_offset_ms": 425})
+    said = statements(desk)
+    assert "202 ms" in said["long_pr"].text
+    assert (said["long_qtc"].urgency, said["long_pr"].urgency) == ("call_now", "routine")
+    desk.edit("set_markers", markers=None)
+    assert not {"long_pr", "long_qtc"} & statements(desk).keys()
+
+
+def test_af_has_no_pr_and_its_qtc_a_caveat():
+    desk = resting_desk()
+    whole = {"start_sample": 0, "stop_sample": desk.state.scan.sample_count}
+    desk.edit("add_span", span_kind="af", **whole)
+    text = statements(desk)["intervals"].text
+    assert "PR not measured" in text
+    assert "less reliable with AF" in text
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"p_offset_ms": None}, {"qrs_offset_ms": -40}, {"t_offset_ms": 5000}]
+)
+def test_impossible_markers_are_refused(wrong):
+    with pytest.raises(ValidationError):
+        resting_desk().edit("set_markers", markers=USUAL | wrong)
+
+
+def test_a_scan_without_a_median_beat_takes_no_markers():
+    with pytest.raises(InvalidEdit, match="no median beat"):
+        Desk(make_scan("NNNN")).edit("set_markers", markers=USUAL)
