@@ -13,7 +13,7 @@ import flask
 from authlib.integrations.flask_oauth2 import AuthorizationServer
 from authlib.oauth2.rfc6749 import AuthorizationCodeGrant, AuthorizationCodeMixin, ClientMixin
 from authlib.oauth2.rfc7636 import CodeChallenge
-from authlib.oidc.core import OpenIDCode, UserInfo
+from authlib.oidc.core import AuthorizationSessionMixin, OpenIDCode, UserInfo
 from joserfc.jwk import KeySet
 from werkzeug.serving import make_server
 
@@ -72,6 +72,23 @@ class Code(AuthorizationCodeMixin):
 
     def check_client(self, client):
         return True
+
+
+class SignedOn(AuthorizationSessionMixin):
+    """Someone who has just sent the form, which is all that any request can ask for."""
+
+    def __init__(self, subject):
+        super().__init__()
+        self.subject = subject
+
+    def get_user(self):
+        return self.subject
+
+    def get_request_time(self, request):
+        return 0
+
+    def get_interaction_time(self, request, interaction):
+        return time.time()
 
 
 class LocalProvider:
@@ -161,7 +178,7 @@ def _application(provider):
     def authorize():
         if not (subject := flask.request.form.get("sub")):
             return FORM
-        grant = server.get_consent_grant(end_user=subject)
+        grant = server.get_consent_grant(session=SignedOn(subject))
         return server.create_authorization_response(grant=grant, grant_user=subject)
 
     @app.post("/token_endpoint")

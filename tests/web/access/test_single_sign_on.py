@@ -12,7 +12,7 @@ from tests.labs import on_sqlite, sign_in
 from tests.web.access.provider import running_provider
 
 ROUTE, NAME = "/internal/single-sign-on", "reader@example.org"
-pytestmark = [on_sqlite, pytest.mark.filterwarnings("ignore:Using the OpenID Connect grants")]
+pytestmark = on_sqlite
 
 
 @pytest.fixture(scope="module")
