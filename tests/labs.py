@@ -159,6 +159,12 @@ class StudyClient:
         return self.try_post("/sign", revision=self.revision, password=PASSWORD)
 
 
+def new_study(client, sample_record):
+    """Uploaded, and waiting for its scan."""
+    made = _json(upload(client, *sample_record[0].parent.iterdir()))
+    return StudyClient(client, made["studies"][0]["id"])
+
+
 def _json(response):
     assert response.is_success, response.text
     return response.json()
@@ -167,8 +173,7 @@ def _json(response):
 @pytest.fixture
 def study_as(lab, client_for, sample_record):
     """Gives a user's client for the sample record, with the simulator's truth as its scan."""
-    header, simulation = sample_record
-    study_id = _json(upload(client_for("tech"), *header.parent.iterdir()))["studies"][0]["id"]
+    study_id, simulation = new_study(client_for("tech"), sample_record).id, sample_record[1]
     (folder,) = lab.folder.studies.iterdir()
     files = lab.folder.study(folder.name)
     convert(simulation.recording, files.signal)

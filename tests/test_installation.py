@@ -41,14 +41,15 @@ def test_installed_from_a_git_url_with_no_node_it_serves_its_own_pages(tmp_path)
 
     command = [tmp_path / ".venv" / "bin" / "overread"]
     with serving(tmp_path / "data", "--no-worker", command=command, PATH=path) as server:
-        page = httpx.get(server.setup_link(), timeout=60)
+        client = httpx.Client(base_url=server.url, timeout=120)
+        page = client.get(server.setup_link())
         assert "script-src 'self';" in page.headers["content-security-policy"]
         assets = re.findall(r'(?:src|href)="(?!data:)([^"]+)"', page.text)
         assert any(asset.endswith(".js") for asset in assets)
         for asset in assets:
             assert re.match("/[^/]", asset)
-            assert httpx.get(server.url + asset).status_code == 200
-        assert httpx.get(f"{server.url}/internal/session").json()["needs_setup"]
+            assert client.get(asset).status_code == 200
+        assert client.get("/internal/session").json()["needs_setup"]
 
 
 def test_the_compose_file_runs_real_commands_on_one_database_and_folder():

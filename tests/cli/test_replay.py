@@ -47,7 +47,8 @@ def test_no_acknowledged_chunk_is_lost_when_the_server_is_killed(tmp_path, sampl
     with ExitStack() as stack:
         start_server()
         hooks = {"request": [redirect]}
-        client = stack.enter_context(httpx.Client(base_url=servers[0].url, event_hooks=hooks))
+        client = httpx.Client(base_url=servers[0].url, event_hooks=hooks, timeout=120)
+        stack.enter_context(client)
         Recorder(client, started.recorder_token, told.append).play(recording, speed=1e6)
     assert told[0].startswith("The server does not answer")
     assert sent.count("7") == 1

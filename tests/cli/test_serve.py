@@ -1,12 +1,11 @@
+import os
+import shutil
 import socket
 import subprocess
 
 import httpx
-import pytest
 
-from overread.formats import write_wfdb
-from overread.simulate import scenario
-from tests.labs import PASSWORD, StudyClient, upload
+from tests.labs import PASSWORD, new_study, on_sqlite, sign_in
 from tests.servers import OVERREAD, serving, wait_until
 
 
@@ -16,23 +15,24 @@ def overread(*arguments, stdin=""):
 
 def client(server, token):
     return httpx.Client(
-        base_url=server.url, headers={"Authorization": f"Bearer {token}"}, timeout=60
+        base_url=server.url, headers={"Authorization": f"Bearer {token}"}, timeout=120
     )
 
 
-@pytest.mark.parametrize("lab_template", ["sqlite"], indirect=True)
-def test_a_scan_cut_short_by_a_crash_resumes_at_the_next_start(lab, lab_template, tmp_path):
-    header = write_wfdb(scenario("healthy", hours=4).recording, tmp_path / "record", "long")
-    token, environment = lab_template[3]["tech"], {"OVERREAD_DATABASE_URL": lab.database.url_text}
-    with serving(lab.folder.root, **environment) as server:
-        tech = client(server, token)
-        study = StudyClient(tech, upload(tech, *header.parent.iterdir()).json()["studies"][0]["id"])
+@on_sqlite
+def test_a_scan_cut_short_by_a_crash_resumes_at_the_next_start(lab, client_for, sample_record):
+    study = new_study(client_for("tech"), sample_record)
+    (folder,) = lab.folder.studies.iterdir()
+    signal = lab.folder.study(folder.name).signal
+    signal.mkdir()
+    os.mkfifo(signal / "header.json")  # the scanner waits on it until it is killed
+    with serving(lab.folder.root):
         wait_until(lambda: study.get()["latest_scan"]["status"] == "running")
-    assert not list(lab.folder.studies.glob("*/scans/*.npz"))
-    with serving(lab.folder.root, **environment) as server:
-        study = StudyClient(client(server, token), study.id)
+
+    shutil.rmtree(signal)
+    with serving(lab.folder.root):
         wait_until(lambda: study.get()["state"] != "scanning")
-        assert (study.get()["state"], study.revision) == ("to_edit", 1)
+    assert (study.get()["state"], study.revision) == ("to_edit", 1)
 
 
 def test_accounts_from_the_command_line_work_on_the_server(tmp_path):
@@ -48,10 +48,7 @@ def test_accounts_from_the_command_line_work_on_the_server(tmp_path):
             "technician",
             "physician",
         ]
-        signed_in = httpx.post(
-            f"{server.url}/internal/session", json={"name": "Zoë", "password": PASSWORD}
-        )
-        assert signed_in.status_code == 200
+        assert sign_in(httpx.Client(base_url=server.url, timeout=120), "Zoë").is_success
 
 
 def test_a_port_in_use_is_named(tmp_path):

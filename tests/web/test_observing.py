@@ -16,10 +16,9 @@ from prometheus_client.parser import text_string_to_metric_families
 from overread.services.logs import JsonLines
 from overread.services.studies import worklist
 from overread.store.files import SPARE_DISK_BYTES
-from tests.labs import StudyClient, upload
+from tests.labs import StudyClient, new_study, on_sqlite, upload
 from tests.servers import OVERREAD, serving, wait_until
 
-only_sqlite = pytest.mark.parametrize("lab_template", ["sqlite"], indirect=True)
 PATIENT = "Simulated Patient"
 
 
@@ -41,7 +40,7 @@ def test_readiness_and_metrics_tell_the_state_of_the_lab(client_for, sample_reco
     assert values["overread_request_seconds_count", "upload_studies", "201"] >= 1
 
 
-@only_sqlite
+@on_sqlite
 def test_a_failure_is_logged_by_kind_and_place_without_its_text(
     shared_app, client_for, monkeypatch, caplog
 ):
@@ -52,7 +51,8 @@ def test_a_failure_is_logged_by_kind_and_place_without_its_text(
     answer = client.get("/api/v1/studies", params={"search": PATIENT})
     logging.getLogger("library").warning(f"Could not store: {PATIENT}")
     logging.getLogger("library").warning("Could not store %s", PATIENT)
-    lines = [JsonLines().format(record) for record in caplog.records]
+    own = [record for record in caplog.records if record.name in ("overread", "library")]
+    lines = [JsonLines().format(record) for record in own]
     failure = json.loads(lines[0])
     assert (failure["error"], failure["route"]) == ("KeyError", "list_studies")
     assert (answer.status_code, failure["reference"] in answer.json()["detail"]) == (500, True)
@@ -70,17 +70,15 @@ def on_small_disk(mount_point, contents):
     return *own_mounts, "sh", "-c", script, mount_point, contents
 
 
-@only_sqlite
+@on_sqlite
 def test_a_full_disk_refuses_clearly_and_work_resumes_with_room(
     lab, lab_template, study_as, sample_record, tmp_path, capfd
 ):
     disk, files, token = tmp_path / "disk", list(sample_record[0].parent.iterdir()), lab_template[3]
     disk.mkdir()
-    is_sqlite = lab.database.is_sqlite
-    address = {} if is_sqlite else {"OVERREAD_DATABASE_URL": lab.database.url_text}
     lab.close()
     command = (*on_small_disk(disk, lab.folder.root), *OVERREAD)
-    with serving(disk / "lab", "--log-requests", command=command, **address) as server:
+    with serving(disk / "lab", "--log-requests", command=command) as server:
         headers = {"Authorization": f"Bearer {token['tech']}"}
         client = httpx.Client(base_url=server.url, headers=headers, timeout=120)
         study, inside = StudyClient(client, 1), Path(f"/proc/{server.process.pid}/root{disk}")
@@ -112,7 +110,7 @@ def test_a_full_disk_refuses_clearly_and_work_resumes_with_room(
         wait_until(lambda: study.get()["latest_scan"]["status"] == "done")
         assert study.get("/summary")["beats"]["Q"] == len(saved)
         older = set(inside.glob("lab/studies/*"))
-        new = StudyClient(client, upload(client, *files).json()["studies"][0]["id"])
+        new = new_study(client, sample_record)
         wait_until(lambda: new.get()["state"] == "to_edit")
         client.get("/api/v1/studies", params={"search": PATIENT})
         (folder,) = set(inside.glob("lab/studies/*")) - older

@@ -15,7 +15,7 @@ from overread.formats.annotations import annotation_bytes
 from overread.services.jobs import scan_job
 from overread.services.logs import JsonLines
 from overread.services.upkeep.sweeping import sweep
-from tests.labs import StudyClient, run_scan, upload
+from tests.labs import StudyClient, new_study, run_scan, upload
 
 
 def assert_nothing_left(lab, client):
@@ -101,10 +101,7 @@ def test_a_broken_upload_resumes_and_asks_what_the_file_does_not_say(
 def test_a_failed_scan_says_why_and_can_be_run_again(
     lab, client_for, sample_record, monkeypatch, caplog
 ):
-    tech = client_for("tech")
-    study = StudyClient(
-        tech, upload(tech, *sample_record[0].parent.iterdir()).json()["studies"][0]["id"]
-    )
+    study = new_study(client_for("tech"), sample_record)
     with monkeypatch.context() as patch:
         private = "Simulated Patient"
         patch.setattr(analysis, "scan", lambda *_, **__: {}[private])
@@ -174,10 +171,7 @@ def test_existing_annotations_become_the_labels_on_request(
 def test_a_file_that_keeps_killing_its_worker_ends_as_failed(
     lab, client_for, sample_record, monkeypatch
 ):
-    tech = client_for("tech")
-    study = StudyClient(
-        tech, upload(tech, *sample_record[0].parent.iterdir()).json()["studies"][0]["id"]
-    )
+    study = new_study(client_for("tech"), sample_record)
     monkeypatch.setattr(analysis, "scan", lambda *_, **__: sys.exit())
     for _ in range(scan_job.MOST_ATTEMPTS):
         with pytest.raises(SystemExit):

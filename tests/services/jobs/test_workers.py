@@ -19,25 +19,15 @@ from overread.services.jobs.isolation import scan_in_own_process
 from overread.services.jobs.worker import working
 from overread.store.scan_file import save_scan
 from overread.store.signal_file import convert
-from tests.labs import StudyClient, upload
+from tests import labs
+from tests.labs import on_sqlite
 from tests.review.building import scan_of_truth
 from tests.servers import wait_until
 
 
-def on(database):
-    return pytest.mark.parametrize("lab_template", [database], indirect=True)
-
-
 @pytest.fixture
-def new_study(client_for, sample_record, monkeypatch):
-    monkeypatch.setattr(worker, "HEARTBEAT_INTERVAL_S", 0.5)
-
-    def make():
-        tech = client_for("tech")
-        made = upload(tech, *sample_record[0].parent.iterdir())
-        return StudyClient(tech, made.json()["studies"][0]["id"])
-
-    return make
+def new_study(client_for, sample_record):
+    return partial(labs.new_study, client_for("tech"), sample_record)
 
 
 @pytest.fixture
@@ -77,7 +67,7 @@ def test_a_short_ecg_passes_long_scans_that_came_first(lab, new_study, write_tru
         assert [state_after_scan(study) for study in long_ones] == ["to_edit"] * 2
 
 
-@on("sqlite")
+@on_sqlite
 def test_only_a_scan_that_nobody_has_in_hand_is_taken_over(lab, new_study):
     first, second = Heartbeat(lab, "first", 600), Heartbeat(lab, "second", 600)
     first.begin()
@@ -103,8 +93,13 @@ def test_only_a_scan_that_nobody_has_in_hand_is_taken_over(lab, new_study):
     first.end()
     assert not is_held_after(second)
 
+    take_by(second)  # which is then killed, and started again under its name
+    restarted = Heartbeat(lab, "second", 600)
+    restarted.begin()
+    assert not is_held_after(restarted)
 
-@on("sqlite")
+
+@on_sqlite
 def test_a_file_that_crashes_the_scanner_fails_alone(lab, new_study):
     bad, good = new_study(), new_study()
     reads_address_zero = SimpleNamespace(exists=partial(ctypes.string_at, 0))
@@ -121,11 +116,12 @@ def test_a_file_that_crashes_the_scanner_fails_alone(lab, new_study):
         assert state_after_scan(bad) == "to_edit"
 
 
-@on("postgresql")
+@pytest.mark.parametrize("lab_template", ["postgresql"], indirect=True)
 def test_work_goes_on_after_the_database_was_lost(
     lab, postgres, study_as, new_study, write_truth, monkeypatch
 ):
     monkeypatch.setenv("OVERREAD_METRICS_TOKEN", "watch")
+    monkeypatch.setattr(worker, "HEARTBEAT_INTERVAL_S", 0.5)
     tech, scanned = study_as("tech"), new_study()
     edit = {"base_revision": 1, "beats": {"samples": tech.get("/beats")["samples"][:1]}}
     under_way, is_down, was_made = Event(), Event(), Event()
@@ -152,7 +148,7 @@ def test_work_goes_on_after_the_database_was_lost(
         wait_until(lambda: tech.client.get("/api/v1/ready").json()["status"] == "ok")
 
 
-@on("sqlite")
+@on_sqlite
 def test_the_check_after_the_kills_finds_each_kind_of_fault(study_as):
     study = study_as("tech")
     twice, never = study.get("/beats")["samples"][:2]

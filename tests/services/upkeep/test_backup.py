@@ -16,11 +16,9 @@ from overread.services.live.monitor import LEASE, Monitor
 from overread.services.upkeep import backup
 from overread.store import workers
 from overread.store.tables import Table
-from tests.labs import StudyClient, run_scan, upload
+from tests.labs import new_study, on_sqlite, run_scan
 from tests.servers import wait_until
 from tests.web.live.test_live import RECORDER, Clock, Live, catch_up
-
-only_sqlite = pytest.mark.parametrize("lab_template", ["sqlite"], indirect=True)
 
 
 @pytest.fixture
@@ -34,11 +32,6 @@ def overread(monkeypatch):
 
 def postgres_url_of(lab):
     return None if lab.database.is_sqlite else lab.database.url_text
-
-
-def add_study(client, sample_record):
-    made = upload(client, *sample_record[0].parent.iterdir())
-    return StudyClient(client, made.json()["studies"][0]["id"])
 
 
 def rows_of(lab):
@@ -57,7 +50,7 @@ def test_a_backup_made_during_work_restores_to_either_database(
     doctor.sign()
     pdf = doctor.client.get(f"{doctor.url}/reports/1").content
     doctor.post("/amend", reason="A second look")
-    waiting, deleted = (add_study(tech.client, sample_record) for _ in range(2))
+    waiting, deleted = (new_study(tech.client, sample_record) for _ in range(2))
     tech.client.delete(deleted.url)
     labels, stopping = {}, Event()  # by revision
 
@@ -91,7 +84,7 @@ def test_a_backup_made_during_work_restores_to_either_database(
             Heartbeat(restored, "new", 5).beat()
             assert unfinished[0].id == waiting.id
             assert restored.jobs.in_progress([job_id(*unfinished)])
-            assert add_study(tech.client, sample_record).id == deleted.id + 1
+            assert new_study(tech.client, sample_record).id == deleted.id + 1
 
     written = [path for name in ("copy", "sqlite") for path in _all(tmp_path / name)]
     assert {stat.S_IMODE(path.stat().st_mode) for path in written} == {0o600, 0o700}
@@ -137,10 +130,10 @@ def test_a_live_study_that_outgrows_its_rows_during_the_backup_goes_on_when_rest
         assert not any(rows for name, rows in rows_of(restored).items() if name.startswith("live"))
 
 
-@only_sqlite
+@on_sqlite
 def test_a_study_deleted_meanwhile_is_left_out_whole(lab, study_as, sample_record, tmp_path):
     first = study_as("tech")
-    second = add_study(first.client, sample_record)
+    second = new_study(first.client, sample_record)
     made = backup.back_up(
         lab.folder.root, tmp_path / "copy", progress=lambda _: first.client.delete(second.url)
     )
@@ -148,7 +141,7 @@ def test_a_study_deleted_meanwhile_is_left_out_whole(lab, study_as, sample_recor
     assert backup.restore(tmp_path / "copy", tmp_path / "restored") == 1
 
 
-@only_sqlite
+@on_sqlite
 def test_a_later_backup_shares_unchanged_files_and_stands_alone(lab, study_as, overread, tmp_path):
     data = ("--data-dir", lab.folder.root)
     overread("backup", tmp_path / "monday", *data)
@@ -161,7 +154,7 @@ def test_a_later_backup_shares_unchanged_files_and_stands_alone(lab, study_as, o
     assert "1 study" in overread("restore", tmp_path / "tuesday", "--data-dir", tmp_path / "new")
 
 
-@only_sqlite
+@on_sqlite
 def test_nothing_is_overwritten_and_damage_is_named(lab, study_as, overread, tmp_path):
     copy, new = tmp_path / "copy", tmp_path / "new"
 
@@ -187,7 +180,7 @@ def test_nothing_is_overwritten_and_damage_is_named(lab, study_as, overread, tmp
     assert "no files for 1 study" in refusal("backup", new, "--data-dir", lab.folder.root)
 
 
-@only_sqlite
+@on_sqlite
 def test_one_command_moves_a_stopped_lab_to_postgresql(
     lab, study_as, sample_record, shared_app, postgres, overread, monkeypatch
 ):
@@ -204,7 +197,7 @@ def test_one_command_moves_a_stopped_lab_to_postgresql(
         assert after["audit_events"].pop().action == "move_to_postgres"
         assert after == before
         assert tech.post("/undo")["revision"] == 3
-        assert add_study(tech.client, sample_record).id == 2
+        assert new_study(tech.client, sample_record).id == 2
     lab.folder.moved_sqlite_file.rename(lab.folder.sqlite_file)
     with pytest.raises(OverreadError, match="already holds a lab"):
         overread(*move, database=url)

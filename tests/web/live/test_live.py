@@ -3,7 +3,7 @@
 import io
 from base64 import b64decode
 from dataclasses import replace
-from datetime import UTC, timedelta
+from datetime import UTC, datetime, time, timedelta
 from functools import cache
 
 import numpy as np
@@ -83,7 +83,8 @@ class Clock:
     """Stands still, so that no lease or contact lapses on a slow machine."""
 
     def __init__(self, monkeypatch):
-        self.at = now() + timedelta(hours=1)  # after every row that the real clock stamps
+        # After every row that the real clock stamps, and at one time of day in every run.
+        self.at = datetime.combine(now().date() + timedelta(days=2), time(10, 10), UTC)
         for module in ("board", "patient", "recorder", "studies"):
             monkeypatch.setattr(f"overread.services.live.{module}.now", self)
 
