@@ -3,6 +3,7 @@ import os
 import shutil
 import sys
 import threading
+import weakref
 from datetime import date, time
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -10,12 +11,14 @@ import edfio
 import numpy as np
 import pytest
 
-from overread import Beats, analysis
+from overread import Beats, analysis, formats
 from overread.formats.annotations import annotation_bytes
+from overread.services.intake import new_studies
 from overread.services.jobs import scan_job
 from overread.services.logs import JsonLines
 from overread.services.upkeep.sweeping import sweep
-from tests.labs import StudyClient, new_study, run_scan, upload
+from tests.formats.files import ecg_uv, save, table_text
+from tests.labs import StudyClient, new_study, on_sqlite, run_scan, upload
 
 
 def assert_nothing_left(lab, client):
@@ -92,10 +95,30 @@ def test_a_broken_upload_resumes_and_asks_what_the_file_does_not_say(
     assert "fs" in question["needs"]
     assert question["preview"][:9] == pytest.approx(lead_mv[:9], abs=0.001)
     (listed,) = tech.post(f"{url}/finish", json={"fs": 250, "unit": "mV"}).json()["studies"]
+    next(lab.folder.studies.glob("*/upload/ecg.txt")).unlink()  # text is not parsed again
     run_scan(lab, listed["id"])
     window = StudyClient(tech, listed["id"]).get("/signal", start_sample=0, stop_sample=5000)
     np.testing.assert_allclose(window["mv"][0], lead_mv, atol=0.001)
     assert tech.get(url).status_code == 404
+
+
+@on_sqlite
+def test_a_batch_is_not_held_open_all_at_once(lab, client_for, tmp_path, monkeypatch):
+    """Each open table has two temporary files, and a process may have only some thousand."""
+    paths = [save(tmp_path / f"{n}.csv", table_text([["I", "II"], *ecg_uv().T])) for n in range(5)]
+    signals, held_counts = weakref.WeakSet(), []
+
+    def read_and_count(*arguments, **options):
+        held_counts.append(len(signals))
+        recording = formats.read(*arguments, **options)
+        signals.add(recording.source)
+        return recording
+
+    monkeypatch.setattr(new_studies, "read", read_and_count)
+    studies = upload(client_for("tech"), *paths, fs="250", unit="uV").json()["studies"]
+    assert (len(studies), max(held_counts)) == (5, 1)
+    run_scan(lab, studies[0]["id"])
+    assert StudyClient(client_for("tech"), studies[0]["id"]).get()["state"] == "to_edit"
 
 
 def test_a_failed_scan_says_why_and_can_be_run_again(

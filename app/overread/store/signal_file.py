@@ -182,6 +182,11 @@ class SignalFile:
             os.fsync(file.fileno())
 
 
+def stored_bytes(value_count: int) -> int:
+    """The room that so many samples take, over all leads and with the pyramid."""
+    return int(2.2 * value_count)
+
+
 def convert(recording: Recording, folder: Path, progress: Progress = ignore_progress) -> None:
     """Store a recording's signal. The folder appears only once it is whole."""
     partial = folder.with_name(f".{new_name()}.partial")

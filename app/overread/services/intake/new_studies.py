@@ -1,8 +1,9 @@
 """From uploaded files to studies that wait for their scan."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NoReturn
 
 from overread.analysis.methods import DEFAULT_METHOD
 from overread.core.errors import CannotScan, MissingInformation, UnreadableFile
@@ -22,10 +23,14 @@ from overread.services.studies.journal import copy_details
 from overread.services.studies.scans import check_request, queue_scan
 from overread.simulate import demo
 from overread.store import studies
-from overread.store.files import keep_copy
+from overread.store.files import has_room, keep_copy
+from overread.store.folder_copies import sha256_of
+from overread.store.signal_file import convert, stored_bytes
 from overread.store.tables.studies import Stage, StudyRow
 
 PROBE_SAMPLES = 2048
+# Opening these parses every sample, so the signal is stored at once rather than by the scan.
+PARSED_WHOLE = ("text", "polar")
 SIMULATED_IDENTIFIER = "SIMULATED"  # what `overread simulate` writes as the patient's
 
 
@@ -48,10 +53,12 @@ class Intake:
 
 def create_studies(lab: Lab, person: Person, folder: Path, options: IntakeOptions) -> Intake:
     """One study for each readable recording. With none, or a question to ask, nothing is made."""
-    intake, readable = Intake(), []
-    for entry in find_recordings(folder):
+    intake, readable, entries = Intake(), [], find_recordings(folder)
+    is_batch = len(entries) > 1
+    for entry in entries:
         try:
-            readable.append((entry, _read_and_check(entry, options)))
+            recording = _read_and_check(entry, options)
+            readable.append((entry, _without_signal(recording) if is_batch else recording))
         except MissingInformation:
             raise
         except (UnreadableFile, CannotScan) as error:
@@ -59,7 +66,9 @@ def create_studies(lab: Lab, person: Person, folder: Path, options: IntakeOption
     if not readable:
         raise intake.refused[0]
     for entry, recording in readable:
-        intake.study_ids.append(_create_study(lab, person, entry, recording, options))
+        is_parsed = not is_batch and recording.format in PARSED_WHOLE
+        study_id = _create_study(lab, person, entry, recording, options, store_signal=is_parsed)
+        intake.study_ids.append(study_id)
     return intake
 
 
@@ -80,8 +89,23 @@ def _read_and_check(entry: Path, options: IntakeOptions) -> Recording:
     return recording
 
 
+def _without_signal(recording: Recording) -> Recording:
+    """An open recording can hold arrays and temporary files, and a batch has thousands."""
+
+    def closed(start: int, stop: int) -> NoReturn:
+        raise ValueError("the recording has been closed")
+
+    return replace(recording, source=closed)
+
+
 def _create_study(
-    lab: Lab, person: Person, entry: Path, recording: Recording, options: IntakeOptions
+    lab: Lab,
+    person: Person,
+    entry: Path,
+    recording: Recording,
+    options: IntakeOptions,
+    *,
+    store_signal: bool,
 ) -> int:
     parts = files_of(entry)
     sha256 = _content_sha256(parts)
@@ -94,6 +118,9 @@ def _create_study(
     labels = find_labels(entry, recording)
     for path in {*parts, labels.file if labels else entry}:
         keep_copy(path, files.upload)
+    values = recording.sample_count * len(recording.leads)
+    if store_signal and has_room(lab.folder.studies, stored_bytes(values)):
+        convert(recording, files.signal)
     details = StudyDetails.from_recording(recording)
     diary = {
         f"mark-{number}": DiaryEntry(text=mark.text.replace("\0", "")[:200], sample=mark.sample)
@@ -127,8 +154,5 @@ def _create_study(
 
 def _content_sha256(parts: list[Path]) -> str:
     """Of the signal files alone where there is a header too, so that renaming changes nothing."""
-    digests = []
-    for path in parts[1:] or parts:
-        with path.open("rb") as file:
-            digests.append(hashlib.file_digest(file, "sha256").digest())
+    digests = [bytes.fromhex(sha256_of(path)) for path in parts[1:] or parts]
     return hashlib.sha256(b"".join(sorted(digests))).hexdigest()

@@ -15,11 +15,11 @@ from overread.services.studies.opening import require_study
 from overread.services.studies.scans import append_adoption
 from overread.store.files import has_room
 from overread.store.scan_file import load_scan
+from overread.store.signal_file import stored_bytes
 from overread.store.tables.studies import UNFINISHED, ScanRow, ScanStatus, Stage
 
 PROGRESS_INTERVAL_S = 0.5
 MOST_ATTEMPTS = 10  # so that a file which takes its whole worker down cannot do so for ever
-SIGNAL_BYTES_PER_VALUE = 2.2  # with its share of the pyramid
 
 Scanner = Callable[[ScanOrder, Progress], str | None]
 
@@ -33,7 +33,7 @@ def make_scan_file(
         request, files = db.get_one(ScanRow, (study_id, number)), lab.folder.study(row.folder)
         is_made = files.scan(number).exists()
         values = 0 if files.signal.exists() else row.sample_count * len(row.leads)
-        if not is_made and not has_room(lab.folder.studies, int(SIGNAL_BYTES_PER_VALUE * values)):
+        if not is_made and not has_room(lab.folder.studies, stored_bytes(values)):
             return WAITING_FOR_ROOM
         if request.attempts >= MOST_ATTEMPTS:
             return f"The worker stopped {MOST_ATTEMPTS} times during this scan; it may lack memory."
