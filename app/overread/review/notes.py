@@ -10,7 +10,7 @@ from overread.core.scan import Rhythm
 from overread.review.clock import Clock
 from overread.review.details import StudyDetails
 from overread.review.thresholds import Thresholds
-from overread.review.values import Key, Line, Sample, Text, Value
+from overread.review.values import Key, Line, Sample, StatementKey, Text, Value
 
 
 class Answer(Value):
@@ -80,7 +80,7 @@ class Call(Value):
     """An attempt to pass on call-now findings, or the reason why none is needed."""
 
     outcome: Literal["reached", "not_reached", "dismissed"]
-    findings: Annotated[tuple[Key, ...], Field(min_length=1, max_length=50)]
+    findings: Annotated[tuple[StatementKey, ...], Field(min_length=1, max_length=50)]
     """The keys of the statements that it was about."""
     to_whom: Line = ""
     called_at: datetime | None = None

@@ -11,7 +11,7 @@ from overread.review.details import StudyDetails
 from overread.review.findings.episodes import EpisodeKind
 from overread.review.notes import Call, DiaryEntry, ReportStrip
 from overread.review.thresholds import Thresholds
-from overread.review.values import Key, Sample, Symbol, Text, Value
+from overread.review.values import Key, Sample, StatementKey, Symbol, Text, Value
 
 AttributeName = Literal[
     "aberrant",
@@ -197,7 +197,7 @@ class DecideStatements(Value):
     """For physicians. Accepts or rejects statements as they now read."""
 
     kind: Literal["decide_statements"]
-    keys: Annotated[list[Key], Field(min_length=1, max_length=1000)]
+    keys: Annotated[list[StatementKey], Field(min_length=1, max_length=1000)]
     verdict: Literal["accepted", "rejected"]
 
 
@@ -205,7 +205,7 @@ class WriteStatement(Value):
     """For physicians. Rewords the statement with this key, or adds one under a new key."""
 
     kind: Literal["write_statement"]
-    key: Key
+    key: StatementKey
     text: Annotated[Text, Field(min_length=1)]
     evidence: Range | None = None
     """For an added statement."""
