@@ -8,7 +8,7 @@ import wfdb
 
 from overread.services.jobs.worker import working
 from overread.services.studies import signing
-from tests.labs import PASSWORD, StudyClient, run_scan, upload
+from tests.labs import PASSWORD, StudyClient, on_sqlite, run_scan, upload
 from tests.servers import wait_until
 
 
@@ -139,6 +139,7 @@ def test_hand_over_needs_critical_events_seen_and_then_shuts_the_technician_out(
     assert (refused.status_code, "Long pause" in refused.json()["detail"]) == (409, True)
     tech.hand_over()
     assert tech.try_edit("set_summary", text="Late").status_code == 403
+    assert tech.try_post("/close", reason="To reopen or delete it").status_code == 403
     doctor.post("/return", reason="Check the pause")
     assert tech.get()["step_note"] == "Check the pause"
     tech.edit("set_summary", text="Checked")
@@ -150,6 +151,17 @@ def test_a_childs_limits_must_be_confirmed(study_as):
     assert "under 18" in tech.try_post("/hand-over", revision=2, all_seen=True).json()["detail"]
     tech.edit("set_thresholds", thresholds={"tachycardia_bpm": 130})
     tech.hand_over()
+
+
+@on_sqlite
+def test_a_diary_entry_with_the_longest_key_can_be_settled(study_as):
+    tech, key = study_as("tech"), "k" * 80
+    tech.edit("set_diary_entry", key=key, entry={"text": "Fell", "syncope": True, "sample": 5})
+    call = {"findings": [f"diary:{key}"], "to_whom": "The ward", "outcome": "reached"}
+    tech.edit("record_call", call=call)
+    tech.hand_over()
+    study_as("doctor").edit("write_statement", key=f"diary:{key}", text="A fall.")
+    study_as("doctor").accept_statements()
 
 
 def test_an_open_statement_blocks_signing(study_as):

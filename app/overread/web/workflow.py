@@ -67,7 +67,7 @@ def amend(study_id: Number, body: Reason, lab: TheLab, person: Physician) -> Rec
 
 @router.post("/close")
 def close(study_id: Number, body: Closing, lab: TheLab, person: Reader) -> Receipt:
-    """End a study without a report."""
+    """End a study without a report. Once it is handed over, only a physician may."""
     return workflow.close(lab, study_id, person, body.reason, repeat=body.repeat)
 
 

@@ -1,10 +1,14 @@
 import { answer, api } from "@/api/client";
 import type { Listing } from "@/api/types";
+import { hasRole } from "@/shell/account";
 import { FormDialog } from "@/ui/Dialog";
 import { Check, Field, type Values } from "@/ui/forms";
 import { isClosed } from "./badges";
 
-export const canClose = (study: Listing) => study.state !== "signed" && !isClosed(study);
+export const canClose = (study: Listing) =>
+  study.state === "to_confirm"
+    ? hasRole("physician")
+    : !["live", "signed"].includes(study.state) && !isClosed(study);
 
 export function CloseDialog({ study, onDone }: { study: Listing; onDone(): unknown }) {
   async function close({ text, has }: Values) {

@@ -9,6 +9,7 @@ from overread.services.audit import audit
 from overread.services.errors import NotReady, WrongStage
 from overread.services.lab import Lab
 from overread.services.people import READERS, Person, Role
+from overread.services.studies.editing import require_editor
 from overread.services.studies.journal import Journal, Receipt, changing, require_revision
 from overread.services.studies.opening import require_study
 from overread.store import studies
@@ -64,7 +65,10 @@ def close(lab: Lab, study_id: int, person: Person, reason: str, *, repeat: bool)
         journal.require_stage(*_UNSIGNED_STAGES)
         if studies.reports_of(journal.db, study_id):
             raise WrongStage("A study that has been signed can only be amended.")
-        return _move(journal, step, stage, reason, person, person.acting_as(*READERS))
+        # A closed study can be reopened or deleted, which would get around the hand-over.
+        is_handed_over = journal.row.stage == Stage.TO_CONFIRM
+        role = require_editor(journal, person) if is_handed_over else person.acting_as(*READERS)
+        return _move(journal, step, stage, reason, person, role)
 
 
 def reopen(lab: Lab, study_id: int, person: Person) -> Receipt:
