@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from overread.analysis.published.aristotle import label_premature
+from overread.analysis.prematurity.predictor import label_premature
 from overread.core.beats import Label
 from overread.evaluation.agreement import Agreement
 from overread.evaluation.beats import BeatPairs, artis_agreement

@@ -6,8 +6,8 @@ The papers' figures stand beside the floors. docs/accuracy.md explains the diffe
 import pytest
 
 from overread.analysis import scan
-from overread.analysis.published.artis import label_runs
-from overread.analysis.published.artis_pattern import label_pattern
+from overread.analysis.prematurity.look_ahead import label_runs
+from overread.analysis.prematurity.pattern import label_pattern
 from overread.analysis.published.own_stages import intervals_s, relabelled
 from overread.evaluation.folder import Options, find_records, score_records, score_scan
 from overread.evaluation.results import summarise

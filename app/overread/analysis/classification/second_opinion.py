@@ -4,9 +4,9 @@ import numpy as np
 
 from overread.analysis.classification.arrays import Floats, Mask
 from overread.analysis.classification.network import N, S, V
-from overread.analysis.published.aristotle import label_premature
-from overread.analysis.published.artis import label_runs
-from overread.analysis.published.artis_pattern import label_pattern
+from overread.analysis.prematurity.look_ahead import label_runs
+from overread.analysis.prematurity.pattern import label_pattern
+from overread.analysis.prematurity.predictor import label_premature
 from overread.core.beats import Label
 
 ODDS_IF_EARLY = 5.0  # about how much oftener a doubtful beat is S when the tests say so

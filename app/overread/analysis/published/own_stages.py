@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from overread.analysis import default
 from overread.analysis.detection.absence import bridge_absence
 from overread.core.beats import Beats, Label, has_label
 from overread.core.recording import Recording
@@ -23,8 +24,6 @@ def own_beats(
 
     Templates and shapes are kept for the editor. No published method reads them.
     """
-    from overread.analysis import default  # which consults three of the published methods
-
     scan = default.scan(recording, beat_samples, progress, with_atria=False)
     ventricular = has_label(scan.beats.labels, *VENTRICULAR_LABELS)
     return replace(
