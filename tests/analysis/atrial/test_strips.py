@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.strips import kinds_in, reference_kinds
+from overread import formats
 from overread.analysis import scan
 from overread.analysis.atrial.flutter import with_suspected_flutter
 from overread.analysis.atrial.veto import without_refuted_af
@@ -107,3 +108,9 @@ def test_a_suspicion_of_flutter_in_sinus_rhythm_comes_to_nothing():
     plain = scan(recording)
     chances, is_open = np.full(len(plain.beats), 0.3), np.ones(len(plain.beats), bool)
     assert with_suspected_flutter(recording, plain, chances, is_open).spans == ()
+
+
+def test_a_fast_run_of_sure_v_beats_stays_vt_though_it_resembles_the_usual_beat():
+    kinds = found_in(formats.read(data_path("cinc2015/v290s.hea")))
+    assert EpisodeKind.VT in kinds
+    assert EpisodeKind.SHORT_SVT not in kinds

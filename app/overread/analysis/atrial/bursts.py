@@ -25,6 +25,7 @@ ABRUPT_STEP = 0.15  # from one interval to the next; the sinus node changes its 
 UNSEEN_STEP = 0.2  # assumed where a run reaches an end of the strip
 LEAST_CHANCE = 0.25  # a missed run costs more than a false one, which a person sees
 SAME_QRS = 0.8  # a V beat less like the usual one than this stays V
+SURE_V = 0.9  # and so does one that the beat classifier is this sure of
 
 
 def beats_in_runs(
@@ -39,7 +40,8 @@ def beats_in_runs(
     found[firsts[is_run, None] + np.arange(BEATS)] = True
     likeness = qrs_likeness(passage.waves.trace, passage.beats_s, _surest_normal(class_chances))
     is_doubted = has_label(passage.labels, Label.VENTRICULAR, Label.FUSION, Label.UNKNOWN)
-    return found & (has_label(passage.labels, *CONDUCTED) | (is_doubted & (likeness > SAME_QRS)))
+    is_doubted &= (likeness > SAME_QRS) & (class_chances[:, 2] < SURE_V)
+    return found & (has_label(passage.labels, *CONDUCTED) | is_doubted)
 
 
 def fast_fives(beats_s: Times) -> NDArray[np.int64]:

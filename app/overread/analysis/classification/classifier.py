@@ -25,6 +25,7 @@ from overread.analysis.classification.long_runs import (
     settle_wide_runs,
 )
 from overread.analysis.classification.model import Model, shipped_model
+from overread.analysis.classification.odd_shapes import complete_runs, mark_strange_beats
 from overread.analysis.classification.pacing import paced_by_flags, paced_by_spikes
 from overread.analysis.classification.plateaus import plateau_depths
 from overread.analysis.classification.second_opinion import weigh_timing_tests
@@ -165,15 +166,18 @@ def _gather(
         p_likeness = correlation(features.p_waves, shifted(features.p_waves, -1))
         class_chances, rhythm_chances = model.chances(features, depths[chapter.read])
         qrs_t, p_waves = describe(features)
-        mark_escapes(class_chances, features.rr_s, p_waves.astype(np.float32))
+        breadths = features.breadths @ features.lead_weights.mean(axis=0)
+        mark_strange_beats(class_chances, qrs_t, p_waves, breadths, features.families)
+        complete_runs(class_chances, qrs_t)
+        mark_escapes(class_chances, features.rr_s, p_waves)
         evidence = _Evidence(
             class_chances,
             rhythm_chances,
             paced_by_spikes(trace.spikes, features.breadths, features.rr_s, features.families),
             p_likeness.max(axis=1) > STEADY_P,
-            features.breadths @ features.lead_weights.mean(axis=0),
-            qrs_t,
-            p_waves,
+            breadths,
+            qrs_t.astype(np.float16),  # small enough to keep for a fortnight
+            p_waves.astype(np.float16),
         )
         return [column[chapter.kept] for column in evidence]
 

@@ -22,15 +22,15 @@ SAMPLE_BEATS = 20_000
 BATCH_BEATS = 100_000
 
 
-def describe(features: Features) -> tuple[NDArray[np.float16], NDArray[np.float16]]:
-    """Each beat's QRS-T and P wave in all leads, small enough to keep for a fortnight."""
+def describe(features: Features) -> tuple[Floats, Floats]:
+    """Each beat's QRS-T and P wave in all leads, in a few numbers."""
     weights = np.sqrt(features.lead_weights.mean(axis=0))[:, None]
     qrs_t = (features.qrs_t[..., KEPT_QRS_T_TERMS] * weights).reshape(len(features.rr_s), -1)
     # Large beats would otherwise scatter over many templates.
     qrs_t /= np.maximum(norm(qrs_t), 1)[:, None] ** 0.7
     p_waves = P_GAIN * (features.p_waves[..., :KEPT_P_TERMS] * weights).reshape(len(qrs_t), -1)
     p_waves /= np.maximum(norm(p_waves) / LARGEST_P, 1)[:, None]
-    return qrs_t.astype(np.float16), p_waves.astype(np.float16)
+    return qrs_t, p_waves
 
 
 def shape_vectors(
