@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from overread.cli.file_options import LeadsOption
+from overread.cli.file_options import LeadsOption, split_names
 from overread.cli.progress import progress_bar
 from overread.core.errors import OverreadError
 
@@ -88,11 +88,11 @@ def evaluate(
         raise OverreadError(f"{html} must name a file in a folder that exists.")
     weights = _parse_mix(mix) if mix else None
     switched_off = _parse_without(without, method) if without else ()
-    chosen = find_records(folder, _split([*(records or ()), *(more_records or ())]))
+    chosen = find_records(folder, split_names(*(records or ()), *(more_records or ())))
     options = Options(
         method=method or DEFAULT_METHOD,
         annotations=annotations,
-        leads=_split([leads]) if leads else None,
+        leads=split_names(leads) if leads else None,
         beats_from=beats_from and beats_from.lstrip("."),
         whole_records=whole_records,
         strips_per_kind=strips if html else 0,
@@ -144,7 +144,7 @@ def _score(records: Sequence["Record"], options: "Options", jobs: int | None) ->
 def _parse_without(text: str, method: str | None) -> tuple[str, ...]:
     from overread.analysis.published.farrell import Enhancement
 
-    names = _split([text])
+    names = split_names(text)
     if method != "farrell" or not set(names) <= set(Enhancement):
         raise OverreadError(
             f"--without needs --method farrell, and some of {', '.join(Enhancement)}."
@@ -152,15 +152,13 @@ def _parse_without(text: str, method: str | None) -> tuple[str, ...]:
     return names
 
 
-def _split(lists: Iterable[str]) -> tuple[str, ...]:
-    return tuple(name.strip() for text in lists for name in text.split(",") if name.strip())
-
-
 def _parse_mix(text: str) -> dict[str, float]:
     from overread.evaluation.rhythm import CHALLENGE_CLASSES, RHYTHM_CLASSES
 
     try:
-        mix = {name: float(count) for name, count in (part.split("=") for part in _split([text]))}
+        mix = {
+            name: float(count) for name, count in (part.split("=") for part in split_names(text))
+        }
     except ValueError:
         mix = {}
     if not mix or not all(0 < count < math.inf for count in mix.values()):

@@ -26,15 +26,18 @@ LeadsOption = Annotated[
 _FLAGS = {"fs": "--fs HZ", "unit": "--unit V|mV|uV|nV", "leads": "--leads NAME,NAME"}
 
 
+def split_names(*lists: str) -> tuple[str, ...]:
+    return tuple(name.strip() for text in lists for name in text.split(",") if name.strip())
+
+
 def open_recording(
     path: Path, fs: float | None, unit: str | None, leads: str | None
 ) -> "Recording":
     """Read a file. If that needs an answer from the user, the error names the flag."""
     from overread.formats import read
 
-    names = [name.strip() for name in (leads or "").split(",") if name.strip()]
     try:
-        return read(path, fs=fs, unit=unit, leads=names or None)
+        return read(path, fs=fs, unit=unit, leads=split_names(leads or "") or None)
     except MissingInformation as error:
         flags = " and ".join(_FLAGS[need] for need in error.needs)
         raise UnreadableFile(f"{error} Give {flags}.") from None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.spans import Span, SpanKind, covered_before, merged_ranges
+from overread.core.spans import SpanKind, covered_before, merge_ranges
 from overread.evaluation.agreement import Agreement
 from overread.evaluation.labelling import Labelling
 
@@ -100,8 +100,7 @@ def _joined_af(side: Labelling, continues_through: Sequence[str]) -> Ranges:
 
 
 def _union(*groups: Iterable[Sequence[int]] | Ranges) -> Ranges:
-    spans = [Span(SpanKind.AF, start, stop) for group in groups for start, stop in group]
-    return merged_ranges(spans, [SpanKind.AF])
+    return merge_ranges((start, stop) for group in groups for start, stop in group)
 
 
 def ranges_from(ranges: Ranges, start_sample: int) -> Ranges:

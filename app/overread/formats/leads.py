@@ -6,8 +6,6 @@ from collections.abc import Sequence
 
 CHEST_LEADS = ("V1", "V2", "V3", "V4", "V5", "V6")
 TWELVE_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", *CHEST_LEADS)
-# The weights of leads I and II in each of the other limb leads (Einthoven, Goldberger).
-DERIVED_LIMB_LEADS = {"III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}
 
 _STANDARD_NAMES = {
     name.casefold(): name

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.errors import UnreadableFile
+from overread.core.median_beat import LIMB_WEIGHTS
 from overread.formats import limits
 from overread.formats.contents import Channel, Contents, array_source
-from overread.formats.leads import CHEST_LEADS, DERIVED_LIMB_LEADS, TWELVE_LEADS, standard_name
+from overread.formats.leads import CHEST_LEADS, TWELVE_LEADS, standard_name
 
 Lead = tuple[str, NDArray[np.floating]]
 
@@ -39,9 +40,9 @@ def _with_limb_leads(leads: Sequence[Lead]) -> Sequence[Lead]:
     """A cart may store only the eight independent leads of the twelve."""
     stored = {standard_name(name): values for name, values in leads}
     has_eight = len(stored) == len(leads) and {"I", "II", *CHEST_LEADS} <= set(stored)
-    if not has_eight or set(DERIVED_LIMB_LEADS) <= set(stored):
+    if not has_eight or set(LIMB_WEIGHTS) <= set(stored):
         return leads
     length = min(len(stored["I"]), len(stored["II"]))
-    for name, (of_i, of_ii) in DERIVED_LIMB_LEADS.items():
+    for name, (of_i, of_ii) in LIMB_WEIGHTS.items():
         stored.setdefault(name, of_i * stored["I"][:length] + of_ii * stored["II"][:length])
     return [(name, stored.pop(name)) for name in TWELVE_LEADS] + list(stored.items())

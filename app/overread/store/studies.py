@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from datetime import datetime
 
-from sqlalchemy import Integer, bindparam, delete, select
+from sqlalchemy import ColumnElement, Integer, bindparam, delete, select
 from sqlalchemy.orm import Session
 
 from overread.review.history.log import Entry
@@ -86,6 +86,14 @@ def find_entry(db: Session, study_id: int, client_id: str) -> EntryRow | None:
 
 
 def read_entries(db: Session, study_id: int, *, after: int, through: int) -> list[Entry]:
+    return _entries(db, study_id, EntryRow.revision.between(after + 1, through))
+
+
+def entries_of_actions(db: Session, study_id: int, actions: Collection[str]) -> list[Entry]:
+    return _entries(db, study_id, EntryRow.action.in_(actions))
+
+
+def _entries(db: Session, study_id: int, which: ColumnElement[bool]) -> list[Entry]:
     query = select(EntryRow).filter_by(study_id=study_id).order_by(EntryRow.revision)
     return [
         Entry(
@@ -98,7 +106,7 @@ def read_entries(db: Session, study_id: int, *, after: int, through: int) -> lis
             operations=OPERATIONS.validate_json(row.operations),
             cancels=row.cancels,
         )
-        for row in db.scalars(query.where(EntryRow.revision.between(after + 1, through)))
+        for row in db.scalars(query.where(which))
     ]
 
 

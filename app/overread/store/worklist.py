@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from sqlalchemy import (
+    ColumnElement,
     CompoundSelect,
     Integer,
     bindparam,
@@ -106,10 +107,11 @@ def _contenders(conditions: Sequence[Any], places: int) -> CompoundSelect[Any]:
     return union_all(matching.where(_IS_OPEN), matching.where(_NEEDS_CALL), select(newest))
 
 
-def count_by_stage(db: Session) -> dict[str, int]:
-    """Of the studies that are not archived."""
-    query = select(StudyRow.stage, func.count()).where(_AT_HAND).group_by(StudyRow.stage)
-    return dict(db.execute(query).all())
+def count_by_stage(db: Session, *conditions: ColumnElement[bool]) -> dict[Stage, int]:
+    """Of the studies that are not archived, with every stage listed."""
+    query = select(StudyRow.stage, func.count()).where(_AT_HAND, *conditions)
+    counts = dict(db.execute(query.group_by(StudyRow.stage)).all())
+    return {stage: counts.get(stage, 0) for stage in Stage}
 
 
 def count_archived(db: Session) -> int:
@@ -118,14 +120,13 @@ def count_archived(db: Session) -> int:
 
 def strips_to_screen(
     db: Session, stage: Stage, offset: int, limit: int
-) -> tuple[Sequence[int], dict[str, int]]:
+) -> tuple[Sequence[int], dict[Stage, int]]:
     """One page of the strips at a stage, in the order of screening; and every stage's count."""
     is_strip = (StudyRow.kind == "strip") & _AT_HAND
     # In a batch all AF is urgent, so only a call comes before the likelier finding.
     order = StudyRow.awaiting_call.desc(), StudyRow.finding_chance.desc(), StudyRow.id
     page = select(StudyRow.id).where(is_strip, StudyRow.stage == stage).order_by(*order)
-    counts = select(StudyRow.stage, func.count()).where(is_strip).group_by(StudyRow.stage)
-    return db.scalars(page.offset(offset).limit(limit)).all(), dict(db.execute(counts).all())
+    return db.scalars(page.offset(offset).limit(limit)).all(), count_by_stage(db, is_strip)
 
 
 def latest_scans(db: Session, study_ids: Collection[int]) -> dict[int, ScanRow]:

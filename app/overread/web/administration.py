@@ -12,12 +12,13 @@ from overread.review.rates.lab_rates import EditRates, RateQuery
 from overread.review.values import Value
 from overread.services import settings
 from overread.services.audit import audit_reading
-from overread.services.errors import NotFound, TooLarge
+from overread.services.errors import NotFound
 from overread.services.settings import LARGEST_LOGO_BYTES, LabSettings
 from overread.services.upkeep import oversight
 from overread.services.upkeep.oversight import AuditEvent, AuditQuery
 from overread.web.access import Admin, Anyone, TheLab
 from overread.web.downloads import download, file_responses
+from overread.web.limits import read_body
 
 router = APIRouter(tags=["administration"])
 
@@ -70,12 +71,9 @@ def read_logo(lab: TheLab, _: Anyone) -> Response:
 )
 async def change_logo(request: Request, lab: TheLab, admin: Admin) -> None:
     """The body is a PNG or JPEG picture, printed at the head of each report's pages."""
-    content = bytearray()
-    async for chunk in request.stream():
-        content += chunk
-        if len(content) > LARGEST_LOGO_BYTES:
-            raise TooLarge(f"The logo may be {LARGEST_LOGO_BYTES // 10**6} MB at most.")
-    await run_in_threadpool(settings.change_logo, lab, admin, bytes(content))
+    refusal = f"The logo may be {LARGEST_LOGO_BYTES // 10**6} MB at most."
+    content = await read_body(request, LARGEST_LOGO_BYTES, refusal)
+    await run_in_threadpool(settings.change_logo, lab, admin, content)
 
 
 @router.delete("/settings/logo", status_code=204)

@@ -10,6 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from overread.services.errors import TooLarge
 from overread.web.access import client_address, session_secret
 from overread.web.errors import problem_response
 
@@ -82,6 +83,16 @@ class Limits:
                 app = problem_response(413, "too_large", _TOO_LARGE)
             receive = _limited(receive)
         await app(scope, receive, send_and_note)
+
+
+async def read_body(request: Request, most_bytes: int, refusal: str) -> bytes:
+    """For a route with a lower limit of its own."""
+    body = bytearray()
+    async for piece in request.stream():
+        body += piece
+        if len(body) > most_bytes:
+            raise TooLarge(refusal)
+    return bytes(body)
 
 
 def _limited(receive: Receive) -> Receive:

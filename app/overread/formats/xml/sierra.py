@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.errors import UnreadableFile
+from overread.core.median_beat import LIMB_WEIGHTS
 from overread.core.recording import FilePatient
 from overread.formats import fields, limits
 from overread.formats.contents import Contents
 from overread.formats.failures import damaged
-from overread.formats.leads import DERIVED_LIMB_LEADS
 from overread.formats.short_recordings import contents_of
 from overread.formats.xml.document import attribute_at, parse_xml, text_at
 
@@ -34,7 +34,7 @@ def read_sierra(path: Path) -> Contents:
             stored = sierraecg.read_file(io.BytesIO(tostring(root))).leads  # type: ignore[arg-type]
         except sierraecg.UnsupportedXmlFileError as error:
             raise UnreadableFile(f"It is a Philips file of another kind. {error}.") from None
-        measured = [lead.samples for lead in stored if lead.label not in DERIVED_LIMB_LEADS]
+        measured = [lead.samples for lead in stored if lead.label not in LIMB_WEIGHTS]
         length = _length_before_calibration(np.array(measured))
     resolution = text_at(root, f"{_SIGNAL}/resolution") or text_at(
         root, f"{_SIGNAL}/signalresolution"

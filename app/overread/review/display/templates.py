@@ -1,14 +1,15 @@
 """Beats of one shape and one class, counted and superimposed."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats, Label, Origin
+from overread.core.matching import match_window_samples
 from overread.core.scan import Scan
-from overread.review.history.replay import match_window, nearest
+from overread.review.history.replay import nearest
+from overread.review.sampling import spread_out
 from overread.review.values import Symbol, Value
 
 # Gives one lead's millivolts at positions of any shape.
@@ -67,11 +68,11 @@ def template_groups(beats: Beats) -> list[TemplateGroup]:
 
 def oddness(samples: NDArray[np.int64], scan: Scan) -> NDArray[np.float32]:
     """How far each beat's shape lies from the usual among them; 0 where shapes are not known."""
-    rows = nearest(scan.beats.samples, samples, match_window(scan.sampling_rate_hz))
+    rows = nearest(scan.beats.samples, samples, match_window_samples(scan.sampling_rate_hz))
     distances = np.zeros(len(samples), dtype=np.float32)
     if scan.shapes is not None and (rows >= 0).any():
         shapes = scan.shapes[rows[rows >= 0], :QRS_DIMENSIONS].astype(np.float32)
-        shapes -= np.median(spread(shapes, 2000), axis=0)
+        shapes -= np.median(spread_out(shapes, 2000), axis=0)
         distances[rows >= 0] = np.einsum("ij,ij->i", shapes, shapes)
     return distances
 
@@ -80,15 +81,9 @@ def representatives(samples: NDArray[np.int64], scan: Scan, count: int) -> NDArr
     """Beats from all through the recording, and the oddest."""
     if len(samples) <= count:
         return samples
-    odd_count, candidates = round(ODD_SHARE * count), spread(samples, 5 * BATCH_BEATS)
+    odd_count, candidates = round(ODD_SHARE * count), spread_out(samples, 5 * BATCH_BEATS)
     oddest = candidates[np.argsort(-oddness(candidates, scan), kind="stable")[:odd_count]]
-    return np.union1d(spread(samples, count - odd_count), oddest)
-
-
-def spread(rows: NDArray[Any], count: int) -> NDArray[Any]:
-    if len(rows) <= count:
-        return rows
-    return rows[np.linspace(0, len(rows) - 1, count).astype(np.intp)]
+    return np.union1d(spread_out(samples, count - odd_count), oddest)
 
 
 def overlay_mv(samples: NDArray[np.int64], gather: Gather, rate_hz: float) -> NDArray[np.float32]:

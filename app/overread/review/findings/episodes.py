@@ -98,6 +98,13 @@ def episode_table(start: ArrayLike = (), stop: ArrayLike = (), **columns: Any) -
     return table
 
 
+def without_overlap(episodes: EpisodeTable, others: EpisodeTable) -> EpisodeTable:
+    """The episodes that touch none of the others, which must be in time order."""
+    begun = np.searchsorted(others["start"], episodes["stop"])
+    ended = np.searchsorted(np.sort(others["stop"]), episodes["start"], side="right")
+    return episodes[begun <= ended]
+
+
 def to_episodes(kind: EpisodeKind, table: EpisodeTable, sampling_rate_hz: float) -> list[Episode]:
     return [_to_episode(kind, row, sampling_rate_hz) for row in table.tolist()]
 

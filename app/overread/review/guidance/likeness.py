@@ -9,8 +9,9 @@ import xxhash
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats, Origin
+from overread.core.matching import match_window_samples
 from overread.core.scan import Scan
-from overread.review.history.replay import match_window, nearest
+from overread.review.history.replay import nearest
 from overread.review.state import StudyState
 
 Rows = NDArray[np.intp]
@@ -107,10 +108,5 @@ def squared_distances(these: Features, those: Features) -> NDArray[np.float32]:
     return np.maximum(squares, 0, out=squares)
 
 
-def spread_out(rows: Rows, most: int) -> Rows:
-    """At most so many of the rows, evenly through the recording."""
-    return rows if len(rows) <= most else rows[np.linspace(0, len(rows) - 1, most).astype(np.intp)]
-
-
 def _scan_rows(scan: Scan, samples: NDArray[np.int64]) -> Rows:
-    return nearest(scan.beats.samples, samples, match_window(scan.sampling_rate_hz))
+    return nearest(scan.beats.samples, samples, match_window_samples(scan.sampling_rate_hz))

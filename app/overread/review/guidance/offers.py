@@ -3,10 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.review.guidance.likeness import BeatTable, Rows, spread_out, squared_distances
+from overread.core.matching import match_window_samples
+from overread.review.guidance.likeness import BeatTable, Rows, squared_distances
 from overread.review.history.log import in_force
 from overread.review.history.operations import SetLabels
-from overread.review.history.replay import match_window, nearest
+from overread.review.history.replay import nearest
+from overread.review.sampling import spread_out
 from overread.review.state import StudyState
 from overread.review.values import Value
 
@@ -28,7 +30,7 @@ def offer_after(state: StudyState, revision: int) -> Offer:
     if not isinstance(operation, SetLabels):
         return Offer(label="N", samples=[])
     table, label = BeatTable.of(state), int(operation.labels[0])
-    window = match_window(state.scan.sampling_rate_hz)
+    window = match_window_samples(state.scan.sampling_rate_hz)
     rows = nearest(table.beats.samples, operation.samples, window)
     rows = rows[rows >= 0]
     fixed = rows[(table.beats.labels[rows] == label) & (table.scan_labels[rows] != label)]

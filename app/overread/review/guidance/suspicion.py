@@ -11,13 +11,8 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Label, encode_labels, has_label
 from overread.core.spans import inside
-from overread.review.guidance.likeness import (
-    BeatTable,
-    Features,
-    Rows,
-    spread_out,
-    squared_distances,
-)
+from overread.review.guidance.likeness import BeatTable, Features, Rows, squared_distances
+from overread.review.sampling import spread_out
 
 Chances = NDArray[np.float32]  # a row a beat, a column a class
 

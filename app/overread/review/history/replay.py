@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.beats import MATCH_WINDOW_S, Beats, Origin
+from overread.core.beats import Beats, Origin
+from overread.core.matching import match_window_samples
 from overread.core.scan import Scan
 from overread.core.spans import Span, SpanKind
 from overread.review.history.operations import (
@@ -46,10 +47,6 @@ class Replay:
     operations: tuple[BeatOperation, ...] = field(repr=False)
     hours: tuple[_Hour, ...] = field(repr=False)
     span_operations: tuple[SpanOperation, ...] = field(repr=False)
-
-
-def match_window(sampling_rate_hz: float) -> int:
-    return round(MATCH_WINDOW_S * sampling_rate_hz)
 
 
 def nearest(samples: NDArray[np.int64], wanted: NDArray[np.int64], window: int) -> NDArray[np.intp]:
@@ -141,7 +138,7 @@ def _replay_hour(
         return _Hour((), scan.beats.between(start, stop), 0)
     context = scan.beats.between(start - margin, stop + margin)
     columns = {name: column.copy() for name, column in context.columns().items()}
-    window, dormant_count = match_window(scan.sampling_rate_hz), 0
+    window, dormant_count = match_window_samples(scan.sampling_rate_hz), 0
     for op in operations:
         part = slice(*np.searchsorted(op.samples, (start - margin, stop + margin)))
         wanted = op.samples[part]

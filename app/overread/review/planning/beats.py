@@ -3,6 +3,7 @@
 import numpy as np
 
 from overread.core.beats import Attribute, Beats, Origin, encode_labels
+from overread.core.matching import match_window_samples
 from overread.review.history.operations import (
     DeleteBeats,
     Operation,
@@ -10,7 +11,7 @@ from overread.review.history.operations import (
     SetAttribute,
     SetLabels,
 )
-from overread.review.history.replay import match_window, nearest
+from overread.review.history.replay import nearest
 from overread.review.planning import edits
 from overread.review.planning.plan import InvalidEdit, Plan, require_within
 from overread.review.state import StudyState
@@ -23,7 +24,7 @@ def select_beats(selection: edits.Selection, state: StudyState) -> Beats:
     else:
         beats = state.findings.labels.beats
         wanted = np.array(selection.samples, dtype=np.int64)
-        found = nearest(beats.samples, wanted, match_window(state.scan.sampling_rate_hz))
+        found = nearest(beats.samples, wanted, match_window_samples(state.scan.sampling_rate_hz))
         beats = beats[np.unique(found[found >= 0])]
     stop = state.scan.sample_count if selection.stop_sample is None else selection.stop_sample
     beats = beats.between(selection.start_sample or 0, stop)
@@ -73,7 +74,7 @@ def plan_beats(edit: edits.BeatEdit, state: StudyState) -> Plan:
 
 
 def plan_placement(edit: edits.Insert | edits.Move, state: StudyState) -> Plan:
-    beats, window = state.findings.labels.beats, match_window(state.scan.sampling_rate_hz)
+    beats, window = state.findings.labels.beats, match_window_samples(state.scan.sampling_rate_hz)
     target = edit.sample if isinstance(edit, edits.Insert) else edit.to_sample
     require_within(target + 1, state)
     neighbours = set(beats.between(target - window, target + window + 1).samples.tolist())

@@ -15,7 +15,7 @@ from overread.core.matching import match_beats, match_window_samples
 from overread.core.scan import Rhythm, Subject
 from overread.review.details import StudyKind
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind, EpisodeTable
+from overread.review.findings.episodes import EpisodeKind, without_overlap
 from overread.review.history.log import REDO, UNDO, Entry, Step, in_force
 from overread.review.history.replay import replay
 from overread.review.state import StudyState
@@ -154,14 +154,9 @@ def _episode_counts(before: StudyState, after: StudyState) -> dict[str, tuple[in
     for kind in COMPARED_KINDS:
         old, new = before.findings.tables[kind], after.findings.tables[kind]
         if len(old) or len(new):
-            counts[kind.value] = (len(old), _unmatched(old, new), len(new), _unmatched(new, old))
+            rejected, added = without_overlap(old, new), without_overlap(new, old)
+            counts[kind.value] = (len(old), len(rejected), len(new), len(added))
     return counts
-
-
-def _unmatched(episodes: EpisodeTable, others: EpisodeTable) -> int:
-    begun = np.searchsorted(others["start"], episodes["stop"])
-    ended = np.searchsorted(np.sort(others["stop"]), episodes["start"], side="right")
-    return int((begun <= ended).sum())
 
 
 def _efforts(log: Sequence[Entry]) -> tuple[Effort, ...]:

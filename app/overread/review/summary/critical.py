@@ -9,7 +9,13 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Attribute
 from overread.core.spans import inside
-from overread.review.findings.episodes import PAUSE_IN_AF, EpisodeKind, EpisodeTable, episode_table
+from overread.review.findings.episodes import (
+    PAUSE_IN_AF,
+    EpisodeKind,
+    EpisodeTable,
+    episode_table,
+    without_overlap,
+)
 from overread.review.findings.figures import lengths_s
 from overread.review.notes import Call, RecordedCall
 from overread.review.state import StudyState
@@ -146,12 +152,12 @@ def critical_changes(before: StudyState, after: StudyState) -> list[str]:
     remaining = {group.rule: group.events for group in critical_groups(after)}
     messages = []
     for group in critical_groups(before):
-        lost = _without_overlap(group.events, remaining.get(group.rule, episode_table()))
+        lost = without_overlap(group.events, remaining.get(group.rule, episode_table()))
         if len(lost):
             messages.append(f"Removed a critical event: {group.title}{_where(lost, before)}.")
     old_pauses, pauses = (state.findings.tables[EpisodeKind.PAUSE] for state in (before, after))
     made = pauses[~np.isin(pauses["start"], old_pauses["start"])]
-    made = _without_overlap(made, old_pauses)
+    made = without_overlap(made, old_pauses)
     if len(made):
         longest_s = lengths_s(made, after.findings).max()
         messages.append(f"Created a pause of {longest_s:.1f} s{_where(made, after)}.")
@@ -167,12 +173,6 @@ def symptom_range(sample: int, state: StudyState) -> tuple[int, int]:
 def _where(events: EpisodeTable, state: StudyState) -> str:
     more = f" and {len(events) - 1:,} more" if len(events) > 1 else ""
     return f" at {state.clock.describe(int(events['start'][0]))}{more}"
-
-
-def _without_overlap(events: EpisodeTable, others: EpisodeTable) -> EpisodeTable:
-    begun = np.searchsorted(others["start"], events["stop"])
-    ended = np.searchsorted(others["stop"], events["start"], side="right")
-    return events[begun <= ended]
 
 
 def _all_night(state: StudyState, start_sample: int, stop_sample: int) -> bool:

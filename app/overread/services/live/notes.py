@@ -2,20 +2,19 @@
 
 from datetime import UTC
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from overread.review.details import parse_zone
 from overread.review.history.log import PATIENT_DIARY, Entry, in_force
-from overread.review.history.operations import OPERATIONS, Operation
+from overread.review.history.operations import Operation
 from overread.review.notes import Notes
 from overread.review.state import apply_notes
 from overread.services.studies.journal import copy_details
 from overread.store.files import new_name
-from overread.store.studies import add_entry
+from overread.store.studies import add_entry, entries_of_actions
 from overread.store.tables.base import now
 from overread.store.tables.live import LiveRow
-from overread.store.tables.studies import EntryRow, StudyRow
+from overread.store.tables.studies import StudyRow
 
 MONITOR, PATIENT = "monitor", "patient"  # as the author and the role of a log entry
 _OF_DETAILS = ("set_details", "set_thresholds", "undo", "redo")
@@ -23,20 +22,7 @@ _OF_DETAILS = ("set_details", "set_thresholds", "undo", "redo")
 
 def current_details(db: Session, study: StudyRow) -> Notes:
     """Only the details and the thresholds in these notes are up to date."""
-    query = select(EntryRow).filter_by(study_id=study.id).order_by(EntryRow.revision)
-    log = [
-        Entry(
-            revision=row.revision,
-            action=row.action,
-            author=row.author,
-            role=row.role,
-            at=row.at,
-            description="",
-            operations=OPERATIONS.validate_json(row.operations),
-            cancels=row.cancels,
-        )
-        for row in db.scalars(query.where(EntryRow.action.in_(_OF_DETAILS)))
-    ]
+    log = entries_of_actions(db, study.id, _OF_DETAILS)
     operations = [op for entry in in_force(log) for op in entry.operations]
     return apply_notes(Notes.model_validate(study.uploaded_notes), operations)
 

@@ -1,5 +1,6 @@
 """Edits, undo and redo."""
 
+from overread.core.matching import match_window_samples
 from overread.review.history.log import (
     REDO,
     UNDO,
@@ -10,7 +11,6 @@ from overread.review.history.log import (
     subject_of,
     undoable,
 )
-from overread.review.history.replay import match_window
 from overread.review.planning import InvalidEdit, edits, plan_edit
 from overread.services.errors import Conflict, NotAllowed
 from overread.services.lab import Lab
@@ -52,7 +52,7 @@ def record_edit(
             plan.operations,
             base_revision=base_revision,
             author=person.name,
-            window=match_window(state.scan.sampling_rate_hz),
+            window=match_window_samples(state.scan.sampling_rate_hz),
         )
         if conflict:
             raise Conflict(_explain(conflict))

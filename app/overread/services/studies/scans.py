@@ -16,7 +16,7 @@ from overread.services.studies.editing import require_editor
 from overread.services.studies.file_labels import FILE_LABELS
 from overread.services.studies.journal import Journal, Receipt, changing
 from overread.store import studies
-from overread.store.tables.studies import ScanRow, ScanStatus, Stage, StudyRow
+from overread.store.tables.studies import UNFINISHED, ScanRow, ScanStatus, Stage, StudyRow
 
 
 def check_request(method: str, available: Sequence[str], chosen: Sequence[str]) -> None:
@@ -32,7 +32,7 @@ def queue_scan(
     lab: Lab, db: Session, row: StudyRow, method: str, leads: Sequence[str], by: str, role: str
 ) -> ScanRow:
     earlier = studies.scans_of(db, row.id)
-    if earlier and earlier[-1].status in (ScanStatus.QUEUED, ScanStatus.RUNNING):
+    if earlier and earlier[-1].status in UNFINISHED:
         raise WrongStage(f"Study {row.id} is already being scanned.")
     scan = ScanRow(
         study_id=row.id,

@@ -29,8 +29,7 @@ class Batch(Value):
 def waiting_strips(lab: Lab, stage: Stage, offset: int) -> Batch:
     with lab.database.reading() as db:
         ids, counts = worklist.strips_to_screen(db, stage, offset, PAGE)
-    by_stage = {stage: counts.get(stage, 0) for stage in Stage}
-    return Batch(strips=describe_studies(lab, ids), counts=by_stage)
+    return Batch(strips=describe_studies(lab, ids), counts=counts)
 
 
 def hand_over(lab: Lab, study_id: int, person: Person, verdict: Verdict, revision: int) -> None:

@@ -117,12 +117,10 @@ class HistoryEntry(Value):
 def list_studies(lab: Lab, query: StudyQuery) -> Worklist:
     with lab.database.reading() as db:
         rows, total = worklist.search_studies(db, query)
-        counts = worklist.count_by_stage(db)
-        by_stage = {stage: counts.get(stage, 0) for stage in Stage}
         return Worklist(
             studies=_listings(db, rows),
             total=total,
-            counts=by_stage,
+            counts=worklist.count_by_stage(db),
             archived_count=worklist.count_archived(db),
         )
 

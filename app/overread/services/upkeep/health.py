@@ -43,12 +43,11 @@ def read_vitals(lab: Lab) -> Vitals:
     work = None
     with passing_over_outages(), lab.database.reading() as db:
         scan_count, oldest = workers.backlog(db)
-        counts = worklist.count_by_stage(db)
         work = Work(
             worker_count=len(workers.living(db)),
             unfinished_scan_count=scan_count,
             oldest_scan_s=(now() - oldest).total_seconds() if oldest else 0,
-            study_counts={stage: counts.get(stage, 0) for stage in Stage},
+            study_counts=worklist.count_by_stage(db),
         )
     return Vitals(work=work, free_bytes=free_bytes)
 

@@ -8,11 +8,12 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from overread.review.values import Sample, Value
 from overread.services.access.credentials import digest
-from overread.services.errors import NotSignedIn, TooLarge
+from overread.services.errors import NotSignedIn
 from overread.services.live import recorder
 from overread.services.live.recorder import Chunk, ChunkReceipt, RecorderState
 from overread.store.live_signal import LARGEST_CHUNK_BYTES
 from overread.web.access import Number, TheLab
+from overread.web.limits import read_body
 
 router = APIRouter(prefix="/live/recorder", tags=["live"])
 
@@ -62,15 +63,12 @@ async def send_chunk(
 
     A repeat changes nothing. A number that is skipped leaves a gap, which a late chunk fills.
     """
-    counts = bytearray()
-    async for piece in request.stream():
-        counts += piece
-        if len(counts) > LARGEST_CHUNK_BYTES:
-            raise TooLarge(f"No chunk can have over {LARGEST_CHUNK_BYTES:,} bytes.")
+    refusal = f"No chunk can have over {LARGEST_CHUNK_BYTES:,} bytes."
+    counts = await read_body(request, LARGEST_CHUNK_BYTES, refusal)
     chunk = Chunk(
         token_hash=digest(token),
         number=number,
-        counts=bytes(counts),
+        counts=counts,
         age_s=age_s,
         battery_percent=battery_percent,
     )
