@@ -24,8 +24,9 @@ from overread.evaluation.labelling import CLASS_SYMBOLS, Labelling
 from overread.evaluation.record import compare
 from overread.monitor import compression
 from overread.monitor.conditions import Condition, Occurrence
-from overread.monitor.engines import Engine, joined
+from overread.monitor.engines import Engine
 from overread.monitor.rhythms import Limits, find_conditions
+from overread.monitor.spans import joined
 from overread.monitor.totals import compare_totals
 from overread.monitor.watch import Watch
 from overread.review.clock import Clock

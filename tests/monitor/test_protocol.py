@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 from overread.monitor.conditions import Condition, Occurrence
 from overread.monitor.doses import Dose, due_doses
 from overread.monitor.protocol import Protocol, Rule, YesOrNo
-from overread.review.summary.critical import Urgency
+from overread.review.urgency import Urgency
 
 RULE = Rule(
     strip_lockout_s=60,

@@ -9,8 +9,8 @@ from overread.monitor.rhythms import Limits, find_conditions
 from overread.review.clock import Clock
 from overread.review.details import StudyDetails
 from overread.review.labels import Labels
-from overread.review.summary.critical import Urgency
 from overread.review.thresholds import Thresholds
+from overread.review.urgency import Urgency
 
 RATE_HZ = 1000
 LIMITS = Limits(thresholds=Thresholds(), known_af=False, clock=Clock.of(StudyDetails(), RATE_HZ))

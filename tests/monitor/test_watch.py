@@ -10,7 +10,7 @@ from overread.core.matching import match_beats
 from overread.core.recording import Recording
 from overread.monitor.conditions import Condition
 from overread.monitor.protocol import strip_range
-from overread.review.summary.critical import Urgency
+from overread.review.urgency import Urgency
 from overread.simulate import AtrialFibrillation, Pattern, Pause, Sinus, Vf, Vt, simulate
 
 RATE_HZ = 250

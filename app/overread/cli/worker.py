@@ -5,16 +5,16 @@ import os
 import signal
 import socket
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from overread.cli.options import DEFAULT_DATA_DIR, DataDir
+from overread.cli.supervising import supervised
 
-RESTART_DELAY_S = 1
 NICENESS = 5  # pages come before scans
 
 
@@ -33,23 +33,8 @@ def worker(
     _work(data_dir, name or socket.gethostname(), with_monitor=True)
 
 
-@contextmanager
-def supervised_worker(data_dir: Path, name: str) -> Iterator[None]:
-    """A worker in a process of its own, restarted if it dies, that never outlives this one."""
-    stopping, context = threading.Event(), multiprocessing.get_context("spawn")
-
-    def supervise() -> None:
-        while not stopping.is_set():
-            process = context.Process(target=_work_for_parent, args=(data_dir, name), daemon=True)
-            process.start()
-            process.join()
-            stopping.wait(RESTART_DELAY_S)
-
-    threading.Thread(target=supervise, daemon=True).start()
-    try:
-        yield
-    finally:
-        stopping.set()
+def supervised_worker(data_dir: Path, name: str) -> AbstractContextManager[None]:
+    return supervised(partial(_work_for_parent, data_dir, name))
 
 
 def _work_for_parent(data_dir: Path, name: str) -> None:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Self
 
-from overread.review.summary.critical import Urgency
 from overread.review.summary.wording import count, duration
+from overread.review.urgency import Urgency
 
 LONGEST_COUNTED_RUN_S = 30
 

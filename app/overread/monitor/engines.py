@@ -15,6 +15,7 @@ from overread.core.recording import Recording
 from overread.core.scan import Subject
 from overread.core.spans import Span, SpanKind
 from overread.monitor.sentry import Sentry
+from overread.monitor.spans import moved
 
 Engine = Literal["overread", "mark-moody"]
 
@@ -48,35 +49,3 @@ def label_window(
     absent = bridge_absence(window_mv[0].copy(), rate_hz)[0] + origin
     spans += [Span(SpanKind.NO_SIGNAL, *gap) for gap in (*absent.tolist(), *sentry.gaps)]
     return sentry.beats(), spans
-
-
-def moved(spans: list[Span], samples: int) -> list[Span]:
-    return [
-        replace(s, start_sample=s.start_sample + samples, stop_sample=s.stop_sample + samples)
-        for s in spans
-    ]
-
-
-def clipped(spans: list[Span], start_sample: int, stop_sample: int) -> list[Span]:
-    return [
-        replace(span, start_sample=start, stop_sample=stop)
-        for span in spans
-        if (start := max(span.start_sample, start_sample))
-        < (stop := min(span.stop_sample, stop_sample))
-    ]
-
-
-def joined(spans: list[Span]) -> list[Span]:
-    """In order, with the pieces of a span that was settled bit by bit put together again."""
-    whole: list[Span] = []
-    last_of_kind: dict[SpanKind, int] = {}
-    for span in sorted(spans, key=lambda span: span.start_sample):
-        place = last_of_kind.get(span.kind)
-        if place is not None and span.start_sample <= whole[place].stop_sample:
-            last = whole[place]
-            stop = max(last.stop_sample, span.stop_sample)
-            whole[place] = replace(last, stop_sample=stop, detail=last.detail or span.detail)
-        else:
-            last_of_kind[span.kind] = len(whole)
-            whole.append(span)
-    return whole

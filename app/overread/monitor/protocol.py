@@ -6,7 +6,7 @@ from typing import Annotated, Literal, get_args
 from pydantic import Field, field_validator
 
 from overread.monitor.conditions import Condition, Occurrence
-from overread.review.summary.critical import Urgency
+from overread.review.urgency import Urgency
 from overread.review.values import Line, Value
 
 Action = Literal["strip", "interview", "alert", "call"]

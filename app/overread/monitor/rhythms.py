@@ -17,8 +17,8 @@ from overread.review.clock import Clock
 from overread.review.findings.derivation import Findings, derive
 from overread.review.findings.episodes import PAUSE_IN_AF, Episode, EpisodeKind, to_episodes
 from overread.review.labels import Labels
-from overread.review.summary.critical import Urgency
 from overread.review.thresholds import Thresholds
+from overread.review.urgency import Urgency
 
 RUN_BEATS = 3  # "Episode Detection": of late beats, of premature beats and of PVCs
 FEWEST_INTERVALS = 8  # before which the timing classifier has nothing to predict from

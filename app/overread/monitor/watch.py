@@ -11,12 +11,13 @@ from overread.core.beats import MATCH_WINDOW_S, Beats, Label
 from overread.core.recording import Recording
 from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, covered_before, merged_ranges
 from overread.monitor.conditions import Condition, Occurrence
-from overread.monitor.engines import Engine, clipped, joined, label_window, moved
+from overread.monitor.engines import Engine, label_window
 from overread.monitor.rhythms import Limits, find_conditions
 from overread.monitor.sentry import Sentry
 from overread.monitor.shapes import Cluster, assign_clusters
+from overread.monitor.spans import clipped, joined, moved
 from overread.review.labels import Labels
-from overread.review.summary.critical import Urgency
+from overread.review.urgency import Urgency
 
 HISTORY_S = 70  # of settled signal that each look reads again, as context
 STRIDE_S = 60  # the most new signal in one look

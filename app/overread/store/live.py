@@ -25,6 +25,10 @@ def find_recorder(db: Session, secret_hash: str) -> LiveRow | None:
     return db.scalar(select(LiveRow).filter_by(recorder_hash=secret_hash))
 
 
+def has_live_study(db: Session) -> bool:
+    return db.scalar(_LIVE_IDS.limit(1)) is not None
+
+
 def live_studies(db: Session) -> list[tuple[StudyRow, LiveRow]]:
     query = select(StudyRow, LiveRow).join(LiveRow).where(_IS_LIVE).order_by(StudyRow.id)
     return [(study, live) for study, live in db.execute(query)]

@@ -10,7 +10,8 @@ from sqlalchemy.orm import Session
 from overread.core.beats import Beats
 from overread.core.scan import Scan
 from overread.core.spans import Span, SpanKind
-from overread.monitor.engines import ASSESSED, LIVE_SUFFIX, clipped, joined
+from overread.monitor.engines import ASSESSED, LIVE_SUFFIX
+from overread.monitor.spans import clipped, joined
 from overread.monitor.watch import Look
 from overread.review.labels import Labels
 from overread.store.tables.live import LabelsRow, LiveRow

@@ -11,9 +11,9 @@ from overread.web import (
     administration,
     editing,
     exports,
+    health,
     labels,
     live,
-    operations,
     queue,
     reports,
     retention,
@@ -49,7 +49,7 @@ PUBLIC_ROUTERS = [
     users.router,
     live.router,
     retention.router,
-    operations.router,
+    health.router,
 ]
 # Free to change with the pages.
 INTERNAL_ROUTERS = [

@@ -8,9 +8,9 @@ from pydantic import Field
 
 from overread.review.planning.edits import Edit
 from overread.review.values import Value
-from overread.services.studies import editing, worklist
+from overread.services.studies import editing
+from overread.services.studies.history import HistoryEntry, list_history
 from overread.services.studies.journal import Receipt
-from overread.services.studies.worklist import HistoryEntry
 from overread.web.access import Number, Reader, TheLab
 
 router = APIRouter(prefix="/studies/{study_id}", tags=["editing"])
@@ -50,7 +50,7 @@ def record_edit(study_id: Number, body: EditRequest, lab: TheLab, person: Reader
 
 @router.get("/edits")
 def read_history(study_id: Number, lab: TheLab, person: Reader) -> History:
-    entries = worklist.history(lab, study_id, person)
+    entries = list_history(lab, study_id, person)
     return History(revision=len(entries), entries=entries)
 
 

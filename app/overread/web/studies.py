@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query
 from pydantic import AwareDatetime, Field
 
 from overread.analysis.methods import DEFAULT_METHOD, METHODS
-from overread.review.summary.statements import URGENCY_NAMES, UrgencyName
+from overread.review.urgency import URGENCY_NAMES, UrgencyName
 from overread.review.values import Line, Sample, Value
 from overread.services.studies import scans, visits, workflow, worklist
 from overread.services.studies.journal import Receipt

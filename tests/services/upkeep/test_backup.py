@@ -18,7 +18,7 @@ from overread.store import workers
 from overread.store.tables import Table
 from tests.labs import new_study, on_sqlite, run_scan
 from tests.servers import wait_until
-from tests.web.live.test_live import RECORDER, Clock, Live, catch_up
+from tests.web.live.driving import RECORDER, Clock, Live, catch_up
 
 
 @pytest.fixture

@@ -3,8 +3,7 @@
 import io
 from base64 import b64decode
 from dataclasses import replace
-from datetime import UTC, datetime, time, timedelta
-from functools import cache
+from datetime import UTC, timedelta
 
 import numpy as np
 import pytest
@@ -12,97 +11,28 @@ from pypdf import PdfReader
 
 from overread.monitor.conditions import Condition, Occurrence
 from overread.monitor.protocol import Protocol
-from overread.review.summary.critical import Urgency
+from overread.review.urgency import Urgency
 from overread.services.live.events import act_on
 from overread.services.live.monitor import LEASE, Monitor
 from overread.services.live.studies import while_live
 from overread.services.studies.opening import open_signal
-from overread.simulate import Pause, Sinus, Vt, simulate
-from overread.store.live_signal import Stream
 from overread.store.tables.base import now
 from tests.labs import StudyClient, run_scan
-
-RATE_HZ, CHUNK_S = 250, 5
-CHUNK = RATE_HZ * CHUNK_S
-STREAM = {
-    "sampling_rate_hz": RATE_HZ,
-    "chunk_samples": CHUNK,
-    "leads": [{"name": "II", "mv_per_count": 0.005}, {"name": "V1", "mv_per_count": 0.005}],
-}
-RECORDER = "/api/v1/live/recorder"
-
-
-@cache
-def signal_mv():
-    """Sinus rhythm, with seven beats of VT at 31 s and a pause of 4 s at 64 s."""
-    steps = [Sinus(30), Vt(7), Sinus(30), Pause(4), Sinus(30)]
-    made = simulate(steps, leads=("II", "V1"), sampling_rate_hz=RATE_HZ)
-    return made.recording.read_mv(0, 90 * RATE_HZ)
-
-
-def counts_of(number):
-    return Stream(**STREAM).encode(signal_mv()[:, number * CHUNK : (number + 1) * CHUNK])
-
-
-class Live:
-    """One live study, with a client for its staff, its recorder and its patient."""
-
-    def __init__(self, client_for, **fields):
-        self.staff = client_for("tech")
-        started = self.staff.post("/api/v1/live", json={"stream": STREAM, **fields}).json()
-        self.study = StudyClient(self.staff, started["study_id"])
-        self.recorder, self.phone = client_for(), client_for()
-        self.recorder.headers["Authorization"] = f"Bearer {started['recorder_token']}"
-        self.phone.headers["Authorization"] = f"Bearer {started['patient_token']}"
-
-    def put(self, number, counts=None, **params):
-        counts = counts_of(number) if counts is None else counts
-        return self.recorder.put(f"{RECORDER}/chunks/{number}", content=counts, params=params)
-
-    def send(self, numbers, **params):
-        assert {self.put(number, **params).status_code for number in numbers} == {200}
-
-    def board(self):
-        return self.staff.get("/api/v1/live").json()
-
-    def alerts(self):
-        return [alert["condition"] for alert in self.board()["alerts"]]
-
-    def page(self):
-        return self.phone.get("/internal/patient").json()
-
-    def answer(self, *replies):
-        for yes in replies:
-            prompt = self.page()["prompt"]
-            reply = {"key": prompt["key"], "number": prompt["number"], "yes": yes}
-            assert self.phone.post("/internal/patient/answer", json=reply).status_code == 200
-        return reply
-
-
-class Clock:
-    """Stands still, so that no lease or contact lapses on a slow machine."""
-
-    def __init__(self, monkeypatch):
-        # After every row that the real clock stamps, and at one time of day in every run.
-        self.at = datetime.combine(now().date() + timedelta(days=2), time(10, 10), UTC)
-        for module in ("board", "patient", "recorder", "studies"):
-            monkeypatch.setattr(f"overread.services.live.{module}.now", self)
-
-    def __call__(self):
-        return self.at
-
-    def advance(self, seconds):
-        self.at += timedelta(seconds=seconds)
+from tests.web.live.driving import (
+    CHUNK,
+    RATE_HZ,
+    RECORDER,
+    STREAM,
+    Clock,
+    Live,
+    catch_up,
+    counts_of,
+)
 
 
 @pytest.fixture
 def clock(monkeypatch):
     return Clock(monkeypatch)
-
-
-def catch_up(monitor):
-    while monitor.step():
-        pass
 
 
 def test_a_study_goes_from_its_first_chunk_to_the_worklist(lab, client_for, clock):

@@ -7,9 +7,9 @@ import numpy as np
 from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF
 from overread.review.findings.episodes import EpisodeKind
 from overread.review.state import StudyState
-from overread.review.summary.critical import Urgency, critical_groups
+from overread.review.summary.critical import critical_groups
 from overread.review.summary.diary import diary_rows
-from overread.review.summary.statements import URGENCY_NAMES, UrgencyName
+from overread.review.urgency import URGENCY_NAMES, Urgency, UrgencyName
 from overread.review.values import Value
 
 EVENTS_PER_RULE = 10  # the longest; when one is rejected the next moves up

@@ -13,7 +13,7 @@ from overread.review.guidance.galleries import Gallery, galleries
 from overread.review.guidance.likeness import BeatTable
 from overread.review.guidance.suspicion import CLASS_OF, Suspects, find_suspects
 from overread.review.state import StudyState, range_key
-from overread.review.summary.statements import UrgencyName
+from overread.review.urgency import UrgencyName
 from overread.review.values import Value
 
 MOST_ITEMS = 20

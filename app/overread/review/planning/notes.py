@@ -11,7 +11,7 @@ from overread.review.notes import Decision
 from overread.review.planning import edits
 from overread.review.planning.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.state import StudyState
-from overread.review.summary.critical import recorded_call
+from overread.review.summary.calls import recorded_call
 from overread.review.summary.statements import RHYTHM_KEY, Statement, current_statements
 
 

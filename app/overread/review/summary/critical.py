@@ -1,7 +1,6 @@
 """The events that someone must be told about, or must read today."""
 
 from dataclasses import dataclass
-from enum import IntEnum
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -17,19 +16,12 @@ from overread.review.findings.episodes import (
     without_overlap,
 )
 from overread.review.findings.figures import lengths_s
-from overread.review.notes import Call, RecordedCall
 from overread.review.state import StudyState
 from overread.review.summary.measurements import has_critical_qtc
+from overread.review.urgency import Urgency
 
 SERIOUS_BLOCKS = (b"mobitz_2", b"two_to_one", b"high_grade", b"complete")
 SYMPTOM_REACH_S = 15  # either side of a diary entry
-SAME_EVENT_S = 0.5  # an edit or a new scan may move an event's ends by this much
-
-
-class Urgency(IntEnum):
-    ROUTINE = 0
-    READ_TODAY = 1
-    CALL_NOW = 2
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -118,33 +110,6 @@ def _find_groups(state: StudyState) -> list[CriticalGroup]:
 
 def study_urgency(groups: list[CriticalGroup]) -> Urgency:
     return max((group.urgency for group in groups), default=Urgency.ROUTINE)
-
-
-def awaiting_call(groups: list[CriticalGroup], state: StudyState) -> list[CriticalGroup]:
-    """The call-now groups with an event that nobody has passed on or dismissed."""
-    calls = [call for call in state.notes.calls.values() if call.outcome != "not_reached"]
-    slack = round(SAME_EVENT_S * state.scan.sampling_rate_hz)
-
-    def is_settled(group: CriticalGroup) -> bool:
-        known = sorted(bounds for call in calls for bounds in call.events.get(group.rule, ()))
-        if not known:
-            return False
-        starts, stops = np.array(known).T
-        last = np.searchsorted(starts - slack, group.events["start"], side="right") - 1
-        reach = np.maximum.accumulate(stops)[last] + slack
-        return bool(((last >= 0) & (group.events["stop"] <= reach)).all())
-
-    return [g for g in groups if g.urgency is Urgency.CALL_NOW and not is_settled(g)]
-
-
-def recorded_call(call: Call, state: StudyState) -> RecordedCall:
-    """A call is about the events known when it is recorded, and no later or longer one."""
-    events = {
-        group.rule: group.events[["start", "stop"]].tolist()
-        for group in critical_groups(state)
-        if group.urgency is Urgency.CALL_NOW and group.statement_key in call.findings
-    }
-    return RecordedCall(**call.model_dump(), events=events)
 
 
 def critical_changes(before: StudyState, after: StudyState) -> list[str]:

@@ -7,17 +7,11 @@ import xxhash
 from overread.core.scan import Rhythm
 from overread.review.notes import Decision
 from overread.review.state import StudyState
-from overread.review.summary.critical import Urgency, critical_groups
+from overread.review.summary.critical import critical_groups
 from overread.review.summary.drafting import RHYTHM_KEY as RHYTHM_KEY
 from overread.review.summary.drafting import Draft, draft_statements
+from overread.review.urgency import URGENCY_NAMES, Urgency, UrgencyName
 from overread.review.values import Value
-
-UrgencyName = Literal["routine", "read_today", "call_now"]
-URGENCY_NAMES: dict[Urgency, UrgencyName] = {
-    Urgency.ROUTINE: "routine",
-    Urgency.READ_TODAY: "read_today",
-    Urgency.CALL_NOW: "call_now",
-}
 
 
 class Statement(Value):

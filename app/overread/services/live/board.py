@@ -11,8 +11,7 @@ from overread.monitor.conditions import CONDITION_NAMES, Condition
 from overread.monitor.protocol import Protocol
 from overread.monitor.watch import FIRST_LOOK_S
 from overread.review.notes import Answer
-from overread.review.summary.critical import Urgency
-from overread.review.summary.statements import URGENCY_NAMES, UrgencyName
+from overread.review.urgency import URGENCY_NAMES, Urgency, UrgencyName
 from overread.review.values import Value
 from overread.services.audit import audit
 from overread.services.errors import NotFound

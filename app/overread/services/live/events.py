@@ -10,7 +10,7 @@ from overread.monitor.protocol import ACTIONS, Protocol, YesOrNo, strip_range
 from overread.review.history.log import KEEP_STRIP, PATIENT_DIARY
 from overread.review.notes import LIVE_PREFIX, Answer, DiaryEntry, ReportStrip
 from overread.review.planning.plan import set_note
-from overread.review.summary.critical import Urgency
+from overread.review.urgency import Urgency
 from overread.services.live.notes import append_entry
 from overread.store.live import events_of, find_event, last_actions
 from overread.store.tables.live import EventRow, LiveRow

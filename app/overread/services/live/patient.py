@@ -9,7 +9,7 @@ from overread.monitor.conditions import Condition, Occurrence
 from overread.monitor.doses import Dose, due_doses
 from overread.monitor.protocol import YesOrNo
 from overread.review.details import parse_zone
-from overread.review.summary.critical import Urgency
+from overread.review.urgency import Urgency
 from overread.review.values import Value
 from overread.services.access.credentials import digest
 from overread.services.errors import Conflict, NotSignedIn

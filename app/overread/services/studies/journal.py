@@ -11,12 +11,8 @@ from overread.review.guidance.screening import finding_chance
 from overread.review.history.log import Entry
 from overread.review.history.operations import Operation
 from overread.review.state import StudyState
-from overread.review.summary.critical import (
-    awaiting_call,
-    critical_changes,
-    critical_groups,
-    study_urgency,
-)
+from overread.review.summary.calls import awaiting_call
+from overread.review.summary.critical import critical_changes, critical_groups, study_urgency
 from overread.services.audit import audit
 from overread.services.errors import Conflict, WrongStage
 from overread.services.lab import Lab

@@ -5,15 +5,14 @@ from datetime import date, datetime
 
 from sqlalchemy.orm import Session
 
-from overread.review.history.log import Step, in_force, redoable, undoable
+from overread.review.history.log import Step, redoable, undoable
 from overread.review.notes import Notes
-from overread.review.summary.critical import Urgency
-from overread.review.summary.statements import URGENCY_NAMES, UrgencyName
+from overread.review.urgency import URGENCY_NAMES, Urgency, UrgencyName
 from overread.review.values import Value
 from overread.services.lab import Lab
 from overread.services.people import Person
 from overread.services.studies.editing import editor_role
-from overread.services.studies.opening import load_state, require_state, require_study
+from overread.services.studies.opening import load_state, require_study
 from overread.services.studies.visits import PRESENCE
 from overread.store import studies, worklist
 from overread.store.tables.base import now
@@ -100,20 +99,6 @@ class Study(StudyListing):
     can_redo: bool
 
 
-class HistoryEntry(Value):
-    revision: int
-    action: str
-    description: str
-    author: str
-    role: str
-    at: datetime
-    notices: list[str]
-    undone: bool
-    can_undo: bool
-    start_sample: int | None
-    """Where in the recording, if anywhere."""
-
-
 def list_studies(lab: Lab, query: StudyQuery) -> Worklist:
     with lab.database.reading() as db:
         rows, total = worklist.search_studies(db, query)
@@ -153,29 +138,6 @@ def describe_study(lab: Lab, study_id: int, person: Person) -> Study:
             can_undo=can_edit and bool(undoable(log, person.name)),
             can_redo=can_edit and redoable(log, person.name) is not None,
         )
-
-
-def history(lab: Lab, study_id: int, person: Person) -> list[HistoryEntry]:
-    with lab.database.reading() as db:
-        row = require_study(db, study_id)
-        log, notices = require_state(lab, db, row).log, studies.notices_of(db, study_id)
-    counting = set(in_force(log))
-    own = set(undoable(log, person.name)) if editor_role(row, person) else set()
-    return [
-        HistoryEntry(
-            revision=entry.revision,
-            action=entry.action,
-            description=entry.description,
-            author=entry.author,
-            role=entry.role,
-            at=entry.at,
-            notices=notices.get(entry.revision, []),
-            undone=entry not in counting,
-            can_undo=entry in own,
-            start_sample=entry.start_sample,
-        )
-        for entry in log
-    ]
 
 
 def scan_info(scan: ScanRow) -> ScanInfo:

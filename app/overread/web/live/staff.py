@@ -10,10 +10,11 @@ from overread.monitor.conditions import DESCRIPTIONS, Condition
 from overread.monitor.protocol import Protocol
 from overread.review.details import StudyDetails
 from overread.review.values import Value
-from overread.services.live import board, demo, protocols, review, studies
+from overread.services.live import board, demo, overview, protocols, studies, traces
 from overread.services.live.board import Alarm, Board
-from overread.services.live.review import CompressedStrip, LiveStudy, LiveTrace
+from overread.services.live.overview import LiveStudy
 from overread.services.live.studies import Doses, LiveRequest, StartedStudy
+from overread.services.live.traces import CompressedStrip, LiveTrace
 from overread.services.studies import visits
 from overread.web.access import Admin, Anyone, Number, Reader, TheLab, Watcher
 
@@ -91,7 +92,7 @@ def read_live_study(
     limit: Annotated[int, Query(ge=0, le=1000)] = 200,
 ) -> LiveStudy:
     """Also after it has ended."""
-    study = review.describe_live_study(lab, study_id, before=before, limit=limit)
+    study = overview.describe_live_study(lab, study_id, before=before, limit=limit)
     visits.record_visit(lab, study_id, person)
     return study
 
@@ -101,7 +102,7 @@ def read_compressed_strip(
     study_id: Number, event_id: Number, lab: TheLab, _: Reader
 ) -> CompressedStrip:
     """For a thin link: 400 bits a second for each lead. `/signal` gives the exact samples."""
-    return review.compressed_strip(lab, study_id, event_id)
+    return traces.compressed_strip(lab, study_id, event_id)
 
 
 @router.post(STUDY + "/token")
@@ -141,14 +142,14 @@ def read_latest_traces(
     study: Annotated[list[Id], Query(max_length=100, default_factory=list)],
     compressed: bool = False,
 ) -> list[LiveTrace]:
-    return review.latest_traces(lab, study, compressed=compressed)
+    return traces.latest_traces(lab, study, compressed=compressed)
 
 
 @internal.get(STUDY + "/events/{event_id}/trace")
 def read_event_trace(
     study_id: Number, event_id: Number, lab: TheLab, _: Watcher, compressed: bool = False
 ) -> LiveTrace:
-    return review.event_trace(lab, study_id, event_id, compressed=compressed)
+    return traces.event_trace(lab, study_id, event_id, compressed=compressed)
 
 
 @internal.get("/live/protocol-form")
