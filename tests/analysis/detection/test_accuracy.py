@@ -1,9 +1,11 @@
 """Floors on real records. `benchmarks/` holds the full figures."""
 
+import numpy as np
 import pytest
 
 from benchmarks.detecting import Record, pauses, score
 from benchmarks.noise_stress import measure as measure_in_noise
+from benchmarks.pauses import judge, spliced
 from overread.core.spans import SpanKind
 from overread.evaluation.agreement import Agreement
 from tests.shared_data import data_path
@@ -38,3 +40,18 @@ def test_healthy_people_have_no_vf_and_no_pause():
         labels = record.detect(record.signal_mv)
         assert SpanKind.VF not in {span.kind for span in labels.spans}
         assert pauses(labels) == []
+
+
+def test_a_spike_in_a_poor_lead_does_not_cut_a_pause_in_two():
+    (record,) = records("mitdb", ["106"])
+    outcomes = [
+        judge(record.detect(signal_mv), beats, truth)[1]
+        for pause_s, signal_mv, beats, truth in spliced(record, np.random.default_rng(106))
+        if pause_s == 5
+    ]
+    assert outcomes == ["whole", "whole"]
+
+
+def test_a_beat_half_lost_in_noise_leaves_no_pause():
+    data_path("nstdb")
+    assert measure_in_noise(records("mitdb", ["114", "124"]), slice(1), 6)["false_pauses"] == 0

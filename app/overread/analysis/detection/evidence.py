@@ -61,6 +61,11 @@ class Evidence:
     absent: Ranges
     stuck: Ranges
 
+    @property
+    def frames(self) -> NDArray[np.intp]:
+        """The state frame of each possible beat."""
+        return (self.samples / self.moment_samples).astype(np.intp)
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class _Marks:

@@ -20,7 +20,7 @@ WEIGHTS_PATH = Path(__file__).with_name("detector.npz")
 FRAME = 8  # working samples for each beat output
 STATE_FRAME = 32  # and for each noise and VF output
 REACH = 1280  # no output depends on a sample further away than this
-SURE_BEAT, CERTAIN_BEAT = 0.9, 0.995  # probabilities
+BEAT, SURE_BEAT, CERTAIN_BEAT = 0.5, 0.9, 0.995  # probabilities
 _CHUNK = 24 * REACH  # small enough to stay in the processor's cache
 _ABSENT_LOGIT = -1e4
 # NumPy is several times quicker along long rows, and against an array than against a number.

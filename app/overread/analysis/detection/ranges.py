@@ -55,3 +55,8 @@ def counts_inside(positions: NDArray[np.int64], ranges: Ranges) -> NDArray[np.in
 def overlaps(ranges: Ranges, others: Ranges) -> NDArray[np.int64]:
     """How much of each range the others cover."""
     return lengths(covered_before(ranges, others))
+
+
+def between(beats: NDArray[np.int64], sample_count: int) -> Ranges:
+    """The stretches without a beat, those at the two ends included."""
+    return np.column_stack((np.append(0, beats + 1), np.append(beats, sample_count)))

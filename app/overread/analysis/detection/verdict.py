@@ -5,10 +5,12 @@ from numpy.typing import NDArray
 
 from overread.analysis.detection.absence import SHORTEST_GAP_S
 from overread.analysis.detection.background import discount_background
+from overread.analysis.detection.candidates import ASYSTOLE_S, LONG_INTERVAL_S, possible_beats
 from overread.analysis.detection.evidence import Evidence
-from overread.analysis.detection.network import CERTAIN_BEAT, SURE_BEAT
+from overread.analysis.detection.network import BEAT, SURE_BEAT
 from overread.analysis.detection.ranges import (
     Ranges,
+    between,
     counts_inside,
     lengths,
     overlaps,
@@ -20,12 +22,10 @@ from overread.core.recording import Recording
 from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, Span, SpanKind, inside
 
 # Probabilities. A span grows from where the network is sure to where it stops thinking so.
-BEAT = 0.5
 DOUBTFUL_BEAT = 0.3
 VF_SURE, VF_LIKELY, VF_POSSIBLE = 0.8, 0.5, 0.25
 NOISE_SURE, NOISE_LIKELY, NOISE_POSSIBLE, NOISE_SLIGHT = 0.8, 0.5, 0.35, 0.15
 
-REFRACTORY_S = 0.18
 SHORTEST_VF_S = 3.0
 FLUTTER_CYCLE_S, SHORTEST_FLUTTER_S = 1 / 3, 2.5
 SHORTEST_SURE_VF_S = 0.7
@@ -34,9 +34,7 @@ SHORTEST_SURE_VF_BY_GAP_S = 2.4  # an amplifier coming back from a shock swings 
 VF_FRINGE_S = 4.0
 VF_BRIDGE_S = 10.0
 SHORTEST_SURE_NOISE_S = 0.7
-LONG_INTERVAL_S = 1.5  # under any lab's limit for a pause
-ASYSTOLE_S = 3.0
-MANY_RIPPLES = 6
+T_WAVE_S = 0.45
 FEWEST_BEATS = 3  # beside noise, fewer are trusted only if each is sure
 FEWEST_BEATS_AMID_NOISE = 10  # long noise will sooner or later mimic a few
 GUESSING_REACH, MOST_GUESSES = 5, 2.5  # state frames either side; toss-ups within them
@@ -54,8 +52,7 @@ class Verdict:
         self._recording = recording
         self._rate_hz = recording.sampling_rate_hz
         self._whole = np.array([[0, recording.sample_count]])
-        self._possible = _without_rivals(evidence, REFRACTORY_S * self._rate_hz)
-        self._possible = self._possible[~self._ripples_in_asystole()]
+        self._possible = possible_beats(evidence, self._rate_hz, recording.sample_count)
         silences = self._at_least(self._between(self._samples_of(BEAT)), LONG_INTERVAL_S)
         self._moments = discount_background(evidence, silences, self._samples_of(SURE_BEAT))
         self.no_signal = self._at_least(evidence.absent, SHORTEST_GAP_S)
@@ -93,27 +90,7 @@ class Verdict:
         return likely[~inside(self._evidence.samples[likely], excluded)]
 
     def _between(self, beats: NDArray[np.int64]) -> Ranges:
-        """The stretches without a beat, those at the two ends included."""
-        return np.column_stack((np.append(0, beats + 1), np.append(beats, self._whole[0, 1])))
-
-    def _ripples_in_asystole(self) -> NDArray[np.bool_]:
-        samples, is_ripple = self._evidence.samples, self._evidence.is_ripple
-        firm = self._possible[~is_ripple[self._possible]]
-        firm = firm[self._evidence.probability[firm] >= BEAT]
-        strays = firm[self._are_strays(firm)]
-        silences = self._at_least(self._between(samples[np.setdiff1d(firm, strays)]), ASYSTOLE_S)
-        is_slight = is_ripple[self._possible] | np.isin(self._possible, strays)
-        return is_slight & inside(samples[self._possible], silences)
-
-    def _are_strays(self, beats: NDArray[np.intp]) -> NDArray[np.bool_]:
-        """A wave with asystole on both sides needs to be sure, and to stand clear of ripples."""
-        samples, probability = self._evidence.samples[beats], self._evidence.probability[beats]
-        reach = round(ASYSTOLE_S * self._rate_hz)
-        is_long = lengths(self._between(samples)) >= reach
-        ripples = self._evidence.samples[self._evidence.is_ripple]
-        nearby = counts_inside(ripples, samples[:, None] + np.array([-reach, reach]))
-        needed = np.where(nearby >= MANY_RIPPLES, CERTAIN_BEAT, SURE_BEAT)
-        return is_long[:-1] & is_long[1:] & (probability < needed)
+        return between(beats, self._recording.sample_count)
 
     def _find_vf(self) -> Ranges:
         likely = self._where(self._moments.vf >= VF_LIKELY)
@@ -158,8 +135,9 @@ class Verdict:
     def _guessing(self) -> NDArray[np.bool_]:
         """Where there is some noise, and the network is in two minds about beat after beat."""
         probability, noise = self._evidence.probability, self._moments.noise
-        frames = (self._evidence.samples / self._evidence.moment_samples).astype(np.intp)
-        toss_ups = np.bincount(frames, 4 * probability * (1 - probability), len(noise))
+        toss_ups = np.bincount(
+            self._evidence.frames, 4 * probability * (1 - probability), len(noise)
+        )
         window = np.ones(2 * GUESSING_REACH + 1)
         guesses, noise_sum = (
             np.convolve(values, window)[GUESSING_REACH:-GUESSING_REACH]
@@ -189,7 +167,7 @@ class Verdict:
         if not len(beats) and not len(self.vf):
             return self._whole
         silences = self._at_least(self._between(beats), LONG_INTERVAL_S)
-        faint = self._samples_of(DOUBTFUL_BEAT)
+        faint = self._doubtful_waves(silences)
         hiding = union(
             noise,
             self._evidence.stuck,
@@ -210,6 +188,16 @@ class Verdict:
         pieces = without(doubtful, self.no_signal)
         by_gap = np.isin(pieces, self.no_signal).any(axis=1)
         return pieces[~by_gap | (lengths(pieces) >= LONG_INTERVAL_S * self._rate_hz)]
+
+    def _doubtful_waves(self, silences: Ranges) -> NDArray[np.int64]:
+        """One lost beat can be the whole of a short pause, so any tall wave is a doubt."""
+        evidence, waves = self._evidence, self._possible
+        short = silences[lengths(silences) < ASYSTOLE_S * self._rate_hz]
+        middles = short + np.array([1, -1]) * round(T_WAVE_S * self._rate_hz)
+        swings = evidence.moments.swing.take(evidence.frames[waves], mode="clip")
+        is_tall = (swings >= QUIET_SWING) & ~evidence.is_ripple[waves]
+        is_tall &= inside(evidence.samples[waves], middles)
+        return evidence.samples[waves[is_tall | (evidence.probability[waves] >= DOUBTFUL_BEAT)]]
 
     def _unreadable_spans(self) -> list[Span]:
         vf_like = self._at_least(
@@ -243,12 +231,3 @@ class Verdict:
             if (abs(level_mv - np.median(before_mv, axis=1)) < np.ptp(before_mv, axis=1) / 4).any():
                 detail = POSSIBLE_ASYSTOLE
         return Span(SpanKind.NO_SIGNAL, start, stop, detail)
-
-
-def _without_rivals(evidence: Evidence, refractory_samples: float) -> NDArray[np.intp]:
-    """Of two possible beats too close for a heart, keep the likelier."""
-    kept = np.arange(len(evidence.samples))
-    while len(close := np.flatnonzero(np.diff(evidence.samples[kept]) < refractory_samples)):
-        probability = evidence.probability[kept]
-        kept = np.delete(kept, close + (probability[close] >= probability[close + 1]))
-    return kept
