@@ -16,7 +16,6 @@ RHYTHMS = (
 )
 LONGEST_TAIL_S = 0.25  # after the T wave, to take in a U wave
 P_MARGIN_S = 0.012
-QRS_MARK_S = 0.04  # after its onset
 
 
 @dataclass(frozen=True)

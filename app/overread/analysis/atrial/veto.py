@@ -7,7 +7,7 @@ import numpy as np
 from overread.analysis.atrial.conditioning import Mask
 from overread.analysis.atrial.network import RHYTHMS
 from overread.analysis.atrial.waves import find_waves
-from overread.analysis.classification.labels import S_STAKE
+from overread.analysis.classification.labels import S_STAKE, calibrated
 from overread.core.beats import Label, has_label
 from overread.core.recording import Recording
 from overread.core.scan import Scan
@@ -35,7 +35,8 @@ def without_atrial_spans(scan: Scan, wrong: list[Span]) -> Scan:
     freed: Mask = inside(beats.samples, merged_ranges(wrong, ATRIAL_KINDS))
     freed &= has_label(beats.labels, Label.NORMAL)
     is_s = freed & (S_STAKE * supraventricular > normal)
-    confidence = np.select([is_s, freed], [supraventricular, normal], beats.confidence)
+    chance = calibrated(np.where(is_s, supraventricular, normal))
+    confidence = np.where(freed, chance, beats.confidence)
     labels = np.where(is_s, Label.SUPRAVENTRICULAR, beats.labels).astype(np.uint8)
     beats = replace(beats, labels=labels, confidence=confidence.astype(np.float32))
     return replace(scan, beats=beats)

@@ -18,6 +18,7 @@ ESCAPE_RR_S = 1.2  # a ventricular beat this late is an escape beat whatever the
 LATE_RR_S = 1.0
 LATE_RATIO = 1.15
 PACED_CONFIDENCE = 0.95
+TEMPERING = 0.7  # of the networks' log odds, which are too bold for patients whom they never saw
 
 # A missed ectopic beat costs more than a false one, which a person sees and corrects.
 # Between aberrancy or fusion and V, the graver reading stands until a person has looked.
@@ -36,7 +37,7 @@ def decide_labels(
     chances[:, kinds] = 0
     chances[np.arange(len(chances)), likeliest] += together
     classes = (chances * _STAKES).argmax(axis=1)
-    confidence = chances[np.arange(len(classes)), classes]
+    confidence = calibrated(chances[np.arange(len(classes)), classes])
     labels = encode_labels(BEAT_CLASSES)[classes]
 
     (usual_rr_s,) = moving_quantiles(rr_s, 8, 0.5, step=4)
@@ -46,6 +47,11 @@ def decide_labels(
     labels[paced] = Label.PACED
     confidence[paced] = PACED_CONFIDENCE
     return labels, confidence
+
+
+def calibrated(chances: Floats) -> Floats:
+    right, wrong = (part.clip(0, 1) ** TEMPERING for part in (chances, 1 - chances))
+    return right / (right + wrong)
 
 
 def main_chances(chances: Floats) -> NDArray[np.float16]:
