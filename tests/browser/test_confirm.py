@@ -1,4 +1,5 @@
 import hashlib
+import re
 import zipfile
 
 from playwright.sync_api import expect
@@ -52,7 +53,8 @@ def test_a_physician_corrects_settles_and_signs_from_the_keyboard(visit, new_stu
     expect(vt).to_contain_text("Reworded")
     vt.get_by_role("button", name="Open the signal here").click()
     wait_for_strip(page)
-    expect(target(page)).to_contain_text("Beat at")
+    onset = re.search(r"longest .*? at (\S{8})", study.get("/statements")["statements"][1]["drafted"])
+    expect(target(page)).to_have_text(f"Beat at {onset[1]}")
     press(page, "f")
     expect(vt).to_contain_text("Reopened")
     expect(pause).to_contain_text("Accepted")

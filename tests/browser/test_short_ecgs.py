@@ -31,7 +31,7 @@ def test_a_moved_marker_changes_the_measurements_and_the_statements(site, visit,
     x, y = place_in(marker, 0.5)
     drag(page, (x, y), (x + 130, y))
     expect(page.locator(".resting-statements")).to_contain_text("Markedly prolonged QTc")
-    assert study.get()["awaiting_call"]
+    expect(page.get_by_text("A call is due")).to_be_visible()
     page.get_by_role("button", name="Reset").click()
     expect(qt).to_have_text(f"{before_ms} ms")
 
@@ -43,11 +43,12 @@ def test_a_physician_confirms_and_signs_beside_the_sheet(site, visit, tmp_path):
     expect(page.locator(".resting-statements li")).to_have_count(2)
     press(page, "a")
     expect(page.locator('[data-status="accepted"]')).to_have_count(1)
-    press(page, "a")
+    press(page, "Shift+Enter")
     expect(page.locator('[data-status="accepted"]')).to_have_count(2)
     press(page, "Control+Enter")
     give_password(page)
-    wait_until(lambda: study.get()["state"] == "signed")
+    expect(page.get_by_role("button", name="Download the PDF")).to_be_visible()
+    assert study.get()["state"] == "signed"
 
 
 def test_the_strip_shows_blocked_p_waves_and_the_spectrum(site, visit, tmp_path):

@@ -41,6 +41,7 @@ export function Calls() {
       )}
       {Object.entries(notes.calls).map(([key, { outcome, to_whom, called_at, note }]) => (
         <p key={key} class="muted small">
+          <b>Call:</b>{" "}
           {[
             OUTCOMES[outcome],
             to_whom,

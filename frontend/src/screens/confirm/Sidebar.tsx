@@ -1,30 +1,15 @@
 import { Fragment } from "preact";
-import { CommandButton } from "@/commands/CommandButton";
-import { hasRole } from "@/shell/account";
-import { Link } from "@/shell/router";
-import { viewAddress } from "@/study/addresses";
-import { Calls } from "@/study/Calls";
 import { OfferCard } from "@/study/OfferCard";
 import { useReview } from "@/study/review";
-import { openDialog } from "@/ui/Dialog";
 import { moment } from "@/ui/format";
 import { Scroll } from "@/ui/Panel";
-import { ReasonDialog } from "./dialogs";
-import { PdfButton, studyAddress } from "./ExportDialog";
-import type { Confirmation } from "./verdicts";
-
-interface SidebarProps {
-  shown: Confirmation;
-  mayDecide: boolean;
-  openCount: number;
-}
+import { studyAddress } from "./ExportDialog";
+import { Steps, type StepsProps, Warnings } from "./Steps";
+import type { Confirmation } from "./settling";
 
 /** The figures of the report's first page, and the ways on from here. */
-export function Sidebar({ shown, mayDecide, openCount }: SidebarProps) {
-  const review = useReview();
-  const { state, notes } = review.study.value;
-  const ask = (step: "return" | "amend") => () =>
-    openDialog(<ReasonDialog {...{ review, step }} />);
+export function Sidebar({ shown, ...steps }: StepsProps & { shown: Confirmation }) {
+  const { state, notes } = useReview().study.value;
   return (
     <aside class="panel report-side" aria-label="Report">
       <OfferCard />
@@ -32,15 +17,7 @@ export function Sidebar({ shown, mayDecide, openCount }: SidebarProps) {
         {state === "to_edit" && (
           <p class="notice info">These are drafts. A physician settles them after hand-over.</p>
         )}
-        {shown.needs_limits_confirmed && (
-          <p class="notice error">
-            <span>
-              The patient is a child:{" "}
-              <Link href={viewAddress(review, "details")}>confirm the limits</Link> before signing.
-            </span>
-          </p>
-        )}
-        <Calls />
+        <Warnings shown={shown} />
         <SignedReports />
         {notes.summary && (
           <section>
@@ -56,31 +33,8 @@ export function Sidebar({ shown, mayDecide, openCount }: SidebarProps) {
           <h3>Not assessed</h3>
           <p>{shown.not_assessed.join(", ")}</p>
         </section>
-        {shown.cautions.map((caution) => (
-          <p key={caution} class="notice warning">
-            {caution}
-          </p>
-        ))}
       </Scroll>
-      <div class="row wrap steps">
-        {mayDecide && (
-          <>
-            <CommandButton id="sign" class={openCount ? "" : "primary"} />
-            <button type="button" onClick={ask("return")}>
-              Return…
-            </button>
-          </>
-        )}
-        <PdfButton review={review} route="report">
-          {state === "signed" ? "Download the PDF" : "Preview"}
-        </PdfButton>
-        <CommandButton id="exportStudy" />
-        {state === "signed" && hasRole("physician") && (
-          <button type="button" onClick={ask("amend")}>
-            Amend…
-          </button>
-        )}
-      </div>
+      <Steps {...steps} />
     </aside>
   );
 }

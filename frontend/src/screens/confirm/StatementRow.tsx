@@ -6,7 +6,7 @@ import { UrgencyBadge } from "@/study/badges";
 import { useReview } from "@/study/review";
 import { keepInView } from "@/ui/layout";
 import { Sheet } from "./Sheet";
-import type { Statement, Verdict } from "./verdicts";
+import type { Statement, Verdict } from "./settling";
 
 const STATUSES: Record<Statement["status"], [name: string, tone: string]> = {
   open: ["Open", ""],

@@ -7,7 +7,7 @@ import { notify } from "@/shell/Notices";
 import type { Review } from "@/study/review";
 import { FormDialog } from "@/ui/Dialog";
 import { Check, Field, OptionList, optionsOf, type Values } from "@/ui/forms";
-import type { Confirmation, Statement } from "./verdicts";
+import type { Confirmation, Statement } from "./settling";
 
 const LONGEST_TEXT = 10_000;
 
@@ -23,7 +23,7 @@ interface WordingProps {
   shown: Confirmation;
   /** Left out to add one. */
   statement?: Statement;
-  showsSignal: boolean;
+  showsSignal?: boolean;
 }
 
 export function WordingDialog({ review, shown, statement, showsSignal }: WordingProps) {

@@ -1,18 +1,12 @@
-import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import { CommandButton } from "@/commands/CommandButton";
-import { SignDialog, WordingDialog } from "@/screens/confirm/dialogs";
 import { Sheet } from "@/screens/confirm/Sheet";
-import { type Confirmation, isOpen, type Statement, useVerdicts } from "@/screens/confirm/verdicts";
-import { hasRole } from "@/shell/account";
-import { notify } from "@/shell/Notices";
+import { Steps, Warnings } from "@/screens/confirm/Steps";
+import { type Confirmation, useConfirmation, useSettling } from "@/screens/confirm/settling";
 import { Link } from "@/shell/router";
 import { UrgencyBadge } from "@/study/badges";
-import { useChoice } from "@/study/choice";
 import { usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
-import { openDialog } from "@/ui/Dialog";
-import { capitalised, count } from "@/ui/format";
+import { capitalised } from "@/ui/format";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
 import { MedianBeats } from "./MedianBeats";
@@ -20,17 +14,8 @@ import "./resting.css";
 
 /** A short ECG on one screen: its sheet, its median beats and its statements. */
 export function Resting() {
-  const review = useReview();
-  const params = { path: review.path };
-  const confirmation = useQuery(
-    async () =>
-      (await answer(
-        api.GET("/internal/studies/{study_id}/confirmation", { params }),
-      )) as Confirmation,
-    [review.revision.value],
-  );
   return (
-    <Loaded query={confirmation}>
+    <Loaded query={useConfirmation()}>
       {(shown) => (
         <div class="resting">
           <Panel title="ECG" class="resting-sheet">
@@ -45,38 +30,11 @@ export function Resting() {
 }
 
 function Statements({ shown }: { shown: Confirmation }) {
-  const review = useReview();
-  const { statements, decide } = useVerdicts(review, shown);
-  const { id, state } = review.study.value;
-  const mayDecide = state === "to_confirm" && hasRole("physician");
-  const choice = useChoice(
-    statements.map(({ key }) => key),
-    () => {
-      review.cursor.hasKeys.value = false;
-    },
-  );
-  const current = statements[choice.place] as Statement;
-  const open = statements.filter(isOpen);
-
-  function give(verdict: "accepted" | "rejected") {
-    void decide([current.key], verdict);
-    choice.moveTo(choice.place + 1);
-  }
-  const write = (statement?: Statement) =>
-    openDialog(<WordingDialog {...{ review, shown, statement }} showsSignal={false} />);
-  const sign = () =>
-    open.length
-      ? notify(`${count(open.length, "statement is", "statements are")} still open.`)
-      : openDialog(<SignDialog review={review} />);
-  const verdicts = { accept: () => give("accepted"), reject: () => give("rejected") };
-  usePane({
-    target: { name: "The chosen statement", ...(mayDecide ? verdicts : {}) },
-    down: (direction) => choice.moveTo(choice.place + direction),
-    confirming: mayDecide ? { reword: () => write(current), add: () => write(), sign } : undefined,
-  });
-
+  const { id, state } = useReview().study.value;
+  const { statements, choice, mayDecide, isSettled, progress, pane } = useSettling(shown);
+  usePane(pane);
   return (
-    <Panel title="Statements" note={mayDecide && `${open.length} open`}>
+    <Panel title="Statements" note={mayDecide && progress}>
       <Scroll>
         <ol class="resting-statements">
           {statements.map(({ key, text, status, urgency }, place) => (
@@ -87,30 +45,40 @@ function Statements({ shown }: { shown: Confirmation }) {
                 onClick={() => choice.moveTo(place)}
               >
                 <span class="grow">{text}</span>
-                {urgency !== "routine" && <UrgencyBadge urgency={urgency} />}
+                <UrgencyBadge urgency={urgency} />
                 {status !== "open" && <span class="badge">{capitalised(status)}</span>}
               </button>
             </li>
           ))}
         </ol>
-        <p class="padded muted small">Not assessed: {shown.not_assessed.join(", ")}.</p>
+        <div class="padded stack small">
+          <Warnings shown={shown} />
+          <p class="muted">Not assessed: {shown.not_assessed.join(", ")}.</p>
+        </div>
       </Scroll>
-      <div class="row wrap padded">
-        {mayDecide &&
-          (["accept", "reject", "reword", "sign"] as const).map((command) => (
-            <CommandButton key={command} id={command} withKey />
-          ))}
-        {state === "to_edit" && (
-          <>
-            <Link class="button" href={`/studies/${id}/strip`}>
-              Correct beats or rhythm
-            </Link>
-            <Link class="button primary" href={`/studies/${id}/hand-over`}>
-              Hand over
-            </Link>
-          </>
-        )}
-      </div>
+      {mayDecide && (
+        <div class="row wrap steps">
+          <CommandButton id="accept" withKey />
+          <CommandButton id="reword" withKey>
+            Reword
+          </CommandButton>
+          <CommandButton id="reject" withKey>
+            Reject
+          </CommandButton>
+        </div>
+      )}
+      {state === "to_edit" ? (
+        <div class="row wrap steps">
+          <Link class="button" href={`/studies/${id}/strip`}>
+            Correct beats or rhythm
+          </Link>
+          <Link class="button primary" href={`/studies/${id}/hand-over`}>
+            Hand over
+          </Link>
+        </div>
+      ) : (
+        <Steps {...{ mayDecide, isSettled }} />
+      )}
     </Panel>
   );
 }

@@ -1,7 +1,7 @@
 import { computed, signal } from "@preact/signals";
 import { ApiError, answer, api, messageOf } from "@/api/client";
 import type { Listing, Schemas } from "@/api/types";
-import type { Confirmation } from "@/screens/confirm/verdicts";
+import { type Confirmation, readConfirmation } from "@/screens/confirm/settling";
 import { notify } from "@/shell/Notices";
 
 export type Step = "to_edit" | "to_confirm";
@@ -40,11 +40,8 @@ export class Batch {
     this.isFilling.value = true;
     try {
       for (let next = await this.wanted(); next; next = await this.wanted()) {
-        const params = { path: { study_id: next.id } };
-        const shown = await answer(
-          api.GET("/internal/studies/{study_id}/confirmation", { params }),
-        );
-        this.ready.value = [...this.ready.peek(), { study: next, shown: shown as Confirmation }];
+        const shown = await readConfirmation(next.id);
+        this.ready.value = [...this.ready.peek(), { study: next, shown }];
       }
       this.trouble.value = null;
     } catch (error) {

@@ -1,0 +1,67 @@
+import { CommandButton } from "@/commands/CommandButton";
+import { hasRole } from "@/shell/account";
+import { Link } from "@/shell/router";
+import { viewAddress } from "@/study/addresses";
+import { Calls } from "@/study/Calls";
+import { useReview } from "@/study/review";
+import { openDialog } from "@/ui/Dialog";
+import { ReasonDialog } from "./dialogs";
+import { PdfButton } from "./ExportDialog";
+import type { Confirmation } from "./settling";
+
+/** What must not be overlooked before signing. */
+export function Warnings({ shown }: { shown: Confirmation }) {
+  const review = useReview();
+  return (
+    <>
+      {shown.needs_limits_confirmed && (
+        <p class="notice error">
+          <span>
+            The patient is a child:{" "}
+            <Link href={viewAddress(review, "details")}>confirm the limits</Link> before signing.
+          </span>
+        </p>
+      )}
+      <Calls />
+      {shown.cautions.map((caution) => (
+        <p key={caution} class="notice warning">
+          {caution}
+        </p>
+      ))}
+    </>
+  );
+}
+
+export interface StepsProps {
+  mayDecide: boolean;
+  isSettled: boolean;
+}
+
+/** The ways on from a report. */
+export function Steps({ mayDecide, isSettled }: StepsProps) {
+  const review = useReview();
+  const isSigned = review.study.value.state === "signed";
+  const ask = (step: "return" | "amend") => () =>
+    openDialog(<ReasonDialog {...{ review, step }} />);
+  return (
+    <div class="row wrap steps">
+      {mayDecide && (
+        <>
+          <CommandButton id="sign" class={isSettled ? "primary" : ""} />
+          <button type="button" onClick={ask("return")}>
+            Return…
+          </button>
+        </>
+      )}
+      <PdfButton review={review} route="report">
+        {isSigned ? "Download the PDF" : "Preview"}
+      </PdfButton>
+      <CommandButton id="exportStudy" />
+      {isSigned && hasRole("physician") && (
+        <button type="button" onClick={ask("amend")}>
+          Amend…
+        </button>
+      )}
+    </div>
+  );
+}
