@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { groupedByRecording } from "./grouping";
+import { completes, groupedByRecording } from "./grouping";
 
 test("a record's files stay together, under whatever names its header gives", async () => {
   const contents = {
@@ -22,4 +22,11 @@ test("a record's files stay together, under whatever names its header gives", as
     "long.hea part_1.hea signal.dat",
     "night.edf",
   ]);
+});
+
+test("a file completes a record whose header names it, and no other", async () => {
+  const header = new File(["ecg 12 500\necg_1.dat 16\necg_2.dat 16"], "ecg.hea");
+  expect(await completes([new File([], "ecg_2.dat")], [header])).toBe(true);
+  expect(await completes([new File([], "ecg_3.dat")], [header])).toBe(false);
+  expect(await completes([header], [header])).toBe(false);
 });

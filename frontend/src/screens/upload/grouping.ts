@@ -1,9 +1,10 @@
 const stemOf = ({ name }: File) => name.replace(/\.[^.]*$/, "").toLowerCase();
 
 /** Whether the added files are further parts of the same record. */
-export const completes = (added: File[], earlier: File[]) =>
-  added.every((file) => earlier.every(({ name }) => name !== file.name)) &&
-  added.some((file) => earlier.some((other) => stemOf(other) === stemOf(file)));
+export async function completes(added: File[], earlier: File[]): Promise<boolean> {
+  if (added.some((file) => earlier.some(({ name }) => name === file.name))) return false;
+  return (await groupedByRecording([...earlier, ...added])).length === 1;
+}
 
 const HEADER_BYTES = 1 << 20;
 

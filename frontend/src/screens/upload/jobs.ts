@@ -92,14 +92,22 @@ export class Job {
 
 /** Files dropped together become one job a recording, so that one question holds up no other. */
 export async function upload(folders: File[][]) {
-  const refused = jobs.value.filter(({ state }) => state.value.step === "refused");
+  let refused = jobs.value.filter(({ state }) => state.value.step === "refused");
   for (const files of folders) {
-    for (const group of await groupedByRecording(files)) {
-      // A record refused for a missing file is completed by dropping that file.
-      const incomplete = refused.find((job) => completes(group, job.files));
-      incomplete?.remove();
-      jobs.value = [...jobs.value, new Job([...(incomplete?.files ?? []), ...group])];
+    let groups = await groupedByRecording(files);
+    // A record refused for missing files is completed by dropping those.
+    for (const job of refused) {
+      const fits = await Promise.all(groups.map((group) => completes(group, job.files)));
+      const parts = groups.filter((_, place) => fits[place]);
+      if (!parts.length) continue;
+      groups = [
+        ...groups.filter((group) => !parts.includes(group)),
+        [...job.files, ...parts.flat()],
+      ];
+      refused = refused.filter((other) => other !== job);
+      job.remove();
     }
+    jobs.value = [...jobs.value, ...groups.map((group) => new Job(group))];
   }
 }
 
