@@ -144,6 +144,8 @@ def test_a_typed_symptom_stands_beside_the_rhythm_and_follows_the_start_time(vis
     typed = page.get_by_role("row", name="<b>Racing</b>")
     expect(typed).to_contain_text("atrial fibrillation")
     assert_accessible(page)
+    press(page, "9")
+    expect(page.get_by_role("row", name="Symptom: <b>Racing</b>")).to_contain_text("09:03:00")
 
     page.get_by_role("link", name="Details").click()
     page.get_by_label("Start time").fill("10:00")
@@ -189,7 +191,8 @@ def test_the_queue_puts_critical_findings_first_and_hand_over_waits_for_them(vis
     page.get_by_label("To whom").fill("The ward")
     press(page, "Enter")
     expect(page.get_by_text(re.compile("Reached · The ward.*by tech"))).to_be_visible()
-    page.get_by_role("textbox").fill("Pause phoned through.")
+    summary = page.get_by_role("textbox")
+    summary.fill(f"{summary.input_value()}\nPause phoned through.")
     hand_over.click()
     expect(page.get_by_role("heading", name="Worklist")).to_be_visible()
     handed = study.get()

@@ -9,6 +9,7 @@ export interface Item {
   finding: Finding;
   target: Target;
   caption: string;
+  time: string;
   accepted: boolean;
 }
 
@@ -25,13 +26,17 @@ export function checkItem(review: Review, check: Check & { accepted?: boolean })
   const caption = finding.kind
     ? `${check.title}, ${figure}`
     : `Symptom: ${check.title || "event mark"}`;
-  const name = `${caption}, at ${review.clock.value.describe(check.start_sample)}`;
+  // A symptom's stretch begins some seconds before it.
+  const symptom =
+    !finding.kind && review.diary.value.find((row) => row.start_sample === check.start_sample);
+  const time = review.clock.value.describe(symptom ? symptom.sample : check.start_sample);
   const key = `${check.start_sample}-${check.stop_sample}`;
   return {
     key,
     finding,
-    target: findingTarget(name, finding),
+    target: findingTarget(`${caption}, at ${time}`, finding),
     caption,
+    time,
     accepted: check.accepted ?? false,
   };
 }

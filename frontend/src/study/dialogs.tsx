@@ -1,3 +1,4 @@
+import type { Range } from "@/api/types";
 import { between, contains, lengthOf, middleOf } from "@/api/types";
 import { newId } from "@/saving/uuid";
 import { notify } from "@/shell/Notices";
@@ -8,6 +9,7 @@ import { targetOf } from "./pane";
 import type { Review } from "./review";
 
 const REPORT_STRIP_S = 7; // one line of a page at 25 mm/s
+const LEAST_MARGINS_S = 0.6; // room for the first and the last beat
 const LONGEST_REPORT_STRIP_S = 60;
 
 /** A day and a time of day, named `day` and `time` in their form. */
@@ -95,12 +97,13 @@ export function KeepStripDialog({ review }: { review: Review }) {
   );
 }
 
-/** What is selected with a second on either side, or its onset if it is long, or else the cursor. */
-function stripAround(review: Review, chosen?: { start_sample: number; stop_sample: number }) {
+/** What is selected, on one line if it fits; or its onset if it is long; or else the cursor. */
+function stripAround(review: Review, chosen?: Range) {
   const { samplesIn, cursor, facts } = review;
   const fits = chosen && lengthOf(chosen) <= samplesIn(LONGEST_REPORT_STRIP_S);
   const middle = fits ? middleOf(chosen) : (chosen?.start_sample ?? cursor.sample.value);
-  const length = Math.max(samplesIn(REPORT_STRIP_S), fits ? lengthOf(chosen) + samplesIn(2) : 0);
+  const needsMore = fits && lengthOf(chosen) > samplesIn(REPORT_STRIP_S - LEAST_MARGINS_S);
+  const length = needsMore ? lengthOf(chosen) + samplesIn(2) : samplesIn(REPORT_STRIP_S);
   const start = Math.max(0, Math.min(middle - length / 2, facts.sample_count - length));
   return between(start, Math.min(start + length, facts.sample_count));
 }

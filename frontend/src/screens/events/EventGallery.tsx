@@ -107,7 +107,7 @@ export function EventGallery({
                 <>
                   <b class="grow clip">{item.caption}</b>
                   {item.accepted && <Accepted />}
-                  {review.clock.value.describe(item.finding.start_sample)}
+                  {item.time}
                 </>
               }
             >

@@ -79,6 +79,7 @@ function OfKind({ kind, order, leave }: Leaving & { kind: EpisodeKind; order: Ev
     finding: event.episode,
     target: episodeTarget(review, event.episode),
     caption: sizeOf(event.episode),
+    time: review.clock.value.describe(event.episode.start_sample),
     accepted: event.accepted,
   }));
   const tools = (

@@ -86,9 +86,7 @@ function Checks({ checks }: { checks: Schemas["Check"][] }) {
                 <td>
                   {item.caption} <UrgencyBadge urgency={item.urgency} />
                 </td>
-                <td class="number muted">
-                  {review.clock.value.describe(item.finding.start_sample)}
-                </td>
+                <td class="number muted">{item.time}</td>
               </tr>
             ))}
           </tbody>
@@ -104,7 +102,9 @@ function ReportStrips() {
   const strips = Object.entries(notes.strips).sort(
     ([, a], [, b]) => a.start_sample - b.start_sample,
   );
-  const note = strips.length || "None kept, so the report chooses its own. K keeps one.";
+  const note = strips.length
+    ? `${strips.length}, in place of the report's own choice`
+    : "None kept, so the report chooses its own. K keeps one.";
   return (
     <Panel title="Report strips" note={note} class="report-strips">
       {strips.length > 0 && (
@@ -139,7 +139,7 @@ function Summary({ checks, needs_limits_confirmed }: Schemas["Checklist"]) {
   const summary = useSummaryText();
   const openCount = checks.filter(({ accepted }) => !accepted).length;
   const handOver = useAction(async () => {
-    await summary.save({ draftToo: true });
+    await summary.keepOwnWords();
     const options = { params: { path: review.path }, body: { revision: await review.settle() } };
     await answer(api.POST("/api/v1/studies/{study_id}/hand-over", options)).finally(() =>
       review.refresh(),
@@ -153,7 +153,7 @@ function Summary({ checks, needs_limits_confirmed }: Schemas["Checklist"]) {
   return (
     <Panel
       title="Technician's summary"
-      note={summary.isDraft && "Drafted from the findings; it follows them until you change it"}
+      note="The lines that you add or change go into the report"
       class="grow summary"
       tools={
         <button

@@ -24,17 +24,27 @@ export function useSummaryText() {
     setTyped(text);
   }
 
-  async function save({ draftToo = false } = {}) {
+  async function save() {
     const change = unsent.current;
     unsent.current = null;
-    if (change) {
-      await review.edit({ kind: "set_summary", text: change.text }, change.baseRevision);
-      await review.refresh().catch(() => {});
-      if (!unsent.current) setTyped(null);
-    } else if (draftToo && !saved && typed === null) {
-      await review.settle();
-      await review.edit({ kind: "set_summary", text: (await readDraft()).text });
-    }
+    if (!change) return;
+    await review.edit({ kind: "set_summary", text: change.text }, change.baseRevision);
+    await review.refresh().catch(() => {});
+    if (!unsent.current) setTyped(null);
+  }
+
+  /** Drafted lines would stand twice in the report, even after the physician had rejected them. */
+  async function keepOwnWords() {
+    await save();
+    await review.settle();
+    const drafted = new Set((await readDraft()).text.split("\n"));
+    const text = typed ?? saved;
+    const own = text
+      .split("\n")
+      .filter((line) => !drafted.has(line))
+      .join("\n")
+      .trim();
+    if (own !== text) await review.edit({ kind: "set_summary", text: own });
   }
 
   useEffect(() => {
@@ -52,6 +62,7 @@ export function useSummaryText() {
     isDraft: typed === null && !saved,
     type,
     save,
+    keepOwnWords,
     redraft,
   };
 }
