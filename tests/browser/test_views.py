@@ -221,6 +221,8 @@ def test_a_queues_gallery_is_seen_whole_and_its_odd_cards_are_dragged_over(visit
     expect(target(page)).to_have_text("12 beats")
     press(page, "n")
     expect(target(page)).to_have_text("38 beats")
+    ready(page)
+    expect(page.locator(".queue [aria-current=true]")).to_contain_text("50 S beats, perhaps V")
     assert_accessible(page)
     press(page, "v")
     expect(total(page, "V")).to_have_text("48")

@@ -23,6 +23,7 @@ interface PageProps {
 export function Page({ startSample, rowS, rowCount, onDrawn }: PageProps) {
   const review = useReview();
   const { cursor, rateHz, whole } = review;
+  const clock = review.clock.value;
   const { ref, width, height } = useSize();
   const [rowSamples, rowPx] = [review.samplesIn(rowS), height / rowCount];
   const rows = Array.from({ length: rowCount }, (_, n) =>
@@ -75,7 +76,9 @@ export function Page({ startSample, rowS, rowCount, onDrawn }: PageProps) {
           (row, n) =>
             n % everyNth === 0 && (
               <span key={row.start_sample} style={{ top: px((n + 0.5) * rowPx) }}>
-                {review.clock.value.timeOfDay(row.start_sample)}
+                {clock.knowsTime
+                  ? clock.timeOfDay(row.start_sample)
+                  : clock.describe(row.start_sample)}
               </span>
             ),
         )}

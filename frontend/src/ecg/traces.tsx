@@ -12,6 +12,7 @@ import { PX_PER_MM } from "./display";
 import { unpackMv } from "./packing";
 
 const [TINT_BEFORE_S, TINT_AFTER_S] = [0.1, 0.22];
+const LETTER_PX = 9; // in a fast run, letters any closer would smear
 
 export interface Trace extends Range, Labels {
   mv: Float32Array;
@@ -104,6 +105,7 @@ export function drawTrace(pen: Pen, trace: Trace, lane: Lane, isLettered: (beat:
   pen.globalAlpha = 1;
   stroke("ink", 0.9);
   pen.textAlign = "center";
+  let lettered: Beat | undefined;
   for (const beat of trace.beats.filter(({ sample }) => contains(trace, sample))) {
     const token = CLASSES[beat.label].colour;
     if (beat.label !== "N") {
@@ -114,7 +116,10 @@ export function drawTrace(pen: Pen, trace: Trace, lane: Lane, isLettered: (beat:
         x(beat.sample + TINT_AFTER_S * rateHz),
       );
     }
-    if (!isLettered(beat)) continue;
+    const isCrowded =
+      lettered?.label === beat.label && x(beat.sample) - x(lettered.sample) < LETTER_PX;
+    if (!isLettered(beat) || isCrowded) continue;
+    lettered = beat;
     pen.fillStyle = colour(token);
     pen.fillText(letterOf(beat.label), x(beat.sample) - 6, topPx + 9);
     if (beat.origin !== BY_SCAN) pen.fillRect(x(beat.sample) - 10, topPx + 11, 8, 1);

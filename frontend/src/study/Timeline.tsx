@@ -1,13 +1,13 @@
 import { useRef } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
-import { middleOf, type Schemas } from "@/api/types";
+import { lengthOf, middleOf, type Schemas } from "@/api/types";
 import { placer } from "@/charts/Chart";
 import { SPANS } from "@/ecg/classes";
 import { colour } from "@/shell/theme";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
 import { share } from "@/ui/format";
-import { followPress, useSize } from "@/ui/layout";
+import { clamp, followPress, useSize } from "@/ui/layout";
 import type { Bounds } from "./coverage";
 import { type Review, useReview } from "./review";
 
@@ -34,6 +34,7 @@ export function Timeline() {
   }, []);
 
   const [trends, seen] = [review.trends.value, coverage.seen.value];
+  const spans = trends ? review.spansOf(trends) : []; // unlike the rest, these follow each edit
   const seenSamples = seen.reduce((sum, [start, stop]) => sum + stop - start, 0);
 
   function go({ x }: PointerEvent) {
@@ -51,8 +52,14 @@ export function Timeline() {
       >
         <Canvas
           {...{ width, height }}
-          draw={(pen) => trends && drawTimeline(pen, review, trends, width, height)}
-          inputs={[trends, seen, review.clock.value, review.diary.value]}
+          draw={(pen) => trends && drawTimeline(pen, review, { ...trends, spans }, width, height)}
+          inputs={[
+            trends,
+            spans.map(lengthOf).join(),
+            seen,
+            review.clock.value,
+            review.diary.value,
+          ]}
         />
         <Position />
       </div>
@@ -107,8 +114,15 @@ function drawTimeline(
   const rates = trends.mean_bpm.map((bpm) => bpm ?? Number.NaN);
   const known = rates.filter((bpm) => !Number.isNaN(bpm));
   const [low, high] = [Math.min(...known) - 8, Math.max(...known) + 8];
-  const middle = (n: number) => x(((trends.edges[n] ?? 0) + (trends.edges[n + 1] ?? 0)) / 2);
-  traceLine(pen, rates, middle, (bpm) => (upper * (high - bpm)) / (high - low));
+  // The first and the last rate are carried to the ends, or a short recording would have no line.
+  const edge = (n: number) => trends.edges[clamp(n, 0, rates.length)] ?? 0;
+  const line = [...rates.slice(0, 1), ...rates, ...rates.slice(-1)];
+  traceLine(
+    pen,
+    line,
+    (n) => x((edge(n - 1) + edge(n)) / 2),
+    (bpm) => (upper * (high - bpm)) / (high - low),
+  );
   pen.strokeStyle = colour("muted");
   pen.stroke();
 

@@ -8,7 +8,7 @@ export type Bounds = [start: number, stop: number];
 const LOOK_MS = 300; // what is on screen for less has not been seen
 const MOST_REPORTED = 1000;
 
-export function united(ranges: Bounds[]): Bounds[] {
+function united(ranges: Bounds[]): Bounds[] {
   const union: Bounds[] = [];
   for (const [start, stop] of ranges.toSorted((one, other) => one[0] - other[0])) {
     const last = union.at(-1);
@@ -37,8 +37,9 @@ export class Coverage {
 
   unreported = () => this.fresh.slice(0, MOST_REPORTED);
 
-  reported(count: number) {
-    this.fresh = this.fresh.slice(count);
+  /** By identity, since two reports can be on their way at once. */
+  reported(sent: Bounds[]) {
+    this.fresh = this.fresh.filter((bounds) => !sent.includes(bounds));
   }
 }
 

@@ -45,7 +45,7 @@ export function useVisits(review: Review) {
     const params = { path: review.path };
     const options = { params, body: { seen }, keepalive: true };
     const now = await answer(api.POST("/internal/studies/{study_id}/visit", options));
-    review.coverage.reported(seen.length);
+    review.coverage.reported(seen);
     const known = review.study.peek();
     review.study.value = { ...known, open_by: now.open_by, latest_scan: now.latest_scan };
     const scanEnded = isRunning(known.latest_scan) && !isRunning(now.latest_scan);

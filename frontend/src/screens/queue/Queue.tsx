@@ -19,8 +19,9 @@ import "./queue.css";
 export function Queue() {
   const review = useReview();
   const { query, items, current, isWaiting, skipped, choose, answered, walk } = useWalk();
-  const isRanked = items.some(({ key }) => key === current?.key);
-  const listed = current && !isRanked ? [current, ...items] : items;
+  // A new ranking may drop the item on screen, or give its key to other beats.
+  const ranked = items.map((item) => (item.key === current?.key ? current : item));
+  const listed = current && !ranked.includes(current) ? [current, ...ranked] : ranked;
   const mustSee = items.filter(({ kind }) => kind === "check").length;
   const handOver = <Link href={viewAddress(review, "hand-over")}>Go to hand-over</Link>;
 

@@ -130,7 +130,7 @@ function Histogram({
   const width = (axis.high - axis.low) / axis.bins;
   const binAt = (x: number) => Math.min(Math.floor((x - axis.low) / width), axis.bins - 1);
   const edge = (bin: number) => axis.low + bin * width;
-  const height = (beats: number) => (beats ? Math.log10(beats) + 0.3 : 0);
+  const height = (beats: number) => (beats ? Math.log10(beats) + 0.3 : -0.1); // none is out of sight
   const select = (from: number, to: number) =>
     choose(chart)({ x: [edge(binAt(from)), edge(binAt(to) + 1)] });
   function figure() {
