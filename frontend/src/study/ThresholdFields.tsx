@@ -3,38 +3,41 @@ import { Field, type Values } from "@/ui/forms";
 
 type Thresholds = Schemas["Thresholds-Output"];
 
-const NAMES: Record<keyof Thresholds, string> = {
-  pause_s: "Pause from, s",
-  long_pause_s: "Long pause from, s",
-  bradycardia_bpm: "Bradycardia under, /min",
-  tachycardia_bpm: "Tachycardia over, /min",
-  rate_episode_s: "Either one lasts, s",
-  fast_run_bpm: "SVT or VT over, /min",
-  accelerated_ivr_bpm: "Accelerated IVR from, /min",
-  sustained_vt_s: "Sustained VT over, s",
-  af_episode_s: "AF episode from, s",
-  af_bridge_s: "AF bridges noise of, s",
-  high_v_burden_percent: "High V burden from, %",
-  critical_pause_s: "Call now: pause, s",
-  critical_pause_in_af_s: "Call now: pause in AF, s",
-  critical_fast_bpm: "Call now: over, /min",
-  critical_slow_bpm: "Call now: under, /min",
-  critical_rate_s: "Either rate lasts, s",
-  urgent_vt_beats: "Read today: VT, beats",
-  urgent_svt_s: "Read today: SVT over, s",
-  urgent_af_bpm: "Read today: AF over, /min",
-  long_pr_ms: "Long PR, over ms",
-  critical_qtc_ms: "Call now: QTc, ms",
-  night_start_hour: "Night begins, hour",
-  night_stop_hour: "Night ends, hour",
+const GROUPS = ["Definitions", "Call now", "Read today"] as const;
+const [DEFINITION, CALL_NOW, READ_TODAY] = GROUPS;
+const FIELDS: Record<keyof Thresholds, [group: (typeof GROUPS)[number], label: string]> = {
+  pause_s: [DEFINITION, "Pause from, s"],
+  long_pause_s: [DEFINITION, "Long pause from, s"],
+  bradycardia_bpm: [DEFINITION, "Bradycardia under, /min"],
+  tachycardia_bpm: [DEFINITION, "Tachycardia over, /min"],
+  rate_episode_s: [DEFINITION, "Brady or tachy lasts, s"],
+  fast_run_bpm: [DEFINITION, "SVT or VT over, /min"],
+  accelerated_ivr_bpm: [DEFINITION, "Accelerated IVR from, /min"],
+  sustained_vt_s: [DEFINITION, "Sustained VT over, s"],
+  af_episode_s: [DEFINITION, "AF episode from, s"],
+  af_bridge_s: [DEFINITION, "AF bridges noise of, s"],
+  high_v_burden_percent: [DEFINITION, "High V burden from, %"],
+  long_pr_ms: [DEFINITION, "Long PR over, ms"],
+  night_start_hour: [DEFINITION, "Night begins, hour"],
+  night_stop_hour: [DEFINITION, "Night ends, hour"],
+  critical_pause_s: [CALL_NOW, "Pause from, s"],
+  critical_pause_in_af_s: [CALL_NOW, "Pause in AF from, s"],
+  critical_fast_bpm: [CALL_NOW, "Rate over, /min"],
+  critical_slow_bpm: [CALL_NOW, "Rate by day under, /min"],
+  critical_rate_s: [CALL_NOW, "Either rate lasts, s"],
+  critical_qtc_ms: [CALL_NOW, "QTc from, ms"],
+  urgent_vt_beats: [READ_TODAY, "VT from, beats"],
+  urgent_svt_s: [READ_TODAY, "SVT over, s"],
+  urgent_af_bpm: [READ_TODAY, "Known AF over, /min"],
 };
-const KEYS = Object.keys(NAMES) as (keyof Thresholds)[];
+const KEYS = Object.keys(FIELDS) as (keyof Thresholds)[];
 
 export function ThresholdFields({ thresholds }: { thresholds: Thresholds }) {
-  return (
-    <div class="fields">
-      {KEYS.map((key) => (
-        <Field key={key} label={NAMES[key]}>
+  return GROUPS.map((group) => (
+    <fieldset key={group} class="fields">
+      <legend>{group}</legend>
+      {KEYS.filter((key) => FIELDS[key][0] === group).map((key) => (
+        <Field key={key} label={FIELDS[key][1]}>
           <input
             name={key}
             type="number"
@@ -45,8 +48,8 @@ export function ThresholdFields({ thresholds }: { thresholds: Thresholds }) {
           />
         </Field>
       ))}
-    </div>
-  );
+    </fieldset>
+  ));
 }
 
 export const readThresholds = ({ number }: Values) =>

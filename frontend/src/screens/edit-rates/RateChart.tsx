@@ -63,7 +63,14 @@ function chart({ groups, measure, isTime }: RateChartProps): Figure {
     data: [points],
     layout: {
       margin: { l: 64, r: 16, t: 14, b: 30 },
-      xaxis: { type: "category", showgrid: false, showline: true, nticks: 14, automargin: true },
+      xaxis: {
+        type: "category",
+        range: [-0.5, groups.length - 0.5],
+        showgrid: false,
+        showline: true,
+        nticks: 14,
+        automargin: true,
+      },
       yaxis: {
         title: { text: name },
         ticksuffix: unit,

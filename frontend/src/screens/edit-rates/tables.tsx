@@ -1,20 +1,16 @@
 import type { ComponentChild } from "preact";
 import type { Schemas } from "@/api/types";
+import { EPISODE_NAMES } from "@/ecg/classes";
 import { capitalised, whole } from "@/ui/format";
 import { Scroll } from "@/ui/Panel";
 import { countsOf, type Estimate, figureOf, intervalOf, pValue, type Rates } from "./measures";
 
 const NAMES: Record<string, string> = {
+  ...EPISODE_NAMES,
   "-": "No beat",
   "/": "Paced",
   j: "j",
   e: "e",
-  af: "AF",
-  svt: "SVT",
-  vt: "VT",
-  vf: "VF",
-  ivr: "Idioventricular rhythm",
-  av_block: "AV block",
   no_p: "No P waves",
 };
 

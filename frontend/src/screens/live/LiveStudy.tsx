@@ -172,7 +172,9 @@ function Side({ study }: { study: Study }) {
 
 function Events({ study, onChange }: { study: Study; onChange(): void }) {
   const [chosenId, choose] = useState<number | null>(null);
-  const { events } = study;
+  const events = study.events.toSorted(
+    (one, other) => Date.parse(other.occurred_at) - Date.parse(one.occurred_at),
+  );
   const chosen = events.find(({ id }) => id === chosenId) ?? events.find(isWaiting) ?? events[0];
   if (!chosen) {
     return (
