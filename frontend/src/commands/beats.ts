@@ -59,7 +59,7 @@ function attribute(name: Attribute, keys: string[] = []): Command {
 }
 
 /** The peak of the QRS near a position, or the position itself where the signal is flat. */
-export function snapToQrs(review: Review, sample: number): number {
+function snapToQrs(review: Review, sample: number): number {
   const reach = review.samplesIn(SNAP_S);
   const near = between(
     Math.max(sample - reach, 0),

@@ -8,10 +8,10 @@ import { Reset, Setup, SignIn } from "@/screens/sign-in/SignIn";
 import { DialogHost } from "@/ui/Dialog";
 import { Empty, Failure, Loading } from "@/ui/states";
 import { AppBar } from "./AppBar";
-import { hasRole, readSession } from "./account";
+import { readSession } from "./account";
 import { Notices } from "./Notices";
 import { Link, path, Redirect } from "./router";
-import { screens } from "./screens";
+import { allowedScreens, screens } from "./screens";
 import "./shell.css";
 
 export function App() {
@@ -39,7 +39,7 @@ export function App() {
 
 function CurrentScreen() {
   if (path.value === "/account") return <Account />;
-  const allowed = screens.filter((screen) => !screen.roles || hasRole(...screen.roles));
+  const allowed = allowedScreens();
   const start = allowed.find((screen) => screen.link)?.link?.href;
   if (start && ["/", "/setup"].includes(path.value)) return <Redirect to={start} />;
   for (const screen of allowed) {

@@ -2,10 +2,10 @@ import type { ComponentChildren } from "preact";
 import { session } from "@/api/client";
 import { SaveStatus } from "@/saving/SaveStatus";
 import { Menu, type MenuItem } from "@/ui/Menu";
-import { hasRole, signOut } from "./account";
+import { signOut } from "./account";
 import { notifyError } from "./Notices";
 import { Link, navigate, path } from "./router";
-import { screens } from "./screens";
+import { allowedScreens } from "./screens";
 import { chosenTheme } from "./theme";
 
 const THEME_NAMES = { system: "Theme of the system", light: "Light theme", dark: "Dark theme" };
@@ -13,12 +13,14 @@ const THEME_NAMES = { system: "Theme of the system", light: "Light theme", dark:
 /** The top of every screen. Children take the place of the links to other screens. */
 export function AppBar({ children }: { children?: ComponentChildren }) {
   const user = session.value?.user;
-  const allowed = screens.filter((screen) => !screen.roles || hasRole(...screen.roles));
-  const links = allowed.flatMap(({ link, address }) => (link ? [{ ...link, address }] : []));
+  const links = allowedScreens().flatMap(({ link, address }) =>
+    link ? [{ ...link, address }] : [],
+  );
   const accountItems = (): MenuItem[] => [
-    ...links
-      .filter((link) => link.inAccountMenu || children)
-      .map((link) => ({ label: link.label, run: () => navigate(link.href) })),
+    ...(children ? links : []).map((link) => ({
+      label: link.label,
+      run: () => navigate(link.href),
+    })),
     ...(["system", "light", "dark"] as const).map((name) => ({
       label: THEME_NAMES[name],
       startsGroup: name === "system",
@@ -38,13 +40,11 @@ export function AppBar({ children }: { children?: ComponentChildren }) {
       </Link>
       {children ?? (
         <nav class="tabs grow" aria-label="Screens">
-          {links
-            .filter((link) => !link.inAccountMenu)
-            .map(({ href, label, address }) => (
-              <Link key={href} href={href} aria-current={address.test(path.value) && "page"}>
-                {label}
-              </Link>
-            ))}
+          {links.map(({ href, label, address }) => (
+            <Link key={href} href={href} aria-current={address.test(path.value) && "page"}>
+              {label}
+            </Link>
+          ))}
         </nav>
       )}
       <SaveStatus />

@@ -10,12 +10,13 @@ import { Protocol } from "@/screens/live/Protocol";
 import { Screening } from "@/screens/screening/Screening";
 import { Worklist } from "@/screens/worklist/Worklist";
 import { StudyScreen } from "@/study/StudyScreen";
+import { hasRole, READERS } from "./account";
 
 export interface Screen {
   address: RegExp;
-  /** Any one of them opens it; left out, anyone who has signed in may. */
-  roles?: Role[];
-  link?: { label: string; href: string; inAccountMenu?: boolean };
+  /** Any one of them opens it. */
+  roles: Role[];
+  link?: { label: string; href: string };
   /** Given the groups that `address` matched. */
   draw(...parts: (string | undefined)[]): ComponentChild;
 }
@@ -24,24 +25,24 @@ export interface Screen {
 export const screens: Screen[] = [
   {
     address: /^\/studies$/,
-    roles: ["technician", "physician"],
+    roles: READERS,
     link: { label: "Worklist", href: "/studies" },
     draw: () => <Worklist />,
   },
   {
     address: /^\/studies\/(\d{1,9})(?:\/([a-z-]+))?$/,
-    roles: ["technician", "physician"],
+    roles: READERS,
     draw: (id, view) => <StudyScreen key={id} id={Number(id)} viewName={view} />,
   },
   {
     address: /^\/live(?:\/(\d{1,9}))?$/,
-    roles: ["technician", "physician"],
+    roles: READERS,
     link: { label: "Live", href: "/live" },
     draw: (id) => (id ? <LiveStudy key={id} id={Number(id)} /> : <Board />),
   },
   {
     address: /^\/screening$/,
-    roles: ["technician", "physician"],
+    roles: READERS,
     link: { label: "Screening", href: "/screening" },
     draw: () => <Screening />,
   },
@@ -76,3 +77,5 @@ export const screens: Screen[] = [
     draw: () => <AuditLog />,
   },
 ];
+
+export const allowedScreens = () => screens.filter(({ roles }) => hasRole(...roles));

@@ -17,7 +17,7 @@ export function Banner({ study }: { study: Study }) {
       <span>
         <span class="muted">Born</span> {patient.birth_date ?? "unknown"}
       </span>
-      <span class="muted clip about">
+      <span class="muted clip">
         {[patient.sex, age, device, `study ${study.id}`, study.file_name]
           .filter(Boolean)
           .join(" · ")}

@@ -64,7 +64,7 @@ export function Timeline() {
         <Position />
       </div>
       <div class="coverage">
-        <span class="seen">{share((100 * seenSamples) / facts.sample_count)} of the time seen</span>
+        <span>{share((100 * seenSamples) / facts.sample_count)} of the time seen</span>
         <span class="accepted">{share(trends?.reviewed_percent ?? null)} of beats accepted</span>
       </div>
     </div>

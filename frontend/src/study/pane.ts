@@ -1,5 +1,6 @@
 import { useLayoutEffect } from "preact/hooks";
 import type { BeatSelection, Edit, EpisodeKind, Label, Range, SpanKind } from "@/api/types";
+import { rangeOf } from "@/api/types";
 import { isOfBeats } from "@/ecg/classes";
 import { type Review, useReview } from "./review";
 
@@ -80,7 +81,7 @@ export const targetOf = (review: Review) => activePane(review).target;
 
 /** Relabelling a run or a pattern touches only its ectopic beats. */
 export function findingTarget(name: string, finding: Finding): Target {
-  const range = { start_sample: finding.start_sample, stop_sample: finding.stop_sample };
+  const range = rangeOf(finding);
   const labels: Label[] = ["S", "V", "F", "E"];
   const beats = isOfBeats(finding.kind) ? () => ({ ...range, labels }) : undefined;
   return { name, range, finding, beats };

@@ -32,6 +32,8 @@ export function fileSize(bytes: number): string {
 export const moment = (iso: string) =>
   new Date(iso).toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "short" });
 
+export const exactMoment = (iso: string) => new Date(iso).toLocaleString("sv-SE");
+
 export function ago(iso: string): string {
   const minutes = Math.floor((Date.now() - Date.parse(iso)) / 60_000);
   if (minutes < 1) return "just now";

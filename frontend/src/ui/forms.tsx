@@ -84,6 +84,15 @@ export function Field({ label, wide, children }: FieldProps) {
   );
 }
 
+/** Something to copy: a click selects all of it. */
+export function CopyField({ label, value }: { label: string; value: string }) {
+  return (
+    <Field label={label}>
+      <input readOnly value={value} onFocus={({ currentTarget }) => currentTarget.select()} />
+    </Field>
+  );
+}
+
 interface CheckProps {
   label: ComponentChildren;
   name: string;

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { closeDialog, Dialog } from "@/ui/Dialog";
-import { Field } from "@/ui/forms";
+import { CopyField } from "@/ui/forms";
 
 interface SecretProps {
   title: string;
@@ -14,9 +14,7 @@ export function SecretDialog({ title, label, secret, children }: SecretProps) {
   return (
     <Dialog title={title}>
       <div class="stack">
-        <Field label={label}>
-          <input readOnly value={secret} onFocus={({ currentTarget }) => currentTarget.select()} />
-        </Field>
+        <CopyField label={label} value={secret} />
         <p>{children}</p>
         <div class="row">
           <button type="button" class="primary" onClick={closeDialog}>

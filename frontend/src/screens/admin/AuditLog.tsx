@@ -3,7 +3,7 @@ import { useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
 import { AppBar } from "@/shell/AppBar";
 import { Link, parameter, setParameters, useTitle, withParameters } from "@/shell/router";
-import { capitalised } from "@/ui/format";
+import { capitalised, exactMoment } from "@/ui/format";
 import { Field } from "@/ui/forms";
 import { Scroll } from "@/ui/Panel";
 import { Empty, Loaded } from "@/ui/states";
@@ -94,7 +94,7 @@ function Events({ events }: { events: Schemas["AuditEvent"][] }) {
           <tbody>
             {events.map((event) => (
               <tr key={event.id}>
-                <td>{new Date(event.at).toLocaleString("sv-SE")}</td>
+                <td>{exactMoment(event.at)}</td>
                 <td>{event.user}</td>
                 <td>{capitalised(event.action.replaceAll("_", " "))}</td>
                 <td class="number">{event.study_id}</td>

@@ -1,6 +1,7 @@
 /** The administrator's filters live in the address, so that a view can be kept or passed on. */
+
 import { parameter, setParameters } from "@/shell/router";
-import { Field, type Options } from "@/ui/forms";
+import { Field, OptionList, type Options } from "@/ui/forms";
 
 /** Those of these parameters that the address has. */
 export function chosen(names: readonly string[]): Record<string, string> {
@@ -45,11 +46,7 @@ export function ChoiceFilter(props: FilterProps & { options: Options<string> }) 
         value={parameter(props.name) ?? ""}
         onChange={(event) => choose(props, event.currentTarget.value)}
       >
-        {props.options.map(([value, name]) => (
-          <option key={value} value={value}>
-            {name}
-          </option>
-        ))}
+        <OptionList options={props.options} />
       </select>
     </Field>
   );

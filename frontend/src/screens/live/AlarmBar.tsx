@@ -1,5 +1,5 @@
 import { api, lock } from "@/api/client";
-import { hasRole } from "@/shell/account";
+import { hasRole, READERS } from "@/shell/account";
 import { Link, path } from "@/shell/router";
 import { count } from "@/ui/format";
 import { usePoll } from "./polling";
@@ -24,7 +24,7 @@ function Alarm() {
   return (
     <div class={`alarm-bar row ${data.escalated || data.stalled ? "escalated" : ""}`} role="alert">
       <b>{text.filter(Boolean).join(" ")}</b>
-      {hasRole("technician", "physician") ? (
+      {hasRole(...READERS) ? (
         <Link href="/live">Open the board</Link>
       ) : (
         "Tell a technician or a physician."

@@ -29,7 +29,7 @@ function grouped(alerts: Alert[]): Group[] {
 export function Alerts({ board, onChange }: { board: Schemas["Board"]; onChange(): void }) {
   const waiting = board.alerts.length;
   return (
-    <Panel title="Alerts" class="alerts" note={waiting ? `${waiting} to acknowledge` : ""}>
+    <Panel title="Alerts" note={waiting ? `${waiting} to acknowledge` : ""}>
       {waiting === 0 ? (
         <Empty title="No alerts">
           <p>An alert stays here until someone acknowledges it.</p>

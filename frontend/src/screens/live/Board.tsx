@@ -81,7 +81,7 @@ function Switch({ label, of }: { label: string; of: { value: boolean } }) {
   return <Check name={label} label={label} defaultChecked={of.value} onChange={set} />;
 }
 
-export function useTraces(studyIds: () => number[], inputs: unknown[] = []) {
+export function useLiveTraces(studyIds: () => number[], inputs: unknown[] = []) {
   const { data } = useStaffPoll(
     (signal) => {
       const query = { study: studyIds().slice(0, MOST_TRACES), compressed: isThinLink.value };
@@ -95,7 +95,7 @@ export function useTraces(studyIds: () => number[], inputs: unknown[] = []) {
 
 function Tiles({ board }: { board: Schemas["Board"] }) {
   const grid = useRef<HTMLDivElement>(null);
-  const traces = useTraces(
+  const traces = useLiveTraces(
     () =>
       [...(grid.current?.querySelectorAll<HTMLElement>("[data-study]") ?? [])]
         .filter((tile) => {

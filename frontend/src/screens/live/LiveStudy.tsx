@@ -6,17 +6,18 @@ import { notify, notifyError } from "@/shell/Notices";
 import { Link, useTitle } from "@/shell/router";
 import { UrgencyBadge } from "@/study/badges";
 import { FormDialog, openDialog } from "@/ui/Dialog";
+import { exactMoment, whole } from "@/ui/format";
 import { Menu } from "@/ui/Menu";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty, Failure, Loading } from "@/ui/states";
 import { acknowledge } from "./Alerts";
-import { useTraces } from "./Board";
+import { useLiveTraces } from "./Board";
 import { DosesDialog } from "./DosesDialog";
 import { useStaffPoll } from "./polling";
 import { offerToken } from "./secrets";
 import { Tile } from "./Tile";
 import { EventStrip } from "./traces";
-import { exactMoment, nameOf } from "./words";
+import { nameOf } from "./words";
 
 type Study = Schemas["LiveStudy"];
 type LiveEvent = Schemas["LiveEvent"];
@@ -117,7 +118,7 @@ function Heading({ study, onChange }: { study: Study; onChange(): void }) {
 }
 
 function Side({ study }: { study: Study }) {
-  const traces = useTraces(() => (study.ending ? [] : [study.study_id]));
+  const traces = useLiveTraces(() => (study.ending ? [] : [study.study_id]));
   return (
     <div class="stack live-side">
       {!study.ending && (
@@ -145,8 +146,8 @@ function Side({ study }: { study: Study }) {
               {study.totals.map(({ name, live, final }) => (
                 <tr key={name}>
                   <th>{name}</th>
-                  <td class="number">{live.toLocaleString("en-US")}</td>
-                  <td class="number">{final.toLocaleString("en-US")}</td>
+                  <td class="number">{whole(live)}</td>
+                  <td class="number">{whole(final)}</td>
                 </tr>
               ))}
             </tbody>
@@ -160,7 +161,7 @@ function Side({ study }: { study: Study }) {
             {study.counts.map(({ condition, title, count }) => (
               <tr key={condition}>
                 <th>{title}</th>
-                <td class="number">{count.toLocaleString("en-US")}</td>
+                <td class="number">{whole(count)}</td>
               </tr>
             ))}
           </tbody>

@@ -3,18 +3,10 @@
 import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import { Dialog, openDialog } from "@/ui/Dialog";
-import { Field, Form } from "@/ui/forms";
+import { CopyField, Form } from "@/ui/forms";
 
 /** Those that this page has been given, until it is closed. */
 export const patientTokens = new Map<number, string>();
-
-function Secret({ label, value }: { label: string; value: string }) {
-  return (
-    <Field label={label}>
-      <input readOnly value={value} onFocus={({ currentTarget }) => currentTarget.select()} />
-    </Field>
-  );
-}
 
 function PatientLink({ token }: { token: string }) {
   const address = `${location.origin}/patient#${token}`;
@@ -27,7 +19,7 @@ function PatientLink({ token }: { token: string }) {
       <div class="qr">{code.data && <img src={code.data} alt="The link as a QR code" />}</div>
       <div class="stack grow">
         <p>The patient scans this with their phone, and keeps the page open.</p>
-        <Secret label="Patient's link" value={address} />
+        <CopyField label="Patient's link" value={address} />
         <a href={address} target="_blank" rel="noreferrer">
           Open the patient's page
         </a>
@@ -38,10 +30,10 @@ function PatientLink({ token }: { token: string }) {
 
 export function showSecrets(title: string, tokens: { patient?: string; recorder?: string }) {
   openDialog(
-    <Dialog key="secrets" title={title}>
+    <Dialog title={title}>
       <div class="stack">
         {tokens.patient && <PatientLink token={tokens.patient} />}
-        {tokens.recorder && <Secret label="Recorder's token" value={tokens.recorder} />}
+        {tokens.recorder && <CopyField label="Recorder's token" value={tokens.recorder} />}
         <p class="muted small">Overread keeps no copy. If one is lost, make a new one.</p>
       </div>
     </Dialog>,

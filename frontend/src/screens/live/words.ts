@@ -2,8 +2,6 @@ import type { Schemas } from "@/api/types";
 
 export const timeOfDay = (iso: string) => new Date(iso).toLocaleTimeString("sv-SE");
 
-export const exactMoment = (iso: string) => new Date(iso).toLocaleString("sv-SE");
-
 /** By the server's clock, which a wall display's own may be far from. */
 export function since(iso: string, nowIso: string): string {
   const seconds = Math.max(Math.floor((Date.parse(nowIso) - Date.parse(iso)) / 1000), 0);

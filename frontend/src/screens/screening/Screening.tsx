@@ -3,6 +3,7 @@ import { useInterval } from "@/api/hooks";
 import { keyName, shownKey } from "@/commands/command";
 import { Sheet } from "@/screens/confirm/Sheet";
 import { ProofField, proveForSeries } from "@/screens/sign-in/proof";
+import { UploadButton } from "@/screens/upload/DropZone";
 import { Job, jobs } from "@/screens/upload/jobs";
 import { Uploads } from "@/screens/upload/Uploads";
 import { AppBar } from "@/shell/AppBar";
@@ -12,7 +13,7 @@ import { UrgencyBadge } from "@/study/badges";
 import { FormDialog, openDialog } from "@/ui/Dialog";
 import { count, whole } from "@/ui/format";
 import type { Values } from "@/ui/forms";
-import { Icon } from "@/ui/Icon";
+import { Segments } from "@/ui/forms";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty, Failure, Loading } from "@/ui/states";
 import { Batch, type Step, type Strip, type Verdict } from "./batch";
@@ -54,18 +55,15 @@ export function Screening() {
       <main class="page screening">
         <div class="row">
           <h1>Screening</h1>
-          <div class="segments">
-            {steps.map((one) => (
-              <button
-                key={one}
-                type="button"
-                aria-pressed={one === step}
-                onClick={() => setStep(one)}
-              >
-                {STEP_NAMES[one]} {counts && whole(counts[one] ?? 0)}
-              </button>
-            ))}
-          </div>
+          <Segments
+            label="Step"
+            options={steps.map((one) => [
+              one,
+              `${STEP_NAMES[one]} ${counts ? whole(counts[one] ?? 0) : ""}`,
+            ])}
+            value={step}
+            onChange={setStep}
+          />
           <span class="grow muted">
             {counts?.scanning ? `${count(counts.scanning, "strip")} still being scanned. ` : ""}
             {counts?.failed
@@ -73,7 +71,7 @@ export function Screening() {
               : ""}
           </span>
           <Held batch={batch} />
-          <BatchUpload />
+          <UploadButton onChoose={uploadBatch}>Upload a batch</UploadButton>
         </div>
         <Uploads />
         {strip ? <Shown {...{ strip, actions }} /> : <NoStrip batch={batch} />}
@@ -149,7 +147,7 @@ function Shown({ strip: { study, shown }, actions }: { strip: Strip; actions: Ac
             .sort((a, b) => Number(b.key === "rhythm") - Number(a.key === "rhythm"))
             .map(({ key, text, urgency }) => (
               <p key={key} data-statement={key}>
-                {text} {urgency !== "routine" && <UrgencyBadge urgency={urgency} />}
+                {text} <UrgencyBadge urgency={urgency} />
               </p>
             ))}
           {shown.cautions.map((text) => (
@@ -204,24 +202,6 @@ function NoStrip({ batch }: { batch: Batch }) {
 }
 
 /** However many files there are, they go as one upload. */
-function BatchUpload() {
-  const input = useRef<HTMLInputElement>(null);
-  return (
-    <>
-      <button type="button" onClick={() => input.current?.click()}>
-        <Icon name="upload" /> Upload a batch
-      </button>
-      <input
-        ref={input}
-        type="file"
-        multiple
-        hidden
-        onChange={({ currentTarget }) => {
-          const files = [...(currentTarget.files ?? [])];
-          if (files.length) jobs.value = [...jobs.value, new Job(files)];
-          currentTarget.value = "";
-        }}
-      />
-    </>
-  );
+function uploadBatch(files: File[]) {
+  jobs.value = [...jobs.value, new Job(files)];
 }

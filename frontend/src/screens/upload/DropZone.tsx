@@ -57,7 +57,6 @@ async function entriesOf(folder: FileSystemDirectoryEntry): Promise<FileSystemEn
 }
 
 export function UploadControls() {
-  const input = useRef<HTMLInputElement>(null);
   const methods = useMethods().map(({ name }) => [name, `Scan with ${name}`] as const);
   return (
     <>
@@ -69,8 +68,23 @@ export function UploadControls() {
           uploadMethod.value = method;
         }}
       />
-      <button type="button" class="primary" onClick={() => input.current?.click()}>
-        <Icon name="upload" /> Upload recordings
+      <UploadButton class="primary" onChoose={(files) => upload([files]).catch(notifyError)}>
+        Upload recordings
+      </UploadButton>
+    </>
+  );
+}
+
+export function UploadButton(props: {
+  class?: string;
+  children: string;
+  onChoose(files: File[]): void;
+}) {
+  const input = useRef<HTMLInputElement>(null);
+  return (
+    <>
+      <button type="button" class={props.class} onClick={() => input.current?.click()}>
+        <Icon name="upload" /> {props.children}
       </button>
       <input
         ref={input}
@@ -78,7 +92,7 @@ export function UploadControls() {
         multiple
         hidden
         onChange={({ currentTarget }) => {
-          upload([[...(currentTarget.files ?? [])]]).catch(notifyError);
+          if (currentTarget.files?.length) props.onChoose([...currentTarget.files]);
           currentTarget.value = "";
         }}
       />
