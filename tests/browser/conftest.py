@@ -4,6 +4,7 @@ import os
 from datetime import datetime
 from itertools import count
 from pathlib import Path
+from zlib import crc32
 
 import pytest
 from playwright.sync_api import expect
@@ -11,12 +12,11 @@ from playwright.sync_api import expect
 from overread.formats import write_wfdb
 from overread.formats.annotations import annotation_bytes
 from overread.simulate import AtrialFibrillation, Mark, Pattern, Pause, Sinus, Svt, Vt, simulate
-from tests.browser.driving import PATIENCE_MS, slow_down
+from tests.browser.driving import KEEP_NOTICES, PATIENCE_MS, slow_down
 from tests.browser.site import chromium, running_site
 
 # To provoke races: this many times slower a processor, and 200 ms more for each request.
 SLOWDOWN = int(os.environ.get("OVERREAD_TEST_SLOWDOWN", "0"))
-_seeds = count()
 
 # Five minutes with one of each finding. Its labels are the simulator's truth, so counts are exact.
 STEPS = (
@@ -74,6 +74,7 @@ def visit(browser, site):
         contexts.append(site.context_for(browser, user, **options))
         page = contexts[-1].new_page()
         page.set_default_timeout(PATIENCE_MS)
+        page.add_init_script(KEEP_NOTICES)
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("console", note_console)
         page.on("request", note_request)
@@ -89,11 +90,12 @@ def visit(browser, site):
 
 
 @pytest.fixture
-def new_study(site, tmp_path):
+def new_study(site, tmp_path, request):
     """Gives the technician's client for a new simulated study, ready to edit."""
+    seeds = count(crc32(request.node.name.encode()))  # the same whichever tests run before
 
     def make(*steps):
-        seed = next(_seeds)
+        seed = next(seeds)
         made = simulate(
             steps or STEPS, leads=("II", "V1"), seed=seed, start=datetime(2024, 3, 1, 9)
         )

@@ -23,9 +23,25 @@ READY = """async () => {
 }"""
 
 
+# A notice goes after a few seconds, and a busy machine can be slower than that to look.
+KEEP_NOTICES = """
+window.noticed = new Set();
+new MutationObserver(() => {
+  for (const notice of document.querySelectorAll(".notices .notice")) {
+    noticed.add(notice.textContent);
+  }
+}).observe(document, { childList: true, subtree: true });
+"""
+
+
 def ready(page):
     """Waits until every request is answered and drawn. A request that a test holds back is not."""
     wait_until(lambda: page.evaluate(READY), PATIENCE_MS / 1000)
+
+
+def wait_for_notice(page, words):
+    """It may have come and gone since the page was loaded."""
+    wait_until(lambda: words in page.evaluate("[...noticed].join()"), PATIENCE_MS / 1000)
 
 
 def assert_accessible(page):
@@ -120,6 +136,7 @@ def drop_files(page, *paths):
 
 
 def slow_down(page, times):
+    """This overrides `set_offline`, so a test cuts the network with a route."""
     session = page.context.new_cdp_session(page)
     session.send("Emulation.setCPUThrottlingRate", {"rate": times})
     network = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}

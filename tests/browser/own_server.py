@@ -6,7 +6,7 @@ from threading import Thread
 
 import uvicorn
 
-from tests.browser.driving import PATIENCE_MS, press
+from tests.browser.driving import KEEP_NOTICES, PATIENCE_MS, press
 from tests.browser.site import SMALLEST_SCREEN
 from tests.labs import PASSWORD, quick_hashing
 
@@ -29,6 +29,7 @@ def watched_page(browser, url):
     """A script's error fails the test, and so does whatever the security policy blocks."""
     with browser.new_context(base_url=url, viewport=SMALLEST_SCREEN) as context:
         context.set_default_timeout(PATIENCE_MS)
+        context.add_init_script(KEEP_NOTICES)
         page, faults = context.new_page(), []
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("console", lambda said: "Security Policy" in said.text and faults.append(said.text))

@@ -7,6 +7,7 @@ from tests.browser.driving import (
     choose_from_menu,
     press,
     ready,
+    wait_for_notice,
 )
 from tests.browser.own_server import enter, serving_here, watched_page
 from tests.browser.signing import give_password
@@ -68,7 +69,7 @@ def test_a_link_resets_a_password_which_is_then_changed_and_makes_a_token(page, 
     page.get_by_label("Current password").fill("a chosen phrase")
     page.get_by_label("New password").fill(PASSWORD)
     press(page, "Enter")
-    expect(page.get_by_text("The password is changed")).to_be_visible()
+    wait_for_notice(page, "The password is changed")
     assert sign_in(client_for(), "doctor").is_success
 
     button(page, "Make a token…").click()

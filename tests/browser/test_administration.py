@@ -4,7 +4,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from overread.simulate import Pattern, Sinus
-from tests.browser.driving import assert_accessible, ready
+from tests.browser.driving import assert_accessible, ready, wait_for_notice
 
 
 def downloaded_rows(page):
@@ -70,7 +70,7 @@ def test_the_labs_name_logo_and_thresholds_are_kept(visit, site, tmp_path):
     page.get_by_label("Lab's name").fill("Test Lab")
     page.get_by_label("AF bridges noise").fill("240")
     page.get_by_role("button", name="Save", exact=True).click()
-    expect(page.get_by_text("Saved the lab's settings")).to_be_visible()
+    wait_for_notice(page, "Saved the lab's settings")
     assert_accessible(page)
     saved = site.clients["admin"].get("/api/v1/settings").json()
     assert (saved["name"], saved["thresholds"]["af_bridge_s"]) == ("Test Lab", 240)

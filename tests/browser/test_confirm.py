@@ -1,11 +1,10 @@
 import hashlib
-import re
 import zipfile
 
 from playwright.sync_api import expect
 
 from overread.simulate import Sinus
-from tests.browser.driving import assert_accessible, press, target, wait_for_strip
+from tests.browser.driving import assert_accessible, press, target, wait_for_notice, wait_for_strip
 from tests.browser.signing import give_password
 from tests.report.studies import page_texts
 
@@ -53,8 +52,9 @@ def test_a_physician_corrects_settles_and_signs_from_the_keyboard(visit, new_stu
     expect(vt).to_contain_text("Reworded")
     vt.get_by_role("button", name="Open the signal here").click()
     wait_for_strip(page)
-    onset = re.search(r"longest .*? at (\S{8})", study.get("/statements")["statements"][1]["drafted"])
-    expect(target(page)).to_have_text(f"Beat at {onset[1]}")
+    (drafted,) = (s for s in study.get("/statements")["statements"] if s["key"] == "vt")
+    minutes, seconds = divmod(drafted["start_sample"] // 250, 60)
+    expect(target(page)).to_have_text(f"Beat at 09:{minutes:02}:{seconds:02}")  # the run's onset
     press(page, "f")
     expect(vt).to_contain_text("Reopened")
     expect(pause).to_contain_text("Accepted")
@@ -62,7 +62,7 @@ def test_a_physician_corrects_settles_and_signs_from_the_keyboard(visit, new_stu
     expect(page.locator(".dock")).to_have_count(0)
 
     press(page, "Shift+Enter", "Control+Enter")
-    expect(page.get_by_text("2 statements are still open")).to_be_visible()
+    wait_for_notice(page, "2 statements are still open")
     press(page, "w")
     page.get_by_role("button", name="Use the earlier wording").click()
     page.get_by_role("button", name="Save", exact=True).click()

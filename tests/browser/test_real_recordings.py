@@ -18,7 +18,6 @@ from tests.browser.driving import (
     ready,
     target,
     total,
-    wait_for_strip,
 )
 from tests.browser.signing import give_password
 from tests.shared_data import data_path
@@ -107,7 +106,8 @@ def test_one_correction_is_offered_for_its_like_and_outlasts_a_new_scan(visit, s
     choose_from_menu(page, "Study", "Scan again…")
     page.get_by_role("checkbox", name="V1").uncheck()
     button(page, "Scan").click()
-    expect(page.locator(".notices")).to_contain_text("The new scan is done", timeout=SCAN_MS)
-    wait_for_strip(page)
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    page.get_by_role("link", name="Details").click()
+    expect(page.get_by_role("row", name="2. overread")).to_contain_text("In use", timeout=SCAN_MS)
     assert study.get()["scans"][1]["leads"] == ["MLII"]
     assert study.get("/summary")["beats"]["e"] == 1

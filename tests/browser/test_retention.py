@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from overread.simulate import Sinus
-from tests.browser.driving import assert_accessible, button, choose_from_menu
+from tests.browser.driving import assert_accessible, button, choose_from_menu, wait_for_notice
 
 
 def test_a_study_is_archived_found_again_and_deleted(visit, new_study):
@@ -20,6 +20,6 @@ def test_a_study_is_archived_found_again_and_deleted(visit, new_study):
     assert_accessible(page)
     page.get_by_label("Type the study's number").fill(str(study.id))
     button(page, "Delete for good").click()
-    expect(page.get_by_text(f"Deleted study {study.id}")).to_be_visible()
+    wait_for_notice(page, f"Deleted study {study.id}")
     expect(button(page, menu)).to_have_count(0)
     assert study.client.get(study.url).status_code == 404

@@ -16,6 +16,7 @@ from tests.browser.driving import (
     ready,
     target,
     total,
+    wait_for_notice,
     wait_for_strip,
 )
 from tests.servers import wait_until
@@ -92,7 +93,8 @@ def test_a_deleted_beat_warns_of_its_pause_and_an_inserted_one_snaps_to_the_qrs(
     press(page, "d")
     page.mouse.click(x, y)
     press(page, "d")
-    expect(page.locator(".notices")).to_contain_text("Created a pause")
+    wait_for_notice(page, "Created a pause")
+    expect(total(page, "beats")).to_have_text(f"{len(before) - 2}")
 
     page.mouse.dblclick(x + 6, y)
     expect(total(page, "beats")).to_have_text(f"{len(before) - 1}")
@@ -149,7 +151,7 @@ def test_calipers_march_out_and_correct_a_qt_and_no_key_is_lost_in_keeping_a_str
     press(page, "Shift+C")
     reading = page.locator(".calipers output")
     expect(reading).to_contain_text(f"{round(1000 * rr_s)} ms")
-    assert page.locator(".caliper-march").count() >= 13
+    expect(page.locator(".caliper-march").nth(12)).to_be_attached()
 
     x, y = under(page, samples[5])
     drag(page, (x - 4, y), (x - 4 + 10 * PX_PER_MM, y))

@@ -14,6 +14,7 @@ from tests.browser.driving import (
     ready,
     target,
     total,
+    wait_for_notice,
     wait_for_strip,
 )
 from tests.servers import wait_until
@@ -94,7 +95,7 @@ def test_rejecting_the_longest_pause_moves_the_next_up_and_a_run_changes_kind(vi
     expect(page.locator(".strip-scale")).to_contain_text("12.5 mm/s")  # to show all of it
     assert_accessible(page)
     press(page, "r")
-    expect(page.locator(".notices")).to_contain_text("Removed a critical event")
+    wait_for_notice(page, "Removed a critical event")
     expect(target(page)).to_contain_text("Longest pause, 2.5 s")
     press(page, "a")
     expect(page.locator(".card").first.get_by_role("img", name="Accepted")).to_be_visible()
@@ -127,7 +128,7 @@ def test_disclosure_turns_its_pages_and_fills_the_coverage_map(visit, new_study)
     expect(page.locator(".coverage")).to_contain_text("100.0% of the time seen")
     coverage = f"/internal/studies/{study.id}/coverage"
     press(page, "Control+a", "a")
-    expect(page.locator(".coverage .accepted")).not_to_contain_text("0.0%")
+    expect(page.locator(".coverage .accepted")).to_have_text(re.compile(r"^[1-9]"))
     page.get_by_role("link", name="Overread").click()
     wait_until(
         lambda: study.client.get(coverage).json()["seen"] == [[0, study.get()["sample_count"]]]
@@ -151,7 +152,7 @@ def test_a_typed_symptom_stands_beside_the_rhythm_and_follows_the_start_time(vis
     page.get_by_label("Start time").fill("10:00")
     page.get_by_label("Name", exact=True).fill("<img src=x> Placeholder")
     page.get_by_role("link", name="Diary").click()
-    expect(page.locator(".notices")).to_contain_text("details are not saved yet")
+    wait_for_notice(page, "details are not saved yet")
     page.go_back()
     page.reload()
     expect(page.get_by_label("Start time")).to_have_value("10:00")
@@ -202,7 +203,7 @@ def test_the_queue_puts_critical_findings_first_and_hand_over_waits_for_them(vis
     page.goto(f"/studies/{study.id}/strip")
     wait_for_strip(page)
     press(page, "v")
-    expect(page.locator(".notices")).to_contain_text("You cannot edit this study now")
+    wait_for_notice(page, "You cannot edit this study now")
 
 
 def test_a_queues_gallery_is_seen_whole_and_its_odd_cards_are_dragged_over(visit, new_study):

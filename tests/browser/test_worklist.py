@@ -103,12 +103,15 @@ def test_a_broken_upload_goes_on_from_what_had_arrived(visit, tmp_path):
         route.fetch(post_data=signal.read_bytes()[:1000])
         route.abort()
 
+    mended = []  # until then the page cannot ask what arrived, so its warning stays
     page.route("**/files/broken.dat?offset=0", break_after_a_kilobyte)
+    page.route("**/uploads/*", lambda route: route.continue_() if mended else route.abort())
     page.reload()  # a route added to an open page can miss its next request
     expect(page.locator(".worklist tbody, .worklist .state h2")).to_be_visible()
     with page.expect_request("**/files/broken.dat?offset=1000"):
         page.locator("input[type=file]").set_input_files([header, signal])
         expect(page.locator(".upload")).to_contain_text("It will go on from here")
+        mended.append(True)
     expect(page.locator(".upload")).to_contain_text("1 study made")
 
 
@@ -148,6 +151,9 @@ def test_studies_are_found_assigned_moved_and_cancelled(visit, site, new_study):
     page.get_by_label("Urgency", exact=True).select_option(label="Call now")
     expect(page.get_by_text("No study matches")).to_be_visible()
 
-    page.context.set_offline(True)
     button(page, "Clear the filters").click()
+    expect(rows.first).to_be_visible()
+
+    page.route("**/api/v1/studies?*", lambda route: route.abort())
+    page.get_by_label("Search").fill("quux")  # if the route misses this, it stops the next poll
     expect(page.get_by_role("alert")).to_contain_text("The server cannot be reached")
