@@ -14,6 +14,7 @@ from overread.report.heading import Heading
 from overread.report.pdf import render_full_disclosure, render_report
 from overread.report.pdf.drawing import UNITS_PER_MM
 from overread.report.pdf.strips import choose_strips, draw_row, drawn
+from overread.report.summary import figures_in_words
 from overread.review.summary.statements import current_statements
 from overread.simulate import Pause, Sinus, demo, simulate
 from tests.report.studies import DETAILS, SIGNATURE, flat_signal, page_texts
@@ -109,6 +110,13 @@ def test_a_short_ecg_takes_one_page_and_says_rhythm_only(leads, seconds, shown):
     )
     assert "rhythm only" in page
     assert shown in page
+
+
+def test_a_strip_of_af_has_one_rate():
+    state = Desk(make_scan("N" * 12, 800, [Span(SpanKind.AF, 0, 9_600)])).state
+    (rates,) = figures_in_words(state)
+    words = [statement.text for statement in current_statements(state)] + [rates.rows[1][1]]
+    assert re.findall(r"\d+/min", " ".join(words)) == ["75/min", "75/min"]
 
 
 def test_not_assessed_and_no_data_are_never_zero():

@@ -86,7 +86,7 @@
   let is-total(y) = it.has_total and y == it.rows.len()
   let rows = it.rows.enumerate(start: 1).map(((y, row)) => if is-total(y) { row.map(strong) } else { row })
   table(
-    columns: if it.numeric { (16mm, 16mm, 1.3fr) + (1fr,) * (count - 3) } else { if it.title == "Diary" { (27mm, 1fr, 1fr) } else { (27mm, 1fr, 2fr) } },
+    columns: if it.numeric { (16mm, 16mm, 1.3fr) + (1fr,) * (count - 3) } else { if it.title == "Diary" { (27mm, 1fr, 1fr) } else { (33mm, 1fr, 2fr) } },
     align: (x, y) => (if it.numeric and x > 0 { right } else { left }) + (if y == 0 { bottom } else { top }),
     inset: (x: 0.7mm, y: 1.1mm),
     stroke: (x, y) => if y == 0 { (bottom: 0.6pt + ink) } else if is-total(y) { (top: rule) },

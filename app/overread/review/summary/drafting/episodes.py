@@ -143,7 +143,9 @@ def _atrial(longest: Episode, state: StudyState) -> Draft:
     rate_bpm = ventricular_rate_bpm(state, kind)
     burden = figures.af_burden_percent if kind is EpisodeKind.AF else figures.flutter_burden_percent
     parts = [] if is_short(state) else [f"burden {share(burden or 0)}"]
-    parts += [] if rate_bpm is None else [f"mean ventricular rate {rate_bpm}/min"]
+    is_rate_given = is_short(state) and figures.rhythm in (Rhythm.FIBRILLATION, Rhythm.FLUTTER)
+    if rate_bpm is not None and not is_rate_given:  # by the rhythm statement, from the intervals
+        parts.append(f"mean ventricular rate {rate_bpm}/min")
     fastest = figures.episodes[kind].fastest
     if fastest and fastest.rate_bpm and fastest.rate_bpm > limit_bpm:
         rapid = "a rapid response"
