@@ -113,7 +113,9 @@ def test_a_short_ecg_takes_one_page_and_says_rhythm_only(leads, seconds, shown):
 
 
 def test_a_strip_of_af_has_one_rate():
-    state = Desk(make_scan("N" * 12, 800, [Span(SpanKind.AF, 0, 9_600)])).state
+    state = Desk(
+        replace(make_scan("N" * 12, 800, [Span(SpanKind.AF, 0, 10_700)]), sample_count=10_700)
+    ).state
     (rates,) = figures_in_words(state)
     words = [statement.text for statement in current_statements(state)] + [rates.rows[1][1]]
     assert re.findall(r"\d+/min", " ".join(words)) == ["75/min", "75/min"]

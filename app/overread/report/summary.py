@@ -11,7 +11,6 @@ from overread.review.state import StudyState
 from overread.review.summary.burdens import ventricular_rate_bpm
 from overread.review.summary.drafting.draft import is_short
 from overread.review.summary.drafting.rhythm import rhythm_name
-from overread.review.summary.measurements import rate_from_intervals_bpm
 from overread.review.summary.statements import Statement, confirmed_rhythm
 from overread.review.summary.wording import (
     RHYTHM_NAMES,
@@ -104,8 +103,7 @@ def _rates(state: StudyState) -> Iterator[Row]:
 
     rhythm = confirmed_rhythm(state)
     yield "Rhythm", rhythm_name(state) if rhythm is totals.rhythm else RHYTHM_NAMES[rhythm]
-    mean_bpm = rate_from_intervals_bpm(state) if is_short(state) else rates.mean_bpm
-    mean = "" if mean_bpm is None else f", mean {mean_bpm}/min"
+    mean = "" if rates.mean_bpm is None else f", mean {rates.mean_bpm}/min"
     yield "Beats", f"{totals.beat_count:,}{mean}"
     yield "Lowest", extreme(rates.lowest)
     yield "Highest", extreme(rates.highest)

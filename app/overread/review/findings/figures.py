@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Label
 from overread.core.scan import Rhythm
+from overread.review.details import LONGEST_SHORT_ECG_S
 from overread.review.findings import minutes
 from overread.review.findings.derivation import Findings
 from overread.review.findings.episodes import Episode, EpisodeKind, EpisodeTable, to_episodes
@@ -71,8 +72,12 @@ def compute_figures(findings: Findings, underlying_rhythm: Rhythm) -> Figures:
     pauses = findings.tables[EpisodeKind.PAUSE]
     long_pauses = lengths_s(pauses, findings) >= findings.thresholds.long_pause_s
     beating_s = (labels.sample_count - np.diff(terrain.beatless).sum()) / labels.sampling_rate_hz
+    duration_s = labels.sample_count / labels.sampling_rate_hz
+    if duration_s <= LONGEST_SHORT_ECG_S and len(rr_s := findings.rr_s[findings.rr_s > 0]):
+        # Counting the beats of ten seconds would give the rate only to the nearest six.
+        beating_s = beat_count * float(rr_s.mean())
     return Figures(
-        duration_s=labels.sample_count / labels.sampling_rate_hz,
+        duration_s=duration_s,
         analysable_s=terrain.analysable_s,
         rhythm=_primary_rhythm(underlying_rhythm, episodes, beats, terrain.analysable_s),
         beat_count=beat_count,

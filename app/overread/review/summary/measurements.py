@@ -55,7 +55,7 @@ def measure(state: StudyState) -> Measurements | None:
         return _frontal_axis(median, state.scan.leads, start_ms, stop_ms, baseline_ms)
 
     return Measurements(
-        rate_bpm=rate_from_intervals_bpm(state),
+        rate_bpm=state.figures.heart_rate.mean_bpm,
         pr_ms=None if p_onset_ms is None else at.qrs_onset_ms - p_onset_ms,
         qrs_ms=qrs_ms,
         qt_ms=qt_ms,
@@ -67,12 +67,6 @@ def measure(state: StudyState) -> Measurements | None:
         qrs_axis_degrees=axis(at.qrs_onset_ms, at.qrs_offset_ms, at.qrs_onset_ms),
         t_axis_degrees=axis(at.qrs_offset_ms, at.t_offset_ms, at.qrs_onset_ms),
     )
-
-
-def rate_from_intervals_bpm(state: StudyState) -> int | None:
-    """Counting the beats of ten seconds would give the rate only to the nearest six."""
-    mean_rr_s = _mean_rr_s(state)
-    return round(60 / mean_rr_s) if mean_rr_s else None
 
 
 def has_critical_qtc(state: StudyState) -> bool:

@@ -12,7 +12,6 @@ from overread.review.findings.terrain import covered_between
 from overread.review.state import StudyState
 from overread.review.summary.drafting.draft import Draft, Evidence, is_short, range_of
 from overread.review.summary.drafting.episodes import gravest_block
-from overread.review.summary.measurements import rate_from_intervals_bpm
 from overread.review.summary.wording import BLOCK_NAMES, RHYTHM_NAMES, capitalised
 
 RHYTHM_KEY = "rhythm"
@@ -40,7 +39,7 @@ def rhythm_draft(state: StudyState) -> Draft:
         return Draft(RHYTHM_KEY, "No readable signal: the recording is not diagnostic.")
     name, episode = rhythm_name(state), _main_episode(state)
     if is_short(state):
-        mean_bpm = rate_from_intervals_bpm(state)
+        mean_bpm = figures.heart_rate.mean_bpm
         rate = "" if mean_bpm is None else f", ventricular rate {mean_bpm}/min"
         return Draft(RHYTHM_KEY, f"{name}{rate}.", (0, state.scan.sample_count))
     if episode is None:
@@ -56,8 +55,6 @@ def rhythm_name(state: StudyState) -> str:
     """The primary rhythm as a clinician names it, which a scoring class such as "no P" is not."""
     rhythm, limits, episode = state.figures.rhythm, state.notes.thresholds, _main_episode(state)
     mean_bpm = state.figures.heart_rate.mean_bpm
-    if is_short(state):
-        mean_bpm = rate_from_intervals_bpm(state)
     if rhythm is Rhythm.SINUS and is_short(state) and mean_bpm is not None:
         if mean_bpm < limits.bradycardia_bpm:
             return "Sinus bradycardia"
