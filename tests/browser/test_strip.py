@@ -35,23 +35,27 @@ def test_the_strip_is_at_true_scale(visit, new_study):
     study = new_study()
     page = open_view(visit, study, "strip?at=8")
     samples = study.get("/beats")["samples"]
-    signal = study.get("/signal", start_sample=0, stop_sample=15 * RATE_HZ)["mv"][0]
     choose_from_menu(page, "Display", "Baseline filter, 0.5 Hz")
 
-    def trace_height_mm():
-        trace = page.locator(".dock .scatterlayer .trace path").first
-        return trace.evaluate("(path) => path.getBBox().height") / PX_PER_MM
+    def assert_gain(mm_per_mv, mm_per_s):
+        ready(page)
+        strip = page.locator(".dock .strip")
+        start = int(strip.get_attribute("data-start"))
+        stop = start + round(strip.bounding_box()["width"] / PX_PER_MM / mm_per_s * RATE_HZ)
+        mv = study.get("/signal", start_sample=start, stop_sample=stop)["mv"][0]
+        trace = strip.locator(".scatterlayer .trace path").first
+        height_mm = trace.evaluate("(path) => path.getBBox().height") / PX_PER_MM
+        assert height_mm == pytest.approx(mm_per_mv * (max(mv) - min(mv)), rel=0.03)
 
     apart_mm = (under(page, samples[8])[0] - under(page, samples[4])[0]) / PX_PER_MM
     assert apart_mm == pytest.approx(25 * (samples[8] - samples[4]) / RATE_HZ, abs=0.3)
-    assert trace_height_mm() == pytest.approx(10 * (max(signal) - min(signal)), rel=0.05)
+    assert_gain(10, 25)
     rr_ms = 4 * (samples[5] - samples[4])
     expect(page.locator(".beat-labels")).to_contain_text(f"{round(60_000 / rr_ms)}{rr_ms}")
 
     press(page, "+", "z")
     expect(page.locator(".strip-scale")).to_have_text("50 mm/s · 20 mm/mV")
-    ready(page)
-    assert trace_height_mm() == pytest.approx(20 * (max(signal) - min(signal)), rel=0.1)
+    assert_gain(20, 50)
     choose_from_menu(page, "Leads", "Invert V1")
     expect(page.locator(".paper")).to_contain_text("V1 inverted")
     assert_accessible(page)
