@@ -114,3 +114,6 @@ def test_a_returned_study_goes_back_with_its_note(visit, new_study):
     expect(page.get_by_role("button", name="Sign…")).to_have_count(0)
     returned = study.get()
     assert (returned["state"], returned["step_note"]) == ("to_edit", "Check the leads")
+    worklist = visit("tech", f"/studies?search={study.id}")
+    row = worklist.get_by_role("row").filter(has_text=f"Study {study.id} ")
+    expect(row).to_contain_text("Returned")

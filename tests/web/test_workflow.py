@@ -140,9 +140,12 @@ def test_hand_over_needs_critical_events_seen_and_then_shuts_the_technician_out(
     tech.hand_over()
     assert tech.try_edit("set_summary", text="Late").status_code == 403
     assert tech.try_post("/close", reason="To reopen or delete it").status_code == 403
+    assert not tech.get()["returned"]
     doctor.post("/return", reason="Check the pause")
-    assert tech.get()["step_note"] == "Check the pause"
+    assert (tech.get()["returned"], tech.get()["step_note"]) == (True, "Check the pause")
     tech.edit("set_summary", text="Checked")
+    tech.hand_over()
+    assert not tech.get()["returned"]
 
 
 def test_a_childs_limits_must_be_confirmed(study_as):

@@ -20,7 +20,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import Session
 
-from overread.store.tables.studies import ScanRow, Stage, StudyRow, VisitRow
+from overread.store.tables.studies import EntryRow, ScanRow, Stage, StudyRow, VisitRow
 
 SortKey = Literal["priority", "uploaded", "patient", "stage", "urgency", "duration"]
 
@@ -140,3 +140,8 @@ def visitors_since(
     for study_id, name in db.execute(_VISITORS, {"ids": list(study_ids), "since": since}):
         visitors.setdefault(study_id, []).append(name)
     return visitors
+
+
+def having_logged(db: Session, study_ids: Collection[int], action: str) -> set[int]:
+    wanted = EntryRow.study_id.in_(study_ids), EntryRow.action == action
+    return set(db.scalars(select(EntryRow.study_id).where(*wanted))) if study_ids else set()

@@ -67,6 +67,8 @@ class StudyListing(Value):
     uploaded_by: str
     uploaded_at: datetime
     assigned_to: str | None
+    returned: bool
+    """It is to be edited again, because a physician sent it back."""
     open_by: list[str]
     urgency: UrgencyName
     critical_titles: list[str]
@@ -156,12 +158,15 @@ def _listings(db: Session, rows: Sequence[StudyRow]) -> list[StudyListing]:
     ids = [row.id for row in rows]
     scans = worklist.latest_scans(db, ids)
     visitors = worklist.visitors_since(db, ids, now() - PRESENCE)
-    derived = {"state", "open_by", "urgency", "latest_scan"}
+    to_edit = [row.id for row in rows if row.stage == Stage.TO_EDIT]
+    returned = worklist.having_logged(db, to_edit, Step.RETURN)
+    derived = {"state", "returned", "open_by", "urgency", "latest_scan"}
     copied = StudyListing.model_fields.keys() - derived
     return [
         StudyListing(
             **{name: getattr(row, name) for name in copied},
             state=Stage(row.stage),
+            returned=row.id in returned,
             open_by=sorted(visitors.get(row.id, [])),
             urgency=URGENCY_NAMES[Urgency(row.urgency)],
             latest_scan=scan_info(scans[row.id]) if row.id in scans else None,

@@ -78,6 +78,7 @@ function Row({ study, onChange }: Changing & { study: Listing }) {
         </Link>
         <small>
           Study {study.id} {study.simulated && <span class="badge warning">Simulated</span>}{" "}
+          {study.returned && <span class="badge warning">Returned</span>}{" "}
           {study.archived && <span class="badge">Archived</span>}{" "}
           {study.duplicate_of && (
             <span class="badge warning">Duplicate of {study.duplicate_of}</span>
