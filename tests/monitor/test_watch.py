@@ -10,6 +10,11 @@ from overread.core.matching import match_beats
 from overread.core.recording import Recording
 from overread.monitor.conditions import Condition
 from overread.monitor.protocol import strip_range
+from overread.monitor.rhythms import Limits
+from overread.monitor.watch import Watch
+from overread.review.clock import Clock
+from overread.review.details import StudyDetails
+from overread.review.thresholds import Thresholds
 from overread.review.urgency import Urgency
 from overread.simulate import AtrialFibrillation, Pattern, Pause, Sinus, Vf, Vt, simulate
 
@@ -73,3 +78,11 @@ def test_lost_signal_is_no_asystole_but_a_flat_line_goes_to_a_person(leads, valu
     streamed = stream(Recording.from_array(signal_mv, RATE_HZ))
     assert list(critical(streamed)) == alerts
     assert {each.condition for each in streamed.latest} - {*alerts} == {Condition.LEAD_OFF}
+
+
+@pytest.mark.parametrize(("waiting_s", "interval_s"), [(40, 25), (58, 2)])
+def test_a_calm_patient_presses_for_a_look_before_the_sentry_goes_deaf(waiting_s, interval_s):
+    clock = Clock.of(StudyDetails(), RATE_HZ)
+    watch = Watch("overread", RATE_HZ, Limits(thresholds=Thresholds(), known_af=False, clock=clock))
+    watch.listen(replace(simulated(Sinus(60)).recording, sample_count=waiting_s * RATE_HZ))
+    assert watch.interval_s(25) == interval_s

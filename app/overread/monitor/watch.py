@@ -21,6 +21,7 @@ from overread.review.urgency import Urgency
 
 HISTORY_S = 70  # of settled signal that each look reads again, as context
 STRIDE_S = 60  # the most new signal in one look
+FAR_BEHIND_S = 55  # the sentry hears no further than a stride, so a look can wait no more
 FIRST_LOOK_S = 8
 SETTLING_S = 5  # labels this near to the newest sample are provisional
 BLIND_S = 0.5  # a beat this near has not shown its shape yet
@@ -112,9 +113,9 @@ class Watch:
                 self._uneasy_until = stop + self._samples(UNEASY_FOR_S)
 
     def interval_s(self, routine_s: float) -> float:
-        """Of signal between two looks: less than the routine while the sentry is uneasy."""
+        """Of signal between two looks: less than the routine if the sentry is uneasy or held up."""
         if not self._is_uneasy:
-            return routine_s
+            return min(routine_s, WEARY_INTERVAL_S) if self._is_far_behind else routine_s
         is_weary = self._uneasy_looks >= WEARY_AFTER_LOOKS
         return min(routine_s, WEARY_INTERVAL_S if is_weary else UNEASY_INTERVAL_S)
 
@@ -181,6 +182,10 @@ class Watch:
     @property
     def _is_uneasy(self) -> bool:
         return self.looked_sample < self._uneasy_until
+
+    @property
+    def _is_far_behind(self) -> bool:
+        return self._sentry.heard_sample - self.settled_sample > self._samples(FAR_BEHIND_S)
 
     @property
     def _window_start(self) -> int:
