@@ -2,9 +2,10 @@
 
 from overread.review.planning import edits
 from overread.review.planning.beats import plan_beats, plan_placement
-from overread.review.planning.notes import plan_note, plan_statements
+from overread.review.planning.notes import plan_note
 from overread.review.planning.plan import InvalidEdit, Plan
 from overread.review.planning.ranges import plan_range
+from overread.review.planning.statements import plan_statements
 from overread.review.state import StudyState
 
 __all__ = ["InvalidEdit", "Plan", "plan_edit"]
