@@ -12,6 +12,8 @@ from overread.review.details import StudyDetails
 from overread.review.thresholds import Thresholds
 from overread.review.values import Key, Line, Sample, StatementKey, Text, Value
 
+DOSE_TITLE = "Dose"  # stored as the `condition` of a dose's diary entry
+
 
 class Answer(Value):
     question: Line
@@ -37,6 +39,11 @@ class DiaryEntry(Value):
         if (self.sample is None) == (self.clock_time is None):
             raise ValueError("give either sample or clock_time")
         return self
+
+    @property
+    def is_dose(self) -> bool:
+        """Whether this is the answer to a dose reminder, and so no symptom."""
+        return self.condition == DOSE_TITLE
 
     def position(self, clock: Clock) -> int:
         if self.clock_time is None:

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session, make_transient
 from overread.monitor.conditions import CONDITION_NAMES, Condition, Occurrence
 from overread.monitor.protocol import ACTIONS, Protocol, YesOrNo, strip_range
 from overread.review.history.log import KEEP_STRIP, PATIENT_DIARY
-from overread.review.notes import LIVE_PREFIX, Answer, DiaryEntry, ReportStrip
+from overread.review.notes import DOSE_TITLE, LIVE_PREFIX, Answer, DiaryEntry, ReportStrip
 from overread.review.planning.plan import set_note
 from overread.review.urgency import Urgency
 from overread.services.live.notes import append_entry
@@ -21,7 +21,7 @@ LINE_LENGTH = 200
 
 
 def title_of(event: EventRow) -> str:
-    return "Dose" if event.condition == DOSE else CONDITION_NAMES[Condition(event.condition)]
+    return DOSE_TITLE if event.condition == DOSE else CONDITION_NAMES[Condition(event.condition)]
 
 
 def act_on(
