@@ -54,12 +54,20 @@ class DiaryEntry(Value):
 LIVE_PREFIX = "live:"  # of the keys of the strips and diary entries that the live monitor makes
 
 
+class Calipers(Value):
+    """Where the two legs stood."""
+
+    start_sample: Sample
+    stop_sample: Sample
+
+
 class ReportStrip(Value):
     start_sample: Sample
     stop_sample: Sample
     caption: Line = ""
     leads: tuple[Line, ...] = ()
     """Empty for all."""
+    calipers: Calipers | None = None
 
 
 class Acceptance(Value):

@@ -3,13 +3,14 @@
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
+from pydantic import Field
 
 from overread.core.scan import Rhythm
 from overread.review.summary.burdens import ShapeBurden, v_burden_by_shape
 from overread.review.summary.hours import Period, daily_table, hourly_table
 from overread.review.summary.statements import Statement, confirmed_rhythm, current_statements
 from overread.review.summary.variability import DayVariability, daily_variability
-from overread.review.values import Value
+from overread.review.values import Line, Value
 from overread.services.audit import audit_reading
 from overread.services.studies import exporting, signing
 from overread.services.studies.confirming import Confirmation, confirmation
@@ -43,6 +44,11 @@ class Signing(Value):
     """Must be the study's current one."""
     password: Password | None = None
     """The signer's own, with a token too. Only the pages can do without."""
+    acknowledged: Annotated[list[Line], Field(max_length=2000)] | None = None
+    """The keys of the problems in spite of which to sign. With a list, even an empty one, any
+    other problem stops the signing. Without, none does, unless the lab has `strict_signing`."""
+    research_recording: bool = False
+    """Declares that this is no patient's report, as signing without two identifiers needs."""
 
 
 @router.get("/statements")

@@ -1,9 +1,14 @@
 """Everything that the physician's screen shows, from one revision."""
 
 from overread.core.scan import Rhythm
+from overread.report.check import Problem
+from overread.report.evidence import Strip, kept_strips
+from overread.report.notes import CallRecord, amendment_reason, call_records, return_note
 from overread.report.pdf.sheets import short_ecg
 from overread.report.summary import FigureGroup, Row, cautions, details_in_words, figures_in_words
 from overread.review.guidance.checklist import needs_limits_confirmed
+from overread.review.summary.calls import awaiting_call
+from overread.review.summary.critical import critical_groups
 from overread.review.summary.drafting.draft import is_short
 from overread.review.summary.statements import Statement, confirmed_rhythm, current_statements
 from overread.review.summary.wording import RHYTHM_NAMES, not_assessed
@@ -29,6 +34,18 @@ class Sheet(Value):
 
 class Confirmation(Value):
     revision: int
+    indication: str
+    summary: str
+    """The technician's."""
+    return_note: str
+    """Why a physician last sent the study back, if that was since it was last signed."""
+    amendment_reason: str
+    calls: list[CallRecord]
+    awaiting_call: list[str]
+    """The titles of the call-now findings that nobody has passed on or dismissed."""
+    kept_strips: list[Strip]
+    problems: list[Problem]
+    """What the check before signing found. Empty once the study is signed."""
     statements: list[Statement]
     rhythm: Rhythm
     rhythm_names: dict[Rhythm, str]
@@ -51,6 +68,14 @@ def confirmation(lab: Lab, study_id: int) -> Confirmation:
     sheet = short_ecg(state, recording, statements, SCREEN_ROW_S) if is_short(state) else None
     return Confirmation(
         revision=state.revision,
+        indication=state.notes.details.indication,
+        summary=state.notes.summary,
+        return_note=return_note(state),
+        amendment_reason=amendment_reason(state),
+        calls=call_records(state),
+        awaiting_call=[group.title for group in awaiting_call(critical_groups(state), state)],
+        kept_strips=kept_strips(state),
+        problems=[],
         statements=statements,
         rhythm=confirmed_rhythm(state),
         rhythm_names=RHYTHM_NAMES,

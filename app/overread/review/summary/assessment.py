@@ -1,0 +1,63 @@
+"""What a report cannot deny, and why. Statements, figures, tables and exports all ask here."""
+
+from collections.abc import Collection, Mapping
+from typing import Literal
+
+from overread.core.scan import Rhythm, Subject
+from overread.review.findings.figures import Figures
+from overread.review.state import StudyState
+
+Obstacle = Literal["method", "unreadable", "pacing", "af"]
+"""The method does not look for it, nothing is readable, or pacing or continuous AF hides it."""
+
+THROUGHOUT_PERCENT = 99
+
+_HIDDEN_BY_PACING = (Subject.AF, Subject.FLUTTER, Subject.AV_BLOCK, Subject.JUNCTIONAL)
+_HIDDEN_BY_AF = (Subject.S_BEATS, Subject.AV_BLOCK)
+_SUBJECT_NAMES = {
+    Subject.RATES: "heart rate",
+    Subject.PAUSES: "pauses",
+    Subject.S_BEATS: "supraventricular ectopy",
+    Subject.V_BEATS: "ventricular ectopy",
+    Subject.PACED_BEATS: "paced beats",
+    Subject.AF: "atrial fibrillation",
+    Subject.FLUTTER: "atrial flutter",
+    Subject.VF: "ventricular fibrillation",
+    Subject.AV_BLOCK: "AV block",
+    Subject.JUNCTIONAL: "junctional rhythm",
+    Subject.INTERVALS: "PR and QT intervals",
+}
+_OBSTACLE_WORDS: dict[Obstacle, str] = {"pacing": " under pacing", "af": " during AF or flutter"}
+_NEVER_ASSESSED = ("ST segments", "pacemaker function")
+
+
+def unassessed(state: StudyState) -> dict[Subject, Obstacle]:
+    """Return the subjects of which finding none means nothing. A person may still mark some."""
+    return unassessed_given(state.figures, state.not_assessed)
+
+
+def unassessed_given(figures: Figures, not_sought: Collection[Subject]) -> dict[Subject, Obstacle]:
+    """Return the same from a study's figures and what its scan method does not look for."""
+    if figures.analysable_s == 0:
+        return dict.fromkeys(Subject, "unreadable")
+    found: dict[Subject, Obstacle] = {}
+    atrial_percent = (figures.af_burden_percent or 0) + (figures.flutter_burden_percent or 0)
+    if atrial_percent >= THROUGHOUT_PERCENT:
+        found |= dict.fromkeys(_HIDDEN_BY_AF, "af")
+    if figures.rhythm is Rhythm.PACED:
+        found |= dict.fromkeys(_HIDDEN_BY_PACING, "pacing")
+    found |= dict.fromkeys(not_sought, "method")
+    if Subject.AF in not_sought:  # whatever cannot see AF cannot rule out flutter
+        found[Subject.FLUTTER] = "method"
+    return {subject: found[subject] for subject in Subject if subject in found}
+
+
+def unassessed_in_words(subjects: Mapping[Subject, Obstacle]) -> list[str]:
+    """Return the phrases of a report's "Not assessed" line, with what no scan looks for."""
+    phrases = [_SUBJECT_NAMES[s] for s, why in subjects.items() if why not in _OBSTACLE_WORDS]
+    phrases += _NEVER_ASSESSED
+    for obstacle, words in _OBSTACLE_WORDS.items():
+        if names := [_SUBJECT_NAMES[s] for s, why in subjects.items() if why == obstacle]:
+            listed = " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+            phrases.append(listed + words)
+    return phrases
