@@ -34,6 +34,17 @@ new MutationObserver(() => {
 """
 
 
+# Made in the page, since a busy machine could leave any time between two presses sent from here.
+DOUBLE_TAP = """async (key) => {
+  for (const _ of [1, 2]) {
+    for (const type of ["keydown", "keyup"]) {
+      document.body.dispatchEvent(new KeyboardEvent(type, { key, bubbles: true }));
+    }
+    await new Promise((resume) => requestAnimationFrame(() => setTimeout(resume, 50)));
+  }
+}"""
+
+
 def ready(page):
     """Waits until every request is answered and drawn. A request that a test holds back is not."""
     wait_until(lambda: page.evaluate(READY), PATIENCE_MS / 1000)
@@ -78,6 +89,19 @@ def press(page, *keys):
     for key in keys:
         ready(page)
         page.keyboard.press(key)
+
+
+def click(locator):
+    """Clicks once the page is ready, and so not too soon after something new was shown."""
+    expect(locator).to_be_visible()
+    ready(locator.page)
+    locator.click()
+
+
+def double_tap(page, key):
+    """The second press comes as soon as the page has drawn the answer to the first."""
+    ready(page)
+    page.evaluate(DOUBLE_TAP, key)
 
 
 def total(page, name):

@@ -49,6 +49,7 @@ function attribute(name: Attribute, keys: string[] = []): Command {
     label: ATTRIBUTES[name].name,
     keys,
     edits: true,
+    judges: true,
     checked,
     enabled: (review) => targetOf(review)?.beats,
     run(review) {

@@ -9,6 +9,8 @@ export interface Command {
   startsGroup?: boolean;
   /** It changes the study, so it needs the right to edit. */
   edits?: boolean;
+  /** It gives a verdict on the target, which the person must therefore have seen. */
+  judges?: boolean;
   /** Holding its key down repeats it. */
   repeats?: boolean;
   enabled?(review: Review): unknown;
@@ -34,6 +36,7 @@ export function verdict(
     label,
     keys,
     edits: true,
+    judges: true,
     enabled: plan,
     run(review) {
       const [pane, makeEdit] = [activePane(review), plan(review)];

@@ -1,6 +1,7 @@
 import { useLayoutEffect } from "preact/hooks";
 import { notify, notifyError } from "@/shell/Notices";
 import { openView } from "@/study/addresses";
+import { activePane } from "@/study/pane";
 import type { Review } from "@/study/review";
 import { offeredViews, views } from "@/study/views";
 import type { MenuItem } from "@/ui/Menu";
@@ -11,6 +12,8 @@ import { reportCommands } from "./report";
 import { rhythmCommands } from "./rhythms";
 import { stripCommands } from "./strip";
 import { studyCommands } from "./study";
+
+const TOO_SOON = "That press did nothing: it came before this could be seen.";
 
 /** Every command, by the menu that lists it. Keys, menus, buttons and the key sheet all read it. */
 export const menus = () => ({
@@ -41,9 +44,10 @@ export const viewCommands = (): Command[] =>
 
 export async function run(command: Command, review: Review) {
   try {
-    if (isEnabled(command, review)) await command.run(review);
-    else if (command.edits && !review.study.value.can_edit)
-      notify("You cannot edit this study now.");
+    if (command.edits && !review.study.value.can_edit) notify("You cannot edit this study now.");
+    else if (!isEnabled(command, review)) return;
+    else if (command.judges && activePane(review).hasSeen?.() === false) notify(TOO_SOON);
+    else await command.run(review);
   } catch (error) {
     notifyError(error);
   }

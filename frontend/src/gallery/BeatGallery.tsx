@@ -7,6 +7,7 @@ import { useChoice } from "@/study/choice";
 import { type Pane, usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
 import { count, whole } from "@/ui/format";
+import { useGlance } from "@/ui/glance";
 import { Accepted } from "@/ui/Icon";
 import { clamp } from "@/ui/layout";
 import { Pager } from "@/ui/Pager";
@@ -67,7 +68,11 @@ export function BeatGallery(props: BeatGalleryProps) {
   const range = isOne
     ? review.cursor.within(around(samples[choice.place] ?? 0, review.samplesIn(BEAT_REACH_S)))
     : undefined;
+  // A page's cards are seen together, so nothing waits between one beat and the next.
+  const isDrawn = page.every((sample) => traceOf(rangeAt(sample)));
+  const hasSeen = useGlance(`${grid.first} ${answered.size}`, { isDrawn });
   usePane({
+    hasSeen,
     ...grid.keys,
     target: choice.size
       ? { name, range, beats: () => ({ samples: choice.list() }) }

@@ -33,6 +33,8 @@ export class Cursor {
     const paper = { widthPx: this.widthPx.value, mmPerS: this.review.display.mmPerS.value };
     return frameFor(this.subject.value, paper, this.review.facts);
   });
+  /** Whether the strip has its signal. */
+  readonly isDrawn = computed(() => Boolean(this.review.signalTiles.covering(this.frame.value)));
   private readonly beats = computed(
     () => this.review.labelsIn(at(this.place.value.sample))?.beats ?? [],
   );

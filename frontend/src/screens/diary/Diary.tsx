@@ -7,6 +7,7 @@ import { findingTarget, usePane } from "@/study/pane";
 import { type Review, useReview } from "@/study/review";
 import { FormDialog, openDialog } from "@/ui/Dialog";
 import { Check, Field, type Values } from "@/ui/forms";
+import { useGlance } from "@/ui/glance";
 import { Icon, IconButton } from "@/ui/Icon";
 import { keepInView } from "@/ui/layout";
 import { Panel, Scroll } from "@/ui/Panel";
@@ -28,11 +29,14 @@ export function Diary() {
   usePane({
     target: isRecorded ? findingTarget(`Symptom at ${current.time}`, findingOf(current)) : null,
     down: (direction) => choice.moveTo(choice.place + direction),
+    hasSeen: useGlance(current?.key),
     advance: choice.advance,
   });
 
   const write = (row?: Row) => openDialog(<EntryDialog {...{ review, row }} />);
-  const remove = ({ key }: Row) => review.edit({ kind: "set_diary_entry", key, entry: null });
+  const hasSeenRows = useGlance(rows.length); // the next row moves up under the pointer
+  const remove = ({ key }: Row) =>
+    hasSeenRows() && review.edit({ kind: "set_diary_entry", key, entry: null });
   const add = (
     <button type="button" disabled={!canEdit} onClick={() => write()}>
       <Icon name="plus" /> Add a symptom

@@ -11,6 +11,7 @@ import type { Item } from "@/study/checks";
 import { useChoice } from "@/study/choice";
 import { type Direction, usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
+import { useGlance } from "@/ui/glance";
 import { Accepted } from "@/ui/Icon";
 import { clamp } from "@/ui/layout";
 import { Menu } from "@/ui/Menu";
@@ -65,7 +66,10 @@ export function EventGallery({
   const { query, traceOf, pxPerMv } = useTraces(page.map(pictured), grid.picture.width);
 
   const current = items[choice.place];
+  const isDrawn = Boolean(current && traceOf(pictured(current)));
+  const hasSeen = useGlance(current?.key, { isDrawn });
   usePane({
+    hasSeen,
     target: current?.target ?? null,
     across(direction) {
       if (items[choice.place + direction]) choice.moveTo(choice.place + direction);

@@ -10,6 +10,7 @@ import { UrgencyBadge } from "@/study/badges";
 import { checkItem } from "@/study/checks";
 import { type Pane, usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
+import { useGlance } from "@/ui/glance";
 import { keepInView } from "@/ui/layout";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty, Failure, Loading } from "@/ui/states";
@@ -97,7 +98,8 @@ function Finding({ item, keys }: { item: QueueItem; keys: Omit<Pane, "target"> }
   const review = useReview();
   const { finding, target, caption } = checkItem(review, item);
   useLayoutEffect(() => review.cursor.show(finding), []);
-  usePane({ target, ...keys, down: keys.walk });
+  const hasSeen = useGlance(item.key, { isDrawn: review.cursor.isDrawn.value });
+  usePane({ target, hasSeen, ...keys, down: keys.walk });
   const note = `A accepts${finding.kind ? ", R rejects" : ""}, Space skips`;
   const isCallDue = item.urgency === "call_now" && review.study.value.awaiting_call;
   const tools = isCallDue && <CommandButton id="recordCall" />;

@@ -15,6 +15,7 @@ import { type Target, usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
 import { count, whole } from "@/ui/format";
 import { Segments } from "@/ui/forms";
+import { useGlance } from "@/ui/glance";
 import { Accepted } from "@/ui/Icon";
 import { Pager } from "@/ui/Pager";
 import { Panel } from "@/ui/Panel";
@@ -64,6 +65,7 @@ function Grid({ all, period }: { all: Group[]; period: Range }) {
   usePane({
     ...grid.keys,
     target: targetOf(chosen, all, period),
+    hasSeen: useGlance(keys[choice.place]),
     advance: choice.advance,
     open: () => open(keys[choice.place]),
   });

@@ -1,0 +1,58 @@
+/** The guard against double taps: what has just come on screen cannot be answered yet. */
+
+import { useLayoutEffect, useRef } from "preact/hooks";
+import { busyWith } from "@/shell/activity";
+
+/** Longer than the gap in a double tap, and shorter than anyone takes to judge something new. */
+const GLANCE_MS = 350;
+
+/** When the key or the finger that is now down went down. A held key repeats the same press. */
+let pressedAtMs: number | undefined;
+
+function notePress(event: KeyboardEvent | PointerEvent) {
+  if (!("repeat" in event && event.repeat)) pressedAtMs = event.timeStamp;
+}
+
+function noteRelease() {
+  const released = pressedAtMs;
+  // The click that a release causes still belongs to the press.
+  setTimeout(() => {
+    if (pressedAtMs === released) pressedAtMs = undefined;
+  });
+}
+
+for (const type of ["keydown", "pointerdown"] as const) addEventListener(type, notePress, true);
+for (const type of ["keyup", "pointerup", "pointercancel"]) {
+  addEventListener(type, noteRelease, true);
+}
+
+const delay = (ms: number) => new Promise((resume) => setTimeout(resume, ms));
+
+/**
+ * Returns `hasSeen`, for a handler to ask before it acts on `subject`: whether the present press
+ * began after that subject had been painted for `glanceMs`. The page is `data-busy` until then.
+ */
+export function useGlance(
+  /** Names what is on screen. The wait starts again whenever it changes. */
+  subject: unknown,
+  { isDrawn = true, glanceMs = GLANCE_MS } = {},
+): () => boolean {
+  const seenAtMs = useRef(Number.POSITIVE_INFINITY);
+  useLayoutEffect(() => {
+    if (!isDrawn) return;
+    let isShown = true;
+    async function waitForGlance() {
+      await new Promise(requestAnimationFrame);
+      await delay(0); // the frame has now been painted
+      if (!isShown) return;
+      seenAtMs.current = performance.now() + glanceMs;
+      await delay(glanceMs);
+    }
+    void busyWith(waitForGlance());
+    return () => {
+      isShown = false;
+      seenAtMs.current = Number.POSITIVE_INFINITY;
+    };
+  }, [subject, isDrawn]);
+  return () => (pressedAtMs ?? performance.now()) >= seenAtMs.current;
+}
