@@ -10,7 +10,7 @@ from overread.analysis.classification import classify
 from overread.analysis.classification.atrial_rhythm import STRIP_S
 from overread.analysis.detection import detect
 from overread.analysis.detection.absence import bridge_absence
-from overread.core.beats import Beats
+from overread.core.beats import Beats, Label
 from overread.core.recording import Recording
 from overread.core.scan import Subject
 from overread.core.spans import Span, SpanKind
@@ -42,10 +42,14 @@ def label_window(
     found = detect(window)
     labelled = classify(window, found.beat_samples, found.spans)
     # A window that short would be taken for a strip, which is wholly in AF or not at all.
-    atrial = labelled.spans if window.duration_s > STRIP_S else ()
+    atrial, beats = labelled.spans, labelled.beats
+    if atrial and window.duration_s <= STRIP_S:
+        is_early = beats.labels == Label.SUPRAVENTRICULAR.value
+        labels = np.where(is_early, Label.NORMAL, beats.labels).astype(np.uint8)
+        atrial, beats = (), replace(beats, labels=labels)
     spans = moved([*found.spans, *atrial], origin)
     if engine == "overread":
-        return replace(labelled.beats, samples=labelled.beats.samples + origin), spans
+        return replace(beats, samples=beats.samples + origin), spans
     absent = bridge_absence(window_mv[0].copy(), rate_hz)[0] + origin
     spans += [Span(SpanKind.NO_SIGNAL, *gap) for gap in (*absent.tolist(), *sentry.gaps)]
     return sentry.beats(), spans

@@ -10,12 +10,12 @@ from overread import formats
 from overread.analysis import scan
 from overread.analysis.atrial.flutter import with_suspected_flutter
 from overread.analysis.atrial.veto import without_refuted_af
-from overread.core.beats import Label
 from overread.core.recording import Recording
 from overread.core.spans import Span, SpanKind
+from overread.review.findings.derivation import derive
 from overread.review.findings.episodes import EpisodeKind
 from overread.review.labels import Labels
-from overread.simulate import Flutter, Sinus, Svt, Vt, simulate
+from overread.simulate import AtrialFibrillation, Flutter, Sinus, Svt, Vt, simulate
 from tests.shared_data import data_path
 from training.beats.sources import Source
 from training.waves.cuts import Holter
@@ -36,10 +36,8 @@ def scan_with_af(whole, start_s, stop_s):
     signal_mv = whole.signal_mv[:, round(start_s * rate_hz) : round(stop_s * rate_hz)]
     recording = Recording.from_array(signal_mv, rate_hz)
     plain = scan(recording)
-    labels = plain.beats.labels.copy()
-    labels[labels == Label.SUPRAVENTRICULAR] = Label.NORMAL
     spans = (Span(SpanKind.AF, 0, recording.sample_count),)
-    return recording, replace(plain, spans=spans, beats=replace(plain.beats, labels=labels))
+    return recording, replace(plain, spans=spans)
 
 
 @pytest.mark.parametrize(("name", "start"), [("870", 214785), ("826", 1673), ("859", 5066)])
@@ -114,3 +112,10 @@ def test_a_fast_run_of_sure_v_beats_stays_vt_though_it_resembles_the_usual_beat(
     kinds = found_in(formats.read(data_path("cinc2015/v290s.hea")))
     assert EpisodeKind.VT in kinds
     assert EpisodeKind.SHORT_SVT not in kinds
+
+
+@pytest.mark.parametrize("seconds", [30, 150])
+def test_early_beats_in_af_count_as_s_only_once_the_af_is_rejected(seconds):
+    labels = Labels.of_scan(scan(simulate([AtrialFibrillation(seconds)]).recording))
+    assert "S" not in derive(labels).beats.symbols
+    assert derive(replace(labels, spans=())).beats.symbols.count("S") >= 3

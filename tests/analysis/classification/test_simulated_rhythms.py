@@ -6,6 +6,8 @@ import pytest
 from overread.analysis.classification import classify
 from overread.core.scan import Rhythm, Subject
 from overread.core.spans import SpanKind
+from overread.review.findings.derivation import derive
+from overread.review.labels import Labels
 from overread.simulate import (
     AtrialFibrillation,
     AvBlock,
@@ -123,7 +125,7 @@ def test_av_block_is_neither_ectopy_nor_af(kind):
         (Flutter(120, conduction=(2, 4, 3)), SpanKind.FLUTTER, 10),
     ],
 )
-def test_af_and_flutter_get_a_span_with_no_s_beats_in_it(step, kind, slack_s):
+def test_af_and_flutter_get_a_span_in_which_no_s_beat_counts(step, kind, slack_s):
     simulation, result = classified(Sinus(90), step, Sinus(90))
     (span,) = result.spans
     rate_hz = simulation.recording.sampling_rate_hz
@@ -131,7 +133,14 @@ def test_af_and_flutter_get_a_span_with_no_s_beats_in_it(step, kind, slack_s):
     assert (span.start_sample / rate_hz, span.stop_sample / rate_hz) == pytest.approx(
         (90, 210), abs=slack_s
     )
-    assert set(result.beats.between(span.start_sample, span.stop_sample).symbols) <= set("NV")
+    labels = Labels(
+        sampling_rate_hz=rate_hz,
+        sample_count=simulation.recording.sample_count,
+        beats=result.beats,
+        spans=result.spans,
+    )
+    counted = derive(labels).beats.between(span.start_sample, span.stop_sample)
+    assert set(counted.symbols) <= set("NV")
     assert result.underlying_rhythm == Rhythm.SINUS
 
 

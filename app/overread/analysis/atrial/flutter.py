@@ -48,9 +48,7 @@ def with_suspected_flutter(
     if not spans:
         return scan
     beats = scan.beats
-    is_conducted = has_label(
-        beats.labels, Label.SUPRAVENTRICULAR, Label.JUNCTIONAL_ESCAPE, Label.ATRIAL_ESCAPE
-    )
+    is_conducted = has_label(beats.labels, Label.JUNCTIONAL_ESCAPE, Label.ATRIAL_ESCAPE)
     is_conducted &= inside(beats.samples, merged_ranges(spans, {SpanKind.FLUTTER}))
     labels = np.where(is_conducted, Label.NORMAL, beats.labels).astype(np.uint8)
     return replace(scan, spans=(*scan.spans, *spans), beats=replace(beats, labels=labels))

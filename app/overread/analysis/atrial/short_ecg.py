@@ -119,7 +119,8 @@ def _with_one_rhythm(scan: Scan, evidence: Evidence, median: MedianBeat | None) 
     if atrial_chance > chances["other"]:
         kind = _KIND_OF_RHYTHM[max(_KIND_OF_RHYTHM, key=chances.__getitem__)]
         whole = Span(kind, 0, scan.sample_count, confidence=round(atrial_chance, 3))
-        beats = _guessed(scan.beats, has_label(scan.beats.labels, *CONDUCTED), Label.NORMAL)
+        is_escape = has_label(scan.beats.labels, Label.JUNCTIONAL_ESCAPE, Label.ATRIAL_ESCAPE)
+        beats = _guessed(scan.beats, is_escape, Label.NORMAL)
         spans = (span for span in scan.spans if span not in earlier)
         return replace(scan, spans=(whole, *spans), beats=beats)
 

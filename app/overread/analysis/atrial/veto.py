@@ -25,7 +25,7 @@ def without_refuted_af(recording: Recording, scan: Scan) -> Scan:
 
 
 def without_atrial_spans(scan: Scan, wrong: list[Span]) -> Scan:
-    """Their beats were ruled normal, and get back the S labels that the classifier gave them."""
+    """Remove these spans. Their beats get the labels that the classifier would give outside AF."""
     if not wrong:
         return scan
     scan = replace(scan, spans=tuple(span for span in scan.spans if span not in wrong))
@@ -33,12 +33,12 @@ def without_atrial_spans(scan: Scan, wrong: list[Span]) -> Scan:
         return scan
     beats, (normal, supraventricular, _) = scan.beats, scan.class_chances.T
     freed: Mask = inside(beats.samples, merged_ranges(wrong, ATRIAL_KINDS))
-    freed &= has_label(beats.labels, Label.NORMAL)
+    freed &= has_label(beats.labels, Label.NORMAL, Label.SUPRAVENTRICULAR)
     is_s = freed & (S_STAKE * supraventricular > normal)
     chance = calibrated(np.where(is_s, supraventricular, normal))
     confidence = np.where(freed, chance, beats.confidence)
-    labels = np.where(is_s, Label.SUPRAVENTRICULAR, beats.labels).astype(np.uint8)
-    beats = replace(beats, labels=labels, confidence=confidence.astype(np.float32))
+    labels = np.select([is_s, freed], [Label.SUPRAVENTRICULAR, Label.NORMAL], beats.labels)
+    beats = replace(beats, labels=labels.astype(np.uint8), confidence=confidence.astype(np.float32))
     return replace(scan, beats=beats)
 
 

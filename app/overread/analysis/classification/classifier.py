@@ -119,7 +119,7 @@ def classify(
     evidence = _gather(choose_leads(recording, samples), samples, broken, depths, model, progress)
     atrial = find_atrial_spans(evidence.rhythm_chances, samples, rate_hz, recording.sample_count)
     chances = evidence.class_chances
-    weigh_timing_tests(chances, rr_s, broken)
+    is_early = weigh_timing_tests(chances, rr_s, broken)
     settle_wide_runs(chances, rr_s, evidence.breadths)
     settle_bundle_branch_block(chances, rr_s, evidence.has_p)
     settle_long_runs(chances, rr_s, depths)
@@ -129,9 +129,10 @@ def classify(
     settle_cut_end(chances, rr_s, (recording.sample_count - samples[-1]) / rate_hz)
     in_af = inside(samples, merged_ranges(atrial, {SpanKind.AF, SpanKind.FLUTTER}))
     paced = evidence.paced | paced_by_flags(samples, recording.pacing_samples, rate_hz)
-    labels, confidence = decide_labels(chances, rr_s, in_af, paced)
+    labels, confidence = decide_labels(chances, rr_s, in_af, is_early, paced)
     shapes = shape_vectors(evidence.qrs_t, evidence.p_waves, labels)
-    templates = assign_templates(shapes, labels)
+    # S beats beneath AF count as normal, so they share no template with those that count as S.
+    templates = assign_templates(shapes, np.where(in_af & (labels == ord("S")), ord("s"), labels))
     return Classification(
         beats=Beats.create(samples, labels, confidence=confidence, templates=templates),
         shapes=shapes,

@@ -27,18 +27,24 @@ _STAKES = np.array([{"S": S_STAKE, "V": 2.2, "F": 0.5}.get(c, 1) for c in BEAT_C
 
 
 def decide_labels(
-    chances: Floats, rr_s: Floats, in_af: Mask, paced: Mask
+    chances: Floats, rr_s: Floats, in_af: Mask, is_early: Mask, paced: Mask
 ) -> tuple[NDArray[np.uint8], Floats]:
+    """Return each beat's label, and the probability that it is right as `review` counts it.
+
+    An early beat in AF keeps its S, which counts only if a person rejects the AF. The networks
+    learnt that beats in AF are normal, so there the timing tests (`is_early`) suffice.
+    """
     chances = chances.copy()
     # Doubt about which kind of supraventricular beat it is must not leave it normal.
     kinds = np.array([S, JUNCTIONAL_ESCAPE, ATRIAL_ESCAPE])
     likeliest = np.where(in_af, N, kinds[chances[:, kinds].argmax(axis=1)])
     together = chances[:, kinds].sum(axis=1)
+    is_early = is_early | (S_STAKE * together > chances[:, N])
     chances[:, kinds] = 0
     chances[np.arange(len(chances)), likeliest] += together
     classes = (chances * _STAKES).argmax(axis=1)
     confidence = calibrated(chances[np.arange(len(classes)), classes])
-    labels = encode_labels(BEAT_CLASSES)[classes]
+    labels = encode_labels(BEAT_CLASSES)[np.where(in_af & is_early & (classes == N), S, classes)]
 
     (usual_rr_s,) = moving_quantiles(rr_s, 8, 0.5, step=4)
     is_late = (rr_s > ESCAPE_RR_S) & (rr_s > 0.95 * usual_rr_s)

@@ -12,8 +12,8 @@ from overread.core.beats import Label
 ODDS_IF_EARLY = 5.0  # about how much oftener a doubtful beat is S when the tests say so
 
 
-def weigh_timing_tests(chances: Floats, rr_s: Floats, broken: Mask) -> None:
-    """Move chance from N to S, in place."""
+def weigh_timing_tests(chances: Floats, rr_s: Floats, broken: Mask) -> Mask:
+    """Move chance from N to S, in place, and return the beats that the tests call early."""
     known_s = np.where(broken, np.nan, rr_s).astype(np.float64)
     labels = np.where(chances[:, V] > 0.5, Label.VENTRICULAR, Label.NORMAL).astype(np.uint8)
     for test in (label_premature, label_pattern, label_runs):
@@ -23,3 +23,4 @@ def weigh_timing_tests(chances: Floats, rr_s: Floats, broken: Mask) -> None:
     both, favoured = normal + ectopic, ODDS_IF_EARLY * ectopic
     chances[early, S] = both * favoured / (favoured + normal + 1e-9)
     chances[early, N] = both - chances[early, S]
+    return labels == Label.SUPRAVENTRICULAR.value
