@@ -27,8 +27,8 @@ from overread.monitor.conditions import Condition, Occurrence
 from overread.monitor.engines import Engine
 from overread.monitor.rhythms import Limits, find_conditions
 from overread.monitor.spans import joined
+from overread.monitor.stream_analyser import StreamAnalyser
 from overread.monitor.totals import compare_totals
-from overread.monitor.watch import Watch
 from overread.review.clock import Clock
 from overread.review.details import StudyDetails
 from overread.review.labels import Labels
@@ -56,7 +56,7 @@ class Streamed:
     labels: Labels
     raised: list[tuple[Occurrence, int]]  # each with the samples that had come by then
     latest: list[Occurrence]  # each as it was last seen
-    looks: int
+    analyses: int
 
 
 def adult_limits(rate_hz):
@@ -67,21 +67,23 @@ def stream(recording: Recording, engine="overread", interval_s=INTERVALS_S[1]):
     """As the monitor would, given a second at a time."""
     rate_hz, whole = recording.sampling_rate_hz, recording.sample_count
     recording = Recording.from_array(recording.read_mv(0, whole), rate_hz, recording.leads)
-    watch, looks, raised = Watch(engine, rate_hz, adult_limits(rate_hz)), [], []
+    analyser, analyses, raised = StreamAnalyser(engine, rate_hz, adult_limits(rate_hz)), [], []
     for come in [*range(round(rate_hz), whole, round(rate_hz)), whole]:
         so_far = replace(recording, sample_count=come)
-        watch.listen(so_far)
-        if come == whole or watch.is_due(come, interval_s):
-            looks.append(watch.look(so_far, is_last=come == whole))
-            raised += [(each, come) for each in looks[-1].begun]
+        analyser.feed(so_far)
+        if come == whole or analyser.is_due(come, interval_s):
+            analyses.append(analyser.analyse(so_far, is_last=come == whole))
+            raised += [(each, come) for each in analyses[-1].begun]
     labels = Labels(
         sampling_rate_hz=rate_hz,
         sample_count=whole,
-        beats=Beats.join([look.beats for look in looks]),
-        spans=tuple(joined([span for look in looks for span in look.spans])),
+        beats=Beats.join([analysis.beats for analysis in analyses]),
+        spans=tuple(joined([span for analysis in analyses for span in analysis.spans])),
     )
-    latest = {each.key: each for look in looks for each in (*look.begun, *look.continued)}
-    return Streamed(labels, raised, list(latest.values()), len(looks))
+    latest = {
+        each.key: each for analysis in analyses for each in (*analysis.begun, *analysis.continued)
+    }
+    return Streamed(labels, raised, list(latest.values()), len(analyses))
 
 
 def excerpt(name, minutes):
@@ -149,7 +151,7 @@ def measure_beats(options):
             ).score.figures
             for figure in ("qrs", "v", "s"):
                 scores[method][figure] += figures[figure]
-        print(name, f"{streamed.looks} looks", flush=True)
+        print(name, f"{streamed.analyses} analyses", flush=True)
     result = {
         method: {name: [*percent(each), each.reference] for name, each in figures.items()}
         for method, figures in scores.items()

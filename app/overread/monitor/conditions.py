@@ -1,4 +1,4 @@
-"""What the live monitor looks for."""
+"""What the live monitor analyses for."""
 
 from dataclasses import dataclass
 from enum import StrEnum

@@ -14,7 +14,7 @@ from overread.core.beats import Beats, Label
 from overread.core.recording import Recording
 from overread.core.scan import Subject
 from overread.core.spans import Span, SpanKind
-from overread.monitor.sentry import Sentry
+from overread.monitor.fast_trigger import FastTrigger
 from overread.monitor.spans import moved
 
 Engine = Literal["overread", "mark-moody"]
@@ -35,9 +35,13 @@ ASSESSED = frozenset(
 
 
 def label_window(
-    engine: Engine, window_mv: NDArray[np.float32], origin: int, rate_hz: float, sentry: Sentry
+    engine: Engine,
+    window_mv: NDArray[np.float32],
+    origin: int,
+    rate_hz: float,
+    trigger: FastTrigger,
 ) -> tuple[Beats, list[Span]]:
-    """The paper sees no VF, AF or noise, so under either engine the spans are Overread's."""
+    """Return a window's beats and spans. The paper sees no VF, AF or noise: those are ours."""
     window = Recording.from_array(window_mv, rate_hz)
     found = detect(window)
     labelled = classify(window, found.beat_samples, found.spans)
@@ -51,5 +55,5 @@ def label_window(
     if engine == "overread":
         return replace(beats, samples=beats.samples + origin), spans
     absent = bridge_absence(window_mv[0].copy(), rate_hz)[0] + origin
-    spans += [Span(SpanKind.NO_SIGNAL, *gap) for gap in (*absent.tolist(), *sentry.gaps)]
-    return sentry.beats(), spans
+    spans += [Span(SpanKind.NO_SIGNAL, *gap) for gap in (*absent.tolist(), *trigger.gaps)]
+    return trigger.beats(), spans

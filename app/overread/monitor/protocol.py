@@ -129,7 +129,7 @@ class Protocol(Value):
 
     @property
     def alerts_on_ectopy(self) -> bool:
-        """Then the monitor must look at once at much more than it otherwise would."""
+        """Whether ectopy short of VT alerts, so that any of it must trigger an analysis."""
         papers = list(Condition)[: list(Condition).index(Condition.SYMPTOM)]
         return any(self.rules[c].alert_lockout_s is not None for c in papers if c != Condition.VT)
 

@@ -26,11 +26,11 @@ class Cluster(BaseModel):
 def assign_clusters(
     clusters: list[Cluster], beats: Beats, window_mv: NDArray[np.float32], rate_hz: float
 ) -> tuple[list[int], list[int]]:
-    """Each beat's template, and the beats that confirm a new ventricular cluster.
+    """Return each beat's template, and the beats that confirm a new ventricular cluster.
 
     The beats count from the window's start. `clusters` gains the shapes that it lacked.
     """
-    templates, founders = [], []
+    templates, new_shapes = [], []
     ventricular = has_label(beats.labels, Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE).tolist()
     known_uv = _matrix(clusters)
     for beat, lagged_uv in enumerate(_shapes_uv(beats.samples, window_mv, rate_hz)):
@@ -41,9 +41,9 @@ def assign_clusters(
             known_uv = _matrix(clusters)
         elif cluster.template == NO_TEMPLATE:
             cluster.template = max(other.template for other in clusters) + 1
-            founders += [beat] * cluster.is_ventricular
+            new_shapes += [beat] * cluster.is_ventricular
         templates.append(cluster.template if cluster else NO_TEMPLATE)
-    return templates, founders
+    return templates, new_shapes
 
 
 def _matrix(clusters: list[Cluster]) -> NDArray[np.float32]:
@@ -83,7 +83,7 @@ def _nearest(
 
 
 def _admit(clusters: list[Cluster], new: Cluster) -> None:
-    """Room is made by the oldest shape seen once, or else by the newest but one."""
+    """Add a cluster; when full, drop the oldest shape seen once, or else the newest but one."""
     if len(clusters) >= MOST_CLUSTERS:
         # The highest number stays, so that no number is given twice.
         by_number = sorted(clusters, key=lambda cluster: cluster.template)

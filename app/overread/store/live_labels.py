@@ -12,7 +12,7 @@ from overread.core.scan import Scan
 from overread.core.spans import Span, SpanKind
 from overread.monitor.engines import ASSESSED, LIVE_SUFFIX
 from overread.monitor.spans import clipped, joined
-from overread.monitor.watch import Look
+from overread.monitor.stream_analyser import Analysis
 from overread.review.labels import Labels
 from overread.store.tables.live import LabelsRow, LiveRow
 from overread.store.tables.studies import StudyRow
@@ -26,18 +26,18 @@ _BEAT = np.dtype(
 )
 
 
-def add_labels(db: Session, study: StudyRow, look: Look) -> None:
+def add_labels(db: Session, study: StudyRow, analysis: Analysis) -> None:
     latest = select(LabelsRow).filter_by(study_id=study.id).order_by(LabelsRow.start_sample.desc())
     row = db.scalar(latest.limit(1))
     if row is None or row.stop_sample - row.start_sample > ROW_S * study.sampling_rate_hz:
-        row = LabelsRow(study_id=study.id, start_sample=look.start_sample, beats=b"", spans=[])
+        row = LabelsRow(study_id=study.id, start_sample=analysis.start_sample, beats=b"", spans=[])
         db.add(row)
-    packed = np.zeros(len(look.beats), _BEAT)
+    packed = np.zeros(len(analysis.beats), _BEAT)
     for name in _BEAT.names or ():
-        packed[name] = getattr(look.beats, name)
+        packed[name] = getattr(analysis.beats, name)
     row.beats += packed.tobytes()
-    row.spans = [list(astuple(span)) for span in joined([*_spans(row), *look.spans])]
-    row.stop_sample = look.stop_sample
+    row.spans = [list(astuple(span)) for span in joined([*_spans(row), *analysis.spans])]
+    row.stop_sample = analysis.stop_sample
 
 
 def read_labels(db: Session, study: StudyRow, from_sample: int = 0) -> Labels:

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from overread.monitor.conditions import CONDITION_NAMES, Condition
 from overread.monitor.protocol import Protocol
-from overread.monitor.watch import FIRST_LOOK_S
+from overread.monitor.stream_analyser import FIRST_ANALYSIS_S
 from overread.review.notes import Answer
 from overread.review.urgency import URGENCY_NAMES, Urgency, UrgencyName
 from overread.review.values import Value
@@ -26,7 +26,7 @@ from overread.store.tables.live import EventRow, LiveRow
 from overread.store.tables.studies import Stage, StudyRow
 
 UNHELD_FOR = timedelta(seconds=10)  # a monitor takes some seconds to start
-UNSEEN_FOR = timedelta(seconds=40)  # well over the longest interval between looks
+UNSEEN_FOR = timedelta(seconds=40)  # well over the longest interval between analyses
 
 
 class LiveEvent(Value):
@@ -195,7 +195,7 @@ def _is_stalled(study: StudyRow, live: LiveRow, at: datetime) -> bool:
     if study.stage != Stage.LIVE:
         return False
     has_unseen = live.received_samples > max(
-        live.looked_samples, FIRST_LOOK_S * study.sampling_rate_hz
+        live.looked_samples, FIRST_ANALYSIS_S * study.sampling_rate_hz
     )
     is_unheld = at > live.lease_until + UNHELD_FOR
     return is_unheld or (has_unseen and at > live.waiting_since + UNSEEN_FOR)

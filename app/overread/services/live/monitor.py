@@ -1,4 +1,4 @@
-"""The process that watches live studies. Any number may run: each study is leased to one."""
+"""The process that analyses live studies. Any number may run: each study is leased to one."""
 
 import gc
 import signal
@@ -16,9 +16,9 @@ from overread.services.lab import Lab
 from overread.services.live.demo import play_demo
 from overread.services.live.equipment import faults
 from overread.services.live.events import act_on
+from overread.services.live.leased_study import LeasedStudy, LostLease
 from overread.services.live.protocols import lab_protocol
 from overread.services.live.studies import while_live
-from overread.services.live.watching import LostLease, Watching
 from overread.services.logs import log_error
 from overread.store import live as queries
 from overread.store.files import new_name
@@ -28,17 +28,17 @@ LEASE = timedelta(seconds=10)
 ROUND = timedelta(seconds=1)  # of the leases, the protocol and the equipment
 RETRY = timedelta(seconds=3)  # after an error in one study
 TAKEN_AT_ONCE = 25  # so that monitors which start together share the studies
-TURN_S = 0.2  # of looking, before the newest chunks are heard again
+TURN_S = 0.2  # of analysing, before the newest chunks are read again
 IDLE_S = 0.1
 HUNG_S = 120
-# Each study's routine look comes as often as the core can afford, within these bounds.
+# Each study's routine analysis comes as often as the core can afford, within these bounds.
 INTERVAL_PER_STUDY_S, INTERVALS_S = 0.25, (2, 25)
 
 
 class Monitor:
     def __init__(self, lab: Lab, clock: Callable[[], datetime] = now) -> None:
         self._lab, self._clock, self.name = lab, clock, new_name()
-        self._watching: dict[int, Watching] = {}
+        self._leased: dict[int, LeasedStudy] = {}
         self._failed_at: dict[int, datetime] = {}
         self._faults: set[tuple[int, str]] = set()
         self._protocol = Protocol()
@@ -52,29 +52,29 @@ class Monitor:
             signal.alarm(HUNG_S)  # which ends this process, so that another is started
             try:
                 if not self.step():
-                    time.sleep(IDLE_S if self._watching else ROUND.total_seconds() / 2)
+                    time.sleep(IDLE_S if self._leased else ROUND.total_seconds() / 2)
             except Exception as error:  # the database is away; the board says that we are
                 log_error("monitor_failed", error)
                 time.sleep(ROUND.total_seconds())
 
     def step(self) -> bool:
-        """Hear what has come, and look at the studies that need it most. False if none did."""
+        """Read new chunks and analyse the most overdue studies. Return whether any was due."""
         if self._round_at is None or abs(self._clock() - self._round_at) >= ROUND:
-            self._go_round()
-        self._hear()
+            self._renew_and_check()
+        self._read_new_signal()
         least_s, most_s = INTERVALS_S
-        interval_s = min(max(INTERVAL_PER_STUDY_S * len(self._watching), least_s), most_s)
-        lateness = {i: each.lateness(interval_s) for i, each in self._watching.items()}
+        interval_s = min(max(INTERVAL_PER_STUDY_S * len(self._leased), least_s), most_s)
+        lateness = {i: each.lateness(interval_s) for i, each in self._leased.items()}
         due = sorted(((late, i) for i, late in lateness.items() if late is not None), reverse=True)
         started_s = time.monotonic()
         for _, study_id in due:
             with self._guarding(study_id):
-                self._watching[study_id].look(self._protocol, self._clock())
+                self._leased[study_id].analyse(self._protocol, self._clock())
             if time.monotonic() - started_s > TURN_S:
                 break
         return bool(due)
 
-    def _go_round(self) -> None:
+    def _renew_and_check(self) -> None:
         at = self._round_at = self._clock()
         with self._lab.database.reading() as db:
             self._protocol, studies = lab_protocol(db), queries.live_studies(db)
@@ -87,7 +87,7 @@ class Monitor:
                 queries.renew_leases(db, self.name, at, at + LEASE, TAKEN_AT_ONCE)
         earlier, self._faults = self._faults, set()
         for study, live in studies:
-            if study.id not in self._watching or live.ended_at:
+            if study.id not in self._leased or live.ended_at:
                 continue
             with self._guarding(study.id):
                 if live.is_demo:
@@ -102,10 +102,10 @@ class Monitor:
             if not queries.find_event(db, study_id, fault.key):  # as after a restart
                 act_on(db, study, live, self._protocol, fault, at)
 
-    def _hear(self) -> None:
+    def _read_new_signal(self) -> None:
         with self._lab.database.reading() as db:
             held = queries.held_by(db, self.name)
-            self._watching = {i: each for i, each in self._watching.items() if i in held}
+            self._leased = {i: each for i, each in self._leased.items() if i in held}
             self._failed_at = {
                 i: at for i, at in self._failed_at.items() if self._clock() - at < RETRY
             }
@@ -113,20 +113,20 @@ class Monitor:
                 if study_id in self._failed_at:
                     continue
                 with self._guarding(study_id):
-                    if study_id not in self._watching:
-                        self._watching[study_id] = Watching(self._lab, self.name, study_id)
-                    self._watching[study_id].hear(
+                    if study_id not in self._leased:
+                        self._leased[study_id] = LeasedStudy(self._lab, self.name, study_id)
+                    self._leased[study_id].read_new_signal(
                         db, received=received, revision=revision, is_ending=is_ending
                     )
 
     @contextmanager
     def _guarding(self, study_id: int) -> Iterator[None]:
-        """Trouble in one study stops no other. It starts again from what was committed."""
+        """Log an error in one study, and drop it so that it restarts from what was committed."""
         try:
             yield
         except (LostLease, NotFound, WrongStage):
-            self._watching.pop(study_id, None)
+            self._leased.pop(study_id, None)
         except Exception as error:
-            self._watching.pop(study_id, None)
+            self._leased.pop(study_id, None)
             self._failed_at[study_id] = self._clock()
-            log_error("watch_failed", error, study_id=study_id)
+            log_error("analysis_failed", error, study_id=study_id)

@@ -4,8 +4,8 @@ from datetime import datetime
 
 from overread.monitor.conditions import CONDITION_NAMES, Condition
 from overread.monitor.doses import Dose
+from overread.monitor.stream_analyser import Memory
 from overread.monitor.totals import Total, compare_totals
-from overread.monitor.watch import Memory
 from overread.review.labels import Labels
 from overread.review.values import Value
 from overread.services.lab import Lab

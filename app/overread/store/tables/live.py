@@ -38,9 +38,9 @@ class LiveRow(Table):
     monitor: Mapped[str | None] = mapped_column(index=True)
     lease_until: Mapped[datetime] = mapped_column(default=now)
     looked_samples: Mapped[int] = mapped_column(BigInteger, default=0)
-    waiting_since: Mapped[datetime] = mapped_column(default=now)  # of signal not looked at
+    waiting_since: Mapped[datetime] = mapped_column(default=now)  # of signal not yet analysed
     rate_bpm: Mapped[float | None]
-    ongoing: Mapped[list[str]] = mapped_column(default=list)  # conditions, at the last look
+    ongoing: Mapped[list[str]] = mapped_column(default=list)  # conditions, at the last analysis
 
 
 def _live_key(*, primary: bool = True) -> Mapped[int]:
@@ -49,7 +49,7 @@ def _live_key(*, primary: bool = True) -> Mapped[int]:
 
 
 class MemoryRow(Table):
-    """The watch's memory. It is large, and so kept from the row that every chunk changes."""
+    """The analyser's memory. It is large, and so kept from the row that every chunk changes."""
 
     __tablename__ = "live_memories"
 

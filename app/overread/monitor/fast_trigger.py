@@ -1,5 +1,7 @@
-"""Mark and Moody's analysis on every sample as it comes. It costs next to nothing, so it stands
-guard between the passes of the default engine, and it is an engine of its own.
+"""Mark and Moody's analysis on every sample as it comes.
+
+It is cheap, so it runs between the default engine's analyses and triggers one early. Its beats
+are also the `mark-moody` engine's.
 """
 
 from collections import Counter, deque
@@ -14,7 +16,7 @@ from overread.core.beats import Beats, Label
 from overread.core.recording import Recording
 from overread.review.thresholds import Thresholds
 
-REMEMBERED_BEATS = 600  # more than a look's stride holds at any rate
+REMEMBERED_BEATS = 600  # more than an analysis's stride holds at any rate
 REMEMBERED_GAPS = 200
 USUAL_BEATS = 40
 EARLY_SHARE = 0.85  # of the usual interval
@@ -23,7 +25,7 @@ RATE_INTERVALS = 4
 PAUSE_LEAD_S = 0.5
 
 
-class Sentry:
+class FastTrigger:
     """Reads the first lead."""
 
     def __init__(self, sampling_rate_hz: float, start_sample: int) -> None:
@@ -31,11 +33,11 @@ class Sentry:
         self._monitor = Monitor(sampling_rate_hz)
         self._monitor.finish(resume_sample=start_sample)
         self._beats: deque[LabelledBeat] = deque(maxlen=REMEMBERED_BEATS)
-        self._start_sample = self.heard_sample = start_sample
+        self._start_sample = self.fed_sample = start_sample
         self.gaps: deque[tuple[int, int]] = deque(maxlen=REMEMBERED_GAPS)
 
-    def listen(self, recording: Recording, stop_sample: int) -> None:
-        start = self.heard_sample
+    def feed(self, recording: Recording, stop_sample: int) -> None:
+        start = self.fed_sample
         lead_mv = recording.read_mv(start, stop_sample)[0]
         fed = 0
         for first, stop in true_ranges(np.isnan(lead_mv)).tolist():
@@ -44,23 +46,23 @@ class Sentry:
             self.gaps.append((start + first, start + stop))
             fed = stop
         self._beats += self._monitor.feed(lead_mv[fed:])
-        self.heard_sample = start + len(lead_mv)
+        self.fed_sample = start + len(lead_mv)
 
     def beats(self) -> Beats:
-        """The last one may not have its label yet."""
+        """Return the recent beats. The last may not have its label yet."""
         labels = {beat.sample: beat.label for beat in self._beats}
         if pending := self._monitor.pending_sample:
             labels.setdefault(pending, Label.UNKNOWN)
         samples = sorted(labels)
         return Beats.create(samples, np.array([labels[sample] for sample in samples], np.uint8))
 
-    def is_uneasy(self, since_sample: int, limits: Thresholds, *, of_any_ectopy: bool) -> bool:
-        """Whether what came since then could be a run, a long pause or an extreme rate."""
+    def is_triggered(self, since_sample: int, limits: Thresholds, *, of_any_ectopy: bool) -> bool:
+        """Return whether the new signal could hold a run, a long pause or an extreme rate."""
         recent = list(self._beats)[-USUAL_BEATS:]
         pending = self._monitor.pending_sample
         samples = [beat.sample for beat in recent] + ([pending] if pending else [])
         longest = (limits.critical_pause_s - PAUSE_LEAD_S) * self._rate_hz
-        silences = pairwise([*(samples or [self._start_sample]), self.heard_sample])
+        silences = pairwise([*(samples or [self._start_sample]), self.fed_sample])
         if any(stop - start > longest and stop > since_sample for start, stop in silences):
             return True
         if len(recent) <= RATE_INTERVALS:

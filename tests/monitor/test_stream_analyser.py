@@ -11,7 +11,7 @@ from overread.core.recording import Recording
 from overread.monitor.conditions import Condition
 from overread.monitor.protocol import strip_range
 from overread.monitor.rhythms import Limits
-from overread.monitor.watch import Watch
+from overread.monitor.stream_analyser import StreamAnalyser
 from overread.review.clock import Clock
 from overread.review.details import StudyDetails
 from overread.review.thresholds import Thresholds
@@ -81,8 +81,12 @@ def test_lost_signal_is_no_asystole_but_a_flat_line_goes_to_a_person(leads, valu
 
 
 @pytest.mark.parametrize(("waiting_s", "interval_s"), [(40, 25), (58, 2)])
-def test_a_calm_patient_presses_for_a_look_before_the_sentry_goes_deaf(waiting_s, interval_s):
+def test_a_backlog_shortens_the_interval_before_the_trigger_runs_out_of_signal(
+    waiting_s, interval_s
+):
     clock = Clock.of(StudyDetails(), RATE_HZ)
-    watch = Watch("overread", RATE_HZ, Limits(thresholds=Thresholds(), known_af=False, clock=clock))
-    watch.listen(replace(simulated(Sinus(60)).recording, sample_count=waiting_s * RATE_HZ))
-    assert watch.interval_s(25) == interval_s
+    analyser = StreamAnalyser(
+        "overread", RATE_HZ, Limits(thresholds=Thresholds(), known_af=False, clock=clock)
+    )
+    analyser.feed(replace(simulated(Sinus(60)).recording, sample_count=waiting_s * RATE_HZ))
+    assert analyser.interval_s(25) == interval_s

@@ -12,17 +12,17 @@ from overread.core.recording import Recording
 from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, covered_before, merged_ranges
 from overread.monitor.conditions import Condition, Occurrence
 from overread.monitor.engines import Engine, label_window
+from overread.monitor.fast_trigger import FastTrigger
 from overread.monitor.rhythms import Limits, find_conditions
-from overread.monitor.sentry import Sentry
 from overread.monitor.shapes import Cluster, assign_clusters
 from overread.monitor.spans import clipped, joined, moved
 from overread.review.labels import Labels
 from overread.review.urgency import Urgency
 
-HISTORY_S = 70  # of settled signal that each look reads again, as context
-STRIDE_S = 60  # the most new signal in one look
-FAR_BEHIND_S = 55  # the sentry hears no further than a stride, so a look can wait no more
-FIRST_LOOK_S = 8
+HISTORY_S = 70  # of settled signal that each analysis reads again, as context
+STRIDE_S = 60  # the most new signal in one analysis
+FAR_BEHIND_S = 55  # the trigger reads no further than a stride, so analysis can wait no more
+FIRST_ANALYSIS_S = 8
 SETTLING_S = 5  # labels this near to the newest sample are provisional
 BLIND_S = 0.5  # a beat this near has not shown its shape yet
 RECALLED_S = 120  # of settled labels, for conditions that take time; more if a limit needs it
@@ -32,9 +32,9 @@ RATE_BEATS = 9
 ONGOING_S = 3
 PVC_RATE_S, PVC_RESET_S = 60, 3600  # the paper gives no values for these
 
-UNEASY_FOR_S = 3
-UNEASY_INTERVAL_S, WEARY_INTERVAL_S = 1, 2
-WEARY_AFTER_LOOKS = 8  # in noise or fast AF the sentry never calms down
+TRIGGERED_FOR_S = 3
+TRIGGERED_INTERVAL_S, PERSISTENT_INTERVAL_S = 1, 2
+PERSISTENT_AFTER_ANALYSES = 8  # in noise or fast AF the trigger fires all the time
 
 # Two episodes this close are one. Pauses that share a beat are two.
 _BRIDGES_S = {
@@ -54,7 +54,7 @@ _LASTING = (
 )
 
 
-class Seen(BaseModel):
+class LatestEpisode(BaseModel):
     start_sample: int
     at_sample: int
     stop_sample: int
@@ -62,9 +62,9 @@ class Seen(BaseModel):
 
 
 class Memory(BaseModel):
-    """What a watch needs to go on after a restart. Stored: only add fields with defaults."""
+    """What an analyser needs to go on after a restart. Stored: only add fields with defaults."""
 
-    latest: dict[Condition, Seen] = Field(default_factory=dict)
+    latest: dict[Condition, LatestEpisode] = Field(default_factory=dict)
     counts: dict[Condition, int] = Field(default_factory=dict)
     pvc_limit: int = 0
     pvc_period: int = 0
@@ -72,7 +72,7 @@ class Memory(BaseModel):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Look:
+class Analysis:
     start_sample: int  # of what has become settled
     stop_sample: int
     beats: Beats
@@ -83,7 +83,7 @@ class Look:
     rate_bpm: float | None
 
 
-class Watch:
+class StreamAnalyser:
     def __init__(
         self,
         engine: Engine,
@@ -93,52 +93,52 @@ class Watch:
         memory: Memory | None = None,
         settled: Labels | None = None,
     ) -> None:
-        """`settled` ends where the watch is to go on, and need only hold its last minutes."""
+        """`settled` ends where analysis is to go on, and need only hold its last minutes."""
         self.engine, self.limits, self.memory = engine, limits, memory or Memory()
-        self.wakes_for_any_ectopy = False
+        self.triggers_on_any_ectopy = False
         self._rate_hz = sampling_rate_hz
-        self.settled_sample = self.looked_sample = settled.sample_count if settled else 0
+        self.settled_sample = self.analysed_sample = settled.sample_count if settled else 0
         self._beats = settled.beats if settled else Beats.create()
         self._spans = list(settled.spans) if settled else []
-        self._sentry = Sentry(sampling_rate_hz, self._window_start)
-        self._uneasy_until = self._uneasy_looks = 0
+        self._trigger = FastTrigger(sampling_rate_hz, self._window_start)
+        self._triggered_until = self._triggered_analyses = 0
 
-    def listen(self, recording: Recording) -> None:
-        """Cheap, for whenever more signal has come."""
-        since, stop = self._sentry.heard_sample, self._reach(recording)
+    def feed(self, recording: Recording) -> None:
+        """Run the fast trigger over the new signal. Cheap, so call it whenever more has come."""
+        since, stop = self._trigger.fed_sample, self._reach(recording)
         if since < stop:
-            self._sentry.listen(recording, stop)
-            limits, of_any_ectopy = self.limits.thresholds, self.wakes_for_any_ectopy
-            if self._sentry.is_uneasy(since, limits, of_any_ectopy=of_any_ectopy):
-                self._uneasy_until = stop + self._samples(UNEASY_FOR_S)
+            self._trigger.feed(recording, stop)
+            limits, of_any_ectopy = self.limits.thresholds, self.triggers_on_any_ectopy
+            if self._trigger.is_triggered(since, limits, of_any_ectopy=of_any_ectopy):
+                self._triggered_until = stop + self._samples(TRIGGERED_FOR_S)
 
     def interval_s(self, routine_s: float) -> float:
-        """Of signal between two looks: less than the routine if the sentry is uneasy or held up."""
-        if not self._is_uneasy:
-            return min(routine_s, WEARY_INTERVAL_S) if self._is_far_behind else routine_s
-        is_weary = self._uneasy_looks >= WEARY_AFTER_LOOKS
-        return min(routine_s, WEARY_INTERVAL_S if is_weary else UNEASY_INTERVAL_S)
+        """Return the seconds of signal between analyses: 1-2 after a trigger or with a backlog."""
+        if not self._is_triggered:
+            return min(routine_s, PERSISTENT_INTERVAL_S) if self._is_far_behind else routine_s
+        is_persistent = self._triggered_analyses >= PERSISTENT_AFTER_ANALYSES
+        return min(routine_s, PERSISTENT_INTERVAL_S if is_persistent else TRIGGERED_INTERVAL_S)
 
     def is_due(self, sample_count: int, routine_s: float) -> bool:
-        if not self.looked_sample:
-            return sample_count >= self._samples(FIRST_LOOK_S)
-        return sample_count - self.looked_sample >= max(
+        if not self.analysed_sample:
+            return sample_count >= self._samples(FIRST_ANALYSIS_S)
+        return sample_count - self.analysed_sample >= max(
             self._samples(self.interval_s(routine_s)), 1
         )
 
-    def look(self, recording: Recording, *, is_last: bool = False) -> Look:
+    def analyse(self, recording: Recording, *, is_last: bool = False) -> Analysis:
         """Label the trailing window. With `is_last`, no more signal will come."""
-        self.listen(recording)
-        self._uneasy_looks = self._uneasy_looks + 1 if self._is_uneasy else 0
+        self.feed(recording)
+        self._triggered_analyses = self._triggered_analyses + 1 if self._is_triggered else 0
         origin, start, stop = self._window_start, self.settled_sample, self._reach(recording)
         is_whole = is_last and stop == recording.sample_count
         edge = stop if is_whole else max(stop - self._samples(BLIND_S), start)
         settled = stop if is_whole else max(stop - self._samples(SETTLING_S), start)
 
         window_mv = recording.read_mv(origin, stop)
-        beats, spans = label_window(self.engine, window_mv, origin, self._rate_hz, self._sentry)
+        beats, spans = label_window(self.engine, window_mv, origin, self._rate_hz, self._trigger)
         beats, spans = self._new_beats(beats, edge), self._new_spans(spans, edge)
-        kept, founders = self._clustered(beats.between(start, settled), window_mv, origin)
+        kept, new_shapes = self._clustered(beats.between(start, settled), window_mv, origin)
         first = max(start - self._samples(recalled_s(self.limits)), 0)
         all_beats = Beats.join([self._beats, beats]).between(first, edge)
         all_spans = joined(clipped([*self._spans, *spans], first, edge))
@@ -148,19 +148,19 @@ class Watch:
             beats=replace(all_beats, samples=all_beats.samples - first),
             spans=tuple(moved(all_spans, -first)),
         )
-        begun, continued = self._sort_out(
+        begun, continued = self._split_by_novelty(
             [
                 *find_conditions(recent, first, self.limits),
                 *self._loose_leads(window_mv, stop, recording.leads),
                 *self._pvc_rate_changes(kept, all_beats),
-                *(Occurrence.at(Condition.NEW_CLUSTER, sample) for sample in founders),
+                *(Occurrence.at(Condition.NEW_CLUSTER, sample) for sample in new_shapes),
             ]
         )
         kept_spans = clipped(spans, 0, settled)
         self._beats = Beats.join([self._beats.between(first, start), kept])
         self._spans = joined(clipped([*self._spans, *kept_spans], first, settled))
-        self.settled_sample, self.looked_sample = settled, stop
-        return Look(
+        self.settled_sample, self.analysed_sample = settled, stop
+        return Analysis(
             start_sample=start,
             stop_sample=settled,
             beats=kept,
@@ -180,12 +180,12 @@ class Watch:
         return round(seconds * self._rate_hz)
 
     @property
-    def _is_uneasy(self) -> bool:
-        return self.looked_sample < self._uneasy_until
+    def _is_triggered(self) -> bool:
+        return self.analysed_sample < self._triggered_until
 
     @property
     def _is_far_behind(self) -> bool:
-        return self._sentry.heard_sample - self.settled_sample > self._samples(FAR_BEHIND_S)
+        return self._trigger.fed_sample - self.settled_sample > self._samples(FAR_BEHIND_S)
 
     @property
     def _window_start(self) -> int:
@@ -195,7 +195,7 @@ class Watch:
         return min(recording.sample_count, self.settled_sample + self._samples(STRIDE_S))
 
     def _new_beats(self, beats: Beats, edge: int) -> Beats:
-        """Two looks can put one beat on either side of the settled mark. It must count once."""
+        """Return the beats past the settled mark, with one that straddles it counted once."""
         mark = self.settled_sample
         earliest = mark - self._samples(MATCH_WINDOW_S)
         if len(self._beats):
@@ -216,16 +216,16 @@ class Watch:
         self, beats: Beats, window_mv: NDArray[np.float32], origin: int
     ) -> tuple[Beats, list[int]]:
         within = replace(beats, samples=beats.samples - origin)
-        templates, founders = assign_clusters(
+        templates, new_shapes = assign_clusters(
             self.memory.clusters, within, window_mv, self._rate_hz
         )
         clustered = replace(beats, templates=np.array(templates, np.int32))
-        return clustered, beats.samples[founders].tolist()
+        return clustered, beats.samples[new_shapes].tolist()
 
     def _loose_leads(
         self, window_mv: NDArray[np.float32], stop: int, leads: tuple[str, ...]
     ) -> Iterator[Occurrence]:
-        """The leads that have been missing or constant for a while, even if the others serve."""
+        """Yield the leads that have been missing or constant for a while, even if others work."""
         length = self._samples(LEAD_OFF_S)
         tail_mv = window_mv[:, -length:]
         moves = np.fmax.reduce(tail_mv, axis=1) > np.fmin.reduce(tail_mv, axis=1)
@@ -239,7 +239,7 @@ class Watch:
             )
 
     def _pvc_rate_changes(self, new: Beats, recent: Beats) -> Iterator[Occurrence]:
-        """The threshold doubles the rate that crossed it, and falls to zero every hour."""
+        """Yield each crossing of a threshold, which is then doubled, and is reset every hour."""
         memory, pvcs = self.memory, recent.samples[recent.labels == Label.VENTRICULAR.value]
         for sample in new.samples[new.labels == Label.VENTRICULAR.value].tolist():
             if (period := sample // self._samples(PVC_RESET_S)) != memory.pvc_period:
@@ -249,8 +249,10 @@ class Watch:
                 memory.pvc_limit = 2 * rate
                 yield Occurrence.at(Condition.PVC_RATE_CHANGE, sample, f"{rate} in a minute")
 
-    def _sort_out(self, found: list[Occurrence]) -> tuple[list[Occurrence], list[Occurrence]]:
-        """Each look finds much again. An episode keeps the start that it was first seen with."""
+    def _split_by_novelty(
+        self, found: list[Occurrence]
+    ) -> tuple[list[Occurrence], list[Occurrence]]:
+        """Split into new or more urgent episodes and continued ones, which keep their start."""
         begun: list[Occurrence] = []
         continued: list[Occurrence] = []
         for each in found:
@@ -272,7 +274,7 @@ class Watch:
                 (begun if each.urgency > last.urgency else continued).append(each)
             else:
                 continue
-            self.memory.latest[condition] = Seen.model_validate(each, from_attributes=True)
+            self.memory.latest[condition] = LatestEpisode.model_validate(each, from_attributes=True)
         return begun, continued
 
 
@@ -283,7 +285,7 @@ def recalled_s(limits: Limits) -> float:
 
 
 def _rate_bpm(recent: Labels, limits: Limits) -> float | None:
-    """Of the last beats; None if they are stale, or were not read without a break."""
+    """Return the rate of the last beats; None if they are stale or cut by unreadable signal."""
     samples, rate_hz = recent.beats.samples[-RATE_BEATS:], recent.sampling_rate_hz
     marks = np.append(samples, recent.sample_count)
     hidden = covered_before(marks, merged_ranges(recent.spans, UNREADABLE_KINDS | {SpanKind.VF}))
