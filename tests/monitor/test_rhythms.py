@@ -61,6 +61,7 @@ def test_the_papers_conditions_begin_exactly_at_their_definitions(beats, expecte
         ([("V", 400)] * 5, "vt", Urgency.ROUTINE),
         ([("V", 400)] * 6, "vt", Urgency.READ_TODAY),
         ([("V", 400)] * 78, "vt", Urgency.CALL_NOW),
+        ([("S", 375)] * 160, "svt", Urgency.READ_TODAY),
         ([("N", 1700)] * 26, "slow_rate", Urgency.CALL_NOW),
         ([("N", 300)] * 115, "fast_rate", Urgency.CALL_NOW),
     ],

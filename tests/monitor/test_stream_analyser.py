@@ -16,7 +16,7 @@ from overread.review.clock import Clock
 from overread.review.details import StudyDetails
 from overread.review.thresholds import Thresholds
 from overread.review.urgency import Urgency
-from overread.simulate import AtrialFibrillation, Pattern, Pause, Sinus, Vf, Vt, simulate
+from overread.simulate import AtrialFibrillation, Pattern, Pause, Sinus, Svt, Vf, Vt, simulate
 
 RATE_HZ = 250
 
@@ -55,6 +55,13 @@ def test_every_beat_is_settled_once_and_a_long_run_lengthens_its_strip():
     assert np.diff(strip_range(found[Condition.NEW_CLUSTER], RATE_HZ)) == 3 * RATE_HZ
     changes = [each.note for each in streamed.latest if each.condition == "pvc_rate_change"]
     assert changes == [f"{rate} in a minute" for rate in (1, 3, 7, 15)]
+
+
+def test_a_minute_of_svt_alerts_once_while_it_lasts():
+    streamed = stream(simulated(Sinus(30), Svt(160), Sinus(10)).recording)
+    ((alert, come),) = ((each, come) for each, come in streamed.raised if each.urgency)
+    assert (alert.condition, alert.urgency) == (Condition.SVT, Urgency.READ_TODAY)
+    assert 60 < come / RATE_HZ < 90
 
 
 def test_af_is_one_onset_and_is_marked_from_its_beginning():

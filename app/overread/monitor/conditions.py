@@ -35,6 +35,8 @@ class Condition(StrEnum):
     LEAD_OFF = "lead_off"
     LOW_BATTERY = "low_battery"
     LOST_CONTACT = "lost_contact"
+    SVT = "svt"
+    OTHER_CRITICAL = "other_critical"  # a critical rule that has no condition of its own
 
 
 DESCRIPTIONS = {
@@ -53,7 +55,9 @@ DESCRIPTIONS = {
     Condition.DOUBT: ("Possible asystole or VF", "Unreadable; critical if the line went flat"),
     Condition.SLOW_RATE: ("Very slow rate", "Under the study's limit; critical"),
     Condition.FAST_RATE: ("Very fast rate", "Over the study's limit; critical"),
+    Condition.SVT: ("Sustained SVT", "Longer than the study's limit; critical"),
     Condition.AF_ONSET: ("AF or flutter", "Its onset; critical if new or fast"),
+    Condition.OTHER_CRITICAL: ("Critical finding", "Any other that the labels show"),
     Condition.SYNCOPE: ("Patient fainted", "Said so in an interview; critical"),
     Condition.LEAD_OFF: ("Lead off or no signal", "For 10 s, or noise for a minute"),
     Condition.LOW_BATTERY: ("Low battery", "As the recorder reports it"),
@@ -99,5 +103,5 @@ class Occurrence:
             size = count(self.beat_count, "beat")
         else:
             size = duration(length_s) if length_s else ""
-        rate = f" at {self.rate_bpm:.0f}/min" if self.rate_bpm else ""
+        rate = f" at {self.rate_bpm:.0f} bpm" if self.rate_bpm else ""
         return ", ".join(filter(None, (self.note, size + rate)))

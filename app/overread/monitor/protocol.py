@@ -18,7 +18,13 @@ STRIP_BEFORE_S, STRIP_AFTER_S = 5, 5  # "Sample ECG Strips"
 SHAPE_STRIP_S = 3
 AFTER_RUN_S = 2
 LONGEST_STRIP_S = 120
-_LASTING = (Condition.VT, Condition.SUDDEN_TACHYCARDIA, Condition.VF, Condition.ASYSTOLE)
+_LASTING = (
+    Condition.VT,
+    Condition.SUDDEN_TACHYCARDIA,
+    Condition.SVT,
+    Condition.VF,
+    Condition.ASYSTOLE,
+)
 
 
 class YesOrNo(Value):
@@ -87,7 +93,9 @@ DEFAULT_RULES = {
     Condition.DOUBT: _serious(),
     Condition.SLOW_RATE: _serious(*_SLOW),
     Condition.FAST_RATE: _serious(*_FAST),
+    Condition.SVT: _serious(*_FAST),
     Condition.AF_ONSET: _serious(_RACING, _BREATH, _DIZZY),
+    Condition.OTHER_CRITICAL: _serious(),
     Condition.SYNCOPE: Rule(alert_lockout_s=0, call_lockout_s=0),
     Condition.LEAD_OFF: Rule(alert_lockout_s=30 * _MINUTE),
     Condition.LOW_BATTERY: Rule(alert_lockout_s=2 * _HOUR),

@@ -17,12 +17,32 @@ from overread.review.clock import Clock
 from overread.review.findings.derivation import Findings, derive
 from overread.review.findings.episodes import PAUSE_IN_AF, Episode, EpisodeKind, to_episodes
 from overread.review.labels import Labels
+from overread.review.summary.critical_rules import Case, broken_rules
 from overread.review.thresholds import Thresholds
 from overread.review.urgency import Urgency
 
 RUN_BEATS = 3  # "Episode Detection": of late beats, of premature beats and of PVCs
 FEWEST_INTERVALS = 8  # before which the timing classifier has nothing to predict from
 UNREADABLE_S = 60  # of noise, which leaves the patient unwatched
+VF_KNOWN_AFTER_S = 3
+
+_CONDITIONS = {
+    EpisodeKind.VF: Condition.VF,
+    EpisodeKind.VT: Condition.VT,
+    EpisodeKind.IVR: Condition.VT,
+    EpisodeKind.SVT: Condition.SVT,
+    EpisodeKind.PAUSE: Condition.ASYSTOLE,
+    EpisodeKind.BRADYCARDIA: Condition.SLOW_RATE,
+    EpisodeKind.TACHYCARDIA: Condition.FAST_RATE,
+    EpisodeKind.AF: Condition.AF_ONSET,
+    EpisodeKind.FLUTTER: Condition.AF_ONSET,
+}
+_NOTES = {
+    "sustained_vt": "sustained",
+    "polymorphic_vt_span": "polymorphic",
+    EpisodeKind.AF: "AF",
+    EpisodeKind.FLUTTER: "flutter",
+}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -33,19 +53,27 @@ class Limits:
     known_af: bool
     clock: Clock
 
+    def case_of(self, labels: Labels, origin: int) -> Case:
+        """Return what the critical rules judge. `labels` count from the study's sample `origin`."""
+        findings = derive(labels, self.thresholds)
+        return Case(
+            findings=findings, known_af=self.known_af, clock=self.clock, origin_sample=origin
+        )
+
 
 def find_conditions(labels: Labels, origin: int, limits: Limits) -> list[Occurrence]:
     """`labels` count from the study's sample `origin`; the occurrences count from its start."""
-    findings = derive(labels, limits.thresholds)
-    is_night = limits.clock.is_night(origin + labels.sample_count, limits.thresholds)
-    found = (
+    case = limits.case_of(labels, origin)
+    findings = case.findings
+    found: dict[str, Occurrence] = {}
+    for each in (
+        *_critical(case),
         *_by_timing(findings),
         *_ventricular(findings),
-        *_lethal(findings),
-        *_rates(findings, is_night=is_night),
-        *_atrial(findings, known_af=limits.known_af),
+        *_atrial(findings),
         *_unreadable(findings),
-    )
+    ):
+        found.setdefault(each.key, each)  # the most urgent comes first
     return [
         replace(
             each,
@@ -53,12 +81,36 @@ def find_conditions(labels: Labels, origin: int, limits: Limits) -> list[Occurre
             at_sample=origin + each.at_sample,
             stop_sample=origin + each.stop_sample,
         )
-        for each in sorted(found, key=lambda each: each.start_sample)
+        for each in sorted(found.values(), key=lambda each: each.start_sample)
     ]
 
 
+def live_urgency(labels: Labels, limits: Limits) -> Urgency:
+    """Return the urgency of the worst finding that the monitor raises for a whole study's labels.
+
+    A flat line alerts too, but as a doubt to look at now: unreadable signal is no finding.
+    """
+    found = find_conditions(labels, 0, limits)
+    urgencies = (each.urgency for each in found if each.condition is not Condition.DOUBT)
+    return max(urgencies, default=Urgency.ROUTINE)
+
+
+def _critical(case: Case) -> Iterator[Occurrence]:
+    findings = case.findings
+    for rule, events in broken_rules(case):
+        if rule.episode_kind in _CONDITIONS:
+            for episode in to_episodes(rule.episode_kind, events, findings.labels.sampling_rate_hz):
+                each = _of_episode(episode, findings)
+                yield replace(each, urgency=rule.urgency, note=_NOTES.get(rule.name, each.note))
+        else:
+            title = rule.title(case.limits, events)
+            for start, stop in events[["start", "stop"]].tolist():
+                each = Occurrence.at(Condition.OTHER_CRITICAL, start, title, rule.urgency)
+                yield replace(each, stop_sample=stop)
+
+
 def _by_timing(findings: Findings) -> Iterator[Occurrence]:
-    """The paper's first three conditions, by its timing classifier. AF has no time to be on."""
+    """Yield the paper's first three conditions, by its timing classifier; none inside AF."""
     samples, rate_hz = findings.beats.samples.tolist(), findings.labels.sampling_rate_hz
     is_normal = (findings.beats.labels == Label.NORMAL.value).tolist()
     in_af = inside(findings.beats.samples, findings.terrain.af_or_flutter).tolist()
@@ -100,63 +152,27 @@ def _by_timing(findings: Findings) -> Iterator[Occurrence]:
 
 
 def _ventricular(findings: Findings) -> Iterator[Occurrence]:
-    limits, beats = findings.thresholds, findings.beats
-
-    def at_beat(episode: Episode, number: int) -> int:
-        return int(beats.samples[beats.samples.searchsorted(episode.start_sample) + number - 1])
-
+    beats = findings.beats
     for run in findings.episodes(EpisodeKind.VT, EpisodeKind.IVR):
         labels = beats.between(run.start_sample, run.stop_sample).labels
-        is_fast = run.kind is EpisodeKind.VT
-        if not is_fast and (labels == Label.VENTRICULAR.value).sum() < RUN_BEATS:
-            continue  # escape beats are no PVCs
-        urgency, note = Urgency.ROUTINE, ""
-        if is_fast and run.duration_s > limits.sustained_vt_s:
-            urgency, note = Urgency.CALL_NOW, "sustained"
-        elif is_fast and run.beat_count >= limits.urgent_vt_beats:
-            urgency = Urgency.READ_TODAY
-        found = _of(Condition.VT, run, at_beat(run, RUN_BEATS), urgency, note)
-        yield replace(found, beat_count=run.beat_count)
+        # Escape beats are no PVCs.
+        if run.kind is EpisodeKind.VT or (labels == Label.VENTRICULAR.value).sum() >= RUN_BEATS:
+            yield _of_episode(run, findings)
     for couplet in findings.episodes(EpisodeKind.V_COUPLET):
         if beats.samples[-1] >= couplet.stop_sample:  # or else it may be the start of a run
-            yield replace(_of(Condition.COUPLET, couplet, at_beat(couplet, 2)), beat_count=2)
+            at = _beat_sample(couplet, 2, findings)
+            yield replace(_occurrence(Condition.COUPLET, couplet, at), beat_count=2)
     for condition, kind, third_pvc in (
         (Condition.BIGEMINY, EpisodeKind.V_BIGEMINY, 5),
         (Condition.TRIGEMINY, EpisodeKind.V_TRIGEMINY, 7),
     ):
         for pattern in findings.episodes(kind):
-            yield _of(condition, pattern, at_beat(pattern, third_pvc))
+            yield _occurrence(condition, pattern, _beat_sample(pattern, third_pvc, findings))
 
 
-def _lethal(findings: Findings) -> Iterator[Occurrence]:
-    """A pause counts from its last beat, whether or not another has come."""
-    limits = findings.thresholds
-    for vf in findings.episodes(EpisodeKind.VF):
-        yield _of(Condition.VF, vf, _after(vf, 3, findings), Urgency.CALL_NOW)
-    for pause in findings.episodes(EpisodeKind.PAUSE):
-        in_af = pause.detail == PAUSE_IN_AF
-        limit_s = limits.critical_pause_in_af_s if in_af else limits.critical_pause_s
-        if pause.duration_s >= limit_s:
-            yield _of(Condition.ASYSTOLE, pause, _after(pause, limit_s, findings), Urgency.CALL_NOW)
-
-
-def _rates(findings: Findings, *, is_night: bool) -> Iterator[Occurrence]:
-    slow = Urgency.READ_TODAY if is_night else Urgency.CALL_NOW
-    for condition, kind, table, urgency in (
-        (Condition.SLOW_RATE, EpisodeKind.BRADYCARDIA, findings.critically_slow, slow),
-        (Condition.FAST_RATE, EpisodeKind.TACHYCARDIA, findings.critically_fast, Urgency.CALL_NOW),
-    ):
-        for episode in to_episodes(kind, table, findings.labels.sampling_rate_hz):
-            at = _after(episode, findings.thresholds.critical_rate_s, findings)
-            yield _of(condition, episode, at, urgency)
-
-
-def _atrial(findings: Findings, *, known_af: bool) -> Iterator[Occurrence]:
+def _atrial(findings: Findings) -> Iterator[Occurrence]:
     for episode in findings.episodes(EpisodeKind.AF, EpisodeKind.FLUTTER):
-        is_urgent = not known_af or (episode.rate_bpm or 0) > findings.thresholds.urgent_af_bpm
-        urgency = Urgency.READ_TODAY if is_urgent else Urgency.ROUTINE
-        note = "flutter" if episode.kind is EpisodeKind.FLUTTER else "AF"
-        yield _of(Condition.AF_ONSET, episode, episode.start_sample, urgency, note)
+        yield _of_episode(episode, findings)
 
 
 def _unreadable(findings: Findings) -> Iterator[Occurrence]:
@@ -185,24 +201,34 @@ def _unreadable(findings: Findings) -> Iterator[Occurrence]:
             )
 
 
-def _after(episode: Episode, seconds: float, findings: Findings) -> int:
-    later = episode.start_sample + round(seconds * findings.labels.sampling_rate_hz)
-    return min(later, episode.stop_sample)
+def _of_episode(episode: Episode, findings: Findings) -> Occurrence:
+    """Return it as a routine occurrence, dated where it came to meet its condition."""
+    condition, limits = _CONDITIONS[episode.kind], findings.thresholds
+    if condition is Condition.VT and episode.beat_count:
+        at = _beat_sample(episode, RUN_BEATS, findings)
+        return replace(_occurrence(condition, episode, at), beat_count=episode.beat_count)
+    in_af = episode.detail == PAUSE_IN_AF
+    after_s = {
+        Condition.VF: VF_KNOWN_AFTER_S,
+        Condition.ASYSTOLE: limits.critical_pause_in_af_s if in_af else limits.critical_pause_s,
+        Condition.SLOW_RATE: limits.critical_rate_s,
+        Condition.FAST_RATE: limits.critical_rate_s,
+    }.get(condition, 0)
+    at = episode.start_sample + round(after_s * findings.labels.sampling_rate_hz)
+    found = _occurrence(condition, episode, min(at, episode.stop_sample))
+    return replace(found, note=_NOTES.get(episode.kind, ""))
 
 
-def _of(
-    condition: Condition,
-    episode: Episode,
-    at_sample: int,
-    urgency: Urgency = Urgency.ROUTINE,
-    note: str = "",
-) -> Occurrence:
+def _beat_sample(episode: Episode, number: int, findings: Findings) -> int:
+    samples = findings.beats.samples
+    return int(samples[samples.searchsorted(episode.start_sample) + number - 1])
+
+
+def _occurrence(condition: Condition, episode: Episode, at_sample: int) -> Occurrence:
     return Occurrence(
         condition=condition,
         start_sample=episode.start_sample,
         at_sample=at_sample,
         stop_sample=episode.stop_sample,
-        urgency=urgency,
         rate_bpm=episode.rate_bpm,
-        note=note,
     )

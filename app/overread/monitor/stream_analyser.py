@@ -44,13 +44,14 @@ _BRIDGES_S = {
     Condition.LEAD_OFF: LEAD_OFF_S,
     Condition.SLOW_RATE: 10,
     Condition.FAST_RATE: 10,
+    Condition.OTHER_CRITICAL: 10,
     Condition.ASYSTOLE: -0.5,
     Condition.ASYSTOLIC_PAUSE: -0.3,
 }
 _LASTING = (
     *(Condition.VF, Condition.ASYSTOLE, Condition.VT, Condition.DOUBT, Condition.SLOW_RATE),
     *(Condition.FAST_RATE, Condition.AF_ONSET, Condition.BIGEMINY, Condition.TRIGEMINY),
-    Condition.LEAD_OFF,
+    *(Condition.SVT, Condition.LEAD_OFF),
 )
 
 
@@ -280,7 +281,10 @@ class StreamAnalyser:
 
 def recalled_s(limits: Limits) -> float:
     of = limits.thresholds
-    longest_s = max(of.critical_rate_s, of.sustained_vt_s, of.af_episode_s, of.critical_pause_s)
+    longest_s = max(
+        *(of.critical_rate_s, of.sustained_vt_s, of.urgent_svt_s, of.af_episode_s),
+        *(of.critical_pause_s, of.critical_pause_in_af_s),
+    )
     return max(RECALLED_S, 2 * longest_s)
 
 

@@ -12,6 +12,7 @@ from overread.review.details import StudyDetails
 from overread.review.thresholds import Thresholds
 from overread.review.values import Key, Line, Sample, StatementKey, Text, Value
 
+EARLIEST_MARK = -(2**32)
 DOSE_TITLE = "Dose"  # stored as the `condition` of a dose's diary entry
 
 
@@ -25,7 +26,8 @@ class DiaryEntry(Value):
 
     text: Line
     syncope: bool = False
-    sample: Sample | None = None
+    sample: Annotated[int, Field(ge=EARLIEST_MARK, lt=2**53)] | None = None
+    """Negative for a press before the recording began."""
     day_number: Annotated[int, Field(ge=1, le=400)] = 1
     clock_time: time | None = None
     condition: Line = ""
@@ -114,6 +116,8 @@ class Call(Value):
 class RecordedCall(Call):
     events: dict[str, list[list[int]]] = Field(default_factory=dict)
     """The ranges that it settles, by the rule that they broke. Any other event flags again."""
+    qtc_ms: int | None = None
+    """The critical QTc that it settles, if any. A longer one flags again."""
 
 
 class Notes(Value):

@@ -110,4 +110,4 @@ def test_accepted_af_comes_back_when_its_extent_changes_but_not_for_a_beats_labe
     desk.edit("relabel", beats={"samples": [40_000]}, label="V")
     assert af.title not in [item.title for item in build_queue(desk.state).items]
     desk.edit("add_span", span_kind="af", start_sample=100_000, stop_sample=120_000)
-    assert build_queue(desk.state).items[0].title == af.title == "AF not known before"
+    assert build_queue(desk.state).items[0].title == af.title == "Newly detected AF"

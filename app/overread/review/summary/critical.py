@@ -1,15 +1,12 @@
 """The events that someone must be told about, or must read today."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.beats import Attribute
-from overread.core.spans import inside
 from overread.review.findings.episodes import (
-    PAUSE_IN_AF,
     EpisodeKind,
     EpisodeTable,
     episode_table,
@@ -17,10 +14,10 @@ from overread.review.findings.episodes import (
 )
 from overread.review.findings.figures import lengths_s
 from overread.review.state import StudyState
-from overread.review.summary.measurements import has_critical_qtc
+from overread.review.summary.critical_rules import MARK_RULES, SYNCOPE, Case, broken_rules
+from overread.review.summary.measurements import measure
 from overread.review.urgency import Urgency
 
-SERIOUS_BLOCKS = (b"mobitz_2", b"two_to_one", b"high_grade", b"complete")
 SYMPTOM_REACH_S = 15  # either side of a diary entry
 
 
@@ -41,71 +38,49 @@ _GROUPS: WeakKeyDictionary[StudyState, list[CriticalGroup]] = WeakKeyDictionary(
 
 
 def critical_groups(state: StudyState) -> list[CriticalGroup]:
-    """Call-now groups first. Rules that nothing breaks are left out."""
+    """Return the call-now groups first. Rules that nothing breaks are left out."""
     if state not in _GROUPS:
         _GROUPS[state] = _find_groups(state)
     return list(_GROUPS[state])
 
 
 def _find_groups(state: StudyState) -> list[CriticalGroup]:
-    findings, limits, patient = state.findings, state.notes.thresholds, state.notes.details.patient
-    tables, groups = findings.tables, []
-
-    def add(
-        urgency: Urgency, rule: str, title: str, events: EpisodeTable, about: EpisodeKind | str
-    ) -> None:
-        if len(events):
-            groups.append(
-                CriticalGroup(
-                    rule=rule,
-                    title=title,
-                    urgency=urgency,
-                    statement_key=str(about),
-                    episode_kind=about if isinstance(about, EpisodeKind) else None,
-                    events=events,
-                )
+    syncopes = {
+        key: symptom_range(entry.position(state.clock), state)
+        for key, entry in state.notes.diary.items()
+        if entry.syncope
+    }
+    case = replace(_case_of(state), qtc_ms=judged_qtc_ms(state), syncopes=list(syncopes.values()))
+    groups = []
+    for rule, events in broken_rules(case):
+        parts = [(rule.name, str(rule.episode_kind or rule.name), events)]
+        if rule is SYNCOPE:  # each has a statement and a call of its own
+            parts = [
+                (f"{rule.name}:{key}", f"diary:{key}", events[place : place + 1])
+                for place, key in enumerate(syncopes)
+            ]
+        groups += [
+            CriticalGroup(
+                rule=name,
+                title=rule.title(case.limits, events),
+                urgency=rule.urgency,
+                statement_key=statement_key,
+                episode_kind=rule.episode_kind,
+                events=part,
             )
-
-    now, today, kind = Urgency.CALL_NOW, Urgency.READ_TODAY, EpisodeKind
-    vt, svt, pauses, blocks = (tables[k] for k in (kind.VT, kind.SVT, kind.PAUSE, kind.AV_BLOCK))
-    sustained = lengths_s(vt, findings) > limits.sustained_vt_s
-    in_af = pauses["detail"] == PAUSE_IN_AF.encode()
-    pause_limits_s = np.where(in_af, limits.critical_pause_in_af_s, limits.critical_pause_s)
-    slow, fast = findings.critically_slow, findings.critically_fast
-    at_night = np.array([_all_night(state, *row) for row in slow[["start", "stop"]].tolist()], bool)
-    under = f"Rate under {limits.critical_slow_bpm:g}"
-
-    add(now, "vf", "Ventricular flutter or fibrillation", tables[kind.VF], kind.VF)
-    add(now, "sustained_vt", "Sustained VT", vt[sustained], kind.VT)
-    long_pauses = pauses[lengths_s(pauses, findings) >= pause_limits_s]
-    add(now, "long_pause", "Long pause", long_pauses, kind.PAUSE)
-    serious = blocks[np.isin(blocks["detail"], SERIOUS_BLOCKS)]
-    add(now, "av_block", "Advanced AV block", serious, kind.AV_BLOCK)
-    add(now, "very_fast", f"Rate over {limits.critical_fast_bpm:g}", fast, kind.TACHYCARDIA)
-    add(now, "very_slow", under, slow[~at_night], kind.BRADYCARDIA)
-    if has_critical_qtc(state):
-        whole = episode_table([0], [state.scan.sample_count])
-        add(now, "long_qtc", f"QTc of {limits.critical_qtc_ms} ms or more", whole, "long_qtc")
-    for rule, (title, samples) in critical_marks(state).items():
-        add(now, rule, title, episode_table(samples, samples + 1), rule)
-    for key, entry in state.notes.diary.items():
-        if entry.syncope:
-            start, stop = symptom_range(entry.position(state.clock), state)
-            add(now, f"syncope:{key}", "Syncope", episode_table([start], [stop]), f"diary:{key}")
-
-    long_vt = vt[~sustained & (vt["beat_count"] >= limits.urgent_vt_beats)]
-    add(today, "long_vt", f"VT of {limits.urgent_vt_beats} beats or more", long_vt, kind.VT)
-    long_svt = svt[lengths_s(svt, findings) > limits.urgent_svt_s]
-    add(today, "long_svt", f"SVT over {limits.urgent_svt_s:g} s", long_svt, kind.SVT)
-    for atrial, name in ((kind.AF, "AF"), (kind.FLUTTER, "Flutter")):
-        table = tables[atrial]
-        if patient.known_af:
-            rapid = table[table["rate_bpm"] > limits.urgent_af_bpm]
-            add(today, f"fast_{atrial}", f"{name} over {limits.urgent_af_bpm:g}", rapid, atrial)
-        else:
-            add(today, f"new_{atrial}", f"{name} not known before", table, atrial)
-    add(today, "slow_at_night", f"{under} at night", slow[at_night], kind.BRADYCARDIA)
+            for name, statement_key, part in parts
+        ]
     return groups
+
+
+def judged_qtc_ms(state: StudyState) -> int | None:
+    measured = measure(state)
+    return measured.qtc_ms if measured else None
+
+
+def _case_of(state: StudyState) -> Case:
+    known_af = state.notes.details.patient.known_af
+    return Case(findings=state.findings, known_af=known_af, clock=state.clock)
 
 
 def study_urgency(groups: list[CriticalGroup]) -> Urgency:
@@ -113,7 +88,7 @@ def study_urgency(groups: list[CriticalGroup]) -> Urgency:
 
 
 def critical_changes(before: StudyState, after: StudyState) -> list[str]:
-    """What a person must be told about a change: critical events lost, and pauses made."""
+    """Return a notice for each critical event that a change removed, and for pauses it made."""
     remaining = {group.rule: group.events for group in critical_groups(after)}
     messages = []
     for group in critical_groups(before):
@@ -140,29 +115,7 @@ def _where(events: EpisodeTable, state: StudyState) -> str:
     return f" at {state.clock.describe(int(events['start'][0]))}{more}"
 
 
-def _all_night(state: StudyState, start_sample: int, stop_sample: int) -> bool:
-    hour = round(3600 * state.scan.sampling_rate_hz)
-    moments = [*range(start_sample, stop_sample, hour), stop_sample]
-    return all(state.clock.is_night(sample, state.notes.thresholds) for sample in moments)
-
-
 def critical_marks(state: StudyState) -> dict[str, tuple[str, NDArray[np.int64]]]:
-    """What only a person can say of a beat: each rule's title, and the beats marked so."""
-    beats = state.findings.labels.beats
-    marked = beats[np.flatnonzero(beats.attributes != 0)]
-
-    def having(attribute: Attribute) -> NDArray[np.int64]:
-        return marked.samples[marked.attributes & attribute.value != 0]
-
-    early = having(Attribute.PRE_EXCITED)
-    failed = having(Attribute.FAILURE_TO_CAPTURE | Attribute.FAILURE_TO_PACE)
-    uncertain = having(Attribute.UNCERTAIN_ORIGIN)
-    return {
-        "polymorphic_vt": ("Polymorphic VT", having(Attribute.POLYMORPHIC_VT)),
-        "wide_complex": ("Wide-complex tachycardia of uncertain origin", uncertain),
-        "pacemaker_failure": ("Failure to capture or pace", failed),
-        "pre_excited_af": (
-            "Pre-excited AF",
-            early[inside(early, state.findings.terrain.af_or_flutter)],
-        ),
-    }
+    """Return the title and the marked beats of each rule about what a person says of a beat."""
+    case = _case_of(state)
+    return {rule.name: (rule.title_template, rule.select(case)["start"]) for rule in MARK_RULES}

@@ -1,0 +1,83 @@
+"""The monitor and the review give the same labels the same urgency."""
+
+from dataclasses import replace
+from datetime import date, time
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from overread.core.beats import Attribute
+from overread.core.spans import Span, SpanKind
+from overread.monitor.conditions import Condition
+from overread.monitor.rhythms import Limits, find_conditions, live_urgency
+from overread.review.details import Patient, StudyDetails
+from overread.review.summary.critical import critical_groups, study_urgency
+from overread.review.urgency import Urgency
+from tests.review.building import Desk, make_scan, scans
+
+
+def state_of(scan, start_time=time(12), *, known_af=False):
+    patient = Patient(known_af=known_af)
+    details = StudyDetails(patient=patient, start_date=date(2025, 3, 1), start_time=start_time)
+    return Desk(scan, details=details).state
+
+
+def limits_of(state):
+    known_af = state.notes.details.patient.known_af
+    return Limits(thresholds=state.notes.thresholds, known_af=known_af, clock=state.clock)
+
+
+def both_urgencies(state):
+    live = live_urgency(state.findings.labels, limits_of(state))
+    return {live, study_urgency(critical_groups(state))}
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(
+    scans(),
+    st.sampled_from([time(12), time(21, 59, 30), time(2), time(5, 59, 30)]),
+    st.booleans(),
+    st.sampled_from([0, 0, 0, *(attribute.value for attribute in Attribute)]),
+)
+def test_live_and_review_agree_on_every_critical_event(scan, start_time, known_af, mark):
+    attributes = np.zeros_like(scan.beats.attributes)
+    attributes[-1] = mark
+    scan = replace(scan, beats=replace(scan.beats, attributes=attributes))
+    state = state_of(scan, start_time, known_af=known_af)
+    raised = find_conditions(state.findings.labels, 0, limits_of(state))
+    assert {
+        (each.start_sample, each.urgency)
+        for each in raised
+        if each.urgency and each.condition is not Condition.DOUBT
+    } == {
+        (start, group.urgency)
+        for group in critical_groups(state)
+        for start in group.events["start"].tolist()
+    }
+    assert len(both_urgencies(state)) == 1
+
+
+@pytest.mark.parametrize(
+    ("start_time", "urgency"),
+    [
+        (time(21, 59, 30), Urgency.CALL_NOW),
+        (time(22, 0, 30), Urgency.READ_TODAY),
+        (time(5, 59, 30), Urgency.CALL_NOW),
+    ],
+)
+def test_35_a_minute_can_wait_only_if_all_of_it_is_at_night(start_time, urgency):
+    assert both_urgencies(state_of(make_scan("N" * 40, 1714), start_time)) == {urgency}
+
+
+def test_a_minute_of_svt_at_160_is_read_today():
+    scan = make_scan("N" * 20 + "S" * 160 + "N" * 5, [800] * 20 + [375] * 160 + [800] * 5)
+    assert both_urgencies(state_of(scan)) == {Urgency.READ_TODAY}
+
+
+def test_a_rule_without_a_condition_of_its_own_alerts_under_its_title():
+    block = Span(SpanKind.AV_BLOCK, 2000, 9000, "complete")
+    state = state_of(make_scan("N" * 20, spans=[block]))
+    (alert,) = find_conditions(state.findings.labels, 0, limits_of(state))
+    assert (alert.note, alert.urgency) == ("Complete AV block", Urgency.CALL_NOW)
