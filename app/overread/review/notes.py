@@ -80,10 +80,13 @@ class Acceptance(Value):
     fingerprint: str
 
 
+Verdict = Literal["accepted", "reworded", "rejected", "added"]
+
+
 class Decision(Value):
     """The physician's answer to a statement. It lapses when the evidence changes."""
 
-    verdict: Literal["accepted", "reworded", "rejected", "added"]
+    verdict: Verdict
     text: Text
     drafted: Text = ""
     fingerprint: str = ""

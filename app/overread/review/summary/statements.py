@@ -5,7 +5,7 @@ from typing import Literal
 import xxhash
 
 from overread.core.scan import Rhythm
-from overread.review.notes import Decision
+from overread.review.notes import Decision, Verdict
 from overread.review.state import StudyState
 from overread.review.summary.critical import critical_groups
 from overread.review.summary.drafting import RHYTHM_KEY as RHYTHM_KEY
@@ -28,6 +28,12 @@ class Statement(Value):
     start_sample: int | None
     stop_sample: int | None
     fingerprint: str
+    earlier_verdict: Verdict | None = None
+    """The verdict that lapsed, on a statement that has reopened."""
+    affirms: tuple[str, ...] = ()
+    """The findings that it reports, as episode kinds or statement keys, however it is worded."""
+    denies: tuple[str, ...] = ()
+    """The findings that would contradict it."""
 
 
 def current_statements(state: StudyState) -> list[Statement]:
@@ -71,6 +77,7 @@ def _from_draft(
         drafted=draft.text,
         status=settled.verdict if settled else "open",
         reopened_from=decision.text if decision and not settled else None,
+        earlier_verdict=decision.verdict if decision and not settled else None,
         urgency=URGENCY_NAMES[urgency],
         start_sample=start,
         stop_sample=stop,
@@ -88,6 +95,7 @@ def _from_decision(key: str, decision: Decision, state: StudyState) -> Statement
         drafted=None,
         status="added" if holds else "open",
         reopened_from=None if holds else decision.text,
+        earlier_verdict=None if holds else decision.verdict,
         urgency="routine",
         start_sample=start,
         stop_sample=stop,
