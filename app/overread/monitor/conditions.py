@@ -78,12 +78,13 @@ class Occurrence:
     beat_count: int = 0  # of a run
     rate_bpm: float | None = None
     note: str = ""
+    name: str = ""  # tells apart those whose sample may not be known yet
 
     @classmethod
     def at(
         cls, condition: Condition, sample: int, note: str = "", urgency: Urgency = Urgency.ROUTINE
     ) -> Self:
-        """One that takes no time."""
+        """Return one that takes no time."""
         return cls(
             condition=condition,
             start_sample=sample,
@@ -95,7 +96,7 @@ class Occurrence:
 
     @property
     def key(self) -> str:
-        return f"{self.condition}-{self.start_sample}"
+        return f"{self.condition}-{self.name or self.start_sample}"
 
     def describe(self, sampling_rate_hz: float) -> str:
         length_s = (self.stop_sample - self.start_sample) / sampling_rate_hz

@@ -27,10 +27,18 @@ _LASTING = (
 )
 
 
+_RACING_TEXT, _ACTIVE_TEXT = "Did your heart race, pound or skip?", "Were you exercising or upset?"
+
+
 class YesOrNo(Value):
     text: Annotated[Line, Field(min_length=1)]
     means_syncope: bool = False
     """A yes is written in the diary as syncope, and raises a critical alert."""
+    alerts_staff: bool = Field(
+        default_factory=lambda given: given.get("text") not in (_RACING_TEXT, _ACTIVE_TEXT)
+    )
+    """A yes alerts, whatever the lockout. True by default, but for the standard questions about
+    palpitations and exercise."""
 
 
 class Rule(Value):
@@ -55,10 +63,10 @@ class Rule(Value):
 _MINUTE, _HOUR = 60, 3600
 _DIZZY = YesOrNo(text="Did you feel dizzy or light-headed?")
 _FAINTED = YesOrNo(text="Did you faint or black out?", means_syncope=True)
-_RACING = YesOrNo(text="Did your heart race, pound or skip?")
+_RACING = YesOrNo(text=_RACING_TEXT)
 _CHEST = YesOrNo(text="Did you have chest pain?")
 _BREATH = YesOrNo(text="Were you short of breath?")
-_ACTIVE = YesOrNo(text="Were you exercising or upset?")
+_ACTIVE = YesOrNo(text=_ACTIVE_TEXT)
 _FAST, _SLOW = (_RACING, _DIZZY, _FAINTED, _ACTIVE), (_DIZZY, _FAINTED)
 
 
@@ -106,7 +114,9 @@ DEFAULT_RULES = {
 class Protocol(Value):
     """One for the lab. A change applies at once, to the studies under way too."""
 
-    rules: dict[Condition, Rule] = Field(default_factory=lambda: dict(DEFAULT_RULES))
+    rules: dict[Condition, Rule] = Field(
+        default_factory=lambda: dict(DEFAULT_RULES), max_length=len(Condition)
+    )
     """A condition that is left out gets its default."""
     clinic_phone: Line = ""
     escalate_call_now_s: Annotated[int, Field(ge=0, le=600)] = 60
@@ -120,7 +130,7 @@ class Protocol(Value):
         return DEFAULT_RULES | rules
 
     def actions_for(self, occurrence: Occurrence, since_s: Mapping[Action, float]) -> set[Action]:
-        """`since_s` is how long ago each action was last taken for this condition, if ever.
+        """Return what to do. `since_s` is how long ago each action was taken for this condition.
 
         A critical occurrence alerts and keeps its strip, whatever the rule says.
         """

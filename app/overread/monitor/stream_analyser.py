@@ -17,6 +17,7 @@ from overread.monitor.rhythms import Limits, find_conditions
 from overread.monitor.shapes import Cluster, assign_clusters
 from overread.monitor.spans import clipped, joined, moved
 from overread.review.labels import Labels
+from overread.review.summary.critical_rules import broken_rules
 from overread.review.urgency import Urgency
 
 HISTORY_S = 70  # of settled signal that each analysis reads again, as context
@@ -80,6 +81,7 @@ class Analysis:
     spans: list[Span]  # AF may reach further back: it takes 30 s to be known
     begun: list[Occurrence]  # or turned more urgent
     continued: list[Occurrence]
+    settled_critical: list[tuple[Urgency, str]]  # the rules that the newly settled labels break
     ongoing: list[Condition]
     rate_bpm: float | None
 
@@ -142,16 +144,11 @@ class StreamAnalyser:
         kept, new_shapes = self._clustered(beats.between(start, settled), window_mv, origin)
         first = max(start - self._samples(recalled_s(self.limits)), 0)
         all_beats = Beats.join([self._beats, beats]).between(first, edge)
-        all_spans = joined(clipped([*self._spans, *spans], first, edge))
-        recent = Labels(
-            sampling_rate_hz=self._rate_hz,
-            sample_count=edge - first,
-            beats=replace(all_beats, samples=all_beats.samples - first),
-            spans=tuple(moved(all_spans, -first)),
-        )
+        recent = self._labels(all_beats, [*self._spans, *spans], first, edge)
+        found = find_conditions(recent, first, self.limits)
         begun, continued = self._split_by_novelty(
             [
-                *find_conditions(recent, first, self.limits),
+                *found,
                 *self._loose_leads(window_mv, stop, recording.leads),
                 *self._pvc_rate_changes(kept, all_beats),
                 *(Occurrence.at(Condition.NEW_CLUSTER, sample) for sample in new_shapes),
@@ -161,6 +158,7 @@ class StreamAnalyser:
         self._beats = Beats.join([self._beats.between(first, start), kept])
         self._spans = joined(clipped([*self._spans, *kept_spans], first, settled))
         self.settled_sample, self.analysed_sample = settled, stop
+        may_be_critical = settled > start and any(each.urgency for each in found)
         return Analysis(
             start_sample=start,
             stop_sample=settled,
@@ -168,9 +166,27 @@ class StreamAnalyser:
             spans=kept_spans,
             begun=begun,
             continued=continued,
+            settled_critical=self._settled_critical(first, start) if may_be_critical else [],
             ongoing=self._ongoing(edge),
             rate_bpm=_rate_bpm(recent, self.limits),
         )
+
+    def _labels(self, beats: Beats, spans: list[Span], first: int, stop: int) -> Labels:
+        """Return the labels of a range, counted from its first sample."""
+        return Labels(
+            sampling_rate_hz=self._rate_hz,
+            sample_count=stop - first,
+            beats=replace(beats, samples=beats.samples - first),
+            spans=tuple(moved(joined(clipped(spans, first, stop)), -first)),
+        )
+
+    def _settled_critical(self, first: int, since: int) -> list[tuple[Urgency, str]]:
+        labels = self._labels(self._beats, self._spans, first, self.settled_sample)
+        return [
+            (rule.urgency, rule.title(self.limits.thresholds, events))
+            for rule, events in broken_rules(self.limits.case_of(labels, first))
+            if events["stop"].max() > since - first
+        ]
 
     def _ongoing(self, edge: int) -> list[Condition]:
         lately = edge - self._samples(ONGOING_S)

@@ -24,7 +24,10 @@ def unarchive_study(study_id: Number, lab: TheLab, person: Reader) -> StudyListi
 
 
 @router.delete("", status_code=204)
-def delete_study(study_id: Number, lab: TheLab, person: Reader) -> None:
+def delete_study(
+    study_id: Number, lab: TheLab, person: Reader, keep_if_alerting: bool = False
+) -> None:
     """Delete a study with its files, for good. Once it is handed over only a physician may, and
-    once it is signed only after the lab's retention time."""
-    retention.delete_study(lab, study_id, person)
+    once it is signed only after the lab's retention time. With `keep_if_alerting`, a live
+    alert that waits makes it a 409."""
+    retention.delete_study(lab, study_id, person, keep_if_alerting=keep_if_alerting)

@@ -57,6 +57,13 @@ class Live:
     def page(self):
         return self.phone.get("/internal/patient").json()
 
+    def press(self, **params):
+        assert self.phone.post("/internal/patient/symptom", params=params).status_code == 200
+
+    def acknowledge(self, alerts):
+        ids = [alert["id"] for alert in alerts]
+        return self.staff.post("/api/v1/live/acknowledge", json={"alert_ids": ids})
+
     def answer(self, *replies):
         for yes in replies:
             prompt = self.page()["prompt"]

@@ -23,16 +23,10 @@ from tests.web.live.driving import (
     RATE_HZ,
     RECORDER,
     STREAM,
-    Clock,
     Live,
     catch_up,
     counts_of,
 )
-
-
-@pytest.fixture
-def clock(monkeypatch):
-    return Clock(monkeypatch)
 
 
 def test_a_study_goes_from_its_first_chunk_to_the_worklist(lab, client_for, clock):

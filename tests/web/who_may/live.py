@@ -16,6 +16,7 @@ ROUTES = {
     "GET /internal/live/alarm": ANYONE,
     "GET /internal/live/traces": READERS,
     "GET /internal/live/protocol-form": ANYONE,
+    "PUT /internal/live/protocol-form": ADMIN,
     "POST /internal/live/demo": READERS,
     "POST /internal/live/qr-code": READERS,
     "GET /api/v1/live/recorder": OWN_TOKEN,

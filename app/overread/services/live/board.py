@@ -124,7 +124,7 @@ def read_alarm(lab: Lab) -> Alarm:
 
 
 def acknowledge(lab: Lab, person: Person, alert_ids: Sequence[int]) -> None:
-    """The first person to acknowledge an alert is the one on record."""
+    """Mark alerts as seen. The first person to acknowledge one stays on record."""
     with lab.database.writing() as db:
         for event in _alerts(db, alert_ids):
             if event.is_waiting:
@@ -137,7 +137,10 @@ def _alerts(db: Session, ids: Sequence[int]) -> Sequence[EventRow]:
     query = select(EventRow).where(EventRow.id.in_(ids), EventRow.alerted_at.is_not(None))
     found = db.scalars(query.order_by(EventRow.id).with_for_update()).all()
     if unknown := set(ids) - {event.id for event in found}:
-        raise NotFound(f"There is no alert {min(unknown)}; it may have become a more urgent one.")
+        raise NotFound(
+            f"Nothing was acknowledged: alert {min(unknown)} has changed since it was shown, "
+            "or does not exist. Look at it again."
+        )
     return found
 
 
@@ -191,7 +194,7 @@ def _is_escalated(event: EventRow, protocol: Protocol, at: datetime) -> bool:
 
 
 def _is_stalled(study: StudyRow, live: LiveRow, at: datetime) -> bool:
-    """From the database alone, since a monitor that has died cannot say so."""
+    """Judge from the database alone, since a monitor that has died cannot say so."""
     if study.stage != Stage.LIVE:
         return False
     has_unseen = live.received_samples > max(

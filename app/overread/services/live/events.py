@@ -1,14 +1,13 @@
 """Doing what the protocol says about an occurrence. Callers hold the study's locks."""
 
 from datetime import datetime, timedelta
-from textwrap import shorten
 
 from sqlalchemy.orm import Session, make_transient
 
 from overread.monitor.conditions import CONDITION_NAMES, Condition, Occurrence
-from overread.monitor.protocol import ACTIONS, Protocol, YesOrNo, strip_range
-from overread.review.history.log import KEEP_STRIP, PATIENT_DIARY
-from overread.review.notes import DOSE_TITLE, LIVE_PREFIX, Answer, DiaryEntry, ReportStrip
+from overread.monitor.protocol import ACTIONS, Protocol, strip_range
+from overread.review.history.log import KEEP_STRIP
+from overread.review.notes import DOSE_TITLE, LIVE_PREFIX, ReportStrip
 from overread.review.planning.plan import set_note
 from overread.review.urgency import Urgency
 from overread.services.live.notes import append_entry
@@ -32,12 +31,12 @@ def act_on(
     occurrence: Occurrence,
     at: datetime,
 ) -> EventRow | None:
-    """For one that has begun, or turned critical. It leaves no event if nothing is to be done."""
+    """Take the protocol's actions for a new or more urgent occurrence; return its event, if any."""
     rate_hz, condition = study.sampling_rate_hz, occurrence.condition
     since_s = {
         action: abs(occurrence.at_sample - sample) / rate_hz
         for action, sample in zip(ACTIONS, last_actions(db, study.id, condition), strict=True)
-        if sample is not None
+        if sample is not None and live.started_at  # lockouts count the recording's time
     }
     actions = protocol.actions_for(occurrence, since_s)
     event = find_event(db, study.id, occurrence.key, lock=True)
@@ -57,12 +56,11 @@ def act_on(
         db.add(event)
     elif occurrence.urgency is Urgency.CALL_NOW:
         _renumber(db, event)
+        event.is_waiting = False  # so that it escalates from now
     if "strip" in actions and event.strip_start is None:
-        event.strip_start, event.strip_stop = strip_range(occurrence, rate_hz)
-        event.strip_is_open = True
+        open_strip(event, occurrence, rate_hz)
     if "alert" in actions:
-        event.alerted_at = event.alerted_at if event.is_waiting else at
-        event.is_waiting, event.acknowledged_at, event.acknowledged_by = True, None, None
+        _alert(event, at)
     if "interview" in actions and event.asked_at is None:
         event.asked_at = at
         event.questions = [
@@ -74,6 +72,24 @@ def act_on(
     return event
 
 
+def alert_again(db: Session, event: EventRow, at: datetime) -> None:
+    """Put an event before the staff anew, whatever its lockout and whoever acknowledged it."""
+    _renumber(db, event)
+    _alert(event, at)
+
+
+def open_strip(event: EventRow, occurrence: Occurrence, rate_hz: float) -> None:
+    """Give an event its strip, or none if it came before the recording."""
+    event.strip_is_open = occurrence.at_sample >= 0
+    bounds = strip_range(occurrence, rate_hz) if event.strip_is_open else (None, None)
+    event.strip_start, event.strip_stop = bounds
+
+
+def _alert(event: EventRow, at: datetime) -> None:
+    event.alerted_at = event.alerted_at if event.is_waiting else at
+    event.is_waiting, event.acknowledged_at, event.acknowledged_by = True, None, None
+
+
 def _time_of(sample: int, study: StudyRow, live: LiveRow, at: datetime) -> datetime:
     if live.started_at is None or live.newest_at is None:
         return at
@@ -83,17 +99,17 @@ def _time_of(sample: int, study: StudyRow, live: LiveRow, at: datetime) -> datet
 
 
 def _renumber(db: Session, event: EventRow) -> None:
-    """So that an acknowledgement of what it was, still on someone's screen, cannot settle it."""
+    """Give an event a new id, so that acknowledging a stale view of it cannot settle it."""
+    db.flush()
     db.delete(event)
     db.flush()
     make_transient(event)
     del event.id
-    event.is_waiting = False
     db.add(event)
 
 
 def follow(db: Session, study: StudyRow, occurrence: Occurrence) -> None:
-    """For one that goes on: its event, if it has one, grows with it."""
+    """Lengthen the event, if any, of an occurrence that goes on."""
     if event := find_event(db, study.id, occurrence.key):
         _describe(event, occurrence, study.sampling_rate_hz)
 
@@ -105,40 +121,6 @@ def _describe(event: EventRow, occurrence: Occurrence, rate_hz: float) -> None:
         and (stop := strip_range(occurrence, rate_hz)[1]) > event.strip_stop
     ):
         event.strip_stop, event.strip_is_open = stop, True
-
-
-def press_button(
-    db: Session, study: StudyRow, live: LiveRow, protocol: Protocol, sample: int, at: datetime
-) -> None:
-    """It is in the diary at once, whether or not the patient goes on to answer."""
-    occurrence = Occurrence.at(Condition.SYMPTOM, sample)
-    is_new = find_event(db, study.id, occurrence.key) is None
-    if is_new and (event := act_on(db, study, live, protocol, occurrence, at)):
-        write_diary(db, study, event)
-
-
-def write_diary(db: Session, study: StudyRow, event: EventRow) -> None:
-    asked = list(zip(map(YesOrNo.model_validate, event.questions), event.answers, strict=False))
-    affirmed = [question for question, yes in asked if yes]
-    title = title_of(event)
-    if event.condition == DOSE:
-        text = f"Dose {'taken' if affirmed else 'not taken'}: {event.detail}"
-    elif affirmed:
-        text = f"Interview ({title}). Yes to: {' '.join(question.text for question in affirmed)}"
-    else:
-        text = f"Interview ({title}). No to each question answered" if asked else title
-    entry = DiaryEntry(
-        text=shorten(text, LINE_LENGTH, placeholder="…"),
-        syncope=any(question.means_syncope for question in affirmed),
-        sample=event.sample,
-        condition=title,
-        answers=tuple(Answer(question=question.text, yes=yes) for question, yes in asked),
-        strip=None if event.strip_start is None else LIVE_PREFIX + event.key,
-    )
-    description = "Answered a question" if asked else "Pressed the symptom button"
-    append_entry(
-        db, study, PATIENT_DIARY, description, set_note("diary", entry, LIVE_PREFIX + event.key)
-    )
 
 
 def keep_strips(db: Session, study: StudyRow, *, is_last: bool) -> None:

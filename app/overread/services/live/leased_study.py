@@ -18,8 +18,15 @@ from overread.review.clock import Clock
 from overread.review.history.log import Step
 from overread.review.history.operations import AdoptScan
 from overread.services.lab import Lab
+from overread.services.live.diary import place_early_entries
 from overread.services.live.events import act_on, follow, keep_strips
-from overread.services.live.notes import MONITOR, append_entry, current_details, note_start
+from overread.services.live.notes import (
+    MONITOR,
+    append_entry,
+    current_details,
+    flag_on_worklist,
+    note_start,
+)
 from overread.services.live.studies import require_live, signal_of
 from overread.services.studies.scans import queue_scan
 from overread.store import live_labels
@@ -124,7 +131,8 @@ class LeasedStudy:
                 append_entry(db, study, Step.END_LIVE, f"Ended by {live.ended_by}")
                 queue_scan(self._lab, db, study, DEFAULT_METHOD, (), MONITOR, MONITOR)
             else:
-                study.stage = Stage.CANCELLED
+                # No call can be recorded without a scan. The alert of a faint still waits.
+                study.stage, study.awaiting_call = Stage.CANCELLED, False
                 append_entry(db, study, Step.CANCEL, "The recorder never sent any signal")
 
     @contextmanager
@@ -139,6 +147,7 @@ class LeasedStudy:
 def _settle(db: Session, study: StudyRow, live: LiveRow, analysis: Analysis) -> None:
     if not study.sample_count:
         note_start(study, live)
+        place_early_entries(db, study, live)
         method = live.engine + LIVE_SUFFIX
         db.add(
             ScanRow(
@@ -156,6 +165,8 @@ def _settle(db: Session, study: StudyRow, live: LiveRow, analysis: Analysis) -> 
         description = f"Scan {LIVE_SCAN}: {method} {live_labels.VERSION}"
         append_entry(db, study, Step.ADOPT_SCAN, description, AdoptScan(scan_number=LIVE_SCAN))
     live_labels.add_labels(db, study, analysis)
+    for urgency, title in analysis.settled_critical:
+        flag_on_worklist(study, urgency, title)
     study.sample_count = analysis.stop_sample
 
 

@@ -9,6 +9,7 @@ from overread.review.history.log import PATIENT_DIARY, Entry, in_force
 from overread.review.history.operations import Operation
 from overread.review.notes import Notes
 from overread.review.state import apply_notes
+from overread.review.urgency import Urgency
 from overread.services.studies.journal import copy_details
 from overread.store.files import new_name
 from overread.store.studies import add_entry, entries_of_actions
@@ -21,7 +22,7 @@ _OF_DETAILS = ("set_details", "set_thresholds", "undo", "redo")
 
 
 def current_details(db: Session, study: StudyRow) -> Notes:
-    """Only the details and the thresholds in these notes are up to date."""
+    """Return notes in which only the details and the thresholds are up to date."""
     log = entries_of_actions(db, study.id, _OF_DETAILS)
     operations = [op for entry in in_force(log) for op in entry.operations]
     return apply_notes(Notes.model_validate(study.uploaded_notes), operations)
@@ -30,7 +31,7 @@ def current_details(db: Session, study: StudyRow) -> Notes:
 def append_entry(
     db: Session, study: StudyRow, action: str, description: str, *operations: Operation
 ) -> None:
-    """The caller holds the study's lock. Whoever opens the study next catches up from the log."""
+    """Append to the log, under the caller's lock. Whoever opens the study next catches up."""
     author = PATIENT if action == PATIENT_DIARY else MONITOR
     entry = Entry(
         revision=study.revision + 1,
@@ -44,8 +45,20 @@ def append_entry(
     add_entry(db, study, entry, new_name(), ())
 
 
+def flag_on_worklist(study: StudyRow, urgency: Urgency, title: str) -> None:
+    """Add a new critical event to the worklist's columns, without deriving the whole study.
+
+    The next edit or scan computes them afresh from all the labels.
+    """
+    if title not in study.critical_titles:
+        known = study.critical_titles
+        study.critical_titles = [title, *known] if urgency is Urgency.CALL_NOW else [*known, title]
+    study.urgency = max(study.urgency, urgency.value)
+    study.awaiting_call |= urgency is Urgency.CALL_NOW
+
+
 def note_start(study: StudyRow, live: LiveRow) -> None:
-    """Before the first labels, when nobody can have corrected the details yet."""
+    """Fill in a missing start time. Call it before the first labels, when no edit can exist."""
     notes = Notes.model_validate(study.uploaded_notes)
     if notes.details.start_time is None and live.started_at:
         zone = notes.details.time_zone or "UTC"

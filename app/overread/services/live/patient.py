@@ -1,5 +1,6 @@
 """What the patient's phone shows and does. It is told nothing of anyone, its holder included."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import ColumnElement
@@ -9,14 +10,15 @@ from overread.monitor.conditions import Condition, Occurrence
 from overread.monitor.doses import Dose, due_doses
 from overread.monitor.protocol import YesOrNo
 from overread.review.details import parse_zone
-from overread.review.urgency import Urgency
-from overread.review.values import Value
+from overread.review.summary.critical_rules import SYNCOPE
+from overread.review.values import Line, Value
 from overread.services.access.credentials import digest
 from overread.services.errors import Conflict, NotSignedIn
 from overread.services.lab import Lab
+from overread.services.live.diary import press_button, write_diary
 from overread.services.live.equipment import has_low_battery
-from overread.services.live.events import DOSE, act_on, press_button, write_diary
-from overread.services.live.notes import current_details
+from overread.services.live.events import DOSE, act_on, alert_again
+from overread.services.live.notes import current_details, flag_on_worklist
 from overread.services.live.protocols import lab_protocol
 from overread.services.live.studies import present_sample, while_live
 from overread.services.settings import lab_settings
@@ -51,7 +53,7 @@ class PatientView(Value):
 
 
 class Reply(Value):
-    key: str
+    key: Line
     number: int
     yes: bool
 
@@ -82,16 +84,25 @@ def patient_view(lab: Lab, study_id: int) -> PatientView:
         )
 
 
-def report_symptom(lab: Lab, study_id: int) -> None:
+def report_symptom(lab: Lab, study_id: int, age_s: float) -> None:
+    """Record a press made `age_s` ago. Another within a few seconds of it is the same press."""
     with while_live(lab, study_id) as (db, study, live):
         at = now()
-        is_press = EventRow.condition == Condition.SYMPTOM
-        if not events_of(db, study_id, is_press, EventRow.raised_at > at - DOUBLE_PRESS):
-            press_button(db, study, live, lab_protocol(db), present_sample(study, live, at), at)
+        pressed_at = max(at - timedelta(seconds=age_s), study.uploaded_at)
+        is_near = EventRow.occurred_at.between(pressed_at - DOUBLE_PRESS, pressed_at + DOUBLE_PRESS)
+        if events_of(db, study_id, EventRow.condition == Condition.SYMPTOM, is_near):
+            return
+        ago = round((at - pressed_at).total_seconds() * study.sampling_rate_hz)
+        sample = present_sample(study, live, at) - ago if live.started_at else 0
+        press = replace(
+            Occurrence.at(Condition.SYMPTOM, sample), name=f"at{pressed_at:%Y%m%d%H%M%S}"
+        )
+        if event := press_button(db, study, live, lab_protocol(db), press, at):
+            event.occurred_at = pressed_at
 
 
 def answer(lab: Lab, study_id: int, reply: Reply) -> None:
-    """Each answer is in the diary at once. The same one again changes nothing."""
+    """Put an answer in the diary, and alert if it asks for that. A repeat changes nothing."""
     with while_live(lab, study_id) as (db, study, live):
         at = now()
         known = (
@@ -107,10 +118,21 @@ def answer(lab: Lab, study_id: int, reply: Reply) -> None:
         if event.condition == DOSE:
             event.sample, event.asked_at = present_sample(study, live, at), at
             db.add(event)
-        write_diary(db, study, event)
-        if reply.yes and YesOrNo.model_validate(event.questions[reply.number]).means_syncope:
-            fainted = Occurrence.at(Condition.SYNCOPE, event.sample, urgency=Urgency.CALL_NOW)
-            act_on(db, study, live, lab_protocol(db), fainted, at)
+        write_diary(db, study, event, "Answered a question")
+        question = YesOrNo.model_validate(event.questions[reply.number])
+        if reply.yes and question.means_syncope:
+            _raise_syncope(db, study, live, event, at)
+        elif reply.yes and question.alerts_staff and event.condition != DOSE:
+            alert_again(db, event, at)
+
+
+def _raise_syncope(
+    db: Session, study: StudyRow, live: LiveRow, interview: EventRow, at: datetime
+) -> None:
+    fainted = Occurrence.at(Condition.SYNCOPE, interview.sample, urgency=SYNCOPE.urgency)
+    if event := act_on(db, study, live, lab_protocol(db), replace(fainted, name=interview.key), at):
+        event.occurred_at = interview.occurred_at
+    flag_on_worklist(study, SYNCOPE.urgency, SYNCOPE.title_template)
 
 
 def see_call_request(lab: Lab, study_id: int) -> None:
@@ -125,14 +147,14 @@ def _asked_since(moment: datetime) -> ColumnElement[bool]:
 
 
 def _open_interviews(db: Session, study: StudyRow, live: LiveRow, at: datetime) -> list[EventRow]:
-    """One that is under way comes first, then the newest; doses come last."""
+    """Return the one that is under way first, then the newest; doses come last."""
     asked = events_of(db, study.id, _asked_since(at - ASKED_FOR))
     unfinished = [event for event in asked if len(event.answers) < len(event.questions)]
     return [*sorted(unfinished, key=lambda event: not event.answers), *_doses(db, study, live, at)]
 
 
 def _doses(db: Session, study: StudyRow, live: LiveRow, at: datetime) -> list[EventRow]:
-    """The reminders that are due and unanswered. One is stored only with its answer."""
+    """Return the reminders that are due and unanswered. One is stored only with its answer."""
     if not live.doses:
         return []
     zone = parse_zone(current_details(db, study).details.time_zone) or UTC

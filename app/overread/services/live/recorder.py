@@ -10,11 +10,12 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from overread.core.errors import OverreadError
 from overread.formats.limits import MAX_DAYS
+from overread.monitor.conditions import Condition, Occurrence
 from overread.review.values import Value
 from overread.services.access.credentials import digest
 from overread.services.errors import NotSignedIn, WrongStage
 from overread.services.lab import Lab
-from overread.services.live.events import press_button
+from overread.services.live.diary import press_button
 from overread.services.live.protocols import lab_protocol
 from overread.services.live.studies import end_study, while_live
 from overread.store.live import find_recorder
@@ -70,11 +71,12 @@ def end_recording(lab: Lab, token: str) -> None:
 
 
 def record_press(lab: Lab, token: str, sample: int) -> None:
-    """Of the recorder's own button. The same sample again is the same press."""
+    """Record a press of the recorder's own button. The same sample again is the same press."""
     with while_live(lab, recorder_state(lab, token).study_id) as (db, study, live):
         if sample > live.received_samples:
             raise OverreadError(f"Send the chunk that holds sample {sample} first.")
-        press_button(db, study, live, lab_protocol(db), sample, now())
+        press = Occurrence.at(Condition.SYMPTOM, sample)
+        press_button(db, study, live, lab_protocol(db), press, now())
 
 
 @dataclass(slots=True, kw_only=True, eq=False)

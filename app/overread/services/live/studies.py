@@ -16,7 +16,7 @@ from overread.review.notes import Notes
 from overread.review.values import Value
 from overread.services.access.credentials import digest
 from overread.services.audit import audit
-from overread.services.errors import NotFound, WrongStage
+from overread.services.errors import Conflict, NotFound, WrongStage
 from overread.services.intake.new_studies import SIMULATED_IDENTIFIER
 from overread.services.lab import Lab
 from overread.services.people import Person
@@ -101,7 +101,7 @@ def start_study(
 
 
 def require_live(db: Session, study_id: int, *, lock: bool = False) -> tuple[StudyRow, LiveRow]:
-    """Of a study that is live, or once was."""
+    """Return the rows of a study that is live, or once was."""
     study, live = require_study(db, study_id, lock=lock), find_live(db, study_id, lock=lock)
     if live is None:
         raise NotFound(f"Study {study_id} was never live.")
@@ -124,7 +124,7 @@ def signal_of(lab: Lab, study: StudyRow, live: LiveRow) -> LiveSignal:
 
 
 def present_sample(study: StudyRow, live: LiveRow, at: datetime) -> int:
-    """Where the recorder is at this moment, whether or not it has sent that far."""
+    """Return where the recorder is, whether or not it has sent that far; 0 before any chunk."""
     unsent_s = max((at - live.newest_at).total_seconds(), 0) if live.newest_at else 0
     return live.received_samples + round(unsent_s * study.sampling_rate_hz)
 
@@ -132,7 +132,7 @@ def present_sample(study: StudyRow, live: LiveRow, at: datetime) -> int:
 def renew_token(
     lab: Lab, study_id: int, person: Person, holder: Literal["recorder", "patient"]
 ) -> str:
-    """The earlier one stops working."""
+    """Return a new token, which replaces the earlier one."""
     token = secrets.token_urlsafe(32)
     with while_live(lab, study_id) as (db, _, live):
         if holder == "recorder":
@@ -143,8 +143,19 @@ def renew_token(
     return token
 
 
-def set_doses(lab: Lab, study_id: int, person: Person, doses: Sequence[Dose]) -> None:
+def set_doses(
+    lab: Lab,
+    study_id: int,
+    person: Person,
+    doses: Sequence[Dose],
+    *,
+    was: Sequence[Dose] | None = None,
+) -> None:
     with while_live(lab, study_id) as (db, _, live):
+        stored = [Dose.model_validate(dose) for dose in live.doses]
+        if was is not None and stored not in (list(was), list(doses)):
+            listed = "; ".join(f"{dose.medicine} at {dose.at:%H:%M}" for dose in stored)
+            raise Conflict(f"Someone else has changed the reminders, to: {listed or 'none'}.")
         live.doses = [dose.model_dump(mode="json") for dose in doses]
         audit(db, person.name, "set_doses", study_id)
 

@@ -53,12 +53,14 @@ def compressed_strip(lab: Lab, study_id: int, event_id: int) -> CompressedStrip:
 def event_trace(
     lab: Lab, study_id: int, event_id: int, *, compressed: bool, most_leads: int | None = 2
 ) -> LiveTrace:
-    """Of its strip, as far as that has been received."""
+    """Return an event's strip, as far as that has been received."""
     with lab.database.reading() as db:
         study, live = require_live(db, study_id)
         event = db.get(EventRow, event_id)
         if event is None or event.study_id != study_id:
             raise NotFound(f"Study {study_id} has no event {event_id}.")
+        if event.sample < 0:
+            raise NotFound("There is no strip: this came before the recording began.")
         reach = round(STRIP_REACH_S * study.sampling_rate_hz)
         start = max(event.sample - reach, 0) if event.strip_start is None else event.strip_start
         stop = event.strip_stop or event.sample + reach
@@ -77,7 +79,7 @@ def event_trace(
 
 
 def latest_traces(lab: Lab, study_ids: list[int], *, compressed: bool) -> list[LiveTrace]:
-    """The last seconds of each, in its first lead that is not off."""
+    """Return the last seconds of each, in its first lead that is not off."""
     traces = []
     with lab.database.reading() as db:
         for study_id in study_ids:

@@ -12,6 +12,7 @@ from overread.services.settings import lab_settings
 from overread.services.studies.opening import require_study
 from overread.store import studies
 from overread.store.files import remove_folder
+from overread.store.live import waiting_alerts
 from overread.store.tables.base import now
 from overread.store.tables.studies import Stage, StudyRow
 from overread.store.worklist import FINISHED_STAGES
@@ -31,11 +32,21 @@ def set_archived(lab: Lab, study_id: int, person: Person, *, archived: bool) -> 
         audit(db, person.name, "archive" if archived else "unarchive", study_id)
 
 
-def delete_study(lab: Lab, study_id: int, person: Person) -> None:
+def delete_study(
+    lab: Lab, study_id: int, person: Person, *, keep_if_alerting: bool = False
+) -> None:
     """Only the audit log remembers it. If a crash leaves its files, a worker removes them."""
     with lab.database.writing() as db:
         row = require_study(db, study_id, lock=True)
-        audit(db, person.name, "delete", study_id, _require_deletable(db, row, person))
+        detail = _require_deletable(db, row, person)
+        if any(alert.study_id == study_id for alert in waiting_alerts(db)):
+            if keep_if_alerting:
+                raise NotReady(
+                    f"Study {study_id} has a live alert that nobody has seen. "
+                    "Acknowledge it on the Live board first."
+                )
+            detail += "; with live alerts waiting"
+        audit(db, person.name, "delete", study_id, detail)
         scans = studies.scans_of(db, study_id)
         studies.delete_study(db, row)
     lab.states.forget(study_id)

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends
+from fastapi import APIRouter, Depends, Query
 
 from overread.services.live import patient
 from overread.services.live.patient import PatientView, Reply
@@ -25,8 +25,11 @@ def read_patient_view(study_id: OwnStudy, lab: TheLab) -> PatientView:
 
 
 @internal.post("/symptom")
-def report_symptom(study_id: OwnStudy, lab: TheLab) -> PatientView:
-    patient.report_symptom(lab, study_id)
+def report_symptom(
+    study_id: OwnStudy, lab: TheLab, age_s: Annotated[float, Query(ge=0, le=5e6)] = 0
+) -> PatientView:
+    """`age_s` is how long the phone has been trying to send the press."""
+    patient.report_symptom(lab, study_id, age_s)
     return patient.patient_view(lab, study_id)
 
 

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from overread.monitor.conditions import DESCRIPTIONS, Condition
 from overread.monitor.protocol import Protocol
+from overread.monitor.protocol_changes import protocol_problems
 from overread.review.details import StudyDetails
 from overread.review.values import Value
 from overread.services.live import board, demo, overview, protocols, studies, traces
@@ -38,6 +39,8 @@ class NewLiveToken(Value):
 
 class DoseSchedule(Value):
     doses: Doses
+    was: Doses | None = None
+    """The schedule that was read. If someone has changed it since, the answer is 409."""
 
 
 class ConditionInfo(Value):
@@ -50,6 +53,15 @@ class ProtocolForm(Value):
     conditions: list[ConditionInfo]
     protocol: Protocol
     defaults: Protocol
+    warnings: list[str]
+    """What makes no sense in the stored protocol."""
+
+
+class ProtocolChange(Value):
+    was: Protocol
+    """What the form opened with."""
+    protocol: Protocol
+    overwrite: bool = False
 
 
 class Address(Value):
@@ -79,8 +91,7 @@ def read_protocol(lab: TheLab, _: Anyone) -> Protocol:
 
 @router.put("/live/protocol")
 def change_protocol(body: Protocol, lab: TheLab, person: Admin) -> Protocol:
-    protocols.change_protocol(lab, person, body)
-    return body
+    return protocols.change_protocol(lab, person, body)
 
 
 @router.get(STUDY)
@@ -115,7 +126,7 @@ def renew_live_token(
 
 @router.put(STUDY + "/doses", status_code=204)
 def set_doses(study_id: Number, body: DoseSchedule, lab: TheLab, person: Reader) -> None:
-    studies.set_doses(lab, study_id, person, body.doses)
+    studies.set_doses(lab, study_id, person, body.doses, was=body.was)
 
 
 @router.post(STUDY + "/call-request", status_code=204)
@@ -158,9 +169,19 @@ def read_protocol_form(lab: TheLab, _: Anyone) -> ProtocolForm:
         ConditionInfo(condition=condition, title=title, meaning=meaning)
         for condition, (title, meaning) in DESCRIPTIONS.items()
     ]
+    protocol = protocols.read_protocol(lab)
     return ProtocolForm(
-        conditions=conditions, protocol=protocols.read_protocol(lab), defaults=Protocol()
+        conditions=conditions,
+        protocol=protocol,
+        defaults=Protocol(),
+        warnings=list(protocol_problems(protocol)),
     )
+
+
+@internal.put("/live/protocol-form")
+def save_protocol_form(body: ProtocolChange, lab: TheLab, person: Admin) -> ProtocolForm:
+    protocols.change_protocol(lab, person, body.protocol, was=body.was, overwrite=body.overwrite)
+    return read_protocol_form(lab, person)
 
 
 @internal.post("/live/demo", status_code=201)

@@ -36,7 +36,8 @@ function DeleteDialog({ study, onDone }: { study: Listing; onDone(): void }) {
   async function remove({ text }: Values) {
     if (text("number").trim() !== `${study.id}`)
       throw new Error("That is not this study's number.");
-    await answer(api.DELETE("/api/v1/studies/{study_id}", pathOf(study)));
+    const params = { ...pathOf(study).params, query: { keep_if_alerting: true } };
+    await answer(api.DELETE("/api/v1/studies/{study_id}", { params }));
     notify(`Deleted study ${study.id}`);
     onDone();
   }
