@@ -12,6 +12,7 @@ class SpanKind(StrEnum):
     AF = "af"
     FLUTTER = "flutter"
     VF = "vf"  # ventricular flutter or fibrillation; no beats are counted inside
+    VT = "vt"  # where its complexes are not marked as beats; none is counted inside
     AV_BLOCK = "av_block"
     JUNCTIONAL = "junctional"
     BLOCKED_PAC = "blocked_pac"  # the interval that holds a premature P wave with no QRS

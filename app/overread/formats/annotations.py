@@ -16,40 +16,25 @@ from overread.formats.failures import naming
 from overread.formats.short_recordings import read_whole
 from overread.formats.wfdb import annotation_file
 from overread.formats.wfdb.annotation_file import Annotations
+from overread.review.kinds import KIND_OF_SPAN, SPAN_RULES, EpisodeKind
 
 __all__ = ["Annotations", "annotation_bytes", "beats_of", "read_annotations", "spans_of"]
 
-# The note for each kind of span or episode. Where two overlap, the earlier one here is written.
-RHYTHM_NOTES = {
-    "vt": "(VT",
-    "ivr": "(IVR",
-    "af": "(AFIB",
-    "flutter": "(AFL",
-    "svt": "(SVTA",
-    "s_run": "(SVTA",
-    "av_block": "(BII",
-    "junctional": "(NOD",
-    "v_bigeminy": "(B",
-    "v_trigeminy": "(T",
-    "s_bigeminy": "(AB",
-}
 NORMAL_RHYTHM = "(N"
-COMPLETE_BLOCK, COMPLETE_BLOCK_NOTE = "complete", "(B3"
 UNREADABLE_SUBTYPE = -1
 
-_SPANS_BY_NOTE = {
-    "(AFIB": (SpanKind.AF, ""),
-    "(AF": (SpanKind.AF, ""),
-    "(AFL": (SpanKind.FLUTTER, ""),
-    "(BII": (SpanKind.AV_BLOCK, ""),
-    COMPLETE_BLOCK_NOTE: (SpanKind.AV_BLOCK, COMPLETE_BLOCK),
-    "(NOD": (SpanKind.JUNCTIONAL, ""),
-    "(J": (SpanKind.JUNCTIONAL, ""),
-    "(VF": (SpanKind.VF, ""),
-    "(VFIB": (SpanKind.VF, ""),
-    "(VFL": (SpanKind.VF, ""),
-    "(NOISE": (SpanKind.NOISE, ""),
-}
+
+def _span_notes() -> Iterator[tuple[str, tuple[SpanKind, str]]]:
+    """Yield each rhythm note that is read as a span, with that span's kind and subtype."""
+    for kind, rules in SPAN_RULES.items():
+        codes, span_kind = kind.spec.wfdb, next(iter(rules.kinds))
+        notes = dict.fromkeys((codes.note, *codes.aliases), "") if codes else {}
+        notes |= {subtype.wfdb_note: key for key, subtype in kind.spec.subtypes.items()}
+        yield from ((note, (span_kind, key)) for note, key in notes.items() if note)
+
+
+_SPANS_BY_NOTE = dict(_span_notes())
+_KINDS = {kind.value: kind for kind in EpisodeKind}
 _LABELS_BY_SYMBOL = {label.symbol: label for label in Label} | {
     **dict.fromkeys("LRB", Label.NORMAL),
     **dict.fromkeys("AaJ", Label.SUPRAVENTRICULAR),
@@ -116,15 +101,14 @@ def annotation_bytes(
 def _rhythm_changes(
     spans: Iterable[Span], rhythms: Iterable[tuple[str, int, int]], has_beats: bool
 ) -> Iterator[tuple[int, str]]:
-    ranks = {kind: rank for rank, kind in enumerate(RHYTHM_NOTES)}
-    stretches = [(str(s.kind), s.start_sample, s.stop_sample, s.detail) for s in spans]
-    stretches += [(str(kind), start, stop, "") for kind, start, stop in rhythms]
-    edges = [(0, 0, (len(ranks), False, NORMAL_RHYTHM))] if has_beats else []
+    stretches = [(KIND_OF_SPAN[s.kind], s.start_sample, s.stop_sample, s.detail) for s in spans]
+    stretches += [(_KINDS[key], start, stop, "") for key, start, stop in rhythms if key in _KINDS]
+    edges = [(0, 0, (0, False, NORMAL_RHYTHM))] if has_beats else []
     for kind, start, stop, detail in stretches:
-        if kind in ranks and start < stop:
-            is_complete = kind == SpanKind.AV_BLOCK and detail == COMPLETE_BLOCK
-            note = COMPLETE_BLOCK_NOTE if is_complete else RHYTHM_NOTES[kind]
-            rhythm = (ranks[kind], not is_complete, note)
+        codes, subtype = kind.spec.wfdb, kind.spec.subtypes.get(detail)
+        if codes and codes.note and start < stop:
+            own_note = subtype.wfdb_note if subtype else ""
+            rhythm = (codes.rank, not own_note, own_note or codes.note)
             edges += [(start, 1, rhythm), (stop, -1, rhythm)]
     depths: dict[tuple[int, bool, str], int] = {}
     written = ""
@@ -151,7 +135,7 @@ def beats_of(annotations: Annotations) -> Beats:
 
 
 def spans_of(annotations: Annotations, sample_count: int) -> tuple[Span, ...]:
-    """AF, flutter, block, junctional rhythm, VF and unreadable signal, in time order."""
+    """Return the rhythms and the unreadable signal that the annotations mark, in time order."""
     spans: list[Span] = []
     begun: dict[str, tuple[int, SpanKind, str]] = {}
 
@@ -175,6 +159,14 @@ def spans_of(annotations: Annotations, sample_count: int) -> tuple[Span, ...]:
             switch("quality", at, (SpanKind.NOISE, "") if is_unreadable else None)
     for track in list(begun):
         switch(track, sample_count, None)
+    if any(span.kind is SpanKind.VT for span in spans):  # where it has beats, they carry it
+        samples = beats_of(annotations).samples
+        spans = [
+            span
+            for span in spans
+            if span.kind is not SpanKind.VT
+            or samples.searchsorted(span.start_sample) == samples.searchsorted(span.stop_sample)
+        ]
     # VF and noise can each be marked in two ways at once.
     twice_marked = (SpanKind.VF, SpanKind.NOISE)
     merged = [s for s in spans if s.kind not in twice_marked and s.start_sample < s.stop_sample]

@@ -14,15 +14,19 @@ from overread.review.details import ADULT_YEARS
 from overread.review.findings.derivation import Findings, derive
 from overread.review.findings.episodes import EpisodeKind
 from overread.review.findings.figures import Figures, compute_figures
+from overread.review.history.fields import with_fields
 from overread.review.history.log import Entry, in_force
 from overread.review.history.operations import AdoptScan, Operation, SetNote
+from overread.review.history.placements import operations_in_force
 from overread.review.history.replay import Replay, replay
+from overread.review.kinds import SPAN_RULES
 from overread.review.notes import Notes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StudyState:
     log: tuple[Entry, ...]
+    uploaded: Notes  # as the file gave them
     uploaded_on: date
     notes: Notes
     scan_number: int
@@ -61,7 +65,9 @@ class StudyState:
         beats = labels.beats.between(start_sample, stop_sample if of_beats else start_sample)
         digest = xxhash.xxh3_64(beats.samples.tobytes() + beats.labels.tobytes())
         for kind in _SPAN_EPISODES:
-            table = self.findings.tables[kind]
+            # The spans, which are the episodes but for where a conversion pause ends one.
+            is_cut = kind in (EpisodeKind.AF, EpisodeKind.FLUTTER)
+            table = (self.findings if is_cut else self.findings.terrain).tables[kind]
             near = table[: table["start"].searchsorted(stop_sample)]
             for start, stop in near[near["stop"] > start_sample][["start", "stop"]].tolist():
                 digest.update(
@@ -85,14 +91,10 @@ class StudyState:
         return acceptance.fingerprint == self.acceptance_fingerprint(start_sample, stop_sample)
 
 
-_SPAN_EPISODES = (
-    EpisodeKind.AF,
-    EpisodeKind.FLUTTER,
-    EpisodeKind.VF,
-    EpisodeKind.AV_BLOCK,
-    EpisodeKind.JUNCTIONAL,
-    EpisodeKind.BLOCKED_PAC,
-    EpisodeKind.NOISE,
+# Stored fingerprints hash these in this order, so a new kind goes after them.
+_FIRST_SPAN_EPISODES = ("af", "flutter", "vf", "av_block", "junctional", "blocked_pac", "noise")
+_SPAN_EPISODES = tuple(
+    dict.fromkeys([*map(EpisodeKind, _FIRST_SPAN_EPISODES), *SPAN_RULES, EpisodeKind.AF_BURST])
 )
 
 
@@ -109,7 +111,7 @@ def build_state(
     previous: StudyState | None = None,
 ) -> StudyState:
     """The log must adopt a scan. `uploaded` is what the file said; `previous` only saves work."""
-    operations = [op for entry in in_force(log) for op in entry.operations]
+    operations = [op for ops in operations_in_force(in_force(log)).values() for op in ops]
     number = [op.scan_number for op in operations if isinstance(op, AdoptScan)][-1]
     scan = previous.scan if previous and previous.scan_number == number else load_scan(number)
     notes = apply_notes(uploaded, operations)
@@ -119,6 +121,7 @@ def build_state(
     )
     return StudyState(
         log=tuple(log),
+        uploaded=uploaded,
         uploaded_on=uploaded_on,
         notes=notes,
         scan_number=number,
@@ -132,10 +135,11 @@ def apply_notes(uploaded: Notes, operations: Sequence[Operation]) -> Notes:
     for op in operations:
         if not isinstance(op, SetNote):
             continue
-        if op.key is None:
-            fields[op.field] = op.value
-        elif op.value is None:
-            fields[op.field].pop(op.key, None)
+        holder, key = (fields, op.field) if op.key is None else (fields[op.field], op.key)
+        if op.value is None and op.key is not None:
+            holder.pop(key, None)
+        elif op.only is not None and key in holder:
+            holder[key] = with_fields(holder[key], op.value, op.only)
         else:
-            fields[op.field][op.key] = op.value
+            holder[key] = op.value
     return Notes.model_validate(fields)

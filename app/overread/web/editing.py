@@ -25,14 +25,16 @@ class Repeatable(Value):
 
 class EditRequest(Repeatable):
     base_revision: Revision
-    """The revision that the client last read. 409 if someone else has since touched the same
-    things, or the study has a new scan or was signed."""
+    """The revision at which the edit's targets were read. 409 if someone else has since changed
+    them, or the study has a new scan or was signed."""
     edit: Edit
 
 
 class UndoRequest(Repeatable):
     revision: Revision | None = None
     """Which of one's own edits to undo; the last one if left out."""
+    edit_id: UUID | None = None
+    """The same, by the `id` that the edit was sent with. 422 if that edit was never saved."""
 
 
 class History(Value):
@@ -56,7 +58,10 @@ def read_history(study_id: Number, lab: TheLab, person: Reader) -> History:
 
 @router.post("/undo", status_code=201)
 def undo(study_id: Number, body: UndoRequest, lab: TheLab, person: Reader) -> Receipt:
-    return editing.undo(lab, study_id, person, client_id=body.id.hex, revision=body.revision)
+    edit_id = body.edit_id.hex if body.edit_id else None
+    return editing.undo(
+        lab, study_id, person, client_id=body.id.hex, revision=body.revision, edit_id=edit_id
+    )
 
 
 @router.post("/redo", status_code=201)

@@ -1,6 +1,13 @@
 import { answer, api } from "@/api/client";
-import { type Range, rangeOf, type Schemas, type SpanDetail } from "@/api/types";
-import { BLOCK_TYPES } from "@/ecg/classes";
+import {
+  type EpisodeKind,
+  type Range,
+  rangeOf,
+  type Schemas,
+  type SpanDetail,
+  type SpanKind,
+} from "@/api/types";
+import { EPISODE_KINDS, EPISODES, isOfBeats, SPANS } from "@/ecg/classes";
 import { notify } from "@/shell/Notices";
 import { activePane, targetOf } from "@/study/pane";
 import type { Review } from "@/study/review";
@@ -8,23 +15,39 @@ import { type Command, verdict } from "./command";
 
 type NewKind = Schemas["RetypeEpisode"]["new_kind"];
 
-/** Changes an event's kind, or draws a span over a range. */
-function markAs(label: string, keys: string[], kind: NewKind, detail: SpanDetail = "") {
+/** Changes an event's kind, or marks a range as one. */
+function markAs(label: string, keys: string[], kind: EpisodeKind, detail = "") {
+  const change = { new_kind: kind as NewKind, detail: detail as SpanDetail };
   return verdict(label, keys, ({ finding, range, spanKind }) => {
-    const episode_kind = finding?.kind ?? (spanKind === "no_signal" ? "noise" : spanKind);
+    const episode_kind = finding?.kind ?? (spanKind ? SPANS[spanKind].episodeKind : null);
     if (!range) return null;
-    if (episode_kind) {
-      return () => ({ kind: "retype_episode", episode_kind, new_kind: kind, detail, ...range });
+    // The server decides between beats and a span; a plain span can be shown at once.
+    if (episode_kind || isOfBeats(kind)) {
+      return () => ({ kind: "retype_episode", episode_kind, ...change, ...range });
     }
-    if (kind === "svt" || kind === "vt") {
-      return () => ({ kind: "relabel", beats: range, label: kind === "svt" ? "S" : "V" });
-    }
-    return () => ({ kind: "add_span", span_kind: kind, detail, ...range });
+    const span_kind = kind as SpanKind;
+    return () => ({ kind: "add_span", span_kind, detail: change.detail, ...range });
   });
 }
 
-const block = (type: keyof typeof BLOCK_TYPES) =>
-  markAs(`AV block: ${BLOCK_TYPES[type]}`, [], "av_block", type);
+const MARKABLE = EPISODE_KINDS.filter((kind) => EPISODES[kind].keys);
+
+/** One command for each kind that a person can give, then one for each of their types. */
+export const kindCommands: Record<string, Command> = Object.fromEntries([
+  ...MARKABLE.map((kind) => {
+    const { label, keys } = EPISODES[kind];
+    const name = label.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
+    return [`mark:${kind}`, markAs(`Mark as ${name}`, keys ?? [], kind)];
+  }),
+  ...MARKABLE.flatMap((kind) =>
+    Object.entries(EPISODES[kind].subtypes)
+      .filter(([, { isChosen }]) => isChosen)
+      .map(([type, { label }], place) => [
+        `mark:${kind}:${type}`,
+        { ...markAs(`${EPISODES[kind].label}: ${label}`, [], kind, type), startsGroup: !place },
+      ]),
+  ),
+]);
 
 async function clearSpans(review: Review, range: Range) {
   const baseRevision = review.revision.value;
@@ -36,23 +59,8 @@ async function clearSpans(review: Review, range: Range) {
   }
 }
 
-export const kindCommands = {
-  markNoise: markAs("Mark as noise", ["X"], "noise"),
-  markAf: markAs("Mark as AF", ["Shift+A"], "af"),
-  markFlutter: markAs("Mark as flutter", ["Shift+F"], "flutter"),
-  markSvt: markAs("Mark as SVT", ["Shift+S"], "svt"),
-  markVt: markAs("Mark as VT", ["Shift+V"], "vt"),
-  markJunctional: markAs("Mark as junctional rhythm", ["Shift+J"], "junctional"),
-  markVf: markAs("Mark as VF", [], "vf"),
-  markWenckebach: { ...block("wenckebach"), startsGroup: true },
-  markMobitz2: block("mobitz_2"),
-  markTwoToOne: block("two_to_one"),
-  markHighGrade: block("high_grade"),
-  markComplete: block("complete"),
-} satisfies Record<string, Command>;
-
 export const rhythmCommands = {
-  ...kindCommands,
+  ...(kindCommands as Record<"mark:noise", Command>), // the one that has a button of its own
   clearSpans: {
     label: "Remove spans from the range",
     keys: ["Shift+X"],

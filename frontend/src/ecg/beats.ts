@@ -1,5 +1,13 @@
-import { type BeatSelection, contains, type Edit, type Label, type Span } from "@/api/types";
-import { bitOf, UNREADABLE } from "./classes";
+import {
+  type BeatSelection,
+  contains,
+  type Edit,
+  type Label,
+  type Range,
+  type Span,
+  type SpanKind,
+} from "@/api/types";
+import { bitOf, SPANS } from "./classes";
 
 export const BY_SCAN = 0;
 const IN_BULK = 1;
@@ -42,18 +50,43 @@ export function nearestBeat(beats: Beat[], sample: number, reach: number): Beat 
   return beats.filter((beat) => away(beat) <= reach).sort((a, b) => away(a) - away(b))[0];
 }
 
-/** No interval is measured across unreadable signal or VF. */
+/** No interval is measured across a span that hides beats. */
 export function isReadable(from: number, to: number, spans: Span[]): boolean {
   return !spans.some(
-    (span) =>
-      [...UNREADABLE, "vf"].includes(span.kind) &&
-      span.start_sample < to &&
-      span.stop_sample > from,
+    (span) => SPANS[span.kind].hidesBeats && span.start_sample < to && span.stop_sample > from,
   );
 }
 
-/** The labels as they will be once the server has this edit, as far as can be told here. */
+/**
+ * The labels as they will be once the server has this edit. It cannot show the beats and S labels
+ * that removing a span uncovers. The examples in edits.json hold it equal to the server's replay.
+ */
 export function foresee(labels: Labels, edit: Edit): Labels {
+  const edited = applied(labels, edit);
+  return edited === labels ? labels : { ...edited, beats: counted(edited) };
+}
+
+/** No beat counts where a span hides it, and none is premature in AF or flutter. */
+function counted({ beats, spans }: Labels): Beat[] {
+  const hiding = spans.filter(({ kind }) => SPANS[kind].hidesBeats);
+  const atrial = spans.filter(({ kind }) => kind === "af" || kind === "flutter");
+  const isIn = (some: Span[], beat: Beat) => some.some((span) => contains(span, beat.sample));
+  return beats
+    .filter((beat) => !isIn(hiding, beat))
+    .map((beat) => (beat.label === "S" && isIn(atrial, beat) ? { ...beat, label: "N" } : beat));
+}
+
+function erased(spans: Span[], kinds: SpanKind[], range: Range): Span[] {
+  const remains = (span: Span) => [
+    { ...span, stop_sample: Math.min(span.stop_sample, range.start_sample) },
+    { ...span, start_sample: Math.max(span.start_sample, range.stop_sample) },
+  ];
+  return spans
+    .flatMap((span) => (kinds.includes(span.kind) ? remains(span) : span))
+    .filter((span) => span.start_sample < span.stop_sample);
+}
+
+function applied(labels: Labels, edit: Edit): Labels {
   const { beats, spans } = labels;
   const withBeats = (changed: Beat[]) => ({ spans, beats: changed });
   switch (edit.kind) {
@@ -89,17 +122,11 @@ export function foresee(labels: Labels, edit: Edit): Labels {
     case "add_span": {
       const { span_kind: kind, start_sample, stop_sample, detail } = edit;
       const span = { kind, start_sample, stop_sample, detail: detail ?? "", confidence: 1 };
-      const counted = beats.filter(({ sample }) => isReadable(sample + 1, sample + 1, [span]));
-      return { beats: counted, spans: [...spans, span] };
+      const before = edit.replaces ? erased(spans, [kind], edit.replaces) : spans;
+      return { beats, spans: [...erased(before, [kind, ...SPANS[kind].excludes], span), span] };
     }
-    case "remove_span": {
-      const remains = (span: Span) => [
-        { ...span, stop_sample: Math.min(span.stop_sample, edit.start_sample) },
-        { ...span, start_sample: Math.max(span.start_sample, edit.stop_sample) },
-      ];
-      const pieces = spans.flatMap((span) => (span.kind === edit.span_kind ? remains(span) : span));
-      return { beats, spans: pieces.filter((span) => span.start_sample < span.stop_sample) };
-    }
+    case "remove_span":
+      return { beats, spans: erased(spans, [edit.span_kind], edit) };
     default:
       return labels;
   }
@@ -128,16 +155,16 @@ function selects(selection: BeatSelection, beat: Beat): boolean {
 const yieldsTo = (selection: BeatSelection, beat: Beat) =>
   selects(selection, beat) && (selection.samples?.length === 1 || beat.origin !== SINGLY);
 
-/** Spans of one kind that touch are drawn, and dragged, as one. */
+/** Touching spans of one kind and type are one episode, so they are drawn and dragged as one. */
 export function joinedSpans(spans: Span[]): Span[] {
   const joined: Span[] = [];
   for (const span of spans.toSorted((one, other) => one.start_sample - other.start_sample)) {
-    const last = joined.findLast(({ kind }) => kind === span.kind);
-    if (
-      last &&
-      span.start_sample <= last.stop_sample &&
-      (last.detail === span.detail || !last.detail)
-    ) {
+    const last = joined.findLast(
+      ({ kind, detail }) => kind === span.kind && (detail ?? "") === (span.detail ?? ""),
+    );
+    // Neighbouring tiles each bring a span that crosses their edge.
+    const reach = (last?.stop_sample ?? -1) - Number(SPANS[span.kind].isEvent);
+    if (last && span.start_sample <= reach) {
       last.stop_sample = Math.max(last.stop_sample, span.stop_sample);
     } else joined.push({ ...span });
   }

@@ -1,4 +1,5 @@
 import type { EpisodeKind, Label, SpanKind } from "@/api/types";
+import kinds from "./kinds.json";
 
 /** Colours are tokens. An escape beat takes its chamber's, and its letter tells it apart. */
 export const CLASSES: Record<Label, { name: string; colour: string }> = {
@@ -41,62 +42,50 @@ export type Attribute = keyof typeof ATTRIBUTES;
 
 export const bitOf = (attribute: Attribute) => 1 << Object.keys(ATTRIBUTES).indexOf(attribute);
 
-export const SPANS: Record<SpanKind, { name: string; colour: string }> = {
-  af: { name: "AF", colour: "span-atrial" },
-  flutter: { name: "Flutter", colour: "class-f" },
-  vf: { name: "VF", colour: "danger" },
-  av_block: { name: "AV block", colour: "class-q" },
-  junctional: { name: "Junctional", colour: "span-other" },
-  blocked_pac: { name: "Blocked PAC", colour: "span-other" },
-  noise: { name: "Noise", colour: "span-noise" },
-  no_signal: { name: "No signal", colour: "span-noise" },
-};
+// kinds.json is written from the server's specs: see review/kinds/frontend.py.
+
+interface EpisodeSpec {
+  name: string;
+  label: string;
+  source: string;
+  colour: string;
+  /** What a method must look for before "none" may be said. */
+  subject: string | null;
+  /** The keys that mark a range as this kind; null if nobody can. */
+  keys: string[] | null;
+  subtypes: Record<string, { label: string; isChosen: boolean }>;
+}
+
+interface SpanSpec {
+  name: string;
+  colour: string;
+  episodeKind: EpisodeKind;
+  /** Drawing it erases these beneath. */
+  excludes: SpanKind[];
+  hidesBeats: boolean;
+  /** Each span is one occurrence, and is not joined to those that it touches. */
+  isEvent: boolean;
+}
+
+export const EPISODES: Record<EpisodeKind, EpisodeSpec> = kinds.episodes;
+
+export const SPANS = kinds.spans as Record<SpanKind, SpanSpec>;
 
 export const UNREADABLE: SpanKind[] = ["noise", "no_signal"];
 
 /** The gravest first. */
-export const EPISODE_NAMES: Record<EpisodeKind, string> = {
-  vf: "VF",
-  vt: "VT",
-  pause: "Pause",
-  av_block: "AV block",
-  af: "AF",
-  flutter: "Flutter",
-  svt: "SVT",
-  short_svt: "Short SVT",
-  ivr: "Idioventricular",
-  s_run: "Slow S run",
-  junctional: "Junctional",
-  blocked_pac: "Blocked PAC",
-  bradycardia: "Bradycardia",
-  tachycardia: "Tachycardia",
-  v_couplet: "V couplet",
-  v_bigeminy: "V bigeminy",
-  v_trigeminy: "V trigeminy",
-  s_couplet: "S couplet",
-  s_bigeminy: "S bigeminy",
-  s_trigeminy: "S trigeminy",
-  noise: "Noise",
-};
+export const EPISODE_KINDS = Object.keys(EPISODES) as EpisodeKind[];
 
-export const EPISODE_KINDS = Object.keys(EPISODE_NAMES) as EpisodeKind[];
+export const EPISODE_NAMES = Object.fromEntries(
+  EPISODE_KINDS.map((kind) => [kind, EPISODES[kind].label]),
+) as Record<EpisodeKind, string>;
 
 /** Episodes made of ectopic beats, as against those that rest on a span or on timing. */
 export const isOfBeats = (kind: EpisodeKind | null) =>
-  kind !== null && /^(s_|v_|svt|short_svt|vt|ivr)/.test(kind);
+  kind !== null && EPISODES[kind].source === "run";
 
-export const BLOCK_TYPES = {
-  wenckebach: "Mobitz I (Wenckebach)",
-  mobitz_2: "Mobitz II",
-  two_to_one: "2:1",
-  high_grade: "High-grade",
-  complete: "Complete",
-};
-
-export const DETAIL_NAMES: Record<string, string | undefined> = {
-  ...BLOCK_TYPES,
-  possible_asystole: "could be asystole",
-  possible_vf: "could be VF",
-  conversion: "conversion",
-  in_af: "in AF",
-};
+export const DETAIL_NAMES: Record<string, string | undefined> = Object.fromEntries(
+  Object.values(EPISODES).flatMap(({ subtypes }) =>
+    Object.entries(subtypes).map(([key, { label }]) => [key, label]),
+  ),
+);

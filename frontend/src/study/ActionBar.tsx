@@ -33,7 +33,7 @@ export function ActionBar() {
           Reject
         </CommandButton>
         <CommandButton id="deleteBeats" withKey />
-        <CommandButton id="markNoise" withKey>
+        <CommandButton id="mark:noise" withKey>
           Noise
         </CommandButton>
       </span>

@@ -33,9 +33,10 @@ export function useEvents(
 
 /** Such as "7 beats, 152/min" or "at least 3.1 s". */
 export function sizeOf(episode: Episode): string {
-  const length = isOfBeats(episode.kind)
-    ? count(episode.beat_count, "beat")
-    : `${episode.at_least ? "≥ " : ""}${duration(episode.duration_s)}`;
+  const length =
+    isOfBeats(episode.kind) && episode.beat_count
+      ? count(episode.beat_count, "beat")
+      : `${episode.at_least ? "≥ " : ""}${duration(episode.duration_s)}`;
   const speed = episode.kind !== "pause" && episode.rate_bpm && rate(episode.rate_bpm);
   return [length, speed, DETAIL_NAMES[episode.detail]].filter(Boolean).join(", ");
 }

@@ -102,9 +102,9 @@ def test_af_has_no_s_beats_and_bridges_noise_that_adds_no_burden():
     assert totals.beats["S"] == 0
 
 
-def test_af_too_short_to_report_does_not_hide_a_run():
-    spans = [Span(SpanKind.AF, 15_000, 20_000)]
-    assert kinds(make_labels("N" * 20 + "SSS" + "N" * 80, spans=spans)) == ["svt"]
+def test_af_under_thirty_seconds_is_a_burst_counted_apart_from_the_burden_and_from_svt():
+    labels = make_labels("N" * 20 + "SSS" + "N" * 80, spans=[Span(SpanKind.AF, 15_000, 20_000)])
+    assert (kinds(labels), figures(labels).af_burden_percent) == (["af_burst"], 0)
 
 
 def test_af_that_fills_a_strip_is_its_rhythm():

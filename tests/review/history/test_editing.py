@@ -35,7 +35,8 @@ def test_a_bulk_edit_skips_beats_labelled_singly_and_says_so():
     desk = Desk(make_scan("NNNN", 1000))
     desk.edit("relabel", beats=one(2000), label="S")
     plan = desk.edit("relabel", beats=EVERY_BEAT, label="V")
-    assert (desk.symbols, plan.skipped_count) == ("VSVV", 1)
+    assert desk.symbols == "VSVV"
+    assert plan.notices == ["Kept the labels that people gave singly, on 1 of the beats."]
 
 
 def test_inserting_deleting_and_moving_beats():

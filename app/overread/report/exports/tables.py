@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from overread.core.beats import Attribute, Origin
-from overread.core.spans import UNREADABLE_KINDS, SpanKind, merged_ranges
+from overread.core.spans import merged_ranges
 from overread.report.exports.study import ExportedStudy
 from overread.report.spreadsheets import Cell, csv_chunks
 from overread.review.clock import Clock
 from overread.review.findings.terrain import covered_between
+from overread.review.kinds import BEATLESS_SPANS
 
 _BEATS_PER_BATCH = 50_000
 _LABELLED_BY = {
@@ -40,7 +41,7 @@ def _beat_rows(study: ExportedStudy) -> Iterator[Sequence[Cell]]:
         "labelled_by",
     )
     rate_hz, clock = study.signal.sampling_rate_hz, study.clock
-    beatless = merged_ranges(study.spans, UNREADABLE_KINDS | {SpanKind.VF})
+    beatless = merged_ranges(study.spans, BEATLESS_SPANS)
     samples, rr_ms = study.beats.samples, np.full(len(study.beats), np.nan)
     is_readable = covered_between(samples[:-1], samples[1:], beatless) == 0
     rr_ms[1:] = np.where(is_readable, np.round(1000 * np.diff(samples) / rate_hz, 1), np.nan)

@@ -10,6 +10,7 @@ import xxhash
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats
+from overread.core.spans import Span
 from overread.review.findings.chains import (
     RATE_INTERVALS,
     SHORT_SVT_SURROUNDINGS_S,
@@ -17,10 +18,15 @@ from overread.review.findings.chains import (
     find_chains,
     join_chains,
 )
-from overread.review.findings.episode_rules import chain_episodes, pause_episodes, span_episodes
+from overread.review.findings.episode_rules import (
+    chain_episodes,
+    pause_episodes,
+    with_span_episodes,
+)
 from overread.review.findings.episodes import Episode, EpisodeIndex, EpisodeKind, EpisodeTable
 from overread.review.findings.minutes import MinuteTable, count_minutes
 from overread.review.findings.terrain import Terrain
+from overread.review.kinds.table import JUNCTIONAL_TACHYCARDIA
 from overread.review.labels import MINUTES_PER_HOUR, Labels
 from overread.review.thresholds import ADULT_THRESHOLDS, Thresholds
 
@@ -62,6 +68,23 @@ class Findings:
         """The episodes of these kinds, or of all, in time order."""
         return self.index.page(kinds)[0]
 
+    def spans_beneath(self, kind: EpisodeKind, start_sample: int, stop_sample: int) -> list[Span]:
+        """Return the spans that an episode of this kind and range is derived from."""
+        if kind is EpisodeKind.AF_BURST:
+            kind = EpisodeKind.AF
+        elif kind is EpisodeKind.SVT:
+            at_start = self.tables[kind][self.tables[kind]["start"] == start_sample]
+            if JUNCTIONAL_TACHYCARDIA.encode() in at_start["detail"]:
+                kind = EpisodeKind.JUNCTIONAL
+        if kind.spec.spans is None:
+            return []
+        return [
+            span
+            for span in self.labels.spans
+            if span.kind in kind.spec.spans.kinds
+            if span.start_sample < stop_sample and span.stop_sample > start_sample
+        ]
+
     @property
     def index(self) -> EpisodeIndex:
         tables = {kind: self.tables[kind] for kind in EpisodeKind}
@@ -94,7 +117,7 @@ def derive(
     tables[EpisodeKind.PAUSE] = pause_episodes(
         pauses, labels, terrain, tables[EpisodeKind.SVT], thresholds
     )
-    tables |= span_episodes(labels, terrain, tables[EpisodeKind.PAUSE])
+    tables = with_span_episodes(tables, labels, terrain, thresholds)
     return Findings(
         labels=labels,
         thresholds=thresholds,

@@ -15,18 +15,19 @@ from overread.review.findings.chains import (
     Mark,
 )
 from overread.review.findings.episodes import (
-    CONVERSION_PAUSE,
-    PAUSE_IN_AF,
-    EpisodeKind,
     EpisodeTable,
     episode_table,
+    merged_tables,
+    without_overlap,
 )
 from overread.review.findings.terrain import (
     Terrain,
     complement,
-    covered_between,
+    ranges_of,
     shortest_episode_s,
 )
+from overread.review.kinds import SPAN_RULES, EpisodeKind
+from overread.review.kinds.table import CONVERSION_PAUSE, JUNCTIONAL_TACHYCARDIA, PAUSE_IN_AF
 from overread.review.labels import Labels
 from overread.review.thresholds import Thresholds
 
@@ -108,7 +109,9 @@ def pause_episodes(
     converts = (from_af & ~into_af & ~pauses["at_least"]) | np.isin(
         pauses["start"] + 1, svt["stop"]
     )
-    pauses["detail"][from_af] = PAUSE_IN_AF
+    # A burst is too short to earn AF's longer limit for a pause.
+    episodes = ranges_of(terrain.tables[EpisodeKind.AF], terrain.tables[EpisodeKind.FLUTTER])
+    pauses["detail"][inside(pauses["start"] - slack, episodes)] = PAUSE_IN_AF
     pauses["detail"][converts] = CONVERSION_PAUSE
     return pauses
 
@@ -127,26 +130,36 @@ def _beatless_ends(labels: Labels, terrain: Terrain) -> NDArray[np.int64]:
     )
 
 
-def span_episodes(labels: Labels, terrain: Terrain, pauses: EpisodeTable) -> Tables:
+def with_span_episodes(
+    tables: Tables, labels: Labels, terrain: Terrain, thresholds: Thresholds
+) -> Tables:
+    """Return the episodes of beats and timing together with those of spans, for every kind."""
+    pauses = tables[EpisodeKind.PAUSE]
     conversions = pauses[pauses["detail"] == CONVERSION_PAUSE.encode()]
-    with_beats = {
-        EpisodeKind.AF: _ended_before(conversions, terrain.af),
-        EpisodeKind.FLUTTER: _ended_before(conversions, terrain.flutter),
-        EpisodeKind.AV_BLOCK: terrain.av_block.copy(),
-        EpisodeKind.JUNCTIONAL: terrain.junctional.copy(),
+    of_spans = dict(terrain.tables)
+    for kind in (EpisodeKind.AF, EpisodeKind.AF_BURST, EpisodeKind.FLUTTER):
+        of_spans[kind] = _ended_before(conversions, of_spans[kind])
+    for kind, table in of_spans.items():
+        rules = SPAN_RULES.get(kind)
+        if len(table) and not (rules and (rules.hides_beats or rules.is_event)):
+            of_spans[kind] = _with_beats_counted(table, labels, terrain)
+
+    junctional = of_spans[EpisodeKind.JUNCTIONAL]
+    is_fast = junctional["rate_bpm"] > thresholds.fast_run_bpm
+    tachycardias = without_overlap(junctional[is_fast], tables[EpisodeKind.SVT])
+    tachycardias["detail"] = JUNCTIONAL_TACHYCARDIA
+    of_spans |= {EpisodeKind.JUNCTIONAL: junctional[~is_fast], EpisodeKind.SVT: tachycardias}
+
+    joined = {
+        kind: merged_tables(tables[kind], table) if kind in tables else table
+        for kind, table in of_spans.items()
+        if len(table) or kind not in tables
     }
-    for table in with_beats.values():
-        if len(table):
-            _measure(table, labels, terrain)
-    return with_beats | {
-        EpisodeKind.VF: terrain.vf,
-        EpisodeKind.BLOCKED_PAC: terrain.blocked_pac,
-        EpisodeKind.NOISE: terrain.noise,
-    }
+    return tables | joined
 
 
 def _ended_before(conversions: EpisodeTable, episodes: EpisodeTable) -> EpisodeTable:
-    """A conversion pause lies outside the episode that it ends."""
+    """Return the episodes, each cut short at the conversion pause that ends it."""
     trimmed = episodes.copy()
     for start, stop in conversions[["start", "stop"]].tolist():
         ended = (trimmed["start"] < start) & (trimmed["stop"] > start)
@@ -155,16 +168,25 @@ def _ended_before(conversions: EpisodeTable, episodes: EpisodeTable) -> EpisodeT
     return trimmed
 
 
-def _measure(table: EpisodeTable, labels: Labels, terrain: Terrain) -> None:
-    """Fill in each episode's beats and its rate, over the time in which beats are counted."""
-    samples, beatless = labels.beats.samples, terrain.beatless
-    hidden = np.searchsorted(samples, beatless)  # the same ranges, counted in beats
-    first, after = np.searchsorted(samples, table["start"]), np.searchsorted(samples, table["stop"])
-    table["beat_count"] = after - first - covered_between(first, after, hidden)
-    length = (
-        table["stop"] - table["start"] - covered_between(table["start"], table["stop"], beatless)
+def _with_beats_counted(table: EpisodeTable, labels: Labels, terrain: Terrain) -> EpisodeTable:
+    """Return the episodes with their beats, and the rate of the readable intervals inside them."""
+    samples, measured = labels.beats.samples, table.copy()
+    cuts = np.unique(np.concatenate((table["start"], table["stop"], terrain.beatless.ravel())))
+    pieces = np.column_stack((cuts[:-1], cuts[1:]))
+    first, after = np.searchsorted(samples, pieces).T
+    beat_counts = (after - first) * ~inside(pieces[:, 0], terrain.beatless)
+    timed = beat_counts >= 2
+    lengths = np.zeros(len(pieces), dtype=np.int64)
+    lengths[timed] = samples[after[timed] - 1] - samples[first[timed]]
+
+    def total(values: NDArray[np.int64]) -> NDArray[np.int64]:
+        before = np.concatenate(([0], np.cumsum(values)))
+        return before[cuts.searchsorted(table["stop"])] - before[cuts.searchsorted(table["start"])]
+
+    interval_counts, length = total((beat_counts - 1) * timed), total(lengths)
+    known = length > 0
+    measured["beat_count"] = total(beat_counts)
+    measured["rate_bpm"][known] = (
+        60 * labels.sampling_rate_hz * interval_counts[known] / length[known]
     )
-    known = table["beat_count"] >= 2
-    table["rate_bpm"][known] = (
-        60 * labels.sampling_rate_hz * table["beat_count"][known] / length[known]
-    )
+    return measured

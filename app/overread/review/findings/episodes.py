@@ -3,64 +3,16 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from enum import StrEnum
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from overread.review.kinds import EpisodeKind as EpisodeKind
+from overread.review.kinds.table import CONVERSION_PAUSE as CONVERSION_PAUSE
+from overread.review.kinds.table import PAUSE_IN_AF as PAUSE_IN_AF
 
-class EpisodeKind(StrEnum):
-    AF = "af"
-    FLUTTER = "flutter"
-    SVT = "svt"
-    S_RUN = "s_run"
-    SHORT_SVT = "short_svt"
-    S_COUPLET = "s_couplet"
-    VT = "vt"
-    IVR = "ivr"
-    VF = "vf"
-    V_COUPLET = "v_couplet"
-    V_BIGEMINY = "v_bigeminy"
-    V_TRIGEMINY = "v_trigeminy"
-    S_BIGEMINY = "s_bigeminy"
-    S_TRIGEMINY = "s_trigeminy"
-    PAUSE = "pause"
-    BRADYCARDIA = "bradycardia"
-    TACHYCARDIA = "tachycardia"
-    AV_BLOCK = "av_block"
-    JUNCTIONAL = "junctional"
-    BLOCKED_PAC = "blocked_pac"
-    NOISE = "noise"
-
-
-EPISODE_NAMES = {
-    EpisodeKind.AF: "atrial fibrillation",
-    EpisodeKind.FLUTTER: "atrial flutter",
-    EpisodeKind.SVT: "supraventricular tachycardia",
-    EpisodeKind.S_RUN: "slow supraventricular run",
-    EpisodeKind.SHORT_SVT: "short SVT",
-    EpisodeKind.S_COUPLET: "supraventricular couplet",
-    EpisodeKind.VT: "ventricular tachycardia",
-    EpisodeKind.IVR: "idioventricular rhythm",
-    EpisodeKind.VF: "ventricular flutter or fibrillation",
-    EpisodeKind.V_COUPLET: "ventricular couplet",
-    EpisodeKind.V_BIGEMINY: "ventricular bigeminy",
-    EpisodeKind.V_TRIGEMINY: "ventricular trigeminy",
-    EpisodeKind.S_BIGEMINY: "supraventricular bigeminy",
-    EpisodeKind.S_TRIGEMINY: "supraventricular trigeminy",
-    EpisodeKind.PAUSE: "pause",
-    EpisodeKind.BRADYCARDIA: "bradycardia",
-    EpisodeKind.TACHYCARDIA: "tachycardia",
-    EpisodeKind.AV_BLOCK: "AV block",
-    EpisodeKind.JUNCTIONAL: "junctional rhythm",
-    EpisodeKind.BLOCKED_PAC: "blocked premature atrial beat",
-    EpisodeKind.NOISE: "unreadable signal",
-}
-
-# A pause's detail. Other episodes take theirs from the span beneath them.
-CONVERSION_PAUSE = "conversion"
-PAUSE_IN_AF = "in_af"
+EPISODE_NAMES = {kind: kind.spec.name for kind in EpisodeKind}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -96,6 +48,12 @@ def episode_table(start: ArrayLike = (), stop: ArrayLike = (), **columns: Any) -
     for name, values in {"start": start, "stop": stop, "rate_bpm": np.nan, **columns}.items():
         table[name] = values
     return table
+
+
+def merged_tables(*tables: EpisodeTable) -> EpisodeTable:
+    """Return the episodes of all these tables, in time order."""
+    rows = np.concatenate(tables)
+    return rows[np.argsort(rows["start"], kind="stable")]
 
 
 def without_overlap(episodes: EpisodeTable, others: EpisodeTable) -> EpisodeTable:

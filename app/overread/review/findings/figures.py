@@ -10,6 +10,7 @@ from overread.review.findings import minutes
 from overread.review.findings.derivation import Findings
 from overread.review.findings.episodes import Episode, EpisodeKind, EpisodeTable, to_episodes
 from overread.review.findings.terrain import covered_between
+from overread.review.kinds import RUN_KINDS as RUN_KINDS
 from overread.review.values import Value
 
 PRIMARY_SHARE = 0.5  # of time or of beats, for a rhythm to be the primary one
@@ -56,11 +57,6 @@ class Figures(Value):
     heart_rate: HeartRate
     long_pause_count: int
     episodes: dict[EpisodeKind, EpisodeTotals]
-
-
-RUN_KINDS = frozenset(
-    {EpisodeKind.SVT, EpisodeKind.S_RUN, EpisodeKind.SHORT_SVT, EpisodeKind.VT, EpisodeKind.IVR}
-)
 
 
 def compute_figures(findings: Findings, underlying_rhythm: Rhythm) -> Figures:
@@ -128,7 +124,7 @@ def _totals(kind: EpisodeKind, findings: Findings) -> EpisodeTotals:
         return EpisodeTotals(count=0, total_s=0, longest=None, fastest=None)
     lengths = table["stop"] - table["start"]
     total = lengths.sum()
-    if kind in (EpisodeKind.AF, EpisodeKind.FLUTTER):  # bridged noise adds nothing to the burden
+    if kind.spec.spans and kind.spec.spans.bridges_noise:
         total -= covered_between(table["start"], table["stop"], findings.terrain.unreadable).sum()
 
     def top(ranking: NDArray[np.floating]) -> Episode | None:
@@ -138,10 +134,11 @@ def _totals(kind: EpisodeKind, findings: Findings) -> EpisodeTotals:
         return to_episodes(kind, table[row : row + 1], rate_hz)[0]
 
     by_time = lengths / (lengths.max() + 1)  # under one, so it only breaks ties of beat counts
+    by_beats = kind.spec.is_run and table["beat_count"].all()  # a span of VT has none to count
     return EpisodeTotals(
         count=len(table),
         total_s=float(total / rate_hz),
-        longest=top(table["beat_count"] + by_time if kind in RUN_KINDS else by_time),
+        longest=top(table["beat_count"] + by_time if by_beats else by_time),
         fastest=top(table["rate_bpm"]),
     )
 
@@ -156,17 +153,17 @@ def _primary_rhythm(
         return Rhythm.UNREADABLE
     if beats[Label.PACED.symbol] > PRIMARY_SHARE * sum(beats.values()):
         return Rhythm.PACED
-    time_s = {kind: totals.total_s for kind, totals in episodes.items()}
-    if time_s[EpisodeKind.AF] + time_s[EpisodeKind.FLUTTER] > PRIMARY_SHARE * analysable_s:
-        mostly_af = time_s[EpisodeKind.AF] >= time_s[EpisodeKind.FLUTTER]
-        return Rhythm.FIBRILLATION if mostly_af else Rhythm.FLUTTER
-    if time_s[EpisodeKind.AV_BLOCK] > PRIMARY_SHARE * analysable_s:
-        return Rhythm.AV_BLOCK
-    without_p = (EpisodeKind.JUNCTIONAL, EpisodeKind.SVT, EpisodeKind.VT, EpisodeKind.IVR)
-    if sum(time_s[kind] for kind in (*without_p, EpisodeKind.VF)) > PRIMARY_SHARE * analysable_s:
-        return Rhythm.NO_P
+    time_s = dict.fromkeys(Rhythm, 0.0)
+    for kind, totals in episodes.items():
+        if kind.spec.primary_rhythm:
+            time_s[kind.spec.primary_rhythm] += totals.total_s
+    for alike in _PRIMARY_ORDER:
+        if sum(time_s[rhythm] for rhythm in alike) > PRIMARY_SHARE * analysable_s:
+            return max(alike, key=time_s.__getitem__)
     # What the scan called paced, fibrillating or unreadable no longer is, after edits.
     return Rhythm.UNDETERMINED if underlying in _BY_SHARE else underlying
 
 
+# AF and flutter add up, and the longer names the rhythm.
+_PRIMARY_ORDER = ((Rhythm.FIBRILLATION, Rhythm.FLUTTER), (Rhythm.AV_BLOCK,), (Rhythm.NO_P,))
 _BY_SHARE = frozenset({Rhythm.PACED, Rhythm.FIBRILLATION, Rhythm.FLUTTER, Rhythm.UNREADABLE})

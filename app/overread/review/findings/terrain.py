@@ -1,5 +1,6 @@
 """What the spans mean for the beats: where they count, and where the atria fibrillate."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,13 +11,20 @@ from overread.core.beats import Beats, Label
 from overread.core.spans import (
     UNREADABLE_KINDS,
     Span,
-    SpanKind,
     covered_before,
     inside,
     merge_ranges,
     merged_ranges,
 )
+from overread.review.details import LONGEST_SHORT_ECG_S
 from overread.review.findings.episodes import EpisodeTable, episode_table
+from overread.review.kinds import (
+    BEATLESS_SPANS,
+    NON_SINUS_SPANS,
+    SPAN_RULES,
+    EpisodeKind,
+    SpanRules,
+)
 from overread.review.labels import Labels
 from overread.review.thresholds import Thresholds
 
@@ -24,6 +32,7 @@ Ranges = NDArray[np.int64]
 
 EDGE_SLACK_S = 2.0  # a rhythm span that stops this near to noise was cut by it
 WHOLE_STRIP_SHARE = 0.7  # of a short ECG, for a rhythm to count as filling it
+SHORTEST_CUT_AF_S = 10  # in a short ECG, for AF that runs past an end to be an episode
 
 
 def complement(ranges: Ranges, sample_count: int) -> Ranges:
@@ -67,15 +76,9 @@ def shortest_episode_s(usual_s: float, analysable_s: float) -> float:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Terrain:
     unreadable: Ranges
-    beatless: Ranges  # unreadable or VF: beats here are not counted, and no interval crosses
-    af: EpisodeTable
-    flutter: EpisodeTable
-    vf: EpisodeTable
-    av_block: EpisodeTable
-    junctional: EpisodeTable
-    blocked_pac: EpisodeTable
-    noise: EpisodeTable
-    af_or_flutter: Ranges
+    beatless: Ranges  # beats here are not counted, and no interval crosses
+    tables: Mapping[EpisodeKind, EpisodeTable]  # of the spans, their beats not yet counted
+    af_or_flutter: Ranges  # bursts included
     not_sinus: Ranges
     analysable_s: float
 
@@ -85,28 +88,25 @@ class Terrain:
         unreadable = merged_ranges(spans, UNREADABLE_KINDS)
         readable_samples = np.diff(complement(unreadable, labels.sample_count)).sum()
         analysable_s = float(readable_samples / labels.sampling_rate_hz)
-        af, flutter = (
-            _atrial_episodes(labels, kind, unreadable, thresholds, analysable_s)
-            for kind in (SpanKind.AF, SpanKind.FLUTTER)
-        )
-        other_rhythms = {SpanKind.AF, SpanKind.FLUTTER, SpanKind.JUNCTIONAL, SpanKind.AV_BLOCK}
+        tables = {
+            kind: _bridged_table(labels, rules, unreadable, thresholds)
+            if rules.bridges_noise
+            else _joined_table(spans, rules)
+            for kind, rules in SPAN_RULES.items()
+        }
+        af = tables[EpisodeKind.AF]
+        is_episode = _is_af_episode(af, labels, unreadable, thresholds, analysable_s)
         return cls(
             unreadable=unreadable,
-            beatless=merged_ranges(spans, UNREADABLE_KINDS | {SpanKind.VF}),
-            af=af,
-            flutter=flutter,
-            vf=_span_table(spans, SpanKind.VF),
-            av_block=_span_table(spans, SpanKind.AV_BLOCK),
-            junctional=_span_table(spans, SpanKind.JUNCTIONAL),
-            blocked_pac=_span_table(spans, SpanKind.BLOCKED_PAC),
-            noise=_span_table(spans, *UNREADABLE_KINDS),
-            af_or_flutter=merge_ranges(_bounds(af) + _bounds(flutter)),
-            not_sinus=merged_ranges(spans, other_rhythms),
+            beatless=merged_ranges(spans, BEATLESS_SPANS),
+            tables=tables | {EpisodeKind.AF: af[is_episode], EpisodeKind.AF_BURST: af[~is_episode]},
+            af_or_flutter=ranges_of(af, tables[EpisodeKind.FLUTTER]),
+            not_sinus=merged_ranges(spans, NON_SINUS_SPANS),
             analysable_s=analysable_s,
         )
 
     def counted(self, beats: Beats) -> Beats:
-        """The beats as every figure sees them: none in noise or VF, and no S in AF or flutter."""
+        """Return the beats that count: none where a span hides them, and no S in AF or flutter."""
         hidden = sorted_inside(beats.samples, self.beatless)
         if hidden.any():
             beats = beats[~hidden]
@@ -126,24 +126,33 @@ class Terrain:
         return rr_s
 
 
-def _span_table(spans: tuple[Span, ...], *kinds: SpanKind) -> EpisodeTable:
-    chosen = sorted((s for s in spans if s.kind in kinds), key=lambda s: s.start_sample)
-    return episode_table(
-        [span.start_sample for span in chosen],
-        [span.stop_sample for span in chosen],
-        detail=[s.detail or (s.kind.value if s.kind is SpanKind.NO_SIGNAL else "") for s in chosen],
+def ranges_of(*tables: EpisodeTable) -> Ranges:
+    """Return the union of the episodes' ranges."""
+    return merge_ranges(bounds for table in tables for bounds in table[["start", "stop"]].tolist())
+
+
+def _joined_table(spans: tuple[Span, ...], rules: SpanRules) -> EpisodeTable:
+    """Return the spans of one kind as episodes, those of one subtype joined where they touch."""
+    drawn = next(iter(rules.kinds))
+    by_subtype: dict[str, list[tuple[int, int]]] = {}
+    for span in spans:
+        if span.kind in rules.kinds:
+            subtype = span.detail or ("" if span.kind is drawn else span.kind.value)
+            by_subtype.setdefault(subtype, []).append((span.start_sample, span.stop_sample))
+    rows = sorted(
+        (start, stop, subtype)
+        for subtype, ranges in by_subtype.items()
+        for start, stop in (ranges if rules.is_event else merge_ranges(ranges).tolist())
     )
+    starts, stops, subtypes = ([row[column] for row in rows] for column in range(3))
+    return episode_table(starts, stops, detail=subtypes)
 
 
-def _bounds(table: EpisodeTable) -> list[tuple[int, int]]:
-    return table[["start", "stop"]].tolist()
-
-
-def _atrial_episodes(
-    labels: Labels, kind: SpanKind, unreadable: Ranges, thresholds: Thresholds, analysable_s: float
+def _bridged_table(
+    labels: Labels, rules: SpanRules, unreadable: Ranges, thresholds: Thresholds
 ) -> EpisodeTable:
-    """Readable pieces of the rhythm, bridged across noise, that are long enough to report."""
-    pieces = subtract(merged_ranges(labels.spans, {kind}), unreadable)
+    """Return the readable pieces of a rhythm as episodes, joined across noise."""
+    pieces = subtract(merged_ranges(labels.spans, rules.kinds), unreadable)
     if not len(pieces):
         return episode_table()
     rate_hz = labels.sampling_rate_hz
@@ -158,6 +167,22 @@ def _atrial_episodes(
     cut = (starts <= slack) | (stops >= labels.sample_count - slack)
     cut |= inside(starts - slack, unreadable) | inside(stops + slack, unreadable)
     cut |= inside(starts - 1, unreadable) | inside(stops, unreadable)
+    return episode_table(starts, stops, at_least=cut)
+
+
+def _is_af_episode(
+    af: EpisodeTable,
+    labels: Labels,
+    unreadable: Ranges,
+    thresholds: Thresholds,
+    analysable_s: float,
+) -> NDArray[np.bool_]:
+    """Return which stretches of AF are episodes. The others are bursts."""
+    starts, stops, rate_hz = af["start"], af["stop"], labels.sampling_rate_hz
     readable_s = (stops - starts - covered_between(starts, stops, unreadable)) / rate_hz
     long_enough = readable_s >= shortest_episode_s(thresholds.af_episode_s, analysable_s)
-    return episode_table(starts, stops, at_least=cut)[long_enough]
+    if labels.sample_count > LONGEST_SHORT_ECG_S * rate_hz:
+        return long_enough
+    slack = round(EDGE_SLACK_S * rate_hz)
+    at_an_end = (starts <= slack) | (stops >= labels.sample_count - slack)
+    return long_enough | (at_an_end & (readable_s >= SHORTEST_CUT_AF_S))

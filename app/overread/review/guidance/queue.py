@@ -7,11 +7,12 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.review.findings.episodes import EPISODE_NAMES, EpisodeKind
+from overread.review.findings.episodes import Episode
 from overread.review.guidance.checklist import Check, checklist
 from overread.review.guidance.galleries import Gallery, galleries
 from overread.review.guidance.likeness import BeatTable
 from overread.review.guidance.suspicion import CLASS_OF, Suspects, find_suspects
+from overread.review.kinds import RUN_KINDS, EpisodeKind
 from overread.review.state import StudyState, range_key
 from overread.review.urgency import UrgencyName
 from overread.review.values import Value
@@ -20,17 +21,6 @@ MOST_ITEMS = 20
 LITTLE_LEFT = 1.5  # an item worth fewer corrections than this can wait
 LITTLE_LEFT_SHARE = 1e-4  # or, in a long recording, than this share of its beats
 
-# What it is worth, in corrected beats, to be right about the episodes that a report quotes.
-_EPISODE_EFFECTS = {
-    EpisodeKind.VT: 30.0,
-    EpisodeKind.AF: 30.0,
-    EpisodeKind.FLUTTER: 30.0,
-    EpisodeKind.AV_BLOCK: 30.0,
-    EpisodeKind.SVT: 10.0,
-    EpisodeKind.IVR: 10.0,
-    EpisodeKind.JUNCTIONAL: 10.0,
-}
-_RUNS = (EpisodeKind.VT, EpisodeKind.SVT, EpisodeKind.IVR)
 EPISODES_PER_KIND = 3
 UNSTATED_SPAN_DOUBT = 0.1
 
@@ -86,7 +76,7 @@ def _in_accepted_runs(state: StudyState) -> NDArray[np.bool_]:
     answered = np.zeros(len(samples), dtype=bool)
     for acceptance in state.notes.acceptances.values():
         start, stop = acceptance.start_sample, acceptance.stop_sample
-        if state.is_episode(start, stop, *_RUNS) and state.is_accepted(start, stop):
+        if state.is_episode(start, stop, *RUN_KINDS) and state.is_accepted(start, stop):
             answered[slice(*np.searchsorted(samples, (start, stop)))] = True
     return answered
 
@@ -108,19 +98,20 @@ def _episodes(table: BeatTable, suspects: Suspects) -> Iterator[QueueItem]:
     state, rows = table.state, suspects.rows
     doubts = table.doubt * ~table.reviewed
     doubts[rows] = 1 - suspects.chances[np.arange(len(rows)), CLASS_OF[table.beats.labels[rows]]]
-    for kind, effect in _EPISODE_EFFECTS.items():
+    for kind in (kind for kind in EpisodeKind if kind.spec.queue_weight):
         episodes, _ = state.findings.index.page([kind], order="longest", limit=EPISODES_PER_KIND)
         for rank, episode in enumerate(episodes, start=1):
             start, stop = episode.start_sample, episode.stop_sample
-            if kind in _RUNS:
+            is_run = kind.spec.is_run and not state.findings.spans_beneath(kind, start, stop)
+            if is_run:
                 of_beats = doubts[slice(*np.searchsorted(table.beats.samples, (start, stop)))]
                 doubt = float(of_beats.mean())
                 mended = max(2 * doubt - 1, 0) * len(of_beats)  # by rejecting it whole
             else:
-                doubt, mended = _span_doubt(state, kind, start, stop), 0
+                doubt, mended = _span_doubt(state, episode), 0
             if doubt > 0 and not state.is_accepted(start, stop):
-                name = EPISODE_NAMES[kind]
-                size = f", {episode.beat_count:,} beats" if kind in _RUNS else ""
+                name = kind.spec.name
+                size = f", {episode.beat_count:,} beats" if is_run else ""
                 yield QueueItem(
                     key=f"{kind}:{range_key(start, stop)}",
                     kind="episode",
@@ -128,21 +119,14 @@ def _episodes(table: BeatTable, suspects: Suspects) -> Iterator[QueueItem]:
                     start_sample=start,
                     stop_sample=stop,
                     episode_kind=kind,
-                    worth=doubt * effect / rank + mended,
+                    worth=doubt * kind.spec.queue_weight / rank + mended,
                 )
 
 
-def _span_doubt(state: StudyState, kind: EpisodeKind, start: int, stop: int) -> float:
-    return max(
-        (
-            UNSTATED_SPAN_DOUBT if span.confidence is None else 1 - span.confidence
-            for span in state.findings.labels.spans
-            if span.kind.value == kind.value
-            and span.start_sample < stop
-            and span.stop_sample > start
-        ),
-        default=0,
-    )
+def _span_doubt(state: StudyState, episode: Episode) -> float:
+    spans = state.findings.spans_beneath(episode.kind, episode.start_sample, episode.stop_sample)
+    doubts = (UNSTATED_SPAN_DOUBT if s.confidence is None else 1 - s.confidence for s in spans)
+    return max(doubts, default=0)
 
 
 def _gallery(table: BeatTable, gallery: Gallery) -> QueueItem:

@@ -1,7 +1,7 @@
 """The append-only log of what people did to a study: what counts, undo, and conflicts."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
 
@@ -11,10 +11,12 @@ from overread.review.history.operations import (
     AdoptScan,
     BeatOperation,
     Operation,
+    PaintSpan,
     SetNote,
     SpanOperation,
 )
 from overread.review.history.replay import nearest
+from overread.review.kinds import BEATLESS_SPANS
 
 
 class Step(StrEnum):
@@ -36,7 +38,7 @@ KEEP_STRIP, PATIENT_DIARY = "keep_strip", "patient_diary"  # in a live study, an
 _PERMANENT = frozenset({*Step, UNDO, REDO, KEEP_STRIP, PATIENT_DIARY, "record_call"})
 
 
-@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+@dataclass(frozen=True, slots=True, weakref_slot=True, kw_only=True, eq=False)
 class Entry:
     revision: int
     action: str  # a Step, undo, redo, or the kind of an edit
@@ -106,7 +108,7 @@ def first_conflict(
     author: str,
     window: int,
 ) -> Entry | None:
-    """What the author had not seen and would overwrite: others' edits, a new scan, a signing."""
+    """Return the first entry since the base that is a new scan, a signing or others' overlap."""
     operations = list(operations)
     for entry in log[base_revision:]:
         theirs = subject_of(log, entry).operations
@@ -119,11 +121,26 @@ def first_conflict(
     return None
 
 
+def as_seen(log: Sequence[Entry], *, base_revision: int, author: str) -> list[Entry]:
+    """Return the log as the author knows it: others' entries after the base are emptied."""
+    return [
+        entry
+        if entry.revision <= base_revision or entry.author == author
+        else replace(entry, operations=(), cancels=None)
+        for entry in log
+    ]
+
+
 def _overlap(one: Operation, other: Operation, window: int) -> bool:
     if isinstance(one, BeatOperation) and isinstance(other, BeatOperation):
         return bool(np.any(nearest(other.samples, one.samples, window) >= 0))
     if isinstance(one, SpanOperation) and isinstance(other, SpanOperation):
         return one.start_sample < other.stop_sample and other.start_sample < one.stop_sample
+    if isinstance(one, PaintSpan) and isinstance(other, BeatOperation):
+        first, stop = other.samples.searchsorted((one.start_sample, one.stop_sample))
+        return one.kind in BEATLESS_SPANS and bool(first < stop)
     if isinstance(one, SetNote) and isinstance(other, SetNote):
-        return (one.field, one.key) == (other.field, other.key)
+        if (one.field, one.key) != (other.field, other.key) or one.value == other.value:
+            return False
+        return one.only is None or other.only is None or not set(one.only).isdisjoint(other.only)
     return False

@@ -87,6 +87,17 @@ class SetNote(Value):
     field: str
     key: str | None = None
     value: Any
+    only: tuple[str, ...] | None = None
+    """The dotted names of the fields to take from `value`, if the note exists; None for all."""
+
+
+class Redirect(Value):
+    """Sends the edits of one beat, made after a revision, to another position or to none."""
+
+    op: Literal["redirect"] = "redirect"
+    sample: int
+    to_sample: int | None
+    after_revision: int
 
 
 class AdoptScan(Value):
@@ -96,7 +107,7 @@ class AdoptScan(Value):
 
 BeatOperation = SetLabels | DeleteBeats | SetAttribute | Regroup
 SpanOperation = PaintSpan | EraseSpan
-Operation = BeatOperation | SpanOperation | SetNote | AdoptScan
+Operation = BeatOperation | SpanOperation | SetNote | Redirect | AdoptScan
 
 OPERATIONS: TypeAdapter[tuple[Operation, ...]] = TypeAdapter(
     tuple[Annotated[Operation, Field(discriminator="op")], ...]

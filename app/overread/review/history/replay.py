@@ -28,7 +28,8 @@ HOUR_S = 3600
 # An edit reaches 150 ms at most, so an hour replayed with this much of its neighbours is exact.
 MARGIN_S = 10
 
-# One atrial rhythm at a time: painting one of these erases the others beneath it.
+# Painting one of these erases the others beneath it. Stored logs rely on exactly this set, so
+# what any other kind excludes is erased by operations of its own.
 _EXCLUSIVE_KINDS = frozenset({SpanKind.AF, SpanKind.FLUTTER, SpanKind.JUNCTIONAL})
 
 

@@ -56,7 +56,10 @@ def plan_beats(edit: edits.BeatEdit, state: StudyState) -> Plan:
             operation = SetLabels(samples=samples, labels=labels, singly=singly)
             description = f"Relabelled {what} as {edit.label}"
         case edits.AcceptBeats():
-            operation = SetLabels(samples=samples, labels=beats.labels, singly=singly)
+            # An S that AF hides is accepted as it is, and comes back if the AF is rejected.
+            stored = state.findings.labels.beats
+            labels = stored.labels[stored.samples.searchsorted(samples)]
+            operation = SetLabels(samples=samples, labels=labels, singly=singly)
             description = f"Accepted {what}"
         case edits.Delete():
             operation, description = DeleteBeats(samples=samples, singly=singly), f"Deleted {what}"
@@ -70,7 +73,8 @@ def plan_beats(edit: edits.BeatEdit, state: StudyState) -> Plan:
             template = unused if edit.template is None else edit.template
             operation = Regroup(samples=samples, template=template, scan_number=state.scan_number)
             description = f"{'Split off' if edit.template is None else 'Merged'} {what}"
-    return Plan(description, [operation], skipped_count)
+    kept_notice = f"Kept the labels that people gave singly, on {skipped_count:,} of the beats."
+    return Plan(description, [operation], [kept_notice] if skipped_count else [])
 
 
 def plan_placement(edit: edits.Insert | edits.Move, state: StudyState) -> Plan:

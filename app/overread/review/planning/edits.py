@@ -2,13 +2,14 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, GetPydanticSchema, model_validator
+from pydantic_core.core_schema import literal_schema
 
 from overread.core.median_beat import Markers
 from overread.core.scan import Rhythm
 from overread.core.spans import SpanKind
 from overread.review.details import StudyDetails
-from overread.review.findings.episodes import EpisodeKind
+from overread.review.kinds import SPAN_RULES, EpisodeKind
 from overread.review.notes import Call, DiaryEntry, ReportStrip
 from overread.review.thresholds import Thresholds
 from overread.review.values import Key, Sample, StatementKey, Symbol, Text, Value
@@ -28,16 +29,15 @@ AttributeName = Literal[
     "after_av_block",
     "after_blocked_pac",
 ]
-SpanDetail = Literal[
-    "",
-    "wenckebach",
-    "mobitz_2",
-    "two_to_one",
-    "high_grade",
-    "complete",
-    "possible_asystole",
-    "possible_vf",
-]
+
+
+def _one_of(*choices: str) -> GetPydanticSchema:
+    return GetPydanticSchema(lambda *_: literal_schema(list(choices)))
+
+
+_SPAN_SUBTYPES = [subtype for kind in SPAN_RULES for subtype in kind.spec.subtypes]
+SpanDetail = Annotated[str, _one_of("", *_SPAN_SUBTYPES)]
+MarkableKind = Annotated[str, _one_of(*(k.value for k in EpisodeKind if k.spec.keys is not None))]
 Template = Annotated[int, Field(ge=-1, lt=2**31 - 1)]
 
 
@@ -137,7 +137,8 @@ class AcceptRange(Range):
 
 
 class RejectEpisode(Range):
-    """Beats become normal, a span is removed, and a pause or a rate becomes noise."""
+    """Beats become normal and a span is removed. A pause, a rate, and VF or VT with no beats
+    beneath become noise."""
 
     kind: Literal["reject_episode"]
     episode_kind: EpisodeKind
@@ -145,20 +146,26 @@ class RejectEpisode(Range):
 
 class RetypeEpisode(Range):
     kind: Literal["retype_episode"]
-    episode_kind: EpisodeKind
-    new_kind: Literal["svt", "vt", "af", "flutter", "vf", "av_block", "junctional", "noise"]
-    """The rate decides whether S and V beats are a tachycardia or a slower run."""
+    episode_kind: EpisodeKind | None = None
+    """Null for a range that is no episode yet."""
+    new_kind: MarkableKind
+    """The rate decides whether S and V beats are a tachycardia or a slower run. VT becomes a span
+    where too few beats are marked for a run, and where it is torsades."""
     detail: SpanDetail = ""
 
 
 class SetDetails(Value):
     kind: Literal["set_details"]
     details: StudyDetails
+    was: StudyDetails | None = None
+    """As it was read. If given, only the fields that differ from it are set."""
 
 
 class SetThresholds(Value):
     kind: Literal["set_thresholds"]
     thresholds: Thresholds
+    was: Thresholds | None = None
+    """As it was read. If given, only the fields that differ from it are set."""
 
 
 class SetSummary(Value):
@@ -179,6 +186,8 @@ class SetDiaryEntry(Value):
     key: Key
     entry: DiaryEntry | None
     """Null removes it."""
+    was: DiaryEntry | None = None
+    """As it was read. If given, only the fields that differ from it are set."""
 
 
 class SetReportStrip(Value):
@@ -186,6 +195,8 @@ class SetReportStrip(Value):
     key: Key
     strip: ReportStrip | None
     """Null removes it."""
+    was: ReportStrip | None = None
+    """As it was read. If given, only the fields that differ from it are set."""
 
 
 class RecordCall(Value):

@@ -2,9 +2,10 @@
 
 from dataclasses import asdict
 
-from overread.review.history.operations import (
-    SetNote,
-)
+from pydantic import BaseModel
+
+from overread.review.history.fields import changed_fields, with_fields
+from overread.review.history.operations import SetNote
 from overread.review.planning import edits
 from overread.review.planning.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.state import StudyState
@@ -12,12 +13,15 @@ from overread.review.summary.calls import recorded_call
 
 
 def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
+    notes = state.notes
     match edit:
         case edits.SetDetails():
-            return Plan("Corrected the study's details", [set_note("details", edit.details)])
+            note = _changed_note("details", None, edit.details, edit.was, notes.details)
+            return Plan("Corrected the study's details", [note])
         case edits.SetThresholds():
             confirmed = SetNote(field="limits_confirmed", value=True)
-            return Plan("Set the limits", [set_note("thresholds", edit.thresholds), confirmed])
+            note = _changed_note("thresholds", None, edit.thresholds, edit.was, notes.thresholds)
+            return Plan("Set the limits", [note, confirmed])
         case edits.SetSummary():
             return Plan("Wrote the summary", [SetNote(field="summary", value=edit.text)])
         case edits.SetMarkers():
@@ -27,13 +31,32 @@ def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
             return Plan(f"{verb} the wave markers", [SetNote(field="markers", value=value)])
         case edits.SetDiaryEntry():
             verb = "Wrote" if edit.entry else "Removed"
-            return Plan(f"{verb} a diary entry", [set_note("diary", edit.entry, edit.key)])
+            note = _changed_note("diary", edit.key, edit.entry, edit.was, notes.diary.get(edit.key))
+            return Plan(f"{verb} a diary entry", [note])
         case edits.SetReportStrip():
             if edit.strip:
                 require_within(edit.strip.start_sample + 1, state)
             verb = "Kept" if edit.strip else "Removed"
-            return Plan(f"{verb} a report strip", [set_note("strips", edit.strip, edit.key)])
+            kept = notes.strips.get(edit.key)
+            note = _changed_note("strips", edit.key, edit.strip, edit.was, kept)
+            return Plan(f"{verb} a report strip", [note])
         case edits.RecordCall():
             what = "Dismissed a finding" if edit.call.outcome == "dismissed" else "Recorded a call"
             call = recorded_call(edit.call, state)
             return Plan(what, [set_note("calls", call, str(state.revision + 1))])
+
+
+def _changed_note(
+    field: str,
+    key: str | None,
+    wanted: BaseModel | None,
+    was: BaseModel | None,
+    current: BaseModel | None,
+) -> SetNote:
+    """Return the operation that sets a note: given `was`, only its fields that differ from that."""
+    if wanted is None or was is None or current is None:
+        return set_note(field, wanted, key)
+    source = wanted.model_dump(mode="json")
+    only = changed_fields(was.model_dump(mode="json"), source)
+    merged = with_fields(current.model_dump(mode="json"), source, only)
+    return SetNote(field=field, key=key, value=merged, only=only)

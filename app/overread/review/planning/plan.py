@@ -1,5 +1,6 @@
 """What planning gives, and what its parts share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pydantic import BaseModel
@@ -20,7 +21,7 @@ class InvalidEdit(OverreadError):
 class Plan:
     description: str
     operations: list[Operation]
-    skipped_count: int = 0  # beats that keep the label a person gave them singly
+    notices: Sequence[str] = ()  # for the person, where the edit does more or less than asked
 
 
 def set_note(field: str, value: BaseModel | None, key: str | None = None) -> SetNote:

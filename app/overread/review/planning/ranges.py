@@ -4,31 +4,26 @@ from typing import Any
 
 import numpy as np
 
-from overread.core.beats import Beats, Label, Origin, has_label
+from overread.core.beats import Attribute, Beats, Label, Origin, has_label
 from overread.core.spans import SpanKind
-from overread.review.findings.episodes import EPISODE_NAMES, EpisodeKind
+from overread.review.findings.episode_rules import RUN_BEATS
 from overread.review.history.operations import (
     EraseSpan,
     Operation,
     PaintSpan,
+    SetAttribute,
     SetLabels,
 )
+from overread.review.kinds import KIND_OF_SPAN, SPAN_RULES, EpisodeKind, Source
 from overread.review.notes import Acceptance
 from overread.review.planning import edits
 from overread.review.planning.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.state import StudyState, range_key
 
-_SPANS_BENEATH = {
-    EpisodeKind.AF: [SpanKind.AF],
-    EpisodeKind.FLUTTER: [SpanKind.FLUTTER],
-    EpisodeKind.VF: [SpanKind.VF],
-    EpisodeKind.AV_BLOCK: [SpanKind.AV_BLOCK],
-    EpisodeKind.JUNCTIONAL: [SpanKind.JUNCTIONAL],
-    EpisodeKind.BLOCKED_PAC: [SpanKind.BLOCKED_PAC],
-    EpisodeKind.NOISE: [SpanKind.NOISE, SpanKind.NO_SIGNAL],
-}
-_OF_TIMING = frozenset({EpisodeKind.PAUSE, EpisodeKind.BRADYCARDIA, EpisodeKind.TACHYCARDIA})
-_ECTOPIC = (Label.SUPRAVENTRICULAR, Label.VENTRICULAR, Label.FUSION, Label.VENTRICULAR_ESCAPE)
+_VENTRICULAR = (Label.VENTRICULAR, Label.FUSION, Label.VENTRICULAR_ESCAPE)
+_ECTOPIC = (Label.SUPRAVENTRICULAR, *_VENTRICULAR)
+# The types of VT that a run of beats can carry, as whether its beats are marked polymorphic.
+_IS_POLYMORPHIC = {"": None, "monomorphic": False, "polymorphic": True}
 
 
 def plan_range(edit: edits.RangeEdit, state: StudyState) -> Plan:
@@ -39,7 +34,7 @@ def plan_range(edit: edits.RangeEdit, state: StudyState) -> Plan:
         case edits.AddSpan():
             old = [edit.replaces.model_dump()] if edit.replaces else []
             operations: list[Operation] = [EraseSpan(kind=edit.span_kind, **o) for o in old]
-            operations.append(PaintSpan(kind=edit.span_kind, detail=edit.detail, **bounds))
+            operations += _paint(edit.span_kind, start, stop, edit.detail, state)
             return Plan(f"{'Resized' if old else 'Marked'} {_name(edit.span_kind)}", operations)
         case edits.RemoveSpan():
             erase = EraseSpan(kind=edit.span_kind, **bounds)
@@ -48,56 +43,113 @@ def plan_range(edit: edits.RangeEdit, state: StudyState) -> Plan:
             acceptance = Acceptance(fingerprint=state.acceptance_fingerprint(start, stop), **bounds)
             note = set_note("acceptances", acceptance, range_key(start, stop))
             return Plan(f"Confirmed the finding at {state.clock.describe(start)}", [note])
-    return _plan_episode(edit, state)
+        case edits.RejectEpisode():
+            return _plan_rejection(edit, state)
+        case edits.RetypeEpisode():
+            return _plan_retyping(edit, state)
 
 
-def _plan_episode(edit: edits.RejectEpisode | edits.RetypeEpisode, state: StudyState) -> Plan:
+def _plan_rejection(edit: edits.RejectEpisode, state: StudyState) -> Plan:
     kind, start, stop = edit.episode_kind, edit.start_sample, edit.stop_sample
-    new_kind = edit.new_kind if isinstance(edit, edits.RetypeEpisode) else None
-    if new_kind is None and kind in _OF_TIMING:
-        new_kind = "noise"
-    operations: list[Operation] = []
-    if kind in _SPANS_BENEATH:
-        # AF ends before its conversion pause, but the span beneath it may run on.
-        beneath = [s for s in state.findings.labels.spans if s.kind in _SPANS_BENEATH[kind]]
-        ends = [s.stop_sample for s in beneath if s.start_sample < stop < s.stop_sample]
-        is_atrial = kind in (EpisodeKind.AF, EpisodeKind.FLUTTER)
-        end = max([stop, *ends]) if is_atrial and _ends_in_pause(stop, state) else stop
-        operations += [
-            EraseSpan(kind=k, start_sample=start, stop_sample=end) for k in _SPANS_BENEATH[kind]
-        ]
-
+    operations, notices = _erase_beneath(kind, start, stop, state), []
     beats = state.findings.labels.beats.between(start, stop)
-    if kind not in _SPANS_BENEATH and kind not in _OF_TIMING:
-        beats = beats[has_label(beats.labels, *_ECTOPIC)]
-    elif new_kind not in ("svt", "vt"):
-        beats = beats[:0]
-    label = {"svt": Label.SUPRAVENTRICULAR, "vt": Label.VENTRICULAR}.get(
-        new_kind or "", Label.NORMAL
-    )
-    if new_kind not in ("noise", "vf"):
-        operations += _relabel_all(beats, label)
-    if new_kind not in (None, "svt", "vt"):
-        # A pause's opening beat was readable, and stays so.
-        first = start + (kind is EpisodeKind.PAUSE and new_kind == "noise")
-        detail = edit.detail if isinstance(edit, edits.RetypeEpisode) else ""
-        operations.append(
-            PaintSpan(kind=SpanKind(new_kind), start_sample=first, stop_sample=stop, detail=detail)
-        )
+    if kind.spec.source is Source.TIMING:
+        operations = _paint(SpanKind.NOISE, _after_opening_beat(kind, start), stop, "", state)
+    elif not operations and kind.spec.source is Source.RUN:
+        operations = _relabel_all(beats[has_label(beats.labels, *_ECTOPIC)], Label.NORMAL)
+    elif operations and _stands_for_beats(kind) and not _is_filled(beats, start, stop, state):
+        # Taking the span away alone would report asystole, which nobody has said.
+        operations += _paint(SpanKind.NOISE, start, stop, "", state)
+        notices = ["No beats are marked there, so that stretch now counts as unreadable."]
     if not operations:
         raise InvalidEdit("There is nothing of that kind in the range.")
-    what = f"the {EPISODE_NAMES[kind]} at {state.clock.describe(start)}"
-    if isinstance(edit, edits.RejectEpisode):
-        return Plan(f"Rejected {what}", operations)
-    return Plan(f"Changed {what} to {EPISODE_NAMES[EpisodeKind(edit.new_kind)]}", operations)
+    what = f"the {kind.spec.name} at {state.clock.describe(start)}"
+    return Plan(f"Rejected {what}", operations, notices)
 
 
-def _ends_in_pause(stop_sample: int, state: StudyState) -> bool:
-    return bool((state.findings.tables[EpisodeKind.PAUSE]["start"] == stop_sample - 1).any())
+def _plan_retyping(edit: edits.RetypeEpisode, state: StudyState) -> Plan:
+    kind, new_kind = edit.episode_kind, EpisodeKind(edit.new_kind)
+    start, stop = edit.start_sample, edit.stop_sample
+    beats, new_spans = state.findings.labels.beats.between(start, stop), new_kind.spec.spans
+    erased = _erase_beneath(kind, start, stop, state) if kind else []
+    is_filled = _is_filled(beats, start, stop, state)
+    uncovers_gap = erased and kind and _stands_for_beats(kind) and not is_filled
+    if uncovers_gap and not (new_spans and new_spans.hides_beats):
+        raise InvalidEdit(
+            f"No beats are marked there, so as {new_kind.spec.name} it would count as a pause."
+            " Remove the span and insert the beats first."
+        )
+    is_of_beats = kind is not None and kind.spec.source is Source.RUN and not erased
+    if is_of_beats:
+        beats = beats[has_label(beats.labels, *_ECTOPIC)]
+
+    label, operations = new_kind.spec.beat_label, erased
+    if label and (new_spans is None or (is_filled and edit.detail in _IS_POLYMORPHIC)):
+        operations += _relabel_all(beats, label)
+        operations += _mark_polymorphic(beats, edit.detail if label is Label.VENTRICULAR else None)
+    elif new_spans:
+        if is_of_beats and not new_spans.hides_beats:
+            # AF and flutter hide S beats by themselves, and rejecting them brings those back.
+            wrong = _VENTRICULAR if new_spans.bridges_noise else _ECTOPIC
+            operations += _relabel_all(beats[has_label(beats.labels, *wrong)], Label.NORMAL)
+        first = _after_opening_beat(kind, start) if new_spans.hides_beats else start
+        operations += _paint(next(iter(new_spans.kinds)), first, stop, edit.detail, state)
+    if not operations:
+        raise InvalidEdit("There is nothing of that kind in the range.")
+
+    subtype = new_kind.spec.subtypes.get(edit.detail)
+    new_name, at = (subtype and subtype.name) or new_kind.spec.name, state.clock.describe(start)
+    if kind is None:
+        return Plan(f"Marked {new_name} at {at}", operations)
+    return Plan(f"Changed the {kind.spec.name} at {at} to {new_name}", operations)
+
+
+def _paint(
+    kind: SpanKind, start: int, stop: int, detail: str, state: StudyState
+) -> list[Operation]:
+    """Return the operations that draw a span, after erasing the spans that it excludes."""
+    excluded = SPAN_RULES[KIND_OF_SPAN[kind]].excludes
+    beneath = {
+        span.kind
+        for span in state.findings.labels.spans
+        if span.kind in excluded and span.start_sample < stop and span.stop_sample > start
+    }
+    return [
+        *(EraseSpan(kind=other, start_sample=start, stop_sample=stop) for other in sorted(beneath)),
+        PaintSpan(kind=kind, start_sample=start, stop_sample=stop, detail=detail),
+    ]
+
+
+def _erase_beneath(kind: EpisodeKind, start: int, stop: int, state: StudyState) -> list[Operation]:
+    """Return the operations that erase an episode's spans; none if it rests on no span."""
+    spans = state.findings.spans_beneath(kind, start, stop)
+    kinds = sorted({span.kind for span in spans})
+    is_atrial = any(SPAN_RULES[KIND_OF_SPAN[span_kind]].bridges_noise for span_kind in kinds)
+    if is_atrial and stop - 1 in state.findings.tables[EpisodeKind.PAUSE]["start"]:
+        # AF ends before its conversion pause, but the span beneath it may run on.
+        stop = max(stop, *(span.stop_sample for span in spans))
+    return [EraseSpan(kind=k, start_sample=start, stop_sample=stop) for k in kinds]
+
+
+def _stands_for_beats(kind: EpisodeKind) -> bool:
+    """Return whether a span of this kind is ventricular activity whose beats are not counted."""
+    return bool(kind.spec.spans and kind.spec.spans.hides_beats and kind.spec.subject)
+
+
+def _is_filled(beats: Beats, start: int, stop: int, state: StudyState) -> bool:
+    """Return whether these beats make a run from one end of the range to the other."""
+    longest = np.diff(beats.samples, prepend=start, append=stop).max()
+    pause = state.notes.thresholds.pause_s * state.scan.sampling_rate_hz
+    return len(beats) >= RUN_BEATS and bool(longest < pause)
+
+
+def _after_opening_beat(kind: EpisodeKind | None, start: int) -> int:
+    """Return where to start hiding an episode: a pause's opening beat was readable."""
+    return start + (kind is EpisodeKind.PAUSE)
 
 
 def _relabel_all(beats: Beats, label: Label) -> list[Operation]:
-    """A verdict on an episode is about each of its beats, so it overrides single labels too."""
+    """Return the operations that relabel each of these beats, those labelled singly too."""
     labels = np.full(len(beats), label, dtype=np.uint8)
     singles = np.flatnonzero(beats.origins == Origin.SINGLE_EDIT.value)
     parts = [(slice(None), False)] if len(beats) else []
@@ -105,5 +157,13 @@ def _relabel_all(beats: Beats, label: Label) -> list[Operation]:
     return [SetLabels(samples=beats.samples[p], labels=labels[p], singly=one) for p, one in parts]
 
 
+def _mark_polymorphic(beats: Beats, vt_type: str | None) -> list[Operation]:
+    """Return the operation that makes the beats' mark agree with a type of VT, or with no VT."""
+    wanted, mark = vt_type is not None and _IS_POLYMORPHIC[vt_type], Attribute.POLYMORPHIC_VT.value
+    if wanted is None or ((beats.attributes & mark != 0) == wanted).all():
+        return []
+    return [SetAttribute(samples=beats.samples, attribute=mark, present=wanted)]
+
+
 def _name(kind: SpanKind) -> str:
-    return "lost signal" if kind is SpanKind.NO_SIGNAL else EPISODE_NAMES[EpisodeKind(kind.value)]
+    return "lost signal" if kind is SpanKind.NO_SIGNAL else KIND_OF_SPAN[kind].spec.name

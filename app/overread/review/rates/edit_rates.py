@@ -17,6 +17,7 @@ from overread.review.details import StudyKind
 from overread.review.findings.derivation import derive
 from overread.review.findings.episodes import EpisodeKind, without_overlap
 from overread.review.history.log import REDO, UNDO, Entry, Step, in_force
+from overread.review.history.placements import operations_in_force
 from overread.review.history.replay import replay
 from overread.review.state import StudyState
 from overread.review.summary.statements import RHYTHM_KEY, confirmed_rhythm, current_statements
@@ -103,7 +104,7 @@ def _reading(state: StudyState, entries: Sequence[Entry]) -> StudyState:
 
     It keeps the final details, diary and limits: changing those does not correct the scan.
     """
-    operations = [op for entry in entries for op in entry.operations]
+    operations = [op for ops in operations_in_force(entries).values() for op in ops]
     replayed = replay(state.scan, state.scan_number, operations, previous=state.replayed)
     return replace(
         state,

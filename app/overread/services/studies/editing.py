@@ -1,22 +1,23 @@
 """Edits, undo and redo."""
 
-from overread.core.matching import match_window_samples
-from overread.review.history.log import (
-    REDO,
-    UNDO,
-    Entry,
-    Step,
-    first_conflict,
-    redoable,
-    subject_of,
-    undoable,
-)
-from overread.review.planning import InvalidEdit, edits, plan_edit
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+
+from overread.review.history.log import REDO, UNDO, Entry, redoable, subject_of, undoable
+from overread.review.history.operations import Operation
+from overread.review.history.placements import redirects_for_undo
+from overread.review.planning import InvalidEdit, edits
+from overread.review.planning.conflicts import EditConflict, plan_as_seen
 from overread.services.errors import Conflict, NotAllowed
 from overread.services.lab import Lab
 from overread.services.people import Person, Role
 from overread.services.studies.journal import Journal, Receipt, changing
+from overread.store import studies
+from overread.store.tables.base import now
 from overread.store.tables.studies import Stage, StudyRow
+
+CLOCK_SKEW = timedelta(minutes=5)
+EARLIEST_ZONE = timedelta(hours=14)  # a time without a zone may be this far ahead of UTC
 
 
 def editor_role(row: StudyRow, person: Person) -> Role | None:
@@ -44,21 +45,18 @@ def record_edit(
         if receipt := journal.earlier_receipt(client_id):
             return receipt
         state, role = journal.state, _role_for(edit, journal, person)
-        if base_revision > state.revision:
-            raise Conflict(f"The study is at revision {state.revision}, not yet {base_revision}.")
-        plan = plan_edit(edit, state)
-        conflict = first_conflict(
-            state.log,
-            plan.operations,
-            base_revision=base_revision,
-            author=person.name,
-            window=match_window_samples(state.scan.sampling_rate_hz),
-        )
-        if conflict:
-            raise Conflict(_explain(conflict))
-        if isinstance(edit, edits.StatementEdit):
-            _require_seen(journal, person, base_revision)
-        kept = f"Kept the labels that people gave singly, on {plan.skipped_count:,} of the beats."
+        try:
+            plan = plan_as_seen(
+                edit,
+                state,
+                base_revision=base_revision,
+                author=person.name,
+                state_of=journal.state_of,
+            )
+        except EditConflict as conflict:
+            raise Conflict(str(conflict)) from None
+        if isinstance(edit, edits.RecordCall):
+            _require_past(edit.call.called_at)
         return journal.append(
             edit.kind,
             plan.description,
@@ -66,28 +64,38 @@ def record_edit(
             role=role,
             client_id=client_id,
             operations=plan.operations,
-            notices=[kept] if plan.skipped_count else [],
+            notices=plan.notices,
         )
 
 
 def undo(
-    lab: Lab, study_id: int, person: Person, *, client_id: str, revision: int | None = None
+    lab: Lab,
+    study_id: int,
+    person: Person,
+    *,
+    client_id: str,
+    revision: int | None = None,
+    edit_id: str | None = None,
 ) -> Receipt:
-    """Cancel the person's own last edit, or the one of theirs that made this revision."""
+    """Cancel the person's own last edit, or the one named by its revision or its client's id."""
     with changing(lab, study_id) as journal:
         if receipt := journal.earlier_receipt(client_id):
             return receipt
-        role = require_editor(journal, person)
-        own = [
-            e for e in undoable(journal.state.log, person.name) if revision in (None, e.revision)
-        ]
+        role, log = require_editor(journal, person), journal.state.log
+        if edit_id is not None:
+            named = studies.find_entry(journal.db, study_id, edit_id)
+            if named is None:
+                raise InvalidEdit("That edit was never saved, so there is nothing to undo.")
+            revision = named.revision
+        own = [entry for entry in undoable(log, person.name) if revision in (None, entry.revision)]
         if not own:
             raise InvalidEdit(
                 "You have nothing to undo."
                 if revision is None
                 else f"Revision {revision} is not an edit of yours that can be undone."
             )
-        return _cancel(journal, UNDO, own[-1], person, role, client_id)
+        redirects = redirects_for_undo(log, own[-1])
+        return _cancel(journal, UNDO, own[-1], person, role, client_id, redirects)
 
 
 def redo(lab: Lab, study_id: int, person: Person, *, client_id: str) -> Receipt:
@@ -102,7 +110,13 @@ def redo(lab: Lab, study_id: int, person: Person, *, client_id: str) -> Receipt:
 
 
 def _cancel(
-    journal: Journal, action: str, entry: Entry, person: Person, role: Role, client_id: str
+    journal: Journal,
+    action: str,
+    entry: Entry,
+    person: Person,
+    role: Role,
+    client_id: str,
+    operations: Sequence[Operation] = (),
 ) -> Receipt:
     return journal.append(
         action,
@@ -110,6 +124,7 @@ def _cancel(
         author=person.name,
         role=role,
         client_id=client_id,
+        operations=operations,
         cancels=entry.revision,
     )
 
@@ -124,16 +139,9 @@ def _role_for(edit: edits.Edit, journal: Journal, person: Person) -> Role:
     return require_editor(journal, person)
 
 
-def _require_seen(journal: Journal, person: Person, base_revision: int) -> None:
-    """Anyone else's edit may have changed the wording that the physician is answering."""
-    for entry in journal.state.log[base_revision:]:
-        if entry.author != person.name and entry.action != "record_call":
-            raise Conflict(f"{entry.author} has changed the study since you read this statement.")
-
-
-def _explain(conflict: Entry) -> str:
-    if conflict.action == Step.SIGN:
-        return f"{conflict.author} has signed the study since you last saw it."
-    if conflict.action == Step.ADOPT_SCAN:
-        return "The study has a new scan since you last saw it."
-    return f"{conflict.author} has changed the same thing since: {conflict.description}."
+def _require_past(called_at: datetime | None) -> None:
+    if called_at is None:
+        return
+    instant = called_at if called_at.tzinfo else called_at.replace(tzinfo=UTC)
+    if instant > now() + (CLOCK_SKEW if called_at.tzinfo else EARLIEST_ZONE):
+        raise InvalidEdit("The time of the call is in the future.")

@@ -5,20 +5,13 @@ from pathlib import Path
 from overread.core.errors import CannotScan
 from overread.core.recording import Recording
 from overread.core.scan import Scan, Subject
-from overread.core.spans import SpanKind
 from overread.formats.existing_labels import ExistingLabels, find_labels
+from overread.review.kinds import KIND_OF_SPAN
 
 FILE_LABELS = "annotations"  # stands where a method's name would
 
-_SHOWN_BY = {
-    "S": Subject.S_BEATS,
-    "V": Subject.V_BEATS,
-    "/": Subject.PACED_BEATS,
-    SpanKind.AF: Subject.AF,
-    SpanKind.FLUTTER: Subject.FLUTTER,
-    SpanKind.VF: Subject.VF,
-    SpanKind.AV_BLOCK: Subject.AV_BLOCK,
-    SpanKind.JUNCTIONAL: Subject.JUNCTIONAL,
+_SHOWN_BY = {"S": Subject.S_BEATS, "V": Subject.V_BEATS, "/": Subject.PACED_BEATS} | {
+    span: kind.spec.subject for span, kind in KIND_OF_SPAN.items() if kind.spec.subject
 }
 
 

@@ -10,6 +10,7 @@ from overread.review.details import StudyDetails
 from overread.review.guidance.screening import finding_chance
 from overread.review.history.log import Entry
 from overread.review.history.operations import Operation
+from overread.review.planning.effects import effect_notices
 from overread.review.state import StudyState
 from overread.review.summary.calls import awaiting_call
 from overread.review.summary.critical import critical_changes, critical_groups, study_urgency
@@ -56,6 +57,10 @@ class Journal:
             raise WrongStage(f"Study {self.row.id} has no finished scan yet.")
         return self.state_or_none
 
+    def state_of(self, log: Sequence[Entry]) -> StudyState:
+        """Return the state that another log would give this study. Nothing is stored."""
+        return state_of_log(self.lab, self.db, self.row, log, self.state) or self.state
+
     def require_stage(self, *stages: Stage) -> None:
         require_stage(self.row, *stages)
 
@@ -94,6 +99,7 @@ class Journal:
         )
         if before and after:
             told += critical_changes(before, after)
+            told += effect_notices(operations, after)
         if after:
             _copy_to_worklist(self.row, after)
         studies.add_entry(self.db, self.row, entry, client_id or new_name(), told)

@@ -1,0 +1,342 @@
+"""Every kind of finding. After a change, run `python -m overread.review.kinds.frontend`."""
+
+from enum import StrEnum
+from typing import Any, Self
+
+from overread.core.beats import Label
+from overread.core.scan import Rhythm, Subject
+from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, SpanKind
+from overread.review.kinds.spec import KindSpec, Source, SpanRules, Subtype, WfdbCodes
+
+# Subtypes that the derivation gives.
+CONVERSION_PAUSE = "conversion"
+PAUSE_IN_AF = "in_af"
+JUNCTIONAL_TACHYCARDIA = "junctional"
+
+
+def _pattern(key: str, name: str, label: str, **more: Any) -> KindSpec:
+    """Return the spec of a couplet, bigeminy or trigeminy, whose key starts with v or s."""
+    is_ventricular = key.startswith("v")
+    return KindSpec(
+        key=key,
+        name=name,
+        label=label,
+        source=Source.RUN,
+        colour="class-v" if is_ventricular else "class-s",
+        subject=Subject.V_BEATS if is_ventricular else Subject.S_BEATS,
+        **more,
+    )
+
+
+class EpisodeKind(StrEnum):
+    """A kind of finding. The gravest come first."""
+
+    spec: KindSpec
+
+    def __new__(cls, spec: Any) -> Self:  # a KindSpec here; `EpisodeKind(key)` looks one up
+        kind = str.__new__(cls, spec.key)
+        kind._value_, kind.spec = spec.key, spec
+        return kind
+
+    VF = KindSpec(
+        key="vf",
+        name="ventricular flutter or fibrillation",
+        label="VF",
+        source=Source.SPAN,
+        colour="danger",
+        subject=Subject.VF,
+        spans=SpanRules(
+            kinds={SpanKind.VF: "VF"},
+            excludes=frozenset({SpanKind.VT, SpanKind.NOISE}),
+            hides_beats=True,
+        ),
+        primary_rhythm=Rhythm.NO_P,
+        keys=(),
+        wfdb=WfdbCodes(note="", rank=0, aliases=("(VF", "(VFIB", "(VFL")),  # written as [ and ]
+        fhir_title="Episodes of ventricular flutter or fibrillation",
+        statement="episodes",
+        strip="longest",
+    )
+    VT = KindSpec(
+        key="vt",
+        name="ventricular tachycardia",
+        label="VT",
+        source=Source.RUN,
+        colour="class-v",
+        subject=Subject.V_BEATS,
+        # For VT whose complexes are not marked, or cannot be told apart.
+        spans=SpanRules(
+            kinds={SpanKind.VT: "VT"},
+            excludes=frozenset({SpanKind.VF, SpanKind.NOISE}),
+            hides_beats=True,
+        ),
+        subtypes={
+            "torsades": Subtype("torsades de pointes", "torsades de pointes"),
+            "polymorphic": Subtype("polymorphic", "polymorphic ventricular tachycardia"),
+            "monomorphic": Subtype("monomorphic", "monomorphic ventricular tachycardia"),
+        },
+        beat_label=Label.VENTRICULAR,
+        is_run=True,
+        primary_rhythm=Rhythm.NO_P,
+        keys=("Shift+V",),
+        wfdb=WfdbCodes(note="(VT", rank=1),
+        fhir_title="Runs of ventricular tachycardia",
+        queue_weight=30,
+        statement="runs",
+        strip="longest_and_fastest",
+        is_always_seen=True,
+    )
+    PAUSE = KindSpec(
+        key="pause",
+        name="pause",
+        label="Pause",
+        source=Source.TIMING,
+        colour="class-q",
+        subject=Subject.PAUSES,
+        subtypes={
+            CONVERSION_PAUSE: Subtype("conversion", "conversion pause", is_chosen=False),
+            PAUSE_IN_AF: Subtype("in AF", "pause during AF or flutter", is_chosen=False),
+        },
+        fhir_title="Pauses",
+        statement="own",
+        strip="whole",
+        is_always_seen=True,
+    )
+    AV_BLOCK = KindSpec(
+        key="av_block",
+        name="AV block",
+        label="AV block",
+        source=Source.SPAN,
+        colour="class-q",
+        subject=Subject.AV_BLOCK,
+        spans=SpanRules(kinds={SpanKind.AV_BLOCK: "AV block"}, replaces_sinus=True),
+        subtypes={
+            "complete": Subtype("Complete", "complete AV block", wfdb_note="(B3"),
+            "high_grade": Subtype("High-grade", "high-grade AV block"),
+            "mobitz_2": Subtype("Mobitz II", "second-degree AV block, Mobitz II"),
+            "two_to_one": Subtype("2:1", "2:1 AV block"),
+            "wenckebach": Subtype(
+                "Mobitz I (Wenckebach)", "second-degree AV block, Mobitz I (Wenckebach)"
+            ),
+        },
+        primary_rhythm=Rhythm.AV_BLOCK,
+        keys=(),
+        wfdb=WfdbCodes(note="(BII", rank=6),
+        fhir_title="Episodes of AV block",
+        queue_weight=30,
+        statement="episodes",
+        strip="longest",
+    )
+    AF = KindSpec(
+        key="af",
+        name="atrial fibrillation",
+        label="AF",
+        source=Source.SPAN,
+        colour="span-atrial",
+        subject=Subject.AF,
+        spans=SpanRules(
+            kinds={SpanKind.AF: "AF"},
+            excludes=frozenset({SpanKind.FLUTTER, SpanKind.JUNCTIONAL}),
+            replaces_sinus=True,
+            bridges_noise=True,
+        ),
+        primary_rhythm=Rhythm.FIBRILLATION,
+        keys=("Shift+A",),
+        wfdb=WfdbCodes(note="(AFIB", rank=3, aliases=("(AF",)),
+        fhir_title="Episodes of atrial fibrillation",
+        queue_weight=30,
+        statement="own",
+        strip="longest",
+    )
+    FLUTTER = KindSpec(
+        key="flutter",
+        name="atrial flutter",
+        label="Flutter",
+        source=Source.SPAN,
+        colour="class-f",
+        subject=Subject.FLUTTER,
+        spans=SpanRules(
+            kinds={SpanKind.FLUTTER: "Flutter"},
+            excludes=frozenset({SpanKind.AF, SpanKind.JUNCTIONAL}),
+            replaces_sinus=True,
+            bridges_noise=True,
+        ),
+        primary_rhythm=Rhythm.FLUTTER,
+        keys=("Shift+F",),
+        wfdb=WfdbCodes(note="(AFL", rank=4),
+        fhir_title="Episodes of atrial flutter",
+        queue_weight=30,
+        statement="own",
+        strip="longest",
+    )
+    SVT = KindSpec(
+        key="svt",
+        name="supraventricular tachycardia",
+        label="SVT",
+        source=Source.RUN,
+        colour="class-s",
+        subject=Subject.S_BEATS,
+        subtypes={
+            JUNCTIONAL_TACHYCARDIA: Subtype("junctional", "junctional tachycardia", is_chosen=False)
+        },
+        beat_label=Label.SUPRAVENTRICULAR,
+        is_run=True,
+        primary_rhythm=Rhythm.NO_P,
+        keys=("Shift+S",),
+        wfdb=WfdbCodes(note="(SVTA", rank=5),
+        fhir_title="Runs of supraventricular tachycardia",
+        queue_weight=10,
+        statement="runs",
+        strip="longest_and_fastest",
+    )
+    # An AF span too short to be an episode of AF.
+    AF_BURST = KindSpec(
+        key="af_burst",
+        name="AF burst",
+        label="AF burst",
+        source=Source.SPAN,
+        colour="span-atrial",
+        subject=Subject.AF,
+        fhir_title="Bursts of atrial fibrillation",
+        queue_weight=10,
+        statement="episodes",
+        strip="longest",
+    )
+    SHORT_SVT = KindSpec(
+        key="short_svt",
+        name="short SVT",
+        label="Short SVT",
+        source=Source.RUN,
+        colour="class-s",
+        subject=Subject.S_BEATS,
+        is_run=True,
+    )
+    IVR = KindSpec(
+        key="ivr",
+        name="idioventricular rhythm",
+        label="Idioventricular",
+        source=Source.RUN,
+        colour="class-v",
+        subject=Subject.V_BEATS,
+        is_run=True,
+        primary_rhythm=Rhythm.NO_P,
+        wfdb=WfdbCodes(note="(IVR", rank=2),
+        queue_weight=10,
+        statement="runs",
+        strip="longest",
+    )
+    S_RUN = KindSpec(
+        key="s_run",
+        name="slow supraventricular run",
+        label="Slow S run",
+        source=Source.RUN,
+        colour="class-s",
+        subject=Subject.S_BEATS,
+        is_run=True,
+        wfdb=WfdbCodes(note="(SVTA", rank=5),
+        statement="runs",
+        strip="longest",
+    )
+    JUNCTIONAL = KindSpec(
+        key="junctional",
+        name="junctional rhythm",
+        label="Junctional",
+        source=Source.SPAN,
+        colour="span-other",
+        subject=Subject.JUNCTIONAL,
+        spans=SpanRules(
+            kinds={SpanKind.JUNCTIONAL: "Junctional"},
+            excludes=frozenset({SpanKind.AF, SpanKind.FLUTTER}),
+            replaces_sinus=True,
+        ),
+        primary_rhythm=Rhythm.NO_P,
+        keys=("Shift+J",),
+        wfdb=WfdbCodes(note="(NOD", rank=7, aliases=("(J",)),
+        queue_weight=10,
+        statement="episodes",
+        strip="longest",
+    )
+    BLOCKED_PAC = KindSpec(
+        key="blocked_pac",
+        name="blocked premature atrial beat",
+        label="Blocked PAC",
+        source=Source.SPAN,
+        colour="span-other",
+        subject=Subject.AV_BLOCK,
+        spans=SpanRules(kinds={SpanKind.BLOCKED_PAC: "Blocked PAC"}, is_event=True),
+        statement="events",
+        strip="example",
+    )
+    BRADYCARDIA = KindSpec(
+        key="bradycardia",
+        name="bradycardia",
+        label="Bradycardia",
+        source=Source.TIMING,
+        colour="class-n",
+        subject=Subject.RATES,
+        statement="own",
+    )
+    TACHYCARDIA = KindSpec(
+        key="tachycardia",
+        name="tachycardia",
+        label="Tachycardia",
+        source=Source.TIMING,
+        colour="class-n",
+        subject=Subject.RATES,
+        statement="own",
+    )
+    V_COUPLET = _pattern(
+        "v_couplet",
+        "ventricular couplet",
+        "V couplet",
+        fhir_title="Ventricular couplets",
+        strip="example",
+    )
+    V_BIGEMINY = _pattern(
+        "v_bigeminy",
+        "ventricular bigeminy",
+        "V bigeminy",
+        wfdb=WfdbCodes(note="(B", rank=8),
+        strip="example",
+    )
+    V_TRIGEMINY = _pattern(
+        "v_trigeminy", "ventricular trigeminy", "V trigeminy", wfdb=WfdbCodes(note="(T", rank=9)
+    )
+    S_COUPLET = _pattern(
+        "s_couplet",
+        "supraventricular couplet",
+        "S couplet",
+        fhir_title="Supraventricular couplets",
+        strip="example",
+    )
+    S_BIGEMINY = _pattern(
+        "s_bigeminy", "supraventricular bigeminy", "S bigeminy", wfdb=WfdbCodes(note="(AB", rank=10)
+    )
+    S_TRIGEMINY = _pattern("s_trigeminy", "supraventricular trigeminy", "S trigeminy")
+    NOISE = KindSpec(
+        key="noise",
+        name="unreadable signal",
+        label="Noise",
+        source=Source.SPAN,
+        colour="span-noise",
+        subject=None,
+        spans=SpanRules(
+            kinds={SpanKind.NOISE: "Noise", SpanKind.NO_SIGNAL: "No signal"},
+            excludes=frozenset(
+                {
+                    SpanKind.VF,
+                    SpanKind.VT,
+                    SpanKind.AV_BLOCK,
+                    SpanKind.JUNCTIONAL,
+                    SpanKind.BLOCKED_PAC,
+                }
+            ),
+            hides_beats=True,
+        ),
+        subtypes={
+            POSSIBLE_VF: Subtype("could be VF", is_chosen=False),
+            POSSIBLE_ASYSTOLE: Subtype("could be asystole", is_chosen=False),
+        },
+        keys=("X",),
+        wfdb=WfdbCodes(note="", rank=0, aliases=("(NOISE",)),  # written as ~
+    )
