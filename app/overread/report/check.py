@@ -5,7 +5,7 @@ from typing import Literal
 from overread.review.values import Value
 
 
-class Problem(Value):
+class ReportProblem(Value):
     key: str
     """Name it in `acknowledged` to sign in spite of it."""
     kind: Literal["contradiction", "overruled", "no_strip", "reversed", "identifiers"]

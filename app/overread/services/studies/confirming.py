@@ -1,7 +1,7 @@
 """Everything that the physician's screen shows, from one revision."""
 
 from overread.core.scan import Rhythm
-from overread.report.check import Problem
+from overread.report.check import ReportProblem
 from overread.report.evidence import Strip, kept_strips
 from overread.report.notes import CallRecord, amendment_reason, call_records, return_note
 from overread.report.pdf.sheets import short_ecg
@@ -44,7 +44,7 @@ class Confirmation(Value):
     awaiting_call: list[str]
     """The titles of the call-now findings that nobody has passed on or dismissed."""
     kept_strips: list[Strip]
-    problems: list[Problem]
+    problems: list[ReportProblem]
     """What the check before signing found. Empty once the study is signed."""
     statements: list[Statement]
     rhythm: Rhythm
