@@ -13,6 +13,7 @@ from overread.core.spans import Span, SpanKind
 from overread.review.details import StudyDetails
 from overread.review.history.log import Entry, redoable, undoable
 from overread.review.history.operations import OPERATIONS, AdoptScan
+from overread.review.history.placements import redirects_for_undo
 from overread.review.labels import Labels
 from overread.review.notes import Notes
 from overread.review.planning import plan_edit
@@ -111,8 +112,9 @@ class Desk:
         self.append(kind, plan.operations, author)
         return plan
 
-    def undo(self, author="tech"):
-        self.append("undo", author=author, cancels=undoable(self.log, author)[-1].revision)
+    def undo(self, author="tech", revision=None):
+        entry = self.log[revision - 1] if revision else undoable(self.log, author)[-1]
+        self.append("undo", redirects_for_undo(self.log, entry), author, cancels=entry.revision)
 
     def redo(self, author="tech"):
         self.append("redo", author=author, cancels=redoable(self.log, author).revision)

@@ -1,6 +1,6 @@
 """How alike two beats are, in shape and timing, and what people's labels say about the rest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 from weakref import WeakKeyDictionary
 
@@ -48,7 +48,8 @@ class BeatTable:
         known, scan_rows = judged[scan_rows >= 0], scan_rows[scan_rows >= 0]
         scan_labels, doubt = beats.labels.copy(), 1 - beats.confidence
         scan_labels[judged] = 0
-        scan_labels[known] = scan.beats.labels[scan_rows]
+        as_scanned = replace(beats[known], labels=scan.beats.labels[scan_rows])
+        scan_labels[known] = state.findings.terrain.counted(as_scanned).labels
         doubt[known] = 1 - scan.beats.confidence[scan_rows]
         doubt[np.isnan(doubt)] = 1 - UNSTATED_CONFIDENCE
         return cls(

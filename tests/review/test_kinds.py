@@ -1,0 +1,44 @@
+"""The tables that follow from the kinds' specs are complete."""
+
+import json
+import re
+
+import pytest
+
+from overread.core.spans import SpanKind
+from overread.review.findings.derivation import derive
+from overread.review.kinds import KIND_OF_SPAN, EpisodeKind
+from overread.review.kinds.frontend import TABLE_FILE, frontend_table
+from tests.review.building import Desk, make_labels, make_scan
+
+MARKABLE = [kind for kind in EpisodeKind if kind.spec.keys is not None]
+
+
+def test_every_kind_of_span_belongs_to_a_spec():
+    assert set(KIND_OF_SPAN) == set(SpanKind)
+
+
+def test_every_kind_is_derived():
+    assert set(derive(make_labels("NNN")).tables) == set(EpisodeKind)
+
+
+def test_the_front_ends_table_is_up_to_date():
+    """If not, run `python -m overread.review.kinds.frontend`."""
+    written = json.loads(TABLE_FILE.read_text(encoding="utf-8"))
+    assert json.dumps(written) == json.dumps(frontend_table())
+
+
+def test_every_colour_is_a_token():
+    tokens = re.findall(r"--([\w-]+):", (TABLE_FILE.parents[1] / "ui/tokens.css").read_text())
+    assert {kind.spec.colour for kind in EpisodeKind} <= set(tokens)
+
+
+@pytest.mark.parametrize("kind", MARKABLE)
+def test_a_range_marked_as_a_kind_is_one_episode_of_it_until_rejected(kind):
+    desk = Desk(make_scan("N" * 400, 500 if kind.spec.is_run else 800))
+    desk.edit("retype_episode", new_kind=kind, start_sample=60_000, stop_sample=100_000)
+    (episode,) = desk.state.findings.episodes(kind)
+    assert episode.duration_s == pytest.approx(40, abs=1)
+    bounds = {"start_sample": episode.start_sample, "stop_sample": episode.stop_sample}
+    desk.edit("reject_episode", episode_kind=kind, **bounds)
+    assert (desk.symbols, desk.state.findings.labels.spans) == ("N" * 400, ())
