@@ -76,6 +76,20 @@ def test_a_minute_of_svt_at_160_is_read_today():
     assert both_urgencies(state_of(scan)) == {Urgency.READ_TODAY}
 
 
+@pytest.mark.parametrize(
+    ("detail", "seconds", "urgency"),
+    [
+        ("monomorphic", 2, Urgency.READ_TODAY),
+        ("monomorphic", 31, Urgency.CALL_NOW),
+        ("polymorphic", 2, Urgency.CALL_NOW),
+        ("torsades", 2, Urgency.CALL_NOW),
+    ],
+)
+def test_vt_without_beats_is_never_routine(detail, seconds, urgency):
+    span = Span(SpanKind.VT, 5000, 5000 + 1000 * seconds, detail)
+    assert both_urgencies(state_of(make_scan("N" * 60, spans=[span]))) == {urgency}
+
+
 def test_a_rule_without_a_condition_of_its_own_alerts_under_its_title():
     block = Span(SpanKind.AV_BLOCK, 2000, 9000, "complete")
     state = state_of(make_scan("N" * 20, spans=[block]))

@@ -9,13 +9,14 @@ from pydantic import BaseModel, Field
 
 from overread.core.beats import MATCH_WINDOW_S, Beats, Label
 from overread.core.recording import Recording
-from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, covered_before, merged_ranges
+from overread.core.spans import Span, SpanKind, covered_before, merged_ranges
 from overread.monitor.conditions import Condition, Occurrence
 from overread.monitor.engines import Engine, label_window
 from overread.monitor.fast_trigger import FastTrigger
 from overread.monitor.rhythms import Limits, find_conditions
 from overread.monitor.shapes import Cluster, assign_clusters
 from overread.monitor.spans import clipped, joined, moved
+from overread.review.kinds import BEATLESS_SPANS
 from overread.review.labels import Labels
 from overread.review.summary.critical_rules import broken_rules
 from overread.review.urgency import Urgency
@@ -308,7 +309,7 @@ def _rate_bpm(recent: Labels, limits: Limits) -> float | None:
     """Return the rate of the last beats; None if they are stale or cut by unreadable signal."""
     samples, rate_hz = recent.beats.samples[-RATE_BEATS:], recent.sampling_rate_hz
     marks = np.append(samples, recent.sample_count)
-    hidden = covered_before(marks, merged_ranges(recent.spans, UNREADABLE_KINDS | {SpanKind.VF}))
+    hidden = covered_before(marks, merged_ranges(recent.spans, BEATLESS_SPANS))
     samples = samples[hidden[:-1] == hidden[-1]]
     if len(samples) < 3 or marks[-1] - samples[-1] > limits.thresholds.critical_pause_s * rate_hz:
         return None

@@ -53,6 +53,7 @@ def _qtc_ms_at(revision: int, state: StudyState) -> int:
 
     Release 0.1.0 kept no QTc with a call, but keyed each call by its revision.
     """
-    unmarked = state.notes.model_copy(update={"markers": None})
-    then = build_state(state.log[:revision], unmarked, state.uploaded_on, lambda _: state.scan)
+    then = build_state(
+        state.log[:revision], state.uploaded, state.uploaded_on, lambda _: state.scan
+    )
     return (judged_qtc_ms(then) or 0) if then.scan_number == state.scan_number else 0

@@ -14,12 +14,7 @@ from overread.review.findings.figures import lengths_s
 from overread.review.thresholds import Thresholds
 from overread.review.urgency import Urgency
 
-SERIOUS_BLOCKS = {
-    b"mobitz_2": "Mobitz II",
-    b"two_to_one": "2:1",
-    b"high_grade": "high-grade",
-    b"complete": "complete",
-}
+SERIOUS_BLOCKS = (b"complete", b"high_grade", b"mobitz_2", b"two_to_one")
 POLYMORPHIC_VT = (b"polymorphic", b"torsades")
 
 
@@ -51,11 +46,9 @@ class CriticalRule:
     select: Selector
 
     def title(self, limits: Thresholds, events: EpisodeTable) -> str:
-        types = " and ".join(
-            name for key, name in SERIOUS_BLOCKS.items() if key in events["detail"]
-        )
-        title = self.title_template.format(**dict(limits), block_types=types)
-        return title[0].upper() + title[1:]
+        blocks = (key.decode() for key in SERIOUS_BLOCKS if key in events["detail"])
+        types = " / ".join(EpisodeKind.AV_BLOCK.spec.subtypes[key].label for key in blocks)
+        return self.title_template.format(**dict(limits), block_types=types)
 
 
 def _episodes(kind: EpisodeKind, details: Sequence[bytes] = ()) -> Selector:
@@ -196,7 +189,7 @@ CRITICAL_RULES = (
             "av_block",
             "{block_types} AV block",
             _Kind.AV_BLOCK,
-            _episodes(_Kind.AV_BLOCK, list(SERIOUS_BLOCKS)),
+            _episodes(_Kind.AV_BLOCK, SERIOUS_BLOCKS),
         ),
         ("very_fast", "Rate over {critical_fast_bpm:g} bpm", _Kind.TACHYCARDIA, _very_fast),
         ("very_slow", _UNDER, _Kind.BRADYCARDIA, _very_slow(at_night=False)),
