@@ -2,7 +2,9 @@
 
 import io
 import re
+import time
 from dataclasses import replace
+from datetime import datetime
 
 import pytest
 from playwright.sync_api import expect
@@ -12,9 +14,16 @@ from typer.testing import CliRunner
 import overread
 from overread.cli.main import app
 from overread.formats import write_wfdb
-from tests.browser.driving import assert_accessible, button, choose_from_menu
+from tests.browser.driving import (
+    assert_accessible,
+    button,
+    choose_from_menu,
+    ready,
+    wait_for_notice,
+)
 from tests.servers import wait_until
 from tests.shared_data import data_path
+from tests.web.live.driving import STREAM
 
 PHONE = {"viewport": {"width": 375, "height": 667}, "is_mobile": True, "has_touch": True}
 START_S, LENGTH_S = 200, 140  # of MIT-BIH 205, whose first runs of VT come at 297 s
@@ -24,6 +33,16 @@ ANSWERS = {
     "Did you faint or black out?": "No",
     "Were you exercising or upset?": "No",
 }
+# The second tap lands on the same spot, as soon as the page has drawn the answer to the first.
+TAP_TWICE = """async (button) => {
+  const { x, y, width, height } = button.getBoundingClientRect();
+  const card = button.closest("section, article");
+  const heading = () => card.querySelector("h2, h3").textContent;
+  const before = heading();
+  button.click();
+  while (card.isConnected && heading() === before) await new Promise(requestAnimationFrame);
+  document.elementFromPoint(x + width / 2, y + height / 2).click();
+}"""
 
 
 @pytest.fixture
@@ -49,10 +68,33 @@ def replayed(site, tmp_path):
         wait_until(lambda: study.get("/live")["analysed_samples"] == length)
         yield study, re.search(r"/patient#\S+", result.output)[0]
     finally:
-        study.try_post("/live/end")
-        wait_until(lambda: study.get()["state"] != "live")
-        if ids := [alert["id"] for alert in staff.get("/api/v1/live").json()["alerts"]]:
-            staff.post("/api/v1/live/acknowledge", json={"alert_ids": ids})
+        end_and_acknowledge(study)
+
+
+@pytest.fixture
+def unheard(site):
+    """A live study whose recorder has sent nothing, and its patient's link."""
+    body = {"stream": STREAM, "details": {"patient": {"name": "Ada Unheard"}}}
+    started = site.clients["tech"].post("/api/v1/live", json=body).json()
+    study = site.study(started["study_id"])
+    yield study, f"/patient#{started['patient_token']}"
+    end_and_acknowledge(study)
+
+
+def end_and_acknowledge(study):
+    study.try_post("/live/end")
+    wait_until(lambda: study.get()["state"] != "live")
+    if ids := [alert["id"] for alert in study.client.get("/api/v1/live").json()["alerts"]]:
+        study.client.post("/api/v1/live/acknowledge", json={"alert_ids": ids})
+
+
+def tap_twice(locator):
+    expect(locator).to_be_enabled()
+    locator.evaluate(TAP_TWICE)
+
+
+def events(study, condition):
+    return [event for event in study.get("/live")["events"] if event["condition"] == condition]
 
 
 def test_an_answer_on_the_phone_reaches_the_report(replayed, site, visit):
@@ -90,7 +132,10 @@ def test_an_answer_on_the_phone_reaches_the_report(replayed, site, visit):
     button(board, "End it").click()
     expect(phone.get_by_role("heading", name="Your monitoring has ended")).to_be_visible()
     wait_until(lambda: study.get()["state"] == "to_edit")
+    board.goto(f"/studies/{study.id}/overview")
+    board.get_by_role("link", name="Live events").click()
     expect(board.get_by_role("region", name="Totals")).to_contain_text("Final scan")
+    expect(board.get_by_text("Acknowledged by tech").first).to_be_visible()
 
     study.hand_over()
     doctor = site.study(study.id, "doctor")
@@ -103,21 +148,90 @@ def test_an_answer_on_the_phone_reaches_the_report(replayed, site, visit):
     assert f"Live strip {number}. Ventricular tachycardia" in text
 
 
-def test_the_administrator_edits_the_protocol(site, visit):
-    page = visit("admin", "/protocol")
+def test_double_taps_and_a_hung_server_lose_and_invent_nothing(unheard, visit):
+    study, link = unheard
+    phone = visit(None, link, **PHONE)
+    feel = phone.get_by_role("button", name="I feel something")
+    expect(phone.get_by_text("The clinic is not hearing from your recorder.")).to_be_visible()
+    phone.route("**/internal/patient/symptom*", lambda route: None, times=1)  # never answered
+    pressed_at = time.time()
+    feel.tap()
+    expect(phone.get_by_role("alert")).to_contain_text("is not sent yet")
+    expect(phone.get_by_text("Your phone cannot reach the clinic.")).to_be_visible()
+    expect(feel).to_be_enabled()
+    expect(phone.get_by_text("is noted.")).to_be_visible()
+    (press,) = events(study, "symptom")
+    assert datetime.fromisoformat(press["occurred_at"]).timestamp() - pressed_at < 8
+
+    button(phone, "No").tap()
+    expect(phone.get_by_role("heading", name="Did you feel dizzy")).to_be_visible()
+    tap_twice(button(phone, "Yes"))
+    expect(button(phone, "Yes")).to_be_enabled()
+    expect(phone.get_by_role("heading", name="Did you faint")).to_be_visible()
+    assert len(events(study, "symptom")[0]["answers"]) == 2
+    with phone.expect_response("**/internal/patient/symptom*"):
+        feel.tap()  # during the interview
+    expect(phone.get_by_text("is noted.")).to_be_in_viewport()
+    button(phone, "Yes").tap()
+    expect(phone.get_by_role("heading", name="Please call the clinic")).to_be_visible()
+
+    board = visit("tech", "/live")
+    fainted, pressed = (
+        board.get_by_role("article", name=f"{title}, Ada Unheard")
+        for title in ("Patient fainted", "Symptom button")
+    )
+    tap_twice(button(fainted, "Acknowledge"))
+    expect(button(pressed, "Acknowledge")).to_be_enabled()
+    ready(board)
+    assert not any(event["acknowledged_at"] for event in events(study, "symptom"))
+
+    # Enter in the link's field replaces nothing.
+    board.goto(f"/live/{study.id}")
+    button(board, "Patient's link").click()
+    button(board, "Replace the link").click()
+    new_link = board.get_by_role("textbox", name="Patient's link").input_value()
+    expect(phone.get_by_role("heading", name="This link does not work")).to_be_visible()
+    board.keyboard.press("Escape")
+    button(board, "Patient's link").click()
+    field = board.get_by_role("textbox", name="Patient's link")
+    field.press("Enter")
+    ready(board)
+    expect(field).to_have_value(new_link)
+    button(board, "Keep the link").click()
+
+    study.try_post("/live/end")
+    wait_until(lambda: study.get()["state"] == "cancelled")
+    board.goto(f"/studies?search=%23{study.id}")
+    board.get_by_role("row", name="Ada Unheard").get_by_role("button").last.click()
+    board.get_by_role("menu").get_by_text("Delete…").click()
+    board.get_by_label("Type the study's number").fill(str(study.id))
+    button(board, "Delete for good").click()
+    expect(board.get_by_role("dialog")).to_contain_text("has a live alert that nobody has seen")
+
+
+def test_two_administrators_edit_the_protocol(site, visit):
+    page, other = (visit("admin", "/protocol") for _ in range(2))
+    other.get_by_label("Interview: Trigeminy").select_option(label="Once in 2 h")
+    other.get_by_label("Contact is lost after").fill("90")
     page.get_by_label("Interview: Trigeminy").select_option(label="Once in 1 h")
     button(page.get_by_role("row", name=re.compile("^Trigeminy")), "1 question").click()
     page.get_by_label("Question 2").fill("Had you <b>coffee</b>?")
     button(page, "Done").click()
     expect(page.get_by_role("dialog")).to_have_count(0)
     assert_accessible(page)
-    button(page, "Save").click()
-
-    def saved_rule():
-        return site.clients["admin"].get("/api/v1/live/protocol").json()["rules"]["trigeminy"]
 
     try:
-        wait_until(lambda: saved_rule()["interview_lockout_s"] == 3600)
-        assert saved_rule()["questions"][1]["text"] == "Had you <b>coffee</b>?"
+        button(page, "Save").click()
+        wait_for_notice(page, "Saved the protocol. It applies at once.")
+        other.wait_for_timeout(5500)  # longer than any poll that could move its form on
+        button(other, "Save").click()
+        expect(other.get_by_role("alert")).to_contain_text("has changed “Interview: Trigeminy”")
+        button(other, "Save mine anyway").click()
+        wait_for_notice(other, "with the changes that someone else made")
+        saved = site.clients["admin"].get("/api/v1/live/protocol").json()
+        rule = saved["rules"]["trigeminy"]
+        assert (saved["lost_contact_s"], rule["interview_lockout_s"]) == (90, 7200)
+        assert rule["questions"][1]["text"] == "Had you <b>coffee</b>?"
+        expect(other.get_by_text("Not saved yet")).to_have_count(0)
     finally:
         site.clients["admin"].put("/api/v1/live/protocol", json={})

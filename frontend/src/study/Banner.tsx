@@ -1,5 +1,6 @@
 import type { Study } from "@/api/types";
 import { userName } from "@/shell/account";
+import { Link } from "@/shell/router";
 import { ScanProgress, StageBadge, StudyUrgency } from "./badges";
 
 /** The patient's identifiers, at the top of every screen of a study. */
@@ -27,6 +28,11 @@ export function Banner({ study }: { study: Study }) {
       <span title={study.critical_titles.join("; ")}>
         <StudyUrgency study={study} />
       </span>
+      {study.format === "live" && (
+        <Link class="live-link" href={`/live/${study.id}`}>
+          Live events
+        </Link>
+      )}
       {others.length > 0 && <span class="badge info clip">Also open: {others.join(", ")}</span>}
       {study.scan_number !== null && <ScanProgress scan={study.latest_scan} />}
     </div>

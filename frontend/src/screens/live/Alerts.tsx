@@ -1,20 +1,16 @@
-import { answer, api } from "@/api/client";
 import type { Schemas } from "@/api/types";
-import { notifyError } from "@/shell/Notices";
 import { Link } from "@/shell/router";
 import { UrgencyBadge } from "@/study/badges";
 import { closeDialog, Dialog, openDialog } from "@/ui/Dialog";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty } from "@/ui/states";
+import { Acknowledge } from "./Acknowledge";
 import { toneOf } from "./Tile";
 import { EventStrip } from "./traces";
 import { nameOf, since, timeOfDay } from "./words";
 
 type Alert = Schemas["Alert"];
 type Group = [Alert, ...Alert[]];
-
-export const acknowledge = (alerts: Schemas["LiveEvent"][]) =>
-  answer(api.POST("/api/v1/live/acknowledge", { body: { alert_ids: alerts.map(({ id }) => id) } }));
 
 /** One patient's alerts of one condition are one card, so that none is pushed out of sight. */
 function grouped(alerts: Alert[]): Group[] {
@@ -27,7 +23,7 @@ function grouped(alerts: Alert[]): Group[] {
 }
 
 export function Alerts({ board, onChange }: { board: Schemas["Board"]; onChange(): void }) {
-  const waiting = board.alerts.length;
+  const [waiting, groups] = [board.alerts.length, grouped(board.alerts)];
   return (
     <Panel title="Alerts" note={waiting ? `${waiting} to acknowledge` : ""}>
       {waiting === 0 ? (
@@ -36,8 +32,14 @@ export function Alerts({ board, onChange }: { board: Schemas["Board"]; onChange(
         </Empty>
       ) : (
         <Scroll>
-          {grouped(board.alerts).map((group) => (
-            <Card key={group[0].id} group={group} at={board.at} onChange={onChange} />
+          {groups.map((group, place) => (
+            <Card
+              key={group[0].id}
+              group={group}
+              below={groups.slice(0, place).flat()}
+              at={board.at}
+              onChange={onChange}
+            />
           ))}
         </Scroll>
       )}
@@ -45,14 +47,17 @@ export function Alerts({ board, onChange }: { board: Schemas["Board"]; onChange(
   );
 }
 
-function Card({ group, at, onChange }: { group: Group; at: string; onChange(): void }) {
+interface CardProps {
+  group: Group;
+  below: Alert[];
+  at: string;
+  onChange(): void;
+}
+
+function Card({ group, below, at, onChange }: CardProps) {
   const [first] = group;
-  const settle = (alerts: Alert[]) => acknowledge(alerts).then(onChange, notifyError);
   const affirmed = group.flatMap(({ answers }) => answers).filter(({ yes }) => yes);
-  const showStrips = () =>
-    openDialog(
-      <StripsDialog group={group} onAcknowledge={(shown) => settle(shown).then(closeDialog)} />,
-    );
+  const showStrips = () => openDialog(<StripsDialog group={group} onChange={onChange} />);
   return (
     <article class={`alert ${toneOf(first)}`} aria-label={`${first.title}, ${nameOf(first)}`}>
       <div class="row wrap">
@@ -69,7 +74,7 @@ function Card({ group, at, onChange }: { group: Group; at: string; onChange(): v
         {group.length > 1 && <b>{`${first.detail && ", "}and ${group.length - 1} more`}</b>}
       </p>
       {[...new Set(affirmed.map(({ question }) => question))].map((question) => (
-        <p key={question} class="small">
+        <p key={question}>
           {question} <b>Yes</b>
         </p>
       ))}
@@ -82,9 +87,7 @@ function Card({ group, at, onChange }: { group: Group; at: string; onChange(): v
             Strip
           </button>
         )}
-        <button type="button" class="primary" onClick={() => settle(group)}>
-          Acknowledge
-        </button>
+        <Acknowledge alerts={group} below={below} onAnswer={onChange} primary />
       </div>
     </article>
   );
@@ -92,8 +95,12 @@ function Card({ group, at, onChange }: { group: Group; at: string; onChange(): v
 
 const MOST_STRIPS = 5;
 
-function StripsDialog(props: { group: Group; onAcknowledge(shown: Alert[]): void }) {
+function StripsDialog(props: { group: Group; onChange(): void }) {
   const [[first], shown] = [props.group, props.group.slice(0, MOST_STRIPS)];
+  function close() {
+    closeDialog();
+    props.onChange();
+  }
   return (
     <Dialog title={`${first.title}: ${nameOf(first)} ${first.patient_identifier}`} wide>
       <div class="stack">
@@ -104,9 +111,12 @@ function StripsDialog(props: { group: Group; onAcknowledge(shown: Alert[]): void
           </section>
         ))}
         <div class="row">
-          <button type="button" class="primary" onClick={() => props.onAcknowledge(shown)}>
-            {shown.length > 1 ? `Acknowledge these ${shown.length}` : "Acknowledge"}
-          </button>
+          <Acknowledge
+            alerts={shown}
+            label={shown.length > 1 ? `Acknowledge these ${shown.length}` : undefined}
+            onAnswer={close}
+            primary
+          />
           <Link href={`/live/${first.study_id}`}>All of this patient's events</Link>
         </div>
       </div>

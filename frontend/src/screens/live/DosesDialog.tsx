@@ -4,18 +4,30 @@ import type { Schemas } from "@/api/types";
 import { FormDialog } from "@/ui/Dialog";
 import { Field, type Values } from "@/ui/forms";
 import { Icon } from "@/ui/Icon";
+import { isConflict } from "./conflict";
+
+const MOST_DOSES = 24;
 
 export function DosesDialog({ study }: { study: Schemas["LiveStudy"] }) {
-  const [rows, setRows] = useState(study.doses.length + 1);
+  const [rows, setRows] = useState(Math.min(study.doses.length + 1, MOST_DOSES));
+  const [isWarned, setIsWarned] = useState(false);
   async function save({ all }: Values) {
     const doses = all("medicine")
       .map((medicine, place) => ({ medicine, at: all("at")[place] ?? "" }))
       .filter(({ medicine }) => medicine.trim());
-    const options = { params: { path: { study_id: study.study_id } }, body: { doses } };
-    await answer(api.PUT("/api/v1/studies/{study_id}/live/doses", options));
+    const body = { doses, was: isWarned ? null : study.doses };
+    const options = { params: { path: { study_id: study.study_id } }, body };
+    await answer(api.PUT("/api/v1/studies/{study_id}/live/doses", options)).catch((error) => {
+      if (isConflict(error)) setIsWarned(true);
+      throw error;
+    });
   }
   return (
-    <FormDialog title="Dose reminders" submitLabel="Save" onSubmit={save}>
+    <FormDialog
+      title="Dose reminders"
+      submitLabel={isWarned ? "Save mine anyway" : "Save"}
+      onSubmit={save}
+    >
       <p class="muted">
         The patient's page asks every day at each time, and the answer goes into the diary. Clear a
         medicine to remove it.
@@ -36,7 +48,7 @@ export function DosesDialog({ study }: { study: Schemas["LiveStudy"] }) {
         </div>
       ))}
       <div>
-        <button type="button" onClick={() => setRows(rows + 1)}>
+        <button type="button" disabled={rows >= MOST_DOSES} onClick={() => setRows(rows + 1)}>
           <Icon name="plus" /> Add a dose
         </button>
       </div>

@@ -1,4 +1,4 @@
-/** What the workstation says of a study that is, or was, live. */
+/** What the workstation says of a study that is still growing. */
 
 import { api } from "@/api/client";
 import type { Study } from "@/api/types";
@@ -32,8 +32,7 @@ function Growth({ reopen }: { reopen(): void }) {
       <span class="grow">
         {data?.ending ? "The live study has ended." : "Live, and open for editing."} This page shows
         the first {duration(shown / review.rateHz)}
-        {moreS > 0 && `; ${duration(moreS)} more has come`}.{" "}
-        <Link href={`/live/${review.path.study_id}`}>Live events</Link>
+        {moreS > 0 && `; ${duration(moreS)} more has come`}.
       </span>
       <button type="button" class="quiet" disabled={moreS <= 0} onClick={reopen}>
         Catch up

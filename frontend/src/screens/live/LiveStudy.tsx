@@ -4,51 +4,62 @@ import type { Schemas } from "@/api/types";
 import { AppBar } from "@/shell/AppBar";
 import { notify, notifyError } from "@/shell/Notices";
 import { Link, useTitle } from "@/shell/router";
-import { UrgencyBadge } from "@/study/badges";
 import { FormDialog, openDialog } from "@/ui/Dialog";
-import { exactMoment, whole } from "@/ui/format";
+import { whole } from "@/ui/format";
 import { Menu } from "@/ui/Menu";
-import { Panel, Scroll } from "@/ui/Panel";
-import { Empty, Failure, Loading } from "@/ui/states";
-import { acknowledge } from "./Alerts";
+import { Panel } from "@/ui/Panel";
+import { Failure, Loading } from "@/ui/states";
 import { useLiveTraces } from "./Board";
 import { DosesDialog } from "./DosesDialog";
+import { Events, inOrder, isWaiting, PAGE_EVENTS } from "./Events";
 import { useStaffPoll } from "./polling";
 import { offerToken } from "./secrets";
 import { Tile } from "./Tile";
-import { EventStrip } from "./traces";
-import { nameOf } from "./words";
+import { nameOf, timeOfDay } from "./words";
 
 type Study = Schemas["LiveStudy"];
-type LiveEvent = Schemas["LiveEvent"];
 
 const POLL_MS = 1500;
-
-const isWaiting = (event: LiveEvent) => event.alerted_at !== null && !event.acknowledged_at;
+// A total's name is its only key in the API, so the clinicians' words are given here.
+const TOTAL_LABELS: Record<string, string> = {
+  "V beats": "PVCs",
+  "V couplets": "Ventricular couplets",
+  "V runs": "Ventricular runs",
+  "S beats": "PACs",
+  "S runs": "Supraventricular runs",
+};
 
 /** One live patient: what the monitor has done, and what the staff can do. */
 export function LiveStudy({ id }: { id: number }) {
   useTitle(`Live study ${id}`);
-  const params = { path: { study_id: id } };
+  const [before, setBefore] = useState<number>();
+  const params = { path: { study_id: id }, query: { before, limit: PAGE_EVENTS } };
   const poll = useStaffPoll(
     (signal) => api.GET("/api/v1/studies/{study_id}/live", { params, signal }),
     POLL_MS,
+    [before],
   );
   const { data: study, failure } = poll;
+  const isShown = study && failure !== 404;
   const problem =
     failure === 404 ? `There is no live study ${id}.` : "The server cannot be reached.";
   return (
     <>
       <AppBar />
       <main class="page">
-        {failure !== null && <Failure text={problem} retry={poll.askNow} />}
+        {failure !== null && !isShown && <Failure text={problem} retry={poll.askNow} />}
         {failure === null && !study && <Loading />}
-        {failure === null && study && (
+        {isShown && (
           <>
             <Heading study={study} onChange={poll.askNow} />
-            <div class="board">
+            {failure !== null && (
+              <p class="notice error" role="alert">
+                {problem} What this page shows is from {timeOfDay(study.at)}.
+              </p>
+            )}
+            <div class={`board ${failure === null ? "" : "cut-off"}`}>
               <Side study={study} />
-              <Events study={study} onChange={poll.askNow} />
+              <Events study={study} before={before} onTurn={setBefore} onChange={poll.askNow} />
             </div>
           </>
         )}
@@ -126,10 +137,10 @@ function Side({ study }: { study: Study }) {
           patient={study}
           at={study.at}
           trace={traces.get(study.study_id)}
-          alert={study.events.find(isWaiting)}
+          alert={inOrder(study.events).find(isWaiting)}
         />
       )}
-      {study.call_request === "seen" && (
+      {study.call_request === "seen" && !study.ending && (
         <p class="notice info">The patient has seen the request to call.</p>
       )}
       {study.totals && (
@@ -145,7 +156,7 @@ function Side({ study }: { study: Study }) {
             <tbody>
               {study.totals.map(({ name, live, final }) => (
                 <tr key={name}>
-                  <th>{name}</th>
+                  <th>{TOTAL_LABELS[name] ?? name}</th>
                   <td class="number">{whole(live)}</td>
                   <td class="number">{whole(final)}</td>
                 </tr>
@@ -166,94 +177,6 @@ function Side({ study }: { study: Study }) {
             ))}
           </tbody>
         </table>
-      </Panel>
-    </div>
-  );
-}
-
-function Events({ study, onChange }: { study: Study; onChange(): void }) {
-  const [chosenId, choose] = useState<number | null>(null);
-  const events = study.events.toSorted(
-    (one, other) => Date.parse(other.occurred_at) - Date.parse(one.occurred_at),
-  );
-  const chosen = events.find(({ id }) => id === chosenId) ?? events.find(isWaiting) ?? events[0];
-  if (!chosen) {
-    return (
-      <Panel title="Events">
-        <Empty title="No events">
-          <p>Strips, interviews and alerts are listed here as the protocol asks for them.</p>
-        </Empty>
-      </Panel>
-    );
-  }
-  const address = `/studies/${study.study_id}/strip?at=${chosen.sample / study.sampling_rate_hz}`;
-  return (
-    <div class="live-events">
-      <Panel title="Events" note="The newest first">
-        <Scroll>
-          <table>
-            <thead>
-              <tr>
-                <th>Time</th>
-                <th>Condition</th>
-                <th>Patient's answers</th>
-                <th>Alert</th>
-              </tr>
-            </thead>
-            <tbody>
-              {events.map((event) => (
-                <tr
-                  key={event.id}
-                  class="pressable"
-                  aria-current={event === chosen}
-                  onClick={() => choose(event.id)}
-                >
-                  <td>
-                    <button type="button" class="link">
-                      {exactMoment(event.occurred_at)}
-                    </button>
-                  </td>
-                  <td>
-                    <b>{event.title}</b> {event.detail} <UrgencyBadge urgency={event.urgency} />
-                  </td>
-                  <td class="small">
-                    {event.answers.map(({ question, yes }) => (
-                      <div key={question} class={yes ? "" : "muted"}>
-                        {question} <b>{yes ? "Yes" : "No"}</b>
-                      </div>
-                    ))}
-                    {event.asked && !event.answers.length && (
-                      <span class="muted">Not answered</span>
-                    )}
-                  </td>
-                  <td>
-                    {isWaiting(event) ? (
-                      <button
-                        type="button"
-                        onClick={() => acknowledge([event]).then(onChange, notifyError)}
-                      >
-                        Acknowledge
-                      </button>
-                    ) : (
-                      event.acknowledged_by && (
-                        <span class="muted">Acknowledged by {event.acknowledged_by}</span>
-                      )
-                    )}
-                  </td>
-                </tr>
-              ))}
-            </tbody>
-          </table>
-        </Scroll>
-      </Panel>
-      <Panel
-        title={chosen.title}
-        note={[exactMoment(chosen.occurred_at), chosen.detail].filter(Boolean).join(" · ")}
-        tools={<Link href={address}>Open in the study</Link>}
-      >
-        <Scroll class="padded">
-          <EventStrip key={chosen.id} event={chosen} />
-        </Scroll>
       </Panel>
     </div>
   );

@@ -1,4 +1,4 @@
-import { useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
@@ -11,6 +11,7 @@ import { Check, Field, Form, optionsOf, Select, type Values } from "@/ui/forms";
 import { Icon } from "@/ui/Icon";
 import { Panel } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
+import { isConflict } from "./conflict";
 import "@/screens/admin/admin.css";
 
 type ProtocolForm = Schemas["ProtocolForm"];
@@ -42,24 +43,38 @@ function lockoutName(seconds: number | null): string {
 export function Protocol() {
   useTitle("Live protocol");
   const form = useQuery(() => answer(api.GET("/internal/live/protocol-form")), []);
+  const [saved, setSaved] = useState<{ form?: ProtocolForm; times: number }>({ times: 0 });
+  const onSaved = (form: ProtocolForm) => setSaved({ form, times: saved.times + 1 });
   return (
     <>
       <AppBar />
       <main class="page admin protocol">
         <h1>Live protocol</h1>
-        <Loaded query={form}>{(found) => <Editor {...found} />}</Loaded>
+        <Loaded query={form}>
+          {(found) => <Editor key={saved.times} form={saved.form ?? found} onSaved={onSaved} />}
+        </Loaded>
       </main>
     </>
   );
 }
 
-function Editor({ protocol, defaults, conditions }: ProtocolForm) {
+function Editor({ form, onSaved }: { form: ProtocolForm; onSaved(form: ProtocolForm): void }) {
+  // What it opened with stays, since the server takes only what differs from that.
+  const [{ protocol, defaults, conditions, warnings }] = useState(form);
   const [rules, setRules] = useState(protocol.rules);
+  const [overwrite, setOverwrite] = useState(false);
   async function save({ text, number }: Values) {
     const limits = Object.fromEntries(Object.keys(LIMITS).map((name) => [name, number(name)]));
-    const body = { rules, clinic_phone: text("clinic_phone"), ...limits };
-    await answer(api.PUT("/api/v1/live/protocol", { body }));
-    notify("Saved the protocol. It applies at once.");
+    const mine = { ...protocol, rules, clinic_phone: text("clinic_phone").trim(), ...limits };
+    const body = { was: protocol, protocol: mine, overwrite };
+    const saved = await answer(api.PUT("/internal/live/protocol-form", { body })).catch((error) => {
+      if (isConflict(error)) setOverwrite(true);
+      throw error;
+    });
+    const isMerged = JSON.stringify(saved.protocol) !== JSON.stringify(mine);
+    const theirs = isMerged ? ", with the changes that someone else made meanwhile" : "";
+    notify(`Saved the protocol${theirs}. It applies at once.`);
+    onSaved(saved);
   }
   const restore = (
     <button type="button" onClick={() => setRules(defaults.rules)}>
@@ -67,7 +82,13 @@ function Editor({ protocol, defaults, conditions }: ProtocolForm) {
     </button>
   );
   return (
-    <Form submitLabel="Save" onSubmit={save}>
+    <Form submitLabel={overwrite ? "Save mine anyway" : "Save"} onSubmit={save}>
+      <RulesField rules={rules} onReset={() => setRules(protocol.rules)} />
+      {warnings.map((warning) => (
+        <p key={warning} class="notice warning">
+          {warning}
+        </p>
+      ))}
       <Panel title="Limits">
         <div class="padded fields">
           <Field label="Clinic's phone, for patients">
@@ -126,6 +147,17 @@ function Editor({ protocol, defaults, conditions }: ProtocolForm) {
   );
 }
 
+/** Makes the rules one of the form's values, so that it knows when they are unsaved or discarded. */
+function RulesField({ rules, onReset }: { rules: object; onReset(): void }) {
+  const [field, first] = [useRef<HTMLInputElement>(null), useRef(true)];
+  useLayoutEffect(() => {
+    if (first.current) field.current?.form?.addEventListener("reset", onReset);
+    else field.current?.dispatchEvent(new Event("input", { bubbles: true }));
+    first.current = false;
+  }, [rules]);
+  return <input ref={field} type="hidden" name="rules" value={JSON.stringify(rules)} />;
+}
+
 interface RowProps {
   about: Schemas["ConditionInfo"];
   rule: Rule;
@@ -156,7 +188,8 @@ function Row({ about, rule, onChange }: RowProps) {
             value={rule[action]}
             onChange={(seconds) => {
               onChange({ [action]: seconds });
-              if (action === "interview_lockout_s" && !rule.questions.length) editQuestions();
+              if (action === "interview_lockout_s" && seconds !== null && !rule.questions.length)
+                editQuestions();
             }}
           />
         </td>
@@ -179,12 +212,19 @@ function QuestionsDialog(props: {
   const done = ({ all, has }: Values) =>
     props.onDone(
       all("text")
-        .map((text, place) => ({ text: text.trim(), means_syncope: has(`syncope${place}`) }))
+        .map((text, place) => ({
+          text: text.trim(),
+          means_syncope: has(`syncope${place}`),
+          alerts_staff: has(`alerts${place}`),
+        }))
         .filter(({ text }) => text),
     );
   return (
     <FormDialog title={`Questions: ${props.title}`} submitLabel="Done" onSubmit={done}>
-      <p class="muted">The patient answers each with yes or no. Clear a question to remove it.</p>
+      <p class="muted">
+        The patient answers each with yes or no. A yes can alert the staff, whatever the lockout, or
+        mean syncope, which is call-now. Clear a question to remove it.
+      </p>
       {Array.from({ length: rows }, (_, place) => (
         <div key={place} class="row">
           <input
@@ -195,8 +235,13 @@ function QuestionsDialog(props: {
             defaultValue={props.questions[place]?.text}
           />
           <Check
+            name={`alerts${place}`}
+            label="Alerts"
+            defaultChecked={props.questions[place]?.alerts_staff ?? true}
+          />
+          <Check
             name={`syncope${place}`}
-            label="Yes is syncope"
+            label="Syncope"
             defaultChecked={props.questions[place]?.means_syncope}
           />
         </div>

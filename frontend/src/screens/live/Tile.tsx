@@ -41,7 +41,7 @@ export function Tile({ patient, trace, at, alert }: TileProps) {
         </div>
         <p class="rate">
           <b>{patient.rate_bpm ?? "–"}</b>
-          <span class="muted small">/min</span>
+          <span class="muted small">bpm</span>
         </p>
       </div>
       <RunningTrace trace={trace} />

@@ -1,7 +1,7 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { checkSession } from "@/api/client";
 
-const PATIENCE_MS = 8000;
+export const PATIENCE_MS = 8000;
 
 type Ask<Data> = (signal: AbortSignal) => Promise<{ data?: Data; response: Response }>;
 

@@ -1,9 +1,16 @@
 /** The patient's link and the recorder's token. The server keeps neither, so each is shown once. */
 
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
-import { Dialog, openDialog } from "@/ui/Dialog";
-import { CopyField, Form } from "@/ui/forms";
+import { useAction, useQuery } from "@/api/hooks";
+import { closeDialog, Dialog, openDialog } from "@/ui/Dialog";
+import { CopyField, ErrorNote } from "@/ui/forms";
+import { useIsFresh } from "./fresh";
+
+const HOLDERS = {
+  patient: { title: "Patient's link", thing: "link", device: "patient's phone" },
+  recorder: { title: "Recorder's token", thing: "token", device: "recorder" },
+};
+type Holder = keyof typeof HOLDERS;
 
 /** Those that this page has been given, until it is closed. */
 export const patientTokens = new Map<number, string>();
@@ -40,21 +47,42 @@ export function showSecrets(title: string, tokens: { patient?: string; recorder?
   );
 }
 
-export function offerToken(study_id: number, holder: "patient" | "recorder") {
-  const title = holder === "patient" ? "Patient's link" : "Recorder's token";
-  const known = holder === "patient" && patientTokens.get(study_id);
-  async function renew() {
-    const options = { params: { path: { study_id } }, body: { holder } };
+export const offerToken = (studyId: number, holder: Holder) =>
+  openDialog(<TokenDialog studyId={studyId} holder={holder} />);
+
+/** No form, since Enter in the link's field would submit it and cut off the holder. */
+function TokenDialog({ studyId, holder }: { studyId: number; holder: Holder }) {
+  const { title, thing, device } = HOLDERS[holder];
+  const known = holder === "patient" && patientTokens.get(studyId);
+  const renewal = useAction(async () => {
+    const options = { params: { path: { study_id: studyId } }, body: { holder } };
     const { token } = await answer(api.POST("/api/v1/studies/{study_id}/live/token", options));
-    if (holder === "patient") patientTokens.set(study_id, token);
+    if (holder === "patient") patientTokens.set(studyId, token);
     showSecrets(title, { [holder]: token });
-  }
-  openDialog(
+  });
+  const isHeld = useIsFresh(holder) || renewal.busy;
+  return (
     <Dialog title={title}>
-      <Form submitLabel="Make a new one" onSubmit={renew}>
-        {known && <PatientLink token={known} />}
-        <p>With a new one, the one that the {holder} has now stops working.</p>
-      </Form>
-    </Dialog>,
+      <div class="stack">
+        {known ? (
+          <PatientLink token={known} />
+        ) : (
+          <p>Overread keeps no copy of the {thing}, so it cannot show it again.</p>
+        )}
+        <p class="notice warning">
+          Replace it only if it is lost or someone else has it. The {device} is cut off until it is
+          given the new one.
+        </p>
+        <ErrorNote text={renewal.error} />
+        <div class="row">
+          <button type="button" class="primary" onClick={closeDialog}>
+            Keep the {thing}
+          </button>
+          <button type="button" aria-disabled={isHeld} onClick={() => isHeld || renewal.run()}>
+            Replace the {thing}
+          </button>
+        </div>
+      </div>
+    </Dialog>
   );
 }

@@ -73,6 +73,11 @@ export function RunningTrace({ trace }: { trace: Trace | undefined }) {
 
 /** An event's strip at 25 mm/s and 10 mm/mV, in as many rows as it needs. It fills in as it comes. */
 export function EventStrip({ event }: { event: Schemas["LiveEvent"] }) {
+  if (event.sample < 0) return <p class="muted">No ECG: this came before the recording began.</p>;
+  return <RecordedStrip event={event} />;
+}
+
+function RecordedStrip({ event }: { event: Schemas["LiveEvent"] }) {
   const { ref, width } = useSize();
   const params = {
     path: { study_id: event.study_id, event_id: event.id },

@@ -1,31 +1,21 @@
-/** The patient's phone. Its secret is in the address's fragment, which no browser sends anywhere. */
+/** The patient's phone. */
 
-import createClient from "openapi-fetch";
-import { useEffect, useState } from "preact/hooks";
-import type { paths } from "@/api/schema";
+import { useEffect, useRef, useState } from "preact/hooks";
 import type { Schemas } from "@/api/types";
-import { usePoll } from "@/screens/live/polling";
+import { useIsFresh } from "@/screens/live/fresh";
+import { PATIENCE_MS, usePoll } from "@/screens/live/polling";
 import { Icon } from "@/ui/Icon";
+import { type Press, phone, type Send, type Sending, usePresses, type View } from "./sending";
 import "./patient.css";
-
-type View = Schemas["PatientView"];
-type Sending = Promise<{ data?: View; response: Response }>;
 
 const POLL_MS = 4000;
 const BUZZ_MS = [300, 150, 300];
+const GLANCE_MS = 800; // an unwell patient's double tap is slow
 
 const clockTime = (at: Date) => at.toLocaleTimeString([], { timeStyle: "short" });
 
-const phone = createClient<paths>();
-phone.use({
-  onRequest({ request }) {
-    request.headers.set("Authorization", `Bearer ${location.hash.slice(1)}`);
-  },
-});
-
 export function PatientPage() {
   const poll = usePoll((signal) => phone.GET("/internal/patient", { signal }), POLL_MS);
-  const [sent, setSent] = useState<"sending" | "failed" | Date | null>(null);
   const view = poll.data;
   const news = `${view?.prompt?.key} ${view?.please_call}`;
   useEffect(() => {
@@ -34,12 +24,29 @@ export function PatientPage() {
     if (needsThem && navigator.userActivation?.hasBeenActive) navigator.vibrate?.(BUZZ_MS);
   }, [news]);
 
-  async function send(request: () => Sending) {
-    setSent("sending");
-    const answer = await request().catch(() => null);
+  const send: Send = async (request) => {
+    const answer = await request(AbortSignal.timeout(PATIENCE_MS)).catch(() => null);
     poll.askNow(answer?.data);
-    setSent(answer?.response.ok ? new Date() : "failed");
+    return answer?.response.status ?? 0;
+  };
+  const presses = usePresses(send);
+
+  const [reply, setReply] = useState<"sending" | "failed" | Date | null>(null);
+  const repliedAtMs = useRef(Number.NEGATIVE_INFINITY);
+  async function sendReply(request: Sending) {
+    setReply("sending");
+    const isSent = (await send(request)) === 200;
+    repliedAtMs.current = performance.now();
+    setReply(isSent ? new Date() : "failed");
   }
+  function press() {
+    // After the last question this button grows into the place of Yes and No.
+    if (!view?.prompt && performance.now() - repliedAtMs.current < GLANCE_MS) return;
+    if (reply !== "sending") setReply(null);
+    presses.press();
+  }
+  const isPressStuck = presses.latest?.state === "waiting";
+  const isCutOff = poll.failure !== null || isPressStuck;
   return (
     <main class="patient">
       <header>
@@ -55,32 +62,37 @@ export function PatientPage() {
         <Message title="Your monitoring has ended">Thank you. You can close this page.</Message>
       ) : (
         <>
-          <Status view={view} isCutOff={poll.failure !== null} />
+          <Status view={view} isCutOff={isCutOff} />
           {view?.please_call && (
             <CallRequest
               number={view.clinic_phone}
-              onSeen={() => send(() => phone.POST("/internal/patient/call-seen"))}
+              onSeen={() =>
+                sendReply((signal) => phone.POST("/internal/patient/call-seen", { signal }))
+              }
             />
           )}
-          {sent === "failed" && (
+          {view?.prompt && (
+            <Question
+              prompt={view.prompt}
+              isBelowCall={view.please_call}
+              isBusy={reply === "sending"}
+              send={sendReply}
+            />
+          )}
+          {reply === "failed" && (
             <p class="notice error" role="alert">
-              That was not sent. Try again, or write down the time and how you felt.
+              Your answer was not sent. Please try again.
             </p>
           )}
-          {view?.prompt ? (
-            <Question prompt={view.prompt} isBusy={sent === "sending"} send={send} />
+          {reply instanceof Date && !view?.prompt && !isPressStuck ? (
+            <Noted at={reply} />
           ) : (
-            sent instanceof Date && (
-              <p class="notice good" role="status">
-                <Icon name="check" size={20} /> Thank you. Noted at {clockTime(sent)}.
-              </p>
-            )
+            presses.latest && <PressNotice press={presses.latest} />
           )}
           <button
             type="button"
             class={`feel ${view?.prompt || view?.please_call ? "" : "primary"}`}
-            disabled={sent === "sending"}
-            onClick={() => send(() => phone.POST("/internal/patient/symptom"))}
+            onClick={press}
           >
             <b>I feel something</b>
             <span>Press for palpitations, dizziness, breathlessness or pain</span>
@@ -104,6 +116,33 @@ function Message({ title, children }: { title: string; children: string }) {
   );
 }
 
+function Noted({ at }: { at: Date }) {
+  return (
+    <p class="notice good" role="status">
+      <Icon name="check" size={20} /> Thank you. Noted at {clockTime(at)}.
+    </p>
+  );
+}
+
+function PressNotice({ press: { atMs, state } }: { press: Press }) {
+  const time = clockTime(new Date(atMs));
+  const [tone, text] = {
+    sending: ["", `Sending your press of ${time}…`],
+    waiting: [
+      "error",
+      `Your press of ${time} is not sent yet. Keep this page open: it will go on trying.`,
+    ],
+    refused: ["error", `Your press of ${time} was not sent. Write down the time and how you felt.`],
+    noted: ["good", `Your press of ${time} is noted.`],
+  }[state];
+  // A new element for each press, so that it flashes and is read out even if its words are the same.
+  return (
+    <p key={atMs} class={`notice press ${tone}`} role={tone === "error" ? "alert" : "status"}>
+      {state === "noted" && <Icon name="check" size={20} />} {text}
+    </p>
+  );
+}
+
 function Status({ view, isCutOff }: { view: View | undefined; isCutOff: boolean }) {
   if (!view && !isCutOff) return <p class="notice">Connecting…</p>;
   const troubles = [
@@ -120,6 +159,7 @@ function Status({ view, isCutOff }: { view: View | undefined; isCutOff: boolean 
 }
 
 function CallRequest({ number, onSeen }: { number: string; onSeen(): void }) {
+  const isFresh = useIsFresh("call", GLANCE_MS);
   return (
     <section class="leaf call" role="alert">
       <h2>Please call the clinic</h2>
@@ -128,7 +168,7 @@ function CallRequest({ number, onSeen }: { number: string; onSeen(): void }) {
           Call {number}
         </a>
       )}
-      <button type="button" onClick={onSeen}>
+      <button type="button" aria-disabled={isFresh} onClick={() => isFresh || onSeen()}>
         I have seen this
       </button>
     </section>
@@ -137,15 +177,20 @@ function CallRequest({ number, onSeen }: { number: string; onSeen(): void }) {
 
 interface QuestionProps {
   prompt: Schemas["Prompt"];
+  /** When that changes, Yes and No move to where another button was. */
+  isBelowCall: boolean;
   isBusy: boolean;
-  send(request: () => Sending): void;
+  send(request: Sending): void;
 }
 
-function Question({ prompt, isBusy, send }: QuestionProps) {
+function Question({ prompt, isBelowCall, isBusy, send }: QuestionProps) {
   const { key, number, count } = prompt;
   const time = clockTime(new Date(prompt.about));
+  const isHeld = useIsFresh(`${key} ${number} ${isBelowCall}`, GLANCE_MS) || isBusy;
   const reply = (yes: boolean) =>
-    send(() => phone.POST("/internal/patient/answer", { body: { key, number, yes } }));
+    send((signal) =>
+      phone.POST("/internal/patient/answer", { body: { key, number, yes }, signal }),
+    );
   return (
     <section class="leaf question" aria-live="polite">
       <p class="row muted">
@@ -159,8 +204,8 @@ function Question({ prompt, isBusy, send }: QuestionProps) {
             key={yes}
             type="button"
             class="primary"
-            disabled={isBusy}
-            onClick={() => reply(yes)}
+            aria-disabled={isHeld}
+            onClick={() => isHeld || reply(yes)}
           >
             {yes ? "Yes" : "No"}
           </button>

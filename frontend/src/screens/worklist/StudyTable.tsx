@@ -149,6 +149,9 @@ function actions(study: Listing, onChange: () => void): MenuItem[] {
       disabled: !study.patient_identifier,
       run: () => navigate(`/studies?${new URLSearchParams({ patient: study.patient_identifier })}`),
     },
+    ...(study.format === "live"
+      ? [{ label: "Live events and alerts", run: () => navigate(`/live/${study.id}`) }]
+      : []),
     {
       label: "Move to another patient…",
       disabled: study.state !== "to_edit" && study.state !== "to_confirm",
