@@ -3,6 +3,7 @@ import { session } from "@/api/client";
 import { SaveStatus } from "@/saving/SaveStatus";
 import { Menu, type MenuItem } from "@/ui/Menu";
 import { signOut } from "./account";
+import { confirmLeaving } from "./leaving";
 import { notifyError } from "./Notices";
 import { Link, navigate, path } from "./router";
 import { allowedScreens } from "./screens";
@@ -30,7 +31,7 @@ export function AppBar({ children }: { children?: ComponentChildren }) {
       },
     })),
     { label: "Password and tokens", startsGroup: true, run: () => navigate("/account") },
-    { label: "Sign out", run: () => signOut().catch(notifyError) },
+    { label: "Sign out", run: () => confirmLeaving(() => signOut().catch(notifyError)) },
   ];
   return (
     <header class="app-bar">

@@ -1,5 +1,6 @@
 import { adoptSession, answer, api, session } from "@/api/client";
 import type { Role } from "@/api/types";
+import { restart } from "./leaving";
 
 export const READERS: Role[] = ["technician", "physician"];
 
@@ -12,7 +13,11 @@ export async function readSession() {
   adoptSession(await answer(api.GET("/internal/session")));
 }
 
+/** Work that must reach the server before the session ends. A failure stops the signing out. */
+export const beforeSignOut = new Set<() => Promise<unknown>>();
+
 export async function signOut() {
+  await Promise.all([...beforeSignOut].map((finish) => finish()));
   await answer(api.DELETE("/internal/session"));
-  location.assign("/"); // a fresh page keeps nothing of any patient in memory
+  restart(); // a fresh page keeps nothing of any patient in memory
 }

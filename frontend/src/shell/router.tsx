@@ -1,6 +1,7 @@
 import { signal } from "@preact/signals";
 import type { AnchorHTMLAttributes } from "preact";
 import { useEffect } from "preact/hooks";
+import { confirmLeaving, hasUnsaved } from "./leaving";
 
 export const path = signal(location.pathname);
 const search = signal(location.search);
@@ -9,11 +10,29 @@ function follow() {
   path.value = location.pathname;
   search.value = location.search;
 }
-addEventListener("popstate", follow);
 
+let isLeavingAgreed = false;
+
+// Back and Forward cannot be refused, so the address is put back while the person is asked.
+addEventListener("popstate", () => {
+  const mustAsk = !isLeavingAgreed && location.pathname !== path.peek() && hasUnsaved();
+  isLeavingAgreed = false;
+  if (!mustAsk) return follow();
+  history.pushState(null, "", path.peek() + search.peek());
+  confirmLeaving(() => {
+    isLeavingAgreed = true;
+    history.back();
+  });
+});
+
+/** Goes to an address. If that is another screen or view, unsaved work is asked about first. */
 export function navigate(to: string, { replace = false } = {}) {
-  history[replace ? "replaceState" : "pushState"](null, "", to);
-  follow();
+  function go() {
+    history[replace ? "replaceState" : "pushState"](null, "", to);
+    follow();
+  }
+  if (new URL(to, location.href).pathname === path.peek()) go();
+  else confirmLeaving(go);
 }
 
 /** A parameter of the address. A component that reads one is drawn again when it changes. */

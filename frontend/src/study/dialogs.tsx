@@ -54,7 +54,7 @@ export function GoToDialog({ review }: { review: Review }) {
     review.cursor.goTo(sample);
   }
   return (
-    <FormDialog title="Go to a time" submitLabel="Go" onSubmit={go}>
+    <FormDialog title="Go to a time" disposable submitLabel="Go" onSubmit={go}>
       <TimeFields review={review} sample={review.cursor.sample.peek()} />
     </FormDialog>
   );

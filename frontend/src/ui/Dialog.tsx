@@ -1,6 +1,7 @@
 import { signal } from "@preact/signals";
-import { type ComponentChild, type ComponentChildren, Fragment } from "preact";
+import type { ComponentChild, ComponentChildren } from "preact";
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
+import { confirmLeaving, hasUnsaved, PlaceContext, pendingLeave } from "@/shell/leaving";
 import { path } from "@/shell/router";
 import { Form, type FormProps } from "./forms";
 import { IconButton } from "./Icon";
@@ -15,6 +16,9 @@ export function openDialog(dialog: ComponentChild) {
 
 export const closeDialog = () => openDialog(null);
 
+/** Closes the dialog at a person's wish, asking first if it holds unsaved work. */
+export const dismissDialog = () => confirmLeaving(closeDialog, "dialog");
+
 /** Closes the dialog that is shown now, and never one that has taken its place. */
 function useClose() {
   const { number } = useRef(shown.peek()).current;
@@ -23,7 +27,49 @@ function useClose() {
 
 export function DialogHost() {
   useLayoutEffect(() => path.subscribe(closeDialog), []);
-  return <Fragment key={shown.value.number}>{shown.value.dialog}</Fragment>;
+  return (
+    <>
+      <PlaceContext.Provider key={shown.value.number} value="dialog">
+        {shown.value.dialog}
+      </PlaceContext.Provider>
+      {pendingLeave.value && <LeaveQuestion leave={pendingLeave.value} />}
+    </>
+  );
+}
+
+/** Not the browser's `confirm`, which would stop the alarms and the idle lock while it is open. */
+function LeaveQuestion({ leave }: { leave(): void }) {
+  const [dialog, titleId] = [useRef<HTMLDialogElement>(null), useId()];
+  useLayoutEffect(() => dialog.current?.showModal(), []);
+  function stay() {
+    dialog.current?.close(); // gives the focus back
+    pendingLeave.value = null;
+  }
+  function discard() {
+    stay();
+    leave();
+  }
+  return (
+    <dialog
+      ref={dialog}
+      class="question"
+      role="alertdialog"
+      aria-labelledby={titleId}
+      onClose={stay}
+    >
+      <div class="dialog-title">
+        <h2 id={titleId}>Your changes are not saved</h2>
+      </div>
+      <div class="row">
+        <button type="button" class="primary" onClick={stay}>
+          Keep editing
+        </button>
+        <button type="button" onClick={discard}>
+          Discard the changes
+        </button>
+      </div>
+    </dialog>
+  );
 }
 
 interface DialogProps {
@@ -39,13 +85,29 @@ export function Dialog({ title, wide, children }: DialogProps) {
     dialog.current?.showModal();
     dialog.current?.querySelector<HTMLElement>("input, textarea, select")?.focus();
   }, []);
+  function onCancel(event: Event) {
+    if (!event.cancelable || !hasUnsaved("dialog")) return;
+    event.preventDefault();
+    dismissDialog();
+  }
+  function onClose() {
+    if (!hasUnsaved("dialog")) return close();
+    dialog.current?.showModal(); // a browser lets a page refuse only one Escape in a row
+    dismissDialog();
+  }
   return (
-    <dialog ref={dialog} class={wide ? "wide" : ""} aria-labelledby={titleId} onClose={close}>
+    <dialog
+      ref={dialog}
+      class={wide ? "wide" : ""}
+      aria-labelledby={titleId}
+      onCancel={onCancel}
+      onClose={onClose}
+    >
       <div class="row dialog-title">
         <h2 id={titleId} class="grow">
           {title}
         </h2>
-        <IconButton icon="close" label="Close" onClick={closeDialog} />
+        <IconButton icon="close" label="Close" onClick={dismissDialog} />
       </div>
       {children}
     </dialog>
@@ -59,7 +121,7 @@ export function FormDialog({ title, onSubmit, ...form }: FormProps & { title: st
     <Dialog title={title}>
       <Form
         {...form}
-        onCancel={closeDialog}
+        onCancel={dismissDialog}
         onSubmit={(values) =>
           keepingKeys(async () => {
             await onSubmit(values);

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useRef } from "preact/hooks";
 import { useAction } from "@/api/hooks";
-import { useDraft } from "./draft";
+import { useUnsavedForm } from "./unsaved";
 
 /** What was typed into a form, by each control's name. */
 export class Values {
@@ -18,18 +18,20 @@ export interface FormProps {
   onSubmit(values: Values): unknown;
   onCancel?(): void;
   disabled?: boolean;
-  /** With a name, what is typed is kept until it is saved or discarded. */
-  draftName?: string;
+  /** For a long form: its buttons stay in view, and say when there is something to save. */
+  pinned?: boolean;
+  /** It holds no work, as in a search or a sign-in, so leaving it asks nothing. */
+  disposable?: boolean;
   children?: ComponentChildren;
 }
 
 export function Form(props: FormProps) {
-  const { submitLabel, onCancel, disabled, children } = props;
-  const draft = useDraft(props.draftName);
-  const submit = useAction((values: Values) => draft.sending(() => props.onSubmit(values)));
+  const { submitLabel, onCancel, disabled, pinned, children } = props;
+  const unsaved = useUnsavedForm(!props.disposable);
+  const submit = useAction((values: Values) => unsaved.sending(() => props.onSubmit(values)));
   return (
     <form
-      {...draft.handlers}
+      {...unsaved.handlers}
       onSubmit={(event) => {
         event.preventDefault();
         if (!submit.busy) void submit.run(new Values(new FormData(event.currentTarget)));
@@ -38,11 +40,11 @@ export function Form(props: FormProps) {
       <fieldset class="stack" disabled={disabled}>
         {children}
         <ErrorNote text={submit.error} />
-        <div class={props.draftName ? "row pinned" : "row"}>
+        <div class={pinned ? "row pinned" : "row"}>
           <button type="submit" class="primary" disabled={submit.busy}>
             {submitLabel}
           </button>
-          {draft.isUnsaved && (
+          {pinned && unsaved.isUnsaved && (
             <>
               <button type="reset">Discard</button>
               <span class="badge warning">Not saved yet</span>

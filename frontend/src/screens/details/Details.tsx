@@ -1,4 +1,3 @@
-import { useLayoutEffect } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import { CommandButton } from "@/commands/CommandButton";
@@ -7,7 +6,6 @@ import { Link } from "@/shell/router";
 import { ScanProgress, StageBadge } from "@/study/badges";
 import { useReview } from "@/study/review";
 import { readThresholds, ThresholdFields } from "@/study/ThresholdFields";
-import { hasDraft } from "@/ui/draft";
 import { duration, moment } from "@/ui/format";
 import { Form, type Values } from "@/ui/forms";
 import { Panel, Scroll } from "@/ui/Panel";
@@ -16,18 +14,6 @@ import { DetailsForm } from "./DetailsForm";
 import "./details.css";
 
 export function Details() {
-  const { study_id } = useReview().path;
-  useLayoutEffect(
-    () => () => {
-      const unsaved = ["details", "limits"].filter((form) => hasDraft(`${form}:${study_id}`));
-      if (!unsaved.length) return;
-      notify(
-        `Your changes to the ${unsaved.join(" and ")} are not saved yet. They are kept in Details.`,
-        "error",
-      );
-    },
-    [],
-  );
   return (
     <>
       <DetailsForm />
@@ -56,7 +42,7 @@ function Limits() {
       <Scroll class="padded">
         <Form
           key={JSON.stringify(notes.thresholds)}
-          draftName={`limits:${review.path.study_id}`}
+          pinned
           submitLabel="Confirm the limits"
           disabled={!can_edit}
           onSubmit={save}

@@ -93,7 +93,7 @@ export function DetailsForm() {
       <Scroll class="padded">
         <Form
           key={JSON.stringify(notes.details)}
-          draftName={`details:${review.path.study_id}`}
+          pinned
           submitLabel="Save the details"
           disabled={!can_edit}
           onSubmit={save}

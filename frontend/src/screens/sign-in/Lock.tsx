@@ -2,6 +2,7 @@ import { useLayoutEffect, useRef } from "preact/hooks";
 import { lock, session } from "@/api/client";
 import { useAction } from "@/api/hooks";
 import { signOut } from "@/shell/account";
+import { confirmLeaving } from "@/shell/leaving";
 import { isWatching } from "@/shell/lock";
 import { ErrorNote } from "@/ui/forms";
 import { ByPassword, ByProvider } from "./SignIn";
@@ -35,7 +36,7 @@ export function Lock() {
         </div>
         {isWatching.value && !isBar && <ErrorNote text="Live alerts are not being shown." />}
         {user?.single_sign_on ? <ByProvider afresh /> : <ByPassword name={user?.name} />}
-        <button type="button" class="link" onClick={() => leave.run()}>
+        <button type="button" class="link" onClick={() => confirmLeaving(leave.run)}>
           Sign in as someone else
         </button>
         <ErrorNote text={leave.error} />

@@ -29,7 +29,7 @@ export function ByPassword({ name }: { name?: string }) {
     adoptSession(await answer(api.POST("/internal/session", { body })));
   }
   return (
-    <Form submitLabel="Sign in" onSubmit={signIn}>
+    <Form disposable submitLabel="Sign in" onSubmit={signIn}>
       {!name && (
         <Field label="User name">
           <input name="name" autocomplete="username" required ref={focus} />
@@ -68,7 +68,7 @@ export function Reset() {
     <Door title="Choose a password">
       <ErrorNote text={name.error && `${name.error} Ask an administrator for another.`} />
       {name.data && (
-        <Form submitLabel="Save it and sign in" onSubmit={choose}>
+        <Form disposable submitLabel="Save it and sign in" onSubmit={choose}>
           <Field label="User name">
             <input autocomplete="username" value={name.data} readOnly />
           </Field>
@@ -100,7 +100,7 @@ export function Setup() {
   }
   return (
     <Door title="Create the administrator">
-      <Form submitLabel="Create the account" onSubmit={create}>
+      <Form disposable submitLabel="Create the account" onSubmit={create}>
         <Field label="User name">
           <input name="name" autocomplete="username" required ref={focus} />
         </Field>
