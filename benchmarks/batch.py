@@ -33,7 +33,7 @@ def measure(client, path):
         time.sleep(POLL_S)
     result |= {"ready": total("to_edit"), "ready_s": round(time.monotonic() - started, 1)}
     started = time.monotonic()
-    client.get("/internal/screening", params={"stage": "to_edit"}).raise_for_status()
+    client.post("/internal/screening/reserve", json={"stage": "to_edit"}).raise_for_status()
     return result | {"list_ms": round(1000 * (time.monotonic() - started))}
 
 

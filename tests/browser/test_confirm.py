@@ -1,11 +1,19 @@
 import hashlib
+import re
 import zipfile
 
 from playwright.sync_api import expect
 
 from overread.simulate import Sinus
-from tests.browser.driving import assert_accessible, press, target, wait_for_notice, wait_for_strip
-from tests.browser.signing import give_password
+from tests.browser.driving import (
+    assert_accessible,
+    click,
+    press,
+    target,
+    wait_for_notice,
+    wait_for_strip,
+)
+from tests.browser.signing import press_until, sign
 from tests.report.studies import page_texts
 
 
@@ -26,10 +34,9 @@ def answer_dialog(page, text):
     expect(page.locator("dialog")).to_have_count(0)
 
 
-def sign(page):
+def sign_settled(page):
     expect(page.get_by_text("All are settled")).to_be_visible()
-    press(page, "Control+Enter")
-    give_password(page)
+    sign(page)
     expect(page.get_by_role("button", name="Amend…")).to_be_visible()
 
 
@@ -61,17 +68,20 @@ def test_a_physician_corrects_settles_and_signs_from_the_keyboard(visit, new_stu
     page.get_by_role("button", name="Hide the signal").click()
     expect(page.locator(".dock")).to_have_count(0)
 
-    press(page, "Shift+Enter", "Control+Enter")
+    press_until(page, "Shift+Enter", page.get_by_text(re.compile(r"^2 of \d+ open")))
+    press(page, "Control+Enter")
     wait_for_notice(page, "2 statements are still open")
     press(page, "w")
     page.get_by_role("button", name="Use the earlier wording").click()
     page.get_by_role("button", name="Save", exact=True).click()
     expect(vt).to_contain_text("Reworded")
-    statement(page, "af").get_by_role("button", name="Accept").click()
-    statement(page, "s_beats").get_by_role("button", name="Reject").click()
+    click(statement(page, "af").locator(".said"))
+    click(statement(page, "af").get_by_role("button", name="Accept"))
+    click(statement(page, "s_beats").locator(".said"))
+    press(page, "r")
     press(page, "Shift+W")
     answer_dialog(page, "Suggest an echo.")
-    sign(page)
+    sign_settled(page)
 
     pdf = download(page, "button", "Download the PDF").read_bytes()
     assert hashlib.sha256(pdf).hexdigest() == study.get()["reports"][0]["pdf_sha256"]
@@ -89,12 +99,12 @@ def test_a_strips_rhythm_is_corrected_signed_amended_and_exported(visit, new_stu
     press(page, "w")
     page.get_by_label("Confirmed rhythm").select_option("ectopic_atrial")
     page.get_by_role("button", name="Save", exact=True).click()
-    sign(page)
+    sign_settled(page)
     assert study.get("/statements", view="signed")["rhythm"] == "ectopic_atrial"
 
     page.get_by_role("button", name="Amend…").click()
     answer_dialog(page, "A second look")
-    sign(page)
+    sign_settled(page)
     expect(page.get_by_role("heading", name="Report 1 Superseded")).to_be_visible()
     expect(page.get_by_text("Amended: A second look")).to_be_visible()
 

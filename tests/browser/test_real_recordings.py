@@ -19,7 +19,7 @@ from tests.browser.driving import (
     target,
     total,
 )
-from tests.browser.signing import give_password
+from tests.browser.signing import sign
 from tests.shared_data import data_path
 
 SCAN_MS = 480_000
@@ -73,8 +73,7 @@ def test_a_recording_goes_from_upload_to_a_signed_report(name, visit, site, tmp_
     for place in range(statements.count()):
         press(page, "a")
         expect(statements.nth(place)).to_contain_text("Accepted")
-    press(page, "Control+Enter")
-    give_password(page)
+    sign(page)
     expect(page.get_by_role("banner")).to_contain_text("Signed", timeout=SCAN_MS)
     with page.expect_download() as report:
         page.locator(f'a[href$="/studies/{study.id}/reports/1"]').click()

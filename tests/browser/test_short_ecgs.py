@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from overread.formats import write_wfdb
 from overread.simulate import AtrialFibrillation, AvBlock, Sinus, simulate
 from tests.browser.driving import assert_accessible, drag, open_view, place_in, press, ready
-from tests.browser.signing import give_password
+from tests.browser.signing import sign
 from tests.servers import wait_until
 
 LEADS = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")
@@ -30,7 +30,7 @@ def test_a_moved_marker_changes_the_measurements_and_the_statements(site, visit,
     expect(qt).to_have_text(f"{before_ms + 2} ms")
     x, y = place_in(marker, 0.5)
     drag(page, (x, y), (x + 130, y))
-    expect(page.locator(".resting-statements")).to_contain_text("Markedly prolonged QTc")
+    expect(page.locator(".statement-list")).to_contain_text("Markedly prolonged QTc")
     expect(page.get_by_text("A call is due")).to_be_visible()
     page.get_by_role("button", name="Reset").click()
     expect(qt).to_have_text(f"{before_ms} ms")
@@ -40,13 +40,12 @@ def test_a_physician_confirms_and_signs_beside_the_sheet(site, visit, tmp_path):
     study = scanned(site, tmp_path, Sinus(10), leads=LEADS, seed=1)
     study.post("/hand-over", revision=study.get()["revision"], all_seen=True)
     page = visit("doctor", f"/studies/{study.id}")
-    expect(page.locator(".resting-statements li")).to_have_count(2)
+    expect(page.locator(".statement-list li")).to_have_count(2)
     press(page, "a")
     expect(page.locator('[data-status="accepted"]')).to_have_count(1)
     press(page, "Shift+Enter")
     expect(page.locator('[data-status="accepted"]')).to_have_count(2)
-    press(page, "Control+Enter")
-    give_password(page)
+    sign(page)
     expect(page.get_by_role("button", name="Download the PDF")).to_be_visible()
     assert study.get()["state"] == "signed"
 
@@ -88,6 +87,7 @@ def test_a_batch_is_screened_one_key_a_strip_with_af_first(site, visit, tmp_path
     page.reload()
     assert skip_others_until(mine) == fibrillating
     assert_accessible(page)
+    ready(page)
     page.keyboard.type("xu")  # back to back, since a verdict is held only for seconds
     expect(desk).to_have_attribute("data-study", str(fibrillating))
     rhythms = {}
@@ -101,8 +101,7 @@ def test_a_batch_is_screened_one_key_a_strip_with_af_first(site, visit, tmp_path
     page = visit("doctor", "/screening")
     desk = page.locator(".screening-desk")
     signed = skip_others_until([plain, fibrillating, other])
-    press(page, "a")
-    give_password(page)
+    sign(page, "a")
     second = skip_others_until({plain, fibrillating, other} - {signed})
     press(page, "a")  # the password holds for the series
     wait_until(lambda: sorted(ids("signed")) == sorted([signed, second]))

@@ -20,6 +20,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import Session
 
+from overread.store.tables.people import UserRow
 from overread.store.tables.studies import EntryRow, ScanRow, Stage, StudyRow, VisitRow
 
 SortKey = Literal["priority", "uploaded", "patient", "stage", "urgency", "duration"]
@@ -29,6 +30,7 @@ _IS_FINISHED = StudyRow.stage.in_(FINISHED_STAGES)
 _IS_OPEN = StudyRow.stage.in_([stage for stage in Stage if stage not in FINISHED_STAGES])
 _NEEDS_CALL = StudyRow.awaiting_call == true()
 _AT_HAND = StudyRow.archived == false()
+_IS_STRIP = StudyRow.kind == "strip"
 _ORDERS: dict[SortKey, tuple[Any, ...]] = {
     # Calls to make, then open work by urgency with the oldest first, then the newest finished.
     "priority": (
@@ -118,15 +120,31 @@ def count_archived(db: Session) -> int:
     return db.scalar(select(func.count()).where(StudyRow.archived == true())) or 0
 
 
+def count_strips(db: Session) -> dict[Stage, int]:
+    return count_by_stage(db, _IS_STRIP)
+
+
 def strips_to_screen(
-    db: Session, stage: Stage, offset: int, limit: int
-) -> tuple[Sequence[int], dict[Stage, int]]:
-    """One page of the strips at a stage, in the order of screening; and every stage's count."""
-    is_strip = (StudyRow.kind == "strip") & _AT_HAND
+    db: Session, stage: Stage, first: int | None, left_out: Collection[int | None], limit: int
+) -> Sequence[int]:
+    """Lock and return the next strips at a stage, passing over any that is locked already."""
+    waiting = select(StudyRow.id).where(_IS_STRIP, _AT_HAND, StudyRow.stage == stage)
+    kept = db.scalars(waiting.where(StudyRow.id == first).with_for_update()).all()
     # In a batch all AF is urgent, so only a call comes before the likelier finding.
     order = StudyRow.awaiting_call.desc(), StudyRow.finding_chance.desc(), StudyRow.id
-    page = select(StudyRow.id).where(is_strip, StudyRow.stage == stage).order_by(*order)
-    return db.scalars(page.offset(offset).limit(limit)).all(), count_by_stage(db, is_strip)
+    others = waiting.where(StudyRow.id.not_in([*left_out, *kept])).order_by(*order)
+    return [*kept, *db.scalars(others.limit(limit - len(kept)).with_for_update(skip_locked=True))]
+
+
+def strip_visitors(db: Session, stage: Stage, since: datetime) -> list[tuple[int, UserRow]]:
+    """Return each strip at a stage that has been visited since, with the visitor."""
+    query = (
+        select(VisitRow.study_id, UserRow)
+        .join(StudyRow, StudyRow.id == VisitRow.study_id)
+        .join(UserRow, UserRow.name == VisitRow.user_name)
+        .where(_IS_STRIP, _AT_HAND, StudyRow.stage == stage, VisitRow.last_seen_at > since)
+    )
+    return [(study_id, user) for study_id, user in db.execute(query)]
 
 
 def latest_scans(db: Session, study_ids: Collection[int]) -> dict[int, ScanRow]:

@@ -3,10 +3,11 @@
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query
+from pydantic import Field
 
 from overread.review.guidance.screening import Verdict
 from overread.review.summary.measurements import Measurements, measure
-from overread.review.values import Sample, Value
+from overread.review.values import Line, Sample, Value
 from overread.services.studies import screening
 from overread.services.studies.atrial_activity import (
     AtrialActivity,
@@ -22,6 +23,7 @@ router = APIRouter(tags=["labels"])
 internal = APIRouter()
 
 Count = Annotated[int, Query(ge=0, lt=2**31)]
+StudyId = Annotated[int, Field(ge=0, lt=2**31)]
 
 
 class Measured(Value):
@@ -30,8 +32,27 @@ class Measured(Value):
     """Null for a Holter, and for a short ECG with no median beat."""
 
 
+class HeldStrips(Value):
+    held: Annotated[tuple[StudyId, ...], Field(max_length=100)] = ()
+    """Those that were reserved for this page."""
+
+
+class StripRequest(HeldStrips):
+    stage: Literal["to_edit", "to_confirm"]
+    on_screen: StudyId | None = None
+    skipped: Annotated[tuple[StudyId, ...], Field(max_length=10_000)] = ()
+    share: bool = False
+    """Also give strips that other reviewers have."""
+
+
 class Seen(Value):
-    revision: int
+    revision: Annotated[int, Field(ge=0)]
+
+
+class SignedStrip(Seen):
+    acknowledged: Annotated[tuple[Line, ...], Field(max_length=2000)] = ()
+    """The keys of the problems in spite of which to sign."""
+    research_recording: bool = False
 
 
 class Screened(Seen):
@@ -57,19 +78,33 @@ def read_atrial_activity(
     return atrial_activity(lab, study_id, start_sample, stop_sample, lead)
 
 
-@internal.get("/screening")
-def list_waiting_strips(
-    stage: Literal["to_edit", "to_confirm"], lab: TheLab, _: Reader, offset: Count = 0
-) -> screening.Batch:
-    return screening.waiting_strips(lab, Stage(stage), offset)
+@internal.post("/screening/reserve")
+def reserve_strips(body: StripRequest, lab: TheLab, person: Reader) -> screening.Reservation:
+    return screening.reserve_strips(
+        lab,
+        person,
+        Stage(body.stage),
+        on_screen=body.on_screen,
+        held=body.held,
+        skipped=body.skipped,
+        share=body.share,
+    )
 
 
-@internal.post("/studies/{study_id}/screening/hand-over", status_code=204)
-def hand_over_strip(study_id: Number, body: Screened, lab: TheLab, person: Reader) -> None:
-    screening.hand_over(lab, study_id, person, body.verdict, body.revision)
+@internal.post("/screening/release", status_code=204)
+def release_strips(body: HeldStrips, lab: TheLab, person: Reader) -> None:
+    screening.release_strips(lab, person, body.held)
+
+
+@internal.post("/studies/{study_id}/screening/hand-over")
+def hand_over_strip(study_id: Number, body: Screened, lab: TheLab, person: Reader) -> list[str]:
+    """Answers with what the person must be told, such as a critical event removed."""
+    return screening.hand_over(lab, study_id, person, body.verdict, body.revision)
 
 
 @internal.post("/studies/{study_id}/screening/sign", status_code=204)
-def sign_strip(study_id: Number, body: Seen, lab: TheLab, person: Physician, proof: Proof) -> None:
+def sign_strip(
+    study_id: Number, body: SignedStrip, lab: TheLab, person: Physician, proof: Proof
+) -> None:
     proof.require(person, None, is_series=True)
     screening.sign(lab, study_id, person, body.revision)

@@ -53,6 +53,10 @@ interface EpisodeSpec {
   subject: string | null;
   /** The keys that mark a range as this kind; null if nobody can. */
   keys: string[] | null;
+  /** Which of its episodes the report prints, such as "longest_and_fastest" or "whole". */
+  strip: string | null;
+  /** Its extremes are seen before hand-over and before signing. */
+  isAlwaysSeen: boolean;
   subtypes: Record<string, { label: string; isChosen: boolean }>;
 }
 

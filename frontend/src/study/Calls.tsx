@@ -16,60 +16,59 @@ const OUTCOMES: Record<Outcome, string> = {
   dismissed: "No call needed",
 };
 
+/** The most findings that one recorded call can name. */
+const MOST_FINDINGS = 50;
+
+function useCalls(review: Review, inputs: unknown[]) {
+  const params = { path: review.path };
+  return useQuery(() => answer(api.GET("/internal/studies/{study_id}/calls", { params })), inputs);
+}
+
 /** Whether a call-now finding still has to be phoned through, and the calls made so far. */
 export function Calls() {
   const review = useReview();
   const { awaiting_call, critical_titles, notes } = review.study.value;
-  const revisions = Object.keys(notes.calls); // a call is kept under the revision that recorded it
-  const log = useQuery(async () => {
-    if (!revisions.length) return [];
-    const params = { path: review.path };
-    return (await answer(api.GET("/api/v1/studies/{study_id}/edits", { params }))).entries;
-  }, [revisions.join()]);
-  const authorOf = (revision: string) => log.data?.[Number(revision) - 1]?.author;
+  const calls = useCalls(review, [Object.keys(notes.calls).join(), critical_titles.join()]).data;
   return (
     <>
       {awaiting_call && (
         <p class="notice error">
           <span>
-            <b>A call is due.</b> Critical findings: {critical_titles.join("; ")}
+            <b>A call is due:</b> {[...new Set(calls?.due.map(({ title }) => title))].join("; ")}
           </span>
           <button type="button" onClick={() => openDialog(<CallDialog review={review} />)}>
             Record the call…
           </button>
         </p>
       )}
-      {Object.entries(notes.calls).map(([key, { outcome, to_whom, called_at, note }]) => (
-        <p key={key} class="muted small">
-          <b>Call:</b>{" "}
-          {[
-            OUTCOMES[outcome],
-            to_whom,
-            called_at && moment(called_at),
-            authorOf(key) && `by ${authorOf(key)}`,
-            note,
-          ]
-            .filter(Boolean)
-            .join(" · ")}
-        </p>
-      ))}
+      <CallsMade calls={calls?.made ?? []} />
     </>
   );
 }
 
+export function CallsMade({ calls }: { calls: Schemas["CallRecord"][] }) {
+  return calls.map(({ words, called_at, author }, place) => (
+    <p key={place} class="muted small">
+      <b>Call:</b> {words} · {moment(called_at)} · by {author}
+    </p>
+  ));
+}
+
 export function CallDialog({ review }: { review: Review }) {
   const [outcome, setOutcome] = useState<Outcome>("reached");
-  const params = { path: review.path };
-  const listed = useQuery(
-    () => answer(api.GET("/api/v1/studies/{study_id}/statements", { params })),
-    [],
-  );
-  function record({ text, all }: Values) {
-    const findings = all("findings");
-    if (!findings.length) throw new Error("Choose the findings that the call was about.");
-    const called_at = new Date(text("called_at") || Date.now()).toISOString();
-    const call = { outcome, findings, called_at, to_whom: text("to_whom"), note: text("note") };
-    return review.submit({ kind: "record_call", call });
+  const listed = useCalls(review, []);
+  async function record({ text, all }: Values) {
+    const keys = all("findings");
+    if (!listed.data || !keys.length)
+      throw new Error("Choose the findings that the call was about.");
+    const when = text("called_at") ? new Date(text("called_at")) : null;
+    if (when && when > new Date()) throw new Error("The time of the call lies in the future.");
+    // With no time the server takes its own, which a wrong clock here cannot put in the future.
+    const said = { called_at: when?.toISOString(), to_whom: text("to_whom"), note: text("note") };
+    while (keys.length) {
+      const call = { outcome, findings: keys.splice(0, MOST_FINDINGS), ...said };
+      await review.submit({ kind: "record_call", call }, listed.data.revision);
+    }
   }
   const isDismissal = outcome === "dismissed";
   return (
@@ -81,12 +80,16 @@ export function CallDialog({ review }: { review: Review }) {
         onChange={setOutcome}
       />
       <Loaded query={listed}>
-        {({ statements }) =>
-          statements
-            .filter(({ urgency }) => urgency === "call_now")
-            .map(({ key, text }) => (
-              <Check key={key} name="findings" value={key} label={text} defaultChecked />
-            ))
+        {({ due }) =>
+          due.map(({ statement_key, title, text }) => (
+            <Check
+              key={statement_key}
+              name="findings"
+              value={statement_key}
+              label={text || title}
+              defaultChecked
+            />
+          ))
         }
       </Loaded>
       {!isDismissal && (

@@ -1,12 +1,12 @@
 """Strips by the thousand: which to show first, and what one key does to a strip's labels."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from overread.core.scan import Rhythm
 from overread.core.spans import SpanKind
-from overread.review.findings.episodes import EpisodeKind
+from overread.review.kinds import KIND_OF_SPAN, EpisodeKind, Source
 from overread.review.planning import edits
 from overread.review.state import StudyState
 
@@ -15,12 +15,13 @@ Verdict = Literal["agree", "af", "no_af", "unreadable"]
 UNSTATED_CHANCE = 0.7
 LESSER_WEIGHT = 0.3  # of single ectopic beats, couplets and rates, against a rhythm or a run
 UNDETERMINED_CHANCE = 0.4
-_RHYTHM_SPANS = (SpanKind.AF, SpanKind.FLUTTER, SpanKind.VF, SpanKind.AV_BLOCK, SpanKind.JUNCTIONAL)
-_RUNS = (EpisodeKind.VT, EpisodeKind.IVR, EpisodeKind.SVT, EpisodeKind.PAUSE)
+_REPORTABLE = [k for k in EpisodeKind if k.spec.primary_rhythm or k.spec.is_always_seen]
+_RHYTHM_SPANS = [span for span, kind in KIND_OF_SPAN.items() if kind in _REPORTABLE]
+_RUNS = [kind for kind in _REPORTABLE if kind.spec.source is not Source.SPAN]
 
 
 def finding_chance(state: StudyState) -> float:
-    """From 0 to 1: how likely a strip is to hold something to report. It only orders strips."""
+    """Estimate the probability that a strip holds something to report. It only orders strips."""
     findings, beats = state.findings, state.findings.beats
     confidence = np.nan_to_num(beats.confidence, nan=UNSTATED_CHANCE)
     chances = [
@@ -39,21 +40,45 @@ def finding_chance(state: StudyState) -> float:
 
 
 def corrections(verdict: Verdict, state: StudyState) -> list[edits.Edit]:
-    """The ordinary edits that make the labels say what the verdict does."""
-    whole: dict[str, Any] = {"start_sample": 0, "stop_sample": state.scan.sample_count}
-    if verdict == "agree":
-        return []
-    if verdict == "unreadable":
-        return [edits.AddSpan(kind="add_span", span_kind=SpanKind.NOISE, **whole)]
+    """Return the ordinary edits that make the labels say what the verdict does."""
+    end = state.scan.sample_count
     present = {span.kind for span in state.findings.labels.spans}
-    wrong = [SpanKind.FLUTTER, SpanKind.AF] if verdict == "no_af" else [SpanKind.AV_BLOCK]
-    if state.figures.rhythm is Rhythm.UNREADABLE:
-        wrong.append(SpanKind.NOISE)
-    made: list[edits.Edit] = [
-        edits.RemoveSpan(kind="remove_span", span_kind=kind, **whole)
-        for kind in wrong
-        if kind in present
-    ]
-    if verdict == "af":
-        made.append(edits.AddSpan(kind="add_span", span_kind=SpanKind.AF, **whole))
-    return made
+
+    def remove(*kinds: SpanKind) -> list[edits.Edit]:
+        return [_remove_span(kind, 0, end) for kind in kinds if kind in present]
+
+    def add(kind: SpanKind) -> edits.Edit:
+        return edits.AddSpan(kind="add_span", span_kind=kind, start_sample=0, stop_sample=end)
+
+    match verdict:
+        case "agree":
+            return []
+        case "unreadable":
+            return [add(SpanKind.NOISE)]
+        case "no_af":  # says nothing of readability, so noise stays
+            return remove(SpanKind.FLUTTER, SpanKind.AF)
+        case "af":
+            readable = _stretches_with_beats(state) if is_unreadable(state) else []
+            cleared = [_remove_span(SpanKind.NOISE, start, stop) for start, stop in readable]
+            return [*cleared, *remove(SpanKind.AV_BLOCK), add(SpanKind.AF)]
+
+
+def is_unreadable(state: StudyState) -> bool:
+    return state.figures.rhythm is Rhythm.UNREADABLE
+
+
+def _stretches_with_beats(state: StudyState) -> list[tuple[int, int]]:
+    """Return the ranges in which the scan found beats with no pause between them.
+
+    Noise must stay on the rest: there the scan missed beats, which would read as a pause.
+    """
+    samples = state.findings.labels.beats.samples
+    pause_samples = state.notes.thresholds.pause_s * state.scan.sampling_rate_hz
+    stretches = np.split(samples, np.flatnonzero(np.diff(samples) >= pause_samples) + 1)
+    return [(int(beats[0]), int(beats[-1]) + 1) for beats in stretches if len(beats) > 1]
+
+
+def _remove_span(kind: SpanKind, start_sample: int, stop_sample: int) -> edits.Edit:
+    return edits.RemoveSpan(
+        kind="remove_span", span_kind=kind, start_sample=start_sample, stop_sample=stop_sample
+    )

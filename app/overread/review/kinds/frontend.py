@@ -18,6 +18,8 @@ def frontend_table() -> dict[str, Any]:
             "colour": kind.spec.colour,
             "subject": kind.spec.subject,
             "keys": None if kind.spec.keys is None else list(kind.spec.keys),
+            "strip": kind.spec.strip,
+            "isAlwaysSeen": kind.spec.is_always_seen,
             "subtypes": {
                 key: {"label": subtype.label, "isChosen": subtype.is_chosen}
                 for key, subtype in kind.spec.subtypes.items()

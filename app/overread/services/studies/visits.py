@@ -1,7 +1,9 @@
 """Who has a study open, and the map of what has been looked at."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import timedelta
+
+from sqlalchemy.orm import Session
 
 from overread.core.spans import merge_ranges
 from overread.services.audit import audit
@@ -26,12 +28,26 @@ def record_visit(
         return
     with lab.database.writing() as db:
         require_study(db, study_id, lock=True)
-        visit = studies.find_visit(db, study_id, person.name)
-        if visit is None or now() - visit.last_seen_at > NEW_VISIT:
-            audit(db, person.name, "view", study_id)
-        if visit is None:
-            db.add(visit := VisitRow(study_id=study_id, user_name=person.name, seen_ranges=[]))
-        visit.last_seen_at, visit.seen_ranges = now(), _merged([*visit.seen_ranges, *seen])
+        visit = renew_visit(db, study_id, person)
+        visit.seen_ranges = _merged([*visit.seen_ranges, *seen])
+
+
+def renew_visit(db: Session, study_id: int, person: Person) -> VisitRow:
+    """Note that a person has the study open now. The caller holds the study's lock."""
+    visit = studies.find_visit(db, study_id, person.name)
+    if visit is None or now() - visit.last_seen_at > NEW_VISIT:
+        audit(db, person.name, "view", study_id)
+    if visit is None:
+        db.add(visit := VisitRow(study_id=study_id, user_name=person.name, seen_ranges=[]))
+    visit.last_seen_at = now()
+    return visit
+
+
+def end_visits(db: Session, study_ids: Collection[int], person: Person) -> None:
+    """Note that a person no longer has these studies open."""
+    for study_id in study_ids:
+        if visit := studies.find_visit(db, study_id, person.name):
+            visit.last_seen_at = min(visit.last_seen_at, now() - PRESENCE)
 
 
 def seen_ranges(lab: Lab, study_id: int) -> list[list[int]]:

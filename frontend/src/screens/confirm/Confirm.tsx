@@ -1,14 +1,18 @@
 import { useLayoutEffect, useState } from "preact/hooks";
+import type { Range } from "@/api/types";
 import { CommandButton } from "@/commands/CommandButton";
+import type { Confirmation, Statement } from "@/signing/confirmation";
 import { Dock } from "@/study/Dock";
 import { usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
 import { keepInView } from "@/ui/layout";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
+import { evidenceOf } from "./Evidence";
+import { ReportStrips } from "./ReportStrips";
 import { Sidebar } from "./Sidebar";
-import { evidenceOf, StatementRow } from "./StatementRow";
-import { type Confirmation, type Statement, useConfirmation, useSettling } from "./settling";
+import { StatementRow } from "./StatementRow";
+import { useConfirmation, useSettling } from "./settling";
 import "./confirm.css";
 
 /** The physician's screen: each statement beside its evidence, and the way to sign them. */
@@ -38,6 +42,11 @@ function Statements({ shown }: { shown: Confirmation }) {
 
   function openSignal(place = choice.place) {
     choice.moveTo(place);
+    cursor.hasKeys.value = true;
+  }
+
+  function openStrip(strip: Range) {
+    cursor.show(strip);
     cursor.hasKeys.value = true;
   }
 
@@ -78,6 +87,7 @@ function Statements({ shown }: { shown: Confirmation }) {
                 />
               ))}
             </ol>
+            <ReportStrips shown={shown} onOpen={openStrip} />
           </Scroll>
         </Panel>
         <Sidebar {...{ shown, mayDecide, isSettled }} />

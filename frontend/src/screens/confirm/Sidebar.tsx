@@ -1,15 +1,16 @@
 import { Fragment } from "preact";
+import { Briefing, Problems } from "@/signing/Briefing";
+import type { Confirmation } from "@/signing/confirmation";
 import { OfferCard } from "@/study/OfferCard";
 import { useReview } from "@/study/review";
 import { moment } from "@/ui/format";
 import { Scroll } from "@/ui/Panel";
 import { studyAddress } from "./ExportDialog";
 import { Steps, type StepsProps, Warnings } from "./Steps";
-import type { Confirmation } from "./settling";
 
 /** The figures of the report's first page, and the ways on from here. */
 export function Sidebar({ shown, ...steps }: StepsProps & { shown: Confirmation }) {
-  const { state, notes } = useReview().study.value;
+  const { state } = useReview().study.value;
   return (
     <aside class="panel report-side" aria-label="Report">
       <OfferCard />
@@ -18,14 +19,10 @@ export function Sidebar({ shown, ...steps }: StepsProps & { shown: Confirmation 
           <p class="notice info">These are drafts. A physician settles them after hand-over.</p>
         )}
         <Warnings shown={shown} />
+        <Briefing shown={shown} />
+        <Problems problems={shown.problems} />
         <SignedReports />
-        {notes.summary && (
-          <section>
-            <h3>Technician's summary</h3>
-            <p class="wording">{notes.summary}</p>
-          </section>
-        )}
-        <Facts title="Study" rows={shown.details} />
+        <Facts title="Study" rows={shown.details.filter(([name]) => name !== "Indication")} />
         {shown.figures.map((group) => (
           <Facts key={group.title} {...group} />
         ))}

@@ -1,15 +1,15 @@
 import { CommandButton } from "@/commands/CommandButton";
 import { hasRole } from "@/shell/account";
 import { Link } from "@/shell/router";
+import type { Confirmation } from "@/signing/confirmation";
 import { viewAddress } from "@/study/addresses";
 import { Calls } from "@/study/Calls";
 import { useReview } from "@/study/review";
 import { openDialog } from "@/ui/Dialog";
 import { ReasonDialog } from "./dialogs";
 import { PdfButton } from "./ExportDialog";
-import type { Confirmation } from "./settling";
 
-/** What must not be overlooked before signing. */
+/** What has to be done besides settling the statements. */
 export function Warnings({ shown }: { shown: Confirmation }) {
   const review = useReview();
   return (
@@ -23,11 +23,6 @@ export function Warnings({ shown }: { shown: Confirmation }) {
         </p>
       )}
       <Calls />
-      {shown.cautions.map((caution) => (
-        <p key={caution} class="notice warning">
-          {caution}
-        </p>
-      ))}
     </>
   );
 }

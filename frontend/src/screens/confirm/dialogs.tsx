@@ -1,13 +1,11 @@
-import { useRef } from "preact/hooks";
-import { answer, api, session } from "@/api/client";
+import { useRef, useState } from "preact/hooks";
+import { answer, api } from "@/api/client";
 import { rangeOf, type Schemas } from "@/api/types";
 import { newId } from "@/saving/uuid";
-import { ProofField, proofFrom } from "@/screens/sign-in/proof";
-import { notify } from "@/shell/Notices";
+import type { Confirmation, Statement } from "@/signing/confirmation";
 import type { Review } from "@/study/review";
 import { FormDialog } from "@/ui/Dialog";
 import { Check, Field, OptionList, optionsOf, type Values } from "@/ui/forms";
-import type { Confirmation, Statement } from "./settling";
 
 const LONGEST_TEXT = 10_000;
 
@@ -20,6 +18,7 @@ function submitOnEnter(event: KeyboardEvent) {
 
 interface WordingProps {
   review: Review;
+  /** As it was when the dialog opened, so that a colleague's later wording is not overwritten. */
   shown: Confirmation;
   /** Left out to add one. */
   statement?: Statement;
@@ -31,19 +30,31 @@ export function WordingDialog({ review, shown, statement, showsSignal }: Wording
   const { cursor, clock, facts } = review;
   const inView = rangeOf(cursor.marked.peek() ?? cursor.frame.peek());
   inView.stop_sample = Math.min(inView.stop_sample, facts.sample_count);
-  const earlier = statement?.reopened_from;
+  const [earlier, drafted] = [statement?.reopened_from, statement?.drafted];
+
+  const names = shown.rhythm_names;
+  /** The name of the rhythm just chosen, offered in place of wording that the physician wrote. */
+  const [offered, setOffered] = useState<string | null>(null);
 
   function fill(text: string) {
     if (box.current) box.current.value = text;
+    box.current?.dispatchEvent(new Event("input", { bubbles: true }));
+    setOffered(null);
+  }
+
+  function chooseRhythm(rhythm: string) {
+    const standard = [drafted, "", ...Object.values(names).map((name) => `${name}.`)];
+    if (standard.includes(box.current?.value.trim())) fill(`${names[rhythm]}.`);
+    else setOffered(`${names[rhythm]}.`);
   }
 
   function write({ text, has }: Values) {
     const rhythm = has("rhythm") ? (text("rhythm") as Schemas["Rhythm"]) : null;
     const [key, evidence] = [statement?.key ?? `added:${newId()}`, has("evidence") ? inView : null];
-    return review.submit({ kind: "write_statement", key, text: text("text"), rhythm, evidence });
+    const wording = { key, text: text("text"), rhythm, evidence };
+    return review.submit({ kind: "write_statement", ...wording }, shown.revision);
   }
 
-  const names = shown.rhythm_names;
   return (
     <FormDialog
       title={statement ? "Reword" : "Add a statement"}
@@ -61,20 +72,30 @@ export function WordingDialog({ review, shown, statement, showsSignal }: Wording
           onKeyDown={submitOnEnter}
         />
       </Field>
-      {earlier && earlier !== statement.text && (
+      {earlier && earlier !== statement?.text && (
         <button type="button" onClick={() => fill(earlier)}>
           Use the earlier wording
         </button>
       )}
+      {drafted && drafted !== statement?.text && (
+        <button type="button" onClick={() => fill(drafted)}>
+          Use the draft
+        </button>
+      )}
       {statement?.key === "rhythm" && (
         <Field label="Confirmed rhythm">
-          <select
-            name="rhythm"
-            onChange={({ currentTarget }) => fill(`${names[currentTarget.value]}.`)}
-          >
+          <select name="rhythm" onChange={({ currentTarget }) => chooseRhythm(currentTarget.value)}>
             <OptionList options={optionsOf(names)} chosen={shown.rhythm} />
           </select>
         </Field>
+      )}
+      {offered && (
+        <p class="notice warning">
+          <span>Your wording is kept. Check that it agrees with this rhythm.</span>
+          <button type="button" onClick={() => fill(offered)}>
+            Replace it with “{offered}”
+          </button>
+        </p>
       )}
       {!statement && showsSignal && (
         <Check
@@ -83,35 +104,6 @@ export function WordingDialog({ review, shown, statement, showsSignal }: Wording
           defaultChecked
         />
       )}
-    </FormDialog>
-  );
-}
-
-export function SignDialog({ review }: { review: Review }) {
-  const { reports, awaiting_call, notes } = review.study.value;
-  const { name, identifier } = notes.details.patient;
-  async function sign(values: Values) {
-    const password = await proofFrom(values);
-    const [params, body] = [{ path: review.path }, { revision: await review.settle(), password }];
-    await answer(api.POST("/api/v1/studies/{study_id}/sign", { params, body }));
-    await review.refresh();
-    notify("Signed. The study is locked.");
-  }
-  return (
-    <FormDialog title="Sign the report" submitLabel="Sign" onSubmit={sign}>
-      <p>
-        <b>{session.value?.user?.full_name}</b> signs the report of <b>{name || "no name"}</b>, ID{" "}
-        <b>{identifier || "none"}</b>.{" "}
-        {reports.length > 0 && `It supersedes report ${reports.length}. `}
-        The study is then locked, and changes only by an amendment.
-      </p>
-      {awaiting_call && (
-        <p class="notice error">No call has been recorded. The study stays flagged until one is.</p>
-      )}
-      {!(name && identifier) && (
-        <p class="notice warning">The patient's name or ID is missing. Add it under Details.</p>
-      )}
-      <ProofField />
     </FormDialog>
   );
 }

@@ -103,8 +103,8 @@ function ReportStrips() {
     ([, a], [, b]) => a.start_sample - b.start_sample,
   );
   const note = strips.length
-    ? `${strips.length}, in place of the report's own choice`
-    : "None kept, so the report chooses its own. K keeps one.";
+    ? `${strips.length} kept, besides the report's own choice`
+    : "The report chooses its own. K keeps another.";
   return (
     <Panel title="Report strips" note={note} class="report-strips">
       {strips.length > 0 && (
@@ -139,7 +139,7 @@ function Summary({ checks, needs_limits_confirmed }: Schemas["Checklist"]) {
   const summary = useSummaryText();
   const openCount = checks.filter(({ accepted }) => !accepted).length;
   const handOver = useAction(async () => {
-    await summary.keepOwnWords();
+    await summary.save();
     const options = { params: { path: review.path }, body: { revision: await review.settle() } };
     await answer(api.POST("/api/v1/studies/{study_id}/hand-over", options)).finally(() =>
       review.refresh(),
@@ -151,25 +151,17 @@ function Summary({ checks, needs_limits_confirmed }: Schemas["Checklist"]) {
   const { name, identifier, birth_date } = study.notes.details.patient;
 
   return (
-    <Panel
-      title="Technician's summary"
-      note="The lines that you add or change go into the report"
-      class="grow summary"
-      tools={
-        <button
-          type="button"
-          class="quiet"
-          disabled={!study.can_edit || summary.isDraft}
-          onClick={summary.redraft}
-        >
-          Draft again
-        </button>
-      }
-    >
+    <Panel title="Summary" class="grow summary">
       <Scroll class="stack padded">
         <Calls />
+        <section class="drafted" aria-label="Drafted findings">
+          <h3>Drafted for the physician, from the labels</h3>
+          <Scroll class="wording muted">{summary.drafted}</Scroll>
+        </section>
+        <h3 id="own-summary">Technician's summary</h3>
         <textarea
-          aria-label="Technician's summary"
+          aria-labelledby="own-summary"
+          placeholder="What you would add to the findings. The report prints it as your words."
           maxLength={10_000}
           readOnly={!study.can_edit}
           value={summary.text}

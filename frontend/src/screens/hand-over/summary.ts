@@ -3,15 +3,15 @@ import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import { useReview } from "@/study/review";
 
-/** The summary as typed, else as saved, else as the findings now read. */
+/** The technician's own words, and apart from them the drafted findings, which are never stored. */
 export function useSummaryText() {
   const review = useReview();
   const saved = review.study.value.notes.summary;
-  const readDraft = () =>
-    answer(
-      api.GET("/internal/studies/{study_id}/draft-summary", { params: { path: review.path } }),
-    );
-  const draft = useQuery(readDraft, [review.calmRevision.value]).data?.text ?? "";
+  const params = { path: review.path };
+  const draft = useQuery(
+    () => answer(api.GET("/internal/studies/{study_id}/draft-summary", { params })),
+    [review.calmRevision.value],
+  );
   const [typed, setTyped] = useState<string | null>(null);
   // The base is the revision at which typing began, so another's summary is never overwritten.
   const unsent = useRef<{ text: string; baseRevision: number } | null>(null);
@@ -33,20 +33,6 @@ export function useSummaryText() {
     if (!unsent.current) setTyped(null);
   }
 
-  /** Drafted lines would stand twice in the report, even after the physician had rejected them. */
-  async function keepOwnWords() {
-    await save();
-    await review.settle();
-    const drafted = new Set((await readDraft()).text.split("\n"));
-    const text = typed ?? saved;
-    const own = text
-      .split("\n")
-      .filter((line) => !drafted.has(line))
-      .join("\n")
-      .trim();
-    if (own !== text) await review.edit({ kind: "set_summary", text: own });
-  }
-
   useEffect(() => {
     const keep = () => void save();
     addEventListener("pagehide", keep);
@@ -56,13 +42,5 @@ export function useSummaryText() {
     };
   }, []);
 
-  const redraft = () => review.edit({ kind: "set_summary", text: "" });
-  return {
-    text: typed ?? (saved || draft),
-    isDraft: typed === null && !saved,
-    type,
-    save,
-    keepOwnWords,
-    redraft,
-  };
+  return { drafted: draft.data?.text, text: typed ?? saved, type, save };
 }

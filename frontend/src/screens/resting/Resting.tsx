@@ -1,12 +1,13 @@
 import { CommandButton } from "@/commands/CommandButton";
-import { Sheet } from "@/screens/confirm/Sheet";
+import { ReportStrips } from "@/screens/confirm/ReportStrips";
 import { Steps, Warnings } from "@/screens/confirm/Steps";
-import { type Confirmation, useConfirmation, useSettling } from "@/screens/confirm/settling";
+import { useConfirmation, useSettling } from "@/screens/confirm/settling";
 import { Link } from "@/shell/router";
-import { UrgencyBadge } from "@/study/badges";
+import type { Confirmation } from "@/signing/confirmation";
+import { Sheet } from "@/signing/Sheet";
+import { SigningPanel } from "@/signing/SigningPanel";
 import { usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
-import { capitalised } from "@/ui/format";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
 import { MedianBeats } from "./MedianBeats";
@@ -19,7 +20,10 @@ export function Resting() {
       {(shown) => (
         <div class="resting">
           <Panel title="ECG" class="resting-sheet">
-            <Scroll>{shown.sheet && <Sheet sheet={shown.sheet} />}</Scroll>
+            <Scroll>
+              {shown.sheet && <Sheet sheet={shown.sheet} />}
+              <ReportStrips shown={shown} />
+            </Scroll>
           </Panel>
           <Statements shown={shown} />
           <MedianBeats />
@@ -34,28 +38,12 @@ function Statements({ shown }: { shown: Confirmation }) {
   const { statements, choice, mayDecide, isSettled, progress, pane } = useSettling(shown);
   usePane(pane);
   return (
-    <Panel title="Statements" note={mayDecide && progress}>
-      <Scroll>
-        <ol class="resting-statements">
-          {statements.map(({ key, text, status, urgency }, place) => (
-            <li key={key} data-status={status}>
-              <button
-                type="button"
-                aria-current={mayDecide && place === choice.place}
-                onClick={() => choice.moveTo(place)}
-              >
-                <span class="grow">{text}</span>
-                <UrgencyBadge urgency={urgency} />
-                {status !== "open" && <span class="badge">{capitalised(status)}</span>}
-              </button>
-            </li>
-          ))}
-        </ol>
-        <div class="padded stack small">
-          <Warnings shown={shown} />
-          <p class="muted">Not assessed: {shown.not_assessed.join(", ")}.</p>
-        </div>
-      </Scroll>
+    <SigningPanel
+      shown={{ ...shown, statements }}
+      note={mayDecide && progress}
+      alerts={<Warnings shown={shown} />}
+      choice={mayDecide ? choice : undefined}
+    >
       {mayDecide && (
         <div class="row wrap steps">
           <CommandButton id="accept" withKey />
@@ -79,6 +67,6 @@ function Statements({ shown }: { shown: Confirmation }) {
       ) : (
         <Steps {...{ mayDecide, isSettled }} />
       )}
-    </Panel>
+    </SigningPanel>
   );
 }

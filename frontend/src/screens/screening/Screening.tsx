@@ -1,22 +1,18 @@
-import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { useInterval } from "@/api/hooks";
-import { keyName, shownKey } from "@/commands/command";
-import { Sheet } from "@/screens/confirm/Sheet";
-import { ProofField, proveForSeries } from "@/screens/sign-in/proof";
 import { UploadButton } from "@/screens/upload/DropZone";
 import { Job, jobs } from "@/screens/upload/jobs";
 import { Uploads } from "@/screens/upload/Uploads";
 import { AppBar } from "@/shell/AppBar";
 import { hasRole } from "@/shell/account";
-import { navigate, useTitle } from "@/shell/router";
-import { UrgencyBadge } from "@/study/badges";
-import { FormDialog, openDialog } from "@/ui/Dialog";
+import { useTitle } from "@/shell/router";
 import { count, whole } from "@/ui/format";
-import type { Values } from "@/ui/forms";
 import { Segments } from "@/ui/forms";
-import { Panel, Scroll } from "@/ui/Panel";
 import { Empty, Failure, Loading } from "@/ui/states";
-import { Batch, type Step, type Strip, type Verdict } from "./batch";
+import { Batch, type Step } from "./batch";
+import { Desk } from "./Desk";
+import { useKeys } from "./keys";
+import type { Decision, Verdict } from "./outbox";
 import "./screening.css";
 
 const POLL_MS = 2000;
@@ -28,25 +24,13 @@ const VERDICT_NAMES: Record<Verdict, string> = {
   unreadable: "as unreadable",
 };
 
-type Action = [key: string, label: string, run: () => void];
-
 /** Handheld strips, the likeliest findings first: one key hands a strip over, or signs it. */
 export function Screening() {
   const [step, setStep] = useState<Step>(hasRole("technician") ? "to_edit" : "to_confirm");
-  const batch = useMemo(() => new Batch(step), [step]);
-  const [strip, counts, actions] = [batch.current.value, batch.counts.value, actionsOf(batch)];
+  const batch = useBatch(step);
+  const [strip, counts] = [batch.current.value, batch.reservation.value?.counts];
   useTitle("Screening");
-  useKeys([...actions, ["U", "", () => batch.takeBack()]]);
-  useInterval(() => batch.fill(), POLL_MS);
-  useLayoutEffect(() => {
-    const send = () => void batch.send();
-    void batch.fill();
-    addEventListener("pagehide", send);
-    return () => {
-      removeEventListener("pagehide", send);
-      send();
-    };
-  }, [batch]);
+  useKeys([["U", "Take back", () => batch.takeBack()]]);
 
   const steps: Step[] = hasRole("physician") ? ["to_edit", "to_confirm"] : ["to_edit"];
   return (
@@ -70,110 +54,52 @@ export function Screening() {
               ? `${whole(counts.failed)} could not be scanned: see the worklist.`
               : ""}
           </span>
-          <Held batch={batch} />
+          <Status batch={batch} />
           <UploadButton onChoose={uploadBatch}>Upload a batch</UploadButton>
         </div>
         <Uploads />
-        {strip ? <Shown {...{ strip, actions }} /> : <NoStrip batch={batch} />}
+        {strip ? <Desk key={strip.study.id} {...{ batch, strip }} /> : <NoStrip batch={batch} />}
       </main>
     </>
   );
 }
 
-function actionsOf(batch: Batch): Action[] {
-  const study = batch.current.value?.study;
-  if (!study) return [];
-  const verdicts: Action[] =
-    batch.step === "to_confirm"
-      ? [["A", "Accept and sign", () => sign(batch)]]
-      : [
-          ["A", "Agree", () => batch.decide("agree")],
-          ["F", "It is AF", () => batch.decide("af")],
-          ["N", "It is not AF or flutter", () => batch.decide("no_af")],
-          ["X", "Unreadable", () => batch.decide("unreadable")],
-        ];
-  return [
-    ...verdicts,
-    ["ArrowRight", "Skip", () => batch.skip()],
-    ["O", "Open to edit", () => navigate(`/studies/${study.id}/strip`)],
-  ];
-}
-
-/** The password is asked once for a series, and again after a pause. */
-function sign(batch: Batch) {
-  if (!batch.needsProof) return batch.decide("agree");
-  async function begin(values: Values) {
-    await proveForSeries(values);
-    batch.noteProof();
-    batch.decide("agree");
-  }
-  openDialog(
-    <FormDialog title="Sign strips" submitLabel="Sign" onSubmit={begin}>
-      <p>
-        This signs the strip on screen. From then on, one key signs each strip, until you pause for
-        four minutes or leave this list.
-      </p>
-      <ProofField />
-    </FormDialog>,
-  );
-}
-
-function useKeys(actions: Action[]) {
-  const newest = useRef(actions);
-  newest.current = actions;
+/** Keeps a batch filled, and sends its last decision however the page is left. */
+function useBatch(step: Step) {
+  const batch = useMemo(() => new Batch(step), [step]);
+  useInterval(() => batch.poll(), POLL_MS);
   useLayoutEffect(() => {
-    function onKeyDown(event: KeyboardEvent) {
-      const action = newest.current.find(([key]) => key === keyName(event));
-      if (!action || event.repeat || document.querySelector("dialog[open]")) return;
-      event.preventDefault();
-      action[2]();
-    }
-    addEventListener("keydown", onKeyDown);
-    return () => removeEventListener("keydown", onKeyDown);
-  }, []);
+    const leave = () => batch.leave();
+    void batch.fill();
+    addEventListener("pagehide", leave);
+    return () => {
+      removeEventListener("pagehide", leave);
+      batch.close();
+    };
+  }, [batch]);
+  return batch;
 }
 
-function Shown({ strip: { study, shown }, actions }: { strip: Strip; actions: Action[] }) {
-  const patient = `${study.patient_name || "No name"} · ID ${study.patient_identifier || "none"}`;
-  return (
-    <div class="screening-desk" data-study={study.id}>
-      <Panel title={patient} note={`Study ${study.id} · ${study.file_name}`}>
-        {shown.sheet && <Sheet sheet={shown.sheet} />}
-      </Panel>
-      <Panel title="Statements">
-        <Scroll class="padded stack">
-          {shown.statements
-            .filter(({ status }) => status !== "rejected")
-            .sort((a, b) => Number(b.key === "rhythm") - Number(a.key === "rhythm"))
-            .map(({ key, text, urgency }) => (
-              <p key={key} data-statement={key}>
-                {text} <UrgencyBadge urgency={urgency} />
-              </p>
-            ))}
-          {shown.cautions.map((text) => (
-            <p key={text} class="notice warning">
-              {text}
-            </p>
-          ))}
-        </Scroll>
-        <div class="padded screening-keys">
-          {actions.map(([key, label, run], place) => (
-            <button key={key} type="button" class={place ? "" : "primary"} onClick={run}>
-              {label} <kbd>{shownKey(key)}</kbd>
-            </button>
-          ))}
-        </div>
-      </Panel>
-    </div>
-  );
+function describe(decision: Decision) {
+  const { id } = decision.strip.study;
+  if ("signed" in decision) return `Signing study ${id}`;
+  return `Handing over study ${id} ${VERDICT_NAMES[decision.verdict]}`;
 }
 
-function Held({ batch }: { batch: Batch }) {
-  const held = batch.held.value;
-  const verb = batch.step === "to_edit" ? "Handing over" : "Signing";
+function Status({ batch }: { batch: Batch }) {
+  const [held, unanswered] = [batch.outbox.held.value, batch.outbox.unanswered.value];
+  const [current, next] = batch.strips.value;
   return (
     <span class="row" role="status">
-      {held && `${verb} study ${held.strip.study.id} ${VERDICT_NAMES[held.verdict]}`}
+      {next?.study.awaiting_call && !current?.study.awaiting_call && (
+        <span class="badge error">The next strip needs a call</span>
+      )}
+      {unanswered.length > 0 && (
+        <span class="badge error">
+          {count(unanswered.length, "verdict")} not saved yet: keep this page open
+        </span>
+      )}
+      {held && describe(held)}
       {held && (
         <button type="button" onClick={() => batch.takeBack()}>
           Take back <kbd>U</kbd>
@@ -184,17 +110,21 @@ function Held({ batch }: { batch: Batch }) {
 }
 
 function NoStrip({ batch }: { batch: Batch }) {
-  const [trouble, counts] = [batch.trouble.value, batch.counts.value];
+  const [trouble, reservation] = [batch.trouble.value, batch.reservation.value];
   const skipped = batch.skipped.value.length;
   if (trouble) return <Failure text={trouble} retry={() => batch.fill()} />;
-  const left = (counts?.[batch.step] ?? 1) - skipped - (batch.held.value ? 1 : 0);
-  if (left > 0) return <Loading />;
+  if (!reservation || reservation.strips.length) return <Loading />;
   return (
     <Empty title="No strip is waiting">
       <p>Upload a batch as one zip, or choose all its files at once.</p>
       {skipped > 0 && (
         <button type="button" onClick={() => batch.showSkipped()}>
           Show the {whole(skipped)} skipped
+        </button>
+      )}
+      {reservation.with_others > 0 && (
+        <button type="button" onClick={() => batch.showThoseOfOthers()}>
+          Show the {whole(reservation.with_others)} that others are reviewing
         </button>
       )}
     </Empty>

@@ -1,57 +1,38 @@
 import { computed, signal } from "@preact/signals";
 import { ApiError, answer, api, messageOf } from "@/api/client";
 import type { Listing, Schemas } from "@/api/types";
-import { type Confirmation, readConfirmation } from "@/screens/confirm/settling";
 import { notify } from "@/shell/Notices";
+import { readConfirmation } from "@/signing/confirmation";
+import { type Decision, Outbox, type Strip } from "./outbox";
 
 export type Step = "to_edit" | "to_confirm";
-export type Verdict = Schemas["Screened"]["verdict"];
 
-export interface Strip {
-  study: Listing;
-  shown: Confirmation;
-}
-
-const AHEAD = 4;
-/** A verdict waits this long, or until the next, so that a slip can be taken back. */
-const GRACE_MS = 5000;
 /** The longest pause in a series of signings; the server allows a little more. */
 const SERIES_MS = 4 * 60_000;
+/** After this long on one strip the page lets its reservations lapse, so that others get them. */
+const AWAY_MS = 2 * 60_000;
 
-/** The strips that wait at one step, with the next few ready so that a key never waits. */
+/** The strips reserved for this page at one step: the one on screen, and the next few. */
 export class Batch {
-  readonly ready = signal<Strip[]>([]);
-  readonly counts = signal<Schemas["Batch"]["counts"] | null>(null);
+  readonly strips = signal<Strip[]>([]);
+  readonly current = computed(() => this.strips.value[0]);
+  readonly reservation = signal<Schemas["Reservation"] | null>(null);
   readonly trouble = signal<string | null>(null);
-  readonly held = signal<{ strip: Strip; verdict: Verdict } | null>(null);
   readonly skipped = signal<number[]>([]);
-  readonly isFilling = signal(false);
-  readonly current = computed(() => this.ready.value[0]);
-  /** Those given a verdict here, which a list read meanwhile may still name. */
-  private readonly decided = new Set<number>();
-  private graceTimer: number | undefined;
+  /** The physician has said that the strips which lack identifiers are research recordings. */
+  readonly isResearch = signal(false);
+  readonly outbox = new Outbox((decision, refusal) => this.noteAnswer(decision, refusal));
+  private readonly reserved = new Set<number>();
+  private sharesStrips = false;
+  private isClosed = false;
   private provenAt = 0;
+  private movedAt = Date.now();
+  private filling: "no" | "running" | "again" = "no";
 
   constructor(readonly step: Step) {}
 
-  /** Adds the first in the server's order that are not yet here. */
-  async fill() {
-    if (this.isFilling.peek()) return;
-    this.isFilling.value = true;
-    try {
-      for (let next = await this.wanted(); next; next = await this.wanted()) {
-        const shown = await readConfirmation(next.id);
-        this.ready.value = [...this.ready.peek(), { study: next, shown }];
-      }
-      this.trouble.value = null;
-    } catch (error) {
-      this.trouble.value = messageOf(error);
-    }
-    this.isFilling.value = false;
-  }
-
-  get needsProof() {
-    return Date.now() - this.provenAt > SERIES_MS;
+  get isProven() {
+    return Date.now() - this.provenAt < SERIES_MS;
   }
 
   /** The person has just given their password, or is still signing. */
@@ -59,25 +40,20 @@ export class Batch {
     this.provenAt = Date.now();
   }
 
-  decide(verdict: Verdict) {
-    const strip = this.advance();
-    if (!strip) return;
-    this.decided.add(strip.study.id);
-    void this.send();
-    this.held.value = { strip, verdict };
-    this.graceTimer = window.setTimeout(() => this.send(), GRACE_MS);
+  decide(decision: Decision) {
+    this.outbox.add(decision);
+    this.show(this.strips.peek().slice(1));
   }
 
   takeBack() {
-    const held = this.release();
-    if (!held) return;
-    this.decided.delete(held.strip.study.id);
-    this.ready.value = [held.strip, ...this.ready.peek()];
+    const held = this.outbox.takeBack();
+    if (held) this.show([held.strip, ...this.strips.peek()]);
   }
 
   skip() {
-    const strip = this.advance();
-    if (strip) this.skipped.value = [...this.skipped.peek(), strip.study.id];
+    const [first, ...rest] = this.strips.peek();
+    if (first) this.skipped.value = [...this.skipped.peek(), first.study.id];
+    this.show(rest);
   }
 
   showSkipped() {
@@ -85,61 +61,82 @@ export class Batch {
     void this.fill();
   }
 
-  /** Sends the verdict that is held. A strip whose verdict is refused counts as skipped. */
-  async send() {
-    const held = this.release();
-    if (!held) return;
-    const { study, shown } = held.strip;
-    const [params, { revision }] = [{ path: { study_id: study.id } }, shown];
-    const options = { params, keepalive: true };
-    try {
-      await answer(
-        this.step === "to_edit"
-          ? api.POST("/internal/studies/{study_id}/screening/hand-over", {
-              ...options,
-              body: { revision, verdict: held.verdict },
-            })
-          : api.POST("/internal/studies/{study_id}/screening/sign", {
-              ...options,
-              body: { revision },
-            }),
-      );
-      this.noteProof();
-    } catch (error) {
-      if (error instanceof ApiError && error.problem.code === "not_proven") this.provenAt = 0;
-      notify(`Study ${study.id} was skipped. ${messageOf(error)}`, "error");
-      this.skipped.value = [...this.skipped.peek(), study.id];
+  showThoseOfOthers() {
+    this.sharesStrips = true;
+    void this.fill();
+  }
+
+  poll() {
+    this.outbox.retry();
+    const isAway = this.current.peek() && Date.now() - this.movedAt > AWAY_MS;
+    if (!isAway && !document.hidden && this.filling === "no") void this.fill();
+  }
+
+  /** Sends the last decision, and gives the other strips back. */
+  async leave() {
+    const options = { body: { held: [...this.reserved] }, keepalive: true };
+    const released = answer(api.POST("/internal/screening/release", options));
+    await Promise.all([this.outbox.flush(), released.catch(() => {})]); // they lapse anyway
+  }
+
+  close() {
+    this.isClosed = true;
+    void this.leave();
+  }
+
+  /** Renews the reservations, and puts the strips after the current one in the server's order. */
+  async fill() {
+    const isRunning = this.filling !== "no";
+    this.filling = "again";
+    if (isRunning) return;
+    while (this.filling === "again" && !this.isClosed) {
+      this.filling = "running";
+      this.trouble.value = await this.reserve().then(() => null, messageOf);
     }
-    this.decided.delete(study.id);
-    await this.fill();
+    this.filling = "no";
   }
 
-  private release() {
-    const held = this.held.peek();
-    clearTimeout(this.graceTimer);
-    this.held.value = null;
-    return held;
-  }
-
-  private advance(): Strip | undefined {
-    const [first, ...rest] = this.ready.peek();
-    this.ready.value = rest;
-    queueMicrotask(() => void this.fill());
-    return first;
-  }
-
-  private async wanted(): Promise<Listing | undefined> {
-    const decidedBefore = [...this.decided];
-    for (let offset = 0; ; ) {
-      const params = { query: { stage: this.step, offset } };
-      const { strips, counts } = await answer(api.GET("/internal/screening", { params }));
-      this.counts.value = counts;
-      const known = this.ready.peek().map(({ study }) => study.id);
-      if (!strips.length || known.length > AHEAD) return undefined;
-      const passed = new Set([...known, ...decidedBefore, ...this.decided, ...this.skipped.peek()]);
-      const next = strips.find(({ id }) => !passed.has(id));
-      if (next) return next;
-      offset += strips.length;
+  private async reserve() {
+    const onScreen = this.current.peek();
+    const decided = this.outbox.studyIds; // these stay reserved until the server has answered
+    const held = [...this.reserved].filter((id) => !decided.includes(id));
+    const body = {
+      stage: this.step,
+      on_screen: onScreen?.study.id,
+      held,
+      skipped: [...this.skipped.peek(), ...decided],
+      share: this.sharesStrips,
+    };
+    const reservation = await answer(api.POST("/internal/screening/reserve", { body }));
+    for (const id of held) this.reserved.delete(id);
+    for (const { id } of reservation.strips) this.reserved.add(id);
+    const strips = await Promise.all(reservation.strips.map((study) => this.read(study)));
+    if (this.current.peek() !== onScreen) return; // the person has moved on, which asks again
+    if (onScreen && strips[0] !== onScreen) {
+      const what = strips[0]?.study.id === onScreen.study.id ? "changed" : "dealt with";
+      notify(`Someone else has ${what} study ${onScreen.study.id}.`, "warning");
     }
+    if (strips[0] !== onScreen) this.movedAt = Date.now();
+    this.strips.value = strips;
+    this.reservation.value = reservation;
+  }
+
+  private async read(study: Listing): Promise<Strip> {
+    const isSame = (known: Strip) =>
+      known.study.id === study.id && known.study.revision === study.revision;
+    return this.strips.peek().find(isSame) ?? { study, shown: await readConfirmation(study.id) };
+  }
+
+  private show(strips: Strip[]) {
+    this.strips.value = strips;
+    this.movedAt = Date.now();
+    void this.fill();
+  }
+
+  private noteAnswer({ strip }: Decision, refusal?: unknown) {
+    if (!refusal) this.noteProof();
+    else this.skipped.value = [...this.skipped.peek(), strip.study.id];
+    if (refusal instanceof ApiError && refusal.problem.code === "not_proven") this.provenAt = 0;
+    void this.fill();
   }
 }

@@ -1,4 +1,6 @@
 import type { Schemas } from "@/api/types";
+import { SHEET_PART } from "./confirmation";
+import "./signing.css";
 
 const ANCHORS = { left: "start", center: "middle", right: "end" } as const;
 
@@ -7,7 +9,13 @@ export function Sheet({ sheet }: { sheet: Schemas["Sheet"] }) {
   const { width, height, svg, texts, note } = sheet;
   return (
     <figure class="sheet">
-      <svg viewBox={`0 0 ${width} ${height}`} width={`${width}mm`} role="img" aria-label="The ECG">
+      <svg
+        viewBox={`0 0 ${width} ${height}`}
+        width={`${width}mm`}
+        data-part={SHEET_PART}
+        role="img"
+        aria-label="The ECG"
+      >
         <image {...{ width, height }} href={`data:image/svg+xml,${encodeURIComponent(svg)}`} />
         {texts.map(([x, y, words, align, fill, bold]) => (
           <text
