@@ -91,14 +91,13 @@ class Database:
         self.engine.dispose()
 
     def migrate(self) -> None:
+        """Bring the tables up to this release in one transaction, or change nothing."""
         from alembic import command
         from alembic.util import CommandError
 
         config = _alembic_config()
         try:
-            with self._opening(), self._writer.begin() as connection:
-                if not self.is_sqlite:
-                    connection.execute(text(f"SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"))
+            with self._opening(), self._migrating() as connection:
                 config.attributes["connection"] = connection
                 command.upgrade(config, "head")
         except CommandError as error:
@@ -114,6 +113,20 @@ class Database:
         with self._opening(), self.engine.connect() as connection:
             revision = MigrationContext.configure(connection).get_current_revision()
         return revision == ScriptDirectory.from_config(_alembic_config()).get_current_head()
+
+    @contextmanager
+    def _migrating(self) -> Iterator[Connection]:
+        with self._writer.connect() as connection:
+            if self.is_sqlite:
+                # SQLite alters a table by dropping a copied one, which with foreign keys on deletes
+                # every row that refers to it. They can be turned off only outside a transaction.
+                driver: Any = connection.connection.driver_connection
+                driver.execute("PRAGMA foreign_keys=OFF")
+                connection.detach()  # so that no later request gets it from the pool
+            with connection.begin():
+                if not self.is_sqlite:
+                    connection.execute(text(f"SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"))
+                yield connection
 
     @contextmanager
     def _turn_to_write(self) -> Iterator[None]:
