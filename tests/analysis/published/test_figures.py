@@ -3,15 +3,22 @@
 The papers' figures stand beside the floors. docs/accuracy.md explains the differences.
 """
 
+import numpy as np
 import pytest
 
 from overread.analysis import scan
 from overread.analysis.prematurity.look_ahead import label_runs
 from overread.analysis.prematurity.pattern import label_pattern
+from overread.analysis.published.krasteva import label_beats
+from overread.analysis.published.krasteva_qrs import measure_qrs
 from overread.analysis.published.own_stages import intervals_s, relabelled
+from overread.core.beats import Label
+from overread.core.recording import Recording
+from overread.core.scan import ignore_progress
 from overread.evaluation.folder import Options, find_records, score_records, score_scan
 from overread.evaluation.results import summarise
 from overread.formats import read
+from overread.formats.annotations import beats_of, read_annotations
 from tests.shared_data import data_path
 
 # The 14 of Artis's 19 records that became public. Nothing is fitted on them.
@@ -77,3 +84,17 @@ def test_mark_moody_takes_bundle_branch_block_for_the_normal_beat(record):
     matrix = results("mitdb", "mark-moody", record)["gross"]["matrix"]
     assert matrix["N"]["N"] >= 0.95 * sum(matrix["N"].values())  # Figure 3: 1,906 of 1,998
     assert matrix["V"]["N"] <= 0.1 * sum(matrix["V"].values())  # 24 of 253
+
+
+@pytest.mark.parametrize("turn_deg", [0, 60, 120])
+def test_krasteva_keeps_atrial_runs_atrial_in_right_bundle_branch_block(turn_deg):
+    """Record 118's conducted beats, in turned leads of unequal gain, timed as runs of three."""
+    header, turn = data_path("mitdb/118.hea"), np.radians(turn_deg)
+    recording, beats = read(header), beats_of(read_annotations(header.with_suffix(".atr")))
+    mix = np.array([[np.cos(turn), np.sin(turn)], [-0.4 * np.sin(turn), 0.4 * np.cos(turn)]])
+    mixed_mv = (mix @ recording.read_mv(0, recording.sample_count)).astype(np.float32)
+    mixed = Recording.from_array(mixed_mv, sampling_rate_hz=recording.sampling_rate_hz)
+    conducted = beats.samples[beats.labels != Label.VENTRICULAR]
+    rr_s = np.resize([0.8] * 7 + [0.4] * 3, len(conducted))
+    labels = label_beats(rr_s, measure_qrs(mixed, conducted, ignore_progress))
+    assert np.mean(labels[rr_s < 0.5] == Label.SUPRAVENTRICULAR) > 0.95

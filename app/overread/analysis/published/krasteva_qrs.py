@@ -25,6 +25,11 @@ STEEPEST_WITHIN_S = 0.06
 SLOW_SHARE = 0.15  # of the steepest slope
 SLOW_FOR_S = 0.02
 
+# Ours too: of two lobes this near in size, noise and breathing decide which is the longer.
+RIVAL_LOBE_SHARE = 0.7
+MOST_LOBES = 3
+LOBE_HISTORY_BEATS = 5
+
 _BLOCK_S = 600
 _SETTLING_S = 2
 
@@ -58,8 +63,19 @@ def measure_qrs(
         return _describe(filter_leads(signal_mv, rate_hz), samples - samples[0] + margin, rate_hz)
 
     parts = map_blocks([block for block in blocks if len(block)], read, measure, progress)
-    width_s, area, angle_deg = np.concatenate([np.empty((3, 0)), *parts], axis=1)
-    return QrsMeasures(width_s=width_s, area=area, angle_deg=angle_deg)
+    rows = np.concatenate([np.empty((2 + MOST_LOBES, 0)), *parts], axis=1)
+    return QrsMeasures(width_s=rows[0], area=rows[1], angle_deg=_steady_deg(rows[2:].T))
+
+
+def _steady_deg(lobes_deg: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return each beat's angle: of nearly equal lobes, the one nearest the preceding beats'."""
+    angle_deg = lobes_deg[:, 0].copy()
+    for beat in np.flatnonzero(np.isfinite(lobes_deg[:, 1])).tolist():
+        recent_deg = angle_deg[max(beat - LOBE_HISTORY_BEATS, 0) : beat]
+        rivals_deg = lobes_deg[beat, np.isfinite(lobes_deg[beat])]
+        agreement = np.cos(np.radians(rivals_deg[:, None] - recent_deg)).sum(axis=1)
+        angle_deg[beat] = rivals_deg[agreement.argmax()]
+    return angle_deg
 
 
 def filter_leads(signal_mv: NDArray[np.float32], rate_hz: float) -> NDArray[np.float64]:
@@ -82,6 +98,7 @@ def _mains_hz(signal_mv: NDArray[np.float64], rate_hz: float) -> int:
 def _describe(
     signal_mv: NDArray[np.float64], marks: NDArray[np.int64], rate_hz: float
 ) -> NDArray[np.float64]:
+    """Return rows of width, area, and the longest lobes' angles (NaN if much shorter)."""
     reach, near = round(QRS_REACH_S * rate_hz), round(STEEPEST_WITHIN_S * rate_hz)
     windows_mv = signal_mv[:, marks[:, None] + np.arange(-reach, reach + 1)]
     speed = np.hypot(*np.gradient(windows_mv, axis=2))
@@ -97,11 +114,9 @@ def _describe(
 
     columns = np.arange(2 * reach + 1)
     qrs_mv = windows_mv * ((columns >= onset[:, None]) & (columns <= offset[:, None]))
-    first_mv, second_mv = qrs_mv[:, np.arange(len(marks)), np.hypot(*qrs_mv).argmax(axis=1)]
-    return np.stack(
-        (
-            (offset - onset) / rate_hz,
-            np.abs(qrs_mv).sum(axis=(0, 2)),
-            np.degrees(np.arctan2(second_mv, first_mv)),
-        )
-    )
+    length_mv, beats = np.hypot(*qrs_mv), np.arange(len(marks))
+    length_mv *= (length_mv >= np.roll(length_mv, 1, 1)) & (length_mv > np.roll(length_mv, -1, 1))
+    tips = np.argsort(-length_mv, axis=1)[:, :MOST_LOBES].T
+    lobes_deg = np.degrees(np.arctan2(qrs_mv[1, beats, tips], qrs_mv[0, beats, tips]))
+    lobes_deg[length_mv[beats, tips] < RIVAL_LOBE_SHARE * length_mv.max(axis=1)] = np.nan
+    return np.vstack(((offset - onset) / rate_hz, np.abs(qrs_mv).sum(axis=(0, 2)), lobes_deg))
