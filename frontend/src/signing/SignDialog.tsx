@@ -1,9 +1,10 @@
 import type { ComponentChildren } from "preact";
+import { useLayoutEffect, useMemo } from "preact/hooks";
 import { session } from "@/api/client";
 import type { Listing } from "@/api/types";
 import { ProofField } from "@/screens/sign-in/proof";
-import { FormDialog } from "@/ui/Dialog";
-import { Check, ErrorNote, type Values } from "@/ui/forms";
+import { closeDialog, Dialog } from "@/ui/Dialog";
+import { Check, ErrorNote, Form, type Values } from "@/ui/forms";
 import type { Confirmation } from "./confirmation";
 import "./signing.css";
 
@@ -43,29 +44,41 @@ interface SignDialogProps {
   trouble?: string;
   /** Given for a series of strips, in which the password and the research choice carry over. */
   series?: { isProven: boolean; isResearch: boolean };
-  onSign(values: Values): unknown;
+  /** It must not sign once the dialog has been `closed`, as it may be while the server is slow. */
+  onSign(values: Values, closed: AbortSignal): unknown;
   /** What signing leads to. */
   children: ComponentChildren;
 }
 
 export function SignDialog(props: SignDialogProps) {
   const { study, problems, trouble, series, onSign, children } = props;
+  const closed = useMemo(() => new AbortController(), []);
+  useLayoutEffect(() => () => closed.abort(), []);
+  async function sign(values: Values) {
+    await onSign(values, closed.signal);
+    if (!closed.signal.aborted) closeDialog();
+  }
+  // Not a FormDialog, which would pass a key pressed meanwhile on to the next, unseen strip.
   return (
-    <FormDialog title="Sign the report" submitLabel="Sign" onSubmit={onSign}>
-      <p>
-        <b>{session.value?.user?.full_name}</b> signs the report of{" "}
-        <b>{study.patient_name || "no name"}</b>, ID <b>{study.patient_identifier || "none"}</b>.{" "}
-        {children}
-      </p>
-      {study.awaiting_call && (
-        <p class="notice error">No call has been recorded. The study stays flagged until one is.</p>
-      )}
-      <ErrorNote text={trouble} />
-      {!series?.isProven && <ProofField />}
-      {problems.map((problem) => (
-        <Question key={problem.key} {...{ problem, series }} />
-      ))}
-    </FormDialog>
+    <Dialog title="Sign the report">
+      <Form submitLabel="Sign" onSubmit={sign} onCancel={closeDialog} disposable>
+        <p>
+          <b>{session.value?.user?.full_name}</b> signs the report of{" "}
+          <b>{study.patient_name || "no name"}</b>, ID <b>{study.patient_identifier || "none"}</b>.{" "}
+          {children}
+        </p>
+        {study.awaiting_call && (
+          <p class="notice error">
+            No call has been recorded. The study stays flagged until one is.
+          </p>
+        )}
+        <ErrorNote text={trouble} />
+        {!series?.isProven && <ProofField />}
+        {problems.map((problem) => (
+          <Question key={problem.key} {...{ problem, series }} />
+        ))}
+      </Form>
+    </Dialog>
   );
 }
 

@@ -26,11 +26,12 @@ export function SignStudy({ review, hasSeenAll }: SignStudyProps) {
   }
   const { data, error } = useQuery(read, []);
 
-  async function sign(values: Values) {
+  async function sign(values: Values, closed: AbortSignal) {
     const { revision, problems } = data ?? (await read());
     const declared = declarationFrom(values, problems);
     const body = { revision, ...declared, password: await proofFrom(values) };
     const params = { path: review.path };
+    closed.throwIfAborted();
     try {
       await answer(api.POST("/api/v1/studies/{study_id}/sign", { params, body }));
     } catch (refusal) {

@@ -107,12 +107,13 @@ function signInSeries(batch: Batch, strip: Strip) {
     const research_recording = lacksIdentifiers(problems);
     return batch.decide({ strip, signed: { acknowledged: [], research_recording } });
   }
-  async function sign(values: Values) {
+  async function sign(values: Values, closed: AbortSignal) {
     const signed = declarationFrom(values, problems);
     if (!series.isProven) {
       await proveForSeries(values);
       batch.noteProof();
     }
+    closed.throwIfAborted();
     if (batch.current.peek() !== strip) throw new Error(CHANGED);
     if (signed.research_recording) batch.isResearch.value = true;
     batch.decide({ strip, signed });

@@ -4,7 +4,8 @@ import { UploadButton } from "@/screens/upload/DropZone";
 import { Job, jobs } from "@/screens/upload/jobs";
 import { Uploads } from "@/screens/upload/Uploads";
 import { AppBar } from "@/shell/AppBar";
-import { hasRole } from "@/shell/account";
+import { beforeSignOut, hasRole } from "@/shell/account";
+import { confirmLeaving, useLeaveWarning } from "@/shell/leaving";
 import { useTitle } from "@/shell/router";
 import { count, whole } from "@/ui/format";
 import { Segments } from "@/ui/forms";
@@ -46,7 +47,7 @@ export function Screening() {
               `${STEP_NAMES[one]} ${counts ? whole(counts[one] ?? 0) : ""}`,
             ])}
             value={step}
-            onChange={setStep}
+            onChange={(chosen) => chosen === step || confirmLeaving(() => setStep(chosen))}
           />
           <span class="grow muted">
             {counts?.scanning ? `${count(counts.scanning, "strip")} still being scanned. ` : ""}
@@ -68,12 +69,15 @@ export function Screening() {
 function useBatch(step: Step) {
   const batch = useMemo(() => new Batch(step), [step]);
   useInterval(() => batch.poll(), POLL_MS);
+  useLeaveWarning(() => batch.outbox.unanswered.peek().length > 0);
   useLayoutEffect(() => {
     const leave = () => batch.leave();
     void batch.fill();
     addEventListener("pagehide", leave);
+    beforeSignOut.add(leave);
     return () => {
       removeEventListener("pagehide", leave);
+      beforeSignOut.delete(leave);
       batch.close();
     };
   }, [batch]);
