@@ -38,11 +38,28 @@ class Clock:
         elapsed = timedelta(seconds=sample / self.sampling_rate_hz)
         return (self.start_utc + elapsed).astimezone(self.zone)
 
-    def sample_at(self, day_number: int, clock_time: time) -> int:
-        """The position of a clock time on the recording's day 1, 2 and so on; may lie outside."""
+    def sample_at(self, day_number: int, clock_time: time, *, later: bool = False) -> int:
+        """Return the position of a clock time on the recording's day 1, 2…; it may lie outside.
+
+        Of a time that occurs twice, when the clocks go back, it is the first unless `later` is
+        asked for or the recording began after the first.
+        """
         day = self.at(0).date() + timedelta(days=day_number - 1)
-        moment = datetime.combine(day, clock_time, self.zone).astimezone(UTC)
+        first, second = (
+            datetime.combine(day, clock_time.replace(fold=fold), self.zone).astimezone(UTC)
+            for fold in (0, 1)
+        )
+        moment = max(first, second) if later or first < self.start_utc else first
         return round((moment - self.start_utc).total_seconds() * self.sampling_rate_hz)
+
+    def sample_after(self, day_number: int, elapsed: time) -> int:
+        """Return the position of a time that is counted from the start, in days of 24 hours."""
+        since = datetime.combine(UNKNOWN_DATE, elapsed, None) - datetime.combine(
+            UNKNOWN_DATE, time()
+        )
+        return round(
+            (since + timedelta(days=day_number - 1)).total_seconds() * self.sampling_rate_hz
+        )
 
     def day_number(self, sample: int) -> int:
         return (self.at(sample).date() - self.at(0).date()).days + 1

@@ -30,6 +30,10 @@ class DiaryEntry(Value):
     """Negative for a press before the recording began."""
     day_number: Annotated[int, Field(ge=1, le=400)] = 1
     clock_time: time | None = None
+    from_start: bool = False
+    """Whether the day and time count from the recording's start, whatever time of day that is."""
+    after_clock_change: bool = False
+    """Whether the second is meant, of a time that occurs twice when the clocks go back."""
     condition: Line = ""
     """What led the live monitor to ask the patient."""
     answers: Annotated[tuple[Answer, ...], Field(max_length=20)] = ()
@@ -50,7 +54,9 @@ class DiaryEntry(Value):
     def position(self, clock: Clock) -> int:
         if self.clock_time is None:
             return self.sample or 0
-        return clock.sample_at(self.day_number, self.clock_time)
+        if self.from_start:
+            return clock.sample_after(self.day_number, self.clock_time)
+        return clock.sample_at(self.day_number, self.clock_time, later=self.after_clock_change)
 
 
 LIVE_PREFIX = "live:"  # of the keys of the strips and diary entries that the live monitor makes
@@ -84,7 +90,7 @@ Verdict = Literal["accepted", "reworded", "rejected", "added"]
 
 
 class Decision(Value):
-    """The physician's answer to a statement. It lapses when the evidence changes."""
+    """The physician's answer to a statement. It lapses when its facts or its evidence change."""
 
     verdict: Verdict
     text: Text

@@ -90,7 +90,7 @@ def test_af_gives_its_burden_rate_and_conversion_pause():
     rr_ms = [1000] * 100 + [500] * 100 + [3500] + [1000] * 46
     found = texts(make_scan("N" * 247, rr_ms, [Span(SpanKind.AF, 100_250, 150_250)]))
     assert "1 episode of 49.8 s" in found["af"]
-    assert "Burden 24.9%, mean ventricular rate 121/min, a rapid response." in found["af"]
+    assert "Burden 24.9%, mean ventricular rate 120/min, a rapid response." in found["af"]
     assert found["pause"] == "1 pause of 3.5 s at 0:02:30 elapsed, a conversion pause."
 
 
@@ -154,7 +154,7 @@ def test_each_symptom_says_what_the_heart_did_or_that_it_cannot_be_told():
         "not assessable.",
         "pause of 3.2 s, rate 69/min.",
         "no arrhythmia found, rate 75/min.",
-        "not assessable, no recording.",
+        "not assessable, outside the recording.",
     ]
 
 
@@ -186,3 +186,65 @@ def test_every_critical_event_has_an_urgent_statement_with_evidence(scan, data):
     for group in critical_groups(desk.state):
         assert found[group.statement_key].urgency != "routine"
         assert found[group.statement_key].start_sample is not None
+
+
+@settings(max_examples=60)
+@given(scans(), st.data())
+def test_no_negative_stands_beside_a_finding_that_contradicts_it(scan, data):
+    desk = edited_desk(scan, data)
+    found, tables = statements(desk), desk.state.findings.tables
+    present = {kind.value for kind, table in tables.items() if len(table)}
+    present |= {topic for statement in found.values() for topic in statement.affirms}
+    for statement in found.values():
+        assert present.isdisjoint(statement.denies)
+        assert " 0 beats" not in statement.text
+        assert (
+            statement.text.startswith("No ") == bool(statement.denies) or statement.key == "rhythm"
+        )
+
+
+def test_vf_is_never_beside_no_vt_nor_a_burst_beside_no_af():
+    spans = [Span(SpanKind.VF, 10_000, 20_000), Span(SpanKind.AF, 90_000, 102_000)]
+    found = texts(make_scan(QUIET * 2, spans=spans))
+    assert not {"vt", "v_beats", "af"} & set(found)
+    assert found["af_burst"] == (
+        "1 AF burst of 12.0 s at 0:01:30 elapsed."
+        " Bursts last under 30 s, and are not counted in the AF burden."
+    )
+
+
+def test_correcting_the_rhythm_to_af_withdraws_no_af():
+    desk = Desk(make_scan(QUIET * 2))
+    assert statements(desk)["af"].denies == ("af", "af_burst")
+    desk.edit("write_statement", key="rhythm", text="Fibrillation.", rhythm="fibrillation")
+    assert "af" not in statements(desk)
+    assert statements(desk)["rhythm"].affirms == ("af",)
+
+
+def test_a_span_of_vt_is_given_by_its_type_and_length():
+    spans = [Span(SpanKind.VT, 10_000, 50_000, "monomorphic")]
+    assert texts(make_scan(QUIET * 2, spans=spans))["vt"] == (
+        "Sustained monomorphic ventricular tachycardia: 1 run of 40.0 s at 0:00:10 elapsed."
+    )
+    spans = [Span(SpanKind.VT, 10_000, 11_000, "torsades")]
+    vt = statements(Desk(make_scan(QUIET + "V" * 5 + QUIET, spans=spans)))["vt"]
+    assert vt.text == (
+        "Non-sustained ventricular tachycardia: 2 runs;"
+        " longest and fastest 5 beats (1.6 s, 150/min) at 0:01:20 elapsed."
+        " Of these, torsades de pointes: 1 run of 1.0 s at 0:00:10 elapsed."
+    )
+    assert (vt.urgency, vt.start_sample) == ("call_now", 10_000)
+
+
+def test_junctional_rhythm_is_never_given_a_rate_over_100():
+    def with_span(rr_ms, beats):
+        span = Span(SpanKind.JUNCTIONAL, 80_000 + rr_ms - 10, 80_000 + beats * rr_ms + 10)
+        rr = [800] * 100 + [rr_ms] * beats + [800] * 100
+        return texts(make_scan("N" * len(rr), rr, [span]))
+
+    assert with_span(700, 3)["junctional"].endswith("Mean rate 86/min.")
+    fast = with_span(488, 20)
+    assert "junctional" not in fast
+    assert fast["svt"].startswith("Junctional tachycardia: 1 run of 20 beats (9.3 s, 123/min)")
+    strip = texts(make_scan("N" * 20, 488, [Span(SpanKind.JUNCTIONAL, 0, 10_000)]))
+    assert strip["rhythm"] == "Junctional tachycardia, ventricular rate 123/min."

@@ -76,3 +76,30 @@ def test_impossible_markers_are_refused(wrong):
 def test_a_scan_without_a_median_beat_takes_no_markers():
     with pytest.raises(InvalidEdit, match="no median beat"):
         Desk(make_scan("NNNN")).edit("set_markers", markers=USUAL)
+
+
+def test_correcting_af_to_sinus_gives_the_pr_and_drops_the_caveat():
+    desk = resting_desk()
+    desk.edit("add_span", span_kind="af", start_sample=0, stop_sample=10_100)
+    desk.edit("write_statement", key="intervals", text="Nonspecific T wave changes.")
+    desk.edit("write_statement", key="rhythm", text="Sinus rhythm.", rhythm="sinus")
+    found, said = measure(desk.state), statements(desk)
+    assert (found.pr_ms, found.qtc_caveat) == (160, "")
+    assert said["intervals"].text == "Nonspecific T wave changes."
+    assert said["intervals"].drafted.startswith("PR 160 ms")
+    assert said["rhythm"].denies == said["af"].affirms
+
+
+@pytest.mark.parametrize(
+    ("label", "qt_ms", "adjusted_ms"), [("/", 520, 458), ("N", 520, 485), ("/", 570, 512)]
+)
+def test_a_wide_qrs_is_judged_by_the_adjusted_qtc(label, qt_ms, adjusted_ms):
+    """Of a QRS of 190 ms, 95 come off the QT in pacing, and otherwise 70."""
+    desk = resting_desk()
+    desk.edit("relabel", beats={"labels": ["N"]}, label=label)
+    desk.edit("set_markers", markers=USUAL | {"qrs_offset_ms": 150, "t_offset_ms": qt_ms - 40})
+    found, said = measure(desk.state), statements(desk)
+    assert found.qtc_fridericia_ms >= 560
+    assert found.qtc_ms == found.qtc_adjusted_ms == adjusted_ms
+    assert f"{adjusted_ms} ms adjusted for the wide QRS" in said["intervals"].text
+    assert any(s.urgency == "call_now" for s in said.values()) is (adjusted_ms >= 500)

@@ -1,7 +1,7 @@
 """One spec for each kind of finding, and the tables that follow from the specs."""
 
 from overread.core.spans import SpanKind
-from overread.review.kinds.spec import KindSpec, Source, SpanRules
+from overread.review.kinds.spec import Absence, KindSpec, Source, SpanRules
 from overread.review.kinds.table import EpisodeKind
 
 __all__ = [
@@ -10,6 +10,7 @@ __all__ = [
     "NON_SINUS_SPANS",
     "RUN_KINDS",
     "SPAN_RULES",
+    "Absence",
     "EpisodeKind",
     "KindSpec",
     "Source",

@@ -47,6 +47,15 @@ class WfdbCodes:
     aliases: tuple[str, ...] = ()  # also read as this kind's span
 
 
+@dataclass(frozen=True, slots=True)
+class Absence:
+    """The statement that a kind was looked for and not found."""
+
+    text: str  # "{limit}" stands for the threshold that `limit` names
+    contradicted_by: tuple[str, ...] = ()  # kinds and statement keys, besides the kind itself
+    limit: str = ""
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class KindSpec:
     key: str  # stored, and public in the API and the scan's JSON
@@ -57,6 +66,7 @@ class KindSpec:
     subject: Subject | None  # what a method must look for before "none" may be said
     spans: SpanRules | None = None
     subtypes: Mapping[str, Subtype] = field(default_factory=dict)  # the gravest first
+    untyped_name: str = ""  # in a statement, where the lack of a subtype must be said
     beat_label: Label | None = None  # given to the beats of a range that is marked as this kind
     is_run: bool = False  # three or more beats in a row, ranked by their number
     primary_rhythm: Rhythm | None = None  # of a recording that is mostly this
@@ -65,5 +75,16 @@ class KindSpec:
     fhir_title: str = ""  # of the Observation `<key>_count`; empty for none
     queue_weight: float = 0  # what being right about its longest episode is worth, in beats
     statement: Literal["runs", "episodes", "events", "own"] | None = None  # the drafted form
+    absence: Absence | None = None
     strip: Literal["longest", "longest_and_fastest", "whole", "example"] | None = None
     is_always_seen: bool = False  # its extremes are on the checklist
+
+    def name_of(self, detail: str) -> str:
+        """Return the name, in a sentence, of an episode with this detail."""
+        subtype = self.subtypes.get(detail)
+        return (subtype and subtype.name) or self.untyped_name or self.name
+
+    def subtype_rank(self, detail: str) -> int:
+        """Return 0 for the gravest subtype that a person can give, and most for none."""
+        chosen = [key for key, subtype in self.subtypes.items() if subtype.is_chosen]
+        return chosen.index(detail) if detail in chosen else len(chosen)

@@ -6,7 +6,7 @@ from typing import Any, Self
 from overread.core.beats import Label
 from overread.core.scan import Rhythm, Subject
 from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, SpanKind
-from overread.review.kinds.spec import KindSpec, Source, SpanRules, Subtype, WfdbCodes
+from overread.review.kinds.spec import Absence, KindSpec, Source, SpanRules, Subtype, WfdbCodes
 
 # Subtypes that the derivation gives.
 CONVERSION_PAUSE = "conversion"
@@ -83,6 +83,7 @@ class EpisodeKind(StrEnum):
         fhir_title="Runs of ventricular tachycardia",
         queue_weight=30,
         statement="runs",
+        absence=Absence("No ventricular tachycardia.", ("vf", "polymorphic_vt", "wide_complex")),
         strip="longest_and_fastest",
         is_always_seen=True,
     )
@@ -99,6 +100,7 @@ class EpisodeKind(StrEnum):
         },
         fhir_title="Pauses",
         statement="own",
+        absence=Absence("No pause of {limit:g} s or more.", limit="pause_s"),
         strip="whole",
         is_always_seen=True,
     )
@@ -119,12 +121,14 @@ class EpisodeKind(StrEnum):
                 "Mobitz I (Wenckebach)", "second-degree AV block, Mobitz I (Wenckebach)"
             ),
         },
+        untyped_name="AV block of second degree or worse, type not determined",
         primary_rhythm=Rhythm.AV_BLOCK,
         keys=(),
         wfdb=WfdbCodes(note="(BII", rank=6),
         fhir_title="Episodes of AV block",
         queue_weight=30,
         statement="episodes",
+        absence=Absence("No AV block of second degree or worse."),
         strip="longest",
     )
     AF = KindSpec(
@@ -146,6 +150,7 @@ class EpisodeKind(StrEnum):
         fhir_title="Episodes of atrial fibrillation",
         queue_weight=30,
         statement="own",
+        absence=Absence("No atrial fibrillation.", ("af_burst",)),
         strip="longest",
     )
     FLUTTER = KindSpec(
@@ -187,6 +192,7 @@ class EpisodeKind(StrEnum):
         fhir_title="Runs of supraventricular tachycardia",
         queue_weight=10,
         statement="runs",
+        absence=Absence("No supraventricular tachycardia.", ("wide_complex",)),
         strip="longest_and_fastest",
     )
     # An AF span too short to be an episode of AF.

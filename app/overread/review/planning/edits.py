@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, GetPydanticSchema, model_validator
+from pydantic import Field, GetPydanticSchema, field_validator, model_validator
 from pydantic_core.core_schema import literal_schema
 
 from overread.core.median_beat import Markers
@@ -188,6 +188,15 @@ class SetDiaryEntry(Value):
     """Null removes it."""
     was: DiaryEntry | None = None
     """As it was read. If given, only the fields that differ from it are set."""
+
+    @field_validator("entry", mode="before")
+    @classmethod
+    def _is_not_blank(cls, entry: object) -> object:
+        """Refuse a text of spaces, which would be stored as an event mark with no text."""
+        text = entry.get("text") if isinstance(entry, dict) else None
+        if isinstance(text, str) and text.isspace():
+            raise ValueError("the symptom is only spaces; say what the patient felt")
+        return entry
 
 
 class SetReportStrip(Value):

@@ -4,9 +4,11 @@ from dataclasses import asdict
 
 from pydantic import BaseModel
 
+from overread.review.details import StudyDetails
 from overread.review.history.fields import changed_fields, with_fields
 from overread.review.history.operations import SetNote
 from overread.review.planning import edits
+from overread.review.planning.diary import follow_start, placed
 from overread.review.planning.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.state import StudyState
 from overread.review.summary.calls import recorded_call
@@ -17,7 +19,8 @@ def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
     match edit:
         case edits.SetDetails():
             note = _changed_note("details", None, edit.details, edit.was, notes.details)
-            return Plan("Corrected the study's details", [note])
+            in_diary, notices = follow_start(StudyDetails.model_validate(note.value), state)
+            return Plan("Corrected the study's details", [note, *in_diary], notices)
         case edits.SetThresholds():
             confirmed = SetNote(field="limits_confirmed", value=True)
             note = _changed_note("thresholds", None, edit.thresholds, edit.was, notes.thresholds)
@@ -31,8 +34,9 @@ def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
             return Plan(f"{verb} the wave markers", [SetNote(field="markers", value=value)])
         case edits.SetDiaryEntry():
             verb = "Wrote" if edit.entry else "Removed"
-            note = _changed_note("diary", edit.key, edit.entry, edit.was, notes.diary.get(edit.key))
-            return Plan(f"{verb} a diary entry", [note])
+            entry, notices = placed(edit.entry, state)
+            note = _changed_note("diary", edit.key, entry, edit.was, notes.diary.get(edit.key))
+            return Plan(f"{verb} a diary entry", [note], notices)
         case edits.SetReportStrip():
             if edit.strip:
                 require_within(edit.strip.start_sample + 1, state)

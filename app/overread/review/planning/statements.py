@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from overread.core.scan import Rhythm
 from overread.review.history.operations import (
     Operation,
 )
-from overread.review.notes import Decision
+from overread.review.notes import Decision, Verdict
 from overread.review.planning import edits
 from overread.review.planning.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.state import StudyState
@@ -20,19 +21,22 @@ def plan_statements(edit: edits.StatementEdit, state: StudyState) -> Plan:
     for key in edit.keys:
         if key not in statements:
             raise InvalidEdit(f"There is no statement {key}.")
-        statement, earlier = statements[key], state.notes.decisions.get(key)
-        if statement.drafted is None and edit.verdict == "rejected":
-            operations.append(set_note("decisions", None, key))
-            continue
-        if statement.drafted is None:  # the physician's own words, confirmed against new evidence
-            decision = _decision("added", statement.text, statement)
-        elif earlier and statement.status == "reworded" and edit.verdict == "accepted":
-            decision = earlier
-        else:
-            decision = _decision(edit.verdict, statement.drafted, statement)
+        decision = _verdict_on(statements[key], edit.verdict, state.notes.decisions.get(key))
         operations.append(set_note("decisions", decision, key))
     what = "a statement" if len(edit.keys) == 1 else f"{len(edit.keys)} statements"
     return Plan(f"{edit.verdict.capitalize()} {what}", operations)
+
+
+def _verdict_on(
+    statement: Statement, verdict: Verdict, earlier: Decision | None
+) -> Decision | None:
+    """Return the decision on a statement as it reads, or None to remove the physician's own."""
+    if statement.drafted is None:
+        return None if verdict == "rejected" else _decision("added", statement.text, statement)
+    is_reworded = statement.status == "reworded" or statement.text != statement.drafted
+    if earlier and is_reworded and verdict == "accepted":
+        return _decision("reworded", statement.text, statement, earlier.rhythm)
+    return _decision(verdict, statement.drafted, statement)
 
 
 def _plan_wording(
@@ -41,8 +45,11 @@ def _plan_wording(
     if edit.rhythm and edit.key != RHYTHM_KEY:
         raise InvalidEdit(f"Only the statement {RHYTHM_KEY} gives the primary rhythm.")
     if statement and (statement.drafted is not None or edit.evidence is None):
-        verdict = "added" if statement.drafted is None else "reworded"
-        decision = _decision(verdict, edit.text, statement, rhythm=edit.rhythm)
+        if edit.text == statement.drafted and edit.rhythm in (None, state.figures.rhythm):
+            decision = _decision("accepted", edit.text, statement)
+            return Plan("Accepted a statement", [set_note("decisions", decision, edit.key)])
+        verdict: Verdict = "added" if statement.drafted is None else "reworded"
+        decision = _decision(verdict, edit.text, statement, edit.rhythm)
         return Plan("Reworded a statement", [set_note("decisions", decision, edit.key)])
     evidence: dict[str, Any] = {}
     if edit.evidence:
@@ -53,7 +60,9 @@ def _plan_wording(
     return Plan("Added a statement", [set_note("decisions", decision, edit.key)])
 
 
-def _decision(verdict: Any, text: str, statement: Statement, **more: Any) -> Decision:
+def _decision(
+    verdict: Verdict, text: str, statement: Statement, rhythm: Rhythm | None = None
+) -> Decision:
     return Decision(
         verdict=verdict,
         text=text,
@@ -61,5 +70,5 @@ def _decision(verdict: Any, text: str, statement: Statement, **more: Any) -> Dec
         fingerprint=statement.fingerprint,
         start_sample=statement.start_sample,
         stop_sample=statement.stop_sample,
-        **more,
+        rhythm=rhythm,
     )

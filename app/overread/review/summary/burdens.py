@@ -23,7 +23,7 @@ def beats_labelled(state: StudyState, label: Label) -> Beats:
 
 
 def v_burden_by_shape(state: StudyState) -> list[ShapeBurden]:
-    """The commonest first. Beats that belong to no template share the template -1."""
+    """Return the commonest first. Beats that belong to no template share the template -1."""
     beats = beats_labelled(state, Label.VENTRICULAR)
     templates, counts = np.unique(beats.templates, return_counts=True)
     return [
@@ -37,9 +37,9 @@ def v_burden_by_shape(state: StudyState) -> list[ShapeBurden]:
 
 
 def ventricular_rate_bpm(state: StudyState, kind: EpisodeKind) -> int | None:
-    """Beats over the time in which they were counted, across all the episodes of a kind."""
+    """Return the mean of the rates of a kind's episodes, weighted by their readable time."""
     table = state.findings.tables[kind]
+    table = table[table["rate_bpm"] > 0]
     hidden = covered_between(table["start"], table["stop"], state.findings.terrain.beatless)
-    beating_s = (table["stop"] - table["start"] - hidden).sum() / state.scan.sampling_rate_hz
-    beat_count = table["beat_count"].sum()
-    return round(60 * beat_count / beating_s) if beat_count > 1 else None
+    readable = table["stop"] - table["start"] - hidden
+    return round(np.average(table["rate_bpm"], weights=readable)) if len(table) else None

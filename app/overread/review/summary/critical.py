@@ -16,9 +16,8 @@ from overread.review.findings.figures import lengths_s
 from overread.review.state import StudyState
 from overread.review.summary.critical_rules import MARK_RULES, SYNCOPE, Case, broken_rules
 from overread.review.summary.measurements import measure
+from overread.review.summary.symptom_ranges import symptom_strip
 from overread.review.urgency import Urgency
-
-SYMPTOM_REACH_S = 15  # either side of a diary entry
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -46,7 +45,7 @@ def critical_groups(state: StudyState) -> list[CriticalGroup]:
 
 def _find_groups(state: StudyState) -> list[CriticalGroup]:
     syncopes = {
-        key: symptom_range(entry.position(state.clock), state)
+        key: symptom_strip(entry, state)
         for key, entry in state.notes.diary.items()
         if entry.syncope
     }
@@ -102,12 +101,6 @@ def critical_changes(before: StudyState, after: StudyState) -> list[str]:
         longest_s = lengths_s(made, after.findings).max()
         messages.append(f"Created a pause of {longest_s:.1f} s{_where(made, after)}.")
     return messages
-
-
-def symptom_range(sample: int, state: StudyState) -> tuple[int, int]:
-    """The stretch around a symptom, kept inside the recording."""
-    reach, end = round(SYMPTOM_REACH_S * state.scan.sampling_rate_hz), state.scan.sample_count
-    return min(max(sample - reach, 0), end - 1), max(min(sample + reach, end), 1)
 
 
 def _where(events: EpisodeTable, state: StudyState) -> str:

@@ -1,91 +1,113 @@
-"""Each symptom beside what the heart did at the time."""
+"""Each diary entry beside what the heart did at the time."""
 
-import numpy as np
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
-from overread.core.beats import Label
-from overread.review.findings.episodes import EPISODE_NAMES, EpisodeKind, EpisodeTable
-from overread.review.findings.figures import RUN_KINDS, lengths_s
-from overread.review.findings.terrain import covered_between
 from overread.review.notes import DiaryEntry
 from overread.review.state import StudyState
-from overread.review.summary.critical import symptom_range
-from overread.review.summary.wording import duration
+from overread.review.summary.symptom_findings import Surroundings, SymptomFindings
+from overread.review.summary.symptom_ranges import is_recorded, symptom_strip, symptom_window
+from overread.review.summary.wording import count, symptom_name
 from overread.review.values import Value
 
-LEAST_READABLE_SHARE = 0.5
 LATEST_MARK_S = 400 * 86_400
-_NOT_NAMED = frozenset({EpisodeKind.NOISE, EpisodeKind.SHORT_SVT})
+OUTSIDE = "not assessable, outside the recording"
 
 
 class DiaryRow(Value):
     key: str
     entry: DiaryEntry
     sample: int
-    """Outside the recording if a typed time is."""
+    """Outside the recording if the entry's time is."""
     time: str
     start_sample: int
+    """With `stop_sample`, the strip to look at. It shows the worst finding."""
     stop_sample: int
     finding: str
+    """Within 45 s of a button press or 5 minutes of a written time, the worst first."""
+
+
+@dataclass(frozen=True, slots=True)
+class AssessedEntry:
+    row: DiaryRow
+    found: SymptomFindings | None  # None outside the recording
+
+
+_ASSESSED: WeakKeyDictionary[StudyState, dict[str, AssessedEntry]] = WeakKeyDictionary()
 
 
 def diary_rows(state: StudyState) -> list[DiaryRow]:
-    rows = []
-    for key, entry in state.notes.diary.items():
-        sample = entry.position(state.clock)
-        start, stop = symptom_range(sample, state)
-        recorded = 0 <= sample < state.scan.sample_count
-        time = state.clock.describe(sample) if recorded else _time_outside(entry, state)
-        rows.append(
-            DiaryRow(
-                key=key,
-                entry=entry,
-                sample=sample,
-                time=time,
-                start_sample=start,
-                stop_sample=stop,
-                finding=_finding(start, stop, state)
-                if recorded
-                else "not assessable, no recording",
-            )
-        )
-    return sorted(rows, key=lambda row: row.sample)
+    """Return the symptoms and event marks in time order, without the doses."""
+    return [symptom.row for symptom in symptoms(state)]
 
 
-def _time_outside(entry: DiaryEntry, state: StudyState) -> str:
-    if entry.clock_time:
+def dose_rows(state: StudyState) -> list[DiaryRow]:
+    """Return the answers to a live study's dose reminders, in time order."""
+    return [one.row for one in _assessed(state).values() if one.row.entry.is_dose]
+
+
+def symptoms(state: StudyState) -> list[AssessedEntry]:
+    return [one for one in _assessed(state).values() if not one.row.entry.is_dose]
+
+
+def diary_changes(before: StudyState, after: StudyState) -> list[str]:
+    """Return a notice of the entries that a change has put outside the recording, if any."""
+    known = before.notes.diary
+    if known == after.notes.diary and before.clock == after.clock:
+        return []
+    outside = [
+        entry
+        for key, entry in after.notes.diary.items()
+        if not is_recorded(entry, after) and (known.get(key) != entry or is_recorded(entry, before))
+    ]
+    if not outside:
+        return []
+    first, clock = outside[0], after.clock
+    what = f"{symptom_name(first)} at {_time_of(first, after)}"
+    if len(outside) > 1:
+        what += f" and {count(len(outside) - 1, 'other symptom')}"
+    extent = f"{clock.describe(0)} to {clock.describe(after.scan.sample_count)}"
+    return [f"Outside the recording ({extent}), and so not assessable: {what}."]
+
+
+def window_adds_nothing(key: str, shown: tuple[int, int], state: StudyState) -> bool:
+    """Return whether this was the entry's strip, and its window holds nothing else or worse."""
+    entry, found = state.notes.diary[key], _assessed(state)[key].found
+    if found is None or shown != symptom_strip(entry, state):
+        return False
+    within = Surroundings(state).findings_at(found.sample, shown, shown)
+    return (within.names, within.worst) == (found.names, found.worst)
+
+
+def _assessed(state: StudyState) -> dict[str, AssessedEntry]:
+    if state not in _ASSESSED and state.notes.diary:
+        around = Surroundings(state)
+        entries = [_assess(key, entry, around, state) for key, entry in state.notes.diary.items()]
+        entries.sort(key=lambda one: one.row.sample)
+        _ASSESSED[state] = {one.row.key: one for one in entries}
+    return _ASSESSED.get(state, {})
+
+
+def _assess(key: str, entry: DiaryEntry, around: Surroundings, state: StudyState) -> AssessedEntry:
+    sample, strip, found = entry.position(state.clock), symptom_strip(entry, state), None
+    if is_recorded(entry, state):
+        found = around.findings_at(sample, strip, symptom_window(entry, state))
+        strip = found.strip
+    row = DiaryRow(
+        key=key,
+        entry=entry,
+        sample=sample,
+        time=_time_of(entry, state),
+        start_sample=strip[0],
+        stop_sample=strip[1],
+        finding=found.in_words(state.scan.sampling_rate_hz) if found else OUTSIDE,
+    )
+    return AssessedEntry(row, found)
+
+
+def _time_of(entry: DiaryEntry, state: StudyState) -> str:
+    if entry.clock_time and not entry.from_start and not is_recorded(entry, state):
         return f"day {entry.day_number} {entry.clock_time}"
-    sample = entry.sample or 0
+    sample = entry.position(state.clock)
     is_plausible = sample < LATEST_MARK_S * state.scan.sampling_rate_hz
     return state.clock.describe(sample) if is_plausible else "an unknown time"
-
-
-def _finding(start: int, stop: int, state: StudyState) -> str:
-    findings, terrain = state.findings, state.findings.terrain
-    parts = [
-        _name(kind, near, state)
-        for kind, table in findings.tables.items()
-        if kind not in _NOT_NAMED
-        and len(near := table[(table["start"] < stop) & (table["stop"] > start)])
-    ]
-    unreadable = covered_between(np.array(start), np.array(stop), terrain.unreadable)
-    if unreadable > (1 - LEAST_READABLE_SHARE) * (stop - start):
-        return ", ".join([*parts, "otherwise not assessable" if parts else "not assessable"])
-    beats = terrain.counted(findings.labels.beats.between(start, stop))
-    for label in (Label.VENTRICULAR, Label.SUPRAVENTRICULAR):
-        if number := int((beats.labels == label.value).sum()):
-            parts.append(f"{number} {label.name.lower()} premature beat{'s' * (number > 1)}")
-    parts = parts or ["no arrhythmia found"]
-    rr_s = terrain.intervals_s(beats.samples, state.scan.sampling_rate_hz)
-    if np.isfinite(rr_s).any():
-        parts.append(f"rate {60 / np.nanmean(rr_s):.0f}/min")
-    return ", ".join(parts)
-
-
-def _name(kind: EpisodeKind, near: EpisodeTable, state: StudyState) -> str:
-    """With the size of the longest, where that decides whether it explains a symptom."""
-    name = EPISODE_NAMES[kind]
-    if kind is EpisodeKind.PAUSE:
-        lengths = lengths_s(near, state.findings)
-        at_least = "at least " if near["at_least"][lengths.argmax()] else ""
-        return f"{name} of {at_least}{duration(lengths.max())}"
-    return f"{name} of {near['beat_count'].max():,} beats" if kind in RUN_KINDS else name

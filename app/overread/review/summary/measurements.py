@@ -2,12 +2,17 @@
 
 import math
 
+import numpy as np
+
+from overread.core.beats import Attribute
 from overread.core.median_beat import LIMB_WEIGHTS, Markers, MedianBeat
 from overread.core.scan import Rhythm
 from overread.review.state import StudyState
+from overread.review.summary.primary_rhythm import confirmed_rhythm
 from overread.review.values import Value
 
 WIDE_QRS_MS = 120
+FRIDERICIA_POWER, BAZETT_POWER = 1 / 3, 1 / 2  # of the RR interval
 SMALLEST_AREA_MV_MS = 0.5  # a flatter wave has no direction
 
 _ATRIAL_ARRHYTHMIAS = (Rhythm.FIBRILLATION, Rhythm.FLUTTER)
@@ -22,8 +27,10 @@ class Measurements(Value):
     qt_ms: int | None
     qtc_fridericia_ms: int | None
     qtc_bazett_ms: int | None
+    qtc_adjusted_ms: int | None
+    """With a wide QRS: less half the QRS in ventricular pacing, else its excess over 120 ms."""
     qtc_ms: int | None
-    """The one that is judged: Bazett's in a child, else Fridericia's."""
+    """The one that is judged: Bazett's in a child, else Fridericia's; adjusted for a wide QRS."""
     qtc_caveat: str
     p_axis_degrees: int | None
     qrs_axis_degrees: int | None
@@ -35,16 +42,25 @@ def current_markers(state: StudyState) -> Markers | None:
     return (state.notes.markers or median.markers) if median else None
 
 
+def measured_rhythm(state: StudyState) -> Rhythm:
+    """Return the rhythm that the intervals are read in: the physician's, if they named one."""
+    confirmed = confirmed_rhythm(state)
+    return state.figures.rhythm if confirmed is Rhythm.UNDETERMINED else confirmed
+
+
 def measure(state: StudyState) -> Measurements | None:
     median, at = state.scan.median_beat, current_markers(state)
     if median is None or at is None or state.figures.analysable_s == 0:
         return None
-    rhythm, mean_rr_s = state.figures.rhythm, _mean_rr_s(state)
+    rhythm, mean_rr_s = measured_rhythm(state), _mean_rr_s(state)
     qrs_ms = at.qrs_offset_ms - at.qrs_onset_ms
     qt_ms = None if at.t_offset_ms is None else at.t_offset_ms - at.qrs_onset_ms
-    fridericia_ms, bazett_ms = (
-        round(qt_ms / mean_rr_s**power) if qt_ms and mean_rr_s else None for power in (1 / 3, 1 / 2)
-    )
+
+    def corrected(power: float, less_ms: float = 0) -> int | None:
+        return round((qt_ms - less_ms) / mean_rr_s**power) if qt_ms and mean_rr_s else None
+
+    judged = BAZETT_POWER if state.is_child else FRIDERICIA_POWER
+    widening_ms = _qrs_widening_ms(qrs_ms, rhythm, state)
     p_onset_ms = None if rhythm in _ATRIAL_ARRHYTHMIAS else at.p_onset_ms
     caveats = ["AF or flutter"] * (rhythm in _ATRIAL_ARRHYTHMIAS)
     caveats += [f"a QRS of {WIDE_QRS_MS} ms or more"] * (qrs_ms >= WIDE_QRS_MS)
@@ -59,9 +75,10 @@ def measure(state: StudyState) -> Measurements | None:
         pr_ms=None if p_onset_ms is None else at.qrs_onset_ms - p_onset_ms,
         qrs_ms=qrs_ms,
         qt_ms=qt_ms,
-        qtc_fridericia_ms=fridericia_ms,
-        qtc_bazett_ms=bazett_ms,
-        qtc_ms=bazett_ms if state.is_child else fridericia_ms,
+        qtc_fridericia_ms=corrected(FRIDERICIA_POWER),
+        qtc_bazett_ms=corrected(BAZETT_POWER),
+        qtc_adjusted_ms=corrected(judged, widening_ms) if widening_ms else None,
+        qtc_ms=corrected(judged, widening_ms),
         qtc_caveat=f"QTc is less reliable with {' and '.join(caveats)}." if caveats else "",
         p_axis_degrees=axis(p_onset_ms, at.p_offset_ms, p_onset_ms),
         qrs_axis_degrees=axis(at.qrs_onset_ms, at.qrs_offset_ms, at.qrs_onset_ms),
@@ -69,9 +86,18 @@ def measure(state: StudyState) -> Measurements | None:
     )
 
 
-def has_critical_qtc(state: StudyState) -> bool:
-    measured = measure(state)
-    return measured is not None and (measured.qtc_ms or 0) >= state.notes.thresholds.critical_qtc_ms
+def _qrs_widening_ms(qrs_ms: int, rhythm: Rhythm, state: StudyState) -> float:
+    """Return how much of the QT a wide QRS accounts for.
+
+    In ventricular pacing that is half the QRS (Bogossian et al. 2014). Left bundle-branch block
+    would be the same, but no label tells it from right.
+    """
+    if qrs_ms < WIDE_QRS_MS:
+        return 0
+    sites = Attribute(int(np.bitwise_or.reduce(state.findings.beats.attributes)))
+    is_atrial_only = Attribute.ATRIAL_PACED in sites and Attribute.VENTRICULAR_PACED not in sites
+    is_paced = Rhythm.PACED in (rhythm, state.figures.rhythm) and not is_atrial_only
+    return qrs_ms / 2 if is_paced else qrs_ms - WIDE_QRS_MS
 
 
 def _mean_rr_s(state: StudyState) -> float | None:

@@ -2,16 +2,16 @@
 
 from typing import Literal
 
-import xxhash
-
-from overread.core.scan import Rhythm
 from overread.review.notes import Decision, Verdict
 from overread.review.state import StudyState
-from overread.review.summary.critical import critical_groups
 from overread.review.summary.drafting import RHYTHM_KEY as RHYTHM_KEY
-from overread.review.summary.drafting import Draft, draft_statements
-from overread.review.urgency import URGENCY_NAMES, Urgency, UrgencyName
-from overread.review.values import Value
+from overread.review.summary.drafting import Drafted, drafted_statements
+from overread.review.summary.fingerprints import is_same_finding
+from overread.review.summary.old_verdicts import current_decisions
+from overread.review.summary.primary_rhythm import confirmed_rhythm as confirmed_rhythm
+from overread.review.summary.wording import numbers_in
+from overread.review.urgency import URGENCY_NAMES, UrgencyName
+from overread.review.values import LONGEST_TEXT, Value
 
 
 class Statement(Value):
@@ -37,52 +37,53 @@ class Statement(Value):
 
 
 def current_statements(state: StudyState) -> list[Statement]:
-    """The most urgent first."""
-    urgencies: dict[str, Urgency] = {}
-    for group in reversed(critical_groups(state)):
-        urgencies[group.statement_key] = group.urgency
-    drafts, decisions = draft_statements(state), state.notes.decisions
-    drafts.sort(key=lambda draft: -urgencies.get(draft.key, Urgency.ROUTINE))
-    statements = [
-        _from_draft(d, decisions.get(d.key), urgencies.get(d.key, Urgency.ROUTINE), state)
-        for d in drafts
-    ]
-    drafted_keys = {draft.key for draft in drafts}
+    """Return every statement with its status, the most urgent first."""
+    drafts, decisions = drafted_statements(state), current_decisions(state)
+    statements = [_from_draft(drafted, decisions.get(key)) for key, drafted in drafts.items()]
     # A physician's own words are never dropped silently, even when their finding has gone.
     return statements + [
         _from_decision(key, decision, state)
         for key, decision in decisions.items()
-        if key not in drafted_keys and decision.verdict in ("added", "reworded")
+        if key not in drafts and decision.verdict in ("added", "reworded")
     ]
 
 
-def confirmed_rhythm(state: StudyState) -> Rhythm:
-    """The physician's correction, or else what the labels give. A rejection leaves it open."""
-    decision = state.notes.decisions.get(RHYTHM_KEY)
-    if decision and decision.verdict == "rejected":
-        return Rhythm.UNDETERMINED
-    return decision.rhythm if decision and decision.rhythm else state.figures.rhythm
-
-
-def _from_draft(
-    draft: Draft, decision: Decision | None, urgency: Urgency, state: StudyState
-) -> Statement:
+def _from_draft(drafted: Drafted, decision: Decision | None) -> Statement:
+    draft = drafted.draft
     start, stop = draft.evidence or (None, None)
-    beneath = state.fingerprint(*draft.evidence) if draft.evidence else ""
-    fingerprint = xxhash.xxh3_64_hexdigest(f"{draft.text} {beneath} {urgency}".encode())
-    settled = decision if decision and decision.fingerprint == fingerprint else None
+    settled = decision if decision and decision.fingerprint == drafted.fingerprint else None
+    lapsed = None if settled else decision
+    if settled and settled.verdict == "reworded":
+        text = settled.text
+    else:
+        text = (lapsed and _wording_that_still_fits(lapsed, drafted)) or draft.text
     return Statement(
         key=draft.key,
-        text=settled.text if settled else draft.text,
+        text=text,
         drafted=draft.text,
         status=settled.verdict if settled else "open",
-        reopened_from=decision.text if decision and not settled else None,
-        earlier_verdict=decision.verdict if decision and not settled else None,
-        urgency=URGENCY_NAMES[urgency],
+        reopened_from=lapsed.text if lapsed else None,
+        earlier_verdict=lapsed.verdict if lapsed else None,
+        urgency=URGENCY_NAMES[drafted.urgency],
         start_sample=start,
         stop_sample=stop,
-        fingerprint=fingerprint,
+        fingerprint=drafted.fingerprint,
+        affirms=draft.affirms,
+        denies=draft.denies,
     )
+
+
+def _wording_that_still_fits(lapsed: Decision, drafted: Drafted) -> str | None:
+    """Return the physician's words, with the old draft brought up to date if they quote it whole.
+
+    Return None if they are about another finding, or quote a figure that has since changed.
+    """
+    if lapsed.verdict != "reworded" or not is_same_finding(lapsed.fingerprint, drafted.fingerprint):
+        return None
+    own_parts = lapsed.text.split(lapsed.drafted)
+    outdated = numbers_in(lapsed.drafted) - numbers_in(drafted.draft.text)
+    text = drafted.draft.text.join(own_parts)
+    return None if outdated & numbers_in(" ".join(own_parts)) or len(text) > LONGEST_TEXT else text
 
 
 def _from_decision(key: str, decision: Decision, state: StudyState) -> Statement:

@@ -1,8 +1,11 @@
 """Figures as words. The statements, the screens' texts and the PDF all round in this one way."""
 
+import re
+
 from overread.core.scan import Rhythm, Subject
 from overread.review.clock import Clock
 from overread.review.findings.episodes import Episode
+from overread.review.notes import DiaryEntry
 from overread.review.state import StudyState
 
 RHYTHM_NAMES = {
@@ -15,16 +18,6 @@ RHYTHM_NAMES = {
     Rhythm.PACED: "Paced rhythm",
     Rhythm.UNDETERMINED: "Underlying rhythm not determined",
     Rhythm.UNREADABLE: "No readable signal",
-}
-
-# By a span's detail, the gravest first.
-BLOCK_NAMES = {
-    "complete": "complete AV block",
-    "high_grade": "high-grade AV block",
-    "mobitz_2": "second-degree AV block, Mobitz II",
-    "two_to_one": "2:1 AV block",
-    "wenckebach": "second-degree AV block, Mobitz I (Wenckebach)",
-    "": "AV block of second degree or worse, type not determined",
 }
 
 _SUBJECT_NAMES = {
@@ -55,7 +48,7 @@ def duration(seconds: float) -> str:
 
 
 def share(percent: float) -> str:
-    """Rounding never turns some into none, or most into all."""
+    """Return a percentage whose rounding never turns some into none, or most into all."""
     if 0 < percent < 0.05:
         return "under 0.1%"
     return "over 99.9%" if 99.95 <= percent < 100 - 1e-9 else f"{percent:.1f}%"
@@ -69,11 +62,25 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def numbers_in(text: str) -> set[str]:
+    """Return the numbers and times that a text quotes, without thousands separators."""
+    return {found.replace(",", "") for found in re.findall(r"\d+(?:[.:]\d+|,\d{3})*", text)}
+
+
+def symptom_name(entry: DiaryEntry) -> str:
+    quoted = f"“{entry.text}”"
+    if entry.syncope:
+        return f"Syncope ({quoted})" if entry.text else "Syncope"
+    return quoted if entry.text else "Event mark"
+
+
 def lasting(episode: Episode) -> str:
     return "at least " * episode.at_least + duration(episode.duration_s)
 
 
 def describe_run(run: Episode, clock: Clock) -> str:
+    if not run.beat_count:  # marked as a span
+        return describe_stretch(run, clock)
     rate = f", {run.rate_bpm:.0f}/min" if run.rate_bpm else ""
     beats = count(run.beat_count, "beat")
     return f"{beats} ({lasting(run)}{rate}) at {clock.describe(run.start_sample)}"

@@ -14,6 +14,7 @@ from overread.review.planning.effects import effect_notices
 from overread.review.state import StudyState
 from overread.review.summary.calls import awaiting_call
 from overread.review.summary.critical import critical_changes, critical_groups, study_urgency
+from overread.review.summary.diary import diary_changes
 from overread.services.audit import audit
 from overread.services.errors import Conflict, WrongStage
 from overread.services.lab import Lab
@@ -98,7 +99,7 @@ class Journal:
             self.lab, self.db, self.row, [*earlier, entry], before
         )
         if before and after:
-            told += critical_changes(before, after)
+            told += [*critical_changes(before, after), *diary_changes(before, after)]
             told += effect_notices(operations, after)
         if after:
             _copy_to_worklist(self.row, after)

@@ -1,31 +1,64 @@
 """The findings in clinical wording. A statement's key is stored with the decision about it."""
 
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
 from overread.review.state import StudyState
-from overread.review.summary.diary import diary_rows
+from overread.review.summary.critical import critical_groups
 from overread.review.summary.drafting.beats import beat_drafts
 from overread.review.summary.drafting.draft import Draft
 from overread.review.summary.drafting.episodes import episode_drafts
 from overread.review.summary.drafting.intervals import interval_drafts
-from overread.review.summary.drafting.rhythm import RHYTHM_KEY, rate_drafts, rhythm_draft
-from overread.review.summary.wording import RHYTHM_NAMES
+from overread.review.summary.drafting.negatives import negative_drafts
+from overread.review.summary.drafting.rhythm import rate_drafts, rhythm_draft
+from overread.review.summary.drafting.symptoms import DIARY_PREFIX, symptom_drafts
+from overread.review.summary.fingerprints import RHYTHM_KEY, fingerprint
+from overread.review.urgency import Urgency
 
-__all__ = ["DIARY_PREFIX", "RHYTHM_KEY", "RHYTHM_NAMES", "Draft", "draft_statements"]
+__all__ = [
+    "DIARY_PREFIX",
+    "RHYTHM_KEY",
+    "Draft",
+    "Drafted",
+    "draft_statements",
+    "drafted_statements",
+]
 
-DIARY_PREFIX = "diary:"
+
+@dataclass(frozen=True, slots=True)
+class Drafted:
+    draft: Draft
+    urgency: Urgency
+    fingerprint: str
+
+
+_DRAFTED: WeakKeyDictionary[StudyState, dict[str, Drafted]] = WeakKeyDictionary()
 
 
 def draft_statements(state: StudyState) -> list[Draft]:
+    """Return the rhythm, then what was found, then what was not."""
     drafts = [rhythm_draft(state)]
     if state.figures.analysable_s > 0:
         drafts += [*rate_drafts(state), *episode_drafts(state), *beat_drafts(state)]
     drafts += interval_drafts(state)
-    for row in diary_rows(state):
-        symptom = f"“{row.entry.text}”" if row.entry.text else "Event mark"
-        if row.entry.syncope:
-            symptom = f"Syncope ({symptom})" if row.entry.text else "Syncope"
-        recorded = 0 <= row.sample < state.scan.sample_count
-        evidence = (row.start_sample, row.stop_sample) if recorded else None
-        text = f"{symptom} at {row.time}: {row.finding}."
-        drafts.append(Draft(DIARY_PREFIX + row.key, text, evidence))
-    # What was found comes before what was not.
+    drafts += negative_drafts({topic for draft in drafts for topic in draft.affirms}, state)
+    drafts += symptom_drafts(state)
     return sorted(drafts, key=lambda draft: draft.evidence is None and draft.key != RHYTHM_KEY)
+
+
+def drafted_statements(state: StudyState) -> dict[str, Drafted]:
+    """Return the drafts by key, the most urgent first."""
+    if state not in _DRAFTED:
+        urgencies = {g.statement_key: g.urgency for g in reversed(critical_groups(state))}
+        drafted = [
+            _with_fingerprint(draft, urgencies.get(draft.key, Urgency.ROUTINE), state)
+            for draft in draft_statements(state)
+        ]
+        drafted.sort(key=lambda one: -one.urgency)
+        _DRAFTED[state] = {one.draft.key: one for one in drafted}
+    return _DRAFTED[state]
+
+
+def _with_fingerprint(draft: Draft, urgency: Urgency, state: StudyState) -> Drafted:
+    facts = {**draft.facts, "evidence": draft.evidence and state.fingerprint(*draft.evidence)}
+    return Drafted(draft, urgency, fingerprint(draft.finding, urgency, facts))

@@ -6,12 +6,11 @@ import numpy as np
 
 from overread.core.beats import NO_TEMPLATE, Attribute, Label
 from overread.core.scan import Subject
-from overread.review.findings.episodes import EpisodeKind
+from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
-from overread.review.summary.burdens import beats_labelled, v_burden_by_shape
+from overread.review.summary.burdens import ShapeBurden, beats_labelled, v_burden_by_shape
 from overread.review.summary.critical import critical_marks
-from overread.review.summary.drafting.draft import Draft, Evidence, is_short
-from overread.review.summary.drafting.episodes import NOT_SOUGHT, fibrillates_throughout
+from overread.review.summary.drafting.draft import NOT_SOUGHT, Draft, Evidence, is_short, moment
 from overread.review.summary.wording import capitalised, count, listed, share
 
 NAMED_SHAPES = 3
@@ -44,59 +43,84 @@ _ATTRIBUTES = {
         Attribute.AFTER_BLOCKED_PAC: "pause from a blocked premature atrial beat",
     },
 }
+# The episodes that a mark on a beat implies.
+_IMPLIED_KINDS = {
+    Attribute.AFTER_AV_BLOCK: EpisodeKind.AV_BLOCK,
+    Attribute.AFTER_BLOCKED_PAC: EpisodeKind.BLOCKED_PAC,
+}
 
 
 def beat_drafts(state: StudyState) -> Iterator[Draft]:
     yield from _premature(state, Label.VENTRICULAR, Subject.V_BEATS)
-    if not fibrillates_throughout(state):
-        yield from _premature(state, Label.SUPRAVENTRICULAR, Subject.S_BEATS)
+    yield from _premature(state, Label.SUPRAVENTRICULAR, Subject.S_BEATS)
     counts, paced_percent = state.figures.beats, state.figures.paced_percent
-    escapes = [label for label in _ESCAPES if counts[label.symbol]]
-    if escapes:
-        text = listed([count(counts[label.symbol], _ESCAPES[label]) for label in escapes])
-        yield Draft("escape_beats", f"{text}.", _example_of(escapes[-1], state))
+    if escapes := {label: counts[label.symbol] for label in _ESCAPES if counts[label.symbol]}:
+        text = listed([count(number, _ESCAPES[label]) for label, number in escapes.items()])
+        facts = {label.symbol: number for label, number in escapes.items()}
+        evidence = _example_of(list(escapes)[-1], state)
+        yield Draft("escape_beats", f"{text}.", evidence, facts=facts, affirms=("escape_beats",))
     if paced_percent:
-        text = (
-            f"{count(counts[Label.PACED.symbol], 'paced beat')} ({share(paced_percent)} of beats)"
+        paced_count = counts[Label.PACED.symbol]
+        yield Draft(
+            "paced_beats",
+            f"{count(paced_count, 'paced beat')} ({share(paced_percent)} of beats).",
+            _example_of(Label.PACED, state),
+            facts={"beats": paced_count, "percent": round(paced_percent, 1)},
+            affirms=("paced_beats",),
         )
-        yield Draft("paced_beats", f"{text}.", _example_of(Label.PACED, state))
     yield from _attributes(state)
 
 
 def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Draft]:
-    figures, name = state.figures, label.name.lower()
+    figures = state.figures
     is_v, beat_count = label is Label.VENTRICULAR, figures.beats[label.symbol]
     burden = figures.v_burden_percent if is_v else figures.s_burden_percent
     if not burden:
-        if subject in state.scan.assessed and not is_short(state):
-            yield Draft(subject.value, f"No {name} premature beats.")
         return
-    text, evidence = count(beat_count, f"{name} premature beat"), _example_of(label, state)
+    text, is_high = count(beat_count, f"{label.name.lower()} premature beat"), False
     if not is_short(state):
         is_high = is_v and burden >= state.notes.thresholds.high_v_burden_percent
         text += f" ({share(burden)} of beats{', a high burden' * is_high})"
-    patterns = []
+    patterns, phrases = {}, []
     for pattern in ("couplet", "bigeminy", "trigeminy"):
-        number = figures.episodes[EpisodeKind(f"{label.symbol.lower()}_{pattern}")].count
-        if number:
+        kind = EpisodeKind(f"{label.symbol.lower()}_{pattern}")
+        if number := figures.episodes[kind].count:
+            patterns[kind.value] = number
             is_pair = pattern == "couplet"
-            patterns.append(
+            phrases.append(
                 count(number, pattern) if is_pair else f"{count(number, 'episode')} of {pattern}"
             )
-    text += f", with {listed(patterns)}." if patterns else "."
-    if is_v:
-        text += _shapes(state)
-    yield Draft(subject.value, text + NOT_SOUGHT * (subject not in state.scan.assessed), evidence)
+    shapes = _main_shapes(state) if is_v else []
+    not_sought = subject in state.not_assessed
+    text += f", with {listed(phrases)}." if phrases else "."
+    yield Draft(
+        subject.value,
+        text + _shapes_in_words(shapes, state) + NOT_SOUGHT * not_sought,
+        _example_of(label, state),
+        finding={"label": label.symbol, "is_high": is_high, "patterns": list(patterns)},
+        facts={
+            "beats": beat_count,
+            "percent": round(burden, 1),
+            "patterns": patterns,
+            "shapes": [shape.beat_count for shape in shapes],
+            "not_sought": not_sought,
+        },
+        affirms=(subject.value, *patterns),
+    )
 
 
-def _shapes(state: StudyState) -> str:
-    """Templates are finer than foci, so this gives shares and never says "multifocal"."""
-    shapes, v_count = v_burden_by_shape(state), state.figures.beats[Label.VENTRICULAR.symbol]
-    known = [shape for shape in shapes if shape.template != NO_TEMPLATE]
+def _main_shapes(state: StudyState) -> list[ShapeBurden]:
+    v_count = state.figures.beats[Label.VENTRICULAR.symbol]
+    known = [shape for shape in v_burden_by_shape(state) if shape.template != NO_TEMPLATE]
     main = [s for s in known[:NAMED_SHAPES] if s.beat_count >= LEAST_SHAPE_SHARE * v_count]
-    if v_count < 2 or not main:
+    return main if v_count > 1 else []
+
+
+def _shapes_in_words(main: list[ShapeBurden], state: StudyState) -> str:
+    """Return their shares. Templates are finer than foci, so this never says "multifocal"."""
+    if not main:
         return ""
-    if len(shapes) == 1:
+    if main[0].beat_count == state.figures.beats[Label.VENTRICULAR.symbol]:
         return " All have one shape."
     if is_short(state) or main[0].percent < 0.1:
         return f" The commonest shape accounts for {main[0].beat_count:,} of them."
@@ -108,23 +132,32 @@ def _attributes(state: StudyState) -> Iterator[Draft]:
     marked = beats[np.flatnonzero(beats.attributes != 0)]
     for key, names in _ATTRIBUTES.items():
         found = {
-            name: marked.samples[marked.attributes & a.value != 0] for a, name in names.items()
+            attribute: samples
+            for attribute in names
+            if len(samples := marked.samples[marked.attributes & attribute.value != 0])
         }
-        found = {name: samples for name, samples in found.items() if len(samples)}
         if found:
             noun = "instance" if key == "pause_causes" else "beat"
-            text = "; ".join(f"{name} in {count(len(s), noun)}" for name, s in found.items())
+            text = "; ".join(f"{names[a]} in {count(len(s), noun)}" for a, s in found.items())
             first = int(next(iter(found.values()))[0])
-            yield Draft(key, f"{capitalised(text)}.", (first, first + 1))
+            yield Draft(
+                key,
+                f"{capitalised(text)}.",
+                (first, first + 1),
+                finding={"attributes": [attribute.value for attribute in found]},
+                facts={"beats": [len(samples) for samples in found.values()]},
+                affirms=(key, *(_IMPLIED_KINDS[a].value for a in found if a in _IMPLIED_KINDS)),
+            )
     for key, (title, samples) in critical_marks(state).items():
         if len(samples) and key not in _ATTRIBUTES:
             first = int(samples[0])
             text = f"{count(len(samples), 'beat')}, the first at {state.clock.describe(first)}"
-            yield Draft(key, f"{title}: {text}.", (first, first + 1))
+            facts = {"beats": len(samples), "first": moment(first, state)}
+            yield Draft(key, f"{title}: {text}.", (first, first + 1), facts=facts, affirms=(key,))
 
 
 def _example_of(label: Label, state: StudyState) -> Evidence:
-    """The middle beat of the class's commonest shape: the first is too often an artifact."""
+    """Return the middle beat of the class's commonest shape: the first is often an artifact."""
     beats = beats_labelled(state, label)
     templates, counts = np.unique(beats.templates, return_counts=True)
     alike = beats.samples[beats.templates == templates[counts.argmax()]]

@@ -1,25 +1,49 @@
 """A statement as the labels give it, before a physician has seen it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from overread.review.details import LONGEST_SHORT_ECG_S
 from overread.review.findings.episodes import Episode
 from overread.review.state import StudyState
+from overread.review.summary.fingerprints import Facts
 
 Evidence = tuple[int, int]
+
+NOT_SOUGHT = " The scan did not assess these, so there may be more."
 
 
 @dataclass(frozen=True, slots=True)
 class Draft:
+    """Whatever the text says must be in `finding` or `facts`: a verdict lasts while they do."""
+
     key: str
     text: str
     evidence: Evidence | None = None
+    finding: Facts = field(default_factory=dict, kw_only=True)  # what a rewording is about
+    facts: Facts = field(default_factory=dict, kw_only=True)  # its sizes, rates and times
+    affirms: tuple[str, ...] = field(default=(), kw_only=True)
+    denies: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 def range_of(episode: Episode) -> Evidence:
     return episode.start_sample, episode.stop_sample
 
 
+def moment(sample: int, state: StudyState) -> tuple[object, ...]:
+    """Return a position as a fact, which changes when the start time is corrected."""
+    clock = state.clock
+    return sample, clock.knows_time and clock.at(sample).time().isoformat("seconds")
+
+
+def episode_facts(episode: Episode | None, state: StudyState) -> tuple[object, ...]:
+    """Return its time, length and subtype, and a run's beats and rate."""
+    if episode is None:
+        return ()
+    run = (episode.beat_count, round(episode.rate_bpm or 0)) if episode.kind.spec.is_run else ()
+    start = moment(episode.start_sample, state)
+    return *start, episode.stop_sample, episode.at_least, episode.detail, *run
+
+
 def is_short(state: StudyState) -> bool:
-    """Seconds of ECG have no burdens, and the absence of anything in them says little."""
+    """Return whether it lasts seconds, and so has no burdens and can rule nothing out."""
     return state.figures.duration_s <= LONGEST_SHORT_ECG_S

@@ -1,0 +1,192 @@
+"""What the heart did around one moment, the worst first, and the strip that shows it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from overread.core.beats import Label
+from overread.review.findings.episodes import Episode, EpisodeTable, to_episodes
+from overread.review.kinds import EpisodeKind
+from overread.review.state import StudyState
+from overread.review.summary.critical import critical_groups
+from overread.review.summary.symptom_ranges import BUTTON_REACH_S, STRIP_REACH_S
+from overread.review.summary.wording import count, duration, lasting
+from overread.review.urgency import Urgency
+
+LEAST_READABLE_SHARE = 0.5
+LONGEST_WHOLE_RUN_S = 60  # a strip shows only the nearest part of a longer one
+STRIP_MARGIN_S = 2
+NOT_ASSESSABLE = "not_assessable"
+PREMATURE_BEATS = {
+    "v_beats": (Label.VENTRICULAR, "ventricular premature beat"),
+    "s_beats": (Label.SUPRAVENTRICULAR, "supraventricular premature beat"),
+}
+
+Range = tuple[int, int]
+
+# Noise is no finding, and a run without a statement is another name for some runs that have one.
+_NAMED_KINDS = [
+    k for k in EpisodeKind if k.spec.subject and (k.spec.statement or not k.spec.is_run)
+]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SymptomFindings:
+    sample: int
+    episodes: list[Episode]  # the worst of each kind, the worst first
+    urgency: Urgency
+    premature_counts: dict[str, int]  # by the keys of PREMATURE_BEATS, for those that there are
+    is_assessable: bool
+    rate_bpm: int | None  # at the moment itself
+    strip: Range
+
+    @property
+    def worst(self) -> Episode | None:
+        return self.episodes[0] if self.episodes else None
+
+    @property
+    def names(self) -> list[str]:
+        """The kinds and keys of what was found, the worst first."""
+        rest = list(self.premature_counts) if self.is_assessable else [NOT_ASSESSABLE]
+        return [*(episode.kind.value for episode in self.episodes), *rest]
+
+    def in_words(self, sampling_rate_hz: float) -> str:
+        parts = [
+            _name_and_size(episode) + _distance(episode, self.sample, sampling_rate_hz)
+            for episode in self.episodes
+        ]
+        if not self.is_assessable:
+            return ", ".join([*parts, "otherwise not assessable" if parts else "not assessable"])
+        parts += [count(n, PREMATURE_BEATS[key][1]) for key, n in self.premature_counts.items()]
+        rate = [f"rate {self.rate_bpm}/min"] if self.rate_bpm else []
+        return ", ".join([*(parts or ["no arrhythmia found"]), *rate])
+
+
+class Surroundings:
+    """A study's findings, indexed so that a look-up costs the same however long it is."""
+
+    def __init__(self, state: StudyState) -> None:
+        findings = state.findings
+        self._findings, self._rate_hz = findings, state.scan.sampling_rate_hz
+        self._episodes = {
+            kind: _Index(findings.tables[kind])
+            for kind in _NAMED_KINDS
+            if len(findings.tables[kind])
+        }
+        self._critical = [
+            (group.episode_kind, group.urgency, _Index(group.events))
+            for group in critical_groups(state)
+            if group.episode_kind
+        ]
+        self._premature = {
+            key: findings.beats.samples[findings.beats.labels == label.value]
+            for key, (label, _) in PREMATURE_BEATS.items()
+        }
+        self._unreadable = np.ascontiguousarray(findings.terrain.unreadable.T)
+
+    def findings_at(self, sample: int, strip: Range, window: Range) -> SymptomFindings:
+        """Return what lies in the window. `strip` is the stretch that shows the moment itself."""
+        urgencies = {
+            kind: urgency
+            for kind, urgency, events in reversed(self._critical)
+            if len(events.touching(window))
+        }
+        episodes = [
+            _gravest(to_episodes(kind, near, self._rate_hz))
+            for kind, index in self._episodes.items()
+            if len(near := index.touching(window))
+        ]
+        episodes.sort(key=lambda episode: -urgencies.get(episode.kind, Urgency.ROUTINE))
+        premature = {
+            key: near
+            for key, samples in self._premature.items()
+            if len(near := samples[slice(*samples.searchsorted(window))])
+        }
+        is_assessable = self._is_readable(strip) and self._is_readable(window)
+        shown = strip
+        if episodes:
+            shown = self._showing(self._part_to_show(episodes[0], strip), strip)
+        elif premature and is_assessable:
+            beats = next(iter(premature.values()))
+            nearest = int(beats[np.abs(beats - sample).argmin()])
+            shown = self._showing((nearest, nearest + 1), strip)
+        return SymptomFindings(
+            sample=sample,
+            episodes=episodes,
+            urgency=max(urgencies.values(), default=Urgency.ROUTINE),
+            premature_counts={key: len(near) for key, near in premature.items()},
+            is_assessable=is_assessable,
+            rate_bpm=self._rate_bpm(strip),
+            strip=shown,
+        )
+
+    def _is_readable(self, stretch: Range) -> bool:
+        (start, stop), (starts, stops) = stretch, self._unreadable
+        near = slice(stops.searchsorted(start), starts.searchsorted(stop))
+        lost = (np.minimum(stops[near], stop) - np.maximum(starts[near], start)).sum()
+        return bool(lost <= (1 - LEAST_READABLE_SHARE) * (stop - start))
+
+    def _rate_bpm(self, stretch: Range) -> int | None:
+        first, after = self._findings.beats.samples.searchsorted(stretch)
+        rr_s = self._findings.rr_s[first + 1 : after]
+        known_s = rr_s[rr_s > 0]
+        return round(60 * len(known_s) / known_s.sum()) if len(known_s) else None
+
+    def _part_to_show(self, episode: Episode, strip: Range) -> Range:
+        """Return a pause or a run whole, and of anything else the part nearest to the strip."""
+        spec, start, stop = episode.kind.spec, episode.start_sample, episode.stop_sample
+        if spec.strip == "whole" or (spec.is_run and episode.duration_s <= LONGEST_WHOLE_RUN_S):
+            return start, stop
+        reach = round(STRIP_REACH_S * self._rate_hz)
+        if stop <= strip[0]:
+            return max(start, stop - reach), stop
+        return (start, min(stop, start + reach)) if start >= strip[1] else strip
+
+    def _showing(self, part: Range, strip: Range) -> Range:
+        """Return the strip, stretched to hold this part if it is near, or else moved to it."""
+        if strip[0] <= part[0] and part[1] <= strip[1]:
+            return strip
+        gap_s = max(strip[0] - part[1], part[0] - strip[1]) / self._rate_hz
+        is_near = gap_s <= BUTTON_REACH_S - STRIP_REACH_S
+        margin = round((STRIP_MARGIN_S if is_near else STRIP_REACH_S) * self._rate_hz)
+        start = max(part[0] - margin, 0)
+        stop = min(part[1] + margin, self._findings.labels.sample_count)
+        return (min(start, strip[0]), max(stop, strip[1])) if is_near else (start, stop)
+
+
+class _Index:
+    def __init__(self, table: EpisodeTable) -> None:
+        self._table, self._starts = table, np.ascontiguousarray(table["start"])
+        self._reached = np.maximum.accumulate(table["stop"])
+
+    def touching(self, stretch: Range) -> EpisodeTable:
+        start, stop = stretch
+        first, after = self._reached.searchsorted(start, "right"), self._starts.searchsorted(stop)
+        near = self._table[first:after]
+        return near[near["stop"] > start] if after > first + 1 else near
+
+
+def _gravest(episodes: list[Episode]) -> Episode:
+    """Return the longest episode of the gravest subtype."""
+    return min(episodes, key=lambda e: (e.kind.spec.subtype_rank(e.detail), -e.duration_s))
+
+
+def _name_and_size(episode: Episode) -> str:
+    """Return its name, with its size where that decides whether it explains a symptom."""
+    spec = episode.kind.spec
+    if spec.strip == "whole":
+        return f"{spec.name} of {lasting(episode)}"
+    name = spec.name_of(episode.detail) if episode.detail else spec.name
+    if spec.is_run and episode.beat_count:
+        return f"{name} of {count(episode.beat_count, 'beat')}"
+    return f"{name} of {lasting(episode)}" if spec.is_run else name
+
+
+def _distance(episode: Episode, sample: int, sampling_rate_hz: float) -> str:
+    before_s = (sample - episode.stop_sample) / sampling_rate_hz
+    after_s = (episode.start_sample - sample) / sampling_rate_hz
+    gap_s = max(before_s, after_s)
+    if gap_s < STRIP_REACH_S:
+        return ""
+    gap = f"{gap_s:.0f} s" if gap_s < 59.5 else duration(max(gap_s, 60))
+    return f" ({gap} {'before' if before_s > 0 else 'after'})"
