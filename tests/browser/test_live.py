@@ -123,6 +123,8 @@ def test_an_answer_on_the_phone_reaches_the_report(replayed, site, visit):
     choose_from_menu(board, "More", "Dose reminders…")
     board.get_by_label("Medicine and dose").fill("Sotalol 80 mg")
     board.get_by_label("At", exact=True).fill("03:15")
+    board.keyboard.press("Escape")
+    button(board, "Keep editing").click()
     button(board, "Save").click()
     expect(board.get_by_role("dialog")).to_have_count(0)
     assert study.get("/live")["doses"] == [{"medicine": "Sotalol 80 mg", "at": "03:15:00"}]
@@ -185,6 +187,11 @@ def test_double_taps_and_a_hung_server_lose_and_invent_nothing(unheard, visit):
     ready(board)
     assert not any(event["acknowledged_at"] for event in events(study, "symptom"))
 
+    button(board, "Start a live study").click()
+    board.get_by_label("Name", exact=True).fill("Half typed")
+    button(board, "Cancel").click()
+    button(board, "Discard the changes").click()
+
     # Enter in the link's field replaces nothing.
     board.goto(f"/live/{study.id}")
     button(board, "Patient's link").click()
@@ -219,6 +226,8 @@ def test_two_administrators_edit_the_protocol(site, visit):
     button(page, "Done").click()
     expect(page.get_by_role("dialog")).to_have_count(0)
     assert_accessible(page)
+    page.get_by_role("link", name="Users").click()
+    button(page, "Keep editing").click()
 
     try:
         button(page, "Save").click()
@@ -232,6 +241,12 @@ def test_two_administrators_edit_the_protocol(site, visit):
         rule = saved["rules"]["trigeminy"]
         assert (saved["lost_contact_s"], rule["interview_lockout_s"]) == (90, 7200)
         assert rule["questions"][1]["text"] == "Had you <b>coffee</b>?"
+        expect(other.get_by_text("Not saved yet")).to_have_count(0)
+        button(other, "Restore the defaults").click()
+        button(other, "Discard").click()
+        expect(other.get_by_role("row", name=re.compile("^Trigeminy"))).to_contain_text(
+            "2 questions"
+        )
         expect(other.get_by_text("Not saved yet")).to_have_count(0)
     finally:
         site.clients["admin"].put("/api/v1/live/protocol", json={})

@@ -1,6 +1,9 @@
 from datetime import UTC, datetime, time
 from zoneinfo import ZoneInfo
 
+import pytest
+from pydantic import ValidationError
+
 from overread.monitor.conditions import Condition, Occurrence
 from overread.monitor.doses import Dose, due_doses
 from overread.monitor.protocol import Protocol, Rule, YesOrNo
@@ -29,6 +32,15 @@ def test_each_action_has_its_own_lockout():
 
 def test_no_lockout_silences_a_critical_alert():
     assert actions(1, Urgency.READ_TODAY) == actions(1, Urgency.CALL_NOW) == {"strip", "alert"}
+
+
+@pytest.mark.parametrize(
+    "rules", [dict.fromkeys(range(1000), 0), {"vt": {"questions": [0] * 1000}}]
+)
+def test_an_overlong_list_is_refused_without_an_error_for_each_item(rules):
+    with pytest.raises(ValidationError) as refusal:
+        Protocol(rules=rules)
+    assert refusal.value.error_count() == 1
 
 
 def test_a_late_dose_is_still_due_after_midnight_in_the_studys_zone():

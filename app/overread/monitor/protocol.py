@@ -1,9 +1,9 @@
 """What the lab wants done about each condition."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from overread.monitor.conditions import Condition, Occurrence
 from overread.review.urgency import Urgency
@@ -34,11 +34,15 @@ class YesOrNo(Value):
     text: Annotated[Line, Field(min_length=1)]
     means_syncope: bool = False
     """A yes is written in the diary as syncope, and raises a critical alert."""
-    alerts_staff: bool = Field(
-        default_factory=lambda given: given.get("text") not in (_RACING_TEXT, _ACTIVE_TEXT)
-    )
+    alerts_staff: bool = True
     """A yes alerts, whatever the lockout. True by default, but for the standard questions about
     palpitations and exercise."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _quiet_by_default(cls, given: Any) -> Any:
+        is_quiet = isinstance(given, dict) and given.get("text") in (_RACING_TEXT, _ACTIVE_TEXT)
+        return {"alerts_staff": False, **given} if is_quiet else given
 
 
 class Rule(Value):
@@ -49,7 +53,7 @@ class Rule(Value):
     alert_lockout_s: Lockout | None = None
     call_lockout_s: Lockout | None = None
     """Asks the patient to call the clinic."""
-    questions: Annotated[tuple[YesOrNo, ...], Field(max_length=10)] = ()
+    questions: Annotated[tuple[YesOrNo, ...], Field(max_length=10, fail_fast=True)] = ()
 
     def lockout_s(self, action: Action) -> int | None:
         return {
@@ -123,6 +127,14 @@ class Protocol(Value):
     escalate_others_s: Annotated[int, Field(ge=0, le=86_400)] = 15 * _MINUTE
     lost_contact_s: Annotated[int, Field(ge=5, le=86_400)] = 60
     low_battery_percent: Annotated[int, Field(ge=0, le=100)] = 15
+
+    @field_validator("rules", mode="before")
+    @classmethod
+    def _is_bounded(cls, rules: Any) -> Any:
+        """Pydantic would validate every entry of a dictionary before it looked at its length."""
+        if isinstance(rules, dict) and len(rules) > len(Condition):
+            raise ValueError(f"there are only {len(Condition)} conditions")
+        return rules
 
     @field_validator("rules")
     @classmethod

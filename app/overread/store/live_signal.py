@@ -45,7 +45,7 @@ class Stream(Value):
     """How a recorder sends its signal. Stored."""
 
     sampling_rate_hz: Annotated[float, Field(ge=50, le=2000)]
-    leads: Annotated[tuple[StreamLead, ...], Field(min_length=1, max_length=12)]
+    leads: Annotated[tuple[StreamLead, ...], Field(min_length=1, max_length=12, fail_fast=True)]
     chunk_samples: Annotated[int, Field(ge=1, le=1_000_000)]
     """Of each lead. Chunk n starts at sample n × this. A second's worth gives timely alerts."""
 

@@ -82,7 +82,7 @@ function Editor({ form, onSaved }: { form: ProtocolForm; onSaved(form: ProtocolF
     </button>
   );
   return (
-    <Form submitLabel={overwrite ? "Save mine anyway" : "Save"} onSubmit={save}>
+    <Form submitLabel={overwrite ? "Save mine anyway" : "Save"} onSubmit={save} pinned>
       <RulesField rules={rules} onReset={() => setRules(protocol.rules)} />
       {warnings.map((warning) => (
         <p key={warning} class="notice warning">

@@ -1,6 +1,6 @@
 import { answer, api } from "@/api/client";
 import type { Schemas } from "@/api/types";
-import { closeDialog, Dialog } from "@/ui/Dialog";
+import { Dialog, dismissDialog } from "@/ui/Dialog";
 import { Check, Field, Form, OptionList, optionsOf, type Values } from "@/ui/forms";
 import { patientTokens, showSecrets } from "./secrets";
 import { ownZone } from "./words";
@@ -40,7 +40,7 @@ async function start({ text, number, has }: Values) {
 export function StartDialog() {
   return (
     <Dialog title="Start a live study">
-      <Form submitLabel="Start" onSubmit={start} onCancel={closeDialog}>
+      <Form submitLabel="Start" onSubmit={start} onCancel={dismissDialog}>
         <fieldset class="fields">
           <legend>Patient</legend>
           <Field label="Name" wide>
