@@ -25,6 +25,7 @@ SCANS = {
         [800] * 100 + [480] * 10 + [800] * 100,
         [Span(SpanKind.JUNCTIONAL, 80_100, 84_900)],
     ),
+    "brief_junctional": make_scan(QUIET * 2, spans=[Span(SpanKind.JUNCTIONAL, 79_900, 81_700)]),
     "resting": replace(resting_desk().state.scan, spans=(Span(SpanKind.AF, 0, 10_100),)),
 }
 
@@ -63,9 +64,9 @@ def open_old_study(name):
 
 if __name__ == "__main__":
     studies = {}
-    for name, work in {"holter": _holter, "junctional": _accept_all, "resting": _resting}.items():
-        desk = Desk(SCANS[name])
-        work(desk)
+    for name, scan in SCANS.items():
+        desk = Desk(scan)
+        {"holter": _holter, "resting": _resting}.get(name, _accept_all)(desk)
         log = [(e.action, OPERATIONS.dump_python(e.operations, mode="json")) for e in desk.log[1:]]
         statuses = {s.key: s.status for s in current_statements(desk.state)}
         studies[name] = {"log": log, "statuses": statuses}

@@ -118,6 +118,8 @@ def test_what_0_1_0_did_not_say_does_not_pass_as_accepted():
     desk, then = open_old_study("junctional")
     assert (then["svt"], statuses(desk)["svt"]) == ("accepted", "open")
     assert statements(desk)["svt"].reopened_from == "No supraventricular tachycardia."
+    desk, then = open_old_study("brief_junctional")
+    assert statuses(desk) == then | {"junctional": "open"}  # 75 a minute, where it said 100
     desk, then = open_old_study("resting")
     assert statuses(desk) == then | {"intervals": "open"}  # it now gives the PR
 

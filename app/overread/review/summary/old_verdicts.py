@@ -15,7 +15,7 @@ from overread.review.summary.wording import numbers_in
 from overread.review.urgency import Urgency
 
 # The facts that today's rules can add or change while the labels and the evidence stay the same.
-_CHECKED_FIGURES = ("count", "pr_ms", "qtc_adjusted_ms")
+_CHECKED_FIGURES = ("count", "junctional_bpm", "pr_ms", "qtc_adjusted_ms")
 
 
 def current_decisions(state: StudyState) -> dict[str, Decision]:

@@ -132,7 +132,7 @@ def _af_bursts(longest: Episode, state: StudyState) -> Draft:
 def _junctional(longest: Episode, state: StudyState) -> Draft:
     rate_bpm = ventricular_rate_bpm(state, longest.kind)
     draft = episodes_draft(longest, state, more=f" Mean rate {rate_bpm}/min." if rate_bpm else "")
-    return with_facts(draft, rate_bpm=rate_bpm)
+    return with_facts(draft, junctional_bpm=rate_bpm)
 
 
 def _pauses(longest: Episode, state: StudyState) -> Draft:
