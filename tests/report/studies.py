@@ -1,17 +1,21 @@
 """Studies for the report's tests, without a database."""
 
 import io
+import json
 from datetime import UTC, date, datetime, time
 
 import numpy as np
 from pypdf import PdfReader
 
 from overread.core.recording import EventMark, Recording
+from overread.report.content import compose_report
+from overread.report.exports import FORMATS
 from overread.report.exports.study import ExportedStudy
-from overread.report.heading import Signature
+from overread.report.heading import Heading, Signature
+from overread.report.pdf import render_report
 from overread.review.details import Patient, StudyDetails
-from overread.review.summary.statements import current_statements
 
+HEADING = Heading(study_id=7, lab_name="Test Lab")
 SIGNATURE = Signature(
     physician="Test Physician", signed_at=datetime(2026, 1, 2, tzinfo=UTC), number=1
 )
@@ -44,12 +48,20 @@ def exported(state, signal, **more):
         beats=state.findings.beats,
         spans=state.findings.labels.spans,
         episodes=state.findings.episodes(),
-        figures=state.figures,
-        rhythm=state.figures.rhythm,
-        not_assessed=state.not_assessed,
-        statements=current_statements(state),
+        report=compose_report(state),
         **more,
     )
+
+
+def pdf_of(state, signal=None, heading=HEADING):
+    return render_report(compose_report(state), state, signal or flat_signal(state.scan), heading)
+
+
+def observations(study):
+    """The FHIR export's, by their codes."""
+    entries = json.loads(b"".join(FORMATS["fhir"].write(study)))["entry"]
+    found = [e["resource"] for e in entries if e["resource"]["resourceType"] == "Observation"]
+    return {resource["code"]["coding"][0]["code"]: resource for resource in found}
 
 
 def page_texts(pdf, most=None):

@@ -1,6 +1,5 @@
 import csv
 import io
-import json
 import zipfile
 from collections import Counter
 from dataclasses import replace
@@ -16,15 +15,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from overread import formats
-from overread.core.scan import Subject
 from overread.evaluation.folder import Options, find_records, score_records
+from overread.report.content import compose_report
 from overread.report.exports import FORMATS
-from overread.report.heading import Heading
-from overread.report.pdf import render_report
 from overread.report.spreadsheets import csv_chunks, xlsx_bytes
 from overread.report.summary import figures_in_words
 from overread.simulate import Pattern, Pause, Sinus, Vt, simulate
-from tests.report.studies import DETAILS, SIGNATURE, exported, flat_signal, page_texts
+from tests.report.studies import (
+    DETAILS,
+    SIGNATURE,
+    exported,
+    flat_signal,
+    observations,
+    page_texts,
+    pdf_of,
+)
 from tests.review.building import Desk, make_scan, scan_of_truth, scans
 from tests.review.random_edits import edited_desk
 
@@ -35,13 +40,6 @@ def write(name, study):
 
 def csv_rows(name, study):
     return list(csv.DictReader(io.StringIO(write(name, study).decode())))
-
-
-def observations(study):
-    resources = [entry["resource"] for entry in json.loads(write("fhir", study))["entry"]]
-    return {
-        r["code"]["coding"][0]["code"]: r for r in resources if r["resourceType"] == "Observation"
-    }
 
 
 @pytest.fixture(scope="module")
@@ -99,12 +97,6 @@ def test_a_fhir_library_validates_the_bundle(study, details):
     assert (report.status, report.presentedForm[0].data) == ("final", b"%PDF Placeholder")
     assert "Discussed with Neighbour." in report.conclusion
     assert {link.reference for link in (report.subject, *report.result)} <= urls
-
-
-def test_fhir_gives_no_number_for_what_was_not_assessed(study):
-    burden = observations(replace(study, not_assessed=[Subject.AF]))["af_burden_percent"]
-    assert "valueQuantity" not in burden
-    assert burden["dataAbsentReason"]["text"] == "Not assessed"
 
 
 @pytest.mark.parametrize("name", FORMATS)
@@ -172,8 +164,8 @@ def test_the_exports_give_the_same_figures_as_the_screen(scan, data):
 def test_the_pdf_gives_the_same_figures_as_the_screen(scan, data):
     scan = replace(scan, sample_count=max(scan.sample_count, 121_000))  # so that it is a Holter
     state = edited_desk(scan, data).state
-    pages = page_texts(render_report(state, flat_signal(scan), Heading(study_id=7)), 3)
-    for group in figures_in_words(state):  # what the confirm screen shows
+    pages = page_texts(pdf_of(state), 3)
+    for group in figures_in_words(compose_report(state)):  # what the confirm screen shows
         for name, value in group.rows:
             assert f"{name}{value}".replace(" ", "") in pages[0].replace(" ", "")
     if state.figures.analysable_s:

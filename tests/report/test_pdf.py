@@ -10,17 +10,16 @@ from overread.core.errors import OverreadError
 from overread.core.recording import Recording
 from overread.core.scan import Subject
 from overread.core.spans import Span, SpanKind
-from overread.report.heading import Heading
-from overread.report.pdf import render_full_disclosure, render_report
+from overread.report.content import compose_report
+from overread.report.pdf import render_full_disclosure
 from overread.report.pdf.drawing import UNITS_PER_MM
-from overread.report.pdf.strips import choose_strips, draw_row, drawn
+from overread.report.pdf.strips import draw_row, drawn
 from overread.report.summary import figures_in_words
 from overread.review.summary.statements import current_statements
 from overread.simulate import Pause, Sinus, demo, simulate
-from tests.report.studies import DETAILS, SIGNATURE, flat_signal, page_texts
+from tests.report.studies import DETAILS, HEADING, SIGNATURE, flat_signal, page_texts, pdf_of
 from tests.review.building import Desk, make_scan, scan_of_truth
 
-HEADING = Heading(study_id=7, lab_name="Test Lab")
 SIGNED = replace(HEADING, signature=SIGNATURE)
 
 
@@ -42,9 +41,7 @@ def test_a_busy_holters_first_page_is_enough_alone_and_every_page_names_the_pati
             key=str(mark.sample),
             entry={"text": mark.text, "sample": mark.sample},
         )
-    pages = page_texts(
-        render_report(desk.state, simulation.recording, replace(SIGNED, paper="letter"))
-    )
+    pages = page_texts(pdf_of(desk.state, simulation.recording, replace(SIGNED, paper="letter")))
     first = pages[0].replace(" ", "")
     for statement in current_statements(desk.state):
         assert statement.text.replace(" ", "") in first
@@ -67,7 +64,7 @@ def test_a_busy_holters_first_page_is_enough_alone_and_every_page_names_the_pati
 @pytest.mark.parametrize(("paper", "width_pt"), [("a4", 595), ("letter", 612)])
 def test_every_page_is_preliminary_until_signed(paper, width_pt):
     scan = make_scan("N" * 200)
-    pdf = render_report(Desk(scan).state, flat_signal(scan), replace(HEADING, paper=paper))
+    pdf = pdf_of(Desk(scan).state, flat_signal(scan), replace(HEADING, paper=paper))
     assert all("PRELIMINARY" in page for page in page_texts(pdf))
     assert round(PdfReader(io.BytesIO(pdf)).pages[0].mediabox.width) == width_pt
 
@@ -78,7 +75,7 @@ def test_every_page_is_preliminary_until_signed(paper, width_pt):
 def test_any_name_is_printed_as_it_was_typed(name):
     scan = make_scan("N" * 10)
     state = Desk(scan, details=with_patient(name=name)).state
-    pdf = render_report(state, flat_signal(scan), HEADING)
+    pdf = pdf_of(state, flat_signal(scan), HEADING)
     assert name in page_texts(pdf, 1)[0]
 
 
@@ -87,9 +84,7 @@ def test_any_name_is_printed_as_it_was_typed(name):
 )
 def test_each_script_finds_its_font(name, font):
     scan = make_scan("N" * 10)
-    pdf = render_report(
-        Desk(scan, details=with_patient(name=name)).state, flat_signal(scan), HEADING
-    )
+    pdf = pdf_of(Desk(scan, details=with_patient(name=name)).state, flat_signal(scan), HEADING)
     fonts = PdfReader(io.BytesIO(pdf)).pages[0]["/Resources"]["/Font"].values()
     assert any(font in used.get_object()["/BaseFont"] for used in fonts)
 
@@ -105,9 +100,7 @@ def test_each_script_finds_its_font(name, font):
 def test_a_short_ecg_takes_one_page_and_says_rhythm_only(leads, seconds, shown):
     simulation = simulate([Sinus(seconds)], leads=leads, seconds=seconds)
     state = desk_of(simulation).state
-    (page,) = page_texts(
-        render_report(state, simulation.recording, replace(SIGNED, paper="letter"))
-    )
+    (page,) = page_texts(pdf_of(state, simulation.recording, replace(SIGNED, paper="letter")))
     assert "rhythm only" in page
     assert shown in page
 
@@ -116,7 +109,7 @@ def test_a_strip_of_af_has_one_rate():
     state = Desk(
         replace(make_scan("N" * 12, 800, [Span(SpanKind.AF, 0, 10_700)]), sample_count=10_700)
     ).state
-    (rates,) = figures_in_words(state)
+    (rates,) = figures_in_words(compose_report(state))
     words = [statement.text for statement in current_statements(state)] + [rates.rows[1][1]]
     assert re.findall(r"\d+/min", " ".join(words)) == ["75/min", "75/min"]
 
@@ -124,7 +117,7 @@ def test_a_strip_of_af_has_one_rate():
 def test_not_assessed_and_no_data_are_never_zero():
     scan = make_scan("N" * 8000, 1000, [Span(SpanKind.NO_SIGNAL, 3_600_000, 7_200_000)])
     scan = replace(scan, assessed=frozenset(Subject) - {Subject.AF})
-    text = " ".join(page_texts(render_report(Desk(scan).state, flat_signal(scan), HEADING), 3))
+    text = " ".join(page_texts(pdf_of(Desk(scan).state, flat_signal(scan), HEADING), 3))
     assert "AF not assessed" in text
     assert "1:00 no data" in text
 
@@ -132,7 +125,7 @@ def test_not_assessed_and_no_data_are_never_zero():
 def test_a_recording_with_nothing_readable_still_has_a_report():
     scan = make_scan("", spans=[Span(SpanKind.NO_SIGNAL, 0, 200_000)], tail_ms=200_000)
     signal = Recording.from_array(np.full(200_000, np.nan), 1000)
-    first = page_texts(render_report(Desk(scan).state, signal, HEADING), 1)[0]
+    first = page_texts(pdf_of(Desk(scan).state, signal, HEADING), 1)[0]
     assert "not diagnostic" in first
     assert "No pause" not in first
 
@@ -141,7 +134,7 @@ def test_a_rejected_finding_is_left_out_and_its_figures_are_qualified():
     scan = make_scan("N" * 100 + "VVVV" + "N" * 100)
     desk = Desk(scan)
     desk.edit("decide_statements", keys=["vt"], verdict="rejected")
-    pages = page_texts(render_report(desk.state, flat_signal(scan), HEADING))
+    pages = page_texts(pdf_of(desk.state, flat_signal(scan), HEADING))
     assert " ventricular tachycardia" not in " ".join(pages).lower()
     assert "the conclusions hold" in pages[0]
 
@@ -150,7 +143,7 @@ def test_a_childs_amended_report_says_both():
     scan = make_scan("N" * 200)
     state = Desk(scan, details=with_patient(birth_date=None, age_years=9)).state
     heading = replace(HEADING, signature=replace(SIGNATURE, number=2, reason="Wrong patient age"))
-    first = page_texts(render_report(state, flat_signal(scan), heading), 1)[0]
+    first = page_texts(pdf_of(state, flat_signal(scan), heading), 1)[0]
     assert "not validated in children" in first
     assert "supersedes report 1. Reason: Wrong patient age" in first
 
@@ -165,25 +158,46 @@ def test_strips_are_at_25_mm_a_second_and_10_mm_a_millivolt():
     assert f'viewBox="0 0 {drawn["width"] * UNITS_PER_MM} ' in drawn["svg"]
 
 
-def test_the_technicians_strips_replace_ours_but_a_critical_pause_is_always_shown_whole():
+def test_a_critical_pause_is_shown_whole():
     simulation = simulate([Sinus(100), Pause(30), Sinus(100)])
-    desk = desk_of(simulation)
-    assert len(choose_strips(desk.state, current_statements(desk.state))) > 3
-    strip = {"start_sample": 0, "stop_sample": 500, "caption": "Mine"}
-    desk.edit("set_report_strip", key="a", strip=strip)
-    chosen = choose_strips(desk.state, current_statements(desk.state))
-    strips = drawn(chosen, desk.state, simulation.recording)
+    state = desk_of(simulation).state
+    strips = drawn(compose_report(state).strips, state, simulation.recording)
     (pause,) = [strip for strip in strips if "pause of 30.0 s" in strip["caption"]]
     assert len(pause["rows"]) == 5
-    assert strips[-1]["caption"] == "Mine"
-    assert not any("Underlying" in strip["caption"] for strip in strips)
+
+
+def test_a_short_ecg_prints_its_calls_and_its_kept_strips_with_their_calipers():
+    desk = Desk(make_scan("NNNNNN", [800, 800, 800, 4000, 800, 800]))
+    call = {"outcome": "reached", "findings": ["pause"], "to_whom": "Dr Oncall"}
+    desk.edit("record_call", call=call)
+    calipers = {"start_sample": 1600, "stop_sample": 2012}
+    strip = {"start_sample": 0, "stop_sample": 6000, "caption": "Mine", "calipers": calipers}
+    desk.edit("set_report_strip", key="a", strip=strip)
+    text = " ".join(page_texts(pdf_of(desk.state)))
+    for words in ("Call now", "Reached: Dr Oncall", "Mine", "Calipers: 412 ms"):
+        assert words in text
+
+
+def test_neither_doses_nor_repeated_symptoms_push_chest_pain_off_the_first_page():
+    desk = Desk(make_scan("N" * 400))
+    taken = [{"question": "Did you take it?", "yes": True}]
+    entries = [{"text": "Dose taken: Testolol", "condition": "Dose", "answers": taken}] * 6
+    entries += [{"text": ""}] * 3 + [{"text": "Palpitations"}] * 6 + [{"text": "Chest pain"}]
+    for number, entry in enumerate(entries):
+        desk.edit("set_diary_entry", key=str(number), entry=entry | {"sample": 9000 * number})
+    first, *rest = page_texts(pdf_of(desk.state), 4)
+    assert "Chest pain" in first
+    assert "Dose taken" not in first
+    assert "6 of 6 doses reported as taken" in first
+    assert " ".join(rest).partition("Doses")[2].count("Dose taken: Testolol") == 6
 
 
 def test_full_disclosure_has_half_an_hour_a_page():
     simulation = simulate([Sinus(31 * 60)])
     state = desk_of(simulation).state
-    first, second = page_texts(render_full_disclosure(state, simulation.recording, HEADING))
+    report = compose_report(state)
+    first, second = page_texts(render_full_disclosure(report, state, simulation.recording, HEADING))
     assert "09:28:10" in first
     assert "09:29:10" in second
     with pytest.raises(OverreadError, match="no day 2"):
-        render_full_disclosure(state, simulation.recording, HEADING, day=2)
+        render_full_disclosure(report, state, simulation.recording, HEADING, day=2)

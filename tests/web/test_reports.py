@@ -6,6 +6,7 @@ import zipfile
 import pytest
 
 from overread.store.tables.studies import StudyRow
+from tests.labs import PASSWORD
 from tests.report.studies import page_texts
 
 
@@ -64,3 +65,42 @@ def test_the_reference_set_holds_real_signed_studies_alone(lab, study_as, simula
     archive = zipfile.ZipFile(io.BytesIO(response.content))
     assert archive.read("labels.csv") == b"record,rhythm\r\nstudy-1,sinus\r\n"
     assert b"<name>" not in archive.read("study-1.hea")
+
+
+def test_the_check_binds_whoever_acknowledges_and_a_research_recording_says_so(study_as):
+    tech, doctor = study_as("tech"), study_as("doctor")
+    tech.edit("set_details", details={"patient": {"name": "Only A Name"}})
+    tech.edit("set_summary", text="Clean throughout.")
+    tech.hand_over()
+    doctor.edit("decide_statements", keys=["vt"], verdict="rejected")
+    keys = [s["key"] for s in doctor.get("/statements")["statements"] if s["status"] == "open"]
+    doctor.edit("decide_statements", keys=keys, verdict="accepted")
+    shown = doctor.client.get(f"/internal/studies/{doctor.id}/confirmation").json()
+    assert shown["summary"] == "Clean throughout."
+    assert shown["problems"] == doctor.get("/problems")["problems"]
+    assert doctor.get("/summary")["withheld"]["vt"] == "rejected by the physician"
+    keys = [problem["key"] for problem in shown["problems"]]
+
+    def sign(**more):
+        body = {"revision": shown["revision"], "password": PASSWORD, **more}
+        return doctor.client.post(doctor.url + "/sign", json=body)
+
+    assert "two patient identifiers" in sign(acknowledged=keys).text
+    assert "its labels remain" in sign(acknowledged=[], research_recording=True).text
+    assert sign(acknowledged=keys, research_recording=True).status_code == 201
+    pages = page_texts(doctor.client.get(doctor.url + "/report").content, 2)
+    assert all("RESEARCH RECORDING" in page for page in pages)
+    fhir = doctor.client.get(doctor.url + "/export", params={"format": "fhir"}).json()
+    assert "research recording" in fhir["entry"][0]["resource"]["conclusion"]
+
+
+def test_a_program_signs_unchecked_unless_the_lab_is_strict(study_as, client_for):
+    tech, doctor, admin = study_as("tech"), study_as("doctor"), client_for("admin")
+    tech.edit("set_details", details={})
+    tech.hand_over()
+    assert doctor.sign()["number"] == 1
+    doctor.post("/amend", reason="A second look")
+    assert admin.put("/api/v1/settings", json={"strict_signing": True}).is_success
+    body = {"revision": doctor.get()["revision"], "password": PASSWORD}
+    refusal = doctor.client.post(doctor.url + "/sign", json=body)
+    assert (refusal.status_code, "two patient identifiers" in refusal.text) == (409, True)

@@ -22,7 +22,6 @@ class Heading:
     logo: bytes | None = None  # a PNG
     paper: Paper = "a4"
     simulated: bool = False
-    warnings: tuple[str, ...] = ()
     technician: str | None = None
     signature: Signature | None = None  # None makes the report preliminary
 

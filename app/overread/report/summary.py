@@ -1,28 +1,18 @@
-"""A study's details and figures in words, the same on the confirm screen and in the PDF."""
+"""A report's details and figures in words, the same on the Confirm screen and in the PDF."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from overread.core.recording import Recording
 from overread.core.scan import Rhythm, Subject
 from overread.monitor.engines import LIVE_SUFFIX
-from overread.review.findings.episodes import EpisodeKind
+from overread.report.content import BURDEN_KINDS, Report
+from overread.report.topics import TOPICS
 from overread.review.findings.figures import RateExtreme
-from overread.review.state import StudyState
-from overread.review.summary.burdens import ventricular_rate_bpm
-from overread.review.summary.drafting.draft import is_short
-from overread.review.summary.drafting.rhythm import rhythm_name
-from overread.review.summary.statements import Statement, confirmed_rhythm
-from overread.review.summary.wording import (
-    RHYTHM_NAMES,
-    count,
-    describe_run,
-    describe_stretch,
-    duration,
-    share,
-)
+from overread.review.guidance.checklist import label_in_title
+from overread.review.kinds import EpisodeKind
+from overread.review.summary.wording import count, describe_run, describe_stretch, duration, share
 from overread.review.values import Value
 
-NOT_ASSESSED = "not assessed"
+LONGEST_LABEL = 7  # characters that fit in a row's name after "Longest"
 _DEVICES = {"none": "none", "pacemaker": "pacemaker", "icd": "ICD", "crt": "CRT"}
 
 Row = tuple[str, str]  # a name and its value
@@ -33,9 +23,9 @@ class FigureGroup(Value):
     rows: list[Row]
 
 
-def details_in_words(state: StudyState, recording: Recording) -> Iterator[Row]:
-    details, figures = state.notes.details, state.figures
-    patient, age_years = details.patient, details.age_years(state.uploaded_on)
+def details_in_words(report: Report) -> Iterator[Row]:
+    details, figures = report.notes.details, report.figures
+    patient, age_years = details.patient, details.age_years(report.uploaded_on)
     age = "age not given" if age_years is None else count(age_years, "year")
     yield "Patient", f"{age}, {patient.sex or 'sex not given'}" + ", known AF" * patient.known_af
     clock_time = details.start_time and details.start_time.strftime("%H:%M:%S")
@@ -57,118 +47,138 @@ def details_in_words(state: StudyState, recording: Recording) -> Iterator[Row]:
     for name, text in (("Medication", patient.medication), ("Referrer", patient.referrer)):
         if text:
             yield name, text
-    leads = ", ".join(recording.leads) if len(recording.leads) <= 3 else str(len(recording.leads))
-    yield "Leads", f"{leads}; {recording.sampling_rate_hz:g} Hz"
+    leads = ", ".join(report.leads) if len(report.leads) <= 3 else str(len(report.leads))
+    yield "Leads", f"{leads}; {report.sampling_rate_hz:g} Hz"
 
 
-def cautions(state: StudyState, statements: list[Statement], warnings: Iterable[str]) -> list[str]:
-    found = [*warnings, *state.scan.warnings]
-    if state.scan.method.endswith(LIVE_SUFFIX):
+def cautions(report: Report) -> list[str]:
+    found = []
+    if report.research_recording:
+        found.append("Signed as a research recording: not for a patient's record or care.")
+    if report.is_child:
+        limits = "were" if report.notes.limits_confirmed else "have not been"
+        found.append(f"The scan was not validated in children. The limits {limits} confirmed.")
+    found += report.warnings
+    if report.method.endswith(LIVE_SUFFIX):
         found.append("These are the live monitor's labels, made without the whole recording.")
-    if state.is_child:
-        limits = "were" if state.notes.limits_confirmed else "have not been"
-        found.insert(0, f"The scan was not validated in children. The limits {limits} confirmed.")
-    rejected = any(s.status == "rejected" and s.start_sample is not None for s in statements)
-    if (rejected or confirmed_rhythm(state) is not state.figures.rhythm) and not is_short(state):
+    rejected = any(s.status == "rejected" and s.start_sample is not None for s in report.statements)
+    is_overruled = rejected or report.rhythm is not report.figures.rhythm
+    if report.conclusions_overrule or (is_overruled and not report.is_short):
         found.append(
-            "The physician overruled a drafted finding without changing its labels. The figures"
-            " follow the labels; where they and the conclusions differ, the conclusions hold."
+            "The physician overruled a drafted finding without changing its labels. Where the"
+            " labels or figures and the conclusions differ, the conclusions hold."
         )
-    return list(dict.fromkeys(found))
+    return found
 
 
-def figures_in_words(state: StudyState) -> list[FigureGroup]:
-    if state.figures.analysable_s == 0:
+def figures_in_words(report: Report) -> list[FigureGroup]:
+    if report.figures.analysable_s == 0:
         return [FigureGroup(title="Figures", rows=[("All", "no data")])]
-    if is_short(state):  # seconds of ECG cannot show that there is none of something
-        return [FigureGroup(title="Rhythm and rate", rows=list(_rates(state))[:2])]
+    if report.is_short:  # seconds of ECG cannot show that there is none of something
+        return [FigureGroup(title="Rhythm and rate", rows=list(_rates(report))[:2])]
     groups = {
-        "Rhythm and rate": _rates(state),
-        "Ventricular": _ectopy(state, "V", Subject.V_BEATS, EpisodeKind.VT, EpisodeKind.IVR),
-        "AF, pauses and block": _rhythms(state),
-        "Supraventricular": _ectopy(
-            state, "S", Subject.S_BEATS, EpisodeKind.SVT, EpisodeKind.S_RUN
-        ),
+        "Rhythm and rate": _rates(report),
+        "Ventricular": _ectopy(report, Subject.V_BEATS, report.figures.v_burden_percent),
+        "AF, pauses and block": _episodes(report),
+        "Supraventricular": _ectopy(report, Subject.S_BEATS, report.figures.s_burden_percent),
     }
     return [FigureGroup(title=title, rows=list(rows)) for title, rows in groups.items()]
 
 
-def _rates(state: StudyState) -> Iterator[Row]:
-    totals, rates = state.figures, state.figures.heart_rate
+def _rates(report: Report) -> Iterator[Row]:
+    totals, rates = report.figures, report.figures.heart_rate
+    no_lowest, no_highest = report.withheld.get("rate"), report.withheld.get("highest_rate")
 
     def extreme(found: RateExtreme | None) -> str:
         if found is None:
             return "not measurable"
-        return f"{found.bpm}/min at {state.clock.describe(found.start_sample)}"
+        return f"{found.bpm}/min at {report.clock.describe(found.start_sample)}"
 
-    rhythm = confirmed_rhythm(state)
-    yield "Rhythm", rhythm_name(state) if rhythm is totals.rhythm else RHYTHM_NAMES[rhythm]
-    mean = "" if rates.mean_bpm is None else f", mean {rates.mean_bpm}/min"
+    yield "Rhythm", report.rhythm_name
+    mean = "" if rates.mean_bpm is None or no_lowest else f", mean {rates.mean_bpm}/min"
     yield "Beats", f"{totals.beat_count:,}{mean}"
-    yield "Lowest", extreme(rates.lowest)
-    yield "Highest", extreme(rates.highest)
-    if rhythm is Rhythm.SINUS and rates.lowest_sinus and rates.highest_sinus:
+    yield "Lowest", no_lowest or extreme(rates.lowest)
+    yield "Highest", no_highest or extreme(rates.highest)
+    is_sinus = report.rhythm is Rhythm.SINUS and not (no_lowest or no_highest)
+    if is_sinus and rates.lowest_sinus and rates.highest_sinus:
         yield "Sinus alone", f"{rates.lowest_sinus.bpm} to {rates.highest_sinus.bpm}/min"
-    yield "Paced beats", _beats(state, "/", totals.paced_percent, Subject.PACED_BEATS)
+    yield "Paced beats", _beats(report, Subject.PACED_BEATS, totals.paced_percent)
 
 
-def _beats(state: StudyState, symbol: str, percent: float | None, subject: Subject) -> str:
-    if not percent:
-        return _none(state, subject)
-    return f"{state.figures.beats[symbol]:,} ({share(percent)})"
+def _in_place_of(report: Report, topic_key: str) -> str | None:
+    """Return the words that stand for a topic's figures, or None if there are some to give."""
+    none = None if TOPICS[topic_key].count(report.figures) else "none"
+    return report.withheld.get(topic_key) or none
 
 
-def _none(state: StudyState, subject: Subject) -> str:
-    is_masked = state.figures.rhythm is Rhythm.PACED and subject in (Subject.AF, Subject.AV_BLOCK)
-    return "none" if subject in state.scan.assessed and not is_masked else NOT_ASSESSED
+def _beats(report: Report, subject: Subject, percent: float | None) -> str:
+    number = TOPICS[subject].count(report.figures)
+    return _in_place_of(report, subject) or f"{number:,} ({share(percent or 0)})"
 
 
-def _ectopy(
-    state: StudyState, symbol: str, subject: Subject, fast: EpisodeKind, slow: EpisodeKind
-) -> Iterator[Row]:
-    totals, none = state.figures, _none(state, subject)
-    burden = totals.v_burden_percent if symbol == "V" else totals.s_burden_percent
-    yield "Premature", _beats(state, symbol, burden, subject)
+def _ectopy(report: Report, subject: Subject, burden_percent: float | None) -> Iterator[Row]:
+    yield "Premature", _beats(report, subject, burden_percent)
     couplets, pairs, triples = (
-        totals.episodes[EpisodeKind(f"{symbol.lower()}_{pattern}")].count
-        for pattern in ("couplet", "bigeminy", "trigeminy")
+        EpisodeKind(f"{subject[0]}_{pattern}") for pattern in ("couplet", "bigeminy", "trigeminy")
     )
-    yield "Couplets", f"{couplets:,}" if couplets else none
-    patterns = f"{count(pairs, 'episode')} of bigeminy, {triples:,} of trigeminy"
-    yield "Patterns", patterns if pairs or triples else none
-    runs, slow_runs = totals.episodes[fast], totals.episodes[slow]
-    counted = [f"{runs.count:,} of {fast.upper()}"] * (runs.count > 0)
-    limit_bpm = state.notes.thresholds.fast_run_bpm
-    counted += [f"{slow_runs.count:,} at {limit_bpm:g}/min or under"] * (slow_runs.count > 0)
-    yield "Runs", ", ".join(counted) or none
-    shown, name = (runs, fast.upper()) if runs.count else (slow_runs, "run")
-    for word, run in (("Longest", shown.longest), ("Fastest", shown.fastest)):
-        if run:
-            yield f"{word} {name}", describe_run(run, state.clock)
+    totals = report.figures.episodes
+    yield "Couplets", _in_place_of(report, couplets) or f"{totals[couplets].count:,}"
+    commoner = max(pairs, triples, key=lambda kind: totals[kind].count)
+    patterns = f"{count(totals[pairs].count, 'episode')} of bigeminy"
+    patterns += f", {totals[triples].count:,} of trigeminy"
+    yield "Patterns", _in_place_of(report, commoner) or patterns
+    for kind in EpisodeKind:
+        if kind.spec.statement == "runs" and kind.spec.subject is subject:
+            yield from _kind_rows(report, kind, is_listed_if_none=bool(kind.spec.fhir_title))
 
 
-def _rhythms(state: StudyState) -> Iterator[Row]:
-    totals, clock = state.figures, state.clock
-    for name, kind, burden in (
-        ("AF", EpisodeKind.AF, totals.af_burden_percent),
-        ("Flutter", EpisodeKind.FLUTTER, totals.flutter_burden_percent),
+def _episodes(report: Report) -> Iterator[Row]:
+    kinds = [
+        kind
+        for kind in EpisodeKind
+        if kind.spec.statement not in (None, "runs") and kind.spec.subject is not Subject.RATES
+    ]
+    for kind in sorted(
+        kinds, key=lambda kind: kind.spec.subject not in (Subject.AF, Subject.FLUTTER)
     ):
-        found = totals.episodes[kind]
-        if found.longest is None:
-            yield name, _none(state, Subject(kind.value))
-            continue
-        rate_bpm = ventricular_rate_bpm(state, kind)
+        is_main = kind.spec.strip == "whole" or kind.value == kind.spec.subject
+        yield from _kind_rows(
+            report, kind, is_listed_if_none=is_main and bool(kind.spec.fhir_title)
+        )
+
+
+def _kind_rows(report: Report, kind: EpisodeKind, *, is_listed_if_none: bool) -> Iterator[Row]:
+    spec, topic = kind.spec, TOPICS[kind]
+    if words := _in_place_of(report, kind):
+        # "VT: none" would mislead beside VF, and "AF: none" beside a burst of it.
+        affirmed = {key for statement in report.standing for key in statement.affirms}
+        misleads = words == "none" and not affirmed.isdisjoint({kind, *topic.also_denied})
+        if topic.count(report.figures) or (is_listed_if_none and not misleads):
+            yield spec.label, words
+        return
+    totals = report.figures.episodes[kind]
+    yield spec.label, _extent(report, kind)
+    describe = describe_run if spec.is_run else describe_stretch
+    shown = [("Longest", totals.longest)] * (spec.strip != "example")
+    shown += [("Fastest", totals.fastest)] * (spec.strip == "longest_and_fastest")
+    for word, episode in shown:
+        if episode:
+            name = label_in_title(kind) if len(spec.label) <= LONGEST_LABEL else ""
+            yield f"{word} {name}".strip(), describe(episode, report.clock)
+
+
+def _extent(report: Report, kind: EpisodeKind) -> str:
+    figures, totals = report.figures, report.figures.episodes[kind]
+    if kind in BURDEN_KINDS:
+        burden = share(100 * totals.total_s / figures.analysable_s)
+        rate_bpm = report.mean_rates_bpm.get(kind)
         rate = "" if rate_bpm is None else f", mean {rate_bpm}/min"
-        yield name, f"burden {share(burden or 0)}, {count(found.count, 'episode')}{rate}"
-        yield f"Longest {name.replace('Fl', 'fl')}", describe_stretch(found.longest, clock)
-    pauses, limit_s = totals.episodes[EpisodeKind.PAUSE], state.notes.thresholds.long_pause_s
-    if pauses.longest:
-        long_ones = f"{totals.long_pause_count or 'none'} lasting {limit_s:g} s or more"
-        yield "Pauses", f"{pauses.count:,} ({long_ones})"
-        yield "Longest pause", describe_stretch(pauses.longest, clock)
-    else:
-        yield "Pauses", _none(state, Subject.PAUSES)
-    for name, kind in (("AV block", EpisodeKind.AV_BLOCK), ("VF", EpisodeKind.VF)):
-        found = totals.episodes[kind]
-        extent = f"{count(found.count, 'episode')}, {duration(found.total_s)}"
-        yield name, extent if found.count else _none(state, Subject(kind.value))
+        return f"burden {burden}, {count(totals.count, 'episode')}{rate}"
+    if kind is EpisodeKind.PAUSE:
+        limit_s = report.notes.thresholds.long_pause_s
+        return (
+            f"{totals.count:,} ({figures.long_pause_count or 'none'} lasting {limit_s:g} s or more)"
+        )
+    if kind.spec.statement == "episodes":
+        return f"{count(totals.count, 'episode')}, {duration(totals.total_s)}"
+    return count(totals.count, "run") if kind.spec.is_run else f"{totals.count:,}"

@@ -29,6 +29,8 @@ class LabSettings(Value):
     """Copied into each new study."""
     retention_years: Annotated[int, Field(ge=0, le=100)] = 10
     """How long after its last signing a study cannot be deleted."""
+    strict_signing: bool = False
+    """Whether the check before signing binds programs that use the API, as it does the pages."""
 
 
 def lab_settings(db: Session) -> LabSettings:

@@ -9,9 +9,10 @@ from pydantic import Field
 
 from overread.core.scan import Subject
 from overread.core.spans import Span
+from overread.report.content import Withheld
 from overread.review.findings.episodes import Episode, EpisodeKind, EpisodeOrder
 from overread.review.findings.figures import Figures
-from overread.review.summary.diary import DiaryRow, diary_rows
+from overread.review.summary.diary import DiaryRow, diary_rows, dose_rows
 from overread.review.values import Sample, Value
 from overread.services.audit import audit_reading
 from overread.services.errors import TooLarge
@@ -71,7 +72,9 @@ class EpisodeList(Value):
 class Summary(Figures):
     revision: int
     not_assessed: list[Subject]
-    """What the scan's method does not look for: a count of zero there is no finding."""
+    """What the method does not look for, or pacing or AF hides: zero there is no finding."""
+    withheld: dict[str, Withheld]
+    """By kind of episode or class of beat, what the report gives in place of its figures."""
 
 
 class Diary(Value):
@@ -139,14 +142,19 @@ def list_episodes(
 def read_summary(study_id: Number, lab: TheLab, _: Reader, view: ViewName = "current") -> Summary:
     labels = open_view(lab, study_id, view)
     figures = dict(labels.figures())
-    return Summary(**figures, revision=labels.revision, not_assessed=labels.not_assessed)
+    return Summary(
+        **figures,
+        revision=labels.revision,
+        not_assessed=labels.not_assessed,
+        withheld=labels.withheld(),
+    )
 
 
 @router.get("/diary")
 def read_diary(study_id: Number, lab: TheLab, _: Reader) -> Diary:
-    """Each symptom beside what the heart did at the time."""
+    """Each symptom beside what the heart did at the time, then a live study's doses."""
     state = open_study(lab, study_id).state
-    return Diary(revision=state.revision, rows=diary_rows(state))
+    return Diary(revision=state.revision, rows=[*diary_rows(state), *dose_rows(state)])
 
 
 @router.get("/annotations", response_class=Response, responses=BINARY_RESPONSE)

@@ -6,6 +6,8 @@ from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from overread.core.scan import Rhythm
+from overread.report.check import ReportProblem, check_report
+from overread.report.content import compose_report
 from overread.review.summary.burdens import ShapeBurden, v_burden_by_shape
 from overread.review.summary.hours import Period, daily_table, hourly_table
 from overread.review.summary.statements import Statement, confirmed_rhythm, current_statements
@@ -37,6 +39,11 @@ class Tables(Value):
     days: list[Period]
     variability: list[DayVariability]
     v_shapes: list[ShapeBurden]
+
+
+class ReportProblems(Value):
+    revision: int
+    problems: list[ReportProblem]
 
 
 class Signing(Value):
@@ -82,13 +89,29 @@ def read_tables(study_id: Number, lab: TheLab, _: Reader) -> Tables:
     )
 
 
+@router.get("/problems")
+def read_problems(study_id: Number, lab: TheLab, _: Reader) -> ReportProblems:
+    """What the check before signing finds in the report as it now stands."""
+    study = open_study(lab, study_id)
+    problems = check_report(compose_report(study.state, study.warnings))
+    return ReportProblems(revision=study.state.revision, problems=problems)
+
+
 @router.post("/sign", status_code=201)
 def sign(
     study_id: Number, body: Signing, lab: TheLab, person: Physician, proof: Proof
 ) -> ReportInfo:
     """Freeze the labels, the statements and the PDF, and lock the study."""
     proof.require(person, body.password)
-    return report_info(signing.sign(lab, study_id, person, revision=body.revision))
+    report = signing.sign(
+        lab,
+        study_id,
+        person,
+        revision=body.revision,
+        acknowledged=body.acknowledged,
+        research_recording=body.research_recording,
+    )
+    return report_info(report)
 
 
 @router.get("/reports/{number}", response_class=Response, responses=file_responses(PDF))

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from "preact";
-import { type EpisodeKind, middleOf, type Range, type Schemas } from "@/api/types";
+import { type EpisodeKind, middleOf, type Range } from "@/api/types";
 import { ClassChip } from "@/ecg/BeatLabels";
 import { CLASSES, EPISODE_KINDS, EPISODE_NAMES, LABELS } from "@/ecg/classes";
 import { Link } from "@/shell/router";
@@ -9,19 +9,13 @@ import { viewAddress } from "./addresses";
 import { useReview } from "./review";
 
 // These are listed even when there are none, since "none" and "not assessed" differ.
-const SUBJECTS: Partial<Record<EpisodeKind, Schemas["Subject"]>> = {
-  vt: "v_beats",
-  pause: "pauses",
-  af: "af",
-  svt: "s_beats",
-};
+const ALWAYS_LISTED: EpisodeKind[] = ["vt", "pause", "af", "svt"];
+const BEAT_TOPICS: Record<string, string> = { S: "s_beats", V: "v_beats", "/": "paced_beats" };
 
 export function Totals() {
   const review = useReview();
   const summary = review.summary.value;
-  const { heart_rate: rates, beats, episodes } = summary;
-  const isBlind = (subject?: Schemas["Subject"]) =>
-    !summary.analysable_s || (subject !== undefined && summary.not_assessed.includes(subject));
+  const { heart_rate: rates, beats, episodes, withheld } = summary;
   const burdens = {
     S: summary.s_burden_percent,
     V: summary.v_burden_percent,
@@ -44,6 +38,7 @@ export function Totals() {
     const { longest, total_s } = episodes[kind] ?? {};
     if (kind === "af") return share(summary.af_burden_percent);
     if (kind === "pause" && longest) return `max ${longest.duration_s.toFixed(1)} s`;
+    if (kind === "vt" && longest?.beat_count === 0) return `max ${duration(longest.duration_s)}`;
     if (["vt", "svt", "ivr", "s_run"].includes(kind))
       return `max ${whole(longest?.beat_count ?? 0)}`;
     return kind === "noise" ? share((100 * (total_s ?? 0)) / summary.duration_s) : "";
@@ -73,12 +68,14 @@ export function Totals() {
               }
               value={beats[label] ?? 0}
               aside={label in burdens ? share(burdens[label as keyof typeof burdens]) : ""}
-              unassessed={isBlind(({ S: "s_beats", V: "v_beats" } as const)[label as "S" | "V"])}
+              withheld={withheld[BEAT_TOPICS[label] ?? ""]}
             />
           ))}
         </ul>
         <ul>
-          {EPISODE_KINDS.filter((kind) => episodes[kind]?.count || kind in SUBJECTS).map((kind) => (
+          {EPISODE_KINDS.filter(
+            (kind) => episodes[kind]?.count || ALWAYS_LISTED.includes(kind),
+          ).map((kind) => (
             <Line
               key={kind}
               id={kind}
@@ -87,7 +84,7 @@ export function Totals() {
               }
               value={episodes[kind]?.count ?? 0}
               aside={episodes[kind]?.count ? aside(kind) : ""}
-              unassessed={isBlind(SUBJECTS[kind])}
+              withheld={withheld[kind]}
             />
           ))}
         </ul>
@@ -101,17 +98,19 @@ interface LineProps {
   name: ComponentChildren;
   value: number;
   aside?: string;
-  unassessed?: boolean;
+  /** What the report says in place of this figure. */
+  withheld?: string;
 }
 
-function Line({ id, name, value, aside, unassessed }: LineProps) {
-  const isUnknown = unassessed && value === 0;
+/** A rejected finding keeps its count, which follows the labels, so that they can be corrected. */
+function Line({ id, name, value, aside, withheld }: LineProps) {
+  const isUnknown = withheld !== undefined && value === 0;
   return (
-    <li>
+    <li title={withheld && capitalised(withheld)}>
       <span class="clip">{name}</span>
-      <span class="grow number muted">{!isUnknown && aside}</span>
-      <span class={isUnknown ? "muted" : "total"} data-total={id}>
-        {isUnknown ? "not assessed" : whole(value)}
+      <span class="grow number muted">{!isUnknown && (withheld ? "rejected" : aside)}</span>
+      <span class={withheld ? "muted" : "total"} data-total={id}>
+        {isUnknown ? withheld : whole(value)}
       </span>
     </li>
   );

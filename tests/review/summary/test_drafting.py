@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from overread.core.scan import Rhythm, Subject
 from overread.core.spans import Span, SpanKind
 from overread.review.planning.edits import AttributeName
+from overread.review.summary.assessment import unassessed, unassessed_in_words
 from overread.review.summary.critical import critical_groups
 from overread.review.summary.statements import confirmed_rhythm, current_statements
-from overread.review.summary.wording import duration, not_assessed, share
+from overread.review.summary.wording import duration, share
 from tests.review.building import Desk, make_scan, scans
 from tests.review.random_edits import edited_desk
 
@@ -36,7 +37,9 @@ def test_what_the_method_does_not_look_for_is_never_denied():
     scan = replace(make_scan(QUIET * 2), assessed=frozenset({Subject.RATES, Subject.V_BEATS}))
     assert set(texts(scan)) == {"rhythm", "rate", "highest_rate", "v_beats", "vt"}
     desk = Desk(scan)
-    assert {"atrial fibrillation", "pauses", "ST segments"} <= set(not_assessed(desk.state))
+    assert {"atrial fibrillation", "pauses", "ST segments"} <= set(
+        unassessed_in_words(unassessed(desk.state))
+    )
     desk.edit("add_span", span_kind="af", start_sample=10_000, stop_sample=50_000)
     assert "there may be more" in statements(desk)["af"].text
 
@@ -45,7 +48,10 @@ def test_what_pacing_hides_is_never_denied():
     desk = Desk(make_scan("/" * 200))
     assert statements(desk)["rhythm"].text == "Predominantly paced rhythm."
     assert not {"af", "av_block"} & set(statements(desk))
-    assert "AF and AV block beneath pacing" in not_assessed(desk.state)
+    assert (
+        "atrial fibrillation, atrial flutter, AV block and junctional rhythm under pacing"
+        in unassessed_in_words(unassessed(desk.state))
+    )
 
 
 def test_runs_give_their_longest_and_fastest():

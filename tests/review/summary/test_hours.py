@@ -62,4 +62,11 @@ def test_hours_add_up_to_the_totals(scan, data):
         highest = max(
             (row.highest_bpm for row in rows if row.highest_bpm is not None), default=None
         )
-        assert (lowest, highest) == tuple(e and e.bpm for e in (rates.lowest, rates.highest))
+        pairs = [(row.lowest_bpm, row.highest_bpm) for row in rows]
+        pairs.append(tuple(e and e.bpm for e in (rates.lowest, rates.highest)))
+        # An extreme that its period's mean passes is not given, and leaves its pair uneven.
+        if all((low is None) == (high is None) for low, high in pairs):
+            assert (lowest, highest) == pairs[-1]
+        for row in rows:
+            given = [b for b in (row.lowest_bpm, row.mean_bpm, row.highest_bpm) if b is not None]
+            assert given == sorted(given)

@@ -41,6 +41,7 @@ ROUTES = {
     f"GET {STUDY}/reports/{{number}}": READERS,
     f"GET {STUDY}/report": READERS,
     f"GET {STUDY}/full-disclosure": READERS,
+    f"GET {STUDY}/problems": READERS,
     f"GET {STUDY}/tables": READERS,
     f"GET {STUDY}/export": READERS,
     f"GET {SCREEN}/confirmation": READERS,

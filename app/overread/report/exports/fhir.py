@@ -8,10 +8,13 @@ from typing import Any
 from uuid import uuid4
 
 from overread.core.scan import Subject
+from overread.report.content import BURDEN_KINDS, Report, Withheld
 from overread.report.exports.study import ExportedStudy
-from overread.review.findings.episodes import EpisodeKind
-from overread.review.findings.figures import Figures
-from overread.review.summary.wording import RHYTHM_NAMES, unassessed_names
+from overread.report.summary import cautions
+from overread.report.topics import TOPICS
+from overread.review.findings.figures import percent as percent_of
+from overread.review.kinds import EpisodeKind
+from overread.review.summary.assessment import unassessed_in_words
 
 LOINC, UCUM = "http://loinc.org", "http://unitsofmeasure.org"
 FIGURE_CODES = "urn:overread:figure"
@@ -21,20 +24,14 @@ _REPORT_CODES = {
     "resting": ("11524-6", "EKG study"),
     "strip": ("11524-6", "EKG study"),
 }
-_COUNTED = {
-    EpisodeKind.V_COUPLET: ("Ventricular couplets", Subject.V_BEATS),
-    EpisodeKind.VT: ("Runs of ventricular tachycardia", Subject.V_BEATS),
-    EpisodeKind.S_COUPLET: ("Supraventricular couplets", Subject.S_BEATS),
-    EpisodeKind.SVT: ("Runs of supraventricular tachycardia", Subject.S_BEATS),
-    EpisodeKind.AF: ("Episodes of atrial fibrillation", Subject.AF),
-    EpisodeKind.FLUTTER: ("Episodes of atrial flutter", Subject.FLUTTER),
-    EpisodeKind.VF: ("Episodes of ventricular flutter or fibrillation", Subject.VF),
-    EpisodeKind.AV_BLOCK: ("Episodes of AV block", Subject.AV_BLOCK),
-    EpisodeKind.PAUSE: ("Pauses", Subject.PAUSES),
+_ABSENT_CODES: dict[Withheld, str] = {
+    "not assessed": "not-performed",
+    "rejected by the physician": "error",
+    "not counted": "unknown",
 }
 
 Resource = dict[str, Any]
-_Figure = tuple[str, str, Subject | None, float | None, str]  # code, name, needs, value, UCUM unit
+_Figure = tuple[str, str, Withheld | None, float | None, str]  # code, name, …, value, UCUM unit
 
 
 def bundle_json(study: ExportedStudy) -> Iterator[bytes]:
@@ -43,7 +40,7 @@ def bundle_json(study: ExportedStudy) -> Iterator[bytes]:
     if study.signature:
         status = "final" if study.signature.number == 1 else "amended"
     common = {"status": status, "subject": {"reference": patient["fullUrl"]}, **_effective(study)}
-    results = [_entry({**observation, **common}) for observation in _observations(study)]
+    results = [_entry({**observation, **common}) for observation in _observations(study.report)]
     report = _report(study) | common | {"result": [{"reference": r["fullUrl"]} for r in results]}
     bundle: Resource = {"resourceType": "Bundle", "type": "collection"}
     if study.simulated:
@@ -87,8 +84,14 @@ def _effective(study: ExportedStudy) -> Resource:
 
 def _report(study: ExportedStudy) -> Resource:
     code, name = _REPORT_CODES[study.details.kind]
-    lines = ["Simulated recording."] * study.simulated + [s.text for s in study.statements]
-    lines.append(f"Not assessed: {', '.join(unassessed_names(study.not_assessed))}.")
+    lines = ["Simulated recording."] * study.simulated + [s.text for s in study.report.standing]
+    lines.append(f"Not assessed: {', '.join(unassessed_in_words(study.report.unassessed))}.")
+    if study.report.notes.summary:
+        lines.append(f"Technician's summary: {study.report.notes.summary}")
+    lines += cautions(study.report)
+    if study.signature and study.signature.number > 1 and not study.is_deidentified:
+        number, reason = study.signature.number, study.signature.reason
+        lines.append(f"This amendment supersedes report {number - 1}. Reason: {reason}")
     if study.is_deidentified:
         lines.append("De-identified: the diary, and statements that a person wrote, are left out.")
     report: Resource = {
@@ -107,14 +110,14 @@ def _report(study: ExportedStudy) -> Resource:
     return report
 
 
-def _observations(study: ExportedStudy) -> Iterator[Resource]:
-    rhythm = {"system": "urn:overread:rhythm", "code": study.rhythm.value}
-    value = {"coding": [rhythm], "text": RHYTHM_NAMES[study.rhythm]}
+def _observations(report: Report) -> Iterator[Resource]:
+    rhythm = {"system": "urn:overread:rhythm", "code": report.rhythm.value}
+    value = {"coding": [rhythm], "text": report.rhythm_name}
     yield _observation("rhythm", "Primary rhythm", valueCodeableConcept=value)
-    for code, name, subject, number, unit in _figures(study.figures):
-        if not number and subject in study.not_assessed:
-            yield _absent(code, name, "not-performed", "Not assessed")
-        elif number is None or (subject and study.figures.analysable_s == 0):
+    for code, name, withheld, number, unit in _figures(report):
+        if withheld:
+            yield _absent(code, name, _ABSENT_CODES[withheld], withheld.capitalize())
+        elif number is None:
             yield _absent(code, name, "not-applicable", "Nothing to measure")
         else:
             quantity = {"value": round(number, 3), "unit": unit, "system": UCUM, "code": unit}
@@ -131,30 +134,32 @@ def _absent(code: str, name: str, reason: str, words: str) -> Resource:
     return _observation(code, name, dataAbsentReason={"coding": coding, "text": words})
 
 
-def _figures(figures: Figures) -> Iterator[_Figure]:
-    rates, pause = figures.heart_rate, figures.episodes[EpisodeKind.PAUSE].longest
+def _figures(report: Report) -> Iterator[_Figure]:
+    figures, rates, withheld = report.figures, report.figures.heart_rate, report.withheld.get
     yield "duration_s", "Time recorded", None, figures.duration_s, "s"
     yield "analysable_s", "Time analysable", None, figures.analysable_s, "s"
-    yield "beat_count", "Beats", Subject.RATES, figures.beat_count, "1"
-    yield "mean_bpm", "Mean heart rate", Subject.RATES, rates.mean_bpm, "/min"
-    for word, extreme in (("lowest", rates.lowest), ("highest", rates.highest)):
-        bpm = extreme.bpm if extreme else None
-        yield f"{word}_bpm", f"{word.capitalize()} heart rate", Subject.RATES, bpm, "/min"
-    for prefix, name, symbol, percent in (
-        ("v", "Ventricular premature", "V", figures.v_burden_percent),
-        ("s", "Supraventricular premature", "S", figures.s_burden_percent),
-        ("paced", "Paced", "/", figures.paced_percent),
+    yield "beat_count", "Beats", None, figures.beat_count if figures.analysable_s else None, "1"
+    yield "mean_bpm", "Mean heart rate", withheld("rate"), rates.mean_bpm, "/min"
+    for word, key, extreme in (
+        ("lowest", "rate", rates.lowest),
+        ("highest", "highest_rate", rates.highest),
     ):
-        subject = Subject(f"{prefix}_beats")
-        yield subject.value, f"{name} beats", subject, figures.beats[symbol], "1"
-        yield f"{prefix}_burden_percent", f"{name} beats, burden", subject, percent, "%"
-    yield "af_burden_percent", "AF burden", Subject.AF, figures.af_burden_percent, "%"
-    for kind, (name, subject) in _COUNTED.items():
-        yield f"{kind}_count", name, subject, figures.episodes[kind].count, "1"
-    yield (
-        "longest_pause_s",
-        "Longest pause",
-        Subject.PAUSES,
-        pause.duration_s if pause else None,
-        "s",
-    )
+        name, bpm = f"{word.capitalize()} heart rate", extreme.bpm if extreme else None
+        yield f"{word}_bpm", name, withheld(key), bpm, "/min"
+    for subject, percent in (
+        (Subject.V_BEATS, figures.v_burden_percent),
+        (Subject.S_BEATS, figures.s_burden_percent),
+        (Subject.PACED_BEATS, figures.paced_percent),
+    ):
+        name, code = TOPICS[subject].name.capitalize(), subject.replace("beats", "burden_percent")
+        yield subject.value, name, withheld(subject), TOPICS[subject].count(figures), "1"
+        yield code, f"{name}, burden", withheld(subject), percent, "%"
+    for kind in BURDEN_KINDS:
+        burden = percent_of(figures.episodes[kind].total_s, figures.analysable_s)
+        yield f"{kind}_burden_percent", f"{kind.spec.label} burden", withheld(kind), burden, "%"
+    for kind in EpisodeKind:
+        if title := kind.spec.fhir_title:
+            yield f"{kind}_count", title, withheld(kind), TOPICS[kind].count(figures), "1"
+    pause = figures.episodes[EpisodeKind.PAUSE].longest
+    longest_s = pause.duration_s if pause else None
+    yield "longest_pause_s", "Longest pause", withheld(EpisodeKind.PAUSE), longest_s, "s"

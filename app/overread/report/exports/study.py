@@ -6,18 +6,31 @@ from typing import Self
 
 from overread.core.beats import Beats
 from overread.core.recording import EventMark, Recording
-from overread.core.scan import Rhythm, Subject
+from overread.core.scan import Rhythm
 from overread.core.spans import Span
+from overread.report.content import Report
 from overread.report.heading import Signature
 from overread.review.clock import Clock
 from overread.review.details import Patient, StudyDetails
 from overread.review.findings.episodes import Episode
-from overread.review.findings.figures import Figures
+from overread.review.notes import Notes
 from overread.review.summary.drafting import DIARY_PREFIX
-from overread.review.summary.statements import Statement
 
 OLDEST_STATED_YEARS = 90  # so few are older that an age could identify them
 ANONYMOUS_MARK = "Event"
+_IMPERSONAL_FIELDS = (
+    "figures",
+    "rhythm",
+    "rhythm_name",
+    "not_assessed",
+    "unassessed",
+    "withheld",
+    "method",
+    "version",
+    "sampling_rate_hz",
+    "research_recording",
+    "conclusions_overrule",
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -31,10 +44,7 @@ class ExportedStudy:
     beats: Beats  # those that count
     spans: tuple[Span, ...]
     episodes: list[Episode]
-    figures: Figures
-    rhythm: Rhythm
-    not_assessed: list[Subject]
-    statements: list[Statement]  # none that was rejected
+    report: Report
     signature: Signature | None = None
     pdf: bytes | None = None
     is_deidentified: bool = False
@@ -42,6 +52,10 @@ class ExportedStudy:
     @property
     def name(self) -> str:
         return f"study-{self.study_id}"
+
+    @property
+    def rhythm(self) -> Rhythm:
+        return self.report.rhythm
 
     @property
     def clock(self) -> Clock:
@@ -55,19 +69,25 @@ class ExportedStudy:
             age_years=min(age_years or 0, OLDEST_STATED_YEARS) if known else None,
             sex=self.details.patient.sex,
         )
+        details = StudyDetails(
+            patient=patient, kind=self.details.kind, start_time=self.details.start_time
+        )
+        report = self.report
         return replace(
             self,
-            details=StudyDetails(
-                patient=patient, kind=self.details.kind, start_time=self.details.start_time
-            ),
+            details=details,
             marks=tuple(EventMark(mark.sample, ANONYMOUS_MARK) for mark in self.marks),
-            # Anything that a person typed may name someone.
-            statements=[
-                statement
-                for statement in self.statements
-                if statement.text == statement.drafted
-                and not statement.key.startswith(DIARY_PREFIX)
-            ],
+            report=Report(
+                **{name: getattr(report, name) for name in _IMPERSONAL_FIELDS},
+                notes=Notes(details=details, thresholds=report.notes.thresholds),
+                # Anything that a person typed may name someone.
+                statements=[
+                    statement
+                    for statement in report.statements
+                    if statement.text == statement.drafted
+                    and not statement.key.startswith(DIARY_PREFIX)
+                ],
+            ),
             pdf=None,
             is_deidentified=True,
         )

@@ -9,44 +9,41 @@ from typing import Any
 import typst
 
 from overread.core.recording import Recording
+from overread.report.content import Report
 from overread.report.heading import Heading
 from overread.report.pdf import charts, disclosure, front_page, shapes, sheets, strips, tables
 from overread.report.summary import figures_in_words
 from overread.review.state import StudyState
-from overread.review.summary.drafting.draft import is_short
-from overread.review.summary.statements import current_statements
 
 _FONT_PACKAGES = ("manimgx_fonts", "noto_cjk_sans_jp_regular")  # Noto Sans, in some 25 scripts
 
 
-def render_report(state: StudyState, recording: Recording, heading: Heading) -> bytes:
-    statements = current_statements(state)
-    content = front_page.content(state, recording, heading, statements)
-    if is_short(state):
-        content |= {
-            "sheet": sheets.short_ecg(state, recording, statements),
-            "tables": tables.live_diary(state, statements),
-            "strips": strips.drawn(strips.live_strips(state), state, recording),
-        }
+def render_report(
+    report: Report, state: StudyState, recording: Recording, heading: Heading
+) -> bytes:
+    """Return the PDF of a report. The charts and strips need the state that it came from."""
+    content = front_page.frame(report, heading) | front_page.content(report, heading)
+    content["strips"] = strips.drawn(report.strips, state, recording)
+    content["tables"] = tables.all_tables(report, state)
+    if report.sheet:
+        content["sheet"] = sheets.short_ecg(report.sheet, state, recording)
     else:
         examples = shapes.Examples(state, recording)
         content |= {
-            "figures": [group.model_dump() for group in figures_in_words(state)],
-            "trends": charts.trends(state),
+            "figures": [group.model_dump() for group in figures_in_words(report)],
+            "trends": charts.trends(report, state),
             "histograms": charts.histograms(state, examples),
             "templates": shapes.templates(state, examples),
-            "tables": tables.all_tables(state, statements),
-            "strips": strips.drawn(strips.choose_strips(state, statements), state, recording),
         }
-    return _compile("report.typ", front_page.frame(state, heading) | content, heading)
+    return _compile("report.typ", content, heading)
 
 
 def render_full_disclosure(
-    state: StudyState, recording: Recording, heading: Heading, day: int = 1
+    report: Report, state: StudyState, recording: Recording, heading: Heading, day: int = 1
 ) -> bytes:
-    """Every beat of one day: 48 pages, which is why a longer study is asked for day by day."""
+    """Return every beat of one day: 48 pages, so a longer study is asked for day by day."""
     content = disclosure.pages(state, recording, day) | {"title": "Full disclosure"}
-    return _compile("disclosure.typ", front_page.frame(state, heading) | content, heading)
+    return _compile("disclosure.typ", front_page.frame(report, heading) | content, heading)
 
 
 def _compile(template: str, content: dict[str, Any], heading: Heading) -> bytes:

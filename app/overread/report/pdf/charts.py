@@ -9,27 +9,25 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Label
 from overread.core.scan import Subject
+from overread.report.content import Report
 from overread.report.pdf.drawing import (
-    BLUE,
     GREEN,
     INK,
     LABEL_COLOURS,
-    MUTED,
     PAGE_WIDTH_MM,
-    PURPLE,
     RULE,
-    VERMILION,
+    TOKEN_COLOURS,
     Drawing,
     Drawn,
 )
 from overread.report.pdf.shapes import Examples
 from overread.review.findings import minutes
-from overread.review.findings.episodes import EpisodeKind
 from overread.review.findings.terrain import covered_between
+from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.diary import diary_rows
 
-AXIS_MM = 17
+AXIS_MM = 19
 TITLE_MM, TICKS_MM = 5, 5
 MOST_BINS = 300
 BIN_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 360, 1440)
@@ -40,15 +38,6 @@ THINNEST_MM = 0.3
 HISTOGRAM_MM = (90, 32)
 QRS_EXAMPLES = 250
 
-_LANES = {
-    "VT, VF": ((EpisodeKind.VT, EpisodeKind.VF), VERMILION, Subject.V_BEATS),
-    "IVR": ((EpisodeKind.IVR,), VERMILION, None),
-    "SVT, S runs": ((EpisodeKind.SVT, EpisodeKind.S_RUN), BLUE, Subject.S_BEATS),
-    "AF, flutter": ((EpisodeKind.AF, EpisodeKind.FLUTTER), PURPLE, Subject.AF),
-    "AV block": ((EpisodeKind.AV_BLOCK,), INK, None),
-    "Pauses": ((EpisodeKind.PAUSE,), INK, Subject.PAUSES),
-    "Unreadable": ((EpisodeKind.NOISE,), MUTED, None),
-}
 _ECTOPY = (
     (Label.VENTRICULAR, Subject.V_BEATS),
     (Label.SUPRAVENTRICULAR, Subject.S_BEATS),
@@ -100,7 +89,7 @@ class _Plot(Drawing):
         self.boxes(corners[highs > 0], colour, opacity)
 
 
-def trends(state: StudyState) -> list[Drawn]:
+def trends(report: Report, state: StudyState) -> list[Drawn]:
     table, minute_edges = state.findings.minutes, state.findings.labels.minute_edges
     size = next((n for n in BIN_MINUTES if len(table) <= n * MOST_BINS), BIN_MINUTES[-1])
     firsts = np.arange(0, len(table), size)
@@ -124,12 +113,12 @@ def trends(state: StudyState) -> list[Drawn]:
     plots = [rate]
     for label, subject in _ECTOPY:
         values = counts[:, minutes.LABELS.index(label)]
-        if subject in state.scan.assessed or values.any():
+        if subject not in report.withheld:
             plot = _timeline(f"{label.name.capitalize()} premature beats in each {per}", 22, state)
             plot.y_axis(values.max(), 2)
             plot.bars(edges, 0, values, LABEL_COLOURS[label])
             plots.append(plot)
-    return [plot.finished() for plot in (*plots, _events(state))]
+    return [plot.finished() for plot in (*plots, _events(report, state))]
 
 
 def _timeline(title: str, height_mm: float, state: StudyState) -> _Plot:
@@ -150,20 +139,22 @@ def _timeline(title: str, height_mm: float, state: StudyState) -> _Plot:
     return plot
 
 
-def _events(state: StudyState) -> _Plot:
-    tables = state.findings.tables
+def _events(report: Report, state: StudyState) -> _Plot:
+    """Draw a lane for unreadable signal, and one for each kind of episode that is reported."""
     lanes = [
         (
-            name,
-            np.concatenate(
-                [tables[k][["start", "stop"]].tolist() or np.empty((0, 2)) for k in kinds]
-            ),
-            colour,
+            kind.spec.label,
+            np.column_stack((table["start"], table["stop"])),
+            TOKEN_COLOURS.get(kind.spec.colour, INK),
         )
-        for name, (kinds, colour, subject) in _LANES.items()
-        if subject in state.scan.assessed or any(len(tables[kind]) for kind in kinds)
+        for kind in EpisodeKind
+        for table in [state.findings.tables[kind]]
+        if kind is EpisodeKind.NOISE
+        or (len(table) and kind.spec.strip not in (None, "example") and kind not in report.withheld)
     ]
-    symptoms = [r.sample for r in diary_rows(state) if 0 <= r.sample < state.scan.sample_count]
+    symptoms = [
+        row.sample for row in diary_rows(state) if 0 <= row.sample < state.scan.sample_count
+    ]
     if symptoms:
         lanes.append(("Diary", np.column_stack((symptoms, symptoms)), GREEN))
     plot = _timeline("Runs and events", TITLE_MM + TICKS_MM + LANE_MM * len(lanes), state)

@@ -24,6 +24,16 @@ LABEL_COLOURS = {
     Label.PACED: GREEN,
     Label.UNKNOWN: MUTED,
 }
+# By the colour token of a kind's spec.
+TOKEN_COLOURS = {
+    "danger": VERMILION,
+    "class-v": VERMILION,
+    "class-s": BLUE,
+    "class-f": PURPLE,
+    "span-atrial": PURPLE,
+    "span-other": ORANGE,
+    "span-noise": MUTED,
+}
 
 Align = Literal["left", "center", "right"]
 Drawn = dict[str, Any]

@@ -2,19 +2,17 @@
 
 import base64
 import struct
+from textwrap import shorten
 from typing import Any
 
-from overread.core.recording import Recording
+from overread.core.scan import Subject
+from overread.report.content import Report
 from overread.report.heading import Heading, moment
 from overread.report.summary import cautions, details_in_words
-from overread.review.state import StudyState
-from overread.review.summary.drafting import DIARY_PREFIX
-from overread.review.summary.drafting.draft import is_short
+from overread.report.symptoms import by_importance, complaint, entry_of
+from overread.review.summary.assessment import unassessed_in_words
 from overread.review.summary.statements import Statement
-from overread.review.summary.wording import (
-    capitalised,
-    not_assessed,
-)
+from overread.review.summary.wording import capitalised, count
 
 MOST_SYMPTOMS = 5  # on the first page; the diary table has them all
 LONGEST_DETAIL = 300  # characters; more would push the conclusions off the first page
@@ -22,52 +20,73 @@ PNG_SIZE_OFFSET = 16
 TITLES = {"holter": "Holter report", "resting": "Resting ECG", "strip": "ECG strip"}
 
 
-def frame(state: StudyState, heading: Heading) -> dict[str, Any]:
-    details = state.notes.details
+def frame(report: Report, heading: Heading) -> dict[str, Any]:
+    details = report.notes.details
     return {
         "paper": {"a4": "a4", "letter": "us-letter"}[heading.paper],
-        "title": TITLES[details.kind] + ": rhythm only" * is_short(state),
+        "title": TITLES[details.kind] + ": rhythm only" * report.is_short,
         "lab": heading.lab_name,
         "logo": _logo_svg(heading.logo) if heading.logo else None,
         "name": details.patient.name or "Name not given",
-        "identifiers": _identifiers(state),
+        "identifiers": _identifiers(report),
         "study": f"Study {heading.study_id}",
         "simulated": heading.simulated,
+        "research": report.research_recording,
         "signature": _signature(heading),
     }
 
 
-def content(
-    state: StudyState, recording: Recording, heading: Heading, statements: list[Statement]
-) -> dict[str, Any]:
-    standing = [s for s in statements if s.status != "rejected"]
-    symptoms = [s for s in standing if s.key.startswith(DIARY_PREFIX) and s.urgency == "routine"]
-    shown = symptoms if is_short(state) else symptoms[:MOST_SYMPTOMS]
-    details = list(details_in_words(state, recording))
-    more = len(symptoms) - len(shown)
+def content(report: Report, heading: Heading) -> dict[str, Any]:
+    details = list(details_in_words(report))
     return {
         "technician": heading.technician,
         "details": [(n, v if len(v) <= LONGEST_DETAIL else "see below") for n, v in details],
         "long_details": [(name, value) for name, value in details if len(value) > LONGEST_DETAIL],
         "conclusions": [
-            {"text": s.text, "urgency": s.urgency, "denies": _denies(s)}
-            for s in standing
-            if s not in symptoms
+            {"text": s.text, "urgency": s.urgency, "denies": _is_drafted_denial(s)}
+            for s in report.standing
+            if s.urgency != "routine" or entry_of(s, report.notes) is None
         ],
-        "symptoms": [s.text for s in shown] + [f"{more:,} more: see the diary."] * (more > 0),
-        "summary": state.notes.summary,
-        "not_assessed": capitalised(", ".join(not_assessed(state))) + ".",
-        "cautions": cautions(state, statements, heading.warnings),
-        "limits": _limits(state),
+        "symptoms": _symptoms(report),
+        "doses": _doses(report),
+        "summary": report.notes.summary,
+        "not_assessed": capitalised(", ".join(unassessed_in_words(report.unassessed))) + ".",
+        "cautions": cautions(report),
+        "limits": _limits(report),
     }
 
 
-def _denies(statement: Statement) -> bool:
-    return statement.text == statement.drafted and statement.text.startswith("No ")
+def _is_drafted_denial(statement: Statement) -> bool:
+    return statement.text == statement.drafted and bool(statement.denies) and not statement.affirms
 
 
-def _identifiers(state: StudyState) -> str:
-    patient = state.notes.details.patient
+def _symptoms(report: Report) -> list[str]:
+    """Return the most important in time order, and a line that names the other complaints."""
+    routine = [statement for statement in report.standing if statement.urgency == "routine"]
+    ranked = by_importance(routine, report.notes, report.at_symptoms)
+    shown, rest = ranked[:MOST_SYMPTOMS], ranked[MOST_SYMPTOMS:]
+    lines = [s.text for s in sorted(shown, key=lambda s: s.start_sample or 0)]
+    if not rest:
+        return lines
+
+    def complaints(statements: list[Statement]) -> dict[str, str]:
+        entries = filter(None, (entry_of(s, report.notes) for s in statements))
+        return {words.casefold(): words for words in map(complaint, entries) if words}
+
+    named = complaints(shown)
+    others = "; ".join(words for key, words in complaints(rest).items() if key not in named)
+    among = f", among them “{shorten(others, LONGEST_DETAIL, placeholder='…')}”" * bool(others)
+    return [*lines, f"{len(rest):,} more{among}: see the diary."]
+
+
+def _doses(report: Report) -> str:
+    doses = [entry for entry in report.notes.diary.values() if entry.is_dose]
+    taken = sum(any(answer.yes for answer in dose.answers) for dose in doses)
+    return f"{taken:,} of {count(len(doses), 'dose')} reported as taken." if doses else ""
+
+
+def _identifiers(report: Report) -> str:
+    patient = report.notes.details.patient
     born = f"born {patient.birth_date}" if patient.birth_date else "birth date not given"
     return f"ID {patient.identifier or 'not given'} · {born}"
 
@@ -97,8 +116,8 @@ def _logo_svg(png: bytes) -> str:
     )
 
 
-def _limits(state: StudyState) -> str:
-    t, scan = state.notes.thresholds, state.scan
+def _limits(report: Report) -> str:
+    t = report.notes.thresholds
     intervals = f" Long PR over {t.long_pr_ms} ms; critical QTc {t.critical_qtc_ms} ms."
     return (
         f"Limits: pause {t.pause_s:g} s; bradycardia under {t.bradycardia_bpm:g} and tachycardia"
@@ -110,6 +129,6 @@ def _limits(state: StudyState) -> str:
         f" {t.critical_fast_bpm:g} or under {t.critical_slow_bpm:g}/min for {t.critical_rate_s:g} s"
         f" (night {t.night_start_hour}:00 to {t.night_stop_hour}:00); VT of {t.urgent_vt_beats}"
         f" beats; SVT over {t.urgent_svt_s:g} s; AF over {t.urgent_af_bpm:g}/min."
-        f"{intervals if scan.median_beat else ''}"
-        f" Scanned by the method {scan.method} {scan.version}."
+        f"{'' if Subject.INTERVALS in report.unassessed else intervals}"
+        f" Scanned by the method {report.method} {report.version}."
     )

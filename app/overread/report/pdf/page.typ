@@ -48,6 +48,7 @@
     stack(spacing: 1.8mm, fitted(text(size: 11pt, weight: "bold", report.name)), fitted(report.identifiers)),
     stack(spacing: 1.8mm, fitted(text(weight: "bold", report.lab)), fitted({
       if report.simulated { tag(caution, "SIMULATED") + h(1mm) }
+      if report.research { tag(caution, "RESEARCH RECORDING") + h(1mm) }
       if signature == none { tag(alarm, "PRELIMINARY") + h(1.5mm) }
       report.title
     })),

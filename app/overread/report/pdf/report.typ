@@ -11,7 +11,7 @@
 
 #let conclusions = {
   [= Conclusions]
-  let tags = (call_now: tag(alarm, "CRITICAL"), read_today: tag(caution, "URGENT"))
+  let tags = (call_now: tag(alarm, "Call now"), read_today: tag(caution, "Read today"))
   let items = report.conclusions.filter(c => not c.denies).map(c => {
     if c.urgency in tags { tags.at(c.urgency) + h(1.5mm) + text(weight: "bold", c.text) } else { c.text }
   })
@@ -22,6 +22,7 @@
     [= At symptoms]
     list(spacing: 0.6em, ..report.symptoms)
   }
+  if report.doses != "" { block(above: 1em, [*Doses:* #report.doses]) }
 }
 
 #let remarks = {
@@ -86,7 +87,7 @@
   let is-total(y) = it.has_total and y == it.rows.len()
   let rows = it.rows.enumerate(start: 1).map(((y, row)) => if is-total(y) { row.map(strong) } else { row })
   table(
-    columns: if it.numeric { (16mm, 16mm, 1.3fr) + (1fr,) * (count - 3) } else { if it.title == "Diary" { (27mm, 1fr, 1fr) } else { (33mm, 1fr, 2fr) } },
+    columns: if it.numeric { (16mm, 16mm, 1.3fr) + (1fr,) * (count - 3) } else { (33mm, ..it.shares.map(share => share * 1fr)) },
     align: (x, y) => (if it.numeric and x > 0 { right } else { left }) + (if y == 0 { bottom } else { top }),
     inset: (x: 0.7mm, y: 1.1mm),
     stroke: (x, y) => if y == 0 { (bottom: 0.6pt + ink) } else if is-total(y) { (top: rule) },

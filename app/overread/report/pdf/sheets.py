@@ -6,35 +6,29 @@ import numpy as np
 
 from overread.core.median_beat import LIMB_WEIGHTS
 from overread.core.recording import Recording
+from overread.report.evidence import RESTING_S, Strip, has_twelve_leads
 from overread.report.pdf import paper
 from overread.report.pdf.drawing import INK, PAGE_WIDTH_MM, Drawing
 from overread.report.pdf.strips import ROW_S
 from overread.review.state import StudyState
-from overread.review.summary.statements import Statement
 
 TWELVE_LEADS = (("I", "aVR", "V1", "V4"), ("II", "aVL", "V2", "V5"), ("III", "aVF", "V3", "V6"))
-RESTING_S = 10
 RESTING_ROW_MM = 25
 STRIP_SHEET_MM = 180
 STRIP_ROWS_MM = (10, 35)
 
 
 def short_ecg(
-    state: StudyState, recording: Recording, statements: list[Statement], row_s: float = ROW_S
+    sheet: Strip, state: StudyState, recording: Recording, row_s: float = ROW_S
 ) -> dict[str, Any]:
-    names = {lead.casefold() for lead in recording.leads}
-    if {"i", "ii", "v1", "v2", "v3", "v4", "v5", "v6"} <= names:
-        return _twelve_leads(state, recording, statements)
+    if has_twelve_leads(recording.leads):
+        return _twelve_leads(sheet, state, recording)
     return _strip(state, recording, row_s)
 
 
-def _twelve_leads(
-    state: StudyState, recording: Recording, statements: list[Statement]
-) -> dict[str, Any]:
+def _twelve_leads(sheet: Strip, state: StudyState, recording: Recording) -> dict[str, Any]:
     rate_hz = recording.sampling_rate_hz
-    length = min(round(RESTING_S * rate_hz), recording.sample_count)
-    urgent = [s.start_sample or 0 for s in statements if s.urgency != "routine"]
-    start = min(max(urgent[0] - length // 4, 0), recording.sample_count - length) if urgent else 0
+    start, length = sheet.start_sample, sheet.stop_sample - sheet.start_sample
     names = [lead.casefold() for lead in recording.leads]
     leads = dict(zip(names, recording.read_mv(start, start + length), strict=True))
     derived = {

@@ -1,87 +1,110 @@
-"""The report's tables: days, hours, variability, the diary and the calls."""
+"""The report's tables: days, hours, variability, the diary, the doses and the calls."""
 
 from collections.abc import Callable
 from typing import Any
 
-from overread.core.scan import Subject
+from overread.report.content import Report
 from overread.report.heading import moment
-from overread.report.pdf.strips import printed_live_strips
-from overread.review.findings.episodes import EpisodeKind
+from overread.report.pdf.front_page import MOST_SYMPTOMS
+from overread.report.topics import TOPICS
+from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.diary import diary_rows
 from overread.review.summary.drafting import DIARY_PREFIX
 from overread.review.summary.hours import Period, daily_table, hourly_table, periods
-from overread.review.summary.statements import Statement
 from overread.review.summary.variability import daily_variability
 from overread.review.summary.wording import duration, share
 
-NOT_ASSESSED = "n/a"
+WITHHELD_MARKS = {
+    "not assessed": "n/a",
+    "rejected by the physician": "rej.",
+    "not counted": "n/c",
+}
 NOT_MEASURED = "–"
 
 Table = dict[str, Any]
-_Column = tuple[str, Subject, Callable[[Period], float | None], str]  # with its number format
+# A column's name, its number format, and the topics that it adds up, each with its part.
+_Column = tuple[str, str, dict[str, Callable[[Period], float | None]]]
 
 
-def _episodes(*kinds: EpisodeKind) -> Callable[[Period], int]:
-    return lambda period: sum(period.episodes[kind] for kind in kinds)
+def _counts(*kinds: EpisodeKind) -> dict[str, Callable[[Period], float | None]]:
+    def counter(kind: EpisodeKind) -> Callable[[Period], float | None]:
+        return lambda period: period.episodes[kind]
+
+    return {kind: counter(kind) for kind in kinds}
+
+
+def _runs(subject: str) -> dict[str, Callable[[Period], float | None]]:
+    return _counts(
+        *(k for k in EpisodeKind if (k.spec.statement, k.spec.subject) == ("runs", subject))
+    )
 
 
 _COLUMNS: tuple[_Column, ...] = (
-    ("Beats", Subject.RATES, lambda p: p.beat_count, ","),
-    ("Lowest rate", Subject.RATES, lambda p: p.lowest_bpm, "d"),
-    ("Mean rate", Subject.RATES, lambda p: p.mean_bpm, "d"),
-    ("Highest rate", Subject.RATES, lambda p: p.highest_bpm, "d"),
-    ("V beats", Subject.V_BEATS, lambda p: p.beats["V"], ","),
-    ("V couplets", Subject.V_BEATS, _episodes(EpisodeKind.V_COUPLET), ","),
-    ("V runs", Subject.V_BEATS, _episodes(EpisodeKind.VT, EpisodeKind.IVR), ","),
-    ("S beats", Subject.S_BEATS, lambda p: p.beats["S"], ","),
-    ("S couplets", Subject.S_BEATS, _episodes(EpisodeKind.S_COUPLET), ","),
-    ("S runs", Subject.S_BEATS, _episodes(EpisodeKind.SVT, EpisodeKind.S_RUN), ","),
-    ("Paced beats", Subject.PACED_BEATS, lambda p: p.beats["/"], ","),
-    ("AF, flutter (min)", Subject.AF, lambda p: (p.af_s + p.flutter_s) / 60, ",.1f"),
-    ("Pauses", Subject.PAUSES, _episodes(EpisodeKind.PAUSE), ","),
-    ("Longest pause (s)", Subject.PAUSES, lambda p: p.longest_pause_s, ".1f"),
+    ("Beats", ",", {"": lambda p: p.beat_count}),
+    ("Lowest rate", "d", {"": lambda p: p.lowest_bpm}),
+    ("Mean rate", "d", {"": lambda p: p.mean_bpm}),
+    ("Highest rate", "d", {"": lambda p: p.highest_bpm}),
+    ("V beats", ",", {"v_beats": lambda p: p.beats["V"]}),
+    ("V couplets", ",", _counts(EpisodeKind.V_COUPLET)),
+    ("V runs", ",", _runs("v_beats")),
+    ("S beats", ",", {"s_beats": lambda p: p.beats["S"]}),
+    ("S couplets", ",", _counts(EpisodeKind.S_COUPLET)),
+    ("S runs", ",", _runs("s_beats")),
+    ("Paced beats", ",", {"paced_beats": lambda p: p.beats["/"]}),
+    (
+        "AF, flutter (min)",
+        ",.1f",
+        {"af": lambda p: p.af_s / 60, "flutter": lambda p: p.flutter_s / 60},
+    ),
+    ("Pauses", ",", _counts(EpisodeKind.PAUSE)),
+    ("Longest pause (s)", ".1f", {"pause": lambda p: p.longest_pause_s}),
 )
 _BURDENS: tuple[_Column, ...] = (
-    ("V (%)", Subject.V_BEATS, lambda p: p.v_burden_percent, ".2f"),
-    ("S (%)", Subject.S_BEATS, lambda p: p.s_burden_percent, ".2f"),
+    ("V (%)", ".2f", {"v_beats": lambda p: p.v_burden_percent}),
+    ("S (%)", ".2f", {"s_beats": lambda p: p.s_burden_percent}),
 )
 
 
-def all_tables(state: StudyState, statements: list[Statement]) -> list[Table]:
-    days, whole = daily_table(state), periods(state, [0], ["All"])
-    tables = [_diary(state, statements), _calls(state), _variability(state)]
+def all_tables(report: Report, state: StudyState) -> list[Table]:
+    """Return those that have rows. A short ECG has no totals, and a diary only if it says more."""
+    tables = [_diary(report, state), _doses(report), _calls(report)]
+    if report.is_short:
+        entries = [entry for entry in report.notes.diary.values() if not entry.is_dose]
+        if len(entries) <= MOST_SYMPTOMS and not any(entry.answers for entry in entries):
+            del tables[0]
+        return [table for table in tables if table["rows"]]
+    tables.append(_variability(state))
+    whole = periods(state, [0], ["All"])
     # A day's recording often runs on for a few minutes, which do not make it a longer study.
     if state.figures.duration_s > 26 * 3600:
-        columns = (*_COLUMNS, *_BURDENS)
         note = "A day is 24 hours from the start of the recording."
-        tables.append(_periods("Days", days + whole, columns, note, state))
+        days = daily_table(state) + whole
+        tables.append(_periods("Days", days, (*_COLUMNS, *_BURDENS), note, report))
     note = "Rows are clock hours." if state.clock.knows_time else "Rows are elapsed hours."
-    tables.append(_periods("Hours", hourly_table(state) + whole, _COLUMNS, note, state))
+    tables.append(_periods("Hours", hourly_table(state) + whole, _COLUMNS, note, report))
     return [table for table in tables if table["rows"]]
-
-
-def live_diary(state: StudyState, statements: list[Statement]) -> list[Table]:
-    """A short ECG's report has no tables, unless a live patient was asked about it."""
-    was_asked = any(entry.answers for entry in state.notes.diary.values())
-    return [_diary(state, statements)] if was_asked else []
 
 
 def _table(title: str, header: list[str], rows: list[list[str]], **options: Any) -> Table:
     """A row with fewer cells than the header stretches its last cell across the rest."""
-    defaults = {"note": "", "numeric": False, "has_total": False}
+    defaults = {"note": "", "numeric": False, "has_total": False, "shares": (1, 1)}
     return {"title": title, "header": header, "rows": rows, **defaults, **options}
 
 
 def _periods(
-    title: str, rows: list[Period], columns: tuple[_Column, ...], note: str, state: StudyState
+    title: str, rows: list[Period], columns: tuple[_Column, ...], note: str, report: Report
 ) -> Table:
+    withheld = report.withheld
+
     def cell(period: Period, column: _Column) -> str:
-        _, subject, value_of, number_format = column
-        value = value_of(period)
-        if not value and subject not in state.scan.assessed:
-            return NOT_ASSESSED
-        return NOT_MEASURED if value is None else format(value, number_format)
+        _, number_format, parts = column
+        given = [key for key in parts if not withheld.get(key)]
+        reasons = [why for key in parts if (why := withheld.get(key))]
+        if reasons and not any(TOPICS[key].count(report.figures) for key in given):
+            return WITHHELD_MARKS[reasons[0]]
+        values = [value for key in given if (value := parts[key](period)) is not None]
+        return format(sum(values), number_format) if values else NOT_MEASURED
 
     body = [
         [period.label, f"{period.analysable_s / 60:,.1f}", *(cell(period, c) for c in columns)]
@@ -90,7 +113,8 @@ def _periods(
         for period in rows
     ]
     note += " An episode counts where it starts."
-    note += f" {NOT_ASSESSED}: not assessed." * any(NOT_ASSESSED in row for row in body)
+    for why, mark in WITHHELD_MARKS.items():
+        note += f" {mark}: {why}." * any(mark in row for row in body)
     header = ["From", "Analysable (min)", *(name.replace(" ", "\n", 1) for name, *_ in columns)]
     return _table(title, header, body, note=note, numeric=True, has_total=True)
 
@@ -110,16 +134,17 @@ def _variability(state: StudyState) -> Table:
     return _table("Heart rate variability", header, rows, note=note, numeric=True)
 
 
-def _diary(state: StudyState, statements: list[Statement]) -> Table:
-    by_key = {statement.key: statement for statement in statements}
-    numbers: dict[str | None, int] = {k: n for n, k in enumerate(printed_live_strips(state), 1)}
+def _diary(report: Report, state: StudyState) -> Table:
+    by_key = {statement.key: statement for statement in report.statements}
+    live_keys = [strip.key for strip in report.strips if strip.source == "live"]
+    numbers: dict[str | None, int] = {key: n for n, key in enumerate(live_keys, start=1)}
     rows = []
     for row in diary_rows(state):
-        statement = by_key[DIARY_PREFIX + row.key]
-        finding = {
-            "reworded": statement.text,
-            "rejected": "The physician rejected the drafted finding.",
-        }.get(statement.status, row.finding)
+        statement, finding = by_key.get(DIARY_PREFIX + row.key), row.finding
+        if statement and statement.status == "reworded":
+            finding = statement.text
+        elif statement and statement.status == "rejected":
+            finding = "The physician rejected the drafted finding."
         heading = f"Interview ({row.entry.condition})"  # the rest of its text sums up the answers
         text = heading if row.entry.text.startswith(heading) else row.entry.text
         lines = [(text or "Event mark") + " (syncope)" * row.entry.syncope]
@@ -127,15 +152,16 @@ def _diary(state: StudyState, statements: list[Statement]) -> Table:
         if row.entry.strip in numbers:
             finding += f"\nSee live strip {numbers[row.entry.strip]}."
         rows.append([row.time, "\n".join(lines), finding])
-    return _table("Diary", ["Time", "Symptom", "Rhythm within 15 s"], rows)
+    return _table("Diary", ["Time", "Symptom", "Rhythm at the time"], rows)
 
 
-def _calls(state: StudyState) -> Table:
-    outcomes = {"reached": "Reached", "not_reached": "Not reached", "dismissed": "No call needed"}
-    rows = []
-    for revision, call in state.notes.calls.items():
-        entry = state.log[int(revision) - 1]
-        outcome = ": ".join(filter(None, (outcomes[call.outcome], call.to_whom)))
-        when = moment(call.called_at or entry.at)
-        rows.append([when, entry.author, ". ".join(filter(None, (outcome, call.note)))])
-    return _table("Calls about critical findings", ["When", "By", "Outcome"], rows)
+def _doses(report: Report) -> Table:
+    clock = report.clock
+    doses = sorted((e.position(clock), e.text) for e in report.notes.diary.values() if e.is_dose)
+    rows = [[clock.describe(sample), text] for sample, text in doses]
+    return _table("Doses", ["Time", "The patient's answer"], rows, shares=(1,))
+
+
+def _calls(report: Report) -> Table:
+    rows = [[moment(call.called_at), call.author, call.words] for call in report.calls]
+    return _table("Calls about critical findings", ["When", "By", "Outcome"], rows, shares=(1, 2))

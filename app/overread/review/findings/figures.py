@@ -14,6 +14,7 @@ from overread.review.kinds import RUN_KINDS as RUN_KINDS
 from overread.review.values import Value
 
 PRIMARY_SHARE = 0.5  # of time or of beats, for a rhythm to be the primary one
+COUNTING_ERROR_BPM = 1  # a count of a fixed rate's beats can round to just outside that rate
 
 
 class RateExtreme(Value):
@@ -109,12 +110,21 @@ def heart_rate(table: minutes.MinuteTable, beating_s: float) -> HeartRate:
         return RateExtreme(bpm=round(rates_bpm[row]), start_sample=first, stop_sample=last + 1)
 
     beat_count = int(table["beats"].sum())
+    mean_bpm = round(60 * beat_count / beating_s) if beat_count > 1 and beating_s > 0 else None
+    lowest, highest = extreme(minutes.LOWEST, -1), extreme(minutes.HIGHEST, 1)
+    if mean_bpm and lowest and highest:
+        nearest_bpm = min(max(mean_bpm, lowest.bpm), highest.bpm)
+        if abs(nearest_bpm - mean_bpm) <= COUNTING_ERROR_BPM:
+            mean_bpm = nearest_bpm
+        # Beyond that, the true extreme lies where eight intervals in a row could not be measured.
+        lowest = lowest if lowest.bpm <= mean_bpm else None
+        highest = highest if highest.bpm >= mean_bpm else None
     return HeartRate(
-        mean_bpm=round(60 * beat_count / beating_s) if beat_count > 1 and beating_s > 0 else None,
-        lowest=extreme(minutes.LOWEST, -1),
-        highest=extreme(minutes.HIGHEST, 1),
-        lowest_sinus=extreme(minutes.LOWEST_SINUS, -1),
-        highest_sinus=extreme(minutes.HIGHEST_SINUS, 1),
+        mean_bpm=mean_bpm,
+        lowest=lowest,
+        highest=highest,
+        lowest_sinus=extreme(minutes.LOWEST_SINUS, -1) if lowest else None,
+        highest_sinus=extreme(minutes.HIGHEST_SINUS, 1) if highest else None,
     )
 
 

@@ -5,7 +5,9 @@ from typing import Literal
 import numpy as np
 
 from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF
-from overread.review.findings.episodes import EpisodeKind
+from overread.review.findings.episodes import Episode
+from overread.review.findings.figures import Figures, RateExtreme
+from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.critical import critical_groups
 from overread.review.summary.diary import diary_rows
@@ -81,17 +83,32 @@ def checklist(state: StudyState) -> list[Check]:
 
 
 def extremes(state: StudyState) -> list[tuple[str, EpisodeKind, tuple[int, int]]]:
-    """Each one's title, the kind to name when rejecting it, and its range."""
-    rates, pause = state.figures.heart_rate, state.figures.episodes[EpisodeKind.PAUSE].longest
-    return [
-        (title, kind, (extreme.start_sample, extreme.stop_sample))
-        for title, kind, extreme in (
-            ("Longest pause", EpisodeKind.PAUSE, pause),
-            ("Lowest rate", EpisodeKind.BRADYCARDIA, rates.lowest),
-            ("Highest rate", EpisodeKind.TACHYCARDIA, rates.highest),
-        )
-        if extreme
+    """Return each extreme's title, the kind to name when rejecting it, and its range."""
+    found: list[tuple[str, EpisodeKind, Episode | RateExtreme | None]] = [
+        (f"{word} {label_in_title(kind)}", kind, episode)
+        for kind in EpisodeKind
+        if kind.spec.is_always_seen
+        for word, episode in extreme_episodes(kind, state.figures)
     ]
+    rates = state.figures.heart_rate
+    found.append(("Lowest rate", EpisodeKind.BRADYCARDIA, rates.lowest))
+    found.append(("Highest rate", EpisodeKind.TACHYCARDIA, rates.highest))
+    return [(title, kind, (at.start_sample, at.stop_sample)) for title, kind, at in found if at]
+
+
+def extreme_episodes(kind: EpisodeKind, figures: Figures) -> list[tuple[str, Episode]]:
+    """Return a kind's longest episode, and its fastest where that matters and is another."""
+    totals = figures.episodes[kind]
+    found = [("Longest", totals.longest)]
+    if kind.spec.strip == "longest_and_fastest" and totals.fastest != totals.longest:
+        found.append(("Fastest", totals.fastest))
+    return [(word, episode) for word, episode in found if episode]
+
+
+def label_in_title(kind: EpisodeKind) -> str:
+    """Return a kind's short label for after another word: "pause", but "VT"."""
+    label = kind.spec.label
+    return label if label[:2].isupper() else label[0].lower() + label[1:]
 
 
 def needs_limits_confirmed(state: StudyState) -> bool:

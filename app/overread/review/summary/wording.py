@@ -2,11 +2,10 @@
 
 import re
 
-from overread.core.scan import Rhythm, Subject
+from overread.core.scan import Rhythm
 from overread.review.clock import Clock
 from overread.review.findings.episodes import Episode
 from overread.review.notes import DiaryEntry
-from overread.review.state import StudyState
 
 RHYTHM_NAMES = {
     Rhythm.SINUS: "Sinus rhythm",
@@ -19,21 +18,6 @@ RHYTHM_NAMES = {
     Rhythm.UNDETERMINED: "Underlying rhythm not determined",
     Rhythm.UNREADABLE: "No readable signal",
 }
-
-_SUBJECT_NAMES = {
-    Subject.RATES: "heart rate",
-    Subject.PAUSES: "pauses",
-    Subject.S_BEATS: "supraventricular ectopy",
-    Subject.V_BEATS: "ventricular ectopy",
-    Subject.PACED_BEATS: "paced beats",
-    Subject.AF: "atrial fibrillation",
-    Subject.FLUTTER: "atrial flutter",
-    Subject.VF: "ventricular fibrillation",
-    Subject.AV_BLOCK: "AV block",
-    Subject.JUNCTIONAL: "junctional rhythm",
-    Subject.INTERVALS: "PR and QT intervals",
-}
-_NEVER_ASSESSED = ("ST segments", "pacemaker function")
 
 
 def count(number: int, noun: str) -> str:
@@ -88,14 +72,3 @@ def describe_run(run: Episode, clock: Clock) -> str:
 
 def describe_stretch(episode: Episode, clock: Clock) -> str:
     return f"{lasting(episode)} at {clock.describe(episode.start_sample)}"
-
-
-def not_assessed(state: StudyState) -> list[str]:
-    """What nobody should read as absent just because the report does not mention it."""
-    is_unreadable = state.figures.analysable_s == 0
-    names = unassessed_names(list(Subject) if is_unreadable else state.not_assessed)
-    return names + ["AF and AV block beneath pacing"] * (state.figures.rhythm is Rhythm.PACED)
-
-
-def unassessed_names(subjects: list[Subject]) -> list[str]:
-    return [*(_SUBJECT_NAMES[subject] for subject in subjects), *_NEVER_ASSESSED]

@@ -1,21 +1,22 @@
 """Everything that the physician's screen shows, from one revision."""
 
 from overread.core.scan import Rhythm
-from overread.report.check import ReportProblem
-from overread.report.evidence import Strip, kept_strips
+from overread.report.check import ReportProblem, check_report
+from overread.report.evidence import Strip, kept_strips, sheet_of
 from overread.report.notes import CallRecord, amendment_reason, call_records, return_note
 from overread.report.pdf.sheets import short_ecg
 from overread.report.summary import FigureGroup, Row, cautions, details_in_words, figures_in_words
+from overread.review.details import Patient
 from overread.review.guidance.checklist import needs_limits_confirmed
+from overread.review.summary.assessment import unassessed_in_words
 from overread.review.summary.calls import awaiting_call
 from overread.review.summary.critical import critical_groups
-from overread.review.summary.drafting.draft import is_short
-from overread.review.summary.statements import Statement, confirmed_rhythm, current_statements
-from overread.review.summary.wording import RHYTHM_NAMES, not_assessed
+from overread.review.summary.statements import Statement
+from overread.review.summary.wording import RHYTHM_NAMES
 from overread.review.values import Value
 from overread.services.lab import Lab
 from overread.services.studies.opening import open_study
-from overread.services.studies.signing import open_report
+from overread.services.studies.signing import current_report
 from overread.store.tables.studies import Stage
 
 SCREEN_ROW_S = 10  # a screen is wider than a page
@@ -34,6 +35,7 @@ class Sheet(Value):
 
 class Confirmation(Value):
     revision: int
+    patient: Patient
     indication: str
     summary: str
     """The technician's."""
@@ -59,30 +61,28 @@ class Confirmation(Value):
 
 def confirmation(lab: Lab, study_id: int) -> Confirmation:
     study = open_study(lab, study_id)
-    state = study.state
-    if study.row.stage == Stage.SIGNED:  # a later Overread may word its drafts differently
-        statements = open_report(lab, study_id)[1].statements
-    else:
-        statements = current_statements(state)
-    recording = study.signal.recording()
-    sheet = short_ecg(state, recording, statements, SCREEN_ROW_S) if is_short(state) else None
+    state, report = study.state, current_report(lab, study)
+    # Release 0.1.0 stored no sheet with a signed report.
+    shown = report.sheet or sheet_of(state, report.statements)
+    sheet = shown and short_ecg(shown, state, study.signal.recording(), SCREEN_ROW_S)
     return Confirmation(
         revision=state.revision,
-        indication=state.notes.details.indication,
-        summary=state.notes.summary,
+        patient=report.notes.details.patient,
+        indication=report.notes.details.indication,
+        summary=report.notes.summary,
         return_note=return_note(state),
         amendment_reason=amendment_reason(state),
         calls=call_records(state),
         awaiting_call=[group.title for group in awaiting_call(critical_groups(state), state)],
-        kept_strips=kept_strips(state),
-        problems=[],
-        statements=statements,
-        rhythm=confirmed_rhythm(state),
+        kept_strips=kept_strips(report.notes),
+        problems=[] if study.row.stage == Stage.SIGNED else check_report(report),
+        statements=report.statements,
+        rhythm=report.rhythm,
         rhythm_names=RHYTHM_NAMES,
-        details=list(details_in_words(state, recording)),
-        figures=figures_in_words(state),
-        not_assessed=not_assessed(state),
-        cautions=cautions(state, statements, study.warnings),
+        details=list(details_in_words(report)),
+        figures=figures_in_words(report),
+        not_assessed=unassessed_in_words(report.unassessed),
+        cautions=cautions(report),
         needs_limits_confirmed=needs_limits_confirmed(state),
         sheet=Sheet(**sheet["drawing"], note=sheet["note"]) if sheet else None,
     )

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from datetime import date
 
 from overread.core.recording import EventMark
+from overread.report.content import compose_report
 from overread.report.exports.study import ExportedStudy
 from overread.report.heading import Signature
 from overread.report.pdf import render_full_disclosure, render_report
-from overread.review.clock import Clock
 from overread.review.rates.edit_rates import as_scanned
-from overread.review.summary.statements import confirmed_rhythm, current_statements
 from overread.services.audit import audit_reading
 from overread.services.errors import NotFound
 from overread.services.lab import Lab
@@ -23,24 +22,24 @@ from overread.store.tables.studies import ReportRow, Stage
 
 
 def gather(lab: Lab, study_id: int, view_name: ViewName) -> tuple[ExportedStudy, int]:
-    """With its revision. A signed study's current view is the one that was signed."""
+    """Return a study and its revision. A signed study's current view is the one that was signed."""
     with lab.database.reading() as db:
         row = require_study(db, study_id)
     if view_name == "current" and row.stage == Stage.SIGNED:
         view_name = "signed"
     signature, pdf = None, None
     if view_name == "signed":
-        report, snapshot, files = signing.open_report(lab, study_id)
+        signed, report, files = signing.open_report(lab, study_id)
         view = open_view(lab, study_id, view_name)
-        notes, statements, rhythm = snapshot.notes, snapshot.statements, snapshot.rhythm
-        signature, pdf = _signature(lab, report), files.pdf.read_bytes()
+        signature, pdf = _signature(lab, signed), files.pdf.read_bytes()
     else:
-        state = open_study(lab, study_id).state
-        state = as_scanned(state) if view_name == "scan" else state
-        view = view_of(state)
-        notes, statements, rhythm = state.notes, current_statements(state), confirmed_rhythm(state)
-    clock = Clock.of(notes.details, row.sampling_rate_hz)
-    marks = sorted((entry.position(clock), entry.text) for entry in notes.diary.values())
+        opened = open_study(lab, study_id)
+        state = as_scanned(opened.state) if view_name == "scan" else opened.state
+        view, report = view_of(state), compose_report(state, opened.warnings)
+    notes, clock = report.notes, report.clock
+    marks = sorted(
+        (entry.position(clock), entry.text) for entry in notes.diary.values() if not entry.is_dose
+    )
     study = ExportedStudy(
         study_id=study_id,
         details=notes.details,
@@ -51,10 +50,7 @@ def gather(lab: Lab, study_id: int, view_name: ViewName) -> tuple[ExportedStudy,
         beats=view.beats(0, row.sample_count),
         spans=view.spans(),
         episodes=view.episodes().page()[0],
-        figures=view.figures(),
-        rhythm=rhythm,
-        not_assessed=view.not_assessed,
-        statements=[statement for statement in statements if statement.status != "rejected"],
+        report=report,
         signature=signature,
         pdf=pdf,
     )
@@ -83,13 +79,15 @@ def reference_set(
 
 
 def current_pdf(lab: Lab, study_id: int) -> tuple[bytes, int]:
-    """With its revision: the signed report of a signed study, or else a preliminary one."""
+    """Return a signed study's PDF, or else a preliminary one, and its revision."""
     study = open_study(lab, study_id)
     if study.row.stage == Stage.SIGNED:
         report, _, files = signing.open_report(lab, study_id)
         return files.pdf.read_bytes(), report.revision
     heading = signing.report_heading(lab, study, None)
-    return render_report(study.state, study.signal.recording(), heading), study.state.revision
+    content = compose_report(study.state, study.warnings)
+    pdf = render_report(content, study.state, study.signal.recording(), heading)
+    return pdf, study.state.revision
 
 
 def full_disclosure_pdf(lab: Lab, study_id: int, day: int) -> tuple[bytes, int]:
@@ -97,7 +95,8 @@ def full_disclosure_pdf(lab: Lab, study_id: int, day: int) -> tuple[bytes, int]:
     is_signed = study.row.stage == Stage.SIGNED
     signature = _signature(lab, signing.list_reports(lab, study_id)[-1]) if is_signed else None
     heading = signing.report_heading(lab, study, signature)
-    pdf = render_full_disclosure(study.state, study.signal.recording(), heading, day)
+    report = signing.current_report(lab, study)
+    pdf = render_full_disclosure(report, study.state, study.signal.recording(), heading, day)
     return pdf, study.state.revision
 
 

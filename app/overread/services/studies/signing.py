@@ -1,23 +1,21 @@
 """Signing: a numbered snapshot of a study that is never recomputed."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from overread.core.scan import Rhythm, Subject
+from overread.report.check import ReportProblem, check_report, unresolved
+from overread.report.content import Report, compose_report
 from overread.report.heading import Heading, Signature
+from overread.report.notes import amendment_reason
 from overread.report.pdf import render_report
-from overread.review.findings.figures import Figures
 from overread.review.history.log import Step
-from overread.review.notes import Notes
 from overread.review.rates.edit_rates import measure_edits
 from overread.review.state import StudyState
-from overread.review.summary.statements import Statement, confirmed_rhythm, current_statements
-from overread.review.values import Value
 from overread.services.errors import NotFound, NotReady
 from overread.services.lab import Lab
 from overread.services.people import Person, Role
-from overread.services.settings import lab_logo, lab_settings
+from overread.services.settings import lab_logo, lab_settings, read_settings
 from overread.services.studies.journal import changing, require_revision, require_stage
 from overread.services.studies.opening import OpenStudy, open_study, require_study
 from overread.services.studies.workflow import require_limits
@@ -28,20 +26,23 @@ from overread.store.scan_file import save_episodes, save_scan
 from overread.store.tables.base import now
 from overread.store.tables.studies import ReportRow, Stage
 
-
-class Snapshot(Value):
-    """A stored format: only add to it, and give what is added a default."""
-
-    notes: Notes
-    figures: Figures
-    statements: list[Statement]
-    rhythm: Rhythm
-    not_assessed: list[Subject]
-    method: str
-    version: str
+MOST_NAMED = 20  # in a refusal
 
 
-def sign(lab: Lab, study_id: int, person: Person, *, revision: int) -> ReportRow:
+def sign(
+    lab: Lab,
+    study_id: int,
+    person: Person,
+    *,
+    revision: int,
+    acknowledged: Collection[str] | None = None,
+    research_recording: bool = False,
+) -> ReportRow:
+    """Store the report and lock the study.
+
+    Any problem of the check whose key is not `acknowledged` stops it. With None, as from a client
+    that knows no check, none does, unless the lab has `strict_signing`.
+    """
     study = open_study(lab, study_id)
     state = study.state
     earlier = list_reports(lab, study_id)
@@ -50,19 +51,32 @@ def sign(lab: Lab, study_id: int, person: Person, *, revision: int) -> ReportRow
     require_stage(study.row, Stage.TO_CONFIRM)
     require_revision(study.row, revision)
     require_limits(state)
-    statements = current_statements(state)
-    if still_open := [s.key for s in statements if s.status == "open"]:
-        raise NotReady(f"These statements are still open: {', '.join(still_open)}.")
+    content = compose_report(state, study.warnings)
+    if still_open := [s.key for s in content.statements if s.status == "open"]:
+        more = f" and {len(still_open) - MOST_NAMED:,} more" * (len(still_open) > MOST_NAMED)
+        raise NotReady(
+            f"These statements are still open: {', '.join(still_open[:MOST_NAMED])}{more}."
+        )
+    problems = check_report(content)
+    if acknowledged is not None or read_settings(lab)[0].strict_signing:
+        _require_resolved(problems, acknowledged or (), research_recording)
+    differs = any(
+        problem.kind in ("contradiction", "reversed") and problem.statement_key != "rate"
+        for problem in problems
+    )
+    content = content.model_copy(
+        update={"research_recording": research_recording, "conclusions_overrule": differs}
+    )
 
-    reasons = [entry.description for entry in state.log if entry.action == Step.AMEND]
     signature = Signature(
         physician=person.full_name,
         signed_at=now(),
         number=len(earlier) + 1,
-        reason=reasons[-1] if reasons else "",
+        reason=amendment_reason(state),
     )
     # Rendering takes seconds, so it happens before the lock, and the revision is checked again.
-    pdf = render_report(state, study.signal.recording(), report_heading(lab, study, signature))
+    heading = report_heading(lab, study, signature)
+    pdf = render_report(content, state, study.signal.recording(), heading)
     report = ReportRow(
         study_id=study_id,
         number=signature.number,
@@ -72,7 +86,7 @@ def sign(lab: Lab, study_id: int, person: Person, *, revision: int) -> ReportRow
         signed_at=signature.signed_at,
         reason=signature.reason,
         pdf_sha256=hashlib.sha256(pdf).hexdigest(),
-        snapshot=_snapshot(state, statements).model_dump(mode="json"),
+        snapshot=content.model_dump(mode="json"),
         edit_measures=measure_edits(state).model_dump(mode="json"),
     )
     files = study.files.report(report.folder)
@@ -89,6 +103,21 @@ def sign(lab: Lab, study_id: int, person: Person, *, revision: int) -> ReportRow
     return report
 
 
+def _require_resolved(
+    problems: list[ReportProblem], acknowledged: Collection[str], research_recording: bool
+) -> None:
+    if left := unresolved(problems, acknowledged, research_recording=research_recording):
+        messages = " ".join(problem.message for problem in left[:MOST_NAMED])
+        raise NotReady(f"The report was not signed. {messages}")
+
+
+def current_report(lab: Lab, study: OpenStudy) -> Report:
+    """Return a signed study's report as it was signed, and any other's as it now stands."""
+    if study.row.stage == Stage.SIGNED:
+        return open_report(lab, study.row.id)[1]
+    return compose_report(study.state, study.warnings)
+
+
 def list_reports(lab: Lab, study_id: int) -> Sequence[ReportRow]:
     with lab.database.reading() as db:
         require_study(db, study_id)
@@ -97,16 +126,23 @@ def list_reports(lab: Lab, study_id: int) -> Sequence[ReportRow]:
 
 def open_report(
     lab: Lab, study_id: int, number: int | None = None
-) -> tuple[ReportRow, Snapshot, ReportFiles]:
-    """The report with this number, or else the latest."""
+) -> tuple[ReportRow, Report, ReportFiles]:
+    """Return the report with this number, or else the latest."""
     with lab.database.reading() as db:
-        files = lab.folder.study(require_study(db, study_id).folder)
+        row = require_study(db, study_id)
         reports = [r for r in studies.reports_of(db, study_id) if number in (None, r.number)]
         if not reports:
             which = "signed report" if number is None else f"report {number}"
             raise NotFound(f"Study {study_id} has no {which}.")
         report = reports[-1]
-        return report, Snapshot.model_validate(report.snapshot), files.report(report.folder)
+        content = Report.from_snapshot(
+            report.snapshot,
+            sampling_rate_hz=row.sampling_rate_hz,
+            leads=row.leads,
+            uploaded_on=row.uploaded_at.date(),
+            warnings=row.warnings,
+        )
+        return report, content, lab.folder.study(row.folder).report(report.folder)
 
 
 def report_heading(lab: Lab, study: OpenStudy, signature: Signature | None) -> Heading:
@@ -120,21 +156,8 @@ def report_heading(lab: Lab, study: OpenStudy, signature: Signature | None) -> H
         logo=logo,
         paper=settings.paper,
         simulated=study.row.simulated,
-        warnings=tuple(study.warnings),
         technician=(technician.full_name or technician.name) if technician else None,
         signature=signature,
-    )
-
-
-def _snapshot(state: StudyState, statements: list[Statement]) -> Snapshot:
-    return Snapshot(
-        notes=state.notes,
-        figures=state.figures,
-        statements=statements,
-        rhythm=confirmed_rhythm(state),
-        not_assessed=state.not_assessed,
-        method=state.scan.method,
-        version=state.scan.version,
     )
 
 

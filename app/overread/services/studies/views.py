@@ -9,10 +9,12 @@ from overread.core.beats import Beats
 from overread.core.scan import Subject
 from overread.core.spans import Span
 from overread.formats.annotations import annotation_bytes
+from overread.report.content import Withheld, withheld_now
 from overread.review.findings.episodes import EpisodeIndex
 from overread.review.findings.figures import Figures
 from overread.review.rates.edit_rates import as_scanned
 from overread.review.state import StudyState
+from overread.review.summary.assessment import unassessed
 from overread.services.lab import Lab
 from overread.services.studies.opening import open_study, require_study
 from overread.services.studies.signing import open_report
@@ -28,6 +30,7 @@ class View:
     revision: int
     sampling_rate_hz: float
     not_assessed: list[Subject]
+    withheld: Callable[[], dict[str, Withheld]]
     figures: Callable[[], Figures]
     beats: Callable[[int, int], Beats]  # those that count, between two positions
     spans: Callable[[], tuple[Span, ...]]
@@ -50,7 +53,8 @@ def view_of(state: StudyState) -> View:
     return View(
         revision=state.revision,
         sampling_rate_hz=state.scan.sampling_rate_hz,
-        not_assessed=state.not_assessed,
+        not_assessed=list(unassessed(state)),
+        withheld=lambda: withheld_now(state),
         figures=lambda: state.figures,
         beats=lambda start, stop: findings.terrain.counted(
             findings.labels.beats.between(start, stop)
@@ -69,7 +73,8 @@ def _signed_view(lab: Lab, study_id: int) -> View:
     return View(
         revision=report.revision,
         sampling_rate_hz=sampling_rate_hz,
-        not_assessed=snapshot.not_assessed,
+        not_assessed=list(snapshot.unassessed),
+        withheld=lambda: snapshot.withheld,
         figures=lambda: snapshot.figures,
         beats=lambda start, stop: labels().beats.between(start, stop),
         spans=lambda: labels().spans,

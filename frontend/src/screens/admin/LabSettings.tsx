@@ -5,7 +5,7 @@ import { AppBar } from "@/shell/AppBar";
 import { notify } from "@/shell/Notices";
 import { useTitle } from "@/shell/router";
 import { readThresholds, ThresholdFields } from "@/study/ThresholdFields";
-import { ErrorNote, Field, Form, OptionList, optionsOf, type Values } from "@/ui/forms";
+import { Check, ErrorNote, Field, Form, OptionList, optionsOf, type Values } from "@/ui/forms";
 import { Panel } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
 import "./admin.css";
@@ -19,6 +19,7 @@ async function save(values: Values) {
     name: values.text("name"),
     paper,
     retention_years: Number(values.text("retention_years")),
+    strict_signing: values.has("strict_signing"),
     thresholds: readThresholds(values),
   };
   await answer(api.PUT("/api/v1/settings", { body }));
@@ -34,7 +35,7 @@ export function LabSettings() {
       <main class="page admin narrow">
         <h1>Lab</h1>
         <Loaded query={settings}>
-          {({ name, paper, retention_years, thresholds }) => (
+          {({ name, paper, retention_years, strict_signing, thresholds }) => (
             <Form submitLabel="Save" onSubmit={save}>
               <Panel title="Reports" note="Signed reports stay as they were signed">
                 <div class="padded stack">
@@ -49,6 +50,11 @@ export function LabSettings() {
                     </Field>
                   </div>
                   <Logo />
+                  <Check
+                    name="strict_signing"
+                    label="Programs that sign through the API must pass the check before signing too"
+                    defaultChecked={strict_signing}
+                  />
                 </div>
               </Panel>
               <Panel title="Retention" note="Overread deletes nothing by itself">

@@ -1,0 +1,159 @@
+"""What a report says. The Confirm screen, the PDF and the exports only lay this value out."""
+
+from collections.abc import Collection, Iterable
+from datetime import date
+from typing import Any, Literal, Self
+
+from pydantic import Field
+
+from overread.core.scan import Rhythm, Subject
+from overread.report.evidence import Strip, choose_strips, sheet_of
+from overread.report.notes import CallRecord, call_records
+from overread.report.symptoms import findings_at_symptoms
+from overread.report.topics import TOPICS
+from overread.review.clock import Clock
+from overread.review.details import ADULT_YEARS, LONGEST_SHORT_ECG_S
+from overread.review.findings.figures import Figures
+from overread.review.kinds import SPAN_RULES, EpisodeKind
+from overread.review.notes import Notes
+from overread.review.state import StudyState
+from overread.review.summary.assessment import Obstacle, unassessed, unassessed_given
+from overread.review.summary.burdens import ventricular_rate_bpm
+from overread.review.summary.drafting.rhythm import rhythm_name
+from overread.review.summary.statements import Statement, confirmed_rhythm, current_statements
+from overread.review.summary.wording import RHYTHM_NAMES
+from overread.review.values import Value
+
+Withheld = Literal["not assessed", "rejected by the physician", "not counted"]
+"""What a report gives in place of a figure."""
+
+RHYTHM_KINDS: dict[Rhythm, EpisodeKind] = {
+    rhythm: kind
+    for kind in EpisodeKind
+    if (rhythm := kind.spec.primary_rhythm) and rhythm is not Rhythm.NO_P
+}
+"""The primary rhythms that are made of episodes of one kind."""
+BURDEN_KINDS = tuple(kind for kind, rules in SPAN_RULES.items() if rules.bridges_noise)
+"""Reported as a share of the analysable time."""
+RATE_KEYS = {"rate", "highest_rate"}  # of the statements of the mean and lowest, and the highest
+
+
+class Report(Value):
+    """Stored as it is at signing: only add to it, and give what is added a default."""
+
+    notes: Notes
+    figures: Figures
+    """As the labels give them. Look in `withheld` before showing one."""
+    statements: list[Statement]
+    rhythm: Rhythm
+    not_assessed: list[Subject]
+    """What the scan's method does not look for."""
+    method: str
+    version: str
+
+    unassessed: dict[Subject, Obstacle] = Field(default_factory=dict)
+    withheld: dict[str, Withheld] = Field(default_factory=dict)
+    """By topic or rate statement, the words that stand in place of its figures."""
+    rhythm_name: str = ""
+    mean_rates_bpm: dict[EpisodeKind, int | None] = Field(default_factory=dict)
+    at_symptoms: dict[str, list[str]] = Field(default_factory=dict)
+    """The topics found at a symptom, by the key of its statement."""
+    sampling_rate_hz: float = 1
+    leads: tuple[str, ...] = ()
+    uploaded_on: date = date.min
+    warnings: tuple[str, ...] = ()
+    sheet: Strip | None = None
+    """The stretch that a short ECG's first page shows."""
+    strips: list[Strip] = Field(default_factory=list)
+    calls: list[CallRecord] = Field(default_factory=list)
+    research_recording: bool = False
+    conclusions_overrule: bool = False
+    """It was signed in spite of a difference between its conclusions and its figures."""
+
+    @classmethod
+    def from_snapshot(cls, snapshot: dict[str, Any], **recording: Any) -> Self:
+        """Open a signed report. `recording` fills the fields that release 0.1.0 did not store."""
+        report = cls.model_validate(recording | snapshot)
+        if "unassessed" in snapshot:
+            return report
+        hidden = unassessed_given(report.figures, report.not_assessed)
+        added = {
+            "unassessed": hidden,
+            "withheld": withheld_figures(report.figures, hidden, report.statements, report.rhythm),
+            "rhythm_name": RHYTHM_NAMES[report.rhythm],
+        }
+        return report.model_copy(update=added)
+
+    @property
+    def clock(self) -> Clock:
+        return Clock.of(self.notes.details, self.sampling_rate_hz)
+
+    @property
+    def is_short(self) -> bool:
+        return self.figures.duration_s <= LONGEST_SHORT_ECG_S
+
+    @property
+    def is_child(self) -> bool:
+        age_years = self.notes.details.age_years(self.uploaded_on)
+        return age_years is not None and age_years < ADULT_YEARS
+
+    @property
+    def standing(self) -> list[Statement]:
+        """The statements that are printed: all but the rejected."""
+        return [statement for statement in self.statements if statement.status != "rejected"]
+
+    @property
+    def rejected_keys(self) -> set[str]:
+        return {statement.key for statement in self.statements if statement.status == "rejected"}
+
+
+def withheld_figures(
+    figures: Figures, hidden: Collection[Subject], statements: list[Statement], rhythm: Rhythm
+) -> dict[str, Withheld]:
+    """Return the topics and rate statements whose figures are not given, each with the reason."""
+    rejected = {statement.key for statement in statements if statement.status == "rejected"}
+    withheld: dict[str, Withheld] = dict.fromkeys(rejected & RATE_KEYS, "rejected by the physician")
+    for key, topic in TOPICS.items():
+        is_found = topic.count(figures) > 0
+        is_newer = isinstance(topic.counted, EpisodeKind) and topic.counted not in figures.episodes
+        if topic.statement_key in rejected:
+            withheld[key] = "rejected by the physician" if is_found else "not counted"
+        elif not is_found and (topic.subject in hidden or is_newer):
+            withheld[key] = "not assessed"
+        elif not is_found and RHYTHM_KINDS.get(rhythm) == key:
+            withheld[key] = "not counted"  # the confirmed rhythm is marked nowhere
+    return withheld
+
+
+def withheld_now(state: StudyState) -> dict[str, Withheld]:
+    """Return what a report would withhold, without drafting it unless something is rejected."""
+    is_any_rejected = any(d.verdict == "rejected" for d in state.notes.decisions.values())
+    statements = current_statements(state) if is_any_rejected else []
+    return withheld_figures(state.figures, unassessed(state), statements, confirmed_rhythm(state))
+
+
+def compose_report(state: StudyState, warnings: Iterable[str] = ()) -> Report:
+    """Return the report of a study as it stands. `warnings` are those about its file."""
+    statements, rhythm = current_statements(state), confirmed_rhythm(state)
+    sheet, hidden = sheet_of(state, statements), unassessed(state)
+    return Report(
+        notes=state.notes,
+        figures=state.figures,
+        statements=statements,
+        rhythm=rhythm,
+        not_assessed=state.not_assessed,
+        method=state.scan.method,
+        version=state.scan.version,
+        unassessed=hidden,
+        withheld=withheld_figures(state.figures, hidden, statements, rhythm),
+        rhythm_name=rhythm_name(state) if rhythm is state.figures.rhythm else RHYTHM_NAMES[rhythm],
+        mean_rates_bpm={kind: ventricular_rate_bpm(state, kind) for kind in BURDEN_KINDS},
+        at_symptoms=findings_at_symptoms(state),
+        sampling_rate_hz=state.scan.sampling_rate_hz,
+        leads=state.scan.leads,
+        uploaded_on=state.uploaded_on,
+        warnings=tuple(dict.fromkeys([*warnings, *state.scan.warnings])),
+        sheet=sheet,
+        strips=choose_strips(state, statements, sheet),
+        calls=call_records(state),
+    )

@@ -1,0 +1,153 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from overread.core.spans import Span, SpanKind
+from overread.report.check import check_report
+from overread.report.content import compose_report
+from overread.report.typed_claims import read_claims
+from tests.report.studies import DETAILS
+from tests.review.building import Desk, make_scan, scans
+from tests.review.random_edits import edited_desk
+
+
+def problems(desk):
+    return [(p.kind, p.remedy) for p in check_report(compose_report(desk.state))]
+
+
+def sinus():
+    return Desk(make_scan("N" * 200), details=DETAILS)
+
+
+def with_vt():
+    return Desk(make_scan("N" * 100 + "V" * 8 + "N" * 100), details=DETAILS)
+
+
+def in_af():
+    return Desk(make_scan("N" * 200, spans=[Span(SpanKind.AF, 0, 160_500)]), details=DETAILS)
+
+
+@settings(max_examples=60)
+@given(scans(), st.data())
+def test_a_drafted_report_lacks_nothing_but_identifiers(scan, data):
+    found = check_report(compose_report(edited_desk(scan, data).state))
+    assert [problem.message for problem in found if problem.kind != "identifiers"] == []
+
+
+@pytest.mark.parametrize(
+    ("patient", "is_enough"),
+    [
+        ({}, False),
+        ({"name": "A"}, False),
+        ({"name": "A", "birth_date": "1950-01-01"}, True),
+        ({"name": "A", "identifier": "1"}, True),
+    ],
+)
+def test_two_identifiers_are_needed(patient, is_enough):
+    desk = Desk(make_scan("N" * 200))
+    desk.edit("set_details", details={"patient": patient})
+    assert problems(desk) == ([] if is_enough else [("identifiers", "research_recording")])
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ("No ventricular tachycardia.", ["reversed"]),
+        ("Discussed with the ward.", ["reversed"]),
+        ("One run of NSVT; no sustained VT.", []),
+    ],
+)
+def test_a_finding_reworded_into_its_opposite_is_listed(text, found):
+    desk = with_vt()
+    desk.edit("write_statement", key="vt", text=text)
+    assert [kind for kind, _ in problems(desk)] == found
+
+
+def test_an_added_denial_beside_the_finding_is_a_contradiction():
+    desk = with_vt()
+    desk.edit("write_statement", key="own", text="No AF or VT.")
+    (problem,) = check_report(compose_report(desk.state))
+    assert (problem.kind, problem.statement_key) == ("contradiction", "own")
+    assert "ventricular tachycardia" in problem.message
+
+
+def test_an_added_denial_of_what_was_not_assessed_is_a_contradiction():
+    desk = Desk(make_scan("/" * 200), details=DETAILS)
+    desk.edit("write_statement", key="own", text="No AF.")
+    assert problems(desk) == [("contradiction", "acknowledge")]
+
+
+def test_an_added_finding_needs_its_denial_rejected_and_a_strip():
+    desk = sinus()
+    desk.edit("write_statement", key="own", text="A run of SVT.")
+    assert [kind for kind, _ in problems(desk)] == ["contradiction", "no_strip"]
+    desk.edit("decide_statements", keys=["svt"], verdict="rejected")
+    evidence = {"start_sample": 0, "stop_sample": 5000}
+    desk.edit("write_statement", key="own", text="A run of SVT.", evidence=evidence)
+    assert problems(desk) == []
+
+
+def test_advice_needs_no_strip():
+    desk = sinus()
+    desk.edit("write_statement", key="own", text="History of AF; repeat in a year.")
+    assert problems(desk) == []
+
+
+def test_sinus_rhythm_cannot_be_signed_beside_af_throughout():
+    desk = in_af()
+    desk.edit("write_statement", key="rhythm", text="Sinus rhythm.", rhythm="sinus")
+    assert ("contradiction", "correct") in problems(desk)
+    desk.edit("decide_statements", keys=["af"], verdict="rejected")
+    assert set(problems(desk)) == {("overruled", "acknowledge")}
+
+
+def test_af_throughout_cannot_be_signed_beside_its_rejection():
+    desk = in_af()
+    desk.edit("decide_statements", keys=["af"], verdict="rejected")
+    assert ("contradiction", "correct") in problems(desk)
+
+
+def test_a_confirmed_rhythm_that_is_marked_nowhere_is_listed():
+    desk = sinus()
+    desk.edit("write_statement", key="rhythm", text="Irregular.", rhythm="fibrillation")
+    assert problems(desk) == [("overruled", "acknowledge")]
+
+
+def test_a_rejected_finding_whose_labels_remain_is_listed():
+    desk = with_vt()
+    desk.edit("decide_statements", keys=["vt"], verdict="rejected")
+    assert problems(desk) == [("overruled", "acknowledge")]
+
+
+def test_a_symptom_put_down_to_a_rejected_finding_is_a_contradiction():
+    desk = with_vt()
+    desk.edit("set_diary_entry", key="a", entry={"text": "Dizzy", "sample": 82_000})
+    desk.edit("decide_statements", keys=["vt"], verdict="rejected")
+    assert ("contradiction", "acknowledge") in problems(desk)
+
+
+def test_rates_out_of_order_are_listed():
+    report = compose_report(sinus().state)
+    rates = report.figures.heart_rate.model_copy(update={"mean_bpm": 90})
+    figures = report.figures.model_copy(update={"heart_rate": rates})
+    (problem,) = check_report(report.model_copy(update={"figures": figures}))
+    assert problem.message.startswith("The mean rate, 90/min, is above the highest, 75/min.")
+
+
+@pytest.mark.parametrize(
+    ("text", "affirms", "denies"),
+    [
+        ("No evidence of AF, flutter or pauses.", "", "af flutter pause"),
+        ("Paroxysmal AF without pauses", "af", "pause"),
+        ("The VT is artefact.", "", "vt"),
+        ("SVT with aberrancy rather than VT", "svt", "vt"),
+        ("No pauses over 3.5 s, no AF during symptoms.", "", ""),
+        ("No sustained VT.", "", ""),
+        ("Not AF but frequent PACs", "s_beats", "af"),
+        ("An AF burst and ventricular flutter.", "af_burst vf", ""),
+        ("Cannot exclude VT. First-degree AV block.", "", ""),
+    ],
+)
+def test_what_typed_words_claim(text, affirms, denies):
+    claims = read_claims(text)
+    assert (claims.affirms, claims.denies) == ({*affirms.split()}, {*denies.split()})
