@@ -79,3 +79,11 @@ def test_finer_classes_fold_into_ours_at_the_rate_asked_for(tmp_path):
 def test_a_file_that_is_not_whole_annotations_is_refused(tmp_path, content):
     with pytest.raises(UnreadableFile, match=r"rec\.atr: It is not a complete"):
         read_annotations(save(tmp_path / "rec.atr", content))
+
+
+@pytest.mark.timeout(60)
+def test_a_definition_that_the_wfdb_package_does_not_know_is_passed_over(tmp_path):
+    notes = ["## made by a tool", "## time resolution: 500", ""]
+    wfdb.wrann("rec", "atr", np.array([0, 0, 70]), list('""V'), aux_note=notes, write_dir=tmp_path)
+    found = read_annotations(tmp_path / "rec.atr")
+    assert (found.samples.tolist(), found.symbols, found.sampling_rate_hz) == ([70], "V", 500)

@@ -120,5 +120,5 @@ def test_patient_details_marks_and_pacing_flags_are_kept():
         patient = sample(name).patient
         assert (patient.identifier, str(patient.birth_date)) == ("TEST-00", "1900-01-01")
     assert sample("sierra/v1_04_utf16.xml").patient.name == "ADULT ZZDEMOPTONLY"
-    assert len(sample("sierra/v1_04_01_utf16.xml").pacing_samples) == 2
+    assert sample("sierra/v1_04_01_utf16.xml").pacing_samples == ()  # one lead's guesses
     assert [mark.sample for mark in sample("edf/faros180.edf").marks] == [72 * 500]

@@ -119,10 +119,10 @@ def test_a_month_opens_and_serves_a_window_without_loading_it(tmp_path, kind):
     assert peak_bytes < 5_000_000
 
 
-def test_reading_wfdb_imports_no_heavy_library(tmp_path):
-    heavy = {"pandas", "scipy", "wfdb", "h5py", "pydicom"}
+def test_a_heavy_library_is_imported_only_for_its_own_format(tmp_path):
+    heavy = {"pandas", "scipy", "wfdb", "h5py", "pydicom", "plotly"}
     code = (
         f"import sys, overread.formats as f; f.read(sys.argv[1]); print({heavy} & {{*sys.modules}})"
     )
-    printed = subprocess.check_output([sys.executable, "-c", code, save_wfdb(tmp_path, COUNTS)])
-    assert printed.strip() == b"set()"
+    path = save(tmp_path / "rec", files.ishne_bytes(COUNTS))
+    assert subprocess.check_output([sys.executable, "-c", code, path]).strip() == b"set()"

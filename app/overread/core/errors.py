@@ -21,11 +21,13 @@ class MissingInformation(UnreadableFile):
         needs: tuple[Literal["fs", "unit", "leads"], ...] = (),
         channels: tuple[str, ...] = (),
         preview: tuple[float, ...] = (),
+        previews: tuple[tuple[float, ...], ...] = (),
     ) -> None:
         super().__init__(message)
         self.needs = needs
         self.channels = channels
         self.preview = preview  # the first channel's opening values, as the file has them
+        self.previews = previews  # the same for each channel, where leads must be chosen
 
 
 class CannotScan(OverreadError):

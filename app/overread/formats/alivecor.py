@@ -9,18 +9,14 @@ import numpy as np
 from overread.core.errors import UnreadableFile
 from overread.formats import fields
 from overread.formats.contents import Contents
+from overread.formats.leads import TWELVE_LEADS
 from overread.formats.short_recordings import contents_of, read_whole
 
 SIGNATURE = b"ALIVE\0\0\0"
 _FIRST_BLOCK = 12
 _MOST_BLOCKS = 1000
 _LEADS = {
-    b"ecg ": "I",
-    b"ecg2": "II",
-    b"ecg3": "III",
-    b"ecg4": "aVR",
-    b"ecg5": "aVL",
-    b"ecg6": "aVF",
+    f"ecg{key}".encode(): name for key, name in zip(" 23456789abc", TWELVE_LEADS, strict=True)
 }
 _SIXTEEN_BITS = 1
 
@@ -57,8 +53,11 @@ def _blocks(content: bytes) -> tuple[dict[bytes, bytes], list[str]]:
         if end + 4 > len(content):
             warnings.append("The file is cut short; it is read up to the cut.")
         elif key in (*_LEADS, b"fmt "):
-            total = int(np.frombuffer(content, np.uint8, end - at, at).sum(dtype=np.uint32))
-            if total != int.from_bytes(content[end : end + 4], "little"):
+            # Some writers add up the bytes as signed, and some as unsigned.
+            sums = (np.frombuffer(content, kind, end - at, at).sum() for kind in ("i1", "u1"))
+            if int.from_bytes(content[end : end + 4], "little") not in {
+                int(s) % 2**32 for s in sums
+            }:
                 warnings.append("A checksum is wrong, so some samples may be damaged.")
         at = end + 4
     return blocks, warnings

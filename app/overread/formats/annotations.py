@@ -1,7 +1,7 @@
 """Beats and spans as WFDB annotations, and back."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from operator import itemgetter
@@ -22,6 +22,7 @@ __all__ = ["Annotations", "annotation_bytes", "beats_of", "read_annotations", "s
 
 NORMAL_RHYTHM = "(N"
 UNREADABLE_SUBTYPE = -1
+_BOTH_UNREADABLE = 0x30  # a subtype's bits for the first two signals, which is how bxb tells
 
 
 def _span_notes() -> Iterator[tuple[str, tuple[SpanKind, str]]]:
@@ -155,11 +156,18 @@ def spans_of(annotations: Annotations, sample_count: int) -> tuple[Span, ...]:
         elif symbol in "[]":
             switch("vf", at, (SpanKind.VF, "") if symbol == "[" else None)
         elif symbol == "~":
-            is_unreadable = annotations.subtypes.get(index) == UNREADABLE_SUBTYPE
+            is_unreadable = (
+                annotations.subtypes.get(index, 0) & _BOTH_UNREADABLE == _BOTH_UNREADABLE
+            )
             switch("quality", at, (SpanKind.NOISE, "") if is_unreadable else None)
     for track in list(begun):
         switch(track, sample_count, None)
-    if any(span.kind is SpanKind.VT for span in spans):  # where it has beats, they carry it
+    return tidied_spans(spans, annotations)
+
+
+def tidied_spans(spans: Sequence[Span], annotations: Annotations) -> tuple[Span, ...]:
+    """Return the spans in time order, without any VT that the annotations' beats carry."""
+    if any(span.kind is SpanKind.VT for span in spans):
         samples = beats_of(annotations).samples
         spans = [
             span

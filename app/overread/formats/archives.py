@@ -9,6 +9,7 @@ from pathlib import Path, PurePath
 
 from overread.core.errors import UnreadableFile
 from overread.formats import limits
+from overread.formats.decoding import encoding_of
 from overread.formats.failures import damaged, naming
 
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
@@ -83,10 +84,8 @@ def _checked_entries(archive: zipfile.ZipFile, allowance: Allowance) -> dict[Pat
 def _entry_name(entry: zipfile.ZipInfo) -> str:
     name = entry.filename
     if not entry.flag_bits & _UTF8_NAME:  # macOS writes UTF-8 without saying so
-        try:
-            name = name.encode("cp437").decode("utf-8")
-        except UnicodeError:
-            name = entry.filename
+        raw = name.encode("cp437", errors="replace")
+        name = raw.decode(encoding_of(raw, ("utf-8", "cp437"), "cp437"), errors="replace")
     return name.replace("\\", "/")
 
 

@@ -12,10 +12,12 @@ from overread.core.errors import MissingInformation, UnreadableFile
 from overread.core.recording import EventMark, Recording, WindowSource
 from overread.formats import limits
 from overread.formats.contents import Contents
-from overread.formats.leads import distinct_names, is_ecg, is_other_signal, standard_name
+from overread.formats.lead_choice import named_leads, recognised_leads
+from overread.formats.leads import distinct_names
 from overread.formats.units import millivolts_per
 
 PREVIEW_SAMPLES = 2500
+MOST_PREVIEWS = 64
 PLAUSIBLE_SWING_MV = (0.01, 100.0)
 LARGEST_VALUE_MV = 1e9  # beyond it a value is damage, and would overflow any filter
 SECONDS_PER_DAY = 86_400
@@ -29,7 +31,8 @@ def assemble(
     if unit is not None and millivolts_per(unit) is None:
         raise UnreadableFile(f"{unit!r} is not a unit of voltage; use V, mV, uV or nV.")
     names = distinct_names([channel.name for channel in contents.channels])
-    rows, warnings = _choose(contents, names, leads)
+    choice = named_leads(names, leads) if leads else recognised_leads(contents, names, fs)
+    rows, warnings = choice.rows, list(choice.warnings)
     channels = [contents.channels[row] for row in rows]
     limits.require_at_most(len(rows), limits.MAX_LEADS, "ECG leads")
     _ask_for_what_is_missing(contents, names, rows, fs, unit)
@@ -52,11 +55,20 @@ def assemble(
         return 0 <= seconds * (file_rate_hz or 1) <= sample_count
 
     gains = [millivolts_per(unit or channel.unit) or 1.0 for channel in channels]
-    warnings += [*contents.warnings, *(channel.warning for channel in channels)]
+    warnings += [
+        *contents.rate_warnings,
+        *contents.warnings,
+        *(channel.warning for channel in channels),
+    ]
     if file_rate_hz and not math.isclose(rate_hz, file_rate_hz, rel_tol=1e-4):
         warnings.append(f"It was read at {rate_hz:g} Hz as asked; the file gives {file_rate_hz:g}.")
     if unit and millivolts_per(channels[0].unit) not in (None, gains[0]):
         warnings.append(f"It was read in {unit} as asked; the file gives {channels[0].unit}.")
+    marks = sorted(mark for mark in contents.marks if is_inside(mark[0]))
+    if outside := len(contents.marks) - len(marks):
+        warnings.append(f"{outside:,} of its marks lie outside the signal, and were left out.")
+    if len(marks) >= limits.MAX_MARKS:
+        warnings.append(f"Only its first {limits.MAX_MARKS:,} marks were kept.")
     recording = Recording(
         format=contents.format,
         sampling_rate_hz=rate_hz,
@@ -66,47 +78,11 @@ def assemble(
         start_date=contents.start_date,
         start_time=contents.start_time,
         patient=contents.patient,
-        marks=tuple(EventMark(position(s), t) for s, t in sorted(contents.marks) if is_inside(s)),
+        marks=tuple(EventMark(position(s), t) for s, t in marks[: limits.MAX_MARKS]),
         pacing_samples=tuple(sorted({position(s) for s in contents.pacing_s if is_inside(s)})),
     )
     warnings.append(_doubt_about_unit(recording))
     return replace(recording, warnings=tuple(dict.fromkeys(filter(None, warnings))))
-
-
-def _choose(
-    contents: Contents, names: list[str], leads: Sequence[str] | None
-) -> tuple[list[int], list[str]]:
-    """The rows to use, none if a person must choose, and any warning about the choice."""
-    if leads:
-        rows_by_name = {name.casefold(): row for row, name in enumerate(names)}
-        wanted = [standard_name(lead).casefold() for lead in leads]
-        unknown = [lead for lead, key in zip(leads, wanted, strict=True) if key not in rows_by_name]
-        if unknown:
-            raise MissingInformation(
-                f"There is no lead {', '.join(unknown)}; it has {', '.join(names)}.",
-                needs=("leads",),
-                channels=tuple(names),
-            )
-        return list(dict.fromkeys(rows_by_name[key] for key in wanted)), []
-    filled = {row: c for row, c in enumerate(contents.channels) if c.sample_count}
-    if contents.only_ecg:
-        return list(filled), []
-    if recognised := [row for row, channel in filled.items() if is_ecg(channel.name)]:
-        in_volts = [row for row in recognised if millivolts_per(filled[row].unit)]
-        unused = [names[row] for row in recognised if in_volts and row not in in_volts]
-        warning = f"{', '.join(unused)} was left out: its unit is not a voltage." if unused else ""
-        return in_volts or recognised, [warning]
-    likely = [
-        row
-        for row, channel in filled.items()
-        if not is_other_signal(channel.name) and (not channel.unit or millivolts_per(channel.unit))
-    ]
-    if not (contents.mostly_ecg and likely):
-        return [], []
-    named = ", ".join(names[row] for row in likely if filled[row].name)
-    return likely, [f"No channel has an ECG lead's name, so these were used: {named}."] * bool(
-        named
-    )
 
 
 def _ask_for_what_is_missing(
@@ -118,22 +94,27 @@ def _ask_for_what_is_missing(
     if not rows:
         problems["leads"] = f"No channel is recognised as ECG among {', '.join(names)}."
     if fs is None and any(channel.rate_hz is None for channel in candidates):
-        problems["fs"] = "It does not give its sampling rate."
+        problems["fs"] = " ".join(["It does not give its sampling rate.", *contents.rate_warnings])
     if unit is None and not (all(known_units) if rows else any(known_units)):
         stated = candidates[known_units.index(False)].unit
         problems["unit"] = (
             f"Its unit, {stated!r}, is not a voltage." if stated else "It does not give its unit."
         )
     if problems:
-        row = rows[0] if rows else 0
-        count = min(PREVIEW_SAMPLES, contents.channels[row].sample_count)
-        opening = contents.source([row], 0, count)[0] if count else np.empty(0)
+        shown = () if rows else range(min(len(names), MOST_PREVIEWS))
         raise MissingInformation(
             " ".join(problems.values()),
             needs=tuple(problems),
             channels=tuple(names),
-            preview=tuple(float(f"{value:.6g}") for value in opening[np.isfinite(opening)]),
+            preview=_preview(contents, rows[0] if rows else 0),
+            previews=tuple(_preview(contents, row) for row in shown),
         )
+
+
+def _preview(contents: Contents, row: int) -> tuple[float, ...]:
+    count = min(PREVIEW_SAMPLES, contents.channels[row].sample_count)
+    opening = contents.source([row], 0, count)[0] if count else np.empty(0)
+    return tuple(float(f"{value:.6g}") for value in opening[np.isfinite(opening)])
 
 
 def _check_rate(rate_hz: float) -> None:

@@ -3,16 +3,27 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time
+from enum import Enum, auto
 
 import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.recording import FilePatient
+from overread.core.spans import Span
 from overread.formats.wfdb.annotation_file import Annotations
 
 # Given channels of one rate, their values in their own units, shaped (channels, stop - start).
 # The array is new, and is NaN wherever the file has no sample.
 ChannelSource = Callable[[Sequence[int], int, int], NDArray[np.float32]]
+
+
+class Holds(Enum):
+    """What a format's channels can be, which decides how one with no lead's name is treated."""
+
+    ONLY_ECG = auto()  # it is a lead
+    ECG_BY_DEFAULT = auto()  # it is a lead, unless beside an ECG it is plainly something else
+    BARE_COLUMNS = auto()  # its samples decide
+    ANY_SIGNALS = auto()  # a person decides: a sleep study's EEG can pick up the heart too
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,9 +46,10 @@ class Contents:
     marks: Sequence[tuple[float, str]] = ()  # seconds in (samples, if it has no rate) and text
     pacing_s: Sequence[float] = ()
     beat_annotations: Annotations | None = None
+    spans: Sequence[Span] = ()  # that go with those, at the fastest channel's rate
     warnings: Sequence[str] = ()
-    only_ecg: bool = False  # the format holds nothing else, whatever its channels are called
-    mostly_ecg: bool = False  # unfamiliar names are taken as ECG, with a warning
+    rate_warnings: Sequence[str] = ()  # also given when the rate is asked for
+    holds: Holds = Holds.ANY_SIGNALS
 
 
 def missing(channel_count: int, sample_count: int) -> NDArray[np.float32]:

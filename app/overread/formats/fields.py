@@ -3,7 +3,10 @@
 import math
 import re
 from datetime import date, time, timedelta, timezone
+from functools import lru_cache
 from typing import Literal
+
+from overread.formats.decoding import decode_text
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(
@@ -23,13 +26,10 @@ _SEXES: dict[str, Literal["female", "male"]] = {
 OLDEST_AGE_YEARS = 125
 
 
+@lru_cache(maxsize=1024)  # a day's annotations repeat a few notes
 def decode(raw: bytes) -> str:
-    """Text in a header of no stated encoding, up to any NUL."""
-    raw = raw.partition(b"\0")[0]
-    try:
-        return raw.decode("utf-8-sig").strip()
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace").strip()
+    """Return the text of a field that states no encoding, up to any NUL."""
+    return decode_text(raw.partition(b"\0")[0], ("utf-8", "utf-8-sig", "cp1252")).strip()
 
 
 def number(text: str | None) -> float | None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from overread.core.errors import UnreadableFile
 from overread.core.recording import FilePatient
 from overread.formats import fields
-from overread.formats.contents import Channel, Contents, cut_short, missing
+from overread.formats.contents import Channel, Contents, Holds, cut_short, missing
 from overread.formats.leads import TWELVE_LEADS
 from overread.formats.wfdb.annotation_file import Annotations
 
@@ -79,7 +79,7 @@ def read_ishne(path: Path) -> Contents:
             has_pacemaker=pacemaker > 0 if pacemaker >= 0 else None,
         ),
         warnings=warnings,
-        only_ecg=True,
+        holds=Holds.ONLY_ECG,
     )
 
 

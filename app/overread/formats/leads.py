@@ -14,15 +14,27 @@ _STANDARD_NAMES = {
 _DECORATION = re.compile(
     r"^(?:(?:mdc|ecg|ekg|lead|ableitung|dérivation|derivación)[\s_:.-]*)+|\s*\(.*\)$", re.IGNORECASE
 )
-_ECG_NAME = re.compile(
-    r"(?<![a-z])e[ck]g|e[ck]g(?![a-z])|ele[ck]tro[ck]ardio|^lead(?![\s_-]*off)"
-    r"|^(?:mod\.?\s*)?(?:mcl|ml|cm|cc|cs|cb|mv|v|d)\d?r?(?:\s*-\s*v\d)?\+?$"
-    r"|^(?:v[xyz]|es|as|ai|[a-e]-[is])$",
+# The lead numbers of SCP-ECG, which DICOM's and IEEE 11073's codes end with.
+LEADS_BY_CODE = {
+    **dict(enumerate(("I", "II", *CHEST_LEADS, "V7"), start=1)),
+    **{8 + number: f"V{number}R" for number in range(2, 8)},
+    **dict(enumerate(("X", "Y", "Z", "CC5", "CM5"), start=16)),
+    **dict(enumerate(("III", "aVR", "aVL", "aVF", "-aVR", "V8", "V9", "V8R", "V9R"), start=61)),
+}
+_LEAD_NAME = re.compile(
+    r"(?:e[ck]g|lead)[\s_-]*\d*"
+    r"|(?:mod\.?\s*)?(?:mcl|ml|cm|cc|cs|cb|mv|v)\d?r?(?:\s*-\s*v\d)?\+?|v[xyz]",
     re.IGNORECASE,
 )
+_ECG_WORD = re.compile(
+    r"(?<![a-z])e[ck]g|e[ck]g(?![a-z])|ele[ck]tro[ck]ardio|^lead(?![\s_-]*off)", re.IGNORECASE
+)
+# Names of leads that are also names of EEG electrodes, pins and inputs.
+_SHARED_NAME = re.compile(r"d\d?|es|as|ai|[a-e]-[is]", re.IGNORECASE)
 _OTHER_NAME = re.compile(
     r"eeg|emg|eog|resp|pleth|ppg|spo2|sao2|co2|temp|accel|gyro|marker|event|status|trigger|annot"
     r"|pressure|flow|pulse|sound|snore|quality|batt|impedance|heart\s*rate|stim|thora|abdo"
+    r"|(?<![a-z])(?:rate|peaks?|onsets?|offsets?|phase)(?![a-z])"
     r"|label|patient|subject|(?<![a-z])(?:id|a?bp|art|pap|cvp|icp|hrv?|rr|bpm|acc|pcg|eda|gsr|scg)(?![a-z])",
     re.IGNORECASE,
 )
@@ -38,11 +50,20 @@ def is_other_signal(name: str) -> bool:
     return bool(_OTHER_NAME.search(name))
 
 
-def is_ecg(name: str) -> bool:
+def is_lead_name(name: str) -> bool:
+    """Whether the name can mean nothing but an ECG lead."""
     lead = standard_name(name)
-    if lead.casefold() in _STANDARD_NAMES:
-        return True
-    return bool(_ECG_NAME.search(lead)) and not is_other_signal(lead)
+    return lead.casefold() in _STANDARD_NAMES or bool(_LEAD_NAME.fullmatch(lead))
+
+
+def says_ecg(name: str) -> bool:
+    lead = standard_name(name)
+    return bool(_ECG_WORD.search(lead)) and not is_other_signal(lead)
+
+
+def is_ecg(name: str) -> bool:
+    """Whether the name suggests an ECG lead."""
+    return is_lead_name(name) or says_ecg(name) or bool(_SHARED_NAME.fullmatch(standard_name(name)))
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:

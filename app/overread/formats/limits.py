@@ -14,6 +14,7 @@ MAX_CHANNELS = 512
 MAX_SEGMENTS = 50_000
 MAX_LEADS = 32
 MAX_MARKS = 100_000
+MAX_EDF_NOTES = 1_000_000  # our own exports have one for each episode
 MAX_DAYS = 60
 MAX_SAMPLES = 16_000_000_000  # over all leads: 60 days of three, or 15 of twelve, at 1,000 Hz
 MIN_RATE_HZ = 50

@@ -5,15 +5,17 @@ from collections.abc import Callable
 from pathlib import Path
 
 from overread.core.errors import UnreadableFile
-from overread.formats import alivecor, dicom, ishne, limits, scp
+from overread.formats import alivecor, dicom, ishne, limits
 from overread.formats.companions import beside
 from overread.formats.contents import Contents
+from overread.formats.decoding import decode_text
 from overread.formats.edf.header import looks_like_edf
 from overread.formats.edf.signals import read_edf
-from overread.formats.encodings import decode_text
 from overread.formats.matlab.signals import read_matlab
 from overread.formats.matlab.variables import is_version_4
+from overread.formats.scp.record import looks_like_scp, read_scp
 from overread.formats.text.apple import looks_like_apple, read_apple
+from overread.formats.text.lines import without_padding
 from overread.formats.text.table import opening_layout, read_table
 from overread.formats.wfdb.header import looks_like_header
 from overread.formats.wfdb.record import read_wfdb, record_files
@@ -46,7 +48,7 @@ def read_head(path: Path) -> bytes:
 
 
 def is_wfdb_header(path: Path) -> bool:
-    return looks_like_header(decode_text(read_head(path)), path.stem)
+    return looks_like_header(decode_text(without_padding(read_head(path))), path.stem)
 
 
 def entry_file(path: Path) -> Path:
@@ -69,24 +71,35 @@ def choose_reader(path: Path) -> Reader:
     for signature, reason in _NOT_READ.items():
         if head.startswith(signature):
             raise UnreadableFile(reason)
-    text = decode_text(head).rstrip("\0")
+    text = decode_text(without_padding(head)).rstrip("\0")
     is_text = len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) <= len(text) / 100
     if reader := _binary_reader(head) or (_text_reader(path, text) if is_text else None):
         return reader
     # Content has had its say; a name can still make the message more useful.
     if path.suffix.lower() == ".hea":
+        if re.search(r"^[^#\s]\S* 0\b", text, re.MULTILINE):
+            raise UnreadableFile(f"It is the header of a WFDB record of annotations, {_NO_SAMPLES}")
         raise UnreadableFile("It is not a WFDB header that describes any signal.")
     if path.suffix.lower() in (".dat", ".atr"):
         if header := beside(path, f"{path.stem}.hea"):
             raise UnreadableFile(f"It is only part of a WFDB record; open {header.name}.")
         raise UnreadableFile(f"If it is part of a WFDB record, it needs {path.stem}.hea.")
+    if not is_text and _looks_like_annotations(head):
+        raise UnreadableFile(f"It is a WFDB annotation file: it labels beats, {_NO_SAMPLES}")
     if is_text:
         raise UnreadableFile("It is text, but has no rows of plain numbers that could be an ECG.")
     raise UnreadableFile(f"It is not in a format that Overread reads: {_FORMATS}.")
 
 
+def _looks_like_annotations(head: bytes) -> bool:
+    """Return whether most 16-bit words have a beat's code on top, as in a WFDB annotation file."""
+    codes = [byte >> 2 for byte in head[1::2]]
+    ends_as_one = len(head) == HEAD_BYTES or head.endswith(b"\0\0")
+    return ends_as_one and sum(1 <= code <= 13 for code in codes) > 0.7 * len(codes)
+
+
 def _binary_reader(head: bytes) -> Reader | None:
-    if head[dicom.SIGNATURE_OFFSET :].startswith(dicom.SIGNATURE):
+    if dicom.looks_like_dicom(head):
         return dicom.read_dicom
     if looks_like_edf(head):
         return read_edf
@@ -96,7 +109,7 @@ def _binary_reader(head: bytes) -> Reader | None:
         return alivecor.read_atc
     if head.startswith((b"MATLAB 5.0", b"MATLAB 7.3")) or is_version_4(head):
         return read_matlab
-    return scp.read_scp if scp.looks_like_scp(head) else None
+    return read_scp if looks_like_scp(head) else None
 
 
 def _text_reader(path: Path, text: str) -> Reader | None:

@@ -32,6 +32,8 @@ class Question(BaseModel):
     needs: list[str]
     channels: list[str]
     preview: list[float | None]
+    previews: list[list[float]] = []
+    """Where leads must be chosen, the opening samples of each of the first 64 channels."""
 
 
 class Problem(BaseModel):
@@ -66,7 +68,12 @@ def handle_errors(app: FastAPI) -> None:
         question = None
         if isinstance(error, MissingInformation):
             preview = [value if value == value else None for value in error.preview]
-            question = Question(needs=[*error.needs], channels=[*error.channels], preview=preview)
+            question = Question(
+                needs=[*error.needs],
+                channels=[*error.channels],
+                preview=preview,
+                previews=[[*values] for values in error.previews],
+            )
         status = _STATUSES.get(type(error), 422)
         response = problem_response(status, code, str(error), question=question)
         if isinstance(error, errors.TooOften):

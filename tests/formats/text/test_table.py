@@ -1,3 +1,4 @@
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -238,3 +239,39 @@ def test_the_edges_of_chunks_leave_no_trace(tmp_path, monkeypatch, saved):
 def test_a_table_that_is_no_ecg_is_refused_with_the_reason(tmp_path, content, reason):
     with pytest.raises(UnreadableFile, match=reason):
         read_text(tmp_path, content)
+
+
+@pytest.mark.parametrize("row", [0, 900, 1999])
+@pytest.mark.parametrize("wrong", [0, 4e12])
+def test_one_wrong_time_refuses_nothing(tmp_path, row, wrong):
+    times = (wrong if n == row else 1_735_689_598_000 + 4 * n for n in range(2000))
+    recording = read_text(tmp_path, with_times(times))
+    assert_holds(recording, COUNTS[0])
+    assert f"{recording.start_date} {recording.start_time}" == "2024-12-31 23:59:58+00:00"
+    assert re.search("steps back|is impossible", recording.warnings[0])
+
+
+def test_a_packet_sent_twice_is_read_once(tmp_path):
+    recording = read_text(tmp_path, table_text([HEADER, *ROWS[:900], *ROWS[860:]]))
+    assert_holds(recording, COUNTS)
+    assert "40 that repeat a time were left out" in recording.warnings[0]
+
+
+def test_rows_that_catch_up_after_a_delay_leave_no_gap(tmp_path):
+    arrivals_ms = np.arange(2000) * 4
+    for row in (300, 900, 1500):
+        arrivals_ms[row : row + 10] = arrivals_ms[row + 10]
+    recording = read_text(tmp_path, with_times(arrivals_ms / 1000))
+    assert recording.sampling_rate_hz == 250
+    assert_holds(recording, COUNTS[0])
+
+
+def test_a_rate_in_a_title_that_the_times_contradict_is_pointed_out(tmp_path):
+    recording = read_text(tmp_path, "Sample rate: 500 Hz\n" + CLEAN)
+    assert "says 500 Hz, but its times give 250" in recording.warnings[0]
+
+
+def test_unicode_that_first_appears_late_in_a_long_file_is_read(tmp_path, monkeypatch):
+    monkeypatch.setattr("overread.formats.text.lines._BLOCK_CHARACTERS", 4000)
+    rows = ([*row, "Übel" * (n == 1900)] for n, row in enumerate(ROWS))
+    assert read_text(tmp_path, table_text([[*HEADER, "Note"], *rows])).marks[0].text == "Übel"

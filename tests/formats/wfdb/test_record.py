@@ -182,3 +182,13 @@ def test_a_written_record_reads_back_here_and_in_the_wfdb_package(tmp_path):
     theirs = wfdb.rdrecord(tmp_path / "copy", physical=False)
     assert [total % 65536 for total in theirs.checksum] == theirs.calc_checksum()
     np.testing.assert_allclose(theirs.dac().T, whole(again), atol=1e-6)
+
+
+@pytest.mark.parametrize("folder", ["a[1]*", "simplecache::b"])
+def test_a_folders_name_is_never_taken_for_a_pattern_or_an_address(tmp_path, folder):
+    assert_holds(read(save_wfdb(tmp_path / folder, COUNTS)), COUNTS)
+
+
+def test_a_unit_spelt_with_mu_is_microvolts(tmp_path):
+    header = save_wfdb(tmp_path, COUNTS)
+    assert_holds(read(save(header, header.read_text().replace("1000/mV", "1/µV"))), COUNTS)

@@ -77,3 +77,8 @@ def test_aecg_with_a_masked_start_uses_the_other_date_field(tmp_path):
 def test_bad_xml_is_refused_with_the_reason(tmp_path, text, reason):
     with pytest.raises(UnreadableFile, match=reason):
         read(save(tmp_path / "rec", text))
+
+
+def test_xml_may_declare_another_alphabet(tmp_path):
+    content = MUSE.replace("UTF-8", "windows-1251").replace("Müller", "Иванов").encode("cp1251")
+    assert read(save(tmp_path / "rec", content)).patient.name == "Test Иванов"

@@ -4,6 +4,7 @@ import re
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +15,16 @@ from overread.formats.edf.header import Header, Signal
 
 _SEPARATOR = 20
 _ONSET = re.compile(rb"[+-]\d{1,12}(?:\.\d*)?")
-_NOTE_LIST = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*)")
+_NOTE_LIST = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15([\d.]*))?\x14([^\x00]*)")
 _BEAT_SYMBOLS = frozenset("NLRAaJSVFejE/fQ")  # notes that label beats, as WFDB's tools write them
 _PACING_NOTE = re.compile(r"pac(e|er|ing|emaker)[ _]?(spike|pulse)?", re.IGNORECASE)
 _BUTTON_LABELS = frozenset({"marker", "event", "button", "patient event"})
+
+
+class Note(NamedTuple):
+    onset_s: float
+    duration_s: float  # 0 if it has none
+    text: str
 
 
 @dataclass(slots=True)
@@ -28,7 +35,7 @@ class Events:
     first_onset_s: float = 0.0
     # The record that opens each unbroken stretch, and its onset.
     breaks: list[tuple[int, float]] = field(default_factory=list)
-    notes: list[tuple[float, str]] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     presses: list[tuple[int, float]] = field(default_factory=list)  # record, and seconds into it
     beat_onsets_s: "array[float]" = field(default_factory=lambda: array("d"))
     pacing_s: list[float] = field(default_factory=list)
@@ -54,14 +61,14 @@ class Events:
                     self._add_onset(record, text.tobytes())
             # A record's own time stamp has two separators; any more belong to notes.
             for text in texts[(texts == _SEPARATOR).sum(axis=1) > 2 * keeps_time]:
-                for onset_s, note in _notes(text.tobytes()):
-                    if note in _BEAT_SYMBOLS:
-                        self.beat_onsets_s.append(onset_s)
-                        self.beat_symbols.append(ord(note))
-                    elif _PACING_NOTE.fullmatch(note):
-                        self.pacing_s.append(onset_s)
-                    elif len(self.notes) < limits.MAX_MARKS:
-                        self.notes.append((onset_s, note))
+                for note in _notes(text.tobytes()):
+                    if note.text in _BEAT_SYMBOLS:
+                        self.beat_onsets_s.append(note.onset_s)
+                        self.beat_symbols.append(ord(note.text))
+                    elif _PACING_NOTE.fullmatch(note.text):
+                        self.pacing_s.append(note.onset_s)
+                    elif len(self.notes) < limits.MAX_EDF_NOTES:
+                        self.notes.append(note)
 
     def add_button(self, first_record: int, counts: NDArray[np.signedinteger]) -> None:
         button = self.button
@@ -93,7 +100,8 @@ class Events:
             self.breaks.append((record, onset_s))
 
 
-def _notes(text: bytes) -> Iterator[tuple[float, str]]:
-    for onset, notes in _NOTE_LIST.findall(text):
+def _notes(text: bytes) -> Iterator[Note]:
+    for onset, duration, notes in _NOTE_LIST.findall(text):
+        duration_s = fields.number(duration.decode()) or 0.0
         for note in filter(None, map(fields.decode, notes.split(b"\x14"))):
-            yield float(onset), note
+            yield Note(float(onset), duration_s, note)

@@ -13,6 +13,7 @@ EDF_SIGNATURE = b"0       "
 BDF_SIGNATURE = b"\xffBIOSEMI"
 BLOCK_BYTES = 256
 _SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+_ODD_VERSION = "Its header is laid out as EDF's but gives another version; it was read as EDF."
 _FIRST_YEAR = 1985  # two-digit years run from here
 
 
@@ -41,6 +42,8 @@ class Header:
     start_date: date | None
     start_time: time | None
     patient: FilePatient
+    recording_words: tuple[str, ...]  # in EDF+: Startdate, date, study, technician, equipment, …
+    warnings: tuple[str, ...]
 
     @property
     def size_bytes(self) -> int:
@@ -53,9 +56,12 @@ class Header:
 
 def looks_like_edf(head: bytes) -> bool:
     """A column of numbers can start with the same zero and spaces, but soon has a line end."""
-    return head.startswith(BDF_SIGNATURE) or (
-        head.startswith(EDF_SIGNATURE) and not re.search(rb"[\r\n]", head[:88])
-    )
+    if head.startswith(BDF_SIGNATURE):
+        return True
+    # Some recorders put their own version in place of the zero; the header's size still fits.
+    size, count = head[184:192].strip(), head[252:256].strip()
+    fits = size.isdigit() and count.isdigit() and int(size) == BLOCK_BYTES * (int(count) + 1)
+    return (head.startswith(EDF_SIGNATURE) or fits) and not re.search(rb"[\r\n]", head[:88])
 
 
 def load_header(path: Path) -> Header:
@@ -84,6 +90,8 @@ def load_header(path: Path) -> Header:
         start_date=_start_date(fields.decode(main[168:176]), recording_field),
         start_time=_start_time(fields.decode(main[176:184]), recording_field),
         patient=_patient(fields.decode(main[8:88])),
+        recording_words=tuple(recording_field.split()),
+        warnings=() if is_bdf or main.startswith(EDF_SIGNATURE) else (_ODD_VERSION,),
     )
 
 

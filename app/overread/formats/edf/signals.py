@@ -1,5 +1,6 @@
 """The data records of an EDF or BDF file."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
@@ -13,11 +14,12 @@ from overread.formats import limits
 from overread.formats.contents import Channel, Contents, cut_short, missing
 from overread.formats.edf.events import Events
 from overread.formats.edf.header import Header, Signal, load_header
+from overread.formats.edf.own_export import as_exported, is_own_export
 from overread.formats.gaps import Pieces
 from overread.formats.wfdb.annotation_file import Annotations
-from overread.formats.wfdb.packing import Counts, unpack_24
 
 _NOTE_HZ = 100_000  # finer than any ECG, so that a note finds its own sample
+_END_NOTE = re.compile(r"rec(ord|ording)? (ends?|stop)", re.IGNORECASE)  # which is no event
 _CHUNK_BYTES = 8 * limits.MIB
 
 
@@ -45,9 +47,13 @@ class _Records:
             -1, size
         )
 
-    def counts(self, records: NDArray[np.uint8], signal: Signal) -> Counts:
+    def counts(self, records: NDArray[np.uint8], signal: Signal) -> NDArray[np.signedinteger]:
         raw = np.ascontiguousarray(records[:, signal.first_byte : signal.last_byte]).ravel()
-        return unpack_24(raw) if self._header.is_bdf else raw.view("<i2")
+        if not self._header.is_bdf:
+            return raw.view("<i2")
+        wide = np.zeros((len(raw) // 3, 4), dtype=np.uint8)
+        wide[:, 1:] = raw.reshape(-1, 3)
+        return wide.view("<i4").ravel() >> 8
 
     def read(self, signals: Sequence[Signal], start: int, stop: int) -> NDArray[np.float32]:
         """In chunks, because a window of one lead may sit among hundreds of other channels."""
@@ -78,7 +84,7 @@ def read_edf(path: Path) -> Contents:
     @cache
     def pieces(per_record: int) -> Pieces:
         elapsed = np.round(onsets_s * per_record / header.record_s).astype(np.int64)
-        return Pieces(elapsed, opening_records * per_record, records.count * per_record)
+        return Pieces.placed(elapsed, opening_records * per_record, records.count * per_record)
 
     def source(rows: Sequence[int], start: int, stop: int) -> NDArray[np.float32]:
         wanted = [signals[row] for row in rows]
@@ -90,7 +96,9 @@ def read_edf(path: Path) -> Contents:
         return onset_s + (record - opening) * header.record_s + within_s
 
     start_date, start_time = _shifted(header.start_date, header.start_time, events.first_onset_s)
-    return Contents(
+    # Times count from the first record's onset.
+    notes = [note._replace(onset_s=note.onset_s - events.first_onset_s) for note in events.notes]
+    contents = Contents(
         format="bdf" if header.is_bdf else "edf",
         channels=[
             Channel(
@@ -106,7 +114,7 @@ def read_edf(path: Path) -> Contents:
         start_date=start_date,
         start_time=start_time,
         patient=header.patient,
-        marks=[(onset_s - events.first_onset_s, text) for onset_s, text in events.notes]
+        marks=[(note.onset_s, note.text) for note in notes if not _END_NOTE.fullmatch(note.text)]
         + [(press_time_s(*press), "Patient button") for press in events.presses],
         pacing_s=[onset_s - events.first_onset_s for onset_s in events.pacing_s],
         beat_annotations=Annotations(
@@ -116,8 +124,9 @@ def read_edf(path: Path) -> Contents:
             symbols=events.beat_symbols.decode(),
             sampling_rate_hz=_NOTE_HZ,
         ),
-        warnings=records.warnings,
+        warnings=[*header.warnings, *records.warnings],
     )
+    return as_exported(contents, notes, header) if is_own_export(header) else contents
 
 
 def _read_events(header: Header, records: _Records) -> Events:

@@ -141,7 +141,13 @@ class _Version5:
 
 
 def _version_73(path: Path) -> Iterator[Variable]:
-    import h5py
+    try:
+        import h5py
+    except ImportError:
+        raise UnreadableFile(
+            "It is a MATLAB 7.3 file, and reading those needs the h5py package, which is not "
+            "installed. Install it, or save the file with -v7."
+        ) from None
 
     def reader(inner_path: str) -> Callable[[slice, slice], NDArray[Any]]:
         def read(down: slice, across: slice) -> NDArray[Any]:

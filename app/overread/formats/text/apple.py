@@ -13,7 +13,7 @@ from overread.core.errors import UnreadableFile
 from overread.core.recording import FilePatient
 from overread.formats import fields, limits
 from overread.formats.contents import Contents
-from overread.formats.encodings import decode_text
+from overread.formats.decoding import decode_text
 from overread.formats.short_recordings import contents_of, read_whole
 from overread.formats.units import millivolts_per
 

@@ -21,6 +21,7 @@ class Columns:
     notes: list[int]
     time: int | None  # the best for measuring the rate
     clock: int | None  # the one that gives the start
+    warnings: list[str]
 
 
 def assign_columns(layout: Layout, opening: Sequence[Sequence[str]]) -> Columns:
@@ -42,13 +43,21 @@ def assign_columns(layout: Layout, opening: Sequence[Sequence[str]]) -> Columns:
         raise UnreadableFile("Its columns hold times or counts, but no signal.")
     # A sensor's own clock is steadier than that of the phone that logs it.
     times.sort(key=lambda index: "sensor" not in names[index].lower())
+    time = next(chain(times, clocks[-1:], reversed(rising)), None)
+    unread_times = [
+        f"Its column {names[index]} holds text, such as {opening[0][index].strip()[:30]!r}, "
+        "not plain numbers or clock times."
+        for index, kind in enumerate(layout.kinds[: len(opening[0])])
+        if time is None and kind is Kind.TEXT and headings.is_time(names[index], units[index])
+    ]
     return Columns(
         names=["ECG" if name.lower() in ("ecg", "ekg") else name for name in names],
         units=units,
         signals=signals,
         notes=notes,
-        time=next(chain(times, clocks[-1:], reversed(rising)), None),
+        time=time,
         clock=clocks[-1] if clocks else None,
+        warnings=unread_times[:1],
     )
 
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from overread.core.errors import UnreadableFile
 from overread.formats import limits
@@ -18,6 +18,8 @@ _SEPARATORS = ("\t", ";", "|", ",", SPACES, ONE_COLUMN)
 _FEWEST_ROWS = 5
 _SPARE_TEXT = 2  # cells of text that a row may have beyond its count of numbers
 _PADDING = " \t\xa0'\""
+_NAMES_KEY = re.compile(r"^(?:labels?|columns?|channels?|leads?) ?[:=]+ +(?=\S)", re.I)
+_QUANTITY = re.compile(r"^[-+±]?\d[\d.,]*\s*")
 _VALUED = (Kind.NUMBER, Kind.CLOCK)
 
 
@@ -62,6 +64,7 @@ def find_layout(lines: Sequence[str]) -> Layout | None:
     if first is None or Kind.NUMBER not in kinds:
         return None
     first -= _flawed_rows_above(rows[:first], row_kinds[:first], kinds)
+    first += _is_row_of_counts(rows[first], kinds)
     titles = [line for _, line in filled[:first]]
     if _is_numbering(rows[first], rows[first + 1 :]):
         first += 1
@@ -170,20 +173,32 @@ def _is_numbering(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     return is_counting and (lacks_index or (len(cells) > 1 and all(decimals)))
 
 
+def _is_row_of_counts(row: Sequence[str], kinds: Sequence[Kind]) -> bool:
+    """Return whether a first row gives no time, and one whole number for every channel."""
+    filled = {cell.strip() for cell in row if cell.strip()}
+    has_no_time = kinds[0] in _VALUED and not row[0].strip()
+    return has_no_time and len(filled) == 1 and bool(re.fullmatch(r"[1-9]\d{2,}", filled.pop()))
+
+
 def _column_names(titles: Sequence[str], separator: str, kinds: Sequence[Kind]) -> tuple[str, ...]:
     """From the last title that has a cell for each column, joined with a row of units below it."""
     needed = max(n for n, kind in enumerate(kinds) if kind in _VALUED) + 1
-    headings = [_heading(title, separator, needed) for title in titles[-4:]]
+    headings = [_heading(title, separator, needed) for title in titles[-6:]]
     fitting = [cells for cells in headings if len(cells) >= needed and _names_columns(cells, kinds)]
     if not fitting:
         return ("",) * len(kinds)
-    names = fitting[-1]
-    units = [cell.strip("()[] ") for cell in names]
-    are_units = [bool(millivolts_per(unit)) for unit in units]
-    if len(fitting) > 1 and any(are_units) and not any(u in ("I", "II") for u in units):
-        paired = zip(fitting[-2], units, strict=False)
-        names = [f"{name} ({unit})" if unit else name for name, unit in paired]
+    # Below the names there may be rows of units, or of ranges such as "10.0 mV".
+    below = [[_QUANTITY.sub("", cell.strip("()[] ")) for cell in cells] for cells in fitting[1:]]
+    unit_rows = list(takewhile(_are_units, reversed(below)))
+    names = fitting[-1 - len(unit_rows)]
+    if unit_rows:
+        paired = zip(names, unit_rows[0], strict=False)
+        names = [f"{name} ({unit})" if unit and "=" not in unit else name for name, unit in paired]
     return (*names, *[""] * (len(kinds) - len(names)))[: max(len(kinds), len(names))]
+
+
+def _are_units(cells: Sequence[str]) -> bool:
+    return any(map(millivolts_per, cells)) and not any(cell in ("I", "II") for cell in cells)
 
 
 def _names_columns(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
@@ -193,12 +208,15 @@ def _names_columns(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
         name, unit = name_and_unit(named[0])
         if not unit and len(name.split()) > 2:
             return False
-    words = sum(bool(re.search(r"[^\W\d]", cell)) and ": " not in cell for cell in named)
+    words = sum(
+        bool(re.search(r"[^\W\d]", cell)) and not re.search(r"[:=] ", cell) for cell in named
+    )
     return words > len(named) / 2 or (words == len(named) - 1 > 0 and not named[0])
 
 
 def _heading(title: str, separator: str, needed: int) -> list[str]:
     title = re.sub(r"^\s*(?:#|%|//)\s*(?=[^,;\t|])", "", title)
+    title = _NAMES_KEY.sub("", title)
     cells = next(split([title], separator))
     if separator == SPACES and len(cells) != needed:
         cells = re.split(r"\s{2,}|\t|,\s*", title.strip())

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice, zip_longest
+from itertools import compress, islice, zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -114,9 +114,11 @@ class ParsedRows:
                 raise UnreadableFile(
                     f"Many cells are not plain numbers, as in line {number:,}: {line[:80]!r}."
                 )
-        self._store(values, first_row)
+        # With times to place the samples by, a row that has neither takes up no time.
+        is_kept = np.isfinite(values).any(axis=1) | (self._columns.time is None)
+        self._store(values[is_kept], first_row)
         for index in self._columns.notes:
-            self._add_marks(index, cells[index], first_row)
+            self._add_marks(index, list(compress(cells[index], is_kept)), first_row)
 
     def _is_wordy(self, row: Sequence[str]) -> bool:
         return self._layout.kinds[0] in (Kind.NUMBER, Kind.CLOCK) and kind_of(row[0]) is Kind.TEXT

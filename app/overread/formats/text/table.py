@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from overread.core.errors import UnreadableFile
 from overread.formats import fields
-from overread.formats.contents import Channel, Contents, missing
+from overread.formats.contents import Channel, Contents, Holds, missing
 from overread.formats.leads import is_ecg
 from overread.formats.text import headings
 from overread.formats.text.cells import Kind
@@ -52,7 +52,8 @@ def read_table(path: Path) -> Contents:
         is_clock = layout.kinds[columns.time] is Kind.CLOCK
         unit_s = 1.0 if is_clock else headings.seconds_per(columns.units[columns.time])
         timing = measure(rows.times, rows.count, unit_s, is_clock=is_clock)
-    rate_hz, pieces = timing.rate_hz or headings.stated_rate_hz(layout.titles), timing.pieces
+    stated_hz = headings.stated_rate_hz(layout.titles)
+    rate_hz, pieces = timing.rate_hz or stated_hz, timing.pieces
     names = {name.lower() for name in layout.names}
     is_logger = names >= _ECG_LOGGER and timing.first_s > _EPOCH_RANGE_S[0]
     is_polar = is_logger or any("sensor timestamp" in name for name in names)
@@ -69,6 +70,8 @@ def read_table(path: Path) -> Contents:
             return read_stored(channels, start, stop)
         return pieces.read(partial(read_stored, channels), len(channels), start, stop)
 
+    mark_rows = np.array([row for row, _ in rows.marks], dtype=np.int64)
+    marks_s = (pieces.elapsed(mark_rows) if pieces else mark_rows) / (rate_hz or 1)
     start_date, start_time = _start(layout, columns, opening[0], timing)
     return Contents(
         format="polar" if is_polar else "text",
@@ -84,10 +87,17 @@ def read_table(path: Path) -> Contents:
         source=source,
         start_date=start_date,
         start_time=start_time,
-        marks=[((pieces.elapsed(r) if pieces else r) / (rate_hz or 1), t) for r, t in rows.marks],
-        warnings=timing.warnings + rows.warnings,
-        mostly_ecg=True,
+        marks=list(zip(marks_s.tolist(), (text for _, text in rows.marks), strict=True)),
+        warnings=rows.warnings,
+        rate_warnings=columns.warnings + timing.warnings + _rate_conflict(stated_hz, rate_hz),
+        holds=Holds.BARE_COLUMNS,
     )
+
+
+def _rate_conflict(stated_hz: float | None, rate_hz: float | None) -> list[str]:
+    if stated_hz and rate_hz and abs(rate_hz / stated_hz - 1) > 0.01:
+        return [f"Its title says {stated_hz:g} Hz, but its times give {rate_hz:g}, which is used."]
+    return []
 
 
 def _data_lines(path: Path, layout: Layout) -> Iterator[str]:

@@ -1,4 +1,8 @@
-"""The text header of a WFDB record (Moody, WFDB Applications Guide, header(5))."""
+"""The text header of a WFDB record (Moody, WFDB Applications Guide, header(5)).
+
+The wfdb package rejects names with spaces and malformed dates, reads µV as V, and does not say
+when a signal is uncalibrated, so headers are parsed here and only their signals there.
+"""
 
 import re
 from dataclasses import dataclass
@@ -10,6 +14,7 @@ from overread.formats import fields, limits
 
 NO_FILE = "~"
 DEFAULT_RATE_HZ = 250.0
+ALL_ECG_COMMENT = "<signals>: ECG"  # how Overread says that each is a lead, whatever its name
 
 _RECORD_LINE = re.compile(
     r"(?P<name>[^\s/]+)(?:/(?P<segments>\d{1,9}))?\s+(?P<signals>\d{1,9})"
@@ -24,6 +29,7 @@ _SIGNAL_LINE = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _SEGMENT_LINE = re.compile(r"(\S+)\s+(\d{1,18})", re.ASCII)
+_DETAIL_KEY = r"(?:age|sex|gender|medications?|dx|diagnos[ie]s|height|weight)"
 _LONGEST_LINE = 1000
 
 
@@ -114,7 +120,8 @@ def patient_in(header: Header) -> FilePatient:
     comments = [comment[:_LONGEST_LINE] for comment in header.comments[:100]]
 
     def stated(key: str) -> str:
-        pattern = re.compile(rf"(?:^|<)(?:{key})>?:\s*([^<]*)", re.IGNORECASE)
+        opening = rf"(?:^|<|(?<=\s)(?={_DETAIL_KEY}:))"  # several may share a line
+        pattern = re.compile(rf"{opening}(?:{key})>?:([^<]*?)(?:<|\s{_DETAIL_KEY}:|$)", re.I)
         return next((found[1].strip() for c in comments if (found := pattern.search(c))), "")
 
     age, sex, medication = stated("age"), stated("sex|gender"), stated("medications?")
@@ -142,6 +149,9 @@ def _field_lines(text: str, stem: str) -> list[str]:
     lines = [line for line in stripped if line and not line.startswith("#")]
     if lines and " " in stem and lines[0].startswith(f"{stem} "):
         lines[0] = lines[0].replace(stem, stem.replace(" ", "_"), 1)
+    # Some headers have the record's folder before its name and before each file's.
+    if lines and (folder := re.match(r"(?:\w[\w.-]*/)+(?!\d+\s)(?=[^/\s]+\s)", lines[0])):
+        lines = [line.removeprefix(folder[0]) for line in lines]
     return lines
 
 

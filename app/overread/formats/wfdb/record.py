@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from overread.core.errors import UnreadableFile
 from overread.formats import limits
 from overread.formats.companions import beside
-from overread.formats.contents import Channel, Contents, cut_short, missing
-from overread.formats.encodings import decode_text
+from overread.formats.contents import Channel, Contents, Holds, cut_short, missing
+from overread.formats.decoding import decode_text
 from overread.formats.wfdb.header import (
+    ALL_ECG_COMMENT,
     Header,
     SignalLine,
     marks_in,
@@ -20,7 +21,7 @@ from overread.formats.wfdb.header import (
     patient_in,
 )
 from overread.formats.wfdb.segments import JoinedSegments
-from overread.formats.wfdb.signal_files import SignalFile, open_signal_file
+from overread.formats.wfdb.signal_files import SignalFile
 
 DEFAULT_GAIN = 200.0
 _MOST_NAMED = 8
@@ -48,7 +49,7 @@ def read_wfdb(path: Path) -> Contents:
         start_time=header.start_time,
         patient=patient_in(header),
         marks=marks_in(header),
-        mostly_ecg=True,
+        holds=Holds.ONLY_ECG if ALL_ECG_COMMENT in header.comments else Holds.ECG_BY_DEFAULT,
     )
 
 
@@ -98,7 +99,7 @@ def _read_segment(path: Path, header: Header) -> Contents:
     for name, signal_path in _locate_all(path, header).items():
         limits.require_size_at_most(signal_path.stat().st_size, limits.MAX_FILE_BYTES, "a file")
         rows = [row for row, signal in enumerate(header.signals) if signal.file_name == name]
-        file = open_signal_file(signal_path, [header.signals[row] for row in rows])
+        file = SignalFile(signal_path, [header.signals[row] for row in rows])
         places |= {row: (file, column) for column, row in enumerate(rows)}
     held = {row: file.frame_count for row, (file, _) in places.items()}
     frames = {row: min(count, header.frame_count or count) for row, count in held.items()}

@@ -1,6 +1,6 @@
 """HL7's annotated ECG, as sent to regulators."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from pathlib import Path
@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from overread.core.errors import UnreadableFile
 from overread.core.recording import FilePatient
-from overread.formats import fields, limits
-from overread.formats.contents import Channel, Contents, missing
+from overread.formats import fields
+from overread.formats.contents import Contents
 from overread.formats.leads import standard_name
-from overread.formats.short_recordings import contents_of
+from overread.formats.short_recordings import contents_of, placed_contents
 from overread.formats.units import microvolts_per
 from overread.formats.xml.document import attribute_at, parse_xml, text_at
 
@@ -111,7 +111,6 @@ def _placed_in_time(strips: list[_Strip]) -> Contents:
     rate_hz = strips[0].rate_hz
     if not rate_hz or any(strip.rate_hz != rate_hz for strip in strips):
         raise UnreadableFile("Its strips differ in sampling rate, or do not give one.")
-    limits.require_at_most(abs(rate_hz), limits.MAX_RATE_HZ, "samples a second")
 
     def clock_s(strip: _Strip) -> float:
         moment = datetime.combine(strip.start_date or date.min, strip.start_time or time())
@@ -120,34 +119,11 @@ def _placed_in_time(strips: list[_Strip]) -> Contents:
         return local_s + strip.delay_s - (offset.total_seconds() if offset else 0)
 
     strips = sorted(strips, key=clock_s)
-    limits.require_at_most(
-        (clock_s(strips[-1]) - clock_s(strips[0])) / 86_400, limits.MAX_DAYS, "days"
-    )
-    pieces: dict[str, list[tuple[int, NDArray[np.float32]]]] = {}
-    for strip in strips:
-        origin = round((clock_s(strip) - clock_s(strips[0])) * rate_hz)
-        for name, values in strip.leads_uv.items():
-            pieces.setdefault(name, []).append((origin, values))
-    limits.require_at_most(len(pieces), limits.MAX_CHANNELS, "channels")
-    names = list(pieces)
-
-    def source(rows: Sequence[int], start: int, stop: int) -> NDArray[np.float32]:
-        window = missing(len(rows), stop - start)
-        for lead, row in zip(window, rows, strict=True):
-            for origin, values in pieces[names[row]]:
-                begin, end = max(start, origin), min(stop, origin + len(values))
-                if begin < end:
-                    lead[begin - start : end - start] = values[begin - origin : end - origin]
-        return window
-
-    ends = {name: max(at + len(values) for at, values in pieces[name]) for name in names}
-    return Contents(
-        format="aecg",
-        channels=[Channel(name=n, unit="uV", rate_hz=rate_hz, sample_count=ends[n]) for n in names],
-        source=source,
+    placed = [(clock_s(strip), list(strip.leads_uv.items())) for strip in strips]
+    return replace(
+        placed_contents("aecg", placed, rate_hz, "uV"),
         start_date=strips[0].start_date,
         start_time=strips[0].start_time,
-        only_ecg=True,
     )
 
 

@@ -6,11 +6,16 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from overread.core.errors import UnreadableFile
 from overread.formats import limits
-from overread.formats.encodings import decode_text, encoding_of
+from overread.formats.decoding import USUAL_ENCODINGS, decode_text
 from overread.formats.short_recordings import read_whole
 
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*>")
-_DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']((?:iso-8859|windows)-\d+)", re.I)
+# XML declares its encoding, so more can be told apart.
+_ENCODINGS = (
+    *USUAL_ENCODINGS,
+    *(f"cp{page}" for page in (1250, 1251, *range(1253, 1259))),
+    *(f"iso8859-{part}" for part in (*range(2, 10), 13, 15)),
+)
 
 
 class _LimitedBuilder:
@@ -59,14 +64,8 @@ def parse_xml(path: Path) -> Element:
 
 
 def _text(content: bytes) -> str:
-    """An editor that saves in another encoding leaves the declaration, so the bytes come first."""
-    text = decode_text(content)
-    declared = _DECLARED_ENCODING.match(content)
-    if declared and encoding_of(content) == "cp1252":
-        try:
-            text = content.decode(declared[1].decode(), errors="replace")
-        except LookupError:
-            raise UnreadableFile(f"Its encoding, {declared[1].decode()}, is unknown.") from None
+    """Return the XML without its declaration, which an editor leaves when it changes encoding."""
+    text = decode_text(content, _ENCODINGS)
     declaration = _DECLARATION.match(text)
     return text[declaration.end() if declaration else 0 :].rstrip("\0\x1a")
 

@@ -49,12 +49,16 @@ def read_muse(path: Path) -> Contents:
     base = fields.number(text_at(strip, "SampleBase")) or 0
     rate_hz = fields.number(f"{base:f}e{text_at(strip, 'SampleExponent') or 0}")
     spikes_ms = (fields.number(spike.text) for spike in root.findall("PacerSpikes/Spike/Time"))
+    pacing_s = [spike_ms / 1000 for spike_ms in spikes_ms if spike_ms is not None]
+    for offsets in strip.findall("PaceSpikes/IndexOffsets") if rate_hz else ():
+        samples = map(fields.number, re.split(r"[\s,]+", offsets.text or ""))
+        pacing_s += [sample / (rate_hz or 1) for sample in samples if sample is not None]
     return replace(
         contents_of("muse", leads, rate_hz, "uV" if has_units else ""),
         start_date=_date(text_at(root, "TestDemographics/AcquisitionDate")),
         start_time=fields.find_time(text_at(root, "TestDemographics/AcquisitionTime")),
         patient=_patient(root),
-        pacing_s=[spike_ms / 1000 for spike_ms in spikes_ms if spike_ms is not None],
+        pacing_s=pacing_s,
         warnings=warnings,
     )
 

@@ -41,7 +41,7 @@ def read_sierra(path: Path) -> Contents:
     )
     microvolts = fields.number(attribute_at(root, ".//parsedwaveforms", "resolution") or resolution)
     leads = [(lead.label, lead.samples[:length] * (microvolts or 1.0)) for lead in stored]
-    spikes_ms = (fields.number(pulse.get("starttime")) for pulse in root.iter("pacepulse"))
+    spikes_ms = (fields.number(pulse.get("starttime")) for pulse in _pacing_pulses(root))
     return replace(
         contents_of("sierra", leads, float(stored[0].sampling_freq), "uV" if microvolts else ""),
         start_date=fields.find_date(attribute_at(root, "dataacquisition", "date")),
@@ -49,6 +49,13 @@ def read_sierra(path: Path) -> Contents:
         patient=_patient(root),
         pacing_s=[spike_ms / 1000 for spike_ms in spikes_ms if spike_ms is not None],
     )
+
+
+def _pacing_pulses(root: Element) -> list[Element]:
+    """Return the cart's own list. Each lead also has one, which is only that lead's guess."""
+    # Version 1.03 keeps it among the global measurements, and says there if it found paced beats.
+    lists = (".//crossleadmeasurements", ".//globalmeasurements[@pacebeatmeasflag='True']")
+    return [pulse for path in lists for pulse in root.findall(f"{path}/pacepulses/pacepulse")]
 
 
 def _check_compressed_leads(root: Element) -> None:

@@ -12,15 +12,18 @@ from datetime import date, time
 
 import numpy as np
 
+from overread.core.spans import merge_ranges
+from overread.formats.edf import own_export
+from overread.formats.gaps import missing_ranges
 from overread.report.exports.study import ExportedStudy
-from overread.review.findings.episodes import EPISODE_NAMES, EpisodeKind
+from overread.review.kinds import EpisodeKind
 
 COUNTS_PER_MV = 1000
 _LARGEST = 32767
 _FIELD = 8  # characters, in which a record's duration must fit
 _SAMPLES_PER_CHUNK = 1 << 18
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
-_CLIPPING_YEARS = range(1985, 2085)  # what the header's two digits can mean
+_NEAREST_GAPS_S = 0.25
 _SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 
 
@@ -31,14 +34,14 @@ def edf_plus(study: ExportedStudy) -> Iterator[bytes]:
     # The header's start has whole seconds; the first record's onset carries the fraction.
     offset_s = (study.details.start_time or time()).microsecond / 1e6
 
-    def annotation(sample: int, text: str, duration_s: float | None = None) -> bytes:
+    def annotation(sample: int, text: str, length: int | None = None) -> bytes:
         onset_s = offset_s + sample * record_s / per_record
-        lasting = "" if duration_s is None else f"\x15{duration_s:.3f}"
+        lasting = "" if length is None else f"\x15{length * record_s / per_record:.6f}"
         return f"+{onset_s:.6f}{lasting}\x14{text}\x14\0".encode()
 
     events: dict[int, bytes] = defaultdict(bytes)
-    for sample, text, duration_s in _events(study):
-        events[min(sample // per_record, record_count - 1)] += annotation(sample, text, duration_s)
+    for sample, text, length in _events(study, record_count * per_record):
+        events[min(sample // per_record, record_count - 1)] += annotation(sample, text, length)
     most_beats = int(np.bincount(samples // per_record, minlength=1).max())
     longest = len(annotation(record_count * per_record, "N"))
     note_bytes = longest * (1 + most_beats) + max(map(len, events.values()), default=0)
@@ -72,13 +75,26 @@ def _record_size(rate_hz: float) -> tuple[int, float]:
     return int(counts[best]), float(durations_s[best])
 
 
-def _events(study: ExportedStudy) -> Iterator[tuple[int, str, float | None]]:
+def _events(study: ExportedStudy, padded_count: int) -> Iterator[tuple[int, str, int | None]]:
+    """Yield each note but the beats': its first sample, its text and the samples that it lasts."""
     for episode in study.episodes:
         if episode.kind is not EpisodeKind.SHORT_SVT:
-            detail = f" ({episode.detail.replace('_', ' ')})" if episode.detail else ""
-            yield episode.start_sample, EPISODE_NAMES[episode.kind] + detail, episode.duration_s
+            length = episode.stop_sample - episode.start_sample
+            yield (
+                episode.start_sample,
+                own_export.episode_note(episode.kind, episode.detail),
+                length,
+            )
     for mark in study.marks:
-        yield mark.sample, "Diary: " + re.sub(r"[\x00-\x1f]", " ", mark.text), None
+        yield mark.sample, own_export.DIARY + re.sub(r"[\x00-\x1f]", " ", mark.text), None
+    signal = study.signal
+    # Joined where they are close, so that a flickering lead cannot swell every record.
+    reach = round(_NEAREST_GAPS_S * signal.sampling_rate_hz)
+    for lead, ranges in zip(signal.leads, missing_ranges(signal), strict=True):
+        for start, stop in merge_ranges((a, b + reach) for a, b in ranges.tolist()).tolist():
+            yield start, own_export.MISSING + _label(lead), stop - reach - start
+    if padded_count > signal.sample_count:
+        yield signal.sample_count, own_export.PADDING, padded_count - signal.sample_count
 
 
 def _header(
@@ -88,12 +104,14 @@ def _header(
     day, start = details.start_date, details.start_time or time()
     sex = {"female": "F", "male": "M"}.get(patient.sex or "", "X")
     who = _word(patient.identifier)[:40], sex, _date(patient.birth_date), _word(patient.name)
-    device = "Overread_simulated" if study.simulated else "Overread"
+    about = ["Startdate", _date(day), study.name, "X", own_export.EQUIPMENT]
+    about[-1] += "_simulated" * study.simulated
+    about += [own_export.NO_START_TIME] * (details.start_time is None)
     main = (
         ("0", 8),
         (" ".join(who), 80),
-        (f"Startdate {_date(day)} {study.name} X {device}", 80),
-        (f"{day:%d.%m.%y}" if day and day.year in _CLIPPING_YEARS else "01.01.85", 8),
+        (" ".join(about), 80),
+        (_short_date(day), 8),
         (f"{start:%H.%M.%S}", 8),
         (256 * (len(leads) + 2), 8),
         ("EDF+C", 44),
@@ -113,8 +131,15 @@ def _header(
     return "".join(str(value)[:width].ljust(width) for value, width in (*main, *fields)).encode()
 
 
+def _short_date(day: date | None) -> str:
+    """Return the header's own date field. EDFlib wants its day and month to be the full date's."""
+    if day is None:
+        return "01.01.85"
+    return f"{day:%d.%m.}{day.year % 100:02}"
+
+
 def _label(lead: str) -> str:
-    return _ascii(lead if lead.upper().startswith("ECG") else f"ECG {lead}")
+    return _ascii(lead if lead.upper().startswith("ECG") else f"ECG {lead}")[:16].strip()
 
 
 def _ascii(text: str) -> str:

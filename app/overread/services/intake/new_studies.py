@@ -116,7 +116,8 @@ def _create_study(
             return earlier
     files = lab.folder.study(name)
     labels = find_labels(entry, recording)
-    for path in {*parts, labels.file if labels else entry}:
+    label_files = (labels.file, labels.rhythm_file) if labels else ()
+    for path in {entry, *parts, *filter(None, label_files)}:
         keep_copy(path, files.upload)
     values = recording.sample_count * len(recording.leads)
     if store_signal and has_room(lab.folder.studies, stored_bytes(values)):

@@ -21,6 +21,7 @@ DEFAULT_URL = "https://physionet.org/files"
 DEFAULT_VERSION = "1.0.0"
 TIMEOUT_S = 30
 LARGEST_HEADER_BYTES = 1 << 20
+LABEL_EXTENSIONS = ("atr", "qrsc", "qrs")  # a database may keep its rhythms and beats apart
 _PART = re.compile(r"[A-Za-z0-9][\w.-]*", re.ASCII)
 _VERSION = re.compile(r"\d+(\.\d+)+")
 
@@ -45,7 +46,8 @@ def import_record(lab: Lab, person: Person, name: str, options: IntakeOptions) -
                 with (folder / file_name).open(encoding="latin-1") as header:
                     named = names_in_header(header.read(LARGEST_HEADER_BYTES))
                 wanted += [other for other in dict.fromkeys(named) if other not in wanted]
-        _download(client, f"{parts[-1]}.atr", folder)  # reference labels, where there are any
+        for extension in LABEL_EXTENSIONS:  # where there are any
+            _download(client, f"{parts[-1]}.{extension}", folder)
         return create_studies(lab, person, folder, options)
 
 

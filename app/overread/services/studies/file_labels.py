@@ -5,7 +5,7 @@ from pathlib import Path
 from overread.core.errors import CannotScan
 from overread.core.recording import Recording
 from overread.core.scan import Scan, Subject
-from overread.formats.existing_labels import ExistingLabels, find_labels
+from overread.formats.existing_labels import ExistingLabels, find_labels, with_gaps
 from overread.review.kinds import KIND_OF_SPAN
 
 FILE_LABELS = "annotations"  # stands where a method's name would
@@ -34,6 +34,6 @@ def labels_as_scan(entry: Path, recording: Recording) -> Scan:
         sample_count=recording.sample_count,
         leads=recording.leads,
         beats=labels.beats,
-        spans=labels.spans,
+        spans=with_gaps(labels.spans, recording),
         assessed=frozenset({Subject.RATES, Subject.PAUSES, *shown}),
     )

@@ -1,3 +1,4 @@
+import { Fragment } from "preact";
 import { useState } from "preact/hooks";
 import type { Schemas } from "@/api/types";
 import { Plot } from "@/charts/Plot";
@@ -24,7 +25,7 @@ interface QuestionProps {
 
 /** Asks for what a file does not say, over a preview that takes the answers as they are typed. */
 export function QuestionDialog({ job, reason, question }: QuestionProps) {
-  const { needs, channels, preview } = question;
+  const { needs, channels, preview, previews = [] } = question;
   const [rateHz, setRateHz] = useState(0);
   const [unit, setUnit] = useState("");
   function send({ all }: Values) {
@@ -38,7 +39,7 @@ export function QuestionDialog({ job, reason, question }: QuestionProps) {
   return (
     <FormDialog title="What the file does not say" submitLabel="Read the file" onSubmit={send}>
       <p>{reason}</p>
-      {preview.length > 0 && (
+      {preview.length > 0 && !previews.length && (
         <Preview values={preview} rateHz={rateHz} mvPerUnit={MV_PER_UNIT[unit]} />
       )}
       {needs.includes("fs") && (
@@ -62,14 +63,33 @@ export function QuestionDialog({ job, reason, question }: QuestionProps) {
       {needs.includes("leads") && (
         <fieldset>
           <legend>Channels that hold ECG</legend>
-          <div class="row wrap">
-            {channels.map((name) => (
-              <Check key={name} name="leads" value={name} label={name} />
+          <div class="channel-choices">
+            {channels.map((name, row) => (
+              <Fragment key={name}>
+                <Check name="leads" value={name} label={name} />
+                <Sketch name={name} values={previews[row] ?? []} />
+              </Fragment>
             ))}
           </div>
         </fieldset>
       )}
     </FormDialog>
+  );
+}
+
+/** One channel's opening samples, scaled to fit: enough to tell an ECG from anything else. */
+function Sketch({ name, values }: { name: string; values: number[] }) {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const heightOf = (value: number) => (high > low ? (high - value) / (high - low) : 0.5);
+  return (
+    <svg
+      viewBox={`0 -0.05 ${Math.max(values.length - 1, 1)} 1.1`}
+      preserveAspectRatio="none"
+      role="img"
+      aria-label={`The start of ${name}`}
+    >
+      <polyline points={values.map((value, n) => `${n},${heightOf(value).toFixed(3)}`).join(" ")} />
+    </svg>
   );
 }
 
