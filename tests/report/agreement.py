@@ -1,7 +1,7 @@
 """Whether the Confirm screen, the totals, the PDF and the FHIR export say the same."""
 
 from overread.report.content import compose_report, withheld_now
-from overread.report.summary import figures_in_words
+from overread.report.summary import figures_in_words, row_title
 from overread.review.kinds import EpisodeKind
 from tests.report.studies import exported, flat_signal, observations, page_texts, pdf_of
 
@@ -25,7 +25,7 @@ def assert_outputs_agree(state, *, with_pdf=False):
     shown = {code: groups.get(title, {}).get(name) for code, (title, name) in ROWS.items()}
     rows = {name: words for group in groups.values() for name, words in group.items()}
     kinds = [kind for kind in EpisodeKind if kind.spec.fhir_title and kind.spec.statement]
-    shown |= {f"{kind}_count": rows.get(kind.spec.label) for kind in kinds}
+    shown |= {f"{kind}_count": rows.get(row_title(kind)) for kind in kinds}
     for code, words in shown.items():
         value = found[code].get("valueQuantity", {}).get("value")
         if words is None:  # a row of none may be left out

@@ -99,6 +99,18 @@ def test_a_fhir_library_validates_the_bundle(study, details):
     assert {link.reference for link in (report.subject, *report.result)} <= urls
 
 
+def test_fhir_gives_an_amendments_reason_and_a_childs_caution():
+    desk = Desk(make_scan("N" * 200))
+    desk.edit("set_details", details={"patient": {"age_years": 9}})
+    desk.edit("set_thresholds", thresholds={})
+    signature = replace(SIGNATURE, number=2, reason="Wrong age")
+    study = exported(desk.state, flat_signal(desk.state.scan), signature=signature)
+    named, unnamed = (write("fhir", each).decode() for each in (study, study.deidentified()))
+    assert "supersedes report 1. Reason: Wrong age" in named
+    assert "Wrong age" not in unnamed
+    assert all("children. The limits were confirmed" in text for text in (named, unnamed))
+
+
 @pytest.mark.parametrize("name", FORMATS)
 def test_deidentifying_removes_names_dates_and_free_text(study, name):
     def leaks(study):

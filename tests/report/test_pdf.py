@@ -178,6 +178,22 @@ def test_a_short_ecg_prints_its_calls_and_its_kept_strips_with_their_calipers():
         assert words in text
 
 
+def test_a_resting_ecg_with_a_call_takes_one_page_and_says_what_it_leaves_out():
+    leads = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")
+    simulation = simulate([Sinus(10)], leads=leads, seconds=10)
+    desk = desk_of(simulation, DETAILS.model_copy(update={"kind": "resting"}))
+    desk.edit("record_call", call={"outcome": "reached", "findings": ["rhythm"], "to_whom": "Dr X"})
+    (page,) = page_texts(pdf_of(desk.state, simulation.recording, SIGNED))
+    assert all(words in page for words in ("Dr X", "ST segments", "infarction", "hypertrophy"))
+
+
+def test_a_kept_strip_of_one_rows_length_takes_one_row():
+    desk = Desk(make_scan("N" * 30))
+    desk.edit("set_report_strip", key="a", strip={"start_sample": 5000, "stop_sample": 12_000})
+    (strip,) = drawn(compose_report(desk.state).strips, desk.state, flat_signal(desk.state.scan))
+    assert len(strip["rows"]) == 1
+
+
 def test_neither_doses_nor_repeated_symptoms_push_chest_pain_off_the_first_page():
     desk = Desk(make_scan("N" * 400))
     taken = [{"question": "Did you take it?", "yes": True}]

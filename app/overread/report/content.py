@@ -17,7 +17,12 @@ from overread.review.findings.figures import Figures
 from overread.review.kinds import SPAN_RULES, EpisodeKind
 from overread.review.notes import Notes
 from overread.review.state import StudyState
-from overread.review.summary.assessment import Obstacle, unassessed, unassessed_given
+from overread.review.summary.assessment import (
+    Obstacle,
+    unassessed,
+    unassessed_given,
+    unassessed_in_words,
+)
 from overread.review.summary.burdens import ventricular_rate_bpm
 from overread.review.summary.drafting.rhythm import rhythm_name
 from overread.review.summary.statements import Statement, confirmed_rhythm, current_statements
@@ -96,6 +101,11 @@ class Report(Value):
     def is_child(self) -> bool:
         age_years = self.notes.details.age_years(self.uploaded_on)
         return age_years is not None and age_years < ADULT_YEARS
+
+    @property
+    def unassessed_words(self) -> list[str]:
+        is_resting = self.notes.details.kind == "resting"
+        return unassessed_in_words(self.unassessed) + ["infarction", "hypertrophy"] * is_resting
 
     @property
     def standing(self) -> list[Statement]:

@@ -7,7 +7,7 @@ from overread.monitor.engines import LIVE_SUFFIX
 from overread.report.content import BURDEN_KINDS, Report
 from overread.report.topics import TOPICS
 from overread.review.findings.figures import RateExtreme
-from overread.review.guidance.checklist import label_in_title
+from overread.review.guidance.checklist import extreme_episodes, label_in_title
 from overread.review.kinds import EpisodeKind
 from overread.review.summary.wording import count, describe_run, describe_stretch, duration, share
 from overread.review.values import Value
@@ -148,23 +148,25 @@ def _episodes(report: Report) -> Iterator[Row]:
 
 
 def _kind_rows(report: Report, kind: EpisodeKind, *, is_listed_if_none: bool) -> Iterator[Row]:
-    spec, topic = kind.spec, TOPICS[kind]
+    spec, topic, title = kind.spec, TOPICS[kind], row_title(kind)
     if words := _in_place_of(report, kind):
         # "VT: none" would mislead beside VF, and "AF: none" beside a burst of it.
         affirmed = {key for statement in report.standing for key in statement.affirms}
         misleads = words == "none" and not affirmed.isdisjoint({kind, *topic.also_denied})
         if topic.count(report.figures) or (is_listed_if_none and not misleads):
-            yield spec.label, words
+            yield title, words
         return
-    totals = report.figures.episodes[kind]
-    yield spec.label, _extent(report, kind)
+    yield title, _extent(report, kind)
     describe = describe_run if spec.is_run else describe_stretch
-    shown = [("Longest", totals.longest)] * (spec.strip != "example")
-    shown += [("Fastest", totals.fastest)] * (spec.strip == "longest_and_fastest")
-    for word, episode in shown:
-        if episode:
-            name = label_in_title(kind) if len(spec.label) <= LONGEST_LABEL else ""
+    name = label_in_title(kind) if len(spec.label) <= LONGEST_LABEL else "run" * spec.is_run
+    if spec.strip != "example":
+        for word, episode in extreme_episodes(kind, report.figures):
             yield f"{word} {name}".strip(), describe(episode, report.clock)
+
+
+def row_title(kind: EpisodeKind) -> str:
+    """Return a kind's label, in the plural where the row counts single events."""
+    return kind.spec.label + "s" * (kind is EpisodeKind.PAUSE or kind.spec.statement == "events")
 
 
 def _extent(report: Report, kind: EpisodeKind) -> str:

@@ -14,7 +14,6 @@ from overread.report.summary import cautions
 from overread.report.topics import TOPICS
 from overread.review.findings.figures import percent as percent_of
 from overread.review.kinds import EpisodeKind
-from overread.review.summary.assessment import unassessed_in_words
 
 LOINC, UCUM = "http://loinc.org", "http://unitsofmeasure.org"
 FIGURE_CODES = "urn:overread:figure"
@@ -85,7 +84,7 @@ def _effective(study: ExportedStudy) -> Resource:
 def _report(study: ExportedStudy) -> Resource:
     code, name = _REPORT_CODES[study.details.kind]
     lines = ["Simulated recording."] * study.simulated + [s.text for s in study.report.standing]
-    lines.append(f"Not assessed: {', '.join(unassessed_in_words(study.report.unassessed))}.")
+    lines.append(f"Not assessed: {', '.join(study.report.unassessed_words)}.")
     if study.report.notes.summary:
         lines.append(f"Technician's summary: {study.report.notes.summary}")
     lines += cautions(study.report)

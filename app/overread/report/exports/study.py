@@ -79,7 +79,11 @@ class ExportedStudy:
             marks=tuple(EventMark(mark.sample, ANONYMOUS_MARK) for mark in self.marks),
             report=Report(
                 **{name: getattr(report, name) for name in _IMPERSONAL_FIELDS},
-                notes=Notes(details=details, thresholds=report.notes.thresholds),
+                notes=Notes(
+                    details=details,
+                    thresholds=report.notes.thresholds,
+                    limits_confirmed=report.notes.limits_confirmed,
+                ),
                 # Anything that a person typed may name someone.
                 statements=[
                     statement

@@ -10,7 +10,6 @@ from overread.report.content import Report
 from overread.report.heading import Heading, moment
 from overread.report.summary import cautions, details_in_words
 from overread.report.symptoms import by_importance, complaint, entry_of
-from overread.review.summary.assessment import unassessed_in_words
 from overread.review.summary.statements import Statement
 from overread.review.summary.wording import capitalised, count
 
@@ -50,7 +49,7 @@ def content(report: Report, heading: Heading) -> dict[str, Any]:
         "symptoms": _symptoms(report),
         "doses": _doses(report),
         "summary": report.notes.summary,
-        "not_assessed": capitalised(", ".join(unassessed_in_words(report.unassessed))) + ".",
+        "not_assessed": capitalised(", ".join(report.unassessed_words)) + ".",
         "cautions": cautions(report),
         "limits": _limits(report),
     }

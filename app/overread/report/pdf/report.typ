@@ -95,7 +95,7 @@
     table.header(..it.header.map(name => text(size: 6.3pt, fill: muted, name))),
     ..rows.map(cells).flatten(),
   )
-  small(it.note)
+  if it.note != "" { small(it.note) }
 }
 
 #if sheet == none {

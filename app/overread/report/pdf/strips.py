@@ -7,7 +7,8 @@ from typing import Any
 from overread.core.recording import Recording
 from overread.report.evidence import Strip
 from overread.report.pdf import paper
-from overread.report.pdf.drawing import BLUE, INK, PAGE_WIDTH_MM, Drawing, Drawn
+from overread.report.pdf.drawing import BLUE, INK, PAGE_WIDTH_MM, TOKEN_COLOURS, Drawing, Drawn
+from overread.review.kinds import EpisodeKind, Source
 from overread.review.notes import Calipers
 from overread.review.state import StudyState
 from overread.review.summary.wording import duration
@@ -19,6 +20,13 @@ MOST_ROWS_OF_A_WHOLE = 18  # for a pause, or what a person chose
 LEAD_HEIGHTS_MM = (15, 50)
 CALIPERS_MM = 6  # the height of the band under a strip that holds their reading
 
+# No beat label shows where a span begins and ends.
+_BAR_COLOURS = {
+    kind.value: TOKEN_COLOURS.get(kind.spec.colour, INK)
+    for kind in EpisodeKind
+    if kind.spec.spans or kind.spec.source is Source.SPAN
+}
+
 
 def drawn(strips: list[Strip], state: StudyState, recording: Recording) -> list[dict[str, Any]]:
     return [{"caption": s.caption, "rows": list(_rows(s, state, recording))} for s in strips]
@@ -27,7 +35,8 @@ def drawn(strips: list[Strip], state: StudyState, recording: Recording) -> list[
 def _rows(strip: Strip, state: StudyState, recording: Recording) -> Iterator[dict[str, Any]]:
     rate_hz = recording.sampling_rate_hz
     row, length = round(ROW_S * rate_hz), strip.stop_sample - strip.start_sample
-    count = max(math.ceil((length + 2 * CONTEXT_S * rate_hz) / row), 1)
+    context = 0 if strip.source == "kept" else 2 * CONTEXT_S * rate_hz  # it has its own margins
+    count = max(math.ceil((length + context) / row), 1)
     if count <= (MOST_ROWS_OF_A_WHOLE if strip.whole else MOST_ROWS):
         first = strip.start_sample - (count * row - length) // 2
         first = max(min(first, recording.sample_count - count * row), 0)
@@ -45,7 +54,7 @@ def _rows(strip: Strip, state: StudyState, recording: Recording) -> Iterator[dic
     for start, note in starts:
         yield {
             "time": ", ".join(filter(None, (state.clock.describe(start), note))),
-            "drawing": draw_row(state, recording, start, start + row, leads, strip.calipers),
+            "drawing": draw_row(state, recording, start, start + row, leads, strip),
         }
 
 
@@ -55,9 +64,9 @@ def draw_row(
     start: int,
     stop: int,
     leads: list[int],
-    calipers: Calipers | None = None,
+    strip: Strip | None = None,
 ) -> Drawn:
-    """Each lead gets the height that its swing needs, so that nothing is ever rescaled."""
+    """Return one row. Each lead gets the height that its swing needs, so that nothing is ever rescaled."""
     signals_mv = recording.read_mv(start, stop)[leads]
     least_mm, most_mm = LEAD_HEIGHTS_MM
     most_mm = min(most_mm, max(200 // len(leads), least_mm))  # so that twelve leads fit a page
@@ -68,11 +77,14 @@ def draw_row(
     ]
     top_mm = paper.LABELS_MM
     bottom_mm = top_mm + sum(heights_mm)
+    calipers = strip.calipers if strip else None
     if calipers and not (calipers.start_sample < stop and start < calipers.stop_sample):
         calipers = None
     drawing = Drawing(PAGE_WIDTH_MM, bottom_mm + CALIPERS_MM * bool(calipers))
     paper.draw_grid(drawing, top_mm, sum(heights_mm))
     paper.shade_unreadable(drawing, state, start, stop, top_mm, bottom_mm)
+    if strip and strip.key in _BAR_COLOURS and strip.source == "evidence":
+        _draw_extent(drawing, strip, start, stop, recording.sampling_rate_hz)
     paper.draw_beat_labels(drawing, state, start, stop, top_mm / 2)
     for lead, signal_mv, height_mm in zip(leads, signals_mv, heights_mm, strict=True):
         zero_mm = top_mm + height_mm / 2 + paper.MM_PER_MV * paper.midrange_mv(signal_mv)
@@ -83,6 +95,17 @@ def draw_row(
     if calipers:
         _draw_calipers(drawing, calipers, start, recording.sampling_rate_hz, bottom_mm)
     return drawing.finished()
+
+
+def _draw_extent(drawing: Drawing, strip: Strip, start: int, stop: int, rate_hz: float) -> None:
+    """Draw a bar along the top of the grid, over the episode that the strip is evidence of."""
+    left_mm, right_mm = (
+        paper.LEAD_IN_MM + (sample - start) * paper.MM_PER_S / rate_hz
+        for sample in (max(strip.start_sample, start), min(strip.stop_sample, stop))
+    )
+    if left_mm < right_mm:
+        corners = [left_mm, paper.LABELS_MM - 0.8, right_mm, paper.LABELS_MM]
+        drawing.boxes(corners, _BAR_COLOURS[strip.key], opacity=0.7)
 
 
 def _draw_calipers(

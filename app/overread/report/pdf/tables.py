@@ -9,7 +9,7 @@ from overread.report.pdf.front_page import MOST_SYMPTOMS
 from overread.report.topics import TOPICS
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
-from overread.review.summary.diary import diary_rows
+from overread.review.summary.diary import diary_rows, dose_rows
 from overread.review.summary.drafting import DIARY_PREFIX
 from overread.review.summary.hours import Period, daily_table, hourly_table, periods
 from overread.review.summary.variability import daily_variability
@@ -68,7 +68,7 @@ _BURDENS: tuple[_Column, ...] = (
 
 def all_tables(report: Report, state: StudyState) -> list[Table]:
     """Return those that have rows. A short ECG has no totals, and a diary only if it says more."""
-    tables = [_diary(report, state), _doses(report), _calls(report)]
+    tables = [_diary(report, state), _doses(state), _calls(report)]
     if report.is_short:
         entries = [entry for entry in report.notes.diary.values() if not entry.is_dose]
         if len(entries) <= MOST_SYMPTOMS and not any(entry.answers for entry in entries):
@@ -155,10 +155,8 @@ def _diary(report: Report, state: StudyState) -> Table:
     return _table("Diary", ["Time", "Symptom", "Rhythm at the time"], rows)
 
 
-def _doses(report: Report) -> Table:
-    clock = report.clock
-    doses = sorted((e.position(clock), e.text) for e in report.notes.diary.values() if e.is_dose)
-    rows = [[clock.describe(sample), text] for sample, text in doses]
+def _doses(state: StudyState) -> Table:
+    rows = [[row.time, row.entry.text] for row in dose_rows(state)]
     return _table("Doses", ["Time", "The patient's answer"], rows, shares=(1,))
 
 

@@ -8,7 +8,6 @@ from overread.report.pdf.sheets import short_ecg
 from overread.report.summary import FigureGroup, Row, cautions, details_in_words, figures_in_words
 from overread.review.details import Patient
 from overread.review.guidance.checklist import needs_limits_confirmed
-from overread.review.summary.assessment import unassessed_in_words
 from overread.review.summary.calls import awaiting_call
 from overread.review.summary.critical import critical_groups
 from overread.review.summary.statements import Statement
@@ -81,7 +80,7 @@ def confirmation(lab: Lab, study_id: int) -> Confirmation:
         rhythm_names=RHYTHM_NAMES,
         details=list(details_in_words(report)),
         figures=figures_in_words(report),
-        not_assessed=unassessed_in_words(report.unassessed),
+        not_assessed=report.unassessed_words,
         cautions=cautions(report),
         needs_limits_confirmed=needs_limits_confirmed(state),
         sheet=Sheet(**sheet["drawing"], note=sheet["note"]) if sheet else None,
