@@ -66,7 +66,7 @@ def draw_row(
     leads: list[int],
     strip: Strip | None = None,
 ) -> Drawn:
-    """Return one row. Each lead gets the height that its swing needs, so that nothing is ever rescaled."""
+    """Return one row. Each lead gets the height that its swing needs: none is ever rescaled."""
     signals_mv = recording.read_mv(start, stop)[leads]
     least_mm, most_mm = LEAD_HEIGHTS_MM
     most_mm = min(most_mm, max(200 // len(leads), least_mm))  # so that twelve leads fit a page
