@@ -194,6 +194,8 @@ def test_the_patient_reports_is_reminded_and_is_asked_to_call(lab, client_for, c
     assert (pressed["sample"], pressed["text"]) == (100, "Symptom button")
     assert (symptom["sample"], symptom["syncope"]) == (315 * RATE_HZ, True)
     assert dose["text"].startswith("Dose taken: Sotalol")
+    drafted = " ".join(each["text"] for each in live.study.get("/statements")["statements"])
+    assert ("faint" in drafted, "Sotalol" in drafted) == (True, False)
     assert bystander.page()["prompt"] is None
     assert not bystander.page()["please_call"]
     stolen = {"key": "symptom-100", "number": 0, "yes": True}
