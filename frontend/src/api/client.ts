@@ -20,6 +20,11 @@ export class ApiError extends Error {
     super(problem.detail);
   }
 
+  /** Whether the server, or the way to it, is down. */
+  get isOutage(): boolean {
+    return [0, 502, 503, 504].includes(this.status);
+  }
+
   /** Whether the same request may succeed later, unchanged. */
   get isPassing(): boolean {
     return [0, 401, 408, 429].includes(this.status) || this.status >= 500;

@@ -1,40 +1,101 @@
-import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { messageOf, waitedForSignIn } from "./client";
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import { type Answer, type Key, RETRY_MS, resourceFor } from "./cache";
+import { ApiError, messageOf } from "./client";
 
 export interface Query<Data> {
   /** The last answer, kept while the next is on its way. */
   data: Data | undefined;
+  /** The study's revision that `data` reflects. An edit of what it shows carries this. */
+  revision: number;
   error: string | undefined;
+  /** Whether `data` belongs to an earlier key or revision. */
   loading: boolean;
   reload(): void;
 }
 
-/** Loads when `inputs` change. One request runs at a time, and the newest inputs go next. */
-export function useQuery<Data>(load: () => Promise<Data>, inputs: unknown[]): Query<Data> {
-  const [result, setResult] = useState<{ data?: Data; error?: string; inputs?: unknown[] }>({});
-  const job = useRef({ load, inputs, running: false, wanted: false }).current;
-  Object.assign(job, { load, inputs });
+export interface QueryOptions<Data> {
+  /** It is read again when this grows. Left out, an answer from before this use is never shown. */
+  revision?: number;
+  /** The pause before it is read again, which may depend on the last answer; null for never. */
+  everyMs?: number | ((data: Data | undefined) => number | null);
+}
 
-  async function reload() {
-    job.wanted = true;
-    if (job.running) return;
-    job.running = true;
-    while (job.wanted) {
-      job.wanted = false;
-      const asked = job.inputs;
-      try {
-        setResult({ data: await job.load(), inputs: asked });
-      } catch (error) {
-        if (await waitedForSignIn(error)) job.wanted = true;
-        else setResult(({ data }) => ({ data, error: messageOf(error), inputs: asked }));
-      }
+type Load<Data> = () => Promise<Data>;
+
+let unnamedCount = 0;
+
+/** Reads a resource through the cache, and again after an outage. A study's go by `useStudyQuery`. */
+export function useQuery<Data>(
+  key: Key,
+  load: Load<Data>,
+  options?: QueryOptions<Data>,
+): Query<Data>;
+/** @deprecated Give a key. */
+export function useQuery<Data>(load: Load<Data>, inputs: unknown[]): Query<Data>;
+export function useQuery<Data>(
+  first: Key | Load<Data>,
+  second: Load<Data> | unknown[],
+  options?: QueryOptions<Data>,
+): Query<Data> {
+  const unnamed = useMemo(() => [++unnamedCount], Array.isArray(second) ? second : []);
+  const [key, load] = typeof first === "function" ? [unnamed, first] : [first, second];
+  return useKeyedQuery(key, load as Load<Data>, options);
+}
+
+function useKeyedQuery<Data>(
+  key: Key,
+  load: Load<Data>,
+  options: QueryOptions<Data> = {},
+): Query<Data> {
+  const { revision, everyMs } = options;
+  const { resource, before } = useMemo(() => {
+    const found = resourceFor<Data>(key);
+    return { resource: found, before: found.state.peek() };
+  }, [JSON.stringify(key)]);
+  const ask = useOneAtATime((afresh) => resource[afresh ? "refetch" : "fetch"](load, revision));
+  useLayoutEffect(() => ask(revision === undefined), [resource, revision]);
+
+  const state = resource.state.value;
+  const isNew = state.answer !== before.answer;
+  const isCurrent = revision === undefined ? isNew : (state.answer?.revision ?? -1) >= revision;
+  const shown = useRef<Answer<Data>>(undefined);
+  if (isNew || isCurrent) shown.current = state.answer;
+  const error = state.error === before.error ? undefined : state.error;
+
+  const pollMs = typeof everyMs === "function" ? everyMs(shown.current?.data) : everyMs;
+  const pauseMs = pollMs ?? (error instanceof ApiError && error.isOutage ? RETRY_MS : null);
+  useEffect(() => {
+    if (pauseMs === null) return;
+    const timer = setTimeout(() => ask(true), pauseMs);
+    return () => clearTimeout(timer);
+  }, [state.answer, error, pauseMs]);
+
+  return {
+    data: shown.current?.data,
+    revision: shown.current?.revision ?? 0,
+    error: error ? messageOf(error) : undefined,
+    loading: !isCurrent && !error,
+    reload: () => ask(true),
+  };
+}
+
+/** Returns a way to start the newest `request`. Calls made while one runs become one more. */
+function useOneAtATime(request: (afresh: boolean) => Promise<void>) {
+  const job = useRef({ request, isRunning: false, isWanted: false, afresh: false }).current;
+  job.request = request;
+  async function run() {
+    job.isRunning = true;
+    while (job.isWanted) {
+      const { afresh } = job;
+      Object.assign(job, { isWanted: false, afresh: false });
+      await job.request(afresh);
     }
-    job.running = false;
+    job.isRunning = false;
   }
-
-  useLayoutEffect(() => void reload(), inputs);
-  const loading = !result.inputs?.every((input, place) => Object.is(input, inputs[place]));
-  return { data: result.data, error: result.error, loading, reload };
+  return (afresh: boolean) => {
+    Object.assign(job, { isWanted: true, afresh: afresh || job.afresh });
+    if (!job.isRunning) void run();
+  };
 }
 
 /** Something that a person starts: whether it is running, and why it failed. */

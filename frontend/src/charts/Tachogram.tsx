@@ -1,10 +1,10 @@
 import { useEffect } from "preact/hooks";
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import { between, contains, lengthOf, middleOf, type Range } from "@/api/types";
 import { ClassChip } from "@/ecg/BeatLabels";
 import { GROUPS } from "@/ecg/classes";
 import { SpanBands } from "@/ecg/SpanBands";
+import { useStudyQuery } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";
 import { IconButton } from "@/ui/Icon";
 import { clamp, useSize } from "@/ui/layout";
@@ -31,13 +31,17 @@ export function Tachogram({ note, onBox, box, class: style }: TachogramProps) {
   const { cursor, clock } = review;
   const period = review.period.value;
   const { ref, width, height } = useSize();
-  const query = useQuery(async () => {
-    if (!width) return undefined;
-    const [columns, rows] = [Math.min(width / CELL_PX, 2000), clamp(height / CELL_PX, 10, 400)];
-    const cells = { columns: Math.round(columns), rows: Math.round(rows) };
-    const params = { path: review.path, query: { ...period, ...cells } };
-    return answer(api.GET("/internal/studies/{study_id}/tachogram", { params }));
-  }, [period, width, height, review.calmRevision.value]);
+  const query = useStudyQuery(
+    ["tachogram", period, width, height],
+    async (path) => {
+      if (!width) return undefined;
+      const [columns, rows] = [Math.min(width / CELL_PX, 2000), clamp(height / CELL_PX, 10, 400)];
+      const cells = { columns: Math.round(columns), rows: Math.round(rows) };
+      const params = { path, query: { ...period, ...cells } };
+      return answer(api.GET("/internal/studies/{study_id}/tachogram", { params }));
+    },
+    "pauses",
+  );
 
   return (
     <Panel title="RR intervals, ms" note={note} class={style} tools={<Tools />}>
@@ -66,7 +70,11 @@ export function Tachogram({ note, onBox, box, class: style }: TachogramProps) {
               >
                 {(ruler) => (
                   <>
-                    <SpanBands spans={review.spansOf(found)} ruler={ruler} editable />
+                    <SpanBands
+                      spans={review.spansOf(found)}
+                      ruler={ruler}
+                      editableAt={found.revision}
+                    />
                     <StripPosition ruler={ruler} />
                   </>
                 )}

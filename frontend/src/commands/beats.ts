@@ -1,7 +1,7 @@
 import { between, type Label, rangeOf } from "@/api/types";
 import { ATTRIBUTES, type Attribute, bitOf, CLASSES } from "@/ecg/classes";
 import { qrsPeak, SNAP_S } from "@/ecg/measuring";
-import { activePane, targetOf } from "@/study/pane";
+import { activePane, editTarget, targetOf } from "@/study/pane";
 import type { Review } from "@/study/review";
 import { type Command, verdict } from "./command";
 
@@ -53,8 +53,10 @@ function attribute(name: Attribute, keys: string[] = []): Command {
     checked,
     enabled: (review) => targetOf(review)?.beats,
     run(review) {
-      const [beats, present] = [targetOf(review)?.beats?.(), !checked(review)];
-      if (beats) void review.edit({ kind: "set_attribute", beats, attribute: name, present });
+      const target = targetOf(review);
+      const [beats, present] = [target?.beats?.(), !checked(review)];
+      if (!beats) return;
+      void editTarget(review, target, { kind: "set_attribute", beats, attribute: name, present });
     },
   };
 }
@@ -74,15 +76,15 @@ function snapToQrs(review: Review, sample: number): number {
   return peak === undefined ? sample : near.start_sample + peak;
 }
 
-export function insertBeat(review: Review, near: number) {
+export function insertBeat(review: Review, near: number, shownAt: number) {
   const sample = snapToQrs(review, near);
-  void review.edit({ kind: "insert", sample, label: "N" });
+  void review.editLabels({ kind: "insert", sample, label: "N" }, shownAt);
   review.cursor.pointAt(sample);
 }
 
-export function moveBeat(review: Review, sample: number, to_sample: number) {
+export function moveBeat(review: Review, sample: number, to_sample: number, shownAt: number) {
   if (to_sample === sample || to_sample < 0) return;
-  void review.edit({ kind: "move", sample, to_sample });
+  void review.editLabels({ kind: "move", sample, to_sample }, shownAt);
   review.cursor.pointAt(to_sample);
 }
 
@@ -93,7 +95,8 @@ const nudge = (label: string, key: string, direction: number): Command => ({
   enabled: cursorBeat,
   run(review) {
     const from = review.cursor.sample.value;
-    moveBeat(review, from, from + direction * Math.max(review.samplesIn(NUDGE_S), 1));
+    const to = from + direction * Math.max(review.samplesIn(NUDGE_S), 1);
+    moveBeat(review, from, to, review.cursor.shownAt());
   },
 });
 
@@ -116,8 +119,11 @@ export const labelCommands = {
     edits: true,
     enabled: (review) => review.offer.value,
     run(review) {
-      const { label, samples = [], revision } = review.offer.value ?? {};
-      void review.edit({ kind: "relabel", beats: { samples }, label: label as Label }, revision);
+      const { label, samples = [], revision = 0 } = review.offer.value ?? {};
+      void review.editLabels(
+        { kind: "relabel", beats: { samples }, label: label as Label },
+        revision,
+      );
       review.viewPane.value?.afterOffer?.();
     },
   },
@@ -129,7 +135,7 @@ export const beatCommands = {
     keys: ["I", "Insert"],
     edits: true,
     enabled: ({ cursor }) => !cursor.beat.value,
-    run: (review) => insertBeat(review, review.cursor.sample.value),
+    run: (review) => insertBeat(review, review.cursor.sample.value, review.cursor.shownAt()),
   },
   deleteBeats: verdict(
     "Delete",

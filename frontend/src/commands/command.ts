@@ -1,5 +1,5 @@
 import type { Edit } from "@/api/types";
-import { activePane, type Target, targetOf } from "@/study/pane";
+import { activePane, editTarget, type Target, targetOf } from "@/study/pane";
 import type { Review } from "@/study/review";
 
 export interface Command {
@@ -42,7 +42,7 @@ export function verdict(
       const [pane, makeEdit] = [activePane(review), plan(review)];
       if (!makeEdit) return;
       const edit = makeEdit();
-      void review.edit(edit);
+      void editTarget(review, pane.target, edit);
       pane.advance?.(edit);
     },
   };

@@ -49,13 +49,12 @@ export const kindCommands: Record<string, Command> = Object.fromEntries([
   ),
 ]);
 
-async function clearSpans(review: Review, range: Range) {
-  const baseRevision = review.revision.value;
+async function clearSpans(review: Review, range: Range, shownAt: number) {
   const params = { path: review.path, query: { ...range, columns: 1, rows: 1 } };
   const { spans } = await answer(api.GET("/internal/studies/{study_id}/tachogram", { params }));
   if (!spans.length) notify("There is no span there.");
   for (const span_kind of new Set(spans.map(({ kind }) => kind))) {
-    void review.edit({ kind: "remove_span", span_kind, ...range }, baseRevision);
+    void review.editLabels({ kind: "remove_span", span_kind, ...range }, shownAt);
   }
 }
 
@@ -66,12 +65,13 @@ export const rhythmCommands = {
     keys: ["Shift+X"],
     startsGroup: true,
     edits: true,
+    judges: true,
     enabled: (review) => targetOf(review)?.range,
     run(review) {
       const pane = activePane(review);
-      const range = pane.target?.range;
+      const { range, shownAt = 0 } = pane.target ?? {};
       pane.advance?.();
-      return range && clearSpans(review, rangeOf(range));
+      return range && clearSpans(review, rangeOf(range), shownAt);
     },
   },
   beginRange: {

@@ -11,13 +11,13 @@ export const studyCommands = {
     label: "Undo",
     keys: ["Ctrl+Z", "U"],
     edits: true,
-    run: (review) => review.change({ action: "undo" }),
+    run: (review) => review.undo(),
   },
   redo: {
     label: "Redo",
     keys: ["Ctrl+Shift+Z", "Ctrl+Y", "Shift+U"],
     edits: true,
-    run: (review) => review.change({ action: "redo" }),
+    run: (review) => review.redo(),
   },
   recordCall: {
     label: "Record a call…",

@@ -3,11 +3,11 @@
 import { signal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import { lengthOf, overlaps, type Range, rangeOf, type Schemas } from "@/api/types";
 import { placer } from "@/charts/Chart";
 import { type Figure, Plot } from "@/charts/Plot";
 import { colour } from "@/shell/theme";
+import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
 import { useSize } from "@/ui/layout";
@@ -29,12 +29,16 @@ export function WithAtrialActivity({ children }: { children: ComponentChildren }
   const shown = showsAtrialActivity.value;
   const lead = review.display.mainLead.value;
   const frame = shown ? rangeOf(review.cursor.frame.value) : null;
-  const activity = useQuery(async () => {
-    if (!frame) return undefined;
-    const params = { path: review.path, query: { ...frame, lead } };
-    const asked = api.GET("/internal/studies/{study_id}/atrial-activity", { params });
-    return (await answer(asked)) as Activity;
-  }, [frame?.start_sample, frame?.stop_sample, lead, shown && review.calmRevision.value]);
+  const activity = useStudyQuery(
+    ["atrial-activity", frame, lead],
+    async (path) => {
+      if (!frame) return undefined;
+      const params = { path, query: { ...frame, lead } };
+      const asked = api.GET("/internal/studies/{study_id}/atrial-activity", { params });
+      return (await answer(asked)) as Activity;
+    },
+    shown ? "pauses" : "nothing",
+  );
   const found = activity.error ? undefined : activity.data;
   return (
     <div class={shown ? "atrial shown" : "atrial"}>

@@ -11,28 +11,28 @@ type Edge = "start_sample" | "stop_sample";
 interface SpanBandsProps {
   spans: Span[];
   ruler: Ruler;
-  /** A span is then selected by its name, and resized by the grips at its ends. */
-  editable?: boolean;
+  /** Their revision. With it, a span is selected by its name, and resized by the grips at its ends. */
+  editableAt?: number;
 }
 
-export function SpanBands({ spans, ruler, editable }: SpanBandsProps) {
+export function SpanBands({ spans, ruler, editableAt }: SpanBandsProps) {
   return (
     <>
       {joinedSpans(spans).map((span) => (
         <Band
           key={`${span.kind} ${span.start_sample} ${span.stop_sample}`}
-          {...{ span, ruler, editable }}
+          {...{ span, ruler, editableAt }}
         />
       ))}
     </>
   );
 }
 
-function Band({ span, ruler, editable }: { span: Span; ruler: Ruler; editable?: boolean }) {
+function Band({ span, ruler, editableAt }: Omit<SpanBandsProps, "spans"> & { span: Span }) {
   const review = useReview();
   const [dragged, setDragged] = useState<Span | null>(null);
   const { start_sample, stop_sample } = dragged ?? span;
-  const canEdit = editable && review.study.value.can_edit;
+  const canEdit = editableAt !== undefined && review.study.value.can_edit;
 
   function dragEdge(press: PointerEvent, edge: Edge) {
     const edgeAt = (event: PointerEvent) =>
@@ -50,8 +50,9 @@ function Band({ span, ruler, editable }: { span: Span; ruler: Ruler; editable?: 
         const change = { span_kind: span.kind, ...between(span[edge], to) };
         const grows = to < span.start_sample || to > span.stop_sample;
         const detail = (span.detail ?? "") as SpanDetail;
-        void review.edit(
+        void review.editLabels(
           grows ? { kind: "add_span", detail, ...change } : { kind: "remove_span", ...change },
+          editableAt ?? 0,
         );
       },
     });

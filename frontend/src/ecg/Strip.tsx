@@ -2,16 +2,16 @@ import type { Data } from "plotly.js";
 import type { ComponentChild } from "preact";
 import { useRef } from "preact/hooks";
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import { contains, lengthOf, overlaps, rangeOf } from "@/api/types";
 import { placer, type Ruler } from "@/charts/Chart";
 import { type Figure, Plot } from "@/charts/Plot";
 import { colour } from "@/shell/theme";
 import { useSeen } from "@/study/coverage";
+import type { LabelsAt } from "@/study/data";
+import { useStudyQuery } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";
 import { clamp, px, useSize } from "@/ui/layout";
 import { BeatLabels } from "./BeatLabels";
-import type { Labels } from "./beats";
 import { type Frame, filters, frameFor, PX_PER_MM, type Subject } from "./display";
 import { filtered, SETTLING_S } from "./filters";
 import { Paper } from "./Paper";
@@ -30,7 +30,7 @@ interface StripProps {
   compact?: boolean;
   editable?: boolean;
   /** Drawn over the paper. */
-  children?(ruler: Ruler, labels: Labels, frame: Frame): ComponentChild;
+  children?(ruler: Ruler, labels: LabelsAt, frame: Frame): ComponentChild;
 }
 
 /** The ECG at true scale, with a label over each beat. It fills its flex parent. */
@@ -51,10 +51,10 @@ export function Strip({ subject, leads: chosenLeads, compact, editable, children
   const frame = shown.current && isHere(shown.current) ? shown.current : undefined;
   const labels = frame && review.labelsIn(frame);
   useSeen(frame);
-  const trouble = review.signalTiles.trouble.value ?? review.labelTiles.trouble.value;
+  const trouble = review.signalTiles.troubleIn(wanted) ?? review.labelTiles.troubleIn(wanted);
   const [mmPerMv, inverted] = [display.mmPerMv.value, display.invertedLeads.value];
 
-  function content(frame: Frame, labels: Labels) {
+  function content(frame: Frame, labels: LabelsAt) {
     const ruler: Ruler = {
       place: placer([frame.start_sample, frame.stop_sample]),
       at(event) {
@@ -74,7 +74,8 @@ export function Strip({ subject, leads: chosenLeads, compact, editable, children
         {children?.(ruler, labels, frame)}
         <SpanBands
           spans={labels.spans.filter((span) => overlaps(span, frame))}
-          {...{ ruler, editable }}
+          ruler={ruler}
+          editableAt={editable ? labels.revision : undefined}
         />
         <BeatLabels {...{ labels, ruler, frame }} />
         <Marks {...{ ruler, frame }} />
@@ -110,13 +111,14 @@ export function Strip({ subject, leads: chosenLeads, compact, editable, children
 /** The recorder's pacing flags and the patient's diary. */
 function Marks({ ruler, frame }: { ruler: Ruler; frame: Frame }) {
   const review = useReview();
-  const params = { path: review.path, query: rangeOf(frame) };
-  const pacing = useQuery(
-    async () =>
+  const query = rangeOf(frame);
+  const pacing = useStudyQuery(
+    ["pacing", review.hasPacingFlags && query],
+    async (path) =>
       review.hasPacingFlags
-        ? answer(api.GET("/internal/studies/{study_id}/pacing", { params }))
+        ? answer(api.GET("/internal/studies/{study_id}/pacing", { params: { path, query } }))
         : [],
-    [frame.start_sample, frame.stop_sample],
+    "nothing",
   );
   return (
     <>

@@ -1,9 +1,9 @@
 /** One lead, thinned by the server, on a canvas: for cards and disclosure pages. */
 
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import { between, contains, lengthOf, overlaps, type Range, rangeOf } from "@/api/types";
 import { colour } from "@/shell/theme";
+import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
 import { type Beat, BY_SCAN, beatsOf, type Labels } from "./beats";
@@ -23,19 +23,23 @@ export function useTraces(ranges: Range[], widthPx: number) {
   const review = useReview();
   const [lead, sign] = [review.display.mainLead.value, review.display.mainSign.value];
   const bounds = ranges.map((r): [number, number] => [r.start_sample, r.stop_sample]);
-  const query = useQuery(async () => {
-    if (widthPx < 1 || !ranges.length) return undefined;
-    const body = { ranges: bounds, lead, columns: Math.round(widthPx) };
-    const params = { path: review.path };
-    const found = await answer(api.POST("/internal/studies/{study_id}/traces", { params, body }));
-    const traces = found.traces.map((trace) => ({
-      ...rangeOf(trace),
-      mv: unpackMv(trace.uv).map((mv) => sign * mv),
-      beats: beatsOf(trace),
-      spans: found.spans.filter((span) => overlaps(span, trace)),
-    }));
-    return { revision: found.revision, traces, usualMv: usualHeightMv(traces) };
-  }, [bounds.join(), lead, sign, widthPx, review.calmRevision.value]);
+  const query = useStudyQuery(
+    ["traces", bounds, lead, sign, widthPx],
+    async (path) => {
+      if (widthPx < 1 || !ranges.length) return undefined;
+      const body = { ranges: bounds, lead, columns: Math.round(widthPx) };
+      const params = { path };
+      const found = await answer(api.POST("/internal/studies/{study_id}/traces", { params, body }));
+      const traces = found.traces.map((trace) => ({
+        ...rangeOf(trace),
+        mv: unpackMv(trace.uv).map((mv) => sign * mv),
+        beats: beatsOf(trace),
+        spans: found.spans.filter((span) => overlaps(span, trace)),
+      }));
+      return { revision: found.revision, traces, usualMv: usualHeightMv(traces) };
+    },
+    "pauses",
+  );
 
   const { revision = 0, traces = [], usualMv = 1 } = query.data ?? {};
   function traceOf(range: Range): Trace | undefined {

@@ -27,6 +27,8 @@ interface BeatGalleryProps {
   title: string;
   /** The cards stay as they are through edits. Give a new `key` with a new list. */
   samples: number[];
+  /** The revision at which the beats were chosen. */
+  shownAt: number;
   /** Of the beats that matched, if `samples` is only the first of them. */
   total?: number;
   startsWithAll?: boolean;
@@ -40,7 +42,7 @@ interface BeatGalleryProps {
 
 /** Beats as cards, to relabel one by one or together. */
 export function BeatGallery(props: BeatGalleryProps) {
-  const { samples, total = samples.length, onAllAnswered } = props;
+  const { samples, shownAt, total = samples.length, onAllAnswered } = props;
   const review = useReview();
   const show = (place: number) => review.cursor.show(around(samples[place] ?? 0, 0));
   const choice = useChoice(samples, show, { place: 0, all: props.startsWithAll });
@@ -75,7 +77,7 @@ export function BeatGallery(props: BeatGalleryProps) {
     hasSeen,
     ...grid.keys,
     target: choice.size
-      ? { name, range, beats: () => ({ samples: choice.list() }) }
+      ? { name, shownAt, range, beats: () => ({ samples: choice.list() }) }
       : { name: "Nothing" },
     advance: onAllAnswered ? selectTheRest : choice.advance,
     ...props.keys,

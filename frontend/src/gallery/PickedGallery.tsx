@@ -1,8 +1,8 @@
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
 import { parameter, setParameters } from "@/shell/router";
 import type { Pane } from "@/study/pane";
+import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { count } from "@/ui/format";
 import { optionsOf, Select } from "@/ui/forms";
@@ -28,10 +28,14 @@ export function PickedGallery({ beats, usualOrder, ...rest }: PickedGalleryProps
   const review = useReview();
   const order = optionsOf(ORDERS).find(([name]) => name === parameter("order"))?.[0] ?? usualOrder;
   const key = JSON.stringify([beats, order, review.study.value.scan_number]);
-  const { data, error, loading, reload } = useQuery(() => {
-    const options = { params: { path: review.path }, body: { ...beats, order } };
-    return answer(api.POST("/internal/studies/{study_id}/pick", options));
-  }, [key]);
+  const { data, error, loading, reload, revision } = useStudyQuery(
+    ["pick", key],
+    (path) => {
+      const options = { params: { path }, body: { ...beats, order } };
+      return answer(api.POST("/internal/studies/{study_id}/pick", options));
+    },
+    "nothing",
+  );
   if (loading || error || !data) {
     return (
       <div class="panel grow">{error ? <Failure text={error} retry={reload} /> : <Loading />}</div>
@@ -41,7 +45,9 @@ export function PickedGallery({ beats, usualOrder, ...rest }: PickedGalleryProps
     <BeatGallery
       key={key}
       title={count(data.total, "beat")}
-      {...data}
+      samples={data.samples}
+      total={data.total}
+      shownAt={revision}
       {...rest}
       tools={
         <Select

@@ -5,7 +5,8 @@ import { newId } from "./uuid";
 
 export type Change =
   | { action: "edit"; edit: Edit; baseRevision: number }
-  | { action: "undo"; revision?: number }
+  /** Of the edit with this revision, or with this id, or else of the person's last. */
+  | { action: "undo"; revision?: number; editId?: string }
   | { action: "redo" };
 
 export interface Unsaved {
@@ -14,19 +15,31 @@ export interface Unsaved {
   studyId: number;
   change: Change;
   order: number;
+  /** Set until the first attempt. After that the server may have it, even if no answer came. */
+  isUnsent?: boolean;
   /** Why the server refused it. It then waits for the person to send it again or give it up. */
   refusal?: string;
+}
+
+export type Outcome =
+  | { receipt: Receipt }
+  /** A refusal that is not kept in the queue is for the caller to show. */
+  | { refusal: string; isKept: boolean }
+  | { withdrawal: string };
+
+export interface AddOptions {
+  /** Keep it even if the server finds fault with it at once, as for a person's own words. */
+  keepsIfInvalid: boolean;
 }
 
 export interface Ports {
   send(unsaved: Unsaved): Promise<Receipt>;
   storage: Storage;
-  /** A change that makes no sense for the study as it is, such as an undo with nothing to undo. */
-  onSenseless(reason: string): void;
 }
 
 const RETRY_MS = [500, 1000, 2000, 4000, 8000];
-const SENSELESS_STATUS = 422;
+const INVALID_STATUS = 422;
+export const WITHDRAWN = { withdrawal: "Undone: that edit had not been saved." };
 
 /** One person's changes on their way to the server: sent in order, and stored until answered. */
 export class SaveQueue {
@@ -35,7 +48,9 @@ export class SaveQueue {
   readonly trouble = signal<string | null>(null);
   private readonly prefix: string;
   private readonly listeners = new Set<(saved: Unsaved, receipt: Receipt) => void>();
-  private readonly answers = new Map<string, (receipt: Receipt | null) => void>();
+  private readonly outcomes = new Map<string, (outcome: Outcome) => void>();
+  /** Changes made a moment ago, for which a passing notice is enough if they are invalid. */
+  private readonly justMade = new Set<string>();
   private readonly onlyInMemory = new Set<string>();
   private sending: Promise<void> | null = null;
   private wake = () => {};
@@ -46,29 +61,59 @@ export class SaveQueue {
     private readonly ports: Ports,
   ) {
     this.prefix = `overread:unsaved:${userId}:`;
-    const { storage } = ports;
-    this.unsaved.value = Array.from({ length: storage.length }, (_, n) => storage.key(n) ?? "")
+    this.adoptStored();
+  }
+
+  /** Takes on what an earlier page, or another tab, has left in the browser's storage. */
+  adoptStored() {
+    const { storage } = this.ports;
+    const stored = Array.from({ length: storage.length }, (_, n) => storage.key(n) ?? "")
       .filter((key) => key.startsWith(this.prefix))
       .map((key): Unsaved => JSON.parse(storage.getItem(key) as string))
-      .sort((one, other) => one.order - other.order);
+      .filter(({ id }) => !this.find(id));
+    this.unsaved.value = [...this.unsaved.peek(), ...stored].sort(byOrder);
     this.sendNow();
   }
 
-  /** Resolves to the receipt once saved, or to null if the server refuses. */
-  add(studyId: number, change: Change): Promise<Receipt | null> {
+  add(studyId: number, change: Change, { keepsIfInvalid }: AddOptions = { keepsIfInvalid: false }) {
     const order = Math.max(Date.now(), (this.unsaved.peek().at(-1)?.order ?? 0) + 1);
-    const unsaved = { id: newId(), studyId, change, order };
-    const answered = new Promise<Receipt | null>((tell) => this.answers.set(unsaved.id, tell));
-    this.store(unsaved);
+    const id = newId();
+    const outcome = new Promise<Outcome>((tell) => this.outcomes.set(id, tell));
+    if (!keepsIfInvalid && !this.trouble.peek()) this.justMade.add(id);
+    this.store({ id, studyId, change, order, isUnsent: true });
     this.sendNow();
-    return answered;
+    return { id, outcome };
   }
 
-  discard({ id }: Unsaved) {
-    this.ports.storage.removeItem(this.prefix + id);
-    this.onlyInMemory.delete(id);
-    this.unsaved.value = this.unsaved.peek().filter((other) => other.id !== id);
+  private find = (id: string | undefined) => this.unsaved.peek().find((one) => one.id === id);
+
+  /** Takes back a change that the server certainly does not have, and says whether it could. */
+  withdraw(id: string | undefined): boolean {
+    const unsaved = this.find(id);
+    if (!unsaved?.isUnsent && !unsaved?.refusal) return false;
+    this.finish(unsaved, WITHDRAWN);
+    return true;
   }
+
+  /** Sends a refused change again, in its old place, as one made with `revision` in view. */
+  sendAgain({ refusal: _, ...refused }: Unsaved, revision: number) {
+    const { change } = refused;
+    const rebased = change.action === "edit" ? { ...change, baseRevision: revision } : change;
+    this.store({ ...refused, change: rebased, isUnsent: true });
+    this.sendNow();
+  }
+
+  /** Returns a study's edits that are on their way, but for those whose undo follows. */
+  waitingEdits(studyId: number): Edit[] {
+    return this.unsaved.value.flatMap(({ id, change, ...one }) =>
+      one.studyId === studyId && change.action === "edit" && !one.refusal && !this.undoOf(id)
+        ? change.edit
+        : [],
+    );
+  }
+
+  undoOf = (editId: string) =>
+    this.unsaved.peek().find(({ change }) => change.action === "undo" && change.editId === editId);
 
   onSaved(listener: (saved: Unsaved, receipt: Receipt) => void): () => void {
     this.listeners.add(listener);
@@ -78,6 +123,15 @@ export class SaveQueue {
   /** Resolves once everything added so far has been answered. */
   async settled() {
     while (this.sending) await this.sending;
+  }
+
+  /** Resolves as `work` does, or to undefined as soon as the server cannot be reached. */
+  async unlessDelayed<Result>(work: Promise<Result>): Promise<Result | undefined> {
+    let stop = () => {};
+    const delayed = new Promise<undefined>((resume) => {
+      stop = this.trouble.subscribe((trouble) => trouble && resume(undefined));
+    });
+    return Promise.race([work, delayed]).finally(stop);
   }
 
   /** Whether closing the page would lose a change that the browser had no room to store. */
@@ -100,10 +154,11 @@ export class SaveQueue {
   private async sendAll() {
     let failures = 0;
     for (let next = this.next(); next; next = this.next()) {
-      const trouble = await this.attempt(next);
+      const trouble = await this.attempt({ ...next, isUnsent: false });
       this.trouble.value = trouble;
       failures = trouble ? failures + 1 : 0;
       if (!trouble) continue;
+      this.justMade.clear();
       await new Promise<void>((wake) => {
         this.wake = wake;
         setTimeout(wake, RETRY_MS[Math.min(failures, RETRY_MS.length) - 1]);
@@ -112,31 +167,50 @@ export class SaveQueue {
     this.sending = null;
   }
 
-  /** Gives the reason if it must be tried again. */
+  /** Returns the reason if it must be tried again. */
   private async attempt(unsaved: Unsaved): Promise<string | null> {
-    let receipt: Receipt | null = null;
+    this.store(unsaved);
+    let receipt: Receipt;
     try {
       receipt = await this.ports.send(unsaved);
     } catch (error) {
       if (!(error instanceof ApiError) || error.isPassing) return (error as Error).message;
-      const isWritten = unsaved.change.action === "edit" && isTyped(unsaved.change.edit);
-      if (error.status === SENSELESS_STATUS && !isWritten) {
-        this.discard(unsaved);
-        this.ports.onSenseless(error.message);
-      } else this.store({ ...unsaved, refusal: error.message });
+      this.refuse(unsaved, error);
+      return null;
     }
-    if (receipt) {
-      for (const listener of this.listeners) listener(unsaved, receipt);
-      this.discard(unsaved);
-    }
-    this.answers.get(unsaved.id)?.(receipt);
-    this.answers.delete(unsaved.id);
+    for (const listener of this.listeners) listener(unsaved, receipt);
+    this.finish(unsaved, { receipt });
     return null;
+  }
+
+  private refuse(unsaved: Unsaved, { status, message: refusal }: ApiError) {
+    const undo = this.undoOf(unsaved.id);
+    if (undo) {
+      for (const one of [unsaved, undo]) this.finish(one, WITHDRAWN);
+    } else if (status === INVALID_STATUS && this.justMade.has(unsaved.id)) {
+      this.finish(unsaved, { refusal, isKept: false });
+    } else {
+      this.store({ ...unsaved, refusal });
+      this.tell(unsaved, { refusal, isKept: true });
+    }
+  }
+
+  private finish(unsaved: Unsaved, outcome: Outcome) {
+    this.ports.storage.removeItem(this.prefix + unsaved.id);
+    this.onlyInMemory.delete(unsaved.id);
+    this.unsaved.value = this.unsaved.peek().filter(({ id }) => id !== unsaved.id);
+    this.tell(unsaved, outcome);
+  }
+
+  private tell({ id }: Unsaved, outcome: Outcome) {
+    this.outcomes.get(id)?.(outcome);
+    this.outcomes.delete(id);
+    this.justMade.delete(id);
   }
 
   private store(unsaved: Unsaved) {
     const others = this.unsaved.peek().filter(({ id }) => id !== unsaved.id);
-    this.unsaved.value = [...others, unsaved].sort((one, other) => one.order - other.order);
+    this.unsaved.value = [...others, unsaved].sort(byOrder);
     try {
       this.ports.storage.setItem(this.prefix + unsaved.id, JSON.stringify(unsaved));
     } catch {
@@ -145,5 +219,4 @@ export class SaveQueue {
   }
 }
 
-/** A person's own words are kept even when the server finds fault with them. */
-const isTyped = (edit: Edit) => "text" in edit;
+const byOrder = (one: Unsaved, other: Unsaved) => one.order - other.order;

@@ -1,22 +1,27 @@
 import { computed } from "@preact/signals";
 import { ApiError, answer, api, lock, session } from "@/api/client";
-import { readSession } from "@/shell/account";
+import { beforeSignOut, readSession } from "@/shell/account";
 import { notify } from "@/shell/Notices";
+import { count } from "@/ui/format";
 import { SaveQueue, type Unsaved } from "./queue";
+
+/** A request that hangs for this long counts as an outage, and is sent again. */
+const PATIENCE_MS = 15_000;
 
 function post({ id, studyId, change }: Unsaved) {
   const params = { path: { study_id: studyId } };
+  const options = { params, signal: AbortSignal.timeout(PATIENCE_MS) };
   switch (change.action) {
     case "edit": {
       const body = { id, base_revision: change.baseRevision, edit: change.edit };
-      return answer(api.POST("/api/v1/studies/{study_id}/edits", { params, body }));
+      return answer(api.POST("/api/v1/studies/{study_id}/edits", { ...options, body }));
     }
     case "undo": {
-      const body = { id, revision: change.revision };
-      return answer(api.POST("/api/v1/studies/{study_id}/undo", { params, body }));
+      const body = { id, revision: change.revision, edit_id: change.editId };
+      return answer(api.POST("/api/v1/studies/{study_id}/undo", { ...options, body }));
     }
     case "redo":
-      return answer(api.POST("/api/v1/studies/{study_id}/redo", { params, body: { id } }));
+      return answer(api.POST("/api/v1/studies/{study_id}/redo", { ...options, body: { id } }));
   }
 }
 
@@ -38,15 +43,37 @@ let queue: SaveQueue | undefined;
 /** The queue of the person who is signed in. */
 export const saves = () => queue as SaveQueue;
 
+const toldRevisions = new Map<number, number>();
+
+/** Returns the revision up to which the person has been shown others' edits, after a refusal. */
+export const toldUpTo = (studyId: number) => toldRevisions.get(studyId) ?? 0;
+
+export function noteTold(studyId: number, revision: number) {
+  toldRevisions.set(studyId, Math.max(revision, toldUpTo(studyId)));
+}
+
 userId.subscribe((id) => {
   queue?.stop();
   if (id === undefined) return;
-  const onSenseless = (reason: string) => notify(reason, "error");
-  queue = new SaveQueue(id, { send, storage: localStorage, onSenseless });
+  queue = new SaveQueue(id, { send, storage: localStorage });
   queue.onSaved(({ change }, receipt) => {
     if (change.action !== "edit") notify(receipt.description);
     for (const notice of receipt.notices) notify(notice, "warning");
   });
+});
+
+beforeSignOut.add(async () => {
+  const queue = saves();
+  queue.adoptStored();
+  await queue.unlessDelayed(queue.settled());
+  const left = queue.unsaved.peek().length;
+  const fate = queue.wouldLoseWork
+    ? "This browser has no room to keep that work, which would be lost."
+    : "That work stays in this browser until you next sign in here.";
+  // The browser's own question, since it must show over the lock too.
+  if (left && !confirm(`${count(left, "edit is", "edits are")} not saved. ${fate} Sign out?`)) {
+    throw new Error("You have not been signed out.");
+  }
 });
 
 lock.subscribe((locked) => locked || queue?.sendNow());

@@ -15,7 +15,7 @@ import { allowedScreens, screens } from "./screens";
 import "./shell.css";
 
 export function App() {
-  const opening = useQuery(readSession, []);
+  const opening = useQuery(["session"], readSession);
   const [fault] = useErrorBoundary(console.error);
   if (fault) {
     const text = "This page failed. Your edits are kept.";

@@ -3,12 +3,13 @@ import { between, type Range } from "@/api/types";
 import type { Ruler } from "@/charts/Chart";
 import { insertBeat, moveBeat } from "@/commands/beats";
 import { WithAtrialActivity } from "@/ecg/AtrialActivity";
-import { type Labels, nearestBeat } from "@/ecg/beats";
+import { nearestBeat } from "@/ecg/beats";
 import type { Frame } from "@/ecg/display";
 import { Strip } from "@/ecg/Strip";
 import { followPress, useSize } from "@/ui/layout";
 import { ActionBar } from "./ActionBar";
 import { Calipers } from "./Calipers";
+import type { LabelsAt } from "./data";
 import { useReview } from "./review";
 import { Timeline } from "./Timeline";
 import "./dock.css";
@@ -49,7 +50,7 @@ function EditableStrip({ compact }: { compact: boolean }) {
 }
 
 /** Takes the mouse, and draws the cursor and what is selected. */
-function Pointer({ ruler, labels, frame }: { ruler: Ruler; labels: Labels; frame: Frame }) {
+function Pointer({ ruler, labels, frame }: { ruler: Ruler; labels: LabelsAt; frame: Frame }) {
   const review = useReview();
   const { cursor } = review;
   const beatAt = (event: MouseEvent) =>
@@ -73,12 +74,13 @@ function Pointer({ ruler, labels, frame }: { ruler: Ruler; labels: Labels; frame
     followPress(press, {
       onClick: () => cursor.pointAt(beat.sample),
       onMove: (event) => cursor.pointAt(ruler.at(event), 0),
-      onDrop: (event) => moveBeat(review, beat.sample, ruler.at(event)),
+      onDrop: (event) => moveBeat(review, beat.sample, ruler.at(event), labels.revision),
     });
   }
 
   function insert(event: MouseEvent) {
-    if (!beatAt(event) && review.study.value.can_edit) insertBeat(review, ruler.at(event));
+    if (!beatAt(event) && review.study.value.can_edit)
+      insertBeat(review, ruler.at(event), labels.revision);
   }
 
   const shade = (style: string, range: Range | null) =>

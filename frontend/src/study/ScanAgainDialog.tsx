@@ -7,7 +7,8 @@ import { Check, Field, Select, type Values } from "@/ui/forms";
 
 export const USUAL_METHOD = "overread";
 
-export const useMethods = () => useQuery(() => answer(api.GET("/api/v1/methods")), []).data ?? [];
+export const useMethods = () =>
+  useQuery(["methods"], () => answer(api.GET("/api/v1/methods"))).data ?? [];
 
 export function ScanAgainDialog({ study, onDone }: { study: Listing; onDone(): unknown }) {
   const [methods, [method, setMethod]] = [useMethods(), useState(USUAL_METHOD)];

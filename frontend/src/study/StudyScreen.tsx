@@ -1,6 +1,5 @@
-import { useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
-import { useInterval, useQuery } from "@/api/hooks";
+import { useQuery } from "@/api/hooks";
 import type { Study } from "@/api/types";
 import { NoSignalYet } from "@/screens/live/LiveNote";
 import { AppBar } from "@/shell/AppBar";
@@ -18,35 +17,39 @@ import "./study.css";
 const SCAN_POLL_MS = 700;
 
 export function StudyScreen({ id, viewName }: { id: number; viewName?: string }) {
-  const [review, setReview] = useState<Review | null>(null);
-  const study = useQuery(async () => {
-    const found = await readStudy({ study_id: id });
-    if (found.scan_number !== null) setReview(await Review.open(found));
-    return found;
-  }, [id]);
-  const isAwaited = !review && ["scanning", "live"].includes(study.data?.state ?? "");
-  useInterval(study.reload, isAwaited ? SCAN_POLL_MS : null);
+  const opening = useQuery(["opening", id], () => open(id), {
+    everyMs: (found) =>
+      !found?.review && ["scanning", "live"].includes(found?.study.state ?? "")
+        ? SCAN_POLL_MS
+        : null,
+  });
+  const { study, review } = opening.data ?? {};
   useTitle(`Study ${id}`);
 
   if (review)
     return (
       <Workstation
         key={review.whole.stop_sample}
-        reopen={study.reload}
+        reopen={opening.reload}
         review={review}
         viewName={viewName}
       />
     );
   return (
     <>
-      <AppBar>{study.data && <Banner study={study.data} />}</AppBar>
+      <AppBar>{study && <Banner study={study} />}</AppBar>
       <main class="page">
-        <Loaded query={study}>
-          {(found) => <Unscanned study={found} onChange={study.reload} />}
+        <Loaded query={opening}>
+          {(found) => <Unscanned study={found.study} onChange={opening.reload} />}
         </Loaded>
       </main>
     </>
   );
+}
+
+async function open(study_id: number) {
+  const study = await readStudy({ study_id });
+  return { study, review: study.scan_number === null ? undefined : await Review.open(study) };
 }
 
 export const reopenStudy = (study_id: number) =>

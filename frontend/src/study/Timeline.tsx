@@ -1,6 +1,5 @@
-import { useRef } from "preact/hooks";
+import { useLayoutEffect } from "preact/hooks";
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import { lengthOf, middleOf, type Schemas } from "@/api/types";
 import { placer } from "@/charts/Chart";
 import { SPANS } from "@/ecg/classes";
@@ -9,29 +8,22 @@ import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
 import { share } from "@/ui/format";
 import { clamp, followPress, useSize } from "@/ui/layout";
 import type { Bounds } from "./coverage";
+import { useStudyQuery } from "./queries";
 import { type Review, useReview } from "./review";
 
 const BAR_PX = 4;
-const REDRAW_EVERY_MS = 3000; // one edit hardly shows at this scale, and a lab makes many
 
 /** The whole recording on one line: its rate and spans, and beneath them the coverage map. */
 export function Timeline() {
   const review = useReview();
-  const { coverage, facts, path } = review;
+  const { coverage, facts } = review;
   const { ref, width, height } = useSize();
-  const allowedAtMs = useRef(0);
-  useQuery(async () => {
-    const waitMs = allowedAtMs.current - performance.now();
-    if (waitMs > 0) await new Promise((resume) => setTimeout(resume, waitMs));
-    allowedAtMs.current = performance.now() + REDRAW_EVERY_MS;
-    const params = { path };
-    review.trends.value = await answer(api.GET("/internal/studies/{study_id}/trends", { params }));
-  }, [review.calmRevision.value]);
-  useQuery(async () => {
-    const params = { path };
-    const { seen } = await answer(api.GET("/internal/studies/{study_id}/coverage", { params }));
-    coverage.include(seen as Bounds[]);
-  }, []);
+  const seenBefore = useStudyQuery(
+    ["coverage"],
+    (path) => answer(api.GET("/internal/studies/{study_id}/coverage", { params: { path } })),
+    "nothing",
+  ).data?.seen;
+  useLayoutEffect(() => coverage.include((seenBefore ?? []) as Bounds[]), [seenBefore]);
 
   const [trends, seen] = [review.trends.value, coverage.seen.value];
   const spans = trends ? review.spansOf(trends) : []; // unlike the rest, these follow each edit

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { type EpisodeKind, middleOf, type Range } from "@/api/types";
 import { ClassChip } from "@/ecg/BeatLabels";
-import { CLASSES, EPISODE_KINDS, EPISODE_NAMES, LABELS } from "@/ecg/classes";
+import { CLASSES, EPISODE_KINDS, EPISODE_NAMES, isOfBeats, LABELS } from "@/ecg/classes";
 import { Link } from "@/shell/router";
 import { capitalised, duration, share, whole } from "@/ui/format";
 import { Panel, Scroll } from "@/ui/Panel";
@@ -11,6 +11,7 @@ import { useReview } from "./review";
 // These are listed even when there are none, since "none" and "not assessed" differ.
 const ALWAYS_LISTED: EpisodeKind[] = ["vt", "pause", "af", "svt"];
 const BEAT_TOPICS: Record<string, string> = { S: "s_beats", V: "v_beats", "/": "paced_beats" };
+const COUPLET_BEATS = 2;
 
 export function Totals() {
   const review = useReview();
@@ -38,9 +39,10 @@ export function Totals() {
     const { longest, total_s } = episodes[kind] ?? {};
     if (kind === "af") return share(summary.af_burden_percent);
     if (kind === "pause" && longest) return `max ${longest.duration_s.toFixed(1)} s`;
-    if (kind === "vt" && longest?.beat_count === 0) return `max ${duration(longest.duration_s)}`;
-    if (["vt", "svt", "ivr", "s_run"].includes(kind))
-      return `max ${whole(longest?.beat_count ?? 0)}`;
+    if (longest && isOfBeats(kind)) {
+      if (!longest.beat_count) return `max ${duration(longest.duration_s)}`; // drawn as a span
+      return longest.beat_count > COUPLET_BEATS ? `max ${whole(longest.beat_count)}` : "";
+    }
     return kind === "noise" ? share((100 * (total_s ?? 0)) / summary.duration_s) : "";
   }
 

@@ -8,7 +8,7 @@ import { Icon } from "@/ui/Icon";
 import { Menu } from "@/ui/Menu";
 import { Banner } from "./Banner";
 import { Dock } from "./Dock";
-import { useAddressOfCursor, useDiary, useOffers, useVisits } from "./following";
+import { useAddressOfCursor, useOffers, useVisits } from "./following";
 import { OfferCard } from "./OfferCard";
 import { type Review, ReviewContext, useReview } from "./review";
 import { StudyNotes } from "./StudyNotes";
@@ -55,11 +55,10 @@ export function Workstation({ review, viewName, reopen }: WorkstationProps) {
 
 function Background({ viewName }: { viewName?: string }) {
   const review = useReview();
-  useLayoutEffect(() => review.followSaves(), []);
+  useLayoutEffect(() => review.follow(), [review]);
   useCommandKeys(review);
   useAddressOfCursor(review, viewName);
   useVisits(review);
-  useDiary(review);
   useOffers(review, !views.find(({ name }) => name === viewName)?.withoutTotals);
   return null;
 }

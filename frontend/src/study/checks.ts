@@ -16,7 +16,11 @@ export interface Item {
 type Check = Pick<Schemas["Check"], "title" | "episode_kind" | "start_sample" | "stop_sample">;
 
 /** An item of the hand-over checklist or of the queue, with the figure that makes it one. */
-export function checkItem(review: Review, check: Check & { accepted?: boolean }): Item {
+export function checkItem(
+  review: Review,
+  check: Check & { accepted?: boolean },
+  shownAt = review.revision.peek(),
+): Item {
   const finding = { ...rangeOf(check), kind: check.episode_kind };
   const { lowest, highest } = review.summary.value.heart_rate;
   const extreme = [lowest, highest].find(
@@ -34,7 +38,7 @@ export function checkItem(review: Review, check: Check & { accepted?: boolean })
   return {
     key,
     finding,
-    target: findingTarget(`${caption}, at ${time}`, finding),
+    target: findingTarget(`${caption}, at ${time}`, finding, shownAt),
     caption,
     time,
     accepted: check.accepted ?? false,

@@ -19,6 +19,7 @@ const at = (sample: number): Range => ({ start_sample: sample, stop_sample: samp
 export class Cursor {
   private readonly place = signal({ sample: 0, reachS: NEAR_BEAT_S });
   private anchor = 0;
+  private firstShown: { revision: number; scanNumber: number | null } | undefined;
   readonly subject = signal<Subject>(at(0));
   readonly widthPx = signal(innerWidth);
   /** Whether the editing keys act on the strip rather than on the view above it. */
@@ -35,9 +36,9 @@ export class Cursor {
   });
   /** Whether the strip has its signal. */
   readonly isDrawn = computed(() => Boolean(this.review.signalTiles.covering(this.frame.value)));
-  private readonly beats = computed(
-    () => this.review.labelsIn(at(this.place.value.sample))?.beats ?? [],
-  );
+  private readonly labels = computed(() => this.review.labelsIn(at(this.place.value.sample)));
+  private readonly beats = computed(() => this.labels.value?.beats ?? []);
+  private readonly scanNumber = computed(() => this.review.study.value.scan_number);
   readonly beat = computed(() => {
     const { sample, reachS } = this.place.value;
     return nearestBeat(this.beats.value, sample, this.review.samplesIn(reachS));
@@ -79,6 +80,7 @@ export class Cursor {
 
   /** Puts the cursor somewhere on the strip without turning it. */
   pointAt(sample: number, reachS = ON_BEAT_S) {
+    this.beginSelection();
     batch(() => {
       this.place.value = { sample, reachS };
       this.marked.value = null;
@@ -88,6 +90,25 @@ export class Cursor {
   }
 
   mark(range: Range, spanKind?: SpanKind) {
+    this.beginSelection();
+    this.setMarked(range, spanKind);
+  }
+
+  /** Returns the revision of the labels that were on the strip when the selection was begun. */
+  shownAt(): number {
+    const [revision, scanNumber] = [this.labels.value?.revision ?? 0, this.scanNumber.value];
+    if (this.firstShown?.scanNumber === scanNumber) return this.firstShown.revision;
+    // Labels from the cache are about to give way to newer ones, which is what will be looked at.
+    if (revision >= this.review.revision.peek()) this.firstShown = { revision, scanNumber };
+    return revision;
+  }
+
+  /** A long range began where its start was set, however the cursor has moved since. */
+  private beginSelection() {
+    if (this.rangeStart.peek() === null) this.firstShown = undefined;
+  }
+
+  private setMarked(range: Range, spanKind?: SpanKind) {
     batch(() => {
       this.marked.value = lengthOf(range) > 0 ? { ...range, spanKind } : null;
       this.hasKeys.value = true;
@@ -110,7 +131,7 @@ export class Cursor {
     this.anchor = anchor;
     const { start_sample, stop_sample } = between(anchor, this.sample.value);
     const margin = this.review.samplesIn(ON_BEAT_S);
-    this.mark(this.within(between(start_sample - margin, stop_sample + margin)));
+    this.setMarked(this.within(between(start_sample - margin, stop_sample + margin)));
   }
 
   private step(direction: Direction, extend: boolean) {
@@ -160,12 +181,13 @@ export class Cursor {
   private target(): Target {
     const { clock, rateHz } = this.review;
     const [marked, beat] = [this.marked.value, this.beat.value];
+    const shownAt = this.shownAt();
     if (marked) {
       const { spanKind, ...range } = marked;
       const what = spanKind ? SPANS[spanKind].name : "Range";
       const from = clock.value.describe(range.start_sample);
       const name = `${what} of ${duration(lengthOf(range) / rateHz)} from ${from}`;
-      return { name, range, spanKind, beats: spanKind ? undefined : () => range };
+      return { name, shownAt, range, spanKind, beats: spanKind ? undefined : () => range };
     }
     const time = clock.value.describe(this.sample.value);
     if (!beat) return { name: `No beat at ${time}` };
@@ -175,6 +197,6 @@ export class Cursor {
       (beat.sample + (this.beats.value[place + offset]?.sample ?? beat.sample + offset * rateHz)) /
       2;
     const range = this.within(between(halfway(-1), halfway(1)));
-    return { name: `Beat at ${time}`, range, beats: () => ({ samples: [beat.sample] }) };
+    return { name: `Beat at ${time}`, shownAt, range, beats: () => ({ samples: [beat.sample] }) };
   }
 }

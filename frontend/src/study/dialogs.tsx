@@ -66,7 +66,7 @@ export function KeepStripDialog({ review }: { review: Review }) {
   const range = stripAround(review, cursor.marked.value ?? finding);
   function keep({ text, all }: Values) {
     const strip = { ...range, caption: text("caption"), leads: all("leads") };
-    void review.edit({ kind: "set_report_strip", key: newId(), strip });
+    void review.edit({ kind: "set_report_strip", key: newId(), strip }, cursor.shownAt());
     notify("The strip is kept for the report.");
   }
   return (

@@ -1,11 +1,11 @@
 import { useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import type { Episode, EpisodeKind, Range, Schemas } from "@/api/types";
 import { DETAIL_NAMES, EPISODE_NAMES, isOfBeats } from "@/ecg/classes";
 import { count, duration, rate } from "@/ui/format";
 import { findingTarget } from "./pane";
-import { type Review, useReview } from "./review";
+import { useStudyQuery } from "./queries";
+import type { Review } from "./review";
 
 export type Event = Schemas["Event"];
 export type EventOrder = "time" | "longest" | "fastest" | "slowest";
@@ -20,12 +20,11 @@ export function useEvents(
   sort: EventOrder,
   where: Range | { around_sample?: number },
 ) {
-  const review = useReview();
   const [limit, setLimit] = useState(FIRST_EVENTS);
-  const query = useQuery(() => {
-    const params = { path: review.path, query: { kind: kinds, sort, limit, ...where } };
+  const query = useStudyQuery(["events", kinds, sort, limit, where], (path) => {
+    const params = { path, query: { kind: kinds, sort, limit, ...where } };
     return answer(api.GET("/internal/studies/{study_id}/events", { params }));
-  }, [kinds.join(), sort, limit, JSON.stringify(where), review.revision.value]);
+  });
   const { events = [], total = 0 } = query.data ?? {};
   const more = () => events.length === limit && setLimit(2 * limit);
   return { query, events, total, more };
@@ -41,7 +40,11 @@ export function sizeOf(episode: Episode): string {
   return [length, speed, DETAIL_NAMES[episode.detail]].filter(Boolean).join(", ");
 }
 
-export function episodeTarget({ clock }: Review, episode: Episode) {
+export function episodeTarget({ clock }: Review, episode: Episode, shownAt: number) {
   const time = clock.value.describe(episode.start_sample);
-  return findingTarget(`${EPISODE_NAMES[episode.kind]} at ${time}: ${sizeOf(episode)}`, episode);
+  return findingTarget(
+    `${EPISODE_NAMES[episode.kind]} at ${time}: ${sizeOf(episode)}`,
+    episode,
+    shownAt,
+  );
 }

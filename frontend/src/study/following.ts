@@ -3,7 +3,7 @@
 import { effect } from "@preact/signals";
 import { useEffect, useLayoutEffect } from "preact/hooks";
 import { answer, api } from "@/api/client";
-import { useInterval, useQuery } from "@/api/hooks";
+import { useInterval } from "@/api/hooks";
 import { saves } from "@/saving/saves";
 import { soon } from "@/shell/activity";
 import { notify } from "@/shell/Notices";
@@ -47,14 +47,15 @@ export function useVisits(review: Review) {
     const now = await answer(api.POST("/internal/studies/{study_id}/visit", options));
     review.coverage.reported(seen);
     const known = review.study.peek();
-    review.study.value = { ...known, open_by: now.open_by, latest_scan: now.latest_scan };
+    review.notePresence(now);
+    review.hearOf(now.revision);
     const scanEnded = isRunning(known.latest_scan) && !isRunning(now.latest_scan);
     if (scanEnded) {
       const problem = now.latest_scan?.problem;
       if (problem) notify(`The new scan failed: ${problem}`, "warning");
       else notify("The new scan is done. The edits have been kept.");
+      await review.refresh();
     }
-    if (scanEnded || now.revision > known.revision) await review.refresh();
   }
   const tryVisit = () => void visit().catch(() => {}); // the next one makes up for it
   const isScanning = isRunning(review.study.value.latest_scan);
@@ -66,17 +67,6 @@ export function useVisits(review: Review) {
       tryVisit();
     };
   }, []);
-}
-
-export function useDiary(review: Review) {
-  const { diary } = review.study.value.notes;
-  const isEmpty = Object.keys(diary).length === 0;
-  useQuery(async () => {
-    const params = { path: review.path };
-    review.diary.value = isEmpty
-      ? []
-      : (await answer(api.GET("/api/v1/studies/{study_id}/diary", { params }))).rows;
-  }, [JSON.stringify(diary), review.calmRevision.value]);
 }
 
 /** After a relabel that no other edit follows at once, asks for the beats like those corrected. */

@@ -10,20 +10,26 @@ export interface Finding extends Range {
   kind: EpisodeKind | null;
 }
 
-/** What the editing keys act on. A command is enabled when the parts that it needs are there. */
-export interface Target {
-  /** Such as "312 beats". */
-  name: string;
+/** What an edit can be made of. A command is enabled when the parts that it needs are there. */
+interface Parts {
+  /** The study's revision when this was put before the person. Its edits carry that. */
+  shownAt: number;
   beats?(): BeatSelection;
   range?: Range;
   finding?: Finding;
   spanKind?: SpanKind;
   /** The template that the beats join if they are merged. */
   mergeInto?: number;
+}
+
+/** What the editing keys act on. */
+export type Target = (Parts | { [Part in keyof Parts]?: never }) & {
+  /** Such as "312 beats". */
+  name: string;
   /** For what is accepted or rejected by some edit of its own. */
   accept?(): unknown;
   reject?(): unknown;
-}
+};
 
 export type Direction = -1 | 1;
 
@@ -81,10 +87,14 @@ export function KeysToStrip() {
 
 export const targetOf = (review: Review) => activePane(review).target;
 
+/** Saves an edit of a target, as of the revision at which that was shown. */
+export const editTarget = (review: Review, target: Target | null, edit: Edit) =>
+  review.editLabels(edit, target?.shownAt ?? 0);
+
 /** Relabelling a run or a pattern touches only its ectopic beats. */
-export function findingTarget(name: string, finding: Finding): Target {
+export function findingTarget(name: string, finding: Finding, shownAt: number): Target {
   const range = rangeOf(finding);
   const labels: Label[] = ["S", "V", "F", "E"];
   const beats = isOfBeats(finding.kind) ? () => ({ ...range, labels }) : undefined;
-  return { name, range, finding, beats };
+  return { name, shownAt, range, finding, beats };
 }

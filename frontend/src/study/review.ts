@@ -1,50 +1,26 @@
-import { batch, computed, type Signal, signal } from "@preact/signals";
+import { type Signal, signal } from "@preact/signals";
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
-import { answer, api } from "@/api/client";
-import type { Edit, Range, Receipt, Schemas, Span, Study, Summary } from "@/api/types";
-import { beatsOf, foresee, type Labels } from "@/ecg/beats";
+import type { Edit, Range, Receipt, Schemas, Span, Study } from "@/api/types";
+import { foresee, type Labels } from "@/ecg/beats";
 import { Display } from "@/ecg/display";
-import { Tiles } from "@/ecg/tiles";
-import type { Change } from "@/saving/queue";
-import { saves } from "@/saving/saves";
-import { soon } from "@/shell/activity";
-import { Clock } from "./clock";
+import type { Outcome } from "@/saving/queue";
+import { saves, toldUpTo } from "@/saving/saves";
+import { showUnsaved } from "@/saving/UnsavedDialog";
+import { UndoStack } from "@/saving/undo";
+import { notify } from "@/shell/Notices";
 import { Coverage } from "./coverage";
 import { Cursor } from "./cursor";
+import { type LabelsAt, type Opening, readOpening, StudyData } from "./data";
 import type { Pane } from "./pane";
 
-const SIGNAL_TILE_S = 30;
-const LABEL_TILE_S = 120;
-const CALM_MS = 300;
+export { readStudy } from "./data";
+
 const REMEMBERED_EDITS = 100;
+const KEPT_FOR_LATER = "The server cannot be reached. This is kept, and will be saved when it can.";
 
-type Path = { study_id: number };
-
-export const readStudy = (path: Path) =>
-  answer(api.GET("/api/v1/studies/{study_id}", { params: { path } }));
-const readSummary = (path: Path) =>
-  answer(api.GET("/api/v1/studies/{study_id}/summary", { params: { path } }));
-const readClock = (path: Path) =>
-  answer(api.GET("/internal/studies/{study_id}/clock", { params: { path } }));
-
-/** A scanned study that is open on this page: what is known of it, and the way to change it. */
-export class Review {
-  readonly path: Path;
-  /** What never changes: the rate, the length and the leads. */
-  readonly facts: Pick<Study, "sampling_rate_hz" | "sample_count" | "leads">;
-  readonly rateHz: number;
-  readonly whole: Range;
-  readonly hasPacingFlags: boolean;
-  readonly study: Signal<Study>;
-  readonly summary: Signal<Summary>;
-  readonly clock: Signal<Clock>;
-  /** The newest that this page has heard of. Cheap queries follow it. */
-  readonly revision = computed(() => this.summary.value.revision);
-  /** Follows `revision` once edits pause, so that redrawing charts never holds up the next key. */
-  readonly calmRevision: Signal<number>;
-  readonly diary = signal<Schemas["DiaryRow"][]>([]);
-  readonly trends = signal<Schemas["Trends"] | null>(null);
+/** A study that is open on this page: where the person is in it, and the edits that they make. */
+export class Review extends StudyData {
   /** The stretch that the templates, the timing charts and the events are limited to. */
   readonly period: Signal<Range>;
   /** What the view offers to the keys. */
@@ -54,91 +30,96 @@ export class Review {
   readonly display: Display;
   readonly cursor: Cursor;
   readonly coverage: Coverage;
-  readonly signalTiles: Tiles<Float32Array<ArrayBuffer>>;
-  readonly labelTiles: Tiles<Labels & { revision: number }>;
+  private readonly undoStack: UndoStack;
   private readonly saved = signal<{ edit: Edit; revision: number }[]>([]);
-  private cancelCalm = () => {};
 
   static async open(study: Study): Promise<Review> {
-    const path = { study_id: study.id };
-    return new Review(study, ...(await Promise.all([readSummary(path), readClock(path)])));
+    return new Review(await readOpening(study));
   }
 
-  private constructor(
-    study: Study,
-    summary: Summary,
-    clock: Awaited<ReturnType<typeof readClock>>,
-  ) {
-    const path = { study_id: study.id };
-    this.path = path;
-    this.facts = study;
-    this.rateHz = study.sampling_rate_hz;
-    this.whole = { start_sample: 0, stop_sample: study.sample_count };
-    this.hasPacingFlags = clock.has_pacing_flags;
-    this.study = signal(study);
-    this.summary = signal(summary);
-    this.clock = signal(new Clock(clock, this.rateHz));
-    this.calmRevision = signal(summary.revision);
+  private constructor(opening: Opening) {
+    super(opening);
     this.period = signal(this.whole);
-    this.display = new Display(study.leads);
+    this.display = new Display(this.facts.leads);
     this.cursor = new Cursor(this);
-    this.coverage = new Coverage(study.sample_count);
-    this.signalTiles = new Tiles(
-      this.samplesIn(SIGNAL_TILE_S),
-      study.sample_count,
-      async (query) => {
-        const options = { params: { path, query }, parseAs: "arrayBuffer" } as const;
-        return new Float32Array(
-          await answer(api.GET("/internal/studies/{study_id}/samples", options)),
-        );
-      },
-    );
-    this.labelTiles = new Tiles(
-      this.samplesIn(LABEL_TILE_S),
-      study.sample_count,
-      async (query) => {
-        const params = { path, query };
-        const list = await answer(api.GET("/api/v1/studies/{study_id}/beats", { params }));
-        return { revision: list.revision, beats: beatsOf(list), spans: list.spans };
-      },
-      (tile) => tile.revision < this.revision.value,
-    );
+    this.coverage = new Coverage(this.facts.sample_count);
+    this.undoStack = new UndoStack(saves(), this.path.study_id);
   }
 
-  samplesIn = (seconds: number) => Math.round(seconds * this.rateHz);
-
-  /** Shown at once and saved in the background. Resolves to null if the server refuses it. */
-  edit(edit: Edit, baseRevision = this.revision.peek()): Promise<Receipt | null> {
-    return this.change({ action: "edit", edit, baseRevision });
+  /**
+   * Shows an edit at once and saves it in the background. `shownAt` is the revision at which what
+   * it changes was put before the person. Resolves to null if it is not saved.
+   */
+  edit(edit: Edit, shownAt: number): Promise<Receipt | null>;
+  /** @deprecated Give the revision that was shown. */
+  edit(edit: Edit): Promise<Receipt | null>;
+  edit(edit: Edit, shownAt = this.revision.peek()): Promise<Receipt | null> {
+    return this.announce(this.send(edit, shownAt, { keepsIfInvalid: "text" in edit }));
   }
 
-  /** For a form, which must keep what was typed: resolves once saved, and throws if refused. */
-  async submit(edit: Edit, baseRevision = this.revision.peek()): Promise<void> {
-    if (!(await this.edit(edit, baseRevision))) throw new Error("This was not saved.");
-    await this.refresh();
+  /** Edits beats, spans or findings, whose conflicts the person may have been shown since. */
+  editLabels(edit: Edit, shownAt: number): Promise<Receipt | null> {
+    return this.edit(edit, Math.max(shownAt, toldUpTo(this.path.study_id)));
   }
 
-  change(change: Change): Promise<Receipt | null> {
+  /** For a form: resolves once the edit is saved or waits out an outage, and throws if refused. */
+  submit(edit: Edit, shownAt: number): Promise<void>;
+  /** @deprecated Give the revision that was shown. */
+  submit(edit: Edit): Promise<void>;
+  async submit(edit: Edit, shownAt = this.revision.peek()): Promise<void> {
+    const outcome = await saves().unlessDelayed(this.send(edit, shownAt));
+    if (!outcome) return notify(KEPT_FOR_LATER);
+    if ("refusal" in outcome) {
+      if (outcome.isKept) showUnsaved(); // it holds what was typed
+      throw new Error(outcome.refusal);
+    }
+    if ("receipt" in outcome) await this.reach(outcome.receipt.revision);
+  }
+
+  /** Undoes the person's last edit, or the one of theirs that made this revision. */
+  undo(revision?: number) {
     this.offer.value = null;
-    const answered = saves().add(this.path.study_id, change);
-    // After a refusal the page shows whatever came first.
-    answered.then((receipt) => (receipt ? undefined : this.refresh())).catch(() => {});
-    return answered;
+    return this.announce(this.undoStack.undo(revision));
   }
 
-  /** Follows the save queue until the function that it returns is called. */
-  followSaves(): () => void {
-    return saves().onSaved(({ studyId, change }, { revision }) => {
+  redo() {
+    this.offer.value = null;
+    return this.announce(this.undoStack.redo());
+  }
+
+  private async send(edit: Edit, baseRevision: number, options = { keepsIfInvalid: false }) {
+    this.offer.value = null;
+    const outcome = await this.undoStack.add({ action: "edit", edit, baseRevision }, options);
+    if ("refusal" in outcome) void this.refresh(); // to show whatever came first
+    return outcome;
+  }
+
+  /** Gives notice of an outcome that nothing else shows, and returns the receipt if there is one. */
+  private async announce(coming: Promise<Outcome>): Promise<Receipt | null> {
+    const outcome = await coming;
+    if ("refusal" in outcome && !outcome.isKept) notify(outcome.refusal, "error");
+    if ("withdrawal" in outcome) notify(outcome.withdrawal);
+    return "receipt" in outcome ? outcome.receipt : null;
+  }
+
+  /** Follows the save queue and the revisions, until the function that it returns is called. */
+  follow(): () => void {
+    const stopRevisions = this.followRevisions();
+    const stopSaves = saves().onSaved(({ studyId, change }, { revision }) => {
       if (studyId !== this.path.study_id) return;
       if (change.action === "edit") {
         const recent = this.saved.peek().slice(-REMEMBERED_EDITS);
         this.saved.value = [...recent, { edit: change.edit, revision }];
       }
-      this.refresh().catch(() => {}); // the next visit notices what was missed
+      this.hearOf(revision);
     });
+    return () => {
+      stopRevisions();
+      stopSaves();
+    };
   }
 
-  /** Waits for every edit to be saved, and gives the revision to hand over or sign. */
+  /** Waits for every edit to be saved, and returns the newest revision that this page knows of. */
   async settle(): Promise<number> {
     await saves().settled();
     if (saves().unsaved.value.some(({ studyId }) => studyId === this.path.study_id)) {
@@ -147,32 +128,15 @@ export class Review {
     return Math.max(this.revision.peek(), this.saved.peek().at(-1)?.revision ?? 0);
   }
 
-  /** Reads the totals, and then the study's own state. Call it after any step outside `edit`. */
-  async refresh() {
-    const summary = await readSummary(this.path);
-    if (summary.revision >= this.summary.peek().revision) this.summary.value = summary;
-    this.cancelCalm();
-    this.cancelCalm = soon(() => {
-      this.calmRevision.value = this.revision.peek();
-    }, CALM_MS);
-    const [old, study] = [this.study.peek(), await readStudy(this.path)];
-    const startOf = ({ notes: { details } }: Study) =>
-      [details.start_date, details.start_time, details.time_zone].join();
-    const clock = startOf(old) === startOf(study) ? null : await readClock(this.path);
-    if (study.revision < this.study.peek().revision) return;
-    batch(() => {
-      this.study.value = study;
-      if (clock) this.clock.value = new Clock(clock, this.rateHz);
-    });
+  /** Returns this page's edits that data read at a revision does not reflect, oldest first. */
+  editsAfter(revision: number): Edit[] {
+    const later = this.saved.value.filter((saved) => saved.revision > revision);
+    return [...later.map(({ edit }) => edit), ...saves().waitingEdits(this.path.study_id)];
   }
 
   /** Labels read at some revision, with this page's later edits laid over them. */
   upToDate(labels: Labels, revision: number): Labels {
-    const later = this.saved.value.filter((saved) => saved.revision > revision);
-    const waiting = saves().unsaved.value.flatMap(({ studyId, change, refusal }) =>
-      studyId === this.path.study_id && change.action === "edit" && !refusal ? change : [],
-    );
-    return [...later, ...waiting].reduce((known, { edit }) => foresee(known, edit), labels);
+    return this.editsAfter(revision).reduce((known, edit) => foresee(known, edit), labels);
   }
 
   spansOf({ spans, revision }: { spans: Span[]; revision: number }): Span[] {
@@ -180,13 +144,14 @@ export class Review {
   }
 
   /** The beats and spans in a range and some way around it; undefined until they have come. */
-  labelsIn({ start_sample, stop_sample }: Range): Labels | undefined {
+  labelsIn({ start_sample, stop_sample }: Range): LabelsAt | undefined {
     const margin = this.samplesIn(5);
     const around = { start_sample: start_sample - margin, stop_sample: stop_sample + margin };
     const tiles = this.labelTiles.covering(around);
     if (!tiles) return undefined;
     const labels = { beats: tiles.flatMap((t) => t.beats), spans: tiles.flatMap((t) => t.spans) };
-    return this.upToDate(labels, Math.min(...tiles.map((tile) => tile.revision)));
+    const revision = Math.min(...tiles.map((tile) => tile.revision));
+    return { ...this.upToDate(labels, revision), revision };
   }
 
   /** One lead's millivolts, NaN beyond the recording; undefined until they have come. */

@@ -1,5 +1,6 @@
 /** The guard against double taps: what has just come on screen cannot be answered yet. */
 
+import { type ReadonlySignal, useSignal } from "@preact/signals";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { busyWith } from "@/shell/activity";
 
@@ -26,6 +27,12 @@ for (const type of ["keyup", "pointerup", "pointercancel"]) {
   addEventListener(type, noteRelease, true);
 }
 
+export interface Glance {
+  (): boolean;
+  /** For a button's `aria-disabled`. */
+  isTooSoon: ReadonlySignal<boolean>;
+}
+
 const delay = (ms: number) => new Promise((resume) => setTimeout(resume, ms));
 
 /**
@@ -36,8 +43,9 @@ export function useGlance(
   /** Names what is on screen. The wait starts again whenever it changes. */
   subject: unknown,
   { isDrawn = true, glanceMs = GLANCE_MS } = {},
-): () => boolean {
+): Glance {
   const seenAtMs = useRef(Number.POSITIVE_INFINITY);
+  const isTooSoon = useSignal(true);
   useLayoutEffect(() => {
     if (!isDrawn) return;
     let isShown = true;
@@ -46,13 +54,16 @@ export function useGlance(
       await delay(0); // the frame has now been painted
       if (!isShown) return;
       seenAtMs.current = performance.now() + glanceMs;
-      await delay(glanceMs);
+      await delay(glanceMs + 1);
+      if (isShown) isTooSoon.value = false;
     }
     void busyWith(waitForGlance());
     return () => {
       isShown = false;
+      isTooSoon.value = true;
       seenAtMs.current = Number.POSITIVE_INFINITY;
     };
   }, [subject, isDrawn]);
-  return () => (pressedAtMs ?? performance.now()) >= seenAtMs.current;
+  const hasSeen = () => (pressedAtMs ?? performance.now()) >= seenAtMs.current;
+  return Object.assign(hasSeen, { isTooSoon });
 }

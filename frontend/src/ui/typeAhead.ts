@@ -7,11 +7,15 @@ const STALE_MS = 5000;
 /**
  * A quick person presses the next key while a dialog is still saving. Such keys are kept, and
  * given to the page once it shows what was saved. If the save fails they are dropped.
+ * Someone who closes the dialog without waiting has their keys back at once.
  */
 export async function keepingKeys(save: () => Promise<void>) {
   const [kept, from] = [[] as KeyboardEvent[], path.peek()];
+  const dialog = document.querySelector("dialog[open]");
+  let isSaved = false;
   function keep(event: KeyboardEvent) {
     const isOpen = document.querySelector("dialog[open]");
+    if (!isSaved && !dialog?.isConnected) return;
     const isTyping = !isOpen && (event.target as Element).matches("input, textarea, select");
     if (!event.isTrusted || isTyping || /^(Escape|Tab|F\d+)$/.test(event.key)) return;
     event.preventDefault();
@@ -23,6 +27,7 @@ export async function keepingKeys(save: () => Promise<void>) {
   addEventListener("keydown", keep, { capture: true });
   try {
     await save();
+    isSaved = true;
     await answered(PATIENCE_MS);
     for (const event of kept) {
       // No kept key reaches another screen, or answers a dialog that nobody has seen.

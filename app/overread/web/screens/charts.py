@@ -37,6 +37,7 @@ class Tachogram(Value):
 
 
 class Picked(Value):
+    revision: int
     total: int
     samples: list[int]
     """The first of them, if there are very many."""
@@ -92,7 +93,7 @@ def read_timing(
     stop_sample: Sample,
     lab: TheLab,
     _: Reader,
-    labels: Annotated[list[Symbol] | None, Query()] = None,
+    labels: Annotated[list[Symbol] | None, Query(max_length=100)] = None,
 ) -> Timing:
     return timing(open_study(lab, study_id).state.findings, start_sample, stop_sample, labels or ())
 
@@ -107,4 +108,4 @@ def pick(
 ) -> Picked:
     study = open_study(lab, study_id)
     samples = pick_beats(query, study.state, lambda lead: lead_gatherer(study.signal, lead))
-    return Picked(total=len(samples), samples=samples[:limit].tolist())
+    return Picked(revision=study.state.revision, total=len(samples), samples=samples[:limit].tolist())

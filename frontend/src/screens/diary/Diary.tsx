@@ -1,42 +1,46 @@
 import { contains, rangeOf, type Schemas } from "@/api/types";
 import { Surroundings } from "@/ecg/Surroundings";
-import { newId } from "@/saving/uuid";
 import { useChoice } from "@/study/choice";
-import { TimeFields } from "@/study/dialogs";
 import { findingTarget, usePane } from "@/study/pane";
+import { useFirstShownAt } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";
-import { FormDialog, openDialog } from "@/ui/Dialog";
-import { Check, Field, type Values } from "@/ui/forms";
+import { openDialog } from "@/ui/Dialog";
 import { useGlance } from "@/ui/glance";
 import { Icon, IconButton } from "@/ui/Icon";
 import { keepInView } from "@/ui/layout";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty } from "@/ui/states";
+import { EntryDialog } from "./EntryDialog";
 
 type Row = Schemas["DiaryRow"];
+type Entry = NonNullable<Schemas["SetDiaryEntry"]["entry"]>;
 
 const findingOf = (row: Row) => ({ ...rangeOf(row), kind: null });
 
 export function Diary() {
   const review = useReview();
-  const [rows, canEdit] = [review.diary.value, review.study.value.can_edit];
+  const [{ rows, added }, canEdit] = [withOwnEdits(review), review.study.value.can_edit];
   const choice = useChoice(
     rows.map(({ key }) => key),
     (place) => rows[place] && review.cursor.show(findingOf(rows[place])),
   );
   const current = rows[choice.place];
   const isRecorded = current && contains(review.whole, current.sample);
+  const revision = review.diaryRevision.value;
+  const shownAt = useFirstShownAt({ revision, loading: false }, current?.key);
   usePane({
-    target: isRecorded ? findingTarget(`Symptom at ${current.time}`, findingOf(current)) : null,
+    target: isRecorded
+      ? findingTarget(`Symptom at ${current.time}`, findingOf(current), shownAt)
+      : null,
     down: (direction) => choice.moveTo(choice.place + direction),
     hasSeen: useGlance(current?.key),
     advance: choice.advance,
   });
 
-  const write = (row?: Row) => openDialog(<EntryDialog {...{ review, row }} />);
+  const write = (row?: Row) => openDialog(<EntryDialog {...{ review, row, revision }} />);
   const hasSeenRows = useGlance(rows.length); // the next row moves up under the pointer
-  const remove = ({ key }: Row) =>
-    hasSeenRows() && review.edit({ kind: "set_diary_entry", key, entry: null });
+  const remove = ({ key, entry: was }: Row) =>
+    hasSeenRows() && review.edit({ kind: "set_diary_entry", key, entry: null, was }, revision);
   const add = (
     <button type="button" disabled={!canEdit} onClick={() => write()}>
       <Icon name="plus" /> Add a symptom
@@ -45,7 +49,7 @@ export function Diary() {
   return (
     <>
       <Panel title="Diary" class="grow" tools={add}>
-        {rows.length === 0 ? (
+        {rows.length + added.length === 0 ? (
           <Empty title="No symptoms">
             <p>The file has no event marks. Add what the patient wrote in their diary.</p>
           </Empty>
@@ -70,13 +74,7 @@ export function Diary() {
                   >
                     <td>{row.time}</td>
                     <td>
-                      <b>{row.entry.text || "Event mark"}</b>{" "}
-                      {row.entry.syncope && <span class="badge error">Syncope</span>}
-                      {row.entry.answers?.map(({ question, yes }) => (
-                        <div key={question} class="small muted">
-                          {question} <b>{yes ? "Yes" : "No"}</b>
-                        </div>
-                      ))}
+                      <Symptom entry={row.entry} />
                     </td>
                     <td>{row.finding}</td>
                     <td>
@@ -93,9 +91,21 @@ export function Diary() {
                           icon="close"
                           label="Remove"
                           disabled={!canEdit}
+                          aria-disabled={hasSeenRows.isTooSoon.value}
                           onClick={() => remove(row)}
                         />
                       </span>
+                    </td>
+                  </tr>
+                ))}
+                {added.map(([key, entry]) => (
+                  <tr key={key}>
+                    <td>{entry.clock_time}</td>
+                    <td>
+                      <Symptom entry={entry} />
+                    </td>
+                    <td colSpan={2} class="muted">
+                      Being saved…
                     </td>
                   </tr>
                 ))}
@@ -109,38 +119,30 @@ export function Diary() {
   );
 }
 
-function EntryDialog({ review, row }: { review: Review; row?: Row }) {
-  // A button mark keeps its place in the signal, whatever the start time.
-  const sample = row?.entry.sample ?? null;
-  function save({ text, number, has }: Values) {
-    const time = text("time").padStart(text("time").length > 5 ? 8 : 5, "0");
-    const when =
-      sample === null ? { day_number: number("day") ?? 1, clock_time: time } : { sample };
-    const entry = {
-      ...(sample === null ? {} : row?.entry),
-      text: text("text"),
-      syncope: has("syncope"),
-      ...when,
-    };
-    return review.submit({ kind: "set_diary_entry", key: row?.key ?? newId(), entry });
+/** Returns the rows as this page's edits will leave them, and new entries that have no row yet. */
+function withOwnEdits(review: Review): { rows: Row[]; added: [key: string, entry: Entry][] } {
+  const entries = new Map<string, Entry | null>();
+  for (const edit of review.editsAfter(review.diaryRevision.value)) {
+    if (edit.kind === "set_diary_entry") entries.set(edit.key, edit.entry);
   }
+  const rows = review.diary.value.flatMap((row) => {
+    const entry = entries.get(row.key);
+    entries.delete(row.key);
+    return entry === null ? [] : { ...row, entry: { ...row.entry, ...entry } };
+  });
+  return { rows, added: [...entries].filter((one): one is [string, Entry] => one[1] !== null) };
+}
+
+function Symptom({ entry }: { entry: Entry }) {
   return (
-    <FormDialog
-      title={row ? "Edit the symptom" : "Add a symptom"}
-      submitLabel="Save"
-      onSubmit={save}
-    >
-      <Field label="Symptom">
-        <input name="text" maxLength={200} defaultValue={row?.entry.text} required />
-      </Field>
-      {sample === null && (
-        <TimeFields review={review} sample={row?.sample ?? review.cursor.sample.peek()} />
-      )}
-      <Check
-        name="syncope"
-        label="The patient fainted (syncope)"
-        defaultChecked={row?.entry.syncope}
-      />
-    </FormDialog>
+    <>
+      <b>{entry.text || "Event mark"}</b>{" "}
+      {entry.syncope && <span class="badge error">Syncope</span>}
+      {entry.answers?.map(({ question, yes }) => (
+        <div key={question} class="small muted">
+          {question} <b>{yes ? "Yes" : "No"}</b>
+        </div>
+      ))}
+    </>
   );
 }

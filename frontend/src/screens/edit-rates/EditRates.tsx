@@ -42,8 +42,8 @@ export function EditRates() {
   useTitle("Edit rates");
   const query = chosen([...FILTERS, ...VIEWS]);
   const rates = useQuery(
+    ["edit-rates", query],
     async () => (await answer(api.GET("/api/v1/edit-rates", { params: { query } }))) as Answer,
-    [JSON.stringify(query)],
   );
   return (
     <>

@@ -1,11 +1,11 @@
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import type { EpisodeKind } from "@/api/types";
 import { EPISODE_KINDS, EPISODE_NAMES } from "@/ecg/classes";
 import { parameter, setParameters } from "@/shell/router";
 import { checkItem } from "@/study/checks";
 import { type EventOrder, episodeTarget, eventKey, sizeOf, useEvents } from "@/study/events";
 import { hasPeriod, PeriodChip } from "@/study/PeriodChip";
+import { useFirstShownAt, useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { whole } from "@/ui/format";
 import { optionsOf, Segments } from "@/ui/forms";
@@ -23,11 +23,11 @@ const ORDERS: Record<EventOrder, string> = {
 export function Events() {
   const review = useReview();
   const period = review.period.value;
-  const inPeriod = useQuery(async () => {
+  const inPeriod = useStudyQuery(["event-counts", period], async (path) => {
     if (!hasPeriod(review)) return undefined;
-    const params = { path: review.path, query: { ...period, limit: 1 } };
+    const params = { path, query: { ...period, limit: 1 } };
     return (await answer(api.GET("/internal/studies/{study_id}/events", { params }))).counts;
-  }, [period, review.revision.value]).data;
+  }).data;
   const totals = review.summary.value.episodes;
   const countOf = (kind: EpisodeKind) => (inPeriod ? inPeriod[kind] : totals[kind]?.count) ?? 0;
   const chosen = EPISODE_KINDS.find((kind) => kind === parameter("kind")) ?? null;
@@ -74,10 +74,11 @@ interface Leaving {
 function OfKind({ kind, order, leave }: Leaving & { kind: EpisodeKind; order: EventOrder }) {
   const review = useReview();
   const { query, events, total, more } = useEvents([kind], order, review.period.value);
+  const shownAt = useFirstShownAt(query, review.period.value);
   const items = events.map((event) => ({
     key: eventKey(event),
     finding: event.episode,
-    target: episodeTarget(review, event.episode),
+    target: episodeTarget(review, event.episode, shownAt),
     caption: sizeOf(event.episode),
     time: review.clock.value.describe(event.episode.start_sample),
     accepted: event.accepted,
@@ -100,17 +101,16 @@ function OfKind({ kind, order, leave }: Leaving & { kind: EpisodeKind; order: Ev
 /** Rejecting one makes its stretch noise, and the next most extreme takes its card. */
 function Extremes({ leave }: Leaving) {
   const review = useReview();
-  const query = useQuery(
-    () =>
-      answer(api.GET("/internal/studies/{study_id}/extremes", { params: { path: review.path } })),
-    [review.revision.value],
+  const query = useStudyQuery(["extremes"], (path) =>
+    answer(api.GET("/internal/studies/{study_id}/extremes", { params: { path } })),
   );
+  const shownAt = useFirstShownAt(query);
   return (
     <Loaded query={query}>
       {(checks) => (
         <EventGallery
           title={hasPeriod(review) ? "Extremes of the whole recording" : "Extremes"}
-          items={checks.map((check) => checkItem(review, check))}
+          items={checks.map((check) => checkItem(review, check, shownAt))}
           total={checks.length}
           leave={leave}
           staysOnReject

@@ -1,10 +1,11 @@
 import { useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
 import { KeysToStrip } from "@/study/pane";
+import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { capitalised, count, moment } from "@/ui/format";
+import { type Glance, useGlance } from "@/ui/glance";
 import { Pager } from "@/ui/Pager";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
@@ -21,13 +22,12 @@ const STEP_NAMES: Record<string, string | undefined> = {
 };
 
 export function History() {
-  const review = useReview();
   const [first, setFirst] = useState(0);
-  const query = useQuery(
-    () => answer(api.GET("/api/v1/studies/{study_id}/edits", { params: { path: review.path } })),
-    [review.revision.value],
+  const query = useStudyQuery(["history"], (path) =>
+    answer(api.GET("/api/v1/studies/{study_id}/edits", { params: { path } })),
   );
   const entries = query.data?.entries.toReversed() ?? [];
+  const hasSeen = useGlance(entries.length); // a new entry moves every row down under the pointer
   return (
     <Panel
       title="History"
@@ -53,7 +53,7 @@ export function History() {
               </thead>
               <tbody>
                 {entries.slice(first, first + PAGE_ENTRIES).map((entry) => (
-                  <Row key={entry.revision} entry={entry} />
+                  <Row key={entry.revision} {...{ entry, hasSeen }} />
                 ))}
               </tbody>
             </table>
@@ -64,7 +64,7 @@ export function History() {
   );
 }
 
-function Row({ entry }: { entry: Schemas["HistoryEntry"] }) {
+function Row({ entry, hasSeen }: { entry: Schemas["HistoryEntry"]; hasSeen: Glance }) {
   const review = useReview();
   const { start_sample: sample, revision } = entry;
   const text = [STEP_NAMES[entry.action], entry.description].filter(Boolean).join(": ");
@@ -94,7 +94,8 @@ function Row({ entry }: { entry: Schemas["HistoryEntry"] }) {
           <button
             type="button"
             class="link"
-            onClick={() => review.change({ action: "undo", revision })}
+            aria-disabled={hasSeen.isTooSoon.value}
+            onClick={() => hasSeen() && review.undo(revision)}
           >
             Undo
           </button>

@@ -1,10 +1,10 @@
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import { between, lengthOf, type Schemas } from "@/api/types";
 import { Link, parameter, setParameters } from "@/shell/router";
 import { viewAddress } from "@/study/addresses";
 import { hasPeriod } from "@/study/PeriodChip";
 import { KeysToStrip } from "@/study/pane";
+import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { duration } from "@/ui/format";
 import { Segments } from "@/ui/forms";
@@ -27,9 +27,10 @@ const NEXT_VIEWS = {
 export function Overview() {
   const review = useReview();
   const [trends, period] = [review.trends.value, review.period.value];
-  const hours = useQuery(
-    () => answer(api.GET("/internal/studies/{study_id}/hourly", { params: { path: review.path } })),
-    [review.calmRevision.value],
+  const hours = useStudyQuery(
+    ["hourly"],
+    (path) => answer(api.GET("/internal/studies/{study_id}/hourly", { params: { path } })),
+    "pauses",
   );
   const isTable = parameter("show") === "hours";
   const isByHour = review.summary.value.duration_s >= LEAST_HOURS * 3600;

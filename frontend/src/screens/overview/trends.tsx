@@ -105,7 +105,7 @@ export function RateTrend({ trends }: { trends: Trends }) {
     >
       {(ruler) => (
         <>
-          <SpanBands spans={review.spansOf(trends)} ruler={ruler} editable />
+          <SpanBands spans={review.spansOf(trends)} ruler={ruler} editableAt={trends.revision} />
           {review.diary.value.map(({ key, sample, entry, time }) => (
             <span
               key={key}

@@ -33,6 +33,7 @@ export function Queue() {
           key={current.key}
           title={current.title}
           samples={current.samples}
+          shownAt={current.shownAt}
           startsWithAll
           keys={{ walk, afterOffer: answered }}
           onAllAnswered={answered}
@@ -77,7 +78,7 @@ export function Queue() {
               onClick={() => choose(item)}
             >
               <span class="grow">
-                {item.kind === "beats" ? item.title : checkItem(review, item).caption}
+                {item.kind === "beats" ? item.title : checkItem(review, item, item.shownAt).caption}
               </span>
               <UrgencyBadge urgency={item.urgency} />
               {item.kind === "beats" && (item.worth ?? 0) >= 0.5 && (
@@ -96,7 +97,7 @@ export function Queue() {
 
 function Finding({ item, keys }: { item: QueueItem; keys: Omit<Pane, "target"> }) {
   const review = useReview();
-  const { finding, target, caption } = checkItem(review, item);
+  const { finding, target, caption } = checkItem(review, item, item.shownAt);
   useLayoutEffect(() => review.cursor.show(finding), []);
   const hasSeen = useGlance(item.key, { isDrawn: review.cursor.isDrawn.value });
   usePane({ target, hasSeen, ...keys, down: keys.walk });

@@ -1,11 +1,13 @@
 import { useLayoutEffect, useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import { overlaps, type Schemas } from "@/api/types";
 import type { Direction } from "@/study/pane";
+import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 
-export type QueueItem = Schemas["QueueItem"];
+export type QueueItem = Schemas["QueueItem"] & {
+  /** The revision of the ranking that it is from. */ shownAt: number;
+};
 
 /**
  * The queue is ranked again after every edit, but the item on screen stays until the person
@@ -17,23 +19,22 @@ export function useWalk() {
   const [skipped, setSkipped] = useState<string[]>([]);
   /** Answers that the ranking may not know of yet, with the revision of each once it is saved. */
   const [answers, setAnswers] = useState<{ item: QueueItem; revision?: number }[]>([]);
-  const query = useQuery(
-    () => answer(api.GET("/internal/studies/{study_id}/queue", { params: { path: review.path } })),
-    [review.revision.value],
+  const query = useStudyQuery(["queue"], (path) =>
+    answer(api.GET("/internal/studies/{study_id}/queue", { params: { path } })),
   );
   const unheard = answers.filter(
     ({ revision }) => !revision || revision > (query.data?.revision ?? 0),
   );
-  const items = (query.data?.items ?? []).filter((item) =>
-    unheard.every((a) => a.item.key !== item.key),
-  );
+  const items = (query.data?.items ?? [])
+    .map((item) => ({ ...item, shownAt: query.revision }))
+    .filter((item) => unheard.every((a) => a.item.key !== item.key));
 
   // What must be seen anyway comes at once; a doubt waits for what the last answers have taught.
   const next = items.find(({ key }) => !skipped.includes(key));
   const isSure = unheard.every(({ item }) => next?.kind === "check" && !overlaps(item, next));
   useLayoutEffect(() => {
     if (!current && next && isSure) setCurrent(next);
-  }, [current, next, isSure]);
+  }, [current, next?.key, isSure]);
 
   async function answered() {
     if (!current) return;

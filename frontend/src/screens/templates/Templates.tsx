@@ -1,5 +1,5 @@
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
+import type { Query } from "@/api/hooks";
 import type { Label, Range } from "@/api/types";
 import { CommandButton } from "@/commands/CommandButton";
 import { ClassChip } from "@/ecg/BeatLabels";
@@ -12,6 +12,7 @@ import { navigate, parameter, setParameters, withParameters } from "@/shell/rout
 import { useChoice } from "@/study/choice";
 import { PeriodChip } from "@/study/PeriodChip";
 import { type Target, usePane } from "@/study/pane";
+import { useFirstShownAt, useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { count, whole } from "@/ui/format";
 import { Segments } from "@/ui/forms";
@@ -29,13 +30,13 @@ const CARD_BEATS = 32;
 export function Templates() {
   const review = useReview();
   const period = review.period.value;
-  const query = useQuery(async () => {
-    const params = { path: review.path, query: period };
+  const query = useStudyQuery(["templates", period], async (path) => {
+    const params = { path, query: period };
     return {
       period,
       groups: await answer(api.GET("/internal/studies/{study_id}/templates", { params })),
     };
-  }, [period, review.revision.value]);
+  });
   return (
     <Loaded query={query}>
       {({ groups, period }) => {
@@ -43,15 +44,16 @@ export function Templates() {
         return open ? (
           <OpenTemplate key={groupKey(open)} group={open} />
         ) : (
-          <Grid key={parameter("class")} all={groups} period={period} />
+          <Grid key={parameter("class")} all={groups} {...{ period, query }} />
         );
       }}
     </Loaded>
   );
 }
 
-function Grid({ all, period }: { all: Group[]; period: Range }) {
+function Grid({ all, period, query }: { all: Group[]; period: Range; query: Query<unknown> }) {
   const review = useReview();
+  const shownAt = useFirstShownAt(query, period);
   const onlyLabel = LABELS.find((label) => label === parameter("class")) ?? null;
   const groups = all.filter(({ label }) => !onlyLabel || label === onlyLabel);
   const keys = groups.map(groupKey);
@@ -64,7 +66,7 @@ function Grid({ all, period }: { all: Group[]; period: Range }) {
   const chosen = groups.filter((group) => choice.has(groupKey(group)));
   usePane({
     ...grid.keys,
-    target: targetOf(chosen, all, period),
+    target: targetOf(chosen, all, period, shownAt),
     hasSeen: useGlance(keys[choice.place]),
     advance: choice.advance,
     open: () => open(keys[choice.place]),
@@ -132,7 +134,7 @@ function Picture({ group, ...size }: { group: Group; width: number; height: numb
   return data ? <Superimposed {...data} {...size} label={group.label} /> : <span>{error}</span>;
 }
 
-function targetOf(chosen: Group[], all: Group[], period: Range): Target | null {
+function targetOf(chosen: Group[], all: Group[], period: Range, shownAt: number): Target | null {
   const [first] = chosen;
   if (!first) return null;
   const templates = [...new Set(chosen.map(({ template }) => template))];
@@ -146,6 +148,7 @@ function targetOf(chosen: Group[], all: Group[], period: Range): Target | null {
   );
   return {
     name: `${beats} of ${chosen.length > 1 ? `${chosen.length} templates` : groupName(first)}`,
+    shownAt,
     beats: () => ({ templates, labels, ...period }),
     mergeInto: chosen.length > 1 && labels.length === 1 ? first.template : undefined,
   };

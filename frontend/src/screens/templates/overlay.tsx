@@ -1,9 +1,9 @@
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import type { Label, Schemas } from "@/api/types";
 import { CLASSES } from "@/ecg/classes";
 import { unpackMv } from "@/ecg/packing";
 import { colour } from "@/shell/theme";
+import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
 
@@ -17,21 +17,30 @@ export const groupName = ({ template }: Pick<Group, "template">) =>
 
 /** Some of a group's beats in the main lead. They are fetched again when its count changes. */
 export function useOverlay({ template, label, count }: Group, mostBeats: number) {
-  const { path, display, period } = useReview();
+  const { display, period } = useReview();
   const [lead, sign] = [display.mainLead.value, display.mainSign.value];
-  return useQuery(async () => {
-    const params = {
-      path,
-      query: { ...period.value, template, label, lead, most_beats: mostBeats },
-    };
-    const found = await answer(api.GET("/internal/studies/{study_id}/overlay", { params }));
-    const all = unpackMv(found.uv).map((mv) => sign * mv);
-    const length = all.length / found.beat_count;
-    const beats = Array.from({ length: found.beat_count }, (_, n) =>
-      all.subarray(n * length, (n + 1) * length),
-    );
-    return { beats, ms: [found.start_ms, found.stop_ms] as [number, number], mv: extentMv(beats) };
-  }, [template, label, count, lead, sign, period.value]);
+  const key = ["overlay", template, label, count, lead, sign, period.value, mostBeats];
+  return useStudyQuery(
+    key,
+    async (path) => {
+      const params = {
+        path,
+        query: { ...period.value, template, label, lead, most_beats: mostBeats },
+      };
+      const found = await answer(api.GET("/internal/studies/{study_id}/overlay", { params }));
+      const all = unpackMv(found.uv).map((mv) => sign * mv);
+      const length = all.length / found.beat_count;
+      const beats = Array.from({ length: found.beat_count }, (_, n) =>
+        all.subarray(n * length, (n + 1) * length),
+      );
+      return {
+        beats,
+        ms: [found.start_ms, found.stop_ms] as [number, number],
+        mv: extentMv(beats),
+      };
+    },
+    "nothing",
+  );
 }
 
 /** Room for most of the beats; a wild one may run off the edge, where it still shows. */

@@ -1,6 +1,5 @@
 import type { Data } from "plotly.js";
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import { between, type Label, type Schemas } from "@/api/types";
 import { type Box, Chart, type Extent } from "@/charts/Chart";
 import { cloudFigure, extentOf } from "@/charts/cloud";
@@ -10,6 +9,7 @@ import { PickedGallery } from "@/gallery/PickedGallery";
 import { parameter, setParameters } from "@/shell/router";
 import { colour } from "@/shell/theme";
 import { KeysToStrip } from "@/study/pane";
+import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { count } from "@/ui/format";
 import { Select } from "@/ui/forms";
@@ -54,11 +54,15 @@ export function Timing() {
   const period = review.period.value;
   const label = LABELS.find((known) => known === parameter("class")) ?? null;
   const labels = label ? [label] : undefined;
-  const query = useQuery(async () => {
-    const params = { path: review.path, query: { ...period, labels } };
-    const found = await answer(api.GET("/internal/studies/{study_id}/timing", { params }));
-    return found as Schemas["Timing"];
-  }, [period, label, review.calmRevision.value]);
+  const query = useStudyQuery(
+    ["timing", period, label],
+    async (path) => {
+      const params = { path, query: { ...period, labels } };
+      const found = await answer(api.GET("/internal/studies/{study_id}/timing", { params }));
+      return found as Schemas["Timing"];
+    },
+    "pauses",
+  );
   const beats = query.data && pickedBeats(query.data);
   const present = LABELS.filter((one) => review.summary.value.beats[one] || one === label);
 

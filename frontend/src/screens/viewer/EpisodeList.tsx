@@ -5,9 +5,11 @@ import { parameter, setParameters } from "@/shell/router";
 import { useChoice } from "@/study/choice";
 import { episodeTarget, eventKey, sizeOf, useEvents } from "@/study/events";
 import { usePane } from "@/study/pane";
+import { useFirstShownAt } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { whole } from "@/ui/format";
 import { Select } from "@/ui/forms";
+import { useGlance } from "@/ui/glance";
 import { Accepted } from "@/ui/Icon";
 import { keepInView } from "@/ui/layout";
 import { Panel, Scroll } from "@/ui/Panel";
@@ -59,8 +61,11 @@ export function EpisodeList() {
   }
 
   const current = events[choice.place]?.episode;
+  const key = events.map(eventKey)[choice.place];
+  const shownAt = useFirstShownAt(query, key);
   usePane({
-    target: current ? episodeTarget(review, current) : null,
+    target: current ? episodeTarget(review, current, shownAt) : null,
+    hasSeen: useGlance(key, { isDrawn: review.cursor.isDrawn.value }),
     down,
     advance: () => choice.moveTo(choice.place + 1),
   });
