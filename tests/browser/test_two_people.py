@@ -1,4 +1,4 @@
-"""A second person acts on what they opened earlier, after the page has heard of the first's work."""
+"""A second person acts on what they opened earlier, after a poll has told of the first one."""
 
 from playwright.sync_api import expect
 
