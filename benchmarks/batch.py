@@ -8,7 +8,7 @@ import zipfile
 from pathlib import Path
 
 from tests.browser.site import running_site
-from training.beats.sources import sources
+from training.manifest import sources
 
 POLL_S = 1
 TIMEOUT_S = 1800

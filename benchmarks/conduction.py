@@ -19,7 +19,7 @@ from overread.core.scan import Rhythm
 from overread.core.spans import SpanKind, inside, merged_ranges
 from overread.formats.annotations import read_annotations
 from training import halvaei
-from training.beats.sources import sources
+from training.manifest import sources
 from training.waves import constructed
 from training.waves.marks import read_marked, split
 

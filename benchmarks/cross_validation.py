@@ -13,14 +13,13 @@ import numpy as np
 
 from benchmarks.detecting import percent
 from overread import formats
-from overread.analysis import default
-from overread.core.scan import ignore_progress
+from overread.analysis import pipeline
 from overread.evaluation.agreement import Agreement
 from overread.evaluation.folder import score_scan
 from overread.evaluation.labelling import CLASS_SYMBOLS
 from overread.store.scan_file import save_scan
-from training.beats.sources import Source, sources, unseen_model
-from training.detector.records import CHECK_SET, unseen_network
+from training.bundles import unseen_bundle
+from training.manifest import sources
 
 BEAT_FIGURES = ("qrs", "v", "s", "artis", "v_runs", "s_runs")
 AF_FIGURES = ("af_seconds", "af_episodes")
@@ -40,14 +39,11 @@ def scan_unseen(source, one_lead):
     recording = formats.read(source.path.with_suffix(".hea"))
     if one_lead:
         recording = recording.with_leads(recording.leads[:1])
-    model = None if source.name in CHECK_SET else unseen_model(source.fold)
-    network = unseen_network(source.database, source.name)
-    return default.scan(recording, None, ignore_progress, network=network, model=model)
+    return pipeline.scan(recording, models=unseen_bundle(source))
 
 
 def scans(database, options):
-    chosen = [Source("svdb", name) for name in CHECK_SET] if database == "check" else None
-    for source in chosen or sources(database):
+    for source in sources(database):
         if source.path.with_suffix(".atr").exists():
             scan = scan_unseen(source, options.one_lead)
             if options.save:

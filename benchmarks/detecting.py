@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from overread.analysis.detection import detect
+from overread.analysis.pipeline import detect
 from overread.core.beats import Beats
 from overread.core.recording import Recording
 from overread.core.scan import Subject
@@ -12,7 +12,9 @@ from overread.review.findings.derivation import derive
 from overread.review.findings.episodes import EpisodeKind
 from overread.review.labels import Labels
 from tests.shared_data import DATA_DIR
-from training.detector.records import read_recording, unseen_network
+from training.bundles import unseen_bundle
+from training.detector.records import read_recording
+from training.manifest import Source
 
 LEAD_CHOICES = {"all_leads": slice(None), "first_lead": slice(1)}
 
@@ -26,11 +28,11 @@ class Record:
         self.signal_mv = recording.read_mv(0, recording.sample_count)
         path = DATA_DIR / database / f"{name}.atr"
         self.reference = Labelling.read(path, self.rate_hz, recording.sample_count)
-        self._network = unseen_network(database, name)
+        self._models = unseen_bundle(Source(database, name))
 
     def detect(self, signal_mv):
         """The labels that the detector alone gives this version of the record's signal."""
-        found = detect(Recording.from_array(signal_mv, self.rate_hz), network=self._network)
+        found = detect(Recording.from_array(signal_mv, self.rate_hz), models=self._models)
         return Labels(
             sampling_rate_hz=self.rate_hz,
             sample_count=signal_mv.shape[1],

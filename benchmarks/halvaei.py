@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import resample
 
-from overread.analysis.detection import detect
+from overread.analysis.pipeline import detect
 from overread.analysis.published import halvaei
 from overread.analysis.published.own_stages import readable_intervals_s
 from overread.core.confusion import Confusion

@@ -30,7 +30,7 @@ from overread.monitor.conditions import Condition
 from overread.simulate import Pause, Sinus, scenario, simulate
 from tests.browser.site import running_site
 from tests.shared_data import DATA_DIR
-from training.detector.records import CHECK_SET
+from training.manifest import CHECK_SET
 
 WARM_UP_S = 80  # until the windows have their full length, and their full cost
 GRACE_S = 15  # after the last condition

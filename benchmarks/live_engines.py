@@ -35,7 +35,7 @@ from overread.review.labels import Labels
 from overread.review.thresholds import Thresholds
 from overread.services.live.monitor import INTERVALS_S
 from tests.shared_data import DATA_DIR
-from training.detector.records import CHECK_SET
+from training.manifest import CHECK_SET
 
 OF_BEATS = (
     *(Condition.ASYSTOLIC_PAUSE, Condition.SUDDEN_BRADYCARDIA, Condition.SUDDEN_TACHYCARDIA),

@@ -4,7 +4,8 @@ import json
 
 from benchmarks.detecting import LEAD_CHOICES, Record, is_false_pause, pauses, percent, score
 from overread.evaluation.agreement import Agreement
-from training.detector.records import CHECK_SET, record_names
+from training.detector.records import record_names
+from training.manifest import CHECK_SET
 
 PACED = ("102", "104")
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.long_recording import RATE_HZ, long_recording, write_long_recording
 from benchmarks.scan_memory import run_scan
-from overread.analysis.detection import detect
+from overread.analysis.pipeline import detect
 from overread.core.recording import Recording
 
 PEERS = ("neurokit2==0.3.0", "sleepecg==0.6.0")

@@ -16,15 +16,14 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from benchmarks.conduction import constructed_strip, held_out_donors
-from overread.analysis import default
+from overread.analysis import pipeline
 from overread.core.beats import Label, has_label
 from overread.core.confusion import Confusion
-from overread.core.scan import ignore_progress
 from overread.review.findings.derivation import derive
 from overread.review.findings.episodes import EpisodeKind as Kind
 from overread.review.labels import Labels
-from training.beats.sources import Source, sources, unseen_model
-from training.detector.records import CHECK_SET, unseen_network
+from training.bundles import unseen_bundle
+from training.manifest import CHECK_SET, sources
 from training.waves.constructed import BLOCKS
 from training.waves.cuts import STRIP_S, Holter
 from training.waves.marks import split
@@ -46,9 +45,7 @@ MOST_ALIKE = 8
 
 def patients(databases, with_training):
     for database in databases:
-        if database == "check":
-            chosen = [Source("svdb", name) for name in CHECK_SET]
-        elif database in ("mitdb", "svdb") and not with_training:
+        if database in ("mitdb", "svdb") and not with_training:
             chosen = split(database, held_out=True)
         else:
             chosen = sources(database)
@@ -60,10 +57,7 @@ def kinds_in(labels):
 
 
 def called(recording, source):
-    model = None if source.name in CHECK_SET else unseen_model(source.fold)
-    network = unseen_network(source.database, source.name)
-    scan = default.scan(recording, None, ignore_progress, network=network, model=model)
-    return kinds_in(Labels.of_scan(scan))
+    return kinds_in(Labels.of_scan(pipeline.scan(recording, models=unseen_bundle(source))))
 
 
 def reference_kinds(cut):

@@ -5,8 +5,8 @@ from collections import defaultdict
 from dataclasses import replace
 
 from benchmarks.detecting import LEAD_CHOICES, Record, percent, score
-from overread.analysis.detection.ranges import lengths, overlaps
-from overread.analysis.detection.verdict import SHORTEST_VF_S
+from overread.analysis.decode.parameters import DEFAULT_PARAMETERS
+from overread.analysis.signal.ranges import lengths, overlaps
 from overread.core.spans import SpanKind, merged_ranges
 from overread.evaluation.agreement import Agreement
 from training.detector.records import record_names
@@ -19,7 +19,7 @@ def measure(record, leads):
     every = score(record.reference, labels, whole_record=True).score.figures["vf_episodes"]
     # Reference episodes briefer than our definition allows need not be found.
     truth = record.reference.ranges(SpanKind.VF)
-    truth = truth[lengths(truth) >= SHORTEST_VF_S * record.rate_hz]
+    truth = truth[lengths(truth) >= DEFAULT_PARAMETERS.qrs.shortest_vf_s * record.rate_hz]
     found = overlaps(truth, merged_ranges(labels.spans, {SpanKind.VF}))
     plain_noise = merged_ranges(
         [span for span in labels.spans if not span.detail], {SpanKind.NOISE}

@@ -7,10 +7,16 @@ import json
 
 import numpy as np
 
-from overread.analysis.atrial.median import LEAD_QUANTILE, median_beat
-from overread.analysis.atrial.waves import find_waves
-from overread.analysis.classification import classify
-from overread.analysis.detection import detect
+from overread.analysis import scan
+from overread.analysis.evidence.atria.waves import find_waves
+from overread.analysis.evidence.short_ecg.median_beat import (
+    LEAD_QUANTILE,
+    dominant_beats_s,
+    median_beat,
+)
+from overread.analysis.models.bundle import shipped_bundle
+from overread.analysis.signal.wave_input import read_bridged_mv, read_trace
+from overread.core.beats import Label
 from overread.core.matching import match_beats
 from overread.core.recording import Recording
 from overread.core.spans import inside, merge_ranges
@@ -20,9 +26,13 @@ P_WINDOW_MS = 75  # between a P wave's centre and the marked one's
 EXCERPT_S = 30
 
 
+def waves_of(recording):
+    return find_waves(read_trace(recording, 0, recording.sample_count), shipped_bundle().waves)
+
+
 def p_wave_counts(marked, recording, start_s):
     """True, marked and found P waves, where all are marked. LUDB's are those of lead II."""
-    found_s = find_waves(recording, 0, recording.sample_count).p_centres_s + start_s
+    found_s = waves_of(recording).p_centres_s + start_s
     truth_s = np.nanmean(marked.waves[1]["p"], axis=1)
     ranges_s = marked_ranges_s(marked).clip(start_s, start_s + recording.duration_s)
     ranges_ms = merge_ranges(np.rint(1000 * ranges_s).astype(int).tolist())
@@ -50,9 +60,13 @@ def _median(values):
 
 
 def measured_intervals_ms(recording):
-    beats = classify(recording, detect(recording).beat_samples).beats
-    waves = find_waves(recording, 0, recording.sample_count)
-    median = median_beat(recording, beats, waves, has_p_waves=True)
+    beats, rate_hz = scan(recording).beats, recording.sampling_rate_hz
+    is_normal = beats.labels == Label.NORMAL
+    beats_s = dominant_beats_s(
+        beats.samples / rate_hz, beats.templates, is_normal, recording.duration_s
+    )
+    signal_mv = read_bridged_mv(recording, 0, recording.sample_count)
+    median = median_beat(signal_mv, rate_hz, beats_s, waves_of(recording), has_p_waves=True)
     if median is None:
         return np.full(3, np.nan)
     at = median.markers

@@ -1,4 +1,4 @@
-"""`python -m training`: every shipped model, in order. The classifier learns from the detector."""
+"""`python -m training`: every model, in order. The classifier learns from the detector."""
 
 from training import halvaei
 from training.beats import train as beats

@@ -8,13 +8,13 @@ from itertools import product
 
 import numpy as np
 
-from overread.analysis.prematurity.predictor import label_premature
+from overread.analysis.decode.prematurity.predictor import label_premature
 from overread.core.beats import Label
 from overread.evaluation.agreement import Agreement
 from overread.evaluation.beats import BeatPairs, artis_agreement
 from overread.evaluation.labelling import CLASS_SYMBOLS, Labelling
-from tests.shared_data import DATA_DIR
 from training.detector.records import record_names
+from training.manifest import DATA_DIR
 
 PAPERS_SENSITIVITY = 0.328
 SENSITIVITY_TOLERANCE = 0.01

@@ -9,14 +9,14 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from overread.analysis.detection import detect
+from overread.analysis.pipeline import detect
 from overread.analysis.published import halvaei
 from overread.core.confusion import Confusion
 from overread.core.recording import Recording
 from overread.formats import read
 from overread.simulate import Sinus, simulate
-from tests.shared_data import DATA_DIR
 from training.detector.records import NOISE_TRAINING_SHARE
+from training.manifest import DATA_DIR
 
 # The paper's sections 2 and 3.2
 NOISE_LEVELS_MV = (0.03, 0.06, 0.09, 0.3, 0.6, 0.9)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from overread.analysis.filters import hann_smoother, resampler
+from overread.analysis.signal.filters import hann_smoother, resampler
 
 
 def resampled_sine(frequency_hz, from_hz):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from overread.analysis import scan
-from overread.analysis.detection import evidence
+from overread.analysis.evidence.qrs import candidates
 from overread.analysis.methods import METHODS
 from overread.core.errors import CannotScan
 from overread.core.recording import Recording
@@ -49,7 +49,7 @@ def test_the_same_recording_always_gives_the_same_labels(eventful):
 
 def test_block_edges_leave_no_trace(eventful, monkeypatch):
     whole = scan(eventful)
-    monkeypatch.setattr(evidence, "BLOCK_CELLS", 15)
+    monkeypatch.setattr(candidates, "BLOCK_CELLS", 15)
     in_blocks = scan(eventful)
     assert {span.kind for span in whole.spans} >= {SpanKind.NOISE, SpanKind.NO_SIGNAL, SpanKind.VF}
     assert in_blocks.spans == whole.spans
@@ -108,6 +108,6 @@ def test_every_method_loads(name):
 
 
 def test_the_default_method_starts_without_the_slow_imports():
-    program = "import sys, overread.analysis.default; print(*sys.modules)"
+    program = "import sys, overread.analysis.pipeline; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert {"scipy", "numba", "pandas"}.isdisjoint(modules)

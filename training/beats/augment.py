@@ -7,11 +7,13 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter, resample_poly
 
-from overread.analysis.detection import detect
+from overread.analysis.pipeline import detect
 from overread.core.matching import match_beats, match_window_samples
 from overread.core.recording import Recording
 from training.beats.labelled import Labelled, allow
-from training.beats.sources import Source, read_recording
+from training.beats.sources import read_recording
+from training.bundles import trained_bundle
+from training.manifest import Source
 
 TRAINING_NOISE_S = 900  # the rest of each noise record is kept for tests
 ONE_LEAD_SHARE = 0.35
@@ -109,7 +111,9 @@ def reshape_ectopy(record: Labelled, rng: np.random.Generator) -> Labelled:
 
 def with_detected_beats(record: Labelled) -> Labelled:
     """Overread's own positions, so that the network meets its misses and its false beats."""
-    samples = detect(Recording.from_array(record.signal_mv, record.rate_hz)).beat_samples
+    samples = detect(
+        Recording.from_array(record.signal_mv, record.rate_hz), models=trained_bundle()
+    ).beat_samples
     matching = match_beats(record.samples, samples, match_window_samples(record.rate_hz))
     beats = np.full(len(samples), allow("Q"), np.uint8)
     beats[matching.test] = record.beats[matching.reference]

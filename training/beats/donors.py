@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import resample_poly
 
-from overread.analysis.classification.families import STRAY, breadth, find_families
-from overread.analysis.classification.waveforms import cut, qrs_centres, read_trace
+from overread.analysis.evidence.beats.qrs_clusters import STRAY, find_clusters, qrs_width
+from overread.analysis.evidence.beats.windows import cut, qrs_centres, read_trace
 from overread.core.recording import Recording
 from training.beats.labelled import OTHER, Labelled, allow
 
@@ -37,19 +37,19 @@ def take_waves(record: Labelled) -> Donor:
     centres, weights = qrs_centres(trace)
     windows = cut(trace.signal_mv, centres, _WINDOW_BEFORE, _WINDOW_BEFORE + AFTER)
     rr_s = (np.diff(record.samples, prepend=0) / record.rate_hz).clip(0.2, 3).astype(np.float32)
-    families = find_families(windows[..., _WINDOW_BEFORE - 12 : _WINDOW_BEFORE + 14], weights, rr_s)
+    clusters = find_clusters(windows[..., _WINDOW_BEFORE - 12 : _WINDOW_BEFORE + 14], weights, rr_s)
     has_room = np.append(rr_s[1:] > 0.68, False)
 
     def mean_of(chosen: np.ndarray, fewest: int) -> np.ndarray | None:
         return np.median(windows[chosen], axis=0) if chosen.sum() >= fewest else None
 
-    is_usual = families.of_beat == families.overall_usual
+    is_usual = clusters.of_beat == clusters.overall_usual
     is_sinus = (record.beats | allow("Q") == allow("NQ")) & (record.rhythms == OTHER)
     sinus = mean_of(is_usual & is_sinus & has_room & (rr_s > 0.68), 5)
     normal = None if sinus is None else _complex(sinus)
 
     is_ventricular = (record.beats == allow("V")) & has_room & ~is_usual
-    means = (mean_of(is_ventricular & (families.of_beat == family), 4) for family in range(STRAY))
+    means = (mean_of(is_ventricular & (clusters.of_beat == cluster), 4) for cluster in range(STRAY))
     ventricular = [_complex(mean) for mean in means if mean is not None][:5]
 
     p_wave = normal and _p_wave(sinus, normal.onset)
@@ -66,7 +66,7 @@ def _complex(mean: np.ndarray) -> Complex:
     times = np.arange(wave.shape[1])
     wave = wave - wave[:, -12:-6].mean(axis=1, keepdims=True) * ((times - BEFORE) / 55).clip(0, 1)
     wave *= ((times[-1] - times) / 14).clip(0, 1)
-    width = float(np.median(breadth(wave[:, BEFORE - 12 : BEFORE + 14])))
+    width = float(np.median(qrs_width(wave[:, BEFORE - 12 : BEFORE + 14])))
     return Complex(resample_poly(wave, FINE, 1, axis=1).astype(np.float32), BEFORE - onset, width)
 
 

@@ -8,10 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from overread.analysis.classification.features import extract_features, known_intervals_s
-from overread.analysis.classification.network import timing_inputs
-from overread.analysis.classification.plateaus import plateau_depths
-from overread.analysis.classification.waveforms import read_trace
+from overread.analysis.evidence.beats.features import (
+    extract_features,
+    known_intervals_s,
+    timing_inputs,
+)
+from overread.analysis.evidence.beats.rate_steps import rate_step_depths
+from overread.analysis.evidence.beats.windows import read_trace
 from overread.core.recording import Recording
 from overread.core.spans import SpanKind, inside
 from training.beats import augment
@@ -19,7 +22,8 @@ from training.beats.donors import Donor, take_waves
 from training.beats.labelled import AF, Labelled, allow
 from training.beats.render import render
 from training.beats.rhythms import Heart
-from training.beats.sources import FOLDS, load, read_reference, sources, strip_labels
+from training.beats.sources import load, read_reference, strip_labels
+from training.manifest import FOLDS, sources
 
 FEWEST_BEATS = 6
 SIMULATED_BEATS = 360
@@ -76,7 +80,7 @@ def _rows(record: Labelled, fold: int) -> tuple[np.ndarray, ...]:
     broken = np.arange(count) == 0
     recording = Recording.from_array(record.signal_mv, record.rate_hz)
     features = extract_features(read_trace(recording, record.samples), broken)
-    depths = plateau_depths(known_intervals_s(record.samples / record.rate_hz, broken))
+    depths = rate_step_depths(known_intervals_s(record.samples / record.rate_hz, broken))
     missing = [(0, 0), (0, 2 - len(record.signal_mv))]
     return (
         np.pad(features.by_lead.astype(np.float16), [*missing, (0, 0)]),

@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from overread.analysis.classification.network import BEAT_CLASSES
+from overread.analysis.models.beat_network import BEAT_CLASSES
 from training.beats.examples import Examples
 from training.beats.labelled import ANY_RHYTHM, OTHER, allow
 from training.beats.model import BeatNetwork

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.analysis.classification.network import BEAT_CLASSES, RHYTHM_CLASSES
+from overread.analysis.models.beat_network import BEAT_CLASSES, RHYTHM_CLASSES
 
 
 def allow(symbols: str) -> int:

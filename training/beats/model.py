@@ -1,9 +1,9 @@
-"""The network in PyTorch. `overread.analysis.classification.network` is its twin in NumPy."""
+"""The network in PyTorch. `overread.analysis.models.beat_network` is its twin in NumPy."""
 
 import torch
 from torch import Tensor, nn
 
-from overread.analysis.classification.network import (
+from overread.analysis.models.beat_network import (
     BEAT_CLASSES,
     GATES,
     LARGEST_GATE,

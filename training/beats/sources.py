@@ -1,26 +1,20 @@
-"""The public records that may be trained on, their patients' folds, and their labels."""
+"""The signals and labels of the public records."""
 
 import csv
-import re
-import zlib
-from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import wfdb
 
-from overread.analysis.classification.model import MEMBERS, Model
-from overread.analysis.detection import detect
+from overread.analysis.pipeline import detect
 from overread.core.recording import Recording
 from overread.core.spans import SpanKind, inside
 from overread.evaluation.labelling import Labelling
-from tests.shared_data import DATA_DIR
 from training.beats.doubts import widen_doubtful_labels
 from training.beats.labelled import AF, ANY_BEAT, ANY_RHYTHM, FLUTTER, OTHER, Labelled, allow
-from training.detector.records import CHECK_SET
+from training.bundles import trained_bundle
+from training.manifest import DATA_DIR, Source
 
-FOLDS = 4
 _BEAT_SETS = {
     **dict.fromkeys("NLRB/", "N"),
     **dict.fromkeys("AaS", "S"),
@@ -41,52 +35,6 @@ _BEATS_IN_RHYTHM = {
 }
 _STRIP_RHYTHMS = {"A": "(AFIB", "fibrillation": "(AFIB", "flutter": "(AFL"}
 _RHYTHM_SETS = {"(AFIB": AF, "(AFL": FLUTTER, "(NOISE": ANY_RHYTHM}
-
-
-@dataclass(frozen=True)
-class Source:
-    database: str
-    name: str
-
-    @property
-    def path(self) -> Path:
-        return DATA_DIR / self.database / self.name
-
-    @property
-    def patient(self) -> str:
-        if self.database == "afpdb":
-            comments = " ".join(wfdb.rdheader(str(self.path)).comments)
-            origin = re.search(r"\b\d{5}\b", comments)
-            return origin[0] if origin else f"{self.name[0]}{(int(self.name[1:]) + 1) // 2}"
-        if self.database == "cpsc2021":
-            return self.name.rpartition("_")[0]
-        if self.database == "resting":
-            return strip_labels("resting")[self.name]["patient"] or self.name
-        return self.name.removeprefix("sel")
-
-    @property
-    def fold(self) -> int:
-        if self.database in ("mitdb", "svdb", "ltafdb"):
-            return sources(self.database).index(self) % FOLDS
-        return zlib.crc32(self.patient.encode()) % FOLDS
-
-
-def fold_network_path(fold: int, member: int) -> Path:
-    return Path(__file__).with_name("folds") / f"without_{fold}_member_{member}.npz"
-
-
-@cache
-def unseen_model(fold: int) -> Model:
-    """Networks like the shipped ones, which never saw this fold's patients."""
-    return Model.load([fold_network_path(fold, member) for member in range(MEMBERS)])
-
-
-@cache
-def sources(database: str) -> list[Source]:
-    names = sorted(path.stem for path in (DATA_DIR / database).glob("*.hea"))
-    if not names:
-        raise SystemExit(f"There are no records in {DATA_DIR / database}; see training/README.md.")
-    return [Source(database, n) for n in names if database != "svdb" or n not in CHECK_SET]
 
 
 @cache
@@ -115,7 +63,7 @@ def load(source: Source) -> Labelled:
     if reference and len(reference.samples):
         samples, beats = reference.samples, beat_sets(reference)
     else:
-        samples = detect(recording).beat_samples
+        samples = detect(recording, models=trained_bundle()).beat_samples
         beats = np.full(len(samples), ANY_BEAT, np.uint8)
     rhythms = np.full(len(samples), OTHER, np.uint8)
     for rhythm, start, stop in reference.rhythms if reference else _whole_rhythm(source, recording):

@@ -8,18 +8,11 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
-import numpy as np
-
-from overread.analysis.classification.model import MEMBERS, network_path
+from overread.analysis.models.beat_network import MEMBERS
 from training.beats.examples import KINDS, write_examples
 from training.beats.fit import fit
-from training.beats.sources import FOLDS, fold_network_path
-
-
-def train_network(folder: Path, held_out: int | None, member: int) -> Path:
-    path = network_path(member) if held_out is None else fold_network_path(held_out, member)
-    np.savez_compressed(path, **fit(folder, held_out, member))
-    return path
+from training.bundles import save_weights
+from training.manifest import FOLDS
 
 
 def main() -> None:
@@ -32,9 +25,10 @@ def main() -> None:
             KINDS, pool.map(partial(write_examples, Path(name)), KINDS), strict=True
         ):
             print(f"Made the examples: {kind}", flush=True)
-        jobs = product((None, *range(FOLDS)), range(MEMBERS))
-        for path in pool.map(partial(train_network, Path(name)), *zip(*jobs, strict=True)):
-            print(f"Wrote {path}", flush=True)
+        folds, members = zip(*product((None, *range(FOLDS)), range(MEMBERS)), strict=True)
+        networks = pool.map(partial(fit, Path(name)), folds, members)
+        for held_out, member, weights in zip(folds, members, networks, strict=True):
+            print(f"Wrote {save_weights(f'beats_{member}', weights, held_out)}", flush=True)
 
 
 if __name__ == "__main__":

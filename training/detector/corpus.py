@@ -6,21 +6,21 @@ import numpy as np
 import wfdb
 from scipy.ndimage import maximum_filter1d, median_filter
 
-from overread.analysis.detection.conditioning import (
+from overread.analysis.evidence.qrs.lead_gain import usual_leads
+from overread.analysis.signal.detector_input import (
     CELL,
     SLOPE_SPAN,
     WORKING_RATE_HZ,
     WorkingSignal,
     normalise,
 )
-from overread.analysis.detection.ranges import members
-from overread.analysis.detection.survey import survey
-from overread.analysis.filters import hann_smoother
+from overread.analysis.signal.filters import hann_smoother
+from overread.analysis.signal.ranges import members
 from overread.core.recording import Recording
+from training import manifest
 from training.detector.records import (
     BEAT_SYMBOLS,
     VF_RHYTHMS,
-    fold_of,
     read_labels,
     read_recording,
     record_names,
@@ -81,11 +81,11 @@ def _source(database, name):
     working = WorkingSignal(recording)
     filtered = working.filtered(0, working.cell_count * CELL)
     length = int(recording.sample_count / working.step)
-    signal = normalise(filtered, survey(working))[:, :length]
+    signal = normalise(filtered, usual_leads(working))[:, :length]
     signal = signal[signal.any(axis=1)].clip(-100, 100)
     source = Source(
         database=database,
-        fold=fold_of(database, name),
+        fold=manifest.Source(database, name).detector_fold,
         signal=signal.astype(np.float16),
         beats=np.empty(0),
         symbols=np.empty(0, dtype="U1"),

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from overread.analysis.detection.conditioning import CELL
-from overread.analysis.detection.conditioning import WORKING_RATE_HZ as HZ
-from overread.analysis.detection.network import FRAME, STATE_FRAME
+from overread.analysis.models.detector import FRAME, STATE_FRAME
+from overread.analysis.signal.detector_input import CELL
+from overread.analysis.signal.detector_input import WORKING_RATE_HZ as HZ
 from training.detector import rhythms
 from training.detector.corpus import QRS_REACH, SHARES, UNKNOWN, slopes
 from training.detector.noises import Noises

@@ -4,7 +4,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from overread.analysis.detection.network import describe_leads, read_rhythm
+from overread.analysis.models.detector import describe_leads, read_rhythm
 
 LEAD_WIDTH = 24
 WIDTHS = (LEAD_WIDTH, 32, 40, 48, 48)  # at 16, 8, 4, 2 and 1 frames a second

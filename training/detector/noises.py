@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.signal import butter, lfilter, sosfilt
 
-from overread.analysis.detection.conditioning import CELL
+from overread.analysis.signal.detector_input import CELL
 from training.detector.corpus import filtered_mv, slopes
 from training.detector.records import NOISE_TRAINING_SHARE, read_recording
 

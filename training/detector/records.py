@@ -1,56 +1,20 @@
-"""Which public records the detector may learn from, their folds, and their reference labels."""
-
-from functools import cache
-from pathlib import Path
+"""The public records that the detector learns from, and their reference labels."""
 
 import numpy as np
 import wfdb
 
-from overread.analysis.detection.network import load_network, shipped_network
 from overread.core.recording import Recording
-from tests.shared_data import DATA_DIR
+from training.manifest import DATA_DIR, sources
 
-FOLDS = 2
-CHECK_SET = (
-    *("800", "801", "806", "809", "823", "840", "846"),
-    *("847", "850", "851", "854", "855", "873", "882"),
-)
 BEAT_SYMBOLS = list("NLRBAaJSjenVrEFQ/f")
 VF_RHYTHMS = ("(VF", "(VFIB", "(VFL")
 NOISE_TRAINING_SHARE = 2 / 3  # of each noise record; the rest is for testing
-_SCORED = ("mitdb", "svdb", "nsrdb", "cudb", "vfdb")  # the other sets are in every fold's training
 
 
-@cache
 def record_names(database):
-    """Every record but those of the check set."""
-    pattern = "*.atr" if database == "qtdb" else "*.hea"
-    names = sorted(path.stem for path in (DATA_DIR / database).glob(pattern))
-    return [name for name in names if database != "svdb" or name not in CHECK_SET]
-
-
-def fold_of(database, name):
-    """The fold that holds this patient out, or None."""
-    if database == "qtdb" and name.removeprefix("sel") in record_names("nsrdb"):
-        return fold_of("nsrdb", name.removeprefix("sel"))
-    if database in _SCORED and name in record_names(database):
-        return record_names(database).index(name) % FOLDS
-    return None
-
-
-def fold_weights_path(fold):
-    return Path(__file__).with_name(f"without_fold_{fold}.npz")
-
-
-@cache
-def _fold_network(fold):
-    return load_network(fold_weights_path(fold))
-
-
-def unseen_network(database, name):
-    """A detector that was not trained on this patient."""
-    fold = fold_of(database, name)
-    return shipped_network() if fold is None else _fold_network(fold)
+    """Return the manifest's records, less the check set; of `qtdb`, those with beat labels."""
+    chosen = sources(database)
+    return [s.name for s in chosen if database != "qtdb" or s.path.with_suffix(".atr").exists()]
 
 
 def read_recording(database, name):

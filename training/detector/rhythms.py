@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from overread.analysis.detection.conditioning import WORKING_RATE_HZ as HZ
+from overread.analysis.signal.detector_input import WORKING_RATE_HZ as HZ
 from training.detector.noises import SPIKE_REACH
 
 WINDOW = 16 * HZ

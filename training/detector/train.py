@@ -8,23 +8,22 @@ takes about 25 minutes on one core.
 import numpy as np
 import torch
 
-from overread.analysis.detection.network import WEIGHTS_PATH
+from training.bundles import save_weights, weights_path
 from training.detector.corpus import load_corpus
 from training.detector.examples import Examples
 from training.detector.fitting import Trainer
-from training.detector.records import fold_weights_path
 
 FOLD_STEPS = (range(6000), range(4200))
 FURTHER_STEPS = range(3900, 5400)  # only the gentle end of the learning rate's fall
 
 
-def train(trainer, sources, seed, steps, path):
+def train(trainer, sources, seed, steps, held_out=None):
     examples = Examples(sources, np.random.default_rng(seed))
     for number in steps:
         losses = trainer.step(examples, number, steps.stop)
         if number % 500 == 0:
-            print(path.name, number, *(f"{name} {loss:.4f}" for name, loss in losses.items()))
-    np.savez(path, **trainer.arrays())
+            print(held_out, number, *(f"{name} {loss:.4f}" for name, loss in losses.items()))
+    save_weights("detector", trainer.arrays(), held_out)
 
 
 def main():
@@ -33,9 +32,9 @@ def main():
     sources = load_corpus()
     for fold, steps in enumerate(FOLD_STEPS):
         trainer = Trainer(seed=0)
-        train(trainer, [s for s in sources if s.fold != fold], 0, steps, fold_weights_path(fold))
+        train(trainer, [s for s in sources if s.fold != fold], 0, steps, fold)
     # The shipped network carries on from the first fold's, with every patient.
-    train(Trainer.resume(fold_weights_path(0)), sources, 1, FURTHER_STEPS, WEIGHTS_PATH)
+    train(Trainer.resume(weights_path("detector", 0)), sources, 1, FURTHER_STEPS)
 
 
 if __name__ == "__main__":

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from overread.analysis.atrial.conditioning import read_trace
-from overread.analysis.atrial.network import RHYTHMS
-from overread.analysis.detection import detect
+from overread.analysis.models.wave_network import RHYTHMS
+from overread.analysis.pipeline import detect
+from overread.analysis.signal.wave_input import read_trace
 from overread.core.recording import Recording
 from training.beats.sources import read_recording, read_reference, strip_labels
+from training.bundles import trained_bundle
 from training.waves import constructed
 from training.waves.marks import marked_beats, marked_ranges_s, read_marked, split
 
@@ -104,7 +105,9 @@ def from_strip(source):
     if label in ("A", "fibrillation", "flutter"):
         stretch.waves[..., 0] = 0
     elif label in ("N", "sinus") and row.get("pac", "0") == "0":
-        beats_s = detect(recording).beat_samples / recording.sampling_rate_hz
+        beats_s = (
+            detect(recording, models=trained_bundle()).beat_samples / recording.sampling_rate_hz
+        )
         _mark_sinus(stretch, times_s, beats_s, np.ones(len(beats_s), bool))
     return stretch
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from overread.analysis.atrial.waves import runs
+from overread.analysis.signal.arrays import runs
 from overread.core.beats import Beats, Label, has_label
 from overread.core.recording import Recording
-from training.beats.sources import Source, read_recording, read_reference
+from training.beats.sources import read_recording, read_reference
+from training.manifest import Source
 from training.waves.spliced import splice_run
 
 STRIP_S = 30

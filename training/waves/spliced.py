@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from overread.analysis.atrial.waves import runs
+from overread.analysis.signal.arrays import runs
 from overread.core.beats import Label, has_label
 
 P_WAVE_S = (-0.26, -0.06)  # about a beat

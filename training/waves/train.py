@@ -5,12 +5,13 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from overread.analysis.atrial import network
-from overread.analysis.atrial.conditioning import RATE_HZ, network_inputs, qrs_sizes_mv, read_trace
-from overread.analysis.atrial.network import FRAME, PATCH, RHYTHMS, WAVES
+from overread.analysis.models import wave_network as network
+from overread.analysis.models.wave_network import FRAME, PATCH, RHYTHMS, WAVES
+from overread.analysis.signal.wave_input import RATE_HZ, network_inputs, qrs_sizes_mv, read_trace
 from overread.core.recording import Recording
 from training import halvaei
 from training.beats.muon import Muon
+from training.bundles import save_weights
 from training.waves.corpus import P_WINDOW_S, UNKNOWN_RHYTHM, build_corpus
 
 WIDTH = 48
@@ -149,12 +150,9 @@ def fit(corpus, steps=STEPS):
     return model
 
 
-def save(model, path=network.WEIGHTS_PATH):
-    np.savez(path, **{name: w.numpy().astype(np.float16) for name, w in model.state_dict().items()})
-
-
 def main():
-    save(fit(build_corpus()))
+    layers = fit(build_corpus()).state_dict()
+    save_weights("waves", {name: w.numpy().astype(np.float16) for name, w in layers.items()})
 
 
 if __name__ == "__main__":

@@ -8,18 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from overread.analysis.atrial import bursts, verdict
-from overread.analysis.atrial.conduction import Passage
-from overread.analysis.atrial.network import RHYTHMS
-from overread.analysis.atrial.short_ecg import FEWEST_BEATS
-from overread.analysis.atrial.waves import find_waves
-from overread.analysis.classification import classify
-from overread.analysis.detection import detect
+from overread.analysis import pipeline
+from overread.analysis.decode import classify_beats
+from overread.analysis.decode.labels import decide_labels
+from overread.analysis.decode.parameters import DEFAULT_PARAMETERS
+from overread.analysis.decode.results import CONDUCTED
+from overread.analysis.evidence.short_ecg.rhythm_features import rhythm_features
+from overread.analysis.evidence.short_ecg.run_features import BEATS, fast_fives, run_features
+from overread.analysis.models.logistic import RHYTHM_FEATURES, RUN_FEATURES, stack
+from overread.analysis.models.wave_network import RHYTHMS
 from overread.core.beats import Label, has_label
 from overread.core.recording import Recording
+from overread.core.scan import ignore_progress
 from training.beats import doubts
-from training.beats.sources import Source, read_recording, strip_labels, unseen_model
-from training.detector.records import unseen_network
+from training.beats.sources import read_recording, strip_labels
+from training.bundles import save_weights, unseen_bundle
+from training.manifest import Source
 from training.waves import constructed
 from training.waves.corpus import RHYTHM_OF_LABEL
 from training.waves.cuts import Holter
@@ -76,7 +80,7 @@ def holter_strips(rng):
         if source.name in DOUBTED or holter.reference.has_symbol("/").any():
             continue
         cuts = [holter.cut(start) for start in rng.permutation(holter.starts())]
-        cuts = [c for c in cuts if len(bursts.fast_fives(c.beats.samples / holter.rate_hz))]
+        cuts = [c for c in cuts if len(fast_fives(c.beats.samples / holter.rate_hz))]
         cuts = [*cuts[:MOST_CUTS], *holter.about_runs(rng, MOST_RUNS)]
         if not any(rhythm == "(AFIB" for rhythm, _, _ in holter.reference.rhythms):
             cuts += filter(None, (holter.with_spliced_run(rng) for _ in range(SPLICED_EACH)))
@@ -87,38 +91,39 @@ def holter_strips(rng):
                 yield Strip(source, cut.recording, "other", HOLTER_WEIGHT, s_beats_s)
 
 
-def scanned_strips():
-    """Each training strip, as the networks that left its patient out see it."""
+def measured_strips():
+    """Yield each training strip and its evidence, from the networks that left its patient out."""
     rng = np.random.default_rng(0)
     for strips in (labelled_strips(), constructed_strips(rng), holter_strips(rng)):
         for strip in strips:
-            source, recording = strip.source, strip.recording
-            found = detect(recording, network=unseen_network(source.database, source.name))
-            if len(found.beat_samples) >= FEWEST_BEATS:
-                model = unseen_model(source.fold)
-                yield (
-                    strip,
-                    found,
-                    classify(recording, found.beat_samples, found.spans, model=model),
-                )
+            models = unseen_bundle(strip.source)
+            found = pipeline.detect(strip.recording, models=models)
+            if len(found.beat_samples) >= DEFAULT_PARAMETERS.short_ecg.fewest_beats:
+                yield strip, pipeline.measure(strip.recording, found, ignore_progress, models)
 
 
-def tables(scanned):
-    """For each model, rows of evidence that end with the class and the weight."""
+def tables(measured):
+    """Return, for each model, rows of features that end with the class and the weight."""
     rhythm_rows, run_rows = [], []
-    for strip, found, labelled in scanned:
-        recording = strip.recording
-        beats_s = found.beat_samples / recording.sampling_rate_hz
-        waves = find_waves(recording, 0, recording.sample_count)
-        passage = Passage(waves, beats_s, labelled.beats.labels)
-        opinions = verdict.Opinions(found.beat_probability, labelled.rhythm_chances)
-        evidence = verdict.gather_evidence(passage, opinions)
-        rhythm_rows.append((*evidence, RHYTHMS.index(strip.rhythm), strip.weight))
-        if strip.s_beats_s is None or not len(firsts := bursts.fast_fives(beats_s)):
+    for strip, evidence in measured:
+        classes, _ = classify_beats(evidence, DEFAULT_PARAMETERS)
+        is_conducted = has_label(decide_labels(classes, evidence.beats).labels, *CONDUCTED)
+        waves, beats_s = evidence.short_ecg.waves, evidence.beats_s
+        beat_probability, rhythms = (
+            evidence.detection.beat_probability,
+            evidence.beats.network.rhythms,
+        )
+        features = rhythm_features(waves, beats_s, is_conducted, beat_probability, rhythms)
+        row = stack(features, RHYTHM_FEATURES)
+        rhythm_rows.append((*row, RHYTHMS.index(strip.rhythm), strip.weight))
+        if strip.s_beats_s is None or not len(firsts := fast_fives(beats_s)):
             continue
-        rows = bursts.five_evidence(passage, found.beat_probability, labelled.class_chances, firsts)
+        nsv = classes.nsv_probabilities
+        rows = stack(
+            run_features(waves.trace, beats_s, firsts, beat_probability, nsv), RUN_FEATURES
+        )
         is_s = (np.abs(beats_s[:, None] - strip.s_beats_s) < MATCH_S).any(axis=1)
-        is_run = is_s[firsts[:, None] + np.arange(bursts.BEATS)].all(axis=1).astype(int)
+        is_run = is_s[firsts[:, None] + np.arange(BEATS)].all(axis=1).astype(int)
         # The fives of one strip overlap, and say less than as many strips would.
         run_rows += np.column_stack([rows, is_run, np.bincount(is_run)[is_run] ** -0.5]).tolist()
     return np.array(rhythm_rows), np.array(run_rows)
@@ -135,8 +140,8 @@ def fit(table):
 
 
 def main():
-    for module, table in zip((verdict, bursts), tables(scanned_strips()), strict=True):
-        np.savez(module.WEIGHTS_PATH, weights=fit(table))
+    for name, table in zip(("strip_rhythm", "strip_runs"), tables(measured_strips()), strict=True):
+        save_weights(name, {"weights": fit(table)})
 
 
 if __name__ == "__main__":

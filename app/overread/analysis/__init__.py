@@ -1,6 +1,9 @@
 """Signal in, Scan out: arrays only, no database and no web."""
 
 from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +12,9 @@ from overread.analysis.methods import DEFAULT_METHOD, METHODS
 from overread.core.errors import CannotScan
 from overread.core.recording import Recording
 from overread.core.scan import Progress, Scan, ignore_progress
+
+if TYPE_CHECKING:
+    from overread.analysis.models.bundle import Bundle
 
 __all__ = ["scan"]
 
@@ -22,11 +28,13 @@ def scan(
     leads: Sequence[str] | None = None,
     beat_samples: ArrayLike | None = None,
     progress: Progress = ignore_progress,
+    models: str | PathLike[str] | None = None,
 ) -> Scan:
     """Find and label a recording's beats and rhythms.
 
     `leads` limits the scan to those named. `beat_samples` gives the beats' positions, so that the
-    method only labels them. `progress` is told the share that is done, from 0 to 1.
+    method only labels them. `progress` is told the share that is done, from 0 to 1. `models` is a
+    folder that training wrote, to use in place of the shipped models; only our own method takes it.
     """
     if method not in METHODS:
         raise CannotScan(f"There is no method {method!r}; choose from {', '.join(METHODS)}.")
@@ -40,9 +48,23 @@ def scan(
     if leads is not None:
         recording = recording.with_leads(leads)
     positions = None if beat_samples is None else _checked_positions(beat_samples, recording)
-    result = METHODS[method].load()(recording, positions, progress)
+    if models is None:
+        result = METHODS[method].load()(recording, positions, progress)
+    else:
+        from overread.analysis import pipeline
+
+        result = pipeline.scan(recording, positions, progress, models=load_models(models, method))
     progress(1.0)
     return result
+
+
+def load_models(folder: str | PathLike[str], method: str) -> "Bundle":
+    """Return the bundle in a folder, or raise `CannotScan` with why this method cannot use it."""
+    from overread.analysis.models.bundle import Bundle
+
+    if method != DEFAULT_METHOD:
+        raise CannotScan(f"Only the method {DEFAULT_METHOD!r} takes other models, not {method!r}.")
+    return Bundle.load(Path(folder))
 
 
 def _checked_positions(beat_samples: ArrayLike, recording: Recording) -> NDArray[np.int64]:

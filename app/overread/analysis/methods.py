@@ -28,7 +28,7 @@ class Method:
 
 METHODS: dict[str, Method] = {
     DEFAULT_METHOD: Method(
-        "Overread's own: every beat class and rhythm, judged from the whole recording", "default"
+        "Overread's own: every beat class and rhythm, judged from the whole recording", "pipeline"
     ),
     "aristotle": Method(
         "Baseline: S beats that are early against a low-pass RR predictor", "published.aristotle"

@@ -35,15 +35,24 @@ def scan(
         str | None,
         typer.Option(metavar="EXT", help="Take beat positions from this annotation file, as atr."),
     ] = None,
+    models: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="A folder of models that training wrote, in place of ours."
+        ),
+    ] = None,
 ) -> None:
     """Scan recordings, writing WFDB annotations (.ovr) and a summary (.json) for each.
 
     A bad file is reported and the rest go on; the exit status is then 1.
     """
+    from overread.analysis import load_models
     from overread.analysis.methods import METHODS
 
     if method not in METHODS:
         raise OverreadError(f"There is no method {method!r}; choose from {', '.join(METHODS)}.")
+    if models is not None:
+        load_models(models, method)  # a bad bundle is one error, and not one for each file
     _refuse_shared_stems(files)
     try:
         out.mkdir(parents=True, exist_ok=True)
@@ -53,7 +62,7 @@ def scan(
     for file in files:
         try:
             recording = open_recording(file, fs, unit, leads)
-            summary = _scan_one(file, recording, out, method, beats_from)
+            summary = _scan_one(file, recording, out, method, beats_from, models)
         except OverreadError as error:
             failures += 1
             message = str(error).removeprefix(f"{file.name}: ")
@@ -80,7 +89,12 @@ def _refuse_shared_stems(files: Sequence[Path]) -> None:
 
 
 def _scan_one(
-    file: Path, recording: "Recording", out: Path, method: str, beats_from: str | None
+    file: Path,
+    recording: "Recording",
+    out: Path,
+    method: str,
+    beats_from: str | None,
+    models: Path | None,
 ) -> dict[str, Any]:
     from overread import analysis
     from overread.formats.annotations import annotation_bytes
@@ -91,7 +105,9 @@ def _scan_one(
 
     given = labels_from(file, recording, beats_from).beats.samples if beats_from else None
     with progress_bar(file.name) as progress:
-        result = analysis.scan(recording, method=method, beat_samples=given, progress=progress)
+        result = analysis.scan(
+            recording, method=method, beat_samples=given, progress=progress, models=models
+        )
     result = replace(result, warnings=tuple(dict.fromkeys(recording.warnings + result.warnings)))
     findings = derive(Labels.of_scan(result))
     summary = scan_summary(result, findings)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from enum import StrEnum
+from enum import IntEnum, StrEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +50,68 @@ class Subject(StrEnum):
     INTERVALS = "intervals"  # PR, QRS and QT
 
 
+class Reason(IntEnum):
+    """What decided a beat's label. The values are stored: only add to them."""
+
+    NETWORK = 0
+    SAME_SHAPE = 1
+    USUAL_SHAPE = 2
+    WIDE_WITHOUT_P = 3
+    SHAPE_OF_RUN = 4
+    LATE_WITHOUT_P = 5
+    TIMING_TESTS = 6
+    WIDE_TACHYCARDIA = 7
+    BUNDLE_BRANCH_BLOCK = 8
+    ABRUPT_TACHYCARDIA = 9
+    GRADUAL_TACHYCARDIA = 10
+    PAROXYSM = 11
+    SINUS_ARRHYTHMIA = 12
+    IRREGULAR_RUN = 13
+    CUT_BEAT = 14
+    ARTEFACT = 15
+    P_ON_TIME = 16
+    STRIP_WITHOUT_P = 17
+    STRIP_RUN = 18
+    IN_AF = 19
+    PACING_SPIKE = 20
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Events:
+    """Moments of one kind, in time order, with a value of each for every named column."""
+
+    samples: NDArray[np.int64]
+    columns: Mapping[str, NDArray[Any]]
+
+    def __post_init__(self) -> None:
+        for name, column in {"samples": self.samples, **self.columns}.items():
+            if len(column) != len(self.samples):
+                raise ValueError(f"{len(column)} {name} were given for {len(self.samples)} events")
+            column.flags.writeable = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Series:
+    """A quantity measured through a recording, in time order. NaN is a value not measured."""
+
+    unit: str
+    lead: str | None  # None if it comes from all the leads
+    samples: NDArray[np.int64]
+    values: NDArray[np.floating]
+
+    def __post_init__(self) -> None:
+        if len(self.values) != len(self.samples):
+            raise ValueError(f"{len(self.values)} values were given at {len(self.samples)} times")
+        self.samples.flags.writeable = self.values.flags.writeable = False
+
+
+# The names of a scan's events, and their columns. They are stored.
+# Every P wave outside AF and flutter: "probability", "likeness" to the usual one, "is_conducted".
+P_WAVES = "p_waves"
+# Every beat: the beat network's own "network_label" and "network_probability", and the "reason".
+DECISIONS = "decisions"
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Scan:
     method: str
@@ -66,6 +129,8 @@ class Scan:
     # One row a beat: its chance of being N, S (escapes included) and V, were it outside AF.
     class_chances: NDArray[np.float16] | None = field(default=None, repr=False)
     median_beat: MedianBeat | None = None  # of a short ECG
+    events: Mapping[str, Events] = field(default_factory=dict, repr=False)
+    series: Mapping[str, Series] = field(default_factory=dict, repr=False)
     model_versions: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 

@@ -10,7 +10,7 @@ import numpy as np
 from overread.core.beats import Beats
 from overread.core.errors import OverreadError
 from overread.core.median_beat import Markers, MedianBeat
-from overread.core.scan import Rhythm, Scan, Subject
+from overread.core.scan import Events, Rhythm, Scan, Series, Subject
 from overread.core.spans import Span, SpanKind
 from overread.review.findings.episodes import EpisodeIndex, EpisodeKind
 from overread.store.files import replacing
@@ -31,6 +31,8 @@ def save_scan(scan: Scan, path: Path) -> None:
         "underlying_rhythm": scan.underlying_rhythm,
         "model_versions": dict(scan.model_versions),
         "warnings": scan.warnings,
+        "events": {name: list(events.columns) for name, events in scan.events.items()},
+        "series": {name: {"unit": s.unit, "lead": s.lead} for name, s in scan.series.items()},
     }
     median = scan.median_beat
     if median:
@@ -44,6 +46,11 @@ def save_scan(scan: Scan, path: Path) -> None:
         arrays["class_chances"] = scan.class_chances
     if median:
         arrays["median_beat_mv"] = median.signal_mv
+    for name, events in scan.events.items():
+        arrays[f"events.{name}"] = events.samples
+        arrays |= {f"events.{name}.{key}": column for key, column in events.columns.items()}
+    for name, series in scan.series.items():
+        arrays |= {f"series.{name}": series.samples, f"series.{name}.values": series.values}
     with replacing(path) as file:
         np.savez(file, **arrays)
 
@@ -63,6 +70,18 @@ def load_scan(path: Path) -> Scan:
             beat_count=described["beat_count"],
             markers=Markers(**described["markers"]),
         )
+    events = {
+        name: Events(
+            arrays.pop(f"events.{name}"), {key: arrays.pop(f"events.{name}.{key}") for key in keys}
+        )
+        for name, keys in about.get("events", {}).items()
+    }
+    series = {
+        name: Series(
+            samples=arrays.pop(f"series.{name}"), values=arrays.pop(f"series.{name}.values"), **told
+        )
+        for name, told in about.get("series", {}).items()
+    }
     return Scan(
         method=about["method"],
         version=about["version"],
@@ -76,6 +95,8 @@ def load_scan(path: Path) -> Scan:
         shapes=shapes,
         class_chances=class_chances,
         median_beat=median,
+        events=events,
+        series=series,
         model_versions=about["model_versions"],
         warnings=tuple(about["warnings"]),
     )

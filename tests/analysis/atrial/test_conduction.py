@@ -12,7 +12,7 @@ from overread.core.scan import Subject
 from overread.core.spans import SpanKind
 from overread.simulate import Artefact, AvBlock, Junctional, Pause, Sinus, simulate
 from tests.shared_data import data_path
-from training.beats.sources import Source
+from training.manifest import Source
 from training.waves import constructed
 from training.waves.marks import read_marked
 

@@ -3,8 +3,7 @@ import pytest
 
 from benchmarks import waves as wave_benchmark
 from overread.analysis import scan
-from overread.analysis.atrial.residual import atrial_residual, spectrum_of
-from overread.analysis.atrial.waves import find_waves
+from overread.analysis.evidence.atria.residual import atrial_residual, spectrum_of
 from overread.core.recording import Recording
 from overread.core.scan import Rhythm, Subject
 from overread.evaluation.candidates import Candidate
@@ -94,7 +93,7 @@ def test_the_median_beat_is_stored_with_its_scan(tmp_path):
 
 def test_the_residuals_spectrum_peaks_at_the_flutter_rate():
     made = simulate([Flutter(16, atrial_bpm=280, conduction=(3, 4, 5))], leads=["II"])
-    waves = find_waves(made.recording, 0, made.recording.sample_count)
+    waves = wave_benchmark.waves_of(made.recording)
     residual_mv = atrial_residual(waves, 0, made.beats.samples / 250, made.beats.labels)
     peak_bpm, share = spectrum_of(residual_mv[None], waves.trace.rate_hz).flutter_peak(0)
     assert peak_bpm == pytest.approx(280, abs=5)

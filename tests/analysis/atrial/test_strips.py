@@ -7,17 +7,19 @@ import pytest
 
 from benchmarks.strips import kinds_in, reference_kinds
 from overread import formats
-from overread.analysis import scan
-from overread.analysis.atrial.flutter import with_suspected_flutter
-from overread.analysis.atrial.veto import without_refuted_af
+from overread.analysis import pipeline, scan
+from overread.analysis.decode import decode
+from overread.analysis.decode.parameters import DEFAULT_PARAMETERS
+from overread.analysis.models.bundle import shipped_bundle
 from overread.core.recording import Recording
-from overread.core.spans import Span, SpanKind
+from overread.core.scan import ignore_progress
+from overread.core.spans import SpanKind
 from overread.review.findings.derivation import derive
 from overread.review.findings.episodes import EpisodeKind
 from overread.review.labels import Labels
 from overread.simulate import AtrialFibrillation, Flutter, Sinus, Svt, Vt, simulate
 from tests.shared_data import data_path
-from training.beats.sources import Source
+from training.manifest import Source
 from training.waves.cuts import Holter
 
 
@@ -30,14 +32,17 @@ def found_in(recording):
     return kinds_in(Labels.of_scan(scan(recording)))
 
 
-def scan_with_af(whole, start_s, stop_s):
-    """As the classifier would leave it, had it called that stretch AF."""
-    rate_hz = whole.rate_hz
-    signal_mv = whole.signal_mv[:, round(start_s * rate_hz) : round(stop_s * rate_hz)]
-    recording = Recording.from_array(signal_mv, rate_hz)
-    plain = scan(recording)
-    spans = (Span(SpanKind.AF, 0, recording.sample_count),)
-    return recording, replace(plain, spans=spans)
+def decoded_with_rhythm(recording, probabilities):
+    """Decode as if the beat network gave every beat these for other, AF and flutter."""
+    models = shipped_bundle()
+    evidence = pipeline.measure(recording, pipeline.detect(recording), ignore_progress, models)
+    evidence.beats.network.rhythms[:] = probabilities
+    return decode(evidence, models, DEFAULT_PARAMETERS)
+
+
+def called_af(whole, start_s, stop_s):
+    signal_mv = whole.signal_mv[:, round(start_s * whole.rate_hz) : round(stop_s * whole.rate_hz)]
+    return decoded_with_rhythm(Recording.from_array(signal_mv, whole.rate_hz), (0.05, 0.95, 0))
 
 
 @pytest.mark.parametrize(("name", "start"), [("870", 214785), ("826", 1673), ("859", 5066)])
@@ -80,16 +85,18 @@ def test_slow_sinus_beats_after_premature_ones_are_no_complete_block():
 
 
 def test_p_waves_refute_af_and_its_early_beats_are_s_again():
-    recording, wrong = scan_with_af(holter("svdb", "877"), 300, 480)
-    mended = without_refuted_af(recording, wrong)
+    mended = called_af(holter("svdb", "877"), 300, 480)
     assert mended.spans == ()
     assert mended.beats.symbols.count("S") > 10
 
 
 @pytest.mark.parametrize(("start_s", "stop_s"), [(1890, 2090), (1700, 1930)], ids=["all", "end"])
-def test_a_span_that_holds_true_af_stands(start_s, stop_s):
-    recording, called = scan_with_af(holter("afpdb", "p02"), start_s, stop_s)
-    assert without_refuted_af(recording, called).spans == called.spans
+def test_true_af_stands(start_s, stop_s):
+    whole = holter("afpdb", "p02")
+    span, onset = called_af(whole, start_s, stop_s).spans[-1], whole.reference.rhythms[-1]
+    assert (span.kind, onset.rhythm) == (SpanKind.AF, "(AFIB")
+    assert span.start_sample <= max(onset.start_sample - (start_s - 1) * whole.rate_hz, 0)
+    assert span.stop_sample == (stop_s - start_s) * whole.rate_hz
 
 
 @pytest.mark.parametrize("seed", [3, 4, 6])
@@ -103,9 +110,7 @@ def test_flutter_at_a_fixed_ratio_is_an_episode_in_a_holter(seed):
 
 def test_a_suspicion_of_flutter_in_sinus_rhythm_comes_to_nothing():
     recording = simulate([Sinus(150, bpm=100)]).recording
-    plain = scan(recording)
-    chances, is_open = np.full(len(plain.beats), 0.3), np.ones(len(plain.beats), bool)
-    assert with_suspected_flutter(recording, plain, chances, is_open).spans == ()
+    assert decoded_with_rhythm(recording, (0.7, 0, 0.3)).spans == ()
 
 
 def test_a_fast_run_of_sure_v_beats_stays_vt_though_it_resembles_the_usual_beat():

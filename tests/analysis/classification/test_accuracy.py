@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 from overread import formats
-from overread.analysis.classification import classify
-from overread.evaluation.labelling import Labelling
+from overread.evaluation.candidates import Candidate
 from overread.evaluation.record import compare
+from tests.analysis.labelling import classify
 from tests.shared_data import data_path
-from training.beats.sources import FOLDS, Source, read_reference, sources, unseen_model
-from training.detector.records import CHECK_SET
+from training.beats.sources import read_reference
+from training.bundles import unseen_bundle
+from training.manifest import CHECK_SET, FOLDS, Source, sources
 
 
 @cache
@@ -22,10 +23,10 @@ def classified(database, name):
     recording = formats.read(data_path(f"{database}/{name}.hea"))
     source = Source(database, name)
     reference = read_reference(source)
-    result = classify(recording, reference.samples, model=unseen_model(source.fold))
+    result = classify(recording, reference.samples, models=unseen_bundle(source))
     comparison = compare(
         reference,
-        Labelling.from_beats(result.beats, result.spans),
+        Candidate.of_scan(result).labelling,
         sampling_rate_hz=recording.sampling_rate_hz,
         sample_count=recording.sample_count,
     )
@@ -50,7 +51,7 @@ def test_sensitivity_and_predictivity_hold(database, name, figure, floor):
 
 @pytest.mark.parametrize(("database", "name"), [("mitdb", "208"), ("svdb", "870"), ("svdb", "885")])
 def test_frequent_ectopy_is_not_af(database, name):
-    assert classified(database, name)[1].spans == ()
+    assert not {span.kind for span in classified(database, name)[1].spans} & {"af", "flutter"}
 
 
 def test_paced_beats_are_found_and_are_not_ventricular():

@@ -5,11 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from overread.analysis.classification import classifier, classify
+from overread.analysis.evidence.atria import timeline
+from overread.analysis.evidence.beats import measures
 from overread.core.recording import Recording
 from overread.core.scan import Rhythm, Subject
 from overread.core.spans import Span, SpanKind
 from overread.simulate import Sinus, simulate
+from tests.analysis.labelling import classify
 
 ECTOPIC = Sinus(240, s_share=0.06, v_share=0.08)
 TWELVE_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
@@ -84,8 +86,9 @@ def test_an_interval_across_unreadable_signal_makes_no_beat_early_or_late():
     assert set(result.beats.symbols) == {"N"}
 
 
-def test_chapter_edges_leave_no_trace_in_the_labels(simulation, result, monkeypatch):
-    monkeypatch.setattr(classifier, "CHAPTER_BEATS", 37)
+def test_block_edges_leave_no_trace_in_the_labels(simulation, result, monkeypatch):
+    monkeypatch.setattr(measures, "BLOCK_BEATS", 37)
+    monkeypatch.setattr(timeline, "BLOCK_S", 47)
     assert (
         classify(simulation.recording, simulation.beats.samples).beats.symbols
         == result.beats.symbols

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from overread.analysis.classification import classify
 from overread.core.scan import Rhythm, Subject
 from overread.core.spans import SpanKind
 from overread.review.findings.derivation import derive
+from overread.review.findings.episodes import EpisodeKind
 from overread.review.labels import Labels
 from overread.simulate import (
     AtrialFibrillation,
@@ -19,6 +19,7 @@ from overread.simulate import (
     Vt,
     simulate,
 )
+from tests.analysis.labelling import classify
 
 
 def classified(*steps, **options):
@@ -97,10 +98,10 @@ def test_a_strip_wholly_in_vt_is_not_taken_for_the_patients_usual_beat():
     assert result.underlying_rhythm == Rhythm.NO_P
 
 
-def test_af_too_short_for_an_episode_is_a_supraventricular_run():
+def test_af_too_short_for_an_episode_is_a_burst():
     _, result = classified(Sinus(100), AtrialFibrillation(15, bpm=140), Sinus(100))
-    assert "S" * 25 in result.beats.symbols
-    assert result.spans == ()
+    (burst,) = derive(Labels.of_scan(result)).episodes(EpisodeKind.AF_BURST)
+    assert burst.duration_s == pytest.approx(15, abs=2)
 
 
 @pytest.mark.parametrize("symbol", "jeE")
@@ -115,7 +116,7 @@ def test_late_beats_of_another_origin_are_escape_beats(symbol):
 def test_av_block_is_neither_ectopy_nor_af(kind):
     _, result = classified(Sinus(60), AvBlock(90, kind), Sinus(60))
     assert result.beats.symbols.count("N") > 0.97 * len(result.beats)
-    assert result.spans == ()
+    assert [(span.kind, span.detail) for span in result.spans] == [(SpanKind.AV_BLOCK, kind)]
 
 
 @pytest.mark.parametrize(

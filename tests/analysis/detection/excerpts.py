@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from overread.analysis.detection import detect
+from overread.analysis.pipeline import detect
 from overread.core.beats import Beats
 from overread.core.matching import match_beats, match_window_samples
 from overread.core.recording import Recording

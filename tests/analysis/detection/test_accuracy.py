@@ -9,7 +9,8 @@ from benchmarks.pauses import judge, spliced
 from overread.core.spans import SpanKind
 from overread.evaluation.agreement import Agreement
 from tests.shared_data import data_path
-from training.detector.records import CHECK_SET, record_names
+from training.detector.records import record_names
+from training.manifest import CHECK_SET
 
 
 def records(database, names=None):

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from overread.analysis.detection.ranges import (
+from overread.analysis.signal.ranges import (
     common,
     members,
     overlaps,

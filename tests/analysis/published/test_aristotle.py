@@ -2,7 +2,7 @@ from math import nan
 
 import pytest
 
-from overread.analysis.prematurity.predictor import label_premature
+from overread.analysis.decode.prematurity.predictor import label_premature
 from tests.analysis.published.intervals import labelled
 
 

@@ -3,9 +3,9 @@ from math import nan
 import pytest
 
 from overread.analysis import scan
-from overread.analysis.prematurity.look_ahead import label_runs
-from overread.analysis.prematurity.pattern import label_pattern
-from overread.analysis.prematurity.predictor import label_premature
+from overread.analysis.decode.prematurity.look_ahead import label_runs
+from overread.analysis.decode.prematurity.pattern import label_pattern
+from overread.analysis.decode.prematurity.predictor import label_premature
 from overread.review.findings.derivation import derive
 from overread.review.findings.episodes import EpisodeKind
 from overread.review.labels import Labels

@@ -2,7 +2,7 @@ from math import nan
 
 import pytest
 
-from overread.analysis.prematurity.pattern import label_pattern
+from overread.analysis.decode.prematurity.pattern import label_pattern
 from tests.analysis.published.intervals import labelled
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from overread.analysis import scan
-from overread.analysis.prematurity.look_ahead import label_runs
-from overread.analysis.prematurity.pattern import label_pattern
+from overread.analysis.decode.prematurity.look_ahead import label_runs
+from overread.analysis.decode.prematurity.pattern import label_pattern
 from overread.analysis.published.krasteva import label_beats
 from overread.analysis.published.krasteva_qrs import measure_qrs
 from overread.analysis.published.own_stages import intervals_s, relabelled

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.analysis.prematurity.predictor import label_premature
+from overread.analysis.decode.prematurity.predictor import label_premature
 from overread.analysis.published.own_stages import intervals_s, own_beats, relabelled
 from overread.core.recording import Recording
 from overread.core.scan import Progress, Scan, Subject

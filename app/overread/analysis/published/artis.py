@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.analysis.prematurity.look_ahead import label_runs
+from overread.analysis.decode.prematurity.look_ahead import label_runs
 from overread.analysis.published import artis_pattern
 from overread.analysis.published.own_stages import intervals_s, relabelled
 from overread.core.recording import Recording

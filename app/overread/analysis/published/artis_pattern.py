@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.analysis.prematurity.pattern import label_pattern
+from overread.analysis.decode.prematurity.pattern import label_pattern
 from overread.analysis.published import aristotle
 from overread.analysis.published.own_stages import intervals_s, relabelled
 from overread.core.recording import Recording

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from overread.analysis.blocks import part_of
 from overread.analysis.published.krasteva_qrs import QrsMeasures, measure_qrs
 from overread.analysis.published.own_stages import intervals_s, own_beats, relabelled
+from overread.analysis.signal.blocks import part_of
 from overread.core.beats import Label
 from overread.core.errors import CannotScan
 from overread.core.recording import Recording

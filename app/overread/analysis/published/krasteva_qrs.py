@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import butter, lfilter
 
-from overread.analysis.blocks import map_blocks
 from overread.analysis.published.own_stages import bridged_mv
+from overread.analysis.signal.blocks import map_blocks
 from overread.core.recording import Recording
 from overread.core.scan import Progress
 

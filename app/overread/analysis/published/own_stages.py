@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from overread.analysis import default
-from overread.analysis.detection.absence import bridge_absence
+from overread.analysis import pipeline
+from overread.analysis.signal.gaps import bridge_absence
 from overread.core.beats import Beats, Label, has_label
 from overread.core.recording import Recording
 from overread.core.scan import Progress, Rhythm, Scan, Subject
@@ -24,13 +24,14 @@ def own_beats(
 
     Templates and shapes are kept for the editor. No published method reads them.
     """
-    scan = default.scan(recording, beat_samples, progress, with_atria=False)
+    scan = pipeline.scan(recording, beat_samples, progress, scope="ventricles")
     ventricular = has_label(scan.beats.labels, *VENTRICULAR_LABELS)
     return replace(
         relabelled(scan, scan.method, np.where(ventricular, scan.beats.labels, Label.NORMAL)),
         spans=tuple(span for span in scan.spans if span.kind in BEATLESS_KINDS),
         assessed=frozenset({Subject.RATES, Subject.PAUSES, Subject.VF}),
         underlying_rhythm=Rhythm.UNDETERMINED,
+        events={},
     )
 
 

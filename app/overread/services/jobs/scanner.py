@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from overread import analysis
-from overread.analysis.blocks import part_of
+from overread.analysis.signal.blocks import part_of
 from overread.core.errors import OverreadError
 from overread.core.scan import Progress, Scan
 from overread.formats import read

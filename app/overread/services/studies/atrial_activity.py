@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from overread.analysis.atrial.conduction import Passage
-from overread.analysis.atrial.residual import FLUTTER_BPM, atrial_residual, spectrum_of
-from overread.analysis.atrial.waves import find_waves
+from overread.analysis.evidence.atria.residual import FLUTTER_BPM, atrial_residual, spectrum_of
+from overread.analysis.evidence.atria.waves import find_waves, leading_p_waves
+from overread.analysis.models.bundle import shipped_bundle
+from overread.analysis.signal.wave_input import read_trace
 from overread.core.median_beat import FIRST_MS, LIMB_WEIGHTS, STEP_MS, Markers
 from overread.review.display.traces import packed_uv
 from overread.review.summary.measurements import Measurements, current_markers, measure
@@ -61,23 +62,21 @@ def atrial_activity(lab: Lab, study_id: int, start: int, stop: int, lead: int) -
     if stop - start < SHORTEST_S * rate_hz or lead >= len(recording.leads):
         raise NotFound("The recording has no such stretch or lead.")
 
-    waves, beats = (
-        find_waves(recording, start, stop),
-        study.state.findings.beats.between(start, stop),
-    )
-    passage = Passage(waves, beats.samples / rate_hz, beats.labels)
+    waves = find_waves(read_trace(recording, start, stop), shipped_bundle().waves)
+    beats = study.state.findings.beats.between(start, stop)
+    leaders = leading_p_waves(waves.p_centres_s, beats.samples / rate_hz)
     residual_mv = np.zeros(0, np.float32)
     rates_bpm, power, peak_bpm, peak_share = [], [], None, 0.0
     if waves.live_leads[lead]:
         row = int(waves.live_leads[:lead].sum())
-        residual_mv = atrial_residual(waves, row, passage.beats_s, beats.labels)
+        residual_mv = atrial_residual(waves, row, beats.samples / rate_hz, beats.labels)
         spectrum = spectrum_of(residual_mv[None], waves.trace.rate_hz)
         rates_bpm, power = spectrum.rates_bpm.round(1).tolist(), spectrum.power[0].round(5).tolist()
         peak_bpm, peak_share = spectrum.flutter_peak(0)
     bounds = np.rint(waves.p_bounds_s * rate_hz).astype(np.int64).tolist()
     return AtrialActivity(
         p_waves=[
-            PWave(start_sample=first, stop_sample=last, leads_a_beat=number in passage.leaders)
+            PWave(start_sample=first, stop_sample=last, leads_a_beat=number in leaders)
             for number, (first, last) in enumerate(bounds)
         ],
         start_sample=start,

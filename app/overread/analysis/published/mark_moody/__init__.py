@@ -8,8 +8,8 @@ from importlib.metadata import version
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.analysis.detection.absence import bridge_absence
 from overread.analysis.published.mark_moody.monitor import LabelledBeat, Monitor
+from overread.analysis.signal.gaps import bridge_absence
 from overread.core.beats import NO_TEMPLATE, Beats
 from overread.core.recording import Recording
 from overread.core.scan import Progress, Scan, Subject

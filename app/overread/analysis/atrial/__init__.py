@@ -1,1 +1,0 @@
-"""P waves and intervals, and the rhythms that only they reveal."""

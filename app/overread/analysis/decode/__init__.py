@@ -1,0 +1,102 @@
+"""From evidence and parameters to beats, rhythms and the reason for each. No signal is read here.
+
+The steps run once, in this order, and each leaves alone the beats that an earlier one has taken:
+the beats' classes; AF and flutter; a short ECG's verdict; block and junctional rhythm; the labels.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.analysis.decode import class_rules
+from overread.analysis.decode.atrial_rhythm import find_af
+from overread.analysis.decode.conduction import Conduction
+from overread.analysis.decode.conduction_spans import conduction_spans
+from overread.analysis.decode.labels import Classes, decide_labels
+from overread.analysis.decode.p_wave_rules import on_time_beats, pause_causes, underlying_rhythm
+from overread.analysis.decode.parameters import Parameters
+from overread.analysis.decode.results import ATRIAL_KINDS, KINDS_WITHOUT_P, Decoded
+from overread.analysis.decode.short_ecg import ShortEcgDecoder, Verdict, has_inverted_p
+from overread.analysis.evidence.recording import Evidence
+from overread.analysis.models.beat_network import N, S
+from overread.analysis.models.bundle import Bundle
+from overread.analysis.signal.arrays import Mask
+from overread.core.beats import Beats, Label, has_label
+from overread.core.median_beat import MedianBeat
+from overread.core.scan import Reason, Rhythm
+from overread.core.spans import Span, SpanKind, covered_before, inside, merged_ranges
+
+
+def decode(evidence: Evidence, models: Bundle, parameters: Parameters) -> Decoded:
+    samples, beats, atria = evidence.detection.beat_samples, evidence.beats, evidence.atria
+    classes, is_early = classify_beats(evidence, parameters)
+    spans, rhythm, median = evidence.detection.spans, None, None
+    attributes = np.zeros(len(samples), np.uint16)
+    if atria:
+        verdict, median = _atrial_rhythm(evidence, classes, models)
+        classes, rhythm = verdict.classes, verdict.rhythm
+        is_unreadable = any(span.kind is SpanKind.NOISE for span in verdict.spans)
+        spans = verdict.spans if is_unreadable else spans + verdict.spans
+
+        labels, follows = decide_labels(classes, beats).labels, _could_show_p(samples, spans)
+        conduction = Conduction(atria, evidence.beats_s, labels, follows, parameters.conduction)
+        spans += tuple(
+            conduction_spans(conduction, samples, evidence.sample_count, parameters.conduction)
+        )
+        on_time = on_time_beats(conduction, samples, spans, parameters.conduction)
+        classes = classes.after(Reason.P_ON_TIME, classes.overruling(on_time, N, S))
+        attributes = pause_causes(conduction, atria.activity, parameters.conduction)
+
+    in_af = inside(samples, merged_ranges(spans, ATRIAL_KINDS))
+    labels, confidence, reasons = decide_labels(classes, beats, in_af, is_early)
+    rhythm = rhythm or underlying_rhythm(evidence, labels, ~in_af, parameters)
+    if (
+        median
+        and rhythm is Rhythm.SINUS
+        and has_inverted_p(median, evidence.leads, parameters.short_ecg)
+    ):
+        rhythm = Rhythm.ECTOPIC_ATRIAL
+    return Decoded(
+        beats=Beats.create(samples, labels, confidence=confidence, attributes=attributes),
+        reasons=reasons,
+        nsv_probabilities=classes.nsv_probabilities,
+        spans=tuple(sorted(spans, key=lambda span: span.start_sample)),
+        underlying_rhythm=rhythm,
+        median_beat=median,
+    )
+
+
+def classify_beats(evidence: Evidence, parameters: Parameters) -> tuple[Classes, Mask]:
+    """Return the classes by shape and timing, and the beats that the timing tests call early."""
+    beats, limits = evidence.beats, parameters.classes
+    classes = Classes(beats.network.classes, np.zeros(len(beats.rr_s), np.uint8), parameters)
+    for reason, rule in class_rules.SHAPE_RULES.items():
+        classes = classes.after(reason, rule(classes, evidence, limits))
+    is_early = class_rules.early_by_timing(classes, beats)
+    classes = classes.after(
+        Reason.TIMING_TESTS, class_rules.timing_tests(classes, is_early, limits)
+    )
+    for reason, rule in class_rules.LATER_RULES.items():
+        classes = classes.after(reason, rule(classes, evidence, limits))
+    return classes, is_early
+
+
+def _atrial_rhythm(
+    evidence: Evidence, classes: Classes, models: Bundle
+) -> tuple[Verdict, MedianBeat | None]:
+    """Return AF and flutter, or a short ECG's verdict, and its median beat."""
+    assert evidence.atria
+    parameters, labels = classes.parameters, decide_labels(classes, evidence.beats).labels
+    is_v = has_label(labels, Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE, Label.PACED)
+    spans, in_runs = find_af(evidence, evidence.atria, is_v, parameters.atrial_rhythm)
+    by_path = Verdict(classes.after(Reason.IRREGULAR_RUN, classes.overruling(in_runs, S, N)), spans)
+    limits = parameters.short_ecg
+    if not evidence.short_ecg or len(labels) < limits.fewest_beats:
+        return by_path, None
+    short = ShortEcgDecoder(evidence, evidence.short_ecg, labels, models, limits)
+    is_one_rhythm = evidence.duration_s <= limits.longest_s
+    return short.verdict(by_path.classes, spans) if is_one_rhythm else by_path, short.median_beat
+
+
+def _could_show_p(samples: NDArray[np.int64], spans: tuple[Span, ...]) -> Mask:
+    """Return the beats whose interval from the last is readable, and outside AF and flutter."""
+    return np.diff(covered_before(samples, merged_ranges(spans, KINDS_WITHOUT_P)), prepend=-1) == 0

@@ -1,0 +1,150 @@
+"""AF and flutter: one path through the beats, from their timing, their P waves and the baseline."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from overread.analysis.decode.parameters import AtrialRhythmParameters
+from overread.analysis.evidence.atria.timeline import AtrialEvidence
+from overread.analysis.evidence.atria.waves import leading_p_waves, p_to_qrs_s
+from overread.analysis.evidence.recording import Evidence
+from overread.analysis.signal.arrays import Floats, Mask, moving_mean, moving_sum, runs
+from overread.analysis.signal.wave_input import Times
+from overread.core.spans import Span, SpanKind
+
+
+def find_af(
+    evidence: Evidence, atria: AtrialEvidence, is_v: Mask, limits: AtrialRhythmParameters
+) -> tuple[tuple[Span, ...], Mask]:
+    """Return the spans of AF and flutter, and the beats of runs that only resemble them."""
+    samples, rate_hz, rr_s = (
+        evidence.detection.beat_samples,
+        evidence.sampling_rate_hz,
+        evidence.beats.rr_s,
+    )
+    for_either, for_flutter = _log_odds(evidence, atria, limits)
+    for_either[is_v] = for_either[is_v].clip(limits.v_log_odds)
+    is_pause = (rr_s >= limits.pause_s) & ~evidence.beats.is_after_gap
+    for_either[is_pause & (atria.activity.p_probability > limits.sure_p)] = -4 * limits.switch_cost
+
+    # A span opens just before its first beat, and closes before the pause that follows its last.
+    edge = round(limits.edge_s * rate_hz)
+    starts = np.append(0, np.maximum(samples[1:] - edge, samples[:-1] + 1))
+    stops = np.append(np.minimum(samples[:-1] + edge, starts[1:]), evidence.sample_count)
+    spans, is_doubtful = [], np.zeros(len(samples), np.bool_)
+    for first, stop in runs(likeliest_states(for_either, limits.switch_cost)).tolist():
+        stop = _conversion(is_pause, first, stop, limits)
+        seconds, mean = (stops[stop - 1] - starts[first]) / rate_hz, for_either[first:stop].mean()
+        confidence = round(float(1 / (1 + np.exp(-mean))), 3)
+        if seconds >= limits.episode_s and mean >= limits.least_mean:
+            is_flutter = _flutter_beats(
+                for_flutter[first:stop], starts[first:stop] / rate_hz, limits
+            )
+            changes = first + 1 + np.flatnonzero(np.diff(is_flutter))
+            for left, right in pairwise((first, *changes.tolist(), stop)):
+                kind = SpanKind.FLUTTER if is_flutter[left - first] else SpanKind.AF
+                end = stops[right - 1] if right == stop else starts[right]
+                # A steady rhythm without P waves can pass for flutter, unless its waves are seen.
+                if (
+                    kind is SpanKind.AF
+                    or atria.activity.flutter_log_odds[left:right].mean(dtype="f4") > 0
+                ):
+                    spans.append(Span(kind, int(starts[left]), int(end), confidence=confidence))
+        elif seconds >= limits.burst_s and _is_burst(rr_s[first:stop], mean, limits):
+            spans.append(
+                Span(SpanKind.AF, int(starts[first]), int(stops[stop - 1]), "", confidence)
+            )
+        else:
+            is_doubtful[first:stop] = _is_faster(rr_s, first, stop, limits)
+    return tuple(spans), is_doubtful
+
+
+def likeliest_states(log_odds: Floats, switch_cost: float) -> Mask:
+    """Return the Viterbi path through two states, given each step's log odds for the second."""
+    firsts = np.flatnonzero(np.diff(log_odds > 0, prepend=not log_odds[0] > 0))
+    leads, lead = [], 0.0
+    for total in np.add.reduceat(log_odds, firsts).tolist():
+        lead = min(max(lead, -switch_cost), switch_cost) + total
+        leads.append(lead)
+    states = [lead > 0]
+    for lead in reversed(leads[:-1]):
+        states.append(lead > 0 if abs(lead) > switch_cost else states[-1])
+    return np.repeat(states[::-1], np.diff(firsts, append=len(log_odds)))
+
+
+def _log_odds(
+    evidence: Evidence, atria: AtrialEvidence, limits: AtrialRhythmParameters
+) -> tuple[Floats, Floats]:
+    """Return each beat's log odds for AF or flutter, and for flutter against AF."""
+    most, activity = limits.largest_log_odds, atria.activity
+    other, af, flutter = evidence.beats.network.rhythms.T + 1e-6
+    wave_af, wave_flutter = (
+        odds.astype(np.float32) for odds in (activity.af_log_odds, activity.flutter_log_odds)
+    )
+    by_beats = np.log((af + limits.flutter_prior * flutter) / other)
+    by_waves = np.maximum(wave_af, wave_flutter).clip(-most, most)
+    either = by_beats.clip(-most, most) + limits.wave_weight * by_waves + limits.bias
+    # Where plain AF lies near, a doubtful stretch without P waves is likelier to be more of it.
+    is_plain = moving_mean(either, limits.plain_beats) > limits.plain_log_odds
+    is_near = moving_sum(is_plain.astype(np.float32), limits.near_beats) > 0
+    either += limits.known_log_odds * is_near * (1 - activity.p_probability)
+    either -= limits.p_weight * activity.p_probability
+    either -= limits.sinus_weight * _is_sinus(evidence.beats_s, atria, limits)
+    for_flutter = np.log(flutter / af).clip(-most, most)
+
+    # At a fixed ratio, the beat network can take flutter waves for P waves.
+    rr_s = evidence.beats.rr_s
+    steps = moving_mean(np.abs(np.diff(np.log(rr_s), prepend=0)), 4)
+    is_suspect = (steps < limits.metronomic_step) & (rr_s > limits.fastest_metronomic_rr_s)
+    is_suspect |= moving_mean(flutter, 4) > limits.flutter_suspicion
+    is_suspect = moving_mean(is_suspect.astype(np.float32), limits.plain_beats) > 0.4
+    is_seen = moving_mean(wave_flutter, 8) > limits.seen_flutter_log_odds
+    is_fixed = is_suspect & is_seen & (activity.flutter_share > limits.least_flutter_share)
+    for_flutter[is_fixed & (either < 0)] = most
+    either[is_fixed] = either[is_fixed].clip(0.7 * most)
+    return either, for_flutter
+
+
+def _is_sinus(beats_s: Times, atria: AtrialEvidence, limits: AtrialRhythmParameters) -> Mask:
+    """Return pairs of beats led by sure, usual P waves at one PR, which AF seldom imitates."""
+    p_s = atria.p_waves.times_s
+    is_led = np.append(atria.p_waves.likeness, 0)[leading_p_waves(p_s, beats_s)] > limits.like_p
+    is_led &= atria.activity.p_probability > limits.sure_p
+    is_pair = (
+        is_led[1:] & is_led[:-1] & (np.abs(np.diff(p_to_qrs_s(p_s, beats_s))) < limits.steady_pr_s)
+    )
+    return np.append(is_pair, False) | np.append(False, is_pair)
+
+
+def _conversion(is_pause: Mask, first: int, stop: int, limits: AtrialRhythmParameters) -> int:
+    """Return where AF stops: at a pause near its end, since escape beats too lack P waves."""
+    near = max(first + 1, stop - limits.escape_beats)
+    pauses = np.flatnonzero(is_pause[near:stop])
+    return near + int(pauses[0]) if len(pauses) and stop < len(is_pause) else stop
+
+
+def _is_burst(rr_s: Floats, mean_log_odds: float, limits: AtrialRhythmParameters) -> bool:
+    steps = np.abs(np.diff(np.log(rr_s)))
+    is_irregular = len(steps) >= limits.burst_beats and np.median(steps) > limits.irregular_step
+    return bool(is_irregular and mean_log_odds >= limits.least_burst_mean)
+
+
+def _is_faster(rr_s: Floats, first: int, stop: int, limits: AtrialRhythmParameters) -> bool:
+    around_s = np.append(rr_s[max(first - 30, 0) : first], rr_s[stop : stop + 30])
+    own_s = np.median(rr_s[first:stop])
+    usual_s = np.median(around_s) if len(around_s) else 0
+    return bool(own_s < min(limits.fast_rr_s, usual_s / limits.faster_ratio))
+
+
+def _flutter_beats(log_odds: Floats, times_s: Times, limits: AtrialRhythmParameters) -> Mask:
+    """Return which beats of an episode are flutter. Short pieces go to their neighbours."""
+    is_flutter = likeliest_states(log_odds, limits.flutter_switch_cost)
+    commoner = bool(is_flutter.mean() > 0.5)
+    for state in (not commoner, commoner):
+        for first, stop in runs(is_flutter == state).tolist():
+            if (
+                stop - first < len(times_s)
+                and times_s[stop - 1] - times_s[first] < limits.episode_s
+            ):
+                is_flutter[first:stop] = not state
+    return is_flutter

@@ -1,0 +1,80 @@
+"""What the P waves settle besides spans: beats that only seem early, pauses, the usual rhythm."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.analysis.decode.conduction import Conduction, Finding
+from overread.analysis.decode.parameters import ConductionParameters, Parameters
+from overread.analysis.evidence.atria.timeline import AtrialActivity
+from overread.analysis.evidence.beats.measures import FEWEST_BEATS
+from overread.analysis.evidence.recording import Evidence
+from overread.analysis.signal.arrays import Mask, moving_quantiles, runs
+from overread.core.beats import Attribute, Label, has_label
+from overread.core.scan import Rhythm
+from overread.core.spans import Span, SpanKind, inside, merged_ranges
+
+_RHYTHM_OF_LABEL = {
+    Label.PACED: Rhythm.PACED,
+    Label.ATRIAL_ESCAPE: Rhythm.ECTOPIC_ATRIAL,
+    Label.UNKNOWN: Rhythm.UNDETERMINED,
+    Label.NORMAL: Rhythm.UNDETERMINED,
+}
+
+
+def on_time_beats(
+    conduction: Conduction,
+    samples: NDArray[np.int64],
+    spans: tuple[Span, ...],
+    limits: ConductionParameters,
+) -> Mask:
+    """Return the beats that only seem early, because P waves were dropped before or after them.
+
+    They lie in a block, or carry on its P-P interval, one to one, until the rate changes abruptly.
+    """
+    found = inside(samples, merged_ranges(spans, {SpanKind.AV_BLOCK}))
+    blocked_s, is_dropped = conduction.blocked_cycles_s, np.isfinite(conduction.blocked_cycles_s)
+    if not is_dropped.any():
+        return found
+    rr_s, tolerance = np.nan_to_num(conduction.rr_s, nan=np.inf), np.log(limits.on_time)
+    level = np.log(moving_quantiles(rr_s.clip(max=1e3), 2, 0.5)[0])
+    carries_on = ~is_dropped & conduction.follows
+    carries_on[1:] &= (np.abs(np.diff(level)) < tolerance) | is_dropped[:-1]
+    for first, stop in runs(carries_on).tolist():
+        for own, beside in ((first, first - 1), (stop - 1, stop)):
+            near = slice(max(own - 2, first), min(own + 3, stop))
+            cycle_s = blocked_s[beside] if 0 <= beside < len(rr_s) else np.nan
+            if abs(np.log(np.median(rr_s[near]) / cycle_s)) < tolerance:
+                found[first:stop] |= np.log(rr_s[first:stop]) > level[first:stop] - tolerance
+    return found
+
+
+def pause_causes(
+    conduction: Conduction, activity: AtrialActivity, limits: ConductionParameters
+) -> NDArray[np.uint16]:
+    """Return the `Attribute` of each beat that ends a pause whose P waves show its cause."""
+    findings = conduction.findings
+    is_block = np.isin(findings, (Finding.DROPPED, Finding.DROPPED_SEVERAL, Finding.DISSOCIATED))
+    # Only where the P wave before it is plain does the lack of one in a pause mean anything.
+    is_empty = conduction.is_clear & (conduction.unconducted_counts() == 0)
+    is_empty &= np.roll(conduction.is_sinus & (activity.p_probability > limits.sure_p), 1)
+    causes = np.select(
+        [is_block, findings == Finding.BLOCKED_PAC, is_empty],
+        [Attribute.AFTER_AV_BLOCK, Attribute.AFTER_BLOCKED_PAC, Attribute.AFTER_SINUS_PAUSE],
+    )
+    return (causes * (conduction.rr_s >= limits.pause_s)).astype(np.uint16)
+
+
+def underlying_rhythm(
+    evidence: Evidence, labels: NDArray[np.uint8], outside_af: Mask, parameters: Parameters
+) -> Rhythm:
+    """Return the rhythm outside AF and flutter. Ectopic beats do not outvote the sinus beats."""
+    has_p = evidence.beats.morphology.p_repeats > parameters.classes.repeating_p
+    if evidence.atria:
+        has_p |= evidence.atria.activity.p_probability > parameters.conduction.sure_p
+    labels, has_p = labels[outside_af], has_p[outside_af]
+    is_normal = has_label(labels, Label.NORMAL)
+    if is_normal.sum() >= max(FEWEST_BEATS, parameters.conduction.least_sinus_share * len(labels)):
+        return Rhythm.SINUS if has_p[is_normal].mean() > 0.5 else Rhythm.UNDETERMINED
+    if len(labels) < FEWEST_BEATS:
+        return Rhythm.UNDETERMINED
+    return _RHYTHM_OF_LABEL.get(Label(int(np.bincount(labels).argmax())), Rhythm.NO_P)

@@ -1,0 +1,1 @@
+"""From possible QRS complexes to beats, unreadable spans and VF."""

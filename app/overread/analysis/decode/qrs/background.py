@@ -1,0 +1,41 @@
+"""What goes on in a pause as it went on between the beats is neither VF nor noise.
+
+Without this, a pause in coarse atrial fibrillation or in a humming lead can pass for fine VF.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.analysis.decode.parameters import QrsParameters
+from overread.analysis.evidence.qrs.candidates import Moments, QrsEvidence
+from overread.analysis.signal.ranges import Ranges, counts_inside
+
+_BEFORE = 40  # state frames, so ten seconds
+_SETTLING = 2  # the last T wave, and the next P wave
+
+
+def discount_background(
+    evidence: QrsEvidence, silences: Ranges, sure_beats: NDArray[np.int64], limits: QrsParameters
+) -> Moments:
+    moments = evidence.moments
+    noise, vf = moments.noise.copy(), moments.vf.copy()
+    frames = (silences / evidence.moment_samples).astype(np.int64)
+    lead_ins = silences[:, :1] - np.array([round(_BEFORE * evidence.moment_samples), 0])
+    worth_a_look = np.isin(counts_inside(sure_beats, lead_ins), limits.background_beats)
+    worth_a_look &= (
+        counts_inside(np.flatnonzero(np.maximum(noise, vf) >= limits.background_suspicion), frames)
+        > 0
+    )
+    for start, stop in frames[worth_a_look].tolist():
+        before = moments.lead_swings[max(start - _BEFORE, 0) : start + 1].astype(np.float32)
+        during = moments.lead_swings[start + _SETTLING : stop - _SETTLING + 1].astype(np.float32)
+        background, qrs = np.quantile(before, (0.15, 0.85), axis=0)
+        level, peak = np.quantile(during, (0.5, 0.95), axis=0)
+        allowed = background * (
+            1 if vf[start:stop].mean() >= limits.vf_sure else limits.background_ratio
+        )
+        if (level <= allowed).all() and (peak < limits.clear_swing * qrs).any():
+            noise[start:stop] = vf[start:stop] = 0
+    return replace(moments, noise=noise, vf=vf)

@@ -1,0 +1,69 @@
+"""Which of the network's marks could be beats. A false one in asystole would hide a pause."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.analysis.decode.parameters import QrsParameters
+from overread.analysis.evidence.qrs.candidates import QrsEvidence
+from overread.analysis.models.detector import BEAT, CERTAIN_BEAT, SURE_BEAT
+from overread.analysis.signal.ranges import between, counts_inside, lengths
+from overread.core.spans import inside
+
+Marks = NDArray[np.intp]  # indices into the evidence
+
+
+def possible_beats(
+    evidence: QrsEvidence, rate_hz: float, sample_count: int, limits: QrsParameters
+) -> Marks:
+    marks = _without_rivals(evidence, limits.refractory_s * rate_hz)
+    marks = np.setdiff1d(marks, _lone_waves_of_one_lead(evidence, marks, rate_hz, limits))
+    return marks[~_are_ripples_in_asystole(evidence, marks, rate_hz, sample_count, limits)]
+
+
+def _without_rivals(evidence: QrsEvidence, refractory_samples: float) -> Marks:
+    """Of two possible beats too close for a heart, keep the likelier."""
+    kept = np.arange(len(evidence.samples))
+    while len(close := np.flatnonzero(np.diff(evidence.samples[kept]) < refractory_samples)):
+        probability = evidence.probability[kept]
+        kept = np.delete(kept, close + (probability[close] >= probability[close + 1]))
+    return kept
+
+
+def _lone_waves_of_one_lead(
+    evidence: QrsEvidence, marks: Marks, rate_hz: float, limits: QrsParameters
+) -> Marks:
+    """Amid a silence, unsure waves that leave flat a lead which showed the beats on each side."""
+    beats = marks[evidence.probability[marks] >= BEAT]
+    is_long = np.diff(evidence.samples[beats]) >= limits.long_interval_s * rate_hz
+    is_unsure = evidence.probability[beats[1:-1]] < CERTAIN_BEAT
+    lone = 1 + np.flatnonzero(is_long[:-1] & is_long[1:] & is_unsure)
+
+    def swings(chosen: Marks) -> NDArray[np.float16]:
+        frames = evidence.frames[chosen, None] + np.arange(-1, 2)
+        return evidence.moments.lead_swings.take(frames, axis=0, mode="clip").max(axis=1)
+
+    showed_beats = np.minimum(swings(beats[lone - 1]), swings(beats[lone + 1])) > limits.beat_swing
+    return beats[lone[(showed_beats & (swings(beats[lone]) < limits.flat_swing)).any(axis=1)]]
+
+
+def _are_ripples_in_asystole(
+    evidence: QrsEvidence, marks: Marks, rate_hz: float, sample_count: int, limits: QrsParameters
+) -> NDArray[np.bool_]:
+    samples, reach = evidence.samples, round(limits.asystole_s * rate_hz)
+    firm = marks[~evidence.is_ripple[marks] & (evidence.probability[marks] >= BEAT)]
+    strays = firm[_are_strays(evidence, firm, reach, sample_count, limits)]
+    gaps = between(samples[np.setdiff1d(firm, strays)], sample_count)
+    is_slight = evidence.is_ripple[marks] | np.isin(marks, strays)
+    return is_slight & inside(samples[marks], gaps[lengths(gaps) >= reach])
+
+
+def _are_strays(
+    evidence: QrsEvidence, beats: Marks, reach: int, sample_count: int, limits: QrsParameters
+) -> NDArray[np.bool_]:
+    """A wave with asystole on both sides needs to be sure, and to stand clear of ripples."""
+    samples = evidence.samples[beats]
+    is_long = lengths(between(samples, sample_count)) >= reach
+    ripples = evidence.samples[evidence.is_ripple]
+    nearby = counts_inside(ripples, samples[:, None] + np.array([-reach, reach]))
+    needed = np.where(nearby >= limits.many_ripples, CERTAIN_BEAT, SURE_BEAT)
+    return is_long[:-1] & is_long[1:] & (evidence.probability[beats] < needed)

@@ -1,0 +1,1 @@
+"""What is measured from the signal. Nothing here gives a label."""

@@ -1,0 +1,1 @@
+"""P waves and atrial activity."""

@@ -1,0 +1,1 @@
+"""Each beat's shape and timing, and the beat network's probabilities."""

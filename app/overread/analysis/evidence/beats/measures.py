@@ -1,0 +1,152 @@
+"""Measures a recording's beats, a block at a time, and keeps a few numbers of each."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.analysis.evidence.beats.features import (
+    Features,
+    extract_features,
+    known_intervals_s,
+    timing_inputs,
+)
+from overread.analysis.evidence.beats.pacing_spikes import flagged_beats
+from overread.analysis.evidence.beats.qrs_clusters import STRAY
+from overread.analysis.evidence.beats.rate_steps import rate_step_depths
+from overread.analysis.evidence.beats.shape_changes import ShapeChanges, shape_changes, shape_terms
+from overread.analysis.evidence.beats.windows import Trace, read_trace
+from overread.analysis.models.beat_network import BeatNetwork, N, S, V
+from overread.analysis.models.runtime import softmax
+from overread.analysis.signal.arrays import Floats, Mask, correlation, joined, rows_of, shifted
+from overread.analysis.signal.blocks import map_blocks
+from overread.core.recording import Recording
+from overread.core.scan import Progress
+
+BLOCK_BEATS = 3200
+MARGIN_BEATS = 80
+FEWEST_BEATS = 3  # with fewer there is nothing to compare a beat with
+LARGEST_V_LOG_ODDS = 8
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class NetworkOutputs:
+    """The beat network's own probabilities, a row a beat."""
+
+    classes: Floats  # BEAT_CLASSES
+    rhythms: Floats  # RHYTHM_CLASSES
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Morphology:
+    """One row a beat. A cluster holds the beats of one QRS shape within a block."""
+
+    qrs_t: NDArray[np.float16]  # terms of all leads
+    p_waves: NDArray[np.float16]
+    width: Floats  # by `qrs_width`
+    p_repeats: Floats  # the correlation of its P zone with the last beat's, in the best lead
+    spike: Floats  # by `spike_evidence`, in the best lead
+    cluster: NDArray[np.uint8]  # STRAY if it is like no others
+    is_usual_shape: Mask  # its cluster is the block's conducted beat
+    cluster_size: NDArray[np.uint16]
+    cluster_v_shift: Floats  # its cluster's mean log odds of V, less its own
+    # Its cluster's medians.
+    cluster_spike: Floats
+    cluster_width: Floats  # in the widest lead
+    cluster_rr_ratio: Floats  # the interval before over the interval after
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class BeatEvidence:
+    rr_s: Floats  # before each beat; filled in where `is_after_gap`
+    is_after_gap: Mask
+    rate_steps: Floats  # by `rate_step_depths`
+    is_flagged_paced: Mask
+    network: NetworkOutputs
+    morphology: Morphology
+    changes: ShapeChanges
+
+
+class _Block(NamedTuple):
+    read: slice  # of the recording's beats, margins included
+    kept: slice  # of those read
+
+
+def measure_beats(
+    recording: Recording,
+    samples: NDArray[np.int64],
+    is_after_gap: Mask,
+    network: BeatNetwork,
+    progress: Progress,
+) -> BeatEvidence:
+    """Measure `FEWEST_BEATS` or more. `is_after_gap` marks those whose interval is unknown."""
+    rate_hz = recording.sampling_rate_hz
+    rr_s = known_intervals_s(samples / rate_hz, is_after_gap)
+    rate_steps = rate_step_depths(rr_s)
+
+    def read(block: _Block) -> Trace:
+        return read_trace(recording, samples[block.read])
+
+    def analyse(block: _Block, trace: Trace) -> tuple[NetworkOutputs, Morphology, ShapeChanges]:
+        features = extract_features(trace, is_after_gap[block.read])
+        timing = timing_inputs(features, rate_steps[block.read])
+        class_logits, rhythm_logits = network.run(features.by_lead, features.lead_weights, timing)
+        outputs = NetworkOutputs(classes=softmax(class_logits), rhythms=softmax(rhythm_logits))
+        qrs_t, p_waves = shape_terms(features)
+        shapes = _morphology(features, qrs_t, p_waves, trace.spikes, class_logits)
+        changes = shape_changes(
+            qrs_t, p_waves, shapes.width, outputs.classes[:, N], shapes.is_usual_shape
+        )
+        kept = block.kept
+        return rows_of(outputs, kept), rows_of(shapes, kept), rows_of(changes, kept)
+
+    parts = map_blocks(list(_blocks(len(samples))), read, analyse, progress)
+    outputs, morphology, changes = zip(*parts, strict=True)
+    return BeatEvidence(
+        rr_s=rr_s,
+        is_after_gap=is_after_gap,
+        rate_steps=rate_steps,
+        is_flagged_paced=flagged_beats(samples, recording.pacing_samples, rate_hz),
+        network=joined(outputs),
+        morphology=joined(morphology),
+        changes=joined(changes),
+    )
+
+
+def _morphology(
+    features: Features, qrs_t: Floats, p_waves: Floats, spikes: Floats, logits: Floats
+) -> Morphology:
+    clusters, rr_s = features.clusters, features.rr_s
+    v_log_odds = logits[:, V] - np.logaddexp(logits[:, N], logits[:, S])
+    v_log_odds = v_log_odds.clip(-LARGEST_V_LOG_ODDS, LARGEST_V_LOG_ODDS)
+    by_lead = spikes, features.widths, (rr_s / shifted(rr_s, 1))[:, None]
+    medians = np.zeros((len(by_lead), len(rr_s)), np.float16)
+    for cluster in np.flatnonzero(clusters.sizes[:STRAY]):
+        members = clusters.of_beat == cluster
+        medians[:, members] = [[np.median(values[members], axis=0).max()] for values in by_lead]
+    p_repeats = correlation(features.p_waves, shifted(features.p_waves, -1)).max(axis=1)
+    return Morphology(
+        qrs_t=qrs_t.astype(np.float16),  # small enough to keep for a fortnight
+        p_waves=p_waves.astype(np.float16),
+        width=features.widths @ features.lead_weights.mean(axis=0),
+        p_repeats=p_repeats.astype(np.float16),
+        spike=spikes.max(axis=1).astype(np.float16),
+        cluster=clusters.of_beat.astype(np.uint8),
+        is_usual_shape=clusters.of_beat == clusters.overall_usual,
+        cluster_size=clusters.sizes[clusters.of_beat].astype(np.uint16),
+        cluster_v_shift=(clusters.pooled(v_log_odds) - v_log_odds).astype(np.float16),
+        cluster_spike=medians[0],
+        cluster_width=medians[1],
+        cluster_rr_ratio=medians[2],
+    )
+
+
+def _blocks(beat_count: int) -> Iterator[_Block]:
+    edges = np.linspace(0, beat_count, -(-beat_count // BLOCK_BEATS) + 1).astype(int)
+    for first, stop in pairwise(edges.tolist()):
+        start = max(first - MARGIN_BEATS, 0)
+        read = slice(start, min(stop + MARGIN_BEATS, beat_count))
+        yield _Block(read, slice(first - start, stop - start))

@@ -1,0 +1,100 @@
+"""How each beat's QRS-T and P wave differ from those of the normal beats around it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from overread.analysis.evidence.beats.features import Features
+from overread.analysis.signal.arrays import (
+    TINY,
+    Floats,
+    Mask,
+    correlation,
+    dot,
+    moving_quantiles,
+    neighbours_mean,
+    norm,
+    shifted,
+)
+
+KEPT_QRS_T_TERMS = [*range(12), 17, 19, 21]
+KEPT_P_TERMS = 7
+P_GAIN = 2.0  # a P wave is small, but its changes matter
+LARGEST_P = 0.4
+
+NEIGHBOURS = 20
+P_NEIGHBOURS = 12
+SURE_N = 0.9
+ODD = 5  # times the normal beats' own scatter: a smaller change has no direction to speak of
+SAME_WAY = 0.7  # the correlation of two beats' changes
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class ShapeChanges:
+    """One value a beat."""
+
+    distance: Floats  # from the usual QRS-T, in units of the usual QRS
+    oddness: Floats  # that distance over the usual beats' own scatter
+    width_ratio: Floats
+    # How far it lies along the way from the normal shape to that of the beat before, and after.
+    towards_previous: Floats
+    towards_next: Floats
+    p_correlation: Floats  # with the usual P wave
+    usual_p_correlation: Floats  # the same, of the usual beats nearby
+    p_trace: Floats  # how much of the neighbours' P wave is in its own P zone
+    p_size: Floats  # of whatever is there, over theirs
+    p_scatter: Floats  # of the P waves nearby, over their size
+
+
+def shape_terms(features: Features) -> tuple[Floats, Floats]:
+    """Return each beat's QRS-T and P wave in all leads, in a few numbers."""
+    weights = np.sqrt(features.lead_weights.mean(axis=0))[:, None]
+    qrs_t = (features.qrs_t[..., KEPT_QRS_T_TERMS] * weights).reshape(len(features.rr_s), -1)
+    # Large beats would otherwise scatter over many templates.
+    qrs_t /= np.maximum(norm(qrs_t), 1)[:, None] ** 0.7
+    p_waves = P_GAIN * (features.p_waves[..., :KEPT_P_TERMS] * weights).reshape(len(qrs_t), -1)
+    p_waves /= np.maximum(norm(p_waves) / LARGEST_P, 1)[:, None]
+    return qrs_t, p_waves
+
+
+def shape_changes(
+    qrs_t: Floats, p_waves: Floats, widths: Floats, n_probability: Floats, is_usual_shape: Mask
+) -> ShapeChanges:
+    normal = (n_probability > SURE_N).astype(np.float32)
+    usual = normal * is_usual_shape
+
+    def of_usual(values: Floats) -> Floats:
+        return neighbours_mean(values, usual, 2 * NEIGHBOURS)
+
+    from_usual, oddness = _changes(qrs_t, usual, 2 * NEIGHBOURS)
+    p_correlation = correlation(p_waves, of_usual(p_waves))
+    # An odd shape without the usual P wave is no yardstick, whatever the network says of it.
+    is_foreign = (oddness > 2 * ODD) & (p_correlation < 0.5) & ~is_usual_shape
+    changes, near_oddness = _changes(qrs_t, normal * ~is_foreign, NEIGHBOURS)
+
+    def towards(beside: Floats) -> Floats:
+        is_alike = (near_oddness > ODD) & (correlation(changes, beside) > SAME_WAY)
+        return is_alike * dot(changes, beside) / norm(beside) ** 2
+
+    near_p = neighbours_mean(p_waves, (n_probability > 0.5).astype(np.float32), P_NEIGHBOURS)
+    p_size = norm(near_p) + TINY
+    columns = {
+        "distance": norm(from_usual),
+        "oddness": oddness,
+        "width_ratio": widths / (of_usual(widths) + TINY),
+        "towards_previous": towards(shifted(changes, -1)),
+        "towards_next": towards(shifted(changes, 1)),
+        "p_correlation": p_correlation,
+        "usual_p_correlation": of_usual(p_correlation),
+        "p_trace": dot(p_waves, near_p) / p_size**2,
+        "p_size": norm(p_waves) / p_size,
+        "p_scatter": moving_quantiles(norm(p_waves - near_p) / p_size, P_NEIGHBOURS // 2, 0.6)[0],
+    }
+    return ShapeChanges(**{n: v.clip(-1e3, 1e3).astype(np.float16) for n, v in columns.items()})
+
+
+def _changes(qrs_t: Floats, usual: Floats, reach: int) -> tuple[Floats, Floats]:
+    """Return how each beat differs from the usual ones, and how many times more than they do."""
+    changes = qrs_t - neighbours_mean(qrs_t, usual, reach)
+    log_distances = np.log(norm(changes) + 1e-3)
+    return changes, np.exp(log_distances - neighbours_mean(log_distances, usual, reach))

@@ -1,0 +1,1 @@
+"""Possible QRS complexes, and the probability of noise and of VF."""

@@ -1,0 +1,1 @@
+"""What is measured over the whole of a strip or a resting ECG."""

@@ -1,0 +1,182 @@
+"""Our own method, for Holters, strips, resting ECGs and live windows: measure, then decide."""
+
+from dataclasses import replace
+from importlib.metadata import version
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.analysis.decode import decode
+from overread.analysis.decode.parameters import DEFAULT_PARAMETERS, Parameters
+from overread.analysis.decode.qrs.spans import decode_qrs
+from overread.analysis.decode.results import Decoded, events_of
+from overread.analysis.decode.templates import SHAPE_DIMENSIONS, assign_templates, shape_vectors
+from overread.analysis.evidence.atria.timeline import atrial_evidence, measure_atria
+from overread.analysis.evidence.atria.waves import find_waves
+from overread.analysis.evidence.beats.leads import choose_leads
+from overread.analysis.evidence.beats.measures import FEWEST_BEATS, measure_beats
+from overread.analysis.evidence.beats.pacing_spikes import LOWEST_RATE_HZ
+from overread.analysis.evidence.qrs.candidates import measure_qrs
+from overread.analysis.evidence.recording import Detection, Evidence, ShortEcg
+from overread.analysis.methods import DEFAULT_METHOD
+from overread.analysis.models.bundle import Bundle, shipped_bundle
+from overread.analysis.signal.blocks import one_blas_thread, part_of
+from overread.analysis.signal.wave_input import conditioned, read_bridged_mv
+from overread.core.beats import Beats, Label
+from overread.core.recording import Recording
+from overread.core.scan import Progress, Scan, Subject, ignore_progress
+from overread.core.spans import UNREADABLE_KINDS, SpanKind, covered_before, merged_ranges
+
+# "whole": a recording, which is a short ECG if it is brief. "window": part of a longer one, such
+# as a live study. "ventricles": no P waves are sought, for the published methods.
+Scope = Literal["whole", "window", "ventricles"]
+
+SHORT_ECG_S = (2, 120)
+ASSESSED = frozenset(
+    {
+        *(Subject.RATES, Subject.PAUSES, Subject.S_BEATS, Subject.V_BEATS, Subject.VF),
+        *(Subject.AF, Subject.FLUTTER, Subject.AV_BLOCK, Subject.JUNCTIONAL),
+    }
+)
+_QRS_SHARE = 0.2  # of a scan's time
+_BEATS_SHARE = 0.5  # of the rest
+
+_VERSION = version("overread")
+
+
+def scan(
+    recording: Recording,
+    beat_samples: NDArray[np.int64] | None = None,
+    progress: Progress = ignore_progress,
+    *,
+    models: Bundle | None = None,
+    parameters: Parameters = DEFAULT_PARAMETERS,
+    scope: Scope = "whole",
+) -> Scan:
+    detection = detect(
+        recording,
+        part_of(progress, 0, _QRS_SHARE),
+        beat_samples=beat_samples,
+        models=models,
+        parameters=parameters,
+    )
+    rest = part_of(progress, _QRS_SHARE, 1)
+    return label(recording, detection, rest, models=models, parameters=parameters, scope=scope)
+
+
+def label(
+    recording: Recording,
+    detection: Detection,
+    progress: Progress = ignore_progress,
+    *,
+    models: Bundle | None = None,
+    parameters: Parameters = DEFAULT_PARAMETERS,
+    scope: Scope = "whole",
+) -> Scan:
+    """Return the scan of a recording whose beats have been found."""
+    models = models or shipped_bundle()
+    result = _unlabelled(recording, detection, models)
+    if len(detection.beat_samples) < FEWEST_BEATS:
+        return result
+    with one_blas_thread():
+        evidence = measure(recording, detection, progress, models, scope)
+        return _labelled(result, evidence, decode(evidence, models, parameters))
+
+
+def detect(
+    recording: Recording,
+    progress: Progress = ignore_progress,
+    *,
+    beat_samples: NDArray[np.int64] | None = None,
+    models: Bundle | None = None,
+    parameters: Parameters = DEFAULT_PARAMETERS,
+) -> Detection:
+    """Find the beats, the unreadable spans and VF, on all leads together.
+
+    Given `beat_samples` are trusted: they come back as they are, with the spans that hold none.
+    """
+    with one_blas_thread():
+        evidence = measure_qrs(recording, (models or shipped_bundle()).detector, progress)
+    found = decode_qrs(evidence, recording, parameters.qrs)
+    if beat_samples is None:
+        return found
+    return Detection(
+        beat_samples=beat_samples,
+        beat_probability=np.ones(len(beat_samples), np.float32),
+        spans=tuple(
+            span
+            for span in found.spans
+            if not np.diff(np.searchsorted(beat_samples, (span.start_sample, span.stop_sample)))
+        ),
+    )
+
+
+def measure(
+    recording: Recording,
+    detection: Detection,
+    progress: Progress,
+    models: Bundle,
+    scope: Scope = "whole",
+) -> Evidence:
+    """Measure a recording in which `FEWEST_BEATS` or more were found."""
+    samples, rate_hz = detection.beat_samples, recording.sampling_rate_hz
+    beatless = merged_ranges(detection.spans, UNREADABLE_KINDS | {SpanKind.VF})
+    is_after_gap = np.diff(covered_before(samples, beatless), prepend=-1) > 0
+    clearest, share = choose_leads(recording, samples), _BEATS_SHARE
+    beats = measure_beats(
+        clearest, samples, is_after_gap, models.beats, part_of(progress, 0, share)
+    )
+    atria, short_ecg, classes = None, None, beats.network.classes
+    if scope == "whole" and SHORT_ECG_S[0] <= recording.duration_s <= SHORT_ECG_S[1]:
+        signal_mv = read_bridged_mv(recording, 0, recording.sample_count)
+        waves = find_waves(conditioned(signal_mv, rate_hz, 0), models.waves)
+        short_ecg = ShortEcg(signal_mv=signal_mv, waves=waves)
+        atria = atrial_evidence(waves, samples / rate_hz, classes)
+    elif scope != "ventricles":
+        atria = measure_atria(clearest, samples, classes, models.waves, part_of(progress, share, 1))
+    return Evidence(
+        sampling_rate_hz=rate_hz,
+        sample_count=recording.sample_count,
+        leads=recording.leads,
+        detection=detection,
+        beats=beats,
+        atria=atria,
+        short_ecg=short_ecg,
+    )
+
+
+def _unlabelled(recording: Recording, detection: Detection, models: Bundle) -> Scan:
+    """Return the scan with every beat unknown, which is final if there are too few to compare."""
+    samples = detection.beat_samples
+    sees_pacing = recording.sampling_rate_hz >= LOWEST_RATE_HZ or recording.pacing_samples
+    return Scan(
+        method=DEFAULT_METHOD,
+        version=_VERSION,
+        sampling_rate_hz=recording.sampling_rate_hz,
+        sample_count=recording.sample_count,
+        leads=recording.leads,
+        beats=Beats.create(samples, Label.UNKNOWN, confidence=0, templates=0),
+        assessed=ASSESSED | {Subject.PACED_BEATS} if sees_pacing else ASSESSED,
+        spans=detection.spans,
+        shapes=np.zeros((len(samples), SHAPE_DIMENSIONS), np.float16),
+        class_chances=np.zeros((len(samples), 3), np.float16),
+        model_versions=models.versions,
+    )
+
+
+def _labelled(unlabelled: Scan, evidence: Evidence, decoded: Decoded) -> Scan:
+    morphology = evidence.beats.morphology
+    shapes = shape_vectors(morphology.qrs_t, morphology.p_waves, decoded.beats.labels)
+    templates = assign_templates(shapes, decoded.beats, decoded.spans)
+    return replace(
+        unlabelled,
+        beats=replace(decoded.beats, templates=templates),
+        assessed=unlabelled.assessed | ({Subject.INTERVALS} if decoded.median_beat else set()),
+        spans=decoded.spans,
+        underlying_rhythm=decoded.underlying_rhythm,
+        shapes=shapes,
+        class_chances=decoded.nsv_probabilities.astype(np.float16),
+        median_beat=decoded.median_beat,
+        events=events_of(evidence, decoded),
+    )

@@ -1,0 +1,116 @@
+"""Small array operations that the measurements and the rules share."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+
+Floats = NDArray[np.floating]  # single precision, for speed
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Scalar = TypeVar("Scalar", bound=np.generic)
+Table = TypeVar("Table", bound="DataclassInstance")
+
+TINY = 1e-9
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    return np.einsum("...i,...i->...", a, b)
+
+
+def norm(a: Floats) -> Floats:
+    return np.sqrt(dot(a, a) + TINY**2)
+
+
+def correlation(a: Floats, b: Floats) -> Floats:
+    return dot(a, b) / (norm(a) * norm(b) + TINY)
+
+
+def log_ratio(a: Floats, b: Floats | float, floor: float = 1e-4) -> Floats:
+    return np.log((a + floor) / (b + floor))
+
+
+def centred(a: Floats) -> Floats:
+    return a - a.mean(axis=-1, keepdims=True)
+
+
+def shifted(a: NDArray[Scalar], by: int) -> NDArray[Scalar]:
+    """Each row's neighbour `by` rows on; past either end, a row just inside stands in."""
+    rows = np.arange(len(a)) + by
+    rows = np.where((rows < 0) | (rows >= len(a)), rows - 2 * by, rows)
+    return a[rows.clip(0, len(a) - 1)]
+
+
+def moving_sum(a: Floats, reach: int) -> Floats:
+    """The sum of the rows within `reach` of each row."""
+    totals = np.zeros((len(a) + 2 * reach + 1, *a.shape[1:]))
+    np.cumsum(a, axis=0, out=totals[reach + 1 : reach + 1 + len(a)])
+    totals[reach + 1 + len(a) :] = totals[reach + len(a)]
+    return (totals[2 * reach + 1 :] - totals[: len(a)]).astype(np.float32)
+
+
+def moving_mean(a: Floats, reach: int) -> Floats:
+    counts = moving_sum(np.ones(len(a), np.float32), reach)
+    return moving_sum(a, reach) / counts.reshape(-1, *[1] * (a.ndim - 1))
+
+
+def neighbours_mean(a: Floats, weights: Floats, reach: int, prior: float = 0.5) -> Floats:
+    """A weighted mean of the other rows nearby, tending to that of all rows where they are few."""
+    weights = weights.reshape(weights.shape + (1,) * (a.ndim - weights.ndim))
+    weighted = a * weights
+    overall = weighted.sum(axis=0) / (weights.sum(axis=0) + TINY)
+    total = moving_sum(weighted, reach) - weighted + prior * overall
+    return total / (moving_sum(weights, reach) - weights + prior)
+
+
+def others_mean(a: Floats, weights: Floats, fallback: Floats) -> Floats:
+    """For (beats, leads, terms): the weighted mean of all other beats, or `fallback` if none."""
+    weighted = a * weights[:, None, None]
+    total = weighted.sum(axis=0) - weighted + 0.5 * fallback
+    return total / (weights.sum() - weights + 0.5)[:, None, None]
+
+
+def moving_quantiles(a: Floats, reach: int, *shares: float, step: int = 1) -> list[Floats]:
+    """Quantiles of the rows within `reach`, worked out afresh every `step` rows."""
+    padded = np.pad(a, [(reach, reach + step)] + [(0, 0)] * (a.ndim - 1), mode="reflect")
+    ordered = np.sort(sliding_window_view(padded, 2 * reach + 1, axis=0)[step // 2 :: step])
+    rows = np.arange(len(a)) // step
+    return [ordered[rows, ..., round(share * 2 * reach)] for share in shares]
+
+
+def group_sums(a: Floats, groups: Indices, count: int) -> Floats:
+    """The sum of each group's rows. Rows of group `count` or above are left out."""
+    members = (groups == np.arange(count)[:, None]).astype(np.float32)
+    return (members @ a.reshape(len(a), -1)).reshape(count, *a.shape[1:])
+
+
+def cosine_basis(length: int, first: int, stop: int) -> Floats:
+    """Orthonormal columns of `first` to `stop` - 1 half-cycles: a band-pass and a summary."""
+    phases = np.outer(np.arange(length) + 0.5, np.arange(first, stop)) * np.pi / length
+    basis = np.cos(phases)
+    return (basis / np.linalg.norm(basis, axis=0)).astype(np.float32)
+
+
+def runs(mask: Mask, longest_gap: int = 0) -> NDArray[np.int64]:
+    """Return (first, stop) rows of where the mask holds, joined across short gaps."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    kept = np.ones(len(edges), np.bool_)
+    kept[1:-1] = np.repeat(edges[2::2] - edges[1:-1:2] > longest_gap, 2)
+    return edges[kept].reshape(-1, 2)
+
+
+def joined(parts: Sequence[Table]) -> Table:
+    """Return dataclasses of arrays as one, with each field's arrays end to end."""
+    names = [field.name for field in fields(parts[0])]
+    return type(parts[0])(**{n: np.concatenate([getattr(p, n) for p in parts]) for n in names})
+
+
+def rows_of(table: Table, rows: slice | Mask) -> Table:
+    """Return a dataclass of arrays with only these rows of each."""
+    return type(table)(**{f.name: getattr(table, f.name)[rows] for f in fields(table)})

@@ -1,0 +1,64 @@
+"""Work through a recording a block at a time, on a few threads and in bounded memory."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from overread.core.scan import Progress
+
+MOST_THREADS = 4
+
+Block = TypeVar("Block")
+Signal = TypeVar("Signal")
+Result = TypeVar("Result")
+
+
+def map_blocks(
+    blocks: Sequence[Block],
+    read: Callable[[Block], Signal],
+    analyse: Callable[[Block, Signal], Result],
+    progress: Progress,
+) -> Iterator[Result]:
+    """Each block's result, in order. Only `analyse` leaves the calling thread."""
+    threads = min(_usable_cores(), MOST_THREADS)
+    running: deque[Future[Result]] = deque()
+    with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
+        if len(blocks) == 1:  # a live study's window, many times a second: spare it a thread
+            yield analyse(blocks[0], read(blocks[0]))
+            progress(1.0)
+            return
+        for done in range(-threads, len(blocks)):
+            if done + threads < len(blocks):
+                block = blocks[done + threads]
+                running.append(pool.submit(analyse, block, read(block)))
+            if done >= 0:
+                yield running.popleft().result()
+                progress((done + 1) / len(blocks))
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """Limit BLAS to one thread: our matrices are too small for more, and one sums in one order."""
+    return _libraries().limit(limits=1, user_api="blas")
+
+
+def part_of(progress: Progress, first: float, last: float) -> Progress:
+    """Report one stage's progress as a part of the whole job's."""
+    return lambda share_done: progress(first + (last - first) * share_done)
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    """Return the loaded libraries, cached: finding them takes as long as scanning a minute."""
+    return ThreadpoolController()
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
