@@ -1,4 +1,4 @@
-"""Read an ECG file and scan it. These names are public; every submodule is internal."""
+"""Read an ECG file, scan it and plot it. These names are public; every submodule is internal."""
 
 from overread.analysis import scan
 from overread.core.beats import Beats
@@ -7,5 +7,6 @@ from overread.core.recording import Recording
 from overread.core.scan import Scan
 from overread.core.spans import Span
 from overread.formats import read
+from overread.plotting import plot
 
-__all__ = ["Beats", "OverreadError", "Recording", "Scan", "Span", "read", "scan"]
+__all__ = ["Beats", "OverreadError", "Recording", "Scan", "Span", "plot", "read", "scan"]

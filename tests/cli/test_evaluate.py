@@ -1,6 +1,6 @@
 import json
+import re
 import shutil
-from xml.etree import ElementTree
 
 import pytest
 import typer
@@ -124,14 +124,20 @@ def test_the_page_shows_each_disagreement_with_both_labels_and_keeps_names_as_te
     results(editable, "--method", "mark-moody", "--html", page, "--strips", 1)
     html = page.read_text(encoding="utf-8")
     assert "Rhythm fibrillation called undetermined" in html
-    assert "<b>" not in html
-    assert "ECG &lt;b&gt;" in html
+    assert "ECG <b>" not in html
 
     section = html[html.index("<summary>N called S<span>") :]
-    strip = ElementTree.fromstring(section[section.index("<figure>") : section.index("</details>")])
-    centre = float(strip.find(".//rect[@class='mark']").get("x")) + 40
-    labels = strip.findall(".//text[@class='beat wrong']")
-    assert [text.text for text in labels if abs(float(text.get("x")) - centre) < 2] == ["S", "N"]
+    figure = json.loads(re.search('<script type="application/json">(.*?)</script>', section)[1])
+    traces = {trace["name"]: trace for trace in figure["data"]}
+    assert "ECG &lt;b&gt;" in traces
+    (mark,) = (shape for shape in figure["layout"]["shapes"] if shape["xref"] == "x")
+    labels = [
+        text
+        for row in ("Reference", "Scored")
+        for time_s, text in zip(traces[row]["x"], traces[row]["text"], strict=True)
+        if mark["x0"] < time_s < mark["x1"]
+    ]
+    assert labels == ["<b>N</b>", "<b>S</b>"]
 
 
 @pytest.mark.parametrize(

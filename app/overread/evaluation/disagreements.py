@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from overread.core.recording import Recording
 from overread.evaluation.beats import CLASSES, NO_BEAT
 from overread.evaluation.record import Comparison
-from overread.evaluation.strips import STRIP_S, draw_strip
+from overread.evaluation.strips import draw_strip
+from overread.plotting.scans import STRIP_S
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -17,7 +18,7 @@ class Disagreement:
     kind: str  # such as "S called N"
     figure: str  # the family of figures that it lowers: "qrs", "af", "vf" or "rhythm"
     count: int
-    strips: tuple[str, ...]  # SVG
+    strips: tuple[str, ...]  # HTML
 
 
 def find_disagreements(

@@ -3,12 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from html import escape
-from importlib.resources import files
 
 from overread.evaluation.disagreements import Disagreement
 from overread.evaluation.results import Json
-from overread.evaluation.strips import GRID_PATTERN
 from overread.evaluation.tables import TextTable, matrix_table, result_tables
+from overread.plotting.page import page_html
 
 KINDS_IN_A_HEADING = 4
 
@@ -24,21 +23,14 @@ def disagreement_page(
     failures = [
         f"<p>{escape(f'{n} was not scored: {e}')}</p>" for n, e in results["failed"].items()
     ]
-    return f"""<!doctype html>
-<html lang="en"><head><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{escape(title)}</title>
-<style>{files(__package__).joinpath("page.css").read_text("utf-8")}</style></head>
-<body><h1>{escape(title)}</h1>{"".join(failures)}
+    body = f"""{"".join(failures)}
 <div class="tables">{"".join(headlines)}</div>
 {"".join(folded)}
 <h2>Disagreements</h2>
-<p>Records with the most come first. Each strip has the reference's labels and RR intervals (ms)
-above it and the scored labels below; a dash means no beat. A large square is 0.2 s by 0.5 mV.</p>
-{"".join(sections) or "<p>There are none.</p>"}
-{GRID_PATTERN}</body></html>
-"""
+<p>Records with the most come first. Above each strip are the reference's labels and the scored
+ones, large where they differ; a dash means no beat. The RR intervals are the reference's.</p>
+{"".join(sections) or "<p>There are none.</p>"}"""
+    return page_html(title, body)
 
 
 def _record(name: str, record: Json, found: Sequence[Disagreement]) -> str:

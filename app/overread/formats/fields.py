@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from datetime import date, time, timedelta, timezone
 from functools import lru_cache
 from typing import Literal
@@ -30,6 +31,12 @@ OLDEST_AGE_YEARS = 125
 def decode(raw: bytes) -> str:
     """Return the text of a field that states no encoding, up to any NUL."""
     return decode_text(raw.partition(b"\0")[0], ("utf-8", "utf-8-sig", "cp1252")).strip()
+
+
+def plain_text(text: str) -> str:
+    """Return text on one line, with composed accents and without a terminal's colour codes."""
+    bare = re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f]", " ", text)
+    return " ".join(unicodedata.normalize("NFC", bare).split())
 
 
 def number(text: str | None) -> float | None:

@@ -87,7 +87,11 @@ def choose_reader(path: Path) -> Reader:
     if not is_text and _looks_like_annotations(head):
         raise UnreadableFile(f"It is a WFDB annotation file: it labels beats, {_NO_SAMPLES}")
     if is_text:
-        raise UnreadableFile("It is text, but has no rows of plain numbers that could be an ECG.")
+        lines = [line.strip() for line in text.splitlines() if re.search(r"\d", line)]
+        example = f" One line is {lines[len(lines) // 2][:60]!r}." if len(lines) > 50 else ""
+        raise UnreadableFile(
+            f"It is text, but has no rows of plain numbers that could be an ECG.{example}"
+        )
     raise UnreadableFile(f"It is not in a format that Overread reads: {_FORMATS}.")
 
 

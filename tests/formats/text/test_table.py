@@ -275,3 +275,10 @@ def test_unicode_that_first_appears_late_in_a_long_file_is_read(tmp_path, monkey
     monkeypatch.setattr("overread.formats.text.lines._BLOCK_CHARACTERS", 4000)
     rows = ([*row, "Übel" * (n == 1900)] for n, row in enumerate(ROWS))
     assert read_text(tmp_path, table_text([[*HEADER, "Note"], *rows])).marks[0].text == "Übel"
+
+
+def test_a_note_is_plain_text_however_it_was_pasted(tmp_path):
+    note = "\x1b[32mU\u0308bel,\xa0müde\x1b[0m"
+    rows = ([*row, note * (n == 100)] for n, row in enumerate(ROWS))
+    recording = read_text(tmp_path, table_text([[*HEADER, "Note"], *rows], ";"))
+    assert recording.marks[0].text == "Übel, müde"

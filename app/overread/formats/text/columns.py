@@ -9,7 +9,7 @@ import numpy as np
 from overread.core.errors import UnreadableFile
 from overread.formats.leads import is_ecg
 from overread.formats.text import headings
-from overread.formats.text.cells import Kind, NumberColumn
+from overread.formats.text.cells import Kind, NumberColumn, kind_of
 from overread.formats.text.layout import Layout
 
 
@@ -38,16 +38,15 @@ def assign_columns(layout: Layout, opening: Sequence[Sequence[str]]) -> Columns:
         elif kind in (Kind.NUMBER, Kind.EMPTY):  # a lead may be off at first
             signals.append(index)
         elif kind is Kind.TEXT and is_ecg(name):
-            raise UnreadableFile(f"Its column {name} holds text, not plain numbers.")
+            raise UnreadableFile(_holds_text(name, opening, index))
     if not signals:
         raise UnreadableFile("Its columns hold times or counts, but no signal.")
     # A sensor's own clock is steadier than that of the phone that logs it.
     times.sort(key=lambda index: "sensor" not in names[index].lower())
     time = next(chain(times, clocks[-1:], reversed(rising)), None)
     unread_times = [
-        f"Its column {names[index]} holds text, such as {opening[0][index].strip()[:30]!r}, "
-        "not plain numbers or clock times."
-        for index, kind in enumerate(layout.kinds[: len(opening[0])])
+        _holds_text(names[index], opening, index)
+        for index, kind in enumerate(layout.kinds)
         if time is None and kind is Kind.TEXT and headings.is_time(names[index], units[index])
     ]
     return Columns(
@@ -59,6 +58,12 @@ def assign_columns(layout: Layout, opening: Sequence[Sequence[str]]) -> Columns:
         clock=clocks[-1] if clocks else None,
         warnings=unread_times[:1],
     )
+
+
+def _holds_text(name: str, rows: Sequence[Sequence[str]], index: int) -> str:
+    cells = (cell for row in rows for cell in row[index : index + 1] if kind_of(cell) is Kind.TEXT)
+    example = next(cells, "").strip()[:30]
+    return f"Its column {name} holds text, such as {example!r}, not plain numbers."
 
 
 def _only_rises(rows: Sequence[Sequence[str]], index: int) -> bool:

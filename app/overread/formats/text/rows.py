@@ -101,6 +101,8 @@ class ParsedRows:
             for i in self._wanted
         ]
         values = np.array([column for column, _ in parsed]).T
+        # With times to place the samples by, a row that has neither takes up no time.
+        is_kept = np.isfinite(values).any(axis=1) | (self._columns.time is None)
         # A row that opens with a word, such as a total, is no sample at all.
         wordy = [n for n, line in enumerate(lines) if line[0].isalpha() and self._is_wordy(rows[n])]
         values[wordy] = np.nan
@@ -114,8 +116,6 @@ class ParsedRows:
                 raise UnreadableFile(
                     f"Many cells are not plain numbers, as in line {number:,}: {line[:80]!r}."
                 )
-        # With times to place the samples by, a row that has neither takes up no time.
-        is_kept = np.isfinite(values).any(axis=1) | (self._columns.time is None)
         self._store(values[is_kept], first_row)
         for index in self._columns.notes:
             self._add_marks(index, list(compress(cells[index], is_kept)), first_row)
@@ -138,7 +138,7 @@ class ParsedRows:
         last = self._last_notes[index]
         for row, cell in enumerate(cells, first_row):
             if cell != last and kind_of(cell) is not Kind.EMPTY:
-                text = cell.strip()[:200]
+                text = fields.plain_text(cell[:400])[:200]
                 flag = {"true": 1, "false": 0}.get(text.lower(), fields.number(text))
                 if flag != 0 and len(self.marks) < limits.MAX_MARKS:
                     self.marks.append((row, text if flag is None else "Patient button"))
