@@ -7,9 +7,18 @@ x-overread: &overread
   environment:
     OVERREAD_DATABASE_URL: postgresql://overread@database/overread
     PGPASSWORD: ${OVERREAD_DB_PASSWORD:?choose a password for the database}
-    OVERREAD_PUBLIC_URL: ${OVERREAD_PUBLIC_URL:-}
-    OVERREAD_METRICS_TOKEN: ${OVERREAD_METRICS_TOKEN:-}
     FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-127.0.0.1}
+    # Each of these is passed on if the shell or a .env file sets it.
+    OVERREAD_PUBLIC_URL:
+    OVERREAD_ALLOWED_HOSTS:
+    OVERREAD_IDLE_MINUTES:
+    OVERREAD_REQUESTS_PER_MINUTE:
+    OVERREAD_OIDC_ISSUER:
+    OVERREAD_OIDC_CLIENT_ID:
+    OVERREAD_OIDC_CLIENT_SECRET:
+    OVERREAD_OIDC_NAME_CLAIM:
+    OVERREAD_METRICS_TOKEN:
+    OVERREAD_PHYSIONET_URL:
   volumes:
     - data:/data
   depends_on:

@@ -60,3 +60,14 @@ def test_the_compose_file_runs_real_commands_on_one_database_and_folder():
     assert services["database"]["image"].startswith("postgres:")
     for name, *arguments in (server["command"], worker["command"]):
         get_command(app).commands[name].make_context(name, arguments)  # raises on a wrong flag
+
+
+def test_compose_passes_on_every_documented_setting_and_the_image_declares_its_volume():
+    pages = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+    first_cells = " ".join(re.findall(r"^\| (`OVERREAD_[^|]*)", pages, re.MULTILINE))
+    server = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]["server"]
+    not_passed = set(re.findall(r"OVERREAD_\w+", first_cells)) - set(server["environment"])
+    assert not_passed == {"OVERREAD_DATA_DIR"}  # which the image sets
+    assert {"OVERREAD_DATA_DIR=/data", "VOLUME /data"} <= set(
+        re.findall(r"OVERREAD_DATA_DIR=\S+|VOLUME \S+", (ROOT / "Dockerfile").read_text())
+    )

@@ -125,11 +125,11 @@ def test_the_page_shows_each_disagreement_with_both_labels_and_keeps_names_as_te
     html = page.read_text(encoding="utf-8")
     assert "Rhythm fibrillation called undetermined" in html
     assert "ECG <b>" not in html
+    assert '"name":"ECG &lt;b&gt;"' in html
 
     section = html[html.index("<summary>N called S<span>") :]
     figure = json.loads(re.search('<script type="application/json">(.*?)</script>', section)[1])
     traces = {trace["name"]: trace for trace in figure["data"]}
-    assert "ECG &lt;b&gt;" in traces
     (mark,) = (shape for shape in figure["layout"]["shapes"] if shape["xref"] == "x")
     labels = [
         text

@@ -1,4 +1,5 @@
-import h5py
+import sys
+
 import numpy as np
 import pytest
 import scipy.io
@@ -16,7 +17,7 @@ def saved(folder, variables, **options):
 
 
 def saved_as_hdf5(folder, fill):
-    with h5py.File(folder / "rec.mat", "w", userblock_size=512) as file:
+    with pytest.importorskip("h5py").File(folder / "rec.mat", "w", userblock_size=512) as file:
         fill(file)
     return save(folder / "rec.mat", b"MATLAB 7.3" + (folder / "rec.mat").read_bytes()[10:])
 
@@ -59,4 +60,11 @@ def test_version_73_cannot_draw_on_another_file(tmp_path):
 def test_version_73_cannot_promise_what_it_does_not_hold(tmp_path):
     path = saved_as_hdf5(tmp_path, lambda file: file.create_dataset("ecg", (1, 10**9), "i2"))
     with pytest.raises(UnreadableFile, match="promises more"):
+        read(path, fs=250, unit="uV")
+
+
+def test_without_h5py_version_73_is_refused_with_the_remedy(tmp_path, monkeypatch):
+    path = saved_as_hdf5(tmp_path, lambda file: file.create_dataset("ecg", data=COUNTS))
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(UnreadableFile, match="needs the h5py package"):
         read(path, fs=250, unit="uV")

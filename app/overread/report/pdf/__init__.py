@@ -2,7 +2,7 @@
 
 import json
 from functools import cache
-from importlib.resources import files
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
@@ -60,5 +60,6 @@ def _compile(template: str, content: dict[str, Any], heading: Heading) -> bytes:
 @cache
 def _fonts() -> typst.Fonts:
     """Ours alone, so that a report looks the same whichever machine made it."""
-    folders = [str(files(package)) for package in _FONT_PACKAGES]
+    # Found without importing the packages: they are wanted only for their font files.
+    folders = [str(distribution(package).locate_file(package)) for package in _FONT_PACKAGES]
     return typst.Fonts(include_system_fonts=False, font_paths=folders)

@@ -108,4 +108,6 @@ def pick(
 ) -> Picked:
     study = open_study(lab, study_id)
     samples = pick_beats(query, study.state, lambda lead: lead_gatherer(study.signal, lead))
-    return Picked(revision=study.state.revision, total=len(samples), samples=samples[:limit].tolist())
+    return Picked(
+        revision=study.state.revision, total=len(samples), samples=samples[:limit].tolist()
+    )
