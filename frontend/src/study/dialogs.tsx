@@ -1,5 +1,5 @@
 import type { Range } from "@/api/types";
-import { between, contains, lengthOf, middleOf } from "@/api/types";
+import { between, contains, lengthOf, middleOf, overlaps } from "@/api/types";
 import { newId } from "@/saving/uuid";
 import { notify } from "@/shell/Notices";
 import { FormDialog } from "@/ui/Dialog";
@@ -11,6 +11,7 @@ import type { Review } from "./review";
 const REPORT_STRIP_S = 7; // one line of a page at 25 mm/s
 const LEAST_MARGINS_S = 0.6; // room for the first and the last beat
 const LONGEST_REPORT_STRIP_S = 60;
+const CALIPERS_NEAR_S = 15;
 
 /** A day and a time of day, named `day` and `time` in their form. */
 export function TimeFields({ review, sample }: { review: Review; sample: number }) {
@@ -63,9 +64,11 @@ export function GoToDialog({ review }: { review: Review }) {
 export function KeepStripDialog({ review }: { review: Review }) {
   const { cursor, display, facts, clock } = review;
   const finding = targetOf(review)?.finding;
-  const range = stripAround(review, cursor.marked.value ?? finding);
+  const measured = calipersNearCursor(review);
+  const range = stripAround(review, cursor.marked.value ?? measured ?? finding);
+  const calipers = measured && overlaps(measured, range) ? measured : null;
   function keep({ text, all }: Values) {
-    const strip = { ...range, caption: text("caption"), leads: all("leads") };
+    const strip = { ...range, caption: text("caption"), leads: all("leads"), calipers };
     void review.edit({ kind: "set_report_strip", key: newId(), strip }, cursor.shownAt());
     notify("The strip is kept for the report.");
   }
@@ -90,11 +93,20 @@ export function KeepStripDialog({ review }: { review: Review }) {
         ))}
       </div>
       <p class="muted">
-        {duration(lengthOf(range) / review.rateHz)} from {clock.value.describe(range.start_sample)}.
-        Select a range first to keep a longer strip.
+        {duration(lengthOf(range) / review.rateHz)} from {clock.value.describe(range.start_sample)}
+        {calipers && ", with the calipers"}. Select a range first to keep a longer strip.
       </p>
     </FormDialog>
   );
+}
+
+/** What the calipers span, unless they were left open somewhere else in the recording. */
+function calipersNearCursor({ cursor, samplesIn }: Review) {
+  const legs = cursor.calipers.value?.legs;
+  const isNear = (leg: number) => Math.abs(leg - cursor.sample.value) < samplesIn(CALIPERS_NEAR_S);
+  if (!legs?.some(isNear)) return undefined;
+  const range = between(Math.max(legs[0], 0), Math.max(legs[1], 0));
+  return lengthOf(range) ? range : undefined;
 }
 
 /** What is selected, on one line if it fits; or its onset if it is long; or else the cursor. */
