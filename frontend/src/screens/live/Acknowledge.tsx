@@ -1,7 +1,7 @@
 import { answer, api } from "@/api/client";
 import type { Schemas } from "@/api/types";
 import { notifyError } from "@/shell/Notices";
-import { useIsFresh } from "./fresh";
+import { useGlance } from "@/ui/glance";
 import { PATIENCE_MS } from "./polling";
 
 interface AcknowledgeProps {
@@ -16,7 +16,7 @@ interface AcknowledgeProps {
 
 export function Acknowledge(props: AcknowledgeProps) {
   const { alerts, below = [], label = "Acknowledge" } = props;
-  const isFresh = useIsFresh([...below, ...alerts].map(({ id }) => id).join());
+  const hasSeen = useGlance([...below, ...alerts].map(({ id }) => id).join());
   async function acknowledge() {
     const body = { alert_ids: alerts.map(({ id }) => id) };
     const signal = AbortSignal.timeout(PATIENCE_MS);
@@ -27,8 +27,8 @@ export function Acknowledge(props: AcknowledgeProps) {
     <button
       type="button"
       class={props.primary ? "primary acknowledge" : "acknowledge"}
-      aria-disabled={isFresh}
-      onClick={() => isFresh || acknowledge()}
+      aria-disabled={hasSeen.isTooSoon.value}
+      onClick={() => hasSeen() && acknowledge()}
     >
       {label}
     </button>

@@ -42,7 +42,7 @@ function lockoutName(seconds: number | null): string {
 
 export function Protocol() {
   useTitle("Live protocol");
-  const form = useQuery(() => answer(api.GET("/internal/live/protocol-form")), []);
+  const form = useQuery(["protocol-form"], () => answer(api.GET("/internal/live/protocol-form")));
   const [saved, setSaved] = useState<{ form?: ProtocolForm; times: number }>({ times: 0 });
   const onSaved = (form: ProtocolForm) => setSaved({ form, times: saved.times + 1 });
   return (

@@ -4,7 +4,7 @@ import { answer, api } from "@/api/client";
 import { useAction, useQuery } from "@/api/hooks";
 import { closeDialog, Dialog, openDialog } from "@/ui/Dialog";
 import { CopyField, ErrorNote } from "@/ui/forms";
-import { useIsFresh } from "./fresh";
+import { useGlance } from "@/ui/glance";
 
 const HOLDERS = {
   patient: { title: "Patient's link", thing: "link", device: "patient's phone" },
@@ -17,9 +17,8 @@ export const patientTokens = new Map<number, string>();
 
 function PatientLink({ token }: { token: string }) {
   const address = `${location.origin}/patient#${token}`;
-  const code = useQuery(
-    () => answer(api.POST("/internal/live/qr-code", { body: { address } })),
-    [address],
+  const code = useQuery(["qr-code", address], () =>
+    answer(api.POST("/internal/live/qr-code", { body: { address } })),
   );
   return (
     <div class="patient-link">
@@ -60,7 +59,7 @@ function TokenDialog({ studyId, holder }: { studyId: number; holder: Holder }) {
     if (holder === "patient") patientTokens.set(studyId, token);
     showSecrets(title, { [holder]: token });
   });
-  const isHeld = useIsFresh(holder) || renewal.busy;
+  const hasSeen = useGlance(holder);
   return (
     <Dialog title={title}>
       <div class="stack">
@@ -78,7 +77,11 @@ function TokenDialog({ studyId, holder }: { studyId: number; holder: Holder }) {
           <button type="button" class="primary" onClick={closeDialog}>
             Keep the {thing}
           </button>
-          <button type="button" aria-disabled={isHeld} onClick={() => isHeld || renewal.run()}>
+          <button
+            type="button"
+            aria-disabled={hasSeen.isTooSoon.value || renewal.busy}
+            onClick={() => hasSeen() && !renewal.busy && renewal.run()}
+          >
             Replace the {thing}
           </button>
         </div>

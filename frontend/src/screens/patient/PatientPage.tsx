@@ -2,8 +2,8 @@
 
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Schemas } from "@/api/types";
-import { useIsFresh } from "@/screens/live/fresh";
 import { PATIENCE_MS, usePoll } from "@/screens/live/polling";
+import { useGlance } from "@/ui/glance";
 import { Icon } from "@/ui/Icon";
 import { type Press, phone, type Send, type Sending, usePresses, type View } from "./sending";
 import "./patient.css";
@@ -159,7 +159,7 @@ function Status({ view, isCutOff }: { view: View | undefined; isCutOff: boolean 
 }
 
 function CallRequest({ number, onSeen }: { number: string; onSeen(): void }) {
-  const isFresh = useIsFresh("call", GLANCE_MS);
+  const hasSeen = useGlance("call", { glanceMs: GLANCE_MS });
   return (
     <section class="leaf call" role="alert">
       <h2>Please call the clinic</h2>
@@ -168,7 +168,11 @@ function CallRequest({ number, onSeen }: { number: string; onSeen(): void }) {
           Call {number}
         </a>
       )}
-      <button type="button" aria-disabled={isFresh} onClick={() => isFresh || onSeen()}>
+      <button
+        type="button"
+        aria-disabled={hasSeen.isTooSoon.value}
+        onClick={() => hasSeen() && onSeen()}
+      >
         I have seen this
       </button>
     </section>
@@ -186,7 +190,7 @@ interface QuestionProps {
 function Question({ prompt, isBelowCall, isBusy, send }: QuestionProps) {
   const { key, number, count } = prompt;
   const time = clockTime(new Date(prompt.about));
-  const isHeld = useIsFresh(`${key} ${number} ${isBelowCall}`, GLANCE_MS) || isBusy;
+  const hasSeen = useGlance(`${key} ${number} ${isBelowCall}`, { glanceMs: GLANCE_MS });
   const reply = (yes: boolean) =>
     send((signal) =>
       phone.POST("/internal/patient/answer", { body: { key, number, yes }, signal }),
@@ -204,8 +208,8 @@ function Question({ prompt, isBelowCall, isBusy, send }: QuestionProps) {
             key={yes}
             type="button"
             class="primary"
-            aria-disabled={isHeld}
-            onClick={() => isHeld || reply(yes)}
+            aria-disabled={hasSeen.isTooSoon.value || isBusy}
+            onClick={() => hasSeen() && !isBusy && reply(yes)}
           >
             {yes ? "Yes" : "No"}
           </button>
