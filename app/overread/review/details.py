@@ -1,11 +1,12 @@
 """Who was recorded, when and why. All of it can be corrected."""
 
-from datetime import date, time, timezone, tzinfo
+from datetime import date, time, timedelta, timezone, tzinfo
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, Field
 
+from overread.core.errors import OverreadError
 from overread.core.recording import Recording
 from overread.review.values import Line, Text, Value
 
@@ -25,7 +26,7 @@ def parse_zone(name: str) -> tzinfo | None:
             return time.fromisoformat(f"00:00{name}").tzinfo
         return ZoneInfo(name)
     except (ValueError, OSError, ZoneInfoNotFoundError):
-        raise ValueError(f"{name!r} is no time zone; give one like Europe/Rome or +02:00") from None
+        raise ValueError("give one like Europe/Rome or +02:00") from None
 
 
 def _checked_zone(name: str) -> str:
@@ -35,7 +36,7 @@ def _checked_zone(name: str) -> str:
 
 def _without_offset(start: time) -> time:
     if start.tzinfo is not None:
-        raise ValueError("give the clock time alone, and its zone as time_zone")
+        raise ValueError("give the clock time alone, and its zone in time_zone")
     return start
 
 
@@ -95,6 +96,33 @@ class StudyDetails(Value):
         if born is None:
             return self.patient.age_years
         return on.year - born.year - ((on.month, on.day) < (born.month, born.day))
+
+
+def birth_date_problem(details: StudyDetails, today: date) -> str | None:
+    """Return why the birth date cannot be true, if it cannot."""
+    born = details.patient.birth_date
+    if born and born > today + timedelta(days=1):  # it may be tomorrow where the patient is
+        return "“Birth date” cannot be in the future."
+    if born and details.start_date and born > details.start_date:
+        return "“Birth date” cannot be after the recording's “Start date”."
+    return None
+
+
+def require_possible(wanted: StudyDetails, stored: StudyDetails | None = None) -> None:
+    """Refuse an impossible birth date, unless it and the start date are as they were stored."""
+
+    def dates(details: StudyDetails) -> tuple[date | None, date | None]:
+        return details.patient.birth_date, details.start_date
+
+    problem = birth_date_problem(wanted, date.today())
+    if problem and not (stored and dates(stored) == dates(wanted)):
+        raise OverreadError(problem)
+
+
+def details_warnings(stored: StudyDetails) -> list[str]:
+    """Return what to tell people about details, from a file or stored, that would be refused."""
+    problem = birth_date_problem(stored, date.today())
+    return [f"Correct the details: {problem}"] if problem else []
 
 
 def _clean(text: str) -> str:

@@ -10,7 +10,7 @@ from overread.core.scan import Rhythm
 from overread.review.clock import Clock
 from overread.review.details import StudyDetails
 from overread.review.thresholds import Thresholds
-from overread.review.values import Key, Line, Sample, StatementKey, Text, Value
+from overread.review.values import MOST_LEADS, Key, Line, Sample, StatementKey, Text, Value, at_most
 
 EARLIEST_MARK = -(2**32)
 DOSE_TITLE = "Dose"  # stored as the `condition` of a dose's diary entry
@@ -36,7 +36,7 @@ class DiaryEntry(Value):
     """Whether the second is meant, of a time that occurs twice when the clocks go back."""
     condition: Line = ""
     """What led the live monitor to ask the patient."""
-    answers: Annotated[tuple[Answer, ...], Field(max_length=20)] = ()
+    answers: Annotated[tuple[Answer, ...], at_most(20)] = ()
     strip: Key | None = None
     """The key of the report strip taken at the same time."""
 
@@ -68,12 +68,21 @@ class Calipers(Value):
     start_sample: Sample
     stop_sample: Sample
 
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.stop_sample <= self.start_sample:
+            raise ValueError("the calipers' second leg must be after their first")
+        return self
+
 
 class ReportStrip(Value):
     start_sample: Sample
     stop_sample: Sample
     caption: Line = ""
-    leads: tuple[Line, ...] = ()
+    # Planning holds new strips to the limit, so that any stored one still loads.
+    leads: tuple[Line, ...] = Field(
+        default=(), fail_fast=True, json_schema_extra={"maxItems": MOST_LEADS}
+    )
     """Empty for all."""
     calipers: Calipers | None = None
 
@@ -106,7 +115,7 @@ class Call(Value):
     """An attempt to pass on call-now findings, or the reason why none is needed."""
 
     outcome: Literal["reached", "not_reached", "dismissed"]
-    findings: Annotated[tuple[StatementKey, ...], Field(min_length=1, max_length=50)]
+    findings: Annotated[tuple[StatementKey, ...], Field(min_length=1), at_most(50)]
     """The keys of the statements that it was about."""
     to_whom: Line = ""
     called_at: datetime | None = None
@@ -116,7 +125,7 @@ class Call(Value):
     @model_validator(mode="after")
     def _says_enough(self) -> Self:
         if self.outcome == "dismissed" and not self.note:
-            raise ValueError("a dismissal needs its reason, as note")
+            raise ValueError("a dismissal needs a reason, as its note")
         if self.outcome != "dismissed" and not self.to_whom:
             raise ValueError("a call needs to_whom")
         return self

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from overread.core.errors import OverreadError
 from overread.review.values import Value
 
 Seconds = Annotated[float, Field(ge=0.5, le=3600)]
@@ -39,5 +40,89 @@ class Thresholds(Value):
     night_start_hour: HourOfDay = 22
     night_stop_hour: HourOfDay = 6
 
+    @property
+    def shortest_pause_s(self) -> float:
+        """The pause limit in force. One stored above a call-now limit would hide asystole."""
+        return min(self.pause_s, self.critical_pause_s, self.critical_pause_in_af_s)
+
 
 ADULT_THRESHOLDS = Thresholds()
+
+_DEFINITIONS = {
+    "pause_s": "Pause from, s",
+    "long_pause_s": "Long pause from, s",
+    "bradycardia_bpm": "Bradycardia under, /min",
+    "tachycardia_bpm": "Tachycardia over, /min",
+    "rate_episode_s": "Brady or tachy lasts, s",
+    "fast_run_bpm": "SVT or VT over, /min",
+    "accelerated_ivr_bpm": "Accelerated IVR from, /min",
+    "sustained_vt_s": "Sustained VT over, s",
+    "af_episode_s": "AF episode from, s",
+    "af_bridge_s": "AF bridges noise of, s",
+    "high_v_burden_percent": "High V burden from, %",
+    "long_pr_ms": "Long PR over, ms",
+    "night_start_hour": "Night begins, hour",
+    "night_stop_hour": "Night ends, hour",
+}
+_CALL_NOW = {
+    "critical_pause_s": "Pause from, s",
+    "critical_pause_in_af_s": "Pause in AF from, s",
+    "critical_fast_bpm": "Rate over, /min",
+    "critical_slow_bpm": "Rate by day under, /min",
+    "critical_rate_s": "Either rate lasts, s",
+    "critical_qtc_ms": "QTc from, ms",
+}
+_READ_TODAY = {
+    "urgent_vt_beats": "VT from, beats",
+    "urgent_svt_s": "SVT over, s",
+    "urgent_af_bpm": "Known AF over, /min",
+}
+# For messages: each field's label and group on the form.
+THRESHOLD_LABELS = {
+    name: f"“{label}”{group}"
+    for group, labels in (
+        ("", _DEFINITIONS),
+        (" under Call now", _CALL_NOW),
+        (" under Read today", _READ_TODAY),
+    )
+    for name, label in labels.items()
+}
+
+# The lower limit, the higher one, and whether they may be equal.
+_ORDERINGS = (
+    ("pause_s", "critical_pause_s", True),
+    ("pause_s", "long_pause_s", True),
+    ("critical_pause_s", "critical_pause_in_af_s", True),
+    ("bradycardia_bpm", "tachycardia_bpm", False),
+    ("critical_slow_bpm", "bradycardia_bpm", True),
+    ("tachycardia_bpm", "critical_fast_bpm", True),
+    ("accelerated_ivr_bpm", "fast_run_bpm", True),
+)
+
+
+def threshold_problems(thresholds: Thresholds) -> list[str]:
+    """Return a sentence for each pair of limits that is in the wrong order."""
+    problems = []
+    for lower, higher, may_be_equal in _ORDERINGS:
+        low, high = getattr(thresholds, lower), getattr(thresholds, higher)
+        if low > high or (low == high and not may_be_equal):
+            must = "cannot be above" if may_be_equal else "must be below"
+            problems.append(
+                f"{THRESHOLD_LABELS[lower]} ({low:g}) {must} {THRESHOLD_LABELS[higher]} ({high:g})."
+            )
+    return problems
+
+
+def require_ordered(wanted: Thresholds, stored: Thresholds) -> None:
+    """Refuse limits in the wrong order, except a pair that was stored so and is unchanged."""
+    known = threshold_problems(stored)
+    if problems := [text for text in threshold_problems(wanted) if text not in known]:
+        raise OverreadError(" ".join(problems))
+
+
+def threshold_warnings(stored: Thresholds) -> list[str]:
+    """Return what to tell people about stored limits that would now be refused."""
+    warnings = [f"Correct the limits: {text}" for text in threshold_problems(stored)]
+    if stored.shortest_pause_s < stored.pause_s:
+        warnings.append(f"Until then, pauses count from {stored.shortest_pause_s:g} s.")
+    return warnings

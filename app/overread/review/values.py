@@ -1,6 +1,6 @@
 """The base and the field types of values that are stored or cross the API."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
@@ -16,6 +16,19 @@ Key = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_:.-]{1,80}$")]
 # A diary entry's statement has the entry's key after "diary:".
 StatementKey = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_:.-]{1,86}$")]
 Symbol = Literal["N", "S", "V", "F", "/", "j", "e", "E", "Q"]
+
+MOST_SELECTED_BEATS = 2_500_000  # a fortnight at 120 a minute
+MOST_LEADS = 1000
+
+
+def at_most(count: int) -> Any:
+    """Return the bound for a list in a request. Checking stops at its first bad item."""
+    return Field(max_length=count, fail_fast=True)
+
+
+Item = TypeVar("Item")
+Choices = Annotated[list[Item], at_most(100)]  # from a short set, such as roles; repeats are fine
+LeadNames = Annotated[list[Line], at_most(MOST_LEADS)]
 
 
 class Value(BaseModel):

@@ -2,16 +2,17 @@
 
 import base64
 import io
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 from sqlalchemy.orm import Session
 
 from overread.core.errors import OverreadError
 from overread.report.heading import Paper
-from overread.review.thresholds import Thresholds
+from overread.review.thresholds import THRESHOLD_LABELS, Thresholds, require_ordered
 from overread.review.values import Line, Value
 from overread.services.audit import audit
+from overread.services.errors import Conflict
 from overread.services.lab import Lab
 from overread.services.people import Person
 from overread.store.tables.lab import SettingRow
@@ -20,6 +21,12 @@ LARGEST_LOGO_BYTES = 5_000_000
 LARGEST_LOGO_PIXELS = 25_000_000
 KEPT_LOGO_PIXELS = (900, 300)  # over 600 to the inch, as printed
 _LAB, _LOGO = "lab", "logo"
+_LABELS = THRESHOLD_LABELS | {
+    "name": "the lab's name",
+    "paper": "the paper",
+    "strict_signing": "the check of programs that sign",
+    "retention_years": "the years of retention",
+}
 
 
 class LabSettings(Value):
@@ -48,15 +55,47 @@ def read_settings(lab: Lab) -> tuple[LabSettings, bytes | None]:
         return lab_settings(db), lab_logo(db)
 
 
-def change_settings(lab: Lab, person: Person, settings: LabSettings) -> None:
+def change_settings(
+    lab: Lab,
+    person: Person,
+    wanted: LabSettings,
+    *,
+    was: LabSettings | None = None,
+    overwrite: bool = False,
+) -> LabSettings:
+    """Store the settings of `wanted` that differ from `was`, or all of them, and return the result.
+
+    Without `overwrite`, it refuses to replace a setting that someone has changed since `was`.
+    """
     with lab.database.writing() as db:
-        old, new = (
-            s.model_dump(exclude={"thresholds"}) | dict(s.thresholds)
-            for s in (lab_settings(db), settings)
-        )
-        changes = [f"{name} {old[name]} to {new[name]}" for name in new if new[name] != old[name]]
-        db.merge(SettingRow(name=_LAB, value=settings.model_dump(mode="json")))
+        db.get(SettingRow, _LAB, with_for_update=True)
+        stored = lab_settings(db)
+        old, seen = _flat(stored), _flat(was or stored)
+        new = {name: v for name, v in _flat(wanted).items() if v not in (seen[name], old[name])}
+        contested = [
+            f"{_LABELS.get(name, name)} to {str(old[name]).removesuffix('.0')}"
+            for name in new
+            if old[name] != seen[name]
+        ]
+        if contested and not overwrite:
+            raise Conflict(
+                f"Since you opened this page, someone else has changed {', and '.join(contested)}."
+            )
+        merged = _nested(old | new)
+        require_ordered(merged.thresholds, stored.thresholds)
+        db.merge(SettingRow(name=_LAB, value=merged.model_dump(mode="json")))
+        changes = [f"{name} {old[name]} to {new[name]}" for name in new]
         audit(db, person.name, "change_settings", detail="; ".join(changes))
+    return merged
+
+
+def _flat(settings: LabSettings) -> dict[str, Any]:
+    return settings.model_dump(exclude={"thresholds"}) | dict(settings.thresholds)
+
+
+def _nested(flat: dict[str, Any]) -> LabSettings:
+    thresholds = {name: flat.pop(name) for name in Thresholds.model_fields}
+    return LabSettings(**flat, thresholds=Thresholds(**thresholds))
 
 
 def change_logo(lab: Lab, person: Person, image: bytes | None) -> None:

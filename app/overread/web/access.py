@@ -8,6 +8,7 @@ from typing import Annotated
 
 from fastapi import Depends, Path, Request, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi.security.utils import get_authorization_scheme_param
 from pydantic import StringConstraints
 
 from overread.core.errors import OverreadError
@@ -90,6 +91,14 @@ def _with_role(*roles: Role, only_watches: bool = False) -> Callable[..., Person
         return person
 
     return identify
+
+
+def identify_caller(request: Request) -> Person:
+    """Return whose token or session this is, ahead of the route's own check of their roles."""
+    scheme, token = get_authorization_scheme_param(request.headers.get("authorization"))
+    if scheme.lower() == "bearer" and token:
+        return credentials.token_holder(request.app.state.lab, token)
+    return _from_session(request, request.app.state.lab, only_watches=False)
 
 
 def _from_session(request: Request, lab: Lab, only_watches: bool) -> Person:

@@ -9,6 +9,7 @@ from pydantic import Field
 from overread.report.rate_tables import TableName
 from overread.report.spreadsheets import csv_chunks, xlsx_bytes
 from overread.review.rates.lab_rates import EditRates, RateQuery
+from overread.review.thresholds import threshold_warnings
 from overread.review.values import Value
 from overread.services import settings
 from overread.services.audit import audit_reading
@@ -17,10 +18,11 @@ from overread.services.settings import LARGEST_LOGO_BYTES, LabSettings
 from overread.services.upkeep import oversight
 from overread.services.upkeep.oversight import AuditEvent, AuditQuery
 from overread.web.access import Admin, Anyone, TheLab
+from overread.web.body_limits import read_body
 from overread.web.downloads import download, file_responses
-from overread.web.limits import read_body
 
 router = APIRouter(tags=["administration"])
+internal = APIRouter()
 
 CSV, PNG = "text/csv", "image/png"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -44,6 +46,19 @@ class AuditPage(Value):
     has_more: bool
 
 
+class SettingsForm(Value):
+    settings: LabSettings
+    warnings: list[str]
+
+
+class SettingsChange(Value):
+    settings: LabSettings
+    was: LabSettings
+    """As the form opened. Only what differs from it is stored."""
+    overwrite: bool = False
+    """Replace even what someone else has changed since."""
+
+
 @router.get("/settings")
 def read_settings(lab: TheLab, _: Anyone) -> LabSettings:
     return settings.read_settings(lab)[0]
@@ -52,8 +67,19 @@ def read_settings(lab: TheLab, _: Anyone) -> LabSettings:
 @router.put("/settings")
 def change_settings(body: LabSettings, lab: TheLab, admin: Admin) -> LabSettings:
     """New thresholds apply to studies uploaded from now on."""
-    settings.change_settings(lab, admin, body)
-    return body
+    return settings.change_settings(lab, admin, body)
+
+
+@internal.get("/settings-form")
+def read_settings_form(lab: TheLab, _: Admin) -> SettingsForm:
+    stored = settings.read_settings(lab)[0]
+    return SettingsForm(settings=stored, warnings=threshold_warnings(stored.thresholds))
+
+
+@internal.put("/settings-form")
+def save_settings_form(body: SettingsChange, lab: TheLab, admin: Admin) -> SettingsForm:
+    settings.change_settings(lab, admin, body.settings, was=body.was, overwrite=body.overwrite)
+    return read_settings_form(lab, admin)
 
 
 @router.get("/settings/logo", response_class=Response, responses=file_responses(PNG))

@@ -55,6 +55,7 @@ PUBLIC_ROUTERS = [
 INTERNAL_ROUTERS = [
     sessions.router,
     single_sign_on.router,
+    administration.internal,
     uploads.internal,
     studies.internal,
     reports.internal,

@@ -11,6 +11,9 @@ from starlette.exceptions import HTTPException
 
 from overread.core.errors import MissingInformation, OverreadError
 from overread.services import errors
+from overread.web.invalid_input import describe_faults, field_path
+
+MOST_FAULTS_REPORTED = 5
 
 _STATUSES: dict[type[OverreadError], int] = {
     errors.NotSignedIn: 401,
@@ -40,6 +43,8 @@ class Problem(BaseModel):
     code: str
     detail: str
     question: Question | None = None
+    fields: list[str] | None = None
+    """With the code `invalid_request`: where the first faults are, such as `body.roles.0`."""
 
 
 PROBLEM_RESPONSES: dict[int | str, dict[str, Any]] = {
@@ -53,36 +58,46 @@ def problem_response(status: int, code: str, detail: str, **more: Any) -> JSONRe
     return JSONResponse(problem.model_dump(mode="json"), status, headers)
 
 
-def describe_invalid(faults: Any) -> str:
-    """Pydantic's faults as a sentence, without the values, which may be patient data."""
-    return "; ".join(
-        f"{'.'.join(map(str, fault['loc']))}: {fault['msg'].removeprefix('Value error, ')}"
-        for fault in faults[:5]
-    )
+class RefusedBody(HTTPException):
+    """Carries a refusal out of FastAPI's reading of a body, which makes any other error a 400."""
+
+    def __init__(self, error: OverreadError) -> None:
+        super().__init__(400)
+        self.error = error
+
+
+def refusal_response(error: OverreadError) -> JSONResponse:
+    code = re.sub(r"(?<!^)(?=[A-Z])", "_", type(error).__name__).lower()
+    question = None
+    if isinstance(error, MissingInformation):
+        preview = [value if value == value else None for value in error.preview]
+        question = Question(
+            needs=[*error.needs],
+            channels=[*error.channels],
+            preview=preview,
+            previews=[[*values] for values in error.previews],
+        )
+    status = _STATUSES.get(type(error), 422)
+    response = problem_response(status, code, str(error), question=question)
+    if isinstance(error, errors.TooOften):
+        response.headers["Retry-After"] = str(error.wait_s)
+    return response
 
 
 def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(OverreadError)
     async def refused(_: Request, error: OverreadError) -> JSONResponse:
-        code = re.sub(r"(?<!^)(?=[A-Z])", "_", type(error).__name__).lower()
-        question = None
-        if isinstance(error, MissingInformation):
-            preview = [value if value == value else None for value in error.preview]
-            question = Question(
-                needs=[*error.needs],
-                channels=[*error.channels],
-                preview=preview,
-                previews=[[*values] for values in error.previews],
-            )
-        status = _STATUSES.get(type(error), 422)
-        response = problem_response(status, code, str(error), question=question)
-        if isinstance(error, errors.TooOften):
-            response.headers["Retry-After"] = str(error.wait_s)
-        return response
+        return refusal_response(error)
+
+    @app.exception_handler(RefusedBody)
+    async def refused_body(_: Request, refusal: RefusedBody) -> JSONResponse:
+        return refusal_response(refusal.error)
 
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> JSONResponse:
-        return problem_response(422, "invalid_request", describe_invalid(error.errors()))
+        faults = error.errors()[:MOST_FAULTS_REPORTED]
+        fields = [field_path(fault) for fault in faults]
+        return problem_response(422, "invalid_request", describe_faults(faults), fields=fields)
 
     @app.exception_handler(HTTPException)
     async def unrouted(_: Request, error: HTTPException) -> JSONResponse:

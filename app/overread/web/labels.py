@@ -13,7 +13,7 @@ from overread.report.content import Withheld
 from overread.review.findings.episodes import Episode, EpisodeKind, EpisodeOrder
 from overread.review.findings.figures import Figures
 from overread.review.summary.diary import DiaryRow, diary_rows, dose_rows
-from overread.review.values import Sample, Value
+from overread.review.values import Choices, Sample, Value
 from overread.services.audit import audit_reading
 from overread.services.errors import TooLarge
 from overread.services.studies.opening import open_signal, open_study
@@ -55,7 +55,7 @@ class BeatList(Value):
 
 class EpisodeQuery(Value):
     view: ViewName = "current"
-    kind: list[EpisodeKind] = Field(default_factory=list)
+    kind: Choices[EpisodeKind] = Field(default_factory=list)
     start_sample: Sample = 0
     stop_sample: Sample = END
     sort: EpisodeOrder = "time"

@@ -1,23 +1,18 @@
-"""Limits on how often one caller may ask, and on how much a request may hold."""
+"""Limits on how often one caller may ask, and the middleware that applies all limits."""
 
 import math
-import re
 import time
 from collections import OrderedDict
 from collections.abc import Callable
 
-from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from overread.services.errors import TooLarge
 from overread.web.access import client_address, session_secret
-from overread.web.errors import problem_response
+from overread.web.body_limits import limited_receive
+from overread.web.errors import problem_response, refusal_response
 
-LARGEST_BODY_BYTES = 16 << 20  # room for an edit that names every beat of a fortnight
-_TOO_LARGE = f"A request can have {LARGEST_BODY_BYTES >> 20} MB at most, unless it is an upload."
-# These learn who is asking before they read, write to disk as they go, and have their own limit.
-_UPLOADS = re.compile(r"POST /api/v1/studies|PUT /api/v1/uploads/[^/]+/files/[^/]+")
 _MOST_CALLERS = 50_000
 
 
@@ -78,33 +73,9 @@ class Limits:
             detail = f"Over {per_minute:,} requests a minute. Try again in {wait_s} s."
             app = problem_response(429, "too_often", detail)
             app.headers["Retry-After"] = str(wait_s)
-        elif not _UPLOADS.fullmatch(f"{scope['method']} {scope['path']}"):
-            if int(request.headers.get("content-length", 0)) > LARGEST_BODY_BYTES:
-                app = problem_response(413, "too_large", _TOO_LARGE)
-            receive = _limited(receive)
+        else:
+            try:
+                receive = limited_receive(request, receive)
+            except TooLarge as error:
+                app = refusal_response(error)
         await app(scope, receive, send_and_note)
-
-
-async def read_body(request: Request, most_bytes: int, refusal: str) -> bytes:
-    """For a route with a lower limit of its own."""
-    body = bytearray()
-    async for piece in request.stream():
-        body += piece
-        if len(body) > most_bytes:
-            raise TooLarge(refusal)
-    return bytes(body)
-
-
-def _limited(receive: Receive) -> Receive:
-    """For a body that does not say its length beforehand."""
-    received_bytes = 0
-
-    async def receive_limited() -> Message:
-        nonlocal received_bytes
-        message = await receive()
-        received_bytes += len(message.get("body", b""))
-        if received_bytes > LARGEST_BODY_BYTES:
-            raise HTTPException(413, _TOO_LARGE)  # FastAPI would turn any other into a 400
-        return message
-
-    return receive_limited

@@ -12,6 +12,7 @@ from overread.services.intake.uploads import IncomingFile
 
 LARGEST_FIELDS_BYTES = 64 << 10
 MOST_FIELDS = 100
+MOST_FILES = 100_000
 
 
 class _Form:
@@ -40,6 +41,8 @@ class _Form:
             text = file_name.decode(errors="replace")
             if file_name in self._file_names:
                 raise OverreadError(f"Two of the files are named {text}; send them separately.")
+            if len(self._file_names) >= MOST_FILES:
+                raise OverreadError(f"One request can upload {MOST_FILES:,} files at most.")
             self._file_names.add(file_name)
             self._target = IncomingFile(self._folder, text)
         elif len(self.fields) >= MOST_FIELDS:

@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter, Request, Response
 
-from overread.review.values import Line, Value
+from overread.review.values import Choices, Line, Value
 from overread.services.access import own_password, proof, sessions
 from overread.services.errors import NotSignedIn
 from overread.services.lab import Lab
@@ -48,7 +48,7 @@ class Link(Value):
 
 class Setup(SignIn, Link):
     full_name: Line = ""
-    roles: list[Role]
+    roles: Choices[Role]
 
 
 class Reset(GivenPassword, Link):

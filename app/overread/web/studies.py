@@ -7,7 +7,7 @@ from pydantic import AwareDatetime, Field
 
 from overread.analysis.methods import DEFAULT_METHOD, METHODS
 from overread.review.urgency import URGENCY_NAMES, UrgencyName
-from overread.review.values import Line, Sample, Value
+from overread.review.values import Choices, LeadNames, Line, Sample, Value
 from overread.services.studies import scans, visits, workflow, worklist
 from overread.services.studies.journal import Receipt
 from overread.services.studies.worklist import ScanInfo, Study, StudyListing, Worklist
@@ -22,8 +22,8 @@ internal = APIRouter()
 class WorklistQuery(Value):
     search: Line = ""
     """Words in the patient's name, identifier or birth date, the file's name or the number."""
-    state: list[Stage] = Field(default_factory=list)
-    urgency: list[UrgencyName] = Field(default_factory=list)
+    state: Choices[Stage] = Field(default_factory=list)
+    urgency: Choices[UrgencyName] = Field(default_factory=list)
     patient_identifier: Line | None = None
     assigned_to: Line | None = None
     uploaded_before: AwareDatetime | None = None
@@ -43,7 +43,7 @@ class MethodInfo(Value):
 
 class ScanRequest(Value):
     method: Line = DEFAULT_METHOD
-    leads: list[Line] = Field(default_factory=list)
+    leads: LeadNames = Field(default_factory=list)
     """Empty for all."""
 
 

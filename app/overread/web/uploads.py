@@ -15,7 +15,7 @@ from overread.services.intake.new_studies import Intake, IntakeOptions
 from overread.services.lab import Lab
 from overread.services.studies.worklist import StudyListing, describe_studies
 from overread.web.access import Reader, TheLab
-from overread.web.multipart import receive_form
+from overread.web.multipart import MOST_FILES, receive_form
 
 router = APIRouter(tags=["uploads"])
 internal = APIRouter()
@@ -57,7 +57,7 @@ _FORM = {
     "required": ["files"],
     "properties": IntakeOptions.model_json_schema()["properties"]
     | {
-        "files": {"type": "array", "items": _BINARY},
+        "files": {"type": "array", "items": _BINARY, "maxItems": MOST_FILES},
         "leads": {"type": "string", "description": "The channels to read, with commas between."},
     },
 }

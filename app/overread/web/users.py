@@ -4,7 +4,7 @@ from datetime import datetime
 
 from fastapi import APIRouter
 
-from overread.review.values import Line, Value
+from overread.review.values import Choices, Line, Value
 from overread.services.access import accounts, credentials, own_password
 from overread.services.access.passwords import require_unguessable
 from overread.services.people import Person, Role
@@ -18,19 +18,25 @@ class NewUser(Value):
     full_name: Line = ""
     password: Password | None = None
     """Left out, the person needs single sign-on or a reset link."""
-    roles: list[Role]
+    roles: Choices[Role]
     single_sign_on: bool = False
 
 
-class UserChange(Value):
-    """What is left out stays as it is."""
-
+class UserFields(Value):
     full_name: Line | None = None
-    roles: list[Role] | None = None
+    roles: Choices[Role] | None = None
     disabled: bool | None = None
     """Disabling ends the account's sessions and tokens for good."""
     single_sign_on: bool | None = None
     """A change ends the account's password, sessions and tokens."""
+
+
+class UserChange(UserFields):
+    """What is left out stays as it is."""
+
+    was: UserFields | None = None
+    """As they were read. A field equal to its value here stays as it is now, and changing one
+    that someone else has changed since gets 409."""
 
 
 class ResetLink(Value):
@@ -74,7 +80,11 @@ def add_user(body: NewUser, lab: TheLab, admin: Admin) -> Person:
 
 @router.patch("/users/{name}")
 def change_user(name: str, body: UserChange, lab: TheLab, admin: Admin) -> Person:
-    return accounts.change_user(lab, name, by=admin.name, **dict(body))
+    was = body.was.model_dump(exclude_none=True) if body.was else {}
+    wanted = body.model_dump(exclude={"was"}, exclude_none=True)
+    changes = {field: value for field, value in wanted.items() if value != was.get(field)}
+    expected = {field: was[field] for field in changes if field in was}
+    return accounts.change_user(lab, name, by=admin.name, expected=expected, **changes)
 
 
 @router.post("/users/{name}/reset-password")

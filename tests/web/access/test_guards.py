@@ -3,7 +3,8 @@ from unittest.mock import ANY
 import pytest
 
 from overread import OverreadError
-from overread.web.limits import LARGEST_BODY_BYTES, Allowances
+from overread.web.body_limits import LARGEST_BODY_BYTES
+from overread.web.limits import Allowances
 from overread.web.policy import Policy
 from tests.labs import on_sqlite, sign_in
 
@@ -55,7 +56,7 @@ def test_pages_answers_and_refusals_all_carry_the_strict_policy(client_for):
 def test_a_large_body_is_refused_unless_it_is_an_upload(client_for):
     client, large = client_for("tech"), b" " * (LARGEST_BODY_BYTES + 1)
     for content in (large, iter([large])):  # with its length said, and without
-        refused = client.post("/internal/session", content=content)
+        refused = client.post("/api/v1/studies/1/edits", content=content)
         assert (refused.status_code, "16 MB" in refused.json()["detail"]) == (413, True)
     upload = client.post("/api/v1/uploads").json()["id"]
     assert client.put(f"/api/v1/uploads/{upload}/files/a.dat", content=large).status_code == 204

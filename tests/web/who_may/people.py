@@ -14,6 +14,8 @@ ROUTES = {
     "POST /internal/session/activity": ANYONE,
     "POST /internal/session/proof": ANYONE,
     "PUT /internal/password": ANYONE,
+    "GET /internal/settings-form": ADMIN,
+    "PUT /internal/settings-form": ADMIN,
     "GET /api/v1/me": ANYONE,
     "GET /api/v1/me/tokens": ANYONE,
     "POST /api/v1/me/tokens": ANYONE,

@@ -119,7 +119,8 @@ def _limits(report: Report) -> str:
     t = report.notes.thresholds
     intervals = f" Long PR over {t.long_pr_ms} ms; critical QTc {t.critical_qtc_ms} ms."
     return (
-        f"Limits: pause {t.pause_s:g} s; bradycardia under {t.bradycardia_bpm:g} and tachycardia"
+        f"Limits: pause {t.shortest_pause_s:g} s;"
+        f" bradycardia under {t.bradycardia_bpm:g} and tachycardia"
         f" over {t.tachycardia_bpm:g}/min for {t.rate_episode_s:g} s; SVT and VT over"
         f" {t.fast_run_bpm:g}/min, sustained VT over {t.sustained_vt_s:g} s; accelerated"
         f" idioventricular rhythm from {t.accelerated_ivr_bpm:g}/min; AF {t.af_episode_s:g} s,"

@@ -10,7 +10,7 @@ from overread.core.beats import encode_labels
 from overread.review.display.templates import Box, Gather, oddness, passes_through
 from overread.review.display.timing import following, prematurity_percent
 from overread.review.state import StudyState
-from overread.review.values import Sample, Symbol, Value
+from overread.review.values import Choices, Sample, Symbol, Value
 
 Bounds = tuple[float | None, float | None]  # from, and up to; None leaves that end open
 
@@ -21,7 +21,7 @@ class BeatQuery(Value):
     start_sample: Sample = 0
     stop_sample: Sample | None = None
     template: int | None = None
-    labels: list[Symbol] | None = None
+    labels: Choices[Symbol] | None = None
     rr_ms: Bounds | None = None
     next_rr_ms: Bounds | None = None
     prematurity_percent: Bounds | None = None

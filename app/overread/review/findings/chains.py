@@ -59,7 +59,7 @@ def find_chains(
     limits = thresholds
 
     linked = np.zeros((len(Family), len(beats)), dtype=bool)
-    linked[Family.S_RUN] = is_s & _back(is_s) & (rr_s < limits.pause_s)
+    linked[Family.S_RUN] = is_s & _back(is_s) & (rr_s < limits.shortest_pause_s)
     linked[Family.V_RUN] = in_v_run & _back(in_v_run) & readable
     for ectopic, beside, bigeminy, trigeminy in (
         (is_s, is_s, Family.S_BIGEMINY, Family.S_TRIGEMINY),

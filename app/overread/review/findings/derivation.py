@@ -204,7 +204,7 @@ def _derive_block(
     beats = terrain.counted(context)
     rr_s = terrain.intervals_s(beats.samples, rate_hz)
     own = slice(*np.searchsorted(beats.samples, edges[[0, -1]]).tolist())
-    closing = own.start + np.flatnonzero(rr_s[own] >= thresholds.pause_s)
+    closing = own.start + np.flatnonzero(rr_s[own] >= thresholds.shortest_pause_s)
     return _Block(
         digest=digest,
         chains=find_chains(beats, rr_s, own, rate_hz, thresholds),

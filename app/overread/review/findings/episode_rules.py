@@ -95,7 +95,7 @@ def pause_episodes(
     thresholds: Thresholds,
 ) -> EpisodeTable:
     open_ended = _beatless_ends(labels, terrain)
-    long_enough = np.diff(open_ended)[:, 0] >= thresholds.pause_s * labels.sampling_rate_hz
+    long_enough = np.diff(open_ended)[:, 0] >= thresholds.shortest_pause_s * labels.sampling_rate_hz
     ranges = np.concatenate((between_beats, open_ended[long_enough]))
     at_least = np.arange(len(ranges)) >= len(between_beats)
     pauses = episode_table(ranges[:, 0], ranges[:, 1], at_least=at_least)

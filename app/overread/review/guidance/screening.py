@@ -73,7 +73,7 @@ def _stretches_with_beats(state: StudyState) -> list[tuple[int, int]]:
     Noise must stay on the rest: there the scan missed beats, which would read as a pause.
     """
     samples = state.findings.labels.beats.samples
-    pause_samples = state.notes.thresholds.pause_s * state.scan.sampling_rate_hz
+    pause_samples = state.notes.thresholds.shortest_pause_s * state.scan.sampling_rate_hz
     stretches = np.split(samples, np.flatnonzero(np.diff(samples) >= pause_samples) + 1)
     return [(int(beats[0]), int(beats[-1]) + 1) for beats in stretches if len(beats) > 1]
 

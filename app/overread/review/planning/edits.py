@@ -12,7 +12,17 @@ from overread.review.details import StudyDetails
 from overread.review.kinds import SPAN_RULES, EpisodeKind
 from overread.review.notes import Call, DiaryEntry, ReportStrip
 from overread.review.thresholds import Thresholds
-from overread.review.values import Key, Sample, StatementKey, Symbol, Text, Value
+from overread.review.values import (
+    MOST_SELECTED_BEATS,
+    Choices,
+    Key,
+    Sample,
+    StatementKey,
+    Symbol,
+    Text,
+    Value,
+    at_most,
+)
 
 AttributeName = Literal[
     "aberrant",
@@ -56,12 +66,12 @@ class Range(Value):
 class Selection(Value):
     """The beats that meet every condition given. One position alone makes it a single edit."""
 
-    samples: list[Sample] | None = None
+    samples: Annotated[list[Sample], at_most(MOST_SELECTED_BEATS)] | None = None
     """Each finds the nearest beat within 150 ms."""
     start_sample: Sample | None = None
     stop_sample: Sample | None = None
-    templates: list[Template] | None = None
-    labels: list[Symbol] | None = None
+    templates: Annotated[list[Template], at_most(100_000)] | None = None
+    labels: Choices[Symbol] | None = None
 
     @model_validator(mode="after")
     def _has_a_condition(self) -> Self:

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from pydantic import BaseModel
 
-from overread.review.details import StudyDetails
+from overread.review.details import StudyDetails, require_possible
 from overread.review.history.fields import changed_fields, with_fields
 from overread.review.history.operations import SetNote
 from overread.review.planning import edits
@@ -12,6 +12,8 @@ from overread.review.planning.diary import follow_start, placed
 from overread.review.planning.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.state import StudyState
 from overread.review.summary.calls import recorded_call
+from overread.review.thresholds import Thresholds, require_ordered
+from overread.review.values import MOST_LEADS
 
 
 def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
@@ -19,11 +21,14 @@ def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
     match edit:
         case edits.SetDetails():
             note = _changed_note("details", None, edit.details, edit.was, notes.details)
-            in_diary, notices = follow_start(StudyDetails.model_validate(note.value), state)
+            details = StudyDetails.model_validate(note.value)
+            require_possible(details, notes.details)
+            in_diary, notices = follow_start(details, state)
             return Plan("Corrected the study's details", [note, *in_diary], notices)
         case edits.SetThresholds():
             confirmed = SetNote(field="limits_confirmed", value=True)
             note = _changed_note("thresholds", None, edit.thresholds, edit.was, notes.thresholds)
+            require_ordered(Thresholds.model_validate(note.value), notes.thresholds)
             return Plan("Set the limits", [note, confirmed])
         case edits.SetSummary():
             return Plan("Wrote the summary", [SetNote(field="summary", value=edit.text)])
@@ -40,6 +45,8 @@ def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
         case edits.SetReportStrip():
             if edit.strip:
                 require_within(edit.strip.start_sample + 1, state)
+                if len(edit.strip.leads) > MOST_LEADS:
+                    raise InvalidEdit(f"A strip can name {MOST_LEADS:,} leads at most.")
             verb = "Kept" if edit.strip else "Removed"
             kept = notes.strips.get(edit.key)
             note = _changed_note("strips", edit.key, edit.strip, edit.was, kept)

@@ -139,7 +139,7 @@ def _stands_for_beats(kind: EpisodeKind) -> bool:
 def _is_filled(beats: Beats, start: int, stop: int, state: StudyState) -> bool:
     """Return whether these beats make a run from one end of the range to the other."""
     longest = np.diff(beats.samples, prepend=start, append=stop).max()
-    pause = state.notes.thresholds.pause_s * state.scan.sampling_rate_hz
+    pause = state.notes.thresholds.shortest_pause_s * state.scan.sampling_rate_hz
     return len(beats) >= RUN_BEATS and bool(longest < pause)
 
 

@@ -1,7 +1,8 @@
 """Users and their roles."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any
 
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
@@ -97,10 +98,14 @@ def change_user(
     roles: Collection[Role] | None = None,
     disabled: bool | None = None,
     single_sign_on: bool | None = None,
+    expected: Mapping[str, Any] | None = None,
 ) -> Person:
-    """None leaves a thing as it is."""
+    """Change what is not None, unless a field of `expected` no longer has that value."""
     with lab.database.writing() as db:
         user, changes = require_user(db, name), []
+        db.refresh(user, with_for_update=True)
+        wanted = {"full_name": full_name, "roles": roles}
+        _require_unchanged(to_person(user), expected or {}, wanted)
         was_admin = _is_admin(user)
         if full_name is not None:
             user.full_name = full_name
@@ -142,6 +147,22 @@ def replace_password(db: Session, user: UserRow, password_hash: str) -> None:
 
 def has_admin(db: Session) -> bool:
     return any(map(_is_admin, accounts.all_users(db)))
+
+
+def _require_unchanged(
+    person: Person, expected: Mapping[str, Any], wanted: Mapping[str, Any]
+) -> None:
+    """A switch needs no check: whoever changed it since made the change that is wanted."""
+    if "full_name" in expected and person.full_name not in (
+        expected["full_name"],
+        wanted["full_name"],
+    ):
+        raise Conflict(f"Someone else has changed the name on reports to {person.full_name}.")
+    if "roles" in expected and set(person.roles) not in (
+        set(expected["roles"]),
+        set(wanted["roles"]),
+    ):
+        raise Conflict(f"Someone else has changed the roles to {', '.join(person.roles)}.")
 
 
 def _is_admin(user: UserRow) -> bool:

@@ -12,7 +12,7 @@ from overread.formats import files_of, find_recordings, read, write_wfdb
 from overread.formats.existing_labels import find_labels
 from overread.review.details import StudyDetails
 from overread.review.notes import DiaryEntry, Notes
-from overread.review.values import Line, Value
+from overread.review.values import LeadNames, Line, Value
 from overread.services.audit import audit
 from overread.services.intake.uploads import temporary_upload
 from overread.services.lab import Lab
@@ -37,7 +37,7 @@ SIMULATED_IDENTIFIER = "SIMULATED"  # what `overread simulate` writes as the pat
 class IntakeOptions(Value):
     method: Line = DEFAULT_METHOD
     """One of `/methods`, or `annotations` to review the beat labels that came with the file."""
-    leads: list[Line] | None = None
+    leads: LeadNames | None = None
     """The channels to read as ECG leads, where not all are wanted or none is recognised."""
     fs: float | None = None
     """The sampling rate in Hz, for a file that does not give it."""

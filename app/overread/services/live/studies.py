@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from overread.monitor.doses import Dose
 from overread.monitor.engines import DEFAULT_ENGINE, Engine
-from overread.review.details import StudyDetails
+from overread.review.details import StudyDetails, require_possible
 from overread.review.notes import Notes
 from overread.review.values import Value
 from overread.services.access.credentials import digest
@@ -55,6 +55,7 @@ class StartedStudy(Value):
 def start_study(
     lab: Lab, person: Person, request: LiveRequest, *, is_demo: bool = False
 ) -> StartedStudy:
+    require_possible(request.details)
     stream, files = request.stream, lab.folder.study(new_name())
     leads = [lead.name for lead in stream.leads]
     header = SignalHeader(sampling_rate_hz=stream.sampling_rate_hz, leads=leads, pacing_samples=[])

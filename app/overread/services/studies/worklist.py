@@ -5,8 +5,10 @@ from datetime import date, datetime
 
 from sqlalchemy.orm import Session
 
+from overread.review.details import details_warnings
 from overread.review.history.log import Step, redoable, undoable
 from overread.review.notes import Notes
+from overread.review.thresholds import threshold_warnings
 from overread.review.urgency import URGENCY_NAMES, Urgency, UrgencyName
 from overread.review.values import Value
 from overread.services.lab import Lab
@@ -127,10 +129,13 @@ def describe_study(lab: Lab, study_id: int, person: Person) -> Study:
         can_edit = editor_role(row, person) is not None
         steps = [e for e in log if e.action in set(Step) - {Step.ADOPT_SCAN}]
         with_note = (Step.RETURN, Step.AMEND, Step.CANCEL, Step.CLOSE)
+        notes = state.notes if state else Notes.model_validate(row.uploaded_notes)
+        warnings = [*row.warnings, *(state.scan.warnings if state else ())]
+        warnings += [*threshold_warnings(notes.thresholds), *details_warnings(notes.details)]
         return Study(
             **dict(_listings(db, [row])[0]),
-            notes=state.notes if state else Notes.model_validate(row.uploaded_notes),
-            warnings=list(dict.fromkeys([*row.warnings, *(state.scan.warnings if state else ())])),
+            notes=notes,
+            warnings=list(dict.fromkeys(warnings)),
             scans=[scan_info(scan) for scan in studies.scans_of(db, study_id)],
             scan_number=state.scan_number if state else None,
             dormant_edit_count=state.replayed.dormant_count if state else 0,

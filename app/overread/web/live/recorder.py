@@ -13,7 +13,7 @@ from overread.services.live import recorder
 from overread.services.live.recorder import Chunk, ChunkReceipt, RecorderState
 from overread.store.live_signal import LARGEST_CHUNK_BYTES
 from overread.web.access import Number, TheLab
-from overread.web.limits import read_body
+from overread.web.body_limits import read_body
 
 router = APIRouter(prefix="/live/recorder", tags=["live"])
 

@@ -8,7 +8,7 @@ from pydantic import Field
 from overread.review.findings.episodes import Episode, EpisodeKind, EpisodeOrder
 from overread.review.guidance.checklist import Check, extremes
 from overread.review.summary.drafting import DIARY_PREFIX, RHYTHM_KEY, draft_statements
-from overread.review.values import Sample, Value
+from overread.review.values import Choices, Sample, Value
 from overread.services.studies.opening import open_study
 from overread.web.access import Number, Reader, TheLab
 
@@ -16,7 +16,7 @@ router = APIRouter()
 
 
 class EventQuery(Value):
-    kind: list[EpisodeKind] = Field(default_factory=list)
+    kind: Choices[EpisodeKind] = Field(default_factory=list)
     sort: EpisodeOrder = "time"
     start_sample: Sample = 0
     stop_sample: Sample | None = None

@@ -141,7 +141,7 @@ def _pauses(longest: Episode, state: StudyState) -> Draft:
     described = describe_stretch(longest, state.clock) + setting.get(longest.detail, "")
     if len(table) == 1:
         return totals_draft(f"1 pause of {described}.", longest, state)
-    text = f"{count(len(table), 'pause')} of {limits.pause_s:g} s or more"
+    text = f"{count(len(table), 'pause')} of {limits.shortest_pause_s:g} s or more"
     if long_count := state.figures.long_pause_count:
         text += f", {long_count:,} of them {limits.long_pause_s:g} s or more"
     text += f"; longest {described}."
@@ -156,7 +156,7 @@ def _pauses(longest: Episode, state: StudyState) -> Draft:
             evidence = longest if longest.duration_s >= limits.critical_pause_in_af_s else other
     return with_facts(
         replace(totals_draft(text, longest, state), evidence=range_of(evidence)),
-        limit_s=float(limits.pause_s),
+        limit_s=float(limits.shortest_pause_s),
         long_pauses=long_count and (long_count, float(limits.long_pause_s)),
         conversions=conversions,
         longest_outside_af=episode_facts(other, state),
