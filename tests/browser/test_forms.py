@@ -66,3 +66,64 @@ def test_a_changed_form_asks_before_every_way_of_leaving_it(visit, new_study):
     ready(page)
     page.get_by_role("link", name="Diary").click()
     expect(button(page, "Add a symptom")).to_be_visible()
+
+
+def test_a_stale_form_overwrites_only_what_its_user_changed(visit, new_study, site):
+    study = new_study(Sinus(200))
+    page, users, lab = (
+        visit("tech", f"/studies/{study.id}/details"),
+        visit("admin", "/users"),
+        visit("admin", "/lab"),
+    )
+    admin, colleague = site.clients["admin"], site.study(study.id, "tech2")
+    admin.post("/api/v1/users", json={"name": "leaver", "roles": ["technician"]})
+    users.reload()
+    ready(users)
+    settings = admin.get("/api/v1/settings").json()
+    page.get_by_label("Name", exact=True).fill("Mine")
+    page.get_by_label("Long PR over").fill("220")
+    lab.get_by_label("Long PR over").fill("210")
+
+    notes = colleague.get()["notes"]
+    patient = notes["details"]["patient"] | {"name": "Theirs", "identifier": "ID-2"}
+    colleague.edit(
+        "set_details", details=notes["details"] | {"patient": patient}, was=notes["details"]
+    )
+    colleague.edit(
+        "set_thresholds",
+        thresholds=notes["thresholds"] | {"bradycardia_bpm": 45},
+        was=notes["thresholds"],
+    )
+    admin.patch("/api/v1/users/leaver", json={"disabled": True})
+    theirs = settings | {"retention_years": 25, "thresholds": {"long_pr_ms": 230}}
+    admin.put("/api/v1/settings", json=theirs)
+    page.bring_to_front()
+    page.wait_for_timeout(5500)  # longer than the poll, which must not move the form's revision
+    expect(page.get_by_role("heading", level=1)).to_have_text("Theirs")
+    expect(page.get_by_label("Name", exact=True)).to_have_value("Mine")
+
+    button(page, "Confirm the limits").click()
+    expect(page.get_by_label("Bradycardia under")).to_have_value("45")
+    expect(page.get_by_label("Long PR over")).to_have_value("220")
+    button(page, "Save the details").click()
+    expect(button(page, "Apply mine anyway")).to_be_visible()
+    button(page, "Apply mine anyway").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Mine")
+    expect(page.get_by_label("Patient ID")).to_have_value("ID-2")
+    expect(page.get_by_text("Not saved yet")).to_have_count(0)
+    page.get_by_label("Bradycardia under").fill("120")
+    button(page, "Confirm the limits").click()
+    expect(page.get_by_text("(120) must be below").first).to_be_in_viewport()
+
+    button(users, "Change leaver").click()
+    users.get_by_label("Name on reports").fill("Lee Vere")
+    button(users, "Save").click()
+    expect(users.get_by_role("row", name="Lee Vere")).to_contain_text("Disabled")
+
+    button(lab, "Save").click()
+    expect(lab.get_by_role("alert")).to_contain_text("changed “Long PR over, ms” to 230")
+    button(lab, "Save mine anyway").click()
+    expect(lab.get_by_label("Years before")).to_have_value("25")
+    stored = admin.get("/api/v1/settings").json()
+    admin.put("/api/v1/settings", json=settings)  # the site is shared
+    assert stored["thresholds"]["long_pr_ms"] == 210

@@ -122,9 +122,9 @@ export function FormDialog({ title, onSubmit, ...form }: FormProps & { title: st
       <Form
         {...form}
         onCancel={dismissDialog}
-        onSubmit={(values) =>
+        onSubmit={(values, opened) =>
           keepingKeys(async () => {
-            await onSubmit(values);
+            await onSubmit(values, opened);
             close();
           })
         }

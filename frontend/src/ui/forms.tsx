@@ -14,8 +14,10 @@ export class Values {
 
 export interface FormProps {
   submitLabel: string;
-  /** What it throws is shown beside the button. */
-  onSubmit(values: Values): unknown;
+  /** `opened` is the form before it was changed. What this throws is shown beside the button. */
+  onSubmit(values: Values, opened: Values): unknown;
+  /** Told when the form comes to hold unsaved changes, and when it no longer does. */
+  onUnsaved?(isUnsaved: boolean): void;
   onCancel?(): void;
   disabled?: boolean;
   /** For a long form: its buttons stay in view, and say when there is something to save. */
@@ -27,34 +29,38 @@ export interface FormProps {
 
 export function Form(props: FormProps) {
   const { submitLabel, onCancel, disabled, pinned, children } = props;
-  const unsaved = useUnsavedForm(!props.disposable);
-  const submit = useAction((values: Values) => unsaved.sending(() => props.onSubmit(values)));
+  const unsaved = useUnsavedForm(!props.disposable, props.onUnsaved);
+  const submit = useAction(() =>
+    unsaved.sending((sent, opened) => props.onSubmit(new Values(sent), new Values(opened))),
+  );
   return (
     <form
       {...unsaved.handlers}
       onSubmit={(event) => {
         event.preventDefault();
-        if (!submit.busy) void submit.run(new Values(new FormData(event.currentTarget)));
+        if (!submit.busy) void submit.run();
       }}
     >
       <fieldset class="stack" disabled={disabled}>
         {children}
-        <ErrorNote text={submit.error} />
-        <div class={pinned ? "row pinned" : "row"}>
-          <button type="submit" class="primary" disabled={submit.busy}>
-            {submitLabel}
-          </button>
-          {pinned && unsaved.isUnsaved && (
-            <>
-              <button type="reset">Discard</button>
-              <span class="badge warning">Not saved yet</span>
-            </>
-          )}
-          {onCancel && (
-            <button type="button" onClick={onCancel}>
-              Cancel
+        <div class={pinned ? "stack pinned" : "stack"}>
+          <ErrorNote text={submit.error} />
+          <div class="row">
+            <button type="submit" class="primary" disabled={submit.busy}>
+              {submitLabel}
             </button>
-          )}
+            {pinned && unsaved.isUnsaved && (
+              <>
+                <button type="reset">Discard</button>
+                <span class="badge warning">Not saved yet</span>
+              </>
+            )}
+            {onCancel && (
+              <button type="button" onClick={onCancel}>
+                Cancel
+              </button>
+            )}
+          </div>
         </div>
       </fieldset>
     </form>

@@ -10,7 +10,7 @@ import { Loaded } from "@/ui/states";
 import { SecretDialog } from "./SecretDialog";
 
 export function Tokens() {
-  const tokens = useQuery(() => answer(api.GET("/api/v1/me/tokens")), []);
+  const tokens = useQuery(["tokens"], () => answer(api.GET("/api/v1/me/tokens")));
 
   async function create(values: Values) {
     const body = { label: values.text("label"), password: await proofFrom(values) };

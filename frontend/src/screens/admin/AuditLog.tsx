@@ -20,11 +20,11 @@ export function AuditLog() {
   const filterKey = Object.values(filters).join("~") || "all";
   const query = { ...filters, ...(pageOf === filterKey ? { before_id: Number(beforeId) } : {}) };
   const page = useQuery(
+    ["audit", JSON.stringify(query)],
     async () =>
       (await answer(api.GET("/api/v1/audit", { params: { query } }))) as Schemas["AuditPage"],
-    [JSON.stringify(query)],
   );
-  const users = useQuery(() => answer(api.GET("/api/v1/users")), []);
+  const users = useQuery(["users"], () => answer(api.GET("/api/v1/users")));
   const last = page.data?.has_more ? page.data.events.at(-1) : undefined;
   return (
     <>

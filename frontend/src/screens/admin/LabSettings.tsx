@@ -1,6 +1,8 @@
 import { useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { useAction, useQuery } from "@/api/hooks";
+import type { Schemas } from "@/api/types";
+import { isConflict } from "@/screens/live/conflict";
 import { AppBar } from "@/shell/AppBar";
 import { notify } from "@/shell/Notices";
 import { useTitle } from "@/shell/router";
@@ -12,78 +14,95 @@ import "./admin.css";
 
 const PAPERS = { a4: "A4", letter: "Letter" };
 const LOGO = "/api/v1/settings/logo";
+const FORM = "/internal/settings-form";
 
-async function save(values: Values) {
-  const paper = values.text("paper") as keyof typeof PAPERS;
-  const body = {
-    name: values.text("name"),
-    paper,
-    retention_years: Number(values.text("retention_years")),
-    strict_signing: values.has("strict_signing"),
-    thresholds: readThresholds(values),
-  };
-  await answer(api.PUT("/api/v1/settings", { body }));
-  notify("Saved the lab's settings");
-}
+const settingsOf = (values: Values) => ({
+  name: values.text("name"),
+  paper: values.text("paper") as keyof typeof PAPERS,
+  retention_years: Number(values.text("retention_years")),
+  strict_signing: values.has("strict_signing"),
+  thresholds: readThresholds(values),
+});
 
 export function LabSettings() {
   useTitle("Lab");
-  const settings = useQuery(() => answer(api.GET("/api/v1/settings")), []);
+  const form = useQuery(["settings-form"], () => answer(api.GET(FORM)));
   return (
     <>
       <AppBar />
       <main class="page admin narrow">
         <h1>Lab</h1>
-        <Loaded query={settings}>
-          {({ name, paper, retention_years, strict_signing, thresholds }) => (
-            <Form submitLabel="Save" onSubmit={save}>
-              <Panel title="Reports" note="Signed reports stay as they were signed">
-                <div class="padded stack">
-                  <div class="fields">
-                    <Field label="Lab's name" wide>
-                      <input name="name" maxLength={200} defaultValue={name} />
-                    </Field>
-                    <Field label="Paper">
-                      <select name="paper">
-                        <OptionList options={optionsOf(PAPERS)} chosen={paper} />
-                      </select>
-                    </Field>
-                  </div>
-                  <Logo />
-                  <Check
-                    name="strict_signing"
-                    label="Programs that sign through the API must pass the check before signing too"
-                    defaultChecked={strict_signing}
-                  />
-                </div>
-              </Panel>
-              <Panel title="Retention" note="Overread deletes nothing by itself">
-                <div class="padded fields">
-                  <Field label="Years before a signed study can be deleted" wide>
-                    <input
-                      name="retention_years"
-                      type="number"
-                      min={0}
-                      max={100}
-                      required
-                      defaultValue={retention_years}
-                    />
-                  </Field>
-                </div>
-              </Panel>
-              <Panel
-                title="Thresholds"
-                note="For studies uploaded from now on; each can change its own"
-              >
-                <div class="padded stack">
-                  <ThresholdFields thresholds={thresholds} />
-                </div>
-              </Panel>
-            </Form>
-          )}
-        </Loaded>
+        <Loaded query={form}>{(opened) => <SettingsForm opened={opened} />}</Loaded>
       </main>
     </>
+  );
+}
+
+function SettingsForm({ opened }: { opened: Schemas["SettingsForm"] }) {
+  const [{ settings, warnings }, setStored] = useState(opened);
+  const [overwrite, setOverwrite] = useState(false);
+  const { name, paper, retention_years, strict_signing, thresholds } = settings;
+
+  async function save(values: Values, was: Values) {
+    const body = { settings: settingsOf(values), was: settingsOf(was), overwrite };
+    const stored = await answer(api.PUT(FORM, { body })).catch((error) => {
+      setOverwrite(isConflict(error));
+      throw error;
+    });
+    setOverwrite(false);
+    setStored(stored);
+    notify("Saved the lab's settings");
+  }
+
+  return (
+    <Form
+      key={JSON.stringify(settings)}
+      pinned
+      submitLabel={overwrite ? "Save mine anyway" : "Save"}
+      onUnsaved={() => setOverwrite(false)}
+      onSubmit={save}
+    >
+      {warnings.length > 0 && <p class="notice warning">{warnings.join(" ")}</p>}
+      <Panel title="Reports" note="Signed reports stay as they were signed">
+        <div class="padded stack">
+          <div class="fields">
+            <Field label="Lab's name" wide>
+              <input name="name" maxLength={200} defaultValue={name} />
+            </Field>
+            <Field label="Paper">
+              <select name="paper">
+                <OptionList options={optionsOf(PAPERS)} chosen={paper} />
+              </select>
+            </Field>
+          </div>
+          <Logo />
+          <Check
+            name="strict_signing"
+            label="Programs that sign through the API must pass the check before signing too"
+            defaultChecked={strict_signing}
+          />
+        </div>
+      </Panel>
+      <Panel title="Retention" note="Overread deletes nothing by itself">
+        <div class="padded fields">
+          <Field label="Years before a signed study can be deleted" wide>
+            <input
+              name="retention_years"
+              type="number"
+              min={0}
+              max={100}
+              required
+              defaultValue={retention_years}
+            />
+          </Field>
+        </div>
+      </Panel>
+      <Panel title="Thresholds" note="For studies uploaded from now on; each can change its own">
+        <div class="padded stack">
+          <ThresholdFields thresholds={thresholds} />
+        </div>
+      </Panel>
+    </Form>
   );
 }
 

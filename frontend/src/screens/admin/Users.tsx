@@ -1,8 +1,9 @@
 import { useState } from "preact/hooks";
-import { answer, api, session } from "@/api/client";
+import { answer, api, messageOf, session } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import type { Role, Schemas } from "@/api/types";
 import { SecretDialog } from "@/screens/account/SecretDialog";
+import { isConflict } from "@/screens/live/conflict";
 import { SHORTEST_PASSWORD } from "@/screens/sign-in/NewPassword";
 import { AppBar } from "@/shell/AppBar";
 import { readSession, userName } from "@/shell/account";
@@ -22,7 +23,7 @@ const ROLES: Record<Role, [name: string, may: string]> = {
 
 export function Users() {
   useTitle("Users");
-  const users = useQuery(() => answer(api.GET("/api/v1/users")), []);
+  const users = useQuery(["users"], () => answer(api.GET("/api/v1/users")));
   const edit = (person?: Person) =>
     openDialog(<UserDialog person={person} onDone={users.reload} />);
   return (
@@ -112,20 +113,34 @@ async function showLink({ name }: Person) {
   );
 }
 
+const accountOf = ({ text, all, has }: Values) => ({
+  full_name: text("full_name"),
+  roles: all<Role>("roles"),
+  single_sign_on: has("single_sign_on"),
+  disabled: has("disabled"),
+});
+
 function UserDialog({ person, onDone }: { person?: Person; onDone(): void }) {
   const [singleSignOn, setSingleSignOn] = useState(person?.single_sign_on ?? false);
 
-  async function save({ text, all, has }: Values) {
-    const roles = all<Role>("roles");
-    const shared = { full_name: text("full_name"), roles, single_sign_on: singleSignOn };
+  async function save(values: Values, opened: Values) {
+    const { text } = values;
     if (person) {
       const params = { path: { name: person.name } };
-      const body = { ...shared, disabled: has("disabled") };
-      const changed = await answer(api.PATCH("/api/v1/users/{name}", { params, body }));
+      const body = { ...accountOf(values), was: accountOf(opened) };
+      const changed = await answer(api.PATCH("/api/v1/users/{name}", { params, body })).catch(
+        (error) => {
+          if (!isConflict(error)) throw error;
+          onDone();
+          throw new Error(`${messageOf(error)} Nothing was saved.`);
+        },
+      );
       await readSession(); // it may have been one's own account
-      if (person.single_sign_on && mayReset(changed)) await showLink(changed);
+      if (person.single_sign_on && !body.single_sign_on && mayReset(changed))
+        await showLink(changed);
     } else {
-      const body = { ...shared, name: text("name"), password: text("password") || null };
+      const { disabled: _, ...account } = accountOf(values);
+      const body = { ...account, name: text("name"), password: text("password") || null };
       const added = await answer(api.POST("/api/v1/users", { body }));
       if (!body.password && mayReset(added)) await showLink(added);
     }

@@ -7,10 +7,10 @@ import { ScanProgress, StageBadge } from "@/study/badges";
 import { useReview } from "@/study/review";
 import { readThresholds, ThresholdFields } from "@/study/ThresholdFields";
 import { duration, moment } from "@/ui/format";
-import { Form, type Values } from "@/ui/forms";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
 import { DetailsForm } from "./DetailsForm";
+import { NoteForm } from "./NoteForm";
 import "./details.css";
 
 export function Details() {
@@ -27,12 +27,7 @@ export function Details() {
 }
 
 function Limits() {
-  const review = useReview();
-  const { notes, can_edit, revision } = review.study.value;
-  async function save(values: Values) {
-    await review.submit({ kind: "set_thresholds", thresholds: readThresholds(values) }, revision);
-    notify("The limits are saved.");
-  }
+  const { notes } = useReview().study.value;
   return (
     <Panel
       title="Limits for this study"
@@ -40,15 +35,18 @@ function Limits() {
       class="grow"
     >
       <Scroll class="padded">
-        <Form
-          key={JSON.stringify(notes.thresholds)}
-          pinned
+        <NoteForm
+          note="thresholds"
           submitLabel="Confirm the limits"
-          disabled={!can_edit}
-          onSubmit={save}
+          savedNotice="The limits are saved."
+          editOf={(values, opened) => ({
+            kind: "set_thresholds",
+            thresholds: readThresholds(values),
+            was: readThresholds(opened),
+          })}
         >
-          <ThresholdFields thresholds={notes.thresholds} />
-        </Form>
+          {(thresholds) => <ThresholdFields thresholds={thresholds} />}
+        </NoteForm>
       </Scroll>
     </Panel>
   );
@@ -110,12 +108,12 @@ function Scans() {
 
 function OtherStudies() {
   const { id, patient_identifier } = useReview().study.value;
-  const query = useQuery(async () => {
+  const query = useQuery(["other-studies", id, patient_identifier], async () => {
     if (!patient_identifier) return [];
     const params = { query: { patient_identifier, sort: "uploaded", descending: true } } as const;
     const { studies } = await answer(api.GET("/api/v1/studies", { params }));
     return studies.filter((study) => study.id !== id);
-  }, [patient_identifier]);
+  });
   return (
     <Panel
       title="This patient's other studies"

@@ -1,13 +1,13 @@
 import type { InputHTMLAttributes } from "preact";
 import { useEffect } from "preact/hooks";
 import type { Schemas } from "@/api/types";
-import { notify } from "@/shell/Notices";
 import { parameter, setParameters } from "@/shell/router";
 import { useReview } from "@/study/review";
 import { openDialog } from "@/ui/Dialog";
-import { Check, Field, Form, OptionList, optionsOf, type Values } from "@/ui/forms";
+import { Check, Field, OptionList, optionsOf, type Values } from "@/ui/forms";
 import { Panel, Scroll } from "@/ui/Panel";
 import { MoveDialog } from "./MoveDialog";
+import { NoteForm } from "./NoteForm";
 
 type Details = Schemas["StudyDetails-Output"];
 
@@ -41,8 +41,7 @@ function detailsOf({ text, number, has }: Values): Details {
 
 export function DetailsForm() {
   const review = useReview();
-  const { notes, can_edit, revision } = review.study.value;
-  const known = { ...notes.details, ...notes.details.patient };
+  const { can_edit } = review.study.value;
   const move = () => openDialog(<MoveDialog review={review} />);
   useEffect(() => {
     if (parameter("find") !== "patient") return;
@@ -50,11 +49,33 @@ export function DetailsForm() {
     move();
   }, [parameter("find")]);
 
-  async function save(values: Values) {
-    await review.submit({ kind: "set_details", details: detailsOf(values) }, revision);
-    notify("The details are saved.");
-  }
+  const tools = (
+    <button type="button" disabled={!can_edit} onClick={move}>
+      Move to another patient…
+    </button>
+  );
+  return (
+    <Panel title="Patient and recording" class="grow details" tools={tools}>
+      <Scroll class="padded">
+        <NoteForm
+          note="details"
+          submitLabel="Save the details"
+          savedNotice="The details are saved."
+          editOf={(values, opened) => ({
+            kind: "set_details",
+            details: detailsOf(values),
+            was: detailsOf(opened),
+          })}
+        >
+          {(details) => <DetailsFields details={details} />}
+        </NoteForm>
+      </Scroll>
+    </Panel>
+  );
+}
 
+function DetailsFields({ details }: { details: Details }) {
+  const known = { ...details, ...details.patient };
   const input = (
     name: keyof typeof known,
     label: string,
@@ -83,56 +104,41 @@ export function DetailsForm() {
       <textarea name={name} rows={2} maxLength={10_000} defaultValue={known[name]} />
     </Field>
   );
-  const tools = (
-    <button type="button" disabled={!can_edit} onClick={move}>
-      Move to another patient…
-    </button>
-  );
   return (
-    <Panel title="Patient and recording" class="grow details" tools={tools}>
-      <Scroll class="padded">
-        <Form
-          key={JSON.stringify(notes.details)}
-          pinned
-          submitLabel="Save the details"
-          disabled={!can_edit}
-          onSubmit={save}
-        >
-          <div class="fields">
-            {input("name", "Name", {}, true)}
-            {input("identifier", "Patient ID", {}, true)}
-            {input("birth_date", "Birth date", { type: "date", min: "1800-01-01" })}
-            {input("age_years", "Or age, years", { type: "number", min: 0, max: 150 })}
-            {select("sex", "Sex", SEXES)}
-            {input("referrer", "Referrer")}
-            {text("indication", "Indication")}
-            {text("medication", "Medication")}
-            {select("device", "Implanted device", DEVICES)}
-            {input("device_mode", "Its mode")}
-            {input("device_lower_rate_bpm", "Its lower rate, /min", {
-              type: "number",
-              min: 20,
-              max: 200,
-            })}
-          </div>
-          <Check name="known_af" label="AF is known already" defaultChecked={known.known_af} />
-          <div class="fields">
-            {select("kind", "Kind of recording", KINDS)}
-            {input("start_date", "Start date", { type: "date", min: "1800-01-01" })}
-            {input("start_time", "Start time", {
-              type: "time",
-              step: "any",
-              defaultValue: known.start_time?.slice(0, 12),
-            })}
-            {input("time_zone", "Time zone", { list: "zones", placeholder: "As recorded" })}
-          </div>
-          <datalist id="zones">
-            {Intl.supportedValuesOf("timeZone").map((zone) => (
-              <option key={zone} value={zone} />
-            ))}
-          </datalist>
-        </Form>
-      </Scroll>
-    </Panel>
+    <>
+      <div class="fields">
+        {input("name", "Name", {}, true)}
+        {input("identifier", "Patient ID", {}, true)}
+        {input("birth_date", "Birth date", { type: "date", min: "1800-01-01" })}
+        {input("age_years", "Or age, years", { type: "number", min: 0, max: 150 })}
+        {select("sex", "Sex", SEXES)}
+        {input("referrer", "Referrer")}
+        {text("indication", "Indication")}
+        {text("medication", "Medication")}
+        {select("device", "Implanted device", DEVICES)}
+        {input("device_mode", "Its mode")}
+        {input("device_lower_rate_bpm", "Its lower rate, /min", {
+          type: "number",
+          min: 20,
+          max: 200,
+        })}
+      </div>
+      <Check name="known_af" label="AF is known already" defaultChecked={known.known_af} />
+      <div class="fields">
+        {select("kind", "Kind of recording", KINDS)}
+        {input("start_date", "Start date", { type: "date", min: "1800-01-01" })}
+        {input("start_time", "Start time", {
+          type: "time",
+          step: "any",
+          defaultValue: known.start_time?.slice(0, 12),
+        })}
+        {input("time_zone", "Time zone", { list: "zones", placeholder: "As recorded" })}
+      </div>
+      <datalist id="zones">
+        {Intl.supportedValuesOf("timeZone").map((zone) => (
+          <option key={zone} value={zone} />
+        ))}
+      </datalist>
+    </>
   );
 }

@@ -12,8 +12,8 @@ const MOST_PATIENTS = 8;
 /** Gives the study the details of a patient whom the lab already knows, from their last study. */
 export function MoveDialog({ review }: { review: Review }) {
   const [search, setSearch] = useState("");
-  const { notes, patient_identifier: own } = review.study.value;
-  const patients = useQuery(async () => {
+  const [{ notes, revision, patient_identifier: own }] = useState(review.study.peek());
+  const patients = useQuery(["other-patients", own, search], async () => {
     const params = { query: { search, sort: "uploaded", descending: true } } as const;
     const { studies } = await answer(api.GET("/api/v1/studies", { params }));
     const isNewest = (id: string, place: number) =>
@@ -21,13 +21,14 @@ export function MoveDialog({ review }: { review: Review }) {
     return studies
       .filter(({ patient_identifier: id }, place) => id && id !== own && isNewest(id, place))
       .slice(0, MOST_PATIENTS);
-  }, [search]);
+  });
 
   async function move({ number }: Values) {
     const study_id = number("study");
     if (study_id === null) throw new Error("Choose a patient.");
     const { patient } = (await readStudy({ study_id })).notes.details;
-    await review.submit({ kind: "set_details", details: { ...notes.details, patient } });
+    const was = notes.details;
+    await review.submit({ kind: "set_details", details: { ...was, patient }, was }, revision);
     notify("The study has been moved. Check the medication and the device.");
   }
 

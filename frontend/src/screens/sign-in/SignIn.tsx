@@ -59,7 +59,9 @@ export function ByProvider({ afresh }: { afresh: boolean }) {
 
 export function Reset() {
   const secret = location.hash.slice(1);
-  const name = useQuery(() => answer(api.POST("/internal/reset/name", { body: { secret } })), []);
+  const name = useQuery(["reset-name"], () =>
+    answer(api.POST("/internal/reset/name", { body: { secret } })),
+  );
   async function choose({ text }: Values) {
     await answer(api.POST("/internal/reset", { body: { secret, password: text("password") } }));
     location.replace("/");
