@@ -55,6 +55,7 @@ def test_no_view_overwrites_what_a_colleague_did_after_it_was_opened(visit, site
     keys = {offer: "y", templates: "v", gallery: "v", strip: "v", events: "n", queue: "n"}
     for page, key in keys.items():
         expect(total(page, "F")).to_have_text("18")  # only a poll can have told it
+        expect(page.get_by_role("banner")).to_contain_text("Simulated PatientID SIMULATED")
         press(page, key)
         expect(page.get_by_role("dialog").get_by_role("listitem").first).to_contain_text("tech2")
     assert own_edits(study) == ["relabel"]

@@ -83,11 +83,11 @@ function OfStudy({ id, edits }: { id: number; edits: Unsaved[] }) {
       <h3>
         {`${path.value}/`.startsWith(`${address}/`) ? title : <Link href={address}>{title}</Link>}
       </h3>
-      {refused.length > 0 && <ErrorNote text={news.error} />}
+      {!saves().trouble.value && <ErrorNote text={news.error} />}
       <OthersEdits entries={news.data?.entries ?? []} />
       {refused.length > 1 && choices(refused, "Apply all of mine", "Discard all of mine")}
       {edits.map((one) => {
-        const typed = typedIn(one.change);
+        const typed = one.refusal && typedIn(one.change);
         return (
           <div key={one.id} class="unsaved stack">
             <span>

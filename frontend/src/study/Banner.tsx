@@ -11,8 +11,8 @@ export function Banner({ study }: { study: Study }) {
   const device = patient.device !== "none" && patient.device;
   return (
     <div class="banner row grow">
-      <h1 class="clip">{patient.name || "No name"}</h1>
-      <span class="identifier clip">
+      <h1 title={patient.name}>{patient.name || "No name"}</h1>
+      <span class="identifier" title={patient.identifier}>
         <span class="muted">ID</span> {patient.identifier || "none"}
       </span>
       <span>

@@ -1,5 +1,4 @@
 import { answer, api } from "@/api/client";
-import type { Query } from "@/api/hooks";
 import type { Label, Range } from "@/api/types";
 import { CommandButton } from "@/commands/CommandButton";
 import { ClassChip } from "@/ecg/BeatLabels";
@@ -37,6 +36,7 @@ export function Templates() {
       groups: await answer(api.GET("/internal/studies/{study_id}/templates", { params })),
     };
   });
+  const shownAt = useFirstShownAt(query, period);
   return (
     <Loaded query={query}>
       {({ groups, period }) => {
@@ -44,16 +44,15 @@ export function Templates() {
         return open ? (
           <OpenTemplate key={groupKey(open)} group={open} />
         ) : (
-          <Grid key={parameter("class")} all={groups} {...{ period, query }} />
+          <Grid key={parameter("class")} all={groups} {...{ period, shownAt }} />
         );
       }}
     </Loaded>
   );
 }
 
-function Grid({ all, period, query }: { all: Group[]; period: Range; query: Query<unknown> }) {
+function Grid({ all, period, shownAt }: { all: Group[]; period: Range; shownAt: number }) {
   const review = useReview();
-  const shownAt = useFirstShownAt(query, period);
   const onlyLabel = LABELS.find((label) => label === parameter("class")) ?? null;
   const groups = all.filter(({ label }) => !onlyLabel || label === onlyLabel);
   const keys = groups.map(groupKey);
