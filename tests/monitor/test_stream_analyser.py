@@ -16,7 +16,17 @@ from overread.review.clock import Clock
 from overread.review.details import StudyDetails
 from overread.review.thresholds import Thresholds
 from overread.review.urgency import Urgency
-from overread.simulate import AtrialFibrillation, Pattern, Pause, Sinus, Svt, Vf, Vt, simulate
+from overread.simulate import (
+    AtrialFibrillation,
+    AvBlock,
+    Pattern,
+    Pause,
+    Sinus,
+    Svt,
+    Vf,
+    Vt,
+    simulate,
+)
 
 RATE_HZ = 250
 
@@ -62,6 +72,12 @@ def test_a_minute_of_svt_alerts_once_while_it_lasts():
     ((alert, come),) = ((each, come) for each, come in streamed.raised if each.urgency)
     assert (alert.condition, alert.urgency) == (Condition.SVT, Urgency.READ_TODAY)
     assert 60 < come / RATE_HZ < 90
+
+
+def test_serious_block_is_one_call_now_alert():
+    streamed = stream(simulated(Sinus(30), AvBlock(40, "mobitz_2"), Sinus(8)).recording)
+    alerts = [(each.condition, each.urgency) for each, _ in streamed.raised if each.urgency]
+    assert alerts == [(Condition.AV_BLOCK, Urgency.CALL_NOW)]
 
 
 def test_af_is_one_onset_and_is_marked_from_its_beginning():

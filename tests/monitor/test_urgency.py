@@ -12,6 +12,7 @@ from overread.core.beats import Attribute
 from overread.core.spans import Span, SpanKind
 from overread.monitor.conditions import Condition
 from overread.monitor.rhythms import Limits, find_conditions, live_urgency
+from overread.monitor.spans import joined
 from overread.review.details import Patient, StudyDetails
 from overread.review.summary.critical import critical_groups, study_urgency
 from overread.review.urgency import Urgency
@@ -22,6 +23,12 @@ def state_of(scan, start_time=time(12), *, known_af=False):
     patient = Patient(known_af=known_af)
     details = StudyDetails(patient=patient, start_date=date(2025, 3, 1), start_time=start_time)
     return Desk(scan, details=details).state
+
+
+def with_last_beat_marked(scan, mark):
+    attributes = np.zeros_like(scan.beats.attributes)
+    attributes[-1] = mark
+    return replace(scan, beats=replace(scan.beats, attributes=attributes))
 
 
 def limits_of(state):
@@ -42,10 +49,7 @@ def both_urgencies(state):
     st.sampled_from([0, 0, 0, *(attribute.value for attribute in Attribute)]),
 )
 def test_live_and_review_agree_on_every_critical_event(scan, start_time, known_af, mark):
-    attributes = np.zeros_like(scan.beats.attributes)
-    attributes[-1] = mark
-    scan = replace(scan, beats=replace(scan.beats, attributes=attributes))
-    state = state_of(scan, start_time, known_af=known_af)
+    state = state_of(with_last_beat_marked(scan, mark), start_time, known_af=known_af)
     raised = find_conditions(state.findings.labels, 0, limits_of(state))
     assert {
         (each.start_sample, each.urgency)
@@ -90,8 +94,18 @@ def test_vt_without_beats_is_never_routine(detail, seconds, urgency):
     assert both_urgencies(state_of(make_scan("N" * 60, spans=[span]))) == {urgency}
 
 
-def test_a_rule_without_a_condition_of_its_own_alerts_under_its_title():
-    block = Span(SpanKind.AV_BLOCK, 2000, 9000, "complete")
-    state = state_of(make_scan("N" * 20, spans=[block]))
+def test_block_that_worsens_between_two_analyses_alerts_by_its_new_type():
+    pieces = [
+        Span(SpanKind.AV_BLOCK, 2000, 6000, "wenckebach"),
+        Span(SpanKind.AV_BLOCK, 6000, 12_000, "complete"),
+    ]
+    state = state_of(make_scan("N" * 20, spans=joined(pieces)))
     (alert,) = find_conditions(state.findings.labels, 0, limits_of(state))
-    assert (alert.note, alert.urgency) == ("Complete AV block", Urgency.CALL_NOW)
+    assert (alert.condition, alert.note) == (Condition.AV_BLOCK, "Complete")
+    assert alert.urgency is Urgency.CALL_NOW
+
+
+def test_a_rule_without_a_condition_of_its_own_alerts_under_its_title():
+    state = state_of(with_last_beat_marked(make_scan("N" * 20), Attribute.FAILURE_TO_PACE.value))
+    (alert,) = find_conditions(state.findings.labels, 0, limits_of(state))
+    assert (alert.note, alert.urgency) == ("Failure to capture or pace", Urgency.CALL_NOW)

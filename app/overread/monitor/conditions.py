@@ -36,6 +36,7 @@ class Condition(StrEnum):
     LOW_BATTERY = "low_battery"
     LOST_CONTACT = "lost_contact"
     SVT = "svt"
+    AV_BLOCK = "av_block"
     OTHER_CRITICAL = "other_critical"  # a critical rule that has no condition of its own
 
 
@@ -55,6 +56,7 @@ DESCRIPTIONS = {
     Condition.DOUBT: ("Possible asystole or VF", "Unreadable; critical if the line went flat"),
     Condition.SLOW_RATE: ("Very slow rate", "Under the study's limit; critical"),
     Condition.FAST_RATE: ("Very fast rate", "Over the study's limit; critical"),
+    Condition.AV_BLOCK: ("AV block", "Mobitz II, 2:1, high-grade or complete; critical"),
     Condition.SVT: ("Sustained SVT", "Longer than the study's limit; critical"),
     Condition.AF_ONSET: ("AF or flutter", "Its onset; critical if new or fast"),
     Condition.OTHER_CRITICAL: ("Critical finding", "Any other that the labels show"),

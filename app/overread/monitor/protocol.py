@@ -105,6 +105,7 @@ DEFAULT_RULES = {
     Condition.DOUBT: _serious(),
     Condition.SLOW_RATE: _serious(*_SLOW),
     Condition.FAST_RATE: _serious(*_FAST),
+    Condition.AV_BLOCK: _serious(*_SLOW),
     Condition.SVT: _serious(*_FAST),
     Condition.AF_ONSET: _serious(_RACING, _BREATH, _DIZZY),
     Condition.OTHER_CRITICAL: _serious(),

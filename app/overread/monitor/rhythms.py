@@ -31,6 +31,7 @@ _CONDITIONS = {
     EpisodeKind.VT: Condition.VT,
     EpisodeKind.IVR: Condition.VT,
     EpisodeKind.SVT: Condition.SVT,
+    EpisodeKind.AV_BLOCK: Condition.AV_BLOCK,
     EpisodeKind.PAUSE: Condition.ASYSTOLE,
     EpisodeKind.BRADYCARDIA: Condition.SLOW_RATE,
     EpisodeKind.TACHYCARDIA: Condition.FAST_RATE,
@@ -216,6 +217,8 @@ def _of_episode(episode: Episode, findings: Findings) -> Occurrence:
     }.get(condition, 0)
     at = episode.start_sample + round(after_s * findings.labels.sampling_rate_hz)
     found = _occurrence(condition, episode, min(at, episode.stop_sample))
+    if condition is Condition.AV_BLOCK:
+        return replace(found, note=episode.kind.spec.subtypes[episode.detail].label)
     return replace(found, note=_NOTES.get(episode.kind, ""))
 
 

@@ -22,16 +22,18 @@ def clipped(spans: list[Span], start_sample: int, stop_sample: int) -> list[Span
 
 
 def joined(spans: list[Span]) -> list[Span]:
-    """In order, with the pieces of a span that was settled bit by bit put together again."""
+    """Return them in order, with the pieces of a span that was settled bit by bit joined."""
     whole: list[Span] = []
-    last_of_kind: dict[SpanKind, int] = {}
+    last_of_kind: dict[tuple[SpanKind, str], int] = {}
     for span in sorted(spans, key=lambda span: span.start_sample):
-        place = last_of_kind.get(span.kind)
+        # Block that changes type is a new span, or a milder one would hide a serious one.
+        kind = span.kind, span.detail if span.kind is SpanKind.AV_BLOCK else ""
+        place = last_of_kind.get(kind)
         if place is not None and span.start_sample <= whole[place].stop_sample:
             last = whole[place]
             stop = max(last.stop_sample, span.stop_sample)
             whole[place] = replace(last, stop_sample=stop, detail=last.detail or span.detail)
         else:
-            last_of_kind[span.kind] = len(whole)
+            last_of_kind[kind] = len(whole)
             whole.append(span)
     return whole

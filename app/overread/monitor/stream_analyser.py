@@ -46,6 +46,7 @@ _BRIDGES_S = {
     Condition.LEAD_OFF: LEAD_OFF_S,
     Condition.SLOW_RATE: 10,
     Condition.FAST_RATE: 10,
+    Condition.AV_BLOCK: 60,
     Condition.OTHER_CRITICAL: 10,
     Condition.ASYSTOLE: -0.5,
     Condition.ASYSTOLIC_PAUSE: -0.3,
@@ -53,7 +54,7 @@ _BRIDGES_S = {
 _LASTING = (
     *(Condition.VF, Condition.ASYSTOLE, Condition.VT, Condition.DOUBT, Condition.SLOW_RATE),
     *(Condition.FAST_RATE, Condition.AF_ONSET, Condition.BIGEMINY, Condition.TRIGEMINY),
-    *(Condition.SVT, Condition.LEAD_OFF),
+    *(Condition.SVT, Condition.AV_BLOCK, Condition.LEAD_OFF),
 )
 
 

@@ -27,8 +27,12 @@ const readClock = (path: Path) =>
   answer(api.GET("/internal/studies/{study_id}/clock", { params: { path } }));
 const readTrends = (path: Path) =>
   answer(api.GET("/internal/studies/{study_id}/trends", { params: { path } }));
-const readDiary = (path: Path) =>
-  answer(api.GET("/api/v1/studies/{study_id}/diary", { params: { path } }));
+
+/** Returns the symptoms. A live study's doses are listed with its live events. */
+async function readDiary(path: Path) {
+  const diary = await answer(api.GET("/api/v1/studies/{study_id}/diary", { params: { path } }));
+  return { ...diary, rows: diary.rows.filter(({ entry }) => entry.condition !== "Dose") };
+}
 
 /** Returns what a study needs before any of it can be drawn. */
 export async function readOpening(study: Study) {
