@@ -7,6 +7,7 @@ from typing import Any
 from dbos import DBOS, DBOSClient, WorkflowStatus
 from sqlalchemy.orm import Session
 
+from overread.review.details import LONGEST_SHORT_ECG_S
 from overread.store.database import Database
 from overread.store.tables.studies import ScanRow, StudyRow
 
@@ -14,13 +15,21 @@ APPLICATION = "overread"
 # DBOS resumes only jobs of its own version. Raise this only if the workflow's steps change.
 APPLICATION_VERSION = "1"
 SCAN_WORKFLOW = "scan_study"
-# Each has its own slot in every worker, so a short ECG never waits behind a long recording.
-SHORT_QUEUE, LONG_QUEUE = "short_scans", "long_scans"
+# Each queue has its own slots in every worker, so a short ECG never waits behind a long recording.
+# A strip takes less time than the wait between two polls, so several are taken at once.
+STRIP_QUEUE, SHORT_QUEUE, LONG_QUEUE = "strip_scans", "short_scans", "long_scans"
+SLOTS = {STRIP_QUEUE: 6, SHORT_QUEUE: 1, LONG_QUEUE: 1}
 LONGEST_SHORT_S = 3 * 3600
 
 
 def is_short(study: StudyRow) -> bool:
     return study.sample_count / study.sampling_rate_hz <= LONGEST_SHORT_S
+
+
+def queue_for(study: StudyRow) -> str:
+    if study.sample_count / study.sampling_rate_hz <= LONGEST_SHORT_ECG_S:
+        return STRIP_QUEUE
+    return SHORT_QUEUE if is_short(study) else LONG_QUEUE
 
 
 def job_id(study: StudyRow, scan: ScanRow) -> str:
@@ -42,7 +51,7 @@ class JobQueue:
             db,
             {
                 "workflow_name": SCAN_WORKFLOW,
-                "queue_name": SHORT_QUEUE if is_short(study) else LONG_QUEUE,
+                "queue_name": queue_for(study),
                 "workflow_id": job_id(study, scan),
                 "app_version": APPLICATION_VERSION,
             },

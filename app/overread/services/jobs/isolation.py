@@ -21,7 +21,7 @@ LONGEST_SILENCE_S = 3600
 LONG_SCAN_NICENESS = 10  # short scans come before long ones
 # Imported once, in the process that the scanners are forked from. Each runs the command's
 # main script again, which is quick only if what that imports is here.
-PRELOADED = [__name__, "overread.analysis.pipeline", "overread.cli.main", "wfdb"]
+PRELOADED = [__name__, "overread.services.jobs.warm_up", "overread.cli.main", "wfdb"]
 
 
 def scan_in_own_process(order: ScanOrder, progress: Progress) -> str | None:

@@ -12,9 +12,8 @@ from overread.services.errors import NotFound
 from overread.services.job_queue import (
     APPLICATION,
     APPLICATION_VERSION,
-    LONG_QUEUE,
     SCAN_WORKFLOW,
-    SHORT_QUEUE,
+    SLOTS,
 )
 from overread.services.jobs import scan_job
 from overread.services.jobs.heartbeat import Heartbeat
@@ -63,9 +62,9 @@ def working(lab: Lab, name: str, scanner: scan_job.Scanner = scan_in_own_process
     heartbeat.begin()
     try:
         DBOS.launch()
-        for queue in (SHORT_QUEUE, LONG_QUEUE):
+        for queue, slots in SLOTS.items():
             DBOS.register_queue(
-                queue, worker_concurrency=1, polling_interval_sec=POLLING_INTERVAL_S
+                queue, worker_concurrency=slots, polling_interval_sec=POLLING_INTERVAL_S
             )
         log("worker_started", name=name, worker=heartbeat.worker_id)
         with (
