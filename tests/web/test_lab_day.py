@@ -7,6 +7,7 @@ import os
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from io import BytesIO
+from typing import get_args
 from uuid import uuid4
 
 import pytest
@@ -26,6 +27,7 @@ from overread.monitor.rhythms import Limits, live_urgency
 from overread.report.check import check_report
 from overread.report.content import compose_report
 from overread.review.kinds import EpisodeKind
+from overread.review.planning.edits import AttributeName
 from overread.review.summary.critical import critical_groups, study_urgency
 from overread.services.studies.opening import open_study, require_study
 from overread.simulate import AtrialFibrillation, Pattern, Pause, Sinus, Svt, Vt, simulate
@@ -149,6 +151,11 @@ class LabDay(RuleBasedStateMachine):
         else:
             self.edit(name, "relabel", beats=beats, label=to)
 
+    @rule(name=people, place=places, attribute=st.sampled_from(get_args(AttributeName)))
+    def mark_a_beat(self, name, place, attribute):
+        beats = {"samples": [pick(self.pages[name].samples or [0], place)]}
+        self.edit(name, "set_attribute", beats=beats, attribute=attribute)
+
     @rule(name=people, place=places, is_move=st.booleans())
     def place_a_beat(self, name, place, is_move):
         sample = pick(self.pages[name].samples or [0], place)
@@ -246,7 +253,7 @@ class LabDay(RuleBasedStateMachine):
         assert answer.is_success or not looks_first, answer.text
         if answer.is_success:
             assert page.api.get("/statements", view="signed")["statements"] == page.statements
-            pdf = page.api.client.get(f"{page.api.url}/reports/{answer.json()['number']}/pdf")
+            pdf = page.api.client.get(f"{page.api.url}/reports/{answer.json()['number']}")
             printed = "".join(
                 "".join(p.extract_text().split()) for p in PdfReader(BytesIO(pdf.content)).pages
             )
@@ -281,10 +288,16 @@ class LabDay(RuleBasedStateMachine):
         assert live_urgency(state.findings.labels, limits) == study_urgency(of_labels)
 
     def teardown(self):
+        """Every day ends with all that waited sent, and a signed report."""
         for name, page in self.pages.items():
             page.is_online = True
             self.send(name)
         self.the_study_is_consistent()
+        if self.stage == "to_edit":
+            self.hand_over(looks_first=True)
+        if self.stage == "to_confirm":
+            self.sign(looks_first=True)
+        assert self.stage == "signed"
 
 
 @pytest.fixture(scope="module")

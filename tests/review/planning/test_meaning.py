@@ -12,6 +12,7 @@ from overread.review.kinds import EpisodeKind
 from overread.review.kinds.frontend import TABLE_FILE
 from overread.review.planning import InvalidEdit
 from overread.review.planning.effects import effect_notices
+from overread.review.summary.critical import critical_groups
 from tests.review.building import Desk, make_scan
 
 GAP = {"start_sample": 10_300, "stop_sample": 19_700}
@@ -205,3 +206,20 @@ def test_the_replay_gives_what_the_page_foresees(example):
         ),
     }
     assert {key: found[key] for key in expected} == expected
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        {"kind": "reject_episode", "episode_kind": "vt"},
+        {"kind": "retype_episode", "episode_kind": "vt", "new_kind": "svt"},
+        {"kind": "retype_episode", "episode_kind": "vt", "new_kind": "af"},
+        {"kind": "add_span", "span_kind": "noise"},
+    ],
+)
+def test_polymorphic_vt_goes_with_its_run(edit):
+    desk, run = Desk(make_scan("NVVVN")), bounds(1200, 2001)
+    desk.edit("retype_episode", episode_kind="vt", new_kind="vt", detail="polymorphic", **run)
+    assert [group.rule for group in critical_groups(desk.state)] == ["polymorphic_vt"]
+    desk.edit(**edit, **run)
+    assert "polymorphic_vt" not in [group.rule for group in critical_groups(desk.state)]

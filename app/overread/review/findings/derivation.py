@@ -60,6 +60,12 @@ class Findings:
         return self.terrain.counted(self.labels.beats)
 
     @cached_property
+    def marked_beats(self) -> Beats:
+        """The beats that count and have an attribute."""
+        beats = self.labels.beats
+        return self.terrain.counted(beats[np.flatnonzero(beats.attributes != 0)])
+
+    @cached_property
     def rr_s(self) -> NDArray[np.float64]:
         """The interval that ends at each of `beats`; NaN where it is not readable."""
         return self.terrain.intervals_s(self.beats.samples, self.labels.sampling_rate_hz)

@@ -6,7 +6,7 @@ import numpy as np
 
 from overread.core.beats import Label
 from overread.core.spans import SpanKind, inside
-from overread.review.history.operations import Operation, PaintSpan, SetLabels
+from overread.review.history.operations import Operation, PaintSpan, SetAttribute, SetLabels
 from overread.review.kinds import KIND_OF_SPAN, EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.wording import count
@@ -25,18 +25,23 @@ def effect_notices(operations: Iterable[Operation], after: StudyState) -> list[s
     notices: list[str] = []
     for op in operations:
         if isinstance(op, SetLabels):
-            notices += _label_notices(op, after)
+            notices += _hidden_notices(op, after)
+            notices += _premature_notices(op, after)
+        elif isinstance(op, SetAttribute) and op.present and op.attribute:
+            notices += _hidden_notices(op, after)
         elif isinstance(op, PaintSpan):
             notices += _span_notices(op, after)
     return list(dict.fromkeys(notices))
 
 
-def _label_notices(op: SetLabels, state: StudyState) -> Iterator[str]:
-    masks = state.findings.terrain
-    hidden = inside(op.samples, masks.beatless)
-    if number := int(hidden.sum()):
+def _hidden_notices(op: SetLabels | SetAttribute, state: StudyState) -> Iterator[str]:
+    if number := int(inside(op.samples, state.findings.terrain.beatless).sum()):
         yield f"Not counted: {count(number, 'beat')} in unreadable signal, VF or a span of VT."
-    premature = op.samples[~hidden & (op.labels == Label.SUPRAVENTRICULAR.value)]
+
+
+def _premature_notices(op: SetLabels, state: StudyState) -> Iterator[str]:
+    masks = state.findings.terrain
+    premature = op.samples[op.labels == Label.SUPRAVENTRICULAR.value]
     if number := int(np.count_nonzero(inside(premature, masks.af_or_flutter))):
         yield (
             f"Not counted as PACs: {count(number, 'beat')} in AF or flutter."

@@ -57,6 +57,7 @@ def _plan_rejection(edit: edits.RejectEpisode, state: StudyState) -> Plan:
         operations = _paint(SpanKind.NOISE, _after_opening_beat(kind, start), stop, "", state)
     elif not operations and kind.spec.source is Source.RUN:
         operations = _relabel_all(beats[has_label(beats.labels, *_ECTOPIC)], Label.NORMAL)
+        operations += _mark_polymorphic(beats, None)
     elif operations and _stands_for_beats(kind) and not _is_filled(beats, start, stop, state):
         # Taking the span away alone would report asystole, which nobody has said.
         operations += _paint(SpanKind.NOISE, start, stop, "", state)
@@ -92,6 +93,7 @@ def _plan_retyping(edit: edits.RetypeEpisode, state: StudyState) -> Plan:
             # AF and flutter hide S beats by themselves, and rejecting them brings those back.
             wrong = _VENTRICULAR if new_spans.bridges_noise else _ECTOPIC
             operations += _relabel_all(beats[has_label(beats.labels, *wrong)], Label.NORMAL)
+            operations += _mark_polymorphic(beats, None)
         first = _after_opening_beat(kind, start) if new_spans.hides_beats else start
         operations += _paint(next(iter(new_spans.kinds)), first, stop, edit.detail, state)
     if not operations:

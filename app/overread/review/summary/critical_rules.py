@@ -129,7 +129,7 @@ def _known_and_fast(kind: EpisodeKind) -> Selector:
 
 def _marked_beats(attribute: Attribute, *, in_af: bool = False) -> Selector:
     def select(case: Case) -> EpisodeTable:
-        beats = case.findings.labels.beats
+        beats = case.findings.marked_beats
         samples = beats.samples[beats.attributes & attribute.value != 0]
         if in_af:
             samples = samples[inside(samples, case.findings.terrain.af_or_flutter)]

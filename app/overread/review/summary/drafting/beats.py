@@ -128,8 +128,7 @@ def _shapes_in_words(main: list[ShapeBurden], state: StudyState) -> str:
 
 
 def _attributes(state: StudyState) -> Iterator[Draft]:
-    beats = state.findings.labels.beats
-    marked = beats[np.flatnonzero(beats.attributes != 0)]
+    marked = state.findings.marked_beats
     for key, names in _ATTRIBUTES.items():
         found = {
             attribute: samples
