@@ -27,9 +27,10 @@ def is_short(study: StudyRow) -> bool:
 
 
 def queue_for(study: StudyRow) -> str:
-    if study.sample_count / study.sampling_rate_hz <= LONGEST_SHORT_ECG_S:
-        return STRIP_QUEUE
-    return SHORT_QUEUE if is_short(study) else LONG_QUEUE
+    if not is_short(study):
+        return LONG_QUEUE
+    is_strip = study.sample_count / study.sampling_rate_hz <= LONGEST_SHORT_ECG_S
+    return STRIP_QUEUE if is_strip else SHORT_QUEUE
 
 
 def job_id(study: StudyRow, scan: ScanRow) -> str:
