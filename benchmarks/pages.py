@@ -98,6 +98,7 @@ def measure(page, study):
 
     def undo():
         page.evaluate("timed(press('u'), totalChanges())")
+        page.keyboard.press("Control+a")  # a verdict leaves only one beat selected
         page.wait_for_timeout(2 * PAUSE_MS)
 
     def relabel_ms(selection):

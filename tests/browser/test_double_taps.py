@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.driving import double_tap, open_view, press, ready, total, wait_for_notice
+from tests.browser.driving import double_tap, go_to, open_view, press, ready, total, wait_for_notice
 
 
 def actions(study):
@@ -24,3 +24,9 @@ def test_a_double_tap_answers_one_finding_but_labels_two_beats_in_view(visit, ne
     expect(page.get_by_label("Order")).to_be_visible()
     double_tap(page, "f")
     expect(total(page, "F")).to_have_text("2")
+
+    beats = study.get("/beats")["samples"]
+    go_to(page, study, beats[5])
+    double_tap(page, "d")
+    ready(page)
+    assert study.get("/beats")["samples"] == beats[:5] + beats[6:]

@@ -3,7 +3,7 @@ import { ATTRIBUTES, type Attribute, bitOf, CLASSES } from "@/ecg/classes";
 import { qrsPeak, SNAP_S } from "@/ecg/measuring";
 import { activePane, editTarget, targetOf } from "@/study/pane";
 import type { Review } from "@/study/review";
-import { type Command, verdict } from "./command";
+import { type Command, hasSeenTarget, verdict } from "./command";
 
 const NUDGE_S = 0.01;
 
@@ -49,7 +49,7 @@ function attribute(name: Attribute, keys: string[] = []): Command {
     label: ATTRIBUTES[name].name,
     keys,
     edits: true,
-    judges: true,
+    hasSeen: hasSeenTarget,
     checked,
     enabled: (review) => targetOf(review)?.beats,
     run(review) {
@@ -118,6 +118,7 @@ export const labelCommands = {
     startsGroup: true,
     edits: true,
     enabled: (review) => review.offer.value,
+    hasSeen: (review) => review.hasSeenOffer(),
     run(review) {
       const { label, samples = [], revision = 0 } = review.offer.value ?? {};
       void review.editLabels(

@@ -9,8 +9,8 @@ export interface Command {
   startsGroup?: boolean;
   /** It changes the study, so it needs the right to edit. */
   edits?: boolean;
-  /** It gives a verdict on the target, which the person must therefore have seen. */
-  judges?: boolean;
+  /** For a verdict: whether what it is about has been on screen long enough. */
+  hasSeen?(review: Review): boolean;
   /** Holding its key down repeats it. */
   repeats?: boolean;
   enabled?(review: Review): unknown;
@@ -21,6 +21,8 @@ export interface Command {
 export const isEnabled = (command: Command, review: Review): boolean =>
   (!command.edits || review.study.value.can_edit) &&
   Boolean(command.enabled?.(review) ?? !command.enabled);
+
+export const hasSeenTarget = (review: Review) => activePane(review).hasSeen?.() ?? true;
 
 /** A command that makes one edit of the target, and moves on. It is off when there is none to make. */
 export function verdict(
@@ -36,7 +38,7 @@ export function verdict(
     label,
     keys,
     edits: true,
-    judges: true,
+    hasSeen: hasSeenTarget,
     enabled: plan,
     run(review) {
       const [pane, makeEdit] = [activePane(review), plan(review)];

@@ -11,7 +11,7 @@ import { EPISODE_KINDS, EPISODES, isOfBeats, SPANS } from "@/ecg/classes";
 import { notify } from "@/shell/Notices";
 import { activePane, targetOf } from "@/study/pane";
 import type { Review } from "@/study/review";
-import { type Command, verdict } from "./command";
+import { type Command, hasSeenTarget, verdict } from "./command";
 
 type NewKind = Schemas["RetypeEpisode"]["new_kind"];
 
@@ -65,7 +65,7 @@ export const rhythmCommands = {
     keys: ["Shift+X"],
     startsGroup: true,
     edits: true,
-    judges: true,
+    hasSeen: hasSeenTarget,
     enabled: (review) => targetOf(review)?.range,
     run(review) {
       const pane = activePane(review);

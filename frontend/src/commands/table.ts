@@ -1,7 +1,6 @@
 import { useLayoutEffect } from "preact/hooks";
 import { notify, notifyError } from "@/shell/Notices";
 import { openView } from "@/study/addresses";
-import { activePane } from "@/study/pane";
 import type { Review } from "@/study/review";
 import { offeredViews, views } from "@/study/views";
 import type { MenuItem } from "@/ui/Menu";
@@ -46,7 +45,7 @@ export async function run(command: Command, review: Review) {
   try {
     if (command.edits && !review.study.value.can_edit) notify("You cannot edit this study now.");
     else if (!isEnabled(command, review)) return;
-    else if (command.judges && activePane(review).hasSeen?.() === false) notify(TOO_SOON);
+    else if (command.hasSeen?.(review) === false) notify(TOO_SOON);
     else await command.run(review);
   } catch (error) {
     notifyError(error);

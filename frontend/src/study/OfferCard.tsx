@@ -3,6 +3,7 @@ import { CommandButton } from "@/commands/CommandButton";
 import { letterOf } from "@/ecg/classes";
 import { around, Thumbnail, useTraces } from "@/ecg/traces";
 import { count } from "@/ui/format";
+import { useGlance } from "@/ui/glance";
 import { IconButton } from "@/ui/Icon";
 import { Panel } from "@/ui/Panel";
 import { openView } from "./addresses";
@@ -22,6 +23,8 @@ export function OfferCard() {
   );
   const rangeAt = (sample: number) => around(sample, review.samplesIn(PREVIEW.reachS));
   const { traceOf, pxPerMv } = useTraces(shown.map(rangeAt), PREVIEW.width);
+  const isDrawn = offer !== null && shown.every((sample) => traceOf(rangeAt(sample)));
+  review.hasSeenOffer = useGlance(offer, { isDrawn });
   if (!offer) return null;
   const dismiss = () => {
     review.offer.value = null;

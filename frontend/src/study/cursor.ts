@@ -44,12 +44,15 @@ export class Cursor {
     return nearestBeat(this.beats.value, sample, this.review.samplesIn(reachS));
   });
   readonly sample = computed(() => this.beat.value?.sample ?? this.place.value.sample);
-  readonly pane = computed<Pane>(() => ({
-    target: this.target(),
-    across: (direction, extend) => this.step(direction, extend),
-    page: (direction) => this.turnPage(direction),
-    advance: () => this.afterVerdict(),
-  }));
+  readonly pane = computed<Pane>(() => {
+    const sample = this.sample.value;
+    return {
+      target: this.target(),
+      across: (direction, extend) => this.step(direction, extend),
+      page: (direction) => this.turnPage(direction),
+      advance: () => this.stayAt(sample),
+    };
+  });
 
   constructor(private readonly review: Review) {}
 
@@ -168,7 +171,9 @@ export class Cursor {
     return (lengthOf(value) * value.mmPerS) / this.review.display.mmPerS.value;
   }
 
-  private afterVerdict() {
+  /** If the beat has gone, the cursor must not slip to its neighbour for a second tap to hit. */
+  private stayAt(sample: number) {
+    this.place.value = { sample, reachS: ON_BEAT_S };
     this.marked.value = null;
   }
 

@@ -27,6 +27,8 @@ export class Review extends StudyData {
   readonly viewPane = signal<Pane | null>(null);
   /** Beats like those just corrected, with the revision of that correction. */
   readonly offer = signal<(Schemas["Offer"] & { revision: number }) | null>(null);
+  /** Set by the card that shows the offer. */
+  hasSeenOffer = () => false;
   readonly display: Display;
   readonly cursor: Cursor;
   readonly coverage: Coverage;
