@@ -151,3 +151,11 @@ def test_rates_out_of_order_are_listed():
 def test_what_typed_words_claim(text, affirms, denies):
     claims = read_claims(text)
     assert (claims.affirms, claims.denies) == ({*affirms.split()}, {*denies.split()})
+
+
+def test_symptoms_with_findings_beyond_the_room_for_strips_are_listed_once():
+    desk = Desk(make_scan("NNNNV" * 300), details=DETAILS)
+    for number in range(25):
+        desk.edit("set_diary_entry", key=str(number), entry={"text": "", "sample": 40_000 * number})
+    (problem,) = check_report(compose_report(desk.state))
+    assert "the strips of 5 symptoms" in problem.message

@@ -169,6 +169,8 @@ def _write_files(files: ReportFiles, state: StudyState, pdf: bytes) -> None:
         spans=findings.labels.spans,
         shapes=None,
         class_chances=None,
+        events={},
+        series={},
     )
     save_scan(labels, files.labels)
     save_episodes(findings.index, files.episodes)
