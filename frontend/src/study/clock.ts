@@ -20,6 +20,12 @@ export class Clock {
     return this.known.knows_time;
   }
 
+  /** The position at which the clocks go back, so that an hour is repeated, if they do. */
+  get goesBackAt(): number | undefined {
+    const { strikes } = this.known;
+    return strikes.find(([, s = 0], n) => s <= (strikes[n - 1]?.[1] ?? -1))?.[0];
+  }
+
   /** What the clock reads, in seconds from the midnight that began day 1. */
   readingS(sample: number): number {
     const { strikes } = this.known;

@@ -71,7 +71,7 @@ def test_the_small_hours_of_day_1_are_those_after_the_start():
     [
         ({"clock_time": "02:00"}, 2, "kept at the same time from the start"),
         ({"clock_time": "14:00"}, 5, "now read as a time of day"),
-        ({"clock_time": "14:00", "from_start": True}, 14, ""),
+        ({"clock_time": "14:00", "from_start": True}, 14, "kept at the same time from the start"),
     ],
 )
 def test_a_symptom_stays_in_the_recording_when_the_start_is_entered_later(entry, hours, notice):

@@ -35,18 +35,20 @@ def follow_start(details: StudyDetails, state: StudyState) -> tuple[list[Operati
     if state.clock.knows_time or not clock.knows_time:
         return [], []
     kept: list[Operation] = []
-    moved_count = 0
+    moved_count = kept_count = 0
     for key, entry in state.notes.diary.items():
-        if entry.clock_time is None or entry.from_start:
+        if entry.clock_time is None:
             continue
-        if 0 <= entry.position(clock) < state.scan.sample_count:
+        if entry.from_start:
+            kept_count += 1
+        elif 0 <= entry.position(clock) < state.scan.sample_count:
             moved_count += entry.position(clock) != entry.position(state.clock)
         elif is_recorded(entry, state):
             kept.append(set_note("diary", entry.model_copy(update={"from_start": True}), key))
     notices = [
         f"{count(number, 'symptom')} typed before the start time was known: {outcome}."
         for number, outcome in (
-            (len(kept), "kept at the same time from the start"),
+            (kept_count + len(kept), "kept at the same time from the start"),
             (moved_count, "now read as a time of day"),
         )
         if number

@@ -15,6 +15,8 @@ import { EntryDialog } from "./EntryDialog";
 type Row = Schemas["DiaryRow"];
 type Entry = NonNullable<Schemas["SetDiaryEntry"]["entry"]>;
 
+const DOSE = "Dose"; // the condition of an entry that is no symptom
+
 const findingOf = (row: Row) => ({ ...rangeOf(row), kind: null });
 
 export function Diary() {
@@ -60,7 +62,7 @@ export function Diary() {
                 <tr>
                   <th>Time</th>
                   <th>Symptom</th>
-                  <th colSpan={2}>The heart at that time</th>
+                  <th colSpan={2}>Within 45 s of a button press, or 5 minutes of a written time</th>
                 </tr>
               </thead>
               <tbody>
@@ -72,7 +74,12 @@ export function Diary() {
                     aria-current={row === current}
                     onClick={() => choice.moveTo(place)}
                   >
-                    <td>{row.time}</td>
+                    <td>
+                      {row.time}{" "}
+                      {!contains(review.whole, row.sample) && (
+                        <span class="badge warning">Outside the recording</span>
+                      )}
+                    </td>
                     <td>
                       <Symptom entry={row.entry} />
                     </td>
@@ -136,7 +143,11 @@ function withOwnEdits(review: Review): { rows: Row[]; added: [key: string, entry
 function Symptom({ entry }: { entry: Entry }) {
   return (
     <>
-      <b>{entry.text || "Event mark"}</b>{" "}
+      {entry.condition === DOSE ? (
+        <span class="muted">{entry.text}</span>
+      ) : (
+        <b>{entry.text || "Event mark"}</b>
+      )}{" "}
       {entry.syncope && <span class="badge error">Syncope</span>}
       {entry.answers?.map(({ question, yes }) => (
         <div key={question} class="small muted">

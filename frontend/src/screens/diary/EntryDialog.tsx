@@ -21,11 +21,16 @@ export function EntryDialog({ review, row, revision }: EntryDialogProps) {
   const sample = row?.sample ?? review.cursor.sample.peek();
   const clock = review.clock.peek();
 
-  function timeIn({ text, number }: Values) {
+  const { goesBackAt } = clock;
+  const isAfterChange = goesBackAt !== undefined && sample >= goesBackAt;
+
+  function timeIn({ text, number, has }: Values) {
     const [day_number, time] = [number("day") ?? 1, text("time")];
     const isAsShown = day_number === clock.dayNumber(sample) && time === clock.timeOfDay(sample);
-    if (isMark || (was && isAsShown)) return {};
-    return { day_number, clock_time: time.padStart(time.length > 5 ? 8 : 5, "0") };
+    const after_clock_change = has("after_clock_change");
+    if (isMark || (was && isAsShown && after_clock_change === isAfterChange)) return {};
+    const clock_time = time.padStart(time.length > 5 ? 8 : 5, "0");
+    return { day_number, clock_time, after_clock_change, from_start: !clock.knowsTime };
   }
 
   function save(values: Values) {
@@ -41,9 +46,23 @@ export function EntryDialog({ review, row, revision }: EntryDialogProps) {
       onSubmit={save}
     >
       <Field label="Symptom">
-        <input name="text" maxLength={200} defaultValue={was?.text} required />
+        <input
+          name="text"
+          maxLength={200}
+          defaultValue={was?.text}
+          required={!isMark}
+          pattern=".*\S.*"
+          title="What the patient felt, in words"
+        />
       </Field>
       {!isMark && <TimeFields review={review} sample={sample} />}
+      {!isMark && goesBackAt !== undefined && (
+        <Check
+          name="after_clock_change"
+          label="After the clocks went back"
+          defaultChecked={isAfterChange}
+        />
+      )}
       <Check name="syncope" label="The patient fainted (syncope)" defaultChecked={was?.syncope} />
     </FormDialog>
   );
