@@ -62,7 +62,12 @@ export function Diary() {
                 <tr>
                   <th>Time</th>
                   <th>Symptom</th>
-                  <th colSpan={2}>Within 45 s of a button press, or 5 minutes of a written time</th>
+                  <th
+                    colSpan={2}
+                    title="Within 45 s of a button press, or 5 minutes of a written time"
+                  >
+                    The heart at that time
+                  </th>
                 </tr>
               </thead>
               <tbody>
