@@ -8,17 +8,18 @@ from playwright.sync_api import expect
 from overread.formats import write_wfdb
 from overread.services.access.accounts import add_user
 from overread.services.people import Role
-from overread.simulate import AvBlock, Sinus, Vt, simulate
+from overread.simulate import AtrialFibrillation, AvBlock, Sinus, Vt, simulate
 from tests.browser.driving import (
     assert_accessible,
     button,
+    choose_from_menu,
     double_tap,
     press,
     ready,
     wait_for_notice,
 )
 from tests.browser.own_server import enter, serving_here, watched_page
-from tests.browser.signing import fill_sign_dialog, open_sign_dialog, press_until
+from tests.browser.signing import fill_sign_dialog, open_sign_dialog, press_until, sign
 from tests.labs import PASSWORD, StudyClient, on_sqlite, quick_hashing, run_scan, signed_in, upload
 from tests.servers import wait_until
 
@@ -139,6 +140,43 @@ def test_a_colleagues_rewording_is_neither_overwritten_nor_signed(open_as, scann
     expect(page.get_by_role("dialog").get_by_role("alert")).to_be_visible()
     expect(words).to_have_value("A low atrial focus.")
     assert statements(study)["rhythm"]["text"] == "Marked sinus arrhythmia."
+
+
+def test_every_screen_that_signs_shows_the_notes_and_the_check(open_as, scanned, colleague):
+    study, other = scanned(AtrialFibrillation(20)), scanned(Sinus(15))
+    details = study.get()["notes"]["details"] | {"indication": "Palpitations"}
+    study.edit("set_details", details=details)
+    study.hand_over()
+    colleague(study).post("/return", reason="Look at the baseline")
+    study.edit("set_summary", text=LONG_SUMMARY)
+    study.hand_over()
+    with quick_hashing():
+        colleague(study).sign()
+    colleague(study).post("/amend", reason="The wrong lead")
+    colleague(study).post("/return", reason="And the gain")
+    for one in (study, other):
+        one.hand_over()
+
+    page = open_as("doctor", "/studies")
+    for path in (f"/studies/{study.id}/confirm", f"/studies/{study.id}/ecg", "/screening"):
+        page.goto(path)
+        notes = ["The wrong lead", "And the gain", "Palpitations", "Remark 60"]
+        expect(page.locator(".briefing")).to_contain_text(notes)
+        expect(page.locator(".problems")).to_contain_text("identifier")
+        expect(page.get_by_role("img", name="The ECG")).to_be_in_viewport()
+    press(page, "a")
+    wait_for_notice(page, "had not been on screen")
+    open_sign_dialog(page, "a")
+    page.get_by_label("Your password").fill(PASSWORD)
+    press(page, "Enter")
+    expect(page.get_by_role("dialog")).to_contain_text("Tick each point")
+    button(page, "Cancel").click()
+    sign(page, "a")
+    expect(button(page, "Sign as a research recording A")).to_be_visible()
+    press(page, "a")  # neither the password nor the choice is asked again
+    choose_from_menu(page, "doctor", "Sign out")
+    expect(page.get_by_label("User name")).to_be_visible()
+    assert [one.get()["state"] for one in (study, other)] == ["signed", "signed"]
 
 
 def test_screening_shares_strips_out_puts_calls_next_and_loses_no_verdict(open_as, scanned):

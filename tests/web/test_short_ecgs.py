@@ -151,6 +151,20 @@ def test_one_key_does_not_sign_a_strip_that_needs_a_call(strip_of, client_for):
     assert study.get()["state"] == "to_confirm"
 
 
+@on_sqlite
+def test_a_strip_without_identifiers_is_signed_only_as_research(handheld, client_for):
+    study = handheld("A00022")
+    study.hand_over()
+    doctor = signed_in(client_for(), "doctor")
+    doctor.post("/internal/session/proof", json={"password": PASSWORD})
+    assert screen(doctor, study, "sign").status_code == 409
+    assert study.get()["state"] == "to_confirm"
+    body = {"revision": study.revision, "research_recording": True}
+    for _ in range(2):  # as after an answer that was lost
+        assert screen(doctor, study, "sign", **body).is_success
+    assert len(study.get()["reports"]) == 1
+
+
 def test_atrial_activity_outside_the_recording_is_refused(strip_of):
     study = strip_of(Sinus(30))
 

@@ -107,4 +107,4 @@ def sign_strip(
     study_id: Number, body: SignedStrip, lab: TheLab, person: Physician, proof: Proof
 ) -> None:
     proof.require(person, None, is_series=True)
-    screening.sign(lab, study_id, person, body.revision)
+    screening.sign(lab, study_id, person, **dict(body))

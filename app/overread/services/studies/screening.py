@@ -98,7 +98,15 @@ def hand_over(
     return notices
 
 
-def sign(lab: Lab, study_id: int, person: Person, revision: int) -> None:
+def sign(
+    lab: Lab,
+    study_id: int,
+    person: Person,
+    *,
+    revision: int,
+    acknowledged: Collection[str],
+    research_recording: bool,
+) -> None:
     """Accept the open statements as they were shown, and sign."""
     study = open_study(lab, study_id)
     if _is_repeat(study, Step.SIGN, person, revision):
@@ -111,7 +119,14 @@ def sign(lab: Lab, study_id: int, person: Person, revision: int) -> None:
         accept = edits.DecideStatements(kind="decide_statements", keys=keys, verdict="accepted")
         record_edit(lab, study_id, person, accept, client_id=new_name(), base_revision=revision)
         revision += 1  # not the receipt's, so that any edit in between stops the signing
-    signing.sign(lab, study_id, person, revision=revision)
+    signing.sign(
+        lab,
+        study_id,
+        person,
+        revision=revision,
+        acknowledged=acknowledged,
+        research_recording=research_recording,
+    )
 
 
 def _strips_with_others(db: Session, person: Person, stage: Stage) -> set[int]:
