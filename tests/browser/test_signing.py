@@ -108,6 +108,25 @@ def test_only_what_has_been_on_screen_is_accepted_and_signed(open_as, scanned):
     wait_until(lambda: study.get()["state"] == "signed")
 
 
+def test_a_dialog_cancelled_while_the_server_is_away_signs_nothing(open_as, scanned):
+    study = scanned(Sinus(20))
+    study.hand_over()
+    page = open_as("doctor", f"/studies/{study.id}/ecg")
+    expect(page.locator(".statement-list")).to_be_visible()
+    page.route("**/edits", lambda route: route.abort())
+    press(page, "Shift+Enter")
+    open_sign_dialog(page)
+    fill_sign_dialog(page).press("Enter")
+    expect(button(page, "Sign")).to_be_disabled()
+    button(page, "Cancel").click()
+    page.unroute("**/edits")
+    wait_until(lambda: ready(page) or not keys_with_status(study, "open"))
+    ready(page)
+    assert study.get()["state"] == "to_confirm"
+    sign(page)
+    assert study.get()["state"] == "signed"
+
+
 def test_a_colleagues_rewording_is_neither_overwritten_nor_signed(open_as, scanned, colleague):
     study = scanned(Sinus(20))
     study.hand_over()
@@ -137,23 +156,46 @@ def test_a_colleagues_rewording_is_neither_overwritten_nor_signed(open_as, scann
     button(page, "Keep editing").click()
     reword_as_colleague("Marked sinus arrhythmia.")
     button(page, "Save").click()
-    expect(page.get_by_role("dialog").get_by_role("alert")).to_be_visible()
-    expect(words).to_have_value("A low atrial focus.")
+    expect(page.get_by_role("dialog")).to_contain_text("colleague has changed")
+    expect(page.get_by_role("dialog")).to_contain_text("A low atrial focus.")  # kept, to reapply
     assert statements(study)["rhythm"]["text"] == "Marked sinus arrhythmia."
 
 
-def test_every_screen_that_signs_shows_the_notes_and_the_check(open_as, scanned, colleague):
-    study, other = scanned(AtrialFibrillation(20)), scanned(Sinus(15))
-    details = study.get()["notes"]["details"] | {"indication": "Palpitations"}
-    study.edit("set_details", details=details)
+def test_a_reopened_statement_keeps_its_wording_or_says_it_was_rejected(
+    open_as, scanned, colleague
+):
+    study = scanned(Sinus(20))
     study.hand_over()
-    colleague(study).post("/return", reason="Look at the baseline")
+    page = open_as("doctor", f"/studies/{study.id}/ecg")
+    rhythm, intervals = (page.locator(f"[data-key={key}]") for key in ("rhythm", "intervals"))
+    expect(rhythm).to_be_visible()
+    press(page, "r", "w")
+    page.get_by_role("dialog").get_by_role("textbox").fill("The intervals are normal.")
+    press(page, "Enter")
+    expect(intervals).to_contain_text("Reworded")
+
+    page.get_by_role("slider", name="T end").focus()
+    press(page, "Shift+ArrowRight")
+    expect(intervals).to_contain_text("Now drafted as")
+    expect(intervals.locator(".wording")).to_have_text("The intervals are normal.")
+    whole = {"start_sample": 0, "stop_sample": study.get()["sample_count"]}
+    colleague(study).edit("add_span", span_kind="junctional", **whole)
+    expect(rhythm).to_contain_text("It had been rejected")
+
+
+def test_every_screen_that_signs_shows_the_notes_and_the_check(open_as, scanned, client_for):
+    study, other = scanned(AtrialFibrillation(20)), scanned(Sinus(15))
+    doctor = StudyClient(client_for("doctor"), study.id)
+    for one in (study, other):
+        details = one.get()["notes"]["details"] | {"indication": "Palpitations", "patient": {}}
+        one.edit("set_details", details=details)
+    study.hand_over()
+    doctor.post("/return", reason="Look at the baseline")
     study.edit("set_summary", text=LONG_SUMMARY)
     study.hand_over()
-    with quick_hashing():
-        colleague(study).sign()
-    colleague(study).post("/amend", reason="The wrong lead")
-    colleague(study).post("/return", reason="And the gain")
+    doctor.sign()
+    doctor.post("/amend", reason="The wrong lead")
+    doctor.post("/return", reason="And the gain")
     for one in (study, other):
         one.hand_over()
 

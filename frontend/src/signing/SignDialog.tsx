@@ -85,7 +85,7 @@ export function SignDialog(props: SignDialogProps) {
 function Question({ problem, series }: { problem: Problems[0] } & Pick<SignDialogProps, "series">) {
   const { key, message, remedy } = problem;
   const research = series
-    ? "Sign it, and the next strips that lack them, as research recordings"
+    ? "Sign it, and the next strips without identifiers, as research recordings"
     : "Sign it as a research recording, which is no patient's report";
   return (
     <div class={`notice problems ${remedy === "correct" ? "error" : "warning"}`}>

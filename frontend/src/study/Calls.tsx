@@ -6,6 +6,7 @@ import { FormDialog, openDialog } from "@/ui/Dialog";
 import { moment } from "@/ui/format";
 import { Check, Field, optionsOf, Segments, type Values } from "@/ui/forms";
 import { Loaded } from "@/ui/states";
+import { useStudyQuery } from "./queries";
 import { type Review, useReview } from "./review";
 
 type Outcome = Schemas["Call"]["outcome"];
@@ -19,16 +20,14 @@ const OUTCOMES: Record<Outcome, string> = {
 /** The most findings that one recorded call can name. */
 const MOST_FINDINGS = 50;
 
-function useCalls(review: Review, inputs: unknown[]) {
-  const params = { path: review.path };
-  return useQuery(() => answer(api.GET("/internal/studies/{study_id}/calls", { params })), inputs);
-}
+const readCalls = (path: Review["path"]) =>
+  answer(api.GET("/internal/studies/{study_id}/calls", { params: { path } }));
 
 /** Whether a call-now finding still has to be phoned through, and the calls made so far. */
 export function Calls() {
   const review = useReview();
-  const { awaiting_call, critical_titles, notes } = review.study.value;
-  const calls = useCalls(review, [Object.keys(notes.calls).join(), critical_titles.join()]).data;
+  const { awaiting_call } = review.study.value;
+  const calls = useStudyQuery(["calls"], readCalls).data;
   return (
     <>
       {awaiting_call && (
@@ -56,7 +55,8 @@ export function CallsMade({ calls }: { calls: Schemas["CallRecord"][] }) {
 
 export function CallDialog({ review }: { review: Review }) {
   const [outcome, setOutcome] = useState<Outcome>("reached");
-  const listed = useCalls(review, []);
+  // Read once: a call settles only the findings that were listed for the caller.
+  const listed = useQuery(review.keyOf("calls to record"), () => readCalls(review.path));
   async function record({ text, all }: Values) {
     const keys = all("findings");
     if (!listed.data || !keys.length)

@@ -27,10 +27,8 @@ function Statements({ shown }: { shown: Confirmation }) {
     const evidence = evidenceOf(statement);
     if (evidence) cursor.show(evidence.whole ? { ...evidence, kind: "pause" } : evidence);
   }
-  const { statements, choice, mayDecide, isSettled, progress, give, write, pane } = useSettling(
-    shown,
-    { onChoose, showsSignal },
-  );
+  const { statements, choice, mayDecide, isSettled, progress, give, write, pane, isTooSoon } =
+    useSettling(shown, { onChoose, showsSignal });
   // Whatever gives the keys to the strip also shows it, so that no beat is edited unseen.
   useLayoutEffect(() => {
     if (cursor.hasKeys.value) setShowsSignal(true);
@@ -80,6 +78,7 @@ function Statements({ shown }: { shown: Confirmation }) {
                   statement={statement}
                   sheet={statement.key === "rhythm" ? shown.sheet : null}
                   isCurrent={place === choice.place}
+                  isTooSoon={isTooSoon}
                   onChoose={() => choice.moveTo(place)}
                   onOpen={() => openSignal(place)}
                   onVerdict={mayDecide ? (verdict) => give(verdict, place) : undefined}

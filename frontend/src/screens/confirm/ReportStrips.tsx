@@ -51,7 +51,7 @@ export function ReportStrips({ shown, onOpen }: ReportStripsProps) {
   if (!strips.length) return null;
   return (
     <section aria-label="Further strips">
-      <h3 class="report-strips-title">Further strips of the report</h3>
+      <h3 class="report-strips-title">Further strips to be seen</h3>
       {strips.map((strip) => {
         const lead = review.facts.leads.indexOf(strip.leads?.[0] ?? "");
         return (

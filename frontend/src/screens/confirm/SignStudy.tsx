@@ -24,7 +24,7 @@ export function SignStudy({ review, hasSeenAll }: SignStudyProps) {
     if (report.revision !== revision || !hasSeenAll(report)) throw new Error(CHANGED);
     return report;
   }
-  const { data, error } = useQuery(read, []);
+  const { data, error } = useQuery(review.keyOf("to sign"), read);
 
   async function sign(values: Values, closed: AbortSignal) {
     const { revision, problems } = data ?? (await read());

@@ -1,3 +1,4 @@
+import type { ReadonlySignal } from "@preact/signals";
 import type { Schemas } from "@/api/types";
 import { type Statement, statementPart } from "@/signing/confirmation";
 import { Sheet } from "@/signing/Sheet";
@@ -11,6 +12,8 @@ interface RowProps {
   /** Shown in place of a strip. */
   sheet: Schemas["Sheet"] | null;
   isCurrent: boolean;
+  /** The list has only just moved, so a click may have been meant for another row. */
+  isTooSoon: ReadonlySignal<boolean>;
   onChoose(): void;
   onOpen(): void;
   /** Left out for someone who may only read. */
@@ -24,6 +27,7 @@ export function StatementRow(props: RowProps) {
   const button = (label: string, key: string, run: () => void) => (
     <button
       type="button"
+      aria-disabled={props.isTooSoon}
       onClick={(event) => {
         event.stopPropagation();
         run();

@@ -1,5 +1,4 @@
 import { useState } from "preact/hooks";
-import { useQuery } from "@/api/hooks";
 import { hasRole } from "@/shell/account";
 import { notify } from "@/shell/Notices";
 import {
@@ -14,6 +13,7 @@ import { NOT_ALL_SEEN } from "@/signing/SignDialog";
 import { SeenParts, useWatching } from "@/signing/seen";
 import { useChoice } from "@/study/choice";
 import type { Pane } from "@/study/pane";
+import { useStudyQuery } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";
 import { openDialog } from "@/ui/Dialog";
 import { count } from "@/ui/format";
@@ -30,10 +30,8 @@ const MOST_KEYS = 1000;
 /** Kept for as long as the study is open, so that a visit to another view forgets nothing. */
 const seenByStudy = new WeakMap<Review, SeenParts>();
 
-export function useConfirmation() {
-  const { path, revision } = useReview();
-  return useQuery(() => readConfirmation(path.study_id), [revision.value]);
-}
+export const useConfirmation = () =>
+  useStudyQuery(["confirmation"], (path) => readConfirmation(path.study_id));
 
 interface SettlingOptions {
   onChoose?(statement: Statement): void;
@@ -118,7 +116,17 @@ export function useSettling(shown: Confirmation, { onChoose, showsSignal }: Sett
     confirming: mayDecide ? confirming : undefined,
   };
   const progress = open.length ? `${open.length} of ${statements.length} open` : "All are settled";
-  return { statements, choice, mayDecide, isSettled: !open.length, progress, give, write, pane };
+  return {
+    statements,
+    choice,
+    mayDecide,
+    isSettled: !open.length,
+    isTooSoon: hasSeen.isTooSoon,
+    progress,
+    give,
+    write,
+    pane,
+  };
 }
 
 /** The statements with the verdicts that are still being saved, so that keys never wait. */

@@ -1,5 +1,5 @@
 import { answer, api } from "@/api/client";
-import { useAction, useQuery } from "@/api/hooks";
+import { useAction } from "@/api/hooks";
 import { middleOf, type Schemas } from "@/api/types";
 import { hasRole } from "@/shell/account";
 import { notify } from "@/shell/Notices";
@@ -10,9 +10,11 @@ import { Calls } from "@/study/Calls";
 import { checkItem } from "@/study/checks";
 import { useChoice } from "@/study/choice";
 import { usePane } from "@/study/pane";
+import { useFirstShownAt, useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { count } from "@/ui/format";
 import { ErrorNote } from "@/ui/forms";
+import { useGlance } from "@/ui/glance";
 import { Accepted, IconButton } from "@/ui/Icon";
 import { keepInView } from "@/ui/layout";
 import { Panel, Scroll } from "@/ui/Panel";
@@ -21,18 +23,15 @@ import { useSummaryText } from "./summary";
 import "./hand-over.css";
 
 export function HandOver() {
-  const review = useReview();
-  const query = useQuery(
-    () =>
-      answer(api.GET("/api/v1/studies/{study_id}/checklist", { params: { path: review.path } })),
-    [review.revision.value],
+  const query = useStudyQuery(["checklist"], (path) =>
+    answer(api.GET("/api/v1/studies/{study_id}/checklist", { params: { path } })),
   );
   return (
     <Loaded query={query}>
       {(checklist) => (
         <>
           <div class="column checklist">
-            <Checks checks={checklist.checks} />
+            <Checks {...checklist} />
             <ReportStrips />
           </div>
           <Summary {...checklist} />
@@ -42,9 +41,12 @@ export function HandOver() {
   );
 }
 
-function Checks({ checks }: { checks: Schemas["Check"][] }) {
+function Checks({ checks, revision }: Schemas["Checklist"]) {
   const review = useReview();
-  const items = checks.map((check) => ({ ...checkItem(review, check), urgency: check.urgency }));
+  const items = checks.map((check) => ({
+    ...checkItem(review, check, revision),
+    urgency: check.urgency,
+  }));
   const firstOpen = Math.max(
     items.findIndex(({ accepted }) => !accepted),
     0,
@@ -54,8 +56,11 @@ function Checks({ checks }: { checks: Schemas["Check"][] }) {
     (place) => items[place] && review.cursor.show(items[place].finding),
     { place: firstOpen },
   );
+  const [chosen, chosenKey] = [checks[choice.place], items[choice.place]?.key];
+  const shownAt = useFirstShownAt({ revision, loading: false }, chosenKey);
   usePane({
-    target: items[choice.place]?.target ?? null,
+    target: chosen ? checkItem(review, chosen, shownAt).target : null,
+    hasSeen: useGlance(chosenKey, { isDrawn: review.cursor.isDrawn.value }),
     down: (direction) => choice.moveTo(choice.place + direction),
     advance(edit) {
       // What is rejected makes room for the next in rank, which then has to be seen.
@@ -98,7 +103,7 @@ function Checks({ checks }: { checks: Schemas["Check"][] }) {
 
 function ReportStrips() {
   const review = useReview();
-  const { notes, can_edit } = review.study.value;
+  const { notes, can_edit, revision } = review.study.value;
   const strips = Object.entries(notes.strips).sort(
     ([, a], [, b]) => a.start_sample - b.start_sample,
   );
@@ -123,7 +128,9 @@ function ReportStrips() {
                 icon="close"
                 label="Remove the strip"
                 disabled={!can_edit}
-                onClick={() => review.edit({ kind: "set_report_strip", key, strip: null })}
+                onClick={() =>
+                  review.edit({ kind: "set_report_strip", key, strip: null }, revision)
+                }
               />
             </p>
           ))}

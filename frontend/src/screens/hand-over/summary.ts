@@ -1,16 +1,16 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
+import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 
 /** The technician's own words, and apart from them the drafted findings, which are never stored. */
 export function useSummaryText() {
   const review = useReview();
   const saved = review.study.value.notes.summary;
-  const params = { path: review.path };
-  const draft = useQuery(
-    () => answer(api.GET("/internal/studies/{study_id}/draft-summary", { params })),
-    [review.calmRevision.value],
+  const draft = useStudyQuery(
+    ["draft-summary"],
+    (path) => answer(api.GET("/internal/studies/{study_id}/draft-summary", { params: { path } })),
+    "pauses",
   );
   const [typed, setTyped] = useState<string | null>(null);
   // The base is the revision at which typing began, so another's summary is never overwritten.

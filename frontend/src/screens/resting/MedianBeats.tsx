@@ -1,14 +1,14 @@
 import { useRef, useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
-import { useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
 import { placer } from "@/charts/Chart";
 import { unpackMv } from "@/ecg/packing";
 import { colour } from "@/shell/theme";
+import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
 import { followPress, useSize } from "@/ui/layout";
-import { Panel } from "@/ui/Panel";
+import { Panel, Scroll } from "@/ui/Panel";
 import { Empty, Loaded } from "@/ui/states";
 import {
   MARKER_NAMES,
@@ -30,11 +30,8 @@ const KEY_STEPS: Record<string, number> = { ArrowLeft: -1, ArrowRight: 1 };
 const LARGE_STEP = 5;
 
 export function MedianBeats() {
-  const review = useReview();
-  const params = { path: review.path };
-  const query = useQuery(
-    () => answer(api.GET("/internal/studies/{study_id}/median-beats", { params })),
-    [review.revision.value],
+  const query = useStudyQuery(["median-beats"], (path) =>
+    answer(api.GET("/internal/studies/{study_id}/median-beats", { params: { path } })),
   );
   return (
     <div class="median">
@@ -68,7 +65,7 @@ function Marked({ median }: { median: Median }) {
   async function save(markers: Markers | null) {
     const mine = markers && { at: markers };
     setDraft(mine);
-    const receipt = await review.edit({ kind: "set_markers", markers });
+    const receipt = await review.edit({ kind: "set_markers", markers }, median.revision);
     const saved = mine && receipt && { ...mine, revision: receipt.revision };
     setDraft((latest) => (latest === mine ? saved : latest));
   }
@@ -216,20 +213,23 @@ function Measurements({ median: { measurements: m, moved } }: { median: Median }
     ["P axis", m.p_axis_degrees, "°"],
     ["QRS axis", m.qrs_axis_degrees, "°"],
     ["T axis", m.t_axis_degrees, "°"],
+    ...(m.qtc_adjusted_ms ? [["QTc, adjusted for QRS", m.qtc_adjusted_ms, " ms"] as const] : []),
   ] as const;
   return (
     <Panel title="Measurements" note={moved && "Markers moved by a person"}>
-      <dl class="measurements">
-        {rows.map(([name, value, unit]) => (
-          <div key={name}>
-            <dt class="muted small">{name}</dt>
-            <dd data-measure={name}>
-              {value === null ? "–" : `${value}${unit}`.replace("-", "−")}
-            </dd>
-          </div>
-        ))}
-      </dl>
-      <p class="padded muted small">{m.qtc_caveat}</p>
+      <Scroll>
+        <dl class="measurements">
+          {rows.map(([name, value, unit]) => (
+            <div key={name}>
+              <dt class="muted small">{name}</dt>
+              <dd data-measure={name}>
+                {value === null ? "–" : `${value}${unit}`.replace("-", "−")}
+              </dd>
+            </div>
+          ))}
+        </dl>
+        <p class="padded muted small">{m.qtc_caveat}</p>
+      </Scroll>
     </Panel>
   );
 }

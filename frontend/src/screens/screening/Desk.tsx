@@ -86,7 +86,13 @@ export function Desk({ batch, strip }: { batch: Batch; strip: Strip }) {
       <SigningPanel shown={isSigning ? shown : { ...shown, problems: [] }} alerts={alerts}>
         <div class="padded screening-keys">
           {actions.map(([key, label, run], place) => (
-            <button key={key} type="button" class={place ? "" : "primary"} onClick={run}>
+            <button
+              key={key}
+              type="button"
+              class={place ? "" : "primary"}
+              aria-disabled={place < verdicts.length && hasSeen.isTooSoon}
+              onClick={run}
+            >
               {label} <kbd>{shownKey(key)}</kbd>
             </button>
           ))}

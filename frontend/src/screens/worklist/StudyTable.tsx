@@ -169,7 +169,7 @@ function actions(study: Listing, onChange: () => void): MenuItem[] {
 }
 
 function AssignDialog({ study, onChange }: Changing & { study: Listing }) {
-  const users = useQuery(() => answer(api.GET("/api/v1/users")), []).data ?? [];
+  const users = useQuery(["users"], () => answer(api.GET("/api/v1/users"))).data ?? [];
   const readers = users.filter((user) => !user.disabled && user.roles.some((r) => r !== "admin"));
   const save = ({ text }: Values) => assign(study.id, text("user") || null).then(onChange);
   return (

@@ -1,5 +1,5 @@
 import { answer, api } from "@/api/client";
-import { useAction, useInterval, useQuery } from "@/api/hooks";
+import { useAction, useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
 import { openLiveDemo } from "@/screens/live/demo";
 import { DropPage, UploadControls } from "@/screens/upload/DropZone";
@@ -38,17 +38,22 @@ const RARE_TABS = ["live", ARCHIVE]; // shown only when they hold something
 
 const filterBy = (changes: Record<string, string | null>) =>
   setParameters({ offset: null, ...changes });
+const hasScanning = (list?: Schemas["Worklist"]) =>
+  Boolean(list?.studies.some((study) => isRunning(study.latest_scan)));
 const importRecord = () => openDialog(<PhysioNetDialog />);
 
 export function Worklist() {
   useTitle("Worklist");
   const [filters, ageDays] = [chosenFilters(), Number(parameter("age")) || 0];
-  const list = useQuery(() => {
-    const query = { ...filters, ...ageFilter(ageDays) };
-    return answer(api.GET("/api/v1/studies", { params: { query } }));
-  }, [JSON.stringify(filters), ageDays, arrivals.value]);
-  const isScanning = list.data?.studies.some((study) => isRunning(study.latest_scan));
-  useInterval(list.reload, isScanning ? REFRESH_WHILE_SCANNING_MS : REFRESH_MS);
+  const list = useQuery(
+    ["worklist", filters, ageDays, arrivals.value],
+    () => {
+      const query = { ...filters, ...ageFilter(ageDays) };
+      return answer(api.GET("/api/v1/studies", { params: { query } }));
+    },
+    { everyMs: (data) => (hasScanning(data) ? REFRESH_WHILE_SCANNING_MS : REFRESH_MS) },
+  );
+  const isScanning = hasScanning(list.data);
 
   function content({ studies, total, counts, archived_count }: Schemas["Worklist"]) {
     if (!archived_count && !Object.values(counts).some(Boolean)) return <Welcome />;
