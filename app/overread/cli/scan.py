@@ -41,6 +41,9 @@ def scan(
             metavar="DIR", help="A folder of models that training wrote, in place of ours."
         ),
     ] = None,
+    html: Annotated[
+        bool, typer.Option("--html", help="Also write <stem>.html, a page of strips.")
+    ] = False,
 ) -> None:
     """Scan recordings, writing WFDB annotations (.ovr) and a summary (.json) for each.
 
@@ -62,7 +65,7 @@ def scan(
     for file in files:
         try:
             recording = open_recording(file, fs, unit, leads)
-            summary = _scan_one(file, recording, out, method, beats_from, models)
+            summary = _scan_one(file, recording, out, method, beats_from, models, html=html)
         except OverreadError as error:
             failures += 1
             message = str(error).removeprefix(f"{file.name}: ")
@@ -95,10 +98,13 @@ def _scan_one(
     method: str,
     beats_from: str | None,
     models: Path | None,
+    *,
+    html: bool,
 ) -> dict[str, Any]:
     from overread import analysis
     from overread.formats.annotations import annotation_bytes
     from overread.formats.existing_labels import labels_from
+    from overread.plotting.scans import scan_page
     from overread.review.findings.derivation import derive
     from overread.review.findings.scan_summary import scan_summary
     from overread.review.labels import Labels
@@ -113,10 +119,12 @@ def _scan_one(
     summary = scan_summary(result, findings)
     rhythms = [(e.kind.value, e.start_sample, e.stop_sample) for e in findings.episodes()]
     annotations = annotation_bytes(findings.beats, result.spans, result.sampling_rate_hz, rhythms)
-    for suffix, content in (
-        (".ovr", annotations),
-        (".json", json.dumps(summary, indent=2).encode()),
-    ):
+    contents = {".ovr": annotations, ".json": json.dumps(summary, indent=2).encode()}
+    if html:
+        contents[".html"] = scan_page(file.name, recording, result, findings).encode(
+            errors="replace"
+        )
+    for suffix, content in contents.items():
         target = out / (file.stem + suffix)
         try:
             target.write_bytes(content)
