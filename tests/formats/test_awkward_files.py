@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from overread import scan
 from overread.core.errors import MissingInformation, UnreadableFile
 from overread.core.spans import Span, SpanKind
 from overread.formats import read
@@ -137,3 +138,18 @@ def test_the_gap_in_an_export_of_the_first_release_is_missing_signal():
 def test_age_and_sex_may_share_a_comment():
     patient = opened("noise_0x33.hea").patient
     assert (patient.age_years, patient.sex) == (62, "male")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "symbols"),
+    [
+        ("neurokit_columns.csv", {"fs": 250, "unit": "mV"}, "N" * 21),
+        ("acqknowledge.txt", {"unit": "mV"}, "N" * 21),
+        ("philips_stray_flag.xml", {}, "N" * 7),
+        ("dicom_12_lead_in_four_groups.dcm", {}, "N" * 12),
+    ],
+)
+def test_the_scan_finds_nothing_that_the_file_does_not_hold(name, options, symbols):
+    result = scan(opened(name, **options))
+    assert (result.beats.symbols, result.spans) == (symbols, ())
+    assert ("only these were scanned: II." in " ".join(result.warnings)) == ("groups" in name)

@@ -19,6 +19,8 @@ from overread.services.logs import JsonLines
 from overread.services.upkeep.sweeping import sweep
 from tests.formats.files import ecg_uv, save, table_text
 from tests.labs import StudyClient, new_study, on_sqlite, run_scan, upload
+from tests.report.studies import page_texts
+from tests.shared_data import data_path
 
 
 def assert_nothing_left(lab, client):
@@ -204,3 +206,32 @@ def test_a_file_that_keeps_killing_its_worker_ends_as_failed(
         "failed",
         True,
     )
+
+
+@pytest.mark.parametrize("is_imported", [False, True])
+def test_rhythms_and_beats_in_separate_files_both_reach_the_study(
+    lab, client_for, mirror, tmp_path, is_imported
+):
+    tech = client_for("tech")
+    files = [data_path(f"../failing/afdb_like.{kind}") for kind in ("hea", "dat", "atr", "qrs")]
+    if is_imported:
+        for path in files:
+            shutil.copy(path, tmp_path / "mirror" / "simdb" / "1.0.0")
+        request = {"record": "simdb/afdb_like", "method": "annotations"}
+        made = tech.post("/internal/physionet", json=request)
+    else:
+        made = upload(tech, *files, method="annotations")
+    study = StudyClient(tech, made.json()["studies"][0]["id"])
+    run_scan(lab, study.id)
+    (episode,) = study.get("/episodes?kind=af")["episodes"]
+    assert (episode["start_sample"], episode["stop_sample"]) == (2500, 12_500)
+
+
+def test_a_readers_warning_is_printed_in_the_report(lab, client_for, tmp_path):
+    columns = zip(np.arange(5000) % 16, ecg_uv(("II",), seconds=20)[0], strict=True)
+    path = save(tmp_path / "rec.txt", table_text([("seq", "A2"), *columns], "\t"))
+    tech = client_for("tech")
+    study_id = upload(tech, path, fs=250, unit="uV").json()["studies"][0]["id"]
+    run_scan(lab, study_id)
+    report = tech.get(f"/api/v1/studies/{study_id}/report").content
+    assert "Not used as leads: seq (a counter)." in page_texts(report, 1)[0]

@@ -1,6 +1,8 @@
 """Signal in, Scan out: arrays only, no database and no web."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 __all__ = ["scan"]
 
 LOWEST_RATE_HZ = 50  # below this a QRS can fall between two samples
+_LONGEST_IN_TURN_S = 30
+_IN_TURN = "Its leads were not all recorded at the same time, so only these were scanned: {}."
 
 
 def scan(
@@ -45,8 +49,10 @@ def scan(
         )
     if not recording.sample_count or not recording.leads:
         raise CannotScan("The recording has no samples.")
-    if leads is not None:
-        recording = recording.with_leads(leads)
+    together = _leads_recorded_together(recording) if leads is None else recording.leads
+    warnings = [_IN_TURN.format(", ".join(together))] * (together != recording.leads)
+    if leads is not None or warnings:
+        recording = recording.with_leads(together if leads is None else leads)
     positions = None if beat_samples is None else _checked_positions(beat_samples, recording)
     if models is None:
         result = METHODS[method].load()(recording, positions, progress)
@@ -55,7 +61,7 @@ def scan(
 
         result = pipeline.scan(recording, positions, progress, models=load_models(models, method))
     progress(1.0)
-    return result
+    return replace(result, warnings=(*result.warnings, *warnings)) if warnings else result
 
 
 def load_models(folder: str | PathLike[str], method: str) -> "Bundle":
@@ -65,6 +71,20 @@ def load_models(folder: str | PathLike[str], method: str) -> "Bundle":
     if method != DEFAULT_METHOD:
         raise CannotScan(f"Only the method {DEFAULT_METHOD!r} takes other models, not {method!r}.")
     return Bundle.load(Path(folder))
+
+
+def _leads_recorded_together(recording: Recording) -> tuple[str, ...]:
+    """Return all leads, but of a resting ECG recorded in turn only those beside its longest.
+
+    Beats seen in different leads do not look alike, and would be called ventricular.
+    """
+    if recording.duration_s > _LONGEST_IN_TURN_S:
+        return recording.leads
+    is_present = np.isfinite(recording.read_mv(0, recording.sample_count))
+    longest = is_present[is_present.sum(axis=1).argmax()]
+    overlaps = (is_present & longest).sum(axis=1)
+    is_together = (overlaps > longest.sum() / 2) | ~is_present.any(axis=1)
+    return tuple(compress(recording.leads, is_together))
 
 
 def _checked_positions(beat_samples: ArrayLike, recording: Recording) -> NDArray[np.int64]:
