@@ -30,7 +30,7 @@ OLDEST_AGE_YEARS = 125
 @lru_cache(maxsize=1024)  # a day's annotations repeat a few notes
 def decode(raw: bytes) -> str:
     """Return the text of a field that states no encoding, up to any NUL."""
-    return decode_text(raw.partition(b"\0")[0], ("utf-8", "utf-8-sig", "cp1252")).strip()
+    return decode_text(raw.partition(b"\0")[0], ("ascii", "utf-8", "utf-8-sig", "cp1252")).strip()
 
 
 def plain_text(text: str) -> str:

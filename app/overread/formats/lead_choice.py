@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
 
 from overread.core.errors import MissingInformation
 from overread.formats import limits
@@ -34,71 +33,91 @@ def named_leads(names: Sequence[str], leads: Sequence[str]) -> Choice:
     return Choice(list(dict.fromkeys(rows_by_name[key] for key in wanted)))
 
 
+class _Channels:
+    """A file's channels that hold samples, by row. Their samples are read only on demand."""
+
+    def __init__(self, contents: Contents, names: Sequence[str], rate_hz: float | None) -> None:
+        self._contents, self._names, self._rate_hz = contents, names, rate_hz
+        self._kinds: dict[int, SignalKind] = {}
+        self.by_row = {row: c for row, c in enumerate(contents.channels) if c.sample_count}
+        self.suggested = [row for row, channel in self.by_row.items() if is_ecg(channel.name)]
+        self.unfamiliar = [
+            row
+            for row, channel in self.by_row.items()
+            if not (is_ecg(channel.name) or is_other_signal(channel.name))
+            and (not channel.unit or millivolts_per(channel.unit))
+        ]
+
+    def kind(self, row: int) -> SignalKind:
+        if row not in self._kinds:
+            rate_hz = self.by_row[row].rate_hz or self._rate_hz or 0
+            is_usable = limits.MIN_RATE_HZ <= rate_hz <= limits.MAX_RATE_HZ
+            self._kinds[row] = signal_kind(self._contents, row, rate_hz if is_usable else None)
+        return self._kinds[row]
+
+    def warning(self, opening: str, rows: Sequence[int], *, with_kinds: bool = False) -> list[str]:
+        """Return a warning that lists the rows, or none if there are none."""
+        shown = [
+            (self._names[row] if self.by_row[row].name else f"channel {row + 1}")
+            + (f" ({self.kind(row).value})" if with_kinds else "")
+            for row in rows[:_MOST_NAMED]
+        ]
+        more = f" and {len(rows) - len(shown)} more" * (len(rows) > len(shown))
+        return [f"{opening}: {', '.join(shown)}{more}."] if rows else []
+
+
 def recognised_leads(contents: Contents, names: Sequence[str], rate_hz: float | None) -> Choice:
-    """`rate_hz` is the one that a person gave. Only doubtful channels have their samples read."""
-    filled = {row: c for row, c in enumerate(contents.channels) if c.sample_count}
+    """Choose by name, and failing that by samples. `rate_hz` is the one that a person gave."""
+    channels = _Channels(contents, names, rate_hz)
     if contents.holds is Holds.ONLY_ECG:
-        return Choice(list(filled))
-
-    @cache
-    def kind(row: int) -> SignalKind:
-        known_hz = filled[row].rate_hz or rate_hz or 0
-        is_usable = limits.MIN_RATE_HZ <= known_hz <= limits.MAX_RATE_HZ
-        return signal_kind(contents, row, known_hz if is_usable else None)
-
-    def label(row: int) -> str:
-        return names[row] if filled[row].name else f"channel {row + 1}"
-
-    def listed(rows: Sequence[int], *, with_kinds: bool = False) -> str:
-        shown = [label(r) + f" ({kind(r).value})" * with_kinds for r in rows[:_MOST_NAMED]]
-        return ", ".join(shown) + f" and {len(rows) - _MOST_NAMED} more" * (len(rows) > _MOST_NAMED)
-
-    def left_out(rows: Sequence[int]) -> list[str]:
-        return [f"Not used as leads: {listed(rows, with_kinds=True)}."] if rows else []
-
-    def is_lead(row: int) -> bool:
-        """Whether a name that suggests ECG holds: ECG_Rate is no lead, and D1 may be EEG."""
-        name = filled[row].name
-        if is_lead_name(name):
-            return True
-        return kind(row).may_be_ecg if says_ecg(name) else kind(row) is SignalKind.ECG
-
-    suggested = [row for row, channel in filled.items() if is_ecg(channel.name)]
-    unfamiliar = [
-        row
-        for row, channel in filled.items()
-        if row not in suggested
-        and not is_other_signal(channel.name)
-        and (not channel.unit or millivolts_per(channel.unit))
-    ]
-    by_name = [row for row in suggested if is_lead(row)]
-    is_certain = any(is_lead_name(filled[r].name) or says_ecg(filled[r].name) for r in by_name)
-    if is_certain or (by_name and contents.holds is not Holds.BARE_COLUMNS):
-        rows = [row for row in by_name if millivolts_per(filled[row].unit)] or by_name
-        warnings = left_out([row for row in suggested if row not in by_name])
-        if unused := [row for row in by_name if row not in rows]:
-            warnings.append(f"{listed(unused)} was left out: its unit is not a voltage.")
-        if alike := [r for r in unfamiliar[: limits.MAX_LEADS] if kind(r) is SignalKind.ECG]:
-            warnings.append(
-                f"Not used, though like ECG, for want of a lead's name: {listed(alike)}."
-            )
-        return Choice(rows, warnings)
+        return Choice(list(channels.by_row))
+    named = [row for row in channels.suggested if _name_holds(channels, row)]
+    # Among a table's bare columns, one called "d" or "AI" has no better claim than the others.
+    has_plain_name = any(is_lead_name(names[row]) or says_ecg(names[row]) for row in named)
+    if named and (has_plain_name or contents.holds is not Holds.BARE_COLUMNS):
+        return _by_name(channels, named)
     if contents.holds is Holds.ANY_SIGNALS:
         return Choice([])
+    return _by_samples(channels, contents.holds)
 
-    candidates = sorted(suggested + unfamiliar)
-    possible = [row for row in candidates if kind(row).may_be_ecg]
-    if contents.holds is Holds.ECG_BY_DEFAULT:
-        rows = possible if any(kind(row) is SignalKind.ECG for row in possible) else candidates
-    elif len(candidates) == 1:  # it may be VF or noise, which is for the scan to say
-        rows = possible
+
+def _name_holds(channels: _Channels, row: int) -> bool:
+    """Return whether a name that suggests ECG is right: ECG_x may be a flag, and D1 may be EEG."""
+    name = channels.by_row[row].name
+    if is_lead_name(name):
+        return True
+    return channels.kind(row).may_be_ecg if says_ecg(name) else channels.kind(row) is SignalKind.ECG
+
+
+def _by_name(channels: _Channels, named: list[int]) -> Choice:
+    rows = [row for row in named if millivolts_per(channels.by_row[row].unit)] or named
+    belied = [row for row in channels.suggested if row not in named]
+    not_in_volts = [row for row in named if row not in rows]
+    unnamed = channels.unfamiliar[: limits.MAX_LEADS]
+    alike = [row for row in unnamed if channels.kind(row) is SignalKind.ECG]
+    warnings = [
+        *channels.warning("Not used as leads", belied, with_kinds=True),
+        *channels.warning("Not used, since the unit is not a voltage", not_in_volts),
+        *channels.warning("Not used, though like ECG, for want of a lead's name", alike),
+    ]
+    return Choice(rows, warnings)
+
+
+def _by_samples(channels: _Channels, holds: Holds) -> Choice:
+    candidates = sorted(channels.suggested + channels.unfamiliar)
+    possible = [row for row in candidates if channels.kind(row).may_be_ecg]
+    clear = [row for row in possible if channels.kind(row) is not SignalKind.UNCLEAR]
+    if holds is Holds.ECG_BY_DEFAULT:
+        has_ecg = any(channels.kind(row) is SignalKind.ECG for row in clear)
+        rows = possible if has_ecg else candidates
+    elif len(candidates) == 1 or len(clear) >= _MOSTLY * len(possible):
+        rows = possible  # a lone column may be VF, and the rest of a set of leads noisy ones
     else:
-        rows = [row for row in possible if kind(row) is not SignalKind.UNCLEAR]
-        if len(rows) >= _MOSTLY * len(possible):  # the rest of a set of leads are noisy ones
-            rows = possible
-    warnings = left_out([row for row in candidates if row not in rows])
-    if any(filled[row].name for row in rows):
-        warnings.insert(
-            0, f"No channel has an ECG lead's name, so these were used: {listed(rows)}."
-        )
+        rows = clear
+    described = rows if any(channels.by_row[row].name for row in rows) else []
+    left_out = [row for row in candidates if row not in rows]
+    warnings = [
+        *channels.warning("No channel has an ECG lead's name, so these were used", described),
+        *channels.warning("Not used as leads", left_out, with_kinds=True),
+    ]
     return Choice(rows, warnings)

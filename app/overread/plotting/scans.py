@@ -9,12 +9,12 @@ from overread.core.recording import Recording
 from overread.core.scan import Scan, Subject
 from overread.plotting.figure import BeatRow, Figure, strip_figure
 from overread.plotting.page import elapsed, figure_html, page_html
-from overread.review.findings.derivation import Findings, derive
 from overread.review.kinds import EpisodeKind
-from overread.review.labels import Labels
 
 if TYPE_CHECKING:
     import plotly.graph_objects
+
+    from overread.review.findings.derivation import Findings
 
 STRIP_S = 10.0
 CONTEXT_S = 120.0  # of the tachogram under a strip that shows one finding
@@ -30,7 +30,11 @@ def plot(
 
     The strip runs from `start_s` to `end_s`, or for ten seconds, within the recording.
     """
+    # Imported here, so that `import overread` stays quick.
     import plotly.graph_objects
+
+    from overread.review.findings.derivation import derive
+    from overread.review.labels import Labels
 
     rate_hz = recording.sampling_rate_hz
     if (scan.sample_count, scan.sampling_rate_hz) != (recording.sample_count, rate_hz):
@@ -47,7 +51,7 @@ def plot(
     return plotly.graph_objects.Figure(figure)
 
 
-def scan_page(title: str, recording: Recording, scan: Scan, findings: Findings) -> str:
+def scan_page(title: str, recording: Recording, scan: Scan, findings: "Findings") -> str:
     """Return the opening strip over every beat, then the longest episode of each kind."""
     rate_hz, scanned = scan.sampling_rate_hz, recording.with_leads(scan.leads)
     unassessed = ", ".join(s.value.replace("_", " ") for s in Subject if s not in scan.assessed)
@@ -95,7 +99,7 @@ def rhythm_leads(recording: Recording) -> Recording:
 
 
 def _figure(
-    recording: Recording, findings: Findings, window: tuple[int, int], context: tuple[int, int]
+    recording: Recording, findings: "Findings", window: tuple[int, int], context: tuple[int, int]
 ) -> Figure:
     beats = findings.beats
     row = BeatRow(
