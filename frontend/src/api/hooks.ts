@@ -20,31 +20,10 @@ export interface QueryOptions<Data> {
   everyMs?: number | ((data: Data | undefined) => number | null);
 }
 
-type Load<Data> = () => Promise<Data>;
-
-let unnamedCount = 0;
-
 /** Reads a resource through the cache, and again after an outage. A study's go by `useStudyQuery`. */
 export function useQuery<Data>(
   key: Key,
-  load: Load<Data>,
-  options?: QueryOptions<Data>,
-): Query<Data>;
-/** @deprecated Give a key. */
-export function useQuery<Data>(load: Load<Data>, inputs: unknown[]): Query<Data>;
-export function useQuery<Data>(
-  first: Key | Load<Data>,
-  second: Load<Data> | unknown[],
-  options?: QueryOptions<Data>,
-): Query<Data> {
-  const unnamed = useMemo(() => [++unnamedCount], Array.isArray(second) ? second : []);
-  const [key, load] = typeof first === "function" ? [unnamed, first] : [first, second];
-  return useKeyedQuery(key, load as Load<Data>, options);
-}
-
-function useKeyedQuery<Data>(
-  key: Key,
-  load: Load<Data>,
+  load: () => Promise<Data>,
   options: QueryOptions<Data> = {},
 ): Query<Data> {
   const { revision, everyMs } = options;
@@ -64,7 +43,7 @@ function useKeyedQuery<Data>(
 
   const pollMs = typeof everyMs === "function" ? everyMs(shown.current?.data) : everyMs;
   const pauseMs = pollMs ?? (error instanceof ApiError && error.isOutage ? RETRY_MS : null);
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (pauseMs === null) return;
     const timer = setTimeout(() => ask(true), pauseMs);
     return () => clearTimeout(timer);

@@ -19,7 +19,7 @@ type Check = Pick<Schemas["Check"], "title" | "episode_kind" | "start_sample" | 
 export function checkItem(
   review: Review,
   check: Check & { accepted?: boolean },
-  shownAt = review.revision.peek(),
+  shownAt: number,
 ): Item {
   const finding = { ...rangeOf(check), kind: check.episode_kind };
   const { lowest, highest } = review.summary.value.heart_rate;

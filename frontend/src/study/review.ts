@@ -14,8 +14,6 @@ import { Cursor } from "./cursor";
 import { type LabelsAt, type Opening, readOpening, StudyData } from "./data";
 import type { Pane } from "./pane";
 
-export { readStudy } from "./data";
-
 const REMEMBERED_EDITS = 100;
 const KEPT_FOR_LATER = "The server cannot be reached. This is kept, and will be saved when it can.";
 
@@ -52,10 +50,7 @@ export class Review extends StudyData {
    * Shows an edit at once and saves it in the background. `shownAt` is the revision at which what
    * it changes was put before the person. Resolves to null if it is not saved.
    */
-  edit(edit: Edit, shownAt: number): Promise<Receipt | null>;
-  /** @deprecated Give the revision that was shown. */
-  edit(edit: Edit): Promise<Receipt | null>;
-  edit(edit: Edit, shownAt = this.revision.peek()): Promise<Receipt | null> {
+  edit(edit: Edit, shownAt: number): Promise<Receipt | null> {
     return this.announce(this.send(edit, shownAt, { keepsIfInvalid: "text" in edit }));
   }
 
@@ -65,10 +60,7 @@ export class Review extends StudyData {
   }
 
   /** For a form: resolves once the edit is saved or waits out an outage, and throws if refused. */
-  submit(edit: Edit, shownAt: number): Promise<void>;
-  /** @deprecated Give the revision that was shown. */
-  submit(edit: Edit): Promise<void>;
-  async submit(edit: Edit, shownAt = this.revision.peek()): Promise<void> {
+  async submit(edit: Edit, shownAt: number): Promise<void> {
     const outcome = await saves().unlessDelayed(this.send(edit, shownAt));
     if (!outcome) return notify(KEPT_FOR_LATER);
     if ("refusal" in outcome) {

@@ -13,7 +13,11 @@ export function AlarmBar() {
 }
 
 function Alarm() {
-  const { data } = usePoll((signal) => api.GET("/internal/live/alarm", { signal }), POLL_MS);
+  const { data } = usePoll(
+    ["live alarm"],
+    (signal) => api.GET("/internal/live/alarm", { signal }),
+    POLL_MS,
+  );
   if (!data || !(data.call_now || data.escalated || data.stalled)) return null;
   const text = [
     data.escalated > 0 &&

@@ -1,4 +1,5 @@
 import { useRef } from "preact/hooks";
+import type { Key } from "@/api/cache";
 import { api } from "@/api/client";
 import type { Schemas } from "@/api/types";
 import { AppBar } from "@/shell/AppBar";
@@ -26,7 +27,11 @@ const MOST_TRACES = 100;
 
 export function Board() {
   useWatching();
-  const poll = useStaffPoll((signal) => api.GET("/api/v1/live", { signal }), BOARD_POLL_MS);
+  const poll = useStaffPoll(
+    ["live board"],
+    (signal) => api.GET("/api/v1/live", { signal }),
+    BOARD_POLL_MS,
+  );
   const [board, isCutOff] = [poll.data, poll.failure !== null];
   const alerts = board?.alerts ?? [];
   const stalled = board?.patients.filter((patient) => patient.stalled).length ?? 0;
@@ -81,29 +86,27 @@ function Switch({ label, of }: { label: string; of: { value: boolean } }) {
   return <Check name={label} label={label} defaultChecked={of.value} onChange={set} />;
 }
 
-export function useLiveTraces(studyIds: () => number[], inputs: unknown[] = []) {
+export function useLiveTraces(key: Key, studyIds: () => number[]) {
   const { data } = useStaffPoll(
+    ["live traces", ...key],
     (signal) => {
       const query = { study: studyIds().slice(0, MOST_TRACES), compressed: isThinLink.value };
       return api.GET("/internal/live/traces", { params: { query }, signal });
     },
     TRACE_POLL_MS,
-    inputs,
   );
   return new Map(data?.map((trace) => [trace.study_id, trace]));
 }
 
 function Tiles({ board }: { board: Schemas["Board"] }) {
   const grid = useRef<HTMLDivElement>(null);
-  const traces = useLiveTraces(
-    () =>
-      [...(grid.current?.querySelectorAll<HTMLElement>("[data-study]") ?? [])]
-        .filter((tile) => {
-          const { top, bottom } = tile.getBoundingClientRect();
-          return bottom > 0 && top < innerHeight;
-        })
-        .map((tile) => Number(tile.dataset.study)),
-    [board.patients.length],
+  const traces = useLiveTraces(["board", board.patients.length], () =>
+    [...(grid.current?.querySelectorAll<HTMLElement>("[data-study]") ?? [])]
+      .filter((tile) => {
+        const { top, bottom } = tile.getBoundingClientRect();
+        return bottom > 0 && top < innerHeight;
+      })
+      .map((tile) => Number(tile.dataset.study)),
   );
   const worst = new Map(board.alerts.toReversed().map((alert) => [alert.study_id, alert]));
   const rank = ({ study_id }: Schemas["LivePatient"]) =>

@@ -22,6 +22,7 @@ function Growth({ reopen }: { reopen(): void }) {
   const review = useReview();
   const params = { path: review.path, query: { limit: 0 } };
   const { data } = usePoll(
+    review.keyOf("live"),
     (signal) => api.GET("/api/v1/studies/{study_id}/live", { params, signal }),
     POLL_MS,
   );

@@ -35,9 +35,9 @@ export function LiveStudy({ id }: { id: number }) {
   const [before, setBefore] = useState<number>();
   const params = { path: { study_id: id }, query: { before, limit: PAGE_EVENTS } };
   const poll = useStaffPoll(
+    ["live study", id, before],
     (signal) => api.GET("/api/v1/studies/{study_id}/live", { params, signal }),
     POLL_MS,
-    [before],
   );
   const { data: study, failure } = poll;
   const isShown = study && failure !== 404;
@@ -129,7 +129,7 @@ function Heading({ study, onChange }: { study: Study; onChange(): void }) {
 }
 
 function Side({ study }: { study: Study }) {
-  const traces = useLiveTraces(() => (study.ending ? [] : [study.study_id]));
+  const traces = useLiveTraces([study.study_id], () => (study.ending ? [] : [study.study_id]));
   return (
     <div class="stack live-side">
       {!study.ending && (

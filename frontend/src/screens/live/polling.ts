@@ -1,5 +1,7 @@
 import { useEffect, useRef, useState } from "preact/hooks";
+import type { Key } from "@/api/cache";
 import { checkSession } from "@/api/client";
+import { useQuery } from "@/api/hooks";
 
 export const PATIENCE_MS = 8000;
 
@@ -14,42 +16,37 @@ export interface Poll<Data> {
   askNow(known?: Data): void;
 }
 
-/** Asks again and again, with a pause between. A request that hangs counts as a failure. */
-export function usePoll<Data>(ask: Ask<Data>, pauseMs: number, inputs: unknown[] = []): Poll<Data> {
-  const [state, setState] = useState<Omit<Poll<Data>, "askNow">>({
-    data: undefined,
-    failure: null,
-  });
+/**
+ * A query for screens that must notice being cut off: a request that hangs counts as a failure,
+ * and a lapsed session is reported, not waited out.
+ */
+export function usePoll<Data>(key: Key, ask: Ask<Data>, pauseMs: number): Poll<Data> {
   const [round, setRound] = useState(0);
-  const [newest, current] = [useRef(ask), useRef(0)];
-  newest.current = ask;
-  useEffect(() => {
-    let [timer, isOver] = [0, false];
-    async function tick() {
-      const answer = await newest.current(AbortSignal.timeout(PATIENCE_MS)).catch(() => null);
-      if (isOver || current.current !== round) return;
-      const status = answer?.response.status ?? 0;
-      if (answer?.response.ok) setState({ data: answer.data, failure: null });
-      else setState(({ data }) => ({ data, failure: status }));
-      timer = window.setTimeout(tick, pauseMs);
-    }
-    void tick();
-    return () => {
-      isOver = true;
-      clearTimeout(timer);
-    };
-  }, [round, ...inputs]);
-  function askNow(known?: Data) {
-    if (known) setState({ data: known, failure: null });
-    current.current++; // what is on its way may be older
-    setRound(current.current);
+  const request = useRef<AbortController>(undefined);
+  async function load() {
+    const controller = new AbortController();
+    request.current = controller;
+    const timer = setTimeout(() => controller.abort(), PATIENCE_MS);
+    const answer = await ask(controller.signal).catch(() => null);
+    clearTimeout(timer);
+    if (answer?.response.ok) return { data: answer.data, failure: null };
+    return { failure: answer?.response.status ?? 0 };
   }
-  return { ...state, askNow };
+  const query = useQuery([...key, round], load, { everyMs: pauseMs });
+  const shown = useRef<Omit<Poll<Data>, "askNow">>({ data: undefined, failure: null });
+  if (!query.loading) shown.current = { ...shown.current, ...query.data };
+
+  function askNow(known?: Data) {
+    if (known) shown.current = { data: known, failure: null };
+    setRound((last) => last + 1); // a new key, since what is on its way may be older
+    request.current?.abort();
+  }
+  return { ...shown.current, askNow };
 }
 
 /** For the staff's pages, where a 401 means that the session has lapsed. */
-export function useStaffPoll<Data>(ask: Ask<Data>, pauseMs: number, inputs: unknown[] = []) {
-  const poll = usePoll(ask, pauseMs, inputs);
+export function useStaffPoll<Data>(key: Key, ask: Ask<Data>, pauseMs: number) {
+  const poll = usePoll(key, ask, pauseMs);
   useEffect(() => {
     if (poll.failure === 401) void checkSession();
   }, [poll.failure]);

@@ -84,10 +84,10 @@ function RecordedStrip({ event }: { event: Schemas["LiveEvent"] }) {
     query: { compressed: isThinLink.value },
   };
   const { data: trace } = useStaffPoll(
+    ["live strip", params],
     (signal) =>
       api.GET("/internal/studies/{study_id}/live/events/{event_id}/trace", { params, signal }),
     STRIP_POLL_MS,
-    [isThinLink.value],
   );
   const rowS = Math.max(Math.floor(width / PX_PER_S), 1);
   const rows = trace && width ? Math.ceil(trace.seconds / rowS - 0.02) : 0;

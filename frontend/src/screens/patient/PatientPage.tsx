@@ -15,7 +15,11 @@ const GLANCE_MS = 800; // an unwell patient's double tap is slow
 const clockTime = (at: Date) => at.toLocaleTimeString([], { timeStyle: "short" });
 
 export function PatientPage() {
-  const poll = usePoll((signal) => phone.GET("/internal/patient", { signal }), POLL_MS);
+  const poll = usePoll(
+    ["patient"],
+    (signal) => phone.GET("/internal/patient", { signal }),
+    POLL_MS,
+  );
   const view = poll.data;
   const news = `${view?.prompt?.key} ${view?.please_call}`;
   useEffect(() => {
