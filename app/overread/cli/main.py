@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from overread.cli.backup import backup, move_to_postgres, restore
+from overread.cli.backup import backup, move_to_postgres, restore, verify
 from overread.cli.evaluate import evaluate
 from overread.cli.info import info
 from overread.cli.replay import replay
@@ -22,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,  # they print local variables, which hold patient data
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-FOR_A_LAB = (serve, worker, backup, restore, move_to_postgres)
+FOR_A_LAB = (serve, worker, backup, restore, verify, move_to_postgres)
 for command in (*FOR_A_LAB, info, scan, evaluate, simulate, replay):
     app.command()(command)
 app.add_typer(user, name="user")

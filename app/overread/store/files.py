@@ -11,13 +11,49 @@ from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
 
+from overread.core.errors import OverreadError
+
 PRIVATE_FOLDER, PRIVATE_FILE = 0o700, 0o600
 SPARE_DISK_BYTES = 256 << 20  # uploads and scans leave this free, so that edits can be saved
+_DAMAGE_ERRNOS = (errno.EIO, errno.EINVAL, errno.EISDIR, errno.ENOTDIR, errno.EBADMSG)
+
+
+class DamagedFile(OverreadError):
+    """A stored file is missing, or is not as it was written."""
+
+    def __init__(self, path: Path, fault: str) -> None:
+        super().__init__(
+            f"This study's stored file {path.parent.name}/{path.name} {fault}, so it cannot be "
+            "used. Tell the administrator, who can run `overread verify`."
+        )
+        self.path, self.fault = path, fault
+
+
+@contextmanager
+def reading_stored(path: Path) -> Iterator[None]:
+    """Turn a failure to read or parse this file into DamagedFile."""
+    try:
+        yield
+    except (OverreadError, MemoryError):
+        raise
+    except FileNotFoundError as error:
+        raise DamagedFile(path, "is missing") from error
+    except Exception as error:  # parsers fail on damaged bytes in too many ways to list
+        if isinstance(error, OSError) and error.errno not in _DAMAGE_ERRNOS:
+            raise
+        raise DamagedFile(path, "does not open") from error
 
 
 @dataclass(frozen=True, slots=True)
 class StudyFiles:
     root: Path
+
+    @property
+    def hashes(self) -> Path:
+        return self.root / "hashes.json"
+
+    def name_of(self, path: Path) -> str:
+        return path.relative_to(self.root).as_posix()
 
     @property
     def upload(self) -> Path:
@@ -64,6 +100,11 @@ class DataFolder:
     @property
     def incoming(self) -> Path:
         return self.root / "incoming"
+
+    @property
+    def damaged(self) -> Path:
+        """Holds a list for each study in which damage has been found."""
+        return self.root / "damaged"
 
     def study(self, folder: str) -> StudyFiles:
         return StudyFiles(self.studies / folder)

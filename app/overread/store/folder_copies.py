@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,22 +23,23 @@ Listing = dict[str, FileFacts]  # by the path within the folder
 
 
 def copy_folder(
-    source: Path, target: Path, earlier: tuple[Path, Mapping[str, FileFacts]] | None = None
+    source: Path, target: Path, earlier: Path | None = None, sound: Mapping[str, str] | None = None
 ) -> Listing:
-    """Files that have not changed since an `earlier` copy become links to that copy's."""
+    """Copy the files, or link to those of an `earlier` copy that have the right content.
+
+    That is the SHA-256 given in `sound` under a file's name, or else the source's.
+    """
     listing: Listing = {}
-    for path in _files_in(source):
+    lost = [source / name for name in sound or () if not (source / name).exists()]
+    for path in chain(_files_in(source), lost):
         name = path.relative_to(source).as_posix()
         make_folder((target / name).parent)
-        facts = earlier[1].get(name) if earlier else None
         try:
-            if not (earlier and facts and _link(path, facts, earlier[0] / name, target / name)):
-                facts = copy_file(path, target / name)
+            facts = earlier and _link(path, (sound or {}).get(name), earlier / name, target / name)
+            listing[name] = facts or copy_file(path, target / name)
         except FileNotFoundError:
-            if path.exists():
+            if path.exists():  # else it is lost, or was a report that lost the race to be signed
                 raise
-            continue  # such as a report that lost the race to be signed
-        listing[name] = facts
     for folder in {(target / name).parent for name in listing}:
         sync(folder)
     return listing
@@ -62,13 +64,13 @@ def sha256_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _link(source: Path, facts: FileFacts, earlier: Path, target: Path) -> bool:
-    now = source.stat()
-    if (now.st_size, now.st_mtime_ns) == (facts.size, facts.changed_ns):
-        with suppress(OSError):  # the earlier copy is on another disk, or gone
+def _link(source: Path, sha256: str | None, earlier: Path, target: Path) -> FileFacts | None:
+    with suppress(OSError):  # the earlier copy is on another disk, unreadable or gone
+        found = sha256_of(earlier)
+        if found == (sha256 or sha256_of(source)):
             target.hardlink_to(earlier)
-            return True
-    return False
+            return FileFacts(found, target.stat().st_size, target.stat().st_mtime_ns)
+    return None
 
 
 def _files_in(folder: Path) -> Iterator[Path]:

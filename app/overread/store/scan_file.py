@@ -13,7 +13,7 @@ from overread.core.median_beat import Markers, MedianBeat
 from overread.core.scan import Events, Rhythm, Scan, Series, Subject
 from overread.core.spans import Span, SpanKind
 from overread.review.findings.episodes import EpisodeIndex, EpisodeKind
-from overread.store.files import replacing
+from overread.store.files import reading_stored, replacing
 
 FORMAT_VERSION = 1
 
@@ -56,9 +56,9 @@ def save_scan(scan: Scan, path: Path) -> None:
 
 
 def load_scan(path: Path) -> Scan:
-    with np.load(path, allow_pickle=False) as stored:
+    with reading_stored(path), np.load(path, allow_pickle=False) as stored:
         arrays = dict(stored)
-    about = json.loads(arrays.pop("about").tobytes())
+        about = json.loads(arrays.pop("about").tobytes())
     if about["format_version"] > FORMAT_VERSION:
         raise OverreadError("This scan was stored by a newer Overread; upgrade this one.")
     shapes = arrays.pop("shapes", None)
@@ -110,5 +110,5 @@ def save_episodes(index: EpisodeIndex, path: Path) -> None:
 
 
 def load_episodes(path: Path, sampling_rate_hz: float) -> EpisodeIndex:
-    with np.load(path, allow_pickle=False) as stored:
+    with reading_stored(path), np.load(path, allow_pickle=False) as stored:
         return EpisodeIndex({EpisodeKind(kind): stored[kind] for kind in stored}, sampling_rate_hz)

@@ -4,6 +4,7 @@
 - `counts.i16`: one row of leads a sample; -32768 is missing signal.
 - `segments.f64`: for each stretch of one scale, its first sample, then each lead's gain and offset.
 - `extremes-N.f32`: each lead's minimum and maximum over every N samples.
+- `NAME.xxh3`: once the signal is whole, each file's block checksums, which every read checks.
 
 Files only grow, and the header is replaced last, so a reader never sees half an append. The one
 thing written over is missing signal, by a live recorder's chunk that came late.
@@ -13,7 +14,7 @@ import json
 import os
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +22,22 @@ from numpy.typing import NDArray
 from overread.core.errors import OverreadError
 from overread.core.recording import Recording
 from overread.core.scan import Progress, ignore_progress
-from overread.store.files import make_folder, new_name, remove_folder, replacing, sync
+from overread.store.block_checksums import (
+    BLOCK_BYTES,
+    blocks_between,
+    check_blocks,
+    checksums_of,
+    write_checksums,
+)
+from overread.store.files import (
+    DamagedFile,
+    make_folder,
+    new_name,
+    reading_stored,
+    remove_folder,
+    replacing,
+    sync,
+)
 
 FORMAT_VERSION = 1
 MISSING = -32768
@@ -40,13 +56,30 @@ class SignalHeader:
     pacing_samples: list[int]
 
 
+class SignalShape(NamedTuple):
+    sampling_rate_hz: float
+    sample_count: int
+    leads: tuple[str, ...]
+
+    @classmethod
+    def of(cls, recording: Recording) -> "SignalShape":
+        return cls(recording.sampling_rate_hz, recording.sample_count, tuple(recording.leads))
+
+    def __str__(self) -> str:
+        leads = ", ".join(self.leads)
+        return f"{self.sample_count:,} samples of {leads} at {self.sampling_rate_hz:g} Hz"
+
+
 class SignalFile:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        stored = json.loads((folder / "header.json").read_bytes())
-        if stored["format_version"] > FORMAT_VERSION:
-            raise OverreadError("This signal was stored by a newer Overread; upgrade this one.")
-        self.header = SignalHeader(**stored)
+        with reading_stored(path := folder / "header.json"):
+            text = path.read_bytes()
+            check_blocks(path, blocks_between(0, len(text)))
+            stored = json.loads(text)
+            if stored["format_version"] > FORMAT_VERSION:
+                raise OverreadError("This signal was stored by a newer Overread; upgrade this one.")
+            self.header = SignalHeader(**stored)
 
     @classmethod
     def create(cls, folder: Path, header: SignalHeader) -> Self:
@@ -87,7 +120,11 @@ class SignalFile:
         """One lead's millivolts at scattered positions of any shape; NaN outside the signal."""
         leads, count = len(self.header.leads), self.header.sample_count
         within = samples.clip(0, count - 1)
-        counts = self._rows("counts.i16", "<i2", (leads,), 0, count)[within, lead]
+        path = self._folder / "counts.i16"
+        reads_by_block = np.bincount((within.ravel() * leads + lead) // (BLOCK_BYTES // 2))
+        with reading_stored(path):
+            check_blocks(path, np.flatnonzero(reads_by_block).tolist())
+            counts = np.asarray(np.memmap(path, "<i2", "r", 0, (count, leads)))[within, lead]
         segments = self._rows("segments.f64", "<f8", (1 + 2 * leads,), 0, self.header.segment_count)
         row = np.searchsorted(segments[:, 0], within, side="right") - 1
         mv = counts * segments[row, 1 + lead] + segments[row, 1 + leads + lead]
@@ -124,6 +161,50 @@ class SignalFile:
         if (filled != stored).any():
             self._write_rows("counts.i16", start, filled.T.astype("<i2"))
             self._extend_pyramid(start, self.header.sample_count, changed_to=stop)
+
+    @property
+    def is_sealed(self) -> bool:
+        return checksums_of(self._folder / "header.json").exists()
+
+    def seal(self) -> None:
+        """Write the block checksums, the header's last. The signal must not change afterwards."""
+        for path in (*self._sizes_bytes(), self._folder / "header.json"):
+            write_checksums(path)
+
+    def check_sizes(self) -> None:
+        for path, size_bytes in self._sizes_bytes().items():
+            with reading_stored(path):
+                if path.stat().st_size < size_bytes:
+                    raise DamagedFile(path, "is cut short")
+
+    def check_all_blocks(self) -> None:
+        for path, size_bytes in self._sizes_bytes().items():
+            with reading_stored(path):
+                check_blocks(path, blocks_between(0, size_bytes))
+
+    def check_against_pyramid(self) -> None:
+        """Raise if the counts no longer give the stored extremes. It needs no checksums."""
+        step, leads = PYRAMID_SAMPLES[0], len(self.header.leads)
+        whole = self.header.sample_count // step * step
+        path = self._folder / "counts.i16"
+        for start in range(0, whole, SEGMENT_SAMPLES):
+            stop = min(start + SEGMENT_SAMPLES, whole)
+            with reading_stored(self._folder / "segments.f64"):
+                mv = self._read_mv(start, stop).reshape(leads, -1, step)
+            found = np.stack((np.fmin.reduce(mv, 2), np.fmax.reduce(mv, 2))).transpose(2, 0, 1)
+            stored = self._rows(_level(step), "<f4", (2, leads), start // step, stop // step)
+            if not np.allclose(found, stored, atol=1e-4, equal_nan=True):
+                raise DamagedFile(path, "disagrees with its stored extremes")
+
+    def _sizes_bytes(self) -> dict[Path, int]:
+        """Return the least size of each file that the header says has rows."""
+        count, leads = self.header.sample_count, len(self.header.leads)
+        sizes = {
+            "counts.i16": 2 * leads * count,
+            "segments.f64": 8 * (1 + 2 * leads) * self.header.segment_count,
+            **{_level(step): 8 * leads * (count // step) for step in PYRAMID_SAMPLES},
+        }
+        return {self._folder / name: size for name, size in sizes.items() if size}
 
     def _continues(self, scales: NDArray[Any]) -> bool:
         """Whether the last segment has these gains and offsets."""
@@ -167,10 +248,13 @@ class SignalFile:
         self, name: str, dtype: str, shape: tuple[int, ...], first: int, last: int
     ) -> NDArray[Any]:
         """Map just these rows, so that a pass over a long recording holds none of it in memory."""
-        offset = first * np.dtype((dtype, shape)).itemsize
-        return np.asarray(
-            np.memmap(self._folder / name, dtype, "r", offset, (last - first, *shape))
-        )
+        path, row_bytes = self._folder / name, np.dtype((dtype, shape)).itemsize
+        rows_shape = (last - first, *shape)
+        if first >= last:
+            return np.empty((0, *shape), dtype)
+        with reading_stored(path):
+            check_blocks(path, blocks_between(first * row_bytes, last * row_bytes))
+            return np.asarray(np.memmap(path, dtype, "r", first * row_bytes, rows_shape))
 
     def _write_rows(self, name: str, first: int, rows: NDArray[Any]) -> None:
         path = self._folder / name
@@ -187,9 +271,15 @@ def stored_bytes(value_count: int) -> int:
     return int(2.2 * value_count)
 
 
-def convert(recording: Recording, folder: Path, progress: Progress = ignore_progress) -> None:
-    """Store a recording's signal. The folder appears only once it is whole."""
-    partial = folder.with_name(f".{new_name()}.partial")
+def convert(
+    recording: Recording,
+    folder: Path,
+    progress: Progress = ignore_progress,
+    *,
+    overwrite: bool = False,
+) -> None:
+    """Store a recording's signal. The folder appears, or is replaced, only once it is whole."""
+    partial, discarded = (folder.with_name(f".{new_name()}.partial") for _ in range(2))
     header = SignalHeader(
         sampling_rate_hz=recording.sampling_rate_hz,
         leads=list(recording.leads),
@@ -204,11 +294,15 @@ def convert(recording: Recording, folder: Path, progress: Progress = ignore_prog
             )
             signal.append(np.stack(counts), np.array(gains), np.array(offsets))
             progress(stop / recording.sample_count)
+        signal.seal()
+        if overwrite and folder.exists():
+            folder.rename(discarded)
         if not folder.exists():  # another worker may have finished first
             partial.rename(folder)
             sync(folder.parent)
     finally:
         remove_folder(partial)
+        remove_folder(discarded)
 
 
 def _quantise(lead_mv: NDArray[np.float32]) -> tuple[NDArray[np.int16], float, float]:

@@ -136,3 +136,7 @@ def add_entry(
         )
     )
     study.revision = entry.revision
+
+
+def folders_by_id(db: Session) -> dict[int, str]:
+    return dict(db.execute(select(StudyRow.id, StudyRow.folder).order_by(StudyRow.id)).all())

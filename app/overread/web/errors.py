@@ -11,6 +11,8 @@ from starlette.exceptions import HTTPException
 
 from overread.core.errors import MissingInformation, OverreadError
 from overread.services import errors
+from overread.services.studies.stored_files import note_damage
+from overread.store.files import DamagedFile
 from overread.web.invalid_input import describe_faults, field_path
 
 MOST_FAULTS_REPORTED = 5
@@ -23,6 +25,7 @@ _STATUSES: dict[type[OverreadError], int] = {
     errors.Conflict: 409,
     errors.WrongStage: 409,
     errors.NotReady: 409,
+    DamagedFile: 409,
     errors.TooLarge: 413,
     errors.TooOften: 429,
     errors.Unreachable: 502,
@@ -87,6 +90,11 @@ def refusal_response(error: OverreadError) -> JSONResponse:
 def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(OverreadError)
     async def refused(_: Request, error: OverreadError) -> JSONResponse:
+        return refusal_response(error)
+
+    @app.exception_handler(DamagedFile)
+    def damaged(request: Request, error: DamagedFile) -> JSONResponse:
+        note_damage(request.app.state.lab, error)
         return refusal_response(error)
 
     @app.exception_handler(RefusedBody)

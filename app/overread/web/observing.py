@@ -3,13 +3,15 @@
 import logging
 import time
 
+from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from overread.services.logs import log, log_error
 from overread.services.outages import Outage, outage_of
-from overread.store.files import new_name
+from overread.services.studies.stored_files import note_damage
+from overread.store.files import DamagedFile, new_name
 from overread.web.errors import problem_response
 from overread.web.metrics import REQUEST_SECONDS
 
@@ -42,6 +44,9 @@ class Observed:
             status = CLIENT_LEFT
         except Exception as error:
             if status:  # half an answer has gone, so the connection must break
+                for cause in (error, error.__cause__):
+                    if isinstance(cause, DamagedFile):
+                        await run_in_threadpool(note_damage, scope["app"].state.lab, cause)
                 raise
             await _failure(error, _route(scope))(scope, receive, send_noting_status)
             if outage_of(error) is None:

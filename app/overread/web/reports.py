@@ -118,10 +118,11 @@ def sign(
 def download_report(study_id: Number, number: Number, lab: TheLab, person: Reader) -> Response:
     """A signed PDF, byte for byte as it was signed."""
     report, _, files = signing.open_report(lab, study_id, number)
+    pdf = signing.signed_pdf(report, files)
     audit_reading(lab, person.name, "export", study_id, f"report {number}")
     is_superseded = number < len(signing.list_reports(lab, study_id))
     name = f"study-{study_id}-report-{number}{'-superseded' * is_superseded}.pdf"
-    return download(files.pdf.read_bytes(), name, PDF, revision=report.revision)
+    return download(pdf, name, PDF, revision=report.revision)
 
 
 @router.get("/report", response_class=Response, responses=file_responses(PDF))

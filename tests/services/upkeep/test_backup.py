@@ -145,11 +145,12 @@ def test_a_study_deleted_meanwhile_is_left_out_whole(lab, study_as, sample_recor
 def test_a_later_backup_shares_unchanged_files_and_stands_alone(lab, study_as, overread, tmp_path):
     data = ("--data-dir", lab.folder.root)
     overread("backup", tmp_path / "monday", *data)
-    (header,) = lab.folder.studies.glob("*/signal/header.json")
-    header.write_text(header.read_text() + " ")
+    tech = study_as("tech")
+    tech.post("/scans", method="aristotle")
+    run_scan(lab, tech.id, 2)
     overread("backup", tmp_path / "tuesday", "--reuse", tmp_path / "monday", *data)
     files = [path for path in _all(tmp_path / "tuesday/studies") if path.is_file()]
-    assert [path.name for path in files if path.stat().st_nlink == 1] == ["header.json"]
+    assert {path.name for path in files if path.stat().st_nlink == 1} == {"2.npz", "hashes.json"}
     shutil.rmtree(tmp_path / "monday")
     assert "1 study" in overread("restore", tmp_path / "tuesday", "--data-dir", tmp_path / "new")
 

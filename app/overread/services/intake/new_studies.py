@@ -21,6 +21,7 @@ from overread.services.settings import lab_settings
 from overread.services.studies.file_labels import FILE_LABELS, require_labels
 from overread.services.studies.journal import copy_details
 from overread.services.studies.scans import check_request, queue_scan
+from overread.services.studies.stored_files import hash_new_files
 from overread.simulate import demo
 from overread.store import studies
 from overread.store.files import has_room, keep_copy
@@ -150,7 +151,8 @@ def _create_study(
         db.flush()
         queue_scan(lab, db, row, options.method, (), person.name, person.acting_as(*READERS))
         audit(db, person.name, "upload", row.id)
-        return row.id
+    hash_new_files(lab, row.id)
+    return row.id
 
 
 def _content_sha256(parts: list[Path]) -> str:

@@ -13,9 +13,11 @@ from overread.services.outages import passing_over_outages
 from overread.services.studies.journal import changing
 from overread.services.studies.opening import require_study
 from overread.services.studies.scans import append_adoption
+from overread.services.studies.stored_files import hash_new_files
 from overread.store.files import has_room
 from overread.store.scan_file import load_scan
 from overread.store.signal_file import stored_bytes
+from overread.store.study_check import shape_of
 from overread.store.tables.studies import UNFINISHED, ScanRow, ScanStatus, Stage
 
 PROGRESS_INTERVAL_S = 0.5
@@ -47,6 +49,7 @@ def make_scan_file(
         files=files,
         entry=files.upload / row.file_name,
         read_options=row.read_options,
+        shape=shape_of(row),
         method=request.method,
         leads=request.leads,
         is_short=is_short(row),
@@ -55,6 +58,12 @@ def make_scan_file(
 
 
 def finish_scan(lab: Lab, study_id: int, number: int, problem: str | None) -> None:
+    _record_outcome(lab, study_id, number, problem)
+    # Damage is one cause of a failure, and only the files' content can show it.
+    hash_new_files(lab, study_id, rehash=problem not in (None, WAITING_FOR_ROOM))
+
+
+def _record_outcome(lab: Lab, study_id: int, number: int, problem: str | None) -> None:
     with changing(lab, study_id) as journal:
         row, request = journal.row, journal.db.get_one(ScanRow, (study_id, number))
         if request.status not in UNFINISHED:

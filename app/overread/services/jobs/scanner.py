@@ -1,6 +1,7 @@
 """From a study's upload to its scan file. It needs no database, so it can run on its own."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +9,12 @@ from overread import analysis
 from overread.analysis.signal.blocks import part_of
 from overread.core.errors import OverreadError
 from overread.core.scan import Progress, Scan
-from overread.formats import read
 from overread.services.logs import log_error
 from overread.services.studies.file_labels import FILE_LABELS, labels_as_scan
+from overread.services.studies.rereading import read_upload, store_signal
 from overread.store.files import StudyFiles, is_disk_full
 from overread.store.scan_file import save_scan
-from overread.store.signal_file import SignalFile, convert
+from overread.store.signal_file import SignalFile, SignalShape
 
 CONVERSION_SHARE = 0.2  # of the progress bar
 WAITING_FOR_ROOM = "The server's disk is full. The scan will start when there is room."
@@ -26,6 +27,7 @@ class ScanOrder:
     files: StudyFiles
     entry: Path
     read_options: dict[str, Any]
+    shape: SignalShape
     method: str
     leads: list[str]
     is_short: bool
@@ -55,10 +57,11 @@ def scanner_failure(error: Exception, study_id: int) -> str:
 
 def _scan(order: ScanOrder, progress: Progress) -> Scan:
     entry, signal = order.entry, order.files.signal
+    read = partial(read_upload, order.files, entry, order.read_options, order.shape)
     if not signal.exists():
-        convert(read(entry, **order.read_options), signal, part_of(progress, 0, CONVERSION_SHARE))
+        store_signal(order.files, read(), part_of(progress, 0, CONVERSION_SHARE))
     if order.method == FILE_LABELS:
-        return labels_as_scan(entry, read(entry, **order.read_options))
+        return labels_as_scan(entry, read())
     return analysis.scan(
         SignalFile(signal).recording(),
         method=order.method,

@@ -23,11 +23,13 @@ from overread.services.lab import Lab
 from overread.services.logs import log, log_error
 from overread.services.outages import outage_of, passing_over_outages
 from overread.services.upkeep.sweeping import sweep
+from overread.services.upkeep.verifying import FileRound
 
 RECOVERY_ATTEMPTS = 10 * scan_job.MOST_ATTEMPTS  # the job gives up first, and can say why
 POLLING_INTERVAL_S = 0.25
 HEARTBEAT_INTERVAL_S = 5.0
 SWEEP_INTERVAL_S = 3600
+FILE_CHECK_INTERVAL_S = 10
 
 
 @contextmanager
@@ -70,6 +72,7 @@ def working(lab: Lab, name: str, scanner: scan_job.Scanner = scan_in_own_process
         with (
             _repeating("heartbeat", heartbeat.beat, heartbeat.interval_s),
             _repeating("sweep", partial(sweep, lab), SWEEP_INTERVAL_S),
+            _repeating("check_files", FileRound(lab).step, FILE_CHECK_INTERVAL_S),
         ):
             yield
     finally:

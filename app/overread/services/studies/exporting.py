@@ -31,7 +31,7 @@ def gather(lab: Lab, study_id: int, view_name: ViewName) -> tuple[ExportedStudy,
     if view_name == "signed":
         signed, report, files = signing.open_report(lab, study_id)
         view = open_view(lab, study_id, view_name)
-        signature, pdf = _signature(lab, signed), files.pdf.read_bytes()
+        signature, pdf = _signature(lab, signed), signing.signed_pdf(signed, files)
     else:
         opened = open_study(lab, study_id)
         state = as_scanned(opened.state) if view_name == "scan" else opened.state
@@ -83,7 +83,7 @@ def current_pdf(lab: Lab, study_id: int) -> tuple[bytes, int]:
     study = open_study(lab, study_id)
     if study.row.stage == Stage.SIGNED:
         report, _, files = signing.open_report(lab, study_id)
-        return files.pdf.read_bytes(), report.revision
+        return signing.signed_pdf(report, files), report.revision
     heading = signing.report_heading(lab, study, None)
     content = compose_report(study.state, study.warnings)
     pdf = render_report(content, study.state, study.signal.recording(), heading)

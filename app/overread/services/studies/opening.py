@@ -13,6 +13,7 @@ from overread.review.state import StudyState, build_state
 from overread.services.errors import NotFound, WrongStage
 from overread.services.lab import Lab
 from overread.store import studies
+from overread.store.file_hashes import require_unchanged
 from overread.store.files import StudyFiles
 from overread.store.live_labels import LIVE_FORMAT, live_scan
 from overread.store.scan_file import load_scan
@@ -51,8 +52,9 @@ def open_study(lab: Lab, study_id: int) -> OpenStudy:
 def open_signal(lab: Lab, study_id: int) -> SignalFile:
     """Quicker than `open_study` when the labels are not needed."""
     with lab.database.reading() as db:
-        folder = lab.folder.study(require_study(db, study_id).folder).signal
-    if not folder.is_dir():
+        row = require_study(db, study_id)
+    folder = lab.folder.study(row.folder).signal
+    if row.stage not in (Stage.TO_EDIT, Stage.TO_CONFIRM, Stage.SIGNED) and not folder.is_dir():
         raise WrongStage(f"The signal of study {study_id} has not been read yet.")
     return SignalFile(folder)
 
@@ -93,7 +95,7 @@ def state_of_log(
             growing = live_scan(db, row)
             if not files.scan(number).exists():  # or else it has ended, and its rows may be gone
                 return growing
-        return load_scan(files.scan(number))
+        return load_scan(require_unchanged(files, files.scan(number)))
 
     return build_state(
         log,

@@ -16,6 +16,7 @@ from overread.services.studies.editing import require_editor
 from overread.services.studies.file_labels import FILE_LABELS
 from overread.services.studies.journal import Journal, Receipt, changing
 from overread.store import studies
+from overread.store.file_hashes import forget_hashes
 from overread.store.tables.studies import UNFINISHED, ScanRow, ScanStatus, Stage, StudyRow
 
 
@@ -42,6 +43,10 @@ def queue_scan(
         requested_by=by,
         requested_as=role,
     )
+    # A backup made during a scan can hold a file under this number that no row describes.
+    files = lab.folder.study(row.folder)
+    files.scan(scan.number).unlink(missing_ok=True)
+    forget_hashes(files, lambda path: path == files.scan(scan.number))
     db.add(scan)
     db.flush()
     lab.jobs.enqueue_scan(db, row, scan)

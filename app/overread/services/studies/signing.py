@@ -18,10 +18,18 @@ from overread.services.people import Person, Role
 from overread.services.settings import lab_logo, lab_settings, read_settings
 from overread.services.studies.journal import changing, require_revision, require_stage
 from overread.services.studies.opening import OpenStudy, open_study, require_study
+from overread.services.studies.stored_files import hash_new_files
 from overread.services.studies.workflow import require_limits
 from overread.store import studies
 from overread.store.accounts import find_user
-from overread.store.files import ReportFiles, new_name, remove_folder, replacing
+from overread.store.files import (
+    DamagedFile,
+    ReportFiles,
+    new_name,
+    reading_stored,
+    remove_folder,
+    replacing,
+)
 from overread.store.scan_file import save_episodes, save_scan
 from overread.store.tables.base import now
 from overread.store.tables.studies import ReportRow, Stage
@@ -100,6 +108,7 @@ def sign(
         journal.append(
             Step.SIGN, f"Report {report.number}", author=person.name, role=Role.PHYSICIAN
         )
+    hash_new_files(lab, study_id)
     return report
 
 
@@ -143,6 +152,15 @@ def open_report(
             warnings=row.warnings,
         )
         return report, content, lab.folder.study(row.folder).report(report.folder)
+
+
+def signed_pdf(report: ReportRow, files: ReportFiles) -> bytes:
+    """Return the PDF, unless it is no longer byte for byte what was signed."""
+    with reading_stored(files.pdf):
+        pdf = files.pdf.read_bytes()
+    if hashlib.sha256(pdf).hexdigest() != report.pdf_sha256:
+        raise DamagedFile(files.pdf, "has changed")
+    return pdf
 
 
 def report_heading(lab: Lab, study: OpenStudy, signature: Signature | None) -> Heading:

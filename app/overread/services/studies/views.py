@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Literal
 
 from overread.core.beats import Beats
@@ -18,6 +18,7 @@ from overread.review.summary.assessment import unassessed
 from overread.services.lab import Lab
 from overread.services.studies.opening import open_study, require_study
 from overread.services.studies.signing import open_report
+from overread.store.file_hashes import require_unchanged
 from overread.store.scan_file import load_episodes, load_scan
 
 ViewName = Literal["scan", "current", "signed"]
@@ -66,10 +67,11 @@ def view_of(state: StudyState) -> View:
 
 def _signed_view(lab: Lab, study_id: int) -> View:
     report, snapshot, files = open_report(lab, study_id)
-    labels = cache(lambda: load_scan(files.labels))
-
     with lab.database.reading() as db:
-        sampling_rate_hz = require_study(db, study_id).sampling_rate_hz
+        row = require_study(db, study_id)
+    sampling_rate_hz = row.sampling_rate_hz
+    unchanged = partial(require_unchanged, lab.folder.study(row.folder))
+    labels = cache(lambda: load_scan(unchanged(files.labels)))
     return View(
         revision=report.revision,
         sampling_rate_hz=sampling_rate_hz,
@@ -78,5 +80,5 @@ def _signed_view(lab: Lab, study_id: int) -> View:
         figures=lambda: snapshot.figures,
         beats=lambda start, stop: labels().beats.between(start, stop),
         spans=lambda: labels().spans,
-        episodes=lambda: load_episodes(files.episodes, sampling_rate_hz),
+        episodes=lambda: load_episodes(unchanged(files.episodes), sampling_rate_hz),
     )

@@ -17,21 +17,29 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Self
 
-from sqlalchemy import select
-
 from overread.core.errors import OverreadError
 from overread.core.scan import Progress, ignore_progress
 from overread.services.audit import COMMAND_LINE, audit
 from overread.services.lab import DATABASE_URL_VARIABLE, data_folder, database_of, postgres_url
 from overread.services.outages import explaining_outages
-from overread.store import studies
+from overread.store import block_checksums, studies
 from overread.store.copying import copy_tables, is_unused
 from overread.store.database import Database, sqlite_database
-from overread.store.files import DataFolder, make_folder, remove_folder, replacing, sync
+from overread.store.file_hashes import readable_hashes
+from overread.store.files import (
+    DamagedFile,
+    DataFolder,
+    StudyFiles,
+    make_folder,
+    remove_folder,
+    replacing,
+    sync,
+)
 from overread.store.folder_copies import FileFacts, Listing, copy_file, copy_folder, sha256_of
+from overread.store.study_check import Inventory, check_study
 from overread.store.tables.base import now
 from overread.store.tables.lab import RemovalRow, WorkerRow
-from overread.store.tables.studies import StudyRow, UploadRow
+from overread.store.tables.studies import Stage, StudyRow, UploadRow
 
 FORMAT_VERSION = 1
 _NOT_KEPT = {row.__tablename__ for row in (RemovalRow, UploadRow, WorkerRow)}
@@ -82,6 +90,8 @@ class BackupSummary:
     size_bytes: int
     without_files: list[int]
     """Studies whose folder the lab has lost."""
+    damage: dict[int, list[DamagedFile]]
+    """In the lab, by study. The backup has such a file sound only if the reused one did."""
 
 
 def back_up(
@@ -126,9 +136,13 @@ def _back_up_files(
     progress: Progress,
 ) -> BackupSummary:
     folders, size_bytes, without_files, study_count = _study_folders(copy), 0, [], 0
+    damage = {}
     for done, (study_id, name) in enumerate(folders.items(), start=1):
-        known = (earlier.study(name), earlier.listing(name) or {}) if earlier else None
-        listing = copy_folder(folder.study(name).root, backup.study(name), known)
+        study = _inventory(copy, study_id, folder)
+        found = check_study(study, rehash=True, record=False)
+        sound = {file: one.sha256 for file, one in readable_hashes(study.files).items()}
+        reused = earlier.study(name) if earlier else None
+        listing = copy_folder(study.files.root, backup.study(name), reused, sound)
         progress(done / len(folders))
         with database.reading() as db:  # files go after their row, so if it is there, all were
             is_deleted = studies.find_study(db, study_id) is None
@@ -144,8 +158,10 @@ def _back_up_files(
         size_bytes += sum(facts.size for facts in listing.values())
         if not listing:
             without_files.append(study_id)
+        if found.damage:
+            damage[study_id] = list(found.damage.values())
     return BackupSummary(
-        study_count=study_count, size_bytes=size_bytes, without_files=without_files
+        study_count=study_count, size_bytes=size_bytes, without_files=without_files, damage=damage
     )
 
 
@@ -160,8 +176,11 @@ def restore(source: Path, data_dir: Path, progress: Progress = ignore_progress) 
         with closing(sqlite_database(unpacked)) as copy:
             copy.migrate()
             folders = _study_folders(copy)
-            for done, name in enumerate(folders.values(), start=1):
-                _restore_files(backup, name, folder.study(name).root)
+            for done, (study_id, name) in enumerate(folders.items(), start=1):
+                study = _inventory(copy, study_id, folder)
+                _restore_files(backup, name, study.files.root)
+                if study.stage == Stage.LIVE:
+                    _undo_ending(study.files)
                 progress(done / len(folders))
             with copy.writing() as db:
                 audit(db, COMMAND_LINE, "restore", detail=f"the backup of {about['at']}")
@@ -188,8 +207,20 @@ def _restore_files(backup: BackupFolder, name: str, target: Path) -> None:
 
 def _study_folders(database: Database) -> dict[int, str]:
     with database.reading() as db:
-        query = select(StudyRow.id, StudyRow.folder).order_by(StudyRow.id)
-        return dict(db.execute(query).all())
+        return studies.folders_by_id(db)
+
+
+def _inventory(database: Database, study_id: int, folder: DataFolder) -> Inventory:
+    with database.reading() as db:
+        row = db.get_one(StudyRow, study_id)
+        return Inventory.of(db, row, folder.study(row.folder))
+
+
+def _undo_ending(files: StudyFiles) -> None:
+    """A live study may have ended between the copying of its rows and of its files."""
+    remove_folder(files.scan(1).parent)
+    for path in (files.hashes, *files.signal.glob(f"*{block_checksums.SUFFIX}")):
+        path.unlink(missing_ok=True)
 
 
 @contextmanager

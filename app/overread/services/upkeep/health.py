@@ -7,6 +7,7 @@ from typing import Literal
 from overread.review.values import Value
 from overread.services.lab import Lab
 from overread.services.outages import Outage, passing_over_outages
+from overread.services.studies.stored_files import damaged_folders
 from overread.store import workers, worklist
 from overread.store.files import SPARE_DISK_BYTES
 from overread.store.tables.base import now
@@ -31,8 +32,8 @@ class Readiness(Value):
     status: Literal["ok", "degraded", "down"]
     """While degraded, studies can still be read, so the server should be sent requests."""
     problems: dict[str, str]
-    """Sentences, under the codes `database_unavailable`, `data_folder_unavailable`, `disk_full`
-    and `no_worker`."""
+    """Sentences, under the codes `database_unavailable`, `data_folder_unavailable`, `disk_full`,
+    `read_only`, `damaged_files` and `no_worker`."""
 
 
 def read_vitals(lab: Lab) -> Vitals:
@@ -62,6 +63,9 @@ def readiness(lab: Lab) -> Readiness:
         problems["data_folder_unavailable"] = "The server cannot reach its data folder."
     elif vitals.free_bytes < SPARE_DISK_BYTES:
         problems[Outage.DISK_FULL] = "The server's disk is nearly full, so uploads and scans wait."
+    if count := len(damaged_folders(lab)):
+        whose = "One study has" if count == 1 else f"{count:,} studies have"
+        problems["damaged_files"] = f"{whose} damaged files; `overread verify` names them."
     is_down = vitals.work is None or vitals.free_bytes is None
     status: Literal["ok", "degraded"] = "degraded" if problems else "ok"
     return Readiness(status="down" if is_down else status, problems=problems)
