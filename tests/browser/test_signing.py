@@ -157,7 +157,7 @@ def test_a_colleagues_rewording_is_neither_overwritten_nor_signed(open_as, scann
     reword_as_colleague("Marked sinus arrhythmia.")
     button(page, "Save").click()
     expect(page.get_by_role("dialog")).to_contain_text("colleague has changed")
-    expect(page.get_by_role("dialog")).to_contain_text("A low atrial focus.")  # kept, to reapply
+    expect(page.get_by_label("Your text")).to_have_value("A low atrial focus.")
     assert statements(study)["rhythm"]["text"] == "Marked sinus arrhythmia."
 
 
