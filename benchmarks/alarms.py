@@ -6,7 +6,7 @@ from collections import Counter
 
 import overread
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind
+from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from tests.shared_data import DATA_DIR
 

@@ -9,7 +9,7 @@ from overread.core.scan import Subject
 from overread.evaluation.labelling import Labelling
 from overread.evaluation.record import compare
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind
+from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from tests.shared_data import DATA_DIR
 from training.bundles import unseen_bundle

@@ -18,7 +18,7 @@ from overread.core.confusion import Confusion
 from overread.core.recording import Recording
 from overread.evaluation.candidates import Candidate
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind
+from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from overread.simulate import (
     AtrialFibrillation,

@@ -10,8 +10,8 @@ from overread.core.scan import Rhythm, Scan, Subject
 from overread.core.spans import Span, SpanKind
 from overread.evaluation.labelling import Labelling
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind
 from overread.review.findings.figures import compute_figures
+from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 
 

@@ -15,7 +15,9 @@ from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, SpanKind, inside
 from overread.monitor.conditions import Condition, Occurrence
 from overread.review.clock import Clock
 from overread.review.findings.derivation import Findings, derive
-from overread.review.findings.episodes import PAUSE_IN_AF, Episode, EpisodeKind, to_episodes
+from overread.review.findings.episodes import Episode, to_episodes
+from overread.review.kinds import EpisodeKind
+from overread.review.kinds.table import PAUSE_IN_AF
 from overread.review.labels import Labels
 from overread.review.summary.critical_rules import Case, broken_rules
 from overread.review.thresholds import Thresholds
@@ -114,7 +116,7 @@ def _by_timing(findings: Findings) -> Iterator[Occurrence]:
     """Yield the paper's first three conditions, by its timing classifier; none inside AF."""
     samples, rate_hz = findings.beats.samples.tolist(), findings.labels.sampling_rate_hz
     is_normal = (findings.beats.labels == Label.NORMAL.value).tolist()
-    in_af = inside(findings.beats.samples, findings.terrain.af_or_flutter).tolist()
+    in_af = inside(findings.beats.samples, findings.masks.af_or_flutter).tolist()
     classifier, learnt, since_normal = TimingClassifier(), 0, 0
     timings: list[Timing | None] = []
     previous_s = math.nan
@@ -191,7 +193,7 @@ def _unreadable(findings: Findings) -> Iterator[Occurrence]:
                 urgency=Urgency.CALL_NOW if is_flat else Urgency.ROUTINE,
                 note="flat line" if is_flat else noisy,
             )
-    for start, stop in findings.terrain.unreadable.tolist():
+    for start, stop in findings.masks.unreadable.tolist():
         if stop - start >= UNREADABLE_S * rate_hz:
             yield Occurrence(
                 condition=Condition.LEAD_OFF,

@@ -2,8 +2,8 @@
 
 from overread.core.scan import Rhythm
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind
 from overread.review.findings.figures import compute_figures
+from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from overread.review.thresholds import ADULT_THRESHOLDS, Thresholds
 from overread.review.values import Value

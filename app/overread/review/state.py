@@ -12,14 +12,13 @@ from overread.core.scan import Scan, Subject
 from overread.review.clock import Clock
 from overread.review.details import ADULT_YEARS
 from overread.review.findings.derivation import Findings, derive
-from overread.review.findings.episodes import EpisodeKind
 from overread.review.findings.figures import Figures, compute_figures
 from overread.review.history.fields import with_fields
 from overread.review.history.log import Entry, in_force
 from overread.review.history.operations import AdoptScan, Operation, SetNote
 from overread.review.history.placements import operations_in_force
 from overread.review.history.replay import Replay, replay
-from overread.review.kinds import SPAN_RULES
+from overread.review.kinds import SPAN_RULES, EpisodeKind
 from overread.review.notes import Notes
 
 
@@ -67,7 +66,7 @@ class StudyState:
         for kind in _SPAN_EPISODES:
             # The spans, which are the episodes but for where a conversion pause ends one.
             is_cut = kind in (EpisodeKind.AF, EpisodeKind.FLUTTER)
-            table = (self.findings if is_cut else self.findings.terrain).tables[kind]
+            table = (self.findings if is_cut else self.findings.masks).tables[kind]
             near = table[: table["start"].searchsorted(stop_sample)]
             for start, stop in near[near["stop"] > start_sample][["start", "stop"]].tolist():
                 digest.update(

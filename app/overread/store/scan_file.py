@@ -12,7 +12,8 @@ from overread.core.errors import OverreadError
 from overread.core.median_beat import Markers, MedianBeat
 from overread.core.scan import Events, Rhythm, Scan, Series, Subject
 from overread.core.spans import Span, SpanKind
-from overread.review.findings.episodes import EpisodeIndex, EpisodeKind
+from overread.review.findings.episodes import EpisodeIndex
+from overread.review.kinds import EpisodeKind
 from overread.store.files import reading_stored, replacing
 
 FORMAT_VERSION = 1

@@ -10,8 +10,9 @@ from pydantic import Field
 from overread.core.scan import Subject
 from overread.core.spans import Span
 from overread.report.content import Withheld
-from overread.review.findings.episodes import Episode, EpisodeKind, EpisodeOrder
+from overread.review.findings.episodes import Episode, EpisodeOrder
 from overread.review.findings.figures import Figures
+from overread.review.kinds import EpisodeKind
 from overread.review.summary.diary import DiaryRow, diary_rows, dose_rows
 from overread.review.values import Choices, Sample, Value
 from overread.services.audit import audit_reading

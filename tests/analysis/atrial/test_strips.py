@@ -15,7 +15,7 @@ from overread.core.recording import Recording
 from overread.core.scan import ignore_progress
 from overread.core.spans import SpanKind
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind
+from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from overread.simulate import AtrialFibrillation, Flutter, Sinus, Svt, Vt, simulate
 from tests.shared_data import data_path

@@ -6,7 +6,7 @@ import pytest
 from overread.core.scan import Rhythm, Subject
 from overread.core.spans import SpanKind
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind
+from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from overread.simulate import (
     AtrialFibrillation,

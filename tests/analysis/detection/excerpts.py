@@ -11,7 +11,7 @@ from overread.core.matching import match_beats, match_window_samples
 from overread.core.recording import Recording
 from overread.core.spans import UNREADABLE_KINDS, inside, merged_ranges
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind
+from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from tests.shared_data import data_path
 from training.detector.records import BEAT_SYMBOLS, read_labels, read_recording

@@ -7,7 +7,7 @@ from overread.analysis.decode.prematurity.look_ahead import label_runs
 from overread.analysis.decode.prematurity.pattern import label_pattern
 from overread.analysis.decode.prematurity.predictor import label_premature
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind
+from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from overread.simulate import Sinus, simulate
 from tests.analysis.published.intervals import labelled

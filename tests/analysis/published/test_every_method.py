@@ -11,7 +11,7 @@ from overread.core.recording import Recording
 from overread.core.scan import Rhythm, Subject
 from overread.core.spans import UNREADABLE_KINDS, SpanKind, merged_ranges
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind
+from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from overread.simulate import Artefact, AtrialFibrillation, Pattern, Pause, Sinus, simulate
 

@@ -7,7 +7,7 @@ from overread.analysis.published.halvaei import fast_sequences, residual_feature
 from overread.core.recording import Recording
 from overread.core.scan import Subject
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind
+from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from overread.simulate import Pattern, Sinus, Svt, simulate
 from tests.analysis.published.intervals import rr_s

@@ -6,8 +6,8 @@ from hypothesis import given
 from overread.core.scan import Rhythm
 from overread.core.spans import Span, SpanKind
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind
 from overread.review.findings.figures import compute_figures
+from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from overread.review.thresholds import Thresholds
 from tests.review.building import make_labels, scans

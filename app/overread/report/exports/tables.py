@@ -10,7 +10,7 @@ from overread.core.spans import merged_ranges
 from overread.report.exports.study import ExportedStudy
 from overread.report.spreadsheets import Cell, csv_chunks
 from overread.review.clock import Clock
-from overread.review.findings.terrain import covered_between
+from overread.review.findings.span_masks import covered_between
 from overread.review.kinds import BEATLESS_SPANS
 
 _BEATS_PER_BATCH = 50_000

@@ -22,7 +22,7 @@ from overread.report.pdf.drawing import (
 )
 from overread.report.pdf.shapes import Examples
 from overread.review.findings import minutes
-from overread.review.findings.terrain import covered_between
+from overread.review.findings.span_masks import covered_between
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.diary import diary_rows
@@ -97,9 +97,7 @@ def trends(report: Report, state: StudyState) -> list[Drawn]:
     counts = np.add.reduceat(table["beats"], firsts)
     lowest = np.fmin.reduceat(table["rate_bpm"][:, minutes.LOWEST], firsts)
     highest = np.fmax.reduceat(table["rate_bpm"][:, minutes.HIGHEST], firsts)
-    beating = np.diff(edges) - covered_between(
-        edges[:-1], edges[1:], state.findings.terrain.beatless
-    )
+    beating = np.diff(edges) - covered_between(edges[:-1], edges[1:], state.findings.masks.beatless)
     mean = 60 * state.scan.sampling_rate_hz * counts.sum(axis=1) / np.maximum(beating, 1)
     mean = np.where(
         np.isfinite(highest) & (beating >= 10 * state.scan.sampling_rate_hz), mean, np.nan

@@ -54,7 +54,7 @@ def _page(
     width_mm, length = PAGE_WIDTH_MM - TIME_COLUMN_MM, LINE_S * state.scan.sampling_rate_hz
     for number, (start, line_mv) in enumerate(zip(starts, lines_mv, strict=True)):
         base_mm, stop = (number + 0.8) * LINE_MM, round(start + length)
-        unreadable = np.clip(state.findings.terrain.unreadable, start, stop) - start
+        unreadable = np.clip(state.findings.masks.unreadable, start, stop) - start
         edges = TIME_COLUMN_MM + unreadable[unreadable[:, 0] < unreadable[:, 1]] * width_mm / length
         drawing.boxes([(a, base_mm - 4, b, base_mm + 2) for a, b in edges], MUTED, opacity=0.14)
         beats = state.findings.beats.between(start, stop)

@@ -100,7 +100,7 @@ def shade_unreadable(
     top_mm: float,
     bottom_mm: float,
 ) -> None:
-    ranges = np.clip(state.findings.terrain.unreadable, start_sample, stop_sample)
+    ranges = np.clip(state.findings.masks.unreadable, start_sample, stop_sample)
     ranges = ranges[ranges[:, 0] < ranges[:, 1]]
     edges = LEAD_IN_MM + (ranges - start_sample) * MM_PER_S / state.scan.sampling_rate_hz
     for left, right in edges:

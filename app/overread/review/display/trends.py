@@ -10,7 +10,7 @@ from overread.core.beats import Label, Origin
 from overread.core.spans import Span, SpanKind, merge_ranges, merged_ranges
 from overread.review.findings import minutes
 from overread.review.findings.figures import percent
-from overread.review.findings.terrain import covered_between
+from overread.review.findings.span_masks import covered_between
 from overread.review.state import StudyState
 from overread.review.values import Value
 
@@ -44,7 +44,7 @@ def trends(state: StudyState) -> Trends:
     edges = np.append(labels.minute_edges[heads], labels.sample_count)
     counts = np.add.reduceat(table["beats"], heads)
     totals = counts.sum(axis=1)
-    beating = np.diff(edges) - covered_between(edges[:-1], edges[1:], findings.terrain.beatless)
+    beating = np.diff(edges) - covered_between(edges[:-1], edges[1:], findings.masks.beatless)
     measurable = (beating > LEAST_BEATING_SHARE * np.diff(edges)) & (totals > 1)
     mean_bpm = 60 * labels.sampling_rate_hz * totals / np.where(measurable, beating, np.nan)
     reviewed = labels.beats.samples[labels.beats.origins != Origin.SCAN.value]

@@ -23,9 +23,10 @@ from overread.review.findings.episode_rules import (
     pause_episodes,
     with_span_episodes,
 )
-from overread.review.findings.episodes import Episode, EpisodeIndex, EpisodeKind, EpisodeTable
+from overread.review.findings.episodes import Episode, EpisodeIndex, EpisodeTable
 from overread.review.findings.minutes import MinuteTable, count_minutes
-from overread.review.findings.terrain import Terrain
+from overread.review.findings.span_masks import SpanMasks
+from overread.review.kinds import EpisodeKind
 from overread.review.kinds.table import JUNCTIONAL_TACHYCARDIA
 from overread.review.labels import MINUTES_PER_HOUR, Labels
 from overread.review.thresholds import ADULT_THRESHOLDS, Thresholds
@@ -46,7 +47,7 @@ class _Block:
 class Findings:
     labels: Labels
     thresholds: Thresholds
-    terrain: Terrain
+    masks: SpanMasks
     tables: Mapping[EpisodeKind, EpisodeTable]  # every kind, each in time order
     critically_slow: EpisodeTable
     critically_fast: EpisodeTable
@@ -56,19 +57,19 @@ class Findings:
 
     @cached_property
     def beats(self) -> Beats:
-        """The beats that count: see `Terrain.counted`."""
-        return self.terrain.counted(self.labels.beats)
+        """The beats that count: see `SpanMasks.counted`."""
+        return self.masks.counted(self.labels.beats)
 
     @cached_property
     def marked_beats(self) -> Beats:
         """The beats that count and have an attribute."""
         beats = self.labels.beats
-        return self.terrain.counted(beats[np.flatnonzero(beats.attributes != 0)])
+        return self.masks.counted(beats[np.flatnonzero(beats.attributes != 0)])
 
     @cached_property
     def rr_s(self) -> NDArray[np.float64]:
         """The interval that ends at each of `beats`; NaN where it is not readable."""
-        return self.terrain.intervals_s(self.beats.samples, self.labels.sampling_rate_hz)
+        return self.masks.intervals_s(self.beats.samples, self.labels.sampling_rate_hz)
 
     def episodes(self, *kinds: EpisodeKind) -> list[Episode]:
         """The episodes of these kinds, or of all, in time order."""
@@ -112,22 +113,22 @@ def derive(
     ):
         previous = None
     if previous and previous.labels.spans is labels.spans:
-        terrain = previous.terrain
+        masks = previous.masks
     else:
-        terrain = Terrain.of(labels, thresholds)
-    blocks = _blocks(labels, terrain, thresholds, block_minutes, previous)
+        masks = SpanMasks.of(labels, thresholds)
+    blocks = _blocks(labels, masks, thresholds, block_minutes, previous)
 
     chains = join_chains(np.concatenate([block.chains for block in blocks]))
-    tables, critically_slow, critically_fast = chain_episodes(chains, labels, terrain, thresholds)
+    tables, critically_slow, critically_fast = chain_episodes(chains, labels, masks, thresholds)
     pauses = np.concatenate([block.pauses for block in blocks])
     tables[EpisodeKind.PAUSE] = pause_episodes(
-        pauses, labels, terrain, tables[EpisodeKind.SVT], thresholds
+        pauses, labels, masks, tables[EpisodeKind.SVT], thresholds
     )
-    tables = with_span_episodes(tables, labels, terrain, thresholds)
+    tables = with_span_episodes(tables, labels, masks, thresholds)
     return Findings(
         labels=labels,
         thresholds=thresholds,
-        terrain=terrain,
+        masks=masks,
         tables=tables,
         critically_slow=critically_slow,
         critically_fast=critically_fast,
@@ -140,7 +141,7 @@ def derive(
 
 def _blocks(
     labels: Labels,
-    terrain: Terrain,
+    masks: SpanMasks,
     thresholds: Thresholds,
     block_minutes: int,
     previous: Findings | None,
@@ -162,7 +163,7 @@ def _blocks(
             np.searchsorted(ranges[:, 1], starts).tolist(),
             np.searchsorted(ranges[:, 0], stops).tolist(),
         )
-        for ranges in (terrain.beatless, terrain.af_or_flutter, terrain.not_sinus)
+        for ranges in (masks.beatless, masks.af_or_flutter, masks.not_sinus)
     ]
 
     known = {block.digest: block for block in previous.blocks} if previous else {}
@@ -170,7 +171,7 @@ def _blocks(
     if (
         previous
         and previous.block_minutes == block_minutes
-        and previous.terrain is terrain
+        and previous.masks is masks
         and previous.labels.beats.samples is beats.samples
     ):  # only labels can differ, and comparing them is quicker than hashing every hour
         changes = np.flatnonzero(previous.labels.beats.labels != beats.labels)
@@ -189,7 +190,7 @@ def _blocks(
         digest = b"".join([_digest(array) for array in inputs])
         blocks.append(
             known.get(digest)
-            or _derive_block(digest, beats[context], edges, labels, terrain, thresholds)
+            or _derive_block(digest, beats[context], edges, labels, masks, thresholds)
         )
     return tuple(blocks)
 
@@ -203,17 +204,17 @@ def _derive_block(
     context: Beats,
     edges: NDArray[np.int64],
     labels: Labels,
-    terrain: Terrain,
+    masks: SpanMasks,
     thresholds: Thresholds,
 ) -> _Block:
     rate_hz = labels.sampling_rate_hz
-    beats = terrain.counted(context)
-    rr_s = terrain.intervals_s(beats.samples, rate_hz)
+    beats = masks.counted(context)
+    rr_s = masks.intervals_s(beats.samples, rate_hz)
     own = slice(*np.searchsorted(beats.samples, edges[[0, -1]]).tolist())
     closing = own.start + np.flatnonzero(rr_s[own] >= thresholds.shortest_pause_s)
     return _Block(
         digest=digest,
         chains=find_chains(beats, rr_s, own, rate_hz, thresholds),
         pauses=np.column_stack((beats.samples[closing - 1], beats.samples[closing])),
-        minutes=count_minutes(beats, rr_s, own, edges, terrain, rate_hz),
+        minutes=count_minutes(beats, rr_s, own, edges, masks, rate_hz),
     )

@@ -20,8 +20,8 @@ from overread.review.findings.episodes import (
     merged_tables,
     without_overlap,
 )
-from overread.review.findings.terrain import (
-    Terrain,
+from overread.review.findings.span_masks import (
+    SpanMasks,
     complement,
     ranges_of,
     shortest_episode_s,
@@ -39,7 +39,7 @@ Tables = dict[EpisodeKind, EpisodeTable]
 
 
 def chain_episodes(
-    chains: Chains, labels: Labels, terrain: Terrain, thresholds: Thresholds
+    chains: Chains, labels: Labels, masks: SpanMasks, thresholds: Thresholds
 ) -> tuple[Tables, EpisodeTable, EpisodeTable]:
     """The episodes made of beats, then the critically slow and critically fast stretches."""
     family, beat_count, marks = chains[:, FAMILY], chains[:, LINKS] + 1, chains[:, MARKS]
@@ -64,7 +64,7 @@ def chain_episodes(
     is_run, is_fast = beat_count >= RUN_BEATS, rate_bpm > thresholds.fast_run_bpm
     v_marks = marks & (Mark.PREMATURE_V | Mark.ESCAPE_V).value
     of_s, of_v = family == Family.S_RUN, (family == Family.V_RUN) & (v_marks != 0)
-    rate_episode_s = shortest_episode_s(thresholds.rate_episode_s, terrain.analysable_s)
+    rate_episode_s = shortest_episode_s(thresholds.rate_episode_s, masks.analysable_s)
     tables = {
         EpisodeKind.SVT: table(of_s & is_run & is_fast),
         EpisodeKind.S_RUN: table(of_s & is_run & ~is_fast),
@@ -90,11 +90,11 @@ def chain_episodes(
 def pause_episodes(
     between_beats: NDArray[np.int64],
     labels: Labels,
-    terrain: Terrain,
+    masks: SpanMasks,
     svt: EpisodeTable,
     thresholds: Thresholds,
 ) -> EpisodeTable:
-    open_ended = _beatless_ends(labels, terrain)
+    open_ended = _beatless_ends(labels, masks)
     long_enough = np.diff(open_ended)[:, 0] >= thresholds.shortest_pause_s * labels.sampling_rate_hz
     ranges = np.concatenate((between_beats, open_ended[long_enough]))
     at_least = np.arange(len(ranges)) >= len(between_beats)
@@ -102,23 +102,23 @@ def pause_episodes(
     pauses = pauses[np.argsort(pauses["start"])]
 
     slack = round(CONVERSION_SLACK_S * labels.sampling_rate_hz)
-    from_af = inside(pauses["start"] - slack, terrain.af_or_flutter)
+    from_af = inside(pauses["start"] - slack, masks.af_or_flutter)
     into_af = inside(
-        np.minimum(pauses["stop"] + slack, labels.sample_count - 1), terrain.af_or_flutter
+        np.minimum(pauses["stop"] + slack, labels.sample_count - 1), masks.af_or_flutter
     )
     converts = (from_af & ~into_af & ~pauses["at_least"]) | np.isin(
         pauses["start"] + 1, svt["stop"]
     )
     # A burst is too short to earn AF's longer limit for a pause.
-    episodes = ranges_of(terrain.tables[EpisodeKind.AF], terrain.tables[EpisodeKind.FLUTTER])
+    episodes = ranges_of(masks.tables[EpisodeKind.AF], masks.tables[EpisodeKind.FLUTTER])
     pauses["detail"][inside(pauses["start"] - slack, episodes)] = PAUSE_IN_AF
     pauses["detail"][converts] = CONVERSION_PAUSE
     return pauses
 
 
-def _beatless_ends(labels: Labels, terrain: Terrain) -> NDArray[np.int64]:
+def _beatless_ends(labels: Labels, masks: SpanMasks) -> NDArray[np.int64]:
     """In each readable stretch, what lies before the first beat and after the last."""
-    starts, stops = complement(terrain.beatless, labels.sample_count).T
+    starts, stops = complement(masks.beatless, labels.sample_count).T
     samples = labels.beats.samples
     first, after = np.searchsorted(samples, starts), np.searchsorted(samples, stops)
     some = first < after
@@ -131,18 +131,18 @@ def _beatless_ends(labels: Labels, terrain: Terrain) -> NDArray[np.int64]:
 
 
 def with_span_episodes(
-    tables: Tables, labels: Labels, terrain: Terrain, thresholds: Thresholds
+    tables: Tables, labels: Labels, masks: SpanMasks, thresholds: Thresholds
 ) -> Tables:
     """Return the episodes of beats and timing together with those of spans, for every kind."""
     pauses = tables[EpisodeKind.PAUSE]
     conversions = pauses[pauses["detail"] == CONVERSION_PAUSE.encode()]
-    of_spans = dict(terrain.tables)
+    of_spans = dict(masks.tables)
     for kind in (EpisodeKind.AF, EpisodeKind.AF_BURST, EpisodeKind.FLUTTER):
         of_spans[kind] = _ended_before(conversions, of_spans[kind])
     for kind, table in of_spans.items():
         rules = SPAN_RULES.get(kind)
         if len(table) and not (rules and (rules.hides_beats or rules.is_event)):
-            of_spans[kind] = _with_beats_counted(table, labels, terrain)
+            of_spans[kind] = _with_beats_counted(table, labels, masks)
 
     junctional = of_spans[EpisodeKind.JUNCTIONAL]
     is_fast = junctional["rate_bpm"] > thresholds.fast_run_bpm
@@ -168,13 +168,13 @@ def _ended_before(conversions: EpisodeTable, episodes: EpisodeTable) -> EpisodeT
     return trimmed
 
 
-def _with_beats_counted(table: EpisodeTable, labels: Labels, terrain: Terrain) -> EpisodeTable:
+def _with_beats_counted(table: EpisodeTable, labels: Labels, masks: SpanMasks) -> EpisodeTable:
     """Return the episodes with their beats, and the rate of the readable intervals inside them."""
     samples, measured = labels.beats.samples, table.copy()
-    cuts = np.unique(np.concatenate((table["start"], table["stop"], terrain.beatless.ravel())))
+    cuts = np.unique(np.concatenate((table["start"], table["stop"], masks.beatless.ravel())))
     pieces = np.column_stack((cuts[:-1], cuts[1:]))
     first, after = np.searchsorted(samples, pieces).T
-    beat_counts = (after - first) * ~inside(pieces[:, 0], terrain.beatless)
+    beat_counts = (after - first) * ~inside(pieces[:, 0], masks.beatless)
     timed = beat_counts >= 2
     lengths = np.zeros(len(pieces), dtype=np.int64)
     lengths[timed] = samples[after[timed] - 1] - samples[first[timed]]

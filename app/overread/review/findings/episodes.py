@@ -8,11 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from overread.review.kinds import EpisodeKind as EpisodeKind
-from overread.review.kinds.table import CONVERSION_PAUSE as CONVERSION_PAUSE
-from overread.review.kinds.table import PAUSE_IN_AF as PAUSE_IN_AF
-
-EPISODE_NAMES = {kind: kind.spec.name for kind in EpisodeKind}
+from overread.review.kinds import EpisodeKind
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -8,9 +8,9 @@ from overread.core.scan import Rhythm
 from overread.review.details import LONGEST_SHORT_ECG_S
 from overread.review.findings import minutes
 from overread.review.findings.derivation import Findings
-from overread.review.findings.episodes import Episode, EpisodeKind, EpisodeTable, to_episodes
-from overread.review.findings.terrain import covered_between
-from overread.review.kinds import RUN_KINDS as RUN_KINDS
+from overread.review.findings.episodes import Episode, EpisodeTable, to_episodes
+from overread.review.findings.span_masks import covered_between
+from overread.review.kinds import EpisodeKind
 from overread.review.values import Value
 
 PRIMARY_SHARE = 0.5  # of time or of beats, for a rhythm to be the primary one
@@ -61,29 +61,29 @@ class Figures(Value):
 
 
 def compute_figures(findings: Findings, underlying_rhythm: Rhythm) -> Figures:
-    labels, terrain = findings.labels, findings.terrain
+    labels, masks = findings.labels, findings.masks
     counts = findings.minutes["beats"].sum(axis=0).tolist()
     beats = {label.symbol: count for label, count in zip(minutes.LABELS, counts, strict=True)}
     beat_count = sum(counts)
     episodes = {kind: _totals(kind, findings) for kind in EpisodeKind}
     pauses = findings.tables[EpisodeKind.PAUSE]
     long_pauses = lengths_s(pauses, findings) >= findings.thresholds.long_pause_s
-    beating_s = (labels.sample_count - np.diff(terrain.beatless).sum()) / labels.sampling_rate_hz
+    beating_s = (labels.sample_count - np.diff(masks.beatless).sum()) / labels.sampling_rate_hz
     duration_s = labels.sample_count / labels.sampling_rate_hz
     if duration_s <= LONGEST_SHORT_ECG_S and len(rr_s := findings.rr_s[findings.rr_s > 0]):
         # Counting the beats of ten seconds would give the rate only to the nearest six.
         beating_s = beat_count * float(rr_s.mean())
     return Figures(
         duration_s=duration_s,
-        analysable_s=terrain.analysable_s,
-        rhythm=_primary_rhythm(underlying_rhythm, episodes, beats, terrain.analysable_s),
+        analysable_s=masks.analysable_s,
+        rhythm=_primary_rhythm(underlying_rhythm, episodes, beats, masks.analysable_s),
         beat_count=beat_count,
         beats=beats,
         s_burden_percent=percent(beats[Label.SUPRAVENTRICULAR.symbol], beat_count),
         v_burden_percent=percent(beats[Label.VENTRICULAR.symbol], beat_count),
         paced_percent=percent(beats[Label.PACED.symbol], beat_count),
-        af_burden_percent=percent(episodes[EpisodeKind.AF].total_s, terrain.analysable_s),
-        flutter_burden_percent=percent(episodes[EpisodeKind.FLUTTER].total_s, terrain.analysable_s),
+        af_burden_percent=percent(episodes[EpisodeKind.AF].total_s, masks.analysable_s),
+        flutter_burden_percent=percent(episodes[EpisodeKind.FLUTTER].total_s, masks.analysable_s),
         heart_rate=heart_rate(findings.minutes, float(beating_s)),
         long_pause_count=int(long_pauses.sum()),
         episodes=episodes,
@@ -135,7 +135,7 @@ def _totals(kind: EpisodeKind, findings: Findings) -> EpisodeTotals:
     lengths = table["stop"] - table["start"]
     total = lengths.sum()
     if kind.spec.spans and kind.spec.spans.bridges_noise:
-        total -= covered_between(table["start"], table["stop"], findings.terrain.unreadable).sum()
+        total -= covered_between(table["start"], table["stop"], findings.masks.unreadable).sum()
 
     def top(ranking: NDArray[np.floating]) -> Episode | None:
         row = int(np.fmax(ranking, -np.inf).argmax())  # nanargmax is slower

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Beats, Label, has_label
 from overread.review.findings.chains import RATE_INTERVALS
-from overread.review.findings.terrain import Terrain, sorted_inside
+from overread.review.findings.span_masks import SpanMasks, sorted_inside
 
 LABELS = tuple(Label)
 _COLUMN_OF_LABEL = np.zeros(256, dtype=np.intp)
@@ -29,7 +29,7 @@ def count_minutes(
     rr_s: NDArray[np.float64],
     own: slice,
     edges: NDArray[np.int64],
-    terrain: Terrain,
+    masks: SpanMasks,
     rate_hz: float,
 ) -> MinuteTable:
     """The minutes between `edges`, which hold the `own` beats; the other beats are context."""
@@ -41,7 +41,7 @@ def count_minutes(
     table["beats"] = np.bincount(cells, minlength=table["beats"].size).reshape(len(table), -1)
 
     is_sinus = has_label(beats.labels, Label.NORMAL)
-    is_sinus &= ~sorted_inside(beats.samples, terrain.not_sinus)
+    is_sinus &= ~sorted_inside(beats.samples, masks.not_sinus)
     measurable = _held_for(np.isfinite(rr_s), RATE_INTERVALS)
     in_sinus = measurable & _held_for(is_sinus, RATE_INTERVALS + 1)
     ends, sinus_ends = (own.start + np.flatnonzero(flags[own]) for flags in (measurable, in_sinus))

@@ -49,7 +49,7 @@ class BeatTable:
         scan_labels, doubt = beats.labels.copy(), 1 - beats.confidence
         scan_labels[judged] = 0
         as_scanned = replace(beats[known], labels=scan.beats.labels[scan_rows])
-        scan_labels[known] = state.findings.terrain.counted(as_scanned).labels
+        scan_labels[known] = state.findings.masks.counted(as_scanned).labels
         doubt[known] = 1 - scan.beats.confidence[scan_rows]
         doubt[np.isnan(doubt)] = 1 - UNSTATED_CONFIDENCE
         return cls(

@@ -62,7 +62,7 @@ def find_suspects(table: BeatTable) -> Suspects:
         prior += kernel(features, rows) @ _fit(kernel(known, examples), known_prior, answers)
 
     chances = _softmax(prior)
-    in_af = inside(table.beats.samples[rows], table.state.findings.terrain.af_or_flutter)
+    in_af = inside(table.beats.samples[rows], table.state.findings.masks.af_or_flutter)
     chances[in_af, NORMAL] += chances[in_af, SUPRAVENTRICULAR]
     chances[in_af, SUPRAVENTRICULAR] = 0
     given = labels[examples][labels[examples] != table.scan_labels[examples]]

@@ -35,12 +35,12 @@ def effect_notices(operations: Iterable[Operation], after: StudyState) -> list[s
 
 
 def _hidden_notices(op: SetLabels | SetAttribute, state: StudyState) -> Iterator[str]:
-    if number := int(inside(op.samples, state.findings.terrain.beatless).sum()):
+    if number := int(inside(op.samples, state.findings.masks.beatless).sum()):
         yield f"Not counted: {count(number, 'beat')} in unreadable signal, VF or a span of VT."
 
 
 def _premature_notices(op: SetLabels, state: StudyState) -> Iterator[str]:
-    masks = state.findings.terrain
+    masks = state.findings.masks
     premature = op.samples[op.labels == Label.SUPRAVENTRICULAR.value]
     if number := int(np.count_nonzero(inside(premature, masks.af_or_flutter))):
         yield (

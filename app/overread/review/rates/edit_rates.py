@@ -15,10 +15,11 @@ from overread.core.matching import match_beats, match_window_samples
 from overread.core.scan import Rhythm, Subject
 from overread.review.details import StudyKind
 from overread.review.findings.derivation import derive
-from overread.review.findings.episodes import EpisodeKind, without_overlap
+from overread.review.findings.episodes import without_overlap
 from overread.review.history.log import REDO, UNDO, Entry, Step, in_force
 from overread.review.history.placements import operations_in_force
 from overread.review.history.replay import replay
+from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.statements import RHYTHM_KEY, confirmed_rhythm, current_statements
 from overread.review.values import Value

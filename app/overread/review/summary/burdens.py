@@ -3,8 +3,8 @@
 import numpy as np
 
 from overread.core.beats import Beats, Label
-from overread.review.findings.episodes import EpisodeKind
-from overread.review.findings.terrain import covered_between
+from overread.review.findings.span_masks import covered_between
+from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.values import Value
 
@@ -18,7 +18,7 @@ class ShapeBurden(Value):
 
 def beats_labelled(state: StudyState, label: Label) -> Beats:
     beats = state.findings.labels.beats
-    counted = state.findings.terrain.counted(beats[np.flatnonzero(beats.labels == label.value)])
+    counted = state.findings.masks.counted(beats[np.flatnonzero(beats.labels == label.value)])
     return counted[counted.labels == label.value]
 
 
@@ -40,6 +40,6 @@ def ventricular_rate_bpm(state: StudyState, kind: EpisodeKind) -> int | None:
     """Return the mean of the rates of a kind's episodes, weighted by their readable time."""
     table = state.findings.tables[kind]
     table = table[table["rate_bpm"] > 0]
-    hidden = covered_between(table["start"], table["stop"], state.findings.terrain.beatless)
+    hidden = covered_between(table["start"], table["stop"], state.findings.masks.beatless)
     readable = table["stop"] - table["start"] - hidden
     return round(np.average(table["rate_bpm"], weights=readable)) if len(table) else None

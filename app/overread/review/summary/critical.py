@@ -6,13 +6,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.review.findings.episodes import (
-    EpisodeKind,
-    EpisodeTable,
-    episode_table,
-    without_overlap,
-)
+from overread.review.findings.episodes import EpisodeTable, episode_table, without_overlap
 from overread.review.findings.figures import lengths_s
+from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.critical_rules import MARK_RULES, SYNCOPE, Case, broken_rules
 from overread.review.summary.measurements import measure

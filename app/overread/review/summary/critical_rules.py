@@ -9,8 +9,10 @@ from overread.core.beats import Attribute
 from overread.core.spans import inside
 from overread.review.clock import Clock
 from overread.review.findings.derivation import Findings
-from overread.review.findings.episodes import PAUSE_IN_AF, EpisodeKind, EpisodeTable, episode_table
+from overread.review.findings.episodes import EpisodeTable, episode_table
 from overread.review.findings.figures import lengths_s
+from overread.review.kinds import EpisodeKind
+from overread.review.kinds.table import PAUSE_IN_AF
 from overread.review.thresholds import Thresholds
 from overread.review.urgency import Urgency
 
@@ -132,7 +134,7 @@ def _marked_beats(attribute: Attribute, *, in_af: bool = False) -> Selector:
         beats = case.findings.marked_beats
         samples = beats.samples[beats.attributes & attribute.value != 0]
         if in_af:
-            samples = samples[inside(samples, case.findings.terrain.af_or_flutter)]
+            samples = samples[inside(samples, case.findings.masks.af_or_flutter)]
         return episode_table(samples, samples + 1)
 
     return select

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Label
 from overread.review.findings.chains import RATE_INTERVALS
-from overread.review.findings.episodes import EpisodeKind, EpisodeTable
+from overread.review.findings.episodes import EpisodeTable
 from overread.review.findings.figures import heart_rate, lengths_s, percent
 from overread.review.findings.minutes import LABELS, MinuteTable, count_minutes
-from overread.review.findings.terrain import covered_between, subtract
+from overread.review.findings.span_masks import covered_between, subtract
+from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.values import Value
 
@@ -63,14 +64,14 @@ def day_starts(state: StudyState) -> list[int]:
 def periods(state: StudyState, starts: Sequence[int], labels: Sequence[str]) -> list[Period]:
     """The totals from each start to the next. The first must be 0."""
     findings, rate_hz = state.findings, state.scan.sampling_rate_hz
-    terrain, edges = findings.terrain, np.array([*starts, state.scan.sample_count])
+    masks, edges = findings.masks, np.array([*starts, state.scan.sample_count])
 
     def outside_s(ranges: NDArray[np.int64]) -> list[float]:
         return (
             (np.diff(edges) - covered_between(edges[:-1], edges[1:], ranges)) / rate_hz
         ).tolist()
 
-    analysable_s, beating_s = outside_s(terrain.unreadable), outside_s(terrain.beatless)
+    analysable_s, beating_s = outside_s(masks.unreadable), outside_s(masks.beatless)
     af_s = _readable_s(findings.tables[EpisodeKind.AF], edges, state)
     flutter_s = _readable_s(findings.tables[EpisodeKind.FLUTTER], edges, state)
     firsts = {k: np.searchsorted(t["start"], edges).tolist() for k, t in findings.tables.items()}
@@ -106,7 +107,7 @@ def periods(state: StudyState, starts: Sequence[int], labels: Sequence[str]) -> 
 
 def _readable_s(episodes: EpisodeTable, edges: NDArray[np.int64], state: StudyState) -> list[float]:
     ranges = np.column_stack((episodes["start"], episodes["stop"]))
-    readable = subtract(ranges, state.findings.terrain.unreadable)
+    readable = subtract(ranges, state.findings.masks.unreadable)
     return (covered_between(edges[:-1], edges[1:], readable) / state.scan.sampling_rate_hz).tolist()
 
 
@@ -126,7 +127,7 @@ def _minutes(state: StudyState, edges: NDArray[np.int64]) -> list[MinuteTable]:
             findings.rr_s[context],
             own,
             np.array([start, stop]),
-            findings.terrain,
+            findings.masks,
             state.scan.sampling_rate_hz,
         )
 

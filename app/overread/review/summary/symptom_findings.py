@@ -82,7 +82,7 @@ class Surroundings:
             key: findings.beats.samples[findings.beats.labels == label.value]
             for key, (label, _) in PREMATURE_BEATS.items()
         }
-        self._unreadable = np.ascontiguousarray(findings.terrain.unreadable.T)
+        self._unreadable = np.ascontiguousarray(findings.masks.unreadable.T)
 
     def findings_at(self, sample: int, strip: Range, window: Range) -> SymptomFindings:
         """Return what lies in the window. `strip` is the stretch that shows the moment itself."""

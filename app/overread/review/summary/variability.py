@@ -73,7 +73,7 @@ def nn_intervals_ms(state: StudyState) -> Series:
     findings, beats = state.findings, state.findings.beats
     is_sinus = beats.labels == Label.NORMAL.value
     is_sinus &= beats.attributes & Attribute.ATRIAL_PACED.value == 0
-    is_sinus &= ~inside(beats.samples, findings.terrain.not_sinus)
+    is_sinus &= ~inside(beats.samples, findings.masks.not_sinus)
     return np.where(is_sinus & np.roll(is_sinus, 1), 1000 * findings.rr_s, np.nan)
 
 

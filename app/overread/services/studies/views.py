@@ -57,7 +57,7 @@ def view_of(state: StudyState) -> View:
         not_assessed=list(unassessed(state)),
         withheld=lambda: withheld_now(state),
         figures=lambda: state.figures,
-        beats=lambda start, stop: findings.terrain.counted(
+        beats=lambda start, stop: findings.masks.counted(
             findings.labels.beats.between(start, stop)
         ),
         spans=lambda: findings.labels.spans,

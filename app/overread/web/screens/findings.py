@@ -5,8 +5,9 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import Field
 
-from overread.review.findings.episodes import Episode, EpisodeKind, EpisodeOrder
+from overread.review.findings.episodes import Episode, EpisodeOrder
 from overread.review.guidance.checklist import Check, extremes
+from overread.review.kinds import EpisodeKind
 from overread.review.summary.drafting import DIARY_PREFIX, RHYTHM_KEY, draft_statements
 from overread.review.values import Choices, Sample, Value
 from overread.services.studies.opening import open_study

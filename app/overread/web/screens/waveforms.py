@@ -90,7 +90,7 @@ def read_traces(study_id: Number, body: TraceRequest, lab: TheLab, _: Reader) ->
     _require_few(sum(stop - start for start, stop in ranges))
     recording, traces = signal.recording(), []
     for start, stop in ranges:
-        beats = findings.terrain.counted(findings.labels.beats.between(start, stop))
+        beats = findings.masks.counted(findings.labels.beats.between(start, stop))
         trace = Trace(
             start_sample=start,
             stop_sample=stop,

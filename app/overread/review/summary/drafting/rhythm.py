@@ -9,7 +9,7 @@ from overread.core.scan import Rhythm
 from overread.review.findings.episodes import Episode
 from overread.review.findings.figures import RateExtreme
 from overread.review.findings.minutes import LABELS
-from overread.review.findings.terrain import covered_between
+from overread.review.findings.span_masks import covered_between
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.burdens import ventricular_rate_bpm
@@ -134,7 +134,7 @@ def _typical_stretch(state: StudyState) -> Evidence:
     counts, edges = findings.minutes["beats"], findings.labels.minute_edges
     wanted = Label.PACED if state.figures.rhythm is Rhythm.PACED else Label.NORMAL
     purity = counts[:, LABELS.index(wanted)] / np.maximum(counts.sum(axis=1), 1)
-    for ranges in (findings.terrain.beatless, findings.terrain.not_sinus):
+    for ranges in (findings.masks.beatless, findings.masks.not_sinus):
         purity -= covered_between(edges[:-1], edges[1:], ranges) / np.diff(edges)
     purity[-1] = min(purity[-1], 0)  # it may be seconds long
     minute = (int(np.roll(purity, -HOOK_UP_MINUTES).argmax()) + HOOK_UP_MINUTES) % len(purity)

@@ -74,7 +74,7 @@ def shortest_episode_s(usual_s: float, analysable_s: float) -> float:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Terrain:
+class SpanMasks:
     unreadable: Ranges
     beatless: Ranges  # beats here are not counted, and no interval crosses
     tables: Mapping[EpisodeKind, EpisodeTable]  # of the spans, their beats not yet counted
