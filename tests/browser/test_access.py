@@ -10,7 +10,7 @@ from tests.browser.driving import (
     wait_for_notice,
 )
 from tests.browser.own_server import enter, serving_here, watched_page
-from tests.browser.signing import give_password
+from tests.browser.signing import give_password, open_sign_dialog
 from tests.labs import PASSWORD, on_sqlite, sign_in
 from tests.web.access.passing_time import let_pass
 from tests.web.access.provider import running_provider
@@ -104,7 +104,10 @@ def test_a_physician_signs_on_and_signs_through_the_provider(
         page.goto(f"/studies/{study.id}")
         answer_provider(button(page, "Use single sign-on"), "1")
         expect(page.get_by_text("All are settled")).to_be_visible()
-        press(page, "Control+Enter")
+        open_sign_dialog(page)
+        ready(page)
+        for box in page.get_by_role("dialog").get_by_role("checkbox").all():
+            box.check()
         answer_provider(button(page, "Sign"), "2")
         expect(page.get_by_role("alert")).to_contain_text("someone other than doctor")
         ready(page)

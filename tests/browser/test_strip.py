@@ -1,8 +1,10 @@
 import re
 
+import edfio
 import pytest
 from playwright.sync_api import expect
 
+from overread.simulate import Sinus, simulate
 from tests.browser.driving import (
     assert_accessible,
     beat_label,
@@ -20,7 +22,6 @@ from tests.browser.driving import (
     wait_for_strip,
 )
 from tests.servers import wait_until
-from tests.shared_data import data_path
 
 PX_PER_MM = 96 / 25.4
 RATE_HZ = 250
@@ -173,6 +174,12 @@ def test_calipers_march_out_and_correct_a_qt_and_no_key_is_lost_in_keeping_a_str
     expect(page.get_by_role("region", name="Report strips")).to_contain_text("<i>Sinus</i> rhythm")
 
 
-def test_the_recorders_pacing_flags_are_marked(visit, site):
-    study = site.upload(data_path("formats/sierra/v1_04_01_utf16.xml"))
+def test_the_recorders_pacing_flags_are_marked(visit, site, tmp_path):
+    recording = simulate([Sinus(20)], leads=("II",), seed=1).recording
+    rate_hz = round(recording.sampling_rate_hz)
+    mv = recording.read_mv(0, 15 * rate_hz).ravel().astype(float)
+    lead = edfio.EdfSignal(mv, rate_hz, label="ECG II", physical_dimension="mV")
+    flags = [edfio.EdfAnnotation(onset_s, None, "Pace") for onset_s in (2, 3)]
+    edfio.Edf([lead], annotations=flags).write(tmp_path / "paced.edf")
+    study = site.upload(tmp_path / "paced.edf")
     expect(open_view(visit, study, "strip").locator(".pacing-mark")).to_have_count(2)

@@ -15,8 +15,6 @@ import { EntryDialog } from "./EntryDialog";
 type Row = Schemas["DiaryRow"];
 type Entry = NonNullable<Schemas["SetDiaryEntry"]["entry"]>;
 
-const DOSE = "Dose"; // the condition of an entry that is no symptom
-
 const findingOf = (row: Row) => ({ ...rangeOf(row), kind: null });
 
 export function Diary() {
@@ -148,11 +146,7 @@ function withOwnEdits(review: Review): { rows: Row[]; added: [key: string, entry
 function Symptom({ entry }: { entry: Entry }) {
   return (
     <>
-      {entry.condition === DOSE ? (
-        <span class="muted">{entry.text}</span>
-      ) : (
-        <b>{entry.text || "Event mark"}</b>
-      )}{" "}
+      <b>{entry.text || "Event mark"}</b>{" "}
       {entry.syncope && <span class="badge error">Syncope</span>}
       {entry.answers?.map(({ question, yes }) => (
         <div key={question} class="small muted">
