@@ -32,10 +32,14 @@ KINDS = (SpanKind.AV_BLOCK, SpanKind.JUNCTIONAL, SpanKind.BLOCKED_PAC)
 
 def constructed_strip(donor, rhythm, leads, seed):
     rng = np.random.default_rng([seed, constructed.RHYTHMS.index(rhythm)])
-    made = constructed.construct(donor, rhythm, STRIP_S, rng)
+    return with_real_noise(constructed.construct(donor, rhythm, STRIP_S, rng), donor, leads, rng)
+
+
+def with_real_noise(made, donor, leads, rng):
     signal_mv = made.signal_mv[[donor.leads.index(lead) for lead in leads]]
+    length = signal_mv.shape[1] * halvaei.RATE_HZ // constructed.RATE_HZ
     for lead_mv in signal_mv:
-        noise_mv = halvaei.real_noise_mv(rng, STRIP_S * halvaei.RATE_HZ, NOISE_MV, for_testing=True)
+        noise_mv = halvaei.real_noise_mv(rng, length, NOISE_MV, for_testing=True)
         lead_mv += resample(noise_mv, len(lead_mv))
     return Recording.from_array(signal_mv, constructed.RATE_HZ, leads)
 

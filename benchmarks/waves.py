@@ -66,7 +66,7 @@ def measured_intervals_ms(recording):
         beats.samples / rate_hz, beats.templates, is_normal, recording.duration_s
     )
     signal_mv = read_bridged_mv(recording, 0, recording.sample_count)
-    median = median_beat(signal_mv, rate_hz, beats_s, waves_of(recording), has_p_waves=True)
+    median = median_beat(signal_mv, rate_hz, beats_s, waves_of(recording))
     if median is None:
         return np.full(3, np.nan)
     at = median.markers

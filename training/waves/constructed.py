@@ -71,7 +71,11 @@ def donor_of(marked):
 
 
 def construct(donor, rhythm, seconds, rng):
-    p_waves, beats = _schedule(rhythm, seconds, rng)
+    return render(donor, *_schedule(rhythm, seconds, rng), seconds, rng)
+
+
+def render(donor, p_waves, beats, seconds, rng):
+    """Draw (onset, origin) P waves and (onset, is wide) beats with the donor's waves."""
     signal_mv = np.zeros((len(donor.leads), round(seconds * RATE_HZ)), np.float32)
 
     def add(wave_mv, at_s):

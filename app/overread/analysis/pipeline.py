@@ -134,7 +134,7 @@ def measure(
         short_ecg = ShortEcg(signal_mv=signal_mv, waves=waves)
         atria = atrial_evidence(waves, samples / rate_hz, classes)
     elif scope != "ventricles":
-        atria = measure_atria(clearest, samples, classes, models.waves, part_of(progress, share, 1))
+        atria = measure_atria(clearest, samples, beats, models.waves, part_of(progress, share, 1))
     return Evidence(
         sampling_rate_hz=rate_hz,
         sample_count=recording.sample_count,

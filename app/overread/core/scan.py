@@ -74,6 +74,7 @@ class Reason(IntEnum):
     STRIP_RUN = 18
     IN_AF = 19
     PACING_SPIKE = 20
+    JUNCTIONAL_RHYTHM = 21
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -106,7 +107,8 @@ class Series:
 
 
 # The names of a scan's events, and their columns. They are stored.
-# Every P wave outside AF and flutter: "probability", "likeness" to the usual one, "is_conducted".
+# Every P wave outside AF and flutter: "probability", "likeness" to the usual one, "is_conducted",
+# and "is_presumed" for one before a plain sinus beat, which was placed and not sought.
 P_WAVES = "p_waves"
 # Every beat: the beat network's own "network_label" and "network_probability", and the "reason".
 DECISIONS = "decisions"

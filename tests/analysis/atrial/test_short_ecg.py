@@ -1,12 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from benchmarks import waves as wave_benchmark
-from overread.analysis import scan
+from overread.analysis import pipeline, scan
 from overread.analysis.evidence.atria.residual import atrial_residual, spectrum_of
+from overread.analysis.models.bundle import shipped_bundle
 from overread.core.recording import Recording
 from overread.core.scan import Rhythm, Subject
 from overread.evaluation.candidates import Candidate
+from overread.review.summary.measurements import current_markers, measure
 from overread.simulate import (
     Artefact,
     AtrialFibrillation,
@@ -20,6 +24,7 @@ from overread.simulate import (
     simulate,
 )
 from overread.store.scan_file import load_scan, save_scan
+from tests.review.building import Desk
 from tests.shared_data import data_path
 
 LEADS = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")
@@ -68,6 +73,17 @@ def test_af_has_no_p_markers_and_a_holter_no_median_beat():
     holter = scan(simulate([Sinus(180)]).recording)
     assert holter.median_beat is None
     assert Subject.INTERVALS not in holter.assessed
+
+
+def test_a_sinus_ecg_taken_for_af_shows_no_p_until_the_af_is_rejected():
+    models = shipped_bundle()
+    always_af = 0 * models.strip_rhythm.weights["weights"]
+    always_af[1, -1] = 9
+    mistaken = replace(models.strip_rhythm, weights={"weights": always_af})
+    desk = Desk(pipeline.scan(resting(Sinus(10)), models=replace(models, strip_rhythm=mistaken)))
+    assert current_markers(desk.state).p_onset_ms is measure(desk.state).pr_ms is None
+    desk.edit("remove_span", span_kind="af", start_sample=0, stop_sample=5000)
+    assert measure(desk.state).pr_ms == pytest.approx(160, abs=20)
 
 
 def test_a_published_method_borrows_nothing_of_this_stage():

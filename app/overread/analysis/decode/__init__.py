@@ -7,15 +7,15 @@ the beats' classes; AF and flutter; a short ECG's verdict; block and junctional 
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.analysis.decode import class_rules
+from overread.analysis.decode import class_rules, p_wave_rules
 from overread.analysis.decode.atrial_rhythm import find_af
 from overread.analysis.decode.conduction import Conduction
 from overread.analysis.decode.conduction_spans import conduction_spans
 from overread.analysis.decode.labels import Classes, decide_labels
-from overread.analysis.decode.p_wave_rules import on_time_beats, pause_causes, underlying_rhythm
 from overread.analysis.decode.parameters import Parameters
 from overread.analysis.decode.results import ATRIAL_KINDS, KINDS_WITHOUT_P, Decoded
 from overread.analysis.decode.short_ecg import ShortEcgDecoder, Verdict, has_inverted_p
+from overread.analysis.evidence.atria.timeline import AtrialEvidence
 from overread.analysis.evidence.recording import Evidence
 from overread.analysis.models.beat_network import N, S
 from overread.analysis.models.bundle import Bundle
@@ -32,23 +32,17 @@ def decode(evidence: Evidence, models: Bundle, parameters: Parameters) -> Decode
     spans, rhythm, median = evidence.detection.spans, None, None
     attributes = np.zeros(len(samples), np.uint16)
     if atria:
-        verdict, median = _atrial_rhythm(evidence, classes, models)
+        verdict, median = _atrial_rhythm(evidence, atria, classes, models)
         classes, rhythm = verdict.classes, verdict.rhythm
         is_unreadable = any(span.kind is SpanKind.NOISE for span in verdict.spans)
         spans = verdict.spans if is_unreadable else spans + verdict.spans
 
-        labels, follows = decide_labels(classes, beats).labels, _could_show_p(samples, spans)
-        conduction = Conduction(atria, evidence.beats_s, labels, follows, parameters.conduction)
-        spans += tuple(
-            conduction_spans(conduction, samples, evidence.sample_count, parameters.conduction)
-        )
-        on_time = on_time_beats(conduction, samples, spans, parameters.conduction)
-        classes = classes.after(Reason.P_ON_TIME, classes.overruling(on_time, N, S))
-        attributes = pause_causes(conduction, atria.activity, parameters.conduction)
+        classes, found, attributes = _conduction(evidence, atria, classes, spans)
+        spans += found
 
     in_af = inside(samples, merged_ranges(spans, ATRIAL_KINDS))
     labels, confidence, reasons = decide_labels(classes, beats, in_af, is_early)
-    rhythm = rhythm or underlying_rhythm(evidence, labels, ~in_af, parameters)
+    rhythm = rhythm or p_wave_rules.underlying_rhythm(evidence, labels, ~in_af, parameters)
     if (
         median
         and rhythm is Rhythm.SINUS
@@ -81,20 +75,39 @@ def classify_beats(evidence: Evidence, parameters: Parameters) -> tuple[Classes,
 
 
 def _atrial_rhythm(
-    evidence: Evidence, classes: Classes, models: Bundle
+    evidence: Evidence, atria: AtrialEvidence, classes: Classes, models: Bundle
 ) -> tuple[Verdict, MedianBeat | None]:
     """Return AF and flutter, or a short ECG's verdict, and its median beat."""
-    assert evidence.atria
     parameters, labels = classes.parameters, decide_labels(classes, evidence.beats).labels
     is_v = has_label(labels, Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE, Label.PACED)
-    spans, in_runs = find_af(evidence, evidence.atria, is_v, parameters.atrial_rhythm)
+    spans, in_runs = find_af(evidence, atria, is_v, parameters.atrial_rhythm)
     by_path = Verdict(classes.after(Reason.IRREGULAR_RUN, classes.overruling(in_runs, S, N)), spans)
     limits = parameters.short_ecg
     if not evidence.short_ecg or len(labels) < limits.fewest_beats:
         return by_path, None
     short = ShortEcgDecoder(evidence, evidence.short_ecg, labels, models, limits)
     is_one_rhythm = evidence.duration_s <= limits.longest_s
-    return short.verdict(by_path.classes, spans) if is_one_rhythm else by_path, short.median_beat
+    verdict = short.verdict(by_path.classes, spans) if is_one_rhythm else by_path
+    return verdict, short.median_beat(verdict.spans)
+
+
+def _conduction(
+    evidence: Evidence, atria: AtrialEvidence, classes: Classes, taken: tuple[Span, ...]
+) -> tuple[Classes, tuple[Span, ...], NDArray[np.uint16]]:
+    """Return the classes as the P waves correct them, their spans, and each pause's cause."""
+    samples, limits = evidence.detection.beat_samples, classes.parameters.conduction
+    labels, follows = decide_labels(classes, evidence.beats).labels, _could_show_p(samples, taken)
+    conduction = Conduction(atria, evidence.beats_s, labels, follows, limits)
+    spans = tuple(conduction_spans(conduction, samples, evidence.sample_count, limits))
+    in_block, is_junctional = (
+        inside(samples, merged_ranges(spans, {kind}))
+        for kind in (SpanKind.AV_BLOCK, SpanKind.JUNCTIONAL)
+    )
+    on_time = in_block | p_wave_rules.on_time_beats(conduction, limits)
+    classes = classes.after(Reason.P_ON_TIME, classes.overruling(on_time, N, S))
+    junctional = p_wave_rules.junctional_beats(classes, conduction, is_junctional, limits)
+    classes = classes.after(Reason.JUNCTIONAL_RHYTHM, junctional)
+    return classes, spans, p_wave_rules.pause_causes(conduction, atria.activity, limits)
 
 
 def _could_show_p(samples: NDArray[np.int64], spans: tuple[Span, ...]) -> Mask:

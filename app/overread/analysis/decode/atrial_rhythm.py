@@ -8,7 +8,15 @@ from overread.analysis.decode.parameters import AtrialRhythmParameters
 from overread.analysis.evidence.atria.timeline import AtrialEvidence
 from overread.analysis.evidence.atria.waves import leading_p_waves, p_to_qrs_s
 from overread.analysis.evidence.recording import Evidence
-from overread.analysis.signal.arrays import Floats, Mask, moving_mean, moving_sum, runs
+from overread.analysis.signal.arrays import (
+    Floats,
+    Mask,
+    moving_mean,
+    moving_quantiles,
+    moving_sum,
+    runs,
+    shifted,
+)
 from overread.analysis.signal.wave_input import Times
 from overread.core.spans import Span, SpanKind
 
@@ -24,19 +32,25 @@ def find_af(
     )
     for_either, for_flutter = _log_odds(evidence, atria, limits)
     for_either[is_v] = for_either[is_v].clip(limits.v_log_odds)
-    is_pause = (rr_s >= limits.pause_s) & ~evidence.beats.is_after_gap
-    for_either[is_pause & (atria.activity.p_probability > limits.sure_p)] = -4 * limits.switch_cost
+    known_rr_s = rr_s * ~evidence.beats.is_after_gap
+    (usual_rr_s,) = moving_quantiles(rr_s, 8, 0.5, step=4)
+    is_led = _has_usual_p(evidence.beats_s, atria, limits)
+    is_sinus = _is_sinus_pair(evidence.beats_s, atria, is_led, limits)
+    is_sinus |= is_led & (known_rr_s >= limits.pause_ratio * usual_rr_s)
+    against = limits.sinus_weight * (is_sinus | _is_escape_rhythm(rr_s, atria, limits))
+    against[is_led & (known_rr_s >= limits.pause_s)] = 4 * limits.switch_cost
 
     # A span opens just before its first beat, and closes before the pause that follows its last.
     edge = round(limits.edge_s * rate_hz)
     starts = np.append(0, np.maximum(samples[1:] - edge, samples[:-1] + 1))
     stops = np.append(np.minimum(samples[:-1] + edge, starts[1:]), evidence.sample_count)
     spans, is_doubtful = [], np.zeros(len(samples), np.bool_)
-    for first, stop in runs(likeliest_states(for_either, limits.switch_cost)).tolist():
-        stop = _conversion(is_pause, first, stop, limits)
+    for first, stop in runs(likeliest_states(for_either - against, limits.switch_cost)).tolist():
+        stop = _conversion(known_rr_s, first, stop, limits)
         seconds, mean = (stops[stop - 1] - starts[first]) / rate_hz, for_either[first:stop].mean()
+        is_sure = mean >= limits.least_mean
         confidence = round(float(1 / (1 + np.exp(-mean))), 3)
-        if seconds >= limits.episode_s and mean >= limits.least_mean:
+        if seconds >= limits.episode_s and is_sure:
             is_flutter = _flutter_beats(
                 for_flutter[first:stop], starts[first:stop] / rate_hz, limits
             )
@@ -50,7 +64,7 @@ def find_af(
                     or atria.activity.flutter_log_odds[left:right].mean(dtype="f4") > 0
                 ):
                     spans.append(Span(kind, int(starts[left]), int(end), confidence=confidence))
-        elif seconds >= limits.burst_s and _is_burst(rr_s[first:stop], mean, limits):
+        elif seconds >= limits.burst_s and is_sure and _is_irregular(rr_s[first:stop], limits):
             spans.append(
                 Span(SpanKind.AF, int(starts[first]), int(stops[stop - 1]), "", confidence)
             )
@@ -89,7 +103,6 @@ def _log_odds(
     is_near = moving_sum(is_plain.astype(np.float32), limits.near_beats) > 0
     either += limits.known_log_odds * is_near * (1 - activity.p_probability)
     either -= limits.p_weight * activity.p_probability
-    either -= limits.sinus_weight * _is_sinus(evidence.beats_s, atria, limits)
     for_flutter = np.log(flutter / af).clip(-most, most)
 
     # At a fixed ratio, the beat network can take flutter waves for P waves.
@@ -105,28 +118,42 @@ def _log_odds(
     return either, for_flutter
 
 
-def _is_sinus(beats_s: Times, atria: AtrialEvidence, limits: AtrialRhythmParameters) -> Mask:
-    """Return pairs of beats led by sure, usual P waves at one PR, which AF seldom imitates."""
-    p_s = atria.p_waves.times_s
-    is_led = np.append(atria.p_waves.likeness, 0)[leading_p_waves(p_s, beats_s)] > limits.like_p
-    is_led &= atria.activity.p_probability > limits.sure_p
-    is_pair = (
-        is_led[1:] & is_led[:-1] & (np.abs(np.diff(p_to_qrs_s(p_s, beats_s))) < limits.steady_pr_s)
-    )
+def _has_usual_p(beats_s: Times, atria: AtrialEvidence, limits: AtrialRhythmParameters) -> Mask:
+    leaders = leading_p_waves(atria.p_waves.times_s, beats_s)
+    is_like = np.append(atria.p_waves.likeness, 0)[leaders] > limits.like_p
+    return is_like & (atria.activity.p_probability > limits.sure_p)
+
+
+def _is_sinus_pair(
+    beats_s: Times, atria: AtrialEvidence, is_led: Mask, limits: AtrialRhythmParameters
+) -> Mask:
+    """Return pairs of beats led at one PR. Coarse AF imitates that only at a fast rate."""
+    is_pair = np.abs(np.diff(p_to_qrs_s(atria.p_waves.times_s, beats_s))) < limits.steady_pr_s
+    is_pair &= is_led[1:] & is_led[:-1] & (np.diff(beats_s) > limits.fast_rr_s)
     return np.append(is_pair, False) | np.append(False, is_pair)
 
 
-def _conversion(is_pause: Mask, first: int, stop: int, limits: AtrialRhythmParameters) -> int:
+def _is_escape_rhythm(rr_s: Floats, atria: AtrialEvidence, limits: AtrialRhythmParameters) -> Mask:
+    """Return three or more even intervals in a row, on a still baseline, far slower than the AF."""
+    (usual_s,) = moving_quantiles(rr_s, 24, 0.5, step=8)
+    is_slow = (rr_s > limits.escape_ratio * usual_s) & (atria.activity.af_log_odds < 0)
+    is_even = is_slow & shifted(is_slow, -1)
+    is_even &= np.abs(np.log(rr_s / shifted(rr_s, -1))) < limits.irregular_step
+    is_middle = is_even & shifted(is_even, 1)
+    return is_middle | shifted(is_middle, 1) | shifted(is_middle, -1)
+
+
+def _conversion(rr_s: Floats, first: int, stop: int, limits: AtrialRhythmParameters) -> int:
     """Return where AF stops: at a pause near its end, since escape beats too lack P waves."""
     near = max(first + 1, stop - limits.escape_beats)
-    pauses = np.flatnonzero(is_pause[near:stop])
-    return near + int(pauses[0]) if len(pauses) and stop < len(is_pause) else stop
+    usual_s = np.median(rr_s[max(first, near - 30) : near])
+    pauses = np.flatnonzero(rr_s[near:stop] >= min(limits.pause_s, limits.pause_ratio * usual_s))
+    return near + int(pauses[0]) if len(pauses) and stop < len(rr_s) else stop
 
 
-def _is_burst(rr_s: Floats, mean_log_odds: float, limits: AtrialRhythmParameters) -> bool:
+def _is_irregular(rr_s: Floats, limits: AtrialRhythmParameters) -> bool:
     steps = np.abs(np.diff(np.log(rr_s)))
-    is_irregular = len(steps) >= limits.burst_beats and np.median(steps) > limits.irregular_step
-    return bool(is_irregular and mean_log_odds >= limits.least_burst_mean)
+    return len(steps) >= limits.burst_beats and bool(np.median(steps) > limits.irregular_step)
 
 
 def _is_faster(rr_s: Floats, first: int, stop: int, limits: AtrialRhythmParameters) -> bool:

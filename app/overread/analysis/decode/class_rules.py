@@ -36,10 +36,8 @@ Rule = Callable[[Classes, Evidence, ClassParameters], Change]
 
 def same_shape(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
     """Pool the odds of V within each unusual shape, which is seldom part V and part not."""
-    beats = evidence.beats
-    shapes = beats.morphology
-    is_unusual = ~shapes.is_usual_shape & (shapes.cluster != STRAY)
-    return classes.reweighting(is_unusual, V, limits.cluster_weight * shapes.cluster_v_shift)
+    shifts = evidence.beats.morphology.cluster_v_shift
+    return classes.reweighting(shifts != 0, V, shifts)
 
 
 def usual_shape(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:

@@ -57,9 +57,9 @@ class Conduction:
         self.findings[self._without_p()] = Finding.NO_P
         self.findings[self._after_blocked_pac()] = Finding.BLOCKED_PAC
         # The mean P-P interval where P waves were dropped; NaN elsewhere.
-        self.blocked_cycles_s = self._blocked_cycles_s()
+        self.blocked_cycles_s = np.fmin(self._blocked_cycles_s(), self._wenckebach_cycles_s())
         dropped = np.flatnonzero(np.isfinite(self.blocked_cycles_s))
-        is_single = self.unconducted_counts()[dropped] == 1
+        is_single = self.unconducted_counts()[dropped] <= 1
         self.findings[dropped] = np.where(is_single, Finding.DROPPED, Finding.DROPPED_SEVERAL)
         self.findings[self._dissociated()] = Finding.DISSOCIATED
 
@@ -92,6 +92,24 @@ class Conduction:
                 found[beat] = cycles_s.mean()
         return found
 
+    def _wenckebach_cycles_s(self) -> Times:
+        """Return the cycle where a P wave was dropped, perhaps unseen on the T wave before it.
+
+        The PR grows while the P waves keep time, and is short again after two of their cycles.
+        """
+        limits, delays_s = self._limits, self.delays_s
+        halves_s = np.diff(self._beats_s - delays_s, prepend=np.nan) / 2
+        before_s, growth_s = np.roll(self.cycles_s, 1), np.diff(delays_s, prepend=np.nan)
+        is_like = np.append(self._p_waves.likeness, 0)[self._leaders] > limits.same_p
+        found = self.is_clear & self.is_sinus & is_like & np.roll(is_like, 1) & np.roll(is_like, 2)
+        found &= np.abs(np.log(halves_s / before_s)) < np.log(limits.regular)
+        found &= (growth_s < -limits.unseen_step_s) & (np.roll(growth_s, 1) > 0)
+        # A premature beat too has a long PR and a pause after it, but its P wave is early.
+        for beat in np.flatnonzero(found).tolist():
+            near = self.cycles_s[max(beat - limits.neighbours, 0) : beat + limits.neighbours]
+            found[beat] = np.nanquantile(near, 0.75) < limits.regular * before_s[beat]
+        return np.where(found, halves_s, np.nan)
+
     def _sinus_cycle_s(self, beat: int) -> float:
         """Return the median of the three nearest one-to-one cycles; NaN if there are none."""
         first = max(beat - self._limits.neighbours, 0)
@@ -115,7 +133,9 @@ class Conduction:
         swing = neighbours_mean(np.nan_to_num(steps), is_known * 1.0, limits.swing_beats)
         found &= (swing < limits.steady_swing) | (of.notch_size > 1)
         is_p_sized = (of.notch_size > limits.notch_size[0]) & (of.notch_size < limits.notch_size[1])
-        return found & (of.notch_contrast > needed) & is_p_sized & self.is_clear
+        found &= (of.notch_contrast > needed) & is_p_sized & self.is_clear
+        # In blocked bigeminy each pause has its notch; one among several is the T wave's own.
+        return found & (~in_row | np.roll(found, 1) | np.roll(found, -1))
 
     def _dissociated(self) -> Mask:
         """Return the slow, regular beats that slide along a faster, regular train of P waves."""
@@ -166,7 +186,10 @@ class Conduction:
         is_escape = has_label(self._labels, Label.JUNCTIONAL_ESCAPE)
         found = of.p_probability < np.where(is_escape, limits.sure_p, limits.no_p)
         found &= is_escape | has_label(self._labels, Label.NORMAL, Label.SUPRAVENTRICULAR)
-        may_be_af = self._nearby(np.maximum(of.af_log_odds, of.flutter_log_odds)) > 0
+        found &= is_escape | (self._leaders < 0)
+        may_be_af = (
+            self._nearby(np.maximum(of.af_log_odds, of.flutter_log_odds)) > limits.af_log_odds
+        )
         found &= ~may_be_af | (moving_sum((is_escape & found) * 1.0, limits.neighbours) > 0)
         found &= self._nearby(of.noise_log_odds) < 0
         is_even = found[2:] & found[1:-1] & found[:-2]
@@ -174,6 +197,19 @@ class Conduction:
         is_even &= rr_s[2:] + rr_s[1:-1] >= 2 * limits.fastest_junctional_rr_s
         found = np.convolve(is_even, np.ones(3)) > 0
         for first, stop in runs(found, limits.longest_lapse_beats).tolist():
-            baselines = of.baseline_noise[first:stop][found[first:stop]]
-            found[first:stop] &= np.median(baselines) < limits.loudest_baseline
+            own = first + np.flatnonzero(found[first:stop])
+            found[own] = np.median(of.baseline_noise[own]) < limits.loudest_baseline and (
+                np.nanmedian(rr_s[own]) >= limits.tachycardia_rr_s or self._has_plain_p_beside(own)
+            )
         return found
+
+    def _has_plain_p_beside(self, beats: NDArray[np.intp]) -> bool:
+        """Return whether P waves were plain at nearly this rate, so that no T wave hides them."""
+        limits, own_s = self._limits, np.nanmedian(self.rr_s[beats])
+        reach, first, stop = limits.neighbours, beats[0], beats[-1] + 1
+        for side in (slice(max(first - reach, 0), first), slice(stop, stop + reach)):
+            is_plain = self._activity.p_probability[side] > limits.sure_p
+            is_near = self.rr_s[side] < limits.near_rate * own_s
+            if np.count_nonzero(is_plain & is_near) >= reach - 2:
+                return True
+        return False

@@ -70,13 +70,15 @@ def _lost_its_p(
     own = np.median(np.diff(samples[first:stop]))
     sides = slice(max(first - limits.neighbours, 0), first), slice(stop, stop + limits.neighbours)
     steps = [np.log(np.median(np.diff(samples[s])) / own) for s in sides if len(samples[s]) > 2]
-    is_usual = (found.findings == Finding.NO_P).mean() > limits.usual_share
-    if is_usual or np.abs(steps).max(initial=0) > limits.new_rate:
+    if (found.findings == Finding.NO_P).mean() > limits.usual_share:
         return True
-    were_plain = any(
-        np.isfinite(found.delays_s[side]).sum() >= limits.neighbours - 3 for side in sides
-    )
-    return were_plain and (found.findings[first:stop] == Finding.NO_P).sum() >= limits.lasting_beats
+    is_new_rate = np.abs(steps).max(initial=0) > limits.new_rate
+    is_lasting = (found.findings[first:stop] == Finding.NO_P).sum() >= limits.lasting_beats
+    led_counts = (np.isfinite(found.delays_s[side]).sum() for side in sides)
+    if max(led_counts) >= limits.neighbours - 2:
+        return bool(is_new_rate or is_lasting)
+    # Where P waves are seldom seen anyway, only a slow rhythm is taken for an escape.
+    return bool(is_new_rate and np.nanmedian(found.rr_s[first:stop]) > limits.fastest_escape_rr_s)
 
 
 def _second_degree_type(

@@ -4,14 +4,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.analysis.decode.conduction import Conduction, Finding
+from overread.analysis.decode.labels import Change, Classes
 from overread.analysis.decode.parameters import ConductionParameters, Parameters
 from overread.analysis.evidence.atria.timeline import AtrialActivity
 from overread.analysis.evidence.beats.measures import FEWEST_BEATS
 from overread.analysis.evidence.recording import Evidence
-from overread.analysis.signal.arrays import Mask, moving_quantiles, runs
+from overread.analysis.models.beat_network import JUNCTIONAL_ESCAPE, S
+from overread.analysis.signal.arrays import (
+    Mask,
+    moving_quantiles,
+    runs,
+)
 from overread.core.beats import Attribute, Label, has_label
 from overread.core.scan import Rhythm
-from overread.core.spans import Span, SpanKind, inside, merged_ranges
 
 _RHYTHM_OF_LABEL = {
     Label.PACED: Rhythm.PACED,
@@ -21,17 +26,12 @@ _RHYTHM_OF_LABEL = {
 }
 
 
-def on_time_beats(
-    conduction: Conduction,
-    samples: NDArray[np.int64],
-    spans: tuple[Span, ...],
-    limits: ConductionParameters,
-) -> Mask:
+def on_time_beats(conduction: Conduction, limits: ConductionParameters) -> Mask:
     """Return the beats that only seem early, because P waves were dropped before or after them.
 
-    They lie in a block, or carry on its P-P interval, one to one, until the rate changes abruptly.
+    They carry on the block's P-P interval, one to one, until the rate changes abruptly.
     """
-    found = inside(samples, merged_ranges(spans, {SpanKind.AV_BLOCK}))
+    found = np.zeros(len(conduction.rr_s), np.bool_)
     blocked_s, is_dropped = conduction.blocked_cycles_s, np.isfinite(conduction.blocked_cycles_s)
     if not is_dropped.any():
         return found
@@ -46,6 +46,17 @@ def on_time_beats(
             if abs(np.log(np.median(rr_s[near]) / cycle_s)) < tolerance:
                 found[first:stop] |= np.log(rr_s[first:stop]) > level[first:stop] - tolerance
     return found
+
+
+def junctional_beats(
+    classes: Classes, conduction: Conduction, in_spans: Mask, limits: ConductionParameters
+) -> Change:
+    """Make the conducted beats of a junctional rhythm escape beats, or S in a tachycardia."""
+    kinds = np.full(len(in_spans), JUNCTIONAL_ESCAPE)
+    for first, stop in runs(in_spans).tolist():
+        if np.nanmean(conduction.rr_s[first + 1 : stop]) < limits.tachycardia_rr_s:
+            kinds[first:stop] = S
+    return classes.imposing(in_spans & (conduction.findings == Finding.NO_P), kinds)
 
 
 def pause_causes(

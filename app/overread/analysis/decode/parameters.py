@@ -65,7 +65,6 @@ class ClassParameters:
     overruled: float = 0.2  # what a rule leaves to the class that it overrules
     tempering: float = 0.7  # of the network's log odds, which are too bold for new patients
 
-    cluster_weight: float = 0.6
     usual_beats: int = 300
     usual_log_odds: float = 6.0
     timing_odds: float = 5.0  # how much oftener a doubtful beat is S when Artis's tests say so
@@ -127,9 +126,9 @@ class AtrialRhythmParameters:
     sinus_weight: float = 14.0  # so that two sinus beats in a row end AF
     like_p: float = 0.7
     steady_pr_s: float = 0.03
-    bias: float = 0.5
+    bias: float = 1.0
     v_log_odds: float = -0.1  # a ventricular beat says little about the atria
-    plain_log_odds: float = 4.0
+    plain_log_odds: float = 4.5
     plain_beats: int = 25
     near_beats: int = 600
     known_log_odds: float = 2.0
@@ -137,16 +136,17 @@ class AtrialRhythmParameters:
     flutter_switch_cost: float = 40.0
 
     episode_s: float = 30.0
-    least_mean: float = 2.0
+    least_mean: float = 2.5
     burst_s: float = 5.0
     burst_beats: int = 8
-    least_burst_mean: float = 3.5
     irregular_step: float = 0.06  # the median change in log RR
     fast_rr_s: float = 0.6
     faster_ratio: float = 1.3
     edge_s: float = 0.2
     pause_s: float = 2.0
     sure_p: float = 0.9
+    pause_ratio: float = 2.1
+    escape_ratio: float = 1.5
     escape_beats: int = 4
 
     flutter_suspicion: float = 0.01  # the beat network's; in sinus rhythm it is a tenth of this
@@ -172,6 +172,8 @@ class ConductionParameters:
     pause_s: float = 2.0  # a shorter interval is given no cause
     least_sinus_share: float = 0.15  # of the beats, for sinus rhythm to underlie the rest
     wenckebach_step_s: float = 0.035  # by which the PR shortens after the dropped beat
+    same_p: float = 0.75  # the likeness of the P waves around one that is dropped unseen
+    unseen_step_s: float = 0.06  # and what it needs to, if the dropped P wave is not seen
     two_to_one_share: float = 0.7  # of an episode's dropped beats that follow another
     longest_lapse_beats: int = 4  # in which a sustained finding may go unseen
 
@@ -190,7 +192,10 @@ class ConductionParameters:
     steady_swing: float = 0.04  # the mean change in log P-P
     notch_size: tuple[float, float] = (0.25, 6.0)
 
-    fastest_junctional_rr_s: float = 0.6
+    tachycardia_rr_s: float = 0.6
+    fastest_junctional_rr_s: float = 0.44
+    near_rate: float = 1.35  # of the sinus interval to a junctional tachycardia's
+    af_log_odds: float = -1.0  # above this, a baseline without P waves may be slow AF
     loudest_baseline: float = 0.015  # of the QRS: in more noise a P wave could hide
     new_rate: float = 0.07  # in log RR
     lasting_beats: int = 12

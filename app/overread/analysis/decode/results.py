@@ -50,6 +50,7 @@ def events_of(evidence: Evidence, decoded: Decoded) -> dict[str, Events]:
         columns = {
             "probability": p_waves.probability[kept],
             "likeness": p_waves.likeness[kept],
+            "is_presumed": p_waves.is_presumed[kept],
             "is_conducted": is_conducted[kept],
         }
         events[P_WAVES] = Events(samples[kept], columns)

@@ -1,6 +1,6 @@
 """One verdict on the whole of a strip or a resting ECG, which has too few beats for more."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,13 +64,22 @@ class ShortEcgDecoder:
         self._rate_bpm = 60 / np.exp(self.features["log_rr_s"])
         self._is_regular = self.features["log_rr_step"] < np.log(limits.regular_step)
         is_normal, clusters = has_label(labels, Label.NORMAL), evidence.beats.morphology.cluster
-        self.median_beat = median_beat(
+        self._median = median_beat(
             ecg.signal_mv,
             evidence.sampling_rate_hz,
             dominant_beats_s(self._beats_s, clusters, is_normal, evidence.duration_s),
             ecg.waves,
-            has_p_waves=self.features["steady_share"] >= limits.sinus_share,
         )
+
+    def median_beat(self, spans: tuple[Span, ...]) -> MedianBeat | None:
+        """Return the median beat, with P markers if a P wave leads the beats or may do so.
+
+        Beneath AF they are kept unseen, so that the ECG has a PR if a person rejects the AF.
+        """
+        median, in_af = self._median, any(span.kind in ATRIAL_KINDS for span in spans)
+        if median is None or in_af or self.features["steady_share"] >= self._limits.sinus_share:
+            return median
+        return replace(median, markers=replace(median.markers, p_onset_ms=None, p_offset_ms=None))
 
     def verdict(self, classes: Classes, spans: tuple[Span, ...]) -> Verdict:
         """Judge the ECG. `spans` are of AF and flutter, as they would be in a Holter."""
@@ -126,7 +135,7 @@ class ShortEcgDecoder:
         return self._has_wide_qrs() and self._probability["other"] > 0.5
 
     def _has_wide_qrs(self) -> bool:
-        at = self.median_beat.markers if self.median_beat else None
+        at = self._median.markers if self._median else None
         return at is not None and at.qrs_offset_ms - at.qrs_onset_ms >= self._limits.wide_qrs_ms
 
     def _all_conducted_as(self, kind: int, classes: Classes) -> Verdict:

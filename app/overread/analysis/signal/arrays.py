@@ -111,6 +111,6 @@ def joined(parts: Sequence[Table]) -> Table:
     return type(parts[0])(**{n: np.concatenate([getattr(p, n) for p in parts]) for n in names})
 
 
-def rows_of(table: Table, rows: slice | Mask) -> Table:
+def rows_of(table: Table, rows: slice | Mask | Indices) -> Table:
     """Return a dataclass of arrays with only these rows of each."""
     return type(table)(**{f.name: getattr(table, f.name)[rows] for f in fields(table)})

@@ -1,6 +1,7 @@
 """A short ECG's rate, intervals and axes, from its median beat and the markers on it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,8 +39,13 @@ class Measurements(Value):
 
 
 def current_markers(state: StudyState) -> Markers | None:
+    """Return the markers as they stand. The scan's P markers beneath AF or flutter are hidden."""
     median = state.scan.median_beat
-    return (state.notes.markers or median.markers) if median else None
+    if median is None or state.notes.markers:
+        return state.notes.markers if median else None
+    if measured_rhythm(state) in _ATRIAL_ARRHYTHMIAS:
+        return replace(median.markers, p_onset_ms=None, p_offset_ms=None)
+    return median.markers
 
 
 def measured_rhythm(state: StudyState) -> Rhythm:

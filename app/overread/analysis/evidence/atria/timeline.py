@@ -1,18 +1,32 @@
-"""Every P wave of a recording, conducted or not, and the atrial activity before each beat."""
+"""Every P wave of a recording, conducted or not, and the atrial activity before each beat.
 
-from dataclasses import dataclass
+The wave network reads all but long stretches of plain beats. Such a stretch is presumed to be
+sinus rhythm if the network finds one P wave for each beat at both its ends.
+"""
+
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from overread.analysis.evidence.atria.p_shapes import BEND_REACH, PShapes
+from overread.analysis.evidence.atria.plain_beats import plain_beats
 from overread.analysis.evidence.atria.residual import spectrum_of, without_qrs
-from overread.analysis.evidence.atria.waves import P_WINDOW_S, Waves, find_waves
+from overread.analysis.evidence.atria.waves import (
+    LEAD_S,
+    P_WINDOW_S,
+    Waves,
+    find_waves,
+    p_to_qrs_s,
+    p_waves_before,
+)
+from overread.analysis.evidence.beats.measures import BeatEvidence
 from overread.analysis.models.beat_network import N
 from overread.analysis.models.wave_network import FRAME, RHYTHMS, WAVES, WaveNetwork
-from overread.analysis.signal.arrays import Floats, joined, rows_of
+from overread.analysis.signal.arrays import Floats, Mask, joined, moving_sum, rows_of, runs, shifted
 from overread.analysis.signal.blocks import map_blocks
-from overread.analysis.signal.wave_input import Times, conditioned, read_bridged_mv, smoothed
+from overread.analysis.signal.ranges import lengths, members
+from overread.analysis.signal.wave_input import Times, Trace, conditioned, read_bridged_mv, smoothed
 from overread.core.recording import Recording
 from overread.core.scan import Progress
 
@@ -22,6 +36,13 @@ LEAST_WEIGHT = 0.02  # of an ectopic beat's P wave in the usual one, for where t
 CLEAR_OF_QRS_S = (0.25, 0.15)  # after one beat, and before the next
 BASELINE_S = (-0.26, -0.09)  # about a beat
 SPECTRUM_S = 15
+PROBE_EVERY_BEATS = 200  # so that no longer stretch is presumed
+EXAMINED_REACH = 3  # beats either side of one that is not plain
+MOST_EXAMINED = 0.7  # beyond this share, one pass over it all is quicker
+CONTEXT_BEATS = 2  # read beyond those
+CUT_S = 0.45  # from a beat to where the signal is cut
+SURE_P = 0.75
+SINUS_LOG_ODDS = -6.0  # what the wave network usually gives any other rhythm in sinus rhythm
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -32,6 +53,7 @@ class PWaves:
     probability: Floats
     likeness: Floats  # see `PShapes`
     shortfall: Floats
+    is_presumed: Mask  # placed before a plain beat, at the PR of those that were examined
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -62,11 +84,11 @@ class AtrialEvidence:
 def measure_atria(
     recording: Recording,
     samples: NDArray[np.int64],
-    class_probabilities: Floats,
+    beats: BeatEvidence,
     network: WaveNetwork,
     progress: Progress,
 ) -> AtrialEvidence:
-    """Measure a recording of any length. The beat network's classes pick the usual P waves."""
+    """Measure a recording of any length."""
     rate_hz, length = recording.sampling_rate_hz, recording.sample_count
     step, margin = round(BLOCK_S * rate_hz), round(MARGIN_S * rate_hz)
     starts = np.unique(samples // step * step).tolist()
@@ -77,15 +99,97 @@ def measure_atria(
 
     def analyse(number: int, signal_mv: NDArray[np.float32]) -> tuple[PWaves, AtrialActivity]:
         block, start = blocks[number], starts[number]
-        waves = find_waves(conditioned(signal_mv, rate_hz, block.start), network)
-        beats = slice(*np.searchsorted(samples, (block.start, block.stop)))
-        found = atrial_evidence(waves, samples[beats] / rate_hz, class_probabilities[beats])
+        rows = slice(*np.searchsorted(samples, (block.start, block.stop)))
+        trace, classes = conditioned(signal_mv, rate_hz, block.start), beats.network.classes[rows]
+        found = _sparingly(
+            trace, samples[rows] / rate_hz, classes, plain_beats(beats, rows), network
+        )
         own_p = np.searchsorted(found.p_waves.times_s * rate_hz, (start, start + step))
-        own_beats = np.searchsorted(samples[beats], (start, start + step))
+        own_beats = np.searchsorted(samples[rows], (start, start + step))
         return rows_of(found.p_waves, slice(*own_p)), rows_of(found.activity, slice(*own_beats))
 
     p_waves, activity = zip(*map_blocks(range(len(blocks)), read, analyse, progress), strict=True)
     return AtrialEvidence(joined(p_waves), joined(activity))
+
+
+def _sparingly(
+    trace: Trace, beats_s: Times, classes: Floats, is_plain: Mask, network: WaveNetwork
+) -> AtrialEvidence:
+    is_probe = np.arange(len(beats_s)) % PROBE_EVERY_BEATS == 0
+    is_probe[-1] = True
+    examined = _widened(~is_plain | is_probe, EXAMINED_REACH)
+    examined |= examined.mean() > MOST_EXAMINED
+    activity = _sinus_activity(len(beats_s))
+    p_waves = [_examine(trace, beats_s, classes, examined, network, activity)]
+
+    p_s, is_normal = p_waves[0].times_s, classes[:, N] > 0.5
+    delays_s = p_to_qrs_s(p_s, beats_s)
+    is_sinus = np.isfinite(delays_s) & (activity.p_probability > SURE_P) & is_normal & examined
+    # After a V beat, the P wave that it blocked is a second one.
+    is_sinus &= np.diff(p_waves_before(p_s, beats_s), prepend=0) <= 2 - shifted(is_normal, -1)
+    doubted = np.zeros(len(beats_s), np.bool_)
+    for first, stop in runs(~examined).tolist():
+        ends = slice(first - EXAMINED_REACH, first), slice(stop, stop + EXAMINED_REACH)
+        doubted[first:stop] = any(2 * is_sinus[end].sum() <= is_normal[end].sum() for end in ends)
+    if doubted.any():
+        p_waves.append(_examine(trace, beats_s, classes, doubted, network, activity))
+
+    unread = ~examined & ~doubted
+    activity.p_probability[unread & ~is_normal] = 0
+    if len(presumed_s := beats_s[unread & is_normal]):
+        presumed_s = presumed_s - np.interp(presumed_s, beats_s[is_sinus], delays_s[is_sinus])
+        ones = np.ones(len(presumed_s), np.float16)
+        p_waves.append(
+            PWaves(
+                times_s=presumed_s,
+                probability=ones,
+                likeness=ones,
+                shortfall=0 * ones,
+                is_presumed=ones > 0,
+            )
+        )
+    every = joined(p_waves)
+    return AtrialEvidence(rows_of(every, np.argsort(every.times_s, kind="stable")), activity)
+
+
+def _examine(
+    trace: Trace,
+    beats_s: Times,
+    classes: Floats,
+    wanted: Mask,
+    network: WaveNetwork,
+    activity: AtrialActivity,
+) -> PWaves:
+    """Fill in the wanted beats' activity, and return the P waves in the intervals they close."""
+    is_read = _widened(wanted, CONTEXT_BEATS)
+    stretches, length = runs(is_read), trace.signal_mv.shape[1]
+    bounds = trace.indices(beats_s[stretches - np.arange(2)] + (-CUT_S, CUT_S)).clip(0, length)
+    bounds[stretches == (0, -1)], bounds[stretches == (-1, len(beats_s))] = 0, length
+    # The stretches are read end to end, so each is moved back by what was left out before it.
+    left_out = bounds[:, 1] - np.cumsum(lengths(bounds))
+    shifts_s = np.repeat(left_out / trace.rate_hz, lengths(stretches))
+    moved_s, own = beats_s[is_read] - shifts_s, wanted[is_read]
+    pieces = replace(trace, signal_mv=trace.signal_mv.take(members(bounds), axis=1))
+    found = atrial_evidence(find_waves(pieces, network), moved_s, classes[is_read])
+    for field in fields(activity):
+        getattr(activity, field.name)[wanted] = getattr(found.activity, field.name)[own]
+    closing = np.searchsorted(moved_s, found.p_waves.times_s + LEAD_S[0]).clip(max=len(own) - 1)
+    p_waves = replace(found.p_waves, times_s=found.p_waves.times_s + shifts_s[closing])
+    return rows_of(p_waves, own[closing])
+
+
+def _widened(beats: Mask, reach: int) -> Mask:
+    return moving_sum(beats.astype(np.float32), reach) > 0
+
+
+def _sinus_activity(count: int) -> AtrialActivity:
+    activity = AtrialActivity(
+        **{f.name: np.zeros(count, np.float16) for f in fields(AtrialActivity)}
+    )
+    activity.p_probability[:] = 1
+    for log_odds in (activity.af_log_odds, activity.flutter_log_odds, activity.noise_log_odds):
+        log_odds[:] = SINUS_LOG_ODDS
+    return activity
 
 
 def atrial_evidence(waves: Waves, beats_s: Times, class_probabilities: Floats) -> AtrialEvidence:
@@ -96,6 +200,7 @@ def atrial_evidence(waves: Waves, beats_s: Times, class_probabilities: Floats) -
         probability=_small(waves.p_probabilities),
         likeness=_small(shapes.likeness()),
         shortfall=_small(shapes.shortfall()),
+        is_presumed=np.zeros(len(waves.p_centres_s), np.bool_),
     )
     log_odds = _rhythm_log_odds(waves, beats_s)
     pause_cycles, notch_contrast, notch_size, notch_probability = _small(shapes.t_wave_notches())
@@ -127,7 +232,11 @@ def _places(waves: Waves, beats_s: Times, reach_s: tuple[float, float]) -> NDArr
 
 
 def _rhythm_log_odds(waves: Waves, beats_s: Times) -> dict[str, Floats]:
-    """Return each rhythm's mean log odds over the interval before each beat."""
+    """Return each rhythm's mean log odds over the interval before each beat.
+
+    The wave network reads all but long stretches of plain beats. Such a stretch is presumed to be
+    sinus rhythm if the network finds one P wave for each beat at both its ends.
+    """
     steps = waves.outputs.rhythm_steps
     totals = np.cumsum(steps - steps[:, :1], axis=0, dtype=np.float64)
     stops = (waves.trace.indices(beats_s) // FRAME).clip(0, len(steps) - 1)

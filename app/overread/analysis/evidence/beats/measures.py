@@ -30,6 +30,7 @@ BLOCK_BEATS = 3200
 MARGIN_BEATS = 80
 FEWEST_BEATS = 3  # with fewer there is nothing to compare a beat with
 LARGEST_V_LOG_ODDS = 8
+CLUSTER_WEIGHT = 0.6  # of a cluster's mean log odds of V, against a beat's own
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -52,7 +53,7 @@ class Morphology:
     cluster: NDArray[np.uint8]  # STRAY if it is like no others
     is_usual_shape: Mask  # its cluster is the block's conducted beat
     cluster_size: NDArray[np.uint16]
-    cluster_v_shift: Floats  # its cluster's mean log odds of V, less its own
+    cluster_v_shift: Floats  # in log odds of V, towards its cluster's mean; 0 for the usual shape
     # Its cluster's medians.
     cluster_spike: Floats
     cluster_width: Floats  # in the widest lead
@@ -97,9 +98,10 @@ def measure_beats(
         outputs = NetworkOutputs(classes=softmax(class_logits), rhythms=softmax(rhythm_logits))
         qrs_t, p_waves = shape_terms(features)
         shapes = _morphology(features, qrs_t, p_waves, trace.spikes, class_logits)
-        changes = shape_changes(
-            qrs_t, p_waves, shapes.width, outputs.classes[:, N], shapes.is_usual_shape
-        )
+        # To serve as a yardstick, an unusual shape must seem normal in its whole cluster.
+        class_logits[:, V] += shapes.cluster_v_shift
+        n_probability = softmax(class_logits)[:, N]
+        changes = shape_changes(qrs_t, p_waves, shapes.width, n_probability, shapes.is_usual_shape)
         kept = block.kept
         return rows_of(outputs, kept), rows_of(shapes, kept), rows_of(changes, kept)
 
@@ -122,6 +124,8 @@ def _morphology(
     clusters, rr_s = features.clusters, features.rr_s
     v_log_odds = logits[:, V] - np.logaddexp(logits[:, N], logits[:, S])
     v_log_odds = v_log_odds.clip(-LARGEST_V_LOG_ODDS, LARGEST_V_LOG_ODDS)
+    v_shift = CLUSTER_WEIGHT * (clusters.pooled(v_log_odds) - v_log_odds)
+    is_usual_shape = clusters.of_beat == clusters.overall_usual
     by_lead = spikes, features.widths, (rr_s / shifted(rr_s, 1))[:, None]
     medians = np.zeros((len(by_lead), len(rr_s)), np.float16)
     for cluster in np.flatnonzero(clusters.sizes[:STRAY]):
@@ -135,9 +139,9 @@ def _morphology(
         p_repeats=p_repeats.astype(np.float16),
         spike=spikes.max(axis=1).astype(np.float16),
         cluster=clusters.of_beat.astype(np.uint8),
-        is_usual_shape=clusters.of_beat == clusters.overall_usual,
+        is_usual_shape=is_usual_shape,
         cluster_size=clusters.sizes[clusters.of_beat].astype(np.uint16),
-        cluster_v_shift=(clusters.pooled(v_log_odds) - v_log_odds).astype(np.float16),
+        cluster_v_shift=(v_shift * ~is_usual_shape).astype(np.float16),
         cluster_spike=medians[0],
         cluster_width=medians[1],
         cluster_rr_ratio=medians[2],

@@ -21,13 +21,13 @@ LATEST_T_START_MS = 150  # after the QRS's offset
 
 
 def median_beat(
-    signal_mv: Floats, rate_hz: float, beats_s: Times, waves: Waves, *, has_p_waves: bool
+    signal_mv: Floats, rate_hz: float, beats_s: Times, waves: Waves
 ) -> MedianBeat | None:
     """Return the median of these beats; None if they are too few, or their QRS has no bounds."""
     if len(beats_s) < FEWEST_BEATS:
         return None
     beats_s = _aligned(signal_mv, rate_hz, beats_s)
-    markers = _markers(waves, beats_s, has_p_waves)
+    markers = _markers(waves, beats_s)
     if markers is None:
         return None
 
@@ -74,7 +74,7 @@ def _aligned(signal_mv: Floats, rate_hz: float, beats_s: Times) -> Times:
     return beats_s + lags * STEP_MS / 1000
 
 
-def _markers(waves: Waves, beats_s: Times, has_p_waves: bool) -> Markers | None:
+def _markers(waves: Waves, beats_s: Times) -> Markers | None:
     trace = waves.trace
     p, qrs, st_t = (
         np.median(windows(probabilities, trace.rate_hz, beats_s - trace.start_s, TIMES_MS), axis=1)
@@ -87,7 +87,7 @@ def _markers(waves: Waves, beats_s: Times, has_p_waves: bool) -> Markers | None:
     onset_ms, offset_ms = qrs_ms
     t_ms = _bounds_ms(st_t, offset_ms, offset_ms + LATEST_T_START_MS)
     rr_ms = 1000 * np.diff(beats_s).min()
-    p_ms = _bounds_ms(p, max(offset_ms - rr_ms, TIMES_MS[0]), onset_ms) if has_p_waves else None
+    p_ms = _bounds_ms(p, max(offset_ms - rr_ms, TIMES_MS[0]), onset_ms)
     if p_ms and p_ms[0] >= onset_ms - 2 * STEP_MS:
         p_ms = None
     return Markers(

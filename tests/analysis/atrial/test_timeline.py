@@ -1,0 +1,135 @@
+"""What the atria's own timeline settles. Simulated and constructed signals: regression tests."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks import p_wave_rhythms
+from overread.analysis import scan
+from overread.core.beats import Attribute
+from overread.core.scan import DECISIONS, P_WAVES, Reason, Rhythm, Series
+from overread.core.spans import SpanKind
+from overread.formats import read
+from overread.review.findings.derivation import derive
+from overread.review.kinds import EpisodeKind
+from overread.review.labels import Labels
+from overread.simulate import (
+    AtrialFibrillation,
+    AvBlock,
+    Junctional,
+    Pattern,
+    Pause,
+    Sinus,
+    simulate,
+)
+from overread.store.scan_file import load_scan, save_scan
+from tests.shared_data import data_path
+from training.manifest import Source
+from training.waves import constructed
+from training.waves.marks import read_marked
+
+
+def episodes(steps, *kinds, **options):
+    return derive(Labels.of_scan(scan(simulate(steps, **options).recording))).episodes(*kinds)
+
+
+@pytest.fixture(scope="module")
+def donor():
+    data_path("nstdb")
+    return constructed.donor_of(read_marked(Source("ludb", data_path("ludb/2.hea").stem)))
+
+
+def built(scene, donor, seconds=300):
+    recording, *truth = p_wave_rhythms.build(scene, donor, ("ii",), 0, seconds)
+    result = scan(recording)
+    return result, p_wave_rhythms.tally(result, *truth)
+
+
+@pytest.mark.parametrize(
+    "after",
+    [[Sinus(60)], [Junctional(4), Sinus(60)], [Sinus(2), AtrialFibrillation(60)]],
+    ids=["sinus", "escape beats", "af again"],
+)
+def test_a_pause_that_ends_af_is_a_conversion_pause(after):
+    (pause,) = episodes([Sinus(30), AtrialFibrillation(70), Pause(3.5), *after], EpisodeKind.PAUSE)
+    assert pause.detail == "conversion"
+
+
+@pytest.mark.parametrize("between", [Sinus(4), Junctional(7)], ids=str)
+def test_bursts_of_af_are_not_joined_across_another_rhythm(between):
+    steps = [Sinus(60), *[AtrialFibrillation(18, bpm=130), between] * 3, Sinus(60)]
+    found = episodes(steps, EpisodeKind.AF, EpisodeKind.AF_BURST)
+    assert [episode.kind for episode in found] == [EpisodeKind.AF_BURST] * 3
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["starts", "stops"])
+def test_af_that_starts_or_stops_in_a_strip_is_an_episode_of_its_own_length(order):
+    steps = [Sinus(15), AtrialFibrillation(15, bpm=130)][::order]
+    (episode,) = episodes(steps, EpisodeKind.AF, EpisodeKind.SVT, leads=["II"], seconds=30)
+    assert episode.kind is EpisodeKind.AF
+    assert episode.duration_s == pytest.approx(15, abs=1.5)
+
+
+def test_sinus_rhythm_between_spells_of_block_is_no_atrial_run(donor):
+    result, counts = built(p_wave_rhythms.sinus_between_two_to_one, donor, 600)
+    assert counts["two_to_one_s"] > 200
+    assert "SS" not in result.beats.symbols
+    assert Reason.P_ON_TIME in result.events[DECISIONS].columns["reason"]
+
+
+def test_a_premature_beat_beside_a_block_stays_premature():
+    made = simulate(
+        [AvBlock(90, "two_to_one"), Pattern("N" * 12 + "S", repeat=4, bpm=75), Sinus(9, bpm=75)]
+    )
+    assert scan(made.recording).beats.symbols.count("S") == 4
+
+
+def test_slow_sinus_rhythm_amid_atrial_runs_is_the_underlying_rhythm(donor):
+    result, counts = built(p_wave_rhythms.slow_sinus_with_atrial_runs, donor)
+    assert result.underlying_rhythm is Rhythm.SINUS
+    assert counts["S as S"] > 4 * counts["N as N"] > 0
+
+
+def test_the_beats_of_a_junctional_rhythm_are_not_normal_ones():
+    made = simulate([Sinus(90), Junctional(30, bpm=58), Sinus(60)])
+    result = scan(made.recording)
+    (span,) = result.spans
+    assert span.kind is SpanKind.JUNCTIONAL
+    assert set(result.beats.between(span.start_sample, span.stop_sample).symbols) == {"j"}
+
+
+@pytest.mark.parametrize(
+    ("step", "cause"),
+    [
+        (Pause(3.2), Attribute.AFTER_SINUS_PAUSE),
+        (Pause(3.6, p_waves=True), Attribute.AFTER_AV_BLOCK),
+        (Pattern("xN", bpm=44), Attribute.AFTER_BLOCKED_PAC),
+    ],
+    ids=["sinus", "av block", "blocked pac"],
+)
+def test_a_pause_gets_its_cause_from_the_p_waves(step, cause):
+    bpm = getattr(step, "bpm", 50)
+    sinus = Sinus(60, bpm=bpm, variability=0.01)
+    attributes = scan(simulate([sinus, step, sinus]).recording).beats.attributes
+    assert attributes[attributes > 0].tolist() == [cause]
+
+
+def test_sinus_arrhythmia_is_no_blocked_premature_beat():
+    assert scan(read(data_path("nsrdb/16539.hea"))).spans == ()
+
+
+def test_a_scan_keeps_every_p_wave_and_each_beats_reason_in_its_file(tmp_path):
+    made = simulate([Sinus(60, bpm=75), AvBlock(80, "two_to_one"), AtrialFibrillation(60)])
+    level = Series(unit="mV", lead="II", samples=np.array([5, 9]), values=np.array([0.1, np.nan]))
+    save_scan(replace(scan(made.recording), series={"level": level}), tmp_path / "scan.npz")
+    stored = load_scan(tmp_path / "scan.npz")
+
+    p_waves, decisions = stored.events[P_WAVES], stored.events[DECISIONS]
+    assert len(p_waves.samples) == pytest.approx(140 * 75 / 60, abs=3)
+    assert (~p_waves.columns["is_conducted"]).sum() == pytest.approx(50, abs=2)
+    assert decisions.samples.tolist() == stored.beats.samples.tolist()
+    assert decisions.columns["network_label"][5] == ord("N")
+    assert decisions.columns["reason"][[5, -5]].tolist() == [Reason.NETWORK, Reason.IN_AF]
+    assert (stored.series["level"].unit, stored.series["level"].lead) == ("mV", "II")
+    np.testing.assert_equal(stored.series["level"].values, level.values)
