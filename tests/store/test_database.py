@@ -6,6 +6,7 @@ from alembic.migration import MigrationContext
 from sqlalchemy import text
 
 from overread import OverreadError
+from overread.services.lab import Lab
 from overread.store.database import Database
 from overread.store.tables import Table
 
@@ -44,3 +45,10 @@ def test_edits_sent_at_once_each_get_their_own_revision(study_as):
     with ThreadPoolExecutor(6) as pool:
         assert sorted(pool.map(relabel, samples)) == list(range(2, 14))
     assert study_as("tech").get("/summary")["beats"]["Q"] == 12
+
+
+@pytest.mark.parametrize("encoding", ["SQL_ASCII", "LATIN1"])
+def test_postgresql_that_is_not_utf8_is_refused_plainly(postgres, encoding, tmp_path):
+    name = postgres.new_database(f"template0 ENCODING '{encoding}'")
+    with pytest.raises(OverreadError, match=f"encoded as {encoding}.*--encoding=UTF8"):
+        Lab.open(tmp_path, postgres.url(name))

@@ -16,7 +16,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from overread.services.logs import JsonLines
 from overread.services.studies import worklist
 from overread.store.files import SPARE_DISK_BYTES
-from tests.labs import StudyClient, new_study, on_sqlite, upload
+from tests.labs import StudyClient, new_study, on_sqlite, signed_in, upload
 from tests.servers import OVERREAD, serving, wait_until
 
 PATIENT = "Simulated Patient"
@@ -105,6 +105,11 @@ def test_a_full_disk_refuses_clearly_and_work_resumes_with_room(
             saved.append(answer)
         assert (answer.status_code, answer.json()["code"]) == (507, "disk_full")
         assert study.get("/summary")["beats"]["Q"] == len(saved)
+        for _ in range(3):  # smaller writes than an edit may still fit at first
+            browser = signed_in(httpx.Client(base_url=server.url, timeout=120), "doctor")
+            assert StudyClient(browser, 1).get()["state"] == "to_edit"
+            assert browser.get(f"{study.url}/annotations").is_success
+        assert "nothing can be saved" in client.get("/api/v1/ready").json()["problems"]["disk_full"]
 
         (inside / "filler").unlink()
         wait_until(lambda: study.get()["latest_scan"]["status"] == "done")

@@ -12,6 +12,7 @@ from typing import Self
 from overread.core.errors import OverreadError
 from overread.review.state import StudyState
 from overread.services.job_queue import JobQueue
+from overread.services.unstored import Unstored
 from overread.store.database import Database, sqlite_database
 from overread.store.files import DataFolder
 
@@ -62,6 +63,7 @@ class Lab:
     folder: DataFolder
     jobs: JobQueue
     states: StateCache = field(default_factory=StateCache)
+    unstored: Unstored = field(default_factory=Unstored)
 
     @classmethod
     def open(cls, data_dir: Path, database_url: str | None = None) -> Self:
@@ -72,7 +74,8 @@ class Lab:
             database = database_of(folder, database_url)
         except OSError as error:
             raise OverreadError(f"Cannot use {folder.root} for data: {error.strerror}.") from error
-        database.migrate()
+        if not database.is_current():  # migrating writes, and the disk may be full
+            database.migrate()
         return cls(database, folder, JobQueue(database))
 
     def close(self) -> None:

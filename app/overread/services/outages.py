@@ -1,5 +1,6 @@
 """Troubles of the server that pass: whatever met one can be tried again unchanged."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -7,19 +8,37 @@ from enum import StrEnum
 from sqlalchemy.exc import DBAPIError
 
 from overread.core.errors import OverreadError
-from overread.store.database import is_out_of_space, is_unavailable
+from overread.store.database import is_out_of_space, is_read_only, is_unavailable
 from overread.store.files import is_disk_full
 
 
 class Outage(StrEnum):
     DISK_FULL = "disk_full"
+    READ_ONLY = "read_only"
     DATABASE_UNAVAILABLE = "database_unavailable"
 
 
 def outage_of(error: BaseException) -> Outage | None:
     if is_disk_full(error) or is_out_of_space(error):
         return Outage.DISK_FULL
+    if is_read_only(error) or (isinstance(error, OSError) and error.errno == errno.EROFS):
+        return Outage.READ_ONLY
     return Outage.DATABASE_UNAVAILABLE if is_unavailable(error) else None
+
+
+def is_unwritable(error: BaseException) -> bool:
+    """Whether a write failed in a way that leaves reading possible."""
+    return outage_of(error) in (Outage.DISK_FULL, Outage.READ_ONLY)
+
+
+@contextmanager
+def unless_unwritable() -> Iterator[None]:
+    """Leave the block quietly if its write is refused, for the lines after it to do without."""
+    try:
+        yield
+    except Exception as error:
+        if not is_unwritable(error):
+            raise
 
 
 @contextmanager

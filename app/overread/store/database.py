@@ -27,7 +27,11 @@ MIGRATION_LOCK = 0x0EC6  # any number that all of a lab's processes agree on
 # Without these, a database that goes silent holds its requests for a quarter of an hour.
 POSTGRES_PATIENCE = {"connect_timeout": "5", "tcp_user_timeout": "15000", "keepalives_idle": "10"}
 _SQLITE_FULL, _SQLITE_PASSING = "SQLITE_FULL", ("SQLITE_BUSY", "SQLITE_IOERR", "SQLITE_CANTOPEN")
-_POSTGRES_FULL = "53100"
+_SQLITE_UNWRITABLE = (
+    "SQLITE_READONLY",
+    *(f"SQLITE_IOERR_{step}" for step in ("WRITE", "FSYNC", "TRUNCATE", "SHMSIZE")),
+)
+_POSTGRES_FULL, _POSTGRES_READ_ONLY = "53100", "25006"
 
 
 class Database:
@@ -111,6 +115,7 @@ class Database:
         from alembic.script import ScriptDirectory
 
         with self._opening(), self.engine.connect() as connection:
+            self._require_utf8(connection)
             revision = MigrationContext.configure(connection).get_current_revision()
         return revision == ScriptDirectory.from_config(_alembic_config()).get_current_head()
 
@@ -124,9 +129,19 @@ class Database:
                 driver.execute("PRAGMA foreign_keys=OFF")
                 connection.detach()  # so that no later request gets it from the pool
             with connection.begin():
+                self._require_utf8(connection)
                 if not self.is_sqlite:
                     connection.execute(text(f"SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"))
                 yield connection
+
+    def _require_utf8(self, connection: Connection) -> None:
+        encoding = "UTF8" if self.is_sqlite else connection.scalar(text("SHOW server_encoding"))
+        if encoding != "UTF8":
+            raise OverreadError(
+                f"The database {self.name} is encoded as {encoding}, which cannot be relied on to "
+                "hold every name. Use one made with `createdb --encoding=UTF8 "
+                "--template=template0`; pg_dump can carry a lab over to it."
+            )
 
     @contextmanager
     def _turn_to_write(self) -> Iterator[None]:
@@ -153,6 +168,10 @@ def sqlite_database(file: Path) -> Database:
 
 def is_out_of_space(error: BaseException) -> bool:
     return _code_of(error) in (_SQLITE_FULL, _POSTGRES_FULL)
+
+
+def is_read_only(error: BaseException) -> bool:
+    return _code_of(error).startswith((*_SQLITE_UNWRITABLE, _POSTGRES_READ_ONLY))
 
 
 def is_unavailable(error: BaseException) -> bool:
@@ -191,7 +210,7 @@ def _with_driver(url: str | URL) -> URL:
             "The database URL should read postgresql://user:pw@host/name."
         ) from None
     if parsed.get_backend_name() in ("postgres", "postgresql"):
-        query = {**POSTGRES_PATIENCE, **parsed.query}
+        query = {**POSTGRES_PATIENCE, "client_encoding": "utf8", **parsed.query}
         return parsed.set(drivername="postgresql+psycopg", query=query)
     if parsed.get_backend_name() != "sqlite":
         raise OverreadError(f"The database must be PostgreSQL or SQLite, not {parsed.drivername}.")

@@ -19,6 +19,7 @@ RETRY_AFTER_S = 5
 CLIENT_LEFT = 499  # as nginx logs it
 _OUTAGES = {
     Outage.DISK_FULL: (507, "The server's disk is full. Try again once there is room."),
+    Outage.READ_ONLY: (503, "The server cannot write, so nothing can be saved for now."),
     Outage.DATABASE_UNAVAILABLE: (503, "The server cannot reach its database. Try again shortly."),
 }
 

@@ -57,6 +57,7 @@ class Reset(GivenPassword, Link):
 
 class PasswordChange(GivenPassword):
     current_password: Password
+    end_tokens: bool = False
 
 
 @router.get("/session")
@@ -101,7 +102,14 @@ def prove_by_password(body: GivenPassword, secret: OwnSession, lab: TheLab, pers
 
 @router.put("/password", status_code=204)
 def change_password(body: PasswordChange, secret: OwnSession, lab: TheLab, person: Anyone) -> None:
-    own_password.change(lab, person, body.current_password, body.password, session_secret=secret)
+    own_password.change(
+        lab,
+        person,
+        body.current_password,
+        body.password,
+        session_secret=secret,
+        end_tokens=body.end_tokens,
+    )
 
 
 @router.post("/setup")

@@ -97,6 +97,8 @@ class LocalProvider:
         self.people = {}
         self.password_age_s = 0
         self.emails_only_in_userinfo = False
+        self.id_token_email = None
+        """If set, the ID token gives this address and not whether it is verified."""
 
     def policy(self, public_url):
         """Registers Overread at this address, and gives its settings."""
@@ -157,6 +159,8 @@ def _application(provider):
             return {"iss": provider.url}
 
         def generate_user_info(self, user, scope, claims):
+            if provider.id_token_email:
+                return UserInfo({"sub": user, "email": provider.id_token_email})
             return UserInfo(
                 {"sub": user} if provider.emails_only_in_userinfo else provider.about(user)
             )

@@ -122,3 +122,15 @@ def test_any_text_can_be_a_password_and_none_of_it_is_ignored():
     stored = passwords.hash_password(password)
     assert passwords.matches(stored, password)
     assert not any(passwords.matches(stored, near) for near in (password[1:], password[:-1]))
+
+
+@on_sqlite
+def test_changing_a_password_ends_ones_tokens_only_if_asked(client_for):
+    browser, other = signed_in(client_for()), "a long and different phrase"
+    change = {"current_password": PASSWORD, "password": other}
+    assert browser.put("/internal/password", json=change).is_success
+    assert client_for("tech").get("/api/v1/me").is_success
+    change = {"current_password": other, "password": f"{other} again", "end_tokens": True}
+    assert browser.put("/internal/password", json=change).is_success
+    assert client_for("tech").get("/api/v1/me").status_code == 401
+    assert client_for("tech2").get("/api/v1/me").is_success

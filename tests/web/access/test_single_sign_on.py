@@ -9,6 +9,7 @@ from joserfc.jwk import KeySet, OctKey, RSAKey
 from overread import OverreadError
 from overread.store.tables.base import now
 from tests.labs import on_sqlite, sign_in
+from tests.read_only import read_only
 from tests.web.access.provider import running_provider
 
 ROUTE, NAME = "/internal/single-sign-on", "reader@example.org"
@@ -149,3 +150,29 @@ def test_a_provider_that_is_down_or_not_on_https_is_named(shared_app, client_for
     assert sign_in(client_for()).is_success
     with pytest.raises(OverreadError, match="https"):
         replace(policy.provider, issuer="http://id.example.org")
+
+
+def test_a_provider_may_tell_only_in_userinfo_that_an_address_is_verified(
+    provider, client_for, monkeypatch
+):
+    monkeypatch.setattr(provider, "id_token_email", NAME)
+    provider.know("unverified", NAME, verified=False)
+    provider.know("other", "other@example.org")  # verified, but not the ID token's address
+    for subject in ("unverified", "other"):
+        assert "not verified" in sign_on(client_for(), subject).json()["detail"]
+    assert sign_on(client_for(), "reader").json()["user"]["name"] == NAME
+
+
+def test_a_provider_that_ignores_max_age_signs_nobody_in(provider, client_for, monkeypatch):
+    monkeypatch.setattr(provider, "password_age_s", 30 * 86_400)
+    refused = sign_on(client_for(), "reader")
+    assert (refused.status_code, "auth_time" in refused.json()["detail"]) == (403, True)
+    monkeypatch.setattr(provider, "password_age_s", 1700)
+    assert sign_on(client_for(), "reader").is_success
+
+
+def test_single_sign_on_works_while_nothing_can_be_written(lab, client_for):
+    with read_only(lab):
+        assert sign_on(client := client_for(), "reader").is_success
+        assert client.get("/api/v1/studies").is_success
+        assert sign_on(client_for(), "stranger").status_code == 403

@@ -72,7 +72,8 @@ def revoke_token(lab: Lab, person: Person, token_id: int) -> None:
 
 def setup_secret(lab: Lab) -> str | None:
     """The secret of a new one-time link, while the lab has no administrator."""
-    with lab.database.writing() as db:
+    with lab.database.reading() as db:
         if accounts.has_admin(db):
             return None
+    with lab.database.writing() as db:
         return issue(db, "setup", None, expires_at=now() + LINK_LIFETIME)

@@ -61,12 +61,19 @@ class Provider:
             tokens = self._exchange(http, about, secret, code)
             keys = http.get(_require_https(about["jwks_uri"])).raise_for_status().json()
             claims = self._verified(tokens, keys, about["issuer"], _derived("nonce", secret))
-            if self.name_claim in claims or "userinfo_endpoint" not in about:
+            wanted = (
+                {"email", "email_verified"} if self.name_claim == "email" else {self.name_claim}
+            )
+            if wanted <= claims.keys() or "userinfo_endpoint" not in about:
                 return claims
             bearer = {"Authorization": f"Bearer {tokens['access_token']}"}
             answer = http.get(_require_https(about["userinfo_endpoint"]), headers=bearer)
             more = answer.raise_for_status().json()
-            return more | claims if more["sub"] == claims["sub"] else claims
+            if more["sub"] != claims["sub"]:
+                return claims
+            if more.get("email") != (more | claims).get("email"):
+                more.pop("email_verified", None)  # it is about another address
+            return {name: more[name] for name in wanted if name in more} | claims
 
     def _exchange(
         self, http: httpx.Client, about: dict[str, Any], secret: str, code: str

@@ -44,15 +44,18 @@ def create_first_admin(
         return sessions.begin(db, user, idle, "by the first link")
 
 
-def change(lab: Lab, person: Person, current: str, new: str, *, session_secret: str) -> None:
-    """Ends the person's other sessions."""
+def change(
+    lab: Lab, person: Person, current: str, new: str, *, session_secret: str, end_tokens: bool
+) -> None:
+    """Set the password and end the person's other sessions, and if asked their API tokens."""
     require_unguessable(new, person.name)
     proof.require_password(lab, person, current)
     password_hash = hash_password(new)
     with lab.database.writing() as db:
         accounts.require_user(db, person.name).password_hash = password_hash
         delete_credentials(db, but=digest(session_secret), kind="session", user_id=person.id)
-        audit(db, person.name, "change_password")
+        ended = delete_credentials(db, kind="token", user_id=person.id) if end_tokens else 0
+        audit(db, person.name, "change_password", detail=f"tokens ended: {ended}" if ended else "")
 
 
 def begin_reset(lab: Lab, name: str, admin: Person) -> str:

@@ -1,25 +1,32 @@
 """A browser's session. Only a key or a click keeps it open; no other request does."""
 
+import secrets
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
 
+from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from overread.services.access.accounts import to_person
 from overread.services.access.credentials import digest, issue, require_credential
 from overread.services.access.throttling import try_password
-from overread.services.audit import audit
+from overread.services.audit import audit, audit_later
 from overread.services.errors import NotSignedIn
 from overread.services.lab import Lab
-from overread.services.outages import passing_over_outages
+from overread.services.outages import passing_over_outages, unless_unwritable
 from overread.services.people import Person
-from overread.store.accounts import delete_credentials, find_user
+from overread.services.unstored import UnstoredSession
+from overread.services.writability import try_writing
+from overread.store.accounts import delete_credentials, find_credential, find_user
 from overread.store.tables.base import now
-from overread.store.tables.people import UserRow
+from overread.store.tables.people import CredentialRow, UserRow
 
 LONGEST = timedelta(hours=12)
 LONGEST_WATCH = timedelta(days=7)
 WATCH_LAPSE = timedelta(minutes=30)
+_ENDED = "This session is not valid; it may have expired or been revoked."
+_WRONG = "The name or the password is wrong."
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,11 +41,13 @@ def sign_in(lab: Lab, name: str, password: str, *, address: str, idle: timedelta
     with lab.database.reading() as db:
         checked = find_user(db, name)
     if try_password(lab, name, checked, password, address=address) and checked:
-        with lab.database.writing() as db:
+        with unless_unwritable(), lab.database.writing() as db:
             user = db.get_one(UserRow, checked.id, with_for_update=True)
-            if user.password_hash == checked.password_hash:  # else it was changed meanwhile
-                return begin(db, user, idle, f"from {address}")
-    raise NotSignedIn("The name or the password is wrong.")
+            if user.password_hash != checked.password_hash:  # it was changed meanwhile
+                raise NotSignedIn(_WRONG)
+            return begin(db, user, idle, f"from {address}")
+        return begin_unstored(lab, checked, idle, f"from {address}")
+    raise NotSignedIn(_WRONG)
 
 
 def begin(db: Session, user: UserRow, idle: timedelta, how: str) -> str:
@@ -46,14 +55,56 @@ def begin(db: Session, user: UserRow, idle: timedelta, how: str) -> str:
     return issue(db, "session", user.id, locks_at=now() + idle, expires_at=now() + idle)
 
 
+def begin_unstored(lab: Lab, user: UserRow, idle: timedelta, how: str) -> str:
+    """Return the secret of a session that only this server knows, until it can be stored."""
+    secret = secrets.token_urlsafe(32)
+    lab.unstored.sessions[digest(secret)] = UnstoredSession(
+        user_id=user.id, password_hash=user.password_hash, created_at=now(), locks_at=now() + idle
+    )
+    audit_later(lab, user.name, "sign_in", detail=how)
+    return secret
+
+
+def _read_unstored(lab: Lab, secret_hash: str, session: UnstoredSession) -> OpenSession:
+    """Check it as a stored one would be checked, and store it if that has become possible."""
+    with lab.database.reading() as db:
+        user = db.get_one(UserRow, session.user_id)
+    has_ended = user.disabled or user.password_hash != session.password_hash
+    if has_ended or now() > session.created_at + LONGEST:
+        lab.unstored.sessions.pop(secret_hash, None)
+        raise NotSignedIn(_ENDED)
+    with unless_unwritable(), suppress(IntegrityError):  # two requests may store it at once
+        with lab.database.writing() as db:
+            db.add(
+                CredentialRow(
+                    secret_hash=secret_hash,
+                    kind="session",
+                    user_id=user.id,
+                    created_at=session.created_at,
+                    locks_at=session.locks_at,
+                    expires_at=max(session.locks_at, now() + WATCH_LAPSE),
+                )
+            )
+        lab.unstored.sessions.pop(secret_hash, None)
+        try_writing(lab)
+    return OpenSession(to_person(user), session.locks_at <= now())
+
+
 def read(lab: Lab, secret: str) -> OpenSession:
+    if digest(secret) in lab.unstored.ended_sessions:
+        raise NotSignedIn(_ENDED)
+    if unstored := lab.unstored.sessions.get(digest(secret)):
+        return _read_unstored(lab, digest(secret), unstored)
     with lab.database.reading() as db:
         session, user = require_credential(db, "session", secret)
         return OpenSession(to_person(user), not session.locks_at or session.locks_at <= now())
 
 
 def note_activity(lab: Lab, secret: str, idle: timedelta) -> None:
-    with lab.database.writing() as db:
+    if unstored := lab.unstored.sessions.get(digest(secret)):
+        unstored.locks_at = min(now() + idle, unstored.created_at + LONGEST)
+        return
+    with unless_unwritable(), lab.database.writing() as db:
         session, _ = require_credential(db, "session", secret)
         session.locks_at = min(now() + idle, session.created_at + LONGEST)
         session.expires_at = max(session.locks_at, session.expires_at or now())
@@ -61,6 +112,8 @@ def note_activity(lab: Lab, secret: str, idle: timedelta) -> None:
 
 def note_watching(lab: Lab, secret: str) -> None:
     """The session outlives its lock for as long as a board goes on asking."""
+    if digest(secret) in lab.unstored.sessions:
+        return
     with lab.database.reading() as db:
         session, _ = require_credential(db, "session", secret)
     wanted = min(now() + WATCH_LAPSE, session.created_at + LONGEST_WATCH)
@@ -70,11 +123,19 @@ def note_watching(lab: Lab, secret: str) -> None:
 
 
 def end(lab: Lab, secret: str) -> None:
-    with lab.database.writing() as db:
-        delete_credentials(db, kind="session", secret_hash=digest(secret))
+    lab.unstored.sessions.pop(secret_hash := digest(secret), None)
+    with unless_unwritable(), lab.database.writing() as db:
+        delete_credentials(db, kind="session", secret_hash=secret_hash)
+        return
+    with lab.database.reading() as db:
+        if find_credential(db, "session", secret_hash):
+            lab.unstored.ended_sessions.add(secret_hash)
 
 
 def end_all(lab: Lab, person: Person, *, but: str) -> None:
+    for secret_hash, session in lab.unstored.sessions.copy().items():
+        if session.user_id == person.id and secret_hash != digest(but):
+            lab.unstored.sessions.pop(secret_hash, None)
     with lab.database.writing() as db:
         delete_credentials(db, but=digest(but), kind="session", user_id=person.id)
         audit(db, person.name, "sign_out_elsewhere")

@@ -3,33 +3,51 @@
 from datetime import timedelta
 from typing import Any
 
+from sqlalchemy.orm import Session
+
 from overread.services.access import proof, sessions
 from overread.services.access.credentials import require_credential
 from overread.services.audit import audit_reading
 from overread.services.errors import NotAllowed, NotProven
 from overread.services.lab import Lab
+from overread.services.outages import unless_unwritable
 from overread.store.accounts import find_by_subject, find_user
 from overread.store.tables.base import now
+from overread.store.tables.people import UserRow
 
 FRESH_S = 120  # from the password at the provider to here, with two clocks
+_HOW = "by single sign-on"
 
 
 def sign_in(lab: Lab, claims: dict[str, Any], name_claim: str, *, idle: timedelta) -> str:
     """Gives the new session's secret."""
     subject, name = _subject(claims), str(claims.get(name_claim) or "")
-    with lab.database.writing() as db:
-        user = find_by_subject(db, subject)
-        if user is None:
-            # A name can pass to someone else at the provider, so it serves only the first time.
-            _require_trusted_name(claims, name_claim)
-            named = find_user(db, name)
-            if named and named.single_sign_on and named.provider_subject is None:
-                user = named
-        if user and not user.disabled:
+    if _age_s(claims) > idle.total_seconds() + FRESH_S:
+        raise NotAllowed(
+            "The provider did not say that it has asked for your password lately (auth_time). "
+            "Sign out there, and try again."
+        )
+    with unless_unwritable(), lab.database.writing() as db:
+        if user := _account(db, claims, name_claim):
             user.provider_subject = subject
-            return sessions.begin(db, user, idle, "by single sign-on")
+            return sessions.begin(db, user, idle, _HOW)
+    with lab.database.reading() as db:
+        user = _account(db, claims, name_claim)
+    if user:  # so the write above was refused
+        return sessions.begin_unstored(lab, user, idle, _HOW)
     audit_reading(lab, "(unknown name)", "refused_sign_on", detail=name[:200])
     raise NotAllowed(f"No account here is open to {name} by single sign-on. Ask an administrator.")
+
+
+def _account(db: Session, claims: dict[str, Any], name_claim: str) -> UserRow | None:
+    user = find_by_subject(db, _subject(claims))
+    if user is None:
+        # A name can pass to someone else at the provider, so it serves only the first time.
+        _require_trusted_name(claims, name_claim)
+        named = find_user(db, str(claims[name_claim]))
+        if named and named.single_sign_on and named.provider_subject is None:
+            user = named
+    return user if user and not user.disabled else None
 
 
 def prove(lab: Lab, claims: dict[str, Any], session_secret: str) -> None:
@@ -37,11 +55,16 @@ def prove(lab: Lab, claims: dict[str, Any], session_secret: str) -> None:
         _, user = require_credential(db, "session", session_secret)
     if user.provider_subject != _subject(claims):
         raise NotProven(f"The provider signed on someone other than {user.name}.")
-    if now().timestamp() - (claims.get("auth_time") or 0) > FRESH_S:
+    if _age_s(claims) > FRESH_S:
         raise NotProven(
             "The provider did not say that it has just asked for your password (auth_time)."
         )
     proof.grant(lab, session_secret)
+
+
+def _age_s(claims: dict[str, Any]) -> float:
+    """Return the seconds since the provider asked for the password, which it must tell."""
+    return now().timestamp() - (claims.get("auth_time") or 0)
 
 
 def _subject(claims: dict[str, Any]) -> str:

@@ -2,15 +2,17 @@
 
 import hashlib
 import math
+from contextlib import suppress
 from datetime import timedelta
 from threading import BoundedSemaphore
 
 from sqlalchemy.orm import Session
 
 from overread.services.access import passwords
-from overread.services.audit import audit
+from overread.services.audit import audit_reading
 from overread.services.errors import TooOften
 from overread.services.lab import Lab
+from overread.services.outages import unless_unwritable
 from overread.store import accounts
 from overread.store.tables.base import now
 from overread.store.tables.people import AttemptRow, UserRow
@@ -31,22 +33,37 @@ def try_password(
     with _CHECKING:
         _require_room(lab, name_hash, source, counted=0)
         # It counts as a failure until it succeeds, so guesses sent at once gain nothing.
-        with lab.database.writing() as db:
-            accounts.delete_attempts(db, AttemptRow.at < now() - WINDOW)
-            db.add(AttemptRow(name_hash=name_hash, source=source))
+        _add_attempt(lab, name_hash, source)
         _require_room(lab, name_hash, source, counted=1)
         is_right = passwords.matches(
             user.password_hash if user else passwords.NO_PASSWORD, password
         )
         is_right = is_right and user is not None and not user.disabled
-        with lab.database.writing() as db:
-            if is_right:
-                own = (AttemptRow.name_hash == name_hash) & (AttemptRow.source == source)
-                accounts.delete_attempts(db, own)
-            else:  # an unknown name may be a password typed into the wrong field
-                where = "while signed in" if address is None else f"from {address}"
-                audit(db, user.name if user else "(unknown name)", "wrong_password", detail=where)
+        if is_right:
+            _forget_attempts(lab, name_hash, source)
+        else:  # an unknown name may be a password typed into the wrong field
+            where = "while signed in" if address is None else f"from {address}"
+            who = user.name if user else "(unknown name)"
+            audit_reading(lab, who, "wrong_password", detail=where)
     return is_right
+
+
+def _add_attempt(lab: Lab, name_hash: str, source: str) -> None:
+    with unless_unwritable(), lab.database.writing() as db:
+        accounts.delete_attempts(db, AttemptRow.at < now() - WINDOW)
+        db.add(AttemptRow(name_hash=name_hash, source=source))
+        return
+    lab.unstored.attempts.append(AttemptRow(name_hash=name_hash, source=source, at=now()))
+
+
+def _forget_attempts(lab: Lab, name_hash: str, source: str) -> None:
+    for one in lab.unstored.attempts.copy():
+        if (one.name_hash, one.source) == (name_hash, source):
+            with suppress(ValueError):  # another request has just removed it
+                lab.unstored.attempts.remove(one)
+    with unless_unwritable(), lab.database.writing() as db:
+        own = (AttemptRow.name_hash == name_hash) & (AttemptRow.source == source)
+        accounts.delete_attempts(db, own)
 
 
 def forgive(db: Session, name: str) -> None:
@@ -57,7 +74,9 @@ def forgive(db: Session, name: str) -> None:
 
 def _require_room(lab: Lab, name_hash: str, source: str, *, counted: int) -> None:
     with lab.database.reading() as db:
-        attempts = accounts.attempts_since(db, now() - WINDOW, name_hash, source)
+        stored = accounts.attempts_since(db, since := now() - WINDOW, name_hash, source)
+    unstored = [one for one in lab.unstored.attempts.copy() if one.at >= since]
+    attempts = sorted([*stored, *unstored], key=lambda one: one.at)
     for_name = [one for one in attempts if one.name_hash == name_hash]
     limits = (
         (for_name, MOST_FOR_NAME),

@@ -6,8 +6,9 @@ from datetime import timedelta
 from sqlalchemy.orm import Session
 
 from overread.core.spans import merge_ranges
-from overread.services.audit import audit
+from overread.services.audit import audit, audit_later
 from overread.services.lab import Lab
+from overread.services.outages import unless_unwritable
 from overread.services.people import Person
 from overread.services.studies.opening import require_study
 from overread.store import studies
@@ -26,10 +27,16 @@ def record_visit(
         visit = studies.find_visit(db, study_id, person.name)
     if visit and not seen and now() - visit.last_seen_at < PRESENCE / 3:
         return
-    with lab.database.writing() as db:
+    with unless_unwritable(), lab.database.writing() as db:
         require_study(db, study_id, lock=True)
         visit = renew_visit(db, study_id, person)
         visit.seen_ranges = _merged([*visit.seen_ranges, *seen])
+        return
+    # What is seen meanwhile goes unrecorded, and so has to be looked at again.
+    views, key = lab.unstored.views, (study_id, person.name)
+    if now() - views.get(key, now() - 2 * NEW_VISIT) > NEW_VISIT:
+        audit_later(lab, person.name, "view", study_id)
+    views[key] = now()
 
 
 def renew_visit(db: Session, study_id: int, person: Person) -> VisitRow:

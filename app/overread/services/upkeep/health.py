@@ -1,13 +1,15 @@
 """Whether the lab can work, and how much work waits."""
 
 import shutil
+import tempfile
 from dataclasses import dataclass
 from typing import Literal
 
 from overread.review.values import Value
 from overread.services.lab import Lab
-from overread.services.outages import Outage, passing_over_outages
+from overread.services.outages import Outage, is_unwritable, outage_of, passing_over_outages
 from overread.services.studies.stored_files import damaged_folders
+from overread.services.writability import try_writing
 from overread.store import workers, worklist
 from overread.store.files import SPARE_DISK_BYTES
 from overread.store.tables.base import now
@@ -63,9 +65,24 @@ def readiness(lab: Lab) -> Readiness:
         problems["data_folder_unavailable"] = "The server cannot reach its data folder."
     elif vitals.free_bytes < SPARE_DISK_BYTES:
         problems[Outage.DISK_FULL] = "The server's disk is nearly full, so uploads and scans wait."
+    if vitals.work and vitals.free_bytes is not None and (outage := _refused_write(lab)):
+        why = "disk is full" if outage is Outage.DISK_FULL else "disk or database takes no writes"
+        problems[outage] = f"The server's {why}, so studies can be read but nothing can be saved."
     if count := len(damaged_folders(lab)):
         whose = "One study has" if count == 1 else f"{count:,} studies have"
         problems["damaged_files"] = f"{whose} damaged files; `overread verify` names them."
     is_down = vitals.work is None or vitals.free_bytes is None
     status: Literal["ok", "degraded"] = "degraded" if problems else "ok"
     return Readiness(status="down" if is_down else status, problems=problems)
+
+
+def _refused_write(lab: Lab) -> Outage | None:
+    """Try a small write to the database and to the data folder, and return why one is refused."""
+    if (outage := try_writing(lab)) in (Outage.DISK_FULL, Outage.READ_ONLY):
+        return outage
+    try:
+        with tempfile.TemporaryFile(dir=lab.folder.root, buffering=0) as probe:
+            probe.write(b".")
+    except OSError as error:
+        return outage_of(error) if is_unwritable(error) else Outage.READ_ONLY
+    return None

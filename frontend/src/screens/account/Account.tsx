@@ -5,9 +5,10 @@ import { usesSingleSignOn } from "@/screens/sign-in/proof";
 import { AppBar } from "@/shell/AppBar";
 import { notify, notifyError } from "@/shell/Notices";
 import { useTitle } from "@/shell/router";
-import { Field, Form, type Values } from "@/ui/forms";
+import { count } from "@/ui/format";
+import { Check, Field, Form, type Values } from "@/ui/forms";
 import { Panel } from "@/ui/Panel";
-import { Tokens } from "./Tokens";
+import { Tokens, useTokens } from "./Tokens";
 import "./account.css";
 
 export function Account() {
@@ -50,18 +51,25 @@ export function Account() {
 
 function PasswordChange() {
   const [changes, setChanges] = useState(0);
-  async function change({ text }: Values) {
-    const body = { current_password: text("current"), password: text("password") };
+  const tokens = useTokens();
+  const tokenCount = tokens.data?.length ?? 0;
+  async function change({ text, has }: Values) {
+    const body = { current_password: text("current"), password: text("password"), end_tokens: has("end_tokens") };
     await answer(api.PUT("/internal/password", { body }));
     setChanges(changes + 1); // a new form is an empty one
-    notify("The password is changed, and you are signed out everywhere else.");
+    tokens.reload();
+    const ended = body.end_tokens ? " Your API tokens have ended." : "";
+    notify(`The password is changed, and you are signed out everywhere else.${ended}`);
   }
   return (
-    <Form key={changes} submitLabel="Change the password" onSubmit={change}>
+    <Form key={changes} disposable submitLabel="Change the password" onSubmit={change}>
       <Field label="Current password">
         <input name="current" type="password" autocomplete="current-password" required />
       </Field>
       <NewPassword label="New password" />
+      {tokenCount > 0 && (
+        <Check name="end_tokens" label={`Also end my ${count(tokenCount, "API token")}, in case someone else had the old password`} />
+      )}
     </Form>
   );
 }

@@ -9,8 +9,10 @@ import { Panel } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
 import { SecretDialog } from "./SecretDialog";
 
+export const useTokens = () => useQuery(["tokens"], () => answer(api.GET("/api/v1/me/tokens")));
+
 export function Tokens() {
-  const tokens = useQuery(["tokens"], () => answer(api.GET("/api/v1/me/tokens")));
+  const tokens = useTokens();
 
   async function create(values: Values) {
     const body = { label: values.text("label"), password: await proofFrom(values) };
