@@ -133,3 +133,16 @@ def _succeeds(action, **arguments):
     except OSError:
         return False
     return True
+
+
+@on_sqlite
+def test_a_server_starts_on_a_read_only_disk_and_serves_studies(lab, study_as, tmp_path):
+    (disk := tmp_path / "disk").mkdir()
+    lab.close()
+    remount = ("sh", "-c", 'mount -o remount,ro "$0" && exec "$@"', disk)
+    command = (*on_small_disk(disk, lab.folder.root), *remount, *OVERREAD)
+    with serving(disk / "lab", "--no-worker", command=command) as server:
+        study = StudyClient(signed_in(httpx.Client(base_url=server.url, timeout=120)), 1)
+        assert "read_only" in study.client.get("/api/v1/ready").json()["problems"]
+        assert study.get("/signal", start_sample=0, stop_sample=9)["mv"]
+        assert study.try_edit("set_summary", text="Later").json()["code"] == "read_only"

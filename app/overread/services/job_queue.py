@@ -39,7 +39,8 @@ def job_id(study: StudyRow, scan: ScanRow) -> str:
 
 class JobQueue:
     def __init__(self, database: Database) -> None:
-        DBOS.migrate(database.url_text)
+        if not database.is_frozen:  # DBOS could not open it, and no job can be queued anyway
+            DBOS.migrate(database.url_text)
         self._client = DBOSClient(
             system_database_url=database.url_text,
             application_name=APPLICATION,

@@ -1,5 +1,7 @@
 """Connections and transactions, on SQLite or PostgreSQL."""
 
+import os
+import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -49,6 +51,8 @@ class Database:
         self._sqlite_writer = Lock()
         if self.is_sqlite:
             _create_privately(Path(self.url.database or ""))
+            event.listen(self.engine, "do_connect", self._connect_if_frozen)
+            event.listen(self.engine, "checkout", self._replace_if_thawed)
             event.listen(self.engine, "connect", _configure_sqlite)
             event.listen(self.engine, "begin", _begin_sqlite)
             self._reader = self.engine
@@ -67,6 +71,34 @@ class Database:
     def name(self) -> str:
         """For messages. A password can stand in a URL's query too."""
         return f"{self.url.database}" + (f" on {self.url.host}" if self.url.host else "")
+
+    @property
+    def is_frozen(self) -> bool:
+        """Whether this is a whole SQLite file beside which no write-ahead log can be begun."""
+        if not self.is_sqlite:
+            return False
+        file = Path(self.url.database or "")
+        try:
+            can_write = os.access(file.parent, os.W_OK) and shutil.disk_usage(file.parent).free
+            return not can_write and not any(
+                log.stat().st_size for log in file.parent.glob(f"{file.name}-wal")
+            )
+        except OSError:
+            return False
+
+    def _connect_if_frozen(
+        self, dialect: Any, record: Any, _arguments: object, options: dict[str, Any]
+    ) -> Any:
+        """SQLite reads such a file only if it is told that nobody can change it."""
+        record.info["is_frozen"] = self.is_frozen
+        if not record.info["is_frozen"]:
+            return None
+        address = f"{Path(self.url.database or '').resolve().as_uri()}?mode=ro&immutable=1"
+        return dialect.loaded_dbapi.connect(address, **options | {"uri": True})
+
+    def _replace_if_thawed(self, _connection: object, record: Any, _proxy: object) -> None:
+        if record.info.get("is_frozen") and not self.is_frozen:
+            raise DisconnectionError
 
     @contextmanager
     def reading(self) -> Iterator[Session]:

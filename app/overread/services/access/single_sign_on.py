@@ -22,9 +22,9 @@ _HOW = "by single sign-on"
 def sign_in(lab: Lab, claims: dict[str, Any], name_claim: str, *, idle: timedelta) -> str:
     """Gives the new session's secret."""
     subject, name = _subject(claims), str(claims.get(name_claim) or "")
-    if _age_s(claims) > idle.total_seconds() + FRESH_S:
+    if "auth_time" in claims and _age_s(claims) > idle.total_seconds() + FRESH_S:
         raise NotAllowed(
-            "The provider did not say that it has asked for your password lately (auth_time). "
+            "The provider last asked for your password too long ago (auth_time). "
             "Sign out there, and try again."
         )
     with unless_unwritable(), lab.database.writing() as db:
@@ -63,7 +63,7 @@ def prove(lab: Lab, claims: dict[str, Any], session_secret: str) -> None:
 
 
 def _age_s(claims: dict[str, Any]) -> float:
-    """Return the seconds since the provider asked for the password, which it must tell."""
+    """Return the seconds since the provider asked for the password; huge if it does not tell."""
     return now().timestamp() - (claims.get("auth_time") or 0)
 
 
