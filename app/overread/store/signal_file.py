@@ -6,6 +6,9 @@
 - `extremes-N.f32`: each lead's minimum and maximum over every N samples.
 - `NAME.xxh3`: once the signal is whole, each file's block checksums, which every read checks.
 
+Pages of 4,096 samples with no signal are left out of the counts and extremes. The header then
+lists the pages that they hold, and has version 2.
+
 Files only grow, and the header is replaced last, so a reader never sees half an append. The one
 thing written over is missing signal, by a live recorder's chunk that came late.
 """
@@ -38,22 +41,26 @@ from overread.store.files import (
     replacing,
     sync,
 )
+from overread.store.signal_pages import PAGE_SAMPLES, Extents, file_rows, pieces, with_pages
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MISSING = -32768
 COUNT_RANGE = 65534
 SEGMENT_SAMPLES = 1 << 20
 PYRAMID_SAMPLES = (64, 4096)
+_SAMPLES_PER_ROW = {"counts.i16": 1} | {f"extremes-{step}.f32": step for step in PYRAMID_SAMPLES}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SignalHeader:
-    format_version: int = FORMAT_VERSION
+    format_version: int = 1
     sampling_rate_hz: float
     leads: list[str]
     sample_count: int = 0
     segment_count: int = 0
     pacing_samples: list[int]
+    pages: Extents | None = None
+    """None until a page is left out."""
 
 
 class SignalShape(NamedTuple):
@@ -120,11 +127,13 @@ class SignalFile:
         """One lead's millivolts at scattered positions of any shape; NaN outside the signal."""
         leads, count = len(self.header.leads), self.header.sample_count
         within = samples.clip(0, count - 1)
-        path = self._folder / "counts.i16"
-        reads_by_block = np.bincount((within.ravel() * leads + lead) // (BLOCK_BYTES // 2))
-        with reading_stored(path):
-            check_blocks(path, np.flatnonzero(reads_by_block).tolist())
-            counts = np.asarray(np.memmap(path, "<i2", "r", 0, (count, leads)))[within, lead]
+        rows, path = file_rows(self.header.pages, within), self._folder / "counts.i16"
+        counts, is_stored = np.full(rows.shape, MISSING, np.int16), rows >= 0
+        if len(places := rows[is_stored] * leads + lead):
+            with reading_stored(path):
+                reads_by_block = np.bincount(places // (BLOCK_BYTES // 2))
+                check_blocks(path, np.flatnonzero(reads_by_block).tolist())
+                counts[is_stored] = np.memmap(path, "<i2", "r", 0, int(places.max()) + 1)[places]
         segments = self._rows("segments.f64", "<f8", (1 + 2 * leads,), 0, self.header.segment_count)
         row = np.searchsorted(segments[:, 0], within, side="right") - 1
         mv = counts * segments[row, 1 + lead] + segments[row, 1 + leads + lead]
@@ -139,11 +148,13 @@ class SignalFile:
         added = int(not self._continues(segment[1:]))
         if added:
             self._write_rows("segments.f64", old.segment_count, segment.astype("<f8")[None])
-        self._write_rows("counts.i16", old.sample_count, counts.T.astype("<i2"))
         total = old.sample_count + counts.shape[1]
-        self.header = replace(old, sample_count=total, segment_count=old.segment_count + added)
         try:
-            self._extend_pyramid(old.sample_count, total)
+            changed_from = self._write_counts(old.sample_count, counts)
+            self.header = replace(
+                self.header, sample_count=total, segment_count=old.segment_count + added
+            )
+            self._extend_pyramid(changed_from, total)
             _write_header(self._folder, self.header)
         except OSError:
             self.header = old
@@ -159,8 +170,41 @@ class SignalFile:
         stored = self.read_counts(start, stop)
         filled = np.where(stored == MISSING, counts, stored)
         if (filled != stored).any():
-            self._write_rows("counts.i16", start, filled.T.astype("<i2"))
-            self._extend_pyramid(start, self.header.sample_count, changed_to=stop)
+            old = self.header
+            try:
+                changed_from = self._write_counts(start, filled)
+                page_end = -(-stop // PAGE_SAMPLES) * PAGE_SAMPLES
+                self._extend_pyramid(changed_from, old.sample_count, changed_to=page_end)
+                if self.header != old:
+                    _write_header(self._folder, self.header)
+            except OSError:
+                self.header = old
+                raise
+
+    def _write_counts(self, start: int, counts: NDArray[np.int16]) -> int:
+        """Write counts, adding to `header` the pages that get their first signal.
+
+        Returns the first sample that was written, which may be the start of such a page.
+        """
+        header, lead_in = self.header, start % PAGE_SAMPLES
+        margins = (lead_in, -(start + counts.shape[1]) % PAGE_SAMPLES)
+        padded = np.pad(counts.T, (margins, (0, 0)), constant_values=MISSING).astype("<i2")
+        by_page = padded.reshape(-1, PAGE_SAMPLES * len(header.leads))
+        pages = start // PAGE_SAMPLES + np.arange(len(by_page))
+        has_signal = (by_page != MISSING).any(1)
+        used = -(-header.sample_count // PAGE_SAMPLES)
+        extents = ([[0, used]] if used else []) if header.pages is None else header.pages
+        is_new = file_rows(extents, pages * PAGE_SAMPLES) < 0
+        if header.pages is not None or (is_new & ~has_signal).any():
+            extents = with_pages(extents, pages[is_new & has_signal].tolist())
+            self.header = replace(header, pages=extents, format_version=FORMAT_VERSION)
+        else:
+            is_new[:] = False
+        # A new page is written whole, so that the rest of it reads as missing.
+        low = 0 if is_new[0] else lead_in
+        high = len(padded) if is_new[-1] else len(padded) - margins[1]
+        self._write_rows("counts.i16", start - lead_in + low, padded[low:high])
+        return start - lead_in + low
 
     @property
     def is_sealed(self) -> bool:
@@ -199,11 +243,10 @@ class SignalFile:
     def _sizes_bytes(self) -> dict[Path, int]:
         """Return the least size of each file that the header says has rows."""
         count, leads = self.header.sample_count, len(self.header.leads)
-        sizes = {
-            "counts.i16": 2 * leads * count,
-            "segments.f64": 8 * (1 + 2 * leads) * self.header.segment_count,
-            **{_level(step): 8 * leads * (count // step) for step in PYRAMID_SAMPLES},
-        }
+        sizes = {"segments.f64": 8 * (1 + 2 * leads) * self.header.segment_count}
+        for name, step in _SAMPLES_PER_ROW.items():
+            ends = [at + high - low for low, high, at in self._pieces(name, 0, count // step)]
+            sizes[name] = max(ends, default=0) * leads * (2 if step == 1 else 8)
         return {self._folder / name: size for name, size in sizes.items() if size}
 
     def _continues(self, scales: NDArray[Any]) -> bool:
@@ -249,21 +292,36 @@ class SignalFile:
     ) -> NDArray[Any]:
         """Map just these rows, so that a pass over a long recording holds none of it in memory."""
         path, row_bytes = self._folder / name, np.dtype((dtype, shape)).itemsize
-        rows_shape = (last - first, *shape)
-        if first >= last:
-            return np.empty((0, *shape), dtype)
-        with reading_stored(path):
-            check_blocks(path, blocks_between(first * row_bytes, last * row_bytes))
-            return np.asarray(np.memmap(path, dtype, "r", first * row_bytes, rows_shape))
+
+        def mapped(at: int, count: int) -> NDArray[Any]:
+            with reading_stored(path):
+                check_blocks(path, blocks_between(at * row_bytes, (at + count) * row_bytes))
+                return np.asarray(np.memmap(path, dtype, "r", at * row_bytes, (count, *shape)))
+
+        found = self._pieces(name, first, last)
+        if found and found[0][:2] == (first, last):
+            return mapped(found[0][2], last - first)
+        rows = np.full((last - first, *shape), MISSING if dtype == "<i2" else np.nan, dtype)
+        for low, high, at in found:
+            rows[low - first : high - first] = mapped(at, high - low)
+        return rows
 
     def _write_rows(self, name: str, first: int, rows: NDArray[Any]) -> None:
+        """Write the rows that belong to stored pages."""
+        if not (found := self._pieces(name, first, first + len(rows))):
+            return
         path = self._folder / name
         path.touch()
         with path.open("r+b") as file:
-            file.seek(first * rows[0].nbytes)  # over whatever an interrupted append left
-            file.write(rows.tobytes())
+            for low, high, at in found:
+                file.seek(at * rows[0].nbytes)  # over whatever an interrupted append left
+                file.write(rows[low - first : high - first].tobytes())
             file.flush()
             os.fsync(file.fileno())
+
+    def _pieces(self, name: str, first: int, last: int) -> list[tuple[int, int, int]]:
+        extents = self.header.pages if name in _SAMPLES_PER_ROW else None
+        return list(pieces(extents, first, last, _SAMPLES_PER_ROW.get(name, 1)))
 
 
 def stored_bytes(value_count: int) -> int:
@@ -341,4 +399,5 @@ def _level(step: int) -> str:
 
 def _write_header(folder: Path, header: SignalHeader) -> None:
     with replacing(folder / "header.json") as file:
-        file.write(json.dumps(asdict(header)).encode())
+        stored = {name: value for name, value in asdict(header).items() if value is not None}
+        file.write(json.dumps(stored).encode())
