@@ -11,7 +11,7 @@ from fastapi.testclient import TestClient
 from sqlalchemy import insert
 
 from benchmarks.long_recording import write_long_recording
-from overread.review.rates.edit_rates import Change, EditMeasures, Effort
+from overread.review.edit_rates.study_changes import Change, EditMeasures, Effort
 from overread.services.access.accounts import add_user
 from overread.services.access.credentials import create_token
 from overread.services.lab import Lab

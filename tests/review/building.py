@@ -11,13 +11,13 @@ from overread.core.beats import Beats
 from overread.core.scan import Rhythm, Scan, Subject
 from overread.core.spans import Span, SpanKind
 from overread.review.details import StudyDetails
+from overread.review.edit_commands import plan_edit
+from overread.review.edit_commands.edits import Edit
 from overread.review.history.log import Entry, redoable, undoable
 from overread.review.history.operations import OPERATIONS, AdoptScan
 from overread.review.history.placements import redirects_for_undo
 from overread.review.labels import Labels
 from overread.review.notes import Notes
-from overread.review.planning import plan_edit
-from overread.review.planning.edits import Edit
 from overread.review.state import build_state
 from overread.review.thresholds import Thresholds
 

@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 from overread.core.spans import SpanKind
-from overread.review.planning import InvalidEdit
+from overread.review.edit_commands import InvalidEdit
 from tests.review.building import Desk
 
 

@@ -26,8 +26,8 @@ from overread.formats import write_wfdb
 from overread.monitor.rhythms import Limits, live_urgency
 from overread.report.check import check_report
 from overread.report.content import compose_report
+from overread.review.edit_commands.edits import AttributeName
 from overread.review.kinds import EpisodeKind
-from overread.review.planning.edits import AttributeName
 from overread.review.summary.critical import critical_groups, study_urgency
 from overread.services.studies.opening import open_study, require_study
 from overread.simulate import AtrialFibrillation, Pattern, Pause, Sinus, Svt, Vt, simulate

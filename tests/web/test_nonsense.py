@@ -95,7 +95,7 @@ def test_stored_nonsense_loads_with_a_warning_and_hides_no_asystole(
 def test_a_stored_birth_date_in_the_future_warns_and_blocks_no_other_change(study_as, monkeypatch):
     tech, details = study_as("tech"), {"patient": {"birth_date": "2999-01-01"}}
     with monkeypatch.context() as unchecked:
-        unchecked.setattr("overread.review.planning.notes.require_possible", lambda *_: None)
+        unchecked.setattr("overread.review.edit_commands.notes.require_possible", lambda *_: None)
         tech.edit("set_details", details=details)
     tech.edit("set_details", details=details | {"indication": "Syncope"})
     assert "Correct the details: “Birth date” cannot be in the future." in tech.get()["warnings"]

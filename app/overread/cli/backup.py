@@ -107,9 +107,9 @@ def _fail_on_damage(damage: "Mapping[int, list[DamagedFile]]", advice: str) -> N
 
 def move_to_postgres(data_dir: DataDir = DEFAULT_DATA_DIR) -> None:
     """Move a stopped lab from SQLite to the empty database that OVERREAD_DATABASE_URL names."""
-    from overread.services.upkeep import moving
+    from overread.services.upkeep import postgres_migration
 
-    study_count = moving.move_to_postgres(data_dir)
+    study_count = postgres_migration.move_to_postgres(data_dir)
     print(f"Moved {_studies(study_count)}. Keep OVERREAD_DATABASE_URL set from now on.")
     print(f"Once all is well, delete {data_dir / 'overread.sqlite.moved'}: it holds patient data.")
 

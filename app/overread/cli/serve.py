@@ -38,14 +38,14 @@ def serve(
     from overread.services.logs import log, start_logging
     from overread.store.files import keep_new_files_private
     from overread.web.app import create_app
-    from overread.web.turns import Turns
+    from overread.web.read_throttle import ReadThrottle
 
     keep_new_files_private()
     start_logging(requests=log_requests)
     listener = _listen(host, port)
     lab = Lab.open(data_dir)
     app = create_app(lab)
-    app.user_middleware.append(Middleware(Turns))  # innermost, so that the wait is timed too
+    app.user_middleware.append(Middleware(ReadThrottle))  # innermost, so that the wait is timed too
     threadpool_limits(1)  # BLAS's own threads would spin on the other cores
     # The access log would hold search terms, which are patients' names.
     config = uvicorn.Config(app, log_config=None, access_log=False, server_header=False)

@@ -6,9 +6,9 @@ from typing import Any, Literal
 from pydantic import BaseModel
 
 from overread.report.spreadsheets import Cell, Rows
-from overread.review.rates.edit_rates import NO_BEAT, PHYSICIAN, TECHNICIAN
-from overread.review.rates.lab_columns import CHANGE_COLUMNS, SignedStudy
-from overread.review.rates.lab_rates import CrossTable, EditRates
+from overread.review.edit_rates.lab_columns import CHANGE_COLUMNS, SignedStudy
+from overread.review.edit_rates.lab_rates import CrossTable, EditRates
+from overread.review.edit_rates.study_changes import NO_BEAT, PHYSICIAN, TECHNICIAN
 
 TableName = Literal[
     "rates", "studies", "beats", "episodes", "rhythms", "rhythm_accuracy", "comparison"

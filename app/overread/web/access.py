@@ -12,7 +12,7 @@ from fastapi.security.utils import get_authorization_scheme_param
 from pydantic import StringConstraints
 
 from overread.core.errors import OverreadError
-from overread.services.access import credentials, passwords, proof, sessions
+from overread.services.access import credentials, passwords, reauthentication, sessions
 from overread.services.errors import NotAllowed, NotSignedIn
 from overread.services.lab import Lab
 from overread.services.people import READERS, Person, Role
@@ -144,7 +144,7 @@ class _Proof:
 
     def require(self, person: Person, password: str | None, *, is_series: bool = False) -> None:
         secret = None if self.bearer else session_secret(self.request)
-        proof.require(self.lab, person, password, secret, is_series=is_series)
+        reauthentication.require(self.lab, person, password, secret, is_series=is_series)
 
 
 Proof = Annotated[_Proof, Depends()]

@@ -8,15 +8,15 @@ from pydantic import Field
 
 from overread.report.rate_tables import TableName
 from overread.report.spreadsheets import csv_chunks, xlsx_bytes
-from overread.review.rates.lab_rates import EditRates, RateQuery
+from overread.review.edit_rates.lab_rates import EditRates, RateQuery
 from overread.review.thresholds import threshold_warnings
 from overread.review.values import Value
 from overread.services import settings
 from overread.services.audit import audit_reading
 from overread.services.errors import NotFound
 from overread.services.settings import LARGEST_LOGO_BYTES, LabSettings
-from overread.services.upkeep import oversight
-from overread.services.upkeep.oversight import AuditEvent, AuditQuery
+from overread.services.upkeep import admin_reports
+from overread.services.upkeep.admin_reports import AuditEvent, AuditQuery
 from overread.web.access import Admin, Anyone, TheLab
 from overread.web.body_limits import read_body
 from overread.web.downloads import download, file_responses
@@ -112,7 +112,7 @@ def read_edit_rates(
     query: Annotated[RateRequest, Query()], lab: TheLab, admin: Admin
 ) -> EditRates | Response:
     """How much the signed reports differ from their scans, and the effort that they took."""
-    rates, tables = oversight.read_edit_rates(lab, query)
+    rates, tables = admin_reports.read_edit_rates(lab, query)
     if query.format == "json":
         return rates
     audit_reading(lab, admin.name, "export", detail=f"edit rates, {query.format}")
@@ -129,6 +129,6 @@ def read_audit(
     """Who saw, changed, signed and exported what, the newest first."""
     if query.format == "csv":
         audit_reading(lab, admin.name, "export", detail="audit log")
-        return download(csv_chunks(oversight.audit_rows(lab, query)), "audit-log.csv", CSV)
-    events = oversight.read_audit(lab, query, query.limit + 1)
+        return download(csv_chunks(admin_reports.audit_rows(lab, query)), "audit-log.csv", CSV)
+    events = admin_reports.read_audit(lab, query, query.limit + 1)
     return AuditPage(events=events[: query.limit], has_more=len(events) > query.limit)

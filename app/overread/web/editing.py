@@ -6,7 +6,7 @@ from uuid import UUID, uuid4
 from fastapi import APIRouter
 from pydantic import Field
 
-from overread.review.planning.edits import Edit
+from overread.review.edit_commands.edits import Edit
 from overread.review.values import Value
 from overread.services.studies import editing
 from overread.services.studies.history import HistoryEntry, list_history

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from overread.review.values import Choices, Line, Value
-from overread.services.access import own_password, proof, sessions
+from overread.services.access import own_password, reauthentication, sessions
 from overread.services.errors import NotSignedIn
 from overread.services.lab import Lab
 from overread.services.people import Person, Role
@@ -96,8 +96,8 @@ def note_activity(secret: OwnSession, lab: TheLab, policy: ThePolicy) -> None:
 @router.post("/session/proof", status_code=204)
 def prove_by_password(body: GivenPassword, secret: OwnSession, lab: TheLab, person: Anyone) -> None:
     """Before a series of signings."""
-    proof.require_password(lab, person, body.password)
-    proof.grant(lab, secret)
+    reauthentication.require_password(lab, person, body.password)
+    reauthentication.grant(lab, secret)
 
 
 @router.put("/password", status_code=204)

@@ -21,7 +21,7 @@ function scanned(labels: string, spans: Row[] = []): Labels {
   return { beats: beatsOf({ samples, labels, templates, origins: [] }), spans: spans.map(spanOf) };
 }
 
-// tests/review/planning/test_meaning.py holds the server's replay to the same examples.
+// tests/review/edit_commands/test_meaning.py holds the server's replay to the same examples.
 test.each(examples)("$name", ({ labels, edits, result, ...example }) => {
   const { beats, spans } = (edits as Edit[]).reduce(foresee, scanned(labels, example.spans));
   const inOrder = spans.toSorted(

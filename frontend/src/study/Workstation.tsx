@@ -8,7 +8,7 @@ import { Icon } from "@/ui/Icon";
 import { Menu } from "@/ui/Menu";
 import { Banner } from "./Banner";
 import { Dock } from "./Dock";
-import { useAddressOfCursor, useOffers, useVisits } from "./following";
+import { useAddressOfCursor, useOffers, useVisits } from "./backgroundSync";
 import { OfferCard } from "./OfferCard";
 import { type Review, ReviewContext, useReview } from "./review";
 import { StudyNotes } from "./StudyNotes";

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from overread.core.scan import Rhythm, Subject
 from overread.core.spans import Span, SpanKind
-from overread.review.planning.edits import AttributeName
+from overread.review.edit_commands.edits import AttributeName
 from overread.review.summary.assessment import unassessed, unassessed_in_words
 from overread.review.summary.critical import critical_groups
 from overread.review.summary.statements import confirmed_rhythm, current_statements

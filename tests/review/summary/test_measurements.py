@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 
 from overread.core.median_beat import TIMES_MS, Markers, MedianBeat
-from overread.review.planning import InvalidEdit
+from overread.review.edit_commands import InvalidEdit
 from overread.review.summary.measurements import measure
 from overread.review.summary.statements import current_statements
 from tests.review.building import Desk, make_scan

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import encode_labels
-from overread.review.display.clouds import Axis, Cloud, Histogram, cloud, histogram
+from overread.review.display.scatter_bins import Axis, Cloud, Histogram, cloud, histogram
 from overread.review.findings.derivation import Findings
 from overread.review.values import Value
 

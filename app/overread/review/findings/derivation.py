@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Beats
 from overread.core.spans import Span
-from overread.review.findings.chains import (
+from overread.review.findings.beat_runs import (
     RATE_INTERVALS,
     SHORT_SVT_SURROUNDINGS_S,
     Chains,

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.spans import inside
-from overread.review.findings.chains import (
+from overread.review.findings.beat_runs import (
     FAMILY,
     FIRST_SAMPLE,
     LAST_SAMPLE,

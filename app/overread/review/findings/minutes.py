@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats, Label, has_label
-from overread.review.findings.chains import RATE_INTERVALS
+from overread.review.findings.beat_runs import RATE_INTERVALS
 from overread.review.findings.span_masks import SpanMasks, sorted_inside
 
 LABELS = tuple(Label)

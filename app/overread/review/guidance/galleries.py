@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy.cluster.hierarchy import leaves_list, linkage
 
 from overread.core.beats import Label, has_label
+from overread.review.guidance.label_error_model import CLASS_OF, OTHER, Suspects
 from overread.review.guidance.likeness import BeatTable, Features, Rows, squared_distances
-from overread.review.guidance.suspicion import CLASS_OF, OTHER, Suspects
 
 GALLERY_BEATS = 50
 MOST_GALLERIES = 6

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from overread.review.findings.episodes import Episode
 from overread.review.guidance.checklist import Check, checklist
 from overread.review.guidance.galleries import Gallery, galleries
+from overread.review.guidance.label_error_model import CLASS_OF, Suspects, find_suspects
 from overread.review.guidance.likeness import BeatTable
-from overread.review.guidance.suspicion import CLASS_OF, Suspects, find_suspects
 from overread.review.kinds import RUN_KINDS, EpisodeKind
 from overread.review.state import StudyState, range_key
 from overread.review.urgency import UrgencyName

@@ -6,8 +6,8 @@ import numpy as np
 
 from overread.core.scan import Rhythm
 from overread.core.spans import SpanKind
+from overread.review.edit_commands import edits
 from overread.review.kinds import KIND_OF_SPAN, EpisodeKind, Source
-from overread.review.planning import edits
 from overread.review.state import StudyState
 
 Verdict = Literal["agree", "af", "no_af", "unreadable"]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Label
-from overread.review.findings.chains import RATE_INTERVALS
+from overread.review.findings.beat_runs import RATE_INTERVALS
 from overread.review.findings.episodes import EpisodeTable
 from overread.review.findings.figures import heart_rate, lengths_s, percent
 from overread.review.findings.minutes import LABELS, MinuteTable, count_minutes

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import timedelta
 
-from overread.services.access import accounts, proof, sessions
+from overread.services.access import accounts, reauthentication, sessions
 from overread.services.access.credentials import LINK_LIFETIME, digest, issue
 from overread.services.access.passwords import NO_PASSWORD, hash_password, require_unguessable
 from overread.services.audit import audit
@@ -49,7 +49,7 @@ def change(
 ) -> None:
     """Set the password and end the person's other sessions, and if asked their API tokens."""
     require_unguessable(new, person.name)
-    proof.require_password(lab, person, current)
+    reauthentication.require_password(lab, person, current)
     password_hash = hash_password(new)
     with lab.database.writing() as db:
         accounts.require_user(db, person.name).password_hash = password_hash

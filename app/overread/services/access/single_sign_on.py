@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from overread.services.access import proof, sessions
+from overread.services.access import reauthentication, sessions
 from overread.services.access.credentials import require_credential
 from overread.services.audit import audit_reading
 from overread.services.errors import NotAllowed, NotProven
@@ -59,7 +59,7 @@ def prove(lab: Lab, claims: dict[str, Any], session_secret: str) -> None:
         raise NotProven(
             "The provider did not say that it has just asked for your password (auth_time)."
         )
-    proof.grant(lab, session_secret)
+    reauthentication.grant(lab, session_secret)
 
 
 def _age_s(claims: dict[str, Any]) -> float:

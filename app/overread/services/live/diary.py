@@ -7,9 +7,9 @@ from sqlalchemy.orm import Session
 
 from overread.monitor.conditions import Condition, Occurrence
 from overread.monitor.protocol import Protocol, YesOrNo
+from overread.review.edit_commands.plan import set_note
 from overread.review.history.log import PATIENT_DIARY
 from overread.review.notes import EARLIEST_MARK, LIVE_PREFIX, Answer, DiaryEntry
-from overread.review.planning.plan import set_note
 from overread.services.live.events import DOSE, LINE_LENGTH, act_on, open_strip, title_of
 from overread.services.live.notes import append_entry
 from overread.store.live import events_of, find_event

@@ -6,9 +6,9 @@ from sqlalchemy.orm import Session, make_transient
 
 from overread.monitor.conditions import CONDITION_NAMES, Condition, Occurrence
 from overread.monitor.protocol import ACTIONS, Protocol, strip_range
+from overread.review.edit_commands.plan import set_note
 from overread.review.history.log import KEEP_STRIP
 from overread.review.notes import DOSE_TITLE, LIVE_PREFIX, ReportStrip
-from overread.review.planning.plan import set_note
 from overread.review.urgency import Urgency
 from overread.services.live.notes import append_entry
 from overread.store.live import events_of, find_event, last_actions

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
+from overread.review.edit_commands import InvalidEdit, edits
+from overread.review.edit_commands.conflicts import EditConflict, plan_as_seen
 from overread.review.history.log import REDO, UNDO, Entry, redoable, subject_of, undoable
 from overread.review.history.operations import Operation
 from overread.review.history.placements import redirects_for_undo
-from overread.review.planning import InvalidEdit, edits
-from overread.review.planning.conflicts import EditConflict, plan_as_seen
 from overread.services.errors import Conflict, NotAllowed
 from overread.services.lab import Lab
 from overread.services.people import Person, Role

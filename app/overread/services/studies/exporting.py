@@ -8,7 +8,7 @@ from overread.report.content import compose_report
 from overread.report.exports.study import ExportedStudy
 from overread.report.heading import Signature
 from overread.report.pdf import render_full_disclosure, render_report
-from overread.review.rates.edit_rates import as_scanned
+from overread.review.edit_rates.study_changes import as_scanned
 from overread.services.audit import audit_reading
 from overread.services.errors import NotFound
 from overread.services.lab import Lab
@@ -17,7 +17,7 @@ from overread.services.studies import signing
 from overread.services.studies.opening import open_signal, open_study, require_study
 from overread.services.studies.views import ViewName, open_view, view_of
 from overread.store.accounts import find_user
-from overread.store.oversight import signed_studies
+from overread.store.admin_queries import signed_studies
 from overread.store.tables.studies import ReportRow, Stage
 
 

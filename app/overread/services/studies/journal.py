@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from sqlalchemy.orm import Session
 
 from overread.review.details import StudyDetails
+from overread.review.edit_commands.effects import effect_notices
 from overread.review.guidance.screening import finding_chance
 from overread.review.history.log import Entry
 from overread.review.history.operations import Operation
-from overread.review.planning.effects import effect_notices
 from overread.review.state import StudyState
 from overread.review.summary.calls import awaiting_call
 from overread.review.summary.critical import critical_changes, critical_groups, study_urgency

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 from sqlalchemy.orm import Session
 
+from overread.review.edit_commands import edits, plan_edit
 from overread.review.guidance.screening import Verdict, corrections, is_unreadable
 from overread.review.history.log import Step
-from overread.review.planning import edits, plan_edit
 from overread.review.summary.critical import critical_groups, study_urgency
 from overread.review.summary.statements import current_statements
 from overread.review.urgency import Urgency

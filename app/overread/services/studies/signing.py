@@ -9,8 +9,8 @@ from overread.report.content import Report, compose_report
 from overread.report.heading import Heading, Signature
 from overread.report.notes import amendment_reason
 from overread.report.pdf import render_report
+from overread.review.edit_rates.study_changes import measure_edits
 from overread.review.history.log import Step
-from overread.review.rates.edit_rates import measure_edits
 from overread.review.state import StudyState
 from overread.services.errors import NotFound, NotReady
 from overread.services.lab import Lab

@@ -10,9 +10,9 @@ from overread.core.scan import Subject
 from overread.core.spans import Span
 from overread.formats.annotations import annotation_bytes
 from overread.report.content import Withheld, withheld_now
+from overread.review.edit_rates.study_changes import as_scanned
 from overread.review.findings.episodes import EpisodeIndex
 from overread.review.findings.figures import Figures
-from overread.review.rates.edit_rates import as_scanned
 from overread.review.state import StudyState
 from overread.review.summary.assessment import unassessed
 from overread.services.lab import Lab

@@ -6,8 +6,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from overread.core.spans import Span
-from overread.review.display.clouds import Axis, Cloud
 from overread.review.display.picking import BeatQuery, pick_beats
+from overread.review.display.scatter_bins import Axis, Cloud
 from overread.review.display.timing import Timing, tachogram, timing
 from overread.review.display.trends import Trends, spans_to_draw, trends
 from overread.review.summary.hours import Period, hourly_table

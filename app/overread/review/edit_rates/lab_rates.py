@@ -12,8 +12,7 @@ from pydantic import Field, model_validator
 from overread.core.confusion import Confusion
 from overread.core.scan import Rhythm
 from overread.review.details import Day, StudyKind
-from overread.review.rates.edit_rates import PHYSICIAN, TECHNICIAN
-from overread.review.rates.estimates import (
+from overread.review.edit_rates.estimates import (
     Column,
     Difference,
     Estimate,
@@ -23,7 +22,8 @@ from overread.review.rates.estimates import (
     median,
     rate,
 )
-from overread.review.rates.lab_columns import SYMBOLS, Columns, SignedStudy, effort_columns
+from overread.review.edit_rates.lab_columns import SYMBOLS, Columns, SignedStudy, effort_columns
+from overread.review.edit_rates.study_changes import PHYSICIAN, TECHNICIAN
 from overread.review.values import Line, Value
 
 Grouping = Literal["day", "week", "month", "year", "person", "kind", "method", "version"]

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 from overread.core.errors import OverreadError
 from overread.core.matching import match_window_samples
+from overread.review.edit_commands import InvalidEdit, Plan, edits, plan_edit
 from overread.review.history.log import Entry, Step, as_seen, first_conflict, subject_of
 from overread.review.history.operations import OPERATIONS, Operation, SetNote
-from overread.review.planning import InvalidEdit, Plan, edits, plan_edit
 from overread.review.state import StudyState
 from overread.review.summary.wording import listed
 

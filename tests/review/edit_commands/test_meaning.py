@@ -7,11 +7,11 @@ import pytest
 from overread.core.beats import Attribute
 from overread.core.spans import Span, SpanKind
 from overread.formats.annotations import annotation_bytes, read_annotations, spans_of
+from overread.review.edit_commands import InvalidEdit
+from overread.review.edit_commands.effects import effect_notices
 from overread.review.history.operations import PaintSpan
 from overread.review.kinds import EpisodeKind
 from overread.review.kinds.frontend import TABLE_FILE
-from overread.review.planning import InvalidEdit
-from overread.review.planning.effects import effect_notices
 from overread.review.summary.critical import critical_groups
 from tests.review.building import Desk, make_scan
 

@@ -2,9 +2,9 @@
 
 from overread.review.clock import Clock
 from overread.review.details import StudyDetails
+from overread.review.edit_commands.plan import set_note
 from overread.review.history.operations import Operation
 from overread.review.notes import DiaryEntry
-from overread.review.planning.plan import set_note
 from overread.review.state import StudyState
 from overread.review.summary.symptom_ranges import WRITTEN_REACH_S, is_recorded
 from overread.review.summary.wording import count

@@ -14,7 +14,7 @@ LONGEST_TURN_S = 0.03  # a slower read goes on, but beside the next
 _STUDY = re.compile(r"/(api/v1|internal)/studies/\d")
 
 
-class Turns:
+class ReadThrottle:
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
         self._turn = asyncio.Lock()

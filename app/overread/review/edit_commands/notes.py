@@ -5,11 +5,11 @@ from dataclasses import asdict
 from pydantic import BaseModel
 
 from overread.review.details import StudyDetails, require_possible
+from overread.review.edit_commands import edits
+from overread.review.edit_commands.diary import follow_start, placed
+from overread.review.edit_commands.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.history.fields import changed_fields, with_fields
 from overread.review.history.operations import SetNote
-from overread.review.planning import edits
-from overread.review.planning.diary import follow_start, placed
-from overread.review.planning.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.state import StudyState
 from overread.review.summary.calls import recorded_call
 from overread.review.thresholds import Thresholds, require_ordered

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from overread.review.rates import estimates
 from scipy import stats
 
+from overread.review.edit_rates.lab_columns import SignedStudy
+from overread.review.edit_rates.lab_rates import RateQuery, edit_rates
+from overread.review.edit_rates.study_changes import measure_edits
 from overread.review.history.log import undoable
-from overread.review.rates import estimates
-from overread.review.rates.edit_rates import measure_edits
-from overread.review.rates.lab_columns import SignedStudy
-from overread.review.rates.lab_rates import RateQuery, edit_rates
 from tests.review.building import Desk, make_scan, scans
 from tests.review.random_edits import edited_desk
 

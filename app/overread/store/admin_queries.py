@@ -9,7 +9,7 @@ from operator import attrgetter
 from sqlalchemy import ColumnElement, Text, cast, func, or_, select
 from sqlalchemy.orm import Session, aliased
 
-from overread.review.rates.lab_columns import SignedStudy
+from overread.review.edit_rates.lab_columns import SignedStudy
 from overread.store.tables.lab import AuditRow
 from overread.store.tables.studies import ReportRow, Stage, StudyRow
 

@@ -4,6 +4,8 @@ import numpy as np
 
 from overread.core.beats import Attribute, Beats, Origin, encode_labels
 from overread.core.matching import match_window_samples
+from overread.review.edit_commands import edits
+from overread.review.edit_commands.plan import InvalidEdit, Plan, require_within
 from overread.review.history.operations import (
     DeleteBeats,
     Operation,
@@ -12,8 +14,6 @@ from overread.review.history.operations import (
     SetLabels,
 )
 from overread.review.history.replay import nearest
-from overread.review.planning import edits
-from overread.review.planning.plan import InvalidEdit, Plan, require_within
 from overread.review.state import StudyState
 
 

@@ -3,14 +3,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from overread.web import turns
+from overread.web import read_throttle
 
 
 @pytest.mark.parametrize(
     ("turn_s", "begun"), [(600, ["slow", "edit"]), (0, ["slow", "edit", "next"])]
 )
 def test_a_read_waits_one_turn_at_most_and_an_edit_never(turn_s, begun, monkeypatch):
-    monkeypatch.setattr(turns, "LONGEST_TURN_S", turn_s)
+    monkeypatch.setattr(read_throttle, "LONGEST_TURN_S", turn_s)
 
     async def scenario():
         started, may_end = [], asyncio.Event()
@@ -19,7 +19,7 @@ def test_a_read_waits_one_turn_at_most_and_an_edit_never(turn_s, begun, monkeypa
             started.append(scope["path"].rpartition("/")[2])
             await may_end.wait()
 
-        app = turns.Turns(application)
+        app = read_throttle.ReadThrottle(application)
         requests = [
             asyncio.create_task(app({"method": verb, "path": f"/api/v1/studies/1/{name}"}, 0, 0))
             for verb, name in [("GET", "slow"), ("GET", "next"), ("POST", "edit")]

@@ -3,12 +3,12 @@
 from typing import Any
 
 from overread.core.scan import Rhythm
+from overread.review.edit_commands import edits
+from overread.review.edit_commands.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.history.operations import (
     Operation,
 )
 from overread.review.notes import Decision, Verdict
-from overread.review.planning import edits
-from overread.review.planning.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.state import StudyState
 from overread.review.summary.statements import RHYTHM_KEY, Statement, current_statements
 

@@ -1,11 +1,11 @@
 """From an edit as a client asks for it to the operations that the log stores."""
 
-from overread.review.planning import edits
-from overread.review.planning.beats import plan_beats, plan_placement
-from overread.review.planning.notes import plan_note
-from overread.review.planning.plan import InvalidEdit, Plan
-from overread.review.planning.ranges import plan_range
-from overread.review.planning.statements import plan_statements
+from overread.review.edit_commands import edits
+from overread.review.edit_commands.beats import plan_beats, plan_placement
+from overread.review.edit_commands.notes import plan_note
+from overread.review.edit_commands.plan import InvalidEdit, Plan
+from overread.review.edit_commands.ranges import plan_range
+from overread.review.edit_commands.statements import plan_statements
 from overread.review.state import StudyState
 
 __all__ = ["InvalidEdit", "Plan", "plan_edit"]

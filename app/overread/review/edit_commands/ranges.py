@@ -6,6 +6,8 @@ import numpy as np
 
 from overread.core.beats import Attribute, Beats, Label, Origin, has_label
 from overread.core.spans import SpanKind
+from overread.review.edit_commands import edits
+from overread.review.edit_commands.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.findings.episode_rules import RUN_BEATS
 from overread.review.history.operations import (
     EraseSpan,
@@ -16,8 +18,6 @@ from overread.review.history.operations import (
 )
 from overread.review.kinds import KIND_OF_SPAN, SPAN_RULES, EpisodeKind, Source
 from overread.review.notes import Acceptance
-from overread.review.planning import edits
-from overread.review.planning.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.state import StudyState, range_key
 
 _VENTRICULAR = (Label.VENTRICULAR, Label.FUSION, Label.VENTRICULAR_ESCAPE)

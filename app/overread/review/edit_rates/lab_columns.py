@@ -11,8 +11,8 @@ from pydantic_core import from_json
 
 from overread.core.beats import Label
 from overread.core.scan import Rhythm, Subject
-from overread.review.rates.edit_rates import NO_BEAT, PHYSICIAN, TECHNICIAN, Change
-from overread.review.rates.estimates import Column
+from overread.review.edit_rates.estimates import Column
+from overread.review.edit_rates.study_changes import NO_BEAT, PHYSICIAN, TECHNICIAN, Change
 
 SYMBOLS = (*(label.symbol for label in Label), NO_BEAT)
 _CELLS = {a + b: i * len(SYMBOLS) + j for i, a in enumerate(SYMBOLS) for j, b in enumerate(SYMBOLS)}

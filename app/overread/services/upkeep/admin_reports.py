@@ -9,10 +9,10 @@ from pydantic import Field
 from overread.report.rate_tables import TableName, rate_tables
 from overread.report.spreadsheets import Cell, Rows
 from overread.review.details import Day
-from overread.review.rates.lab_rates import EditRates, RateQuery, edit_rates
+from overread.review.edit_rates.lab_rates import EditRates, RateQuery, edit_rates
 from overread.review.values import Line, Value
 from overread.services.lab import Lab
-from overread.store import oversight
+from overread.store import admin_queries
 
 EVENTS_PER_BATCH = 5000
 
@@ -43,13 +43,13 @@ class AuditEvent(Value):
 
 def read_edit_rates(lab: Lab, query: RateQuery) -> tuple[EditRates, dict[TableName, Rows]]:
     with lab.database.reading() as db:
-        signed, unsigned_count = oversight.signed_studies(db), oversight.count_unsigned(db)
+        signed, unsigned_count = admin_queries.signed_studies(db), admin_queries.count_unsigned(db)
     rates = edit_rates(signed, query, unsigned_count)
     return rates, rate_tables(rates, filter(query.admits, signed))
 
 
 def read_audit(lab: Lab, query: AuditQuery, limit: int) -> list[AuditEvent]:
-    wanted = oversight.AuditFilter(
+    wanted = admin_queries.AuditFilter(
         words=query.search.split(),
         user_name=query.user,
         action=query.action,
@@ -67,7 +67,9 @@ def read_audit(lab: Lab, query: AuditQuery, limit: int) -> list[AuditEvent]:
                 study_id=row.study_id,
                 detail=row.detail,
             )
-            for row in oversight.audit_events(db, wanted, before_id=query.before_id, limit=limit)
+            for row in admin_queries.audit_events(
+                db, wanted, before_id=query.before_id, limit=limit
+            )
         ]
 
 
