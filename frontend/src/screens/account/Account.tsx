@@ -54,7 +54,11 @@ function PasswordChange() {
   const tokens = useTokens();
   const tokenCount = tokens.data?.length ?? 0;
   async function change({ text, has }: Values) {
-    const body = { current_password: text("current"), password: text("password"), end_tokens: has("end_tokens") };
+    const body = {
+      current_password: text("current"),
+      password: text("password"),
+      end_tokens: has("end_tokens"),
+    };
     await answer(api.PUT("/internal/password", { body }));
     setChanges(changes + 1); // a new form is an empty one
     tokens.reload();
@@ -68,7 +72,10 @@ function PasswordChange() {
       </Field>
       <NewPassword label="New password" />
       {tokenCount > 0 && (
-        <Check name="end_tokens" label={`Also end my ${count(tokenCount, "API token")}, in case someone else had the old password`} />
+        <Check
+          name="end_tokens"
+          label={`Also end my ${count(tokenCount, "API token")}, in case someone else had the old password`}
+        />
       )}
     </Form>
   );
