@@ -74,6 +74,11 @@ class Report(Value):
     research_recording: bool = False
     conclusions_overrule: bool = False
     """It was signed in spite of a difference between its conclusions and its figures."""
+    impression: str = ""
+    """The physician's reading of the whole study, in lines of plain text. Empty if none."""
+
+    # The parts that further pages lay out: see `pdf.sections`. Each is None or empty where there
+    # is nothing to show, as in every report signed before it existed.
 
     @classmethod
     def from_snapshot(cls, snapshot: dict[str, Any], **recording: Any) -> Self:
@@ -166,4 +171,5 @@ def compose_report(state: StudyState, warnings: Iterable[str] = ()) -> Report:
         sheet=sheet,
         strips=choose_strips(state, statements, sheet),
         calls=call_records(state),
+        impression=state.notes.impression,
     )

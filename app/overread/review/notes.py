@@ -145,6 +145,8 @@ class Notes(Value):
     """Whether a person has set or confirmed the thresholds, as a child's study requires."""
     summary: Text = ""
     """The technician's."""
+    impression: Text = ""
+    """The physician's."""
     markers: Markers | None = None
     """On a short ECG's median beat, once a person has moved the scan's."""
     diary: dict[str, DiaryEntry] = Field(default_factory=dict)

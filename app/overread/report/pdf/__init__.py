@@ -12,6 +12,8 @@ from overread.core.recording import Recording
 from overread.report.content import Report
 from overread.report.heading import Heading
 from overread.report.pdf import charts, disclosure, front_page, shapes, sheets, strips, tables
+from overread.report.pdf.blocks import Material
+from overread.report.pdf.sections import further_pages
 from overread.report.summary import figures_in_words
 from overread.review.state import StudyState
 
@@ -25,6 +27,7 @@ def render_report(
     content = front_page.frame(report, heading) | front_page.content(report, heading)
     content["strips"] = strips.drawn(report.strips, state, recording)
     content["tables"] = tables.all_tables(report, state)
+    content["sections"] = further_pages(Material(report=report, state=state, recording=recording))
     if report.sheet:
         content["sheet"] = sheets.short_ecg(report.sheet, state, recording)
     else:

@@ -1,11 +1,8 @@
 """The trends over the recording, and the histograms."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from overread.core.beats import Label
 from overread.core.scan import Subject
@@ -14,12 +11,11 @@ from overread.report.pdf.drawing import (
     GREEN,
     INK,
     LABEL_COLOURS,
-    PAGE_WIDTH_MM,
     RULE,
     TOKEN_COLOURS,
-    Drawing,
     Drawn,
 )
+from overread.report.pdf.plot import THINNEST_MM, TICKS_MM, TITLE_MM, Numbers, Plot, timeline
 from overread.report.pdf.shapes import Examples
 from overread.review.findings import minutes
 from overread.review.findings.span_masks import covered_between
@@ -27,14 +23,9 @@ from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.diary import diary_rows
 
-AXIS_MM = 19
-TITLE_MM, TICKS_MM = 5, 5
 MOST_BINS = 300
 BIN_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 360, 1440)
-TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080, 43200)
-MOST_TICKS = 13
 LANE_MM = 3.6
-THINNEST_MM = 0.3
 HISTOGRAM_MM = (90, 32)
 QRS_EXAMPLES = 250
 
@@ -42,51 +33,6 @@ _ECTOPY = (
     (Label.VENTRICULAR, Subject.V_BEATS),
     (Label.SUPRAVENTRICULAR, Subject.S_BEATS),
 )
-
-Numbers = NDArray[Any]
-
-
-class _Plot(Drawing):
-    """A drawing with a title, and a frame in which the data's own units are used."""
-
-    def __init__(
-        self, title: str, size_mm: tuple[float, float], left_mm: float, x_range: Sequence[float]
-    ) -> None:
-        super().__init__(*size_mm)
-        self.left_mm, self.right_mm = left_mm, self.width_mm - 3
-        self.bottom_mm = self.height_mm - TICKS_MM
-        self.x_range, self.y_top = x_range, 1.0
-        self.text(0, 1.8, title, colour=INK, bold=True)
-
-    def x(self, values: Any) -> Numbers:
-        return np.interp(values, self.x_range, (self.left_mm, self.right_mm))
-
-    def y(self, values: Any) -> Numbers:
-        return self.bottom_mm - (self.bottom_mm - TITLE_MM) * np.asarray(values) / self.y_top
-
-    def y_axis(self, highest: float, steps: int) -> None:
-        rough = max(highest, steps) / steps
-        power = 10 ** math.floor(math.log10(rough))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
-        self.y_top = max(math.ceil(highest / step), 1) * step
-        for value in range(0, int(self.y_top) + 1, step):
-            y = float(self.y(value))
-            self.rules([self.left_mm, y, self.right_mm, y])
-            self.text(self.left_mm - 1, y, f"{value:,}", "right")
-
-    def x_axis(self, ticks: Sequence[tuple[float, str]]) -> None:
-        for value, words in ticks:
-            x = float(self.x(value))
-            self.rules([x, TITLE_MM, x, self.bottom_mm + 0.8])
-            self.text(x, self.bottom_mm + 2.5, words, "center")
-
-    def bars(
-        self, edges: Numbers, lows: Any, highs: Numbers, colour: str, opacity: float = 1
-    ) -> None:
-        x, lows = self.x(edges), np.broadcast_to(lows, highs.shape)
-        tops = np.minimum(self.y(highs), self.y(lows) - THINNEST_MM)
-        corners = np.column_stack((x[:-1], tops, x[1:], self.y(lows)))
-        self.boxes(corners[highs > 0], colour, opacity)
 
 
 def trends(report: Report, state: StudyState) -> list[Drawn]:
@@ -104,7 +50,7 @@ def trends(report: Report, state: StudyState) -> list[Drawn]:
     )
     per = "minute" if size == 1 else f"{size} minutes"
 
-    rate = _timeline(f"Heart rate per minute: the mean and the range in each {per}", 38, state)
+    rate = timeline(f"Heart rate per minute: the mean and the range in each {per}", 38, state)
     rate.y_axis(np.nan_to_num(np.fmax(highest, mean)).max(), 5)
     rate.bars(edges, np.nan_to_num(lowest), np.nan_to_num(highest), RULE, 0.8)
     rate.line(rate.x((edges[:-1] + edges[1:]) / 2), rate.y(mean), INK, 0.3)
@@ -112,32 +58,14 @@ def trends(report: Report, state: StudyState) -> list[Drawn]:
     for label, subject in _ECTOPY:
         values = counts[:, minutes.LABELS.index(label)]
         if subject not in report.withheld:
-            plot = _timeline(f"{label.name.capitalize()} premature beats in each {per}", 22, state)
+            plot = timeline(f"{label.name.capitalize()} premature beats in each {per}", 22, state)
             plot.y_axis(values.max(), 2)
             plot.bars(edges, 0, values, LABEL_COLOURS[label])
             plots.append(plot)
     return [plot.finished() for plot in (*plots, _events(report, state))]
 
 
-def _timeline(title: str, height_mm: float, state: StudyState) -> _Plot:
-    plot = _Plot(title, (PAGE_WIDTH_MM, height_mm), AXIS_MM, (0, state.scan.sample_count))
-    clock, rate_hz = state.clock, state.scan.sampling_rate_hz
-    total_minutes = state.figures.duration_s / 60
-    step = next((n for n in TICK_MINUTES if total_minutes <= n * MOST_TICKS), TICK_MINUTES[-1])
-    start = clock.at(0)
-    offset = -(start.hour * 60 + start.minute + start.second / 60) % min(step, 1440)
-    ticks = []
-    for minute in np.arange(offset, total_minutes, step):
-        sample = round(minute * 60 * rate_hz)
-        words = clock.describe(sample + round(rate_hz)).removesuffix(" elapsed")[:-3]
-        ticks.append(
-            (sample, words.removesuffix(" 00:00") if "00:00" in words else words.split()[-1])
-        )
-    plot.x_axis(ticks)
-    return plot
-
-
-def _events(report: Report, state: StudyState) -> _Plot:
+def _events(report: Report, state: StudyState) -> Plot:
     """Draw a lane for unreadable signal, and one for each kind of episode that is reported."""
     lanes = [
         (
@@ -155,7 +83,7 @@ def _events(report: Report, state: StudyState) -> _Plot:
     ]
     if symptoms:
         lanes.append(("Diary", np.column_stack((symptoms, symptoms)), GREEN))
-    plot = _timeline("Runs and events", TITLE_MM + TICKS_MM + LANE_MM * len(lanes), state)
+    plot = timeline("Runs and events", TITLE_MM + TICKS_MM + LANE_MM * len(lanes), state)
     for number, (name, ranges, colour) in enumerate(lanes):
         top_mm = TITLE_MM + number * LANE_MM
         plot.text(plot.left_mm - 1, top_mm + LANE_MM / 2, name, "right")
@@ -186,7 +114,7 @@ def histograms(state: StudyState, examples: Examples) -> list[Drawn]:
 
 def _histogram(title: str, series: dict[Label, Numbers], edges: Numbers, tick_step: int) -> Drawn:
     """The outer bins also hold whatever lies beyond them."""
-    plot = _Plot(title, HISTOGRAM_MM, 10, (edges[0], edges[-1]))
+    plot = Plot(title, HISTOGRAM_MM, 10, (edges[0], edges[-1]))
     heights = {}
     for label, values in series.items():
         present = np.clip(values[np.isfinite(values)], edges[0], edges[-1])

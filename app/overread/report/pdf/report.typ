@@ -1,4 +1,5 @@
 #import "page.typ": *
+#import "blocks.typ": section
 #show: pages
 #show heading: it => block(above: 1.25em, below: 0.6em, sticky: true, text(size: 0.8em, weight: "bold", it.body))
 
@@ -118,6 +119,7 @@
 }
 
 #{
+  for it in report.sections { section(it) }
   for it in report.tables { data-table(it) }
 
   if report.strips.len() > 0 { [= Strips] }

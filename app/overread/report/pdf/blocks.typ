@@ -1,0 +1,63 @@
+// Lays out the blocks of blocks.py.
+#import "page.typ": *
+
+#let facts(rows, columns: 1, name-width: auto) = grid(
+  columns: (name-width, 1fr) * columns,
+  row-gutter: 0.6em,
+  column-gutter: 2.5mm,
+  ..rows.map(((name, value)) => (text(fill: muted, name), value)).flatten(),
+)
+
+#let data-table(it) = {
+  set text(size: if it.header.len() > 9 { 7pt } else { 7.5pt })
+  let count = it.header.len()
+  let cells(row) = {
+    let rest = count - row.len()
+    if rest == 0 { return row }
+    row.slice(0, -1) + (table.cell(colspan: rest + 1, align: left, inset: (left: 4mm), text(fill: muted, row.last())),)
+  }
+  let is-total(y) = it.has_total and y == it.rows.len()
+  let rows = it.rows.enumerate(start: 1).map(((y, row)) => if is-total(y) { row.map(strong) } else { row })
+  if it.title != "" { block(sticky: true, below: 1mm, strong(it.title)) }
+  table(
+    columns: it.shares.map(share => if share == 0 { auto } else { share * 1fr }),
+    align: (x, y) => (if it.align.at(x) == "r" { right } else { left }) + (if y == 0 { bottom } else { top }),
+    inset: (x: if count > 9 { 0.7mm } else { 1.3mm }, y: 1.1mm),
+    stroke: (x, y) => if y == 0 { (bottom: 0.6pt + ink) } else if is-total(y) { (top: rule) },
+    fill: (x, y) => if y > 0 and calc.even(y) { wash },
+    table.header(..it.header.map(name => text(size: 6.5pt, fill: muted, name))),
+    ..rows.map(cells).flatten(),
+  )
+}
+
+#let card(it) = stack(
+  spacing: 1.2mm,
+  drawing(it.drawing),
+  text(size: 7pt, weight: "bold", fill: rgb(it.colour), it.title),
+  ..it.lines.map(small),
+)
+
+#let lay-out(it) = block(width: 100%, spacing: 3mm, breakable: it.type in ("table", "columns", "paragraph"), {
+  if it.type == "paragraph" {
+    if it.small { small(it.text) } else { it.text }
+  } else if it.type == "facts" {
+    facts(it.rows, columns: it.columns)
+  } else if it.type == "table" {
+    data-table(it)
+  } else if it.type == "figure" {
+    drawing(it.drawing)
+  } else if it.type == "card" {
+    card(it)
+  } else if it.type == "columns" {
+    grid(columns: (1fr,) * it.count, column-gutter: if it.count > 3 { 2mm } else { 5mm }, row-gutter: 3mm, ..it.blocks.map(lay-out))
+  } else { panic("unknown block", it.type) }
+})
+
+#let section(it) = {
+  let body = {
+    block(sticky: true, below: 2.5mm, width: 100%, inset: (bottom: 1.4mm), stroke: (bottom: rule), heading(it.title))
+    for each in it.blocks { lay-out(each) }
+    if it.note != "" { block(above: 2mm, small(it.note)) }
+  }
+  context block(above: 7mm, width: 100%, breakable: measure(block(width: 185mm, body)).height > 0.6 * body-height, body)
+}
