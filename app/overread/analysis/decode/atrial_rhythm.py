@@ -146,7 +146,7 @@ def _is_escape_rhythm(rr_s: Floats, atria: AtrialEvidence, limits: AtrialRhythmP
 def _conversion(rr_s: Floats, first: int, stop: int, limits: AtrialRhythmParameters) -> int:
     """Return where AF stops: at a pause near its end, since escape beats too lack P waves."""
     near = max(first + 1, stop - limits.escape_beats)
-    usual_s = np.median(rr_s[max(first, near - 30) : near])
+    usual_s = float(np.median(rr_s[max(first, near - 30) : near]))
     pauses = np.flatnonzero(rr_s[near:stop] >= min(limits.pause_s, limits.pause_ratio * usual_s))
     return near + int(pauses[0]) if len(pauses) and stop < len(rr_s) else stop
 
