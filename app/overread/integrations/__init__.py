@@ -1,0 +1,1 @@
+"""What `overread serve` runs to work with other systems. Each is off until it is set up."""
