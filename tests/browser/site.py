@@ -61,8 +61,9 @@ class Site:
 
 @contextmanager
 def running_site(data_dir, **environment):
+    new_users = {} if data_dir.exists() else USERS
     lab = Lab.open(data_dir)
-    for name, role in USERS.items():
+    for name, role in new_users.items():
         add_user(lab, name, PASSWORD, [role], by="tests")
     tokens = {name: create_token(lab, name, by="tests") for name in USERS}
     lab.close()

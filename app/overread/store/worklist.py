@@ -20,6 +20,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import Session
 
+from overread.core.folding import folded
 from overread.store.tables.people import UserRow
 from overread.store.tables.studies import EntryRow, ScanRow, Stage, StudyRow, VisitRow
 
@@ -71,7 +72,7 @@ class StudyQuery:
 def search_studies(db: Session, query: StudyQuery) -> tuple[Sequence[StudyRow], int]:
     """One page of the matching studies, and how many match in all."""
     conditions = []
-    for word in query.search.casefold().split():
+    for word in folded(query.search).split():
         number = word.removeprefix("#")
         by_number = [StudyRow.id == int(number)] if number.isdecimal() and len(number) < 10 else []
         conditions.append(or_(StudyRow.search_text.contains(word, autoescape=True), *by_number))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from sqlalchemy.orm import Session
 
+from overread.core.folding import folded
 from overread.review.details import StudyDetails
 from overread.review.edit_commands.effects import effect_notices
 from overread.review.guidance.screening import finding_chance
@@ -140,7 +141,7 @@ def copy_details(row: StudyRow, details: StudyDetails) -> None:
     row.patient_identifier, row.patient_name = patient.identifier, patient.name
     row.birth_date, row.start_date, row.kind = patient.birth_date, details.start_date, details.kind
     searchable = patient.identifier, patient.name, str(patient.birth_date or ""), row.file_name
-    row.search_text = " ".join(searchable).casefold()
+    row.search_text = folded(" ".join(searchable))
 
 
 def _copy_to_worklist(row: StudyRow, state: StudyState) -> None:
