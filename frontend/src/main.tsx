@@ -3,11 +3,11 @@ import "./ui/tokens.css";
 import "./ui/base.css";
 import "./ui/controls.css";
 import { render } from "preact";
+import { App } from "./app/App";
 import { loadPlotly } from "./charts/plotly";
 import { PatientPage } from "./screens/patient/PatientPage";
-import { RETURN_PATH, reportArrival } from "./screens/sign-in/singleSignOn";
-import { App } from "./shell/App";
 import { watchForIdleness } from "./shell/lock";
+import { RETURN_PATH, reportArrival } from "./shell/singleSignOn";
 
 const root = document.getElementById("app") as HTMLElement;
 if (location.pathname === "/patient") render(<PatientPage />, root);

@@ -1,6 +1,6 @@
 import { signal } from "@preact/signals";
 import createClient from "openapi-fetch";
-import { busyWith } from "@/shell/activity";
+import { busyWith } from "@/browser/activity";
 import type { paths } from "./schema";
 import type { Schemas } from "./types";
 

@@ -1,7 +1,7 @@
 import type { Data, Layout, LayoutAxis } from "plotly.js";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { busyWith } from "@/shell/activity";
-import { colour, theme } from "@/shell/theme";
+import { busyWith } from "@/browser/activity";
+import { colour, theme } from "@/browser/theme";
 import { Failure } from "@/ui/states";
 import { loadPlotly, plotly } from "./plotly";
 import "./charts.css";

@@ -1,8 +1,8 @@
 import type { Data } from "plotly.js";
 import type { Schemas } from "@/api/types";
-import { CLASSES, GROUPS } from "@/ecg/classes";
-import { bytesOf } from "@/ecg/packing";
-import { colour } from "@/shell/theme";
+import { colour } from "@/browser/theme";
+import { CLASSES, GROUPS } from "@/labels/classes";
+import { bytesOf } from "@/signal/packing";
 import type { Pen } from "@/ui/Canvas";
 import type { Extent, Point } from "./Chart";
 import type { Figure } from "./Plot";

@@ -1,7 +1,7 @@
 import { signal } from "@preact/signals";
 import type * as Plotly from "plotly.js";
 import bundleUrl from "plotly.js-cartesian-dist-min/plotly-cartesian.min.js?url";
-import { busyWith } from "@/shell/activity";
+import { busyWith } from "@/browser/activity";
 
 export const plotly = signal<typeof Plotly | "failed" | null>(null);
 

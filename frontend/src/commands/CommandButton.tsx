@@ -13,7 +13,7 @@ interface CommandButtonProps {
 }
 
 export function CommandButton({ id, withKey, children, class: style }: CommandButtonProps) {
-  const [review, command] = [useReview(), commands()[id]];
+  const [review, command] = [useReview(), commands[id]];
   const key = command.keys?.[0] && shownKey(command.keys[0]);
   return (
     <button

@@ -1,6 +1,5 @@
 import { Dialog } from "@/ui/Dialog";
 import { type Command, shownKey } from "./command";
-import { menus, viewCommands } from "./table";
 import "./commands.css";
 
 const BY_MOUSE = {
@@ -13,14 +12,19 @@ const BY_MOUSE = {
   "Move the paper, or zoom": "Wheel",
 };
 
-export function KeySheet() {
+interface KeySheetProps {
+  menus: Record<string, Record<string, Command>>;
+  viewCommands: Command[];
+}
+
+export function KeySheet({ menus, viewCommands }: KeySheetProps) {
   const withKeys = (listed: Command[]) =>
     listed.flatMap(({ label, keys }) =>
       keys?.length ? [[label, keys.map(shownKey)] as const] : [],
     );
   const groups = [
-    ...Object.entries(menus()).map(([name, own]) => [name, withKeys(Object.values(own))] as const),
-    ["Views", withKeys(viewCommands())] as const,
+    ...Object.entries(menus).map(([name, own]) => [name, withKeys(Object.values(own))] as const),
+    ["Views", withKeys(viewCommands)] as const,
     ["Mouse", Object.entries(BY_MOUSE).map(([label, how]) => [label, [how]] as const)] as const,
   ];
   return (

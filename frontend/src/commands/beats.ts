@@ -1,6 +1,6 @@
 import { between, type Label, rangeOf } from "@/api/types";
-import { ATTRIBUTES, type Attribute, bitOf, CLASSES } from "@/ecg/classes";
 import { qrsPeak, SNAP_S } from "@/ecg/measuring";
+import { ATTRIBUTES, type Attribute, bitOf, CLASSES } from "@/labels/classes";
 import { activePane, editTarget, targetOf } from "@/study/pane";
 import type { Review } from "@/study/review";
 import { type Command, hasSeenTarget, verdict } from "./command";

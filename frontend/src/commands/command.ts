@@ -1,6 +1,7 @@
 import type { Edit } from "@/api/types";
-import { activePane, editTarget, type Target, targetOf } from "@/study/pane";
+import { activePane, editTarget, targetOf } from "@/study/pane";
 import type { Review } from "@/study/review";
+import type { Target } from "@/study/targets";
 
 export interface Command {
   label: string;

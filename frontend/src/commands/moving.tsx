@@ -1,11 +1,12 @@
 import { answer, api } from "@/api/client";
-import { LABELS } from "@/ecg/classes";
-import { dismissNotices, notify } from "@/shell/Notices";
+import { LABELS } from "@/labels/classes";
 import { openView } from "@/study/addresses";
 import { GoToDialog } from "@/study/dialogs";
-import { activePane, type Direction } from "@/study/pane";
+import { activePane } from "@/study/pane";
 import type { Review } from "@/study/review";
+import type { Direction } from "@/study/targets";
 import { openDialog } from "@/ui/Dialog";
+import { dismissNotices, notify } from "@/ui/Notices";
 import type { Command } from "./command";
 
 const across = (label: string, key: string, direction: Direction, extend = false): Command => ({

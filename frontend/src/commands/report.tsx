@@ -1,8 +1,8 @@
-import { ExportDialog } from "@/screens/confirm/ExportDialog";
-import type { Confirming } from "@/study/pane";
 import type { Review } from "@/study/review";
+import type { Confirming } from "@/study/targets";
 import { openDialog } from "@/ui/Dialog";
 import type { Command } from "./command";
+import { ExportDialog } from "./ExportDialog";
 
 /** These work on the Confirm screen, for a physician who may settle its statements. */
 function confirming(label: string, key: string, step: keyof Confirming): Command {

@@ -7,10 +7,10 @@ import {
   type SpanDetail,
   type SpanKind,
 } from "@/api/types";
-import { EPISODE_KINDS, EPISODES, isOfBeats, SPANS } from "@/ecg/classes";
-import { notify } from "@/shell/Notices";
+import { EPISODE_KINDS, EPISODES, isOfBeats, SPANS } from "@/labels/classes";
 import { activePane, targetOf } from "@/study/pane";
 import type { Review } from "@/study/review";
+import { notify } from "@/ui/Notices";
 import { type Command, hasSeenTarget, verdict } from "./command";
 
 type NewKind = Schemas["RetypeEpisode"]["new_kind"];

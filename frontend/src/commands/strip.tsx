@@ -1,8 +1,8 @@
 import type { Signal } from "@preact/signals";
 import { middleOf } from "@/api/types";
 import { showsAtrialActivity } from "@/ecg/AtrialActivity";
-import { filters, GAINS_MM_PER_MV, SPEEDS_MM_PER_S } from "@/ecg/display";
-import { BASELINE_HZ, type Filters, MUSCLE_HZ } from "@/ecg/filters";
+import { filters, GAINS_MM_PER_MV, SPEEDS_MM_PER_S } from "@/signal/display";
+import { BASELINE_HZ, type Filters, MUSCLE_HZ } from "@/signal/filters";
 import { KeepStripDialog } from "@/study/dialogs";
 import type { Review } from "@/study/review";
 import { openDialog } from "@/ui/Dialog";

@@ -4,7 +4,6 @@ import { CloseDialog, canClose } from "@/study/CloseDialog";
 import { ScanAgainDialog } from "@/study/ScanAgainDialog";
 import { openDialog } from "@/ui/Dialog";
 import type { Command } from "./command";
-import { KeySheet } from "./KeySheet";
 
 export const studyCommands = {
   undo: {
@@ -49,11 +48,5 @@ export const studyCommands = {
     enabled: ({ study }) => canClose(study.value),
     run: (review) =>
       openDialog(<CloseDialog study={review.study.value} onDone={() => review.refresh()} />),
-  },
-  showKeys: {
-    label: "All the keys",
-    keys: ["?"],
-    startsGroup: true,
-    run: () => openDialog(<KeySheet />),
   },
 } satisfies Record<string, Command>;

@@ -1,11 +1,14 @@
+import { h } from "preact";
 import { useLayoutEffect } from "preact/hooks";
-import { notify, notifyError } from "@/shell/Notices";
 import { openView } from "@/study/addresses";
 import type { Review } from "@/study/review";
 import { offeredViews, views } from "@/study/views";
+import { openDialog } from "@/ui/Dialog";
 import type { MenuItem } from "@/ui/Menu";
+import { notify, notifyError } from "@/ui/Notices";
 import { beatCommands, labelCommands } from "./beats";
 import { type Command, isEnabled, keyName, shownKey } from "./command";
+import { KeySheet } from "./KeySheet";
 import { movingCommands } from "./moving";
 import { reportCommands } from "./report";
 import { rhythmCommands } from "./rhythms";
@@ -14,32 +17,37 @@ import { studyCommands } from "./study";
 
 const TOO_SOON = "That press did nothing: it came before this could be seen.";
 
+const showKeys: Command = {
+  label: "All the keys",
+  keys: ["?"],
+  startsGroup: true,
+  run: () => openDialog(h(KeySheet, { menus, viewCommands })),
+};
+
 /** Every command, by the menu that lists it. Keys, menus, buttons and the key sheet all read it. */
-export const menus = () => ({
+export const menus = {
   Label: labelCommands,
   Beat: beatCommands,
   Rhythm: rhythmCommands,
   Display: stripCommands,
   Go: movingCommands,
-  Study: { ...studyCommands, ...reportCommands },
-});
+  Study: { ...studyCommands, showKeys, ...reportCommands },
+};
 
-type Menus = ReturnType<typeof menus>;
+type Menus = typeof menus;
 export type CommandId = { [Name in keyof Menus]: keyof Menus[Name] }[keyof Menus];
 
-export const commands = (): Record<CommandId, Command> =>
-  Object.assign({}, ...Object.values(menus()));
+export const commands: Record<CommandId, Command> = Object.assign({}, ...Object.values(menus));
 
 /** These are listed as tabs, not in a menu. */
-export const viewCommands = (): Command[] =>
-  views
-    .filter((view) => view.key)
-    .map((view) => ({
-      label: view.label,
-      keys: [view.key as string],
-      enabled: (review) => offeredViews(review.study.value).includes(view),
-      run: (review) => openView(review, view.name),
-    }));
+export const viewCommands: Command[] = views
+  .filter((view) => view.key)
+  .map((view) => ({
+    label: view.label,
+    keys: [view.key as string],
+    enabled: (review) => offeredViews(review.study.value).includes(view),
+    run: (review) => openView(review, view.name),
+  }));
 
 export async function run(command: Command, review: Review) {
   try {
@@ -64,7 +72,7 @@ export const menuItems = (listed: Command[], review: Review): MenuItem[] =>
 
 export function useCommandKeys(review: Review) {
   useLayoutEffect(() => {
-    const all = [...Object.values(commands()), ...viewCommands()];
+    const all = [...Object.values(commands), ...viewCommands];
     const byKey = new Map(all.flatMap((one) => (one.keys ?? []).map((key) => [key, one] as const)));
     function onKeyDown(event: KeyboardEvent) {
       const command = byKey.get(keyName(event));

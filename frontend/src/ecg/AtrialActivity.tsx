@@ -4,15 +4,15 @@ import { signal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { answer, api } from "@/api/client";
 import { lengthOf, overlaps, type Range, rangeOf, type Schemas } from "@/api/types";
+import { colour } from "@/browser/theme";
 import { placer } from "@/charts/Chart";
 import { type Figure, Plot } from "@/charts/Plot";
-import { colour } from "@/shell/theme";
+import { PX_PER_MM } from "@/signal/display";
+import { unpackMv } from "@/signal/packing";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
 import { useSize } from "@/ui/layout";
-import { PX_PER_MM } from "./display";
-import { unpackMv } from "./packing";
 import "./atrial.css";
 
 type Activity = Schemas["AtrialActivity"];

@@ -1,9 +1,9 @@
 import { contains, type Label } from "@/api/types";
 import type { Ruler } from "@/charts/Chart";
+import { type Beat, BY_SCAN, isReadable, type Labels } from "@/labels/beats";
+import { ATTRIBUTES, CLASSES, letterOf } from "@/labels/classes";
+import { type Frame, PX_PER_MM } from "@/signal/display";
 import { useReview } from "@/study/review";
-import { type Beat, BY_SCAN, isReadable, type Labels } from "./beats";
-import { ATTRIBUTES, CLASSES, letterOf } from "./classes";
-import { type Frame, PX_PER_MM } from "./display";
 
 const NUMBER_PX = 21; // an interval narrower than this has no room for its figures
 

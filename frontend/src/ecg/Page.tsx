@@ -1,7 +1,7 @@
 import { between, contains, lengthOf, overlaps, type Range } from "@/api/types";
 import { placer } from "@/charts/Chart";
-import { useSeen } from "@/study/coverage";
 import { useReview } from "@/study/review";
+import { useSeen } from "@/study/useSeen";
 import { Canvas, type Pen } from "@/ui/Canvas";
 import { clamp, followPress, px, useSize } from "@/ui/layout";
 import { Failure } from "@/ui/states";

@@ -1,5 +1,5 @@
 import { useMemo } from "preact/hooks";
-import { PX_PER_MM } from "./display";
+import { PX_PER_MM } from "@/signal/display";
 
 interface PaperProps {
   widthPx: number;

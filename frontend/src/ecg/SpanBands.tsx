@@ -1,10 +1,10 @@
 import { useState } from "preact/hooks";
 import { between, rangeOf, type Span, type SpanDetail } from "@/api/types";
 import type { Ruler } from "@/charts/Chart";
+import { joinedSpans } from "@/labels/beats";
+import { DETAIL_NAMES, SPANS } from "@/labels/classes";
 import { useReview } from "@/study/review";
 import { followPress } from "@/ui/layout";
-import { joinedSpans } from "./beats";
-import { DETAIL_NAMES, SPANS } from "./classes";
 
 type Edge = "start_sample" | "stop_sample";
 

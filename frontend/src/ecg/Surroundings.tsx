@@ -1,8 +1,8 @@
 import type { ComponentChildren } from "preact";
 import { lengthOf, middleOf, type Range } from "@/api/types";
-import { LeadChooser } from "@/gallery/LeadChooser";
 import { useReview } from "@/study/review";
 import { Panel } from "@/ui/Panel";
+import { LeadChooser } from "./LeadChooser";
 import { Page } from "./Page";
 
 const [ROW_S, ROW_COUNT] = [20, 5];

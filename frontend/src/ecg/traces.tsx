@@ -2,14 +2,14 @@
 
 import { answer, api } from "@/api/client";
 import { between, contains, lengthOf, overlaps, type Range, rangeOf } from "@/api/types";
-import { colour } from "@/shell/theme";
+import { colour } from "@/browser/theme";
+import { type Beat, BY_SCAN, beatsOf, type Labels } from "@/labels/beats";
+import { CLASSES, letterOf, SPANS, UNREADABLE } from "@/labels/classes";
+import { PX_PER_MM } from "@/signal/display";
+import { unpackMv } from "@/signal/packing";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
-import { type Beat, BY_SCAN, beatsOf, type Labels } from "./beats";
-import { CLASSES, letterOf, SPANS, UNREADABLE } from "./classes";
-import { PX_PER_MM } from "./display";
-import { unpackMv } from "./packing";
 
 const [TINT_BEFORE_S, TINT_AFTER_S] = [0.1, 0.22];
 const LETTER_PX = 9; // in a fast run, letters any closer would smear

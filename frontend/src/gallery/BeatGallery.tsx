@@ -1,11 +1,13 @@
 import type { ComponentChildren } from "preact";
 import { useRef } from "preact/hooks";
 import { ClassChip } from "@/ecg/BeatLabels";
-import { BY_SCAN } from "@/ecg/beats";
+import { LeadChooser } from "@/ecg/LeadChooser";
 import { around, Thumbnail, useTraces } from "@/ecg/traces";
+import { BY_SCAN } from "@/labels/beats";
 import { useChoice } from "@/study/choice";
-import { type Pane, usePane } from "@/study/pane";
+import { usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
+import type { Pane } from "@/study/targets";
 import { count, whole } from "@/ui/format";
 import { useGlance } from "@/ui/glance";
 import { Accepted } from "@/ui/Icon";
@@ -15,7 +17,6 @@ import { Panel } from "@/ui/Panel";
 import { Empty, Failure } from "@/ui/states";
 import { Card } from "./Card";
 import { useCardGrid } from "./grid";
-import { LeadChooser } from "./LeadChooser";
 import "./gallery.css";
 
 const REACH_INTERVALS = 1.8; // the beat before and the beat after, so that prematurity shows

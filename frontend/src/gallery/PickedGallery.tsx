@@ -1,9 +1,9 @@
 import { answer, api } from "@/api/client";
 import type { Schemas } from "@/api/types";
-import { parameter, setParameters } from "@/shell/router";
-import type { Pane } from "@/study/pane";
+import { parameter, setParameters } from "@/browser/router";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
+import type { Pane } from "@/study/targets";
 import { count } from "@/ui/format";
 import { optionsOf, Select } from "@/ui/forms";
 import { Failure, Loading } from "@/ui/states";

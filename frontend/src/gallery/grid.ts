@@ -1,5 +1,5 @@
 import type { Choice } from "@/study/choice";
-import type { Pane } from "@/study/pane";
+import type { Pane } from "@/study/targets";
 import { useSize } from "@/ui/layout";
 
 const GAP_PX = 4;

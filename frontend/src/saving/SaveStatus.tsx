@@ -1,5 +1,5 @@
 import { useEffect, useRef } from "preact/hooks";
-import { path } from "@/shell/router";
+import { path } from "@/browser/router";
 import { count } from "@/ui/format";
 import { Icon } from "@/ui/Icon";
 import { saves } from "./saves";

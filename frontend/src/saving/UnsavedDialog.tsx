@@ -2,7 +2,7 @@ import { useEffect } from "preact/hooks";
 import { answer, api, session } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
-import { Link, path } from "@/shell/router";
+import { Link, path } from "@/browser/router";
 import { closeDialog, Dialog, openDialog } from "@/ui/Dialog";
 import { capitalised, moment } from "@/ui/format";
 import { ErrorNote } from "@/ui/forms";

@@ -1,7 +1,7 @@
 /** A change in words, for one that the server has not yet described. */
 
 import type { Edit } from "@/api/types";
-import { EPISODE_NAMES, letterOf, SPANS } from "@/ecg/classes";
+import { EPISODE_NAMES, letterOf, SPANS } from "@/labels/classes";
 import { capitalised, count } from "@/ui/format";
 import type { Change } from "./queue";
 

@@ -1,8 +1,8 @@
 import { computed } from "@preact/signals";
+import { beforeSignOut, readSession } from "@/api/account";
 import { ApiError, answer, api, lock, session } from "@/api/client";
-import { beforeSignOut, readSession } from "@/shell/account";
-import { notify } from "@/shell/Notices";
 import { count } from "@/ui/format";
+import { notify } from "@/ui/Notices";
 import { SaveQueue, type Unsaved } from "./queue";
 
 /** A request that hangs for this long counts as an outage, and is sent again. */

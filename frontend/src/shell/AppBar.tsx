@@ -1,22 +1,23 @@
-import type { ComponentChildren } from "preact";
+import { type ComponentChildren, createContext } from "preact";
+import { useContext } from "preact/hooks";
+import { signOut } from "@/api/account";
 import { session } from "@/api/client";
+import { confirmLeaving } from "@/browser/leaving";
+import { Link, navigate, path } from "@/browser/router";
+import { chosenTheme } from "@/browser/theme";
 import { SaveStatus } from "@/saving/SaveStatus";
 import { Menu, type MenuItem } from "@/ui/Menu";
-import { signOut } from "./account";
-import { confirmLeaving } from "./leaving";
-import { notifyError } from "./Notices";
-import { Link, navigate, path } from "./router";
-import { allowedScreens } from "./screens";
-import { chosenTheme } from "./theme";
+import { notifyError } from "@/ui/Notices";
 
 const THEME_NAMES = { system: "Theme of the system", light: "Light theme", dark: "Dark theme" };
+
+/** The screens that the person may open. */
+export const ScreenLinks = createContext<{ label: string; href: string; address: RegExp }[]>([]);
 
 /** The top of every screen. Children take the place of the links to other screens. */
 export function AppBar({ children }: { children?: ComponentChildren }) {
   const user = session.value?.user;
-  const links = allowedScreens().flatMap(({ link, address }) =>
-    link ? [{ ...link, address }] : [],
-  );
+  const links = useContext(ScreenLinks);
   const accountItems = (): MenuItem[] => [
     ...(children ? links : []).map((link) => ({
       label: link.label,

@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useMemo } from "preact/hooks";
 import { session } from "@/api/client";
 import type { Listing } from "@/api/types";
-import { ProofField } from "@/screens/sign-in/proof";
+import { ProofField } from "@/shell/reauthentication";
 import { closeDialog, Dialog } from "@/ui/Dialog";
 import { Check, ErrorNote, Form, type Values } from "@/ui/forms";
 import type { Confirmation } from "./confirmation";

@@ -1,7 +1,7 @@
 /** Which parts of a report have been on screen. A part is an element named by `data-part`. */
 
 import { useLayoutEffect } from "preact/hooks";
-import { soon } from "@/shell/activity";
+import { soon } from "@/browser/activity";
 
 /** What scrolls past more quickly has not been seen. */
 const DWELL_MS = 150;

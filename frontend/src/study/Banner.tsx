@@ -1,6 +1,6 @@
+import { userName } from "@/api/account";
 import type { Study } from "@/api/types";
-import { userName } from "@/shell/account";
-import { Link } from "@/shell/router";
+import { Link } from "@/browser/router";
 import { ScanProgress, StageBadge, StudyUrgency } from "./badges";
 
 /** The patient's identifiers, at the top of every screen of a study. */

@@ -1,6 +1,6 @@
+import { hasRole } from "@/api/account";
 import { answer, api } from "@/api/client";
 import type { Listing } from "@/api/types";
-import { hasRole } from "@/shell/account";
 import { FormDialog } from "@/ui/Dialog";
 import { Check, Field, type Values } from "@/ui/forms";
 import { isClosed } from "./badges";

@@ -1,4 +1,4 @@
-import { navigate } from "@/shell/router";
+import { navigate } from "@/browser/router";
 import type { Review } from "./review";
 
 type Parameters = Record<string, string | number>;

@@ -4,10 +4,10 @@ import { effect } from "@preact/signals";
 import { useEffect, useLayoutEffect } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { useInterval } from "@/api/hooks";
+import { soon } from "@/browser/activity";
+import { parameter, withParameters } from "@/browser/router";
 import { saves } from "@/saving/saves";
-import { soon } from "@/shell/activity";
-import { notify } from "@/shell/Notices";
-import { parameter, withParameters } from "@/shell/router";
+import { notify } from "@/ui/Notices";
 import { isRunning } from "./badges";
 import type { Review } from "./review";
 

@@ -1,7 +1,8 @@
 import { lengthOf, rangeOf, type Schemas } from "@/api/types";
 import { duration, rate } from "@/ui/format";
-import { type Finding, findingTarget, type Target } from "./pane";
+import { findingTarget } from "./pane";
 import type { Review } from "./review";
+import type { Finding, Target } from "./targets";
 
 /** Something to be seen and answered, in a gallery or a list. */
 export interface Item {

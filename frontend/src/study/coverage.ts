@@ -1,11 +1,8 @@
 import { signal } from "@preact/signals";
-import { useEffect } from "preact/hooks";
 import type { Range } from "@/api/types";
-import { useReview } from "./review";
 
 export type Bounds = [start: number, stop: number];
 
-const LOOK_MS = 300; // what is on screen for less has not been seen
 const MOST_REPORTED = 1000;
 
 function united(ranges: Bounds[]): Bounds[] {
@@ -41,13 +38,4 @@ export class Coverage {
   reported(sent: Bounds[]) {
     this.fresh = this.fresh.filter((bounds) => !sent.includes(bounds));
   }
-}
-
-export function useSeen(shown: Range | undefined) {
-  const { coverage } = useReview();
-  useEffect(() => {
-    if (!shown) return;
-    const timer = setTimeout(() => document.hidden || coverage.see(shown), LOOK_MS);
-    return () => clearTimeout(timer);
-  }, [shown?.start_sample, shown?.stop_sample]);
 }

@@ -1,12 +1,12 @@
 import { batch, computed, signal } from "@preact/signals";
 import { between, contains, lengthOf, middleOf, type Range, type SpanKind } from "@/api/types";
-import { nearestBeat } from "@/ecg/beats";
-import { SPANS } from "@/ecg/classes";
-import { frameFor, type Subject } from "@/ecg/display";
+import { nearestBeat } from "@/labels/beats";
+import { SPANS } from "@/labels/classes";
+import { type Display, frameFor, type Subject } from "@/signal/display";
 import { duration } from "@/ui/format";
 import { clamp } from "@/ui/layout";
-import type { Direction, Finding, Pane, Target } from "./pane";
-import type { Review } from "./review";
+import type { LabelsAt, StudyData } from "./data";
+import type { Direction, Finding, Pane, Target } from "./targets";
 
 const ON_BEAT_S = 0.1; // a click nearer than this to a beat selects it
 const NEAR_BEAT_S = 2; // a jump from a chart lands on a beat if there is one within this
@@ -14,6 +14,12 @@ const EDGE_SHARE = 0.08; // the strip turns when the cursor comes this near to i
 const PAGE_SHARE = 0.9;
 
 const at = (sample: number): Range => ({ start_sample: sample, stop_sample: sample + 1 });
+
+/** What the cursor needs of an open study. */
+interface CursorSource extends StudyData {
+  readonly display: Display;
+  labelsIn(range: Range): LabelsAt | undefined;
+}
 
 /** Where the person is in the recording, and what they have selected on the strip. */
 export class Cursor {
@@ -54,7 +60,7 @@ export class Cursor {
     };
   });
 
-  constructor(private readonly review: Review) {}
+  constructor(private readonly review: CursorSource) {}
 
   /** Brings a position to the middle of the strip, and selects the beat nearest to it. */
   goTo(sample: number) {

@@ -4,9 +4,9 @@ import { computed, effect, type ReadonlySignal, type Signal, signal } from "@pre
 import { type Answer, forget, type Key, type Resource, resourceFor } from "@/api/cache";
 import { answer, api } from "@/api/client";
 import type { Range, Schemas, Study, Summary } from "@/api/types";
-import { beatsOf, type Labels } from "@/ecg/beats";
-import { Tiles } from "@/ecg/tiles";
-import { soon } from "@/shell/activity";
+import { soon } from "@/browser/activity";
+import { beatsOf, type Labels } from "@/labels/beats";
+import { Tiles } from "@/signal/tiles";
 import { Clock } from "./clock";
 
 const SIGNAL_TILE_S = 30;

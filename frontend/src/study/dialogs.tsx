@@ -1,10 +1,10 @@
 import type { Range } from "@/api/types";
 import { between, contains, lengthOf, middleOf, overlaps } from "@/api/types";
 import { newId } from "@/saving/uuid";
-import { notify } from "@/shell/Notices";
 import { FormDialog } from "@/ui/Dialog";
 import { capitalised, duration } from "@/ui/format";
 import { Check, Field, type Values } from "@/ui/forms";
+import { notify } from "@/ui/Notices";
 import { targetOf } from "./pane";
 import type { Review } from "./review";
 

@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import type { Episode, EpisodeKind, Range, Schemas } from "@/api/types";
-import { DETAIL_NAMES, EPISODE_NAMES, isOfBeats } from "@/ecg/classes";
+import { DETAIL_NAMES, EPISODE_NAMES, isOfBeats } from "@/labels/classes";
 import { count, duration, rate } from "@/ui/format";
 import { findingTarget } from "./pane";
 import { useStudyQuery } from "./queries";

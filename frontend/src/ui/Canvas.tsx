@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { theme } from "@/shell/theme";
+import { theme } from "@/browser/theme";
 import { px } from "./layout";
 
 export type Pen = CanvasRenderingContext2D;

@@ -1,8 +1,8 @@
 import { signal } from "@preact/signals";
 import type { ComponentChild, ComponentChildren } from "preact";
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
-import { confirmLeaving, hasUnsaved, PlaceContext, pendingLeave } from "@/shell/leaving";
-import { path } from "@/shell/router";
+import { confirmLeaving, hasUnsaved, PlaceContext, pendingLeave } from "@/browser/leaving";
+import { path } from "@/browser/router";
 import { Form, type FormProps } from "./forms";
 import { IconButton } from "./Icon";
 import { keepingKeys } from "./typeAhead";

@@ -2,7 +2,7 @@
 
 import { type ReadonlySignal, useSignal } from "@preact/signals";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { busyWith } from "@/shell/activity";
+import { busyWith } from "@/browser/activity";
 
 /** Longer than the gap in a double tap, and shorter than anyone takes to judge something new. */
 const GLANCE_MS = 350;

@@ -1,5 +1,5 @@
-import { answered } from "@/shell/activity";
-import { path } from "@/shell/router";
+import { answered } from "@/browser/activity";
+import { path } from "@/browser/router";
 
 const PATIENCE_MS = 1500; // for the page to catch up once the dialog has gone
 const STALE_MS = 5000;

@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { soon } from "@/shell/activity";
-import { useLeaveWarning } from "@/shell/leaving";
+import { soon } from "@/browser/activity";
+import { useLeaveWarning } from "@/browser/leaving";
 
 /** Tracks whether a form differs from what it opened with or last saved, and warns on leaving. */
 export function useUnsavedForm(warns: boolean, onUnsaved?: (isUnsaved: boolean) => void) {

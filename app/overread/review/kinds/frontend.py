@@ -6,7 +6,7 @@ from typing import Any
 
 from overread.review.kinds import KIND_OF_SPAN, SPAN_RULES, EpisodeKind
 
-TABLE_FILE = Path(__file__).parents[4] / "frontend" / "src" / "ecg" / "kinds.json"
+TABLE_FILE = Path(__file__).parents[4] / "frontend" / "src" / "labels" / "kinds.json"
 
 
 def frontend_table() -> dict[str, Any]:

@@ -1,12 +1,12 @@
 import { useState } from "preact/hooks";
 import { answer, api, session } from "@/api/client";
+import { useTitle } from "@/browser/router";
 import { NewPassword } from "@/screens/sign-in/NewPassword";
-import { usesSingleSignOn } from "@/screens/sign-in/proof";
 import { AppBar } from "@/shell/AppBar";
-import { notify, notifyError } from "@/shell/Notices";
-import { useTitle } from "@/shell/router";
+import { usesSingleSignOn } from "@/shell/reauthentication";
 import { count } from "@/ui/format";
 import { Check, Field, Form, type Values } from "@/ui/forms";
+import { notify, notifyError } from "@/ui/Notices";
 import { Panel } from "@/ui/Panel";
 import { Tokens, useTokens } from "./Tokens";
 import "./account.css";

@@ -1,10 +1,10 @@
 import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
-import { ProofField, proofFrom } from "@/screens/sign-in/proof";
-import { notifyError } from "@/shell/Notices";
+import { ProofField, proofFrom } from "@/shell/reauthentication";
 import { FormDialog, openDialog } from "@/ui/Dialog";
 import { moment } from "@/ui/format";
 import { Field, type Values } from "@/ui/forms";
+import { notifyError } from "@/ui/Notices";
 import { Panel } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
 import { SecretDialog } from "./SecretDialog";

@@ -1,8 +1,8 @@
 import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
+import { Link, parameter, setParameters, useTitle, withParameters } from "@/browser/router";
 import { AppBar } from "@/shell/AppBar";
-import { Link, parameter, setParameters, useTitle, withParameters } from "@/shell/router";
 import { capitalised, exactMoment } from "@/ui/format";
 import { Field } from "@/ui/forms";
 import { Scroll } from "@/ui/Panel";

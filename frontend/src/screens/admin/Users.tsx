@@ -1,13 +1,13 @@
 import { useState } from "preact/hooks";
+import { readSession, userName } from "@/api/account";
 import { answer, api, messageOf, session } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import type { Role, Schemas } from "@/api/types";
+import { useTitle } from "@/browser/router";
 import { SecretDialog } from "@/screens/account/SecretDialog";
 import { isConflict } from "@/screens/live/conflict";
 import { SHORTEST_PASSWORD } from "@/screens/sign-in/NewPassword";
 import { AppBar } from "@/shell/AppBar";
-import { readSession, userName } from "@/shell/account";
-import { useTitle } from "@/shell/router";
 import { FormDialog, openDialog } from "@/ui/Dialog";
 import { Check, Field, type Values } from "@/ui/forms";
 import { Loaded } from "@/ui/states";

@@ -1,6 +1,6 @@
 /** The administrator's filters live in the address, so that a view can be kept or passed on. */
 
-import { parameter, setParameters } from "@/shell/router";
+import { parameter, setParameters } from "@/browser/router";
 import { Field, OptionList, type Options } from "@/ui/forms";
 
 /** Those of these parameters that the address has. */

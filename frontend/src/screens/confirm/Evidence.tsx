@@ -1,8 +1,8 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { EpisodeKind } from "@/api/types";
-import { EPISODES } from "@/ecg/classes";
-import type { Subject } from "@/ecg/display";
 import { Strip } from "@/ecg/Strip";
+import { EPISODES } from "@/labels/classes";
+import type { Subject } from "@/signal/display";
 import type { Statement } from "@/signing/confirmation";
 import { useReview } from "@/study/review";
 

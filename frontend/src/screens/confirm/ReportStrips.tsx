@@ -1,5 +1,5 @@
 import { lengthOf, type Range, rangeOf } from "@/api/types";
-import { EPISODE_KINDS, EPISODES } from "@/ecg/classes";
+import { EPISODE_KINDS, EPISODES } from "@/labels/classes";
 import type { Confirmation } from "@/signing/confirmation";
 import { type Review, useReview } from "@/study/review";
 import { duration, rate } from "@/ui/format";

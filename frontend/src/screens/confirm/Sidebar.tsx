@@ -1,11 +1,11 @@
 import { Fragment } from "preact";
+import { studyAddress } from "@/commands/ExportDialog";
 import { Briefing, Problems } from "@/signing/Briefing";
 import type { Confirmation } from "@/signing/confirmation";
-import { OfferCard } from "@/study/OfferCard";
 import { useReview } from "@/study/review";
 import { moment } from "@/ui/format";
 import { Scroll } from "@/ui/Panel";
-import { studyAddress } from "./ExportDialog";
+import { OfferCard } from "@/workstation/OfferCard";
 import { Steps, type StepsProps, Warnings } from "./Steps";
 
 /** The figures of the report's first page, and the ways on from here. */

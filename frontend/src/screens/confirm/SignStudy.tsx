@@ -1,12 +1,12 @@
 import { useMemo } from "preact/hooks";
 import { ApiError, answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
-import { proofFrom } from "@/screens/sign-in/proof";
-import { notify } from "@/shell/Notices";
+import { proofFrom } from "@/shell/reauthentication";
 import { type Confirmation, readConfirmation } from "@/signing/confirmation";
 import { CHANGED, declarationFrom, SignDialog } from "@/signing/SignDialog";
 import type { Review } from "@/study/review";
 import type { Values } from "@/ui/forms";
+import { notify } from "@/ui/Notices";
 
 interface SignStudyProps {
   review: Review;

@@ -1,13 +1,13 @@
+import { hasRole } from "@/api/account";
+import { Link } from "@/browser/router";
 import { CommandButton } from "@/commands/CommandButton";
-import { hasRole } from "@/shell/account";
-import { Link } from "@/shell/router";
+import { PdfButton } from "@/commands/ExportDialog";
 import type { Confirmation } from "@/signing/confirmation";
 import { viewAddress } from "@/study/addresses";
 import { Calls } from "@/study/Calls";
 import { useReview } from "@/study/review";
 import { openDialog } from "@/ui/Dialog";
 import { ReasonDialog } from "./dialogs";
-import { PdfButton } from "./ExportDialog";
 
 /** What has to be done besides settling the statements. */
 export function Warnings({ shown }: { shown: Confirmation }) {

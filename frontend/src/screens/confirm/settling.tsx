@@ -1,6 +1,5 @@
 import { useState } from "preact/hooks";
-import { hasRole } from "@/shell/account";
-import { notify } from "@/shell/Notices";
+import { hasRole } from "@/api/account";
 import {
   type Confirmation,
   isReopened,
@@ -12,12 +11,13 @@ import {
 import { NOT_ALL_SEEN } from "@/signing/SignDialog";
 import { SeenParts, useWatching } from "@/signing/seen";
 import { useChoice } from "@/study/choice";
-import type { Pane } from "@/study/pane";
 import { useStudyQuery } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";
+import type { Pane } from "@/study/targets";
 import { openDialog } from "@/ui/Dialog";
 import { count } from "@/ui/format";
 import { useGlance } from "@/ui/glance";
+import { notify } from "@/ui/Notices";
 import { WordingDialog } from "./dialogs";
 import { stripPart, stripsToSee } from "./ReportStrips";
 import { SignStudy } from "./SignStudy";

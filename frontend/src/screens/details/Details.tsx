@@ -1,12 +1,12 @@
 import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
+import { Link } from "@/browser/router";
 import { CommandButton } from "@/commands/CommandButton";
-import { notify, notifyError } from "@/shell/Notices";
-import { Link } from "@/shell/router";
 import { ScanProgress, StageBadge } from "@/study/badges";
 import { useReview } from "@/study/review";
 import { readThresholds, ThresholdFields } from "@/study/ThresholdFields";
 import { duration, moment } from "@/ui/format";
+import { notify, notifyError } from "@/ui/Notices";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
 import { DetailsForm } from "./DetailsForm";

@@ -1,7 +1,7 @@
 import type { InputHTMLAttributes } from "preact";
 import { useEffect } from "preact/hooks";
 import type { Schemas } from "@/api/types";
-import { parameter, setParameters } from "@/shell/router";
+import { parameter, setParameters } from "@/browser/router";
 import { useReview } from "@/study/review";
 import { openDialog } from "@/ui/Dialog";
 import { Check, Field, OptionList, optionsOf, type Values } from "@/ui/forms";

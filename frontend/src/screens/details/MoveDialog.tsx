@@ -1,11 +1,11 @@
 import { useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
-import { notify } from "@/shell/Notices";
 import { readStudy } from "@/study/data";
 import type { Review } from "@/study/review";
 import { FormDialog } from "@/ui/Dialog";
 import { Field, type Values } from "@/ui/forms";
+import { notify } from "@/ui/Notices";
 import { Loaded } from "@/ui/states";
 
 const MOST_PATIENTS = 8;

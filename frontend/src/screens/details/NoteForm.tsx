@@ -2,9 +2,9 @@ import type { ComponentChildren } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Edit, Study } from "@/api/types";
 import { saves } from "@/saving/saves";
-import { notify } from "@/shell/Notices";
 import { useReview } from "@/study/review";
 import { Form, type Values } from "@/ui/forms";
+import { notify } from "@/ui/Notices";
 
 interface NoteFormProps<Note extends "details" | "thresholds"> {
   note: Note;

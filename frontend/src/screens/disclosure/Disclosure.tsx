@@ -1,12 +1,13 @@
 import { computed } from "@preact/signals";
 import { useEffect, useMemo, useState } from "preact/hooks";
+import { preference } from "@/browser/preferences";
+import { parameter, setParameters } from "@/browser/router";
 import { CommandButton } from "@/commands/CommandButton";
+import { LeadChooser } from "@/ecg/LeadChooser";
 import { Page } from "@/ecg/Page";
-import { LeadChooser } from "@/gallery/LeadChooser";
-import { preference } from "@/shell/preferences";
-import { parameter, setParameters } from "@/shell/router";
-import { type Direction, usePane } from "@/study/pane";
+import { usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
+import type { Direction } from "@/study/targets";
 import { Segments, Select } from "@/ui/forms";
 import { IconButton } from "@/ui/Icon";
 import { Panel } from "@/ui/Panel";

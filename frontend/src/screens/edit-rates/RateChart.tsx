@@ -1,7 +1,7 @@
 import type { Data } from "plotly.js";
+import { colour } from "@/browser/theme";
 import { type Figure, Plot } from "@/charts/Plot";
 import { plainText } from "@/charts/plotly";
-import { colour } from "@/shell/theme";
 import { useSize } from "@/ui/layout";
 import { figureOf, intervalOf, type Measure, type Rates } from "./measures";
 

@@ -1,6 +1,6 @@
 import type { ComponentChild } from "preact";
 import type { Schemas } from "@/api/types";
-import { EPISODE_NAMES } from "@/ecg/classes";
+import { EPISODE_NAMES } from "@/labels/classes";
 import { capitalised, whole } from "@/ui/format";
 import { Scroll } from "@/ui/Panel";
 import { countsOf, type Estimate, figureOf, intervalOf, pValue, type Rates } from "./measures";

@@ -1,7 +1,7 @@
 import { answer, api } from "@/api/client";
 import type { EpisodeKind } from "@/api/types";
-import { EPISODE_KINDS, EPISODE_NAMES } from "@/ecg/classes";
-import { parameter, setParameters } from "@/shell/router";
+import { parameter, setParameters } from "@/browser/router";
+import { EPISODE_KINDS, EPISODE_NAMES } from "@/labels/classes";
 import { checkItem } from "@/study/checks";
 import { type EventOrder, episodeTarget, eventKey, sizeOf, useEvents } from "@/study/events";
 import { hasPeriod, PeriodChip } from "@/study/PeriodChip";

@@ -1,7 +1,7 @@
 import { answer, api } from "@/api/client";
 import type { Schemas } from "@/api/types";
-import { notifyError } from "@/shell/Notices";
 import { useGlance } from "@/ui/glance";
+import { notifyError } from "@/ui/Notices";
 import { PATIENCE_MS } from "./polling";
 
 interface AcknowledgeProps {

@@ -1,6 +1,6 @@
+import { hasRole, READERS } from "@/api/account";
 import { api, lock } from "@/api/client";
-import { hasRole, READERS } from "@/shell/account";
-import { Link, path } from "@/shell/router";
+import { Link, path } from "@/browser/router";
 import { count } from "@/ui/format";
 import { usePoll } from "./polling";
 import "./live.css";

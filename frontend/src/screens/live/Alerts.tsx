@@ -1,5 +1,5 @@
 import type { Schemas } from "@/api/types";
-import { Link } from "@/shell/router";
+import { Link } from "@/browser/router";
 import { UrgencyBadge } from "@/study/badges";
 import { closeDialog, Dialog, openDialog } from "@/ui/Dialog";
 import { Panel, Scroll } from "@/ui/Panel";

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import type { Schemas } from "@/api/types";
-import { Link } from "@/shell/router";
+import { Link } from "@/browser/router";
 import { UrgencyBadge } from "@/study/badges";
 import { exactMoment } from "@/ui/format";
 import { Panel, Scroll } from "@/ui/Panel";

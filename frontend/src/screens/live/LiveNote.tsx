@@ -2,7 +2,7 @@
 
 import { api } from "@/api/client";
 import type { Study } from "@/api/types";
-import { Link } from "@/shell/router";
+import { Link } from "@/browser/router";
 import { useReview } from "@/study/review";
 import { duration } from "@/ui/format";
 import { Empty } from "@/ui/states";

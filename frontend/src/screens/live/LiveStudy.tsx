@@ -1,12 +1,12 @@
 import { useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import type { Schemas } from "@/api/types";
+import { Link, useTitle } from "@/browser/router";
 import { AppBar } from "@/shell/AppBar";
-import { notify, notifyError } from "@/shell/Notices";
-import { Link, useTitle } from "@/shell/router";
 import { FormDialog, openDialog } from "@/ui/Dialog";
 import { whole } from "@/ui/format";
 import { Menu } from "@/ui/Menu";
+import { notify, notifyError } from "@/ui/Notices";
 import { Panel } from "@/ui/Panel";
 import { Failure, Loading } from "@/ui/states";
 import { useLiveTraces } from "./Board";

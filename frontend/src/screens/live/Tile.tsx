@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import type { Schemas } from "@/api/types";
-import { Link } from "@/shell/router";
+import { Link } from "@/browser/router";
 import { duration } from "@/ui/format";
 import { RunningTrace } from "./traces";
 import { nameOf, since } from "./words";

@@ -1,5 +1,5 @@
 import { useEffect } from "preact/hooks";
-import { preference } from "@/shell/preferences";
+import { preference } from "@/browser/preferences";
 
 const REPEAT_MS = 5000;
 const NOTES_HZ = [880, 880, 1175];

@@ -1,5 +1,5 @@
 import { answer, api } from "@/api/client";
-import { navigate } from "@/shell/router";
+import { navigate } from "@/browser/router";
 import { patientTokens } from "./secrets";
 import { ownZone } from "./words";
 

@@ -1,10 +1,10 @@
 import { api } from "@/api/client";
 import type { Schemas } from "@/api/types";
-import { PX_PER_MM } from "@/ecg/display";
+import { preference } from "@/browser/preferences";
+import { colour } from "@/browser/theme";
 import { Paper } from "@/ecg/Paper";
-import { bytesOf, unpackMv } from "@/ecg/packing";
-import { preference } from "@/shell/preferences";
-import { colour } from "@/shell/theme";
+import { PX_PER_MM } from "@/signal/display";
+import { bytesOf, unpackMv } from "@/signal/packing";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
 import { px, useSize } from "@/ui/layout";
 import { Loading } from "@/ui/states";

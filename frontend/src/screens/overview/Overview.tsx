@@ -1,6 +1,6 @@
 import { answer, api } from "@/api/client";
 import { between, lengthOf, type Schemas } from "@/api/types";
-import { Link, parameter, setParameters } from "@/shell/router";
+import { Link, parameter, setParameters } from "@/browser/router";
 import { viewAddress } from "@/study/addresses";
 import { hasPeriod } from "@/study/PeriodChip";
 import { KeysToStrip } from "@/study/pane";

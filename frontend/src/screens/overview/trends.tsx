@@ -1,12 +1,12 @@
 import type { Data } from "plotly.js";
 import type { ComponentChild } from "preact";
 import { between, contains, lengthOf, type Range, type Schemas } from "@/api/types";
+import { colour } from "@/browser/theme";
 import { Chart, type Extent, type Ruler } from "@/charts/Chart";
-import { StripPosition } from "@/charts/Tachogram";
 import { ClassChip } from "@/ecg/BeatLabels";
-import { CLASSES } from "@/ecg/classes";
 import { SpanBands } from "@/ecg/SpanBands";
-import { colour } from "@/shell/theme";
+import { StripPosition } from "@/ecg/Tachogram";
+import { CLASSES } from "@/labels/classes";
 import { useReview } from "@/study/review";
 import { rate, whole } from "@/ui/format";
 import { followPress } from "@/ui/layout";

@@ -1,8 +1,8 @@
 import { answer, api } from "@/api/client";
 import type { Label } from "@/api/types";
-import { letterOf } from "@/ecg/classes";
+import { parameter } from "@/browser/router";
 import { BeatGallery } from "@/gallery/BeatGallery";
-import { parameter } from "@/shell/router";
+import { letterOf } from "@/labels/classes";
 import { useStudyQuery } from "@/study/queries";
 import { count } from "@/ui/format";
 import { Loaded } from "@/ui/states";

@@ -1,9 +1,9 @@
 import { useLayoutEffect, useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { overlaps, type Schemas } from "@/api/types";
-import type { Direction } from "@/study/pane";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
+import type { Direction } from "@/study/targets";
 
 export type QueueItem = Schemas["QueueItem"] & {
   /** The revision of the ranking that it is from. */ shownAt: number;

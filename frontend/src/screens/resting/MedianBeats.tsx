@@ -1,9 +1,9 @@
 import { useRef, useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import type { Schemas } from "@/api/types";
+import { colour } from "@/browser/theme";
 import { placer } from "@/charts/Chart";
-import { unpackMv } from "@/ecg/packing";
-import { colour } from "@/shell/theme";
+import { unpackMv } from "@/signal/packing";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";

@@ -1,8 +1,8 @@
+import { Link } from "@/browser/router";
 import { CommandButton } from "@/commands/CommandButton";
 import { ReportStrips } from "@/screens/confirm/ReportStrips";
 import { Steps, Warnings } from "@/screens/confirm/Steps";
 import { useConfirmation, useSettling } from "@/screens/confirm/settling";
-import { Link } from "@/shell/router";
 import type { Confirmation } from "@/signing/confirmation";
 import { Sheet } from "@/signing/Sheet";
 import { SigningPanel } from "@/signing/SigningPanel";

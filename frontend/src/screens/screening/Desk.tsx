@@ -1,8 +1,7 @@
 import { useMemo } from "preact/hooks";
+import { navigate } from "@/browser/router";
 import { shownKey } from "@/commands/command";
-import { proveForSeries } from "@/screens/sign-in/proof";
-import { notify } from "@/shell/Notices";
-import { navigate } from "@/shell/router";
+import { proveForSeries } from "@/shell/reauthentication";
 import { partsOf } from "@/signing/confirmation";
 import { Sheet } from "@/signing/Sheet";
 import {
@@ -18,6 +17,7 @@ import { CallsMade } from "@/study/Calls";
 import { openDialog } from "@/ui/Dialog";
 import type { Values } from "@/ui/forms";
 import { useGlance } from "@/ui/glance";
+import { notify } from "@/ui/Notices";
 import { Panel } from "@/ui/Panel";
 import type { Batch } from "./batch";
 import { type Action, useKeys } from "./keys";

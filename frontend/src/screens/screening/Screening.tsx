@@ -1,12 +1,12 @@
 import { useLayoutEffect, useMemo, useState } from "preact/hooks";
+import { beforeSignOut, hasRole } from "@/api/account";
 import { useInterval } from "@/api/hooks";
+import { confirmLeaving, useLeaveWarning } from "@/browser/leaving";
+import { useTitle } from "@/browser/router";
 import { UploadButton } from "@/screens/upload/DropZone";
 import { Job, jobs } from "@/screens/upload/jobs";
 import { Uploads } from "@/screens/upload/Uploads";
 import { AppBar } from "@/shell/AppBar";
-import { beforeSignOut, hasRole } from "@/shell/account";
-import { confirmLeaving, useLeaveWarning } from "@/shell/leaving";
-import { useTitle } from "@/shell/router";
 import { count, whole } from "@/ui/format";
 import { Segments } from "@/ui/forms";
 import { Empty, Failure, Loading } from "@/ui/states";

@@ -1,8 +1,8 @@
 import { computed, signal } from "@preact/signals";
 import { ApiError, answer, api, messageOf } from "@/api/client";
 import type { Listing, Schemas } from "@/api/types";
-import { notify } from "@/shell/Notices";
 import { readConfirmation } from "@/signing/confirmation";
+import { notify } from "@/ui/Notices";
 import { type Decision, Outbox, type Strip } from "./outbox";
 
 export type Step = "to_edit" | "to_confirm";

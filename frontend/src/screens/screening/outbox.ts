@@ -1,9 +1,9 @@
 import { signal } from "@preact/signals";
 import { ApiError, answer, api, messageOf } from "@/api/client";
 import type { Listing, Schemas } from "@/api/types";
-import { notify } from "@/shell/Notices";
 import type { Confirmation } from "@/signing/confirmation";
 import type { Declaration } from "@/signing/SignDialog";
+import { notify } from "@/ui/Notices";
 
 export interface Strip {
   study: Listing;

@@ -1,8 +1,8 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
+import { signOut } from "@/api/account";
 import { lock, session } from "@/api/client";
 import { useAction } from "@/api/hooks";
-import { signOut } from "@/shell/account";
-import { confirmLeaving } from "@/shell/leaving";
+import { confirmLeaving } from "@/browser/leaving";
 import { isWatching } from "@/shell/lock";
 import { ErrorNote } from "@/ui/forms";
 import { ByPassword, ByProvider } from "./SignIn";

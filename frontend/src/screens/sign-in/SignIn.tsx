@@ -2,10 +2,10 @@ import type { ComponentChildren } from "preact";
 import { adoptSession, answer, api, session } from "@/api/client";
 import { useAction, useQuery } from "@/api/hooks";
 import type { Role } from "@/api/types";
-import { useTitle } from "@/shell/router";
+import { useTitle } from "@/browser/router";
+import { visitProvider } from "@/shell/singleSignOn";
 import { Check, ErrorNote, Field, Form, type Values } from "@/ui/forms";
 import { NewPassword } from "./NewPassword";
-import { visitProvider } from "./singleSignOn";
 import "./sign-in.css";
 
 export function SignIn() {

@@ -1,9 +1,9 @@
 import { useState } from "preact/hooks";
+import { navigate, withParameters } from "@/browser/router";
 import { type Box, Chart } from "@/charts/Chart";
 import { CommandButton } from "@/commands/CommandButton";
 import { ClassChip } from "@/ecg/BeatLabels";
 import { PickedGallery } from "@/gallery/PickedGallery";
-import { navigate, withParameters } from "@/shell/router";
 import { PeriodChip } from "@/study/PeriodChip";
 import { useReview } from "@/study/review";
 import { capitalised } from "@/ui/format";

@@ -1,8 +1,8 @@
 import { answer, api } from "@/api/client";
 import type { Label, Schemas } from "@/api/types";
-import { CLASSES } from "@/ecg/classes";
-import { unpackMv } from "@/ecg/packing";
-import { colour } from "@/shell/theme";
+import { colour } from "@/browser/theme";
+import { CLASSES } from "@/labels/classes";
+import { unpackMv } from "@/signal/packing";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";

@@ -1,13 +1,13 @@
 import type { Data } from "plotly.js";
 import { answer, api } from "@/api/client";
 import { between, type Label, type Schemas } from "@/api/types";
+import { parameter, setParameters } from "@/browser/router";
+import { colour } from "@/browser/theme";
 import { type Box, Chart, type Extent } from "@/charts/Chart";
 import { cloudFigure, extentOf } from "@/charts/cloud";
-import { Tachogram } from "@/charts/Tachogram";
-import { CLASSES, GROUPS, LABELS, letterOf } from "@/ecg/classes";
+import { Tachogram } from "@/ecg/Tachogram";
 import { PickedGallery } from "@/gallery/PickedGallery";
-import { parameter, setParameters } from "@/shell/router";
-import { colour } from "@/shell/theme";
+import { CLASSES, GROUPS, LABELS, letterOf } from "@/labels/classes";
 import { KeysToStrip } from "@/study/pane";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";

@@ -1,9 +1,9 @@
 import type { ComponentChildren } from "preact";
 import { useRef, useState } from "preact/hooks";
-import { notifyError } from "@/shell/Notices";
 import { useMethods } from "@/study/ScanAgainDialog";
 import { Select } from "@/ui/forms";
 import { Icon } from "@/ui/Icon";
+import { notifyError } from "@/ui/Notices";
 import { upload, uploadMethod } from "./jobs";
 import "./upload.css";
 

@@ -1,8 +1,8 @@
 import { Fragment } from "preact";
 import { useState } from "preact/hooks";
 import type { Schemas } from "@/api/types";
+import { colour } from "@/browser/theme";
 import { Plot } from "@/charts/Plot";
-import { colour } from "@/shell/theme";
 import { FormDialog } from "@/ui/Dialog";
 import { Check, Field, OptionList, type Values } from "@/ui/forms";
 import { useSize } from "@/ui/layout";

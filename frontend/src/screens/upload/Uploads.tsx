@@ -1,4 +1,4 @@
-import { Link } from "@/shell/router";
+import { Link } from "@/browser/router";
 import { openDialog } from "@/ui/Dialog";
 import { count, fileSize } from "@/ui/format";
 import { IconButton } from "@/ui/Icon";

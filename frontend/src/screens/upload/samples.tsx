@@ -1,7 +1,7 @@
 /** Recordings to try Overread with, for a lab that has uploaded none. */
 
 import { answer, api } from "@/api/client";
-import { navigate } from "@/shell/router";
+import { navigate } from "@/browser/router";
 import { FormDialog } from "@/ui/Dialog";
 import { Field, type Values } from "@/ui/forms";
 import { arrivals, uploadMethod } from "./jobs";

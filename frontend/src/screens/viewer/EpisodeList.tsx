@@ -1,7 +1,7 @@
 import { useEffect, useState } from "preact/hooks";
 import type { EpisodeKind } from "@/api/types";
-import { EPISODE_KINDS, EPISODE_NAMES } from "@/ecg/classes";
-import { parameter, setParameters } from "@/shell/router";
+import { parameter, setParameters } from "@/browser/router";
+import { EPISODE_KINDS, EPISODE_NAMES } from "@/labels/classes";
 import { useChoice } from "@/study/choice";
 import { episodeTarget, eventKey, sizeOf, useEvents } from "@/study/events";
 import { usePane } from "@/study/pane";

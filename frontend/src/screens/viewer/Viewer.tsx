@@ -1,4 +1,4 @@
-import { Tachogram, usePeriodFollowingStrip } from "@/charts/Tachogram";
+import { Tachogram, usePeriodFollowingStrip } from "@/ecg/Tachogram";
 import { EpisodeList } from "./EpisodeList";
 import "./viewer.css";
 

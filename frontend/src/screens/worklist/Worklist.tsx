@@ -1,21 +1,21 @@
+import { userName } from "@/api/account";
 import { answer, api } from "@/api/client";
 import { useAction, useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
+import { parameter, setParameters, useTitle } from "@/browser/router";
 import { openLiveDemo } from "@/screens/live/demo";
 import { DropPage, UploadControls } from "@/screens/upload/DropZone";
 import { arrivals } from "@/screens/upload/jobs";
 import { openDemo, PhysioNetDialog } from "@/screens/upload/samples";
 import { Uploads } from "@/screens/upload/Uploads";
 import { AppBar } from "@/shell/AppBar";
-import { userName } from "@/shell/account";
-import { notifyError } from "@/shell/Notices";
-import { parameter, setParameters, useTitle } from "@/shell/router";
 import { isRunning } from "@/study/badges";
 import { openDialog } from "@/ui/Dialog";
 import { whole } from "@/ui/format";
 import { ErrorNote, type Options, Select } from "@/ui/forms";
 import { Icon } from "@/ui/Icon";
 import { Menu } from "@/ui/Menu";
+import { notifyError } from "@/ui/Notices";
 import { Pager } from "@/ui/Pager";
 import { Empty, Loaded } from "@/ui/states";
 import {

@@ -1,7 +1,7 @@
 /** The worklist's filters and order live in its address. */
 
 import type { Listing, Stage } from "@/api/types";
-import { parameter } from "@/shell/router";
+import { parameter } from "@/browser/router";
 
 export const PAGE_STUDIES = 50;
 export const ARCHIVE = "archive";

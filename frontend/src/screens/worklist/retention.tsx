@@ -2,11 +2,11 @@
 
 import { answer, api } from "@/api/client";
 import type { Listing } from "@/api/types";
-import { notify, notifyError } from "@/shell/Notices";
 import { isClosed } from "@/study/badges";
 import { FormDialog, openDialog } from "@/ui/Dialog";
 import { Field, type Values } from "@/ui/forms";
 import type { MenuItem } from "@/ui/Menu";
+import { notify, notifyError } from "@/ui/Notices";
 
 const pathOf = ({ id }: Listing) => ({ params: { path: { study_id: id } } });
 

@@ -1,6 +1,6 @@
 import { computed, signal } from "@preact/signals";
 import { lengthOf, middleOf, type Range } from "@/api/types";
-import { preference } from "@/shell/preferences";
+import { preference } from "@/browser/preferences";
 import type { Filters } from "./filters";
 
 /** CSS defines a millimetre as this many pixels. */

@@ -1,13 +1,13 @@
 import type { Label } from "@/api/types";
 import { CommandButton } from "@/commands/CommandButton";
-import { letterOf } from "@/ecg/classes";
 import { around, Thumbnail, useTraces } from "@/ecg/traces";
+import { letterOf } from "@/labels/classes";
+import { openView } from "@/study/addresses";
+import { useReview } from "@/study/review";
 import { count } from "@/ui/format";
 import { useGlance } from "@/ui/glance";
 import { IconButton } from "@/ui/Icon";
 import { Panel } from "@/ui/Panel";
-import { openView } from "./addresses";
-import { useReview } from "./review";
 
 const PREVIEW = { count: 4, width: 120, height: 50, reachS: 1.3 };
 

@@ -1,6 +1,6 @@
-import { adoptSession, answer, api, session } from "@/api/client";
-import type { Role } from "@/api/types";
-import { restart } from "./leaving";
+import { restart } from "@/browser/leaving";
+import { adoptSession, answer, api, session } from "./client";
+import type { Role } from "./types";
 
 export const READERS: Role[] = ["technician", "physician"];
 

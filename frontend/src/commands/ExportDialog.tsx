@@ -4,7 +4,7 @@ import { useAction } from "@/api/hooks";
 import type { Review } from "@/study/review";
 import { Dialog } from "@/ui/Dialog";
 import { Check, ErrorNote, optionsOf, Select } from "@/ui/forms";
-import "./confirm.css";
+import "./commands.css";
 
 const DAY_S = 86400;
 const KEEP_BLOB_MS = 60_000;

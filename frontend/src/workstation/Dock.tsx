@@ -3,14 +3,14 @@ import { between, type Range } from "@/api/types";
 import type { Ruler } from "@/charts/Chart";
 import { insertBeat, moveBeat } from "@/commands/beats";
 import { WithAtrialActivity } from "@/ecg/AtrialActivity";
-import { nearestBeat } from "@/ecg/beats";
-import type { Frame } from "@/ecg/display";
 import { Strip } from "@/ecg/Strip";
+import { nearestBeat } from "@/labels/beats";
+import type { Frame } from "@/signal/display";
+import type { LabelsAt } from "@/study/data";
+import { useReview } from "@/study/review";
 import { followPress, useSize } from "@/ui/layout";
 import { ActionBar } from "./ActionBar";
 import { Calipers } from "./Calipers";
-import type { LabelsAt } from "./data";
-import { useReview } from "./review";
 import { Timeline } from "./Timeline";
 import "./dock.css";
 

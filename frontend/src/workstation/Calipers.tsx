@@ -1,9 +1,9 @@
 import type { Ruler } from "@/charts/Chart";
-import { isReadable, type Labels } from "@/ecg/beats";
-import type { Frame } from "@/ecg/display";
 import { correctedQtMs } from "@/ecg/measuring";
+import { isReadable, type Labels } from "@/labels/beats";
+import type { Frame } from "@/signal/display";
+import { useReview } from "@/study/review";
 import { followPress } from "@/ui/layout";
-import { useReview } from "./review";
 
 const MOST_MARCHES = 150;
 const QT_RANGE_MS = [200, 800] as const;

@@ -1,15 +1,15 @@
 import { useLayoutEffect } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { lengthOf, middleOf, type Schemas } from "@/api/types";
+import { colour } from "@/browser/theme";
 import { placer } from "@/charts/Chart";
-import { SPANS } from "@/ecg/classes";
-import { colour } from "@/shell/theme";
+import { SPANS } from "@/labels/classes";
+import type { Bounds } from "@/study/coverage";
+import { useStudyQuery } from "@/study/queries";
+import { type Review, useReview } from "@/study/review";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
 import { share } from "@/ui/format";
 import { clamp, followPress, useSize } from "@/ui/layout";
-import type { Bounds } from "./coverage";
-import { useStudyQuery } from "./queries";
-import { type Review, useReview } from "./review";
 
 const BAR_PX = 4;
 

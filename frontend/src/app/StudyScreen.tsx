@@ -1,19 +1,19 @@
-import { answer, api } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import type { Study } from "@/api/types";
+import { Link, useTitle } from "@/browser/router";
 import { NoSignalYet } from "@/screens/live/LiveNote";
 import { AppBar } from "@/shell/AppBar";
-import { notifyError } from "@/shell/Notices";
-import { Link, useTitle } from "@/shell/router";
+import { Banner } from "@/study/Banner";
+import { ScanProgress, STAGE_NAMES } from "@/study/badges";
+import { readStudy } from "@/study/data";
+import { reopenStudy } from "@/study/reopening";
+import { Review } from "@/study/review";
+import { ScanAgainDialog } from "@/study/ScanAgainDialog";
 import { openDialog } from "@/ui/Dialog";
+import { notifyError } from "@/ui/Notices";
 import { Empty, Loaded } from "@/ui/states";
-import { Banner } from "./Banner";
-import { ScanProgress, STAGE_NAMES } from "./badges";
-import { readStudy } from "./data";
-import { Review } from "./review";
-import { ScanAgainDialog } from "./ScanAgainDialog";
 import { Workstation } from "./Workstation";
-import "./study.css";
+import "@/study/study.css";
 
 const SCAN_POLL_MS = 700;
 
@@ -52,9 +52,6 @@ async function open(study_id: number) {
   const study = await readStudy({ study_id });
   return { study, review: study.scan_number === null ? undefined : await Review.open(study) };
 }
-
-export const reopenStudy = (study_id: number) =>
-  answer(api.POST("/api/v1/studies/{study_id}/reopen", { params: { path: { study_id } } }));
 
 function Unscanned({ study, onChange }: { study: Study; onChange(): void }) {
   if (study.state === "live") return <NoSignalYet study={study} />;

@@ -1,18 +1,18 @@
 import { useErrorBoundary } from "preact/hooks";
+import { readSession } from "@/api/account";
 import { lock, session } from "@/api/client";
 import { useQuery } from "@/api/hooks";
+import { Link, path, Redirect } from "@/browser/router";
 import { Account } from "@/screens/account/Account";
 import { AlarmBar } from "@/screens/live/AlarmBar";
 import { Lock } from "@/screens/sign-in/Lock";
 import { Reset, Setup, SignIn } from "@/screens/sign-in/SignIn";
+import { AppBar, ScreenLinks } from "@/shell/AppBar";
 import { DialogHost } from "@/ui/Dialog";
+import { Notices } from "@/ui/Notices";
 import { Empty, Failure, Loading } from "@/ui/states";
-import { AppBar } from "./AppBar";
-import { readSession } from "./account";
-import { Notices } from "./Notices";
-import { Link, path, Redirect } from "./router";
 import { allowedScreens, screens } from "./screens";
-import "./shell.css";
+import "@/shell/shell.css";
 
 export function App() {
   const opening = useQuery(["session"], readSession);
@@ -26,14 +26,17 @@ export function App() {
   }
   if (path.value === "/reset") return <Reset />;
   if (!session.value.user) return session.value.needs_setup ? <Setup /> : <SignIn />;
+  const links = allowedScreens().flatMap(({ link, address }) =>
+    link ? [{ ...link, address }] : [],
+  );
   return (
-    <>
+    <ScreenLinks.Provider value={links}>
       <AlarmBar />
       <CurrentScreen />
       <DialogHost />
       <Notices />
       {lock.value && <Lock />}
-    </>
+    </ScreenLinks.Provider>
   );
 }
 

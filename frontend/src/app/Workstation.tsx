@@ -1,19 +1,20 @@
 import { useLayoutEffect } from "preact/hooks";
+import { Link, Redirect } from "@/browser/router";
 import { CommandButton } from "@/commands/CommandButton";
 import { menuItems, menus, useCommandKeys } from "@/commands/table";
 import { LiveNote } from "@/screens/live/LiveNote";
 import { AppBar } from "@/shell/AppBar";
-import { Link, Redirect } from "@/shell/router";
+import { Banner } from "@/study/Banner";
+import { useAddressOfCursor, useOffers, useVisits } from "@/study/backgroundSync";
+import { type Review, ReviewContext, useReview } from "@/study/review";
+import { firstView, offeredViews, views } from "@/study/views";
 import { Icon } from "@/ui/Icon";
 import { Menu } from "@/ui/Menu";
-import { Banner } from "./Banner";
-import { useAddressOfCursor, useOffers, useVisits } from "./backgroundSync";
-import { Dock } from "./Dock";
-import { OfferCard } from "./OfferCard";
-import { type Review, ReviewContext, useReview } from "./review";
-import { StudyNotes } from "./StudyNotes";
-import { Totals } from "./Totals";
-import { firstView, offeredViews, views } from "./views";
+import { Dock } from "@/workstation/Dock";
+import { OfferCard } from "@/workstation/OfferCard";
+import { StudyNotes } from "@/workstation/StudyNotes";
+import { Totals } from "@/workstation/Totals";
+import { viewComponents } from "./viewComponents";
 
 interface WorkstationProps {
   review: Review;
@@ -25,6 +26,7 @@ interface WorkstationProps {
 /** The frame around every view: the patient, the tabs and menus, the totals and the strip. */
 export function Workstation({ review, viewName, reopen }: WorkstationProps) {
   const view = views.find(({ name }) => name === viewName);
+  const View = view && viewComponents[view.name];
   const home = `/studies/${review.path.study_id}/${firstView(review.study.peek())}`;
   return (
     <ReviewContext.Provider value={review}>
@@ -37,9 +39,7 @@ export function Workstation({ review, viewName, reopen }: WorkstationProps) {
         <StudyNotes />
         <LiveNote reopen={reopen} />
         <div class="desk">
-          <div class="view">
-            {view ? <view.component /> : <Redirect to={home + location.search} />}
-          </div>
+          <div class="view">{View ? <View /> : <Redirect to={home + location.search} />}</div>
           {view && !view.withoutTotals && (
             <div class="side">
               <Totals />
@@ -91,7 +91,7 @@ function Tabs({ viewName }: { viewName?: string }) {
             </Link>
           ))}
       </nav>
-      {Object.entries(menus()).map(([name, listed]) => (
+      {Object.entries(menus).map(([name, listed]) => (
         <Menu key={name} label={name} items={() => menuItems(Object.values(listed), review)} />
       ))}
       <CommandButton id="undo" class="quiet icon">

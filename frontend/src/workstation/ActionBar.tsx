@@ -1,11 +1,11 @@
 import type { Signal } from "@preact/signals";
 import { CommandButton } from "@/commands/CommandButton";
 import { ClassChip } from "@/ecg/BeatLabels";
-import { GAINS_MM_PER_MV, SPEEDS_MM_PER_S } from "@/ecg/display";
+import { GAINS_MM_PER_MV, SPEEDS_MM_PER_S } from "@/signal/display";
+import { targetOf } from "@/study/pane";
+import { type Review, useReview } from "@/study/review";
 import { Select } from "@/ui/forms";
 import { Menu, type MenuItem } from "@/ui/Menu";
-import { targetOf } from "./pane";
-import { type Review, useReview } from "./review";
 
 const LABEL_COMMANDS = [
   ["labelNormal", "N"],

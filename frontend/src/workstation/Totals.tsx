@@ -1,12 +1,12 @@
 import type { ComponentChildren } from "preact";
 import { type EpisodeKind, middleOf, type Range } from "@/api/types";
+import { Link } from "@/browser/router";
 import { ClassChip } from "@/ecg/BeatLabels";
-import { CLASSES, EPISODE_KINDS, EPISODE_NAMES, isOfBeats, LABELS } from "@/ecg/classes";
-import { Link } from "@/shell/router";
+import { CLASSES, EPISODE_KINDS, EPISODE_NAMES, isOfBeats, LABELS } from "@/labels/classes";
+import { viewAddress } from "@/study/addresses";
+import { useReview } from "@/study/review";
 import { capitalised, duration, share, whole } from "@/ui/format";
 import { Panel, Scroll } from "@/ui/Panel";
-import { viewAddress } from "./addresses";
-import { useReview } from "./review";
 
 // These are listed even when there are none, since "none" and "not assessed" differ.
 const ALWAYS_LISTED: EpisodeKind[] = ["vt", "pause", "af", "svt"];

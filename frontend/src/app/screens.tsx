@@ -1,4 +1,5 @@
 import type { ComponentChild } from "preact";
+import { hasRole, READERS } from "@/api/account";
 import type { Role } from "@/api/types";
 import { AuditLog } from "@/screens/admin/AuditLog";
 import { LabSettings } from "@/screens/admin/LabSettings";
@@ -9,8 +10,7 @@ import { LiveStudy } from "@/screens/live/LiveStudy";
 import { Protocol } from "@/screens/live/Protocol";
 import { Screening } from "@/screens/screening/Screening";
 import { Worklist } from "@/screens/worklist/Worklist";
-import { StudyScreen } from "@/study/StudyScreen";
-import { hasRole, READERS } from "./account";
+import { StudyScreen } from "./StudyScreen";
 
 export interface Screen {
   address: RegExp;

@@ -1,17 +1,17 @@
 import { useEffect } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { between, contains, lengthOf, middleOf, type Range } from "@/api/types";
-import { ClassChip } from "@/ecg/BeatLabels";
-import { GROUPS } from "@/ecg/classes";
-import { SpanBands } from "@/ecg/SpanBands";
+import { type Box, Chart, type Ruler } from "@/charts/Chart";
+import { cloudFigure, extentOf, nearestPoint } from "@/charts/cloud";
+import { GROUPS } from "@/labels/classes";
 import { useStudyQuery } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";
 import { IconButton } from "@/ui/Icon";
 import { clamp, useSize } from "@/ui/layout";
 import { Panel } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
-import { type Box, Chart, type Ruler } from "./Chart";
-import { cloudFigure, extentOf, nearestPoint } from "./cloud";
+import { ClassChip } from "./BeatLabels";
+import { SpanBands } from "./SpanBands";
 
 const CELL_PX = 2;
 const SHORTEST_PERIOD_S = 30;

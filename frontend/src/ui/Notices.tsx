@@ -1,6 +1,6 @@
 import { signal } from "@preact/signals";
 import { messageOf } from "@/api/client";
-import { IconButton } from "@/ui/Icon";
+import { IconButton } from "./Icon";
 
 interface Notice {
   text: string;

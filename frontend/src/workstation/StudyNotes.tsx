@@ -1,11 +1,11 @@
 import { useState } from "preact/hooks";
-import { notifyError } from "@/shell/Notices";
-import { Link } from "@/shell/router";
+import { Link } from "@/browser/router";
+import { isClosed, STAGE_NAMES } from "@/study/badges";
+import { reopenStudy } from "@/study/reopening";
+import { useReview } from "@/study/review";
 import { count } from "@/ui/format";
 import { IconButton } from "@/ui/Icon";
-import { isClosed, STAGE_NAMES } from "./badges";
-import { useReview } from "./review";
-import { reopenStudy } from "./StudyScreen";
+import { notifyError } from "@/ui/Notices";
 
 /** What anyone who opens the study should know first. */
 export function StudyNotes() {
