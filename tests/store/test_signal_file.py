@@ -43,16 +43,6 @@ def test_a_signal_finer_than_sixteen_bits_keeps_the_finest_steps_that_fit(tmp_pa
     np.testing.assert_allclose(copy.read_mv(0, 9000)[0], signal_mv, atol=10 / 65534)
 
 
-@pytest.mark.parametrize("per_bin", [5, 128, 8192])
-def test_each_level_of_the_pyramid_gives_the_true_extremes(signal_mv, per_bin, tmp_path):
-    signal, bins = stored(Recording.from_array(signal_mv, 250), tmp_path), 5
-    parts = signal_mv[:, 8192 : 8192 + bins * per_bin].reshape(2, bins, per_bin)
-    expected = np.fmin.reduce(parts, axis=2), np.fmax.reduce(parts, axis=2)
-    np.testing.assert_allclose(
-        signal.extremes_mv(8192, 8192 + bins * per_bin, bins), expected, atol=2e-6
-    )
-
-
 def test_a_failed_conversion_leaves_nothing(tmp_path):
     def broken(start, stop):
         raise OSError("gone")

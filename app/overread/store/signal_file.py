@@ -1,13 +1,13 @@
-"""A study's signal on disk, read in windows at any resolution. A stored format.
+"""A study's signal on disk, read in windows. A stored format.
 
 - `header.json`: the version, rate, leads, and how many samples and segments are complete.
 - `counts.i16`: one row of leads a sample; -32768 is missing signal.
 - `segments.f64`: for each stretch of one scale, its first sample, then each lead's gain and offset.
-- `extremes-N.f32`: each lead's minimum and maximum over every N samples.
+- `extremes-N.f32`, from 0.1.0 only: each lead's minimum and maximum over every N samples.
 - `NAME.xxh3`: once the signal is whole, each file's block checksums, which every read checks.
 
-Pages of 4,096 samples with no signal are left out of the counts and extremes. The header then
-lists the pages that they hold, and has version 2.
+Pages of 4,096 samples with no signal are left out of the counts. The header then lists the pages
+that they hold, and has version 2.
 
 Files only grow, and the header is replaced last, so a reader never sees half an append. The one
 thing written over is missing signal, by a live recorder's chunk that came late.
@@ -47,8 +47,7 @@ FORMAT_VERSION = 2
 MISSING = -32768
 COUNT_RANGE = 65534
 SEGMENT_SAMPLES = 1 << 20
-PYRAMID_SAMPLES = (64, 4096)
-_SAMPLES_PER_ROW = {"counts.i16": 1} | {f"extremes-{step}.f32": step for step in PYRAMID_SAMPLES}
+_COUNTS = "counts.i16"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -104,30 +103,11 @@ class SignalFile:
             pacing_samples=tuple(self.header.pacing_samples),
         )
 
-    def extremes_mv(self, start: int, stop: int, bins: int) -> NDArray[np.float32]:
-        """Minima and maxima shaped (2, leads, bins) over equal parts of a range; NaN in gaps."""
-        step = max((n for n in PYRAMID_SAMPLES if 2 * n * bins <= stop - start), default=1)
-        edges = np.linspace(start, stop, bins + 1).astype(np.int64) // step
-        first, last = int(edges[0]), max(int(edges[-1]), int(edges[-2]) + 1)
-        if step == 1:
-            lows = highs = self.recording().read_mv(first, last)
-        else:
-            shape = (2, len(self.header.leads))
-            level = np.full((last - first, *shape), np.nan, dtype=np.float32)
-            low, high = np.clip((first, last), 0, self.header.sample_count // step).tolist()
-            if low < high:
-                level[low - first : high - first] = self._rows(
-                    _level(step), "<f4", shape, low, high
-                )
-            lows, highs = level.transpose(1, 2, 0)
-        heads = edges[:-1] - first
-        return np.stack((np.fmin.reduceat(lows, heads, 1), np.fmax.reduceat(highs, heads, 1)))
-
     def gather_mv(self, lead: int, samples: NDArray[np.int64]) -> NDArray[np.float32]:
         """One lead's millivolts at scattered positions of any shape; NaN outside the signal."""
         leads, count = len(self.header.leads), self.header.sample_count
         within = samples.clip(0, count - 1)
-        rows, path = file_rows(self.header.pages, within), self._folder / "counts.i16"
+        rows, path = file_rows(self.header.pages, within), self._folder / _COUNTS
         counts, is_stored = np.full(rows.shape, MISSING, np.int16), rows >= 0
         if len(places := rows[is_stored] * leads + lead):
             with reading_stored(path):
@@ -150,11 +130,10 @@ class SignalFile:
             self._write_rows("segments.f64", old.segment_count, segment.astype("<f8")[None])
         total = old.sample_count + counts.shape[1]
         try:
-            changed_from = self._write_counts(old.sample_count, counts)
+            self._write_counts(old.sample_count, counts)
             self.header = replace(
                 self.header, sample_count=total, segment_count=old.segment_count + added
             )
-            self._extend_pyramid(changed_from, total)
             _write_header(self._folder, self.header)
         except OSError:
             self.header = old
@@ -162,7 +141,7 @@ class SignalFile:
 
     def read_counts(self, start: int, stop: int) -> NDArray[np.int16]:
         """Shaped (leads, stop - start), for a range within the signal."""
-        return np.array(self._rows("counts.i16", "<i2", (len(self.header.leads),), start, stop).T)
+        return np.array(self._rows(_COUNTS, "<i2", (len(self.header.leads),), start, stop).T)
 
     def fill(self, start: int, counts: NDArray[np.int16]) -> None:
         """Put counts where the signal has none, at the gains that it already has there."""
@@ -172,20 +151,15 @@ class SignalFile:
         if (filled != stored).any():
             old = self.header
             try:
-                changed_from = self._write_counts(start, filled)
-                page_end = -(-stop // PAGE_SAMPLES) * PAGE_SAMPLES
-                self._extend_pyramid(changed_from, old.sample_count, changed_to=page_end)
+                self._write_counts(start, filled)
                 if self.header != old:
                     _write_header(self._folder, self.header)
             except OSError:
                 self.header = old
                 raise
 
-    def _write_counts(self, start: int, counts: NDArray[np.int16]) -> int:
-        """Write counts, adding to `header` the pages that get their first signal.
-
-        Returns the first sample that was written, which may be the start of such a page.
-        """
+    def _write_counts(self, start: int, counts: NDArray[np.int16]) -> None:
+        """Write counts, adding to `header` the pages that get their first signal."""
         header, lead_in = self.header, start % PAGE_SAMPLES
         margins = (lead_in, -(start + counts.shape[1]) % PAGE_SAMPLES)
         padded = np.pad(counts.T, (margins, (0, 0)), constant_values=MISSING).astype("<i2")
@@ -203,8 +177,7 @@ class SignalFile:
         # A new page is written whole, so that the rest of it reads as missing.
         low = 0 if is_new[0] else lead_in
         high = len(padded) if is_new[-1] else len(padded) - margins[1]
-        self._write_rows("counts.i16", start - lead_in + low, padded[low:high])
-        return start - lead_in + low
+        self._write_rows(_COUNTS, start - lead_in + low, padded[low:high])
 
     @property
     def is_sealed(self) -> bool:
@@ -226,27 +199,32 @@ class SignalFile:
             with reading_stored(path):
                 check_blocks(path, blocks_between(0, size_bytes))
 
-    def check_against_pyramid(self) -> None:
-        """Raise if the counts no longer give the stored extremes. It needs no checksums."""
-        step, leads = PYRAMID_SAMPLES[0], len(self.header.leads)
+    def check_against_extremes(self) -> None:
+        """Raise if a signal from 0.1.0, which has no checksums, disagrees with its extremes."""
+        step, leads, name = 64, len(self.header.leads), "extremes-64.f32"
+        if not (self._folder / name).exists():
+            return
         whole = self.header.sample_count // step * step
-        path = self._folder / "counts.i16"
+        path = self._folder / _COUNTS
         for start in range(0, whole, SEGMENT_SAMPLES):
             stop = min(start + SEGMENT_SAMPLES, whole)
             with reading_stored(self._folder / "segments.f64"):
                 mv = self._read_mv(start, stop).reshape(leads, -1, step)
             found = np.stack((np.fmin.reduce(mv, 2), np.fmax.reduce(mv, 2))).transpose(2, 0, 1)
-            stored = self._rows(_level(step), "<f4", (2, leads), start // step, stop // step)
+            stored = self._rows(name, "<f4", (2, leads), start // step, stop // step)
             if not np.allclose(found, stored, atol=1e-4, equal_nan=True):
                 raise DamagedFile(path, "disagrees with its stored extremes")
 
     def _sizes_bytes(self) -> dict[Path, int]:
         """Return the least size of each file that the header says has rows."""
         count, leads = self.header.sample_count, len(self.header.leads)
-        sizes = {"segments.f64": 8 * (1 + 2 * leads) * self.header.segment_count}
-        for name, step in _SAMPLES_PER_ROW.items():
-            ends = [at + high - low for low, high, at in self._pieces(name, 0, count // step)]
-            sizes[name] = max(ends, default=0) * leads * (2 if step == 1 else 8)
+        rows = max(
+            (at + high - low for low, high, at in self._pieces(_COUNTS, 0, count)), default=0
+        )
+        sizes = {
+            "segments.f64": 8 * (1 + 2 * leads) * self.header.segment_count,
+            _COUNTS: 2 * leads * rows,
+        }
         return {self._folder / name: size for name, size in sizes.items() if size}
 
     def _continues(self, scales: NDArray[Any]) -> bool:
@@ -256,26 +234,9 @@ class SignalFile:
             self._rows("segments.f64", "<f8", shape, count - 1, count)[0, 1:], scales
         )
 
-    def _extend_pyramid(self, old_count: int, count: int, changed_to: int | None = None) -> None:
-        finer = 1
-        for step in PYRAMID_SAMPLES:
-            first, last = old_count // step, min(count // step, -(-(changed_to or count) // step))
-            if first == last:
-                return
-            low, high = first * step // finer, last * step // finer
-            if finer == 1:
-                lows = highs = self._read_mv(low, high)
-            else:
-                shape = (2, len(self.header.leads))
-                lows, highs = self._rows(_level(finer), "<f4", shape, low, high).transpose(1, 2, 0)
-            heads = np.arange(0, high - low, step // finer)
-            level = np.stack((np.fmin.reduceat(lows, heads, 1), np.fmax.reduceat(highs, heads, 1)))
-            self._write_rows(_level(step), first, level.transpose(2, 0, 1).astype("<f4"))
-            finer = step
-
     def _read_mv(self, start: int, stop: int) -> NDArray[np.float32]:
         leads = len(self.header.leads)
-        counts = np.ascontiguousarray(self._rows("counts.i16", "<i2", (leads,), start, stop).T)
+        counts = np.ascontiguousarray(self._rows(_COUNTS, "<i2", (leads,), start, stop).T)
         segments = self._rows("segments.f64", "<f8", (1 + 2 * leads,), 0, self.header.segment_count)
         first = np.searchsorted(segments[:, 0], start, side="right") - 1
         segments = np.array(segments[first : np.searchsorted(segments[:, 0], stop)])
@@ -320,13 +281,12 @@ class SignalFile:
             os.fsync(file.fileno())
 
     def _pieces(self, name: str, first: int, last: int) -> list[tuple[int, int, int]]:
-        extents = self.header.pages if name in _SAMPLES_PER_ROW else None
-        return list(pieces(extents, first, last, _SAMPLES_PER_ROW.get(name, 1)))
+        return list(pieces(self.header.pages if name == _COUNTS else None, first, last))
 
 
 def stored_bytes(value_count: int) -> int:
-    """The room that so many samples take, over all leads and with the pyramid."""
-    return int(2.2 * value_count)
+    """Return the room that so many samples take, over all leads, with their checksums."""
+    return int(2.01 * value_count)
 
 
 def convert(
@@ -391,10 +351,6 @@ def recorder_step_mv(values_mv: NDArray[np.float64], span_mv: float) -> float | 
         return None
     scaled = values_mv * (steps / span_mv)
     return span_mv / steps if np.abs(scaled - np.rint(scaled)).max() < 0.02 else None
-
-
-def _level(step: int) -> str:
-    return f"extremes-{step}.f32"
 
 
 def _write_header(folder: Path, header: SignalHeader) -> None:

@@ -5,15 +5,13 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-PAGE_SAMPLES = 4096  # a whole number of rows at every level of the pyramid
+PAGE_SAMPLES = 4096
 
 Extents = list[list[int]]
 """Runs of pages as [first, count], in the order in which the files hold them."""
 
 
-def pieces(
-    extents: Extents | None, first: int, last: int, samples_per_row: int
-) -> Iterator[tuple[int, int, int]]:
+def pieces(extents: Extents | None, first: int, last: int) -> Iterator[tuple[int, int, int]]:
     """Yield the stored parts of a range of rows, as first, last and the file's row of the first.
 
     With None, every row is stored in its own place.
@@ -22,13 +20,13 @@ def pieces(
         if first < last:
             yield first, last, first
         return
-    page_rows, file_row = PAGE_SAMPLES // samples_per_row, 0
+    file_row = 0
     for page, count in extents:
-        begin = page * page_rows
-        low, high = max(first, begin), min(last, begin + count * page_rows)
+        begin = page * PAGE_SAMPLES
+        low, high = max(first, begin), min(last, begin + count * PAGE_SAMPLES)
         if low < high:
             yield low, high, file_row + low - begin
-        file_row += count * page_rows
+        file_row += count * PAGE_SAMPLES
 
 
 def file_rows(extents: Extents | None, samples: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -125,7 +125,7 @@ def _open_signal(study: Inventory, record: bool) -> None:
     if signal.is_sealed:
         signal.check_all_blocks()
         return
-    if study.upload_name:  # a crash can leave a live signal's pyramid behind a late chunk
-        signal.check_against_pyramid()
+    if study.upload_name:  # a crash can leave a live signal's extremes behind a late chunk
+        signal.check_against_extremes()
     if record:
         signal.seal()

@@ -67,7 +67,7 @@ def test_damaged_files_are_refused_and_reported_until_they_are_put_back(lab, stu
     doctor.edit("relabel", beats={"samples": doctor.get("/beats")["samples"][:1]}, label="Q")
     study_as("tech").hand_over()
     doctor.sign()
-    assert overread("verify", *data) == ("Checked 16 files of 1 study.\n", None)
+    assert overread("verify", *data) == ("Checked 12 files of 1 study.\n", None)
     sound = shutil.copytree(lab.folder.studies, tmp_path / "sound")
     pdf, scan = stored(lab, "reports/*/report.pdf"), stored(lab, "scans/1.npz")
 

@@ -109,8 +109,6 @@ def test_chunks_are_kept_exactly_whatever_their_order(lab, client_for, clock):
     sent[:, 3 * CHUNK : 4 * CHUNK] = -32768
     signal = open_signal(lab, live.study.id)
     assert np.array_equal(signal.read_counts(0, signal.header.sample_count), sent)
-    highest_mv = signal.extremes_mv(2 * CHUNK + 64, 3 * CHUNK - 64, 1)[1, 0, 0]
-    assert highest_mv == pytest.approx(0.005 * sent[0, 2 * CHUNK : 3 * CHUNK].max(), rel=0.1)
 
 
 def test_bad_chunks_and_wrong_tokens_are_refused_with_the_cause(lab, client_for, clock):
