@@ -8,8 +8,18 @@ from torch import Tensor
 
 
 class Muon(torch.optim.Optimizer):
-    def __init__(self, matrices: list[Tensor], weight_decay: float, momentum: float = 0.9) -> None:
+    """With `like_adam`, steps are scaled to an Adam step, so that the two can share a rate."""
+
+    def __init__(
+        self,
+        matrices: list[Tensor],
+        weight_decay: float,
+        momentum: float = 0.9,
+        *,
+        like_adam: bool = True,
+    ) -> None:
         super().__init__(matrices, {"lr": 0.0, "weight_decay": weight_decay, "momentum": momentum})
+        self._like_adam = like_adam
 
     @torch.no_grad()
     def step(self) -> None:
@@ -19,8 +29,8 @@ class Muon(torch.optim.Optimizer):
             velocity.mul_(group["momentum"]).add_(matrix.grad)
             update = _orthogonal(matrix.grad.add(velocity, alpha=group["momentum"]))
             matrix.mul_(1 - group["lr"] * group["weight_decay"])
-            # Scaled to the size of an Adam step, so that the two share a learning rate.
-            matrix.add_(update, alpha=-group["lr"] * 0.2 * max(matrix.shape) ** 0.5)
+            scale = 0.2 * max(matrix.shape) ** 0.5 if self._like_adam else 1
+            matrix.add_(update, alpha=-group["lr"] * scale)
 
 
 def _orthogonal(matrix: Tensor) -> Tensor:

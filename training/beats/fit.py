@@ -10,7 +10,7 @@ from overread.analysis.models.beat_network import BEAT_CLASSES
 from training.beats.examples import Examples
 from training.beats.labelled import ANY_RHYTHM, OTHER, allow
 from training.beats.model import BeatNetwork
-from training.beats.muon import Muon
+from training.muon import Muon
 
 STEPS = 1600  # a wider network and twice the steps fit unseen patients no better
 LEARNING_RATE = 0.012

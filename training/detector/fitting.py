@@ -1,10 +1,11 @@
-"""The detector's network in PyTorch, and its optimiser."""
+"""The detector's network in PyTorch, and one step of its training."""
 
 import numpy as np
 import torch
 from torch.nn import functional
 
 from overread.analysis.models.detector import describe_leads, read_rhythm
+from training.muon import Muon
 
 LEAD_WIDTH = 24
 WIDTHS = (LEAD_WIDTH, 32, 40, 48, 48)  # at 16, 8, 4, 2 and 1 frames a second
@@ -40,8 +41,9 @@ class Trainer:
             spread = (0.1 if name in HEADS else 1.1) / np.sqrt(taps * inputs)
             self.weights[name] = (spread * torch.randn(outputs, taps * inputs)).requires_grad_()
             self.weights[f"{name}_bias"] = torch.zeros(outputs, requires_grad=True)
-        self._velocities = {n: torch.zeros_like(self.weights[n]) for n in LAYERS if n not in HEADS}
-        others = [array for name, array in self.weights.items() if name not in self._velocities]
+        kernels = {name: self.weights[name] for name in LAYERS if name not in HEADS}
+        others = [array for name, array in self.weights.items() if name not in kernels]
+        self._muon = Muon(list(kernels.values()), KERNEL_DECAY, MOMENTUM, like_adam=False)
         self._adam = torch.optim.Adam(others, betas=(0.9, 0.98), fused=True)
 
     @classmethod
@@ -62,7 +64,8 @@ class Trainer:
         pace = min((number + 1) / 50, 1, 1.4 * (1 - number / steps) + 0.01)
         self._adam.param_groups[0]["lr"] = OTHER_RATE * pace
         self._adam.step()
-        self._step_kernels(KERNEL_RATE * pace)
+        self._muon.param_groups[0]["lr"] = KERNEL_RATE * pace
+        self._muon.step()
         for array in self.weights.values():
             array.grad = None
         return {name: loss.item() for name, loss in losses.items()}
@@ -107,18 +110,3 @@ class Trainer:
         image = signal[:, None].permute(0, 3, 1, 2)
         result = functional.conv2d(image, kernel, bias, (1, stride), (0, padding))
         return result.permute(0, 2, 3, 1)[:, 0]
-
-    @torch.no_grad()
-    def _step_kernels(self, rate):
-        """Muon (Jordan and others, 2024): momentum, made nearly orthogonal."""
-        for name, velocity in self._velocities.items():
-            kernel = self.weights[name]
-            velocity.lerp_(kernel.grad, 1 - MOMENTUM)
-            update = kernel.grad.lerp(velocity, MOMENTUM)
-            tall = update.shape[0] > update.shape[1]
-            update = (update.T if tall else update) / (update.norm() + 1e-12)
-            for _ in range(5):
-                gram = update @ update.T
-                polynomial = torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315)
-                update = torch.addmm(update, polynomial, update, beta=3.4445)
-            kernel.mul_(1 - rate * KERNEL_DECAY).sub_(update.T if tall else update, alpha=rate)

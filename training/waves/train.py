@@ -10,8 +10,8 @@ from overread.analysis.models.wave_network import FRAME, PATCH, RHYTHMS, WAVES
 from overread.analysis.signal.wave_input import RATE_HZ, network_inputs, qrs_sizes_mv, read_trace
 from overread.core.recording import Recording
 from training import halvaei
-from training.beats.muon import Muon
 from training.bundles import save_weights
+from training.muon import Muon
 from training.waves.corpus import P_WINDOW_S, UNKNOWN_RHYTHM, build_corpus
 
 WIDTH = 48
