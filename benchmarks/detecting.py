@@ -20,15 +20,15 @@ LEAD_CHOICES = {"all_leads": slice(None), "first_lead": slice(1)}
 
 
 class Record:
-    """A public record, and a detector that never saw its patient."""
+    """A public record and a detector: by default, one that never saw its patient."""
 
-    def __init__(self, database, name):
+    def __init__(self, database, name, models=None):
         recording = read_recording(database, name)
         self.rate_hz = recording.sampling_rate_hz
         self.signal_mv = recording.read_mv(0, recording.sample_count)
         path = DATA_DIR / database / f"{name}.atr"
         self.reference = Labelling.read(path, self.rate_hz, recording.sample_count)
-        self._models = unseen_bundle(Source(database, name))
+        self._models = models or unseen_bundle(Source(database, name))
 
     def detect(self, signal_mv):
         """The labels that the detector alone gives this version of the record's signal."""

@@ -1,5 +1,9 @@
-from hypothesis import HealthCheck, settings
-from hypothesis.internal.conjecture import providers
+import importlib
+import pkgutil
+
+from hypothesis import HealthCheck, is_hypothesis_test, settings
+
+import overread
 
 settings.register_profile(
     "seeded",
@@ -9,8 +13,17 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-# Even when seeded it draws on the constants of whichever of our modules have been imported, so its
-# examples would depend on the tests that ran before. It has no setting for this.
-providers._get_local_constants = providers.Constants
 
 pytest_plugins = ["tests.labs"]
+
+
+def pytest_collection_finish(session):
+    """Import all of Overread before a property test runs.
+
+    Even when seeded, Hypothesis draws on the constants of the modules imported so far, so its
+    examples would depend on which tests a worker had run before.
+    """
+    if any(is_hypothesis_test(item.obj) for item in session.items):
+        for module in pkgutil.walk_packages(overread.__path__, "overread."):
+            if not module.name.endswith("__main__"):
+                importlib.import_module(module.name)

@@ -1,15 +1,18 @@
-"""Public ECG data, read in place from beside the checkout. Tests skip visibly without it."""
+"""Public ECG data, read in place from beside the checkout."""
 
 import os
-from pathlib import Path
 
 import pytest
 
-DATA_DIR = Path(os.environ.get("OVERREAD_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+from training.manifest import DATA_DIR
 
 
 def data_path(relative):
+    """Return a path in the data. If it is missing, skip; or fail, in a CI that has the data."""
     path = DATA_DIR / relative
-    if not path.exists():
-        pytest.skip(f"{relative} is not in the public data folder (set OVERREAD_TEST_DATA)")
+    if not os.access(path, os.R_OK):
+        is_expected = os.environ.get("CI") and DATA_DIR.parent.exists()
+        (pytest.fail if is_expected else pytest.skip)(
+            f"{relative} cannot be read in the public data folder (set OVERREAD_TEST_DATA)"
+        )
     return path

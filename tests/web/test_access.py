@@ -31,7 +31,7 @@ def test_each_route_admits_exactly_its_roles(user, client_for, monkeypatch):
             status = client.request(verb, re.sub(r"\{\w+\}", "999", path)).status_code
         except ZeroDivisionError:
             status = 201
-        statuses[route] = status if status in (401, 403) else "admitted"
+        statuses[route] = status if status in (401, 403) or status >= 500 else "admitted"
 
     def wanted(who):
         return "admitted" if user in who else 401 if user is None or who is OWN_TOKEN else 403

@@ -107,13 +107,20 @@ def test_the_median_beat_is_stored_with_its_scan(tmp_path):
     assert np.array_equal(stored.signal_mv, result.median_beat.signal_mv)
 
 
-def test_the_residuals_spectrum_peaks_at_the_flutter_rate():
-    made = simulate([Flutter(16, atrial_bpm=280, conduction=(3, 4, 5))], leads=["II"])
+def residual_flutter_peak(step):
+    made = simulate([step], leads=["II"])
     waves = wave_benchmark.waves_of(made.recording)
     residual_mv = atrial_residual(waves, 0, made.beats.samples / 250, made.beats.labels)
-    peak_bpm, share = spectrum_of(residual_mv[None], waves.trace.rate_hz).flutter_peak(0)
+    return spectrum_of(residual_mv[None], waves.trace.rate_hz).flutter_peak(0)
+
+
+def test_the_residuals_spectrum_peaks_at_the_flutter_rate():
+    peak_bpm, share = residual_flutter_peak(Flutter(16, atrial_bpm=280, conduction=(3, 4, 5)))
     assert peak_bpm == pytest.approx(280, abs=5)
-    assert share > 0.25
+    # Flutter keeps step with the beats, so the median ST-T takes its waves out of half of each
+    # cycle, and the peak cannot hold half of the power. It must still stand well clear of AF.
+    assert share > 0.3
+    assert share > 2 * residual_flutter_peak(AtrialFibrillation(16))[1]
 
 
 def test_waves_of_unseen_ludb_patients_match_the_cardiologists_marks():

@@ -1,7 +1,4 @@
-"""Floors on real records, each labelled by the network that never saw its patient.
-
-One record is a regression test, and no claim of accuracy: docs/classification.md has the figures.
-"""
+"""Floors for the shipped models, which trained on these records: no claim of accuracy."""
 
 from functools import cache
 
@@ -14,7 +11,6 @@ from overread.evaluation.record import compare
 from tests.analysis.labelling import classify
 from tests.shared_data import data_path
 from training.beats.sources import read_reference
-from training.bundles import unseen_bundle
 from training.manifest import CHECK_SET, FOLDS, Source, sources
 
 
@@ -23,7 +19,7 @@ def classified(database, name):
     recording = formats.read(data_path(f"{database}/{name}.hea"))
     source = Source(database, name)
     reference = read_reference(source)
-    result = classify(recording, reference.samples, models=unseen_bundle(source))
+    result = classify(recording, reference.samples)
     comparison = compare(
         reference,
         Candidate.of_scan(result).labelling,

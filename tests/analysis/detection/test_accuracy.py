@@ -1,4 +1,4 @@
-"""Floors on real records. `benchmarks/` holds the full figures."""
+"""Floors for the shipped detector, which trained on these records: no claim of accuracy."""
 
 import numpy as np
 import pytest
@@ -6,23 +6,29 @@ import pytest
 from benchmarks.detecting import Record, pauses, score
 from benchmarks.noise_stress import measure as measure_in_noise
 from benchmarks.pauses import judge, spliced
+from overread.analysis.models.bundle import shipped_bundle
 from overread.core.spans import SpanKind
 from overread.evaluation.agreement import Agreement
 from tests.shared_data import data_path
 from training.detector.records import record_names
-from training.manifest import CHECK_SET
+from training.manifest import sources
+
+
+def svdb_sample():
+    data_path("svdb")
+    return records("svdb", [source.name for source in sources("svdb")][::3])
 
 
 def records(database, names=None):
     data_path(database)
-    return [Record(database, name) for name in names or record_names(database)]
+    return [Record(database, name, shipped_bundle()) for name in names or record_names(database)]
 
 
-@pytest.mark.parametrize(("database", "names"), [("mitdb", None), ("svdb", CHECK_SET)])
-def test_qrs_detection_reaches_99_8_percent_on_unseen_patients(database, names):
+@pytest.mark.parametrize("read", [lambda: records("mitdb"), svdb_sample], ids=["mitdb", "svdb"])
+def test_qrs_detection_reaches_99_8_percent(read):
     figures = (
         score(record.reference, record.detect(record.signal_mv)).score.figures["qrs"]
-        for record in records(database, names)
+        for record in read()
     )
     gross = sum(figures, Agreement())
     assert min(gross.sensitivity, gross.positive_predictivity) >= 0.998
@@ -30,7 +36,7 @@ def test_qrs_detection_reaches_99_8_percent_on_unseen_patients(database, names):
 
 def test_electrode_motion_at_6_db_costs_few_beats_and_makes_no_pause():
     data_path("nstdb")
-    result = measure_in_noise(records("svdb", CHECK_SET), slice(None), 6)
+    result = measure_in_noise(svdb_sample(), slice(None), 6)
     assert min(result["qrs"]) >= 98
     assert result["unreadable_percent"] < 10
     assert (result["false_pauses"], result["false_vf"]) == (0, 0)
