@@ -35,7 +35,8 @@ class Step(StrEnum):
 
 UNDO, REDO = "undo", "redo"
 KEEP_STRIP, PATIENT_DIARY = "keep_strip", "patient_diary"  # in a live study, and no one's edits
-_PERMANENT = frozenset({*Step, UNDO, REDO, KEEP_STRIP, PATIENT_DIARY, "record_call"})
+FROM_RECORDS = "from_records"  # details that follow the study's patient or order
+_PERMANENT = frozenset({*Step, UNDO, REDO, KEEP_STRIP, PATIENT_DIARY, FROM_RECORDS, "record_call"})
 
 
 @dataclass(frozen=True, slots=True, weakref_slot=True, kw_only=True, eq=False)

@@ -20,6 +20,7 @@ from overread.services.people import READERS, Person
 from overread.services.settings import lab_settings
 from overread.services.studies.file_labels import FILE_LABELS, require_labels
 from overread.services.studies.journal import copy_details
+from overread.services.studies.patient_link import link_patient
 from overread.services.studies.scans import check_request, queue_scan
 from overread.services.studies.stored_files import hash_new_files
 from overread.simulate import demo
@@ -147,6 +148,7 @@ def _create_study(
             uploaded_notes=notes.model_dump(mode="json"),
         )
         copy_details(row, details)
+        link_patient(db, row, details.patient)
         db.add(row)
         db.flush()
         queue_scan(lab, db, row, options.method, (), person.name, person.acting_as(*READERS))

@@ -23,11 +23,11 @@ from overread.services.live.events import act_on, follow, keep_strips
 from overread.services.live.notes import (
     MONITOR,
     append_entry,
-    current_details,
     flag_on_worklist,
     note_start,
 )
 from overread.services.live.studies import require_live, signal_of
+from overread.services.studies.opening import current_details
 from overread.services.studies.scans import queue_scan
 from overread.store import live_labels
 from overread.store.live_labels import LIVE_SCAN

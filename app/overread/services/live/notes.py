@@ -5,27 +5,17 @@ from datetime import UTC
 from sqlalchemy.orm import Session
 
 from overread.review.details import parse_zone
-from overread.review.history.log import PATIENT_DIARY, Entry, in_force
+from overread.review.history.log import PATIENT_DIARY, Entry
 from overread.review.history.operations import Operation
 from overread.review.notes import Notes
-from overread.review.state import apply_notes
 from overread.review.urgency import Urgency
-from overread.services.studies.journal import copy_details
 from overread.store.files import new_name
-from overread.store.studies import add_entry, entries_of_actions
+from overread.store.studies import add_entry
 from overread.store.tables.base import now
 from overread.store.tables.live import LiveRow
 from overread.store.tables.studies import StudyRow
 
 MONITOR, PATIENT = "monitor", "patient"  # as the author and the role of a log entry
-_OF_DETAILS = ("set_details", "set_thresholds", "undo", "redo")
-
-
-def current_details(db: Session, study: StudyRow) -> Notes:
-    """Return notes in which only the details and the thresholds are up to date."""
-    log = entries_of_actions(db, study.id, _OF_DETAILS)
-    operations = [op for entry in in_force(log) for op in entry.operations]
-    return apply_notes(Notes.model_validate(study.uploaded_notes), operations)
 
 
 def append_entry(
@@ -67,4 +57,4 @@ def note_start(study: StudyRow, live: LiveRow) -> None:
             update={"start_date": start.date(), "start_time": start.time(), "time_zone": zone}
         )
         study.uploaded_notes = notes.model_copy(update={"details": details}).model_dump(mode="json")
-        copy_details(study, details)
+        study.start_date = details.start_date

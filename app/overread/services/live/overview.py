@@ -10,9 +10,9 @@ from overread.review.labels import Labels
 from overread.review.values import Value
 from overread.services.lab import Lab
 from overread.services.live.board import LiveEvent, LivePatient, describe_event, describe_patient
-from overread.services.live.notes import current_details
 from overread.services.live.protocols import lab_protocol
 from overread.services.live.studies import require_live
+from overread.services.studies.opening import current_details
 from overread.store.live import events_of
 from overread.store.live_labels import LIVE_SCAN
 from overread.store.scan_file import load_scan

@@ -18,10 +18,11 @@ from overread.services.lab import Lab
 from overread.services.live.diary import press_button, write_diary
 from overread.services.live.equipment import has_low_battery
 from overread.services.live.events import DOSE, act_on, alert_again
-from overread.services.live.notes import current_details, flag_on_worklist
+from overread.services.live.notes import flag_on_worklist
 from overread.services.live.protocols import lab_protocol
 from overread.services.live.studies import present_sample, while_live
 from overread.services.settings import lab_settings
+from overread.services.studies.opening import current_details
 from overread.store.live import events_of, find_event, find_patient
 from overread.store.tables.base import now
 from overread.store.tables.live import EventRow, LiveRow

@@ -23,6 +23,7 @@ from overread.services.people import Person
 from overread.services.settings import lab_settings
 from overread.services.studies.journal import copy_details
 from overread.services.studies.opening import require_study
+from overread.services.studies.patient_link import link_patient
 from overread.store.files import new_name
 from overread.store.live import find_live
 from overread.store.live_labels import LIVE_FORMAT
@@ -80,6 +81,7 @@ def start_study(
             uploaded_notes=notes.model_dump(mode="json"),
         )
         copy_details(study, details)
+        link_patient(db, study, details.patient)
         db.add(study)
         db.flush()
         db.add(

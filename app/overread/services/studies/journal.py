@@ -20,6 +20,7 @@ from overread.services.audit import audit
 from overread.services.errors import Conflict, WrongStage
 from overread.services.lab import Lab
 from overread.services.studies.opening import load_state, require_study, state_of_log
+from overread.services.studies.patient_link import link_patient
 from overread.store import studies
 from overread.store.files import new_name
 from overread.store.tables.base import now
@@ -102,6 +103,8 @@ class Journal:
         if before and after:
             told += [*critical_changes(before, after), *diary_changes(before, after)]
             told += effect_notices(operations, after)
+            if _identity(before) != _identity(after):
+                link_patient(self.db, self.row, after.notes.details.patient)
         if after:
             _copy_to_worklist(self.row, after)
         studies.add_entry(self.db, self.row, entry, client_id or new_name(), told)
@@ -142,6 +145,11 @@ def copy_details(row: StudyRow, details: StudyDetails) -> None:
     row.birth_date, row.start_date, row.kind = patient.birth_date, details.start_date, details.kind
     searchable = patient.identifier, patient.name, str(patient.birth_date or ""), row.file_name
     row.search_text = folded(" ".join(searchable))
+
+
+def _identity(state: StudyState) -> tuple[object, ...]:
+    patient = state.notes.details.patient
+    return patient.identifier, patient.name, patient.birth_date
 
 
 def _copy_to_worklist(row: StudyRow, state: StudyState) -> None:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from sqlalchemy.orm import Session
 
 from overread.core.scan import Scan
-from overread.review.history.log import Entry
+from overread.review.history.log import FROM_RECORDS, REDO, UNDO, Entry, in_force
 from overread.review.history.operations import AdoptScan
 from overread.review.notes import Notes
-from overread.review.state import StudyState, build_state
+from overread.review.state import StudyState, apply_notes, build_state
 from overread.services.errors import NotFound, WrongStage
 from overread.services.lab import Lab
 from overread.store import studies
@@ -19,6 +19,8 @@ from overread.store.live_labels import LIVE_FORMAT, live_scan
 from overread.store.scan_file import load_scan
 from overread.store.signal_file import SignalFile
 from overread.store.tables.studies import Stage, StudyRow
+
+_OF_DETAILS = ("set_details", "set_thresholds", FROM_RECORDS, UNDO, REDO)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +83,13 @@ def load_state(lab: Lab, db: Session, row: StudyRow) -> StudyState | None:
         if state:
             lab.states.put(row.id, state)
         return state
+
+
+def current_details(db: Session, study: StudyRow) -> Notes:
+    """Return notes in which only the details and the thresholds are up to date."""
+    log = studies.entries_of_actions(db, study.id, _OF_DETAILS)
+    operations = [op for entry in in_force(log) for op in entry.operations]
+    return apply_notes(Notes.model_validate(study.uploaded_notes), operations)
 
 
 def state_of_log(

@@ -14,7 +14,7 @@ from overread.review.values import Value
 from overread.services.lab import Lab
 from overread.services.people import Person
 from overread.services.studies.editing import editor_role
-from overread.services.studies.opening import load_state, require_study
+from overread.services.studies.opening import current_details, load_state, require_study
 from overread.services.studies.visits import PRESENCE
 from overread.store import studies, worklist
 from overread.store.tables.base import now
@@ -129,7 +129,7 @@ def describe_study(lab: Lab, study_id: int, person: Person) -> Study:
         can_edit = editor_role(row, person) is not None
         steps = [e for e in log if e.action in set(Step) - {Step.ADOPT_SCAN}]
         with_note = (Step.RETURN, Step.AMEND, Step.CANCEL, Step.CLOSE)
-        notes = state.notes if state else Notes.model_validate(row.uploaded_notes)
+        notes = state.notes if state else current_details(db, row)
         warnings = [*row.warnings, *(state.scan.warnings if state else ())]
         warnings += [*threshold_warnings(notes.thresholds), *details_warnings(notes.details)]
         return Study(

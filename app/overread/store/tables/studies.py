@@ -66,6 +66,8 @@ class StudyRow(Table):
     uploaded_at: Mapped[datetime] = mapped_column(default=now, index=True)
     simulated: Mapped[bool] = mapped_column(default=False)
     archived: Mapped[bool] = mapped_column(default=False, server_default=false())
+    patient_id: Mapped[int | None] = mapped_column(ForeignKey("patients.id"), index=True)
+    order_id: Mapped[int | None] = mapped_column(ForeignKey("orders.id"), index=True)
 
     file_name: Mapped[str]
     read_options: Mapped[dict[str, Any]]  # the answers that the file needed
