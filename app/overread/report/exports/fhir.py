@@ -7,22 +7,13 @@ from datetime import datetime
 from typing import Any
 from uuid import uuid4
 
-from overread.core.scan import Subject
-from overread.report.content import BURDEN_KINDS, Report, Withheld
+from overread.report.content import Report, Withheld
+from overread.report.exports.coded import REPORT_CODES, coded_figures, remarks
 from overread.report.exports.study import ExportedStudy
-from overread.report.summary import cautions
-from overread.report.topics import TOPICS
-from overread.review.findings.figures import percent as percent_of
-from overread.review.kinds import EpisodeKind
 
 LOINC, UCUM = "http://loinc.org", "http://unitsofmeasure.org"
 FIGURE_CODES = "urn:overread:figure"
 _HL7 = "http://terminology.hl7.org/CodeSystem"
-_REPORT_CODES = {
-    "holter": ("18754-2", "Ambulatory cardiac rhythm monitor (Holter) study"),
-    "resting": ("11524-6", "EKG study"),
-    "strip": ("11524-6", "EKG study"),
-}
 _ABSENT_CODES: dict[Withheld, str] = {
     "not assessed": "not-performed",
     "rejected by the physician": "error",
@@ -30,7 +21,6 @@ _ABSENT_CODES: dict[Withheld, str] = {
 }
 
 Resource = dict[str, Any]
-_Figure = tuple[str, str, Withheld | None, float | None, str]  # code, name, …, value, UCUM unit
 
 
 def bundle_json(study: ExportedStudy) -> Iterator[bytes]:
@@ -82,15 +72,9 @@ def _effective(study: ExportedStudy) -> Resource:
 
 
 def _report(study: ExportedStudy) -> Resource:
-    code, name = _REPORT_CODES[study.details.kind]
+    code, name = REPORT_CODES[study.details.kind]
     lines = ["Simulated recording."] * study.simulated + [s.text for s in study.report.standing]
-    lines.append(f"Not assessed: {', '.join(study.report.unassessed_words)}.")
-    if study.report.notes.summary:
-        lines.append(f"Technician's summary: {study.report.notes.summary}")
-    lines += cautions(study.report)
-    if study.signature and study.signature.number > 1 and not study.is_deidentified:
-        number, reason = study.signature.number, study.signature.reason
-        lines.append(f"This amendment supersedes report {number - 1}. Reason: {reason}")
+    lines += remarks(study.report, None if study.is_deidentified else study.signature)
     if study.is_deidentified:
         lines.append("De-identified: the diary, and statements that a person wrote, are left out.")
     report: Resource = {
@@ -113,7 +97,7 @@ def _observations(report: Report) -> Iterator[Resource]:
     rhythm = {"system": "urn:overread:rhythm", "code": report.rhythm.value}
     value = {"coding": [rhythm], "text": report.rhythm_name}
     yield _observation("rhythm", "Primary rhythm", valueCodeableConcept=value)
-    for code, name, withheld, number, unit in _figures(report):
+    for code, name, withheld, number, unit in coded_figures(report):
         if withheld:
             yield _absent(code, name, _ABSENT_CODES[withheld], withheld.capitalize())
         elif number is None:
@@ -131,34 +115,3 @@ def _observation(code: str, name: str, **value: Any) -> Resource:
 def _absent(code: str, name: str, reason: str, words: str) -> Resource:
     coding = [{"system": f"{_HL7}/data-absent-reason", "code": reason}]
     return _observation(code, name, dataAbsentReason={"coding": coding, "text": words})
-
-
-def _figures(report: Report) -> Iterator[_Figure]:
-    figures, rates, withheld = report.figures, report.figures.heart_rate, report.withheld.get
-    yield "duration_s", "Time recorded", None, figures.duration_s, "s"
-    yield "analysable_s", "Time analysable", None, figures.analysable_s, "s"
-    yield "beat_count", "Beats", None, figures.beat_count if figures.analysable_s else None, "1"
-    yield "mean_bpm", "Mean heart rate", withheld("rate"), rates.mean_bpm, "/min"
-    for word, key, extreme in (
-        ("lowest", "rate", rates.lowest),
-        ("highest", "highest_rate", rates.highest),
-    ):
-        name, bpm = f"{word.capitalize()} heart rate", extreme.bpm if extreme else None
-        yield f"{word}_bpm", name, withheld(key), bpm, "/min"
-    for subject, percent in (
-        (Subject.V_BEATS, figures.v_burden_percent),
-        (Subject.S_BEATS, figures.s_burden_percent),
-        (Subject.PACED_BEATS, figures.paced_percent),
-    ):
-        name, code = TOPICS[subject].name.capitalize(), subject.replace("beats", "burden_percent")
-        yield subject.value, name, withheld(subject), TOPICS[subject].count(figures), "1"
-        yield code, f"{name}, burden", withheld(subject), percent, "%"
-    for kind in BURDEN_KINDS:
-        burden = percent_of(figures.episodes[kind].total_s, figures.analysable_s)
-        yield f"{kind}_burden_percent", f"{kind.spec.label} burden", withheld(kind), burden, "%"
-    for kind in EpisodeKind:
-        if title := kind.spec.fhir_title:
-            yield f"{kind}_count", title, withheld(kind), TOPICS[kind].count(figures), "1"
-    pause = figures.episodes[EpisodeKind.PAUSE].longest
-    longest_s = pause.duration_s if pause else None
-    yield "longest_pause_s", "Longest pause", withheld(EpisodeKind.PAUSE), longest_s, "s"

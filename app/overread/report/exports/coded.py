@@ -1,0 +1,62 @@
+"""What a report gives a health record, the same in FHIR and in HL7 v2."""
+
+from collections.abc import Iterator
+
+from overread.core.scan import Subject
+from overread.report.content import BURDEN_KINDS, Report, Withheld
+from overread.report.heading import Signature
+from overread.report.summary import cautions
+from overread.report.topics import TOPICS
+from overread.review.findings.figures import percent as percent_of
+from overread.review.kinds import EpisodeKind
+
+REPORT_CODES = {  # LOINC's, by the kind of study
+    "holter": ("18754-2", "Ambulatory cardiac rhythm monitor (Holter) study"),
+    "resting": ("11524-6", "EKG study"),
+    "strip": ("11524-6", "EKG study"),
+}
+
+CodedFigure = tuple[str, str, Withheld | None, float | None, str]  # code, name, …, value, UCUM
+
+
+def remarks(report: Report, signature: Signature | None) -> list[str]:
+    """Return the lines that follow the statements."""
+    lines = [f"Not assessed: {', '.join(report.unassessed_words)}."]
+    if report.notes.summary:
+        lines.append(f"Technician's summary: {report.notes.summary}")
+    lines += cautions(report)
+    if signature and signature.number > 1:
+        earlier = signature.number - 1
+        lines.append(f"This amendment supersedes report {earlier}. Reason: {signature.reason}")
+    return lines
+
+
+def coded_figures(report: Report) -> Iterator[CodedFigure]:
+    figures, rates, withheld = report.figures, report.figures.heart_rate, report.withheld.get
+    yield "duration_s", "Time recorded", None, figures.duration_s, "s"
+    yield "analysable_s", "Time analysable", None, figures.analysable_s, "s"
+    yield "beat_count", "Beats", None, figures.beat_count if figures.analysable_s else None, "1"
+    yield "mean_bpm", "Mean heart rate", withheld("rate"), rates.mean_bpm, "/min"
+    for word, key, extreme in (
+        ("lowest", "rate", rates.lowest),
+        ("highest", "highest_rate", rates.highest),
+    ):
+        name, bpm = f"{word.capitalize()} heart rate", extreme.bpm if extreme else None
+        yield f"{word}_bpm", name, withheld(key), bpm, "/min"
+    for subject, percent in (
+        (Subject.V_BEATS, figures.v_burden_percent),
+        (Subject.S_BEATS, figures.s_burden_percent),
+        (Subject.PACED_BEATS, figures.paced_percent),
+    ):
+        name, code = TOPICS[subject].name.capitalize(), subject.replace("beats", "burden_percent")
+        yield subject.value, name, withheld(subject), TOPICS[subject].count(figures), "1"
+        yield code, f"{name}, burden", withheld(subject), percent, "%"
+    for kind in BURDEN_KINDS:
+        burden = percent_of(figures.episodes[kind].total_s, figures.analysable_s)
+        yield f"{kind}_burden_percent", f"{kind.spec.label} burden", withheld(kind), burden, "%"
+    for kind in EpisodeKind:
+        if title := kind.spec.fhir_title:
+            yield f"{kind}_count", title, withheld(kind), TOPICS[kind].count(figures), "1"
+    pause = figures.episodes[EpisodeKind.PAUSE].longest
+    longest_s = pause.duration_s if pause else None
+    yield "longest_pause_s", "Longest pause", withheld(EpisodeKind.PAUSE), longest_s, "s"
