@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.analysis.decode import decode
+from overread.analysis.decode.morphologies import group_templates
 from overread.analysis.decode.parameters import DEFAULT_PARAMETERS, Parameters
 from overread.analysis.decode.qrs.spans import decode_qrs
 from overread.analysis.decode.results import Decoded, events_of
@@ -25,7 +26,7 @@ from overread.analysis.signal.blocks import one_blas_thread, part_of
 from overread.analysis.signal.wave_input import conditioned, read_bridged_mv
 from overread.core.beats import Beats, Label
 from overread.core.recording import Recording
-from overread.core.scan import Progress, Scan, Subject, ignore_progress
+from overread.core.scan import TEMPLATES, Progress, Scan, Subject, ignore_progress
 from overread.core.spans import UNREADABLE_KINDS, SpanKind, covered_before, merged_ranges
 
 # "whole": a recording, which is a short ECG if it is brief. "window": part of a longer one, such
@@ -81,7 +82,11 @@ def label(
         return result
     with one_blas_thread():
         evidence = measure(recording, detection, progress, models, scope)
-        return _labelled(result, evidence, decode(evidence, models, parameters))
+        result = _labelled(result, evidence, decode(evidence, models, parameters))
+        if scope != "whole":
+            return result
+        templates = {TEMPLATES: group_templates(recording, result.beats)}
+        return replace(result, events={**result.events, **templates})
 
 
 def detect(

@@ -112,6 +112,9 @@ class Series:
 P_WAVES = "p_waves"
 # Every beat: the beat network's own "network_label" and "network_probability", and the "reason".
 DECISIONS = "decisions"
+# Each template's most typical beat: its "template", "morphology", "beat_count" and "is_v".
+TEMPLATES = "templates"
+NO_MORPHOLOGY = -1  # of a template whose beats are a mixture
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -14,6 +14,7 @@ from overread.report.topics import TOPICS
 from overread.review.clock import Clock
 from overread.review.details import ADULT_YEARS, LONGEST_SHORT_ECG_S
 from overread.review.findings.figures import Figures
+from overread.review.findings.morphologies import PvcMorphology
 from overread.review.kinds import SPAN_RULES, EpisodeKind
 from overread.review.notes import Notes
 from overread.review.state import StudyState
@@ -26,6 +27,7 @@ from overread.review.summary.assessment import (
 from overread.review.summary.burdens import ventricular_rate_bpm
 from overread.review.summary.drafting.rhythm import rhythm_name
 from overread.review.summary.statements import Statement, confirmed_rhythm, current_statements
+from overread.review.summary.variability import StudyVariability, study_variability
 from overread.review.summary.wording import RHYTHM_NAMES
 from overread.review.values import Value
 
@@ -79,6 +81,9 @@ class Report(Value):
 
     # The parts that further pages lay out: see `pdf.sections`. Each is None or empty where there
     # is nothing to show, as in every report signed before it existed.
+    pvc_morphologies: list[PvcMorphology] = Field(default_factory=list)
+    variability: StudyVariability | None = None
+    """From `completed`."""
 
     @classmethod
     def from_snapshot(cls, snapshot: dict[str, Any], **recording: Any) -> Self:
@@ -171,5 +176,13 @@ def compose_report(state: StudyState, warnings: Iterable[str] = ()) -> Report:
         sheet=sheet,
         strips=choose_strips(state, statements, sheet),
         calls=call_records(state),
+        pvc_morphologies=state.pvc_morphologies,
         impression=state.notes.impression,
     )
+
+
+def completed(report: Report, state: StudyState) -> Report:
+    """Return the report with the parts that take too long to work out after every edit."""
+    if report.is_short:
+        return report
+    return report.model_copy(update={"variability": study_variability(state)})

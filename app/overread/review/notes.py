@@ -149,6 +149,8 @@ class Notes(Value):
     """The physician's."""
     markers: Markers | None = None
     """On a short ECG's median beat, once a person has moved the scan's."""
+    pvc_morphologies: dict[str, int] = Field(default_factory=dict)
+    """Where people have merged or split them: the morphology's key, by "scan number:template"."""
     diary: dict[str, DiaryEntry] = Field(default_factory=dict)
     strips: dict[str, ReportStrip] = Field(default_factory=dict)
     acceptances: dict[str, Acceptance] = Field(default_factory=dict)

@@ -13,6 +13,11 @@ from overread.review.clock import Clock
 from overread.review.details import ADULT_YEARS
 from overread.review.findings.derivation import Findings, derive
 from overread.review.findings.figures import Figures, compute_figures
+from overread.review.findings.morphologies import (
+    PvcMorphology,
+    pvc_morphologies,
+    regrouped_templates,
+)
 from overread.review.history.fields import with_fields
 from overread.review.history.log import Entry, in_force
 from overread.review.history.operations import AdoptScan, Operation, SetNote
@@ -47,6 +52,11 @@ class StudyState:
     @cached_property
     def figures(self) -> Figures:
         return compute_figures(self.findings, self.scan.underlying_rhythm)
+
+    @cached_property
+    def pvc_morphologies(self) -> list[PvcMorphology]:
+        regrouped = regrouped_templates(self.notes.pvc_morphologies, self.scan_number)
+        return pvc_morphologies(self.scan, self.findings, regrouped)
 
     @property
     def is_child(self) -> bool:

@@ -8,10 +8,13 @@ from pydantic import Field
 from overread.core.scan import Rhythm
 from overread.report.check import ReportProblem, check_report
 from overread.report.content import compose_report
+from overread.review.findings.morphologies import PvcMorphology
 from overread.review.summary.burdens import ShapeBurden, v_burden_by_shape
 from overread.review.summary.hours import Period, daily_table, hourly_table
+from overread.review.summary.pvc_burdens import PvcBurdens, pvc_burdens
 from overread.review.summary.statements import Statement, confirmed_rhythm, current_statements
-from overread.review.summary.variability import DayVariability, daily_variability
+from overread.review.summary.turbulence import Turbulence
+from overread.review.summary.variability import DayVariability, study_variability
 from overread.review.values import Line, Value
 from overread.services.audit import audit_reading
 from overread.services.studies import exporting, signing
@@ -38,7 +41,12 @@ class Tables(Value):
     hours: list[Period]
     days: list[Period]
     variability: list[DayVariability]
+    variability_caveat: str
+    turbulence: Turbulence | None
     v_shapes: list[ShapeBurden]
+    """PVCs by template, which is finer than by morphology."""
+    pvc_morphologies: list[PvcMorphology]
+    pvc_burdens: PvcBurdens
 
 
 class ReportProblems(Value):
@@ -80,12 +88,17 @@ def read_statements(
 def read_tables(study_id: Number, lab: TheLab, _: Reader) -> Tables:
     """The report's tables, from the current labels."""
     state = open_study(lab, study_id).state
+    variability = study_variability(state)
     return Tables(
         revision=state.revision,
         hours=hourly_table(state),
         days=daily_table(state),
-        variability=daily_variability(state),
+        variability=variability.days,
+        variability_caveat=variability.caveat,
+        turbulence=variability.turbulence,
         v_shapes=v_burden_by_shape(state),
+        pvc_morphologies=state.pvc_morphologies,
+        pvc_burdens=pvc_burdens(state),
     )
 
 

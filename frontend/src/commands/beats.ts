@@ -1,4 +1,4 @@
-import { between, type Label, rangeOf } from "@/api/types";
+import { between, type Edit, type Label, rangeOf } from "@/api/types";
 import { qrsPeak, SNAP_S } from "@/ecg/measuring";
 import { ATTRIBUTES, type Attribute, bitOf, CLASSES } from "@/labels/classes";
 import { activePane, editTarget, targetOf } from "@/study/pane";
@@ -13,6 +13,8 @@ const relabel = (label: Label, key: string) =>
     [key],
     ({ beats }) => beats && (() => ({ kind: "relabel", beats: beats(), label })),
   );
+
+const given = (edit?: Edit) => edit && (() => edit);
 
 /** A target's own way of being accepted or rejected comes before the usual edit. */
 function unlessOwn(way: "accept" | "reject", usual: Command): Command {
@@ -146,21 +148,19 @@ export const beatCommands = {
   moveEarlier: nudge("Move 10 ms earlier", ",", -1),
   moveLater: nudge("Move 10 ms later", ".", 1),
   split: {
-    ...verdict(
-      "Split off as a new template",
-      ["T"],
-      ({ beats }) => beats && (() => ({ kind: "regroup", beats: beats() })),
-    ),
+    ...verdict("Split off as a new template or morphology", ["T"], ({ beats, regroupings }) => {
+      if (regroupings) return given(regroupings.split);
+      return beats && (() => ({ kind: "regroup", beats: beats() }));
+    }),
     startsGroup: true,
   },
-  merge: verdict(
-    "Merge the templates",
-    ["M"],
-    ({ beats, mergeInto }) =>
-      beats &&
-      mergeInto !== undefined &&
-      (() => ({ kind: "regroup", beats: beats(), template: mergeInto })),
-  ),
+  merge: verdict("Merge the templates or morphologies", ["M"], (target) => {
+    const { beats, mergeInto: template, regroupings } = target;
+    if (regroupings) return given(regroupings.merge);
+    return (
+      beats && template !== undefined && (() => ({ kind: "regroup", beats: beats(), template }))
+    );
+  }),
   aberrant: { ...attribute("aberrant", ["B"]), startsGroup: true },
   bundleBranchBlock: attribute("bundle_branch_block"),
   preExcited: attribute("pre_excited"),

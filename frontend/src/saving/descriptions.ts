@@ -17,6 +17,8 @@ function describeEdit(edit: Edit): string {
     case "delete":
     case "regroup":
       return `${edit.kind} ${beatsIn(edit)}`;
+    case "group_pvcs":
+      return edit.morphology == null ? "split a PVC morphology" : "merge PVC morphologies";
     case "insert":
     case "move":
       return `${edit.kind} a beat`;

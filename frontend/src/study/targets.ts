@@ -16,6 +16,8 @@ interface Parts {
   spanKind?: SpanKind;
   /** The template that the beats join if they are merged. */
   mergeInto?: number;
+  /** Where merging and splitting are of PVC morphologies, and not of templates. */
+  regroupings?: { merge?: Edit; split?: Edit };
 }
 
 /** What the editing keys act on. */

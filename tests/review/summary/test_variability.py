@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from overread.review.summary.variability import (
     daily_variability,
     measure_variability,
     nn_intervals_ms,
+    study_variability,
 )
 from tests.review.building import Desk, make_scan
 from tests.shared_data import data_path
@@ -81,3 +84,23 @@ def test_a_day_needs_18_hours_and_80_percent_of_its_intervals(hours, af_hours, w
     assert day.withheld.startswith(withheld)
     assert (day.figures is None) == bool(withheld)
     assert day.nn_percent == pytest.approx(100 - 100 * af_hours / hours, abs=0.1)
+
+
+def test_pnn50_is_a_share_of_the_intervals_and_not_of_the_differences():
+    nn_ms = np.array([800, 900, np.nan, 800, 810])
+    assert measure_variability(np.arange(5.0), nn_ms).pnn50_percent == 25
+
+
+def test_under_18_hours_the_short_term_form_uses_only_segments_that_are_mostly_sinus():
+    rr_ms = np.hstack([[980, 1020] * 300, [900, 1100] * 150, 1000])
+    scan = make_scan("N" * 600 + "NNNV" * 75 + "N", rr_ms)
+    (day,) = daily_variability(Desk(scan).state)
+    assert day.figures is None
+    assert (day.short_term.segment_count, day.short_term.rmssd_ms) == (2, pytest.approx(40))
+    assert day.short_term.sdnn_index_ms == pytest.approx(20, rel=0.01)
+
+
+@pytest.mark.parametrize(("rate_hz", "is_low"), [(128, True), (250, False)])
+def test_a_low_sampling_rate_is_pointed_out(rate_hz, is_low):
+    scan = replace(make_scan("N" * 400, 200), sampling_rate_hz=rate_hz)
+    assert ("128 Hz, is under the 250 Hz" in study_variability(Desk(scan).state).caveat) == is_low

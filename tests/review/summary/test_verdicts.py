@@ -68,7 +68,7 @@ def test_fingerprints_are_a_stored_format():
         "rate": "1349cde127705c16/b7eddad5d3d22429",
         "highest_rate": "1349cde127705c16/e9365018cddaa5de",
         "vt": "253aae755d92e093/7f58405f37d5ce83",
-        "v_beats": "e46a3c58c357da90/b6f310d554b9eb11",
+        "v_beats": "e46a3c58c357da90/50d7c3f21d9c6d53",
         "diary:a": "de6c273c5e77420a/6d865afb8ba19804",
         "av_block": "1349cde127705c16/1349cde127705c16",
         "svt": "1349cde127705c16/1349cde127705c16",

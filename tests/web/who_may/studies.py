@@ -73,5 +73,7 @@ ROUTES = {
     f"POST {SCREEN}/traces": READERS,
     f"GET {SCREEN}/templates": READERS,
     f"GET {SCREEN}/overlay": READERS,
+    f"GET {SCREEN}/pvc-morphologies": READERS,
+    f"GET {SCREEN}/variability": READERS,
     f"GET {SCREEN}/offer": READERS,
 }

@@ -9,14 +9,15 @@ from numpy.typing import NDArray
 from overread.core.beats import NO_TEMPLATE, Label
 from overread.core.recording import Recording
 from overread.report.pdf import paper
-from overread.report.pdf.drawing import INK, LABEL_COLOURS, Drawing
+from overread.report.pdf.drawing import INK, LABEL_COLOURS, Drawing, Drawn
 from overread.review.state import StudyState
 from overread.review.summary.wording import count
 
 BEFORE_S, AFTER_S = 0.3, 0.5
 MOST_LEADS = 2
 TEMPLATE_EXAMPLES = 15
-TEMPLATE_MM = (20, 45)  # at true scale, the width holds BEFORE_S + AFTER_S
+TEMPLATE_WIDTH_MM = 20  # BEFORE_S + AFTER_S at true scale
+TALLEST_LEAD_MM = 56
 MOST_TEMPLATES = 8
 QRS_REACH_S = 0.14
 SLOPE_SPAN_S = 0.008
@@ -55,7 +56,7 @@ class Examples:
 
 
 def qrs_width_ms(window_mv: NDArray[np.float32], qrs: slice, rate_hz: float) -> float:
-    """The stretch around the steepest slope in which the leads keep moving fast."""
+    """Return the stretch around the steepest slope in which the leads keep moving fast."""
     span, smoothing = (max(round(s * rate_hz), 1) for s in (SLOPE_SPAN_S, SMOOTHING_S))
     slope = np.abs(window_mv[:, span:] - window_mv[:, :-span]).sum(axis=0)
     slope = np.convolve(slope, np.ones(smoothing), "same")
@@ -67,7 +68,7 @@ def qrs_width_ms(window_mv: NDArray[np.float32], qrs: slice, rate_hz: float) -> 
 
 
 def templates(state: StudyState, examples: Examples) -> list[dict[str, Any]]:
-    """The commonest of each class, and then the next commonest, favouring V."""
+    """Return the commonest of each class, and then the next commonest, favouring V."""
     beats, groups = state.findings.beats, []
     for place, label in enumerate(Label):
         numbers, counts = np.unique(
@@ -76,31 +77,37 @@ def templates(state: StudyState, examples: Examples) -> list[dict[str, Any]]:
         for rank, row in enumerate(np.argsort(-counts, kind="stable")[:MOST_TEMPLATES].tolist()):
             turn = rank / 3 if label is Label.VENTRICULAR else rank
             groups.append((turn, place, label, int(numbers[row]), int(counts[row])))
-    cards = []
-    for *_, label, number, beat_count in sorted(sorted(groups)[:MOST_TEMPLATES], key=itemgetter(1)):
-        chosen = (beats.labels == label.value) & (beats.templates == number)
-        name = "ungrouped" if number == NO_TEMPLATE else f"template {number + 1}"
-        cards.append(
-            {
-                "title": f"{label.symbol}, {name}",
-                "colour": LABEL_COLOURS[label],
-                "count": count(beat_count, "beat"),
-                "drawing": _overlay(examples.windows(chosen, TEMPLATE_EXAMPLES), examples),
-            }
-        )
-    return cards
+    shown = [group[2:] for group in sorted(sorted(groups)[:MOST_TEMPLATES], key=itemgetter(1))]
+    members = [(beats.labels == label.value) & (beats.templates == n) for label, n, _ in shown]
+    drawings = overlays(
+        [examples.windows(chosen, TEMPLATE_EXAMPLES) for chosen in members], examples
+    )
+    return [
+        {
+            "title": f"{label.symbol}, {'ungrouped' if n == NO_TEMPLATE else f'template {n + 1}'}",
+            "colour": LABEL_COLOURS[label],
+            "count": count(beat_count, "beat"),
+            "drawing": drawing,
+        }
+        for (label, n, beat_count), drawing in zip(shown, drawings, strict=True)
+    ]
 
 
-def _overlay(windows: Windows, examples: Examples) -> dict[str, Any]:
-    width_mm, height_mm = TEMPLATE_MM
-    drawing = Drawing(width_mm, height_mm)
-    paper.draw_grid(drawing, 0, height_mm)
-    x = np.arange(windows.shape[2]) * paper.MM_PER_S / examples.rate_hz
-    medians_mv = np.median(windows, axis=0)
-    for place, median_mv in enumerate(medians_mv):
-        middle_mm = (place + 0.5) * height_mm / len(medians_mv)
-        zero_mm = middle_mm + paper.MM_PER_MV * paper.midrange_mv(median_mv)
-        for window_mv in windows[:, place]:
-            drawing.line(x, zero_mm - paper.MM_PER_MV * window_mv, "#aab1bb", 0.07)
-        drawing.line(x, zero_mm - paper.MM_PER_MV * median_mv, INK, 0.22)
-    return drawing.finished()
+def overlays(groups: list[Windows], examples: Examples) -> list[Drawn]:
+    """Return each group's median over its beats, at true scale and tall enough for the largest."""
+    medians_mv = [np.median(windows, axis=0) for windows in groups]
+    swings_mm = paper.MM_PER_MV * np.ptp(medians_mv, axis=2).max(axis=0) if groups else []
+    heights_mm = np.ceil((np.minimum(swings_mm, TALLEST_LEAD_MM) + 4) / paper.SQUARE_MM)
+    heights_mm *= paper.SQUARE_MM
+    middles_mm, drawings = heights_mm.cumsum() - heights_mm / 2, []
+    for windows, median_mv in zip(groups, medians_mv, strict=True):
+        drawing = Drawing(TEMPLATE_WIDTH_MM, float(heights_mm.sum()))
+        paper.draw_grid(drawing, 0, drawing.height_mm)
+        x = np.arange(windows.shape[2]) * paper.MM_PER_S / examples.rate_hz
+        for lead, middle_mm in enumerate(middles_mm):
+            zero_mm = middle_mm + paper.MM_PER_MV * paper.midrange_mv(median_mv[lead])
+            for window_mv in windows[:, lead]:
+                drawing.line(x, zero_mm - paper.MM_PER_MV * window_mv, "#aab1bb", 0.07)
+            drawing.line(x, zero_mm - paper.MM_PER_MV * median_mv[lead], INK, 0.22)
+        drawings.append(drawing.finished())
+    return drawings

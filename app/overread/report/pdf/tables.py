@@ -1,4 +1,4 @@
-"""The report's tables: days, hours, variability, the diary, the doses and the calls."""
+"""The report's tables: days, hours, the diary, the doses and the calls."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,8 +12,6 @@ from overread.review.state import StudyState
 from overread.review.summary.diary import diary_rows, dose_rows
 from overread.review.summary.drafting import DIARY_PREFIX
 from overread.review.summary.hours import Period, daily_table, hourly_table, periods
-from overread.review.summary.variability import daily_variability
-from overread.review.summary.wording import duration, share
 
 WITHHELD_MARKS = {
     "not assessed": "n/a",
@@ -74,7 +72,6 @@ def all_tables(report: Report, state: StudyState) -> list[Table]:
         if len(entries) <= MOST_SYMPTOMS and not any(entry.answers for entry in entries):
             del tables[0]
         return [table for table in tables if table["rows"]]
-    tables.append(_variability(state))
     whole = periods(state, [0], ["All"])
     # A day's recording often runs on for a few minutes, which do not make it a longer study.
     if state.figures.duration_s > 26 * 3600:
@@ -117,21 +114,6 @@ def _periods(
         note += f" {mark}: {why}." * any(mark in row for row in body)
     header = ["From", "Analysable (min)", *(name.replace(" ", "\n", 1) for name, *_ in columns)]
     return _table(title, header, body, note=note, numeric=True, has_total=True)
-
-
-def _variability(state: StudyState) -> Table:
-    header = ["", "Analysable", "Intervals used", "Mean NN (ms)", "SDNN (ms)", "SDANN (ms)"]
-    header += ["RMSSD (ms)", "pNN50 (%)", "LF (ms²)", "HF (ms²)"]
-    rows = []
-    for day in daily_variability(state):
-        used = NOT_MEASURED if day.nn_percent is None else share(day.nn_percent)
-        row = [day.label, duration(day.analysable_s), used]
-        if day.figures is None:
-            rows.append([*row, f"not given: {day.withheld}"])
-        else:
-            rows.append(row + [NOT_MEASURED if v is None else f"{v:,.1f}" for _, v in day.figures])
-    note = "From normal-to-normal intervals; LF and HF are the means of five-minute spectra."
-    return _table("Heart rate variability", header, rows, note=note, numeric=True)
 
 
 def _diary(report: Report, state: StudyState) -> Table:

@@ -127,6 +127,15 @@ class GroupBeats(Value):
     template: Template | None = None
 
 
+class GroupPvcs(Value):
+    """Moves templates of PVCs into a morphology or, with none named, into a new one."""
+
+    kind: Literal["group_pvcs"]
+    templates: Annotated[list[Template], Field(min_length=1), at_most(1000)]
+    morphology: Annotated[int, Field(ge=0, lt=2**53)] | None = None
+    """Its `key` in the study's tables."""
+
+
 class AddSpan(Range):
     kind: Literal["add_span"]
     span_kind: SpanKind
@@ -253,6 +262,7 @@ NoteEdit = (
     | SetDiaryEntry
     | SetReportStrip
     | RecordCall
+    | GroupPvcs
 )
 RangeEdit = AddSpan | RemoveSpan | AcceptRange | RejectEpisode | RetypeEpisode
 Edit = Annotated[

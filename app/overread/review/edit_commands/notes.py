@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from overread.review.details import StudyDetails, require_possible
 from overread.review.edit_commands import edits
 from overread.review.edit_commands.diary import follow_start, placed
+from overread.review.edit_commands.morphologies import plan_morphology
 from overread.review.edit_commands.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.history.fields import changed_fields, with_fields
 from overread.review.history.operations import SetNote
@@ -51,6 +52,8 @@ def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
             kept = notes.strips.get(edit.key)
             note = _changed_note("strips", edit.key, edit.strip, edit.was, kept)
             return Plan(f"{verb} a report strip", [note])
+        case edits.GroupPvcs():
+            return plan_morphology(edit, state)
         case edits.RecordCall():
             what = "Dismissed a finding" if edit.call.outcome == "dismissed" else "Recorded a call"
             call = recorded_call(edit.call, state)

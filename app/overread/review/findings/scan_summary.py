@@ -5,6 +5,7 @@ from typing import Any
 from overread.core.scan import Scan, Subject
 from overread.review.findings.derivation import Findings
 from overread.review.findings.figures import compute_figures
+from overread.review.findings.morphologies import pvc_morphologies
 
 
 def scan_summary(scan: Scan, findings: Findings) -> dict[str, Any]:
@@ -27,6 +28,17 @@ def scan_summary(scan: Scan, findings: Findings) -> dict[str, Any]:
         "rhythm": figures.rhythm.value,
         "not_assessed": [subject.value for subject in Subject if subject not in scan.assessed],
         "warnings": list(scan.warnings),
+        "pvc_morphologies": [
+            {
+                "beats": group.beat_count,
+                "percent_of_pvcs": round(group.percent_of_pvcs, 2),
+                "burden_percent": round(group.burden_percent, 2),
+                "coupling_ms": group.coupling_ms,
+                "example_s": round(group.example_sample / rate_hz, 3),
+                "unclassified": group.number is None,
+            }
+            for group in sorted(pvc_morphologies(scan, findings), key=lambda g: -g.beat_count)
+        ],
         "episodes": [
             {
                 "kind": episode.kind.value,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from overread.core.recording import EventMark
-from overread.report.content import compose_report
+from overread.report.content import completed, compose_report
 from overread.report.exports.study import ExportedStudy
 from overread.report.heading import Signature
 from overread.report.pdf import render_full_disclosure, render_report
@@ -35,7 +35,7 @@ def gather(lab: Lab, study_id: int, view_name: ViewName) -> tuple[ExportedStudy,
     else:
         opened = open_study(lab, study_id)
         state = as_scanned(opened.state) if view_name == "scan" else opened.state
-        view, report = view_of(state), compose_report(state, opened.warnings)
+        view, report = view_of(state), completed(compose_report(state, opened.warnings), state)
     notes, clock = report.notes, report.clock
     marks = sorted(
         (entry.position(clock), entry.text) for entry in notes.diary.values() if not entry.is_dose
@@ -85,7 +85,7 @@ def current_pdf(lab: Lab, study_id: int) -> tuple[bytes, int]:
         report, _, files = signing.open_report(lab, study_id)
         return signing.signed_pdf(report, files), report.revision
     heading = signing.report_heading(lab, study, None)
-    content = compose_report(study.state, study.warnings)
+    content = signing.whole_report(lab, study)
     pdf = render_report(content, study.state, study.signal.recording(), heading)
     return pdf, study.state.revision
 

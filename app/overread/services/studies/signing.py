@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from overread.report.check import ReportProblem, check_report, unresolved
-from overread.report.content import Report, compose_report
+from overread.report.content import Report, completed, compose_report
 from overread.report.heading import Heading, Signature
 from overread.report.notes import amendment_reason
 from overread.report.pdf import render_report
@@ -59,7 +59,7 @@ def sign(
     require_stage(study.row, Stage.TO_CONFIRM)
     require_revision(study.row, revision)
     require_limits(state)
-    content = compose_report(state, study.warnings)
+    content = whole_report(lab, study)
     if still_open := [s.key for s in content.statements if s.status == "open"]:
         more = f" and {len(still_open) - MOST_NAMED:,} more" * (len(still_open) > MOST_NAMED)
         raise NotReady(
@@ -118,6 +118,11 @@ def _require_resolved(
     if left := unresolved(problems, acknowledged, research_recording=research_recording):
         messages = " ".join(problem.message for problem in left[:MOST_NAMED])
         raise NotReady(f"The report was not signed. {messages}")
+
+
+def whole_report(lab: Lab, study: OpenStudy) -> Report:
+    """Return the report as it now stands, with all that its PDF prints."""
+    return completed(compose_report(study.state, study.warnings), study.state)
 
 
 def current_report(lab: Lab, study: OpenStudy) -> Report:

@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from overread.web.screens import calls, charts, findings, waveforms
+from overread.web.screens import burdens, calls, charts, findings, waveforms
 
 router = APIRouter()
-for _module in (calls, charts, findings, waveforms):
+for _module in (burdens, calls, charts, findings, waveforms):
     router.include_router(_module.router, prefix="/studies/{study_id}")

@@ -14,6 +14,7 @@ import { HourTable } from "./HourTable";
 import "./overview.css";
 
 import { type Count, Ectopy, RateTrend, type Trends } from "./trends";
+import { Variability } from "./Variability";
 
 const LEAST_HOURS = 4; // a shorter recording's ectopy is shown by the minute
 const NEXT_VIEWS = {
@@ -32,7 +33,8 @@ export function Overview() {
     (path) => answer(api.GET("/internal/studies/{study_id}/hourly", { params: { path } })),
     "pauses",
   );
-  const isTable = parameter("show") === "hours";
+  const show = parameter("show");
+  const isTable = show === "hours";
   const isByHour = review.summary.value.duration_s >= LEAST_HOURS * 3600;
   const per = isByHour ? "hour" : "minute";
   const counts = (known: Trends) =>
@@ -56,15 +58,18 @@ export function Overview() {
       options={[
         [null, "Trends"],
         ["hours", "Hourly table"],
+        ["variability", "Variability"],
       ]}
-      value={isTable ? "hours" : null}
+      value={show}
       onChange={(show) => setParameters({ show })}
     />
   );
   return (
     <Panel title="Overview" class="overview grow" {...{ note, tools }}>
       <KeysToStrip />
-      {isTable || hours.error ? (
+      {show === "variability" ? (
+        <Variability />
+      ) : isTable || hours.error ? (
         <Loaded query={hours}>{(rows) => <HourTable rows={rows} />}</Loaded>
       ) : trends ? (
         <>

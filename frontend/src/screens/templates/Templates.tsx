@@ -21,13 +21,17 @@ import { Accepted } from "@/ui/Icon";
 import { Pager } from "@/ui/Pager";
 import { Panel } from "@/ui/Panel";
 import { Empty, Loaded } from "@/ui/states";
+import { Grouping, Morphologies } from "./Morphologies";
 import { OpenTemplate } from "./OpenTemplate";
-import { type Group, groupKey, groupName, Superimposed, useOverlay } from "./overlay";
+import { CardPicture, type Group, groupKey, groupName } from "./overlay";
 
 const USUAL_CARD = { width: 112, height: 94 };
-const CARD_BEATS = 32;
 
 export function Templates() {
+  return parameter("show") === "morphologies" ? <Morphologies /> : <ByTemplate />;
+}
+
+function ByTemplate() {
   const review = useReview();
   const period = review.period.value;
   const query = useStudyQuery(["templates", period], async (path) => {
@@ -78,6 +82,7 @@ function Grid({ all, period, shownAt }: { all: Group[]; period: Range; shownAt: 
   const tools = (
     <>
       <PeriodChip />
+      <Grouping />
       <Segments<Label | null>
         label="Class"
         options={[[null, "All"], ...classes.map((label) => [label, letterOf(label)] as const)]}
@@ -121,17 +126,12 @@ function Grid({ all, period, shownAt }: { all: Group[]; period: Range; shownAt: 
                 </>
               }
             >
-              <Picture group={group} {...grid.picture} />
+              <CardPicture group={group} {...grid.picture} />
             </Card>
           ))}
       </div>
     </Panel>
   );
-}
-
-function Picture({ group, ...size }: { group: Group; width: number; height: number }) {
-  const { data, error } = useOverlay(group, CARD_BEATS);
-  return data ? <Superimposed {...data} {...size} label={group.label} /> : <span>{error}</span>;
 }
 
 function targetOf(chosen: Group[], all: Group[], period: Range, shownAt: number): Target | null {

@@ -1,11 +1,13 @@
 import { answer, api } from "@/api/client";
-import type { Label, Schemas } from "@/api/types";
+import type { Label, Range, Schemas } from "@/api/types";
 import { colour } from "@/browser/theme";
 import { CLASSES } from "@/labels/classes";
 import { unpackMv } from "@/signal/packing";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
+
+const CARD_BEATS = 32;
 
 export type Group = Schemas["TemplateGroup"];
 
@@ -16,16 +18,17 @@ export const groupName = ({ template }: Pick<Group, "template">) =>
   template < 0 ? "no template" : `template ${template + 1}`;
 
 /** Some of a group's beats in the main lead. They are fetched again when its count changes. */
-export function useOverlay({ template, label, count }: Group, mostBeats: number) {
+export function useOverlay({ template, label, count }: Group, mostBeats: number, range?: Range) {
   const { display, period } = useReview();
+  const within = range ?? period.value;
   const [lead, sign] = [display.mainLead.value, display.mainSign.value];
-  const key = ["overlay", template, label, count, lead, sign, period.value, mostBeats];
+  const key = ["overlay", template, label, count, lead, sign, within, mostBeats];
   return useStudyQuery(
     key,
     async (path) => {
       const params = {
         path,
-        query: { ...period.value, template, label, lead, most_beats: mostBeats },
+        query: { ...within, template, label, lead, most_beats: mostBeats },
       };
       const found = await answer(api.GET("/internal/studies/{study_id}/overlay", { params }));
       const all = unpackMv(found.uv).map((mv) => sign * mv);
@@ -52,6 +55,13 @@ function extentMv(beats: Float32Array[]): [number, number] {
   const [low, high] = [-most(-1), most(1)];
   const marginMv = Math.max(0.14 * (high - low), (1 - high + low) / 2);
   return [low - marginMv, high + marginMv];
+}
+
+/** A card's picture: the group's beats in the chosen period, or in `range`. */
+export function CardPicture(props: { group: Group; range?: Range; width: number; height: number }) {
+  const { group, range, ...size } = props;
+  const { data, error } = useOverlay(group, CARD_BEATS, range);
+  return data ? <Superimposed {...data} {...size} label={group.label} /> : <span>{error}</span>;
 }
 
 interface SuperimposedProps {

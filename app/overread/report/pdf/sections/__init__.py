@@ -7,8 +7,13 @@ whose function lays it out with `blocks`, and list that function below.
 from collections.abc import Callable
 
 from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.sections.morphologies import morphologies
+from overread.report.pdf.sections.variability import variability
 
-SECTIONS: tuple[Callable[[Material], Block | None], ...] = ()
+SECTIONS: tuple[Callable[[Material], Block | None], ...] = (
+    morphologies,
+    variability,
+)
 """In print order."""
 
 

@@ -4,17 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from overread.core.beats import NO_TEMPLATE, Attribute, Label
+from overread.core.beats import Attribute, Label
 from overread.core.scan import Subject
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
-from overread.review.summary.burdens import ShapeBurden, beats_labelled, v_burden_by_shape
+from overread.review.summary.burdens import beats_labelled
 from overread.review.summary.critical import critical_marks
 from overread.review.summary.drafting.draft import NOT_SOUGHT, Draft, Evidence, is_short, moment
+from overread.review.summary.drafting.morphologies import main_morphologies, morphologies_in_words
 from overread.review.summary.wording import capitalised, count, listed, share
-
-NAMED_SHAPES = 3
-LEAST_SHAPE_SHARE = 0.05  # of the V beats, for a shape to be given its own burden
 
 _ESCAPES = {
     Label.ATRIAL_ESCAPE: "atrial escape beat",
@@ -90,12 +88,12 @@ def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Dr
             phrases.append(
                 count(number, pattern) if is_pair else f"{count(number, 'episode')} of {pattern}"
             )
-    shapes = _main_shapes(state) if is_v else []
+    shapes = main_morphologies(state) if is_v else []
     not_sought = subject in state.not_assessed
     text += f", with {listed(phrases)}." if phrases else "."
     yield Draft(
         subject.value,
-        text + _shapes_in_words(shapes, state) + NOT_SOUGHT * not_sought,
+        text + morphologies_in_words(state) * is_v + NOT_SOUGHT * not_sought,
         _example_of(label, state),
         finding={"label": label.symbol, "is_high": is_high, "patterns": list(patterns)},
         facts={
@@ -107,24 +105,6 @@ def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Dr
         },
         affirms=(subject.value, *patterns),
     )
-
-
-def _main_shapes(state: StudyState) -> list[ShapeBurden]:
-    v_count = state.figures.beats[Label.VENTRICULAR.symbol]
-    known = [shape for shape in v_burden_by_shape(state) if shape.template != NO_TEMPLATE]
-    main = [s for s in known[:NAMED_SHAPES] if s.beat_count >= LEAST_SHAPE_SHARE * v_count]
-    return main if v_count > 1 else []
-
-
-def _shapes_in_words(main: list[ShapeBurden], state: StudyState) -> str:
-    """Return their shares. Templates are finer than foci, so this never says "multifocal"."""
-    if not main:
-        return ""
-    if main[0].beat_count == state.figures.beats[Label.VENTRICULAR.symbol]:
-        return " All have one shape."
-    if is_short(state) or main[0].percent < 0.1:
-        return f" The commonest shape accounts for {main[0].beat_count:,} of them."
-    return f" Burden by main shape: {', '.join(share(shape.percent) for shape in main)}."
 
 
 def _attributes(state: StudyState) -> Iterator[Draft]:
