@@ -19,6 +19,14 @@ x-overread: &overread
     OVERREAD_OIDC_NAME_CLAIM:
     OVERREAD_METRICS_TOKEN:
     OVERREAD_PHYSIONET_URL:
+    OVERREAD_HL7_LISTEN:
+    OVERREAD_HL7_SEND:
+    OVERREAD_HL7_ALLOWED_SENDERS:
+    OVERREAD_HL7_CHARSET:
+    OVERREAD_HL7_TLS_CERT:
+    OVERREAD_HL7_TLS_KEY:
+    OVERREAD_HL7_TLS_CA:
+    OVERREAD_NOTIFY_URLS:
   volumes:
     - data:/data
   depends_on:
@@ -44,6 +52,7 @@ services:
     command: [serve, --host, 0.0.0.0, --no-worker]
     ports:
       - 127.0.0.1:8000:8000
+      # - 2575:2575 # with OVERREAD_HL7_LISTEN=0.0.0.0:2575
     healthcheck:
       test:
         - CMD

@@ -33,6 +33,7 @@ def serve(
 
     from overread.cli.monitor import supervised_monitor
     from overread.cli.worker import supervised_worker
+    from overread.integrations.running import running_integrations
     from overread.services.access.credentials import setup_secret
     from overread.services.lab import Lab
     from overread.services.logs import log, start_logging
@@ -53,6 +54,7 @@ def serve(
     url = f"http://{shown_host}:{listener.getsockname()[1]}"
     worker_name = f"{socket.gethostname()}-server-{port}"
     with (
+        running_integrations(lab, app.state.policy.public_url or url),
         supervised_monitor(lab),
         supervised_worker(lab.folder.root, worker_name) if worker else nullcontext(),
     ):

@@ -27,6 +27,8 @@ def signed_studies(db: Session) -> list[SignedStudy]:
             StudyRow.uploaded_at,
             first.signed_at,
             ReportRow.signed_by,
+            StudyRow.call_needed_at,
+            StudyRow.called_at,
             cast(ReportRow.edit_measures, Text),  # parsed later, by a quicker parser
         )
         .join(latest, latest.c.study_id == StudyRow.id)

@@ -9,6 +9,7 @@ from fastapi.routing import APIRoute
 from overread.services.lab import Lab
 from overread.web import (
     administration,
+    deliveries,
     editing,
     exports,
     health,
@@ -49,6 +50,7 @@ PUBLIC_ROUTERS = [
     users.router,
     live.router,
     retention.router,
+    deliveries.router,
     health.router,
 ]
 # Free to change with the pages.

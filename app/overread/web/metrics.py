@@ -35,6 +35,7 @@ class _LabGauges(Collector):
         yield _gauge("workers", "Workers with a recent heartbeat", work.worker_count)
         yield _gauge("scans_unfinished", "Scans that wait or run", work.unfinished_scan_count)
         yield _gauge("oldest_scan_seconds", "Age of the oldest of those", work.oldest_scan_s)
+        yield _gauge("undelivered", "Messages that failed or are overdue", work.undelivered_count)
         studies = GaugeMetricFamily("overread_studies", "Studies not archived", labels=["state"])
         for stage, count in work.study_counts.items():
             studies.add_metric([stage], count)

@@ -2,6 +2,7 @@ import type { ComponentChild } from "preact";
 import { hasRole, READERS } from "@/api/account";
 import type { Role } from "@/api/types";
 import { AuditLog } from "@/screens/admin/AuditLog";
+import { Deliveries } from "@/screens/admin/Deliveries";
 import { LabSettings } from "@/screens/admin/LabSettings";
 import { Users } from "@/screens/admin/Users";
 import { EditRates } from "@/screens/edit-rates/EditRates";
@@ -69,6 +70,12 @@ export const screens: Screen[] = [
     roles: ["admin"],
     link: { label: "Live protocol", href: "/protocol" },
     draw: () => <Protocol />,
+  },
+  {
+    address: /^\/deliveries$/,
+    roles: ["admin"],
+    link: { label: "Deliveries", href: "/deliveries" },
+    draw: () => <Deliveries />,
   },
   {
     address: /^\/audit$/,

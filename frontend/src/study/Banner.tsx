@@ -2,6 +2,7 @@ import { userName } from "@/api/account";
 import type { Study } from "@/api/types";
 import { Link } from "@/browser/router";
 import { ScanProgress, StageBadge, StudyUrgency } from "./badges";
+import { DeliveryBadge } from "./Delivery";
 
 /** The patient's identifiers, at the top of every screen of a study. */
 export function Banner({ study }: { study: Study }) {
@@ -28,6 +29,7 @@ export function Banner({ study }: { study: Study }) {
       <span title={study.critical_titles.join("; ")}>
         <StudyUrgency study={study} />
       </span>
+      <DeliveryBadge study={study} />
       {study.format === "live" && (
         <Link class="live-link" href={`/live/${study.id}`}>
           Live events

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from overread.review.rates import estimates
 from scipy import stats
 
+from overread.review.edit_rates import estimates
 from overread.review.edit_rates.lab_columns import SignedStudy
 from overread.review.edit_rates.lab_rates import RateQuery, edit_rates
 from overread.review.edit_rates.study_changes import measure_edits
@@ -24,10 +24,12 @@ def relabel(desk, sample, label, author="tech"):
     desk.edit("relabel", author, beats={"samples": [sample]}, label=label)
 
 
-def signed(desk, month, hours, version="0.9"):
+def signed(desk, month, hours, version="0.9", call_min=None):
     at = datetime(2026, month, 10, tzinfo=UTC)
     stored = measure_edits(desk.state).model_copy(update={"version": version}).model_dump_json()
-    return SignedStudy.of(month, False, at - timedelta(hours=hours), at, "doctor", stored)
+    uploaded_at = at - timedelta(hours=hours)
+    called_at = call_min and uploaded_at + timedelta(minutes=call_min)
+    return SignedStudy.of(month, False, uploaded_at, at, "doctor", uploaded_at, called_at, stored)
 
 
 @pytest.fixture(scope="module")
@@ -50,9 +52,9 @@ def lab():
     overruled.edit("write_statement", "doctor", key="mine", text="Suggest an echo.")
     return [
         signed(untouched, 1, 1),
-        signed(restored, 1, 2),
+        signed(restored, 1, 2, call_min=10),
         signed(corrected, 2, 4, "0.10"),
-        signed(overruled, 2, 30, "0.10"),
+        signed(overruled, 2, 30, "0.10", call_min=40),
     ]
 
 
@@ -84,6 +86,7 @@ def test_the_labs_figures(lab):
     assert counts(overall.v.positive_predictivity_percent) == (11, 12)
     assert counts(overall.s.sensitivity_percent) == (3, 4)
     assert overall.median_turnaround_h.value == 3
+    assert overall.median_finding_to_call_min.value == 25
 
 
 def test_the_physicians_changes_and_effort_stand_apart(lab):

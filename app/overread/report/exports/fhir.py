@@ -2,9 +2,11 @@
 
 import base64
 import json
+import re
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
+from urllib.parse import quote
 from uuid import uuid4
 
 from overread.report.content import Report, Withheld
@@ -46,13 +48,26 @@ def _entry(resource: Resource) -> Resource:
 
 def _patient(study: ExportedStudy) -> Resource:
     patient = study.details.patient
+    identifiers = study.identifiers or ((patient.identifier, ""),)
     return {
         "resourceType": "Patient",
-        "identifier": patient.identifier and [{"value": patient.identifier}],
+        "identifier": [_identifier(value, issuer) for value, issuer in identifiers if value],
         "name": patient.name and [{"text": patient.name}],
         "gender": patient.sex or "unknown",
         "birthDate": patient.birth_date and patient.birth_date.isoformat(),
     }
+
+
+def _identifier(value: str, authority: str) -> Resource:
+    """Return a patient's identifier. An authority that is an OID or a URI is its own system."""
+    if not authority:
+        return {"system": "urn:overread:patient", "value": value}
+    if re.fullmatch(r"[0-2](\.(0|[1-9][0-9]*))+", authority):
+        return {"system": f"urn:oid:{authority}", "value": value}
+    if re.fullmatch(r"(https?://|urn:)\S+", authority):
+        return {"system": authority, "value": value}
+    system = f"urn:overread:authority:{quote(authority, safe='')}"
+    return {"system": system, "value": value, "assigner": {"display": authority}}
 
 
 def _effective(study: ExportedStudy) -> Resource:
@@ -79,7 +94,7 @@ def _report(study: ExportedStudy) -> Resource:
         lines.append("De-identified: the diary, and statements that a person wrote, are left out.")
     report: Resource = {
         "resourceType": "DiagnosticReport",
-        "identifier": [{"value": study.name}],
+        "identifier": [{"system": "urn:overread:study", "value": study.name}],
         "category": [{"coding": [{"system": f"{_HL7}/v2-0074", "code": "EC"}]}],
         "code": {"coding": [{"system": LOINC, "code": code}], "text": name},
         "conclusion": "\n".join(lines),
@@ -87,6 +102,13 @@ def _report(study: ExportedStudy) -> Resource:
     if study.signature and not study.is_deidentified:
         report["issued"] = study.signature.signed_at.isoformat(timespec="seconds")
         report["resultsInterpreter"] = [{"display": study.signature.physician}]
+    if study.accession_number:
+        accession = {
+            "type": {"coding": [{"system": f"{_HL7}/v2-0203", "code": "ACSN"}]},
+            "system": "urn:overread:accession",
+            "value": study.accession_number,
+        }
+        report["basedOn"] = [{"type": "ServiceRequest", "identifier": accession}]
     if study.pdf:
         data = base64.b64encode(study.pdf).decode()
         report["presentedForm"] = [{"contentType": "application/pdf", "data": data}]

@@ -47,6 +47,8 @@ class ExportedStudy:
     report: Report
     signature: Signature | None = None
     pdf: bytes | None = None
+    identifiers: tuple[tuple[str, str], ...] = ()  # the patient's, each with its authority
+    accession_number: str = ""
     is_deidentified: bool = False
 
     @property
@@ -93,5 +95,7 @@ class ExportedStudy:
                 ],
             ),
             pdf=None,
+            identifiers=(),
+            accession_number="",
             is_deidentified=True,
         )

@@ -1,5 +1,6 @@
 """A lab's signed studies as columns of numbers, so that any subset is summed at once."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -48,6 +49,7 @@ class SignedStudy(NamedTuple):
     changes: tuple[int, ...]  # in the order of CHANGE_COLUMNS
     efforts: tuple[tuple[str, str, int, float], ...]  # person, role, actions, active seconds
     people: tuple[tuple[str, str], ...]  # each name and role that worked on it
+    call_delay_s: float = math.nan  # from its first call-now finding until someone was reached
 
     @classmethod
     def of(
@@ -57,10 +59,15 @@ class SignedStudy(NamedTuple):
         uploaded_at: datetime,
         signed_at: datetime,
         signed_by: str,
+        call_needed_at: datetime | None,
+        called_at: datetime | None,
         measures_json: str,
     ) -> "SignedStudy":
         stored = from_json(measures_json)
         efforts = tuple(map(_read_effort, stored["efforts"]))
+        delay_s = math.nan
+        if call_needed_at and called_at:
+            delay_s = max((called_at - call_needed_at).total_seconds(), 0)
         return cls(
             study_id=study_id,
             simulated=simulated,
@@ -79,6 +86,7 @@ class SignedStudy(NamedTuple):
             + _read_change(stored["by_physician"]),
             efforts=efforts,
             people=tuple(dict.fromkeys([*(e[:2] for e in efforts), (signed_by, PHYSICIAN)])),
+            call_delay_s=delay_s,
         )
 
     @property
@@ -104,6 +112,7 @@ class Columns:
         values["rhythm_differs"] = compared * [s.scan_rhythm != s.confirmed_rhythm for s in studies]
         waits_s = [(study.signed_at - study.uploaded_at).total_seconds() for study in studies]
         values["turnaround_h"] = np.array(waits_s) / 3600
+        values["call_delay_min"] = np.array([study.call_delay_s for study in studies]) / 60
 
         tables = np.zeros((len(studies), len(_CELLS)))
         rows = np.repeat(np.arange(len(studies)), [len(s.beat_table) for s in studies])

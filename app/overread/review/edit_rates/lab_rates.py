@@ -96,6 +96,8 @@ class Rates(Changes):
     technician: Work
     physician: Work
     median_turnaround_h: Estimate
+    median_finding_to_call_min: Estimate
+    """From a study's first call-now finding to the first call that reached someone."""
 
 
 class CrossTable(Value):
@@ -176,6 +178,7 @@ def _rates(group: str, columns: dict[str, Column]) -> Rates:
             active_minutes=mean(columns[f"{role}.active_minutes"]),
         )
 
+    delays_min = columns["call_delay_min"]
     return Rates(
         **dict(_changes("overall", columns)),
         group=group,
@@ -187,6 +190,7 @@ def _rates(group: str, columns: dict[str, Column]) -> Rates:
         technician=work(TECHNICIAN),
         physician=work(PHYSICIAN),
         median_turnaround_h=median(columns["turnaround_h"]),
+        median_finding_to_call_min=median(delays_min[np.isfinite(delays_min)]),
     )
 
 

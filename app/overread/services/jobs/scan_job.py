@@ -14,6 +14,7 @@ from overread.services.studies.journal import changing
 from overread.services.studies.opening import require_study
 from overread.services.studies.scans import append_adoption
 from overread.services.studies.stored_files import hash_new_files
+from overread.services.studies.transitions import change_stage
 from overread.store.files import has_room
 from overread.store.scan_file import load_scan
 from overread.store.signal_file import stored_bytes
@@ -77,7 +78,7 @@ def _record_outcome(lab: Lab, study_id: int, number: int, problem: str | None) -
             log("scan_failed", logging.WARNING, study_id=study_id, number=number)
             request.status, request.problem = ScanStatus.FAILED, problem
             if row.stage == Stage.SCANNING:
-                row.stage = Stage.FAILED
+                change_stage(journal.db, row, Stage.FAILED)
             return
         request.status, request.progress, request.problem = ScanStatus.DONE, 1, None
         request.version = load_scan(lab.folder.study(row.folder).scan(number)).version
@@ -88,7 +89,7 @@ def _record_outcome(lab: Lab, study_id: int, number: int, problem: str | None) -
         if journal.state_or_none is None or still_theirs:
             append_adoption(journal, request, request.requested_by, request.requested_as)
         if row.stage == Stage.SCANNING:
-            row.stage = Stage.TO_EDIT
+            change_stage(journal.db, row, Stage.TO_EDIT)
     log("scan_done", study_id=study_id, number=number)
 
 

@@ -103,7 +103,7 @@ def read_board(lab: Lab) -> Board:
                 **dict(describe_event(event)),
                 patient_name=study.patient_name,
                 patient_identifier=study.patient_identifier,
-                escalated=_is_escalated(event, protocol, at),
+                escalated=is_escalated(event, protocol, at),
             )
             for event in sorted(waiting, key=lambda event: -event.urgency)
             if (study := studies.get(event.study_id) or db.get(StudyRow, event.study_id))
@@ -118,7 +118,7 @@ def read_alarm(lab: Lab) -> Alarm:
         protocol = lab_protocol(db) if waiting else None
         return Alarm(
             call_now=sum(event.urgency == Urgency.CALL_NOW for event in waiting),
-            escalated=sum(_is_escalated(event, protocol, at) for event in waiting if protocol),
+            escalated=sum(is_escalated(event, protocol, at) for event in waiting if protocol),
             stalled=sum(_is_stalled(study, live, at) for study, live in live_studies(db)),
         )
 
@@ -188,7 +188,7 @@ def describe_patient(
     )
 
 
-def _is_escalated(event: EventRow, protocol: Protocol, at: datetime) -> bool:
+def is_escalated(event: EventRow, protocol: Protocol, at: datetime) -> bool:
     waited_s = (at - (event.alerted_at or at)).total_seconds()
     return waited_s >= protocol.escalates_after_s(Urgency(event.urgency))
 

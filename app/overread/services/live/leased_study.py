@@ -29,6 +29,7 @@ from overread.services.live.notes import (
 from overread.services.live.studies import require_live, signal_of
 from overread.services.studies.opening import current_details
 from overread.services.studies.scans import queue_scan
+from overread.services.studies.transitions import change_stage, set_awaiting_call
 from overread.store import live_labels
 from overread.store.live_labels import LIVE_SCAN
 from overread.store.scan_file import save_scan
@@ -127,12 +128,13 @@ class LeasedStudy:
             keep_strips(db, study, is_last=True)
             live.monitor, live.rate_bpm, live.ongoing = None, None, []
             if study.sample_count:
-                study.stage = Stage.SCANNING
+                change_stage(db, study, Stage.SCANNING)
                 append_entry(db, study, Step.END_LIVE, f"Ended by {live.ended_by}")
                 queue_scan(self._lab, db, study, DEFAULT_METHOD, (), MONITOR, MONITOR)
             else:
                 # No call can be recorded without a scan. The alert of a faint still waits.
-                study.stage, study.awaiting_call = Stage.CANCELLED, False
+                change_stage(db, study, Stage.CANCELLED)
+                set_awaiting_call(db, study, False)
                 append_entry(db, study, Step.CANCEL, "The recorder never sent any signal")
 
     @contextmanager
@@ -166,7 +168,7 @@ def _settle(db: Session, study: StudyRow, live: LiveRow, analysis: Analysis) -> 
         append_entry(db, study, Step.ADOPT_SCAN, description, AdoptScan(scan_number=LIVE_SCAN))
     live_labels.add_labels(db, study, analysis)
     for urgency, title in analysis.settled_critical:
-        flag_on_worklist(study, urgency, title)
+        flag_on_worklist(db, study, urgency, title)
     study.sample_count = analysis.stop_sample
 
 

@@ -9,6 +9,7 @@ from overread.review.history.log import PATIENT_DIARY, Entry
 from overread.review.history.operations import Operation
 from overread.review.notes import Notes
 from overread.review.urgency import Urgency
+from overread.services.studies.transitions import set_awaiting_call
 from overread.store.files import new_name
 from overread.store.studies import add_entry
 from overread.store.tables.base import now
@@ -35,7 +36,7 @@ def append_entry(
     add_entry(db, study, entry, new_name(), ())
 
 
-def flag_on_worklist(study: StudyRow, urgency: Urgency, title: str) -> None:
+def flag_on_worklist(db: Session, study: StudyRow, urgency: Urgency, title: str) -> None:
     """Add a new critical event to the worklist's columns, without deriving the whole study.
 
     The next edit or scan computes them afresh from all the labels.
@@ -44,7 +45,8 @@ def flag_on_worklist(study: StudyRow, urgency: Urgency, title: str) -> None:
         known = study.critical_titles
         study.critical_titles = [title, *known] if urgency is Urgency.CALL_NOW else [*known, title]
     study.urgency = max(study.urgency, urgency.value)
-    study.awaiting_call |= urgency is Urgency.CALL_NOW
+    if urgency is Urgency.CALL_NOW:
+        set_awaiting_call(db, study, True)
 
 
 def note_start(study: StudyRow, live: LiveRow) -> None:

@@ -133,7 +133,7 @@ def _raise_syncope(
     fainted = Occurrence.at(Condition.SYNCOPE, interview.sample, urgency=SYNCOPE.urgency)
     if event := act_on(db, study, live, lab_protocol(db), replace(fainted, name=interview.key), at):
         event.occurred_at = interview.occurred_at
-    flag_on_worklist(study, SYNCOPE.urgency, SYNCOPE.title_template)
+    flag_on_worklist(db, study, SYNCOPE.urgency, SYNCOPE.title_template)
 
 
 def see_call_request(lab: Lab, study_id: int) -> None:

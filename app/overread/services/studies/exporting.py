@@ -18,6 +18,8 @@ from overread.services.studies.opening import open_signal, open_study, require_s
 from overread.services.studies.views import ViewName, open_view, view_of
 from overread.store.accounts import find_user
 from overread.store.admin_queries import signed_studies
+from overread.store.orders import order_of_study
+from overread.store.patients import patient_of_study
 from overread.store.tables.studies import ReportRow, Stage
 
 
@@ -25,13 +27,14 @@ def gather(lab: Lab, study_id: int, view_name: ViewName) -> tuple[ExportedStudy,
     """Return a study and its revision. A signed study's current view is the one that was signed."""
     with lab.database.reading() as db:
         row = require_study(db, study_id)
+        patient, order = patient_of_study(db, row), order_of_study(db, row)
     if view_name == "current" and row.stage == Stage.SIGNED:
         view_name = "signed"
     signature, pdf = None, None
     if view_name == "signed":
         signed, report, files = signing.open_report(lab, study_id)
         view = open_view(lab, study_id, view_name)
-        signature, pdf = _signature(lab, signed), signing.signed_pdf(signed, files)
+        signature, pdf = signature_of(lab, signed), signing.signed_pdf(signed, files)
     else:
         opened = open_study(lab, study_id)
         state = as_scanned(opened.state) if view_name == "scan" else opened.state
@@ -40,6 +43,10 @@ def gather(lab: Lab, study_id: int, view_name: ViewName) -> tuple[ExportedStudy,
     marks = sorted(
         (entry.position(clock), entry.text) for entry in notes.diary.values() if not entry.is_dose
     )
+    # A report that names someone else is not given this patient's other numbers, or their order.
+    held, named = patient.identifiers if patient else [], notes.details.patient.identifier
+    is_theirs = any(identifier.value == named for identifier in held)
+    identifiers = [(i.value, i.authority) for i in held if i.value == named or not i.retired]
     study = ExportedStudy(
         study_id=study_id,
         details=notes.details,
@@ -53,6 +60,8 @@ def gather(lab: Lab, study_id: int, view_name: ViewName) -> tuple[ExportedStudy,
         report=report,
         signature=signature,
         pdf=pdf,
+        identifiers=tuple(identifiers) if is_theirs else (),
+        accession_number=order.accession_number if order and is_theirs else "",
     )
     return study, view.revision
 
@@ -93,14 +102,14 @@ def current_pdf(lab: Lab, study_id: int) -> tuple[bytes, int]:
 def full_disclosure_pdf(lab: Lab, study_id: int, day: int) -> tuple[bytes, int]:
     study = open_study(lab, study_id)
     is_signed = study.row.stage == Stage.SIGNED
-    signature = _signature(lab, signing.list_reports(lab, study_id)[-1]) if is_signed else None
+    signature = signature_of(lab, signing.list_reports(lab, study_id)[-1]) if is_signed else None
     heading = signing.report_heading(lab, study, signature)
     report = signing.current_report(lab, study)
     pdf = render_full_disclosure(report, study.state, study.signal.recording(), heading, day)
     return pdf, study.state.revision
 
 
-def _signature(lab: Lab, report: ReportRow) -> Signature:
+def signature_of(lab: Lab, report: ReportRow) -> Signature:
     with lab.database.reading() as db:
         user = find_user(db, report.signed_by)
     return Signature(

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import UTC
 
 from sqlalchemy.orm import Session
 
 from overread.core.folding import folded
+from overread.report.notes import call_records
 from overread.review.details import StudyDetails
 from overread.review.edit_commands.effects import effect_notices
 from overread.review.guidance.screening import finding_chance
@@ -21,6 +23,7 @@ from overread.services.errors import Conflict, WrongStage
 from overread.services.lab import Lab
 from overread.services.studies.opening import load_state, require_study, state_of_log
 from overread.services.studies.patient_link import link_patient
+from overread.services.studies.transitions import set_awaiting_call
 from overread.store import studies
 from overread.store.files import new_name
 from overread.store.tables.base import now
@@ -106,7 +109,7 @@ class Journal:
             if _identity(before) != _identity(after):
                 link_patient(self.db, self.row, after.notes.details.patient)
         if after:
-            _copy_to_worklist(self.row, after)
+            _copy_to_worklist(self.db, self.row, after)
         studies.add_entry(self.db, self.row, entry, client_id or new_name(), told)
         audit(self.db, author, action, self.row.id, f"revision {entry.revision}")
         return Receipt(revision=entry.revision, description=description, notices=told)
@@ -152,10 +155,12 @@ def _identity(state: StudyState) -> tuple[object, ...]:
     return patient.identifier, patient.name, patient.birth_date
 
 
-def _copy_to_worklist(row: StudyRow, state: StudyState) -> None:
+def _copy_to_worklist(db: Session, row: StudyRow, state: StudyState) -> None:
     copy_details(row, state.notes.details)
     groups = critical_groups(state)
     row.urgency = study_urgency(groups).value
     row.critical_titles = list(dict.fromkeys(group.title for group in groups))
-    row.awaiting_call = bool(awaiting_call(groups, state))
+    reached = [call.called_at for call in call_records(state) if call.outcome == "reached"]
+    row.called_at = min((at.astimezone(UTC) for at in reached), default=None)
+    set_awaiting_call(db, row, bool(awaiting_call(groups, state)))
     row.finding_chance = finding_chance(state) if row.kind == "strip" else 0

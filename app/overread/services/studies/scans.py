@@ -15,6 +15,7 @@ from overread.services.people import READERS, Person, Role
 from overread.services.studies.editing import require_editor
 from overread.services.studies.file_labels import FILE_LABELS
 from overread.services.studies.journal import Journal, Receipt, changing
+from overread.services.studies.transitions import change_stage
 from overread.store import studies
 from overread.store.file_hashes import forget_hashes
 from overread.store.tables.studies import UNFINISHED, ScanRow, ScanStatus, Stage, StudyRow
@@ -60,7 +61,8 @@ def scan_again(
     with changing(lab, study_id) as journal:
         check_request(method, journal.row.leads, leads)
         if journal.row.stage == Stage.FAILED:
-            journal.row.stage, role = Stage.SCANNING, person.acting_as(*READERS)
+            role = person.acting_as(*READERS)
+            change_stage(journal.db, journal.row, Stage.SCANNING)
         else:
             role = _require_rescanner(journal, person)
         audit(journal.db, person.name, "scan_again", study_id, method)

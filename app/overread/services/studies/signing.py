@@ -19,6 +19,7 @@ from overread.services.settings import lab_logo, lab_settings, read_settings
 from overread.services.studies.journal import changing, require_revision, require_stage
 from overread.services.studies.opening import OpenStudy, open_study, require_study
 from overread.services.studies.stored_files import hash_new_files
+from overread.services.studies.transitions import change_stage
 from overread.services.studies.workflow import require_limits
 from overread.store import studies
 from overread.store.accounts import find_user
@@ -103,8 +104,9 @@ def sign(
         if journal.row.revision != revision:
             remove_folder(files.root)
         require_revision(journal.row, revision)
-        journal.row.stage, journal.row.assigned_to = Stage.SIGNED, None
         journal.db.add(report)
+        journal.row.assigned_to = None
+        change_stage(journal.db, journal.row, Stage.SIGNED)
         journal.append(
             Step.SIGN, f"Report {report.number}", author=person.name, role=Role.PHYSICIAN
         )

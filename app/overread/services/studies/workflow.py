@@ -12,6 +12,7 @@ from overread.services.people import READERS, Person, Role
 from overread.services.studies.editing import require_editor
 from overread.services.studies.journal import Journal, Receipt, changing, require_revision
 from overread.services.studies.opening import require_study
+from overread.services.studies.transitions import change_stage
 from overread.store import studies
 from overread.store.tables.studies import ScanStatus, Stage
 
@@ -98,5 +99,5 @@ def assign(lab: Lab, study_id: int, person: Person, name: str | None) -> None:
 def _move(
     journal: Journal, step: Step, stage: Stage, note: str, person: Person, role: Role
 ) -> Receipt:
-    journal.row.stage = stage
+    change_stage(journal.db, journal.row, stage)
     return journal.append(step, note, author=person.name, role=role)

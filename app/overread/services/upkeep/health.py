@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from overread.review.values import Value
+from overread.services.deliveries import count_undelivered
 from overread.services.lab import Lab
 from overread.services.outages import Outage, is_unwritable, outage_of, passing_over_outages
 from overread.services.studies.stored_files import damaged_folders
@@ -22,6 +23,7 @@ class Work:
     unfinished_scan_count: int
     oldest_scan_s: float
     study_counts: dict[Stage, int]
+    undelivered_count: int  # of messages that failed, or are overdue
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,7 +37,7 @@ class Readiness(Value):
     """While degraded, studies can still be read, so the server should be sent requests."""
     problems: dict[str, str]
     """Sentences, under the codes `database_unavailable`, `data_folder_unavailable`, `disk_full`,
-    `read_only`, `damaged_files` and `no_worker`."""
+    `read_only`, `damaged_files`, `undelivered` and `no_worker`."""
 
 
 def read_vitals(lab: Lab) -> Vitals:
@@ -51,6 +53,7 @@ def read_vitals(lab: Lab) -> Vitals:
             unfinished_scan_count=scan_count,
             oldest_scan_s=(now() - oldest).total_seconds() if oldest else 0,
             study_counts=worklist.count_by_stage(db),
+            undelivered_count=count_undelivered(db),
         )
     return Vitals(work=work, free_bytes=free_bytes)
 
@@ -61,6 +64,9 @@ def readiness(lab: Lab) -> Readiness:
         problems[Outage.DATABASE_UNAVAILABLE] = "The server cannot reach its database."
     elif not vitals.work.worker_count:
         problems["no_worker"] = "No worker is running, so scans wait."
+    if vitals.work and (count := vitals.work.undelivered_count):
+        which = "One message has" if count == 1 else f"{count:,} messages have"
+        problems["undelivered"] = f"{which} not been delivered; the Deliveries page says why."
     if vitals.free_bytes is None:
         problems["data_folder_unavailable"] = "The server cannot reach its data folder."
     elif vitals.free_bytes < SPARE_DISK_BYTES:

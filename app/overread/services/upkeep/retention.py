@@ -10,10 +10,11 @@ from overread.services.lab import Lab
 from overread.services.people import Person, Role
 from overread.services.settings import lab_settings
 from overread.services.studies.opening import require_study
-from overread.store import studies
+from overread.store import outbox, studies
 from overread.store.files import remove_folder
 from overread.store.live import waiting_alerts
 from overread.store.tables.base import now
+from overread.store.tables.outbox import UNSETTLED
 from overread.store.tables.studies import Stage, StudyRow
 from overread.store.worklist import FINISHED_STAGES
 
@@ -46,6 +47,11 @@ def delete_study(
                     "Acknowledge it on the Live board first."
                 )
             detail += "; with live alerts waiting"
+        if any(result.status in UNSETTLED for result in outbox.results_of(db, study_id)):
+            raise NotReady(
+                f"Study {study_id}'s report has not reached the health record. An administrator "
+                "can send it again, or withdraw it, under Deliveries."
+            )
         audit(db, person.name, "delete", study_id, detail)
         scans = studies.scans_of(db, study_id)
         studies.delete_study(db, row)

@@ -91,6 +91,8 @@ class StudyRow(Table):
     critical_titles: Mapped[list[str]] = mapped_column(default=list)
     awaiting_call: Mapped[bool] = mapped_column(default=False)
     finding_chance: Mapped[float] = mapped_column(default=0)  # of a strip, to order screening
+    call_needed_at: Mapped[datetime | None]  # when a call-now finding first appeared
+    called_at: Mapped[datetime | None]  # when someone was first reached
 
     @validates("stage")
     def _leave_archive(self, _key: str, stage: str) -> str:

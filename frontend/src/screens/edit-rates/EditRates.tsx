@@ -110,7 +110,7 @@ function Results({ data }: { data: Answer }) {
         </span>
       </p>
       <dl class="tiles">
-        {[...measures.CHANGE, measures.TURNAROUND].map(({ name, unit, decimals, of }) => (
+        {[...measures.CHANGE, ...measures.DELAYS].map(({ name, unit, decimals, of }) => (
           <div key={name} class="panel padded">
             <dt class="muted">{name}</dt>
             <dd class="large">{measures.figureOf(of(overall), unit, decimals)}</dd>

@@ -28,14 +28,17 @@ export const CHANGE = [
   measure("Rhythm discordance", "%", (r) => r.rhythm_discordance_percent),
 ];
 
-export const TURNAROUND = measure("Median turnaround", " h", (r) => r.median_turnaround_h);
+export const DELAYS = [
+  measure("Median turnaround", " h", (r) => r.median_turnaround_h),
+  measure("Median finding to call", " min", (r) => r.median_finding_to_call_min, 0),
+];
 
 export const EFFORT = [
   measure("Technician's actions", "", (r) => r.technician.actions),
   measure("Technician's minutes", "", (r) => r.technician.active_minutes),
   measure("Physician's actions", "", (r) => r.physician.actions),
   measure("Physician's minutes", "", (r) => r.physician.active_minutes),
-  TURNAROUND,
+  ...DELAYS,
 ];
 
 export const ACCURACY = (["qrs", "v", "s"] as const)
