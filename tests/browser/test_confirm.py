@@ -87,7 +87,7 @@ def test_a_physician_corrects_settles_and_signs_from_the_keyboard(visit, new_stu
     (first,) = page_texts(pdf, 1)
     assert "Two salvos <b>of</b> VT." in first
     assert "Suggest an echo." in first
-    assert "supraventricular premature beats (" not in first
+    assert "PACs (burden" not in first
     expect(page.get_by_role("button", name="Accept")).to_have_count(0)
 
 

@@ -63,7 +63,7 @@ def test_a_recording_goes_from_upload_to_a_signed_report(name, visit, site, tmp_
     expect(total(page, "e")).to_be_visible()
     press(page, "9")
     accept_the_checklist(page, study)
-    button(page, "Hand over to the physician").click()
+    button(page, "Send for review").click()
     expect(page.get_by_role("heading", name="Worklist")).to_be_visible()
 
     page = visit("doctor", f"/studies/{study.id}")

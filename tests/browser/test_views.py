@@ -165,7 +165,7 @@ def test_a_typed_symptom_stands_beside_the_rhythm_and_follows_the_start_time(vis
 def test_the_queue_puts_critical_findings_first_and_hand_over_waits_for_them(visit, new_study):
     study = new_study()
     page = open_view(visit, study, "hand-over")
-    hand_over = button(page, "Hand over to the physician")
+    hand_over = button(page, "Send for review")
     expect(hand_over).to_be_disabled()
     expect(page.get_by_role("region", name="Drafted findings")).to_contain_text("1 pause of 3.5 s")
     assert_accessible(page)
@@ -212,7 +212,7 @@ def test_a_queues_gallery_is_seen_whole_and_its_odd_cards_are_dragged_over(visit
     ]
     study.edit("relabel", beats={"samples": early[::6]}, label="V")
     page = open_view(visit, study, "queue")
-    page.get_by_role("button", name="50 S beats, perhaps V").click()
+    page.get_by_role("button", name="50 PACs to check").click()
     cards = page.locator(".card")
     expect(cards).to_have_count(50)
     drag(page, place_in(cards.nth(3), 0.5), place_in(cards.nth(14), 0.5))
@@ -220,7 +220,7 @@ def test_a_queues_gallery_is_seen_whole_and_its_odd_cards_are_dragged_over(visit
     press(page, "n")
     expect(target(page)).to_have_text("38 beats")
     ready(page)
-    expect(page.locator(".queue [aria-current=true]")).to_contain_text("50 S beats, perhaps V")
+    expect(page.locator(".queue [aria-current=true]")).to_contain_text("50 PACs to check")
     assert_accessible(page)
     press(page, "v")
     expect(total(page, "V")).to_have_text("48")

@@ -7,8 +7,8 @@ from tests.report.studies import exported, flat_signal, observations, page_texts
 
 # By FHIR code: the group and the row in which the screen gives the same count.
 ROWS = {
-    "v_beats": ("Ventricular", "Premature"),
-    "s_beats": ("Supraventricular", "Premature"),
+    "v_beats": ("Ventricular", "PVCs"),
+    "s_beats": ("Supraventricular", "PACs"),
     "paced_beats": ("Rhythm and rate", "Paced beats"),
     "v_couplet_count": ("Ventricular", "Couplets"),
     "s_couplet_count": ("Supraventricular", "Couplets"),

@@ -68,7 +68,7 @@ def test_an_added_denial_beside_the_finding_is_a_contradiction():
     desk.edit("write_statement", key="own", text="No AF or VT.")
     (problem,) = check_report(compose_report(desk.state))
     assert (problem.kind, problem.statement_key) == ("contradiction", "own")
-    assert "ventricular tachycardia" in problem.message
+    assert "NSVT" in problem.message
 
 
 def test_an_added_denial_of_what_was_not_assessed_is_a_contradiction():
@@ -131,7 +131,7 @@ def test_rates_out_of_order_are_listed():
     rates = report.figures.heart_rate.model_copy(update={"mean_bpm": 90})
     figures = report.figures.model_copy(update={"heart_rate": rates})
     (problem,) = check_report(report.model_copy(update={"figures": figures}))
-    assert problem.message.startswith("The mean rate, 90/min, is above the highest, 75/min.")
+    assert problem.message.startswith("The average rate, 90 bpm, is above the maximum, 75 bpm.")
 
 
 @pytest.mark.parametrize(

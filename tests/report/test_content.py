@@ -125,4 +125,4 @@ def test_the_mean_rate_lies_between_the_extremes_that_are_given():
     assert (fixed.lowest.bpm, fixed.mean_bpm, fixed.highest.bpm) == (70, 70, 70)
     ends_in_asystole = Desk(make_scan("N" * 200, tail_ms=40_000)).state
     shown = rows(compose_report(ends_in_asystole))
-    assert (shown["Lowest"], shown["Beats"]) == ("not measurable", "200, mean 60/min")
+    assert (shown["Minimum"], shown["Average"]) == ("not measurable", "60 bpm")

@@ -111,7 +111,7 @@ def test_a_strip_of_af_has_one_rate():
     ).state
     (rates,) = figures_in_words(compose_report(state))
     words = [statement.text for statement in current_statements(state)] + [rates.rows[1][1]]
-    assert re.findall(r"\d+/min", " ".join(words)) == ["75/min", "75/min"]
+    assert re.findall(r"\d+ bpm", " ".join(words)) == ["75 bpm", "75 bpm"]
 
 
 def test_not_assessed_and_no_data_are_never_zero():

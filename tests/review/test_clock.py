@@ -16,7 +16,7 @@ def clock(**details):
 
 def test_days_advance_at_midnight():
     evening = clock(start_time=time(23, 30))
-    assert [evening.describe(s) for s in (60, HOUR)] == ["23:31:00", "day 2 00:30:00"]
+    assert [evening.describe(s) for s in (60, HOUR)] == ["23:31:00", "00:30:00 on day 2"]
     assert evening.hour_starts(2 * HOUR) == [0, HOUR // 2, 3 * HOUR // 2]
 
 
@@ -26,7 +26,7 @@ def test_without_a_start_time_it_tells_elapsed_time():
 
 def test_a_change_of_clocks_moves_the_time_of_day_but_not_the_position():
     spring = clock(start_date=date(2026, 3, 29), start_time=time(1), time_zone="Europe/Rome")
-    assert spring.describe(HOUR) == "03:00:00"
+    assert spring.describe(HOUR) == "03:00:00 on 29 Mar"
     assert spring.sample_at(1, time(4)) == 2 * HOUR
 
 

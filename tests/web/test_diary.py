@@ -10,7 +10,7 @@ def test_an_edit_that_puts_a_symptom_outside_the_recording_says_so(study_as):
     entry = {"text": "Dizzy", "clock_time": "09:01"}
     assert study.edit("set_diary_entry", key="a", entry=entry)["notices"] == []
     (notice,) = study.edit("set_details", details={"start_time": "10:00"})["notices"]
-    assert notice.endswith("not assessable: “Dizzy” at day 1 09:01:00.")
+    assert notice.endswith("not assessable: “Dizzy” at 09:01:00 on day 1.")
     assert study.get("/diary")["rows"][0]["finding"] == "not assessable, outside the recording"
 
     refused = study.try_edit("set_diary_entry", key="b", entry=entry | {"text": "   "})

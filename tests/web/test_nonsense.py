@@ -112,7 +112,7 @@ def test_a_stale_form_changes_only_what_its_user_changed(client_for):
     assert save(name="Mine").is_success
     contested = save(thresholds={"bradycardia_bpm": 55})
     assert contested.status_code == 409
-    assert "changed “Bradycardia under, /min” to 45." in contested.json()["detail"]
+    assert "changed “Bradycardia under, bpm” to 45." in contested.json()["detail"]
     assert save(overwrite=True, thresholds={"bradycardia_bpm": 55}).is_success
     stored = admin.get("/api/v1/settings").json()
     assert (stored["name"], stored["thresholds"]["bradycardia_bpm"]) == ("Mine", 55)

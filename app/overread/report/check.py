@@ -191,11 +191,11 @@ def _rates_out_of_order(report: Report) -> Iterator[ReportProblem]:
     rates = report.figures.heart_rate
     if report.is_short or not (rates.lowest and rates.highest):
         return
-    lowest, highest = ("lowest", rates.lowest.bpm), ("highest", rates.highest.bpm)
-    middles = [[("mean", rates.mean_bpm)]] if rates.mean_bpm else []
+    lowest, highest = ("minimum", rates.lowest.bpm), ("maximum", rates.highest.bpm)
+    middles = [[("average", rates.mean_bpm)]] if rates.mean_bpm else []
     if rates.lowest_sinus and rates.highest_sinus:
         middles.append(
-            [("lowest sinus", rates.lowest_sinus.bpm), ("highest sinus", rates.highest_sinus.bpm)]
+            [("minimum sinus", rates.lowest_sinus.bpm), ("maximum sinus", rates.highest_sinus.bpm)]
         )
     for middle in middles:
         for (name, bpm), (next_name, next_bpm) in pairwise([lowest, *middle, highest]):
@@ -203,8 +203,8 @@ def _rates_out_of_order(report: Report) -> Iterator[ReportProblem]:
                 yield ReportProblem(
                     key="rates",
                     kind="contradiction",
-                    message=f"The {name} rate, {bpm}/min, is above the {next_name},"
-                    f" {next_bpm}/min. Look for missed beats, or signal that should be unreadable.",
+                    message=f"The {name} rate, {bpm} bpm, is above the {next_name},"
+                    f" {next_bpm} bpm. Look for missed beats, or signal that should be unreadable.",
                     statement_key="rate",
                 )
 

@@ -24,9 +24,9 @@ MOST_LIVE_STRIPS = 40
 _RESTING_LEADS = {"i", "ii", "v1", "v2", "v3", "v4", "v5", "v6"}
 _SHOWN_WHOLE = {kind.value for kind in EpisodeKind if kind.spec.strip == "whole"}
 _EXAMPLES = {
-    RHYTHM_KEY: "Underlying rhythm",
-    "v_beats": "Ventricular premature beat",
-    "s_beats": "Supraventricular premature beat",
+    RHYTHM_KEY: "Predominant rhythm",
+    "v_beats": "PVC",
+    "s_beats": "PAC",
     "paced_beats": "Paced beat",
     "escape_beats": "Escape beat",
 }
@@ -134,12 +134,12 @@ def _extremes(state: StudyState, statements: dict[str, Statement]) -> Iterator[S
     verdicts = {key: statement.status for key, statement in statements.items()}
     clock, figures = state.clock, state.figures
     for key, word, extreme in (
-        ("rate", "Lowest", figures.heart_rate.lowest),
-        ("highest_rate", "Highest", figures.heart_rate.highest),
+        ("rate", "Minimum", figures.heart_rate.lowest),
+        ("highest_rate", "Maximum", figures.heart_rate.highest),
     ):
         if extreme and verdicts.get(key) != "rejected":
             yield Strip(
-                caption=f"{word} rate: {extreme.bpm}/min at {clock.describe(extreme.start_sample)}",
+                caption=f"{word} rate: {extreme.bpm} bpm at {clock.describe(extreme.start_sample)}",
                 start_sample=extreme.start_sample,
                 stop_sample=extreme.stop_sample,
                 key=key,

@@ -1,8 +1,10 @@
 """What a report says about itself, besides the study."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime, tzinfo
 from typing import Literal
+
+from overread.review.clock import full_date
 
 Paper = Literal["a4", "letter"]
 
@@ -24,8 +26,9 @@ class Heading:
     simulated: bool = False
     technician: str | None = None
     signature: Signature | None = None  # None makes the report preliminary
+    zone: tzinfo | None = UTC  # the lab's; None for the server's
 
-
-def moment(at: datetime) -> str:
-    """In the zone that it was given in, and saying which."""
-    return at.strftime("%Y-%m-%d %H:%M %Z").strip()
+    def moment(self, at: datetime) -> str:
+        """Return the date and the lab's local time, with its zone."""
+        local = at.astimezone(self.zone)
+        return f"{full_date(local)} {local:%H:%M %Z}".strip()

@@ -9,7 +9,14 @@ from overread.report.topics import TOPICS
 from overread.review.findings.figures import RateExtreme
 from overread.review.guidance.checklist import extreme_episodes, label_in_title
 from overread.review.kinds import EpisodeKind
-from overread.review.summary.wording import count, describe_run, describe_stretch, duration, share
+from overread.review.summary.wording import (
+    capitalised,
+    count,
+    describe_run,
+    describe_stretch,
+    duration,
+    share,
+)
 from overread.review.values import Value
 
 LONGEST_LABEL = 7  # characters that fit in a row's name after "Longest"
@@ -41,7 +48,7 @@ def details_in_words(report: Report) -> Iterator[Row]:
         parts = (
             _DEVICES[patient.device],
             patient.device_mode,
-            lower_bpm and f"lower rate {lower_bpm}/min",
+            lower_bpm and f"lower rate limit {lower_bpm} bpm",
         )
         yield "Device", ", ".join(str(part) for part in parts if part)
     for name, text in (("Medication", patient.medication), ("Referrer", patient.referrer)):
@@ -92,16 +99,16 @@ def _rates(report: Report) -> Iterator[Row]:
     def extreme(found: RateExtreme | None) -> str:
         if found is None:
             return "not measurable"
-        return f"{found.bpm}/min at {report.clock.describe(found.start_sample)}"
+        return f"{found.bpm} bpm at {report.clock.describe(found.start_sample)}"
 
     yield "Rhythm", report.rhythm_name
-    mean = "" if rates.mean_bpm is None or no_lowest else f", mean {rates.mean_bpm}/min"
-    yield "Beats", f"{totals.beat_count:,}{mean}"
-    yield "Lowest", no_lowest or extreme(rates.lowest)
-    yield "Highest", no_highest or extreme(rates.highest)
+    yield "Average", no_lowest or (f"{rates.mean_bpm} bpm" if rates.mean_bpm else "not measurable")
+    yield "Minimum", no_lowest or extreme(rates.lowest)
+    yield "Maximum", no_highest or extreme(rates.highest)
     is_sinus = report.rhythm is Rhythm.SINUS and not (no_lowest or no_highest)
     if is_sinus and rates.lowest_sinus and rates.highest_sinus:
-        yield "Sinus alone", f"{rates.lowest_sinus.bpm} to {rates.highest_sinus.bpm}/min"
+        yield "Sinus range", f"{rates.lowest_sinus.bpm} to {rates.highest_sinus.bpm} bpm"
+    yield "Beats", f"{totals.beat_count:,}"
     yield "Paced beats", _beats(report, Subject.PACED_BEATS, totals.paced_percent)
 
 
@@ -117,16 +124,15 @@ def _beats(report: Report, subject: Subject, percent: float | None) -> str:
 
 
 def _ectopy(report: Report, subject: Subject, burden_percent: float | None) -> Iterator[Row]:
-    yield "Premature", _beats(report, subject, burden_percent)
-    couplets, pairs, triples = (
-        EpisodeKind(f"{subject[0]}_{pattern}") for pattern in ("couplet", "bigeminy", "trigeminy")
-    )
-    totals = report.figures.episodes
+    yield capitalised(TOPICS[subject].name), _beats(report, subject, burden_percent)
+    couplets, totals = EpisodeKind(f"{subject[0]}_couplet"), report.figures.episodes
     yield "Couplets", _in_place_of(report, couplets) or f"{totals[couplets].count:,}"
-    commoner = max(pairs, triples, key=lambda kind: totals[kind].count)
-    patterns = f"{count(totals[pairs].count, 'episode')} of bigeminy"
-    patterns += f", {totals[triples].count:,} of trigeminy"
-    yield "Patterns", _in_place_of(report, commoner) or patterns
+    for pattern in ("bigeminy", "trigeminy"):
+        kind = EpisodeKind(f"{subject[0]}_{pattern}")
+        yield (
+            capitalised(pattern),
+            _in_place_of(report, kind) or count(totals[kind].count, "episode"),
+        )
     for kind in EpisodeKind:
         if kind.spec.statement == "runs" and kind.spec.subject is subject:
             yield from _kind_rows(report, kind, is_listed_if_none=bool(kind.spec.fhir_title))
@@ -166,6 +172,8 @@ def _kind_rows(report: Report, kind: EpisodeKind, *, is_listed_if_none: bool) ->
 
 def row_title(kind: EpisodeKind) -> str:
     """Return a kind's label, in the plural where the row counts single events."""
+    if kind is EpisodeKind.AV_BLOCK:
+        return "Second- or third-degree AV block"
     return kind.spec.label + "s" * (kind is EpisodeKind.PAUSE or kind.spec.statement == "events")
 
 
@@ -174,7 +182,7 @@ def _extent(report: Report, kind: EpisodeKind) -> str:
     if kind in BURDEN_KINDS:
         burden = share(100 * totals.total_s / figures.analysable_s)
         rate_bpm = report.mean_rates_bpm.get(kind)
-        rate = "" if rate_bpm is None else f", mean {rate_bpm}/min"
+        rate = "" if rate_bpm is None else f", average {rate_bpm} bpm"
         return f"burden {burden}, {count(totals.count, 'episode')}{rate}"
     if kind is EpisodeKind.PAUSE:
         limit_s = report.notes.thresholds.long_pause_s

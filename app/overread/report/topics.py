@@ -24,8 +24,8 @@ class Topic:
 
 
 _BEATS = {
-    Subject.V_BEATS: (Label.VENTRICULAR, "ventricular premature beats"),
-    Subject.S_BEATS: (Label.SUPRAVENTRICULAR, "supraventricular premature beats"),
+    Subject.V_BEATS: (Label.VENTRICULAR, "PVCs"),
+    Subject.S_BEATS: (Label.SUPRAVENTRICULAR, "PACs"),
     Subject.PACED_BEATS: (Label.PACED, "paced beats"),
 }
 

@@ -16,6 +16,7 @@ _SYNONYMS = {
     "vt": r"non-?sustained (?:ventricular tachycardia|vt)|nsvt|v-?tach|torsades?",
     "svt": r"atrial tachycardia|psvt",
     "ivr": r"a?ivr",
+    "blocked_pac": r"blocked premature atrial beats?",
     "pause": r"asystole",
     "av_block": r"(?:heart|atrioventricular) block|mobitz|wenckebach",
 }

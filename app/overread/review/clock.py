@@ -9,6 +9,16 @@ from overread.review.thresholds import Thresholds
 
 UNKNOWN_DATE = date(2000, 1, 1)  # stands in for day 1 where only the time is known
 SECONDS_PER_HOUR = 3600
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def day_and_month(day: date) -> str:
+    """Return "5 Mar", which no country misreads, whatever the server's locale."""
+    return f"{day.day} {_MONTHS[day.month - 1]}"
+
+
+def full_date(day: date) -> str:
+    return f"{day_and_month(day)} {day.year}"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -65,12 +75,27 @@ class Clock:
         return (self.at(sample).date() - self.at(0).date()).days + 1
 
     def describe(self, sample: int) -> str:
-        """Such as "14:03:22", "day 2 03:10:05" or, with no start time, "0:12:41 elapsed"."""
+        """Return a time for a sentence: "03:10:05 on 5 Mar", or with no start "0:12:41 elapsed"."""
         if not self.knows_time:
-            minutes, seconds = divmod(int(sample / self.sampling_rate_hz), 60)
-            return f"{minutes // 60}:{minutes % 60:02}:{seconds:02} elapsed"
+            return f"{self.time_of_day(sample)} elapsed"
+        return " on ".join(filter(None, (self.time_of_day(sample), self.day_name(sample))))
+
+    def stamp(self, sample: int) -> str:
+        """Return a time for a table or an axis: "5 Mar 03:10:05" or, with no start, "0:12:41"."""
+        return f"{self.day_name(sample)} {self.time_of_day(sample)}".lstrip()
+
+    def time_of_day(self, sample: int) -> str:
+        if self.knows_time:
+            return self.at(sample).strftime("%H:%M:%S")
+        minutes, seconds = divmod(int(sample / self.sampling_rate_hz), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+    def day_name(self, sample: int) -> str:
+        """Return "5 Mar". Without a date it is "day 2", or empty on the first day."""
+        if self.knows_date:
+            return day_and_month(self.at(sample))
         day = self.day_number(sample)
-        return ("" if day == 1 else f"day {day} ") + self.at(sample).strftime("%H:%M:%S")
+        return f"day {day}" if self.knows_time and day > 1 else ""
 
     def is_night(self, sample: int, thresholds: Thresholds) -> bool:
         """False where the time is not known, so that the daytime's stricter limits apply."""

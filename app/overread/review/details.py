@@ -44,6 +44,9 @@ def _without_offset(start: time) -> time:
 Day = Annotated[date, Field(ge=date(1800, 1, 1), le=date(9000, 1, 1))]
 
 
+TimeZone = Annotated[Line, AfterValidator(_checked_zone)]
+
+
 class Patient(Value):
     """Studies with the same identifier belong to the same patient."""
 
@@ -67,7 +70,7 @@ class StudyDetails(Value):
     indication: Text = ""
     start_date: Day | None = None
     start_time: Annotated[time, AfterValidator(_without_offset)] | None = None
-    time_zone: Annotated[Line, AfterValidator(_checked_zone)] = ""
+    time_zone: TimeZone = ""
     """An IANA name or an offset such as +02:00. Without one, times are shown as recorded."""
 
     @classmethod

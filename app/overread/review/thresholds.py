@@ -51,15 +51,15 @@ ADULT_THRESHOLDS = Thresholds()
 _DEFINITIONS = {
     "pause_s": "Pause from, s",
     "long_pause_s": "Long pause from, s",
-    "bradycardia_bpm": "Bradycardia under, /min",
-    "tachycardia_bpm": "Tachycardia over, /min",
+    "bradycardia_bpm": "Bradycardia under, bpm",
+    "tachycardia_bpm": "Tachycardia over, bpm",
     "rate_episode_s": "Brady or tachy lasts, s",
-    "fast_run_bpm": "SVT or VT over, /min",
-    "accelerated_ivr_bpm": "Accelerated IVR from, /min",
+    "fast_run_bpm": "SVT or VT over, bpm",
+    "accelerated_ivr_bpm": "AIVR from, bpm",
     "sustained_vt_s": "Sustained VT over, s",
     "af_episode_s": "AF episode from, s",
     "af_bridge_s": "AF bridges noise of, s",
-    "high_v_burden_percent": "High V burden from, %",
+    "high_v_burden_percent": "High PVC burden from, %",
     "long_pr_ms": "Long PR over, ms",
     "night_start_hour": "Night begins, hour",
     "night_stop_hour": "Night ends, hour",
@@ -67,15 +67,15 @@ _DEFINITIONS = {
 _CALL_NOW = {
     "critical_pause_s": "Pause from, s",
     "critical_pause_in_af_s": "Pause in AF from, s",
-    "critical_fast_bpm": "Rate over, /min",
-    "critical_slow_bpm": "Rate by day under, /min",
+    "critical_fast_bpm": "Rate over, bpm",
+    "critical_slow_bpm": "Rate by day under, bpm",
     "critical_rate_s": "Either rate lasts, s",
     "critical_qtc_ms": "QTc from, ms",
 }
 _READ_TODAY = {
     "urgent_vt_beats": "VT from, beats",
     "urgent_svt_s": "SVT over, s",
-    "urgent_af_bpm": "Known AF over, /min",
+    "urgent_af_bpm": "Known AF over, bpm",
 }
 # For messages: each field's label and group on the form.
 THRESHOLD_LABELS = {

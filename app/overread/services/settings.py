@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from overread.core.errors import OverreadError
 from overread.report.heading import Paper
+from overread.review.details import TimeZone
 from overread.review.thresholds import THRESHOLD_LABELS, Thresholds, require_ordered
 from overread.review.values import Line, Value
 from overread.services.audit import audit
@@ -24,6 +25,7 @@ _LAB, _LOGO = "lab", "logo"
 _LABELS = THRESHOLD_LABELS | {
     "name": "the lab's name",
     "paper": "the paper",
+    "time_zone": "the time zone",
     "strict_signing": "the check of programs that sign",
     "retention_years": "the years of retention",
 }
@@ -32,6 +34,8 @@ _LABELS = THRESHOLD_LABELS | {
 class LabSettings(Value):
     name: Line = ""
     paper: Paper = "a4"
+    time_zone: TimeZone = ""
+    """For signatures and calls. Without one it is the study's, or else the server's."""
     thresholds: Thresholds = Thresholds()
     """Copied into each new study."""
     retention_years: Annotated[int, Field(ge=0, le=100)] = 10

@@ -161,6 +161,9 @@ def visitors_since(
     return visitors
 
 
-def having_logged(db: Session, study_ids: Collection[int], action: str) -> set[int]:
-    wanted = EntryRow.study_id.in_(study_ids), EntryRow.action == action
+def having_logged(
+    db: Session, study_ids: Collection[int], action: str, description: str = ""
+) -> set[int]:
+    wanted = [EntryRow.study_id.in_(study_ids), EntryRow.action == action]
+    wanted += [EntryRow.description == description] if description else []
     return set(db.scalars(select(EntryRow.study_id).where(*wanted))) if study_ids else set()

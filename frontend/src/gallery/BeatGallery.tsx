@@ -79,7 +79,7 @@ export function BeatGallery(props: BeatGalleryProps) {
     ...grid.keys,
     target: choice.size
       ? { name, shownAt, range, beats: () => ({ samples: choice.list() }) }
-      : { name: "Nothing" },
+      : { name: "" },
     advance: onAllAnswered ? selectTheRest : choice.advance,
     ...props.keys,
   });

@@ -4,8 +4,8 @@ import kinds from "./kinds.json";
 /** Colours are tokens. An escape beat takes its chamber's, and its letter tells it apart. */
 export const CLASSES: Record<Label, { name: string; colour: string }> = {
   N: { name: "normal", colour: "class-n" },
-  S: { name: "supraventricular", colour: "class-s" },
-  V: { name: "ventricular", colour: "class-v" },
+  S: { name: "PAC", colour: "class-s" },
+  V: { name: "PVC", colour: "class-v" },
   F: { name: "fusion", colour: "class-f" },
   "/": { name: "paced", colour: "class-paced" },
   j: { name: "junctional escape", colour: "class-s" },

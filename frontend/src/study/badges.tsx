@@ -32,7 +32,8 @@ export function UrgencyBadge({ urgency }: { urgency: Listing["urgency"] }) {
 /** A call-now study stays flagged until the call is recorded or dismissed. */
 export function StudyUrgency({ study }: { study: Listing }) {
   const isSettled = study.urgency === "call_now" && !study.awaiting_call;
-  if (isSettled) return <span class="badge warning">Critical, call settled</span>;
+  const words = study.call_dismissed ? "No call needed" : "Physician notified";
+  if (isSettled) return <span class="badge warning">{words}</span>;
   return <UrgencyBadge urgency={study.urgency} />;
 }
 

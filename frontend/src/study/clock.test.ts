@@ -18,6 +18,11 @@ test("time of day crosses midnight and a change of clocks", () => {
   expect(clock.find(2, "03:10")).toBe(2.5 * HOUR + 600);
 });
 
+test("a recording that passes midnight gives every time with its date", () => {
+  const dated = new Clock({ knows_time: true, start_date: "2024-02-29", strikes: STRIKES }, 1);
+  expect([0, HOUR].map((at) => dated.describe(at))).toEqual(["29 Feb 23:30:00", "1 Mar 00:30:00"]);
+});
+
 test("a night that began before the recording is still shaded", () => {
   const nights = clock.nights(3 * HOUR, { night_start_hour: 22, night_stop_hour: 6 });
   expect(nights).toEqual([{ start_sample: -1.5 * HOUR, stop_sample: 5.5 * HOUR }]);

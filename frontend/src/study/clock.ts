@@ -6,13 +6,18 @@ const TICK_STEPS_S = [
   ...[1, 2, 3, 6, 12, 24, 48, 96].map((n) => n * HOUR_S),
 ].sort((a, b) => a - b);
 const TICK_PX = 85;
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
 const twoDigits = (n: number) => `${Math.floor(n)}`.padStart(2, "0");
 
 /** Time of day for a position. With no start time, it counts elapsed time. */
 export class Clock {
   constructor(
-    private readonly known: { knows_time: boolean; strikes: number[][] },
+    private readonly known: {
+      knows_time: boolean;
+      start_date?: string | null;
+      strikes: number[][];
+    },
     private readonly rateHz: number,
   ) {}
 
@@ -49,11 +54,20 @@ export class Clock {
     return [s / HOUR_S, (s / MINUTE_S) % 60, s % 60].map(twoDigits).join(":");
   }
 
-  /** Such as "14:03:22", "day 2 03:10:05" or, elapsed, "0:12:41". */
+  /** Such as "5 Mar" or, where the date is not known, "day 2". */
+  dayName(dayNumber: number): string {
+    if (!this.known.start_date) return `day ${dayNumber}`;
+    const day = new Date(Date.parse(this.known.start_date) + (dayNumber - 1) * DAY_S * 1000);
+    return `${day.getUTCDate()} ${MONTHS[day.getUTCMonth()]}`;
+  }
+
+  /** Such as "5 Mar 03:10:05", "14:03:22" in a recording of one day or, elapsed, "0:12:41". */
   describe(sample: number): string {
     const [time, day] = [this.timeOfDay(sample), this.dayNumber(sample)];
     if (!this.knowsTime) return `${Math.floor(this.readingS(sample) / HOUR_S)}${time.slice(2)}`;
-    return day > 1 ? `day ${day} ${time}` : time;
+    const passesMidnight = (this.known.strikes.at(-1)?.[1] ?? 0) >= DAY_S;
+    const needsDay = this.known.start_date ? passesMidnight : day > 1;
+    return needsDay ? `${this.dayName(day)} ${time}` : time;
   }
 
   /** The position of a time such as "14:03" on day 1, 2 and so on. */
@@ -74,7 +88,7 @@ export class Clock {
     }
     const ticktext = tickvals.map((sample) => {
       const isMidnight = this.timeOfDay(sample) === "00:00:00";
-      if (isMidnight && this.knowsTime) return `day ${this.dayNumber(sample)}`;
+      if (isMidnight && this.knowsTime) return this.dayName(this.dayNumber(sample));
       if (!this.knowsTime) return this.describe(sample).slice(0, stepS < HOUR_S ? undefined : -3);
       return this.timeOfDay(sample).slice(0, stepS < MINUTE_S ? undefined : -3);
     });

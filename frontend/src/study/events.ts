@@ -30,7 +30,7 @@ export function useEvents(
   return { query, events, total, more };
 }
 
-/** Such as "7 beats, 152/min" or "at least 3.1 s". */
+/** Such as "7 beats, 152 bpm" or "at least 3.1 s". */
 export function sizeOf(episode: Episode): string {
   const length =
     isOfBeats(episode.kind) && episode.beat_count

@@ -39,9 +39,9 @@ const table = [
   { name: "timing", label: "Timing", key: "4", strip: "low" },
   { name: "events", label: "Events", key: "5", strip: "usual" },
   { name: "strip", label: "Strip", key: "6", strip: "tall" },
-  { name: "disclosure", label: "Disclosure", key: "7", strip: "low" },
+  { name: "disclosure", label: "Full disclosure", key: "7", strip: "low" },
   { name: "diary", label: "Diary", key: "8", strip: "usual" },
-  { name: "hand-over", label: "Hand over", key: "9", strip: "usual" },
+  { name: "hand-over", label: "Send for review", key: "9", strip: "usual" },
   {
     name: "confirm",
     label: "Confirm",

@@ -21,7 +21,7 @@ export function share(percent: number | null): string {
   return percent >= 99.95 && percent < 100 - 1e-9 ? ">99.9%" : `${percent.toFixed(1)}%`;
 }
 
-export const rate = (bpm: number | null | undefined) => (bpm ? `${Math.round(bpm)}/min` : "–");
+export const rate = (bpm: number | null | undefined) => (bpm ? `${Math.round(bpm)} bpm` : "–");
 
 export function fileSize(bytes: number): string {
   if (bytes < 1e6) return `${Math.ceil(bytes / 1e3)} kB`;

@@ -51,9 +51,11 @@ export function ActionBar() {
 }
 
 function TargetName() {
+  const name = targetOf(useReview())?.name;
   return (
     <span class="grow clip target" role="status">
-      <span class="muted">Keys act on</span> <b>{targetOf(useReview())?.name ?? "Nothing"}</b>
+      {name && <span class="muted">Selected: </span>}
+      <b>{name || "Nothing selected"}</b>
     </span>
   );
 }

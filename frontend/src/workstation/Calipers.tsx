@@ -57,7 +57,7 @@ export function Calipers({ ruler, labels, frame }: { ruler: Ruler; labels: Label
         <span class="leg" onPointerDown={(press) => drag(press, true, false)} />
         <span class="leg" onPointerDown={(press) => drag(press, false, true)} />
         <output onPointerDown={(press) => drag(press, true, true)}>
-          <b>{Math.round(ms)} ms</b> · {Math.round(60_000 / ms)}/min{qtc()}
+          <b>{Math.round(ms)} ms</b> · {Math.round(60_000 / ms)} bpm{qtc()}
         </output>
       </div>
     </>

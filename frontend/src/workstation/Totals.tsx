@@ -5,12 +5,13 @@ import { ClassChip } from "@/ecg/BeatLabels";
 import { CLASSES, EPISODE_KINDS, EPISODE_NAMES, isOfBeats, LABELS } from "@/labels/classes";
 import { viewAddress } from "@/study/addresses";
 import { useReview } from "@/study/review";
-import { capitalised, duration, share, whole } from "@/ui/format";
+import { capitalised, count, duration, share, whole } from "@/ui/format";
 import { Panel, Scroll } from "@/ui/Panel";
 
 // These are listed even when there are none, since "none" and "not assessed" differ.
 const ALWAYS_LISTED: EpisodeKind[] = ["vt", "pause", "af", "svt"];
 const BEAT_TOPICS: Record<string, string> = { S: "s_beats", V: "v_beats", "/": "paced_beats" };
+const BEAT_NAMES: Record<string, string> = { S: "PACs", V: "PVCs" };
 const COUPLET_BEATS = 2;
 
 export function Totals() {
@@ -35,13 +36,20 @@ export function Totals() {
     </button>
   );
 
+  // Short SVT is a screening strip's finding; a Holter counts the same runs as SVT.
+  const isHolter = review.study.value.kind === "holter";
+  const isListed = (kind: EpisodeKind) =>
+    ALWAYS_LISTED.includes(kind) || (episodes[kind]?.count && !(isHolter && kind === "short_svt"));
+
   function aside(kind: EpisodeKind) {
     const { longest, total_s } = episodes[kind] ?? {};
     if (kind === "af") return share(summary.af_burden_percent);
-    if (kind === "pause" && longest) return `max ${longest.duration_s.toFixed(1)} s`;
+    if (kind === "pause" && longest) return `longest ${longest.duration_s.toFixed(1)} s`;
     if (longest && isOfBeats(kind)) {
-      if (!longest.beat_count) return `max ${duration(longest.duration_s)}`; // drawn as a span
-      return longest.beat_count > COUPLET_BEATS ? `max ${whole(longest.beat_count)}` : "";
+      if (!longest.beat_count) return `longest ${duration(longest.duration_s)}`; // drawn as a span
+      return longest.beat_count > COUPLET_BEATS
+        ? `longest ${count(longest.beat_count, "beat")}`
+        : "";
     }
     return kind === "noise" ? share((100 * (total_s ?? 0)) / summary.duration_s) : "";
   }
@@ -50,12 +58,12 @@ export function Totals() {
     <Panel title="Totals" note={`${duration(summary.analysable_s)} readable`} class="totals grow">
       <Scroll>
         <div class="rates">
-          {extreme("lowest", rates.lowest)}
+          {extreme("minimum", rates.lowest)}
           <span>
             <b>{rates.mean_bpm ?? "–"}</b>
-            <span class="muted">mean /min</span>
+            <span class="muted">average bpm</span>
           </span>
-          {extreme("highest", rates.highest)}
+          {extreme("maximum", rates.highest)}
         </div>
         <ul>
           <Line id="beats" name="Beats" value={summary.beat_count} />
@@ -65,7 +73,8 @@ export function Totals() {
               id={label}
               name={
                 <>
-                  <ClassChip label={label} /> {capitalised(CLASSES[label].name)}
+                  <ClassChip label={label} />{" "}
+                  {BEAT_NAMES[label] ?? capitalised(CLASSES[label].name)}
                 </>
               }
               value={beats[label] ?? 0}
@@ -75,9 +84,7 @@ export function Totals() {
           ))}
         </ul>
         <ul>
-          {EPISODE_KINDS.filter(
-            (kind) => episodes[kind]?.count || ALWAYS_LISTED.includes(kind),
-          ).map((kind) => (
+          {EPISODE_KINDS.filter(isListed).map((kind) => (
             <Line
               key={kind}
               id={kind}

@@ -28,8 +28,8 @@ def test_critical_events_come_first_then_doubts_then_the_extremes():
     assert sorted(items[1].samples[:19]) == samples[WIDE].tolist()  # side by side, for one drag
     assert sorted(items[1].samples[19:]) == samples[PEAKED].tolist()
     assert [item.title for item in items if item.kind == "check"][1:] == [
-        "Lowest rate",
-        "Highest rate",
+        "Minimum rate",
+        "Maximum rate",
     ]
 
 

@@ -61,8 +61,10 @@ def test_a_critical_finding_comes_before_a_graver_kind():
 def test_the_small_hours_of_day_1_are_those_after_the_start():
     desk = desk_of_hours(24, start_time=time(9))
     row, notices = write(desk, clock_time="03:00")
-    assert (row.sample, row.time) == (18 * HOUR, "day 2 03:00:00")
-    assert notices == ["The recording began at 09:00:00, so the symptom was put at day 2 03:00:00."]
+    assert (row.sample, row.time) == (18 * HOUR, "03:00:00 on day 2")
+    assert notices == [
+        "The recording began at 09:00:00, so the symptom was put at 03:00:00 on day 2."
+    ]
     assert write(desk, clock_time="08:58")[0].sample == -2 * MINUTE
 
 
@@ -111,7 +113,7 @@ def test_only_the_change_that_puts_a_symptom_outside_announces_it():
         notices += diary_changes(before, desk.state)
     assert notices == [
         "Outside the recording (10:00:00 to 12:00:00), and so not assessable:"
-        " “Dizzy” at day 1 09:30:00."
+        " “Dizzy” at 09:30:00 on day 1."
     ]
     assert diary_rows(desk.state)[0].finding == "not assessable, outside the recording"
 

@@ -28,7 +28,7 @@ def texts(scan):
 
 def test_a_normal_holter_says_what_was_not_found():
     found = texts(make_scan(QUIET * 2))
-    assert found["rhythm"] == "Sinus rhythm is the underlying rhythm."
+    assert found["rhythm"] == "Predominant rhythm: sinus."
     assert found["vt"] == "No ventricular tachycardia."
     assert found["pause"] == "No pause of 2 s or more."
 
@@ -46,7 +46,7 @@ def test_what_the_method_does_not_look_for_is_never_denied():
 
 def test_what_pacing_hides_is_never_denied():
     desk = Desk(make_scan("/" * 200))
-    assert statements(desk)["rhythm"].text == "Predominantly paced rhythm."
+    assert statements(desk)["rhythm"].text == "Predominant rhythm: paced."
     assert not {"af", "av_block"} & set(statements(desk))
     assert (
         "atrial fibrillation, atrial flutter, AV block and junctional rhythm under pacing"
@@ -58,9 +58,9 @@ def test_runs_give_their_longest_and_fastest():
     symbols = QUIET + "V" * 5 + QUIET + "VVV" + "NN"
     rr_ms = [800] * 100 + [500] * 5 + [800] * 100 + [300] * 3 + [800] * 2
     assert texts(make_scan(symbols, rr_ms))["vt"] == (
-        "Non-sustained ventricular tachycardia: 2 runs;"
-        " longest 5 beats (2.0 s, 120/min) at 0:01:20 elapsed;"
-        " fastest 3 beats (0.6 s, 200/min) at 0:02:42 elapsed."
+        "NSVT: 2 runs;"
+        " longest 5 beats (2.0 s, 120 bpm) at 0:01:20 elapsed;"
+        " fastest 3 beats (0.6 s, 200 bpm) at 0:02:42 elapsed."
     )
 
 
@@ -68,7 +68,7 @@ def test_runs_give_their_longest_and_fastest():
     ("run", "rr_ms", "key", "opening"),
     [
         ("V" * 90, 400, "vt", "Sustained ventricular tachycardia: 1 run of 90 beats"),
-        ("V" * 6, 800, "ivr", "Accelerated idioventricular rhythm: 1 run"),
+        ("V" * 6, 800, "ivr", "AIVR: 1 run"),
         ("E" * 6, 1500, "ivr", "Idioventricular rhythm: 1 run"),
         ("jj", 1300, "escape_beats", "2 junctional escape beats."),
     ],
@@ -81,8 +81,8 @@ def test_ventricular_and_escape_rhythms_are_named(run, rr_ms, key, opening):
 @pytest.mark.parametrize(
     ("symbols", "rr_ms", "spans", "expected"),
     [
-        ("S" * 25, 400, [], "Supraventricular tachycardia, ventricular rate 150/min."),
-        ("V" * 25, 400, [], "Ventricular tachycardia, ventricular rate 150/min."),
+        ("S" * 25, 400, [], "Supraventricular tachycardia, ventricular rate 150 bpm."),
+        ("V" * 25, 400, [], "Ventricular tachycardia, ventricular rate 150 bpm."),
         ("N" * 8, 1250, [Span(SpanKind.JUNCTIONAL, 0, 10_000)], "Junctional rhythm, ventr"),
     ],
 )
@@ -96,7 +96,7 @@ def test_af_gives_its_burden_rate_and_conversion_pause():
     rr_ms = [1000] * 100 + [500] * 100 + [3500] + [1000] * 46
     found = texts(make_scan("N" * 247, rr_ms, [Span(SpanKind.AF, 100_250, 150_250)]))
     assert "1 episode of 49.8 s" in found["af"]
-    assert "Burden 24.9%, mean ventricular rate 120/min, a rapid response." in found["af"]
+    assert "Burden 24.9%, average ventricular rate 120 bpm, a rapid response." in found["af"]
     assert found["pause"] == "1 pause of 3.5 s at 0:02:30 elapsed, a conversion pause."
 
 
@@ -113,7 +113,7 @@ def test_the_gravest_block_leads_and_is_the_evidence():
 
 def test_a_high_v_burden_is_pointed_out():
     text = statements(Desk(make_scan("NNNNV" * 40)))["v_beats"].text
-    assert "(20.0% of beats, a high burden)." in text
+    assert "(high burden 20.0%)." in text
 
 
 def test_an_edit_reopens_only_the_statements_that_it_touches():
@@ -154,8 +154,8 @@ def test_each_symptom_says_what_the_heart_did_or_that_it_cannot_be_told():
     findings = [statements(desk)[f"diary:{key}"].text.split(": ")[-1] for key in "abcd"]
     assert findings == [
         "not assessable.",
-        "pause of 3.2 s, rate 69/min.",
-        "no arrhythmia found, rate 75/min.",
+        "pause of 3.2 s, rate 69 bpm.",
+        "no arrhythmia found, rate 75 bpm.",
         "not assessable, outside the recording.",
     ]
 
@@ -231,8 +231,8 @@ def test_a_span_of_vt_is_given_by_its_type_and_length():
     spans = [Span(SpanKind.VT, 10_000, 11_000, "torsades")]
     vt = statements(Desk(make_scan(QUIET + "V" * 5 + QUIET, spans=spans)))["vt"]
     assert vt.text == (
-        "Non-sustained ventricular tachycardia: 2 runs;"
-        " longest and fastest 5 beats (1.6 s, 150/min) at 0:01:20 elapsed."
+        "NSVT: 2 runs;"
+        " longest and fastest 5 beats (1.6 s, 150 bpm) at 0:01:20 elapsed."
         " Of these, torsades de pointes: 1 run of 1.0 s at 0:00:10 elapsed."
     )
     assert (vt.urgency, vt.start_sample) == ("call_now", 10_000)
@@ -244,9 +244,34 @@ def test_junctional_rhythm_is_never_given_a_rate_over_100():
         rr = [800] * 100 + [rr_ms] * beats + [800] * 100
         return texts(make_scan("N" * len(rr), rr, [span]))
 
-    assert with_span(700, 3)["junctional"].endswith("Mean rate 86/min.")
+    assert with_span(700, 3)["junctional"].endswith("Average rate 86 bpm.")
     fast = with_span(488, 20)
     assert "junctional" not in fast
-    assert fast["svt"].startswith("Junctional tachycardia: 1 run of 20 beats (9.3 s, 123/min)")
+    assert fast["svt"].startswith("Junctional tachycardia: 1 run of 20 beats (9.3 s, 123 bpm)")
     strip = texts(make_scan("N" * 20, 488, [Span(SpanKind.JUNCTIONAL, 0, 10_000)]))
-    assert strip["rhythm"] == "Junctional tachycardia, ventricular rate 123/min."
+    assert strip["rhythm"] == "Junctional tachycardia, ventricular rate 123 bpm."
+
+
+def test_a_fast_rate_is_named_by_its_rhythm():
+    rr_ms = [800] * 50 + [500] * 60 + [800] * 50 + [400] * 100 + [800] * 50
+    desk = Desk(make_scan("N" * len(rr_ms), rr_ms, [Span(SpanKind.AF, 110_100, 150_100)]))
+    sinus, in_af = statements(desk)["tachycardia"].text.split(". ")
+    assert sinus.startswith("Sinus tachycardia (over 100 bpm): 1 episode")
+    assert in_af.startswith("Rate over 100 bpm in atrial fibrillation: 1 episode")
+    assert statements(desk)["highest_rate"].text.endswith(
+        "in atrial fibrillation. Sinus range 75 to 120 bpm."
+    )
+    desk.edit("decide_statements", keys=["af"], verdict="rejected")
+    assert not any("fibrillation" in s.text for s in statements(desk).values() if s.key != "af")
+
+
+def test_a_pause_in_rejected_af_is_an_ordinary_pause_and_so_is_called():
+    rr_ms = [800] * 100 + [3500] + [800] * 100
+    desk = Desk(make_scan("N" * 201, rr_ms, [Span(SpanKind.AF, 50_000, 120_000)]))
+    desk.edit("decide_statements", keys=["pause"], verdict="accepted")
+    pause = statements(desk)["pause"]
+    assert (pause.urgency, "during AF" in pause.text) == ("routine", True)
+    desk.edit("decide_statements", keys=["af"], verdict="rejected")
+    pause = statements(desk)["pause"]
+    assert (pause.urgency, pause.status) == ("call_now", "open")
+    assert pause.text == "1 pause of 3.5 s at 0:01:20 elapsed."

@@ -24,7 +24,7 @@ def test_the_repeated_hour_of_autumn_keeps_both_rows():
         start_date=date(2025, 10, 26), start_time=time(1), time_zone="Europe/Rome"
     )
     rows = hourly_table(Desk(make_scan("N" * 7000, 1900), details=details).state)
-    assert [row.label for row in rows] == ["01:00", "02:00", "02:00", "03:00"]
+    assert [row.label for row in rows] == [f"26 Oct 0{hour}:00" for hour in (1, 2, 2, 3)]
 
 
 def test_an_hour_without_signal_has_no_rate():

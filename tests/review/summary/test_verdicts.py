@@ -66,7 +66,7 @@ def test_fingerprints_are_a_stored_format():
         "af": "6d256054d9d60b5e/62a9920e7f479805",
         "rhythm": "f5d2c38514331e64/8f9c24206d3b1d78",
         "rate": "1349cde127705c16/b7eddad5d3d22429",
-        "highest_rate": "1349cde127705c16/e9365018cddaa5de",
+        "highest_rate": "1349cde127705c16/4e5ac3d2eff2e52b",
         "vt": "253aae755d92e093/7f58405f37d5ce83",
         "v_beats": "e46a3c58c357da90/50d7c3f21d9c6d53",
         "diary:a": "de6c273c5e77420a/6d865afb8ba19804",

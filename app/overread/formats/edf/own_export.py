@@ -31,6 +31,7 @@ _SPANS_BY_NOTE = {
         for kind, rules in SPAN_RULES.items()
         for detail in ("", *kind.spec.subtypes)
     },
+    "blocked premature atrial beat": (SpanKind.BLOCKED_PAC, ""),  # as 0.1.0 wrote it
     _NO_SIGNAL: (SpanKind.NO_SIGNAL, ""),
     episode_note(EpisodeKind.AF_BURST): (SpanKind.AF, ""),
     episode_note(EpisodeKind.SVT, SpanKind.JUNCTIONAL): (SpanKind.JUNCTIONAL, ""),

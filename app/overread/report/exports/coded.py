@@ -9,6 +9,7 @@ from overread.report.summary import cautions
 from overread.report.topics import TOPICS
 from overread.review.findings.figures import percent as percent_of
 from overread.review.kinds import EpisodeKind
+from overread.review.summary.wording import capitalised
 
 REPORT_CODES = {  # LOINC's, by the kind of study
     "holter": ("18754-2", "Ambulatory cardiac rhythm monitor (Holter) study"),
@@ -36,19 +37,19 @@ def coded_figures(report: Report) -> Iterator[CodedFigure]:
     yield "duration_s", "Time recorded", None, figures.duration_s, "s"
     yield "analysable_s", "Time analysable", None, figures.analysable_s, "s"
     yield "beat_count", "Beats", None, figures.beat_count if figures.analysable_s else None, "1"
-    yield "mean_bpm", "Mean heart rate", withheld("rate"), rates.mean_bpm, "/min"
-    for word, key, extreme in (
-        ("lowest", "rate", rates.lowest),
-        ("highest", "highest_rate", rates.highest),
+    yield "mean_bpm", "Average heart rate", withheld("rate"), rates.mean_bpm, "/min"
+    for word, title, key, extreme in (
+        ("lowest", "Minimum", "rate", rates.lowest),
+        ("highest", "Maximum", "highest_rate", rates.highest),
     ):
-        name, bpm = f"{word.capitalize()} heart rate", extreme.bpm if extreme else None
+        name, bpm = f"{title} heart rate", extreme.bpm if extreme else None
         yield f"{word}_bpm", name, withheld(key), bpm, "/min"
     for subject, percent in (
         (Subject.V_BEATS, figures.v_burden_percent),
         (Subject.S_BEATS, figures.s_burden_percent),
         (Subject.PACED_BEATS, figures.paced_percent),
     ):
-        name, code = TOPICS[subject].name.capitalize(), subject.replace("beats", "burden_percent")
+        name, code = capitalised(TOPICS[subject].name), subject.replace("beats", "burden_percent")
         yield subject.value, name, withheld(subject), TOPICS[subject].count(figures), "1"
         yield code, f"{name}, burden", withheld(subject), percent, "%"
     for kind in BURDEN_KINDS:

@@ -26,7 +26,7 @@ def render_report(
     """Return the PDF of a report. The charts and strips need the state that it came from."""
     content = front_page.frame(report, heading) | front_page.content(report, heading)
     content["strips"] = strips.drawn(report.strips, state, recording)
-    content["tables"] = tables.all_tables(report, state)
+    content["tables"] = tables.all_tables(report, state, heading)
     content["sections"] = further_pages(Material(report=report, state=state, recording=recording))
     if report.sheet:
         content["sheet"] = sheets.short_ecg(report.sheet, state, recording)

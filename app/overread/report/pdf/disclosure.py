@@ -65,7 +65,7 @@ def _page(
             drawing.rules(ticks, LABEL_COLOURS[label], 0.35)
         x = np.linspace(TIME_COLUMN_MM, PAGE_WIDTH_MM, len(line_mv))
         drawing.line(x, base_mm - np.clip(mm_per_mv * line_mv, -LINE_MM, LINE_MM), width_mm=0.1)
-        drawing.text(0, base_mm, state.clock.describe(start))
+        drawing.text(0, base_mm, state.clock.stamp(start))
     return drawing.finished()
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from overread.core.scan import Subject
 from overread.report.content import Report
-from overread.report.heading import Heading, moment
+from overread.report.heading import Heading
 from overread.report.summary import cautions, details_in_words
 from overread.report.symptoms import by_importance, complaint, entry_of
 from overread.review.summary.statements import Statement
@@ -99,7 +99,7 @@ def _signature(heading: Heading) -> dict[str, str] | None:
         amendment += f" Reason: {signature.reason}"
     return {
         "physician": signature.physician,
-        "at": moment(signature.signed_at),
+        "at": heading.moment(signature.signed_at),
         "report": f"report {number}" + f" (amendment {number - 1})" * (number > 1),
         "amendment": amendment,
     }
@@ -121,14 +121,14 @@ def _limits(report: Report) -> str:
     return (
         f"Limits: pause {t.shortest_pause_s:g} s;"
         f" bradycardia under {t.bradycardia_bpm:g} and tachycardia"
-        f" over {t.tachycardia_bpm:g}/min for {t.rate_episode_s:g} s; SVT and VT over"
-        f" {t.fast_run_bpm:g}/min, sustained VT over {t.sustained_vt_s:g} s; accelerated"
-        f" idioventricular rhythm from {t.accelerated_ivr_bpm:g}/min; AF {t.af_episode_s:g} s,"
-        f" bridging {t.af_bridge_s:g} s of noise; high V burden {t.high_v_burden_percent:g}%."
+        f" over {t.tachycardia_bpm:g} bpm for {t.rate_episode_s:g} s; SVT and VT over"
+        f" {t.fast_run_bpm:g} bpm, sustained VT over {t.sustained_vt_s:g} s; accelerated"
+        f" idioventricular rhythm from {t.accelerated_ivr_bpm:g} bpm; AF {t.af_episode_s:g} s,"
+        f" bridging {t.af_bridge_s:g} s of noise; high PVC burden {t.high_v_burden_percent:g}%."
         f" Critical: pause {t.critical_pause_s:g} s ({t.critical_pause_in_af_s:g} s in AF); over"
-        f" {t.critical_fast_bpm:g} or under {t.critical_slow_bpm:g}/min for {t.critical_rate_s:g} s"
+        f" {t.critical_fast_bpm:g} or under {t.critical_slow_bpm:g} bpm for {t.critical_rate_s:g} s"
         f" (night {t.night_start_hour}:00 to {t.night_stop_hour}:00); VT of {t.urgent_vt_beats}"
-        f" beats; SVT over {t.urgent_svt_s:g} s; AF over {t.urgent_af_bpm:g}/min."
+        f" beats; SVT over {t.urgent_svt_s:g} s; AF over {t.urgent_af_bpm:g} bpm."
         f"{'' if Subject.INTERVALS in report.unassessed else intervals}"
         f" Scanned by the method {report.method} {report.version}."
     )

@@ -76,9 +76,8 @@ def timeline(title: str, height_mm: float, state: StudyState) -> Plot:
     ticks = []
     for minute in np.arange(offset, total_minutes, step):
         sample = round(minute * 60 * rate_hz)
-        words = clock.describe(sample + round(rate_hz)).removesuffix(" elapsed")[:-3]
-        ticks.append(
-            (sample, words.removesuffix(" 00:00") if "00:00" in words else words.split()[-1])
-        )
+        just_after = sample + round(rate_hz)
+        words = clock.time_of_day(just_after)[:-3]
+        ticks.append((sample, (words == "00:00" and clock.day_name(just_after)) or words))
     plot.x_axis(ticks)
     return plot

@@ -53,7 +53,7 @@ def _rows(strip: Strip, state: StudyState, recording: Recording) -> Iterator[dic
     leads = paper.rhythm_rows(recording, most_leads, strip.leads)
     for start, note in starts:
         yield {
-            "time": ", ".join(filter(None, (state.clock.describe(start), note))),
+            "time": ", ".join(filter(None, (state.clock.stamp(start), note))),
             "drawing": draw_row(state, recording, start, start + row, leads, strip),
         }
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from overread.report.content import Report
-from overread.report.heading import moment
+from overread.report.heading import Heading
 from overread.report.pdf.front_page import MOST_SYMPTOMS
 from overread.report.topics import TOPICS
 from overread.review.kinds import EpisodeKind
@@ -40,15 +40,15 @@ def _runs(subject: str) -> dict[str, Callable[[Period], float | None]]:
 
 _COLUMNS: tuple[_Column, ...] = (
     ("Beats", ",", {"": lambda p: p.beat_count}),
-    ("Lowest rate", "d", {"": lambda p: p.lowest_bpm}),
-    ("Mean rate", "d", {"": lambda p: p.mean_bpm}),
-    ("Highest rate", "d", {"": lambda p: p.highest_bpm}),
-    ("V beats", ",", {"v_beats": lambda p: p.beats["V"]}),
-    ("V couplets", ",", _counts(EpisodeKind.V_COUPLET)),
-    ("V runs", ",", _runs("v_beats")),
-    ("S beats", ",", {"s_beats": lambda p: p.beats["S"]}),
-    ("S couplets", ",", _counts(EpisodeKind.S_COUPLET)),
-    ("S runs", ",", _runs("s_beats")),
+    ("Min. bpm", "d", {"": lambda p: p.lowest_bpm}),
+    ("Avg. bpm", "d", {"": lambda p: p.mean_bpm}),
+    ("Max. bpm", "d", {"": lambda p: p.highest_bpm}),
+    ("PVCs", ",", {"v_beats": lambda p: p.beats["V"]}),
+    ("Vent. couplets", ",", _counts(EpisodeKind.V_COUPLET)),
+    ("Vent. runs", ",", _runs("v_beats")),
+    ("PACs", ",", {"s_beats": lambda p: p.beats["S"]}),
+    ("Atrial couplets", ",", _counts(EpisodeKind.S_COUPLET)),
+    ("SVT, runs", ",", _runs("s_beats")),
     ("Paced beats", ",", {"paced_beats": lambda p: p.beats["/"]}),
     (
         "AF, flutter (min)",
@@ -59,14 +59,14 @@ _COLUMNS: tuple[_Column, ...] = (
     ("Longest pause (s)", ".1f", {"pause": lambda p: p.longest_pause_s}),
 )
 _BURDENS: tuple[_Column, ...] = (
-    ("V (%)", ".2f", {"v_beats": lambda p: p.v_burden_percent}),
-    ("S (%)", ".2f", {"s_beats": lambda p: p.s_burden_percent}),
+    ("PVC (%)", ".2f", {"v_beats": lambda p: p.v_burden_percent}),
+    ("PAC (%)", ".2f", {"s_beats": lambda p: p.s_burden_percent}),
 )
 
 
-def all_tables(report: Report, state: StudyState) -> list[Table]:
+def all_tables(report: Report, state: StudyState, heading: Heading) -> list[Table]:
     """Return those that have rows. A short ECG has no totals, and a diary only if it says more."""
-    tables = [_diary(report, state), _doses(state), _calls(report)]
+    tables = [_diary(report, state), _doses(state), _calls(report, heading)]
     if report.is_short:
         entries = [entry for entry in report.notes.diary.values() if not entry.is_dose]
         if len(entries) <= MOST_SYMPTOMS and not any(entry.answers for entry in entries):
@@ -142,6 +142,6 @@ def _doses(state: StudyState) -> Table:
     return _table("Doses", ["Time", "The patient's answer"], rows, shares=(1,))
 
 
-def _calls(report: Report) -> Table:
-    rows = [[moment(call.called_at), call.author, call.words] for call in report.calls]
+def _calls(report: Report, heading: Heading) -> Table:
+    rows = [[heading.moment(call.called_at), call.author, call.words] for call in report.calls]
     return _table("Calls about critical findings", ["When", "By", "Outcome"], rows, shares=(1, 2))

@@ -16,6 +16,8 @@ from overread.review.summary.calls import recorded_call
 from overread.review.thresholds import Thresholds, require_ordered
 from overread.review.values import MOST_LEADS
 
+DISMISSAL = "Dismissed a finding"  # the worklist looks for this description in the log
+
 
 def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
     notes = state.notes
@@ -55,7 +57,7 @@ def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
         case edits.GroupPvcs():
             return plan_morphology(edit, state)
         case edits.RecordCall():
-            what = "Dismissed a finding" if edit.call.outcome == "dismissed" else "Recorded a call"
+            what = DISMISSAL if edit.call.outcome == "dismissed" else "Recorded a call"
             call = recorded_call(edit.call, state)
             return Plan(what, [set_note("calls", call, str(state.revision + 1))])
 

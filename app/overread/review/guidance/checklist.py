@@ -11,6 +11,7 @@ from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.critical import critical_groups
 from overread.review.summary.diary import diary_rows
+from overread.review.summary.wording import uncapitalised
 from overread.review.urgency import URGENCY_NAMES, Urgency, UrgencyName
 from overread.review.values import Value
 
@@ -91,8 +92,8 @@ def extremes(state: StudyState) -> list[tuple[str, EpisodeKind, tuple[int, int]]
         for word, episode in extreme_episodes(kind, state.figures)
     ]
     rates = state.figures.heart_rate
-    found.append(("Lowest rate", EpisodeKind.BRADYCARDIA, rates.lowest))
-    found.append(("Highest rate", EpisodeKind.TACHYCARDIA, rates.highest))
+    found.append(("Minimum rate", EpisodeKind.BRADYCARDIA, rates.lowest))
+    found.append(("Maximum rate", EpisodeKind.TACHYCARDIA, rates.highest))
     return [(title, kind, (at.start_sample, at.stop_sample)) for title, kind, at in found if at]
 
 
@@ -107,8 +108,7 @@ def extreme_episodes(kind: EpisodeKind, figures: Figures) -> list[tuple[str, Epi
 
 def label_in_title(kind: EpisodeKind) -> str:
     """Return a kind's short label for after another word: "pause", but "VT"."""
-    label = kind.spec.label
-    return label if label[:2].isupper() else label[0].lower() + label[1:]
+    return uncapitalised(kind.spec.label)
 
 
 def needs_limits_confirmed(state: StudyState) -> bool:

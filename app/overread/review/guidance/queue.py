@@ -14,6 +14,7 @@ from overread.review.guidance.label_error_model import CLASS_OF, Suspects, find_
 from overread.review.guidance.likeness import BeatTable
 from overread.review.kinds import RUN_KINDS, EpisodeKind
 from overread.review.state import StudyState, range_key
+from overread.review.summary.wording import count
 from overread.review.urgency import UrgencyName
 from overread.review.values import Value
 
@@ -23,6 +24,7 @@ LITTLE_LEFT_SHARE = 1e-4  # or, in a long recording, than this share of its beat
 
 EPISODES_PER_KIND = 3
 UNSTATED_SPAN_DOUBT = 0.1
+_BEAT_NAMES = {"N": "normal beat", "S": "PAC", "V": "PVC", "F": "fusion beat", "/": "paced beat"}
 
 
 class QueueItem(Value):
@@ -132,11 +134,10 @@ def _span_doubt(state: StudyState, episode: Episode) -> float:
 def _gallery(table: BeatTable, gallery: Gallery) -> QueueItem:
     samples = table.beats.samples[gallery.rows].tolist()
     label, suggested = chr(gallery.label), chr(gallery.suggested)
-    what = f"{len(samples)} {label} beats" if len(samples) > 1 else f"1 {label} beat"
     return QueueItem(
         key=f"beats:{min(samples)}:{len(samples)}",
         kind="beats",
-        title=f"{what}, perhaps {suggested}".replace("/", "P"),
+        title=f"{count(len(samples), _BEAT_NAMES.get(label, 'beat'))} to check",
         start_sample=samples[0],
         stop_sample=samples[0] + 1,
         samples=samples,

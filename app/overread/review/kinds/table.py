@@ -121,14 +121,14 @@ class EpisodeKind(StrEnum):
                 "Mobitz I (Wenckebach)", "second-degree AV block, Mobitz I (Wenckebach)"
             ),
         },
-        untyped_name="AV block of second degree or worse, type not determined",
+        untyped_name="second- or third-degree AV block, type not determined",
         primary_rhythm=Rhythm.AV_BLOCK,
         keys=(),
         wfdb=WfdbCodes(note="(BII", rank=6),
         fhir_title="Episodes of AV block",
         queue_weight=30,
         statement="episodes",
-        absence=Absence("No AV block of second degree or worse."),
+        absence=Absence("No second- or third-degree AV block."),
         strip="longest",
     )
     AF = KindSpec(
@@ -220,7 +220,7 @@ class EpisodeKind(StrEnum):
     IVR = KindSpec(
         key="ivr",
         name="idioventricular rhythm",
-        label="Idioventricular",
+        label="IVR or AIVR",
         source=Source.RUN,
         colour="class-v",
         subject=Subject.V_BEATS,
@@ -233,8 +233,8 @@ class EpisodeKind(StrEnum):
     )
     S_RUN = KindSpec(
         key="s_run",
-        name="slow supraventricular run",
-        label="Slow S run",
+        name="atrial run",
+        label="Atrial run",
         source=Source.RUN,
         colour="class-s",
         subject=Subject.S_BEATS,
@@ -264,7 +264,7 @@ class EpisodeKind(StrEnum):
     )
     BLOCKED_PAC = KindSpec(
         key="blocked_pac",
-        name="blocked premature atrial beat",
+        name="blocked PAC",
         label="Blocked PAC",
         source=Source.SPAN,
         colour="span-other",
@@ -294,31 +294,34 @@ class EpisodeKind(StrEnum):
     V_COUPLET = _pattern(
         "v_couplet",
         "ventricular couplet",
-        "V couplet",
+        "Ventricular couplet",
         fhir_title="Ventricular couplets",
         strip="example",
     )
     V_BIGEMINY = _pattern(
         "v_bigeminy",
         "ventricular bigeminy",
-        "V bigeminy",
+        "Ventricular bigeminy",
         wfdb=WfdbCodes(note="(B", rank=8),
         strip="example",
     )
     V_TRIGEMINY = _pattern(
-        "v_trigeminy", "ventricular trigeminy", "V trigeminy", wfdb=WfdbCodes(note="(T", rank=9)
+        "v_trigeminy",
+        "ventricular trigeminy",
+        "Ventricular trigeminy",
+        wfdb=WfdbCodes(note="(T", rank=9),
     )
     S_COUPLET = _pattern(
         "s_couplet",
-        "supraventricular couplet",
-        "S couplet",
+        "atrial couplet",
+        "Atrial couplet",
         fhir_title="Supraventricular couplets",
         strip="example",
     )
     S_BIGEMINY = _pattern(
-        "s_bigeminy", "supraventricular bigeminy", "S bigeminy", wfdb=WfdbCodes(note="(AB", rank=10)
+        "s_bigeminy", "atrial bigeminy", "Atrial bigeminy", wfdb=WfdbCodes(note="(AB", rank=10)
     )
-    S_TRIGEMINY = _pattern("s_trigeminy", "supraventricular trigeminy", "S trigeminy")
+    S_TRIGEMINY = _pattern("s_trigeminy", "atrial trigeminy", "Atrial trigeminy")
     NOISE = KindSpec(
         key="noise",
         name="unreadable signal",

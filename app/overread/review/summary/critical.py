@@ -12,6 +12,7 @@ from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.critical_rules import MARK_RULES, SYNCOPE, Case, broken_rules
 from overread.review.summary.measurements import measure
+from overread.review.summary.rhythm_context import reported_pauses
 from overread.review.summary.symptom_ranges import symptom_strip
 from overread.review.urgency import Urgency
 
@@ -75,7 +76,9 @@ def judged_qtc_ms(state: StudyState) -> int | None:
 
 def _case_of(state: StudyState) -> Case:
     known_af = state.notes.details.patient.known_af
-    return Case(findings=state.findings, known_af=known_af, clock=state.clock)
+    return Case(
+        findings=state.findings, pauses=reported_pauses(state), known_af=known_af, clock=state.clock
+    )
 
 
 def study_urgency(groups: list[CriticalGroup]) -> Urgency:

@@ -28,6 +28,7 @@ class Case:
     known_af: bool
     clock: Clock
     origin_sample: int = 0  # where the labels' sample 0 lies on the clock
+    pauses: EpisodeTable | None = None  # in place of the findings', as the report gives them
     qtc_ms: int | None = None
     syncopes: Sequence[tuple[int, int]] = ()  # the range around each
 
@@ -90,7 +91,8 @@ def _long_svt(case: Case) -> EpisodeTable:
 
 
 def _long_pauses(case: Case) -> EpisodeTable:
-    pauses, limits = case.findings.tables[EpisodeKind.PAUSE], case.limits
+    pauses = case.findings.tables[EpisodeKind.PAUSE] if case.pauses is None else case.pauses
+    limits = case.limits
     in_af = pauses["detail"] == PAUSE_IN_AF.encode()
     limits_s = np.where(in_af, limits.critical_pause_in_af_s, limits.critical_pause_s)
     return pauses[lengths_s(pauses, case.findings) >= limits_s]

@@ -107,7 +107,7 @@ def _assess(key: str, entry: DiaryEntry, around: Surroundings, state: StudyState
 
 def _time_of(entry: DiaryEntry, state: StudyState) -> str:
     if entry.clock_time and not entry.from_start and not is_recorded(entry, state):
-        return f"day {entry.day_number} {entry.clock_time}"
+        return f"{entry.clock_time} on day {entry.day_number}"
     sample = entry.position(state.clock)
     is_plausible = sample < LATEST_MARK_S * state.scan.sampling_rate_hz
     return state.clock.describe(sample) if is_plausible else "an unknown time"

@@ -23,7 +23,7 @@ class Period(Value):
     """With no analysable time there is no data, and the zeros here are not findings."""
 
     label: str
-    """Such as "14:00", "day 2 03:00" or "Day 2"."""
+    """Such as "5 Mar 03:00", "14:00" where the date is not known, or "Day 2"."""
     start_sample: int
     stop_sample: int
     analysable_s: float
@@ -47,8 +47,8 @@ def hourly_table(state: StudyState) -> list[Period]:
     starts = state.clock.hour_starts(state.scan.sample_count)
     # A strike is rounded to a sample, which may fall just before it.
     second = round(state.scan.sampling_rate_hz)
-    times = [state.clock.describe(start + second * (start > 0)) for start in starts]
-    return periods(state, starts, [time.removesuffix(" elapsed")[:-3] for time in times])
+    times = [state.clock.stamp(start + second * (start > 0)) for start in starts]
+    return periods(state, starts, [time[:-3] for time in times])
 
 
 def daily_table(state: StudyState) -> list[Period]:

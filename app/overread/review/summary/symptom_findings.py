@@ -18,8 +18,8 @@ LONGEST_WHOLE_RUN_S = 60  # a strip shows only the nearest part of a longer one
 STRIP_MARGIN_S = 2
 NOT_ASSESSABLE = "not_assessable"
 PREMATURE_BEATS = {
-    "v_beats": (Label.VENTRICULAR, "ventricular premature beat"),
-    "s_beats": (Label.SUPRAVENTRICULAR, "supraventricular premature beat"),
+    "v_beats": (Label.VENTRICULAR, "PVC"),
+    "s_beats": (Label.SUPRAVENTRICULAR, "PAC"),
 }
 
 Range = tuple[int, int]
@@ -58,7 +58,7 @@ class SymptomFindings:
         if not self.is_assessable:
             return ", ".join([*parts, "otherwise not assessable" if parts else "not assessable"])
         parts += [count(n, PREMATURE_BEATS[key][1]) for key, n in self.premature_counts.items()]
-        rate = [f"rate {self.rate_bpm}/min"] if self.rate_bpm else []
+        rate = [f"rate {self.rate_bpm} bpm"] if self.rate_bpm else []
         return ", ".join([*(parts or ["no arrhythmia found"]), *rate])
 
 

@@ -197,7 +197,7 @@ def _band_powers(times_s: Series, nn_ms: Series) -> list[float]:
 def _reason_to_withhold_all(state: StudyState) -> str:
     if not {Subject.S_BEATS, Subject.V_BEATS, Subject.AF} <= state.scan.assessed:
         return "the method does not tell sinus beats from all others"
-    return "" if confirmed_rhythm(state) is Rhythm.SINUS else "the underlying rhythm is not sinus"
+    return "" if confirmed_rhythm(state) is Rhythm.SINUS else "the predominant rhythm is not sinus"
 
 
 def _sampling_caveat(rate_hz: float) -> str:

@@ -10,12 +10,12 @@ from overread.review.notes import DiaryEntry
 RHYTHM_NAMES = {
     Rhythm.SINUS: "Sinus rhythm",
     Rhythm.ECTOPIC_ATRIAL: "Ectopic atrial rhythm",
-    Rhythm.AV_BLOCK: "AV block of second degree or worse",
+    Rhythm.AV_BLOCK: "Second- or third-degree AV block",
     Rhythm.FLUTTER: "Atrial flutter",
     Rhythm.FIBRILLATION: "Atrial fibrillation",
     Rhythm.NO_P: "Rhythm without P waves",
     Rhythm.PACED: "Paced rhythm",
-    Rhythm.UNDETERMINED: "Underlying rhythm not determined",
+    Rhythm.UNDETERMINED: "Predominant rhythm not determined",
     Rhythm.UNREADABLE: "No readable signal",
 }
 
@@ -46,6 +46,11 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def uncapitalised(text: str) -> str:
+    """Return a name for the middle of a sentence: "pause", but "VT"."""
+    return text if text[:2].isupper() else text[:1].lower() + text[1:]
+
+
 def numbers_in(text: str) -> set[str]:
     """Return the numbers and times that a text quotes, without thousands separators."""
     return {found.replace(",", "") for found in re.findall(r"\d+(?:[.:]\d+|,\d{3})*", text)}
@@ -65,7 +70,7 @@ def lasting(episode: Episode) -> str:
 def describe_run(run: Episode, clock: Clock) -> str:
     if not run.beat_count:  # marked as a span
         return describe_stretch(run, clock)
-    rate = f", {run.rate_bpm:.0f}/min" if run.rate_bpm else ""
+    rate = f", {run.rate_bpm:.0f} bpm" if run.rate_bpm else ""
     beats = count(run.beat_count, "beat")
     return f"{beats} ({lasting(run)}{rate}) at {clock.describe(run.start_sample)}"
 

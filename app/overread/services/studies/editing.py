@@ -34,7 +34,7 @@ def require_editor(journal: Journal, person: Person) -> Role:
     journal.require_stage(Stage.LIVE, Stage.TO_EDIT, Stage.TO_CONFIRM)
     role = editor_role(journal.row, person)
     if role is None:
-        raise NotAllowed("The study has been handed over; only a physician can change it now.")
+        raise NotAllowed("The study has been sent for review; only a physician can change it now.")
     return role
 
 

@@ -32,8 +32,8 @@ from overread.store.tables.studies import Stage, StudyRow
 _STAGE_REASONS = {
     Stage.LIVE: "is live; end it first",
     Stage.SCANNING: "is still being scanned",
-    Stage.TO_EDIT: "is being edited, and has not been handed over",
-    Stage.TO_CONFIRM: "has been handed over to a physician",
+    Stage.TO_EDIT: "is being edited, and has not been sent for review",
+    Stage.TO_CONFIRM: "has been sent for review",
     Stage.SIGNED: "is signed, and so locked; a physician can amend it",
     Stage.FAILED: "could not be scanned",
     Stage.CANCELLED: "is cancelled",

@@ -9,6 +9,7 @@ from overread.report.content import Report, completed, compose_report
 from overread.report.heading import Heading, Signature
 from overread.report.notes import amendment_reason
 from overread.report.pdf import render_report
+from overread.review.details import parse_zone
 from overread.review.edit_rates.study_changes import measure_edits
 from overread.review.history.log import Step
 from overread.review.state import StudyState
@@ -180,6 +181,7 @@ def report_heading(lab: Lab, study: OpenStudy, signature: Signature | None) -> H
         lab_name=settings.name,
         logo=logo,
         paper=settings.paper,
+        zone=parse_zone(settings.time_zone or study.state.notes.details.time_zone),
         simulated=study.row.simulated,
         technician=(technician.full_name or technician.name) if technician else None,
         signature=signature,

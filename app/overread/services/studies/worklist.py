@@ -6,6 +6,7 @@ from datetime import date, datetime
 from sqlalchemy.orm import Session
 
 from overread.review.details import details_warnings
+from overread.review.edit_commands.notes import DISMISSAL
 from overread.review.history.log import Step, redoable, undoable
 from overread.review.notes import Notes
 from overread.review.thresholds import threshold_warnings
@@ -75,6 +76,8 @@ class StudyListing(Value):
     urgency: UrgencyName
     critical_titles: list[str]
     awaiting_call: bool
+    call_dismissed: bool
+    """Someone gave a reason why a call-now finding needs no call."""
     latest_scan: ScanInfo | None
 
 
@@ -165,12 +168,15 @@ def _listings(db: Session, rows: Sequence[StudyRow]) -> list[StudyListing]:
     visitors = worklist.visitors_since(db, ids, now() - PRESENCE)
     to_edit = [row.id for row in rows if row.stage == Stage.TO_EDIT]
     returned = worklist.having_logged(db, to_edit, Step.RETURN)
-    derived = {"state", "returned", "open_by", "urgency", "latest_scan"}
+    called = [row.id for row in rows if row.urgency == Urgency.CALL_NOW and not row.awaiting_call]
+    dismissed = worklist.having_logged(db, called, "record_call", DISMISSAL)
+    derived = {"state", "call_dismissed", "returned", "open_by", "urgency", "latest_scan"}
     copied = StudyListing.model_fields.keys() - derived
     return [
         StudyListing(
             **{name: getattr(row, name) for name in copied},
             state=Stage(row.stage),
+            call_dismissed=row.id in dismissed,
             returned=row.id in returned,
             open_by=sorted(visitors.get(row.id, [])),
             urgency=URGENCY_NAMES[Urgency(row.urgency)],

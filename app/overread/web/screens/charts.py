@@ -1,6 +1,6 @@
 """The charts of a whole recording, and the beats inside what is drawn on them."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -25,6 +25,8 @@ Bins = Annotated[int, Query(ge=1, le=2000)]
 
 class StudyClock(Value):
     knows_time: bool
+    start_date: date | None
+    """Of day 1, where the time is known too."""
     strikes: list[tuple[int, float]]
     """Position 0 and each later hour, with the clock's reading in seconds from day 1's midnight."""
     has_pacing_flags: bool
@@ -54,7 +56,12 @@ def read_clock(study_id: Number, lab: TheLab, _: Reader) -> StudyClock:
         for sample in clock.hour_starts(state.scan.sample_count)
     ]
     has_flags = bool(study.signal.header.pacing_samples)
-    return StudyClock(knows_time=clock.knows_time, strikes=strikes, has_pacing_flags=has_flags)
+    return StudyClock(
+        knows_time=clock.knows_time,
+        start_date=midnight.date() if clock.knows_date else None,
+        strikes=strikes,
+        has_pacing_flags=has_flags,
+    )
 
 
 @router.get("/trends")

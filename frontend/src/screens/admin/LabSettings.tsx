@@ -19,6 +19,7 @@ const FORM = "/internal/settings-form";
 const settingsOf = (values: Values) => ({
   name: values.text("name"),
   paper: values.text("paper") as keyof typeof PAPERS,
+  time_zone: values.text("time_zone"),
   retention_years: Number(values.text("retention_years")),
   strict_signing: values.has("strict_signing"),
   thresholds: readThresholds(values),
@@ -41,7 +42,7 @@ export function LabSettings() {
 function SettingsForm({ opened }: { opened: Schemas["SettingsForm"] }) {
   const [{ settings, warnings }, setStored] = useState(opened);
   const [overwrite, setOverwrite] = useState(false);
-  const { name, paper, retention_years, strict_signing, thresholds } = settings;
+  const { name, paper, time_zone, retention_years, strict_signing, thresholds } = settings;
 
   async function save(values: Values, was: Values) {
     const body = { settings: settingsOf(values), was: settingsOf(was), overwrite };
@@ -73,6 +74,9 @@ function SettingsForm({ opened }: { opened: Schemas["SettingsForm"] }) {
               <select name="paper">
                 <OptionList options={optionsOf(PAPERS)} chosen={paper} />
               </select>
+            </Field>
+            <Field label="Time zone">
+              <input name="time_zone" placeholder="Europe/Rome" defaultValue={time_zone} />
             </Field>
           </div>
           <Logo />

@@ -16,7 +16,7 @@ import "./admin.css";
 type Person = Schemas["Person"];
 
 const ROLES: Record<Role, [name: string, may: string]> = {
-  technician: ["Technician", "uploads, edits and hands over"],
+  technician: ["Technician", "uploads, edits and sends for review"],
   physician: ["Physician", "also confirms, signs and amends"],
   admin: ["Administrator", "runs the lab, and opens no study"],
 };

@@ -16,7 +16,7 @@ export function Sidebar({ shown, ...steps }: StepsProps & { shown: Confirmation 
       <OfferCard />
       <Scroll class="stack padded">
         {state === "to_edit" && (
-          <p class="notice info">These are drafts. A physician settles them after hand-over.</p>
+          <p class="notice info">These are drafts. A physician reviews them.</p>
         )}
         <Warnings shown={shown} />
         <Briefing shown={shown} />

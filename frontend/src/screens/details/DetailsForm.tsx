@@ -116,14 +116,18 @@ function DetailsFields({ details }: { details: Details }) {
         {text("indication", "Indication")}
         {text("medication", "Medication")}
         {select("device", "Implanted device", DEVICES)}
-        {input("device_mode", "Its mode")}
-        {input("device_lower_rate_bpm", "Its lower rate, /min", {
+        {input("device_mode", "Pacing mode")}
+        {input("device_lower_rate_bpm", "Lower rate limit, bpm", {
           type: "number",
           min: 20,
           max: 200,
         })}
       </div>
-      <Check name="known_af" label="AF is known already" defaultChecked={known.known_af} />
+      <Check
+        name="known_af"
+        label="Known AF (unticked: history unknown)"
+        defaultChecked={known.known_af}
+      />
       <div class="fields">
         {select("kind", "Kind of recording", KINDS)}
         {input("start_date", "Start date", { type: "date", min: "1800-01-01" })}

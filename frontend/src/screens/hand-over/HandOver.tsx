@@ -151,7 +151,7 @@ function Summary({ checks, needs_limits_confirmed }: Schemas["Checklist"]) {
     await answer(api.POST("/api/v1/studies/{study_id}/hand-over", options)).finally(() =>
       review.refresh(),
     );
-    notify(`Study ${study.id} has been handed over.`);
+    notify(`Study ${study.id} has been sent for review.`);
     navigate(hasRole("physician") ? `/studies/${study.id}` : "/studies");
   });
   const details = viewAddress(review, "details");
@@ -184,7 +184,7 @@ function Summary({ checks, needs_limits_confirmed }: Schemas["Checklist"]) {
               disabled={handOver.busy || openCount > 0 || needs_limits_confirmed}
               onClick={handOver.run}
             >
-              Hand over to the physician
+              Send for review
             </button>
             <span class="muted small">
               {openCount > 0 && `${count(openCount, "item")} still to be seen. `}

@@ -12,7 +12,7 @@ import { Loaded } from "@/ui/states";
 
 const PAGE_ENTRIES = 200;
 const STEP_NAMES: Record<string, string | undefined> = {
-  hand_over: "Handed over",
+  hand_over: "Sent for review",
   return: "Returned",
   sign: "Signed",
   amend: "Opened for amendment",

@@ -22,7 +22,7 @@ const NEXT_VIEWS = {
   timing: "Timing",
   events: "Events",
   strip: "Strip",
-  disclosure: "Disclosure",
+  disclosure: "Full disclosure",
 };
 
 export function Overview() {

@@ -97,7 +97,7 @@ export function RateTrend({ trends }: { trends: Trends }) {
   }
   return (
     <Trend
-      name={`Rate per minute: mean and range${review.clock.value.knowsTime ? "; night is shaded" : ""}`}
+      name={`Heart rate, bpm: average and range${review.clock.value.knowsTime ? "; night is shaded" : ""}`}
       label="Rate trend"
       y={[Math.min(...known, 55) - 20, Math.max(...known, 100) + 20]}
       source={trends}

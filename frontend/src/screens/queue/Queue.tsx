@@ -25,7 +25,7 @@ export function Queue() {
   const ranked = items.map((item) => (item.key === current?.key ? current : item));
   const listed = current && !ranked.includes(current) ? [current, ...ranked] : ranked;
   const mustSee = items.filter(({ kind }) => kind === "check").length;
-  const handOver = <Link href={viewAddress(review, "hand-over")}>Go to hand-over</Link>;
+  const handOver = <Link href={viewAddress(review, "hand-over")}>Go to Send for review</Link>;
 
   function main() {
     if (current?.kind === "beats") {
@@ -82,11 +82,6 @@ export function Queue() {
                 {item.kind === "beats" ? item.title : checkItem(review, item, item.shownAt).caption}
               </span>
               <UrgencyBadge urgency={item.urgency} />
-              {item.kind === "beats" && (item.worth ?? 0) >= 0.5 && (
-                <span class="muted" title="About how many labels it should mend">
-                  ≈{Math.round(Math.min(item.worth ?? 0, item.samples.length))}
-                </span>
-              )}
             </button>
           ))}
         </Scroll>
@@ -110,6 +105,6 @@ function Finding({ item, keys }: { item: QueueItem; keys: Omit<Pane, "target"> }
 
 /** Between items the editing keys do nothing, rather than fall through to the strip. */
 function Idle({ walk }: Pick<Pane, "walk">) {
-  usePane({ target: { name: "Nothing" }, walk });
+  usePane({ target: { name: "" }, walk });
   return null;
 }

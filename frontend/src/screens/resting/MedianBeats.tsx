@@ -204,7 +204,7 @@ function Overlay({ leads, chosen, at, ends, onMove, onDrop }: OverlayProps) {
 
 function Measurements({ median: { measurements: m, moved } }: { median: Median }) {
   const rows = [
-    ["Rate", m.rate_bpm, "/min"],
+    ["Rate", m.rate_bpm, "bpm"],
     ["PR", m.pr_ms, " ms"],
     ["QRS", m.qrs_ms, " ms"],
     ["QT", m.qt_ms, " ms"],

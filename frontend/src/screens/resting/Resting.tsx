@@ -61,7 +61,7 @@ function Statements({ shown }: { shown: Confirmation }) {
             Correct beats or rhythm
           </Link>
           <Link class="button primary" href={`/studies/${id}/hand-over`}>
-            Hand over
+            Send for review
           </Link>
         </div>
       ) : (

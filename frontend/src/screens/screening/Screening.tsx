@@ -87,7 +87,7 @@ function useBatch(step: Step) {
 function describe(decision: Decision) {
   const { id } = decision.strip.study;
   if ("signed" in decision) return `Signing study ${id}`;
-  return `Handing over study ${id} ${VERDICT_NAMES[decision.verdict]}`;
+  return `Sending study ${id} for review ${VERDICT_NAMES[decision.verdict]}`;
 }
 
 function Status({ batch }: { batch: Batch }) {

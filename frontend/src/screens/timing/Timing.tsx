@@ -116,8 +116,8 @@ export function Timing() {
       ) : (
         <p class="muted small">
           {!parameter("chart") && <KeysToStrip />}
-          Drag over any chart to open its beats. To find missed S beats, choose class N and drag
-          over the left of Prematurity.
+          Drag over any chart to open its beats. To find missed PACs, choose class N and drag over
+          the left of Prematurity.
         </p>
       )}
     </div>

@@ -38,7 +38,7 @@ _ATTRIBUTES = {
     "pause_causes": {
         Attribute.AFTER_AV_BLOCK: "pause from AV block",
         Attribute.AFTER_SINUS_PAUSE: "pause from sinus arrest or exit block",
-        Attribute.AFTER_BLOCKED_PAC: "pause from a blocked premature atrial beat",
+        Attribute.AFTER_BLOCKED_PAC: "pause from a blocked PAC",
     },
 }
 # The episodes that a mark on a beat implies.
@@ -75,10 +75,10 @@ def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Dr
     burden = figures.v_burden_percent if is_v else figures.s_burden_percent
     if not burden:
         return
-    text, is_high = count(beat_count, f"{label.name.lower()} premature beat"), False
+    text, is_high = count(beat_count, "PVC" if is_v else "PAC"), False
     if not is_short(state):
         is_high = is_v and burden >= state.notes.thresholds.high_v_burden_percent
-        text += f" ({share(burden)} of beats{', a high burden' * is_high})"
+        text += f" ({'high ' * is_high}burden {share(burden)})"
     patterns, phrases = {}, []
     for pattern in ("couplet", "bigeminy", "trigeminy"):
         kind = EpisodeKind(f"{label.symbol.lower()}_{pattern}")

@@ -30,9 +30,10 @@ def range_of(episode: Episode) -> Evidence:
 
 
 def moment(sample: int, state: StudyState) -> tuple[object, ...]:
-    """Return a position as a fact, which changes when the start time is corrected."""
-    clock = state.clock
-    return sample, clock.knows_time and clock.at(sample).time().isoformat("seconds")
+    """Return a position as a fact, which changes when the start's date or time is corrected."""
+    clock, at = state.clock, state.clock.at(sample)
+    day = [at.date().isoformat()] * clock.knows_date
+    return sample, clock.knows_time and at.time().isoformat("seconds"), *day
 
 
 def episode_facts(episode: Episode | None, state: StudyState) -> tuple[object, ...]:

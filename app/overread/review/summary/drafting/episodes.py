@@ -6,6 +6,8 @@ A kind's spec names its form. A few kinds say more than their form does.
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from overread.core.scan import Rhythm
 from overread.review.findings.episodes import Episode, EpisodeTable
 from overread.review.findings.figures import lengths_s
@@ -22,6 +24,7 @@ from overread.review.summary.drafting.draft import (
     range_of,
 )
 from overread.review.summary.drafting.forms import (
+    by_subtype,
     episodes_draft,
     events_draft,
     longest_of,
@@ -29,7 +32,13 @@ from overread.review.summary.drafting.forms import (
     totals_draft,
     with_facts,
 )
-from overread.review.summary.wording import capitalised, count, describe_stretch, share
+from overread.review.summary.rhythm_context import (
+    SINUS,
+    reported_pauses,
+    rhythm_in_words,
+    rhythms_during,
+)
+from overread.review.summary.wording import capitalised, count, describe_stretch, duration, share
 from overread.review.urgency import Urgency
 
 _Wording = Callable[[Episode, StudyState], Draft]
@@ -57,8 +66,12 @@ def _vt(longest: Episode, state: StudyState) -> Draft:
     elif sustained:
         more = f", {sustained:,} of them sustained (over {limit_s:g} s)"
         draft = with_facts(runs_draft(longest, state, more=more), limit_s=float(limit_s))
-    else:  # a strip that ends inside the run cannot show that it stopped
-        draft = runs_draft(longest, state, adjective="" if is_short(state) else "non-sustained")
+    elif is_short(state):  # a strip that ends inside the run cannot show that it stopped
+        draft = runs_draft(longest, state)
+    elif longest.detail and len(by_subtype(longest.kind, state)) == 1:
+        draft = runs_draft(longest, state, adjective="non-sustained")
+    else:
+        draft = runs_draft(longest, state, name="NSVT")
     for group in critical_groups(state):
         if group.episode_kind is longest.kind and group.urgency is Urgency.CALL_NOW:
             draft = replace(draft, evidence=range_of(longest_of(longest.kind, group.events, state)))
@@ -70,9 +83,9 @@ def _ivr(longest: Episode, state: StudyState) -> Draft:
     rates_bpm = state.findings.tables[longest.kind]["rate_bpm"]
     accelerated = int((rates_bpm >= state.notes.thresholds.accelerated_ivr_bpm).sum())
     if accelerated == len(rates_bpm):
-        draft = runs_draft(longest, state, adjective="accelerated")
+        draft = runs_draft(longest, state, name="AIVR")
     else:
-        more = f", {accelerated:,} of them accelerated" * (accelerated > 0)
+        more = f", {accelerated:,} of them AIVR" * (accelerated > 0)
         draft = runs_draft(longest, state, more=more)
     return with_facts(draft, accelerated=accelerated)
 
@@ -87,26 +100,26 @@ def _svt(longest: Episode, state: StudyState) -> Draft:
 
 def _slow_runs(longest: Episode, state: StudyState) -> Draft:
     limit_bpm = state.notes.thresholds.fast_run_bpm
-    draft = runs_draft(longest, state, name=f"supraventricular runs at {limit_bpm:g}/min or under")
+    draft = runs_draft(longest, state, name=f"atrial run ({limit_bpm:g} bpm or slower)")
     return with_facts(draft, limit_bpm=float(limit_bpm))
 
 
 def _atrial(longest: Episode, state: StudyState) -> Draft:
     kind, figures, limit_bpm = longest.kind, state.figures, state.notes.thresholds.urgent_af_bpm
     is_new = not state.notes.details.patient.known_af
-    name = kind.spec.name + " (not on record before)" * is_new
+    name = "newly detected " * is_new + kind.spec.name
     rate_bpm = ventricular_rate_bpm(state, kind)
     burden = figures.af_burden_percent if kind is EpisodeKind.AF else figures.flutter_burden_percent
     parts = [] if is_short(state) else [f"burden {share(burden or 0)}"]
     is_rate_given = is_short(state) and figures.rhythm in (Rhythm.FIBRILLATION, Rhythm.FLUTTER)
     if rate_bpm is not None and not is_rate_given:  # by the rhythm statement
-        parts.append(f"mean ventricular rate {rate_bpm}/min")
+        parts.append(f"average ventricular rate {rate_bpm} bpm")
     fastest, rapid = figures.episodes[kind].fastest, None
     if fastest and fastest.rate_bpm and fastest.rate_bpm > limit_bpm:
         rapid, words = (round(fastest.rate_bpm), episode_facts(fastest, state)), "a rapid response"
         if figures.episodes[kind].count > 1:
             at = state.clock.describe(fastest.start_sample)
-            words += f" of {fastest.rate_bpm:.0f}/min in the episode at {at}"
+            words += f" of {fastest.rate_bpm:.0f} bpm in the episode at {at}"
         parts.append(words)
     more = f" {capitalised(', '.join(parts))}." if parts else ""
     if is_short(state):
@@ -131,12 +144,15 @@ def _af_bursts(longest: Episode, state: StudyState) -> Draft:
 
 def _junctional(longest: Episode, state: StudyState) -> Draft:
     rate_bpm = ventricular_rate_bpm(state, longest.kind)
-    draft = episodes_draft(longest, state, more=f" Mean rate {rate_bpm}/min." if rate_bpm else "")
+    draft = episodes_draft(
+        longest, state, more=f" Average rate {rate_bpm} bpm." if rate_bpm else ""
+    )
     return with_facts(draft, junctional_bpm=rate_bpm)
 
 
 def _pauses(longest: Episode, state: StudyState) -> Draft:
-    table, limits = state.findings.tables[longest.kind], state.notes.thresholds
+    table, limits = reported_pauses(state), state.notes.thresholds
+    longest = longest_of(longest.kind, table, state)
     setting = {CONVERSION_PAUSE: ", a conversion pause", PAUSE_IN_AF: ", during AF or flutter"}
     described = describe_stretch(longest, state.clock) + setting.get(longest.detail, "")
     if len(table) == 1:
@@ -171,18 +187,40 @@ def _rates(longest: Episode, state: StudyState) -> Draft:
         side, usual_bpm, critical_bpm = "over", limits.tachycardia_bpm, limits.critical_fast_bpm
     draft = totals_draft("", longest, state)
     if state.figures.episodes[kind].count:
-        draft = episodes_draft(longest, state, name=f"{kind.spec.name} ({side} {usual_bpm:g}/min)")
+        draft = _rates_by_rhythm(longest, f"{side} {usual_bpm:g} bpm", state)
     if critical := _critical_rate(kind, state):
         rate_bpm = round(critical.rate_bpm or 0)
         text = (
-            f"{draft.text} Rate {side} {critical_bpm:g}/min for"
-            f" {describe_stretch(critical, state.clock)}, averaging {rate_bpm}/min."
+            f"{draft.text} Rate {side} {critical_bpm:g} bpm for"
+            f" {describe_stretch(critical, state.clock)}, averaging {rate_bpm} bpm."
         )
         draft = with_facts(
             replace(draft, text=text.lstrip(), evidence=range_of(critical)),
             critical=(float(critical_bpm), rate_bpm, episode_facts(critical, state)),
         )
     return with_facts(draft, limit_bpm=float(usual_bpm))
+
+
+def _rates_by_rhythm(longest: Episode, limit: str, state: StudyState) -> Draft:
+    """Return a sentence for each rhythm that was so slow or so fast, sinus rhythm first."""
+    kind, table = longest.kind, state.findings.tables[longest.kind]
+    rhythms = np.array(rhythms_during(table[["start", "stop"]].tolist(), state))
+    sentences, totals = [], {}
+    for rhythm in sorted(set(rhythms.tolist()), key=lambda name: (name != SINUS, not name, name)):
+        part = table[rhythms == rhythm]
+        total_s = float(lengths_s(part, state.findings).sum())
+        name = f"Rate {limit}" + f" in {rhythm_in_words(rhythm)}" * bool(rhythm)
+        if rhythm == SINUS:
+            name = f"Sinus {kind.spec.name} ({limit})"
+        elif not rhythm and sentences:
+            name = f"Rate {limit} at other times"
+        extent = f"{count(len(part), 'episode')}, {duration(total_s)} in all"
+        if longest.start_sample in part["start"]:
+            stretch = describe_stretch(longest, state.clock)
+            extent = f"{extent}; longest {stretch}" if len(part) > 1 else f"1 episode of {stretch}"
+        sentences.append(f"{name}: {extent}.")
+        totals[rhythm] = len(part), round(total_s, 1)
+    return with_facts(totals_draft(" ".join(sentences), longest, state), rhythms=totals)
 
 
 def _critical_rates(state: StudyState) -> dict[EpisodeKind, EpisodeTable]:

@@ -9,10 +9,8 @@ from overread.review.summary.assessment import unassessed
 from overread.review.summary.drafting.draft import Draft, is_short
 
 _ABSENT_BEATS = {
-    Subject.V_BEATS: Absence(
-        "No ventricular premature beats.", ("vt", "vf", "polymorphic_vt", "wide_complex")
-    ),
-    Subject.S_BEATS: Absence("No supraventricular premature beats.", ("blocked_pac",)),
+    Subject.V_BEATS: Absence("No PVCs.", ("vt", "vf", "polymorphic_vt", "wide_complex")),
+    Subject.S_BEATS: Absence("No PACs.", ("blocked_pac",)),
 }
 
 

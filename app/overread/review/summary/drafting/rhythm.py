@@ -1,6 +1,7 @@
-"""The statements of the underlying rhythm and of the heart rate."""
+"""The statements of the predominant rhythm and of the heart rate."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.burdens import ventricular_rate_bpm
 from overread.review.summary.drafting.draft import Draft, Evidence, is_short, moment, range_of
-from overread.review.summary.drafting.forms import gravest_of
+from overread.review.summary.drafting.forms import gravest_of, with_facts
 from overread.review.summary.fingerprints import RHYTHM_KEY
 from overread.review.summary.primary_rhythm import (
     confirmed_rhythm,
@@ -23,7 +24,8 @@ from overread.review.summary.primary_rhythm import (
     main_kind,
     rhythm_finding,
 )
-from overread.review.summary.wording import RHYTHM_NAMES, capitalised
+from overread.review.summary.rhythm_context import SINUS, UNNAMED, rhythm_in_words, rhythms_during
+from overread.review.summary.wording import RHYTHM_NAMES, capitalised, uncapitalised
 
 EXAMPLE_S = 5
 HOOK_UP_MINUTES = 5  # the first are often restless
@@ -39,13 +41,12 @@ def rhythm_draft(state: StudyState) -> Draft:
         evidence, rate_bpm = (0, state.scan.sample_count), figures.heart_rate.mean_bpm
         if episode and named is EpisodeKind.JUNCTIONAL:  # faster runs beside it raise the mean
             rate_bpm = ventricular_rate_bpm(state, named)
-        text = name if rate_bpm is None else f"{name}, ventricular rate {rate_bpm}/min"
+        text = name if rate_bpm is None else f"{name}, ventricular rate {rate_bpm} bpm"
     elif episode:
-        extent = "throughout" if is_throughout(episode.kind, state) else "as the predominant rhythm"
-        text, evidence = f"{name} {extent}", _example(*range_of(episode), state)
+        text = f"{name} throughout" if is_throughout(episode.kind, state) else _predominant(name)
+        evidence = _example(*range_of(episode), state)
     else:
-        special = {Rhythm.UNDETERMINED: name, Rhythm.PACED: "Predominantly paced rhythm"}
-        text = special.get(figures.rhythm, f"{name} is the underlying rhythm")
+        text = name if figures.rhythm is Rhythm.UNDETERMINED else _predominant(name)
         evidence = _typical_stretch(state)
 
     affirms, denies = [named] if named else [], []
@@ -65,6 +66,10 @@ def rhythm_draft(state: StudyState) -> Draft:
     )
 
 
+def _predominant(name: str) -> str:
+    return f"Predominant rhythm: {uncapitalised(name).removesuffix(' rhythm')}"
+
+
 def rhythm_name(state: StudyState) -> str:
     """Return the labels' primary rhythm as a clinician names it, never as a class like "no P"."""
     episode, kind = _main_episode(state), _named_kind(state)
@@ -78,27 +83,34 @@ def rhythm_name(state: StudyState) -> str:
 
 
 def rate_drafts(state: StudyState) -> Iterator[Draft]:
-    rates, clock = state.figures.heart_rate, state.clock
+    rates = state.figures.heart_rate
     if rates.mean_bpm is None or is_short(state):
         return
-    text, lowest, highest = f"Mean rate {rates.mean_bpm}/min", rates.lowest, rates.highest
+    text, lowest, highest = f"Average heart rate {rates.mean_bpm} bpm", rates.lowest, rates.highest
     if not (lowest and highest):
         yield Draft("rate", f"{text}.", facts={"mean_bpm": rates.mean_bpm})
         return
-    text += f"; lowest {lowest.bpm}/min at {clock.describe(lowest.start_sample)}"
-    yield _extreme("rate", text, lowest, state, mean_bpm=rates.mean_bpm)
-    text = f"Highest rate {highest.bpm}/min at {clock.describe(highest.start_sample)}"
-    sinus = rates.highest_sinus if state.figures.rhythm is Rhythm.SINUS else None
-    if sinus:
-        text += ", in sinus rhythm" if sinus == highest else f"; highest sinus rate {sinus.bpm}/min"
-    yield _extreme(
-        "highest_rate", text, highest, state, sinus=sinus and (sinus.bpm, sinus == highest)
+    ranges = [(rate.start_sample, rate.stop_sample) for rate in (lowest, highest)]
+    at_lowest, at_highest = rhythms_during(ranges, state)
+    draft = _extreme("rate", f"{text}; minimum", lowest, at_lowest, state)
+    yield with_facts(draft, mean_bpm=rates.mean_bpm)
+    draft = _extreme("highest_rate", "Maximum heart rate", highest, at_highest, state)
+    slow, fast = rates.lowest_sinus, rates.highest_sinus
+    is_sinus = state.figures.rhythm is Rhythm.SINUS is confirmed_rhythm(state)
+    if is_sinus and slow and fast and (slow.bpm, fast.bpm) != (lowest.bpm, highest.bpm):
+        text = f"{draft.text} Sinus range {slow.bpm} to {fast.bpm} bpm."
+        draft = with_facts(replace(draft, text=text), sinus_range=(slow.bpm, fast.bpm))
+    yield draft
+
+
+def _extreme(key: str, name: str, rate: RateExtreme, rhythm: str, state: StudyState) -> Draft:
+    context = f", in {rhythm_in_words(rhythm)}" if rhythm not in (SINUS, UNNAMED) else ""
+    return Draft(
+        key,
+        f"{name} {rate.bpm} bpm at {state.clock.describe(rate.start_sample)}{context}.",
+        (rate.start_sample, rate.stop_sample),
+        facts={"bpm": rate.bpm, "at": moment(rate.start_sample, state), "in": context and rhythm},
     )
-
-
-def _extreme(key: str, text: str, rate: RateExtreme, state: StudyState, **facts: object) -> Draft:
-    facts |= {"bpm": rate.bpm, "at": moment(rate.start_sample, state)}
-    return Draft(key, f"{text}.", (rate.start_sample, rate.stop_sample), facts=facts)
 
 
 def _named_kind(state: StudyState) -> EpisodeKind | None:
