@@ -150,6 +150,14 @@ def choose_from_menu(page, menu, item):
     page.get_by_role("menu").get_by_text(item, exact=True).click()
 
 
+def type_diary_line(page, time, words):
+    """Fills in the diary's new line, for Enter to save."""
+    ready(page)
+    page.locator(".diary-line [name=time]").fill(time)
+    page.get_by_label("In the patient's words").fill(words)
+    return page.get_by_role("row", name=words)
+
+
 def drop_files(page, *paths):
     """A real drag from outside the browser, with the files as they lie on disk."""
     ready(page)

@@ -3,7 +3,14 @@
 from playwright.sync_api import expect
 
 from overread.simulate import Sinus
-from tests.browser.driving import assert_accessible, button, open_view, press, ready
+from tests.browser.driving import (
+    assert_accessible,
+    button,
+    open_view,
+    press,
+    ready,
+    type_diary_line,
+)
 
 
 def question(page):
@@ -41,7 +48,9 @@ def test_a_changed_form_asks_before_every_way_of_leaving_it(visit, new_study):
 
     page.evaluate("history.back()")
     button(page, "Discard the changes").click()
-    button(page, "Add a symptom").click()
+    type_diary_line(page, "9:00", "Racy")
+    press(page, "Enter")
+    button(page, "Edit").first.click()
     symptom = page.get_by_label("Symptom", exact=True)
     symptom.fill("Racing")
     for _ in range(2):  # the browser treats a repeated Escape differently
@@ -65,7 +74,7 @@ def test_a_changed_form_asks_before_every_way_of_leaving_it(visit, new_study):
     name.fill("Simulated Patient")
     ready(page)
     page.get_by_role("link", name="Diary").click()
-    expect(button(page, "Add a symptom")).to_be_visible()
+    expect(button(page, "Add")).to_be_visible()
 
 
 def test_a_stale_form_overwrites_only_what_its_user_changed(visit, new_study, site):

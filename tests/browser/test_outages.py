@@ -7,9 +7,9 @@ from tests.browser.driving import (
     beat_label,
     button,
     choose_from_menu,
-    click,
     press,
     ready,
+    type_diary_line,
     wait_for_strip,
 )
 
@@ -62,13 +62,8 @@ def test_a_symptom_saved_in_an_outage_waits_and_leaves_the_keys_working(visit, n
     first = study.get("/beats")["samples"][0]
     page, outage = open_with_switch(visit, study, "diary")
     outage.append(True)
-    click(button(page, "Add a symptom"))
-    page.get_by_label("Symptom", exact=True).fill("Faint")
-    press(page, "Escape")
-    click(button(page.get_by_role("alertdialog"), "Keep editing"))
-    page.get_by_label("Symptom", exact=True).focus()
-    press(page, "Enter")
-    expect(page.get_by_role("dialog")).to_have_count(0)
+    type_diary_line(page, "9:00:10", "Faint")
+    press(page, "Enter", "Escape")
     expect(page.get_by_role("row", name="Faint")).to_contain_text("Being saved")
     press(page, "v")
     expect(beat_label(page, first)).to_have_text("V")

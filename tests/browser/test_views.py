@@ -14,6 +14,7 @@ from tests.browser.driving import (
     ready,
     target,
     total,
+    type_diary_line,
     wait_for_notice,
     wait_for_strip,
 )
@@ -138,11 +139,8 @@ def test_disclosure_turns_its_pages_and_fills_the_coverage_map(visit, new_study)
 def test_a_typed_symptom_stands_beside_the_rhythm_and_follows_the_start_time(visit, new_study):
     page = open_view(visit, new_study(), "diary")
     expect(page.get_by_role("row", name="Dizzy")).to_contain_text("supraventricular tachycardia")
-    button(page, "Add a symptom").click()
-    page.get_by_label("Symptom", exact=True).fill("<b>Racing</b>")
-    page.get_by_label("Time of day").fill("9:03")
+    typed = type_diary_line(page, "9:03", "<b>Racing</b>")
     press(page, "Enter")
-    typed = page.get_by_role("row", name="<b>Racing</b>")
     expect(typed).to_contain_text("atrial fibrillation")
     assert_accessible(page)
     press(page, "9")

@@ -5,7 +5,8 @@ from pydantic import ValidationError
 
 from overread.review.clock import Clock
 from overread.review.details import StudyDetails
-from overread.review.notes import DiaryEntry
+from overread.review.notes import DiaryEntry, Notes, SleepMark
+from overread.review.thresholds import Thresholds
 
 HOUR = 3600
 
@@ -41,3 +42,28 @@ def test_correcting_the_start_moves_a_typed_diary_entry_but_not_a_button_mark():
 def test_an_unknown_zone_is_refused(zone):
     with pytest.raises(ValidationError, match="no time zone"):
         StudyDetails(time_zone=zone)
+
+
+@pytest.mark.parametrize(
+    ("marks", "nights_h"),
+    [
+        ([], [(10, 18), (34, 42)]),
+        ([(1, 23, True), (2, 8, False)], [(11, 20), (34, 42)]),
+        ([(1, 23, True)], [(11, 18), (34, 42)]),
+        ([(3, 9, False)], [(10, 18), (34, 45)]),
+        ([(1, 14, True), (1, 15, False)], [(2, 3), (10, 18), (34, 42)]),
+        ([(2, 8, True), (2, 15, False)], [(20, 27)]),
+    ],
+    ids=["none", "late", "no waking", "no falling asleep", "nap", "night shift"],
+)
+def test_sleep_and_wake_times_decide_the_nights(marks, nights_h):
+    sleep = {
+        str(n): SleepMark(day_number=day, clock_time=time(hour), is_asleep=is_asleep)
+        for n, (day, hour, is_asleep) in enumerate(marks)
+    }
+    limits = Thresholds()
+    notes = Notes(details=StudyDetails(start_time=time(12)), thresholds=limits, sleep=sleep)
+    two_days = notes.clock(1.0)
+    assert two_days.nights(48 * HOUR, limits) == [(a * HOUR, b * HOUR) for a, b in nights_h]
+    at_night = [hour for hour in range(48) if two_days.is_night(hour * HOUR, limits)]
+    assert at_night == [hour for night in nights_h for hour in range(*night)]

@@ -5,7 +5,7 @@ import openpyxl
 from PIL import Image
 from pypdf import PdfReader
 
-from tests.labs import upload
+from tests.labs import new_study, on_sqlite, signed_in, upload
 from tests.report.studies import page_texts
 
 API = "/api/v1"
@@ -68,6 +68,32 @@ def test_settings_head_the_report_and_limit_only_new_studies(study_as, client_fo
     assert notes["thresholds"]["pause_s"] == 2.5
     admin.delete(f"{API}/settings/logo")
     assert admin.get(f"{API}/settings/logo").status_code == 404
+
+
+@on_sqlite
+def test_the_audit_log_has_reads_by_token_sign_outs_and_old_values(study_as, client_for):
+    tech2, admin = study_as("tech2"), client_for("admin")
+    tech2.get("/summary")
+    tech2.get("/diary")
+    signed_in(client_for(), "tech2").delete("/internal/session")
+    admin.put(f"{API}/settings", json={"scan_method": "artis"})
+    events = admin.get(f"{API}/audit", params={"limit": 4}).json()["events"]
+    assert [(e["user"], e["action"], e["study_id"]) for e in events] == [
+        ("admin", "change_settings", None),
+        ("tech2", "sign_out", None),
+        ("tech2", "sign_in", None),
+        ("tech2", "read_by_token", tech2.id),
+    ]
+    assert events[0]["detail"] == "scan_method “overread” to “artis”"
+    assert len(admin.get(f"{API}/audit?action=read_by_token&user=tech2").json()["events"]) == 1
+
+
+@on_sqlite
+def test_a_new_recording_is_scanned_by_the_labs_method(client_for, sample_record):
+    admin = client_for("admin")
+    assert "must be one of" in admin.put(f"{API}/settings", json={"scan_method": "x"}).text
+    admin.put(f"{API}/settings", json={"scan_method": "artis"})
+    assert new_study(client_for("tech"), sample_record).get()["latest_scan"]["method"] == "artis"
 
 
 def test_the_audit_log_is_searched_paged_and_exported(study_as, client_for):

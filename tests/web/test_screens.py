@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from tests.labs import on_sqlite
+
 
 @pytest.fixture
 def study(study_as):
@@ -48,3 +50,24 @@ def test_every_chart_answers_for_a_recording_that_is_all_noise(study):
     overlay = ask(study, "overlay", template=0, label="N", lead=0, most_beats=9)
     assert overlay.json()["beat_count"] == 0
     assert "No readable signal" in ask(study, "draft-summary").json()["text"]
+
+
+@on_sqlite
+def test_beats_that_were_lost_are_found_again(study_as):
+    study = study_as("tech")
+    before = study.get("/beats")
+    stretch = {
+        "start_sample": before["samples"][10] - 30,
+        "stop_sample": before["samples"][30] + 30,
+    }
+    study.edit("delete", beats=stretch)
+
+    def find(**body):
+        return study.client.post(f"/internal/studies/{study.id}/find-beats", json=stretch | body)
+
+    assert "There is no lead V9" in find(leads=["V9"]).text
+    found = find(leads=["II"]).json()
+    study.edit("replace_beats", samples=found["samples"], labels=list(found["labels"]), **stretch)
+    after = study.get("/beats")
+    assert after["labels"] == before["labels"]
+    assert after["samples"] == pytest.approx(before["samples"], abs=10)

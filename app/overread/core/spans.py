@@ -15,6 +15,9 @@ class SpanKind(StrEnum):
     VT = "vt"  # where its complexes are not marked as beats; none is counted inside
     AV_BLOCK = "av_block"
     JUNCTIONAL = "junctional"
+    ECTOPIC_ATRIAL = "ectopic_atrial"
+    SINUS_ARRHYTHMIA = "sinus_arrhythmia"
+    SINUS_ARREST = "sinus_arrest"  # the interval in which the sinus node did not fire
     BLOCKED_PAC = "blocked_pac"  # the interval that holds a premature P wave with no QRS
     NOISE = "noise"  # there is signal, but no lead can be read
     NO_SIGNAL = "no_signal"  # a gap, or every lead constant or saturated

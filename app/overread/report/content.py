@@ -37,7 +37,7 @@ Withheld = Literal["not assessed", "rejected by the physician", "not counted"]
 RHYTHM_KINDS: dict[Rhythm, EpisodeKind] = {
     rhythm: kind
     for kind in EpisodeKind
-    if (rhythm := kind.spec.primary_rhythm) and rhythm is not Rhythm.NO_P
+    if (rhythm := kind.spec.primary_rhythm) and rhythm is not Rhythm.NO_P and kind.spec.is_sought
 }
 """The primary rhythms that are made of episodes of one kind."""
 BURDEN_KINDS = tuple(kind for kind, rules in SPAN_RULES.items() if rules.bridges_noise)
@@ -101,7 +101,7 @@ class Report(Value):
 
     @property
     def clock(self) -> Clock:
-        return Clock.of(self.notes.details, self.sampling_rate_hz)
+        return self.notes.clock(self.sampling_rate_hz)
 
     @property
     def is_short(self) -> bool:

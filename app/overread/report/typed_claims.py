@@ -31,7 +31,7 @@ def _names(kind: EpisodeKind) -> str:
 TERMS = {
     kind.value: _names(kind)
     for kind in sorted(EpisodeKind, key=lambda kind: -len(kind.spec.label))
-    if kind.spec.statement and kind.spec.subject is not Subject.RATES
+    if kind.spec.statement and kind.spec.is_sought and kind.spec.subject is not Subject.RATES
 } | {
     "v_beats": r"ventricular (?:premature beats?|ectop\w+)|premature ventricular \w+|pvcs?",
     "s_beats": r"supraventricular (?:premature beats?|ectop\w+)|premature atrial \w+|pacs?",

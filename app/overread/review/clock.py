@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
 from typing import Self
 
 from overread.review.details import StudyDetails, parse_zone
+from overread.review.sleep import Range, nights_given_sleep
 from overread.review.thresholds import Thresholds
 
 UNKNOWN_DATE = date(2000, 1, 1)  # stands in for day 1 where only the time is known
@@ -30,6 +32,7 @@ class Clock:
     zone: tzinfo
     knows_date: bool
     knows_time: bool
+    sleep_marks: tuple[tuple[int, bool], ...] = ()  # positions in order; True for falling asleep
 
     @classmethod
     def of(cls, details: StudyDetails, sampling_rate_hz: float) -> Self:
@@ -98,10 +101,18 @@ class Clock:
         return f"day {day}" if self.knows_time and day > 1 else ""
 
     def is_night(self, sample: int, thresholds: Thresholds) -> bool:
-        """False where the time is not known, so that the daytime's stricter limits apply."""
-        since_dusk = (self.at(sample).hour - thresholds.night_start_hour) % 24
-        night_hours = (thresholds.night_stop_hour - thresholds.night_start_hour) % 24
-        return self.knows_time and since_dusk < night_hours
+        """Return False where the time is not known, so that the daytime's stricter limits apply."""
+        return any(start <= sample < stop for start, stop in self._nights_to(sample, thresholds))
+
+    def nights(self, sample_count: int, thresholds: Thresholds) -> list[Range]:
+        """Return the recording's nights: the diary's sleep, or else the thresholds' hours."""
+        nights = self._nights_to(sample_count, thresholds)
+        cut = ((max(start, 0), min(stop, sample_count)) for start, stop in nights)
+        return [(start, stop) for start, stop in cut if start < stop]
+
+    def _nights_to(self, sample: int, thresholds: Thresholds) -> list[Range]:
+        hours = thresholds.night_start_hour, thresholds.night_stop_hour
+        return _nights(self, self.day_number(sample), *hours) if self.knows_time else []
 
     def hour_starts(self, sample_count: int) -> list[int]:
         """Position 0, then each position at which the clock strikes an hour."""
@@ -113,3 +124,15 @@ class Clock:
             for hour in range(1, hours + 1)
         )
         return [0, *(sample for sample in strikes if 0 < sample < sample_count)]
+
+
+@lru_cache(maxsize=256)
+def _nights(clock: Clock, last_day: int, start_hour: int, stop_hour: int) -> list[Range]:
+    usual = [
+        (
+            clock.sample_at(day, time(start_hour)),
+            clock.sample_at(day + (stop_hour < start_hour), time(stop_hour)),
+        )
+        for day in range(last_day + 2)
+    ]
+    return nights_given_sleep(usual, clock.sleep_marks, SECONDS_PER_HOUR * clock.sampling_rate_hz)

@@ -1,5 +1,6 @@
 """What people write about a study, besides its labels."""
 
+from dataclasses import replace
 from datetime import datetime, time
 from typing import Annotated, Literal, Self
 
@@ -57,6 +58,17 @@ class DiaryEntry(Value):
         if self.from_start:
             return clock.sample_after(self.day_number, self.clock_time)
         return clock.sample_at(self.day_number, self.clock_time, later=self.after_clock_change)
+
+
+class SleepMark(Value):
+    """When the patient went to sleep, or woke."""
+
+    is_asleep: bool
+    day_number: Annotated[int, Field(ge=1, le=400)] = 1
+    clock_time: time
+
+    def position(self, clock: Clock) -> int:
+        return clock.sample_at(self.day_number, self.clock_time)
 
 
 LIVE_PREFIX = "live:"  # of the keys of the strips and diary entries that the live monitor makes
@@ -152,7 +164,16 @@ class Notes(Value):
     pvc_morphologies: dict[str, int] = Field(default_factory=dict)
     """Where people have merged or split them: the morphology's key, by "scan number:template"."""
     diary: dict[str, DiaryEntry] = Field(default_factory=dict)
+    sleep: dict[str, SleepMark] = Field(default_factory=dict)
     strips: dict[str, ReportStrip] = Field(default_factory=dict)
     acceptances: dict[str, Acceptance] = Field(default_factory=dict)
+    accepted_kinds: dict[str, str] = Field(default_factory=dict)
+    """By kind, a digest of the episodes that were accepted all at once."""
     decisions: dict[str, Decision] = Field(default_factory=dict)
     calls: dict[str, RecordedCall] = Field(default_factory=dict)
+
+    def clock(self, sampling_rate_hz: float) -> Clock:
+        """Return the recording's clock, whose nights follow the diary's sleep and wake times."""
+        clock = Clock.of(self.details, sampling_rate_hz)
+        marks = sorted((mark.position(clock), mark.is_asleep) for mark in self.sleep.values())
+        return replace(clock, sleep_marks=tuple(marks))

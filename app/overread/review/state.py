@@ -11,7 +11,9 @@ import xxhash
 from overread.core.scan import Scan, Subject
 from overread.review.clock import Clock
 from overread.review.details import ADULT_YEARS
+from overread.review.episode_digests import episode_digest, unpacked_digests
 from overread.review.findings.derivation import Findings, derive
+from overread.review.findings.episodes import EpisodeTable
 from overread.review.findings.figures import Figures, compute_figures
 from overread.review.findings.morphologies import (
     PvcMorphology,
@@ -47,7 +49,7 @@ class StudyState:
 
     @cached_property
     def clock(self) -> Clock:
-        return Clock.of(self.notes.details, self.scan.sampling_rate_hz)
+        return self.notes.clock(self.scan.sampling_rate_hz)
 
     @cached_property
     def figures(self) -> Figures:
@@ -96,8 +98,26 @@ class StudyState:
     def is_accepted(self, start_sample: int, stop_sample: int) -> bool:
         acceptance = self.notes.acceptances.get(range_key(start_sample, stop_sample))
         if acceptance is None:
-            return False
-        return acceptance.fingerprint == self.acceptance_fingerprint(start_sample, stop_sample)
+            return self._is_accepted_with_its_kind(start_sample, stop_sample)
+        is_unchanged = acceptance.fingerprint == self.acceptance_fingerprint(
+            start_sample, stop_sample
+        )
+        return is_unchanged or self._is_accepted_with_its_kind(start_sample, stop_sample)
+
+    def _is_accepted_with_its_kind(self, start_sample: int, stop_sample: int) -> bool:
+        for table, digests in self._accepted_kinds:
+            here = table[slice(*table["start"].searchsorted((start_sample, start_sample + 1)))]
+            for detail in here["detail"][here["stop"] == stop_sample].tolist():
+                if episode_digest(start_sample, stop_sample, detail) in digests:
+                    return True
+        return False
+
+    @cached_property
+    def _accepted_kinds(self) -> list[tuple[EpisodeTable, frozenset[bytes]]]:
+        return [
+            (self.findings.stretches_of(EpisodeKind(kind)), unpacked_digests(packed))
+            for kind, packed in self.notes.accepted_kinds.items()
+        ]
 
 
 # Stored fingerprints hash these in this order, so a new kind goes after them.

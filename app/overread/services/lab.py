@@ -5,6 +5,7 @@ from collections import OrderedDict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from threading import Lock
 from typing import Self
@@ -64,6 +65,8 @@ class Lab:
     jobs: JobQueue
     states: StateCache = field(default_factory=StateCache)
     unstored: Unstored = field(default_factory=Unstored)
+    # When a token's reading of a study was last audited, by the token's hash and the study.
+    token_reads: dict[tuple[str, int | None], datetime] = field(default_factory=dict)
 
     @classmethod
     def open(cls, data_dir: Path, database_url: str | None = None) -> Self:

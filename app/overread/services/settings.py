@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field
 from sqlalchemy.orm import Session
 
+from overread.analysis.methods import DEFAULT_METHOD, METHODS
 from overread.core.errors import OverreadError
 from overread.report.heading import Paper
 from overread.review.details import TimeZone
@@ -26,6 +27,7 @@ _LABELS = THRESHOLD_LABELS | {
     "name": "the lab's name",
     "paper": "the paper",
     "time_zone": "the time zone",
+    "scan_method": "the scan method",
     "strict_signing": "the check of programs that sign",
     "retention_years": "the years of retention",
 }
@@ -38,6 +40,8 @@ class LabSettings(Value):
     """For signatures and calls. Without one it is the study's, or else the server's."""
     thresholds: Thresholds = Thresholds()
     """Copied into each new study."""
+    scan_method: Line = DEFAULT_METHOD
+    """For a new recording whose upload names none: one of `/methods`."""
     retention_years: Annotated[int, Field(ge=0, le=100)] = 10
     """How long after its last signing a study cannot be deleted."""
     strict_signing: bool = False
@@ -87,10 +91,16 @@ def change_settings(
             )
         merged = _nested(old | new)
         require_ordered(merged.thresholds, stored.thresholds)
+        if merged.scan_method not in METHODS:
+            raise OverreadError(f"The scan method must be one of {', '.join(METHODS)}.")
         db.merge(SettingRow(name=_LAB, value=merged.model_dump(mode="json")))
-        changes = [f"{name} {old[name]} to {new[name]}" for name in new]
+        changes = [f"{name} {_shown(old[name])} to {_shown(new[name])}" for name in new]
         audit(db, person.name, "change_settings", detail="; ".join(changes))
     return merged
+
+
+def _shown(value: object) -> str:
+    return f"“{value}”" if isinstance(value, str) else str(value)
 
 
 def _flat(settings: LabSettings) -> dict[str, Any]:

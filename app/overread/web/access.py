@@ -88,9 +88,16 @@ def _with_role(*roles: Role, only_watches: bool = False) -> Callable[..., Person
             person = _from_session(request, lab, only_watches)
         request.state.user_name = person.name
         person.acting_as(*roles)
+        if bearer and request.method == "GET" and Role.ADMIN not in roles:  # a patient's data
+            credentials.note_token_read(lab, bearer.credentials, _study_in(request))
         return person
 
     return identify
+
+
+def _study_in(request: Request) -> int | None:
+    number = request.path_params.get("study_id", "")
+    return int(number) if number.isdecimal() and len(number) < 10 else None
 
 
 def identify_caller(request: Request) -> Person:

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
+from overread.analysis.methods import METHODS
 from overread.report.rate_tables import TableName
 from overread.report.spreadsheets import csv_chunks, xlsx_bytes
 from overread.review.edit_rates.lab_rates import EditRates, RateQuery
@@ -49,6 +50,8 @@ class AuditPage(Value):
 class SettingsForm(Value):
     settings: LabSettings
     warnings: list[str]
+    methods: dict[str, str]
+    """The scan methods, each with its description."""
 
 
 class SettingsChange(Value):
@@ -73,7 +76,9 @@ def change_settings(body: LabSettings, lab: TheLab, admin: Admin) -> LabSettings
 @internal.get("/settings-form")
 def read_settings_form(lab: TheLab, _: Admin) -> SettingsForm:
     stored = settings.read_settings(lab)[0]
-    return SettingsForm(settings=stored, warnings=threshold_warnings(stored.thresholds))
+    methods = {name: method.description for name, method in METHODS.items()}
+    warnings = threshold_warnings(stored.thresholds)
+    return SettingsForm(settings=stored, warnings=warnings, methods=methods)
 
 
 @internal.put("/settings-form")

@@ -4,6 +4,7 @@ import { ATTRIBUTES, type Attribute, bitOf, CLASSES } from "@/labels/classes";
 import { activePane, editTarget, targetOf } from "@/study/pane";
 import type { Review } from "@/study/review";
 import { type Command, hasSeenTarget, verdict } from "./command";
+import { findBeatsAgain } from "./FindBeatsDialog";
 
 const NUDGE_S = 0.01;
 
@@ -105,6 +106,10 @@ const nudge = (label: string, key: string, direction: number): Command => ({
 export const labelCommands = {
   accept: unlessOwn("accept", accept),
   reject: unlessOwn("reject", reject),
+  acceptRest: verdict("Accept it and the rest of its kind", ["Shift+Y"], ({ finding }) => {
+    const episode_kind = finding?.kind !== "noise" && finding?.kind;
+    return episode_kind && (() => ({ kind: "accept_rest", episode_kind, ...rangeOf(finding) }));
+  }),
   labelNormal: { ...relabel("N", "N"), startsGroup: true },
   labelSupraventricular: relabel("S", "S"),
   labelVentricular: relabel("V", "V"),
@@ -145,6 +150,12 @@ export const beatCommands = {
     ["D", "Delete"],
     ({ beats, finding }) => !finding && beats && (() => ({ kind: "delete", beats: beats() })),
   ),
+  findBeats: {
+    label: "Find the beats again…",
+    keys: ["Shift+I"],
+    edits: true,
+    run: findBeatsAgain,
+  },
   moveEarlier: nudge("Move 10 ms earlier", ",", -1),
   moveLater: nudge("Move 10 ms later", ".", 1),
   split: {

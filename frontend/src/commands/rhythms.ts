@@ -1,7 +1,10 @@
 import { answer, api } from "@/api/client";
 import {
+  between,
   type EpisodeKind,
+  overlaps,
   type Range,
+  type Receipt,
   rangeOf,
   type Schemas,
   type SpanDetail,
@@ -22,7 +25,7 @@ function markAs(label: string, keys: string[], kind: EpisodeKind, detail = "") {
     const episode_kind = finding?.kind ?? (spanKind ? SPANS[spanKind].episodeKind : null);
     if (!range) return null;
     // The server decides between beats and a span; a plain span can be shown at once.
-    if (episode_kind || isOfBeats(kind)) {
+    if (episode_kind || isOfBeats(kind) || SPANS[kind as SpanKind].isEvent) {
       return () => ({ kind: "retype_episode", episode_kind, ...change, ...range });
     }
     const span_kind = kind as SpanKind;
@@ -34,10 +37,13 @@ const MARKABLE = EPISODE_KINDS.filter((kind) => EPISODES[kind].keys);
 
 /** One command for each kind that a person can give, then one for each of their types. */
 export const kindCommands: Record<string, Command> = Object.fromEntries([
-  ...MARKABLE.map((kind) => {
+  ...MARKABLE.map((kind, place) => {
     const { label, keys } = EPISODES[kind];
     const name = label.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
-    return [`mark:${kind}`, markAs(`Mark as ${name}`, keys ?? [], kind)];
+    return [
+      `mark:${kind}`,
+      { ...markAs(`Mark as ${name}`, keys ?? [], kind), startsGroup: !place },
+    ];
   }),
   ...MARKABLE.flatMap((kind) =>
     Object.entries(EPISODES[kind].subtypes)
@@ -58,7 +64,46 @@ async function clearSpans(review: Review, range: Range, shownAt: number) {
   }
 }
 
+const AF_REACH_S = 60; // as in review/edit_commands/af_edges.py
+
+/** Moves an edge of the AF at the cursor, or near it. A new episode takes both keys. */
+function afEdge(edge: "start" | "end", key: string): Command {
+  function run(review: Review) {
+    const { cursor } = review;
+    const [sample, begun, shownAt] = [
+      cursor.sample.value,
+      cursor.rangeStart.value,
+      cursor.shownAt(),
+    ];
+    const ahead = between(sample, sample + review.samplesIn(AF_REACH_S));
+    const isAhead = review
+      .labelsIn(ahead)
+      ?.spans.some(
+        (span) => (span.kind === "af" || span.kind === "flutter") && overlaps(span, ahead),
+      );
+    cursor.rangeStart.value = null;
+    if (edge === "start" && !isAhead) {
+      cursor.rangeStart.value = sample;
+      notify("AF starts here. Go to its last beat and press }.");
+    } else if (edge === "end" && begun !== null) {
+      const range = between(Math.min(begun, sample), Math.max(begun, sample) + 1);
+      void review.editLabels({ kind: "add_span", span_kind: "af", ...range }, shownAt);
+    } else void review.editLabels({ kind: "move_af_edge", edge, sample }, shownAt).then(describe);
+  }
+  return { label: `AF ${edge}s here`, keys: [key], edits: true, run };
+}
+
+/** For an edit whose effect reaches beyond the strip. */
+const describe = (receipt: Receipt | null) => receipt && notify(`${receipt.description}.`);
+
 export const rhythmCommands = {
+  afStarts: afEdge("start", "{"),
+  afEnds: afEdge("end", "}"),
+  sinusHere: verdict(
+    "Sinus here",
+    ["|"],
+    ({ range }) => range && (() => ({ kind: "mark_sinus", ...rangeOf(range) })),
+  ),
   ...(kindCommands as Record<"mark:noise", Command>), // the one that has a button of its own
   clearSpans: {
     label: "Remove spans from the range",

@@ -8,6 +8,8 @@ import type { Review } from "@/study/review";
 import { openDialog } from "@/ui/Dialog";
 import type { Command } from "./command";
 
+const SHIFT_MM = 2.5;
+
 function stepThrough(setting: Signal<number>, values: number[], step: number) {
   setting.value = values[values.indexOf(setting.value) + step] ?? setting.value;
 }
@@ -23,6 +25,13 @@ function filter<Key extends keyof Filters>(
   };
   return { label, checked, run };
 }
+
+const shiftLead = (label: string, key: string, direction: number): Command => ({
+  label,
+  keys: [key],
+  repeats: true,
+  run: ({ display }) => display.shiftLead(display.mainLead.value, direction * SHIFT_MM),
+});
 
 /** They open across the interval that ends at the cursor. */
 function openCalipers(review: Review, marching: boolean) {
@@ -61,6 +70,19 @@ export const stripCommands = {
       display.mainLead.value = (display.mainLead.value + 1) % facts.leads.length;
     },
   },
+  moreLeadGain: {
+    label: "More gain in that lead",
+    keys: ["Alt++", "Alt+="],
+    run: ({ display }) => display.scaleLead(display.mainLead.value, 2),
+  },
+  lessLeadGain: {
+    label: "Less gain in that lead",
+    keys: ["Alt+-"],
+    run: ({ display }) => display.scaleLead(display.mainLead.value, 0.5),
+  },
+  raiseLead: shiftLead("Move that lead up", "Alt+ArrowUp", 1),
+  lowerLead: shiftLead("Move that lead down", "Alt+ArrowDown", -1),
+  fitLeads: { label: "Fit the leads again", run: ({ display }) => display.fitLeads() },
   baselineFilter: {
     ...filter(`Baseline filter, ${BASELINE_HZ} Hz`, "baseline", [true, false]),
     startsGroup: true,

@@ -4,26 +4,29 @@ import { PX_PER_MM } from "@/signal/display";
 interface PaperProps {
   widthPx: number;
   heightPx: number;
-  mmPerMv: number;
-  /** One for each lane, from the top. */
+  /** Like `names`, one for each lane, from the top. */
+  gainsMmPerMv: number[];
   names: string[];
 }
 
-/** The millimetre grid, the leads' names and a 1 mV bar. It stays put while the trace changes. */
-export function Paper({ widthPx, heightPx, mmPerMv, names }: PaperProps) {
+/** The millimetre grid, the leads' names and 1 mV bars. It stays put while the trace changes. */
+export function Paper({ widthPx, heightPx, gainsMmPerMv, names }: PaperProps) {
   const [minor, major] = useMemo(
     () => [1, 5].map((stepMm) => gridPath(widthPx, heightPx, stepMm * PX_PER_MM)),
     [widthPx, heightPx],
   );
   const lanePx = heightPx / names.length;
+  const pulse = (mmPerMv: number, footPx: number) =>
+    `M2 ${footPx - 4}h4v${-mmPerMv * PX_PER_MM}h9v${mmPerMv * PX_PER_MM}h4`;
+  const pulses =
+    new Set(gainsMmPerMv).size > 1
+      ? gainsMmPerMv.map((gain, lane) => pulse(gain, (lane + 1) * lanePx))
+      : gainsMmPerMv.slice(0, 1).map((gain) => pulse(gain, heightPx));
   return (
     <svg class="paper" width={widthPx} height={Math.max(heightPx, 0)} aria-hidden="true">
       <path class="minor" d={minor} />
       <path class="major" d={major} />
-      <path
-        class="calibration"
-        d={`M2 ${heightPx - 4}h4v${-mmPerMv * PX_PER_MM}h9v${mmPerMv * PX_PER_MM}h4`}
-      />
+      <path class="calibration" d={pulses.join("")} />
       {names.map((name, lane) => (
         <text key={name} x={5} y={lane * lanePx + 14}>
           {name}

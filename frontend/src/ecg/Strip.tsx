@@ -8,12 +8,14 @@ import { placer, type Ruler } from "@/charts/Chart";
 import { type Figure, Plot } from "@/charts/Plot";
 import { type Frame, filters, frameFor, PX_PER_MM, type Subject } from "@/signal/display";
 import { filtered, SETTLING_S } from "@/signal/filters";
+import { type Extent, laneShiftsMm } from "@/signal/lanes";
 import type { LabelsAt } from "@/study/data";
 import { useStudyQuery } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";
 import { useSeen } from "@/study/useSeen";
 import { clamp, px, useSize } from "@/ui/layout";
 import { BeatLabels } from "./BeatLabels";
+import { type Lane, LeadHandles } from "./LeadHandles";
 import { Paper } from "./Paper";
 import { SpanBands } from "./SpanBands";
 import "./ecg.css";
@@ -52,7 +54,17 @@ export function Strip({ subject, leads: chosenLeads, compact, editable, children
   const labels = frame && review.labelsIn(frame);
   useSeen(frame);
   const trouble = review.signalTiles.troubleIn(wanted) ?? review.labelTiles.troubleIn(wanted);
-  const [mmPerMv, inverted] = [display.mmPerMv.value, display.invertedLeads.value];
+  const shares = display.sharesOf(leads, paperPx / PX_PER_MM);
+  const lanes = leads.map((lead, lane) => {
+    const share = shares[lane] ?? 1;
+    if (editable) display.drawnShares[lead] = share;
+    const shiftMm = display.leadShiftsMm.value[lead] ?? 0;
+    return { lead, mmPerMv: share * display.mmPerMv.value, sign: display.signOf(lead), shiftMm };
+  });
+  const isOneGain = lanes.every(({ mmPerMv }) => mmPerMv === lanes[0]?.mmPerMv);
+  const gains = (isOneGain ? lanes.slice(0, 1) : lanes).map(
+    ({ lead, mmPerMv }) => (isOneGain ? "" : `${review.facts.leads[lead]} `) + mmPerMv,
+  );
 
   function content(frame: Frame, labels: LabelsAt) {
     const ruler: Ruler = {
@@ -63,12 +75,12 @@ export function Strip({ subject, leads: chosenLeads, compact, editable, children
         return clamp(sample, 0, review.facts.sample_count - 1);
       },
     };
-    const look = [filters.value, mmPerMv, inverted, leads.join(), review.clock.value];
+    const look = [filters.value, JSON.stringify(lanes), review.clock.value];
     return (
       <>
         <Plot
           {...{ width, height }}
-          figure={() => stripFigure(review, frame, leads, width, paperPx / PX_PER_MM)}
+          figure={() => stripFigure(review, frame, lanes, width, paperPx / PX_PER_MM)}
           inputs={[frame.start_sample, frame.stop_sample, ...look]}
         />
         {children?.(ruler, labels, frame)}
@@ -80,8 +92,9 @@ export function Strip({ subject, leads: chosenLeads, compact, editable, children
         <BeatLabels {...{ labels, ruler, frame }} />
         <Marks {...{ ruler, frame }} />
         <span class="strip-scale">
-          {frame.mmPerS} mm/s · {mmPerMv} mm/mV
+          {frame.mmPerS} mm/s · {gains.join(", ")} mm/mV
         </span>
+        {editable && <LeadHandles lanes={lanes} lanePx={paperPx / lanes.length} />}
       </>
     );
   }
@@ -97,9 +110,11 @@ export function Strip({ subject, leads: chosenLeads, compact, editable, children
       <Paper
         widthPx={width}
         heightPx={paperPx}
-        mmPerMv={mmPerMv}
-        names={leads.map(
-          (n) => `${review.facts.leads[n]}${inverted.includes(n) ? " inverted" : ""}`,
+        gainsMmPerMv={lanes.map(({ mmPerMv }) => mmPerMv)}
+        names={lanes.map(({ lead, sign, mmPerMv }) =>
+          [review.facts.leads[lead], sign < 0 && "inverted", !isOneGain && `· ${mmPerMv} mm/mV`]
+            .filter(Boolean)
+            .join(" "),
         )}
       />
       {frame && labels && content(frame, labels)}
@@ -145,20 +160,21 @@ function settled({ start_sample, stop_sample }: Frame, review: Review) {
 function stripFigure(
   review: Review,
   frame: Frame,
-  leads: number[],
+  lanes: Lane[],
   widthPx: number,
   heightMm: number,
 ): Figure {
-  const { display, rateHz } = review;
-  const [margin, laneMm] = [review.samplesIn(SETTLING_S), heightMm / leads.length];
-  const startS = frame.start_sample / rateHz;
-  const data = leads.map((lead, lane): Data => {
+  const { rateHz } = review;
+  const [margin, startS] = [review.samplesIn(SETTLING_S), frame.start_sample / rateHz];
+  const tracesMm = lanes.map(({ lead, mmPerMv, sign }) => {
     const raw = review.signalIn(settled(frame, review), lead) ?? new Float32Array();
-    const gain = display.mmPerMv.value * display.signOf(lead);
-    const mm = filtered(raw, filters.value, rateHz)
+    return filtered(raw, filters.value, rateHz)
       .subarray(margin, -margin)
-      .map((mv) => mv * gain);
-    const shiftMm = placeInLane(mm, heightMm - (lane + 0.5) * laneMm, laneMm, heightMm);
+      .map((mv) => mv * mmPerMv * sign);
+  });
+  const shiftsMm = laneShiftsMm(tracesMm.map(extentOf), heightMm);
+  const data = tracesMm.map((mm, lane): Data => {
+    const shiftMm = (shiftsMm[lane] ?? 0) + (lanes[lane]?.shiftMm ?? 0);
     const line = { color: colour("ink"), width: 1.25 };
     const y = mm.map((value) => value + shiftMm);
     return { type: "scatter", mode: "lines", x0: startS, dx: 1 / rateHz, y, line } as Data;
@@ -182,12 +198,8 @@ function stripFigure(
   };
 }
 
-/** How far up to draw a lead: centred in its lane, but rather in the next than off the paper. */
-function placeInLane(mm: Float32Array, middleMm: number, laneMm: number, paperMm: number): number {
+function extentOf(mm: Float32Array): Extent {
   const sorted = mm.filter((value, n) => n % 2 === 0 && !Number.isNaN(value)).sort();
   const at = (share: number) => sorted[Math.floor(share * sorted.length)] ?? 0;
-  const [low, baseline, high] = [at(0.001), at(0.5), at(0.999)];
-  const onPaper = clamp(middleMm - (low + high) / 2, -low, paperMm - high);
-  const reachMm = laneMm < paperMm ? 0.5 * laneMm : 0.35 * laneMm;
-  return middleMm - baseline + clamp(onPaper - middleMm + baseline, -reachMm, reachMm);
+  return { low: at(0.001), baseline: at(0.5), high: at(0.999) };
 }

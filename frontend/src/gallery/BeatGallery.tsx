@@ -22,6 +22,7 @@ import "./gallery.css";
 const REACH_INTERVALS = 1.8; // the beat before and the beat after, so that prematurity shows
 const [LEAST_REACH_S, MOST_REACH_S] = [1.1, 1.7];
 const BEAT_REACH_S = 0.2; // what is marked as noise along with one beat
+const EARLY_PERCENT = 85;
 const USUAL_CARD = { width: 138, height: 78 };
 
 interface BeatGalleryProps {
@@ -91,6 +92,7 @@ export function BeatGallery(props: BeatGalleryProps) {
       <>
         {beat && <ClassChip label={beat.label} />}
         <span class="grow clip">{review.clock.value.describe(sample)}</span>
+        <Prematurity percent={beat?.prematurityPercent} />
         {beat && beat.origin !== BY_SCAN && <Accepted />}
         {trace && !beat && "gone"}
       </>
@@ -138,5 +140,17 @@ export function BeatGallery(props: BeatGalleryProps) {
         {!samples.length && <Empty title="No beats here" />}
       </div>
     </Panel>
+  );
+}
+
+function Prematurity({ percent }: { percent?: number }) {
+  if (percent === undefined) return null;
+  return (
+    <span
+      class={percent <= EARLY_PERCENT ? "prematurity early" : "prematurity"}
+      title="Prematurity: its interval against the mean of the eight before it"
+    >
+      {percent}%
+    </span>
   );
 }

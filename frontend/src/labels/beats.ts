@@ -20,6 +20,8 @@ export interface Beat {
   attributes: number;
   /** Who gave the label: the scan, a person among many beats, or a person singly. */
   origin: number;
+  /** Its interval against the usual one before it, where that was asked for and is known. */
+  prematurityPercent?: number;
 }
 
 export interface Labels {
@@ -33,6 +35,7 @@ interface Columns {
   templates: number[];
   origins: number[];
   attributes?: number[];
+  prematurity_percent?: (number | null)[];
 }
 
 export function beatsOf(columns: Columns): Beat[] {
@@ -42,6 +45,7 @@ export function beatsOf(columns: Columns): Beat[] {
     template: columns.templates[n] ?? -1,
     attributes: columns.attributes?.[n] ?? 0,
     origin: columns.origins[n] ?? BY_SCAN,
+    prematurityPercent: columns.prematurity_percent?.[n] ?? undefined,
   }));
 }
 

@@ -24,6 +24,16 @@ function describeEdit(edit: Edit): string {
       return `${edit.kind} a beat`;
     case "accept_range":
       return "accept a finding";
+    case "accept_rest":
+      return `accept the rest of a kind (${EPISODE_NAMES[edit.episode_kind]})`;
+    case "move_af_edge":
+      return `move the ${edit.edge} of AF`;
+    case "mark_sinus":
+      return "mark a range as sinus rhythm";
+    case "replace_beats":
+      return "find the beats of a range again";
+    case "set_sleep_mark":
+      return `${edit.mark ? "save" : "remove"} a sleep or wake time`;
     case "add_span":
       return `mark a range as ${SPANS[edit.span_kind].name}`;
     case "remove_span":

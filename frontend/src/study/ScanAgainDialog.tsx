@@ -5,13 +5,13 @@ import type { Listing } from "@/api/types";
 import { FormDialog } from "@/ui/Dialog";
 import { Check, Field, Select, type Values } from "@/ui/forms";
 
-export const USUAL_METHOD = "overread";
-
 export const useMethods = () =>
   useQuery(["methods"], () => answer(api.GET("/api/v1/methods"))).data ?? [];
 
 export function ScanAgainDialog({ study, onDone }: { study: Listing; onDone(): unknown }) {
-  const [methods, [method, setMethod]] = [useMethods(), useState(USUAL_METHOD)];
+  const [methods, [chosen, setMethod]] = [useMethods(), useState<string>()];
+  const settings = useQuery(["settings"], () => answer(api.GET("/api/v1/settings")));
+  const method = chosen ?? settings.data?.scan_method;
   const lastLeads = study.latest_scan?.leads ?? [];
   async function scan({ all }: Values) {
     const leads = all("leads");
@@ -27,7 +27,7 @@ export function ScanAgainDialog({ study, onDone }: { study: Listing; onDone(): u
       <Field label="Method, in the version that is installed now">
         <Select
           label="Method"
-          options={methods.map(({ name }) => [name, name])}
+          options={methods.map(({ name }) => [name, name] as const)}
           value={method}
           onChange={setMethod}
         />

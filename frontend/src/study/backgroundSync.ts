@@ -4,11 +4,13 @@ import { effect } from "@preact/signals";
 import { useEffect, useLayoutEffect } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { useInterval } from "@/api/hooks";
+import { between, lengthOf } from "@/api/types";
 import { soon } from "@/browser/activity";
 import { parameter, withParameters } from "@/browser/router";
 import { saves } from "@/saving/saves";
 import { notify } from "@/ui/Notices";
 import { isRunning } from "./badges";
+import { hasPeriod } from "./PeriodChip";
 import type { Review } from "./review";
 
 const VISIT_MS = 5000;
@@ -16,12 +18,15 @@ const VISIT_WHILE_SCANNING_MS = 1000;
 const ADDRESS_DELAY_MS = 250;
 const OFFER_DELAY_MS = 200;
 
-/** The address holds the cursor, in seconds, so that a reload or a link comes back to it. */
+/** The address holds the cursor and the period, in seconds, so that a reload or a link keeps them. */
 export function useAddressOfCursor(review: Review, viewName: string | undefined) {
   const { cursor, rateHz } = review;
   useLayoutEffect(() => {
     const seconds = Number(parameter("at") ?? Number.NaN);
     if (Number.isFinite(seconds)) cursor.goTo(seconds * rateHz);
+    const [startS = 0, stopS = 0] = parameter("period")?.split("_").map(Number) ?? [];
+    const period = cursor.within(between(startS * rateHz, stopS * rateHz));
+    if (lengthOf(period) > 0) review.period.value = period;
   }, []);
   useLayoutEffect(() => {
     cursor.hasKeys.value = false;
@@ -30,7 +35,10 @@ export function useAddressOfCursor(review: Review, viewName: string | undefined)
     () =>
       effect(() => {
         const at = (cursor.sample.value / rateHz).toFixed(2);
-        const write = () => history.replaceState(null, "", withParameters({ at }));
+        const { start_sample, stop_sample } = review.period.value;
+        const ends = [start_sample, stop_sample].map((sample) => +(sample / rateHz).toFixed(4));
+        const period = hasPeriod(review) ? ends.join("_") : null;
+        const write = () => history.replaceState(null, "", withParameters({ at, period }));
         const timer = setTimeout(write, ADDRESS_DELAY_MS);
         return () => clearTimeout(timer);
       }),

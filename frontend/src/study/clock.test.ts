@@ -23,13 +23,7 @@ test("a recording that passes midnight gives every time with its date", () => {
   expect([0, HOUR].map((at) => dated.describe(at))).toEqual(["29 Feb 23:30:00", "1 Mar 00:30:00"]);
 });
 
-test("a night that began before the recording is still shaded", () => {
-  const nights = clock.nights(3 * HOUR, { night_start_hour: 22, night_stop_hour: 6 });
-  expect(nights).toEqual([{ start_sample: -1.5 * HOUR, stop_sample: 5.5 * HOUR }]);
-});
-
-test("without a start time it counts elapsed hours, and knows no night", () => {
+test("without a start time it counts elapsed hours", () => {
   const elapsed = new Clock({ knows_time: false, strikes: [[0, 0]] }, 1);
   expect(elapsed.describe(25 * HOUR + 61)).toBe("25:01:01");
-  expect(elapsed.nights(48 * HOUR, { night_start_hour: 22, night_stop_hour: 6 })).toEqual([]);
 });

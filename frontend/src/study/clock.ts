@@ -17,6 +17,7 @@ export class Clock {
       knows_time: boolean;
       start_date?: string | null;
       strikes: number[][];
+      nights?: number[][];
     },
     private readonly rateHz: number,
   ) {}
@@ -95,12 +96,8 @@ export class Clock {
     return { tickvals, ticktext };
   }
 
-  nights(sampleCount: number, limits: { night_start_hour: number; night_stop_hour: number }) {
-    if (!this.knowsTime) return [];
-    const hours = (limits.night_stop_hour - limits.night_start_hour + 24) % 24;
-    return Array.from({ length: this.dayNumber(sampleCount) + 1 }, (_, day) => {
-      const duskS = (day - 1) * DAY_S + limits.night_start_hour * HOUR_S;
-      return between(this.sampleAt(duskS), this.sampleAt(duskS + hours * HOUR_S));
-    }).filter((night) => night.stop_sample > 0 && night.start_sample < sampleCount);
+  /** The diary's sleep, or else the lab's hours. */
+  get nights(): Range[] {
+    return (this.known.nights ?? []).map(([start = 0, stop = 0]) => between(start, stop));
   }
 }

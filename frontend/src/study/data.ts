@@ -25,6 +25,8 @@ const readSummary = (path: Path) =>
   answer(api.GET("/api/v1/studies/{study_id}/summary", { params: { path } }));
 const readClock = (path: Path) =>
   answer(api.GET("/internal/studies/{study_id}/clock", { params: { path } }));
+const readLeadHeights = (path: Path) =>
+  answer(api.GET("/internal/studies/{study_id}/lead-heights", { params: { path } }));
 const readTrends = (path: Path) =>
   answer(api.GET("/internal/studies/{study_id}/trends", { params: { path } }));
 
@@ -37,14 +39,22 @@ async function readDiary(path: Path) {
 /** Returns what a study needs before any of it can be drawn. */
 export async function readOpening(study: Study) {
   const path = { study_id: study.id };
-  const [summary, clock] = await Promise.all([readSummary(path), readClock(path)]);
-  return { study, summary, clock };
+  const [summary, clock, leadHeightsMv] = await Promise.all([
+    readSummary(path),
+    readClock(path),
+    // Without them the leads are not fitted, and the strip says what is wrong with the signal.
+    readLeadHeights(path).catch(() => []),
+  ]);
+  return { study, summary, clock, leadHeightsMv };
 }
 
 export type Opening = Awaited<ReturnType<typeof readOpening>>;
 
-const startOf = ({ notes: { details } }: Study) =>
-  [details.start_date, details.start_time, details.time_zone].join();
+const clockInputsOf = ({ notes: { details, sleep, thresholds } }: Study) =>
+  JSON.stringify([
+    [details.start_date, details.start_time, details.time_zone],
+    [thresholds.night_start_hour, thresholds.night_stop_hour, sleep],
+  ]);
 
 const NO_ROWS: Schemas["DiaryRow"][] = [];
 
@@ -188,13 +198,13 @@ export class StudyData {
     };
   }
 
-  /** Returns the clock, which is read again only when the recording's start is changed. */
+  /** Returns the clock, which is read again only when the start or the nights are changed. */
   private followClock(first: Opening["clock"], study: Study): ReadonlySignal<Clock> {
     const resource = resourceFor<Opening["clock"]>(this.keyOf("clock"));
     resource.set(first, study.revision);
-    const start = computed(() => startOf(this.study.value));
+    const inputs = computed(() => clockInputsOf(this.study.value));
     const changedAt = computed(() => {
-      void start.value;
+      void inputs.value;
       return this.study.peek().revision;
     });
     const data = computed(

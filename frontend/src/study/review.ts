@@ -40,7 +40,7 @@ export class Review extends StudyData {
   private constructor(opening: Opening) {
     super(opening);
     this.period = signal(this.whole);
-    this.display = new Display(this.facts.leads);
+    this.display = new Display(this.facts.leads, opening.leadHeightsMv);
     this.cursor = new Cursor(this);
     this.coverage = new Coverage(this.facts.sample_count);
     this.undoStack = new UndoStack(saves(), this.path.study_id);
@@ -60,14 +60,16 @@ export class Review extends StudyData {
   }
 
   /** For a form: resolves once the edit is saved or waits out an outage, and throws if refused. */
-  async submit(edit: Edit, shownAt: number): Promise<void> {
+  async submit(edit: Edit, shownAt: number): Promise<Receipt | undefined> {
     const outcome = await saves().unlessDelayed(this.send(edit, shownAt));
-    if (!outcome) return notify(KEPT_FOR_LATER);
+    if (!outcome) return void notify(KEPT_FOR_LATER);
     if ("refusal" in outcome) {
       if (outcome.isKept) showUnsaved(); // it holds what was typed
       throw new Error(outcome.refusal);
     }
-    if ("receipt" in outcome) await this.reach(outcome.receipt.revision);
+    if (!("receipt" in outcome)) return undefined;
+    await this.reach(outcome.receipt.revision);
+    return outcome.receipt;
   }
 
   /** Undoes the person's last edit, or the one of theirs that made this revision. */

@@ -92,10 +92,7 @@ function drawTimeline(
     pen.globalAlpha = 1;
   }
 
-  for (const night of review.clock.value.nights(
-    sample_count,
-    review.study.value.notes.thresholds,
-  )) {
+  for (const night of review.clock.value.nights) {
     fill("night", [night.start_sample, night.stop_sample], 0, upper);
   }
   for (const { kind, start_sample, stop_sample } of trends.spans) {

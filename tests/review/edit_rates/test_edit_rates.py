@@ -121,6 +121,21 @@ def test_groups_and_filters(lab):
     assert groups(kind="resting") == []
 
 
+def test_each_person_has_their_own_changes():
+    desk = Desk(SCAN)
+    relabel(desk, 120_800, "N", "ann")
+    relabel(desk, 120_800, "S", "bob")  # takes her change back
+    desk.edit("relabel", "bob", beats={"samples": [800, 1600]}, label="Q")
+    relabel(desk, 8000, "V", "ann")
+    desk.edit("decide_statements", "doctor", keys=["vt"], verdict="accepted")
+    groups = edit_rates([signed(desk, 1, 1)], RateQuery(group_by="person"), 0).groups
+    assert [(g.group, g.beats_changed_per_1000.count) for g in groups] == [
+        ("ann (technician)", 1),
+        ("bob (technician)", 3),
+        ("doctor (physician)", 0),
+    ]
+
+
 def test_the_computers_rhythm_against_the_confirmed_one(lab):
     unsure = lab[0]._replace(scan_rhythm="undetermined")
     rates = edit_rates([*lab, unsure], RateQuery(), 0)

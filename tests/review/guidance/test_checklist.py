@@ -1,4 +1,7 @@
+import pytest
+
 from overread.core.spans import POSSIBLE_VF, Span, SpanKind
+from overread.review.edit_commands import InvalidEdit
 from overread.review.guidance.checklist import checklist
 from tests.review.building import Desk, make_scan
 
@@ -33,3 +36,42 @@ def test_each_symptom_must_be_seen():
     desk = Desk(make_scan("NNN"))
     desk.edit("set_diary_entry", key="a", entry={"text": "Dizzy", "sample": 900})
     assert titles(desk, "symptom") == ["Dizzy"]
+
+
+def unseen(desk):
+    return [check.title for check in checklist(desk.state) if not check.accepted]
+
+
+def test_a_slow_rate_is_asked_about_unless_a_block_that_is_seen_explains_it():
+    block = {"start_sample": 40_000, "stop_sample": 112_000}
+    desk = Desk(make_scan("N" * 140, [800] * 50 + [1800] * 40 + [800] * 50))
+    assert titles(desk, "critical") == ["Rate under 40 bpm"]
+    desk.edit("add_span", span_kind="av_block", detail="complete", **block)
+    assert titles(desk, "critical") == ["Complete AV block"]
+    desk.edit("add_span", span_kind="av_block", detail="wenckebach", **block)
+    assert titles(desk, "critical") == ["Rate under 40 bpm"]
+    desk.edit("accept_range", **block)
+    assert titles(desk, "critical") == []
+
+
+def test_a_slow_rate_in_a_nap_needs_no_call():
+    desk = Desk(make_scan("N" * 140, [800] * 50 + [1800] * 40 + [800] * 50))
+    asleep = {"is_asleep": True, "clock_time": "13:30"}
+    with pytest.raises(InvalidEdit, match="start time"):
+        desk.edit("set_sleep_mark", key="a", mark=asleep)
+    desk.edit("set_details", details={"start_time": "14:00"})
+    desk.edit("set_sleep_mark", key="a", mark=asleep)
+    desk.edit("set_sleep_mark", key="b", mark={"is_asleep": False, "clock_time": "15:00"})
+    assert titles(desk, "critical") == ["Rate under 40 bpm at night"]
+
+
+def test_the_rest_of_a_kind_is_accepted_after_its_worst_and_a_changed_one_reopens():
+    desk = Desk(make_scan("N" * 8, [1000, 3200, 1000, 4000, 1000, 3100, 1000, 1000]))
+    shortest = {"start_sample": 10_200, "stop_sample": 13_300}
+    with pytest.raises(InvalidEdit, match="First see and accept the longest pause"):
+        desk.edit("accept_rest", episode_kind="pause", **shortest)
+    assert unseen(desk) == ["Long pause"] * 3
+    desk.edit("accept_rest", episode_kind="pause", start_sample=5200, stop_sample=9200)
+    assert unseen(desk) == []
+    desk.edit("delete", beats={"samples": [13_300]})
+    assert unseen(desk) == ["Long pause"]

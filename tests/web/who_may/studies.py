@@ -70,6 +70,8 @@ ROUTES = {
     f"GET {SCREEN}/draft-summary": READERS,
     f"GET {SCREEN}/samples": READERS,
     f"GET {SCREEN}/pacing": READERS,
+    f"GET {SCREEN}/lead-heights": READERS,
+    f"POST {SCREEN}/find-beats": READERS,
     f"POST {SCREEN}/traces": READERS,
     f"GET {SCREEN}/templates": READERS,
     f"GET {SCREEN}/overlay": READERS,

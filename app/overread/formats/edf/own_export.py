@@ -11,7 +11,7 @@ from overread.formats.annotations import at_rate, tidied_spans
 from overread.formats.contents import Contents, Holds
 from overread.formats.edf.events import Note
 from overread.formats.edf.header import Header
-from overread.review.kinds import SPAN_RULES, EpisodeKind
+from overread.review.kinds import SPAN_RULES, SVT_SPANS, EpisodeKind
 
 EQUIPMENT = "Overread"
 NO_START_TIME = "Starttime_X"  # the header must give a time, so an unknown one is midnight
@@ -34,7 +34,7 @@ _SPANS_BY_NOTE = {
     "blocked premature atrial beat": (SpanKind.BLOCKED_PAC, ""),  # as 0.1.0 wrote it
     _NO_SIGNAL: (SpanKind.NO_SIGNAL, ""),
     episode_note(EpisodeKind.AF_BURST): (SpanKind.AF, ""),
-    episode_note(EpisodeKind.SVT, SpanKind.JUNCTIONAL): (SpanKind.JUNCTIONAL, ""),
+    **{episode_note(EpisodeKind.SVT, subtype): (span, "") for subtype, span in SVT_SPANS.items()},
 }
 
 

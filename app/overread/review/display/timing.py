@@ -1,5 +1,6 @@
 """RR intervals as the tachogram, the histograms and the Lorenz plot show them."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -36,6 +37,14 @@ def prematurity_percent(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:
     with np.errstate(invalid="ignore", divide="ignore"):
         usual_s = sums_before(np.where(readable, rr_s, 0)) / sums_before(readable.astype(np.int32))
         return 100 * rr_s / usual_s
+
+
+def prematurity_between(findings: Findings, start: int, stop: int) -> list[int | None]:
+    """Return the rounded prematurity of each counted beat in a range; None where it is unknown."""
+    first, last = findings.beats.samples.searchsorted((start, stop)).tolist()
+    before = min(first, USUAL_INTERVALS)
+    percents = prematurity_percent(findings.rr_s[first - before : last])[before:]
+    return [round(percent) if math.isfinite(percent) else None for percent in percents.tolist()]
 
 
 def following(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:

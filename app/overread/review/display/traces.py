@@ -9,6 +9,8 @@ from overread.core.recording import Recording
 
 BASELINE_S = 1.2  # the wander taken out is the mean over this long
 MISSING_UV = -32768
+STRIP_S, SAMPLED_STRIPS = 12, 24
+FITTED_SHARE = 0.8  # the rest are mostly noise
 
 
 def thinned_mv(
@@ -31,6 +33,20 @@ def thinned_mv(
     lows, highs = np.fmin.reduceat(mv, edges[:-1]), np.fmax.reduceat(mv, edges[:-1])
     rising = mv[edges[:-1]] <= mv[edges[1:] - 1]
     return np.column_stack((np.where(rising, lows, highs), np.where(rising, highs, lows))).ravel()
+
+
+def lead_heights_mv(recording: Recording) -> list[float]:
+    """Return each lead's height from lowest to highest point, in all but its tallest strips."""
+    length = round(STRIP_S * recording.sampling_rate_hz)
+    starts = np.linspace(0, max(recording.sample_count - length, 0), SAMPLED_STRIPS).astype(int)
+    piece = max(round(BASELINE_S * recording.sampling_rate_hz), 1)
+    heights = []
+    for start in np.unique(starts).tolist():
+        mv = recording.read_mv(start, start + length - length % piece)
+        pieces = mv.reshape(len(mv), -1, piece)
+        levelled = (pieces - pieces.mean(axis=2, keepdims=True)).reshape(mv.shape)
+        heights.append(np.fmax.reduce(levelled, axis=1) - np.fmin.reduce(levelled, axis=1))
+    return np.quantile(np.nan_to_num(heights), FITTED_SHARE, axis=0).round(2).tolist()
 
 
 def packed_uv(mv: NDArray[np.floating]) -> str:

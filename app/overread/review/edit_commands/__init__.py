@@ -1,7 +1,10 @@
 """From an edit as a client asks for it to the operations that the log stores."""
 
 from overread.review.edit_commands import edits
+from overread.review.edit_commands.accepting import plan_accepting_rest
+from overread.review.edit_commands.af_edges import plan_af_edge
 from overread.review.edit_commands.beats import plan_beats, plan_placement
+from overread.review.edit_commands.found_beats import plan_replacement
 from overread.review.edit_commands.notes import plan_note
 from overread.review.edit_commands.plan import InvalidEdit, Plan
 from overread.review.edit_commands.ranges import plan_range
@@ -18,6 +21,12 @@ def plan_edit(edit: edits.Edit, state: StudyState) -> Plan:
         return plan_placement(edit, state)
     if isinstance(edit, edits.RangeEdit):
         return plan_range(edit, state)
+    if isinstance(edit, edits.ReplaceBeats):
+        return plan_replacement(edit, state)
+    if isinstance(edit, edits.MoveAfEdge):
+        return plan_af_edge(edit, state)
+    if isinstance(edit, edits.AcceptRest):
+        return plan_accepting_rest(edit, state)
     if isinstance(edit, edits.StatementEdit):
         return plan_statements(edit, state)
     return plan_note(edit, state)

@@ -10,8 +10,6 @@ from overread.review.history.operations import OPERATIONS, Operation, SetNote
 from overread.review.state import StudyState
 from overread.review.summary.wording import listed
 
-_LABEL_EDITS = edits.BeatEdit | edits.Insert | edits.Move | edits.RangeEdit
-
 
 class EditConflict(OverreadError):
     """The edit would act on something other than what its author saw."""
@@ -51,7 +49,7 @@ def plan_as_seen(
     if isinstance(edit, edits.RecordCall) and unseen:  # it settles only what the caller knew of
         return plan_edit(edit, seen_state())
     label_entries = [entry for entry in unseen if _changes_labels(entry, state)]
-    if isinstance(edit, _LABEL_EDITS) and label_entries:
+    if isinstance(edit, edits.LabelEdit) and label_entries:
         meant = _plan_if_valid(edit, seen_state())
         refuse_overlap(meant.operations if meant else ())
         if meant and _outcome(meant) != _outcome(_plan_if_valid(edit, state)):

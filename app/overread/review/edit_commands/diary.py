@@ -1,13 +1,27 @@
-"""Placing a typed diary entry where its writer plainly meant it."""
+"""Placing typed diary entries, and sleep and wake times."""
 
 from overread.review.clock import Clock
 from overread.review.details import StudyDetails
-from overread.review.edit_commands.plan import set_note
+from overread.review.edit_commands import edits
+from overread.review.edit_commands.plan import InvalidEdit, Plan, set_note
 from overread.review.history.operations import Operation
 from overread.review.notes import DiaryEntry
 from overread.review.state import StudyState
 from overread.review.summary.symptom_ranges import WRITTEN_REACH_S, is_recorded
 from overread.review.summary.wording import count
+
+MOST_SLEEP_MARKS = 1000
+
+
+def plan_sleep_mark(edit: edits.SetSleepMark, state: StudyState) -> Plan:
+    note, mark = set_note("sleep", edit.mark, edit.key), edit.mark
+    if mark is None:
+        return Plan("Removed a sleep or wake time", [note])
+    if not state.clock.knows_time:
+        raise InvalidEdit("Sleep and wake times need the recording's start time, in Details.")
+    if len(state.notes.sleep.keys() | {edit.key}) > MOST_SLEEP_MARKS:
+        raise InvalidEdit(f"A study can have {MOST_SLEEP_MARKS:,} sleep and wake times at most.")
+    return Plan(f"Wrote a {'sleep' if mark.is_asleep else 'wake'} time", [note])
 
 
 def placed(entry: DiaryEntry | None, state: StudyState) -> tuple[DiaryEntry | None, list[str]]:

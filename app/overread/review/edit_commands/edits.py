@@ -1,4 +1,4 @@
-"""The edits that a client can ask for. `planning` turns each into stored operations."""
+"""The edits that a client can ask for. `plan_edit` turns each into stored operations."""
 
 from typing import Annotated, Literal, Self
 
@@ -10,7 +10,8 @@ from overread.core.scan import Rhythm
 from overread.core.spans import SpanKind
 from overread.review.details import StudyDetails
 from overread.review.kinds import SPAN_RULES, EpisodeKind
-from overread.review.notes import Call, DiaryEntry, ReportStrip
+from overread.review.kinds.table import ATRIAL_TACHYCARDIA
+from overread.review.notes import Call, DiaryEntry, ReportStrip, SleepMark
 from overread.review.thresholds import Thresholds
 from overread.review.values import (
     MOST_SELECTED_BEATS,
@@ -45,9 +46,12 @@ def _one_of(*choices: str) -> GetPydanticSchema:
     return GetPydanticSchema(lambda *_: literal_schema(list(choices)))
 
 
-_SPAN_SUBTYPES = [subtype for kind in SPAN_RULES for subtype in kind.spec.subtypes]
+_SPAN_SUBTYPES = [subtype for kind in SPAN_RULES for subtype in kind.spec.subtypes] + [
+    ATRIAL_TACHYCARDIA
+]
 SpanDetail = Annotated[str, _one_of("", *_SPAN_SUBTYPES)]
 MarkableKind = Annotated[str, _one_of(*(k.value for k in EpisodeKind if k.spec.keys is not None))]
+MOST_FOUND_BEATS = 5000
 Template = Annotated[int, Field(ge=-1, lt=2**31 - 1)]
 
 
@@ -173,6 +177,38 @@ class RetypeEpisode(Range):
     detail: SpanDetail = ""
 
 
+class AcceptRest(Range):
+    """Accepts every episode of a kind. The range is the one in view; the longest, the fastest and
+    the longest of each type must be that one, or be accepted already."""
+
+    kind: Literal["accept_rest"]
+    episode_kind: EpisodeKind
+
+
+class MoveAfEdge(Value):
+    """Puts the start or the end of AF or flutter on the nearest beat: that of the episode there,
+    or else of one that starts in the minute after, or ends in the minute before."""
+
+    kind: Literal["move_af_edge"]
+    edge: Literal["start", "end"]
+    sample: Sample
+
+
+class MarkSinus(Range):
+    """Removes AF and every other rhythm that replaces sinus, splitting what goes on beyond."""
+
+    kind: Literal["mark_sinus"]
+
+
+class ReplaceBeats(Range):
+    """Makes these the range's beats. One within 150 ms of a present beat leaves that as it is,
+    and no beat is deleted that a person labelled singly."""
+
+    kind: Literal["replace_beats"]
+    samples: Annotated[list[Sample], at_most(MOST_FOUND_BEATS)]
+    labels: Annotated[list[Symbol], at_most(MOST_FOUND_BEATS)]
+
+
 class SetDetails(Value):
     kind: Literal["set_details"]
     details: StudyDetails
@@ -218,6 +254,15 @@ class SetDiaryEntry(Value):
         return entry
 
 
+class SetSleepMark(Value):
+    """Sleep and wake times decide day and night, in place of the thresholds' hours."""
+
+    kind: Literal["set_sleep_mark"]
+    key: Key
+    mark: SleepMark | None
+    """Null removes it."""
+
+
 class SetReportStrip(Value):
     kind: Literal["set_report_strip"]
     key: Key
@@ -260,11 +305,11 @@ NoteEdit = (
     | SetSummary
     | SetMarkers
     | SetDiaryEntry
+    | SetSleepMark
     | SetReportStrip
     | RecordCall
     | GroupPvcs
 )
-RangeEdit = AddSpan | RemoveSpan | AcceptRange | RejectEpisode | RetypeEpisode
-Edit = Annotated[
-    BeatEdit | Insert | Move | RangeEdit | NoteEdit | StatementEdit, Field(discriminator="kind")
-]
+RangeEdit = AddSpan | RemoveSpan | AcceptRange | RejectEpisode | RetypeEpisode | MarkSinus
+LabelEdit = BeatEdit | Insert | Move | RangeEdit | AcceptRest | MoveAfEdge | ReplaceBeats
+Edit = Annotated[LabelEdit | NoteEdit | StatementEdit, Field(discriminator="kind")]

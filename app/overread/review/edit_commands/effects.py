@@ -6,7 +6,13 @@ import numpy as np
 
 from overread.core.beats import Label
 from overread.core.spans import SpanKind, inside
-from overread.review.history.operations import Operation, PaintSpan, SetAttribute, SetLabels
+from overread.review.history.operations import (
+    InsertBeats,
+    Operation,
+    PaintSpan,
+    SetAttribute,
+    SetLabels,
+)
 from overread.review.kinds import KIND_OF_SPAN, EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.wording import count
@@ -17,6 +23,8 @@ _COUNTED_AS = {
     " counts as an AF burst, apart from the AF burden.",
     (SpanKind.JUNCTIONAL, EpisodeKind.SVT): "That rhythm is over {limits.fast_run_bpm:g} bpm, so"
     " it counts as junctional tachycardia, with SVT.",
+    (SpanKind.ECTOPIC_ATRIAL, EpisodeKind.SVT): "That rhythm is over {limits.fast_run_bpm:g} bpm,"
+    " so it counts as atrial tachycardia, with SVT.",
 }
 
 
@@ -24,7 +32,7 @@ def effect_notices(operations: Iterable[Operation], after: StudyState) -> list[s
     """Return what a person must be told about how the study now counts these operations."""
     notices: list[str] = []
     for op in operations:
-        if isinstance(op, SetLabels):
+        if isinstance(op, SetLabels | InsertBeats):
             notices += _hidden_notices(op, after)
             notices += _premature_notices(op, after)
         elif isinstance(op, SetAttribute) and op.present and op.attribute:
@@ -34,12 +42,12 @@ def effect_notices(operations: Iterable[Operation], after: StudyState) -> list[s
     return list(dict.fromkeys(notices))
 
 
-def _hidden_notices(op: SetLabels | SetAttribute, state: StudyState) -> Iterator[str]:
+def _hidden_notices(op: SetLabels | InsertBeats | SetAttribute, state: StudyState) -> Iterator[str]:
     if number := int(inside(op.samples, state.findings.masks.beatless).sum()):
         yield f"Not counted: {count(number, 'beat')} in unreadable signal, VF or a span of VT."
 
 
-def _premature_notices(op: SetLabels, state: StudyState) -> Iterator[str]:
+def _premature_notices(op: SetLabels | InsertBeats, state: StudyState) -> Iterator[str]:
     masks = state.findings.masks
     premature = op.samples[op.labels == Label.SUPRAVENTRICULAR.value]
     if number := int(np.count_nonzero(inside(premature, masks.af_or_flutter))):

@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 from overread.review.details import StudyDetails, require_possible
 from overread.review.edit_commands import edits
-from overread.review.edit_commands.diary import follow_start, placed
+from overread.review.edit_commands.diary import follow_start, placed, plan_sleep_mark
 from overread.review.edit_commands.morphologies import plan_morphology
 from overread.review.edit_commands.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.history.fields import changed_fields, with_fields
@@ -45,6 +45,8 @@ def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
             entry, notices = placed(edit.entry, state)
             note = _changed_note("diary", edit.key, entry, edit.was, notes.diary.get(edit.key))
             return Plan(f"{verb} a diary entry", [note], notices)
+        case edits.SetSleepMark():
+            return plan_sleep_mark(edit, state)
         case edits.SetReportStrip():
             if edit.strip:
                 require_within(edit.strip.start_sample + 1, state)

@@ -16,7 +16,14 @@ from overread.review.history.operations import (
     SetAttribute,
     SetLabels,
 )
-from overread.review.kinds import KIND_OF_SPAN, SPAN_RULES, EpisodeKind, Source
+from overread.review.kinds import (
+    KIND_OF_SPAN,
+    NON_SINUS_SPANS,
+    SPAN_RULES,
+    SVT_SPANS,
+    EpisodeKind,
+    Source,
+)
 from overread.review.notes import Acceptance
 from overread.review.state import StudyState, range_key
 
@@ -34,7 +41,7 @@ def plan_range(edit: edits.RangeEdit, state: StudyState) -> Plan:
         case edits.AddSpan():
             old = [edit.replaces.model_dump()] if edit.replaces else []
             operations: list[Operation] = [EraseSpan(kind=edit.span_kind, **o) for o in old]
-            operations += _paint(edit.span_kind, start, stop, edit.detail, state)
+            operations += paint(edit.span_kind, start, stop, edit.detail, state)
             return Plan(f"{'Resized' if old else 'Marked'} {_name(edit.span_kind)}", operations)
         case edits.RemoveSpan():
             erase = EraseSpan(kind=edit.span_kind, **bounds)
@@ -43,10 +50,22 @@ def plan_range(edit: edits.RangeEdit, state: StudyState) -> Plan:
             acceptance = Acceptance(fingerprint=state.acceptance_fingerprint(start, stop), **bounds)
             note = set_note("acceptances", acceptance, range_key(start, stop))
             return Plan(f"Confirmed the finding at {state.clock.describe(start)}", [note])
+        case edits.MarkSinus():
+            return _plan_sinus(start, stop, state)
         case edits.RejectEpisode():
             return _plan_rejection(edit, state)
         case edits.RetypeEpisode():
             return _plan_retyping(edit, state)
+
+
+def _plan_sinus(start: int, stop: int, state: StudyState) -> Plan:
+    kinds = sorted(span_kinds_in(start, stop, state) & NON_SINUS_SPANS)
+    if not kinds:
+        raise InvalidEdit("No other rhythm is marked there.")
+    erased: list[Operation] = [
+        EraseSpan(kind=kind, start_sample=start, stop_sample=stop) for kind in kinds
+    ]
+    return Plan(f"Marked sinus rhythm at {state.clock.describe(start)}", erased)
 
 
 def _plan_rejection(edit: edits.RejectEpisode, state: StudyState) -> Plan:
@@ -54,13 +73,13 @@ def _plan_rejection(edit: edits.RejectEpisode, state: StudyState) -> Plan:
     operations, notices = _erase_beneath(kind, start, stop, state), []
     beats = state.findings.labels.beats.between(start, stop)
     if kind.spec.source is Source.TIMING:
-        operations = _paint(SpanKind.NOISE, _after_opening_beat(kind, start), stop, "", state)
-    elif not operations and kind.spec.source is Source.RUN:
-        operations = _relabel_all(beats[has_label(beats.labels, *_ECTOPIC)], Label.NORMAL)
+        operations = paint(SpanKind.NOISE, _after_opening_beat(kind, start), stop, "", state)
+    elif _is_of_beats(kind, beats, operations):
+        operations += _relabel_all(beats[has_label(beats.labels, *_ECTOPIC)], Label.NORMAL)
         operations += _mark_polymorphic(beats, None)
-    elif operations and _stands_for_beats(kind) and not _is_filled(beats, start, stop, state):
+    elif operations and _stands_for_beats(kind) and not is_filled_with(beats, start, stop, state):
         # Taking the span away alone would report asystole, which nobody has said.
-        operations += _paint(SpanKind.NOISE, start, stop, "", state)
+        operations += paint(SpanKind.NOISE, start, stop, "", state)
         notices = ["No beats are marked there, so that stretch now counts as unreadable."]
     if not operations:
         raise InvalidEdit("There is nothing of that kind in the range.")
@@ -73,14 +92,14 @@ def _plan_retyping(edit: edits.RetypeEpisode, state: StudyState) -> Plan:
     start, stop = edit.start_sample, edit.stop_sample
     beats, new_spans = state.findings.labels.beats.between(start, stop), new_kind.spec.spans
     erased = _erase_beneath(kind, start, stop, state) if kind else []
-    is_filled = _is_filled(beats, start, stop, state)
+    is_filled = is_filled_with(beats, start, stop, state)
     uncovers_gap = erased and kind and _stands_for_beats(kind) and not is_filled
     if uncovers_gap and not (new_spans and new_spans.hides_beats):
         raise InvalidEdit(
             f"No beats are marked there, so as {new_kind.spec.name} it would count as a pause."
             " Remove the span and insert the beats first."
         )
-    is_of_beats = kind is not None and kind.spec.source is Source.RUN and not erased
+    is_of_beats = kind is not None and _is_of_beats(kind, beats, erased)
     if is_of_beats:
         beats = beats[has_label(beats.labels, *_ECTOPIC)]
 
@@ -88,6 +107,10 @@ def _plan_retyping(edit: edits.RetypeEpisode, state: StudyState) -> Plan:
     if label and (new_spans is None or (is_filled and edit.detail in _IS_POLYMORPHIC)):
         operations += _relabel_all(beats, label)
         operations += _mark_polymorphic(beats, edit.detail if label is Label.VENTRICULAR else None)
+        if new_kind is EpisodeKind.SVT and edit.detail in SVT_SPANS:
+            operations += _name_tachycardia(beats, SVT_SPANS[edit.detail], state)
+    elif new_kind is EpisodeKind.SINUS_ARREST:
+        operations += _mark_arrest(start, stop, state)
     elif new_spans:
         if is_of_beats and not new_spans.hides_beats:
             # AF and flutter hide S beats by themselves, and rejecting them brings those back.
@@ -95,7 +118,7 @@ def _plan_retyping(edit: edits.RetypeEpisode, state: StudyState) -> Plan:
             operations += _relabel_all(beats[has_label(beats.labels, *wrong)], Label.NORMAL)
             operations += _mark_polymorphic(beats, None)
         first = _after_opening_beat(kind, start) if new_spans.hides_beats else start
-        operations += _paint(next(iter(new_spans.kinds)), first, stop, edit.detail, state)
+        operations += paint(next(iter(new_spans.kinds)), first, stop, edit.detail, state)
     if not operations:
         raise InvalidEdit("There is nothing of that kind in the range.")
 
@@ -106,20 +129,54 @@ def _plan_retyping(edit: edits.RetypeEpisode, state: StudyState) -> Plan:
     return Plan(f"Changed the {kind.spec.name} at {at} to {new_name}", operations)
 
 
-def _paint(
-    kind: SpanKind, start: int, stop: int, detail: str, state: StudyState
-) -> list[Operation]:
+def paint(kind: SpanKind, start: int, stop: int, detail: str, state: StudyState) -> list[Operation]:
     """Return the operations that draw a span, after erasing the spans that it excludes."""
-    excluded = SPAN_RULES[KIND_OF_SPAN[kind]].excludes
-    beneath = {
-        span.kind
-        for span in state.findings.labels.spans
-        if span.kind in excluded and span.start_sample < stop and span.stop_sample > start
-    }
+    beneath = span_kinds_in(start, stop, state) & SPAN_RULES[KIND_OF_SPAN[kind]].excludes
     return [
         *(EraseSpan(kind=other, start_sample=start, stop_sample=stop) for other in sorted(beneath)),
         PaintSpan(kind=kind, start_sample=start, stop_sample=stop, detail=detail),
     ]
+
+
+def span_kinds_in(start: int, stop: int, state: StudyState) -> set[SpanKind]:
+    spans = state.findings.labels.spans
+    return {span.kind for span in spans if span.start_sample < stop and span.stop_sample > start}
+
+
+def _name_tachycardia(beats: Beats, span_kind: SpanKind, state: StudyState) -> list[Operation]:
+    """Return the operations that lay a type of SVT's span over a run of beats."""
+    limit_bpm, samples = state.notes.thresholds.fast_run_bpm, beats.samples
+    if len(beats) < RUN_BEATS:
+        raise InvalidEdit(f"A tachycardia has {RUN_BEATS} beats or more; select all of them.")
+    rate_bpm = 60 * state.scan.sampling_rate_hz / np.diff(samples).mean()
+    if rate_bpm <= limit_bpm:
+        raise InvalidEdit(
+            f"At {rate_bpm:.0f} bpm that is no tachycardia. Mark it as {_name(span_kind)}."
+        )
+    return paint(span_kind, int(samples[0]), int(samples[-1]) + 1, "", state)
+
+
+def _mark_arrest(start: int, stop: int, state: StudyState) -> list[Operation]:
+    """Return the operations that make the longest interval touching a range a sinus arrest."""
+    samples, rr_s = state.findings.beats.samples, state.findings.rr_s
+    first, last = samples.searchsorted(start, side="right"), samples.searchsorted(stop)
+    if np.isnan(touched := rr_s[first : last + 1]).all():
+        raise InvalidEdit("There is no readable interval between two beats there.")
+    closing = first + int(np.nanargmax(touched))
+    causes = Attribute.AFTER_AV_BLOCK | Attribute.AFTER_BLOCKED_PAC
+    at = samples[closing : closing + 1]
+    return [
+        *paint(SpanKind.SINUS_ARREST, int(samples[closing - 1]) + 1, int(at[0]), "", state),
+        SetAttribute(samples=at, attribute=causes.value, present=False),
+        SetAttribute(samples=at, attribute=Attribute.AFTER_SINUS_PAUSE.value, present=True),
+    ]
+
+
+def _is_of_beats(kind: EpisodeKind, beats: Beats, erased: list[Operation]) -> bool:
+    """Return whether an episode is a run of ectopic beats, whether or not a span names it."""
+    premature_count = np.count_nonzero(has_label(beats.labels, Label.SUPRAVENTRICULAR))
+    is_named_run = kind is EpisodeKind.SVT and premature_count >= RUN_BEATS
+    return kind.spec.source is Source.RUN and (not erased or bool(is_named_run))
 
 
 def _erase_beneath(kind: EpisodeKind, start: int, stop: int, state: StudyState) -> list[Operation]:
@@ -138,7 +195,7 @@ def _stands_for_beats(kind: EpisodeKind) -> bool:
     return bool(kind.spec.spans and kind.spec.spans.hides_beats and kind.spec.subject)
 
 
-def _is_filled(beats: Beats, start: int, stop: int, state: StudyState) -> bool:
+def is_filled_with(beats: Beats, start: int, stop: int, state: StudyState) -> bool:
     """Return whether these beats make a run from one end of the range to the other."""
     longest = np.diff(beats.samples, prepend=start, append=stop).max()
     pause = state.notes.thresholds.shortest_pause_s * state.scan.sampling_rate_hz

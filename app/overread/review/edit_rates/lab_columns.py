@@ -49,6 +49,7 @@ class SignedStudy(NamedTuple):
     changes: tuple[int, ...]  # in the order of CHANGE_COLUMNS
     efforts: tuple[tuple[str, str, int, float], ...]  # person, role, actions, active seconds
     people: tuple[tuple[str, str], ...]  # each name and role that worked on it
+    own_changes: dict[tuple[str, str], tuple[int, ...]]  # by name and role, where it was stored
     call_delay_s: float = math.nan  # from its first call-now finding until someone was reached
 
     @classmethod
@@ -86,6 +87,11 @@ class SignedStudy(NamedTuple):
             + _read_change(stored["by_physician"]),
             efforts=efforts,
             people=tuple(dict.fromkeys([*(e[:2] for e in efforts), (signed_by, PHYSICIAN)])),
+            own_changes={
+                (effort["person"], effort["role"]): _read_change(effort["change"])
+                for effort in stored["efforts"]
+                if effort.get("change")
+            },
             call_delay_s=delay_s,
         )
 
@@ -133,6 +139,29 @@ class Columns:
     def of_rows(self, rows: Sequence[int]) -> dict[str, Column]:
         chosen = np.array(rows, dtype=np.intp)
         return {name: column[chosen] for name, column in self.values.items()}
+
+
+def person_columns(studies: Sequence[SignedStudy], name: str, role: str) -> dict[str, Column]:
+    """Return one person's own changes and effort, as the whole's and as their role's.
+
+    A report that was signed before those were stored gives the changes of all in that role.
+    """
+    first = CHANGE_COLUMNS.index(f"{role}.{_CHANGE_FIELDS[0]}")
+    of_role = slice(first, first + len(_CHANGE_FIELDS))
+    unchanged = (0,) * len(_CHANGE_FIELDS)
+    rows = [
+        s.own_changes.get((name, role), unchanged) if s.own_changes else s.changes[of_role]
+        for s in studies
+    ]
+    changes = np.array(rows, dtype=float)
+    own = dict(zip(_CHANGE_FIELDS, changes.T, strict=True))
+    other = PHYSICIAN if role == TECHNICIAN else TECHNICIAN
+    nothing = np.zeros(len(studies))
+    return {
+        **{f"{who}.{field}": own[field] for who in ("overall", role) for field in own},
+        **{f"{other}.{field}": nothing for field in (*own, "actions", "active_minutes")},
+        **effort_columns(studies, role, name),
+    }
 
 
 def effort_columns(

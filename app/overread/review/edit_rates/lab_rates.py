@@ -22,7 +22,7 @@ from overread.review.edit_rates.estimates import (
     median,
     rate,
 )
-from overread.review.edit_rates.lab_columns import SYMBOLS, Columns, SignedStudy, effort_columns
+from overread.review.edit_rates.lab_columns import SYMBOLS, Columns, SignedStudy, person_columns
 from overread.review.edit_rates.study_changes import PHYSICIAN, TECHNICIAN
 from overread.review.values import Line, Value
 
@@ -229,7 +229,7 @@ def _groups(studies: Sequence[SignedStudy], columns: Columns, grouping: Grouping
 
 
 def _by_person(studies: Sequence[SignedStudy], columns: Columns) -> list[Rates]:
-    """A study counts for each person who worked on it. The effort in their role is their own."""
+    """Return a row for each person: the studies that they worked on, with their own changes."""
     members = defaultdict(list)
     for row, study in enumerate(studies):
         for person in study.people:
@@ -237,7 +237,7 @@ def _by_person(studies: Sequence[SignedStudy], columns: Columns) -> list[Rates]:
     return [
         _rates(
             f"{name} ({role})",
-            columns.of_rows(rows) | effort_columns([studies[row] for row in rows], role, name),
+            columns.of_rows(rows) | person_columns([studies[row] for row in rows], name, role),
         )
         for (name, role), rows in sorted(members.items())
     ]

@@ -20,7 +20,7 @@ from overread.review.history.log import REDO, UNDO, Entry, Step, in_force
 from overread.review.history.placements import operations_in_force
 from overread.review.history.replay import replay
 from overread.review.kinds import EpisodeKind
-from overread.review.state import StudyState
+from overread.review.state import StudyState, apply_notes
 from overread.review.summary.statements import RHYTHM_KEY, confirmed_rhythm, current_statements
 from overread.review.values import Value
 
@@ -49,6 +49,8 @@ class Effort(Value):
     role: str
     actions: int
     active_s: float
+    change: Change | None = None
+    """What their role's result would lack without their edits. Release 0.1.0 did not store it."""
 
 
 class EditMeasures(Value):
@@ -78,6 +80,17 @@ def measure_edits(state: StudyState) -> EditMeasures:
     entries = in_force(state.log)
     scanned = as_scanned(state)
     edited = _reading(state, [entry for entry in entries if entry.role != PHYSICIAN])
+    by_role = {TECHNICIAN: _change(scanned, edited), PHYSICIAN: _change(edited, state)}
+    efforts = _efforts(state.log)
+
+    def own_change(effort: Effort) -> Change:
+        if sum(other.role == effort.role for other in efforts) == 1:
+            return by_role[effort.role]
+        others = [e for e in entries if (e.author, e.role) != (effort.person, effort.role)]
+        if effort.role == TECHNICIAN:
+            return _change(_reading(state, [e for e in others if e.role != PHYSICIAN]), edited)
+        return _change(_reading(state, others, with_decisions=True), state)
+
     hand_overs = [entry.at for entry in state.log if entry.action == Step.HAND_OVER]
     return EditMeasures(
         kind=state.notes.details.kind,
@@ -89,9 +102,9 @@ def measure_edits(state: StudyState) -> EditMeasures:
         beat_table=_beat_table(scanned, state),
         episodes=_episode_counts(scanned, state),
         overall=_change(scanned, state),
-        by_technician=_change(scanned, edited),
-        by_physician=_change(edited, state),
-        efforts=_efforts(state.log),
+        by_technician=by_role[TECHNICIAN],
+        by_physician=by_role[PHYSICIAN],
+        efforts=tuple(e.model_copy(update={"change": own_change(e)}) for e in efforts),
         handed_over_at=min(hand_overs, default=None),
     )
 
@@ -100,16 +113,19 @@ def as_scanned(state: StudyState) -> StudyState:
     return _reading(state, [])
 
 
-def _reading(state: StudyState, entries: Sequence[Entry]) -> StudyState:
-    """The study with only these entries' label edits, and no decision on any statement.
+def _reading(
+    state: StudyState, entries: Sequence[Entry], *, with_decisions: bool = False
+) -> StudyState:
+    """Return the study with only these entries' label edits, and their decisions if asked for.
 
     It keeps the final details, diary and limits: changing those does not correct the scan.
     """
     operations = [op for ops in operations_in_force(entries).values() for op in ops]
     replayed = replay(state.scan, state.scan_number, operations, previous=state.replayed)
+    decisions = apply_notes(state.uploaded, operations).decisions if with_decisions else {}
     return replace(
         state,
-        notes=state.notes.model_copy(update={"decisions": {}}),
+        notes=state.notes.model_copy(update={"decisions": decisions}),
         replayed=replayed,
         findings=derive(replayed.labels, state.notes.thresholds, previous=state.findings),
     )

@@ -23,11 +23,10 @@ from overread.review.findings.episode_rules import (
     pause_episodes,
     with_span_episodes,
 )
-from overread.review.findings.episodes import Episode, EpisodeIndex, EpisodeTable
+from overread.review.findings.episodes import Episode, EpisodeIndex, EpisodeTable, merged_tables
 from overread.review.findings.minutes import MinuteTable, count_minutes
 from overread.review.findings.span_masks import SpanMasks
-from overread.review.kinds import EpisodeKind
-from overread.review.kinds.table import JUNCTIONAL_TACHYCARDIA
+from overread.review.kinds import KIND_OF_SPAN, SVT_SPANS, EpisodeKind
 from overread.review.labels import MINUTES_PER_HOUR, Labels
 from overread.review.thresholds import ADULT_THRESHOLDS, Thresholds
 
@@ -75,14 +74,23 @@ class Findings:
         """The episodes of these kinds, or of all, in time order."""
         return self.index.page(kinds)[0]
 
+    def stretches_of(self, kind: EpisodeKind) -> EpisodeTable:
+        """Return a kind's episodes in time order, with the critical stretches of a rate."""
+        critical = {
+            EpisodeKind.BRADYCARDIA: self.critically_slow,
+            EpisodeKind.TACHYCARDIA: self.critically_fast,
+        }
+        table = self.tables[kind]
+        return merged_tables(table, critical[kind]) if kind in critical else table
+
     def spans_beneath(self, kind: EpisodeKind, start_sample: int, stop_sample: int) -> list[Span]:
         """Return the spans that an episode of this kind and range is derived from."""
         if kind is EpisodeKind.AF_BURST:
             kind = EpisodeKind.AF
         elif kind is EpisodeKind.SVT:
             at_start = self.tables[kind][self.tables[kind]["start"] == start_sample]
-            if JUNCTIONAL_TACHYCARDIA.encode() in at_start["detail"]:
-                kind = EpisodeKind.JUNCTIONAL
+            if len(at_start) and (span := SVT_SPANS.get(at_start["detail"][0].decode())):
+                kind = KIND_OF_SPAN[span]
         if kind.spec.spans is None:
             return []
         return [

@@ -18,6 +18,7 @@ from overread.review.findings.episodes import (
     EpisodeTable,
     episode_table,
     merged_tables,
+    overlapping,
     without_overlap,
 )
 from overread.review.findings.span_masks import (
@@ -26,8 +27,8 @@ from overread.review.findings.span_masks import (
     ranges_of,
     shortest_episode_s,
 )
-from overread.review.kinds import SPAN_RULES, EpisodeKind
-from overread.review.kinds.table import CONVERSION_PAUSE, JUNCTIONAL_TACHYCARDIA, PAUSE_IN_AF
+from overread.review.kinds import KIND_OF_SPAN, SPAN_RULES, SVT_SPANS, EpisodeKind
+from overread.review.kinds.table import CONVERSION_PAUSE, PAUSE_IN_AF
 from overread.review.labels import Labels
 from overread.review.thresholds import Thresholds
 
@@ -144,11 +145,18 @@ def with_span_episodes(
         if len(table) and not (rules and (rules.hides_beats or rules.is_event)):
             of_spans[kind] = _with_beats_counted(table, labels, masks)
 
-    junctional = of_spans[EpisodeKind.JUNCTIONAL]
-    is_fast = junctional["rate_bpm"] > thresholds.fast_run_bpm
-    tachycardias = without_overlap(junctional[is_fast], tables[EpisodeKind.SVT])
-    tachycardias["detail"] = JUNCTIONAL_TACHYCARDIA
-    of_spans |= {EpisodeKind.JUNCTIONAL: junctional[~is_fast], EpisodeKind.SVT: tachycardias}
+    runs, tachycardias = tables[EpisodeKind.SVT], []
+    for subtype, span_kind in SVT_SPANS.items():
+        rhythms = of_spans[KIND_OF_SPAN[span_kind]]
+        is_fast = rhythms["rate_bpm"] > thresholds.fast_run_bpm
+        of_spans[KIND_OF_SPAN[span_kind]], fast = rhythms[~is_fast], rhythms[is_fast]
+        fast["detail"] = subtype
+        tachycardias.append(without_overlap(fast, runs))
+        if len(fast) and EpisodeKind.SVT.spec.subtypes[subtype].is_chosen:
+            runs = runs.copy()  # a person's span names the runs of S beats beneath it
+            runs["detail"][overlapping(runs, fast)] = subtype
+    tables = tables | {EpisodeKind.SVT: runs}
+    of_spans[EpisodeKind.SVT] = merged_tables(*tachycardias)
 
     joined = {
         kind: merged_tables(tables[kind], table) if kind in tables else table

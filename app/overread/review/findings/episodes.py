@@ -52,11 +52,14 @@ def merged_tables(*tables: EpisodeTable) -> EpisodeTable:
     return rows[np.argsort(rows["start"], kind="stable")]
 
 
-def without_overlap(episodes: EpisodeTable, others: EpisodeTable) -> EpisodeTable:
-    """The episodes that touch none of the others, which must be in time order."""
+def overlapping(episodes: EpisodeTable, others: EpisodeTable) -> NDArray[np.bool_]:
+    """Return which episodes touch one of the others, which must be in time order."""
     begun = np.searchsorted(others["start"], episodes["stop"])
-    ended = np.searchsorted(np.sort(others["stop"]), episodes["start"], side="right")
-    return episodes[begun <= ended]
+    return begun > np.searchsorted(np.sort(others["stop"]), episodes["start"], side="right")
+
+
+def without_overlap(episodes: EpisodeTable, others: EpisodeTable) -> EpisodeTable:
+    return episodes[~overlapping(episodes, others)]
 
 
 def to_episodes(kind: EpisodeKind, table: EpisodeTable, sampling_rate_hz: float) -> list[Episode]:

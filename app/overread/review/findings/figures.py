@@ -175,5 +175,10 @@ def _primary_rhythm(
 
 
 # AF and flutter add up, and the longer names the rhythm.
-_PRIMARY_ORDER = ((Rhythm.FIBRILLATION, Rhythm.FLUTTER), (Rhythm.AV_BLOCK,), (Rhythm.NO_P,))
+_PRIMARY_ORDER = (
+    (Rhythm.FIBRILLATION, Rhythm.FLUTTER),
+    (Rhythm.AV_BLOCK,),
+    (Rhythm.NO_P,),
+    (Rhythm.ECTOPIC_ATRIAL,),
+)
 _BY_SHARE = frozenset({Rhythm.PACED, Rhythm.FIBRILLATION, Rhythm.FLUTTER, Rhythm.UNREADABLE})

@@ -5,11 +5,13 @@ from typing import Literal
 import numpy as np
 
 from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF
-from overread.review.findings.episodes import Episode
+from overread.review.findings.episodes import Episode, EpisodeTable, overlapping
 from overread.review.findings.figures import Figures, RateExtreme
+from overread.review.findings.span_masks import covered_between, ranges_of
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.critical import critical_groups
+from overread.review.summary.critical_rules import SERIOUS_BLOCKS
 from overread.review.summary.diary import diary_rows
 from overread.review.summary.wording import uncapitalised
 from overread.review.urgency import URGENCY_NAMES, Urgency, UrgencyName
@@ -60,7 +62,10 @@ def checklist(state: StudyState) -> list[Check]:
                 )
 
     for group in critical_groups(state):
-        ranges = _longest(group.events[["start", "stop"]].tolist())
+        events = group.events
+        if group.episode_kind is EpisodeKind.BRADYCARDIA:
+            events = _without_explained(events, state)
+        ranges = _longest(events[["start", "stop"]].tolist())
         add("critical", group.title, group.episode_kind, ranges, group.urgency)
 
     symptoms, noise = diary_rows(state), state.findings.tables[EpisodeKind.NOISE]
@@ -114,6 +119,21 @@ def label_in_title(kind: EpisodeKind) -> str:
 def needs_limits_confirmed(state: StudyState) -> bool:
     """Adult limits never apply silently to a child."""
     return state.is_child and not state.notes.limits_confirmed
+
+
+def _without_explained(slow: EpisodeTable, state: StudyState) -> EpisodeTable:
+    """Return the slow stretches that no AV block explains, of those asked about or accepted.
+
+    One is explained if most of it is in block, and the rest is too short to be critical.
+    """
+    blocks = state.findings.tables[EpisodeKind.AV_BLOCK]
+    blocks = blocks[overlapping(blocks, slow)]
+    is_accepted = [state.is_accepted(*bounds) for bounds in blocks[["start", "stop"]].tolist()]
+    is_seen = np.isin(blocks["detail"], SERIOUS_BLOCKS) | np.array(is_accepted, bool)
+    in_block = covered_between(slow["start"], slow["stop"], ranges_of(blocks[is_seen]))
+    rest = slow["stop"] - slow["start"] - in_block
+    critical = state.notes.thresholds.critical_rate_s * state.scan.sampling_rate_hz
+    return slow[(rest > in_block) | (rest >= critical)]
 
 
 def _longest(ranges: list[tuple[int, int]]) -> list[tuple[int, int]]:

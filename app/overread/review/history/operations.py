@@ -43,6 +43,14 @@ class SetLabels(Value):
     singly: bool
 
 
+class InsertBeats(Value):
+    """Adds a beat at each position that finds none. They count as labelled in bulk."""
+
+    op: Literal["insert_beats"] = "insert_beats"
+    samples: Positions
+    labels: LabelCodes
+
+
 class DeleteBeats(Value):
     op: Literal["delete_beats"] = "delete_beats"
     samples: Positions
@@ -105,7 +113,7 @@ class AdoptScan(Value):
     scan_number: int
 
 
-BeatOperation = SetLabels | DeleteBeats | SetAttribute | Regroup
+BeatOperation = SetLabels | InsertBeats | DeleteBeats | SetAttribute | Regroup
 SpanOperation = PaintSpan | EraseSpan
 Operation = BeatOperation | SpanOperation | SetNote | Redirect | AdoptScan
 

@@ -15,6 +15,7 @@ from overread.core.spans import Span, SpanKind
 from overread.review.history.operations import (
     BeatOperation,
     DeleteBeats,
+    InsertBeats,
     Operation,
     PaintSpan,
     Regroup,
@@ -146,7 +147,7 @@ def _replay_hour(
         if len(wanted):
             found = nearest(columns["samples"], wanted, window)
             columns = _apply(op, columns, part, found)
-            if not (isinstance(op, SetLabels) and op.singly):
+            if not (isinstance(op, InsertBeats) or (isinstance(op, SetLabels) and op.singly)):
                 dormant_count += int(((found < 0) & (wanted >= start) & (wanted < stop)).sum())
     return _Hour(operations, Beats(**columns).between(start, stop), dormant_count)
 
@@ -155,9 +156,10 @@ def _apply(
     op: BeatOperation, columns: dict[str, NDArray[Any]], part: slice, found: NDArray[np.intp]
 ) -> dict[str, NDArray[Any]]:
     if isinstance(op, SetLabels) and op.singly and found[0] < 0:
-        new = Beats.create(op.samples, op.labels, confidence=1, origins=Origin.SINGLE_EDIT)
-        index = np.searchsorted(columns["samples"], op.samples)
-        return {name: np.insert(columns[name], index, v) for name, v in new.columns().items()}
+        return _inserted(columns, op.samples, op.labels, Origin.SINGLE_EDIT)
+    if isinstance(op, InsertBeats):
+        samples, labels = op.samples[part][found < 0], op.labels[part][found < 0]
+        return _inserted(columns, samples, labels, Origin.BULK_EDIT)
     touched = found >= 0
     if isinstance(op, SetLabels | DeleteBeats) and not op.singly:
         touched[touched] = columns["origins"][found[touched]] != Origin.SINGLE_EDIT.value
@@ -175,6 +177,17 @@ def _apply(
         case Regroup():
             columns["templates"][rows] = op.template
     return columns
+
+
+def _inserted(
+    columns: dict[str, NDArray[Any]],
+    samples: NDArray[np.int64],
+    labels: NDArray[np.uint8],
+    origin: Origin,
+) -> dict[str, NDArray[Any]]:
+    new = Beats.create(samples, labels, confidence=1, origins=origin)
+    index = np.searchsorted(columns["samples"], samples)
+    return {name: np.insert(columns[name], index, v) for name, v in new.columns().items()}
 
 
 def _replay_spans(spans: tuple[Span, ...], operations: Sequence[SpanOperation]) -> tuple[Span, ...]:

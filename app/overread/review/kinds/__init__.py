@@ -10,6 +10,7 @@ __all__ = [
     "NON_SINUS_SPANS",
     "RUN_KINDS",
     "SPAN_RULES",
+    "SVT_SPANS",
     "Absence",
     "EpisodeKind",
     "KindSpec",
@@ -24,3 +25,5 @@ KIND_OF_SPAN: dict[SpanKind, EpisodeKind] = {
 BEATLESS_SPANS = frozenset(s for r in SPAN_RULES.values() if r.hides_beats for s in r.kinds)
 NON_SINUS_SPANS = frozenset(s for r in SPAN_RULES.values() if r.replaces_sinus for s in r.kinds)
 RUN_KINDS = frozenset(kind for kind in EpisodeKind if kind.spec.is_run)
+# By the type of SVT, the rhythm that counts as it when over the limit for a fast run.
+SVT_SPANS = {key: t.span for key, t in EpisodeKind.SVT.spec.subtypes.items() if t.span}

@@ -26,6 +26,7 @@ class Subtype:
     name: str = ""  # in a sentence, in place of the kind's own name
     wfdb_note: str = ""
     is_chosen: bool = True  # a person can give it; otherwise it is derived
+    span: SpanKind | None = None  # the rhythm that counts as this when it is fast
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -77,6 +78,7 @@ class KindSpec:
     statement: Literal["runs", "episodes", "events", "own"] | None = None  # the drafted form
     absence: Absence | None = None
     strip: Literal["longest", "longest_and_fastest", "whole", "example"] | None = None
+    is_sought: bool = True  # False if only a person gives it, so that finding none denies nothing
     is_always_seen: bool = False  # its extremes are on the checklist
 
     def name_of(self, detail: str) -> str:

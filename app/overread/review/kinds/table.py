@@ -12,6 +12,15 @@ from overread.review.kinds.spec import Absence, KindSpec, Source, SpanRules, Sub
 CONVERSION_PAUSE = "conversion"
 PAUSE_IN_AF = "in_af"
 JUNCTIONAL_TACHYCARDIA = "junctional"
+ATRIAL_TACHYCARDIA = "atrial"
+
+# Each says what drives the atria, so that only one can hold at a time.
+_ATRIAL_SPANS = frozenset(
+    {
+        *(SpanKind.AF, SpanKind.FLUTTER, SpanKind.JUNCTIONAL),
+        *(SpanKind.ECTOPIC_ATRIAL, SpanKind.SINUS_ARRHYTHMIA),
+    }
+)
 
 
 def _pattern(key: str, name: str, label: str, **more: Any) -> KindSpec:
@@ -104,6 +113,26 @@ class EpisodeKind(StrEnum):
         strip="whole",
         is_always_seen=True,
     )
+    SINUS_ARREST = KindSpec(
+        key="sinus_arrest",
+        name="sinus arrest",
+        label="Sinus arrest",
+        source=Source.SPAN,
+        colour="class-q",
+        subject=Subject.PAUSES,
+        spans=SpanRules(
+            kinds={SpanKind.SINUS_ARREST: "Sinus arrest"},
+            excludes=frozenset(
+                {SpanKind.AV_BLOCK, SpanKind.BLOCKED_PAC, SpanKind.AF, SpanKind.FLUTTER}
+            ),
+            is_event=True,
+        ),
+        keys=(),
+        wfdb=WfdbCodes(note="(SARREST", rank=6),
+        statement="events",
+        strip="whole",
+        is_sought=False,
+    )
     AV_BLOCK = KindSpec(
         key="av_block",
         name="AV block",
@@ -111,7 +140,11 @@ class EpisodeKind(StrEnum):
         source=Source.SPAN,
         colour="class-q",
         subject=Subject.AV_BLOCK,
-        spans=SpanRules(kinds={SpanKind.AV_BLOCK: "AV block"}, replaces_sinus=True),
+        spans=SpanRules(
+            kinds={SpanKind.AV_BLOCK: "AV block"},
+            excludes=frozenset({SpanKind.SINUS_ARREST}),
+            replaces_sinus=True,
+        ),
         subtypes={
             "complete": Subtype("Complete", "complete AV block", wfdb_note="(B3"),
             "high_grade": Subtype("High-grade", "high-grade AV block"),
@@ -140,7 +173,7 @@ class EpisodeKind(StrEnum):
         subject=Subject.AF,
         spans=SpanRules(
             kinds={SpanKind.AF: "AF"},
-            excludes=frozenset({SpanKind.FLUTTER, SpanKind.JUNCTIONAL}),
+            excludes=_ATRIAL_SPANS - {SpanKind.AF} | {SpanKind.SINUS_ARREST},
             replaces_sinus=True,
             bridges_noise=True,
         ),
@@ -162,7 +195,7 @@ class EpisodeKind(StrEnum):
         subject=Subject.FLUTTER,
         spans=SpanRules(
             kinds={SpanKind.FLUTTER: "Flutter"},
-            excludes=frozenset({SpanKind.AF, SpanKind.JUNCTIONAL}),
+            excludes=_ATRIAL_SPANS - {SpanKind.FLUTTER} | {SpanKind.SINUS_ARREST},
             replaces_sinus=True,
             bridges_noise=True,
         ),
@@ -182,7 +215,12 @@ class EpisodeKind(StrEnum):
         colour="class-s",
         subject=Subject.S_BEATS,
         subtypes={
-            JUNCTIONAL_TACHYCARDIA: Subtype("junctional", "junctional tachycardia", is_chosen=False)
+            JUNCTIONAL_TACHYCARDIA: Subtype(
+                "junctional", "junctional tachycardia", is_chosen=False, span=SpanKind.JUNCTIONAL
+            ),
+            ATRIAL_TACHYCARDIA: Subtype(
+                "atrial tachycardia", "atrial tachycardia", span=SpanKind.ECTOPIC_ATRIAL
+            ),
         },
         beat_label=Label.SUPRAVENTRICULAR,
         is_run=True,
@@ -252,7 +290,7 @@ class EpisodeKind(StrEnum):
         subject=Subject.JUNCTIONAL,
         spans=SpanRules(
             kinds={SpanKind.JUNCTIONAL: "Junctional"},
-            excludes=frozenset({SpanKind.AF, SpanKind.FLUTTER}),
+            excludes=_ATRIAL_SPANS - {SpanKind.JUNCTIONAL},
             replaces_sinus=True,
         ),
         primary_rhythm=Rhythm.NO_P,
@@ -261,6 +299,25 @@ class EpisodeKind(StrEnum):
         queue_weight=10,
         statement="episodes",
         strip="longest",
+    )
+    ECTOPIC_ATRIAL = KindSpec(
+        key="ectopic_atrial",
+        name="ectopic atrial rhythm",
+        label="Ectopic atrial rhythm",
+        source=Source.SPAN,
+        colour="span-other",
+        subject=Subject.JUNCTIONAL,
+        spans=SpanRules(
+            kinds={SpanKind.ECTOPIC_ATRIAL: "Ectopic atrial"},
+            excludes=_ATRIAL_SPANS - {SpanKind.ECTOPIC_ATRIAL},
+            replaces_sinus=True,
+        ),
+        primary_rhythm=Rhythm.ECTOPIC_ATRIAL,
+        keys=(),
+        wfdb=WfdbCodes(note="(EAR", rank=4),
+        statement="episodes",
+        strip="longest",
+        is_sought=False,
     )
     BLOCKED_PAC = KindSpec(
         key="blocked_pac",
@@ -322,6 +379,23 @@ class EpisodeKind(StrEnum):
         "s_bigeminy", "atrial bigeminy", "Atrial bigeminy", wfdb=WfdbCodes(note="(AB", rank=10)
     )
     S_TRIGEMINY = _pattern("s_trigeminy", "atrial trigeminy", "Atrial trigeminy")
+    SINUS_ARRHYTHMIA = KindSpec(
+        key="sinus_arrhythmia",
+        name="sinus arrhythmia",
+        label="Sinus arrhythmia",
+        source=Source.SPAN,
+        colour="class-n",
+        subject=Subject.RATES,
+        spans=SpanRules(
+            kinds={SpanKind.SINUS_ARRHYTHMIA: "Sinus arrhythmia"},
+            excludes=_ATRIAL_SPANS - {SpanKind.SINUS_ARRHYTHMIA},
+        ),
+        keys=(),
+        wfdb=WfdbCodes(note="(SARRH", rank=11),
+        statement="episodes",
+        strip="longest",
+        is_sought=False,
+    )
     NOISE = KindSpec(
         key="noise",
         name="unreadable signal",
@@ -337,6 +411,9 @@ class EpisodeKind(StrEnum):
                     SpanKind.VT,
                     SpanKind.AV_BLOCK,
                     SpanKind.JUNCTIONAL,
+                    SpanKind.ECTOPIC_ATRIAL,
+                    SpanKind.SINUS_ARRHYTHMIA,
+                    SpanKind.SINUS_ARREST,
                     SpanKind.BLOCKED_PAC,
                 }
             ),

@@ -111,8 +111,8 @@ def change_user(
             user.full_name = full_name
             changes.append("full name")
         if roles is not None:
-            user.roles = _role_names(roles)
-            changes.append(f"roles {', '.join(user.roles)}")
+            old_roles, user.roles = user.roles, _role_names(roles)
+            changes.append(f"roles {', '.join(old_roles)} to {', '.join(user.roles)}")
         if disabled not in (None, user.disabled):
             user.disabled = bool(disabled)
             accounts.delete_credentials(db, user_id=user.id)  # enabling it revives nothing

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from sqlalchemy.orm import Session
 
 from overread.services.access import accounts
-from overread.services.audit import audit
+from overread.services.audit import audit, audit_reading
 from overread.services.errors import NotFound, NotSignedIn
 from overread.services.lab import Lab
 from overread.services.people import Person
@@ -25,6 +25,8 @@ from overread.store.tables.people import CredentialRow, UserRow
 Kind = Literal["session", "token", "setup", "reset"]
 
 LINK_LIFETIME = timedelta(hours=24)
+NEW_READ = timedelta(minutes=15)
+MOST_REMEMBERED_READS = 100_000
 
 
 def issue(db: Session, kind: Kind, user_id: int | None, **columns: Any) -> str:
@@ -51,6 +53,19 @@ def token_holder(lab: Lab, token: str) -> Person:
         return accounts.to_person(require_credential(db, "token", token)[1])
 
 
+def note_token_read(lab: Lab, token: str, study_id: int | None) -> None:
+    """Audit a token's reading of a study, or of the lists, unless it did so a short while ago."""
+    key, reads = (digest(token), study_id), lab.token_reads
+    if now() - reads.get(key, now() - 2 * NEW_READ) < NEW_READ:
+        return
+    with lab.database.reading() as db:
+        credential, user = require_credential(db, "token", token)
+    audit_reading(lab, user.name, "read_by_token", study_id, f"token {credential.id}")
+    if len(reads) >= MOST_REMEMBERED_READS:
+        reads.clear()
+    reads[key] = now()
+
+
 def create_token(lab: Lab, name: str, *, label: str = "", by: str) -> str:
     with lab.database.writing() as db:
         user = accounts.require_user(db, name)
@@ -67,7 +82,7 @@ def revoke_token(lab: Lab, person: Person, token_id: int) -> None:
     with lab.database.writing() as db:
         if not delete_credentials(db, kind="token", user_id=person.id, id=token_id):
             raise NotFound(f"You have no token {token_id}.")
-        audit(db, person.name, "revoke_token")
+        audit(db, person.name, "revoke_token", detail=f"token {token_id}")
 
 
 def setup_secret(lab: Lab) -> str | None:

@@ -123,13 +123,19 @@ def note_watching(lab: Lab, secret: str) -> None:
 
 
 def end(lab: Lab, secret: str) -> None:
-    lab.unstored.sessions.pop(secret_hash := digest(secret), None)
+    unstored = lab.unstored.sessions.pop(secret_hash := digest(secret), None)
+    with lab.database.reading() as db:
+        stored, user = find_credential(db, "session", secret_hash) or (None, None)
+        user = db.get(UserRow, unstored.user_id) if unstored else user
+    if user is None or secret_hash in lab.unstored.ended_sessions:
+        return
     with unless_unwritable(), lab.database.writing() as db:
         delete_credentials(db, kind="session", secret_hash=secret_hash)
+        audit(db, user.name, "sign_out")
         return
-    with lab.database.reading() as db:
-        if find_credential(db, "session", secret_hash):
-            lab.unstored.ended_sessions.add(secret_hash)
+    if stored:
+        lab.unstored.ended_sessions.add(secret_hash)
+    audit_later(lab, user.name, "sign_out")
 
 
 def end_all(lab: Lab, person: Person, *, but: str) -> None:

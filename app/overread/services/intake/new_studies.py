@@ -17,7 +17,7 @@ from overread.services.audit import audit
 from overread.services.intake.uploads import temporary_upload
 from overread.services.lab import Lab
 from overread.services.people import READERS, Person
-from overread.services.settings import lab_settings
+from overread.services.settings import lab_settings, read_settings
 from overread.services.studies.file_labels import FILE_LABELS, require_labels
 from overread.services.studies.journal import copy_details
 from overread.services.studies.patient_link import link_patient
@@ -38,7 +38,8 @@ SIMULATED_IDENTIFIER = "SIMULATED"  # what `overread simulate` writes as the pat
 
 class IntakeOptions(Value):
     method: Line = DEFAULT_METHOD
-    """One of `/methods`, or `annotations` to review the beat labels that came with the file."""
+    """One of `/methods`, or `annotations` to review the beat labels that came with the file.
+    Left out, it is the lab's `scan_method`."""
     leads: LeadNames | None = None
     """The channels to read as ECG leads, where not all are wanted or none is recognised."""
     fs: float | None = None
@@ -55,6 +56,8 @@ class Intake:
 
 def create_studies(lab: Lab, person: Person, folder: Path, options: IntakeOptions) -> Intake:
     """One study for each readable recording. With none, or a question to ask, nothing is made."""
+    if "method" not in options.model_fields_set:
+        options = options.model_copy(update={"method": read_settings(lab)[0].scan_method})
     intake, readable, entries = Intake(), [], find_recordings(folder)
     is_batch = len(entries) > 1
     for entry in entries:

@@ -14,7 +14,6 @@ from overread.monitor.engines import LIVE_SUFFIX, Engine
 from overread.monitor.protocol import Protocol
 from overread.monitor.rhythms import Limits
 from overread.monitor.stream_analyser import Analysis, Memory, StreamAnalyser, recalled_s
-from overread.review.clock import Clock
 from overread.review.history.log import Step
 from overread.review.history.operations import AdoptScan
 from overread.services.lab import Lab
@@ -177,5 +176,5 @@ def _limits(db: Session, study: StudyRow) -> Limits:
     return Limits(
         thresholds=notes.thresholds,
         known_af=notes.details.patient.known_af,
-        clock=Clock.of(notes.details, study.sampling_rate_hz),
+        clock=notes.clock(study.sampling_rate_hz),
     )

@@ -54,6 +54,13 @@ def change_protocol(
         if problems := [text for text in protocol_problems(merged) if text not in known]:
             raise OverreadError(" ".join(problems))
         db.merge(SettingRow(name=_SETTING, value=merged.model_dump(mode="json")))
-        changed = dict.fromkeys(c or field for c, field in changed_settings(stored, merged))
-        audit(db, person.name, "change_protocol", detail=", ".join(changed))
+        old, new = changed_settings(merged, stored), changed_settings(stored, merged)
+        changes = [f"{setting_name(key)} {_shown(old[key])} to {_shown(new[key])}" for key in new]
+        audit(db, person.name, "change_protocol", detail="; ".join(changes))
     return merged
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(f"“{q.text}”{' (syncope)' * q.means_syncope}" for q in value) or "none"
+    return "off" if value is None else str(value)

@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from overread.web.screens import burdens, calls, charts, findings, waveforms
+from overread.web.screens import burdens, calls, charts, findings, redetection, waveforms
 
 router = APIRouter()
-for _module in (burdens, calls, charts, findings, waveforms):
+for _module in (burdens, calls, charts, findings, redetection, waveforms):
     router.include_router(_module.router, prefix="/studies/{study_id}")

@@ -29,6 +29,7 @@ class StudyClock(Value):
     """Of day 1, where the time is known too."""
     strikes: list[tuple[int, float]]
     """Position 0 and each later hour, with the clock's reading in seconds from day 1's midnight."""
+    nights: list[tuple[int, int]]
     has_pacing_flags: bool
 
 
@@ -60,6 +61,7 @@ def read_clock(study_id: Number, lab: TheLab, _: Reader) -> StudyClock:
         knows_time=clock.knows_time,
         start_date=midnight.date() if clock.knows_date else None,
         strikes=strikes,
+        nights=clock.nights(state.scan.sample_count, state.notes.thresholds),
         has_pacing_flags=has_flags,
     )
 

@@ -10,7 +10,8 @@ from pydantic import Field
 from overread.core.spans import Span
 from overread.review.display import templates
 from overread.review.display.templates import Gather, TemplateGroup
-from overread.review.display.traces import packed_uv, thinned_mv
+from overread.review.display.timing import prematurity_between
+from overread.review.display.traces import lead_heights_mv, packed_uv, thinned_mv
 from overread.review.values import Sample, Symbol, Value
 from overread.services.errors import NotFound, TooLarge
 from overread.services.studies.opening import open_signal, open_study
@@ -41,6 +42,8 @@ class Trace(Value):
     labels: str
     origins: list[int]
     templates: list[int]
+    prematurity_percent: list[int | None]
+    """Each beat's interval against the usual one before it."""
 
 
 class Traces(Value):
@@ -73,6 +76,11 @@ def read_samples(
     return Response(window.astype("<f4").tobytes(), media_type=BINARY)
 
 
+@router.get("/lead-heights")
+def read_lead_heights(study_id: Number, lab: TheLab, _: Reader) -> list[float]:
+    return lead_heights_mv(open_signal(lab, study_id).recording())
+
+
 @router.get("/pacing")
 def read_pacing_flags(
     study_id: Number, start_sample: Sample, stop_sample: Sample, lab: TheLab, _: Reader
@@ -99,6 +107,7 @@ def read_traces(study_id: Number, body: TraceRequest, lab: TheLab, _: Reader) ->
             labels=beats.symbols,
             origins=beats.origins.tolist(),
             templates=beats.templates.tolist(),
+            prematurity_percent=prematurity_between(findings, start, stop),
         )
         traces.append(trace)
     spans = [

@@ -10,7 +10,7 @@ import { Empty, Loaded } from "@/ui/states";
 import { addressOf, anyOf, ChoiceFilter, chosen, DayFilter } from "./filters";
 import "./admin.css";
 
-const FILTERS = ["search", "user", "since", "until"];
+const FILTERS = ["search", "user", "study_id", "since", "until"];
 
 export function AuditLog() {
   useTitle("Audit log");
@@ -42,7 +42,7 @@ export function AuditLog() {
               type="search"
               size={36}
               maxLength={200}
-              placeholder="Action, study number or detail"
+              placeholder="Action or detail"
               value={parameter("search") ?? ""}
               onInput={(event) => setParameters({ search: event.currentTarget.value })}
             />
@@ -52,6 +52,19 @@ export function AuditLog() {
             name="user"
             options={anyOf(users.data?.map((u) => u.name) ?? [])}
           />
+          <Field label="Study">
+            <input
+              type="search"
+              inputMode="numeric"
+              size={9}
+              placeholder="Number"
+              value={parameter("study_id") ?? ""}
+              onInput={({ currentTarget: input }) => {
+                input.value = input.value.replace(/\D/g, "").slice(0, 9);
+                setParameters({ study_id: input.value });
+              }}
+            />
+          </Field>
           <DayFilter label="From (UTC)" name="since" />
           <DayFilter label="To" name="until" />
         </div>
@@ -97,7 +110,16 @@ function Events({ events }: { events: Schemas["AuditEvent"][] }) {
                 <td>{exactMoment(event.at)}</td>
                 <td>{event.user}</td>
                 <td>{capitalised(event.action.replaceAll("_", " "))}</td>
-                <td class="number">{event.study_id}</td>
+                <td class="number">
+                  {event.study_id !== null && (
+                    <Link
+                      href={withParameters({ study_id: event.study_id })}
+                      title="Only this study"
+                    >
+                      {event.study_id}
+                    </Link>
+                  )}
+                </td>
                 <td class="wide muted">{event.detail}</td>
               </tr>
             ))}

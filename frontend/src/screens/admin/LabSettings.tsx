@@ -20,6 +20,7 @@ const settingsOf = (values: Values) => ({
   name: values.text("name"),
   paper: values.text("paper") as keyof typeof PAPERS,
   time_zone: values.text("time_zone"),
+  scan_method: values.text("scan_method"),
   retention_years: Number(values.text("retention_years")),
   strict_signing: values.has("strict_signing"),
   thresholds: readThresholds(values),
@@ -41,6 +42,9 @@ export function LabSettings() {
 
 function SettingsForm({ opened }: { opened: Schemas["SettingsForm"] }) {
   const [{ settings, warnings }, setStored] = useState(opened);
+  const methods = optionsOf(opened.methods).map(
+    ([key, about]) => [key, `${key}. ${about}`] as const,
+  );
   const [overwrite, setOverwrite] = useState(false);
   const { name, paper, time_zone, retention_years, strict_signing, thresholds } = settings;
 
@@ -85,6 +89,15 @@ function SettingsForm({ opened }: { opened: Schemas["SettingsForm"] }) {
             label="Programs that sign through the API must pass the check before signing too"
             defaultChecked={strict_signing}
           />
+        </div>
+      </Panel>
+      <Panel title="Scanning" note="For new recordings; a study can be scanned again with another">
+        <div class="padded fields">
+          <Field label="Method" wide>
+            <select name="scan_method">
+              <OptionList options={methods} chosen={settings.scan_method} />
+            </select>
+          </Field>
         </div>
       </Panel>
       <Panel title="Retention" note="Overread deletes nothing by itself">

@@ -6,11 +6,14 @@ import { useFirstShownAt } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";
 import { openDialog } from "@/ui/Dialog";
 import { useGlance } from "@/ui/glance";
-import { Icon, IconButton } from "@/ui/Icon";
+import { IconButton } from "@/ui/Icon";
 import { keepInView } from "@/ui/layout";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty } from "@/ui/states";
 import { EntryDialog } from "./EntryDialog";
+import { NewLine } from "./NewLine";
+import { SleepMarks } from "./SleepMarks";
+import "./diary.css";
 
 type Row = Schemas["DiaryRow"];
 type Entry = NonNullable<Schemas["SetDiaryEntry"]["entry"]>;
@@ -37,18 +40,14 @@ export function Diary() {
     advance: choice.advance,
   });
 
-  const write = (row?: Row) => openDialog(<EntryDialog {...{ review, row, revision }} />);
+  const write = (row: Row) => openDialog(<EntryDialog {...{ review, row, revision }} />);
   const hasSeenRows = useGlance(rows.length); // the next row moves up under the pointer
   const remove = ({ key, entry: was }: Row) =>
     hasSeenRows() && review.edit({ kind: "set_diary_entry", key, entry: null, was }, revision);
-  const add = (
-    <button type="button" disabled={!canEdit} onClick={() => write()}>
-      <Icon name="plus" /> Add a symptom
-    </button>
-  );
   return (
     <>
-      <Panel title="Diary" class="grow" tools={add}>
+      <Panel title="Diary" class="grow">
+        {canEdit && <NewLine />}
         {rows.length + added.length === 0 ? (
           <Empty title="No symptoms">
             <p>The file has no event marks. Add what the patient wrote in their diary.</p>
@@ -123,6 +122,7 @@ export function Diary() {
             </table>
           </Scroll>
         )}
+        <SleepMarks />
       </Panel>
       {isRecorded && <Surroundings title={`Around ${current.time}`} about={current} />}
     </>

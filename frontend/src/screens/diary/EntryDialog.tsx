@@ -1,5 +1,4 @@
 import type { Schemas } from "@/api/types";
-import { newId } from "@/saving/uuid";
 import { TimeFields } from "@/study/dialogs";
 import type { Review } from "@/study/review";
 import { FormDialog } from "@/ui/Dialog";
@@ -7,18 +6,16 @@ import { Check, Field, type Values } from "@/ui/forms";
 
 interface EntryDialogProps {
   review: Review;
-  /** Left out for a new symptom. */
-  row?: Schemas["DiaryRow"];
+  row: Schemas["DiaryRow"];
   /** That of the diary as it was shown. */
   revision: number;
 }
 
 /** Saves only what the person changes, so that a colleague's change to another field stands. */
 export function EntryDialog({ review, row, revision }: EntryDialogProps) {
-  const was = row?.entry;
+  const { key, sample, entry: was } = row;
   // A button mark keeps its place in the signal, whatever the start time.
-  const isMark = typeof was?.sample === "number";
-  const sample = row?.sample ?? review.cursor.sample.peek();
+  const isMark = typeof was.sample === "number";
   const clock = review.clock.peek();
 
   const { goesBackAt } = clock;
@@ -28,28 +25,24 @@ export function EntryDialog({ review, row, revision }: EntryDialogProps) {
     const [day_number, time] = [number("day") ?? 1, text("time")];
     const isAsShown = day_number === clock.dayNumber(sample) && time === clock.timeOfDay(sample);
     const after_clock_change = has("after_clock_change");
-    if (isMark || (was && isAsShown && after_clock_change === isAfterChange)) return {};
+    if (isMark || (isAsShown && after_clock_change === isAfterChange)) return {};
     const clock_time = time.padStart(time.length > 5 ? 8 : 5, "0");
     return { day_number, clock_time, after_clock_change, from_start: !clock.knowsTime };
   }
 
   function save(values: Values) {
     const typed = { text: values.text("text"), syncope: values.has("syncope"), ...timeIn(values) };
-    const [key, entry] = [row?.key ?? newId(), { ...was, ...typed }];
+    const entry = { ...was, ...typed };
     return review.submit({ kind: "set_diary_entry", key, entry, was }, revision);
   }
 
   return (
-    <FormDialog
-      title={row ? "Edit the symptom" : "Add a symptom"}
-      submitLabel="Save"
-      onSubmit={save}
-    >
+    <FormDialog title="Edit the symptom" submitLabel="Save" onSubmit={save}>
       <Field label="Symptom">
         <input
           name="text"
           maxLength={200}
-          defaultValue={was?.text}
+          defaultValue={was.text}
           required={!isMark}
           pattern=".*\S.*"
           title="What the patient felt, in words"
@@ -63,7 +56,7 @@ export function EntryDialog({ review, row, revision }: EntryDialogProps) {
           defaultChecked={isAfterChange}
         />
       )}
-      <Check name="syncope" label="The patient fainted (syncope)" defaultChecked={was?.syncope} />
+      <Check name="syncope" label="The patient fainted (syncope)" defaultChecked={was.syncope} />
     </FormDialog>
   );
 }

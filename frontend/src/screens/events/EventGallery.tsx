@@ -79,7 +79,7 @@ export function EventGallery({
     down: (direction) => grid.keys.down?.(direction, false),
     page: grid.keys.page,
     advance(edit) {
-      if (!staysOnReject || edit?.kind === "accept_range") choice.advance();
+      if (!staysOnReject || edit?.kind.startsWith("accept")) choice.advance();
     },
   });
 

@@ -1,6 +1,7 @@
 import { answer, api } from "@/api/client";
 import type { EpisodeKind } from "@/api/types";
 import { parameter, setParameters } from "@/browser/router";
+import { CommandButton } from "@/commands/CommandButton";
 import { EPISODE_KINDS, EPISODE_NAMES } from "@/labels/classes";
 import { checkItem } from "@/study/checks";
 import { type EventOrder, episodeTarget, eventKey, sizeOf, useEvents } from "@/study/events";
@@ -84,12 +85,19 @@ function OfKind({ kind, order, leave }: Leaving & { kind: EpisodeKind; order: Ev
     accepted: event.accepted,
   }));
   const tools = (
-    <Segments
-      label="Order"
-      options={optionsOf(ORDERS)}
-      value={order}
-      onChange={(sort) => setParameters({ sort })}
-    />
+    <>
+      {total > 1 && kind !== "noise" && !hasPeriod(review) && (
+        <CommandButton id="acceptRest" class="quiet">
+          Accept all
+        </CommandButton>
+      )}
+      <Segments
+        label="Order"
+        options={optionsOf(ORDERS)}
+        value={order}
+        onChange={(sort) => setParameters({ sort })}
+      />
+    </>
   );
   return (
     <Loaded query={query}>

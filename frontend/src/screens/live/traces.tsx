@@ -125,7 +125,7 @@ function StripRow({ trace, fromS, seconds }: { trace: Trace; fromS: number; seco
   const names = trace.leads.map(({ name }) => name);
   return (
     <div class="strip-row" style={{ height: px(height) }}>
-      <Paper widthPx={width} heightPx={height} mmPerMv={10} names={names} />
+      <Paper widthPx={width} heightPx={height} gainsMmPerMv={[10]} names={names} />
       <Canvas {...{ width, height, draw }} inputs={[trace]} />
     </div>
   );

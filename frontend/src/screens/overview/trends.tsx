@@ -30,9 +30,8 @@ function Trend({ name, label, y, data, source, isLast, describe, children }: Tre
   const review = useReview();
   const { cursor, period, whole: all } = review;
   const clock = review.clock.value;
-  const { thresholds } = review.study.value.notes;
   function figure(widthPx: number) {
-    const shapes = clock.nights(all.stop_sample, thresholds).map((night) => ({
+    const shapes = clock.nights.map((night) => ({
       ...({ type: "rect", yref: "paper", layer: "below", y0: 0, y1: 1 } as const),
       x0: night.start_sample,
       x1: night.stop_sample,
@@ -52,7 +51,7 @@ function Trend({ name, label, y, data, source, isLast, describe, children }: Tre
       <Chart
         {...{ label, y, figure }}
         x={[0, all.stop_sample]}
-        inputs={[source, clock, thresholds.night_start_hour, thresholds.night_stop_hour]}
+        inputs={[source, clock]}
         bare={!isLast}
         describe={({ x }) => `${clock.describe(x)} · ${describe(x)}`}
         onClick={({ x }) => choose(contains(chosen, x) ? chosen : all, x)}

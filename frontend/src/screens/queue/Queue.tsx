@@ -42,8 +42,12 @@ export function Queue() {
         />
       );
     }
-    if (current)
-      return <Finding key={current.key} item={current} keys={{ walk, advance: answered }} />;
+    if (current) {
+      const kind = current.episode_kind !== "noise" && current.episode_kind;
+      const hasOthers = listed.filter((item) => kind && item.episode_kind === kind).length > 1;
+      const keys = { walk, advance: answered };
+      return <Finding key={current.key} item={current} {...{ hasOthers, keys }} />;
+    }
     if (query.error) return <Failure text={query.error} retry={query.reload} />;
     return (
       <div class="panel grow">
@@ -91,13 +95,15 @@ export function Queue() {
   );
 }
 
-function Finding({ item, keys }: { item: QueueItem; keys: Omit<Pane, "target"> }) {
+function Finding(props: { item: QueueItem; hasOthers: boolean; keys: Omit<Pane, "target"> }) {
+  const { item, hasOthers, keys } = props;
   const review = useReview();
   const { finding, target, caption } = checkItem(review, item, item.shownAt);
   useLayoutEffect(() => review.cursor.show(finding), []);
   const hasSeen = useGlance(item.key, { isDrawn: review.cursor.isDrawn.value });
   usePane({ target, hasSeen, ...keys, down: keys.walk });
-  const note = `A accepts${finding.kind ? ", R rejects" : ""}, Space skips`;
+  const rest = hasOthers ? ", Shift+Y with the rest of its kind" : "";
+  const note = `A accepts${rest}${finding.kind ? ", R rejects" : ""}, Space skips`;
   const isCallDue = item.urgency === "call_now" && review.study.value.awaiting_call;
   const tools = isCallDue && <CommandButton id="recordCall" />;
   return <Surroundings title={caption} about={finding} {...{ note, tools }} />;

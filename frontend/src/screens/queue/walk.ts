@@ -1,6 +1,6 @@
 import { useLayoutEffect, useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
-import { overlaps, type Schemas } from "@/api/types";
+import { type Edit, overlaps, type Schemas } from "@/api/types";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import type { Direction } from "@/study/targets";
@@ -8,6 +8,13 @@ import type { Direction } from "@/study/targets";
 export type QueueItem = Schemas["QueueItem"] & {
   /** The revision of the ranking that it is from. */ shownAt: number;
 };
+
+interface Answer {
+  item: QueueItem;
+  /** It was for all of the item's kind. */
+  isForKind: boolean;
+  revision?: number;
+}
 
 /**
  * The queue is ranked again after every edit, but the item on screen stays until the person
@@ -18,7 +25,7 @@ export function useWalk() {
   const [current, setCurrent] = useState<QueueItem | null>(null);
   const [skipped, setSkipped] = useState<string[]>([]);
   /** Answers that the ranking may not know of yet, with the revision of each once it is saved. */
-  const [answers, setAnswers] = useState<{ item: QueueItem; revision?: number }[]>([]);
+  const [answers, setAnswers] = useState<Answer[]>([]);
   const query = useStudyQuery(["queue"], (path) =>
     answer(api.GET("/internal/studies/{study_id}/queue", { params: { path } })),
   );
@@ -31,14 +38,16 @@ export function useWalk() {
 
   // What must be seen anyway comes at once; a doubt waits for what the last answers have taught.
   const next = items.find(({ key }) => !skipped.includes(key));
-  const isSure = unheard.every(({ item }) => next?.kind === "check" && !overlaps(item, next));
+  const isSure = unheard.every(
+    ({ item, isForKind }) => next?.kind === "check" && !overlaps(item, next) && !isForKind,
+  );
   useLayoutEffect(() => {
     if (!current && next && isSure) setCurrent(next);
   }, [current, next?.key, isSure]);
 
-  async function answered() {
+  async function answered(edit?: Edit) {
     if (!current) return;
-    setAnswers([...unheard, { item: current }]);
+    setAnswers([...unheard, { item: current, isForKind: edit?.kind === "accept_rest" }]);
     setCurrent(null);
     const revision = await review.settle().catch(() => review.revision.peek());
     setAnswers((all) => all.map((one) => (one.item === current ? { ...one, revision } : one)));

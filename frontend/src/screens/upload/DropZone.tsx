@@ -1,10 +1,9 @@
 import type { ComponentChildren } from "preact";
 import { useRef, useState } from "preact/hooks";
-import { useMethods } from "@/study/ScanAgainDialog";
-import { Select } from "@/ui/forms";
+import { Check } from "@/ui/forms";
 import { Icon } from "@/ui/Icon";
 import { notifyError } from "@/ui/Notices";
-import { upload, uploadMethod } from "./jobs";
+import { keepsOwnLabels, upload } from "./jobs";
 import "./upload.css";
 
 /** A page that takes files, and folders of them, dropped anywhere on it. */
@@ -57,15 +56,14 @@ async function entriesOf(folder: FileSystemDirectoryEntry): Promise<FileSystemEn
 }
 
 export function UploadControls() {
-  const methods = useMethods().map(({ name }) => [name, `Scan with ${name}`] as const);
   return (
     <>
-      <Select
-        label="What to do with uploads"
-        options={[...methods, ["annotations", "Keep the file's own labels"]]}
-        value={uploadMethod.value}
-        onChange={(method) => {
-          uploadMethod.value = method;
+      <Check
+        name="keeps_own_labels"
+        label="Keep the file's own labels"
+        defaultChecked={keepsOwnLabels.peek()}
+        onChange={(checked) => {
+          keepsOwnLabels.value = checked;
         }}
       />
       <UploadButton class="primary" onChoose={(files) => upload([files]).catch(notifyError)}>

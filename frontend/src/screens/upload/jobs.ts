@@ -1,7 +1,6 @@
 import { signal } from "@preact/signals";
 import { ApiError, answer, api, messageOf } from "@/api/client";
 import type { Schemas } from "@/api/types";
-import { USUAL_METHOD } from "@/study/ScanAgainDialog";
 import { completes, groupedByRecording } from "./grouping";
 import { discard, forget, transfer } from "./transfer";
 
@@ -14,8 +13,10 @@ export type JobState =
   | { step: "refused"; reason: string }
   | ({ step: "done" } & Schemas["NewStudies"]);
 
-/** A method's name, or "annotations" to review the labels that came with the files. */
-export const uploadMethod = signal(USUAL_METHOD);
+/** Whether to review the labels that came with the files, in place of a scan. */
+export const keepsOwnLabels = signal(false);
+/** Returns the method to ask for. With none, it is the lab's. */
+export const uploadMethod = () => (keepsOwnLabels.peek() ? "annotations" : undefined);
 /** They go on while the person works in a study. */
 export const jobs = signal<Job[]>([]);
 /** Counts the jobs that have made studies, for the worklist to follow. */
@@ -30,7 +31,7 @@ export class Job {
   readonly state = signal<JobState>({ step: "waiting" });
   readonly totalBytes: number;
   private readonly stopper = new AbortController();
-  private readonly method = uploadMethod.peek();
+  private readonly method = uploadMethod();
   private answers: Answers = {};
 
   constructor(readonly files: File[]) {

@@ -13,7 +13,7 @@ export async function openDemo() {
 
 export function PhysioNetDialog() {
   async function fetchRecord({ text }: Values) {
-    const body = { record: text("record"), method: uploadMethod.value };
+    const body = { record: text("record"), method: uploadMethod() };
     await answer(api.POST("/internal/physionet", { body }));
     arrivals.value++;
   }
