@@ -33,6 +33,7 @@ from overread.store.block_checksums import (
     write_checksums,
 )
 from overread.store.files import (
+    PRIVATE_FILE,
     DamagedFile,
     make_folder,
     new_name,
@@ -48,6 +49,8 @@ MISSING = -32768
 COUNT_RANGE = 65534
 SEGMENT_SAMPLES = 1 << 20
 _COUNTS = "counts.i16"
+_DAMAGE_MARK = "found-damaged"  # in a signal from 0.1.0, whose reads no checksum would stop
+_DISAGREES = "disagrees with its stored extremes"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -94,6 +97,7 @@ class SignalFile:
         return cls(folder)
 
     def recording(self) -> Recording:
+        self._require_unmarked()
         return Recording(
             format="overread",
             sampling_rate_hz=self.header.sampling_rate_hz,
@@ -105,6 +109,7 @@ class SignalFile:
 
     def gather_mv(self, lead: int, samples: NDArray[np.int64]) -> NDArray[np.float32]:
         """One lead's millivolts at scattered positions of any shape; NaN outside the signal."""
+        self._require_unmarked()
         leads, count = len(self.header.leads), self.header.sample_count
         within = samples.clip(0, count - 1)
         rows, path = file_rows(self.header.pages, within), self._folder / _COUNTS
@@ -199,8 +204,15 @@ class SignalFile:
             with reading_stored(path):
                 check_blocks(path, blocks_between(0, size_bytes))
 
-    def check_against_extremes(self) -> None:
-        """Raise if a signal from 0.1.0, which has no checksums, disagrees with its extremes."""
+    def _require_unmarked(self) -> None:
+        if (self._folder / _DAMAGE_MARK).exists():
+            raise DamagedFile(self._folder / _COUNTS, _DISAGREES)
+
+    def check_against_extremes(self, *, record: bool) -> None:
+        """Raise if a signal from 0.1.0, which has no checksums, disagrees with its extremes.
+
+        With `record`, such a signal is refused to every reader until it passes this check.
+        """
         step, leads, name = 64, len(self.header.leads), "extremes-64.f32"
         if not (self._folder / name).exists():
             return
@@ -213,7 +225,11 @@ class SignalFile:
             found = np.stack((np.fmin.reduce(mv, 2), np.fmax.reduce(mv, 2))).transpose(2, 0, 1)
             stored = self._rows(name, "<f4", (2, leads), start // step, stop // step)
             if not np.allclose(found, stored, atol=1e-4, equal_nan=True):
-                raise DamagedFile(path, "disagrees with its stored extremes")
+                if record:
+                    (self._folder / _DAMAGE_MARK).touch(PRIVATE_FILE)
+                raise DamagedFile(path, _DISAGREES)
+        if record:
+            (self._folder / _DAMAGE_MARK).unlink(missing_ok=True)
 
     def _sizes_bytes(self) -> dict[Path, int]:
         """Return the least size of each file that the header says has rows."""

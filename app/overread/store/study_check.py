@@ -126,6 +126,6 @@ def _open_signal(study: Inventory, record: bool) -> None:
         signal.check_all_blocks()
         return
     if study.upload_name:  # a crash can leave a live signal's extremes behind a late chunk
-        signal.check_against_extremes()
+        signal.check_against_extremes(record=record)
     if record:
         signal.seal()

@@ -182,8 +182,11 @@ def test_the_first_releases_files_get_hashes_only_if_they_open(tmp_path):
                 files.scan(1),
                 pdf,
             }
+        with pytest.raises(DamagedFile):  # though it has no checksums
+            SignalFile(files.signal).recording()
         shutil.copytree(sound, files.root, dirs_exist_ok=True)
         assert verify(lab).damage == {}
+        assert SignalFile(files.signal).recording().sample_count
         assert verify(lab).newly_hashed_count == 0
         zero(files.signal / "counts.i16", count=2)
         with pytest.raises(DamagedFile):
