@@ -1,119 +1,67 @@
-"""Kills servers and workers with SIGKILL in mid-work, and then looks for what was lost.
+"""Kills each part of a lab in mid-work, and then looks for what was lost. A fault gives status 1.
 
-Two servers and two workers share each database in turn. Two people take simulated recordings from
-upload to signature, repeating any request that got no answer, as the pages do. A kill counts only
-if it broke a request that was under way, or took a worker that held an unfinished scan. Half of
-the killed workers never come back under their name, so that another must take their scan over.
+Two servers and two workers share each database in turn. A hospital sends orders and takes results,
+and two people take simulated recordings from upload to signature, repeating any request that got
+no answer, as the pages do. Then a live study is sent. `killer.py` says when a kill counts.
 """
 
 import argparse
 import hashlib
 import json
-import random
 import sys
-import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from uuid import uuid4
 
 import httpx
+import numpy as np
 
-from benchmarks.cluster import DATABASES, new_lab, start_server, start_worker
+from benchmarks.cluster import DATABASES, new_lab_and_postgres
+from benchmarks.killer import Killer
+from benchmarks.tables import print_table
 from overread.formats import write_wfdb
 from overread.services.access.accounts import add_user
 from overread.services.access.credentials import create_token
 from overread.services.people import READERS
-from overread.simulate import Pattern, Sinus, simulate
+from overread.services.upkeep.verifying import verify
+from overread.simulate import Pattern, Pause, Sinus, simulate
+from overread.store.live_signal import Stream
+from overread.store.orders import find_order
+from overread.store.outbox import IS_WAITING, count_messages
+from tests.integrations import hospital
 from tests.labs import PASSWORD
 from tests.servers import wait_until
 
-PHASES = ("upload", "scan", "edit", "sign")
+PHASES = {
+    "order": "A server, taking an order by HL7",
+    "upload": "A server, in an upload",
+    "scan": "A worker, in a scan",
+    "edit": "A server, in an edit",
+    "sign": "A server, in signing",
+    "delivery": "A server, delivering a result",
+    "database": "PostgreSQL, in an edit",
+    "chunk": "A server, taking a live chunk",
+    "monitor": "The live monitor, with signal to analyse",
+}
+OUTCOMES = {
+    "studies": "Orders, studies and results",
+    "edits": "Acknowledged relabels",
+    "chunks": "Acknowledged live chunks",
+    "repeated_results": "Results repeated byte for byte",
+    "lost": "Lost",
+    "doubled": "Doubled",
+    "stuck": "Stuck",
+    "errors": "Server errors",
+}
+LIVE_PHASES = ("chunk", "monitor")
+FAULTS = ("lost", "doubled", "stuck")
 PEOPLE = 2
+LIVE_RATE_HZ, CHUNK_S, CHUNKS_PER_ROUND = 250, 5, 8
 EDITS_PER_STUDY = 6
-HEARTBEAT_S = 1  # a fifth of the product's, so that takeovers come sooner
 STUCK_AFTER_S = 240
-
-
-class Killer:
-    """Keeps the lab's processes, and kills them until each phase has had its share."""
-
-    def __init__(self, lab, kills, seed):
-        self.lab, self.random = lab, random.Random(seed)
-        self.owed = Counter(PHASES[n % len(PHASES)] for n in range(kills))
-        self.kills, self.takeovers = Counter(), 0
-        self.servers = [start_server(lab) for _ in range(2)]
-        self.workers = [start_worker(lab, f"worker-{n}", HEARTBEAT_S) for n in range(2)]
-        self._typical_s = {}
-        self._one_at_a_time = threading.Lock()
-
-    def send(self, client, phase, method, path, **content):
-        """Gives the answer, or None if the server died first. It may be killed at any moment."""
-        place = self.random.randrange(len(self.servers))
-        server, answered, answer = self.servers[place], threading.Event(), None
-        kind, started = (phase, method, path.rpartition("/")[2][:3]), time.monotonic()
-
-        def kill_in_time():
-            delay_s = self.random.uniform(0, 1.1 * self._typical_s.get(kind, 0.01))
-            if answered.wait(delay_s):
-                return False
-            server.kill()
-            return True
-
-        armed = self._arm(phase)
-        with ThreadPoolExecutor(1) as pool:
-            killed = pool.submit(kill_in_time) if armed and server.process.is_alive() else None
-            try:
-                answer = client.request(method, f"{server.url}/api/v1{path}", **content)
-                self._typical_s[kind] = time.monotonic() - started
-            except httpx.TransportError:
-                time.sleep(0.05)
-            answered.set()
-        if armed:
-            try:
-                if killed and killed.result():
-                    self._count(phase, hit=answer is None)
-                    self.servers[place] = start_server(self.lab)
-            finally:
-                self._one_at_a_time.release()
-        return answer
-
-    def strike_at_scan(self):
-        if not self._arm("scan"):
-            return
-        try:
-            time.sleep(self.random.uniform(0, self._typical_s.get("scan", 0.1)))
-            holders = self.lab.jobs.holders().values()
-            if victim := next((w for w in self.workers if w.id in holders), None):
-                victim.kill()
-                self._count("scan", hit=victim.id in self.lab.jobs.holders().values())
-                name = victim.name if self.kills["scan"] % 2 == 0 else uuid4().hex
-                self.takeovers += name != victim.name
-                self.workers.remove(victim)
-                self.workers.append(start_worker(self.lab, name, HEARTBEAT_S))
-        finally:
-            self._one_at_a_time.release()
-
-    def note_scan_time(self, seconds):
-        self._typical_s["scan"] = min(seconds, 2 * self._typical_s.get("scan", seconds))
-
-    def stop(self):
-        for member in (*self.servers, *self.workers):
-            member.kill()
-
-    def _arm(self, phase):
-        """The phases take turns, so that the frequent requests do not use up the kills early."""
-        if not self._one_at_a_time.acquire(blocking=False):
-            return False
-        if self.owed[phase] > max(0, max(self.owed.values(), default=0) - 3):
-            return True
-        self._one_at_a_time.release()
-        return False
-
-    def _count(self, phase, *, hit):
-        self.kills[phase] += hit
-        self.owed[phase] -= hit
 
 
 @dataclass
@@ -136,6 +84,8 @@ class Person:
         def attempt():
             answer = self.killer.send(self.client, phase, method, path, **content)
             if answer is not None and answer.is_server_error:
+                if "database_unavailable" in answer.text and self.killer.postgres:
+                    return False
                 self.errors.append(answer.text)
             return answer is not None and not answer.is_server_error and [answer]
 
@@ -151,6 +101,7 @@ class Person:
         while not cases or self.killer.owed.total():
             cases.append(case := Case(f"r{uuid4().hex}"))
             try:
+                self.order(case)
                 self.upload(case)
                 self.await_scan(case)
                 self.edit(case)
@@ -159,6 +110,10 @@ class Person:
                 self.errors.append(f"Study {case.study_id}: {error}")
                 break
         return cases
+
+    def order(self, case):
+        block = hospital.order(placer="", filler=case.name)
+        wait_until(lambda: b"MSA|AA|" in (self.killer.send_hl7(block) or b""), STUCK_AFTER_S)
 
     def upload(self, case):
         path = f"/uploads/{self.ask('POST', '/uploads').json()['id']}"
@@ -202,7 +157,7 @@ class Person:
         case.pdf_sha256 = self.ask("POST", f"{path}/sign", "sign", json=body).json()["pdf_sha256"]
 
     def check(self, case):
-        """Counts what is lost, doubled or stuck."""
+        """Return the counts of what is lost, doubled or stuck."""
         found = self.get("/studies", search=case.name)["studies"]
         if not found:
             return Counter(lost=1)
@@ -224,48 +179,122 @@ class Person:
         return faults
 
 
-def run(database, kills, seed):
-    with new_lab(database) as lab:
+def check_interface(lab, cases, results):
+    """Return the counts of orders and results that are lost, doubled or stuck.
+
+    A result may come again, but only as the same bytes, and so with the same control ID.
+    """
+
+    def count_waiting():
+        with lab.database.reading() as db:
+            return count_messages(db, IS_WAITING)
+
+    with suppress(AssertionError):
+        wait_until(lambda: not count_waiting(), STUCK_AFTER_S)
+    faults = Counter(stuck=count_waiting())
+    received = Counter(hashlib.sha256(hospital.pdf_in(b)).hexdigest() for b in set(results()))
+    with lab.database.reading() as db:
+        faults.update(lost=sum(find_order(db, case.name) is None for case in cases))
+    for count in (received[case.pdf_sha256] for case in cases if case.pdf_sha256):
+        faults.update(lost=not count, doubled=max(count - 1, 0))
+    return faults
+
+
+def run_live(person, owed):
+    """Return the counts of chunks and pauses that are lost or doubled, and of the chunks sent."""
+    killer, round_s = person.killer, CHUNK_S * CHUNKS_PER_ROUND
+    killer.owed = owed
+    made = simulate([Sinus(15), Pause(4), Sinus(30)], leads=("II",), sampling_rate_hz=LIVE_RATE_HZ)
+    parts_mv = np.split(made.recording.read_mv(0, round_s * LIVE_RATE_HZ), CHUNKS_PER_ROUND, axis=1)
+    length = CHUNK_S * LIVE_RATE_HZ
+    stream = Stream(sampling_rate_hz=LIVE_RATE_HZ, chunk_samples=length, leads=[{"name": "II"}])
+    started = person.ask("POST", "/live", json={"stream": stream.model_dump()}).json()
+    recorder = Person(killer, started["recorder_token"], None)
+    path = f"/studies/{started['study_id']}"
+
+    def settled_samples():
+        return person.get(path)["sample_count"]
+
+    sent = 0
+    while not sent or killer.owed.total():
+        before = settled_samples()
+        for part_mv in parts_mv:
+            content = stream.encode(part_mv)
+            recorder.ask("PUT", f"/live/recorder/chunks/{sent}", "chunk", content=content)
+            sent += 1
+        killer.strike_at_monitor(started["study_id"])
+        wait_until(lambda before=before: settled_samples() > before, STUCK_AFTER_S)
+    recorder.ask("POST", "/live/recorder/end")
+    wait_until(lambda: person.get(path)["state"] != "live", STUCK_AFTER_S)
+    person.errors += recorder.errors
+    faults = Counter()
+    for number in range(sent):
+        window = {"start_sample": number * length, "stop_sample": (number + 1) * length}
+        stored_mv = np.array(person.get(f"{path}/signal", **window)["mv"], float)
+        sent_mv = parts_mv[number % CHUNKS_PER_ROUND]
+        faults.update(lost=not np.allclose(stored_mv, sent_mv, atol=0.001))
+    extra = person.get(f"{path}/episodes", kind="pause")["total"] - sent // CHUNKS_PER_ROUND
+    return faults + Counter(lost=max(-extra, 0), doubled=max(extra, 0)), sent
+
+
+def run(database, kills, phases, seed):
+    with new_lab_and_postgres(database) as (lab, postgres):
+        owed = Counter({phase: kills for phase in phases if postgres or phase != "database"})
+        live_owed = Counter({phase: owed.pop(phase) for phase in LIVE_PHASES if phase in owed})
         recording = simulate([Sinus(60), Pattern("NVNNSN"), Sinus(60)], leads=("II",)).recording
         record = write_wfdb(recording, lab.folder.root.parent / "record", "simulated")
-        killer, people = Killer(lab, kills, seed), []
-        try:
+        with closing(Killer(lab, postgres, owed, seed)) as killer:
+            people = []
             for name in (f"person-{n}" for n in range(PEOPLE)):
                 add_user(lab, name, PASSWORD, READERS, by="benchmark")
                 people.append(Person(killer, create_token(lab, name, by="benchmark"), record))
             with ThreadPoolExecutor(PEOPLE) as pool:
                 cases = [case for own in pool.map(Person.work, people) for case in own]
-            killer.owed.clear()
-            for server in killer.servers:  # what follows is read from disk, by a new process
-                server.kill()
-            killer.servers = [start_server(lab)]
-            faults = sum(map(people[0].check, cases), Counter())
-        finally:
-            killer.stop()
+            killer.keep_one_new_server()
+            faults, chunks = run_live(people[0], live_owed) if live_owed else (Counter(), 0)
+            faults = sum(map(people[0].check, cases), faults)
+            faults += check_interface(lab, cases, killer.results)
+            faults.update(lost=len(verify(lab).damage))
+            results = killer.results()
     errors = [error for person in people for error in person.errors]
     for error in errors:
         print(error, file=sys.stderr)
     return {
         "kills": killer.kills.total(),
-        **{name: faults[name] for name in ("lost", "doubled", "stuck")},
+        **{name: faults[name] for name in FAULTS},
         "errors": len(errors),
         "studies": len(cases),
         "edits": sum(len(case.edits) for case in cases),
+        "chunks": chunks,
+        "repeated_results": len(results) - len(set(results)),
         "takeovers": killer.takeovers,
         **{f"kills_in_{phase}": killer.kills[phase] for phase in PHASES},
     }
 
 
+def print_tables(results):
+    names = [{"sqlite": "SQLite", "postgresql": "PostgreSQL"}[name] for name in results]
+
+    def rows(titles):
+        return [[title, *(own[key] for own in results.values())] for key, title in titles.items()]
+
+    print_table(["Killed", *names], rows({f"kills_in_{p}": words for p, words in PHASES.items()}))
+    print_table(["Outcome", *names], rows(OUTCOMES))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kills", type=int, default=200, help="shared among the databases")
+    parser.add_argument("--kills", type=int, default=10, help="in each phase, on each database")
+    parser.add_argument("--phases", nargs="+", choices=PHASES, default=list(PHASES))
     parser.add_argument("--database", choices=DATABASES, help="only this one")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     databases = [options.database] if options.database else DATABASES
-    results = {name: run(name, options.kills // len(databases), options.seed) for name in databases}
+    results = {name: run(name, options.kills, options.phases, options.seed) for name in databases}
     totals = {key: sum(r[key] for r in results.values()) for key in results[databases[0]]}
+    print_tables(results)
     print(json.dumps(totals | results))
+    sys.exit(int(any(totals[name] for name in (*FAULTS, "errors"))))
 
 
 if __name__ == "__main__":

@@ -164,10 +164,11 @@ def test_the_check_after_the_kills_finds_each_kind_of_fault(study_as):
 
 
 def test_a_few_rounds_of_kills_lose_nothing_on_either_database(postgres):
-    command = [sys.executable, "-m", "benchmarks.faults", "--kills", "8"]
+    command = [sys.executable, "-m", "benchmarks.faults", "--kills", "1", "--phases"]
+    command += ["upload", "scan", "edit", "sign", "delivery"]
     run = subprocess.run(command, cwd=Path(__file__).parents[3], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     result = json.loads(run.stdout.splitlines()[-1])
     counts = {name: result[name] for name in ("kills", "takeovers", "lost", "doubled", "stuck")}
-    assert counts == {"kills": 8, "takeovers": 2, "lost": 0, "doubled": 0, "stuck": 0}, run.stderr
+    assert counts == {"kills": 10, "takeovers": 2, "lost": 0, "doubled": 0, "stuck": 0}, run.stderr
     assert not result["errors"], run.stderr
