@@ -74,7 +74,8 @@ def free_port():
 
 def ack(block, code="AA", reason="", control_id=None):
     control_id = control_id or fields(block, "MSH", "latin-1")[0][10]
-    return message("ACK^R01^ACK", f"MSA|{code}|{control_id}|{reason}")
+    error = [f"ERR|||204^^HL70357|E||||{reason}"] if reason else []
+    return message("ACK^R01^ACK", f"MSA|{code}|{control_id}", *error)
 
 
 class Receiver(socketserver.ThreadingTCPServer):

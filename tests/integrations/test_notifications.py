@@ -86,7 +86,10 @@ def test_only_the_address_that_missed_one_is_tried_again_and_the_call_is_timed(l
     tech.edit("record_call", call=call)
     faint = {"text": "Fainted", "syncope": True, "sample": 1000}
     tech.edit("set_diary_entry", key="faint", entry=faint)
-    assert [delivery["status"] for delivery in tech.get("/deliveries")] == ["waiting", "delivered"]
+    dispatcher.step()
+    tech.edit("set_diary_entry", key="faint", entry=None)
+    attempt(lab, dispatcher)  # nobody is paged late about a finding that has gone
+    assert [message["status"] for message in tech.get("/deliveries")] == ["superseded", "delivered"]
     with lab.database.reading() as db:
         study = db.get_one(StudyRow, tech.id)
     assert study.uploaded_at < study.call_needed_at < study.called_at

@@ -154,7 +154,8 @@ def test_a_refused_result_is_listed_until_it_is_settled(
     dispatcher.step()
     (seen,), (listed,) = doctor.get("/deliveries"), admin.get(DELIVERIES).json()["messages"]
     assert (seen["status"], seen["answer"]) == ("failed", "No visit for Müller")
-    assert (listed["problem"], listed["answer"]) == ("The receiver refused it (AE).", "")
+    assert listed["problem"] == "The receiver refused it (AE: Unknown key identifier)."
+    assert listed["answer"] == ""
     assert "undelivered" in admin.get("/api/v1/ready").json()["problems"]
     admin.put("/api/v1/settings", json={"retention_years": 0})
 

@@ -4,17 +4,19 @@ import hashlib
 import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from datetime import timedelta
+from datetime import UTC, timedelta
 
 from apprise import Apprise, AppriseAsset, NotifyFormat, NotifyType
 from sqlalchemy.exc import IntegrityError
 
 from overread.core.errors import OverreadError
 from overread.integrations.dispatcher import Outcome
+from overread.review.details import parse_zone
 from overread.services.deliveries import SETTINGS
 from overread.services.lab import Lab
 from overread.services.live.board import is_escalated
 from overread.services.live.protocols import lab_protocol
+from overread.services.settings import lab_settings
 from overread.store import outbox, studies
 from overread.store.live import waiting_alerts
 from overread.store.tables.base import now
@@ -60,6 +62,9 @@ class Notifier:
 
     def send(self, message: OutboxRow) -> Outcome:
         """Send to each address that has not had it. A test is tried once."""
+        if message.attempts > 1 and self._is_settled(message):
+            problem = "It was dealt with before every address had this."
+            return Outcome(status=DeliveryStatus.SUPERSEDED, problem=problem)
         if now() - message.queued_at > GIVEN_UP_AFTER:
             problem = f"{message.problem} Given up after a day.".strip()
             return Outcome(status=DeliveryStatus.FAILED, problem=problem)
@@ -83,11 +88,19 @@ class Notifier:
             )
         return Outcome(status=DeliveryStatus.DELIVERED, reached=reached)
 
+    def _is_settled(self, message: OutboxRow) -> bool:
+        with self._lab.database.reading() as db:
+            if message.kind == MessageKind.ESCALATED_ALERT:
+                return all(alert.id != message.alert_id for alert in waiting_alerts(db))
+            study = studies.find_study(db, message.study_id or 0)
+            return study is not None and not study.awaiting_call
+
     def _words(self, message: OutboxRow) -> tuple[str, str]:
         title, text, path = _WORDS[MessageKind(message.kind)]
         with self._lab.database.reading() as db:
             study = studies.find_study(db, message.study_id or 0)
-        facts = {"study": message.study_id, "at": f"{message.created_at:%Y-%m-%d %H:%M} UTC"}
+            at = message.created_at.astimezone(parse_zone(lab_settings(db).time_zone) or UTC)
+        facts = {"study": message.study_id, "at": f"{at:%Y-%m-%d %H:%M %Z}"}
         title += " (simulated)" * bool(study and study.simulated)
         return (
             f"Overread: {title}",

@@ -83,8 +83,9 @@ def deliveries_of_study(lab: Lab, study_id: int, person: Person) -> list[Deliver
 
 
 def count_undelivered(db: Session) -> int:
+    """Return how many messages failed or are overdue. Only its sender need hear of a test."""
     is_overdue = IS_WAITING & (OutboxRow.queued_at < now() - OVERDUE_AFTER)
-    return count_messages(db, IS_FAILED | is_overdue)
+    return count_messages(db, IS_FAILED | is_overdue, OutboxRow.kind != MessageKind.TEST)
 
 
 def send_again(lab: Lab, message_id: int, person: Person) -> Delivery:

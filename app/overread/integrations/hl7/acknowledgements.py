@@ -86,6 +86,7 @@ def acknowledgement(asked: Segment, charset: str, refusal: Refusal | None = None
 class Acknowledgement:
     code: str  # AA, AE or AR; a commit's CA, CE or CR
     control_id: str
+    fault: str  # the name of its code in table 0357, if it gives one
     reason: str
 
     @classmethod
@@ -100,7 +101,9 @@ class Acknowledgement:
         older = text_of(error.field(1), 4, 2)
         texts = error.text(8), error.text(7), answer.text(3), older, error.text(3, 2)
         reason = next(filter(None, texts), "").replace("\0", "")[:LONGEST_ANSWER]
-        return cls(code=answer.text(1), control_id=answer.text(2), reason=reason)
+        number = error.text(3) or text_of(error.field(1), 4) or answer.text(6)
+        fault = next((fault.value[1] for fault in Fault if fault.value[0] == number), "")
+        return cls(code=answer.text(1), control_id=answer.text(2), fault=fault, reason=reason)
 
     @property
     def accepts(self) -> bool:

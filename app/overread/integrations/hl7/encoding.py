@@ -154,7 +154,8 @@ def write_message(segments: Iterable[tuple[str, Mapping[int, Field]]], charset: 
     """Return the bytes of segments, each given as its name and its fields by number."""
     message = hl7.Message()
     for name, fields in segments:
-        written = [_written(fields.get(n, "")) for n in range(1, max(fields) + 1)]
+        texts = {n: text for n, value in fields.items() if (text := _written(value))}
+        written = [texts.get(n, "") for n in range(1, max(texts) + 1)]
         if name == "MSH":
             written[:2] = "|", "^~\\&"
         message.append(hl7.Segment(sequence=[name, *written]))

@@ -58,9 +58,10 @@ class ResultSender:
         if answer.accepts:
             return Outcome(status=DeliveryStatus.DELIVERED)
         may_pass = answer.code.endswith("R") and message.rejections + 1 < MOST_REJECTIONS
+        cause = ": ".join(filter(None, (answer.code, answer.fault)))
         return Outcome(
             status=DeliveryStatus.WAITING if may_pass else DeliveryStatus.FAILED,
-            problem=f"The receiver refused it ({answer.code}).",
+            problem=f"The receiver refused it ({cause}).",
             answer=answer.reason,
             is_rejection=True,
         )

@@ -62,7 +62,7 @@ function ChannelPanel({ channel, onDone }: { channel: Channel; onDone(): void })
     );
   return (
     <Panel title={title} note={note}>
-      <div class="row padded">
+      <div class="row padded grow">
         {is_served ? (
           <>
             <span class="badge good">On</span>
