@@ -19,6 +19,8 @@ from overread.review.urgency import Urgency
 from overread.simulate import (
     AtrialFibrillation,
     AvBlock,
+    Paced,
+    PacemakerFailure,
     Pattern,
     Pause,
     Sinus,
@@ -113,3 +115,11 @@ def test_a_backlog_shortens_the_interval_before_the_trigger_runs_out_of_signal(
     )
     analyser.feed(replace(simulated(Sinus(60)).recording, sample_count=waiting_s * RATE_HZ))
     assert analyser.interval_s(25) == interval_s
+
+
+def test_a_pacemakers_failure_to_capture_is_raised_once_to_be_read_today():
+    made = simulated(Paced(15), PacemakerFailure("capture"), Paced(12))
+    raised = [each for each, _ in stream(made.recording, "overread").raised if each.urgency]
+    assert [(each.note, each.urgency) for each in raised] == [
+        ("Suspected failure to capture", Urgency.READ_TODAY)
+    ]

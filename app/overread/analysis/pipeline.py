@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from overread.analysis.decode import decode
 from overread.analysis.decode.morphologies import group_templates
+from overread.analysis.decode.pacing import decode_pacing
 from overread.analysis.decode.parameters import DEFAULT_PARAMETERS, Parameters
 from overread.analysis.decode.qrs.spans import decode_qrs
 from overread.analysis.decode.results import Decoded, events_of
@@ -17,16 +18,24 @@ from overread.analysis.evidence.atria.timeline import atrial_evidence, measure_a
 from overread.analysis.evidence.atria.waves import find_waves
 from overread.analysis.evidence.beats.leads import choose_leads
 from overread.analysis.evidence.beats.measures import FEWEST_BEATS, measure_beats
-from overread.analysis.evidence.beats.pacing_spikes import LOWEST_RATE_HZ
 from overread.analysis.evidence.qrs.candidates import measure_qrs
-from overread.analysis.evidence.recording import Detection, Evidence, ShortEcg
+from overread.analysis.evidence.recording import Detection, Evidence, PacingEvidence, ShortEcg
+from overread.analysis.evidence.spikes import LOWEST_RATE_HZ
 from overread.analysis.methods import DEFAULT_METHOD
 from overread.analysis.models.bundle import Bundle, shipped_bundle
 from overread.analysis.signal.blocks import one_blas_thread, part_of
 from overread.analysis.signal.wave_input import conditioned, read_bridged_mv
 from overread.core.beats import Beats, Label
 from overread.core.recording import Recording
-from overread.core.scan import TEMPLATES, Progress, Scan, Subject, ignore_progress
+from overread.core.scan import (
+    PACING_SPIKES,
+    TEMPLATES,
+    Events,
+    Progress,
+    Scan,
+    Subject,
+    ignore_progress,
+)
 from overread.core.spans import UNREADABLE_KINDS, SpanKind, covered_before, merged_ranges
 
 # "whole": a recording, which is a short ECG if it is brief. "window": part of a longer one, such
@@ -79,10 +88,13 @@ def label(
     models = models or shipped_bundle()
     result = _unlabelled(recording, detection, models)
     if len(detection.beat_samples) < FEWEST_BEATS:
-        return result
+        measured, rate_hz = PacingEvidence.of(recording), recording.sampling_rate_hz
+        pacing = decode_pacing(measured, detection, None, rate_hz, parameters.pacing)
+        return _with_spikes(result, pacing.spikes)
     with one_blas_thread():
         evidence = measure(recording, detection, progress, models, scope)
-        result = _labelled(result, evidence, decode(evidence, models, parameters))
+        decoded = decode(evidence, models, parameters)
+        result = _with_spikes(_labelled(result, evidence, decoded), decoded.spikes)
         if scope != "whole":
             return result
         templates = {TEMPLATES: group_templates(recording, result.beats)}
@@ -148,13 +160,13 @@ def measure(
         beats=beats,
         atria=atria,
         short_ecg=short_ecg,
+        pacing=PacingEvidence.of(recording if recording.duration_s <= SHORT_ECG_S[1] else clearest),
     )
 
 
 def _unlabelled(recording: Recording, detection: Detection, models: Bundle) -> Scan:
     """Return the scan with every beat unknown, which is final if there are too few to compare."""
     samples = detection.beat_samples
-    sees_pacing = recording.sampling_rate_hz >= LOWEST_RATE_HZ or recording.pacing_samples
     return Scan(
         method=DEFAULT_METHOD,
         version=_VERSION,
@@ -162,12 +174,20 @@ def _unlabelled(recording: Recording, detection: Detection, models: Bundle) -> S
         sample_count=recording.sample_count,
         leads=recording.leads,
         beats=Beats.create(samples, Label.UNKNOWN, confidence=0, templates=0),
-        assessed=ASSESSED | {Subject.PACED_BEATS} if sees_pacing else ASSESSED,
+        assessed=ASSESSED,
         spans=detection.spans,
         shapes=np.zeros((len(samples), SHAPE_DIMENSIONS), np.float16),
         class_chances=np.zeros((len(samples), 3), np.float16),
         model_versions=models.versions,
     )
+
+
+def _with_spikes(result: Scan, spikes: Events) -> Scan:
+    """Return the scan with its pacing spikes, unless finding none would mean nothing."""
+    if result.sampling_rate_hz < LOWEST_RATE_HZ and not len(spikes.samples):
+        return result
+    assessed = result.assessed | {Subject.PACED_BEATS, Subject.PACEMAKER, Subject.LOWER_RATE}
+    return replace(result, assessed=assessed, events={**result.events, PACING_SPIKES: spikes})
 
 
 def _labelled(unlabelled: Scan, evidence: Evidence, decoded: Decoded) -> Scan:

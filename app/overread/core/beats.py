@@ -46,6 +46,11 @@ class Attribute(IntFlag):
     AFTER_SINUS_PAUSE = 1024  # a pause's cause is marked on the beat that ends it
     AFTER_AV_BLOCK = 2048
     AFTER_BLOCKED_PAC = 4096
+    PACED_FUSION = 8192  # or pseudofusion
+
+
+# The scan gives these to paced beats, and a beat that stops being paced loses them.
+PACING_ATTRIBUTES = Attribute.ATRIAL_PACED | Attribute.VENTRICULAR_PACED | Attribute.PACED_FUSION
 
 
 class Origin(IntEnum):

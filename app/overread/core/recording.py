@@ -86,6 +86,10 @@ class Recording:
             window[:, first - start_sample : last - start_sample] = self.source(first, last)
         return window
 
+    def with_pacemaker(self, has_pacemaker: bool) -> Self:
+        """Return the same recording, of a patient who is or is not known to have a pacemaker."""
+        return replace(self, patient=replace(self.patient, has_pacemaker=has_pacemaker or None))
+
     def with_leads(self, names: Sequence[str]) -> Self:
         """The same recording with only these leads, named in either case."""
         rows_by_name = {lead.casefold(): row for row, lead in enumerate(self.leads)}

@@ -48,6 +48,8 @@ class Subject(StrEnum):
     AV_BLOCK = "av_block"
     JUNCTIONAL = "junctional"
     INTERVALS = "intervals"  # PR, QRS and QT
+    PACEMAKER = "pacemaker"  # its capture and sensing, which need visible spikes
+    LOWER_RATE = "lower_rate"  # that it keeps to its lower rate limit
 
 
 class Reason(IntEnum):
@@ -115,6 +117,10 @@ DECISIONS = "decisions"
 # Each template's most typical beat: its "template", "morphology", "beat_count" and "is_v".
 TEMPLATES = "templates"
 NO_MORPHOLOGY = -1  # of a template whose beats are a mixture
+# Every pacing spike: "is_atrial"; "follows_own_beat", if an unpaced beat came since the last spike
+# of any chamber; and "interval_s", from that beat, or else from its chamber's last spike (NaN if
+# unknown). A scan that could not look for spikes lacks these events.
+PACING_SPIKES = "pacing_spikes"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

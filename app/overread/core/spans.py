@@ -19,6 +19,10 @@ class SpanKind(StrEnum):
     SINUS_ARRHYTHMIA = "sinus_arrhythmia"
     SINUS_ARREST = "sinus_arrest"  # the interval in which the sinus node did not fire
     BLOCKED_PAC = "blocked_pac"  # the interval that holds a premature P wave with no QRS
+    # A person's verdict on a pacemaker failure, or the live monitor's suspicion of one.
+    FAILURE_TO_CAPTURE = "failure_to_capture"
+    FAILURE_TO_SENSE = "failure_to_sense"
+    FAILURE_TO_PACE = "failure_to_pace"
     NOISE = "noise"  # there is signal, but no lead can be read
     NO_SIGNAL = "no_signal"  # a gap, or every lead constant or saturated
 

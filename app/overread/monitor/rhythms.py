@@ -54,11 +54,13 @@ class Limits:
 
     thresholds: Thresholds
     known_af: bool
+    has_pacemaker: bool = False
+    lower_rate_bpm: int | None = None
     clock: Clock
 
     def case_of(self, labels: Labels, origin: int) -> Case:
         """Return what the critical rules judge. `labels` count from the study's sample `origin`."""
-        findings = derive(labels, self.thresholds)
+        findings = derive(labels, self.thresholds, lower_rate_bpm=self.lower_rate_bpm)
         return Case(
             findings=findings, known_af=self.known_af, clock=self.clock, origin_sample=origin
         )

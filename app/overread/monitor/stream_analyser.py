@@ -141,7 +141,9 @@ class StreamAnalyser:
         settled = stop if is_whole else max(stop - self._samples(SETTLING_S), start)
 
         window_mv = recording.read_mv(origin, stop)
-        beats, spans = label_window(self.engine, window_mv, origin, self._rate_hz, self._trigger)
+        beats, spans = label_window(
+            self.engine, window_mv, origin, self._rate_hz, self._trigger, self.limits
+        )
         beats, spans = self._new_beats(beats, edge), self._new_spans(spans, edge)
         kept, new_shapes = self._clustered(beats.between(start, settled), window_mv, origin)
         first = max(start - self._samples(recalled_s(self.limits)), 0)

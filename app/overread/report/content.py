@@ -26,6 +26,7 @@ from overread.review.summary.assessment import (
 )
 from overread.review.summary.burdens import ventricular_rate_bpm
 from overread.review.summary.drafting.rhythm import rhythm_name
+from overread.review.summary.pacing import PacingSummary, pacing_summary
 from overread.review.summary.statements import Statement, confirmed_rhythm, current_statements
 from overread.review.summary.variability import StudyVariability, study_variability
 from overread.review.summary.wording import RHYTHM_NAMES
@@ -84,11 +85,16 @@ class Report(Value):
     pvc_morphologies: list[PvcMorphology] = Field(default_factory=list)
     variability: StudyVariability | None = None
     """From `completed`."""
+    pacing: PacingSummary | None = None
+    """From `completed`."""
 
     @classmethod
     def from_snapshot(cls, snapshot: dict[str, Any], **recording: Any) -> Self:
         """Open a signed report. `recording` fills the fields that release 0.1.0 did not store."""
         report = cls.model_validate(recording | snapshot)
+        if "pacing" not in snapshot:  # signed before any scan assessed a pacemaker
+            not_assessed = [*report.not_assessed, Subject.PACEMAKER, Subject.LOWER_RATE]
+            report = report.model_copy(update={"not_assessed": not_assessed})
         if "unassessed" in snapshot:
             return report
         hidden = unassessed_given(report.figures, report.not_assessed)
@@ -185,4 +191,5 @@ def completed(report: Report, state: StudyState) -> Report:
     """Return the report with the parts that take too long to work out after every edit."""
     if report.is_short:
         return report
-    return report.model_copy(update={"variability": study_variability(state)})
+    parts = {"variability": study_variability(state), "pacing": pacing_summary(state)}
+    return report.model_copy(update=parts)

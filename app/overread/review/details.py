@@ -63,6 +63,11 @@ class Patient(Value):
     device_lower_rate_bpm: Annotated[int, Field(ge=20, le=200)] | None = None
     referrer: Line = ""
 
+    @property
+    def is_paced_by_device(self) -> bool:
+        """Whether a device that can pace is recorded, as every ICD can."""
+        return self.device not in (None, "none") or self.device_lower_rate_bpm is not None
+
 
 class StudyDetails(Value):
     patient: Patient = Patient()

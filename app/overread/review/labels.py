@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats
-from overread.core.scan import Scan
+from overread.core.scan import PACING_SPIKES, Events, Scan
 from overread.core.spans import Span
 
 MINUTES_PER_HOUR = 60
@@ -20,6 +20,7 @@ class Labels:
     sample_count: int
     beats: Beats
     spans: tuple[Span, ...] = ()
+    spikes: Events | None = None  # the scan's pacing spikes; None if it could not look for any
 
     @classmethod
     def of_scan(cls, scan: Scan) -> Self:
@@ -28,6 +29,7 @@ class Labels:
             sample_count=scan.sample_count,
             beats=scan.beats,
             spans=scan.spans,
+            spikes=scan.events.get(PACING_SPIKES),
         )
 
     @cached_property

@@ -20,6 +20,7 @@ from overread.review.findings.morphologies import (
     pvc_morphologies,
     regrouped_templates,
 )
+from overread.review.findings.pacemaker_failures import FAILURE_KINDS
 from overread.review.history.fields import with_fields
 from overread.review.history.log import Entry, in_force
 from overread.review.history.operations import AdoptScan, Operation, SetNote
@@ -123,7 +124,11 @@ class StudyState:
 # Stored fingerprints hash these in this order, so a new kind goes after them.
 _FIRST_SPAN_EPISODES = ("af", "flutter", "vf", "av_block", "junctional", "blocked_pac", "noise")
 _SPAN_EPISODES = tuple(
-    dict.fromkeys([*map(EpisodeKind, _FIRST_SPAN_EPISODES), *SPAN_RULES, EpisodeKind.AF_BURST])
+    kind
+    for kind in dict.fromkeys(
+        [*map(EpisodeKind, _FIRST_SPAN_EPISODES), *SPAN_RULES, EpisodeKind.AF_BURST]
+    )
+    if kind not in FAILURE_KINDS  # their spans are verdicts, and accepting one draws it
 )
 
 
@@ -146,7 +151,10 @@ def build_state(
     notes = apply_notes(uploaded, operations)
     replayed = replay(scan, number, operations, previous=previous.replayed if previous else None)
     findings = derive(
-        replayed.labels, notes.thresholds, previous=previous.findings if previous else None
+        replayed.labels,
+        notes.thresholds,
+        lower_rate_bpm=notes.details.patient.device_lower_rate_bpm,
+        previous=previous.findings if previous else None,
     )
     return StudyState(
         log=tuple(log),

@@ -37,6 +37,14 @@ class Thresholds(Value):
     urgent_af_bpm: Rate = 110
     long_pr_ms: Annotated[int, Field(ge=100, le=400)] = 200
     critical_qtc_ms: Annotated[int, Field(ge=400, le=700)] = 500
+    capture_ms: Annotated[int, Field(ge=100, le=300)] = 150
+    """A pacing spike with no QRS beginning this soon has failed to capture."""
+    refractory_ms: Annotated[int, Field(ge=150, le=500)] = 350
+    """A spike this soon after the middle of a QRS cannot capture, and should not have come."""
+    pacing_tolerance_percent: Annotated[float, Field(ge=1, le=100)] = 15
+    """By how much an interval may exceed that of the pacemaker's lower rate limit."""
+    assumed_lower_rate_bpm: Annotated[int, Field(ge=30, le=150)] = 60
+    """Where none is recorded, unless slower steady pacing is seen."""
     night_start_hour: HourOfDay = 22
     night_stop_hour: HourOfDay = 6
 
@@ -61,6 +69,10 @@ _DEFINITIONS = {
     "af_bridge_s": "AF bridges noise of, s",
     "high_v_burden_percent": "High PVC burden from, %",
     "long_pr_ms": "Long PR over, ms",
+    "capture_ms": "Capture within, ms",
+    "refractory_ms": "Refractory after a QRS, ms",
+    "pacing_tolerance_percent": "Failure to pace over, %",
+    "assumed_lower_rate_bpm": "Assumed lower rate limit, bpm",
     "night_start_hour": "Night begins, hour",
     "night_stop_hour": "Night ends, hour",
 }

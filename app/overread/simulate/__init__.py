@@ -8,6 +8,7 @@ from overread.simulate.rhythms import (
     Flutter,
     Junctional,
     Paced,
+    PacemakerFailure,
     Pause,
     Vf,
 )
@@ -25,6 +26,7 @@ __all__ = [
     "Junctional",
     "Mark",
     "Paced",
+    "PacemakerFailure",
     "Pattern",
     "Pause",
     "Simulation",

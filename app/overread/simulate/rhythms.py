@@ -155,6 +155,26 @@ class Paced:
 
 
 @dataclass(frozen=True, slots=True)
+class PacemakerFailure:
+    """Cycles in which a ventricular pacemaker fails to capture, to sense or to pace."""
+
+    to: Literal["capture", "sense", "pace"]
+    _: KW_ONLY
+    bpm: float = 70
+    cycles: int = 1
+
+    def play(self, timeline: Timeline) -> None:
+        due_s, cycle_s = timeline.last_beat_s, 60 / self.bpm
+        for _ in range(self.cycles):
+            due_s += cycle_s
+            if self.to == "sense":  # the spike falls in this beat's ST segment
+                timeline.add_beat(due_s - 0.27, BEAT_KINDS["N"])
+            if self.to != "pace":
+                timeline.add_wave(Wave.SPIKE, due_s - BEAT_KINDS["/"].spikes_s[0])
+        timeline.now_s = timeline.forced_s = due_s + cycle_s
+
+
+@dataclass(frozen=True, slots=True)
 class Pause:
     """The next beat, of whatever rhythm, comes exactly this long after the last."""
 

@@ -48,7 +48,8 @@ class BeatList(Value):
     attributes: list[int]
     """Bits from 1: aberrant, bundle-branch block, pre-excited, atrial paced, ventricular paced,
     failure to capture, to sense and to pace, polymorphic VT, uncertain origin, and the end of a
-    pause from the sinus node, from AV block and from a blocked premature atrial beat."""
+    pause from the sinus node, from AV block and from a blocked premature atrial beat; then
+    paced fusion."""
     origins: list[int]
     """Who gave the label: 0 the scan, 1 a person among many beats, 2 a person singly."""
     spans: list[Span]
@@ -76,6 +77,8 @@ class Summary(Figures):
     """What the method does not look for, or pacing or AF hides: zero there is no finding."""
     withheld: dict[str, Withheld]
     """By kind of episode or class of beat, what the report gives in place of its figures."""
+    has_pacing: bool
+    """A device is recorded, or there are paced beats, pacing spikes or pacemaker failures."""
 
 
 class Diary(Value):
@@ -148,6 +151,7 @@ def read_summary(study_id: Number, lab: TheLab, _: Reader, view: ViewName = "cur
         revision=labels.revision,
         not_assessed=labels.not_assessed,
         withheld=labels.withheld(),
+        has_pacing=labels.has_pacing,
     )
 
 

@@ -78,7 +78,7 @@ function Tabs({ viewName }: { viewName?: string }) {
   return (
     <div class="study-bar">
       <nav class="tabs grow" aria-label="Views">
-        {offeredViews(study)
+        {offeredViews(study, review.summary.value)
           .filter(({ key }) => key)
           .map(({ name, label, key }) => (
             <Link

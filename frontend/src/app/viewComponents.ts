@@ -7,6 +7,7 @@ import { Events } from "@/screens/events/Events";
 import { HandOver } from "@/screens/hand-over/HandOver";
 import { History } from "@/screens/history/History";
 import { Overview } from "@/screens/overview/Overview";
+import { Pacing } from "@/screens/pacing/Pacing";
 import { Queue } from "@/screens/queue/Queue";
 import { Similar } from "@/screens/queue/Similar";
 import { Resting } from "@/screens/resting/Resting";
@@ -21,6 +22,7 @@ export const viewComponents: Record<ViewName, ComponentType> = {
   queue: Queue,
   templates: Templates,
   timing: Timing,
+  pacing: Pacing,
   events: Events,
   strip: Viewer,
   disclosure: Disclosure,

@@ -177,6 +177,7 @@ export const beatCommands = {
   preExcited: attribute("pre_excited"),
   atrialPaced: attribute("atrial_paced"),
   ventricularPaced: attribute("ventricular_paced"),
+  pacedFusion: attribute("paced_fusion"),
   failureToCapture: attribute("failure_to_capture"),
   failureToSense: attribute("failure_to_sense"),
   failureToPace: attribute("failure_to_pace"),

@@ -45,7 +45,7 @@ export const viewCommands: Command[] = views
   .map((view) => ({
     label: view.label,
     keys: [view.key as string],
-    enabled: (review) => offeredViews(review.study.value).includes(view),
+    enabled: (review) => offeredViews(review.study.value, review.summary.value).includes(view),
     run: (review) => openView(review, view.name),
   }));
 

@@ -1,8 +1,7 @@
 import type { Data } from "plotly.js";
 import type { ComponentChild } from "preact";
 import { useRef } from "preact/hooks";
-import { answer, api } from "@/api/client";
-import { contains, lengthOf, overlaps, rangeOf } from "@/api/types";
+import { contains, lengthOf, overlaps } from "@/api/types";
 import { colour } from "@/browser/theme";
 import { placer, type Ruler } from "@/charts/Chart";
 import { type Figure, Plot } from "@/charts/Plot";
@@ -10,12 +9,12 @@ import { type Frame, filters, frameFor, PX_PER_MM, type Subject } from "@/signal
 import { filtered, SETTLING_S } from "@/signal/filters";
 import { type Extent, laneShiftsMm } from "@/signal/lanes";
 import type { LabelsAt } from "@/study/data";
-import { useStudyQuery } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";
 import { useSeen } from "@/study/useSeen";
 import { clamp, px, useSize } from "@/ui/layout";
 import { BeatLabels } from "./BeatLabels";
 import { type Lane, LeadHandles } from "./LeadHandles";
+import { PacingMarks } from "./PacingMarks";
 import { Paper } from "./Paper";
 import { SpanBands } from "./SpanBands";
 import "./ecg.css";
@@ -123,23 +122,12 @@ export function Strip({ subject, leads: chosenLeads, compact, editable, children
   );
 }
 
-/** The recorder's pacing flags and the patient's diary. */
+/** The pacing marks and the patient's diary. */
 function Marks({ ruler, frame }: { ruler: Ruler; frame: Frame }) {
   const review = useReview();
-  const query = rangeOf(frame);
-  const pacing = useStudyQuery(
-    ["pacing", review.hasPacingFlags && query],
-    async (path) =>
-      review.hasPacingFlags
-        ? answer(api.GET("/internal/studies/{study_id}/pacing", { params: { path, query } }))
-        : [],
-    "nothing",
-  );
   return (
     <>
-      {pacing.data?.map((sample) => (
-        <span key={sample} class="pacing-mark" title="Pacing" style={ruler.place(sample)} />
-      ))}
+      <PacingMarks {...{ ruler, frame }} />
       {review.diary.value
         .filter(({ sample }) => contains(frame, sample))
         .map(({ key, sample, entry }) => (

@@ -36,6 +36,7 @@ export const ATTRIBUTES = {
   after_sinus_pause: { name: "Ends a sinus pause", mark: "SA" },
   after_av_block: { name: "Ends a pause from AV block", mark: "AVB" },
   after_blocked_pac: { name: "Ends a pause from a blocked PAC", mark: "bPAC" },
+  paced_fusion: { name: "Paced fusion", mark: "fus" },
 };
 
 export type Attribute = keyof typeof ATTRIBUTES;

@@ -64,7 +64,6 @@ export class StudyData {
   readonly facts: Pick<Study, "sampling_rate_hz" | "sample_count" | "leads">;
   readonly rateHz: number;
   readonly whole: Range;
-  readonly hasPacingFlags: boolean;
   readonly summary: ReadonlySignal<Summary>;
   /** That of the totals, which are read first. Queries follow it; an edit must not rest on it. */
   readonly revision = computed(() => this.summary.value.revision);
@@ -89,7 +88,6 @@ export class StudyData {
     this.facts = study;
     this.rateHz = study.sampling_rate_hz;
     this.whole = { start_sample: 0, stop_sample: study.sample_count };
-    this.hasPacingFlags = clock.has_pacing_flags;
     this.heardRevision = signal(summary.revision);
     this.calmRevision = signal(summary.revision);
     this.trendsRevision = signal(summary.revision);

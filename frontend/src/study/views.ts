@@ -1,4 +1,4 @@
-import type { Study } from "@/api/types";
+import type { Study, Summary } from "@/api/types";
 
 export interface View {
   /** The last part of its address. */
@@ -9,7 +9,7 @@ export interface View {
   /** The room that the strip gets beneath it. */
   strip: "tall" | "usual" | "low" | "none";
   withoutTotals?: boolean;
-  offered?(study: Study): boolean;
+  offered?(study: Study, summary: Summary): boolean;
   /** The first view for which this holds is where the study opens. */
   opens?(study: Study): boolean;
 }
@@ -37,6 +37,13 @@ const table = [
   { name: "queue", label: "Queue", key: "2", strip: "usual" },
   { name: "templates", label: "Templates", key: "3", strip: "usual" },
   { name: "timing", label: "Timing", key: "4", strip: "low" },
+  {
+    name: "pacing",
+    label: "Pacing",
+    key: "Shift+M",
+    strip: "usual",
+    offered: (_, { has_pacing }) => has_pacing,
+  },
   { name: "events", label: "Events", key: "5", strip: "usual" },
   { name: "strip", label: "Strip", key: "6", strip: "tall" },
   { name: "disclosure", label: "Full disclosure", key: "7", strip: "low" },
@@ -64,7 +71,8 @@ const table = [
 export type ViewName = (typeof table)[number]["name"];
 export const views: readonly (View & { name: ViewName })[] = table;
 
-export const offeredViews = (study: Study) => views.filter((view) => view.offered?.(study) ?? true);
+export const offeredViews = (study: Study, summary: Summary) =>
+  views.filter((view) => view.offered?.(study, summary) ?? true);
 
 export const firstView = (study: Study) =>
-  offeredViews(study).find((view) => view.opens?.(study))?.name ?? "strip";
+  views.find((view) => view.opens?.(study))?.name ?? "strip";

@@ -72,6 +72,7 @@ ROUTES = {
     f"GET {SCREEN}/pacing": READERS,
     f"GET {SCREEN}/lead-heights": READERS,
     f"POST {SCREEN}/find-beats": READERS,
+    f"GET {SCREEN}/pacemaker": READERS,
     f"POST {SCREEN}/traces": READERS,
     f"GET {SCREEN}/templates": READERS,
     f"GET {SCREEN}/overlay": READERS,

@@ -4,6 +4,8 @@ The steps run once, in this order, and each leaves alone the beats that an earli
 the beats' classes; AF and flutter; a short ECG's verdict; block and junctional rhythm; the labels.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,6 +14,7 @@ from overread.analysis.decode.atrial_rhythm import find_af
 from overread.analysis.decode.conduction import Conduction
 from overread.analysis.decode.conduction_spans import conduction_spans
 from overread.analysis.decode.labels import Classes, decide_labels
+from overread.analysis.decode.pacing import decode_pacing
 from overread.analysis.decode.parameters import Parameters
 from overread.analysis.decode.results import ATRIAL_KINDS, KINDS_WITHOUT_P, Decoded
 from overread.analysis.decode.short_ecg import ShortEcgDecoder, Verdict, has_inverted_p
@@ -28,7 +31,11 @@ from overread.core.spans import Span, SpanKind, covered_before, inside, merged_r
 
 def decode(evidence: Evidence, models: Bundle, parameters: Parameters) -> Decoded:
     samples, beats, atria = evidence.detection.beat_samples, evidence.beats, evidence.atria
+    pacing = decode_pacing(
+        evidence.pacing, evidence.detection, beats, evidence.sampling_rate_hz, parameters.pacing
+    )
     classes, is_early = classify_beats(evidence, parameters)
+    classes = replace(classes, pacing=pacing)
     spans, rhythm, median = evidence.detection.spans, None, None
     attributes = np.zeros(len(samples), np.uint16)
     if atria:
@@ -50,12 +57,15 @@ def decode(evidence: Evidence, models: Bundle, parameters: Parameters) -> Decode
     ):
         rhythm = Rhythm.ECTOPIC_ATRIAL
     return Decoded(
-        beats=Beats.create(samples, labels, confidence=confidence, attributes=attributes),
+        beats=Beats.create(
+            samples, labels, confidence=confidence, attributes=attributes | pacing.attributes
+        ),
         reasons=reasons,
         nsv_probabilities=classes.nsv_probabilities,
         spans=tuple(sorted(spans, key=lambda span: span.start_sample)),
         underlying_rhythm=rhythm,
         median_beat=median,
+        spikes=pacing.spikes,
     )
 
 
@@ -80,7 +90,8 @@ def _atrial_rhythm(
     """Return AF and flutter, or a short ECG's verdict, and its median beat."""
     parameters, labels = classes.parameters, decide_labels(classes, evidence.beats).labels
     is_v = has_label(labels, Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE, Label.PACED)
-    spans, in_runs = find_af(evidence, atria, is_v, parameters.atrial_rhythm)
+    is_paced = has_label(labels, Label.PACED)
+    spans, in_runs = find_af(evidence, atria, is_v, is_paced, parameters.atrial_rhythm)
     by_path = Verdict(classes.after(Reason.IRREGULAR_RUN, classes.overruling(in_runs, S, N)), spans)
     limits = parameters.short_ecg
     if not evidence.short_ecg or len(labels) < limits.fewest_beats:

@@ -22,7 +22,11 @@ from overread.core.spans import Span, SpanKind
 
 
 def find_af(
-    evidence: Evidence, atria: AtrialEvidence, is_v: Mask, limits: AtrialRhythmParameters
+    evidence: Evidence,
+    atria: AtrialEvidence,
+    is_v: Mask,
+    is_paced: Mask,
+    limits: AtrialRhythmParameters,
 ) -> tuple[tuple[Span, ...], Mask]:
     """Return the spans of AF and flutter, and the beats of runs that only resemble them."""
     samples, rate_hz, rr_s = (
@@ -32,6 +36,7 @@ def find_af(
     )
     for_either, for_flutter = _log_odds(evidence, atria, limits)
     for_either[is_v] = for_either[is_v].clip(limits.v_log_odds)
+    for_either[is_paced] = limits.v_log_odds  # AF is sought in the own beats
     known_rr_s = rr_s * ~evidence.beats.is_after_gap
     (usual_rr_s,) = moving_quantiles(rr_s, 8, 0.5, step=4)
     is_led = _has_usual_p(evidence.beats_s, atria, limits)
@@ -45,9 +50,13 @@ def find_af(
     starts = np.append(0, np.maximum(samples[1:] - edge, samples[:-1] + 1))
     stops = np.append(np.minimum(samples[:-1] + edge, starts[1:]), evidence.sample_count)
     spans, is_doubtful = [], np.zeros(len(samples), np.bool_)
-    for first, stop in runs(likeliest_states(for_either - against, limits.switch_cost)).tolist():
+    is_af = likeliest_states(for_either - against, limits.switch_cost)
+    for first, stop in runs(is_paced).tolist():
+        is_af[first:stop] &= stop - first <= limits.bridged_paced_beats
+    for first, stop in runs(is_af).tolist():
         stop = _conversion(known_rr_s, first, stop, limits)
-        seconds, mean = (stops[stop - 1] - starts[first]) / rate_hz, for_either[first:stop].mean()
+        seconds, is_own = (stops[stop - 1] - starts[first]) / rate_hz, ~is_paced[first:stop]
+        mean = for_either[first:stop][is_own].sum() / max(is_own.sum(), 1)
         is_sure = mean >= limits.least_mean
         confidence = round(float(1 / (1 + np.exp(-mean))), 3)
         if seconds >= limits.episode_s and is_sure:

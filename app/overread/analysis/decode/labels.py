@@ -6,8 +6,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from overread.analysis.decode.pacing import Pacing
 from overread.analysis.decode.parameters import ClassParameters, Parameters
-from overread.analysis.evidence.beats.measures import BLOCK_BEATS, BeatEvidence
+from overread.analysis.evidence.beats.measures import BeatEvidence
 from overread.analysis.models.beat_network import (
     ATRIAL_ESCAPE,
     BEAT_CLASSES,
@@ -17,7 +18,7 @@ from overread.analysis.models.beat_network import (
     S,
     V,
 )
-from overread.analysis.signal.arrays import Floats, Indices, Mask, moving_quantiles, moving_sum
+from overread.analysis.signal.arrays import Floats, Indices, Mask, moving_quantiles
 from overread.core.beats import Label, encode_labels
 from overread.core.scan import Reason
 
@@ -39,6 +40,7 @@ class Classes:
     probabilities: Floats  # (beats, BEAT_CLASSES)
     reasons: NDArray[np.uint8]  # Reason
     parameters: Parameters
+    pacing: Pacing | None = None  # a paced beat is that, whatever its class
 
     def after(self, reason: Reason, change: Change) -> Self:
         """Return these with a change made. It becomes the reason where the winner changes."""
@@ -125,22 +127,13 @@ def decide_labels(
     is_late = (rr_s > limits.escape_rr_s) & (rr_s > 0.95 * usual_rr_s)
     is_late |= (rr_s > limits.late_v_rr_s) & (rr_s > limits.abrupt_ratio * usual_rr_s)
     labels[(best == V) & is_late] = Label.VENTRICULAR_ESCAPE
-    paced = _paced_by_spikes(beats, limits) | beats.is_flagged_paced
-    labels[paced], reasons[paced] = Label.PACED, Reason.PACING_SPIKE
-    confidence[paced] = limits.paced_confidence
+    if pacing := classes.pacing:
+        paced = pacing.is_paced
+        labels[paced], reasons[paced] = Label.PACED, Reason.PACING_SPIKE
+        confidence[paced] = pacing.confidence[paced]
     return Labelled(labels, confidence, reasons)
 
 
 def _calibrated(probability: Floats, limits: ClassParameters) -> Floats:
     right, wrong = (part.clip(0, 1) ** limits.tempering for part in (probability, 1 - probability))
     return right / (right + wrong)
-
-
-def _paced_by_spikes(beats: BeatEvidence, limits: ClassParameters) -> Mask:
-    """Return the paced beats. A cluster is judged whole, so noise neither makes nor hides one."""
-    shapes = beats.morphology
-    is_wide_on_time = (shapes.cluster_width > limits.paced_width) & (shapes.cluster_rr_ratio > 0.9)
-    paced = shapes.cluster_spike > np.where(is_wide_on_time, limits.blunt_spike, limits.plain_spike)
-    paced &= shapes.cluster_size >= limits.fewest_alike
-    has_pacemaker = moving_sum(paced.astype(np.float32), BLOCK_BEATS) > 0
-    return paced | (has_pacemaker & (shapes.spike > limits.plain_spike))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from overread.analysis.decode.pacing.parameters import PacingParameters
 from overread.core.scan import Reason
 
 
@@ -108,12 +109,6 @@ class ClassParameters:
     unsure_beat: float = 0.9  # the detector's probability
     sinus_jitter: float = 0.25  # of a cycle
 
-    plain_spike: float = 5.0
-    blunt_spike: float = 2.7  # as tape leaves it; it counts only before a wide beat on time
-    paced_width: float = 2.1
-    fewest_alike: int = 4  # beats, for their shape to be a known one
-    paced_confidence: float = 0.95
-
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class AtrialRhythmParameters:
@@ -128,6 +123,7 @@ class AtrialRhythmParameters:
     steady_pr_s: float = 0.03
     bias: float = 1.0
     v_log_odds: float = -0.1  # a ventricular beat says little about the atria
+    bridged_paced_beats: int = 30  # in a row; more are no part of an episode
     plain_log_odds: float = 4.5
     plain_beats: int = 25
     near_beats: int = 600
@@ -231,6 +227,7 @@ class Parameters:
     atrial_rhythm: AtrialRhythmParameters = field(default_factory=AtrialRhythmParameters)
     conduction: ConductionParameters = field(default_factory=ConductionParameters)
     short_ecg: ShortEcgParameters = field(default_factory=ShortEcgParameters)
+    pacing: PacingParameters = field(default_factory=PacingParameters)
     without: frozenset[Reason] = frozenset()  # rules switched off, to measure what each earns
 
 

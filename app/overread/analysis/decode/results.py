@@ -27,6 +27,7 @@ class Decoded:
     spans: tuple[Span, ...]  # the detector's too, in order
     underlying_rhythm: Rhythm
     median_beat: MedianBeat | None
+    spikes: Events
 
 
 def events_of(evidence: Evidence, decoded: Decoded) -> dict[str, Events]:

@@ -1,6 +1,7 @@
 """All that was measured of a recording whose beats are known."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,11 @@ from numpy.typing import NDArray
 from overread.analysis.evidence.atria.timeline import AtrialEvidence
 from overread.analysis.evidence.atria.waves import Waves
 from overread.analysis.evidence.beats.measures import BeatEvidence
+from overread.analysis.evidence.spikes import Deflections, find_deflections
+from overread.core.recording import Recording
 from overread.core.spans import Span
+
+FEW_CYCLES_S = 31
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -27,6 +32,23 @@ class ShortEcg:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class PacingEvidence:
+    deflections: Deflections
+    flags: NDArray[np.int64]  # the recorder's own, in order
+    has_device: bool
+    is_short: bool  # too short for many spikes to agree
+
+    @classmethod
+    def of(cls, recording: Recording) -> Self:
+        return cls(
+            deflections=find_deflections(recording),
+            flags=np.unique(np.array(recording.pacing_samples, np.int64)),
+            has_device=bool(recording.patient.has_pacemaker),
+            is_short=recording.duration_s <= FEW_CYCLES_S,
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Evidence:
     sampling_rate_hz: float
     sample_count: int
@@ -35,6 +57,7 @@ class Evidence:
     beats: BeatEvidence
     atria: AtrialEvidence | None  # None for the published methods, which borrow only V beats
     short_ecg: ShortEcg | None = None
+    pacing: PacingEvidence
 
     @property
     def beats_s(self) -> NDArray[np.float64]:

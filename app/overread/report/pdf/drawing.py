@@ -30,6 +30,7 @@ TOKEN_COLOURS = {
     "class-v": VERMILION,
     "class-s": BLUE,
     "class-f": PURPLE,
+    "class-paced": GREEN,
     "span-atrial": PURPLE,
     "span-other": ORANGE,
     "span-noise": MUTED,

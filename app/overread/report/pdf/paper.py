@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Label
 from overread.core.recording import Recording
-from overread.report.pdf.drawing import INK, LABEL_COLOURS, MUTED, Drawing
+from overread.report.pdf.drawing import GREEN, INK, LABEL_COLOURS, MUTED, Drawing
 from overread.review.state import StudyState
 
 MM_PER_S = 25
@@ -79,6 +79,7 @@ def draw_beat_labels(
 ) -> None:
     """Each beat's symbol, and the interval in milliseconds between each two."""
     findings, rate_hz = state.findings, state.scan.sampling_rate_hz
+    _draw_spike_marks(drawing, state, start_sample, stop_sample, y_mm + LABELS_MM / 2)
     first, last = np.searchsorted(findings.beats.samples, (start_sample, stop_sample))
     places = LEAD_IN_MM + (findings.beats.samples[first:last] - start_sample) * MM_PER_S / rate_hz
     labels, intervals_s = findings.beats.labels[first:last], findings.rr_s[first:last]
@@ -90,6 +91,18 @@ def draw_beat_labels(
         gap_mm = min(rr_s * MM_PER_S, x - LEAD_IN_MM)
         if gap_mm >= LEAST_LABEL_GAP_MM:
             drawing.text(x - gap_mm / 2, y_mm, f"{1000 * rr_s:.0f}", "center")
+
+
+def _draw_spike_marks(
+    drawing: Drawing, state: StudyState, start_sample: int, stop_sample: int, top_mm: float
+) -> None:
+    """Draw a tick down from the top of the grid at each pacing spike, with its chamber's letter."""
+    if spikes := state.findings.pacemaker.spikes:
+        for row in range(*spikes.samples.searchsorted((start_sample, stop_sample))):
+            seconds = (spikes.samples[row] - start_sample) / state.scan.sampling_rate_hz
+            x, letter = LEAD_IN_MM + seconds * MM_PER_S, "VA"[int(spikes.columns["is_atrial"][row])]
+            drawing.rules([x, top_mm, x, top_mm + 2.5], GREEN, 0.3)
+            drawing.text(x + 0.5, top_mm + 1.5, letter, colour=GREEN)
 
 
 def shade_unreadable(

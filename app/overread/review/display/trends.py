@@ -11,6 +11,7 @@ from overread.core.spans import Span, SpanKind, merge_ranges, merged_ranges
 from overread.review.findings import minutes
 from overread.review.findings.figures import percent
 from overread.review.findings.span_masks import covered_between
+from overread.review.kinds.table import DISMISSED
 from overread.review.state import StudyState
 from overread.review.values import Value
 
@@ -61,7 +62,9 @@ def trends(state: StudyState) -> Trends:
         reviewed_share=(reviewed_counts / np.maximum(totals, 1)).clip(0, 1).round(3).tolist(),
         reviewed_percent=percent(len(reviewed), len(labels.beats)),
         accepted=merge_ranges(r for r in confirmed if state.is_accepted(*r)).tolist(),
-        spans=spans_to_draw(labels.spans, 0, labels.sample_count),
+        spans=spans_to_draw(
+            [s for s in labels.spans if s.detail != DISMISSED], 0, labels.sample_count
+        ),
     )
 
 

@@ -39,6 +39,7 @@ AttributeName = Literal[
     "after_sinus_pause",
     "after_av_block",
     "after_blocked_pac",
+    "paced_fusion",
 ]
 
 

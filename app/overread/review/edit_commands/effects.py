@@ -14,6 +14,7 @@ from overread.review.history.operations import (
     SetLabels,
 )
 from overread.review.kinds import KIND_OF_SPAN, EpisodeKind
+from overread.review.kinds.table import DISMISSED
 from overread.review.state import StudyState
 from overread.review.summary.wording import count
 
@@ -61,7 +62,7 @@ def _span_notices(op: PaintSpan, state: StudyState) -> Iterator[str]:
     def has(kind: EpisodeKind) -> bool:
         return state.findings.index.page([kind], op.start_sample, op.stop_sample, limit=0)[1] > 0
 
-    if has(KIND_OF_SPAN[op.kind]):
+    if has(KIND_OF_SPAN[op.kind]) or op.detail == DISMISSED:
         return
     reasons = [why for (span, kind), why in _COUNTED_AS.items() if span is op.kind and has(kind)]
     why = reasons[0] if reasons else "Not counted: the signal there is marked as unreadable."

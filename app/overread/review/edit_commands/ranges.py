@@ -7,6 +7,7 @@ import numpy as np
 from overread.core.beats import Attribute, Beats, Label, Origin, has_label
 from overread.core.spans import SpanKind
 from overread.review.edit_commands import edits
+from overread.review.edit_commands.pacemaker_verdicts import confirmations, dismissals
 from overread.review.edit_commands.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.findings.episode_rules import RUN_BEATS
 from overread.review.history.operations import (
@@ -49,7 +50,9 @@ def plan_range(edit: edits.RangeEdit, state: StudyState) -> Plan:
         case edits.AcceptRange():
             acceptance = Acceptance(fingerprint=state.acceptance_fingerprint(start, stop), **bounds)
             note = set_note("acceptances", acceptance, range_key(start, stop))
-            return Plan(f"Confirmed the finding at {state.clock.describe(start)}", [note])
+            confirmed, at = confirmations(start, stop, state), state.clock.describe(start)
+            notices = [f"The {_name(op.kind)} is now confirmed." for op in confirmed]
+            return Plan(f"Confirmed the finding at {at}", [note, *confirmed], notices)
         case edits.MarkSinus():
             return _plan_sinus(start, stop, state)
         case edits.RejectEpisode():
@@ -187,7 +190,8 @@ def _erase_beneath(kind: EpisodeKind, start: int, stop: int, state: StudyState) 
     if is_atrial and stop - 1 in state.findings.tables[EpisodeKind.PAUSE]["start"]:
         # AF ends before its conversion pause, but the span beneath it may run on.
         stop = max(stop, *(span.stop_sample for span in spans))
-    return [EraseSpan(kind=k, start_sample=start, stop_sample=stop) for k in kinds]
+    erased = [EraseSpan(kind=k, start_sample=start, stop_sample=stop) for k in kinds]
+    return [*erased, *dismissals(kind, start, stop, state)]
 
 
 def _stands_for_beats(kind: EpisodeKind) -> bool:

@@ -127,7 +127,12 @@ def _reading(
         state,
         notes=state.notes.model_copy(update={"decisions": decisions}),
         replayed=replayed,
-        findings=derive(replayed.labels, state.notes.thresholds, previous=state.findings),
+        findings=derive(
+            replayed.labels,
+            state.notes.thresholds,
+            lower_rate_bpm=state.findings.pacemaker.recorded_bpm,
+            previous=state.findings,
+        ),
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
-from overread.core.beats import Beats
+from overread.core.beats import PACING_ATTRIBUTES, Beats
 from overread.core.spans import Span
 from overread.review.findings.beat_runs import (
     RATE_INTERVALS,
@@ -25,6 +25,13 @@ from overread.review.findings.episode_rules import (
 )
 from overread.review.findings.episodes import Episode, EpisodeIndex, EpisodeTable, merged_tables
 from overread.review.findings.minutes import MinuteTable, count_minutes
+from overread.review.findings.pacemaker_failures import (
+    Pacemaker,
+    Suspects,
+    failure_episodes,
+    find_suspects,
+    suspicions,
+)
 from overread.review.findings.span_masks import SpanMasks
 from overread.review.kinds import KIND_OF_SPAN, SVT_SPANS, EpisodeKind
 from overread.review.labels import MINUTES_PER_HOUR, Labels
@@ -40,6 +47,7 @@ class _Block:
     chains: Chains
     pauses: NDArray[np.int64]  # (opening beat, closing beat) rows
     minutes: MinuteTable
+    suspects: Suspects
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,6 +58,8 @@ class Findings:
     tables: Mapping[EpisodeKind, EpisodeTable]  # every kind, each in time order
     critically_slow: EpisodeTable
     critically_fast: EpisodeTable
+    pacemaker: Pacemaker
+    suspected_failures: Mapping[EpisodeKind, EpisodeTable]  # singly, and answered or not
     minutes: MinuteTable  # one row between each two of `labels.minute_edges`
     blocks: tuple[_Block, ...] = field(repr=False)
     block_minutes: int
@@ -61,9 +71,9 @@ class Findings:
 
     @cached_property
     def marked_beats(self) -> Beats:
-        """The beats that count and have an attribute."""
-        beats = self.labels.beats
-        return self.masks.counted(beats[np.flatnonzero(beats.attributes != 0)])
+        """The beats that count and have an attribute, other than how they were paced."""
+        beats, others = self.labels.beats, ~np.uint16(PACING_ATTRIBUTES)
+        return self.masks.counted(beats[np.flatnonzero(beats.attributes & others != 0)])
 
     @cached_property
     def rr_s(self) -> NDArray[np.float64]:
@@ -110,21 +120,31 @@ def derive(
     labels: Labels,
     thresholds: Thresholds = ADULT_THRESHOLDS,
     *,
+    lower_rate_bpm: int | None = None,
     previous: Findings | None = None,
     block_minutes: int = MINUTES_PER_HOUR,
 ) -> Findings:
-    """Neither option changes the result: `previous` lends the hours that have not changed."""
+    """Return the episodes and totals. `lower_rate_bpm` is a pacemaker's, if it is recorded.
+
+    The other options do not change the result: `previous` lends the hours that have not changed.
+    """
     if previous and (
         previous.thresholds != thresholds
         or previous.labels.sample_count != labels.sample_count
         or previous.labels.sampling_rate_hz != labels.sampling_rate_hz
+        or previous.labels.spikes is not labels.spikes
+        or previous.pacemaker.recorded_bpm != lower_rate_bpm
     ):
         previous = None
     if previous and previous.labels.spans is labels.spans:
         masks = previous.masks
     else:
         masks = SpanMasks.of(labels, thresholds)
-    blocks = _blocks(labels, masks, thresholds, block_minutes, previous)
+    if previous:
+        pacemaker = previous.pacemaker
+    else:
+        pacemaker = Pacemaker.of(labels.spikes, lower_rate_bpm, thresholds)
+    blocks = _blocks(labels, masks, thresholds, pacemaker, block_minutes, previous)
 
     chains = join_chains(np.concatenate([block.chains for block in blocks]))
     tables, critically_slow, critically_fast = chain_episodes(chains, labels, masks, thresholds)
@@ -133,6 +153,9 @@ def derive(
         pauses, labels, masks, tables[EpisodeKind.SVT], thresholds
     )
     tables = with_span_episodes(tables, labels, masks, thresholds)
+    suspects = [block.suspects for block in blocks]
+    suspected = suspicions(pacemaker, suspects, tables[EpisodeKind.PAUSE], labels, thresholds)
+    tables |= failure_episodes(suspected, labels, masks)
     return Findings(
         labels=labels,
         thresholds=thresholds,
@@ -140,6 +163,8 @@ def derive(
         tables=tables,
         critically_slow=critically_slow,
         critically_fast=critically_fast,
+        pacemaker=pacemaker,
+        suspected_failures=suspected,
         # Joining structured arrays as bytes skips NumPy's slow comparison of their fields.
         minutes=np.frombuffer(b"".join(b.minutes.data for b in blocks), blocks[0].minutes.dtype),
         blocks=blocks,
@@ -151,6 +176,7 @@ def _blocks(
     labels: Labels,
     masks: SpanMasks,
     thresholds: Thresholds,
+    pacemaker: Pacemaker,
     block_minutes: int,
     previous: Findings | None,
 ) -> tuple[_Block, ...]:
@@ -198,7 +224,7 @@ def _blocks(
         digest = b"".join([_digest(array) for array in inputs])
         blocks.append(
             known.get(digest)
-            or _derive_block(digest, beats[context], edges, labels, masks, thresholds)
+            or _derive_block(digest, beats[context], edges, labels, masks, thresholds, pacemaker)
         )
     return tuple(blocks)
 
@@ -214,6 +240,7 @@ def _derive_block(
     labels: Labels,
     masks: SpanMasks,
     thresholds: Thresholds,
+    pacemaker: Pacemaker,
 ) -> _Block:
     rate_hz = labels.sampling_rate_hz
     beats = masks.counted(context)
@@ -225,4 +252,7 @@ def _derive_block(
         chains=find_chains(beats, rr_s, own, rate_hz, thresholds),
         pauses=np.column_stack((beats.samples[closing - 1], beats.samples[closing])),
         minutes=count_minutes(beats, rr_s, own, edges, masks, rate_hz),
+        suspects=find_suspects(
+            pacemaker, beats, rr_s, (edges[0], edges[-1]), labels, masks, thresholds
+        ),
     )

@@ -5,8 +5,15 @@ from typing import Literal
 import numpy as np
 
 from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF
-from overread.review.findings.episodes import Episode, EpisodeTable, overlapping
+from overread.review.findings.episodes import (
+    Episode,
+    EpisodeTable,
+    episode_table,
+    overlapping,
+    without_overlap,
+)
 from overread.review.findings.figures import Figures, RateExtreme
+from overread.review.findings.pacemaker_failures import longest_interval_s
 from overread.review.findings.span_masks import covered_between, ranges_of
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
@@ -18,7 +25,6 @@ from overread.review.urgency import URGENCY_NAMES, Urgency, UrgencyName
 from overread.review.values import Value
 
 EVENTS_PER_RULE = 10  # the longest; when one is rejected the next moves up
-PACING_TOLERANCE = 1.15  # hysteresis and rounding lengthen a pacemaker's interval a little
 _DOUBTS = {
     POSSIBLE_VF: "Unreadable, and could be VF",
     POSSIBLE_ASYSTOLE: "Unreadable, and could be asystole",
@@ -141,10 +147,14 @@ def _longest(ranges: list[tuple[int, int]]) -> list[tuple[int, int]]:
 
 
 def _unpaced_intervals(state: StudyState) -> list[tuple[int, int]]:
+    """Return the longest intervals beyond the recorded lower rate that no failure accounts for."""
     lower_rate_bpm = state.notes.details.patient.device_lower_rate_bpm
     if lower_rate_bpm is None:
         return []
     samples, rr_s = state.findings.beats.samples, state.findings.rr_s
-    late = np.flatnonzero(rr_s > PACING_TOLERANCE * 60 / lower_rate_bpm)
-    late = late[np.argsort(-rr_s[late], kind="stable")[:EVENTS_PER_RULE]]
-    return list(zip(samples[late - 1].tolist(), samples[late].tolist(), strict=True))
+    late = np.flatnonzero(rr_s > longest_interval_s(lower_rate_bpm, state.notes.thresholds))
+    intervals = episode_table(samples[late - 1], samples[late])
+    for kind in (EpisodeKind.FAILURE_TO_CAPTURE, EpisodeKind.FAILURE_TO_PACE):
+        intervals = without_overlap(intervals, state.findings.suspected_failures[kind])
+    longest = np.argsort(intervals["start"] - intervals["stop"], kind="stable")[:EVENTS_PER_RULE]
+    return intervals[longest][["start", "stop"]].tolist()

@@ -13,6 +13,7 @@ from overread.review.guidance.galleries import Gallery, galleries
 from overread.review.guidance.label_error_model import CLASS_OF, Suspects, find_suspects
 from overread.review.guidance.likeness import BeatTable
 from overread.review.kinds import RUN_KINDS, EpisodeKind
+from overread.review.kinds.table import SUSPECTED
 from overread.review.state import StudyState, range_key
 from overread.review.summary.wording import count
 from overread.review.urgency import UrgencyName
@@ -25,6 +26,7 @@ LITTLE_LEFT_SHARE = 1e-4  # or, in a long recording, than this share of its beat
 EPISODES_PER_KIND = 3
 UNSTATED_SPAN_DOUBT = 0.1
 _BEAT_NAMES = {"N": "normal beat", "S": "PAC", "V": "PVC", "F": "fusion beat", "/": "paced beat"}
+SUSPICION_DOUBT = 0.5  # of a suspected pacemaker failure, which rests on no span
 
 
 class QueueItem(Value):
@@ -128,7 +130,7 @@ def _episodes(table: BeatTable, suspects: Suspects) -> Iterator[QueueItem]:
 def _span_doubt(state: StudyState, episode: Episode) -> float:
     spans = state.findings.spans_beneath(episode.kind, episode.start_sample, episode.stop_sample)
     doubts = (UNSTATED_SPAN_DOUBT if s.confidence is None else 1 - s.confidence for s in spans)
-    return max(doubts, default=0)
+    return max(doubts, default=SUSPICION_DOUBT * (episode.detail == SUSPECTED))
 
 
 def _gallery(table: BeatTable, gallery: Gallery) -> QueueItem:

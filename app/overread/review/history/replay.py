@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.beats import Beats, Origin
+from overread.core.beats import PACING_ATTRIBUTES, Beats, Label, Origin
 from overread.core.matching import match_window_samples
 from overread.core.scan import Scan
 from overread.core.spans import Span, SpanKind
@@ -166,7 +166,10 @@ def _apply(
     rows = found[touched]
     match op:
         case SetLabels():
+            was_paced = rows[columns["labels"][rows] == Label.PACED.value]
             columns["labels"][rows] = op.labels[part][touched]
+            unpaced = was_paced[columns["labels"][was_paced] != Label.PACED.value]
+            columns["attributes"][unpaced] &= ~np.uint16(PACING_ATTRIBUTES)
             columns["origins"][rows] = Origin.SINGLE_EDIT if op.singly else Origin.BULK_EDIT
             columns["confidence"][rows] = 1
         case DeleteBeats():

@@ -21,6 +21,31 @@ _ATRIAL_SPANS = frozenset(
         *(SpanKind.ECTOPIC_ATRIAL, SpanKind.SINUS_ARRHYTHMIA),
     }
 )
+# Of a pacemaker failure. A dismissed one is only a span, which keeps it from being derived again.
+SUSPECTED, CONFIRMED, DISMISSED = "suspected", "confirmed", "dismissed"
+
+
+def _pacemaker_failure(span: SpanKind, subject: Subject = Subject.PACEMAKER) -> KindSpec:
+    name = span.value.replace("_", " ")
+    return KindSpec(
+        key=span.value,
+        name=name,
+        label=name.capitalize(),
+        source=Source.SPAN,
+        colour="class-paced",
+        subject=subject,
+        spans=SpanRules(kinds={span: name.capitalize()}, is_event=True),
+        subtypes={
+            CONFIRMED: Subtype("confirmed", name, is_chosen=False),
+            SUSPECTED: Subtype("suspected", f"suspected {name}", is_chosen=False),
+            DISMISSED: Subtype("dismissed", is_chosen=False),
+        },
+        keys=(),
+        fhir_title=f"Episodes of {name}, suspected or confirmed",
+        queue_weight=30,
+        statement="episodes",
+        strip="longest",
+    )
 
 
 def _pattern(key: str, name: str, label: str, **more: Any) -> KindSpec:
@@ -164,6 +189,9 @@ class EpisodeKind(StrEnum):
         absence=Absence("No second- or third-degree AV block."),
         strip="longest",
     )
+    FAILURE_TO_CAPTURE = _pacemaker_failure(SpanKind.FAILURE_TO_CAPTURE)
+    FAILURE_TO_PACE = _pacemaker_failure(SpanKind.FAILURE_TO_PACE, Subject.LOWER_RATE)
+    FAILURE_TO_SENSE = _pacemaker_failure(SpanKind.FAILURE_TO_SENSE)
     AF = KindSpec(
         key="af",
         name="atrial fibrillation",

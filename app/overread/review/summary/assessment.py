@@ -3,14 +3,17 @@
 from collections.abc import Collection, Mapping
 from typing import Literal
 
+from overread.core.beats import Label
 from overread.core.scan import Rhythm, Subject
 from overread.review.findings.figures import Figures
 from overread.review.state import StudyState
 
-Obstacle = Literal["method", "unreadable", "pacing", "af"]
-"""The method does not look for it, nothing is readable, or pacing or continuous AF hides it."""
+Obstacle = Literal["method", "unreadable", "pacing", "af", "spikes"]
+"""The method does not look for it, nothing is readable, or pacing or continuous AF hides it; or
+a pacemaker's spikes are too few to judge it by."""
 
 THROUGHOUT_PERCENT = 99
+LEAST_SPIKE_SHARE = 0.5  # of the paced beats, for a pacemaker's function to be assessed
 
 _HIDDEN_BY_PACING = (Subject.AF, Subject.FLUTTER, Subject.AV_BLOCK, Subject.JUNCTIONAL)
 _HIDDEN_BY_AF = (Subject.S_BEATS, Subject.AV_BLOCK)
@@ -26,14 +29,35 @@ _SUBJECT_NAMES = {
     Subject.AV_BLOCK: "AV block",
     Subject.JUNCTIONAL: "junctional rhythm",
     Subject.INTERVALS: "PR and QT intervals",
+    Subject.PACEMAKER: "pacemaker function",
+    Subject.LOWER_RATE: "failure to pace",
 }
-_OBSTACLE_WORDS: dict[Obstacle, str] = {"pacing": " under pacing", "af": " during AF or flutter"}
-_NEVER_ASSESSED = ("ST segments", "pacemaker function")
+_OBSTACLE_WORDS: dict[Obstacle, str] = {
+    "pacing": " under pacing",
+    "af": " during AF or flutter",
+    "spikes": " (spikes not seen)",
+}
+_NEVER_ASSESSED = ("ST segments",)
 
 
 def unassessed(state: StudyState) -> dict[Subject, Obstacle]:
     """Return the subjects of which finding none means nothing. A person may still mark some."""
-    return unassessed_given(state.figures, state.not_assessed)
+    found = _pacemaker_obstacles(state) | unassessed_given(state.figures, state.not_assessed)
+    return {subject: found[subject] for subject in Subject if subject in found}
+
+
+def has_device(state: StudyState) -> bool:
+    """Return whether a pacemaker or an ICD is recorded, or some beat is paced."""
+    return state.notes.details.patient.is_paced_by_device or bool(state.figures.paced_percent)
+
+
+def _pacemaker_obstacles(state: StudyState) -> dict[Subject, Obstacle]:
+    pacemaker, paced_count = state.findings.pacemaker, state.figures.beats[Label.PACED.symbol]
+    if not has_device(state) and not pacemaker.spike_count:
+        return {}
+    if pacemaker.spike_count <= LEAST_SPIKE_SHARE * paced_count:
+        return dict.fromkeys((Subject.PACEMAKER, Subject.LOWER_RATE), "spikes")
+    return {} if pacemaker.lower_rate else {Subject.LOWER_RATE: "method"}
 
 
 def unassessed_given(figures: Figures, not_sought: Collection[Subject]) -> dict[Subject, Obstacle]:
@@ -54,6 +78,8 @@ def unassessed_given(figures: Figures, not_sought: Collection[Subject]) -> dict[
 
 def unassessed_in_words(subjects: Mapping[Subject, Obstacle]) -> list[str]:
     """Return the phrases of a report's "Not assessed" line, with what no scan looks for."""
+    if Subject.PACEMAKER in subjects:  # its name covers the lower rate too
+        subjects = {s: why for s, why in subjects.items() if s is not Subject.LOWER_RATE}
     phrases = [_SUBJECT_NAMES[s] for s, why in subjects.items() if why not in _OBSTACLE_WORDS]
     phrases += _NEVER_ASSESSED
     for obstacle, words in _OBSTACLE_WORDS.items():

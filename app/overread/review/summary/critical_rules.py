@@ -11,8 +11,9 @@ from overread.review.clock import Clock
 from overread.review.findings.derivation import Findings
 from overread.review.findings.episodes import EpisodeTable, episode_table
 from overread.review.findings.figures import lengths_s
+from overread.review.findings.pacemaker_failures import FAILURE_KINDS
 from overread.review.kinds import EpisodeKind
-from overread.review.kinds.table import PAUSE_IN_AF
+from overread.review.kinds.table import CONFIRMED, PAUSE_IN_AF, SUSPECTED
 from overread.review.thresholds import Thresholds
 from overread.review.urgency import Urgency
 
@@ -179,6 +180,20 @@ def _rules(urgency: Urgency, *rows: tuple[str, str, EpisodeKind, Selector]) -> l
     return [CriticalRule(name, urgency, title, kind, select) for name, title, kind, select in rows]
 
 
+def _failures(urgency: Urgency, detail: str, *kinds: EpisodeKind) -> list[CriticalRule]:
+    """Return a rule for each of these pacemaker failures, as suspected or as confirmed."""
+    return [
+        CriticalRule(
+            f"{detail}_{kind}",
+            urgency,
+            kind.spec.name_of(detail).capitalize(),
+            kind,
+            _episodes(kind, [detail.encode()]),
+        )
+        for kind in kinds
+    ]
+
+
 _UNDER = "Rate under {critical_slow_bpm:g} bpm"
 
 # The most urgent first.
@@ -198,6 +213,7 @@ CRITICAL_RULES = (
         ("very_fast", "Rate over {critical_fast_bpm:g} bpm", _Kind.TACHYCARDIA, _very_fast),
         ("very_slow", _UNDER, _Kind.BRADYCARDIA, _very_slow(at_night=False)),
     ),
+    *_failures(_NOW, CONFIRMED, _Kind.FAILURE_TO_CAPTURE, _Kind.FAILURE_TO_PACE),
     LONG_QTC,
     *MARK_RULES,
     SYNCOPE,
@@ -217,6 +233,8 @@ CRITICAL_RULES = (
         ),
         ("slow_at_night", f"{_UNDER} at night", _Kind.BRADYCARDIA, _very_slow(at_night=True)),
     ),
+    *_failures(_TODAY, CONFIRMED, _Kind.FAILURE_TO_SENSE),
+    *_failures(_TODAY, SUSPECTED, *FAILURE_KINDS),
 )
 
 

@@ -11,7 +11,7 @@ from overread.services.lab import Lab
 from overread.services.logs import log
 from overread.services.outages import passing_over_outages
 from overread.services.studies.journal import changing
-from overread.services.studies.opening import require_study
+from overread.services.studies.opening import current_details, require_study
 from overread.services.studies.scans import append_adoption
 from overread.services.studies.stored_files import hash_new_files
 from overread.services.studies.transitions import change_stage
@@ -44,6 +44,7 @@ def make_scan_file(
         if is_made:
             return None
         _note_progress(request, 0)
+        has_pacemaker = current_details(db, row).details.patient.is_paced_by_device
     order = ScanOrder(
         study_id=study_id,
         number=number,
@@ -54,6 +55,7 @@ def make_scan_file(
         method=request.method,
         leads=request.leads,
         is_short=is_short(row),
+        has_pacemaker=has_pacemaker,
     )
     return scanner(order, _progress_writer(lab, study_id, number))
 

@@ -31,6 +31,7 @@ class ScanOrder:
     method: str
     leads: list[str]
     is_short: bool
+    has_pacemaker: bool = False
 
 
 def write_scan_file(order: ScanOrder, progress: Progress) -> str | None:
@@ -63,7 +64,7 @@ def _scan(order: ScanOrder, progress: Progress) -> Scan:
     if order.method == FILE_LABELS:
         return labels_as_scan(entry, read())
     return analysis.scan(
-        SignalFile(signal).recording(),
+        SignalFile(signal).recording().with_pacemaker(order.has_pacemaker),
         method=order.method,
         leads=order.leads or None,
         progress=part_of(progress, CONVERSION_SHARE, 1),

@@ -177,4 +177,6 @@ def _limits(db: Session, study: StudyRow) -> Limits:
         thresholds=notes.thresholds,
         known_af=notes.details.patient.known_af,
         clock=notes.clock(study.sampling_rate_hz),
+        has_pacemaker=notes.details.patient.is_paced_by_device,
+        lower_rate_bpm=notes.details.patient.device_lower_rate_bpm,
     )

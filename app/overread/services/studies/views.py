@@ -15,6 +15,7 @@ from overread.review.findings.episodes import EpisodeIndex
 from overread.review.findings.figures import Figures
 from overread.review.state import StudyState
 from overread.review.summary.assessment import unassessed
+from overread.review.summary.pacing import shows_pacing
 from overread.services.lab import Lab
 from overread.services.studies.opening import open_study, require_study
 from overread.services.studies.signing import open_report
@@ -31,6 +32,7 @@ class View:
     revision: int
     sampling_rate_hz: float
     not_assessed: list[Subject]
+    has_pacing: bool
     withheld: Callable[[], dict[str, Withheld]]
     figures: Callable[[], Figures]
     beats: Callable[[int, int], Beats]  # those that count, between two positions
@@ -55,6 +57,7 @@ def view_of(state: StudyState) -> View:
         revision=state.revision,
         sampling_rate_hz=state.scan.sampling_rate_hz,
         not_assessed=list(unassessed(state)),
+        has_pacing=shows_pacing(state),
         withheld=lambda: withheld_now(state),
         figures=lambda: state.figures,
         beats=lambda start, stop: findings.masks.counted(
@@ -76,6 +79,7 @@ def _signed_view(lab: Lab, study_id: int) -> View:
         revision=report.revision,
         sampling_rate_hz=sampling_rate_hz,
         not_assessed=list(snapshot.unassessed),
+        has_pacing=bool(snapshot.pacing or snapshot.figures.paced_percent),
         withheld=lambda: snapshot.withheld,
         figures=lambda: snapshot.figures,
         beats=lambda start, stop: labels().beats.between(start, stop),

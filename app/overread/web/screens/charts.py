@@ -30,7 +30,6 @@ class StudyClock(Value):
     strikes: list[tuple[int, float]]
     """Position 0 and each later hour, with the clock's reading in seconds from day 1's midnight."""
     nights: list[tuple[int, int]]
-    has_pacing_flags: bool
 
 
 class Tachogram(Value):
@@ -56,13 +55,11 @@ def read_clock(study_id: Number, lab: TheLab, _: Reader) -> StudyClock:
         (sample, (clock.at(sample + (sample > 0)).replace(tzinfo=None) - midnight).total_seconds())
         for sample in clock.hour_starts(state.scan.sample_count)
     ]
-    has_flags = bool(study.signal.header.pacing_samples)
     return StudyClock(
         knows_time=clock.knows_time,
         start_date=midnight.date() if clock.knows_date else None,
         strikes=strikes,
         nights=clock.nights(state.scan.sample_count, state.notes.thresholds),
-        has_pacing_flags=has_flags,
     )
 
 

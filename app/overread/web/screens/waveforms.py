@@ -1,6 +1,5 @@
 """Signal for the strip, for galleries and disclosure pages, and for template overlays."""
 
-from bisect import bisect_left
 from functools import partial
 from typing import Annotated
 
@@ -79,14 +78,6 @@ def read_samples(
 @router.get("/lead-heights")
 def read_lead_heights(study_id: Number, lab: TheLab, _: Reader) -> list[float]:
     return lead_heights_mv(open_signal(lab, study_id).recording())
-
-
-@router.get("/pacing")
-def read_pacing_flags(
-    study_id: Number, start_sample: Sample, stop_sample: Sample, lab: TheLab, _: Reader
-) -> list[int]:
-    flags = open_signal(lab, study_id).header.pacing_samples
-    return flags[bisect_left(flags, start_sample) : bisect_left(flags, stop_sample)]
 
 
 @router.post("/traces")

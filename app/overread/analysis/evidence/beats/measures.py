@@ -14,8 +14,6 @@ from overread.analysis.evidence.beats.features import (
     known_intervals_s,
     timing_inputs,
 )
-from overread.analysis.evidence.beats.pacing_spikes import flagged_beats
-from overread.analysis.evidence.beats.qrs_clusters import STRAY
 from overread.analysis.evidence.beats.rate_steps import rate_step_depths
 from overread.analysis.evidence.beats.shape_changes import ShapeChanges, shape_changes, shape_terms
 from overread.analysis.evidence.beats.windows import Trace, read_trace
@@ -49,15 +47,10 @@ class Morphology:
     p_waves: NDArray[np.float16]
     width: Floats  # by `qrs_width`
     p_repeats: Floats  # the correlation of its P zone with the last beat's, in the best lead
-    spike: Floats  # by `spike_evidence`, in the best lead
     cluster: NDArray[np.uint8]  # STRAY if it is like no others
     is_usual_shape: Mask  # its cluster is the block's conducted beat
     cluster_size: NDArray[np.uint16]
     cluster_v_shift: Floats  # in log odds of V, towards its cluster's mean; 0 for the usual shape
-    # Its cluster's medians.
-    cluster_spike: Floats
-    cluster_width: Floats  # in the widest lead
-    cluster_rr_ratio: Floats  # the interval before over the interval after
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -65,7 +58,6 @@ class BeatEvidence:
     rr_s: Floats  # before each beat; filled in where `is_after_gap`
     is_after_gap: Mask
     rate_steps: Floats  # by `rate_step_depths`
-    is_flagged_paced: Mask
     network: NetworkOutputs
     morphology: Morphology
     changes: ShapeChanges
@@ -97,7 +89,7 @@ def measure_beats(
         class_logits, rhythm_logits = network.run(features.by_lead, features.lead_weights, timing)
         outputs = NetworkOutputs(classes=softmax(class_logits), rhythms=softmax(rhythm_logits))
         qrs_t, p_waves = shape_terms(features)
-        shapes = _morphology(features, qrs_t, p_waves, trace.spikes, class_logits)
+        shapes = _morphology(features, qrs_t, p_waves, class_logits)
         # To serve as a yardstick, an unusual shape must seem normal in its whole cluster.
         class_logits[:, V] += shapes.cluster_v_shift
         n_probability = softmax(class_logits)[:, N]
@@ -111,40 +103,28 @@ def measure_beats(
         rr_s=rr_s,
         is_after_gap=is_after_gap,
         rate_steps=rate_steps,
-        is_flagged_paced=flagged_beats(samples, recording.pacing_samples, rate_hz),
         network=joined(outputs),
         morphology=joined(morphology),
         changes=joined(changes),
     )
 
 
-def _morphology(
-    features: Features, qrs_t: Floats, p_waves: Floats, spikes: Floats, logits: Floats
-) -> Morphology:
-    clusters, rr_s = features.clusters, features.rr_s
+def _morphology(features: Features, qrs_t: Floats, p_waves: Floats, logits: Floats) -> Morphology:
+    clusters = features.clusters
     v_log_odds = logits[:, V] - np.logaddexp(logits[:, N], logits[:, S])
     v_log_odds = v_log_odds.clip(-LARGEST_V_LOG_ODDS, LARGEST_V_LOG_ODDS)
     v_shift = CLUSTER_WEIGHT * (clusters.pooled(v_log_odds) - v_log_odds)
     is_usual_shape = clusters.of_beat == clusters.overall_usual
-    by_lead = spikes, features.widths, (rr_s / shifted(rr_s, 1))[:, None]
-    medians = np.zeros((len(by_lead), len(rr_s)), np.float16)
-    for cluster in np.flatnonzero(clusters.sizes[:STRAY]):
-        members = clusters.of_beat == cluster
-        medians[:, members] = [[np.median(values[members], axis=0).max()] for values in by_lead]
     p_repeats = correlation(features.p_waves, shifted(features.p_waves, -1)).max(axis=1)
     return Morphology(
         qrs_t=qrs_t.astype(np.float16),  # small enough to keep for a fortnight
         p_waves=p_waves.astype(np.float16),
         width=features.widths @ features.lead_weights.mean(axis=0),
         p_repeats=p_repeats.astype(np.float16),
-        spike=spikes.max(axis=1).astype(np.float16),
         cluster=clusters.of_beat.astype(np.uint8),
         is_usual_shape=is_usual_shape,
         cluster_size=clusters.sizes[clusters.of_beat].astype(np.uint16),
         cluster_v_shift=(v_shift * ~is_usual_shape).astype(np.float16),
-        cluster_spike=medians[0],
-        cluster_width=medians[1],
-        cluster_rr_ratio=medians[2],
     )
 
 

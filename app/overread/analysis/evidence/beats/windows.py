@@ -7,7 +7,6 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from overread.analysis.evidence.beats.pacing_spikes import spike_evidence
 from overread.analysis.signal.arrays import (
     TINY,
     Floats,
@@ -44,7 +43,6 @@ class Trace:
     signal_mv: Floats  # (leads, samples)
     positions: NDArray[np.float64]  # of the beats in it
     times_s: NDArray[np.float64]  # of the beats in the recording
-    spikes: Floats  # (beats, leads): the evidence of pacing, which resampling would lose
 
 
 def read_trace(recording: Recording, beat_samples: NDArray[np.int64]) -> Trace:
@@ -54,7 +52,7 @@ def read_trace(recording: Recording, beat_samples: NDArray[np.int64]) -> Trace:
     starts_piece = (np.diff(beat_samples) > LONGEST_GAP_READ_S * rate_hz) | (
         np.diff(beat_samples // round(LONGEST_READ_S * rate_hz)) > 0
     )
-    pieces, positions, spikes, length = [], [], [], 0
+    pieces, positions, length = [], [], 0
     for samples in np.split(beat_samples, np.flatnonzero(starts_piece) + 1):
         start = (samples[0] - pad) // stride * stride
         stop = -(-(samples[-1] + pad) // stride) * stride
@@ -63,11 +61,8 @@ def read_trace(recording: Recording, beat_samples: NDArray[np.int64]) -> Trace:
         piece = (np.ascontiguousarray(frames) @ kernel).reshape(len(raw), -1)
         pieces.append(_without_baseline(piece))
         positions.append(length + (samples - start) * kernel.shape[1] / stride)
-        spikes.append(spike_evidence(raw, samples - start + reach, rate_hz))
         length += piece.shape[1]
-    return Trace(
-        np.hstack(pieces), np.concatenate(positions), beat_samples / rate_hz, np.concatenate(spikes)
-    )
+    return Trace(np.hstack(pieces), np.concatenate(positions), beat_samples / rate_hz)
 
 
 def cut(signal: Floats, positions: NDArray[np.float64], before: int, length: int) -> Floats:

@@ -8,9 +8,11 @@ from collections.abc import Callable
 
 from overread.report.pdf.blocks import Block, Material
 from overread.report.pdf.sections.morphologies import morphologies
+from overread.report.pdf.sections.pacing import pacing
 from overread.report.pdf.sections.variability import variability
 
 SECTIONS: tuple[Callable[[Material], Block | None], ...] = (
+    pacing,
     morphologies,
     variability,
 )

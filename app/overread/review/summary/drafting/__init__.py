@@ -10,6 +10,7 @@ from overread.review.summary.drafting.draft import Draft
 from overread.review.summary.drafting.episodes import episode_drafts
 from overread.review.summary.drafting.intervals import interval_drafts
 from overread.review.summary.drafting.negatives import negative_drafts
+from overread.review.summary.drafting.pacing import function_drafts
 from overread.review.summary.drafting.rhythm import rate_drafts, rhythm_draft
 from overread.review.summary.drafting.symptoms import DIARY_PREFIX, symptom_drafts
 from overread.review.summary.fingerprints import RHYTHM_KEY, fingerprint
@@ -41,7 +42,8 @@ def draft_statements(state: StudyState) -> list[Draft]:
     if state.figures.analysable_s > 0:
         drafts += [*rate_drafts(state), *episode_drafts(state), *beat_drafts(state)]
     drafts += interval_drafts(state)
-    drafts += negative_drafts({topic for draft in drafts for topic in draft.affirms}, state)
+    found = {topic for draft in drafts for topic in draft.affirms}
+    drafts += [*negative_drafts(found, state), *function_drafts(found, state)]
     drafts += symptom_drafts(state)
     return sorted(drafts, key=lambda draft: draft.evidence is None and draft.key != RHYTHM_KEY)
 

@@ -12,6 +12,7 @@ from overread.review.summary.burdens import beats_labelled
 from overread.review.summary.critical import critical_marks
 from overread.review.summary.drafting.draft import NOT_SOUGHT, Draft, Evidence, is_short, moment
 from overread.review.summary.drafting.morphologies import main_morphologies, morphologies_in_words
+from overread.review.summary.drafting.pacing import untold_sites, with_chambers
 from overread.review.summary.wording import capitalised, count, listed, share
 
 _ESCAPES = {
@@ -43,6 +44,9 @@ _ATTRIBUTES = {
 }
 # The episodes that a mark on a beat implies.
 _IMPLIED_KINDS = {
+    Attribute.FAILURE_TO_CAPTURE: EpisodeKind.FAILURE_TO_CAPTURE,
+    Attribute.FAILURE_TO_PACE: EpisodeKind.FAILURE_TO_PACE,
+    Attribute.FAILURE_TO_SENSE: EpisodeKind.FAILURE_TO_SENSE,
     Attribute.AFTER_AV_BLOCK: EpisodeKind.AV_BLOCK,
     Attribute.AFTER_BLOCKED_PAC: EpisodeKind.BLOCKED_PAC,
 }
@@ -59,13 +63,14 @@ def beat_drafts(state: StudyState) -> Iterator[Draft]:
         yield Draft("escape_beats", f"{text}.", evidence, facts=facts, affirms=("escape_beats",))
     if paced_percent:
         paced_count = counts[Label.PACED.symbol]
-        yield Draft(
+        draft = Draft(
             "paced_beats",
             f"{count(paced_count, 'paced beat')} ({share(paced_percent)} of beats).",
             _example_of(Label.PACED, state),
             facts={"beats": paced_count, "percent": round(paced_percent, 1)},
             affirms=("paced_beats",),
         )
+        yield with_chambers(draft, state) if state.findings.pacemaker.spikes else draft
     yield from _attributes(state)
 
 
@@ -108,8 +113,8 @@ def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Dr
 
 
 def _attributes(state: StudyState) -> Iterator[Draft]:
-    marked = state.findings.marked_beats
     for key, names in _ATTRIBUTES.items():
+        marked = untold_sites(state) if key == "pacing_sites" else state.findings.marked_beats
         found = {
             attribute: samples
             for attribute in names

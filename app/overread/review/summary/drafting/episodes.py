@@ -11,6 +11,7 @@ import numpy as np
 from overread.core.scan import Rhythm
 from overread.review.findings.episodes import Episode, EpisodeTable
 from overread.review.findings.figures import lengths_s
+from overread.review.findings.pacemaker_failures import FAILURE_KINDS
 from overread.review.kinds import EpisodeKind
 from overread.review.kinds.table import CONVERSION_PAUSE, PAUSE_IN_AF
 from overread.review.state import StudyState
@@ -32,6 +33,7 @@ from overread.review.summary.drafting.forms import (
     totals_draft,
     with_facts,
 )
+from overread.review.summary.drafting.pacing import failure_draft
 from overread.review.summary.rhythm_context import (
     SINUS,
     reported_pauses,
@@ -252,4 +254,5 @@ _OWN_WORDINGS: dict[EpisodeKind, _Wording] = {
     EpisodeKind.JUNCTIONAL: _junctional,
     EpisodeKind.BRADYCARDIA: _rates,
     EpisodeKind.TACHYCARDIA: _rates,
+    **dict.fromkeys(FAILURE_KINDS, failure_draft),
 }

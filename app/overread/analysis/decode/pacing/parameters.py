@@ -1,0 +1,59 @@
+"""The limits of the pacing rules. Widths and ratios are those of `Deflections`."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PacingParameters:
+    # From a spike to the mark in the middle of its QRS.
+    in_qrs_s: float = -0.06
+    ventricular_s: float = 0.15
+    atrial_s: float = 0.42
+    shortest_av_s: float = 0.07  # between the spikes of a pair
+
+    least_size: float = 0.02
+
+    # Sharp: narrower than any QRS, as a recorder of 150 Hz bandwidth leaves a spike.
+    sharp_ms: float = 3.0
+    sharp_isolation: float = 8
+    sharp_stillness: float = 1.5
+    # For one spike to prove a pacemaker.
+    lone_isolation: float = 30
+    lone_stillness: float = 4
+    # Narrow: as tape or a 40 Hz filter leaves it. Some R waves are no wider.
+    narrow_ms: float = 6.5
+    narrow_size: float = 0.08
+    narrow_isolation: float = 4
+    alarm_isolation: float = 5.5  # for one that leads no beat
+    # Blunt: narrow, and between a still baseline and a wide, smooth complex.
+    blunt_ms: float = 7.0
+    blunt_samples: float = 1.15  # at low sampling rates
+    blunt_lead_in: float = 2.8
+    blunt_complex: float = 0.9
+    blunt_stillness: float = 3.0
+    device_ease: float = 0.7  # of those three, where a device is recorded
+    impulse_samples: float = 0.92
+    impulse_complex: float = 0.3
+
+    neighbours: int = 6  # deflections on either side
+    fewest_agreeing: int = 4
+    same_latency_s: float = 0.02
+    same_direction: float = 0.85  # a cosine, over the leads
+    same_height: float = 2.2  # a ratio
+    same_width: float = 1.25
+    fewest_blunt: int = 5  # spikes, to prove a pacemaker
+    train_spread: float = 0.015
+    train_intervals: int = 4
+    train_s: tuple[float, float] = (0.4, 1.55)
+
+    shape_radius: float = 0.35
+    on_time_radius: float = 0.7
+    on_time: float = 0.04
+    proving_share: float = 0.4  # of a shape's beats, with a blunt spike
+    paced_share: float = 0.5
+    sharp_paced_share: float = 0.8  # since a sharp spike is seldom lost
+    wider: float = 1.3  # paced beats than own ones, for width to show fusion
+    wide: float = 2.6  # by `qrs_width`
+    metronomic_s: float = 0.006
+    confidence: float = 0.95
+    faint_confidence: float = 0.8
