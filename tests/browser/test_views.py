@@ -92,6 +92,8 @@ def test_a_stranger_is_drawn_out_of_a_template_split_off_and_merged(visit, new_s
 def test_rejecting_the_longest_pause_moves_the_next_up_and_a_run_changes_kind(visit, new_study):
     study = new_study(Sinus(20), Pause(16), Sinus(20), Pause(2.5), Pattern("NNNVVVVN"), Sinus(20))
     page = open_view(visit, study, "events")
+    expect(target(page)).to_contain_text("Longest VT")
+    press(page, "ArrowRight")
     expect(target(page)).to_contain_text("Longest pause, 16.0 s")
     expect(page.locator(".strip-scale")).to_contain_text("12.5 mm/s")  # to show all of it
     assert_accessible(page)
@@ -99,7 +101,7 @@ def test_rejecting_the_longest_pause_moves_the_next_up_and_a_run_changes_kind(vi
     wait_for_notice(page, "Removed a critical event")
     expect(target(page)).to_contain_text("Longest pause, 2.5 s")
     press(page, "a")
-    expect(page.locator(".card").first.get_by_role("img", name="Accepted")).to_be_visible()
+    expect(page.locator(".card").nth(1).get_by_role("img", name="Accepted")).to_be_visible()
 
     button(page, "VT 1").click()
     expect(target(page)).to_contain_text("4 beats")

@@ -26,7 +26,7 @@ def parse_zone(name: str) -> tzinfo | None:
             return time.fromisoformat(f"00:00{name}").tzinfo
         return ZoneInfo(name)
     except (ValueError, OSError, ZoneInfoNotFoundError):
-        raise ValueError("give one like Europe/Rome or +02:00") from None
+        raise ValueError("that is no time zone; give one like Europe/Rome or +02:00") from None
 
 
 def _checked_zone(name: str) -> str:
