@@ -145,7 +145,7 @@ def test_rates_out_of_order_are_listed():
         ("No sustained VT.", "", ""),
         ("Not AF but frequent PACs", "s_beats", "af"),
         ("An AF burst and ventricular flutter.", "af_burst vf", ""),
-        ("Cannot exclude VT. First-degree AV block.", "", ""),
+        ("Cannot exclude VT. First-degree AV block.", "first_degree_block", ""),
     ],
 )
 def test_what_typed_words_claim(text, affirms, denies):

@@ -21,6 +21,7 @@ from overread.analysis.evidence.beats.measures import FEWEST_BEATS, measure_beat
 from overread.analysis.evidence.qrs.candidates import measure_qrs
 from overread.analysis.evidence.recording import Detection, Evidence, PacingEvidence, ShortEcg
 from overread.analysis.evidence.spikes import LOWEST_RATE_HZ
+from overread.analysis.intervals import with_intervals
 from overread.analysis.methods import DEFAULT_METHOD
 from overread.analysis.models.bundle import Bundle, shipped_bundle
 from overread.analysis.signal.blocks import one_blas_thread, part_of
@@ -50,7 +51,8 @@ ASSESSED = frozenset(
     }
 )
 _QRS_SHARE = 0.2  # of a scan's time
-_BEATS_SHARE = 0.5  # of the rest
+_LABELS_SHARE = 0.9  # of the rest
+_BEATS_SHARE = 0.5  # of that
 
 _VERSION = version("overread")
 
@@ -92,13 +94,14 @@ def label(
         pacing = decode_pacing(measured, detection, None, rate_hz, parameters.pacing)
         return _with_spikes(result, pacing.spikes)
     with one_blas_thread():
-        evidence = measure(recording, detection, progress, models, scope)
+        evidence = measure(recording, detection, part_of(progress, 0, _LABELS_SHARE), models, scope)
         decoded = decode(evidence, models, parameters)
         result = _with_spikes(_labelled(result, evidence, decoded), decoded.spikes)
         if scope != "whole":
             return result
         templates = {TEMPLATES: group_templates(recording, result.beats)}
-        return replace(result, events={**result.events, **templates})
+        result = replace(result, events={**result.events, **templates})
+        return with_intervals(result, recording, models.waves, part_of(progress, _LABELS_SHARE, 1))
 
 
 def detect(
@@ -197,7 +200,6 @@ def _labelled(unlabelled: Scan, evidence: Evidence, decoded: Decoded) -> Scan:
     return replace(
         unlabelled,
         beats=replace(decoded.beats, templates=templates),
-        assessed=unlabelled.assessed | ({Subject.INTERVALS} if decoded.median_beat else set()),
         spans=decoded.spans,
         underlying_rhythm=decoded.underlying_rhythm,
         shapes=shapes,

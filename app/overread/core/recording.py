@@ -49,6 +49,7 @@ class Recording:
     patient: FilePatient = field(default=FilePatient(), repr=False)
     marks: tuple[EventMark, ...] = field(default=(), repr=False)
     pacing_samples: tuple[int, ...] = field(default=(), repr=False)  # the recorder's own flags
+    is_calibrated: bool = True  # False if the gain was assumed, so that no level can be trusted
     warnings: tuple[str, ...] = ()
 
     @classmethod

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from overread.core.beats import Beats
 from overread.core.median_beat import MedianBeat
 from overread.core.spans import Span
+from overread.core.stretches import Stretches
 
 # Told the share of a long job that is done, from 0 to 1.
 Progress = Callable[[float], None]
@@ -50,6 +51,8 @@ class Subject(StrEnum):
     INTERVALS = "intervals"  # PR, QRS and QT
     PACEMAKER = "pacemaker"  # its capture and sensing, which need visible spikes
     LOWER_RATE = "lower_rate"  # that it keeps to its lower rate limit
+    BUNDLE_BRANCH_BLOCK = "bundle_branch_block"
+    ST = "st"
 
 
 class Reason(IntEnum):
@@ -140,6 +143,7 @@ class Scan:
     # One row a beat: its chance of being N, S (escapes included) and V, were it outside AF.
     class_chances: NDArray[np.float16] | None = field(default=None, repr=False)
     median_beat: MedianBeat | None = None  # of a short ECG
+    stretches: Stretches | None = field(default=None, repr=False)
     events: Mapping[str, Events] = field(default_factory=dict, repr=False)
     series: Mapping[str, Series] = field(default_factory=dict, repr=False)
     model_versions: Mapping[str, str] = field(default_factory=dict)

@@ -23,6 +23,11 @@ class SpanKind(StrEnum):
     FAILURE_TO_CAPTURE = "failure_to_capture"
     FAILURE_TO_SENSE = "failure_to_sense"
     FAILURE_TO_PACE = "failure_to_pace"
+    # A scan gives none of the next four: review measures them, and people draw and erase them.
+    FIRST_DEGREE_BLOCK = "first_degree_block"
+    BUNDLE_BRANCH_BLOCK = "bundle_branch_block"
+    ST_DEPRESSION = "st_depression"
+    ST_ELEVATION = "st_elevation"
     NOISE = "noise"  # there is signal, but no lead can be read
     NO_SIGNAL = "no_signal"  # a gap, or every lead constant or saturated
 

@@ -81,8 +81,12 @@ def assemble(
         marks=tuple(EventMark(position(s), t) for s, t in marks[: limits.MAX_MARKS]),
         pacing_samples=tuple(sorted({position(s) for s in contents.pacing_s if is_inside(s)})),
     )
-    warnings.append(_doubt_about_unit(recording))
-    return replace(recording, warnings=tuple(dict.fromkeys(filter(None, warnings))))
+    doubt = _doubt_about_unit(recording)
+    return replace(
+        recording,
+        is_calibrated=not doubt and all(channel.is_calibrated for channel in channels),
+        warnings=tuple(dict.fromkeys(filter(None, [*warnings, doubt]))),
+    )
 
 
 def _ask_for_what_is_missing(

@@ -32,6 +32,7 @@ class Channel:
     unit: str  # as the file spells it; empty if it does not say
     rate_hz: float | None
     sample_count: int
+    is_calibrated: bool = True
     warning: str = ""  # shown only if the channel is used
 
 

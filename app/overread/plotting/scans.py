@@ -105,4 +105,4 @@ def _figure(
     row = BeatRow(
         name="Beats", samples=beats.samples, symbols=beats.labels, rr_ms=1000 * findings.rr_s
     )
-    return strip_figure(recording, window, [row], context=context, spans=findings.labels.spans)
+    return strip_figure(recording, window, [row], context=context, spans=findings.spans)

@@ -20,6 +20,7 @@ from overread.review.notes import Notes
 from overread.review.state import StudyState
 from overread.review.summary.assessment import (
     Obstacle,
+    newer_subjects,
     unassessed,
     unassessed_given,
     unassessed_in_words,
@@ -121,7 +122,8 @@ class Report(Value):
     @property
     def unassessed_words(self) -> list[str]:
         is_resting = self.notes.details.kind == "resting"
-        return unassessed_in_words(self.unassessed) + ["infarction", "hypertrophy"] * is_resting
+        subjects = self.unassessed | newer_subjects(self.figures)
+        return unassessed_in_words(subjects) + ["infarction", "hypertrophy"] * is_resting
 
     @property
     def standing(self) -> list[Statement]:

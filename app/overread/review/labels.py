@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from overread.core.beats import Beats
 from overread.core.scan import PACING_SPIKES, Events, Scan
 from overread.core.spans import Span
+from overread.core.stretches import Stretches
 
 MINUTES_PER_HOUR = 60
 
@@ -21,6 +22,9 @@ class Labels:
     beats: Beats
     spans: tuple[Span, ...] = ()
     spikes: Events | None = None  # the scan's pacing spikes; None if it could not look for any
+    stretches: Stretches | None = None  # with their markers as people have moved them
+    # Where people have drawn or erased a span of a measured kind, so that no measurement counts.
+    overruled: tuple[Span, ...] = ()
 
     @classmethod
     def of_scan(cls, scan: Scan) -> Self:
@@ -30,6 +34,7 @@ class Labels:
             beats=scan.beats,
             spans=scan.spans,
             spikes=scan.events.get(PACING_SPIKES),
+            stretches=scan.stretches,
         )
 
     @cached_property

@@ -36,6 +36,10 @@ class Thresholds(Value):
     urgent_svt_s: Seconds = 30
     urgent_af_bpm: Rate = 110
     long_pr_ms: Annotated[int, Field(ge=100, le=400)] = 200
+    first_degree_s: Annotated[float, Field(ge=15, le=3600)] = 60
+    wide_qrs_ms: Annotated[int, Field(ge=80, le=200)] = 120
+    st_deviation_mv: Annotated[float, Field(ge=0.05, le=1)] = 0.1
+    st_episode_s: Annotated[float, Field(ge=15, le=3600)] = 30
     critical_qtc_ms: Annotated[int, Field(ge=400, le=700)] = 500
     capture_ms: Annotated[int, Field(ge=100, le=300)] = 150
     """A pacing spike with no QRS beginning this soon has failed to capture."""
@@ -73,6 +77,10 @@ _DEFINITIONS = {
     "refractory_ms": "Refractory after a QRS, ms",
     "pacing_tolerance_percent": "Failure to pace over, %",
     "assumed_lower_rate_bpm": "Assumed lower rate limit, bpm",
+    "first_degree_s": "First-degree block lasts, s",
+    "wide_qrs_ms": "Wide QRS from, ms",
+    "st_deviation_mv": "ST episode from, mV",
+    "st_episode_s": "ST episode lasts, s",
     "night_start_hour": "Night begins, hour",
     "night_stop_hour": "Night ends, hour",
 }

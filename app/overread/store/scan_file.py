@@ -12,6 +12,7 @@ from overread.core.errors import OverreadError
 from overread.core.median_beat import Markers, MedianBeat
 from overread.core.scan import Events, Rhythm, Scan, Series, Subject
 from overread.core.spans import Span, SpanKind
+from overread.core.stretches import Stretches
 from overread.review.findings.episodes import EpisodeIndex
 from overread.review.kinds import EpisodeKind
 from overread.store.files import reading_stored, replacing
@@ -38,6 +39,9 @@ def save_scan(scan: Scan, path: Path) -> None:
     median = scan.median_beat
     if median:
         about["median_beat"] = {"beat_count": median.beat_count, "markers": asdict(median.markers)}
+    if stretches := scan.stretches:
+        told = ("leads", "length", "is_short_ecg", "has_st")
+        about["stretches"] = {name: getattr(stretches, name) for name in told}
     text = json.dumps(about, default=lambda number: number.item())
     arrays: dict[str, Any] = {"about": np.frombuffer(text.encode(), np.uint8)}
     arrays |= scan.beats.columns()
@@ -47,6 +51,8 @@ def save_scan(scan: Scan, path: Path) -> None:
         arrays["class_chances"] = scan.class_chances
     if median:
         arrays["median_beat_mv"] = median.signal_mv
+    if stretches:
+        arrays |= {f"stretches.{name}": column for name, column in stretches.columns().items()}
     for name, events in scan.events.items():
         arrays[f"events.{name}"] = events.samples
         arrays |= {f"events.{name}.{key}": column for key, column in events.columns.items()}
@@ -71,6 +77,11 @@ def load_scan(path: Path) -> Scan:
             beat_count=described["beat_count"],
             markers=Markers(**described["markers"]),
         )
+    stretches = None
+    if described := about.get("stretches"):
+        names = [name for name in arrays if name.startswith("stretches.")]
+        columns = {name.removeprefix("stretches."): arrays.pop(name) for name in names}
+        stretches = Stretches(**described | columns | {"leads": tuple(described["leads"])})
     events = {
         name: Events(
             arrays.pop(f"events.{name}"), {key: arrays.pop(f"events.{name}.{key}") for key in keys}
@@ -96,6 +107,7 @@ def load_scan(path: Path) -> Scan:
         shapes=shapes,
         class_chances=class_chances,
         median_beat=median,
+        stretches=stretches,
         events=events,
         series=series,
         model_versions=about["model_versions"],

@@ -61,6 +61,8 @@ class SignalHeader:
     sample_count: int = 0
     segment_count: int = 0
     pacing_samples: list[int]
+    is_calibrated: bool | None = None
+    """None from a live recorder, which states its gain, and from release 0.1.0."""
     pages: Extents | None = None
     """None until a page is left out."""
 
@@ -105,6 +107,7 @@ class SignalFile:
             sample_count=self.header.sample_count,
             source=self._read_mv,
             pacing_samples=tuple(self.header.pacing_samples),
+            is_calibrated=self.header.is_calibrated is not False,
         )
 
     def gather_mv(self, lead: int, samples: NDArray[np.int64]) -> NDArray[np.float32]:
@@ -318,6 +321,7 @@ def convert(
         sampling_rate_hz=recording.sampling_rate_hz,
         leads=list(recording.leads),
         pacing_samples=list(recording.pacing_samples),
+        is_calibrated=recording.is_calibrated,
     )
     try:
         signal = SignalFile.create(partial, header)

@@ -13,6 +13,7 @@ from overread.web import (
     editing,
     exports,
     health,
+    intervals,
     labels,
     live,
     queue,
@@ -42,6 +43,7 @@ PUBLIC_ROUTERS = [
     studies.router,
     labels.router,
     short_ecgs.router,
+    intervals.router,
     editing.router,
     workflow.router,
     reports.router,
@@ -64,6 +66,7 @@ INTERNAL_ROUTERS = [
     screens.router,
     queue.router,
     short_ecgs.internal,
+    intervals.internal,
     live.internal,
 ]
 

@@ -8,7 +8,7 @@ from overread.analysis import pipeline, scan
 from overread.analysis.evidence.atria.residual import atrial_residual, spectrum_of
 from overread.analysis.models.bundle import shipped_bundle
 from overread.core.recording import Recording
-from overread.core.scan import Rhythm, Subject
+from overread.core.scan import Rhythm
 from overread.evaluation.candidates import Candidate
 from overread.review.summary.measurements import current_markers, measure
 from overread.simulate import (
@@ -68,11 +68,11 @@ def test_the_markers_give_the_simulated_pr(pr_ms):
     assert at.qrs_onset_ms - at.p_onset_ms == pytest.approx(pr_ms, abs=20)
 
 
-def test_af_has_no_p_markers_and_a_holter_no_median_beat():
+def test_af_has_no_p_markers_and_a_holter_has_a_median_beat_for_each_stretch():
     assert scan(resting(AtrialFibrillation(10))).median_beat.markers.p_onset_ms is None
     holter = scan(simulate([Sinus(180)]).recording)
     assert holter.median_beat is None
-    assert Subject.INTERVALS not in holter.assessed
+    assert len(holter.stretches) == 12
 
 
 def test_a_sinus_ecg_taken_for_af_shows_no_p_until_the_af_is_rejected():

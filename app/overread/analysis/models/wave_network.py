@@ -32,15 +32,7 @@ class WaveNetwork:
     def run(self, signal: Floats) -> WaveOutputs:
         """Return the outputs for (leads, samples), each lead in units of its QRS."""
         weights, (leads, length) = self.weights, signal.shape
-        margin = (PATCH - FRAME) // 2
-        inputs = np.pad(
-            network_inputs(signal), ((0, 0), (margin, margin + -length % FRAME), (0, 0))
-        )
-        patches = sliding_window_view(inputs, PATCH, axis=1)[:, ::FRAME]
-        stems = (dense(weights, "stem", lead.reshape(len(lead), -1)) for lead in patches)
-        by_lead = np.stack(
-            [dilated_blocks(weights, "lead_blocks", LEAD_DILATIONS, stem) for stem in stems]
-        )
+        by_lead = self._lead_steps(signal)
         groups = -(-leads // MOST_LEADS)
         pooled = (by_lead[first::groups].max(axis=0) for first in range(groups))
         joint, *others = (
@@ -49,7 +41,23 @@ class WaveNetwork:
         if others:
             joint = np.mean([joint, *others], axis=0)
         return WaveOutputs(
-            sigmoid(dense(weights, "waves", by_lead).reshape(leads, -1, len(WAVES))[:, :length]),
+            self._waves(by_lead)[:, :length],
             sigmoid(dense(weights, "p_wave", joint).ravel()[:length]),
             dense(weights, "rhythm", joint),
         )
+
+    def lead_waves(self, signal: Floats) -> Floats:
+        """Return only `WaveOutputs.waves`, which spares the layers that join the leads."""
+        return self._waves(self._lead_steps(signal))[:, : signal.shape[1]]
+
+    def _lead_steps(self, signal: Floats) -> Floats:
+        weights, margin = self.weights, (PATCH - FRAME) // 2
+        padding = (0, 0), (margin, margin + -signal.shape[1] % FRAME), (0, 0)
+        patches = sliding_window_view(np.pad(network_inputs(signal), padding), PATCH, axis=1)
+        stems = (
+            dense(weights, "stem", lead.reshape(len(lead), -1)) for lead in patches[:, ::FRAME]
+        )
+        return np.stack([dilated_blocks(weights, "lead_blocks", LEAD_DILATIONS, s) for s in stems])
+
+    def _waves(self, by_lead: Floats) -> Floats:
+        return sigmoid(dense(self.weights, "waves", by_lead).reshape(len(by_lead), -1, len(WAVES)))

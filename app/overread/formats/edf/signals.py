@@ -106,6 +106,7 @@ def read_edf(path: Path) -> Contents:
                 unit=signal.unit if signal.gain else "",
                 rate_hz=round(signal.per_record / header.record_s, 9),
                 sample_count=pieces(signal.per_record).elapsed_count,
+                is_calibrated=bool(signal.gain),
                 warning="" if signal.gain else f"{signal.label} is uncalibrated: it is in counts.",
             )
             for signal in signals

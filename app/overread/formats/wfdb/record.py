@@ -90,6 +90,7 @@ def _channel(header: Header, signal: SignalLine, frame_count: int) -> Channel:
         unit=signal.unit,
         rate_hz=header.frame_rate_hz * signal.per_frame,
         sample_count=frame_count * signal.per_frame,
+        is_calibrated=bool(signal.gain),
         warning="" if signal.gain else uncalibrated,
     )
 

@@ -33,6 +33,8 @@ TOKEN_COLOURS = {
     "class-paced": GREEN,
     "span-atrial": PURPLE,
     "span-other": ORANGE,
+    "span-conduction": GREEN,
+    "span-st": VERMILION,
     "span-noise": MUTED,
 }
 

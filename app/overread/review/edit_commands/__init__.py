@@ -5,6 +5,7 @@ from overread.review.edit_commands.accepting import plan_accepting_rest
 from overread.review.edit_commands.af_edges import plan_af_edge
 from overread.review.edit_commands.beats import plan_beats, plan_placement
 from overread.review.edit_commands.found_beats import plan_replacement
+from overread.review.edit_commands.markers import plan_markers
 from overread.review.edit_commands.notes import plan_note
 from overread.review.edit_commands.plan import InvalidEdit, Plan
 from overread.review.edit_commands.ranges import plan_range
@@ -29,4 +30,6 @@ def plan_edit(edit: edits.Edit, state: StudyState) -> Plan:
         return plan_accepting_rest(edit, state)
     if isinstance(edit, edits.StatementEdit):
         return plan_statements(edit, state)
+    if isinstance(edit, edits.MoveStretchMarkers):
+        return plan_markers(edit, state)
     return plan_note(edit, state)

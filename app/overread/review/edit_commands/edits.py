@@ -5,9 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, GetPydanticSchema, field_validator, model_validator
 from pydantic_core.core_schema import literal_schema
 
-from overread.core.median_beat import Markers
+from overread.core.median_beat import FIRST_MS, LAST_MS, Markers
 from overread.core.scan import Rhythm
 from overread.core.spans import SpanKind
+from overread.core.stretches import Marker
 from overread.review.details import StudyDetails
 from overread.review.kinds import SPAN_RULES, EpisodeKind
 from overread.review.kinds.table import ATRIAL_TACHYCARDIA
@@ -237,6 +238,18 @@ class SetMarkers(Value):
     """Null goes back to the scan's."""
 
 
+class MoveStretchMarkers(Value):
+    """Moves markers on one of a Holter's median beats."""
+
+    kind: Literal["move_stretch_markers"]
+    sample: Sample
+    """Any position in its stretch."""
+    markers: dict[Marker, Annotated[int, Field(ge=FIRST_MS, le=LAST_MS)] | None] | None
+    """Each one's new time, or null for a wave that is not seen. Null goes back to the scan's."""
+    scope: Literal["stretch", "alike"] = "stretch"
+    """With `alike`, they move as far in every median beat that has this one's QRS."""
+
+
 class SetDiaryEntry(Value):
     kind: Literal["set_diary_entry"]
     key: Key
@@ -313,4 +326,6 @@ NoteEdit = (
 )
 RangeEdit = AddSpan | RemoveSpan | AcceptRange | RejectEpisode | RetypeEpisode | MarkSinus
 LabelEdit = BeatEdit | Insert | Move | RangeEdit | AcceptRest | MoveAfEdge | ReplaceBeats
-Edit = Annotated[LabelEdit | NoteEdit | StatementEdit, Field(discriminator="kind")]
+Edit = Annotated[
+    LabelEdit | MoveStretchMarkers | NoteEdit | StatementEdit, Field(discriminator="kind")
+]

@@ -24,6 +24,7 @@ from overread.review.findings.episode_rules import (
     with_span_episodes,
 )
 from overread.review.findings.episodes import Episode, EpisodeIndex, EpisodeTable, merged_tables
+from overread.review.findings.measured_spans import Measured
 from overread.review.findings.minutes import MinuteTable, count_minutes
 from overread.review.findings.pacemaker_failures import (
     Pacemaker,
@@ -61,6 +62,7 @@ class Findings:
     pacemaker: Pacemaker
     suspected_failures: Mapping[EpisodeKind, EpisodeTable]  # singly, and answered or not
     minutes: MinuteTable  # one row between each two of `labels.minute_edges`
+    measured: Measured | None  # None if the scan has no median beats
     blocks: tuple[_Block, ...] = field(repr=False)
     block_minutes: int
 
@@ -68,6 +70,14 @@ class Findings:
     def beats(self) -> Beats:
         """The beats that count: see `SpanMasks.counted`."""
         return self.masks.counted(self.labels.beats)
+
+    @cached_property
+    def spans(self) -> tuple[Span, ...]:
+        """The labels' spans and the measured ones, in time order."""
+        if not (self.measured and self.measured.spans):
+            return self.labels.spans
+        every = self.labels.spans + self.measured.spans
+        return tuple(sorted(every, key=lambda span: span.start_sample))
 
     @cached_property
     def marked_beats(self) -> Beats:
@@ -105,7 +115,7 @@ class Findings:
             return []
         return [
             span
-            for span in self.labels.spans
+            for span in self.spans
             if span.kind in kind.spec.spans.kinds
             if span.start_sample < stop_sample and span.stop_sample > start_sample
         ]
@@ -152,7 +162,9 @@ def derive(
     tables[EpisodeKind.PAUSE] = pause_episodes(
         pauses, labels, masks, tables[EpisodeKind.SVT], thresholds
     )
-    tables = with_span_episodes(tables, labels, masks, thresholds)
+    measured = Measured.of(labels, masks, thresholds, previous.measured if previous else None)
+    of_spans = {**masks.tables, **(measured.tables if measured else {})}
+    tables = with_span_episodes(tables, of_spans, labels, masks, thresholds)
     suspects = [block.suspects for block in blocks]
     suspected = suspicions(pacemaker, suspects, tables[EpisodeKind.PAUSE], labels, thresholds)
     tables |= failure_episodes(suspected, labels, masks)
@@ -167,6 +179,7 @@ def derive(
         suspected_failures=suspected,
         # Joining structured arrays as bytes skips NumPy's slow comparison of their fields.
         minutes=np.frombuffer(b"".join(b.minutes.data for b in blocks), blocks[0].minutes.dtype),
+        measured=measured,
         blocks=blocks,
         block_minutes=block_minutes,
     )

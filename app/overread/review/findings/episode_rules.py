@@ -132,12 +132,12 @@ def _beatless_ends(labels: Labels, masks: SpanMasks) -> NDArray[np.int64]:
 
 
 def with_span_episodes(
-    tables: Tables, labels: Labels, masks: SpanMasks, thresholds: Thresholds
+    tables: Tables, of_spans: Tables, labels: Labels, masks: SpanMasks, thresholds: Thresholds
 ) -> Tables:
     """Return the episodes of beats and timing together with those of spans, for every kind."""
     pauses = tables[EpisodeKind.PAUSE]
     conversions = pauses[pauses["detail"] == CONVERSION_PAUSE.encode()]
-    of_spans = dict(masks.tables)
+    of_spans = dict(of_spans)
     for kind in (EpisodeKind.AF, EpisodeKind.AF_BURST, EpisodeKind.FLUTTER):
         of_spans[kind] = _ended_before(conversions, of_spans[kind])
     for kind, table in of_spans.items():

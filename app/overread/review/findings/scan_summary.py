@@ -4,8 +4,11 @@ from typing import Any
 
 from overread.core.scan import Scan, Subject
 from overread.review.findings.derivation import Findings
+from overread.review.findings.episodes import Episode
 from overread.review.findings.figures import compute_figures
+from overread.review.findings.intervals import median_ms
 from overread.review.findings.morphologies import pvc_morphologies
+from overread.review.findings.st_episodes import ST_KINDS, with_peak
 
 
 def scan_summary(scan: Scan, findings: Findings) -> dict[str, Any]:
@@ -27,6 +30,7 @@ def scan_summary(scan: Scan, findings: Findings) -> dict[str, Any]:
         },
         "rhythm": figures.rhythm.value,
         "not_assessed": [subject.value for subject in Subject if subject not in scan.assessed],
+        "intervals": median_intervals_ms(findings),
         "warnings": list(scan.warnings),
         "pvc_morphologies": [
             {
@@ -48,7 +52,25 @@ def scan_summary(scan: Scan, findings: Findings) -> dict[str, Any]:
                 "rate_bpm": episode.rate_bpm,
                 "at_least": episode.at_least,
                 "detail": episode.detail,
+                **_st_peak(episode, findings),
             }
             for episode in findings.episodes()
         ],
     }
+
+
+def median_intervals_ms(findings: Findings) -> dict[str, int | None]:
+    """Return the recording's median PR, QRS, QT and Fridericia QTc; None for any not measured."""
+    names = ("pr_ms", "qrs_ms", "qt_ms", "qtc_ms")
+    if findings.measured is None:
+        return dict.fromkeys(names)
+    intervals = findings.measured.intervals
+    values_ms = (intervals.pr_ms, intervals.qrs_ms, intervals.qt_ms, intervals.qtc_ms())
+    return dict(zip(names, map(median_ms, values_ms), strict=True))
+
+
+def _st_peak(episode: Episode, findings: Findings) -> dict[str, Any]:
+    if episode.kind not in ST_KINDS:
+        return {}
+    found = with_peak(episode, findings)
+    return {"lead": found.lead, "deviation_mv": found.deviation_mv}

@@ -1,6 +1,6 @@
 """What the spans mean for the beats: where they count, and where the atria fibrillate."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -91,7 +91,7 @@ class SpanMasks:
         tables = {
             kind: _bridged_table(labels, rules, unreadable, thresholds)
             if rules.bridges_noise
-            else _joined_table(spans, rules)
+            else joined_table(spans, rules)
             for kind, rules in SPAN_RULES.items()
         }
         af = tables[EpisodeKind.AF]
@@ -131,7 +131,7 @@ def ranges_of(*tables: EpisodeTable) -> Ranges:
     return merge_ranges(bounds for table in tables for bounds in table[["start", "stop"]].tolist())
 
 
-def _joined_table(spans: tuple[Span, ...], rules: SpanRules) -> EpisodeTable:
+def joined_table(spans: Iterable[Span], rules: SpanRules) -> EpisodeTable:
     """Return the spans of one kind as episodes, those of one subtype joined where they touch."""
     drawn = next(iter(rules.kinds))
     by_subtype: dict[str, list[tuple[int, int]]] = {}

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.review.findings.episodes import Episode
+from overread.review.findings.episodes import Episode, to_episodes
 from overread.review.guidance.checklist import Check, checklist
 from overread.review.guidance.galleries import Gallery, galleries
 from overread.review.guidance.label_error_model import CLASS_OF, Suspects, find_suspects
@@ -104,7 +104,7 @@ def _episodes(table: BeatTable, suspects: Suspects) -> Iterator[QueueItem]:
     doubts[rows] = 1 - suspects.chances[np.arange(len(rows)), CLASS_OF[table.beats.labels[rows]]]
     for kind in (kind for kind in EpisodeKind if kind.spec.queue_weight):
         episodes, _ = state.findings.index.page([kind], order="longest", limit=EPISODES_PER_KIND)
-        for rank, episode in enumerate(episodes, start=1):
+        for rank, episode in [*enumerate(episodes, start=1), *_doubtful(kind, episodes, state)]:
             start, stop = episode.start_sample, episode.stop_sample
             is_run = kind.spec.is_run and not state.findings.spans_beneath(kind, start, stop)
             if is_run:
@@ -114,7 +114,8 @@ def _episodes(table: BeatTable, suspects: Suspects) -> Iterator[QueueItem]:
             else:
                 doubt, mended = _span_doubt(state, episode), 0
             if doubt > 0 and not state.is_accepted(start, stop):
-                name = kind.spec.name
+                subtype = kind.spec.subtypes.get(episode.detail)
+                name = subtype.name if subtype and subtype.is_doubt else kind.spec.name
                 size = f", {episode.beat_count:,} beats" if is_run else ""
                 yield QueueItem(
                     key=f"{kind}:{range_key(start, stop)}",
@@ -125,6 +126,21 @@ def _episodes(table: BeatTable, suspects: Suspects) -> Iterator[QueueItem]:
                     episode_kind=kind,
                     worth=doubt * kind.spec.queue_weight / rank + mended,
                 )
+
+
+def _doubtful(
+    kind: EpisodeKind, listed: list[Episode], state: StudyState
+) -> Iterator[tuple[int, Episode]]:
+    """Yield the longest episodes of a doubtful subtype that are not listed, each with its rank."""
+    details = [key.encode() for key, subtype in kind.spec.subtypes.items() if subtype.is_doubt]
+    table = state.findings.tables[kind]
+    table = table[np.isin(table["detail"], details)]
+    longest = table[np.argsort(table["start"] - table["stop"], kind="stable")[:EPISODES_PER_KIND]]
+    for rank, episode in enumerate(
+        to_episodes(kind, longest, state.scan.sampling_rate_hz), start=1
+    ):
+        if episode not in listed:
+            yield rank, episode
 
 
 def _span_doubt(state: StudyState, episode: Episode) -> float:

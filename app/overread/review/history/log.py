@@ -10,6 +10,7 @@ import numpy as np
 from overread.review.history.operations import (
     AdoptScan,
     BeatOperation,
+    MoveMarkers,
     Operation,
     PaintSpan,
     SetNote,
@@ -58,7 +59,7 @@ class Entry:
     def start_sample(self) -> int | None:
         """Where in the recording it begins, if it touches the labels."""
         for op in self.operations:
-            if isinstance(op, BeatOperation):
+            if isinstance(op, BeatOperation | MoveMarkers):
                 return int(op.samples[0])
             if isinstance(op, SpanOperation):
                 return op.start_sample
@@ -140,6 +141,8 @@ def _overlap(one: Operation, other: Operation, window: int) -> bool:
     if isinstance(one, PaintSpan) and isinstance(other, BeatOperation):
         first, stop = other.samples.searchsorted((one.start_sample, one.stop_sample))
         return one.kind in BEATLESS_SPANS and bool(first < stop)
+    if isinstance(one, MoveMarkers) and isinstance(other, MoveMarkers):
+        return bool(np.any(nearest(other.samples, one.samples, window) >= 0))
     if isinstance(one, SetNote) and isinstance(other, SetNote):
         if (one.field, one.key) != (other.field, other.key) or one.value == other.value:
             return False

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pydantic import Field, PlainSerializer, PlainValidator, TypeAdapter
 
 from overread.core.spans import SpanKind
+from overread.core.stretches import Marker
 from overread.review.values import Value
 
 
@@ -29,9 +30,13 @@ def _packed(dtype: str, *, as_steps: bool) -> tuple[PlainValidator, PlainSeriali
 
 
 _POSITIONS = _packed("<i8", as_steps=True)
+_TIMES = _packed("<i2", as_steps=False)
 _CODES = _packed("u1", as_steps=False)
 Positions = Annotated[NDArray[np.int64], _POSITIONS[0], _POSITIONS[1]]  # in increasing order
 LabelCodes = Annotated[NDArray[np.uint8], _CODES[0], _CODES[1]]
+Times = Annotated[NDArray[np.int16], _TIMES[0], _TIMES[1]]
+
+NO_WAVE_MS = -(2**15)
 
 
 class SetLabels(Value):
@@ -88,6 +93,14 @@ class EraseSpan(Value):
     stop_sample: int
 
 
+class MoveMarkers(Value):
+    """Sets markers of the median beat in the stretch that holds each position."""
+
+    op: Literal["move_markers"] = "move_markers"
+    samples: Positions
+    times_ms: dict[Marker, Times]
+
+
 class SetNote(Value):
     """Sets a field of `Notes`, or one key of it; None removes the key."""
 
@@ -115,7 +128,7 @@ class AdoptScan(Value):
 
 BeatOperation = SetLabels | InsertBeats | DeleteBeats | SetAttribute | Regroup
 SpanOperation = PaintSpan | EraseSpan
-Operation = BeatOperation | SpanOperation | SetNote | Redirect | AdoptScan
+Operation = BeatOperation | SpanOperation | MoveMarkers | SetNote | Redirect | AdoptScan
 
 OPERATIONS: TypeAdapter[tuple[Operation, ...]] = TypeAdapter(
     tuple[Annotated[Operation, Field(discriminator="op")], ...]

@@ -12,6 +12,7 @@ from overread.core.beats import PACING_ATTRIBUTES, Beats, Label, Origin
 from overread.core.matching import match_window_samples
 from overread.core.scan import Scan
 from overread.core.spans import Span, SpanKind
+from overread.review.history.marker_moves import marker_operations, with_markers_moved
 from overread.review.history.operations import (
     BeatOperation,
     DeleteBeats,
@@ -23,6 +24,7 @@ from overread.review.history.operations import (
     SetLabels,
     SpanOperation,
 )
+from overread.review.kinds import MEASURED_SPANS
 from overread.review.labels import Labels
 
 HOUR_S = 3600
@@ -49,6 +51,7 @@ class Replay:
     operations: tuple[BeatOperation, ...] = field(repr=False)
     hours: tuple[_Hour, ...] = field(repr=False)
     span_operations: tuple[SpanOperation, ...] = field(repr=False)
+    marker_operations: tuple[Operation, ...] = field(repr=False)
 
 
 def nearest(samples: NDArray[np.int64], wanted: NDArray[np.int64], window: int) -> NDArray[np.intp]:
@@ -89,13 +92,25 @@ def replay(
     else:
         hours = _replay_hours(scan, on_beats, previous, hour_s)
         beats = _join(hours, previous) if on_beats else scan.beats
+    on_markers = marker_operations(operations)
+    if previous and _same(previous.marker_operations, on_markers):
+        stretches = previous.labels.stretches
+    else:
+        stretches = scan.stretches and with_markers_moved(scan.stretches, on_markers)
+    overruled = tuple(
+        Span(op.kind, op.start_sample, op.stop_sample)
+        for op in on_spans
+        if op.kind in MEASURED_SPANS
+    )
+    labels = Labels.of_scan(scan)
     return Replay(
         scan=scan,
-        labels=replace(Labels.of_scan(scan), beats=beats, spans=spans),
+        labels=replace(labels, beats=beats, spans=spans, stretches=stretches, overruled=overruled),
         dormant_count=sum(hour.dormant_count for hour in hours),
         operations=on_beats,
         hours=hours,
         span_operations=on_spans,
+        marker_operations=on_markers,
     )
 
 

@@ -35,6 +35,7 @@ def frontend_table() -> dict[str, Any]:
             "excludes": sorted(SPAN_RULES[kind].excludes),
             "hidesBeats": SPAN_RULES[kind].hides_beats,
             "isEvent": SPAN_RULES[kind].is_event,
+            "isMeasured": SPAN_RULES[kind].is_measured,
         }
         for span, kind in KIND_OF_SPAN.items()
     }

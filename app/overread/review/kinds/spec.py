@@ -27,6 +27,7 @@ class Subtype:
     wfdb_note: str = ""
     is_chosen: bool = True  # a person can give it; otherwise it is derived
     span: SpanKind | None = None  # the rhythm that counts as this when it is fast
+    is_doubt: bool = False  # its longest are queued beside the longest of the kind
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -38,6 +39,7 @@ class SpanRules:
     hides_beats: bool = False  # no beat inside is counted, and no interval crosses it
     replaces_sinus: bool = False
     is_event: bool = False  # each span is one occurrence
+    is_measured: bool = False  # it comes from the median beats and the limits, beside any rhythm
     bridges_noise: bool = False  # noise inside neither ends an episode nor adds to its burden
 
 

@@ -13,6 +13,8 @@ CONVERSION_PAUSE = "conversion"
 PAUSE_IN_AF = "in_af"
 JUNCTIONAL_TACHYCARDIA = "junctional"
 ATRIAL_TACHYCARDIA = "atrial"
+LEFT_BLOCK, RIGHT_BLOCK, WIDE_QRS = "left", "right", "wide_qrs"
+POSSIBLY_POSTURAL = "possibly_postural"
 
 # Each says what drives the atria, so that only one can hold at a time.
 _ATRIAL_SPANS = frozenset(
@@ -59,6 +61,32 @@ def _pattern(key: str, name: str, label: str, **more: Any) -> KindSpec:
         colour="class-v" if is_ventricular else "class-s",
         subject=Subject.V_BEATS if is_ventricular else Subject.S_BEATS,
         **more,
+    )
+
+
+def _measured(span: SpanKind, name: str, label: str, **more: Any) -> KindSpec:
+    """Return the spec of a kind that is measured on the median beats."""
+    return KindSpec(
+        key=span.value,
+        name=name,
+        label=label,
+        source=Source.SPAN,
+        spans=SpanRules(kinds={span: label}, is_measured=True),
+        keys=(),
+        fhir_title=f"Episodes of {name}",
+        statement="own",  # whose strip shows a typical beat, an onset or a peak
+        **more,
+    )
+
+
+def _st_shift(span: SpanKind, name: str, **more: Any) -> KindSpec:
+    subtypes = {
+        POSSIBLY_POSTURAL: Subtype(
+            "possibly postural", f"{name}, possibly postural", is_chosen=False, is_doubt=True
+        )
+    }
+    return _measured(
+        span, name, name, colour="span-st", subject=Subject.ST, subtypes=subtypes, **more
     )
 
 
@@ -357,6 +385,36 @@ class EpisodeKind(StrEnum):
         spans=SpanRules(kinds={SpanKind.BLOCKED_PAC: "Blocked PAC"}, is_event=True),
         statement="events",
         strip="example",
+    )
+    ST_ELEVATION = _st_shift(SpanKind.ST_ELEVATION, "ST elevation", queue_weight=60)
+    ST_DEPRESSION = _st_shift(
+        SpanKind.ST_DEPRESSION,
+        "ST depression",
+        queue_weight=50,
+        absence=Absence(
+            "No ST episode of {limit:g} mV or more.", ("st_elevation",), limit="st_deviation_mv"
+        ),
+    )
+    BUNDLE_BRANCH_BLOCK = _measured(
+        SpanKind.BUNDLE_BRANCH_BLOCK,
+        "bundle-branch block",
+        "Bundle-branch block",
+        colour="span-conduction",
+        subject=Subject.BUNDLE_BRANCH_BLOCK,
+        subtypes={
+            LEFT_BLOCK: Subtype("left", "left bundle-branch block"),
+            RIGHT_BLOCK: Subtype("right", "right bundle-branch block"),
+            WIDE_QRS: Subtype("or other wide QRS", "wide QRS", is_chosen=False),
+        },
+        queue_weight=20,
+    )
+    FIRST_DEGREE_BLOCK = _measured(
+        SpanKind.FIRST_DEGREE_BLOCK,
+        "first-degree AV block",
+        "First-degree block",
+        colour="span-conduction",
+        subject=Subject.INTERVALS,
+        queue_weight=20,
     )
     BRADYCARDIA = KindSpec(
         key="bradycardia",

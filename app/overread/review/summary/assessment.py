@@ -3,14 +3,20 @@
 from collections.abc import Collection, Mapping
 from typing import Literal
 
+import numpy as np
+
 from overread.core.beats import Label
 from overread.core.scan import Rhythm, Subject
+from overread.review.findings.derivation import Findings
 from overread.review.findings.figures import Figures
+from overread.review.findings.st_episodes import st_obstacle
+from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 
-Obstacle = Literal["method", "unreadable", "pacing", "af", "spikes"]
-"""The method does not look for it, nothing is readable, or pacing or continuous AF hides it; or
-a pacemaker's spikes are too few to judge it by."""
+Obstacle = Literal[
+    "method", "unreadable", "pacing", "af", "spikes", "flutter", "left_block", "gain", "noise"
+]
+"""The method does not look for it, nothing is readable, or something hides it or is lacking."""
 
 THROUGHOUT_PERCENT = 99
 LEAST_SPIKE_SHARE = 0.5  # of the paced beats, for a pacemaker's function to be assessed
@@ -31,18 +37,25 @@ _SUBJECT_NAMES = {
     Subject.INTERVALS: "PR and QT intervals",
     Subject.PACEMAKER: "pacemaker function",
     Subject.LOWER_RATE: "failure to pace",
+    Subject.BUNDLE_BRANCH_BLOCK: "bundle-branch block",
+    Subject.ST: "ST segments",
 }
 _OBSTACLE_WORDS: dict[Obstacle, str] = {
     "pacing": " under pacing",
     "af": " during AF or flutter",
     "spikes": " (spikes not seen)",
+    "flutter": " during flutter",
+    "left_block": " in left bundle-branch block",
+    "gain": " with an unknown gain",
+    "noise": " for lack of clean beats",
 }
-_NEVER_ASSESSED = ("ST segments",)
 
 
 def unassessed(state: StudyState) -> dict[Subject, Obstacle]:
     """Return the subjects of which finding none means nothing. A person may still mark some."""
     found = _pacemaker_obstacles(state) | unassessed_given(state.figures, state.not_assessed)
+    if state.figures.analysable_s > 0:
+        found |= _median_beat_obstacles(state.findings)
     return {subject: found[subject] for subject in Subject if subject in found}
 
 
@@ -58,6 +71,20 @@ def _pacemaker_obstacles(state: StudyState) -> dict[Subject, Obstacle]:
     if pacemaker.spike_count <= LEAST_SPIKE_SHARE * paced_count:
         return dict.fromkeys((Subject.PACEMAKER, Subject.LOWER_RATE), "spikes")
     return {} if pacemaker.lower_rate else {Subject.LOWER_RATE: "method"}
+
+
+def _median_beat_obstacles(findings: Findings) -> dict[Subject, Obstacle]:
+    if findings.measured is None:  # though imported labels may hold some episodes
+        return dict.fromkeys((Subject.BUNDLE_BRANCH_BLOCK, Subject.ST), "method")
+    intervals = findings.measured.intervals
+    found: dict[Subject, Obstacle] = {}
+    if np.isnan(intervals.qrs_ms).all() and not intervals.stretches.is_short_ecg:
+        found[Subject.INTERVALS] = "noise"
+    if not intervals.is_conducted.any():
+        found[Subject.BUNDLE_BRANCH_BLOCK] = "pacing" if intervals.is_paced.any() else "noise"
+    if obstacle := st_obstacle(findings):
+        found[Subject.ST] = obstacle
+    return found
 
 
 def unassessed_given(figures: Figures, not_sought: Collection[Subject]) -> dict[Subject, Obstacle]:
@@ -76,12 +103,17 @@ def unassessed_given(figures: Figures, not_sought: Collection[Subject]) -> dict[
     return {subject: found[subject] for subject in Subject if subject in found}
 
 
+def newer_subjects(figures: Figures) -> dict[Subject, Obstacle]:
+    """Return the subjects that did not exist when these figures were signed."""
+    known = {Subject.INTERVALS, *(kind.spec.subject for kind in figures.episodes)}
+    return {s: "method" for kind in EpisodeKind if (s := kind.spec.subject) and s not in known}
+
+
 def unassessed_in_words(subjects: Mapping[Subject, Obstacle]) -> list[str]:
-    """Return the phrases of a report's "Not assessed" line, with what no scan looks for."""
+    """Return the phrases of a report's "Not assessed" line."""
     if Subject.PACEMAKER in subjects:  # its name covers the lower rate too
         subjects = {s: why for s, why in subjects.items() if s is not Subject.LOWER_RATE}
     phrases = [_SUBJECT_NAMES[s] for s, why in subjects.items() if why not in _OBSTACLE_WORDS]
-    phrases += _NEVER_ASSESSED
     for obstacle, words in _OBSTACLE_WORDS.items():
         if names := [_SUBJECT_NAMES[s] for s, why in subjects.items() if why == obstacle]:
             listed = " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

@@ -11,7 +11,9 @@ from overread.review.findings.figures import lengths_s
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.critical_rules import MARK_RULES, SYNCOPE, Case, broken_rules
+from overread.review.summary.interval_trends import holter_measured
 from overread.review.summary.measurements import measure
+from overread.review.summary.qtc import held_qtc
 from overread.review.summary.rhythm_context import reported_pauses
 from overread.review.summary.symptom_ranges import symptom_strip
 from overread.review.urgency import Urgency
@@ -46,7 +48,12 @@ def _find_groups(state: StudyState) -> list[CriticalGroup]:
         for key, entry in state.notes.diary.items()
         if entry.syncope
     }
-    case = replace(_case_of(state), qtc_ms=judged_qtc_ms(state), syncopes=list(syncopes.values()))
+    case = replace(
+        _case_of(state),
+        qtc_ms=judged_qtc_ms(state),
+        qtc_range=judged_qtc_range(state),
+        syncopes=list(syncopes.values()),
+    )
     groups = []
     for rule, events in broken_rules(case):
         parts = [(rule.name, str(rule.episode_kind or rule.name), events)]
@@ -70,8 +77,20 @@ def _find_groups(state: StudyState) -> list[CriticalGroup]:
 
 
 def judged_qtc_ms(state: StudyState) -> int | None:
+    if holter := holter_measured(state):
+        held = held_qtc(holter, is_child=state.is_child)
+        return held.qtc_ms if held else None
     measured = measure(state)
     return measured.qtc_ms if measured else None
+
+
+def judged_qtc_range(state: StudyState) -> tuple[int, int]:
+    """Return where that QTc can be seen: one stretch of a Holter, or all of a short ECG."""
+    holter = holter_measured(state)
+    if holter and (held := held_qtc(holter, is_child=state.is_child)):
+        stretches = holter.intervals.stretches
+        return int(stretches.starts[held.row]), int(stretches.stops[held.row])
+    return 0, state.scan.sample_count
 
 
 def _case_of(state: StudyState) -> Case:

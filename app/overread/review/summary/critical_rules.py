@@ -31,6 +31,7 @@ class Case:
     origin_sample: int = 0  # where the labels' sample 0 lies on the clock
     pauses: EpisodeTable | None = None  # in place of the findings', as the report gives them
     qtc_ms: int | None = None
+    qtc_range: tuple[int, int] = (0, 1)  # where it can be seen
     syncopes: Sequence[tuple[int, int]] = ()  # the range around each
 
     @property
@@ -145,7 +146,7 @@ def _marked_beats(attribute: Attribute, *, in_af: bool = False) -> Selector:
 
 def _long_qtc(case: Case) -> EpisodeTable:
     is_long = (case.qtc_ms or 0) >= case.limits.critical_qtc_ms
-    return episode_table([0], [case.findings.labels.sample_count]) if is_long else episode_table()
+    return episode_table(*case.qtc_range) if is_long else episode_table()
 
 
 def _syncopes(case: Case) -> EpisodeTable:

@@ -8,12 +8,13 @@ import numpy as np
 from overread.core.beats import Attribute
 from overread.core.median_beat import LIMB_WEIGHTS, Markers, MedianBeat
 from overread.core.scan import Rhythm
+from overread.core.stretches import BAZETT_POWER, FRIDERICIA_POWER
+from overread.review.kinds.table import LEFT_BLOCK, EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.primary_rhythm import confirmed_rhythm
+from overread.review.summary.qtc import WIDE_QRS_MS, widening_ms
 from overread.review.values import Value
 
-WIDE_QRS_MS = 120
-FRIDERICIA_POWER, BAZETT_POWER = 1 / 3, 1 / 2  # of the RR interval
 SMALLEST_AREA_MV_MS = 0.5  # a flatter wave has no direction
 
 _ATRIAL_ARRHYTHMIAS = (Rhythm.FIBRILLATION, Rhythm.FLUTTER)
@@ -29,7 +30,7 @@ class Measurements(Value):
     qtc_fridericia_ms: int | None
     qtc_bazett_ms: int | None
     qtc_adjusted_ms: int | None
-    """With a wide QRS: less half the QRS in ventricular pacing, else its excess over 120 ms."""
+    """With a wide QRS: less half of it in pacing or left block, else its excess over 120 ms."""
     qtc_ms: int | None
     """The one that is judged: Bazett's in a child, else Fridericia's; adjusted for a wide QRS."""
     qtc_caveat: str
@@ -66,7 +67,7 @@ def measure(state: StudyState) -> Measurements | None:
         return round((qt_ms - less_ms) / mean_rr_s**power) if qt_ms and mean_rr_s else None
 
     judged = BAZETT_POWER if state.is_child else FRIDERICIA_POWER
-    widening_ms = _qrs_widening_ms(qrs_ms, rhythm, state)
+    less_ms = _qrs_widening_ms(qrs_ms, rhythm, state)
     p_onset_ms = None if rhythm in _ATRIAL_ARRHYTHMIAS else at.p_onset_ms
     caveats = ["AF or flutter"] * (rhythm in _ATRIAL_ARRHYTHMIAS)
     caveats += [f"a QRS of {WIDE_QRS_MS} ms or more"] * (qrs_ms >= WIDE_QRS_MS)
@@ -83,8 +84,8 @@ def measure(state: StudyState) -> Measurements | None:
         qt_ms=qt_ms,
         qtc_fridericia_ms=corrected(FRIDERICIA_POWER),
         qtc_bazett_ms=corrected(BAZETT_POWER),
-        qtc_adjusted_ms=corrected(judged, widening_ms) if widening_ms else None,
-        qtc_ms=corrected(judged, widening_ms),
+        qtc_adjusted_ms=corrected(judged, less_ms) if less_ms else None,
+        qtc_ms=corrected(judged, less_ms),
         qtc_caveat=f"QTc is less reliable with {' and '.join(caveats)}." if caveats else "",
         p_axis_degrees=axis(p_onset_ms, at.p_offset_ms, p_onset_ms),
         qrs_axis_degrees=axis(at.qrs_onset_ms, at.qrs_offset_ms, at.qrs_onset_ms),
@@ -93,17 +94,12 @@ def measure(state: StudyState) -> Measurements | None:
 
 
 def _qrs_widening_ms(qrs_ms: int, rhythm: Rhythm, state: StudyState) -> float:
-    """Return how much of the QT a wide QRS accounts for.
-
-    In ventricular pacing that is half the QRS (Bogossian et al. 2014). Left bundle-branch block
-    would be the same, but no label tells it from right.
-    """
-    if qrs_ms < WIDE_QRS_MS:
-        return 0
     sites = Attribute(int(np.bitwise_or.reduce(state.findings.beats.attributes)))
     is_atrial_only = Attribute.ATRIAL_PACED in sites and Attribute.VENTRICULAR_PACED not in sites
     is_paced = Rhythm.PACED in (rhythm, state.figures.rhythm) and not is_atrial_only
-    return qrs_ms / 2 if is_paced else qrs_ms - WIDE_QRS_MS
+    blocks = state.findings.tables[EpisodeKind.BUNDLE_BRANCH_BLOCK]
+    is_halved = is_paced or LEFT_BLOCK.encode() in blocks["detail"]
+    return float(widening_ms(np.array([qrs_ms], np.float32), np.array([is_halved]))[0])
 
 
 def _mean_rr_s(state: StudyState) -> float | None:

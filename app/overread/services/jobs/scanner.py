@@ -1,6 +1,7 @@
 """From a study's upload to its scan file. It needs no database, so it can run on its own."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -63,8 +64,13 @@ def _scan(order: ScanOrder, progress: Progress) -> Scan:
         store_signal(order.files, read(), part_of(progress, 0, CONVERSION_SHARE))
     if order.method == FILE_LABELS:
         return labels_as_scan(entry, read())
+    stored = SignalFile(signal)
+    recording = stored.recording()
+    if stored.header.is_calibrated is None and entry.is_file():  # only the upload can say
+        with suppress(OverreadError):
+            recording = replace(recording, is_calibrated=read().is_calibrated)
     return analysis.scan(
-        SignalFile(signal).recording().with_pacemaker(order.has_pacemaker),
+        recording.with_pacemaker(order.has_pacemaker),
         method=order.method,
         leads=order.leads or None,
         progress=part_of(progress, CONVERSION_SHARE, 1),

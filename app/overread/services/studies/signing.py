@@ -193,11 +193,12 @@ def _write_files(files: ReportFiles, state: StudyState, pdf: bytes) -> None:
     labels = replace(
         state.scan,
         beats=findings.beats,
-        spans=findings.labels.spans,
+        spans=findings.spans,
         shapes=None,
         class_chances=None,
         events={},
         series={},
+        stretches=None,
     )
     save_scan(labels, files.labels)
     save_episodes(findings.index, files.episodes)

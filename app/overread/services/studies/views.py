@@ -63,7 +63,7 @@ def view_of(state: StudyState) -> View:
         beats=lambda start, stop: findings.masks.counted(
             findings.labels.beats.between(start, stop)
         ),
-        spans=lambda: findings.labels.spans,
+        spans=lambda: findings.spans,
         episodes=lambda: findings.index,
     )
 

@@ -103,7 +103,7 @@ def read_traces(study_id: Number, body: TraceRequest, lab: TheLab, _: Reader) ->
         traces.append(trace)
     spans = [
         span
-        for span in findings.labels.spans
+        for span in findings.spans
         if any(span.start_sample < stop and span.stop_sample > start for start, stop in ranges)
     ]
     return Traces(revision=study.state.revision, traces=traces, spans=spans)

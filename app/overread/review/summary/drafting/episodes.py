@@ -17,6 +17,11 @@ from overread.review.kinds.table import CONVERSION_PAUSE, PAUSE_IN_AF
 from overread.review.state import StudyState
 from overread.review.summary.burdens import ventricular_rate_bpm
 from overread.review.summary.critical import critical_groups
+from overread.review.summary.drafting.conduction import (
+    bundle_branch_draft,
+    first_degree_draft,
+    st_draft,
+)
 from overread.review.summary.drafting.draft import (
     NOT_SOUGHT,
     Draft,
@@ -33,6 +38,7 @@ from overread.review.summary.drafting.forms import (
     totals_draft,
     with_facts,
 )
+from overread.review.summary.drafting.intervals import hides_first_degree
 from overread.review.summary.drafting.pacing import failure_draft
 from overread.review.summary.rhythm_context import (
     SINUS,
@@ -53,6 +59,8 @@ def episode_drafts(state: StudyState) -> Iterator[Draft]:
         longest = state.figures.episodes[kind].longest or critical
         is_said_by_rate = is_short(state) and kind in _critical_rates(state) and not critical
         if longest is None or kind.spec.statement is None or is_said_by_rate:
+            continue
+        if kind is EpisodeKind.FIRST_DEGREE_BLOCK and hides_first_degree(state):
             continue
         draft = (_OWN_WORDINGS.get(kind) or _FORMS[kind.spec.statement])(longest, state)
         if kind.spec.subject in state.not_assessed:
@@ -252,6 +260,10 @@ _OWN_WORDINGS: dict[EpisodeKind, _Wording] = {
     EpisodeKind.S_RUN: _slow_runs,
     EpisodeKind.PAUSE: _pauses,
     EpisodeKind.JUNCTIONAL: _junctional,
+    EpisodeKind.ST_ELEVATION: st_draft,
+    EpisodeKind.ST_DEPRESSION: st_draft,
+    EpisodeKind.BUNDLE_BRANCH_BLOCK: bundle_branch_draft,
+    EpisodeKind.FIRST_DEGREE_BLOCK: first_degree_draft,
     EpisodeKind.BRADYCARDIA: _rates,
     EpisodeKind.TACHYCARDIA: _rates,
     **dict.fromkeys(FAILURE_KINDS, failure_draft),

@@ -1,14 +1,84 @@
-"""The statements of a short ECG's intervals and axes."""
+"""The statements of a study's intervals, and of a short ECG's axes."""
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from overread.core.scan import Rhythm
+from overread.review.findings.measured_spans import Measured
 from overread.review.state import StudyState
-from overread.review.summary.drafting.draft import Draft
+from overread.review.summary.critical import judged_qtc_range
+from overread.review.summary.drafting.draft import Draft, moment
+from overread.review.summary.interval_trends import holter_measured, trend_summaries
 from overread.review.summary.measurements import Measurements, measure, measured_rhythm
+from overread.review.summary.qtc import HELD_S, held_qtc, qrs_widening_ms
+from overread.review.summary.wording import duration
+
+CAVEAT_AF_SHARE = 0.1  # of the stretches with a QT
+_AF_CAVEAT = " QTc is less reliable with AF or flutter."
+_STATED = ("pr", "qrs", "qt", "qtc", "qtc_other", "qtc_adjusted")
 
 
 def interval_drafts(state: StudyState) -> Iterator[Draft]:
+    holter = holter_measured(state)
+    return _holter_drafts(holter, state) if holter else _short_ecg_drafts(state)
+
+
+def hides_first_degree(state: StudyState) -> bool:
+    """Return whether a physician has read a short ECG in a rhythm that has no PR interval."""
+    rhythm = measured_rhythm(state)
+    is_conducted = rhythm in (Rhythm.SINUS, Rhythm.ECTOPIC_ATRIAL, state.figures.rhythm)
+    return state.scan.median_beat is not None and not is_conducted
+
+
+def _holter_drafts(measured: Measured, state: StudyState) -> Iterator[Draft]:
+    found = {summary.name: summary for summary in trend_summaries(state)}
+    if "qrs" not in found:
+        return
+    intervals, limit_ms = measured.intervals, state.notes.thresholds.critical_qtc_ms
+    held = held_qtc(measured, is_child=state.is_child)
+    if held and held.qtc_ms >= limit_ms:
+        start, stop = judged_qtc_range(state)
+        is_adjusted = bool(qrs_widening_ms(measured)[held.row] > 0)
+        in_af = bool(intervals.is_in_af[held.row])
+        text = (
+            f"Markedly prolonged QTc: {held.qtc_ms} ms{', adjusted for the wide QRS' * is_adjusted}"
+        )
+        if not held.is_median:
+            text += f", held for {HELD_S // 60} minutes around {state.clock.describe(start)}"
+        at = None if held.is_median else moment(start, state)
+        facts = {"qtc_ms": held.qtc_ms, "is_adjusted": is_adjusted, "in_af": in_af, "at": at}
+        text += "." + _AF_CAVEAT * in_af
+        yield Draft("long_qtc", text, (start, stop), facts=facts, affirms=("long_qtc",))
+
+    parts = [
+        f"{name} {found[name.lower()].median:.0f} ms"
+        if name.lower() in found
+        else f"{name} not measured"
+        for name in ("PR", "QRS", "QT")
+    ]
+    text = f"Median {', '.join(parts)}"
+    figures: dict[str, object] = {name: found[name].median for name in _STATED if name in found}
+    if (qtc := found.get("qtc")) and (other := found.get("qtc_other")):
+        first, second = ("Bazett", "Fridericia") if state.is_child else ("Fridericia", "Bazett")
+        spread = f"range {qtc.minimum.value:.0f} to {qtc.maximum.value:.0f}"
+        text += f"; QTc {qtc.median:.0f} ms ({first}; {spread}), {other.median:.0f} ms ({second})"
+        judged = found.get("qtc_adjusted", qtc)
+        if judged.median != qtc.median:
+            text += f", {judged.median:.0f} ms adjusted for the wide QRS"
+        if judged.beyond_limit_s:
+            name = "QTc" if judged is qtc else "adjusted QTc"
+            text += f"; {name} of {limit_ms} ms or more for {duration(judged.beyond_limit_s)}"
+        in_af = bool(intervals.is_in_af[np.isfinite(intervals.qt_ms)].mean() >= CAVEAT_AF_SHARE)
+        figures |= {
+            "qtc_range": (qtc.minimum.value, qtc.maximum.value),
+            "beyond": judged.beyond_limit_s and (limit_ms, judged.beyond_limit_s),
+            "in_af": in_af,
+        }
+    yield Draft("intervals", f"{text}.{_AF_CAVEAT * bool(figures.get('in_af'))}", facts=figures)
+
+
+def _short_ecg_drafts(state: StudyState) -> Iterator[Draft]:
     measured, limits = measure(state), state.notes.thresholds
     if measured is None:
         return
@@ -23,7 +93,8 @@ def interval_drafts(state: StudyState) -> Iterator[Draft]:
         facts = {"qtc_ms": measured.qtc_ms, **setting}
         yield Draft("long_qtc", text.strip(), whole, facts=facts, affirms=("long_qtc",))
     is_conducted = rhythm in (Rhythm.SINUS, Rhythm.ECTOPIC_ATRIAL)
-    if is_conducted and (measured.pr_ms or 0) > limits.long_pr_ms:
+    # A scan with stretches has this as an episode. Verdicts on older scans keep this key.
+    if is_conducted and (measured.pr_ms or 0) > limits.long_pr_ms and not state.scan.stretches:
         text = f"Prolonged PR (first-degree AV block): {measured.pr_ms} ms."
         yield Draft("long_pr", text, whole, facts={"pr_ms": measured.pr_ms}, affirms=("long_pr",))
     figures = {

@@ -1,0 +1,91 @@
+"""First-degree block and bundle-branch block, from the intervals and the lab's limits."""
+
+import numpy as np
+
+from overread.core.beats import Attribute
+from overread.core.spans import Span, SpanKind
+from overread.core.stretches import CURVE_TIMES_MS, Stretches
+from overread.review.findings.intervals import Intervals, Mask
+from overread.review.findings.stretch_runs import Rows, lasting_runs, share_of_runs, spans_of_runs
+from overread.review.kinds.table import LEFT_BLOCK, RIGHT_BLOCK, WIDE_QRS
+from overread.review.thresholds import Thresholds
+
+LONGEST_UNMEASURED_S = 300  # an episode is joined across this long without a measurement
+SHORTEST_BLOCK_S = 15
+SHORT_PR_MS = 120  # with a wide QRS, a shorter one may be pre-excitation
+TERMINAL_SHARES = (0.6, 0.7, 0.8)  # of the QRS
+MIDDLE_SHARES = (0.3, 0.4, 0.5)
+CLEAR_WAVE_UV = 50
+LEFT_BY_V1_ALONE_MS = 135  # a normal QRS is negative there too
+MOST_ROWS_JUDGED = 8  # of one episode, for its side
+LATERAL_LEADS = ("V6", "I", "V5")
+
+
+def first_degree_spans(intervals: Intervals, limits: Thresholds) -> list[Span]:
+    pr_ms = intervals.pr_ms
+    runs = lasting_runs(
+        intervals,
+        pr_ms > limits.long_pr_ms,
+        is_measured=np.isfinite(pr_ms),
+        shortest_s=limits.first_degree_s,
+        bridged_s=LONGEST_UNMEASURED_S,
+    )
+    return spans_of_runs(SpanKind.FIRST_DEGREE_BLOCK, runs, intervals)
+
+
+def bundle_branch_spans(intervals: Intervals, limits: Thresholds) -> list[Span]:
+    is_judged = intervals.is_conducted & (intervals.attributes & Attribute.PRE_EXCITED.value == 0)
+    is_wide = is_judged & (intervals.qrs_ms >= limits.wide_qrs_ms)
+    runs = lasting_runs(
+        intervals,
+        is_wide,
+        is_measured=is_judged | intervals.is_paced,
+        shortest_s=SHORTEST_BLOCK_S,
+        bridged_s=LONGEST_UNMEASURED_S,
+    )
+    return spans_of_runs(
+        SpanKind.BUNDLE_BRANCH_BLOCK, runs, intervals, _subtypes(runs, is_wide, intervals)
+    )
+
+
+def _subtypes(runs: Rows, is_wide: Mask, intervals: Intervals) -> list[str]:
+    wide = np.flatnonzero(is_wide)
+    first, stop = wide.searchsorted(runs).T[..., None]
+    rows = wide[first + (stop - first) * np.arange(MOST_ROWS_JUDGED) // MOST_ROWS_JUDGED]
+    is_right, is_left = (
+        side.reshape(rows.shape).mean(axis=1) > 0.5
+        for side in _sides(intervals.stretches, rows.ravel())
+    )
+    pr_ms = intervals.pr_ms
+    has_short_pr = share_of_runs(runs, is_wide & (pr_ms < SHORT_PR_MS), is_wide) > 0.5
+    has_usual_pr = share_of_runs(runs, is_wide & (pr_ms >= SHORT_PR_MS), is_wide) > 0.25
+    return np.select(
+        [has_short_pr, is_right, is_left, has_usual_pr],
+        [WIDE_QRS, RIGHT_BLOCK, LEFT_BLOCK, ""],
+        WIDE_QRS,
+    ).tolist()
+
+
+def _sides(stretches: Stretches, rows: Rows) -> tuple[Mask, Mask]:
+    """Return which of these wide complexes have the pattern of right block, and which of left.
+
+    Right block ends upright in V1. Left block is negative there from its middle to its end, and
+    has no late S wave in a lateral lead, if there is one. Without V1 no side is given.
+    """
+    names = [lead.upper() for lead in stretches.leads]
+    if "V1" not in names:
+        return np.zeros(len(rows), np.bool_), np.zeros(len(rows), np.bool_)
+    onset_ms, width_ms = stretches.at_ms("qrs_onset_ms")[rows], stretches.qrs_ms[rows]
+    baseline_uv = stretches.levels_uv(onset_ms.clip(CURVE_TIMES_MS[0]), rows)
+    middle_uv, terminal_uv = (
+        np.mean([stretches.levels_uv(onset_ms + s * width_ms, rows) for s in shares], axis=0)
+        - baseline_uv
+        for shares in (MIDDLE_SHARES, TERMINAL_SHARES)
+    )
+    v1 = names.index("V1")
+    is_left = (middle_uv[v1] < -CLEAR_WAVE_UV) & (terminal_uv[v1] < -CLEAR_WAVE_UV)
+    if lateral := [names.index(name) for name in LATERAL_LEADS if name in names]:
+        is_left &= np.fmax.reduce(terminal_uv[lateral]) > 0
+    else:
+        is_left &= width_ms >= LEFT_BY_V1_ALONE_MS
+    return terminal_uv[v1] > CLEAR_WAVE_UV, is_left

@@ -1,0 +1,232 @@
+"""Trends, conduction and ST follow the labels, the limits and the markers."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pytest
+
+from overread.core.scan import Subject
+from overread.core.stretches import CURVE_TIMES_MS, Stretches
+from overread.review.details import Patient, StudyDetails
+from overread.review.edit_commands import InvalidEdit
+from overread.review.guidance.queue import build_queue
+from overread.review.summary.assessment import unassessed
+from overread.review.summary.critical import critical_groups
+from overread.review.summary.drafting import draft_statements
+from overread.review.summary.interval_trends import trend_summaries
+from tests.review.building import Desk, make_scan
+
+LENGTH = 15_000
+
+
+def holter(count=40, *, pr=160, qrs=90, qt=400, st=0, size=1, rr=1000, details=None):
+    """A desk with this many stretches. Each argument is one value, or one for each stretch."""
+    pr, qrs, qt, st, size, rr = (np.broadcast_to(v, count) for v in (pr, qrs, qt, st, size, rr))
+    rr_ms = np.repeat(rr, LENGTH // rr)
+    scan = make_scan("N" * len(rr_ms), np.append(100, rr_ms[:-1]), tail_ms=int(rr[-1]) - 100)
+    starts, onset = np.arange(count) * LENGTH, np.full(count, -40)
+    markers = [
+        onset - pr,
+        onset - pr + 100,
+        onset,
+        onset + qrs,
+        onset + qt,
+        onset - 14,
+        onset + qrs,
+    ]
+    shares = ((CURVE_TIMES_MS + 40) / qrs[:, None]).clip(0, 1)
+    curves_uv = 1000 * size[:, None] * np.sin(np.pi * shares) ** 3 + 1000 * st[:, None] * (
+        shares == 1
+    )
+    stretches = Stretches(
+        leads=("II",),
+        length=LENGTH,
+        has_st=True,
+        samples=scan.beats.samples[scan.beats.samples.searchsorted(starts + LENGTH // 2)],
+        starts=starts,
+        stops=starts + LENGTH,
+        pools=np.arange(count, dtype=np.int32) // 4,
+        rr_ms=rr.astype(np.float32),
+        markers_ms=np.array(markers, np.float32),
+        curves_uv=curves_uv[None].astype(np.int16),
+        noise_uv=np.full((1, count), 10, np.float32),
+    )
+    return Desk(replace(scan, stretches=stretches), details=details)
+
+
+def during(first, stop, value, usual, count=40):
+    return np.where((first <= np.arange(count)) & (np.arange(count) < stop), value, usual)
+
+
+def rows(first, stop):
+    return {"start_sample": first * LENGTH, "stop_sample": stop * LENGTH}
+
+
+def found(desk):
+    episodes = desk.state.findings.episodes()
+    return [(e.kind, e.start_sample // LENGTH, e.stop_sample // LENGTH) for e in episodes]
+
+
+def said(desk):
+    return {draft.key: draft.text for draft in draft_statements(desk.state)}
+
+
+def trend(desk, name):
+    return next(summary for summary in trend_summaries(desk.state) if summary.name == name)
+
+
+def set_limits(desk, **limits):
+    desk.edit("set_thresholds", thresholds=desk.state.notes.thresholds.model_dump() | limits)
+
+
+def test_a_long_pr_must_last_a_minute_and_follows_the_limit():
+    assert found(holter(pr=during(8, 11, 240, 160))) == []
+    desk = holter(pr=during(8, 16, 240, 160))
+    assert found(desk) == [("first_degree_block", 8, 16)]
+    assert (
+        "Intermittent first-degree AV block: PR 240 ms; 20.0%" in said(desk)["first_degree_block"]
+    )
+    pr = trend(desk, "pr")
+    assert (pr.minimum.value, pr.mean, pr.maximum.value, pr.beyond_limit_s) == (160, 176, 240, 120)
+    set_limits(desk, long_pr_ms=240)
+    assert found(desk) == []
+
+
+def test_af_hides_the_pr_and_gives_the_qtc_a_caveat():
+    desk = holter(pr=240)
+    desk.edit("add_span", span_kind="af", **rows(0, 30))
+    assert found(desk) == [("af", 0, 30), ("first_degree_block", 30, 40)]
+    assert "less reliable with AF" in said(desk)["intervals"]
+
+
+def test_bundle_branch_block_has_its_share_and_the_rate_at_which_it_appears():
+    desk = holter(qrs=during(12, 20, 140, 90), rr=during(8, 16, 625, 1000))
+    text = said(desk)["bundle_branch_block"]
+    assert text == (
+        "Intermittent bundle-branch block, side not determined: QRS 140 ms; 23.2% of beats;"
+        " appears at 96 bpm and ends at 60 bpm."
+    )
+    desk.edit("relabel", beats=rows(12, 20), label="V")
+    assert "bundle_branch_block" not in desk.kinds
+
+
+def test_a_wide_qrs_is_no_block_if_paced_or_pre_excited():
+    desk = holter(qrs=140)
+    desk.edit("set_attribute", beats=rows(0, 20), attribute="pre_excited")
+    desk.edit("relabel", beats=rows(20, 36), label="/")
+    assert ("bundle_branch_block", 36, 40) in found(desk)
+    assert said(holter(qrs=140, pr=104))["bundle_branch_block"].startswith("Wide QRS: ")
+
+
+@pytest.mark.parametrize(
+    ("st", "expected"),
+    [
+        (during(8, 10, -0.12, 0), [("st_depression", 8, 10)]),
+        (during(8, 9, -0.3, 0), []),
+        (during(8, 12, 0.08, 0), []),
+        (during(8, 12, 0.35, 0.2), [("st_elevation", 8, 12)]),
+        (np.full(40, -0.2), []),
+        (during(8, 18, -0.2, 0) * during(12, 13, 0, 1), [("st_depression", 8, 18)]),
+        (
+            during(8, 18, -0.2, 0) * during(12, 14, 0, 1),
+            [("st_depression", 8, 12), ("st_depression", 14, 18)],
+        ),
+    ],
+)
+def test_an_st_episode_is_a_lasting_deviation_from_the_leads_own_level(st, expected):
+    assert found(holter(st=st)) == expected
+
+
+def test_a_step_with_a_change_of_qrs_is_queued_as_possibly_postural():
+    desk = holter(st=during(8, 16, 0.2, 0), size=during(8, 16, 1.5, 1))
+    assert "ST elevation, possibly postural" in [i.title for i in build_queue(desk.state).items]
+    assert "postural" not in said(holter(st=during(8, 16, 0.2, 0)))["st_elevation"]
+
+
+def test_a_rejected_episode_stays_away_under_another_limit_until_undone():
+    desk = holter(st=during(8, 16, -0.2, 0))
+    assert "0.20 mV in II" in said(desk)["st_depression"]
+    desk.edit("reject_episode", episode_kind="st_depression", **rows(8, 16))
+    set_limits(desk, st_deviation_mv=0.15)
+    assert (found(desk), trend(desk, "st_level_0").beyond_limit_s) == ([], 0)
+    assert said(desk)["st_depression"] == "No ST episode of 0.15 mV or more."
+    desk.undo(revision=2)
+    assert found(desk) == [("st_depression", 8, 16)]
+
+
+def test_st_is_not_assessed_in_left_block_or_pacing():
+    desk = holter(st=during(8, 16, -0.2, 0), qrs=140)
+    assert "less reliable with a wide QRS" in said(desk)["st_depression"]
+    block = {"episode_kind": "bundle_branch_block", "new_kind": "bundle_branch_block"}
+    desk.edit("retype_episode", detail="left", **block, **rows(0, 40))
+    assert (desk.kinds, unassessed(desk.state)) == ([block["new_kind"]], {Subject.ST: "left_block"})
+    assert "st_depression" not in said(desk)
+    desk.undo()
+    desk.edit("relabel", beats=rows(0, 40), label="/")
+    assert (desk.kinds, unassessed(desk.state)[Subject.ST]) == ([], "pacing")
+
+
+def test_a_qtc_is_critical_once_held_and_is_judged_less_a_wide_qrs():
+    def rules(desk):
+        return [group.rule for group in critical_groups(desk.state)]
+
+    brief = holter(120, qt=during(40, 52, 520, 400, 120))
+    assert rules(brief) == []
+    assert "QTc of 500 ms or more for 3 min 0 s" in said(brief)["intervals"]
+    held = holter(120, qt=during(40, 84, 520, 400, 120))
+    assert rules(held) == ["long_qtc"]
+    assert "520 ms, held for 10 minutes" in said(held)["long_qtc"]
+    assert rules(holter(qt=520, qrs=150)) == []
+    child = StudyDetails(patient=Patient(birth_date=date(2020, 1, 1)))
+    assert rules(holter(qt=440, rr=750)) == []
+    assert rules(holter(qt=440, rr=750, details=child)) == ["long_qtc"]
+
+
+def test_markers_move_in_one_minute_or_by_as_much_in_all_like_beats():
+    desk = holter(qt=during(20, 40, 440, 400), size=during(32, 40, -1, 1))
+
+    def qt_ms():
+        return desk.state.findings.measured.intervals.qt_ms[::4].tolist()
+
+    desk.edit("move_stretch_markers", sample=70_000, markers={"t_offset_ms": 380})
+    assert qt_ms() == [400, 420, 400, 400, 400, 440, 440, 440, 440, 440]
+    desk.edit("move_stretch_markers", sample=0, markers={"t_offset_ms": 350}, scope="alike")
+    assert qt_ms() == [390, 410, 390, 390, 390, 430, 430, 430, 440, 440]
+    desk.undo()
+    desk.edit("move_stretch_markers", sample=70_000, markers=None)
+    assert qt_ms() == [400] * 5 + [440] * 5
+    assert desk.build().findings.measured.intervals.qt_ms[::4].tolist() == qt_ms()
+
+
+def test_moving_the_j_point_or_removing_the_p_wave_changes_the_findings():
+    desk = holter(pr=240, st=during(8, 16, -0.2, 0))
+    no_p = {"p_onset_ms": None, "p_offset_ms": None}
+    desk.edit("move_stretch_markers", sample=0, markers=no_p, scope="alike")
+    assert desk.kinds == ["st_depression"]
+    after_qrs = {"isoelectric_ms": 70, "j_point_ms": 80}
+    desk.edit("move_stretch_markers", sample=0, markers=after_qrs, scope="alike")
+    assert desk.kinds == []
+
+
+@pytest.mark.parametrize(
+    ("markers", "words"),
+    [
+        ({"t_offset_ms": 0}, "order"),
+        ({"p_onset_ms": None}, "both ends"),
+        ({"qrs_onset_ms": None}, "can be removed"),
+        ({"j_point_ms": 400}, "isoelectric point must come before"),
+        ({"t_offset_ms": 360}, "already there"),
+    ],
+)
+def test_impossible_markers_are_refused(markers, words):
+    with pytest.raises(InvalidEdit, match=words):
+        holter().edit("move_stretch_markers", sample=0, markers=markers)
+
+
+def test_a_scan_without_median_beats_says_nothing_of_intervals():
+    scan = make_scan("N" * 300)
+    desk = Desk(replace(scan, assessed=scan.assessed - {Subject.ST, Subject.INTERVALS}))
+    assert not {"intervals", "st_depression"} & said(desk).keys()
+    with pytest.raises(InvalidEdit, match="no median beats"):
+        desk.edit("move_stretch_markers", sample=0, markers={"t_offset_ms": 300})
