@@ -4,7 +4,7 @@ import zipfile
 
 from playwright.sync_api import expect
 
-from overread.simulate import Sinus
+from overread.simulate import Pause, Sinus
 from tests.browser.driving import (
     assert_accessible,
     click,
@@ -126,3 +126,39 @@ def test_a_returned_study_goes_back_with_its_note(visit, new_study):
     worklist = visit("tech", f"/studies?search={study.id}")
     row = worklist.get_by_role("row").filter(has_text=f"Study {study.id} ")
     expect(row).to_contain_text("Returned")
+
+
+def test_an_impression_a_correlation_and_the_strips_order_reach_the_signed_pdf(visit, new_study):
+    study = new_study(Sinus(65), Pause(2.5), Sinus(65))
+    study.edit("set_diary_entry", key="a", entry={"text": "Giddy", "sample": 67 * 250})
+    page = open_confirm(visit, study)
+    page.get_by_role("button", name="Preview").click()
+    strips = page.get_by_role("list", name="Printed").get_by_role("listitem")
+    strips.nth(1).get_by_label("Caption").fill("At <i>rest</i>")
+    press(page, "Enter")
+    click(strips.nth(1).get_by_role("button", name="First"))
+    expect(strips.first.get_by_label("Caption")).to_have_value("At <i>rest</i>")
+    expect(page.get_by_role("img", name="Page 1", exact=True)).to_be_visible(timeout=60_000)
+    assert_accessible(page)
+
+    page.get_by_role("link", name="Confirm").click()
+    symptom = statement(page, "diary:a")
+    click(symptom.locator(".said"))
+    click(symptom.get_by_role("button", name="Does not correlate"))
+    press_until(page, "Shift+Enter", page.get_by_text("All are settled"))
+    press(page, "Control+i")
+    box = page.get_by_role("dialog").get_by_role("textbox")
+    expect(box).to_have_value(re.compile(r"One pause of 2\.5 s by day"))
+    box.fill("Benign.")
+    page.get_by_role("button", name="Longer monitoring may be considered.").click()
+    assert_accessible(page)
+    press(page, "Control+Enter")
+    expect(page.get_by_role("region", name="Impression")).to_contain_text("Benign. Longer")
+    sign_settled(page)
+
+    with page.expect_download() as started:
+        page.get_by_role("button", name="Download the PDF").click()
+    assert started.value.suggested_filename == f"study-{study.id}-report-1.pdf"
+    (first,) = page_texts(started.value.path().read_bytes(), 1)
+    for words in ("Benign. Longer monitoring", "Does not correlate “Giddy”", "At <i>rest</i>"):
+        assert words in first

@@ -146,8 +146,8 @@ def test_an_answer_on_the_phone_reaches_the_report(replayed, site, visit):
     text = " ".join(" ".join(page.extract_text() for page in pages).split())
     for question, reply in ANSWERS.items():
         assert f"{question} {reply}" in text
-    number = re.search(r"See live strip (\d+)", text)[1]
-    assert f"Live strip {number}. Ventricular tachycardia" in text
+    number = re.search(r"Strip (\d+)\. Live: Ventricular tachycardia", text)[1]
+    assert re.search(rf"Rhythm at the time Strip .*[.,] {number} ", text)
 
 
 def test_double_taps_and_a_hung_server_lose_and_invent_nothing(unheard, visit):

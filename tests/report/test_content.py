@@ -81,8 +81,7 @@ def test_vt_without_beats_and_an_af_burst_are_counted_and_printed():
     report = compose_report(Desk(make_scan("N" * 200, spans=spans)).state)
     shown = rows(report)
     assert (shown["VT"], shown["AF burst"]) == ("1 run", "1 episode, 12.0 s")
-    assert "6.0 s" in shown["Longest VT"]
-    assert "0 beats" not in shown["Longest VT"]
+    assert report.strips[0].caption == "Torsades de pointes: 6.0 s at 0:00:20 elapsed"
     assert "AF" not in shown
     for span in spans:
         assert any(strip.holds(span.start_sample, span.stop_sample) for strip in report.strips)

@@ -185,3 +185,20 @@ def test_the_pdf_gives_the_same_figures_as_the_screen(scan, data):
         assert f"Beats {counted.total():,}" in pages[0]
         totals = " ".join(pages).split(" All ")[-1].replace(",", "").split()
         assert [int(totals[n]) for n in (1, 5, 8)] == [counted.total(), counted["V"], counted["S"]]
+
+
+def test_every_export_of_labels_names_a_rejected_finding(tmp_path):
+    desk = Desk(make_scan("N" * 20 + "VVVV" + "N" * 20))
+    desk.edit("decide_statements", keys=["vt"], verdict="rejected")
+    study = exported(desk.state, flat_signal(desk.state.scan)).deidentified()
+    notice = b"Rejected by the physician, but still in these labels: ventricular tachycardia"
+    assert notice in zipfile.ZipFile(io.BytesIO(write("wfdb", study))).read("study-7.hea")
+    assert notice in write("edf", study)
+    (tmp_path / "a.edf").write_bytes(write("edf", study))
+    assert not formats.read(tmp_path / "a.edf").marks
+    beats, episodes = (
+        list(csv.DictReader(io.StringIO(write(name, study).decode("utf-8-sig"))))
+        for name in ("beats", "episodes")
+    )
+    assert [row["rejected"] for row in beats[19:25]] == ["", "vt", "vt", "vt", "vt", ""]
+    assert [row["kind"] for row in episodes if row["rejected"] == "1"] == ["vt"]

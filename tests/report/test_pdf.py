@@ -10,9 +10,11 @@ from overread.core.errors import OverreadError
 from overread.core.recording import Recording
 from overread.core.scan import Subject
 from overread.core.spans import Span, SpanKind
-from overread.report.content import compose_report
+from overread.report.content import completed, compose_report
 from overread.report.pdf import render_full_disclosure
+from overread.report.pdf.blocks import Material
 from overread.report.pdf.drawing import UNITS_PER_MM
+from overread.report.pdf.sections import APPENDICES, SECTIONS, laid_out
 from overread.report.pdf.strips import draw_row, drawn
 from overread.report.summary import figures_in_words
 from overread.review.summary.statements import current_statements
@@ -33,7 +35,8 @@ def with_patient(**fields):
 
 def test_a_busy_holters_first_page_is_enough_alone_and_every_page_names_the_patient():
     simulation = demo()
-    desk = desk_of(simulation)
+    desk = desk_of(simulation, DETAILS.model_copy(update={"indication": "Faints?"}))
+    desk.edit("set_impression", text="Mine.\n<b>Too</b>")
     desk.edit("set_summary", text="Good quality throughout.")
     for mark in simulation.recording.marks:
         desk.edit(
@@ -45,18 +48,15 @@ def test_a_busy_holters_first_page_is_enough_alone_and_every_page_names_the_pati
     first = pages[0].replace(" ", "")
     for statement in current_statements(desk.state):
         assert statement.text.replace(" ", "") in first
-    for words in ("Good quality", "Not assessed", "Signed electronically by", "Limits: pause 2 s"):
+    for words in ("Good quality", "Not assessed", "Signed electronically by", "Heart rate (bpm)"):
         assert words in pages[0]
-    for title in (
-        "Trends",
-        "Histograms",
-        "Main templates",
-        "Diary",
-        "variability",
-        "Hours",
-        "Strips",
-    ):
-        assert title in " ".join(pages[1:])
+    for words in ("Referral question: Faints?", "Impression Mine. <b>Too</b>"):
+        assert words in pages[0]
+    further = " ".join(pages[1:])
+    for title in ("Limits: pause 2 s", "Longest and fastest", "Time over 110", "Strip 1.", "Hours"):
+        assert title in further
+    assert "Histograms" in further
+    assert "not given" not in further
     assert all("Tést Placeholder" in page and "TEST-77" in page for page in pages)
     assert not any("PRELIMINARY" in page for page in pages)
 
@@ -117,7 +117,7 @@ def test_a_strip_of_af_has_one_rate():
 def test_not_assessed_and_no_data_are_never_zero():
     scan = make_scan("N" * 8000, 1000, [Span(SpanKind.NO_SIGNAL, 3_600_000, 7_200_000)])
     scan = replace(scan, assessed=frozenset(Subject) - {Subject.AF})
-    text = " ".join(page_texts(pdf_of(Desk(scan).state, flat_signal(scan), HEADING), 3))
+    text = " ".join(page_texts(pdf_of(Desk(scan).state, flat_signal(scan), HEADING)))
     assert "AF not assessed" in text
     assert "1:00 no data" in text
 
@@ -135,7 +135,7 @@ def test_a_rejected_finding_is_left_out_and_its_figures_are_qualified():
     desk = Desk(scan)
     desk.edit("decide_statements", keys=["vt"], verdict="rejected")
     pages = page_texts(pdf_of(desk.state, flat_signal(scan), HEADING))
-    assert " ventricular tachycardia" not in " ".join(pages).lower()
+    assert not re.search(r"NSVT|(?<!supra)ventricular tachycardia", " ".join(pages), re.IGNORECASE)
     assert "the conclusions hold" in pages[0]
 
 
@@ -162,7 +162,7 @@ def test_a_critical_pause_is_shown_whole():
     simulation = simulate([Sinus(100), Pause(30), Sinus(100)])
     state = desk_of(simulation).state
     strips = drawn(compose_report(state).strips, state, simulation.recording)
-    (pause,) = [strip for strip in strips if "pause of 30.0 s" in strip["caption"]]
+    (pause,) = [strip for strip in strips if "Pause: 30.0 s" in strip["caption"]]
     assert len(pause["rows"]) == 5
 
 
@@ -206,6 +206,19 @@ def test_neither_doses_nor_repeated_symptoms_push_chest_pain_off_the_first_page(
     assert "Dose taken" not in first
     assert "6 of 6 doses reported as taken" in first
     assert " ".join(rest).partition("Doses")[2].count("Dose taken: Testolol") == 6
+
+
+def test_a_quiet_holter_has_no_empty_page_and_names_the_symptoms_that_lack_a_strip():
+    desk = Desk(make_scan("N" * 200))
+    for number in range(22):
+        desk.edit("set_diary_entry", key=str(number), entry={"text": "", "sample": 7000 * number})
+    report = completed(compose_report(desk.state), desk.state)
+    material = Material(
+        report=report, state=desk.state, recording=flat_signal(desk.state.scan), heading=HEADING
+    )
+    found = {s["title"]: s for s in laid_out((*SECTIONS, *APPENDICES), material)}
+    assert not found.keys() & {"Ectopy over time", "Longest and fastest episodes", "Hours", "Doses"}
+    assert found["Diary"]["note"] == "No strip is printed for 2 entries."
 
 
 def test_full_disclosure_has_half_an_hour_a_page():

@@ -12,7 +12,9 @@ from tests.report.studies import page_texts
 
 def test_the_report_is_preliminary_until_it_is_the_signed_file(study_as):
     tech, doctor = study_as("tech"), study_as("doctor")
-    assert "PRELIMINARY" in page_texts(tech.client.get(tech.url + "/report").content, 1)[0]
+    preliminary = tech.client.get(tech.url + "/report")
+    assert "PRELIMINARY" in page_texts(preliminary.content, 1)[0]
+    assert "report-preliminary.pdf" in preliminary.headers["Content-Disposition"]
     tech.hand_over()
     first = doctor.sign()
     pdf = tech.client.get(tech.url + "/report").content

@@ -12,17 +12,18 @@ from overread.report.typed_claims import TERMS, Claims, read_claims
 from overread.review.summary.assessment import THROUGHOUT_PERCENT
 from overread.review.summary.drafting import RHYTHM_KEY
 from overread.review.summary.statements import Statement
-from overread.review.summary.wording import RHYTHM_NAMES, capitalised, count
+from overread.review.summary.wording import CORRELATION_NAMES, RHYTHM_NAMES, capitalised, count
 from overread.review.values import Value
 
 LEAST_IDENTIFIERS = 2
 QUOTED_CHARACTERS = 80
+IMPRESSION_KEY = "impression"
 
 
 class ReportProblem(Value):
     key: str
     """Name it in `acknowledged` to sign in spite of it."""
-    kind: Literal["contradiction", "overruled", "no_strip", "reversed", "identifiers"]
+    kind: Literal["contradiction", "overruled", "no_strip", "reversed", "outdated", "identifiers"]
     message: str
     statement_key: str | None = None
     """The statement to look at."""
@@ -36,10 +37,13 @@ _Claimed = list[tuple[Statement, Claims]]
 def check_report(report: Report) -> list[ReportProblem]:
     """Return all that is wrong with a report. Open statements count as accepted."""
     claimed = [(statement, _claims(statement, report)) for statement in report.standing]
+    written = [(s, read_claims(s.text)) for s in [_impression(report)] if s.text]
     problems = [
         *_reversals(report),
-        *_false_denials(claimed, report),
-        *_unsupported_findings(claimed, report),
+        *_false_denials(claimed + written, report),
+        *_unsupported_findings(claimed + written, report),
+        *_outdated_impression(report),
+        *_unfounded_correlations(report),
         *_rhythm_against_labels(report),
         *_rates_out_of_order(report),
         *_rejected_but_labelled(report),
@@ -59,6 +63,49 @@ def unresolved(
         if not (problem.remedy == "acknowledge" and problem.key in acknowledged)
         and not (problem.remedy == "research_recording" and research_recording)
     ]
+
+
+def _impression(report: Report) -> Statement:
+    """Return the impression as one more statement in the physician's own words."""
+    return Statement(
+        key=IMPRESSION_KEY,
+        text=report.impression,
+        drafted=None,
+        status="added",
+        reopened_from=None,
+        urgency="routine",
+        start_sample=None,
+        stop_sample=None,
+        fingerprint="",
+    )
+
+
+def _outdated_impression(report: Report) -> Iterator[ReportProblem]:
+    if report.is_impression_outdated:
+        yield ReportProblem(
+            key=IMPRESSION_KEY,
+            kind="outdated",
+            message="The findings have changed since the impression was written. Read it again,"
+            " and save it once it agrees with them.",
+            statement_key=IMPRESSION_KEY,
+        )
+
+
+def _unfounded_correlations(report: Report) -> Iterator[ReportProblem]:
+    for statement in report.standing:
+        chosen, suggested = statement.correlation, statement.suggested_correlation
+        if chosen is None or chosen in (suggested, "not_assessable") or _is_typed(statement):
+            continue
+        is_unreadable = suggested == "not_assessable"
+        if is_unreadable or (chosen == "correlates" and statement.key not in report.at_symptoms):
+            there = "no readable signal" if is_unreadable else "no arrhythmia"
+            yield ReportProblem(
+                key=f"correlation:{statement.key}",
+                kind="overruled",
+                message=f"{_quoted(statement)} is confirmed as “{CORRELATION_NAMES[chosen]}”,"
+                f" but the labels have {there} there.",
+                statement_key=statement.key,
+            )
 
 
 def _is_typed(statement: Statement) -> bool:
@@ -81,6 +128,8 @@ def _claims(statement: Statement, report: Report) -> Claims:
 
 
 def _quoted(statement: Statement) -> str:
+    if statement.key == IMPRESSION_KEY:
+        return "“Impression”"
     text = statement.text.rstrip(".")
     return f"“{text[:QUOTED_CHARACTERS]}{'…' * (len(text) > QUOTED_CHARACTERS)}”"
 
@@ -240,16 +289,16 @@ def _without_strips(claimed: _Claimed, report: Report) -> Iterator[ReportProblem
             yield ReportProblem(
                 key=f"no_strip:{statement.key}",
                 kind="no_strip",
-                message=f"No printed strip shows {_quoted(statement)}. Mark it in the labels, or"
-                " add the statement with its strip in view.",
+                message=f"No printed strip shows {_quoted(statement)}. Restore its strip, mark it"
+                " in the labels, or add the statement with its strip in view.",
                 statement_key=statement.key,
             )
     if symptoms:
         yield ReportProblem(
             key="no_strip:symptoms",
             kind="no_strip",
-            message=f"The report has no room for the strips of {count(len(symptoms), 'symptom')}"
-            " with a finding. Keep a strip of any that must be printed.",
+            message=f"The report leaves out the strips of {count(len(symptoms), 'symptom')} with a"
+            " finding. Under Preview, restore any that must be printed.",
             statement_key=symptoms[0].key,
         )
 

@@ -7,6 +7,12 @@ from typing import Any, Literal, Self
 from pydantic import Field
 
 from overread.core.scan import Rhythm, Subject
+from overread.report.episode_lists import (
+    AtrialFigures,
+    ListedEpisode,
+    atrial_figures,
+    notable_episodes,
+)
 from overread.report.evidence import Strip, choose_strips, sheet_of
 from overread.report.notes import CallRecord, call_records
 from overread.report.symptoms import findings_at_symptoms
@@ -27,8 +33,15 @@ from overread.review.summary.assessment import (
 )
 from overread.review.summary.burdens import ventricular_rate_bpm
 from overread.review.summary.drafting.rhythm import rhythm_name
+from overread.review.summary.ectopy import Grouping, ectopy_groupings
 from overread.review.summary.pacing import PacingSummary, pacing_summary
-from overread.review.summary.statements import Statement, confirmed_rhythm, current_statements
+from overread.review.summary.rate_spreads import RateRange, day_and_night_rates
+from overread.review.summary.statements import (
+    Statement,
+    confirmed_rhythm,
+    current_statements,
+    findings_fingerprint,
+)
 from overread.review.summary.variability import StudyVariability, study_variability
 from overread.review.summary.wording import RHYTHM_NAMES
 from overread.review.values import Value
@@ -44,6 +57,12 @@ RHYTHM_KINDS: dict[Rhythm, EpisodeKind] = {
 """The primary rhythms that are made of episodes of one kind."""
 BURDEN_KINDS = tuple(kind for kind, rules in SPAN_RULES.items() if rules.bridges_noise)
 """Reported as a share of the analysable time."""
+LISTED_KINDS = tuple(
+    kind
+    for kind in EpisodeKind
+    if kind is EpisodeKind.PAUSE or (kind.spec.fhir_title and kind.spec.primary_rhythm)
+)
+"""Their longest episodes are tabulated."""
 RATE_KEYS = {"rate", "highest_rate"}  # of the statements of the mean and lowest, and the highest
 
 
@@ -83,6 +102,12 @@ class Report(Value):
 
     # The parts that further pages lay out: see `pdf.sections`. Each is None or empty where there
     # is nothing to show, as in every report signed before it existed.
+    groupings: dict[Subject, Grouping] = Field(default_factory=dict)
+    day_and_night: dict[Literal["day", "night"], RateRange] = Field(default_factory=dict)
+    episode_lists: dict[EpisodeKind, list[ListedEpisode]] = Field(default_factory=dict)
+    """From `completed`."""
+    atrial: AtrialFigures | None = None
+    """From `completed`."""
     pvc_morphologies: list[PvcMorphology] = Field(default_factory=list)
     variability: StudyVariability | None = None
     """From `completed`."""
@@ -129,6 +154,24 @@ class Report(Value):
     def standing(self) -> list[Statement]:
         """The statements that are printed: all but the rejected."""
         return [statement for statement in self.statements if statement.status != "rejected"]
+
+    @property
+    def is_impression_outdated(self) -> bool:
+        basis = self.notes.impression_basis
+        return bool(self.impression) and basis != findings_fingerprint(self.statements)
+
+    def reports(self, topic_key: str) -> bool:
+        """Return whether a topic was found, and its figures are given."""
+        return topic_key not in self.withheld and TOPICS[topic_key].count(self.figures) > 0
+
+    def strip_numbers(self, statement: Statement) -> list[int]:
+        """Return the numbers, from 1, of the printed strips that show a statement."""
+        evidence = statement.start_sample, statement.stop_sample
+        return [
+            number
+            for number, strip in enumerate(self.strips, start=1)
+            if strip.key == statement.key or strip.bounds == evidence
+        ]
 
     @property
     def rejected_keys(self) -> set[str]:
@@ -182,7 +225,9 @@ def compose_report(state: StudyState, warnings: Iterable[str] = ()) -> Report:
         uploaded_on=state.uploaded_on,
         warnings=tuple(dict.fromkeys([*warnings, *state.scan.warnings])),
         sheet=sheet,
-        strips=choose_strips(state, statements, sheet),
+        strips=[strip for strip in choose_strips(state, statements, sheet) if strip.printed],
+        groupings=ectopy_groupings(state),
+        day_and_night=day_and_night_rates(state),
         calls=call_records(state),
         pvc_morphologies=state.pvc_morphologies,
         impression=state.notes.impression,
@@ -193,5 +238,13 @@ def completed(report: Report, state: StudyState) -> Report:
     """Return the report with the parts that take too long to work out after every edit."""
     if report.is_short:
         return report
-    parts = {"variability": study_variability(state), "pacing": pacing_summary(state)}
+    repeated = [
+        k for k in LISTED_KINDS if report.reports(k) and report.figures.episodes[k].count > 1
+    ]
+    parts = {
+        "episode_lists": {kind: notable_episodes(kind, state) for kind in repeated},
+        "atrial": atrial_figures([kind for kind in BURDEN_KINDS if report.reports(kind)], state),
+        "variability": study_variability(state),
+        "pacing": pacing_summary(state),
+    }
     return report.model_copy(update=parts)

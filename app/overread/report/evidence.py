@@ -5,24 +5,32 @@ from typing import Literal
 
 from overread.report.symptoms import by_importance, entry_of, findings_at_symptoms
 from overread.report.topics import TOPICS
-from overread.review.clock import Clock
 from overread.review.findings.figures import Figures
 from overread.review.guidance.checklist import extreme_episodes
 from overread.review.kinds import EpisodeKind
-from overread.review.notes import LIVE_PREFIX, Calipers, Notes
+from overread.review.notes import LIVE_PREFIX, Calipers, Notes, StripChoice
 from overread.review.state import StudyState
 from overread.review.summary.drafting import RHYTHM_KEY
 from overread.review.summary.drafting.draft import is_short
+from overread.review.summary.pause_mechanisms import UNDETERMINED, pause_mechanisms
+from overread.review.summary.rhythm_context import reported_pauses
 from overread.review.summary.statements import Statement
 from overread.review.summary.wording import capitalised, describe_run, describe_stretch
 from overread.review.values import Value
 
 RESTING_S = 10
-MOST_SYMPTOMS = 20
+MOST_SYMPTOMS = 20  # whose strips are printed unless a person chooses more
+NOTABLE_PERCENT = 1  # of ectopy, for its strip to come before the rhythm's
+AUTOMATIC_PREFIX = "auto:"
 MOST_LIVE_STRIPS = 40
 
 _RESTING_LEADS = {"i", "ii", "v1", "v2", "v3", "v4", "v5", "v6"}
 _SHOWN_WHOLE = {kind.value for kind in EpisodeKind if kind.spec.strip == "whole"}
+_NOTABLE = {
+    kind.value
+    for kind in EpisodeKind
+    if kind.spec.strip == "whole" or (kind.spec.primary_rhythm and kind.spec.statement)
+}
 _EXAMPLES = {
     RHYTHM_KEY: "Predominant rhythm",
     "v_beats": "PVC",
@@ -44,6 +52,15 @@ class Strip(Value):
     leads: tuple[str, ...] = ()
     """Empty for the best two."""
     calipers: Calipers | None = None
+    id: str = ""
+    """Names it in the edits `arrange_strip` and `order_strips`."""
+    printed: bool = True
+    is_recaptioned: bool = False
+    """A person's words stand in place of an automatic caption."""
+
+    @property
+    def bounds(self) -> tuple[int, int]:
+        return self.start_sample, self.stop_sample
 
     def holds(self, start_sample: int, stop_sample: int) -> bool:
         return self.start_sample <= start_sample and stop_sample <= self.stop_sample
@@ -68,14 +85,37 @@ def sheet_of(state: StudyState, statements: list[Statement]) -> Strip | None:
 def choose_strips(
     state: StudyState, statements: list[Statement], sheet: Strip | None
 ) -> list[Strip]:
-    """Return the evidence that no sheet shows, then the strips that people and the monitor kept."""
-    evidence: dict[tuple[int, int], Strip] = {}
+    """Return the report's one list of strips as people arranged it, the unprinted ones too.
+
+    By itself it has the evidence that no sheet shows, then what people and the monitor kept.
+    """
+    evidence: dict[str, Strip] = {}
     for strip in _evidence(state, statements):
-        bounds = strip.start_sample, strip.stop_sample
+        bounds = strip.bounds
         is_on_sheet = sheet and (sheet.holds(*bounds) or bounds == (0, state.scan.sample_count))
         if not is_on_sheet:
-            evidence.setdefault(bounds, strip)
-    return [*evidence.values(), *kept_strips(state.notes), *_live_strips(state)]
+            name = f"{AUTOMATIC_PREFIX}{strip.start_sample}-{strip.stop_sample}"
+            evidence.setdefault(name, strip.model_copy(update={"id": name}))
+    strips = [*evidence.values(), *kept_strips(state.notes), *_live_strips(state)]
+    return _in_order([_as_chosen(strip, state.notes) for strip in strips], state.notes.strip_order)
+
+
+def _as_chosen(strip: Strip, notes: Notes) -> Strip:
+    choice = notes.strip_choices.get(strip.id, StripChoice())
+    changes = {
+        "caption": choice.caption or strip.caption,
+        "is_recaptioned": bool(choice.caption),
+        "printed": strip.printed if choice.printed is None else choice.printed,
+    }
+    return strip.model_copy(update=changes)
+
+
+def _in_order(strips: list[Strip], order: tuple[str, ...]) -> list[Strip]:
+    """Return them in the given order. One that came later follows the strip that it would have."""
+    places, ranks, rank = {name: place for place, name in enumerate(order)}, {}, -1
+    for strip in strips:
+        ranks[strip.id] = rank = places.get(strip.id, rank)
+    return sorted(strips, key=lambda strip: ranks[strip.id])
 
 
 def kept_strips(notes: Notes) -> list[Strip]:
@@ -85,6 +125,7 @@ def kept_strips(notes: Notes) -> list[Strip]:
             **strip.model_dump(exclude={"caption"}),
             caption=strip.caption or "Strip",
             source="kept",
+            id=key,
             key=key,
             whole=True,
         )
@@ -97,17 +138,15 @@ def kept_strips(notes: Notes) -> list[Strip]:
 def _evidence(state: StudyState, statements: list[Statement]) -> Iterator[Strip]:
     """Yield strips in print order. Of two with one range the first is printed, with its caption."""
     standing = [statement for statement in statements if statement.status != "rejected"]
-    findings = [statement for statement in standing if entry_of(statement, state.notes) is None]
-    for statement in standing:
-        if statement.urgency != "routine" or statement.text != statement.drafted:
-            yield from _strip_of(statement, statement.text, state)
-    for statement in findings:
-        if statement.key in _EXAMPLES:
-            yield from _strip_of(statement, _EXAMPLES[statement.key], state)
-    if not is_short(state):
-        yield from _extremes(state, {statement.key: statement for statement in statements})
-    for statement in findings:
-        yield from _strip_of(statement, statement.text, state)
+    findings = [s for s in standing if s.urgency != "routine" or not entry_of(s, state.notes)]
+    for statement in sorted(findings, key=lambda s: _weight(s, state.figures)):
+        is_own = statement.text != statement.drafted
+        named = [] if is_short(state) else list(_named_strips(statement, state))
+        for strip in _strip_of(statement, statement.text, state):
+            same = (n.caption for n in named if n.holds(*strip.bounds) and strip.holds(*n.bounds))
+            caption = strip.caption if is_own else next(same, strip.caption)
+            yield strip.model_copy(update={"caption": caption})
+        yield from named
     found = findings_at_symptoms(state)
     symptoms = [
         statement
@@ -115,8 +154,18 @@ def _evidence(state: StudyState, statements: list[Statement]) -> Iterator[Strip]
         if (entry := entry_of(statement, state.notes))
         and (statement.key in found or not entry.strip)
     ]
-    for statement in sorted(symptoms[:MOST_SYMPTOMS], key=lambda s: s.start_sample or 0):
-        yield from _strip_of(statement, statement.text, state)
+    printed = {statement.key for statement in symptoms[:MOST_SYMPTOMS]}
+    for statement in sorted(symptoms, key=lambda s: s.start_sample or 0):
+        for strip in _strip_of(statement, statement.text, state):
+            yield strip.model_copy(update={"printed": statement.key in printed})
+
+
+def _weight(statement: Statement, figures: Figures) -> int:
+    """Return 0 for a finding that may lead the report, 1 for the rhythm and 2 for the rest."""
+    key = statement.key
+    burdens = {"v_beats": figures.v_burden_percent, "s_beats": figures.s_burden_percent}
+    is_notable = (burdens[key] or 0) >= NOTABLE_PERCENT if key in burdens else key in _NOTABLE
+    return 0 if is_notable or statement.urgency != "routine" else 1 + (key != RHYTHM_KEY)
 
 
 def _strip_of(statement: Statement, caption: str, state: StudyState) -> Iterator[Strip]:
@@ -130,38 +179,41 @@ def _strip_of(statement: Statement, caption: str, state: StudyState) -> Iterator
         )
 
 
-def _extremes(state: StudyState, statements: dict[str, Statement]) -> Iterator[Strip]:
-    verdicts = {key: statement.status for key, statement in statements.items()}
-    clock, figures = state.clock, state.figures
-    for key, word, extreme in (
-        ("rate", "Minimum", figures.heart_rate.lowest),
-        ("highest_rate", "Maximum", figures.heart_rate.highest),
-    ):
-        if extreme and verdicts.get(key) != "rejected":
-            yield Strip(
-                caption=f"{word} rate: {extreme.bpm} bpm at {clock.describe(extreme.start_sample)}",
-                start_sample=extreme.start_sample,
-                stop_sample=extreme.stop_sample,
-                key=key,
-            )
+def _named_strips(statement: Statement, state: StudyState) -> Iterator[Strip]:
+    """Yield the example and the extremes of what a statement reports, with short captions."""
+    key, rates = statement.key, state.figures.heart_rate
+    if key in _EXAMPLES:
+        yield from _strip_of(statement, _EXAMPLES[key], state)
+    extremes = {"rate": ("Minimum", rates.lowest), "highest_rate": ("Maximum", rates.highest)}
+    word, extreme = extremes.get(key, ("", None))
+    if extreme:
+        at = state.clock.describe(extreme.start_sample)
+        yield from _strip_of(statement, f"{word} heart rate: {extreme.bpm} bpm at {at}", state)
     for kind in EpisodeKind:
-        if kind.spec.strip and verdicts.get(TOPICS[kind].statement_key) != "rejected":
+        if kind.spec.strip and TOPICS[kind].statement_key == key:
             # A physician who reworded the finding may have renamed it.
-            is_renamed = verdicts.get(kind) == "reworded"
-            yield from _episode_strips(kind, figures, clock, is_renamed=is_renamed)
+            is_renamed = key == kind and statement.status == "reworded"
+            yield from _episode_strips(kind, state, is_renamed=is_renamed)
 
 
-def _episode_strips(
-    kind: EpisodeKind, figures: Figures, clock: Clock, *, is_renamed: bool
-) -> Iterator[Strip]:
+def _episode_strips(kind: EpisodeKind, state: StudyState, *, is_renamed: bool) -> Iterator[Strip]:
     """Yield the longest episode of a kind, and the fastest where its spec asks for that."""
-    is_ranked = figures.episodes[kind].count > 1 and kind.spec.strip != "example"
+    is_ranked = state.figures.episodes[kind].count > 1 and kind.spec.strip != "example"
     describe = describe_run if kind.spec.is_run else describe_stretch
-    for word, episode in extreme_episodes(kind, figures):
-        name = "episode" if is_renamed else kind.spec.name_of(episode.detail)
+    for word, episode in extreme_episodes(kind, state.figures):
+        name, cause = kind.spec.name_of(episode.detail), ""
+        if kind is EpisodeKind.PAUSE:
+            pauses = reported_pauses(state)
+            (mechanism,) = pause_mechanisms(pauses[pauses["start"] == episode.start_sample], state)
+            name, cause = kind.spec.name, f", {mechanism}" * (mechanism != UNDETERMINED)
+        if is_renamed:
+            name, cause = "episode", ""
         title = f"{word} {name}" if is_ranked else capitalised(name)
+        extent = f": {describe(episode, state.clock)}{cause}"
+        if kind.spec.strip == "example":
+            extent = f" at {state.clock.describe(episode.start_sample)}"
         yield Strip(
-            caption=f"{title}: {describe(episode, clock)}",
+            caption=title + extent,
             start_sample=episode.start_sample,
             stop_sample=episode.stop_sample,
             key=TOPICS[kind].statement_key,
@@ -178,11 +230,13 @@ def _live_strips(state: StudyState) -> list[Strip]:
     printed = list(dict.fromkeys([*firsts.values(), *of_diary, *by_time]))[:MOST_LIVE_STRIPS]
     return [
         Strip(
-            caption=f"Live strip {number}. {strips[key].caption}",
+            caption=f"Live: {strips[key].caption}",
             start_sample=strips[key].start_sample,
             stop_sample=strips[key].stop_sample,
             source="live",
+            id=key,
             key=key,
         )
-        for number, key in enumerate((key for key in by_time if key in printed), start=1)
+        for key in by_time
+        if key in printed
     ]

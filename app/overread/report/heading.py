@@ -9,6 +9,13 @@ from overread.review.clock import full_date
 Paper = Literal["a4", "letter"]
 
 
+def pdf_file_name(study_id: int, number: int | None, *, is_superseded: bool = False) -> str:
+    """Return the name of the signed report with this number, or with None of a preliminary one."""
+    if number is None:
+        return f"study-{study_id}-report-preliminary.pdf"
+    return f"study-{study_id}-report-{number}{'-superseded' * is_superseded}.pdf"
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Signature:
     physician: str

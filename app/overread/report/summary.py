@@ -6,20 +6,18 @@ from overread.core.scan import Rhythm, Subject
 from overread.monitor.engines import LIVE_SUFFIX
 from overread.report.content import BURDEN_KINDS, Report
 from overread.report.topics import TOPICS
+from overread.review.clock import full_date
 from overread.review.findings.figures import RateExtreme
-from overread.review.guidance.checklist import extreme_episodes, label_in_title
 from overread.review.kinds import EpisodeKind
 from overread.review.summary.wording import (
     capitalised,
     count,
-    describe_run,
-    describe_stretch,
     duration,
     share,
 )
 from overread.review.values import Value
 
-LONGEST_LABEL = 7  # characters that fit in a row's name after "Longest"
+LEAST_DAILY_S = 12 * 3600  # analysable, for a count to be scaled to 24 hours
 _DEVICES = {"none": "none", "pacemaker": "pacemaker", "icd": "ICD", "crt": "CRT"}
 
 Row = tuple[str, str]  # a name and its value
@@ -31,18 +29,28 @@ class FigureGroup(Value):
 
 
 def details_in_words(report: Report) -> Iterator[Row]:
+    """Yield what is known of the patient and the recording."""
     details, figures = report.notes.details, report.figures
     patient, age_years = details.patient, details.age_years(report.uploaded_on)
-    age = "age not given" if age_years is None else count(age_years, "year")
-    yield "Patient", f"{age}, {patient.sex or 'sex not given'}" + ", known AF" * patient.known_af
+    about = (
+        age_years is not None and count(age_years, "year"),
+        patient.sex,
+        patient.known_af and "known AF",
+    )
+    if any(about):
+        yield "Patient", ", ".join(str(part) for part in about if part)
     clock_time = details.start_time and details.start_time.strftime("%H:%M:%S")
-    start = " ".join(str(part) for part in (details.start_date, clock_time) if part)
+    day = details.start_date and full_date(details.start_date)
+    start = " ".join(str(part) for part in (day, clock_time) if part)
     zone = f" {details.time_zone}" * bool(details.time_zone and clock_time)
     yield "Started", start + zone or "not known"
-    yield "Indication", details.indication or "not given"
-    analysable = share(100 * figures.analysable_s / figures.duration_s)
-    analysable = f"{duration(figures.analysable_s)} ({analysable})"
-    yield "Recorded", f"{duration(figures.duration_s)}; analysable {analysable}"
+    if details.indication:
+        yield "Indication", details.indication
+    recorded = duration(figures.duration_s)
+    analysable = f"{share(100 * figures.analysable_s / figures.duration_s)} analysable"
+    if duration(figures.analysable_s) != recorded:
+        analysable += f" ({duration(figures.analysable_s)})"
+    yield "Recorded", f"{recorded}, {analysable}"
     if patient.device:
         lower_bpm = patient.device_lower_rate_bpm
         parts = (
@@ -108,6 +116,8 @@ def _rates(report: Report) -> Iterator[Row]:
     is_sinus = report.rhythm is Rhythm.SINUS and not (no_lowest or no_highest)
     if is_sinus and rates.lowest_sinus and rates.highest_sinus:
         yield "Sinus range", f"{rates.lowest_sinus.bpm} to {rates.highest_sinus.bpm} bpm"
+    for name, part in report.day_and_night.items() if not (no_lowest or no_highest) else ():
+        yield f"By {name}", f"average {part.mean_bpm} bpm, {part.lowest_bpm} to {part.highest_bpm}"
     yield "Beats", f"{totals.beat_count:,}"
     yield "Paced beats", _beats(report, Subject.PACED_BEATS, totals.paced_percent)
 
@@ -125,17 +135,32 @@ def _beats(report: Report, subject: Subject, percent: float | None) -> str:
 
 def _ectopy(report: Report, subject: Subject, burden_percent: float | None) -> Iterator[Row]:
     yield capitalised(TOPICS[subject].name), _beats(report, subject, burden_percent)
-    couplets, totals = EpisodeKind(f"{subject[0]}_couplet"), report.figures.episodes
-    yield "Couplets", _in_place_of(report, couplets) or f"{totals[couplets].count:,}"
-    for pattern in ("bigeminy", "trigeminy"):
-        kind = EpisodeKind(f"{subject[0]}_{pattern}")
-        yield (
-            capitalised(pattern),
-            _in_place_of(report, kind) or count(totals[kind].count, "episode"),
-        )
+    if report.reports(subject):
+        yield from _groupings(report, subject)
     for kind in EpisodeKind:
         if kind.spec.statement == "runs" and kind.spec.subject is subject:
             yield from _kind_rows(report, kind, is_listed_if_none=bool(kind.spec.fhir_title))
+
+
+def _groupings(report: Report, subject: Subject) -> Iterator[Row]:
+    figures, grouping = report.figures, report.groupings.get(subject)
+    hourly = 3600 * TOPICS[subject].count(figures) / figures.analysable_s
+    if figures.analysable_s >= LEAST_DAILY_S:
+        yield "Per 24 hours", f"{max(24 * hourly, 1):,.0f}"
+    else:
+        yield "Per hour", f"{hourly:,.0f}" if hourly >= 1 else "under 1"
+    couplets, bigeminy, trigeminy = (
+        figures.episodes[EpisodeKind(f"{subject[0]}_{pattern}")].count
+        for pattern in ("couplet", "bigeminy", "trigeminy")
+    )
+    counts = {"Couplets": couplets}
+    if grouping:
+        counts = {"Singles": grouping.singles, **counts, "Triplets": grouping.triplets}
+        counts["Longer runs"] = grouping.longer_runs
+    yield from ((name, f"{number:,}" if number else "none") for name, number in counts.items())
+    for name, number in (("Bigeminy", bigeminy), ("Trigeminy", trigeminy)):
+        if number:
+            yield name, count(number, "episode")
 
 
 def _episodes(report: Report) -> Iterator[Row]:
@@ -154,7 +179,7 @@ def _episodes(report: Report) -> Iterator[Row]:
 
 
 def _kind_rows(report: Report, kind: EpisodeKind, *, is_listed_if_none: bool) -> Iterator[Row]:
-    spec, topic, title = kind.spec, TOPICS[kind], row_title(kind)
+    topic, title = TOPICS[kind], row_title(kind)
     if words := _in_place_of(report, kind):
         # "VT: none" would mislead beside VF, and "AF: none" beside a burst of it.
         affirmed = {key for statement in report.standing for key in statement.affirms}
@@ -163,11 +188,6 @@ def _kind_rows(report: Report, kind: EpisodeKind, *, is_listed_if_none: bool) ->
             yield title, words
         return
     yield title, _extent(report, kind)
-    describe = describe_run if spec.is_run else describe_stretch
-    name = label_in_title(kind) if len(spec.label) <= LONGEST_LABEL else "run" * spec.is_run
-    if spec.strip != "example":
-        for word, episode in extreme_episodes(kind, report.figures):
-            yield f"{word} {name}".strip(), describe(episode, report.clock)
 
 
 def row_title(kind: EpisodeKind) -> str:
@@ -192,3 +212,23 @@ def _extent(report: Report, kind: EpisodeKind) -> str:
     if kind.spec.statement == "episodes":
         return f"{count(totals.count, 'episode')}, {duration(totals.total_s)}"
     return count(totals.count, "run") if kind.spec.is_run else f"{totals.count:,}"
+
+
+def limits_in_words(report: Report) -> str:
+    t = report.notes.thresholds
+    intervals = f" Long PR over {t.long_pr_ms} ms; call now at a QTc of {t.critical_qtc_ms} ms."
+    return (
+        f"Limits: pause {t.shortest_pause_s:g} s;"
+        f" bradycardia under {t.bradycardia_bpm:g} and tachycardia"
+        f" over {t.tachycardia_bpm:g} bpm for {t.rate_episode_s:g} s; SVT and VT over"
+        f" {t.fast_run_bpm:g} bpm, sustained VT over {t.sustained_vt_s:g} s; AIVR"
+        f" from {t.accelerated_ivr_bpm:g} bpm; AF {t.af_episode_s:g} s,"
+        f" bridging {t.af_bridge_s:g} s of noise; high PVC burden {t.high_v_burden_percent:g}%."
+        f" Call now: pause {t.critical_pause_s:g} s ({t.critical_pause_in_af_s:g} s in AF); over"
+        f" {t.critical_fast_bpm:g} or under {t.critical_slow_bpm:g} bpm for {t.critical_rate_s:g} s"
+        f" (night {t.night_start_hour}:00 to {t.night_stop_hour}:00). Read today: VT of"
+        f" {t.urgent_vt_beats} beats;"
+        f" SVT over {t.urgent_svt_s:g} s; AF over {t.urgent_af_bpm:g} bpm."
+        f"{'' if Subject.INTERVALS in report.unassessed else intervals}"
+        f" Scanned by the method {report.method} {report.version}."
+    )

@@ -99,6 +99,13 @@ class ReportStrip(Value):
     calipers: Calipers | None = None
 
 
+class StripChoice(Value):
+    """What a person has changed about one strip in the report's list."""
+
+    caption: Line = ""
+    printed: bool | None = None
+
+
 class Acceptance(Value):
     """Someone saw this stretch and agreed. It lapses when the labels there change."""
 
@@ -108,6 +115,8 @@ class Acceptance(Value):
 
 
 Verdict = Literal["accepted", "reworded", "rejected", "added"]
+Correlation = Literal["correlates", "does_not_correlate", "not_assessable"]
+"""Of a symptom, with an arrhythmia."""
 
 
 class Decision(Value):
@@ -121,6 +130,7 @@ class Decision(Value):
     stop_sample: Sample | None = None
     rhythm: Rhythm | None = None
     """The confirmed primary rhythm, on the statement that gives it."""
+    correlation: Correlation | None = None
 
 
 class Call(Value):
@@ -159,6 +169,10 @@ class Notes(Value):
     """The technician's."""
     impression: Text = ""
     """The physician's."""
+    impression_basis: str = ""
+    """A fingerprint of the findings when the impression was written."""
+    strip_choices: dict[str, StripChoice] = Field(default_factory=dict)
+    strip_order: tuple[str, ...] = ()
     markers: Markers | None = None
     """On a short ECG's median beat, once a person has moved the scan's."""
     pvc_morphologies: dict[str, int] = Field(default_factory=dict)

@@ -32,6 +32,7 @@ _FORM_LABELS = {
     "clock_time": "Time of day",
     "caption": "Caption",
     "set_summary.text": "Summary",
+    "set_impression.text": "Impression",
     "write_statement.text": "Statement",
     "rhythm": "Confirmed rhythm",
     "findings": "Findings",

@@ -8,6 +8,7 @@ from pydantic import Field
 from overread.core.scan import Rhythm
 from overread.report.check import ReportProblem, check_report
 from overread.report.content import compose_report
+from overread.report.heading import pdf_file_name
 from overread.review.findings.morphologies import PvcMorphology
 from overread.review.summary.burdens import ShapeBurden, v_burden_by_shape
 from overread.review.summary.hours import Period, daily_table, hourly_table
@@ -134,16 +135,16 @@ def download_report(study_id: Number, number: Number, lab: TheLab, person: Reade
     pdf = signing.signed_pdf(report, files)
     audit_reading(lab, person.name, "export", study_id, f"report {number}")
     is_superseded = number < len(signing.list_reports(lab, study_id))
-    name = f"study-{study_id}-report-{number}{'-superseded' * is_superseded}.pdf"
+    name = pdf_file_name(study_id, number, is_superseded=is_superseded)
     return download(pdf, name, PDF, revision=report.revision)
 
 
 @router.get("/report", response_class=Response, responses=file_responses(PDF))
 def download_current_report(study_id: Number, lab: TheLab, person: Reader) -> Response:
     """The latest signed PDF of a signed study; of any other, one marked preliminary."""
-    pdf, revision = exporting.current_pdf(lab, study_id)
+    pdf, revision, number = exporting.current_pdf(lab, study_id)
     audit_reading(lab, person.name, "export", study_id, f"report at revision {revision}")
-    return download(pdf, f"study-{study_id}-report.pdf", PDF, revision=revision)
+    return download(pdf, pdf_file_name(study_id, number), PDF, revision=revision)
 
 
 @router.get("/full-disclosure", response_class=Response, responses=file_responses(PDF))

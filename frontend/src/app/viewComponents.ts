@@ -10,6 +10,7 @@ import { Overview } from "@/screens/overview/Overview";
 import { Pacing } from "@/screens/pacing/Pacing";
 import { Queue } from "@/screens/queue/Queue";
 import { Similar } from "@/screens/queue/Similar";
+import { StripList } from "@/screens/report-strips/StripList";
 import { Resting } from "@/screens/resting/Resting";
 import { Templates } from "@/screens/templates/Templates";
 import { Timing } from "@/screens/timing/Timing";
@@ -31,5 +32,6 @@ export const viewComponents: Record<ViewName, ComponentType> = {
   confirm: Confirm,
   details: Details,
   history: History,
+  "report-strips": StripList,
   similar: Similar,
 };

@@ -48,6 +48,9 @@ export function ExportDialog({ review }: { review: Review }) {
   const [view, setView] = useState("current");
   const [deidentify, setDeidentify] = useState(false);
   const days = Math.ceil(review.facts.sample_count / review.rateHz / DAY_S);
+  const hasRejected = Object.values(review.summary.value.withheld).includes(
+    "rejected by the physician",
+  );
   const views = {
     current: state === "signed" ? "The signed labels" : "The current labels",
     ...(state !== "signed" && reports.length ? { signed: "The labels last signed" } : {}),
@@ -83,6 +86,12 @@ export function ExportDialog({ review }: { review: Review }) {
           />
           <Check name="deidentify" label="De-identified" onChange={setDeidentify} />
         </div>
+        {hasRejected && view !== "scan" && (
+          <p class="notice warning">
+            A rejected finding is still in the labels, and each export says so. Correct the labels
+            to leave it out.
+          </p>
+        )}
         <div class="row wrap">
           {optionsOf(FORMATS).map(([format, name]) => (
             <a

@@ -1,3 +1,4 @@
+import { openView } from "@/study/addresses";
 import type { Review } from "@/study/review";
 import type { Confirming } from "@/study/targets";
 import { openDialog } from "@/ui/Dialog";
@@ -14,6 +15,11 @@ export const reportCommands = {
   reword: { ...confirming("Reword the statement…", "W", "reword"), startsGroup: true },
   addStatement: confirming("Add a statement…", "Shift+W", "add"),
   acceptRoutine: confirming("Accept the routine statements", "Shift+Enter", "acceptRoutine"),
+  impression: confirming("Write the impression…", "Ctrl+I", "impression"),
   sign: confirming("Sign…", "Ctrl+Enter", "sign"),
+  reportStrips: {
+    label: "Arrange the strips, and preview",
+    run: (review) => openView(review, "report-strips"),
+  },
   exportStudy: { label: "Export…", run: (review) => openDialog(<ExportDialog review={review} />) },
 } satisfies Record<string, Command>;

@@ -3,6 +3,7 @@ import { keepInView } from "@/ui/layout";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Briefing, Problems } from "./Briefing";
 import { type Confirmation, statementPart } from "./confirmation";
+import { Impression } from "./Impression";
 import { StatementWords } from "./StatementWords";
 
 interface SigningPanelProps {
@@ -13,12 +14,14 @@ interface SigningPanelProps {
   alerts?: ComponentChildren;
   /** Given where statements are settled one by one. */
   choice?: { place: number; moveTo(place: number): void };
+  onWriteImpression?(): void;
   /** The buttons, which stay in view. */
   children: ComponentChildren;
 }
 
 /** All that a short ECG's report says, for the screens that show its sheet beside it. */
-export function SigningPanel({ shown, note, alerts, choice, children }: SigningPanelProps) {
+export function SigningPanel(props: SigningPanelProps) {
+  const { shown, note, alerts, choice, onWriteImpression, children } = props;
   return (
     <Panel title="Statements" note={note} class="signing-panel">
       <Scroll class="padded stack">
@@ -41,6 +44,7 @@ export function SigningPanel({ shown, note, alerts, choice, children }: SigningP
             </li>
           ))}
         </ol>
+        <Impression shown={shown} onWrite={onWriteImpression} />
         <Problems problems={shown.problems} />
         <p class="muted small">Not assessed: {shown.not_assessed.join(", ")}.</p>
       </Scroll>

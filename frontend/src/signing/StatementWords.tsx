@@ -1,5 +1,5 @@
 import { UrgencyBadge } from "@/study/badges";
-import { isReopened, type Statement } from "./confirmation";
+import { CORRELATIONS, correlationOf, isReopened, type Statement } from "./confirmation";
 import "./signing.css";
 
 const STATUSES: Record<Statement["status"], [name: string, tone: string]> = {
@@ -13,6 +13,7 @@ const STATUSES: Record<Statement["status"], [name: string, tone: string]> = {
 /** A statement's text, where it stands, and what it said before. */
 export function StatementWords({ statement }: { statement: Statement }) {
   const { text, status, urgency, drafted } = statement;
+  const correlation = correlationOf(statement);
   const [statusName, tone] = isReopened(statement) ? ["Reopened", "warning"] : STATUSES[status];
   return (
     <>
@@ -24,6 +25,12 @@ export function StatementWords({ statement }: { statement: Statement }) {
       </span>
       <span class={`grow said ${status} ${urgency}`}>
         <span class="wording">{text}</span>
+        {correlation && status !== "rejected" && (
+          <span class="small correlation">
+            {statement.correlation ? "With arrhythmia: " : "With arrhythmia, suggested: "}
+            <b>{CORRELATIONS[correlation].toLowerCase()}</b>
+          </span>
+        )}
         {status === "reworded" && <span class="muted small">Drafted: {drafted}</span>}
         {isReopened(statement) && <Earlier statement={statement} />}
       </span>

@@ -56,5 +56,5 @@ export interface Pane {
 
 /** What a physician can do with the report's statements, besides accepting or rejecting one. */
 export type Confirming = Partial<
-  Record<"reword" | "add" | "acceptRoutine" | "sign", () => unknown>
+  Record<"reword" | "add" | "impression" | "acceptRoutine" | "sign", () => unknown>
 >;

@@ -65,6 +65,7 @@ const table = [
     withoutTotals: true,
   },
   { name: "history", label: "History", key: "H", strip: "usual" },
+  { name: "report-strips", label: "Report strips", strip: "low", withoutTotals: true },
   { name: "similar", label: "Similar beats", strip: "usual" },
 ] as const satisfies View[];
 

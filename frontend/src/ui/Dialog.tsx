@@ -115,10 +115,15 @@ export function Dialog({ title, wide, children }: DialogProps) {
 }
 
 /** It closes once `onSubmit` has succeeded, and otherwise shows why not. */
-export function FormDialog({ title, onSubmit, ...form }: FormProps & { title: string }) {
+export function FormDialog({
+  title,
+  wide,
+  onSubmit,
+  ...form
+}: FormProps & Omit<DialogProps, "children">) {
   const close = useClose();
   return (
-    <Dialog title={title}>
+    <Dialog {...{ title, wide }}>
       <Form
         {...form}
         onCancel={dismissDialog}

@@ -32,7 +32,9 @@ def write(desk, **entry):
 
 def test_a_pause_just_before_a_press_is_named_first_and_is_on_the_strip():
     row, _ = write(desk_with_a_pause(), sample=440_000)
-    assert row.finding.startswith("pause of 5.9 s (34 s before), tachycardia, ventricular couplet")
+    assert row.finding.startswith(
+        "pause of 5.9 s (34 s before), sinus tachycardia, ventricular couplet"
+    )
     assert row.start_sample < PAUSE[0] < 440_000 < row.stop_sample
 
 

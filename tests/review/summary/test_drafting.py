@@ -154,8 +154,8 @@ def test_each_symptom_says_what_the_heart_did_or_that_it_cannot_be_told():
     findings = [statements(desk)[f"diary:{key}"].text.split(": ")[-1] for key in "abcd"]
     assert findings == [
         "not assessable.",
-        "pause of 3.2 s, rate 69 bpm.",
-        "no arrhythmia found, rate 75 bpm.",
+        "pause of 3.2 s, sinus rhythm at 69 bpm.",
+        "no arrhythmia found, sinus rhythm at 75 bpm.",
         "not assessable, outside the recording.",
     ]
 

@@ -86,7 +86,7 @@ def test_a_study_goes_from_its_first_chunk_to_the_worklist(lab, client_for, cloc
         pages = PdfReader(io.BytesIO(live.staff.get(f"{study.url}/report").content)).pages
         text = " ".join(" ".join(page.extract_text() for page in pages).split())
         assert "Did your heart race, pound or skip? Yes" in text
-        assert "See live strip" in text
+        assert ". Live: " in text
 
 
 def test_chunks_are_kept_exactly_whatever_their_order(lab, client_for, clock):

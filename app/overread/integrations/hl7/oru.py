@@ -118,7 +118,7 @@ def _observations(result: Result) -> Iterator[Fields]:
         yield _text("impression", "Impression", report.impression)
     for number, statement in enumerate(report.standing, start=1):
         flag = _FLAGS.get(statement.urgency, "")
-        yield _text("statement", "Statement", statement.text) | {4: str(number), 8: flag}
+        yield _text("statement", "Statement", statement.full_text) | {4: str(number), 8: flag}
     for number, remark in enumerate(remarks(report, result.signature), start=1):
         yield _text("remark", "Remark", remark) | {4: str(number)}
     yield _text("rhythm", "Primary rhythm", report.rhythm_name)

@@ -77,6 +77,8 @@ def _record_size(rate_hz: float) -> tuple[int, float]:
 
 def _events(study: ExportedStudy, padded_count: int) -> Iterator[tuple[int, str, int | None]]:
     """Yield each note but the beats': its first sample, its text and the samples that it lasts."""
+    if study.rejection_notice:  # with a length, so that it is not read back as a diary entry
+        yield 0, study.rejection_notice, study.signal.sample_count
     for episode in study.episodes:
         if episode.kind is not EpisodeKind.SHORT_SVT:
             length = episode.stop_sample - episode.start_sample

@@ -88,7 +88,9 @@ def _effective(study: ExportedStudy) -> Resource:
 
 def _report(study: ExportedStudy) -> Resource:
     code, name = REPORT_CODES[study.details.kind]
-    lines = ["Simulated recording."] * study.simulated + [s.text for s in study.report.standing]
+    lines = ["Simulated recording."] * study.simulated
+    lines += [f"Impression: {study.report.impression}"] * bool(study.report.impression)
+    lines += [statement.full_text for statement in study.report.standing]
     lines += remarks(study.report, None if study.is_deidentified else study.signature)
     if study.is_deidentified:
         lines.append("De-identified: the diary, and statements that a person wrote, are left out.")

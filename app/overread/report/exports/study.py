@@ -10,6 +10,7 @@ from overread.core.scan import Rhythm
 from overread.core.spans import Span
 from overread.report.content import Report
 from overread.report.heading import Signature
+from overread.report.topics import TOPICS
 from overread.review.clock import Clock
 from overread.review.details import Patient, StudyDetails
 from overread.review.findings.episodes import Episode
@@ -62,6 +63,17 @@ class ExportedStudy:
     @property
     def clock(self) -> Clock:
         return Clock.of(self.details, self.signal.sampling_rate_hz)
+
+    @property
+    def rejected_topics(self) -> list[str]:
+        """The kinds and beat classes that are labelled, though the physician rejected them."""
+        withheld = self.report.withheld
+        return [key for key in TOPICS if withheld.get(key) == "rejected by the physician"]
+
+    @property
+    def rejection_notice(self) -> str:
+        names = ", ".join(TOPICS[key].name for key in self.rejected_topics)
+        return names and f"Rejected by the physician, but still in these labels: {names}"
 
     def deidentified(self) -> Self:
         """Keeps only what is named here, so that a field added later cannot leak."""

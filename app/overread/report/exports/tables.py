@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from overread.core.beats import Attribute, Origin
-from overread.core.spans import merged_ranges
+from overread.core.beats import Attribute, Label, Origin
+from overread.core.spans import inside, merge_ranges, merged_ranges
 from overread.report.exports.study import ExportedStudy
 from overread.report.spreadsheets import Cell, csv_chunks
+from overread.report.topics import TOPICS
 from overread.review.clock import Clock
 from overread.review.findings.span_masks import covered_between
 from overread.review.kinds import BEATLESS_SPANS
@@ -39,18 +40,20 @@ def _beat_rows(study: ExportedStudy) -> Iterator[Sequence[Cell]]:
         "template",
         "attributes",
         "labelled_by",
+        "rejected",
     )
     rate_hz, clock = study.signal.sampling_rate_hz, study.clock
     beatless = merged_ranges(study.spans, BEATLESS_SPANS)
     samples, rr_ms = study.beats.samples, np.full(len(study.beats), np.nan)
     is_readable = covered_between(samples[:-1], samples[1:], beatless) == 0
     rr_ms[1:] = np.where(is_readable, np.round(1000 * np.diff(samples) / rate_hz, 1), np.nan)
+    rejected = _rejected_at_beats(study)
     for first in range(0, len(study.beats), _BEATS_PER_BATCH):
         batch = slice(first, first + _BEATS_PER_BATCH)
         beats = study.beats[batch]
         columns = beats.samples, rr_ms[batch], beats.templates, beats.attributes, beats.origins
-        for symbol, sample, interval_ms, template, attributes, origin in zip(
-            beats.symbols, *(column.tolist() for column in columns), strict=True
+        for symbol, topic, sample, interval_ms, template, attributes, origin in zip(
+            beats.symbols, rejected[batch], *(column.tolist() for column in columns), strict=True
         ):
             yield (
                 sample,
@@ -61,15 +64,29 @@ def _beat_rows(study: ExportedStudy) -> Iterator[Sequence[Cell]]:
                 template if template >= 0 else None,
                 " ".join(str(a.name).lower() for a in Attribute(attributes)) if attributes else "",
                 _LABELLED_BY[origin],
+                topic,
             )
+
+
+def _rejected_at_beats(study: ExportedStudy) -> list[str]:
+    """Return for each beat the gravest rejected finding that it is part of, or empty text."""
+    beats, found = study.beats, np.full(len(study.beats), "", dtype=object)
+    for key in study.rejected_topics:
+        if isinstance(counted := TOPICS[key].counted, Label):
+            found[beats.labels == counted.value] = key
+    for key in reversed(study.rejected_topics):
+        if TOPICS[key].statement_key == key:
+            ranges = ((e.start_sample, e.stop_sample) for e in study.episodes if e.kind == key)
+            found[inside(beats.samples, merge_ranges(ranges))] = key
+    return list(found)
 
 
 def _episode_rows(study: ExportedStudy) -> Iterator[Sequence[Cell]]:
     yield (
         *("kind", "start_sample", "stop_sample", "start_s", "clock_time"),
-        *("duration_s", "at_least", "beats", "rate_bpm", "detail"),
+        *("duration_s", "at_least", "beats", "rate_bpm", "detail", "rejected"),
     )
-    clock = study.clock
+    clock, rejected = study.clock, study.rejected_topics
     for episode in study.episodes:
         yield (
             episode.kind.value,
@@ -82,6 +99,7 @@ def _episode_rows(study: ExportedStudy) -> Iterator[Sequence[Cell]]:
             episode.beat_count,
             episode.rate_bpm,
             episode.detail,
+            int(episode.kind in rejected),
         )
 
 

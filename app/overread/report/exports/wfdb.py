@@ -43,6 +43,9 @@ def records_zip(studies: Iterable[ExportedStudy]) -> Iterator[bytes]:
         for study in studies:
             with TemporaryDirectory() as folder:
                 header = write_wfdb(_described(study), Path(folder), study.name)
+                if study.rejection_notice:
+                    with header.open("a") as comments:
+                        comments.write(f"# {study.rejection_notice}\n")
                 header.with_suffix(".atr").write_bytes(_annotations(study))
                 for path in sorted(header.parent.iterdir()):
                     is_large = path.stat().st_size > zipfile.ZIP64_LIMIT // 2

@@ -11,12 +11,11 @@ import typst
 from overread.core.recording import Recording
 from overread.report.content import Report
 from overread.report.heading import Heading
-from overread.report.pdf import charts, disclosure, front_page, shapes, sheets, strips, tables
+from overread.report.pdf import charts, disclosure, front_page, sections, sheets, strips
 from overread.report.pdf.blocks import Material
-from overread.report.pdf.sections import further_pages
-from overread.report.summary import figures_in_words
 from overread.review.state import StudyState
 
+PREVIEW_PPI = 90
 _FONT_PACKAGES = ("manimgx_fonts", "noto_cjk_sans_jp_regular")  # Noto Sans, in some 25 scripts
 
 
@@ -24,21 +23,32 @@ def render_report(
     report: Report, state: StudyState, recording: Recording, heading: Heading
 ) -> bytes:
     """Return the PDF of a report. The charts and strips need the state that it came from."""
+    return _compile("report.typ", _content(report, state, recording, heading), heading)
+
+
+def render_pages(
+    report: Report, state: StudyState, recording: Recording, heading: Heading
+) -> list[bytes]:
+    """Return the same pages as PNGs, for a screen."""
+    inputs = _inputs("report.typ", _content(report, state, recording, heading))
+    pages = typst.compile(**inputs, format="png", ppi=PREVIEW_PPI)
+    return pages if isinstance(pages, list) else [pages]
+
+
+def _content(
+    report: Report, state: StudyState, recording: Recording, heading: Heading
+) -> dict[str, Any]:
+    material = Material(report=report, state=state, recording=recording, heading=heading)
     content = front_page.frame(report, heading) | front_page.content(report, heading)
     content["strips"] = strips.drawn(report.strips, state, recording)
-    content["tables"] = tables.all_tables(report, state, heading)
-    content["sections"] = further_pages(Material(report=report, state=state, recording=recording))
+    content["sections"] = sections.laid_out(sections.SECTIONS, material)
+    content["appendices"] = sections.laid_out(sections.APPENDICES, material)
     if report.sheet:
         content["sheet"] = sheets.short_ecg(report.sheet, state, recording)
     else:
-        examples = shapes.Examples(state, recording)
-        content |= {
-            "figures": [group.model_dump() for group in figures_in_words(report)],
-            "trends": charts.trends(report, state),
-            "histograms": charts.histograms(state, examples),
-            "templates": shapes.templates(state, examples),
-        }
-    return _compile("report.typ", content, heading)
+        content["trend"] = charts.rate_trend(report, state)
+        content["main_strip"] = strips.main_strip(report.strips, state, recording)
+    return content
 
 
 def render_full_disclosure(
@@ -50,14 +60,18 @@ def render_full_disclosure(
 
 
 def _compile(template: str, content: dict[str, Any], heading: Heading) -> bytes:
-    signature = heading.signature
+    signed_at = int(heading.signature.signed_at.timestamp()) if heading.signature else None
+    pdf: bytes = typst.compile(**_inputs(template, content), timestamp=signed_at)
+    return pdf
+
+
+def _inputs(template: str, content: dict[str, Any]) -> dict[str, Any]:
     # People's text reaches the template as data, so none of it can be taken for markup.
-    return typst.compile(
-        str(Path(__file__).with_name(template)),
-        font_paths=_fonts(),
-        sys_inputs={"report": json.dumps(content, allow_nan=False)},
-        timestamp=int(signature.signed_at.timestamp()) if signature else None,
-    )
+    return {
+        "input": str(Path(__file__).with_name(template)),
+        "font_paths": _fonts(),
+        "sys_inputs": {"report": json.dumps(content, allow_nan=False)},
+    }
 
 
 @cache

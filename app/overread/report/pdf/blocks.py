@@ -6,6 +6,7 @@ from typing import Any
 
 from overread.core.recording import Recording
 from overread.report.content import Report
+from overread.report.heading import Heading
 from overread.report.pdf.drawing import INK, Drawn
 from overread.review.state import StudyState
 
@@ -19,6 +20,7 @@ class Material:
     report: Report
     state: StudyState
     recording: Recording
+    heading: Heading
 
 
 def section(title: str, *blocks: Block | None, note: str = "") -> Block | None:
@@ -31,10 +33,10 @@ def paragraph(text: str, *, small: bool = False) -> Block | None:
     return {"type": "paragraph", "text": text, "small": small} if text else None
 
 
-def facts(rows: Iterable[tuple[str, str]], *, columns: int = 1) -> Block | None:
+def facts(rows: Iterable[tuple[str, str]], *, columns: int = 1, title: str = "") -> Block | None:
     """Return names beside their values, filling `columns` from left to right."""
     listed = list(rows)
-    return {"type": "facts", "rows": listed, "columns": columns} if listed else None
+    return {"type": "facts", "rows": listed, "columns": columns, "title": title} if listed else None
 
 
 def table(

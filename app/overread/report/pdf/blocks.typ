@@ -11,6 +11,7 @@
 #let data-table(it) = {
   set text(size: if it.header.len() > 9 { 7pt } else { 7.5pt })
   let count = it.header.len()
+  let is-left(x) = it.align.at(x) == "l"
   let cells(row) = {
     let rest = count - row.len()
     if rest == 0 { return row }
@@ -18,11 +19,14 @@
   }
   let is-total(y) = it.has_total and y == it.rows.len()
   let rows = it.rows.enumerate(start: 1).map(((y, row)) => if is-total(y) { row.map(strong) } else { row })
-  if it.title != "" { block(sticky: true, below: 1mm, strong(it.title)) }
+  if it.title != "" { block(sticky: true, below: 0.5mm, strong(it.title)) }
   table(
     columns: it.shares.map(share => if share == 0 { auto } else { share * 1fr }),
-    align: (x, y) => (if it.align.at(x) == "r" { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: if count > 9 { 0.7mm } else { 1.3mm }, y: 1.1mm),
+    align: (x, y) => (if is-left(x) { left } else { right }) + (if y == 0 { bottom } else { top }),
+    inset: (x, y) => {
+      let side = if count > 9 { 0.7mm } else { 1.3mm }
+      (left: if x > 0 and is-left(x) { 4mm } else { side }, right: side, y: 1.1mm)
+    },
     stroke: (x, y) => if y == 0 { (bottom: 0.6pt + ink) } else if is-total(y) { (top: rule) },
     fill: (x, y) => if y > 0 and calc.even(y) { wash },
     table.header(..it.header.map(name => text(size: 6.5pt, fill: muted, name))),
@@ -37,10 +41,11 @@
   ..it.lines.map(small),
 )
 
-#let lay-out(it) = block(width: 100%, spacing: 3mm, breakable: it.type in ("table", "columns", "paragraph"), {
+#let lay-out(it) = block(width: 100%, spacing: 3mm, breakable: it.type in ("columns", "paragraph") or it.at("rows", default: ()).len() > 12, {
   if it.type == "paragraph" {
     if it.small { small(it.text) } else { it.text }
   } else if it.type == "facts" {
+    if it.title != "" { block(below: 2mm, strong(it.title)) }
     facts(it.rows, columns: it.columns)
   } else if it.type == "table" {
     data-table(it)
@@ -59,5 +64,5 @@
     for each in it.blocks { lay-out(each) }
     if it.note != "" { block(above: 2mm, small(it.note)) }
   }
-  context block(above: 7mm, width: 100%, breakable: measure(block(width: 185mm, body)).height > 0.6 * body-height, body)
+  context block(above: 7mm, width: 100%, breakable: measure(block(width: 185mm, body)).height > 0.4 * body-height, body)
 }

@@ -2,21 +2,32 @@
 
 import base64
 import struct
+from collections.abc import Iterator
+from itertools import groupby
 from textwrap import shorten
 from typing import Any
 
-from overread.core.scan import Subject
 from overread.report.content import Report
+from overread.report.finding_groups import Group, group_of, is_drafted_denial
 from overread.report.heading import Heading
-from overread.report.summary import cautions, details_in_words
+from overread.report.summary import cautions, details_in_words, limits_in_words
 from overread.report.symptoms import by_importance, complaint, entry_of
+from overread.review.clock import full_date
+from overread.review.summary.drafting.symptoms import GROUP_PREFIX
 from overread.review.summary.statements import Statement
 from overread.review.summary.wording import capitalised, count
 
 MOST_SYMPTOMS = 5  # on the first page; the diary table has them all
-LONGEST_DETAIL = 300  # characters; more would push the conclusions off the first page
+LONGEST_DETAIL = 300  # characters; more would push the findings off the first page
 PNG_SIZE_OFFSET = 16
 TITLES = {"holter": "Holter report", "resting": "Resting ECG", "strip": "ECG strip"}
+_CORRELATIONS = {
+    "correlates": "Correlates",
+    "does_not_correlate": "Does not correlate",
+    "not_assessable": "Not assessable",
+}
+
+Line = dict[str, str]  # a label, an urgency, the text, and its strips
 
 
 def frame(report: Report, heading: Heading) -> dict[str, Any]:
@@ -36,35 +47,68 @@ def frame(report: Report, heading: Heading) -> dict[str, Any]:
 
 
 def content(report: Report, heading: Heading) -> dict[str, Any]:
-    details = list(details_in_words(report))
+    details = dict(details_in_words(report))
+    question = details.pop("Indication", "")
+    rows = details.items()
     return {
         "technician": heading.technician,
-        "details": [(n, v if len(v) <= LONGEST_DETAIL else "see below") for n, v in details],
-        "long_details": [(name, value) for name, value in details if len(value) > LONGEST_DETAIL],
-        "conclusions": [
-            {"text": s.text, "urgency": s.urgency, "denies": _is_drafted_denial(s)}
-            for s in report.standing
-            if s.urgency != "routine" or entry_of(s, report.notes) is None
-        ],
+        "details": [(n, v if len(v) <= LONGEST_DETAIL else "see below") for n, v in rows],
+        "long_details": [(name, value) for name, value in rows if len(value) > LONGEST_DETAIL],
+        "question": question,
+        "impression": report.impression,
+        "findings": list(_findings(report)),
         "symptoms": _symptoms(report),
         "doses": _doses(report),
         "summary": report.notes.summary,
-        "not_assessed": capitalised(", ".join(report.unassessed_words)) + ".",
+        "not_assessed": capitalised(", ".join(report.unassessed_words)),
         "cautions": cautions(report),
-        "limits": _limits(report),
+        "limits": limits_in_words(report),
     }
 
 
-def _is_drafted_denial(statement: Statement) -> bool:
-    return statement.text == statement.drafted and bool(statement.denies) and not statement.affirms
+def _findings(report: Report) -> Iterator[Line]:
+    """Yield each urgent statement, then the others by group, and last what was not found."""
+    routine = [s for s in report.standing if s.urgency == "routine"]
+    for statement in report.standing:
+        if statement.urgency != "routine":
+            yield _line("", [statement], report) | {"urgency": statement.urgency}
+    found = [s for s in routine if not (is_drafted_denial(s) or entry_of(s, report.notes))]
+    for group in Group:
+        members = [statement for statement in found if group_of(statement) is group]
+        if members and group is not Group.SYMPTOMS:
+            yield _line(group.value, members, report)
+    if denials := [statement for statement in routine if is_drafted_denial(statement)]:
+        yield _line("Not found", denials, report)
 
 
-def _symptoms(report: Report) -> list[str]:
+def _line(label: str, statements: list[Statement], report: Report) -> Line:
+    numbers = sorted({number for s in statements for number in report.strip_numbers(s)})
+    return {
+        "label": label,
+        "urgency": "routine",
+        "text": " ".join(statement.full_text for statement in statements),
+        "strips": _strips_in_words(numbers),
+    }
+
+
+def _strips_in_words(numbers: list[int]) -> str:
+    """Return "Strip 2", "Strips 2–4, 7" or empty text."""
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])]
+    parts = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return f"Strip{'s' * (len(numbers) > 1)} {', '.join(parts)}" if numbers else ""
+
+
+def _symptoms(report: Report) -> list[Line]:
     """Return the most important in time order, and a line that names the other complaints."""
     routine = [statement for statement in report.standing if statement.urgency == "routine"]
     ranked = by_importance(routine, report.notes, report.at_symptoms)
     shown, rest = ranked[:MOST_SYMPTOMS], ranked[MOST_SYMPTOMS:]
-    lines = [s.text for s in sorted(shown, key=lambda s: s.start_sample or 0)]
+    grouped = [s for s in routine if s.key.startswith(GROUP_PREFIX)]
+    lines = [
+        _line(_CORRELATIONS.get(s.correlation or "", "Not confirmed"), [s], report)
+        | {"text": s.text}
+        for s in (*sorted(shown, key=lambda s: s.start_sample or 0), *grouped)
+    ]
     if not rest:
         return lines
 
@@ -75,7 +119,10 @@ def _symptoms(report: Report) -> list[str]:
     named = complaints(shown)
     others = "; ".join(words for key, words in complaints(rest).items() if key not in named)
     among = f", among them “{shorten(others, LONGEST_DETAIL, placeholder='…')}”" * bool(others)
-    return [*lines, f"{len(rest):,} more{among}: see the diary."]
+    lines.insert(
+        len(shown), _line("", [], report) | {"text": f"{len(rest):,} more{among}: see the diary."}
+    )
+    return lines
 
 
 def _doses(report: Report) -> str:
@@ -86,7 +133,7 @@ def _doses(report: Report) -> str:
 
 def _identifiers(report: Report) -> str:
     patient = report.notes.details.patient
-    born = f"born {patient.birth_date}" if patient.birth_date else "birth date not given"
+    born = f"born {full_date(patient.birth_date)}" if patient.birth_date else "birth date not given"
     return f"ID {patient.identifier or 'not given'} · {born}"
 
 
@@ -112,23 +159,4 @@ def _logo_svg(png: bytes) -> str:
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {max(height, width / 5)}">'
         f'<image width="100%" height="100%" href="{address}"/></svg>'
-    )
-
-
-def _limits(report: Report) -> str:
-    t = report.notes.thresholds
-    intervals = f" Long PR over {t.long_pr_ms} ms; critical QTc {t.critical_qtc_ms} ms."
-    return (
-        f"Limits: pause {t.shortest_pause_s:g} s;"
-        f" bradycardia under {t.bradycardia_bpm:g} and tachycardia"
-        f" over {t.tachycardia_bpm:g} bpm for {t.rate_episode_s:g} s; SVT and VT over"
-        f" {t.fast_run_bpm:g} bpm, sustained VT over {t.sustained_vt_s:g} s; accelerated"
-        f" idioventricular rhythm from {t.accelerated_ivr_bpm:g} bpm; AF {t.af_episode_s:g} s,"
-        f" bridging {t.af_bridge_s:g} s of noise; high PVC burden {t.high_v_burden_percent:g}%."
-        f" Critical: pause {t.critical_pause_s:g} s ({t.critical_pause_in_af_s:g} s in AF); over"
-        f" {t.critical_fast_bpm:g} or under {t.critical_slow_bpm:g} bpm for {t.critical_rate_s:g} s"
-        f" (night {t.night_start_hour}:00 to {t.night_stop_hour}:00); VT of {t.urgent_vt_beats}"
-        f" beats; SVT over {t.urgent_svt_s:g} s; AF over {t.urgent_af_bpm:g} bpm."
-        f"{'' if Subject.INTERVALS in report.unassessed else intervals}"
-        f" Scanned by the method {report.method} {report.version}."
     )

@@ -1,7 +1,7 @@
 """A chart's frame and axes, and the chart whose x axis is the recording."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ TITLE_MM, TICKS_MM = 5, 5
 TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080, 43200)
 MOST_TICKS = 13
 THINNEST_MM = 0.3
+LETTER_MM = 1.45  # about, in a legend
 
 Numbers = NDArray[Any]
 
@@ -55,6 +56,13 @@ class Plot(Drawing):
             x = float(self.x(value))
             self.rules([x, TITLE_MM, x, self.bottom_mm + 0.8])
             self.text(x, self.bottom_mm + 2.5, words, "center")
+
+    def legend(self, colours: Mapping[str, str]) -> None:
+        """Name the series at the top right, each in its colour."""
+        x = self.right_mm
+        for name, colour in reversed(list(colours.items())):
+            self.text(x, 1.8, name, "right", colour, bold=True)
+            x -= LETTER_MM * len(name) + 2
 
     def bars(
         self, edges: Numbers, lows: Any, highs: Numbers, colour: str, opacity: float = 1

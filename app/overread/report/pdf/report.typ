@@ -1,136 +1,125 @@
 #import "page.typ": *
-#import "blocks.typ": section
+#import "blocks.typ": facts, section
 #show: pages
-#show heading: it => block(above: 1.25em, below: 0.6em, sticky: true, text(size: 0.8em, weight: "bold", it.body))
+#show heading: it => block(above: 1.3em, below: 0.6em, sticky: true, text(size: 0.78em, weight: "bold", it.body))
 
-#let facts(rows, columns: 1, name-width: 7.4em) = grid(
-  columns: (name-width, 1fr) * columns,
-  row-gutter: 0.6em,
-  column-gutter: 1mm,
-  ..rows.map(((name, value)) => (text(fill: muted, name), value)).flatten(),
-)
+#let tags = (call_now: tag(alarm, "Call now"), read_today: tag(caution, "Read today"))
 
-#let conclusions = {
-  [= Conclusions]
-  let tags = (call_now: tag(alarm, "Call now"), read_today: tag(caution, "Read today"))
-  let items = report.conclusions.filter(c => not c.denies).map(c => {
-    if c.urgency in tags { tags.at(c.urgency) + h(1.5mm) + text(weight: "bold", c.text) } else { c.text }
-  })
-  let denials = report.conclusions.filter(c => c.denies).map(c => c.text)
-  if denials.len() > 0 { items.push(denials.join(" ")) }
-  list(spacing: 0.7em, ..items)
-  if report.symptoms.len() > 0 {
-    [= At symptoms]
-    list(spacing: 0.6em, ..report.symptoms)
+// A label, the words, and the strips that show them. A short ECG has no room for labels.
+#let lines(title, rows) = if rows.len() > 0 {
+  heading(title)
+  let cells(it) = (
+    if it.urgency in tags { tags.at(it.urgency) } else if not landscape { text(fill: muted, it.label) },
+    if it.urgency in tags { strong(it.text) } else { it.text },
+    align(right, text(size: 0.8em, fill: muted, it.strips)),
+  )
+  grid(
+    columns: (if landscape { auto } else { 10em }, 1fr, auto),
+    inset: (x, y) => (y: 0.42em, right: if x < 2 { 1.5mm } else { 0mm }),
+    stroke: (x, y) => (top: rule),
+    ..rows.map(cells).flatten(),
+  )
+}
+
+#let answer = {
+  if report.question != "" { block(above: 1.1em, [*Referral question:* #report.question]) }
+  if report.impression != "" {
+    block(width: 100%, above: 1em, inset: 0.85em, fill: wash, stroke: (left: 2pt + ink), {
+      heading[Impression]
+      set text(size: 1.08em)
+      for line in report.impression.split("\n") { block(spacing: 0.75em, line.trim()) }
+    })
   }
+}
+
+#let findings = {
+  lines("Findings", report.findings)
+  lines("Symptoms, and their correlation with arrhythmia", report.symptoms)
   if report.doses != "" { block(above: 1em, [*Doses:* #report.doses]) }
 }
 
 #let remarks = {
-  if report.summary != "" {
-    [= Technician's summary]
-    report.summary
-  }
-  block(above: 1.2em, [*Not assessed:* #report.not_assessed])
+  if report.summary != "" { block(above: 1em, [*Technician's summary:* #report.summary]) }
+  if report.not_assessed != "" { block(above: 1em, [*Not assessed:* #report.not_assessed.]) }
   for words in report.cautions { block(text(fill: caution, words)) }
 }
 
-#let signed = block(width: 100%, above: 1em, inset: 0.8em, fill: wash, radius: 2pt, breakable: false, {
+#let signed = block(width: 100%, above: 1em, inset: (top: 0.7em), stroke: (top: 0.7pt + ink), breakable: false, {
   if signature == none {
     text(weight: "bold", fill: alarm)[Preliminary: no physician has signed this report.]
   } else [Signed electronically by *#signature.physician* on #signature.at.]
   if report.technician != none [ Edited by #report.technician.]
 })
 
-#let first-page = {
+#let strip-row(row) = block(breakable: false, above: 1.5mm, below: 0mm, stack(
+  spacing: 1mm,
+  drawing(row.drawing),
+  small(row.time + h(1fr) + [25 mm/s, 10 mm/mV; intervals in ms]),
+))
+
+#let first-page(pictures) = {
   if signature != none and signature.amendment != "" {
     block(width: 100%, inset: 0.7em, stroke: 0.7pt + caution, radius: 2pt, signature.amendment)
   }
   if landscape {
-    let details = facts(report.details, name-width: 6em)
-    grid(columns: (3fr, 4fr, 3fr), column-gutter: 6mm, details, conclusions + signed, remarks)
+    grid(columns: (3fr, 4fr, 3fr), column-gutter: 6mm, facts(report.details) + answer, findings + signed, remarks)
   } else {
-    facts(report.details, columns: 2, name-width: 6em)
-    conclusions
+    facts(report.details, columns: 2)
+    answer
+    findings
   }
-  if sheet != none {
-    block(above: 3mm, below: 1.5mm, drawing(sheet.drawing))
-    small(sheet.note)
-  } else {
-    let group(it) = [= #it.title] + facts(it.rows)
-    block(above: 1.2em, grid(columns: (1fr, 1fr), column-gutter: 4mm, inset: (y: 0.8em), stroke: (top: rule, bottom: rule), ..report.figures.map(group)))
-  }
+  pictures
   if not landscape { remarks + signed }
-  block(small(report.limits))
-  for (name, words) in report.long_details [
-    = #name
-    #words
-  ]
 }
 
-// The type shrinks a little so that a busy study still has all of this on one page.
-#context {
+#let fits(size, body, spare) = {
   let width = if landscape { 260mm } else { 185mm }
-  let fits(size) = measure(block(width: width, text(size: size, first-page))).height < body-height - 1mm
-  let size = (9pt, 8.5pt, 8pt, 7.5pt, 7pt, 6.5pt).find(fits)
-  text(size: if size == none { 7.5pt } else { size }, first-page)
+  measure(block(width: width, text(size: size, body))).height < body-height - 1mm - spare
 }
 
-#let data-table(it) = {
-  [= #it.title]
-  set text(size: if it.numeric { 7pt } else { 8pt })
-  let count = it.header.len()
-  let cells(row) = {
-    let rest = count - row.len()
-    if rest == 0 { return row }
-    row.slice(0, -1) + (table.cell(colspan: rest + 1, align: left, inset: (left: 4mm), text(fill: muted, row.last())),)
+#let long-details = for (name, words) in report.long_details { heading(name) + words }
+
+// The type shrinks a little so that a busy study is still signed on its first page.
+#if sheet != none {
+  let body = first-page(block(above: 3mm, below: 1.5mm, drawing(sheet.drawing)) + small(sheet.note))
+  body += block(small(report.limits)) + long-details
+  context {
+    let size = (9pt, 8.5pt, 8pt, 7.5pt, 7pt, 6.5pt).find(size => fits(size, body, 0mm))
+    text(size: if size == none { 7.5pt } else { size }, body)
   }
-  let is-total(y) = it.has_total and y == it.rows.len()
-  let rows = it.rows.enumerate(start: 1).map(((y, row)) => if is-total(y) { row.map(strong) } else { row })
-  table(
-    columns: if it.numeric { (16mm, 16mm, 1.3fr) + (1fr,) * (count - 3) } else { (33mm, ..it.shares.map(share => share * 1fr)) },
-    align: (x, y) => (if it.numeric and x > 0 { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: 0.7mm, y: 1.1mm),
-    stroke: (x, y) => if y == 0 { (bottom: 0.6pt + ink) } else if is-total(y) { (top: rule) },
-    fill: (x, y) => if y > 0 and calc.even(y) { wash },
-    table.header(..it.header.map(name => text(size: 6.3pt, fill: muted, name))),
-    ..rows.map(cells).flatten(),
-  )
-  if it.note != "" { small(it.note) }
-}
-
-#if sheet == none {
-  pagebreak()
-  [= Trends]
-  stack(spacing: 1mm, ..report.trends.map(drawing))
-  [= Histograms]
-  grid(columns: 2, column-gutter: 5mm, row-gutter: 2mm, ..report.histograms.map(drawing))
-
-  if report.templates.len() > 0 {
-    [= Main templates #h(2mm) #text(weight: "regular", small[25 mm/s, 10 mm/mV. The median of up to 15 beats, drawn over them.])]
-    let card(it) = stack(
-      spacing: 1.2mm,
-      drawing(it.drawing),
-      text(size: 7pt, weight: "bold", fill: rgb(it.colour), it.title),
-      small(it.count),
+} else {
+  let trend = if report.trend != none { block(above: 4mm, below: 0mm, drawing(report.trend)) }
+  let main = report.main_strip
+  let strip = if main != none {
+    block(above: 3mm, below: 0mm, text(size: 6.5pt, weight: "bold", fitted(main.caption))) + strip-row(main)
+  }
+  context {
+    // Where even small type leaves no room, the strip goes first, and then the trend moves on.
+    let room(picture) = if picture == none { 0mm } else { measure(block(width: 185mm, picture)).height + 5mm }
+    let (trend-room, strip-room) = (room(trend), room(strip))
+    let layouts = (
+      ..(9pt, 8.5pt, 8pt, 7.5pt, 7pt).map(size => (size, trend + strip, trend-room + strip-room)),
+      ..(8pt, 7.5pt, 7pt).map(size => (size, trend, trend-room)),
+      ..(8pt, 7pt, 6.5pt).map(size => (size, none, 0mm)),
     )
-    grid(columns: (1fr,) * 8, row-gutter: 3mm, ..report.templates.map(it => block(breakable: false, card(it))))
+    let chosen = layouts.find(((size, _, spare)) => fits(size, first-page(none), spare))
+    let (size, pictures, _) = if chosen == none { (7.5pt, none, 0mm) } else { chosen }
+    text(size: size, first-page(pictures))
+    if chosen != none { pagebreak() }
+    if pictures == none { trend }
+    long-details
   }
 }
 
-#{
-  for it in report.sections { section(it) }
-  for it in report.tables { data-table(it) }
+#for it in report.sections { section(it) }
 
-  if report.strips.len() > 0 { [= Strips] }
-  for strip in report.strips {
-    block(above: 4mm, below: 1.5mm, sticky: true, text(size: 8pt, weight: "bold", strip.caption))
-    for row in strip.rows {
-      block(breakable: false, above: 1.5mm, stack(
-        spacing: 1mm,
-        drawing(row.drawing),
-        small(row.time + h(1fr) + [25 mm/s, 10 mm/mV; intervals in ms]),
-      ))
-    }
-  }
+#for (number, strip) in report.strips.enumerate(start: 1) {
+  let caption = [Strip #number. #strip.caption]
+  block(above: if number == 1 { 8mm } else { 5mm }, below: 1.5mm, sticky: true, {
+    if number == 1 { block(below: 3mm, width: 100%, inset: (bottom: 1.4mm), stroke: (bottom: rule), heading[Strips]) }
+    text(size: 8pt, weight: "bold", caption)
+  })
+  for row in strip.rows { strip-row(row) }
 }
+
+#for it in report.appendices { section(it) }

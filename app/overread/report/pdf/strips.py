@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from textwrap import shorten
 from typing import Any
 
 from overread.core.recording import Recording
@@ -11,6 +12,7 @@ from overread.report.pdf.drawing import BLUE, INK, PAGE_WIDTH_MM, TOKEN_COLOURS,
 from overread.review.kinds import EpisodeKind, Source
 from overread.review.notes import Calipers
 from overread.review.state import StudyState
+from overread.review.summary.drafting import DIARY_PREFIX
 from overread.review.summary.wording import duration
 
 ROW_S = (PAGE_WIDTH_MM - paper.LEAD_IN_MM) / paper.MM_PER_S
@@ -18,6 +20,8 @@ CONTEXT_S = 0.3  # either side of an event, at least
 MOST_ROWS = 3  # a longer episode is shown by its onset and its end
 MOST_ROWS_OF_A_WHOLE = 18  # for a pause, or what a person chose
 LEAD_HEIGHTS_MM = (15, 50)
+TALLEST_MAIN_MM = 45  # of the first page's strip, or it has one lead
+LONGEST_MAIN_CAPTION = 160
 CALIPERS_MM = 6  # the height of the band under a strip that holds their reading
 
 # No beat label shows where a span begins and ends.
@@ -30,6 +34,31 @@ _BAR_COLOURS = {
 
 def drawn(strips: list[Strip], state: StudyState, recording: Recording) -> list[dict[str, Any]]:
     return [{"caption": s.caption, "rows": list(_rows(s, state, recording))} for s in strips]
+
+
+def main_strip(
+    strips: list[Strip], state: StudyState, recording: Recording
+) -> dict[str, Any] | None:
+    """Return one row of the first strip, for the first page: all of it, or else its onset."""
+    if not strips:
+        return None
+    strip, row = strips[0], round(ROW_S * recording.sampling_rate_hz)
+    length = strip.stop_sample - strip.start_sample
+    is_whole = length + 2 * CONTEXT_S * recording.sampling_rate_hz <= row
+    # A symptom's moment is in the middle of its strip.
+    is_centred = is_whole or strip.key.startswith(DIARY_PREFIX)
+    start = strip.start_sample - ((row - length) // 2 if is_centred else row // 4)
+    start = max(min(start, recording.sample_count - row), 0)
+    for most_leads in (2, 1):
+        leads = paper.rhythm_rows(recording, most_leads, strip.leads[:most_leads])
+        drawing = draw_row(state, recording, start, start + row, leads, strip)
+        if drawing["height"] <= TALLEST_MAIN_MM:
+            break
+    return {
+        "caption": shorten(strip.caption, LONGEST_MAIN_CAPTION, placeholder="…"),
+        "time": state.clock.stamp(start) + "; strip 1 shows more" * (not is_whole),
+        "drawing": drawing,
+    }
 
 
 def _rows(strip: Strip, state: StudyState, recording: Recording) -> Iterator[dict[str, Any]]:

@@ -12,12 +12,13 @@ from overread.core.stretches import Marker
 from overread.review.details import StudyDetails
 from overread.review.kinds import SPAN_RULES, EpisodeKind
 from overread.review.kinds.table import ATRIAL_TACHYCARDIA
-from overread.review.notes import Call, DiaryEntry, ReportStrip, SleepMark
+from overread.review.notes import Call, Correlation, DiaryEntry, ReportStrip, SleepMark
 from overread.review.thresholds import Thresholds
 from overread.review.values import (
     MOST_SELECTED_BEATS,
     Choices,
     Key,
+    Line,
     Sample,
     StatementKey,
     Symbol,
@@ -286,6 +287,22 @@ class SetReportStrip(Value):
     """As it was read. If given, only the fields that differ from it are set."""
 
 
+class ArrangeStrip(Value):
+    """Changes one strip in the report's list, automatic or kept. What is null stays as it is."""
+
+    kind: Literal["arrange_strip"]
+    id: Key
+    caption: Line | None = None
+    """Empty goes back to the automatic one."""
+    printed: bool | None = None
+
+
+class OrderStrips(Value):
+    kind: Literal["order_strips"]
+    ids: Annotated[list[Key], at_most(2000)]
+    """Empty goes back to the automatic order."""
+
+
 class RecordCall(Value):
     kind: Literal["record_call"]
     call: Call
@@ -297,6 +314,8 @@ class DecideStatements(Value):
     kind: Literal["decide_statements"]
     keys: Annotated[list[StatementKey], Field(min_length=1, max_length=1000)]
     verdict: Literal["accepted", "rejected"]
+    correlations: dict[StatementKey, Correlation] = Field(default_factory=dict, max_length=1000)
+    """For the accepted statements of symptoms, by key."""
 
 
 class WriteStatement(Value):
@@ -309,10 +328,19 @@ class WriteStatement(Value):
     """For an added statement."""
     rhythm: Rhythm | None = None
     """Corrects the primary rhythm, on the statement with the key `rhythm`."""
+    correlation: Correlation | None = None
+    """For the statement of a symptom."""
+
+
+class SetImpression(Value):
+    """For physicians. It heads the report; empty text removes it."""
+
+    kind: Literal["set_impression"]
+    text: Text
 
 
 BeatEdit = Relabel | AcceptBeats | Delete | MarkBeats | GroupBeats
-StatementEdit = DecideStatements | WriteStatement
+StatementEdit = DecideStatements | WriteStatement | SetImpression
 NoteEdit = (
     SetDetails
     | SetThresholds
@@ -321,6 +349,8 @@ NoteEdit = (
     | SetDiaryEntry
     | SetSleepMark
     | SetReportStrip
+    | ArrangeStrip
+    | OrderStrips
     | RecordCall
     | GroupPvcs
 )

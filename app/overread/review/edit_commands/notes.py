@@ -10,7 +10,8 @@ from overread.review.edit_commands.diary import follow_start, placed, plan_sleep
 from overread.review.edit_commands.morphologies import plan_morphology
 from overread.review.edit_commands.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.history.fields import changed_fields, with_fields
-from overread.review.history.operations import SetNote
+from overread.review.history.operations import Operation, SetNote
+from overread.review.notes import Notes, StripChoice
 from overread.review.state import StudyState
 from overread.review.summary.calls import recorded_call
 from overread.review.thresholds import Thresholds, require_ordered
@@ -58,10 +59,33 @@ def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
             return Plan(f"{verb} a report strip", [note])
         case edits.GroupPvcs():
             return plan_morphology(edit, state)
+        case edits.ArrangeStrip():
+            return _plan_arrangement(edit, notes)
+        case edits.OrderStrips():
+            return Plan(
+                "Ordered the report's strips", [SetNote(field="strip_order", value=edit.ids)]
+            )
         case edits.RecordCall():
             what = DISMISSAL if edit.call.outcome == "dismissed" else "Recorded a call"
             call = recorded_call(edit.call, state)
             return Plan(what, [set_note("calls", call, str(state.revision + 1))])
+
+
+def _plan_arrangement(edit: edits.ArrangeStrip, notes: Notes) -> Plan:
+    """Return the plan. A kept strip holds its own caption; all else is a `StripChoice`."""
+    changes = edit.model_dump(include={"caption", "printed"}, exclude_none=True)
+    if not changes:
+        raise InvalidEdit("Give the strip a caption, or say whether it is printed.")
+    operations: list[Operation] = []
+    if "caption" in changes and (kept := notes.strips.get(edit.id)):
+        wanted = kept.model_copy(update={"caption": changes.pop("caption")})
+        operations.append(_changed_note("strips", edit.id, wanted, kept, kept))
+    if changes:
+        was = notes.strip_choices.get(edit.id)
+        choice = (was or StripChoice()).model_copy(update=changes)
+        operations.append(_changed_note("strip_choices", edit.id, choice, was, was))
+    verb = {None: "Captioned", True: "Restored", False: "Removed"}[edit.printed]
+    return Plan(f"{verb} a report strip", operations)
 
 
 def _changed_note(

@@ -1,10 +1,11 @@
 """Each diary entry beside what the heart did at the time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 from overread.review.notes import DiaryEntry
 from overread.review.state import StudyState
+from overread.review.summary.rhythm_context import PACED, SINUS, UNNAMED, rhythms_during
 from overread.review.summary.symptom_findings import Surroundings, SymptomFindings
 from overread.review.summary.symptom_ranges import is_recorded, symptom_strip, symptom_window
 from overread.review.summary.wording import count, symptom_name
@@ -82,16 +83,24 @@ def window_adds_nothing(key: str, shown: tuple[int, int], state: StudyState) -> 
 def _assessed(state: StudyState) -> dict[str, AssessedEntry]:
     if state not in _ASSESSED and state.notes.diary:
         around = Surroundings(state)
-        entries = [_assess(key, entry, around, state) for key, entry in state.notes.diary.items()]
+        diary = state.notes.diary
+        strips = [symptom_strip(entry, state) for entry in diary.values()]
+        entries = [
+            _assess(key, rhythm if rhythm in (SINUS, PACED) else UNNAMED, around, state)
+            for key, rhythm in zip(diary, rhythms_during(strips, state), strict=True)
+        ]
         entries.sort(key=lambda one: one.row.sample)
         _ASSESSED[state] = {one.row.key: one for one in entries}
     return _ASSESSED.get(state, {})
 
 
-def _assess(key: str, entry: DiaryEntry, around: Surroundings, state: StudyState) -> AssessedEntry:
+def _assess(key: str, rhythm: str, around: Surroundings, state: StudyState) -> AssessedEntry:
+    entry = state.notes.diary[key]
     sample, strip, found = entry.position(state.clock), symptom_strip(entry, state), None
     if is_recorded(entry, state):
-        found = around.findings_at(sample, strip, symptom_window(entry, state))
+        found = replace(
+            around.findings_at(sample, strip, symptom_window(entry, state)), rhythm=rhythm
+        )
         strip = found.strip
     row = DiaryRow(
         key=key,

@@ -26,7 +26,7 @@ _EARLIER_STATES: WeakKeyDictionary[Entry, StudyState] = WeakKeyDictionary()
 
 def fingerprint(finding: Facts, urgency: Urgency, facts: Facts) -> str:
     """Return a hash of what was found, then a slash and a hash of its figures and evidence."""
-    return f"{_digest({**finding, 'urgency': urgency.value})}/{_digest(facts)}"
+    return f"{digest({**finding, 'urgency': urgency.value})}/{digest(facts)}"
 
 
 def is_same_finding(one: str, other: str) -> bool:
@@ -78,7 +78,7 @@ def _state_before(entry: Entry | None, state: StudyState) -> StudyState:
     return _EARLIER_STATES[entry]
 
 
-def _digest(facts: Facts) -> str:
+def digest(facts: Facts) -> str:
     # Leaving out what is empty lets a later release add a fact and reopen only what has it.
     given = {name: value for name, value in facts.items() if value}
     return xxhash.xxh3_64_hexdigest(json.dumps(given, sort_keys=True).encode())

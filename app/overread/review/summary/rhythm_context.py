@@ -21,7 +21,7 @@ SINUS, PACED, UNNAMED = "sinus", "paced", ""
 MOST_OTHER_SHARE = 0.25  # of a stretch's time or beats, for its rate to be the sinus rate
 
 _RHYTHM_KINDS = [k for k in EpisodeKind if k.spec.primary_rhythm or k is EpisodeKind.AF_BURST]
-_BEFORE_CONVERSION = (EpisodeKind.AF, EpisodeKind.AF_BURST, EpisodeKind.FLUTTER, EpisodeKind.SVT)
+BEFORE_CONVERSION = (EpisodeKind.AF, EpisodeKind.AF_BURST, EpisodeKind.FLUTTER, EpisodeKind.SVT)
 
 
 def is_rejected(kind: EpisodeKind, state: StudyState) -> bool:
@@ -34,7 +34,7 @@ def reported_pauses(state: StudyState) -> EpisodeTable:
     """Return the pauses, none of them said to lie in or to end a rhythm that was rejected."""
     tables = state.findings.tables
     pauses = tables[EpisodeKind.PAUSE]
-    rejected = [tables[kind] for kind in _BEFORE_CONVERSION if is_rejected(kind, state)]
+    rejected = [tables[kind] for kind in BEFORE_CONVERSION if is_rejected(kind, state)]
     if not (rejected and len(pauses)):
         return pauses
     before = pauses["start"] - round(CONVERSION_SLACK_S * state.scan.sampling_rate_hz)
@@ -56,9 +56,10 @@ def rhythms_during(ranges: Sequence[tuple[int, int]], state: StudyState) -> list
         return found / np.maximum(afters - firsts, 1)
 
     shares = {
-        kind: covered_between(starts, stops, ranges_of(tables[kind])) / (stops - starts)
+        kind: covered_between(starts, stops, np.column_stack((table["start"], table["stop"])))
+        / np.maximum(stops - starts, 1)
         for kind in _RHYTHM_KINDS
-        if len(tables[kind])
+        if len(table := tables[kind])
     }
     is_sinus = np.full(len(starts), _is_sinus_between_episodes(state)) & (afters > firsts)
     is_sinus &= sum(shares.values()) <= MOST_OTHER_SHARE

@@ -1,15 +1,16 @@
 """The report's statements: drafted from the findings, and settled by a physician."""
 
+from collections.abc import Iterable
 from typing import Literal
 
-from overread.review.notes import Decision, Verdict
+from overread.review.notes import Correlation, Decision, Verdict
 from overread.review.state import StudyState
 from overread.review.summary.drafting import RHYTHM_KEY as RHYTHM_KEY
 from overread.review.summary.drafting import Drafted, drafted_statements
-from overread.review.summary.fingerprints import is_same_finding
+from overread.review.summary.fingerprints import digest, is_same_finding
 from overread.review.summary.old_verdicts import current_decisions
 from overread.review.summary.primary_rhythm import confirmed_rhythm as confirmed_rhythm
-from overread.review.summary.wording import numbers_in
+from overread.review.summary.wording import CORRELATION_NAMES, numbers_in
 from overread.review.urgency import URGENCY_NAMES, UrgencyName
 from overread.review.values import LONGEST_TEXT, Value
 
@@ -34,6 +35,17 @@ class Statement(Value):
     """The findings that it reports, as episode kinds or statement keys, however it is worded."""
     denies: tuple[str, ...] = ()
     """The findings that would contradict it."""
+    correlation: Correlation | None = None
+    """Of a symptom, once the physician has confirmed it."""
+    suggested_correlation: Correlation | None = None
+    """What the labels suggest; null unless it is about a symptom."""
+
+    @property
+    def full_text(self) -> str:
+        """Its text, and a symptom's confirmed correlation."""
+        return (
+            f"{self.text} {CORRELATION_NAMES[self.correlation]}." if self.correlation else self.text
+        )
 
 
 def current_statements(state: StudyState) -> list[Statement]:
@@ -46,6 +58,14 @@ def current_statements(state: StudyState) -> list[Statement]:
         for key, decision in decisions.items()
         if key not in drafts and decision.verdict in ("added", "reworded")
     ]
+
+
+def findings_fingerprint(statements: Iterable[Statement]) -> str:
+    """Return a hash of the drafted findings that stand, which accepting them does not change."""
+    standing = (s for s in statements if s.drafted is not None and s.status != "rejected")
+    return digest(
+        {s.key: (s.fingerprint, s.correlation or s.suggested_correlation) for s in standing}
+    )
 
 
 def _from_draft(drafted: Drafted, decision: Decision | None) -> Statement:
@@ -70,6 +90,8 @@ def _from_draft(drafted: Drafted, decision: Decision | None) -> Statement:
         fingerprint=drafted.fingerprint,
         affirms=draft.affirms,
         denies=draft.denies,
+        correlation=settled.correlation if settled else None,
+        suggested_correlation=draft.correlation,
     )
 
 

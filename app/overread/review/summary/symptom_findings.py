@@ -1,16 +1,20 @@
 """What the heart did around one moment, the worst first, and the strip that shows it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
 from overread.core.beats import Label
+from overread.core.scan import Subject
 from overread.review.findings.episodes import Episode, EpisodeTable, to_episodes
 from overread.review.kinds import EpisodeKind
+from overread.review.notes import Correlation
 from overread.review.state import StudyState
 from overread.review.summary.critical import critical_groups
+from overread.review.summary.rhythm_context import SINUS, UNNAMED, rhythm_in_words
 from overread.review.summary.symptom_ranges import BUTTON_REACH_S, STRIP_REACH_S
-from overread.review.summary.wording import count, duration, lasting
+from overread.review.summary.wording import count, duration, lasting, listed
 from overread.review.urgency import Urgency
 
 LEAST_READABLE_SHARE = 0.5
@@ -21,6 +25,8 @@ PREMATURE_BEATS = {
     "v_beats": (Label.VENTRICULAR, "PVC"),
     "s_beats": (Label.SUPRAVENTRICULAR, "PAC"),
 }
+
+_NO_ARRHYTHMIAS = {Subject.INTERVALS, Subject.BUNDLE_BRANCH_BLOCK, Subject.ST}
 
 Range = tuple[int, int]
 
@@ -39,6 +45,19 @@ class SymptomFindings:
     is_assessable: bool
     rate_bpm: int | None  # at the moment itself
     strip: Range
+    is_ectopy_near: bool  # a premature beat lies in the stretch that shows the moment itself
+    rhythm: str = UNNAMED  # of that stretch, where it is sinus or paced
+
+    @property
+    def correlation(self) -> Correlation:
+        """What the labels suggest. A slow or fast sinus rate is no arrhythmia unless critical."""
+        is_mere_rate = self.rhythm == SINUS and self.urgency is Urgency.ROUTINE
+        subjects = {episode.kind.spec.subject for episode in self.episodes} - _NO_ARRHYTHMIAS
+        if subjects - {Subject.RATES} or (subjects and not is_mere_rate):
+            return "correlates"
+        if not self.is_assessable:
+            return "not_assessable"
+        return "correlates" if self.is_ectopy_near else "does_not_correlate"
 
     @property
     def worst(self) -> Episode | None:
@@ -52,14 +71,43 @@ class SymptomFindings:
 
     def in_words(self, sampling_rate_hz: float) -> str:
         parts = [
-            _name_and_size(episode) + _distance(episode, self.sample, sampling_rate_hz)
+            self._name(episode) + _distance(episode, self.sample, sampling_rate_hz)
             for episode in self.episodes
         ]
         if not self.is_assessable:
             return ", ".join([*parts, "otherwise not assessable" if parts else "not assessable"])
         parts += [count(n, PREMATURE_BEATS[key][1]) for key, n in self.premature_counts.items()]
-        rate = [f"rate {self.rate_bpm} bpm"] if self.rate_bpm else []
-        return ", ".join([*(parts or ["no arrhythmia found"]), *rate])
+        parts = parts or ["no arrhythmia found"]
+        if self.rate_bpm:
+            is_named = self.rhythm and not any(part.startswith(self.rhythm) for part in parts)
+            lead_in = f"{rhythm_in_words(self.rhythm)} at" if is_named else "rate"
+            parts.append(f"{lead_in} {self.rate_bpm} bpm")
+        return ", ".join(parts)
+
+    def worst_in_words(self, left_out: Collection[str]) -> str:
+        """Return the worst finding whose kind or key is not left out, in a few words."""
+        conduction = _NO_ARRHYTHMIAS - {Subject.ST}  # is seldom of that moment alone
+        episodes = [
+            episode
+            for episode in self.episodes
+            if episode.kind not in left_out and episode.kind.spec.subject not in conduction
+        ]
+        if self.urgency is Urgency.ROUTINE:  # a pattern of ectopy says more than a mere rate
+            episodes.sort(key=lambda episode: episode.kind.spec.subject is Subject.RATES)
+        if episodes:
+            return self._name(episodes[0])
+        if not self.is_assessable:
+            return "not assessable"
+        rhythm = rhythm_in_words(self.rhythm)
+        beats = [
+            f"{PREMATURE_BEATS[key][1]}s" for key in self.premature_counts if key not in left_out
+        ]
+        return " with ".join(filter(None, (rhythm, listed(beats)))) or "no arrhythmia found"
+
+    def _name(self, episode: Episode) -> str:
+        is_now = episode.start_sample <= self.sample < episode.stop_sample
+        is_rate = episode.kind in (EpisodeKind.BRADYCARDIA, EpisodeKind.TACHYCARDIA)
+        return "sinus " * (is_now and is_rate and self.rhythm == SINUS) + _name_and_size(episode)
 
 
 class Surroundings:
@@ -118,6 +166,7 @@ class Surroundings:
             is_assessable=is_assessable,
             rate_bpm=self._rate_bpm(strip),
             strip=shown,
+            is_ectopy_near=any(np.diff(near.searchsorted(strip))[0] for near in premature.values()),
         )
 
     def _is_readable(self, stretch: Range) -> bool:

@@ -5,7 +5,7 @@ import re
 from overread.core.scan import Rhythm
 from overread.review.clock import Clock
 from overread.review.findings.episodes import Episode
-from overread.review.notes import DiaryEntry
+from overread.review.notes import Correlation, DiaryEntry
 
 RHYTHM_NAMES = {
     Rhythm.SINUS: "Sinus rhythm",
@@ -17,6 +17,11 @@ RHYTHM_NAMES = {
     Rhythm.PACED: "Paced rhythm",
     Rhythm.UNDETERMINED: "Predominant rhythm not determined",
     Rhythm.UNREADABLE: "No readable signal",
+}
+CORRELATION_NAMES: dict[Correlation, str] = {
+    "correlates": "Correlates with arrhythmia",
+    "does_not_correlate": "No correlation with arrhythmia",
+    "not_assessable": "Correlation not assessable",
 }
 
 

@@ -7,10 +7,10 @@ from overread.core.recording import EventMark
 from overread.report.content import completed, compose_report
 from overread.report.exports.study import ExportedStudy
 from overread.report.heading import Signature
-from overread.report.pdf import render_full_disclosure, render_report
+from overread.report.pdf import render_full_disclosure, render_pages, render_report
 from overread.review.edit_rates.study_changes import as_scanned
 from overread.services.audit import audit_reading
-from overread.services.errors import NotFound
+from overread.services.errors import NotFound, NotReady
 from overread.services.lab import Lab
 from overread.services.people import Person
 from overread.services.studies import signing
@@ -87,16 +87,27 @@ def reference_set(
     return map(exported, study_ids)
 
 
-def current_pdf(lab: Lab, study_id: int) -> tuple[bytes, int]:
-    """Return a signed study's PDF, or else a preliminary one, and its revision."""
+def current_pdf(lab: Lab, study_id: int) -> tuple[bytes, int, int | None]:
+    """Return a signed study's PDF or else a preliminary one, its revision, and any number."""
     study = open_study(lab, study_id)
     if study.row.stage == Stage.SIGNED:
         report, _, files = signing.open_report(lab, study_id)
-        return signing.signed_pdf(report, files), report.revision
+        return signing.signed_pdf(report, files), report.revision, report.number
     heading = signing.report_heading(lab, study, None)
     content = signing.whole_report(lab, study)
     pdf = render_report(content, study.state, study.signal.recording(), heading)
-    return pdf, study.state.revision
+    return pdf, study.state.revision, None
+
+
+def preview_pages(lab: Lab, study_id: int) -> tuple[list[bytes], int]:
+    """Return the pages of a preliminary report as PNGs, and the revision that they show."""
+    study = open_study(lab, study_id)
+    if study.row.stage == Stage.SIGNED:
+        raise NotReady(f"Study {study_id} is signed: download its PDF instead.")
+    report, heading = signing.whole_report(lab, study), signing.report_heading(lab, study, None)
+    return render_pages(
+        report, study.state, study.signal.recording(), heading
+    ), study.state.revision
 
 
 def full_disclosure_pdf(lab: Lab, study_id: int, day: int) -> tuple[bytes, int]:

@@ -114,9 +114,13 @@ def sign(
     require_revision(study.row, revision)
     if study.row.awaiting_call:
         raise NotReady(f"Study {study_id} has a finding that needs a call; open it to sign.")
-    keys = [s.key for s in current_statements(study.state) if s.status == "open"]
-    if keys:
-        accept = edits.DecideStatements(kind="decide_statements", keys=keys, verdict="accepted")
+    if shown := [s for s in current_statements(study.state) if s.status == "open"]:
+        accept = edits.DecideStatements(
+            kind="decide_statements",
+            keys=[s.key for s in shown],
+            verdict="accepted",
+            correlations={s.key: s.suggested_correlation for s in shown if s.suggested_correlation},
+        )
         record_edit(lab, study_id, person, accept, client_id=new_name(), base_revision=revision)
         revision += 1  # not the receipt's, so that any edit in between stops the signing
     signing.sign(

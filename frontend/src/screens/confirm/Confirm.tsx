@@ -81,7 +81,11 @@ function Statements({ shown }: { shown: Confirmation }) {
                   isTooSoon={isTooSoon}
                   onChoose={() => choice.moveTo(place)}
                   onOpen={() => openSignal(place)}
-                  onVerdict={mayDecide ? (verdict) => give(verdict, place) : undefined}
+                  onVerdict={
+                    mayDecide
+                      ? (verdict, correlation) => give(verdict, place, correlation)
+                      : undefined
+                  }
                   onReword={() => write(statement)}
                 />
               ))}
@@ -89,7 +93,11 @@ function Statements({ shown }: { shown: Confirmation }) {
             <ReportStrips shown={shown} onOpen={openStrip} />
           </Scroll>
         </Panel>
-        <Sidebar {...{ shown, mayDecide, isSettled }} />
+        <Sidebar
+          shown={{ ...shown, statements }}
+          onWriteImpression={pane.confirming?.impression}
+          {...{ mayDecide, isSettled }}
+        />
       </div>
       {showsSignal && <Dock />}
     </div>

@@ -16,7 +16,7 @@ interface ReportStrip extends Range {
 
 export const stripPart = (strip: ReportStrip) => JSON.stringify(strip);
 
-/** Returns the strips to be seen besides the statements' own: extremes, and those kept. */
+/** Returns the strips to see besides the statements' own: extremes, and what people kept or captioned. */
 export function stripsToSee(review: Review, shown: Confirmation): ReportStrip[] {
   const strips: ReportStrip[] = [];
   for (const kind of EPISODE_KINDS.filter((one) => EPISODES[one].isAlwaysSeen)) {
@@ -37,7 +37,8 @@ export function stripsToSee(review: Review, shown: Confirmation): ReportStrip[] 
       });
     }
   }
-  return [...strips, ...shown.kept_strips.map((strip) => ({ title: "Kept", ...strip }))];
+  const titleOf = (source: string) => (source === "kept" ? "Kept" : "Captioned");
+  return [...strips, ...shown.kept_strips.map((one) => ({ title: titleOf(one.source), ...one }))];
 }
 
 interface ReportStripsProps {

@@ -2,14 +2,20 @@ import { Fragment } from "preact";
 import { studyAddress } from "@/commands/ExportDialog";
 import { Briefing, Problems } from "@/signing/Briefing";
 import type { Confirmation } from "@/signing/confirmation";
+import { Impression } from "@/signing/Impression";
 import { useReview } from "@/study/review";
 import { moment } from "@/ui/format";
 import { Scroll } from "@/ui/Panel";
 import { OfferCard } from "@/workstation/OfferCard";
 import { Steps, type StepsProps, Warnings } from "./Steps";
 
-/** The figures of the report's first page, and the ways on from here. */
-export function Sidebar({ shown, ...steps }: StepsProps & { shown: Confirmation }) {
+interface SidebarProps extends StepsProps {
+  shown: Confirmation;
+  onWriteImpression?(): void;
+}
+
+/** The impression, the report's figures, and the ways on from here. */
+export function Sidebar({ shown, onWriteImpression, ...steps }: SidebarProps) {
   const { state } = useReview().study.value;
   return (
     <aside class="panel report-side" aria-label="Report">
@@ -19,6 +25,7 @@ export function Sidebar({ shown, ...steps }: StepsProps & { shown: Confirmation 
           <p class="notice info">These are drafts. A physician reviews them.</p>
         )}
         <Warnings shown={shown} />
+        <Impression shown={shown} onWrite={onWriteImpression} />
         <Briefing shown={shown} />
         <Problems problems={shown.problems} />
         <SignedReports />

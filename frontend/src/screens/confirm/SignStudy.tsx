@@ -46,6 +46,7 @@ export function SignStudy({ review, hasSeenAll }: SignStudyProps) {
   const earlier = study.reports.length;
   return (
     <SignDialog study={study} problems={data?.problems ?? []} trouble={error} onSign={sign}>
+      {data?.drafted_impression && !data.impression && <b>It has no impression. </b>}
       {earlier > 0 && `It supersedes report ${earlier}. `}
       The study is then locked, and changes only by an amendment.
     </SignDialog>

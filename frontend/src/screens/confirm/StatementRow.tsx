@@ -1,8 +1,14 @@
 import type { ReadonlySignal } from "@preact/signals";
 import type { Schemas } from "@/api/types";
-import { type Statement, statementPart } from "@/signing/confirmation";
+import {
+  CORRELATIONS,
+  type Correlation,
+  type Statement,
+  statementPart,
+} from "@/signing/confirmation";
 import { Sheet } from "@/signing/Sheet";
 import { StatementWords } from "@/signing/StatementWords";
+import { optionsOf } from "@/ui/forms";
 import { keepInView } from "@/ui/layout";
 import { Evidence, evidenceOf, OpenSignal } from "./Evidence";
 import type { Verdict } from "./settling";
@@ -17,15 +23,17 @@ interface RowProps {
   onChoose(): void;
   onOpen(): void;
   /** Left out for someone who may only read. */
-  onVerdict?(verdict: Verdict): void;
+  onVerdict?(verdict: Verdict, correlation?: Correlation): void;
   onReword(): void;
 }
 
 export function StatementRow(props: RowProps) {
   const { statement, sheet, isCurrent, onVerdict, onOpen } = props;
   const evidence = evidenceOf(statement);
-  const button = (label: string, key: string, run: () => void) => (
+  const button = (label: string, key: string, run: () => void, isPressed?: boolean) => (
     <button
+      key={label}
+      aria-pressed={isPressed}
       type="button"
       aria-disabled={props.isTooSoon}
       onClick={(event) => {
@@ -34,7 +42,7 @@ export function StatementRow(props: RowProps) {
       }}
     >
       {label}
-      {isCurrent && <kbd>{key}</kbd>}
+      {isCurrent && key && <kbd>{key}</kbd>}
     </button>
   );
   // A statement is seen together with its strip. A sheet is taller, and a part of its own.
@@ -50,6 +58,13 @@ export function StatementRow(props: RowProps) {
     >
       <div class="words" {...(sheet ? part : {})}>
         <StatementWords statement={statement} />
+        {onVerdict && statement.suggested_correlation && (
+          <div class="row wrap verdicts">
+            {optionsOf(CORRELATIONS).map(([one, name]) =>
+              button(name, "", () => onVerdict("accepted", one), one === statement.correlation),
+            )}
+          </div>
+        )}
         {onVerdict && (
           <div class="row verdicts">
             {button("Accept", "A", () => onVerdict("accepted"))}

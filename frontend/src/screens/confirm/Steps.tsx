@@ -48,9 +48,13 @@ export function Steps({ mayDecide, isSettled }: StepsProps) {
           </button>
         </>
       )}
-      <PdfButton review={review} route="report">
-        {isSigned ? "Download the PDF" : "Preview"}
-      </PdfButton>
+      {isSigned ? (
+        <PdfButton review={review} route="report">
+          Download the PDF
+        </PdfButton>
+      ) : (
+        <CommandButton id="reportStrips">Preview</CommandButton>
+      )}
       <CommandButton id="exportStudy" />
       {isSigned && hasRole("physician") && (
         <button type="button" onClick={ask("amend")}>

@@ -2,7 +2,13 @@ import { useRef, useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { rangeOf, type Schemas } from "@/api/types";
 import { newId } from "@/saving/uuid";
-import type { Confirmation, Statement } from "@/signing/confirmation";
+import {
+  CORRELATIONS,
+  type Confirmation,
+  type Correlation,
+  correlationOf,
+  type Statement,
+} from "@/signing/confirmation";
 import type { Review } from "@/study/review";
 import { FormDialog } from "@/ui/Dialog";
 import { Check, Field, OptionList, optionsOf, type Values } from "@/ui/forms";
@@ -32,6 +38,7 @@ export function WordingDialog({ review, shown, statement, showsSignal }: Wording
   inView.stop_sample = Math.min(inView.stop_sample, facts.sample_count);
   const [earlier, drafted] = [statement?.reopened_from, statement?.drafted];
 
+  const correlation = statement && correlationOf(statement);
   const names = shown.rhythm_names;
   /** The name of the rhythm just chosen, offered in place of wording that the physician wrote. */
   const [offered, setOffered] = useState<string | null>(null);
@@ -51,7 +58,8 @@ export function WordingDialog({ review, shown, statement, showsSignal }: Wording
   function write({ text, has }: Values) {
     const rhythm = has("rhythm") ? (text("rhythm") as Schemas["Rhythm"]) : null;
     const [key, evidence] = [statement?.key ?? `added:${newId()}`, has("evidence") ? inView : null];
-    const wording = { key, text: text("text"), rhythm, evidence };
+    const chosen = has("correlation") ? (text("correlation") as Correlation) : null;
+    const wording = { key, text: text("text"), rhythm, evidence, correlation: chosen };
     return review.submit({ kind: "write_statement", ...wording }, shown.revision);
   }
 
@@ -86,6 +94,13 @@ export function WordingDialog({ review, shown, statement, showsSignal }: Wording
         <Field label="Confirmed rhythm">
           <select name="rhythm" onChange={({ currentTarget }) => chooseRhythm(currentTarget.value)}>
             <OptionList options={optionsOf(names)} chosen={shown.rhythm} />
+          </select>
+        </Field>
+      )}
+      {correlation && (
+        <Field label="Correlation with arrhythmia">
+          <select name="correlation">
+            <OptionList options={optionsOf(CORRELATIONS)} chosen={correlation} />
           </select>
         </Field>
       )}

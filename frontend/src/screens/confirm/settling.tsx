@@ -2,12 +2,16 @@ import { useState } from "preact/hooks";
 import { hasRole } from "@/api/account";
 import {
   type Confirmation,
+  type Correlation,
+  correlationOf,
+  impressionPart,
   isReopened,
   partsOf,
   readConfirmation,
   type Statement,
   statementPart,
 } from "@/signing/confirmation";
+import { ImpressionDialog } from "@/signing/Impression";
 import { NOT_ALL_SEEN } from "@/signing/SignDialog";
 import { SeenParts, useWatching } from "@/signing/seen";
 import { useChoice } from "@/study/choice";
@@ -23,6 +27,12 @@ import { stripPart, stripsToSee } from "./ReportStrips";
 import { SignStudy } from "./SignStudy";
 
 export type Verdict = "accepted" | "rejected";
+
+interface Given {
+  keys: string[];
+  verdict: Verdict;
+  correlations: Record<string, Correlation>;
+}
 
 /** The most statements that one edit can decide. */
 const MOST_KEYS = 1000;
@@ -59,15 +69,16 @@ export function useSettling(shown: Confirmation, { onChoose, showsSignal }: Sett
   const open = statements.filter(({ status }) => status === "open");
   const routine = open.filter((one) => one.urgency === "routine" && !isReopened(one));
 
-  function give(verdict: Verdict, place = choice.place) {
+  function give(verdict: Verdict, place = choice.place, chosenCorrelation?: Correlation) {
     const statement = statements[place] as Statement;
     if (!hasSeen()) return; // the list may have moved under a second click
     if (!seen.require([statementPart(statement)])) {
       choice.moveTo(place);
       return notify("This statement had not been on screen whole. Read it, then answer.");
     }
-    seen.add(statementPart({ ...statement, status: verdict }));
-    void decide([statement.key], verdict);
+    const decided = { ...statement, correlation: chosenCorrelation ?? statement.correlation };
+    seen.add(statementPart({ ...decided, status: verdict }));
+    void decide([decided], verdict);
     const isNext = (one: Statement) => one.status === "open" && one !== statement;
     const later = statements.findIndex((one, n) => n > place && isNext(one));
     const next = later >= 0 ? later : statements.findIndex(isNext);
@@ -77,9 +88,9 @@ export function useSettling(shown: Confirmation, { onChoose, showsSignal }: Sett
   /** Accepts those that have been on screen, and turns to the next screenful. */
   function acceptRoutine() {
     if (!hasSeen()) return;
-    const keys = routine.filter((one) => seen.has(statementPart(one))).map(({ key }) => key);
+    const read = routine.filter((one) => seen.has(statementPart(one)));
     const unseen = routine.filter((one) => !seen.has(statementPart(one)));
-    while (keys.length) void decide(keys.splice(0, MOST_KEYS), "accepted");
+    while (read.length) void decide(read.splice(0, MOST_KEYS), "accepted");
     const next = unseen[0] ?? open.find((one) => !routine.includes(one));
     if (next) choice.moveTo(statements.indexOf(next));
     seen.require(unseen.map(statementPart));
@@ -102,10 +113,15 @@ export function useSettling(shown: Confirmation, { onChoose, showsSignal }: Sett
 
   const write = (statement?: Statement) =>
     openDialog(<WordingDialog {...{ review, shown, statement, showsSignal }} />);
+  async function saveImpression(text: string) {
+    seen.add(impressionPart(text.replaceAll("\r\n", "\n").trim()));
+    await review.submit({ kind: "set_impression", text }, shown.revision);
+  }
   const verdicts = { accept: () => give("accepted"), reject: () => give("rejected") };
   const confirming = {
     reword: () => write(chosen),
     add: () => write(),
+    impression: () => openDialog(<ImpressionDialog shown={shown} onSave={saveImpression} />),
     acceptRoutine: routine.length ? acceptRoutine : undefined,
     sign,
   };
@@ -132,10 +148,14 @@ export function useSettling(shown: Confirmation, { onChoose, showsSignal }: Sett
 /** The statements with the verdicts that are still being saved, so that keys never wait. */
 function useVerdicts(shown: Confirmation) {
   const review = useReview();
-  const [given, setGiven] = useState<{ keys: string[]; verdict: Verdict; revision?: number }[]>([]);
+  const [given, setGiven] = useState<(Given & { revision?: number })[]>([]);
 
-  async function decide(keys: string[], verdict: Verdict) {
-    const mine = { keys, verdict };
+  async function decide(decided: Statement[], verdict: Verdict) {
+    const mine: Given = { keys: decided.map(({ key }) => key), verdict, correlations: {} };
+    for (const statement of verdict === "accepted" ? decided : []) {
+      const correlation = correlationOf(statement);
+      if (correlation) mine.correlations[statement.key] = correlation;
+    }
     setGiven((others) => [...others, mine]);
     const receipt = await review.edit({ kind: "decide_statements", ...mine }, shown.revision);
     const saved = receipt ? [{ ...mine, revision: receipt.revision }] : [];
@@ -145,11 +165,16 @@ function useVerdicts(shown: Confirmation) {
   const pending = new Map(
     given
       .filter(({ revision }) => revision === undefined || revision > shown.revision)
-      .flatMap(({ keys, verdict }) => keys.map((key) => [key, verdict] as const)),
+      .flatMap((one) => one.keys.map((key) => [key, one] as const)),
   );
   const statements = shown.statements.map((statement): Statement => {
-    const verdict = pending.get(statement.key);
-    return verdict ? { ...statement, status: verdict } : statement;
+    const one = pending.get(statement.key);
+    if (!one) return statement;
+    return {
+      ...statement,
+      status: one.verdict,
+      correlation: one.correlations[statement.key] ?? null,
+    };
   });
   return { statements, decide };
 }

@@ -3,6 +3,7 @@ import { answer, api } from "@/api/client";
 import { useAction } from "@/api/hooks";
 import { middleOf, type Schemas } from "@/api/types";
 import { Link, navigate } from "@/browser/router";
+import { useReportStrips } from "@/screens/report-strips/StripList";
 import { viewAddress } from "@/study/addresses";
 import { STAGE_NAMES, UrgencyBadge } from "@/study/badges";
 import { Calls } from "@/study/Calls";
@@ -14,7 +15,7 @@ import { useReview } from "@/study/review";
 import { count } from "@/ui/format";
 import { ErrorNote } from "@/ui/forms";
 import { useGlance } from "@/ui/glance";
-import { Accepted, IconButton } from "@/ui/Icon";
+import { Accepted } from "@/ui/Icon";
 import { keepInView } from "@/ui/layout";
 import { notify } from "@/ui/Notices";
 import { Panel, Scroll } from "@/ui/Panel";
@@ -103,19 +104,20 @@ function Checks({ checks, revision }: Schemas["Checklist"]) {
 
 function ReportStrips() {
   const review = useReview();
-  const { notes, can_edit, revision } = review.study.value;
-  const strips = Object.entries(notes.strips).sort(
-    ([, a], [, b]) => a.start_sample - b.start_sample,
+  const printed = useReportStrips().data?.strips.filter((strip) => strip.printed);
+  const kept = printed?.filter(({ source }) => source === "kept") ?? [];
+  const tools = (
+    <Link class="button" href={viewAddress(review, "report-strips")}>
+      Arrange and preview
+    </Link>
   );
-  const note = strips.length
-    ? `${strips.length} kept, besides the report's own choice`
-    : "The report chooses its own. K keeps another.";
+  const note = printed && `${printed.length}, of them ${kept.length} kept with K`;
   return (
-    <Panel title="Report strips" note={note} class="report-strips">
-      {strips.length > 0 && (
+    <Panel title="Report strips" class="report-strips" {...{ note, tools }}>
+      {kept.length > 0 && (
         <Scroll>
-          {strips.map(([key, strip]) => (
-            <p key={key} class="row">
+          {kept.map((strip) => (
+            <p key={strip.id} class="row">
               <button
                 type="button"
                 class="link"
@@ -124,14 +126,6 @@ function ReportStrips() {
                 {review.clock.value.describe(strip.start_sample)}
               </button>
               <span class="grow clip">{strip.caption}</span>
-              <IconButton
-                icon="close"
-                label="Remove the strip"
-                disabled={!can_edit}
-                onClick={() =>
-                  review.edit({ kind: "set_report_strip", key, strip: null }, revision)
-                }
-              />
             </p>
           ))}
         </Scroll>

@@ -43,6 +43,7 @@ function Statements({ shown }: { shown: Confirmation }) {
       note={mayDecide && progress}
       alerts={<Warnings shown={shown} />}
       choice={mayDecide ? choice : undefined}
+      onWriteImpression={pane.confirming?.impression}
     >
       {mayDecide && (
         <div class="row wrap steps">

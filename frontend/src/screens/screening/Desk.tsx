@@ -3,6 +3,7 @@ import { navigate } from "@/browser/router";
 import { shownKey } from "@/commands/command";
 import { proveForSeries } from "@/shell/reauthentication";
 import { partsOf } from "@/signing/confirmation";
+import { IMPRESSION_KEY, ImpressionDialog } from "@/signing/Impression";
 import { Sheet } from "@/signing/Sheet";
 import {
   CHANGED,
@@ -56,7 +57,9 @@ export function Desk({ batch, strip }: { batch: Batch; strip: Strip }) {
     ["ArrowRight", "Skip", () => batch.skip()],
     ["O", "Open to edit", () => navigate(`/studies/${study.id}/${isSigning ? "ecg" : "strip"}`)],
   ];
-  useKeys(actions);
+  const onSave = (text: string) => batch.saveImpression(strip, text);
+  const write = () => openDialog(<ImpressionDialog {...{ shown, onSave }} />);
+  useKeys(isSigning ? [...actions, [IMPRESSION_KEY, "Impression", write]] : actions);
 
   const patient = [
     study.patient_name || "No name",
@@ -83,7 +86,11 @@ export function Desk({ batch, strip }: { batch: Batch; strip: Strip }) {
       >
         {shown.sheet && <Sheet sheet={shown.sheet} />}
       </Panel>
-      <SigningPanel shown={isSigning ? shown : { ...shown, problems: [] }} alerts={alerts}>
+      <SigningPanel
+        shown={isSigning ? shown : { ...shown, problems: [] }}
+        alerts={alerts}
+        onWriteImpression={isSigning ? write : undefined}
+      >
         <div class="padded screening-keys">
           {actions.map(([key, label, run], place) => (
             <button

@@ -1,6 +1,7 @@
 import { computed, signal } from "@preact/signals";
 import { ApiError, answer, api, messageOf } from "@/api/client";
 import type { Listing, Schemas } from "@/api/types";
+import { newId } from "@/saving/uuid";
 import { readConfirmation } from "@/signing/confirmation";
 import { notify } from "@/ui/Notices";
 import { type Decision, Outbox, type Strip } from "./outbox";
@@ -43,6 +44,17 @@ export class Batch {
   decide(decision: Decision) {
     this.outbox.add(decision);
     this.show(this.strips.peek().slice(1));
+  }
+
+  /** Stores a strip's impression, and shows the strip as it then is. */
+  async saveImpression(strip: Strip, text: string) {
+    const edit = { kind: "set_impression" as const, text };
+    const body = { id: newId(), base_revision: strip.shown.revision, edit };
+    const params = { path: { study_id: strip.study.id } };
+    await answer(api.POST("/api/v1/studies/{study_id}/edits", { params, body }));
+    const shown = await readConfirmation(strip.study.id);
+    const saved = { study: { ...strip.study, revision: shown.revision }, shown };
+    this.show(this.strips.peek().map((one) => (one.study.id === strip.study.id ? saved : one)));
   }
 
   takeBack() {

@@ -1,23 +1,41 @@
 """The report's further pages, each printed only where there is something to show.
 
-To add one: give `Report` a field with a default, fill it in `compose_report`, write a module here
-whose function lays it out with `blocks`, and list that function below.
+To add one: give `Report` a field with a default, fill it in `compose_report` or `completed`, write
+a module here whose function lays it out with `blocks`, and list that function below.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.sections.atrial import atrial
+from overread.report.pdf.sections.beats import ectopy_trends, histograms, templates
+from overread.report.pdf.sections.diary import calls, diary, doses
+from overread.report.pdf.sections.episodes import episodes
+from overread.report.pdf.sections.figures import figures
 from overread.report.pdf.sections.morphologies import morphologies
 from overread.report.pdf.sections.pacing import pacing
+from overread.report.pdf.sections.periods import days, hours
 from overread.report.pdf.sections.variability import variability
 
-SECTIONS: tuple[Callable[[Material], Block | None], ...] = (
+Layout = Callable[[Material], Block | None]
+
+SECTIONS: tuple[Layout, ...] = (
+    figures,
+    calls,
+    episodes,
+    atrial,
+    diary,
+    doses,
+    days,
     pacing,
     morphologies,
     variability,
 )
-"""In print order."""
+"""In print order, before the strips."""
+
+APPENDICES: tuple[Layout, ...] = (ectopy_trends, hours, histograms, templates)
+"""After the strips."""
 
 
-def further_pages(material: Material) -> list[Block]:
-    return [section for lay_out in SECTIONS if (section := lay_out(material))]
+def laid_out(layouts: Iterable[Layout], material: Material) -> list[Block]:
+    return [section for lay_out in layouts if (section := lay_out(material))]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from overread.review.details import LONGEST_SHORT_ECG_S
 from overread.review.findings.episodes import Episode
+from overread.review.notes import Correlation
 from overread.review.state import StudyState
 from overread.review.summary.fingerprints import Facts
 
@@ -23,6 +24,7 @@ class Draft:
     facts: Facts = field(default_factory=dict, kw_only=True)  # its sizes, rates and times
     affirms: tuple[str, ...] = field(default=(), kw_only=True)
     denies: tuple[str, ...] = field(default=(), kw_only=True)
+    correlation: Correlation | None = field(default=None, kw_only=True)  # suggested, of a symptom
 
 
 def range_of(episode: Episode) -> Evidence:

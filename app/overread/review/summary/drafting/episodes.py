@@ -173,7 +173,7 @@ def _pauses(longest: Episode, state: StudyState) -> Draft:
     text += f"; longest {described}."
     conversions = int((table["detail"] == CONVERSION_PAUSE.encode()).sum())
     if conversions > (longest.detail == CONVERSION_PAUSE):
-        text += f" {count(conversions, 'conversion pause')} after AF, flutter or SVT."
+        text += f" Conversion pauses, at the end of AF, flutter or SVT: {conversions:,}."
     evidence, outside, other = longest, table[table["detail"] != PAUSE_IN_AF.encode()], None
     if longest.detail == PAUSE_IN_AF and len(outside):
         other = longest_of(longest.kind, outside, state)
@@ -215,7 +215,8 @@ def _rates_by_rhythm(longest: Episode, limit: str, state: StudyState) -> Draft:
     """Return a sentence for each rhythm that was so slow or so fast, sinus rhythm first."""
     kind, table = longest.kind, state.findings.tables[longest.kind]
     rhythms = np.array(rhythms_during(table[["start", "stop"]].tolist(), state))
-    sentences, totals = [], {}
+    sentences: list[str] = []
+    totals = {}
     for rhythm in sorted(set(rhythms.tolist()), key=lambda name: (name != SINUS, not name, name)):
         part = table[rhythms == rhythm]
         total_s = float(lengths_s(part, state.findings).sum())

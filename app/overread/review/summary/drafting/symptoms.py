@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from overread.review.kinds import EpisodeKind
+from overread.review.notes import Correlation
 from overread.review.state import StudyState
 from overread.review.summary.diary import OUTSIDE, AssessedEntry, symptoms
 from overread.review.summary.drafting.draft import Draft, Evidence, episode_facts, moment
@@ -60,6 +61,10 @@ def _evidence(symptom: AssessedEntry) -> Evidence | None:
     return symptom.found.strip if symptom.found else None
 
 
+def _correlation(symptom: AssessedEntry) -> Correlation:
+    return symptom.found.correlation if symptom.found else "not_assessable"
+
+
 def _single(symptom: AssessedEntry, state: StudyState) -> Draft:
     row, found, entry = symptom.row, symptom.found, symptom.row.entry
     finding = {"text": entry.text, "syncope": entry.syncope, "found": found and found.names}
@@ -70,9 +75,17 @@ def _single(symptom: AssessedEntry, state: StudyState) -> Draft:
             "episodes": [episode_facts(episode, state) for episode in found.episodes],
             "premature": found.premature_counts,
             "rate_bpm": found.rate_bpm,
+            "rhythm": found.rhythm,
         }
     text = f"{symptom_name(entry)} at {row.time}: {row.finding}."
-    return Draft(DIARY_PREFIX + row.key, text, _evidence(symptom), finding=finding, facts=facts)
+    return Draft(
+        DIARY_PREFIX + row.key,
+        text,
+        _evidence(symptom),
+        finding=finding,
+        facts=facts,
+        correlation=_correlation(symptom),
+    )
 
 
 def _group(name: str, members: list[AssessedEntry], state: StudyState) -> Draft:
@@ -86,4 +99,5 @@ def _group(name: str, members: list[AssessedEntry], state: StudyState) -> Draft:
         _evidence(example),
         finding={"count": len(members)},
         facts={"entries": [(member.row.key, member.row.sample) for member in members]},
+        correlation=_correlation(example),
     )

@@ -1,0 +1,54 @@
+"""The patient's diary and doses, and the calls about critical findings."""
+
+from overread.report.pdf import blocks
+from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.front_page import MOST_SYMPTOMS
+from overread.review.summary.diary import OUTSIDE, DiaryRow, diary_rows, dose_rows
+from overread.review.summary.drafting import DIARY_PREFIX
+from overread.review.summary.wording import CORRELATION_NAMES, capitalised, count
+
+
+def diary(material: Material) -> Block | None:
+    """Return the whole diary, unless the first page has said it all."""
+    report, entries = material.report, diary_rows(material.state)
+    if len(entries) <= MOST_SYMPTOMS and not any(row.entry.answers for row in entries):
+        return None
+    rows = [_diary_row(row, material) for row in entries]
+    without = sum(
+        not row[-1] and e.finding != OUTSIDE for row, e in zip(rows, entries, strict=True)
+    )
+    note = f"No strip is printed for {count(without, 'entry').replace('ys', 'ies')}."
+    header = ["Time", "Symptom", "Rhythm at the time", "Strip"]
+    table = blocks.table(header, rows, align="lllr", shares=(0, 3, 4, 0))
+    return blocks.section("Diary", table, note=note * bool(without and not report.sheet))
+
+
+def _diary_row(row: DiaryRow, material: Material) -> list[str]:
+    report, entry, finding = material.report, row.entry, f"{capitalised(row.finding)}."
+    statement = next((s for s in report.statements if s.key == DIARY_PREFIX + row.key), None)
+    if statement and statement.status == "reworded":
+        finding = statement.text
+    elif statement and statement.status == "rejected":
+        finding = "The physician rejected the drafted finding."
+    if statement and statement.correlation:
+        finding += f" {CORRELATION_NAMES[statement.correlation]}."
+    heading = f"Interview ({entry.condition})"  # the rest of its text sums up the answers
+    text = heading if entry.text.startswith(heading) else entry.text
+    lines = [(text or "Event mark") + " (syncope)" * entry.syncope]
+    lines += [f"{each.question} {'Yes' if each.yes else 'No'}" for each in entry.answers]
+    numbers = report.strip_numbers(statement) if statement else []
+    numbers += [n for n, strip in enumerate(report.strips, start=1) if strip.id == entry.strip]
+    time = row.time if row.finding == OUTSIDE else report.clock.stamp(row.sample)
+    return [time, "\n".join(lines), finding, ", ".join(map(str, numbers))]
+
+
+def doses(material: Material) -> Block | None:
+    rows = [[row.time, row.entry.text] for row in dose_rows(material.state)]
+    return blocks.section("Doses", blocks.table(["Time", "The patient's answer"], rows, align="ll"))
+
+
+def calls(material: Material) -> Block | None:
+    moment = material.heading.moment
+    rows = [[moment(call.called_at), call.author, call.words] for call in material.report.calls]
+    table = blocks.table(["When", "By", "Outcome"], rows, align="lll", shares=(0, 1, 4))
+    return blocks.section("Calls about critical findings", table)

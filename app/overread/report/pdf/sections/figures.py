@@ -1,0 +1,15 @@
+"""The figures that the Confirm screen shows, and the limits that they were counted by."""
+
+from overread.report.pdf import blocks
+from overread.report.pdf.blocks import Block, Material
+from overread.report.summary import figures_in_words, limits_in_words
+
+
+def figures(material: Material) -> Block | None:
+    report = material.report
+    if report.is_short:
+        return None
+    groups = [blocks.facts(group.rows, title=group.title) for group in figures_in_words(report)]
+    return blocks.section(
+        "Summary of figures", blocks.columns(*groups), note=limits_in_words(report)
+    )
