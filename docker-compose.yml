@@ -27,6 +27,7 @@ x-overread: &overread
     OVERREAD_HL7_TLS_KEY:
     OVERREAD_HL7_TLS_CA:
     OVERREAD_NOTIFY_URLS:
+    OVERREAD_WATCH_DIR: # a path inside the container: mount the folder under `volumes`
   volumes:
     - data:/data
   depends_on:

@@ -31,6 +31,7 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_index(op.f("ix_patients_merged_into"), "patients", ["merged_into"])
+    op.create_index(op.f("ix_patients_birth_date"), "patients", ["birth_date"])
     identifiers = op.create_table(
         "patient_identifiers",
         sa.Column("patient_id", sa.Integer(), nullable=False),
@@ -80,7 +81,6 @@ def upgrade() -> None:
         sa.Column("folder", sa.Text(), nullable=False),
         sa.Column("status", sa.Text(), nullable=False),
         sa.Column("arrived_at", sa.DateTime(), nullable=False),
-        sa.Column("attempts", sa.Integer(), nullable=False),
         sa.Column("file_name", sa.Text(), nullable=False),
         sa.Column("reason", sa.Text(), nullable=False),
         sa.Column("contents", sa.JSON(), nullable=False),

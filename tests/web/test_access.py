@@ -8,10 +8,10 @@ from overread.services.access.credentials import setup_secret
 from overread.services.lab import Lab
 from overread.web.app import whole_schema
 from tests.labs import PASSWORD, sign_in
-from tests.web.who_may import live, operations, people, studies
+from tests.web.who_may import live, operations, patients, people, studies
 from tests.web.who_may.roles import OPEN, OWN_TOKEN
 
-WHO_MAY = people.ROUTES | studies.ROUTES | live.ROUTES | operations.ROUTES
+WHO_MAY = people.ROUTES | studies.ROUTES | live.ROUTES | operations.ROUTES | patients.ROUTES
 
 
 def test_the_table_lists_every_route():

@@ -34,6 +34,7 @@ def serve(
     from overread.cli.monitor import supervised_monitor
     from overread.cli.worker import supervised_worker
     from overread.integrations.running import running_integrations
+    from overread.integrations.watched_folder import watching
     from overread.services.access.credentials import setup_secret
     from overread.services.lab import Lab
     from overread.services.logs import log, start_logging
@@ -55,6 +56,7 @@ def serve(
     worker_name = f"{socket.gethostname()}-server-{port}"
     with (
         running_integrations(lab, app.state.policy.public_url or url),
+        watching(lab),
         supervised_monitor(lab),
         supervised_worker(lab.folder.root, worker_name) if worker else nullcontext(),
     ):

@@ -48,7 +48,7 @@ TimeZone = Annotated[Line, AfterValidator(_checked_zone)]
 
 
 class Patient(Value):
-    """Studies with the same identifier belong to the same patient."""
+    """A study's own copy. The identifier, name and birth date say whose study it is."""
 
     identifier: Line = ""
     name: Line = ""

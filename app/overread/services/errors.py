@@ -23,6 +23,10 @@ class Conflict(OverreadError):
     """Something that the request did not know about came first."""
 
 
+class AnotherPatient(OverreadError):
+    """Two records that would be joined do not seem to be one person's."""
+
+
 class NotReady(OverreadError):
     """Work is still open."""
 

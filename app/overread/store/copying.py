@@ -19,6 +19,7 @@ from sqlalchemy import (
 )
 
 from overread.store import tables
+from overread.store.tables.patients import PatientRow
 from overread.store.tables.people import UserRow
 from overread.store.tables.studies import StudyRow
 
@@ -26,7 +27,8 @@ ROWS_AT_ONCE = 200
 
 
 def is_unused(connection: Connection) -> bool:
-    return not any(connection.scalar(select(row.id).limit(1)) for row in (UserRow, StudyRow))
+    rows = UserRow, StudyRow, PatientRow
+    return not any(connection.scalar(select(row.id).limit(1)) for row in rows)
 
 
 def copy_tables(source: Connection, target: Connection, skipped: Collection[str] = ()) -> None:

@@ -1,6 +1,7 @@
 """The data folder's layout, and writes that survive a power cut."""
 
 import errno
+import fcntl
 import os
 import re
 import shutil
@@ -102,6 +103,11 @@ class DataFolder:
         return self.root / "incoming"
 
     @property
+    def arrivals(self) -> Path:
+        """Holds a folder for each recording from the watched folder that is no study yet."""
+        return self.root / "arrivals"
+
+    @property
     def damaged(self) -> Path:
         """Holds a list for each study in which damage has been found."""
         return self.root / "damaged"
@@ -167,6 +173,22 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         sync(path.parent)
     finally:
         partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(path: Path, *, wait: bool = True) -> Iterator[bool]:
+    """Lock a file against other threads and processes, and give whether that was done.
+
+    The system releases the lock if its process is killed.
+    """
+    make_folder(path.parent)
+    with path.open("ab") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
+            is_held = True
+        except BlockingIOError:
+            is_held = False
+        yield is_held
 
 
 def keep_copy(source: Path, folder: Path) -> None:

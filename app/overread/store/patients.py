@@ -1,10 +1,12 @@
 """Queries about patients."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from datetime import date
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import ColumnElement, delete, func, select, update
 from sqlalchemy.orm import Session
 
+from overread.core.folding import folded
 from overread.store.tables.patients import IdentifierRow, OrderRow, PatientRow
 from overread.store.tables.studies import StudyRow
 
@@ -24,6 +26,10 @@ def find_patient(db: Session, patient_id: int) -> PatientRow | None:
     """Return the patient with this number, or the one into whom they were merged."""
     row = db.get(PatientRow, patient_id)
     return db.get(PatientRow, row.merged_into) if row and row.merged_into else row
+
+
+def patients_numbered(db: Session, patient_ids: Collection[int]) -> Sequence[PatientRow]:
+    return db.scalars(select(PatientRow).where(PatientRow.id.in_(patient_ids))).all()
 
 
 def patients_with(db: Session, value: str, authority: str | None = None) -> Sequence[PatientRow]:
@@ -58,7 +64,50 @@ def is_unused(db: Session, patient_id: int) -> bool:
     )
 
 
+def delete_leftovers(db: Session, study: StudyRow, *, was_signed: bool) -> None:
+    """Delete the order and the patient that only a deleted study gave reason to keep.
+
+    An order whose study was never signed stays, to await another recording.
+    """
+    order = db.get(OrderRow, study.order_id) if study.order_id else None
+    if order and was_signed:
+        db.execute(update(StudyRow).filter_by(order_id=order.id).values(order_id=None))
+        db.delete(order)
+    patient = patient_of_study(db, study)
+    if patient and (was_signed or not patient.registered) and is_unused(db, patient.id):
+        delete_patient(db, patient)
+
+
 def delete_patient(db: Session, patient: PatientRow) -> None:
     db.execute(delete(PatientRow).filter_by(merged_into=patient.id))
     db.delete(patient)
     db.flush()
+
+
+def search_patients(
+    db: Session, search: str, identifier: str | None, offset: int, limit: int
+) -> tuple[Sequence[PatientRow], int]:
+    """Return one page of the matching patients by name, and how many match in all."""
+    conditions: list[ColumnElement[bool]] = [PatientRow.merged_into.is_(None)]
+    conditions += [
+        PatientRow.search_text.contains(word, autoescape=True) for word in search_words(search)
+    ]
+    if identifier is not None:
+        conditions.append(PatientRow.identifiers.any(value=identifier))
+    by_name = func.lower(PatientRow.family_name), func.lower(PatientRow.given_names), PatientRow.id
+    page = select(PatientRow).where(*conditions).order_by(PatientRow.family_name == "", *by_name)
+    total = db.scalar(select(func.count(PatientRow.id)).where(*conditions)) or 0
+    return db.scalars(page.offset(offset).limit(limit)).all(), total
+
+
+def search_words(search: str) -> list[str]:
+    return folded(search).replace(",", " ").split()  # people type "Family, Given"
+
+
+def count_studies(db: Session, patient_ids: Collection[int]) -> dict[int | None, int]:
+    query = select(StudyRow.patient_id, func.count()).where(StudyRow.patient_id.in_(patient_ids))
+    return dict(db.execute(query.group_by(StudyRow.patient_id)).all())
+
+
+def patients_born_on(db: Session, day: date) -> Sequence[PatientRow]:
+    return db.scalars(select(PatientRow).filter_by(birth_date=day)).all()

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from overread.review.history.log import Entry
 from overread.review.history.operations import OPERATIONS
+from overread.store.patients import delete_leftovers
 from overread.store.tables.lab import RemovalRow
 from overread.store.tables.studies import (
     EntryRow,
@@ -42,10 +43,12 @@ def study_in_folder(db: Session, folder: str) -> int | None:
 
 
 def delete_study(db: Session, study: StudyRow) -> None:
-    """Its rows in every other table go with it, by their foreign keys."""
+    """Delete a study with its rows in other tables, and a patient or order that it alone kept."""
+    was_signed = bool(reports_of(db, study.id))
     db.add(RemovalRow(folder=study.folder))
     db.delete(study)
     db.flush()
+    delete_leftovers(db, study, was_signed=was_signed)
     first = first_with_content(db, study.content_sha256)
     for twin in db.scalars(select(StudyRow).filter_by(content_sha256=study.content_sha256)):
         if twin.duplicate_of == study.id:

@@ -21,6 +21,7 @@ from sqlalchemy import (
 from sqlalchemy.orm import Session
 
 from overread.core.folding import folded
+from overread.store.tables.patients import OrderRow
 from overread.store.tables.people import UserRow
 from overread.store.tables.studies import EntryRow, ScanRow, Stage, StudyRow, VisitRow
 
@@ -59,6 +60,7 @@ class StudyQuery:
     stages: Collection[Stage] = ()
     urgencies: Collection[int] = ()
     patient_identifier: str | None = None
+    patient_id: int | None = None
     assigned_to: str | None = None
     uploaded_before: datetime | None = None
     uploaded_after: datetime | None = None
@@ -75,10 +77,12 @@ def search_studies(db: Session, query: StudyQuery) -> tuple[Sequence[StudyRow], 
     for word in folded(query.search).split():
         number = word.removeprefix("#")
         by_number = [StudyRow.id == int(number)] if number.isdecimal() and len(number) < 10 else []
+        ordered = select(OrderRow.id).where(func.lower(OrderRow.accession_number) == word)
+        by_number.append(StudyRow.order_id.in_(ordered))
         conditions.append(or_(StudyRow.search_text.contains(word, autoescape=True), *by_number))
     if query.archived is not None:
         conditions.append(StudyRow.archived == query.archived)
-    elif not query.search.strip() and query.patient_identifier is None:
+    elif not query.search.strip() and (query.patient_identifier, query.patient_id) == (None, None):
         conditions.append(_AT_HAND)
     if query.stages:
         conditions.append(StudyRow.stage.in_(query.stages))
@@ -86,6 +90,8 @@ def search_studies(db: Session, query: StudyQuery) -> tuple[Sequence[StudyRow], 
         conditions.append(StudyRow.urgency.in_(query.urgencies))
     if query.patient_identifier is not None:
         conditions.append(StudyRow.patient_identifier == query.patient_identifier)
+    if query.patient_id is not None:
+        conditions.append(StudyRow.patient_id == query.patient_id)
     if query.assigned_to is not None:
         conditions.append(StudyRow.assigned_to == query.assigned_to)
     if query.uploaded_before:

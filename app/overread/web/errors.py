@@ -23,6 +23,7 @@ _STATUSES: dict[type[OverreadError], int] = {
     errors.NotProven: 403,
     errors.NotFound: 404,
     errors.Conflict: 409,
+    errors.AnotherPatient: 409,
     errors.WrongStage: 409,
     errors.NotReady: 409,
     DamagedFile: 409,

@@ -21,15 +21,17 @@ internal = APIRouter()
 
 class WorklistQuery(Value):
     search: Line = ""
-    """Words in the patient's name, identifier or birth date, the file's name or the number."""
+    """Words in the patient's name, identifier or birth date, or the file's name; or the
+    study's number or accession number."""
     state: Choices[Stage] = Field(default_factory=list)
     urgency: Choices[UrgencyName] = Field(default_factory=list)
     patient_identifier: Line | None = None
+    patient_id: Annotated[int, Field(ge=0, lt=2**31)] | None = None
     assigned_to: Line | None = None
     uploaded_before: AwareDatetime | None = None
     uploaded_after: AwareDatetime | None = None
     archived: bool | None = None
-    """If left out, archived studies are listed only for a search or a patient's identifier."""
+    """If left out, archived studies are listed only for a search or a patient."""
     sort: SortKey = "priority"
     descending: bool = False
     offset: Annotated[int, Field(ge=0, lt=2**31)] = 0

@@ -74,7 +74,9 @@ async def upload_studies(request: Request, lab: TheLab, person: Reader) -> NewSt
             options = IntakeOptions.model_validate(fields)
         except ValidationError as error:
             raise RequestValidationError(error.errors()) from None
-        made = await run_in_threadpool(new_studies.create_studies, lab, person, folder, options)
+        made = await run_in_threadpool(
+            new_studies.create_studies, lab, person, folder, options, find_orders=True
+        )
     return await run_in_threadpool(_new_studies, lab, made)
 
 
@@ -108,7 +110,7 @@ def finish_upload(
     options: IntakeOptions, folder: UploadFolder, lab: TheLab, person: Reader
 ) -> NewStudies:
     """Make the studies. After a refusal the files stay, so that one can be added or answered."""
-    made = new_studies.create_studies(lab, person, folder, options)
+    made = new_studies.create_studies(lab, person, folder, options, find_orders=True)
     uploads.discard_upload(lab, folder.name)
     return _new_studies(lab, made)
 

@@ -13,21 +13,22 @@ from overread.monitor.doses import Dose
 from overread.monitor.engines import DEFAULT_ENGINE, Engine
 from overread.review.details import StudyDetails, require_possible
 from overread.review.notes import Notes
-from overread.review.values import Value
+from overread.review.values import Line, Value
 from overread.services.access.credentials import digest
 from overread.services.audit import audit
 from overread.services.errors import Conflict, NotFound, WrongStage
 from overread.services.intake.new_studies import SIMULATED_IDENTIFIER
 from overread.services.lab import Lab
+from overread.services.patients.order_link import place_study
+from overread.services.patients.orders import require_order
 from overread.services.people import Person
 from overread.services.settings import lab_settings
-from overread.services.studies.journal import copy_details
 from overread.services.studies.opening import require_study
-from overread.services.studies.patient_link import link_patient
 from overread.store.files import new_name
 from overread.store.live import find_live
 from overread.store.live_labels import LIVE_FORMAT
 from overread.store.live_signal import LiveSignal, Stream
+from overread.store.patients import lock_patients
 from overread.store.signal_file import SignalFile, SignalHeader
 from overread.store.tables.base import now
 from overread.store.tables.live import LiveRow, MemoryRow
@@ -42,6 +43,8 @@ class LiveRequest(Value):
     """Without a start time, the study starts when its first sample was recorded."""
     engine: Engine = DEFAULT_ENGINE
     doses: Doses = Field(default_factory=list)
+    accession_number: Line | None = None
+    """The order from which the study takes its patient, referrer and indication."""
 
 
 class StartedStudy(Value):
@@ -64,7 +67,8 @@ def start_study(
     details = request.details.model_copy(update={"kind": "holter"})
     recorder_token, patient_token = secrets.token_urlsafe(32), secrets.token_urlsafe(32)
     with lab.database.writing() as db:
-        notes = Notes(details=details, thresholds=lab_settings(db).thresholds)
+        lock_patients(db)
+        order = require_order(db, request.accession_number) if request.accession_number else None
         study = StudyRow(
             folder=files.root.name,
             stage=Stage.LIVE,
@@ -78,10 +82,10 @@ def start_study(
             sample_count=0,
             leads=leads,
             warnings=[],
-            uploaded_notes=notes.model_dump(mode="json"),
         )
-        copy_details(study, details)
-        link_patient(db, study, details.patient)
+        details = place_study(db, person.name, study, order, details)
+        notes = Notes(details=details, thresholds=lab_settings(db).thresholds)
+        study.uploaded_notes = notes.model_dump(mode="json")
         db.add(study)
         db.flush()
         db.add(

@@ -1,4 +1,4 @@
-"""Placing, changing and cancelling an order, and following its recorder.
+"""Placing, changing and cancelling an order.
 
 Each function runs in its caller's transaction, and can be repeated without harm. `by` is a user's
 name, or a sender's such as "(HL7)".
@@ -37,10 +37,16 @@ def details_of_order(order: OrderRow) -> OrderDetails:
 
 
 def require_order(db: Session, accession_number: str) -> OrderRow:
-    lock_patients(db)
     order = orders.find_order(db, accession_number)
     if order is None:
         raise NotFound(f"There is no order with the accession number {accession_number}.")
+    return order
+
+
+def require_order_id(db: Session, order_id: int) -> OrderRow:
+    order = db.get(OrderRow, order_id)
+    if order is None:
+        raise NotFound(f"There is no order {order_id}.")
     return order
 
 
@@ -80,6 +86,7 @@ def change_order(
 
     An order never passes to another patient: `patient`, if given, must be its own.
     """
+    lock_patients(db)
     order = require_order(db, accession_number)
     _require_same_patient(order, patient)
     changed = changes_between(dict(details_of_order(order)), dict(details))
@@ -100,6 +107,7 @@ def cancel_order(
     db: Session, by: str, accession_number: str, *, patient: PatientRow | None = None
 ) -> OrderRow:
     """Cancel an order, unless it has a study that is to be reported."""
+    lock_patients(db)
     order = require_order(db, accession_number)
     _require_same_patient(order, patient)
     if order.status == OrderStatus.CANCELLED:
@@ -109,9 +117,16 @@ def cancel_order(
             f"Order {accession_number} has been recorded, as study {study.id}. "
             "Cancel that study first, or take it off the order."
         )
+    release_studies(db, order)
     order.status = OrderStatus.CANCELLED
     note_change(db, by, order, "cancel_order")
     return order
+
+
+def release_studies(db: Session, order: OrderRow) -> None:
+    """Take an order's abandoned studies off it, so that one that is reopened cannot answer it."""
+    for study in orders.studies_of_order(db, order.id, lock=True):
+        study.order_id = None
 
 
 def require_not_cancelled(order: OrderRow) -> None:

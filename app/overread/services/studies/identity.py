@@ -20,6 +20,22 @@ def name_words(name: str) -> list[str]:
     return sorted(filter(None, re.split(r"[\s,.^_-]+", folded(name))))
 
 
+def could_be_one_name(one: str, other: str) -> bool:
+    """Return whether one name is the other with words left out or reduced to initials."""
+
+    def is_within(short: list[str], full: list[str]) -> bool:
+        left = list(full)
+        for word in sorted(short, key=len, reverse=True):
+            found = next((whole for whole in left if word in (whole, whole[0])), None)
+            if found is None:
+                return False
+            left.remove(found)
+        return True
+
+    ours, theirs = name_words(one), name_words(other)
+    return is_within(ours, theirs) or is_within(theirs, ours)
+
+
 def split_name(name: str) -> tuple[str, str]:
     """Return the family and given names of "Family, Given" or "Given Family"."""
     if "," in name:

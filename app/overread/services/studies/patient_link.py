@@ -15,7 +15,7 @@ from overread.services.studies.identity import (
 from overread.store import patients
 from overread.store.orders import order_of_study
 from overread.store.tables.patients import IdentifierRow, PatientRow
-from overread.store.tables.studies import StudyRow
+from overread.store.tables.studies import Stage, StudyRow
 
 
 def link_patient(db: Session, study: StudyRow, described: Patient) -> None:
@@ -45,6 +45,18 @@ def forget_if_unused(db: Session, patient: PatientRow) -> None:
     """Delete a patient who was only inferred from studies, and has none left."""
     if not patient.registered and patients.is_unused(db, patient.id):
         patients.delete_patient(db, patient)
+
+
+def record_warnings(db: Session, study: StudyRow, described: Patient) -> list[str]:
+    """Return a warning for an amended study whose patient was corrected while it was signed."""
+    patient = None if study.stage == Stage.SIGNED else patients.patient_of_study(db, study)
+    if patient is None:
+        return []
+    is_current = any(i.value == described.identifier and not i.retired for i in patient.identifiers)
+    if is_current and not disagreements(described, patient):
+        return []
+    born = f", born {patient.birth_date}" if patient.birth_date else ""
+    return [f"The patient's record now reads: {patient.name}, ID {patient.identifier}{born}."]
 
 
 def index_for_search(patient: PatientRow) -> None:

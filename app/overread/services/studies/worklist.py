@@ -16,8 +16,9 @@ from overread.services.lab import Lab
 from overread.services.people import Person
 from overread.services.studies.editing import editor_role
 from overread.services.studies.opening import current_details, load_state, require_study
+from overread.services.studies.patient_link import record_warnings
 from overread.services.studies.visits import PRESENCE
-from overread.store import studies, worklist
+from overread.store import orders, studies, worklist
 from overread.store.tables.base import now
 from overread.store.tables.studies import ReportRow, ScanRow, ScanStatus, Stage, StudyRow
 from overread.store.worklist import StudyQuery
@@ -54,6 +55,9 @@ class StudyListing(Value):
     state: Stage
     revision: int
     kind: str
+    patient_id: int | None
+    """Null for a study with no patient identifier."""
+    accession_number: str | None
     patient_identifier: str
     patient_name: str
     birth_date: date | None
@@ -135,6 +139,7 @@ def describe_study(lab: Lab, study_id: int, person: Person) -> Study:
         notes = state.notes if state else current_details(db, row)
         warnings = [*row.warnings, *(state.scan.warnings if state else ())]
         warnings += [*threshold_warnings(notes.thresholds), *details_warnings(notes.details)]
+        warnings += record_warnings(db, row, notes.details.patient)
         return Study(
             **dict(_listings(db, [row])[0]),
             notes=notes,
@@ -168,13 +173,16 @@ def _listings(db: Session, rows: Sequence[StudyRow]) -> list[StudyListing]:
     visitors = worklist.visitors_since(db, ids, now() - PRESENCE)
     to_edit = [row.id for row in rows if row.stage == Stage.TO_EDIT]
     returned = worklist.having_logged(db, to_edit, Step.RETURN)
+    accession_numbers = orders.accession_numbers(db, rows)
     called = [row.id for row in rows if row.urgency == Urgency.CALL_NOW and not row.awaiting_call]
     dismissed = worklist.having_logged(db, called, "record_call", DISMISSAL)
     derived = {"state", "call_dismissed", "returned", "open_by", "urgency", "latest_scan"}
+    derived.add("accession_number")
     copied = StudyListing.model_fields.keys() - derived
     return [
         StudyListing(
             **{name: getattr(row, name) for name in copied},
+            accession_number=accession_numbers.get(row.order_id),
             state=Stage(row.stage),
             call_dismissed=row.id in dismissed,
             returned=row.id in returned,

@@ -4,6 +4,7 @@ A backup is a folder, and a stored format:
 
 - `database.sqlite`: every table at one moment, whichever database the lab uses.
 - `studies/FOLDER/`, and `checksums/FOLDER.json`: each study's files.
+- `arrivals/FOLDER/`, and its checksums likewise: a recording that waits for its order.
 - `backup.json`, written last: without it the backup is not whole.
 
 The rows are copied first. A file is on disk before its row commits, so all that they name is there.
@@ -22,7 +23,7 @@ from overread.core.scan import Progress, ignore_progress
 from overread.services.audit import COMMAND_LINE, audit
 from overread.services.lab import DATABASE_URL_VARIABLE, data_folder, database_of, postgres_url
 from overread.services.outages import explaining_outages
-from overread.store import block_checksums, studies
+from overread.store import arrivals, block_checksums, studies
 from overread.store.copying import copy_tables, is_unused
 from overread.store.database import Database, sqlite_database
 from overread.store.file_hashes import readable_hashes
@@ -73,6 +74,9 @@ class BackupFolder:
     def study(self, folder: str) -> Path:
         return self.root / "studies" / folder
 
+    def arrival(self, folder: str) -> Path:
+        return self.root / "arrivals" / folder
+
     def checksums(self, folder: str) -> Path:
         return self.root / "checksums" / f"{folder}.json"
 
@@ -120,6 +124,7 @@ def back_up(
                 with database.snapshot() as source, copy.writing() as target:
                     copy_tables(source, target.connection(), _NOT_KEPT)
                 summary = _back_up_files(folder, database, copy, backup, earlier, progress)
+                _back_up_arrivals(folder, database, copy, backup)
             sync(backup.database)
             with replacing(backup.about) as file:
                 about |= {"database_sha256": sha256_of(backup.database)}
@@ -165,6 +170,25 @@ def _back_up_files(
     )
 
 
+def _back_up_arrivals(
+    folder: DataFolder, database: Database, copy: Database, backup: BackupFolder
+) -> None:
+    for name in _arrival_folders(copy):
+        listing = copy_folder(folder.arrivals / name, backup.arrival(name))
+        if name in _arrival_folders(database):
+            with replacing(backup.checksums(name)) as file:
+                file.write(json.dumps(listing).encode())
+            continue
+        remove_folder(backup.arrival(name))  # it was dealt with meanwhile
+        with copy.writing() as db:
+            db.delete(arrivals.arrival_in_folder(db, name))
+
+
+def _arrival_folders(database: Database) -> list[str]:
+    with database.reading() as db:
+        return [row.folder for row in arrivals.arrivals_with_files(db)]
+
+
 def restore(source: Path, data_dir: Path, progress: Progress = ignore_progress) -> int:
     """Into an empty folder, and an empty database if one is named. Gives the count of studies."""
     backup, folder = BackupFolder.open(source.expanduser()), data_folder(data_dir)
@@ -178,10 +202,12 @@ def restore(source: Path, data_dir: Path, progress: Progress = ignore_progress) 
             folders = _study_folders(copy)
             for done, (study_id, name) in enumerate(folders.items(), start=1):
                 study = _inventory(copy, study_id, folder)
-                _restore_files(backup, name, study.files.root)
+                _restore_files(backup, backup.study(name), study.files.root)
                 if study.stage == Stage.LIVE:
                     _undo_ending(study.files)
                 progress(done / len(folders))
+            for name in _arrival_folders(copy):
+                _restore_files(backup, backup.arrival(name), folder.arrivals / name)
             with copy.writing() as db:
                 audit(db, COMMAND_LINE, "restore", detail=f"the backup of {about['at']}")
             if postgres:
@@ -195,14 +221,15 @@ def restore(source: Path, data_dir: Path, progress: Progress = ignore_progress) 
     return len(folders)
 
 
-def _restore_files(backup: BackupFolder, name: str, target: Path) -> None:
-    expected, found = backup.listing(name), copy_folder(backup.study(name), target)
+def _restore_files(backup: BackupFolder, source: Path, target: Path) -> None:
+    name = source.name
+    expected, found = backup.listing(name), copy_folder(source, target)
     if expected is None:
         raise OverreadError(f"The backup is damaged: {backup.checksums(name)} cannot be read.")
     for file, facts in expected.items():
         if file not in found or found[file].sha256 != facts.sha256:
             fault = "has changed" if file in found else "is missing"
-            raise OverreadError(f"The backup is damaged: {backup.study(name) / file} {fault}.")
+            raise OverreadError(f"The backup is damaged: {source / file} {fault}.")
 
 
 def _study_folders(database: Database) -> dict[int, str]:

@@ -7,6 +7,7 @@ from typing import Literal
 
 from overread.review.values import Value
 from overread.services.deliveries import count_undelivered
+from overread.services.intake.arrivals import watching_problem
 from overread.services.lab import Lab
 from overread.services.outages import Outage, is_unwritable, outage_of, passing_over_outages
 from overread.services.studies.stored_files import damaged_folders
@@ -37,7 +38,7 @@ class Readiness(Value):
     """While degraded, studies can still be read, so the server should be sent requests."""
     problems: dict[str, str]
     """Sentences, under the codes `database_unavailable`, `data_folder_unavailable`, `disk_full`,
-    `read_only`, `damaged_files`, `undelivered` and `no_worker`."""
+    `read_only`, `damaged_files`, `undelivered`, `watched_folder_unavailable` and `no_worker`."""
 
 
 def read_vitals(lab: Lab) -> Vitals:
@@ -77,6 +78,8 @@ def readiness(lab: Lab) -> Readiness:
     if count := len(damaged_folders(lab)):
         whose = "One study has" if count == 1 else f"{count:,} studies have"
         problems["damaged_files"] = f"{whose} damaged files; `overread verify` names them."
+    if problem := watching_problem():
+        problems["watched_folder_unavailable"] = problem
     is_down = vitals.work is None or vitals.free_bytes is None
     status: Literal["ok", "degraded"] = "degraded" if problems else "ok"
     return Readiness(status="down" if is_down else status, problems=problems)

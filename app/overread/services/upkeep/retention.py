@@ -13,6 +13,7 @@ from overread.services.studies.opening import require_study
 from overread.store import outbox, studies
 from overread.store.files import remove_folder
 from overread.store.live import waiting_alerts
+from overread.store.patients import lock_patients
 from overread.store.tables.base import now
 from overread.store.tables.outbox import UNSETTLED
 from overread.store.tables.studies import Stage, StudyRow
@@ -38,6 +39,7 @@ def delete_study(
 ) -> None:
     """Only the audit log remembers it. If a crash leaves its files, a worker removes them."""
     with lab.database.writing() as db:
+        lock_patients(db)
         row = require_study(db, study_id, lock=True)
         detail = _require_deletable(db, row, person)
         if any(alert.study_id == study_id for alert in waiting_alerts(db)):

@@ -7,6 +7,7 @@ from pathlib import Path
 from overread.services.intake.uploads import discard_upload
 from overread.services.lab import Lab
 from overread.store import studies
+from overread.store.arrivals import arrivals_with_files
 from overread.store.files import remove_folder
 from overread.store.tables.base import now
 
@@ -18,6 +19,7 @@ ABANDONED_UPLOAD_AGE_S = 7 * 24 * 3600
 def sweep(lab: Lab) -> None:
     with lab.database.reading() as db:
         study_folders, upload_ids = studies.folders_in_use(db)
+        arrived = {row.folder for row in arrivals_with_files(db)}
         removed = studies.removed_folders(db) - study_folders
     _finish_removals(lab, removed)
     lab.jobs.forget_ended(before=now() - timedelta(seconds=ORPHAN_AGE_S))
@@ -25,6 +27,9 @@ def sweep(lab: Lab) -> None:
         limit_s = ABANDONED_UPLOAD_AGE_S if folder.name in upload_ids else ORPHAN_AGE_S
         if _idle_s(folder) > limit_s:
             discard_upload(lab, folder.name)
+    for folder in lab.folder.arrivals.glob("*/"):
+        if folder.name not in arrived and _idle_s(folder) > ORPHAN_AGE_S and study_folders:
+            remove_folder(folder)
     for folder in lab.folder.studies.iterdir():
         if folder.name in study_folders:
             for partial in folder.glob(".*.partial"):

@@ -30,7 +30,7 @@ class PatientRow(Table):
     revision: Mapped[int] = mapped_column(default=0)
     family_name: Mapped[str]
     given_names: Mapped[str]
-    birth_date: Mapped[date | None]
+    birth_date: Mapped[date | None] = mapped_column(index=True)
     sex: Mapped[str | None]
     # Typed in or sent by the hospital, as against inferred from a study's details.
     registered: Mapped[bool]
@@ -85,11 +85,10 @@ class ArrivalStatus(StrEnum):
     NEW = "new"  # copied, and not matched yet
     WAITING = "waiting"  # for a person to say whose it is
     REFUSED = "refused"
-    DONE = "done"  # made into a study, or discarded
 
 
 class ArrivalRow(Table):
-    """A recording taken from the watched folder. Once done, it keeps no patient data."""
+    """A recording taken from the watched folder, until it is a study or is discarded."""
 
     __tablename__ = "arrivals"
     __table_args__ = ({"sqlite_autoincrement": True},)
@@ -98,7 +97,6 @@ class ArrivalRow(Table):
     folder: Mapped[str] = mapped_column(unique=True)  # a hash of its files' names and content
     status: Mapped[str] = mapped_column(default=ArrivalStatus.NEW, index=True)
     arrived_at: Mapped[datetime] = mapped_column(default=now)
-    attempts: Mapped[int] = mapped_column(default=0)
     file_name: Mapped[str]
     reason: Mapped[str] = mapped_column(default="")
     contents: Mapped[dict[str, Any]] = mapped_column(default=dict)  # what the file says of itself
