@@ -183,3 +183,14 @@ def test_a_live_study_takes_its_details_from_its_order(client_for):
     study = StudyClient(tech, ok(tech.post("/api/v1/live", json=body))["study_id"]).get()
     assert (study["patient_name"], study["birth_date"]) == ("Anna Müller", f"{date(1950, 2, 3)}")
     assert tech.post("/api/v1/live", json=body).status_code == 409
+
+
+@on_sqlite
+def test_adding_a_known_patient_again_fills_gaps_and_overwrites_nothing(client_for):
+    tech = client_for("tech")
+    anna = ok(tech.post(PATIENTS, json=ANNA))
+    shouted = ANNA | {"identifiers": [{"value": "H1"}], "family_name": "MULLER", "sex": "female"}
+    again = ok(tech.post(PATIENTS, json=shouted))
+    assert (again["id"], again["family_name"], again["sex"]) == (anna["id"], "Müller", "female")
+    elsewhere = PIA | {"identifiers": [{"value": "H1", "authority": "COUNTY"}]}
+    assert ok(tech.post(PATIENTS, json=elsewhere))["id"] != anna["id"]

@@ -33,6 +33,7 @@ RETRY_S = 60
 SET_ASIDE = "set-aside"
 
 _TEMPORARY_ENDINGS = (".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", "~")
+_NO_PERMISSION = "The server has no permission to read it."
 _WFDB_PARTS = (".hea", ".dat", ".atr")
 _OF_ANY_LENGTH = ("text", "polar", "apple")  # formats that do not state their length
 
@@ -64,6 +65,7 @@ class Watcher:
         self._lab, self._folder, self._clock_s = lab, folder, clock_s
         self._since_s: dict[Snapshot, float] = {}
         self._quiet_s: dict[Snapshot, float] = {}  # how long each must stay as it is
+        self._tried_s: dict[Snapshot, float] = {}  # how long it had, when it was last tried
 
     def run(self, stop: threading.Event) -> None:
         was_failing = False
@@ -82,7 +84,9 @@ class Watcher:
             raise NotADirectoryError
         found, at_s = list(_recordings_in(self._folder)), self._clock_s()
         self._since_s = {files: self._since_s.get(files, at_s) for files in found}
-        self._quiet_s = {files: s for files, s in self._quiet_s.items() if files in self._since_s}
+        for known in (self._quiet_s, self._tried_s):
+            for gone in known.keys() - self._since_s.keys():
+                del known[gone]
         with locked(self._lab.folder.arrivals / ".lock-watcher", wait=False) as is_ours:
             if not is_ours:
                 return
@@ -94,17 +98,17 @@ class Watcher:
                 arrivals.match_arrival(self._lab, row)
 
     def _take_if_quiet(self, files: Snapshot, quiet_s: float) -> None:
-        if quiet_s < self._quiet_s.get(files, QUIET_WHOLE_S) or not _is_unchanged(files):
+        if quiet_s < QUIET_WHOLE_S or quiet_s < self._tried_s.get(files, -RETRY_S) + RETRY_S:
             return
         if files not in self._quiet_s:
             self._quiet_s[files] = _quiet_needed_s(files[0][0])
-            if quiet_s < self._quiet_s[files]:
-                return
+        if quiet_s < self._quiet_s[files] or not _is_unchanged(files):
+            return
+        self._tried_s[files] = quiet_s
         try:
             self._take(files)
-        except OSError as error:  # such as a file that is locked, or that we may not read
+        except OSError as error:  # one that is locked must not hold up the rest
             log_error("watched_file_not_taken", error)
-        self._quiet_s[files] = quiet_s + RETRY_S  # should it still be there
 
     def _take(self, files: Snapshot) -> None:
         paths = [path for path, *_ in files]
@@ -112,7 +116,10 @@ class Watcher:
             log("watched_file_waits_for_room", logging.WARNING)
             return
         name = paths[0].relative_to(self._folder).as_posix().encode(errors="replace").decode()
-        is_whole = _quiet_needed_s(paths[0]) < QUIET_UNFINISHED_S
+        if not all(os.access(path, os.R_OK) for path in paths):
+            self._set_aside(paths, arrivals.refuse(self._lab, name, _NO_PERMISSION))
+            return
+        is_whole = self._quiet_s[files] < QUIET_UNFINISHED_S
         received = arrivals.receive(self._lab, paths, name, lambda: _is_unchanged(files))
         if received is None:
             return

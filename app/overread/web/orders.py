@@ -11,7 +11,7 @@ from overread.review.details import Day
 from overread.review.values import Choices, Line, Value
 from overread.services.audit import audit_reading
 from overread.services.intake import arrivals
-from overread.services.intake.arrivals import Arrivals
+from overread.services.intake.arrivals import WatchedFiles
 from overread.services.intake.new_studies import IntakeOptions
 from overread.services.patients import listings, order_link, staff
 from overread.services.patients.billing import billing_rows
@@ -137,7 +137,7 @@ def read_billing(query: Annotated[BillingQuery, Query()], lab: TheLab, person: R
 
 
 @internal.get("/arrivals")
-def list_arrivals(lab: TheLab, _: Reader) -> Arrivals:
+def list_arrivals(lab: TheLab, _: Reader) -> WatchedFiles:
     return arrivals.list_arrivals(lab)
 
 

@@ -9,6 +9,9 @@ import { EditRates } from "@/screens/edit-rates/EditRates";
 import { Board } from "@/screens/live/Board";
 import { LiveStudy } from "@/screens/live/LiveStudy";
 import { Protocol } from "@/screens/live/Protocol";
+import { Orders } from "@/screens/orders/Orders";
+import { PatientRecord } from "@/screens/patients/PatientRecord";
+import { Patients } from "@/screens/patients/Patients";
 import { Screening } from "@/screens/screening/Screening";
 import { Worklist } from "@/screens/worklist/Worklist";
 import { StudyScreen } from "./StudyScreen";
@@ -46,6 +49,18 @@ export const screens: Screen[] = [
     roles: READERS,
     link: { label: "Screening", href: "/screening" },
     draw: () => <Screening />,
+  },
+  {
+    address: /^\/orders$/,
+    roles: READERS,
+    link: { label: "Orders", href: "/orders" },
+    draw: () => <Orders />,
+  },
+  {
+    address: /^\/patients(?:\/(\d{1,9}))?$/,
+    roles: READERS,
+    link: { label: "Patients", href: "/patients" },
+    draw: (id) => (id ? <PatientRecord key={id} id={Number(id)} /> : <Patients />),
   },
   {
     address: /^\/edit-rates$/,

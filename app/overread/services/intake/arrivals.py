@@ -39,7 +39,7 @@ MOST_LISTED = 200
 _CUT_SHORT = "cut short"  # in every reader's warning about a file that ends early
 
 
-class Arrival(Value):
+class WatchedFile(Value):
     id: int
     state: Literal["waiting", "refused"]
     file_name: str
@@ -51,8 +51,8 @@ class Arrival(Value):
     likely_orders: list[Order]
 
 
-class Arrivals(Value):
-    files: list[Arrival]
+class WatchedFiles(Value):
+    files: list[WatchedFile]
     total: int
     problem: str | None
     """Why the watched folder cannot be used now."""
@@ -101,6 +101,16 @@ def receive(
         remove_folder(partial)
 
 
+def refuse(lab: Lab, file_name: str, reason: str) -> ArrivalRow:
+    """List a file that cannot even be copied."""
+    folder = hashlib.sha256(file_name.encode()).hexdigest()[:32]
+    with lab.database.writing() as db:
+        row = arrivals.arrival_in_folder(db, folder) or ArrivalRow(folder=folder)
+        row.file_name, row.status, row.reason = file_name, ArrivalStatus.REFUSED, reason
+        db.add(row)
+    return row
+
+
 def match_arrival(lab: Lab, arrival: ArrivalRow) -> ArrivalRow | None:
     """Make a new arrival a study if its order is certain. Otherwise return it, with the reason."""
     with _lock(lab, arrival.folder):
@@ -120,12 +130,12 @@ def match_arrival(lab: Lab, arrival: ArrivalRow) -> ArrivalRow | None:
         return row
 
 
-def list_arrivals(lab: Lab) -> Arrivals:
+def list_arrivals(lab: Lab) -> WatchedFiles:
     shown = ArrivalStatus.WAITING, ArrivalStatus.REFUSED
     with lab.database.reading() as db:
         files = [_listing(db, row) for row in arrivals.arrivals_at(db, *shown, limit=MOST_LISTED)]
         total = arrivals.count_for_people(db)
-    return Arrivals(files=files, total=total, problem=watching_problem())
+    return WatchedFiles(files=files, total=total, problem=watching_problem())
 
 
 def accept_arrival(lab: Lab, arrival_id: int, person: Person, options: IntakeOptions) -> int:
@@ -181,11 +191,11 @@ def _make_study_if_certain(lab: Lab, row: ArrivalRow) -> str:
     return ""
 
 
-def _listing(db: Session, row: ArrivalRow) -> Arrival:
+def _listing(db: Session, row: ArrivalRow) -> WatchedFile:
     said = row.contents.get("details")
     details = StudyDetails.model_validate(said) if said else None
     likely = match_order(db, Path(row.file_name).stem, details or StudyDetails()).candidates
-    return Arrival(
+    return WatchedFile(
         id=row.id,
         state="waiting" if row.status == ArrivalStatus.WAITING else "refused",
         file_name=row.file_name,

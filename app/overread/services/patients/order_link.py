@@ -80,7 +80,8 @@ def _join_order(
     note_change(db, by, order, "join_order", "in spite of a mismatch" * is_overruled)
     changes = _order_details(db, order)
     if differing_identity(db.get_one(PatientRow, order.patient_id), described):
-        changes = dict(Patient()) | changes  # the medication and the device may be another's too
+        # The medication, the device and the indication may be another's too.
+        changes = dict(Patient(), indication="") | changes
     if (
         described.start_time is None
         and (fitted := fitting_time(order))

@@ -76,23 +76,26 @@ def identify_patient(db: Session, identifiers: Iterable[Identifier]) -> PatientR
 
 
 def find_known_patient(db: Session, details: PatientDetails) -> PatientRow | None:
-    """Return the registered holder of an identifier, or else the same person known from studies."""
+    """Return the registered holder of an identifier, or else the one patient who has its value.
+
+    That needs an unknown authority on one side, and the name or birth date to confirm it.
+    """
     if patient := identify_patient(db, details.identifiers):
         return patient
-    inferred = {
+    likely = {
         patient
-        for identifier in details.identifiers
-        for patient in patients.patients_with(db, identifier.value, "")
-        if not patient.registered and is_confirmed(details, patient)
+        for sent in details.identifiers
+        for patient in patients.patients_with(db, sent.value, "" if sent.authority else None)
+        if is_confirmed(details, patient)
     }
-    return inferred.pop() if len(inferred) == 1 else None
+    return likely.pop() if len(likely) == 1 else None
 
 
 def upsert_patient(db: Session, by: str, details: PatientDetails, *, correct: bool) -> PatientRow:
     """Return the patient with one of these identifiers, registering them if they are new.
 
-    Empty fields leave what is stored, and identifiers are only added. A name or birth date that
-    differs from the stored one replaces it with `correct`, and is refused without.
+    Empty fields leave what is stored, and identifiers are only added. With `correct` the others
+    replace what is stored; without, they fill gaps, and another name or birth date is refused.
     """
     patient = find_known_patient(db, details)
     if patient is None:
@@ -113,6 +116,9 @@ def upsert_patient(db: Session, by: str, details: PatientDetails, *, correct: bo
     if not patient.registered:  # now it is known who issued them
         kept = [*sent, *(old for old in kept if all(old.value != new.value for new in sent))]
     given = details.model_dump(exclude={"identifiers"}, exclude_defaults=True)
+    if patient.registered and not correct:
+        known = dict(stored) | dict.fromkeys(("family_name", "given_names"), stored.name)
+        given = {name: value for name, value in given.items() if not known[name]}
     identifiers = list(dict.fromkeys([*kept, *sent]))
     wanted = stored.model_copy(update=given | {"identifiers": identifiers})
     update_patient(db, by, patient, wanted)

@@ -107,10 +107,10 @@ function Scans() {
 }
 
 function OtherStudies() {
-  const { id, patient_identifier } = useReview().study.value;
-  const query = useQuery(["other-studies", id, patient_identifier], async () => {
-    if (!patient_identifier) return [];
-    const params = { query: { patient_identifier, sort: "uploaded", descending: true } } as const;
+  const { id, patient_id } = useReview().study.value;
+  const query = useQuery(["other-studies", id, patient_id], async () => {
+    if (!patient_id) return [];
+    const params = { query: { patient_id, sort: "uploaded", descending: true } } as const;
     const { studies } = await answer(api.GET("/api/v1/studies", { params }));
     return studies.filter((study) => study.id !== id);
   });
@@ -118,6 +118,7 @@ function OtherStudies() {
     <Panel
       title="This patient's other studies"
       note={query.data && (query.data.length || "None")}
+      tools={patient_id && <Link href={`/patients/${patient_id}`}>The patient's record</Link>}
       class="short"
     >
       <Loaded query={query}>

@@ -8,6 +8,7 @@ import { Check, Field, OptionList, optionsOf, type Values } from "@/ui/forms";
 import { Panel, Scroll } from "@/ui/Panel";
 import { MoveDialog } from "./MoveDialog";
 import { NoteForm } from "./NoteForm";
+import { OrderMenu } from "./OrderMenu";
 
 type Details = Schemas["StudyDetails-Output"];
 
@@ -50,9 +51,12 @@ export function DetailsForm() {
   }, [parameter("find")]);
 
   const tools = (
-    <button type="button" disabled={!can_edit} onClick={move}>
-      Move to another patient…
-    </button>
+    <>
+      <OrderMenu />
+      <button type="button" disabled={!can_edit} onClick={move}>
+        Move to another patient…
+      </button>
+    </>
   );
   return (
     <Panel title="Patient and recording" class="grow details" tools={tools}>

@@ -1,15 +1,24 @@
+import { useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
+import { useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
+import { findOpenOrders, OrderPicker } from "@/screens/orders/OrderPicker";
+import type { Order } from "@/screens/orders/words";
 import { Dialog, dismissDialog } from "@/ui/Dialog";
-import { Check, Field, Form, OptionList, optionsOf, type Values } from "@/ui/forms";
+import { Check, Field, Form, OptionList, optionsOf, Segments, type Values } from "@/ui/forms";
 import { patientTokens, showSecrets } from "./secrets";
 import { ownZone } from "./words";
 
+const SOURCES = [
+  [false, "Type the details"],
+  [true, "From an order"],
+] as const;
 const ENGINES = { overread: "Overread", "mark-moody": "Mark and Moody" };
 
-async function start({ text, number, has }: Values) {
+async function start({ text, number, has }: Values, order: Order | null) {
   const [rateHz, mv_per_count] = [number("rate") ?? 0, (number("step") ?? 0) / 1000];
   const body: Schemas["LiveRequest"] = {
+    accession_number: order?.accession_number,
     details: {
       patient: {
         name: text("name"),
@@ -38,25 +47,39 @@ async function start({ text, number, has }: Values) {
 }
 
 export function StartDialog() {
+  const hasOrders = Boolean(useQuery(["any-open-order"], () => findOpenOrders("")).data?.length);
+  const [isOnOrder, setIsOnOrder] = useState(false);
+  const [order, setOrder] = useState<Order | null>(null);
+  function submit(values: Values) {
+    if (isOnOrder && !order) throw new Error("Choose the order.");
+    return start(values, isOnOrder ? order : null);
+  }
   return (
     <Dialog title="Start a live study">
-      <Form submitLabel="Start" onSubmit={start} onCancel={dismissDialog}>
-        <fieldset class="fields">
-          <legend>Patient</legend>
-          <Field label="Name" wide>
-            <input name="name" maxLength={200} required />
-          </Field>
-          <Field label="Identifier">
-            <input name="identifier" maxLength={200} required />
-          </Field>
-          <Field label="Birth date">
-            <input name="born" type="date" />
-          </Field>
-          <Field label="Indication" wide>
-            <input name="indication" maxLength={200} />
-          </Field>
-          <Check name="known_af" label="Known AF" />
-        </fieldset>
+      <Form submitLabel="Start" onSubmit={submit} onCancel={dismissDialog}>
+        {hasOrders && (
+          <Segments label="Details" options={SOURCES} value={isOnOrder} onChange={setIsOnOrder} />
+        )}
+        {isOnOrder ? (
+          <OrderPicker chosen={order} onChoose={setOrder} />
+        ) : (
+          <fieldset class="fields">
+            <legend>Patient</legend>
+            <Field label="Name" wide>
+              <input name="name" maxLength={200} required />
+            </Field>
+            <Field label="Identifier">
+              <input name="identifier" maxLength={200} required />
+            </Field>
+            <Field label="Birth date">
+              <input name="born" type="date" />
+            </Field>
+            <Field label="Indication" wide>
+              <input name="indication" maxLength={200} />
+            </Field>
+            <Check name="known_af" label="Known AF" />
+          </fieldset>
+        )}
         <fieldset class="fields">
           <legend>Recorder</legend>
           <Field label="Leads, in the order sent">

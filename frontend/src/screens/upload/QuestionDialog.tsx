@@ -6,7 +6,7 @@ import { Plot } from "@/charts/Plot";
 import { FormDialog } from "@/ui/Dialog";
 import { Check, Field, OptionList, type Values } from "@/ui/forms";
 import { useSize } from "@/ui/layout";
-import type { Answers, Job } from "./jobs";
+import type { Answers } from "./jobs";
 
 const UNITS = [
   ["", "Choose…"],
@@ -18,13 +18,13 @@ const UNITS = [
 const MV_PER_UNIT: Record<string, number> = { mV: 1, uV: 1e-3, V: 1e3, nV: 1e-6 };
 
 interface QuestionProps {
-  job: Job;
+  onAnswer(answers: Answers): void;
   reason: string;
   question: Schemas["Question"];
 }
 
 /** Asks for what a file does not say, over a preview that takes the answers as they are typed. */
-export function QuestionDialog({ job, reason, question }: QuestionProps) {
+export function QuestionDialog({ onAnswer, reason, question }: QuestionProps) {
   const { needs, channels, preview, previews = [] } = question;
   const [rateHz, setRateHz] = useState(0);
   const [unit, setUnit] = useState("");
@@ -34,7 +34,7 @@ export function QuestionDialog({ job, reason, question }: QuestionProps) {
     if (needs.includes("unit")) answers.unit = unit;
     if (needs.includes("leads")) answers.leads = all("leads");
     if (answers.leads?.length === 0) throw new Error("Choose at least one channel.");
-    job.start(answers);
+    onAnswer(answers);
   }
   return (
     <FormDialog title="What the file does not say" submitLabel="Read the file" onSubmit={send}>

@@ -1,12 +1,13 @@
 import { Link } from "@/browser/router";
-import { openDialog } from "@/ui/Dialog";
+import { SAME_PATIENT } from "@/screens/orders/OrderPicker";
+import { FormDialog, openDialog } from "@/ui/Dialog";
 import { count, fileSize } from "@/ui/format";
 import { IconButton } from "@/ui/Icon";
 import { Panel, Scroll } from "@/ui/Panel";
 import { type Job, jobs } from "./jobs";
 import { QuestionDialog } from "./QuestionDialog";
 
-const STEP_ORDER = ["asking", "refused", "sending", "reading", "waiting", "done"];
+const STEP_ORDER = ["asking", "mismatch", "refused", "sending", "reading", "waiting", "done"];
 const MOST_SHOWN = 100;
 const MOST_LINKS = 5;
 
@@ -48,6 +49,23 @@ export function Uploads() {
   );
 }
 
+function MismatchDialog({ job, reason }: { job: Job; reason: string }) {
+  const accept = () => job.start({ despite_mismatch: true });
+  return (
+    <FormDialog
+      title={`Use it for order ${job.order}?`}
+      submitLabel="Use it"
+      onSubmit={accept}
+      disposable
+    >
+      <p class="notice warning">{reason}</p>
+      <label class="check">
+        <input type="checkbox" required /> {SAME_PATIENT}
+      </label>
+    </FormDialog>
+  );
+}
+
 function Progress({ job }: { job: Job }) {
   const state = job.state.value;
   switch (state.step) {
@@ -72,9 +90,22 @@ function Progress({ job }: { job: Job }) {
           <button
             type="button"
             class="primary"
-            onClick={() => openDialog(<QuestionDialog job={job} {...state} />)}
+            onClick={() =>
+              openDialog(<QuestionDialog onAnswer={(answers) => job.start(answers)} {...state} />)
+            }
           >
             Answer…
+          </button>
+        </>
+      );
+    case "mismatch":
+      return (
+        <>
+          <span class="notice error" role="alert">
+            {state.reason}
+          </span>
+          <button type="button" onClick={() => openDialog(<MismatchDialog job={job} {...state} />)}>
+            Use it anyway…
           </button>
         </>
       );
@@ -93,9 +124,10 @@ function Progress({ job }: { job: Job }) {
       return (
         <span class="row wrap">
           <span class="badge good">{count(state.studies.length, "study", "studies")} made</span>
-          {state.studies.slice(0, MOST_LINKS).map(({ id, duplicate_of }) => (
+          {state.studies.slice(0, MOST_LINKS).map(({ id, duplicate_of, accession_number }) => (
             <span key={id}>
               <Link href={`/studies/${id}`}>Open study {id}</Link>{" "}
+              {accession_number && <span class="badge info">On order {accession_number}</span>}{" "}
               {duplicate_of && <span class="badge warning">Duplicate of study {duplicate_of}</span>}
             </span>
           ))}

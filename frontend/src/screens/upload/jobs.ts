@@ -1,16 +1,17 @@
 import { signal } from "@preact/signals";
 import { ApiError, answer, api, messageOf } from "@/api/client";
 import type { Schemas } from "@/api/types";
+import { isMismatch } from "@/screens/patients/choosing";
 import { completes, groupedByRecording } from "./grouping";
 import { discard, forget, transfer } from "./transfer";
 
-export type Answers = Pick<Schemas["IntakeOptions"], "fs" | "unit" | "leads">;
+export type Answers = Omit<Schemas["IntakeOptions"], "method">;
 
 export type JobState =
   | { step: "waiting" | "reading" }
   | { step: "sending"; sentBytes: number; trouble?: string | null }
   | { step: "asking"; reason: string; question: Schemas["Question"] }
-  | { step: "refused"; reason: string }
+  | { step: "refused" | "mismatch"; reason: string }
   | ({ step: "done" } & Schemas["NewStudies"]);
 
 /** Whether to review the labels that came with the files, in place of a scan. */
@@ -32,15 +33,21 @@ export class Job {
   readonly totalBytes: number;
   private readonly stopper = new AbortController();
   private readonly method = uploadMethod();
-  private answers: Answers = {};
 
-  constructor(readonly files: File[]) {
+  constructor(
+    readonly files: File[],
+    private answers: Answers = {},
+  ) {
     this.totalBytes = files.reduce((sum, file) => sum + file.size, 0);
     this.start();
   }
 
   get isActive() {
     return ["waiting", "sending", "reading"].includes(this.state.value.step);
+  }
+
+  get order() {
+    return this.answers.accession_number;
   }
 
   start(answers: Answers = {}) {
@@ -86,14 +93,14 @@ export class Job {
       ];
       this.state.value = question
         ? { step: "asking", reason, question }
-        : { step: "refused", reason };
+        : { step: isMismatch(error) ? "mismatch" : "refused", reason };
     }
   }
 }
 
 /** Files dropped together become one job a recording, so that one question holds up no other. */
 export async function upload(folders: File[][]) {
-  let refused = jobs.value.filter(({ state }) => state.value.step === "refused");
+  let refused = jobs.value.filter(({ state, order }) => state.value.step === "refused" && !order);
   for (const files of folders) {
     let groups = await groupedByRecording(files);
     // A record refused for missing files is completed by dropping those.
@@ -110,6 +117,11 @@ export async function upload(folders: File[][]) {
     }
     jobs.value = [...jobs.value, ...groups.map((group) => new Job(group))];
   }
+}
+
+/** Uploads the files as the one recording of an order. */
+export function uploadFor(accession_number: string, files: File[]) {
+  jobs.value = [...jobs.value, new Job(files, { accession_number })];
 }
 
 addEventListener("beforeunload", (event) => {

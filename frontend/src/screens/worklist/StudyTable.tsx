@@ -20,7 +20,14 @@ interface Changing {
   onChange(): void;
 }
 
-export function StudyTable({ studies, onChange }: Changing & { studies: Listing[] }) {
+interface TableProps extends Changing {
+  studies: Listing[];
+  /** Its headings do not sort it. */
+  fixed?: boolean;
+}
+
+export function StudyTable({ studies, onChange, fixed }: TableProps) {
+  const Heading = fixed ? PlainHeading : SortingHeading;
   return (
     <Scroll>
       <table>
@@ -48,8 +55,10 @@ export function StudyTable({ studies, onChange }: Changing & { studies: Listing[
   );
 }
 
+const PlainHeading = ({ children }: { sort: SortKey; children: string }) => <th>{children}</th>;
+
 /** Clicks go from ascending to descending, and then back to the order of priority. */
-function Heading({ sort, children }: { sort: SortKey; children: string }) {
+function SortingHeading({ sort, children }: { sort: SortKey; children: string }) {
   const { sort: chosen, descending } = chosenFilters();
   const order = chosen === sort ? (descending ? "descending" : "ascending") : undefined;
   const next = {
@@ -77,7 +86,9 @@ function Row({ study, onChange }: Changing & { study: Listing }) {
           {study.patient_name || study.file_name}
         </Link>
         <small>
-          Study {study.id} {study.simulated && <span class="badge warning">Simulated</span>}{" "}
+          Study {study.id}
+          {study.accession_number && `, order ${study.accession_number}`}{" "}
+          {study.simulated && <span class="badge warning">Simulated</span>}{" "}
           {study.returned && <span class="badge warning">Returned</span>}{" "}
           {study.archived && <span class="badge">Archived</span>}{" "}
           {study.duplicate_of && (
@@ -146,8 +157,8 @@ function actions(study: Listing, onChange: () => void): MenuItem[] {
     {
       label: "This patient's studies",
       startsGroup: true,
-      disabled: !study.patient_identifier,
-      run: () => navigate(`/studies?${new URLSearchParams({ patient: study.patient_identifier })}`),
+      disabled: !study.patient_id,
+      run: () => navigate(`/patients/${study.patient_id}`),
     },
     ...(study.format === "live"
       ? [{ label: "Live events and alerts", run: () => navigate(`/live/${study.id}`) }]

@@ -4,6 +4,7 @@ import { useAction, useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
 import { parameter, setParameters, useTitle } from "@/browser/router";
 import { openLiveDemo } from "@/screens/live/demo";
+import { WaitingFilesNote } from "@/screens/orders/WaitingFiles";
 import { DropPage, UploadControls } from "@/screens/upload/DropZone";
 import { arrivals } from "@/screens/upload/jobs";
 import { openDemo, PhysioNetDialog } from "@/screens/upload/samples";
@@ -100,6 +101,7 @@ export function Worklist() {
           <Menu label="Other sources" icon="more" items={samples} alignRight />
         </div>
         <LabTroubles isScanning={Boolean(isScanning)} />
+        <WaitingFilesNote />
         <Uploads />
         <section class="panel worklist grow" aria-label="Studies">
           <Filters list={list.data} />

@@ -1,0 +1,34 @@
+import type { Schemas } from "@/api/types";
+import { Link } from "@/browser/router";
+
+export type Patient = Schemas["PatientListing"];
+
+export const nameOf = ({ family_name, given_names }: Patient) =>
+  [family_name, given_names].filter(Boolean).join(", ") || "No name";
+
+export const identifiersOf = (identifiers: Patient["identifiers"]) =>
+  identifiers
+    .map(({ value, authority }) => (authority ? `${value} (${authority})` : value))
+    .join(", ");
+
+/** What tells a patient from another of the same name. */
+export const factsOf = ({ identifiers, birth_date, sex }: Patient) =>
+  [`ID ${identifiersOf(identifiers)}`, birth_date && `born ${birth_date}`, sex]
+    .filter(Boolean)
+    .join(" · ");
+
+export function PatientLink({ patient }: { patient: Patient }) {
+  return (
+    <Link href={`/patients/${patient.id}`} class="clip patient-name">
+      {nameOf(patient)}
+    </Link>
+  );
+}
+
+export function PatientLine({ patient }: { patient: Patient }) {
+  return (
+    <span>
+      <b>{nameOf(patient)}</b> {factsOf(patient)}
+    </span>
+  );
+}
