@@ -13,7 +13,7 @@ from overread.store.tables.studies import ReportRow, StudyRow
 
 def first_signed_between(
     db: Session, since: datetime, before: datetime, *, after_id: int, limit: int
-) -> Sequence[Row[Any]]:
+) -> Sequence[Row[*tuple[Any, ...]]]:
     """Return each such study once, with what its latest report says, in order of number."""
     first, other = aliased(ReportRow), aliased(ReportRow)
     latest_number = select(func.max(other.number)).where(other.study_id == StudyRow.id)
