@@ -84,6 +84,12 @@ def test_a_correlation_is_suggested_confirmed_and_lapses_with_its_evidence():
     desk = fainting_patient()
     suggested = [statement(desk, f"diary:{key}").suggested_correlation for key in "ab"]
     assert suggested == ["correlates", "does_not_correlate"]
+    desk.edit("relabel", beats={"samples": [12_000]}, label="V")
+    desk.edit("set_diary_entry", key="d", entry={"text": "Skipped beat", "sample": 13_000})
+    suggested = [statement(desk, f"diary:{key}").suggested_correlation for key in "bd"]
+    assert suggested == ["does_not_correlate", "correlates"]
+    desk.undo()
+    desk.undo()
     confirm = {"keys": ["diary:b"], "verdict": "accepted"}
     desk.edit("decide_statements", **confirm)  # as a program of 0.1.0 would
     assert statement(desk, "diary:b").correlation is None

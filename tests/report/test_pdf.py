@@ -50,7 +50,7 @@ def test_a_busy_holters_first_page_is_enough_alone_and_every_page_names_the_pati
         assert statement.text.replace(" ", "") in first
     for words in ("Good quality", "Not assessed", "Signed electronically by", "Heart rate (bpm)"):
         assert words in pages[0]
-    for words in ("Referral question: Faints?", "Impression Mine. <b>Too</b>"):
+    for words in ("Referral question: Faints?", "Impression Mine. <b>Too</b>", "25 mm/s"):
         assert words in pages[0]
     further = " ".join(pages[1:])
     for title in ("Limits: pause 2 s", "Longest and fastest", "Time over 110", "Strip 1.", "Hours"):

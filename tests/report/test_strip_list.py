@@ -1,3 +1,4 @@
+from overread.core.spans import Span, SpanKind
 from overread.report.check import check_report
 from overread.report.content import compose_report
 from tests.report.studies import DETAILS
@@ -42,3 +43,18 @@ def test_removing_a_findings_only_strip_is_caught_before_signing():
     for strip in compose_report(desk.state).strips:
         desk.edit("arrange_strip", id=strip.id, printed=False)
     assert [p.key for p in check_report(compose_report(desk.state))] == ["no_strip:pause"]
+
+
+def test_each_of_the_longest_long_pauses_and_each_type_of_block_has_a_strip():
+    rr_ms = [rr for pause in (3100, 5000, 2200, 4000) for rr in [800] * 50 + [pause]] + [800]
+    spans = [
+        Span(SpanKind.AV_BLOCK, 1000, 20_000, "wenckebach"),
+        Span(SpanKind.AV_BLOCK, 25_000, 28_000, "two_to_one"),
+        Span(SpanKind.AV_BLOCK, 30_000, 35_000, "complete"),
+    ]
+    strips = compose_report(Desk(make_scan("N" * len(rr_ms), rr_ms, spans)).state).strips
+    lengths = {
+        key: sorted(s.stop_sample - s.start_sample for s in strips if s.key == key)
+        for key in ("pause", "av_block")
+    }
+    assert lengths == {"pause": [3100, 4000, 5000], "av_block": [3000, 5000, 19_000]}

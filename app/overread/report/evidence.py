@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import Literal
 
+from overread.report.episode_lists import notable_episodes
 from overread.report.symptoms import by_importance, entry_of, findings_at_symptoms
 from overread.report.topics import TOPICS
+from overread.review.findings.episodes import Episode
 from overread.review.findings.figures import Figures
 from overread.review.guidance.checklist import extreme_episodes
 from overread.review.kinds import EpisodeKind
@@ -12,6 +14,7 @@ from overread.review.notes import LIVE_PREFIX, Calipers, Notes, StripChoice
 from overread.review.state import StudyState
 from overread.review.summary.drafting import RHYTHM_KEY
 from overread.review.summary.drafting.draft import is_short
+from overread.review.summary.drafting.forms import by_subtype, longest_of
 from overread.review.summary.pause_mechanisms import UNDETERMINED, pause_mechanisms
 from overread.review.summary.rhythm_context import reported_pauses
 from overread.review.summary.statements import Statement
@@ -20,6 +23,7 @@ from overread.review.values import Value
 
 RESTING_S = 10
 MOST_SYMPTOMS = 20  # whose strips are printed unless a person chooses more
+MOST_LONG_PAUSES = 3
 NOTABLE_PERCENT = 1  # of ectopy, for its strip to come before the rhythm's
 AUTOMATIC_PREFIX = "auto:"
 MOST_LIVE_STRIPS = 40
@@ -31,6 +35,7 @@ _NOTABLE = {
     for kind in EpisodeKind
     if kind.spec.strip == "whole" or (kind.spec.primary_rhythm and kind.spec.statement)
 }
+_RATE_KINDS = (EpisodeKind.BRADYCARDIA, EpisodeKind.TACHYCARDIA)
 _EXAMPLES = {
     RHYTHM_KEY: "Predominant rhythm",
     "v_beats": "PVC",
@@ -190,17 +195,19 @@ def _named_strips(statement: Statement, state: StudyState) -> Iterator[Strip]:
         at = state.clock.describe(extreme.start_sample)
         yield from _strip_of(statement, f"{word} heart rate: {extreme.bpm} bpm at {at}", state)
     for kind in EpisodeKind:
-        if kind.spec.strip and TOPICS[kind].statement_key == key:
+        if kind in _RATE_KINDS and key == kind and statement.urgency == "routine":
+            yield from _episode_strips(kind, state, is_renamed=False)
+        elif kind.spec.strip and TOPICS[kind].statement_key == key:
             # A physician who reworded the finding may have renamed it.
             is_renamed = key == kind and statement.status == "reworded"
             yield from _episode_strips(kind, state, is_renamed=is_renamed)
 
 
 def _episode_strips(kind: EpisodeKind, state: StudyState, *, is_renamed: bool) -> Iterator[Strip]:
-    """Yield the longest episode of a kind, and the fastest where its spec asks for that."""
+    """Yield the strips of a kind's extremes, and of its other episodes that must be seen."""
     is_ranked = state.figures.episodes[kind].count > 1 and kind.spec.strip != "example"
     describe = describe_run if kind.spec.is_run else describe_stretch
-    for word, episode in extreme_episodes(kind, state.figures):
+    for word, episode in (*extreme_episodes(kind, state.figures), *_other_episodes(kind, state)):
         name, cause = kind.spec.name_of(episode.detail), ""
         if kind is EpisodeKind.PAUSE:
             pauses = reported_pauses(state)
@@ -208,7 +215,7 @@ def _episode_strips(kind: EpisodeKind, state: StudyState, *, is_renamed: bool) -
             name, cause = kind.spec.name, f", {mechanism}" * (mechanism != UNDETERMINED)
         if is_renamed:
             name, cause = "episode", ""
-        title = f"{word} {name}" if is_ranked else capitalised(name)
+        title = f"{word} {name}" if is_ranked and word else capitalised(name)
         extent = f": {describe(episode, state.clock)}{cause}"
         if kind.spec.strip == "example":
             extent = f" at {state.clock.describe(episode.start_sample)}"
@@ -219,6 +226,16 @@ def _episode_strips(kind: EpisodeKind, state: StudyState, *, is_renamed: bool) -
             key=TOPICS[kind].statement_key,
             whole=kind in _SHOWN_WHOLE,
         )
+
+
+def _other_episodes(kind: EpisodeKind, state: StudyState) -> list[tuple[str, Episode]]:
+    """Return the few longest of the long pauses, or else each subtype's longest, with no rank."""
+    if not state.figures.episodes[kind].count or not kind.spec.subtypes:
+        return []
+    if kind is EpisodeKind.PAUSE:
+        longest = (one.episode for one in notable_episodes(kind, state)[:MOST_LONG_PAUSES])
+        return [("", e) for e in longest if e.duration_s >= state.notes.thresholds.long_pause_s]
+    return [("", longest_of(kind, table, state)) for table in by_subtype(kind, state).values()]
 
 
 def _live_strips(state: StudyState) -> list[Strip]:

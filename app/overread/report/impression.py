@@ -136,8 +136,13 @@ def _pauses(_: str, report: Report, state: StudyState) -> str:
 def _runs(key: str, report: Report, state: StudyState) -> str:
     kind, totals = EpisodeKind(key), report.figures.episodes[EpisodeKind(key)]
     longest = totals.longest or longest_of(kind, state.findings.tables[kind], state)
-    name = kind.spec.name if kind is EpisodeKind.IVR else kind.spec.label
-    if kind is EpisodeKind.VT:
+    name = kind.spec.label
+    if kind is EpisodeKind.IVR:
+        slowest_bpm = state.findings.tables[kind]["rate_bpm"].min()
+        name = (
+            "AIVR" if slowest_bpm >= report.notes.thresholds.accelerated_ivr_bpm else kind.spec.name
+        )
+    elif kind is EpisodeKind.VT:
         longest_s = lengths_s(state.findings.tables[kind], state.findings).max()
         name = "VT" if longest_s > report.notes.thresholds.sustained_vt_s else "NSVT"
     size = lasting(longest)

@@ -17,6 +17,7 @@ from overread.review.summary.wording import (
 )
 from overread.review.values import Value
 
+LONGEST_IN_HOURS_S = 50 * 3600
 LEAST_DAILY_S = 12 * 3600  # analysable, for a count to be scaled to 24 hours
 _DEVICES = {"none": "none", "pacemaker": "pacemaker", "icd": "ICD", "crt": "CRT"}
 
@@ -50,6 +51,8 @@ def details_in_words(report: Report) -> Iterator[Row]:
     analysable = f"{share(100 * figures.analysable_s / figures.duration_s)} analysable"
     if duration(figures.analysable_s) != recorded:
         analysable += f" ({duration(figures.analysable_s)})"
+    if figures.duration_s > LONGEST_IN_HOURS_S:
+        recorded = f"{figures.duration_s / 86_400:.1f} days"
     yield "Recorded", f"{recorded}, {analysable}"
     if patient.device:
         lower_bpm = patient.device_lower_rate_bpm

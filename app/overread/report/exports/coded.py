@@ -22,7 +22,8 @@ CodedFigure = tuple[str, str, Withheld | None, float | None, str]  # code, name,
 
 def remarks(report: Report, signature: Signature | None) -> list[str]:
     """Return the lines that follow the statements."""
-    lines = [f"Not assessed: {', '.join(report.unassessed_words)}."]
+    unassessed = ", ".join(report.unassessed_words)
+    lines = [f"Not assessed: {unassessed}."] if unassessed else []
     if report.notes.summary:
         lines.append(f"Technician's summary: {report.notes.summary}")
     lines += cautions(report)

@@ -16,6 +16,10 @@ from overread.report.pdf.blocks import Material
 from overread.review.state import StudyState
 
 PREVIEW_PPI = 90
+_FIRST_PAGE_PICTURES = (
+    (42, 2),
+    (28, 1),
+)  # the trend's mm and the strip's leads: roomy, and compact
 _FONT_PACKAGES = ("manimgx_fonts", "noto_cjk_sans_jp_regular")  # Noto Sans, in some 25 scripts
 
 
@@ -46,8 +50,13 @@ def _content(
     if report.sheet:
         content["sheet"] = sheets.short_ecg(report.sheet, state, recording)
     else:
-        content["trend"] = charts.rate_trend(report, state)
-        content["main_strip"] = strips.main_strip(report.strips, state, recording)
+        content["pictures"] = [
+            {
+                "trend": charts.rate_trend(report, state, trend_mm),
+                "strip": strips.main_strip(report.strips, state, recording, most_leads),
+            }
+            for trend_mm, most_leads in _FIRST_PAGE_PICTURES
+        ]
     return content
 
 

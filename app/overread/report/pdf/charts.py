@@ -29,7 +29,6 @@ BIN_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 360, 1440)
 LANE_MM = 3
 HISTOGRAM_MM = (90, 32)
 QRS_EXAMPLES = 250
-TREND_MM = 40
 MARK_MM = 0.4  # the least width of an event
 LEAST_CHARTED = 10  # beats of a class
 
@@ -46,7 +45,7 @@ _ECTOPY = (
 )
 
 
-def rate_trend(report: Report, state: StudyState) -> Drawn | None:
+def rate_trend(report: Report, state: StudyState, height_mm: float) -> Drawn | None:
     """Return the rate over the recording, with AF and the nights behind it and events beneath."""
     table, rate_hz = state.findings.minutes, state.scan.sampling_rate_hz
     firsts, edges, per = _bins(state)
@@ -64,7 +63,7 @@ def rate_trend(report: Report, state: StudyState) -> Drawn | None:
     title = f"Heart rate (bpm): average and range in each {per}" + "; nights are grey" * bool(
         nights
     )
-    plot = timeline(title, TREND_MM + LANE_MM * len(lanes), state)
+    plot = timeline(title, height_mm + LANE_MM * len(lanes), state)
     plot.bottom_mm -= LANE_MM * len(lanes)
     plot.boxes(_bands(plot, np.array(nights), TITLE_MM, plot.bottom_mm), MUTED, 0.1)
     for number, (name, ranges, colour) in enumerate(lanes):
@@ -74,7 +73,11 @@ def rate_trend(report: Report, state: StudyState) -> Drawn | None:
         plot.boxes(_bands(plot, ranges, top_mm + 0.5, top_mm + LANE_MM - 0.5), colour)
         if name in _SHADED:
             plot.boxes(_bands(plot, ranges, TITLE_MM, plot.bottom_mm), colour, 0.14)
-    plot.y_axis(np.nanmax(np.fmax(highest, mean)), 7, lowest=np.nanmin(np.fmin(lowest, mean)))
+    plot.y_axis(
+        np.nanmax(np.fmax(highest, mean)),
+        round(height_mm / 6),
+        lowest=np.nanmin(np.fmin(lowest, mean)),
+    )
     plot.bars(edges, np.nan_to_num(lowest), np.nan_to_num(highest), MUTED, 0.3)
     plot.line(plot.x((edges[:-1] + edges[1:]) / 2), plot.y(mean), INK, 0.3)
     return plot.finished()

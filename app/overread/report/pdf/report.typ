@@ -8,6 +8,8 @@
 // A label, the words, and the strips that show them. A short ECG has no room for labels.
 #let lines(title, rows) = if rows.len() > 0 {
   heading(title)
+  // A number stays on the line of its unit or month.
+  show regex("\\d[\\d,.]* (bpm|ms|s|Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)\\b"): box
   let cells(it) = (
     if it.urgency in tags { tags.at(it.urgency) } else if not landscape { text(fill: muted, it.label) },
     if it.urgency in tags { strong(it.text) } else { it.text },
@@ -88,25 +90,33 @@
     text(size: if size == none { 7.5pt } else { size }, body)
   }
 } else {
-  let trend = if report.trend != none { block(above: 4mm, below: 0mm, drawing(report.trend)) }
-  let main = report.main_strip
-  let strip = if main != none {
-    block(above: 3mm, below: 0mm, text(size: 6.5pt, weight: "bold", fitted(main.caption))) + strip-row(main)
+  let trend(it) = if it.trend != none { block(above: 4mm, below: 0mm, drawing(it.trend)) }
+  let strip(it) = if it.strip != none {
+    block(above: 2mm, below: 0mm, text(size: 6.5pt, weight: "bold", fitted(it.strip.caption))) + strip-row(it.strip)
   }
+  let (roomy, compact) = report.pictures
   context {
     // Where even small type leaves no room, the strip goes first, and then the trend moves on.
-    let room(picture) = if picture == none { 0mm } else { measure(block(width: 185mm, picture)).height + 5mm }
-    let (trend-room, strip-room) = (room(trend), room(strip))
     let layouts = (
-      ..(9pt, 8.5pt, 8pt, 7.5pt, 7pt).map(size => (size, trend + strip, trend-room + strip-room)),
-      ..(8pt, 7.5pt, 7pt).map(size => (size, trend, trend-room)),
-      ..(8pt, 7pt, 6.5pt).map(size => (size, none, 0mm)),
+      (trend(roomy) + strip(roomy), (9pt, 8.5pt, 8pt)),
+      (trend(roomy) + strip(compact), (8.5pt, 8pt, 7.5pt)),
+      (trend(compact) + strip(compact), (8pt, 7.5pt, 7pt)),
+      (trend(compact), (8pt, 7.5pt, 7pt)),
+      (none, (8pt, 7pt, 6.5pt)),
     )
-    let chosen = layouts.find(((size, _, spare)) => fits(size, first-page(none), spare))
-    let (size, pictures, _) = if chosen == none { (7.5pt, none, 0mm) } else { chosen }
+    let chosen = none
+    for (pictures, sizes) in layouts {
+      let spare = measure(block(width: 185mm, pictures)).height + 4mm
+      let size = sizes.find(size => fits(size, first-page(none), spare))
+      if size != none {
+        chosen = (size, pictures)
+        break
+      }
+    }
+    let (size, pictures) = if chosen == none { (7.5pt, none) } else { chosen }
     text(size: size, first-page(pictures))
     if chosen != none { pagebreak() }
-    if pictures == none { trend }
+    if pictures == none { trend(roomy) }
     long-details
   }
 }

@@ -20,7 +20,6 @@ CONTEXT_S = 0.3  # either side of an event, at least
 MOST_ROWS = 3  # a longer episode is shown by its onset and its end
 MOST_ROWS_OF_A_WHOLE = 18  # for a pause, or what a person chose
 LEAD_HEIGHTS_MM = (15, 50)
-TALLEST_MAIN_MM = 45  # of the first page's strip, or it has one lead
 LONGEST_MAIN_CAPTION = 160
 CALIPERS_MM = 6  # the height of the band under a strip that holds their reading
 
@@ -37,7 +36,7 @@ def drawn(strips: list[Strip], state: StudyState, recording: Recording) -> list[
 
 
 def main_strip(
-    strips: list[Strip], state: StudyState, recording: Recording
+    strips: list[Strip], state: StudyState, recording: Recording, most_leads: int
 ) -> dict[str, Any] | None:
     """Return one row of the first strip, for the first page: all of it, or else its onset."""
     if not strips:
@@ -49,11 +48,8 @@ def main_strip(
     is_centred = is_whole or strip.key.startswith(DIARY_PREFIX)
     start = strip.start_sample - ((row - length) // 2 if is_centred else row // 4)
     start = max(min(start, recording.sample_count - row), 0)
-    for most_leads in (2, 1):
-        leads = paper.rhythm_rows(recording, most_leads, strip.leads[:most_leads])
-        drawing = draw_row(state, recording, start, start + row, leads, strip)
-        if drawing["height"] <= TALLEST_MAIN_MM:
-            break
+    leads = paper.rhythm_rows(recording, most_leads, strip.leads[:most_leads])
+    drawing = draw_row(state, recording, start, start + row, leads, strip)
     return {
         "caption": shorten(strip.caption, LONGEST_MAIN_CAPTION, placeholder="…"),
         "time": state.clock.stamp(start) + "; strip 1 shows more" * (not is_whole),

@@ -1,5 +1,6 @@
 """What the heart did around one moment, the worst first, and the strip that shows it."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -26,6 +27,9 @@ PREMATURE_BEATS = {
     "s_beats": (Label.SUPRAVENTRICULAR, "PAC"),
 }
 
+# A lone premature beat often lies near a symptom by chance, unless beats are what was felt.
+LEAST_ECTOPY = 3
+_FELT_BEATS = re.compile(r"palpit|skip|miss|flutter|thump|pound|irregular", re.IGNORECASE)
 _NO_ARRHYTHMIAS = {Subject.INTERVALS, Subject.BUNDLE_BRANCH_BLOCK, Subject.ST}
 
 Range = tuple[int, int]
@@ -45,19 +49,19 @@ class SymptomFindings:
     is_assessable: bool
     rate_bpm: int | None  # at the moment itself
     strip: Range
-    is_ectopy_near: bool  # a premature beat lies in the stretch that shows the moment itself
+    near_ectopy_count: int  # premature beats in the stretch that shows the moment itself
     rhythm: str = UNNAMED  # of that stretch, where it is sinus or paced
 
-    @property
-    def correlation(self) -> Correlation:
-        """What the labels suggest. A slow or fast sinus rate is no arrhythmia unless critical."""
+    def correlation(self, complaint: str) -> Correlation:
+        """Return what the labels suggest. A sinus rate is no arrhythmia unless it is critical."""
         is_mere_rate = self.rhythm == SINUS and self.urgency is Urgency.ROUTINE
         subjects = {episode.kind.spec.subject for episode in self.episodes} - _NO_ARRHYTHMIAS
         if subjects - {Subject.RATES} or (subjects and not is_mere_rate):
             return "correlates"
         if not self.is_assessable:
             return "not_assessable"
-        return "correlates" if self.is_ectopy_near else "does_not_correlate"
+        least = 1 if _FELT_BEATS.search(complaint) else LEAST_ECTOPY
+        return "correlates" if self.near_ectopy_count >= least else "does_not_correlate"
 
     @property
     def worst(self) -> Episode | None:
@@ -166,7 +170,7 @@ class Surroundings:
             is_assessable=is_assessable,
             rate_bpm=self._rate_bpm(strip),
             strip=shown,
-            is_ectopy_near=any(np.diff(near.searchsorted(strip))[0] for near in premature.values()),
+            near_ectopy_count=sum(int(np.ptp(n.searchsorted(strip))) for n in premature.values()),
         )
 
     def _is_readable(self, stretch: Range) -> bool:

@@ -33,10 +33,12 @@ export function Sidebar({ shown, onWriteImpression, ...steps }: SidebarProps) {
         {shown.figures.map((group) => (
           <Facts key={group.title} {...group} />
         ))}
-        <section>
-          <h3>Not assessed</h3>
-          <p>{shown.not_assessed.join(", ")}</p>
-        </section>
+        {shown.not_assessed.length > 0 && (
+          <section>
+            <h3>Not assessed</h3>
+            <p>{shown.not_assessed.join(", ")}</p>
+          </section>
+        )}
       </Scroll>
       <Steps {...steps} />
     </aside>

@@ -173,7 +173,7 @@ def _pauses(longest: Episode, state: StudyState) -> Draft:
     text += f"; longest {described}."
     conversions = int((table["detail"] == CONVERSION_PAUSE.encode()).sum())
     if conversions > (longest.detail == CONVERSION_PAUSE):
-        text += f" Conversion pauses, at the end of AF, flutter or SVT: {conversions:,}."
+        text += f" {count(conversions, 'conversion pause')} in all."
     evidence, outside, other = longest, table[table["detail"] != PAUSE_IN_AF.encode()], None
     if longest.detail == PAUSE_IN_AF and len(outside):
         other = longest_of(longest.kind, outside, state)

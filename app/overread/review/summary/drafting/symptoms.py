@@ -62,7 +62,8 @@ def _evidence(symptom: AssessedEntry) -> Evidence | None:
 
 
 def _correlation(symptom: AssessedEntry) -> Correlation:
-    return symptom.found.correlation if symptom.found else "not_assessable"
+    found = symptom.found
+    return found.correlation(symptom.row.entry.text) if found else "not_assessable"
 
 
 def _single(symptom: AssessedEntry, state: StudyState) -> Draft:
