@@ -11,6 +11,7 @@ from fastapi.testclient import TestClient
 from sqlalchemy import insert
 
 from benchmarks.long_recording import write_long_recording
+from benchmarks.tables import print_table
 from overread.review.edit_rates.study_changes import Change, EditMeasures, Effort
 from overread.services.access.accounts import add_user
 from overread.services.access.credentials import create_token
@@ -22,6 +23,15 @@ from tests.labs import PASSWORD, run_scan, upload
 
 SIGNED_STUDIES = 10_000
 DAYS = 730
+TITLES = {
+    "pdf": "The report, the first after starting",
+    "full_disclosure": "Full disclosure, 48 pages",
+    "wfdb": "WFDB export",
+    "edf": "EDF+ export",
+    "beats": "Beats CSV",
+    "fhir": "FHIR bundle",
+    "edit_rates": "Edit rates of 10,000 simulated signed studies",
+}
 EPISODE_KINDS = ("svt", "s_couplet", "vt", "v_couplet", "v_bigeminy", "pause", "tachycardia")
 
 
@@ -128,6 +138,10 @@ def main():
         }
         times = {title: timed(client, address) for title, address in addresses.items()}
         lab.close()
+    print_table(
+        ["Request", "Wall time, s", "CPU time, s", "MB"],
+        [[title, *times[name].values()] for name, title in TITLES.items()],
+    )
     edit_rates_ms = round(1000 * times["edit_rates"]["wall_s"])
     print(json.dumps({"pdf_s": times["pdf"]["wall_s"], "edit_rates_ms": edit_rates_ms, **times}))
 

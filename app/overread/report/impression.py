@@ -14,6 +14,7 @@ from overread.review.state import StudyState
 from overread.review.summary.diary import AssessedEntry, symptoms
 from overread.review.summary.drafting import DIARY_PREFIX, RHYTHM_KEY
 from overread.review.summary.drafting.forms import by_subtype, longest_of
+from overread.review.summary.ectopy import is_mostly_in_runs
 from overread.review.summary.pause_mechanisms import UNDETERMINED, pause_mechanisms
 from overread.review.summary.rhythm_context import reported_pauses
 from overread.review.summary.statements import Statement
@@ -178,13 +179,15 @@ def _bursts(key: str, report: Report, _: StudyState) -> str:
     return f"{bursts} of under {duration(report.notes.thresholds.af_episode_s).replace('.0', '')}"
 
 
-def _ectopy(key: str, report: Report, _: StudyState) -> str:
+def _ectopy(key: str, report: Report, state: StudyState) -> str:
     figures, is_ventricular = report.figures, key == Subject.V_BEATS
     name = "PVC" if is_ventricular else "PAC"
     percent = (figures.v_burden_percent if is_ventricular else figures.s_burden_percent) or 0
     if round(percent, 1) < RARE_PERCENT:
         return f"rare {name}s (under {RARE_PERCENT}%)"
-    return f"{name} burden {share(percent)}"
+    return f"{name} burden {share(percent)}" + ", mostly in runs" * is_mostly_in_runs(
+        Subject(key), state
+    )
 
 
 _SUMMARIES: dict[str, Callable[[str, Report, StudyState], str]] = {

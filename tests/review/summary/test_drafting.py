@@ -275,3 +275,10 @@ def test_a_pause_in_rejected_af_is_an_ordinary_pause_and_so_is_called():
     pause = statements(desk)["pause"]
     assert (pause.urgency, pause.status) == ("call_now", "open")
     assert pause.text == "1 pause of 3.5 s at 0:01:20 elapsed."
+
+
+def test_a_long_svt_is_said_once_and_does_not_pass_for_single_pacs():
+    found = statements(Desk(make_scan(QUIET + "S" + QUIET + "S" * 50 + QUIET)))
+    assert "tachycardia" not in found
+    assert found["s_beats"].text == "51 PACs (burden 14.5%), mostly in runs."
+    assert found["s_beats"].start_sample == 80_400

@@ -68,7 +68,7 @@ def test_fingerprints_are_a_stored_format():
         "rate": "1349cde127705c16/b7eddad5d3d22429",
         "highest_rate": "1349cde127705c16/4e5ac3d2eff2e52b",
         "vt": "253aae755d92e093/7f58405f37d5ce83",
-        "v_beats": "e46a3c58c357da90/50d7c3f21d9c6d53",
+        "v_beats": "e46a3c58c357da90/9cb1b36d5ad8a979",
         "diary:a": "de6c273c5e77420a/6a273bb7171e90f8",
         "av_block": "1349cde127705c16/1349cde127705c16",
         "svt": "1349cde127705c16/1349cde127705c16",

@@ -32,6 +32,14 @@ class Grouping(Value):
     longer_runs: int
 
 
+def is_mostly_in_runs(subject: Subject, state: StudyState) -> bool:
+    """Return whether over half the PVCs or PACs lie in runs, which a burden alone would hide."""
+    label, _, run_kinds = _CLASSES[subject]
+    runs = ranges_of(*(state.findings.tables[kind] for kind in run_kinds))
+    samples = beats_labelled(state, label).samples
+    return bool(2 * inside(samples, runs).sum() > len(samples))
+
+
 def ectopy_groupings(state: StudyState) -> dict[Subject, Grouping]:
     """Return the grouping of the PVCs and of the PACs, where there are any."""
     tables, groupings = state.findings.tables, {}

@@ -32,7 +32,9 @@ def pause_mechanisms(pauses: EpisodeTable, state: StudyState) -> list[str]:
     words = np.full(len(pauses), UNDETERMINED, dtype=object)
     tables = {k: t for k, t in state.findings.tables.items() if not is_rejected(k, state)}
     before = pauses["start"] - round(CONVERSION_SLACK_S * state.scan.sampling_rate_hz)
-    for kind in tables.keys() & BEFORE_CONVERSION:
+    for kind in (k for k in (EpisodeKind.VT, EpisodeKind.VF) if k in tables):
+        words[_holding(tables[kind], before) >= 0] = f"after {kind.spec.label}"
+    for kind in (k for k in BEFORE_CONVERSION if k in tables):
         follows, label = _holding(tables[kind], before) >= 0, uncapitalised(kind.spec.label)
         words[follows & (pauses["detail"] == PAUSE_IN_AF.encode())] = f"in {label}"
         is_conversion = follows & (pauses["detail"] == CONVERSION_PAUSE.encode())

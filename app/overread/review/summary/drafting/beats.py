@@ -6,13 +6,16 @@ import numpy as np
 
 from overread.core.beats import Attribute, Label
 from overread.core.scan import Subject
-from overread.review.kinds import EpisodeKind
+from overread.core.spans import inside
+from overread.review.findings.span_masks import ranges_of
+from overread.review.kinds import RUN_KINDS, EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.burdens import beats_labelled
 from overread.review.summary.critical import critical_marks
 from overread.review.summary.drafting.draft import NOT_SOUGHT, Draft, Evidence, is_short, moment
 from overread.review.summary.drafting.morphologies import main_morphologies, morphologies_in_words
 from overread.review.summary.drafting.pacing import untold_sites, with_chambers
+from overread.review.summary.ectopy import is_mostly_in_runs
 from overread.review.summary.wording import capitalised, count, listed, share
 
 _ESCAPES = {
@@ -84,6 +87,8 @@ def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Dr
     if not is_short(state):
         is_high = is_v and burden >= state.notes.thresholds.high_v_burden_percent
         text += f" ({'high ' * is_high}burden {share(burden)})"
+    in_runs = not is_short(state) and is_mostly_in_runs(subject, state)
+    text += ", mostly in runs" * in_runs
     patterns, phrases = {}, []
     for pattern in ("couplet", "bigeminy", "trigeminy"):
         kind = EpisodeKind(f"{label.symbol.lower()}_{pattern}")
@@ -107,6 +112,7 @@ def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Dr
             "patterns": patterns,
             "shapes": [shape.beat_count for shape in shapes],
             "not_sought": not_sought,
+            "in_runs": in_runs,
         },
         affirms=(subject.value, *patterns),
     )
@@ -141,9 +147,17 @@ def _attributes(state: StudyState) -> Iterator[Draft]:
 
 
 def _example_of(label: Label, state: StudyState) -> Evidence:
-    """Return the middle beat of the class's commonest shape: the first is often an artifact."""
+    """Return the middle beat of the class's commonest shape: the first is often an artifact.
+
+    A premature beat inside a run shows no prematurity, so a single one is taken in its place.
+    """
     beats = beats_labelled(state, label)
     templates, counts = np.unique(beats.templates, return_counts=True)
     alike = beats.samples[beats.templates == templates[counts.argmax()]]
     sample = int(alike[len(alike) // 2])
+    if label in (Label.VENTRICULAR, Label.SUPRAVENTRICULAR):
+        runs = ranges_of(*(state.findings.tables[kind] for kind in RUN_KINDS))
+        outside = beats.samples[~inside(beats.samples, runs)]
+        if len(outside) and sample not in outside:
+            sample = int(outside[len(outside) // 2])
     return sample, sample + 1

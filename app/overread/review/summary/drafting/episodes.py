@@ -12,7 +12,7 @@ from overread.core.scan import Rhythm
 from overread.review.findings.episodes import Episode, EpisodeTable
 from overread.review.findings.figures import lengths_s
 from overread.review.findings.pacemaker_failures import FAILURE_KINDS
-from overread.review.kinds import EpisodeKind
+from overread.review.kinds import RUN_KINDS, EpisodeKind
 from overread.review.kinds.table import CONVERSION_PAUSE, PAUSE_IN_AF
 from overread.review.state import StudyState
 from overread.review.summary.burdens import ventricular_rate_bpm
@@ -61,6 +61,8 @@ def episode_drafts(state: StudyState) -> Iterator[Draft]:
         if longest is None or kind.spec.statement is None or is_said_by_rate:
             continue
         if kind is EpisodeKind.FIRST_DEGREE_BLOCK and hides_first_degree(state):
+            continue
+        if kind in _critical_rates(state) and not critical and _are_all_runs(kind, state):
             continue
         draft = (_OWN_WORDINGS.get(kind) or _FORMS[kind.spec.statement])(longest, state)
         if kind.spec.subject in state.not_assessed:
@@ -209,6 +211,12 @@ def _rates(longest: Episode, state: StudyState) -> Draft:
             critical=(float(critical_bpm), rate_bpm, episode_facts(critical, state)),
         )
     return with_facts(draft, limit_bpm=float(usual_bpm))
+
+
+def _are_all_runs(kind: EpisodeKind, state: StudyState) -> bool:
+    """Return whether each slow or fast episode is a run, whose own statement gives its rate."""
+    rhythms = rhythms_during(state.findings.tables[kind][["start", "stop"]].tolist(), state)
+    return set(rhythms) <= set(RUN_KINDS)
 
 
 def _rates_by_rhythm(longest: Episode, limit: str, state: StudyState) -> Draft:
