@@ -129,7 +129,8 @@ def test_a_refusal_names_the_field_as_its_form_does_and_gives_programs_its_place
         return tech.try_edit(kind, **fields).json()["detail"]
 
     assert detail("set_details", details={"time_zone": "Rome", "patient": {"name": "x" * 201}}) == (
-        "“Name” can have 200 characters at most. “Time zone”: give one like Europe/Rome or +02:00."
+        "“Name” can have 200 characters at most. "
+        "“Time zone”: that is no time zone; give one like Europe/Rome or +02:00."
     )
     call = {"outcome": "reached", "findings": ["pause"], "to_whom": " "}
     assert detail("record_call", call=call) == "A call needs “To whom”."
