@@ -11,7 +11,6 @@ from overread.integrations.hl7.encoding import UTF8
 from overread.integrations.hl7.inbound import receive
 from overread.integrations.hl7.outbound import MOST_REJECTIONS, ResultSender
 from overread.integrations.hl7.settings import Hl7Settings
-from overread.report.content import compose_report
 from overread.services.lab import DATABASE_URL_VARIABLE, Lab
 from overread.services.upkeep.backup import back_up, restore
 from overread.services.upkeep.postgres_migration import move_to_postgres
@@ -78,13 +77,9 @@ def statuses(study):
 
 
 @on_sqlite
-def test_a_signed_report_reaches_the_hospital_as_a_valid_result(lab, doctor, hospital, monkeypatch):
+def test_a_signed_report_reaches_the_hospital_as_a_valid_result(lab, doctor, hospital):
     dispatcher = dispatcher_to(lab, f"127.0.0.1:{hospital.port}")
-    words = {"impression": "VT | pause ≥ 3 s & R^R ~ \\.br\\\nSee Zoë soon."}
-    monkeypatch.setattr(
-        "overread.services.studies.signing.compose_report",
-        lambda *given: compose_report(*given).model_copy(update=words),
-    )
+    doctor.edit("set_impression", text="VT | pause ≥ 3 s & R^R ~ \\.br\\\nSee Zoë soon.")
     doctor.sign()
     assert statuses(doctor) == ["waiting"]
     assert (dispatcher.step(), dispatcher.step(), statuses(doctor)) == (True, False, ["delivered"])
