@@ -43,7 +43,9 @@ def decode_pacing(
     )
     finder = SpikeFinder(evidence.deflections, rate_hz, beats_s, limits, is_short=evidence.is_short)
     is_spike = finder.resembling(_proved(finder, evidence, beats, limits))
-    is_mostly_sharp = 2 * (is_spike & finder.is_sharp).sum() > is_spike.sum()
+    # A spike that stands far above the noise is seldom lost in it.
+    is_plain = evidence.deflections.isolation[is_spike] >= limits.lone_isolation
+    are_plain = 2 * is_plain.sum() > len(is_plain)
     seen = evidence.deflections.samples[is_spike]
     samples = _with_flags(seen[~inside(seen, unreadable)], evidence.flags, SAME_SPIKE_S * rate_hz)
 
@@ -55,13 +57,13 @@ def decode_pacing(
     in_ventricle, is_fused = has_spike, np.zeros(len(beats_s), np.bool_)
     if beats:
         suggests_pacing = has_spike
-        if evidence.has_device and not is_mostly_sharp:
+        if evidence.has_device and not are_plain:
             suggests_pacing = has_spike | wide_and_metronomic(beats, rate_hz, limits)
         if suggests_pacing.any():
             shapes = Shapes(beats, suggests_pacing, limits)
-            share = limits.sharp_paced_share if is_mostly_sharp else limits.paced_share
+            share = limits.plain_paced_share if are_plain else limits.paced_share
             in_ventricle = has_spike | shapes.mostly(suggests_pacing, share)
-            if not is_mostly_sharp:
+            if not are_plain:
                 in_ventricle |= shapes.on_time(in_ventricle)
             is_fused = fused_beats(beats, in_ventricle, limits)
             in_ventricle[0] |= _is_cut_from_its_spike(beats_s, in_ventricle, limits)
@@ -89,7 +91,8 @@ def _proved(
     proved |= finder.sharp_leading(is_one_enough=evidence.has_device or evidence.is_short)
     narrow = finder.atrial()
     blunt = finder.blunt_leading(has_device=evidence.has_device)
-    if blunt.any():
+    # In hours of coarse signal, some PVC's first wave would pass for a spike.
+    if blunt.any() and (evidence.has_device or evidence.is_short or not finder.is_coarse):
         # One shape's first wave can pass for a blunt spike now and then, but not mostly.
         is_led = _beats_of(finder.beats[blunt], len(beats.rr_s))
         is_paced = Shapes(beats, is_led, limits).mostly(is_led, limits.proving_share, locally=True)

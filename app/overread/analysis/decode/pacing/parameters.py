@@ -16,9 +16,12 @@ class PacingParameters:
     # Sharp: narrower than any QRS, as a recorder of 150 Hz bandwidth leaves a spike.
     sharp_ms: float = 3.0
     sharp_isolation: float = 8
+    plain_isolation: float = 20
     sharp_stillness: float = 1.5
     # For one spike to prove a pacemaker.
     lone_isolation: float = 30
+    lone_size: float = 0.2
+    lone_complex: float = 0.1
     lone_stillness: float = 4
     # Narrow: as tape or a 40 Hz filter leaves it. Some R waves are no wider.
     narrow_ms: float = 6.5
@@ -26,12 +29,13 @@ class PacingParameters:
     narrow_isolation: float = 4
     alarm_isolation: float = 5.5  # for one that leads no beat
     # Blunt: narrow, and between a still baseline and a wide, smooth complex.
-    blunt_ms: float = 7.0
+    blunt_ms: float = 7.2
     blunt_samples: float = 1.15  # at low sampling rates
-    blunt_lead_in: float = 2.8
-    blunt_complex: float = 0.9
+    blunt_lead_in: float = 2.2
+    blunt_complex: float = 0.7
     blunt_stillness: float = 3.0
-    device_ease: float = 0.7  # of those three, where a device is recorded
+    device_ease: float = 0.85  # of those three, where a device is recorded
+    largest_complex: float = 6.0
     impulse_samples: float = 0.92
     impulse_complex: float = 0.3
 
@@ -51,7 +55,7 @@ class PacingParameters:
     on_time: float = 0.04
     proving_share: float = 0.4  # of a shape's beats, with a blunt spike
     paced_share: float = 0.5
-    sharp_paced_share: float = 0.8  # since a sharp spike is seldom lost
+    plain_paced_share: float = 0.8
     wider: float = 1.3  # paced beats than own ones, for width to show fusion
     wide: float = 2.6  # by `qrs_width`
     metronomic_s: float = 0.006

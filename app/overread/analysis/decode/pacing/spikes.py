@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.analysis.decode.pacing.parameters import PacingParameters
-from overread.analysis.evidence.spikes import Deflections
+from overread.analysis.evidence.spikes import LOWEST_RATE_HZ, Deflections
 from overread.analysis.signal.arrays import Floats, Indices, Mask, correlation, norm, runs
 
 Times = NDArray[np.float64]
@@ -37,12 +37,15 @@ class SpikeFinder:
         self.beats, self.latency_s = latencies_s(self._times_s, beats_s, limits)
         self.leads_qrs = self.latency_s <= limits.ventricular_s
         self._fewest_agreeing = limits.fewest_agreeing // (2 if is_short else 1)
+        self.is_coarse = rate_hz < LOWEST_RATE_HZ
         self._is_tall = found.size >= limits.least_size
         self.is_sharp = self._is_tall & (found.width_ms <= limits.sharp_ms)
         self.is_sharp &= found.isolation >= limits.sharp_isolation
         self._is_narrow = (found.size >= limits.narrow_size) & (found.width_ms <= limits.narrow_ms)
-        self._is_narrow &= found.isolation >= limits.narrow_isolation
-        self._is_narrow |= self.is_sharp
+        self._is_narrow &= (found.isolation >= limits.narrow_isolation) & ~np.bool_(self.is_coarse)
+        # Muscle noise is often sharp, but then it is small and has more beside it.
+        self._is_plain = self.is_sharp & (found.isolation >= limits.plain_isolation)
+        self._is_narrow |= self._is_plain
 
     def sharp_leading(self, *, is_one_enough: bool) -> Mask:
         """Return the sharp spikes that prove a pacemaker by the QRS that follows them."""
@@ -51,8 +54,9 @@ class SpikeFinder:
         leading = self.is_sharp & self.leads_qrs & (found.stillness >= limits.sharp_stillness)
         proved = leading & self._agrees(self.is_sharp, needs_likeness=False)
         if is_one_enough and leading.sum() >= (self.is_sharp & ~self.leads_qrs).sum():
-            is_plain = found.isolation >= limits.lone_isolation
-            proved |= leading & is_plain & (found.stillness >= limits.lone_stillness)
+            is_lone = (found.isolation >= limits.lone_isolation) & (found.size >= limits.lone_size)
+            is_lone &= found.complex_size >= limits.lone_complex
+            proved |= leading & is_lone & (found.stillness >= limits.lone_stillness)
         return proved
 
     def blunt_leading(self, *, has_device: bool) -> Mask:
@@ -60,14 +64,15 @@ class SpikeFinder:
         found, limits = self._found, self._limits
         ease = limits.device_ease if has_device else 1
         is_blunt = found.width_ms <= max(limits.blunt_ms, limits.blunt_samples * self._step_ms)
-        is_blunt &= found.lead_in >= ease * limits.blunt_lead_in
         is_blunt &= found.complex_size >= ease * limits.blunt_complex
         # No QRS is as narrow as one sample, so less of a complex need follow such a spike.
         is_impulse = found.width_ms <= limits.impulse_samples * self._step_ms
         is_blunt |= is_impulse & (found.complex_size >= limits.impulse_complex)
+        is_blunt &= found.lead_in >= ease * limits.blunt_lead_in
         is_blunt &= self._is_tall & (found.stillness >= ease * limits.blunt_stillness)
-        is_coarse = self._step_ms > limits.blunt_ms  # then sampling gives each spike another height
-        return is_blunt & self.leads_qrs & self._agrees(is_blunt, needs_likeness=not is_coarse)
+        is_blunt &= found.complex_size <= limits.largest_complex  # or it is a ripple before a QRS
+        # Coarse sampling gives each spike another height.
+        return is_blunt & self.leads_qrs & self._agrees(is_blunt, needs_likeness=not self.is_coarse)
 
     def atrial(self) -> Mask:
         """Return the spikes that keep one distance ahead of the QRS. No P wave is so narrow."""
@@ -77,9 +82,12 @@ class SpikeFinder:
         to_next_s = np.diff(self._times_s, append=np.inf)
         is_paired = (to_next_s >= 0.11) & (np.diff(self.beats, append=-1) == 0)
         is_ahead |= self.leads_qrs & is_paired & np.roll(self._is_narrow, -1)
+        # Before a plain ventricular spike, a smaller one will do.
+        opens_pair = is_paired & np.roll(self._is_plain & self.leads_qrs, -1)
+        is_small = self._agrees(opens_pair & (self._found.width_ms <= limits.sharp_ms))
         is_ahead &= self._is_narrow
-        return is_ahead & (
-            self._agrees(self._is_narrow) | self._agrees(self.is_sharp, needs_likeness=False)
+        return is_small | is_ahead & (
+            self._agrees(self._is_narrow) | self._agrees(self._is_plain, needs_likeness=False)
         )
 
     def in_trains(self) -> Mask:
