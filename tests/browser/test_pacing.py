@@ -24,6 +24,6 @@ def test_a_suspected_failure_to_capture_is_found_from_the_pacing_view_and_confir
     click(page.get_by_role("link", name="1 suspected"))
     expect(page.locator(".dock .band.suspected")).to_have_text("Failure to capture, suspected")
     expect(page.locator(".dock .pacing-mark").first).to_have_text("V")
-    press(page, "Enter")
+    press(page, "a")
     wait_for_notice(page, "The failure to capture is now confirmed.")
     expect(page.locator(".dock .band")).to_have_text("Failure to capture, confirmed")

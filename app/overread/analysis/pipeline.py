@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from overread.analysis.decode import decode
 from overread.analysis.decode.morphologies import group_templates
 from overread.analysis.decode.pacing import decode_pacing
+from overread.analysis.decode.pacing.false_beats import without_spikes
 from overread.analysis.decode.parameters import DEFAULT_PARAMETERS, Parameters
 from overread.analysis.decode.qrs.spans import decode_qrs
 from overread.analysis.decode.results import Decoded, events_of
@@ -140,10 +141,12 @@ def measure(
     scope: Scope = "whole",
 ) -> Evidence:
     """Measure a recording in which `FEWEST_BEATS` or more were found."""
-    samples, rate_hz = detection.beat_samples, recording.sampling_rate_hz
+    clearest, rate_hz = choose_leads(recording, detection.beat_samples), recording.sampling_rate_hz
+    pacing = PacingEvidence.of(recording if recording.duration_s <= SHORT_ECG_S[1] else clearest)
+    detection = without_spikes(detection, pacing.deflections, rate_hz, DEFAULT_PARAMETERS.pacing)
+    samples, share = detection.beat_samples, _BEATS_SHARE
     beatless = merged_ranges(detection.spans, UNREADABLE_KINDS | {SpanKind.VF})
     is_after_gap = np.diff(covered_before(samples, beatless), prepend=-1) > 0
-    clearest, share = choose_leads(recording, samples), _BEATS_SHARE
     beats = measure_beats(
         clearest, samples, is_after_gap, models.beats, part_of(progress, 0, share)
     )
@@ -163,7 +166,7 @@ def measure(
         beats=beats,
         atria=atria,
         short_ecg=short_ecg,
-        pacing=PacingEvidence.of(recording if recording.duration_s <= SHORT_ECG_S[1] else clearest),
+        pacing=pacing,
     )
 
 

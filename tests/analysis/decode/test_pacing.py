@@ -61,6 +61,11 @@ def test_spikes_that_never_capture_are_found_by_their_fixed_rate():
     assert ("failure_to_capture", "suspected") in failures(result)
 
 
+def test_an_atrial_spike_is_no_beat():
+    made = simulate([Sinus(20), Paced(50, chambers="dual")], leads=("II", "V1"))
+    assert scan(made.recording).beats.symbols == made.beats.symbols
+
+
 def test_stray_glitches_prove_no_pacemaker():
     signal_mv = signal_of(simulated(Sinus(60)).recording)
     signal_mv[:, np.random.default_rng(0).integers(30_000, size=40)] += 1

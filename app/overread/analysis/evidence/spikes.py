@@ -14,7 +14,7 @@ from overread.core.recording import Recording
 
 LOWEST_RATE_HZ = 240.0  # below this, a spike is often no narrower than an R wave
 FINEST_STEP_S = 0.002
-BLOCK_SECTIONS = 150
+BLOCK_SECTIONS = 450
 SECTION_CELLS = 96  # about two seconds, over which each lead's noise is measured
 NOISE_PROBES = 20
 CELL_S = 0.022
@@ -37,6 +37,7 @@ class Deflections:
     isolation: Floats  # its bend over the usual bend around it
     lead_in: Floats  # its bend over the sharpest in what follows
     complex_size: Floats  # the swing of what follows over its own
+    activity: Floats  # the larger swing beside it, over the usual swing of the ECG
     stillness: Floats  # the swing of what follows over that of what precedes
 
 
@@ -84,13 +85,15 @@ def _in_block(signal_mv: Floats, rate_hz: float, cell: int) -> Deflections:
         return norm((np.nan_to_num(by_lead) * weights[:, peaks // section]).T)
 
     def bends_mv(reach: int) -> Floats:
-        return 2 * signal_mv[:, peaks] - signal_mv[:, peaks - reach] - signal_mv[:, peaks + reach]
+        before, at, after = (signal_mv.take(peaks + by, axis=1) for by in (-reach, 0, reach))
+        return 2 * at - before - after
 
     def around(values: Floats, first: int, stop: int) -> Floats:
         return sliding_window_view(values, stop - first, axis=-1)[..., peaks + first, :]
 
     def swing(first: int, stop: int) -> Floats:
-        return lengths(np.ptp(around(signal_mv, first, stop), axis=2)) + TINY
+        windows = signal_mv.take(np.arange(first, stop)[:, None] + peaks, axis=1)
+        return lengths(np.ptp(windows, axis=1)) + TINY
 
     # Each test is dearer than the last, and meets fewer peaks.
     peaks, own = _isolated_peaks(energy, cell), samples_in(SPIKE_S, 2)
@@ -106,16 +109,18 @@ def _in_block(signal_mv: Floats, rate_hz: float, cell: int) -> Deflections:
     height = swing(-own, own + 1)
     later_bend = np.sqrt(around(energy, decay, samples_in(AROUND_S)).max(axis=1))
     after = swing(decay, samples_in(COMPLEX_S[1]))
+    before = swing(-samples_in(QUIET_S), -own - 1)
+    usual_swing = lengths(_usual_swing_mv(signal_mv, section)[:, None]) + TINY
     return Deflections(
         samples=peaks.astype(np.int64),
         bends_mv=np.nan_to_num(bends_mv(step)).T,
         width_ms=step_ms * np.sqrt(height / bend),
-        size=bend
-        / (norm(weights[:, peaks // section].T * _usual_swing_mv(signal_mv, section)) + TINY),
+        size=bend / usual_swing,
         isolation=isolation,
         lead_in=bend / (later_bend + 1e-3 * bend),
         complex_size=swing(*map(samples_in, COMPLEX_S)) / height,
-        stillness=after / (swing(-samples_in(QUIET_S), -own - 1) + 0.02 * after),
+        activity=np.maximum(before, after) / usual_swing,
+        stillness=after / (before + 0.02 * after),
     )
 
 
@@ -131,7 +136,8 @@ def _usual_swing_mv(signal_mv: Floats, section: int) -> Floats:
     """Return each lead's median swing, in a few of the sections."""
     sections = signal_mv.reshape(len(signal_mv), -1, section)
     swings_mv = np.ptp(sections[:, :: -(-sections.shape[1] // NOISE_PROBES)], axis=2)
-    return np.nan_to_num(np.ma.median(np.ma.masked_invalid(swings_mv), axis=1).filled(0))
+    middles = np.isfinite(swings_mv).sum(axis=1) // 2  # NaN sorts last
+    return np.nan_to_num(np.sort(swings_mv, axis=1)[np.arange(len(middles)), middles])
 
 
 def _isolated_peaks(energy: Floats, cell: int) -> Indices:

@@ -39,6 +39,12 @@ class PacingParameters:
     impulse_samples: float = 0.92
     impulse_complex: float = 0.3
 
+    # A beat's mark on a spike with no QRS.
+    marked_ms: float = 4.5
+    on_spike_s: float = 0.03
+    bare_share: float = 0.2  # of the activity beside the spikes that capture
+    longest_av_s: float = 0.26
+
     neighbours: int = 6  # deflections on either side
     fewest_agreeing: int = 4
     same_latency_s: float = 0.02
