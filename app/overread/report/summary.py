@@ -8,6 +8,7 @@ from overread.report.content import BURDEN_KINDS, Report
 from overread.report.topics import TOPICS
 from overread.review.clock import full_date
 from overread.review.findings.figures import RateExtreme
+from overread.review.findings.pacemaker_failures import FAILURE_KINDS
 from overread.review.kinds import EpisodeKind
 from overread.review.summary.wording import (
     capitalised,
@@ -171,6 +172,7 @@ def _episodes(report: Report) -> Iterator[Row]:
         kind
         for kind in EpisodeKind
         if kind.spec.statement not in (None, "runs") and kind.spec.subject is not Subject.RATES
+        if kind not in FAILURE_KINDS  # the pacemaker's page tells suspected from confirmed
     ]
     for kind in sorted(
         kinds, key=lambda kind: kind.spec.subject not in (Subject.AF, Subject.FLUTTER)

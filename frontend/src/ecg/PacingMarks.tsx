@@ -1,5 +1,5 @@
 import { answer, api } from "@/api/client";
-import { type Range, rangeOf } from "@/api/types";
+import { overlaps, type Range, rangeOf } from "@/api/types";
 import type { Ruler } from "@/charts/Chart";
 import { EPISODES } from "@/labels/classes";
 import { useStudyQuery } from "@/study/queries";
@@ -10,7 +10,8 @@ const NONE = { spikes: [], suspected: [] };
 
 /** The pacing spikes, and the suspected failures, which have no span to show them. */
 export function PacingMarks({ ruler, frame }: { ruler: Ruler; frame: Range }) {
-  const { has_pacing } = useReview().summary.value;
+  const review = useReview();
+  const { has_pacing } = review.summary.value;
   const query = rangeOf(frame);
   const marks = useStudyQuery(
     ["pacing", has_pacing && query],
@@ -21,9 +22,13 @@ export function PacingMarks({ ruler, frame }: { ruler: Ruler; frame: Range }) {
     has_pacing ? "edits" : "nothing",
   );
   const { spikes, suspected } = marks.data ?? NONE;
+  const spans = review.labelsIn(frame)?.spans ?? [];
+  const unanswered = suspected.filter(
+    (episode) => !spans.some((span) => span.kind === episode.kind && overlaps(span, episode)),
+  );
   return (
     <>
-      {suspected.map(({ kind, start_sample, stop_sample }) => (
+      {unanswered.map(({ kind, start_sample, stop_sample }) => (
         <div
           key={`${kind} ${start_sample}`}
           class="band suspected"

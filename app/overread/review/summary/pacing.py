@@ -49,7 +49,7 @@ class PacedBeats(Value):
 
 
 class SpikeHistogram(Value):
-    """Counts of spikes. Times run to or from the middle of a QRS."""
+    """Counts of spikes. Times run to or from a beat's mark, within its QRS."""
 
     first_ms: int
     bin_ms: int

@@ -36,7 +36,7 @@ def pacing(material: Material) -> Block | None:
             blocks.figure(_histogram("Spike to QRS, ms", summary.spike_to_qrs, 100)),
             blocks.figure(_histogram("QRS to next spike, ms", summary.qrs_to_spike, 400)),
         ),
-        note=f"Times run to the middle of the QRS. Failure to capture: no QRS within"
+        note=f"Times run to the beat's mark, within its QRS. Failure to capture: no QRS within"
         f" {limits.capture_ms} ms of a spike; atrial capture is not assessed where a QRS follows."
         f" To sense: a spike within {limits.refractory_ms} ms after an own beat, or at a fixed rate"
         f" despite one. To pace: no spike or beat for {limits.pacing_tolerance_percent:g}% longer"
@@ -92,6 +92,5 @@ def _histogram(title: str, histogram: SpikeHistogram | None, tick_ms: int) -> Dr
     plot.x_axis([(ms, str(ms)) for ms in range(edges[0], edges[-1] + 1, tick_ms)])
     plot.bars(edges, ventricular, totals * (totals > ventricular), BLUE)
     plot.bars(edges, 0, ventricular, GREEN)
-    plot.text(plot.right_mm - 17, 1.8, "atrial", "right", BLUE, bold=True)
-    plot.text(plot.right_mm, 1.8, "ventricular", "right", GREEN, bold=True)
+    plot.legend({"atrial": BLUE, "ventricular": GREEN})
     return plot.finished()
