@@ -64,6 +64,12 @@ LISTED_KINDS = tuple(
 )
 """Their longest episodes are tabulated."""
 RATE_KEYS = {"rate", "highest_rate"}  # of the statements of the mean and lowest, and the highest
+_SUBJECTS_SINCE_0_1 = (
+    Subject.PACEMAKER,
+    Subject.LOWER_RATE,
+    Subject.BUNDLE_BRANCH_BLOCK,
+    Subject.ST,
+)
 
 
 class Report(Value):
@@ -118,13 +124,12 @@ class Report(Value):
     def from_snapshot(cls, snapshot: dict[str, Any], **recording: Any) -> Self:
         """Open a signed report. `recording` fills the fields that release 0.1.0 did not store."""
         report = cls.model_validate(recording | snapshot)
-        if "pacing" not in snapshot:  # signed before any scan assessed a pacemaker
-            not_assessed = [*report.not_assessed, Subject.PACEMAKER, Subject.LOWER_RATE]
-            report = report.model_copy(update={"not_assessed": not_assessed})
         if "unassessed" in snapshot:
             return report
-        hidden = unassessed_given(report.figures, report.not_assessed)
+        not_assessed = [*report.not_assessed, *_SUBJECTS_SINCE_0_1]
+        hidden = unassessed_given(report.figures, not_assessed)
         added = {
+            "not_assessed": not_assessed,
             "unassessed": hidden,
             "withheld": withheld_figures(report.figures, hidden, report.statements, report.rhythm),
             "rhythm_name": RHYTHM_NAMES[report.rhythm],
