@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field
 
 from overread.core.scan import Rhythm, Subject
+from overread.report.compared import StudyComparison
 from overread.report.episode_lists import (
     AtrialFigures,
     ListedEpisode,
@@ -21,6 +22,8 @@ from overread.review.clock import Clock
 from overread.review.details import ADULT_YEARS, LONGEST_SHORT_ECG_S
 from overread.review.findings.figures import Figures
 from overread.review.findings.morphologies import PvcMorphology
+from overread.review.findings.scan_summary import median_intervals_ms
+from overread.review.guidance.burden_intervals import BurdenInterval, burden_intervals
 from overread.review.kinds import SPAN_RULES, EpisodeKind
 from overread.review.notes import Notes
 from overread.review.state import StudyState
@@ -34,6 +37,7 @@ from overread.review.summary.assessment import (
 from overread.review.summary.burdens import ventricular_rate_bpm
 from overread.review.summary.drafting.rhythm import rhythm_name
 from overread.review.summary.ectopy import Grouping, ectopy_groupings
+from overread.review.summary.measurements import measure
 from overread.review.summary.pacing import PacingSummary, pacing_summary
 from overread.review.summary.rate_spreads import RateRange, day_and_night_rates
 from overread.review.summary.statements import (
@@ -119,6 +123,12 @@ class Report(Value):
     """From `completed`."""
     pacing: PacingSummary | None = None
     """From `completed`."""
+    burden_intervals: list[BurdenInterval] = Field(default_factory=list)
+    """From `completed`."""
+    qtc_ms: int | None = None
+    """The median by Fridericia, for later studies to compare with."""
+    comparison: StudyComparison | None = None
+    """From the services, which can find the patient's other studies."""
 
     @classmethod
     def from_snapshot(cls, snapshot: dict[str, Any], **recording: Any) -> Self:
@@ -235,6 +245,7 @@ def compose_report(state: StudyState, warnings: Iterable[str] = ()) -> Report:
         day_and_night=day_and_night_rates(state),
         calls=call_records(state),
         pvc_morphologies=state.pvc_morphologies,
+        qtc_ms=_qtc_ms(state),
         impression=state.notes.impression,
     )
 
@@ -251,5 +262,12 @@ def completed(report: Report, state: StudyState) -> Report:
         "atrial": atrial_figures([kind for kind in BURDEN_KINDS if report.reports(kind)], state),
         "variability": study_variability(state),
         "pacing": pacing_summary(state),
+        "burden_intervals": burden_intervals(state),
     }
     return report.model_copy(update=parts)
+
+
+def _qtc_ms(state: StudyState) -> int | None:
+    if of_short_ecg := measure(state):
+        return of_short_ecg.qtc_fridericia_ms
+    return median_intervals_ms(state.findings)["qtc_ms"]

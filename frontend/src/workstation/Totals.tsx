@@ -4,6 +4,7 @@ import { Link } from "@/browser/router";
 import { ClassChip } from "@/ecg/BeatLabels";
 import { CLASSES, EPISODE_KINDS, EPISODE_NAMES, isOfBeats, LABELS } from "@/labels/classes";
 import { viewAddress } from "@/study/addresses";
+import { BurdenDoubt, BurdenIntervals } from "@/study/BurdenIntervals";
 import { useReview } from "@/study/review";
 import { capitalised, count, duration, share, whole } from "@/ui/format";
 import { Panel, Scroll } from "@/ui/Panel";
@@ -82,6 +83,7 @@ export function Totals() {
               withheld={withheld[BEAT_TOPICS[label] ?? ""]}
             />
           ))}
+          <BurdenDoubt />
         </ul>
         <ul>
           {EPISODE_KINDS.filter(isListed).map((kind) => (
@@ -97,6 +99,7 @@ export function Totals() {
             />
           ))}
         </ul>
+        <BurdenIntervals class="burden-intervals small" />
       </Scroll>
     </Panel>
   );

@@ -86,5 +86,7 @@ ROUTES = {
     f"GET {SCREEN}/overlay": READERS,
     f"GET {SCREEN}/pvc-morphologies": READERS,
     f"GET {SCREEN}/variability": READERS,
+    f"GET {SCREEN}/burden-intervals": READERS,
+    f"GET {SCREEN}/comparison": READERS,
     f"GET {SCREEN}/offer": READERS,
 }

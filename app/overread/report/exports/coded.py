@@ -9,6 +9,7 @@ from overread.report.summary import cautions
 from overread.report.topics import TOPICS
 from overread.review.findings.figures import percent as percent_of
 from overread.review.kinds import EpisodeKind
+from overread.review.summary.drafting.morphologies import MOST_NAMED
 from overread.review.summary.wording import capitalised
 
 REPORT_CODES = {  # LOINC's, by the kind of study
@@ -62,3 +63,32 @@ def coded_figures(report: Report) -> Iterator[CodedFigure]:
     pause = figures.episodes[EpisodeKind.PAUSE].longest
     longest_s = pause.duration_s if pause else None
     yield "longest_pause_s", "Longest pause", withheld(EpisodeKind.PAUSE), longest_s, "s"
+    yield from _ectopy_figures(report)
+    yield from _variability_figures(report)
+
+
+def _ectopy_figures(report: Report) -> Iterator[CodedFigure]:
+    for interval in report.burden_intervals:
+        if interval.topic not in report.withheld:
+            code, name = f"{interval.topic[0]}_burden", capitalised(TOPICS[interval.topic].name)
+            for end, percent in (("low", interval.low_percent), ("high", interval.high_percent)):
+                title = f"{name}, burden, {end} end of the 95% interval"
+                yield f"{code}_{end}_percent", title, None, percent, "%"
+    for group in report.pvc_morphologies[:MOST_NAMED]:
+        if group.number and not report.is_short and Subject.V_BEATS not in report.withheld:
+            code, name = f"pvc_morphology_{group.number}", f"PVC morphology {group.number}"
+            yield f"{code}_burden_percent", f"{name}, burden", None, group.burden_percent, "%"
+            yield f"{code}_coupling_ms", f"{name}, coupling interval", None, group.coupling_ms, "ms"
+
+
+def _variability_figures(report: Report) -> Iterator[CodedFigure]:
+    """Yield turbulence, and the variability of the first day that has the 24-hour figures."""
+    if report.variability is None:
+        return
+    if day := next((day.figures for day in report.variability.days if day.figures), None):
+        yield "sdnn_ms", "SDNN, 24 hours", None, day.sdnn_ms, "ms"
+        yield "rmssd_ms", "RMSSD, 24 hours", None, day.rmssd_ms, "ms"
+        yield "dc_ms", "Deceleration capacity, 24 hours", None, day.deceleration_capacity_ms, "ms"
+    if found := report.variability.turbulence:
+        yield "turbulence_onset_percent", "Turbulence onset", None, found.onset_percent, "%"
+        yield "turbulence_slope", "Turbulence slope", None, found.slope_ms_per_beat, "ms/{beat}"

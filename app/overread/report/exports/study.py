@@ -31,6 +31,9 @@ _IMPERSONAL_FIELDS = (
     "sampling_rate_hz",
     "research_recording",
     "conclusions_overrule",
+    "pvc_morphologies",
+    "variability",
+    "burden_intervals",
 )
 
 

@@ -87,7 +87,7 @@ def pvc_morphologies(
             burden_percent=100 * sizes[key] / beat_count,
             coupling_ms=middle if intervals_ms else None,
             coupling_range_ms=[low, high] if len(intervals_ms) >= LEAST_RANGE_BEATS else None,
-            example_sample=_example(beats.samples[members[0]], scan),
+            example_sample=_example(members[0], scan, findings),
         )
 
     return [describe(number, key) for number, key in enumerate(keys, start=1)]
@@ -120,8 +120,11 @@ def _coupling_ms(rows: Rows, findings: Findings) -> list[float]:
     return ((own - before)[is_readable] * 1000 / findings.labels.sampling_rate_hz).tolist()
 
 
-def _example(samples: NDArray[np.int64], scan: Scan) -> int:
-    """Return the beat that the scan found most typical if it is still among them, or the middle."""
+def _example(rows: Rows, scan: Scan, findings: Findings) -> int:
+    """Return a beat that is in no run, if one is: the scan's most typical, or else the middle."""
+    beats = findings.labels.beats
+    is_coupled = ~has_label(beats.labels[np.maximum(rows - 1, 0)], *_VENTRICULAR)
+    samples = beats.samples[rows[is_coupled] if is_coupled.any() else rows]
     typical = scan.events[TEMPLATES].samples if TEMPLATES in scan.events else samples[:0]
     kept = typical[samples.take(samples.searchsorted(typical), mode="clip") == typical]
     return int(kept[0] if len(kept) else samples[len(samples) // 2])

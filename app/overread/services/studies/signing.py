@@ -17,6 +17,7 @@ from overread.services.errors import NotFound, NotReady
 from overread.services.lab import Lab
 from overread.services.people import Person, Role
 from overread.services.settings import lab_logo, lab_settings, read_settings
+from overread.services.studies.earlier_studies import comparison_with_earlier, stored_report
 from overread.services.studies.journal import changing, require_revision, require_stage
 from overread.services.studies.opening import OpenStudy, open_study, require_study
 from overread.services.studies.stored_files import hash_new_files
@@ -125,7 +126,8 @@ def _require_resolved(
 
 def whole_report(lab: Lab, study: OpenStudy) -> Report:
     """Return the report as it now stands, with all that its PDF prints."""
-    return completed(compose_report(study.state, study.warnings), study.state)
+    report = completed(compose_report(study.state, study.warnings), study.state)
+    return report.model_copy(update={"comparison": comparison_with_earlier(lab, study, report)})
 
 
 def current_report(lab: Lab, study: OpenStudy) -> Report:
@@ -152,13 +154,7 @@ def open_report(
             which = "signed report" if number is None else f"report {number}"
             raise NotFound(f"Study {study_id} has no {which}.")
         report = reports[-1]
-        content = Report.from_snapshot(
-            report.snapshot,
-            sampling_rate_hz=row.sampling_rate_hz,
-            leads=row.leads,
-            uploaded_on=row.uploaded_at.date(),
-            warnings=row.warnings,
-        )
+        content = stored_report(row, report)
         return report, content, lab.folder.study(row.folder).report(report.folder)
 
 

@@ -3,6 +3,8 @@ import { studyAddress } from "@/commands/ExportDialog";
 import { Briefing, Problems } from "@/signing/Briefing";
 import type { Confirmation } from "@/signing/confirmation";
 import { Impression } from "@/signing/Impression";
+import { BurdenIntervals } from "@/study/BurdenIntervals";
+import { ChangesSinceEarlier } from "@/study/EarlierStudies";
 import { useReview } from "@/study/review";
 import { moment } from "@/ui/format";
 import { Scroll } from "@/ui/Panel";
@@ -33,6 +35,8 @@ export function Sidebar({ shown, onWriteImpression, ...steps }: SidebarProps) {
         {shown.figures.map((group) => (
           <Facts key={group.title} {...group} />
         ))}
+        <ChangesSinceEarlier />
+        <BurdenIntervals />
         {shown.not_assessed.length > 0 && (
           <section>
             <h3>Not assessed</h3>

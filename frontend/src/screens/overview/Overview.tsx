@@ -2,6 +2,7 @@ import { answer, api } from "@/api/client";
 import { between, lengthOf, type Schemas } from "@/api/types";
 import { Link, parameter, setParameters } from "@/browser/router";
 import { viewAddress } from "@/study/addresses";
+import { EarlierStudies } from "@/study/EarlierStudies";
 import { hasPeriod } from "@/study/PeriodChip";
 import { KeysToStrip } from "@/study/pane";
 import { useStudyQuery } from "@/study/queries";
@@ -35,6 +36,7 @@ export function Overview() {
   );
   const show = parameter("show");
   const isTable = show === "hours";
+  const hasNoTimes = show === "variability" || show === "earlier";
   const isByHour = review.summary.value.duration_s >= LEAST_HOURS * 3600;
   const per = isByHour ? "hour" : "minute";
   const counts = (known: Trends) =>
@@ -59,16 +61,19 @@ export function Overview() {
         [null, "Trends"],
         ["hours", "Hourly table"],
         ["variability", "Variability"],
+        ["earlier", "Earlier studies"],
       ]}
       value={show}
       onChange={(show) => setParameters({ show })}
     />
   );
   return (
-    <Panel title="Overview" class="overview grow" {...{ note, tools }}>
+    <Panel title="Overview" class="overview grow" note={!hasNoTimes && note} tools={tools}>
       <KeysToStrip />
       {show === "variability" ? (
         <Variability />
+      ) : show === "earlier" ? (
+        <EarlierStudies />
       ) : isTable || hours.error ? (
         <Loaded query={hours}>{(rows) => <HourTable rows={rows} />}</Loaded>
       ) : trends ? (

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable
 from overread.report.pdf.blocks import Block, Material
 from overread.report.pdf.sections.atrial import atrial
 from overread.report.pdf.sections.beats import ectopy_trends, histograms, templates
+from overread.report.pdf.sections.burden_intervals import burden_intervals
+from overread.report.pdf.sections.comparison import comparison
 from overread.report.pdf.sections.diary import calls, diary, doses
 from overread.report.pdf.sections.episodes import episodes
 from overread.report.pdf.sections.figures import figures
@@ -22,6 +24,7 @@ Layout = Callable[[Material], Block | None]
 SECTIONS: tuple[Layout, ...] = (
     figures,
     calls,
+    comparison,
     episodes,
     atrial,
     diary,
@@ -29,6 +32,7 @@ SECTIONS: tuple[Layout, ...] = (
     days,
     pacing,
     morphologies,
+    burden_intervals,
     variability,
 )
 """In print order, before the strips."""

@@ -85,16 +85,14 @@ def _stack(plot: Plot, edges: list[int], rows: list[list[float | None]], main_co
     names = [*(f"Morphology {n + 1}" for n in range(main_count)), "Others"]
     colours = [*COLOURS[:main_count], MUTED]
     plot.y_axis(np.nanmax(percents.sum(axis=0)), 3)
-    low, right_mm = np.zeros(percents.shape[1]), plot.right_mm
+    low = np.zeros(percents.shape[1])
     for layer, colour in zip(np.nan_to_num(layers), colours, strict=True):
         plot.bars(np.array(edges), low, np.where(layer > 0, low + layer, 0), colour)
         low += layer
-    for name, colour in list(zip(names, colours, strict=True))[: len(rows)][::-1]:
-        plot.text(right_mm, 1.8, name, "right", colour, bold=True)
-        right_mm -= 4 + 1.35 * len(name)
-    if (is_blank := np.isnan(percents[0])).any():
-        plot.bars(np.array(edges), 0, is_blank * plot.y_top, MUTED, opacity=0.12)
-        plot.text(right_mm, 1.8, "Shaded: no data", "right")
+    is_blank = np.isnan(percents[0])
+    plot.bars(np.array(edges), 0, is_blank * plot.y_top, MUTED, opacity=0.12)
+    legend = dict(zip(names[: len(rows)], colours, strict=False))
+    plot.legend(legend | ({"Shaded: no data": MUTED} if is_blank.any() else {}))
 
 
 def _strip(group: PvcMorphology, colour: str, material: Material) -> Block:

@@ -1,0 +1,205 @@
+"""How far the PVC and PAC burdens could move if every beat were reviewed.
+
+A label is wrong with log odds of: a line in the scan's own log odds, plus a shift shared by the
+recording, plus one shared by the template. Mistakes come in batches, so those shifts, and not the
+beats one by one, set an interval's width. Reviewed beats say what the shifts are.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overread.core.beats import Label, Origin
+from overread.core.scan import Subject
+from overread.review.findings.span_masks import sorted_inside
+from overread.review.state import StudyState
+from overread.review.summary.assessment import unassessed
+from overread.review.values import Value
+
+CONFIDENCE_PERCENT = 95
+DRAWS = 2000
+LOG_ODDS = np.arange(-10, 11)  # the scan's, rounded
+SHIFTS = np.arange(-14.0, 15)
+RECORDING_SCORES = np.linspace(-3, 3, 13)  # in standard deviations
+LEAST_SD = 0.5  # half a step of SHIFTS
+USUAL_SHARE = 0.02  # of all beats, in a template
+# Alike beats are reviewed together and the doubtful first, so each says less than a random one.
+ANSWER_WEIGHT = 0.1
+
+Table = NDArray[np.float64]
+Topic = Literal["v_beats", "s_beats"]
+
+
+@dataclass(frozen=True, slots=True)
+class ErrorModel:
+    slope: float  # on the beat's own log odds
+    intercept: float
+    template_slope: float  # on the mean of its template's
+    size_slope: float  # on the log of the template's share of the beats
+    recording_sd: float
+    template_sd: float
+    sd_power: float  # of that share: a large template is seldom wrong as a whole
+
+
+# By class, for beats that were given it and for the rest: `scripts/bench burden_intervals --fit`.
+ERROR_MODELS = {
+    Label.VENTRICULAR: (
+        ErrorModel(0.33, -3.17, 0.48, -1.0, 4.0, 4.0, 0.21),
+        ErrorModel(0.79, -1.24, 0.17, -0.59, 3.24, 1.58, -0.01),
+    ),
+    Label.SUPRAVENTRICULAR: (
+        ErrorModel(0.65, 0.24, -0.08, -0.28, 2.43, 2.0, 0.05),
+        ErrorModel(0.9, -2.08, 0.15, 0.59, 2.52, 2.76, -0.13),
+    ),
+}
+_CLASSES: dict[Topic, tuple[Label, int]] = {  # with its column of `Scan.class_chances`
+    "v_beats": (Label.VENTRICULAR, 2),
+    "s_beats": (Label.SUPRAVENTRICULAR, 1),
+}
+
+
+class BurdenInterval(Value):
+    topic: Topic
+    percent: float
+    low_percent: float
+    high_percent: float
+    """The 95% interval, widened to tenths. It assumes right spans, and no missed beats."""
+    unreviewed_count: int
+    """The beats of this class that nobody has accepted or labelled."""
+    threshold_percent: float | None
+    could_cross: bool
+    """Whether the interval holds the threshold."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Tally:
+    """Counts of beats, each shaped (templates, LOG_ODDS that the scan's label is wrong)."""
+
+    unreviewed: Table
+    right: Table
+    wrong: Table
+    beat_count: int  # of the whole recording
+
+
+def burden_intervals(state: StudyState) -> list[BurdenInterval]:
+    """Return those of the assessed classes; none if the scan's method gives no probabilities."""
+    figures = state.figures
+    if state.scan.class_chances is None or not len(state.scan.beats) or not figures.beat_count:
+        return []
+    intervals, hidden = [], unassessed(state)
+    for topic, (label, _) in _CLASSES.items():
+        if Subject(topic) in hidden:
+            continue
+        given, others = tallies(state, topic)
+        random = np.random.default_rng(0)  # the same labels must give the same interval
+        lost, gained = (
+            _draw_errors(tally, model, random)
+            for tally, model in zip((given, others), ERROR_MODELS[label], strict=True)
+        )
+        tail = (100 - CONFIDENCE_PERCENT) / 2
+        changes = np.percentile(gained - lost, (tail, 100 - tail))
+        counts = figures.beats[label.symbol] + np.array([min(changes[0], 0), 0, max(changes[1], 0)])
+        low, percent, high = (100 * counts / figures.beat_count).tolist()
+        limit = state.notes.thresholds.high_v_burden_percent if topic == "v_beats" else None
+        intervals.append(
+            BurdenInterval(
+                topic=topic,
+                percent=percent,
+                low_percent=math.floor(10 * low) / 10,
+                high_percent=math.ceil(10 * high) / 10,
+                unreviewed_count=given.unreviewed.sum(),
+                threshold_percent=limit,
+                could_cross=limit is not None and low < limit <= high,
+            )
+        )
+    return intervals
+
+
+def tallies(state: StudyState, topic: Topic) -> tuple[Tally, Tally]:
+    """Return the tally of the beats that the scan gave this class, and that of the others."""
+    (label, column), scan, masks = _CLASSES[topic], state.scan, state.findings.masks
+    assert scan.class_chances is not None
+    beats = state.findings.labels.beats
+    is_left_out = sorted_inside(beats.samples, masks.beatless)
+    if label is Label.SUPRAVENTRICULAR:
+        is_left_out |= sorted_inside(beats.samples, masks.af_or_flutter)
+    chances, scan_labels = scan.class_chances[:, column], scan.beats.labels
+    if beats.samples is not scan.beats.samples:
+        rows = scan.beats.samples.searchsorted(beats.samples).clip(max=len(scan.beats) - 1)
+        chances, scan_labels = chances[rows], scan_labels[rows]
+        is_left_out |= scan.beats.samples[rows] != beats.samples  # a person put it there
+    was_given = scan_labels == label.value
+    is_wrong = was_given != (beats.labels == label.value)
+    verdicts = (beats.origins != Origin.SCAN.value) * (1 + is_wrong.view(np.uint8))
+    cells = ((beats.templates + 1) * 2 + was_given) * 3 + verdicts
+    cells = cells * len(LOG_ODDS) + _LOG_ODDS_ROWS[chances.view(np.uint16)]
+    shape = (int(beats.templates.max()) + 2, 2, 3, len(LOG_ODDS))
+    counts = np.bincount(cells[~is_left_out], minlength=math.prod(shape)).reshape(shape)
+
+    def tally(side: NDArray[np.intp]) -> Tally:
+        unreviewed, right, wrong = side[side.any(axis=(1, 2))].transpose(1, 0, 2).astype(float)
+        return Tally(unreviewed=unreviewed, right=right, wrong=wrong, beat_count=len(beats))
+
+    return tally(counts[:, 1, :, ::-1]), tally(counts[:, 0])
+
+
+def posterior(tally: Tally, model: ErrorModel, answer_weight: float) -> tuple[Table, Table]:
+    """Return how likely the reviewed beats make each shift.
+
+    First the recording's, as a log that sums to the answers' likelihood. Then, given that, each
+    template's whole shift, shaped (the recording's, templates, the whole).
+    """
+    log_odds = _log_odds(model)
+    fits = -answer_weight * (
+        tally.wrong @ np.logaddexp(0, -log_odds) + tally.right @ np.logaddexp(0, log_odds)
+    )
+    best = fits.max(axis=1, keepdims=True)
+    counts = tally.unreviewed + tally.right + tally.wrong
+    sizes = counts.sum(axis=1) / (USUAL_SHARE * tally.beat_count)
+    means = model.intercept + model.size_slope * np.log(sizes)
+    means += model.template_slope * (counts @ LOG_ODDS) / counts.sum(axis=1)
+    scales = sizes**model.sd_power
+    means = means + model.recording_sd * scales * RECORDING_SCORES[:, None]
+    sds = np.maximum(model.template_sd * scales, LEAST_SD)[:, None]
+    joint = _normal((SHIFTS - means[..., None]) / sds) * np.exp(fits - best)
+    marginal = joint.sum(axis=2) + np.finfo(float).tiny
+    log_prior = np.log(_normal(RECORDING_SCORES))
+    return log_prior + np.log(marginal).sum(axis=1) + best.sum(), joint / marginal[..., None]
+
+
+def _draw_errors(tally: Tally, model: ErrorModel, random: np.random.Generator) -> Table:
+    """Return `DRAWS` likely counts of the wrong labels among the unreviewed beats."""
+    log_weights, of_templates = posterior(tally, model, ANSWER_WEIGHT)
+    weights = np.exp(log_weights - log_weights.max())
+    expected = tally.unreviewed @ (1 / (1 + np.exp(-_log_odds(model))))
+    totals = []
+    for shift, draws in enumerate(random.multinomial(DRAWS, weights / weights.sum())):
+        chosen = random.random((draws, len(expected), 1)) > of_templates[shift].cumsum(axis=1)
+        shifts = chosen.sum(axis=2).clip(max=len(SHIFTS) - 1)
+        totals.append(expected[np.arange(len(expected)), shifts].sum(axis=1))
+    counts = random.poisson(random.permutation(np.concatenate(totals)))
+    return np.minimum(counts, tally.unreviewed.sum())
+
+
+def _log_odds(model: ErrorModel) -> Table:
+    """Return the log odds of a wrong label, shaped (LOG_ODDS, SHIFTS)."""
+    return model.slope * LOG_ODDS[:, None] + SHIFTS
+
+
+def _normal(scores: Table) -> Table:
+    density: Table = np.exp(-0.5 * scores**2) + np.finfo(float).tiny
+    return density / density.sum(axis=-1, keepdims=True)
+
+
+def _log_odds_rows() -> NDArray[np.uint8]:
+    """Return the row of LOG_ODDS for each 16-bit float, by its bits, to spare the logarithms."""
+    chances = np.arange(np.float16(1).view(np.uint16) + 1, dtype=np.uint16).view(np.float16)
+    odds = (chances.astype(float) + 1e-9) / (1 - chances.astype(float) + 1e-4)
+    rows = np.rint(np.log(odds)).clip(LOG_ODDS[0], LOG_ODDS[-1]) - LOG_ODDS[0]
+    return np.pad(rows, (0, 2**16 - len(rows)), mode="edge").astype(np.uint8)
+
+
+_LOG_ODDS_ROWS = _log_odds_rows()

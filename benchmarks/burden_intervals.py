@@ -1,0 +1,136 @@
+"""How often a burden's 95% interval holds the reference burden, before and during review.
+
+    scripts/bench burden_intervals [--scans DIR] [--fit]
+
+Each record is scanned by networks that left its patient out, and reviewed by `reviewer.py`.
+"""
+
+import argparse
+import json
+from dataclasses import astuple, replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import logsumexp
+
+from benchmarks.cross_validation import scan_unseen
+from benchmarks.reviewer import Reviewer
+from benchmarks.tables import print_table
+from overread.core.beats import Origin
+from overread.core.matching import match_beats, match_window_samples
+from overread.core.spans import inside
+from overread.evaluation.labelling import Labelling
+from overread.review.guidance.burden_intervals import (
+    ErrorModel,
+    burden_intervals,
+    posterior,
+    tallies,
+)
+from overread.store.scan_file import load_scan, save_scan
+from tests.review.building import Desk
+from training.manifest import sources
+
+SETS = {"Fitted on": ("mitdb", "svdb"), "Check set": ("check",)}
+ACTIONS = (0, 12)
+TOPICS = {"v_beats": ("PVC", "V", "Vr"), "s_beats": ("PAC", "S", "AaJS")}  # ours, the reference's
+FREQUENT_PERCENT = 1
+
+
+def records(databases, cache):
+    """Yield each unpaced record's scan and reference."""
+    for source in (source for database in databases for source in sources(database)):
+        stored = cache and cache / source.database / f"{source.name}.npz"
+        if stored and stored.exists():
+            scan = load_scan(stored)
+        else:
+            scan = scan_unseen(source, one_lead=False)
+            if stored:
+                stored.parent.mkdir(parents=True, exist_ok=True)
+                save_scan(scan, stored)
+        path = source.path.with_suffix(".atr")
+        reference = Labelling.read(path, scan.sampling_rate_hz, scan.sample_count)
+        if reference.has_symbol("/").mean() < 0.5:
+            yield scan, reference
+
+
+def outcomes(scan, reference):
+    """Yield the actions so far, an interval, and the reference's burden in readable signal."""
+    reviewer = Reviewer(scan, reference)
+    steps = reviewer.follow_queue()
+    for actions, more in zip(ACTIONS, np.diff(ACTIONS, prepend=0).tolist(), strict=True):
+        list(islice(steps, more))
+        is_readable = ~inside(reference.samples, reviewer.state.findings.masks.beatless)
+        for interval in burden_intervals(reviewer.state):
+            is_of_class = reference.has_symbol(TOPICS[interval.topic][2])
+            yield actions, interval, 100 * is_of_class[is_readable].mean()
+
+
+def summarise(pairs):
+    low, high, truth = np.array([(i.low_percent, i.high_percent, true) for i, true in pairs]).T
+    is_covered, is_frequent = (low <= truth) & (truth <= high), truth >= FREQUENT_PERCENT
+    settled = [(i, true) for i, true in pairs if i.threshold_percent and not i.could_cross]
+    wrong = sum(
+        (i.percent >= i.threshold_percent) != (t >= i.threshold_percent) for i, t in settled
+    )
+    return {
+        "covered": f"{is_covered.sum()} of {len(pairs)}",
+        "covered_frequent": f"{is_covered[is_frequent].sum()} of {is_frequent.sum()}",
+        "median_width_frequent": round(float(np.median((high - low)[is_frequent])), 1),
+        "wrongly_settled": f"{wrong} of {len(settled)}" if settled else None,
+    }
+
+
+def answered(scan, reference):
+    """Return the study with every beat labelled from the reference, and the spans as scanned."""
+    window = match_window_samples(scan.sampling_rate_hz)
+    pairs = match_beats(reference.samples, scan.beats.samples, window)
+    labels = np.full(len(scan.beats), ord("N"), np.uint8)
+    for _, ours, theirs in TOPICS.values():
+        labels[pairs.test[reference.has_symbol(theirs)[pairs.reference]]] = ord(ours)
+    origins = np.full_like(labels, Origin.BULK_EDIT)
+    state = Desk(scan).state
+    beats = replace(scan.beats, labels=labels, origins=origins)
+    findings = replace(state.findings, labels=replace(state.findings.labels, beats=beats))
+    return replace(state, findings=findings)
+
+
+def fit(cache):
+    """Print the error models of greatest likelihood."""
+    states = [answered(*record) for record in records(SETS["Fitted on"], cache)]
+
+    def cost(values, side):
+        return -sum(logsumexp(posterior(one, ErrorModel(*values), 1)[0]) for one in side)
+
+    start = astuple(ErrorModel(0.6, 0, 0.3, 0, 1, 2, 0))
+    bounds = (0, 2), (-5, 5), (-1, 2), (-2, 2), (0.3, 4), (0.5, 4), (-0.5, 0.5)
+    for topic in TOPICS:
+        for side in zip(*(tallies(state, topic) for state in states), strict=True):
+            best = minimize(cost, start, (side,), bounds=bounds, tol=1e-6).x
+            print(topic, ErrorModel(*best.round(2).tolist()))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--scans", type=Path, help="keep the scans here, and use those kept")
+    parser.add_argument("--fit", action="store_true", help="print new error models")
+    options = parser.parse_args()
+    if options.fit:
+        fit(options.scans)
+        return
+    results = {}
+    for name, databases in SETS.items():
+        found = [row for record in records(databases, options.scans) for row in outcomes(*record)]
+        for topic, (title, *_) in TOPICS.items():
+            for actions in ACTIONS:
+                pairs = [(i, true) for n, i, true in found if (n, i.topic) == (actions, topic)]
+                results[name, title, actions] = summarise(pairs)
+    header = ["Patients", "Burden", "Actions", "Covered", "Covered, at 1% or more"]
+    header += ["Median width there (points)", "Wrongly said to stay one side of 10%"]
+    print_table(header, ([*key, *row.values()] for key, row in results.items()))
+    print(json.dumps({" ".join(map(str, key)): row for key, row in results.items()}))
+
+
+if __name__ == "__main__":
+    main()
