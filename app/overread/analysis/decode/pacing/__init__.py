@@ -63,8 +63,6 @@ def decode_pacing(
             shapes = Shapes(beats, suggests_pacing, limits)
             share = limits.plain_paced_share if are_plain else limits.paced_share
             in_ventricle = has_spike | shapes.mostly(suggests_pacing, share)
-            if not are_plain:
-                in_ventricle |= shapes.on_time(in_ventricle)
             is_fused = fused_beats(beats, in_ventricle, limits)
             in_ventricle[0] |= _is_cut_from_its_spike(beats_s, in_ventricle, limits)
 

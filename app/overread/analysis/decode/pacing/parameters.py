@@ -38,6 +38,9 @@ class PacingParameters:
     largest_complex: float = 6.0
     impulse_samples: float = 0.92
     impulse_complex: float = 0.3
+    tall_ms: float = 5.4
+    tall_lead_in: float = 4.5
+    tall_complex: float = 0.45
 
     # A beat's mark on a spike with no QRS.
     marked_ms: float = 4.5
@@ -57,8 +60,6 @@ class PacingParameters:
     train_s: tuple[float, float] = (0.4, 1.55)
 
     shape_radius: float = 0.35
-    on_time_radius: float = 0.7
-    on_time: float = 0.04
     proving_share: float = 0.4  # of a shape's beats, with a blunt spike
     paced_share: float = 0.5
     plain_paced_share: float = 0.8

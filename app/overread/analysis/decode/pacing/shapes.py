@@ -10,7 +10,6 @@ from overread.analysis.signal.arrays import (
     Indices,
     Mask,
     moving_mean,
-    moving_quantiles,
     norm,
     shifted,
 )
@@ -27,7 +26,7 @@ class Shapes:
     """The beats around the QRS-T shapes that some chosen beats have, whatever their size."""
 
     def __init__(self, beats: BeatEvidence, chosen: Mask, limits: PacingParameters) -> None:
-        self._terms, self._rr_s, self._limits = beats.morphology.qrs_t, beats.rr_s, limits
+        self._terms, self._limits = beats.morphology.qrs_t, limits
         self.centres = find_centres(self._sample(chosen), limits.shape_radius, MOST_SHAPES)
         batches = np.split(np.arange(len(chosen)), range(BATCH_BEATS, len(chosen), BATCH_BEATS))
         found = [nearest(self._points(rows), self.centres) for rows in batches]
@@ -51,14 +50,6 @@ class Shapes:
                 if locally:
                     found[is_member] |= moving_mean(spiked.astype(np.float32), LOCAL_BEATS) >= share
         return found
-
-    def on_time(self, is_paced: Mask) -> Mask:
-        """Return the beats roughly of a paced shape that keep the time of paced beats around."""
-        limits, rr_s = self._limits, self._rr_s
-        (usual_s,) = moving_quantiles(rr_s, 4, 0.5)
-        is_on_time = np.abs(rr_s - usual_s) <= limits.on_time * usual_s
-        is_among = moving_mean(is_paced.astype(np.float32), 4) > 0.6
-        return is_on_time & is_among & (self._distance <= limits.on_time_radius)
 
     def like_commonest(self) -> Mask:
         return (self._shape == 0) & (self._distance <= self._limits.shape_radius)

@@ -68,6 +68,9 @@ class SpikeFinder:
         # No QRS is as narrow as one sample, so less of a complex need follow such a spike.
         is_impulse = found.width_ms <= limits.impulse_samples * self._step_ms
         is_blunt |= is_impulse & (found.complex_size >= limits.impulse_complex)
+        # A unipolar spike can be twice as tall as its complex, and is then plainly no R wave.
+        is_unipolar = (found.width_ms <= limits.tall_ms) & (found.lead_in >= limits.tall_lead_in)
+        is_blunt |= is_unipolar & (found.complex_size >= limits.tall_complex)
         is_blunt &= found.lead_in >= ease * limits.blunt_lead_in
         is_blunt &= self._is_tall & (found.stillness >= ease * limits.blunt_stillness)
         is_blunt &= found.complex_size <= limits.largest_complex  # or it is a ripple before a QRS
@@ -82,11 +85,8 @@ class SpikeFinder:
         to_next_s = np.diff(self._times_s, append=np.inf)
         is_paired = (to_next_s >= 0.11) & (np.diff(self.beats, append=-1) == 0)
         is_ahead |= self.leads_qrs & is_paired & np.roll(self._is_narrow, -1)
-        # Before a plain ventricular spike, a smaller one will do.
-        opens_pair = is_paired & np.roll(self._is_plain & self.leads_qrs, -1)
-        is_small = self._agrees(opens_pair & (self._found.width_ms <= limits.sharp_ms))
         is_ahead &= self._is_narrow
-        return is_small | is_ahead & (
+        return is_ahead & (
             self._agrees(self._is_narrow) | self._agrees(self._is_plain, needs_likeness=False)
         )
 
