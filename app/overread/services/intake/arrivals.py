@@ -200,7 +200,7 @@ def _listing(db: Session, row: ArrivalRow) -> WatchedFile:
         state="waiting" if row.status == ArrivalStatus.WAITING else "refused",
         file_name=row.file_name,
         arrived_at=row.arrived_at,
-        reason=row.reason,
+        reason=row.reason.removeprefix(f"{Path(row.file_name).name}: "),
         details=details,
         duration_s=row.contents.get("duration_s"),
         likely_orders=order_listings(db, [order for order in likely if not why_closed(db, order)]),

@@ -52,7 +52,7 @@ export function Picker<Item extends { id: number }>(props: PickerProps<Item>) {
           onKeyDown={(event) => event.key === "Enter" && event.preventDefault()}
         />
       </Field>
-      <div class="picker">
+      <div class="record-picker">
         <Loaded query={found}>{choices}</Loaded>
       </div>
     </>
@@ -72,7 +72,7 @@ export function PatientPicker(props: {
   const draw = (patient: Patient) => (
     <span>
       <PatientLine patient={patient} />{" "}
-      <span class="muted">{count(patient.study_count, "study", "studies")}</span>
+      <span class="muted">· {count(patient.study_count, "study", "studies")}</span>
     </span>
   );
   const queryKey = `patients-${props.except}`;

@@ -28,7 +28,7 @@ export function PatientLink({ patient }: { patient: Patient }) {
 export function PatientLine({ patient }: { patient: Patient }) {
   return (
     <span>
-      <b>{nameOf(patient)}</b> {factsOf(patient)}
+      <b>{nameOf(patient)}</b> · {factsOf(patient)}
     </span>
   );
 }
