@@ -70,6 +70,10 @@ class Stretches:
         row = int(self.stops.searchsorted(sample, side="right"))
         return row if row < len(self) and self.starts[row] <= sample else None
 
+    def pool_of(self, row: int) -> slice:
+        """Return the rows whose waves were bounded together with this one's."""
+        return slice(*self.pools.searchsorted(self.pools[row] + np.arange(2)).tolist())
+
     def at_ms(self, marker: Marker) -> Floats:
         return self.markers_ms[MARKERS.index(marker)]
 

@@ -37,6 +37,7 @@ from overread.review.summary.assessment import (
 from overread.review.summary.burdens import ventricular_rate_bpm
 from overread.review.summary.drafting.rhythm import rhythm_name
 from overread.review.summary.ectopy import Grouping, ectopy_groupings
+from overread.review.summary.holter_intervals import HolterIntervals, holter_intervals
 from overread.review.summary.measurements import measure
 from overread.review.summary.pacing import PacingSummary, pacing_summary
 from overread.review.summary.rate_spreads import RateRange, day_and_night_rates
@@ -129,6 +130,8 @@ class Report(Value):
     """The median by Fridericia, for later studies to compare with."""
     comparison: StudyComparison | None = None
     """From the services, which can find the patient's other studies."""
+    intervals: HolterIntervals | None = None
+    """From `completed`."""
 
     @classmethod
     def from_snapshot(cls, snapshot: dict[str, Any], **recording: Any) -> Self:
@@ -263,6 +266,7 @@ def completed(report: Report, state: StudyState) -> Report:
         "variability": study_variability(state),
         "pacing": pacing_summary(state),
         "burden_intervals": burden_intervals(state),
+        "intervals": holter_intervals(state),
     }
     return report.model_copy(update=parts)
 

@@ -9,7 +9,7 @@ from overread.report.topics import TOPICS
 from overread.review.clock import full_date
 from overread.review.findings.figures import RateExtreme
 from overread.review.findings.pacemaker_failures import FAILURE_KINDS
-from overread.review.kinds import EpisodeKind
+from overread.review.kinds import MEASURED_SPANS, EpisodeKind
 from overread.review.summary.wording import (
     capitalised,
     count,
@@ -214,7 +214,7 @@ def _extent(report: Report, kind: EpisodeKind) -> str:
         return (
             f"{totals.count:,} ({figures.long_pause_count or 'none'} lasting {limit_s:g} s or more)"
         )
-    if kind.spec.statement == "episodes":
+    if kind.spec.statement == "episodes" or kind.value in MEASURED_SPANS:
         return f"{count(totals.count, 'episode')}, {duration(totals.total_s)}"
     return count(totals.count, "run") if kind.spec.is_run else f"{totals.count:,}"
 
@@ -222,6 +222,11 @@ def _extent(report: Report, kind: EpisodeKind) -> str:
 def limits_in_words(report: Report) -> str:
     t = report.notes.thresholds
     intervals = f" Long PR over {t.long_pr_ms} ms; call now at a QTc of {t.critical_qtc_ms} ms."
+    if Subject.BUNDLE_BRANCH_BLOCK not in report.unassessed:
+        intervals += f" Wide QRS from {t.wide_qrs_ms} ms."
+    if report.intervals:
+        intervals += f" First-degree block lasts {t.first_degree_s:g} s;"
+        intervals += f" an ST episode is {t.st_deviation_mv:g} mV for {t.st_episode_s:g} s."
     return (
         f"Limits: pause {t.shortest_pause_s:g} s;"
         f" bradycardia under {t.bradycardia_bpm:g} and tachycardia"

@@ -6,6 +6,7 @@ import { Disclosure } from "@/screens/disclosure/Disclosure";
 import { Events } from "@/screens/events/Events";
 import { HandOver } from "@/screens/hand-over/HandOver";
 import { History } from "@/screens/history/History";
+import { Intervals } from "@/screens/intervals/Intervals";
 import { Overview } from "@/screens/overview/Overview";
 import { Pacing } from "@/screens/pacing/Pacing";
 import { Queue } from "@/screens/queue/Queue";
@@ -24,6 +25,7 @@ export const viewComponents: Record<ViewName, ComponentType> = {
   templates: Templates,
   timing: Timing,
   pacing: Pacing,
+  intervals: Intervals,
   events: Events,
   strip: Viewer,
   disclosure: Disclosure,

@@ -58,7 +58,7 @@ function Band({ span, ruler, editableAt }: Omit<SpanBandsProps, "spans"> & { spa
     });
   }
 
-  const { name, colour } = SPANS[span.kind];
+  const { name, colour, isMeasured } = SPANS[span.kind];
   const detail = DETAIL_NAMES[span.detail ?? ""];
   const select = (press: PointerEvent) =>
     followPress(press, { onClick: () => review.cursor.mark(rangeOf(span), span.kind) });
@@ -66,6 +66,7 @@ function Band({ span, ruler, editableAt }: Omit<SpanBandsProps, "spans"> & { spa
     <div
       class={canEdit ? "band editable" : "band"}
       data-kind={span.kind}
+      data-measured={isMeasured || undefined}
       style={{ ...ruler.place(start_sample, stop_sample), "--tone": `var(--${colour})` }}
     >
       <span class="band-name" onPointerDown={canEdit ? select : undefined}>

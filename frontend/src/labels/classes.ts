@@ -70,6 +70,8 @@ interface SpanSpec {
   hidesBeats: boolean;
   /** Each span is one occurrence, and is not joined to those that it touches. */
   isEvent: boolean;
+  /** It comes from the median beats, and can lie beside any rhythm. */
+  isMeasured: boolean;
 }
 
 export const EPISODES: Record<EpisodeKind, EpisodeSpec> = kinds.episodes;

@@ -22,6 +22,8 @@ function describeEdit(edit: Edit): string {
     case "insert":
     case "move":
       return `${edit.kind} a beat`;
+    case "move_stretch_markers":
+      return `${edit.markers ? "move" : "reset"} the markers of a median beat`;
     case "accept_range":
       return "accept a finding";
     case "accept_rest":

@@ -63,6 +63,7 @@ def coded_figures(report: Report) -> Iterator[CodedFigure]:
     pause = figures.episodes[EpisodeKind.PAUSE].longest
     longest_s = pause.duration_s if pause else None
     yield "longest_pause_s", "Longest pause", withheld(EpisodeKind.PAUSE), longest_s, "s"
+    yield from _interval_figures(report)
     yield from _ectopy_figures(report)
     yield from _variability_figures(report)
 
@@ -92,3 +93,11 @@ def _variability_figures(report: Report) -> Iterator[CodedFigure]:
     if found := report.variability.turbulence:
         yield "turbulence_onset_percent", "Turbulence onset", None, found.onset_percent, "%"
         yield "turbulence_slope", "Turbulence slope", None, found.slope_ms_per_beat, "ms/{beat}"
+
+
+def _interval_figures(report: Report) -> Iterator[CodedFigure]:
+    if report.intervals is None or "intervals" in report.rejected_keys:
+        return
+    for trend in report.intervals.trends:
+        if trend.lead is None and trend.name != "qtc_other":
+            yield f"{trend.name}_ms", f"Median {trend.label}", None, trend.median, "ms"

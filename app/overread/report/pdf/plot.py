@@ -39,8 +39,11 @@ class Plot(Drawing):
         shares = (np.asarray(values) - self.y_bottom) / (self.y_top - self.y_bottom)
         return self.bottom_mm - (self.bottom_mm - TITLE_MM) * shares
 
-    def y_axis(self, highest: float, steps: int, lowest: float = 0) -> None:
-        """Set the range to round whole numbers around the data, and draw about `steps` levels."""
+    def y_axis(self, highest: float, steps: int, lowest: float = 0, divisor: int = 1) -> None:
+        """Set the range to round whole numbers around the data, and draw about `steps` levels.
+
+        Their labels are divided by `divisor`, for an axis of fractions.
+        """
         rough = max(highest - lowest, steps) / steps
         power = 10 ** math.floor(math.log10(rough))
         step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
@@ -49,7 +52,7 @@ class Plot(Drawing):
         for value in range(int(self.y_bottom), int(self.y_top) + 1, step):
             y = float(self.y(value))
             self.rules([self.left_mm, y, self.right_mm, y])
-            self.text(self.left_mm - 1, y, f"{value:,}", "right")
+            self.text(self.left_mm - 1, y, f"{value / divisor:,.10g}", "right")
 
     def x_axis(self, ticks: Sequence[tuple[float, str]]) -> None:
         for value, words in ticks:

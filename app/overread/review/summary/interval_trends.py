@@ -151,7 +151,7 @@ def _interval_trends(measured: Measured, state: StudyState) -> Iterator[Trend]:
         is_beyond=None if is_adjusted else is_long,
     )
     if is_adjusted:
-        label = "QTc, adjusted for wide QRS"
+        label = "QTc (adjusted)"
         yield Trend(
             name="qtc_adjusted",
             label=label,

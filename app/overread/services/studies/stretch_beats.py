@@ -35,7 +35,7 @@ def stretch_beat(lab: Lab, study_id: int, sample: int, st_lead: int | None) -> S
     row = int(np.abs(stretches.samples - sample).argmin()) if row is None else row
     rows, reference_uv = slice(row, row + 1), None
     if st_lead is None:
-        rows = slice(*stretches.pools.searchsorted(stretches.pools[row] + np.arange(2)))
+        rows = stretches.pool_of(row)
     elif st_lead >= len(stretches.leads):
         raise NotFound("The scan has no such lead.")
     elif st and (usual := int(st.reference_rows[st_lead, st.days[row]])) >= 0:

@@ -14,6 +14,7 @@ from overread.report.pdf.sections.comparison import comparison
 from overread.report.pdf.sections.diary import calls, diary, doses
 from overread.report.pdf.sections.episodes import episodes
 from overread.report.pdf.sections.figures import figures
+from overread.report.pdf.sections.intervals import intervals, st_segments
 from overread.report.pdf.sections.morphologies import morphologies
 from overread.report.pdf.sections.pacing import pacing
 from overread.report.pdf.sections.periods import days, hours
@@ -31,6 +32,8 @@ SECTIONS: tuple[Layout, ...] = (
     doses,
     days,
     pacing,
+    intervals,
+    st_segments,
     morphologies,
     burden_intervals,
     variability,

@@ -1,0 +1,21 @@
+import type { Schemas } from "@/api/types";
+
+export type Trend = Schemas["TrendSummary"];
+
+const DIGITS: Record<string, number> = { ms: 0, mV: 2, "mV/s": 1 };
+
+/** A value rounded as the report rounds it, without its unit. */
+export const figure = (value: number, unit: string) =>
+  value
+    .toFixed(DIGITS[unit] ?? 0)
+    .replace(/^-(?=[0.]+$)/, "")
+    .replace("-", "−");
+
+/** The number of an ST trend's lead; undefined for an interval. */
+export const stLeadOf = ({ name, lead }: Trend) =>
+  lead === null ? undefined : Number(name.split("_").at(-1));
+
+export function limitWords({ limit, lead, unit }: Trend): string {
+  if (limit === null) return "";
+  return lead === null ? `${limit} ${unit}` : `±${limit} ${unit}`;
+}
