@@ -23,5 +23,5 @@ def test_calipers_are_kept_and_printed_and_the_totals_withhold_what_the_report_d
     ready(page)
     (kept,) = study.get()["notes"]["strips"].values()
     assert kept["calipers"] == {"start_sample": samples[7], "stop_sample": samples[8]}
-    last_page = page_texts(study.client.get(study.url + "/report").content)[-1]
-    assert f"Calipers: {reading}" in last_page
+    printed = " ".join(page_texts(study.client.get(study.url + "/report").content))
+    assert f"Calipers: {reading}" in printed

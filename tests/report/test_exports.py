@@ -176,15 +176,15 @@ def test_the_exports_give_the_same_figures_as_the_screen(scan, data):
 def test_the_pdf_gives_the_same_figures_as_the_screen(scan, data):
     scan = replace(scan, sample_count=max(scan.sample_count, 121_000))  # so that it is a Holter
     state = edited_desk(scan, data).state
-    pages = page_texts(pdf_of(state), 3)
+    printed = " ".join(page_texts(pdf_of(state), 2))
     for group in figures_in_words(compose_report(state)):  # what the confirm screen shows
         for name, value in group.rows:
-            assert f"{name}{value}".replace(" ", "") in pages[0].replace(" ", "")
+            assert f"{name}{value}".replace(" ", "") in printed.replace(" ", "")
     if state.figures.analysable_s:
         counted = Counter(state.findings.beats.symbols)
-        assert f"Beats {counted.total():,}" in pages[0]
-        totals = " ".join(pages).split(" All ")[-1].replace(",", "").split()
-        assert [int(totals[n]) for n in (1, 5, 8)] == [counted.total(), counted["V"], counted["S"]]
+        assert f"Beats {counted.total():,}" in printed
+        for name, number in (("PVCs", counted["V"]), ("PACs", counted["S"])):
+            assert not number or f"{name} {number:,} (" in printed or f"{name} rejected" in printed
 
 
 def test_every_export_of_labels_names_a_rejected_finding(tmp_path):

@@ -4,8 +4,11 @@ import pytest
 
 from overread.core.spans import Span, SpanKind
 from overread.report.content import completed, compose_report
+from overread.report.pdf.blocks import Material
+from overread.report.pdf.sections.periods import hours
 from overread.report.summary import figures_in_words
 from overread.review.details import StudyDetails
+from tests.report.studies import HEADING
 from tests.review.building import Desk, make_scan
 
 
@@ -32,6 +35,14 @@ def test_day_and_night_have_their_own_rates():
         50,
     )
     assert not whole_report(Desk(scan)).day_and_night
+
+
+def test_the_hours_total_is_the_reports_and_leaves_out_what_there_is_none_of():
+    state = Desk(make_scan("NNNV" * 1400)).state
+    material = Material(report=compose_report(state), state=state, recording=None, heading=HEADING)
+    (table,) = hours(material)["blocks"]
+    total = dict(zip(table["header"], table["rows"][-1], strict=True))
+    assert (total["Beats"], total["PVCs"], "PACs" in total) == ("5,600", "1,400", False)
 
 
 def test_af_is_compared_with_sinus_rhythm_by_its_share_of_time():

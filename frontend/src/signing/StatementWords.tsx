@@ -27,8 +27,9 @@ export function StatementWords({ statement }: { statement: Statement }) {
         <span class="wording">{text}</span>
         {correlation && status !== "rejected" && (
           <span class="small correlation">
-            {statement.correlation ? "With arrhythmia: " : "With arrhythmia, suggested: "}
+            {statement.correlation ? "Confirmed: " : "Suggested: "}
             <b>{CORRELATIONS[correlation].toLowerCase()}</b>
+            {correlation !== "not_assessable" && " with an arrhythmia"}
           </span>
         )}
         {status === "reworded" && <span class="muted small">Drafted: {drafted}</span>}

@@ -136,6 +136,8 @@ def histograms(report: Report, state: StudyState, examples: Examples) -> list[Dr
         label: examples.qrs_features(label, QRS_EXAMPLES)
         for label in (Label.NORMAL, *ectopic, Label.PACED)
     }
+    if sum(len(widths) >= LEAST_CHARTED for widths, _ in features.values()) < 2:
+        features = {}  # they are there to compare the classes
     widths, sizes = ({label: pair[n] for label, pair in features.items()} for n in (0, 1))
     return [
         _histogram("RR interval (ms): beats", {Label.NORMAL: rr_ms}, np.arange(0, 2021, 20), 250),

@@ -60,6 +60,7 @@ def content(report: Report, heading: Heading) -> dict[str, Any]:
         "symptoms": _symptoms(report),
         "doses": _doses(report),
         "summary": report.notes.summary,
+        "call": _last_call(report, heading),
         "not_assessed": capitalised(", ".join(report.unassessed_words)),
         "cautions": cautions(report),
         "limits": limits_in_words(report),
@@ -123,6 +124,17 @@ def _symptoms(report: Report) -> list[Line]:
         len(shown), _line("", [], report) | {"text": f"{len(rest):,} more{among}: see the diary."}
     )
     return lines
+
+
+def _last_call(report: Report, heading: Heading) -> str:
+    if not report.calls:
+        return ""
+    call = report.calls[-1]
+    words = shorten(call.words, LONGEST_DETAIL, placeholder="…").rstrip(".")
+    earlier = f" {count(len(report.calls) - 1, 'earlier call')}: see the table." * (
+        len(report.calls) > 1
+    )
+    return f"{words}. By {call.author}, {heading.moment(call.called_at)}.{earlier}"
 
 
 def _doses(report: Report) -> str:

@@ -5,13 +5,13 @@
 
 #let tags = (call_now: tag(alarm, "Call now"), read_today: tag(caution, "Read today"))
 
-// A label, the words, and the strips that show them. A short ECG has no room for labels.
-#let lines(title, rows) = if rows.len() > 0 {
+// A label, the words, and the strips that show them. A twelve-lead sheet leaves no room for groups.
+#let lines(title, rows, labelled: true) = if rows.len() > 0 {
   heading(title)
   // A number stays on the line of its unit or month.
   show regex("\\d[\\d,.]* (bpm|ms|s|Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)\\b"): box
   let cells(it) = (
-    if it.urgency in tags { tags.at(it.urgency) } else if not landscape { text(fill: muted, it.label) },
+    if it.urgency in tags { tags.at(it.urgency) } else if labelled { text(fill: muted, it.label) },
     if it.urgency in tags { strong(it.text) } else { it.text },
     align(right, text(size: 0.8em, fill: muted, it.strips)),
   )
@@ -23,8 +23,9 @@
   )
 }
 
-#let answer = {
-  if report.question != "" { block(above: 1.1em, [*Referral question:* #report.question]) }
+#let question = if report.question != "" { block(above: 1.1em, [*Referral question:* #report.question]) }
+
+#let impression = {
   if report.impression != "" {
     block(width: 100%, above: 1em, inset: 0.85em, fill: wash, stroke: (left: 2pt + ink), {
       heading[Impression]
@@ -35,13 +36,14 @@
 }
 
 #let findings = {
-  lines("Findings", report.findings)
+  lines("Findings", report.findings, labelled: not landscape)
   lines("Symptoms, and their correlation with arrhythmia", report.symptoms)
   if report.doses != "" { block(above: 1em, [*Doses:* #report.doses]) }
 }
 
 #let remarks = {
   if report.summary != "" { block(above: 1em, [*Technician's summary:* #report.summary]) }
+  if report.call != "" { block(above: 1em, [*Call:* #report.call]) }
   if report.not_assessed != "" { block(above: 1em, [*Not assessed:* #report.not_assessed.]) }
   for words in report.cautions { block(text(fill: caution, words)) }
 }
@@ -64,10 +66,11 @@
     block(width: 100%, inset: 0.7em, stroke: 0.7pt + caution, radius: 2pt, signature.amendment)
   }
   if landscape {
-    grid(columns: (3fr, 4fr, 3fr), column-gutter: 6mm, facts(report.details) + answer, findings + signed, remarks)
+    grid(columns: (2.8fr, 4fr, 3.4fr), column-gutter: 6mm, facts(report.details) + question, findings, impression + remarks + signed)
   } else {
     facts(report.details, columns: 2)
-    answer
+    question
+    impression
     findings
   }
   pictures

@@ -111,7 +111,7 @@ function ReportStrips() {
       Arrange and preview
     </Link>
   );
-  const note = printed && `${printed.length}, of them ${kept.length} kept with K`;
+  const note = printed && `${printed.length}. K keeps another.`;
   return (
     <Panel title="Report strips" class="report-strips" {...{ note, tools }}>
       {kept.length > 0 && (

@@ -2,7 +2,7 @@
 
 from overread.report.pdf import blocks
 from overread.report.pdf.blocks import Block, Material
-from overread.report.pdf.front_page import MOST_SYMPTOMS
+from overread.report.pdf.front_page import LONGEST_DETAIL, MOST_SYMPTOMS
 from overread.review.summary.diary import OUTSIDE, DiaryRow, diary_rows, dose_rows
 from overread.review.summary.drafting import DIARY_PREFIX
 from overread.review.summary.wording import CORRELATION_NAMES, capitalised, count
@@ -48,7 +48,10 @@ def doses(material: Material) -> Block | None:
 
 
 def calls(material: Material) -> Block | None:
-    moment = material.heading.moment
-    rows = [[moment(call.called_at), call.author, call.words] for call in material.report.calls]
+    """Return every call, unless the first page has said it all."""
+    moment, made = material.heading.moment, material.report.calls
+    if len(made) == 1 and len(made[0].words) <= LONGEST_DETAIL:
+        return None
+    rows = [[moment(call.called_at), call.author, call.words] for call in made]
     table = blocks.table(["When", "By", "Outcome"], rows, align="lll", shares=(0, 1, 4))
     return blocks.section("Calls about critical findings", table)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from overread.core.beats import Label
 from overread.core.scan import Rhythm
@@ -28,6 +29,7 @@ from overread.review.summary.rhythm_context import SINUS, UNNAMED, rhythm_in_wor
 from overread.review.summary.wording import RHYTHM_NAMES, capitalised, uncapitalised
 
 EXAMPLE_S = 5
+LEAST_PURITY_STEP = 0.001  # less than one beat in a minute, so noise only breaks ties
 HOOK_UP_MINUTES = 5  # the first are often restless
 
 
@@ -141,7 +143,7 @@ def _main_episode(state: StudyState) -> Episode | None:
 
 
 def _typical_stretch(state: StudyState) -> Evidence:
-    """Return a stretch of the first of the cleanest minutes, which edits elsewhere seldom move."""
+    """Return a stretch of the quietest of the purest minutes, which edits elsewhere seldom move."""
     findings = state.findings
     counts, edges = findings.minutes["beats"], findings.labels.minute_edges
     wanted = Label.PACED if state.figures.rhythm is Rhythm.PACED else Label.NORMAL
@@ -149,8 +151,24 @@ def _typical_stretch(state: StudyState) -> Evidence:
     for ranges in (findings.masks.beatless, findings.masks.not_sinus):
         purity -= covered_between(edges[:-1], edges[1:], ranges) / np.diff(edges)
     purity[-1] = min(purity[-1], 0)  # it may be seconds long
+    purity -= _noise_ranks(state) * LEAST_PURITY_STEP
     minute = (int(np.roll(purity, -HOOK_UP_MINUTES).argmax()) + HOOK_UP_MINUTES) % len(purity)
     return _example(int(edges[minute]), int(edges[minute + 1]), state)
+
+
+def _noise_ranks(state: StudyState) -> NDArray[np.float64]:
+    """Return from 0 to 1 how noisy each minute's middle is; all 0 if that was not measured."""
+    edges, stretches = state.findings.labels.minute_edges, state.scan.stretches
+    if not stretches:
+        return np.zeros(len(edges) - 1)
+    middles = (edges[:-1] + edges[1:]) // 2
+    noise_uv = np.append(np.nan_to_num(np.fmax.reduce(stretches.noise_uv), nan=np.inf), np.inf)
+    reach = round(EXAMPLE_S / 2 * state.scan.sampling_rate_hz)
+    ends = np.array([middles - reach, middles + reach])
+    rows = stretches.stops.searchsorted(ends, side="right")
+    is_measured = np.append(stretches.starts, edges[-1] + reach + 1)[rows] <= ends
+    worst_uv = np.where(is_measured, noise_uv[rows], np.inf).max(axis=0)
+    return worst_uv.argsort(kind="stable").argsort() / len(middles)
 
 
 def _example(start_sample: int, stop_sample: int, state: StudyState) -> Evidence:
