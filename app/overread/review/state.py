@@ -1,9 +1,11 @@
 """A study at one revision: its log, and everything that follows from it."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from operator import is_
 from typing import Any
 
 import xxhash
@@ -23,7 +25,7 @@ from overread.review.findings.morphologies import (
 from overread.review.findings.pacemaker_failures import FAILURE_KINDS
 from overread.review.history.fields import with_fields
 from overread.review.history.log import Entry, in_force
-from overread.review.history.operations import AdoptScan, Operation, SetNote
+from overread.review.history.operations import AdoptScan, Operation, Redirect, SetNote
 from overread.review.history.placements import operations_in_force
 from overread.review.history.replay import Replay, replay
 from overread.review.kinds import SPAN_RULES, EpisodeKind
@@ -33,6 +35,7 @@ from overread.review.notes import Notes
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StudyState:
     log: tuple[Entry, ...]
+    operations: tuple[Operation, ...]  # those in force
     uploaded: Notes  # as the file gave them
     uploaded_on: date
     notes: Notes
@@ -80,8 +83,11 @@ class StudyState:
             # The spans, which are the episodes but for where a conversion pause ends one.
             is_cut = kind in (EpisodeKind.AF, EpisodeKind.FLUTTER)
             table = (self.findings if is_cut else self.findings.masks).tables[kind]
-            near = table[: table["start"].searchsorted(stop_sample)]
-            for start, stop in near[near["stop"] > start_sample][["start", "stop"]].tolist():
+            if not len(table):
+                continue
+            starts, stops = table["start"], table["stop"]
+            for row in ((starts < stop_sample) & (stops > start_sample)).nonzero()[0]:
+                start, stop = int(starts[row]), int(stops[row])
                 digest.update(
                     f"{kind} {max(start, start_sample)} {min(stop, stop_sample)}".encode()
                 )
@@ -94,7 +100,7 @@ class StudyState:
 
     def is_episode(self, start_sample: int, stop_sample: int, *kinds: EpisodeKind) -> bool:
         tables = (self.findings.tables[kind] for kind in kinds)
-        return any(stop_sample in table["stop"][table["start"] == start_sample] for table in tables)
+        return any(_details_at(table, start_sample, stop_sample) for table in tables)
 
     def is_accepted(self, start_sample: int, stop_sample: int) -> bool:
         acceptance = self.notes.acceptances.get(range_key(start_sample, stop_sample))
@@ -106,12 +112,11 @@ class StudyState:
         return is_unchanged or self._is_accepted_with_its_kind(start_sample, stop_sample)
 
     def _is_accepted_with_its_kind(self, start_sample: int, stop_sample: int) -> bool:
-        for table, digests in self._accepted_kinds:
-            here = table[slice(*table["start"].searchsorted((start_sample, start_sample + 1)))]
-            for detail in here["detail"][here["stop"] == stop_sample].tolist():
-                if episode_digest(start_sample, stop_sample, detail) in digests:
-                    return True
-        return False
+        return any(
+            episode_digest(start_sample, stop_sample, detail) in digests
+            for table, digests in self._accepted_kinds
+            for detail in _details_at(table, start_sample, stop_sample)
+        )
 
     @cached_property
     def _accepted_kinds(self) -> list[tuple[EpisodeTable, frozenset[bytes]]]:
@@ -132,6 +137,13 @@ _SPAN_EPISODES = tuple(
 )
 
 
+def _details_at(table: EpisodeTable, start_sample: int, stop_sample: int) -> list[bytes]:
+    """Return the detail of each episode with exactly this range."""
+    starts = table["start"]  # NumPy's own search would first copy the column
+    rows = range(bisect_left(starts, start_sample), bisect_right(starts, start_sample))
+    return [bytes(table["detail"][row]) for row in rows if table["stop"][row] == stop_sample]
+
+
 def range_key(start_sample: int, stop_sample: int) -> str:
     return f"{start_sample}-{stop_sample}"
 
@@ -145,10 +157,16 @@ def build_state(
     previous: StudyState | None = None,
 ) -> StudyState:
     """The log must adopt a scan. `uploaded` is what the file said; `previous` only saves work."""
-    operations = [op for ops in operations_in_force(in_force(log)).values() for op in ops]
-    number = [op.scan_number for op in operations if isinstance(op, AdoptScan)][-1]
+    if previous and previous.uploaded == uploaded and _only_adds(log, previous.log):
+        added = [op for entry in log[previous.revision :] for op in entry.operations]
+        operations, number = (*previous.operations, *added), previous.scan_number
+        has_notes = any(isinstance(op, SetNote) for op in added)
+        notes = apply_notes(previous.notes, added) if has_notes else previous.notes
+    else:
+        operations = tuple(op for ops in operations_in_force(in_force(log)).values() for op in ops)
+        number = [op.scan_number for op in operations if isinstance(op, AdoptScan)][-1]
+        notes = apply_notes(uploaded, operations)
     scan = previous.scan if previous and previous.scan_number == number else load_scan(number)
-    notes = apply_notes(uploaded, operations)
     replayed = replay(scan, number, operations, previous=previous.replayed if previous else None)
     findings = derive(
         replayed.labels,
@@ -158,12 +176,25 @@ def build_state(
     )
     return StudyState(
         log=tuple(log),
+        operations=operations,
         uploaded=uploaded,
         uploaded_on=uploaded_on,
         notes=notes,
         scan_number=number,
         replayed=replayed,
         findings=findings,
+    )
+
+
+def _only_adds(log: Sequence[Entry], earlier: Sequence[Entry]) -> bool:
+    """Return whether a log is an earlier one and some entries that leave all of that in force."""
+    return (
+        len(log) >= len(earlier)
+        and all(map(is_, log, earlier))
+        and not any(
+            entry.cancels or any(isinstance(op, AdoptScan | Redirect) for op in entry.operations)
+            for entry in log[len(earlier) :]
+        )
     )
 
 

@@ -19,6 +19,7 @@ BEFORE_MS, AFTER_MS, STEP_MS = 300, 460, 8
 BASELINE_POINTS = 13
 ODD_SHARE = 0.25  # of an overlay's beats are the template's oddest, so that a stranger shows
 BATCH_BEATS = 20_000
+LARGEST_COUNTED_KEY = 2**22
 QRS_DIMENSIONS = 14  # a shape vector's first terms; the rest describe the P wave
 
 
@@ -43,15 +44,15 @@ class Box(Value):
 
 def template_groups(beats: Beats) -> list[TemplateGroup]:
     """By class, and the commonest first within each."""
-    keys = (beats.templates.astype(np.int64) << 8) | beats.labels
-    found, group_of_beat, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    found, group_of_beat = _numbered((beats.templates.astype(np.int64) + 1 << 8) | beats.labels)
+    counts = np.bincount(group_of_beat, minlength=len(found))
     reviewed = np.bincount(group_of_beat[beats.origins != Origin.SCAN.value], minlength=len(found))
-    members = np.argsort(group_of_beat.astype(np.min_scalar_type(len(found))), kind="stable")
+    members = np.argsort(group_of_beat, kind="stable")
     middles = beats.samples[members[np.cumsum(counts) - counts // 2 - 1]]
     groups = [
         TemplateGroup.model_validate(
             {
-                "template": key >> 8,
+                "template": (key >> 8) - 1,
                 "label": chr(key & 0xFF),
                 "count": count,
                 "reviewed_count": reviewed_count,
@@ -64,6 +65,15 @@ def template_groups(beats: Beats) -> list[TemplateGroup]:
     ]
     order = [label.symbol for label in Label]
     return sorted(groups, key=lambda group: (order.index(group.label), -group.count))
+
+
+def _numbered(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.integer]]:
+    """Return the distinct keys, and each key's place among them, without sorting a fortnight."""
+    if keys.max(initial=0) > LARGEST_COUNTED_KEY:
+        return np.unique(keys, return_inverse=True)
+    is_found = np.bincount(keys) > 0
+    places = (np.cumsum(is_found) - 1).astype(np.min_scalar_type(is_found.sum()))
+    return np.flatnonzero(is_found), places[keys]
 
 
 def oddness(samples: NDArray[np.int64], scan: Scan) -> NDArray[np.float32]:

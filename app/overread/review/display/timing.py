@@ -41,9 +41,11 @@ def prematurity_percent(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def prematurity_between(findings: Findings, start: int, stop: int) -> list[int | None]:
     """Return the rounded prematurity of each counted beat in a range; None where it is unknown."""
-    first, last = findings.beats.samples.searchsorted((start, stop)).tolist()
-    before = min(first, USUAL_INTERVALS)
-    percents = prematurity_percent(findings.rr_s[first - before : last])[before:]
+    labelled, masks = findings.labels.beats, findings.masks
+    first, last = labelled.samples.searchsorted((start, stop)).tolist()
+    samples = masks.counted(labelled[max(first - USUAL_INTERVALS - 1, 0) : last]).samples
+    rr_s = masks.intervals_s(samples, findings.labels.sampling_rate_hz)
+    percents = prematurity_percent(rr_s)[samples >= start]
     return [round(percent) if math.isfinite(percent) else None for percent in percents.tolist()]
 
 

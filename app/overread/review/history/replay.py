@@ -1,8 +1,9 @@
 """The current labels: a scan with the edits applied, in order."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from operator import is_
+from operator import attrgetter, is_
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,8 @@ HOUR_S = 3600
 # An edit reaches 150 ms at most, so an hour replayed with this much of its neighbours is exact.
 MARGIN_S = 10
 
+_SPAN_ORDER = attrgetter("start_sample", "stop_sample", "kind", "detail")
+
 # Painting one of these erases the others beneath it. Stored logs rely on exactly this set, so
 # what any other kind excludes is erased by operations of its own.
 _EXCLUSIVE_KINDS = frozenset({SpanKind.AF, SpanKind.FLUTTER, SpanKind.JUNCTIONAL})
@@ -40,6 +43,7 @@ _EXCLUSIVE_KINDS = frozenset({SpanKind.AF, SpanKind.FLUTTER, SpanKind.JUNCTIONAL
 class _Hour:
     operations: tuple[BeatOperation, ...]  # those that reach it
     beats: Beats
+    with_margins: Beats
     dormant_count: int
 
 
@@ -72,19 +76,12 @@ def replay(
     previous: Replay | None = None,
     hour_s: float = HOUR_S,
 ) -> Replay:
-    """Neither option changes the result: `previous` lends the hours that no new edit reaches."""
-    operations = list(operations)
+    """Return the scan with these edits. Neither option changes that: `previous` only saves work."""
     if previous and previous.scan is not scan:
         previous = None
-    on_spans = tuple(op for op in operations if isinstance(op, SpanOperation))
-    on_beats = tuple(
-        op
-        for op in operations
-        if isinstance(op, BeatOperation)
-        and not (isinstance(op, Regroup) and op.scan_number != scan_number)
-    )
-    if previous and _same(previous.span_operations, on_spans):
-        spans = previous.labels.spans
+    on_beats, on_spans = _by_target(operations, scan_number)
+    if previous and _begins_with(on_spans, previous.span_operations):
+        spans = _replay_spans(previous.labels.spans, on_spans[len(previous.span_operations) :])
     else:
         spans = _replay_spans(scan.spans, on_spans)
     if previous and _same(previous.operations, on_beats):
@@ -114,8 +111,27 @@ def replay(
     )
 
 
+def _by_target(
+    operations: Iterable[Operation], scan_number: int
+) -> tuple[tuple[BeatOperation, ...], tuple[SpanOperation, ...]]:
+    """Return the operations on this scan's beats, and those on spans."""
+    on_beats, on_spans = [], []
+    for op in operations:  # told apart by their tags, since `isinstance` is slow on models
+        if op.op == "paint_span" or op.op == "erase_span":
+            on_spans.append(op)
+        elif op.op == "set_note" or op.op == "redirect" or op.op == "adopt_scan":
+            continue
+        elif op.op != "regroup" or op.scan_number == scan_number:
+            on_beats.append(op)
+    return tuple(on_beats), tuple(on_spans)
+
+
+def _begins_with(operations: Sequence[Operation], first: Sequence[Operation]) -> bool:
+    return len(operations) >= len(first) and all(map(is_, operations, first))
+
+
 def _same(these: Sequence[Operation], those: Sequence[Operation]) -> bool:
-    return len(these) == len(those) and all(map(is_, these, those))
+    return len(these) == len(those) and _begins_with(these, those)
 
 
 def _join(hours: Sequence[_Hour], previous: Replay | None) -> Beats:
@@ -135,36 +151,69 @@ def _replay_hours(
     scan: Scan, operations: Sequence[BeatOperation], previous: Replay | None, hour_s: float
 ) -> tuple[_Hour, ...]:
     length, margin = (round(s * scan.sampling_rate_hz) for s in (hour_s, MARGIN_S))
-    reaching: list[list[BeatOperation]] = [[] for _ in range(0, scan.sample_count, length)]
-    for op in operations:
-        first, last = int(op.samples[0]) - margin, int(op.samples[-1]) + margin
-        for hour in reaching[max(first // length, 0) : last // length + 1]:
-            hour.append(op)
+    hour_count = len(range(0, scan.sample_count, length))
+
+    def reaching(some: Sequence[BeatOperation]) -> dict[int, list[BeatOperation]]:
+        by_hour = defaultdict(list)
+        for op in some:
+            for index in _hours_reached(op.samples, length, margin):
+                by_hour[index].append(op)
+        return by_hour
+
+    def from_scan(index: int) -> _Hour:
+        start, stop = index * length, (index + 1) * length
+        with_margins = scan.beats.between(start - margin, stop + margin)
+        return _Hour((), with_margins.between(start, stop), with_margins, 0)
+
+    def continued(hour: _Hour, index: int, more: Sequence[BeatOperation]) -> _Hour:
+        window = match_window_samples(scan.sampling_rate_hz)
+        return _with_edits(hour, more, index * length, (index + 1) * length, margin, window)
+
+    if previous and _begins_with(operations, previous.operations):
+        added = reaching(operations[len(previous.operations) :])
+        return tuple(continued(h, n, added.get(n, ())) for n, h in enumerate(previous.hours))
+    by_hour = reaching(operations)
     return tuple(
         previous.hours[index]
-        if previous and _same(previous.hours[index].operations, ops)
-        else _replay_hour(scan, tuple(ops), index * length, (index + 1) * length, margin)
-        for index, ops in enumerate(reaching)
+        if previous and _same(previous.hours[index].operations, by_hour[index])
+        else continued(from_scan(index), index, by_hour[index])
+        for index in range(hour_count)
     )
 
 
-def _replay_hour(
-    scan: Scan, operations: tuple[BeatOperation, ...], start: int, stop: int, margin: int
+def _hours_reached(samples: NDArray[np.int64], length: int, margin: int) -> Iterable[int]:
+    first, last = (int(samples[0]) - margin) // length, (int(samples[-1]) + margin) // length
+    if last - first < 2:
+        return range(first, last + 1)
+    starts = length * np.arange(first, last + 1)
+    before, after = samples.searchsorted((starts - margin, starts + length + margin))
+    return (first + np.flatnonzero(before < after)).tolist()
+
+
+def _with_edits(
+    hour: _Hour,
+    operations: Sequence[BeatOperation],
+    start: int,
+    stop: int,
+    margin: int,
+    window: int,
 ) -> _Hour:
     if not operations:
-        return _Hour((), scan.beats.between(start, stop), 0)
-    context = scan.beats.between(start - margin, stop + margin)
-    columns = {name: column.copy() for name, column in context.columns().items()}
-    window, dormant_count = match_window_samples(scan.sampling_rate_hz), 0
+        return hour
+    columns = {name: column.copy() for name, column in hour.with_margins.columns().items()}
+    dormant_count = hour.dormant_count
     for op in operations:
-        part = slice(*np.searchsorted(op.samples, (start - margin, stop + margin)))
+        part = slice(*op.samples.searchsorted((start - margin, stop + margin)))
         wanted = op.samples[part]
         if len(wanted):
             found = nearest(columns["samples"], wanted, window)
             columns = _apply(op, columns, part, found)
             if not (isinstance(op, InsertBeats) or (isinstance(op, SetLabels) and op.singly)):
                 dormant_count += int(((found < 0) & (wanted >= start) & (wanted < stop)).sum())
-    return _Hour(operations, Beats(**columns).between(start, stop), dormant_count)
+    edited = Beats(**columns)
+    return _Hour(
+        (*hour.operations, *operations), edited.between(start, stop), edited, dormant_count
+    )
 
 
 def _apply(
@@ -220,15 +269,17 @@ def _replay_spans(spans: tuple[Span, ...], operations: Sequence[SpanOperation]) 
     for op in operations:
         paints_atrial = isinstance(op, PaintSpan) and op.kind in _EXCLUSIVE_KINDS
         erased = _EXCLUSIVE_KINDS if paints_atrial else {op.kind}
-        edited = [p for s in edited for p in (_outside(s, op) if s.kind in erased else (s,))]
+        start, stop = op.start_sample, op.stop_sample
+        cut = [s for s in edited if s.start_sample < stop and s.stop_sample > start]
+        for span in (span for span in cut if span.kind in erased):
+            edited.remove(span)
+            edited += _outside(span, op)
         if isinstance(op, PaintSpan):
             edited.append(Span(op.kind, op.start_sample, op.stop_sample, op.detail, 1.0))
     edited += [spans[index] for index in np.flatnonzero(~reached)]
-    return tuple(sorted(edited, key=lambda span: span.start_sample))
+    return tuple(sorted(edited, key=_SPAN_ORDER))
 
 
 def _outside(span: Span, op: SpanOperation) -> tuple[Span, ...]:
-    if span.stop_sample <= op.start_sample or span.start_sample >= op.stop_sample:
-        return (span,)
     pieces = replace(span, stop_sample=op.start_sample), replace(span, start_sample=op.stop_sample)
     return tuple(piece for piece in pieces if piece.start_sample < piece.stop_sample)

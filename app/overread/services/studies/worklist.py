@@ -134,7 +134,8 @@ def describe_study(lab: Lab, study_id: int, person: Person) -> Study:
             state.log if state else studies.read_entries(db, row.id, after=0, through=row.revision)
         )
         can_edit = editor_role(row, person) is not None
-        steps = [e for e in log if e.action in set(Step) - {Step.ADOPT_SCAN}]
+        moves = set(Step) - {Step.ADOPT_SCAN}
+        steps = [entry for entry in log if entry.action in moves]
         with_note = (Step.RETURN, Step.AMEND, Step.CANCEL, Step.CLOSE)
         notes = state.notes if state else current_details(db, row)
         warnings = [*row.warnings, *(state.scan.warnings if state else ())]

@@ -1,16 +1,19 @@
 """Signal for the strip, for galleries and disclosure pages, and for template overlays."""
 
 from functools import partial
+from itertools import compress
 from typing import Annotated
 
+import numpy as np
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
-from overread.core.spans import Span
+from overread.core.spans import Span, merge_ranges
 from overread.review.display import templates
 from overread.review.display.templates import Gather, TemplateGroup
 from overread.review.display.timing import prematurity_between
 from overread.review.display.traces import lead_heights_mv, packed_uv, thinned_mv
+from overread.review.findings.span_masks import covered_between
 from overread.review.values import Sample, Symbol, Value
 from overread.services.errors import NotFound, TooLarge
 from overread.services.studies.opening import open_signal, open_study
@@ -101,11 +104,9 @@ def read_traces(study_id: Number, body: TraceRequest, lab: TheLab, _: Reader) ->
             prematurity_percent=prematurity_between(findings, start, stop),
         )
         traces.append(trace)
-    spans = [
-        span
-        for span in findings.spans
-        if any(span.start_sample < stop and span.stop_sample > start for start, stop in ranges)
-    ]
+    bounds = np.array([(s.start_sample, s.stop_sample) for s in findings.spans]).reshape(-1, 2)
+    is_shown = covered_between(bounds[:, 0], bounds[:, 1], merge_ranges(ranges)) > 0
+    spans = list(compress(findings.spans, is_shown))
     return Traces(revision=study.state.revision, traces=traces, spans=spans)
 
 
