@@ -1,29 +1,57 @@
 """How long a technician waits: a real server and Chromium, on a day and on a fortnight of ECG.
 
-    scripts/bench pages [--hours 24 336]
+    scripts/bench pages [--hours 24 336] [--cache FOLDER] [--rescan]
 
 Times are taken in the page, from the key press (or the click) until the frame that shows the result
-has been painted. The recordings carry their reference labels, so no scan has to be waited for.
+has been painted. The studies are made by the default scan, once, and kept in the cache folder.
 """
 
 import argparse
 import json
+import shutil
 import statistics
 import tempfile
 from pathlib import Path
 
-from benchmarks.long_recording import RATE_HZ, write_long_recording
+from benchmarks.long_recording import RATE_HZ
+from benchmarks.scanned_lab import STUDY_ID, add_earlier_edits, copy_lab, scanned_lab
+from benchmarks.tables import print_table
 from tests.browser.driving import ready, wait_for_strip
 from tests.browser.site import chromium, running_site
 
+CACHE = Path(__file__).parents[1] / ".cache" / "pages"
 REPEATS = 15
+VIEW_REPEATS = 5
+EARLIER_EDITS = 3000
 BULK_BEATS = 20_000
 PAUSE_MS = 700  # between actions, as a person leaves
-SCAN_TIMEOUT_S = 3600
+# Each view's key, and what is there once it has been drawn.
+VIEWS = {
+    "Overview": ("1", "find('.trend .js-line')"),
+    "Queue": ("2", "find('.queue .choice[aria-current=true]')"),
+    "Templates": ("3", "find('.card canvas') && !find('.card .picture > span')"),
+    "Timing": ("4", "find('.view .plot .main-svg')"),
+    "Events": ("5", "find('.card canvas')"),
+    "Strip": ("6", "find('.view .plot .main-svg')"),
+    "Full disclosure": ("7", "find('.ecg-page canvas')"),
+}
+ROWS = {
+    "open_ms": "Open a study",
+    "first_open_ms": "Open it first since the server started (one reading)",
+    **{name: f"View: {name}" for name in VIEWS},
+    "next_strip_ms": "The next strip",
+    "far_strip_ms": "A strip far away",
+    "edit_shown_ms": "An edit shows",
+    "edit_saved_ms": "It is saved, and the totals follow",
+    "relabel_consecutive_ms": f"Relabel {BULK_BEATS:,} consecutive beats",
+    "relabel_scattered_ms": f"Relabel {BULK_BEATS:,} scattered beats",
+}
 # Each is reported as the worst of the recordings.
 HEADLINES = {
     "open_ms": "open_ms",
+    "view_ms": "slowest_view_ms",
     "strip_ms": "next_strip_ms",
+    "far_strip_ms": "far_strip_ms",
     "edit_ms": "edit_saved_ms",
     "bulk_ms": "relabel_scattered_ms",
 }
@@ -55,6 +83,7 @@ window.jump = () => {
 window.changed = (read) => { const before = read(); return () => read() !== before; };
 window.stripMoves = () => changed(() => find(".dock .strip").dataset.start);
 window.totalChanges = () => changed(() => find("[data-total=Q]")?.textContent);
+window.isCalm = () => !document.documentElement.hasAttribute("data-busy");
 window.isOpen = () =>
   find(".dock .scatterlayer .trace") && find("[data-total=beats]") && find(".trend .js-line");
 """
@@ -67,6 +96,18 @@ def scattered_band_ms(study):
         if study.client.post(pick, json={"rr_ms": band}).json()["total"] >= BULK_BEATS:
             break
     return band
+
+
+def view_ms(page, study, key, is_drawn):
+    """Time a view until nothing is still being read, after an edit and with nothing cached."""
+    times = []
+    for repeat in range(VIEW_REPEATS):
+        study.edit("relabel", beats={"start_sample": 0, "stop_sample": 999}, label="NV"[repeat % 2])
+        page.goto(f"/studies/{study.id}/diary")
+        wait_for_strip(page)
+        page.wait_for_timeout(PAUSE_MS)
+        times += page.evaluate(f"timed(press('{key}'), () => {is_drawn} && isCalm())")
+    return round(statistics.median(times))
 
 
 def measure(page, study):
@@ -93,6 +134,8 @@ def measure(page, study):
         after=lambda: page.keyboard.press("PageDown"),
     )
 
+    views_ms = {name: view_ms(page, study, *view) for name, view in VIEWS.items()}
+
     samples = study.get("/beats", stop_sample=8 * 3600 * RATE_HZ)["samples"]
     last = samples[min(BULK_BEATS, len(samples) - 1)]
 
@@ -113,6 +156,8 @@ def measure(page, study):
         "beats": study.get("/summary")["beat_count"],
         "first_open_ms": first_open_ms,
         "open_ms": open_ms,
+        **views_ms,
+        "slowest_view_ms": max(views_ms.values()),
         "next_strip_ms": next_strip_ms,
         "far_strip_ms": far_strip_ms,
         "edit_shown_ms": shown_ms,
@@ -125,17 +170,24 @@ def measure(page, study):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hours", type=float, nargs="+", default=[24, 336])
-    results = {}
-    with tempfile.TemporaryDirectory() as name, running_site(Path(name, "data")) as site:
-        for hours in parser.parse_args().hours:
-            with tempfile.TemporaryDirectory() as folder:
-                write_long_recording(Path(folder), hours)
-                files = Path(folder).iterdir()
-                study = site.upload(*files, method="annotations", timeout_s=SCAN_TIMEOUT_S)
-            with chromium() as browser:
+    parser.add_argument("--cache", type=Path, default=CACHE)
+    parser.add_argument("--rescan", action="store_true", help="scan again what is kept")
+    options, results = parser.parse_args(), {}
+    for hours in options.hours:
+        if options.rescan:
+            shutil.rmtree(options.cache / f"{hours:g}h", ignore_errors=True)
+        kept = scanned_lab(options.cache, hours)
+        with tempfile.TemporaryDirectory(dir=kept.parent) as name:
+            copy_lab(kept, data_dir := Path(name, "data"))
+            add_earlier_edits(data_dir, EARLIER_EDITS)
+            with running_site(data_dir) as site, chromium() as browser:
                 page = site.context_for(browser, "tech").new_page()
                 page.add_init_script(STOPWATCH)
-                results[f"{hours:g}h"] = measure(page, study)
+                results[f"{hours:g}h"] = measure(page, site.study(STUDY_ID))
+    print_table(
+        ["Milliseconds", *(f"{hours:g} hours" for hours in options.hours)],
+        [[title, *(times[key] for times in results.values())] for key, title in ROWS.items()],
+    )
     worst = {key: max(r[name] for r in results.values()) for key, name in HEADLINES.items()}
     print(json.dumps(worst | results))
 

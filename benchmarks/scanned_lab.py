@@ -40,10 +40,11 @@ def scanned_lab(cache: Path, hours: float) -> Path:
 
 
 def copy_lab(kept: Path, data_dir: Path) -> None:
-    """Copy a lab for editing. Its signal and scan never change, so they are only linked."""
+    """Copy a lab for editing. Its large files never change, so they are only linked."""
 
     def copy(source: str, target: str) -> None:
-        (os.link if "signal" in source or "upload" in source else shutil.copy2)(source, target)
+        is_large = Path(source).parent.name in ("signal", "upload")
+        (os.link if is_large else shutil.copy2)(source, target)
 
     shutil.copytree(kept, data_dir, copy_function=copy)
 

@@ -47,8 +47,8 @@ def test_every_chart_answers_for_a_recording_that_is_all_noise(study):
     assert set(ask(study, "trends").json()["mean_bpm"]) == {None}
     assert ask(study, "templates").json() == ask(study, "extremes").json() == []
     assert ask(study, "pick", {"order": "oddest"}).json()["total"] == 0
-    overlay = ask(study, "overlay", template=0, label="N", lead=0, most_beats=9)
-    assert overlay.json()["beat_count"] == 0
+    group = {"template": 0, "label": "N", "most_beats": 9}
+    assert ask(study, "overlays", {"lead": 0, "groups": [group]}).json()[0]["beat_count"] == 0
     assert "No readable signal" in ask(study, "draft-summary").json()["text"]
 
 

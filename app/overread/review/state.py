@@ -8,7 +8,9 @@ from functools import cached_property
 from operator import is_
 from typing import Any
 
+import numpy as np
 import xxhash
+from numpy.typing import NDArray
 
 from overread.core.scan import Scan, Subject
 from overread.review.clock import Clock
@@ -76,22 +78,26 @@ class StudyState:
 
     def fingerprint(self, start_sample: int, stop_sample: int, *, of_beats: bool = True) -> str:
         """Changes whenever the beats or the spans in this range do."""
-        labels = self.findings.labels
-        beats = labels.beats.between(start_sample, stop_sample if of_beats else start_sample)
-        digest = xxhash.xxh3_64(beats.samples.tobytes() + beats.labels.tobytes())
-        for kind in _SPAN_EPISODES:
+        beats, (kinds, starts, stops) = self.findings.labels.beats, self._span_episodes
+        rows = slice(
+            *beats.samples.searchsorted((start_sample, stop_sample)) if of_beats else (0, 0)
+        )
+        digest = xxhash.xxh3_64(beats.samples[rows].tobytes() + beats.labels[rows].tobytes())
+        for row in ((starts < stop_sample) & (stops > start_sample)).nonzero()[0]:
+            start, stop = max(starts[row], start_sample), min(stops[row], stop_sample)
+            digest.update(f"{_SPAN_EPISODES[kinds[row]]} {start} {stop}".encode())
+        return digest.hexdigest()
+
+    @cached_property
+    def _span_episodes(self) -> NDArray[np.int64]:
+        """Three rows: each one's kind, as a place in `_SPAN_EPISODES`, its start and its stop."""
+        parts = []
+        for place, kind in enumerate(_SPAN_EPISODES):
             # The spans, which are the episodes but for where a conversion pause ends one.
             is_cut = kind in (EpisodeKind.AF, EpisodeKind.FLUTTER)
             table = (self.findings if is_cut else self.findings.masks).tables[kind]
-            if not len(table):
-                continue
-            starts, stops = table["start"], table["stop"]
-            for row in ((starts < stop_sample) & (stops > start_sample)).nonzero()[0]:
-                start, stop = int(starts[row]), int(stops[row])
-                digest.update(
-                    f"{kind} {max(start, start_sample)} {min(stop, stop_sample)}".encode()
-                )
-        return digest.hexdigest()
+            parts.append(np.stack((np.full(len(table), place), table["start"], table["stop"])))
+        return np.hstack(parts)
 
     def acceptance_fingerprint(self, start_sample: int, stop_sample: int) -> str:
         """An episode of AF or flutter stays accepted while the beats inside it are corrected."""

@@ -121,7 +121,9 @@ class SignalFile:
             with reading_stored(path):
                 reads_by_block = np.bincount(places // (BLOCK_BYTES // 2))
                 check_blocks(path, np.flatnonzero(reads_by_block).tolist())
-                counts[is_stored] = np.memmap(path, "<i2", "r", 0, int(places.max()) + 1)[places]
+                counts[is_stored] = np.memmap(str(path), "<i2", "r", 0, int(places.max()) + 1)[
+                    places
+                ]
         segments = self._rows("segments.f64", "<f8", (1 + 2 * leads,), 0, self.header.segment_count)
         row = np.searchsorted(segments[:, 0], within, side="right") - 1
         mv = counts * segments[row, 1 + lead] + segments[row, 1 + leads + lead]
@@ -276,7 +278,8 @@ class SignalFile:
         def mapped(at: int, count: int) -> NDArray[Any]:
             with reading_stored(path):
                 check_blocks(path, blocks_between(at * row_bytes, (at + count) * row_bytes))
-                return np.asarray(np.memmap(path, dtype, "r", at * row_bytes, (count, *shape)))
+                # Given a Path, NumPy would resolve it, which costs more than a short read.
+                return np.asarray(np.memmap(str(path), dtype, "r", at * row_bytes, (count, *shape)))
 
         found = self._pieces(name, first, last)
         if found and found[0][:2] == (first, last):

@@ -83,7 +83,7 @@ ROUTES = {
     f"GET {SCREEN}/pacemaker": READERS,
     f"POST {SCREEN}/traces": READERS,
     f"GET {SCREEN}/templates": READERS,
-    f"GET {SCREEN}/overlay": READERS,
+    f"POST {SCREEN}/overlays": READERS,
     f"GET {SCREEN}/pvc-morphologies": READERS,
     f"GET {SCREEN}/variability": READERS,
     f"GET {SCREEN}/burden-intervals": READERS,

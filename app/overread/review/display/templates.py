@@ -19,6 +19,7 @@ BEFORE_MS, AFTER_MS, STEP_MS = 300, 460, 8
 BASELINE_POINTS = 13
 ODD_SHARE = 0.25  # of an overlay's beats are the template's oddest, so that a stranger shows
 BATCH_BEATS = 20_000
+CANDIDATES_PER_TRACE = 300  # among which the oddest are sought
 LARGEST_COUNTED_KEY = 2**22
 QRS_DIMENSIONS = 14  # a shape vector's first terms; the rest describe the P wave
 
@@ -91,8 +92,9 @@ def representatives(samples: NDArray[np.int64], scan: Scan, count: int) -> NDArr
     """Beats from all through the recording, and the oddest."""
     if len(samples) <= count:
         return samples
-    odd_count, candidates = round(ODD_SHARE * count), spread_out(samples, 5 * BATCH_BEATS)
-    oddest = candidates[np.argsort(-oddness(candidates, scan), kind="stable")[:odd_count]]
+    odd_count = round(ODD_SHARE * count)
+    candidates = spread_out(samples, min(CANDIDATES_PER_TRACE * count, 5 * BATCH_BEATS))
+    oddest = candidates[np.argpartition(-oddness(candidates, scan), odd_count)[:odd_count]]
     return np.union1d(spread_out(samples, count - odd_count), oddest)
 
 
@@ -118,9 +120,7 @@ def passes_through(
 def _levelled_mv(
     samples: NDArray[np.int64], times_ms: NDArray[np.number], gather: Gather, rate_hz: float
 ) -> NDArray[np.float32]:
-    def at(offsets_ms: NDArray[np.number]) -> NDArray[np.float32]:
-        offsets = np.rint(offsets_ms * rate_hz / 1000).astype(np.int64)
-        return gather(samples[:, None] + offsets)
-
-    around = np.sort(at(np.linspace(-BEFORE_MS, AFTER_MS, BASELINE_POINTS)), axis=1)
-    return at(times_ms) - around[:, BASELINE_POINTS // 2, None]
+    offsets_ms = np.concatenate((np.linspace(-BEFORE_MS, AFTER_MS, BASELINE_POINTS), times_ms))
+    mv = gather(samples[:, None] + np.rint(offsets_ms * rate_hz / 1000).astype(np.int64))
+    around = np.sort(mv[:, :BASELINE_POINTS], axis=1)
+    return mv[:, BASELINE_POINTS:] - around[:, BASELINE_POINTS // 2, None]

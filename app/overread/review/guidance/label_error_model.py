@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import cho_factor, cho_solve
 
 from overread.core.beats import Label, encode_labels, has_label
 from overread.core.spans import inside
@@ -33,7 +34,7 @@ REACH = 3.5  # the distance at which an example's say has fallen to about a thir
 BEND = 4.0  # in log odds
 LABEL_BEND = 1.0  # shared by all beats to which the scan gave one label
 ROUNDS = 15
-CURVATURE = 0.25  # a bound on the likelihood's, so that one inverse serves every round
+CURVATURE = 0.25  # a bound on the likelihood's, so that one factorisation serves every round
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -122,11 +123,11 @@ def _scan_chances(table: BeatTable, rows: Rows) -> Chances:
 
 def _fit(kernel: Chances, prior: Chances, answers: Chances) -> Chances:
     """Each example's weight for each class, near the posterior's mode (Böhning's bound)."""
-    inverse = np.linalg.inv(kernel + np.eye(len(kernel), dtype=np.float32) / CURVATURE)
+    factor = cho_factor(kernel + np.eye(len(kernel), dtype=np.float32) / CURVATURE)
     bend = weights = np.zeros_like(prior)
     for _ in range(ROUNDS):
         wanted = bend + (answers - _softmax(prior + bend)) / CURVATURE
-        weights = (inverse @ wanted).astype(np.float32)
+        weights = cho_solve(factor, wanted, check_finite=False).astype(np.float32)
         bend = wanted - weights / CURVATURE
     return weights
 

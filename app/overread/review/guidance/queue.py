@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -78,7 +79,10 @@ def _in_accepted_runs(state: StudyState) -> NDArray[np.bool_]:
     """Whoever accepts a run has answered for its beats."""
     samples = state.findings.beats.samples
     answered = np.zeros(len(samples), dtype=bool)
-    for acceptance in state.notes.acceptances.values():
+    acceptances = list(state.notes.acceptances.values())
+    run_starts = np.concatenate([state.findings.tables[kind]["start"] for kind in RUN_KINDS])
+    is_at_run = np.isin([acceptance.start_sample for acceptance in acceptances], run_starts)
+    for acceptance in compress(acceptances, is_at_run):
         start, stop = acceptance.start_sample, acceptance.stop_sample
         if state.is_episode(start, stop, *RUN_KINDS) and state.is_accepted(start, stop):
             answered[slice(*np.searchsorted(samples, (start, stop)))] = True

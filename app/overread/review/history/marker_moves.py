@@ -15,7 +15,7 @@ def marker_operations(operations: Iterable[Operation]) -> tuple[MoveMarkers | Se
     return tuple(
         op
         for op in operations
-        if isinstance(op, MoveMarkers) or (isinstance(op, SetNote) and op.field == "markers")
+        if op.op == "move_markers" or (op.op == "set_note" and op.field == "markers")
     )
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from operator import attrgetter, is_
-from typing import Any
+from typing import Any, cast, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,7 @@ HOUR_S = 3600
 # An edit reaches 150 ms at most, so an hour replayed with this much of its neighbours is exact.
 MARGIN_S = 10
 
+_BEAT_TYPES, _SPAN_TYPES = set(get_args(BeatOperation)), set(get_args(SpanOperation))
 _SPAN_ORDER = attrgetter("start_sample", "stop_sample", "kind", "detail")
 
 # Painting one of these erases the others beneath it. Stored logs rely on exactly this set, so
@@ -71,7 +72,7 @@ def nearest(samples: NDArray[np.int64], wanted: NDArray[np.int64], window: int) 
 def replay(
     scan: Scan,
     scan_number: int,
-    operations: Iterable[Operation],
+    operations: Sequence[Operation],
     *,
     previous: Replay | None = None,
     hour_s: float = HOUR_S,
@@ -116,13 +117,11 @@ def _by_target(
 ) -> tuple[tuple[BeatOperation, ...], tuple[SpanOperation, ...]]:
     """Return the operations on this scan's beats, and those on spans."""
     on_beats, on_spans = [], []
-    for op in operations:  # told apart by their tags, since `isinstance` is slow on models
-        if op.op == "paint_span" or op.op == "erase_span":
-            on_spans.append(op)
-        elif op.op == "set_note" or op.op == "redirect" or op.op == "adopt_scan":
-            continue
-        elif op.op != "regroup" or op.scan_number == scan_number:
-            on_beats.append(op)
+    for op in operations:  # `isinstance` is slow on models, and a log has thousands
+        if type(op) in _SPAN_TYPES:
+            on_spans.append(cast(SpanOperation, op))
+        elif type(op) in _BEAT_TYPES and (op.op != "regroup" or op.scan_number == scan_number):
+            on_beats.append(cast(BeatOperation, op))
     return tuple(on_beats), tuple(on_spans)
 
 

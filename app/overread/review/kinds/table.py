@@ -370,7 +370,7 @@ class EpisodeKind(StrEnum):
         ),
         primary_rhythm=Rhythm.ECTOPIC_ATRIAL,
         keys=(),
-        wfdb=WfdbCodes(note="(EAR", rank=4),
+        wfdb=WfdbCodes(note="(EAR", rank=6),
         statement="episodes",
         strip="longest",
         is_sought=False,

@@ -5,7 +5,7 @@ from itertools import compress
 from typing import Annotated
 
 import numpy as np
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Response
 from pydantic import Field
 
 from overread.core.spans import Span, merge_ranges
@@ -52,6 +52,19 @@ class Traces(Value):
     revision: int
     traces: list[Trace]
     spans: list[Span]
+
+
+class OverlaidGroup(Value):
+    template: Annotated[int, Field(ge=-1, lt=2**31)]
+    label: Symbol
+    most_beats: Annotated[int, Field(ge=1, le=1000)]
+    start_sample: Sample = 0
+    stop_sample: Sample = END
+
+
+class OverlayRequest(Value):
+    groups: Annotated[list[OverlaidGroup], Field(max_length=50)]
+    lead: int
 
 
 class Overlay(Value):
@@ -118,29 +131,24 @@ def list_templates(
     return templates.template_groups(beats.between(start_sample, stop_sample))
 
 
-@router.get("/overlay")
-def read_overlay(
-    study_id: Number,
-    template: int,
-    label: Symbol,
-    lead: int,
-    most_beats: Annotated[int, Query(ge=1, le=1000)],
-    lab: TheLab,
-    _: Reader,
-    start_sample: Sample = 0,
-    stop_sample: Sample = END,
-) -> Overlay:
+@router.post("/overlays")
+def read_overlays(study_id: Number, body: OverlayRequest, lab: TheLab, _: Reader) -> list[Overlay]:
     study = open_study(lab, study_id)
-    beats, scan = study.state.findings.beats.between(start_sample, stop_sample), study.state.scan
-    members = beats.samples[(beats.templates == template) & (beats.labels == ord(label))]
-    shown = templates.representatives(members, scan, most_beats)
-    mv = templates.overlay_mv(shown, lead_gatherer(study.signal, lead), scan.sampling_rate_hz)
-    return Overlay(
-        start_ms=-templates.BEFORE_MS,
-        stop_ms=templates.AFTER_MS,
-        beat_count=len(shown),
-        uv=packed_uv(mv),
-    )
+    scan, gather = study.state.scan, lead_gatherer(study.signal, body.lead)
+
+    def overlay(group: OverlaidGroup) -> Overlay:
+        beats = study.state.findings.beats.between(group.start_sample, group.stop_sample)
+        rows = np.flatnonzero(beats.templates == group.template)
+        members = beats.samples[rows[beats.labels[rows] == ord(group.label)]]
+        shown = templates.representatives(members, scan, group.most_beats)
+        return Overlay(
+            start_ms=-templates.BEFORE_MS,
+            stop_ms=templates.AFTER_MS,
+            beat_count=len(shown),
+            uv=packed_uv(templates.overlay_mv(shown, gather, scan.sampling_rate_hz)),
+        )
+
+    return [overlay(group) for group in body.groups]
 
 
 def _require_lead(signal: SignalFile, lead: int) -> None:

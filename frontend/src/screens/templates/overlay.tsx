@@ -1,4 +1,3 @@
-import { answer, api } from "@/api/client";
 import type { Label, Range, Schemas } from "@/api/types";
 import { colour } from "@/browser/theme";
 import { CLASSES } from "@/labels/classes";
@@ -6,6 +5,7 @@ import { unpackMv } from "@/signal/packing";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
+import { readOverlay } from "./overlayRequests";
 
 const CARD_BEATS = 32;
 
@@ -26,11 +26,7 @@ export function useOverlay({ template, label, count }: Group, mostBeats: number,
   return useStudyQuery(
     key,
     async (path) => {
-      const params = {
-        path,
-        query: { ...within, template, label, lead, most_beats: mostBeats },
-      };
-      const found = await answer(api.GET("/internal/studies/{study_id}/overlay", { params }));
+      const found = await readOverlay(path, lead, { ...within, template, label, most_beats: mostBeats });
       const all = unpackMv(found.uv).map((mv) => sign * mv);
       const length = all.length / found.beat_count;
       const beats = Array.from({ length: found.beat_count }, (_, n) =>
