@@ -44,7 +44,8 @@ def test_a_diary_is_typed_line_after_line_with_sleep_and_wake_times(visit, new_s
     page = open_view(visit, study, "diary")
     page.get_by_label("Time of day").focus()
     for time, letter in (("901", "w"), ("902", "g"), ("903", "s")):
-        page.keyboard.type(f"{time}\t{letter}\n")
+        for key in (*time, "Tab", letter, "Enter"):
+            page.keyboard.press(key)
     expect(page.get_by_role("row", name="Syncope (fainted)")).to_contain_text("09:03:00")
     expect(page.locator(".sleep-marks")).to_have_text("Went to sleep 09:01Got up 09:02")
     assert study.get()["urgency"] == "call_now"

@@ -27,7 +27,7 @@ def test_pauses_af_and_lost_beats_are_mended_with_a_few_keys(visit, new_study):
     expect(page.locator(".queue")).not_to_contain_text("Long pause")
 
     (before,) = study.episodes("af")
-    press(page, "6", "ArrowRight", "ArrowRight", "{")
+    press(page, "6", "ArrowLeft", "ArrowLeft", "{")
     wait_for_notice(page, "Moved the start of atrial fibrillation")
     assert study.episodes("af")[0]["start_sample"] < before["start_sample"]
     press(page, "PageDown", "|")

@@ -21,6 +21,7 @@ def label_edits(draw, scan):
                 {"kind": "delete", "beats": beats},
                 {"kind": "insert", "sample": start, "label": label},
                 {"kind": "move", "sample": start, "to_sample": start + 90},
+                {"kind": "replace_beats", "samples": [start], "labels": [label], **bounds},
                 {"kind": "add_span", "span_kind": span_kind, **bounds},
                 {"kind": "remove_span", "span_kind": span_kind, **bounds},
             ]

@@ -38,7 +38,7 @@ _BY_SUBJECT = {
     Subject.RATES: Group.RATES,
 }
 _BY_KEY = {
-    **dict.fromkeys((RHYTHM_KEY, "rate", "highest_rate"), Group.RHYTHM),
+    **dict.fromkeys((RHYTHM_KEY, "rate", "highest_rate", "sinus_arrhythmia"), Group.RHYTHM),
     **dict.fromkeys(("polymorphic_vt", "wide_complex"), Group.VENTRICULAR),
     **dict.fromkeys(("pause_causes", "escape_beats"), Group.SLOW),
     "pre_excited_af": Group.ATRIAL,

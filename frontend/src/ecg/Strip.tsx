@@ -1,6 +1,6 @@
 import type { Data } from "plotly.js";
 import type { ComponentChild } from "preact";
-import { useRef } from "preact/hooks";
+import { useLayoutEffect, useRef } from "preact/hooks";
 import { contains, lengthOf, overlaps } from "@/api/types";
 import { colour } from "@/browser/theme";
 import { placer, type Ruler } from "@/charts/Chart";
@@ -56,10 +56,15 @@ export function Strip({ subject, leads: chosenLeads, compact, editable, children
   const shares = display.sharesOf(leads, paperPx / PX_PER_MM);
   const lanes = leads.map((lead, lane) => {
     const share = shares[lane] ?? 1;
-    if (editable) display.drawnShares[lead] = share;
     const shiftMm = display.leadShiftsMm.value[lead] ?? 0;
     return { lead, mmPerMv: share * display.mmPerMv.value, sign: display.signOf(lead), shiftMm };
   });
+  useLayoutEffect(() => {
+    if (editable)
+      display.drawnShares.value = Object.fromEntries(
+        leads.map((lead, n) => [lead, shares[n] ?? 1]),
+      );
+  }, [leads.join(), shares.join()]);
   const isOneGain = lanes.every(({ mmPerMv }) => mmPerMv === lanes[0]?.mmPerMv);
   const gains = (isOneGain ? lanes.slice(0, 1) : lanes).map(
     ({ lead, mmPerMv }) => (isOneGain ? "" : `${review.facts.leads[lead]} `) + mmPerMv,

@@ -31,7 +31,7 @@ export class Display {
   /** By lead, how far up a person has moved it. */
   readonly leadShiftsMm = signal<Record<number, number>>({});
   /** By lead, the share of the gain at which the editing strip last drew it. */
-  drawnShares: Record<number, number> = {};
+  readonly drawnShares = signal<Record<number, number>>({});
   readonly shownLeads = signal<number[]>([]);
   readonly invertedLeads = signal<number[]>([]);
   /** The one that galleries, templates and disclosure pages show. */
@@ -63,7 +63,7 @@ export class Display {
   }
 
   scaleLead(lead: number, factor: number) {
-    const share = (this.drawnShares[lead] ?? 1) * factor;
+    const share = (this.drawnShares.value[lead] ?? 1) * factor;
     if (share < 1 / MOST_LEAD_SHARE || share > MOST_LEAD_SHARE) return;
     this.leadShares.value = { ...this.leadShares.value, [lead]: share };
   }

@@ -8,6 +8,7 @@ const sum = (values: number[]) => values.reduce((total, value) => total + value,
 /** Returns each lead's share of the gain: the tallest is halved until all fit on the paper. */
 export function fittedShares(heightsMm: number[], paperMm: number): number[] {
   const shares = heightsMm.map(() => 1);
+  if (shares.length < 2) return shares;
   for (;;) {
     const drawnMm = heightsMm.map((heightMm, n) => heightMm * (shares[n] ?? 1));
     const canHalve = drawnMm.map((mm, n) => ((shares[n] ?? 0) > 2 ** -MOST_HALVINGS ? mm : 0));

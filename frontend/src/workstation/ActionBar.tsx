@@ -44,7 +44,13 @@ export function ActionBar() {
         </CommandButton>
         <Menu label="Leads" items={() => leadItems(review)} />
         <Scale label="Speed" setting={display.mmPerS} values={SPEEDS_MM_PER_S} unit="mm/s" />
-        <Scale label="Gain" setting={display.mmPerMv} values={GAINS_MM_PER_MV} unit="mm/mV" />
+        <Scale
+          label="Gain"
+          setting={display.mmPerMv}
+          values={GAINS_MM_PER_MV}
+          unit="mm/mV"
+          factor={display.drawnShares.value[display.mainLead.value]}
+        />
       </span>
     </div>
   );
@@ -60,11 +66,20 @@ function TargetName() {
   );
 }
 
-function Scale(props: { label: string; setting: Signal<number>; values: number[]; unit: string }) {
+interface ScaleProps {
+  label: string;
+  setting: Signal<number>;
+  values: number[];
+  unit: string;
+  /** What the setting is multiplied by when drawn, as for a lead that was fitted. */
+  factor?: number;
+}
+
+function Scale({ factor = 1, ...props }: ScaleProps) {
   return (
     <Select
       label={props.label}
-      options={props.values.map((value) => [value, `${value} ${props.unit}`])}
+      options={props.values.map((value) => [value, `${value * factor} ${props.unit}`])}
       value={props.setting.value}
       onChange={(value) => {
         props.setting.value = value;

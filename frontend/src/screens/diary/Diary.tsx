@@ -46,7 +46,7 @@ export function Diary() {
     hasSeenRows() && review.edit({ kind: "set_diary_entry", key, entry: null, was }, revision);
   return (
     <>
-      <Panel title="Diary" class="grow">
+      <Panel title="Diary" class="diary">
         {canEdit && <NewLine />}
         {rows.length + added.length === 0 ? (
           <Empty title="No symptoms">

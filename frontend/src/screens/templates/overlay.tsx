@@ -26,7 +26,12 @@ export function useOverlay({ template, label, count }: Group, mostBeats: number,
   return useStudyQuery(
     key,
     async (path) => {
-      const found = await readOverlay(path, lead, { ...within, template, label, most_beats: mostBeats });
+      const found = await readOverlay(path, lead, {
+        ...within,
+        template,
+        label,
+        most_beats: mostBeats,
+      });
       const all = unpackMv(found.uv).map((mv) => sign * mv);
       const length = all.length / found.beat_count;
       const beats = Array.from({ length: found.beat_count }, (_, n) =>
