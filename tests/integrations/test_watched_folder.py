@@ -1,5 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
-from datetime import date
+from datetime import date, datetime
 from itertools import count
 
 import pytest
@@ -61,6 +61,7 @@ def test_anything_less_sure_waits_for_a_person(lab, client_for, folder):
         "two": ({"identifier": "H1", "birth_date": BORN}, "more than one order: A1 and A2"),
         "A1": ({"identifier": "H2"}, "identifier is H2, but order A1 has H1"),
         "A2": ({"name": "Pia Müller"}, "name is Pia Müller"),
+        "A3": ({"age_years": 23, "start": datetime(2024, 3, 1)}, "23 years, but order A3 has 62"),
         "unborn": ({"identifier": "H2"}, "no birth date confirms"),
         "twin": ({"identifier": "H2", "birth_date": BORN}, "birth date is 1950-02-03"),
         "A4": ({}, "cancelled"),

@@ -83,6 +83,10 @@ def differing_identity(
         found.append(("name", said.name, patient.name))
     if said.birth_date and patient.birth_date and said.birth_date != patient.birth_date:
         found.append(("birth date", said.birth_date, patient.birth_date))
+    if said.age_years is not None and described.start_date and patient.birth_date:
+        age_years = int((described.start_date - patient.birth_date).days / 365.25)
+        if abs(said.age_years - age_years) > 1:  # people round an age either way
+            found.append(("age", f"{said.age_years} years", f"{age_years} years"))
     if said.sex and patient.sex and {said.sex, patient.sex} == {"female", "male"}:
         found.append(("sex", said.sex, patient.sex))
     return found

@@ -131,4 +131,5 @@ def set_order(
 
 def _order_details(db: Session, order: OrderRow) -> dict[str, Any]:
     known = patient_fields(db.get_one(PatientRow, order.patient_id)) | order_fields(order)
-    return {name: value for name, value in known.items() if value}
+    given = {name: value for name, value in known.items() if value}
+    return given | {"age_years": None} if "birth_date" in given else given
