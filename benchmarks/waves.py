@@ -1,4 +1,4 @@
-"""P waves and the median beat's intervals against the cardiologists' marks, on the patients of
+"""P waves against the cardiologists' marks, on the patients of
 LUDB and the QT Database that the wave network never saw (`--training`: on those that it did).
 """
 
@@ -7,20 +7,13 @@ import json
 
 import numpy as np
 
-from overread.analysis import scan
 from overread.analysis.evidence.atria.waves import find_waves
-from overread.analysis.evidence.short_ecg.median_beat import (
-    LEAD_QUANTILE,
-    dominant_beats_s,
-    median_beat,
-)
 from overread.analysis.models.bundle import shipped_bundle
-from overread.analysis.signal.wave_input import read_bridged_mv, read_trace
-from overread.core.beats import Label
+from overread.analysis.signal.wave_input import read_trace
 from overread.core.matching import match_beats
 from overread.core.recording import Recording
 from overread.core.spans import inside, merge_ranges
-from training.waves.marks import marked_beats, marked_ranges_s, read_marked, split
+from training.waves.marks import marked_ranges_s, read_marked, split
 
 P_WINDOW_MS = 75  # between a P wave's centre and the marked one's
 EXCERPT_S = 30
@@ -41,41 +34,8 @@ def p_wave_counts(marked, recording, start_s):
     return len(match_beats(truth_ms, found_ms, P_WINDOW_MS).reference), len(truth_ms), len(found_ms)
 
 
-def marked_intervals_ms(marked, stop_s):
-    """The median beat's, from the earliest onset to the latest offset bar one lead in ten."""
-    beats_s, by_lead = marked.waves[1]["qrs"][:, 1], []
-    for rows in map(marked_beats, marked.waves):
-        rows = rows[rows[:, 3] < stop_s]
-        nearest_s = beats_s[np.abs(rows[:, 3, None] - beats_s).argmin(axis=1)]
-        by_lead.append([_median(column) for column in (rows - nearest_s[:, None]).T])
-    p_onset, _, onset, _, offset, t_offset = 1000 * np.array(by_lead).T
-    p_onset, onset = (np.quantile(ms, LEAD_QUANTILE) for ms in (p_onset, onset))
-    offset, t_offset = (np.quantile(ms, 1 - LEAD_QUANTILE) for ms in (offset, t_offset))
-    return np.array([onset - p_onset, offset - onset, t_offset - onset])
-
-
-def _median(values):
-    known = values[np.isfinite(values)]
-    return np.median(known) if 2 * len(known) > len(values) else np.nan
-
-
-def measured_intervals_ms(recording):
-    beats, rate_hz = scan(recording).beats, recording.sampling_rate_hz
-    is_normal = beats.labels == Label.NORMAL
-    beats_s = dominant_beats_s(
-        beats.samples / rate_hz, beats.templates, is_normal, recording.duration_s
-    )
-    signal_mv = read_bridged_mv(recording, 0, recording.sample_count)
-    median = median_beat(signal_mv, rate_hz, beats_s, waves_of(recording))
-    if median is None:
-        return np.full(3, np.nan)
-    at = median.markers
-    ends_ms = np.array([at.p_onset_ms, at.qrs_offset_ms, at.t_offset_ms], float)
-    return np.abs(ends_ms - at.qrs_onset_ms)
-
-
 def score(database, *, held_out):
-    counts, truths_ms, measured_ms = {"all_leads": [], "one_lead": []}, [], []
+    counts = {"all_leads": [], "one_lead": []}
     for marked in map(read_marked, split(database, held_out=held_out)):
         whole, rate_hz = marked.recording, marked.recording.sampling_rate_hz
         start_s = max(marked.waves[1]["qrs"][0, 1] - 3, 0) if database == "qtdb" else 0
@@ -87,25 +47,12 @@ def score(database, *, held_out):
         one_lead = recording.with_leads(["ii" if database == "ludb" else whole.leads[0]])
         counts["all_leads"].append(p_wave_counts(marked, recording, start_s))
         counts["one_lead"].append(p_wave_counts(marked, one_lead, start_s))
-        truths_ms.append(marked_intervals_ms(marked, start_s + EXCERPT_S))
-        measured_ms.append(measured_intervals_ms(recording))
 
-    result = {"patients": len(truths_ms)}
+    result = {"patients": len(counts["one_lead"])}
     for leads, rows in counts.items():
         true, marks, found = np.sum(rows, axis=0).tolist()
         shares = {"se": round(100 * true / marks, 1), "ppv": round(100 * true / found, 1)}
         result[f"p_{leads}"] = {"marked": marks, **shares}
-    for name, truth_ms, ours_ms in zip(
-        ("pr", "qrs", "qt"), np.transpose(truths_ms), np.transpose(measured_ms), strict=True
-    ):
-        errors_ms = (ours_ms - truth_ms)[np.isfinite(ours_ms - truth_ms)]
-        result[name] = {
-            "marked": int(np.isfinite(truth_ms).sum()),
-            "measured": len(errors_ms),
-            "mean_ms": round(errors_ms.mean(), 1),
-            "sd_ms": round(errors_ms.std(), 1),
-            "mean_absolute_ms": round(np.abs(errors_ms).mean(), 1),
-        }
     return result
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from overread.analysis.decode.templates import QRS_DIMENSIONS
 from overread.analysis.evidence.intervals.medians import Resampler, read_medians
 from overread.analysis.evidence.intervals.members import choose_members
+from overread.analysis.evidence.intervals.short_markers import with_final_markers
 from overread.analysis.evidence.intervals.stretches import measure_stretches, short_ecg_stretch
 from overread.analysis.models.wave_network import WaveNetwork
 from overread.analysis.signal.wave_input import Floats
@@ -27,7 +28,10 @@ def with_intervals(
     """Return the scan with its stretches and their series, if it has a median beat anywhere."""
     stretches = None
     if scan.median_beat:
-        stretches = short_ecg_stretch(recording, scan.beats, scan.median_beat)
+        rr_ms = 1000 * float(np.median(np.diff(scan.beats.samples))) / scan.sampling_rate_hz
+        median = with_final_markers(scan.median_beat, rr_ms, network)
+        scan = replace(scan, median_beat=median)
+        stretches = short_ecg_stretch(recording, scan.beats, median)
     elif recording.duration_s > SHORTEST_ST_S and scan.shapes is not None:
         qrs_shapes = scan.shapes[:, :QRS_DIMENSIONS]
         stretches = measure_stretches(recording, scan.beats, qrs_shapes, network, progress)

@@ -44,7 +44,9 @@ _BY_KEY = {
     "pre_excited_af": Group.ATRIAL,
     **dict.fromkeys(("pacemaker_failure", "pacemaker_sensing", "pacing_sites"), Group.PACING),
     "pacemaker_function": Group.PACING,
-    **dict.fromkeys(("conduction", "intervals", "long_pr", "long_qtc"), Group.INTERVALS),
+    **dict.fromkeys(
+        ("conduction", "intervals", "long_pr", "long_qtc", "wide_qrs"), Group.INTERVALS
+    ),
 }
 
 

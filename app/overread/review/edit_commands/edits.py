@@ -8,7 +8,7 @@ from pydantic_core.core_schema import literal_schema
 from overread.core.median_beat import FIRST_MS, LAST_MS, Markers
 from overread.core.scan import Rhythm
 from overread.core.spans import SpanKind
-from overread.core.stretches import Marker
+from overread.core.stretches import MARKERS, Marker
 from overread.review.details import StudyDetails
 from overread.review.kinds import SPAN_RULES, EpisodeKind
 from overread.review.kinds.table import ATRIAL_TACHYCARDIA
@@ -55,6 +55,7 @@ _SPAN_SUBTYPES = [subtype for kind in SPAN_RULES for subtype in kind.spec.subtyp
 SpanDetail = Annotated[str, _one_of("", *_SPAN_SUBTYPES)]
 MarkableKind = Annotated[str, _one_of(*(k.value for k in EpisodeKind if k.spec.keys is not None))]
 MOST_FOUND_BEATS = 5000
+MarkerTime = Annotated[int, Field(ge=FIRST_MS, le=LAST_MS)]
 Template = Annotated[int, Field(ge=-1, lt=2**31 - 1)]
 
 
@@ -245,7 +246,7 @@ class MoveStretchMarkers(Value):
     kind: Literal["move_stretch_markers"]
     sample: Sample
     """Any position in its stretch."""
-    markers: dict[Marker, Annotated[int, Field(ge=FIRST_MS, le=LAST_MS)] | None] | None
+    markers: Annotated[dict[Marker, MarkerTime | None], Field(max_length=len(MARKERS))] | None
     """Each one's new time, or null for a wave that is not seen. Null goes back to the scan's."""
     scope: Literal["stretch", "alike"] = "stretch"
     """With `alike`, they move as far in every median beat that has this one's QRS."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from overread.core.beats import Attribute
 from overread.core.spans import Span, SpanKind
-from overread.core.stretches import CURVE_TIMES_MS, Stretches
+from overread.core.stretches import Floats, Stretches
 from overread.review.findings.intervals import Intervals, Mask
 from overread.review.findings.stretch_runs import Rows, lasting_runs, share_of_runs, spans_of_runs
 from overread.review.kinds.table import LEFT_BLOCK, RIGHT_BLOCK, WIDE_QRS
@@ -17,6 +17,7 @@ TERMINAL_SHARES = (0.6, 0.7, 0.8)  # of the QRS
 MIDDLE_SHARES = (0.3, 0.4, 0.5)
 CLEAR_WAVE_UV = 50
 LEFT_BY_V1_ALONE_MS = 135  # a normal QRS is negative there too
+BARELY_WIDE_MS = 20  # over the limit
 MOST_ROWS_JUDGED = 8  # of one episode, for its side
 LATERAL_LEADS = ("V6", "I", "V5")
 
@@ -43,9 +44,29 @@ def bundle_branch_spans(intervals: Intervals, limits: Thresholds) -> list[Span]:
         shortest_s=SHORTEST_BLOCK_S,
         bridged_s=LONGEST_UNMEASURED_S,
     )
+    if is_nonspecific_delay(intervals, limits):
+        return []
     return spans_of_runs(
         SpanKind.BUNDLE_BRANCH_BLOCK, runs, intervals, _subtypes(runs, is_wide, intervals)
     )
+
+
+def is_nonspecific_delay(intervals: Intervals, limits: Thresholds) -> bool:
+    """Return whether a resting ECG's QRS is barely wide, in leads that show neither pattern.
+
+    Hypertrophy, infarction and fascicular block widen it so far, and are no bundle-branch block.
+    """
+    stretches, excess_ms = intervals.stretches, intervals.qrs_ms[0] - limits.wide_qrs_ms
+    names = [lead.upper() for lead in stretches.leads]
+    is_resting = stretches.is_short_ecg and {"I", "V1", "V6"} <= set(names)
+    if not (is_resting and intervals.is_conducted[0] and 0 <= excess_ms < BARELY_WIDE_MS):
+        return False
+    in_i, in_v1, in_v6 = _levels_uv(stretches, np.zeros(1, np.intp), TERMINAL_SHARES)[
+        [names.index(name) for name in ("I", "V1", "V6")], 0
+    ]
+    is_right = in_v1 > 2 * CLEAR_WAVE_UV and min(in_i, in_v6) < -CLEAR_WAVE_UV
+    is_left = in_v1 < -CLEAR_WAVE_UV and min(in_i, in_v6) > CLEAR_WAVE_UV
+    return not (is_right or (is_left and excess_ms >= BARELY_WIDE_MS / 2))
 
 
 def _subtypes(runs: Rows, is_wide: Mask, intervals: Intervals) -> list[str]:
@@ -75,17 +96,20 @@ def _sides(stretches: Stretches, rows: Rows) -> tuple[Mask, Mask]:
     names = [lead.upper() for lead in stretches.leads]
     if "V1" not in names:
         return np.zeros(len(rows), np.bool_), np.zeros(len(rows), np.bool_)
-    onset_ms, width_ms = stretches.at_ms("qrs_onset_ms")[rows], stretches.qrs_ms[rows]
-    baseline_uv = stretches.levels_uv(onset_ms.clip(CURVE_TIMES_MS[0]), rows)
     middle_uv, terminal_uv = (
-        np.mean([stretches.levels_uv(onset_ms + s * width_ms, rows) for s in shares], axis=0)
-        - baseline_uv
-        for shares in (MIDDLE_SHARES, TERMINAL_SHARES)
+        _levels_uv(stretches, rows, s) for s in (MIDDLE_SHARES, TERMINAL_SHARES)
     )
     v1 = names.index("V1")
     is_left = (middle_uv[v1] < -CLEAR_WAVE_UV) & (terminal_uv[v1] < -CLEAR_WAVE_UV)
     if lateral := [names.index(name) for name in LATERAL_LEADS if name in names]:
         is_left &= np.fmax.reduce(terminal_uv[lateral]) > 0
     else:
-        is_left &= width_ms >= LEFT_BY_V1_ALONE_MS
+        is_left &= stretches.qrs_ms[rows] >= LEFT_BY_V1_ALONE_MS
     return terminal_uv[v1] > CLEAR_WAVE_UV, is_left
+
+
+def _levels_uv(stretches: Stretches, rows: Rows, shares: tuple[float, ...]) -> Floats:
+    """Return each lead's mean level at these shares of the QRS, against that at its onset."""
+    onset_ms, width_ms = stretches.at_ms("qrs_onset_ms")[rows], stretches.qrs_ms[rows]
+    levels_uv = [stretches.levels_uv(onset_ms + share * width_ms, rows) for share in shares]
+    return np.mean(levels_uv, axis=0) - stretches.levels_uv(onset_ms, rows)  # type: ignore[no-any-return]

@@ -19,6 +19,11 @@ FEWEST_REFERENCE_STRETCHES = 6
 REFERENCE_S = 86_400  # each day has its own, since electrodes are changed
 MOST_REFERENCE_STRETCHES = 500  # spread over the day
 SAME_EPISODE_S = 30
+# A deviation under this many limits must also stand out from the lead's own variation, and must
+# not merely lessen a standing shift, as exercise does to the elevated ST of the young.
+PLAIN_DEVIATION_LIMITS = 2
+LEAST_SPREADS = 4  # median absolute deviations
+STANDING_SHIFT_UV = 50
 STEP_STRETCHES = 2  # a change of posture is over in this many
 PLATEAU_STRETCHES = 5
 STEP_SHARE = 0.8  # of the whole change
@@ -46,6 +51,7 @@ class StDeviations:
     level_uv: Floats
     deviation_uv: Floats
     reference_rows: NDArray[np.intp]  # (leads, days): a clean stretch at the reference level
+    spreads_uv: Floats  # (leads, days): the median absolute deviation
     days: NDArray[np.intp]  # of each stretch
 
     @classmethod
@@ -65,10 +71,11 @@ class StDeviations:
         edges = days.searchsorted(np.arange(day_count + 1)).tolist()
         deviation_uv = np.full_like(level_uv, np.nan)
         reference_rows = np.full((len(level_uv), day_count), -1)
+        spreads_uv = np.zeros(reference_rows.shape, np.float32)
         for lead, day in np.ndindex(reference_rows.shape):
             part = slice(edges[day], edges[day + 1])
-            row = _reference_row(level_uv[lead, part], stretches.noise_uv[lead, part])
-            if row is not None:
+            if found := _reference(level_uv[lead, part], stretches.noise_uv[lead, part]):
+                row, spreads_uv[lead, day] = found
                 reference_rows[lead, day] = part.start + row
                 shift_uv, qrs_ms = (
                     level_uv[lead, part] - level_uv[lead, part][row],
@@ -86,6 +93,7 @@ class StDeviations:
             level_uv=level_uv,
             deviation_uv=deviation_uv,
             reference_rows=reference_rows,
+            spreads_uv=spreads_uv,
             days=days,
         )
 
@@ -115,6 +123,13 @@ class StDeviations:
         ranges: list[tuple[int, int]] = []
         reach = round(SAME_EPISODE_S * self.intervals.rate_hz) - stretches.length // STRETCH_S
         for lead, is_beyond in enumerate(sizes_uv >= limit_uv):
+            rows = np.flatnonzero(is_beyond & (sizes_uv[lead] < PLAIN_DEVIATION_LIMITS * limit_uv))
+            stands_out = (
+                sizes_uv[lead, rows] >= LEAST_SPREADS * self.spreads_uv[lead, self.days[rows]]
+            )
+            is_beyond[rows] = stands_out & (
+                SIGNS[kind] * self.level_uv[lead, rows] > -STANDING_SHIFT_UV
+            )
             runs = lasting_runs(
                 self.intervals,
                 is_beyond,
@@ -163,11 +178,13 @@ def _without_outliers(level_uv: Floats, numbers: NDArray[np.int64]) -> Floats:
     return smoothed_uv
 
 
-def _reference_row(level_uv: Floats, noise_uv: Floats) -> int | None:
-    """Return a clean stretch at the lead's median level; None if too little was measured."""
+def _reference(level_uv: Floats, noise_uv: Floats) -> tuple[int, float] | None:
+    """Return a clean stretch at the median level, and the spread; None if too few were measured."""
     rows = np.flatnonzero(np.isfinite(level_uv))
     if len(rows) < FEWEST_REFERENCE_STRETCHES:
         return None
     rows = rows[:: -(-len(rows) // MOST_REFERENCE_STRETCHES)]
     median_uv = np.sort(level_uv[rows])[len(rows) // 2]
-    return int(rows[(np.abs(level_uv[rows] - median_uv) + noise_uv[rows] / 4).argmin()])
+    distances_uv = np.abs(level_uv[rows] - median_uv)
+    row = rows[(distances_uv + noise_uv[rows] / 4).argmin()]
+    return int(row), float(np.sort(distances_uv)[len(rows) // 2])

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from overread.analysis.evidence.intervals.medians import Resampler, read_medians
 from overread.analysis.evidence.intervals.members import Members, choose_members
 from overread.analysis.evidence.intervals.wave_bounds import (
-    TIMES_MS,
     as_network_input,
     nan_quantile,
     wave_bounds_ms,
@@ -154,7 +153,7 @@ def _measure_block(
     beside = samples.take(members.beats + np.array([-1, 1])[:, None, None], mode="clip")
     gaps_ms = 1000 * np.median(np.abs(beside - samples[members.beats]), axis=2) / rate_hz
     before_ms, after_ms = gaps_ms @ means.T
-    bounds_ms = wave_bounds_ms(probabilities, TIMES_MS, before_ms)
+    bounds_ms = wave_bounds_ms(probabilities, before_ms)
     bounds_ms[-1, bounds_ms[-1] > after_ms - NEXT_QRS_MS] = np.nan
     return _Measured(
         curves_uv=curves_uv.swapaxes(0, 1),

@@ -16,6 +16,7 @@ LATEST_T_START_MS = 150  # after the QRS's offset
 EARLIEST_P_MS = -480
 P_IN_T_MS = 40  # a P wave's peak may lie this far inside the T wave before it
 SHORTEST_PR_MS = 50
+# A wave lasts from its earliest onset in any lead to its latest offset, but one lead may err.
 LEAD_QUANTILE = 0.3
 
 
@@ -37,27 +38,27 @@ def wave_probabilities(views_mv: Floats, network: WaveNetwork) -> Floats:
     return np.multiply(np.moveaxis(waves, 3, 0), sizes_mv > SMALLEST_QRS_MV, order="C")
 
 
-def wave_bounds_ms(probabilities: Floats, times_ms: Indices, rr_ms: Floats) -> Floats:
+def wave_bounds_ms(probabilities: Floats, rr_ms: Floats, quantile: float = LEAD_QUANTILE) -> Floats:
     """Return (5, beats): P's onset and offset, the QRS's, and T's offset. NaN for a wave unseen."""
     p, qrs, st_t = probabilities
     reach_ms = np.full(len(rr_ms), QRS_REACH_MS)
-    onset_ms, offset_ms = _bounds_ms(qrs, times_ms, -reach_ms, reach_ms)
-    t_offset_ms = _bounds_ms(st_t, times_ms, offset_ms, offset_ms + LATEST_T_START_MS)[1]
+    onset_ms, offset_ms = _bounds_ms(qrs, quantile, -reach_ms, reach_ms)
+    t_offset_ms = _bounds_ms(st_t, quantile, offset_ms, offset_ms + LATEST_T_START_MS)[1]
     t_offset_ms[~(t_offset_ms > offset_ms + 2)] = np.nan
     earliest_ms = np.fmax(np.fmax(t_offset_ms - P_IN_T_MS, offset_ms) - rr_ms, EARLIEST_P_MS)
-    p_ms = _bounds_ms(p, times_ms, earliest_ms, onset_ms)
+    p_ms = _bounds_ms(p, quantile, earliest_ms, onset_ms)
     p_ms[1] = np.minimum(p_ms[1], onset_ms - 2)
     p_ms[:, ~((p_ms[0] < onset_ms - SHORTEST_PR_MS) & (p_ms[1] > p_ms[0] + 2))] = np.nan
     return np.stack((*p_ms, onset_ms, offset_ms, t_offset_ms)).astype(np.float32)
 
 
 def _bounds_ms(
-    probabilities: Floats, times_ms: Indices, earliest_ms: Floats, latest_ms: Floats
+    probabilities: Floats, quantile: float, earliest_ms: Floats, latest_ms: Floats
 ) -> Floats:
     """Return the bounds of the wave that is likeliest within these times, over the leads."""
-    is_within = (earliest_ms[:, None] <= times_ms) & (times_ms <= latest_ms[:, None])
+    is_within = (earliest_ms[:, None] <= TIMES_MS) & (latest_ms[:, None] >= TIMES_MS)
     peaks = np.where(is_within, probabilities.mean(axis=0), -1).argmax(axis=1)[:, None]
-    places, is_outside = np.arange(len(times_ms)), probabilities <= LEAST_PROBABILITY
+    places, is_outside = np.arange(len(TIMES_MS)), probabilities <= LEAST_PROBABILITY
     before = len(places) - 1 - (is_outside & (places <= peaks))[..., ::-1].argmax(axis=2)
     after = (is_outside & (places >= peaks)).argmax(axis=2)
     is_seen = is_within.any(axis=1) & ~_at(is_outside, np.broadcast_to(peaks.T, after.shape))
@@ -66,13 +67,11 @@ def _bounds_ms(
         inner = (outer + inwards).clip(0, len(places) - 1)
         low, high = _at(probabilities, outer), _at(probabilities, inner)
         share = (LEAST_PROBABILITY - low) / np.maximum(high - low, 1e-6)
-        found_ms = times_ms[outer] + share * (times_ms[inner] - times_ms[outer])
+        found_ms = TIMES_MS[outer] + share * (TIMES_MS[inner] - TIMES_MS[outer])
         return np.where(is_seen & (inwards * (peaks.T - outer) > 0), found_ms, np.nan)
 
     onsets_ms, offsets_ms = crossings_ms(before, 1), crossings_ms(after, -1)
-    return np.stack(
-        (nan_quantile(onsets_ms, LEAD_QUANTILE), -nan_quantile(-offsets_ms, LEAD_QUANTILE))
-    )
+    return np.stack((nan_quantile(onsets_ms, quantile), -nan_quantile(-offsets_ms, quantile)))
 
 
 def _at(values: NDArray[Scalar], places: Indices) -> NDArray[Scalar]:

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from overread.core.scan import Rhythm
+from overread.review.findings.conduction import is_nonspecific_delay
 from overread.review.findings.measured_spans import Measured
+from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.critical import judged_qtc_range
 from overread.review.summary.drafting.draft import Draft, moment
@@ -97,6 +99,10 @@ def _short_ecg_drafts(state: StudyState) -> Iterator[Draft]:
     if is_conducted and (measured.pr_ms or 0) > limits.long_pr_ms and not state.scan.stretches:
         text = f"Prolonged PR (first-degree AV block): {measured.pr_ms} ms."
         yield Draft("long_pr", text, whole, facts={"pr_ms": measured.pr_ms}, affirms=("long_pr",))
+    if _has_unexplained_wide_qrs(state):
+        text = f"Wide QRS without the pattern of bundle-branch block: {measured.qrs_ms} ms."
+        facts = {"qrs_ms": measured.qrs_ms}
+        yield Draft("wide_qrs", text, whole, facts=facts, affirms=("wide_qrs",))
     figures = {
         "pr_ms": measured.pr_ms,
         "qrs_ms": measured.qrs_ms,
@@ -105,6 +111,13 @@ def _short_ecg_drafts(state: StudyState) -> Iterator[Draft]:
         "axes": (measured.p_axis_degrees, measured.qrs_axis_degrees, measured.t_axis_degrees),
     }
     yield Draft("intervals", _in_words(measured, state.is_child), whole, facts=figures | setting)
+
+
+def _has_unexplained_wide_qrs(state: StudyState) -> bool:
+    measured, limits = state.findings.measured, state.notes.thresholds
+    if measured is None or len(state.findings.tables[EpisodeKind.BUNDLE_BRANCH_BLOCK]):
+        return False
+    return is_nonspecific_delay(measured.intervals, limits)
 
 
 def _in_words(measured: Measurements, is_child: bool) -> str:
