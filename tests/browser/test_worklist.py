@@ -130,6 +130,7 @@ def test_studies_are_found_assigned_moved_and_cancelled(visit, site, new_study):
 
     page.get_by_label("Search").fill(f"#{stray.id}")
     choose_from_menu(page, f"Actions for study {stray.id}", "Move to another patient…")
+    page.get_by_label("Name, ID or birth date").fill("quux")
     page.get_by_role("radio", name="Placeholder <Quux>").check()
     button(page, "Move the study").click()
     others = page.get_by_role("region", name="This patient's other studies")

@@ -3,8 +3,9 @@ import { Link } from "@/browser/router";
 
 export type Patient = Schemas["PatientListing"];
 
+/** In the order that a study and its report have. */
 export const nameOf = ({ family_name, given_names }: Patient) =>
-  [family_name, given_names].filter(Boolean).join(", ") || "No name";
+  [given_names, family_name].filter(Boolean).join(" ") || "No name";
 
 export const identifiersOf = (identifiers: Patient["identifiers"]) =>
   identifiers
