@@ -49,7 +49,7 @@ def score(database, held_out):
             "marked": int(np.isfinite(truth_ms).sum()),
             "measured": int(np.isfinite(error_ms).sum()),
             "median_absolute": round(np.nanmedian(np.abs(error_ms)), 1),
-            "median": round(np.nanmedian(error_ms), 1),
+            "mean": round(np.nanmean(error_ms), 1),
         }
         for name, truth_ms, error_ms in zip(INTERVALS, truths_ms.T, errors_ms.T, strict=True)
     }
@@ -57,9 +57,9 @@ def score(database, held_out):
 
 def main():
     result = {key: score(database, held_out) for key, (_, database, held_out) in SETS.items()}
-    cell = "{median_absolute} ({median:+}), {measured} of {marked}".format_map
+    cell = "{median_absolute} ({mean:+}), {measured} of {marked}".format_map
     print_table(
-        ["Median absolute error, ms (median error), measured", "Patients", "PR", "QRS", "QT"],
+        ["Median absolute error, ms (mean error), measured", "Patients", "PR", "QRS", "QT"],
         (
             [title, result[key]["patients"], *(cell(result[key][name]) for name in INTERVALS)]
             for key, (title, *_) in SETS.items()

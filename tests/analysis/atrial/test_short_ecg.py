@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks import intervals as interval_benchmark
 from benchmarks import waves as wave_benchmark
 from overread.analysis import pipeline, scan
 from overread.analysis.evidence.atria.residual import atrial_residual, spectrum_of
@@ -127,5 +128,6 @@ def test_waves_of_unseen_ludb_patients_match_the_cardiologists_marks():
     data_path("ludb")
     figures = wave_benchmark.score("ludb", held_out=True)
     assert min(figures["p_all_leads"]["se"], figures["p_all_leads"]["ppv"]) >= 96
-    for interval, most_ms in {"pr": 10, "qrs": 10, "qt": 25}.items():
-        assert abs(figures[interval]["mean_ms"]) <= most_ms
+    figures = interval_benchmark.score("ludb", held_out=True)
+    for interval, most_ms in {"pr_ms": 10, "qrs_ms": 10, "qt_ms": 25}.items():
+        assert abs(figures[interval]["mean"]) <= most_ms

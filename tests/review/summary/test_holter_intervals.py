@@ -127,6 +127,9 @@ def test_a_wide_qrs_is_no_block_if_paced_or_pre_excited():
         (during(8, 12, 0.08, 0), []),
         (during(8, 12, 0.35, 0.2), [("st_elevation", 8, 12)]),
         (np.full(40, -0.2), []),
+        (during(8, 12, 0.1, 0.25), []),
+        (during(8, 12, 0, 0.25), [("st_depression", 8, 12)]),
+        (np.linspace(-0.15, 0.15, 40), []),
         (during(8, 18, -0.2, 0) * during(12, 13, 0, 1), [("st_depression", 8, 18)]),
         (
             during(8, 18, -0.2, 0) * during(12, 14, 0, 1),

@@ -1,6 +1,7 @@
 """Each lead's ST deviation from its own reference level, and the episodes in it."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -122,21 +123,8 @@ class StDeviations:
         sizes_uv = SIGNS[kind] * self.deviation_uv
         ranges: list[tuple[int, int]] = []
         reach = round(SAME_EPISODE_S * self.intervals.rate_hz) - stretches.length // STRETCH_S
-        for lead, is_beyond in enumerate(sizes_uv >= limit_uv):
-            rows = np.flatnonzero(is_beyond & (sizes_uv[lead] < PLAIN_DEVIATION_LIMITS * limit_uv))
-            stands_out = (
-                sizes_uv[lead, rows] >= LEAST_SPREADS * self.spreads_uv[lead, self.days[rows]]
-            )
-            is_beyond[rows] = stands_out & (
-                SIGNS[kind] * self.level_uv[lead, rows] > -STANDING_SHIFT_UV
-            )
-            runs = lasting_runs(
-                self.intervals,
-                is_beyond,
-                is_measured=np.isfinite(sizes_uv[lead]),
-                shortest_s=limits.st_episode_s,
-                bridged_s=SAME_EPISODE_S,
-            )
+        for lead in range(len(sizes_uv)):
+            runs = self._runs(lead, SIGNS[kind], limits)
             stops = stretches.stops[runs[:, 1] - 1] + reach
             ranges += zip(stretches.starts[runs[:, 0]].tolist(), stops.tolist(), strict=True)
         joined = merge_ranges(ranges) - (0, reach)
@@ -147,6 +135,25 @@ class StDeviations:
             Span(kind, start, stop, POSSIBLY_POSTURAL * is_step)
             for (start, stop), is_step in zip(joined.tolist(), is_postural.tolist(), strict=True)
         ]
+
+    def _runs(self, lead: int, sign: int, limits: Thresholds) -> Rows:
+        """Return a lead's runs beyond the limit, less those that its own variation explains."""
+        sizes_uv, limit_uv = sign * self.deviation_uv[lead], 1000 * limits.st_deviation_mv
+        lasting = partial(
+            lasting_runs,
+            self.intervals,
+            is_measured=np.isfinite(sizes_uv),
+            shortest_s=limits.st_episode_s,
+            bridged_s=SAME_EPISODE_S,
+        )
+        is_beyond = sizes_uv >= limit_uv
+        if not len(runs := lasting(is_beyond)):
+            return runs
+        stands_out = sizes_uv >= LEAST_SPREADS * self.spreads_uv[lead, self.days]
+        stands_out &= sign * self.level_uv[lead] > -STANDING_SHIFT_UV
+        is_plain = sizes_uv >= PLAIN_DEVIATION_LIMITS * limit_uv
+        telling = lasting(is_beyond & (stands_out | is_plain))[:, 0]
+        return runs[np.diff(telling.searchsorted(runs))[:, 0] > 0]
 
     def _begins_with_step(self, firsts: Rows, sizes_uv: Floats, limit_uv: float) -> Mask:
         """Return which episodes begin with a step to their full size, and a change of the QRS."""

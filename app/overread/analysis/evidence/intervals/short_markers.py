@@ -14,13 +14,15 @@ from overread.core.stretches import MARKERS
 # With many leads, their joint slope places the onsets better than the network, which is early.
 MANY_LEADS = 6
 MANY_LEADS_QUANTILE = 0.1
-QRS_SLOPE_SHARE = 0.04  # of the steepest
+# A QRS lasts while its slope is over this share of its steepest. A narrow one is steeper, and a
+# wide one runs on into a sloping ST segment, so the share rises between these widths.
+QRS_SLOPE_SHARES, QRS_WIDTHS_MS = (0.016, 0.04), (85, 110)
 QRS_SEARCH_MS = np.arange(-10, 31, STEP_MS)  # from the network's bound, inwards
 STEEP_FOR_STEPS = 4
 SLOPE_REACH = 2  # steps
 BEND_FIT_MS = (-40, 24)  # about the network's P onset
 BEND_SEARCH_MS = np.arange(-16, 17, STEP_MS)
-P_ONSET_BIAS_MS = 8  # by which the PR then exceeds the cardiologists' in LUDB
+P_ONSET_BIAS_MS = 4  # by which the PR then exceeds the cardiologists' in LUDB
 
 
 def with_final_markers(median: MedianBeat, rr_ms: float, network: WaveNetwork) -> MedianBeat:
@@ -58,16 +60,19 @@ def _steep_bounds_ms(signal_mv: Floats, onset_ms: float, offset_ms: float) -> tu
     """Return where the leads' joint slope first rises, and last falls, near these bounds."""
     rises_mv = np.roll(signal_mv, -SLOPE_REACH, axis=1) - np.roll(signal_mv, SLOPE_REACH, axis=1)
     slopes = np.sqrt((rises_mv**2).mean(axis=0))
-    least = QRS_SLOPE_SHARE * slopes[(onset_ms <= TIMES_MS) & (offset_ms >= TIMES_MS)].max(
-        initial=0
-    )
+    steepest = slopes[(onset_ms <= TIMES_MS) & (offset_ms >= TIMES_MS)].max(initial=0)
 
-    def first_steep_ms(times_ms: Floats) -> float:
-        is_steep = np.interp(times_ms, TIMES_MS, slopes) > least
+    def first_steep_ms(times_ms: Floats, share: float) -> float:
+        is_steep = np.interp(times_ms, TIMES_MS, slopes) > share * steepest
         stays = np.convolve(is_steep, np.ones(STEEP_FOR_STEPS), "valid") == STEEP_FOR_STEPS
         return float(times_ms[stays.argmax() if stays.any() else len(stays)])
 
-    return first_steep_ms(onset_ms + QRS_SEARCH_MS), first_steep_ms(offset_ms - QRS_SEARCH_MS)
+    def bounds_ms(share: float) -> tuple[float, float]:
+        searched_ms = onset_ms + QRS_SEARCH_MS, offset_ms - QRS_SEARCH_MS
+        return first_steep_ms(searched_ms[0], share), first_steep_ms(searched_ms[1], share)
+
+    first_ms, last_ms = bounds_ms(QRS_SLOPE_SHARES[1])
+    return bounds_ms(float(np.interp(last_ms - first_ms, QRS_WIDTHS_MS, QRS_SLOPE_SHARES)))
 
 
 def _bend_ms(signal_mv: Floats, near_ms: float) -> float:
