@@ -172,7 +172,6 @@ def _episodes(report: Report) -> Iterator[Row]:
         kind
         for kind in EpisodeKind
         if kind.spec.statement not in (None, "runs") and kind.spec.subject is not Subject.RATES
-        if kind not in FAILURE_KINDS  # the pacemaker's page tells suspected from confirmed
     ]
     for kind in sorted(
         kinds, key=lambda kind: kind.spec.subject not in (Subject.AF, Subject.FLUTTER)
@@ -214,6 +213,9 @@ def _extent(report: Report, kind: EpisodeKind) -> str:
         return (
             f"{totals.count:,} ({figures.long_pause_count or 'none'} lasting {limit_s:g} s or more)"
         )
+    if kind in FAILURE_KINDS and totals.longest:
+        status = totals.longest.detail if totals.count == 1 else "suspected or confirmed"
+        return f"{count(totals.count, 'episode')}, {status}"
     if kind.spec.statement == "episodes" or kind.value in MEASURED_SPANS:
         return f"{count(totals.count, 'episode')}, {duration(totals.total_s)}"
     return count(totals.count, "run") if kind.spec.is_run else f"{totals.count:,}"

@@ -25,8 +25,8 @@ class PacingParameters:
     lone_stillness: float = 4
     # Narrow: as tape or a 40 Hz filter leaves it. Some R waves are no wider.
     narrow_ms: float = 6.5
-    narrow_size: float = 0.08
-    narrow_isolation: float = 4
+    narrow_size: float = 0.12
+    narrow_isolation: float = 4.5
     alarm_isolation: float = 5.5  # for one that leads no beat
     # Blunt: narrow, and between a still baseline and a wide, smooth complex.
     blunt_ms: float = 7.2
