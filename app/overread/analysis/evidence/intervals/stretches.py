@@ -30,7 +30,8 @@ from overread.core.stretches import (
     marker_column_ms,
 )
 
-BLOCK_STRETCHES = 80
+BLOCK_VALUES = 2_600_000  # of signal: an hour of two leads at 360 Hz
+MOST_BLOCK_MINUTES = 60
 CURVE_REACH_MS = 12
 QRS_MS = (-80, 120)
 SAME_SHAPE_CORRELATION = 0.9
@@ -66,7 +67,8 @@ def measure_stretches(
     """Measure a recording that is longer than a short ECG. None if no stretch has a median beat."""
     rate_hz = recording.sampling_rate_hz
     length = round(STRETCH_S * rate_hz)
-    step = BLOCK_STRETCHES * length
+    minute = POOLED_STRETCHES * length
+    step = minute * min(max(BLOCK_VALUES // (minute * len(recording.leads)), 1), MOST_BLOCK_MINUTES)
     blocks = [
         members
         for start in range(0, recording.sample_count, step)
