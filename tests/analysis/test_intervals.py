@@ -1,6 +1,6 @@
 """Intervals, conduction and ST from the signal, on constructed ECG and on real records."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -12,8 +12,11 @@ from overread.core.scan import Subject
 from overread.review.findings.derivation import derive
 from overread.review.findings.scan_summary import scan_summary
 from overread.review.labels import Labels
+from overread.review.summary.drafting import draft_statements
 from overread.store.scan_file import load_scan, save_scan
 from tests.constructed_intervals import RATE_HZ, Phase, constructed
+from tests.report.studies import exported, observations, page_texts, pdf_of
+from tests.review.building import Desk
 from tests.shared_data import data_path
 
 MEASURED = ("first_degree_block", "bundle_branch_block", "st_depression", "st_elevation")
@@ -76,6 +79,28 @@ def test_the_beat_that_is_shown_has_the_level_that_was_measured(eventful):
     shown_mv = np.interp(stretches.st_point_ms[row], TIMES_MS, beat_mv[0])
     assert beat_count == 9
     assert shown_mv == pytest.approx(stretches.st_level_uv[0, row] / 1000, abs=0.015)
+
+
+def test_the_report_and_the_exports_give_the_trends_and_each_st_episode(eventful):
+    recording, scan = eventful
+    desk = Desk(scan)
+    text = " ".join(page_texts(pdf_of(desk.state, recording), 4))
+    for words in ("PR, QRS and QT", "QT against RR", "ST level, II (mV)", "ST depression, 0.20 mV"):
+        assert words in text
+    coded = observations(exported(desk.state, recording))
+    assert coded["qtc_ms"]["valueQuantity"]["value"] == summary_of(scan)["intervals"]["qtc_ms"]
+    assert coded["bundle_branch_block_count"]["valueQuantity"]["value"] == 1
+
+
+@pytest.mark.parametrize(("block", "key"), [("right", "bundle_branch_block"), ("", "wide_qrs")])
+def test_a_barely_wide_qrs_in_a_resting_ecg_needs_the_pattern_of_a_block(block, key):
+    ii_mv, v1_mv = constructed(Phase(10, block=block)).read_mv(0, 10 * RATE_HZ)
+    recording = overread.Recording.from_array([ii_mv, v1_mv, ii_mv], RATE_HZ, ("I", "V1", "V6"))
+    desk = Desk(overread.scan(recording))
+    at = desk.state.scan.median_beat.markers
+    desk.edit("set_markers", markers=asdict(at) | {"qrs_offset_ms": at.qrs_onset_ms + 134})
+    keys = {draft.key for draft in draft_statements(desk.state)}
+    assert keys & {"bundle_branch_block", "wide_qrs"} == {key}
 
 
 def test_st_is_not_assessed_with_an_unknown_gain():

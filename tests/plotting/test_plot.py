@@ -61,3 +61,9 @@ def test_a_window_outside_the_recording_is_refused(window):
 def test_another_recordings_scan_is_refused():
     with pytest.raises(overread.OverreadError, match="another recording"):
         overread.plot(MADE.recording, replace(SCAN, sample_count=99_999))
+
+
+def test_a_span_of_every_kind_can_be_drawn():
+    spans = tuple(Span(kind, 500 * n, 500 * n + 400) for n, kind in enumerate(SpanKind))
+    figure = overread.plot(MADE.recording, replace(SCAN, spans=spans), start_s=0, end_s=40)
+    assert len(figure.layout.shapes) >= len(spans)

@@ -44,7 +44,7 @@ def with_intervals(
         name: Series(unit=unit, lead=lead, samples=stretches.samples, values=values)
         for name, unit, lead, values in stretches.measurements(rr_s)
     }
-    subjects = {Subject.INTERVALS, Subject.BUNDLE_BRANCH_BLOCK}
+    subjects = {Subject.INTERVALS, Subject.FIRST_DEGREE_BLOCK, Subject.BUNDLE_BRANCH_BLOCK}
     return replace(
         scan,
         assessed=scan.assessed | subjects | ({Subject.ST} if stretches.has_st else set()),

@@ -51,6 +51,7 @@ class Subject(StrEnum):
     INTERVALS = "intervals"  # PR, QRS and QT
     PACEMAKER = "pacemaker"  # its capture and sensing, which need visible spikes
     LOWER_RATE = "lower_rate"  # that it keeps to its lower rate limit
+    FIRST_DEGREE_BLOCK = "first_degree_block"
     BUNDLE_BRANCH_BLOCK = "bundle_branch_block"
     ST = "st"
 

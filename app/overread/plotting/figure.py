@@ -40,6 +40,8 @@ _COLOURS = {
     "danger": "#b3202c",
     "span-atrial": "#6b4fc4",
     "span-other": "#007a5a",
+    "span-conduction": "#7a5c00",
+    "span-st": "#b3264b",
     "span-noise": "#66717e",
 }
 # Each class's name, colour and WFDB symbols.

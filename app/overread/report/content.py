@@ -29,7 +29,6 @@ from overread.review.notes import Notes
 from overread.review.state import StudyState
 from overread.review.summary.assessment import (
     Obstacle,
-    newer_subjects,
     unassessed,
     unassessed_given,
     unassessed_in_words,
@@ -72,6 +71,7 @@ RATE_KEYS = {"rate", "highest_rate"}  # of the statements of the mean and lowest
 _SUBJECTS_SINCE_0_1 = (
     Subject.PACEMAKER,
     Subject.LOWER_RATE,
+    Subject.FIRST_DEGREE_BLOCK,
     Subject.BUNDLE_BRANCH_BLOCK,
     Subject.ST,
 )
@@ -165,8 +165,7 @@ class Report(Value):
     @property
     def unassessed_words(self) -> list[str]:
         is_resting = self.notes.details.kind == "resting"
-        subjects = self.unassessed | newer_subjects(self.figures)
-        return unassessed_in_words(subjects) + ["infarction", "hypertrophy"] * is_resting
+        return unassessed_in_words(self.unassessed) + ["infarction", "hypertrophy"] * is_resting
 
     @property
     def standing(self) -> list[Statement]:

@@ -34,7 +34,8 @@ _BY_SUBJECT = {
     Subject.S_BEATS: Group.SUPRAVENTRICULAR,
     Subject.JUNCTIONAL: Group.SUPRAVENTRICULAR,
     **dict.fromkeys((Subject.PACED_BEATS, Subject.PACEMAKER, Subject.LOWER_RATE), Group.PACING),
-    **dict.fromkeys((Subject.INTERVALS, Subject.BUNDLE_BRANCH_BLOCK, Subject.ST), Group.INTERVALS),
+    **dict.fromkeys((Subject.INTERVALS, Subject.FIRST_DEGREE_BLOCK), Group.INTERVALS),
+    **dict.fromkeys((Subject.BUNDLE_BRANCH_BLOCK, Subject.ST), Group.INTERVALS),
     Subject.RATES: Group.RATES,
 }
 _BY_KEY = {

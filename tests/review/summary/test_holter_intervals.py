@@ -10,12 +10,13 @@ from overread.core.scan import Subject
 from overread.core.stretches import CURVE_TIMES_MS, Stretches
 from overread.review.details import Patient, StudyDetails
 from overread.review.edit_commands import InvalidEdit
+from overread.review.edit_commands.conflicts import EditConflict, plan_as_seen
 from overread.review.guidance.queue import build_queue
 from overread.review.summary.assessment import unassessed
 from overread.review.summary.critical import critical_groups
 from overread.review.summary.drafting import draft_statements
 from overread.review.summary.interval_trends import trend_summaries
-from tests.review.building import Desk, make_scan
+from tests.review.building import EDIT, Desk, make_scan
 
 LENGTH = 15_000
 
@@ -98,6 +99,8 @@ def test_af_hides_the_pr_and_gives_the_qtc_a_caveat():
     desk.edit("add_span", span_kind="af", **rows(0, 30))
     assert found(desk) == [("af", 0, 30), ("first_degree_block", 30, 40)]
     assert "less reliable with AF" in said(desk)["intervals"]
+    desk.edit("add_span", span_kind="af", **rows(30, 40))
+    assert unassessed(desk.state)[Subject.FIRST_DEGREE_BLOCK] == "af"
 
 
 def test_bundle_branch_block_has_its_share_and_the_rate_at_which_it_appears():
@@ -225,6 +228,21 @@ def test_moving_the_j_point_or_removing_the_p_wave_changes_the_findings():
 def test_impossible_markers_are_refused(markers, words):
     with pytest.raises(InvalidEdit, match=words):
         holter().edit("move_stretch_markers", sample=0, markers=markers)
+
+
+def test_two_people_cannot_move_the_same_markers_unseen():
+    desk = holter()
+    desk.edit("move_stretch_markers", author="other", sample=0, markers={"t_offset_ms": 380})
+
+    def plan(sample):
+        edit = {"kind": "move_stretch_markers", "sample": sample, "markers": {"t_offset_ms": 340}}
+        return plan_as_seen(
+            EDIT.validate_python(edit), desk.state, base_revision=1, author="tech", state_of=None
+        )
+
+    assert plan(70_000).operations
+    with pytest.raises(EditConflict, match="other has changed the same thing"):
+        plan(20_000)
 
 
 def test_a_scan_without_median_beats_says_nothing_of_intervals():

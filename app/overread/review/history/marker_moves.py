@@ -20,12 +20,12 @@ def marker_operations(operations: Iterable[Operation]) -> tuple[MoveMarkers | Se
 
 
 def with_markers_moved(
-    scanned: Stretches, operations: Sequence[MoveMarkers | SetNote]
+    stretches: Stretches, operations: Sequence[MoveMarkers | SetNote], scanned: Stretches
 ) -> Stretches:
     """Return the stretches with these moves. A position finds the stretch that holds it."""
     if not operations:
-        return scanned
-    markers_ms, numbers = scanned.markers_ms.copy(), scanned.samples // scanned.length
+        return stretches
+    markers_ms, numbers = stretches.markers_ms.copy(), scanned.samples // scanned.length
     for op in operations:
         if isinstance(op, MoveMarkers):
             wanted = op.samples // scanned.length

@@ -91,10 +91,13 @@ def replay(
         hours = _replay_hours(scan, on_beats, previous, hour_s)
         beats = _join(hours, previous) if on_beats else scan.beats
     on_markers = marker_operations(operations)
-    if previous and _same(previous.marker_operations, on_markers):
-        stretches = previous.labels.stretches
-    else:
-        stretches = scan.stretches and with_markers_moved(scan.stretches, on_markers)
+    stretches, done = scan.stretches, 0
+    if previous and _same(
+        previous.marker_operations, on_markers[: len(previous.marker_operations)]
+    ):
+        stretches, done = previous.labels.stretches, len(previous.marker_operations)
+    if stretches and scan.stretches:
+        stretches = with_markers_moved(stretches, on_markers[done:], scan.stretches)
     overruled = tuple(
         Span(op.kind, op.start_sample, op.stop_sample)
         for op in on_spans

@@ -413,7 +413,7 @@ class EpisodeKind(StrEnum):
         "first-degree AV block",
         "First-degree block",
         colour="span-conduction",
-        subject=Subject.INTERVALS,
+        subject=Subject.FIRST_DEGREE_BLOCK,
         queue_weight=20,
     )
     BRADYCARDIA = KindSpec(

@@ -10,7 +10,6 @@ from overread.core.scan import Rhythm, Subject
 from overread.review.findings.derivation import Findings
 from overread.review.findings.figures import Figures
 from overread.review.findings.st_episodes import st_obstacle
-from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 
 Obstacle = Literal[
@@ -75,11 +74,15 @@ def _pacemaker_obstacles(state: StudyState) -> dict[Subject, Obstacle]:
 
 def _median_beat_obstacles(findings: Findings) -> dict[Subject, Obstacle]:
     if findings.measured is None:  # though imported labels may hold some episodes
-        return dict.fromkeys((Subject.BUNDLE_BRANCH_BLOCK, Subject.ST), "method")
+        return dict.fromkeys(
+            (Subject.FIRST_DEGREE_BLOCK, Subject.BUNDLE_BRANCH_BLOCK, Subject.ST), "method"
+        )
     intervals = findings.measured.intervals
     found: dict[Subject, Obstacle] = {}
     if np.isnan(intervals.qrs_ms).all() and not intervals.stretches.is_short_ecg:
         found[Subject.INTERVALS] = "noise"
+    if np.isnan(intervals.pr_ms).all():
+        found[Subject.FIRST_DEGREE_BLOCK] = "af" if intervals.is_in_af.any() else "noise"
     if not intervals.is_conducted.any():
         found[Subject.BUNDLE_BRANCH_BLOCK] = "pacing" if intervals.is_paced.any() else "noise"
     if obstacle := st_obstacle(findings):
@@ -103,14 +106,10 @@ def unassessed_given(figures: Figures, not_sought: Collection[Subject]) -> dict[
     return {subject: found[subject] for subject in Subject if subject in found}
 
 
-def newer_subjects(figures: Figures) -> dict[Subject, Obstacle]:
-    """Return the subjects that did not exist when these figures were signed."""
-    known = {Subject.INTERVALS, *(kind.spec.subject for kind in figures.episodes)}
-    return {s: "method" for kind in EpisodeKind if (s := kind.spec.subject) and s not in known}
-
-
 def unassessed_in_words(subjects: Mapping[Subject, Obstacle]) -> list[str]:
     """Return the phrases of a report's "Not assessed" line."""
+    # The statement of intervals says that the PR was not measured, or this line names the PR.
+    subjects = {s: why for s, why in subjects.items() if s is not Subject.FIRST_DEGREE_BLOCK}
     if Subject.PACEMAKER in subjects:  # its name covers the lower rate too
         subjects = {s: why for s, why in subjects.items() if s is not Subject.LOWER_RATE}
     phrases = [_SUBJECT_NAMES[s] for s, why in subjects.items() if why not in _OBSTACLE_WORDS]

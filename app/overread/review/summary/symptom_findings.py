@@ -30,7 +30,7 @@ PREMATURE_BEATS = {
 # A lone premature beat often lies near a symptom by chance, unless beats are what was felt.
 LEAST_ECTOPY = 3
 _FELT_BEATS = re.compile(r"palpit|skip|miss|flutter|thump|pound|irregular", re.IGNORECASE)
-_NO_ARRHYTHMIAS = {Subject.INTERVALS, Subject.BUNDLE_BRANCH_BLOCK, Subject.ST}
+_NO_ARRHYTHMIAS = {Subject.FIRST_DEGREE_BLOCK, Subject.BUNDLE_BRANCH_BLOCK, Subject.ST}
 
 Range = tuple[int, int]
 

@@ -17,6 +17,7 @@ from overread.core.recording import Recording
 WINDOW_S = (-0.6, 0.8)  # about a beat
 QRS_REACH_S = 0.07
 MOST_LAG_S = 0.04
+FINEST_LAG_HZ = 500
 SLOPE_S = 0.008
 KNOT_S = (-0.1, -0.08)  # about a beat; a whole cycle of 50 Hz mains
 LONGEST_KNOT_GAP_S = 2.5
@@ -71,7 +72,7 @@ class Resampler:
         return cls(times_ms, lambda ms, hz: (1 - np.abs(ms) / max(reach_ms, 1000 / hz)).clip(0))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=8)
 def _weights(resampler: Resampler, rate_hz: float) -> Floats:
     offsets_ms = 1000 * window_offsets(rate_hz)[:, None] / rate_hz - resampler.times_ms
     weights = resampler.kernel(offsets_ms, rate_hz)
@@ -108,6 +109,8 @@ def _medians_mv(
 
 def _lags(signal_mv: Floats, rate_hz: float, members: Indices) -> Indices:
     """Return the shifts that best match each beat's slopes to the first's, less their median."""
+    if (stride := int(rate_hz // FINEST_LAG_HZ)) > 1:
+        return stride * _lags(signal_mv[:, ::stride], rate_hz / stride, members // stride)
     reach, most, step = (max(round(s * rate_hz), 1) for s in (QRS_REACH_S, MOST_LAG_S, SLOPE_S))
     width = 2 * (reach + most) + 1
     scores = np.zeros((*members.shape, 2 * most + 1), np.float32)
