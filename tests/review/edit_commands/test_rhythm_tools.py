@@ -2,13 +2,13 @@
 
 import pytest
 
-from overread.core.beats import Attribute
 from overread.core.spans import Span, SpanKind
 from overread.formats.annotations import annotation_bytes, spans_of
 from overread.formats.wfdb.annotation_file import decode
 from overread.review.edit_commands import InvalidEdit
 from overread.review.kinds import EpisodeKind
 from overread.review.summary.drafting import draft_statements
+from overread.review.summary.pause_mechanisms import pause_mechanisms
 from tests.review.building import Desk, make_scan
 
 
@@ -76,7 +76,8 @@ def test_a_pause_named_a_sinus_arrest_stays_a_pause_with_that_cause():
     desk.edit("set_attribute", beats={"samples": [8000]}, attribute="after_av_block")
     desk.edit("retype_episode", episode_kind="pause", new_kind="sinus_arrest", **between(4, 8))
     assert ranges_s(desk, "pause") == ranges_s(desk, "sinus_arrest") == [(4, 8)]
-    assert desk.state.findings.marked_beats.attributes.tolist() == [Attribute.AFTER_SINUS_PAUSE]
+    pauses = desk.state.findings.tables[EpisodeKind.PAUSE]
+    assert pause_mechanisms(pauses, desk.state) == ["from sinus arrest"]
 
 
 def test_a_run_named_atrial_tachycardia_is_one_svt_until_it_is_rejected():

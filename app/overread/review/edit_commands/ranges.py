@@ -166,12 +166,12 @@ def _mark_arrest(start: int, stop: int, state: StudyState) -> list[Operation]:
     if np.isnan(touched := rr_s[first : last + 1]).all():
         raise InvalidEdit("There is no readable interval between two beats there.")
     closing = first + int(np.nanargmax(touched))
-    causes = Attribute.AFTER_AV_BLOCK | Attribute.AFTER_BLOCKED_PAC
+    # The span now gives the cause, in place of any mark on the closing beat.
+    causes = Attribute.AFTER_AV_BLOCK | Attribute.AFTER_BLOCKED_PAC | Attribute.AFTER_SINUS_PAUSE
     at = samples[closing : closing + 1]
     return [
         *paint(SpanKind.SINUS_ARREST, int(samples[closing - 1]) + 1, int(at[0]), "", state),
         SetAttribute(samples=at, attribute=causes.value, present=False),
-        SetAttribute(samples=at, attribute=Attribute.AFTER_SINUS_PAUSE.value, present=True),
     ]
 
 
