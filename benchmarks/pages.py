@@ -21,7 +21,7 @@ from tests.browser.site import chromium, running_site
 
 CACHE = Path(__file__).parents[1] / ".cache" / "pages"
 REPEATS = 15
-VIEW_REPEATS = 5
+SLOW_REPEATS = 5  # of whatever needs a new page or an undo
 EARLIER_EDITS = 3000
 BULK_BEATS = 20_000
 PAUSE_MS = 700  # between actions, as a person leaves
@@ -101,7 +101,7 @@ def scattered_band_ms(study):
 def view_ms(page, study, key, is_drawn):
     """Time a view until nothing is still being read, after an edit and with nothing cached."""
     times = []
-    for repeat in range(VIEW_REPEATS):
+    for repeat in range(SLOW_REPEATS):
         study.edit("relabel", beats={"start_sample": 0, "stop_sample": 999}, label="NV"[repeat % 2])
         page.goto(f"/studies/{study.id}/diary")
         wait_for_strip(page)
@@ -119,11 +119,18 @@ def measure(page, study):
             after()
         return [round(statistics.median(column)) for column in zip(*times, strict=True)]
 
+    link = f'a[href="/studies/{study.id}"]'
+
+    def go_back():
+        page.go_back()
+        page.wait_for_selector(link)
+
     page.goto("/studies")
-    click = f"() => find('a[href=\"/studies/{study.id}\"]').click()"
+    page.wait_for_selector(link)
     page.wait_for_load_state("networkidle")
-    (first_open_ms,) = repeated(f"timed({click}, isOpen)", 1, page.go_back)
-    (open_ms,) = repeated(f"timed({click}, isOpen)", 5, page.go_back)
+    opening = f"timed(() => find('{link}').click(), isOpen)"
+    (first_open_ms,) = repeated(opening, 1, go_back)
+    (open_ms,) = repeated(opening, SLOW_REPEATS, go_back)
 
     page.goto(f"/studies/{study.id}/strip?at=3600")
     wait_for_strip(page)
@@ -148,7 +155,7 @@ def measure(page, study):
         page.goto(f"/studies/{study.id}/timing?{selection}")
         page.locator(".card").first.wait_for()
         ready(page)
-        return repeated("timed(press('q'), totalChanges())", 5, undo)[0]
+        return repeated("timed(press('q'), totalChanges())", SLOW_REPEATS, undo)[0]
 
     consecutive_ms = relabel_ms(f"chart=tachogram&box=0_{last}")
     scattered_ms = relabel_ms("chart=rr&box={}_{}".format(*scattered_band_ms(study)))
