@@ -194,10 +194,10 @@ def _named_strips(statement: Statement, state: StudyState) -> Iterator[Strip]:
     if extreme:
         at = state.clock.describe(extreme.start_sample)
         yield from _strip_of(statement, f"{word} heart rate: {extreme.bpm} bpm at {at}", state)
+    if key in _RATE_KINDS and statement.urgency == "routine":
+        yield from _strip_of(statement, statement.text.partition(":")[0], state)
     for kind in EpisodeKind:
-        if kind in _RATE_KINDS and key == kind and statement.urgency == "routine":
-            yield from _episode_strips(kind, state, is_renamed=False)
-        elif kind.spec.strip and TOPICS[kind].statement_key == key:
+        if kind.spec.strip and TOPICS[kind].statement_key == key:
             # A physician who reworded the finding may have renamed it.
             is_renamed = key == kind and statement.status == "reworded"
             yield from _episode_strips(kind, state, is_renamed=is_renamed)

@@ -64,17 +64,28 @@ def draft_impression(report: Report, state: StudyState) -> str:
         members[group_of(statement)].append(statement)
     urgent = [group_of(s) for s in report.standing if s.urgency != "routine"]
     lines: dict[Group, str] = {}
+    denials = []  # of the groups in which nothing was found
     for group in dict.fromkeys([*urgent, *asked, *Group]):
-        if group not in (Group.RHYTHM, Group.SYMPTOMS):
-            words = (_sentence(s, report, state, is_asked=group in asked) for s in members[group])
-            lines[group] = " ".join(filter(None, words))
+        if group in (Group.RHYTHM, Group.SYMPTOMS):
+            continue
+        said = [
+            (statement, words)
+            for statement in members[group]
+            if (words := _sentence(statement, report, state, is_asked=group in asked))
+        ]
+        if all(is_drafted_denial(statement) for statement, _ in said):
+            denials += [words for _, words in said]
+        else:
+            lines[group] = " ".join(words for _, words in said)
     at_symptoms = " ".join(_symptoms(report, state))
     if asked and not at_symptoms and not members[Group.SYMPTOMS]:
         at_symptoms = "No symptoms were recorded."
     medication = shorten(report.notes.details.patient.medication, LONGEST_MEDICATION)
-    if medication and any(lines[group] for group in _DRUGS_MATTER):
+    if medication and (Group.SLOW in asked or _DRUGS_MATTER & lines.keys()):
         at_symptoms += f"\nMedication on record: {medication.rstrip('.')}."
-    text = "\n".join(filter(None, (_rhythm(report), *lines.values(), at_symptoms.strip())))
+    text = "\n".join(
+        filter(None, (_rhythm(report), *lines.values(), " ".join(denials), at_symptoms.strip()))
+    )
     return text[:LONGEST_TEXT]
 
 
@@ -109,7 +120,10 @@ def _sentence(statement: Statement, report: Report, state: StudyState, *, is_ask
     if group_of(statement) is Group.RATES:  # its last sentence is the critical stretch
         return sentences[-1] if statement.urgency != "routine" else ""
     is_minor = key in _LEFT_TO_THE_FINDINGS or not (statement.affirms or is_asked)
-    return "" if is_minor and statement.urgency == "routine" else sentences[0]
+    if is_minor and statement.urgency == "routine":
+        return ""
+    is_measured = group_of(statement) is Group.INTERVALS and statement.affirms
+    return sentences[0].partition(";")[0].rstrip(".") + "." if is_measured else sentences[0]
 
 
 def _pauses(_: str, report: Report, state: StudyState) -> str:
@@ -195,6 +209,7 @@ _SUMMARIES: dict[str, Callable[[str, Report, StudyState], str]] = {
     **dict.fromkeys((EpisodeKind.VT, EpisodeKind.IVR, EpisodeKind.SVT), _runs),
     **dict.fromkeys((EpisodeKind.VF, EpisodeKind.AV_BLOCK, EpisodeKind.JUNCTIONAL), _episodes),
     **dict.fromkeys((EpisodeKind.AF, EpisodeKind.FLUTTER), _atrial),
+    **dict.fromkeys((EpisodeKind.ST_ELEVATION, EpisodeKind.ST_DEPRESSION), _episodes),
     EpisodeKind.AF_BURST: _bursts,
     **dict.fromkeys((Subject.V_BEATS, Subject.S_BEATS), _ectopy),
 }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from overread.core.scan import Rhythm, Subject
+from overread.core.scan import Subject
 from overread.monitor.engines import LIVE_SUFFIX
 from overread.report.content import BURDEN_KINDS, Report
 from overread.report.topics import TOPICS
@@ -10,6 +10,7 @@ from overread.review.clock import full_date
 from overread.review.findings.figures import RateExtreme
 from overread.review.findings.pacemaker_failures import FAILURE_KINDS
 from overread.review.kinds import MEASURED_SPANS, EpisodeKind
+from overread.review.summary.rhythm_context import sinus_range_bpm
 from overread.review.summary.wording import (
     capitalised,
     count,
@@ -98,7 +99,7 @@ def figures_in_words(report: Report) -> list[FigureGroup]:
     groups = {
         "Rhythm and rate": _rates(report),
         "Ventricular": _ectopy(report, Subject.V_BEATS, report.figures.v_burden_percent),
-        "AF, pauses and block": _episodes(report),
+        "Other episodes": _episodes(report),
         "Supraventricular": _ectopy(report, Subject.S_BEATS, report.figures.s_burden_percent),
     }
     return [FigureGroup(title=title, rows=list(rows)) for title, rows in groups.items()]
@@ -117,9 +118,8 @@ def _rates(report: Report) -> Iterator[Row]:
     yield "Average", no_lowest or (f"{rates.mean_bpm} bpm" if rates.mean_bpm else "not measurable")
     yield "Minimum", no_lowest or extreme(rates.lowest)
     yield "Maximum", no_highest or extreme(rates.highest)
-    is_sinus = report.rhythm is Rhythm.SINUS and not (no_lowest or no_highest)
-    if is_sinus and rates.lowest_sinus and rates.highest_sinus:
-        yield "Sinus range", f"{rates.lowest_sinus.bpm} to {rates.highest_sinus.bpm} bpm"
+    if (sinus := sinus_range_bpm(totals, report.rhythm)) and not (no_lowest or no_highest):
+        yield "Sinus range", f"{sinus[0]} to {sinus[1]} bpm"
     for name, part in report.day_and_night.items() if not (no_lowest or no_highest) else ():
         yield f"By {name}", f"average {part.mean_bpm} bpm, {part.lowest_bpm} to {part.highest_bpm}"
     yield "Beats", f"{totals.beat_count:,}"

@@ -46,7 +46,9 @@ export function SigningPanel(props: SigningPanelProps) {
         </ol>
         <Impression shown={shown} onWrite={onWriteImpression} />
         <Problems problems={shown.problems} />
-        {shown.not_assessed.length > 0 && <p class="muted small">Not assessed: {shown.not_assessed.join(", ")}.</p>}
+        {shown.not_assessed.length > 0 && (
+          <p class="muted small">Not assessed: {shown.not_assessed.join(", ")}.</p>
+        )}
       </Scroll>
       {children}
     </Panel>

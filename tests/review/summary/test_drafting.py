@@ -282,3 +282,10 @@ def test_a_long_svt_is_said_once_and_does_not_pass_for_single_pacs():
     assert "tachycardia" not in found
     assert found["s_beats"].text == "51 PACs (burden 14.5%), mostly in runs."
     assert found["s_beats"].start_sample == 80_400
+
+
+def test_under_heavy_ectopy_fusion_beats_are_told_and_no_sinus_range():
+    symbols = "NNVF" * 60 + "N" * 12
+    found = texts(make_scan(symbols, [800] * 240 + [500] * 12))
+    assert found["v_beats"].endswith("Also 60 fusion beats.")
+    assert "Sinus range" not in found["highest_rate"]

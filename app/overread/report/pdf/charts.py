@@ -29,6 +29,7 @@ BIN_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 360, 1440)
 LANE_MM = 3
 HISTOGRAM_MM = (90, 32)
 QRS_EXAMPLES = 250
+USUAL_BPM = (50, 100)  # always on the axis, so that a steady rate looks steady
 MARK_MM = 0.4  # the least width of an event
 LEAST_CHARTED = 10  # beats of a class
 
@@ -68,16 +69,14 @@ def rate_trend(report: Report, state: StudyState, height_mm: float) -> Drawn | N
     plot.boxes(_bands(plot, np.array(nights), TITLE_MM, plot.bottom_mm), MUTED, 0.1)
     for number, (name, ranges, colour) in enumerate(lanes):
         top_mm = plot.bottom_mm + number * LANE_MM
-        plot.text(plot.left_mm - 4, top_mm + LANE_MM / 2 + 0.3, name, "right", colour, bold=True)
+        plot.text(plot.left_mm - 5, top_mm + LANE_MM / 2 + 0.3, name, "right", colour, bold=True)
         plot.rules([plot.left_mm, top_mm + LANE_MM, plot.right_mm, top_mm + LANE_MM])
         plot.boxes(_bands(plot, ranges, top_mm + 0.5, top_mm + LANE_MM - 0.5), colour)
         if name in _SHADED:
             plot.boxes(_bands(plot, ranges, TITLE_MM, plot.bottom_mm), colour, 0.14)
-    plot.y_axis(
-        np.nanmax(np.fmax(highest, mean)),
-        round(height_mm / 6),
-        lowest=np.nanmin(np.fmin(lowest, mean)),
-    )
+    bottom_bpm = min(np.nanmin(np.fmin(lowest, mean)), USUAL_BPM[0])
+    top_bpm = max(np.nanmax(np.fmax(highest, mean)), USUAL_BPM[1])
+    plot.y_axis(top_bpm, round(height_mm / 6), lowest=bottom_bpm)
     plot.bars(edges, np.nan_to_num(lowest), np.nan_to_num(highest), MUTED, 0.3)
     plot.line(plot.x((edges[:-1] + edges[1:]) / 2), plot.y(mean), INK, 0.3)
     return plot.finished()

@@ -71,7 +71,12 @@ def midrange_mv(signal_mv: Signal) -> float:
     if not len(present):
         return 0
     level_mv = np.median(present)
-    return float(np.clip([present.min(), present.max()], level_mv - 3, level_mv + 3).mean())
+    return float(np.clip([present.min(), present.max()], level_mv - 4.5, level_mv + 4.5).mean())
+
+
+def letter(label: Label) -> str:
+    """Return a label's letter as the screen shows it: P, and not WFDB's slash, for a paced beat."""
+    return "P" if label is Label.PACED else label.symbol
 
 
 def draw_beat_labels(
@@ -87,7 +92,7 @@ def draw_beat_labels(
         label = Label(code)
         is_normal = label is Label.NORMAL
         colour = INK if is_normal else LABEL_COLOURS[label]
-        drawing.text(x, y_mm, label.symbol, "center", colour, bold=not is_normal)
+        drawing.text(x, y_mm, letter(label), "center", colour, bold=not is_normal)
         gap_mm = min(rr_s * MM_PER_S, x - LEAD_IN_MM)
         if gap_mm >= LEAST_LABEL_GAP_MM:
             drawing.text(x - gap_mm / 2, y_mm, f"{1000 * rr_s:.0f}", "center")

@@ -19,7 +19,7 @@ ROW_S = (PAGE_WIDTH_MM - paper.LEAD_IN_MM) / paper.MM_PER_S
 CONTEXT_S = 0.3  # either side of an event, at least
 MOST_ROWS = 3  # a longer episode is shown by its onset and its end
 MOST_ROWS_OF_A_WHOLE = 18  # for a pause, or what a person chose
-LEAD_HEIGHTS_MM = (15, 50)
+LEAD_HEIGHTS_MM = (15, 75)
 LONGEST_MAIN_CAPTION = 160
 CALIPERS_MM = 6  # the height of the band under a strip that holds their reading
 

@@ -10,7 +10,7 @@ from overread.core.scan import Rhythm
 from overread.core.spans import inside
 from overread.review.findings.episode_rules import CONVERSION_SLACK_S
 from overread.review.findings.episodes import EpisodeTable
-from overread.review.findings.figures import PRIMARY_SHARE
+from overread.review.findings.figures import PRIMARY_SHARE, Figures
 from overread.review.findings.span_masks import covered_between, ranges_of
 from overread.review.kinds import EpisodeKind
 from overread.review.kinds.table import CONVERSION_PAUSE, PAUSE_IN_AF
@@ -76,6 +76,14 @@ def rhythm_in_words(name: str) -> str:
     if name in (SINUS, PACED):
         return f"{name} rhythm"
     return name and EpisodeKind(name).spec.name
+
+
+def sinus_range_bpm(figures: Figures, rhythm: Rhythm) -> tuple[int, int] | None:
+    """Return None unless the rhythm is sinus, with enough sinus beats in a row to stand for it."""
+    slow, fast = figures.heart_rate.lowest_sinus, figures.heart_rate.highest_sinus
+    others = figures.beat_count - figures.beats[Label.NORMAL.symbol]
+    is_usual = rhythm is Rhythm.SINUS and others <= MOST_OTHER_SHARE * figures.beat_count
+    return (slow.bpm, fast.bpm) if is_usual and slow and fast else None
 
 
 def _is_sinus_between_episodes(state: StudyState) -> bool:

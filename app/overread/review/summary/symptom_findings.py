@@ -77,6 +77,7 @@ class SymptomFindings:
         parts = [
             self._name(episode) + _distance(episode, self.sample, sampling_rate_hz)
             for episode in self.episodes
+            if not self._is_rate_of_another(episode)
         ]
         if not self.is_assessable:
             return ", ".join([*parts, "otherwise not assessable" if parts else "not assessable"])
@@ -107,6 +108,17 @@ class SymptomFindings:
             f"{PREMATURE_BEATS[key][1]}s" for key in self.premature_counts if key not in left_out
         ]
         return " with ".join(filter(None, (rhythm, listed(beats)))) or "no arrhythmia found"
+
+    def _is_rate_of_another(self, episode: Episode) -> bool:
+        """Return whether this is only the slow or fast rate of a run that is named before it."""
+        earlier = self.episodes[: self.episodes.index(episode)]
+        return episode.kind.spec.subject is Subject.RATES and any(
+            run.kind.spec.is_run
+            and run.start_sample < episode.stop_sample
+            and episode.start_sample < run.stop_sample
+            and run.duration_s > episode.duration_s / 2
+            for run in earlier
+        )
 
     def _name(self, episode: Episode) -> str:
         is_now = episode.start_sample <= self.sample < episode.stop_sample

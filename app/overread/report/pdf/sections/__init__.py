@@ -32,15 +32,20 @@ SECTIONS: tuple[Layout, ...] = (
     doses,
     days,
     pacing,
+)
+"""In print order, before the strips."""
+
+APPENDICES: tuple[Layout, ...] = (
     intervals,
     st_segments,
     morphologies,
     burden_intervals,
     variability,
+    ectopy_trends,
+    hours,
+    histograms,
+    templates,
 )
-"""In print order, before the strips."""
-
-APPENDICES: tuple[Layout, ...] = (ectopy_trends, hours, histograms, templates)
 """After the strips."""
 
 

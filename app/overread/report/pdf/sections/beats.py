@@ -16,7 +16,9 @@ def histograms(material: Material) -> Block | None:
         return None
     examples = shapes.Examples(material.state, material.recording)
     plots = charts.histograms(material.report, material.state, examples)
-    return blocks.section("Histograms", blocks.columns(*map(blocks.figure, plots)))
+    note = "The rough width only tells the classes apart: it is no measurement of the QRS."
+    charted = blocks.columns(*map(blocks.figure, plots))
+    return blocks.section("Histograms", charted, note=note * all(plots[-2:]))
 
 
 def templates(material: Material) -> Block | None:

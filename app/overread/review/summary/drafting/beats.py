@@ -101,9 +101,13 @@ def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Dr
     shapes = main_morphologies(state) if is_v else []
     not_sought = subject in state.not_assessed
     text += f", with {listed(phrases)}." if phrases else "."
+    fusions = figures.beats[Label.FUSION.symbol] * is_v
+    remarks = morphologies_in_words(
+        state
+    ) * is_v + f" Also {count(fusions, 'fusion beat')}." * bool(fusions)
     yield Draft(
         subject.value,
-        text + morphologies_in_words(state) * is_v + NOT_SOUGHT * not_sought,
+        text + remarks + NOT_SOUGHT * not_sought,
         _example_of(label, state),
         finding={"label": label.symbol, "is_high": is_high, "patterns": list(patterns)},
         facts={
@@ -113,6 +117,7 @@ def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Dr
             "shapes": [shape.beat_count for shape in shapes],
             "not_sought": not_sought,
             "in_runs": in_runs,
+            "fusions": fusions,
         },
         affirms=(subject.value, *patterns),
     )

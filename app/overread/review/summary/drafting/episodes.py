@@ -199,7 +199,7 @@ def _rates(longest: Episode, state: StudyState) -> Draft:
         side, usual_bpm, critical_bpm = "over", limits.tachycardia_bpm, limits.critical_fast_bpm
     draft = totals_draft("", longest, state)
     if state.figures.episodes[kind].count:
-        draft = _rates_by_rhythm(longest, f"{side} {usual_bpm:g} bpm", state)
+        draft = _rates_by_rhythm(kind, f"{side} {usual_bpm:g} bpm", state)
     if critical := _critical_rate(kind, state):
         rate_bpm = round(critical.rate_bpm or 0)
         text = (
@@ -219,24 +219,29 @@ def _are_all_runs(kind: EpisodeKind, state: StudyState) -> bool:
     return set(rhythms) <= set(RUN_KINDS)
 
 
-def _rates_by_rhythm(longest: Episode, limit: str, state: StudyState) -> Draft:
-    """Return a sentence for each rhythm that was so slow or so fast, sinus rhythm first."""
-    kind, table = longest.kind, state.findings.tables[longest.kind]
+def _rates_by_rhythm(kind: EpisodeKind, limit: str, state: StudyState) -> Draft:
+    """Return a sentence for each rhythm that was so slow or so fast. The first has the evidence.
+
+    Sinus rhythm leads. Runs are left to their own statements, unless there is nothing else.
+    """
+    table = state.findings.tables[kind]
     rhythms = np.array(rhythms_during(table[["start", "stop"]].tolist(), state))
-    sentences: list[str] = []
-    totals = {}
-    for rhythm in sorted(set(rhythms.tolist()), key=lambda name: (name != SINUS, not name, name)):
-        part = table[rhythms == rhythm]
+    found = set(rhythms.tolist())
+    ordered = sorted(found - RUN_KINDS or found, key=lambda name: (name != SINUS, not name, name))
+    longest = longest_of(kind, table[rhythms == ordered[0]], state)
+    stretch, sentences, totals = describe_stretch(longest, state.clock), [], {}
+    for rhythm in ordered:
+        part, is_first = table[rhythms == rhythm], rhythm == ordered[0]
         total_s = float(lengths_s(part, state.findings).sum())
         name = f"Rate {limit}" + f" in {rhythm_in_words(rhythm)}" * bool(rhythm)
         if rhythm == SINUS:
             name = f"Sinus {kind.spec.name} ({limit})"
-        elif not rhythm and sentences:
-            name = f"Rate {limit} at other times"
-        extent = f"{count(len(part), 'episode')}, {duration(total_s)} in all"
-        if longest.start_sample in part["start"]:
-            stretch = describe_stretch(longest, state.clock)
-            extent = f"{extent}; longest {stretch}" if len(part) > 1 else f"1 episode of {stretch}"
+        elif not rhythm and not is_first:
+            name += " at other times"
+        extent = f"1 episode of {stretch if is_first else duration(total_s)}"
+        if len(part) > 1:
+            extent = f"{len(part):,} episodes, {duration(total_s)} in all"
+            extent += f"; longest {stretch}" * is_first
         sentences.append(f"{name}: {extent}.")
         totals[rhythm] = len(part), round(total_s, 1)
     return with_facts(totals_draft(" ".join(sentences), longest, state), rhythms=totals)

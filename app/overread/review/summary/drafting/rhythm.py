@@ -25,7 +25,14 @@ from overread.review.summary.primary_rhythm import (
     main_kind,
     rhythm_finding,
 )
-from overread.review.summary.rhythm_context import SINUS, UNNAMED, rhythm_in_words, rhythms_during
+from overread.review.summary.rhythm_context import (
+    PACED,
+    SINUS,
+    UNNAMED,
+    rhythm_in_words,
+    rhythms_during,
+    sinus_range_bpm,
+)
 from overread.review.summary.wording import RHYTHM_NAMES, capitalised, uncapitalised
 
 EXAMPLE_S = 5
@@ -97,16 +104,18 @@ def rate_drafts(state: StudyState) -> Iterator[Draft]:
     draft = _extreme("rate", f"{text}; minimum", lowest, at_lowest, state)
     yield with_facts(draft, mean_bpm=rates.mean_bpm)
     draft = _extreme("highest_rate", "Maximum heart rate", highest, at_highest, state)
-    slow, fast = rates.lowest_sinus, rates.highest_sinus
-    is_sinus = state.figures.rhythm is Rhythm.SINUS is confirmed_rhythm(state)
-    if is_sinus and slow and fast and (slow.bpm, fast.bpm) != (lowest.bpm, highest.bpm):
-        text = f"{draft.text} Sinus range {slow.bpm} to {fast.bpm} bpm."
-        draft = with_facts(replace(draft, text=text), sinus_range=(slow.bpm, fast.bpm))
+    sinus = sinus_range_bpm(state.figures, confirmed_rhythm(state))
+    if sinus and sinus != (lowest.bpm, highest.bpm):
+        text = f"{draft.text} Sinus range {sinus[0]} to {sinus[1]} bpm."
+        draft = with_facts(replace(draft, text=text), sinus_range=sinus)
     yield draft
 
 
 def _extreme(key: str, name: str, rate: RateExtreme, rhythm: str, state: StudyState) -> Draft:
-    context = f", in {rhythm_in_words(rhythm)}" if rhythm not in (SINUS, UNNAMED) else ""
+    is_plain = rhythm in (SINUS, UNNAMED) or (
+        rhythm == PACED and state.figures.rhythm is Rhythm.PACED
+    )
+    context = "" if is_plain else f", in {rhythm_in_words(rhythm)}"
     return Draft(
         key,
         f"{name} {rate.bpm} bpm at {state.clock.describe(rate.start_sample)}{context}.",
