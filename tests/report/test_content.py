@@ -125,3 +125,9 @@ def test_the_mean_rate_lies_between_the_extremes_that_are_given():
     ends_in_asystole = Desk(make_scan("N" * 200, tail_ms=40_000)).state
     shown = rows(compose_report(ends_in_asystole))
     assert (shown["Minimum"], shown["Average"]) == ("not measurable", "60 bpm")
+
+
+def test_with_nothing_readable_not_even_a_span_beneath_the_noise_is_counted():
+    spans = [Span(SpanKind.NOISE, 0, 160_500), Span(SpanKind.FAILURE_TO_CAPTURE, 1000, 3000)]
+    state = Desk(make_scan("N" * 200, spans=spans)).state
+    assert fhir(state, "failure_to_capture_count") == "Not assessed"

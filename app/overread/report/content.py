@@ -202,7 +202,7 @@ def withheld_figures(
     rejected = {statement.key for statement in statements if statement.status == "rejected"}
     withheld: dict[str, Withheld] = dict.fromkeys(rejected & RATE_KEYS, "rejected by the physician")
     for key, topic in TOPICS.items():
-        is_found = topic.count(figures) > 0
+        is_found = topic.count(figures) > 0 and figures.analysable_s > 0
         is_newer = isinstance(topic.counted, EpisodeKind) and topic.counted not in figures.episodes
         if topic.statement_key in rejected:
             withheld[key] = "rejected by the physician" if is_found else "not counted"

@@ -109,7 +109,7 @@
     )
     let chosen = none
     for (pictures, sizes) in layouts {
-      let spare = measure(block(width: 185mm, pictures)).height + 4mm
+      let spare = measure(block(width: 185mm, pictures)).height + 6mm
       let size = sizes.find(size => fits(size, first-page(none), spare))
       if size != none {
         chosen = (size, pictures)

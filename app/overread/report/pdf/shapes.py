@@ -84,7 +84,8 @@ def templates(state: StudyState, examples: Examples) -> list[dict[str, Any]]:
     )
     return [
         {
-            "title": f"{paper.letter(label)}, {'ungrouped' if n == NO_TEMPLATE else f'template {n + 1}'}",
+            "title": paper.letter(label)
+            + (", ungrouped" if n == NO_TEMPLATE else f", template {n + 1}"),
             "colour": LABEL_COLOURS[label],
             "count": count(beat_count, "beat"),
             "drawing": drawing,
