@@ -4,7 +4,7 @@ import numpy as np
 
 from overread.core.beats import encode_labels
 from overread.core.spans import Span
-from overread.evaluation.labelling import Labelling, Stretch
+from overread.evaluation.labelling import Labelling, RhythmRange
 from overread.evaluation.record import compare
 
 RATE_HZ = 100
@@ -17,7 +17,7 @@ def labelling(symbols="", spans=(), rhythms=(), shift_s=0.0):
         samples=seconds * RATE_HZ + round(shift_s * RATE_HZ),
         symbols=encode_labels(symbols.replace(".", "")),
         spans=tuple(Span(kind, round(a * RATE_HZ), round(b * RATE_HZ)) for kind, a, b in spans),
-        rhythms=tuple(Stretch(name, a * RATE_HZ, b * RATE_HZ) for name, a, b in rhythms),
+        rhythms=tuple(RhythmRange(name, a * RATE_HZ, b * RATE_HZ) for name, a, b in rhythms),
     )
 
 

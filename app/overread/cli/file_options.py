@@ -27,6 +27,7 @@ _FLAGS = {"fs": "--fs HZ", "unit": "--unit V|mV|uV|nV", "leads": "--leads NAME,N
 
 
 def split_names(*lists: str) -> tuple[str, ...]:
+    """Return the names in one or more comma-separated lists."""
     return tuple(name.strip() for text in lists for name in text.split(",") if name.strip())
 
 

@@ -12,7 +12,10 @@ if TYPE_CHECKING:
 
 
 def supervised_monitor(lab: "Lab") -> AbstractContextManager[None]:
-    """From the first live study on, a monitor runs in a process of its own: no scan delays it."""
+    """Keep a live monitor running, from when the first live study exists.
+
+    It has a process of its own, so that no scan delays it.
+    """
     from sqlalchemy.exc import SQLAlchemyError
 
     from overread.services.logs import log_error

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """Gives the function to tell the share that is done, from 0 to 1."""
+    """Show a bar, and yield a function that takes the share done, from 0 to 1."""
     if not sys.stderr.isatty():
         yield lambda share_done: None
         return

@@ -1,4 +1,4 @@
-"""A recorder's side of a live study: the reference client."""
+"""The reference client of the live recorder API."""
 
 import time
 from collections.abc import Callable
@@ -19,6 +19,8 @@ ROUTE = "/api/v1/live/recorder"
 
 
 class Refused(OverreadError):
+    """The server answered with an error that a retry would not cure."""
+
     def __init__(self, response: httpx.Response) -> None:
         self.status = response.status_code
         try:
@@ -29,17 +31,17 @@ class Refused(OverreadError):
 
 
 class Recorder:
-    """Every request can be repeated without harm, so each is, until the server answers."""
+    """A recorder's connection. Requests are idempotent, and retried until they are answered."""
 
     def __init__(self, client: httpx.Client, token: str, tell: Callable[[str], None]) -> None:
         self._client, self._tell = client, tell
         self._headers = {"Authorization": f"Bearer {token}"}
 
     def state(self) -> dict[str, Any]:
-        return self._ask("GET", ROUTE).json()
+        return self._request("GET", ROUTE).json()
 
     def play(self, recording: Recording, speed: float) -> None:
-        """From where the server has got to. After a break it catches up with the clock."""
+        """Send the recording from the server's next chunk on, catching up after any break."""
         state = self.state()
         stream, first = Stream.model_validate(state["stream"]), state["next_chunk"]
         rate_hz, length = stream.sampling_rate_hz, stream.chunk_samples
@@ -55,17 +57,18 @@ class Recorder:
             counts = stream.encode(recording.read_mv(start, stop))
             due_s = began_s + stop / rate_hz / speed
             time.sleep(max(due_s - time.monotonic(), 0))
-            self._ask("PUT", f"{ROUTE}/chunks/{number}", recorded_s=due_s, content=counts)
+            self._request("PUT", f"{ROUTE}/chunks/{number}", recorded_s=due_s, content=counts)
             for mark in recording.marks:
                 if start <= mark.sample < stop:
-                    self._ask("POST", f"{ROUTE}/button", json={"sample": mark.sample})
+                    self._request("POST", f"{ROUTE}/button", json={"sample": mark.sample})
 
     def end(self) -> None:
-        self._ask("POST", f"{ROUTE}/end")
+        self._request("POST", f"{ROUTE}/end")
 
-    def _ask(
+    def _request(
         self, method: str, path: str, recorded_s: float | None = None, **body: Any
     ) -> httpx.Response:
+        """Send a request, retrying with backoff; raise Refused on a client error."""
         wait_s = FIRST_RETRY_S
         while True:
             age = {"age_s": f"{max(time.monotonic() - recorded_s, 0):.2f}"} if recorded_s else {}
@@ -87,7 +90,7 @@ class Recorder:
 
 
 def stream_for(recording: Recording, chunk_s: float) -> Stream:
-    """In the file's own steps, so that the stored signal equals the file's."""
+    """Return a stream in the file's own resolution, so that the stored signal equals it."""
     last = max(recording.sample_count - SURVEYED_SAMPLES, 0)
     starts = np.unique(np.linspace(0, last, SURVEYED_WINDOWS).astype(int)).tolist()
     survey_mv = np.hstack([recording.read_mv(start, start + SURVEYED_SAMPLES) for start in starts])

@@ -116,7 +116,10 @@ def _start(
 
 
 def _bookmark(url: str, file: Path) -> TextIO:
-    """A private file for this replay's token. Replays that run at once each get their own."""
+    """Open and lock the private file that keeps this replay's recorder token.
+
+    Replays that run at once each get their own.
+    """
     state = os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state"
     folder = Path(state) / "overread" / "replays"
     path = file.resolve()

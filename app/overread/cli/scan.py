@@ -79,7 +79,10 @@ def scan(
 
 
 def _refuse_shared_stems(files: Sequence[Path]) -> None:
-    """Case is ignored, as it is by the disks of macOS and Windows."""
+    """Raise if two files would have the same output name.
+
+    Case is ignored, as it is by the disks of macOS and Windows.
+    """
     seen: dict[str, Path] = {}
     for file in files:
         stem = unicodedata.normalize("NFC", file.stem).casefold()

@@ -12,7 +12,7 @@ RESTART_DELAY_S = 1
 def supervised(
     target: Callable[[], None], is_needed: Callable[[], bool] = lambda: True
 ) -> Iterator[None]:
-    """Keeps `target` running in a process of its own. It must end by itself with its parent."""
+    """Keep `target` running in a child process. It must exit by itself when its parent does."""
     stopping, context = threading.Event(), multiprocessing.get_context("spawn")
 
     def supervise() -> None:

@@ -34,6 +34,7 @@ def worker(
 
 
 def supervised_worker(data_dir: Path, name: str) -> AbstractContextManager[None]:
+    """Keep a scan worker running in a child process."""
     return supervised(partial(_work_for_parent, data_dir, name))
 
 

@@ -1,4 +1,4 @@
-"""Beats as parallel arrays, so that a fortnight of them stays quick."""
+"""A recording's beats as parallel arrays, which stay fast at a fortnight's length."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -31,7 +31,7 @@ class Label(IntEnum):
 
 
 class Attribute(IntFlag):
-    """What can be said of a beat besides its class. The values are stored: only add to them."""
+    """A beat's properties besides its class. The values are stored: only add to them."""
 
     ABERRANT = 1
     BUNDLE_BRANCH_BLOCK = 2
@@ -62,10 +62,12 @@ class Origin(IntEnum):
 
 
 def encode_labels(symbols: str) -> NDArray[np.uint8]:
+    """Return the character codes of WFDB symbols such as "NNVN"."""
     return np.frombuffer(symbols.encode("ascii"), dtype=np.uint8)
 
 
 def has_label(labels: NDArray[np.uint8], *wanted: Label) -> NDArray[np.bool_]:
+    """Return a mask of the labels that are any of those wanted."""
     found = labels == wanted[0].value
     for label in wanted[1:]:
         found |= labels == label.value
@@ -78,7 +80,7 @@ class Beats:
 
     samples: NDArray[np.int64]
     labels: NDArray[np.uint8]  # Label
-    confidence: NDArray[np.float32]  # the chance that the label is right; NaN if not estimated
+    confidence: NDArray[np.float32]  # probability of a right label; NaN if not estimated
     templates: NDArray[np.int32]  # beats of one shape share a number, 0 for the commonest
     attributes: NDArray[np.uint16]  # Attribute
     origins: NDArray[np.uint8]  # Origin
@@ -119,7 +121,7 @@ class Beats:
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
-        """Put consecutive stretches end to end."""
+        """Concatenate consecutive runs of beats."""
         if len(parts) <= 1:
             return parts[0] if parts else cls.create()
         return cls(**{n: np.concatenate([getattr(part, n) for part in parts]) for n in _COLUMNS})
@@ -134,6 +136,7 @@ class Beats:
         return type(self)(**{name: column[which] for name, column in self.columns().items()})
 
     def between(self, start_sample: int, stop_sample: int) -> Self:
+        """Return the beats from `start_sample` up to, but excluding, `stop_sample`."""
         first, last = np.searchsorted(self.samples, (start_sample, stop_sample))
         return self[first:last]
 

@@ -1,4 +1,4 @@
-"""Tables of one labelling against another, and the statistics read from them.
+"""Confusion matrices, and the statistics read from them.
 
 Shares run from 0 to 1, and are None where there is nothing to divide by.
 """
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 
 def share(part: float, whole: float) -> float | None:
+    """Return `part / whole`, or None if `whole` is zero."""
     return part / whole if whole else None
 
 
@@ -45,7 +46,7 @@ class Tally:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Confusion:
-    """Rows are the reference's classes, and columns the same classes as tested."""
+    """A confusion matrix: reference classes in rows, and tested classes in columns."""
 
     classes: tuple[str, ...]
     counts: NDArray[np.int64] | NDArray[np.float64]
@@ -86,11 +87,11 @@ class Confusion:
         return share(self.disagreements, self.total)
 
     def count(self, reference: Iterable[str], test: Iterable[str]) -> float:
-        """The sum of the cells in these rows and columns."""
+        """Return the sum of the cells in these rows and columns."""
         return self.counts[np.ix_(self._indices(reference), self._indices(test))].sum().item()
 
     def tally(self, name: str, *, excusing: Collection[str] = ()) -> Tally:
-        """One class against the rest. Reference classes that are excused count for nothing."""
+        """Return one class's counts against the rest, ignoring the `excusing` reference classes."""
         others = [other for other in self.classes if other != name]
         negatives = [other for other in others if other not in excusing]
         return Tally(
@@ -101,7 +102,7 @@ class Confusion:
         )
 
     def without(self, *names: str) -> Self:
-        """The table less whatever either side put in these classes."""
+        """Return the matrix without these classes' rows and columns."""
         kept = tuple(name for name in self.classes if name not in names)
         indices = self._indices(kept)
         return type(self)(kept, self.counts[np.ix_(indices, indices)])
@@ -126,7 +127,7 @@ class ChiSquare:
 def compare_proportions(
     first_count: float, first_total: float, second_count: float, second_total: float
 ) -> ChiSquare | None:
-    """Pearson's test of two proportions, uncorrected. None if a margin of the table is empty."""
+    """Return Pearson's uncorrected test of two proportions, or None if a margin is empty."""
     total, count = first_total + second_total, first_count + second_count
     margins = first_total * second_total * count * (total - count)
     if not margins:

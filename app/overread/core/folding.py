@@ -1,4 +1,4 @@
-"""Text as it is compared in a search."""
+"""Case and accent folding, for searches."""
 
 import unicodedata
 

@@ -10,7 +10,7 @@ from overread.core.beats import MATCH_WINDOW_S
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Matching:
-    """Indices into the two sets. `reference[k]` and `test[k]` are one beat, in reference order."""
+    """The pairs, as indices: `reference[k]` and `test[k]` are one beat, in reference order."""
 
     reference: NDArray[np.intp]
     test: NDArray[np.intp]
@@ -52,5 +52,6 @@ def match_beats(
 def _nearest(
     candidates: NDArray[np.int64], positions: NDArray[np.int64], *, later_wins_tie: bool
 ) -> NDArray[np.intp]:
+    """Return the index of the candidate nearest to each position."""
     doubled_midpoints = candidates[:-1] + candidates[1:]
     return np.searchsorted(doubled_midpoints, 2 * positions, "right" if later_wins_tie else "left")

@@ -16,7 +16,7 @@ TIMES_MS = np.arange(FIRST_MS, LAST_MS + 1, STEP_MS)
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Markers:
-    """Milliseconds from the beat's position, over all leads. None for a wave that is not seen."""
+    """Wave boundaries over all leads, in ms from the beat's position; None if not seen."""
 
     p_onset_ms: int | None
     p_offset_ms: int | None
@@ -42,5 +42,6 @@ class MedianBeat:
     markers: Markers
 
     def area_mv_ms(self, lead: int, start_ms: int, stop_ms: int, baseline_ms: int) -> float:
+        """Return a lead's signed area in a range, against its level at `baseline_ms`."""
         lead_mv = self.signal_mv[lead] - np.interp(baseline_ms, TIMES_MS, self.signal_mv[lead])
         return float(lead_mv[(start_ms <= TIMES_MS) & (stop_ms > TIMES_MS)].sum() * STEP_MS)

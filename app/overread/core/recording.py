@@ -77,7 +77,7 @@ class Recording:
         return self.sample_count / self.sampling_rate_hz
 
     def read_mv(self, start_sample: int, stop_sample: int) -> NDArray[np.float32]:
-        """Millivolts shaped (leads, stop - start); NaN beyond either end of the recording."""
+        """Return millivolts shaped (leads, stop - start); NaN beyond the recording's ends."""
         first, last = max(start_sample, 0), min(stop_sample, self.sample_count)
         if first < last and (first, last) == (start_sample, stop_sample):
             return self.source(first, last)
@@ -92,7 +92,7 @@ class Recording:
         return replace(self, patient=replace(self.patient, has_pacemaker=has_pacemaker or None))
 
     def with_leads(self, names: Sequence[str]) -> Self:
-        """The same recording with only these leads, named in either case."""
+        """Return the same recording with only these leads, named in either case."""
         rows_by_name = {lead.casefold(): row for row, lead in enumerate(self.leads)}
         unknown = [name for name in names if name.casefold() not in rows_by_name]
         if unknown or not names:

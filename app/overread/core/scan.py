@@ -13,12 +13,12 @@ from overread.core.median_beat import MedianBeat
 from overread.core.spans import Span
 from overread.core.stretches import Stretches
 
-# Told the share of a long job that is done, from 0 to 1.
+# Called with the share of a long job that is done, from 0 to 1.
 Progress = Callable[[float], None]
 
 
 def ignore_progress(share_done: float) -> None:
-    """The default for callers that show no progress."""
+    """Do nothing: the default for callers that show no progress."""
 
 
 class Rhythm(StrEnum):
@@ -85,7 +85,7 @@ class Reason(IntEnum):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Events:
-    """Moments of one kind, in time order, with a value of each for every named column."""
+    """Point events of one kind, in time order, with named columns of values."""
 
     samples: NDArray[np.int64]
     columns: Mapping[str, NDArray[Any]]
@@ -129,6 +129,8 @@ PACING_SPIKES = "pacing_spikes"
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Scan:
+    """The result of one method's analysis of a recording."""
+
     method: str
     version: str
     sampling_rate_hz: float
@@ -141,7 +143,7 @@ class Scan:
     underlying_rhythm: Rhythm = Rhythm.UNDETERMINED
     # One row a beat: near rows look alike. None from a method that does not describe shapes.
     shapes: NDArray[np.float16] | None = field(default=None, repr=False)
-    # One row a beat: its chance of being N, S (escapes included) and V, were it outside AF.
+    # One row a beat: its probability of being N, S (escapes included) and V, were it outside AF.
     class_chances: NDArray[np.float16] | None = field(default=None, repr=False)
     median_beat: MedianBeat | None = None  # of a short ECG
     stretches: Stretches | None = field(default=None, repr=False)

@@ -1,4 +1,4 @@
-"""What a scan keeps of the median beat of each stretch of a recording, and what that measures."""
+"""The median beat of each 15 s of a recording, and the intervals and ST levels read from it."""
 
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, field, fields
@@ -67,6 +67,7 @@ class Stretches:
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
     def row_at(self, sample: int) -> int | None:
+        """Return the row whose range holds this position, if any."""
         row = int(self.stops.searchsorted(sample, side="right"))
         return row if row < len(self) and self.starts[row] <= sample else None
 
@@ -75,6 +76,7 @@ class Stretches:
         return slice(*self.pools.searchsorted(self.pools[row] + np.arange(2)).tolist())
 
     def at_ms(self, marker: Marker) -> Floats:
+        """Return one marker's time in every row."""
         return self.markers_ms[MARKERS.index(marker)]
 
     @property
@@ -91,12 +93,13 @@ class Stretches:
 
     @cached_property
     def st_point_ms(self) -> Floats:
+        """Return where ST is measured: J + 80 ms, or J + 60 ms at a fast rate."""
         after_ms = np.where(self.rr_ms < FAST_RR_MS, FAST_ST_AFTER_J_MS, ST_AFTER_J_MS)
         return self.at_ms("j_point_ms") + after_ms.astype(np.float32)
 
     @cached_property
     def st_level_uv(self) -> Floats:
-        """(leads, rows): the level at J + 80 ms, or J + 60 ms, against the isoelectric point's."""
+        """Return the ST levels against the isoelectric point, shaped (leads, rows)."""
         return self.levels_uv(self.st_point_ms) - self.levels_uv(self.at_ms("isoelectric_ms"))
 
     @cached_property

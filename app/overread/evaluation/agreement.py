@@ -8,7 +8,7 @@ from overread.core.confusion import Tally, share
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Agreement:
-    """Episodes do not pair one to one, so each side has its own count of successes."""
+    """Counts for each side separately, since episodes do not pair one to one."""
 
     reference: float = 0
     found: float = 0  # of those in the reference

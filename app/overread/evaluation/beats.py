@@ -38,7 +38,7 @@ class BeatPairs:
 
     @property
     def reference_classes(self) -> NDArray[np.uint8]:
-        """Positions in CLASSES."""
+        """Return each reference beat's index in CLASSES."""
         return _CLASS_OF_SYMBOL[self.reference]
 
     @property
@@ -54,10 +54,10 @@ def pair_beats(reference: Labelling, test: Labelling, window_samples: int) -> Be
     matching = match_beats(reference.samples, test.samples, window_samples)
     called = np.full(len(reference.samples), ord(NO_BEAT), dtype=np.uint8)
     called[matching.reference] = test.symbols[matching.test]
-    invented = np.full(len(matching.extra), ord(NO_BEAT), dtype=np.uint8)
+    no_reference = np.full(len(matching.extra), ord(NO_BEAT), dtype=np.uint8)
     pairs = BeatPairs(
         samples=np.concatenate((reference.samples, test.samples[matching.extra])),
-        reference=np.concatenate((reference.symbols, invented)),
+        reference=np.concatenate((reference.symbols, no_reference)),
         test=np.concatenate((called, test.symbols[matching.extra])),
     )
     pairs = pairs[np.argsort(pairs.samples, kind="stable")]
@@ -65,6 +65,7 @@ def pair_beats(reference: Labelling, test: Labelling, window_samples: int) -> Be
 
 
 def qrs_agreement(table: Confusion) -> Agreement:
+    """Return EC57's QRS detection counts."""
     matched = table.count(CLASS_SYMBOLS, CLASS_SYMBOLS)
     return Agreement(
         reference=table.count(CLASS_SYMBOLS, CLASSES),
@@ -75,20 +76,22 @@ def qrs_agreement(table: Confusion) -> Agreement:
 
 
 def v_agreement(table: Confusion) -> Agreement:
+    """Return EC57's V counts, in which a reference F or Q called V is no error."""
     return Agreement.from_tally(table.tally("V", excusing=("F", "Q")))
 
 
 def s_agreement(table: Confusion) -> Agreement:
+    """Return EC57's S counts, in which a reference Q called S is no error."""
     return Agreement.from_tally(table.tally("S", excusing=("Q",)))
 
 
 def artis_agreement(table: Confusion) -> Agreement:
-    """Artis, Moody and Mark, Table 2: the only errors are S called N and N called S."""
+    """Return S counts as in Artis, Moody and Mark, Table 2: S against N only."""
     return Agreement.from_tally(table.without("V", "F", "Q", NO_BEAT).tally("S"))
 
 
 def krasteva_tally(pairs: BeatPairs) -> Tally:
-    """Krasteva et al. 2006: `A` beats against normal, bundle-branch, paced and `V` beats."""
+    """Count as Krasteva et al. 2006: `A` beats against normal, bundle-branch, paced and `V`."""
     is_atrial = np.isin(pairs.reference, encode_labels(KRASTEVA_ATRIAL_SYMBOLS))
     is_other = np.isin(pairs.reference, encode_labels(KRASTEVA_OTHER_SYMBOLS))
     called_atrial = pairs.test_classes == CLASSES.index("S")

@@ -23,7 +23,7 @@ class Candidate:
 
     @classmethod
     def of_scan(cls, scan: Scan) -> Self:
-        """Beats, AF and the primary rhythm are scored as a report would state them."""
+        """Take a scan's beats, AF and primary rhythm as a report would state them."""
         findings = derive(Labels.of_scan(scan))
         spans = [span for span in scan.spans if span.kind != SpanKind.AF]
         spans += [
@@ -38,7 +38,7 @@ class Candidate:
 
     @classmethod
     def read(cls, path: Path, sampling_rate_hz: float, sample_count: int) -> Self:
-        """An annotation file, with the summary that `overread scan` leaves beside it if any."""
+        """Read an annotation file, and the summary that `overread scan` leaves beside it if any."""
         labelling = Labelling.read(path, sampling_rate_hz, sample_count)
         summary_path = path.with_suffix(".json")
         try:

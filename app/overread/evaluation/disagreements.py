@@ -16,7 +16,7 @@ from overread.plotting.scans import STRIP_S
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Disagreement:
     kind: str  # such as "S called N"
-    figure: str  # the family of figures that it lowers: "qrs", "af", "vf" or "rhythm"
+    figure: str  # the group of figures that it lowers: "qrs", "af", "vf" or "rhythm"
     count: int
     strips: tuple[str, ...]  # HTML
 
@@ -24,7 +24,7 @@ class Disagreement:
 def find_disagreements(
     comparison: Comparison, recording: Recording, strips_per_kind: int
 ) -> tuple[Disagreement, ...]:
-    """Every kind, the commonest first, with strips spread evenly over its occurrences."""
+    """Return each kind of error, the commonest first, with evenly spread example strips."""
     found = []
     for figure, kind, samples in _occurrences(comparison, recording):
         if len(samples):
@@ -63,7 +63,7 @@ def _beat_kind(reference: str, called: str) -> str:
 
 
 def _spread(samples: NDArray[np.int64], most: int, spacing_samples: float) -> list[int]:
-    """Skip those that the strip before would already show."""
+    """Return up to `most` evenly spread positions, at least `spacing_samples` apart."""
     apart = [int(samples[0])]
     for sample in samples.tolist():
         if sample - apart[-1] > spacing_samples:

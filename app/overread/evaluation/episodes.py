@@ -26,14 +26,14 @@ class EpisodeComparison:
 
 
 def overlap_samples(ranges: Ranges, others: Ranges) -> NDArray[np.int64]:
-    """How much of each range the others cover."""
+    """Return how much of each range the others cover."""
     return covered_before(ranges[:, 1], others) - covered_before(ranges[:, 0], others)
 
 
 def compare_af(
     reference: Labelling, test: Labelling, sampling_rate_hz: float, start_sample: int
 ) -> EpisodeComparison:
-    """Any overlap is a match. The reference's flutter and brief AF are not scored."""
+    """Compare AF episodes. Any overlap matches; reference flutter and brief AF are unscored."""
     joined = _joined_af(reference, AF_CONTINUES_THROUGH)
     is_brief = joined[:, 1] - joined[:, 0] < SHORTEST_SCORED_AF_S * sampling_rate_hz
     unscored = _union([(0, start_sample)], joined[is_brief], reference.ranges(SpanKind.FLUTTER))
@@ -49,7 +49,7 @@ def compare_af(
 def compare_vf(
     reference: Labelling, test: Labelling, sampling_rate_hz: float, start_sample: int
 ) -> EpisodeComparison:
-    """Any overlap finds an episode, but one is true only if half of it lies in VF or VT."""
+    """Compare VF episodes. Any overlap finds one; a true one lies half in VF or VT."""
     truth = ranges_from(reference.ranges(SpanKind.VF), start_sample)
     reported = ranges_from(test.ranges(SpanKind.VF), start_sample)
     vt = [stretch[1:] for stretch in reference.rhythms if stretch.rhythm == "(VT"]
@@ -86,7 +86,7 @@ def _comparison(
 
 
 def _joined_af(side: Labelling, continues_through: Sequence[str]) -> Ranges:
-    """A file names one rhythm at a time, so ventricular ectopy inside AF splits its label."""
+    """Return the AF ranges, joined across the ventricular rhythms that split a file's label."""
     bridges = []
     af_stop = None
     for rhythm, start, stop in side.rhythms:
@@ -104,4 +104,5 @@ def _union(*groups: Iterable[Sequence[int]] | Ranges) -> Ranges:
 
 
 def ranges_from(ranges: Ranges, start_sample: int) -> Ranges:
+    """Return the ranges cut to begin no earlier than `start_sample`."""
     return np.maximum(ranges[ranges[:, 1] > start_sample], start_sample)

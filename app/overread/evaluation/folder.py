@@ -58,7 +58,7 @@ class Outcome:
 
 
 def find_records(folder: Path, names: Sequence[str] = ()) -> list[Record]:
-    """The named records, or all that have reference annotations or a rhythm label."""
+    """Return the named records, or all that have reference annotations or a rhythm label."""
     if not folder.is_dir():
         raise OverreadError(f"{folder} is not a folder.")
     labels = read_labels(folder)
@@ -77,7 +77,7 @@ def find_records(folder: Path, names: Sequence[str] = ()) -> list[Record]:
 
 
 def score_records(records: Sequence[Record], options: Options, jobs: int = 1) -> Iterator[Outcome]:
-    """Each record's outcome, in order. A record that fails does not stop the others."""
+    """Yield each record's outcome, in order. A record that fails does not stop the others."""
     score = partial(_outcome, options=options)
     jobs = min(jobs, len(records))
     if jobs <= 1:

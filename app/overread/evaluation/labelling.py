@@ -17,7 +17,7 @@ from overread.formats.wfdb.record import load_header
 CLASS_SYMBOLS = {"N": "NLRB", "S": "AaJSjen", "V": "VrE", "F": "F", "Q": "Q/f?"}
 
 
-class Stretch(NamedTuple):
+class RhythmRange(NamedTuple):
     rhythm: str  # as WFDB names it, such as "(AFIB"
     start_sample: int
     stop_sample: int
@@ -28,7 +28,7 @@ class Labelling:
     samples: NDArray[np.int64]
     symbols: NDArray[np.uint8]  # the character code of each beat's WFDB symbol
     spans: tuple[Span, ...] = ()
-    rhythms: tuple[Stretch, ...] = ()  # a file's rhythm labels, in order
+    rhythms: tuple[RhythmRange, ...] = ()  # a file's rhythm labels, in order
 
     @classmethod
     def from_beats(cls, beats: Beats, spans: Iterable[Span] = ()) -> Self:
@@ -52,16 +52,17 @@ class Labelling:
             samples=file.samples[beats],
             symbols=symbols[beats],
             spans=spans_of(file, end_sample),
-            rhythms=tuple(map(Stretch, (file.notes[i] for i in changes), edges, edges[1:])),
+            rhythms=tuple(map(RhythmRange, (file.notes[i] for i in changes), edges, edges[1:])),
         )
 
     def ranges(self, *kinds: SpanKind) -> NDArray[np.int64]:
         return merged_ranges(self.spans, kinds)
 
     def has_symbol(self, symbols: str) -> NDArray[np.bool_]:
+        """Return a mask of the beats that have any of these symbols."""
         return np.isin(self.symbols, encode_labels(symbols))
 
     def without_unreadable_beats(self) -> Self:
-        """A scanner gets no credit for beats where it says that none can be counted."""
+        """Return the labelling without the beats inside its own unreadable and VF spans."""
         kept = ~inside(self.samples, self.ranges(*UNREADABLE_KINDS, SpanKind.VF))
         return replace(self, samples=self.samples[kept], symbols=self.symbols[kept])

@@ -21,7 +21,7 @@ SCORED_SUBJECTS = frozenset({Subject.V_BEATS, Subject.S_BEATS, Subject.AF, Subje
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class RecordScore:
-    """What a method does not assess, or the reference does not label, has no entry."""
+    """One record's figures. What is not assessed, or not in the reference, has no entry."""
 
     figures: Mapping[str, Agreement] = field(default_factory=dict)
     matrix: Confusion | None = None

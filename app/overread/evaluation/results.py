@@ -22,7 +22,7 @@ Json = dict[str, Any]
 
 
 def summarise(scores: Mapping[str, RecordScore], mix: Mapping[str, float] | None = None) -> Json:
-    """Figures are percentages, and None where there is nothing to divide by."""
+    """Return the pooled and per-record figures as percentages, None where undefined."""
     everything = list(scores.values())
     unlabelled = _unlabelled_kinds(everything)
     pairs = [score.rhythm for score in everything if score.rhythm]
@@ -40,7 +40,7 @@ def compare_rhythms(
     others: Mapping[str, RecordScore],
     mix: Mapping[str, float] | None = None,
 ) -> Json:
-    """The other version's rhythm figures, and chi-square tests of both's unweighted counts."""
+    """Return the rhythm figures of `others`, and chi-square tests against `scores`."""
     pairs = [[score.rhythm for score in side.values() if score.rhythm] for side in (scores, others)]
     tables = [
         Confusion.from_pairs((*RHYTHM_CLASSES, *CHALLENGE_CLASSES), tallied(side)) for side in pairs
@@ -54,7 +54,7 @@ def compare_rhythms(
 
 
 def _unlabelled_kinds(scores: Collection[RecordScore]) -> tuple[str, ...]:
-    """A set in which no record labels rhythms cannot say that an episode is false."""
+    """Return the episode kinds that no record labels, and that so cannot be scored."""
     if any(score.labels_rhythms for score in scores):
         return ()
     return ("af",) if any(score.labels_vf for score in scores) else ("af", "vf")
@@ -103,7 +103,7 @@ def _agreement(agreement: Agreement) -> Json:
 
 
 def _cells(table: Confusion) -> Json:
-    """By the reference's class, then the class that was called."""
+    """Return the counts by the reference's class, then by the class that was called."""
     return {
         name: dict(zip(table.classes, row, strict=True))
         for name, row in zip(table.classes, table.counts.tolist(), strict=True)
@@ -113,14 +113,14 @@ def _cells(table: Confusion) -> Json:
 def _krasteva(tallies: Sequence[Tally]) -> Json | None:
     if not tallies:
         return None
-    found, missed, false, rightly_left = map(sum, zip(*map(astuple, tallies), strict=True))
+    found, missed, false, true_negatives = map(sum, zip(*map(astuple, tallies), strict=True))
     return {
         "records": len(tallies),
         "se": _percent(share(found, found + missed)),
-        "sp": _percent(share(rightly_left, rightly_left + false)),
+        "sp": _percent(share(true_negatives, true_negatives + false)),
         "atrial": found + missed,
         "found": found,
-        "others": rightly_left + false,
+        "others": true_negatives + false,
         "called_atrial": false,
     }
 
@@ -151,10 +151,10 @@ def _rhythm(pairs: Sequence[RhythmPair], mix: Mapping[str, float] | None) -> Jso
 
 
 def _proportions(tally: Tally) -> dict[str, tuple[float, float]]:
-    found, missed, false, rightly_left = astuple(tally)
+    found, missed, false, true_negatives = astuple(tally)
     return {
         "se": (found, found + missed),
-        "sp": (rightly_left, rightly_left + false),
+        "sp": (true_negatives, true_negatives + false),
         "ppv": (found, found + false),
     }
 

@@ -21,7 +21,7 @@ RhythmPair = tuple[str, str]  # the reference's class, and the one that was call
 
 
 def read_labels(folder: Path) -> dict[str, str]:
-    """Each record's class, from a `rhythm` column or the Challenge's `label`; empty if no file."""
+    """Return each record's class from labels.csv's `rhythm` or `label`; empty if no file."""
     path = folder / LABELS_FILE
     if not path.exists():
         return {}
@@ -45,7 +45,7 @@ def read_labels(folder: Path) -> dict[str, str]:
 
 
 def rhythm_pair(label: str, rhythm: Rhythm, test: Labelling, sampling_rate_hz: float) -> RhythmPair:
-    """Say what was found in the same terms as the label."""
+    """Return the label, and the rhythm that was found in the label's own set of classes."""
     if label not in CHALLENGE_CLASSES:
         return label, rhythm.value
     if rhythm == Rhythm.SINUS and _is_plain(test, sampling_rate_hz):
@@ -54,18 +54,19 @@ def rhythm_pair(label: str, rhythm: Rhythm, test: Labelling, sampling_rate_hz: f
 
 
 def truth_table(pairs: Sequence[RhythmPair]) -> Confusion:
-    """Every record, in the classes that either side used."""
+    """Return the confusion matrix of the classes that either side used."""
     used = {name for pair in pairs for name in pair}
     classes = [name for name in (*RHYTHM_CLASSES, *CHALLENGE_CLASSES) if name in used]
     return Confusion.from_pairs(classes, pairs)
 
 
 def tallied(pairs: Sequence[RhythmPair]) -> list[RhythmPair]:
-    """Farrell et al. 2003 leave out paced ECGs, and those undetermined on either side."""
+    """Return the pairs that Farrell et al. 2003 count: not paced, and not undetermined."""
     return [pair for pair in pairs if pair[0] != Rhythm.PACED and Rhythm.UNDETERMINED not in pair]
 
 
 def _is_plain(test: Labelling, sampling_rate_hz: float) -> bool:
+    """Return whether there is no ectopy and the rate is in the Challenge's normal range."""
     if len(test.samples) < 2 or not test.has_symbol(CLASS_SYMBOLS["N"] + "Q").all():
         return False
     slowest_bpm, fastest_bpm = CHALLENGE_NORMAL_BPM

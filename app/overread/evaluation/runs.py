@@ -31,7 +31,10 @@ def run_agreements(
     window_samples: int,
     start_sample: int,
 ) -> dict[str, Agreement]:
-    """A run is matched if the other side has, within it, a run of the same size or a greater."""
+    """Return the counts for each size of run.
+
+    A run is matched if the other side has, within it, a run of the same size or a greater.
+    """
     reference_streaks, test_streaks = (
         _streaks(side, beat_class, start_sample) for side in (reference, test)
     )
@@ -75,7 +78,7 @@ def _streaks(side: Labelling, beat_class: str, start_sample: int) -> _Streaks:
 def _runs(
     own: _Streaks, other: _Streaks, window_samples: int
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The length of each of one side's runs, and of the other side's longest during it."""
+    """Return the length of each of one side's runs, and of the other side's longest during it."""
     lasts = np.flatnonzero((own.lengths >= 2) & (np.append(own.lengths[1:], 0) == 0))
     firsts = lasts - own.lengths[lasts] + 1
     windows = np.column_stack(

@@ -36,7 +36,7 @@ class TextTable:
 
 
 def result_tables(results: Json) -> Iterator[TextTable]:
-    """The detail first, so that a terminal ends on the totals."""
+    """Yield the tables, the detail first, so that a terminal ends on the totals."""
     records = results["records"]
     yield from _artis_by_record(records)
     yield from _per_record("Beats by record", records, _PER_RECORD_FIGURES)
@@ -93,7 +93,7 @@ def _pooled(group: str, pooled: Json) -> Iterator[TextTable]:
 
 
 def _per_record(title: str, records: Json, wanted: dict[str, str]) -> Iterator[TextTable]:
-    """Only the records and figures in which either side has something."""
+    """Yield a table of the records and figures in which either side has something."""
 
     def is_present(record: Json, figure: str) -> bool:
         return figure in record and bool(record[figure]["reference"] or record[figure]["reported"])
@@ -117,7 +117,7 @@ def _per_record(title: str, records: Json, wanted: dict[str, str]) -> Iterator[T
 
 
 def _artis_by_record(records: Json) -> Iterator[TextTable]:
-    """The columns of Table 2 in Artis, Moody and Mark."""
+    """Yield a table with the columns of Table 2 in Artis, Moody and Mark."""
     rows = []
     for name, record in records.items():
         if (artis := record.get("artis")) and artis["reference"]:

@@ -43,6 +43,7 @@ def read_atc(path: Path) -> Contents:
 
 
 def _blocks(content: bytes) -> tuple[dict[bytes, bytes], list[str]]:
+    """Return each block's body by its key, and warnings about damage."""
     blocks, warnings, at = {}, [], _FIRST_BLOCK
     for _ in range(_MOST_BLOCKS):
         if at + 8 > len(content):

@@ -52,7 +52,7 @@ _ATTRIBUTES_BY_SYMBOL = dict.fromkeys("LRB", Attribute.BUNDLE_BRANCH_BLOCK) | {
 def read_annotations(
     path: str | os.PathLike[str], sampling_rate_hz: float | None = None
 ) -> Annotations:
-    """If the file states a rate other than the one given, its positions are converted."""
+    """Read a WFDB annotation file, converting its positions to `sampling_rate_hz` if given."""
     path = Path(path)
     with naming(path.name):
         found = annotation_file.decode(read_whole(path, limits.MAX_ANNOTATION_BYTES))
@@ -60,6 +60,7 @@ def read_annotations(
 
 
 def at_rate(annotations: Annotations, sampling_rate_hz: float) -> Annotations:
+    """Return the annotations with their positions converted to this rate."""
     ratio = sampling_rate_hz / (annotations.sampling_rate_hz or sampling_rate_hz)
     samples = np.round(np.clip(annotations.samples * ratio, -(2.0**62), 2.0**62)).astype(np.int64)
     return replace(annotations, samples=samples, sampling_rate_hz=sampling_rate_hz)
@@ -71,10 +72,10 @@ def annotation_bytes(
     sampling_rate_hz: float,
     rhythms: Iterable[tuple[str, int, int]] = (),
 ) -> bytes:
-    """The content of an .ovr file.
+    """Return the content of an .ovr file.
 
-    `rhythms` are episodes as (kind, start sample, stop sample). Kinds that WFDB has no rhythm
-    note for, such as pauses and couplets, are passed over.
+    `rhythms` are episodes as (kind, start sample, stop sample). Kinds that WFDB has no rhythm note
+    for, such as pauses and couplets, are passed over.
     """
     spans = tuple(spans)
     # Each mark is (sample, symbol, note, subtype).
@@ -102,6 +103,7 @@ def annotation_bytes(
 def _rhythm_changes(
     spans: Iterable[Span], rhythms: Iterable[tuple[str, int, int]], has_beats: bool
 ) -> Iterator[tuple[int, str]]:
+    """Yield (sample, note) at each change of rhythm. Of overlapping ones, rank decides."""
     stretches = [(KIND_OF_SPAN[s.kind], s.start_sample, s.stop_sample, s.detail) for s in spans]
     stretches += [(_KINDS[key], start, stop, "") for key, start, stop in rhythms if key in _KINDS]
     edges = [(0, 0, (0, False, NORMAL_RHYTHM))] if has_beats else []
@@ -124,7 +126,7 @@ def _rhythm_changes(
 
 
 def beats_of(annotations: Annotations) -> Beats:
-    """The beats, with WFDB's finer classes folded into ours. Flutter waves are not beats."""
+    """Return the beats, with WFDB's finer classes folded into ours, and no flutter waves."""
     labels, attributes = np.zeros(128, np.uint8), np.zeros(128, np.uint16)
     labels[list(map(ord, _LABELS_BY_SYMBOL))] = list(_LABELS_BY_SYMBOL.values())
     attributes[list(map(ord, _ATTRIBUTES_BY_SYMBOL))] = list(_ATTRIBUTES_BY_SYMBOL.values())

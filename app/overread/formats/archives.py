@@ -21,7 +21,7 @@ _DEEPEST_FOLDER = 32
 
 @dataclass(slots=True)
 class Allowance:
-    """What an upload's zips, and the zips inside them, may still unpack to."""
+    """The bytes and entries that an upload's zips, nested ones included, may still unpack."""
 
     size_bytes: int
     entries: int = limits.MAX_ZIP_ENTRIES
@@ -38,12 +38,15 @@ def is_zip(path: Path) -> bool:
 
 
 def is_clutter(relative: PurePath) -> bool:
-    """What macOS and Windows add to a folder."""
+    """Return whether this is one of the files that macOS and Windows add to a folder."""
     return any(part.lower() in _CLUTTER or part.startswith("._") for part in relative.parts)
 
 
 def unpack(path: Path, folder: Path, allowance: Allowance) -> list[Path]:
-    """Every entry becomes a plain file. zipfile stops reading one at its stated size."""
+    """Extract every entry as a plain file, and return their paths.
+
+    zipfile stops reading an entry at its stated size, so the sizes can be checked first.
+    """
     with naming(path.name), damaged("a zip"), zipfile.ZipFile(path) as archive:
         entries = _checked_entries(archive, allowance)
         folder.mkdir(parents=True, exist_ok=True)

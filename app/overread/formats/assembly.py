@@ -26,6 +26,7 @@ SECONDS_PER_DAY = 86_400
 def assemble(
     contents: Contents, *, fs: float | None, unit: str | None, leads: Sequence[str] | None
 ) -> Recording:
+    """Return the recording, or raise MissingInformation if rate, unit or leads are unknown."""
     if not any(channel.sample_count for channel in contents.channels):
         raise UnreadableFile("It holds no samples.")
     if unit is not None and millivolts_per(unit) is None:
@@ -35,7 +36,7 @@ def assemble(
     rows, warnings = choice.rows, list(choice.warnings)
     channels = [contents.channels[row] for row in rows]
     limits.require_at_most(len(rows), limits.MAX_LEADS, "ECG leads")
-    _ask_for_what_is_missing(contents, names, rows, fs, unit)
+    _require_rate_unit_and_leads(contents, names, rows, fs, unit)
 
     file_rate_hz = max(channel.rate_hz or 0.0 for channel in channels)
     rate_hz = file_rate_hz if fs is None else float(fs)
@@ -81,15 +82,15 @@ def assemble(
         marks=tuple(EventMark(position(s), t) for s, t in marks[: limits.MAX_MARKS]),
         pacing_samples=tuple(sorted({position(s) for s in contents.pacing_s if is_inside(s)})),
     )
-    doubt = _doubt_about_unit(recording)
+    unit_warning = _unit_warning(recording)
     return replace(
         recording,
-        is_calibrated=not doubt and all(channel.is_calibrated for channel in channels),
-        warnings=tuple(dict.fromkeys(filter(None, [*warnings, doubt]))),
+        is_calibrated=not unit_warning and all(channel.is_calibrated for channel in channels),
+        warnings=tuple(dict.fromkeys(filter(None, [*warnings, unit_warning]))),
     )
 
 
-def _ask_for_what_is_missing(
+def _require_rate_unit_and_leads(
     contents: Contents, names: list[str], rows: list[int], fs: float | None, unit: str | None
 ) -> None:
     candidates = [contents.channels[row] for row in rows] or contents.channels
@@ -162,8 +163,8 @@ def _millivolt_source(
     return source
 
 
-def _doubt_about_unit(recording: Recording) -> str:
-    """Look at a few seconds here and there for a size that no ECG has."""
+def _unit_warning(recording: Recording) -> str:
+    """Return a warning if sampled windows have an amplitude that no ECG has, or else ""."""
     length = round(4 * recording.sampling_rate_hz)
     count = min(5, recording.sample_count // length + 1)
     swings_mv = []

@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def beside(path: Path, name: str) -> Path | None:
-    """The file of this name in the same folder, ignoring case and how accents are composed."""
+    """Return the file of this name in the same folder, ignoring case and Unicode form."""
     exact = path.parent / name
     try:
         if exact.is_file():

@@ -28,6 +28,8 @@ class Holds(Enum):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Channel:
+    """One of a file's signals, in the file's own terms."""
+
     name: str
     unit: str  # as the file spells it; empty if it does not say
     rate_hz: float | None
@@ -38,6 +40,8 @@ class Channel:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Contents:
+    """A file's channels and details, with a source for their samples."""
+
     format: str
     channels: Sequence[Channel]
     source: ChannelSource
@@ -54,6 +58,7 @@ class Contents:
 
 
 def missing(channel_count: int, sample_count: int) -> NDArray[np.float32]:
+    """Return a window of NaN."""
     return np.full((channel_count, sample_count), np.nan, dtype=np.float32)
 
 
@@ -71,6 +76,7 @@ def array_source(signals: Sequence[NDArray[np.number]]) -> ChannelSource:
 
 
 def cut_short(kept_s: float, promised_s: float) -> str:
+    """Return the warning for a file that is shorter than its header says."""
     return (
         f"The file is cut short: it holds {kept_s:,.1f} s of the {promised_s:,.1f} s "
         "that its header promises."

@@ -108,7 +108,7 @@ def _offset_s(group: Any) -> float:
 
 
 def _leads(group: Any, *, is_little_endian: bool) -> tuple[list[Lead], str, bool]:
-    """Those in volts, or all if none is; their unit; and whether samples are missing."""
+    """Return the channels in volts (or all, if none is), their unit, and if they are cut short."""
     definitions = list(group.ChannelDefinitionSequence)
     limits.require_at_most(len(definitions), limits.MAX_CHANNELS, "channels")
     if len(definitions) != group.NumberOfWaveformChannels:

@@ -37,7 +37,7 @@ class ExistingLabels:
 
 
 def find_labels(path: Path, recording: Recording) -> ExistingLabels | None:
-    """The first beat annotations beside the file that `recording` was read from, or inside it."""
+    """Return the most trusted beat annotations beside or inside a recording's file."""
     with naming(path.name):
         opened = OpenedFile(path)
         rhythms = None  # the AF Database has these in .atr, and its beats in .qrs
@@ -63,7 +63,7 @@ def find_labels(path: Path, recording: Recording) -> ExistingLabels | None:
 
 
 def labels_from(path: Path, recording: Recording, extension: str) -> ExistingLabels:
-    """The annotations with this extension, which must be there."""
+    """Return the annotations with this extension beside the file; raise if there are none."""
     with naming(path.name):
         opened = OpenedFile(path)
         extension = extension.removeprefix(".")
@@ -118,7 +118,7 @@ def _labels(entry: Path, recording: Recording, file: Path, found: Annotations) -
 
 
 def _rate_in_file_hz(entry: Path, recording: Recording) -> float:
-    """Correcting a recording's rate moves no annotation off its beat."""
+    """Return the file's own rate, so that a corrected rate moves no annotation off its beat."""
     if recording.format not in ("wfdb", "edf", "bdf"):
         return recording.sampling_rate_hz
     channels = choose_reader(entry)(entry).channels

@@ -8,6 +8,7 @@ from overread.core.errors import OverreadError, UnreadableFile
 
 @contextmanager
 def naming(file_name: str) -> Iterator[None]:
+    """Turn a read failure into an UnreadableFile whose message begins with the file's name."""
     try:
         yield
     except UnreadableFile as error:
@@ -20,7 +21,7 @@ def naming(file_name: str) -> Iterator[None]:
 
 @contextmanager
 def damaged(what: str) -> Iterator[None]:
-    """Around a library's parser, which may raise anything at a damaged file.
+    """Turn any exception from a library's parser into an UnreadableFile.
 
     Its message is left out, since it can quote the patient's details.
     """

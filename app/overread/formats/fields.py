@@ -40,7 +40,7 @@ def plain_text(text: str) -> str:
 
 
 def number(text: str | None) -> float | None:
-    """A finite number, with a decimal point or comma."""
+    """Parse a finite number, with a decimal point or comma."""
     try:
         value = float((text or "").replace(",", ".").replace("−", "-"))
     except ValueError:
@@ -63,7 +63,7 @@ def valid_time(hour: int | str, minute: int | str, second: int | str) -> time | 
 
 
 def find_date(text: str) -> date | None:
-    """A date whose order is beyond doubt: 01/02/2024 is none."""
+    """Return the date in the text, if its order is unambiguous: 01/02/2024 is not."""
     if found := _ISO_DATE.search(text):
         return valid_date(*found.groups())
     if found := _NAMED_MONTH_DATE.search(text):
@@ -77,7 +77,7 @@ def find_date(text: str) -> date | None:
 
 
 def _year_last_date(text: str) -> date | None:
-    """Dots put the day first; otherwise only a day over 12 tells the order."""
+    """Parse a date that ends in its year: day first with dots, else only if unambiguous."""
     found = re.search(r"(\d\d?)([-/.])(\d\d?)[-/.](\d{4})", text)
     if not found:
         return None
@@ -87,7 +87,7 @@ def _year_last_date(text: str) -> date | None:
 
 
 def find_time(text: str) -> time | None:
-    """A clock time, with its fraction and UTC offset if it has them."""
+    """Return the clock time in the text, with any fraction and UTC offset."""
     found = _CLOCK.search(text)
     if not found:
         return None
@@ -110,7 +110,7 @@ def utc_offset(text: str) -> timezone | None:
 
 
 def compact_moment(text: str) -> tuple[date | None, time | None]:
-    """HL7's and DICOM's YYYYMMDDhhmmss, with an optional fraction and offset."""
+    """Parse HL7's and DICOM's YYYYMMDDhhmmss, with an optional fraction and offset."""
     found = _COMPACT.match(text.strip())
     if not found:
         return None, None

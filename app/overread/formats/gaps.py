@@ -40,6 +40,7 @@ class Pieces:
         return int(self.elapsed_starts[-1] + self.lengths[-1])
 
     def elapsed(self, stored: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Convert stored positions to positions on the elapsed axis."""
         order = np.argsort(self.stored_starts, kind="stable")
         places = np.searchsorted(self.stored_starts[order], stored, side="right") - 1
         pieces = order[np.maximum(places, 0)]
@@ -52,6 +53,7 @@ class Pieces:
         start: int,
         stop: int,
     ) -> NDArray[np.float32]:
+        """Return a window of the elapsed axis, with NaN in the gaps."""
         window = missing(channel_count, stop - start)
         first = max(int(np.searchsorted(self.elapsed_starts, start, side="right")) - 1, 0)
         for piece in range(first, int(np.searchsorted(self.elapsed_starts, stop))):

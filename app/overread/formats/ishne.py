@@ -84,7 +84,7 @@ def read_ishne(path: Path) -> Contents:
 
 
 def decode_annotations(content: bytes) -> Annotations:
-    """After the header come a first position, then each beat's letter and step from the last."""
+    """Parse an annotation file: a first position, then each beat's letter and step."""
     first_byte = _first_data_byte(content, len(content) - 4)
     layout = np.dtype([("letter", "u1"), ("private", "u1"), ("step", "<u2")])
     entries = np.frombuffer(content, layout, (len(content) - first_byte) // 4 - 1, first_byte + 4)

@@ -21,6 +21,7 @@ class Choice:
 
 
 def named_leads(names: Sequence[str], leads: Sequence[str]) -> Choice:
+    """Choose the channels that a person named; raise MissingInformation for an unknown one."""
     rows_by_name = {name.casefold(): row for row, name in enumerate(names)}
     wanted = [standard_name(lead).casefold() for lead in leads]
     unknown = [lead for lead, key in zip(leads, wanted, strict=True) if key not in rows_by_name]
@@ -71,7 +72,7 @@ def recognised_leads(contents: Contents, names: Sequence[str], rate_hz: float | 
     channels = _Channels(contents, names, rate_hz)
     if contents.holds is Holds.ONLY_ECG:
         return Choice(list(channels.by_row))
-    named = [row for row in channels.suggested if _name_holds(channels, row)]
+    named = [row for row in channels.suggested if _is_name_confirmed(channels, row)]
     # Among a table's bare columns, one called "d" or "AI" has no better claim than the others.
     has_plain_name = any(is_lead_name(names[row]) or says_ecg(names[row]) for row in named)
     if named and (has_plain_name or contents.holds is not Holds.BARE_COLUMNS):
@@ -81,7 +82,7 @@ def recognised_leads(contents: Contents, names: Sequence[str], rate_hz: float | 
     return _by_samples(channels, contents.holds)
 
 
-def _name_holds(channels: _Channels, row: int) -> bool:
+def _is_name_confirmed(channels: _Channels, row: int) -> bool:
     """Return whether a name that suggests ECG is right: ECG_x may be a flag, and D1 may be EEG."""
     name = channels.by_row[row].name
     if is_lead_name(name):
@@ -91,12 +92,12 @@ def _name_holds(channels: _Channels, row: int) -> bool:
 
 def _by_name(channels: _Channels, named: list[int]) -> Choice:
     rows = [row for row in named if millivolts_per(channels.by_row[row].unit)] or named
-    belied = [row for row in channels.suggested if row not in named]
+    contradicted = [row for row in channels.suggested if row not in named]
     not_in_volts = [row for row in named if row not in rows]
     unnamed = channels.unfamiliar[: limits.MAX_LEADS]
     alike = [row for row in unnamed if channels.kind(row) is SignalKind.ECG]
     warnings = [
-        *channels.warning("Not used as leads", belied, with_kinds=True),
+        *channels.warning("Not used as leads", contradicted, with_kinds=True),
         *channels.warning("Not used, since the unit is not a voltage", not_in_volts),
         *channels.warning("Not used, though like ECG, for want of a lead's name", alike),
     ]

@@ -41,33 +41,35 @@ _OTHER_NAME = re.compile(
 
 
 def standard_name(name: str) -> str:
-    """ "Lead avr" is aVR. A name that is not a standard lead's is kept as it is."""
+    """Return a lead's standard name, such as aVR for "Lead avr", or else the name tidied."""
     tidy = " ".join("".join(c if c.isprintable() else " " for c in name).split())[:80]
     return _STANDARD_NAMES.get(_DECORATION.sub("", tidy).casefold(), tidy)
 
 
 def is_other_signal(name: str) -> bool:
+    """Return whether the name is that of a signal other than ECG."""
     return bool(_OTHER_NAME.search(name))
 
 
 def is_lead_name(name: str) -> bool:
-    """Whether the name can mean nothing but an ECG lead."""
+    """Return whether the name can mean nothing but an ECG lead."""
     lead = standard_name(name)
     return lead.casefold() in _STANDARD_NAMES or bool(_LEAD_NAME.fullmatch(lead))
 
 
 def says_ecg(name: str) -> bool:
+    """Return whether the name has a word such as "ECG" or "lead", and none for another signal."""
     lead = standard_name(name)
     return bool(_ECG_WORD.search(lead)) and not is_other_signal(lead)
 
 
 def is_ecg(name: str) -> bool:
-    """Whether the name suggests an ECG lead."""
+    """Return whether the name suggests an ECG lead."""
     return is_lead_name(name) or says_ecg(name) or bool(_SHARED_NAME.fullmatch(standard_name(name)))
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:
-    """Standard names, numbered where they are blank or repeat."""
+    """Return standard names, numbered where they are blank or repeat."""
     standard = [standard_name(name) for name in names]
     if standard == [""]:
         return ["ECG"]

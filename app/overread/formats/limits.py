@@ -1,4 +1,4 @@
-"""How much a file may ask of us. docs/formats.md states the same figures."""
+"""The limits on input files. docs/formats.md states the same figures."""
 
 from overread.core.errors import UnreadableFile
 

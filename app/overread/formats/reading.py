@@ -21,7 +21,7 @@ from overread.formats.uploads import recordings_in_zip
 
 
 class OpenedFile:
-    """Where a recording's entry file lies. What came out of a zip lasts as long as this does."""
+    """A recording's entry file. Files unpacked from a zip are deleted with this object."""
 
     def __init__(self, path: Path) -> None:
         if not path.is_file():

@@ -52,7 +52,7 @@ def is_wfdb_header(path: Path) -> bool:
 
 
 def entry_file(path: Path) -> Path:
-    """The file itself, unless it is a signal file and its WFDB header lies beside it."""
+    """Return the WFDB header that describes this signal file, or else the file itself."""
     header = beside(path, f"{path.stem}.hea")
     if header is None or header == path or not is_wfdb_header(header):
         return path
@@ -63,7 +63,7 @@ def entry_file(path: Path) -> Path:
 
 
 def choose_reader(path: Path) -> Reader:
-    """Raises UnreadableFile, saying what the file is if that can be told."""
+    """Return the reader for a file's format, or raise UnreadableFile saying what it is."""
     limits.require_size_at_most(path.stat().st_size, limits.MAX_FILE_BYTES, "a file")
     head = read_head(path)
     if not head:
@@ -75,7 +75,7 @@ def choose_reader(path: Path) -> Reader:
     is_text = len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) <= len(text) / 100
     if reader := _binary_reader(head) or (_text_reader(path, text) if is_text else None):
         return reader
-    # Content has had its say; a name can still make the message more useful.
+    # The content matched no format, but the name can make the message more useful.
     if path.suffix.lower() == ".hea":
         if re.search(r"^[^#\s]\S* 0\b", text, re.MULTILINE):
             raise UnreadableFile(f"It is the header of a WFDB record of annotations, {_NO_SAMPLES}")

@@ -17,11 +17,13 @@ Lead = tuple[str, NDArray[np.floating]]
 
 
 def read_whole(path: Path, limit_bytes: int = limits.MAX_WHOLE_FILE_BYTES) -> bytes:
+    """Return a file's bytes; raise UnreadableFile if it is over the limit."""
     limits.require_size_at_most(path.stat().st_size, limit_bytes, "this format")
     return path.read_bytes()
 
 
 def contents_of(format: str, leads: Sequence[Lead], rate_hz: float | None, unit: str) -> Contents:
+    """Return the contents of simultaneous leads, with any missing limb leads derived."""
     if not leads:
         raise UnreadableFile("It holds no ECG leads.")
     limits.require_at_most(len(leads), limits.MAX_CHANNELS, "channels")
@@ -89,7 +91,7 @@ def _overlaps_differ(pieces: Sequence[tuple[int, NDArray[np.floating]]]) -> bool
 
 
 def _with_limb_leads(leads: Sequence[Lead]) -> Sequence[Lead]:
-    """A cart may store only the eight independent leads of the twelve."""
+    """Add III, aVR, aVL and aVF where a cart stored only the eight independent leads."""
     stored = {standard_name(name): values for name, values in leads}
     has_eight = len(stored) == len(leads) and {"I", "II", *CHEST_LEADS} <= set(stored)
     if not has_eight or set(LIMB_WEIGHTS) <= set(stored):

@@ -23,7 +23,7 @@ _SHORTEST_S = 3.0  # that can be counted on to hold two beats
 
 
 class SignalKind(Enum):
-    """The values are how a warning describes the channel."""
+    """What a channel's samples look like. The values are the words used in warnings."""
 
     ECG = "ECG"
     UNTESTED = "too short to tell"  # or of unknown rate
@@ -39,7 +39,7 @@ class SignalKind(Enum):
 
 
 def signal_kind(contents: Contents, row: int, rate_hz: float | None) -> SignalKind:
-    """Judge a channel by windows spread over the recording."""
+    """Classify a channel from windows spread over the recording."""
     kinds = Counter(_window_kind(window, rate_hz) for window in _windows(contents, row, rate_hz))
     del kinds[SignalKind.CONSTANT]  # a lead may be off for most of the time
     if not kinds:

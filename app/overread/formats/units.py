@@ -20,5 +20,5 @@ def microvolts_per(unit: str) -> float | None:
 
 
 def millivolts_per(unit: str) -> float | None:
-    """None unless the unit is a voltage. Case is ignored: no ECG is in megavolts."""
+    """Return the unit in mV, or None if no voltage. Case is ignored: no ECG is in megavolts."""
     return _MILLIVOLTS.get(unicodedata.normalize("NFKC", unit).replace(" ", "").casefold())

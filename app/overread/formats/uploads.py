@@ -16,7 +16,7 @@ _MOST_REASONS = 3
 
 
 def find_recordings(folder: Path) -> list[Path]:
-    """The file to open for each recording in a folder and its subfolders.
+    """Return the file to open for each recording in a folder and its subfolders.
 
     Each zip is kept, and unpacked into a new folder beside it. Files that are no recording are
     passed over, unless they are all there is, or part of an incomplete one.
@@ -31,12 +31,13 @@ def find_recordings(folder: Path) -> list[Path]:
 
 
 def recordings_in_zip(path: Path, folder: Path) -> list[Path]:
+    """Unpack a zip into a folder, and return the file to open for each recording."""
     allowance = Allowance.for_zips(path.stat().st_size)
     return _entries(_with_zips_unpacked(unpack(path, folder, allowance), allowance, depth=1))
 
 
 def files_of(path: Path) -> list[Path]:
-    """The files that make up one recording, the one to open first."""
+    """Return the files that make up one recording, the one to open first."""
     with naming(path.name):
         entry = entry_file(path)
         return record_files(entry) if is_wfdb_header(entry) else [path]

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from overread.analysis.published.mark_moody.timing import (
     NORMAL_INTERVALS,
-    Timing,
+    BeatTiming,
     TimingClassifier,
 )
 from overread.core.beats import Label
@@ -120,11 +120,11 @@ def _by_timing(findings: Findings) -> Iterator[Occurrence]:
     is_normal = (findings.beats.labels == Label.NORMAL.value).tolist()
     in_af = inside(findings.beats.samples, findings.masks.af_or_flutter).tolist()
     classifier, learnt, since_normal = TimingClassifier(), 0, 0
-    timings: list[Timing | None] = []
+    timings: list[BeatTiming | None] = []
     previous_s = math.nan
     for beat, rr_s in enumerate(findings.rr_s.tolist()):
         is_judged = learnt >= FEWEST_INTERVALS and not in_af[beat] and not math.isnan(rr_s)
-        may_pause = classifier.is_regular or timings[-1:] == [Timing.PREMATURE]
+        may_pause = classifier.is_regular or timings[-1:] == [BeatTiming.PREMATURE]
         if is_judged and may_pause and classifier.is_unexpected_pause(rr_s, previous_s):
             yield Occurrence(
                 condition=Condition.ASYSTOLIC_PAUSE,
@@ -140,8 +140,8 @@ def _by_timing(findings: Findings) -> Iterator[Occurrence]:
         previous_s = rr_s
 
     sudden = {
-        Timing.LATE: Condition.SUDDEN_BRADYCARDIA,
-        Timing.PREMATURE: Condition.SUDDEN_TACHYCARDIA,
+        BeatTiming.LATE: Condition.SUDDEN_BRADYCARDIA,
+        BeatTiming.PREMATURE: Condition.SUDDEN_TACHYCARDIA,
     }
     for timing, group in groupby(range(len(timings)), timings.__getitem__):
         run = list(group)

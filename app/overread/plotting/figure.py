@@ -1,4 +1,4 @@
-"""The figure itself, as the plain data that Plotly takes: a page may need thousands."""
+"""The strip figure as plain Plotly data, which is quick to make by the thousand."""
 
 import math
 from collections.abc import Iterator, Sequence

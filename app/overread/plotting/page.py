@@ -14,6 +14,7 @@ from overread.plotting.figure import Figure
 
 
 def elapsed(seconds: float) -> str:
+    """Return seconds as H:MM:SS."""
     return str(timedelta(seconds=round(seconds)))
 
 
@@ -29,7 +30,7 @@ def figure_html(figure: Figure, caption: str) -> str:
 
 
 def page_html(title: str, body: str) -> str:
-    """`body` is HTML, in which any text from a file is already escaped."""
+    """Return a whole page with Plotly inlined. Any user's text in `body` must be escaped."""
     from plotly.offline import get_plotlyjs
 
     style, drawing = (

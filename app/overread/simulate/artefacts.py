@@ -1,4 +1,4 @@
-"""What the electrodes add to the heart's signal, or take away."""
+"""Electrode noise, loose leads and gaps."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -23,7 +23,7 @@ _FIRST_STREAM = 1000
 
 @dataclass(frozen=True, slots=True)
 class Artefact:
-    """A stretch of trouble. "lead_off" is a constant, and "gap" is missing samples."""
+    """A stretch of noise or lost signal. "lead_off" is a constant, and "gap" is NaN."""
 
     kind: Literal["muscle", "motion", "wander", "mains", "lead_off", "gap"]
     start_s: float
@@ -37,7 +37,7 @@ class Artefact:
         return self.start_s + self.seconds
 
     def span_kind(self, leads: Sequence[str]) -> SpanKind | None:
-        """What the truth calls it, if it leaves no lead readable."""
+        """Return its kind of span in the reference, or None if some lead stays readable."""
         if self.leads and not set(leads) <= set(self.leads):
             return None
         if self.kind in ("lead_off", "gap"):
@@ -48,6 +48,7 @@ class Artefact:
     def apply(
         self, window: NDArray[np.float32], times_s: Curve, leads: Sequence[str], seed: int
     ) -> None:
+        """Add the artefact to a window, in place."""
         first, last = np.searchsorted(times_s, (self.start_s, self.stop_s))
         if first == last:
             return

@@ -7,7 +7,7 @@ Curve = NDArray[np.float64]
 
 
 def smooth_noise(times_s: Curve, knots_hz: float, seed: int, stream: int) -> Curve:
-    """Of about unit variance, with most of its power under half the knots' rate."""
+    """Return noise of about unit variance, with most of its power under `knots_hz` / 2."""
     position = times_s * knots_hz
     knot = np.floor(position).astype(np.int64)
     first = int(knot[0])
@@ -18,12 +18,12 @@ def smooth_noise(times_s: Curve, knots_hz: float, seed: int, stream: int) -> Cur
 
 
 def fade(times_s: Curve, start_s: float, stop_s: float, ramp_s: float = 0.12) -> Curve:
-    """One inside the range, falling to zero at its edges."""
+    """Return an envelope that is one inside the range and falls to zero at its edges."""
     return np.clip(np.minimum(times_s - start_s, stop_s - times_s) / ramp_s, 0, 1)
 
 
 def _hashed(indices: NDArray[np.int64], seed: int, stream: int) -> Curve:
-    """The SplitMix64 mixer, with its two halves summed into a bell-like value."""
+    """Return a bell-shaped random value for each index, from the SplitMix64 mixer."""
     key = np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
     state = indices.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + key
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):

@@ -23,6 +23,8 @@ _OSCILLATION_STREAM = 500
 
 
 class Renderer:
+    """A recording's window source, which draws a timeline's waves and noise."""
+
     def __init__(
         self,
         timeline: Timeline,
@@ -99,7 +101,7 @@ class Renderer:
             values += np.bincount(bins, heights_mv, BLOCK_SAMPLES + 2)[1:-1]
 
     def _oscillate(self, kind: Oscillation, times_s: Curve) -> Curve:
-        """Two wavelets whose phase and size wander apart, as fibrillating muscle's do."""
+        """Return each lead's fibrillation: two waves whose phases and sizes drift apart."""
         frequency_hz, stray, axes = _OSCILLATIONS[kind]
         wavelets = []
         for axis in range(len(axes)):

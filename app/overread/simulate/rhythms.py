@@ -14,7 +14,7 @@ from overread.simulate.waves import QRS_ONSET_S, Wave
 def _play_regular(
     timeline: Timeline, seconds: float, kind: BeatKind, interval_s: Callable[[], float]
 ) -> int:
-    """Gives the index of its first beat."""
+    """Add beats of one kind for this long, and return the index of the first."""
     first, stop_s = len(timeline.labels), timeline.now_s + seconds
     while (at_s := timeline.after(interval_s())) < stop_s:
         timeline.add_beat(at_s, kind)
@@ -44,7 +44,7 @@ class AtrialFibrillation:
         timeline.now_s = stop_s
         timeline.oscillations.append(("fibrillatory_waves", start_s, stop_s, self.f_wave_mv))
         timeline.add_rhythm(SpanKind.AF, first)
-        timeline.owed_s = stop_s + 0.6
+        timeline.sinus_resumes_s = stop_s + 0.6
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +68,7 @@ class Flutter:
                 waves_to_go = timeline.random.choice(self.conduction)
         timeline.now_s = max(timeline.now_s, stop_s)
         timeline.add_rhythm(SpanKind.FLUTTER, first)
-        timeline.owed_s = stop_s + 0.6
+        timeline.sinus_resumes_s = stop_s + 0.6
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,7 +106,7 @@ class AvBlock:
             p_s += interval_s()
         timeline.now_s = stop_s
         timeline.add_rhythm(SpanKind.AV_BLOCK, first, self.kind)
-        timeline.owed_s = max(p_s + QRS_ONSET_S + 0.16, timeline.last_beat_s + 0.6)
+        timeline.sinus_resumes_s = max(p_s + QRS_ONSET_S + 0.16, timeline.last_beat_s + 0.6)
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,7 +176,7 @@ class PacemakerFailure:
 
 @dataclass(frozen=True, slots=True)
 class Pause:
-    """The next beat, of whatever rhythm, comes exactly this long after the last."""
+    """A pause: the next beat, of whatever rhythm, comes exactly this long after the last."""
 
     seconds: float
     _: KW_ONLY

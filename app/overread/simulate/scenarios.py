@@ -76,7 +76,7 @@ def _healthy(rng: random.Random) -> Iterator[Sinus]:
 def _holter(rng: random.Random) -> Iterator[Step]:
     for stretch in _healthy(rng):
         bpm = stretch.end_bpm or stretch.bpm
-        # Each event with its chance in a stretch.
+        # Each event with its probability in a stretch.
         events: list[tuple[float, list[Step]]] = [
             (0.03, [Pattern("NVV", bpm=bpm)]),
             (0.03, [Pattern("NSS", bpm=bpm)]),
@@ -86,7 +86,7 @@ def _holter(rng: random.Random) -> Iterator[Step]:
             (0.004, [Pause(rng.uniform(2.1, 3.5))]),
             (0.003, [AtrialFibrillation(rng.uniform(60, 900)), Mark("Palpitations")]),
         ]
-        steps = [step for chance, event in events if rng.random() < chance for step in event]
+        steps = [step for share, event in events if rng.random() < share for step in event]
         yield replace(stretch, s_share=0.004, v_share=0.008)
         for step in steps:
             yield from (step, Sinus(5, bpm=bpm))
@@ -173,6 +173,7 @@ def scenario(
     sampling_rate_hz: float = DEFAULT_RATE_HZ,
     seed: int = 0,
 ) -> Simulation:
+    """Simulate one of SCENARIOS."""
     if name not in SCENARIOS:
         raise OverreadError(f"There is no scenario {name!r}; choose from {', '.join(SCENARIOS)}.")
     chosen, rng = SCENARIOS[name], random.Random(seed)
@@ -191,5 +192,5 @@ def scenario(
 
 
 def demo() -> Simulation:
-    """Two hours with something of most kinds to edit, and three diary marks."""
+    """Simulate two hours with most kinds of finding, and three diary marks."""
     return scenario("demo")

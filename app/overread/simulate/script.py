@@ -15,27 +15,29 @@ _FAST_BPM = 100
 
 
 class Step(Protocol):
+    """One part of a script, which adds its beats and waves to a timeline."""
+
     def play(self, timeline: Timeline) -> None: ...
 
 
 def _play_symbol(timeline: Timeline, symbol: str, sinus_s: float, kind: BeatKind) -> None:
-    """One beat of a sinus rhythm whose next beat was due at `sinus_s`."""
+    """Add one beat to a sinus rhythm whose next beat was due at `sinus_s`."""
     rr_s, last_s = timeline.sinus_rr_s, timeline.last_beat_s
     if symbol == BLOCKED_ATRIAL_BEAT:
         timeline.add_wave(Wave.P_ECTOPIC, last_s + 0.3 * rr_s)
-        timeline.owed_s = last_s + 1.55 * rr_s
+        timeline.sinus_resumes_s = last_s + 1.55 * rr_s
         return
     jitter = 1 + timeline.random.gauss(0, 0.025 if symbol in "Sa" else 0.01)
     coupled_s = timeline.after(max(_COUPLING.get(symbol, 1) * rr_s * jitter, REFRACTORY_S))
     at_s = coupled_s if symbol in _COUPLING else sinus_s
     timeline.add_beat(at_s, kind)
     if symbol in "Sa":  # the sinus node is reset
-        timeline.owed_s = at_s + 1.1 * rr_s
+        timeline.sinus_resumes_s = at_s + 1.1 * rr_s
     elif symbol in "VW":  # it is not, and its P waves go unanswered
         while sinus_s < at_s + 0.75 * rr_s:
             timeline.add_sinus_p(sinus_s)
             sinus_s += rr_s
-        timeline.owed_s = sinus_s
+        timeline.sinus_resumes_s = sinus_s
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,10 +64,10 @@ class Sinus:
             bpm = self.bpm + ((self.end_bpm or self.bpm) - self.bpm) * done
             if (sinus_s := timeline.next_sinus_s(bpm, self.variability)) >= stop_s:
                 break
-            chance = timeline.random.random()
-            if symbol in _PREMATURE or chance >= self.s_share + self.v_share:
+            draw = timeline.random.random()
+            if symbol in _PREMATURE or draw >= self.s_share + self.v_share:
                 symbol = "N"
-            elif chance < self.s_share:
+            elif draw < self.s_share:
                 symbol = "S"
             else:
                 symbol = "V" if timeline.random.random() < 0.8 else "W"
@@ -121,7 +123,7 @@ class Svt:
         interval_s = timeline.steady(self.bpm, 0.012)
         for beat in range(self.beats):
             timeline.add_beat(timeline.after(interval_s() * (1.15 if beat == 0 else 1)), kind)
-        timeline.owed_s = timeline.last_beat_s + 1.25 * timeline.sinus_rr_s
+        timeline.sinus_resumes_s = timeline.last_beat_s + 1.25 * timeline.sinus_rr_s
         timeline.add_rhythm("svt" if self.bpm > _FAST_BPM else "s_run", first)
 
 
@@ -148,13 +150,13 @@ class Vt:
         while sinus_s < timeline.last_beat_s + 0.75 * timeline.sinus_rr_s:
             timeline.add_sinus_p(sinus_s)
             sinus_s += timeline.sinus_rr_s
-        timeline.owed_s = sinus_s
+        timeline.sinus_resumes_s = sinus_s
         timeline.add_rhythm("vt" if self.bpm > _FAST_BPM else "ivr", first)
 
 
 @dataclass(frozen=True, slots=True)
 class Mark:
-    """The patient presses the button."""
+    """A press of the patient's button."""
 
     text: str = "Patient button"
 

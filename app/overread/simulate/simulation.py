@@ -23,6 +23,8 @@ SIMULATED_PATIENT = FilePatient(identifier="SIMULATED", name="Simulated Patient"
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Simulation:
+    """A simulated recording with its true beats and rhythms."""
+
     recording: Recording
     beats: Beats  # those under noise too, but none where there is no signal
     spans: tuple[Span, ...]
@@ -41,9 +43,10 @@ def simulate(
     seconds: float | None = None,
     start: datetime | None = None,
 ) -> Simulation:
-    """The same arguments always give the same samples. The seed also picks the patient's shapes.
+    """Play a script, and return the recording with its true labels.
 
-    The recording lasts as long as the script, or exactly `seconds`, which may cut an endless one.
+    The same arguments always give the same samples; the seed also picks the patient's shapes. The
+    recording lasts as long as the script, or exactly `seconds`, which may cut an endless one.
     """
     timeline = Timeline(seed)
     for step in script:

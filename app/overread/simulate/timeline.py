@@ -1,4 +1,4 @@
-"""What the heart does and when, written down step by step as a script plays."""
+"""The times of the beats and waves, recorded as a script plays."""
 
 import math
 import random
@@ -68,7 +68,7 @@ BEAT_KINDS = {
 
 
 class Timeline:
-    """Times are seconds. Columns are packed arrays, since a fortnight has millions of waves."""
+    """The beats and waves so far, in seconds. They are packed: a fortnight has millions."""
 
     def __init__(self, seed: int) -> None:
         self.random = random.Random(seed)
@@ -79,7 +79,7 @@ class Timeline:
         self.rhythms: list[tuple[str, float, float, str]] = []  # kind, start, stop, detail
         self.marks: list[tuple[float, str]] = []
         self.forced_s: float | None = FIRST_BEAT_S  # the next beat's time, whatever its rhythm
-        self.owed_s: float | None = None  # when sinus rhythm resumes after ectopy
+        self.sinus_resumes_s: float | None = None  # when sinus rhythm resumes after ectopy
         self.sinus_rr_s = 60 / 70
         self._remembered_rr_s: float | None = None
         self._drift = 0.0
@@ -89,22 +89,22 @@ class Timeline:
         return self.beat_times_s[-1] if self.beat_times_s else 0.0
 
     def after(self, rr_s: float) -> float:
-        """When a beat with this interval would fall."""
+        """Return when a beat with this interval would fall."""
         return self.last_beat_s + rr_s if self.forced_s is None else self.forced_s
 
     def steady(self, bpm: float, jitter: float = 0.008) -> Callable[[], float]:
-        """Gives each next interval of a nearly regular rhythm."""
+        """Return a function that gives each next interval of a nearly regular rhythm."""
         return lambda: 60 / bpm * (1 + self.random.gauss(0, jitter))
 
     def next_sinus_s(self, bpm: float, variability: float) -> float:
-        """Breathing, blood pressure's slow wave and a random drift each sway the interval."""
+        """Return the next sinus beat's time, varied by breathing, Mayer waves and drift."""
         self._drift = 0.95 * self._drift + self.random.gauss(0, 0.31)
         angle = 2 * math.pi * self.last_beat_s
         sway = math.sin(BREATH_HZ * angle) + 0.6 * math.sin(PRESSURE_WAVE_HZ * angle) + self._drift
         calm = min((70 / bpm) ** 2, 1.5)  # a fast heart varies less
         self.sinus_rr_s = 60 / bpm * max(1 + 0.77 * variability * calm * sway, 0.5)
-        if self.forced_s is None and self.owed_s is not None:
-            return self.owed_s
+        if self.forced_s is None and self.sinus_resumes_s is not None:
+            return self.sinus_resumes_s
         return self.after(self.sinus_rr_s)
 
     def add_wave(self, wave: Wave, at_s: float, size: float = 1.0, stretch: float = 1.0) -> None:
@@ -127,14 +127,14 @@ class Timeline:
         self.labels.append(kind.label)
         self.attributes.append(kind.attributes)
         self.now_s = max(self.now_s, at_s)
-        self.forced_s = self.owed_s = None
+        self.forced_s = self.sinus_resumes_s = None
 
     def add_sinus_p(self, qrs_due_s: float) -> None:
-        """A sinus P wave that is not conducted."""
+        """Add a sinus P wave that is not conducted."""
         self.add_wave(Wave.P, qrs_due_s - QRS_ONSET_S - BEAT_KINDS["N"].pr_s)
 
     def add_rhythm(self, kind: str, first_beat: int, detail: str = "") -> None:
-        """Record that the beats from this index on were one episode, from just outside them."""
+        """Record the beats from this index on as one episode, with 0.1 s on either side."""
         if first_beat < len(self.beat_times_s):
             start_s, stop_s = self.beat_times_s[first_beat] - 0.1, self.last_beat_s + 0.1
             self.rhythms.append((kind, start_s if first_beat else 0.0, stop_s, detail))

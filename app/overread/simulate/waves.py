@@ -114,6 +114,7 @@ _REACH_WIDTHS = 3.5
 
 
 def standard_leads(leads: Sequence[str]) -> tuple[str, ...]:
+    """Return the leads in their standard spelling; raise if one is not of the twelve."""
     names = {name.casefold(): name for name in LEAD_VECTORS}
     if not leads or any(lead.casefold() not in names for lead in leads):
         raise OverreadError(f"The simulator's leads are {', '.join(LEAD_VECTORS)}.")
@@ -132,7 +133,7 @@ class Body:
         self._tables = {wave: self._tabulate(np.array(_LOBES[wave]), rng) for wave in Wave}
 
     def table(self, wave: Wave) -> tuple[float, NDArray[np.float32]]:
-        """When the wave's first column falls, and its millivolts shaped (leads, columns)."""
+        """Return the time of a wave's first column, and its millivolts as (leads, columns)."""
         return self._tables[wave]
 
     def _tabulate(

@@ -23,6 +23,7 @@ def find_user(db: Session, name: str) -> UserRow | None:
 
 
 def find_by_subject(db: Session, subject: str) -> UserRow | None:
+    """Return the user who has this identity at the single sign-on provider."""
     return db.scalar(select(UserRow).where(UserRow.provider_subject == subject))
 
 
@@ -33,7 +34,7 @@ def all_users(db: Session) -> Sequence[UserRow]:
 def find_credential(
     db: Session, kind: str, secret_hash: str
 ) -> tuple[CredentialRow, UserRow | None] | None:
-    """One that has not expired, with its user if it has one."""
+    """Return the unexpired credential with this hash, and its user if it has one."""
     row = db.execute(_CREDENTIAL, {"hash": secret_hash, "kind": kind, "now": now()}).first()
     return (row[0], row[1]) if row else None
 
@@ -44,7 +45,7 @@ def credentials_of(db: Session, kind: str, user_id: int) -> Sequence[CredentialR
 
 
 def delete_credentials(db: Session, *, but: str = "", **matching: object) -> int:
-    """`but` is the hash of one to keep."""
+    """Delete the matching credentials except the one hashed as `but`; return how many."""
     query = delete(CredentialRow).filter_by(**matching).where(CredentialRow.secret_hash != but)
     return len(db.execute(query.returning(CredentialRow.id)).all())
 
@@ -56,7 +57,7 @@ def delete_expired_credentials(db: Session) -> None:
 def attempts_since(
     db: Session, since: datetime, name_hash: str, source: str
 ) -> Sequence[AttemptRow]:
-    """Those on the name and those from the source, oldest first."""
+    """Return the password attempts on this name or from this source, oldest first."""
     either = or_(AttemptRow.name_hash == name_hash, AttemptRow.source == source)
     query = select(AttemptRow).where(either, AttemptRow.at >= since)
     return db.scalars(query.order_by(AttemptRow.at)).all()

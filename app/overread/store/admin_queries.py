@@ -17,7 +17,7 @@ _OPEN_STAGES = (Stage.SCANNING, Stage.TO_EDIT, Stage.TO_CONFIRM)
 
 
 def signed_studies(db: Session) -> list[SignedStudy]:
-    """Each once: its latest report's measures, with the time of its first signing."""
+    """Return each signed study's latest measures, with the time of its first signing."""
     numbers = select(ReportRow.study_id, func.max(ReportRow.number).label("number"))
     latest, first = numbers.group_by(ReportRow.study_id).subquery(), aliased(ReportRow)
     query = (
@@ -41,6 +41,7 @@ def signed_studies(db: Session) -> list[SignedStudy]:
 
 
 def count_unsigned(db: Session) -> int:
+    """Count the open studies that have never been signed."""
     never_signed = StudyRow.id.not_in(select(ReportRow.study_id))
     return (
         db.scalar(select(func.count()).where(StudyRow.stage.in_(_OPEN_STAGES), never_signed)) or 0
@@ -78,7 +79,10 @@ class AuditFilter:
 def audit_events(
     db: Session, wanted: AuditFilter, *, before_id: int | None, limit: int
 ) -> Sequence[AuditRow]:
-    """The newest first. Paging by id stays quick, and steady while events are added."""
+    """Return one page of the matching audit events, the newest first.
+
+    Paging by id stays quick, and steady while events are added.
+    """
     query = select(AuditRow).where(*wanted.conditions())
     if before_id is not None:
         query = query.where(AuditRow.id < before_id)

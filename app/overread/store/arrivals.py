@@ -15,7 +15,7 @@ def arrival_in_folder(db: Session, folder: str) -> ArrivalRow | None:
 def arrivals_at(
     db: Session, *statuses: ArrivalStatus, limit: int | None = None
 ) -> Sequence[ArrivalRow]:
-    """Return those that wait before those refused, and each kind with the oldest first."""
+    """Return the arrivals with these statuses, oldest first, and the refused ones last."""
     query = select(ArrivalRow).where(ArrivalRow.status.in_(statuses))
     order = ArrivalRow.status == ArrivalStatus.REFUSED, ArrivalRow.id
     return db.scalars(query.order_by(*order).limit(limit)).all()
@@ -26,5 +26,6 @@ def arrivals_with_files(db: Session) -> Sequence[ArrivalRow]:
 
 
 def count_for_people(db: Session) -> int:
+    """Count the arrivals that need a person: those waiting to be matched, or refused."""
     query = select(func.count(ArrivalRow.id)).where(ArrivalRow.status != ArrivalStatus.NEW)
     return db.scalar(query) or 0

@@ -14,7 +14,7 @@ from overread.store.tables.studies import ReportRow, StudyRow
 def first_signed_between(
     db: Session, since: datetime, before: datetime, *, after_id: int, limit: int
 ) -> Sequence[Row[*tuple[Any, ...]]]:
-    """Return each such study once, with what its latest report says, in order of number."""
+    """Return the studies first signed in a period, by id, each with its latest report."""
     first, other = aliased(ReportRow), aliased(ReportRow)
     latest_number = select(func.max(other.number)).where(other.study_id == StudyRow.id)
     query = (

@@ -16,6 +16,7 @@ _DIGEST_BYTES = 8
 
 
 def checksums_of(path: Path) -> Path:
+    """Return the path of this file's checksums."""
     return path.with_name(path.name + SUFFIX)
 
 
@@ -26,6 +27,7 @@ def write_checksums(path: Path) -> None:
 
 
 def blocks_between(start_byte: int, stop_byte: int) -> range:
+    """Return the numbers of the blocks that a range of bytes touches."""
     return range(start_byte // BLOCK_BYTES, -(-stop_byte // BLOCK_BYTES))
 
 

@@ -1,4 +1,4 @@
-"""Every table's rows from one database to another, of either kind."""
+"""Copying every table from one database to another, SQLite or PostgreSQL."""
 
 from collections.abc import Collection
 
@@ -27,13 +27,16 @@ ROWS_AT_ONCE = 200
 
 
 def is_unused(connection: Connection) -> bool:
+    """Return whether the database has no user, study or patient."""
     rows = UserRow, StudyRow, PatientRow
     return not any(connection.scalar(select(row.id).limit(1)) for row in rows)
 
 
 def copy_tables(source: Connection, target: Connection, skipped: Collection[str] = ()) -> None:
-    """In place of the target's rows. Both must be migrated. The job queues are left out: the
-    workers fill those again from the table of scans."""
+    """Replace the target's rows with the source's. Both must be migrated.
+
+    The job queues are left out: the workers fill those again from the table of scans.
+    """
     in_order = tables.Table.metadata.sorted_tables
     for each in reversed(in_order):
         target.execute(delete(each))
@@ -55,7 +58,7 @@ def _copy_rows(source: Connection, target: Connection, copied: Table) -> None:
 
 
 def _last_number(source: Connection, counted: Column[int]) -> int:
-    """It can be a deleted row's, which must not be given again."""
+    """Return the highest id ever issued. It may be a deleted row's, and must not be reused."""
     name = counted.table.name
     if source.dialect.name == "sqlite":
         issued = source.scalar(text("SELECT seq FROM sqlite_sequence WHERE name = :n"), {"n": name})

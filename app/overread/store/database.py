@@ -27,8 +27,8 @@ POOL_SIZE = 20
 TRUSTED_FOR_S = 1
 MIGRATION_LOCK = 0x0EC6  # any number that all of a lab's processes agree on
 # Without these, a database that goes silent holds its requests for a quarter of an hour.
-POSTGRES_PATIENCE = {"connect_timeout": "5", "tcp_user_timeout": "15000", "keepalives_idle": "10"}
-_SQLITE_FULL, _SQLITE_PASSING = "SQLITE_FULL", ("SQLITE_BUSY", "SQLITE_IOERR", "SQLITE_CANTOPEN")
+POSTGRES_TIMEOUTS = {"connect_timeout": "5", "tcp_user_timeout": "15000", "keepalives_idle": "10"}
+_SQLITE_FULL, _SQLITE_TRANSIENT = "SQLITE_FULL", ("SQLITE_BUSY", "SQLITE_IOERR", "SQLITE_CANTOPEN")
 _SQLITE_UNWRITABLE = (
     "SQLITE_READONLY",
     *(f"SQLITE_IOERR_{step}" for step in ("WRITE", "FSYNC", "TRUNCATE", "SHMSIZE")),
@@ -37,6 +37,8 @@ _POSTGRES_FULL, _POSTGRES_READ_ONLY = "53100", "25006"
 
 
 class Database:
+    """A connection pool, with read, write and snapshot transactions."""
+
     def __init__(self, url: str | URL) -> None:
         self.url = _with_driver(url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
@@ -65,16 +67,20 @@ class Database:
 
     @property
     def url_text(self) -> str:
+        """Return the URL with its password, for a child process. Never log it."""
         return self.url.render_as_string(hide_password=False)
 
     @property
     def name(self) -> str:
-        """For messages. A password can stand in a URL's query too."""
+        """Return the database's name and host for messages, without the URL's secrets."""
         return f"{self.url.database}" + (f" on {self.url.host}" if self.url.host else "")
 
     @property
     def is_frozen(self) -> bool:
-        """Whether this is a whole SQLite file beside which no write-ahead log can be begun."""
+        """Return whether this is a complete SQLite file on a full or read-only disk.
+
+        No write-ahead log can be begun beside it, so it must be opened as immutable.
+        """
         if not self.is_sqlite:
             return False
         file = Path(self.url.database or "")
@@ -89,7 +95,7 @@ class Database:
     def _connect_if_frozen(
         self, dialect: Any, record: Any, _arguments: object, options: dict[str, Any]
     ) -> Any:
-        """SQLite reads such a file only if it is told that nobody can change it."""
+        """Open a frozen SQLite file as immutable, the only way that SQLite will read it."""
         record.info["is_frozen"] = self.is_frozen
         if not record.info["is_frozen"]:
             return None
@@ -102,14 +108,15 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
+        """Yield a session for queries only."""
         with Session(self._reader) as session:
             yield session
 
     @contextmanager
     def writing(self) -> Iterator[Session]:
-        """Commits on leaving, and then it is on disk. On SQLite there is one writer at a time."""
+        """Yield a transaction that commits to disk on leaving. SQLite has one writer at a time."""
         with (
-            self._turn_to_write(),
+            self._write_lock(),
             Session(self._writer, expire_on_commit=False) as session,
             session.begin(),
         ):
@@ -117,7 +124,7 @@ class Database:
 
     @contextmanager
     def snapshot(self) -> Iterator[Connection]:
-        """Every table as it is at the first query, while others go on writing."""
+        """Yield a connection that sees every table as of its first query, while others write."""
         with self.engine.connect() as connection:
             if not self.is_sqlite:
                 connection.execution_options(isolation_level="REPEATABLE READ")
@@ -142,7 +149,7 @@ class Database:
             ) from error
 
     def is_current(self) -> bool:
-        """Whether it has exactly this release's tables. Asking changes nothing."""
+        """Return whether the schema is exactly this release's, without changing anything."""
         from alembic.migration import MigrationContext
         from alembic.script import ScriptDirectory
 
@@ -176,8 +183,8 @@ class Database:
             )
 
     @contextmanager
-    def _turn_to_write(self) -> Iterator[None]:
-        """SQLite's own way to wait for a turn is to sleep, in steps of up to 100 ms."""
+    def _write_lock(self) -> Iterator[None]:
+        """Hold this process's SQLite write lock, which is quicker than SQLite's own polling."""
         if self.is_sqlite and not self._sqlite_writer.acquire(timeout=SQLITE_BUSY_TIMEOUT_S):
             raise TimeoutError("Another writer has kept the database too long.")
         try:
@@ -207,9 +214,9 @@ def is_read_only(error: BaseException) -> bool:
 
 
 def is_unavailable(error: BaseException) -> bool:
-    """Whether the database was away or too busy, as against a fault in what was asked of it."""
+    """Return whether the database was unreachable or busy, as against a faulty query."""
     if _code_of(error).startswith("SQLITE"):
-        return _code_of(error).startswith(_SQLITE_PASSING)
+        return _code_of(error).startswith(_SQLITE_TRANSIENT)
     is_cut_off = isinstance(error, DBAPIError) and error.connection_invalidated
     return is_cut_off or isinstance(error, OperationalError | TimeoutError)
 
@@ -228,13 +235,14 @@ def _alembic_config() -> Any:
 
 
 def migrations_folder() -> Path:
-    """A wheel carries them inside the package; a checkout keeps them at its root."""
+    """Return the migrations' folder: inside the package in a wheel, at a checkout's root."""
     package = Path(__file__).parents[1]
     inside = package / "migrations"
     return inside if inside.is_dir() else package.parents[1] / "migrations"
 
 
 def _with_driver(url: str | URL) -> URL:
+    """Return the URL with our driver and timeouts; raise unless PostgreSQL or SQLite."""
     try:
         parsed = make_url(url)
     except (ArgumentError, ValueError):
@@ -242,7 +250,7 @@ def _with_driver(url: str | URL) -> URL:
             "The database URL should read postgresql://user:pw@host/name."
         ) from None
     if parsed.get_backend_name() in ("postgres", "postgresql"):
-        query = {**POSTGRES_PATIENCE, "client_encoding": "utf8", **parsed.query}
+        query = {**POSTGRES_TIMEOUTS, "client_encoding": "utf8", **parsed.query}
         return parsed.set(drivername="postgresql+psycopg", query=query)
     if parsed.get_backend_name() != "sqlite":
         raise OverreadError(f"The database must be PostgreSQL or SQLite, not {parsed.drivername}.")
@@ -254,7 +262,7 @@ def _note_use(_connection: Any, record: Any) -> None:
 
 
 def _replace_if_dead(connection: Any, record: Any, _proxy: object) -> None:
-    """As SQLAlchemy's `pool_pre_ping`, but a connection that has just worked is trusted."""
+    """Ping a pooled connection as `pool_pre_ping` does, unless it has just worked."""
     if time.monotonic() - record.info.get("used_at_s", time.monotonic()) > TRUSTED_FOR_S:
         try:
             connection.execute("SELECT 1")
@@ -264,7 +272,7 @@ def _replace_if_dead(connection: Any, record: Any, _proxy: object) -> None:
 
 
 def _create_privately(file: Path) -> None:
-    """SQLite gives its other files this one's mode."""
+    """Create the SQLite file for its owner only. SQLite gives its other files that mode."""
     if not file.exists() and file.parent.is_dir():
         file.touch(PRIVATE_FILE)
 

@@ -32,7 +32,7 @@ def read_hashes(files: StudyFiles) -> Hashes:
 
 
 def readable_hashes(files: StudyFiles) -> Hashes:
-    """Return none if the list itself is damaged, which is no reason to refuse sound files."""
+    """Return the hashes, or none if their list is damaged, so that sound files still open."""
     try:
         return read_hashes(files)
     except DamagedFile:
@@ -48,13 +48,13 @@ def require_unchanged(files: StudyFiles, path: Path) -> Path:
 
 
 def add_hashes(files: StudyFiles, new: Hashes) -> None:
-    """Record these, keeping any that a file has already."""
+    """Record these hashes, except for files that have one already."""
     with _changing(files) as hashes:
         hashes |= new | hashes
 
 
 def forget_hashes(files: StudyFiles, is_forgotten: Callable[[Path], bool]) -> None:
-    """For files that are about to be made again."""
+    """Remove the hashes of files that are about to be made again."""
     if names := [name for name in readable_hashes(files) if is_forgotten(files.root / name)]:
         with _changing(files) as hashes:
             for name in names:
@@ -63,6 +63,7 @@ def forget_hashes(files: StudyFiles, is_forgotten: Callable[[Path], bool]) -> No
 
 @contextmanager
 def _changing(files: StudyFiles) -> Iterator[Hashes]:
+    """Yield the hashes under a lock, and write them back."""
     (path := files.root / "hashes.lock").touch(PRIVATE_FILE)
     with path.open("a") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)

@@ -47,6 +47,8 @@ def reading_stored(path: Path) -> Iterator[None]:
 
 @dataclass(frozen=True, slots=True)
 class StudyFiles:
+    """The paths in one study's folder."""
+
     root: Path
 
     @property
@@ -58,7 +60,7 @@ class StudyFiles:
 
     @property
     def upload(self) -> Path:
-        """The files as they came."""
+        """Return the folder of the files as they were uploaded."""
         return self.root / "upload"
 
     @property
@@ -75,6 +77,8 @@ class StudyFiles:
 
 @dataclass(frozen=True, slots=True)
 class ReportFiles:
+    """The paths in one signed report's folder."""
+
     root: Path
     pdf: Path
     labels: Path
@@ -83,6 +87,8 @@ class ReportFiles:
 
 @dataclass(frozen=True, slots=True)
 class DataFolder:
+    """The paths in a lab's data folder."""
+
     root: Path
 
     @property
@@ -91,7 +97,7 @@ class DataFolder:
 
     @property
     def moved_sqlite_file(self) -> Path:
-        """Where it is left after a move to PostgreSQL."""
+        """Return where the SQLite file is left after a move to PostgreSQL."""
         return self.root / "overread.sqlite.moved"
 
     @property
@@ -104,12 +110,12 @@ class DataFolder:
 
     @property
     def arrivals(self) -> Path:
-        """Holds a folder for each recording from the watched folder that is no study yet."""
+        """Return the folder of the watched folder's recordings that are not studies yet."""
         return self.root / "arrivals"
 
     @property
     def damaged(self) -> Path:
-        """Holds a list for each study in which damage has been found."""
+        """Return the folder that lists the damaged files of each study that has some."""
         return self.root / "damaged"
 
     def study(self, folder: str) -> StudyFiles:
@@ -121,20 +127,22 @@ class DataFolder:
 
 
 def new_name() -> str:
+    """Return a random name for a file or folder."""
     return uuid4().hex
 
 
 def keep_new_files_private() -> None:
-    """For a whole process and its children, so that it holds for what libraries write too."""
+    """Set the umask, so that what libraries and child processes write is private too."""
     os.umask(0o777 & ~PRIVATE_FOLDER)
 
 
 def is_partial(path: Path) -> bool:
-    """Whether this is a file or folder that is still being written, or was when a crash came."""
+    """Return whether this file or folder is still being written, or was at a crash."""
     return re.fullmatch(r"\.[0-9a-f]{32}\.partial", path.name) is not None
 
 
 def has_room(folder: Path, wanted_bytes: int) -> bool:
+    """Return whether the disk can take this much and still keep its spare space."""
     return shutil.disk_usage(folder).free - SPARE_DISK_BYTES >= wanted_bytes
 
 
@@ -152,6 +160,7 @@ def sync(path: Path) -> None:
 
 
 def make_folder(folder: Path) -> None:
+    """Create a private folder and its parents, and flush their names to disk."""
     if not folder.is_dir():
         make_folder(folder.parent)
         folder.mkdir(PRIVATE_FOLDER, exist_ok=True)
@@ -177,7 +186,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def locked(path: Path, *, wait: bool = True) -> Iterator[bool]:
-    """Lock a file against other threads and processes, and give whether that was done.
+    """Lock a file against other threads and processes, and yield whether that succeeded.
 
     The system releases the lock if its process is killed.
     """
@@ -192,7 +201,7 @@ def locked(path: Path, *, wait: bool = True) -> Iterator[bool]:
 
 
 def keep_copy(source: Path, folder: Path) -> None:
-    """Put a file in a folder for good, without writing it again where a link will do."""
+    """Put a durable copy of a file in a folder, by hard link where possible."""
     make_folder(folder)
     target = folder / source.name
     target.unlink(missing_ok=True)  # left by an attempt that a crash cut short

@@ -46,6 +46,7 @@ def copy_folder(
 
 
 def copy_file(source: Path, target: Path) -> FileFacts:
+    """Copy a file durably, and return its hash, size and modification time."""
     digest = hashlib.sha256()
     with source.open("rb") as original:
         before = os.fstat(original.fileno())
@@ -65,6 +66,7 @@ def sha256_of(path: Path) -> str:
 
 
 def _link(source: Path, sha256: str | None, earlier: Path, target: Path) -> FileFacts | None:
+    """Hard-link the earlier copy if it has the right content; otherwise return None."""
     with suppress(OSError):  # the earlier copy is on another disk, unreadable or gone
         found = sha256_of(earlier)
         if found == (sha256 or sha256_of(source)):
@@ -74,7 +76,10 @@ def _link(source: Path, sha256: str | None, earlier: Path, target: Path) -> File
 
 
 def _files_in(folder: Path) -> Iterator[Path]:
-    """A header comes before the rest is even listed, since it is the last thing to be written."""
+    """Yield a folder's files, JSON headers first.
+
+    A header is written last, so one that is copied first describes data that is already there.
+    """
     headers = [path for path in folder.glob("*.json") if path.is_file()]
     yield from headers
     for path in sorted(folder.glob("*")):

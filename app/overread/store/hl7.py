@@ -11,6 +11,7 @@ from overread.store.tables.patients import OrderRow
 
 
 def origin_of(db: Session, order: OrderRow | None) -> dict[str, Any]:
+    """Return the fields of an order's HL7 message that its result must echo."""
     row = db.get(OrderOriginRow, order.id) if order else None
     return row.fields if row else {}
 

@@ -35,7 +35,7 @@ def live_studies(db: Session) -> list[tuple[StudyRow, LiveRow]]:
 
 
 def renew_leases(db: Session, monitor: str, now: datetime, until: datetime, most_new: int) -> None:
-    """Keep the monitor's studies, and take some that no other holds."""
+    """Extend this monitor's leases, and take up to `most_new` studies that none holds."""
     may_take = LiveRow.study_id.in_(_LIVE_IDS)
     free = select(LiveRow.study_id).where(may_take, LiveRow.lease_until <= now).limit(most_new)
     own = select(LiveRow.study_id).where(may_take, LiveRow.monitor == monitor)
@@ -48,7 +48,7 @@ def renew_leases(db: Session, monitor: str, now: datetime, until: datetime, most
 
 
 def held_by(db: Session, monitor: str) -> dict[int, tuple[int, int, bool]]:
-    """By each study's number: its revision, the samples received, and whether it is ending."""
+    """Return (revision, samples received, is ending) by id, for this monitor's studies."""
     columns = StudyRow.id, StudyRow.revision, LiveRow.received_samples, LiveRow.ended_at
     query = select(*columns).join(LiveRow).where(_IS_LIVE, LiveRow.monitor == monitor)
     return {
@@ -65,18 +65,18 @@ def find_event(db: Session, study_id: int, key: str, *, lock: bool = False) -> E
 def events_of(
     db: Session, study_id: int, *where: ColumnElement[bool], limit: int | None = None
 ) -> Sequence[EventRow]:
-    """The newest first."""
+    """Return a study's matching events, the newest first."""
     query = select(EventRow).filter_by(study_id=study_id).where(*where)
     return db.scalars(query.order_by(EventRow.id.desc()).limit(limit)).all()
 
 
 def last_actions(db: Session, study_id: int, condition: str) -> Sequence[int | None]:
-    """Where the condition last led to a strip, an interview, an alert and a request to call."""
+    """Return the sample of a condition's last strip, interview, alert and call request."""
     marks = EventRow.strip_start, EventRow.asked_at, EventRow.alerted_at, EventRow.called_at
     query = select(*(func.max(case((mark.is_not(None), EventRow.sample))) for mark in marks))
     return db.execute(query.filter_by(study_id=study_id, condition=condition)).one()
 
 
 def waiting_alerts(db: Session) -> Sequence[EventRow]:
-    """Of ended studies too: an alert waits until someone has seen it. The oldest first."""
+    """Return the unacknowledged alerts, oldest first, including those of ended studies."""
     return db.scalars(select(EventRow).filter_by(is_waiting=True).order_by(EventRow.id)).all()

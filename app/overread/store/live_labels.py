@@ -27,6 +27,7 @@ _BEAT = np.dtype(
 
 
 def add_labels(db: Session, study: StudyRow, analysis: Analysis) -> None:
+    """Append an analysis's beats and spans to the study's settled labels."""
     latest = select(LabelsRow).filter_by(study_id=study.id).order_by(LabelsRow.start_sample.desc())
     row = db.scalar(latest.limit(1))
     if row is None or row.stop_sample - row.start_sample > ROW_S * study.sampling_rate_hz:
@@ -41,7 +42,7 @@ def add_labels(db: Session, study: StudyRow, analysis: Analysis) -> None:
 
 
 def read_labels(db: Session, study: StudyRow, from_sample: int = 0) -> Labels:
-    """Up to the study's settled mark, which is its length while it is live."""
+    """Return the settled labels, from the row that holds `from_sample` to the study's end."""
     query = select(LabelsRow).filter_by(study_id=study.id).order_by(LabelsRow.start_sample)
     rows = db.scalars(query.where(LabelsRow.stop_sample > from_sample)).all()
     packed = np.frombuffer(b"".join(row.beats for row in rows), _BEAT)
@@ -61,6 +62,7 @@ def read_labels(db: Session, study: StudyRow, from_sample: int = 0) -> Labels:
 
 
 def live_scan(db: Session, study: StudyRow) -> Scan:
+    """Return the settled labels as a scan."""
     labels, engine = read_labels(db, study), db.get_one(LiveRow, study.id).engine
     return Scan(
         method=engine + LIVE_SUFFIX,

@@ -66,7 +66,7 @@ class Stream(Value):
         return np.array([lead.offset_mv for lead in self.leads])
 
     def encode(self, signal_mv: NDArray[np.floating]) -> bytes:
-        """A chunk's body, from millivolts shaped (leads, samples)."""
+        """Return a chunk's body, from millivolts shaped (leads, samples)."""
         counts = np.rint((signal_mv.T - self.offsets_mv) / self.gains_mv)
         return np.nan_to_num(counts.clip(MISSING + 1, 32767), nan=MISSING).astype("<i2").tobytes()
 
@@ -78,7 +78,7 @@ class LiveSignal:
     folder: Path
 
     def recording(self, db: Session, sample_count: int) -> Recording:
-        """It reads through `db`, and so only while that is open."""
+        """Return the signal as a recording, which can be read only while `db` is open."""
 
         def read_mv(start: int, stop: int) -> NDArray[np.float32]:
             counts = self._laid_out(self.chunks(db, start, stop), start, stop)
@@ -99,7 +99,7 @@ class LiveSignal:
         )
 
     def chunks(self, db: Session, start: int, stop: int) -> Chunks:
-        """The waiting chunks that touch a range."""
+        """Return the waiting chunks that touch a range."""
         length, leads = self.stream.chunk_samples, len(self.stream.leads)
         wanted = {"study_id": self.study_id, "first": start // length, "last": (stop - 1) // length}
         return {
@@ -108,7 +108,7 @@ class LiveSignal:
         }
 
     def store(self, chunks: Chunks, stop: int) -> None:
-        """Bring the file up to `stop`, and fill its gaps. Doing it twice changes nothing."""
+        """Write chunks to the file up to `stop`, and fill its gaps. It is idempotent."""
         with self._locked() as file:
             stored = file.header.sample_count
             for start, end in self._stretches(sorted(chunks)):
@@ -119,16 +119,19 @@ class LiveSignal:
                 file.append(counts, self.stream.gains_mv, self.stream.offsets_mv)
 
     def forget(self, db: Session, numbers: Sequence[int]) -> None:
+        """Delete these chunks from the database."""
         if numbers:
             db.connection().execute(_FORGET, [{"id": self.study_id, "n": n} for n in numbers])
 
     def _stretches(self, numbers: list[int]) -> Iterator[tuple[int, int]]:
+        """Yield the sample range of each run of consecutive chunks."""
         length = self.stream.chunk_samples
         for run in np.split(np.array(numbers, np.int64), np.flatnonzero(np.diff(numbers) > 1) + 1):
             if len(run):
                 yield int(run[0]) * length, (int(run[-1]) + 1) * length
 
     def _laid_out(self, chunks: Chunks, start: int, stop: int) -> NDArray[np.int16]:
+        """Return a range's counts from the chunks, MISSING where there is none."""
         counts = np.full((len(self.stream.leads), stop - start), MISSING, np.int16)
         for number, chunk in chunks.items():
             at = number * self.stream.chunk_samples - start
@@ -138,7 +141,7 @@ class LiveSignal:
 
     @contextmanager
     def _locked(self) -> Iterator[SignalFile]:
-        """A monitor that has lost its lease may not know it yet."""
+        """Yield the file under a lock, since a monitor may not know that it lost its lease."""
         with (self.folder.parent / "signal.lock").open("a") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield SignalFile(self.folder)

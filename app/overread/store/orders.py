@@ -71,7 +71,7 @@ def studies_of_order(db: Session, order_id: int, *, lock: bool = False) -> Seque
 
 
 def current_studies(db: Session, order_ids: Collection[int]) -> dict[int | None, StudyRow]:
-    """Return, by order, the study that is to answer it."""
+    """Return each order's study by order id, ignoring abandoned studies."""
     query = select(StudyRow).where(StudyRow.order_id.in_(order_ids), _IS_KEPT)
     return {study.order_id: study for study in db.scalars(query)}
 
@@ -81,7 +81,7 @@ def current_study(db: Session, order_id: int) -> StudyRow | None:
 
 
 def accession_numbers(db: Session, studies: Collection[StudyRow]) -> dict[int | None, str]:
-    """Return those of these studies' orders, by order."""
+    """Return the accession numbers of these studies' orders, by order id."""
     ids = [study.order_id for study in studies if study.order_id]
     query = select(OrderRow.id, OrderRow.accession_number).where(OrderRow.id.in_(ids))
     return {row.id: row.accession_number for row in db.execute(query)} if ids else {}

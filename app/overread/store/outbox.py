@@ -24,6 +24,7 @@ IS_UNSETTLED = OutboxRow.status.in_(UNSETTLED)
 
 
 def is_on(db: Session, channel: Channel) -> bool:
+    """Return whether the channel is enabled."""
     return db.get(ChannelRow, channel) is not None
 
 

@@ -65,7 +65,7 @@ def is_unused(db: Session, patient_id: int) -> bool:
 
 
 def delete_leftovers(db: Session, study: StudyRow, *, was_signed: bool) -> None:
-    """Delete the order and the patient that only a deleted study gave reason to keep.
+    """Delete a deleted study's order and patient, if nothing else needs them.
 
     An order whose study was never signed stays, to await another recording.
     """
@@ -101,6 +101,7 @@ def search_patients(
 
 
 def search_words(search: str) -> list[str]:
+    """Return a search's folded words."""
     return folded(search).replace(",", " ").split()  # people type "Family, Given"
 
 

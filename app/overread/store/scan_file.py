@@ -40,8 +40,8 @@ def save_scan(scan: Scan, path: Path) -> None:
     if median:
         about["median_beat"] = {"beat_count": median.beat_count, "markers": asdict(median.markers)}
     if stretches := scan.stretches:
-        told = ("leads", "length", "is_short_ecg", "has_st")
-        about["stretches"] = {name: getattr(stretches, name) for name in told}
+        scalars = ("leads", "length", "is_short_ecg", "has_st")
+        about["stretches"] = {name: getattr(stretches, name) for name in scalars}
     text = json.dumps(about, default=lambda number: number.item())
     arrays: dict[str, Any] = {"about": np.frombuffer(text.encode(), np.uint8)}
     arrays |= scan.beats.columns()
@@ -90,9 +90,11 @@ def load_scan(path: Path) -> Scan:
     }
     series = {
         name: Series(
-            samples=arrays.pop(f"series.{name}"), values=arrays.pop(f"series.{name}.values"), **told
+            samples=arrays.pop(f"series.{name}"),
+            values=arrays.pop(f"series.{name}.values"),
+            **scalars,
         )
-        for name, told in about.get("series", {}).items()
+        for name, scalars in about.get("series", {}).items()
     }
     return Scan(
         method=about["method"],
@@ -116,7 +118,7 @@ def load_scan(path: Path) -> Scan:
 
 
 def save_episodes(index: EpisodeIndex, path: Path) -> None:
-    """For a signed report, whose episodes must outlast any change in how they are derived."""
+    """Store a signed report's episodes, which must outlast changes in their derivation."""
     tables: dict[str, Any] = {kind.value: table for kind, table in index.tables.items()}
     with replacing(path) as file:
         np.savez(file, **tables)

@@ -82,6 +82,8 @@ class SignalShape(NamedTuple):
 
 
 class SignalFile:
+    """A reader and appender of one stored signal."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         with reading_stored(path := folder / "header.json"):
@@ -111,7 +113,7 @@ class SignalFile:
         )
 
     def gather_mv(self, lead: int, samples: NDArray[np.int64]) -> NDArray[np.float32]:
-        """One lead's millivolts at scattered positions of any shape; NaN outside the signal."""
+        """Return one lead's millivolts at positions of any shape; NaN outside the signal."""
         self._require_unmarked()
         leads, count = len(self.header.leads), self.header.sample_count
         within = samples.clip(0, count - 1)
@@ -150,11 +152,11 @@ class SignalFile:
             raise
 
     def read_counts(self, start: int, stop: int) -> NDArray[np.int16]:
-        """Shaped (leads, stop - start), for a range within the signal."""
+        """Return the counts shaped (leads, stop - start), for a range within the signal."""
         return np.array(self._rows(_COUNTS, "<i2", (len(self.header.leads),), start, stop).T)
 
     def fill(self, start: int, counts: NDArray[np.int16]) -> None:
-        """Put counts where the signal has none, at the gains that it already has there."""
+        """Write counts where the signal is missing, at the gains that it already has there."""
         stop = start + counts.shape[1]
         stored = self.read_counts(start, stop)
         filled = np.where(stored == MISSING, counts, stored)
@@ -191,6 +193,7 @@ class SignalFile:
 
     @property
     def is_sealed(self) -> bool:
+        """Return whether the block checksums have been written."""
         return checksums_of(self._folder / "header.json").exists()
 
     def seal(self) -> None:
@@ -199,12 +202,14 @@ class SignalFile:
             write_checksums(path)
 
     def check_sizes(self) -> None:
+        """Raise DamagedFile if a file is shorter than the header says."""
         for path, size_bytes in self._sizes_bytes().items():
             with reading_stored(path):
                 if path.stat().st_size < size_bytes:
                     raise DamagedFile(path, "is cut short")
 
     def check_all_blocks(self) -> None:
+        """Raise DamagedFile if any block differs from its checksum."""
         for path, size_bytes in self._sizes_bytes().items():
             with reading_stored(path):
                 check_blocks(path, blocks_between(0, size_bytes))
@@ -249,7 +254,7 @@ class SignalFile:
         return {self._folder / name: size for name, size in sizes.items() if size}
 
     def _continues(self, scales: NDArray[Any]) -> bool:
-        """Whether the last segment has these gains and offsets."""
+        """Return whether the last segment has these gains and offsets."""
         count, shape = self.header.segment_count, (1 + len(scales),)
         return count > 0 and np.array_equal(
             self._rows("segments.f64", "<f8", shape, count - 1, count)[0, 1:], scales
@@ -307,7 +312,7 @@ class SignalFile:
 
 
 def stored_bytes(value_count: int) -> int:
-    """Return the room that so many samples take, over all leads, with their checksums."""
+    """Return the disk space that this many values take, with their checksums."""
     return int(2.01 * value_count)
 
 
@@ -347,7 +352,7 @@ def convert(
 
 
 def _quantise(lead_mv: NDArray[np.float32]) -> tuple[NDArray[np.int16], float, float]:
-    """The recorder's own steps where they fit in 16 bits, and otherwise the finest that do."""
+    """Return 16-bit counts, gain and offset: the recorder's own steps if they fit."""
     known = np.isfinite(lead_mv)
     counts = np.full(len(lead_mv), MISSING, dtype=np.int16)
     values_mv = (lead_mv if known.all() else lead_mv[known]).astype(np.float64)
@@ -362,7 +367,7 @@ def _quantise(lead_mv: NDArray[np.float32]) -> tuple[NDArray[np.int16], float, f
 
 
 def recorder_step_mv(values_mv: NDArray[np.float64], span_mv: float) -> float | None:
-    """Of values that run from zero to `span_mv`; None if they keep to no steps of 16 bits."""
+    """Return the ADC step of values from 0 to `span_mv`; None if no 16-bit step fits."""
     levels_mv = np.unique(values_mv[:: max(len(values_mv) >> 16, 1)])
     if len(levels_mv) < 2:
         return None

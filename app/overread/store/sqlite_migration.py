@@ -40,7 +40,7 @@ def _last_ids(connection: Connection) -> dict[str, int]:
 
 
 def _restore_last_id(connection: Connection, table: str, last_id: int) -> None:
-    """A copy counts on from its highest row, which would reuse a deleted study's number."""
+    """Restore a table's id counter, which a copy resets to its highest remaining row."""
     definition = _definition(connection, table)
     if definition is None:
         return

@@ -34,6 +34,7 @@ def find_study(db: Session, study_id: int, *, lock: bool = False) -> StudyRow | 
 
 
 def first_with_content(db: Session, sha256: str) -> int | None:
+    """Return the id of the earliest study with this content hash."""
     query = select(StudyRow.id).filter_by(content_sha256=sha256)
     return db.scalar(query.order_by(StudyRow.id).limit(1))
 
@@ -56,6 +57,7 @@ def delete_study(db: Session, study: StudyRow) -> None:
 
 
 def removed_folders(db: Session) -> set[str]:
+    """Return the folders of deleted studies that may still be on disk."""
     return set(db.scalars(select(RemovalRow.folder)))
 
 
@@ -64,7 +66,7 @@ def forget_removals(db: Session, folders: Collection[str], before: datetime) -> 
 
 
 def folders_in_use(db: Session) -> tuple[set[str], set[str]]:
-    """Those of the studies, and those of the uploads."""
+    """Return the folder names of the studies, and those of the uploads."""
     return set(db.scalars(select(StudyRow.folder))), set(db.scalars(select(UploadRow.id)))
 
 
@@ -89,6 +91,7 @@ def find_entry(db: Session, study_id: int, client_id: str) -> EntryRow | None:
 
 
 def read_entries(db: Session, study_id: int, *, after: int, through: int) -> list[Entry]:
+    """Return the log entries with `after` < revision <= `through`, in order."""
     return _entries(db, study_id, EntryRow.revision.between(after + 1, through))
 
 
@@ -114,7 +117,7 @@ def _entries(db: Session, study_id: int, which: ColumnElement[bool]) -> list[Ent
 
 
 def notices_of(db: Session, study_id: int) -> dict[int, list[str]]:
-    """What each entry's author was told, by revision."""
+    """Return the notices shown to each entry's author, by revision."""
     query = select(EntryRow.revision, EntryRow.notices).filter_by(study_id=study_id)
     return {revision: notices for revision, notices in db.execute(query) if notices}
 
@@ -122,7 +125,7 @@ def notices_of(db: Session, study_id: int) -> dict[int, list[str]]:
 def add_entry(
     db: Session, study: StudyRow, entry: Entry, client_id: str, notices: Sequence[str]
 ) -> None:
-    """The caller holds the study's lock."""
+    """Append a log entry and advance the study's revision. The caller holds its lock."""
     db.add(
         EntryRow(
             study_id=study.id,

@@ -1,4 +1,4 @@
-"""Whether the files that a study's rows name are there, and are as they were written."""
+"""Checking that a study's stored files exist and are unchanged."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -49,12 +49,15 @@ def shape_of(row: StudyRow) -> SignalShape:
 
 @dataclass(slots=True)
 class StudyCheck:
+    """What the check of one study found."""
+
     damage: dict[Path, DamagedFile] = field(default_factory=dict)
     new_hashes: Hashes = field(default_factory=dict)
     """Of the files that had none, and open."""
     file_count: int = 0
 
     def attempt(self, check: Callable[[], object]) -> bool:
+        """Run a check, record any damage that it raises, and return whether it passed."""
         try:
             check()
         except DamagedFile as error:

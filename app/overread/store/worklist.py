@@ -31,7 +31,7 @@ FINISHED_STAGES = (Stage.SIGNED, Stage.CANCELLED, Stage.NOT_DIAGNOSTIC)
 _IS_FINISHED = StudyRow.stage.in_(FINISHED_STAGES)
 _IS_OPEN = StudyRow.stage.in_([stage for stage in Stage if stage not in FINISHED_STAGES])
 _NEEDS_CALL = StudyRow.awaiting_call == true()
-_AT_HAND = StudyRow.archived == false()
+_IS_UNARCHIVED = StudyRow.archived == false()
 _IS_STRIP = StudyRow.kind == "strip"
 _ORDERS: dict[SortKey, tuple[Any, ...]] = {
     # Calls to make, then open work by urgency with the oldest first, then the newest finished.
@@ -72,7 +72,7 @@ class StudyQuery:
 
 
 def search_studies(db: Session, query: StudyQuery) -> tuple[Sequence[StudyRow], int]:
-    """One page of the matching studies, and how many match in all."""
+    """Return one page of the matching studies, and how many match in all."""
     conditions = []
     for word in folded(query.search).split():
         number = word.removeprefix("#")
@@ -83,7 +83,7 @@ def search_studies(db: Session, query: StudyQuery) -> tuple[Sequence[StudyRow], 
     if query.archived is not None:
         conditions.append(StudyRow.archived == query.archived)
     elif not query.search.strip() and (query.patient_identifier, query.patient_id) == (None, None):
-        conditions.append(_AT_HAND)
+        conditions.append(_IS_UNARCHIVED)
     if query.stages:
         conditions.append(StudyRow.stage.in_(query.stages))
     if query.urgencies:
@@ -101,15 +101,17 @@ def search_studies(db: Session, query: StudyQuery) -> tuple[Sequence[StudyRow], 
     order = [key.desc() if query.descending else key for key in (*_ORDERS[query.sort], StudyRow.id)]
     page = select(StudyRow).order_by(*order)
     if query.sort == "priority" and not query.descending:
-        page = page.where(StudyRow.id.in_(_contenders(conditions, query.offset + query.limit)))
+        page = page.where(
+            StudyRow.id.in_(_top_priority_candidates(conditions, query.offset + query.limit))
+        )
     else:
         page = page.where(*conditions)
     rows = db.scalars(page.offset(query.offset).limit(query.limit)).all()
     return rows, db.scalar(select(func.count(StudyRow.id)).where(*conditions)) or 0
 
 
-def _contenders(conditions: Sequence[Any], places: int) -> CompoundSelect[Any]:
-    """All that can take the first places by priority, so that years of studies are not sorted."""
+def _top_priority_candidates(conditions: Sequence[Any], places: int) -> CompoundSelect[Any]:
+    """Select the studies that can rank in the first `places`, to avoid sorting them all."""
     matching = select(StudyRow.id).where(*conditions)
     finished = matching.where(~_IS_OPEN, StudyRow.awaiting_call == false())
     newest = finished.order_by(StudyRow.id.desc()).limit(places).subquery()
@@ -117,8 +119,8 @@ def _contenders(conditions: Sequence[Any], places: int) -> CompoundSelect[Any]:
 
 
 def count_by_stage(db: Session, *conditions: ColumnElement[bool]) -> dict[Stage, int]:
-    """Of the studies that are not archived, with every stage listed."""
-    query = select(StudyRow.stage, func.count()).where(_AT_HAND, *conditions)
+    """Count the unarchived studies at every stage."""
+    query = select(StudyRow.stage, func.count()).where(_IS_UNARCHIVED, *conditions)
     counts = dict(db.execute(query.group_by(StudyRow.stage)).all())
     return {stage: counts.get(stage, 0) for stage in Stage}
 
@@ -135,7 +137,7 @@ def strips_to_screen(
     db: Session, stage: Stage, first: int | None, left_out: Collection[int | None], limit: int
 ) -> Sequence[int]:
     """Lock and return the next strips at a stage, passing over any that is locked already."""
-    waiting = select(StudyRow.id).where(_IS_STRIP, _AT_HAND, StudyRow.stage == stage)
+    waiting = select(StudyRow.id).where(_IS_STRIP, _IS_UNARCHIVED, StudyRow.stage == stage)
     kept = db.scalars(waiting.where(StudyRow.id == first).with_for_update()).all()
     # In a batch all AF is urgent, so only a call comes before the likelier finding.
     order = StudyRow.awaiting_call.desc(), StudyRow.finding_chance.desc(), StudyRow.id
@@ -149,18 +151,20 @@ def strip_visitors(db: Session, stage: Stage, since: datetime) -> list[tuple[int
         select(VisitRow.study_id, UserRow)
         .join(StudyRow, StudyRow.id == VisitRow.study_id)
         .join(UserRow, UserRow.name == VisitRow.user_name)
-        .where(_IS_STRIP, _AT_HAND, StudyRow.stage == stage, VisitRow.last_seen_at > since)
+        .where(_IS_STRIP, _IS_UNARCHIVED, StudyRow.stage == stage, VisitRow.last_seen_at > since)
     )
     return [(study_id, user) for study_id, user in db.execute(query)]
 
 
 def latest_scans(db: Session, study_ids: Collection[int]) -> dict[int, ScanRow]:
+    """Return each study's latest scan, by study id."""
     return {scan.study_id: scan for scan in db.scalars(_SCANS, {"ids": list(study_ids)})}
 
 
 def visitors_since(
     db: Session, study_ids: Collection[int], since: datetime
 ) -> dict[int, list[str]]:
+    """Return the names of those who had each study open since then, by study id."""
     visitors: dict[int, list[str]] = {}
     for study_id, name in db.execute(_VISITORS, {"ids": list(study_ids), "since": since}):
         visitors.setdefault(study_id, []).append(name)
@@ -170,6 +174,7 @@ def visitors_since(
 def having_logged(
     db: Session, study_ids: Collection[int], action: str, description: str = ""
 ) -> set[int]:
+    """Return which of these studies have a log entry with this action and description."""
     wanted = [EntryRow.study_id.in_(study_ids), EntryRow.action == action]
     wanted += [EntryRow.description == description] if description else []
     return set(db.scalars(select(EntryRow.study_id).where(*wanted))) if study_ids else set()

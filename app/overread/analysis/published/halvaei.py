@@ -41,7 +41,7 @@ _LIMITATION = (
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Svm:
-    """A radial-basis machine over the standardised logarithms of the features."""
+    """A radial-basis support vector machine over the features' standardised logarithms."""
 
     mean: NDArray[np.float64]
     scale: NDArray[np.float64]
@@ -51,6 +51,7 @@ class Svm:
     gamma: NDArray[np.float64]
 
     def is_similar(self, features: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """Return for each row of features whether its five beats have one shape."""
         points = (log_features(features) - self.mean) / self.scale
         distances = ((points[:, None] - self.support_vectors) ** 2).sum(axis=2)
         return np.exp(-self.gamma * distances) @ self.weights + self.intercept > 0
@@ -63,6 +64,7 @@ def shipped_svm() -> Svm:
 
 
 def scan(recording: Recording, beat_samples: NDArray[np.int64] | None, progress: Progress) -> Scan:
+    """Label short SVT in the first lead."""
     recording = recording.with_leads(recording.leads[:1])
     own = own_beats(recording, beat_samples, progress)
     firsts = fast_sequences(own.beats.samples / own.sampling_rate_hz, intervals_s(own))
@@ -73,7 +75,10 @@ def scan(recording: Recording, beat_samples: NDArray[np.int64] | None, progress:
 
 
 def fast_sequences(beats_s: NDArray[np.float64], rr_s: NDArray[np.float64]) -> NDArray[np.intp]:
-    """The first beat of each five that meet both rhythm criteria. `rr_s` ends at each beat."""
+    """Return the first beat of each five that meet both rhythm criteria.
+
+    `rr_s` ends at each beat.
+    """
     if len(beats_s) < ENSEMBLE_BEATS:
         return np.empty(0, dtype=np.intp)
     inner_s = sliding_window_view(rr_s[1:], ENSEMBLE_BEATS - 1)
@@ -91,7 +96,7 @@ def fast_sequences(beats_s: NDArray[np.float64], rr_s: NDArray[np.float64]) -> N
 def similar_sequences(
     recording: Recording, beat_samples: NDArray[np.int64], firsts: NDArray[np.intp]
 ) -> list[int]:
-    """Those of the sequences whose five beats the SVM takes for one shape."""
+    """Return those of the sequences whose five beats the SVM takes for one shape."""
     blocks = beat_samples[firsts] // round(_BLOCK_S * recording.sampling_rate_hz)
     kept = []
     for block in np.unique(blocks):
@@ -104,7 +109,7 @@ def similar_sequences(
 def ensemble_features(
     recording: Recording, beat_samples: NDArray[np.int64], firsts: NDArray[np.intp]
 ) -> NDArray[np.float64]:
-    """One row of four for each sequence. The signal between them is read at once."""
+    """Return four features for each sequence. The signal between them is read at once."""
     rate_hz = recording.sampling_rate_hz
     marks = beat_samples[firsts[:, None] + np.arange(ENSEMBLE_BEATS)]
     start, stop = (
@@ -122,7 +127,7 @@ def ensemble_features(
 
 
 def residual_features(ensemble_mv: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Mean absolute value, mean standard deviation, interquartile range and 1–99% range.
+    """Return the residuals' mean absolute value, mean SD, interquartile and 1–99% ranges.
 
     The paper has one recorder. To suit any gain, ours are shares of the template's height.
     """

@@ -51,7 +51,7 @@ _LIMITATION = (
 
 @dataclass(frozen=True, slots=True)
 class _Differences:
-    """Equations 2 to 4."""
+    """Each beat's differences from its reference QRS: the paper's equations 2 to 4."""
 
     width: NDArray[np.float64]
     area: NDArray[np.float64]
@@ -68,6 +68,7 @@ class _Differences:
 
 
 def scan(recording: Recording, beat_samples: NDArray[np.int64] | None, progress: Progress) -> Scan:
+    """Label premature atrial and ventricular beats from two leads."""
     recording = _two_leads(recording)
     own = own_beats(recording, beat_samples, part_of(progress, 0, _OWN_STAGES_SHARE))
     qrs = measure_qrs(recording, own.beats.samples, part_of(progress, _OWN_STAGES_SHARE, 1))
@@ -77,7 +78,10 @@ def scan(recording: Recording, beat_samples: NDArray[np.int64] | None, progress:
 
 
 def label_beats(rr_s: NDArray[np.float64], qrs: QrsMeasures) -> NDArray[np.uint8]:
-    """The paper's tests in its order; the first that applies decides. `rr_s` ends at each beat."""
+    """Label each beat by the first of the paper's tests that applies.
+
+    `rr_s` ends at each beat.
+    """
     if not len(rr_s):
         return np.empty(0, dtype=np.uint8)
     beats = np.arange(len(rr_s))
@@ -101,7 +105,7 @@ def label_beats(rr_s: NDArray[np.float64], qrs: QrsMeasures) -> NDArray[np.uint8
 
 
 def is_absolute_arrhythmia(rr_s: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """Whether ten intervals spread over more than six separate windows, on each side of a beat.
+    """Return whether ten intervals spread over more than six windows on each side of a beat.
 
     A side that has fewer than ten leaves it to the other.
     """
@@ -111,13 +115,14 @@ def is_absolute_arrhythmia(rr_s: NDArray[np.float64]) -> NDArray[np.bool_]:
 
 
 def _count_windows(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:
-    """How many are left in each row once those that overlap are merged; NaN if it has a gap."""
+    """Count each row's windows once overlapping ones are merged; NaN if it has a gap."""
     window_s = 2 * ARRHYTHMIA_HALF_WINDOW * rr_s.mean(axis=1)
     separations = np.diff(np.sort(rr_s, axis=1), axis=1) > window_s[:, None]
     return np.where(np.isnan(window_s), np.nan, 1 + separations.sum(axis=1))
 
 
 def is_premature(rr_s: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Return the result of the paper's "Test for Single Premature Heartbeat" for each beat."""
     mean_s = _previous(rr_s, REFERENCE_BEATS).mean(axis=1)
     coupling, following = rr_s / mean_s, np.append(rr_s[1:], np.nan) / mean_s
     restricted = (
@@ -130,7 +135,7 @@ def is_premature(rr_s: NDArray[np.float64]) -> NDArray[np.bool_]:
 
 
 def _between_pauses(rr_s: NDArray[np.float64]) -> tuple[NDArray[np.bool_], NDArray[np.intp]]:
-    """The beats between two close pauses, and for each the beat that ended the first pause."""
+    """Return a mask of beats between two close pauses, and the beat that ended the first."""
     between, reference = np.zeros(len(rr_s), dtype=np.bool_), np.arange(len(rr_s))
     ends = np.flatnonzero(rr_s > PAUSE_RR_S).tolist()
     for first, second in pairwise(ends):
@@ -165,7 +170,7 @@ def _turn_deg(angle_deg: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _previous(values: NDArray[np.float64], count: int) -> NDArray[np.float64]:
-    """Row `n` holds the values just before value `n`, with NaN before the first."""
+    """Return rows of the `count` values before each value, with NaN before the first."""
     return sliding_window_view(np.concatenate((np.full(count, np.nan), values[:-1])), count)
 
 

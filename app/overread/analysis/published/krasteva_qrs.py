@@ -51,6 +51,7 @@ class QrsMeasures:
 def measure_qrs(
     recording: Recording, beat_samples: NDArray[np.int64], progress: Progress
 ) -> QrsMeasures:
+    """Return each beat's QRS width, area and vector angle."""
     rate_hz = recording.sampling_rate_hz
     margin = round(_SETTLING_S * rate_hz)
     block_numbers = beat_samples // round(_BLOCK_S * rate_hz)
@@ -88,7 +89,7 @@ def filter_leads(signal_mv: NDArray[np.float32], rate_hz: float) -> NDArray[np.f
 
 
 def _mains_hz(signal_mv: NDArray[np.float64], rate_hz: float) -> int:
-    """Whichever hum is the stronger, second by second."""
+    """Return 60 or 50, whichever hum is the stronger."""
     second = round(rate_hz)
     seconds_mv = signal_mv[:, : signal_mv.shape[1] // second * second].reshape(-1, second)
     tones = np.exp(2j * np.pi * np.outer(np.arange(second) / rate_hz, MAINS_HZ))

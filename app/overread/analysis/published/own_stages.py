@@ -20,7 +20,7 @@ VENTRICULAR_LABELS = (Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE, Label.FUSION)
 def own_beats(
     recording: Recording, beat_samples: NDArray[np.int64] | None, progress: Progress
 ) -> Scan:
-    """Beats that are ventricular or else normal, and the spans where none can be counted.
+    """Return Overread's scan with only V and N beats, and only its beatless spans.
 
     Templates and shapes are kept for the editor. No published method reads them.
     """
@@ -36,12 +36,13 @@ def own_beats(
 
 
 def relabelled(scan: Scan, method: str, labels: ArrayLike, *also_assessed: Subject) -> Scan:
+    """Return the scan with these labels, as the result of this method."""
     beats = Beats.create(scan.beats.samples, labels, templates=scan.beats.templates)
     return replace(scan, method=method, beats=beats, assessed=scan.assessed.union(also_assessed))
 
 
 def bridged_mv(signal_mv: NDArray[np.float32], sampling_rate_hz: float) -> NDArray[np.float64]:
-    """A copy with missing or constant stretches filled in, so that a filter can cross them."""
+    """Return a copy with missing or constant stretches filled in, so a filter can cross them."""
     filled_mv = np.array(signal_mv, dtype=np.float32, order="C")
     for lead_mv in filled_mv:
         bridge_absence(lead_mv, sampling_rate_hz)
@@ -49,13 +50,14 @@ def bridged_mv(signal_mv: NDArray[np.float32], sampling_rate_hz: float) -> NDArr
 
 
 def intervals_s(scan: Scan) -> NDArray[np.float64]:
+    """Return the scan's `readable_intervals_s`."""
     return readable_intervals_s(scan.beats.samples, scan.spans, scan.sampling_rate_hz)
 
 
 def readable_intervals_s(
     samples: NDArray[np.int64], spans: Iterable[Span], sampling_rate_hz: float
 ) -> NDArray[np.float64]:
-    """The interval that ends at each beat; NaN for the first, and across a beatless span."""
+    """Return the interval ending at each beat; NaN for the first and across a beatless span."""
     hidden = covered_before(samples, merged_ranges(spans, BEATLESS_KINDS))
     rr_s = np.diff(samples, prepend=0) / sampling_rate_hz
     rr_s[np.diff(hidden, prepend=-1) > 0] = np.nan

@@ -29,7 +29,10 @@ class Note(NamedTuple):
 
 @dataclass(slots=True)
 class Events:
-    """Filled by feeding it every data record in order. Times count from the header's start."""
+    """A collector of record times, notes and presses, in seconds from the header's start.
+
+    It must be given every data record, in order.
+    """
 
     header: Header
     first_onset_s: float = 0.0
@@ -52,6 +55,7 @@ class Events:
         return next((signal for signal in buttons if signal.per_record), None)
 
     def add_annotations(self, first_record: int, records: NDArray[np.uint8]) -> None:
+        """Collect the time stamps, beats, pacing marks and notes of a run of records."""
         for index, signal in enumerate(self.annotation_signals):
             texts = records[:, signal.first_byte : signal.last_byte]
             keeps_time = index == 0
@@ -71,6 +75,7 @@ class Events:
                         self.notes.append(note)
 
     def add_button(self, first_record: int, counts: NDArray[np.signedinteger]) -> None:
+        """Collect the presses in a run of the button channel's samples."""
         button = self.button
         assert button is not None
         pressed = counts * (button.gain or 1.0) + button.offset > 0.5

@@ -55,7 +55,10 @@ class Header:
 
 
 def looks_like_edf(head: bytes) -> bool:
-    """A column of numbers can start with the same zero and spaces, but soon has a line end."""
+    """Return whether a file opens as EDF or BDF does.
+
+    A column of numbers can start with the same zero and spaces, but soon has a line end.
+    """
     if head.startswith(BDF_SIGNATURE):
         return True
     # Some recorders put their own version in place of the zero; the header's size still fits.
@@ -150,7 +153,7 @@ def _start_time(text: str, recording_field: str) -> time | None:
 
 
 def _patient(text: str) -> FilePatient:
-    """EDF+ gives code, sex, birth date and name, with X for unknown. Plain EDF is free text."""
+    """Parse EDF+'s code, sex, birth date and name (X is unknown), or plain EDF's free text."""
     words = ["" if word == "X" else word for word in text.split()]
     if len(words) < 4 or words[1] not in ("", "F", "M"):
         return FilePatient(identifier=" ".join(filter(None, words)))

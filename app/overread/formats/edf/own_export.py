@@ -21,6 +21,7 @@ PADDING = "Recording ends"  # EDF+'s standard words; zeros fill the last record 
 
 
 def episode_note(kind: EpisodeKind, detail: str = "") -> str:
+    """Return the text of an episode's note in an exported file."""
     return kind.spec.name + (f" ({detail.replace('_', ' ')})" if detail else "")
 
 

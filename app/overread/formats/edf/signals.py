@@ -56,7 +56,7 @@ class _Records:
         return wide.view("<i4").ravel() >> 8
 
     def read(self, signals: Sequence[Signal], start: int, stop: int) -> NDArray[np.float32]:
-        """In chunks, because a window of one lead may sit among hundreds of other channels."""
+        """Return a window, read in chunks since one lead may sit among hundreds of channels."""
         window, per_record = missing(len(signals), stop - start), signals[0].per_record
         last = min(-(-stop // per_record), self.count)
         for first in range(start // per_record, last, self.per_chunk):
@@ -142,7 +142,7 @@ def _read_events(header: Header, records: _Records) -> Events:
 
 
 def _shifted(day: date | None, clock: time | None, by_s: float) -> tuple[date | None, time | None]:
-    """The header has whole seconds; the first record's onset adds the rest."""
+    """Return the header's start, in whole seconds, plus the first record's onset."""
     if clock is None:
         return day, None
     try:

@@ -81,7 +81,7 @@ def read_matlab(path: Path) -> Contents:
 
 
 def _channel_name(variable_name: str, is_alone: bool) -> str:
-    """A lone array called "data" or "ecg" has nothing to say about which lead it is."""
+    """Return the variable's name, or "" for a lone array with a name like "data" or "ecg"."""
     says_something = is_other_signal(variable_name) or (
         is_ecg(variable_name) and variable_name.lower() != "ecg"
     )

@@ -37,7 +37,7 @@ class Variable:
 
 
 def is_version_4(head: bytes) -> bool:
-    """It has no signature, only a first matrix's header of small numbers and then its name."""
+    """Return whether a file opens with a version 4 matrix header; there is no signature."""
     if len(head) < 24:
         return False
     kind, rows, columns, is_complex, name_bytes = struct.unpack_from("<5I", head)

@@ -25,7 +25,7 @@ _ENCODINGS_BY_LANGUAGE = {
 
 
 class Details:
-    """A field that is absent or malformed is unknown."""
+    """The parsed section. A field that is absent or malformed is unknown."""
 
     def __init__(self, section: bytes) -> None:
         self._tags = _tags(section, {}) or _tags(section, _FIXED_SIZES) or defaultdict(list)

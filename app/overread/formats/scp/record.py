@@ -35,7 +35,7 @@ class _Block:
 
 
 def looks_like_scp(head: bytes) -> bool:
-    """Not every cart writes the signature, but all open with section 0 pointing at itself."""
+    """Return whether a file has SCP-ECG's signature, or a section 0 that points at itself."""
     size = int.from_bytes(head[10:14], "little")
     lists_sections = 0 < size < 10_000 and size % 10 == _SECTION_HEADER_BYTES % 10
     is_own_pointer = head[8:10] == head[22:24] == b"\0\0" and head[10:14] == head[24:28]

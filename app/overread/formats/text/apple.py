@@ -73,7 +73,7 @@ def _rate_hz(lines: list[str]) -> float | None:
 
 
 def _value(line: str) -> str:
-    """What follows the key. A decimal comma is not quoted, so only the first separator counts."""
+    """Return what follows the first separator; a later one may be a decimal comma."""
     return "".join(re.split(r"[,;\t|]", line[:500], maxsplit=1)[1:]).strip(_PADDING)
 
 

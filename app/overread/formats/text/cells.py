@@ -53,13 +53,13 @@ def kind_of(cell: str) -> Kind:
 
 
 class NumberColumn:
-    """Reads a column piece by piece, learning whether "1,234" is about one or about a thousand."""
+    """A column's parser, which learns whether "1,234" is about one or about a thousand."""
 
     def __init__(self) -> None:
         self.decimal_mark: str | None = None
 
     def parse(self, cells: Sequence[str]) -> tuple[NDArray[np.float64], list[int]]:
-        """The values, NaN where there is none, and the places of cells that are not numbers."""
+        """Return the values, NaN where missing, and the indices of cells that are not numbers."""
         joined = "\n".join(cells)
         if self.decimal_mark is None and ("." in joined or "," in joined):
             self.decimal_mark = _decimal_mark([c.translate(_TIDY) for c in cells[:20_000]])
@@ -103,7 +103,10 @@ def _value(cell: str, mark: str, other: str) -> float:
 
 
 def clock_seconds(cells: Sequence[str]) -> tuple[NDArray[np.float64], list[int]]:
-    """As NumberColumn.parse. Seconds count from 1970 if there is a date, else from midnight."""
+    """Parse clock times as `NumberColumn.parse` does numbers.
+
+    Seconds count from 1970 if there is a date, and otherwise from midnight.
+    """
     values, unread = np.full(len(cells), np.nan), []
     for index, cell in enumerate(cells):
         if found := _CLOCK.fullmatch(cell[:100].strip(_CLOCK_PADDING)):

@@ -15,6 +15,8 @@ from overread.formats.text.layout import Layout
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Columns:
+    """Each column's name and unit, and the indices of those with each role."""
+
     names: list[str]
     units: list[str]
     signals: list[int]
@@ -25,6 +27,7 @@ class Columns:
 
 
 def assign_columns(layout: Layout, opening: Sequence[Sequence[str]]) -> Columns:
+    """Sort the columns into signals, notes and times, by heading and by opening rows."""
     names, units = map(list, zip(*map(headings.name_and_unit, layout.names), strict=True))
     signals, notes, times, rising = [], [], [], []
     clocks = [index for index, kind in enumerate(layout.kinds) if kind is Kind.CLOCK]

@@ -34,7 +34,7 @@ _START_TITLE = re.compile(r"\b(?:start|recorded|recording (?:date|time)|aufzeich
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
-    """ "II (mV)" and "ecg_uV" end in their units. "Lead V" does not."""
+    """Split a heading such as "II (mV)" or "ecg_uV". "Lead V" has no unit."""
     heading = unicodedata.normalize("NFKC", heading[:200])
     if found := _BRACKETED.fullmatch(heading):
         is_unit = millivolts_per(found[2]) or found[2].lower() in _SECONDS or len(found[2]) < 7

@@ -33,7 +33,7 @@ class Layout:
 
 
 def split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
-    """One row for each line, even where a quote is left open."""
+    """Yield one row of cells for each line, even where a quote is left open."""
     for line in lines:
         if '"' in line and separator != ONE_COLUMN:
             try:
@@ -46,7 +46,7 @@ def split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 
 
 def find_layout(lines: Sequence[str]) -> Layout | None:
-    """None if the lines are not a table of numbers."""
+    """Return the table's layout, or None if the lines are not a table of numbers."""
     filled = [(n, line) for n, line in enumerate(lines) if not is_blank(line)]
     late = [line for _, line in filled[len(filled) // 2 :][:200] if not is_comment(line)]
     scores = {separator: _fit(late, separator) for separator in _SEPARATORS}
@@ -79,7 +79,7 @@ def find_layout(lines: Sequence[str]) -> Layout | None:
 
 
 def is_blank(line: str) -> bool:
-    """Two quotes alone are how pandas writes a missing sample in a single column."""
+    """Return whether a line holds only separators. `""` does not: it is pandas's NaN."""
     return not line.strip(_PADDING + ",;|\x1a") and line != '""'
 
 
@@ -91,7 +91,7 @@ def is_comment(line: str) -> bool:
 def _flawed_rows_above(
     rows: Sequence[Sequence[str]], row_kinds: Sequence[Sequence[Kind]], kinds: Sequence[Kind]
 ) -> int:
-    """How many rows above the first clean ones are data too, with missing or spoilt cells."""
+    """Count the rows above the first clean ones that are data with missing or bad cells."""
     empty = 0
     for flawed, (row, cells) in enumerate(zip(reversed(rows), reversed(row_kinds), strict=True)):
         text = " ".join(row)
@@ -106,7 +106,7 @@ def _flawed_rows_above(
 
 
 def _fit(lines: Sequence[str], separator: str) -> tuple[float, float]:
-    """How well a separator fits: the share of rows with a number, less that of text cells.
+    """Score a separator: whether most rows have numbers, then how few cells are text.
 
     A cell that still holds a separator is text, so the true one leaves the fewest.
     """
@@ -122,7 +122,7 @@ def _fit(lines: Sequence[str], separator: str) -> tuple[float, float]:
 
 
 def _commas_are_decimal(lines: Sequence[str], late: Sequence[str]) -> bool:
-    """Whether lines like "0,25" are one column. Raises if nothing tells."""
+    """Return whether lines like "0,25" are one column; raise if that cannot be told."""
     pairs = [re.fullmatch(r"\s*([-+−]?\d+)(?:,(\d+(?:[eE][-+]?\d+)?))?\s*", line) for line in late]
     if sum(map(bool, pairs)) < 0.98 * len(late) or any(re.search(r"\d,\s*-\d", s) for s in lines):
         return False
@@ -160,12 +160,12 @@ def _is_data(row: Sequence[Kind], kinds: Sequence[Kind]) -> bool:
 
 
 def _starts_data(are_data: Sequence[bool]) -> bool:
-    """A title that is a number, such as a year, has a heading soon after it."""
+    """Return whether the data starts at this row, as against a numeric title such as a year."""
     return all(are_data[:2]) and sum(are_data) >= 0.8 * len(are_data) and len(are_data) > 1
 
 
 def _is_numbering(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    """The header "0,1,2" that pandas gives to columns with no names."""
+    """Return whether a row is the header "0,1,2" that pandas gives to unnamed columns."""
     cells = [cell.strip() for cell in row if cell.strip()]
     is_counting = cells == [str(number) for number in range(len(cells))]
     lacks_index = not row[0].strip()
@@ -181,7 +181,7 @@ def _is_row_of_counts(row: Sequence[str], kinds: Sequence[Kind]) -> bool:
 
 
 def _column_names(titles: Sequence[str], separator: str, kinds: Sequence[Kind]) -> tuple[str, ...]:
-    """From the last title that has a cell for each column, joined with a row of units below it."""
+    """Return the names in the last title with a cell for each column, with any units row."""
     needed = max(n for n, kind in enumerate(kinds) if kind in _VALUED) + 1
     headings = [_heading(title, separator, needed) for title in titles[-6:]]
     fitting = [cells for cells in headings if len(cells) >= needed and _names_columns(cells, kinds)]
@@ -202,7 +202,7 @@ def _are_units(cells: Sequence[str]) -> bool:
 
 
 def _names_columns(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
-    """As against a title padded with separators, a rule of dashes or a "key: value" line."""
+    """Return whether the cells are column names, not a title, a rule or a "key: value"."""
     named = [cell for cell, kind in zip(cells, kinds, strict=False) if kind in _VALUED]
     if len(named) == 1:  # with no separator to go by, a title is told by its length
         name, unit = name_and_unit(named[0])

@@ -27,7 +27,7 @@ def without_padding(head: bytes) -> bytes:
 
 
 def lines_of(path: Path) -> Iterator[str]:
-    """A file that has a line for each lead is turned, to give a line for each sample."""
+    """Return a file's lines. One with a line for each lead is transposed."""
     with path.open("rb") as file:
         head = without_padding(file.read(_BLOCK_CHARACTERS))
     encoding = encoding_of(head, default="utf-8")
@@ -42,7 +42,7 @@ def lines_of(path: Path) -> Iterator[str]:
             "exports them. Save one recording's samples as a file of their own."
         )
     if is_wide and len(opening) <= limits.MAX_LEADS + 8:
-        return _turned(path, separator)
+        return _transposed(path, separator)
     return _lines(path, encoding)
 
 
@@ -65,7 +65,7 @@ def _on_one_line(cell: re.Match[str]) -> str:
     return cell[0].replace("\n", " ") + "\n" * cell[0].count("\n")
 
 
-def _turned(path: Path, separator: str) -> Iterator[str]:
+def _transposed(path: Path, separator: str) -> Iterator[str]:
     text = decode_text(read_whole(path, limits.MAX_STRIP_TEXT_BYTES))
     lines = [line for line in text.splitlines() if line.strip()]
     rows = [line.split(None if separator == " " else separator) for line in lines]

@@ -19,8 +19,10 @@ _MOST_UNREAD_SHARE, _FREE_UNREAD_ROWS = 0.02, 20
 
 
 class ParsedRows:
+    """A table's signals and times in temporary files, with its marks."""
+
     def __init__(self, lines: Iterator[str], layout: Layout, columns: Columns) -> None:
-        """The lines start at the layout's first line of data."""
+        """Parse `lines`, which start at the layout's first line of data."""
         self.signals = Spool(len(columns.signals), np.float32)
         self.times = Spool(1, np.float64)
         self.is_filled = np.zeros(len(columns.signals), dtype=bool)
@@ -65,7 +67,7 @@ class ParsedRows:
         return warnings
 
     def _add_if_clean(self, lines: list[str]) -> bool:
-        """NumPy's parser is several times faster, but takes only plain numbers in whole rows."""
+        """Add the lines with NumPy's faster parser if they are plain numbers; return whether so."""
         marks = {column.decimal_mark for column in self._numbers.values()} - {None}
         separator, text = self._layout.separator, "\n".join(lines)
         has_only_numbers = len(self._numbers) == len(self._wanted) and not self._columns.notes
@@ -134,7 +136,7 @@ class ParsedRows:
         limits.require_at_most(self.count * samples.shape[1], limits.MAX_SAMPLES, "samples")
 
     def _add_marks(self, index: int, cells: Sequence[str], first_row: int) -> None:
-        """A note counts where it begins. In a column of flags, all but zero is the button."""
+        """Add a mark where each note begins. In a column of flags, all but zero is the button."""
         last = self._last_notes[index]
         for row, cell in enumerate(cells, first_row):
             if cell != last and kind_of(cell) is not Kind.EMPTY:

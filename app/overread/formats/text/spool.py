@@ -20,7 +20,7 @@ class Spool:
         self.row_count += len(rows)
 
     def read(self, start: int, stop: int) -> NDArray[np.floating]:
-        """Shaped (rows, width), and short if it reaches past the end."""
+        """Return rows shaped (rows, width), fewer if the range reaches past the end."""
         row_bytes = self._width * self._dtype.itemsize
         with self._lock:
             self._file.seek(start * row_bytes)

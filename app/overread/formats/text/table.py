@@ -20,7 +20,7 @@ from overread.formats.text.columns import Columns, assign_columns
 from overread.formats.text.layout import Layout, find_layout, split
 from overread.formats.text.lines import lines_of
 from overread.formats.text.rows import ParsedRows
-from overread.formats.text.timing import Timing, measure
+from overread.formats.text.timing import TimeAxis, measure
 
 _OPENING_LINES = 500
 _FARTHEST_LINE = 1_000_000  # that is searched for a first number
@@ -30,7 +30,10 @@ _DIGIT = re.compile(r"\d")
 
 
 def opening_layout(path: Path) -> Layout | None:
-    """From the first lines, and as many again that have digits: a file may open with a gap."""
+    """Return the layout from the first lines, and as many again that have digits.
+
+    A file may open with a gap.
+    """
     lines = islice(lines_of(path), _FARTHEST_LINE)
     opening = list(islice(lines, _OPENING_LINES))
     layout = find_layout([*opening, *islice(filter(_DIGIT.search, lines), _OPENING_LINES)])
@@ -47,15 +50,15 @@ def read_table(path: Path) -> Contents:
     opening = list(split(islice(_data_lines(path, layout), 2 * _OPENING_LINES), layout.separator))
     columns = assign_columns(layout, opening)
     rows = ParsedRows(_data_lines(path, layout), layout, columns)
-    timing = Timing()
+    axis = TimeAxis()
     if columns.time is not None:
         is_clock = layout.kinds[columns.time] is Kind.CLOCK
         unit_s = 1.0 if is_clock else headings.seconds_per(columns.units[columns.time])
-        timing = measure(rows.times, rows.count, unit_s, is_clock=is_clock)
+        axis = measure(rows.times, rows.count, unit_s, is_clock=is_clock)
     stated_hz = headings.stated_rate_hz(layout.titles)
-    rate_hz, pieces = timing.rate_hz or stated_hz, timing.pieces
+    rate_hz, pieces = axis.rate_hz or stated_hz, axis.pieces
     names = {name.lower() for name in layout.names}
-    is_logger = names >= _ECG_LOGGER and timing.first_s > _EPOCH_RANGE_S[0]
+    is_logger = names >= _ECG_LOGGER and axis.first_s > _EPOCH_RANGE_S[0]
     is_polar = is_logger or any("sensor timestamp" in name for name in names)
     common_unit = "mV" if is_logger else headings.stated_unit(layout.titles)
     filled = np.flatnonzero(rows.is_filled)
@@ -72,7 +75,7 @@ def read_table(path: Path) -> Contents:
 
     mark_rows = np.array([row for row, _ in rows.marks], dtype=np.int64)
     marks_s = (pieces.elapsed(mark_rows) if pieces else mark_rows) / (rate_hz or 1)
-    start_date, start_time = _start(layout, columns, opening[0], timing)
+    start_date, start_time = _start(layout, columns, opening[0], axis)
     return Contents(
         format="polar" if is_polar else "text",
         channels=[
@@ -89,7 +92,7 @@ def read_table(path: Path) -> Contents:
         start_time=start_time,
         marks=list(zip(marks_s.tolist(), (text for _, text in rows.marks), strict=True)),
         warnings=rows.warnings,
-        rate_warnings=columns.warnings + timing.warnings + _rate_conflict(stated_hz, rate_hz),
+        rate_warnings=columns.warnings + axis.warnings + _rate_conflict(stated_hz, rate_hz),
         holds=Holds.BARE_COLUMNS,
     )
 
@@ -105,7 +108,7 @@ def _data_lines(path: Path, layout: Layout) -> Iterator[str]:
 
 
 def _start(
-    layout: Layout, columns: Columns, first_row: Sequence[str], timing: Timing
+    layout: Layout, columns: Columns, first_row: Sequence[str], axis: TimeAxis
 ) -> tuple[date | None, time | None]:
     stated_day, stated_clock = headings.stated_start(layout.titles)
     if columns.clock is not None:
@@ -115,7 +118,7 @@ def _start(
         # With no date, a time that has no hours or starts from zero counts elapsed time.
         if day or (clock and text.count(":") > 1 and clock.replace(tzinfo=None) >= time(0, 0, 1)):
             return day or stated_day, clock
-    elif _EPOCH_RANGE_S[0] < timing.first_s < _EPOCH_RANGE_S[1]:
-        moment = datetime.fromtimestamp(round(timing.first_s, 3), UTC)
+    elif _EPOCH_RANGE_S[0] < axis.first_s < _EPOCH_RANGE_S[1]:
+        moment = datetime.fromtimestamp(round(axis.first_s, 3), UTC)
         return moment.date(), moment.timetz()
     return stated_day, stated_clock

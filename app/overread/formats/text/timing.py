@@ -19,14 +19,16 @@ _LIKELY_RATES_HZ = (limits.MIN_RATE_HZ - 1, 5000)  # so narrow that only one uni
 _JITTER_GAP_S = 0.25
 _SHORTEST_DROPOUT_TICKS = 4
 _TAPER_ROWS = 200
-_MOST_DOUBT = 0.005
+_MOST_RATE_ERROR = 0.005
 _MOST_GAPS = 1_000_000
 _LONGEST_PACKET_S = 2.0
 _MOST_REPEATED_S, _MOST_REPEATED_SHARE = 60.0, 0.05
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Timing:
+class TimeAxis:
+    """What a column of times gives: the rate, the gaps and the first time."""
+
     rate_hz: float | None = None
     pieces: Pieces | None = None
     first_s: float = 0.0
@@ -47,21 +49,21 @@ class _Stretches:
     has_clock_change: bool = False
 
 
-def measure(times: Spool, row_count: int, unit_s: float | None, *, is_clock: bool) -> Timing:
-    """No rate if the times are too coarse for one, or could as well be a count of samples."""
+def measure(times: Spool, row_count: int, unit_s: float | None, *, is_clock: bool) -> TimeAxis:
+    """Return the rate and gaps; no rate if the times are too coarse or may be a counter."""
     opening = next(_steps(times, row_count), (0, np.empty(0)))[1]
     forward = opening[opening > 0]
     if (opening < 0).sum() > len(forward) + 1:
         raise _backwards_error(int(np.argmax(opening < 0)) + 1)
     if not len(forward):
-        return Timing()
+        return TimeAxis()
     tick = float(np.median(forward))
     if unit_s is None:
         usual = float(np.mean(opening[np.abs(opening) <= 100 * tick]))
         lowest_hz, highest_hz = _LIKELY_RATES_HZ
         unit_s = next((u for u in _UNITS_S if 1 / highest_hz <= usual * u <= 1 / lowest_hz), None)
         if unit_s is None or (usual == 1 and times.read(0, 1)[0, 0] < 1e9):
-            return Timing()
+            return TimeAxis()
     opening_s, tick_s = opening * unit_s, tick * unit_s
     # Rounding can make a step up to twice the usual one.
     is_steady = np.percentile(forward, 95) <= 2.01 * tick
@@ -99,21 +101,21 @@ def measure(times: Spool, row_count: int, unit_s: float | None, *, is_clock: boo
     # Each unbroken stretch's length is as uncertain as one time is.
     count = len(found.first_rows)
     spread_s = float(np.ptp(opening_s[np.abs(opening_s) <= dropout_s]))
-    doubt = (
+    rate_error = (
         max(spread_s * count**0.5, 1e-6) / found.unbroken_s
         if min(found.unbroken_s, found.weighted_s) > 0
         else np.inf
     )
-    if not doubt < _MOST_DOUBT:
+    if not rate_error < _MOST_RATE_ERROR:
         joined = (
             f"Its times jump at sample {found.first_rows[-1] + 1:,}, but are too coarse to place "
             "a gap, so the rows are read end to end."
         )
-        return Timing(warnings=[joined] * (count > 1))
-    rate_hz = _simplest(found.weight / found.weighted_s, doubt)
+        return TimeAxis(warnings=[joined] * (count > 1))
+    rate_hz = _simplest(found.weight / found.weighted_s, rate_error)
     limits.require_at_most(rate_hz, 1e6, "samples a second")
     pieces, origin_s = _placed(found, row_count, rate_hz)
-    return Timing(
+    return TimeAxis(
         rate_hz=rate_hz,
         pieces=pieces,
         first_s=float(times.read(0, 1)[0, 0]) * unit_s + origin_s,
@@ -201,7 +203,7 @@ def _backwards_error(row: int) -> UnreadableFile:
 
 
 def _steps(times: Spool, row_count: int) -> Iterator[tuple[int, NDArray[np.float64]]]:
-    """From each row's time to the next's. A row with no time lies evenly between its neighbours."""
+    """Yield each chunk's first row and its time steps, interpolating rows with no time."""
     for first in range(0, row_count - 1, _CHUNK_ROWS):
         values = times.read(first, min(first + _CHUNK_ROWS + 1, row_count))[:, 0]
         known = np.flatnonzero(np.abs(values) < 1e30)
@@ -212,7 +214,7 @@ def _steps(times: Spool, row_count: int) -> Iterator[tuple[int, NDArray[np.float
         yield first, steps
 
 
-def _simplest(rate_hz: float, doubt: float) -> float:
-    """The rate with the fewest decimals that the times allow: 360, not 360.0036."""
+def _simplest(rate_hz: float, rate_error: float) -> float:
+    """Return the rate with the fewest decimals that the times allow: 360, not 360.0036."""
     rounded = (round(rate_hz, decimals) for decimals in range(10))
-    return next((rate for rate in rounded if abs(rate - rate_hz) <= doubt * rate_hz), rate_hz)
+    return next((rate for rate in rounded if abs(rate - rate_hz) <= rate_error * rate_hz), rate_hz)

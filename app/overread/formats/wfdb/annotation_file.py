@@ -19,7 +19,7 @@ _INCOMPLETE = "It is not a complete WFDB annotation file."
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Annotations:
-    """In the file's order. Notes and subtypes are keyed by index, since few entries have one."""
+    """Annotations in the file's order. The few notes and subtypes are keyed by index."""
 
     samples: NDArray[np.int64]
     symbols: str
@@ -32,7 +32,7 @@ class Annotations:
 
 
 def decode(content: bytes) -> Annotations:
-    """A code with no standard meaning gets a space for its symbol."""
+    """Parse an annotation file. A code with no standard meaning gets a space as its symbol."""
     import wfdb
 
     content = content[: len(content) // 2 * 2]
@@ -66,7 +66,7 @@ def _without_definitions(content: bytes) -> bytes:
 
 
 def encode(annotations: Annotations) -> bytes:
-    """The entries must be in time order, and their notes ASCII."""
+    """Return an annotation file's bytes. Entries must be in time order, with ASCII notes."""
     import wfdb
 
     if not len(annotations):  # the package wants an entry, and readers skip the rate's note

@@ -60,14 +60,14 @@ class Header:
 
     @property
     def file_names(self) -> list[str]:
-        """Its signal files, or its segments' headers."""
+        """Return the names of its signal files, or of its segments' headers."""
         names = [signal.file_name for signal in self.signals]
         names += [f"{name}.hea" for name, _ in self.segments if name != NO_FILE]
         return [name for name in dict.fromkeys(names) if name != NO_FILE]
 
 
 def looks_like_header(text: str, stem: str = "") -> bool:
-    """Whether text opens as a header does. Columns of numbers can come close."""
+    """Return whether text opens as a WFDB header does, and not as columns of numbers."""
     lines = _field_lines(text, stem)
     record = _RECORD_LINE.fullmatch(lines[0]) if lines else None
     if record is None or len(lines) < 2:
@@ -79,7 +79,7 @@ def looks_like_header(text: str, stem: str = "") -> bool:
 
 
 def parse_header(text: str, stem: str = "") -> Header:
-    """The header file's stem, if given, may stand for the record's name even with spaces in it."""
+    """Parse a header. `stem`, the file's own, may stand for a record name with spaces."""
     lines = _field_lines(text, stem)
     record = _RECORD_LINE.fullmatch(lines[0]) if lines else None
     if record is None:
@@ -111,12 +111,12 @@ def parse_header(text: str, stem: str = "") -> Header:
 
 
 def names_in_header(text: str) -> list[str]:
-    """The files that a header names. Those ending in .hea are segments, which name more."""
+    """Return the files that a header names. A .hea among them is a segment that names more."""
     return parse_header(text).file_names
 
 
 def patient_in(header: Header) -> FilePatient:
-    """From comments such as "<age>: 25", or MIT-BIH's "68 M 1960 2851 x1" and the line below it."""
+    """Return the patient from comments like "<age>: 25", or MIT-BIH's "68 M 1960 2851 x1"."""
     comments = [comment[:_LONGEST_LINE] for comment in header.comments[:100]]
 
     def stated(key: str) -> str:
@@ -139,7 +139,7 @@ def patient_in(header: Header) -> FilePatient:
 
 
 def marks_in(header: Header) -> list[tuple[float, str]]:
-    """From comments such as "<mark>: 61.2 Dizzy", which is how Overread writes them."""
+    """Return the marks from comments such as "<mark>: 61.2 Dizzy", as Overread writes them."""
     found = (re.fullmatch(r"<mark>: (\d{1,9}\.\d+) ?(.*)", line) for line in header.comments)
     return [(float(mark[1]), mark[2]) for mark in found if mark]
 

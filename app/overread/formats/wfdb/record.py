@@ -33,7 +33,7 @@ def load_header(path: Path) -> Header:
 
 
 def record_files(path: Path) -> list[Path]:
-    """The header and every file that it needs."""
+    """Return the header and every file that it needs."""
     header = load_header(path)
     files = [path, *_locate_all(path, header).values()]
     for segment in files[1:] if header.segments else ():

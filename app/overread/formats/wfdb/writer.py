@@ -23,7 +23,7 @@ _WINDOW_SAMPLES = 1 << 18
 def write_wfdb(
     recording: Recording, folder: Path, name: str, progress: Progress = ignore_progress
 ) -> Path:
-    """Write `name`.hea and `name`.dat in format 16, to the microvolt. Gives the header's path."""
+    """Write `name`.hea and `name`.dat in format 16, to the microvolt; return the .hea's path."""
     import wfdb
 
     if not re.fullmatch(r"[\w-]{1,100}", name, re.ASCII):

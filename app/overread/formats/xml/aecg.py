@@ -50,7 +50,7 @@ def read_aecg(path: Path) -> Contents:
 
 
 def _strips(root: Element) -> Iterator[_Strip]:
-    """Exact paths, because the representative beat is a series too, under `derivation`."""
+    """Yield the rhythm strips, by exact path: the representative beat is a series too."""
     for series in root.findall("component/series"):
         if attribute_at(series, "code", "code") == "REPRESENTATIVE_BEAT":
             continue

@@ -19,7 +19,7 @@ _ENCODINGS = (
 
 
 class _LimitedBuilder:
-    """Builds the tree without namespaces, which exports add, drop and rename at will."""
+    """A tree builder that limits size and drops namespaces, which vary between exports."""
 
     def __init__(self) -> None:
         self._builder, self._depth, self._elements = TreeBuilder(), 0, 0
@@ -40,7 +40,7 @@ class _LimitedBuilder:
 
 
 def root_name(text: str) -> str | None:
-    """The first element's name, if the text opens as XML does."""
+    """Return the first element's name, if the text opens as XML does."""
     if not text.lstrip().startswith("<"):
         return None
     outside_comments = "".join(part.rpartition("-->")[2] for part in text.split("<!--"))
@@ -49,6 +49,7 @@ def root_name(text: str) -> str | None:
 
 
 def parse_xml(path: Path) -> Element:
+    """Return a file's root element, with no namespaces."""
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import DefusedXMLParser
 

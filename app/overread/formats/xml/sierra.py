@@ -59,7 +59,7 @@ def _pacing_pulses(root: Element) -> list[Element]:
 
 
 def _check_compressed_leads(root: Element) -> None:
-    """The library trusts each chunk's size, and expands it without bound."""
+    """Raise unless each chunk expands within limits: the library trusts their sizes."""
     from sierraecg.lzw import LzwDecoder
 
     waveforms = next(root.iter("parsedwaveforms"))
@@ -80,7 +80,7 @@ def _check_compressed_leads(root: Element) -> None:
 
 
 def _length_before_calibration(counts: NDArray[np.int16]) -> int:
-    """Carts end with padding and a 1 mV pulse, the same in every lead, as no heart's signal is."""
+    """Return the length before the closing padding and 1 mV pulse, equal in every lead."""
     differing = np.flatnonzero((counts != counts[0]).any(axis=0))
     return int(differing[-1]) + 1 if len(differing) else counts.shape[1]
 

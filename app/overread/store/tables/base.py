@@ -1,4 +1,4 @@
-"""What every table is built on."""
+"""The tables' base class and UTC time type."""
 
 from datetime import UTC, datetime
 from typing import Any, ClassVar
@@ -19,7 +19,7 @@ def now() -> datetime:
 
 
 class UtcTime(TypeDecorator[datetime]):
-    """Stored without a zone, which SQLite lacks, and always read back as UTC."""
+    """A time stored without a zone, which SQLite lacks, and read back as UTC."""
 
     impl = DateTime
     cache_ok = True

@@ -1,4 +1,4 @@
-"""What is remembered of the HL7 messages that came in."""
+"""Tables of the HL7 messages received."""
 
 from datetime import datetime
 from typing import Any
@@ -10,7 +10,7 @@ from overread.store.tables.base import Table, now
 
 
 class ReceivedRow(Table):
-    """A message that has had its effect, so that a repeat has none."""
+    """The hash of a message that was applied, so that a repeat is ignored."""
 
     __tablename__ = "hl7_received"
 

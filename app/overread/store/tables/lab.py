@@ -1,4 +1,4 @@
-"""What belongs to the lab as a whole."""
+"""Lab-wide tables: the audit log, settings, workers and pending removals."""
 
 from datetime import datetime
 from typing import Any
@@ -29,7 +29,7 @@ class SettingRow(Table):
 
 
 class WorkerRow(Table):
-    """A worker's process, which puts its own end off with every heartbeat."""
+    """A worker process. Each heartbeat extends `alive_until`."""
 
     __tablename__ = "workers"
 
@@ -39,7 +39,7 @@ class WorkerRow(Table):
 
 
 class RemovalRow(Table):
-    """A deleted study's folder, kept in mind until it is certain to be gone from the disk."""
+    """A deleted study's folder, listed until it is certain to be gone from the disk."""
 
     __tablename__ = "removals"
 

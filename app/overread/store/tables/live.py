@@ -11,7 +11,7 @@ from overread.store.tables.studies import study_key
 
 
 class LiveRow(Table):
-    """It outlasts the live stage. Take the study's lock before this row's."""
+    """A study's live state, kept after it ends. Take the study's lock before this row's."""
 
     __tablename__ = "live_studies"
 
@@ -49,7 +49,7 @@ def _live_key(*, primary: bool = True) -> Mapped[int]:
 
 
 class MemoryRow(Table):
-    """The analyser's memory. It is large, and so kept from the row that every chunk changes."""
+    """The analyser's saved state. It is large, so not in the row that every chunk changes."""
 
     __tablename__ = "live_memories"
 

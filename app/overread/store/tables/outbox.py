@@ -47,12 +47,12 @@ class ChannelRow(Table):
 
 
 def _new_control_id() -> str:
-    """Random, so that a restored lab reuses none. HL7 allows 20 characters."""
+    """Return a random ID of HL7's 20 characters, so that a restored lab reuses none."""
     return secrets.token_hex(10).upper()
 
 
 class OutboxRow(Table):
-    """It names what to send, and the message is made from that at each attempt."""
+    """A queued message. It names what to send; the text is built at each attempt."""
 
     __tablename__ = "outbox"
     __table_args__ = (Index(None, "status", "channel", "id"), {"sqlite_autoincrement": True})

@@ -1,4 +1,4 @@
-"""Accounts, and what proves who someone is."""
+"""Accounts, credentials and password attempts."""
 
 from datetime import datetime
 

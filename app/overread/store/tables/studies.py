@@ -17,7 +17,7 @@ from overread.store.tables.base import Table, now
 
 
 class Stage(StrEnum):
-    """Where a study is in the lab's day."""
+    """A study's place in the workflow."""
 
     LIVE = "live"
     SCANNING = "scanning"
@@ -40,7 +40,7 @@ UNFINISHED = (ScanStatus.QUEUED, ScanStatus.RUNNING)
 
 
 class UploadRow(Table):
-    """Files on their way in. They become studies, or are swept."""
+    """An upload in progress. Its files become studies, or are swept away."""
 
     __tablename__ = "uploads"
 
@@ -96,12 +96,13 @@ class StudyRow(Table):
 
     @validates("stage")
     def _leave_archive(self, _key: str, stage: str) -> str:
-        """A study that is amended or reopened must be seen on the worklist."""
+        """Unarchive the study whenever its stage is set, so that the worklist shows it."""
         self.archived = False
         return stage
 
 
 def study_key() -> Mapped[int]:
+    """Return a primary key column that refers to a study, and is deleted with it."""
     return mapped_column(ForeignKey("studies.id", ondelete="CASCADE"), primary_key=True)
 
 

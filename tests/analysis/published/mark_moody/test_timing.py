@@ -1,6 +1,6 @@
 import pytest
 
-from overread.analysis.published.mark_moody.timing import Timing, TimingClassifier
+from overread.analysis.published.mark_moody.timing import BeatTiming, TimingClassifier
 
 
 def having_learnt(*intervals_s):
@@ -13,11 +13,11 @@ def having_learnt(*intervals_s):
 @pytest.mark.parametrize(
     ("previous_rr_s", "rr_s", "timing"),
     [
-        (1.0, 1.02, Timing.ON_TIME),
-        (1.0, 0.9, Timing.PREMATURE),
-        (1.0, 1.4, Timing.LATE),
-        (0.6, 1.4, Timing.AFTER_COMPENSATORY_PAUSE),
-        (0.6, 1.8, Timing.LATE),
+        (1.0, 1.02, BeatTiming.ON_TIME),
+        (1.0, 0.9, BeatTiming.PREMATURE),
+        (1.0, 1.4, BeatTiming.LATE),
+        (0.6, 1.4, BeatTiming.AFTER_COMPENSATORY_PAUSE),
+        (0.6, 1.8, BeatTiming.LATE),
     ],
 )
 def test_the_four_timing_classes(previous_rr_s, rr_s, timing):
@@ -25,7 +25,7 @@ def test_the_four_timing_classes(previous_rr_s, rr_s, timing):
 
 
 def test_a_variable_rhythm_widens_what_is_on_time():
-    assert having_learnt(0.9, 1.1, 0.9, 1.1).classify(0.9) == Timing.ON_TIME
+    assert having_learnt(0.9, 1.1, 0.9, 1.1).classify(0.9) == BeatTiming.ON_TIME
 
 
 def test_a_pause_is_one_and_a_half_intervals_or_two_after_a_premature_beat():

@@ -60,7 +60,7 @@ def scan(
     progress: Progress,
     without: Collection[str] = (),
 ) -> Scan:
-    """`without` names the enhancements to switch off."""
+    """Scan a resting ECG, with the enhancements named in `without` switched off."""
     recording = _resting_leads(recording)
     own = own_beats(recording, beat_samples, progress)
     ratio = Fraction(RATE_HZ / recording.sampling_rate_hz).limit_denominator(100)
@@ -87,7 +87,7 @@ def scan(
 def interpret(
     signal_mv: Signal, leads: Sequence[str], marks: Marks, without: Collection[str]
 ) -> tuple[Rhythm, NDArray[np.bool_]]:
-    """The primary rhythm, and which beats are of the dominant shape."""
+    """Return the primary rhythm, and which beats are of the dominant shape."""
 
     def rows(names: Sequence[str]) -> list[int]:
         return [leads.index(name) for name in names if name in leads]

@@ -28,6 +28,7 @@ Marks = NDArray[np.int64]
 
 
 def samples(seconds: float) -> int:
+    """Return a duration in samples at RATE_HZ."""
     return round(seconds * RATE_HZ)
 
 
@@ -44,11 +45,12 @@ class MedianComplex:
 
 
 def windows(signal_mv: Signal, marks: Marks, start: int, stop: int) -> NDArray[np.float64]:
-    """Shaped (leads, beats, samples)."""
+    """Return the signal around each mark, shaped (leads, beats, samples)."""
     return signal_mv[:, marks[:, None] + np.arange(start, stop)]
 
 
 def median_complex(signal_mv: Signal, marks: Marks) -> MedianComplex:
+    """Return the median of the dominant beats, with its QRS and T boundaries."""
     marks, is_dominant = _dominant_shape(signal_mv, marks)
     before = samples(BEFORE_S)
     beats_mv = windows(signal_mv, marks[is_dominant], -before, samples(AFTER_S))
@@ -68,7 +70,7 @@ def median_complex(signal_mv: Signal, marks: Marks) -> MedianComplex:
 
 
 def _dominant_shape(signal_mv: Signal, marks: Marks) -> tuple[Marks, NDArray[np.bool_]]:
-    """The beats that match the one which the most others match, each moved to its best lag."""
+    """Return the marks aligned to the commonest shape, and a mask of the beats that have it."""
     reach, lags = samples(SHAPE_REACH_S), np.arange(-samples(MOST_LAG_S), samples(MOST_LAG_S) + 1)
     shapes = np.stack([windows(signal_mv, marks + lag, -reach, reach + 1) for lag in lags])
     shapes -= shapes.mean(axis=3, keepdims=True)

@@ -28,7 +28,7 @@ _QRS_GUARD_S = 0.01
 
 
 def power_spectrum(smooth_mv: Signal) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Frequencies, and each lead's density, of signals whose QRS complexes are removed."""
+    """Return the frequencies and each lead's density, of signals with the QRS removed."""
     decimated_mv = smooth_mv[
         :, samples(MARGIN_S) : -samples(MARGIN_S) : RATE_HZ // SPECTRUM_RATE_HZ
     ]
@@ -38,7 +38,7 @@ def power_spectrum(smooth_mv: Signal) -> tuple[NDArray[np.float64], NDArray[np.f
 
 
 def has_flutter_peak(smooth_mv: Signal) -> bool:
-    """Whether, in any lead, one peak at a flutter rate and its harmonics hold most of the power."""
+    """Return whether a peak at a flutter rate, with its harmonics, dominates any lead."""
     frequencies_hz, densities = power_spectrum(smooth_mv)
     candidates = np.flatnonzero((frequencies_hz >= SLOWEST_HZ) & (frequencies_hz <= FASTEST_HZ))
     for density in densities:
@@ -55,7 +55,7 @@ def has_flutter_peak(smooth_mv: Signal) -> bool:
 
 
 def has_repeating_waves(smooth_mv: Signal, median: MedianComplex) -> bool:
-    """Whether a lead's slope repeats after one flutter cycle, outside the QRS or the whole QRST."""
+    """Return whether a lead's slope repeats after a flutter cycle, outside QRS or QRST."""
     slopes, guard = np.gradient(smooth_mv, axis=1), samples(_QRS_GUARD_S)
     for dominant_end in (median.qrs_offset, median.t_offset):
         is_visible = np.zeros(smooth_mv.shape[1], dtype=np.bool_)

@@ -45,7 +45,7 @@ class PWaves:
 def choose_leads(
     residual_mv: Signal, leads: Sequence[str], median: MedianComplex, *, by_score: bool
 ) -> list[int]:
-    """The rows of one limb lead and one chest lead."""
+    """Return the rows of one limb lead and one chest lead."""
     onsets = median.marks[median.is_dominant] + median.qrs_onset
     before_mv = detrend(windows(residual_mv, onsets, -samples(P_SEARCH_S), 0))
     usual_mv = np.median(before_mv, axis=1)
@@ -69,12 +69,13 @@ def choose_leads(
 
 
 def detection_function(residual_mv: Signal) -> NDArray[np.float64]:
-    """The paper's f[n]: both leads' absolute first and second derivatives, summed."""
+    """Return the paper's f[n]: both leads' absolute first and second derivatives, summed."""
     first = np.gradient(residual_mv, axis=1)
     return (np.abs(first) + np.abs(np.gradient(first, axis=1))).sum(axis=0)
 
 
 def find_p_waves(residual_mv: Signal, median: MedianComplex) -> PWaves:
+    """Return the bounds of the detection function's peaks outside the QRS complexes."""
     function = detection_function(residual_mv)
     for mark in median.marks:
         function[mark + median.qrs_onset : mark + median.qrs_offset] = 0

@@ -21,7 +21,7 @@ OTHER_SHAPE_MARGIN_S = 0.04  # a beat of another shape may be wider than the med
 
 
 def without_qrs(signal_mv: Signal, median: MedianComplex) -> Signal:
-    """Each QRS, and the ST-T of beats not of the dominant shape, as a line; then low-passed."""
+    """Return the signal low-passed, with each QRS and non-dominant ST-T replaced by a line."""
     margins = ~median.is_dominant * samples(OTHER_SHAPE_MARGIN_S)
     ends = np.where(median.is_dominant, median.qrs_offset, median.t_offset)
     starts, stops = median.marks + median.qrs_onset - margins, median.marks + ends + margins
@@ -29,7 +29,7 @@ def without_qrs(signal_mv: Signal, median: MedianComplex) -> Signal:
 
 
 def subtract_st_t(smooth_mv: Signal, median: MedianComplex, *, align_t_waves: bool) -> Signal:
-    """Take the median complex's ST-T from each dominant beat of `without_qrs`'s result."""
+    """Subtract the median complex's ST-T from each dominant beat of `without_qrs`'s result."""
     onset, offset = (
         np.array([samples(BEFORE_S) + at]) for at in (median.qrs_onset, median.qrs_offset)
     )
@@ -48,7 +48,7 @@ def subtract_st_t(smooth_mv: Signal, median: MedianComplex, *, align_t_waves: bo
 
 
 def _with_t_shifted(wave_mv: Signal, median: MedianComplex, shift: int) -> Signal:
-    """The ST segment stretches or shrinks, so that the QRS stays where it is."""
+    """Return the wave with its T moved, by stretching the ST segment and not the QRS."""
     knots = np.array([median.qrs_onset, median.qrs_offset, median.t_peak, median.t_offset])
     knots -= median.qrs_onset
     moved = knots + np.array([0, 0, shift, shift])
@@ -57,7 +57,7 @@ def _with_t_shifted(wave_mv: Signal, median: MedianComplex, shift: int) -> Signa
 
 
 def _misfit(beat_mv: Signal, wave_mv: Signal, median: MedianComplex) -> float:
-    """How far the residual's slope about the T peak is from the line from QRS onset to T offset."""
+    """Return how far the residual's slope near the T peak is from the QRS-to-T baseline's."""
     peak, reach = median.t_peak - median.qrs_onset, samples(T_ALIGNMENT_REACH_S)
     length = median.t_offset - median.qrs_onset
     residual_mv = beat_mv[:, : peak + reach + 1].copy()

@@ -35,7 +35,7 @@ REGULAR_SHARE = 0.6
 def rhythm_from_p_waves(
     residual_mv: Signal, p_marks: Marks, median: MedianComplex, lead_ii_mv: Signal
 ) -> Rhythm:
-    """Any class but flutter. `lead_ii_mv` is that lead's residual, which gives the P axis."""
+    """Return any rhythm but flutter. `lead_ii_mv`, that lead's residual, gives the P axis."""
     if _has_blocked_train(residual_mv, p_marks, median):
         return Rhythm.AV_BLOCK
     conducted = _conducted_p_places(residual_mv, p_marks, median)
@@ -47,7 +47,7 @@ def rhythm_from_p_waves(
 
 
 def _conducted_p_places(residual_mv: Signal, p_marks: Marks, median: MedianComplex) -> Marks | None:
-    """Where each dominant beat's P wave belongs, if they keep one distance from the QRS."""
+    """Return each dominant beat's P position, or None unless the PR interval is steady."""
     onsets = median.marks[median.is_dominant] + median.qrs_onset
     leads = np.arange(samples(SHORTEST_LEAD_S - LEAD_TOLERANCE_S), samples(LONGEST_LEAD_S))
     misses = np.abs(onsets[:, None] - p_marks - leads[:, None, None])
@@ -83,7 +83,7 @@ def _has_blocked_train(residual_mv: Signal, p_marks: Marks, median: MedianComple
 def _follow_train(
     p_marks: Marks, first: int, period: float, longest: float, median: MedianComplex
 ) -> Marks | None:
-    """The P waves that keep this beat to the ECG's end, if nearly all that could be seen do."""
+    """Return the P waves that keep this period to the ECG's end; None if too many are missed."""
     found, missed, cycles, place = [first], 0, 0, float(first)
     while place + period < median.marks[-1]:
         cycles += 1
@@ -123,7 +123,7 @@ def _p_windows(residual_mv: Signal, places: Marks) -> NDArray[np.float64]:
 
 
 def _likeness(waves_mv: NDArray[np.float64]) -> float:
-    """The median correlation of each wave with the sum of the others."""
+    """Return the median correlation of each wave with the sum of the others."""
     each = waves_mv.transpose(1, 0, 2).reshape(waves_mv.shape[1], -1)
     others = each.sum(axis=0) - each
     sizes = np.linalg.norm(each, axis=1) * np.linalg.norm(others, axis=1)

@@ -16,13 +16,14 @@ from overread.core.scan import Progress, Scan, Subject
 from overread.core.spans import Span, SpanKind, merged_ranges
 
 ASSESSED = frozenset({Subject.RATES, Subject.PAUSES, Subject.S_BEATS, Subject.V_BEATS})
-MOST_TEMPLATES = 60  # clusters come and go all day; only the largest are worth a person's look
+MOST_TEMPLATES = 60  # clusters come and go all day; only the largest are worth reviewing
 _CHUNK_S = 300
 _MARGIN_S = 2
 _LIMITATION = "The mark-moody method has no test of signal quality, so it can take noise for beats."
 
 
 def scan(recording: Recording, beat_samples: NDArray[np.int64] | None, progress: Progress) -> Scan:
+    """Scan the first lead by feeding it to the streaming monitor."""
     recording = recording.with_leads(recording.leads[:1])
     monitor = Monitor(recording.sampling_rate_hz, beat_samples)
     found, gaps = [], []
@@ -53,7 +54,7 @@ def scan(recording: Recording, beat_samples: NDArray[np.int64] | None, progress:
 
 
 def _chunks(recording: Recording) -> Iterator[tuple[int, NDArray[np.float32], list[list[int]]]]:
-    """Each chunk's start, its samples, and where in the recording it is missing or stuck."""
+    """Yield each chunk's start, its samples, and where in the recording it is missing or stuck."""
     rate_hz = recording.sampling_rate_hz
     length, margin = round(_CHUNK_S * rate_hz), round(_MARGIN_S * rate_hz)
     for start in range(0, recording.sample_count, length):

@@ -32,6 +32,8 @@ class Identity(Enum):
 
 
 class Cluster:
+    """The recent events of one QRS shape, with their mean and deviation."""
+
     def __init__(self, number: int, members: list[Vector]) -> None:
         self.number = number
         self.identity = Identity.UNKNOWN
@@ -49,6 +51,7 @@ class Cluster:
         return Features(*self.mean).width_estimate_s
 
     def distance(self, vector: Vector) -> float:
+        """Return an event's distance from the mean, in this cluster's deviations."""
         return math.hypot(*((vector - self.mean) / self._deviation).tolist())
 
     def add(self, vector: Vector) -> None:
@@ -103,9 +106,9 @@ class MorphologyClassifier:
         nearest.add(vector)
         if nearest.distance(nearest.prototype) <= MOST_DISTANCE:
             return nearest
-        scion = self._create(list(nearest.members))
+        split_off = self._create(list(nearest.members))
         nearest.restart([nearest.prototype])
-        return scion
+        return split_off
 
     def _create(self, members: list[Vector]) -> Cluster:
         self.clusters[MOST_CLUSTERS - 1 :] = [Cluster(next(self._numbers), members)]

@@ -16,6 +16,8 @@ TRIGGER_REACH_S = 0.08  # how far from a complex's mark its trigger can lie
 
 
 class Detector:
+    """A QRS detector whose threshold follows the recent beats."""
+
     def __init__(self) -> None:
         self._recent_uv: deque[float] = deque(maxlen=RECENT_BEATS)
         self.armed_from = 0
@@ -26,10 +28,11 @@ class Detector:
         return max(THRESHOLD_SHARE * usual_uv, LOWEST_THRESHOLD_UV)
 
     def adapt(self, beat: Event) -> None:
+        """Let a beat's size count towards the threshold."""
         self._recent_uv.append(beat.variation_uv)
 
     def next_event(self, tape: Tape, *, is_final: bool) -> Event | None:
-        """None until the tape holds enough for more of it to make no difference."""
+        """Return the next event, or None until more signal could not change the answer."""
         quiet, look_ahead = tape.samples(QUIET_S), tape.samples(LOOK_AHEAD_S) + 2
         while self.armed_from < tape.stop:
             is_whole = is_final or self.armed_from + quiet + look_ahead <= tape.stop
@@ -53,7 +56,7 @@ class Detector:
         return None
 
     def search_back(self, tape: Tape, start: int, stop: int) -> Event | None:
-        """The strongest event in a pause, if it passes the lower threshold."""
+        """Return the strongest event in a pause, if it passes the lower threshold."""
         if start >= stop:
             return None
         variation_uv = tape.variation_uv(start, stop)

@@ -38,7 +38,7 @@ class Event:
 
 
 def delimit(tape: Tape, trigger: int, earliest: int) -> Event:
-    """The event that triggered the detector. It cannot begin before `earliest`."""
+    """Return the bounds and features of the event at a trigger, starting from `earliest`."""
     start = min(max(trigger - tape.samples(SEARCH_BEFORE_S), earliest), trigger)
     stop = min(trigger + tape.samples(SEARCH_AFTER_S) + 1, tape.stop)
     signal_uv, roughness_uv = tape.signal_uv(start, stop), tape.roughness_uv(start, stop)

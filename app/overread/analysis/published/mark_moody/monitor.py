@@ -12,7 +12,11 @@ from overread.analysis.published.mark_moody.clusters import Identity, Morphology
 from overread.analysis.published.mark_moody.detector import TRIGGER_REACH_S, Detector, event_near
 from overread.analysis.published.mark_moody.events import LOOK_AHEAD_S, Event
 from overread.analysis.published.mark_moody.tape import Tape
-from overread.analysis.published.mark_moody.timing import NORMAL_INTERVALS, Timing, TimingClassifier
+from overread.analysis.published.mark_moody.timing import (
+    NORMAL_INTERVALS,
+    BeatTiming,
+    TimingClassifier,
+)
 from overread.core.beats import Label
 
 APC_INTERVAL_RATIO = 0.9  # "Event Identification": the interval before, over the one after
@@ -31,7 +35,7 @@ class LabelledBeat(NamedTuple):
 
 
 class Monitor:
-    """Holds ten seconds of signal beside the chunk at hand, whatever the length of the stream.
+    """The streaming analyser. It holds ten seconds of signal besides the current chunk.
 
     `beat_samples` replaces the detector, its search-back and the filter for suspicious events.
     """
@@ -46,14 +50,14 @@ class Monitor:
         self._begin(0)
 
     def feed(self, chunk_mv: NDArray[np.floating]) -> list[LabelledBeat]:
-        """The beats that this chunk settles. A beat waits for the event after it."""
+        """Return the beats that this chunk settles. A beat waits for the event after it."""
         if not len(chunk_mv):
             return []
         self._tape.append(chunk_mv, self._tape.stop - self._tape.samples(_REMEMBERED_S))
         return [beat for event in self._events(is_final=False) for beat in self._take(event)]
 
     def finish(self, resume_sample: int = 0) -> list[LabelledBeat]:
-        """The last beats before the signal ends, or before a gap that lasts to `resume_sample`."""
+        """Return the last beats before the signal ends, or before a gap up to `resume_sample`."""
         beats = [beat for event in self._events(is_final=True) for beat in self._take(event)]
         beats += self._advance(None)
         self._begin(resume_sample)
@@ -61,7 +65,7 @@ class Monitor:
 
     @property
     def pending_sample(self) -> int | None:
-        """The event that waits for its successor, which in asystole never comes."""
+        """Return the position of the event that awaits its successor, as in asystole."""
         return self._pending.sample if self._pending else None
 
     def _begin(self, start_sample: int) -> None:
@@ -113,14 +117,16 @@ class Monitor:
         if self._given is None and self._timing.rejects(event, rr_s, following, next_rr_s):
             return
         timing = self._timing.classify(rr_s, self._last_rr_s)
-        cluster = self._morphology.classify(event.features, is_premature=timing == Timing.PREMATURE)
+        cluster = self._morphology.classify(
+            event.features, is_premature=timing == BeatTiming.PREMATURE
+        )
         label = identify_event(cluster.identity, timing, rr_s, next_rr_s)
         self._learn(event, label, rr_s)
         self._last, self._last_rr_s = LabelledBeat(event.sample, label, cluster.number), rr_s
         yield self._last
 
     def _learn(self, event: Event, label: Label, rr_s: float) -> None:
-        """With no normal intervals to go by, the predominant rhythm is that of all events."""
+        """Update the predictors, from all intervals if no recent one has been normal."""
         is_normal = label == Label.NORMAL
         if is_normal and self._last and self._last.label == Label.NORMAL:
             self._since_normal_interval = 0
@@ -136,11 +142,11 @@ class Monitor:
         return (second.sample - first.sample) / self._rate_hz if first and second else math.nan
 
 
-def identify_event(identity: Identity, timing: Timing, rr_s: float, next_rr_s: float) -> Label:
-    """The paper's "Event Identification"."""
+def identify_event(identity: Identity, timing: BeatTiming, rr_s: float, next_rr_s: float) -> Label:
+    """Return an event's label by the paper's "Event Identification"."""
     if identity == Identity.VENTRICULAR:
-        return Label.VENTRICULAR_ESCAPE if timing == Timing.LATE else Label.VENTRICULAR
+        return Label.VENTRICULAR_ESCAPE if timing == BeatTiming.LATE else Label.VENTRICULAR
     if identity == Identity.UNKNOWN:
         return Label.UNKNOWN
-    is_atrial = timing == Timing.PREMATURE and rr_s < APC_INTERVAL_RATIO * next_rr_s
+    is_atrial = timing == BeatTiming.PREMATURE and rr_s < APC_INTERVAL_RATIO * next_rr_s
     return Label.SUPRAVENTRICULAR if is_atrial else Label.NORMAL

@@ -10,7 +10,7 @@ _LARGEST_MV = 1000.0
 
 
 class Tape:
-    """Samples are whole microvolts, so that no sum depends on where the chunks were cut."""
+    """A buffer of whole microvolts, so that no sum depends on where the chunks were cut."""
 
     def __init__(self, rate_hz: float, start_sample: int) -> None:
         self.rate_hz = rate_hz
@@ -41,11 +41,11 @@ class Tape:
         return self._signal_uv[start - self._origin : stop - self._origin]
 
     def variation_uv(self, start: int, stop: int) -> NDArray[np.int64]:
-        """The range of the detector's window that ends at each sample."""
+        """Return the range of the detector's window that ends at each sample."""
         return self._variation_uv[start - self._origin : stop - self._origin]
 
     def roughness_uv(self, start: int, stop: int) -> NDArray[np.int64]:
-        """The range of the delimiter's shorter window that ends at each sample."""
+        """Return the range of the delimiter's shorter window that ends at each sample."""
         return self._roughness_uv[start - self._origin : stop - self._origin]
 
 

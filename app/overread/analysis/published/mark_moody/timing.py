@@ -21,7 +21,7 @@ VERY_PREMATURE_SHARE = 0.45  # of the prediction
 VERY_PREMATURE_S = 0.35  # and under this, or a tachycardia would lose every other beat
 
 
-class Timing(Enum):
+class BeatTiming(Enum):
     ON_TIME = auto()
     PREMATURE = auto()
     AFTER_COMPENSATORY_PAUSE = auto()
@@ -29,7 +29,7 @@ class Timing(Enum):
 
 
 class TimingClassifier:
-    """Intervals are in seconds, and NaN where there is none to measure."""
+    """A predictor of the next RR interval, in seconds; NaN is an unmeasured one."""
 
     def __init__(self) -> None:
         self._normal_rr_s: deque[float] = deque(maxlen=NORMAL_INTERVALS)
@@ -48,34 +48,38 @@ class TimingClassifier:
 
     @property
     def is_regular(self) -> bool:
-        """Whether the normal intervals are steady enough to predict the next."""
+        """Return whether the normal intervals are steady enough to predict the next."""
         return self._tolerance_s < MOST_TOLERANCE * self.predicted_s
 
     def learn_width(self, normal: Event) -> None:
         self._normal_widths_s.append(normal.features.width_s)
 
-    def classify(self, rr_s: float, previous_rr_s: float = math.nan) -> Timing:
+    def classify(self, rr_s: float, previous_rr_s: float = math.nan) -> BeatTiming:
         if self._is_premature(rr_s):
-            return Timing.PREMATURE
+            return BeatTiming.PREMATURE
         if self._is_premature(previous_rr_s):
             excess_s = previous_rr_s + rr_s - 2 * self.predicted_s
             if excess_s <= 2 * self._tolerance_s:
                 is_compensatory = self._is_compensated(previous_rr_s, rr_s)
-                return Timing.AFTER_COMPENSATORY_PAUSE if is_compensatory else Timing.ON_TIME
-        return Timing.LATE if rr_s > self.predicted_s + self._tolerance_s else Timing.ON_TIME
+                return (
+                    BeatTiming.AFTER_COMPENSATORY_PAUSE if is_compensatory else BeatTiming.ON_TIME
+                )
+        return (
+            BeatTiming.LATE if rr_s > self.predicted_s + self._tolerance_s else BeatTiming.ON_TIME
+        )
 
     def is_unexpected_pause(self, rr_s: float, previous_rr_s: float) -> bool:
         ratio = PAUSE_AFTER_PREMATURE_RATIO if self._is_premature(previous_rr_s) else PAUSE_RATIO
         return rr_s > ratio * self.predicted_s
 
     def rejects(self, event: Event, rr_s: float, following: Event | None, next_rr_s: float) -> bool:
-        """Whether an event is probably no QRS complex."""
+        """Return whether an event is probably no QRS complex."""
         is_very_premature = rr_s < min(VERY_PREMATURE_SHARE * self.predicted_s, VERY_PREMATURE_S)
         may_be_t_wave = is_very_premature and not self._is_compensated(rr_s, next_rr_s)
         if not (may_be_t_wave or self._looks_suspicious(event)):
             return False
         if self._is_premature(rr_s):
-            return self.classify(next_rr_s, rr_s) != Timing.AFTER_COMPENSATORY_PAUSE
+            return self.classify(next_rr_s, rr_s) != BeatTiming.AFTER_COMPENSATORY_PAUSE
         if following is None or self._looks_suspicious(following):
             return False
         return abs(rr_s + next_rr_s - self.predicted_s) <= self._tolerance_s
