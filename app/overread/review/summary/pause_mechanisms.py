@@ -14,6 +14,7 @@ from overread.review.summary.wording import uncapitalised
 
 UNDETERMINED = "mechanism not determined"
 
+_OVERDRIVING: tuple[EpisodeKind, ...] = (EpisodeKind.VT, EpisodeKind.VF)
 # The later overrules the earlier, and a mark on the closing beat overrules them all.
 _CAUSES = {
     EpisodeKind.BLOCKED_PAC: "after a {}",
@@ -32,7 +33,7 @@ def pause_mechanisms(pauses: EpisodeTable, state: StudyState) -> list[str]:
     words = np.full(len(pauses), UNDETERMINED, dtype=object)
     tables = {k: t for k, t in state.findings.tables.items() if not is_rejected(k, state)}
     before = pauses["start"] - round(CONVERSION_SLACK_S * state.scan.sampling_rate_hz)
-    for kind in (k for k in (EpisodeKind.VT, EpisodeKind.VF) if k in tables):
+    for kind in (k for k in _OVERDRIVING if k in tables):
         words[_holding(tables[kind], before) >= 0] = f"after {kind.spec.label}"
     for kind in (k for k in BEFORE_CONVERSION if k in tables):
         follows, label = _holding(tables[kind], before) >= 0, uncapitalised(kind.spec.label)
