@@ -230,6 +230,25 @@ def test_impossible_markers_are_refused(markers, words):
         holter().edit("move_stretch_markers", sample=0, markers=markers)
 
 
+def test_each_edit_gives_what_one_pass_from_scratch_does():
+    desk = holter(
+        pr=during(4, 20, 240, 160), qrs=during(16, 28, 140, 90), st=during(30, 36, 0.3, 0)
+    )
+    for kind, fields in [
+        ("delete", {"beats": {"samples": [2100]}}),
+        ("add_span", {"span_kind": "noise", "start_sample": 100, "stop_sample": 3000}),
+        ("add_span", {"span_kind": "junctional", **rows(4, 8)}),
+        ("add_span", {"span_kind": "flutter", **rows(30, 32)}),
+        ("remove_span", {"span_kind": "bundle_branch_block", **rows(16, 18)}),
+        ("add_span", {"span_kind": "st_depression", **rows(0, 3)}),
+        ("relabel", {"beats": rows(26, 28), "label": "V"}),
+        ("delete", {"beats": rows(34, 36)}),
+    ]:
+        desk.edit(kind, **fields)
+        assert desk.state.findings.episodes() == desk.build().findings.episodes()
+        assert trend_summaries(desk.state) == trend_summaries(desk.build())
+
+
 def test_two_people_cannot_move_the_same_markers_unseen():
     desk = holter()
     desk.edit("move_stretch_markers", author="other", sample=0, markers={"t_offset_ms": 380})

@@ -90,8 +90,8 @@ def _subtypes(runs: Rows, is_wide: Mask, intervals: Intervals) -> list[str]:
 def _sides(stretches: Stretches, rows: Rows) -> tuple[Mask, Mask]:
     """Return which of these wide complexes have the pattern of right block, and which of left.
 
-    Right block ends upright in V1. Left block is negative there from its middle to its end, and
-    has no late S wave in a lateral lead, if there is one. Without V1 no side is given.
+    Right block ends upright in V1, and negative in a lateral lead if there is one. Left block is
+    negative in V1 from its middle on, and ends upright laterally. Without V1 no side is given.
     """
     names = [lead.upper() for lead in stretches.leads]
     if "V1" not in names:
@@ -101,11 +101,15 @@ def _sides(stretches: Stretches, rows: Rows) -> tuple[Mask, Mask]:
     )
     v1 = names.index("V1")
     is_left = (middle_uv[v1] < -CLEAR_WAVE_UV) & (terminal_uv[v1] < -CLEAR_WAVE_UV)
+    is_right = terminal_uv[v1] > CLEAR_WAVE_UV
     if lateral := [names.index(name) for name in LATERAL_LEADS if name in names]:
         is_left &= np.fmax.reduce(terminal_uv[lateral]) > 0
+        is_right &= np.fmin.reduce(terminal_uv[lateral]) < 0
     else:
         is_left &= stretches.qrs_ms[rows] >= LEFT_BY_V1_ALONE_MS
-    return terminal_uv[v1] > CLEAR_WAVE_UV, is_left
+        # A Holter's V1 can end in a small R wave in left block too.
+        is_right &= terminal_uv[v1] > np.abs(middle_uv[v1])
+    return is_right, is_left
 
 
 def _levels_uv(stretches: Stretches, rows: Rows, shares: tuple[float, ...]) -> Floats:

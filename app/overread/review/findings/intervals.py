@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from overread.core.beats import MATCH_WINDOW_S, Attribute, Beats, Label, has_label
 from overread.core.spans import inside
 from overread.core.stretches import FRIDERICIA_POWER, Floats, Stretches, settled_rr_s
-from overread.review.findings.span_masks import SpanMasks, covered_between
+from overread.review.findings.span_masks import SpanMasks, covered_between, sorted_inside
 from overread.review.labels import Labels
 
 Mask = NDArray[np.bool_]
@@ -69,12 +69,19 @@ class Intervals:
             attributes=attributes,
         )
 
+    def counts_the_same_as(self, other: Self) -> bool:
+        """Return whether the two differ at most in their RR intervals."""
+        return self.stretches is other.stretches and all(
+            np.array_equal(getattr(self, name), getattr(other, name))
+            for name in ("labels", "attributes", "_is_readable", "_is_sinus")
+        )
+
     def is_in(self, ranges: NDArray[np.int64]) -> Mask:
         """Return the stretches that these ranges cover: a short ECG, if they cover most of it."""
         starts, stops = self.stretches.starts, self.stretches.stops
         if self.stretches.is_short_ecg:
             return 2 * covered_between(starts, stops, ranges) > stops - starts
-        return inside(self.stretches.samples, ranges)
+        return sorted_inside(self.stretches.samples, ranges)
 
     @cached_property
     def _is_readable(self) -> Mask:
@@ -104,9 +111,12 @@ class Intervals:
         return settled_rr_s(self.beat_samples, self.beat_rows, self.masks.beatless, self.rate_hz)
 
     @cached_property
+    def _is_sinus(self) -> Mask:
+        return has_label(self.labels, Label.NORMAL) & ~self.is_in(self.masks.not_sinus)
+
+    @cached_property
     def pr_ms(self) -> Floats:
-        is_sinus = (self.labels == Label.NORMAL.value) & ~self.is_in(self.masks.not_sinus)
-        return kept(self.stretches.pr_ms, self._is_readable & is_sinus)
+        return kept(self.stretches.pr_ms, self._is_readable & self._is_sinus)
 
     @cached_property
     def qrs_ms(self) -> Floats:

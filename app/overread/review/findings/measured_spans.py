@@ -27,7 +27,10 @@ class Measured:
     spans: tuple[Span, ...]  # those that people drew are among the labels, and not here
     tables: Mapping[EpisodeKind, EpisodeTable]  # of both, their beats not yet counted
     left_block: Ranges  # drawn or measured
+    # What else they were derived from.
+    drawn: list[Span]
     overruled: tuple[Span, ...]
+    flutter: Ranges
 
     @classmethod
     def of(
@@ -39,15 +42,22 @@ class Measured:
             return None
         if previous and previous.intervals is intervals and previous.overruled == labels.overruled:
             return previous
+        drawn = [span for span in labels.spans if span.kind in MEASURED_SPANS]
+        flutter = ranges_of(masks.tables[EpisodeKind.FLUTTER])  # its waves pass through the ST
+        if (
+            previous
+            and (previous.drawn, previous.overruled) == (drawn, labels.overruled)
+            and intervals.counts_the_same_as(previous.intervals)
+            and np.array_equal(previous.flutter, flutter)
+        ):
+            return replace(previous, intervals=intervals)
         spans = [*first_degree_spans(intervals, limits), *bundle_branch_spans(intervals, limits)]
         spans = _not_overruled(spans, labels)
-        drawn = [span for span in labels.spans if span.kind in MEASURED_SPANS]
         left_block = merge_ranges(
             (span.start_sample, span.stop_sample)
             for span in (*spans, *drawn)
             if span.kind is SpanKind.BUNDLE_BRANCH_BLOCK and span.detail == LEFT_BLOCK
         )
-        flutter = ranges_of(masks.tables[EpisodeKind.FLUTTER])  # its waves pass through the ST
         st = StDeviations.of(intervals, merge_ranges([*left_block.tolist(), *flutter.tolist()]))
         spans += _not_overruled(st.spans(limits), labels) if st else []
         return cls(
@@ -60,7 +70,9 @@ class Measured:
                 if rules.is_measured
             },
             left_block=left_block,
+            drawn=drawn,
             overruled=labels.overruled,
+            flutter=flutter,
         )
 
 

@@ -102,6 +102,8 @@ def st_draft(longest: Episode, state: StudyState) -> Draft:
         text += " Possibly postural" + f": {postural:,} of them" * (totals.count > 1) + "."
     blocks = state.findings.tables[EpisodeKind.BUNDLE_BRANCH_BLOCK]
     is_wide = bool((blocks["detail"] != RIGHT_BLOCK.encode()).any())
+    if kind is EpisodeKind.ST_DEPRESSION and state.figures.episodes[EpisodeKind.ST_ELEVATION].count:
+        is_wide = False  # the statement before it has said so
     text += " ST is less reliable with a wide QRS." * is_wide
     return Draft(
         kind.value,

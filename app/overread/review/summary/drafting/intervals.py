@@ -14,7 +14,7 @@ from overread.review.summary.drafting.draft import Draft, moment
 from overread.review.summary.interval_trends import holter_measured, trend_summaries
 from overread.review.summary.measurements import Measurements, measure, measured_rhythm
 from overread.review.summary.qtc import HELD_S, held_qtc, qrs_widening_ms
-from overread.review.summary.wording import duration
+from overread.review.summary.wording import duration, listed
 
 CAVEAT_AF_SHARE = 0.1  # of the stretches with a QT
 _AF_CAVEAT = " QTc is less reliable with AF or flutter."
@@ -53,13 +53,10 @@ def _holter_drafts(measured: Measured, state: StudyState) -> Iterator[Draft]:
         text += "." + _AF_CAVEAT * in_af
         yield Draft("long_qtc", text, (start, stop), facts=facts, affirms=("long_qtc",))
 
-    parts = [
-        f"{name} {found[name.lower()].median:.0f} ms"
-        if name.lower() in found
-        else f"{name} not measured"
-        for name in ("PR", "QRS", "QT")
-    ]
-    text = f"Median {', '.join(parts)}"
+    names = {"PR": found.get("pr"), "QRS": found.get("qrs"), "QT": found.get("qt")}
+    text = "Median " + ", ".join(
+        f"{n} {trend.median:.0f} ms" for n, trend in names.items() if trend
+    )
     figures: dict[str, object] = {name: found[name].median for name in _STATED if name in found}
     if (qtc := found.get("qtc")) and (other := found.get("qtc_other")):
         first, second = ("Bazett", "Fridericia") if state.is_child else ("Fridericia", "Bazett")
@@ -77,6 +74,8 @@ def _holter_drafts(measured: Measured, state: StudyState) -> Iterator[Draft]:
             "beyond": judged.beyond_limit_s and (limit_ms, judged.beyond_limit_s),
             "in_af": in_af,
         }
+    if missing := [name for name, trend in names.items() if trend is None]:
+        text += f"; {listed(missing)} not measured"
     yield Draft("intervals", f"{text}.{_AF_CAVEAT * bool(figures.get('in_af'))}", facts=figures)
 
 
