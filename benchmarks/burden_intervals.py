@@ -104,10 +104,11 @@ def fit(cache):
         return -sum(logsumexp(posterior(one, ErrorModel(*values), 1)[0]) for one in side)
 
     start = astuple(ErrorModel(0.6, 0, 0.3, 0, 1, 2, 0))
-    bounds = (0, 2), (-5, 5), (-1, 2), (-2, 2), (0.3, 4), (0.5, 4), (-0.5, 0.5)
+    # Unbounded, a few wholly wrong templates would double every interval's width.
+    bounds = (0, 2), (-5, 5), (-1, 2), (-2, 2), (0.3, 2.5), (0.5, 2.5), (-0.5, 0)
     for topic in TOPICS:
         for side in zip(*(tallies(state, topic) for state in states), strict=True):
-            best = minimize(cost, start, (side,), bounds=bounds, tol=1e-6).x
+            best = minimize(cost, start, (side,), bounds=bounds, tol=1e-5).x
             print(topic, ErrorModel(*best.round(2).tolist()))
 
 

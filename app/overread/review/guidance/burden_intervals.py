@@ -41,18 +41,18 @@ class ErrorModel:
     size_slope: float  # on the log of the template's share of the beats
     recording_sd: float
     template_sd: float
-    sd_power: float  # of that share: a large template is seldom wrong as a whole
+    sd_power: float  # of that share, by which both are scaled
 
 
 # By class, for beats that were given it and for the rest: `scripts/bench burden_intervals --fit`.
 ERROR_MODELS = {
     Label.VENTRICULAR: (
-        ErrorModel(0.33, -3.17, 0.48, -1.0, 4.0, 4.0, 0.21),
-        ErrorModel(0.79, -1.24, 0.17, -0.59, 3.24, 1.58, -0.01),
+        ErrorModel(0.33, -1.79, 0.46, -0.45, 2.5, 2.5, 0.0),
+        ErrorModel(0.65, -1.59, 0.19, -0.65, 2.5, 1.55, 0.0),
     ),
     Label.SUPRAVENTRICULAR: (
-        ErrorModel(0.65, 0.24, -0.08, -0.28, 2.43, 2.0, 0.05),
-        ErrorModel(0.9, -2.08, 0.15, 0.59, 2.52, 2.76, -0.13),
+        ErrorModel(0.65, 0.81, 0.04, -0.18, 2.39, 2.25, 0.0),
+        ErrorModel(0.9, -1.81, 0.14, 0.5, 2.47, 2.5, -0.13),
     ),
 }
 _CLASSES: dict[Topic, tuple[Label, int]] = {  # with its column of `Scan.class_chances`
