@@ -1,4 +1,4 @@
-"""Where AF starts and stops: in Holters, in strips cut across its edges, and at a conversion pause.
+"""AF by duration, and its edges: in Holters, in strips cut across them, and at a conversion pause.
 
 The edges are the references', in the few patients who have them. Each patient meets the beat
 network that left them out. The pauses are spliced in, from the patient's own baseline.
@@ -9,9 +9,13 @@ from collections import Counter
 
 import numpy as np
 
+from benchmarks.cross_validation import LEADS, compared
+from benchmarks.detecting import percent
+from benchmarks.tables import print_table
 from overread.analysis import pipeline
 from overread.core.recording import Recording
 from overread.core.spans import SpanKind, merged_ranges
+from overread.evaluation.agreement import Agreement
 from overread.review.findings.derivation import derive
 from overread.review.labels import Labels
 from training.bundles import unseen_bundle
@@ -19,6 +23,7 @@ from training.manifest import Source, sources
 from training.waves.cuts import STRIP_S, Holter
 
 ATRIAL = {SpanKind.AF, SpanKind.FLUTTER}
+DATABASES = ("mitdb", "afpdb", "cpsc2021", "vfdb")
 SHORTEST_S = 5
 AF_IN_STRIP_S = (12, 18, 24)
 PAUSE_S = 3.5
@@ -83,10 +88,23 @@ def conversions(holter, af, beats):
         yield np.hstack([before_mv, pause_mv, after_mv[:, :side]])
 
 
-def main():
+def by_duration(database):
+    result, patients = {}, {}
+    for leads, one_lead in LEADS.items():
+        total = Agreement()
+        for source, _, comparison in compared(database, one_lead):
+            total += (seconds := comparison.score.figures["af_seconds"])
+            patients[source.patient] = patients.get(source.patient, False) or seconds.reference > 0
+        result[leads] = percent(total, 1)
+    counts = {"patients": len(patients), "with_af": sum(patients.values())}
+    return counts | {"minutes": round(total.reference / 60)} | result
+
+
+def at_edges():
     errors, in_strips, pauses = {"onset": [], "end": [], "missed": []}, Counter(), Counter()
-    patients = set()
+    patients, stretches = set(), 0
     for holter, af in holters():
+        stretches += len(af)
         patients.add(holter.source.patient)
         result = scan(holter.signal_mv, holter)
         for edge, beats in edge_errors(holter, af, result):
@@ -112,8 +130,31 @@ def main():
         for edge in ("onset", "end")
         for beats in [errors[edge]]
     }
-    figures = {"missed": len(errors["missed"]), **edges, "strips": in_strips, "pauses": pauses}
-    print(json.dumps({"patients": len(patients), **figures}))
+    missed = len(errors["missed"])
+    counts = {"patients": len(patients), "found": stretches - missed, "missed": missed}
+    return counts | edges | {"strips": in_strips, "pauses": pauses}
+
+
+def main():
+    durations, edges = {database: by_duration(database) for database in DATABASES}, at_edges()
+    print_table(
+        ("By duration", "Patients", "With AF", "Minutes of AF", "Two leads", "First lead"),
+        ((f"`{database}`", *row.values()) for database, row in durations.items()),
+    )
+    strips, pauses = edges["strips"], edges["pauses"]
+    rows = [
+        (f"{edge.title()}s within two beats (median error {of['median_beats']:g})", *counts)
+        for edge in ("onset", "end")
+        for of in [edges[edge]]
+        for counts in [(of["within_two"], of["count"])]
+    ]
+    rows += [
+        ("Stretches of 5 s or more, found", edges["found"], edges["found"] + edges["missed"]),
+        ("Strips across an edge, AF found", strips.total() - strips["missed"], strips.total()),
+        ("Spliced conversion pauses, so named", pauses["conversion"], pauses.total()),
+    ]
+    print_table((f"Edges, in {edges['patients']} patients", "Count", "Of"), rows)
+    print(json.dumps({"by_duration": durations, "edges": edges}))
 
 
 if __name__ == "__main__":

@@ -1,24 +1,26 @@
 """AV block, junctional rhythm and blocked premature atrial beats.
 
-`constructed`: 30-second strips rearranged from the real waves of patients whom the wave network
+Constructed: 30-second strips rearranged from the real waves of patients whom the wave network
 never saw, with real noise. A regression test, and no claim of accuracy.
-A database's name: the episodes reported in its real records, and the blocked P waves marked there.
+Real records: the episodes reported in them, and the blocked P waves marked there.
 """
 
-import argparse
 import json
-from collections import Counter, defaultdict
+from collections import Counter
+from itertools import product
 
 import numpy as np
 from scipy.signal import resample
 
-from overread import formats
-from overread.analysis import scan
+from benchmarks.cross_validation import scan_unseen
+from benchmarks.tables import print_table
+from overread.analysis import pipeline
 from overread.core.recording import Recording
 from overread.core.scan import Rhythm
 from overread.core.spans import SpanKind, inside, merged_ranges
 from overread.formats.annotations import read_annotations
 from training import halvaei
+from training.bundles import unseen_bundle
 from training.manifest import sources
 from training.waves import constructed
 from training.waves.marks import read_marked, split
@@ -28,6 +30,14 @@ DONORS = 24
 NOISE_MV = 0.015
 BLOCKED_P_SYMBOL = "x"
 KINDS = (SpanKind.AV_BLOCK, SpanKind.JUNCTIONAL, SpanKind.BLOCKED_PAC)
+# For each row: its rhythms, and the verdict that is right for each.
+ROWS = {
+    "Wenckebach": {"wenckebach": "wenckebach"},
+    "Mobitz II, 2:1, high-grade, complete": {kind: kind for kind in constructed.BLOCKS[1:]},
+    "Junctional": dict.fromkeys(("junctional", "junctional_onset"), "junctional"),
+    "Blocked PACs": {"blocked_pac": "blocked_pac"},
+    "None of these": dict.fromkeys(("sinus", "bradycardia", "sinus_pause", "pac", "pvc"), "none"),
+}
 
 
 def constructed_strip(donor, rhythm, leads, seed):
@@ -60,42 +70,46 @@ def held_out_donors():
     return [(s, donor) for s in chosen if (donor := constructed.donor_of(read_marked(s)))]
 
 
-def score_constructed():
-    donors = [donor for _, donor in held_out_donors()]
-    result = {"patients": len(donors)}
-    for leads in (("ii", "v1"), ("ii",)):
-        table = result["+".join(leads)] = defaultdict(Counter)
-        for rhythm in constructed.RHYTHMS:
-            for seed, donor in enumerate(donors):
-                table[rhythm][verdict(scan(constructed_strip(donor, rhythm, leads, seed)))] += 1
-            print(*leads, rhythm, dict(table[rhythm].most_common()))
-    return result
+def score_constructed(verdicts, donors):
+    """Return how many strips there are, and how many get the right verdict in two leads and one."""
+    right = Counter()
+    for leads, rhythm in product((("ii", "v1"), ("ii",)), verdicts):
+        for seed, (source, donor) in enumerate(donors):
+            strip = constructed_strip(donor, rhythm, leads, seed)
+            result = pipeline.scan(strip, models=unseen_bundle(source))
+            right[leads] += verdict(result) == verdicts[rhythm]
+    return [len(verdicts) * len(donors), *right.values()]
 
 
 def count_episodes(database):
-    episodes, records, hours = Counter(), Counter(), 0.0
+    counts = Counter(patients=len(sources(database)))
     for source in sources(database):
-        recording = formats.read(source.path.with_suffix(".hea"))
-        spans = [span for span in scan(recording).spans if span.kind in KINDS]
-        found = Counter(span.kind.value for span in spans)
-        marks = read_annotations(source.path.with_suffix(".atr"), recording.sampling_rate_hz)
+        result = scan_unseen(source, one_lead=False)
+        counts.update(span.kind for span in result.spans if span.kind in KINDS)
+        marks = read_annotations(source.path.with_suffix(".atr"), result.sampling_rate_hz)
         blocked = marks.samples[[symbol == BLOCKED_P_SYMBOL for symbol in marks.symbols]]
-        is_found = inside(blocked, merged_ranges(spans, {SpanKind.BLOCKED_PAC}))
-        episodes.update(marked_blocked_p=len(blocked), of_them_found=int(is_found.sum()))
-        if found:
-            print(database, source.name, dict(found))
-        episodes += found
-        records.update(found.keys())
-        hours += recording.duration_s / 3600
-    totals = {"records": len(sources(database)), "hours": round(hours, 1)}
-    return totals | {"episodes": episodes, "records_with": records}
+        is_found = inside(blocked, merged_ranges(result.spans, {SpanKind.BLOCKED_PAC}))
+        counts.update(marked=len(blocked), marked_and_found=int(is_found.sum()))
+    return counts
+
+
+def main():
+    donors = held_out_donors()
+    strips = {name: score_constructed(verdicts, donors) for name, verdicts in ROWS.items()}
+    real = {database: count_episodes(database) for database in ("mitdb", "svdb")}
+    print_table(
+        (f"Constructed strips, {len(donors)} patients", "Strips", "Right in II and V1", "In II"),
+        ((name, *counts) for name, counts in strips.items()),
+    )
+    print_table(
+        ("Real records", "AV block", "Junctional", "Blocked PACs", "Marked ones found / all"),
+        (
+            (f"`{name}`", *(of[kind] for kind in KINDS), (of["marked_and_found"], of["marked"]))
+            for name, of in real.items()
+        ),
+    )
+    print(json.dumps({"patients": len(donors), "constructed": strips, **real}))
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sets", nargs="*", default=["constructed", "nsrdb", "mitdb", "svdb"])
-    results = {
-        name: score_constructed() if name == "constructed" else count_episodes(name)
-        for name in parser.parse_args().sets
-    }
-    print(json.dumps(results))
+    main()

@@ -1,17 +1,19 @@
-"""Accuracy of the whole scan on unseen patients: each record meets only networks that left it out.
+"""Beats and runs of the whole scan: each record meets only networks that left its patient out.
 
-    scripts/bench cross_validation [DATABASE ...] [--one-lead] [--records] [--save DIR]
+    scripts/bench cross_validation [DATABASE ...] [--records] [--save DIR]
 
 `check` names the SVDB records that nothing was trained on; they get the shipped models.
 """
 
 import argparse
 import json
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.detecting import percent
+from benchmarks.tables import print_table
 from overread import formats
 from overread.analysis import pipeline
 from overread.evaluation.agreement import Agreement
@@ -21,18 +23,10 @@ from overread.store.scan_file import save_scan
 from training.bundles import unseen_bundle
 from training.manifest import sources
 
-BEAT_FIGURES = ("qrs", "v", "s", "artis", "v_runs", "s_runs")
-AF_FIGURES = ("af_seconds", "af_episodes")
-FIGURES = {
-    "mitdb": BEAT_FIGURES + AF_FIGURES,
-    "svdb": BEAT_FIGURES,
-    "check": BEAT_FIGURES,
-    "nsrdb": BEAT_FIGURES + AF_FIGURES,
-    "cpsc2021": ("qrs", "s", *AF_FIGURES),
-    "afpdb": AF_FIGURES,
-    "vfdb": AF_FIGURES,
-}
-CONFIDENCE_EDGES = (0, 0.6, 0.8, 0.9, 0.99, 1.01)
+TITLES = {"mitdb": "MIT-BIH", "svdb": "SVDB", "check": "Check set"}
+FIGURES = {"qrs": "QRS", "v": "V beats", "s": "S beats", "v_runs": "V runs", "s_runs": "S runs"}
+LEADS = {"Two": False, "First": True}  # whether the scan has one lead
+CONFIDENCE_BANDS = {"Under 0.6": 0, "To 0.8": 0.6, "To 0.9": 0.8, "To 0.99": 0.9, "Over": 0.99}
 
 
 def scan_unseen(source, one_lead):
@@ -42,83 +36,76 @@ def scan_unseen(source, one_lead):
     return pipeline.scan(recording, models=unseen_bundle(source))
 
 
-def scans(database, options):
+def compared(database, one_lead):
+    """Yield each unpaced record that has a reference, its scan, and their comparison."""
     for source in sources(database):
-        if source.path.with_suffix(".atr").exists():
-            scan = scan_unseen(source, options.one_lead)
-            if options.save:
-                (options.save / database).mkdir(parents=True, exist_ok=True)
-                save_scan(scan, options.save / database / f"{source.name}.npz")
-            yield source, scan
+        if (reference := source.path.with_suffix(".atr")).exists():
+            scan = scan_unseen(source, one_lead)
+            if not (comparison := score_scan(scan, reference)).score.is_paced:
+                yield source, scan, comparison
 
 
-def score_records(database, options):
-    totals = dict.fromkeys(FIGURES[database], Agreement())
-    confidence, right, templates, patients = [], [], [], set()
-    for source, scan in scans(database, options):
-        comparison = score_scan(scan, source.path.with_suffix(".atr"))
-        if comparison.score.is_paced:
-            continue
+def score_records(database, one_lead, options):
+    totals, stated, patients = defaultdict(Agreement), [], set()
+    for source, scan, comparison in compared(database, one_lead):
         figures = dict(comparison.score.figures)
-        for kind in "vs" if "qrs" in figures else "":
+        for kind in "vs":
             figures[f"{kind}_runs"] = figures[f"{kind}_short_runs"] + figures[f"{kind}_long_runs"]
-        totals = {name: total + figures[name] for name, total in totals.items()}
+        for name in (*FIGURES, "artis"):
+            totals[name] += figures[name]
         patients.add(source.patient)
-        templates.append(templates_covering(scan, 0.99))
+        stated += confidence_and_rightness(scan, comparison.pairs)
         if options.records:
-            print(f"  {source.name}", *(describe(name, figures[name]) for name in totals), sep="  ")
-        if "qrs" in totals:
-            stated, was_right = calibration(scan, comparison.pairs)
-            confidence += stated
-            right += was_right
-    print(f"{database}, {len(patients)} patients")
-    for name, total in totals.items():
-        print(" ", describe(name, total))
-    print(f"  templates for 99% of beats: median {np.median(templates):g}, most {max(templates)}")
-    bins = np.digitize(confidence, CONFIDENCE_EDGES)
-    for group in (bins == number for number in np.unique(bins)):
-        stated, was_right = (np.array(values)[group].mean() for values in (confidence, right))
-        print(f"  {group.sum()} beats of mean confidence {stated:.3f}: {was_right:.3f} right")
-    return {name: percent(total) for name, total in totals.items()}
+            print(source.name, *(f"{name} {percent(figures[name])}" for name in FIGURES), sep="  ")
+        if options.save and not one_lead:
+            (options.save / database).mkdir(parents=True, exist_ok=True)
+            save_scan(scan, options.save / database / f"{source.name}.npz")
+    confidence, is_right = np.transpose(stated)
+    bands = np.digitize(confidence, [*CONFIDENCE_BANDS.values()]) - 1
+    shares = np.bincount(bands, is_right, len(CONFIDENCE_BANDS)) / np.bincount(bands).clip(1)
+    return {name: percent(total, 2 if name == "qrs" else 1) for name, total in totals.items()} | {
+        "patients": len(patients),
+        "right_by_confidence": np.round(100 * shares, 1).tolist(),
+    }
 
 
-def calibration(scan, pairs):
-    """The confidence of each matched N, S or V beat, and whether its class was right."""
+def confidence_and_rightness(scan, pairs):
+    """Return the confidence of each matched N, S or V beat, and whether its class was right."""
     classes = {ord(s): name for name, symbols in CLASS_SYMBOLS.items() for s in symbols}
     halfway = (scan.beats.samples[1:] + scan.beats.samples[:-1]) // 2
     stated = scan.beats.confidence[np.searchsorted(halfway, pairs.samples)]
     rows = zip(stated.tolist(), pairs.reference.tolist(), pairs.test.tolist(), strict=True)
-    kept = [
+    return [
         (confidence, classes[truth] == classes[called])
         for confidence, truth, called in rows
         if classes.get(truth, "Q") != "Q" and called in classes
     ]
-    return [row[0] for row in kept], [row[1] for row in kept]
-
-
-def templates_covering(scan, share):
-    sizes = np.sort(np.bincount(scan.beats.templates))[::-1]
-    return 1 + int(np.searchsorted(sizes.cumsum(), share * sizes.sum()))
-
-
-def describe(name, agreement):
-    found, true = percent(agreement)
-    return f"{name} {found} / {true} (of {agreement.reference:.0f} / {agreement.reported:.0f})"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("databases", nargs="*", help=", ".join(FIGURES))
-    parser.add_argument("--one-lead", action="store_true", help="scan the first lead alone")
+    parser.add_argument("databases", nargs="*", default=list(TITLES), help=", ".join(TITLES))
     parser.add_argument("--records", action="store_true", help="print each record's figures")
     parser.add_argument("--save", type=Path, help="keep each scan as DIR/DATABASE/RECORD.npz")
     options = parser.parse_args()
-    if unknown := set(options.databases) - set(FIGURES):
+    if unknown := set(options.databases) - set(TITLES):
         parser.error(f"there is no database {', '.join(sorted(unknown))}")
     results = {
-        database: score_records(database, options)
-        for database in options.databases or ("mitdb", "svdb")
+        leads: {name: score_records(name, one_lead, options) for name in options.databases}
+        for leads, one_lead in LEADS.items()
     }
+    print_table(
+        ("Records", "Patients", "Leads", *FIGURES.values()),
+        (
+            (TITLES[name], figures["patients"], leads, *map(figures.get, FIGURES))
+            for leads, by_database in results.items()
+            for name, figures in by_database.items()
+        ),
+    )
+    print_table(
+        ("% right, by stated confidence", *CONFIDENCE_BANDS),
+        ((TITLES[name], *of["right_by_confidence"]) for name, of in results["Two"].items()),
+    )
     print(json.dumps(results))
 
 

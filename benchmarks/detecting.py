@@ -62,7 +62,7 @@ def is_false_pause(pause, reference_samples, rate_hz):
     return bool(np.diff(np.searchsorted(reference_samples, inner))[0])
 
 
-def percent(agreement):
+def percent(agreement, digits=2):
     """[Se, +P]"""
     shares = (agreement.sensitivity, agreement.positive_predictivity)
-    return [None if share is None else round(100 * share, 2) for share in shares]
+    return [None if share is None else round(100 * share, digits) for share in shares]

@@ -6,8 +6,10 @@ Each meets the detector and the beat classifier that left them out.
 import json
 from collections import Counter
 
-from benchmarks.cross_validation import scan_unseen
+from benchmarks.cross_validation import LEADS, scan_unseen
 from benchmarks.detecting import percent, score
+from benchmarks.tables import print_table
+from overread.core.beats import Label, has_label
 from overread.core.spans import UNREADABLE_KINDS
 from overread.evaluation.agreement import Agreement
 from overread.review.findings.derivation import derive
@@ -17,32 +19,34 @@ from training.beats.sources import read_reference
 from training.manifest import sources
 
 COUNTED = {
-    "pauses": Kind.PAUSE,
-    "af": Kind.AF,
-    "flutter": Kind.FLUTTER,
-    "vt": Kind.VT,
-    "vf": Kind.VF,
-    "av_block": Kind.AV_BLOCK,
-    "junctional": Kind.JUNCTIONAL,
-    "svt": Kind.SVT,
+    "AF or flutter": (Kind.AF, Kind.AF_BURST, Kind.FLUTTER),
+    "VT or VF": (Kind.VT, Kind.VF),
+    "Pauses": (Kind.PAUSE,),
+    "AV block": (Kind.AV_BLOCK,),
+    "Junctional": (Kind.JUNCTIONAL,),
+    "Blocked PACs": (Kind.BLOCKED_PAC,),
+    "SVT": (Kind.SVT,),
 }
+SUPRAVENTRICULAR = (Label.SUPRAVENTRICULAR, Label.JUNCTIONAL_ESCAPE, Label.ATRIAL_ESCAPE)
+
+
+def findings_in(one_lead):
+    qrs, counts = Agreement(), Counter()
+    for source in sources("nsrdb"):
+        labels = Labels.of_scan(scan_unseen(source, one_lead))
+        qrs += score(read_reference(source), labels).score.figures["qrs"]
+        findings = derive(labels)
+        counts.update({name: len(findings.episodes(*kinds)) for name, kinds in COUNTED.items()})
+        counts["S beats"] += int(has_label(findings.beats.labels, *SUPRAVENTRICULAR).sum())
+        lost = [s.stop_sample - s.start_sample for s in labels.spans if s.kind in UNREADABLE_KINDS]
+        counts["Unreadable, s"] += round(sum(lost) / labels.sampling_rate_hz)
+    return {"QRS": percent(qrs), **counts}
 
 
 def main():
-    result = {"patients": len(sources("nsrdb"))}
-    for choice, one_lead in {"all_leads": False, "first_lead": True}.items():
-        qrs, counts = Agreement(), Counter()
-        for source in sources("nsrdb"):
-            labels = Labels.of_scan(scan_unseen(source, one_lead))
-            qrs += score(read_reference(source), labels).score.figures["qrs"]
-            findings = derive(labels)
-            counts.update({name: len(findings.episodes(kind)) for name, kind in COUNTED.items()})
-            lost = [span for span in labels.spans if span.kind in UNREADABLE_KINDS]
-            counts["doubts"] += sum(bool(span.detail) for span in lost)
-            lost_samples = sum(span.stop_sample - span.start_sample for span in lost)
-            counts["unreadable_s"] += round(lost_samples / labels.sampling_rate_hz)
-        result[choice] = {"qrs": percent(qrs), **counts}
-    print(json.dumps(result))
+    result = {leads: findings_in(one_lead) for leads, one_lead in LEADS.items()}
+    print_table(("Leads", *result["Two"]), ((leads, *of.values()) for leads, of in result.items()))
+    print(json.dumps({"patients": len(sources("nsrdb")), **result}))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Rhythms that only P waves reveal, in recordings of ten minutes.
+"""Rhythms that only P waves reveal, in recordings of five minutes.
 
 They are constructed from the waves of patients whom the wave network never saw, with real noise:
 a regression test, and no claim of accuracy.
@@ -11,14 +11,22 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from benchmarks.conduction import held_out_donors, with_real_noise
-from overread.analysis import scan
+from benchmarks.tables import print_table
+from overread.analysis import pipeline
+from overread.core.beats import Attribute
 from overread.review.findings.derivation import derive
 from overread.review.labels import Labels
+from training.bundles import unseen_bundle
 from training.waves import constructed
 
-SECONDS = 600
+SECONDS = 300
 DONORS = 12
 MATCH_S = 0.15
+PAUSE_CAUSES = {
+    0: "no cause",
+    Attribute.AFTER_SINUS_PAUSE: "sinus",
+    Attribute.AFTER_AV_BLOCK: "block",
+}
 
 
 @dataclass
@@ -83,15 +91,16 @@ def pauses(script, rng):
     script.play(rng.integers(2, 5), 0.85, pr_s=(None,))
 
 
-SCENES = (
-    sinus_between_two_to_one,
-    slow_sinus_with_atrial_runs,
-    junctional_above_the_sinus_rate,
-    junctional_tachycardia,
-    ectopic_atrial_beside_sinus,
-    long_wenckebach,
-    pauses,
-)
+# For each scene: its title, and the class of beat that it tests beside the sinus beats.
+SCENES = {
+    sinus_between_two_to_one: ("Sinus rhythm between spells of 2:1 block", None),
+    long_wenckebach: ("Wenckebach, up to 9:8", None),
+    pauses: ("Sinus arrest and ventricular standstill", None),
+    slow_sinus_with_atrial_runs: ("Atrial runs amid slow sinus beats", "S"),
+    junctional_above_the_sinus_rate: ("Junctional rhythm above the sinus rate", "j"),
+    junctional_tachycardia: ("Junctional tachycardia", "j"),
+    ectopic_atrial_beside_sinus: ("Ectopic atrial rhythm beside sinus", "e"),
+}
 
 
 def build(scene, donor, leads, seed, seconds=SECONDS):
@@ -128,22 +137,30 @@ def tally(result, beats_s, symbols):
             counts[f"{span.detail or 'block'}_s"] += round(
                 (span.stop_sample - span.start_sample) / rate_hz
             )
-    for attribute in findings.beats.attributes[findings.rr_s >= 2].tolist():
-        counts[
-            {0: "pause", 1024: "sinus_pause", 2048: "block_pause"}.get(attribute, "pac_pause")
-        ] += 1
+    is_pause = findings.rr_s >= 2
+    counts.update(
+        f"pause: {PAUSE_CAUSES.get(a, 'pac')}" for a in findings.beats.attributes[is_pause]
+    )
     return counts
 
 
+def percent_right(counts, symbol):
+    total = sum(count for name, count in counts.items() if name.startswith(f"{symbol} as "))
+    return round(100 * counts[f"{symbol} as {symbol}"] / total, 1) if total else None
+
+
 def main():
-    donors, result = [donor for _, donor in held_out_donors()[:DONORS]], {}
-    for scene in SCENES:
+    donors, rows, result = held_out_donors()[:DONORS], [], {}
+    for scene, (title, symbol) in SCENES.items():
+        rows.append([title])
         for leads in (("ii", "v1"), ("ii",)):
             counts = result[f"{scene.__name__} {'+'.join(leads)}"] = Counter()
-            for seed, donor in enumerate(donors):
+            for seed, (source, donor) in enumerate(donors):
                 recording, *truth = build(scene, donor, leads, seed)
-                counts.update(tally(scan(recording), *truth))
-            print(scene.__name__, *leads, dict(sorted(counts.items())), flush=True)
+                counts.update(tally(pipeline.scan(recording, models=unseen_bundle(source)), *truth))
+            rows[-1].append((percent_right(counts, symbol), percent_right(counts, "N")))
+    header = f"% of ectopic / sinus beats right, {len(donors)} patients"
+    print_table((header, "II and V1", "II"), rows)
     print(json.dumps({"patients": len(donors), **result}))
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks.cross_validation import scan_unseen
 from benchmarks.farrell import PAPERS_MIX
+from benchmarks.tables import print_table
 from overread.analysis import scan
 from overread.core.confusion import Confusion
 from overread.core.recording import Recording
@@ -125,8 +126,28 @@ SETS = {
     "simulated": simulated_strips,
     "resting_with_training": lambda: resting(sources("resting")),
 }
+TITLES = {
+    "resting": ("Resting ECGs", {"sinus": "Sinus", "fibrillation": "AF", "flutter": "Flutter"}),
+    "cinc2017": ("2017 Challenge", {"A": "AF", "~": "Unreadable"}),
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sets", nargs="*", default=list(TITLES), help=", ".join(SETS))
+    results = {name: SETS[name]() for name in parser.parse_args().sets}
+    print_table(
+        ("Records", "Class", "ECGs", "Se / +P", "F1"),
+        (
+            (title, name, results[key]["table"][label].total(), (of["se"], of["ppv"]), of["f1"])
+            for key, (title, names) in TITLES.items()
+            if key in results
+            for label, name in names.items()
+            for of in [results[key][label]]
+        ),
+    )
+    print(json.dumps(results))
+
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sets", nargs="*", default=list(SETS)[:-1], help=", ".join(SETS))
-    print(json.dumps({name: SETS[name]() for name in parser.parse_args().sets}))
+    main()

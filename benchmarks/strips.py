@@ -16,6 +16,7 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from benchmarks.conduction import constructed_strip, held_out_donors
+from benchmarks.tables import print_table
 from overread.analysis import pipeline
 from overread.core.beats import Label, has_label
 from overread.core.confusion import Confusion
@@ -41,6 +42,17 @@ KIND_OF_RHYTHM = {
 UNSCORED = {"(VF", "(VFIB", "(VFL", "(ASYS", "(NOISE", "(HGEA", "(AFL", "(P", "(PM"}
 SHORTEST_S = 3  # of a labelled rhythm, for a strip to hold it
 MOST_ALIKE = 8
+TITLES = {
+    Kind.AF: "AF",
+    Kind.SVT: "SVT",
+    Kind.VT: "VT",
+    Kind.IVR: "Idioventricular",
+    Kind.AV_BLOCK: "AV block (constructed)",
+    Kind.JUNCTIONAL: "Junctional",
+    Kind.V_BIGEMINY: "Bigeminy",
+    Kind.V_TRIGEMINY: "Trigeminy",
+}
+COLUMNS = ("strips", "with_it", "patients_with_it", "se", "sp", "ppv", "f1")
 
 
 def patients(databases, with_training):
@@ -137,15 +149,26 @@ def rhythms(with_training):
         found = called(recording, source)
         for kind, truth in known.items():
             outcomes[kind].append((source.patient, truth, kind in found))
-    result = {kind.value: figures(rows) for kind, rows in outcomes.items()}
-    return result | {"mean_f1": round(np.mean([row["f1"] for row in result.values()]), 1)}
+    return {kind: figures(rows) for kind, rows in outcomes.items()}
 
 
-SETS = {"short_svt": short_svt, "rhythms": rhythms}
+def print_figures(title, rows):
+    print_table(
+        (title, "Strips", "With it", "Patients with it", "Se", "Sp", "+P", "F1"),
+        ((name, *map(row.get, COLUMNS)) for name, row in rows.items()),
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--with-training", action="store_true")
+    with_training = parser.parse_args().with_training
+    by_rhythm, by_set = rhythms(with_training), short_svt(with_training)
+    mean = {"f1": round(np.mean([row["f1"] for row in by_rhythm.values()]), 1)}
+    print_figures("Rhythm", {TITLES[kind]: by_rhythm[kind] for kind in TITLES} | {"Mean": mean})
+    print_figures("Short SVT", {"Check set": by_set["check"], "Other SVDB": by_set["others"]})
+    print(json.dumps({"short_svt": by_set, "rhythms": by_rhythm | {"mean_f1": mean["f1"]}}))
+
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sets", nargs="*", default=list(SETS), help=", ".join(SETS))
-    parser.add_argument("--with-training", action="store_true")
-    options = parser.parse_args()
-    print(json.dumps({name: SETS[name](options.with_training) for name in options.sets}))
+    main()
