@@ -22,6 +22,7 @@ from training.waves import constructed
 SECONDS = 300
 DONORS = 12
 MATCH_S = 0.15
+SYMBOL_OF_SPAN = {"junctional": "j", "ectopic_atrial": "e", "af": "af", "flutter": "af"}
 PAUSE_CAUSES = {
     0: "no cause",
     Attribute.AFTER_SINUS_PAUSE: "sinus",
@@ -122,11 +123,11 @@ def tally(result, beats_s, symbols):
     findings, rate_hz = derive(Labels.of_scan(result)), result.sampling_rate_hz
     called = np.array(list(findings.beats.symbols), dtype=object)
     for span in result.spans:
-        if span.kind in ("junctional", "af", "flutter"):
+        if span.kind in SYMBOL_OF_SPAN:
             within = slice(
                 *np.searchsorted(findings.beats.samples, (span.start_sample, span.stop_sample))
             )
-            called[within] = "j" if span.kind == "junctional" else "af"
+            called[within] = SYMBOL_OF_SPAN[span.kind]
     ours_s = findings.beats.samples / rate_hz
     nearest = np.searchsorted(ours_s, beats_s - MATCH_S).clip(max=len(ours_s) - 1)
     calls = np.where(np.abs(ours_s[nearest] - beats_s) < MATCH_S, called[nearest], "missed")

@@ -81,6 +81,7 @@ class Reason(IntEnum):
     IN_AF = 19
     PACING_SPIKE = 20
     JUNCTIONAL_RHYTHM = 21
+    STEADY_TACHYCARDIA = 22
 
 
 @dataclass(frozen=True, slots=True, eq=False)

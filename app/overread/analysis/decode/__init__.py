@@ -13,6 +13,7 @@ from overread.analysis.decode import class_rules, p_wave_rules
 from overread.analysis.decode.atrial_rhythm import find_af
 from overread.analysis.decode.conduction import Conduction
 from overread.analysis.decode.conduction_spans import conduction_spans
+from overread.analysis.decode.ectopic_atrial import ectopic_atrial_beats
 from overread.analysis.decode.labels import Classes, decide_labels
 from overread.analysis.decode.pacing import decode_pacing
 from overread.analysis.decode.parameters import Parameters
@@ -22,7 +23,7 @@ from overread.analysis.evidence.atria.timeline import AtrialEvidence
 from overread.analysis.evidence.recording import Evidence
 from overread.analysis.models.beat_network import N, S
 from overread.analysis.models.bundle import Bundle
-from overread.analysis.signal.arrays import Mask
+from overread.analysis.signal.arrays import Mask, runs
 from overread.core.beats import Beats, Label, has_label
 from overread.core.median_beat import MedianBeat
 from overread.core.scan import Reason, Rhythm
@@ -118,6 +119,13 @@ def _conduction(
     classes = classes.after(Reason.P_ON_TIME, classes.overruling(on_time, N, S))
     junctional = p_wave_rules.junctional_beats(classes, conduction, is_junctional, limits)
     classes = classes.after(Reason.JUNCTIONAL_RHYTHM, junctional)
+    is_free = follows & ~in_block & ~is_junctional
+    is_steady = p_wave_rules.steady_tachycardias(evidence, limits) & is_free
+    classes = classes.after(Reason.STEADY_TACHYCARDIA, classes.overruling(is_steady, S, N))
+    is_free &= ~is_steady & has_label(labels, Label.NORMAL, Label.ATRIAL_ESCAPE)
+    delays_s = np.where(is_free, conduction.delays_s, np.nan)
+    for first, stop in runs(ectopic_atrial_beats(evidence.beats.morphology, delays_s, limits)):
+        spans += (Span(SpanKind.ECTOPIC_ATRIAL, int(samples[first]), int(samples[stop - 1]) + 1),)
     return classes, spans, p_wave_rules.pause_causes(conduction, atria.activity, limits)
 
 

@@ -1,6 +1,7 @@
 """What the P waves settle besides spans: beats that only seem early, pauses, the usual rhythm."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from overread.analysis.decode.conduction import Conduction, Finding
@@ -12,7 +13,9 @@ from overread.analysis.evidence.recording import Evidence
 from overread.analysis.models.beat_network import JUNCTIONAL_ESCAPE, S
 from overread.analysis.signal.arrays import (
     Mask,
+    first_above,
     moving_quantiles,
+    norm,
     runs,
 )
 from overread.core.beats import Attribute, Label, has_label
@@ -57,6 +60,33 @@ def junctional_beats(
         if np.nanmean(conduction.rr_s[first + 1 : stop]) < limits.tachycardia_rr_s:
             kinds[first:stop] = S
     return classes.imposing(in_spans & (conduction.findings == Finding.NO_P), kinds)
+
+
+def steady_tachycardias(evidence: Evidence, limits: ConductionParameters) -> Mask:
+    """Return the beats of steady runs over 100 bpm at whose ends the rate and P zone both jump.
+
+    An atrial or junctional focus can be hardly faster than the sinus node, whose own rate glides.
+    """
+    rr, side = np.log(evidence.beats.rr_s), limits.side_beats
+    found, p_waves = np.zeros(len(rr), np.bool_), evidence.beats.morphology.p_waves
+    if len(rr) < side + limits.steady_beats:
+        return found
+    windows = sliding_window_view(rr, side)
+    shortest, longest = windows.min(axis=1)[:-side], windows.max(axis=1)[side:]
+    is_onset = (shortest - longest > limits.new_rate) & (longest < np.log(limits.tachycardia_rr_s))
+    for first in (np.flatnonzero(is_onset) + side).tolist():
+        level = np.median(rr[first : first + side])
+        stop = first_above(rr, level + limits.new_rate, first + side)
+        before, own = (
+            p_waves[part].mean(axis=0, dtype="f4") for part in np.s_[first - side : first, first:stop]
+        )
+        found[first:stop] |= (
+            stop - first >= limits.steady_beats
+            and np.ptp(np.quantile(rr[first:stop], (0.1, 0.9))) < limits.new_rate / 2
+            and (stop == len(rr) or rr[stop] - rr[stop - side : stop].max() > limits.new_rate)
+            and norm(own - before) > limits.changed_p * norm(before)
+        )
+    return found
 
 
 def pause_causes(

@@ -105,6 +105,17 @@ def runs(mask: Mask, longest_gap: int = 0) -> NDArray[np.int64]:
     return edges[kept].reshape(-1, 2)
 
 
+def first_above(values: Floats, limit: float, start: int) -> int:
+    """Return the first row from `start` on that is over the limit, or the number of rows."""
+    reach = 64
+    while start < len(values):
+        above = values[start : start + reach] > limit
+        if above.any():
+            return start + int(above.argmax())
+        start, reach = start + reach, 2 * reach
+    return len(values)
+
+
 def joined(parts: Sequence[Table]) -> Table:
     """Return dataclasses of arrays as one, with each field's arrays end to end."""
     names = [field.name for field in fields(parts[0])]

@@ -5,7 +5,7 @@ This is the look-ahead of Artis, Moody and Mark, run both ways and with no limit
 
 import numpy as np
 
-from overread.analysis.signal.arrays import Floats, moving_quantiles, shifted
+from overread.analysis.signal.arrays import Floats, first_above, moving_quantiles, shifted
 
 LEAST_JUMP = 0.2  # in log RR
 SETTLED_BEATS = 3
@@ -29,16 +29,6 @@ def _since_abrupt_start(rr: Floats) -> Floats:
     covered = 0
     for start in np.flatnonzero((before - after > LEAST_JUMP) & sudden).tolist():
         if start >= covered:
-            covered = _first_above(ends, (before[start] + after[start]) / 2, start + SETTLED_BEATS)
+            covered = first_above(ends, (before[start] + after[start]) / 2, start + SETTLED_BEATS)
             depths[start:covered] = before[start] - rr[start:covered]
     return depths.clip(0)
-
-
-def _first_above(values: Floats, limit: float, start: int) -> int:
-    reach = 64
-    while start < len(values):
-        above = values[start : start + reach] > limit
-        if above.any():
-            return start + int(above.argmax())
-        start, reach = start + reach, 2 * reach
-    return len(values)
