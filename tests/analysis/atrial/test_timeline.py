@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from benchmarks import p_wave_rhythms
-from overread.analysis import scan
+from overread.analysis import pipeline, scan
 from overread.core.beats import Attribute
+from overread.core.recording import Recording
 from overread.core.scan import DECISIONS, P_WAVES, Reason, Rhythm, Series
 from overread.core.spans import SpanKind
 from overread.formats import read
@@ -25,6 +26,7 @@ from overread.simulate import (
 )
 from overread.store.scan_file import load_scan, save_scan
 from tests.shared_data import data_path
+from training.bundles import unseen_bundle
 from training.manifest import Source
 from training.waves import constructed
 from training.waves.marks import read_marked
@@ -97,6 +99,49 @@ def test_the_beats_of_a_junctional_rhythm_are_not_normal_ones():
     (span,) = result.spans
     assert span.kind is SpanKind.JUNCTIONAL
     assert set(result.beats.between(span.start_sample, span.stop_sample).symbols) == {"j"}
+
+
+def test_a_tachycardia_hardly_faster_than_the_sinus_rhythm_is_svt(donor):
+    _, counts = built(p_wave_rhythms.junctional_tachycardia, donor, 150)
+    assert counts["j as S"] > 10 * counts["j as N"]
+    assert counts["N as S"] <= 1
+
+
+def test_a_sudden_sinus_tachycardia_with_the_same_p_wave_is_not():
+    steps = [Sinus(30, bpm=94), Sinus(20, bpm=106, variability=0.002), Sinus(30, bpm=94)]
+    assert episodes(steps, EpisodeKind.SVT, leads=["II"]) == []
+
+
+@pytest.mark.parametrize(
+    "stretches",
+    [("sinus", "inverted"), ("inverted", "sinus"), ("inverted", "inverted", "sinus")],
+    ids=["starts", "stops", "is the commoner"],
+)
+@pytest.mark.parametrize("gain", [1, -1])
+def test_ectopic_atrial_rhythm_is_found_in_one_lead_beside_sinus_beats(donor, stretches, gain):
+    def scene(script, _):
+        for origin in stretches:
+            pr_s = 0.17 if origin == "sinus" else 0.14
+            script.play(36 // len(stretches), 0.85, origin[0], origin, (pr_s,))
+
+    strip, beats_s, origins = p_wave_rhythms.build(scene, donor, ("ii",), 0, 30)
+    (span,) = scan(replace(strip, source=lambda *at: gain * strip.source(*at))).spans
+    bounds_s = np.array([span.start_sample, span.stop_sample]) / strip.sampling_rate_hz
+    assert span.kind is SpanKind.ECTOPIC_ATRIAL
+    assert bounds_s == pytest.approx(beats_s[origins == "i"][[0, -1]], abs=1)
+
+
+def test_a_lead_that_turns_over_is_no_ectopic_atrial_rhythm():
+    signal_mv = simulate([Sinus(60)], leads=["II"]).recording.read_mv(0, 15_000)
+    signal_mv[:, 7_500:] *= -1
+    spans = scan(Recording.from_array(signal_mv, 250)).spans
+    assert SpanKind.ECTOPIC_ATRIAL not in {span.kind for span in spans}
+
+
+def test_an_irregular_rhythm_on_a_baseline_without_f_waves_is_not_af_in_one_lead():
+    recording = read(data_path("cpsc2021/data_35_6.hea")).with_leads(["I"])
+    result = pipeline.scan(recording, models=unseen_bundle(Source("cpsc2021", "data_35_6")))
+    assert SpanKind.AF not in {span.kind for span in result.spans}
 
 
 @pytest.mark.parametrize(

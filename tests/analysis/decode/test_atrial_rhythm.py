@@ -40,7 +40,7 @@ def spans_in(rhythms):
         detection=Made(beat_samples=np.arange(count) * 100 + 50),
         beats=Made(rr_s=rr_s, is_after_gap=no_beats, network=Made(rhythms=table[:, :3])),
     )
-    spans, _ = find_af(evidence, atria, no_beats, no_beats, AtrialRhythmParameters())
+    spans = find_af(evidence, atria, no_beats, no_beats, AtrialRhythmParameters())
     return [(span.kind, span.start_sample // 100, -(-span.stop_sample // 100)) for span in spans]
 
 

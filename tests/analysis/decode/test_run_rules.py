@@ -7,7 +7,6 @@ import pytest
 
 from overread.analysis.decode import class_rules
 from overread.analysis.decode.parameters import DEFAULT_PARAMETERS
-from overread.analysis.evidence.beats.rate_steps import rate_step_depths
 from tests.analysis.labelling import after_rule, classes_of, probabilities_of, symbols_after
 
 
@@ -22,15 +21,6 @@ def test_a_sudden_tachycardia_is_svt_only_if_an_s_beat_sets_it_off(first, rest):
         class_rules.paroxysm, probabilities, rr_s=intervals_s([0.9] * 40, [0.45] * 100)
     )
     assert found == "N" * 40 + rest * 100
-
-
-def test_a_sinus_tachycardia_long_after_a_sudden_surge_is_not_svt():
-    rr_s = intervals_s([0.8] * 40, [0.5] * 300, np.linspace(0.5, 0.8, 200))
-    probabilities = probabilities_of("N" * 140 + "S" * 200 + "N" * 200)
-    found = after_rule(
-        class_rules.gradual_tachycardia, probabilities, rr_s=rr_s, rate_steps=rate_step_depths(rr_s)
-    )
-    assert found == "N" * 540
 
 
 @pytest.mark.parametrize(

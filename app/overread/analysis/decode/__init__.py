@@ -1,7 +1,7 @@
 """From evidence and parameters to beats, rhythms and the reason for each. No signal is read here.
 
 The steps run once, in this order, and each leaves alone the beats that an earlier one has taken:
-the beats' classes; AF and flutter; a short ECG's verdict; block and junctional rhythm; the labels.
+the beats' classes; AF and flutter; a short ECG's verdict; what the P waves show; the labels.
 """
 
 from dataclasses import replace
@@ -92,8 +92,8 @@ def _atrial_rhythm(
     parameters, labels = classes.parameters, decide_labels(classes, evidence.beats).labels
     is_v = has_label(labels, Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE, Label.PACED)
     is_paced = has_label(labels, Label.PACED)
-    spans, in_runs = find_af(evidence, atria, is_v, is_paced, parameters.atrial_rhythm)
-    by_path = Verdict(classes.after(Reason.IRREGULAR_RUN, classes.overruling(in_runs, S, N)), spans)
+    spans = find_af(evidence, atria, is_v, is_paced, parameters.atrial_rhythm)
+    by_path = Verdict(classes, spans)
     limits = parameters.short_ecg
     if not evidence.short_ecg or len(labels) < limits.fewest_beats:
         return by_path, None

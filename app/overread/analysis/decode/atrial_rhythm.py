@@ -27,8 +27,8 @@ def find_af(
     is_v: Mask,
     is_paced: Mask,
     limits: AtrialRhythmParameters,
-) -> tuple[tuple[Span, ...], Mask]:
-    """Return the spans of AF and flutter, and the beats of runs that only resemble them."""
+) -> tuple[Span, ...]:
+    """Return the spans of AF and flutter, bursts included."""
     samples, rate_hz, rr_s = (
         evidence.detection.beat_samples,
         evidence.sampling_rate_hz,
@@ -49,7 +49,8 @@ def find_af(
     edge = round(limits.edge_s * rate_hz)
     starts = np.append(0, np.maximum(samples[1:] - edge, samples[:-1] + 1))
     stops = np.append(np.minimum(samples[:-1] + edge, starts[1:]), evidence.sample_count)
-    spans, is_doubtful = [], np.zeros(len(samples), np.bool_)
+    spans, activity = [], atria.activity
+    wave_log_odds = np.maximum(activity.af_log_odds, activity.flutter_log_odds)
     is_af = likeliest_states(for_either - against, limits.switch_cost)
     for first, stop in runs(is_paced).tolist():
         is_af[first:stop] &= stop - first <= limits.bridged_paced_beats
@@ -57,7 +58,9 @@ def find_af(
         stop = _conversion(known_rr_s, first, stop, limits)
         seconds, is_own = (stops[stop - 1] - starts[first]) / rate_hz, ~is_paced[first:stop]
         mean = for_either[first:stop][is_own].sum() / max(is_own.sum(), 1)
-        is_sure = mean >= limits.least_mean
+        # The wave network's opinion is noisy beat by beat, but worth twice as much over a span.
+        by_waves = wave_log_odds[first:stop].mean(dtype="f4")
+        is_sure = mean + limits.wave_weight * by_waves >= limits.least_mean
         confidence = round(float(1 / (1 + np.exp(-mean))), 3)
         if seconds >= limits.episode_s and is_sure:
             is_flutter = _flutter_beats(
@@ -70,16 +73,14 @@ def find_af(
                 # A steady rhythm without P waves can pass for flutter, unless its waves are seen.
                 if (
                     kind is SpanKind.AF
-                    or atria.activity.flutter_log_odds[left:right].mean(dtype="f4") > 0
+                    or activity.flutter_log_odds[left:right].mean(dtype="f4") > 0
                 ):
                     spans.append(Span(kind, int(starts[left]), int(end), confidence=confidence))
         elif seconds >= limits.burst_s and is_sure and _is_irregular(rr_s[first:stop], limits):
             spans.append(
                 Span(SpanKind.AF, int(starts[first]), int(stops[stop - 1]), "", confidence)
             )
-        else:
-            is_doubtful[first:stop] = _is_faster(rr_s, first, stop, limits)
-    return tuple(spans), is_doubtful
+    return tuple(spans)
 
 
 def likeliest_states(log_odds: Floats, switch_cost: float) -> Mask:
@@ -104,14 +105,13 @@ def _log_odds(
     wave_af, wave_flutter = (
         odds.astype(np.float32) for odds in (activity.af_log_odds, activity.flutter_log_odds)
     )
-    by_beats = np.log((af + limits.flutter_prior * flutter) / other)
+    by_beats = np.log((af + flutter) / other)
     by_waves = np.maximum(wave_af, wave_flutter).clip(-most, most)
     either = by_beats.clip(-most, most) + limits.wave_weight * by_waves + limits.bias
     # Where plain AF lies near, a doubtful stretch without P waves is likelier to be more of it.
     is_plain = moving_mean(either, limits.plain_beats) > limits.plain_log_odds
     is_near = moving_sum(is_plain.astype(np.float32), limits.near_beats) > 0
     either += limits.known_log_odds * is_near * (1 - activity.p_probability)
-    either -= limits.p_weight * activity.p_probability
     for_flutter = np.log(flutter / af).clip(-most, most)
 
     # At a fixed ratio, the beat network can take flutter waves for P waves.
@@ -163,13 +163,6 @@ def _conversion(rr_s: Floats, first: int, stop: int, limits: AtrialRhythmParamet
 def _is_irregular(rr_s: Floats, limits: AtrialRhythmParameters) -> bool:
     steps = np.abs(np.diff(np.log(rr_s)))
     return len(steps) >= limits.burst_beats and bool(np.median(steps) > limits.irregular_step)
-
-
-def _is_faster(rr_s: Floats, first: int, stop: int, limits: AtrialRhythmParameters) -> bool:
-    around_s = np.append(rr_s[max(first - 30, 0) : first], rr_s[stop : stop + 30])
-    own_s = np.median(rr_s[first:stop])
-    usual_s = np.median(around_s) if len(around_s) else 0
-    return bool(own_s < min(limits.fast_rr_s, usual_s / limits.faster_ratio))
 
 
 def _flutter_beats(log_odds: Floats, times_s: Times, limits: AtrialRhythmParameters) -> Mask:

@@ -76,16 +76,6 @@ def shape_of_run(classes: Classes, evidence: Evidence, limits: ClassParameters) 
     return classes.imposing(shares > 0, np.where(is_v, V, F))
 
 
-def late_without_p(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
-    """Make an escape beat of a late one that lacks its neighbours' steady P wave."""
-    beats = evidence.beats
-    of, (usual_rr_s,) = beats.changes, moving_quantiles(beats.rr_s, limits.edge_beats, 0.6)
-    is_late = beats.rr_s > np.maximum(limits.late_rr_s, limits.late_ratio * usual_rr_s)
-    lacks_p = (of.p_trace < limits.most_p_trace) & (of.p_scatter < limits.most_p_scatter)
-    kinds = np.where(of.p_size > limits.least_other_p, ATRIAL_ESCAPE, JUNCTIONAL_ESCAPE)
-    return classes.imposing(is_late & lacks_p & (classes.probabilities[:, N] > 0.5), kinds)
-
-
 def early_by_timing(classes: Classes, beats: BeatEvidence) -> Mask:
     """Return the beats that Artis, Moody and Mark's three tests call premature."""
     known_s = np.where(beats.is_after_gap, np.nan, beats.rr_s).astype(np.float64)
@@ -147,23 +137,6 @@ def abrupt_tachycardia(classes: Classes, evidence: Evidence, limits: ClassParame
         is_suspect = of[run, S].sum() > of[run, N].sum() / 3
         found[run] = is_suspect and np.median(steps[run]) > limits.rate_step
     return classes.overruling(found, S, N)
-
-
-def gradual_tachycardia(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
-    """Make sinus of a long, regular run of S beats that neither starts nor stops abruptly."""
-    beats = evidence.beats
-    of, rr_s, edge = classes.probabilities, beats.rr_s, limits.edge_beats
-    found = np.zeros(len(of), np.bool_)
-    for run in _runs_of(moving_mean(of[:, S] - of[:, N], edge // 2) > 0, limits.long_run_beats):
-        inner_s = rr_s[run]
-        sides = (
-            (rr_s[max(run.start - edge, 0) : run.start + 1], inner_s[: 2 * edge]),
-            (rr_s[run.stop - 1 : run.stop + edge], inner_s[-2 * edge :]),
-        )
-        is_abrupt = any(np.median(out) > limits.abrupt_ratio * np.median(at) for out, at in sides)
-        is_abrupt = is_abrupt or _has_own_rate_step(beats.rate_steps, run, limits)
-        found[run] = len(inner_s) < 0.9 * len(of) and _is_regular(inner_s, limits) and not is_abrupt
-    return classes.overruling(found, N, S)
 
 
 def paroxysm(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
@@ -239,13 +212,11 @@ SHAPE_RULES: dict[Reason, Rule] = {
     Reason.USUAL_SHAPE: usual_shape,
     Reason.WIDE_WITHOUT_P: wide_without_p,
     Reason.SHAPE_OF_RUN: shape_of_run,
-    Reason.LATE_WITHOUT_P: late_without_p,
 }
 LATER_RULES: dict[Reason, Rule] = {
     Reason.WIDE_TACHYCARDIA: wide_tachycardia,
     Reason.BUNDLE_BRANCH_BLOCK: bundle_branch_block,
     Reason.ABRUPT_TACHYCARDIA: abrupt_tachycardia,
-    Reason.GRADUAL_TACHYCARDIA: gradual_tachycardia,
     Reason.PAROXYSM: paroxysm,
     Reason.SINUS_ARRHYTHMIA: sinus_arrhythmia,
     Reason.CUT_BEAT: cut_beats,
@@ -264,11 +235,3 @@ def _is_suspect(classes: Classes, limits: ClassParameters) -> Mask:
 
 def _is_regular(rr_s: Floats, limits: ClassParameters) -> bool:
     return bool(np.quantile(np.abs(np.diff(np.log(rr_s))), 0.9) < np.log(limits.abrupt_ratio))
-
-
-def _has_own_rate_step(steps: Floats, run: slice, limits: ClassParameters) -> bool:
-    """Return whether the run lies between two steps, or starts or stops close to one."""
-    since_start, until_end = np.median(steps[run], axis=0) > limits.rate_step
-    starts_near = not steps[max(run.start - 20, 0) : run.start + 20, 0].all()
-    ends_near = not steps[run.stop - 20 : run.stop + 20, 1].all()
-    return bool((since_start and (starts_near or until_end)) or (until_end and ends_near))

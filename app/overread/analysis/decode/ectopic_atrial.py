@@ -11,9 +11,7 @@ from overread.analysis.signal.wave_input import Times
 FURTHEST_BEATS = 2000  # from the sinus beats; beyond, a change of posture could mislead
 
 
-def ectopic_atrial_beats(
-    shapes: Morphology, delays_s: Times, limits: ConductionParameters
-) -> Mask:
+def ectopic_atrial_beats(shapes: Morphology, delays_s: Times, limits: ConductionParameters) -> Mask:
     """Return the runs whose P wave turns over at once, with a shorter PR and the same QRS.
 
     `delays_s` is NaN where no P wave leads a conducted beat. A low atrial focus lies nearer the AV

@@ -77,9 +77,8 @@ def steady_tachycardias(evidence: Evidence, limits: ConductionParameters) -> Mas
     for first in (np.flatnonzero(is_onset) + side).tolist():
         level = np.median(rr[first : first + side])
         stop = first_above(rr, level + limits.new_rate, first + side)
-        before, own = (
-            p_waves[part].mean(axis=0, dtype="f4") for part in np.s_[first - side : first, first:stop]
-        )
+        before = p_waves[first - side : first].mean(axis=0, dtype="f4")
+        own = p_waves[first:stop].mean(axis=0, dtype="f4")
         found[first:stop] |= (
             stop - first >= limits.steady_beats
             and np.ptp(np.quantile(rr[first:stop], (0.1, 0.9))) < limits.new_rate / 2

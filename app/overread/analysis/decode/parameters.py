@@ -83,11 +83,6 @@ class ClassParameters:
     whole_share: float = 0.7
     furthest_beats: int = 5
 
-    late_rr_s: float = 1.05
-    late_ratio: float = 1.28
-    most_p_scatter: float = 0.4
-    most_p_trace: float = 0.2
-    least_other_p: float = 0.6
     escape_rr_s: float = 1.2  # a ventricular beat this late is an escape beat whatever the rate
     late_v_rr_s: float = 1.0
 
@@ -115,13 +110,11 @@ class AtrialRhythmParameters:
     """AF and flutter. Log odds are one beat's, for AF or flutter against any other rhythm."""
 
     largest_log_odds: float = 5.0  # from either network
-    flutter_prior: float = 0.5  # flutter is commoner in training than in life
     wave_weight: float = 0.5
-    p_weight: float = 1.2
     sinus_weight: float = 14.0  # so that two sinus beats in a row end AF
     like_p: float = 0.7
     steady_pr_s: float = 0.03
-    bias: float = 1.0
+    bias: float = 0.7
     v_log_odds: float = -0.1  # a ventricular beat says little about the atria
     bridged_paced_beats: int = 30  # in a row; more are no part of an episode
     plain_log_odds: float = 4.5
@@ -132,12 +125,11 @@ class AtrialRhythmParameters:
     flutter_switch_cost: float = 40.0
 
     episode_s: float = 30.0
-    least_mean: float = 2.5
+    least_mean: float = 2.2
     burst_s: float = 5.0
     burst_beats: int = 8
     irregular_step: float = 0.06  # the median change in log RR
     fast_rr_s: float = 0.6
-    faster_ratio: float = 1.3
     edge_s: float = 0.2
     pause_s: float = 2.0
     sure_p: float = 0.9
@@ -208,7 +200,6 @@ class ShortEcgParameters:
     longest_s: float = 65  # a longer ECG's rhythms are decided as a Holter's are
     fewest_beats: int = 4
     sinus_share: float = 0.4  # of the conducted beats, led by a P wave
-    paroxysmal_p_share: float = 0.6  # of the beats beside AF that starts or stops
     no_p_share: float = 0.15
     stray_p_share: float = 0.25  # of ventricular beats, which dissociated P waves lead by chance
     regular_step: float = 0.05

@@ -114,7 +114,7 @@ class ShortEcgDecoder:
         """Return whether AF starts or stops in the ECG, with plain P waves in the rest of it."""
         outside = ~inside(self._evidence.detection.beat_samples, merged_ranges(spans, ATRIAL_KINDS))
         is_led = np.isfinite(p_to_qrs_s(self._waves.p_centres_s, self._beats_s))[outside]
-        fewest = max(self._limits.fewest_beats, self._limits.paroxysmal_p_share * len(is_led))
+        fewest = max(self._limits.fewest_beats, self._limits.sinus_share * len(is_led))
         return bool(spans) and is_led.sum() >= fewest
 
     def _is_ventricular(self) -> bool:

@@ -11,7 +11,6 @@ from overread.analysis.signal.arrays import (
     Mask,
     correlation,
     dot,
-    moving_quantiles,
     neighbours_mean,
     norm,
     shifted,
@@ -23,7 +22,6 @@ P_GAIN = 2.0  # a P wave is small, but its changes matter
 LARGEST_P = 0.4
 
 NEIGHBOURS = 20
-P_NEIGHBOURS = 12
 SURE_N = 0.9
 ODD = 5  # times the normal beats' own scatter: a smaller change has no direction to speak of
 SAME_WAY = 0.7  # the correlation of two beats' changes
@@ -41,9 +39,6 @@ class ShapeChanges:
     towards_next: Floats
     p_correlation: Floats  # with the usual P wave
     usual_p_correlation: Floats  # the same, of the usual beats nearby
-    p_trace: Floats  # how much of the neighbours' P wave is in its own P zone
-    p_size: Floats  # of whatever is there, over theirs
-    p_scatter: Floats  # of the P waves nearby, over their size
 
 
 def shape_terms(features: Features) -> tuple[Floats, Floats]:
@@ -76,8 +71,6 @@ def shape_changes(
         is_alike = (near_oddness > ODD) & (correlation(changes, beside) > SAME_WAY)
         return is_alike * dot(changes, beside) / norm(beside) ** 2
 
-    near_p = neighbours_mean(p_waves, (n_probability > 0.5).astype(np.float32), P_NEIGHBOURS)
-    p_size = norm(near_p) + TINY
     columns = {
         "distance": norm(from_usual),
         "oddness": oddness,
@@ -86,9 +79,6 @@ def shape_changes(
         "towards_next": towards(shifted(changes, 1)),
         "p_correlation": p_correlation,
         "usual_p_correlation": of_usual(p_correlation),
-        "p_trace": dot(p_waves, near_p) / p_size**2,
-        "p_size": norm(p_waves) / p_size,
-        "p_scatter": moving_quantiles(norm(p_waves - near_p) / p_size, P_NEIGHBOURS // 2, 0.6)[0],
     }
     return ShapeChanges(**{n: v.clip(-1e3, 1e3).astype(np.float16) for n, v in columns.items()})
 
