@@ -15,7 +15,6 @@ from overread.analysis.signal.arrays import (
     Mask,
     first_above,
     moving_quantiles,
-    norm,
     runs,
 )
 from overread.core.beats import Attribute, Label, has_label
@@ -63,7 +62,7 @@ def junctional_beats(
 
 
 def steady_tachycardias(evidence: Evidence, limits: ConductionParameters) -> Mask:
-    """Return the beats of steady runs over 100 bpm at whose ends the rate and P zone both jump.
+    """Return the steady runs over 100 bpm that start and stop at once, without the sinus P.
 
     An atrial or junctional focus can be hardly faster than the sinus node, whose own rate glides.
     """
@@ -83,7 +82,7 @@ def steady_tachycardias(evidence: Evidence, limits: ConductionParameters) -> Mas
             stop - first >= limits.steady_beats
             and np.ptp(np.quantile(rr[first:stop], (0.1, 0.9))) < limits.new_rate / 2
             and (stop == len(rr) or rr[stop] - rr[stop - side : stop].max() > limits.new_rate)
-            and norm(own - before) > limits.changed_p * norm(before)
+            and own @ before < limits.kept_p * (before @ before)
         )
     return found
 
@@ -97,6 +96,8 @@ def pause_causes(
     # Only where the P wave before it is plain does the lack of one in a pause mean anything.
     is_empty = conduction.is_clear & (conduction.unconducted_counts() == 0)
     is_empty &= np.roll(conduction.is_sinus & (activity.p_probability > limits.sure_p), 1)
+    # A premature P wave can hide in a T wave, but the pause that it leaves is under two cycles.
+    is_empty &= conduction.rr_s > limits.reset_cycles[1] * np.roll(conduction.rr_s, 1)
     causes = np.select(
         [is_block, findings == Finding.BLOCKED_PAC, is_empty],
         [Attribute.AFTER_AV_BLOCK, Attribute.AFTER_BLOCKED_PAC, Attribute.AFTER_SINUS_PAUSE],

@@ -189,7 +189,7 @@ class ConductionParameters:
     lasting_beats: int = 12
     side_beats: int = 5  # compared on each side of a sudden change
     steady_beats: int = 10
-    changed_p: float = 0.75  # of the P zone's size
+    kept_p: float = 0.75  # the share of the sinus P wave that a sinus tachycardia keeps
     inverted_p: float = -0.2  # a correlation
     same_qrs: float = 0.3  # a distance, in units of the QRS
     usual_share: float = 0.45  # of all beats: then there may be no sinus rhythm to compare with

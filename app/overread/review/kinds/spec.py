@@ -80,7 +80,7 @@ class KindSpec:
     statement: Literal["runs", "episodes", "events", "own"] | None = None  # the drafted form
     absence: Absence | None = None
     strip: Literal["longest", "longest_and_fastest", "whole", "example"] | None = None
-    is_sought: bool = True  # False if only a person gives it, so that finding none denies nothing
+    is_sought: bool = True  # False if the scan seldom finds it, so that none denies nothing
     is_always_seen: bool = False  # its extremes are on the checklist
 
     def name_of(self, detail: str) -> str:
