@@ -3,7 +3,8 @@
     scripts/bench rules [SET ...]
 
 Real patients meet the networks that left them out; the check set is not used. An error is a missed
-or false V or S beat, or run of three or more. A rule that earns nothing in any set should go.
+or false V or S beat, or run of three or more. A rule is switched off in each recording in which it
+decides a beat. One that earns nothing in any set, and that no test needs, should go.
 """
 
 import argparse
@@ -12,6 +13,7 @@ from collections import Counter, defaultdict
 
 from benchmarks import p_wave_rhythms
 from benchmarks.conduction import held_out_donors
+from benchmarks.tables import print_table
 from overread import formats
 from overread.analysis import pipeline
 from overread.analysis.decode import decode
@@ -54,8 +56,8 @@ SCRIPTS = (
 )
 
 
-def real(database, leads):
-    for source in sources(database):
+def real(leads, *databases):
+    for source in (source for database in databases for source in sources(database)):
         reference, recording = read_reference(source), formats.read(source.path.with_suffix(".hea"))
         if not reference.has_symbol("/f").any():
             yield recording.with_leads(recording.leads[leads]), reference, unseen_bundle(source)
@@ -74,11 +76,9 @@ def simulated():
 
 
 SETS = {
-    "mitdb": lambda: real("mitdb", slice(None)),
-    "svdb": lambda: real("svdb", slice(None)),
-    "mitdb_one_lead": lambda: real("mitdb", slice(1)),
-    "svdb_one_lead": lambda: real("svdb", slice(1)),
-    "nsrdb": lambda: real("nsrdb", slice(None)),
+    "two_leads": lambda: real(slice(None), "mitdb", "svdb"),
+    "first_lead": lambda: real(slice(1), "mitdb", "svdb"),
+    "healthy": lambda: real(slice(None), "nsrdb"),
     "simulated": simulated,
 }
 
@@ -104,7 +104,7 @@ def earnings(cases):
         evidence = pipeline.measure(recording, detection, ignore_progress, models)
         usual = decode(evidence, models, Parameters())
         usual_errors = errors(evidence, usual, reference)
-        for rule in RULES:
+        for rule in (rule for rule in RULES if rule in usual.reasons):
             decoded = decode(evidence, models, Parameters(without=frozenset({rule})))
             if decoded.beats.symbols != usual.beats.symbols:
                 saved[rule.name.lower()].update(errors(evidence, decoded, reference))
@@ -115,10 +115,19 @@ def earnings(cases):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sets", nargs="*", default=list(SETS), help=", ".join(SETS))
-    results = {}
-    for name in parser.parse_args().sets:
-        results[name] = earnings(SETS[name]())
-        print(name, *(f"  {rule}: {n}" for rule, n in results[name].items()), sep="\n", flush=True)
+    results = {name: earnings(SETS[name]()) for name in parser.parse_args().sets}
+
+    def cell(saved):
+        beats, runs = (sum(saved.get(kind + end, 0) for kind in "vs") for end in ("", "_runs"))
+        return (beats, runs) if beats or runs else None
+
+    print_table(
+        ("Errors saved: beats / runs", *(name.replace("_", " ").capitalize() for name in results)),
+        (
+            (f"`{rule}`", *(cell(by_rule.get(rule, {})) for by_rule in results.values()))
+            for rule in (reason.name.lower() for reason in RULES)
+        ),
+    )
     print(json.dumps(results))
 
 

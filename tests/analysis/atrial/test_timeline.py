@@ -162,7 +162,7 @@ def test_a_pause_gets_its_cause_from_the_p_waves(step, cause):
 
 def test_a_pause_that_a_hidden_premature_p_wave_could_explain_is_not_sinus_arrest():
     whole = read(data_path("mitdb/201.hea"))  # its reference marks blocked P waves in these pauses
-    result = scan(Recording.from_array(whole.read_mv(450 * 360, 900 * 360), 360))
+    result = scan(Recording.from_array(whole.read_mv(900 * 360, 1500 * 360), 360))
     assert (np.diff(result.beats.samples) >= 2 * 360).sum() >= 3
     assert (result.beats.attributes == Attribute.AFTER_SINUS_PAUSE).sum() <= 1
 

@@ -17,9 +17,8 @@ def ectopic_atrial_beats(shapes: Morphology, delays_s: Times, limits: Conduction
     `delays_s` is NaN where no P wave leads a conducted beat. A low atrial focus lies nearer the AV
     node, so the PR tells which of two shapes is the sinus one. Posture would change the QRS too.
     """
-    columns = shapes.p_waves, shapes.qrs_t, delays_s
-    before_sinus = _after_sinus(*(column[::-1] for column in columns), limits)[::-1]
-    return _after_sinus(*columns, limits) | before_sinus
+    backwards = _after_sinus(shapes.p_waves[::-1], shapes.qrs_t[::-1], delays_s[::-1], limits)
+    return _after_sinus(shapes.p_waves, shapes.qrs_t, delays_s, limits) | backwards[::-1]
 
 
 def _after_sinus(
