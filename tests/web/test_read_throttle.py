@@ -10,7 +10,7 @@ from overread.web import read_throttle
     ("turn_s", "begun"), [(600, ["slow", "edit"]), (0, ["slow", "edit", "next"])]
 )
 def test_a_read_waits_one_turn_at_most_and_an_edit_never(turn_s, begun, monkeypatch):
-    monkeypatch.setattr(read_throttle, "LONGEST_TURN_S", turn_s)
+    monkeypatch.setattr(read_throttle, "LONGEST_HOLD_S", turn_s)
 
     async def scenario():
         started, may_end = [], asyncio.Event()

@@ -1,4 +1,4 @@
-"""A recording's beats as parallel arrays, which stay fast at a fortnight's length."""
+"""A recording's beats as parallel arrays, so that a fortnight of them stays fast."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields

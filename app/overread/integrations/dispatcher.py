@@ -34,6 +34,8 @@ OUTBOX = "(outbox)"  # stands where a user's name would
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Outcome:
+    """The result of one attempt to send a message."""
+
     status: DeliveryStatus  # waiting, to try again
     problem: str = ""
     answer: str = ""
@@ -149,6 +151,7 @@ def repeating(name: str, step: Callable[[], object]) -> Iterator[None]:
 
 @contextmanager
 def dispatching(lab: Lab, sender: Sender) -> Iterator[None]:
+    """Send a channel's messages in the background while inside."""
     dispatcher = Dispatcher(lab, sender)
     with passing_over_outages():
         dispatcher.announce()  # before the first request, which may sign a report

@@ -46,7 +46,7 @@ class Notifier:
     channel = Channel.NOTIFICATIONS
 
     def __init__(self, lab: Lab, urls: str, site_url: str) -> None:
-        """`urls` are Apprise's, with white space or commas between them."""
+        """Parse `urls`, which are Apprise's, with white space or commas between them."""
         self._lab, self._site_url = lab, site_url
         self._targets: dict[str, tuple[str, Apprise]] = {}  # a name and a service, by digest
         parts = re.split(r"\s*,\s*(?=[\w+-]+://)|,?\s+", urls.strip(", \n"))

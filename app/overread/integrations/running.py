@@ -16,7 +16,7 @@ from overread.store.tables.outbox import Channel
 def running_integrations(
     lab: Lab, site_url: str, environment: Mapping[str, str] = os.environ
 ) -> Iterator[None]:
-    """A wrong setting is refused before any channel is turned on."""
+    """Run HL7 and notifications while inside. A bad setting raises before a channel is on."""
     given = {name: value for name, value in environment.items() if value.strip()}
     senders: list[Sender] = []
     with ExitStack() as stack:

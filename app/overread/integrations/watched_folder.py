@@ -61,6 +61,8 @@ def watching(lab: Lab) -> Iterator[None]:
 
 
 class Watcher:
+    """A poller that takes each recording once its files have stopped changing."""
+
     def __init__(self, lab: Lab, folder: Path, clock_s: Callable[[], float] = time.monotonic):
         self._lab, self._folder, self._clock_s = lab, folder, clock_s
         self._since_s: dict[Snapshot, float] = {}

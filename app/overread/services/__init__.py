@@ -1,1 +1,1 @@
-"""What people do, and the background jobs."""
+"""The application's use cases, and its background jobs."""

@@ -17,14 +17,17 @@ COMMAND_LINE = "(command line)"  # stands where a user's name would
 def audit(
     db: Session, user_name: str, action: str, study_id: int | None = None, detail: str = ""
 ) -> None:
-    """`detail` must hold no patient data: administrators read it, and it outlives the study."""
+    """Add an audit event in the caller's transaction.
+
+    `detail` must hold no patient data: administrators read it, and it outlives the study.
+    """
     db.add(AuditRow(user_name=user_name, action=action, study_id=study_id, detail=detail))
 
 
 def audit_reading(
     lab: Lab, user_name: str, action: str, study_id: int | None = None, detail: str = ""
 ) -> None:
-    """For what changes nothing else, and so has no transaction of its own."""
+    """Record an audit event in its own transaction, or later if the database refuses writes."""
     with unless_unwritable():
         with lab.database.writing() as db:
             audit(db, user_name, action, study_id, detail)

@@ -83,7 +83,7 @@ def deliveries_of_study(lab: Lab, study_id: int, person: Person) -> list[Deliver
 
 
 def count_undelivered(db: Session) -> int:
-    """Return how many messages failed or are overdue. Only its sender need hear of a test."""
+    """Count the messages that failed or are overdue, not including tests."""
     is_overdue = IS_WAITING & (OutboxRow.queued_at < now() - OVERDUE_AFTER)
     return count_messages(db, IS_FAILED | is_overdue, OutboxRow.kind != MessageKind.TEST)
 

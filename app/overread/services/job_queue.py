@@ -23,6 +23,7 @@ LONGEST_SHORT_S = 3 * 3600
 
 
 def is_short(study: StudyRow) -> bool:
+    """Return whether the recording is short enough for a queue other than the long one."""
     return study.sample_count / study.sampling_rate_hz <= LONGEST_SHORT_S
 
 
@@ -38,6 +39,8 @@ def job_id(study: StudyRow, scan: ScanRow) -> str:
 
 
 class JobQueue:
+    """A client of the scan queues."""
+
     def __init__(self, database: Database) -> None:
         if not database.is_frozen:  # DBOS could not open it, and no job can be queued anyway
             DBOS.migrate(database.url_text)
@@ -62,11 +65,11 @@ class JobQueue:
         )
 
     def holders(self) -> dict[str, str | None]:
-        """The worker that has taken each job which is under way."""
+        """Return the id of the worker that holds each running job."""
         return {job.workflow_id: job.executor_id for job in self._jobs(status="PENDING")}
 
     def in_progress(self, job_ids: list[str]) -> set[str]:
-        """Those of these jobs that wait or are under way."""
+        """Return those of these jobs that are queued or running."""
         jobs = self._jobs(workflow_ids=job_ids, status=["ENQUEUED", "PENDING"]) if job_ids else []
         return {job.workflow_id for job in jobs}
 
@@ -75,9 +78,11 @@ class JobQueue:
         self._client.resume_workflow(job)
 
     def forget(self, study: StudyRow, scans: Sequence[ScanRow]) -> None:
+        """Delete the jobs of these scans."""
         self._client.delete_workflows([job_id(study, scan) for scan in scans])
 
     def forget_ended(self, before: datetime) -> None:
+        """Delete the jobs that ended before a time."""
         ended = {"status": ["SUCCESS", "ERROR"], "end_time": before.isoformat()}
         while jobs := self._jobs(**ended, limit=500):
             self._client.delete_workflows([job.workflow_id for job in jobs])

@@ -37,6 +37,7 @@ class StateCache:
             return self._states.get(study_id)
 
     def put(self, study_id: int, state: StudyState) -> None:
+        """Cache a state unless a later one is held, and evict the least recently used."""
         with self._lock:
             states = self._states
             if study_id not in states or states[study_id].revision <= state.revision:
@@ -53,13 +54,15 @@ class StateCache:
 
     @contextmanager
     def building(self, study_id: int) -> Iterator[None]:
-        """A page asks for many things at once; only the first should pay for opening a study."""
+        """Hold a study's lock for building its state, so that only one request does the work."""
         with self._builders[study_id % len(self._builders)]:
             yield
 
 
 @dataclass(frozen=True, slots=True)
 class Lab:
+    """The database, data folder, job queue and caches that every service takes."""
+
     database: Database
     folder: DataFolder
     jobs: JobQueue
@@ -91,6 +94,7 @@ def data_folder(data_dir: Path) -> DataFolder:
 
 
 def postgres_url() -> str | None:
+    """Return the PostgreSQL URL from the environment, if one is set."""
     url = os.environ.get(DATABASE_URL_VARIABLE)
     if url and url.startswith("sqlite"):
         raise OverreadError(f"{DATABASE_URL_VARIABLE} must name PostgreSQL, or be left unset.")
@@ -98,6 +102,7 @@ def postgres_url() -> str | None:
 
 
 def database_of(folder: DataFolder, url: str | None = None, *, create: bool = True) -> Database:
+    """Return the named database, or the folder's SQLite one; raise if a used lab has none."""
     if url := url or os.environ.get(DATABASE_URL_VARIABLE):
         return Database(url)
     has_been_used = folder.moved_sqlite_file.exists() or any(folder.studies.glob("*"))

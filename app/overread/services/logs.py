@@ -22,11 +22,12 @@ def log(event: str, level: int = logging.INFO, **facts: object) -> None:
 
 
 def log_error(event: str, error: BaseException, **facts: object) -> None:
+    """Log an exception's type and stack, but not its text."""
     log(event, logging.ERROR, **facts, **_kind_and_place(error))
 
 
 def start_logging(*, requests: bool = False) -> None:
-    """To standard error, for this process and every library in it."""
+    """Send this process's log, and its libraries', to standard error as JSON lines."""
     handler = logging.StreamHandler()
     handler.setFormatter(JsonLines())
     handler.addFilter(_FewerRepeats())
@@ -53,7 +54,7 @@ class JsonLines(logging.Formatter):
 
 
 class _FewerRepeats(logging.Filter):
-    """While the database is away, libraries that poll it complain many times a second."""
+    """Passes each library's message once a minute: pollers flood the log in an outage."""
 
     def __init__(self) -> None:
         super().__init__()

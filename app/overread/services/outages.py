@@ -1,4 +1,4 @@
-"""Troubles of the server that pass: whatever met one can be tried again unchanged."""
+"""Temporary failures of the disk or the database, after which the same work can be retried."""
 
 import errno
 from collections.abc import Iterator
@@ -19,6 +19,7 @@ class Outage(StrEnum):
 
 
 def outage_of(error: BaseException) -> Outage | None:
+    """Return the outage that an error shows, if it is one."""
     if is_disk_full(error) or is_out_of_space(error):
         return Outage.DISK_FULL
     if is_read_only(error) or (isinstance(error, OSError) and error.errno == errno.EROFS):
@@ -27,13 +28,13 @@ def outage_of(error: BaseException) -> Outage | None:
 
 
 def is_unwritable(error: BaseException) -> bool:
-    """Whether a write failed in a way that leaves reading possible."""
+    """Return whether a write failed in a way that leaves reading possible."""
     return outage_of(error) in (Outage.DISK_FULL, Outage.READ_ONLY)
 
 
 @contextmanager
 def unless_unwritable() -> Iterator[None]:
-    """Leave the block quietly if its write is refused, for the lines after it to do without."""
+    """Suppress a full or read-only disk's error, so that the code after can do without."""
     try:
         yield
     except Exception as error:
@@ -43,7 +44,7 @@ def unless_unwritable() -> Iterator[None]:
 
 @contextmanager
 def passing_over_outages() -> Iterator[None]:
-    """For a write that can be done without."""
+    """Suppress any outage's error, for work that is optional."""
     try:
         yield
     except Exception as error:
@@ -53,7 +54,7 @@ def passing_over_outages() -> Iterator[None]:
 
 @contextmanager
 def explaining_outages(work: str) -> Iterator[None]:
-    """For a command, whose user wants the cause and no traceback."""
+    """Turn disk and database errors into an OverreadError, for a command to print."""
     try:
         yield
     except OSError as error:

@@ -25,7 +25,7 @@ class Person:
     single_sign_on: bool = False
 
     def acting_as(self, *roles: Role) -> Role:
-        """The first of these roles that the person holds."""
+        """Return the first of these roles that the person holds, or raise NotAllowed."""
         for role in roles:
             if role in self.roles:
                 return role

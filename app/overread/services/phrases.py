@@ -15,7 +15,7 @@ from overread.store.tables.lab import SettingRow
 MOST_PHRASES = 200
 LONGEST_PHRASE = 1000
 _LAB_NAME = "phrases"
-_UNTIL_CHANGED = (  # the lab's
+_DEFAULT_PHRASES = (  # the lab's
     "No arrhythmia was recorded that explains the symptoms.",
     "No symptoms occurred, so an arrhythmic cause is not excluded.",
     "Longer monitoring may be considered.",
@@ -62,4 +62,4 @@ def _phrases(db: Session, person: Person) -> Phrases:
 
 def _stored(db: Session, name: str) -> list[str]:
     row = db.get(SettingRow, name)
-    return list(row.value["phrases"] if row else _UNTIL_CHANGED * (name == _LAB_NAME))
+    return list(row.value["phrases"] if row else _DEFAULT_PHRASES * (name == _LAB_NAME))

@@ -1,4 +1,4 @@
-"""What the lab sets for itself."""
+"""The lab's own settings and logo."""
 
 import base64
 import io
@@ -59,6 +59,7 @@ def lab_logo(db: Session) -> bytes | None:
 
 
 def read_settings(lab: Lab) -> tuple[LabSettings, bytes | None]:
+    """Return the settings, and the logo as a PNG if there is one."""
     with lab.database.reading() as db:
         return lab_settings(db), lab_logo(db)
 
@@ -113,6 +114,7 @@ def _nested(flat: dict[str, Any]) -> LabSettings:
 
 
 def change_logo(lab: Lab, person: Person, image: bytes | None) -> None:
+    """Store a PNG or JPEG picture as the logo, or with None remove it."""
     value = {} if image is None else {"png": base64.b64encode(_as_png(image)).decode()}
     with lab.database.writing() as db:
         db.merge(SettingRow(name=_LOGO, value=value))
@@ -120,7 +122,7 @@ def change_logo(lab: Lab, person: Person, image: bytes | None) -> None:
 
 
 def _as_png(content: bytes) -> bytes:
-    """Decoded and written again, so that a broken picture can never stop a report."""
+    """Return the picture decoded and written again, so a broken one cannot stop a report."""
     from PIL import Image, ImageOps
 
     try:

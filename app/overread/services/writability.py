@@ -44,6 +44,6 @@ def _take_all(events: deque[AuditRow]) -> list[AuditRow]:
 
 
 def _copy(event: AuditRow) -> AuditRow:
-    """A row that was in a failed commit keeps the id that it got there."""
+    """Return a new row like this one, which may keep the id that a failed commit gave it."""
     names = ("at", "user_name", "action", "study_id", "detail")
     return AuditRow(**{name: getattr(event, name) for name in names})

@@ -92,9 +92,9 @@ def load_scan(path: Path) -> Scan:
         name: Series(
             samples=arrays.pop(f"series.{name}"),
             values=arrays.pop(f"series.{name}.values"),
-            **scalars,
+            **described,
         )
-        for name, scalars in about.get("series", {}).items()
+        for name, described in about.get("series", {}).items()
     }
     return Scan(
         method=about["method"],

@@ -43,7 +43,7 @@ Password = Annotated[str, StringConstraints(max_length=passwords.LONGEST)]
 
 
 def client_address(request: Request) -> str:
-    """One IPv6 machine can have a whole /64, so that counts as one address."""
+    """Return the caller's address, or its /64 for IPv6, which one machine can have whole."""
     address = request.client.host if request.client else ""
     try:
         mapped = IPv6Address(address).ipv4_mapped
@@ -57,7 +57,7 @@ def read_cookie(request: Request, name: str) -> str:
 
 
 def write_cookie(request: Request, response: Response, name: str, value: str) -> None:
-    """An empty value removes it."""
+    """Set an HttpOnly cookie, or with an empty value remove it."""
     response.set_cookie(
         _cookie_name(request, name),
         value,
@@ -134,7 +134,7 @@ Admin = Annotated[Person, Depends(_with_role(Role.ADMIN))]
 
 
 def _own_session(request: Request, _: Anyone, bearer: _Bearer) -> str:
-    """One person's token must never act on another's cookie that is sent along with it."""
+    """Return the session's secret. A token is refused: the cookie could be someone else's."""
     if bearer:
         raise OverreadError("This needs a browser's session, not a token.")
     return session_secret(request)

@@ -69,7 +69,7 @@ def read_settings(lab: TheLab, _: Anyone) -> LabSettings:
 
 @router.put("/settings")
 def change_settings(body: LabSettings, lab: TheLab, admin: Admin) -> LabSettings:
-    """New thresholds apply to studies uploaded from now on."""
+    """Replace the settings. New thresholds apply to studies uploaded from now on."""
     return settings.change_settings(lab, admin, body)
 
 
@@ -101,7 +101,7 @@ def read_logo(lab: TheLab, _: Anyone) -> Response:
     openapi_extra={"requestBody": {"content": {PNG: _PICTURE, "image/jpeg": _PICTURE}}},
 )
 async def change_logo(request: Request, lab: TheLab, admin: Admin) -> None:
-    """The body is a PNG or JPEG picture, printed at the head of each report's pages."""
+    """Set the logo of the reports' pages. The body is a PNG or JPEG picture."""
     refusal = f"The logo may be {LARGEST_LOGO_BYTES // 10**6} MB at most."
     content = await read_body(request, LARGEST_LOGO_BYTES, refusal)
     await run_in_threadpool(settings.change_logo, lab, admin, content)
@@ -116,7 +116,7 @@ def remove_logo(lab: TheLab, admin: Admin) -> None:
 def read_edit_rates(
     query: Annotated[RateRequest, Query()], lab: TheLab, admin: Admin
 ) -> EditRates | Response:
-    """How much the signed reports differ from their scans, and the effort that they took."""
+    """Return how much the signed reports differ from their scans, and the effort that they took."""
     rates, tables = admin_reports.read_edit_rates(lab, query)
     if query.format == "json":
         return rates
@@ -131,7 +131,7 @@ def read_edit_rates(
 def read_audit(
     query: Annotated[AuditRequest, Query()], lab: TheLab, admin: Admin
 ) -> AuditPage | Response:
-    """Who saw, changed, signed and exported what, the newest first."""
+    """Return who saw, changed, signed and exported what, the newest first."""
     if query.format == "csv":
         audit_reading(lab, admin.name, "export", detail="audit log")
         return download(csv_chunks(admin_reports.audit_rows(lab, query)), "audit-log.csv", CSV)

@@ -91,7 +91,7 @@ def create_app(lab: Lab) -> FastAPI:
 
 
 def whole_schema() -> dict[str, Any]:
-    """OpenAPI with the internal routes too, from which the front end's types are generated."""
+    """Return OpenAPI with the internal routes too, for generating the front end's types."""
     return _with_routes(describe_internal=True).openapi()
 
 

@@ -12,7 +12,7 @@ router = APIRouter(tags=["deliveries"])
 
 @router.get("/studies/{study_id}/deliveries")
 def read_study_deliveries(study_id: Number, lab: TheLab, person: Reader) -> list[Delivery]:
-    """The study's results and notifications, the newest first."""
+    """Return the study's results and notifications, the newest first."""
     return deliveries.deliveries_of_study(lab, study_id, person)
 
 

@@ -10,7 +10,7 @@ BINARY = "application/octet-stream"
 
 
 def file_responses(*media_types: str) -> dict[int | str, dict[str, Any]]:
-    """For OpenAPI, which otherwise promises JSON."""
+    """Return an OpenAPI description of a file response, in place of the default JSON."""
     file = {"schema": {"type": "string", "format": "binary"}}
     return {200: {"content": dict.fromkeys(media_types, file)}}
 
@@ -25,7 +25,10 @@ def download(
     *,
     revision: int | None = None,
 ) -> Response:
-    """`file_name` is ours, never a user's text: names end up in browsers' histories and logs."""
+    """Return content as an attachment.
+
+    `file_name` is ours, never a user's text: names end up in browsers' histories and logs.
+    """
     headers = {"Content-Disposition": f'attachment; filename="{file_name}"'}
     if revision is not None:
         headers["X-Revision"] = str(revision)

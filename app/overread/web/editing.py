@@ -44,7 +44,7 @@ class History(Value):
 
 @router.post("/edits", status_code=201)
 def record_edit(study_id: Number, body: EditRequest, lab: TheLab, person: Reader) -> Receipt:
-    """Once answered, the edit is on disk. Show the receipt's notices to the person."""
+    """Apply an edit, which is on disk once answered. Show the receipt's notices."""
     return editing.record_edit(
         lab, study_id, person, body.edit, client_id=body.id.hex, base_revision=body.base_revision
     )

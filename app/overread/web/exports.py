@@ -25,7 +25,7 @@ def export_study(
     view: ViewName = "current",
     deidentify: bool = False,
 ) -> Response:
-    """Zipped WFDB, EDF+, beats or episodes as CSV, or a FHIR R4 bundle."""
+    """Download zipped WFDB, EDF+, beats or episodes as CSV, or a FHIR R4 bundle."""
     study, revision = exporting.gather(lab, study_id, view)
     detail = f"{format}, {view}" + ", de-identified" * deidentify
     audit_reading(lab, person.name, "export", study_id, detail)
@@ -38,6 +38,6 @@ def export_study(
 def export_reference_set(
     lab: TheLab, person: Reader, since: Day | None = None, until: Day | None = None
 ) -> Response:
-    """The signed studies, de-identified, as a zipped folder that `overread evaluate` reads."""
+    """Download the signed studies, de-identified, as a zip for `overread evaluate`."""
     studies = exporting.reference_set(lab, person, since, until)
     return download(records_zip(studies), "reference-set.zip", ZIP)

@@ -1,4 +1,4 @@
-"""What holds for every request and response."""
+"""Host and origin checks, and security headers, for every request."""
 
 import logging
 

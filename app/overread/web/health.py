@@ -31,13 +31,13 @@ class Health(Value):
 
 @router.get("/health")
 async def read_health() -> Health:
-    """The process answers. Restart it if this fails."""
+    """Answer while the process is alive. Restart it if this fails."""
     return Health(status="ok")
 
 
 @router.get("/ready", responses={503: {"model": Readiness, "description": "Down."}})
 def read_readiness(lab: TheLab, response: Response) -> Readiness:
-    """Whether this server can serve studies. Send it no requests while this fails."""
+    """Return whether this server can serve studies. Send it no requests while this fails."""
     readiness = health.readiness(lab)
     if readiness.status == "down":
         response.status_code = 503
@@ -48,11 +48,11 @@ def read_readiness(lab: TheLab, response: Response) -> Readiness:
 def read_metrics(
     lab: TheLab, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_metrics_token)]
 ) -> Response:
-    """For Prometheus. It has a token of its own, which opens nothing else."""
+    """Return Prometheus metrics. It has a token of its own, which opens nothing else."""
     wanted = os.environ.get(METRICS_TOKEN_VARIABLE, "")
     advice = f"Set {METRICS_TOKEN_VARIABLE} on the server, and send that as the bearer token."
     if bearer is None:
         raise NotSignedIn(advice)
     if not wanted or not secrets.compare_digest(bearer.credentials.encode(), wanted.encode()):
         raise NotAllowed(advice)
-    return Response(metrics_text(health.read_vitals(lab)), media_type=CONTENT_TYPE_LATEST)
+    return Response(metrics_text(health.read_lab_status(lab)), media_type=CONTENT_TYPE_LATEST)

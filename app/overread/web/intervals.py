@@ -25,7 +25,7 @@ class StudyIntervals(Value):
 
 @router.get("/studies/{study_id}/intervals")
 def read_intervals(study_id: Number, lab: TheLab, _: Reader) -> StudyIntervals:
-    """A Holter's PR, QRS, QT and ST. The edit `move_stretch_markers` changes them."""
+    """Return a Holter's PR, QRS, QT and ST. The edit `move_stretch_markers` changes them."""
     state = open_study(lab, study_id).state
     return StudyIntervals(revision=state.revision, intervals=holter_intervals(state))
 

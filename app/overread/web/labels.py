@@ -112,7 +112,7 @@ def read_beats(
     start_sample: Sample = 0,
     stop_sample: Sample = END,
 ) -> BeatList:
-    """The beats and spans in a range, or in the whole recording."""
+    """Return the beats and spans in a range, or in the whole recording."""
     labels = open_view(lab, study_id, view)
     beats = labels.beats(start_sample, stop_sample)
     return BeatList(
@@ -157,7 +157,7 @@ def read_summary(study_id: Number, lab: TheLab, _: Reader, view: ViewName = "cur
 
 @router.get("/diary")
 def read_diary(study_id: Number, lab: TheLab, _: Reader) -> Diary:
-    """Each symptom beside what the heart did at the time, then a live study's doses."""
+    """Return each symptom beside what the heart did at the time, then a live study's doses."""
     state = open_study(lab, study_id).state
     return Diary(revision=state.revision, rows=[*diary_rows(state), *dose_rows(state)])
 
@@ -166,7 +166,7 @@ def read_diary(study_id: Number, lab: TheLab, _: Reader) -> Diary:
 def download_annotations(
     study_id: Number, lab: TheLab, person: Reader, view: ViewName = "current"
 ) -> Response:
-    """The labels as a WFDB annotation file, in the recording's own sample numbers."""
+    """Download the labels as a WFDB annotation file, in the recording's own sample numbers."""
     labels = open_view(lab, study_id, view)
     audit_reading(lab, person.name, "export", study_id, f"annotations, {view}")
     return download(labels.wfdb_annotations(), f"study-{study_id}.ovr", revision=labels.revision)

@@ -27,7 +27,7 @@ class Allowances:
         return hash(caller) in self._full_at_s
 
     def spend(self, caller: str, per_minute: int) -> float:
-        """Gives 0, or else the seconds to wait."""
+        """Charge one request and return 0, or return the seconds to wait."""
         key, now_s = hash(caller), self._clock_s()
         full_at_s = max(self._full_at_s.get(key, now_s), now_s) + 60 / per_minute
         if full_at_s - now_s > 60:
@@ -43,7 +43,7 @@ class Allowances:
 
 
 class Limits:
-    """A token or a session has an allowance of its own; all else is charged to its address."""
+    """Middleware for rate and size limits: by token or session, and otherwise by address."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app

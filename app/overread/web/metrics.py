@@ -7,7 +7,7 @@ from prometheus_client import REGISTRY, Histogram, generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from overread.services.upkeep.health import Vitals
+from overread.services.upkeep.health import LabStatus
 
 REQUEST_SECONDS = Histogram(
     "overread_request_seconds",
@@ -17,16 +17,16 @@ REQUEST_SECONDS = Histogram(
 )
 
 
-def metrics_text(vitals: Vitals) -> bytes:
-    return generate_latest(REGISTRY) + generate_latest(_LabGauges(vitals))
+def metrics_text(lab_status: LabStatus) -> bytes:
+    return generate_latest(REGISTRY) + generate_latest(_LabGauges(lab_status))
 
 
 @dataclass(frozen=True)
 class _LabGauges(Collector):
-    vitals: Vitals
+    lab_status: LabStatus
 
     def collect(self) -> Iterator[Metric]:
-        work, free_bytes = self.vitals.work, self.vitals.free_bytes
+        work, free_bytes = self.lab_status.work, self.lab_status.free_bytes
         yield _gauge("database_up", "Whether the database answers", work is not None)
         if free_bytes is not None:
             yield _gauge("disk_free_bytes", "Room in the data folder", free_bytes)

@@ -68,7 +68,7 @@ class _Form:
 
 
 async def receive_form(request: Request, folder: Path) -> dict[str, str]:
-    """Write the form's files into the folder, and give its other fields."""
+    """Write the form's files into the folder, and return its other fields."""
     content_type, options = parse_options_header(request.headers.get("content-type"))
     if content_type != b"multipart/form-data" or b"boundary" not in options:
         raise OverreadError("Send the files as multipart/form-data.")

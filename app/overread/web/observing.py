@@ -59,7 +59,7 @@ class Observed:
 
 
 def _route(scope: Scope) -> str:
-    """Its name, since an address can hold a patient's."""
+    """Return the route's name for logs, since its address can hold a patient's name."""
     return getattr(scope.get("route"), "name", "none")
 
 

@@ -83,7 +83,7 @@ def list_orders(query: Annotated[OrderSearch, Query()], lab: TheLab, _: Reader) 
 
 @router.post("/orders", status_code=201)
 def place_order(body: NewOrder, lab: TheLab, person: Reader) -> Order:
-    """The same request again gives the same order."""
+    """Place an order. The same request again gives the same order."""
     patient = body.patient or body.patient_id or 0
     order_id = staff.place_order(lab, person, patient, body.accession_number, _details(body))
     return listings.describe_order(lab, order_id)
@@ -96,7 +96,7 @@ def read_order(order_id: Number, lab: TheLab, _: Reader) -> Order:
 
 @router.put("/orders/{order_id}")
 def change_order(order_id: Number, body: OrderChange, lab: TheLab, person: Reader) -> Order:
-    """An unsigned study follows its order's referrer and indication."""
+    """Change an order. Its unsigned study takes the new referrer and indication."""
     staff.change_order(lab, order_id, person, _details(body), body.revision)
     return listings.describe_order(lab, order_id)
 
@@ -130,7 +130,7 @@ def set_order(study_id: Number, body: StudyOrder, lab: TheLab, person: Reader) -
 
 @router.get("/billing", response_class=Response, responses=file_responses("text/csv"))
 def read_billing(query: Annotated[BillingQuery, Query()], lab: TheLab, person: Reader) -> Response:
-    """A CSV of the studies first signed on these days, with their wear time."""
+    """Download a CSV of the studies first signed on these days, with their wear time."""
     audit_reading(lab, person.name, "export", detail=f"billing, {query.since} to {query.until}")
     rows = billing_rows(lab, query.since, query.until)
     return download(csv_chunks(rows), "billing.csv", "text/csv")

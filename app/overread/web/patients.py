@@ -43,13 +43,16 @@ def list_patients(query: Annotated[PatientQuery, Query()], lab: TheLab, _: Reade
 
 @router.post("/patients", status_code=201)
 def add_patient(body: PatientDetails, lab: TheLab, person: Reader) -> PatientRecord:
-    """A known identifier gives its patient, and is refused if the name or birth date differs."""
+    """Add a patient, or return the holder of the identifier unless name or birth date differ."""
     return listings.describe_patient(lab, staff.add_patient(lab, person, body))
 
 
 @router.get("/patients/{patient_id}")
 def read_patient(patient_id: Number, lab: TheLab, person: Reader) -> PatientRecord:
-    """A merged patient's number gives the survivor. `/studies` and `/orders` take `patient_id`."""
+    """Return a patient, or the survivor of a merged one.
+
+    `/studies` and `/orders` take `patient_id`.
+    """
     patient = listings.describe_patient(lab, patient_id)
     audit_reading(lab, person.name, "view_patient", detail=f"patient {patient.id}")
     return patient
@@ -59,7 +62,7 @@ def read_patient(patient_id: Number, lab: TheLab, person: Reader) -> PatientReco
 def change_patient(
     patient_id: Number, body: PatientChange, lab: TheLab, person: Reader
 ) -> PatientRecord:
-    """Unsigned studies follow, each with an entry in its history. Signed ones never change."""
+    """Change a patient, and with a history entry each unsigned study. Signed ones stay."""
     details = PatientDetails.model_validate(body.model_dump(exclude={"revision"}))
     staff.change_patient(lab, patient_id, person, details, body.revision)
     return listings.describe_patient(lab, patient_id)
@@ -76,5 +79,5 @@ def merge_patients(patient_id: Number, body: Merge, lab: TheLab, person: Reader)
 
 @router.delete("/patients/{patient_id}", status_code=204)
 def delete_patient(patient_id: Number, lab: TheLab, person: Reader) -> None:
-    """Only for a patient with no study, and no order that is not cancelled."""
+    """Delete a patient who has no study, and no order that is not cancelled."""
     staff.delete_patient(lab, patient_id, person)

@@ -16,6 +16,8 @@ RETURN_PATH = "/single-sign-on"
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Policy:
+    """The server's address, session and rate limits, and single sign-on provider."""
+
     public_url: str | None = None
     """As a browser writes an origin: no path, and no default port."""
     allowed_hosts: frozenset[str] = frozenset()
@@ -49,7 +51,7 @@ class Policy:
         return (self.public_url or "").startswith("https:")
 
     def admits_host(self, header: str) -> bool:
-        """To point a page of theirs at this server, a stranger needs a public name: a dot."""
+        """Return whether a Host header is safe from DNS rebinding, which needs a dotted name."""
         name = _host_name(header)
         try:
             ip_address(name)

@@ -1,8 +1,8 @@
-"""Reads of studies take turns.
+"""Middleware that runs reads of studies one at a time.
 
-They are all computing, under one interpreter's lock. Run together they only slow each other and
-every edit, since each thread must win the lock back many times. Changes never wait here. It takes
-about a third off the edits' 95th percentile in `scripts/bench load`.
+They are CPU-bound, under one interpreter's lock, so run together they only slow each other and
+every edit. Changes never wait here. It takes about a third off the edits' 95th percentile in
+`scripts/bench load`.
 """
 
 import asyncio
@@ -10,31 +10,31 @@ import re
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-LONGEST_TURN_S = 0.03  # a slower read goes on, but beside the next
+LONGEST_HOLD_S = 0.03  # a slower read goes on, but beside the next
 _STUDY = re.compile(r"/(api/v1|internal)/studies/\d")
 
 
 class ReadThrottle:
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope.get("method") != "GET" or not _STUDY.match(scope["path"]):
             await self._app(scope, receive, send)
             return
-        await self._turn.acquire()
-        is_over = False
+        await self._lock.acquire()
+        is_released = False
 
-        def end_turn() -> None:
-            nonlocal is_over
-            if not is_over:
-                is_over = True
-                self._turn.release()
+        def release() -> None:
+            nonlocal is_released
+            if not is_released:
+                is_released = True
+                self._lock.release()
 
-        timer = asyncio.get_running_loop().call_later(LONGEST_TURN_S, end_turn)
+        timer = asyncio.get_running_loop().call_later(LONGEST_HOLD_S, release)
         try:
             await self._app(scope, receive, send)
         finally:
             timer.cancel()
-            end_turn()
+            release()

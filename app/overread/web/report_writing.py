@@ -52,6 +52,6 @@ def read_report_strips(study_id: Number, lab: TheLab, _: Reader) -> ReportStrips
 
 @router.get("/studies/{study_id}/report-pages")
 def read_report_pages(study_id: Number, lab: TheLab, _: Reader) -> ReportPages:
-    """The preliminary report's pages, as pictures."""
+    """Return the preliminary report's pages, as pictures."""
     pages, revision = exporting.preview_pages(lab, study_id)
     return ReportPages(revision=revision, pages=[base64.b64encode(page).decode() for page in pages])

@@ -71,7 +71,7 @@ class Signing(Value):
 def read_statements(
     study_id: Number, lab: TheLab, _: Reader, view: Literal["current", "signed"] = "current"
 ) -> Statements:
-    """Settle them with the edits `decide_statements` and `write_statement`."""
+    """Return the statements. The edits `decide_statements` and `write_statement` settle them."""
     if view == "signed":
         report, signed, _files = signing.open_report(lab, study_id)
         return Statements(
@@ -87,7 +87,7 @@ def read_statements(
 
 @router.get("/tables")
 def read_tables(study_id: Number, lab: TheLab, _: Reader) -> Tables:
-    """The report's tables, from the current labels."""
+    """Return the report's tables, from the current labels."""
     state = open_study(lab, study_id).state
     variability = study_variability(state)
     return Tables(
@@ -105,7 +105,7 @@ def read_tables(study_id: Number, lab: TheLab, _: Reader) -> Tables:
 
 @router.get("/problems")
 def read_problems(study_id: Number, lab: TheLab, _: Reader) -> ReportProblems:
-    """What the check before signing finds in the report as it now stands."""
+    """Return what the check before signing finds in the report as it now stands."""
     study = open_study(lab, study_id)
     problems = check_report(compose_report(study.state, study.warnings))
     return ReportProblems(revision=study.state.revision, problems=problems)
@@ -130,7 +130,7 @@ def sign(
 
 @router.get("/reports/{number}", response_class=Response, responses=file_responses(PDF))
 def download_report(study_id: Number, number: Number, lab: TheLab, person: Reader) -> Response:
-    """A signed PDF, byte for byte as it was signed."""
+    """Download a signed PDF, byte for byte as it was signed."""
     report, _, files = signing.open_report(lab, study_id, number)
     pdf = signing.signed_pdf(report, files)
     audit_reading(lab, person.name, "export", study_id, f"report {number}")
@@ -141,7 +141,7 @@ def download_report(study_id: Number, number: Number, lab: TheLab, person: Reade
 
 @router.get("/report", response_class=Response, responses=file_responses(PDF))
 def download_current_report(study_id: Number, lab: TheLab, person: Reader) -> Response:
-    """The latest signed PDF of a signed study; of any other, one marked preliminary."""
+    """Download a signed study's latest PDF, or any other study's preliminary one."""
     pdf, revision, number = exporting.current_pdf(lab, study_id)
     audit_reading(lab, person.name, "export", study_id, f"report at revision {revision}")
     return download(pdf, pdf_file_name(study_id, number), PDF, revision=revision)
@@ -151,7 +151,7 @@ def download_current_report(study_id: Number, lab: TheLab, person: Reader) -> Re
 def download_full_disclosure(
     study_id: Number, lab: TheLab, person: Reader, day: Annotated[int, Query(ge=1)] = 1
 ) -> Response:
-    """Every beat of one day, counted in 24 hours from the start."""
+    """Download every beat of one day, counted in 24 hours from the start."""
     pdf, revision = exporting.full_disclosure_pdf(lab, study_id, day)
     audit_reading(lab, person.name, "export", study_id, f"full disclosure, day {day}")
     return download(pdf, f"study-{study_id}-disclosure-{day}.pdf", PDF, revision=revision)

@@ -72,12 +72,12 @@ def sign_in(
     secret = sessions.sign_in(
         lab, body.name, body.password, address=client_address(request), idle=policy.idle
     )
-    return hand_out(secret, request, response, lab)
+    return set_session(secret, request, response, lab)
 
 
 @router.delete("/session", status_code=204)
 def sign_out(request: Request, response: Response, lab: TheLab) -> None:
-    """A locked session can be ended too."""
+    """End the session, even a locked one."""
     sessions.end(lab, session_secret(request))
     write_cookie(request, response, SESSION_COOKIE, "")
 
@@ -89,13 +89,13 @@ def sign_out_elsewhere(secret: OwnSession, lab: TheLab, person: Anyone) -> None:
 
 @router.post("/session/activity", status_code=204)
 def note_activity(secret: OwnSession, lab: TheLab, policy: ThePolicy) -> None:
-    """A person has pressed a key or clicked."""
+    """Put off the idle lock, after a key press or a click."""
     sessions.note_activity(lab, secret, policy.idle)
 
 
 @router.post("/session/proof", status_code=204)
 def prove_by_password(body: GivenPassword, secret: OwnSession, lab: TheLab, person: Anyone) -> None:
-    """Before a series of signings."""
+    """Check the password once for a series of signings."""
     reauthentication.require_password(lab, person, body.password)
     reauthentication.grant(lab, secret)
 
@@ -119,12 +119,12 @@ def create_first_admin(
     secret = own_password.create_first_admin(
         lab, body.secret, body.name, body.password, body.roles, body.full_name, idle=policy.idle
     )
-    return hand_out(secret, request, response, lab)
+    return set_session(secret, request, response, lab)
 
 
 @router.post("/reset/name")
 def read_name_to_reset(body: Link, lab: TheLab) -> str:
-    """A POST, to keep the secret out of a proxy's log."""
+    """Return whose reset link this is. It is a POST to keep the secret out of proxies' logs."""
     return own_password.name_to_reset(lab, body.secret)
 
 
@@ -133,11 +133,11 @@ def finish_reset(
     body: Reset, request: Request, response: Response, lab: TheLab, policy: ThePolicy
 ) -> SessionInfo:
     secret = own_password.finish_reset(lab, body.secret, body.password, idle=policy.idle)
-    return hand_out(secret, request, response, lab)
+    return set_session(secret, request, response, lab)
 
 
-def hand_out(secret: str, request: Request, response: Response, lab: Lab) -> SessionInfo:
-    """Gives the browser a new session, and ends any that it had."""
+def set_session(secret: str, request: Request, response: Response, lab: Lab) -> SessionInfo:
+    """Set the browser's session cookie, and end any session that it had."""
     if earlier := session_secret(request):
         sessions.end(lab, earlier)
     write_cookie(request, response, SESSION_COOKIE, secret)

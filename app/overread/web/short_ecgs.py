@@ -61,7 +61,7 @@ class Screened(Seen):
 
 @router.get("/studies/{study_id}/measurements")
 def read_measurements(study_id: Number, lab: TheLab, _: Reader) -> Measured:
-    """A short ECG's intervals and axes. The edit `set_markers` changes them."""
+    """Return a short ECG's intervals and axes. The edit `set_markers` changes them."""
     state = open_study(lab, study_id).state
     return Measured(revision=state.revision, measurements=measure(state))
 
@@ -98,7 +98,7 @@ def release_strips(body: HeldStrips, lab: TheLab, person: Reader) -> None:
 
 @internal.post("/studies/{study_id}/screening/hand-over")
 def hand_over_strip(study_id: Number, body: Screened, lab: TheLab, person: Reader) -> list[str]:
-    """Answers with what the person must be told, such as a critical event removed."""
+    """Hand a strip over, and return the notices, such as that a critical event was removed."""
     return screening.hand_over(lab, study_id, person, body.verdict, body.revision)
 
 

@@ -16,7 +16,7 @@ from overread.web.access import (
     read_cookie,
     write_cookie,
 )
-from overread.web.sessions import SessionInfo, hand_out
+from overread.web.sessions import SessionInfo, set_session
 
 router = APIRouter(prefix="/single-sign-on")
 
@@ -84,7 +84,7 @@ def sign_in_by_provider(
     provider: TheProvider,
 ) -> SessionInfo:
     secret = single_sign_on.sign_in(lab, claims, provider.name_claim, idle=policy.idle)
-    return hand_out(secret, request, response, lab)
+    return set_session(secret, request, response, lab)
 
 
 @router.post("/proof", status_code=204)

@@ -102,7 +102,7 @@ def adopt_scan(study_id: Number, number: Number, lab: TheLab, person: Reader) ->
 
 @internal.post("/studies/{study_id}/visit")
 def record_visit(study_id: Number, body: Visit, lab: TheLab, person: Reader) -> StudyListing:
-    """A page calls in every 15 s or so, and learns the revision and who else is there."""
+    """Record a visit, and return the revision and who else is there. Pages call every 15 s."""
     visits.record_visit(lab, study_id, person, body.seen)
     return worklist.describe_studies(lab, [study_id])[0]
 

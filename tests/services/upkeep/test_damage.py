@@ -104,12 +104,12 @@ def test_damaged_files_are_refused_and_reported_until_they_are_put_back(lab, stu
 
 
 def test_a_worker_rebuilds_a_signal_only_if_it_comes_out_as_stored(lab, study_as):
-    tech, file_round = study_as("tech"), FileRound(lab)
+    tech, file_check = study_as("tech"), FileRound(lab)
     before = tech.get("/signal", **WINDOW)
-    file_round.step()
+    file_check.step()
     zero(stored(lab, "signal/counts.i16"))
     refusal(tech, "/signal", **WINDOW)
-    file_round.step()
+    file_check.step()
     # The fixture stored the simulation itself, and its upload is rounded to microvolts.
     assert np.allclose(tech.get("/signal", **WINDOW)["mv"], before["mv"], atol=0.001)
     assert "damaged_files" not in problems(tech)

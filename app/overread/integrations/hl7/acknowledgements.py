@@ -43,6 +43,8 @@ class Fault(Enum):
 
 
 class Refusal(OverreadError):
+    """A reason to refuse a message, with its HL7 error code."""
+
     def __init__(self, fault: Fault, reason: str) -> None:
         super().__init__(reason)
         self.fault = fault
@@ -91,6 +93,7 @@ class Acknowledgement:
 
     @classmethod
     def read(cls, block: bytes, charset: str = UTF8) -> Self | None:
+        """Parse an ACK, or return None if the block is not one."""
         try:
             message = read_message(block, charset, lenient=True)
         except Unreadable:
@@ -110,5 +113,5 @@ class Acknowledgement:
         return self.code.endswith("A")
 
     def answers(self, control_id: str) -> bool:
-        """Return whether it is about this message. One who could not read it may quote no ID."""
+        """Return whether it is about this message. A refusal that quotes no ID counts."""
         return self.control_id == control_id or not (self.control_id or self.accepts)

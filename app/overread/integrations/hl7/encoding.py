@@ -106,7 +106,7 @@ def read_header(block: bytes) -> Segment:
 
 
 def read_message(block: bytes, default_charset: str, *, lenient: bool = False) -> Message:
-    """With `lenient`, for text that is only shown, bytes that are no character are replaced."""
+    """Parse a message. `lenient`, for text that is only shown, replaces undecodable bytes."""
     header = read_header(block)
     if not header.fields:
         raise Unreadable("This is not an HL7 v2 message: it does not begin with an MSH segment.")
@@ -142,7 +142,7 @@ def _parse(text: str, decode: Callable[[bytes], str]) -> list[Segment]:
         return plain.get(code) or "\n" * code.startswith((".br", ".sp", ".ce"))
 
     def nested(node: Any, depth: int) -> Any:
-        """The library leaves out the levels below an undivided value."""
+        """Return a node as lists `depth` deep: the library omits levels below a plain value."""
         if depth:
             return [nested(part, depth - 1) for part in ([node] if isinstance(node, str) else node)]
         return sequence.sub(unescaped, node)

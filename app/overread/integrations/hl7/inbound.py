@@ -37,6 +37,8 @@ HANDLERS: dict[tuple[str, str], Handler] = {
 def receiving(
     lab: Lab, endpoint: Endpoint, settings: Hl7Settings
 ) -> AbstractContextManager[Endpoint]:
+    """Listen for messages while inside, and yield the address that was bound."""
+
     def refuse_size(beginning: bytes) -> bytes:
         reason = f"A message may be {mllp.LARGEST_BLOCK_BYTES:,} bytes at most."
         refusal = Refusal(Fault.UNREADABLE, reason)

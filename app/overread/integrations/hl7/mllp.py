@@ -109,7 +109,7 @@ class _Listener:
 def listening(
     endpoint: Endpoint, answer: Answer, refuse_size: Answer, admits: Callable[[str], bool]
 ) -> Iterator[Endpoint]:
-    """Answer blocks in a thread while inside, and give the address that was taken."""
+    """Answer blocks in a thread while inside, and yield the address that was bound."""
     family = socket.AF_INET6 if ":" in endpoint.host else socket.AF_INET
     try:
         bound = socket.create_server((endpoint.host, endpoint.port), family=family)

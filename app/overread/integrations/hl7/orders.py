@@ -30,6 +30,7 @@ _HOURS = {"s": 1 / 3600, "m": 1 / 60, "min": 1 / 60, "h": 1, "hr": 1, "d": 24, "
 
 
 def apply_orders(db: Session, message: Message) -> None:
+    """Place, change or cancel the order of each ORC group."""
     groups, pid = message.groups("ORC"), message.first("PID")
     if not groups:
         raise Refusal(Fault.SEQUENCE, "An order needs an ORC segment.")

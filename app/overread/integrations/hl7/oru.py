@@ -23,6 +23,8 @@ Fields = dict[int, Field]
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Result:
+    """All that an ORU message is built from."""
+
     study_id: int
     simulated: bool
     report: Report
@@ -35,6 +37,7 @@ class Result:
 
     @property
     def status(self) -> str:
+        """Return F (final) for a first report, and C (corrected) for an amendment."""
         return "F" if self.signature.number == 1 else "C"
 
 
@@ -59,7 +62,7 @@ def oru_message(result: Result, control_id: str, charset: str) -> bytes:
 
 
 def _patient(result: Result) -> Fields:
-    """Return the PID. What still stands of the order's is given back as the hospital wrote it."""
+    """Return the PID, echoing the order's own fields where they are still right."""
     patient, sent = result.patient, echoed_segment(result.origin, "PID")
     written = {identifier_of(cx): cx for cx in reversed(sent.repeats(3)) if text_of(cx)}
     name = patient.family_name, patient.given_names

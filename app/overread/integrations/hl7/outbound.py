@@ -26,7 +26,7 @@ MOST_REJECTIONS = 5  # AR can mean "not now" as well as "never"
 
 
 class Unsendable(OverreadError):
-    """Its message holds no patient data."""
+    """A report cannot be sent as it is. The error's text holds no patient data."""
 
 
 class ResultSender:

@@ -19,6 +19,7 @@ _NOT_A_PATIENTS = ("AN", "VN", "SS", "DL")
 
 
 def identifier_of(components: list[list[str]]) -> Identifier:
+    """Return the identifier in a CX field."""
     authority = text_of(components, 4) or text_of(components, 4, 2)
     return Identifier(value=text_of(components), authority=authority)
 
@@ -113,7 +114,7 @@ def apply_merge(db: Session, message: Message) -> None:
 def _find_duplicate(
     db: Session, prior: list[Identifier], survivor: PatientDetails
 ) -> PatientRow | None:
-    """Return the holder of an old number. One known only from studies must be like the PID."""
+    """Return the holder of an old number. One known only from studies must match the PID."""
     return records.find_known_patient(db, survivor.model_copy(update={"identifiers": prior}))
 
 

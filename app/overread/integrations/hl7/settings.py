@@ -59,6 +59,7 @@ class Hl7Settings:
         return cls(listen=listen, send=send, allowed_senders=networks, charset=charset)
 
     def admits(self, peer: str) -> bool:
+        """Return whether this address may send messages."""
         address = ip_address(peer)
         if isinstance(address, IPv6Address) and address.ipv4_mapped:
             address = address.ipv4_mapped

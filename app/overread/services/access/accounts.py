@@ -41,7 +41,7 @@ def require_user(db: Session, name: str) -> UserRow:
 def new_user(
     name: str, password: str | None, roles: Collection[Role], full_name: str = ""
 ) -> UserRow:
-    """Checks and hashes, which is slow, so it comes before the transaction."""
+    """Return an unsaved user. Hashing is slow, so call this before the transaction."""
     if not _USER_NAME.fullmatch(name):
         raise OverreadError(
             "A user name is up to 64 letters, digits and . @ + - _, with no spaces."
@@ -56,6 +56,7 @@ def new_user(
 
 
 def store_user(db: Session, user: UserRow, by: str) -> Person:
+    """Add and audit a user; raise Conflict if the name is taken."""
     db.add(user)
     try:
         db.flush()
@@ -75,7 +76,7 @@ def add_user(
     single_sign_on: bool = False,
     by: str,
 ) -> Person:
-    """Without a password, the person comes in by single sign-on or by a reset link."""
+    """Create an account. With no password, it needs single sign-on or a reset link."""
     if single_sign_on and password is not None:
         raise OverreadError("An account with single sign-on has no password.")
     user = new_user(name, password, roles, full_name)
@@ -130,6 +131,7 @@ def change_user(
 
 
 def set_password(lab: Lab, name: str, password: str, *, by: str) -> Person:
+    """Set a user's password, and end their sessions, tokens and single sign-on."""
     password_hash = hash_password(password)
     with lab.database.writing() as db:
         user = require_user(db, name)
@@ -139,10 +141,10 @@ def set_password(lab: Lab, name: str, password: str, *, by: str) -> Person:
 
 
 def replace_password(db: Session, user: UserRow, password_hash: str) -> None:
-    """Ends every other way in, since someone else may have had the account."""
+    """Store a new hash and revoke all other access, since someone else may have had it."""
     user.password_hash, user.single_sign_on, user.provider_subject = password_hash, False, None
     accounts.delete_credentials(db, user_id=user.id)
-    throttling.forgive(db, user.name)
+    throttling.clear_attempts(db, user.name)
 
 
 def has_admin(db: Session) -> bool:
@@ -152,7 +154,10 @@ def has_admin(db: Session) -> bool:
 def _require_unchanged(
     person: Person, expected: Mapping[str, Any], wanted: Mapping[str, Any]
 ) -> None:
-    """A switch needs no check: whoever changed it since made the change that is wanted."""
+    """Raise Conflict if someone else has since set another full name or other roles.
+
+    A boolean needs no check: whoever changed it made the change that is wanted.
+    """
     if "full_name" in expected and person.full_name not in (
         expected["full_name"],
         wanted["full_name"],

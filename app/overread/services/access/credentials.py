@@ -1,4 +1,4 @@
-"""Secrets that stand for a person: how they are issued and found, and API tokens."""
+"""Issuing and checking the secrets of sessions, API tokens and one-time links."""
 
 import hashlib
 import secrets
@@ -30,6 +30,7 @@ MOST_REMEMBERED_READS = 100_000
 
 
 def issue(db: Session, kind: Kind, user_id: int | None, **columns: Any) -> str:
+    """Store a new credential's hash, and return its secret."""
     delete_expired_credentials(db)
     secret = secrets.token_urlsafe(32)
     db.add(CredentialRow(secret_hash=digest(secret), kind=kind, user_id=user_id, **columns))
@@ -37,11 +38,15 @@ def issue(db: Session, kind: Kind, user_id: int | None, **columns: Any) -> str:
 
 
 def digest(secret: str) -> str:
+    """Return the SHA-256 under which a secret is stored."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
 def require_credential(db: Session, kind: Kind, secret: str) -> tuple[CredentialRow, UserRow]:
-    """Read for every request, so that a change to the account holds at once on every server."""
+    """Return a valid credential and its enabled user, or raise NotSignedIn.
+
+    Nothing is cached, so a change to the account holds at once on every server.
+    """
     credential, user = find_credential(db, kind, digest(secret)) or (None, None)
     if credential is None or user is None or user.disabled:
         raise NotSignedIn(f"This {kind} is not valid; it may have expired or been revoked.")
@@ -67,6 +72,7 @@ def note_token_read(lab: Lab, token: str, study_id: int | None) -> None:
 
 
 def create_token(lab: Lab, name: str, *, label: str = "", by: str) -> str:
+    """Return a new API token for a user. Only its hash is kept."""
     with lab.database.writing() as db:
         user = accounts.require_user(db, name)
         audit(db, by, "create_token", detail=user.name)
@@ -86,7 +92,7 @@ def revoke_token(lab: Lab, person: Person, token_id: int) -> None:
 
 
 def setup_secret(lab: Lab) -> str | None:
-    """The secret of a new one-time link, while the lab has no administrator."""
+    """Return a new setup link's secret, or None if the lab has an administrator."""
     with lab.database.reading() as db:
         if accounts.has_admin(db):
             return None

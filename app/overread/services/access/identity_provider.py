@@ -24,6 +24,8 @@ _TIMEOUT_S = 15
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Provider:
+    """The settings of one provider, and the two steps of a sign-on with it."""
+
     issuer: str
     client_id: str
     client_secret: str = field(repr=False)
@@ -34,13 +36,13 @@ class Provider:
         _require_https(self.issuer)
 
     def sign_on_url(self, secret: str, *, max_age_s: int) -> str:
-        """The provider must ask for the password if it last did longer ago than `max_age_s`."""
+        """Return the provider's sign-on address, accepting no login older than `max_age_s`."""
         from authlib.oauth2.rfc6749.parameters import prepare_grant_uri
         from authlib.oauth2.rfc7636 import create_s256_code_challenge
 
-        with self._conversation() as (_, about):
+        with self._discovery() as (_, metadata):
             return prepare_grant_uri(
-                _require_https(about["authorization_endpoint"]),
+                _require_https(metadata["authorization_endpoint"]),
                 self.client_id,
                 "code",
                 redirect_uri=self.return_url,
@@ -54,20 +56,20 @@ class Provider:
             )
 
     def claims(self, secret: str, state: str, code: str) -> dict[str, Any]:
-        """What the provider says of the person, once its ID token has passed every check."""
+        """Exchange the code for an ID token, verify it, and return the person's claims."""
         if not secret or not secrets.compare_digest(state.encode(), state_of(secret).encode()):
             raise NotAllowed("This sign-on was not begun here, or another has replaced it.")
-        with self._conversation() as (http, about):
-            tokens = self._exchange(http, about, secret, code)
-            keys = http.get(_require_https(about["jwks_uri"])).raise_for_status().json()
-            claims = self._verified(tokens, keys, about["issuer"], _derived("nonce", secret))
+        with self._discovery() as (http, metadata):
+            tokens = self._exchange(http, metadata, secret, code)
+            keys = http.get(_require_https(metadata["jwks_uri"])).raise_for_status().json()
+            claims = self._verified(tokens, keys, metadata["issuer"], _derived("nonce", secret))
             wanted = (
                 {"email", "email_verified"} if self.name_claim == "email" else {self.name_claim}
             )
-            if wanted <= claims.keys() or "userinfo_endpoint" not in about:
+            if wanted <= claims.keys() or "userinfo_endpoint" not in metadata:
                 return claims
             bearer = {"Authorization": f"Bearer {tokens['access_token']}"}
-            answer = http.get(_require_https(about["userinfo_endpoint"]), headers=bearer)
+            answer = http.get(_require_https(metadata["userinfo_endpoint"]), headers=bearer)
             more = answer.raise_for_status().json()
             if more["sub"] != claims["sub"]:
                 return claims
@@ -76,10 +78,10 @@ class Provider:
             return {name: more[name] for name in wanted if name in more} | claims
 
     def _exchange(
-        self, http: httpx.Client, about: dict[str, Any], secret: str, code: str
+        self, http: httpx.Client, metadata: dict[str, Any], secret: str, code: str
     ) -> dict[str, Any]:
         answer = http.post(
-            _require_https(about["token_endpoint"]),
+            _require_https(metadata["token_endpoint"]),
             auth=(quote(self.client_id, safe=""), quote(self.client_secret, safe="")),
             data={
                 "grant_type": "authorization_code",
@@ -119,16 +121,18 @@ class Provider:
         return token.claims
 
     @contextmanager
-    def _conversation(self) -> Iterator[tuple[httpx.Client, dict[str, Any]]]:
-        """Nothing is cached, so new keys and addresses hold at once."""
+    def _discovery(self) -> Iterator[tuple[httpx.Client, dict[str, Any]]]:
+        """Yield an HTTP client and the provider's metadata, fetched anew each time."""
         issuer = self.issuer.rstrip("/")
         try:
             with httpx.Client(timeout=_TIMEOUT_S) as http:
                 answer = http.get(f"{issuer}/.well-known/openid-configuration")
-                about = answer.raise_for_status().json()
-                if about["issuer"].rstrip("/") != issuer:
-                    raise Unreachable(f"The provider at {issuer} calls itself {about['issuer']}.")
-                yield http, about
+                metadata = answer.raise_for_status().json()
+                if metadata["issuer"].rstrip("/") != issuer:
+                    raise Unreachable(
+                        f"The provider at {issuer} calls itself {metadata['issuer']}."
+                    )
+                yield http, metadata
         except OverreadError:
             raise
         except (httpx.HTTPError, KeyError, TypeError, ValueError) as error:
@@ -139,6 +143,7 @@ class Provider:
 
 
 def state_of(secret: str) -> str:
+    """Return the OAuth `state` that goes with a browser's secret."""
     return _derived("state", secret)
 
 

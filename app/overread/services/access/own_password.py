@@ -31,7 +31,7 @@ def create_first_admin(
     *,
     idle: timedelta,
 ) -> str:
-    """Uses the link up, and gives the new administrator's session."""
+    """Create the administrator from a setup link, and return their session's secret."""
     with lab.database.reading() as db:
         if not find_credential(db, "setup", digest(secret)):
             raise NotAllowed(_SPENT)
@@ -59,7 +59,7 @@ def change(
 
 
 def begin_reset(lab: Lab, name: str, admin: Person) -> str:
-    """Gives a one-time link's secret. The old password, sessions and tokens end now."""
+    """End a user's password, sessions and tokens, and return a reset link's secret."""
     with lab.database.writing() as db:
         user = accounts.require_user(db, name)
         if user.id == admin.id:
@@ -73,6 +73,7 @@ def begin_reset(lab: Lab, name: str, admin: Person) -> str:
 
 
 def name_to_reset(lab: Lab, secret: str) -> str:
+    """Return the name of the user whose reset link this is."""
     with lab.database.reading() as db:
         _, user = find_credential(db, "reset", digest(secret)) or (None, None)
         if user is None:
@@ -81,7 +82,7 @@ def name_to_reset(lab: Lab, secret: str) -> str:
 
 
 def finish_reset(lab: Lab, secret: str, password: str, *, idle: timedelta) -> str:
-    """Uses the link up, and gives a session."""
+    """Set the password from a reset link, and return a new session's secret."""
     name = name_to_reset(lab, secret)
     require_unguessable(password, name)
     password_hash = hash_password(password)

@@ -1,4 +1,4 @@
-"""What a password must be, and how it is kept."""
+"""Password rules and hashing."""
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
@@ -17,7 +17,7 @@ def hash_password(password: str) -> str:
 
 
 def matches(password_hash: str, password: str) -> bool:
-    """Takes as long where there is no hash, so that timing gives no names away."""
+    """Return whether the password is right. With no hash it takes as long, to hide names."""
     if password_hash == NO_PASSWORD:
         _HASHER.hash(_encoded(password))
         return False
@@ -28,7 +28,7 @@ def matches(password_hash: str, password: str) -> bool:
 
 
 def is_guessable(password: str, user_name: str) -> bool:
-    """Among 30,000 common passwords, or the user's or the product's name with digits around."""
+    """Return whether it is a common password, or the user's or product's name with digits."""
     from zxcvbn.frequency_lists import FREQUENCY_LISTS
 
     folded = password.casefold()

@@ -1,4 +1,4 @@
-"""Signing, and making a token, need fresh proof that the person is still the one at the keys."""
+"""Fresh proof of identity, which signing a report and making a token need."""
 
 from datetime import timedelta
 
@@ -14,6 +14,7 @@ LIFETIME = timedelta(minutes=5)
 
 
 def require_password(lab: Lab, person: Person, password: str) -> None:
+    """Raise NotProven unless this is the person's password."""
     with lab.database.reading() as db:
         user = require_user(db, person.name)
     if not try_password(lab, person.name, user, password, address=None):
@@ -21,7 +22,7 @@ def require_password(lab: Lab, person: Person, password: str) -> None:
 
 
 def grant(lab: Lab, session_secret: str) -> None:
-    """For a session whose person has just given their password, here or to the provider."""
+    """Mark a session as freshly authenticated, for LIFETIME."""
     with lab.database.writing() as db:
         require_credential(db, "session", session_secret)[0].proven_until = now() + LIFETIME
 
@@ -29,7 +30,10 @@ def grant(lab: Lab, session_secret: str) -> None:
 def require(
     lab: Lab, person: Person, password: str | None, session_secret: str | None, *, is_series: bool
 ) -> None:
-    """The password, or else a session's grant: a series renews that, anything else uses it up."""
+    """Raise NotProven unless the password is right or the session has a fresh grant.
+
+    A series of signings renews the grant; anything else uses it up.
+    """
     if password is not None:
         return require_password(lab, person, password)
     if session_secret is not None and (is_series or person.single_sign_on):

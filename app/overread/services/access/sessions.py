@@ -1,4 +1,4 @@
-"""A browser's session. Only a key or a click keeps it open; no other request does."""
+"""Browser sessions. Only a key press or a click extends one; no other request does."""
 
 import secrets
 from contextlib import suppress
@@ -37,7 +37,7 @@ class OpenSession:
 
 
 def sign_in(lab: Lab, name: str, password: str, *, address: str, idle: timedelta) -> str:
-    """Gives the new session's secret."""
+    """Check a name and password, and return a new session's secret."""
     with lab.database.reading() as db:
         checked = find_user(db, name)
     if try_password(lab, name, checked, password, address=address) and checked:
@@ -51,6 +51,7 @@ def sign_in(lab: Lab, name: str, password: str, *, address: str, idle: timedelta
 
 
 def begin(db: Session, user: UserRow, idle: timedelta, how: str) -> str:
+    """Store and audit a new session, and return its secret."""
     audit(db, user.name, "sign_in", detail=how)
     return issue(db, "session", user.id, locks_at=now() + idle, expires_at=now() + idle)
 
@@ -66,7 +67,7 @@ def begin_unstored(lab: Lab, user: UserRow, idle: timedelta, how: str) -> str:
 
 
 def _read_unstored(lab: Lab, secret_hash: str, session: UnstoredSession) -> OpenSession:
-    """Check it as a stored one would be checked, and store it if that has become possible."""
+    """Check an in-memory session as a stored one, and store it if that is now possible."""
     with lab.database.reading() as db:
         user = db.get_one(UserRow, session.user_id)
     has_ended = user.disabled or user.password_hash != session.password_hash
@@ -91,6 +92,7 @@ def _read_unstored(lab: Lab, secret_hash: str, session: UnstoredSession) -> Open
 
 
 def read(lab: Lab, secret: str) -> OpenSession:
+    """Return the session with this secret, or raise NotSignedIn."""
     if digest(secret) in lab.unstored.ended_sessions:
         raise NotSignedIn(_ENDED)
     if unstored := lab.unstored.sessions.get(digest(secret)):
@@ -101,6 +103,7 @@ def read(lab: Lab, secret: str) -> OpenSession:
 
 
 def note_activity(lab: Lab, secret: str, idle: timedelta) -> None:
+    """Put off the session's idle lock, up to its longest life."""
     if unstored := lab.unstored.sessions.get(digest(secret)):
         unstored.locks_at = min(now() + idle, unstored.created_at + LONGEST)
         return
@@ -111,7 +114,7 @@ def note_activity(lab: Lab, secret: str, idle: timedelta) -> None:
 
 
 def note_watching(lab: Lab, secret: str) -> None:
-    """The session outlives its lock for as long as a board goes on asking."""
+    """Put off the session's expiry, but not its lock, while a live board keeps polling."""
     if digest(secret) in lab.unstored.sessions:
         return
     with lab.database.reading() as db:
@@ -123,6 +126,7 @@ def note_watching(lab: Lab, secret: str) -> None:
 
 
 def end(lab: Lab, secret: str) -> None:
+    """Sign a session out, even while the database takes no writes."""
     unstored = lab.unstored.sessions.pop(secret_hash := digest(secret), None)
     with lab.database.reading() as db:
         stored, user = find_credential(db, "session", secret_hash) or (None, None)
@@ -139,6 +143,7 @@ def end(lab: Lab, secret: str) -> None:
 
 
 def end_all(lab: Lab, person: Person, *, but: str) -> None:
+    """End all of a person's sessions except the one whose secret is `but`."""
     for secret_hash, session in lab.unstored.sessions.copy().items():
         if session.user_id == person.id and secret_hash != digest(but):
             lab.unstored.sessions.pop(secret_hash, None)
@@ -148,5 +153,5 @@ def end_all(lab: Lab, person: Person, *, but: str) -> None:
 
 
 def csrf_token(secret: str) -> str:
-    """Only a page that was given it can know it, since the cookie is hidden from scripts."""
+    """Return a session's CSRF token. Scripts cannot derive it: the cookie is HttpOnly."""
     return digest(f"csrf {secret}")

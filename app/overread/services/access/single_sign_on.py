@@ -1,4 +1,4 @@
-"""The provider says who someone is. Whether they have an account, and its roles, is ours to say."""
+"""Single sign-on: the provider gives the identity, and the lab gives the account and roles."""
 
 from datetime import timedelta
 from typing import Any
@@ -20,7 +20,7 @@ _HOW = "by single sign-on"
 
 
 def sign_in(lab: Lab, claims: dict[str, Any], name_claim: str, *, idle: timedelta) -> str:
-    """Gives the new session's secret."""
+    """Sign in the account that the claims name, and return the new session's secret."""
     subject, name = _subject(claims), str(claims.get(name_claim) or "")
     if "auth_time" in claims and _age_s(claims) > idle.total_seconds() + FRESH_S:
         raise NotAllowed(
@@ -51,6 +51,7 @@ def _account(db: Session, claims: dict[str, Any], name_claim: str) -> UserRow | 
 
 
 def prove(lab: Lab, claims: dict[str, Any], session_secret: str) -> None:
+    """Mark a session as freshly authenticated, if its user has just signed on again."""
     with lab.database.reading() as db:
         _, user = require_credential(db, "session", session_secret)
     if user.provider_subject != _subject(claims):

@@ -27,14 +27,18 @@ _CHECKING = BoundedSemaphore(4)  # a check takes 64 MB
 def try_password(
     lab: Lab, name: str, user: UserRow | None, password: str, *, address: str | None
 ) -> bool:
-    """No address means someone who has signed in: strangers' guesses must not stop a signing."""
+    """Return whether the password is right; raise TooOften after too many failures.
+
+    `address` is None for someone who is signed in. They are counted apart, so that strangers'
+    guesses cannot stop a signing.
+    """
     name_hash = _name_hash(name, is_signed_in=address is None)
     source = name_hash if address is None else address
     with _CHECKING:
-        _require_room(lab, name_hash, source, counted=0)
+        _require_under_limits(lab, name_hash, source, counted=0)
         # It counts as a failure until it succeeds, so guesses sent at once gain nothing.
         _add_attempt(lab, name_hash, source)
-        _require_room(lab, name_hash, source, counted=1)
+        _require_under_limits(lab, name_hash, source, counted=1)
         is_right = passwords.matches(
             user.password_hash if user else passwords.NO_PASSWORD, password
         )
@@ -66,13 +70,13 @@ def _forget_attempts(lab: Lab, name_hash: str, source: str) -> None:
         accounts.delete_attempts(db, own)
 
 
-def forgive(db: Session, name: str) -> None:
-    """Guesses at an old password say nothing about a new one."""
+def clear_attempts(db: Session, name: str) -> None:
+    """Delete a name's failed attempts, as when its password is replaced."""
     hashes = [_name_hash(name, is_signed_in=one) for one in (False, True)]
     accounts.delete_attempts(db, AttemptRow.name_hash.in_(hashes))
 
 
-def _require_room(lab: Lab, name_hash: str, source: str, *, counted: int) -> None:
+def _require_under_limits(lab: Lab, name_hash: str, source: str, *, counted: int) -> None:
     with lab.database.reading() as db:
         stored = accounts.attempts_since(db, since := now() - WINDOW, name_hash, source)
     unstored = [one for one in lab.unstored.attempts.copy() if one.at >= since]

@@ -64,6 +64,7 @@ def watched_folder() -> Path | None:
 
 
 def watching_problem() -> str | None:
+    """Return why the watched folder cannot be used, if one is set and it cannot."""
     folder = watched_folder()
     if folder is None or os.access(f"{folder}/.", os.R_OK | os.W_OK | os.X_OK):
         return None
@@ -71,6 +72,7 @@ def watching_problem() -> str | None:
 
 
 def early_endings(recording: Recording) -> list[str]:
+    """Return the recording's warnings that say its file is cut short."""
     return [warning for warning in recording.warnings if _CUT_SHORT in warning]
 
 
@@ -102,7 +104,7 @@ def receive(
 
 
 def refuse(lab: Lab, file_name: str, reason: str) -> ArrivalRow:
-    """List a file that cannot even be copied."""
+    """Record a file as refused without copying it, as when it cannot be opened."""
     folder = hashlib.sha256(file_name.encode()).hexdigest()[:32]
     with lab.database.writing() as db:
         row = arrivals.arrival_in_folder(db, folder) or ArrivalRow(folder=folder)

@@ -57,6 +57,8 @@ class IntakeOptions(Value):
 
 @dataclass(slots=True)
 class Intake:
+    """The studies made from an upload, and the errors of its refused recordings."""
+
     study_ids: list[int] = field(default_factory=list)
     refused: list[UnreadableFile | CannotScan] = field(default_factory=list)
 
@@ -64,7 +66,10 @@ class Intake:
 def create_studies(
     lab: Lab, person: Person, folder: Path, options: IntakeOptions, *, find_orders: bool = False
 ) -> Intake:
-    """Make a study of each readable recording. With none, or a question to ask, make nothing."""
+    """Make a study of each readable recording in a folder, and queue its scan.
+
+    It raises and makes nothing if none is readable, or if one needs a rate, unit or leads.
+    """
     if "method" not in options.model_fields_set:
         options = options.model_copy(update={"method": read_settings(lab)[0].scan_method})
     intake, readable, entries = Intake(), [], find_recordings(folder)
@@ -97,6 +102,7 @@ def create_demo_study(lab: Lab, person: Person) -> Intake:
 
 
 def read_and_check(entry: Path, options: IntakeOptions) -> Recording:
+    """Open a recording; raise if its ends are unreadable or the method does not suit it."""
     recording = read(entry, fs=options.fs, unit=options.unit, leads=options.leads)
     # A header can be sound over a signal that is not; its two ends catch most of that at once.
     recording.read_mv(0, PROBE_SAMPLES)
@@ -108,7 +114,7 @@ def read_and_check(entry: Path, options: IntakeOptions) -> Recording:
 
 
 def _without_signal(recording: Recording) -> Recording:
-    """An open recording can hold arrays and temporary files, and a batch has thousands."""
+    """Return the recording without its source, to free its arrays and temporary files."""
 
     def closed(start: int, stop: int) -> NoReturn:
         raise ValueError("the recording has been closed")

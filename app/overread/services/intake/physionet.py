@@ -27,7 +27,10 @@ _VERSION = re.compile(r"\d+(\.\d+)+")
 
 
 def import_record(lab: Lab, person: Person, name: str, options: IntakeOptions) -> Intake:
-    """`name` is such as mitdb/208, or ptb-xl/1.0.3/records500/00000/00001_hr with a version."""
+    """Download a record and make a study of it.
+
+    `name` is such as mitdb/208, or ptb-xl/1.0.3/records500/00000/00001_hr with a version.
+    """
     parts = name.strip("/ ").removesuffix(".hea").split("/")
     if len(parts) < 2 or not all(map(_PART.fullmatch, parts)):
         raise OverreadError("Name the database and the record, such as mitdb/208.")

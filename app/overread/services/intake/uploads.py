@@ -25,6 +25,7 @@ LONGEST_NAME_BYTES = 200
 
 
 def begin_upload(lab: Lab, person: Person) -> str:
+    """Create an empty upload, and return its id."""
     upload_id = new_name()
     make_folder(lab.folder.incoming / upload_id)
     with lab.database.writing() as db:
@@ -33,6 +34,7 @@ def begin_upload(lab: Lab, person: Person) -> str:
 
 
 def upload_folder(lab: Lab, person: Person, upload_id: str) -> Path:
+    """Return the folder of this person's upload, or raise NotFound."""
     with lab.database.reading() as db:
         upload = db.get(UploadRow, upload_id)
     if upload is None or upload.user_id != person.id:
@@ -53,6 +55,7 @@ def discard_upload(lab: Lab, upload_id: str) -> None:
 
 @contextmanager
 def temporary_upload(lab: Lab, person: Person) -> Iterator[Path]:
+    """Yield a new upload's folder, and discard it on leaving."""
     upload_id = begin_upload(lab, person)
     try:
         yield lab.folder.incoming / upload_id

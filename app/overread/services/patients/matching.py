@@ -16,6 +16,8 @@ MOST_DAYS_FROM_FITTING = 1  # a recorder's clock may be in any zone
 
 @dataclass(frozen=True, slots=True)
 class Match:
+    """The orders that a recording may belong to, and why none is certain."""
+
     candidates: list[OrderRow]
     doubt: str = ""  # empty when the one candidate is certain
 

@@ -36,6 +36,7 @@ _UNSIGNED_STAGES = (Stage.LIVE, Stage.SCANNING, Stage.FAILED, Stage.TO_EDIT, Sta
 def require_joinable(
     db: Session, order: OrderRow, described: StudyDetails, *, despite_mismatch: bool
 ) -> None:
+    """Raise if the order is closed or, unless `despite_mismatch`, contradicts the recording."""
     if reason := why_closed(db, order):
         raise WrongStage(reason)
     if not despite_mismatch and (found := contradictions(db, order, described)):

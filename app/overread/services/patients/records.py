@@ -66,7 +66,7 @@ def require_patient(db: Session, patient_id: int) -> PatientRow:
 
 
 def identify_patient(db: Session, identifiers: Iterable[Identifier]) -> PatientRow | None:
-    """Return the registered patient who holds any of these. It refuses if two patients do."""
+    """Return the registered patient who holds any of these; raise Conflict if two do."""
     patients.lock_patients(db)
     holders = _registered_holders(db, identifiers)
     if len(holders) > 1:

@@ -122,7 +122,7 @@ def _changing(lab: Lab) -> Iterator[Session]:
 
 
 def _unmerged(db: Session, patient_id: int) -> PatientRow:
-    """Return the patient, but never in their place one whom the person has not seen."""
+    """Return the patient with exactly this number; raise Conflict if they were merged."""
     patient = records.require_patient(db, patient_id)
     if patient.id != patient_id:
         raise Conflict(f"Patient {patient_id} has been merged into patient {patient.id}.")

@@ -1,4 +1,4 @@
-"""What lets a reader see why: a strip's P waves, residual and spectrum, and the median beats."""
+"""A strip's P waves, atrial residual and spectrum, and a short ECG's median beats."""
 
 import numpy as np
 
@@ -53,6 +53,7 @@ class MedianBeats(Value):
 
 
 def atrial_activity(lab: Lab, study_id: int, start: int, stop: int, lead: int) -> AtrialActivity:
+    """Return the P waves in a range, and one lead's residual and its spectrum."""
     study = open_study(lab, study_id)
     recording = study.signal.recording()
     rate_hz, margin = recording.sampling_rate_hz, round(MARGIN_S * recording.sampling_rate_hz)
@@ -90,6 +91,7 @@ def atrial_activity(lab: Lab, study_id: int, start: int, stop: int, lead: int) -
 
 
 def median_beats(lab: Lab, study_id: int) -> MedianBeats | None:
+    """Return a short ECG's median beat in each lead, or None if its scan has none."""
     state = open_study(lab, study_id).state
     median, markers, measured = state.scan.median_beat, current_markers(state), measure(state)
     if median is None or markers is None or measured is None:

@@ -21,7 +21,7 @@ EARLIEST_ZONE = timedelta(hours=14)  # a time without a zone may be this far ahe
 
 
 def editor_role(row: StudyRow, person: Person) -> Role | None:
-    """The role in which this person may edit the study now. After hand-over, only physicians."""
+    """Return the role in which this person may edit the study at its stage, if any."""
     allowed = {
         Stage.LIVE: (Role.TECHNICIAN, Role.PHYSICIAN),
         Stage.TO_EDIT: (Role.TECHNICIAN, Role.PHYSICIAN),
@@ -31,6 +31,7 @@ def editor_role(row: StudyRow, person: Person) -> Role | None:
 
 
 def require_editor(journal: Journal, person: Person) -> Role:
+    """Return the person's editing role; raise if the stage or their roles forbid editing."""
     journal.require_stage(Stage.LIVE, Stage.TO_EDIT, Stage.TO_CONFIRM)
     role = editor_role(journal.row, person)
     if role is None:
@@ -41,6 +42,7 @@ def require_editor(journal: Journal, person: Person) -> Role:
 def record_edit(
     lab: Lab, study_id: int, person: Person, edit: edits.Edit, *, client_id: str, base_revision: int
 ) -> Receipt:
+    """Apply an edit made at `base_revision`. A repeated `client_id` gets the same receipt."""
     with changing(lab, study_id) as journal:
         if receipt := journal.earlier_receipt(client_id):
             return receipt
@@ -99,6 +101,7 @@ def undo(
 
 
 def redo(lab: Lab, study_id: int, person: Person, *, client_id: str) -> Receipt:
+    """Cancel the person's last undo."""
     with changing(lab, study_id) as journal:
         if receipt := journal.earlier_receipt(client_id):
             return receipt

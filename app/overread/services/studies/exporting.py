@@ -69,7 +69,7 @@ def gather(lab: Lab, study_id: int, view_name: ViewName) -> tuple[ExportedStudy,
 def reference_set(
     lab: Lab, person: Person, since: date | None, until: date | None
 ) -> Iterator[ExportedStudy]:
-    """The real studies first signed between two days, de-identified, read one at a time."""
+    """Return the real studies first signed between two days, de-identified and read lazily."""
     with lab.database.reading() as db:
         study_ids = [
             study.study_id
@@ -111,6 +111,7 @@ def preview_pages(lab: Lab, study_id: int) -> tuple[list[bytes], int]:
 
 
 def full_disclosure_pdf(lab: Lab, study_id: int, day: int) -> tuple[bytes, int]:
+    """Return one day's full disclosure, and the revision that it shows."""
     study = open_study(lab, study_id)
     is_signed = study.row.stage == Stage.SIGNED
     signature = signature_of(lab, signing.list_reports(lab, study_id)[-1]) if is_signed else None

@@ -23,7 +23,7 @@ def require_labels(entry: Path, recording: Recording) -> ExistingLabels:
 
 
 def labels_as_scan(entry: Path, recording: Recording) -> Scan:
-    """A file does not say what was looked for, so only what it marks counts as assessed."""
+    """Return a file's annotations as a scan. Only what they mark counts as assessed."""
     labels = require_labels(entry, recording)
     marked = {*labels.beats.symbols, *(span.kind for span in labels.spans)}
     shown = {subject for mark, subject in _SHOWN_BY.items() if mark in marked}

@@ -57,6 +57,7 @@ def is_confirmed(one: Identity, other: Identity) -> bool:
 
 
 def is_same(one: Identity, other: Identity) -> bool:
+    """Return whether the name and the birth date both match, or are absent from both."""
     return all(ours == theirs for _, ours, theirs in _pairs(one, other))
 
 

@@ -52,6 +52,8 @@ class Receipt:
 
 @dataclass(slots=True)
 class Journal:
+    """A locked study inside a transaction, to whose log entries can be appended."""
+
     lab: Lab
     db: Session
     row: StudyRow
@@ -71,6 +73,7 @@ class Journal:
         require_stage(self.row, *stages)
 
     def earlier_receipt(self, client_id: str | None) -> Receipt | None:
+        """Return the receipt of the entry with this client id, if the request is a repeat."""
         row = studies.find_entry(self.db, self.row.id, client_id) if client_id else None
         if row is None:
             return None
@@ -88,6 +91,7 @@ class Journal:
         cancels: int | None = None,
         notices: Sequence[str] = (),
     ) -> Receipt:
+        """Append an entry, rebuild the state, update the worklist's columns and audit it."""
         entry = Entry(
             revision=self.row.revision + 1,
             action=action,
@@ -120,7 +124,7 @@ class Journal:
 
 @contextmanager
 def changing(lab: Lab, study_id: int) -> Iterator[Journal]:
-    """Everything done inside commits together, or not at all."""
+    """Lock a study and yield its journal. All that is done inside commits, or nothing does."""
     if lab.states.get(study_id) is None:  # open it before taking a lock that others wait for
         with lab.database.reading() as db:
             load_state(lab, db, require_study(db, study_id))
@@ -143,6 +147,7 @@ def require_revision(row: StudyRow, revision: int) -> None:
 
 
 def copy_details(row: StudyRow, details: StudyDetails) -> None:
+    """Copy a study's details into its row, for the worklist and its search."""
     patient = details.patient
     row.patient_identifier, row.patient_name = patient.identifier, patient.name
     row.birth_date, row.start_date, row.kind = patient.birth_date, details.start_date, details.kind

@@ -25,6 +25,8 @@ _OF_DETAILS = ("set_details", "set_thresholds", FROM_RECORDS, UNDO, REDO)
 
 @dataclass(frozen=True, slots=True)
 class OpenStudy:
+    """A study's row, its folder and its state at the row's revision."""
+
     row: StudyRow
     files: StudyFiles
     state: StudyState
@@ -52,7 +54,7 @@ def open_study(lab: Lab, study_id: int) -> OpenStudy:
 
 
 def open_signal(lab: Lab, study_id: int) -> SignalFile:
-    """Quicker than `open_study` when the labels are not needed."""
+    """Return a study's signal, without the cost of opening its labels."""
     with lab.database.reading() as db:
         row = require_study(db, study_id)
     folder = lab.folder.study(row.folder).signal
@@ -69,7 +71,7 @@ def require_state(lab: Lab, db: Session, row: StudyRow) -> StudyState:
 
 
 def load_state(lab: Lab, db: Session, row: StudyRow) -> StudyState | None:
-    """The state at the row's revision, which must be committed; None before the first scan."""
+    """Return the state at the row's committed revision, or None before the first scan."""
     known = lab.states.get(row.id)
     if known and known.revision == row.revision and not _has_grown(row, known):
         return known
@@ -95,6 +97,7 @@ def current_details(db: Session, study: StudyRow) -> Notes:
 def state_of_log(
     lab: Lab, db: Session, row: StudyRow, log: Sequence[Entry], previous: StudyState | None
 ) -> StudyState | None:
+    """Return the state that a log gives, reusing `previous`; None if it adopts no scan."""
     if not any(isinstance(op, AdoptScan) for entry in log for op in entry.operations):
         return None
     files = lab.folder.study(row.folder)
@@ -116,5 +119,5 @@ def state_of_log(
 
 
 def _has_grown(row: StudyRow, state: StudyState) -> bool:
-    """A live study's scan grows without any entry in its log."""
+    """Return whether a live study has more labels than this state, which no entry records."""
     return row.format == LIVE_FORMAT and state.scan.sample_count != row.sample_count

@@ -94,7 +94,7 @@ def _find_or_make(db: Session, described: Patient) -> PatientRow:
 
 
 def _fill_gaps(patient: PatientRow, described: Patient) -> None:
-    """Complete an inferred patient from a study, so that later studies are held to more."""
+    """Fill an inferred patient's empty fields from a study, to match later studies by."""
     if patient.registered:
         return
     before = patient.name, patient.birth_date, patient.sex

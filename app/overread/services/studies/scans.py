@@ -22,6 +22,7 @@ from overread.store.tables.studies import UNFINISHED, ScanRow, ScanStatus, Stage
 
 
 def check_request(method: str, available: Sequence[str], chosen: Sequence[str]) -> None:
+    """Raise CannotScan if the method or a chosen lead does not exist."""
     if method not in METHODS and method != FILE_LABELS:
         raise CannotScan(f"There is no method {method}; choose from {', '.join(METHODS)}.")
     if unknown := [lead for lead in chosen if lead not in available]:
@@ -33,6 +34,7 @@ def check_request(method: str, available: Sequence[str], chosen: Sequence[str]) 
 def queue_scan(
     lab: Lab, db: Session, row: StudyRow, method: str, leads: Sequence[str], by: str, role: str
 ) -> ScanRow:
+    """Add a scan request and its job in the caller's transaction; raise if one is running."""
     earlier = studies.scans_of(db, row.id)
     if earlier and earlier[-1].status in UNFINISHED:
         raise WrongStage(f"Study {row.id} is already being scanned.")
@@ -57,7 +59,7 @@ def queue_scan(
 def scan_again(
     lab: Lab, study_id: int, person: Person, method: str, leads: Sequence[str]
 ) -> ScanRow:
-    """Editing can go on meanwhile. The new scan is adopted when it is done, with the edits."""
+    """Queue another scan. Editing can go on, and the edits are kept when it is adopted."""
     with changing(lab, study_id) as journal:
         check_request(method, journal.row.leads, leads)
         if journal.row.stage == Stage.FAILED:
@@ -70,7 +72,7 @@ def scan_again(
 
 
 def adopt_scan(lab: Lab, study_id: int, person: Person, number: int) -> Receipt:
-    """Go back, or forward, to another finished scan."""
+    """Put the study's edits on another of its finished scans."""
     with changing(lab, study_id) as journal:
         role = _require_rescanner(journal, person)
         scan = journal.db.get(ScanRow, (study_id, number))

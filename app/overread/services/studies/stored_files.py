@@ -15,6 +15,7 @@ from overread.store.study_check import Inventory, StudyCheck, check_study
 
 
 def inventory(lab: Lab, study_id: int) -> Inventory | None:
+    """Return the files that a study should have, or None if it has been deleted."""
     with lab.database.reading() as db:
         row = studies.find_study(db, study_id)
         return Inventory.of(db, row, lab.folder.study(row.folder)) if row else None
@@ -38,7 +39,7 @@ def check_files(lab: Lab, study_id: int, *, rehash: bool = False) -> StudyCheck:
 
 
 def hash_new_files(lab: Lab, study_id: int, *, rehash: bool = False) -> None:
-    """For just after a commit, which must not fail for this: the daily round does it otherwise."""
+    """Hash a study's new files after a commit, ignoring errors: the daily check catches up."""
     with passing_over_outages(), suppress(OSError):
         check_files(lab, study_id, rehash=rehash)
 
@@ -59,6 +60,7 @@ def damaged_folders(lab: Lab) -> list[str]:
 
 
 def known_damage(lab: Lab, files: StudyFiles) -> set[Path]:
+    """Return the study's files listed as damaged; its folder if the list is unreadable."""
     try:
         return {files.root / name for name in json.loads(_list_of(lab, files).read_bytes())}
     except FileNotFoundError:

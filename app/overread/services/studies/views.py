@@ -27,7 +27,7 @@ ViewName = Literal["scan", "current", "signed"]
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class View:
-    """The parts are functions, because most requests want only one."""
+    """One version of a study's labels. The parts are functions: most requests want only one."""
 
     revision: int
     sampling_rate_hz: float

@@ -1,4 +1,4 @@
-"""Who has a study open, and the map of what has been looked at."""
+"""Who has a study open, and which ranges have been on screen."""
 
 from collections.abc import Collection, Sequence
 from datetime import timedelta
@@ -22,7 +22,7 @@ NEW_VISIT = timedelta(minutes=15)
 def record_visit(
     lab: Lab, study_id: int, person: Person, seen: Sequence[tuple[int, int]] = ()
 ) -> None:
-    """A first look, or one after a break, goes into the audit log."""
+    """Record that a person has the study open, and the ranges seen. Audit a new visit."""
     with lab.database.reading() as db:
         visit = studies.find_visit(db, study_id, person.name)
     if visit and not seen and now() - visit.last_seen_at < PRESENCE / 3:
@@ -58,7 +58,7 @@ def end_visits(db: Session, study_ids: Collection[int], person: Person) -> None:
 
 
 def seen_ranges(lab: Lab, study_id: int) -> list[list[int]]:
-    """What anyone has had on screen at a readable scale."""
+    """Return the ranges that anyone has had on screen at a readable scale."""
     with lab.database.reading() as db:
         return _merged([r for visit in studies.visits_of(db, study_id) for r in visit.seen_ranges])
 

@@ -22,7 +22,10 @@ _UNSIGNED_STAGES = (Stage.SCANNING, Stage.FAILED, Stage.TO_EDIT, Stage.TO_CONFIR
 def hand_over(
     lab: Lab, study_id: int, person: Person, *, revision: int, all_seen: bool = False
 ) -> Receipt:
-    """`all_seen` is the person's word, kept in the log, for the checks not accepted one by one."""
+    """Send a study to the physicians, once its checklist has been seen.
+
+    `all_seen` declares, in the log, that the checks not accepted one by one were seen.
+    """
     with changing(lab, study_id) as journal:
         journal.require_stage(Stage.TO_EDIT)
         require_revision(journal.row, revision)
@@ -40,6 +43,7 @@ def hand_over(
 
 
 def require_limits(state: StudyState) -> None:
+    """Raise NotReady if a child's thresholds have not been set or confirmed."""
     if needs_limits_confirmed(state):
         raise NotReady("The patient is under 18: set or confirm this study's thresholds first.")
 
@@ -73,6 +77,7 @@ def close(lab: Lab, study_id: int, person: Person, reason: str, *, repeat: bool)
 
 
 def reopen(lab: Lab, study_id: int, person: Person) -> Receipt:
+    """Return a closed study to editing, or to the stage that its scan has reached."""
     with changing(lab, study_id) as journal:
         journal.require_stage(Stage.CANCELLED, Stage.NOT_DIAGNOSTIC)
         if journal.state_or_none:
@@ -87,6 +92,7 @@ def reopen(lab: Lab, study_id: int, person: Person) -> Receipt:
 
 
 def assign(lab: Lab, study_id: int, person: Person, name: str | None) -> None:
+    """Assign a study to a reader, or with None to nobody."""
     with lab.database.writing() as db:
         row = require_study(db, study_id, lock=True)
         assignee = None if name is None else to_person(require_user(db, name))

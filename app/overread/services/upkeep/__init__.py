@@ -1,1 +1,1 @@
-"""Looking after a lab: backups, health, retention and oversight."""
+"""Looking after a lab: backups, health, retention and the administrator's reports."""

@@ -78,7 +78,7 @@ def _midnight(day: date) -> datetime:
 
 
 def audit_rows(lab: Lab, query: AuditQuery) -> Iterator[Sequence[Cell]]:
-    """Every matching event, under a header."""
+    """Yield a header, then every matching event."""
     yield list(AuditEvent.model_fields)
     while events := read_audit(lab, query, EVENTS_PER_BATCH):
         for e in events:

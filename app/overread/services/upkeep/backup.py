@@ -48,6 +48,8 @@ _NOT_KEPT = {row.__tablename__ for row in (RemovalRow, UploadRow, WorkerRow)}
 
 @dataclass(frozen=True, slots=True)
 class BackupFolder:
+    """The paths in a backup."""
+
     root: Path
 
     @classmethod
@@ -81,6 +83,7 @@ class BackupFolder:
         return self.root / "checksums" / f"{folder}.json"
 
     def listing(self, folder: str) -> Listing | None:
+        """Return one folder's recorded checksums, or None if they cannot be read."""
         try:
             stored = json.loads(self.checksums(folder).read_bytes())
         except (FileNotFoundError, ValueError):
@@ -105,7 +108,7 @@ def back_up(
     reuse: Path | None = None,
     progress: Progress = ignore_progress,
 ) -> BackupSummary:
-    """It only reads the lab. What has not changed since the backup `reuse` is shared with that."""
+    """Copy a running lab, only reading it. Unchanged files are hard-linked from `reuse`."""
     folder, backup = data_folder(data_dir), BackupFolder(destination.expanduser().resolve())
     earlier = BackupFolder.open(reuse) if reuse else None
     if not folder.studies.is_dir():
@@ -190,7 +193,7 @@ def _arrival_folders(database: Database) -> list[str]:
 
 
 def restore(source: Path, data_dir: Path, progress: Progress = ignore_progress) -> int:
-    """Into an empty folder, and an empty database if one is named. Gives the count of studies."""
+    """Restore a backup into an empty folder and database; return the number of studies."""
     backup, folder = BackupFolder.open(source.expanduser()), data_folder(data_dir)
     about, unpacked = json.loads(backup.about.read_bytes()), folder.root / "restoring.sqlite"
     with explaining_outages("The restore"), _unused_postgres() as postgres, _filling(folder.root):
@@ -244,7 +247,7 @@ def _inventory(database: Database, study_id: int, folder: DataFolder) -> Invento
 
 
 def _undo_ending(files: StudyFiles) -> None:
-    """A live study may have ended between the copying of its rows and of its files."""
+    """Remove the final files of a live study that ended after its rows were copied."""
     remove_folder(files.scan(1).parent)
     for path in (files.hashes, *files.signal.glob(f"*{block_checksums.SUFFIX}")):
         path.unlink(missing_ok=True)
@@ -262,6 +265,7 @@ def _unused_postgres() -> Iterator[Database | None]:
 
 
 def require_unused(database: Database) -> None:
+    """Migrate a database, and raise if it already holds a lab."""
     database.migrate()
     with database.snapshot() as connection:
         if not is_unused(connection):
@@ -273,7 +277,7 @@ def require_unused(database: Database) -> None:
 
 @contextmanager
 def _filling(folder: Path) -> Iterator[None]:
-    """The folder must be new or empty, and is left empty again if the work fails."""
+    """Require a new or empty folder, and empty it again if the work inside fails."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise OverreadError(f"{folder} is not empty; choose a new folder.")
     make_folder(folder)

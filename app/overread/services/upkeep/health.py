@@ -19,7 +19,7 @@ from overread.store.tables.studies import Stage
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Work:
+class Workload:
     worker_count: int
     unfinished_scan_count: int
     oldest_scan_s: float
@@ -28,8 +28,10 @@ class Work:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Vitals:
-    work: Work | None  # None without the database
+class LabStatus:
+    """The figures behind the readiness check and the metrics."""
+
+    work: Workload | None  # None without the database
     free_bytes: int | None  # None without the data folder
 
 
@@ -41,7 +43,7 @@ class Readiness(Value):
     `read_only`, `damaged_files`, `undelivered`, `watched_folder_unavailable` and `no_worker`."""
 
 
-def read_vitals(lab: Lab) -> Vitals:
+def read_lab_status(lab: Lab) -> LabStatus:
     try:
         free_bytes = shutil.disk_usage(lab.folder.studies).free
     except OSError:
@@ -49,30 +51,31 @@ def read_vitals(lab: Lab) -> Vitals:
     work = None
     with passing_over_outages(), lab.database.reading() as db:
         scan_count, oldest = workers.backlog(db)
-        work = Work(
+        work = Workload(
             worker_count=len(workers.living(db)),
             unfinished_scan_count=scan_count,
             oldest_scan_s=(now() - oldest).total_seconds() if oldest else 0,
             study_counts=worklist.count_by_stage(db),
             undelivered_count=count_undelivered(db),
         )
-    return Vitals(work=work, free_bytes=free_bytes)
+    return LabStatus(work=work, free_bytes=free_bytes)
 
 
 def readiness(lab: Lab) -> Readiness:
-    vitals, problems = read_vitals(lab), dict[str, str]()
-    if vitals.work is None:
+    """Return the lab's status and its problems, trying a small write to find them."""
+    lab_status, problems = read_lab_status(lab), dict[str, str]()
+    if lab_status.work is None:
         problems[Outage.DATABASE_UNAVAILABLE] = "The server cannot reach its database."
-    elif not vitals.work.worker_count:
+    elif not lab_status.work.worker_count:
         problems["no_worker"] = "No worker is running, so scans wait."
-    if vitals.work and (count := vitals.work.undelivered_count):
+    if lab_status.work and (count := lab_status.work.undelivered_count):
         which = "One message has" if count == 1 else f"{count:,} messages have"
         problems["undelivered"] = f"{which} not been delivered; the Deliveries page says why."
-    if vitals.free_bytes is None:
+    if lab_status.free_bytes is None:
         problems["data_folder_unavailable"] = "The server cannot reach its data folder."
-    elif vitals.free_bytes < SPARE_DISK_BYTES:
+    elif lab_status.free_bytes < SPARE_DISK_BYTES:
         problems[Outage.DISK_FULL] = "The server's disk is nearly full, so uploads and scans wait."
-    if vitals.work and vitals.free_bytes is not None and (outage := _refused_write(lab)):
+    if lab_status.work and lab_status.free_bytes is not None and (outage := _refused_write(lab)):
         why = "disk is full" if outage is Outage.DISK_FULL else "disk or database takes no writes"
         problems[outage] = f"The server's {why}, so studies can be read but nothing can be saved."
     if count := len(damaged_folders(lab)):
@@ -80,7 +83,7 @@ def readiness(lab: Lab) -> Readiness:
         problems["damaged_files"] = f"{whose} damaged files; `overread verify` names them."
     if problem := watching_problem():
         problems["watched_folder_unavailable"] = problem
-    is_down = vitals.work is None or vitals.free_bytes is None
+    is_down = lab_status.work is None or lab_status.free_bytes is None
     status: Literal["ok", "degraded"] = "degraded" if problems else "ok"
     return Readiness(status="down" if is_down else status, problems=problems)
 

@@ -19,7 +19,7 @@ from overread.store.tables.studies import StudyRow
 
 
 def move_to_postgres(data_dir: Path) -> int:
-    """All or nothing. Gives the count of studies."""
+    """Copy every table in one transaction, and return the number of studies."""
     folder, url = data_folder(data_dir), postgres_url()
     if url is None:
         raise OverreadError(f"Set {DATABASE_URL_VARIABLE} to the empty PostgreSQL database.")
@@ -42,7 +42,7 @@ def move_to_postgres(data_dir: Path) -> int:
 
 
 def _sole_connection(file: Path) -> sqlite3.Connection:
-    """Every server and worker holds the file open, and none can start while this one does."""
+    """Return an exclusive connection; raise if a server or worker has the file open."""
     connection = sqlite3.connect(file, timeout=1, isolation_level=None)
     try:
         connection.execute("PRAGMA locking_mode=EXCLUSIVE")

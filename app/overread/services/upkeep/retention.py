@@ -21,7 +21,7 @@ from overread.store.worklist import FINISHED_STAGES
 
 
 def set_archived(lab: Lab, study_id: int, person: Person, *, archived: bool) -> None:
-    """An archived study is whole, and only off the worklist. Amending or reopening returns it."""
+    """Take a finished study off the worklist, or put it back. Nothing is deleted."""
     with lab.database.writing() as db:
         row = require_study(db, study_id, lock=True)
         if row.archived == archived:
@@ -37,7 +37,7 @@ def set_archived(lab: Lab, study_id: int, person: Person, *, archived: bool) -> 
 def delete_study(
     lab: Lab, study_id: int, person: Person, *, keep_if_alerting: bool = False
 ) -> None:
-    """Only the audit log remembers it. If a crash leaves its files, a worker removes them."""
+    """Delete a study and its files. A worker removes any files that a crash leaves."""
     with lab.database.writing() as db:
         lock_patients(db)
         row = require_study(db, study_id, lock=True)
@@ -63,7 +63,7 @@ def delete_study(
 
 
 def _require_deletable(db: Session, row: StudyRow, person: Person) -> str:
-    """Gives what the audit log will say."""
+    """Raise unless this person may delete the study now; return the audit's detail."""
     if row.stage == Stage.LIVE:
         raise WrongStage(f"Study {row.id} is still being recorded; end it first.")
     reports = studies.reports_of(db, row.id)

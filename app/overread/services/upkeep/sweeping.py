@@ -17,6 +17,7 @@ ABANDONED_UPLOAD_AGE_S = 7 * 24 * 3600
 
 
 def sweep(lab: Lab) -> None:
+    """Remove abandoned uploads, orphaned and partial folders, and old jobs."""
     with lab.database.reading() as db:
         study_folders, upload_ids = studies.folders_in_use(db)
         arrived = {row.folder for row in arrivals_with_files(db)}
@@ -41,7 +42,7 @@ def sweep(lab: Lab) -> None:
 
 
 def _finish_removals(lab: Lab, names: set[str]) -> None:
-    """A crash can leave a deleted study's files, and a scan or a signing can write more."""
+    """Remove deleted studies' folders again: a crash, a scan or a signing can leave files."""
     for name in names:
         remove_folder(lab.folder.study(name).root)
     gone = [name for name in names if not lab.folder.study(name).root.exists()]

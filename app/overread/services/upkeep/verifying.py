@@ -33,6 +33,7 @@ class Verification:
 
 
 def verify(lab: Lab, *, repair: bool = False, progress: Progress = ignore_progress) -> Verification:
+    """Hash every study's files. With `repair`, rebuild damaged signals."""
     with lab.database.reading() as db:
         study_ids = list(studies.folders_by_id(db))
     result = Verification(study_count=len(study_ids))
@@ -50,7 +51,7 @@ def verify(lab: Lab, *, repair: bool = False, progress: Progress = ignore_progre
 
 
 def rebuild_signal(lab: Lab, study_id: int, damaged: Iterable[Path], *, by: str) -> str | None:
-    """If a damaged path is the signal's, make that again. Return a sentence on how it went."""
+    """Rebuild the signal if one of its files is damaged, and return how that went."""
     study = stored_files.inventory(lab, study_id)
     if study is None or not any(path.parent == study.files.signal for path in damaged):
         return None
@@ -84,6 +85,7 @@ class FileRound:
     _next_round_s: float = 0
 
     def step(self) -> None:
+        """Check the next few studies, and begin a new round once a day."""
         began_s = time.monotonic()
         if not self._waiting and began_s >= self._next_round_s:
             with self.lab.database.reading() as db:

@@ -37,7 +37,7 @@ class LiveRow(Table):
     # The monitor that holds the study, and how far it has come.
     monitor: Mapped[str | None] = mapped_column(index=True)
     lease_until: Mapped[datetime] = mapped_column(default=now)
-    looked_samples: Mapped[int] = mapped_column(BigInteger, default=0)
+    looked_samples: Mapped[int] = mapped_column(BigInteger, default=0)  # analysed so far
     waiting_since: Mapped[datetime] = mapped_column(default=now)  # of signal not yet analysed
     rate_bpm: Mapped[float | None]
     ongoing: Mapped[list[str]] = mapped_column(default=list)  # conditions, at the last analysis

@@ -28,7 +28,7 @@ def read_patient_view(study_id: OwnStudy, lab: TheLab) -> PatientView:
 def report_symptom(
     study_id: OwnStudy, lab: TheLab, age_s: Annotated[float, Query(ge=0, le=5e6)] = 0
 ) -> PatientView:
-    """`age_s` is how long the phone has been trying to send the press."""
+    """Record a button press. `age_s` is how long the phone has been trying to send it."""
     patient.report_symptom(lab, study_id, age_s)
     return patient.patient_view(lab, study_id)
 

@@ -33,7 +33,7 @@ LiveToken = Annotated[str, Depends(_token)]
 
 
 def _recorder_token(token: LiveToken, lab: TheLab) -> str:
-    """So that a stranger is refused before being told what is wrong with a request."""
+    """Return a valid recorder token, so that a stranger is refused before validation."""
     recorder.recorder_state(lab, token)
     return token
 
@@ -44,7 +44,7 @@ class Press(Value):
 
 @router.get("")
 def read_recorder_state(token: LiveToken, lab: TheLab) -> RecorderState:
-    """After a break, go on from `next_chunk`."""
+    """Return the stream's format, and the `next_chunk` from which to go on after a break."""
     return recorder.recorder_state(lab, token)
 
 
@@ -59,7 +59,7 @@ async def send_chunk(
         float, Query(ge=0, le=5e6, description="How long ago its last sample was recorded.")
     ] = 0,
 ) -> ChunkReceipt:
-    """Little-endian 16-bit counts, the leads of each sample together; -32768 is missing signal.
+    """Store a chunk of little-endian 16-bit counts, leads interleaved; -32768 is missing.
 
     A repeat changes nothing. A number that is skipped leaves a gap, which a late chunk fills.
     """
@@ -79,7 +79,7 @@ async def send_chunk(
 def press_recorder_button(
     body: Press, token: Annotated[str, Depends(_recorder_token)], lab: TheLab
 ) -> None:
-    """The patient pressed the recorder's own symptom button. A repeat changes nothing."""
+    """Record a press of the recorder's own symptom button. A repeat changes nothing."""
     recorder.record_press(lab, token, body.sample)
 
 

@@ -75,7 +75,7 @@ def start_live_study(body: LiveRequest, lab: TheLab, person: Reader) -> StartedS
 
 @router.get("/live")
 def read_board(lab: TheLab, _: Watcher) -> Board:
-    """Every live patient, and every alert that waits."""
+    """Return every live patient, and every alert that waits."""
     return board.read_board(lab)
 
 
@@ -102,7 +102,7 @@ def read_live_study(
     before: Annotated[Id | None, Query(description="Only events older than this one.")] = None,
     limit: Annotated[int, Query(ge=0, le=1000)] = 200,
 ) -> LiveStudy:
-    """Also after it has ended."""
+    """Return a live study's state and events, also after it has ended."""
     study = overview.describe_live_study(lab, study_id, before=before, limit=limit)
     visits.record_visit(lab, study_id, person)
     return study
@@ -112,7 +112,7 @@ def read_live_study(
 def read_compressed_strip(
     study_id: Number, event_id: Number, lab: TheLab, _: Reader
 ) -> CompressedStrip:
-    """For a thin link: 400 bits a second for each lead. `/signal` gives the exact samples."""
+    """Return an event's strip at 400 bits a second a lead. `/signal` gives exact samples."""
     return traces.compressed_strip(lab, study_id, event_id)
 
 
@@ -120,7 +120,7 @@ def read_compressed_strip(
 def renew_live_token(
     study_id: Number, body: LiveTokenRequest, lab: TheLab, person: Reader
 ) -> NewLiveToken:
-    """A new secret for the recorder or the patient, in place of the old one."""
+    """Replace the recorder's or the patient's token, and return the new one."""
     return NewLiveToken(token=studies.renew_token(lab, study_id, person, body.holder))
 
 
@@ -137,7 +137,7 @@ def request_call(study_id: Number, lab: TheLab, person: Reader) -> None:
 
 @router.post(STUDY + "/end", status_code=202)
 def end_live_study(study_id: Number, lab: TheLab, person: Reader) -> None:
-    """The whole recording is then scanned, and joins the worklist with its edits and diary."""
+    """End the study. It is then scanned, and joins the worklist with its edits and diary."""
     studies.end_study(lab, study_id, person.name)
 
 
@@ -191,7 +191,7 @@ def start_live_demo(body: StudyDetails, lab: TheLab, person: Reader) -> StartedS
 
 @internal.post("/live/qr-code")
 def draw_qr_code(body: Address, _: Reader) -> str:
-    """As a data URI. The address comes in the body, since it holds a secret."""
+    """Return a QR code as a data URI. The address is in the body, since it holds a secret."""
     return segno.make(body.address, error="m", micro=False).svg_data_uri(
         light="#fff", omitsize=True
     )

@@ -58,7 +58,7 @@ def read_burden_intervals(study_id: Number, lab: TheLab, _: Reader) -> list[Burd
 
 @router.get("/comparison")
 def read_comparison(study_id: Number, lab: TheLab, _: Reader) -> Earlier:
-    """A signed study gives the comparison that it was signed with."""
+    """Return the comparison with earlier studies; for a signed study, as it was signed."""
     study = open_study(lab, study_id)
     report = current_report(lab, study)
     if study.row.stage == Stage.SIGNED:

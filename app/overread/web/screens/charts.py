@@ -112,6 +112,7 @@ def pick(
     _: Reader,
     limit: Annotated[int, Query(ge=1, le=MOST_PICKED)] = MOST_PICKED,
 ) -> Picked:
+    """Return the positions of the beats that a query selects."""
     study = open_study(lab, study_id)
     samples = pick_beats(query, study.state, lambda lead: lead_gatherer(study.signal, lead))
     return Picked(

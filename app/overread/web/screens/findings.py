@@ -68,7 +68,7 @@ def list_events(
 
 @router.get("/extremes")
 def list_extremes(study_id: Number, lab: TheLab, _: Reader) -> list[Check]:
-    """The checklist names an extreme that is also critical only as the latter; this lists all."""
+    """Return every extreme, including those that the checklist lists only as critical."""
     state = open_study(lab, study_id).state
     return [
         Check(
@@ -86,7 +86,7 @@ def list_extremes(study_id: Number, lab: TheLab, _: Reader) -> list[Check]:
 
 @router.get("/draft-summary")
 def draft_summary(study_id: Number, lab: TheLab, _: Reader) -> DraftSummary:
-    """The rhythm, what was found and the symptoms, for the technician to reword."""
+    """Return the rhythm, what was found and the symptoms, for the technician to reword."""
     drafts = draft_statements(open_study(lab, study_id).state)
     found = [d for d in drafts if d.evidence or d.key.startswith((RHYTHM_KEY, DIARY_PREFIX))]
     return DraftSummary(text="\n".join(draft.text for draft in found))

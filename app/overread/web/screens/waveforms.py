@@ -76,6 +76,7 @@ class Overlay(Value):
 
 
 def lead_gatherer(signal: SignalFile, lead: int) -> Gather:
+    """Return a reader of one lead at scattered positions; raise if there is no such lead."""
     _require_lead(signal, lead)
     return partial(signal.gather_mv, lead)
 
@@ -84,7 +85,7 @@ def lead_gatherer(signal: SignalFile, lead: int) -> Gather:
 def read_samples(
     study_id: Number, start_sample: Sample, stop_sample: Sample, lab: TheLab, _: Reader
 ) -> Response:
-    """Little-endian 32-bit millivolts, one lead after another; NaN where there is no signal."""
+    """Return little-endian float32 millivolts, one lead after another; NaN if missing."""
     recording = open_signal(lab, study_id).recording()
     _require_few((stop_sample - start_sample) * len(recording.leads))
     window = recording.read_mv(start_sample, stop_sample)
