@@ -23,6 +23,15 @@ def test_muse_gives_its_rhythm_strip_with_the_limb_leads_derived(tmp_path):
     assert (recording.pacing_samples, recording.warnings) == ((100,), ())
 
 
+@pytest.mark.parametrize(
+    ("age", "unit", "years"), [(74, "YEARS", 74), (200, "DAYS", 0), (130, "MONTHS", 10)]
+)
+def test_muse_gives_an_age_in_any_unit_as_years(tmp_path, age, unit, years):
+    stated = f"<PatientAge>{age}</PatientAge><AgeUnits>{unit}</AgeUnits><Gender>"
+    recording = read(save(tmp_path / "rec", MUSE.replace("<Gender>", stated)))
+    assert recording.patient.age_years == years
+
+
 def test_muse_with_a_masked_date_and_a_wrong_checksum_still_opens(tmp_path):
     text = MUSE.replace("12-01-2024", "XX-XX-XXXX").replace("<LeadDataCRC32>", "<LeadDataCRC32>1")
     recording = read(save(tmp_path / "rec", text))

@@ -72,12 +72,12 @@ def _patient(root: Element) -> FilePatient:
     def detail(name: str) -> str:
         return text_at(root, f"PatientDemographics/{name}")
 
-    age_years = fields.age_years(detail("PatientAge"))
+    age = fields.number(detail("PatientAge"))
     per_year = {"MONTHS": 12, "WEEKS": 52, "DAYS": 365, "HOURS": 8766}.get(detail("AgeUnits"), 1)
     return FilePatient(
         identifier=detail("PatientID"),
         name=fields.full_name(detail("PatientFirstName"), detail("PatientLastName")),
         birth_date=_date(detail("DateofBirth")),
-        age_years=age_years and age_years // per_year,
+        age_years=None if age is None else fields.age_years(str(age / per_year)),
         sex=fields.sex(detail("Gender")),
     )
