@@ -35,7 +35,7 @@ class TraceRequest(Value):
     columns: Annotated[int, Field(ge=1, le=4000)]
 
 
-class Trace(Value):
+class GalleryTrace(Value):
     start_sample: int
     stop_sample: int
     uv: str
@@ -50,7 +50,7 @@ class Trace(Value):
 
 class Traces(Value):
     revision: int
-    traces: list[Trace]
+    traces: list[GalleryTrace]
     spans: list[Span]
 
 
@@ -107,7 +107,7 @@ def read_traces(study_id: Number, body: TraceRequest, lab: TheLab, _: Reader) ->
     recording, traces = signal.recording(), []
     for start, stop in ranges:
         beats = findings.masks.counted(findings.labels.beats.between(start, stop))
-        trace = Trace(
+        trace = GalleryTrace(
             start_sample=start,
             stop_sample=stop,
             uv=packed_uv(thinned_mv(recording, body.lead, start, stop, body.columns)),
