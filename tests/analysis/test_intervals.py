@@ -85,7 +85,7 @@ def test_the_report_and_the_exports_give_the_trends_and_each_st_episode(eventful
     recording, scan = eventful
     desk = Desk(scan)
     text = " ".join(page_texts(pdf_of(desk.state, recording), 4))
-    for words in ("PR, QRS and QT", "QT against RR", "ST level, II (mV)", "ST depression, 0.20 mV"):
+    for words in ("PR, QRS and QT", "QT against RR", "ST level, II, mV", "ST depression, 0.20 mV"):
         assert words in text
     coded = observations(exported(desk.state, recording))
     assert coded["qtc_ms"]["valueQuantity"]["value"] == summary_of(scan)["intervals"]["qtc_ms"]

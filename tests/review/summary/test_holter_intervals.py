@@ -120,6 +120,8 @@ def test_a_wide_qrs_is_no_block_if_paced_or_pre_excited():
     desk.edit("relabel", beats=rows(20, 36), label="/")
     assert ("bundle_branch_block", 36, 40) in found(desk)
     assert said(holter(qrs=140, pr=104))["bundle_branch_block"].startswith("Wide QRS: ")
+    shortened = holter(qrs=during(8, 16, 140, 90), pr=during(8, 16, 140, 170))
+    assert said(shortened)["bundle_branch_block"].startswith("Intermittent wide QRS: ")
 
 
 @pytest.mark.parametrize(

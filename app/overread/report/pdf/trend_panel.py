@@ -6,7 +6,7 @@ from overread.core.median_beat import TIMES_MS
 from overread.core.stretches import Floats
 from overread.report.pdf.drawing import BLUE, INK, MUTED, VERMILION, Drawing, Drawn
 from overread.report.pdf.paper import BOLD_GRID, FINE_GRID
-from overread.report.pdf.plot import timeline
+from overread.report.pdf.plot import Numbers, timeline
 from overread.review.display.series import trend_points
 from overread.review.findings.measured_spans import Measured
 from overread.review.state import StudyState
@@ -24,7 +24,7 @@ def trend_panel(trend: Trend, measured: Measured, state: StudyState) -> Drawn:
     points = trend_points(trend, measured, 0, state.scan.sample_count, BINS)
     scale = 1 if trend.unit == "ms" else 1000  # an axis counts in whole numbers
     means, lows, highs = (scale * np.array(v) for v in (points.means, points.lows, points.highs))
-    plot = timeline(f"{trend.label} ({trend.unit})", PANEL_MM, state)
+    plot = timeline(f"{trend.label}, {trend.unit}", PANEL_MM, state)
     limit, legend = scale * (trend.limit or np.nan), {"Limit": VERMILION}
     references = scale * np.array(points.references) if points.references else None
     if references is None:
@@ -60,8 +60,8 @@ def beat_panel(
     top_mm, middle_mv = 3.5, (every_mv.max() + every_mv.min()) / 2
     mm_per_mv = min(MOST_MM_PER_MV, 0.94 * (height_mm - top_mm) / max(np.ptp(every_mv), SQUARE_MV))
 
-    def x(ms: Floats | float) -> Floats:
-        return np.interp(ms, ends_ms, (0, width_mm))  # type: ignore[return-value]
+    def x(ms: Numbers | float) -> Numbers:
+        return np.asarray(np.interp(ms, ends_ms, (0, width_mm)))
 
     zero_mm = (top_mm + height_mm) / 2 + mm_per_mv * middle_mv
     for squares, colour in ((1, FINE_GRID), (5, BOLD_GRID)):

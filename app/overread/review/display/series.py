@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.stretches import Floats
 from overread.review.findings.measured_spans import Measured
 from overread.review.summary.interval_trends import DIGITS, Trend
 from overread.review.values import Value
@@ -50,8 +49,8 @@ def trend_points(trend: Trend, measured: Measured, start: int, stop: int, bins: 
     lowest, highest = by_value[firsts], by_value[firsts + counts - 1]
     middles = firsts + counts // 2
 
-    def rounded(figures: Floats) -> list[float]:
-        return figures.astype(float).round(DIGITS[trend.unit] + 1).tolist()  # type: ignore[no-any-return]
+    def rounded(figures: NDArray[np.floating]) -> list[float]:
+        return figures.astype(float).round(DIGITS[trend.unit] + 1).tolist()
 
     return TrendPoints(
         samples=samples[middles].tolist(),

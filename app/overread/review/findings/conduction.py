@@ -5,7 +5,7 @@ import numpy as np
 from overread.core.beats import Attribute
 from overread.core.spans import Span, SpanKind
 from overread.core.stretches import Floats, Stretches
-from overread.review.findings.intervals import Intervals, Mask
+from overread.review.findings.intervals import Intervals, Mask, median_ms
 from overread.review.findings.stretch_runs import Rows, lasting_runs, share_of_runs, spans_of_runs
 from overread.review.kinds.table import LEFT_BLOCK, RIGHT_BLOCK, WIDE_QRS
 from overread.review.thresholds import Thresholds
@@ -13,6 +13,7 @@ from overread.review.thresholds import Thresholds
 LONGEST_UNMEASURED_S = 300  # an episode is joined across this long without a measurement
 SHORTEST_BLOCK_S = 15
 SHORT_PR_MS = 120  # with a wide QRS, a shorter one may be pre-excitation
+PR_SHORTENING_MS = 15  # and so may one this much shorter than the narrow beats' PR
 TERMINAL_SHARES = (0.6, 0.7, 0.8)  # of the QRS
 MIDDLE_SHARES = (0.3, 0.4, 0.5)
 CLEAR_WAVE_UV = 50
@@ -78,7 +79,8 @@ def _subtypes(runs: Rows, is_wide: Mask, intervals: Intervals) -> list[str]:
         for side in _sides(intervals.stretches, rows.ravel())
     )
     pr_ms = intervals.pr_ms
-    has_short_pr = share_of_runs(runs, is_wide & (pr_ms < SHORT_PR_MS), is_wide) > 0.5
+    short_ms = max(SHORT_PR_MS, (median_ms(pr_ms[~is_wide]) or 0) - PR_SHORTENING_MS)
+    has_short_pr = share_of_runs(runs, is_wide & (pr_ms < short_ms), is_wide) > 0.5
     has_usual_pr = share_of_runs(runs, is_wide & (pr_ms >= SHORT_PR_MS), is_wide) > 0.25
     return np.select(
         [has_short_pr, is_right, is_left, has_usual_pr],
@@ -116,4 +118,4 @@ def _levels_uv(stretches: Stretches, rows: Rows, shares: tuple[float, ...]) -> F
     """Return each lead's mean level at these shares of the QRS, against that at its onset."""
     onset_ms, width_ms = stretches.at_ms("qrs_onset_ms")[rows], stretches.qrs_ms[rows]
     levels_uv = [stretches.levels_uv(onset_ms + share * width_ms, rows) for share in shares]
-    return np.mean(levels_uv, axis=0) - stretches.levels_uv(onset_ms, rows)  # type: ignore[no-any-return]
+    return np.mean(levels_uv, axis=0) - stretches.levels_uv(onset_ms, rows)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Label
 from overread.core.spans import Span, SpanKind, merge_ranges
-from overread.core.stretches import CURVE_TIMES_MS, STRETCH_S, Floats
+from overread.core.stretches import CURVE_TIMES_MS, STRETCH_S, Floats, Stretches
 from overread.review.findings.intervals import Intervals, Mask, kept
 from overread.review.findings.stretch_runs import Rows, lasting_runs
 from overread.review.kinds.table import POSSIBLY_POSTURAL
@@ -64,7 +64,7 @@ class StDeviations:
         counts = intervals.is_conducted & (intervals.labels != Label.PACED.value)
         counts &= ~intervals.is_in(unassessed)
         level_uv = kept(stretches.st_level_uv, counts & (stretches.noise_uv < NOISIEST_UV))
-        level_uv = _without_outliers(level_uv, stretches.samples // stretches.length)
+        level_uv = _without_outliers(level_uv, stretches)
 
         duration_s = int(stretches.stops[-1]) / intervals.rate_hz
         day_count = max(round(duration_s / REFERENCE_S), 1)
@@ -172,16 +172,15 @@ class StDeviations:
         return is_step
 
 
-def _without_outliers(level_uv: Floats, numbers: NDArray[np.int64]) -> Floats:
-    """Return the median of each level and those on both sides, where it has both."""
+def _without_outliers(level_uv: Floats, stretches: Stretches) -> Floats:
+    """Return the median of each level and those on both sides, where both are conducted alike."""
     before, own, after = level_uv[:, :-2], level_uv[:, 1:-1], level_uv[:, 2:]
     median_uv = np.maximum(np.minimum(before, own), np.minimum(np.maximum(before, own), after))
+    follows = stretches.starts[1:] == stretches.stops[:-1]
+    follows &= np.abs(np.diff(stretches.qrs_ms)) < OTHER_CONDUCTION_MS
+    has_both = np.isfinite(median_uv) & follows[1:] & follows[:-1]
     smoothed_uv = level_uv.copy()
-    np.copyto(
-        smoothed_uv[:, 1:-1],
-        median_uv,
-        where=np.isfinite(median_uv) & (numbers[2:] - numbers[:-2] == 2),
-    )
+    np.copyto(smoothed_uv[:, 1:-1], median_uv, where=has_both)
     return smoothed_uv
 
 

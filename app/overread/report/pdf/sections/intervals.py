@@ -152,7 +152,9 @@ def _judged_beat(measured: Measured, material: Material) -> Block | None:
 
 def _episode(found: StEpisode, measured: Measured, material: Material) -> Block:
     stretches, clock, episode = measured.intervals.stretches, material.report.clock, found.episode
-    usual, peak = stretches.samples.searchsorted([found.reference_sample, found.peak_sample])
+    usual, peak = stretches.samples.searchsorted(
+        np.array([found.reference_sample, found.peak_sample])
+    )
     traces = [
         (_beat_mv(slice(row, row + 1), measured, material)[found.lead_number], colour)
         for row, colour in ((usual, "#9aa3ad"), (peak, VERMILION))
