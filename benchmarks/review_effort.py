@@ -31,7 +31,11 @@ def counts_by_action(
         labels = state.findings.labels
         if (key := (labels.beats.symbols, labels.spans)) != scored:
             edited = replace(
-                state.scan, beats=labels.beats, spans=labels.spans, shapes=None, class_chances=None
+                state.scan,
+                beats=labels.beats,
+                spans=labels.spans,
+                shapes=None,
+                class_probabilities=None,
             )
             figures, scored = score_scan(edited, reference).score.figures, key
         rows.append(

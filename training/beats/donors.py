@@ -21,7 +21,7 @@ _WINDOW_BEFORE = 64
 class Complex:
     wave: np.ndarray  # (leads, FINE * (BEFORE + AFTER))
     onset: float  # samples at 128 Hz before the middle
-    breadth: float
+    width: float
 
 
 @dataclass(frozen=True, eq=False)

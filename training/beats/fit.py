@@ -38,21 +38,21 @@ class Sampler:
 
     def __init__(self, examples: Examples, held_out: int | None) -> None:
         self.examples, self.usable = examples, examples.folds != held_out
-        self.chances: dict[int, np.ndarray] = {}
+        self.cumulative_weights: dict[int, np.ndarray] = {}
 
     def starts(self, length: int, count: int, rng: np.random.Generator) -> np.ndarray:
-        if length not in self.chances:
+        if length not in self.cumulative_weights:
             examples = self.examples
             eventful = examples.beats & allow("N") == 0
             eventful |= (examples.rhythms != OTHER) & (examples.rhythms != ANY_RHYTHM)
             eventful |= examples.timing[:, -3:].max(axis=1) > 0.6  # on a plateau, if only of sinus
             totals = np.pad(eventful.cumsum(), (0, length), mode="edge")
             interest = np.sqrt(1 + np.minimum(totals[length:] - totals[:-length], 12))
-            self.chances[length] = (
+            self.cumulative_weights[length] = (
                 interest * self.usable * (examples.beats_left >= length)
             ).cumsum()
-        chances = self.chances[length]
-        return np.searchsorted(chances, rng.random(count) * chances[-1], side="right")
+        weights = self.cumulative_weights[length]
+        return np.searchsorted(weights, rng.random(count) * weights[-1], side="right")
 
 
 def fit(folder: Path, held_out: int | None, member: int) -> dict[str, np.ndarray]:
@@ -109,6 +109,6 @@ def _blur(by_lead: Tensor) -> Tensor:
 
 
 def _set_loss(logits: Tensor, allowed: Tensor) -> Tensor:
-    """Minus the log of the chance given to all the allowed classes together."""
+    """Return minus the log of the probability given to all the allowed classes together."""
     bits = allowed[..., None] >> torch.arange(logits.shape[-1], dtype=torch.uint8) & 1
     return -((logits.softmax(dim=-1) * bits).sum(dim=-1) + 1e-5).log().mean()

@@ -75,7 +75,7 @@ def _choose_waves(
         return _widened(wave, rng.uniform(0.9, 1.15))
 
     sinus = [donor for donor in donors if donor.normal]
-    wide = sorted(sinus, key=lambda donor: -donor.normal.breadth)[: len(sinus) // 6]
+    wide = sorted(sinus, key=lambda donor: -donor.normal.width)[: len(sinus) // 6]
     donor = pick(wide if rng.random() < 0.2 else sinus)
     leads = rng.permutation(len(donor.p_wave))[:LEADS]
     widening = rng.uniform(0.9, 1.2)

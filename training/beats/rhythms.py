@@ -40,7 +40,7 @@ class Heart:
             0, 0.4
         )
         self.drift = self.wobble = self.surge = self.surge_target = 0.0
-        self.surge_chance = self.spread(0.001, 0.03)
+        self.surge_probability = self.spread(0.001, 0.03)
         self.atrial_coupling, self.coupling_spread = (
             rng.uniform(0.52, 0.92),
             self.spread(0.015, 0.15),
@@ -65,7 +65,7 @@ class Heart:
 
     def sinus_rr_s(self) -> float:
         rng = self.rng
-        if rng.random() < (0.04 if self.surge_target else self.surge_chance):
+        if rng.random() < (0.04 if self.surge_target else self.surge_probability):
             self.surge_target = 0 if self.surge_target else -self.spread(0.1, 0.6)
         self.surge += float(np.clip(0.15 * (self.surge_target - self.surge), -0.05, 0.06))
         self.drift = 0.98 * self.drift + 0.012 * rng.standard_normal()
@@ -310,7 +310,7 @@ class Heart:
         self.sinus(self.sinus_rr_s() * self.spread(1, 2))
 
     def live(self, beat_count: int) -> Events:
-        # The share of patients who have each arrhythmia, and its least and greatest chance a beat.
+        # The share of patients who have each arrhythmia, and the range of its probability a beat.
         leanings: list[tuple[Callable[[], None], float, float, float]] = [
             (self.premature_atrial, 0.6, 0.005, 0.3),
             (self.atrial_run, 0.45, 0.003, 0.1),
@@ -333,7 +333,7 @@ class Heart:
             (self.fibrillation, 0.25, 0.003, 0.1),
             (self.flutter, 0.1, 0.005, 0.1),
         ]
-        chances = np.cumsum(
+        probabilities = np.cumsum(
             [
                 self.spread(low, high) * (self.rng.random() < share)
                 for _, share, low, high in leanings
@@ -341,7 +341,9 @@ class Heart:
         )
         steps = [*(step for step, *_ in leanings), self.sinus]
         while len(self.events.beats) < beat_count:
-            steps[np.searchsorted(chances, self.rng.random() * max(1, 1.2 * chances[-1]))]()
+            steps[
+                np.searchsorted(probabilities, self.rng.random() * max(1, 1.2 * probabilities[-1]))
+            ]()
         return self.events
 
     def stay(self, beat_count: int) -> Events:

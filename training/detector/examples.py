@@ -182,8 +182,8 @@ class Examples:
         noise = np.zeros(WINDOW, dtype=np.float32)
         if rng.random() < (0.8 if window.beatless.any() else 0.2):
             noise += self._draw(rng.choice(["ma", "bw", "coloured"])) * log_uniform(rng, 0.005, 0.1)
-        for chance in (0.25 if window.beatless.any() else 0.45, 0.08):
-            if rng.random() < chance:
+        for probability in (0.25 if window.beatless.any() else 0.45, 0.08):
+            if rng.random() < probability:
                 piece, kind = self._any_noise(with_waves=(window.vf == 0).all())
                 loudest = 0.8 if kind == "waves" and lead_count == 1 else 3
                 if rng.random() < 0.1 and kind != "waves":

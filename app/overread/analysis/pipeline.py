@@ -183,7 +183,7 @@ def _unlabelled(recording: Recording, detection: Detection, models: Bundle) -> S
         assessed=ASSESSED,
         spans=detection.spans,
         shapes=np.zeros((len(samples), SHAPE_DIMENSIONS), np.float16),
-        class_chances=np.zeros((len(samples), 3), np.float16),
+        class_probabilities=np.zeros((len(samples), 3), np.float16),
         model_versions=models.versions,
     )
 
@@ -206,7 +206,7 @@ def _labelled(unlabelled: Scan, evidence: Evidence, decoded: Decoded) -> Scan:
         spans=decoded.spans,
         underlying_rhythm=decoded.underlying_rhythm,
         shapes=shapes,
-        class_chances=decoded.nsv_probabilities.astype(np.float16),
+        class_probabilities=decoded.nsv_probabilities.astype(np.float16),
         median_beat=decoded.median_beat,
         events=events_of(evidence, decoded),
     )

@@ -142,13 +142,18 @@ class Scan:
     # One row a beat: near rows look alike. None from a method that does not describe shapes.
     shapes: NDArray[np.float16] | None = field(default=None, repr=False)
     # One row a beat: its probability of being N, S (escapes included) and V, were it outside AF.
-    class_chances: NDArray[np.float16] | None = field(default=None, repr=False)
+    class_probabilities: NDArray[np.float16] | None = field(default=None, repr=False)
     median_beat: MedianBeat | None = None  # of a short ECG
     stretches: Stretches | None = field(default=None, repr=False)
     events: Mapping[str, Events] = field(default_factory=dict, repr=False)
     series: Mapping[str, Series] = field(default_factory=dict, repr=False)
     model_versions: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+    @property
+    def class_chances(self) -> NDArray[np.float16] | None:
+        """`class_probabilities`, by its name in 0.1.0."""
+        return self.class_probabilities
 
     def __post_init__(self) -> None:
         if self.shapes is not None:

@@ -18,6 +18,7 @@ from overread.review.kinds import EpisodeKind
 from overread.store.files import reading_stored, replacing
 
 FORMAT_VERSION = 1
+_CLASS_PROBABILITIES = "class_chances"  # the array's name since 0.1.0
 
 
 def save_scan(scan: Scan, path: Path) -> None:
@@ -47,8 +48,8 @@ def save_scan(scan: Scan, path: Path) -> None:
     arrays |= scan.beats.columns()
     if scan.shapes is not None:
         arrays["shapes"] = scan.shapes
-    if scan.class_chances is not None:
-        arrays["class_chances"] = scan.class_chances
+    if scan.class_probabilities is not None:
+        arrays[_CLASS_PROBABILITIES] = scan.class_probabilities
     if median:
         arrays["median_beat_mv"] = median.signal_mv
     if stretches:
@@ -69,7 +70,7 @@ def load_scan(path: Path) -> Scan:
     if about["format_version"] > FORMAT_VERSION:
         raise OverreadError("This scan was stored by a newer Overread; upgrade this one.")
     shapes = arrays.pop("shapes", None)
-    class_chances = arrays.pop("class_chances", None)
+    class_probabilities = arrays.pop(_CLASS_PROBABILITIES, None)
     median = None
     if described := about.get("median_beat"):
         median = MedianBeat(
@@ -107,7 +108,7 @@ def load_scan(path: Path) -> Scan:
         spans=tuple(Span(SpanKind(kind), *rest) for kind, *rest in about["spans"]),
         underlying_rhythm=Rhythm(about["underlying_rhythm"]),
         shapes=shapes,
-        class_chances=class_chances,
+        class_probabilities=class_probabilities,
         median_beat=median,
         stretches=stretches,
         events=events,

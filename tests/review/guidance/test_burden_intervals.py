@@ -15,7 +15,7 @@ def desk_of(symbols=JUST_UNDER_TEN_PERCENT, v_chance=0.7, other_chance=0.002, sp
     scan = make_scan(symbols, spans=spans)
     chances = np.full((len(symbols), 3), other_chance, np.float16)
     chances[scan.beats.labels == ord("V"), 2] = v_chance
-    return Desk(replace(scan, class_chances=chances))
+    return Desk(replace(scan, class_probabilities=chances))
 
 
 def pvcs(desk):

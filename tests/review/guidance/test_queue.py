@@ -59,7 +59,7 @@ def test_corrections_overrule_a_scan_that_was_sure():
     scan = make_scan("N" * 600, rr_ms)
     chances = np.tile(np.array([0.999, 0.0005, 0.0005], np.float16), (600, 1))
     beats = Beats.create(scan.beats.samples, "N", confidence=0.999)
-    desk = Desk(replace(scan, beats=beats, class_chances=chances))
+    desk = Desk(replace(scan, beats=beats, class_probabilities=chances))
     assert all((item.worth or 0) < 1 for item in build_queue(desk.state).items)
     early = beats.samples[5::10].tolist()
     desk.edit("relabel", beats={"samples": early[::6]}, label="j")

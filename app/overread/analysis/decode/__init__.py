@@ -124,8 +124,13 @@ def _conduction(
     classes = classes.after(Reason.STEADY_TACHYCARDIA, classes.overruling(is_steady, S, N))
     is_free &= ~is_steady & has_label(labels, Label.NORMAL, Label.ATRIAL_ESCAPE)
     delays_s = np.where(is_free, conduction.delays_s, np.nan)
-    for first, stop in runs(ectopic_atrial_beats(evidence.beats.morphology, delays_s, limits)):
-        spans += (Span(SpanKind.ECTOPIC_ATRIAL, int(samples[first]), int(samples[stop - 1]) + 1),)
+    is_ectopic = ectopic_atrial_beats(evidence.beats.morphology, delays_s, limits)
+    is_ectopic[1:] &= follows[1:]  # no span reaches across unreadable signal
+    spans += tuple(
+        Span(SpanKind.ECTOPIC_ATRIAL, int(samples[first]), int(samples[stop - 1]) + 1)
+        for first, stop in runs(is_ectopic).tolist()
+        if stop - first >= limits.side_beats
+    )
     return classes, spans, p_wave_rules.pause_causes(conduction, atria.activity, limits)
 
 

@@ -55,7 +55,7 @@ ERROR_MODELS = {
         ErrorModel(0.9, -1.81, 0.14, 0.5, 2.47, 2.5, -0.13),
     ),
 }
-_CLASSES: dict[Topic, tuple[Label, int]] = {  # with its column of `Scan.class_chances`
+_CLASSES: dict[Topic, tuple[Label, int]] = {  # with its column of `Scan.class_probabilities`
     "v_beats": (Label.VENTRICULAR, 2),
     "s_beats": (Label.SUPRAVENTRICULAR, 1),
 }
@@ -87,7 +87,11 @@ class Tally:
 def burden_intervals(state: StudyState) -> list[BurdenInterval]:
     """Return those of the assessed classes; none if the scan's method gives no probabilities."""
     figures = state.figures
-    if state.scan.class_chances is None or not len(state.scan.beats) or not figures.beat_count:
+    if (
+        state.scan.class_probabilities is None
+        or not len(state.scan.beats)
+        or not figures.beat_count
+    ):
         return []
     intervals, hidden = [], unassessed(state)
     for topic, (label, _) in _CLASSES.items():
@@ -121,21 +125,21 @@ def burden_intervals(state: StudyState) -> list[BurdenInterval]:
 def tallies(state: StudyState, topic: Topic) -> tuple[Tally, Tally]:
     """Return the tally of the beats that the scan gave this class, and that of the others."""
     (label, column), scan, masks = _CLASSES[topic], state.scan, state.findings.masks
-    assert scan.class_chances is not None
+    assert scan.class_probabilities is not None
     beats = state.findings.labels.beats
     is_left_out = sorted_inside(beats.samples, masks.beatless)
     if label is Label.SUPRAVENTRICULAR:
         is_left_out |= sorted_inside(beats.samples, masks.af_or_flutter)
-    chances, scan_labels = scan.class_chances[:, column], scan.beats.labels
+    probabilities, scan_labels = scan.class_probabilities[:, column], scan.beats.labels
     if beats.samples is not scan.beats.samples:
         rows = scan.beats.samples.searchsorted(beats.samples).clip(max=len(scan.beats) - 1)
-        chances, scan_labels = chances[rows], scan_labels[rows]
+        probabilities, scan_labels = probabilities[rows], scan_labels[rows]
         is_left_out |= scan.beats.samples[rows] != beats.samples  # a person put it there
     was_given = scan_labels == label.value
     is_wrong = was_given != (beats.labels == label.value)
     verdicts = (beats.origins != Origin.SCAN.value) * (1 + is_wrong.view(np.uint8))
     cells = ((beats.templates + 1) * 2 + was_given) * 3 + verdicts
-    cells = cells * len(LOG_ODDS) + _LOG_ODDS_ROWS[chances.view(np.uint16)]
+    cells = cells * len(LOG_ODDS) + _LOG_ODDS_ROWS[probabilities.view(np.uint16)]
     shape = (int(beats.templates.max()) + 2, 2, 3, len(LOG_ODDS))
     counts = np.bincount(cells[~is_left_out], minlength=math.prod(shape)).reshape(shape)
 
@@ -196,8 +200,8 @@ def _normal(scores: Table) -> Table:
 
 def _log_odds_rows() -> NDArray[np.uint8]:
     """Return the row of LOG_ODDS for each 16-bit float, by its bits, to spare the logarithms."""
-    chances = np.arange(np.float16(1).view(np.uint16) + 1, dtype=np.uint16).view(np.float16)
-    odds = (chances.astype(float) + 1e-9) / (1 - chances.astype(float) + 1e-4)
+    probabilities = np.arange(np.float16(1).view(np.uint16) + 1, dtype=np.uint16).view(np.float16)
+    odds = (probabilities.astype(float) + 1e-9) / (1 - probabilities.astype(float) + 1e-4)
     rows = np.rint(np.log(odds)).clip(LOG_ODDS[0], LOG_ODDS[-1]) - LOG_ODDS[0]
     return np.pad(rows, (0, 2**16 - len(rows)), mode="edge").astype(np.uint8)
 

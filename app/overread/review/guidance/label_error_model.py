@@ -110,7 +110,7 @@ def _scan_chances(table: BeatTable, rows: Rows) -> Chances:
     labels, doubt, stated = (
         table.scan_labels[rows],
         table.doubt[rows],
-        table.state.scan.class_chances,
+        table.state.scan.class_probabilities,
     )
     chances = doubt[:, None] * np.array([0.5, 0.5, 0.5, 0], np.float32)
     chances[np.arange(len(rows)), CLASS_OF[labels]] = 1 - doubt

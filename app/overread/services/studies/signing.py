@@ -191,7 +191,7 @@ def _write_files(files: ReportFiles, state: StudyState, pdf: bytes) -> None:
         beats=findings.beats,
         spans=findings.spans,
         shapes=None,
-        class_chances=None,
+        class_probabilities=None,
         events={},
         series={},
         stretches=None,
