@@ -145,9 +145,10 @@ def tally(result, beats_s, symbols):
     return counts
 
 
-def percent_right(counts, symbol):
+def percent_right(counts, symbol, calls=None):
     total = sum(count for name, count in counts.items() if name.startswith(f"{symbol} as "))
-    return round(100 * counts[f"{symbol} as {symbol}"] / total, 1) if total else None
+    right = sum(counts[f"{symbol} as {call}"] for call in calls or [symbol])
+    return round(100 * right / total, 1) if total else None
 
 
 def main():
@@ -159,7 +160,8 @@ def main():
             for seed, (source, donor) in enumerate(donors):
                 recording, *truth = build(scene, donor, leads, seed)
                 counts.update(tally(pipeline.scan(recording, models=unseen_bundle(source)), *truth))
-            rows[-1].append((percent_right(counts, symbol), percent_right(counts, "N")))
+            calls = "jS" if scene is junctional_tachycardia else None
+            rows[-1].append((percent_right(counts, symbol, calls), percent_right(counts, "N")))
     header = f"% of ectopic / sinus beats right, {len(donors)} patients"
     print_table((header, "II and V1", "II"), rows)
     print(json.dumps({"patients": len(donors), **result}))
