@@ -8,7 +8,7 @@ import overread
 from overread.review.findings.derivation import derive
 from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
-from tests.shared_data import DATA_DIR
+from training.manifest import DATA_DIR
 
 FOLDER = DATA_DIR / "cinc2015"
 ALARMS = {"a": "asystole", "v": "vt", "f": "vf"}

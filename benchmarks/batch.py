@@ -7,7 +7,7 @@ import time
 import zipfile
 from pathlib import Path
 
-from tests.browser.site import running_site
+from harness.site import running_site
 from training.manifest import sources
 
 POLL_S = 1

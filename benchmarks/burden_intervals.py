@@ -18,9 +18,10 @@ from scipy.special import logsumexp
 from benchmarks.cross_validation import scan_unseen
 from benchmarks.reviewer import Reviewer
 from benchmarks.tables import print_table
+from harness.studies import Desk
 from overread.core.beats import Origin
 from overread.core.matching import match_beats, match_window_samples
-from overread.core.spans import inside
+from overread.core.ranges import inside
 from overread.evaluation.labelling import Labelling
 from overread.review.guidance.burden_intervals import (
     ErrorModel,
@@ -29,7 +30,6 @@ from overread.review.guidance.burden_intervals import (
     tallies,
 )
 from overread.store.scan_file import load_scan, save_scan
-from tests.review.building import Desk
 from training.manifest import sources
 
 SETS = {"Fitted on": ("mitdb", "svdb"), "Check set": ("check",)}

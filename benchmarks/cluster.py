@@ -11,11 +11,11 @@ from tempfile import TemporaryDirectory
 
 import httpx
 
+from harness.postgres import running_postgres
+from harness.servers import wait_until
 from overread.cli.main import app
 from overread.services.jobs import worker
 from overread.services.lab import DATABASE_URL_VARIABLE, Lab
-from tests.postgres import running_postgres
-from tests.servers import wait_until
 
 DATABASES = ("sqlite", "postgresql")
 
@@ -47,7 +47,7 @@ class Member:
         self._output.touch()
         context = multiprocessing.get_context("forkserver")
         context.set_forkserver_preload(
-            [__name__, "tests.labs", "alembic.command", "uvicorn", "typst"]
+            [__name__, "harness.labs", "alembic.command", "uvicorn", "typst"]
         )
         command = [*arguments, "--data-dir", str(lab.folder.root)]
         settings[DATABASE_URL_VARIABLE] = lab.database.url_text

@@ -15,9 +15,10 @@ from scipy.signal import resample
 from benchmarks.cross_validation import scan_unseen
 from benchmarks.tables import print_table
 from overread.analysis import pipeline
+from overread.core.ranges import inside
 from overread.core.recording import Recording
 from overread.core.scan import Rhythm
-from overread.core.spans import SpanKind, inside, merged_ranges
+from overread.core.spans import SpanKind, merged_ranges
 from overread.formats.annotations import read_annotations
 from training import halvaei
 from training.bundles import unseen_bundle

@@ -11,10 +11,9 @@ from overread.evaluation.record import compare
 from overread.review.findings.derivation import derive
 from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
-from tests.shared_data import DATA_DIR
 from training.bundles import unseen_bundle
 from training.detector.records import read_recording
-from training.manifest import Source
+from training.manifest import DATA_DIR, Source
 
 LEAD_CHOICES = {"all_leads": slice(None), "first_lead": slice(1)}
 

@@ -9,7 +9,7 @@ import zlib
 from overread.analysis.published.farrell import Enhancement
 from overread.evaluation.folder import Options, find_records, score_records
 from overread.evaluation.results import compare_rhythms, summarise
-from tests.shared_data import DATA_DIR
+from training.manifest import DATA_DIR
 
 PAPERS_MIX = {"sinus": 62_397, "fibrillation": 5_163, "flutter": 576}  # Table 1
 

@@ -22,6 +22,9 @@ import numpy as np
 from benchmarks.cluster import DATABASES, new_lab_and_postgres
 from benchmarks.killer import Killer
 from benchmarks.tables import print_table
+from harness import hospital
+from harness.labs import PASSWORD
+from harness.servers import wait_until
 from overread.formats import write_wfdb
 from overread.services.access.accounts import add_user
 from overread.services.access.credentials import create_token
@@ -31,9 +34,6 @@ from overread.simulate import Pattern, Pause, Sinus, simulate
 from overread.store.live_signal import Stream
 from overread.store.orders import find_order
 from overread.store.outbox import IS_WAITING, count_messages
-from tests.integrations import hospital
-from tests.labs import PASSWORD
-from tests.servers import wait_until
 
 PHASES = {
     "order": "A server, taking an order by HL7",

@@ -17,9 +17,9 @@ from overread.core.confusion import Confusion
 from overread.core.recording import Recording
 from overread.evaluation.labelling import CLASS_SYMBOLS, Labelling
 from overread.formats import read
-from tests.shared_data import DATA_DIR
 from training.halvaei import RATE_HZ as NOISE_RATE_HZ
 from training.halvaei import real_noise_mv
+from training.manifest import DATA_DIR
 
 NOISE_LEVELS_MV = {"clean": 0, "noisy": 0.3}
 

@@ -19,9 +19,9 @@ from uuid import uuid4
 import httpx
 
 from benchmarks.cluster import start_server, start_worker
+from harness import hospital
+from harness.servers import wait_until
 from overread.store.live import find_live
-from tests.integrations import hospital
-from tests.servers import wait_until
 
 HEARTBEAT_S = 1  # a fifth of the product's, so that takeovers come sooner
 SERVERS = WORKERS = 2

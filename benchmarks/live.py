@@ -23,14 +23,13 @@ import numpy as np
 
 import overread
 from benchmarks.live_engines import excerpt, reference_conditions
+from harness.site import running_site
 from overread.cli.recorder import stream_for
 from overread.core.spans import SpanKind
 from overread.evaluation.labelling import Labelling
 from overread.monitor.conditions import Condition
 from overread.simulate import Pause, Sinus, scenario, simulate
-from tests.browser.site import running_site
-from tests.shared_data import DATA_DIR
-from training.manifest import CHECK_SET
+from training.manifest import CHECK_SET, DATA_DIR
 
 WARM_UP_S = 80  # until the windows have their full length, and their full cost
 GRACE_S = 15  # after the last condition

@@ -34,8 +34,7 @@ from overread.review.details import StudyDetails
 from overread.review.labels import Labels
 from overread.review.thresholds import Thresholds
 from overread.services.live.monitor import INTERVALS_S
-from tests.shared_data import DATA_DIR
-from training.manifest import CHECK_SET
+from training.manifest import CHECK_SET, DATA_DIR
 
 OF_BEATS = (
     *(Condition.ASYSTOLIC_PAUSE, Condition.SUDDEN_BRADYCARDIA, Condition.SUDDEN_TACHYCARDIA),

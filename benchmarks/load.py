@@ -29,6 +29,8 @@ from sqlalchemy import insert, inspect, text
 from benchmarks.cluster import DATABASES, new_lab
 from benchmarks.long_recording import RATE_HZ, write_long_recording
 from benchmarks.report import add_signed_studies
+from harness.labs import PASSWORD, run_scan
+from harness.servers import serving, wait_until
 from overread.services.access.accounts import add_user
 from overread.services.access.credentials import create_token
 from overread.services.intake.new_studies import IntakeOptions, create_studies
@@ -36,8 +38,6 @@ from overread.services.people import Role
 from overread.store.tables.base import now
 from overread.store.tables.lab import AuditRow
 from overread.store.tables.studies import EntryRow, ScanRow, ScanStatus, StudyRow
-from tests.labs import PASSWORD, run_scan
-from tests.servers import serving, wait_until
 
 FIRST_STORED_ID = 1000
 ENTRIES_PER_STORED_STUDY = 10

@@ -14,7 +14,7 @@ import numpy as np
 import wfdb
 
 from overread.core.recording import Recording
-from tests.shared_data import DATA_DIR
+from training.manifest import DATA_DIR
 
 RATE_HZ = 360
 UNITS_PER_MV = 200

@@ -13,11 +13,11 @@ import numpy as np
 
 import overread
 from benchmarks.tables import print_table
+from harness.studies import Desk
 from overread.core.matching import match_beats, match_window_samples
 from overread.evaluation.labelling import Labelling
 from overread.report.main_pvc import main_pvc, main_templates, match_pvcs
 from overread.review.summary.drafting.morphologies import LEAST_PERCENT
-from tests.review.building import Desk
 from training.manifest import sources
 
 FEWEST_PVCS = 30

@@ -5,9 +5,10 @@ from collections import Counter
 from dataclasses import replace
 
 from benchmarks.detecting import LEAD_CHOICES, Record, is_false_pause, pauses, percent, score
-from overread.core.spans import UNREADABLE_KINDS, SpanKind, inside, merged_ranges
+from harness.artefacts import add_noise
+from overread.core.ranges import inside
+from overread.core.spans import UNREADABLE_KINDS, SpanKind, merged_ranges
 from overread.evaluation.agreement import Agreement
-from tests.analysis.detection.trouble import add_noise
 from training.detector.records import record_names
 
 SNRS_DB = (6, 0)

@@ -18,9 +18,9 @@ from overread import formats
 from overread.analysis import pipeline
 from overread.core.beats import Label
 from overread.core.matching import match_beats, match_window_samples
+from overread.core.ranges import inside
 from overread.core.recording import Recording
 from overread.core.scan import PACING_SPIKES
-from overread.core.spans import inside
 from overread.review.findings.derivation import derive
 from overread.review.findings.pacemaker_failures import FAILURE_KINDS
 from overread.review.labels import Labels

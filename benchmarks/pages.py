@@ -16,8 +16,8 @@ from pathlib import Path
 from benchmarks.long_recording import RATE_HZ
 from benchmarks.scanned_lab import STUDY_ID, add_earlier_edits, copy_lab, scanned_lab
 from benchmarks.tables import print_table
-from tests.browser.driving import ready, wait_for_strip
-from tests.browser.site import chromium, running_site
+from harness.driving import ready, wait_for_strip
+from harness.site import chromium, running_site
 
 CACHE = Path(__file__).parents[1] / ".cache" / "pages"
 REPEATS = 15

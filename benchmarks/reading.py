@@ -13,7 +13,7 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from tests.formats import files
+from harness import files
 
 RATE_HZ = 250
 PIECE_S = 600  # a file repeats this much signal

@@ -12,6 +12,7 @@ from sqlalchemy import insert
 
 from benchmarks.long_recording import write_long_recording
 from benchmarks.tables import print_table
+from harness.labs import PASSWORD, run_scan, upload
 from overread.review.edit_rates.study_changes import Change, EditMeasures, Effort
 from overread.services.access.accounts import add_user
 from overread.services.access.credentials import create_token
@@ -19,7 +20,6 @@ from overread.services.lab import Lab
 from overread.services.people import Role
 from overread.store.tables.studies import ReportRow, Stage, StudyRow
 from overread.web.app import create_app
-from tests.labs import PASSWORD, run_scan, upload
 
 SIGNED_STUDIES = 10_000
 DAYS = 730

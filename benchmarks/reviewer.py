@@ -9,13 +9,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from harness.studies import Desk
 from overread.core.matching import match_beats, match_window_samples
 from overread.core.scan import Scan
 from overread.evaluation.labelling import CLASS_SYMBOLS, Labelling
 from overread.review.guidance.galleries import GALLERY_BEATS
 from overread.review.guidance.queue import QueueItem, build_queue
 from overread.review.state import StudyState
-from tests.review.building import Desk
 
 NO_BEAT = "delete"
 RUN_CLASSES = {"svt": "S", "vt": "V", "ivr": "V"}

@@ -9,6 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.long_recording import RATE_HZ, write_long_recording
+from harness.servers import wait_until
+from harness.site import running_site
+from harness.studies import EDIT
 from overread.review.edit_commands import plan_edit
 from overread.review.history.log import Entry
 from overread.services.lab import Lab
@@ -16,9 +19,6 @@ from overread.services.studies.opening import open_study, require_study
 from overread.store.files import new_name
 from overread.store.studies import add_entry
 from overread.store.tables.base import now
-from tests.browser.site import running_site
-from tests.review.building import EDIT
-from tests.servers import wait_until
 
 SCAN_TIMEOUT_S = 3600
 STUDY_ID = 1

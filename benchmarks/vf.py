@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from benchmarks.detecting import LEAD_CHOICES, Record, percent, score
 from overread.analysis.decode.parameters import DEFAULT_PARAMETERS
-from overread.analysis.signal.ranges import lengths, overlaps
+from overread.core.ranges import lengths, overlaps
 from overread.core.spans import SpanKind, merged_ranges
 from overread.evaluation.agreement import Agreement
 from training.detector.records import record_names

@@ -11,8 +11,8 @@ from overread.analysis.evidence.atria.waves import find_waves
 from overread.analysis.models.bundle import shipped_bundle
 from overread.analysis.signal.wave_input import read_trace
 from overread.core.matching import match_beats
+from overread.core.ranges import inside, merge_ranges
 from overread.core.recording import Recording
-from overread.core.spans import inside, merge_ranges
 from training.waves.marks import marked_ranges_s, read_marked, split
 
 P_WINDOW_MS = 75  # between a P wave's centre and the marked one's

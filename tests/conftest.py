@@ -14,7 +14,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-pytest_plugins = ["tests.labs"]
+pytest_plugins = ["harness.labs"]
 
 
 def pytest_collection_finish(session):

@@ -8,12 +8,12 @@ from types import SimpleNamespace
 
 from PIL import Image
 
+from harness.labs import PASSWORD, StudyClient, run_scan, upload
 from overread.formats import write_wfdb
 from overread.formats.annotations import annotation_bytes
 from overread.services.live.monitor import Monitor
 from overread.simulate import Mark, Pattern, Pause, Sinus, Vt, simulate
 from overread.store.live_signal import Stream
-from tests.labs import PASSWORD, StudyClient, run_scan, upload
 
 RATE_HZ, CHUNK = 125, 625
 LEAD_NAME_LENGTH = 20  # the words can be too long for one

@@ -12,9 +12,9 @@ import pytest
 import yaml
 from typer.main import get_command
 
+from harness.postgres import require
+from harness.servers import serving
 from overread.cli.main import app
-from tests.postgres import require
-from tests.servers import serving
 
 ROOT = Path(__file__).parents[1]
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import overread
+from harness.studies import Desk
 from overread.analysis.intervals import median_beat_mv
 from overread.core.median_beat import TIMES_MS
 from overread.core.scan import Subject
@@ -16,7 +17,6 @@ from overread.review.summary.drafting import draft_statements
 from overread.store.scan_file import load_scan, save_scan
 from tests.constructed_intervals import RATE_HZ, Phase, constructed
 from tests.report.studies import exported, observations, page_texts, pdf_of
-from tests.review.building import Desk
 from tests.shared_data import data_path
 
 MEASURED = ("first_degree_block", "bundle_branch_block", "st_depression", "st_elevation")

@@ -9,9 +9,10 @@ from overread.analysis import scan
 from overread.analysis.evidence.qrs import candidates
 from overread.analysis.methods import METHODS
 from overread.core.errors import CannotScan
+from overread.core.ranges import inside
 from overread.core.recording import Recording
 from overread.core.scan import Subject
-from overread.core.spans import UNREADABLE_KINDS, SpanKind, inside, merged_ranges
+from overread.core.spans import UNREADABLE_KINDS, SpanKind, merged_ranges
 from overread.simulate import Artefact, Pause, Sinus, Vf, simulate
 
 

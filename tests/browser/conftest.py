@@ -9,11 +9,11 @@ from zlib import crc32
 import pytest
 from playwright.sync_api import expect
 
+from harness.driving import KEEP_NOTICES, PATIENCE_MS, slow_down
+from harness.site import chromium, running_site
 from overread.formats import write_wfdb
 from overread.formats.annotations import annotation_bytes
 from overread.simulate import AtrialFibrillation, Mark, Pattern, Pause, Sinus, Svt, Vt, simulate
-from tests.browser.driving import KEEP_NOTICES, PATIENCE_MS, slow_down
-from tests.browser.site import chromium, running_site
 
 # To provoke races: this many times slower a processor, and 200 ms more for each request.
 SLOWDOWN = int(os.environ.get("OVERREAD_TEST_SLOWDOWN", "0"))

@@ -6,9 +6,9 @@ from threading import Thread
 
 import uvicorn
 
-from tests.browser.driving import KEEP_NOTICES, PATIENCE_MS, press
-from tests.browser.site import SMALLEST_SCREEN
-from tests.labs import PASSWORD, quick_hashing
+from harness.driving import KEEP_NOTICES, PATIENCE_MS, press
+from harness.labs import PASSWORD, quick_hashing
+from harness.site import SMALLEST_SCREEN
 
 
 @contextmanager

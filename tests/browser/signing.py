@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.driving import press, ready
-from tests.labs import PASSWORD
+from harness.driving import press, ready
+from harness.labs import PASSWORD
 
 MOST_SCREENFULS = 20
 

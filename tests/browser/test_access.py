@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import (
+from harness.driving import (
     assert_accessible,
     button,
     choose_from_menu,
@@ -9,9 +9,9 @@ from tests.browser.driving import (
     ready,
     wait_for_notice,
 )
+from harness.labs import PASSWORD, on_sqlite, sign_in
 from tests.browser.own_server import enter, serving_here, watched_page
 from tests.browser.signing import give_password, open_sign_dialog
-from tests.labs import PASSWORD, on_sqlite, sign_in
 from tests.web.access.passing_time import let_pass
 from tests.web.access.provider import running_provider
 

@@ -3,8 +3,8 @@ import csv
 from PIL import Image
 from playwright.sync_api import expect
 
+from harness.driving import assert_accessible, ready, wait_for_notice
 from overread.simulate import Pattern, Sinus
-from tests.browser.driving import assert_accessible, ready, wait_for_notice
 
 
 def downloaded_rows(page):

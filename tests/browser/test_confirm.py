@@ -4,15 +4,8 @@ import zipfile
 
 from playwright.sync_api import expect
 
+from harness.driving import assert_accessible, click, press, target, wait_for_notice, wait_for_strip
 from overread.simulate import Pause, Sinus
-from tests.browser.driving import (
-    assert_accessible,
-    click,
-    press,
-    target,
-    wait_for_notice,
-    wait_for_strip,
-)
 from tests.browser.signing import press_until, sign
 from tests.report.studies import page_texts
 

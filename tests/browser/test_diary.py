@@ -2,8 +2,7 @@
 
 from playwright.sync_api import expect
 
-from overread.simulate import Pause, Sinus
-from tests.browser.driving import (
+from harness.driving import (
     assert_accessible,
     button,
     click,
@@ -12,6 +11,7 @@ from tests.browser.driving import (
     type_diary_line,
     wait_for_notice,
 )
+from overread.simulate import Pause, Sinus
 
 
 def test_a_symptom_keeps_its_place_or_is_announced_as_outside(visit, new_study):

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.driving import double_tap, go_to, open_view, press, ready, total, wait_for_notice
+from harness.driving import double_tap, go_to, open_view, press, ready, total, wait_for_notice
 
 
 def actions(study):

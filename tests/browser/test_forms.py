@@ -2,15 +2,8 @@
 
 from playwright.sync_api import expect
 
+from harness.driving import assert_accessible, button, open_view, press, ready, type_diary_line
 from overread.simulate import Sinus
-from tests.browser.driving import (
-    assert_accessible,
-    button,
-    open_view,
-    press,
-    ready,
-    type_diary_line,
-)
 
 
 def question(page):

@@ -2,12 +2,12 @@
 
 from playwright.sync_api import expect
 
+from harness import hospital
+from harness.driving import assert_accessible, button, click
+from harness.labs import StudyClient, on_sqlite, run_scan, upload
 from overread.integrations.running import running_integrations
-from tests.browser.driving import assert_accessible, button, click
 from tests.browser.own_server import enter, serving_here, watched_page
 from tests.browser.signing import sign
-from tests.integrations import hospital
-from tests.labs import StudyClient, on_sqlite, run_scan, upload
 from tests.ordering import export
 
 

@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
+from harness.driving import button, click, drag, open_view, place_in, press
 from overread.formats import write_wfdb
-from tests.browser.driving import button, click, drag, open_view, place_in, press
 from tests.constructed_intervals import Phase, constructed
 
 

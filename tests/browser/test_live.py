@@ -12,16 +12,10 @@ from pypdf import PdfReader
 from typer.testing import CliRunner
 
 import overread
+from harness.driving import assert_accessible, button, choose_from_menu, ready, wait_for_notice
+from harness.servers import wait_until
 from overread.cli.main import app
 from overread.formats import write_wfdb
-from tests.browser.driving import (
-    assert_accessible,
-    button,
-    choose_from_menu,
-    ready,
-    wait_for_notice,
-)
-from tests.servers import wait_until
 from tests.shared_data import data_path
 from tests.web.live.driving import STREAM
 

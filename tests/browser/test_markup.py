@@ -3,12 +3,12 @@
 from playwright.sync_api import expect
 from sqlalchemy import select
 
+from harness.driving import PATIENCE_MS, ready
+from harness.labs import on_sqlite
+from harness.servers import wait_until
 from overread.store.tables.studies import ReportRow
-from tests.browser.driving import PATIENCE_MS, ready
 from tests.browser.own_server import enter, serving_here, watched_page
-from tests.labs import on_sqlite
 from tests.report.studies import page_texts
-from tests.servers import wait_until
 from tests.stocked_lab import LEAD_NAME_LENGTH, stock
 
 # HTML, and the tags, entities and templates of Plotly and Typst. Read as markup, it would leave

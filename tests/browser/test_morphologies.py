@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
+from harness.driving import assert_accessible, button, click, open_view, press
 from overread.formats import write_wfdb
 from overread.simulate import Pattern, Sinus, simulate
-from tests.browser.driving import assert_accessible, button, click, open_view, press
 
 
 def test_two_pvc_morphologies_are_merged_split_and_restored(visit, site, tmp_path):

@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.driving import assert_accessible, button, choose_from_menu, click
-from tests.browser.site import running_site
+from harness.driving import assert_accessible, button, choose_from_menu, click
+from harness.site import running_site
 from tests.ordering import PIA, export, place
 
 

@@ -2,8 +2,7 @@
 
 from playwright.sync_api import expect
 
-from overread.simulate import Sinus
-from tests.browser.driving import (
+from harness.driving import (
     beat_label,
     button,
     choose_from_menu,
@@ -12,6 +11,7 @@ from tests.browser.driving import (
     type_diary_line,
     wait_for_strip,
 )
+from overread.simulate import Sinus
 
 
 def open_with_switch(visit, study, view):

@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
+from harness.driving import assert_accessible, click, open_view, press, wait_for_notice
 from overread.formats import write_wfdb
 from overread.simulate import Paced, PacemakerFailure, Sinus, simulate
-from tests.browser.driving import assert_accessible, click, open_view, press, wait_for_notice
 
 
 def test_a_suspected_failure_to_capture_is_found_from_the_pacing_view_and_confirmed(

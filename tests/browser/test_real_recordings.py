@@ -7,7 +7,7 @@ import wfdb
 from playwright.sync_api import expect
 
 from benchmarks.long_recording import write_long_recording
-from tests.browser.driving import (
+from harness.driving import (
     beat_label,
     button,
     choose_from_menu,

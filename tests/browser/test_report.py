@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
+from harness.driving import go_to, press, ready, total
 from overread.simulate import Sinus, Vt
-from tests.browser.driving import go_to, press, ready, total
 from tests.report.studies import page_texts
 
 

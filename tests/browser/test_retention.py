@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
+from harness.driving import assert_accessible, button, choose_from_menu, wait_for_notice
 from overread.simulate import Sinus
-from tests.browser.driving import assert_accessible, button, choose_from_menu, wait_for_notice
 
 
 def test_a_study_is_archived_found_again_and_deleted(visit, new_study):

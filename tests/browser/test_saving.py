@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
+from harness.driving import beat_label, button, press, total, wait_for_strip
+from harness.labs import PASSWORD
 from overread.simulate import Sinus
-from tests.browser.driving import beat_label, button, press, total, wait_for_strip
-from tests.labs import PASSWORD
 
 
 def first_label(study):

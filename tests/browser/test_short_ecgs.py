@@ -2,11 +2,11 @@ import zipfile
 
 from playwright.sync_api import expect
 
+from harness.driving import assert_accessible, drag, open_view, place_in, press, ready
+from harness.servers import wait_until
 from overread.formats import write_wfdb
 from overread.simulate import AtrialFibrillation, AvBlock, Sinus, simulate
-from tests.browser.driving import assert_accessible, drag, open_view, place_in, press, ready
 from tests.browser.signing import sign
-from tests.servers import wait_until
 
 LEADS = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")
 

@@ -5,11 +5,7 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect
 
-from overread.formats import write_wfdb
-from overread.services.access.accounts import add_user
-from overread.services.people import Role
-from overread.simulate import AtrialFibrillation, AvBlock, Sinus, Vt, simulate
-from tests.browser.driving import (
+from harness.driving import (
     assert_accessible,
     button,
     choose_from_menu,
@@ -18,10 +14,22 @@ from tests.browser.driving import (
     ready,
     wait_for_notice,
 )
+from harness.labs import (
+    PASSWORD,
+    StudyClient,
+    on_sqlite,
+    quick_hashing,
+    run_scan,
+    signed_in,
+    upload,
+)
+from harness.servers import wait_until
+from overread.formats import write_wfdb
+from overread.services.access.accounts import add_user
+from overread.services.people import Role
+from overread.simulate import AtrialFibrillation, AvBlock, Sinus, Vt, simulate
 from tests.browser.own_server import enter, serving_here, watched_page
 from tests.browser.signing import fill_sign_dialog, open_sign_dialog, press_until, sign
-from tests.labs import PASSWORD, StudyClient, on_sqlite, quick_hashing, run_scan, signed_in, upload
-from tests.servers import wait_until
 
 pytestmark = on_sqlite
 

@@ -4,8 +4,7 @@ import edfio
 import pytest
 from playwright.sync_api import expect
 
-from overread.simulate import Sinus, simulate
-from tests.browser.driving import (
+from harness.driving import (
     assert_accessible,
     beat_label,
     button,
@@ -21,7 +20,8 @@ from tests.browser.driving import (
     wait_for_notice,
     wait_for_strip,
 )
-from tests.servers import wait_until
+from harness.servers import wait_until
+from overread.simulate import Sinus, simulate
 
 PX_PER_MM = 96 / 25.4
 RATE_HZ = 250

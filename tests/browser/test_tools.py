@@ -2,8 +2,7 @@
 
 from playwright.sync_api import expect
 
-from overread.simulate import AtrialFibrillation, Pause, Sinus
-from tests.browser.driving import (
+from harness.driving import (
     button,
     click,
     drag,
@@ -15,6 +14,7 @@ from tests.browser.driving import (
     wait_for_notice,
     wait_for_strip,
 )
+from overread.simulate import AtrialFibrillation, Pause, Sinus
 
 SMALL_SCREEN = {"width": 1024, "height": 650}
 

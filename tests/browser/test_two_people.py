@@ -2,17 +2,8 @@
 
 from playwright.sync_api import expect
 
+from harness.driving import assert_accessible, button, click, go_to, open_view, press, ready, total
 from overread.simulate import Mark, Pattern, Sinus, Vt
-from tests.browser.driving import (
-    assert_accessible,
-    button,
-    click,
-    go_to,
-    open_view,
-    press,
-    ready,
-    total,
-)
 
 
 def samples_of(study, label):

@@ -1,8 +1,8 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.browser.driving import assert_accessible, button, drop_files, ready
-from tests.formats.files import ecg_uv, edf_bytes, save
+from harness.driving import assert_accessible, button, drop_files, ready
+from harness.files import ecg_uv, edf_bytes, save
 
 
 def test_each_channel_is_drawn_when_a_person_must_choose_the_leads(visit, tmp_path):

@@ -2,8 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from overread.simulate import Pattern, Pause, Sinus
-from tests.browser.driving import (
+from harness.driving import (
     assert_accessible,
     button,
     choose_from_menu,
@@ -18,7 +17,8 @@ from tests.browser.driving import (
     wait_for_notice,
     wait_for_strip,
 )
-from tests.servers import wait_until
+from harness.servers import wait_until
+from overread.simulate import Pattern, Pause, Sinus
 
 
 def chart(page, name):

@@ -6,9 +6,7 @@ from threading import Thread
 import numpy as np
 from playwright.sync_api import expect
 
-from overread.formats import write_wfdb
-from overread.simulate import Sinus, simulate
-from tests.browser.driving import (
+from harness.driving import (
     PATIENCE_MS,
     assert_accessible,
     button,
@@ -19,8 +17,10 @@ from tests.browser.driving import (
     total,
     wait_for_strip,
 )
-from tests.labs import PASSWORD
-from tests.servers import serving
+from harness.labs import PASSWORD
+from harness.servers import serving
+from overread.formats import write_wfdb
+from overread.simulate import Sinus, simulate
 
 SCAN_MS = 180_000
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from harness.files import atc_bytes, ecg_uv, save, save_wfdb, table_text
 from overread.cli.main import app
-from tests.formats.files import atc_bytes, ecg_uv, save, save_wfdb, table_text
 
 COUNTS = ecg_uv()
 

@@ -7,14 +7,14 @@ import numpy as np
 from typer.testing import CliRunner
 
 import overread
+from harness.labs import PASSWORD
+from harness.servers import serving
 from overread.cli.main import app
 from overread.cli.recorder import Recorder, stream_for
 from overread.services.access.accounts import add_user
 from overread.services.lab import Lab
 from overread.services.live.studies import LiveRequest, require_live, signal_of, start_study
 from overread.services.people import Role
-from tests.labs import PASSWORD
-from tests.servers import serving
 
 
 def assert_holds(lab, study_id, recording):

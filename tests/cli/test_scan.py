@@ -5,11 +5,11 @@ import pytest
 import wfdb
 from typer.testing import CliRunner
 
+from harness.files import save, save_wfdb
 from overread.cli.main import app
 from overread.formats import write_wfdb
 from overread.formats.annotations import annotation_bytes, beats_of, read_annotations
 from overread.simulate import Pause, Sinus, simulate
-from tests.formats.files import save, save_wfdb
 
 MADE = simulate([Sinus(30), Pause(3.5), Sinus(30)])
 

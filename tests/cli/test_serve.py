@@ -5,8 +5,8 @@ import subprocess
 
 import httpx
 
-from tests.labs import PASSWORD, new_study, on_sqlite, sign_in
-from tests.servers import OVERREAD, serving, wait_until
+from harness.labs import PASSWORD, new_study, on_sqlite, sign_in
+from harness.servers import OVERREAD, serving, wait_until
 
 
 def overread(*arguments, stdin=""):

@@ -22,14 +22,14 @@ import numpy as np
 import scipy.io
 import soundfile
 
+from harness import files
 from overread.core.beats import Beats
 from overread.core.errors import MissingInformation, OverreadError
 from overread.core.spans import Span, SpanKind
 from overread.formats import find_recordings, read
 from overread.formats.annotations import annotation_bytes
 from overread.formats.existing_labels import find_labels
-from tests.formats import files
-from tests.shared_data import DATA_DIR
+from training.manifest import DATA_DIR
 
 SLOW_S, HANG_S = 5, 120
 PUBLIC_SAMPLES = ("dicom/example.dcm", "scp/example.scp", "sierra/v1_03.xml", "edf/faros180.edf")

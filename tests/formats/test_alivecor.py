@@ -1,7 +1,7 @@
 import pytest
 
+from harness.files import assert_holds, atc_bytes, ecg_uv, save
 from overread.formats import read
-from tests.formats.files import assert_holds, atc_bytes, ecg_uv, save
 
 SIX = ("I", "II", "III", "aVR", "aVL", "aVF")
 COUNTS = ecg_uv(SIX)

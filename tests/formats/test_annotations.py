@@ -4,12 +4,12 @@ import wfdb
 from hypothesis import given
 from hypothesis import strategies as st
 
+from harness.files import save
 from overread.core.beats import Attribute, Beats, Label
 from overread.core.errors import UnreadableFile
 from overread.core.spans import Span, SpanKind
 from overread.formats.annotations import annotation_bytes, beats_of, read_annotations, spans_of
 from overread.formats.wfdb.annotation_file import decode
-from tests.formats.files import save
 from tests.shared_data import data_path
 
 

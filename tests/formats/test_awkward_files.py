@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
+from harness.files import whole
 from overread import scan
 from overread.core.errors import MissingInformation, UnreadableFile
 from overread.core.spans import Span, SpanKind
 from overread.formats import read
 from overread.formats.existing_labels import find_labels
 from overread.formats.leads import TWELVE_LEADS
-from tests.formats.files import whole
 from tests.shared_data import data_path
 
 

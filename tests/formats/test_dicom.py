@@ -2,9 +2,9 @@ import numpy as np
 import pydicom
 import pytest
 
+from harness.files import save, whole
 from overread.core.errors import UnreadableFile
 from overread.formats import read
-from tests.formats.files import save, whole
 from tests.shared_data import data_path
 
 

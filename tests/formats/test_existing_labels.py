@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 import wfdb
 
+from harness import files
+from harness.files import ecg_uv, save, save_wfdb
 from overread.core.beats import Beats
 from overread.core.errors import UnreadableFile
 from overread.core.spans import Span, SpanKind
 from overread.formats import read
 from overread.formats.annotations import annotation_bytes
 from overread.formats.existing_labels import find_labels, labels_from
-from tests.formats import files
-from tests.formats.files import ecg_uv, save, save_wfdb
 
 COUNTS = ecg_uv()
 

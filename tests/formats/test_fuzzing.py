@@ -1,7 +1,7 @@
 import pytest
 
+from harness.files import save
 from overread.formats import read
-from tests.formats.files import save
 from tests.formats.fuzzing import good_files, try_damaged
 
 GOOD_FILES = good_files()

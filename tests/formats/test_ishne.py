@@ -3,9 +3,9 @@ from datetime import date, time
 import numpy as np
 import pytest
 
+from harness.files import assert_holds, ecg_uv, ishne_bytes, save
 from overread.core.recording import FilePatient
 from overread.formats import read
-from tests.formats.files import assert_holds, ecg_uv, ishne_bytes, save
 
 COUNTS = ecg_uv()
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from harness.files import assert_holds, ecg_uv, edf_bytes, save, table_text
 from overread.core.errors import MissingInformation
 from overread.formats import read
-from tests.formats.files import assert_holds, ecg_uv, edf_bytes, save, table_text
 
 ECG = ecg_uv(("II",), seconds=16)[0]
 SAMPLES = np.arange(len(ECG))

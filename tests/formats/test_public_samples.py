@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from harness.files import whole
 from overread.core.errors import MissingInformation
 from overread.formats import read
-from tests.formats.files import whole
 from tests.shared_data import data_path
 
 TWELVE = "I,II,III,aVR,aVL,aVF,V1,V2,V3,V4,V5,V6"

@@ -8,10 +8,10 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from harness import files
+from harness.files import assert_holds, ecg_uv, save, save_wfdb, save_zip, wfdb_files
 from overread.core.errors import MissingInformation, UnreadableFile
 from overread.formats import read
-from tests.formats import files
-from tests.formats.files import assert_holds, ecg_uv, save, save_wfdb, save_zip, wfdb_files
 
 COUNTS = ecg_uv()
 

@@ -6,9 +6,9 @@ import struct
 import numpy as np
 import pytest
 
+from harness.files import assert_holds, ecg_uv, save
 from overread.core.errors import UnreadableFile
 from overread.formats import read
-from tests.formats.files import assert_holds, ecg_uv, save
 
 COUNTS = ecg_uv()
 

@@ -3,17 +3,9 @@ import zipfile
 
 import pytest
 
+from harness.files import assert_holds, ecg_uv, ishne_bytes, save, save_wfdb, save_zip, wfdb_files
 from overread.core.errors import UnreadableFile
 from overread.formats import files_of, find_recordings, limits, read
-from tests.formats.files import (
-    assert_holds,
-    ecg_uv,
-    ishne_bytes,
-    save,
-    save_wfdb,
-    save_zip,
-    wfdb_files,
-)
 
 COUNTS = ecg_uv()
 RECORD = wfdb_files(COUNTS)

@@ -2,10 +2,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from harness.hospital import message
 from overread.core.errors import OverreadError
 from overread.integrations.hl7.encoding import UTF8, read_message, write_message
 from overread.integrations.hl7.settings import Hl7Settings
-from tests.integrations.hospital import message
 
 
 def note(block):

@@ -7,9 +7,7 @@ import trustme
 from sqlalchemy import select
 from sqlalchemy.exc import OperationalError
 
-from overread.integrations.hl7 import inbound, mllp
-from overread.store.tables.patients import OrderRow, PatientRow
-from tests.integrations.hospital import (
+from harness.hospital import (
     END,
     PID,
     START,
@@ -21,7 +19,9 @@ from tests.integrations.hospital import (
     read_block,
     validated,
 )
-from tests.labs import on_sqlite
+from harness.labs import on_sqlite
+from overread.integrations.hl7 import inbound, mllp
+from overread.store.tables.patients import OrderRow, PatientRow
 
 OTHER = "PID|1||99^^^STMARY^MR||Muller^Zoe||19620314|F"
 

@@ -5,15 +5,15 @@ from email import message_from_bytes, policy
 import pytest
 from aiosmtpd.controller import Controller
 
+from harness.hospital import free_port
+from harness.labs import on_sqlite
 from overread.core.errors import OverreadError
 from overread.integrations.dispatcher import Dispatcher
 from overread.integrations.notifications import Notifier, queue_escalations
 from overread.services.live.monitor import Monitor
 from overread.store.tables.base import now
 from overread.store.tables.studies import StudyRow
-from tests.integrations.hospital import free_port
 from tests.integrations.outbox import attempt
-from tests.labs import on_sqlite
 from tests.web.live.driving import Clock, Live, catch_up
 
 DELIVERIES, SITE = "/api/v1/deliveries", "https://ecg.test"

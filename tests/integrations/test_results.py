@@ -6,16 +6,7 @@ from pathlib import Path
 import pytest
 import trustme
 
-from overread.integrations.dispatcher import Dispatcher
-from overread.integrations.hl7.encoding import UTF8
-from overread.integrations.hl7.inbound import receive
-from overread.integrations.hl7.outbound import MOST_REJECTIONS, ResultSender
-from overread.integrations.hl7.settings import Hl7Settings
-from overread.services.lab import DATABASE_URL_VARIABLE, Lab
-from overread.services.upkeep.backup import back_up, restore
-from overread.services.upkeep.postgres_migration import move_to_postgres
-from overread.store.tables.studies import StudyRow
-from tests.integrations.hospital import (
+from harness.hospital import (
     PID,
     ack,
     fields,
@@ -26,8 +17,17 @@ from tests.integrations.hospital import (
     receiving_results,
     validated,
 )
+from harness.labs import PASSWORD, on_sqlite
+from overread.integrations.dispatcher import Dispatcher
+from overread.integrations.hl7.encoding import UTF8
+from overread.integrations.hl7.inbound import receive
+from overread.integrations.hl7.outbound import MOST_REJECTIONS, ResultSender
+from overread.integrations.hl7.settings import Hl7Settings
+from overread.services.lab import DATABASE_URL_VARIABLE, Lab
+from overread.services.upkeep.backup import back_up, restore
+from overread.services.upkeep.postgres_migration import move_to_postgres
+from overread.store.tables.studies import StudyRow
 from tests.integrations.outbox import attempt
-from tests.labs import PASSWORD, on_sqlite
 
 APP = Path(__file__).parents[2] / "app"
 DELIVERIES = "/api/v1/deliveries"

@@ -4,12 +4,12 @@ from itertools import count
 
 import pytest
 
+from harness.labs import on_sqlite
 from overread.integrations import watched_folder
 from overread.integrations.watched_folder import Watcher
 from overread.services.intake import arrivals
 from overread.services.lab import Lab
 from overread.services.upkeep.backup import back_up, restore
-from tests.labs import on_sqlite
 from tests.ordering import ANNA, PIA, export, ok, place
 
 BORN = date.fromisoformat(ANNA["birth_date"])

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from harness.studies import Desk, make_scan, scans
 from overread.core.beats import Attribute
 from overread.core.spans import Span, SpanKind
 from overread.monitor.conditions import Condition
@@ -16,7 +17,6 @@ from overread.monitor.spans import joined
 from overread.review.details import Patient, StudyDetails
 from overread.review.summary.critical import critical_groups, study_urgency
 from overread.review.urgency import Urgency
-from tests.review.building import Desk, make_scan, scans
 
 
 def state_of(scan, start_time=time(12), *, known_af=False):

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import overread
+from harness.studies import scan_of_truth
 from overread.core.spans import Span, SpanKind
 from overread.simulate import Pattern, Sinus, simulate
-from tests.review.building import scan_of_truth
 
 MADE = simulate([Sinus(20), Pattern("NVN"), Sinus(20)], leads=("II", "V1"))
 SCAN = scan_of_truth(MADE)

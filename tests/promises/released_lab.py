@@ -14,12 +14,12 @@ from tempfile import TemporaryDirectory
 
 from fastapi.testclient import TestClient
 
+from harness.labs import PASSWORD, USERS
 from overread.services.access.accounts import add_user
 from overread.services.access.credentials import create_token
 from overread.services.lab import Lab
 from overread.store.tables.base import now
 from overread.web.app import create_app
-from tests.labs import PASSWORD, USERS
 from tests.stocked_lab import bearer, stock
 
 RELEASES = Path(__file__).parent / "releases"

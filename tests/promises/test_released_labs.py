@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from harness.labs import StudyClient, run_scan, sign_in
 from overread.services.live.monitor import Monitor
 from overread.store.tables.base import now
 from overread.web.app import create_app
-from tests.labs import StudyClient, run_scan, sign_in
 from tests.promises.released_lab import DATA, RECORD, RELEASES, clients_of, open_lab, stored_answers
 from tests.stocked_lab import CHUNK, bearer
 

@@ -5,9 +5,9 @@ import zipfile
 
 import pytest
 
+from harness.labs import StudyClient
 from overread.report.exports import FORMATS
 from overread.web.app import create_app
-from tests.labs import StudyClient
 from tests.promises.released_lab import DATA, RECORD, RELEASES, clients_of, open_lab
 
 

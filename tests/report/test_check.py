@@ -2,12 +2,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from harness.studies import Desk, make_scan, scans
 from overread.core.spans import Span, SpanKind
 from overread.report.check import check_report
 from overread.report.content import compose_report
 from overread.report.typed_claims import read_claims
 from tests.report.studies import DETAILS
-from tests.review.building import Desk, make_scan, scans
 from tests.review.random_edits import edited_desk
 
 

@@ -5,6 +5,7 @@ from datetime import date
 
 import pytest
 
+from harness.studies import Desk, make_scan
 from overread.core.recording import Recording
 from overread.core.scan import Subject
 from overread.report.comparison import Reported, compare
@@ -14,7 +15,6 @@ from overread.review.details import StudyDetails
 from overread.services.studies.signing import open_report
 from overread.simulate import Pattern, simulate
 from tests.promises.released_lab import DATA, RECORD, RELEASES, open_lab
-from tests.review.building import Desk, make_scan
 
 QUIET = "N" * 200
 WITH_VT = QUIET + "VVVV" + QUIET

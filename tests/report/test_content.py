@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from harness.studies import Desk, make_scan, scans
 from overread.core.scan import Subject
 from overread.core.spans import Span, SpanKind
 from overread.report.content import Report, compose_report
@@ -11,7 +12,6 @@ from overread.report.summary import figures_in_words
 from overread.review.guidance.checklist import checklist
 from tests.report.agreement import assert_outputs_agree
 from tests.report.studies import exported, flat_signal, observations
-from tests.review.building import Desk, make_scan, scans
 from tests.review.random_edits import edited_desk
 
 STORED_BY_0_1_0 = {"notes", "figures", "statements", "rhythm", "not_assessed", "method", "version"}

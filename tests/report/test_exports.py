@@ -14,6 +14,7 @@ from fhir.resources.R4B.bundle import Bundle
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from harness.studies import Desk, make_scan, scan_of_truth, scans
 from overread import formats
 from overread.evaluation.folder import Options, find_records, score_records
 from overread.report.content import compose_report
@@ -30,7 +31,6 @@ from tests.report.studies import (
     page_texts,
     pdf_of,
 )
-from tests.review.building import Desk, make_scan, scan_of_truth, scans
 from tests.review.random_edits import edited_desk
 
 

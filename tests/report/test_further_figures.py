@@ -2,6 +2,7 @@ from datetime import time
 
 import pytest
 
+from harness.studies import Desk, make_scan
 from overread.core.spans import Span, SpanKind
 from overread.report.content import completed, compose_report
 from overread.report.pdf.blocks import Material
@@ -9,7 +10,6 @@ from overread.report.pdf.sections.periods import hours
 from overread.report.summary import figures_in_words
 from overread.review.details import StudyDetails
 from tests.report.studies import HEADING
-from tests.review.building import Desk, make_scan
 
 
 def whole_report(desk):

@@ -1,13 +1,13 @@
 import pytest
 from hypothesis import given, settings
 
+from harness.studies import Desk, make_scan, scans
 from overread.core.spans import Span, SpanKind
 from overread.report.check import check_report
 from overread.report.content import compose_report
 from overread.report.impression import draft_impression
 from overread.review.edit_commands import InvalidEdit
 from tests.report.studies import DETAILS
-from tests.review.building import Desk, make_scan, scans
 
 
 def fainting_patient():

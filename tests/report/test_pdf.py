@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
+from harness.studies import Desk, make_scan, scan_of_truth
 from overread.core.errors import OverreadError
 from overread.core.recording import Recording
 from overread.core.scan import Subject
@@ -20,7 +21,6 @@ from overread.report.summary import figures_in_words
 from overread.review.summary.statements import current_statements
 from overread.simulate import Pause, Sinus, demo, simulate
 from tests.report.studies import DETAILS, HEADING, SIGNATURE, flat_signal, page_texts, pdf_of
-from tests.review.building import Desk, make_scan, scan_of_truth
 
 SIGNED = replace(HEADING, signature=SIGNATURE)
 

@@ -8,15 +8,15 @@ import numpy as np
 import pyedflib
 import pytest
 
+from harness.files import save, whole
+from harness.studies import Desk, scan_of_truth
 from overread.core.recording import Recording
 from overread.core.spans import Span, SpanKind
 from overread.formats import read
 from overread.report.exports import FORMATS
 from overread.services.studies.file_labels import labels_as_scan
 from overread.simulate import Pause, Sinus, Vt, simulate
-from tests.formats.files import save, whole
 from tests.report.studies import DETAILS, exported
-from tests.review.building import Desk, scan_of_truth
 
 SPANS = (
     Span(SpanKind.AF, 250, 9000),

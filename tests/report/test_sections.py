@@ -1,7 +1,7 @@
+from harness.studies import Desk, make_scan
 from overread.report.pdf import blocks, sections
 from overread.report.pdf.plot import timeline
 from tests.report.studies import page_texts, pdf_of
-from tests.review.building import Desk, make_scan
 
 
 def test_a_further_page_is_printed_only_with_something_to_show_and_its_text_stays_text(monkeypatch):

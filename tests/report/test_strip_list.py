@@ -1,8 +1,8 @@
+from harness.studies import Desk, make_scan
 from overread.core.spans import Span, SpanKind
 from overread.report.check import check_report
 from overread.report.content import compose_report
 from tests.report.studies import DETAILS
-from tests.review.building import Desk, make_scan
 
 
 def desk_with_a_run():

@@ -2,9 +2,9 @@
 
 from hypothesis import strategies as st
 
+from harness.studies import Desk
 from overread.core.spans import SpanKind
 from overread.review.edit_commands import InvalidEdit
-from tests.review.building import Desk
 
 
 @st.composite

@@ -5,11 +5,11 @@ import re
 
 import pytest
 
+from harness.studies import Desk, make_labels, make_scan
 from overread.core.spans import SpanKind
 from overread.review.findings.derivation import derive
 from overread.review.kinds import KIND_OF_SPAN, EpisodeKind
 from overread.review.kinds.frontend import TABLE_FILE, frontend_table
-from tests.review.building import Desk, make_labels, make_scan
 
 MARKABLE = [kind for kind in EpisodeKind if kind.spec.keys is not None]
 

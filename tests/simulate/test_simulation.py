@@ -5,9 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from harness.files import whole
 from overread.core.beats import Attribute
 from overread.core.errors import OverreadError
-from overread.core.spans import SpanKind, inside, merged_ranges
+from overread.core.ranges import inside
+from overread.core.spans import SpanKind, merged_ranges
 from overread.simulate import (
     SCENARIOS,
     Artefact,
@@ -27,7 +29,6 @@ from overread.simulate import (
     scenario,
     simulate,
 )
-from tests.formats.files import whole
 
 QUIET = {"noise_mv": 0, "wander_mv": 0}
 BUSY = [Sinus(120, v_share=0.1), AtrialFibrillation(30), Vf(10), Sinus(140)]

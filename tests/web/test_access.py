@@ -4,10 +4,10 @@ import re
 
 import pytest
 
+from harness.labs import PASSWORD, sign_in
 from overread.services.access.credentials import setup_secret
 from overread.services.lab import Lab
 from overread.web.app import whole_schema
-from tests.labs import PASSWORD, sign_in
 from tests.web.who_may import live, operations, patients, people, studies
 from tests.web.who_may.roles import OPEN, OWN_TOKEN
 

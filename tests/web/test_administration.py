@@ -5,7 +5,7 @@ import openpyxl
 from PIL import Image
 from pypdf import PdfReader
 
-from tests.labs import new_study, on_sqlite, signed_in, upload
+from harness.labs import new_study, on_sqlite, signed_in, upload
 from tests.report.studies import page_texts
 
 API = "/api/v1"

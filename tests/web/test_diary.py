@@ -1,6 +1,6 @@
+from harness.labs import on_sqlite
 from overread.review.notes import DiaryEntry
 from overread.services.studies.opening import require_study
-from tests.labs import on_sqlite
 
 
 @on_sqlite

@@ -1,6 +1,6 @@
+from harness.labs import StudyClient, run_scan, upload
 from overread.formats import write_wfdb
 from overread.simulate import Pattern, Sinus, simulate
-from tests.labs import StudyClient, run_scan, upload
 from tests.report.studies import page_texts
 
 PATIENT = {"identifier": "TEST-1", "name": "Test Placeholder", "birth_date": "1950-01-02"}

@@ -17,9 +17,9 @@ from hypothesis import Phase, given, seed, settings
 from hypothesis.errors import Unsatisfiable
 from schemathesis import GenerationMode
 
+from harness.labs import PASSWORD, quick_hashing, signed_in
 from overread.web.app import whole_schema
 from overread.web.policy import Policy
-from tests.labs import PASSWORD, quick_hashing, signed_in
 from tests.stocked_lab import RATE_HZ, bearer, stock
 
 IS_LONG = "OVERREAD_FUZZ_EXAMPLES" in os.environ

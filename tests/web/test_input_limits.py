@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from harness.labs import on_sqlite
 from overread.review.thresholds import THRESHOLD_LABELS, Thresholds
 from overread.web.app import whole_schema
 from overread.web.body_limits import MOST_TOKENS
-from tests.labs import on_sqlite
 
 JSON = {"Content-Type": "application/json"}
 EDITS = "/api/v1/studies/1/edits"

@@ -22,6 +22,8 @@ from hypothesis.stateful import (
 )
 from pypdf import PdfReader
 
+from harness.labs import PASSWORD, StudyClient, new_study, on_sqlite, run_scan
+from harness.studies import scan_of_truth
 from overread.formats import write_wfdb
 from overread.monitor.rhythms import Limits, live_urgency
 from overread.report.check import check_report
@@ -33,9 +35,7 @@ from overread.services.studies.opening import open_study, require_study
 from overread.simulate import AtrialFibrillation, Pattern, Pause, Sinus, Svt, Vt, simulate
 from overread.store.scan_file import save_scan
 from overread.store.signal_file import convert
-from tests.labs import PASSWORD, StudyClient, new_study, on_sqlite, run_scan
 from tests.report.agreement import assert_outputs_agree
-from tests.review.building import scan_of_truth
 
 DAYS = int(os.environ.get("OVERREAD_TEST_DAYS", "6"))
 STEPS = (

@@ -1,4 +1,4 @@
-from tests.labs import on_sqlite
+from harness.labs import on_sqlite
 from tests.report.studies import page_texts
 
 

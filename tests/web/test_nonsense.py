@@ -4,9 +4,9 @@ from datetime import date, timedelta
 
 import pytest
 
+from harness.labs import on_sqlite
 from overread.review.thresholds import Thresholds, threshold_problems
 from overread.store.tables.lab import SettingRow
-from tests.labs import on_sqlite
 
 SILENCING = {"pause_s": 10, "long_pause_s": 10}
 PAUSE_PROBLEM = "“Pause from, s” (10) cannot be above “Pause from, s” under Call now (3)."

@@ -13,11 +13,11 @@ import pytest
 from fastapi.testclient import TestClient
 from prometheus_client.parser import text_string_to_metric_families
 
+from harness.labs import StudyClient, new_study, on_sqlite, signed_in, upload
+from harness.servers import OVERREAD, serving, wait_until
 from overread.services.logs import JsonLines
 from overread.services.studies import worklist
 from overread.store.files import SPARE_DISK_BYTES
-from tests.labs import StudyClient, new_study, on_sqlite, signed_in, upload
-from tests.servers import OVERREAD, serving, wait_until
 
 PATIENT = "Simulated Patient"
 

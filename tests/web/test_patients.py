@@ -7,8 +7,8 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
+from harness.labs import StudyClient, on_sqlite, upload
 from overread.services.studies.identity import could_be_one_name
-from tests.labs import StudyClient, on_sqlite, upload
 from tests.ordering import ANNA, PIA, export, ok, place
 
 PATIENTS, ORDERS = "/api/v1/patients", "/api/v1/orders"

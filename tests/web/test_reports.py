@@ -5,8 +5,8 @@ import zipfile
 
 import pytest
 
+from harness.labs import PASSWORD
 from overread.store.tables.studies import StudyRow
-from tests.labs import PASSWORD
 from tests.report.studies import page_texts
 
 

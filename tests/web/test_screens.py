@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.labs import on_sqlite
+from harness.labs import on_sqlite
 
 
 @pytest.fixture

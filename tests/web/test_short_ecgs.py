@@ -3,10 +3,10 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import select
 
+from harness.labs import PASSWORD, StudyClient, on_sqlite, run_scan, signed_in, upload
 from overread.formats import write_wfdb
 from overread.simulate import AtrialFibrillation, AvBlock, Sinus, simulate
 from overread.store.tables.studies import StudyRow, VisitRow
-from tests.labs import PASSWORD, StudyClient, on_sqlite, run_scan, signed_in, upload
 from tests.shared_data import data_path
 
 

@@ -5,7 +5,7 @@ from uuid import uuid4
 
 import pytest
 
-from tests.labs import on_sqlite
+from harness.labs import on_sqlite
 
 
 @pytest.fixture

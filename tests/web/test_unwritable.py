@@ -1,7 +1,7 @@
 """While nothing can be written, people still sign in and read, and no guard is dropped."""
 
+from harness.labs import StudyClient, on_sqlite, sign_in, signed_in
 from overread.services.access.throttling import MOST_FOR_NAME_FROM_SOURCE
-from tests.labs import StudyClient, on_sqlite, sign_in, signed_in
 from tests.read_only import read_only
 
 

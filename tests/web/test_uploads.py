@@ -11,14 +11,14 @@ import edfio
 import numpy as np
 import pytest
 
+from harness.files import ecg_uv, save, table_text
+from harness.labs import StudyClient, new_study, on_sqlite, run_scan, upload
 from overread import Beats, analysis, formats
 from overread.formats.annotations import annotation_bytes
 from overread.services.intake import new_studies
 from overread.services.jobs import scan_job
 from overread.services.logs import JsonLines
 from overread.services.upkeep.sweeping import sweep
-from tests.formats.files import ecg_uv, save, table_text
-from tests.labs import StudyClient, new_study, on_sqlite, run_scan, upload
 from tests.report.studies import page_texts
 from tests.shared_data import data_path
 

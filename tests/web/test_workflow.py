@@ -6,10 +6,10 @@ import pypdf
 import pytest
 import wfdb
 
+from harness.labs import PASSWORD, StudyClient, on_sqlite, run_scan, upload
+from harness.servers import wait_until
 from overread.services.jobs.worker import working
 from overread.services.studies import signing
-from tests.labs import PASSWORD, StudyClient, on_sqlite, run_scan, upload
-from tests.servers import wait_until
 
 
 def beats_of(study, episode):

@@ -15,8 +15,9 @@ from overread.analysis.evidence.beats.features import (
 )
 from overread.analysis.evidence.beats.rate_steps import rate_step_depths
 from overread.analysis.evidence.beats.windows import read_trace
+from overread.core.ranges import inside
 from overread.core.recording import Recording
-from overread.core.spans import SpanKind, inside
+from overread.core.spans import SpanKind
 from training.beats import augment
 from training.beats.donors import Donor, take_waves
 from training.beats.labelled import AF, Labelled, allow

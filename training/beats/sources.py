@@ -7,8 +7,9 @@ import numpy as np
 import wfdb
 
 from overread.analysis.pipeline import detect
+from overread.core.ranges import inside
 from overread.core.recording import Recording
-from overread.core.spans import SpanKind, inside
+from overread.core.spans import SpanKind
 from overread.evaluation.labelling import Labelling
 from training.beats.doubts import widen_doubtful_labels
 from training.beats.labelled import AF, ANY_BEAT, ANY_RHYTHM, FLUTTER, OTHER, Labelled, allow

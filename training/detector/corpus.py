@@ -15,7 +15,7 @@ from overread.analysis.signal.detector_input import (
     normalise,
 )
 from overread.analysis.signal.filters import hann_smoother
-from overread.analysis.signal.ranges import members
+from overread.core.ranges import members
 from overread.core.recording import Recording
 from training import manifest
 from training.detector.records import (

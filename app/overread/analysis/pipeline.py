@@ -28,6 +28,7 @@ from overread.analysis.models.bundle import Bundle, shipped_bundle
 from overread.analysis.signal.blocks import one_blas_thread, part_of
 from overread.analysis.signal.wave_input import conditioned, read_bridged_mv
 from overread.core.beats import Beats, Label
+from overread.core.ranges import covered_before
 from overread.core.recording import Recording
 from overread.core.scan import (
     PACING_SPIKES,
@@ -38,7 +39,7 @@ from overread.core.scan import (
     Subject,
     ignore_progress,
 )
-from overread.core.spans import UNREADABLE_KINDS, SpanKind, covered_before, merged_ranges
+from overread.core.spans import UNREADABLE_KINDS, SpanKind, merged_ranges
 
 # "whole": a recording, which is a short ECG if it is brief. "window": part of a longer one, such
 # as a live study. "ventricles": no P waves are sought, for the published methods.

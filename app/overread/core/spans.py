@@ -1,11 +1,10 @@
-"""Stretches of a recording whose meaning the beats alone cannot carry."""
+"""Labelled stretches of a recording, such as AF or noise, which beat labels cannot express."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
-import numpy as np
-from numpy.typing import NDArray
+from overread.core.ranges import Ranges, merge_ranges
 
 
 class SpanKind(StrEnum):
@@ -48,32 +47,6 @@ class Span:
     confidence: float | None = None
 
 
-def merged_ranges(spans: Iterable[Span], kinds: Collection[SpanKind]) -> NDArray[np.int64]:
-    """The union of the spans of these kinds."""
+def merged_ranges(spans: Iterable[Span], kinds: Collection[SpanKind]) -> Ranges:
+    """Return the union of the spans of these kinds."""
     return merge_ranges((s.start_sample, s.stop_sample) for s in spans if s.kind in kinds)
-
-
-def merge_ranges(ranges: Iterable[tuple[int, int]]) -> NDArray[np.int64]:
-    """The union of these ranges, as sorted (start, stop) rows that do not touch."""
-    merged: list[list[int]] = []
-    for start, stop in sorted(ranges):
-        if merged and start <= merged[-1][1]:
-            merged[-1][1] = max(merged[-1][1], stop)
-        elif start < stop:
-            merged.append([start, stop])
-    return np.array(merged, dtype=np.int64).reshape(-1, 2)
-
-
-def inside(samples: NDArray[np.int64], ranges: NDArray[np.int64]) -> NDArray[np.bool_]:
-    """Which positions lie in one of the merged ranges."""
-    return np.searchsorted(ranges.ravel(), samples, side="right") % 2 == 1
-
-
-def covered_before(samples: NDArray[np.int64], ranges: NDArray[np.int64]) -> NDArray[np.int64]:
-    """How many samples of the merged ranges lie before each position."""
-    if not len(ranges):
-        return np.zeros(np.shape(samples), dtype=np.int64)
-    totals = np.concatenate(([0], np.cumsum(ranges[:, 1] - ranges[:, 0])))
-    begun = np.searchsorted(ranges[:, 0], samples, side="right")
-    still_to_come = np.where(begun > 0, np.maximum(ranges[begun - 1, 1] - samples, 0), 0)
-    return totals[begun] - still_to_come

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from overread.core.beats import encode_labels
 from overread.core.confusion import Confusion, Tally
 from overread.core.matching import match_beats
-from overread.core.spans import SpanKind, inside
+from overread.core.ranges import inside
+from overread.core.spans import SpanKind
 from overread.evaluation.agreement import Agreement
 from overread.evaluation.labelling import CLASS_SYMBOLS, Labelling
 

@@ -6,15 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.spans import SpanKind, covered_before, merge_ranges
+from overread.core.ranges import Ranges, merge_ranges, overlaps
+from overread.core.spans import SpanKind
 from overread.evaluation.agreement import Agreement
 from overread.evaluation.labelling import Labelling
 
 SHORTEST_SCORED_AF_S = 30.0
 AF_CONTINUES_THROUGH = ("(VT", "(B", "(T")  # ventricular tachycardia, bigeminy and trigeminy
 VF_TRUE_SHARE = 0.5
-
-Ranges = NDArray[np.int64]  # sorted (start, stop) rows that do not overlap
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -23,11 +22,6 @@ class EpisodeComparison:
     seconds: Agreement
     missed: Ranges
     false: Ranges
-
-
-def overlap_samples(ranges: Ranges, others: Ranges) -> NDArray[np.int64]:
-    """Return how much of each range the others cover."""
-    return covered_before(ranges[:, 1], others) - covered_before(ranges[:, 0], others)
 
 
 def compare_af(
@@ -40,9 +34,9 @@ def compare_af(
     truth = ranges_from(joined[~is_brief], start_sample)
 
     reported = _joined_af(test, (*AF_CONTINUES_THROUGH, "(IVR"))
-    scored_samples = reported[:, 1] - reported[:, 0] - overlap_samples(reported, unscored)
+    scored_samples = reported[:, 1] - reported[:, 0] - overlaps(reported, unscored)
     reported = ranges_from(reported[scored_samples > 0], start_sample)
-    is_true = overlap_samples(reported, truth) > 0
+    is_true = overlaps(reported, truth) > 0
     return _comparison(truth, reported, is_true, int(scored_samples.sum()), sampling_rate_hz)
 
 
@@ -54,7 +48,7 @@ def compare_vf(
     reported = ranges_from(test.ranges(SpanKind.VF), start_sample)
     vt = [stretch[1:] for stretch in reference.rhythms if stretch.rhythm == "(VT"]
     lengths = reported[:, 1] - reported[:, 0]
-    is_true = overlap_samples(reported, _union(truth, vt)) >= VF_TRUE_SHARE * lengths
+    is_true = overlaps(reported, _union(truth, vt)) >= VF_TRUE_SHARE * lengths
     return _comparison(truth, reported, is_true, int(lengths.sum()), sampling_rate_hz)
 
 
@@ -65,7 +59,7 @@ def _comparison(
     reported_samples: int,
     sampling_rate_hz: float,
 ) -> EpisodeComparison:
-    found_samples = overlap_samples(truth, reported)
+    found_samples = overlaps(truth, reported)
     shared_s = int(found_samples.sum()) / sampling_rate_hz
     return EpisodeComparison(
         episodes=Agreement(

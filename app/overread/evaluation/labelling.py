@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats, encode_labels
-from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, inside, merged_ranges
+from overread.core.ranges import inside
+from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, merged_ranges
 from overread.formats.annotations import at_rate, read_annotations, spans_of
 from overread.formats.wfdb.record import load_header
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.spans import UNREADABLE_KINDS, SpanKind, inside
+from overread.core.ranges import inside, overlaps
+from overread.core.spans import UNREADABLE_KINDS, SpanKind
 from overread.evaluation.agreement import Agreement
-from overread.evaluation.episodes import overlap_samples, ranges_from
+from overread.evaluation.episodes import ranges_from
 from overread.evaluation.labelling import CLASS_SYMBOLS, Labelling
 
 LONG_RUN_BEATS = 6
@@ -91,5 +92,5 @@ def _runs(
         ],
         dtype=np.int64,
     )
-    longest[overlap_samples(windows, other.vf) > 0] = LONG_RUN_BEATS
+    longest[overlaps(windows, other.vf) > 0] = LONG_RUN_BEATS
     return np.minimum(own.lengths[lasts], LONG_RUN_BEATS), longest

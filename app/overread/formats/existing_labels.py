@@ -8,8 +8,9 @@ import numpy as np
 
 from overread.core.beats import Beats
 from overread.core.errors import UnreadableFile
+from overread.core.ranges import covered_before
 from overread.core.recording import Recording
-from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, covered_before
+from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind
 from overread.formats import ishne, limits
 from overread.formats.annotations import at_rate, beats_of, spans_of
 from overread.formats.companions import beside

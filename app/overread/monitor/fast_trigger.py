@@ -11,8 +11,8 @@ from statistics import median
 import numpy as np
 
 from overread.analysis.published.mark_moody.monitor import LabelledBeat, Monitor
-from overread.analysis.signal.ranges import true_ranges
 from overread.core.beats import Beats, Label
+from overread.core.ranges import true_ranges
 from overread.core.recording import Recording
 from overread.review.thresholds import Thresholds
 

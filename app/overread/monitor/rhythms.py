@@ -11,7 +11,8 @@ from overread.analysis.published.mark_moody.timing import (
     TimingClassifier,
 )
 from overread.core.beats import Label
-from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, SpanKind, inside
+from overread.core.ranges import inside
+from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, SpanKind
 from overread.monitor.conditions import Condition, Occurrence
 from overread.review.clock import Clock
 from overread.review.findings.derivation import Findings, derive

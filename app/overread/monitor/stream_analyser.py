@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
 from overread.core.beats import MATCH_WINDOW_S, Beats, Label
+from overread.core.ranges import covered_before
 from overread.core.recording import Recording
-from overread.core.spans import Span, SpanKind, covered_before, merged_ranges
+from overread.core.spans import Span, SpanKind, merged_ranges
 from overread.monitor.conditions import Condition, Occurrence
 from overread.monitor.engines import Engine, label_window
 from overread.monitor.fast_trigger import FastTrigger

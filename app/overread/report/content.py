@@ -86,7 +86,7 @@ class Report(Value):
     statements: list[Statement]
     rhythm: Rhythm
     not_assessed: list[Subject]
-    """What the scan's method does not look for."""
+    """As signed. `unassessed` adds why, and the subjects that 0.1.0 did not know."""
     method: str
     version: str
 
@@ -139,10 +139,8 @@ class Report(Value):
         report = cls.model_validate(recording | snapshot)
         if "unassessed" in snapshot:
             return report
-        not_assessed = [*report.not_assessed, *_SUBJECTS_SINCE_0_1]
-        hidden = unassessed_given(report.figures, not_assessed)
+        hidden = unassessed_given(report.figures, [*report.not_assessed, *_SUBJECTS_SINCE_0_1])
         added = {
-            "not_assessed": not_assessed,
             "unassessed": hidden,
             "withheld": withheld_figures(report.figures, hidden, report.statements, report.rhythm),
             "rhythm_name": RHYTHM_NAMES[report.rhythm],
@@ -229,7 +227,7 @@ def compose_report(state: StudyState, warnings: Iterable[str] = ()) -> Report:
         figures=state.figures,
         statements=statements,
         rhythm=rhythm,
-        not_assessed=state.not_assessed,
+        not_assessed=list(hidden),
         method=state.scan.method,
         version=state.scan.version,
         unassessed=hidden,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from overread.core.spans import merge_ranges
+from overread.core.ranges import merge_ranges
 
 Range = tuple[int, int]
 

@@ -7,8 +7,9 @@ from datetime import datetime
 import numpy as np
 
 from overread.core.beats import Beats
+from overread.core.ranges import inside
 from overread.core.recording import EventMark, FilePatient, Recording
-from overread.core.spans import Span, SpanKind, inside, merged_ranges
+from overread.core.spans import Span, SpanKind, merged_ranges
 from overread.simulate.artefacts import Artefact
 from overread.simulate.rendering import Renderer
 from overread.simulate.script import Step

@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks import intervals as interval_benchmark
 from benchmarks import waves as wave_benchmark
+from harness.studies import Desk
 from overread.analysis import pipeline, scan
 from overread.analysis.evidence.atria.residual import atrial_residual, spectrum_of
 from overread.analysis.models.bundle import shipped_bundle
@@ -25,7 +26,6 @@ from overread.simulate import (
     simulate,
 )
 from overread.store.scan_file import load_scan, save_scan
-from tests.review.building import Desk
 from tests.shared_data import data_path
 
 LEADS = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")

@@ -8,8 +8,9 @@ import numpy as np
 from overread.analysis.pipeline import detect
 from overread.core.beats import Beats
 from overread.core.matching import match_beats, match_window_samples
+from overread.core.ranges import inside
 from overread.core.recording import Recording
-from overread.core.spans import UNREADABLE_KINDS, inside, merged_ranges
+from overread.core.spans import UNREADABLE_KINDS, merged_ranges
 from overread.review.findings.derivation import derive
 from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels

@@ -7,12 +7,12 @@ import pytest
 from scipy.signal import resample_poly
 
 import overread
+from harness.artefacts import add_noise, unseen_noise
 from overread.core.recording import Recording
 from overread.core.scan import Rhythm
 from overread.core.spans import POSSIBLE_ASYSTOLE, SpanKind
 from overread.review.findings.figures import compute_figures
 from tests.analysis.detection.excerpts import Found, excerpt
-from tests.analysis.detection.trouble import add_noise, unseen_noise
 from tests.shared_data import data_path
 
 either_lead_count = pytest.mark.parametrize("leads", [1, 2])

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from harness.artefacts import restful_beats, splice_pause
 from overread.core.spans import SpanKind
 from overread.simulate import AvBlock, Flutter, Sinus, Svt, Vf, Vt, simulate
 from tests.analysis.detection.excerpts import Found, excerpt
-from tests.analysis.detection.trouble import restful_beats, splice_pause
 from tests.shared_data import data_path
 from training.detector.records import read_labels, read_recording, vf_ranges
 

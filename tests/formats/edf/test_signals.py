@@ -4,10 +4,10 @@ import edfio
 import numpy as np
 import pytest
 
+from harness.files import assert_holds, ecg_uv, edf_bytes, save, whole
 from overread.core.errors import MissingInformation, UnreadableFile
 from overread.core.recording import FilePatient
 from overread.formats import read
-from tests.formats.files import assert_holds, ecg_uv, edf_bytes, save, whole
 
 COUNTS = ecg_uv()
 LEAD = ("ECG", "uV", 250, COUNTS[0])

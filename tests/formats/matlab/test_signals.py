@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import scipy.io
 
+from harness.files import assert_holds, ecg_uv, save
 from overread.core.errors import MissingInformation, UnreadableFile
 from overread.formats import read
-from tests.formats.files import assert_holds, ecg_uv, save
 
 COUNTS = ecg_uv()
 

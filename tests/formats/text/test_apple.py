@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
+from harness.files import apple_text, assert_holds, ecg_uv, save
 from overread.core.errors import UnreadableFile
 from overread.formats import read
-from tests.formats.files import apple_text, assert_holds, ecg_uv, save
 
 LEAD_UV = ecg_uv()[1] + 0.125
 ENGLISH = apple_text(LEAD_UV, rate="511.562 hertz")

@@ -4,9 +4,9 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
+from harness.files import assert_holds, ecg_uv, save, table_rows, table_text
 from overread.core.errors import MissingInformation, UnreadableFile
 from overread.formats import read
-from tests.formats.files import assert_holds, ecg_uv, save, table_rows, table_text
 
 COUNTS = ecg_uv(seconds=8)
 ROWS = table_rows(COUNTS)

@@ -6,11 +6,11 @@ import pytest
 import soundfile
 import wfdb
 
+from harness.files import assert_holds, ecg_uv, save, save_wfdb, wfdb_files, whole
 from overread.core.errors import UnreadableFile
 from overread.formats import files_of, read, write_wfdb
 from overread.formats.wfdb.header import names_in_header
 from overread.simulate import Artefact, Mark, Sinus, simulate
-from tests.formats.files import assert_holds, ecg_uv, save, save_wfdb, wfdb_files, whole
 from tests.shared_data import data_path
 
 COUNTS = ecg_uv()

@@ -3,10 +3,10 @@ from datetime import date, time
 import numpy as np
 import pytest
 
+from harness.files import EIGHT_LEADS, aecg_text, assert_holds, ecg_uv, muse_text, save
 from overread.core.errors import UnreadableFile
 from overread.formats import read
 from overread.formats.leads import TWELVE_LEADS
-from tests.formats.files import EIGHT_LEADS, aecg_text, assert_holds, ecg_uv, muse_text, save
 
 EIGHT = ecg_uv(EIGHT_LEADS)
 MUSE = muse_text(EIGHT)

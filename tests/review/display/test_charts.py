@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from harness.studies import Desk, make_scan, scans
 from overread.core.spans import Span, SpanKind
 from overread.review.display.picking import BeatQuery, pick_beats
 from overread.review.display.scatter_bins import GROUPS, MOST_POINTS, Axis
 from overread.review.display.timing import prematurity_percent, tachogram, timing
 from overread.review.display.trends import spans_to_draw, trends
-from tests.review.building import Desk, make_scan, scans
 
 
 def pick(state, **conditions):

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from harness.studies import make_scan
 from overread.core.beats import Beats
 from overread.core.recording import Recording
 from overread.review.display.templates import Box, passes_through, representatives, template_groups
 from overread.review.display.traces import thinned_mv
-from tests.review.building import make_scan
 
 
 def test_thinning_keeps_a_spikes_height_and_a_gap_and_takes_out_the_level():

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from harness.studies import Desk, make_scan
 from overread.core.beats import Attribute
 from overread.core.spans import Span, SpanKind
 from overread.formats.annotations import annotation_bytes, read_annotations, spans_of
@@ -13,7 +14,6 @@ from overread.review.history.operations import PaintSpan
 from overread.review.kinds import EpisodeKind
 from overread.review.kinds.frontend import TABLE_FILE
 from overread.review.summary.critical import critical_groups
-from tests.review.building import Desk, make_scan
 
 GAP = {"start_sample": 10_300, "stop_sample": 19_700}
 EXAMPLES = json.loads(TABLE_FILE.with_name("edits.json").read_text(encoding="utf-8"))

@@ -2,6 +2,7 @@
 
 import pytest
 
+from harness.studies import Desk, make_scan
 from overread.core.spans import Span, SpanKind
 from overread.formats.annotations import annotation_bytes, spans_of
 from overread.formats.wfdb.annotation_file import decode
@@ -9,7 +10,6 @@ from overread.review.edit_commands import InvalidEdit
 from overread.review.kinds import EpisodeKind
 from overread.review.summary.drafting import draft_statements
 from overread.review.summary.pause_mechanisms import pause_mechanisms
-from tests.review.building import Desk, make_scan
 
 
 def between(start_s, stop_s):

@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from harness.studies import Desk, make_scan, scans
 from overread.review.edit_rates import estimates
 from overread.review.edit_rates.lab_columns import SignedStudy
 from overread.review.edit_rates.lab_rates import RateQuery, edit_rates
 from overread.review.edit_rates.study_changes import measure_edits
 from overread.review.history.log import undoable
-from tests.review.building import Desk, make_scan, scans
 from tests.review.random_edits import edited_desk
 
 # 200 beats: a V triplet at 80.4, 80.8 and 81.2 s, and a lone S at 120.8 s.

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given
 
+from harness.studies import make_labels, scans
 from overread.core.scan import Rhythm
 from overread.core.spans import Span, SpanKind
 from overread.review.findings.derivation import derive
@@ -10,7 +11,6 @@ from overread.review.findings.figures import compute_figures
 from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from overread.review.thresholds import Thresholds
-from tests.review.building import make_labels, scans
 
 
 def kinds(labels):

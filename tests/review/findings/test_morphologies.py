@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from harness.studies import Desk, make_scan
 from overread.core.beats import Beats
 from overread.core.scan import NO_MORPHOLOGY, TEMPLATES, Events
 from overread.core.spans import Span, SpanKind
@@ -11,7 +12,6 @@ from overread.review.findings.scan_summary import scan_summary
 from overread.review.summary.pvc_burdens import pvc_burdens
 from overread.review.summary.statements import current_statements
 from tests.report.studies import page_texts, pdf_of
-from tests.review.building import Desk, make_scan
 
 # Each letter is a template of PVCs: its number, its morphology and its coupling interval.
 PVCS = {"a": (1, 1, 400), "b": (2, 1, 420), "c": (3, 3, 560), "x": (4, NO_MORPHOLOGY, 500)}

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from harness.studies import Desk, make_scan
 from overread.analysis.decode.pacing import spike_events
 from overread.core.beats import Attribute, Beats
 from overread.core.scan import PACING_SPIKES, Subject
@@ -22,7 +23,6 @@ from overread.review.summary.statements import current_statements
 from overread.review.thresholds import Thresholds
 from overread.review.urgency import Urgency
 from tests.report.studies import exported, flat_signal, observations, page_texts, pdf_of
-from tests.review.building import Desk, make_scan
 
 V, A = Attribute.VENTRICULAR_PACED, Attribute.ATRIAL_PACED
 # Each symbol's beat, its attributes, and its spikes as (ms before the beat, is atrial).

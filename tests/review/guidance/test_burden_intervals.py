@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from harness.studies import Desk, make_scan
 from overread.core.spans import Span, SpanKind
 from overread.review.guidance.burden_intervals import burden_intervals
 from tests.report.studies import page_texts, pdf_of
-from tests.review.building import Desk, make_scan
 
 JUST_UNDER_TEN_PERCENT = ("N" * 10 + "V") * 100
 

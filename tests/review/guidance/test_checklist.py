@@ -1,9 +1,9 @@
 import pytest
 
+from harness.studies import Desk, make_scan
 from overread.core.spans import POSSIBLE_VF, Span, SpanKind
 from overread.review.edit_commands import InvalidEdit
 from overread.review.guidance.checklist import checklist
-from tests.review.building import Desk, make_scan
 
 
 def titles(desk, group):

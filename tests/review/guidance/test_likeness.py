@@ -1,8 +1,8 @@
 import numpy as np
 
+from harness.studies import Desk, make_scan
 from overread.review.guidance import likeness
 from overread.review.guidance.likeness import BeatTable
-from tests.review.building import Desk, make_scan
 
 
 def test_kept_features_follow_every_edit(monkeypatch):

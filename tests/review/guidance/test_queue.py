@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from harness.studies import Desk, make_scan
 from overread.core.beats import Beats
 from overread.core.spans import Span, SpanKind
 from overread.review.guidance.offers import offer_after
 from overread.review.guidance.queue import build_queue
-from tests.review.building import Desk, make_scan
 
 WIDE, PEAKED = slice(10, 200, 10), slice(15, 200, 10)
 

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from harness.studies import Desk, make_scan, scans
 from overread.core.beats import Attribute, Beats
 from overread.core.spans import Span, SpanKind
 from overread.review.edit_commands import InvalidEdit
 from overread.review.history.log import in_force, redoable, undoable
 from overread.review.history.replay import replay
-from tests.review.building import Desk, make_scan, scans
 from tests.review.random_edits import edited_desk
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.review.building import Desk, make_scan
+from harness.studies import Desk, make_scan
 
 PLACED = 2  # the revision of the first edit
 

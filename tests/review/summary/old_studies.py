@@ -4,10 +4,10 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+from harness.studies import Desk, make_scan
 from overread.core.spans import Span, SpanKind
 from overread.review.history.operations import OPERATIONS
 from overread.review.summary.statements import current_statements
-from tests.review.building import Desk, make_scan
 from tests.review.summary.test_measurements import resting_desk
 
 LOGS = Path(__file__).with_suffix(".json")

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from harness.studies import Desk, make_scan
 from overread.core.median_beat import TIMES_MS, Markers, MedianBeat
 from overread.review.history.operations import SetNote
 from overread.review.summary.calls import awaiting_call
 from overread.review.summary.critical import critical_groups
-from tests.review.building import Desk, make_scan
 
 MARKERS = {"p_onset_ms": -200, "p_offset_ms": -100, "qrs_onset_ms": -40, "qrs_offset_ms": 50}
 REACHED = {"outcome": "reached", "to_whom": "The ward"}

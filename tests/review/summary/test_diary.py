@@ -3,12 +3,12 @@ from datetime import date, time
 import pytest
 from pydantic import ValidationError
 
+from harness.studies import Desk, make_scan
 from overread.core.spans import Span, SpanKind
 from overread.review.details import StudyDetails
 from overread.review.notes import DiaryEntry
 from overread.review.summary.diary import diary_changes, diary_rows, dose_rows
 from overread.review.summary.statements import current_statements
-from tests.review.building import Desk, make_scan
 
 MINUTE, HOUR = 60_000, 3_600_000
 PAUSE = (400_000, 405_900)

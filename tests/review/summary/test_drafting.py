@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from harness.studies import Desk, make_scan, scans
 from overread.core.scan import Rhythm, Subject
 from overread.core.spans import Span, SpanKind
 from overread.review.edit_commands.edits import AttributeName
@@ -12,7 +13,6 @@ from overread.review.summary.assessment import unassessed, unassessed_in_words
 from overread.review.summary.critical import critical_groups
 from overread.review.summary.statements import confirmed_rhythm, current_statements
 from overread.review.summary.wording import duration, share
-from tests.review.building import Desk, make_scan, scans
 from tests.review.random_edits import edited_desk
 
 QUIET = "N" * 100

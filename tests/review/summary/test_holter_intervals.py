@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+from harness.studies import EDIT, Desk, make_scan
 from overread.core.scan import Subject
 from overread.core.stretches import CURVE_TIMES_MS, Stretches
 from overread.review.details import Patient, StudyDetails
@@ -16,7 +17,6 @@ from overread.review.summary.assessment import unassessed
 from overread.review.summary.critical import critical_groups
 from overread.review.summary.drafting import draft_statements
 from overread.review.summary.interval_trends import trend_summaries
-from tests.review.building import EDIT, Desk, make_scan
 
 LENGTH = 15_000
 

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from harness.studies import Desk, make_scan, scans
 from overread.core.spans import Span, SpanKind
 from overread.review.details import StudyDetails
 from overread.review.kinds import EpisodeKind
 from overread.review.summary.hours import daily_table, hourly_table, periods
-from tests.review.building import Desk, make_scan, scans
 from tests.review.random_edits import edited_desk
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
+from harness.studies import Desk, make_scan
 from overread.core.median_beat import TIMES_MS, Markers, MedianBeat
 from overread.review.edit_commands import InvalidEdit
 from overread.review.summary.measurements import measure
 from overread.review.summary.statements import current_statements
-from tests.review.building import Desk, make_scan
 
 USUAL = {
     "p_onset_ms": -200,

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from harness.studies import Desk, make_scan
 from overread.review.summary.turbulence import deceleration_capacity_ms
 from overread.review.summary.variability import study_variability
-from tests.review.building import Desk, make_scan
 
 BEFORE = [800, 800, 800, 810, 790]
 # It quickens, and then slows most steeply over 770, 780, 800, 830, 840.

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from sleepecg import SleepRecord, extract_features
 
+from harness.studies import Desk, make_scan
 from overread.core.spans import Span, SpanKind
 from overread.formats.annotations import beats_of, read_annotations
 from overread.review.summary.variability import (
@@ -13,7 +14,6 @@ from overread.review.summary.variability import (
     nn_intervals_ms,
     study_variability,
 )
-from tests.review.building import Desk, make_scan
 from tests.shared_data import data_path
 
 

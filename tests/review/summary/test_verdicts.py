@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from harness.studies import Desk, make_scan, scans
 from overread.core.scan import Rhythm
 from overread.review.summary import drafting
 from overread.review.summary.calls import awaiting_call
 from overread.review.summary.critical import critical_groups
 from overread.review.summary.statements import confirmed_rhythm, current_statements
-from tests.review.building import Desk, make_scan, scans
 from tests.review.random_edits import edited_desk
 from tests.review.summary.old_studies import QUIET, SCANS, open_old_study
 from tests.review.summary.test_measurements import USUAL, resting_desk

@@ -12,6 +12,10 @@ import pytest
 from sqlalchemy import text
 
 from benchmarks import faults
+from harness import labs
+from harness.labs import on_sqlite
+from harness.servers import wait_until
+from harness.studies import scan_of_truth
 from overread.services import job_queue
 from overread.services.jobs import worker
 from overread.services.jobs.heartbeat import Heartbeat
@@ -19,10 +23,6 @@ from overread.services.jobs.isolation import scan_in_own_process
 from overread.services.jobs.worker import working
 from overread.store.scan_file import save_scan
 from overread.store.signal_file import convert
-from tests import labs
-from tests.labs import on_sqlite
-from tests.review.building import scan_of_truth
-from tests.servers import wait_until
 
 
 @pytest.fixture

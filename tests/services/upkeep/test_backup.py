@@ -7,6 +7,8 @@ import pytest
 from sqlalchemy import select
 from typer.testing import CliRunner
 
+from harness.labs import new_study, on_sqlite, run_scan
+from harness.servers import wait_until
 from overread import OverreadError
 from overread.cli.main import app
 from overread.services.job_queue import job_id
@@ -16,8 +18,6 @@ from overread.services.live.monitor import LEASE, Monitor
 from overread.services.upkeep import backup
 from overread.store import workers
 from overread.store.tables import Table
-from tests.labs import new_study, on_sqlite, run_scan
-from tests.servers import wait_until
 from tests.web.live.driving import RECORDER, Clock, Live, catch_up
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from harness.labs import on_sqlite, run_scan
 from overread import OverreadError
 from overread.cli.main import app
 from overread.services.lab import DATABASE_URL_VARIABLE, Lab
@@ -18,7 +19,6 @@ from overread.services.upkeep.verifying import FileRound, verify
 from overread.store.files import DamagedFile
 from overread.store.signal_file import SignalFile
 from overread.store.tables.studies import StudyRow
-from tests.labs import on_sqlite, run_scan
 from tests.promises.released_lab import DATA, RECORD, RELEASES, open_lab
 
 pytestmark = pytest.mark.usefixtures("no_database_url")

@@ -2,11 +2,11 @@ from datetime import timedelta
 
 from sqlalchemy import func, select
 
+from harness.labs import StudyClient, upload
 from overread.services.upkeep import retention
 from overread.services.upkeep.sweeping import sweep
 from overread.store.tables import Table
 from overread.store.tables.base import now
-from tests.labs import StudyClient, upload
 
 
 def listed(client, **query):

@@ -2,11 +2,11 @@ from unittest.mock import ANY
 
 import pytest
 
+from harness.labs import on_sqlite, sign_in
 from overread import OverreadError
 from overread.web.body_limits import LARGEST_BODY_BYTES
 from overread.web.limits import Allowances
 from overread.web.policy import Policy
-from tests.labs import on_sqlite, sign_in
 
 PUBLIC = {"OVERREAD_PUBLIC_URL": "https://ECG.example.org:443/", "OVERREAD_ALLOWED_HOSTS": "a.test"}
 

@@ -3,10 +3,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from typer.testing import CliRunner
 
+from harness.labs import PASSWORD, on_sqlite, quick_hashing, sign_in, signed_in
 from overread.cli.main import app
 from overread.services.access import passwords, throttling
 from overread.services.lab import Lab
-from tests.labs import PASSWORD, on_sqlite, quick_hashing, sign_in, signed_in
 from tests.web.access.passing_time import let_pass
 
 NEW = "another long phrase"

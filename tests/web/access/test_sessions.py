@@ -1,6 +1,6 @@
 import pytest
 
-from tests.labs import PASSWORD, StudyClient, on_sqlite, signed_in
+from harness.labs import PASSWORD, StudyClient, on_sqlite, signed_in
 from tests.web.access.passing_time import let_pass
 
 ACTIVITY, PROOF, BOARD = "/internal/session/activity", "/internal/session/proof", "/api/v1/live"

@@ -6,9 +6,9 @@ import pytest
 from joserfc import jwt
 from joserfc.jwk import KeySet, OctKey, RSAKey
 
+from harness.labs import on_sqlite, sign_in
 from overread import OverreadError
 from overread.store.tables.base import now
-from tests.labs import on_sqlite, sign_in
 from tests.read_only import read_only
 from tests.web.access.provider import running_provider
 

@@ -3,10 +3,10 @@
 from datetime import UTC, datetime, time, timedelta
 from functools import cache
 
+from harness.labs import StudyClient
 from overread.simulate import Pause, Sinus, Vt, simulate
 from overread.store.live_signal import Stream
 from overread.store.tables.base import now
-from tests.labs import StudyClient
 
 RATE_HZ, CHUNK_S = 250, 5
 CHUNK = RATE_HZ * CHUNK_S

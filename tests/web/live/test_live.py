@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
+from harness.labs import StudyClient, run_scan
 from overread.monitor.conditions import Condition, Occurrence
 from overread.monitor.protocol import Protocol
 from overread.review.urgency import Urgency
@@ -17,7 +18,6 @@ from overread.services.live.monitor import LEASE, Monitor
 from overread.services.live.studies import while_live
 from overread.services.studies.opening import open_signal
 from overread.store.tables.base import now
-from tests.labs import StudyClient, run_scan
 from tests.web.live.driving import (
     CHUNK,
     RATE_HZ,

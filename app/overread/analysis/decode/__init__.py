@@ -26,8 +26,9 @@ from overread.analysis.models.bundle import Bundle
 from overread.analysis.signal.arrays import Mask, runs
 from overread.core.beats import Beats, Label, has_label
 from overread.core.median_beat import MedianBeat
+from overread.core.ranges import covered_before, inside
 from overread.core.scan import Reason, Rhythm
-from overread.core.spans import Span, SpanKind, covered_before, inside, merged_ranges
+from overread.core.spans import Span, SpanKind, merged_ranges
 
 
 def decode(evidence: Evidence, models: Bundle, parameters: Parameters) -> Decoded:

@@ -20,15 +20,9 @@ from overread.analysis.models.wave_network import RHYTHMS
 from overread.analysis.signal.arrays import Mask, runs
 from overread.core.beats import Label, has_label
 from overread.core.median_beat import MedianBeat
+from overread.core.ranges import inside
 from overread.core.scan import Reason, Rhythm
-from overread.core.spans import (
-    POSSIBLE_ASYSTOLE,
-    POSSIBLE_VF,
-    Span,
-    SpanKind,
-    inside,
-    merged_ranges,
-)
+from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, Span, SpanKind, merged_ranges
 
 
 @dataclass(frozen=True, slots=True, eq=False)

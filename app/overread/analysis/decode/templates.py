@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from overread.analysis.signal.arrays import Floats
 from overread.analysis.signal.clustering import find_centres, nearest
 from overread.core.beats import Beats, Label, has_label
-from overread.core.spans import Span, SpanKind, inside, merged_ranges
+from overread.core.ranges import inside
+from overread.core.spans import Span, SpanKind, merged_ranges
 
 QRS_DIMENSIONS = 14
 P_DIMENSIONS = 6

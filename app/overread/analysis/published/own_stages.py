@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 from overread.analysis import pipeline
 from overread.analysis.signal.gaps import bridge_absence
 from overread.core.beats import Beats, Label, has_label
+from overread.core.ranges import covered_before
 from overread.core.recording import Recording
 from overread.core.scan import Progress, Rhythm, Scan, Subject
-from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, covered_before, merged_ranges
+from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, merged_ranges
 
 BEATLESS_KINDS = UNREADABLE_KINDS | {SpanKind.VF}
 VENTRICULAR_LABELS = (Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE, Label.FUSION)

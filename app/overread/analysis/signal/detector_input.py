@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from overread.analysis.signal.filters import hann_smoother, resampler
 from overread.analysis.signal.gaps import bridge_absence
-from overread.analysis.signal.ranges import Ranges, common, members
+from overread.core.ranges import Ranges, common, members
 from overread.core.recording import Recording
 
 WORKING_RATE_HZ = 128

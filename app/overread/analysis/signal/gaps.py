@@ -3,14 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.analysis.signal.ranges import (
-    NO_RANGES,
-    Ranges,
-    lengths,
-    members,
-    true_ranges,
-    union,
-)
+from overread.core.ranges import NO_RANGES, Ranges, lengths, members, true_ranges, union
 
 SHORTEST_GAP_S = 0.04  # a briefer one cannot hide a QRS, and is bridged silently
 SHORTEST_STUCK_S = 0.4

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.spans import Span, SpanKind, inside, merge_ranges
+from overread.core.ranges import inside, merge_ranges
+from overread.core.spans import Span, SpanKind
 from overread.formats.annotations import at_rate, tidied_spans
 from overread.formats.contents import Contents, Holds
 from overread.formats.edf.events import Note

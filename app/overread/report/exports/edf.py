@@ -12,7 +12,7 @@ from datetime import date, time
 
 import numpy as np
 
-from overread.core.spans import merge_ranges
+from overread.core.ranges import merge_ranges
 from overread.formats.edf import own_export
 from overread.formats.gaps import missing_ranges
 from overread.report.exports.study import ExportedStudy

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from overread.core.beats import Attribute, Label, Origin
-from overread.core.spans import inside, merge_ranges, merged_ranges
+from overread.core.ranges import covered_between, inside, merge_ranges
+from overread.core.spans import merged_ranges
 from overread.report.exports.study import ExportedStudy
 from overread.report.spreadsheets import Cell, csv_chunks
 from overread.report.topics import TOPICS
 from overread.review.clock import Clock
-from overread.review.findings.span_masks import covered_between
 from overread.review.kinds import BEATLESS_SPANS
 
 _BEATS_PER_BATCH = 50_000

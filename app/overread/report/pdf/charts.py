@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from overread.core.beats import Label
+from overread.core.ranges import covered_between
 from overread.core.scan import Subject
 from overread.report.content import LISTED_KINDS, Report
 from overread.report.pdf.drawing import (
@@ -19,7 +20,7 @@ from overread.report.pdf.plot import TITLE_MM, Numbers, Plot, timeline
 from overread.report.pdf.shapes import Examples
 from overread.report.topics import TOPICS
 from overread.review.findings import minutes
-from overread.review.findings.span_masks import covered_between, ranges_of
+from overread.review.findings.span_masks import ranges_of
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.diary import diary_rows

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Label, Origin
-from overread.core.spans import Span, SpanKind, merge_ranges, merged_ranges
+from overread.core.ranges import covered_between, merge_ranges, union
+from overread.core.spans import Span, SpanKind, merged_ranges
 from overread.review.findings import minutes
 from overread.review.findings.figures import percent
-from overread.review.findings.span_masks import covered_between
 from overread.review.kinds.table import DISMISSED
 from overread.review.state import StudyState
 from overread.review.values import Value
@@ -74,17 +74,9 @@ def spans_to_draw(spans: Sequence[Span], start_sample: int, stop_sample: int) ->
     return [
         Span(kind, start, stop)
         for kind in SpanKind
-        for start, stop in _joined(merged_ranges(shown, {kind}), gap)
+        for start, stop in union(merged_ranges(shown, {kind}), widest_gap=gap).tolist()
     ]
 
 
 def _rates(bpm: NDArray[np.float64]) -> list[float | None]:
     return [None if math.isnan(rate) else rate for rate in bpm.round().tolist()]
-
-
-def _joined(ranges: NDArray[np.int64], gap: int) -> list[list[int]]:
-    if not len(ranges):
-        return []
-    apart = ranges[1:, 0] - ranges[:-1, 1] > gap
-    starts, stops = ranges[np.append(True, apart), 0], ranges[np.append(apart, True), 1]
-    return np.column_stack((starts, stops)).tolist()

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from overread.core.beats import Label
-from overread.core.spans import SpanKind, inside
+from overread.core.ranges import inside
+from overread.core.spans import SpanKind
 from overread.review.history.operations import (
     InsertBeats,
     Operation,

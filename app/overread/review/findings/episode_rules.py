@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.spans import inside
+from overread.core.ranges import complement, inside
 from overread.review.findings.beat_runs import (
     FAMILY,
     FIRST_SAMPLE,
@@ -21,12 +21,7 @@ from overread.review.findings.episodes import (
     overlapping,
     without_overlap,
 )
-from overread.review.findings.span_masks import (
-    SpanMasks,
-    complement,
-    ranges_of,
-    shortest_episode_s,
-)
+from overread.review.findings.span_masks import SpanMasks, ranges_of, shortest_episode_s
 from overread.review.kinds import KIND_OF_SPAN, SPAN_RULES, SVT_SPANS, EpisodeKind
 from overread.review.kinds.table import CONVERSION_PAUSE, PAUSE_IN_AF
 from overread.review.labels import Labels

@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Label
+from overread.core.ranges import covered_between
 from overread.core.scan import Rhythm
 from overread.review.details import LONGEST_SHORT_ECG_S
 from overread.review.findings import minutes
 from overread.review.findings.derivation import Findings
 from overread.review.findings.episodes import Episode, EpisodeTable, to_episodes
-from overread.review.findings.span_masks import covered_between
 from overread.review.kinds import EpisodeKind
 from overread.review.values import Value
 

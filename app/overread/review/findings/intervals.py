@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import MATCH_WINDOW_S, Attribute, Beats, Label, has_label
-from overread.core.spans import inside
+from overread.core.ranges import covered_between, inside, sorted_inside
 from overread.core.stretches import FRIDERICIA_POWER, Floats, Stretches, settled_rr_s
-from overread.review.findings.span_masks import SpanMasks, covered_between, sorted_inside
+from overread.review.findings.span_masks import SpanMasks
 from overread.review.labels import Labels
 
 Mask = NDArray[np.bool_]

@@ -6,11 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from overread.core.spans import Span, SpanKind, merge_ranges
+from overread.core.ranges import Ranges, merge_ranges, without
+from overread.core.spans import Span, SpanKind
 from overread.review.findings.conduction import bundle_branch_spans, first_degree_spans
 from overread.review.findings.episodes import EpisodeTable
 from overread.review.findings.intervals import Intervals
-from overread.review.findings.span_masks import Ranges, SpanMasks, joined_table, ranges_of, subtract
+from overread.review.findings.span_masks import SpanMasks, joined_table, ranges_of
 from overread.review.findings.st_segments import StDeviations
 from overread.review.kinds import MEASURED_SPANS, SPAN_RULES, EpisodeKind
 from overread.review.kinds.table import LEFT_BLOCK
@@ -95,7 +96,7 @@ def _not_overruled(spans: Iterable[Span], labels: Labels) -> list[Span]:
             continue
         left += [
             replace(span, start_sample=start, stop_sample=stop)
-            for start, stop in subtract(np.array([bounds]), holes[span.kind]).tolist()
+            for start, stop in without(np.array([bounds]), holes[span.kind]).tolist()
             if stop - start >= shortest
         ]
     return left

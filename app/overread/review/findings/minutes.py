@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats, Label, has_label
+from overread.core.ranges import sorted_inside
 from overread.review.findings.beat_runs import RATE_INTERVALS
-from overread.review.findings.span_masks import SpanMasks, sorted_inside
+from overread.review.findings.span_masks import SpanMasks
 
 LABELS = tuple(Label)
 _COLUMN_OF_LABEL = np.zeros(256, dtype=np.intp)

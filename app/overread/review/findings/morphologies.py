@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import NO_TEMPLATE, Label, has_label
+from overread.core.ranges import covered_between, sorted_inside
 from overread.core.scan import NO_MORPHOLOGY, TEMPLATES, Scan
 from overread.review.findings.derivation import Findings
-from overread.review.findings.span_masks import covered_between, sorted_inside
 from overread.review.sampling import spread_out
 from overread.review.values import Value
 

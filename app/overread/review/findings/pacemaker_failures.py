@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats, Label, has_label
+from overread.core.ranges import Ranges, covered_between
 from overread.core.scan import Events
 from overread.review.details import LONGEST_SHORT_ECG_S
 from overread.review.findings.episodes import (
@@ -20,7 +21,7 @@ from overread.review.findings.episodes import (
     without_overlap,
 )
 from overread.review.findings.lower_rate import LowerRate
-from overread.review.findings.span_masks import Ranges, SpanMasks, covered_between
+from overread.review.findings.span_masks import SpanMasks
 from overread.review.kinds import EpisodeKind
 from overread.review.kinds.table import CONFIRMED, DISMISSED, SUSPECTED
 from overread.review.labels import Labels

@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats, Label
-from overread.core.spans import (
-    UNREADABLE_KINDS,
-    Span,
-    covered_before,
+from overread.core.ranges import (
+    Ranges,
+    complement,
+    covered_between,
     inside,
     merge_ranges,
-    merged_ranges,
+    reaching,
+    sorted_inside,
+    without,
 )
+from overread.core.spans import UNREADABLE_KINDS, Span, merged_ranges
 from overread.review.details import LONGEST_SHORT_ECG_S
 from overread.review.findings.episodes import EpisodeTable, episode_table
 from overread.review.kinds import (
@@ -28,44 +31,9 @@ from overread.review.kinds import (
 from overread.review.labels import Labels
 from overread.review.thresholds import Thresholds
 
-Ranges = NDArray[np.int64]
-
 EDGE_SLACK_S = 2.0  # a rhythm span that stops this near to noise was cut by it
 WHOLE_STRIP_SHARE = 0.7  # of a short ECG, for a rhythm to count as filling it
 SHORTEST_CUT_AF_S = 10  # in a short ECG, for AF that runs past an end to be an episode
-
-
-def complement(ranges: Ranges, sample_count: int) -> Ranges:
-    rest = np.concatenate(([0], np.clip(ranges.ravel(), 0, sample_count), [sample_count]))
-    pairs = rest.reshape(-1, 2)
-    return pairs[pairs[:, 0] < pairs[:, 1]]
-
-
-def subtract(ranges: Ranges, holes: Ranges) -> Ranges:
-    cuts = np.unique(np.concatenate((ranges.ravel(), holes.ravel())))
-    pieces = np.column_stack((cuts[:-1], cuts[1:]))
-    return pieces[inside(pieces[:, 0], ranges) & ~inside(pieces[:, 0], holes)]
-
-
-def covered_between(
-    starts: NDArray[np.int64], stops: NDArray[np.int64], ranges: Ranges
-) -> NDArray[np.int64]:
-    return covered_before(stops, ranges) - covered_before(starts, ranges)
-
-
-def sorted_inside(samples: NDArray[np.int64], ranges: Ranges) -> NDArray[np.bool_]:
-    """As `inside`, for positions in order: it looks up the ranges, of which there are fewer."""
-    turns = np.searchsorted(samples, _within(ranges, samples).ravel())
-    lengths = np.diff(np.concatenate(([0], turns, [len(samples)])))
-    return np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)
-
-
-def _within(ranges: Ranges, samples: NDArray[np.int64]) -> Ranges:
-    """The ranges that reach between the first position and the last."""
-    if not len(samples):
-        return ranges[:0]
-    first, stop = np.searchsorted(ranges.ravel(), samples[[0, -1]], side="right")
-    return ranges[first // 2 : (stop + 1) // 2]
 
 
 def shortest_episode_s(usual_s: float, analysable_s: float) -> float:
@@ -122,7 +90,7 @@ class SpanMasks:
         """The RR interval that ends at each counted beat; NaN for the first and across a gap."""
         rr_s = np.full(len(samples), np.nan)
         rr_s[1:] = np.diff(samples) / rate_hz
-        rr_s[np.searchsorted(samples, _within(self.beatless, samples)[:, 0])] = np.nan
+        rr_s[np.searchsorted(samples, reaching(self.beatless, samples)[:, 0])] = np.nan
         return rr_s
 
 
@@ -152,7 +120,7 @@ def _bridged_table(
     labels: Labels, rules: SpanRules, unreadable: Ranges, thresholds: Thresholds
 ) -> EpisodeTable:
     """Return the readable pieces of a rhythm as episodes, joined across noise."""
-    pieces = subtract(merged_ranges(labels.spans, rules.kinds), unreadable)
+    pieces = without(merged_ranges(labels.spans, rules.kinds), unreadable)
     if not len(pieces):
         return episode_table()
     rate_hz = labels.sampling_rate_hz

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Label
-from overread.core.spans import Span, SpanKind, merge_ranges
+from overread.core.ranges import merge_ranges
+from overread.core.spans import Span, SpanKind
 from overread.core.stretches import CURVE_TIMES_MS, STRETCH_S, Floats, Stretches
 from overread.review.findings.intervals import Intervals, Mask, kept
 from overread.review.findings.stretch_runs import Rows, lasting_runs

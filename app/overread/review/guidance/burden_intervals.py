@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Label, Origin
+from overread.core.ranges import sorted_inside
 from overread.core.scan import Subject
-from overread.review.findings.span_masks import sorted_inside
 from overread.review.state import StudyState
 from overread.review.summary.assessment import unassessed
 from overread.review.values import Value

@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from overread.core.ranges import covered_between
 from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF
 from overread.review.findings.episodes import (
     Episode,
@@ -14,7 +15,7 @@ from overread.review.findings.episodes import (
 )
 from overread.review.findings.figures import Figures, RateExtreme
 from overread.review.findings.pacemaker_failures import longest_interval_s
-from overread.review.findings.span_masks import covered_between, ranges_of
+from overread.review.findings.span_masks import ranges_of
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.critical import critical_groups

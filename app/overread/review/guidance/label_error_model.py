@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.linalg import cho_factor, cho_solve
 
 from overread.core.beats import Label, encode_labels, has_label
-from overread.core.spans import inside
+from overread.core.ranges import inside
 from overread.review.guidance.likeness import BeatTable, Features, Rows, squared_distances
 from overread.review.sampling import spread_out
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from overread.core.beats import Beats, Label
-from overread.review.findings.span_masks import covered_between
+from overread.core.ranges import covered_between
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.values import Value

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import has_label
+from overread.core.ranges import covered_between, sorted_inside
 from overread.review.findings.episodes import EpisodeTable
 from overread.review.findings.intervals import CONDUCTED, Intervals
-from overread.review.findings.span_masks import covered_between, ranges_of, sorted_inside
+from overread.review.findings.span_masks import ranges_of
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.values import Value

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from overread.core.beats import Attribute
-from overread.core.spans import inside
+from overread.core.ranges import inside
 from overread.review.clock import Clock
 from overread.review.findings.derivation import Findings
 from overread.review.findings.episodes import EpisodeTable, episode_table

@@ -3,8 +3,8 @@
 import numpy as np
 
 from overread.core.beats import Label
+from overread.core.ranges import inside
 from overread.core.scan import Subject
-from overread.core.spans import inside
 from overread.review.findings.episode_rules import RUN_BEATS
 from overread.review.findings.episodes import merged_tables
 from overread.review.findings.span_masks import ranges_of

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Label
+from overread.core.ranges import covered_between, without
 from overread.review.findings.beat_runs import RATE_INTERVALS
 from overread.review.findings.episodes import EpisodeTable
 from overread.review.findings.figures import heart_rate, lengths_s, percent
 from overread.review.findings.minutes import LABELS, MinuteTable, count_minutes
-from overread.review.findings.span_masks import covered_between, subtract
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.values import Value
@@ -107,7 +107,7 @@ def periods(state: StudyState, starts: Sequence[int], labels: Sequence[str]) -> 
 
 def _readable_s(episodes: EpisodeTable, edges: NDArray[np.int64], state: StudyState) -> list[float]:
     ranges = np.column_stack((episodes["start"], episodes["stop"]))
-    readable = subtract(ranges, state.findings.masks.unreadable)
+    readable = without(ranges, state.findings.masks.unreadable)
     return (covered_between(edges[:-1], edges[1:], readable) / state.scan.sampling_rate_hz).tolist()
 
 

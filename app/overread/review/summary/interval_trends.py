@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from overread.core.spans import inside
+from overread.core.ranges import inside
 from overread.core.stretches import BAZETT_POWER, FRIDERICIA_POWER, Floats
 from overread.review.findings.intervals import Mask, kept
 from overread.review.findings.measured_spans import Measured

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Attribute, Label
+from overread.core.ranges import covered_between, sorted_inside
 from overread.core.scan import Subject
 from overread.review.findings.pacemaker_failures import FAILURE_KINDS, IN_QRS_S, LONGEST_AV_S
-from overread.review.findings.span_masks import covered_between, sorted_inside
 from overread.review.kinds import EpisodeKind
 from overread.review.kinds.table import CONFIRMED
 from overread.review.state import StudyState

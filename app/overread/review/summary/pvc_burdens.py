@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from overread.core.ranges import covered_between
 from overread.review.findings.figures import percent
 from overread.review.findings.morphologies import pvc_rows
-from overread.review.findings.span_masks import covered_between
 from overread.review.state import StudyState
 from overread.review.values import Value
 

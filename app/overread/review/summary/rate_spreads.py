@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Label
+from overread.core.ranges import sorted_inside
 from overread.review.findings.beat_runs import RATE_INTERVALS
-from overread.review.findings.span_masks import ranges_of, sorted_inside
+from overread.review.findings.span_masks import ranges_of
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.burdens import ventricular_rate_bpm

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Label
+from overread.core.ranges import covered_between, inside
 from overread.core.scan import Rhythm
-from overread.core.spans import inside
 from overread.review.findings.episode_rules import CONVERSION_SLACK_S
 from overread.review.findings.episodes import EpisodeTable
 from overread.review.findings.figures import PRIMARY_SHARE, Figures
-from overread.review.findings.span_masks import covered_between, ranges_of
+from overread.review.findings.span_masks import ranges_of
 from overread.review.kinds import EpisodeKind
 from overread.review.kinds.table import CONVERSION_PAUSE, PAUSE_IN_AF
 from overread.review.state import StudyState

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Attribute, Label
+from overread.core.ranges import inside
 from overread.core.scan import Rhythm, Subject
-from overread.core.spans import inside
 from overread.review.findings.figures import percent
 from overread.review.state import StudyState
 from overread.review.summary.hours import daily_table

@@ -78,7 +78,7 @@ def _signed_view(lab: Lab, study_id: int) -> View:
     return View(
         revision=report.revision,
         sampling_rate_hz=sampling_rate_hz,
-        not_assessed=list(snapshot.unassessed),
+        not_assessed=snapshot.not_assessed,
         has_pacing=bool(snapshot.pacing or snapshot.figures.paced_percent),
         withheld=lambda: snapshot.withheld,
         figures=lambda: snapshot.figures,

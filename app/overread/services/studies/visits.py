@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from sqlalchemy.orm import Session
 
-from overread.core.spans import merge_ranges
+from overread.core.ranges import merge_ranges
 from overread.services.audit import audit, audit_later
 from overread.services.lab import Lab
 from overread.services.outages import unless_unwritable

@@ -8,12 +8,12 @@ import numpy as np
 from fastapi import APIRouter, Response
 from pydantic import Field
 
-from overread.core.spans import Span, merge_ranges
+from overread.core.ranges import covered_between, merge_ranges
+from overread.core.spans import Span
 from overread.review.display import templates
 from overread.review.display.templates import Gather, TemplateGroup
 from overread.review.display.timing import prematurity_between
 from overread.review.display.traces import lead_heights_mv, packed_uv, thinned_mv
-from overread.review.findings.span_masks import covered_between
 from overread.review.values import Sample, Symbol, Value
 from overread.services.errors import NotFound, TooLarge
 from overread.services.studies.opening import open_signal, open_study

@@ -12,8 +12,9 @@ from overread.analysis.evidence.beats.measures import BeatEvidence
 from overread.analysis.evidence.recording import Detection, PacingEvidence
 from overread.analysis.signal.arrays import Indices, Mask, moving_mean
 from overread.core.beats import Attribute
+from overread.core.ranges import covered_before, inside
 from overread.core.scan import Events
-from overread.core.spans import UNREADABLE_KINDS, covered_before, inside, merged_ranges
+from overread.core.spans import UNREADABLE_KINDS, merged_ranges
 
 SAME_SPIKE_S = 0.03  # a recorder's flag and a deflection this near are one spike
 

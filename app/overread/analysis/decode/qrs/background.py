@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from overread.analysis.decode.parameters import QrsParameters
 from overread.analysis.evidence.qrs.candidates import Moments, QrsEvidence
-from overread.analysis.signal.ranges import Ranges, counts_inside
+from overread.core.ranges import Ranges, counts_inside
 
 _BEFORE = 40  # state frames, so ten seconds
 _SETTLING = 2  # the last T wave, and the next P wave

@@ -6,8 +6,7 @@ from numpy.typing import NDArray
 from overread.analysis.decode.parameters import QrsParameters
 from overread.analysis.evidence.qrs.candidates import QrsEvidence
 from overread.analysis.models.detector import BEAT, CERTAIN_BEAT, SURE_BEAT
-from overread.analysis.signal.ranges import between, counts_inside, lengths
-from overread.core.spans import inside
+from overread.core.ranges import between, counts_inside, inside, lengths
 
 Marks = NDArray[np.intp]  # indices into the evidence
 

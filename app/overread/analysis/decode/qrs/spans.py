@@ -10,10 +10,11 @@ from overread.analysis.evidence.qrs.candidates import QrsEvidence
 from overread.analysis.evidence.recording import Detection
 from overread.analysis.models.detector import BEAT, SURE_BEAT
 from overread.analysis.signal.gaps import SHORTEST_GAP_S
-from overread.analysis.signal.ranges import (
+from overread.core.ranges import (
     Ranges,
     between,
     counts_inside,
+    inside,
     lengths,
     overlaps,
     true_ranges,
@@ -21,7 +22,7 @@ from overread.analysis.signal.ranges import (
     without,
 )
 from overread.core.recording import Recording
-from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, Span, SpanKind, inside
+from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, Span, SpanKind
 
 
 def decode_qrs(evidence: QrsEvidence, recording: Recording, limits: QrsParameters) -> Detection:

@@ -25,8 +25,8 @@ from overread.analysis.models.beat_network import N
 from overread.analysis.models.wave_network import FRAME, RHYTHMS, WAVES, WaveNetwork
 from overread.analysis.signal.arrays import Floats, Mask, joined, moving_sum, rows_of, runs, shifted
 from overread.analysis.signal.blocks import map_blocks
-from overread.analysis.signal.ranges import lengths, members
 from overread.analysis.signal.wave_input import Times, Trace, conditioned, read_bridged_mv, smoothed
+from overread.core.ranges import lengths, members
 from overread.core.recording import Recording
 from overread.core.scan import Progress
 

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from overread.analysis.models.wave_network import WaveNetwork, WaveOutputs
 from overread.analysis.signal.arrays import runs
-from overread.analysis.signal.ranges import lengths, members
 from overread.analysis.signal.wave_input import Floats, Mask, Times, Trace, local_qrs_sizes_mv
+from overread.core.ranges import lengths, members
 
 P_EDGE_PROBABILITY = 0.3
 P_PEAK_PROBABILITY = 0.5

@@ -25,7 +25,7 @@ from overread.analysis.signal.detector_input import (
     WorkingSignal,
     normalise,
 )
-from overread.analysis.signal.ranges import Ranges, union
+from overread.core.ranges import Ranges, union
 from overread.core.recording import Recording
 from overread.core.scan import Progress
 

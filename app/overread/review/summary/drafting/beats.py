@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from overread.core.beats import Attribute, Label
+from overread.core.ranges import inside
 from overread.core.scan import Subject
-from overread.core.spans import inside
 from overread.review.findings.span_masks import ranges_of
 from overread.review.kinds import RUN_KINDS, EpisodeKind
 from overread.review.state import StudyState

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Label
+from overread.core.ranges import covered_between
 from overread.core.scan import Rhythm
 from overread.review.findings.episodes import Episode
 from overread.review.findings.figures import RateExtreme
 from overread.review.findings.minutes import LABELS
-from overread.review.findings.span_masks import covered_between
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.burdens import ventricular_rate_bpm

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.postgres import require
-from tests.servers import wait_until
+from harness.postgres import require
+from harness.servers import wait_until
 
-AXE = Path(__file__).parents[2] / "frontend/node_modules/axe-core/axe.min.js"
+AXE = Path(__file__).parents[1] / "frontend/node_modules/axe-core/axe.min.js"
 PATIENCE_MS = 60_000
 
 

@@ -7,12 +7,12 @@ from functools import cache
 import httpx
 from playwright.sync_api import sync_playwright
 
+from harness.labs import PASSWORD, USERS, StudyClient
+from harness.postgres import require
+from harness.servers import serving, wait_until
 from overread.services.access.accounts import add_user
 from overread.services.access.credentials import create_token
 from overread.services.lab import Lab
-from tests.labs import PASSWORD, USERS, StudyClient
-from tests.postgres import require
-from tests.servers import serving, wait_until
 
 # Even with no window, Chromium would build its address bar's pages for every new profile.
 NO_ADDRESS_BAR = "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup"

@@ -2,14 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from overread.analysis.signal.ranges import (
-    common,
-    members,
-    overlaps,
-    true_ranges,
-    union,
-    without,
-)
+from overread.core.ranges import common, members, overlaps, true_ranges, union, without
 
 masks = st.lists(st.booleans(), min_size=30, max_size=30).map(np.array)
 

@@ -8,6 +8,8 @@ import pytest
 from argon2 import PasswordHasher
 from fastapi.testclient import TestClient
 
+from harness.postgres import running_postgres
+from harness.studies import scan_of_truth
 from overread.formats import write_wfdb
 from overread.services.access.accounts import add_user
 from overread.services.access.credentials import create_token
@@ -20,8 +22,6 @@ from overread.store.signal_file import convert
 from overread.web.app import create_app
 from overread.web.limits import Allowances
 from overread.web.policy import Policy
-from tests.postgres import running_postgres
-from tests.review.building import scan_of_truth
 
 PASSWORD = "correct horse battery"
 USERS = {

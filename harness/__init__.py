@@ -1,0 +1,1 @@
+"""What tests and benchmarks share: labs, servers, a browser, and made-up studies and files."""
