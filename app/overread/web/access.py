@@ -86,7 +86,7 @@ def _with_role(*roles: Role, only_watches: bool = False) -> Callable[..., Person
             person = credentials.token_holder(lab, bearer.credentials)
         else:
             person = _from_session(request, lab, only_watches)
-        request.state.user_name = person.name
+        request.state.user_name, request.state.checks_secret = person.name, True
         person.acting_as(*roles)
         if bearer and request.method == "GET" and Role.ADMIN not in roles:  # a patient's data
             credentials.note_token_read(lab, bearer.credentials, _study_in(request))

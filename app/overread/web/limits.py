@@ -60,11 +60,12 @@ class Limits:
         per_minute = request.app.state.policy.requests_per_minute
 
         async def send_and_note(message: Message) -> None:
-            # Made-up secrets must not each get an allowance.
+            # Made-up secrets must not each get an allowance, and an open route accepts any.
             if message["type"] == "http.response.start" and secret:
+                is_valid = message["status"] < 300 and hasattr(request.state, "checks_secret")
                 if message["status"] == 401:
                     allowances.forget(holder)
-                elif message["status"] < 300 and holder not in allowances:
+                elif is_valid and holder not in allowances:
                     allowances.spend(holder, per_minute)
             await send(message)
 

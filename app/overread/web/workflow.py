@@ -40,7 +40,7 @@ class Closing(Reason):
 
 @router.get("/checklist")
 def read_checklist(study_id: Number, lab: TheLab, _: Reader) -> Checklist:
-    """What must be seen before hand-over. Accept an item with the edit `accept_range`."""
+    """Return what must be seen before hand-over. The edit `accept_range` accepts an item."""
     state = open_study(lab, study_id).state
     return Checklist(
         revision=state.revision,

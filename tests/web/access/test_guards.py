@@ -7,6 +7,7 @@ from overread import OverreadError
 from overread.web.body_limits import LARGEST_BODY_BYTES
 from overread.web.limits import Allowances
 from overread.web.policy import Policy
+from tests.web.live.driving import RECORDER, Live
 
 PUBLIC = {"OVERREAD_PUBLIC_URL": "https://ECG.example.org:443/", "OVERREAD_ALLOWED_HOSTS": "a.test"}
 
@@ -81,6 +82,26 @@ def test_each_token_has_its_own_rate_and_made_up_ones_share_their_address(shared
     assert calm.get("/api/v1/me").status_code == 200
     now_s[0] += 10
     assert [eager.get("/api/v1/me").status_code for _ in range(2)] == [200, 429]
+
+
+@on_sqlite
+def test_a_made_up_token_gains_no_rate_on_a_route_that_needs_none(shared_app, client_for):
+    shared_app.state.policy = Policy(requests_per_minute=3)
+    shared_app.state.allowances = Allowances(lambda: 0.0)
+    stranger = client_for()
+    answers = [
+        stranger.get("/api/v1/health", headers={"Authorization": f"Bearer {n}"}) for n in "abab"
+    ]
+    assert [answer.status_code for answer in answers] == [200] * 3 + [429]
+
+
+@on_sqlite
+def test_a_recorder_and_a_phone_at_one_address_each_have_a_rate(shared_app, client_for):
+    live = Live(client_for)
+    shared_app.state.policy = Policy(requests_per_minute=3)
+    shared_app.state.allowances = Allowances(lambda: 0.0)
+    for client, path in ((live.recorder, RECORDER), (live.phone, "/internal/patient")):
+        assert [client.get(path).status_code for _ in range(4)] == [200] * 3 + [429]
 
 
 @on_sqlite

@@ -23,9 +23,12 @@ _bearer = HTTPBearer(
 _BINARY = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
-async def _token(bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> str:
+async def _token(
+    request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
+) -> str:
     if bearer is None:
         raise NotSignedIn("Send the live study's token as `Authorization: Bearer TOKEN`.")
+    request.state.checks_secret = True  # every route that takes it refuses a wrong one
     return bearer.credentials
 
 
