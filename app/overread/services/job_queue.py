@@ -22,13 +22,13 @@ SLOTS = {STRIP_QUEUE: 6, SHORT_QUEUE: 1, LONG_QUEUE: 1}
 LONGEST_SHORT_S = 3 * 3600
 
 
-def is_short(study: StudyRow) -> bool:
+def is_quick_to_scan(study: StudyRow) -> bool:
     """Return whether the recording is short enough for a queue other than the long one."""
     return study.sample_count / study.sampling_rate_hz <= LONGEST_SHORT_S
 
 
 def queue_for(study: StudyRow) -> str:
-    if not is_short(study):
+    if not is_quick_to_scan(study):
         return LONG_QUEUE
     is_strip = study.sample_count / study.sampling_rate_hz <= LONGEST_SHORT_ECG_S
     return STRIP_QUEUE if is_strip else SHORT_QUEUE

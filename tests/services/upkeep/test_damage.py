@@ -15,7 +15,7 @@ from overread import OverreadError
 from overread.cli.main import app
 from overread.services.lab import DATABASE_URL_VARIABLE, Lab
 from overread.services.upkeep import backup
-from overread.services.upkeep.verifying import FileRound, verify
+from overread.services.upkeep.verifying import DailyFileCheck, verify
 from overread.store.files import DamagedFile
 from overread.store.signal_file import SignalFile
 from overread.store.tables.studies import StudyRow
@@ -104,7 +104,7 @@ def test_damaged_files_are_refused_and_reported_until_they_are_put_back(lab, stu
 
 
 def test_a_worker_rebuilds_a_signal_only_if_it_comes_out_as_stored(lab, study_as):
-    tech, file_check = study_as("tech"), FileRound(lab)
+    tech, file_check = study_as("tech"), DailyFileCheck(lab)
     before = tech.get("/signal", **WINDOW)
     file_check.step()
     zero(stored(lab, "signal/counts.i16"))

@@ -13,7 +13,7 @@ import threading
 from multiprocessing.connection import Connection
 
 from overread.core.scan import Progress
-from overread.services.jobs.scanner import ScanOrder, write_scan_file
+from overread.services.jobs.scanner import ScanTask, write_scan_file
 from overread.services.logs import log, start_logging
 
 TRIES = 2  # the first crash may be no fault of the file's
@@ -24,20 +24,20 @@ LONG_SCAN_NICENESS = 10  # short scans come before long ones
 PRELOADED = [__name__, "overread.services.jobs.warm_up", "overread.cli.main", "wfdb"]
 
 
-def scan_in_own_process(order: ScanOrder, progress: Progress) -> str | None:
-    """As `write_scan_file`. If `progress` raises an error, the scan is stopped."""
+def scan_in_own_process(task: ScanTask, progress: Progress) -> str | None:
+    """Run `write_scan_file` in a child process. An error from `progress` stops it."""
     for _ in range(TRIES):
         try:
-            return _try_once(order, progress)
+            return _try_once(task, progress)
         except ChildProcessError as crash:
             ending = str(crash)
-            log("scanner_crashed", logging.ERROR, study_id=order.study_id, ending=ending)
+            log("scanner_crashed", logging.ERROR, study_id=task.study_id, ending=ending)
     hint = " The worker may lack memory." if ending == "SIGKILL" else ""
     return f"The scanner crashed on this recording, {TRIES} times ({ending}).{hint}"
 
 
 def leave_with_parent() -> None:
-    """For a child process, which must not outlive a parent that was killed."""
+    """Make this child process exit when its parent does, even if that is killed."""
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():
@@ -48,11 +48,11 @@ def leave_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _try_once(order: ScanOrder, progress: Progress) -> str | None:
+def _try_once(task: ScanTask, progress: Progress) -> str | None:
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(PRELOADED)
     receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_scan_for_parent, args=(order, sender), daemon=True)
+    process = context.Process(target=_scan_for_parent, args=(task, sender), daemon=True)
     with receiver:
         with sender:
             process.start()
@@ -73,9 +73,9 @@ def _try_once(order: ScanOrder, progress: Progress) -> str | None:
             process.join()
 
 
-def _scan_for_parent(order: ScanOrder, parent: Connection) -> None:
+def _scan_for_parent(task: ScanTask, parent: Connection) -> None:
     leave_with_parent()
     start_logging()
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a core dump would hold patient data
-    os.nice(0 if order.is_short else LONG_SCAN_NICENESS)
-    parent.send(write_scan_file(order, lambda share_done: parent.send(float(share_done))))
+    os.nice(0 if task.is_quick else LONG_SCAN_NICENESS)
+    parent.send(write_scan_file(task, lambda share_done: parent.send(float(share_done))))

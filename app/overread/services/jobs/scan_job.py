@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 
 from overread.core.scan import Progress
-from overread.services.job_queue import is_short
-from overread.services.jobs.scanner import WAITING_FOR_ROOM, ScanOrder, write_scan_file
+from overread.services.job_queue import is_quick_to_scan
+from overread.services.jobs.scanner import WAITING_FOR_ROOM, ScanTask, write_scan_file
 from overread.services.lab import Lab
 from overread.services.logs import log
 from overread.services.outages import passing_over_outages
@@ -24,13 +24,13 @@ from overread.store.tables.studies import UNFINISHED, ScanRow, ScanStatus, Stage
 PROGRESS_INTERVAL_S = 0.5
 MOST_ATTEMPTS = 10  # so that a file which takes its whole worker down cannot do so for ever
 
-Scanner = Callable[[ScanOrder, Progress], str | None]
+Scanner = Callable[[ScanTask, Progress], str | None]
 
 
 def make_scan_file(
     lab: Lab, study_id: int, number: int, scanner: Scanner = write_scan_file
 ) -> str | None:
-    """Gives the reason if that cannot be done."""
+    """Run a requested scan unless its file exists. Return None, or why it failed."""
     with lab.database.writing() as db:
         row = require_study(db, study_id, lock=True)
         request, files = db.get_one(ScanRow, (study_id, number)), lab.folder.study(row.folder)
@@ -45,7 +45,7 @@ def make_scan_file(
             return None
         _note_progress(request, 0)
         has_pacemaker = current_details(db, row).details.patient.is_paced_by_device
-    order = ScanOrder(
+    task = ScanTask(
         study_id=study_id,
         number=number,
         files=files,
@@ -54,13 +54,14 @@ def make_scan_file(
         shape=shape_of(row),
         method=request.method,
         leads=request.leads,
-        is_short=is_short(row),
+        is_quick=is_quick_to_scan(row),
         has_pacemaker=has_pacemaker,
     )
-    return scanner(order, _progress_writer(lab, study_id, number))
+    return scanner(task, _progress_writer(lab, study_id, number))
 
 
 def finish_scan(lab: Lab, study_id: int, number: int, problem: str | None) -> None:
+    """Record a scan's outcome, adopt it if the study's stage allows, and hash its files."""
     _record_outcome(lab, study_id, number, problem)
     # Damage is one cause of a failure, and only the files' content can show it.
     hash_new_files(lab, study_id, rehash=problem not in (None, WAITING_FOR_ROOM))
@@ -96,7 +97,7 @@ def _record_outcome(lab: Lab, study_id: int, number: int, problem: str | None) -
 
 
 def _progress_writer(lab: Lab, study_id: int, number: int) -> Progress:
-    """A scan goes on while the database is away, and stops if its study is deleted."""
+    """Return a callback that stores progress, ignores outages and raises on deletion."""
     written_at = time.monotonic()
 
     def write(share_done: float) -> None:

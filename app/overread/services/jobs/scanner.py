@@ -22,7 +22,9 @@ WAITING_FOR_ROOM = "The server's disk is full. The scan will start when there is
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class ScanOrder:
+class ScanTask:
+    """All that a scanner's process needs, since it has no database."""
+
     study_id: int
     number: int
     files: StudyFiles
@@ -31,14 +33,14 @@ class ScanOrder:
     shape: SignalShape
     method: str
     leads: list[str]
-    is_short: bool
+    is_quick: bool
     has_pacemaker: bool = False
 
 
-def write_scan_file(order: ScanOrder, progress: Progress) -> str | None:
-    """Store the signal if need be, and scan it. Gives the reason if that cannot be done."""
+def write_scan_file(task: ScanTask, progress: Progress) -> str | None:
+    """Store the signal if need be, and scan it. Return None, or why that failed."""
     try:
-        scan, path = _scan(order, progress), order.files.scan(order.number)
+        scan, path = _scan(task, progress), task.files.scan(task.number)
         if not path.exists():  # another worker may have finished first
             save_scan(scan, path)
     except OverreadError as error:
@@ -48,21 +50,22 @@ def write_scan_file(order: ScanOrder, progress: Progress) -> str | None:
             return WAITING_FOR_ROOM
         return f"The server could not read or write its data folder: {error.strerror}."
     except Exception as error:
-        return scanner_failure(error, order.study_id)
+        return scanner_failure(error, task.study_id)
     return None
 
 
 def scanner_failure(error: Exception, study_id: int) -> str:
+    """Log an unexpected error, and return the message for the user."""
     log_error("scanner_failed", error, study_id=study_id)
     return f"The scanner failed on this recording ({type(error).__name__}); see the server's log."
 
 
-def _scan(order: ScanOrder, progress: Progress) -> Scan:
-    entry, signal = order.entry, order.files.signal
-    read = partial(read_upload, order.files, entry, order.read_options, order.shape)
+def _scan(task: ScanTask, progress: Progress) -> Scan:
+    entry, signal = task.entry, task.files.signal
+    read = partial(read_upload, task.files, entry, task.read_options, task.shape)
     if not signal.exists():
-        store_signal(order.files, read(), part_of(progress, 0, CONVERSION_SHARE))
-    if order.method == FILE_LABELS:
+        store_signal(task.files, read(), part_of(progress, 0, CONVERSION_SHARE))
+    if task.method == FILE_LABELS:
         return labels_as_scan(entry, read())
     stored = SignalFile(signal)
     recording = stored.recording()
@@ -70,8 +73,8 @@ def _scan(order: ScanOrder, progress: Progress) -> Scan:
         with suppress(OverreadError):
             recording = replace(recording, is_calibrated=read().is_calibrated)
     return analysis.scan(
-        recording.with_pacemaker(order.has_pacemaker),
-        method=order.method,
-        leads=order.leads or None,
+        recording.with_pacemaker(task.has_pacemaker),
+        method=task.method,
+        leads=task.leads or None,
         progress=part_of(progress, CONVERSION_SHARE, 1),
     )

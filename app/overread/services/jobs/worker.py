@@ -23,7 +23,7 @@ from overread.services.lab import Lab
 from overread.services.logs import log, log_error
 from overread.services.outages import outage_of, passing_over_outages
 from overread.services.upkeep.sweeping import sweep
-from overread.services.upkeep.verifying import FileRound
+from overread.services.upkeep.verifying import DailyFileCheck
 
 RECOVERY_ATTEMPTS = 10 * scan_job.MOST_ATTEMPTS  # the job gives up first, and can say why
 POLLING_INTERVAL_S = 0.25
@@ -34,7 +34,7 @@ FILE_CHECK_INTERVAL_S = 10
 
 @contextmanager
 def working(lab: Lab, name: str, scanner: scan_job.Scanner = scan_in_own_process) -> Iterator[None]:
-    """Scans run in the background while inside."""
+    """Run scans, heartbeats and upkeep in the background while inside."""
     heartbeat = Heartbeat(lab, name, HEARTBEAT_INTERVAL_S)
     DBOS(
         config={
@@ -72,7 +72,7 @@ def working(lab: Lab, name: str, scanner: scan_job.Scanner = scan_in_own_process
         with (
             _repeating("heartbeat", heartbeat.beat, heartbeat.interval_s),
             _repeating("sweep", partial(sweep, lab), SWEEP_INTERVAL_S),
-            _repeating("check_files", FileRound(lab).step, FILE_CHECK_INTERVAL_S),
+            _repeating("check_files", DailyFileCheck(lab).step, FILE_CHECK_INTERVAL_S),
         ):
             yield
     finally:
@@ -93,7 +93,7 @@ def _scan_and_finish(lab: Lab, study_id: int, number: int, scanner: scan_job.Sca
 
 @contextmanager
 def _repeating(name: str, chore: Callable[[], None], interval_s: float) -> Iterator[None]:
-    """Now, and then at intervals, whatever became of it the last time."""
+    """Run a chore now and then at intervals, in a thread, logging its errors."""
     stopping = threading.Event()
 
     def repeat() -> None:

@@ -25,8 +25,8 @@ from overread.store.tables.base import now
 from overread.store.tables.live import EventRow, LiveRow
 from overread.store.tables.studies import Stage, StudyRow
 
-UNHELD_FOR = timedelta(seconds=10)  # a monitor takes some seconds to start
-UNSEEN_FOR = timedelta(seconds=40)  # well over the longest interval between analyses
+STALLED_WITHOUT_LEASE = timedelta(seconds=10)  # a monitor takes some seconds to start
+STALLED_WITHOUT_ANALYSIS = timedelta(seconds=40)  # well over the longest interval between analyses
 
 
 class LiveEvent(Value):
@@ -86,7 +86,7 @@ class Board(Value):
 
 
 class Alarm(Value):
-    """For everyone who is signed in, so it names no patient."""
+    """Counts of waiting alerts and stalled studies. Everyone sees it, so it names no patient."""
 
     call_now: int
     escalated: int
@@ -189,16 +189,17 @@ def describe_patient(
 
 
 def is_escalated(event: EventRow, protocol: Protocol, at: datetime) -> bool:
+    """Return whether an alert has waited longer than the protocol allows."""
     waited_s = (at - (event.alerted_at or at)).total_seconds()
     return waited_s >= protocol.escalates_after_s(Urgency(event.urgency))
 
 
 def _is_stalled(study: StudyRow, live: LiveRow, at: datetime) -> bool:
-    """Judge from the database alone, since a monitor that has died cannot say so."""
+    """Return whether no monitor is analysing the study, judged from the database alone."""
     if study.stage != Stage.LIVE:
         return False
-    has_unseen = live.received_samples > max(
+    has_backlog = live.received_samples > max(
         live.looked_samples, FIRST_ANALYSIS_S * study.sampling_rate_hz
     )
-    is_unheld = at > live.lease_until + UNHELD_FOR
-    return is_unheld or (has_unseen and at > live.waiting_since + UNSEEN_FOR)
+    has_no_lease = at > live.lease_until + STALLED_WITHOUT_LEASE
+    return has_no_lease or (has_backlog and at > live.waiting_since + STALLED_WITHOUT_ANALYSIS)

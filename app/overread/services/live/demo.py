@@ -53,7 +53,7 @@ def play_demo(lab: Lab, study: StudyRow, live: LiveRow, at: datetime) -> None:
 
 @cache
 def _recording() -> Recording:
-    """About a quarter of an hour, with its first alert after some twenty seconds."""
+    """Return a simulated quarter of an hour, whose first alert comes after some 20 s."""
 
     def sinus(seconds: float) -> Sinus:
         return Sinus(seconds, bpm=72, s_share=0.01, v_share=0.02)

@@ -11,7 +11,7 @@ from overread.store.tables.studies import StudyRow
 
 
 def is_out_of_contact(study: StudyRow, live: LiveRow, protocol: Protocol, at: datetime) -> bool:
-    """A recorder that has never been heard counts from the start of its study."""
+    """Return whether the recorder has been silent too long, since its last chunk or the start."""
     silent_s = (at - (live.contact_at or study.uploaded_at)).total_seconds()
     return silent_s >= protocol.lost_contact_s
 
@@ -23,6 +23,7 @@ def has_low_battery(live: LiveRow, protocol: Protocol) -> bool:
 def faults(
     study: StudyRow, live: LiveRow, protocol: Protocol, at: datetime
 ) -> Iterator[Occurrence]:
+    """Yield the equipment conditions that hold now."""
     if is_out_of_contact(study, live, protocol, at):
         note = "" if live.contact_at else "nothing received yet"
         yield Occurrence.at(Condition.LOST_CONTACT, live.received_samples, note)

@@ -31,7 +31,7 @@ def act_on(
     occurrence: Occurrence,
     at: datetime,
 ) -> EventRow | None:
-    """Take the protocol's actions for a new or more urgent occurrence; return its event, if any."""
+    """Take the protocol's actions for a new or more urgent occurrence; return any event."""
     rate_hz, condition = study.sampling_rate_hz, occurrence.condition
     since_s = {
         action: abs(occurrence.at_sample - sample) / rate_hz
@@ -73,7 +73,7 @@ def act_on(
 
 
 def alert_again(db: Session, event: EventRow, at: datetime) -> None:
-    """Put an event before the staff anew, whatever its lockout and whoever acknowledged it."""
+    """Raise an event's alert again, whatever its lockout and whoever acknowledged it."""
     _renumber(db, event)
     _alert(event, at)
 

@@ -42,7 +42,7 @@ class LostLease(Exception):
 
 
 class LeasedStudy:
-    """After any error, drop it: what it knows may be ahead of what was committed."""
+    """A study's analyser and position. Discard it after an error: it may be ahead of the rows."""
 
     def __init__(self, lab: Lab, monitor: str, study_id: int) -> None:
         self._lab, self._monitor, self.study_id = lab, monitor, study_id
@@ -65,6 +65,7 @@ class LeasedStudy:
     def read_new_signal(
         self, db: Session, *, received: int, revision: int, is_ending: bool
     ) -> None:
+        """Feed newly received samples to the analyser, and reload changed thresholds."""
         if revision != self._revision:
             self.analyser.limits = _limits(db, db.get_one(StudyRow, self.study_id))
         if received != self._received:
@@ -73,7 +74,10 @@ class LeasedStudy:
         self._received, self._revision, self._is_ending = received, revision, is_ending
 
     def lateness(self, routine_s: float) -> float | None:
-        """Return how overdue analysis is, or None. By the clock, so a backlog delays no other."""
+        """Return the time since the last analysis over its interval, or None if none is due.
+
+        It goes by the clock and not by the signal, so that one study's backlog delays no other.
+        """
         chunk_s = self._signal.stream.chunk_samples / self._rate_hz
         has_stopped = time.monotonic() - self._received_s > 2 * chunk_s
         if self._is_ending or self.analyser.is_due(self._received, 0 if has_stopped else routine_s):
@@ -81,6 +85,7 @@ class LeasedStudy:
         return None
 
     def analyse(self, protocol: Protocol, at: datetime) -> None:
+        """Analyse the new signal, store the settled labels, and act on what was found."""
         self._analysed_s = time.monotonic()
         if self._is_ending:
             # In a restored lab the file can hold more than the database knows of.

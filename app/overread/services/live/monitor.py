@@ -28,7 +28,7 @@ LEASE = timedelta(seconds=10)
 ROUND = timedelta(seconds=1)  # of the leases, the protocol and the equipment
 RETRY = timedelta(seconds=3)  # after an error in one study
 TAKEN_AT_ONCE = 25  # so that monitors which start together share the studies
-TURN_S = 0.2  # of analysing, before the newest chunks are read again
+LONGEST_STEP_S = 0.2  # of analysing, before the newest chunks are read again
 IDLE_S = 0.1
 HUNG_S = 120
 # Each study's routine analysis comes as often as the core can afford, within these bounds.
@@ -36,6 +36,8 @@ INTERVAL_PER_STUDY_S, INTERVALS_S = 0.25, (2, 25)
 
 
 class Monitor:
+    """A loop that leases live studies and analyses each as it falls due."""
+
     def __init__(self, lab: Lab, clock: Callable[[], datetime] = now) -> None:
         self._lab, self._clock, self.name = lab, clock, new_name()
         self._leased: dict[int, LeasedStudy] = {}
@@ -45,6 +47,7 @@ class Monitor:
         self._round_at: datetime | None = None
 
     def run(self) -> None:
+        """Step for ever. An alarm signal ends the process if a step hangs."""
         threadpool_limits(1)  # BLAS's own threads would spin on the other cores
         gc.set_threshold(50_000)
         gc.freeze()
@@ -70,7 +73,7 @@ class Monitor:
         for _, study_id in due:
             with self._guarding(study_id):
                 self._leased[study_id].analyse(self._protocol, self._clock())
-            if time.monotonic() - started_s > TURN_S:
+            if time.monotonic() - started_s > LONGEST_STEP_S:
                 break
         return bool(due)
 

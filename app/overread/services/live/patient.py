@@ -1,4 +1,4 @@
-"""What the patient's phone shows and does. It is told nothing of anyone, its holder included."""
+"""What the patient's phone shows and does. It is sent no one's name or identifier."""
 
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -60,6 +60,7 @@ class Reply(Value):
 
 
 def patient_study(lab: Lab, token: str) -> int:
+    """Return the id of the study that a patient's token is for."""
     with lab.database.reading() as db:
         live = find_patient(db, digest(token))
     if live is None:
@@ -137,6 +138,7 @@ def _raise_syncope(
 
 
 def see_call_request(lab: Lab, study_id: int) -> None:
+    """Record that the patient has seen the request to call."""
     with lab.database.writing() as db:
         live = db.get_one(LiveRow, study_id, with_for_update=True)
         if live.call_requested_at and not live.call_seen_at:

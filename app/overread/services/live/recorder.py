@@ -81,6 +81,8 @@ def record_press(lab: Lab, token: str, sample: int) -> None:
 
 @dataclass(slots=True, kw_only=True, eq=False)
 class Chunk:
+    """A chunk as received, with the outcome that its batch's commit gives it."""
+
     token_hash: str
     number: int
     counts: bytes
@@ -91,13 +93,13 @@ class Chunk:
 
 
 _waiting: deque[tuple[Lab, Chunk]] = deque()
-_turn = Lock()
+_commit_lock = Lock()
 
 
 def receive_chunk(lab: Lab, chunk: Chunk) -> ChunkReceipt:
-    """Chunks that arrive together share a commit, so that a rush leaves the monitor its turn."""
+    """Store a chunk, and return once it is on disk. Chunks that wait share one commit."""
     _waiting.append((lab, chunk))
-    with _turn:
+    with _commit_lock:
         while chunk.outcome is None:
             first_lab, batch = _waiting[0][0], []
             while _waiting and _waiting[0][0] is first_lab:
@@ -115,7 +117,7 @@ def _commit(lab: Lab, batch: list[Chunk]) -> None:
         with lab.database.writing() as db:
             for chunk in batch:
                 try:
-                    outcomes.append(_take(db.connection(), chunk))
+                    outcomes.append(_store_chunk(db.connection(), chunk))
                 except OverreadError as refusal:
                     outcomes.append(refusal)
     except Exception as error:
@@ -124,8 +126,8 @@ def _commit(lab: Lab, batch: list[Chunk]) -> None:
         chunk.outcome = outcome
 
 
-def _take(connection: Connection, chunk: Chunk) -> ChunkReceipt:
-    """It refuses before it writes. The first copy of a chunk is the one that is kept."""
+def _store_chunk(connection: Connection, chunk: Chunk) -> ChunkReceipt:
+    """Check and insert one chunk, raising before any write. A repeat keeps the first copy."""
     live = connection.execute(_LOCK, {"hash": chunk.token_hash}).first()
     if live is None:
         raise NotSignedIn(_REFUSAL)

@@ -59,6 +59,7 @@ class StartedStudy(Value):
 def start_study(
     lab: Lab, person: Person, request: LiveRequest, *, is_demo: bool = False
 ) -> StartedStudy:
+    """Create a live study, and return its recorder's and its patient's tokens."""
     require_possible(request.details)
     stream, files = request.stream, lab.folder.study(new_name())
     leads = [lead.name for lead in stream.leads]
@@ -117,7 +118,7 @@ def require_live(db: Session, study_id: int, *, lock: bool = False) -> tuple[Stu
 
 @contextmanager
 def while_live(lab: Lab, study_id: int) -> Iterator[tuple[Session, StudyRow, LiveRow]]:
-    """A transaction that holds the locks of a study which has not been ended."""
+    """Yield a transaction with the study's rows locked; raise if the study has ended."""
     with lab.database.writing() as db:
         study, live = require_live(db, study_id, lock=True)
         if live.ended_at:
@@ -158,6 +159,7 @@ def set_doses(
     *,
     was: Sequence[Dose] | None = None,
 ) -> None:
+    """Replace the dose reminders; raise Conflict if they have changed since `was`."""
     with while_live(lab, study_id) as (db, _, live):
         stored = [Dose.model_validate(dose) for dose in live.doses]
         if was is not None and stored not in (list(was), list(doses)):
@@ -168,13 +170,14 @@ def set_doses(
 
 
 def request_call(lab: Lab, study_id: int, person: Person) -> None:
+    """Ask the patient, on their page, to call the clinic."""
     with while_live(lab, study_id) as (db, _, live):
         live.call_requested_at, live.call_seen_at = now(), None
         audit(db, person.name, "request_call", study_id)
 
 
 def end_study(lab: Lab, study_id: int, by: str) -> None:
-    """No more chunks are taken. The monitor labels what is left, and asks for the final scan."""
+    """Stop taking chunks. The monitor then labels what is left, and queues the final scan."""
     with lab.database.writing() as db:
         _, live = require_live(db, study_id, lock=True)
         if live.ended_at is None:

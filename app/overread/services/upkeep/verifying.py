@@ -73,7 +73,7 @@ def rebuild_signal(lab: Lab, study_id: int, damaged: Iterable[Path], *, by: str)
 
 
 @dataclass(slots=True)
-class FileRound:
+class DailyFileCheck:
     """A worker's daily check of all studies, a few at a time and those newly found damaged first.
 
     It hashes files that have no hash, finds lost and cut ones, and rebuilds signals.
