@@ -84,7 +84,7 @@ def test_the_beat_that_is_shown_has_the_level_that_was_measured(eventful):
 def test_the_report_and_the_exports_give_the_trends_and_each_st_episode(eventful):
     recording, scan = eventful
     desk = Desk(scan)
-    text = " ".join(page_texts(pdf_of(desk.state, recording), 4))
+    text = " ".join(page_texts(pdf_of(desk.state, recording)))
     for words in ("PR, QRS and QT", "QT against RR", "ST level, II, mV", "ST depression, 0.20 mV"):
         assert words in text
     coded = observations(exported(desk.state, recording))

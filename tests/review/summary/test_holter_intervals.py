@@ -96,6 +96,8 @@ def test_a_long_pr_must_last_a_minute_and_follows_the_limit():
 
 def test_af_hides_the_pr_and_gives_the_qtc_a_caveat():
     desk = holter(pr=240)
+    desk.edit("add_span", span_kind="ectopic_atrial", **rows(0, 30))
+    assert ("first_degree_block", 0, 40) in found(desk)
     desk.edit("add_span", span_kind="af", **rows(0, 30))
     assert found(desk) == [("af", 0, 30), ("first_degree_block", 30, 40)]
     assert "less reliable with AF" in said(desk)["intervals"]

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from overread.core.beats import MATCH_WINDOW_S, Attribute, Beats, Label, has_label
 from overread.core.ranges import covered_between, inside, sorted_inside
 from overread.core.stretches import FRIDERICIA_POWER, Floats, Stretches, settled_rr_s
-from overread.review.findings.span_masks import SpanMasks
+from overread.review.findings.span_masks import SpanMasks, ranges_of
+from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 
 Mask = NDArray[np.bool_]
@@ -18,6 +19,7 @@ Mask = NDArray[np.bool_]
 CONDUCTED = (Label.NORMAL, Label.SUPRAVENTRICULAR, Label.JUNCTIONAL_ESCAPE, Label.ATRIAL_ESCAPE)
 LEAST_NORMAL_SHARE = 0.25  # of a short ECG's beats, for its median beat to be made of those
 NO_BEAT = 0  # in place of a label
+_RHYTHMS_WITHOUT_PR = (EpisodeKind.AV_BLOCK, EpisodeKind.JUNCTIONAL)  # besides AF and flutter
 _PACING_SITES = (Attribute.ATRIAL_PACED | Attribute.VENTRICULAR_PACED).value
 _RELEVANT_ATTRIBUTES = _PACING_SITES | Attribute.PRE_EXCITED.value
 
@@ -73,7 +75,7 @@ class Intervals:
         """Return whether the two differ at most in their RR intervals."""
         return self.stretches is other.stretches and all(
             np.array_equal(getattr(self, name), getattr(other, name))
-            for name in ("labels", "attributes", "_is_readable", "_is_sinus")
+            for name in ("labels", "attributes", "_is_readable", "_has_pr")
         )
 
     def is_in(self, ranges: NDArray[np.int64]) -> Mask:
@@ -111,12 +113,13 @@ class Intervals:
         return settled_rr_s(self.beat_samples, self.beat_rows, self.masks.beatless, self.rate_hz)
 
     @cached_property
-    def _is_sinus(self) -> Mask:
-        return has_label(self.labels, Label.NORMAL) & ~self.is_in(self.masks.not_sinus)
+    def _has_pr(self) -> Mask:
+        without_pr = ranges_of(*(self.masks.tables[kind] for kind in _RHYTHMS_WITHOUT_PR))
+        return has_label(self.labels, Label.NORMAL) & ~self.is_in_af & ~self.is_in(without_pr)
 
     @cached_property
     def pr_ms(self) -> Floats:
-        return kept(self.stretches.pr_ms, self._is_readable & self._is_sinus)
+        return kept(self.stretches.pr_ms, self._is_readable & self._has_pr)
 
     @cached_property
     def qrs_ms(self) -> Floats:
