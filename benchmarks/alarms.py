@@ -5,6 +5,7 @@ import json
 from collections import Counter
 
 import overread
+from benchmarks.tables import print_table
 from overread.review.findings.derivation import derive
 from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
@@ -12,6 +13,7 @@ from training.manifest import DATA_DIR
 
 FOLDER = DATA_DIR / "cinc2015"
 ALARMS = {"a": "asystole", "v": "vt", "f": "vf"}
+OUTCOMES = ("true_found", "false_not_found")
 EVENT_S = (50, 60)  # the event starts in here, and the alarm sounds at its end
 # The Challenge asks for 4 s and 5 beats. A record can end as the alarm sounds, and any pause of
 # 3 s is critical here.
@@ -21,7 +23,8 @@ SHORTEST_PAUSE_S, FEWEST_VT_BEATS = 3, 5
 def confirms(alarm, episode):
     if alarm == "asystole":
         return episode.kind is EpisodeKind.PAUSE and episode.duration_s >= SHORTEST_PAUSE_S
-    is_vt = episode.kind is EpisodeKind.VT and episode.beat_count >= FEWEST_VT_BEATS
+    # VT that is a span has no counted beats, and lasts 3 s or more.
+    is_vt = episode.kind is EpisodeKind.VT and not 0 < episode.beat_count < FEWEST_VT_BEATS
     return episode.kind is EpisodeKind.VF or (alarm == "vt" and is_vt)
 
 
@@ -41,7 +44,7 @@ def measure(lead_count):
         if alarm := ALARMS.get(name[0]):
             is_true = verdict == "1"
             agrees = is_found(name, alarm, lead_count) == is_true
-            outcome = "true_found" if is_true else "false_not_found"
+            outcome = OUTCOMES[not is_true]
             for key in (f"{alarm}_{outcome}", outcome):
                 right[key] += agrees
                 totals[key] += 1
@@ -50,8 +53,28 @@ def measure(lead_count):
     return {key: [right[key], totals[key]] for key in sorted(totals)}
 
 
+def share(right, total):
+    return f"{right} of {total} ({right / total:.0%})"
+
+
 def main():
-    print(json.dumps({"two_leads": measure(2), "first_lead": measure(1)}))
+    two, one = measure(2), measure(1)
+    rows = {"Asystole": "asystole_", "VF": "vf_", "VT": "vt_", "All": ""}
+    print_table(
+        ("Alarm", "True ones found", "With one lead", "False ones not found", "With one lead"),
+        (
+            (
+                name,
+                *(
+                    share(*counts[prefix + outcome])
+                    for outcome in OUTCOMES
+                    for counts in (two, one)
+                ),
+            )
+            for name, prefix in rows.items()
+        ),
+    )
+    print(json.dumps({"two_leads": two, "first_lead": one}))
 
 
 if __name__ == "__main__":

@@ -1,12 +1,13 @@
-"""Ventricular flutter and fibrillation, by episode, on patients whom the detector never saw."""
+"""Ventricular flutter and fibrillation, and VT called VF, on patients unseen by the detector."""
 
 import json
 from collections import defaultdict
 from dataclasses import replace
 
 from benchmarks.detecting import LEAD_CHOICES, Record, percent, score
+from benchmarks.tables import print_table
 from overread.analysis.decode.parameters import DEFAULT_PARAMETERS
-from overread.core.ranges import lengths, overlaps
+from overread.core.ranges import lengths, merge_ranges, overlaps, without
 from overread.core.spans import SpanKind, merged_ranges
 from overread.evaluation.agreement import Agreement
 from training.detector.records import record_names
@@ -24,14 +25,63 @@ def measure(record, leads):
     plain_noise = merged_ranges(
         [span for span in labels.spans if not span.detail], {SpanKind.NOISE}
     )
+    vt = merge_ranges(
+        stretch[1:] for stretch in record.reference.rhythms if stretch.rhythm == "(VT"
+    )
+    vt = without(vt, record.reference.ranges(SpanKind.VF))
+
+    def seconds(ranges, *kinds):
+        shared = overlaps(ranges, merged_ranges(labels.spans, kinds)).sum()
+        return Agreement(
+            reference=lengths(ranges).sum() / record.rate_hz, found=shared / record.rate_hz
+        )
+
     return {
         "every_episode": every,
         "of_3_s": replace(every, reference=len(truth), found=int((found > 0).sum())),
-        "time": Agreement(reference=int(lengths(truth).sum()), found=int(found.sum())),
+        "time": seconds(truth, SpanKind.VF),
+        "time_called_vt_span": seconds(truth, SpanKind.VT),
+        "vt_called_vf": seconds(vt, SpanKind.VF),
+        "vt_called_vt_span": seconds(vt, SpanKind.VT),
         "time_called_plain_noise": Agreement(
             reference=int(lengths(truth).sum()), found=int(overlaps(truth, plain_noise).sum())
         ),
     }
+
+
+def print_tables(totals):
+    everyone = sum(map(len, SETS.values()))
+    rows = (
+        ("`cudb`, one lead", len(SETS["cudb"]), "cudb_all_leads"),
+        ("`vfdb`", len(SETS["vfdb"]), "vfdb_all_leads"),
+        ("MIT-BIH 207", len(SETS["mitdb"]), "mitdb_all_leads"),
+        ("All", everyone, "all_leads"),
+        ("All, one lead", everyone, "first_lead"),
+    )
+
+    def found(agreement):
+        return f"{100 * agreement.sensitivity:.1f}"
+
+    def episodes(key):
+        long, every = totals[key]["of_3_s"], totals[key]["every_episode"]
+        true = f"{100 * long.positive_predictivity:.1f}"
+        return long.reference, (found(long), true), every.reference, found(every)
+
+    def time(name, as_vf, as_vt):
+        vf, vt = (totals["all_leads"][figure] for figure in (as_vf, as_vt))
+        return name, round(vf.reference), found(vf), found(vt)
+
+    print_table(
+        ("Data", "Patients", "VF episodes of 3 s or more", "Se / +P", "All episodes", "Se"),
+        ((name, patients, *episodes(key)) for name, patients, key in rows),
+    )
+    print_table(
+        ("Annotated as", "Seconds", "Called VF, %", "Called a span of VT, %"),
+        (
+            time("VF", "time", "time_called_vt_span"),
+            time("VT", "vt_called_vf", "vt_called_vt_span"),
+        ),
+    )
 
 
 def main():
@@ -48,6 +98,7 @@ def main():
         | {figure: percent(agreement) for figure, agreement in figures.items()}
         for title, figures in sorted(totals.items())
     }
+    print_tables(totals)
     print(json.dumps(result))
 
 

@@ -14,7 +14,7 @@ from overread.analysis.signal.wave_input import Floats
 from overread.core.median_beat import STEP_MS, TIMES_MS
 from overread.core.recording import Recording
 from overread.core.scan import Progress, Scan, Series, Subject
-from overread.core.spans import UNREADABLE_KINDS, SpanKind, merged_ranges
+from overread.core.spans import BEATLESS_KINDS, merged_ranges
 from overread.core.stretches import SHORTEST_ST_S, Stretches, settled_rr_s
 
 ISOELECTRIC_REACH_MS = 8
@@ -37,7 +37,7 @@ def with_intervals(
         stretches = measure_stretches(recording, scan.beats, qrs_shapes, network, progress)
     if stretches is None:
         return scan
-    beatless = merged_ranges(scan.spans, UNREADABLE_KINDS | {SpanKind.VF})
+    beatless = merged_ranges(scan.spans, BEATLESS_KINDS)
     rows = scan.beats.samples.searchsorted(stretches.samples)
     rr_s = settled_rr_s(scan.beats.samples, rows, beatless, scan.sampling_rate_hz)
     series = {

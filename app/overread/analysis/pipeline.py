@@ -39,7 +39,7 @@ from overread.core.scan import (
     Subject,
     ignore_progress,
 )
-from overread.core.spans import UNREADABLE_KINDS, SpanKind, merged_ranges
+from overread.core.spans import BEATLESS_KINDS, merged_ranges
 
 # "whole": a recording, which is a short ECG if it is brief. "window": part of a longer one, such
 # as a live study. "ventricles": no P waves are sought, for the published methods.
@@ -146,7 +146,7 @@ def measure(
     pacing = PacingEvidence.of(recording if recording.duration_s <= SHORT_ECG_S[1] else clearest)
     detection = without_spikes(detection, pacing.deflections, rate_hz, DEFAULT_PARAMETERS.pacing)
     samples, share = detection.beat_samples, _BEATS_SHARE
-    beatless = merged_ranges(detection.spans, UNREADABLE_KINDS | {SpanKind.VF})
+    beatless = merged_ranges(detection.spans, BEATLESS_KINDS)
     is_after_gap = np.diff(covered_before(samples, beatless), prepend=-1) > 0
     beats = measure_beats(
         clearest, samples, is_after_gap, models.beats, part_of(progress, 0, share)

@@ -32,6 +32,7 @@ class SpanKind(StrEnum):
 
 
 UNREADABLE_KINDS = frozenset({SpanKind.NOISE, SpanKind.NO_SIGNAL})
+BEATLESS_KINDS = UNREADABLE_KINDS | {SpanKind.VF, SpanKind.VT}
 
 # The detail of an unreadable span that might hide something lethal, for a person to see.
 POSSIBLE_ASYSTOLE = "possible_asystole"

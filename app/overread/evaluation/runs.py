@@ -56,9 +56,9 @@ def run_agreements(
 
 
 def _streaks(side: Labelling, beat_class: str, start_sample: int) -> _Streaks:
-    vf = ranges_from(side.ranges(SpanKind.VF), start_sample)
+    vf = ranges_from(side.ranges(SpanKind.VF, SpanKind.VT), start_sample)
     outside_vf = ~inside(side.samples, vf)
-    # Stand-in beats make VF a long V run that joins its neighbours, and make noise end a run.
+    # Stand-in beats make VF or VT a long V run that joins its neighbours, and noise end a run.
     vf_marks = np.linspace(vf[:, 0], vf[:, 1] - 1, LONG_RUN_BEATS, dtype=np.int64).ravel()
     noise_marks = side.ranges(*UNREADABLE_KINDS)[:, 0]
     samples = np.concatenate((side.samples[outside_vf], vf_marks, noise_marks))

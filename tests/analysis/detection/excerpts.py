@@ -80,8 +80,8 @@ class Found:
     def is_exact(self):
         return (self.missed, self.invented, self.spans) == (0, 0, ())
 
-    def ranges_s(self, kind):
-        return merged_ranges(self.spans, {kind}) / self.rate_hz
+    def ranges_s(self, *kinds):
+        return merged_ranges(self.spans, kinds) / self.rate_hz
 
     @property
     def rate_bpm(self):

@@ -72,7 +72,7 @@ def test_simulated_vf_whether_coarse_or_fine_is_one_episode(amplitude_mv, leads)
 def test_simulated_torsades_is_never_noise(leads):
     found = found_around(Vt(60, bpm=240, polymorphic=True), leads)
     assert found.unreadable_s == 0
-    assert np.diff(found.ranges_s(SpanKind.VF)).sum() > 10 or found.missed < 5
+    assert np.diff(found.ranges_s(SpanKind.VF, SpanKind.VT)).sum() > 10
 
 
 @pytest.mark.parametrize("name", ["cu01", "cu05", "cu07"])

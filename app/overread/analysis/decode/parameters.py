@@ -42,6 +42,13 @@ class QrsParameters:
     vf_fringe_s: float = 4.0
     vf_bridge_s: float = 10.0
 
+    # VT that looks like VF. A likeness is the correlation of one cycle with the next.
+    vf_likeness: float = 0.7
+    vt_likeness: float = 0.85
+    monomorphic_likeness: float = 0.92
+    shortest_vt_cycle_s: float = 0.24  # over 250 a minute it is flutter
+    same_cycle_ratio: float = 1.25
+
     shortest_sure_noise_s: float = 0.7
     fewest_beats: int = 3  # beside noise, fewer are trusted only if each is sure
     fewest_beats_amid_noise: int = 10  # long noise will sooner or later mimic a few

@@ -13,10 +13,10 @@ from overread.core.beats import Beats, Label, has_label
 from overread.core.median_beat import MedianBeat
 from overread.core.ranges import inside
 from overread.core.scan import DECISIONS, P_WAVES, Events, Rhythm
-from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, merged_ranges
+from overread.core.spans import BEATLESS_KINDS, Span, SpanKind, merged_ranges
 
 ATRIAL_KINDS = frozenset({SpanKind.AF, SpanKind.FLUTTER})
-KINDS_WITHOUT_P = ATRIAL_KINDS | UNREADABLE_KINDS | {SpanKind.VF}
+KINDS_WITHOUT_P = ATRIAL_KINDS | BEATLESS_KINDS
 CONDUCTED = (Label.NORMAL, Label.SUPRAVENTRICULAR, Label.JUNCTIONAL_ESCAPE, Label.ATRIAL_ESCAPE)
 
 

@@ -114,8 +114,8 @@ class ShortEcgDecoder:
     def _is_ventricular(self) -> bool:
         """Return whether there is VT or VF, which the verdict's model must never write off."""
         is_wide = has_label(self._labels, Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE, Label.PACED)
-        has_vf = any(span.kind is SpanKind.VF for span in self._evidence.detection.spans)
-        return has_vf or bool(is_wide.mean() > 0.5 and self._is_regular)
+        has_span = any(s.kind in (SpanKind.VF, SpanKind.VT) for s in self._evidence.detection.spans)
+        return has_span or bool(is_wide.mean() > 0.5 and self._is_regular)
 
     def _is_wide_without_p(self) -> bool:
         """Return whether a ventricular rhythm fills the ECG, and so passes for its usual beat."""

@@ -20,7 +20,7 @@ FEW_CYCLES_S = 31
 class Detection:
     beat_samples: NDArray[np.int64]
     beat_probability: NDArray[np.float32]  # that each is a beat and no artefact
-    spans: tuple[Span, ...] = ()  # noise, no signal and VF, in order; no beat lies inside one
+    spans: tuple[Span, ...] = ()  # noise, no signal, VF and VT, in order; no beat lies inside one
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)

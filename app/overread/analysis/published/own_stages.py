@@ -12,9 +12,8 @@ from overread.core.beats import Beats, Label, has_label
 from overread.core.ranges import covered_before
 from overread.core.recording import Recording
 from overread.core.scan import Progress, Rhythm, Scan, Subject
-from overread.core.spans import UNREADABLE_KINDS, Span, SpanKind, merged_ranges
+from overread.core.spans import BEATLESS_KINDS, Span, merged_ranges
 
-BEATLESS_KINDS = UNREADABLE_KINDS | {SpanKind.VF}
 VENTRICULAR_LABELS = (Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE, Label.FUSION)
 
 

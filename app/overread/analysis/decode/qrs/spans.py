@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from overread.analysis.decode.parameters import QrsParameters
 from overread.analysis.decode.qrs.background import discount_background
 from overread.analysis.decode.qrs.beats import possible_beats
+from overread.analysis.decode.qrs.tachycardia import vt_spans
 from overread.analysis.evidence.qrs.candidates import QrsEvidence
 from overread.analysis.evidence.recording import Detection
 from overread.analysis.models.detector import BEAT, SURE_BEAT
@@ -22,7 +23,7 @@ from overread.core.ranges import (
     without,
 )
 from overread.core.recording import Recording
-from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, Span, SpanKind
+from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, Span, SpanKind, merged_ranges
 
 
 def decode_qrs(evidence: QrsEvidence, recording: Recording, limits: QrsParameters) -> Detection:
@@ -55,11 +56,15 @@ class _QrsDecoder:
         fringe = np.isin(noise, self.vf).any(axis=1)
         fringe &= lengths(noise) <= self._limits.vf_fringe_s * self._rate_hz
         self.vf, self.noise = union(self.vf, noise[fringe]), noise[~fringe]
-        self.beats = self._beats_outside(self.noise)  # indices into the evidence
+        beats = self._beats_outside(self.noise)
+        self.vt = vt_spans(self.vf, evidence.samples[beats], evidence, self._rate_hz, limits)
+        vt = merged_ranges(self.vt, {SpanKind.VT})
+        self.vf, self.noise = without(self.vf, vt), without(self.noise, vt)
+        self.beats = beats[~inside(evidence.samples[beats], vt)]  # indices into the evidence
 
     def spans(self) -> list[Span]:
         vf = [Span(SpanKind.VF, start, stop) for start, stop in self.vf.tolist()]
-        spans = vf + self._unreadable_spans()
+        spans = vf + self.vt + self._unreadable_spans()
         return sorted(spans, key=lambda span: span.start_sample)
 
     def _where(self, holds: NDArray[np.bool_]) -> Ranges:

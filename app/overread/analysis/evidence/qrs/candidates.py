@@ -6,6 +6,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
+from overread.analysis.evidence.qrs.cycles import measure_cycles
 from overread.analysis.evidence.qrs.faint_waves import (
     SECTION,
     FaintWaves,
@@ -33,7 +34,7 @@ BLOCK_CELLS = 960  # 32 minutes
 _SCALE_MARGIN = (SCALE_REACH_CELLS + 2) * CELL
 _MARGIN = REACH + _SCALE_MARGIN + CELL
 
-LEAST_PROBABILITY = 0.1
+LEAST_PROBABILITY = 0.1  # of a beat, or of VF, that is worth measuring
 _RIVAL_FRAMES = 2
 _CENTRING_OFFSETS = np.arange(-12, 13)
 _CENTRING_WIDTH = 4.0  # working samples; merges R and S, and leaves P and T out
@@ -49,6 +50,9 @@ class Moments:
     swing: NDArray[np.float32]  # of the leads in use, against their QRS
     lead_swings: NDArray[np.float16]  # (frames, leads)
     drift: NDArray[np.float32]  # the steadiest baseline's movement in half a second, likewise
+    # See `Cycles`. Both are 0 where VF is improbable.
+    cycle_s: NDArray[np.float16]
+    cycle_likeness: NDArray[np.float16]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -104,13 +108,19 @@ def measure_qrs(recording: Recording, network: Detector, progress: Progress) -> 
             stuck=filtered.stuck.clip(*bounds),
         )
         own = slice(CELL // STATE_FRAME, -CELL // STATE_FRAME)
-        swings = _swings(leads)
+        swings, weights = _swings(leads), outputs.lead_weights[:, :: STATE_FRAME // FRAME]
+        fast = np.flatnonzero(outputs.vf >= LEAST_PROBABILITY)
+        middles, rate_hz = fast * STATE_FRAME + STATE_FRAME // 2, recording.sampling_rate_hz
+        cycles = np.zeros((2, len(outputs.vf)), np.float16)
+        cycles[:, fast] = measure_cycles(leads, weights[:, fast], middles, rate_hz / signal.step)
         moments = Moments(
             noise=outputs.noise[own],
             vf=outputs.vf[own],
-            swing=(swings * outputs.lead_weights[:, :: STATE_FRAME // FRAME]).sum(axis=0)[own],
+            swing=(swings * weights).sum(axis=0)[own],
             lead_swings=swings.T[own].clip(max=1e3).astype(np.float16),
             drift=_drift(filtered, usual)[_MARGIN // STATE_FRAME : -_MARGIN // STATE_FRAME],
+            cycle_s=cycles[0, own],
+            cycle_likeness=cycles[1, own],
         )
         faint = collect_faint_waves(
             leads,
