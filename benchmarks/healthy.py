@@ -25,6 +25,7 @@ COUNTED = {
     "AV block": (Kind.AV_BLOCK,),
     "Junctional": (Kind.JUNCTIONAL,),
     "Blocked PACs": (Kind.BLOCKED_PAC,),
+    "Ectopic atrial": (Kind.ECTOPIC_ATRIAL,),
     "SVT": (Kind.SVT,),
 }
 SUPRAVENTRICULAR = (Label.SUPRAVENTRICULAR, Label.JUNCTIONAL_ESCAPE, Label.ATRIAL_ESCAPE)

@@ -131,6 +131,15 @@ def test_ectopic_atrial_rhythm_is_found_in_one_lead_beside_sinus_beats(donor, st
     assert bounds_s == pytest.approx(beats_s[origins == "i"][[0, -1]], abs=1)
 
 
+@pytest.mark.parametrize("longer_pr_s", [0.22, 0.24, 0.26])
+def test_a_change_of_pr_alone_is_no_ectopic_atrial_rhythm(donor, longer_pr_s):
+    def scene(script, _):
+        script.play(18, 0.85, pr_s=(0.16,))
+        script.play(18, 0.85, pr_s=(longer_pr_s,))
+
+    assert scan(p_wave_rhythms.build(scene, donor, ("ii",), 0, 30)[0]).spans == ()
+
+
 def test_a_lead_that_turns_over_is_no_ectopic_atrial_rhythm():
     signal_mv = simulate([Sinus(60)], leads=["II"]).recording.read_mv(0, 15_000)
     signal_mv[:, 7_500:] *= -1

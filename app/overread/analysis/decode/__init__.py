@@ -125,7 +125,8 @@ def _conduction(
     classes = classes.after(Reason.STEADY_TACHYCARDIA, classes.overruling(is_steady, S, N))
     is_free &= ~is_steady & has_label(labels, Label.NORMAL, Label.ATRIAL_ESCAPE)
     delays_s = np.where(is_free, conduction.delays_s, np.nan)
-    is_ectopic = ectopic_atrial_beats(evidence.beats.morphology, delays_s, limits)
+    shapes = evidence.beats.morphology
+    is_ectopic = ectopic_atrial_beats(shapes, delays_s, conduction.p_likeness, limits)
     is_ectopic[1:] &= follows[1:]  # no span reaches across unreadable signal
     spans += tuple(
         Span(SpanKind.ECTOPIC_ATRIAL, int(samples[first]), int(samples[stop - 1]) + 1)

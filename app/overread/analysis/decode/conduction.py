@@ -44,6 +44,7 @@ class Conduction:
         self._p_before = p_waves_before(self._p_s, beats_s)
         leader_s = np.append(self._p_s, np.nan)[self._leaders]
         self.delays_s = beats_s - leader_s  # which change as the PR does; NaN without a P wave
+        self.p_likeness = np.append(atria.p_waves.likeness, 0)[self._leaders]
         self.is_sinus = has_label(labels, Label.NORMAL, Label.SUPRAVENTRICULAR)
         self.is_sinus &= self._leaders >= 0
         is_one_to_one = follows & self.is_sinus & np.roll(self.is_sinus, 1)
@@ -100,7 +101,7 @@ class Conduction:
         limits, delays_s = self._limits, self.delays_s
         halves_s = np.diff(self._beats_s - delays_s, prepend=np.nan) / 2
         before_s, growth_s = np.roll(self.cycles_s, 1), np.diff(delays_s, prepend=np.nan)
-        is_like = np.append(self._p_waves.likeness, 0)[self._leaders] > limits.same_p
+        is_like = self.p_likeness > limits.same_p
         found = self.is_clear & self.is_sinus & is_like & np.roll(is_like, 1) & np.roll(is_like, 2)
         found &= np.abs(np.log(halves_s / before_s)) < np.log(limits.regular)
         found &= (growth_s < -limits.unseen_step_s) & (np.roll(growth_s, 1) > 0)

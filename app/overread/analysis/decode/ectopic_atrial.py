@@ -11,18 +11,27 @@ from overread.analysis.signal.wave_input import Times
 FURTHEST_BEATS = 2000  # from the sinus beats; beyond, a change of posture could mislead
 
 
-def ectopic_atrial_beats(shapes: Morphology, delays_s: Times, limits: ConductionParameters) -> Mask:
+def ectopic_atrial_beats(
+    shapes: Morphology, delays_s: Times, p_likeness: Floats, limits: ConductionParameters
+) -> Mask:
     """Return the runs whose P wave turns over at once, with a shorter PR and the same QRS.
 
     `delays_s` is NaN where no P wave leads a conducted beat. A low atrial focus lies nearer the AV
     node, so the PR tells which of two shapes is the sinus one. Posture would change the QRS too.
     """
-    backwards = _after_sinus(shapes.p_waves[::-1], shapes.qrs_t[::-1], delays_s[::-1], limits)
-    return _after_sinus(shapes.p_waves, shapes.qrs_t, delays_s, limits) | backwards[::-1]
+    forwards, backwards = (
+        _after_sinus(shapes.p_waves[way], shapes.qrs_t[way], delays_s[way], p_likeness[way], limits)
+        for way in np.s_[:, ::-1]
+    )
+    return forwards | backwards[::-1]
 
 
 def _after_sinus(
-    p_waves: Floats, qrs_t: Floats, delays_s: Times, limits: ConductionParameters
+    p_waves: Floats,
+    qrs_t: Floats,
+    delays_s: Times,
+    p_likeness: Floats,
+    limits: ConductionParameters,
 ) -> Mask:
     found, side = np.zeros(len(delays_s), np.bool_), limits.side_beats
     if len(found) <= 2 * side:
@@ -37,6 +46,8 @@ def _after_sinus(
         if (
             not found[turn]
             and correlation(sinus, ectopic) < limits.inverted_p
+            # A P wave that has only moved also turns the zone over, but it keeps its likeness.
+            and p_likeness[turn - 1 : turn + 2].min() < limits.least_likeness
             and correlation(waves, means[:, None]).min() > limits.same_p
             and norm(means).min() > limits.least_likeness * norm(means).max()
             and norm(own_qrs - new_qrs) < limits.same_qrs
