@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import resample
 
+from benchmarks.tables import print_table
 from overread.analysis.pipeline import detect
 from overread.analysis.published import halvaei
 from overread.analysis.published.own_stages import readable_intervals_s
@@ -22,10 +23,17 @@ from training.halvaei import real_noise_mv
 from training.manifest import DATA_DIR
 
 NOISE_LEVELS_MV = {"clean": 0, "noisy": 0.3}
+ROWS = {
+    "rhythm_alone_clean": "Rhythm criteria alone, clean",
+    "halvaei_clean": "`halvaei`, clean",
+    "rhythm_alone_noisy": "Rhythm criteria alone, noise added",
+    "halvaei_noisy": "`halvaei`, noise added",
+}
+COLUMNS = {"_mostly_sinus": "Mostly sinus strips", "": "All strips"}
 
 
 def cuts(header):
-    """Each strip and its rate; whether it has five S beats within 2,400 ms, and mostly S beats."""
+    """Yield each strip, its rate, and whether it has a short SVT, and mostly S beats."""
     recording = read(header)
     rate_hz = recording.sampling_rate_hz
     reference = Labelling.read(header.with_suffix(".atr"), rate_hz, recording.sample_count)
@@ -51,7 +59,7 @@ def verdicts(strip):
 
 
 def record_outcomes(header):
-    """(truth, verdict) for each strip, by detector and condition."""
+    """Return (truth, verdict) for each strip, by detector and condition."""
     rng, outcomes = np.random.default_rng(list(header.stem.encode())), defaultdict(list)
     for signal_mv, rate_hz, has_burst, is_mostly_s in cuts(header):
         noise_mv = real_noise_mv(rng, halvaei.STRIP_S * NOISE_RATE_HZ, 1, for_testing=True)
@@ -78,7 +86,20 @@ def pooled(records):
     return results
 
 
+def print_results(results):
+    titles = [
+        "{}: {with_svt} of {strips:,} have it".format(title, **results[f"halvaei_clean{suffix}"])
+        for suffix, title in COLUMNS.items()
+    ]
+    rows = [
+        (title, *([results[row + end][key] for key in ("se", "sp", "ppv")] for end in COLUMNS))
+        for row, title in ROWS.items()
+    ]
+    print_table(("Se / Sp / PPV, %", *titles), rows)
+    print(json.dumps(results))
+
+
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         headers = sorted((DATA_DIR / "svdb").glob("*.hea"))
-        print(json.dumps(pooled(list(pool.map(record_outcomes, headers)))))
+        print_results(pooled(list(pool.map(record_outcomes, headers))))

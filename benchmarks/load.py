@@ -29,6 +29,7 @@ from sqlalchemy import insert, inspect, text
 from benchmarks.cluster import DATABASES, new_lab
 from benchmarks.long_recording import RATE_HZ, write_long_recording
 from benchmarks.report import add_signed_studies
+from benchmarks.tables import print_table
 from harness.labs import PASSWORD, run_scan
 from harness.servers import serving, wait_until
 from overread.services.access.accounts import add_user
@@ -47,7 +48,7 @@ OFFER_DELAY_S = 0.2
 
 
 def fill_lab(lab, *, editors, stored, hours):
-    """Gives each technician's token, by the number of their study. Study 1 is left for scans."""
+    """Return each technician's token, by the number of their study. Study 1 is left for scans."""
     people = [
         add_user(lab, f"technician-{n}", PASSWORD, [Role.TECHNICIAN], by="benchmark")
         for n in range(editors)
@@ -96,7 +97,7 @@ def _add_histories(lab, study_ids):
 
 
 class Technician:
-    """On the standard library's client, which leaves the cores to the server."""
+    """One editor. It uses the standard library's client, which leaves the cores to the server."""
 
     def __init__(self, url, study_id, token):
         self.connection = http.client.HTTPConnection(url.removeprefix("http://"), timeout=120)
@@ -120,7 +121,7 @@ class Technician:
         return answer
 
     def open_study(self, edit_count):
-        """Picks beats from all over the recording."""
+        """Open the study, and pick the beats to edit from all over it."""
         study = json.loads(self.ask("open", self.api))
         self.ask("open", f"{self.internal}/trends")
         self.revision, self.samples = study["revision"], []
@@ -161,15 +162,15 @@ class Technician:
 
 
 def keep_scanning(client, stopping):
-    """Gives the share of its looks at which a scan was running."""
-    looks = []
+    """Start each scan as the last ends. Return the share of polls at which one was running."""
+    polls = []
     while not stopping.is_set():
         status = scan_status(client)
-        looks.append(status == "running")
+        polls.append(status == "running")
         if status == "done":
             client.ask("scan", f"{client.api}/scans", {})
         stopping.wait(0.5)
-    return float(np.mean(looks))
+    return float(np.mean(polls))
 
 
 def scan_status(client):
@@ -242,6 +243,15 @@ def main():
     with new_lab(options.database) as lab:
         tokens = fill_lab(lab, editors=options.editors, stored=options.stored, hours=options.hours)
         result = measure(lab, tokens, seconds=options.seconds, server_count=options.servers)
+    print_table(
+        (f"{options.editors} editors for {options.seconds} s", "Result"),
+        [
+            ("An edit: median / 95th percentile, ms", [result["median_ms"], result["p95_ms"]]),
+            ("All requests: 95th percentile, ms", result["all_requests_p95_ms"]),
+            ("Requests / errors", [result["requests"], result["errors"]]),
+            ("Server CPU time for an edit and its reads, ms", result["server_cpu_ms_per_edit"]),
+        ],
+    )
     print(json.dumps(result | {"database": options.database, "stored": options.stored}))
 
 

@@ -13,11 +13,13 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
+from benchmarks.tables import print_table
 from harness import files
 
 RATE_HZ = 250
 PIECE_S = 600  # a file repeats this much signal
 SHORT_HOURS = {"wfdb": 5, "flac": 5, "edf+": 5, "bdf": 5, "ishne": 5, "csv": 0.5}
+TITLES = {"wfdb": "WFDB, format 16", "flac": "WFDB, FLAC", "csv": "CSV with times in seconds"}
 # VmHWM, because a child's ru_maxrss starts from its parent's.
 READ_ALL = """
 import re, sys, time
@@ -63,6 +65,17 @@ def main() -> None:
             result = {"hours": read_s / 3600, "cpu_s": round(cpu_s, 3), "peak_mb": peak_kb // 1024}
             results.setdefault(kind, []).append(result)
             print(kind, result, file=sys.stderr)
+    columns = {"hours": "{:g}", "cpu_s": "{:.2f}", "peak_mb": "{:.0f}"}
+    print_table(
+        ("Format", "Hours", "CPU time, s", "Peak MB"),
+        (
+            (
+                TITLES.get(kind, kind.upper()),
+                *([form.format(run[key]) for run in runs] for key, form in columns.items()),
+            )
+            for kind, runs in results.items()
+        ),
+    )
     print(json.dumps(results))
 
 
