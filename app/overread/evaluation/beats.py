@@ -1,4 +1,10 @@
-"""Beat-by-beat comparison, counted as EC57, Artis and Krasteva each count it."""
+"""Beat-by-beat comparison, counted as EC57, Artis and Krasteva each count it.
+
+- EC57: a reference F or Q that is called V is no false V. A Q called S is no false S, but an F is.
+- Artis: whole records, and the only errors are S called N and N called S.
+- Krasteva: whole records, paced ones included. Se is the share of `A` beats called S, and Sp the
+  share of normal, bundle-branch, paced and `V` beats not called S.
+"""
 
 from dataclasses import dataclass
 from typing import Self

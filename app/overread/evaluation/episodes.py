@@ -1,4 +1,11 @@
-"""AF and VF by episode and by duration, after PhysioNet's epicmp."""
+"""AF and VF by episode and by duration, after PhysioNet's epicmp.
+
+Any overlap is a match, and the reference's flutter is not scored for AF. Our departures:
+- Reference AF is joined across VT, ventricular bigeminy and trigeminy, and what is still under 30 s
+  is not scored. AF in a scored annotation file is joined likewise, and across idioventricular
+  rhythm.
+- A reported VF episode is true only if half of it lies in the reference's VF or VT.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

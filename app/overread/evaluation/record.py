@@ -52,7 +52,7 @@ def compare(
     assessed: Collection[Subject] = frozenset(Subject),
     whole_record: bool = False,
 ) -> Comparison:
-    """Compare by the rules in docs/accuracy.md. `whole_record` scores the first minutes too."""
+    """Compare by the rules in docs/evaluation.md. `whole_record` scores the first minutes too."""
     is_long = sample_count >= SHORTEST_RECORD_WITH_LEARNING_S * sampling_rate_hz
     start_sample = round(LEARNING_S * sampling_rate_hz) if is_long and not whole_record else 0
     window_samples = match_window_samples(sampling_rate_hz)

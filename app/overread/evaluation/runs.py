@@ -1,4 +1,9 @@
-"""Run-by-run comparison, after EC57 and PhysioNet's rxr."""
+"""Run-by-run comparison, after EC57 and PhysioNet's rxr.
+
+A reference run is found if the method has, within it, a run of the same size class or a longer one;
+a reported run is true on the converse test. Fusion beats count as V, VF is a long V run, and
+unreadable signal ends a run. Unlike rxr, we do not count AF as an S run.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,8 @@
-"""Beat annotations that came with a recording. A scan never reads them."""
+"""Beat annotations that came with a recording. A scan never reads them.
+
+A file with rhythms but no beats, as the AF Database's `.atr`, lends them to the next with beats.
+Gaps in the signal, and `~` with both bits of 0x30 set, are unreadable.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

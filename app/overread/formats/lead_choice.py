@@ -1,4 +1,11 @@
-"""Which of a file's channels become leads: those whose name or samples say ECG."""
+"""Which of a file's channels become leads: those whose name or samples say ECG.
+
+A lead's own name is enough (`II`, `ECG 1`, `CM5`), and another signal's (`Resp`) rules a channel
+out. `ECG_raw` must not be a counter, flag, constant or slow wave; `D1`, which is also an EEG
+electrode, must look like ECG. With no such name, text and MATLAB use the columns that show repeated
+QRS complexes. An unclear column is used only if it is alone, or if three quarters of the columns
+are clear.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

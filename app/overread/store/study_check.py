@@ -1,4 +1,9 @@
-"""Checking that a study's stored files exist and are unchanged."""
+"""Checking that a study's stored files exist and are unchanged.
+
+A live recording gets its hashes once it has ended; until then only its length is checked. Files
+from 0.1.0 are hashed if they open: a PDF must have its signed hash, a scan its zip's checksums, and
+a signal agree with its stored extremes. An upload is taken as it is.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field

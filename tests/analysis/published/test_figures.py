@@ -1,6 +1,6 @@
 """Each method on real records, end to end and over whole records, with a 150 ms match window.
 
-The papers' figures stand beside the floors. docs/accuracy.md explains the differences.
+The papers' figures stand beside the floors. docs/validation.md explains the differences.
 """
 
 import numpy as np

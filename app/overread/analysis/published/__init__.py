@@ -1,1 +1,5 @@
-"""Baselines, each true to its paper. docs/published-methods.md lists what the papers leave open."""
+"""Baselines, each true to its paper.
+
+Each constant names its source, and each module lists our choices where its paper is silent.
+Episodes and totals come from the beats by Overread's own definitions, whatever the method.
+"""

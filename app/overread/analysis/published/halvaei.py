@@ -1,5 +1,17 @@
 """Halvaei, Hygrell, Svennberg, Corino, Sörnmo and Stridh, "Detection of short supraventricular
 tachycardias in single-lead ECGs recorded using a handheld device". Only QRS detection is ours.
+
+`python -m training.halvaei` rebuilds the SVM from our simulator, not the paper's.
+
+Our choices, where the paper is silent or inconsistent:
+- The band-pass filter is a Butterworth of 0.5 to 40 Hz, run both ways.
+- An ensemble's 300 samples imply 1,000 Hz, to which other rates are interpolated.
+- The template's own zero residual does not count.
+- Features are standardised logarithms of shares of the template's height. In millivolts, the SVM
+  rejects true runs in tall leads.
+- The 2,400 ms begin at the first of the five beats. The "remaining" intervals are the others in the
+  surrounding 30 s.
+- Every beat of a passing sequence is S, so a run can take in a normal beat or two at each end.
 """
 
 from dataclasses import dataclass, replace

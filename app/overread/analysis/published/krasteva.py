@@ -1,5 +1,16 @@
 """Krasteva, Jekova and Christov 2006, "Automatic detection of premature atrial contractions in
 the electrocardiogram". Only QRS detection and delineation, which the paper cites, are ours.
+
+Our choices, where the paper is silent or inconsistent:
+- The leads are II and V1 if the recording has both, else the first two.
+- The mean RR is of the five intervals before the beat's own. The first five beats are N.
+- Absolute arrhythmia needs the ten intervals before a beat and the ten after to be irregular. With
+  the ten before alone, a few atrial beats switch off the detection of the next.
+- The first beat of a tachycardia is tested.
+- Two pauses "within 15 s" count from the start of the first to the end of the second. The beat that
+  ends a pause is the reference, and is not tested against itself.
+- A beat that no test claims, "either N or V", is N. About half of all V beats so go unlabelled, and
+  V beats count as not assessed.
 """
 
 from dataclasses import dataclass, replace

@@ -1,4 +1,14 @@
-"""Krasteva et al.'s filters and QRS descriptors, between an onset and an offset that are ours."""
+"""Krasteva et al.'s filters and QRS descriptors, between an onset and an offset that are ours.
+
+Our choices, where the paper is silent or inconsistent:
+- The mains frequency is 50 or 60 Hz, whichever hum is the stronger.
+- The high-pass filter is a first-order Butterworth, run forwards.
+- Onset and offset are where the leads' joint slope has stayed under 15% of its peak for 20 ms.
+- Of the lobes within 30% of the longest vector, we take the nearest in angle to the five beats
+  before. Otherwise breathing flips the angle in right bundle-branch block, and those beats are
+  called V.
+- Differences and medians of angles are taken round the circle.
+"""
 
 from dataclasses import dataclass
 from typing import Self

@@ -1,4 +1,11 @@
-"""A table's true rate and its dropouts, from its column of times."""
+"""A table's true rate and its dropouts, from its column of times.
+
+A column with no unit is read in the only one that gives 50 to 5,000 Hz. One that counts 0, 1, 2
+could be samples or milliseconds, so the rate is asked for. Clock times run on across midnight, and
+a jump of exactly one hour is a change of clocks. Packets that are swapped, repeated or wrongly
+stamped are put in order. A file whose time starts again, or that repeats over a minute or 5% of its
+rows, is refused.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field

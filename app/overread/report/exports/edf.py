@@ -1,6 +1,11 @@
 """EDF+ with annotations (Kemp and Olivan 2003), written a few records at a time.
 
 edfio would do, but it holds the whole signal in memory.
+
+EDF+ has no missing value, so lost signal is 0 mV under the annotation `Missing samples:` and the
+lead. Zeros fill the last data record from the annotation `Recording ends`. The header is ASCII:
+accents are dropped and other letters become `?`. An unknown start time is written as midnight, with
+`Starttime_X` in the recording field.
 """
 
 import math

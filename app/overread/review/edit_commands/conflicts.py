@@ -1,4 +1,10 @@
-"""Planning an edit whose author may not have seen other people's latest edits."""
+"""Planning an edit whose author may not have seen other people's latest edits.
+
+An edit carries the revision at which its targets were shown, and is also planned on the study as
+its author saw it. It is refused if someone else has since touched the same beats, span or field, or
+changed what it would do; if a scan was adopted; or if the study was signed. An answer to a
+statement conflicts with anyone else's edit.
+"""
 
 from collections.abc import Callable, Sequence
 

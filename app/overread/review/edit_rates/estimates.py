@@ -1,4 +1,10 @@
-"""Figures with 95% confidence intervals, where the study is the unit that varies."""
+"""Figures with 95% confidence intervals, where the study is the unit that varies.
+
+Shares of studies use Wilson's interval. One study's beats and statements err together, so their
+shares use it on the effective sample size that the spread between studies implies; one study gives
+none. At 0% or 100% the spread says nothing, so each study counts as one. Means use Student's t, and
+the median uses order statistics, from six studies on.
+"""
 
 import math
 from typing import Literal

@@ -1,4 +1,13 @@
-"""Episodes and totals from beats and spans: the one derivation that every output uses."""
+"""Episodes and totals from beats and spans: the one derivation that every output uses.
+
+It works by the elapsed hour, as the replay does. An hour's findings are reused while a hash of its
+beats, their neighbours and the spans over them is the same; runs and patterns are joined across the
+edges afterwards. Property tests hold this equal to one pass from scratch.
+
+Touching spans of one kind and type are one episode. Beats in noise, VF or a span of VT count as
+nothing. An S beat in AF or flutter counts as N; its label stays beneath, and counts again if the
+span goes. Junctional or ectopic atrial rhythm over the limit for a fast run counts as SVT.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

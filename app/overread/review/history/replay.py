@@ -1,4 +1,10 @@
-"""The current labels: a scan with the edits applied, in order."""
+"""The current labels: a scan with the edits applied, in order.
+
+Later edits win, but an edit of many beats skips those labelled singly. After a new scan, positions
+find their beats again within 150 ms: a single label with no beat there becomes one, and other
+unmatched positions lie dormant and are counted. Template splits and merges hold for one scan. An
+hour's labels are reused while the same operations reach it.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence

@@ -1,5 +1,13 @@
 """Farrell, Xue and Young 2003, "Enhanced rhythm analysis for resting ECG using spectral and
 time-domain techniques".
+
+The result is one primary rhythm; dominant beats are N and the others Q. The paper gives the signal
+processing and none of the decisions. Ours were set on half of the patients in a sample of 462
+public resting ECGs, and on the Lobachevsky University database (Kalyakulina et al. 2020).
+
+Without its three enhancements, it is the paper's earlier version: flutter by the time-domain
+criteria alone, P waves from II and V1 (I or V2 where one is noisy), and the T wave aligned by its
+QRS.
 """
 
 from collections.abc import Collection, Sequence

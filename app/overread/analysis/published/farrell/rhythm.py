@@ -1,4 +1,9 @@
-"""From P waves to one of the paper's primary rhythms (its section 2.3), by rules that are ours."""
+"""From P waves to one of the paper's primary rhythms (its section 2.3), by rules that are ours.
+
+After flutter, in order: AV block is a regular train of like P waves that outnumber the beats. Sinus
+is like P waves at one distance before the QRS, or ectopic atrial if they are negative in II. No P
+is over 60% of the intervals within 2.5% of one. The rest is fibrillation.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

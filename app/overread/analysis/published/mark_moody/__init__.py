@@ -1,5 +1,10 @@
 """Mark, Moody, Olson, Peterson, Schluter and Walters 1979, "Real-time ambulatory arrhythmia
 analysis with a microcomputer". It reads one lead, as a stream.
+
+The paper gives few numbers; ours were fitted on MIT-BIH records. It samples at 300 Hz, and we use
+the recording's own rate, unfiltered, with every limit in seconds. The labels do not depend on how
+the signal is cut into chunks. Given beat positions replace the detector, the search-back and the
+filter. There is no test of signal quality, so noise or calibration pulses can pass for beats.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""The paper's "Classification of Morphology" and "Cluster Identification"."""
+"""The paper's "Classification of Morphology" and "Cluster Identification".
+
+Ours: a cluster splits when its prototype has drifted beyond `MOST_DISTANCE`. The scion takes the
+recent members, and the parent goes back to its prototype.
+"""
 
 import math
 from collections import deque

@@ -1,4 +1,8 @@
-"""The paper's "Classification of Timing", with its filter for suspicious events."""
+"""The paper's "Classification of Timing", with its filter for suspicious events.
+
+Ours: the prediction is the median of recent intervals between normal beats, or of all when none has
+come for long. An APC must also be premature, since Figure 3 shows almost no false ones.
+"""
 
 import math
 from collections import deque
