@@ -28,8 +28,8 @@ def test_the_strips_samples_are_the_signal_and_missing_past_its_end(study):
 def test_the_clock_strikes_across_a_change_of_clocks(study):
     start = {"start_date": "2024-03-31", "start_time": "01:59:30", "time_zone": "Europe/Rome"}
     study.edit("set_details", details=start)
-    strikes = ask(study, "clock").json()["strikes"]
-    assert strikes == [[0, 7170], [30 * 250, pytest.approx(3 * 3600, abs=0.01)]]
+    hour_starts = ask(study, "clock").json()["hour_starts"]
+    assert hour_starts == [[0, 7170], [30 * 250, pytest.approx(3 * 3600, abs=0.01)]]
 
 
 def test_too_much_signal_and_an_unknown_lead_are_refused(study):
@@ -42,7 +42,7 @@ def test_too_much_signal_and_an_unknown_lead_are_refused(study):
 def test_every_chart_answers_for_a_recording_that_is_all_noise(study):
     whole = {"start_sample": 0, "stop_sample": study.get()["sample_count"]}
     study.edit("add_span", span_kind="noise", **whole)
-    assert ask(study, "tachogram", columns=9, rows=9, **whole).json()["cloud"]["points"] == {}
+    assert ask(study, "tachogram", columns=9, rows=9, **whole).json()["scatter"]["points"] == {}
     assert ask(study, "timing", **whole).json()["rr_ms"]["counts"] == {}
     assert set(ask(study, "trends").json()["mean_bpm"]) == {None}
     assert ask(study, "templates").json() == ask(study, "extremes").json() == []

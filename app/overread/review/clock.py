@@ -25,7 +25,10 @@ def full_date(day: date) -> str:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Clock:
-    """Without a start time it counts elapsed time, as if the recording began at midnight."""
+    """Converts between sample positions and the time of day.
+
+    Without a start time it counts elapsed time, as if the recording began at midnight.
+    """
 
     sampling_rate_hz: float
     start_utc: datetime
@@ -48,6 +51,7 @@ class Clock:
         )
 
     def at(self, sample: int) -> datetime:
+        """Return the local date and time of a position."""
         elapsed = timedelta(seconds=sample / self.sampling_rate_hz)
         return (self.start_utc + elapsed).astimezone(self.zone)
 
@@ -75,6 +79,7 @@ class Clock:
         )
 
     def day_number(self, sample: int) -> int:
+        """Return the calendar day of a position, counting the first as 1."""
         return (self.at(sample).date() - self.at(0).date()).days + 1
 
     def describe(self, sample: int) -> str:
@@ -88,6 +93,7 @@ class Clock:
         return f"{self.day_name(sample)} {self.time_of_day(sample)}".lstrip()
 
     def time_of_day(self, sample: int) -> str:
+        """Return "03:10:05", or the elapsed time "0:12:41" if the start is not known."""
         if self.knows_time:
             return self.at(sample).strftime("%H:%M:%S")
         minutes, seconds = divmod(int(sample / self.sampling_rate_hz), 60)
@@ -101,7 +107,10 @@ class Clock:
         return f"day {day}" if self.knows_time and day > 1 else ""
 
     def is_night(self, sample: int, thresholds: Thresholds) -> bool:
-        """Return False where the time is not known, so that the daytime's stricter limits apply."""
+        """Return whether a position lies in a night.
+
+        It never does if the time is not known, so that the daytime's stricter limits apply.
+        """
         return any(start <= sample < stop for start, stop in self._nights_to(sample, thresholds))
 
     def nights(self, sample_count: int, thresholds: Thresholds) -> list[Range]:
@@ -115,15 +124,15 @@ class Clock:
         return _nights(self, self.day_number(sample), *hours) if self.knows_time else []
 
     def hour_starts(self, sample_count: int) -> list[int]:
-        """Position 0, then each position at which the clock strikes an hour."""
+        """Return position 0, then the position at which each clock hour begins."""
         start = self.at(0)
         past_s = start.minute * 60 + start.second + start.microsecond / 1e6
         hours = int((past_s + sample_count / self.sampling_rate_hz) // SECONDS_PER_HOUR)
-        strikes = (
+        hour_edges = (
             round((hour * SECONDS_PER_HOUR - past_s) * self.sampling_rate_hz)
             for hour in range(1, hours + 1)
         )
-        return [0, *(sample for sample in strikes if 0 < sample < sample_count)]
+        return [0, *(sample for sample in hour_edges if 0 < sample < sample_count)]
 
 
 @lru_cache(maxsize=256)

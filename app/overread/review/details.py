@@ -1,4 +1,4 @@
-"""Who was recorded, when and why. All of it can be corrected."""
+"""A study's patient, kind, indication and start time, and the checks on them."""
 
 from datetime import date, time, timedelta, timezone, tzinfo
 from typing import Annotated, Literal, Self
@@ -18,7 +18,7 @@ RESTING_LEADS = 8  # the twelve leads hold eight independent ones
 
 
 def parse_zone(name: str) -> tzinfo | None:
-    """An IANA name, or a fixed offset such as +02:00. Empty text is local clock time."""
+    """Return the zone for an IANA name or an offset such as +02:00, or None for empty text."""
     if not name:
         return None
     try:
@@ -80,7 +80,7 @@ class StudyDetails(Value):
 
     @classmethod
     def from_recording(cls, recording: Recording) -> Self:
-        """What the file says, less anything that cannot be true."""
+        """Return the details in a recording's header, without any impossible values."""
         known, start = recording.patient, recording.start_time
         offset = start.utcoffset() if start else None
         return cls(
@@ -100,6 +100,7 @@ class StudyDetails(Value):
         )
 
     def age_years(self, uploaded_on: date) -> int | None:
+        """Return the patient's age at the recording, or at its upload if it has no date."""
         born, on = self.patient.birth_date, self.start_date or uploaded_on
         if born is None:
             return self.patient.age_years
@@ -128,7 +129,7 @@ def require_possible(wanted: StudyDetails, stored: StudyDetails | None = None) -
 
 
 def details_warnings(stored: StudyDetails) -> list[str]:
-    """Return what to tell people about details, from a file or stored, that would be refused."""
+    """Return warnings about stored or imported details that an edit would be refused for."""
     problem = birth_date_problem(stored, date.today())
     return [f"Correct the details: {problem}"] if problem else []
 

@@ -1,4 +1,4 @@
-"""A set of episodes in a few bytes each, since a kind can have tens of thousands.
+"""Compact digests of a set of episodes, since a kind can have tens of thousands.
 
 The packed text is a stored format. An episode whose range or type changes is no longer in it.
 """
@@ -18,6 +18,7 @@ def episode_digest(start_sample: int, stop_sample: int, detail: bytes) -> bytes:
 
 
 def packed_digests(episodes: NDArray[Any]) -> str:
+    """Return the episodes' digests, joined and in Base64."""
     rows = episodes[["start", "stop", "detail"]].tolist()
     return b64encode(b"".join(episode_digest(*row) for row in rows)).decode()
 

@@ -53,6 +53,7 @@ class DiaryEntry(Value):
         return self.condition == DOSE_TITLE
 
     def position(self, clock: Clock) -> int:
+        """Return the entry's sample, which may lie outside the recording."""
         if self.clock_time is None:
             return self.sample or 0
         if self.from_start:
@@ -68,6 +69,7 @@ class SleepMark(Value):
     clock_time: time
 
     def position(self, clock: Clock) -> int:
+        """Return the mark's sample, which may lie outside the recording."""
         return clock.sample_at(self.day_number, self.clock_time)
 
 
@@ -161,6 +163,8 @@ class RecordedCall(Call):
 
 
 class Notes(Value):
+    """Everything in a study that users can change, apart from its beats and spans."""
+
     details: StudyDetails
     thresholds: Thresholds
     limits_confirmed: bool = False

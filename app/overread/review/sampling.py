@@ -1,4 +1,4 @@
-"""Thinning a long recording's beats to as many as can be afforded."""
+"""Even subsampling of a long recording's beats."""
 
 from typing import Any
 
@@ -7,5 +7,5 @@ from numpy.typing import NDArray
 
 
 def spread_out(rows: NDArray[Any], most: int) -> NDArray[Any]:
-    """At most so many of the rows, evenly through the recording."""
+    """Return at most `most` of the rows, evenly spaced."""
     return rows if len(rows) <= most else rows[np.linspace(0, len(rows) - 1, most).astype(np.intp)]

@@ -36,6 +36,8 @@ from overread.review.notes import Notes
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StudyState:
+    """A study's log at one revision, with the labels, notes and findings that follow from it."""
+
     log: tuple[Entry, ...]
     operations: tuple[Operation, ...]  # those in force
     uploaded: Notes  # as the file gave them
@@ -73,11 +75,11 @@ class StudyState:
 
     @property
     def not_assessed(self) -> list[Subject]:
-        """What the method does not look for. A person may still have marked some of it."""
+        """The subjects that the scan method does not look for, though a user may mark some."""
         return [subject for subject in Subject if subject not in self.scan.assessed]
 
     def fingerprint(self, start_sample: int, stop_sample: int, *, of_beats: bool = True) -> str:
-        """Changes whenever the beats or the spans in this range do."""
+        """Return a hash of the span episodes in a range and, with `of_beats`, of its beats."""
         beats, (kinds, starts, stops) = self.findings.labels.beats, self._span_episodes
         rows = slice(
             *beats.samples.searchsorted((start_sample, stop_sample)) if of_beats else (0, 0)
@@ -100,15 +102,20 @@ class StudyState:
         return np.hstack(parts)
 
     def acceptance_fingerprint(self, start_sample: int, stop_sample: int) -> str:
-        """An episode of AF or flutter stays accepted while the beats inside it are corrected."""
+        """Return the hash whose change cancels the acceptance of a range.
+
+        That of an AF or flutter episode leaves out the beats, so they can still be corrected.
+        """
         is_atrial = self.is_episode(start_sample, stop_sample, EpisodeKind.AF, EpisodeKind.FLUTTER)
         return self.fingerprint(start_sample, stop_sample, of_beats=not is_atrial)
 
     def is_episode(self, start_sample: int, stop_sample: int, *kinds: EpisodeKind) -> bool:
+        """Return whether an episode of one of these kinds has exactly this range."""
         tables = (self.findings.tables[kind] for kind in kinds)
         return any(_details_at(table, start_sample, stop_sample) for table in tables)
 
     def is_accepted(self, start_sample: int, stop_sample: int) -> bool:
+        """Return whether this exact range was accepted, alone or with its kind, as it now is."""
         acceptance = self.notes.acceptances.get(range_key(start_sample, stop_sample))
         if acceptance is None:
             return self._is_accepted_with_its_kind(start_sample, stop_sample)
@@ -151,6 +158,7 @@ def _details_at(table: EpisodeTable, start_sample: int, stop_sample: int) -> lis
 
 
 def range_key(start_sample: int, stop_sample: int) -> str:
+    """Return a range's key in `Notes.acceptances`."""
     return f"{start_sample}-{stop_sample}"
 
 
@@ -162,7 +170,10 @@ def build_state(
     *,
     previous: StudyState | None = None,
 ) -> StudyState:
-    """The log must adopt a scan. `uploaded` is what the file said; `previous` only saves work."""
+    """Return the study after a log, which must contain a scan's adoption.
+
+    `uploaded` holds the notes as the file gave them. `previous` affects only the speed.
+    """
     if previous and previous.uploaded == uploaded and _only_adds(log, previous.log):
         added = [op for entry in log[previous.revision :] for op in entry.operations]
         operations, number = (*previous.operations, *added), previous.scan_number
@@ -193,7 +204,7 @@ def build_state(
 
 
 def _only_adds(log: Sequence[Entry], earlier: Sequence[Entry]) -> bool:
-    """Return whether a log is an earlier one and some entries that leave all of that in force."""
+    """Return whether a log extends an earlier one, leaving all of that one in force."""
     return (
         len(log) >= len(earlier)
         and all(map(is_, log, earlier))
@@ -205,6 +216,7 @@ def _only_adds(log: Sequence[Entry], earlier: Sequence[Entry]) -> bool:
 
 
 def apply_notes(uploaded: Notes, operations: Sequence[Operation]) -> Notes:
+    """Return the notes after the `SetNote` operations among these."""
     fields: dict[str, Any] = uploaded.model_dump()
     for op in operations:
         if not isinstance(op, SetNote):

@@ -141,7 +141,7 @@ def require_ordered(wanted: Thresholds, stored: Thresholds) -> None:
 
 
 def threshold_warnings(stored: Thresholds) -> list[str]:
-    """Return what to tell people about stored limits that would now be refused."""
+    """Return warnings about stored limits that an edit would now be refused for."""
     warnings = [f"Correct the limits: {text}" for text in threshold_problems(stored)]
     if stored.shortest_pause_s < stored.pause_s:
         warnings.append(f"Until then, pauses count from {stored.shortest_pause_s:g} s.")

@@ -2,7 +2,7 @@ import { useEffect } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { between, contains, lengthOf, middleOf, type Range } from "@/api/types";
 import { type Box, Chart, type Ruler } from "@/charts/Chart";
-import { cloudFigure, extentOf, nearestPoint } from "@/charts/cloud";
+import { scatterFigure, extentOf, nearestPoint } from "@/charts/scatter";
 import { GROUPS } from "@/labels/classes";
 import { useStudyQuery } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";
@@ -51,16 +51,16 @@ export function Tachogram({ note, onBox, box, class: style }: TachogramProps) {
             found && (
               <Chart
                 label="Tachogram"
-                x={extentOf(found.cloud.x)}
-                y={extentOf(found.cloud.y)}
+                x={extentOf(found.scatter.x)}
+                y={extentOf(found.scatter.y)}
                 figure={(widthPx, heightPx) => {
-                  const { data, layout } = cloudFigure(found.cloud, widthPx, heightPx);
-                  const ticks = clock.value.ticks(between(...extentOf(found.cloud.x)), widthPx);
+                  const { data, layout } = scatterFigure(found.scatter, widthPx, heightPx);
+                  const ticks = clock.value.ticks(between(...extentOf(found.scatter.x)), widthPx);
                   return { data, layout: { ...layout, xaxis: { ...ticks, tickangle: 0 } } };
                 }}
                 inputs={[found, clock.value]}
                 describe={({ x, y }) => `${clock.value.describe(x)} · ${Math.round(y)} ms`}
-                onClick={(at, pixel) => cursor.goTo(nearestPoint(found.cloud, at, pixel) ?? at.x)}
+                onClick={(at, pixel) => cursor.goTo(nearestPoint(found.scatter, at, pixel) ?? at.x)}
                 onWheel={({ x }, { deltaY }) =>
                   zoom(review, 2 ** (deltaY / WHEEL_PX_PER_DOUBLING), x)
                 }

@@ -16,7 +16,7 @@ export class Clock {
     private readonly known: {
       knows_time: boolean;
       start_date?: string | null;
-      strikes: number[][];
+      hour_starts: number[][];
       nights?: number[][];
     },
     private readonly rateHz: number,
@@ -28,23 +28,23 @@ export class Clock {
 
   /** The position at which the clocks go back, so that an hour is repeated, if they do. */
   get goesBackAt(): number | undefined {
-    const { strikes } = this.known;
-    return strikes.find(([, s = 0], n) => s <= (strikes[n - 1]?.[1] ?? -1))?.[0];
+    const hours = this.known.hour_starts;
+    return hours.find(([, s = 0], n) => s <= (hours[n - 1]?.[1] ?? -1))?.[0];
   }
 
   /** What the clock reads, in seconds from the midnight that began day 1. */
   readingS(sample: number): number {
-    const { strikes } = this.known;
-    const [struck = 0, readingS = 0] =
-      strikes.findLast(([at = 0]) => at <= sample) ?? strikes[0] ?? [];
-    return readingS + (sample - struck) / this.rateHz;
+    const hours = this.known.hour_starts;
+    const [hourStart = 0, readingS = 0] =
+      hours.findLast(([at = 0]) => at <= sample) ?? hours[0] ?? [];
+    return readingS + (sample - hourStart) / this.rateHz;
   }
 
   sampleAt(readingS: number): number {
-    const { strikes } = this.known;
-    const [struck = 0, struckS = 0] =
-      strikes.findLast(([, s = 0]) => s <= readingS) ?? strikes[0] ?? [];
-    return Math.ceil(struck + (readingS - struckS) * this.rateHz);
+    const hours = this.known.hour_starts;
+    const [hourStart = 0, hourS = 0] =
+      hours.findLast(([, s = 0]) => s <= readingS) ?? hours[0] ?? [];
+    return Math.ceil(hourStart + (readingS - hourS) * this.rateHz);
   }
 
   dayNumber = (sample: number) => Math.floor(this.readingS(sample) / DAY_S) + 1;
@@ -66,7 +66,7 @@ export class Clock {
   describe(sample: number): string {
     const [time, day] = [this.timeOfDay(sample), this.dayNumber(sample)];
     if (!this.knowsTime) return `${Math.floor(this.readingS(sample) / HOUR_S)}${time.slice(2)}`;
-    const passesMidnight = (this.known.strikes.at(-1)?.[1] ?? 0) >= DAY_S;
+    const passesMidnight = (this.known.hour_starts.at(-1)?.[1] ?? 0) >= DAY_S;
     const needsDay = this.known.start_date ? passesMidnight : day > 1;
     return needsDay ? `${this.dayName(day)} ${time}` : time;
   }

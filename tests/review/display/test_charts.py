@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from harness.studies import Desk, make_scan, scans
 from overread.core.spans import Span, SpanKind
 from overread.review.display.picking import BeatQuery, pick_beats
+from overread.review.display.rr_charts import prematurity_percent, rr_distributions, tachogram
 from overread.review.display.scatter_bins import GROUPS, MOST_POINTS, Axis
-from overread.review.display.timing import prematurity_percent, tachogram, timing
-from overread.review.display.trends import spans_to_draw, trends
+from overread.review.display.trends import overview_trends, spans_to_draw
 
 
 def pick(state, **conditions):
@@ -33,7 +33,7 @@ def test_one_ventricular_beat_among_thousands_shows_in_the_tachogram():
 
 def test_a_pause_beyond_the_axis_is_drawn_at_its_end_and_can_be_picked():
     state = Desk(make_scan("N" * 20, [800] * 19 + [9000])).state
-    histogram = timing(state.findings, 0, 10**9, ()).rr_ms
+    histogram = rr_distributions(state.findings, 0, 10**9, ()).rr_ms
     assert histogram.counts["N"][-1] == 1
     assert pick(state, rr_ms=(histogram.axis.high - 20, None)) == [19 * 800 + 9000]
 
@@ -42,7 +42,7 @@ def test_a_pause_beyond_the_axis_is_drawn_at_its_end_and_can_be_picked():
 @given(scans())
 def test_each_bar_of_the_rr_histogram_opens_the_beats_that_it_counts(scan):
     state = Desk(scan).state
-    histogram = timing(state.findings, 0, scan.sample_count, ()).rr_ms
+    histogram = rr_distributions(state.findings, 0, scan.sample_count, ()).rr_ms
     totals = np.sum([[0] * histogram.axis.bins, *histogram.counts.values()], axis=0)
     for place in np.flatnonzero(totals[:-1]):
         assert len(pick(state, rr_ms=(200 + 20 * place, 220 + 20 * place))) == totals[place]
@@ -56,7 +56,7 @@ def test_a_box_on_the_lorenz_plot_tells_a_premature_beat_by_the_interval_after_i
 
 def test_a_minute_of_noise_has_no_rate_rather_than_a_low_one():
     noise = Span(SpanKind.NOISE, 60_000, 120_000)
-    found = trends(Desk(make_scan("N" * 179, 1000, [noise], tail_ms=1000)).state)
+    found = overview_trends(Desk(make_scan("N" * 179, 1000, [noise], tail_ms=1000)).state)
     assert found.mean_bpm == [59, None, 60]
     assert found.spans == [noise]
 

@@ -1,4 +1,4 @@
-"""The beats inside whatever a person has drawn on a chart, in the order to look at them."""
+"""Selecting and ordering the beats inside a region that a user has drawn on a chart."""
 
 from collections.abc import Callable
 from typing import Literal
@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import encode_labels
-from overread.review.display.templates import Box, Gather, oddness, passes_through
-from overread.review.display.timing import following, prematurity_percent
+from overread.review.display.rr_charts import next_intervals, prematurity_percent
+from overread.review.display.templates import Box, Gather, passes_through, shape_distances
 from overread.review.state import StudyState
 from overread.review.values import Choices, Sample, Symbol, Value
 
@@ -32,6 +32,7 @@ class BeatQuery(Value):
 def pick_beats(
     query: BeatQuery, state: StudyState, gather_lead: Callable[[int], Gather]
 ) -> NDArray[np.int64]:
+    """Return the positions of the beats that match a query, in the query's order."""
     beats, rr_s = state.findings.beats, state.findings.rr_s
     wanted = beats.samples >= query.start_sample
     if query.stop_sample is not None:
@@ -43,7 +44,7 @@ def pick_beats(
     if query.rr_ms:
         wanted &= _within(1000 * rr_s, query.rr_ms)
     if query.next_rr_ms:
-        wanted &= _within(1000 * following(rr_s), query.next_rr_ms)
+        wanted &= _within(1000 * next_intervals(rr_s), query.next_rr_ms)
     if query.prematurity_percent:
         wanted &= _within(prematurity_percent(rr_s), query.prematurity_percent)
     rows = np.flatnonzero(wanted)
@@ -58,7 +59,7 @@ def pick_beats(
         case "latest":
             return beats.samples[rows[::-1]]
         case "oddest":
-            ranking = -oddness(beats.samples[rows], state.scan)
+            ranking = -shape_distances(beats.samples[rows], state.scan)
         case "earliest":
             ranking = prematurity_percent(rr_s)[rows]
         case "doubtful":

@@ -24,7 +24,7 @@ class Axis(Value):
     bins: int
 
     def bin_of(self, values: NDArray[np.number]) -> NDArray[np.int32]:
-        """Values beyond either end fall in the outermost bin, so that none goes unseen."""
+        """Return each value's bin. Those beyond the axis go in its end bins, and so still show."""
         scaled = (values - self.low) * (self.bins / (self.high - self.low))
         return scaled.clip(0, self.bins - 1).astype(np.int32)
 
@@ -34,7 +34,7 @@ class Points(Value):
     y: list[float]
 
 
-class Cloud(Value):
+class Scatter(Value):
     x: Axis
     y: Axis
     points: dict[str, Points]
@@ -50,9 +50,10 @@ class Histogram(Value):
     """By group of classes, for those that have any beat."""
 
 
-def cloud(
+def scatter(
     x: NDArray[np.number], y: NDArray[np.number], labels: NDArray[np.uint8], across: Axis, up: Axis
-) -> Cloud:
+) -> Scatter:
+    """Return a scatter plot's points, or a density grid if there are over `MOST_POINTS`."""
     known = np.isfinite(x) & np.isfinite(y)
     x, y, groups = x[known], y[known], _GROUP_OF_LABEL[labels[known]]
     if len(x) <= MOST_POINTS:
@@ -61,16 +62,17 @@ def cloud(
             GROUPS[group]: Points(x=x[groups == group].tolist(), y=y[groups == group].tolist())
             for group in np.unique(groups)
         }
-        return Cloud(x=across, y=up, points=points, cells="")
+        return Scatter(x=across, y=up, points=points, cells="")
     counts = _count(up.bin_of(y) * across.bins + across.bin_of(x), groups, across.bins * up.bins)
     weights = [1 if symbol == Label.NORMAL.symbol else RARE_WEIGHT for symbol in GROUPS]
     totals = counts.sum(axis=1)
     density = np.ceil(15 * np.log1p(totals) / np.log1p(totals.max())).clip(0, 15)
     cells = (16 * (counts * weights).argmax(axis=1) + density).astype(np.uint8)
-    return Cloud(x=across, y=up, points={}, cells=b64encode(cells.tobytes()).decode())
+    return Scatter(x=across, y=up, points={}, cells=b64encode(cells.tobytes()).decode())
 
 
 def histogram(values: NDArray[np.floating], labels: NDArray[np.uint8], axis: Axis) -> Histogram:
+    """Return the counts of the finite values in each bin, for each group of classes."""
     known = np.isfinite(values)
     counts = _count(axis.bin_of(values[known]), _GROUP_OF_LABEL[labels[known]], axis.bins)
     by_group = {g: bins.tolist() for g, bins in zip(GROUPS, counts.T, strict=True) if bins.any()}

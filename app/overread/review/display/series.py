@@ -37,6 +37,7 @@ class QtAgainstRr(Value):
 
 
 def trend_points(trend: Trend, measured: Measured, start: int, stop: int, bins: int) -> TrendPoints:
+    """Return a trend's mean and extremes in about `bins` bins between two positions."""
     stretches = measured.intervals.stretches
     rows = np.flatnonzero(np.isfinite(trend.values) & (stretches.stops > start))
     rows = rows[stretches.starts[rows] < stop]
@@ -65,6 +66,7 @@ def trend_points(trend: Trend, measured: Measured, start: int, stop: int, bins: 
 
 
 def qt_against_rr(measured: Measured) -> QtAgainstRr:
+    """Return the QT and RR of each median beat, thinned for drawing, with their fitted line."""
     intervals = measured.intervals
     rows = np.flatnonzero(np.isfinite(intervals.qtc_ms()))
     rows = rows[np.diff(intervals.stretches.pools[rows], prepend=-1) > 0]

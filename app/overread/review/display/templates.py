@@ -17,9 +17,9 @@ Gather = Callable[[NDArray[np.int64]], NDArray[np.float32]]
 
 BEFORE_MS, AFTER_MS, STEP_MS = 300, 460, 8
 BASELINE_POINTS = 13
-ODD_SHARE = 0.25  # of an overlay's beats are the template's oddest, so that a stranger shows
+OUTLIER_SHARE = 0.25  # of an overlay's beats are outliers, so that a misfiled beat shows
 BATCH_BEATS = 20_000
-CANDIDATES_PER_TRACE = 300  # among which the oddest are sought
+CANDIDATES_PER_TRACE = 300  # among which the outliers are sought
 LARGEST_COUNTED_KEY = 2**22
 QRS_DIMENSIONS = 14  # a shape vector's first terms; the rest describe the P wave
 
@@ -44,7 +44,7 @@ class Box(Value):
 
 
 def template_groups(beats: Beats) -> list[TemplateGroup]:
-    """By class, and the commonest first within each."""
+    """Return a group for each template and label: by class, and the largest first in each."""
     found, group_of_beat = _numbered((beats.templates.astype(np.int64) + 1 << 8) | beats.labels)
     counts = np.bincount(group_of_beat, minlength=len(found))
     reviewed = np.bincount(group_of_beat[beats.origins != Origin.SCAN.value], minlength=len(found))
@@ -69,7 +69,7 @@ def template_groups(beats: Beats) -> list[TemplateGroup]:
 
 
 def _numbered(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.integer]]:
-    """Return the distinct keys, and each key's place among them, without sorting a fortnight."""
+    """Return the distinct keys and each key's index among them. Counting is faster than sorting."""
     if keys.max(initial=0) > LARGEST_COUNTED_KEY:
         return np.unique(keys, return_inverse=True)
     is_found = np.bincount(keys) > 0
@@ -77,8 +77,8 @@ def _numbered(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.in
     return np.flatnonzero(is_found), places[keys]
 
 
-def oddness(samples: NDArray[np.int64], scan: Scan) -> NDArray[np.float32]:
-    """How far each beat's shape lies from the usual among them; 0 where shapes are not known."""
+def shape_distances(samples: NDArray[np.int64], scan: Scan) -> NDArray[np.float32]:
+    """Return each beat's squared distance from these beats' median QRS shape; 0 if unknown."""
     rows = nearest(scan.beats.samples, samples, match_window_samples(scan.sampling_rate_hz))
     distances = np.zeros(len(samples), dtype=np.float32)
     if scan.shapes is not None and (rows >= 0).any():
@@ -89,24 +89,26 @@ def oddness(samples: NDArray[np.int64], scan: Scan) -> NDArray[np.float32]:
 
 
 def representatives(samples: NDArray[np.int64], scan: Scan, count: int) -> NDArray[np.int64]:
-    """Beats from all through the recording, and the oddest."""
+    """Return up to `count` beats: most spread through the recording, and the worst outliers."""
     if len(samples) <= count:
         return samples
-    odd_count = round(ODD_SHARE * count)
+    outlier_count = round(OUTLIER_SHARE * count)
     candidates = spread_out(samples, min(CANDIDATES_PER_TRACE * count, 5 * BATCH_BEATS))
-    oddest = candidates[np.argpartition(-oddness(candidates, scan), odd_count)[:odd_count]]
-    return np.union1d(spread_out(samples, count - odd_count), oddest)
+    outliers = candidates[
+        np.argpartition(-shape_distances(candidates, scan), outlier_count)[:outlier_count]
+    ]
+    return np.union1d(spread_out(samples, count - outlier_count), outliers)
 
 
 def overlay_mv(samples: NDArray[np.int64], gather: Gather, rate_hz: float) -> NDArray[np.float32]:
-    """One row a beat, every STEP_MS from BEFORE_MS before it."""
+    """Return a row of signal for each beat, from -BEFORE_MS to AFTER_MS, less its baseline."""
     return _levelled_mv(samples, np.arange(-BEFORE_MS, AFTER_MS + 1, STEP_MS), gather, rate_hz)
 
 
 def passes_through(
     samples: NDArray[np.int64], box: Box, gather: Gather, rate_hz: float
 ) -> NDArray[np.bool_]:
-    """Which beats' overlaid traces touch the box."""
+    """Return which beats' overlaid traces touch the box."""
     start_ms, stop_ms = np.clip((box.start_ms, box.stop_ms), -BEFORE_MS, AFTER_MS)
     times_ms = np.linspace(start_ms, stop_ms, 2 + int(abs(stop_ms - start_ms) / STEP_MS))
     touches = np.zeros(len(samples), dtype=bool)

@@ -16,7 +16,10 @@ FITTED_SHARE = 0.8  # the rest are mostly noise
 def thinned_mv(
     recording: Recording, lead: int, start: int, stop: int, columns: int
 ) -> NDArray[np.float64]:
-    """Two values a column, its extremes in the order they came, so that no QRS loses height."""
+    """Return one lead less its baseline, as two values for each column of pixels.
+
+    They are the column's extremes in the order that they came, so that no QRS loses height.
+    """
     reach = round(BASELINE_S * recording.sampling_rate_hz / 2)
     padded = recording.read_mv(start - reach, stop + reach)[lead]
     known = np.isfinite(padded)
@@ -50,6 +53,6 @@ def lead_heights_mv(recording: Recording) -> list[float]:
 
 
 def packed_uv(mv: NDArray[np.floating]) -> str:
-    """Base64 of little-endian 16-bit microvolts."""
+    """Return the signal as Base64 of little-endian 16-bit microvolts."""
     uv = np.nan_to_num((1000 * mv).round().clip(-32767, 32767), nan=MISSING_UV)
     return b64encode(uv.astype("<i2").tobytes()).decode()

@@ -1,4 +1,4 @@
-"""The whole recording on one line: its rate, its ectopy, its spans and what has been accepted."""
+"""The overview of a whole recording: its rate, ectopy, spans and review progress, in bins."""
 
 import math
 from collections.abc import Sequence
@@ -38,7 +38,8 @@ class Trends(Value):
     spans: list[Span]
 
 
-def trends(state: StudyState) -> Trends:
+def overview_trends(state: StudyState) -> Trends:
+    """Return the whole recording's trends, in at most `MOST_BINS` bins of whole minutes."""
     findings, labels = state.findings, state.findings.labels
     table = findings.minutes
     heads = np.arange(0, len(table), -(-len(table) // MOST_BINS))
@@ -69,6 +70,7 @@ def trends(state: StudyState) -> Trends:
 
 
 def spans_to_draw(spans: Sequence[Span], start_sample: int, stop_sample: int) -> list[Span]:
+    """Return the spans that touch a range, those of a kind merged if too close to draw apart."""
     gap = (stop_sample - start_sample) // SPAN_RESOLUTION
     shown = [s for s in spans if s.start_sample < stop_sample and s.stop_sample > start_sample]
     return [

@@ -1,4 +1,4 @@
-"""From an edit as a client asks for it to the operations that the log stores."""
+"""Translation of a client's edit into the operations that the log stores."""
 
 from overread.review.edit_commands import edits
 from overread.review.edit_commands.accepting import plan_accepting_rest
@@ -16,6 +16,7 @@ __all__ = ["InvalidEdit", "Plan", "plan_edit"]
 
 
 def plan_edit(edit: edits.Edit, state: StudyState) -> Plan:
+    """Return the operations and the description for an edit, or raise `InvalidEdit`."""
     if isinstance(edit, edits.BeatEdit):
         return plan_beats(edit, state)
     if isinstance(edit, edits.Insert | edits.Move):

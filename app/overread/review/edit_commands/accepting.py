@@ -15,6 +15,7 @@ from overread.review.summary.critical import critical_groups
 
 
 def plan_accepting_rest(edit: edits.AcceptRest, state: StudyState) -> Plan:
+    """Return the plan that accepts a whole kind; refuse until its worst episodes are accepted."""
     kind, name = edit.episode_kind, edit.episode_kind.spec.name
     if kind is EpisodeKind.NOISE:
         raise InvalidEdit("Unreadable signal may hide anything, so each stretch is seen by itself.")

@@ -22,6 +22,7 @@ _SPAN_OF = {
 
 
 def plan_af_edge(edit: edits.MoveAfEdge, state: StudyState) -> Plan:
+    """Return the plan that moves an episode's start or end to the beat nearest a position."""
     require_within(edit.sample + 1, state)
     rate_hz, samples, is_start = (
         state.scan.sampling_rate_hz,

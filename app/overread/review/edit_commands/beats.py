@@ -18,7 +18,11 @@ from overread.review.state import StudyState
 
 
 def select_beats(selection: edits.Selection, state: StudyState) -> Beats:
-    """Positions find any beat; the other conditions see the beats as the figures count them."""
+    """Return the beats that a selection matches.
+
+    Explicit positions can find any beat. Without them, only the beats that the figures count are
+    matched, with the labels that they are counted under.
+    """
     if selection.samples is None:
         beats = state.findings.beats
     else:
@@ -36,6 +40,7 @@ def select_beats(selection: edits.Selection, state: StudyState) -> Beats:
 
 
 def plan_beats(edit: edits.BeatEdit, state: StudyState) -> Plan:
+    """Return the plan that relabels, accepts, deletes, marks or regroups the selected beats."""
     beats = select_beats(edit.beats, state)
     if not len(beats):
         raise InvalidEdit("No beat matches the selection.")
@@ -78,6 +83,7 @@ def plan_beats(edit: edits.BeatEdit, state: StudyState) -> Plan:
 
 
 def plan_placement(edit: edits.Insert | edits.Move, state: StudyState) -> Plan:
+    """Return the plan that inserts or moves one beat; refuse if within 150 ms of another."""
     beats, window = state.findings.labels.beats, match_window_samples(state.scan.sampling_rate_hz)
     target = edit.sample if isinstance(edit, edits.Insert) else edit.to_sample
     require_within(target + 1, state)

@@ -14,6 +14,7 @@ MOST_SLEEP_MARKS = 1000
 
 
 def plan_sleep_mark(edit: edits.SetSleepMark, state: StudyState) -> Plan:
+    """Return the plan that sets or removes a sleep or wake time."""
     note, mark = set_note("sleep", edit.mark, edit.key), edit.mark
     if mark is None:
         return Plan("Removed a sleep or wake time", [note])
@@ -24,7 +25,7 @@ def plan_sleep_mark(edit: edits.SetSleepMark, state: StudyState) -> Plan:
     return Plan(f"Wrote a {'sleep' if mark.is_asleep else 'wake'} time", [note])
 
 
-def placed(entry: DiaryEntry | None, state: StudyState) -> tuple[DiaryEntry | None, list[str]]:
+def place_entry(entry: DiaryEntry | None, state: StudyState) -> tuple[DiaryEntry | None, list[str]]:
     """Return the entry to store, and a notice if its day was corrected."""
     if entry is None or entry.clock_time is None or is_recorded(entry, state):
         return entry, []
@@ -40,10 +41,10 @@ def placed(entry: DiaryEntry | None, state: StudyState) -> tuple[DiaryEntry | No
 
 
 def follow_start(details: StudyDetails, state: StudyState) -> tuple[list[Operation], list[str]]:
-    """Return what keeps typed entries in place when a start time is first given, with notices.
+    """Return the operations and notices for typed entries when a start time is first given.
 
-    An entry that can be a time of day in the recording becomes one. Any other that lay inside
-    was counted from the start, and stays where it is.
+    An entry that can be a time of day in the recording becomes one. Any other that lay inside was
+    counted from the start, and stays where it is.
     """
     clock = Clock.of(details, state.scan.sampling_rate_hz)
     if state.clock.knows_time or not clock.knows_time:

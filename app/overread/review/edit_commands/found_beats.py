@@ -15,6 +15,7 @@ from overread.review.summary.wording import count
 
 
 def plan_replacement(edit: edits.ReplaceBeats, state: StudyState) -> Plan:
+    """Return the plan that adds the newly found beats of a range and deletes those not found."""
     start, stop = edit.start_sample, edit.stop_sample
     require_within(stop, state)
     window, present = match_window_samples(state.scan.sampling_rate_hz), state.findings.labels.beats

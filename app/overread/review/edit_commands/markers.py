@@ -18,6 +18,7 @@ _ST_RANGE_MS = (int(CURVE_TIMES_MS[0]), int(CURVE_TIMES_MS[-1]) - ST_AFTER_J_MS)
 
 
 def plan_markers(edit: edits.MoveStretchMarkers, state: StudyState) -> Plan:
+    """Return the plan that moves or resets a median beat's markers, and those of similar ones."""
     stretches, scanned = state.findings.labels.stretches, state.scan.stretches
     if stretches is None or scanned is None or stretches.is_short_ecg:
         raise InvalidEdit("This scan has no median beats through the recording.")

@@ -9,6 +9,7 @@ from overread.review.summary.wording import count
 
 
 def plan_morphology(edit: edits.GroupPvcs, state: StudyState) -> Plan:
+    """Return the plan that moves templates into another PVC morphology, or into a new one."""
     groups = {group.key: group for group in state.pvc_morphologies}
     now = {template: key for key, group in groups.items() for template in group.templates}
     templates = list(dict.fromkeys(edit.templates))

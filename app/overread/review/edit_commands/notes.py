@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 from overread.review.details import StudyDetails, require_possible
 from overread.review.edit_commands import edits
-from overread.review.edit_commands.diary import follow_start, placed, plan_sleep_mark
+from overread.review.edit_commands.diary import follow_start, place_entry, plan_sleep_mark
 from overread.review.edit_commands.morphologies import plan_morphology
 from overread.review.edit_commands.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.history.fields import changed_fields, with_fields
@@ -21,6 +21,7 @@ DISMISSAL = "Dismissed a finding"  # the worklist looks for this description in 
 
 
 def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
+    """Return the plan for an edit of the study's `Notes`."""
     notes = state.notes
     match edit:
         case edits.SetDetails():
@@ -43,7 +44,7 @@ def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
             return Plan(f"{verb} the wave markers", [SetNote(field="markers", value=value)])
         case edits.SetDiaryEntry():
             verb = "Wrote" if edit.entry else "Removed"
-            entry, notices = placed(edit.entry, state)
+            entry, notices = place_entry(edit.entry, state)
             note = _changed_note("diary", edit.key, entry, edit.was, notes.diary.get(edit.key))
             return Plan(f"{verb} a diary entry", [note], notices)
         case edits.SetSleepMark():

@@ -35,6 +35,7 @@ _IS_POLYMORPHIC = {"": None, "monomorphic": False, "polymorphic": True}
 
 
 def plan_range(edit: edits.RangeEdit, state: StudyState) -> Plan:
+    """Return the plan that edits a span, or accepts, rejects or retypes an episode."""
     start, stop = edit.start_sample, edit.stop_sample
     require_within(stop, state)
     bounds: dict[str, Any] = {"start_sample": start, "stop_sample": stop}
@@ -77,10 +78,14 @@ def _plan_rejection(edit: edits.RejectEpisode, state: StudyState) -> Plan:
     beats = state.findings.labels.beats.between(start, stop)
     if kind.spec.source is Source.TIMING:
         operations = paint(SpanKind.NOISE, _after_opening_beat(kind, start), stop, "", state)
-    elif _is_of_beats(kind, beats, operations):
+    elif _is_beat_run(kind, beats, operations):
         operations += _relabel_all(beats[has_label(beats.labels, *_ECTOPIC)], Label.NORMAL)
         operations += _mark_polymorphic(beats, None)
-    elif operations and _stands_for_beats(kind) and not is_filled_with(beats, start, stop, state):
+    elif (
+        operations
+        and _hides_ventricular_beats(kind)
+        and not is_filled_with(beats, start, stop, state)
+    ):
         # Taking the span away alone would report asystole, which nobody has said.
         operations += paint(SpanKind.NOISE, start, stop, "", state)
         notices = ["No beats are marked there, so that stretch now counts as unreadable."]
@@ -96,14 +101,14 @@ def _plan_retyping(edit: edits.RetypeEpisode, state: StudyState) -> Plan:
     beats, new_spans = state.findings.labels.beats.between(start, stop), new_kind.spec.spans
     erased = _erase_beneath(kind, start, stop, state) if kind else []
     is_filled = is_filled_with(beats, start, stop, state)
-    uncovers_gap = erased and kind and _stands_for_beats(kind) and not is_filled
+    uncovers_gap = erased and kind and _hides_ventricular_beats(kind) and not is_filled
     if uncovers_gap and not (new_spans and new_spans.hides_beats):
         raise InvalidEdit(
             f"No beats are marked there, so as {new_kind.spec.name} it would count as a pause."
             " Remove the span and insert the beats first."
         )
-    is_of_beats = kind is not None and _is_of_beats(kind, beats, erased)
-    if is_of_beats:
+    is_beat_run = kind is not None and _is_beat_run(kind, beats, erased)
+    if is_beat_run:
         beats = beats[has_label(beats.labels, *_ECTOPIC)]
 
     label, operations = new_kind.spec.beat_label, erased
@@ -115,7 +120,7 @@ def _plan_retyping(edit: edits.RetypeEpisode, state: StudyState) -> Plan:
     elif new_kind is EpisodeKind.SINUS_ARREST:
         operations += _mark_arrest(start, stop, state)
     elif new_spans:
-        if is_of_beats and not new_spans.hides_beats:
+        if is_beat_run and not new_spans.hides_beats:
             # AF and flutter hide S beats by themselves, and rejecting them brings those back.
             wrong = _VENTRICULAR if new_spans.bridges_noise else _ECTOPIC
             operations += _relabel_all(beats[has_label(beats.labels, *wrong)], Label.NORMAL)
@@ -142,6 +147,7 @@ def paint(kind: SpanKind, start: int, stop: int, detail: str, state: StudyState)
 
 
 def span_kinds_in(start: int, stop: int, state: StudyState) -> set[SpanKind]:
+    """Return the kinds of the spans that overlap a range."""
     spans = state.findings.labels.spans
     return {span.kind for span in spans if span.start_sample < stop and span.stop_sample > start}
 
@@ -175,7 +181,7 @@ def _mark_arrest(start: int, stop: int, state: StudyState) -> list[Operation]:
     ]
 
 
-def _is_of_beats(kind: EpisodeKind, beats: Beats, erased: list[Operation]) -> bool:
+def _is_beat_run(kind: EpisodeKind, beats: Beats, erased: list[Operation]) -> bool:
     """Return whether an episode is a run of ectopic beats, whether or not a span names it."""
     premature_count = np.count_nonzero(has_label(beats.labels, Label.SUPRAVENTRICULAR))
     is_named_run = kind is EpisodeKind.SVT and premature_count >= RUN_BEATS
@@ -194,7 +200,7 @@ def _erase_beneath(kind: EpisodeKind, start: int, stop: int, state: StudyState) 
     return [*erased, *dismissals(kind, start, stop, state)]
 
 
-def _stands_for_beats(kind: EpisodeKind) -> bool:
+def _hides_ventricular_beats(kind: EpisodeKind) -> bool:
     """Return whether a span of this kind is ventricular activity whose beats are not counted."""
     return bool(kind.spec.spans and kind.spec.spans.hides_beats and kind.spec.subject)
 

@@ -17,6 +17,7 @@ from overread.review.summary.statements import (
 
 
 def plan_statements(edit: edits.StatementEdit, state: StudyState) -> Plan:
+    """Return the plan that decides, rewords or adds statements, or sets the impression."""
     statements = {statement.key: statement for statement in current_statements(state)}
     if isinstance(edit, edits.SetImpression):
         basis = findings_fingerprint(statements.values())

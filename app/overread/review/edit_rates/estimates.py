@@ -47,8 +47,11 @@ class Difference(Value):
 
 
 def rate(counts: Column, totals: Column, per: float = 100) -> Rate:
-    """Wilson's interval. Beats of one study err together, so where a study holds many, their
-    number is replaced by the effective one that the spread between studies implies."""
+    """Return the pooled proportion, times `per`, with Wilson's interval.
+
+    The beats of one study are not independent. So where a study holds many, their number is
+    replaced by the effective sample size that the variance between studies implies.
+    """
     counts, totals = counts[totals > 0], totals[totals > 0]
     count, total, studies = int(counts.sum()), int(totals.sum()), len(totals)
     if not total:
@@ -62,22 +65,27 @@ def rate(counts: Column, totals: Column, per: float = 100) -> Rate:
             effective = min(share * (1 - share) / variance, total) if variance else total
             size = effective * (Z / stdtrit(studies - 1, 1 - TAIL)) ** 2
     middle = (share + Z**2 / (2 * size)) / (1 + Z**2 / size)
-    reach = Z * math.sqrt(share * (1 - share) / size + Z**2 / (4 * size**2)) / (1 + Z**2 / size)
-    low, high = (0 if count == 0 else middle - reach), (1 if count == total else middle + reach)
+    half_width = (
+        Z * math.sqrt(share * (1 - share) / size + Z**2 / (4 * size**2)) / (1 + Z**2 / size)
+    )
+    low, high = (
+        (0 if count == 0 else middle - half_width),
+        (1 if count == total else middle + half_width),
+    )
     return Rate(value=per * share, low=per * low, high=per * high, count=count, total=total)
 
 
 def mean(values: Column) -> Estimate:
-    """Student's interval, for values that cannot be negative."""
+    """Return the mean of non-negative values, with Student's interval cut at zero."""
     if len(values) < 2:
         return Estimate(value=values[0] if len(values) else None)
-    reach = stdtrit(len(values) - 1, 1 - TAIL) * values.std(ddof=1) / math.sqrt(len(values))
+    half_width = stdtrit(len(values) - 1, 1 - TAIL) * values.std(ddof=1) / math.sqrt(len(values))
     middle = values.mean()
-    return Estimate(value=middle, low=max(middle - reach, 0), high=middle + reach)
+    return Estimate(value=middle, low=max(middle - half_width, 0), high=middle + half_width)
 
 
 def median(values: Column) -> Estimate:
-    """The interval between order statistics, which assumes no distribution."""
+    """Return the median, with the distribution-free interval between two order statistics."""
     if not len(values):
         return Estimate()
     ordered, size = np.sort(values), len(values)
@@ -89,7 +97,10 @@ def median(values: Column) -> Estimate:
 
 
 def difference(before: Rate, after: Rate) -> Difference:
-    """Pearson's chi-square, uncorrected, or Fisher's exact test where a cell expects under 5."""
+    """Return a test of two proportions: Pearson's chi-square, without continuity correction.
+
+    Fisher's exact test is used where a cell's expected count is under 5.
+    """
     if not before.total or not after.total:
         return Difference(before=before, after=after, test=None, chi_square=None, p_value=None)
     count, total = before.count + after.count, before.total + after.total

@@ -97,13 +97,15 @@ class SignedStudy(NamedTuple):
 
     @property
     def has_comparable_rhythms(self) -> bool:
-        """Farrell et al. 2003 leave out paced ECGs, and those undetermined on either side."""
+        """Whether its rhythm is compared: not if paced or undetermined (Farrell et al. 2003)."""
         rhythms = self.scan_rhythm, self.confirmed_rhythm
         return self.confirmed_rhythm != Rhythm.PACED and Rhythm.UNDETERMINED not in rhythms
 
 
 @dataclass(frozen=True, slots=True)
 class Columns:
+    """The measures of many studies, as one array for each measure."""
+
     values: dict[str, Column]
     beat_tables: Column  # shaped (studies, the scan's symbol, the signed symbol)
 
@@ -137,6 +139,7 @@ class Columns:
         return cls(values, tables.reshape(-1, len(SYMBOLS), len(SYMBOLS)))
 
     def of_rows(self, rows: Sequence[int]) -> dict[str, Column]:
+        """Return the columns of only these studies."""
         chosen = np.array(rows, dtype=np.intp)
         return {name: column[chosen] for name, column in self.values.items()}
 
@@ -167,7 +170,7 @@ def person_columns(studies: Sequence[SignedStudy], name: str, role: str) -> dict
 def effort_columns(
     studies: Sequence[SignedStudy], role: str, person: str | None = None
 ) -> dict[str, Column]:
-    """Of everyone who worked in a role, or of one of them."""
+    """Return each study's actions and active minutes, for a role or for one person in it."""
     actions, active_s = [0] * len(studies), [0.0] * len(studies)
     for row, study in enumerate(studies):
         for name, held, action_count, seconds in study.efforts:

@@ -55,6 +55,7 @@ class RateQuery(Value):
         return self
 
     def admits(self, study: SignedStudy) -> bool:
+        """Return whether a study passes the query's filters."""
         return (
             (self.since or date.min) <= study.signed_at.date() <= (self.until or date.max)
             and self.kind in (None, study.kind)
@@ -145,6 +146,7 @@ class EditRates(Value):
 
 
 def edit_rates(signed: Sequence[SignedStudy], query: RateQuery, unsigned_count: int) -> EditRates:
+    """Return the edit rates of the studies that pass the query, overall and by group."""
     studies = [study for study in signed if query.admits(study)]
     columns = Columns.of(studies)
     return EditRates(
@@ -159,7 +161,7 @@ def edit_rates(signed: Sequence[SignedStudy], query: RateQuery, unsigned_count: 
         unsigned_studies=unsigned_count,
         people=sorted({name for study in signed for name, _ in study.people}),
         methods=sorted({study.method for study in signed}),
-        versions=sorted({study.version for study in signed}, key=_natural),
+        versions=sorted({study.version for study in signed}, key=_natural_key),
     )
 
 
@@ -225,7 +227,9 @@ def _groups(studies: Sequence[SignedStudy], columns: Columns, grouping: Grouping
     members = defaultdict(list)
     for row, study in enumerate(studies):
         members[_GROUP_OF[grouping](study)].append(row)
-    return [_rates(name, columns.of_rows(members[name])) for name in sorted(members, key=_natural)]
+    return [
+        _rates(name, columns.of_rows(members[name])) for name in sorted(members, key=_natural_key)
+    ]
 
 
 def _by_person(studies: Sequence[SignedStudy], columns: Columns) -> list[Rates]:
@@ -243,8 +247,8 @@ def _by_person(studies: Sequence[SignedStudy], columns: Columns) -> list[Rates]:
     ]
 
 
-def _natural(text: str) -> list[str | int]:
-    """Orders version 0.10 after 0.9."""
+def _natural_key(text: str) -> list[str | int]:
+    """Return a sort key that puts version 0.10 after 0.9."""
     return [int(part) if n % 2 else part for n, part in enumerate(re.split(r"([0-9]+)", text))]
 
 
@@ -294,8 +298,8 @@ def _comparison(
 ) -> Comparison | None:
     sides: dict[bool, list[int]] = {False: [], True: []}
     if query.split_version:
-        first = _natural(query.split_version)
-        is_after = {v: _natural(v) >= first for v in {s.version for s in studies}}
+        first = _natural_key(query.split_version)
+        is_after = {v: _natural_key(v) >= first for v in {s.version for s in studies}}
         for row, study in enumerate(studies):
             sides[is_after[study.version]].append(row)
     elif query.split_date:

@@ -77,9 +77,10 @@ class EditMeasures(Value):
 
 
 def measure_edits(state: StudyState) -> EditMeasures:
+    """Return how the study differs from its scan, overall and by role, and each person's effort."""
     entries = in_force(state.log)
     scanned = as_scanned(state)
-    edited = _reading(state, [entry for entry in entries if entry.role != PHYSICIAN])
+    edited = _with_edits_of(state, [entry for entry in entries if entry.role != PHYSICIAN])
     by_role = {TECHNICIAN: _change(scanned, edited), PHYSICIAN: _change(edited, state)}
     efforts = _efforts(state.log)
 
@@ -88,8 +89,10 @@ def measure_edits(state: StudyState) -> EditMeasures:
             return by_role[effort.role]
         others = [e for e in entries if (e.author, e.role) != (effort.person, effort.role)]
         if effort.role == TECHNICIAN:
-            return _change(_reading(state, [e for e in others if e.role != PHYSICIAN]), edited)
-        return _change(_reading(state, others, with_decisions=True), state)
+            return _change(
+                _with_edits_of(state, [e for e in others if e.role != PHYSICIAN]), edited
+            )
+        return _change(_with_edits_of(state, others, with_decisions=True), state)
 
     hand_overs = [entry.at for entry in state.log if entry.action == Step.HAND_OVER]
     return EditMeasures(
@@ -110,10 +113,11 @@ def measure_edits(state: StudyState) -> EditMeasures:
 
 
 def as_scanned(state: StudyState) -> StudyState:
-    return _reading(state, [])
+    """Return the study without any label edit or verdict."""
+    return _with_edits_of(state, [])
 
 
-def _reading(
+def _with_edits_of(
     state: StudyState, entries: Sequence[Entry], *, with_decisions: bool = False
 ) -> StudyState:
     """Return the study with only these entries' label edits, and their decisions if asked for.

@@ -1,1 +1,1 @@
-"""From beats and spans to episodes and totals. `derivation.derive` is the way in."""
+"""Episodes and totals, derived from beats and spans. The entry point is `derivation.derive`."""

@@ -1,7 +1,7 @@
-"""Chains of linked beats, the raw material of runs, patterns and rate episodes.
+"""Runs of consecutive beats, from which ectopic runs, patterns and rate episodes are derived.
 
-Whether a beat is linked to the one before depends only on its neighbours, so an hour's chains
-are found alone, and those that share a beat across the hour's edge are joined afterwards.
+A beat is "linked" if it continues a run from the beat before. That depends only on its neighbours,
+so each hour's runs are found alone, and those that share a beat across hours are then joined.
 """
 
 import statistics
@@ -21,11 +21,13 @@ SHORT_SVT_RR_SHARE = 0.85
 SHORT_SVT_SURROUNDINGS_S = 30.0
 
 Flags = NDArray[np.bool_]
-Chains = NDArray[np.int64]  # one row a chain, with these columns:
-FAMILY, FIRST_SAMPLE, LAST_SAMPLE, LINKS, MARKS = range(5)
+BeatRuns = NDArray[np.int64]  # one row a run, with these columns:
+RUN_TYPE, FIRST_SAMPLE, LAST_SAMPLE, INTERVAL_COUNT, RUN_FLAGS = range(5)
 
 
-class Family(IntEnum):
+class RunType(IntEnum):
+    """What a run's beats have in common."""
+
     S_RUN = 0
     V_RUN = 1
     S_BIGEMINY = 2
@@ -38,18 +40,18 @@ class Family(IntEnum):
     CRITICALLY_FAST = 9
 
 
-class Mark(IntFlag):
-    """What a chain holds somewhere."""
+class RunFlag(IntFlag):
+    """What a run contains anywhere in it."""
 
     PREMATURE_V = 1
     ESCAPE_V = 2
     SHORT_SVT = 4
 
 
-def find_chains(
+def find_runs(
     beats: Beats, rr_s: NDArray[np.float64], own: slice, rate_hz: float, thresholds: Thresholds
-) -> Chains:
-    """The chains whose links end at the `own` beats; the other beats are context."""
+) -> BeatRuns:
+    """Return the runs of every type whose intervals end at `own` beats. The rest are context."""
     readable = np.isfinite(rr_s)
     is_s = has_label(beats.labels, Label.SUPRAVENTRICULAR)
     is_v = has_label(beats.labels, Label.VENTRICULAR)
@@ -58,64 +60,69 @@ def find_chains(
     is_base = has_label(beats.labels, Label.NORMAL, Label.PACED)
     limits = thresholds
 
-    linked = np.zeros((len(Family), len(beats)), dtype=bool)
-    linked[Family.S_RUN] = is_s & _back(is_s) & (rr_s < limits.shortest_pause_s)
-    linked[Family.V_RUN] = in_v_run & _back(in_v_run) & readable
+    linked = np.zeros((len(RunType), len(beats)), dtype=bool)
+    linked[RunType.S_RUN] = is_s & _back(is_s) & (rr_s < limits.shortest_pause_s)
+    linked[RunType.V_RUN] = in_v_run & _back(in_v_run) & readable
     for ectopic, beside, bigeminy, trigeminy in (
-        (is_s, is_s, Family.S_BIGEMINY, Family.S_TRIGEMINY),
-        (is_v, in_v_run, Family.V_BIGEMINY, Family.V_TRIGEMINY),
+        (is_s, is_s, RunType.S_BIGEMINY, RunType.S_TRIGEMINY),
+        (is_v, in_v_run, RunType.V_BIGEMINY, RunType.V_TRIGEMINY),
     ):
         single = ectopic & ~(_back(beside) & readable) & ~_ahead(beside & readable)
         linked[bigeminy] = _pattern_links(single, is_base, readable, period=2)
         linked[trigeminy] = _pattern_links(single, is_base, readable, period=3)
-    surroundings = cache(lambda: _surroundings(readable))
+    rate_windows = cache(lambda: _rate_windows(readable))
     lengths = np.diff(beats.samples, prepend=beats.samples[:1])
-    for family, limit_bpm, side in (
-        (Family.SLOW, limits.bradycardia_bpm, np.greater),
-        (Family.CRITICALLY_SLOW, limits.critical_slow_bpm, np.greater),
-        (Family.FAST, limits.tachycardia_bpm, np.less),
-        (Family.CRITICALLY_FAST, limits.critical_fast_bpm, np.less),
+    for run_type, limit_bpm, side in (
+        (RunType.SLOW, limits.bradycardia_bpm, np.greater),
+        (RunType.CRITICALLY_SLOW, limits.critical_slow_bpm, np.greater),
+        (RunType.FAST, limits.tachycardia_bpm, np.less),
+        (RunType.CRITICALLY_FAST, limits.critical_fast_bpm, np.less),
     ):
         limit = 60 * rate_hz / limit_bpm
         if not (readable & side(lengths, limit)).any():
             continue
         # One long pause must not drag its neighbours into bradycardia.
         totals = np.concatenate(([0], np.cumsum(np.minimum(lengths, round(2 * limit)))))
-        first, stop = surroundings()
-        linked[family] = readable & side(totals[stop] - totals[first], limit * (stop - first))
+        first, stop = rate_windows()
+        linked[run_type] = readable & side(totals[stop] - totals[first], limit * (stop - first))
 
-    marks = (is_v | _back(is_v)) * np.uint8(Mark.PREMATURE_V)
-    marks |= (is_escape | _back(is_escape)) * np.uint8(Mark.ESCAPE_V)
-    marks[_short_svt_ends(beats, rr_s, linked[Family.S_RUN], is_s, rate_hz)] |= Mark.SHORT_SVT.value
+    run_flags = (is_v | _back(is_v)) * np.uint8(RunFlag.PREMATURE_V)
+    run_flags |= (is_escape | _back(is_escape)) * np.uint8(RunFlag.ESCAPE_V)
+    run_flags[_short_svt_ends(beats, rr_s, linked[RunType.S_RUN], is_s, rate_hz)] |= (
+        RunFlag.SHORT_SVT.value
+    )
 
-    owned = np.zeros((len(Family), len(beats) + 1), dtype=bool)  # so that each row ends unlinked
+    owned = np.zeros((len(RunType), len(beats) + 1), dtype=bool)  # so that each row ends unlinked
     owned[:, own] = linked[:, own]
     flat = owned.ravel()
-    turns = np.flatnonzero(flat[1:] != flat[:-1]) + 1
-    families, bounds = np.divmod(turns, len(beats) + 1)
+    changes = np.flatnonzero(flat[1:] != flat[:-1]) + 1
+    run_types, bounds = np.divmod(changes, len(beats) + 1)
     firsts, stops = bounds[::2], bounds[1::2]
-    held = np.bitwise_or.reduceat(np.append(marks, np.uint8(0)), bounds)[::2]
+    held = np.bitwise_or.reduceat(np.append(run_flags, np.uint8(0)), bounds)[::2]
     ends = beats.samples[firsts - 1], beats.samples[stops - 1]
-    return np.column_stack((families[::2], *ends, stops - firsts, held))
+    return np.column_stack((run_types[::2], *ends, stops - firsts, held))
 
 
-def join_chains(chains: Chains) -> Chains:
-    """Join chains of a family that share a beat. Within a family they must come in time order."""
-    if not len(chains):
-        return chains
-    chains = chains.take(np.argsort(chains[:, FAMILY].astype(np.int8), kind="stable"), axis=0)
-    continues = chains[1:, FIRST_SAMPLE] == chains[:-1, LAST_SAMPLE]
-    continues &= chains[1:, FAMILY] == chains[:-1, FAMILY]
+def join_runs(runs: BeatRuns) -> BeatRuns:
+    """Return the runs with those of one type that share a beat joined.
+
+    The runs of each type must be given in time order.
+    """
+    if not len(runs):
+        return runs
+    runs = runs.take(np.argsort(runs[:, RUN_TYPE].astype(np.int8), kind="stable"), axis=0)
+    continues = runs[1:, FIRST_SAMPLE] == runs[:-1, LAST_SAMPLE]
+    continues &= runs[1:, RUN_TYPE] == runs[:-1, RUN_TYPE]
     heads = np.flatnonzero(np.concatenate(([True], ~continues)))
-    joined = chains.take(heads, axis=0)
-    joined[:, LAST_SAMPLE] = np.maximum.reduceat(chains[:, LAST_SAMPLE], heads)
-    joined[:, LINKS] = np.add.reduceat(chains[:, LINKS], heads)
-    joined[:, MARKS] = np.bitwise_or.reduceat(chains[:, MARKS], heads)
+    joined = runs.take(heads, axis=0)
+    joined[:, LAST_SAMPLE] = np.maximum.reduceat(runs[:, LAST_SAMPLE], heads)
+    joined[:, INTERVAL_COUNT] = np.add.reduceat(runs[:, INTERVAL_COUNT], heads)
+    joined[:, RUN_FLAGS] = np.bitwise_or.reduceat(runs[:, RUN_FLAGS], heads)
     return joined
 
 
 def _back(flags: Flags, beats: int = 1) -> Flags:
-    """The flag of the beat so many before each."""
+    """Return, for each beat, the flag of the beat that is `beats` before it."""
     shifted = np.zeros(len(flags), dtype=bool)
     shifted[beats:] = flags[:-beats]
     return shifted
@@ -137,8 +144,8 @@ def _pattern_links(single: Flags, is_base: Flags, readable: Flags, *, period: in
     return links
 
 
-def _surroundings(readable: Flags) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """The bounds of the eight intervals around each, cut short at unreadable ones."""
+def _rate_windows(readable: Flags) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Return the bounds of the eight intervals around each, cut short at unreadable ones."""
     count, half = len(readable), RATE_INTERVALS // 2
     breaks = np.concatenate(([-1], np.flatnonzero(~readable), [count]))
     index, lengths = np.arange(count), breaks[1:] - breaks[:-1]
@@ -150,7 +157,7 @@ def _surroundings(readable: Flags) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
 def _short_svt_ends(
     beats: Beats, rr_s: NDArray[np.float64], in_run: Flags, is_s: Flags, rate_hz: float
 ) -> list[int]:
-    """The fifth beat of each burst that meets Halvaei's rule."""
+    """Return the row of the fifth beat of each burst that meets Halvaei's rule."""
     links = SHORT_SVT_BEATS - 1
     burst = in_run.copy()
     for step in range(1, links):
@@ -169,5 +176,5 @@ def _short_svt_ends(
 
 
 def _median(few: NDArray[np.float64]) -> float:
-    """NumPy's takes ten times as long over a few values."""
+    """Return the median of a few values, ten times as fast as NumPy does."""
     return float(statistics.median(few.tolist()))

@@ -24,6 +24,7 @@ LATERAL_LEADS = ("V6", "I", "V5")
 
 
 def first_degree_spans(intervals: Intervals, limits: Thresholds) -> list[Span]:
+    """Return the spans in which the PR interval stays over the limit for long enough."""
     pr_ms = intervals.pr_ms
     runs = lasting_runs(
         intervals,
@@ -36,6 +37,7 @@ def first_degree_spans(intervals: Intervals, limits: Thresholds) -> list[Span]:
 
 
 def bundle_branch_spans(intervals: Intervals, limits: Thresholds) -> list[Span]:
+    """Return the spans in which conducted beats stay wide, each with its side if that shows."""
     is_judged = intervals.is_conducted & (intervals.attributes & Attribute.PRE_EXCITED.value == 0)
     is_wide = is_judged & (intervals.qrs_ms >= limits.wide_qrs_ms)
     runs = lasting_runs(

@@ -23,13 +23,13 @@ from overread.core.spans import Span
 from overread.review.findings.beat_runs import (
     RATE_INTERVALS,
     SHORT_SVT_SURROUNDINGS_S,
-    Chains,
-    find_chains,
-    join_chains,
+    BeatRuns,
+    find_runs,
+    join_runs,
 )
 from overread.review.findings.episode_rules import (
-    chain_episodes,
     pause_episodes,
+    run_episodes,
     with_span_episodes,
 )
 from overread.review.findings.episodes import Episode, EpisodeIndex, EpisodeTable, merged_tables
@@ -39,8 +39,8 @@ from overread.review.findings.pacemaker_failures import (
     Pacemaker,
     Suspects,
     failure_episodes,
+    find_suspected_failures,
     find_suspects,
-    suspicions,
 )
 from overread.review.findings.span_masks import SpanMasks
 from overread.review.kinds import KIND_OF_SPAN, SVT_SPANS, EpisodeKind
@@ -54,7 +54,7 @@ CONTEXT_S = SHORT_SVT_SURROUNDINGS_S
 @dataclass(frozen=True, slots=True, eq=False)
 class _Block:
     digest: bytes  # of everything that the rest depends on
-    chains: Chains
+    runs: BeatRuns
     pauses: NDArray[np.int64]  # (opening beat, closing beat) rows
     minutes: MinuteTable
     suspects: Suspects
@@ -62,6 +62,8 @@ class _Block:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Findings:
+    """The episodes and per-minute totals that follow from a set of labels and thresholds."""
+
     labels: Labels
     thresholds: Thresholds
     masks: SpanMasks
@@ -100,7 +102,7 @@ class Findings:
         return self.masks.intervals_s(self.beats.samples, self.labels.sampling_rate_hz)
 
     def episodes(self, *kinds: EpisodeKind) -> list[Episode]:
-        """The episodes of these kinds, or of all, in time order."""
+        """Return the episodes of these kinds, or of all, in time order."""
         return self.index.page(kinds)[0]
 
     def stretches_of(self, kind: EpisodeKind) -> EpisodeTable:
@@ -145,7 +147,7 @@ def derive(
 ) -> Findings:
     """Return the episodes and totals. `lower_rate_bpm` is a pacemaker's, if it is recorded.
 
-    The other options do not change the result: `previous` lends the hours that have not changed.
+    The other options do not change the result: unchanged hours are reused from `previous`.
     """
     if previous and (
         previous.thresholds != thresholds
@@ -165,8 +167,8 @@ def derive(
         pacemaker = Pacemaker.of(labels.spikes, lower_rate_bpm, thresholds)
     blocks = _blocks(labels, masks, thresholds, pacemaker, block_minutes, previous)
 
-    chains = join_chains(np.concatenate([block.chains for block in blocks]))
-    tables, critically_slow, critically_fast = chain_episodes(chains, labels, masks, thresholds)
+    runs = join_runs(np.concatenate([block.runs for block in blocks]))
+    tables, critically_slow, critically_fast = run_episodes(runs, labels, masks, thresholds)
     pauses = np.concatenate([block.pauses for block in blocks])
     tables[EpisodeKind.PAUSE] = pause_episodes(
         pauses, labels, masks, tables[EpisodeKind.SVT], thresholds
@@ -175,7 +177,9 @@ def derive(
     of_spans = {**masks.tables, **(measured.tables if measured else {})}
     tables = with_span_episodes(tables, of_spans, labels, masks, thresholds)
     suspects = [block.suspects for block in blocks]
-    suspected = suspicions(pacemaker, suspects, tables[EpisodeKind.PAUSE], labels, thresholds)
+    suspected = find_suspected_failures(
+        pacemaker, suspects, tables[EpisodeKind.PAUSE], labels, thresholds
+    )
     tables |= failure_episodes(suspected, labels, masks)
     return Findings(
         labels=labels,
@@ -271,7 +275,7 @@ def _derive_block(
     closing = own.start + np.flatnonzero(rr_s[own] >= thresholds.shortest_pause_s)
     return _Block(
         digest=digest,
-        chains=find_chains(beats, rr_s, own, rate_hz, thresholds),
+        runs=find_runs(beats, rr_s, own, rate_hz, thresholds),
         pauses=np.column_stack((beats.samples[closing - 1], beats.samples[closing])),
         minutes=count_minutes(beats, rr_s, own, edges, masks, rate_hz),
         suspects=find_suspects(

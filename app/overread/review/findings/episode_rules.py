@@ -1,18 +1,18 @@
-"""Which chains, intervals and spans are episodes, and of what kind."""
+"""The rules that turn beat runs, long intervals and spans into episodes of each kind."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.ranges import complement, inside
 from overread.review.findings.beat_runs import (
-    FAMILY,
     FIRST_SAMPLE,
+    INTERVAL_COUNT,
     LAST_SAMPLE,
-    LINKS,
-    MARKS,
-    Chains,
-    Family,
-    Mark,
+    RUN_FLAGS,
+    RUN_TYPE,
+    BeatRuns,
+    RunFlag,
+    RunType,
 )
 from overread.review.findings.episodes import (
     EpisodeTable,
@@ -34,52 +34,52 @@ CONVERSION_SLACK_S = 0.5  # a span's end is seldom drawn exactly on a beat
 Tables = dict[EpisodeKind, EpisodeTable]
 
 
-def chain_episodes(
-    chains: Chains, labels: Labels, masks: SpanMasks, thresholds: Thresholds
+def run_episodes(
+    runs: BeatRuns, labels: Labels, masks: SpanMasks, thresholds: Thresholds
 ) -> tuple[Tables, EpisodeTable, EpisodeTable]:
-    """The episodes made of beats, then the critically slow and critically fast stretches."""
-    family, beat_count, marks = chains[:, FAMILY], chains[:, LINKS] + 1, chains[:, MARKS]
-    length_s = (chains[:, LAST_SAMPLE] - chains[:, FIRST_SAMPLE]) / labels.sampling_rate_hz
-    rate_bpm = 60 * chains[:, LINKS] / length_s
+    """Return the episodes made of beats, then the critically slow and critically fast ones."""
+    run_type, beat_count, flags = runs[:, RUN_TYPE], runs[:, INTERVAL_COUNT] + 1, runs[:, RUN_FLAGS]
+    length_s = (runs[:, LAST_SAMPLE] - runs[:, FIRST_SAMPLE]) / labels.sampling_rate_hz
+    rate_bpm = 60 * runs[:, INTERVAL_COUNT] / length_s
 
     def table(chosen: NDArray[np.bool_]) -> EpisodeTable:
         rows = np.flatnonzero(chosen)
         return episode_table(
-            chains[rows, FIRST_SAMPLE],
-            chains[rows, LAST_SAMPLE] + 1,
+            runs[rows, FIRST_SAMPLE],
+            runs[rows, LAST_SAMPLE] + 1,
             beat_count=beat_count[rows],
             rate_bpm=rate_bpm[rows],
         )
 
-    def pattern(wanted: Family, period: int) -> EpisodeTable:
-        return table((family == wanted) & (beat_count > (PATTERN_CYCLES - 1) * period))
+    def pattern(wanted: RunType, period: int) -> EpisodeTable:
+        return table((run_type == wanted) & (beat_count > (PATTERN_CYCLES - 1) * period))
 
-    def lasting(wanted: Family, shortest_s: float) -> EpisodeTable:
-        return table((family == wanted) & (length_s >= shortest_s))
+    def lasting(wanted: RunType, shortest_s: float) -> EpisodeTable:
+        return table((run_type == wanted) & (length_s >= shortest_s))
 
     is_run, is_fast = beat_count >= RUN_BEATS, rate_bpm > thresholds.fast_run_bpm
-    v_marks = marks & (Mark.PREMATURE_V | Mark.ESCAPE_V).value
-    of_s, of_v = family == Family.S_RUN, (family == Family.V_RUN) & (v_marks != 0)
+    v_flags = flags & (RunFlag.PREMATURE_V | RunFlag.ESCAPE_V).value
+    of_s, of_v = run_type == RunType.S_RUN, (run_type == RunType.V_RUN) & (v_flags != 0)
     rate_episode_s = shortest_episode_s(thresholds.rate_episode_s, masks.analysable_s)
     tables = {
         EpisodeKind.SVT: table(of_s & is_run & is_fast),
         EpisodeKind.S_RUN: table(of_s & is_run & ~is_fast),
-        EpisodeKind.SHORT_SVT: table(of_s & (marks & Mark.SHORT_SVT.value != 0)),
+        EpisodeKind.SHORT_SVT: table(of_s & (flags & RunFlag.SHORT_SVT.value != 0)),
         EpisodeKind.S_COUPLET: table(of_s & ~is_run),
         EpisodeKind.VT: table(of_v & is_run & is_fast),
         EpisodeKind.IVR: table(of_v & is_run & ~is_fast),
-        EpisodeKind.V_COUPLET: table(of_v & ~is_run & (v_marks == Mark.PREMATURE_V.value)),
-        EpisodeKind.S_BIGEMINY: pattern(Family.S_BIGEMINY, 2),
-        EpisodeKind.S_TRIGEMINY: pattern(Family.S_TRIGEMINY, 3),
-        EpisodeKind.V_BIGEMINY: pattern(Family.V_BIGEMINY, 2),
-        EpisodeKind.V_TRIGEMINY: pattern(Family.V_TRIGEMINY, 3),
-        EpisodeKind.BRADYCARDIA: lasting(Family.SLOW, rate_episode_s),
-        EpisodeKind.TACHYCARDIA: lasting(Family.FAST, rate_episode_s),
+        EpisodeKind.V_COUPLET: table(of_v & ~is_run & (v_flags == RunFlag.PREMATURE_V.value)),
+        EpisodeKind.S_BIGEMINY: pattern(RunType.S_BIGEMINY, 2),
+        EpisodeKind.S_TRIGEMINY: pattern(RunType.S_TRIGEMINY, 3),
+        EpisodeKind.V_BIGEMINY: pattern(RunType.V_BIGEMINY, 2),
+        EpisodeKind.V_TRIGEMINY: pattern(RunType.V_TRIGEMINY, 3),
+        EpisodeKind.BRADYCARDIA: lasting(RunType.SLOW, rate_episode_s),
+        EpisodeKind.TACHYCARDIA: lasting(RunType.FAST, rate_episode_s),
     }
     return (
         tables,
-        lasting(Family.CRITICALLY_SLOW, thresholds.critical_rate_s),
-        lasting(Family.CRITICALLY_FAST, thresholds.critical_rate_s),
+        lasting(RunType.CRITICALLY_SLOW, thresholds.critical_rate_s),
+        lasting(RunType.CRITICALLY_FAST, thresholds.critical_rate_s),
     )
 
 
@@ -90,6 +90,10 @@ def pause_episodes(
     svt: EpisodeTable,
     thresholds: Thresholds,
 ) -> EpisodeTable:
+    """Return the pauses, marked where they lie in AF or follow a conversion.
+
+    To those `between_beats` are added the open-ended ones, beside unreadable signal or an end.
+    """
     open_ended = _beatless_ends(labels, masks)
     long_enough = np.diff(open_ended)[:, 0] >= thresholds.shortest_pause_s * labels.sampling_rate_hz
     ranges = np.concatenate((between_beats, open_ended[long_enough]))
@@ -113,7 +117,7 @@ def pause_episodes(
 
 
 def _beatless_ends(labels: Labels, masks: SpanMasks) -> NDArray[np.int64]:
-    """In each readable stretch, what lies before the first beat and after the last."""
+    """Return the ranges before the first beat and after the last of each readable stretch."""
     starts, stops = complement(masks.beatless, labels.sample_count).T
     samples = labels.beats.samples
     first, after = np.searchsorted(samples, starts), np.searchsorted(samples, stops)

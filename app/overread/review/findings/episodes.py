@@ -1,4 +1,4 @@
-"""Episodes: one at a time for people, and as tables where there are thousands."""
+"""Episodes as single objects, and as NumPy tables where there are thousands."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -40,6 +40,7 @@ _ROW = np.dtype(
 
 
 def episode_table(start: ArrayLike = (), stop: ArrayLike = (), **columns: Any) -> EpisodeTable:
+    """Return a table of episodes with these columns. The rate is NaN unless given."""
     table = np.zeros(np.size(start), dtype=_ROW)
     for name, values in {"start": start, "stop": stop, "rate_bpm": np.nan, **columns}.items():
         table[name] = values
@@ -59,6 +60,7 @@ def overlapping(episodes: EpisodeTable, others: EpisodeTable) -> NDArray[np.bool
 
 
 def without_overlap(episodes: EpisodeTable, others: EpisodeTable) -> EpisodeTable:
+    """Return the episodes that touch none of the others, which must be in time order."""
     return episodes[~overlapping(episodes, others)]
 
 
@@ -99,7 +101,10 @@ class EpisodeIndex:
         offset: int = 0,
         limit: int | None = None,
     ) -> tuple[list[Episode], int]:
-        """Some of the episodes of these kinds (or of all) that touch a range, and their total."""
+        """Return one page of the episodes that touch a range, and how many there are in all.
+
+        With no `kinds`, every kind is included.
+        """
         wanted = [kind for kind in self.tables if not kinds or kind in kinds]
         rows = np.frombuffer(b"".join(self.tables[kind].data for kind in wanted), _ROW)
         kind_of_row = np.repeat(np.arange(len(wanted)), [len(self.tables[k]) for k in wanted])

@@ -61,6 +61,7 @@ class Figures(Value):
 
 
 def compute_figures(findings: Findings, underlying_rhythm: Rhythm) -> Figures:
+    """Return the recording's totals. `underlying_rhythm` is primary unless another fills half."""
     labels, masks = findings.labels, findings.masks
     counts = findings.minutes["beats"].sum(axis=0).tolist()
     beats = {label.symbol: count for label, count in zip(minutes.LABELS, counts, strict=True)}
@@ -91,6 +92,7 @@ def compute_figures(findings: Findings, underlying_rhythm: Rhythm) -> Figures:
 
 
 def percent(part: float, whole: float) -> float | None:
+    """Return the percentage, or None if the whole is zero."""
     return 100 * part / whole if whole > 0 else None
 
 
@@ -99,7 +101,7 @@ def lengths_s(table: EpisodeTable, findings: Findings) -> NDArray[np.float64]:
 
 
 def heart_rate(table: minutes.MinuteTable, beating_s: float) -> HeartRate:
-    """The rates of any stretch of minutes, in which beats were counted for `beating_s`."""
+    """Return the mean and extreme rates of some minutes, whose beats span `beating_s`."""
 
     def extreme(column: int, sign: int) -> RateExtreme | None:
         rates_bpm = table["rate_bpm"][:, column]

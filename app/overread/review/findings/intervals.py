@@ -38,7 +38,10 @@ class Intervals:
 
     @classmethod
     def of(cls, labels: Labels, masks: SpanMasks, previous: Self | None = None) -> Self | None:
-        """Return `previous` itself where nothing that it depends on has changed."""
+        """Return the intervals under these labels, or None without median beats.
+
+        `previous` itself is returned if nothing that it depends on has changed.
+        """
         stretches, beats, rate_hz = labels.stretches, labels.beats, labels.sampling_rate_hz
         if stretches is None or not len(beats):
             return None
@@ -91,7 +94,7 @@ class Intervals:
 
     @cached_property
     def is_paced(self) -> Mask:
-        """In the ventricle, or in a chamber that is not known."""
+        """Which stretches are paced in the ventricle, or in a chamber that is not known."""
         is_atrial_only = self.attributes & _PACING_SITES == Attribute.ATRIAL_PACED.value
         return self._is_readable & (self.labels == Label.PACED.value) & ~is_atrial_only
 
@@ -130,14 +133,17 @@ class Intervals:
         return kept(self.stretches.qt_ms, self.is_conducted | self.is_paced)
 
     def qtc_ms(self, power: float = FRIDERICIA_POWER, less_ms: Floats | float = 0) -> Floats:
+        """Return each stretch's QT, less `less_ms`, divided by its RR in seconds to `power`."""
         return (self.qt_ms - less_ms) / self.rr_s ** np.float32(power)
 
 
 def kept(values: Floats, is_kept: Mask) -> Floats:
+    """Return the values, with NaN in place of those that are not kept."""
     return np.where(is_kept, values, np.float32(np.nan))
 
 
 def median_ms(values_ms: Floats) -> int | None:
+    """Return the rounded median of the finite values, or None if there are none."""
     known_ms = values_ms[np.isfinite(values_ms)]
     return round(float(np.median(known_ms))) if len(known_ms) else None
 

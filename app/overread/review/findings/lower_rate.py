@@ -1,4 +1,4 @@
-"""How long a pacemaker may wait, from its recorded lower rate and from what it was seen to do."""
+"""A pacemaker's lower rate limit, from the recorded setting and from its spikes."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -24,7 +24,7 @@ class LowerRate:
 
     @classmethod
     def of(cls, spikes: Events, recorded_bpm: int | None, thresholds: Thresholds) -> Self | None:
-        """Return None if no rate is recorded and the spikes show none."""
+        """Return the lower rate, or None if none is recorded and the spikes show none."""
         slowest_bpm = SLOWEST_SETTING_BPM
         if recorded_bpm:
             slowest_bpm = max(slowest_bpm, recorded_bpm - LARGEST_DROP_BPM)

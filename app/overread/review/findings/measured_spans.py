@@ -1,4 +1,4 @@
-"""The spans that are measured and not scanned: conduction and ST, less what people overruled."""
+"""Conduction and ST spans, measured on the median beats, less those that a user overruled."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -23,6 +23,8 @@ SHORTEST_REMAINDER_S = 5  # what an edit leaves of a measured span is no episode
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Measured:
+    """The intervals, ST deviations and spans that are measured on the median beats."""
+
     intervals: Intervals
     st: StDeviations | None
     spans: tuple[Span, ...]  # those that people drew are among the labels, and not here
@@ -37,7 +39,10 @@ class Measured:
     def of(
         cls, labels: Labels, masks: SpanMasks, limits: Thresholds, previous: Self | None
     ) -> Self | None:
-        """`previous` must have had the same limits. It is returned if nothing has changed."""
+        """Return the measurements, or None without median beats.
+
+        `previous` must have had the same limits. It is itself returned if nothing has changed.
+        """
         intervals = Intervals.of(labels, masks, previous.intervals if previous else None)
         if intervals is None:
             return None

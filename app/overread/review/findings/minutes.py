@@ -33,7 +33,10 @@ def count_minutes(
     masks: SpanMasks,
     rate_hz: float,
 ) -> MinuteTable:
-    """The minutes between `edges`, which hold the `own` beats; the other beats are context."""
+    """Return the beat counts and extreme rates of each minute between `edges`.
+
+    Those minutes hold the `own` beats; the other beats are context.
+    """
     table = np.zeros(len(edges) - 1, dtype=MINUTE)
     table["rate_bpm"] = np.nan
     firsts = beats.samples.searchsorted(edges)
@@ -69,7 +72,7 @@ def count_minutes(
 
 
 def _held_for(flags: NDArray[np.bool_], count: int) -> NDArray[np.bool_]:
-    """Where a flag is the last of at least so many in a row."""
+    """Return where a flag is the last of at least `count` true ones in a row."""
     held = flags.copy()
     held[: count - 1] = False
     for back in range(1, count):

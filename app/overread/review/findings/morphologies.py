@@ -40,11 +40,12 @@ class PvcMorphology(Value):
 
 
 def note_key(scan_number: int, template: int) -> str:
+    """Return a template's key in `Notes.pvc_morphologies`."""
     return f"{scan_number}:{template}"
 
 
 def regrouped_templates(notes: Mapping[str, int], scan_number: int) -> dict[int, int]:
-    """Return people's choices by template. Those made under another scan lie dormant."""
+    """Return the morphology that users gave each template, ignoring those of other scans."""
     prefix = f"{scan_number}:"
     return {int(n.removeprefix(prefix)): key for n, key in notes.items() if n.startswith(prefix)}
 
@@ -59,7 +60,7 @@ def pvc_rows(findings: Findings) -> Rows:
 def pvc_morphologies(
     scan: Scan, findings: Findings, regrouped: Mapping[int, int] | None = None
 ) -> list[PvcMorphology]:
-    """Return the commonest first, and the unclassified last. Every PVC is in exactly one."""
+    """Return the morphologies, commonest first and unclassified last. Each PVC is in one."""
     beats, rows = findings.labels.beats, pvc_rows(findings)
     templates = beats.templates[rows]
     numbers, counts = np.unique(templates, return_counts=True)

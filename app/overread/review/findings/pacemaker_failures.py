@@ -50,7 +50,7 @@ Tables = Mapping[EpisodeKind, EpisodeTable]
 
 
 class Suspects(NamedTuple):
-    """What one block of the derivation adds."""
+    """The possible failures in one block of the derivation."""
 
     not_captured: Positions  # of spikes
     not_sensed: Positions
@@ -102,13 +102,15 @@ def find_suspects(
     spikes, is_atrial = pacemaker.spikes.samples[near], pacemaker.spikes.columns["is_atrial"][near]
     is_judged = (spikes >= max(start, clear)) & (spikes < min(stop, labels.sample_count - clear))
     is_judged &= covered_between(spikes - clear, spikes + clear, masks.beatless) == 0
-    not_captured, not_sensed = _judge(spikes / rate_hz, is_atrial, beats, rate_hz, thresholds)
+    not_captured, not_sensed = _classify_spikes(
+        spikes / rate_hz, is_atrial, beats, rate_hz, thresholds
+    )
     return found._replace(
         not_captured=spikes[is_judged & not_captured], not_sensed=spikes[is_judged & not_sensed]
     )
 
 
-def _judge(
+def _classify_spikes(
     spikes_s: NDArray[np.float64], is_atrial: Mask, beats: Beats, rate_hz: float, limits: Thresholds
 ) -> tuple[Mask, Mask]:
     """Return the spikes that did not capture, and those that an own beat should have stopped."""
@@ -150,14 +152,14 @@ def _ignores_own_beats(spikes_s: NDArray[np.float64], since_own_s: NDArray[np.fl
     return keeps_interval & was_sensible & (intervals_s <= LONGEST_FIXED_S)
 
 
-def suspicions(
+def find_suspected_failures(
     pacemaker: Pacemaker,
     blocks: Sequence[Suspects],
     pauses: EpisodeTable,
     labels: Labels,
     thresholds: Thresholds,
 ) -> Tables:
-    """Return each kind's single occurrences, whatever people have said of them."""
+    """Return each kind's single suspected failures, those with a verdict included."""
     if not pacemaker.spike_count and not pacemaker.lower_rate:
         return dict.fromkeys(FAILURE_KINDS, episode_table())
     not_captured, not_sensed, intervals = map(np.concatenate, zip(*blocks, strict=True))
@@ -167,11 +169,11 @@ def suspicions(
     return {
         EpisodeKind.FAILURE_TO_CAPTURE: episode_table(not_captured - before, not_captured + after),
         EpisodeKind.FAILURE_TO_SENSE: episode_table(not_sensed - before, not_sensed + after),
-        EpisodeKind.FAILURE_TO_PACE: _silences(pacemaker, intervals, labels, thresholds),
+        EpisodeKind.FAILURE_TO_PACE: _gaps_without_spikes(pacemaker, intervals, labels, thresholds),
     }
 
 
-def _silences(
+def _gaps_without_spikes(
     pacemaker: Pacemaker, intervals: Ranges, labels: Labels, thresholds: Thresholds
 ) -> EpisodeTable:
     """Return the parts of these intervals in which no spike came for too long."""
@@ -205,13 +207,14 @@ def _silences(
 def longest_interval_s(
     rate_bpm: float | NDArray[np.float64], limits: Thresholds
 ) -> NDArray[np.float64]:
+    """Return the longest interval that a pacemaker with this lower rate may allow."""
     return np.divide(60 * (1 + limits.pacing_tolerance_percent / 100), rate_bpm)
 
 
 def failure_episodes(suspected: Tables, labels: Labels, masks: SpanMasks) -> Tables:
-    """Return what people confirmed, and the suspicions that nobody has answered, joined."""
-    is_short = labels.sample_count <= LONGEST_SHORT_ECG_S * labels.sampling_rate_hz
-    widest_gap = labels.sample_count if is_short else JOINED_S * labels.sampling_rate_hz
+    """Return the confirmed failures, and the suspicions that have no verdict, joined."""
+    is_short_ecg = labels.sample_count <= LONGEST_SHORT_ECG_S * labels.sampling_rate_hz
+    widest_gap = labels.sample_count if is_short_ecg else JOINED_S * labels.sampling_rate_hz
     tables = {}
     for kind in FAILURE_KINDS:
         spans = masks.tables[kind]

@@ -37,12 +37,14 @@ SHORTEST_CUT_AF_S = 10  # in a short ECG, for AF that runs past an end to be an 
 
 
 def shortest_episode_s(usual_s: float, analysable_s: float) -> float:
-    """A strip wholly in one rhythm is an episode of it, however short."""
+    """Return the least length of an episode: the usual one, or most of a shorter recording."""
     return min(usual_s, WHOLE_STRIP_SHARE * analysable_s)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SpanMasks:
+    """The ranges, taken from the spans, that decide which beats and intervals count."""
+
     unreadable: Ranges
     beatless: Ranges  # beats here are not counted, and no interval crosses
     tables: Mapping[EpisodeKind, EpisodeTable]  # of the spans, their beats not yet counted
@@ -87,7 +89,7 @@ class SpanMasks:
         return replace(beats, labels=labels)
 
     def intervals_s(self, samples: NDArray[np.int64], rate_hz: float) -> NDArray[np.float64]:
-        """The RR interval that ends at each counted beat; NaN for the first and across a gap."""
+        """Return the RR interval ending at each counted beat; NaN for the first and over gaps."""
         rr_s = np.full(len(samples), np.nan)
         rr_s[1:] = np.diff(samples) / rate_hz
         rr_s[np.searchsorted(samples, reaching(self.beatless, samples)[:, 0])] = np.nan

@@ -38,6 +38,7 @@ def st_episodes(findings: Findings, *kinds: EpisodeKind) -> list[StEpisode]:
 
 
 def with_peak(episode: Episode, findings: Findings) -> StEpisode:
+    """Return an ST episode with the lead, size and time of its greatest deviation, if measured."""
     st = findings.measured and findings.measured.st
     peak = st and st.peak(SpanKind(episode.kind), episode.start_sample, episode.stop_sample)
     if not (st and peak):
@@ -57,7 +58,7 @@ def with_peak(episode: Episode, findings: Findings) -> StEpisode:
 def st_obstacle(
     findings: Findings,
 ) -> Literal["pacing", "left_block", "flutter", "gain", "noise"] | None:
-    """Return why finding no ST episode would mean nothing in a Holter that has median beats."""
+    """Return why ST cannot be assessed in a Holter that has median beats, or None if it can."""
     measured = findings.measured
     if measured is None or measured.intervals.stretches.is_short_ecg:
         return None

@@ -58,7 +58,7 @@ class StDeviations:
 
     @classmethod
     def of(cls, intervals: Intervals, unassessed: NDArray[np.int64]) -> Self | None:
-        """None if no lead has a reference level. `unassessed` holds ranges to leave out."""
+        """Return the deviations outside `unassessed`, or None if no lead has a reference level."""
         stretches = intervals.stretches
         if not stretches.has_st:
             return None
@@ -153,8 +153,8 @@ class StDeviations:
         stands_out = sizes_uv >= LEAST_SPREADS * self.spreads_uv[lead, self.days]
         stands_out &= sign * self.level_uv[lead] > -STANDING_SHIFT_UV
         is_plain = sizes_uv >= PLAIN_DEVIATION_LIMITS * limit_uv
-        telling = lasting(is_beyond & (stands_out | is_plain))[:, 0]
-        return runs[np.diff(telling.searchsorted(runs))[:, 0] > 0]
+        significant = lasting(is_beyond & (stands_out | is_plain))[:, 0]
+        return runs[np.diff(significant.searchsorted(runs))[:, 0] > 0]
 
     def _begins_with_step(self, firsts: Rows, sizes_uv: Floats, limit_uv: float) -> Mask:
         """Return which episodes begin with a step to their full size, and a change of the QRS."""

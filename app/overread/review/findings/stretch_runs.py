@@ -1,4 +1,4 @@
-"""From the stretches that break a limit to the runs of them that are episodes."""
+"""Runs of consecutive stretches whose median beats are beyond a limit."""
 
 from collections.abc import Sequence
 
@@ -41,6 +41,7 @@ def share_of_runs(runs: Rows, is_part: Mask, is_whole: Mask) -> NDArray[np.float
 def spans_of_runs(
     kind: SpanKind, runs: Rows, intervals: Intervals, details: Sequence[str] | None = None
 ) -> list[Span]:
+    """Return a span for each run, from its first stretch's start to its last one's end."""
     starts, stops = (
         intervals.stretches.starts[runs[:, 0]],
         intervals.stretches.stops[runs[:, 1] - 1],

@@ -42,6 +42,8 @@ _PERMANENT = frozenset({*Step, UNDO, REDO, KEEP_STRIP, PATIENT_DIARY, FROM_RECOR
 
 @dataclass(frozen=True, slots=True, weakref_slot=True, kw_only=True, eq=False)
 class Entry:
+    """One action in a study's log."""
+
     revision: int
     action: str  # a Step, undo, redo, or the kind of an edit
     author: str
@@ -67,7 +69,7 @@ class Entry:
 
 
 def in_force(log: Sequence[Entry]) -> list[Entry]:
-    """The entries that nothing in force cancels, oldest first."""
+    """Return the entries that no undo or redo in force has cancelled, oldest first."""
     cancelled: set[int | None] = set()
     kept = []
     for entry in reversed(log):
@@ -82,13 +84,13 @@ def _last_signing(log: Sequence[Entry]) -> int:
 
 
 def undoable(log: Sequence[Entry], author: str) -> list[Entry]:
-    """The author's own edits that are in force and have not been signed, oldest first."""
+    """Return the author's own edits in force since the last signing, oldest first."""
     signed = _last_signing(log)
     return [e for e in in_force(log) if e.author == author and e.is_edit and e.revision > signed]
 
 
 def redoable(log: Sequence[Entry], author: str) -> Entry | None:
-    """The author's last undo, unless they have made a new edit since."""
+    """Return the author's last undo, or None if an edit of theirs or a signing has followed it."""
     last_edit = max((e.revision for e in log if e.author == author and e.is_edit), default=0)
     since = max(last_edit, _last_signing(log))
     undos = [e for e in in_force(log) if e.author == author and e.action == UNDO]
@@ -96,7 +98,7 @@ def redoable(log: Sequence[Entry], author: str) -> Entry | None:
 
 
 def subject_of(log: Sequence[Entry], entry: Entry) -> Entry:
-    """The edit that an undo or a redo is about; any other entry is its own subject."""
+    """Return the edit that an undo or a redo refers to, or any other entry itself."""
     while entry.cancels is not None:
         entry = log[entry.cancels - 1]
     return entry

@@ -56,6 +56,8 @@ class _Hour:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Replay:
+    """A scan with edits applied, and the partial results that make the next replay quick."""
+
     scan: Scan
     labels: Labels
     dormant_count: int  # positions of bulk edits that found no beat in this scan
@@ -66,7 +68,7 @@ class Replay:
 
 
 def nearest(samples: NDArray[np.int64], wanted: NDArray[np.int64], window: int) -> NDArray[np.intp]:
-    """For each wanted position, the index of the nearest of `samples`; -1 if none is in reach."""
+    """Return the index in `samples` nearest each wanted position, or -1 if beyond `window`."""
     if not len(samples):
         return np.full(len(wanted), -1)
     after = np.minimum(np.searchsorted(samples, wanted), len(samples) - 1)
@@ -83,7 +85,7 @@ def replay(
     previous: Replay | None = None,
     hour_s: float = HOUR_S,
 ) -> Replay:
-    """Return the scan with these edits. Neither option changes that: `previous` only saves work."""
+    """Return the scan with these operations applied. The options affect only the speed."""
     if previous and previous.scan is not scan:
         previous = None
     on_beats, on_spans = _by_target(operations, scan_number)
@@ -143,7 +145,10 @@ def _same(these: Sequence[Operation], those: Sequence[Operation]) -> bool:
 
 
 def _join(hours: Sequence[_Hour], previous: Replay | None) -> Beats:
-    """A column that no hour has changed is shared with `previous`, which `derive` can tell."""
+    """Return the hours' beats joined.
+
+    A column that no hour has changed is shared with `previous`, so `derive` can skip work on it.
+    """
     pairs = zip(hours, previous.hours, strict=True) if previous else ()
     changed = [(new.beats, old.beats) for new, old in pairs if new is not old]
     columns = {}

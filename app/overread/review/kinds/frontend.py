@@ -10,6 +10,7 @@ TABLE_FILE = Path(__file__).parents[4] / "frontend" / "src" / "labels" / "kinds.
 
 
 def frontend_table() -> dict[str, Any]:
+    """Return what the front end needs to know of each kind of episode and span."""
     episodes = {
         kind.value: {
             "name": kind.spec.name,

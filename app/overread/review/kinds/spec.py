@@ -61,6 +61,8 @@ class Absence:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class KindSpec:
+    """Everything about one kind of finding: its names, derivation, editing and reporting."""
+
     key: str  # stored, and public in the API and the scan's JSON
     name: str  # in a sentence
     label: str  # on screen
@@ -68,7 +70,7 @@ class KindSpec:
     colour: str  # a token of frontend/src/ui/tokens.css
     subject: Subject | None  # what a method must look for before "none" may be said
     spans: SpanRules | None = None
-    subtypes: Mapping[str, Subtype] = field(default_factory=dict)  # the gravest first
+    subtypes: Mapping[str, Subtype] = field(default_factory=dict)  # the most severe first
     untyped_name: str = ""  # in a statement, where the lack of a subtype must be said
     beat_label: Label | None = None  # given to the beats of a range that is marked as this kind
     is_run: bool = False  # three or more beats in a row, ranked by their number
@@ -76,7 +78,7 @@ class KindSpec:
     keys: tuple[str, ...] | None = None  # that mark a range as this kind; None if nobody can
     wfdb: WfdbCodes | None = None
     fhir_title: str = ""  # of the Observation `<key>_count`; empty for none
-    queue_weight: float = 0  # what being right about its longest episode is worth, in beats
+    queue_weight: float = 0  # the priority of reviewing its longest episode, in beats
     statement: Literal["runs", "episodes", "events", "own"] | None = None  # the drafted form
     absence: Absence | None = None
     strip: Literal["longest", "longest_and_fastest", "whole", "example"] | None = None
@@ -89,6 +91,6 @@ class KindSpec:
         return (subtype and subtype.name) or self.untyped_name or self.name
 
     def subtype_rank(self, detail: str) -> int:
-        """Return 0 for the gravest subtype that a person can give, and most for none."""
+        """Return 0 for the most severe subtype that a user can give, and most for none."""
         chosen = [key for key, subtype in self.subtypes.items() if subtype.is_chosen]
         return chosen.index(detail) if detail in chosen else len(chosen)

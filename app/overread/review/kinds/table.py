@@ -91,7 +91,7 @@ def _st_shift(span: SpanKind, name: str, **more: Any) -> KindSpec:
 
 
 class EpisodeKind(StrEnum):
-    """A kind of finding. The gravest come first."""
+    """A kind of finding. The most severe come first."""
 
     spec: KindSpec
 

@@ -1,4 +1,4 @@
-"""What a report cannot deny, and why. Statements, figures, tables and exports all ask here."""
+"""Which subjects could not be assessed, and why, for statements, figures, tables and exports."""
 
 from collections.abc import Collection, Mapping
 from typing import Literal
@@ -51,7 +51,7 @@ _OBSTACLE_WORDS: dict[Obstacle, str] = {
 
 
 def unassessed(state: StudyState) -> dict[Subject, Obstacle]:
-    """Return the subjects of which finding none means nothing. A person may still mark some."""
+    """Return each subject that cannot be ruled out, with the reason. A user may still mark it."""
     found = _pacemaker_obstacles(state) | unassessed_given(state.figures, state.not_assessed)
     if state.figures.analysable_s > 0:
         found |= _median_beat_obstacles(state.findings)
@@ -91,7 +91,7 @@ def _median_beat_obstacles(findings: Findings) -> dict[Subject, Obstacle]:
 
 
 def unassessed_given(figures: Figures, not_sought: Collection[Subject]) -> dict[Subject, Obstacle]:
-    """Return the same from a study's figures and what its scan method does not look for."""
+    """Return the part of `unassessed` that follows from the figures and the scan method alone."""
     if figures.analysable_s == 0:
         return dict.fromkeys(Subject, "unreadable")
     found: dict[Subject, Obstacle] = {}

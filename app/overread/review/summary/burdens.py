@@ -17,13 +17,14 @@ class ShapeBurden(Value):
 
 
 def beats_labelled(state: StudyState, label: Label) -> Beats:
+    """Return the beats that the figures count under this label."""
     beats = state.findings.labels.beats
     counted = state.findings.masks.counted(beats[np.flatnonzero(beats.labels == label.value)])
     return counted[counted.labels == label.value]
 
 
 def v_burden_by_shape(state: StudyState) -> list[ShapeBurden]:
-    """Return the commonest first. Beats that belong to no template share the template -1."""
+    """Return each template's PVC burden, the largest first. Beats with no template share -1."""
     beats = beats_labelled(state, Label.VENTRICULAR)
     templates, counts = np.unique(beats.templates, return_counts=True)
     return [

@@ -30,6 +30,7 @@ class BundleBranchBlock(Value):
 
 
 def bundle_branch_block(state: StudyState) -> BundleBranchBlock | None:
+    """Return the block's share of beats and its onset and end rates, or None without any."""
     findings = state.findings
     table, beats = findings.tables[EpisodeKind.BUNDLE_BRANCH_BLOCK], findings.beats
     if not len(table) or not len(beats):

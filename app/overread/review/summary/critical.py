@@ -1,4 +1,4 @@
-"""The events that someone must be told about, or must read today."""
+"""A study's critical findings: those that need a call now, or a reading today."""
 
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
@@ -36,7 +36,7 @@ _GROUPS: WeakKeyDictionary[StudyState, list[CriticalGroup]] = WeakKeyDictionary(
 
 
 def critical_groups(state: StudyState) -> list[CriticalGroup]:
-    """Return the call-now groups first. Rules that nothing breaks are left out."""
+    """Return the events of each broken rule as a group, the call-now groups first."""
     if state not in _GROUPS:
         _GROUPS[state] = _find_groups(state)
     return list(_GROUPS[state])
@@ -77,6 +77,7 @@ def _find_groups(state: StudyState) -> list[CriticalGroup]:
 
 
 def judged_qtc_ms(state: StudyState) -> int | None:
+    """Return the QTc that is compared with the critical limit, or None if none is measured."""
     if holter := holter_measured(state):
         held = held_qtc(holter, is_child=state.is_child)
         return held.qtc_ms if held else None
@@ -101,6 +102,7 @@ def _case_of(state: StudyState) -> Case:
 
 
 def study_urgency(groups: list[CriticalGroup]) -> Urgency:
+    """Return the highest urgency among the groups, or routine if there are none."""
     return max((group.urgency for group in groups), default=Urgency.ROUTINE)
 
 
@@ -127,6 +129,6 @@ def _where(events: EpisodeTable, state: StudyState) -> str:
 
 
 def critical_marks(state: StudyState) -> dict[str, tuple[str, NDArray[np.int64]]]:
-    """Return the title and the marked beats of each rule about what a person says of a beat."""
+    """Return, by rule, the title and the beats of each rule on beat attributes that users set."""
     case = _case_of(state)
     return {rule.name: (rule.title_template, rule.select(case)["start"]) for rule in MARK_RULES}

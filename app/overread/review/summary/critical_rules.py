@@ -23,7 +23,7 @@ POLYMORPHIC_VT = (b"polymorphic", b"torsades")
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Case:
-    """All that the rules judge."""
+    """The findings and context that the critical rules are applied to."""
 
     findings: Findings
     known_af: bool
@@ -44,6 +44,8 @@ Selector = Callable[[Case], EpisodeTable]
 
 @dataclass(frozen=True, slots=True)
 class CriticalRule:
+    """A test that selects the events of one critical finding, with its urgency and title."""
+
     name: str  # stored in recorded calls, so never changed
     urgency: Urgency
     title_template: str  # its fields are the thresholds, and `block_types`
@@ -51,6 +53,7 @@ class CriticalRule:
     select: Selector
 
     def title(self, limits: Thresholds, events: EpisodeTable) -> str:
+        """Return the title with the thresholds and the events' types of AV block filled in."""
         blocks = (key.decode() for key in SERIOUS_BLOCKS if key in events["detail"])
         types = " / ".join(EpisodeKind.AV_BLOCK.spec.subtypes[key].label for key in blocks)
         return self.title_template.format(**dict(limits), block_types=types)
@@ -72,8 +75,8 @@ def _sustained_vt(case: Case) -> EpisodeTable:
 def _other_vt(case: Case) -> EpisodeTable:
     """Return the VT that no call-now rule takes."""
     vt = case.findings.tables[EpisodeKind.VT]
-    is_short = lengths_s(vt, case.findings) <= case.limits.sustained_vt_s
-    return vt[is_short & ~np.isin(vt["detail"], POLYMORPHIC_VT)]
+    is_nonsustained = lengths_s(vt, case.findings) <= case.limits.sustained_vt_s
+    return vt[is_nonsustained & ~np.isin(vt["detail"], POLYMORPHIC_VT)]
 
 
 def _long_vt(case: Case) -> EpisodeTable:
@@ -105,7 +108,7 @@ def _very_fast(case: Case) -> EpisodeTable:
 
 
 def _very_slow(*, at_night: bool) -> Selector:
-    """A stretch is at night only if all of it is."""
+    """Return a selector of the critically slow stretches wholly at night, or of the others."""
 
     def select(case: Case) -> EpisodeTable:
         slow, hour = case.findings.critically_slow, round(3600 * case.clock.sampling_rate_hz)

@@ -1,4 +1,4 @@
-"""Each diary entry beside what the heart did at the time."""
+"""Diary entries, each with the findings at its time."""
 
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 from overread.review.notes import DiaryEntry
 from overread.review.state import StudyState
 from overread.review.summary.rhythm_context import PACED, SINUS, UNNAMED, rhythms_during
-from overread.review.summary.symptom_findings import Surroundings, SymptomFindings
+from overread.review.summary.symptom_findings import FindingsIndex, SymptomFindings
 from overread.review.summary.symptom_ranges import is_recorded, symptom_strip, symptom_window
 from overread.review.summary.wording import count, symptom_name
 from overread.review.values import Value
@@ -48,6 +48,7 @@ def dose_rows(state: StudyState) -> list[DiaryRow]:
 
 
 def symptoms(state: StudyState) -> list[AssessedEntry]:
+    """Return the symptoms and event marks with their findings, in time order."""
     return [one for one in _assessed(state).values() if not one.row.entry.is_dose]
 
 
@@ -76,17 +77,17 @@ def window_adds_nothing(key: str, shown: tuple[int, int], state: StudyState) -> 
     entry, found = state.notes.diary[key], _assessed(state)[key].found
     if found is None or shown != symptom_strip(entry, state):
         return False
-    within = Surroundings(state).findings_at(found.sample, shown, shown)
+    within = FindingsIndex(state).findings_at(found.sample, shown, shown)
     return (within.names, within.worst) == (found.names, found.worst)
 
 
 def _assessed(state: StudyState) -> dict[str, AssessedEntry]:
     if state not in _ASSESSED and state.notes.diary:
-        around = Surroundings(state)
+        index = FindingsIndex(state)
         diary = state.notes.diary
         strips = [symptom_strip(entry, state) for entry in diary.values()]
         entries = [
-            _assess(key, rhythm if rhythm in (SINUS, PACED) else UNNAMED, around, state)
+            _assess(key, rhythm if rhythm in (SINUS, PACED) else UNNAMED, index, state)
             for key, rhythm in zip(diary, rhythms_during(strips, state), strict=True)
         ]
         entries.sort(key=lambda one: one.row.sample)
@@ -94,12 +95,12 @@ def _assessed(state: StudyState) -> dict[str, AssessedEntry]:
     return _ASSESSED.get(state, {})
 
 
-def _assess(key: str, rhythm: str, around: Surroundings, state: StudyState) -> AssessedEntry:
+def _assess(key: str, rhythm: str, index: FindingsIndex, state: StudyState) -> AssessedEntry:
     entry = state.notes.diary[key]
     sample, strip, found = entry.position(state.clock), symptom_strip(entry, state), None
     if is_recorded(entry, state):
         found = replace(
-            around.findings_at(sample, strip, symptom_window(entry, state)), rhythm=rhythm
+            index.findings_at(sample, strip, symptom_window(entry, state)), rhythm=rhythm
         )
         strip = found.strip
     row = DiaryRow(

@@ -1,4 +1,4 @@
-"""What ties a verdict to a statement: its facts and its evidence, and never its wording.
+"""Hashes that tie a verdict to a statement's facts and evidence, and not to its wording.
 
 A fingerprint is stored with the verdict, so a fact's name and form are a stored format.
 """
@@ -79,6 +79,7 @@ def _state_before(entry: Entry | None, state: StudyState) -> StudyState:
 
 
 def digest(facts: Facts) -> str:
+    """Return a hash of the facts that are not empty."""
     # Leaving out what is empty lets a later release add a fact and reopen only what has it.
     given = {name: value for name, value in facts.items() if value}
     return xxhash.xxh3_64_hexdigest(json.dumps(given, sort_keys=True).encode())

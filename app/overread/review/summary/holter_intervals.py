@@ -21,7 +21,7 @@ class HolterIntervals(Value):
 
 
 def holter_intervals(state: StudyState) -> HolterIntervals | None:
-    """Return None for a short ECG, and for a scan that has no median beats."""
+    """Return a Holter's interval and ST results; None for a short ECG or without median beats."""
     if (measured := holter_measured(state)) is None:
         return None
     held = held_qtc(measured, is_child=state.is_child)

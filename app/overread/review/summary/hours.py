@@ -43,26 +43,27 @@ class Period(Value):
 
 
 def hourly_table(state: StudyState) -> list[Period]:
-    """One row for each clock hour, or each elapsed hour where the start time is not known."""
+    """Return a row for each clock hour, or each elapsed hour if the start time is not known."""
     starts = state.clock.hour_starts(state.scan.sample_count)
-    # A strike is rounded to a sample, which may fall just before it.
+    # An hour's start is rounded to a sample, which may fall just before it.
     second = round(state.scan.sampling_rate_hz)
     times = [state.clock.stamp(start + second * (start > 0)) for start in starts]
     return periods(state, starts, [time[:-3] for time in times])
 
 
 def daily_table(state: StudyState) -> list[Period]:
+    """Return a row for each 24 hours from the start."""
     starts = day_starts(state)
     return periods(state, starts, [f"Day {number}" for number in range(1, len(starts) + 1)])
 
 
 def day_starts(state: StudyState) -> list[int]:
-    """A day is 24 elapsed hours from the start, so that each holds a whole day and night."""
+    """Return the start of each 24 elapsed hours, so that each holds a whole day and night."""
     return state.findings.labels.minute_edges[: -1 : 60 * HOURS_PER_DAY].tolist()
 
 
 def periods(state: StudyState, starts: Sequence[int], labels: Sequence[str]) -> list[Period]:
-    """The totals from each start to the next. The first must be 0."""
+    """Return the totals from each start to the next. The first start must be 0."""
     findings, rate_hz = state.findings, state.scan.sampling_rate_hz
     masks, edges = findings.masks, np.array([*starts, state.scan.sample_count])
 
@@ -112,7 +113,7 @@ def _readable_s(episodes: EpisodeTable, edges: NDArray[np.int64], state: StudySt
 
 
 def _minutes(state: StudyState, edges: NDArray[np.int64]) -> list[MinuteTable]:
-    """Each period's minutes. One that an edge cuts is counted again, as two."""
+    """Return each period's minutes. One that an edge cuts is counted again, as two."""
     findings, minute_edges = state.findings, state.findings.labels.minute_edges
     beats = findings.beats
 

@@ -58,6 +58,7 @@ _SUMMARIES: WeakKeyDictionary[Measured, dict[bool, list[TrendSummary]]] = WeakKe
 
 
 def holter_measured(state: StudyState) -> Measured | None:
+    """Return a Holter's measurements; None for a short ECG or without median beats."""
     measured = state.findings.measured
     return None if measured is None or measured.intervals.stretches.is_short_ecg else measured
 
@@ -71,6 +72,7 @@ def trends(state: StudyState) -> list[Trend]:
 
 
 def trend_summaries(state: StudyState) -> list[TrendSummary]:
+    """Return the summary of each trend, cached while the measurements are unchanged."""
     if (measured := holter_measured(state)) is None:
         return []
     known = _SUMMARIES.setdefault(measured, {})
@@ -80,6 +82,7 @@ def trend_summaries(state: StudyState) -> list[TrendSummary]:
 
 
 def summary_of(trend: Trend, state: StudyState) -> TrendSummary:
+    """Return a trend's extremes, mean and median, and its time measured and beyond the limit."""
     stretches = state.findings.labels.stretches
     assert stretches is not None
     rows = np.flatnonzero(np.isfinite(trend.values))

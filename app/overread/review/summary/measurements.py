@@ -56,6 +56,7 @@ def measured_rhythm(state: StudyState) -> Rhythm:
 
 
 def measure(state: StudyState) -> Measurements | None:
+    """Return a short ECG's measurements, or None without a median beat or readable signal."""
     median, at = state.scan.median_beat, current_markers(state)
     if median is None or at is None or state.figures.analysable_s == 0:
         return None

@@ -19,7 +19,7 @@ _CHECKED_FIGURES = ("count", "junctional_bpm", "pr_ms", "qtc_adjusted_ms")
 
 
 def current_decisions(state: StudyState) -> dict[str, Decision]:
-    """Return the stored decisions, each with a fingerprint of today's kind if it has earned one."""
+    """Return the stored decisions, those from 0.1.0 with a current fingerprint if still valid."""
     decisions = dict(state.notes.decisions)
     old_keys = {key for key, decision in decisions.items() if hashes_wording(decision)}
     for key, then in states_when_decided(state, old_keys).items() if old_keys else ():

@@ -83,6 +83,7 @@ class PacingSummary(Value):
 
 
 def paced_beats(state: StudyState) -> PacedBeats:
+    """Return the counts of paced beats by chamber, and of the fused ones among them."""
     beats = state.findings.beats
     attributes = beats.attributes[beats.labels == Label.PACED.value]
     sites = attributes & _CHAMBER_BITS["dual"]
@@ -103,7 +104,7 @@ def shows_pacing(state: StudyState) -> bool:
 
 
 def pacing_summary(state: StudyState) -> PacingSummary | None:
-    """Return None for a patient with no sign of a pacemaker."""
+    """Return the pacing figures, or None for a patient with no sign of a pacemaker."""
     if not shows_pacing(state):
         return None
     findings, hidden = state.findings, unassessed(state)

@@ -1,4 +1,4 @@
-"""Why the ventricles paused, as far as the labels say."""
+"""The mechanism of each pause, as far as the labels give one."""
 
 import numpy as np
 from numpy.typing import NDArray

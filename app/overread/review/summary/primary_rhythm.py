@@ -16,9 +16,10 @@ from overread.review.urgency import Urgency
 
 
 def confirmed_rhythm(state: StudyState) -> Rhythm:
-    """Return the physician's choice, until the labels give another rhythm than they did then.
+    """Return the physician's choice of primary rhythm, or else the labels'.
 
-    A rejection leaves the rhythm undetermined.
+    The choice lapses when the labels give another rhythm than they did when it was made. A
+    rejection leaves the rhythm undetermined.
     """
     decision = state.notes.decisions.get(RHYTHM_KEY)
     chosen = decision and (
@@ -43,10 +44,12 @@ def main_kind(state: StudyState) -> EpisodeKind | None:
 
 
 def kinds_behind(rhythm: Rhythm) -> list[EpisodeKind]:
+    """Return the kinds of episode that can make this the primary rhythm."""
     return [kind for kind in EpisodeKind if kind.spec.primary_rhythm is rhythm]
 
 
 def is_throughout(kind: EpisodeKind, state: StudyState) -> bool:
+    """Return whether a kind's episodes fill at least 99% of the analysable time."""
     figures = state.figures
     return 100 * figures.episodes[kind].total_s >= THROUGHOUT_PERCENT * figures.analysable_s
 

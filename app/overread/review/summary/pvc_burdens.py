@@ -28,6 +28,7 @@ class PvcBurdens(Value):
 
 
 def pvc_burdens(state: StudyState) -> PvcBurdens:
+    """Return each morphology's share of all beats, by hour or minute and by heart rate."""
     findings, labels = state.findings, state.findings.labels
     rows, minute_edges = pvc_rows(findings), labels.minute_edges
     samples, templates = labels.beats.samples[rows], labels.beats.templates[rows]

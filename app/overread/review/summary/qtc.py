@@ -36,6 +36,7 @@ def widening_ms(qrs_ms: Floats, is_halved: Mask) -> Floats:
 
 
 def qrs_widening_ms(measured: Measured) -> Floats:
+    """Return `widening_ms` for each stretch."""
     intervals = measured.intervals
     return widening_ms(intervals.qrs_ms, intervals.is_paced | intervals.is_in(measured.left_block))
 

@@ -33,7 +33,7 @@ class RateSpread(RateRange):
 
 
 def day_and_night_rates(state: StudyState) -> dict[Literal["day", "night"], RateRange]:
-    """Return both, or neither where the time is not known or either is under an hour."""
+    """Return the rates by day and by night; empty without a start time or an hour of each."""
     clock, limits, sample_count = state.clock, state.notes.thresholds, state.scan.sample_count
     edges = {edge for night in clock.nights(sample_count, limits) for edge in night}
     starts = sorted({0, *edges} - {sample_count})
@@ -61,6 +61,7 @@ def spread_in(kind: EpisodeKind, state: StudyState) -> RateSpread | None:
 
 
 def sinus_spread(state: StudyState) -> RateSpread | None:
+    """Return the distribution of the rate in sinus rhythm, or None if it cannot be measured."""
     beats = state.findings.beats
     is_other = sorted_inside(beats.samples, state.findings.masks.not_sinus)
     return _spread((beats.labels == Label.NORMAL.value) & ~is_other, state)

@@ -79,7 +79,7 @@ def rhythm_in_words(name: str) -> str:
 
 
 def sinus_range_bpm(figures: Figures, rhythm: Rhythm) -> tuple[int, int] | None:
-    """Return None unless the rhythm is sinus, with enough sinus beats in a row to stand for it."""
+    """Return the lowest and highest sinus rates; None unless rhythm and most beats are sinus."""
     slow, fast = figures.heart_rate.lowest_sinus, figures.heart_rate.highest_sinus
     others = figures.beat_count - figures.beats[Label.NORMAL.symbol]
     is_usual = rhythm is Rhythm.SINUS and others <= MOST_OTHER_SHARE * figures.beat_count

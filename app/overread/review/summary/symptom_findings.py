@@ -1,4 +1,4 @@
-"""What the heart did around one moment, the worst first, and the strip that shows it."""
+"""The findings around a symptom, the most severe first, and the strip that shows them."""
 
 import re
 from collections.abc import Collection
@@ -42,6 +42,8 @@ _NAMED_KINDS = [
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SymptomFindings:
+    """The episodes, ectopy and rate around one moment."""
+
     sample: int
     episodes: list[Episode]  # the worst of each kind, the worst first
     urgency: Urgency
@@ -53,7 +55,7 @@ class SymptomFindings:
     rhythm: str = UNNAMED  # of that stretch, where it is sinus or paced
 
     def correlation(self, complaint: str) -> Correlation:
-        """Return what the labels suggest. A sinus rate is no arrhythmia unless it is critical."""
+        """Return the correlation that the labels suggest. A sinus rate counts only if critical."""
         is_mere_rate = self.rhythm == SINUS and self.urgency is Urgency.ROUTINE
         subjects = {episode.kind.spec.subject for episode in self.episodes} - _NO_ARRHYTHMIAS
         if subjects - {Subject.RATES} or (subjects and not is_mere_rate):
@@ -74,6 +76,7 @@ class SymptomFindings:
         return [*(episode.kind.value for episode in self.episodes), *rest]
 
     def in_words(self, sampling_rate_hz: float) -> str:
+        """Return the findings and the rate as one phrase, for the diary and the statement."""
         parts = [
             self._name(episode) + _distance(episode, self.sample, sampling_rate_hz)
             for episode in self.episodes
@@ -126,8 +129,8 @@ class SymptomFindings:
         return "sinus " * (is_now and is_rate and self.rhythm == SINUS) + _name_and_size(episode)
 
 
-class Surroundings:
-    """A study's findings, indexed so that a look-up costs the same however long it is."""
+class FindingsIndex:
+    """A study's findings, indexed so that a look-up costs the same however long the study is."""
 
     def __init__(self, state: StudyState) -> None:
         findings = state.findings
@@ -156,7 +159,7 @@ class Surroundings:
             if len(events.touching(window))
         }
         episodes = [
-            _gravest(to_episodes(kind, near, self._rate_hz))
+            _most_severe(to_episodes(kind, near, self._rate_hz))
             for kind, index in self._episodes.items()
             if len(near := index.touching(window))
         ]
@@ -231,8 +234,8 @@ class _Index:
         return near[near["stop"] > start] if after > first + 1 else near
 
 
-def _gravest(episodes: list[Episode]) -> Episode:
-    """Return the longest episode of the gravest subtype."""
+def _most_severe(episodes: list[Episode]) -> Episode:
+    """Return the longest episode of the most severe subtype."""
     return min(episodes, key=lambda e: (e.kind.spec.subtype_rank(e.detail), -e.duration_s))
 
 

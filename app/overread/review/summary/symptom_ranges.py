@@ -19,6 +19,7 @@ def symptom_window(entry: DiaryEntry, state: StudyState) -> tuple[int, int]:
 
 
 def is_recorded(entry: DiaryEntry, state: StudyState) -> bool:
+    """Return whether the entry's time lies inside the recording."""
     return 0 <= entry.position(state.clock) < state.scan.sample_count
 
 

@@ -31,7 +31,10 @@ class Turbulence(Value):
 
 
 def measure_turbulence(rr_ms: Series, nn_ms: Series, pvcs: NDArray[np.intp]) -> Turbulence | None:
-    """Return None under five usable PVCs. Each interval is at the row of the beat that ends it."""
+    """Return the turbulence onset and slope, or None with under five usable PVCs.
+
+    Each interval is at the row of the beat that ends it.
+    """
     pvcs = pvcs[(pvcs >= INTERVALS_BEFORE) & (pvcs + 1 + INTERVALS_AFTER < len(rr_ms))]
     pvcs = pvcs[np.isfinite(nn_ms[pvcs - 1] + nn_ms[pvcs + 2])]
     before = nn_ms[pvcs[:, None] + np.arange(-INTERVALS_BEFORE, 0)]

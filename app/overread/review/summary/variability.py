@@ -81,6 +81,7 @@ class StudyVariability(Value):
 
 
 def study_variability(state: StudyState) -> StudyVariability:
+    """Return each day's variability, and the whole recording's turbulence."""
     findings, turbulence = state.findings, None
     if not _reason_to_withhold_all(state):
         pvcs = np.flatnonzero(findings.beats.labels == Label.VENTRICULAR.value)
@@ -93,6 +94,7 @@ def study_variability(state: StudyState) -> StudyVariability:
 
 
 def daily_variability(state: StudyState) -> list[DayVariability]:
+    """Return each day's variability, or the reason why it is withheld."""
     samples, rr_s, nn_ms = state.findings.beats.samples, state.findings.rr_s, nn_intervals_ms(state)
     days, obstacle = [], _reason_to_withhold_all(state)
     for day in daily_table(state):
@@ -144,6 +146,7 @@ def measure_variability(times_s: Series, nn_ms: Series) -> Variability | None:
 
 
 def measure_short_term(times_s: Series, nn_ms: Series) -> ShortTermVariability | None:
+    """Return the figures of the usable five-minute segments, or None if there are none."""
     if not (segments := _segments(times_s, nn_ms)):
         return None
     joined_ms = np.concatenate([np.append(intervals, np.nan) for _, intervals in segments])

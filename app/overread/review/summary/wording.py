@@ -26,10 +26,12 @@ CORRELATION_NAMES: dict[Correlation, str] = {
 
 
 def count(number: int, noun: str) -> str:
+    """Return "1 beat" or "1,200 beats"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def duration(seconds: float) -> str:
+    """Return "4.2 s", "3 min 5 s" or "2 h 10 min"."""
     if round(seconds, 1) < 60:
         return f"{seconds:.1f} s"
     minutes, rest_s = divmod(round(seconds), 60)
@@ -44,6 +46,7 @@ def share(percent: float) -> str:
 
 
 def listed(items: list[str]) -> str:
+    """Return "a, b and c"."""
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
@@ -62,6 +65,7 @@ def numbers_in(text: str) -> set[str]:
 
 
 def symptom_name(entry: DiaryEntry) -> str:
+    """Return the entry's text in quotes, as syncope if it is one, or else "Event mark"."""
     quoted = f"“{entry.text}”"
     if entry.syncope:
         return f"Syncope ({quoted})" if entry.text else "Syncope"
@@ -69,10 +73,12 @@ def symptom_name(entry: DiaryEntry) -> str:
 
 
 def lasting(episode: Episode) -> str:
+    """Return an episode's duration, after "at least" if its true length is hidden."""
     return "at least " * episode.at_least + duration(episode.duration_s)
 
 
 def describe_run(run: Episode, clock: Clock) -> str:
+    """Return a run's beats, duration, rate and time, as a phrase."""
     if not run.beat_count:  # marked as a span
         return describe_stretch(run, clock)
     rate = f", {run.rate_bpm:.0f} bpm" if run.rate_bpm else ""
@@ -81,4 +87,5 @@ def describe_run(run: Episode, clock: Clock) -> str:
 
 
 def describe_stretch(episode: Episode, clock: Clock) -> str:
+    """Return an episode's duration and time, as a phrase."""
     return f"{lasting(episode)} at {clock.describe(episode.start_sample)}"

@@ -7,9 +7,9 @@ from fastapi import APIRouter, Query
 
 from overread.core.spans import Span
 from overread.review.display.picking import BeatQuery, pick_beats
-from overread.review.display.scatter_bins import Axis, Cloud
-from overread.review.display.timing import Timing, tachogram, timing
-from overread.review.display.trends import Trends, spans_to_draw, trends
+from overread.review.display.rr_charts import RrDistributions, rr_distributions, tachogram
+from overread.review.display.scatter_bins import Axis, Scatter
+from overread.review.display.trends import Trends, overview_trends, spans_to_draw
 from overread.review.summary.hours import Period, hourly_table
 from overread.review.values import Sample, Symbol, Value
 from overread.services.studies.opening import open_study
@@ -27,14 +27,14 @@ class StudyClock(Value):
     knows_time: bool
     start_date: date | None
     """Of day 1, where the time is known too."""
-    strikes: list[tuple[int, float]]
+    hour_starts: list[tuple[int, float]]
     """Position 0 and each later hour, with the clock's reading in seconds from day 1's midnight."""
     nights: list[tuple[int, int]]
 
 
 class Tachogram(Value):
     revision: int
-    cloud: Cloud
+    scatter: Scatter
     spans: list[Span]
 
 
@@ -50,22 +50,22 @@ def read_clock(study_id: Number, lab: TheLab, _: Reader) -> StudyClock:
     study = open_study(lab, study_id)
     state, clock = study.state, study.state.clock
     midnight = datetime.combine(clock.at(0).date(), datetime.min.time())
-    # One sample on, since a strike is rounded and may fall just before the clocks change.
-    strikes = [
+    # One sample on, since an hour's start is rounded and may fall just before the clocks change.
+    hour_starts = [
         (sample, (clock.at(sample + (sample > 0)).replace(tzinfo=None) - midnight).total_seconds())
         for sample in clock.hour_starts(state.scan.sample_count)
     ]
     return StudyClock(
         knows_time=clock.knows_time,
         start_date=midnight.date() if clock.knows_date else None,
-        strikes=strikes,
+        hour_starts=hour_starts,
         nights=clock.nights(state.scan.sample_count, state.notes.thresholds),
     )
 
 
 @router.get("/trends")
 def read_trends(study_id: Number, lab: TheLab, _: Reader) -> Trends:
-    return trends(open_study(lab, study_id).state)
+    return overview_trends(open_study(lab, study_id).state)
 
 
 @router.get("/hourly")
@@ -87,7 +87,7 @@ def read_tachogram(
     state = open_study(lab, study_id).state
     return Tachogram(
         revision=state.revision,
-        cloud=tachogram(state.findings, across, rows),
+        scatter=tachogram(state.findings, across, rows),
         spans=spans_to_draw(state.findings.labels.spans, start_sample, stop_sample),
     )
 
@@ -100,8 +100,10 @@ def read_timing(
     lab: TheLab,
     _: Reader,
     labels: Annotated[list[Symbol] | None, Query(max_length=100)] = None,
-) -> Timing:
-    return timing(open_study(lab, study_id).state.findings, start_sample, stop_sample, labels or ())
+) -> RrDistributions:
+    return rr_distributions(
+        open_study(lab, study_id).state.findings, start_sample, stop_sample, labels or ()
+    )
 
 
 @router.post("/pick")

@@ -11,8 +11,8 @@ from pydantic import Field
 from overread.core.ranges import covered_between, merge_ranges
 from overread.core.spans import Span
 from overread.review.display import templates
+from overread.review.display.rr_charts import prematurity_between
 from overread.review.display.templates import Gather, TemplateGroup
-from overread.review.display.timing import prematurity_between
 from overread.review.display.traces import lead_heights_mv, packed_uv, thinned_mv
 from overread.review.values import Sample, Symbol, Value
 from overread.services.errors import NotFound, TooLarge

@@ -10,7 +10,7 @@ test("a time can be typed without its colon", () => {
 });
 
 test("lines in order pass midnight by themselves, and stay inside the recording", () => {
-  const fromNoon = new Clock({ knows_time: true, strikes: [[0, 12 * HOUR]] }, 1);
+  const fromNoon = new Clock({ knows_time: true, hour_starts: [[0, 12 * HOUR]] }, 1);
   const day = (time: string, lastH: number) => likelyDay(time, fromNoon, lastH * HOUR, 48 * HOUR);
   expect([day("23:00", 0), day("06:30", 11), day("15:00", 18), day("15:00", 47)]).toEqual([
     1, 2, 2, 2,

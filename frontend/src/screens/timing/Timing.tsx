@@ -4,7 +4,7 @@ import { between, type Label, type Schemas } from "@/api/types";
 import { parameter, setParameters } from "@/browser/router";
 import { colour } from "@/browser/theme";
 import { type Box, Chart, type Extent } from "@/charts/Chart";
-import { cloudFigure, extentOf } from "@/charts/cloud";
+import { scatterFigure, extentOf } from "@/charts/scatter";
 import { Tachogram } from "@/ecg/Tachogram";
 import { PickedGallery } from "@/gallery/PickedGallery";
 import { CLASSES, GROUPS, LABELS, letterOf } from "@/labels/classes";
@@ -38,7 +38,7 @@ function opened([low, high]: Extent, axis: Schemas["Axis"]): [number | null, num
 function pickedBeats({
   rr_ms,
   prematurity_percent,
-}: Schemas["Timing"]): Schemas["BeatQuery"] | null {
+}: Schemas["RrDistributions"]): Schemas["BeatQuery"] | null {
   const [tachogram, rr, early, lorenz] = (
     ["tachogram", "rr", "prematurity", "lorenz"] as const
   ).map(chosenBox);
@@ -59,7 +59,7 @@ export function Timing() {
     async (path) => {
       const params = { path, query: { ...period, labels } };
       const found = await answer(api.GET("/internal/studies/{study_id}/timing", { params }));
-      return found as Schemas["Timing"];
+      return found as Schemas["RrDistributions"];
     },
     "pauses",
   );
@@ -96,7 +96,7 @@ export function Timing() {
               label="Lorenz plot"
               x={extentOf(lorenz.x)}
               y={extentOf(lorenz.y)}
-              figure={(widthPx, heightPx) => cloudFigure(lorenz, widthPx, heightPx)}
+              figure={(widthPx, heightPx) => scatterFigure(lorenz, widthPx, heightPx)}
               inputs={[lorenz]}
               describe={({ x, y }) => `${Math.round(x)}, then ${Math.round(y)} ms`}
               boxesUp

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import encode_labels
-from overread.review.display.scatter_bins import Axis, Cloud, Histogram, cloud, histogram
+from overread.review.display.scatter_bins import Axis, Histogram, Scatter, histogram, scatter
 from overread.review.findings.derivation import Findings
 from overread.review.values import Value
 
@@ -19,15 +19,15 @@ PREMATURITY = Axis(low=30, high=170, bins=70)
 LORENZ_BINS = 120
 
 
-class Timing(Value):
+class RrDistributions(Value):
     rr_ms: Histogram
     prematurity_percent: Histogram
-    lorenz: Cloud
+    lorenz: Scatter
     """Each beat's interval across, and the interval after it up."""
 
 
 def prematurity_percent(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Each interval against the mean of the readable ones among the eight before it."""
+    """Return each interval as a percentage of the mean of the readable eight before it."""
 
     def sums_before(values: NDArray[np.number]) -> NDArray[np.float64]:
         totals = np.concatenate((np.zeros(USUAL_INTERVALS + 1), np.cumsum(values)))
@@ -49,21 +49,28 @@ def prematurity_between(findings: Findings, start: int, stop: int) -> list[int |
     return [round(percent) if math.isfinite(percent) else None for percent in percents.tolist()]
 
 
-def following(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:
+def next_intervals(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the interval after each beat, given the interval before each."""
     return np.append(rr_s[1:], np.nan)[: len(rr_s)]
 
 
-def tachogram(findings: Findings, across: Axis, rows: int) -> Cloud:
+def tachogram(findings: Findings, across: Axis, rows: int) -> Scatter:
+    """Return the scatter of RR interval against position, over the range of `across`."""
     beats = findings.beats
     shown = slice(*np.searchsorted(beats.samples, (int(across.low), int(across.high))))
     up = Axis(low=RR_FLOOR_MS, high=_ceiling_ms(findings), bins=rows)
-    return cloud(beats.samples[shown], 1000 * findings.rr_s[shown], beats.labels[shown], across, up)
+    return scatter(
+        beats.samples[shown], 1000 * findings.rr_s[shown], beats.labels[shown], across, up
+    )
 
 
-def timing(
+def rr_distributions(
     findings: Findings, start_sample: int, stop_sample: int, symbols: Sequence[str]
-) -> Timing:
-    """Of the beats in the range that have one of these labels, or any label if none is given."""
+) -> RrDistributions:
+    """Return the RR histograms and the Lorenz plot of the beats in a range.
+
+    Only beats with one of `symbols` are included, or all if it is empty.
+    """
     beats, rr_s, ceiling_ms = findings.beats, findings.rr_s, _ceiling_ms(findings)
     shown = (beats.samples >= start_sample) & (beats.samples < stop_sample)
     if symbols:
@@ -71,15 +78,15 @@ def timing(
     labels, rr_ms = beats.labels[shown], 1000 * rr_s[shown]
     rr_axis = Axis(low=RR_FLOOR_MS, high=ceiling_ms, bins=(ceiling_ms - RR_FLOOR_MS) // RR_BIN_MS)
     side = Axis(low=RR_FLOOR_MS, high=ceiling_ms, bins=LORENZ_BINS)
-    return Timing(
+    return RrDistributions(
         rr_ms=histogram(rr_ms, labels, rr_axis),
         prematurity_percent=histogram(prematurity_percent(rr_s)[shown], labels, PREMATURITY),
-        lorenz=cloud(rr_ms, 1000 * following(rr_s)[shown], labels, side, side),
+        lorenz=scatter(rr_ms, 1000 * next_intervals(rr_s)[shown], labels, side, side),
     )
 
 
 def _ceiling_ms(findings: Findings) -> int:
-    """Room for all but one interval in a thousand. The rest are drawn at the axis's end."""
+    """Return the lowest top for the RR axis that holds 99.9% of the intervals, if any does."""
     rr_s = findings.rr_s
     for ceiling_ms in RR_CEILINGS_MS:
         if np.count_nonzero(rr_s > ceiling_ms / 1000) <= len(rr_s) / 1000:

@@ -7,7 +7,7 @@ import type { Pen } from "@/ui/Canvas";
 import type { Extent, Point } from "./Chart";
 import type { Figure } from "./Plot";
 
-type Cloud = Schemas["Cloud"];
+type Scatter = Schemas["Scatter"];
 
 // Shape tells the classes apart as well as colour. The paths are of the same shapes, for a canvas.
 const MARKS = {
@@ -24,26 +24,26 @@ const DENSITIES = 16;
 export const extentOf = ({ low, high }: Schemas["Axis"]): Extent => [low, high];
 
 /** Few beats are Plotly's markers; many are a picture laid on its axes. */
-export function cloudFigure(cloud: Cloud, widthPx: number, heightPx: number): Figure {
-  const crowded = GROUPS.filter((group) => (cloud.points[group]?.x.length ?? 0) > MOST_MARKERS);
+export function scatterFigure(scatter: Scatter, widthPx: number, heightPx: number): Figure {
+  const crowded = GROUPS.filter((group) => (scatter.points[group]?.x.length ?? 0) > MOST_MARKERS);
   const data = GROUPS.flatMap((group): Data[] => {
-    const [points, { symbol, size }] = [cloud.points[group], MARKS[group]];
+    const [points, { symbol, size }] = [scatter.points[group], MARKS[group]];
     if (!points || crowded.includes(group)) return [];
     const marker = { color: colour(CLASSES[group].colour), symbol, size };
     return [{ type: "scatter", mode: "markers", name: group, ...points, marker }];
   });
-  if (!cloud.cells && !crowded.length) return { data, layout: {} };
-  const picture = cloud.cells ? paintCells(cloud) : paintPoints(cloud, crowded, widthPx, heightPx);
-  const { x, y } = cloud;
+  if (!scatter.cells && !crowded.length) return { data, layout: {} };
+  const picture = scatter.cells ? paintCells(scatter) : paintPoints(scatter, crowded, widthPx, heightPx);
+  const { x, y } = scatter;
   const place = { x: x.low, y: y.high, sizex: x.high - x.low, sizey: y.high - y.low };
   const fit = { xref: "x", yref: "y", sizing: "stretch", layer: "below" } as const;
   return { data, layout: { images: [{ source: picture.canvas.toDataURL(), ...place, ...fit }] } };
 }
 
 /** Where the point nearest to a click lies along the horizontal axis, if any is close. */
-export function nearestPoint(cloud: Cloud, click: Point, pixel: Point): number | undefined {
+export function nearestPoint(scatter: Scatter, click: Point, pixel: Point): number | undefined {
   let [best, leastPx] = [undefined as number | undefined, 8];
-  for (const { x, y } of Object.values(cloud.points)) {
+  for (const { x, y } of Object.values(scatter.points)) {
     x.forEach((across, n) => {
       const awayPx = Math.hypot((across - click.x) / pixel.x, ((y[n] ?? 0) - click.y) / pixel.y);
       if (awayPx < leastPx) [best, leastPx] = [across, awayPx];
@@ -59,7 +59,7 @@ function newPen(width: number, height: number) {
 }
 
 function paintPoints(
-  { points, x, y }: Cloud,
+  { points, x, y }: Scatter,
   groups: (keyof typeof MARKS)[],
   widthPx: number,
   heightPx: number,
@@ -79,7 +79,7 @@ function paintPoints(
   return pen;
 }
 
-function paintCells({ cells, x, y }: Cloud) {
+function paintCells({ cells, x, y }: Scatter) {
   const pen = newPen(x.bins, y.bins);
   const image = new ImageData(x.bins, y.bins);
   const colours = GROUPS.map((group) => channels(colour(CLASSES[group].colour)));
