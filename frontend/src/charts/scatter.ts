@@ -33,7 +33,9 @@ export function scatterFigure(scatter: Scatter, widthPx: number, heightPx: numbe
     return [{ type: "scatter", mode: "markers", name: group, ...points, marker }];
   });
   if (!scatter.cells && !crowded.length) return { data, layout: {} };
-  const picture = scatter.cells ? paintCells(scatter) : paintPoints(scatter, crowded, widthPx, heightPx);
+  const picture = scatter.cells
+    ? paintCells(scatter)
+    : paintPoints(scatter, crowded, widthPx, heightPx);
   const { x, y } = scatter;
   const place = { x: x.low, y: y.high, sizex: x.high - x.low, sizey: y.high - y.low };
   const fit = { xref: "x", yref: "y", sizing: "stretch", layer: "below" } as const;

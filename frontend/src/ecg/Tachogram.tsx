@@ -2,7 +2,7 @@ import { useEffect } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { between, contains, lengthOf, middleOf, type Range } from "@/api/types";
 import { type Box, Chart, type Ruler } from "@/charts/Chart";
-import { scatterFigure, extentOf, nearestPoint } from "@/charts/scatter";
+import { extentOf, nearestPoint, scatterFigure } from "@/charts/scatter";
 import { GROUPS } from "@/labels/classes";
 import { useStudyQuery } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";

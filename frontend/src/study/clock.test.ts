@@ -19,7 +19,10 @@ test("time of day crosses midnight and a change of clocks", () => {
 });
 
 test("a recording that passes midnight gives every time with its date", () => {
-  const dated = new Clock({ knows_time: true, start_date: "2024-02-29", hour_starts: HOUR_STARTS }, 1);
+  const dated = new Clock(
+    { knows_time: true, start_date: "2024-02-29", hour_starts: HOUR_STARTS },
+    1,
+  );
   expect([0, HOUR].map((at) => dated.describe(at))).toEqual(["29 Feb 23:30:00", "1 Mar 00:30:00"]);
 });
 

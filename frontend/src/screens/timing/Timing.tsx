@@ -4,7 +4,7 @@ import { between, type Label, type Schemas } from "@/api/types";
 import { parameter, setParameters } from "@/browser/router";
 import { colour } from "@/browser/theme";
 import { type Box, Chart, type Extent } from "@/charts/Chart";
-import { scatterFigure, extentOf } from "@/charts/scatter";
+import { extentOf, scatterFigure } from "@/charts/scatter";
 import { Tachogram } from "@/ecg/Tachogram";
 import { PickedGallery } from "@/gallery/PickedGallery";
 import { CLASSES, GROUPS, LABELS, letterOf } from "@/labels/classes";
