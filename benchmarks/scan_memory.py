@@ -9,12 +9,13 @@ import time
 from pathlib import Path
 
 from benchmarks.long_recording import write_long_recording
+from benchmarks.tables import print_table
 
 RSS_UNIT_BYTES = 1 if sys.platform == "darwin" else 1024
 
 
 def run_scan(header, out):
-    """File to annotations, in a new process."""
+    """Scan a file in a new process, and return its times and peak memory."""
     command = [Path(sys.executable).with_name("overread"), "scan", header, "--out", out]
     started = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
@@ -35,6 +36,13 @@ def main():
             f"{days}_days": run_scan(write_long_recording(Path(folder), 24 * days), folder)
             for days in (1, 14)
         }
+    print_table(
+        ["`overread scan`, two leads", "Seconds", "CPU seconds", "Peak memory, MB"],
+        [
+            [name.replace("1_days", "1 day").replace("_", " "), *run.values()]
+            for name, run in runs.items()
+        ],
+    )
     print(json.dumps(runs))
 
 

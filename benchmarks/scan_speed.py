@@ -11,11 +11,21 @@ import numpy as np
 
 from benchmarks.long_recording import RATE_HZ, long_recording, write_long_recording
 from benchmarks.scan_memory import run_scan
+from benchmarks.tables import print_table
 from overread.analysis.pipeline import detect
 from overread.core.recording import Recording
 
 PEERS = ("neurokit2==0.3.0", "sleepecg==0.6.0")
 REPEATS = 2  # each timing is the best of these
+ROWS = {
+    "neurokit2": "NeuroKit2 0.3.0 `ecg_clean` and `ecg_peaks`, 24 h",
+    "scan": "`overread scan`, file to annotations, 24 h",
+    "scan_over_neurokit2": "The scan over NeuroKit2",
+    "sleepecg": "sleepecg 0.6.0 `detect_heartbeats`, 24 h",
+    "detection": "Our QRS detection alone, 24 h",
+    "detection_over_sleepecg": "Our detection over sleepecg",
+    "cold_strip": "`overread scan`, a 30 s strip in a new process",
+}
 
 
 def time_peers(signal_mv, folder):
@@ -54,6 +64,8 @@ def main():
         times[f"{ours}_over_{peer}"] = {
             clock: round(seconds / times[peer][clock], 2) for clock, seconds in times[ours].items()
         }
+    rows = [[title, *times[name].values()] for name, title in ROWS.items()]
+    print_table(["Job", "Seconds", "CPU seconds"], rows)
     print(json.dumps(times))
 
 
