@@ -52,6 +52,10 @@ def test_a_real_run_is_short_svt_at_any_gain(name, start):
         assert EpisodeKind.SHORT_SVT in reference_kinds(cut) & found_in(cut.recording)
 
 
+def test_a_coarse_strip_of_svt_with_a_small_r_wave_is_not_taken_for_pacing():
+    assert EpisodeKind.SVT in found_in(holter("svdb", "865").cut(99840).recording)
+
+
 def test_runs_spliced_into_a_real_strip_are_short_svt_as_their_labels_say():
     host, rng = holter("svdb", "802"), np.random.default_rng(0)
     cuts = list(filter(None, (host.with_spliced_run(rng) for _ in range(12))))

@@ -90,6 +90,9 @@ def _proved(
     proved |= finder.sharp_leading(is_one_enough=evidence.has_device or evidence.is_short)
     narrow = finder.atrial()
     blunt = finder.blunt_leading(has_device=evidence.has_device)
+    if finder.is_coarse and not evidence.has_device:
+        # A small R wave can pass for a spike, and no pacemaker may be assumed at the rate of SVT.
+        blunt &= np.append(beats.rr_s, 0)[finder.beats] > limits.fastest_assumed_rr_s
     # In hours of coarse signal, some PVC's first wave would pass for a spike.
     if blunt.any() and (evidence.has_device or evidence.is_short or not finder.is_coarse):
         # One shape's first wave can pass for a blunt spike now and then, but not mostly.

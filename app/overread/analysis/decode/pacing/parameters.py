@@ -54,6 +54,7 @@ class PacingParameters:
     same_direction: float = 0.85  # a cosine, over the leads
     same_height: float = 2.2  # a ratio
     same_width: float = 1.25
+    fastest_assumed_rr_s: float = 0.5
     fewest_blunt: int = 5  # spikes, to prove a pacemaker
     train_spread: float = 0.015
     train_intervals: int = 4
