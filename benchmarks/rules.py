@@ -10,6 +10,7 @@ decides a beat. One that earns nothing in any set, and that no test needs, shoul
 import argparse
 import json
 from collections import Counter, defaultdict
+from itertools import product
 
 from benchmarks import p_wave_rhythms
 from benchmarks.conduction import held_out_donors
@@ -19,7 +20,7 @@ from overread.analysis import pipeline
 from overread.analysis.decode import decode
 from overread.analysis.decode.parameters import Parameters
 from overread.analysis.models.bundle import shipped_bundle
-from overread.core.beats import Beats
+from overread.core.beats import Beats, encode_labels
 from overread.core.scan import Reason, ignore_progress
 from overread.evaluation.labelling import Labelling
 from overread.evaluation.record import compare
@@ -68,10 +69,10 @@ def simulated():
         for leads in (("II", "V1"), ("I",)):
             made = simulate(script, leads=leads, seed=seed)
             yield made.recording, Labelling.from_beats(made.beats, made.spans), shipped_bundle()
-    for seed, (_, donor) in enumerate(held_out_donors()[:4]):
-        scene = p_wave_rhythms.sinus_between_two_to_one
-        recording, beats_s, _ = p_wave_rhythms.build(scene, donor, ("ii",), seed)
-        beats = Beats.create(beats_s * recording.sampling_rate_hz)
+    scenes = p_wave_rhythms.sinus_between_two_to_one, p_wave_rhythms.junctional_tachycardia
+    for scene, (seed, (_, donor)) in product(scenes, enumerate(held_out_donors()[:4])):
+        recording, beats_s, symbols = p_wave_rhythms.build(scene, donor, ("ii",), seed)
+        beats = Beats.create(beats_s * recording.sampling_rate_hz, encode_labels("".join(symbols)))
         yield recording, Labelling.from_beats(beats), shipped_bundle()
 
 
