@@ -73,14 +73,14 @@ def test_a_batch_is_screened_one_key_a_strip_with_af_first(site, visit, tmp_path
     def skip_others_until(study_ids):
         """The site is shared, so other tests' strips wait too."""
         ready(page)
-        while (shown := int(desk.get_attribute("data-study"))) not in study_ids:
+        while (shown := int(layout.get_attribute("data-study"))) not in study_ids:
             press(page, "ArrowRight")
-            expect(desk).not_to_have_attribute("data-study", str(shown))
+            expect(layout).not_to_have_attribute("data-study", str(shown))
             ready(page)
         return shown
 
     page = visit("tech", "/screening")
-    desk = page.locator(".screening-desk")
+    layout = page.locator(".screening-layout")
     page.locator("input[type=file]").set_input_files(tmp_path / "batch.zip")
     wait_until(lambda: len(ids("to_edit")) == 3, 120)
     plain, fibrillating, other = mine = ids("to_edit")
@@ -89,7 +89,7 @@ def test_a_batch_is_screened_one_key_a_strip_with_af_first(site, visit, tmp_path
     assert_accessible(page)
     ready(page)
     page.keyboard.type("xu")  # back to back, since a verdict is held only for seconds
-    expect(desk).to_have_attribute("data-study", str(fibrillating))
+    expect(layout).to_have_attribute("data-study", str(fibrillating))
     rhythms = {}
     for key, rhythm in (("a", "fibrillation"), ("x", "unreadable"), ("f", "fibrillation")):
         rhythms[shown := skip_others_until(mine)] = rhythm
@@ -99,7 +99,7 @@ def test_a_batch_is_screened_one_key_a_strip_with_af_first(site, visit, tmp_path
     assert {n: site.study(n).get("/summary")["rhythm"] for n in mine} == rhythms
 
     page = visit("doctor", "/screening")
-    desk = page.locator(".screening-desk")
+    layout = page.locator(".screening-layout")
     signed = skip_others_until([plain, fibrillating, other])
     sign(page, "a")
     second = skip_others_until({plain, fibrillating, other} - {signed})

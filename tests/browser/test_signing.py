@@ -80,7 +80,7 @@ def keys_with_status(study, status):
 
 
 def on_screen(page):
-    return int(page.locator(".screening-desk").get_attribute("data-study"))
+    return int(page.locator(".screening-layout").get_attribute("data-study"))
 
 
 def test_only_what_has_been_on_screen_is_accepted_and_signed(open_as, scanned):

@@ -4,6 +4,7 @@ import type { Role } from "./types";
 
 export const READERS: Role[] = ["technician", "physician"];
 
+/** Returns whether the signed-in user has any of these roles. */
 export const hasRole = (...roles: Role[]) =>
   roles.some((role) => session.value?.user?.roles.includes(role));
 
@@ -16,6 +17,7 @@ export async function readSession() {
 /** Work that must reach the server before the session ends. A failure stops the signing out. */
 export const beforeSignOut = new Set<() => Promise<unknown>>();
 
+/** Finishes pending work, ends the session and loads the start page. */
 export async function signOut() {
   await Promise.all([...beforeSignOut].map((finish) => finish()));
   await answer(api.DELETE("/internal/session"));

@@ -1,6 +1,6 @@
 import { computed, effect, signal } from "@preact/signals";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { forget, Resource, resourceFor } from "./cache";
+import { evict, Resource, resourceFor } from "./cache";
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
@@ -40,6 +40,6 @@ test("after a failure it rests, and then asks again", async () => {
 test("one key gives one resource, until its study is forgotten", () => {
   const queueOf = (id: number) => resourceFor(["study", id, "queue"]);
   const [first, twelfth] = [queueOf(1), queueOf(12)];
-  forget(["study", 1]);
+  evict(["study", 1]);
   expect([queueOf(1) === first, queueOf(12) === twelfth]).toEqual([false, true]);
 });

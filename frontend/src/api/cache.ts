@@ -1,4 +1,4 @@
-/** All that the page has read from the server, by resource, each with the revision that it reflects. */
+/** The cache of server responses, by resource, each with the revision that it reflects. */
 
 import { signal, untracked } from "@preact/signals";
 import { waitedForSignIn } from "./client";
@@ -19,13 +19,13 @@ const MOST_RESOURCES = 300;
 export class Resource<Data> {
   readonly state = signal<{ answer?: Answer<Data>; error?: unknown }>({});
   private running: { revision: number; ended: Promise<void> } | undefined;
-  private isResting = false;
+  private isBackingOff = false;
 
   /** Returns the last answer, and asks again if it is older than `revision`. For use in a computed. */
   read(load: () => Promise<Data>, revision = 0): Answer<Data> | undefined {
     const { answer } = this.state.value;
     const isStale = !answer || answer.revision < revision;
-    if (isStale && !this.running && !this.isResting) void this.fetch(load, revision);
+    if (isStale && !this.running && !this.isBackingOff) void this.fetch(load, revision);
     return answer;
   }
 
@@ -51,7 +51,7 @@ export class Resource<Data> {
     return ended;
   }
 
-  /** Takes data that came by another route. */
+  /** Stores data that another request returned. */
   set(data: Data, revision = 0) {
     this.state.value = { answer: answerOf(data, revision) };
   }
@@ -64,16 +64,16 @@ export class Resource<Data> {
       return { answer: answerOf(await untracked(load), revision) };
     } catch (error) {
       if (await waitedForSignIn(error)) return this.attempt(load, revision);
-      this.rest();
+      this.backOff();
       return { answer: this.state.peek().answer, error };
     }
   }
 
-  /** After a failure, `read` waits before it asks again. */
-  private rest() {
-    this.isResting = true;
+  /** Makes `read` wait `RETRY_MS` before it asks again. */
+  private backOff() {
+    this.isBackingOff = true;
     setTimeout(() => {
-      this.isResting = false;
+      this.isBackingOff = false;
       this.state.value = { ...this.state.peek() }; // whatever still reads it now asks again
     }, RETRY_MS);
   }
@@ -87,6 +87,7 @@ function answerOf<Data>(data: Data, askedAt: number): Answer<Data> {
 /** In order of use, the most recent last. */
 const resources = new Map<string, Resource<unknown>>();
 
+/** Returns the resource for a key, creating it and evicting the least recently used if needed. */
 export function resourceFor<Data>(key: Key): Resource<Data> {
   const name = JSON.stringify(key);
   const resource = resources.get(name) ?? new Resource();
@@ -97,7 +98,7 @@ export function resourceFor<Data>(key: Key): Resource<Data> {
 }
 
 /** Drops every resource whose key begins with these parts. */
-export function forget(prefix: Key) {
+export function evict(prefix: Key) {
   const start = `${JSON.stringify(prefix).slice(0, -1)},`;
   for (const name of resources.keys()) if (name.startsWith(start)) resources.delete(name);
 }

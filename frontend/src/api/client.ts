@@ -6,9 +6,9 @@ import type { Schemas } from "./types";
 
 type SessionInfo = Schemas["SessionInfo"];
 
-/** It keeps its user while the page is locked. */
+/** The current session. It keeps its user while the page is locked. */
 export const session = signal<SessionInfo | null>(null);
-/** What the server last said, from when the session lapsed until its user signs in again. */
+/** The server's last session state while the page is locked, and otherwise null. */
 export const lock = signal<SessionInfo | null>(null);
 
 export class ApiError extends Error {
@@ -25,13 +25,14 @@ export class ApiError extends Error {
     return [0, 502, 503, 504].includes(this.status);
   }
 
-  /** Whether the same request may succeed later, unchanged. */
-  get isPassing(): boolean {
+  /** Whether the same request may succeed if it is sent again later. */
+  get isTransient(): boolean {
     return [0, 401, 408, 429].includes(this.status) || this.status >= 500;
   }
 }
 
-export function refusal(status: number, body: unknown): ApiError {
+/** Returns the ApiError for a failed response. A 401 also starts a check of the session. */
+export function apiError(status: number, body: unknown): ApiError {
   if (status === 401 && session.peek()?.user) void checkSession();
   if (body && typeof body === "object" && "detail" in body) {
     return new ApiError(status, body as Schemas["Problem"]);
@@ -49,31 +50,32 @@ api.use({
   },
 });
 
-/** The data of a call to `api`. A refusal or a lost connection throws an ApiError. */
+/** Resolves to the data of a call to `api`. An error status or no response throws an ApiError. */
 export async function answer<Data>(
   call: Promise<{ data?: Data; error?: unknown; response: Response }>,
 ): Promise<Data> {
   const { data, error, response } = await busyWith(call).catch(() => {
-    throw refusal(0, null);
+    throw apiError(0, null);
   });
-  if (!response.ok) throw refusal(response.status, error);
+  if (!response.ok) throw apiError(response.status, error);
   return data as Data;
 }
 
-export function adoptSession(news: SessionInfo) {
+/** Stores the server's session state: locks the page if it lapsed, and reloads for another user. */
+export function adoptSession(latest: SessionInfo) {
   const user = session.peek()?.user;
-  if (user && user.id !== news.user?.id) {
-    lock.value = news;
-    if (news.user) location.assign("/"); // nothing of one person's page is left for the next
+  if (user && user.id !== latest.user?.id) {
+    lock.value = latest;
+    if (latest.user) location.assign("/"); // nothing of one person's page is left for the next
     return;
   }
-  if (JSON.stringify(news) !== JSON.stringify(session.peek())) session.value = news;
+  if (JSON.stringify(latest) !== JSON.stringify(session.peek())) session.value = latest;
   lock.value = null;
 }
 
 let checking: Promise<boolean> | undefined;
 
-/** Asks whether the session has lapsed, or another tab has renewed it. False if nobody answers. */
+/** Reads the session again, as it may have lapsed or been renewed. Resolves to false on failure. */
 export function checkSession(): Promise<boolean> {
   const asked = session.peek();
   checking ??= api
@@ -89,7 +91,7 @@ export function checkSession(): Promise<boolean> {
   return checking;
 }
 
-/** Whether a request failed for a lapsed session. If so, it resolves only once that is renewed. */
+/** Resolves to true, after the next sign-in, if the error was a lapsed session; else to false. */
 export async function waitedForSignIn(error: unknown): Promise<boolean> {
   if (!(error instanceof ApiError && error.status === 401 && session.peek()?.user)) return false;
   await checkSession();
@@ -103,5 +105,9 @@ export async function waitedForSignIn(error: unknown): Promise<boolean> {
   });
   return true;
 }
+
+/** Returns whether a save was refused because someone else had changed the same thing. */
+export const isConflict = (error: unknown) =>
+  error instanceof ApiError && error.problem.code === "conflict";
 
 export const messageOf = (error: unknown) => (error instanceof Error ? error.message : `${error}`);

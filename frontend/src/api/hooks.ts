@@ -20,7 +20,9 @@ export interface QueryOptions<Data> {
   everyMs?: number | ((data: Data | undefined) => number | null);
 }
 
-/** Reads a resource through the cache, and again after an outage. A study's go by `useStudyQuery`. */
+/**
+ * Reads a resource through the cache, retrying in an outage. For a study's, see `useStudyQuery`.
+ */
 export function useQuery<Data>(
   key: Key,
   load: () => Promise<Data>,
@@ -58,7 +60,9 @@ export function useQuery<Data>(
   };
 }
 
-/** Returns a way to start the newest `request`. Calls made while one runs become one more. */
+/**
+ * Returns a function that runs `request`. Calls made while it runs are merged into one more run.
+ */
 function useOneAtATime(request: (afresh: boolean) => Promise<void>) {
   const job = useRef({ request, isRunning: false, isWanted: false, afresh: false }).current;
   job.request = request;
@@ -77,7 +81,7 @@ function useOneAtATime(request: (afresh: boolean) => Promise<void>) {
   };
 }
 
-/** Something that a person starts: whether it is running, and why it failed. */
+/** Wraps an action as `run`, with whether it is `busy` and the `error` of its last run. */
 export function useAction<Arguments extends unknown[]>(act: (...given: Arguments) => unknown) {
   const [state, setState] = useState<{ busy: boolean; error?: string }>({ busy: false });
   async function run(...given: Arguments) {

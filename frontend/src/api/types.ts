@@ -19,11 +19,13 @@ export type SpanDetail = NonNullable<Schemas["AddSpan"]["detail"]>;
 /** Positions count samples from the recording's start, and a range excludes its end. */
 export type Range = Schemas["Range"];
 
+/** Returns only the two ends of something that has a range. */
 export const rangeOf = ({ start_sample, stop_sample }: Range): Range => ({
   start_sample,
   stop_sample,
 });
 
+/** Returns the range between two positions, in either order, rounded to samples. */
 export const between = (one: number, other: number): Range => ({
   start_sample: Math.round(Math.min(one, other)),
   stop_sample: Math.round(Math.max(one, other)),

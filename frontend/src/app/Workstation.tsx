@@ -19,7 +19,7 @@ import { viewComponents } from "./viewComponents";
 interface WorkstationProps {
   review: Review;
   viewName?: string;
-  /** Reads the study afresh, since a live one grows. */
+  /** Reads the study again from the start, since a live one grows. */
   reopen(): void;
 }
 
@@ -34,11 +34,11 @@ export function Workstation({ review, viewName, reopen }: WorkstationProps) {
       <AppBar>
         <LiveBanner />
       </AppBar>
-      <main class={`workstation strip-${view?.strip}`} onMouseDown={keepKeys}>
+      <main class={`workstation strip-${view?.strip}`} onMouseDown={preventButtonFocus}>
         <Tabs viewName={viewName} />
         <StudyNotes />
         <LiveNote reopen={reopen} />
-        <div class="desk">
+        <div class="work-area">
           <div class="view">{View ? <View /> : <Redirect to={home + location.search} />}</div>
           {view && !view.withoutTotals && (
             <div class="side">
@@ -65,8 +65,8 @@ function Background({ viewName }: { viewName?: string }) {
 
 const LiveBanner = () => <Banner study={useReview().study.value} />;
 
-/** A button pressed with the mouse takes no focus, so Space and Enter keep their meaning. */
-function keepKeys(event: MouseEvent) {
+/** Stops a clicked button from taking the focus, so that Space and Enter keep their commands. */
+function preventButtonFocus(event: MouseEvent) {
   if (!(event.target as Element).closest("button, a")) return;
   event.preventDefault();
   if (document.activeElement instanceof HTMLElement) document.activeElement.blur();

@@ -18,14 +18,14 @@ import { StudyScreen } from "./StudyScreen";
 
 export interface Screen {
   address: RegExp;
-  /** Any one of them opens it. */
+  /** A user needs any one of these to open it. */
   roles: Role[];
   link?: { label: string; href: string };
-  /** Given the groups that `address` matched. */
+  /** Renders the screen from the groups that `address` matched. */
   draw(...parts: (string | undefined)[]): ComponentChild;
 }
 
-/** A person starts at the first screen with a link that their roles allow. */
+/** Every screen. A user starts at the first one that has a link and that their roles allow. */
 export const screens: Screen[] = [
   {
     address: /^\/studies$/,

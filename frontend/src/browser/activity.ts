@@ -1,26 +1,26 @@
-/** Whether what is on screen is about to change. The page says so with `data-busy` on its root. */
+/** Tracks pending requests and timers, and sets `data-busy` on the root while there are any. */
 
 let requests = 0;
 const timers = new Set<number>();
 
-const tell = () =>
+const updateBusy = () =>
   document.documentElement.toggleAttribute("data-busy", requests + timers.size > 0);
 const nextTask = () => new Promise((resume) => setTimeout(resume));
 
-/** The page is busy until this has ended, and whatever it starts in turn has begun. */
+/** Marks the page busy until one task after `work` ends, so that follow-up work can begin. */
 export function busyWith<Result>(work: Promise<Result>): Promise<Result> {
   if (typeof document === "undefined") return work;
   requests++;
-  tell();
+  updateBusy();
   void work.then(nextTask, nextTask).then(() => {
     requests--;
-    tell();
+    updateBusy();
   });
   return work;
 }
 
-/** A timeout whose work changes the page. Gives the way to call it off. */
-export function soon(work: () => void, delayMs: number): () => void {
+/** Like `setTimeout`, but marks the page busy meanwhile. Returns a function that cancels it. */
+export function busyTimeout(work: () => void, delayMs: number): () => void {
   const timer = window.setTimeout(() => {
     void busyWith(Promise.resolve());
     cancel();
@@ -29,16 +29,16 @@ export function soon(work: () => void, delayMs: number): () => void {
   function cancel() {
     clearTimeout(timer);
     timers.delete(timer);
-    tell();
+    updateBusy();
   }
   timers.add(timer);
-  tell();
+  updateBusy();
   return cancel;
 }
 
-/** Resolves once every request has been answered and drawn, or after this long. */
-export async function answered(patienceMs: number) {
-  const end = performance.now() + patienceMs;
+/** Resolves once every request has been answered and drawn, or after `timeoutMs`. */
+export async function whenIdle(timeoutMs: number) {
+  const end = performance.now() + timeoutMs;
   do await nextTask();
   while (requests > 0 && performance.now() < end);
 }

@@ -11,7 +11,7 @@ export const PlaceContext = createContext<Place>("page");
 
 const guards = new Set<{ place: Place; isUnsaved(): boolean }>();
 
-/** What happens if the person agrees to discard their work. The question is shown while it is set. */
+/** The action to run if the user agrees to discard their work. The prompt shows while it is set. */
 export const pendingLeave = signal<(() => void) | null>(null);
 
 /** Makes leaving ask first while `isUnsaved` returns true. A `Form` does this by itself. */
@@ -24,6 +24,7 @@ export function useLeaveWarning(isUnsaved: () => boolean) {
   }, []);
 }
 
+/** Returns whether leaving the page, or only the dialog, would lose work. */
 export const hasUnsaved = (left: Place = "page") =>
   [...guards].some(({ place, isUnsaved }) => (left === "page" || place === left) && isUnsaved());
 

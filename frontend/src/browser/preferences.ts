@@ -1,6 +1,6 @@
 import { type Signal, signal } from "@preact/signals";
 
-/** A signal that this browser remembers. */
+/** Returns a signal whose value is kept in local storage, with `usual` as its default. */
 export function preference<Value>(name: string, usual: Value): Signal<Value> {
   const key = `overread:preference:${name}`;
   const stored = localStorage.getItem(key);

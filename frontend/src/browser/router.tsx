@@ -35,10 +35,10 @@ export function navigate(to: string, { replace = false } = {}) {
   else confirmLeaving(go);
 }
 
-/** A parameter of the address. A component that reads one is drawn again when it changes. */
+/** Returns a query parameter. A component that reads one is drawn again when the query changes. */
 export const parameter = (name: string) => new URLSearchParams(search.value).get(name);
 
-/** The present address with these parameters changed; null or empty text removes one. */
+/** Returns the current URL with these parameters changed. Null or empty text removes one. */
 export function withParameters(changes: Record<string, string | number | null>): string {
   const parameters = new URLSearchParams(location.search);
   for (const [name, value] of Object.entries(changes)) {
@@ -48,6 +48,7 @@ export function withParameters(changes: Record<string, string | number | null>):
   return location.pathname + (parameters.size ? `?${parameters}` : "");
 }
 
+/** Changes query parameters without adding an entry to the browser's history. */
 export function setParameters(changes: Record<string, string | number | null>) {
   navigate(withParameters(changes), { replace: true });
 }
@@ -69,7 +70,7 @@ export function Redirect({ to }: { to: string }) {
   return null;
 }
 
-/** Titles end up in the browser's history, so they never name a patient. */
+/** Sets the page's title. It is kept in the browser's history, so it must not name a patient. */
 export function useTitle(title: string) {
   useEffect(() => {
     document.title = `${title} · Overread`;

@@ -19,7 +19,9 @@ theme.subscribe((name) => {
 
 const resolved = new Map<string, string>();
 
-/** A colour from tokens.css, for canvases and Plotly. Reading it follows a change of theme. */
+/**
+ * Returns a colour token's value, for canvases and Plotly. The caller redraws if the theme changes.
+ */
 export function colour(token: string): string {
   const key = `${theme.value} ${token}`;
   const value =

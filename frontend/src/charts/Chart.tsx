@@ -13,9 +13,9 @@ export interface Box {
   y?: Extent;
 }
 
-/** Between positions along a chart or a strip, and the screen. */
+/** Converts between positions along a chart or a strip and the screen. */
 export interface Ruler {
-  /** The style that lays an element over this part of the axis. */
+  /** Returns the style that lays an element over this part of the axis. */
   place(from: number, to?: number): { left: string; width?: string };
   at(event: MouseEvent): number;
 }
@@ -110,7 +110,7 @@ const ordered = (one: number, other: number): Extent => [
   Math.max(one, other),
 ];
 
-/** What lies far outside is cut short, since browsers misplace very wide elements. */
+/** Returns a `Ruler.place` for an axis. It clips far positions: browsers misplace huge elements. */
 export function placer([low, high]: Extent): Ruler["place"] {
   const percent = (value: number) => clamp((100 * (value - low)) / (high - low), -10, 110);
   return (from, to) => ({

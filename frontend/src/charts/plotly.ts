@@ -5,7 +5,7 @@ import { busyWith } from "@/browser/activity";
 
 export const plotly = signal<typeof Plotly | "failed" | null>(null);
 
-/** The bundle is served as it was published, apart from our own code, so that it stays cached. */
+/** Loads Plotly into `plotly`. Its bundle is apart from our code, so that it stays cached. */
 export async function loadPlotly() {
   const script = document.createElement("script");
   script.src = bundleUrl;
@@ -17,5 +17,5 @@ export async function loadPlotly() {
   plotly.value = await busyWith(loaded);
 }
 
-/** Plotly reads tags and %{…} in any text that it draws; a person's words go through this. */
+/** Escapes a user's text for Plotly, which reads tags and %{…} in any text that it draws. */
 export const plainText = (text: string) => text.replace(/[<>&%]/g, (c) => `&#${c.charCodeAt(0)};`);

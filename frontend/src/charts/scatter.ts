@@ -23,7 +23,7 @@ const DENSITIES = 16;
 
 export const extentOf = ({ low, high }: Schemas["Axis"]): Extent => [low, high];
 
-/** Few beats are Plotly's markers; many are a picture laid on its axes. */
+/** Returns a scatter's figure: Plotly's markers for a few beats, and a bitmap for many. */
 export function scatterFigure(scatter: Scatter, widthPx: number, heightPx: number): Figure {
   const crowded = GROUPS.filter((group) => (scatter.points[group]?.x.length ?? 0) > MOST_MARKERS);
   const data = GROUPS.flatMap((group): Data[] => {
@@ -42,7 +42,7 @@ export function scatterFigure(scatter: Scatter, widthPx: number, heightPx: numbe
   return { data, layout: { images: [{ source: picture.canvas.toDataURL(), ...place, ...fit }] } };
 }
 
-/** Where the point nearest to a click lies along the horizontal axis, if any is close. */
+/** Returns the x of the point nearest a click, if one is within 8 pixels. */
 export function nearestPoint(scatter: Scatter, click: Point, pixel: Point): number | undefined {
   let [best, leastPx] = [undefined as number | undefined, 8];
   for (const { x, y } of Object.values(scatter.points)) {

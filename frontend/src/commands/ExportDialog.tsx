@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { refusal } from "@/api/client";
+import { apiError } from "@/api/client";
 import { useAction } from "@/api/hooks";
 import type { Review } from "@/study/review";
 import { Dialog } from "@/ui/Dialog";
@@ -19,14 +19,14 @@ const FORMATS = {
 export const studyAddress = (review: Review, route: string) =>
   `/api/v1/studies/${review.path.study_id}/${route}`;
 
-/** A PDF takes seconds to make, so its button shows that it is busy, or why it failed. */
+/** A button that downloads a PDF, and shows that it is being made or why that failed. */
 export function PdfButton(props: { review: Review; route: string; children: string }) {
   const download = useAction(async () => {
     await props.review.settle();
     const response = await fetch(studyAddress(props.review, props.route)).catch(() => {
-      throw refusal(0, null);
+      throw apiError(0, null);
     });
-    if (!response.ok) throw refusal(response.status, await response.json().catch(() => null));
+    if (!response.ok) throw apiError(response.status, await response.json().catch(() => null));
     const name = response.headers.get("Content-Disposition")?.split('"')[1];
     const href = URL.createObjectURL(await response.blob());
     Object.assign(document.createElement("a"), { href, download: name }).click();

@@ -17,7 +17,7 @@ const relabel = (label: Label, key: string) =>
 
 const given = (edit?: Edit) => edit && (() => edit);
 
-/** A target's own way of being accepted or rejected comes before the usual edit. */
+/** Returns `usual`, changed to run the target's own accept or reject handler if it has one. */
 function unlessOwn(way: "accept" | "reject", usual: Command): Command {
   const own = (review: Review) => targetOf(review)?.[way];
   return {
@@ -39,7 +39,7 @@ const reject = verdict("Reject the event or span", ["R"], ({ finding, spanKind, 
   return episode_kind && (() => ({ kind: "reject_episode", episode_kind, ...rangeOf(finding) }));
 });
 
-/** The single beat under the cursor, when that is what the keys act on. */
+/** Returns the beat under the cursor, if that alone is what the keys act on. */
 function cursorBeat(review: Review) {
   const { cursor } = review;
   const isTarget = activePane(review) === cursor.pane.value && !cursor.marked.value;
@@ -64,7 +64,7 @@ function attribute(name: Attribute, keys: string[] = []): Command {
   };
 }
 
-/** The peak of the QRS near a position, or the position itself where the signal is flat. */
+/** Returns the QRS peak near a position, or the position itself where the signal is flat. */
 function snapToQrs(review: Review, sample: number): number {
   const reach = review.samplesIn(SNAP_S);
   const near = between(
@@ -79,6 +79,7 @@ function snapToQrs(review: Review, sample: number): number {
   return peak === undefined ? sample : near.start_sample + peak;
 }
 
+/** Inserts a normal beat at the QRS peak nearest a position, and selects it. */
 export function insertBeat(review: Review, near: number, shownAt: number) {
   const sample = snapToQrs(review, near);
   void review.editLabels({ kind: "insert", sample, label: "N" }, shownAt);

@@ -10,7 +10,7 @@ export interface Command {
   startsGroup?: boolean;
   /** It changes the study, so it needs the right to edit. */
   edits?: boolean;
-  /** For a verdict: whether what it is about has been on screen long enough. */
+  /** For a verdict: returns whether its target has been on screen for long enough. */
   hasSeen?(review: Review): boolean;
   /** Holding its key down repeats it. */
   repeats?: boolean;
@@ -25,7 +25,10 @@ export const isEnabled = (command: Command, review: Review): boolean =>
 
 export const hasSeenTarget = (review: Review) => activePane(review).hasSeen?.() ?? true;
 
-/** A command that makes one edit of the target, and moves on. It is off when there is none to make. */
+/**
+ * Returns a command that edits the target and then advances to the next.
+ * It is disabled where `editFor` gives no edit.
+ */
 export function verdict(
   label: string,
   keys: string[],
@@ -51,7 +54,7 @@ export function verdict(
   };
 }
 
-/** Such as "V", "Shift+ArrowLeft", "Ctrl+Z" or "?". The Mac's command key counts as Ctrl. */
+/** Returns a key's name, such as "V", "Shift+ArrowLeft" or "?". The Mac's command key is Ctrl. */
 export function keyName(event: KeyboardEvent): string {
   const key = event.key === " " ? "Space" : event.key;
   const isSign = key.length === 1 && key.toUpperCase() === key.toLowerCase();
@@ -68,6 +71,7 @@ export function keyName(event: KeyboardEvent): string {
 
 const ARROWS: Record<string, string> = { Left: "←", Right: "→", Up: "↑", Down: "↓" };
 
+/** Returns a key's name as menus and buttons show it. */
 export const shownKey = (name: string) =>
   name
     .replace(/Arrow(\w+)/, (_, way) => ARROWS[way] ?? way)

@@ -58,7 +58,7 @@ async function goToEctopic({ cursor, path }: Review, direction: Direction) {
   else cursor.goTo(samples[0]);
 }
 
-/** Undoes one step of getting here, the most recent first. */
+/** Handles Escape: closes the first that is open of notices, selections, the offer and the view. */
 function back({ cursor, viewPane, offer }: Review) {
   if (dismissNotices()) return;
   const open = [cursor.calipers, cursor.marked, cursor.rangeStart].find(

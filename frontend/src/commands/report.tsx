@@ -5,7 +5,7 @@ import { openDialog } from "@/ui/Dialog";
 import type { Command } from "./command";
 import { ExportDialog } from "./ExportDialog";
 
-/** These work on the Confirm screen, for a physician who may settle its statements. */
+/** Returns a command for the Confirm screen, enabled while that offers this step. */
 function confirming(label: string, key: string, step: keyof Confirming): Command {
   const offered = ({ viewPane }: Review) => viewPane.value?.confirming?.[step];
   return { label, keys: [key], enabled: offered, run: (review) => offered(review)?.() };

@@ -18,7 +18,7 @@ import { type Command, hasSeenTarget, verdict } from "./command";
 
 type NewKind = Schemas["RetypeEpisode"]["new_kind"];
 
-/** Changes an event's kind, or marks a range as one. */
+/** Returns a command that changes an event's kind, or marks a range as one. */
 function markAs(label: string, keys: string[], kind: EpisodeKind, detail = "") {
   const change = { new_kind: kind as NewKind, detail: detail as SpanDetail };
   return verdict(label, keys, ({ finding, range, spanKind }) => {
@@ -66,7 +66,7 @@ async function clearSpans(review: Review, range: Range, shownAt: number) {
 
 const AF_REACH_S = 60; // as in review/edit_commands/af_edges.py
 
-/** Moves an edge of the AF at the cursor, or near it. A new episode takes both keys. */
+/** Returns a command that moves an edge of the AF near the cursor. New AF takes both keys. */
 function afEdge(edge: "start" | "end", key: string): Command {
   function run(review: Review) {
     const { cursor } = review;
@@ -93,7 +93,7 @@ function afEdge(edge: "start" | "end", key: string): Command {
   return { label: `AF ${edge}s here`, keys: [key], edits: true, run };
 }
 
-/** For an edit whose effect reaches beyond the strip. */
+/** Shows an edit's description, for one whose effect reaches beyond the strip. */
 const describe = (receipt: Receipt | null) => receipt && notify(`${receipt.description}.`);
 
 export const rhythmCommands = {

@@ -33,7 +33,7 @@ const shiftLead = (label: string, key: string, direction: number): Command => ({
   run: ({ display }) => display.shiftLead(display.mainLead.value, direction * SHIFT_MM),
 });
 
-/** They open across the interval that ends at the cursor. */
+/** Opens the calipers across the interval that ends at the cursor, unless they are open. */
 function openCalipers(review: Review, marching: boolean) {
   const { cursor } = review;
   const to = cursor.beat.value?.sample ?? middleOf(cursor.frame.value);

@@ -39,7 +39,7 @@ export type CommandId = { [Name in keyof Menus]: keyof Menus[Name] }[keyof Menus
 
 export const commands: Record<CommandId, Command> = Object.assign({}, ...Object.values(menus));
 
-/** These are listed as tabs, not in a menu. */
+/** The commands that open views. They are shown as tabs, and not in a menu. */
 export const viewCommands: Command[] = views
   .filter((view) => view.key)
   .map((view) => ({
@@ -49,6 +49,7 @@ export const viewCommands: Command[] = views
     run: (review) => openView(review, view.name),
   }));
 
+/** Runs a command if it is allowed now, and shows any error as a notice. */
 export async function run(command: Command, review: Review) {
   try {
     if (command.edits && !review.study.value.can_edit) notify("You cannot edit this study now.");
@@ -70,6 +71,7 @@ export const menuItems = (listed: Command[], review: Review): MenuItem[] =>
     run: () => run(command, review),
   }));
 
+/** Binds every command's keys while the component is mounted. */
 export function useCommandKeys(review: Review) {
   useLayoutEffect(() => {
     const all = [...Object.values(commands), ...viewCommands];
@@ -85,7 +87,7 @@ export function useCommandKeys(review: Review) {
   }, [review]);
 }
 
-/** Typing goes to the field; Escape leaves it. */
+/** Returns whether a key is for a dialog or a focused control. Escape also blurs a field. */
 function belongsToControl({ key, target }: KeyboardEvent): boolean {
   if (document.querySelector("dialog[open]")) return true;
   if (!(target instanceof HTMLElement)) return false;

@@ -1,4 +1,6 @@
-/** Why the scan said what it did: P waves, the signal less its QRST, and that residual's spectrum. */
+/**
+ * The evidence for an atrial rhythm: P waves, the signal less its QRST, and that one's spectrum.
+ */
 
 import { signal } from "@preact/signals";
 import type { ComponentChildren } from "preact";

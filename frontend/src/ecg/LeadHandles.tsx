@@ -3,7 +3,7 @@ import { useReview } from "@/study/review";
 import { followPress, px } from "@/ui/layout";
 
 /** How one lead is drawn on a strip. */
-export interface Lane {
+export interface LeadLane {
   lead: number;
   mmPerMv: number;
   sign: number;
@@ -12,7 +12,7 @@ export interface Lane {
 }
 
 /** Under each lead's name, while the pointer is on the strip: its own gain, and a grip to move it. */
-export function LeadHandles({ lanes, lanePx }: { lanes: Lane[]; lanePx: number }) {
+export function LeadHandles({ lanes, lanePx }: { lanes: LeadLane[]; lanePx: number }) {
   const { display, facts } = useReview();
 
   function drag(press: PointerEvent, lead: number) {

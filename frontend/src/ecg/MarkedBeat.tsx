@@ -3,7 +3,7 @@ import { colour } from "@/browser/theme";
 import { placer } from "@/charts/Chart";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
 import { followPress, useSize } from "@/ui/layout";
-import { MARKER_NAMES, type Marker, type Markers, moved, room } from "./markers";
+import { MARKER_NAMES, type Marker, type Markers, markerBounds, withMarkerAt } from "./markers";
 import "./marked-beat.css";
 
 const [GRID_MS, GRID_MV] = [40, 0.5];
@@ -59,11 +59,17 @@ export function MarkedBeat<At extends Markers>(props: MarkedBeatProps<At>) {
 
   function drag(press: PointerEvent, marker: Marker, fromMs: number) {
     const to = ({ x }: PointerEvent) =>
-      moved(at, markers, marker, fromMs + ((x - press.x) / width) * (lastMs - firstMs), ends);
+      withMarkerAt(
+        at,
+        markers,
+        marker,
+        fromMs + ((x - press.x) / width) * (lastMs - firstMs),
+        ends,
+      );
     if (onMove) followPress(press, { onMove: (e) => onMove(to(e)), onDrop: (e) => onDrop(to(e)) });
   }
 
-  /** A key that is held makes one edit, when it is let go. */
+  /** Moves a marker by an arrow key. The edit is made once, when the key is released. */
   function nudge(event: KeyboardEvent, marker: Marker) {
     const step = KEY_STEPS[event.key];
     if (!step || !onMove) return;
@@ -71,7 +77,7 @@ export function MarkedBeat<At extends Markers>(props: MarkedBeatProps<At>) {
     event.preventDefault();
     const from = nudged.current ?? at;
     const toMs = (from[marker] ?? 0) + 2 * step * (event.shiftKey ? LARGE_STEP : 1);
-    nudged.current = moved(from, markers, marker, toMs, ends);
+    nudged.current = withMarkerAt(from, markers, marker, toMs, ends);
     onMove(nudged.current);
   }
 
@@ -89,7 +95,7 @@ export function MarkedBeat<At extends Markers>(props: MarkedBeatProps<At>) {
         </div>
       )}
       {markers.map((marker) => {
-        const [ms, [least, most]] = [at[marker] ?? null, room(at, markers, marker, ends)];
+        const [ms, [least, most]] = [at[marker] ?? null, markerBounds(at, markers, marker, ends)];
         return (
           ms !== null && (
             <div

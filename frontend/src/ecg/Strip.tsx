@@ -5,15 +5,15 @@ import { contains, lengthOf, overlaps } from "@/api/types";
 import { colour } from "@/browser/theme";
 import { placer, type Ruler } from "@/charts/Chart";
 import { type Figure, Plot } from "@/charts/Plot";
-import { type Frame, filters, frameFor, PX_PER_MM, type Subject } from "@/signal/display";
+import { type Frame, filters, frameFor, PX_PER_MM, type StripSubject } from "@/signal/display";
 import { filtered, SETTLING_S } from "@/signal/filters";
-import { type Extent, laneShiftsMm } from "@/signal/lanes";
+import { laneShiftsMm, type TraceExtent } from "@/signal/lanes";
 import type { LabelsAt } from "@/study/data";
 import { type Review, useReview } from "@/study/review";
 import { useSeen } from "@/study/useSeen";
 import { clamp, px, useSize } from "@/ui/layout";
 import { BeatLabels } from "./BeatLabels";
-import { type Lane, LeadHandles } from "./LeadHandles";
+import { LeadHandles, type LeadLane } from "./LeadHandles";
 import { PacingMarks } from "./PacingMarks";
 import { Paper } from "./Paper";
 import { SpanBands } from "./SpanBands";
@@ -24,7 +24,7 @@ const FOOT_PX = 17; // for the time of day
 const LEAST_LANE_MM = 18;
 
 interface StripProps {
-  subject: Subject;
+  subject: StripSubject;
   /** Places in the study's leads; those chosen in the strip's settings if left out. */
   leads?: number[];
   /** Show the main lead, and only as many of the others as have room. */
@@ -47,7 +47,9 @@ export function Strip({ subject, leads: chosenLeads, compact, editable, children
   // The last frame stays until the next is whole, so that the strip never blinks.
   const shown = useRef<Frame>(undefined);
   const isHere = (frame: Frame) =>
-    [review.labelsIn(frame), review.signalTiles.covering(settled(frame, review))].every(Boolean);
+    [review.labelsIn(frame), review.signalTiles.covering(withFilterMargins(frame, review))].every(
+      Boolean,
+    );
   if (width && isHere(wanted)) shown.current = wanted;
   const frame = shown.current && isHere(shown.current) ? shown.current : undefined;
   const labels = frame && review.labelsIn(frame);
@@ -79,13 +81,13 @@ export function Strip({ subject, leads: chosenLeads, compact, editable, children
         return clamp(sample, 0, review.facts.sample_count - 1);
       },
     };
-    const look = [filters.value, JSON.stringify(lanes), review.clock.value];
+    const appearance = [filters.value, JSON.stringify(lanes), review.clock.value];
     return (
       <>
         <Plot
           {...{ width, height }}
           figure={() => stripFigure(review, frame, lanes, width, paperPx / PX_PER_MM)}
-          inputs={[frame.start_sample, frame.stop_sample, ...look]}
+          inputs={[frame.start_sample, frame.stop_sample, ...appearance]}
         />
         {children?.(ruler, labels, frame)}
         <SpanBands
@@ -144,23 +146,23 @@ function Marks({ ruler, frame }: { ruler: Ruler; frame: Frame }) {
   );
 }
 
-function settled({ start_sample, stop_sample }: Frame, review: Review) {
+function withFilterMargins({ start_sample, stop_sample }: Frame, review: Review) {
   const margin = review.samplesIn(SETTLING_S);
   return { start_sample: start_sample - margin, stop_sample: stop_sample + margin };
 }
 
-/** Seconds across and millimetres of paper up, so that the scale is true by construction. */
+/** Returns the traces' figure, in seconds across and millimetres up so that the scale is true. */
 function stripFigure(
   review: Review,
   frame: Frame,
-  lanes: Lane[],
+  lanes: LeadLane[],
   widthPx: number,
   heightMm: number,
 ): Figure {
   const { rateHz } = review;
   const [margin, startS] = [review.samplesIn(SETTLING_S), frame.start_sample / rateHz];
   const tracesMm = lanes.map(({ lead, mmPerMv, sign }) => {
-    const raw = review.signalIn(settled(frame, review), lead) ?? new Float32Array();
+    const raw = review.signalIn(withFilterMargins(frame, review), lead) ?? new Float32Array();
     return filtered(raw, filters.value, rateHz)
       .subarray(margin, -margin)
       .map((mv) => mv * mmPerMv * sign);
@@ -191,7 +193,7 @@ function stripFigure(
   };
 }
 
-function extentOf(mm: Float32Array): Extent {
+function extentOf(mm: Float32Array): TraceExtent {
   const sorted = mm.filter((value, n) => n % 2 === 0 && !Number.isNaN(value)).sort();
   const at = (share: number) => sorted[Math.floor(share * sorted.length)] ?? 0;
   return { low: at(0.001), baseline: at(0.5), high: at(0.999) };

@@ -14,7 +14,7 @@ interface SurroundingsProps {
   tools?: ComponentChildren;
 }
 
-/** A minute or two around a finding, or around its onset, for what the strip is too short to show. */
+/** A panel with 100 s of one lead around a finding, or around its onset if it is long. */
 export function Surroundings({ about, title, note, tools }: SurroundingsProps) {
   const length = ROW_COUNT * useReview().samplesIn(ROW_S);
   const middle = lengthOf(about) < 0.7 * length ? middleOf(about) : about.start_sample;

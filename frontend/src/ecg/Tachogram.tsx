@@ -109,7 +109,7 @@ export function StripPosition({ ruler }: { ruler: Ruler }) {
   );
 }
 
-/** `place` is how far along the period `about` lies. */
+/** Sets the period to this length, with `about` at the share `place` along it. */
 function setPeriod(review: Review, wantedLength: number, about: number, place = 0.5) {
   const end = review.facts.sample_count;
   const length = Math.min(Math.max(wantedLength, review.samplesIn(SHORTEST_PERIOD_S)), end);
@@ -123,7 +123,7 @@ function zoom(review: Review, factor: number, about: number) {
   setPeriod(review, lengthOf(old) * factor, about, place);
 }
 
-/** A zoomed tachogram moves along when the strip leaves it. */
+/** Moves the period along whenever the cursor leaves it. */
 export function usePeriodFollowingStrip() {
   const review = useReview();
   useEffect(

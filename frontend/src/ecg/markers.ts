@@ -21,8 +21,8 @@ export const WAVE_MARKERS = (Object.keys(MARKER_NAMES) as Marker[]).filter(
 
 type Ends = [number, number];
 
-/** How far a marker may go: up to its neighbours among `markers`, or the ends of the beat. */
-export function room(at: Markers, markers: Marker[], marker: Marker, [first, last]: Ends) {
+/** Returns a marker's earliest and latest time: up to its neighbours, or the ends of the beat. */
+export function markerBounds(at: Markers, markers: Marker[], marker: Marker, [first, last]: Ends) {
   const place = markers.indexOf(marker);
   const known = (others: Marker[]) => others.flatMap((other) => at[other] ?? []);
   return [
@@ -31,17 +31,18 @@ export function room(at: Markers, markers: Marker[], marker: Marker, [first, las
   ] as const;
 }
 
-export function moved<At extends Markers>(
+/** Returns the markers with one moved to a time, or as near it as its bounds allow. */
+export function withMarkerAt<At extends Markers>(
   at: At,
   markers: Marker[],
   marker: Marker,
   toMs: number,
   ends: Ends,
 ): At {
-  return { ...at, [marker]: clamp(Math.round(toMs), ...room(at, markers, marker, ends)) };
+  return { ...at, [marker]: clamp(Math.round(toMs), ...markerBounds(at, markers, marker, ends)) };
 }
 
-/** Takes the P wave's markers away, or puts them where a P wave usually is. */
+/** Returns the markers without a P wave or, if they had none, with one at the usual place. */
 export function toggledP<At extends Markers>(at: At): At {
   const onsetMs = at.qrs_onset_ms ?? 0;
   return at.p_onset_ms === null
@@ -49,6 +50,7 @@ export function toggledP<At extends Markers>(at: At): At {
     : { ...at, p_onset_ms: null, p_offset_ms: null };
 }
 
+/** Returns the markers without a T end or, if they had none, with one at the usual place. */
 export const toggledT = <At extends Markers>(at: At, lastMs: number): At => ({
   ...at,
   t_offset_ms: at.t_offset_ms === null ? Math.min((at.qrs_offset_ms ?? 0) + 300, lastMs) : null,

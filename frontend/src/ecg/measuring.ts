@@ -1,7 +1,9 @@
 /** How far from a click the QRS is looked for. */
 export const SNAP_S = 0.1;
 
-/** The index of the QRS's peak within windows of each lead: the point farthest from their levels. */
+/**
+ * Returns the index at which these windows, one for each lead, lie farthest from their baselines.
+ */
 export function qrsPeak(leadsMv: Float32Array[]): number | undefined {
   const heights = new Float32Array(leadsMv[0]?.length ?? 0);
   for (const mv of leadsMv) {

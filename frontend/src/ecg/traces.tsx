@@ -18,7 +18,7 @@ export interface Trace extends Range, Labels {
   mv: Float32Array;
 }
 
-/** The main lead over each range, by where the range starts. Labels follow edits at once. */
+/** Loads the main lead and the labels for each range. The labels follow edits at once. */
 export function useTraces(ranges: Range[], widthPx: number) {
   const review = useReview();
   const [lead, sign] = [review.display.mainLead.value, review.display.mainSign.value];
@@ -48,7 +48,7 @@ export function useTraces(ranges: Range[], widthPx: number) {
     );
     return trace && { ...trace, ...review.upToDate(trace, revision) };
   }
-  /** One scale for all, so that they can be compared, which the strip's gain enlarges. */
+  /** Returns the scale, which all the traces share so that they can be compared. */
   const pxPerMv = (heightPx: number) =>
     (Math.min(heightPx / usualMv, 20 * PX_PER_MM) * review.display.mmPerMv.value) / 10;
   return { query, traceOf, pxPerMv };
@@ -76,7 +76,7 @@ export interface Lane {
   rateHz: number;
 }
 
-/** Ectopic beats are drawn in their class's colour, and lettered so that colour is not all. */
+/** Draws a trace with its spans. Ectopic beats take their class's colour, and may be lettered. */
 export function drawTrace(pen: Pen, trace: Trace, lane: Lane, isLettered: (beat: Beat) => boolean) {
   const { widthPx, topPx, heightPx, pxPerMv, rateHz } = lane;
   const { mv } = trace;
@@ -159,7 +159,7 @@ export function Thumbnail({ trace, width, height, pxPerMv, about }: ThumbnailPro
   return <Canvas {...{ width, height, draw }} inputs={[trace?.mv, fingerprint(trace), pxPerMv]} />;
 }
 
-/** Changes when the labels do, so that an untouched picture is not drawn again. */
+/** Returns text that changes when the labels do, so that other pictures are not drawn again. */
 export const fingerprint = (labels: Labels | undefined) =>
   `${labels?.beats.map((beat) => beat.label + beat.origin).join("")} ${labels?.spans.length}`;
 

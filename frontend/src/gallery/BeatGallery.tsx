@@ -8,13 +8,13 @@ import { useChoice } from "@/study/choice";
 import { usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
 import type { Pane } from "@/study/targets";
-import { count, whole } from "@/ui/format";
-import { useGlance } from "@/ui/glance";
+import { count, integer } from "@/ui/format";
 import { Accepted } from "@/ui/Icon";
 import { clamp } from "@/ui/layout";
 import { Pager } from "@/ui/Pager";
 import { Panel } from "@/ui/Panel";
 import { Empty, Failure } from "@/ui/states";
+import { useTapGuard } from "@/ui/tapGuard";
 import { Card } from "./Card";
 import { useCardGrid } from "./grid";
 import "./gallery.css";
@@ -67,14 +67,14 @@ export function BeatGallery(props: BeatGalleryProps) {
   const isOne = choice.size === 1 && choice.has(samples[choice.place] ?? 0);
   const unseen = choice.size - page.filter(choice.has).length;
   const many =
-    count(choice.size, "beat") + (unseen ? `, ${whole(unseen)} of them on other pages` : "");
+    count(choice.size, "beat") + (unseen ? `, ${integer(unseen)} of them on other pages` : "");
   const name = isOne ? `Beat at ${time}` : many;
   const range = isOne
     ? review.cursor.within(around(samples[choice.place] ?? 0, review.samplesIn(BEAT_REACH_S)))
     : undefined;
   // A page's cards are seen together, so nothing waits between one beat and the next.
   const isDrawn = page.every((sample) => traceOf(rangeAt(sample)));
-  const hasSeen = useGlance(`${grid.first} ${answered.size}`, { isDrawn });
+  const hasSeen = useTapGuard(`${grid.first} ${answered.size}`, { isDrawn });
   usePane({
     hasSeen,
     ...grid.keys,
@@ -110,7 +110,7 @@ export function BeatGallery(props: BeatGalleryProps) {
   }
 
   const cut =
-    total > samples.length ? `the first ${whole(samples.length)} of ${whole(total)}; ` : "";
+    total > samples.length ? `the first ${integer(samples.length)} of ${integer(total)}; ` : "";
   const tools = (
     <>
       {props.tools}
@@ -125,13 +125,13 @@ export function BeatGallery(props: BeatGalleryProps) {
           Select all
         </button>
       )}
-      <Pager first={grid.first} size={grid.size} total={samples.length} onTurn={choice.look} />
+      <Pager first={grid.first} size={grid.size} total={samples.length} onTurn={choice.moveFocus} />
     </>
   );
   return (
     <Panel
       title={props.title}
-      note={props.hint ?? `${cut}${whole(choice.size)} selected`}
+      note={props.hint ?? `${cut}${integer(choice.size)} selected`}
       class="grow"
       tools={tools}
     >

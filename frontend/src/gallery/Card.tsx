@@ -16,7 +16,7 @@ export function Card<Key>({ choice, item, place, caption, onOpen, children }: Ca
   const hasKeys = !useReview().cursor.hasKeys.value;
   const isFocus = place === choice.place;
 
-  /** A drag selects the run of cards from this one to the one under the pointer. */
+  /** Selects the cards from this one to the one that the pointer is dragged to. */
   function onPointerDown(press: PointerEvent) {
     let reached = place;
     followPress(press, {

@@ -8,7 +8,7 @@ const CAPTION_PX = 18;
 const SCALES = [1.9, 1.6, 1.3, 1.15, 1, 0.88, 0.78]; // the largest that shows every card at once
 const SMALLEST_CARD = { width: 70, height: 38 }; // with no caption, in a gallery to be seen whole
 
-/** As many cards as fit with no scrolling, and the page of them that holds the focus. */
+/** Lays out as many cards as fit without scrolling, and returns the page that holds the focus. */
 export function useCardGrid<Key>(
   choice: Choice<Key>,
   usual: { width: number; height: number },
@@ -39,7 +39,7 @@ export function useCardGrid<Key>(
   const keys: Omit<Pane, "target"> = {
     across: (direction, extend) => choice.moveTo(choice.place + direction, extend),
     down: (direction, extend) => choice.moveTo(choice.place + direction * columns, extend),
-    page: (direction) => choice.look(first + direction * size),
+    page: (direction) => choice.moveFocus(first + direction * size),
     selectAll: () => choice.select("all"),
   };
   return {

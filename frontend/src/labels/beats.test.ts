@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import type { Edit, Span, SpanKind } from "@/api/types";
-import { beatsOf, foresee, joinedSpans, type Labels } from "./beats";
+import { beatsOf, joinedSpans, type Labels, predictLabels } from "./beats";
 import examples from "./edits.json";
 
 type Row = (string | number)[];
@@ -23,7 +23,7 @@ function scanned(labels: string, spans: Row[] = []): Labels {
 
 // tests/review/edit_commands/test_meaning.py holds the server's replay to the same examples.
 test.each(examples)("$name", ({ labels, edits, result, ...example }) => {
-  const { beats, spans } = (edits as Edit[]).reduce(foresee, scanned(labels, example.spans));
+  const { beats, spans } = (edits as Edit[]).reduce(predictLabels, scanned(labels, example.spans));
   const inOrder = spans.toSorted(
     (one, other) => one.kind.localeCompare(other.kind) || one.start_sample - other.start_sample,
   );
@@ -38,7 +38,7 @@ test.each(examples)("$name", ({ labels, edits, result, ...example }) => {
 
 test("an insertion that the server has already made is not shown twice", () => {
   const insert: Edit = { kind: "insert", sample: 2500, label: "S" };
-  expect([insert, insert].reduce(foresee, scanned("NVVN")).beats).toHaveLength(5);
+  expect([insert, insert].reduce(predictLabels, scanned("NVVN")).beats).toHaveLength(5);
 });
 
 test("touching spans are drawn as one, unless their types differ or each is an event", () => {

@@ -38,6 +38,7 @@ interface Columns {
   prematurity_percent?: (number | null)[];
 }
 
+/** Returns the server's columns as an object for each beat. */
 export function beatsOf(columns: Columns): Beat[] {
   return columns.samples.map((sample, n) => ({
     sample,
@@ -54,7 +55,7 @@ export function nearestBeat(beats: Beat[], sample: number, reach: number): Beat 
   return beats.filter((beat) => away(beat) <= reach).sort((a, b) => away(a) - away(b))[0];
 }
 
-/** No interval is measured across a span that hides beats. */
+/** Returns whether no span that hides beats lies between two positions. */
 export function isReadable(from: number, to: number, spans: Span[]): boolean {
   return !spans.some(
     (span) => SPANS[span.kind].hidesBeats && span.start_sample < to && span.stop_sample > from,
@@ -62,15 +63,16 @@ export function isReadable(from: number, to: number, spans: Span[]): boolean {
 }
 
 /**
- * The labels as they will be once the server has this edit. It cannot show the beats and S labels
- * that removing a span uncovers. The examples in edits.json hold it equal to the server's replay.
+ * Returns the labels as they will be once the server has this edit.
+ * It cannot show the beats and S labels that removing a span uncovers. The examples in edits.json
+ * hold it equal to the server's replay.
  */
-export function foresee(labels: Labels, edit: Edit): Labels {
+export function predictLabels(labels: Labels, edit: Edit): Labels {
   const edited = applied(labels, edit);
   return edited === labels ? labels : { ...edited, beats: counted(edited) };
 }
 
-/** No beat counts where a span hides it, and none is premature in AF or flutter. */
+/** Returns the beats that count: none where a span hides them, and S as N in AF or flutter. */
 function counted({ beats, spans }: Labels): Beat[] {
   const hiding = spans.filter(({ kind }) => SPANS[kind].hidesBeats);
   const atrial = spans.filter(({ kind }) => kind === "af" || kind === "flutter");
@@ -99,11 +101,11 @@ function applied(labels: Labels, edit: Edit): Labels {
       const origin = edit.beats.samples?.length === 1 ? SINGLY : IN_BULK;
       const label = (beat: Beat) => (edit.kind === "relabel" ? edit.label : beat.label);
       return withBeats(
-        beats.map((b) => (yieldsTo(edit.beats, b) ? { ...b, label: label(b), origin } : b)),
+        beats.map((b) => (isChangedBy(edit.beats, b) ? { ...b, label: label(b), origin } : b)),
       );
     }
     case "delete":
-      return withBeats(beats.filter((beat) => !yieldsTo(edit.beats, beat)));
+      return withBeats(beats.filter((beat) => !isChangedBy(edit.beats, beat)));
     case "set_attribute": {
       const bit = bitOf(edit.attribute);
       const marked = (beat: Beat) => (beat.attributes & ~bit) | (edit.present === false ? 0 : bit);
@@ -155,11 +157,11 @@ function selects(selection: BeatSelection, beat: Beat): boolean {
   );
 }
 
-/** An edit of many beats skips those that a person labelled singly. */
-const yieldsTo = (selection: BeatSelection, beat: Beat) =>
+/** Returns whether an edit changes a beat. A bulk edit skips those that were labelled singly. */
+const isChangedBy = (selection: BeatSelection, beat: Beat) =>
   selects(selection, beat) && (selection.samples?.length === 1 || beat.origin !== SINGLY);
 
-/** Touching spans of one kind and type are one episode, so they are drawn and dragged as one. */
+/** Returns the spans with touching ones of the same kind and type joined, to be drawn as one. */
 export function joinedSpans(spans: Span[]): Span[] {
   const joined: Span[] = [];
   for (const span of spans.toSorted((one, other) => one.start_sample - other.start_sample)) {

@@ -1,7 +1,7 @@
 import type { EpisodeKind, Label, SpanKind } from "@/api/types";
 import kinds from "./kinds.json";
 
-/** Colours are tokens. An escape beat takes its chamber's, and its letter tells it apart. */
+/** Each beat class's name and colour token. An escape beat takes its chamber's colour. */
 export const CLASSES: Record<Label, { name: string; colour: string }> = {
   N: { name: "normal", colour: "class-n" },
   S: { name: "PAC", colour: "class-s" },
@@ -21,7 +21,7 @@ export const GROUPS = ["N", "S", "V", "F", "/", "Q"] as const;
 
 export const letterOf = (label: Label) => (label === "/" ? "P" : label);
 
-/** In the order of their bits. */
+/** The attributes that a beat can have, in the order of their bits. */
 export const ATTRIBUTES = {
   aberrant: { name: "Aberrant", mark: "ab" },
   bundle_branch_block: { name: "Bundle-branch block", mark: "bbb" },
@@ -80,14 +80,14 @@ export const SPANS = kinds.spans as Record<SpanKind, SpanSpec>;
 
 export const UNREADABLE: SpanKind[] = ["noise", "no_signal"];
 
-/** The gravest first. */
+/** Every kind of episode, the most severe first. */
 export const EPISODE_KINDS = Object.keys(EPISODES) as EpisodeKind[];
 
 export const EPISODE_NAMES = Object.fromEntries(
   EPISODE_KINDS.map((kind) => [kind, EPISODES[kind].label]),
 ) as Record<EpisodeKind, string>;
 
-/** Episodes made of ectopic beats, as against those that rest on a span or on timing. */
+/** Returns whether a kind is made of ectopic beats, and not derived from a span or from timing. */
 export const isOfBeats = (kind: EpisodeKind | null) =>
   kind !== null && EPISODES[kind].source === "run";
 

@@ -6,10 +6,10 @@ import { Link, path } from "@/browser/router";
 import { closeDialog, Dialog, openDialog } from "@/ui/Dialog";
 import { capitalised, moment } from "@/ui/format";
 import { ErrorNote } from "@/ui/forms";
-import { useGlance } from "@/ui/glance";
+import { useTapGuard } from "@/ui/tapGuard";
 import { describeChange, typedIn } from "./descriptions";
 import type { Unsaved } from "./queue";
-import { noteTold, saves } from "./saves";
+import { acknowledgeRevision, saves } from "./saves";
 
 export const showUnsaved = () => openDialog(<UnsavedDialog />);
 
@@ -44,13 +44,13 @@ function UnsavedDialog() {
 function OfStudy({ id, edits }: { id: number; edits: Unsaved[] }) {
   const refused = edits.filter(({ refusal }) => refusal);
   const refusedIds = refused.map((one) => one.id).join();
-  const news = useQuery(["unsaved", id, refusedIds], () => readNews(id, refused));
-  const hasSeen = useGlance(refusedIds, { isDrawn: !news.loading });
+  const others = useQuery(["unsaved", id, refusedIds], () => readOthersEdits(id, refused));
+  const hasSeen = useTapGuard(refusedIds, { isDrawn: !others.loading });
 
   function decide(some: Unsaved[], decision: "apply" | "discard") {
     if (!hasSeen()) return;
-    const revision = news.data?.revision ?? 0;
-    noteTold(id, revision);
+    const revision = others.data?.revision ?? 0;
+    acknowledgeRevision(id, revision);
     for (const one of some) {
       if (decision === "apply") saves().sendAgain(one, revision);
       else saves().withdraw(one.id);
@@ -61,7 +61,7 @@ function OfStudy({ id, edits }: { id: number; edits: Unsaved[] }) {
     <div class="row">
       <button
         type="button"
-        disabled={!news.data}
+        disabled={!others.data}
         aria-disabled={hasSeen.isTooSoon.value}
         onClick={() => decide(some, "apply")}
       >
@@ -77,14 +77,14 @@ function OfStudy({ id, edits }: { id: number; edits: Unsaved[] }) {
     </div>
   );
   const address = `/studies/${id}`;
-  const title = [`Study ${id}`, news.data?.patient].filter(Boolean).join(" · ");
+  const title = [`Study ${id}`, others.data?.patient].filter(Boolean).join(" · ");
   return (
     <section class="stack" aria-label={`Study ${id}`}>
       <h3>
         {`${path.value}/`.startsWith(`${address}/`) ? title : <Link href={address}>{title}</Link>}
       </h3>
-      {!saves().trouble.value && <ErrorNote text={news.error} />}
-      <OthersEdits entries={news.data?.entries ?? []} />
+      {!saves().trouble.value && <ErrorNote text={others.error} />}
+      <OthersEdits entries={others.data?.entries ?? []} />
       {refused.length > 1 && choices(refused, "Apply all of mine", "Discard all of mine")}
       {edits.map((one) => {
         const typed = one.refusal && typedIn(one.change);
@@ -104,7 +104,7 @@ function OfStudy({ id, edits }: { id: number; edits: Unsaved[] }) {
 }
 
 /** Returns whose study it is, and what others did since the earliest of these edits' targets were shown. */
-async function readNews(study_id: number, refused: Unsaved[]) {
+async function readOthersEdits(study_id: number, refused: Unsaved[]) {
   if (!refused.length) return undefined;
   const params = { path: { study_id } };
   const [study, { entries }] = await Promise.all([

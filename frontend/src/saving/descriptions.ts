@@ -1,4 +1,4 @@
-/** A change in words, for one that the server has not yet described. */
+/** Descriptions of changes that the server has not yet saved and described. */
 
 import type { Edit } from "@/api/types";
 import { EPISODE_NAMES, letterOf, SPANS } from "@/labels/classes";

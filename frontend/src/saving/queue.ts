@@ -10,7 +10,7 @@ export type Change =
   | { action: "redo" };
 
 export interface Unsaved {
-  /** The server answers a repeat with its first answer, so sending twice is harmless. */
+  /** The idempotency key: the server answers a repeat with its first answer. */
   id: string;
   studyId: number;
   change: Change;
@@ -64,7 +64,7 @@ export class SaveQueue {
     this.adoptStored();
   }
 
-  /** Takes on what an earlier page, or another tab, has left in the browser's storage. */
+  /** Queues the changes that an earlier page, or another tab, has left in the browser's storage. */
   adoptStored() {
     const { storage } = this.ports;
     const stored = Array.from({ length: storage.length }, (_, n) => storage.key(n) ?? "")
@@ -75,10 +75,11 @@ export class SaveQueue {
     this.sendNow();
   }
 
+  /** Queues a change, and returns its id and a promise of its outcome. */
   add(studyId: number, change: Change, { keepsIfInvalid }: AddOptions = { keepsIfInvalid: false }) {
     const order = Math.max(Date.now(), (this.unsaved.peek().at(-1)?.order ?? 0) + 1);
     const id = newId();
-    const outcome = new Promise<Outcome>((tell) => this.outcomes.set(id, tell));
+    const outcome = new Promise<Outcome>((resolveOutcome) => this.outcomes.set(id, resolveOutcome));
     if (!keepsIfInvalid && !this.trouble.peek()) this.justMade.add(id);
     this.store({ id, studyId, change, order, isUnsent: true });
     this.sendNow();
@@ -87,7 +88,7 @@ export class SaveQueue {
 
   private find = (id: string | undefined) => this.unsaved.peek().find((one) => one.id === id);
 
-  /** Takes back a change that the server certainly does not have, and says whether it could. */
+  /** Removes a change if the server certainly does not have it, and returns whether it did. */
   withdraw(id: string | undefined): boolean {
     const unsaved = this.find(id);
     if (!unsaved?.isUnsent && !unsaved?.refusal) return false;
@@ -115,6 +116,7 @@ export class SaveQueue {
   undoOf = (editId: string) =>
     this.unsaved.peek().find(({ change }) => change.action === "undo" && change.editId === editId);
 
+  /** Calls `listener` for each saved change, until the function that it returns is called. */
   onSaved(listener: (saved: Unsaved, receipt: Receipt) => void): () => void {
     this.listeners.add(listener);
     return () => this.listeners.delete(listener);
@@ -167,14 +169,14 @@ export class SaveQueue {
     this.sending = null;
   }
 
-  /** Returns the reason if it must be tried again. */
+  /** Sends one change. Returns the reason if it must be tried again, and otherwise null. */
   private async attempt(unsaved: Unsaved): Promise<string | null> {
     this.store(unsaved);
     let receipt: Receipt;
     try {
       receipt = await this.ports.send(unsaved);
     } catch (error) {
-      if (!(error instanceof ApiError) || error.isPassing) return (error as Error).message;
+      if (!(error instanceof ApiError) || error.isTransient) return (error as Error).message;
       this.refuse(unsaved, error);
       return null;
     }
@@ -191,7 +193,7 @@ export class SaveQueue {
       this.finish(unsaved, { refusal, isKept: false });
     } else {
       this.store({ ...unsaved, refusal });
-      this.tell(unsaved, { refusal, isKept: true });
+      this.resolveOutcome(unsaved, { refusal, isKept: true });
     }
   }
 
@@ -199,10 +201,10 @@ export class SaveQueue {
     this.ports.storage.removeItem(this.prefix + unsaved.id);
     this.onlyInMemory.delete(unsaved.id);
     this.unsaved.value = this.unsaved.peek().filter(({ id }) => id !== unsaved.id);
-    this.tell(unsaved, outcome);
+    this.resolveOutcome(unsaved, outcome);
   }
 
-  private tell({ id }: Unsaved, outcome: Outcome) {
+  private resolveOutcome({ id }: Unsaved, outcome: Outcome) {
     this.outcomes.get(id)?.(outcome);
     this.outcomes.delete(id);
     this.justMade.delete(id);

@@ -6,11 +6,11 @@ import { notify } from "@/ui/Notices";
 import { SaveQueue, type Unsaved } from "./queue";
 
 /** A request that hangs for this long counts as an outage, and is sent again. */
-const PATIENCE_MS = 15_000;
+const TIMEOUT_MS = 15_000;
 
 function post({ id, studyId, change }: Unsaved) {
   const params = { path: { study_id: studyId } };
-  const options = { params, signal: AbortSignal.timeout(PATIENCE_MS) };
+  const options = { params, signal: AbortSignal.timeout(TIMEOUT_MS) };
   switch (change.action) {
     case "edit": {
       const body = { id, base_revision: change.baseRevision, edit: change.edit };
@@ -40,16 +40,16 @@ async function send(unsaved: Unsaved) {
 const userId = computed(() => session.value?.user?.id);
 let queue: SaveQueue | undefined;
 
-/** The queue of the person who is signed in. */
+/** Returns the save queue of the signed-in user. */
 export const saves = () => queue as SaveQueue;
 
-const toldRevisions = new Map<number, number>();
+const acknowledgedRevisions = new Map<number, number>();
 
 /** Returns the revision up to which the person has been shown others' edits, after a refusal. */
-export const toldUpTo = (studyId: number) => toldRevisions.get(studyId) ?? 0;
+export const acknowledgedRevision = (studyId: number) => acknowledgedRevisions.get(studyId) ?? 0;
 
-export function noteTold(studyId: number, revision: number) {
-  toldRevisions.set(studyId, Math.max(revision, toldUpTo(studyId)));
+export function acknowledgeRevision(studyId: number, revision: number) {
+  acknowledgedRevisions.set(studyId, Math.max(revision, acknowledgedRevision(studyId)));
 }
 
 userId.subscribe((id) => {

@@ -1,4 +1,4 @@
-/** A random UUID. `crypto.randomUUID` is missing on pages served without HTTPS. */
+/** Returns a random UUID. `crypto.randomUUID` is missing on pages served without HTTPS. */
 export function newId(): string {
   const bytes = crypto.getRandomValues(new Uint8Array(16));
   const hex = Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");

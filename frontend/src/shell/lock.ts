@@ -1,4 +1,4 @@
-/** The idle lock. The server decides; the page tells it of keys and clicks, and covers itself. */
+/** The idle lock. The page reports keys and clicks, and the server decides when to lock. */
 
 import { signal } from "@preact/signals";
 import { useLayoutEffect } from "preact/hooks";
@@ -6,18 +6,19 @@ import { api, checkSession, lock, session } from "@/api/client";
 
 const REPORT_MS = 30_000;
 
-export const isWatching = signal(false);
+export const isUnattendedScreen = signal(false);
 
-/** For a screen that must stay in view when nobody touches it. Its routes must admit a Watcher. */
-export function useWatching() {
+/** Keeps this screen visible while the page is locked. Its routes must admit a `Watcher`. */
+export function useUnattendedScreen() {
   useLayoutEffect(() => {
-    isWatching.value = true;
+    isUnattendedScreen.value = true;
     return () => {
-      isWatching.value = false;
+      isUnattendedScreen.value = false;
     };
   }, []);
 }
 
+/** Starts reporting input to the server, and checking whether the session has lapsed. */
 export function watchForIdleness() {
   let [inputAt, reportedAt, openedAt] = [0, 0, Date.now()];
 

@@ -1,4 +1,4 @@
-/** Asking again who is at the keys, in a form: by password, or at the single sign-on provider. */
+/** Reauthentication inside a form: by password, or at the single sign-on provider. */
 
 import { answer, api, session } from "@/api/client";
 import { Field, type Values } from "@/ui/forms";
@@ -18,7 +18,7 @@ export function ProofField() {
   );
 }
 
-/** The password to send with the request; or null, once the provider has vouched instead. */
+/** Resolves to the typed password, or to null once single sign-on has confirmed the user. */
 export async function proofFrom({ text }: Values): Promise<string | null> {
   if (!usesSingleSignOn()) return text("proof");
   const body = await visitProvider(true);
@@ -26,6 +26,7 @@ export async function proofFrom({ text }: Values): Promise<string | null> {
   return null;
 }
 
+/** Reauthenticates the session, so that a series of strips can be signed with one key each. */
 export async function proveForSeries(values: Values) {
   const password = await proofFrom(values);
   if (password !== null) await answer(api.POST("/internal/session/proof", { body: { password } }));

@@ -1,4 +1,4 @@
-/** The provider is visited in a window of its own, so that the page keeps its work. */
+/** Single sign-on in a pop-up window, so that the page keeps its work. */
 
 import { answer, api } from "@/api/client";
 import type { Schemas } from "@/api/types";
@@ -7,7 +7,10 @@ export const RETURN_PATH = "/single-sign-on";
 const CHANNEL = "overread:single-sign-on";
 const CLOSED_CHECK_MS = 2000;
 
-/** Call it straight from a click or a key, or the browser blocks the window. */
+/**
+ * Opens the provider's window, and resolves to its authorisation code and state.
+ * Call it straight from a click or a key, or the browser blocks the window.
+ */
 export async function visitProvider(afresh: boolean): Promise<Schemas["Arrival"]> {
   const popup = open("", "single-sign-on", "popup,width=520,height=680");
   if (!popup) throw new Error("The browser blocked the sign-on window. Allow pop-ups here.");
@@ -40,7 +43,7 @@ export async function visitProvider(afresh: boolean): Promise<Schemas["Arrival"]
   }
 }
 
-/** In that window, once the provider has sent it back. */
+/** Passes the provider's redirect from the pop-up window to the page, and closes the window. */
 export function reportArrival() {
   new BroadcastChannel(CHANNEL).postMessage(location.search);
   history.replaceState(null, "", RETURN_PATH);

@@ -34,7 +34,7 @@ export class Display {
   readonly drawnShares = signal<Record<number, number>>({});
   readonly shownLeads = signal<number[]>([]);
   readonly invertedLeads = signal<number[]>([]);
-  /** The one that galleries, templates and disclosure pages show. */
+  /** The lead that galleries, templates and disclosure pages show. */
   readonly mainLead = signal(0);
   readonly mainSign = computed(() => this.signOf(this.mainLead.value));
 
@@ -48,6 +48,9 @@ export class Display {
     this.mainLead.value = this.shownLeads.value[0] ?? 0;
   }
 
+  /**
+   * Returns the leads to draw: all that are shown or, with `room`, that many including the main.
+   */
   leadsFor(room: number | undefined): number[] {
     const [shown, main] = [this.shownLeads.value, this.mainLead.value];
     if (room === undefined) return shown;
@@ -68,13 +71,14 @@ export class Display {
     this.leadShares.value = { ...this.leadShares.value, [lead]: share };
   }
 
-  /** It is kept within reach of its lane, so that it cannot be lost off the paper. */
+  /** Moves a lead up or down, by at most `MOST_SHIFT_MM` in all so that it stays on the paper. */
   shiftLead(lead: number, byMm: number) {
     const shifts = this.leadShiftsMm.value;
     const mm = Math.max(-MOST_SHIFT_MM, Math.min((shifts[lead] ?? 0) + byMm, MOST_SHIFT_MM));
     this.leadShiftsMm.value = { ...shifts, [lead]: mm };
   }
 
+  /** Resets every lead's gain and position. */
   fitLeads() {
     this.leadShares.value = {};
     this.leadShiftsMm.value = {};
@@ -84,7 +88,7 @@ export class Display {
   signOf = (lead: number) => (this.invertedLeads.value.includes(lead) ? -1 : 1);
 }
 
-export interface Subject extends Range {
+export interface StripSubject extends Range {
   /** Slow the paper, if need be, to show all of it: a pause must be seen from end to end. */
   whole?: boolean;
 }
@@ -93,9 +97,9 @@ export interface Frame extends Range {
   mmPerS: number;
 }
 
-/** The stretch of paper that shows a subject, kept inside the recording. */
+/** Returns the range and paper speed that show a subject, kept inside the recording. */
 export function frameFor(
-  subject: Subject,
+  subject: StripSubject,
   paper: { widthPx: number; mmPerS: number },
   recording: { sampling_rate_hz: number; sample_count: number },
 ): Frame {

@@ -1,4 +1,4 @@
-/** Filters for the eye alone. Each runs forwards and backwards, so that no wave is shifted. */
+/** Display filters. Each runs forwards and backwards, so that no wave is shifted. */
 
 export interface Filters {
   baseline: boolean;
@@ -14,7 +14,7 @@ const NOTCH_Q = 8;
 
 type Biquad = [b0: number, b1: number, b2: number, a1: number, a2: number];
 
-/** After Bristow-Johnson's audio equaliser formulae. */
+/** Returns a second-order filter's coefficients, by Bristow-Johnson's audio equaliser formulae. */
 function biquad(kind: "high" | "low" | "notch", hz: number, rateHz: number): Biquad {
   const angle = (2 * Math.PI * hz) / rateHz;
   const cos = Math.cos(angle);
@@ -24,7 +24,9 @@ function biquad(kind: "high" | "low" | "notch", hz: number, rateHz: number): Biq
   return [outer, middle, outer, -2 * cos, 1 - alpha].map((term) => term / (1 + alpha)) as Biquad;
 }
 
-/** It starts afresh after missing signal, as if the first value had always been there. */
+/**
+ * Applies a filter in place. After missing signal it restarts in steady state at the first value.
+ */
 function runInPlace(mv: Float32Array, [b0, b1, b2, a1, a2]: Biquad) {
   const steadyGain = (b0 + b1 + b2) / (1 + a1 + a2);
   let [x1, x2, y1, y2] = [Number.NaN, 0, 0, 0];
@@ -42,6 +44,7 @@ function runInPlace(mv: Float32Array, [b0, b1, b2, a1, a2]: Biquad) {
   }
 }
 
+/** Returns a copy of the signal with the chosen filters applied. */
 export function filtered(mv: Float32Array, filters: Filters, rateHz: number): Float32Array {
   const stages = [
     ["high", filters.baseline ? BASELINE_HZ : null],

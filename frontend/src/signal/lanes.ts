@@ -19,7 +19,7 @@ export function fittedShares(heightsMm: number[], paperMm: number): number[] {
 }
 
 /** A trace's extent in millimetres. */
-export interface Extent {
+export interface TraceExtent {
   low: number;
   baseline: number;
   high: number;
@@ -29,7 +29,7 @@ export interface Extent {
  * Returns how far up to draw each trace, the first at the top. Each is centred in its lane unless
  * that would meet another or leave the paper. If they cannot all fit, they share the overlap.
  */
-export function laneShiftsMm(extents: Extent[], paperMm: number): number[] {
+export function laneShiftsMm(extents: TraceExtent[], paperMm: number): number[] {
   const laneMm = paperMm / extents.length;
   const heights = extents.map(({ low, high }) => high - low);
   // A trace far too tall is noise, which must not crowd out the others.

@@ -7,7 +7,7 @@ export function bytesOf(base64: string): Uint8Array {
   return bytes;
 }
 
-/** From the server's 16-bit microvolts. Missing signal becomes NaN. */
+/** Decodes the server's Base64 of 16-bit microvolts. Missing signal becomes NaN. */
 export function unpackMv(base64: string): Float32Array {
   const uv = new Int16Array(bytesOf(base64).buffer);
   return new Float32Array(uv).map((value) => (value === MISSING_UV ? Number.NaN : value / 1000));

@@ -4,7 +4,7 @@ import type { Range } from "@/api/types";
 
 const NEIGHBOURS_DELAY_MS = 120;
 
-/** A recording in equal stretches, read through the cache as they are needed, with their neighbours. */
+/** A recording in equal tiles, loaded through the cache as needed, with their neighbours. */
 export class Tiles<Tile> {
   private readonly neighbours = new Set<number>();
 
@@ -17,12 +17,12 @@ export class Tiles<Tile> {
     private readonly revision = { value: 0 },
   ) {}
 
-  /** Undefined until all have come; whatever read it is then run again. */
+  /** Returns the tiles that cover a range, or undefined until all have loaded. It is reactive. */
   covering(range: Range): Tile[] | undefined {
     const indexes = this.indexesIn(range);
     const found = indexes.map((index) => this.read(index));
     if (found.includes(undefined)) return undefined;
-    this.readSoon(indexes.flatMap((index) => [index + 1, index - 1]));
+    this.prefetch(indexes.flatMap((index) => [index + 1, index - 1]));
     return found.map((answer) => answer?.data as Tile);
   }
 
@@ -38,8 +38,8 @@ export class Tiles<Tile> {
     return Array.from({ length: last - first + 1 }, (_, n) => first + n);
   }
 
-  /** Not at once, so that what is on screen is drawn first. */
-  private readSoon(indexes: number[]) {
+  /** Prefetches these tiles after a delay, so that what is on screen is drawn first. */
+  private prefetch(indexes: number[]) {
     if (!this.neighbours.size) {
       setTimeout(() => {
         for (const index of this.neighbours) this.read(index);

@@ -85,7 +85,7 @@ export function ImpressionDialog({ shown, onSave }: ImpressionDialogProps) {
       {shown.is_impression_outdated && (
         <p class="notice warning">The findings have changed since this was written.</p>
       )}
-      <div class="impression-desk">
+      <div class="impression-layout">
         <div class="stack">
           <Field label="As the report will read. Ctrl+Enter saves.">
             <textarea

@@ -22,10 +22,11 @@ export async function readConfirmation(study_id: number) {
   return (await answer(asked)) as Confirmation;
 }
 
+/** Returns whether a statement is open again because an edit cancelled its verdict. */
 export const isReopened = ({ status, reopened_from, earlier_verdict }: Statement) =>
   status === "open" && Boolean(earlier_verdict ?? reopened_from);
 
-/** What people have written for the physician, each under its title. */
+/** Returns the notes written for the physician, each with its title. */
 export function notesOf(shown: Confirmation): [title: string, text: string][] {
   const notes: [string, string][] = [
     ["Reason for the amendment", shown.amendment_reason],
@@ -52,7 +53,7 @@ export const impressionPart = (text: string) => notePart("Impression", text);
 
 export const cautionPart = (text: string) => notePart("Caution", text);
 
-/** The names of the parts that every screen must have shown before it signs. */
+/** Returns the names of the parts that every screen must have shown before it signs. */
 export const partsOf = (shown: Confirmation): string[] => [
   ...(shown.sheet ? [SHEET_PART] : []),
   ...(shown.impression ? [impressionPart(shown.impression)] : []),

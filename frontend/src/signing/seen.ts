@@ -1,7 +1,7 @@
 /** Which parts of a report have been on screen. A part is an element named by `data-part`. */
 
 import { useLayoutEffect } from "preact/hooks";
-import { soon } from "@/browser/activity";
+import { busyTimeout } from "@/browser/activity";
 
 /** What scrolls past more quickly has not been seen. */
 const DWELL_MS = 150;
@@ -10,14 +10,14 @@ const SLACK_PX = 3;
 const UNDRAWN = ".waiting";
 
 /** In pixels from an element's top. */
-type Extent = [top: number, bottom: number];
+type VerticalRange = [top: number, bottom: number];
 
 export class SeenParts {
   private readonly seen = new Set<string>();
   /** How much has been seen of a part that was cut off by its panel's edge. */
-  private readonly partly = new Map<string, Extent>();
-  private atLastLook = new Map<string, Extent>();
-  private cancelNextLook: (() => void) | null = null;
+  private readonly partly = new Map<string, VerticalRange>();
+  private atLastCheck = new Map<string, VerticalRange>();
+  private cancelNextCheck: (() => void) | null = null;
 
   has = (part: string) => this.seen.has(part);
 
@@ -42,7 +42,7 @@ export class SeenParts {
 
   /** Follows the page until the function that it returns is called. */
   watch(): () => void {
-    const onChange = () => this.cancelNextLook ?? this.look();
+    const onChange = () => this.cancelNextCheck ?? this.check();
     const ended = new AbortController();
     for (const type of ["scroll", "resize", "visibilitychange"]) {
       addEventListener(type, onChange, { capture: true, signal: ended.signal });
@@ -50,38 +50,38 @@ export class SeenParts {
     const observer = new MutationObserver(onChange);
     const attributeFilter = ["class", "data-part", "open"];
     observer.observe(document.body, { subtree: true, childList: true, attributeFilter });
-    this.look();
+    this.check();
     return () => {
       ended.abort();
       observer.disconnect();
-      this.cancelNextLook?.();
-      this.cancelNextLook = null;
-      this.atLastLook.clear();
+      this.cancelNextCheck?.();
+      this.cancelNextCheck = null;
+      this.atLastCheck.clear();
     };
   }
 
-  /** Counts as seen what is on screen now and was at the last look too. */
-  private look() {
+  /** Counts as seen what is on screen now and was at the last check too. */
+  private check() {
     const isCovered = document.hidden || document.querySelector("dialog[open]");
-    const now = new Map<string, Extent>();
+    const now = new Map<string, VerticalRange>();
     let isSettled = true;
     for (const [part, element] of isCovered ? [] : partsOnPage()) {
       const extent = this.has(part) ? null : visibleExtent(element);
       if (!extent) continue;
       now.set(part, extent);
-      const before = this.atLastLook.get(part);
+      const before = this.atLastCheck.get(part);
       if (before) this.note(part, element, overlap(before, extent));
       isSettled &&= `${before}` === `${extent}`;
     }
-    this.atLastLook = now;
-    this.cancelNextLook = isSettled ? null : soon(() => this.look(), DWELL_MS);
+    this.atLastCheck = now;
+    this.cancelNextCheck = isSettled ? null : busyTimeout(() => this.check(), DWELL_MS);
   }
 
-  private note(part: string, element: Element, [top, bottom]: Extent) {
+  private note(part: string, element: Element, [top, bottom]: VerticalRange) {
     if (top >= bottom) return;
     const known = this.partly.get(part);
     const touches = known && top <= known[1] + SLACK_PX && known[0] <= bottom + SLACK_PX;
-    const all: Extent = touches
+    const all: VerticalRange = touches
       ? [Math.min(known[0], top), Math.max(known[1], bottom)]
       : [top, bottom];
     this.partly.set(part, all);
@@ -90,7 +90,7 @@ export class SeenParts {
 }
 
 /** Records in `seen` what comes on screen while the component is shown. */
-export function useWatching(seen: SeenParts) {
+export function useSeenParts(seen: SeenParts) {
   useLayoutEffect(() => seen.watch(), [seen]);
 }
 
@@ -101,12 +101,12 @@ function partsOnPage(): [string, HTMLElement][] {
 
 const heightOf = (element: Element) => element.getBoundingClientRect().height;
 
-const overlap = (one: Extent, other: Extent): Extent => [
+const overlap = (one: VerticalRange, other: VerticalRange): VerticalRange => [
   Math.max(one[0], other[0]),
   Math.min(one[1], other[1]),
 ];
 
-function visibleExtent(element: Element): Extent | null {
+function visibleExtent(element: Element): VerticalRange | null {
   const own = element.getBoundingClientRect();
   const panel = element.closest(".scroll")?.getBoundingClientRect() ?? own;
   const top = Math.max(own.top, panel.top, 0) - own.top;

@@ -18,7 +18,7 @@ function useIntervals() {
   return data?.filter(({ topic }) => !withheld[topic]) ?? [];
 }
 
-/** Shown only while more review could carry a burden across its limit. */
+/** A warning, shown while more review could carry the PVC burden across its limit. */
 export function BurdenDoubt() {
   const limit = useIntervals().find((one) => one.could_cross)?.threshold_percent;
   return limit ? (

@@ -27,14 +27,14 @@ export const StatusBadge = ({ status }: Pick<Delivery, "status">) => (
   <span class={`badge ${STATUSES[status].tone}`}>{STATUSES[status].name}</span>
 );
 
-/** When it was delivered, or why it has not been. */
+/** Returns when a message was delivered, or why it has not been. */
 export function outcomeOf({ delivered_at, problem, answer, attempts, status }: Delivery) {
   if (delivered_at) return `Accepted ${moment(delivered_at)}`;
   const tries = status === "waiting" && problem && `Tried ${count(attempts, "time")}.`;
   return [problem, answer && `“${answer}”`, tries].filter(Boolean).join(" ");
 }
 
-/** How often to read a list again: soon while something in it is about to change. */
+/** Returns the polling interval: short while a message is in its first attempts. */
 export function pauseMs(deliveries: Delivery[] = []) {
   return deliveries.some(({ status, attempts }) => status === "waiting" && attempts < 3)
     ? 1000
@@ -48,7 +48,9 @@ function useDeliveries(study: Study) {
   return useQuery(["deliveries", study.id, study.state, study.awaiting_call], load, { everyMs });
 }
 
-/** Whether the latest report has reached the health record. A lab that sends none sees nothing. */
+/**
+ * Badges for the latest report's delivery and for an undelivered notification, if there are any.
+ */
 export function DeliveryBadge({ study }: { study: Study }) {
   const deliveries = useDeliveries(study).data ?? [];
   const result = deliveries.find(({ kind }) => kind === "result");

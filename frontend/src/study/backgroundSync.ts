@@ -1,11 +1,11 @@
-/** What an open study keeps up in the background. */
+/** Background work for an open study: the URL, presence and offers of similar beats. */
 
 import { effect } from "@preact/signals";
 import { useEffect, useLayoutEffect } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import { useInterval } from "@/api/hooks";
 import { between, lengthOf } from "@/api/types";
-import { soon } from "@/browser/activity";
+import { busyTimeout } from "@/browser/activity";
 import { parameter, withParameters } from "@/browser/router";
 import { saves } from "@/saving/saves";
 import { notify } from "@/ui/Notices";
@@ -18,7 +18,7 @@ const VISIT_WHILE_SCANNING_MS = 1000;
 const ADDRESS_DELAY_MS = 250;
 const OFFER_DELAY_MS = 200;
 
-/** The address holds the cursor and the period, in seconds, so that a reload or a link keeps them. */
+/** Keeps the cursor and the period in the URL, in seconds, so that a reload or a link has them. */
 export function useAddressOfCursor(review: Review, viewName: string | undefined) {
   const { cursor, rateHz } = review;
   useLayoutEffect(() => {
@@ -46,7 +46,7 @@ export function useAddressOfCursor(review: Review, viewName: string | undefined)
   );
 }
 
-/** Tells the server what has been seen, and hears of other people, their edits and new scans. */
+/** Regularly reports the ranges seen, and learns of other users, their edits and new scans. */
 export function useVisits(review: Review) {
   async function visit() {
     const seen = review.coverage.unreported();
@@ -56,7 +56,7 @@ export function useVisits(review: Review) {
     review.coverage.reported(seen);
     const known = review.study.peek();
     review.notePresence(now);
-    review.hearOf(now.revision);
+    review.noteRevision(now.revision);
     const scanEnded = isRunning(known.latest_scan) && !isRunning(now.latest_scan);
     if (scanEnded) {
       const problem = now.latest_scan?.problem;
@@ -96,7 +96,7 @@ export function useOffers(review: Review, isShown: boolean) {
       if (studyId !== review.path.study_id) return;
       lastRevision = revision;
       if (change.action !== "edit" || change.edit.kind !== "relabel") return;
-      cancel = soon(() => ask(revision).catch(() => {}), OFFER_DELAY_MS);
+      cancel = busyTimeout(() => ask(revision).catch(() => {}), OFFER_DELAY_MS);
     });
     return () => {
       stop();

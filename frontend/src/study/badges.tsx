@@ -29,7 +29,7 @@ export function UrgencyBadge({ urgency }: { urgency: Listing["urgency"] }) {
   return <span class="badge warning">Read today</span>;
 }
 
-/** A call-now study stays flagged until the call is recorded or dismissed. */
+/** A study's urgency. Call now shows until the call is recorded or dismissed. */
 export function StudyUrgency({ study }: { study: Listing }) {
   const isSettled = study.urgency === "call_now" && !study.awaiting_call;
   const words = study.call_dismissed ? "No call needed" : "Physician notified";

@@ -16,7 +16,7 @@ export interface Item {
 
 type Check = Pick<Schemas["Check"], "title" | "episode_kind" | "start_sample" | "stop_sample">;
 
-/** An item of the hand-over checklist or of the queue, with the figure that makes it one. */
+/** Returns an entry of the checklist or the queue as an `Item`, captioned with its figure. */
 export function checkItem(
   review: Review,
   check: Check & { accepted?: boolean },

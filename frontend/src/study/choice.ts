@@ -12,8 +12,8 @@ interface Chosen<Key> {
 }
 
 /**
- * The focus and the selection in a list or a grid whose items come and go.
- * `onFocus` is told of each move that the person makes, and of an item that moves up.
+ * Keeps the focus and the selection of a list or a grid whose items come and go.
+ * `onFocus` is called for each move that the user makes, and for an item that moves up.
  */
 export function useChoice<Key>(
   keys: Key[],
@@ -55,7 +55,7 @@ export function useChoice<Key>(
   const moveTo = (to: number, extend = false) =>
     extend ? selectRun(chosen.anchor, clamp(to, 0, keys.length - 1)) : change(to);
 
-  /** A click chooses one item; with Shift, a run; with Ctrl, one more or one fewer. */
+  /** Selects one item; with Shift, a run of them; with Ctrl, one more or one fewer. */
   function click(to: number, event: MouseEvent) {
     if (!event.ctrlKey && !event.metaKey) return moveTo(to, event.shiftKey);
     const [others, key] = [new Set(list()), keys[to] as Key];
@@ -67,8 +67,8 @@ export function useChoice<Key>(
     change(to, { many: some === "all" ? some : new Set(some) });
   const size = many === "all" ? keys.length : many ? many.size : Number(focus !== undefined);
   /** Moves the focus and keeps a selection of many. */
-  const look = (to: number) => change(to, { many });
-  /** After a verdict: on to the first item past those that it was about. */
+  const moveFocus = (to: number) => change(to, { many });
+  /** Moves on to the first item after the selected ones, as after a verdict. */
   const advance = () => change(many === "all" ? place : keys.findLastIndex(has) + 1);
   return {
     count: keys.length,
@@ -77,7 +77,7 @@ export function useChoice<Key>(
     has,
     list,
     moveTo,
-    look,
+    moveFocus,
     advance,
     click,
     select,

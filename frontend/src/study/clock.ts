@@ -10,7 +10,7 @@ const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
 const twoDigits = (n: number) => `${Math.floor(n)}`.padStart(2, "0");
 
-/** Time of day for a position. With no start time, it counts elapsed time. */
+/** Converts between positions and the time of day, or elapsed time if the start is not known. */
 export class Clock {
   constructor(
     private readonly known: {
@@ -32,7 +32,7 @@ export class Clock {
     return hours.find(([, s = 0], n) => s <= (hours[n - 1]?.[1] ?? -1))?.[0];
   }
 
-  /** What the clock reads, in seconds from the midnight that began day 1. */
+  /** Returns the clock time, in seconds from the midnight that began day 1. */
   readingS(sample: number): number {
     const hours = this.known.hour_starts;
     const [hourStart = 0, readingS = 0] =
@@ -40,6 +40,7 @@ export class Clock {
     return readingS + (sample - hourStart) / this.rateHz;
   }
 
+  /** Returns the position of a clock time. It is the inverse of `readingS`. */
   sampleAt(readingS: number): number {
     const hours = this.known.hour_starts;
     const [hourStart = 0, hourS = 0] =
@@ -49,20 +50,20 @@ export class Clock {
 
   dayNumber = (sample: number) => Math.floor(this.readingS(sample) / DAY_S) + 1;
 
-  /** Such as "14:03:22", without the day. */
+  /** Returns a time such as "14:03:22", without the day. */
   timeOfDay(sample: number): string {
     const s = this.readingS(sample) % DAY_S;
     return [s / HOUR_S, (s / MINUTE_S) % 60, s % 60].map(twoDigits).join(":");
   }
 
-  /** Such as "5 Mar" or, where the date is not known, "day 2". */
+  /** Returns "5 Mar" or, where the date is not known, "day 2". */
   dayName(dayNumber: number): string {
     if (!this.known.start_date) return `day ${dayNumber}`;
     const day = new Date(Date.parse(this.known.start_date) + (dayNumber - 1) * DAY_S * 1000);
     return `${day.getUTCDate()} ${MONTHS[day.getUTCMonth()]}`;
   }
 
-  /** Such as "5 Mar 03:10:05", "14:03:22" in a recording of one day or, elapsed, "0:12:41". */
+  /** Returns "5 Mar 03:10:05", or "14:03:22" within one day, or the elapsed time "0:12:41". */
   describe(sample: number): string {
     const [time, day] = [this.timeOfDay(sample), this.dayNumber(sample)];
     if (!this.knowsTime) return `${Math.floor(this.readingS(sample) / HOUR_S)}${time.slice(2)}`;
@@ -71,13 +72,13 @@ export class Clock {
     return needsDay ? `${this.dayName(day)} ${time}` : time;
   }
 
-  /** The position of a time such as "14:03" on day 1, 2 and so on. */
+  /** Returns the position of a time such as "14:03" on day 1, 2 and so on. */
   find(dayNumber: number, time: string): number {
     const [hours = 0, minutes = 0, seconds = 0] = time.split(":").map(Number);
     return this.sampleAt((dayNumber - 1) * DAY_S + hours * HOUR_S + minutes * MINUTE_S + seconds);
   }
 
-  /** Round times along an axis of samples, as Plotly takes them. */
+  /** Returns Plotly's ticks at round times, for an axis in samples. */
   ticks(range: Range, widthPx: number) {
     const leastS = (lengthOf(range) / this.rateHz / widthPx) * TICK_PX;
     const stepS = TICK_STEPS_S.find((s) => s >= leastS) ?? leastS;
@@ -96,7 +97,7 @@ export class Clock {
     return { tickvals, ticktext };
   }
 
-  /** The diary's sleep, or else the lab's hours. */
+  /** The recording's nights: the diary's sleep, or else the lab's hours. */
   get nights(): Range[] {
     return (this.known.nights ?? []).map(([start = 0, stop = 0]) => between(start, stop));
   }

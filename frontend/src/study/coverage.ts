@@ -22,19 +22,23 @@ export class Coverage {
 
   constructor(private readonly sampleCount: number) {}
 
+  /** Records a range as seen on this page, to be reported to the server. */
   see({ start_sample, stop_sample }: Range) {
     const bounds: Bounds = [Math.max(start_sample, 0), Math.min(stop_sample, this.sampleCount)];
     this.fresh.push(bounds);
     this.include([bounds]);
   }
 
+  /** Adds ranges to `seen` without reporting them. */
   include(ranges: Bounds[]) {
     this.seen.value = united([...this.seen.peek(), ...ranges]);
   }
 
   unreported = () => this.fresh.slice(0, MOST_REPORTED);
 
-  /** By identity, since two reports can be on their way at once. */
+  /**
+   * Marks ranges as reported. They are matched by identity, since two reports can overlap in time.
+   */
   reported(sent: Bounds[]) {
     this.fresh = this.fresh.filter((bounds) => !sent.includes(bounds));
   }

@@ -2,7 +2,7 @@ import { batch, computed, signal } from "@preact/signals";
 import { between, contains, lengthOf, middleOf, type Range, type SpanKind } from "@/api/types";
 import { nearestBeat } from "@/labels/beats";
 import { SPANS } from "@/labels/classes";
-import { type Display, frameFor, type Subject } from "@/signal/display";
+import { type Display, frameFor, type StripSubject } from "@/signal/display";
 import { duration } from "@/ui/format";
 import { clamp } from "@/ui/layout";
 import type { LabelsAt, StudyData } from "./data";
@@ -26,7 +26,7 @@ export class Cursor {
   private readonly place = signal({ sample: 0, reachS: NEAR_BEAT_S });
   private anchor = 0;
   private firstShown: { revision: number; scanNumber: number | null } | undefined;
-  readonly subject = signal<Subject>(at(0));
+  readonly subject = signal<StripSubject>(at(0));
   readonly widthPx = signal(innerWidth);
   /** Whether the editing keys act on the strip rather than on the view above it. */
   readonly hasKeys = signal(false);
@@ -98,6 +98,7 @@ export class Cursor {
     this.anchor = sample;
   }
 
+  /** Selects a range on the strip, as a span of this kind if one is given. */
   mark(range: Range, spanKind?: SpanKind) {
     this.beginSelection();
     this.setMarked(range, spanKind);
@@ -112,7 +113,7 @@ export class Cursor {
     return revision;
   }
 
-  /** A long range began where its start was set, however the cursor has moved since. */
+  /** Forgets the selection's revision, unless a long range is being marked. */
   private beginSelection() {
     if (this.rangeStart.peek() === null) this.firstShown = undefined;
   }
@@ -131,6 +132,7 @@ export class Cursor {
     this.markFrom(this.anchor);
   }
 
+  /** Selects from `rangeStart` to the cursor. */
   endRange() {
     this.markFrom(this.rangeStart.value ?? this.anchor);
     this.rangeStart.value = null;
@@ -177,13 +179,13 @@ export class Cursor {
     return (lengthOf(value) * value.mmPerS) / this.review.display.mmPerS.value;
   }
 
-  /** If the beat has gone, the cursor must not slip to its neighbour for a second tap to hit. */
+  /** Pins the cursor, so that if its beat has gone a second tap does not hit the neighbour. */
   private stayAt(sample: number) {
     this.place.value = { sample, reachS: ON_BEAT_S };
     this.marked.value = null;
   }
 
-  /** The part of a range that lies inside the recording. */
+  /** Returns the part of a range that lies inside the recording. */
   within({ start_sample, stop_sample }: Range): Range {
     const end = this.review.facts.sample_count;
     return between(clamp(start_sample, 0, end), clamp(stop_sample, 0, end));

@@ -1,17 +1,17 @@
 /** What the server knows of an open study, read through the cache as its revision grows. */
 
 import { computed, effect, type ReadonlySignal, type Signal, signal } from "@preact/signals";
-import { type Answer, forget, type Key, type Resource, resourceFor } from "@/api/cache";
+import { type Answer, evict, type Key, type Resource, resourceFor } from "@/api/cache";
 import { answer, api } from "@/api/client";
 import type { Range, Schemas, Study, Summary } from "@/api/types";
-import { soon } from "@/browser/activity";
+import { busyTimeout } from "@/browser/activity";
 import { beatsOf, type Labels } from "@/labels/beats";
 import { Tiles } from "@/signal/tiles";
 import { Clock } from "./clock";
 
 const SIGNAL_TILE_S = 30;
 const LABEL_TILE_S = 120;
-const CALM_MS = 300;
+const DEBOUNCE_MS = 300;
 const TRENDS_EVERY_MS = 3000; // one edit hardly shows at that scale, and a lab makes many
 
 type Path = { study_id: number };
@@ -65,10 +65,10 @@ export class StudyData {
   readonly rateHz: number;
   readonly whole: Range;
   readonly summary: ReadonlySignal<Summary>;
-  /** That of the totals, which are read first. Queries follow it; an edit must not rest on it. */
+  /** The revision of the totals, which are read first. Queries follow it; edits must not use it. */
   readonly revision = computed(() => this.summary.value.revision);
   /** Follows `revision` once edits pause, so that redrawing charts never holds up the next key. */
-  readonly calmRevision: Signal<number>;
+  readonly debouncedRevision: Signal<number>;
   readonly study: ReadonlySignal<Study>;
   readonly clock: ReadonlySignal<Clock>;
   readonly diary = computed(() => this.diaryAnswer.value?.data.rows ?? NO_ROWS);
@@ -76,7 +76,7 @@ export class StudyData {
   readonly trends: ReadonlySignal<Schemas["Trends"] | undefined>;
   readonly signalTiles: Tiles<Float32Array<ArrayBuffer>>;
   readonly labelTiles: Tiles<LabelsAt>;
-  private readonly heardRevision: Signal<number>;
+  private readonly latestRevision: Signal<number>;
   private readonly trendsRevision: Signal<number>;
   private readonly diaryAnswer: ReadonlySignal<Answer<Schemas["Diary"]> | undefined>;
   private readonly summaryResource: Resource<Summary>;
@@ -88,16 +88,16 @@ export class StudyData {
     this.facts = study;
     this.rateHz = study.sampling_rate_hz;
     this.whole = { start_sample: 0, stop_sample: study.sample_count };
-    this.heardRevision = signal(summary.revision);
-    this.calmRevision = signal(summary.revision);
+    this.latestRevision = signal(summary.revision);
+    this.debouncedRevision = signal(summary.revision);
     this.trendsRevision = signal(summary.revision);
 
-    forget(this.keyOf()); // a live study grows with no new revision
+    evict(this.keyOf()); // a live study grows with no new revision
     this.summaryResource = resourceFor(this.keyOf("summary"));
     this.summaryResource.set(summary);
     this.summary = computed(
       () =>
-        this.summaryResource.read(() => readSummary(path), this.heardRevision.value)?.data ??
+        this.summaryResource.read(() => readSummary(path), this.latestRevision.value)?.data ??
         summary,
     );
     this.studyResource = resourceFor(this.keyOf("study"));
@@ -110,7 +110,7 @@ export class StudyData {
     const diary = resourceFor<Schemas["Diary"]>(this.keyOf("diary"));
     const hasDiary = computed(() => Object.keys(this.study.value.notes.diary).length > 0);
     this.diaryAnswer = computed(() =>
-      hasDiary.value ? diary.read(() => readDiary(path), this.calmRevision.value) : undefined,
+      hasDiary.value ? diary.read(() => readDiary(path), this.debouncedRevision.value) : undefined,
     );
     const trends = resourceFor<Schemas["Trends"]>(this.keyOf("trends"));
     this.trends = computed(
@@ -143,16 +143,17 @@ export class StudyData {
 
   samplesIn = (seconds: number) => Math.round(seconds * this.rateHz);
 
+  /** Returns the cache key for one of this study's resources. */
   keyOf(...resource: Key): Key {
     return ["study", this.path.study_id, ...resource];
   }
 
-  /** Notes that the study has reached a revision. Whatever is older is then read again. */
-  hearOf(revision: number) {
-    this.heardRevision.value = Math.max(revision, this.heardRevision.peek());
+  /** Records that the study has reached a revision. Whatever is older is then read again. */
+  noteRevision(revision: number) {
+    this.latestRevision.value = Math.max(revision, this.latestRevision.peek());
   }
 
-  /** Takes in who else has the study open, and how its scan is going. Neither makes a revision. */
+  /** Stores who else has the study open and its scan's progress. Neither makes a revision. */
   notePresence({ open_by, latest_scan }: Pick<Study, "open_by" | "latest_scan">) {
     this.studyResource.set({ ...this.study.peek(), open_by, latest_scan });
   }
@@ -160,29 +161,29 @@ export class StudyData {
   /** Reads the totals and the study's own state now. Call it after any step outside `edit`. */
   async refresh() {
     await this.summaryResource.refetch(() => readSummary(this.path));
-    this.calmRevision.value = this.revision.peek();
+    this.debouncedRevision.value = this.revision.peek();
     await this.studyResource.refetch(() => readStudy(this.path));
   }
 
   /** Resolves once the totals and the study's own state reflect a revision. */
   protected async reach(revision: number) {
     await this.summaryResource.reach(() => readSummary(this.path), revision);
-    this.calmRevision.value = this.revision.peek();
+    this.debouncedRevision.value = this.revision.peek();
     await this.studyResource.reach(() => readStudy(this.path), revision);
   }
 
   /** Keeps the slower revisions following, until the function that it returns is called. */
   protected followRevisions(): () => void {
     let trendsDueAtMs = performance.now() + TRENDS_EVERY_MS;
-    const stopCalm = effect(() => {
+    const stopDebouncing = effect(() => {
       const revision = this.revision.value;
-      if (revision === this.calmRevision.peek()) return;
-      return soon(() => {
-        this.calmRevision.value = revision;
-      }, CALM_MS);
+      if (revision === this.debouncedRevision.peek()) return;
+      return busyTimeout(() => {
+        this.debouncedRevision.value = revision;
+      }, DEBOUNCE_MS);
     });
     const stopTrends = effect(() => {
-      const revision = this.calmRevision.value;
+      const revision = this.debouncedRevision.value;
       if (revision === this.trendsRevision.peek()) return;
       const timer = setTimeout(() => {
         trendsDueAtMs = performance.now() + TRENDS_EVERY_MS;
@@ -191,7 +192,7 @@ export class StudyData {
       return () => clearTimeout(timer);
     });
     return () => {
-      stopCalm();
+      stopDebouncing();
       stopTrends();
     };
   }

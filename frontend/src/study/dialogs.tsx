@@ -100,7 +100,7 @@ export function KeepStripDialog({ review }: { review: Review }) {
   );
 }
 
-/** What the calipers span, unless they were left open somewhere else in the recording. */
+/** Returns the calipers' range, unless they are closed or far from the cursor. */
 function calipersNearCursor({ cursor, samplesIn }: Review) {
   const legs = cursor.calipers.value?.legs;
   const isNear = (leg: number) => Math.abs(leg - cursor.sample.value) < samplesIn(CALIPERS_NEAR_S);
@@ -109,7 +109,7 @@ function calipersNearCursor({ cursor, samplesIn }: Review) {
   return lengthOf(range) ? range : undefined;
 }
 
-/** What is selected, on one line if it fits; or its onset if it is long; or else the cursor. */
+/** Returns the range to keep: around the selection, its onset if it is long, or the cursor. */
 function stripAround(review: Review, chosen?: Range) {
   const { samplesIn, cursor, facts } = review;
   const fits = chosen && lengthOf(chosen) <= samplesIn(LONGEST_REPORT_STRIP_S);

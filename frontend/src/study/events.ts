@@ -14,7 +14,7 @@ const FIRST_EVENTS = 80;
 
 export const eventKey = ({ episode }: Event) => `${episode.kind} ${episode.start_sample}`;
 
-/** The first episodes in a range, or those around a position; `more` fetches further ones. */
+/** Loads the first episodes in a range, or those around a position. `more` loads further ones. */
 export function useEvents(
   kinds: EpisodeKind[],
   sort: EventOrder,
@@ -30,7 +30,7 @@ export function useEvents(
   return { query, events, total, more };
 }
 
-/** Such as "7 beats, 152 bpm" or "at least 3.1 s". */
+/** Returns an episode's size, such as "7 beats, 152 bpm" or "≥ 3.1 s". */
 export function sizeOf(episode: Episode): string {
   const length =
     isOfBeats(episode.kind) && episode.beat_count

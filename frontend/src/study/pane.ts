@@ -5,7 +5,7 @@ import { isOfBeats } from "@/labels/classes";
 import { type Review, useReview } from "./review";
 import type { Finding, Pane, Target } from "./targets";
 
-/** Offers a view to the keys, for as long as the component is shown. */
+/** Makes this pane receive the view's keys while the component is mounted. */
 export function usePane(pane: Pane) {
   const { viewPane } = useReview();
   useLayoutEffect(() => {
@@ -16,14 +16,17 @@ export function usePane(pane: Pane) {
   });
 }
 
-/** Until a view has loaded, the keys act on nothing: they were not meant for the strip. */
+/**
+ * Returns the pane that the keys act on: the strip's or the view's.
+ * Until a view has loaded it is an empty one, since those keys were not meant for the strip.
+ */
 export function activePane({ cursor, viewPane }: Review): Pane {
   const view = viewPane.value;
   if (cursor.hasKeys.value || view?.target === null) return cursor.pane.value;
   return view ?? { target: null };
 }
 
-/** For a view with nothing of its own to select. */
+/** Sends the editing keys to the strip, in a view with nothing of its own to select. */
 export function KeysToStrip() {
   usePane({ target: null });
   return null;
@@ -35,7 +38,7 @@ export const targetOf = (review: Review) => activePane(review).target;
 export const editTarget = (review: Review, target: Target | null, edit: Edit) =>
   review.editLabels(edit, target?.shownAt ?? 0);
 
-/** Relabelling a run or a pattern touches only its ectopic beats. */
+/** Returns a finding as a target. Relabelling a run or a pattern touches only its ectopic beats. */
 export function findingTarget(name: string, finding: Finding, shownAt: number): Target {
   const range = rangeOf(finding);
   const labels: Label[] = ["S", "V", "F", "E"];

@@ -1,4 +1,4 @@
-/** How a view reads from its study, and knows at which revision it showed something. */
+/** Hooks that read a study's resources, and track the revision at which they were shown. */
 
 import { useRef } from "preact/hooks";
 import type { Key } from "@/api/cache";
@@ -15,7 +15,7 @@ export function useStudyQuery<Data>(
   follows: Follows = "edits",
 ): Query<Data> {
   const review = useReview();
-  const followed = { edits: review.revision, pauses: review.calmRevision, nothing: undefined };
+  const followed = { edits: review.revision, pauses: review.debouncedRevision, nothing: undefined };
   const revision = followed[follows]?.value;
   return useQuery(review.keyOf(...key), () => load(review.path), { revision });
 }

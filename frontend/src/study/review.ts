@@ -2,9 +2,9 @@ import { type Signal, signal } from "@preact/signals";
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import type { Edit, Range, Receipt, Schemas, Span, Study } from "@/api/types";
-import { foresee, type Labels } from "@/labels/beats";
+import { type Labels, predictLabels } from "@/labels/beats";
 import type { Outcome } from "@/saving/queue";
-import { saves, toldUpTo } from "@/saving/saves";
+import { acknowledgedRevision, saves } from "@/saving/saves";
 import { showUnsaved } from "@/saving/UnsavedDialog";
 import { UndoStack } from "@/saving/undo";
 import { Display } from "@/signal/display";
@@ -21,7 +21,7 @@ const KEPT_FOR_LATER = "The server cannot be reached. This is kept, and will be 
 export class Review extends StudyData {
   /** The stretch that the templates, the timing charts and the events are limited to. */
   readonly period: Signal<Range>;
-  /** What the view offers to the keys. */
+  /** The current view's key handlers and target. */
   readonly viewPane = signal<Pane | null>(null);
   /** Beats like those just corrected, with the revision of that correction. */
   readonly offer = signal<(Schemas["Offer"] & { revision: number }) | null>(null);
@@ -54,9 +54,9 @@ export class Review extends StudyData {
     return this.announce(this.send(edit, shownAt, { keepsIfInvalid: "text" in edit }));
   }
 
-  /** Edits beats, spans or findings, whose conflicts the person may have been shown since. */
+  /** Like `edit`, for labels. Others' edits that the user has since been shown do not conflict. */
   editLabels(edit: Edit, shownAt: number): Promise<Receipt | null> {
-    return this.edit(edit, Math.max(shownAt, toldUpTo(this.path.study_id)));
+    return this.edit(edit, Math.max(shownAt, acknowledgedRevision(this.path.study_id)));
   }
 
   /** For a form: resolves once the edit is saved or waits out an outage, and throws if refused. */
@@ -107,7 +107,7 @@ export class Review extends StudyData {
         const recent = this.saved.peek().slice(-REMEMBERED_EDITS);
         this.saved.value = [...recent, { edit: change.edit, revision }];
       }
-      this.hearOf(revision);
+      this.noteRevision(revision);
     });
     return () => {
       stopRevisions();
@@ -130,16 +130,16 @@ export class Review extends StudyData {
     return [...later.map(({ edit }) => edit), ...saves().waitingEdits(this.path.study_id)];
   }
 
-  /** Labels read at some revision, with this page's later edits laid over them. */
+  /** Returns labels that were read at a revision, with this page's later edits applied. */
   upToDate(labels: Labels, revision: number): Labels {
-    return this.editsAfter(revision).reduce((known, edit) => foresee(known, edit), labels);
+    return this.editsAfter(revision).reduce((known, edit) => predictLabels(known, edit), labels);
   }
 
   spansOf({ spans, revision }: { spans: Span[]; revision: number }): Span[] {
     return this.upToDate({ beats: [], spans }, revision).spans;
   }
 
-  /** The beats and spans in a range and some way around it; undefined until they have come. */
+  /** Returns the beats and spans in and around a range, or undefined until they have loaded. */
   labelsIn({ start_sample, stop_sample }: Range): LabelsAt | undefined {
     const margin = this.samplesIn(5);
     const around = { start_sample: start_sample - margin, stop_sample: stop_sample + margin };
@@ -150,7 +150,9 @@ export class Review extends StudyData {
     return { ...this.upToDate(labels, revision), revision };
   }
 
-  /** One lead's millivolts, NaN beyond the recording; undefined until they have come. */
+  /**
+   * Returns one lead's millivolts, NaN beyond the recording, or undefined until they have loaded.
+   */
   signalIn(range: Range, lead: number): Float32Array | undefined {
     const { start_sample, stop_sample } = range;
     const length = this.signalTiles.tileSamples;

@@ -35,7 +35,7 @@ export type Direction = -1 | 1;
 export interface Pane {
   /** Null leaves the editing keys to the strip. */
   target: Target | null;
-  /** From `useGlance`, in a view that moves on after a verdict. Until true, verdicts do nothing. */
+  /** From `useTapGuard`, in a view that moves on after a verdict. Until true, verdicts do nothing. */
   hasSeen?(): boolean;
   /** Left and right. A pane without it leaves those keys to the strip. */
   across?(direction: Direction, extend: boolean): void;

@@ -16,7 +16,7 @@ export interface View {
 
 const isNewHolter = ({ state, kind }: Study) => state === "to_edit" && kind === "holter";
 
-/** In the order of their tabs. */
+/** Every view of a study, in the order of the tabs. */
 const table = [
   {
     name: "ecg",

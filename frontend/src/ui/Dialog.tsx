@@ -5,7 +5,7 @@ import { confirmLeaving, hasUnsaved, PlaceContext, pendingLeave } from "@/browse
 import { path } from "@/browser/router";
 import { Form, type FormProps } from "./forms";
 import { IconButton } from "./Icon";
-import { keepingKeys } from "./typeAhead";
+import { withTypeAhead } from "./typeAhead";
 
 const shown = signal<{ dialog: ComponentChild; number: number }>({ dialog: null, number: 0 });
 
@@ -19,7 +19,7 @@ export const closeDialog = () => openDialog(null);
 /** Closes the dialog at a person's wish, asking first if it holds unsaved work. */
 export const dismissDialog = () => confirmLeaving(closeDialog, "dialog");
 
-/** Closes the dialog that is shown now, and never one that has taken its place. */
+/** Returns a function that closes this dialog, and never one that has taken its place. */
 function useClose() {
   const { number } = useRef(shown.peek()).current;
   return () => number === shown.peek().number && closeDialog();
@@ -37,7 +37,9 @@ export function DialogHost() {
   );
 }
 
-/** Not the browser's `confirm`, which would stop the alarms and the idle lock while it is open. */
+/**
+ * The prompt about unsaved work. The browser's `confirm` would stop the alarms and the idle lock.
+ */
 function LeaveQuestion({ leave }: { leave(): void }) {
   const [dialog, titleId] = [useRef<HTMLDialogElement>(null), useId()];
   useLayoutEffect(() => dialog.current?.showModal(), []);
@@ -114,7 +116,7 @@ export function Dialog({ title, wide, children }: DialogProps) {
   );
 }
 
-/** It closes once `onSubmit` has succeeded, and otherwise shows why not. */
+/** A form in a dialog. It closes once `onSubmit` has succeeded, and otherwise shows the error. */
 export function FormDialog({
   title,
   wide,
@@ -128,7 +130,7 @@ export function FormDialog({
         {...form}
         onCancel={dismissDialog}
         onSubmit={(values, opened) =>
-          keepingKeys(async () => {
+          withTypeAhead(async () => {
             await onSubmit(values, opened);
             close();
           })

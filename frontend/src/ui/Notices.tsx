@@ -16,6 +16,7 @@ function dismiss(notice: Notice) {
   notices.value = notices.value.filter((other) => other !== notice);
 }
 
+/** Shows a notice, in place of any earlier one that was only information. */
 export function notify(text: string, tone: Notice["tone"] = "info") {
   const notice = { text, tone };
   const kept = notices.peek().filter((old) => old.text !== text && old.tone !== "info");
@@ -26,7 +27,7 @@ export function notify(text: string, tone: Notice["tone"] = "info") {
 
 export const notifyError = (error: unknown) => notify(messageOf(error), "error");
 
-/** Dismisses them all, and says whether any was more than passing information. */
+/** Dismisses every notice, and returns whether any was a warning or an error. */
 export function dismissNotices(): boolean {
   const mattered = notices.peek().some(({ tone }) => tone !== "info");
   notices.value = [];

@@ -1,4 +1,4 @@
-import { whole } from "./format";
+import { integer } from "./format";
 import { IconButton } from "./Icon";
 
 interface PagerProps {
@@ -15,7 +15,7 @@ export function Pager({ first, size, total, onTurn }: PagerProps) {
   return (
     <>
       <span class="muted small">
-        {whole(first + 1)}–{whole(last)} of {whole(total)}
+        {integer(first + 1)}–{integer(last)} of {integer(total)}
       </span>
       <IconButton
         icon="left"

@@ -1,12 +1,15 @@
-/** Figures as words, rounded as the report rounds them. */
+/** Formatting of figures, rounded as the report rounds them. */
 
 const grouping = new Intl.NumberFormat("en-US");
 
-export const whole = (value: number) => grouping.format(Math.round(value));
+/** Returns a value rounded, with thousands separators. */
+export const integer = (value: number) => grouping.format(Math.round(value));
 
+/** Returns "1 beat" or "1,200 beats". */
 export const count = (number: number, noun: string, plural = `${noun}s`) =>
-  `${whole(number)} ${number === 1 ? noun : plural}`;
+  `${integer(number)} ${number === 1 ? noun : plural}`;
 
+/** Returns "4.2 s", "3 min 5 s" or "2 h 10 min". */
 export function duration(seconds: number): string {
   if (seconds < 59.95) return `${seconds.toFixed(1)} s`;
   const minutes = Math.floor(Math.round(seconds) / 60);
@@ -14,7 +17,7 @@ export function duration(seconds: number): string {
   return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-/** Rounding never turns some into none, or most into all. */
+/** Returns a percentage as text. Rounding never turns some into 0%, or most into 100%. */
 export function share(percent: number | null): string {
   if (percent === null) return "–";
   if (percent > 0 && percent < 0.05) return "<0.1%";
@@ -28,7 +31,7 @@ export function fileSize(bytes: number): string {
   return bytes < 1e9 ? `${(bytes / 1e6).toFixed(1)} MB` : `${(bytes / 1e9).toFixed(2)} GB`;
 }
 
-/** A moment from the server, in the browser's own zone. */
+/** Returns a timestamp as "2024-03-05 14:05", in the browser's time zone. */
 export const moment = (iso: string) =>
   new Date(iso).toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "short" });
 

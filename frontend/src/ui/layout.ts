@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 
-/** An element's inner size in CSS pixels; zeros until it has been laid out. */
+/** Returns a ref, and its element's inner size in CSS pixels: zeros until it has been laid out. */
 export function useSize<Kind extends HTMLElement = HTMLDivElement>() {
   const ref = useRef<Kind>(null);
   const [[width, height], setSize] = useState<[number, number]>([0, 0]);

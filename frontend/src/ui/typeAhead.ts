@@ -1,15 +1,14 @@
-import { answered } from "@/browser/activity";
+import { whenIdle } from "@/browser/activity";
 import { path } from "@/browser/router";
 
-const PATIENCE_MS = 1500; // for the page to catch up once the dialog has gone
+const TIMEOUT_MS = 1500; // for the page to catch up once the dialog has gone
 const STALE_MS = 5000;
 
 /**
- * A quick person presses the next key while a dialog is still saving. Such keys are kept, and
- * given to the page once it shows what was saved. If the save fails they are dropped.
- * Someone who closes the dialog without waiting has their keys back at once.
+ * Runs `save`, buffering the keys pressed meanwhile and replaying them once the page is idle.
+ * They are dropped if the save fails. Closing the dialog stops the buffering at once.
  */
-export async function keepingKeys(save: () => Promise<void>) {
+export async function withTypeAhead(save: () => Promise<void>) {
   const [kept, from] = [[] as KeyboardEvent[], path.peek()];
   const dialog = document.querySelector("dialog[open]");
   let isSaved = false;
@@ -28,13 +27,13 @@ export async function keepingKeys(save: () => Promise<void>) {
   try {
     await save();
     isSaved = true;
-    await answered(PATIENCE_MS);
+    await whenIdle(TIMEOUT_MS);
     for (const event of kept) {
       // No kept key reaches another screen, or answers a dialog that nobody has seen.
       if (path.peek() !== from || document.querySelector("dialog[open]")) break;
       if (performance.now() - event.timeStamp > STALE_MS) continue;
       document.body.dispatchEvent(new KeyboardEvent("keydown", event));
-      await answered(0);
+      await whenIdle(0);
     }
   } finally {
     removeEventListener("keydown", keep, { capture: true });

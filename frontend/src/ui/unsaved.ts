@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { soon } from "@/browser/activity";
+import { busyTimeout } from "@/browser/activity";
 import { useLeaveWarning } from "@/browser/leaving";
 
 /** Tracks whether a form differs from what it opened with or last saved, and warns on leaving. */
@@ -44,7 +44,7 @@ export function useUnsavedForm(warns: boolean, onUnsaved?: (isUnsaved: boolean) 
     ref: form,
     onInput: () => setUnsaved(asText(read()) !== asText(known.opened)),
     // The event comes before the controls are reset.
-    onReset: () => soon(() => setUnsaved(false), 0),
+    onReset: () => busyTimeout(() => setUnsaved(false), 0),
   };
   return { isUnsaved, handlers, sending };
 }

@@ -27,7 +27,7 @@ export function Calipers({ ruler, labels, frame }: { ruler: Ruler; labels: Label
     });
   }
 
-  /** The span is taken for a QT when it holds one QRS, near its start. */
+  /** Returns the QTc as text if the calipers look like a QT: one QRS, near their start. */
   function qtc() {
     const inside = labels.beats.filter(({ sample }) => sample > left && sample <= right);
     const [beat, before] = [inside[0], labels.beats.findLast(({ sample }) => sample <= left)];

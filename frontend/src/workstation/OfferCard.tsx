@@ -5,9 +5,9 @@ import { letterOf } from "@/labels/classes";
 import { openView } from "@/study/addresses";
 import { useReview } from "@/study/review";
 import { count } from "@/ui/format";
-import { useGlance } from "@/ui/glance";
 import { IconButton } from "@/ui/Icon";
 import { Panel } from "@/ui/Panel";
+import { useTapGuard } from "@/ui/tapGuard";
 
 const PREVIEW = { count: 4, width: 120, height: 50, reachS: 1.3 };
 
@@ -24,7 +24,7 @@ export function OfferCard() {
   const rangeAt = (sample: number) => around(sample, review.samplesIn(PREVIEW.reachS));
   const { traceOf, pxPerMv } = useTraces(shown.map(rangeAt), PREVIEW.width);
   const isDrawn = offer !== null && shown.every((sample) => traceOf(rangeAt(sample)));
-  review.hasSeenOffer = useGlance(offer, { isDrawn });
+  review.hasSeenOffer = useTapGuard(offer, { isDrawn });
   if (!offer) return null;
   const dismiss = () => {
     review.offer.value = null;

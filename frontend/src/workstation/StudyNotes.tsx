@@ -7,7 +7,7 @@ import { count } from "@/ui/format";
 import { IconButton } from "@/ui/Icon";
 import { notifyError } from "@/ui/Notices";
 
-/** What anyone who opens the study should know first. */
+/** The study's warnings and the note from its last step, above every view. */
 export function StudyNotes() {
   const review = useReview();
   const study = review.study.value;

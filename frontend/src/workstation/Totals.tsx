@@ -6,7 +6,7 @@ import { CLASSES, EPISODE_KINDS, EPISODE_NAMES, isOfBeats, LABELS } from "@/labe
 import { viewAddress } from "@/study/addresses";
 import { BurdenDoubt, BurdenIntervals } from "@/study/BurdenIntervals";
 import { useReview } from "@/study/review";
-import { capitalised, count, duration, share, whole } from "@/ui/format";
+import { capitalised, count, duration, integer, share } from "@/ui/format";
 import { Panel, Scroll } from "@/ui/Panel";
 
 // These are listed even when there are none, since "none" and "not assessed" differ.
@@ -114,7 +114,7 @@ interface LineProps {
   withheld?: string;
 }
 
-/** A rejected finding keeps its count, which follows the labels, so that they can be corrected. */
+/** One total. A rejected finding keeps its count, so that its labels can still be corrected. */
 function Line({ id, name, value, aside, withheld }: LineProps) {
   const isUnknown = withheld !== undefined && value === 0;
   return (
@@ -122,7 +122,7 @@ function Line({ id, name, value, aside, withheld }: LineProps) {
       <span class="clip">{name}</span>
       <span class="grow number muted">{!isUnknown && (withheld ? "rejected" : aside)}</span>
       <span class={withheld ? "muted" : "total"} data-total={id}>
-        {isUnknown ? withheld : whole(value)}
+        {isUnknown ? withheld : integer(value)}
       </span>
     </li>
   );

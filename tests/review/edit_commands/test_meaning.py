@@ -188,8 +188,8 @@ def test_a_span_of_vt_is_read_back_from_wfdb_and_a_run_is_not_made_one(tmp_path)
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example["name"])
-def test_the_replay_gives_what_the_page_foresees(example):
-    """frontend/src/ecg/beats.test.ts holds `foresee` to the same examples."""
+def test_the_replay_gives_what_the_page_predicts(example):
+    """frontend/src/labels/beats.test.ts holds `predictLabels` to the same examples."""
     spans = [Span(SpanKind(kind), *rest) for kind, *rest in example.get("spans", ())]
     desk = Desk(make_scan(example["labels"], 1000, spans, tail_ms=1000))
     for edit in example["edits"]:

@@ -5,7 +5,7 @@ import { useTitle } from "@/browser/router";
 import { AppBar } from "@/shell/AppBar";
 import { type Delivery, outcomeOf, pauseMs, StatusBadge, titleOf } from "@/study/Delivery";
 import { FormDialog, openDialog } from "@/ui/Dialog";
-import { exactMoment, whole } from "@/ui/format";
+import { exactMoment, integer } from "@/ui/format";
 import { notifyError } from "@/ui/Notices";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
@@ -57,7 +57,7 @@ function ChannelPanel({ channel, onDone }: { channel: Channel; onDone(): void })
   const askToTurnOff = () =>
     openDialog(
       <FormDialog title={`Turn ${name} off`} submitLabel="Turn off" onSubmit={turnOff}>
-        <p>No more are queued, and the {whole(waiting + failed)} not delivered are withdrawn.</p>
+        <p>No more are queued, and the {integer(waiting + failed)} not delivered are withdrawn.</p>
       </FormDialog>,
     );
   return (
@@ -67,7 +67,7 @@ function ChannelPanel({ channel, onDone }: { channel: Channel; onDone(): void })
           <>
             <span class="badge good">On</span>
             <span class="grow">
-              {whole(waiting)} waiting, {whole(failed)} failed
+              {integer(waiting)} waiting, {integer(failed)} failed
             </span>
           </>
         ) : is_on ? (

@@ -1,9 +1,8 @@
 import { useState } from "preact/hooks";
-import { answer, api } from "@/api/client";
+import { answer, api, isConflict } from "@/api/client";
 import { useAction, useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
 import { useTitle } from "@/browser/router";
-import { isConflict } from "@/screens/live/conflict";
 import { AppBar } from "@/shell/AppBar";
 import { readThresholds, ThresholdFields } from "@/study/ThresholdFields";
 import { Check, ErrorNote, Field, Form, OptionList, optionsOf, type Values } from "@/ui/forms";

@@ -1,11 +1,10 @@
 import { useState } from "preact/hooks";
 import { readSession, userName } from "@/api/account";
-import { answer, api, messageOf, session } from "@/api/client";
+import { answer, api, isConflict, messageOf, session } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import type { Role, Schemas } from "@/api/types";
 import { useTitle } from "@/browser/router";
 import { SecretDialog } from "@/screens/account/SecretDialog";
-import { isConflict } from "@/screens/live/conflict";
 import { SHORTEST_PASSWORD } from "@/screens/sign-in/NewPassword";
 import { AppBar } from "@/shell/AppBar";
 import { FormDialog, openDialog } from "@/ui/Dialog";

@@ -1,9 +1,9 @@
-/** The administrator's filters live in the address, so that a view can be kept or passed on. */
+/** Filters for the administrator's pages. They are kept in the URL, so a view can be shared. */
 
 import { parameter, setParameters } from "@/browser/router";
 import { Field, OptionList, type Options } from "@/ui/forms";
 
-/** Those of these parameters that the address has. */
+/** Returns the values of those of these parameters that the URL has. */
 export function chosen(names: readonly string[]): Record<string, string> {
   return Object.fromEntries(names.map((name) => [name, parameter(name)]).filter(([, v]) => v));
 }
@@ -52,6 +52,7 @@ export function ChoiceFilter(props: FilterProps & { options: Options<string> }) 
   );
 }
 
+/** Returns options for these values, after a blank one that filters nothing. */
 export const anyOf = (values: string[], blank = "Any"): Options<string> => [
   ["", blank],
   ...values.map((value) => [value, value] as const),

@@ -12,7 +12,7 @@ import { evidenceOf } from "./Evidence";
 import { ReportStrips } from "./ReportStrips";
 import { Sidebar } from "./Sidebar";
 import { StatementRow } from "./StatementRow";
-import { useConfirmation, useSettling } from "./settling";
+import { useConfirmation, useStatementReview } from "./statementReview";
 import "./confirm.css";
 
 /** The physician's screen: each statement beside its evidence, and the way to sign them. */
@@ -28,7 +28,7 @@ function Statements({ shown }: { shown: Confirmation }) {
     if (evidence) cursor.show(evidence.whole ? { ...evidence, kind: "pause" } : evidence);
   }
   const { statements, choice, mayDecide, isSettled, progress, give, write, pane, isTooSoon } =
-    useSettling(shown, { onChoose, showsSignal });
+    useStatementReview(shown, { onChoose, showsSignal });
   // Whatever gives the keys to the strip also shows it, so that no beat is edited unseen.
   useLayoutEffect(() => {
     if (cursor.hasKeys.value) setShowsSignal(true);
@@ -68,7 +68,7 @@ function Statements({ shown }: { shown: Confirmation }) {
   );
   return (
     <div class="confirm column grow">
-      <div class="confirm-desk">
+      <div class="confirm-layout">
         <Panel title="Statements" note={progress} class="grow" tools={tools}>
           <Scroll>
             <ol class="statements">

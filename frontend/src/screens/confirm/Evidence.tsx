@@ -2,11 +2,12 @@ import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { EpisodeKind } from "@/api/types";
 import { Strip } from "@/ecg/Strip";
 import { EPISODES } from "@/labels/classes";
-import type { Subject } from "@/signal/display";
+import type { StripSubject } from "@/signal/display";
 import type { Statement } from "@/signing/confirmation";
 import { useReview } from "@/study/review";
 
-export function evidenceOf({ key, start_sample, stop_sample }: Statement): Subject | null {
+/** Returns the range to show for a statement, or null if it has none. */
+export function evidenceOf({ key, start_sample, stop_sample }: Statement): StripSubject | null {
   if (start_sample === null || stop_sample === null) {
     // An unreadable recording has no finding to point at, but its trace must be seen too.
     return key === "rhythm" ? { start_sample: 0, stop_sample: 1 } : null;
@@ -17,7 +18,7 @@ export function evidenceOf({ key, start_sample, stop_sample }: Statement): Subje
 }
 
 interface EvidenceProps {
-  subject: Subject;
+  subject: StripSubject;
   /** A place in the study's leads; the main lead if left out. */
   lead?: number;
   onOpen?(): void;
@@ -52,7 +53,7 @@ export function Evidence({ subject, lead, onOpen }: EvidenceProps) {
   );
 }
 
-/** Covers the evidence that it is in. */
+/** A transparent button over the evidence, which opens the signal there. */
 export function OpenSignal({ onOpen }: { onOpen(): void }) {
   return (
     <button

@@ -16,7 +16,7 @@ interface SidebarProps extends StepsProps {
   onWriteImpression?(): void;
 }
 
-/** The impression, the report's figures, and the ways on from here. */
+/** The impression, the report's figures, and the buttons for the next steps. */
 export function Sidebar({ shown, onWriteImpression, ...steps }: SidebarProps) {
   const { state } = useReview().study.value;
   return (

@@ -1,5 +1,5 @@
 import { useMemo } from "preact/hooks";
-import { ApiError, answer, api } from "@/api/client";
+import { answer, api, isConflict } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import { proofFrom } from "@/shell/reauthentication";
 import { type Confirmation, readConfirmation } from "@/signing/confirmation";
@@ -35,7 +35,7 @@ export function SignStudy({ review, hasSeenAll }: SignStudyProps) {
     try {
       await answer(api.POST("/api/v1/studies/{study_id}/sign", { params, body }));
     } catch (refusal) {
-      if (!(refusal instanceof ApiError && refusal.problem.code === "conflict")) throw refusal;
+      if (!isConflict(refusal)) throw refusal;
       await review.refresh();
       throw new Error(CHANGED);
     }

@@ -11,7 +11,7 @@ import { StatementWords } from "@/signing/StatementWords";
 import { optionsOf } from "@/ui/forms";
 import { keepInView } from "@/ui/layout";
 import { Evidence, evidenceOf, OpenSignal } from "./Evidence";
-import type { Verdict } from "./settling";
+import type { Verdict } from "./statementReview";
 
 interface RowProps {
   statement: Statement;

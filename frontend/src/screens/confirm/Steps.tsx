@@ -9,7 +9,7 @@ import { useReview } from "@/study/review";
 import { openDialog } from "@/ui/Dialog";
 import { ReasonDialog } from "./dialogs";
 
-/** What has to be done besides settling the statements. */
+/** Notices of what is due besides the statements: a child's limits, and calls. */
 export function Warnings({ shown }: { shown: Confirmation }) {
   const review = useReview();
   return (
@@ -32,7 +32,7 @@ export interface StepsProps {
   isSettled: boolean;
 }
 
-/** The ways on from a report. */
+/** The buttons that sign, return, preview, export or amend a report. */
 export function Steps({ mayDecide, isSettled }: StepsProps) {
   const review = useReview();
   const isSigned = review.study.value.state === "signed";

@@ -15,7 +15,7 @@ import { Check, Field, OptionList, optionsOf, type Values } from "@/ui/forms";
 
 const LONGEST_TEXT = 10_000;
 
-/** Enter sends the form, as it does from a one-line field. Shift+Enter starts a new line. */
+/** Submits a text area's form on Enter. Shift+Enter starts a new line. */
 function submitOnEnter(event: KeyboardEvent) {
   if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
   event.preventDefault();

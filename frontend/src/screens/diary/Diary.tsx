@@ -5,11 +5,11 @@ import { findingTarget, usePane } from "@/study/pane";
 import { useFirstShownAt } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";
 import { openDialog } from "@/ui/Dialog";
-import { useGlance } from "@/ui/glance";
 import { IconButton } from "@/ui/Icon";
 import { keepInView } from "@/ui/layout";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty } from "@/ui/states";
+import { useTapGuard } from "@/ui/tapGuard";
 import { EntryDialog } from "./EntryDialog";
 import { NewLine } from "./NewLine";
 import { SleepMarks } from "./SleepMarks";
@@ -36,12 +36,12 @@ export function Diary() {
       ? findingTarget(`Symptom at ${current.time}`, findingOf(current), shownAt)
       : null,
     down: (direction) => choice.moveTo(choice.place + direction),
-    hasSeen: useGlance(current?.key),
+    hasSeen: useTapGuard(current?.key),
     advance: choice.advance,
   });
 
   const write = (row: Row) => openDialog(<EntryDialog {...{ review, row, revision }} />);
-  const hasSeenRows = useGlance(rows.length); // the next row moves up under the pointer
+  const hasSeenRows = useTapGuard(rows.length); // the next row moves up under the pointer
   const remove = ({ key, entry: was }: Row) =>
     hasSeenRows() && review.edit({ kind: "set_diary_entry", key, entry: null, was }, revision);
   return (

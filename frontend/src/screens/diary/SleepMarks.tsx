@@ -1,7 +1,7 @@
 import type { Schemas } from "@/api/types";
 import { useReview } from "@/study/review";
-import { useGlance } from "@/ui/glance";
 import { IconButton } from "@/ui/Icon";
+import { useTapGuard } from "@/ui/tapGuard";
 import { SLEEP_NAMES } from "./NewLine";
 
 /** The sleep and wake times, in order, as this page's edits will leave them. */
@@ -17,7 +17,7 @@ export function SleepMarks() {
       mark ? { ...mark, key, sample: clock.find(mark.day_number ?? 1, mark.clock_time) } : [],
     )
     .sort((one, other) => one.sample - other.sample);
-  const hasSeen = useGlance(marks.length); // the next moves up under the pointer
+  const hasSeen = useTapGuard(marks.length); // the next moves up under the pointer
   if (!marks.length) return null;
   return (
     <ul class="sleep-marks" aria-label="Sleep and wake times, which decide day and night">

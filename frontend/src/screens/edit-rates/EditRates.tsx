@@ -5,7 +5,7 @@ import type { Schemas } from "@/api/types";
 import { parameter, useTitle } from "@/browser/router";
 import { addressOf, anyOf, ChoiceFilter, chosen, DayFilter } from "@/screens/admin/filters";
 import { AppBar } from "@/shell/AppBar";
-import { count, whole } from "@/ui/format";
+import { count, integer } from "@/ui/format";
 import { optionsOf, Segments } from "@/ui/forms";
 import { Panel } from "@/ui/Panel";
 import { Empty, Loaded } from "@/ui/states";
@@ -99,7 +99,7 @@ function unsigned({ unsigned_studies: open }: Answer) {
 
 function Results({ data }: { data: Answer }) {
   const { overall } = data;
-  const simulated = data.simulated_studies ? `, ${whole(data.simulated_studies)} simulated` : "";
+  const simulated = data.simulated_studies ? `, ${integer(data.simulated_studies)} simulated` : "";
   return (
     <>
       <p>
@@ -188,7 +188,7 @@ function Groups({ groups }: { groups: measures.Rates[] }) {
         header={[title, "Studies", ...set.map(({ name }) => name)]}
         rows={(isTime ? [...groups].reverse() : groups).map((rates) => [
           rates.group,
-          whole(rates.studies),
+          integer(rates.studies),
           ...set.map(({ of, unit, decimals }) => tables.figure(of(rates), unit, decimals)),
         ])}
       />

@@ -1,5 +1,5 @@
 import type { Schemas } from "@/api/types";
-import { whole } from "@/ui/format";
+import { integer } from "@/ui/format";
 
 export type Rates = Schemas["Rates"];
 export type Estimate = Schemas["Estimate"] | Schemas["Rate"];
@@ -8,7 +8,7 @@ export interface Measure {
   name: string;
   unit: string;
   decimals: number;
-  /** It lies so near 100% that an axis from zero would hide every difference. */
+  /** Set if it lies so near 100% that an axis from zero would hide every difference. */
   nearsAll?: boolean;
   of(rates: Rates): Estimate;
 }
@@ -55,7 +55,7 @@ export const intervalOf = ({ low, high }: Estimate, decimals = 1) =>
   low === null || high === null ? "" : `${low.toFixed(decimals)}–${high.toFixed(decimals)}`;
 
 export const countsOf = (estimate: Estimate) =>
-  "count" in estimate ? `${whole(estimate.count)} of ${whole(estimate.total)}` : "";
+  "count" in estimate ? `${integer(estimate.count)} of ${integer(estimate.total)}` : "";
 
 export const pValue = (p: number | null) => {
   if (p === null) return "–";

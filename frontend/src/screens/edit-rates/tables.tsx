@@ -1,7 +1,7 @@
 import type { ComponentChild } from "preact";
 import type { Schemas } from "@/api/types";
 import { EPISODE_NAMES } from "@/labels/classes";
-import { capitalised, whole } from "@/ui/format";
+import { capitalised, integer } from "@/ui/format";
 import { Scroll } from "@/ui/Panel";
 import { countsOf, type Estimate, figureOf, intervalOf, pValue, type Rates } from "./measures";
 
@@ -48,7 +48,7 @@ export function Table({ header, rows }: { header: string[]; rows: Row[] }) {
   );
 }
 
-/** A value, with its 95% interval in a quieter colour. */
+/** Renders a value, with its 95% interval in a muted colour. */
 export function figure(estimate: Estimate, unit = "%", decimals = 1) {
   const interval = intervalOf(estimate, decimals);
   return (
@@ -62,10 +62,10 @@ export function figure(estimate: Estimate, unit = "%", decimals = 1) {
 export function CrossTable({ table }: { table: Schemas["CrossTable"] }) {
   const rows = table.counts.map((counts, row): Row => {
     const cells = counts.map((count, column) => {
-      if (column === row || !count) return count ? whole(count) : "·";
+      if (column === row || !count) return count ? integer(count) : "·";
       return (
         <b key={column} class="changed">
-          {whole(count)}
+          {integer(count)}
         </b>
       );
     });
@@ -84,8 +84,8 @@ export function Roles({ rates }: { rates: Rates }) {
     row("Studies edited", (work) => figure(work.studies_edited_percent)),
     row("Statements edited", (work) => figure(work.statements_edited_percent)),
     row("Beats changed per 1,000", (work) => figure(work.beats_changed_per_1000, "", 2)),
-    row("Episodes added", (work) => whole(work.episodes_added)),
-    row("Episodes rejected", (work) => whole(work.episodes_rejected)),
+    row("Episodes added", (work) => integer(work.episodes_added)),
+    row("Episodes rejected", (work) => integer(work.episodes_rejected)),
     row("Effort: actions a study", (work) => figure(work.actions, "")),
     row("Effort: active minutes a study", (work) => figure(work.active_minutes, "")),
   ];
@@ -114,7 +114,7 @@ export function RhythmAccuracy({ rhythms }: { rhythms: Schemas["RhythmAccuracy"]
 
 export function Episodes({ kinds }: { kinds: Schemas["EpisodeChanges"][] }) {
   const rows = kinds.map(
-    (k): Row => [nameOf(k.kind), ...[k.scanned, k.rejected, k.added, k.signed].map(whole)],
+    (k): Row => [nameOf(k.kind), ...[k.scanned, k.rejected, k.added, k.signed].map(integer)],
   );
   return <Table header={["Kind", "Scanned", "Rejected", "Added", "Signed"]} rows={rows} />;
 }

@@ -12,13 +12,13 @@ import { useChoice } from "@/study/choice";
 import { usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
 import type { Direction } from "@/study/targets";
-import { useGlance } from "@/ui/glance";
 import { Accepted } from "@/ui/Icon";
 import { clamp } from "@/ui/layout";
 import { Menu } from "@/ui/Menu";
 import { Pager } from "@/ui/Pager";
 import { Panel } from "@/ui/Panel";
 import { Empty, Failure } from "@/ui/states";
+import { useTapGuard } from "@/ui/tapGuard";
 
 const USUAL_CARD = { width: 280, height: 90 };
 const [SHORTEST_S, LONGEST_S, MARGIN_S] = [7, 20, 3];
@@ -55,8 +55,8 @@ export function EventGallery({
     if (grid.first + 2 * grid.size >= items.length) more?.();
   }, [grid.first, items.length]);
 
-  /** The whole event with some of its surroundings or, if it is long, its onset. */
-  function pictured({ finding }: Item) {
+  /** Returns the range on an event's card: all of it with a margin or, if it is long, its onset. */
+  function cardRange({ finding }: Item) {
     const { samplesIn } = review;
     const wanted = lengthOf(finding) + samplesIn(MARGIN_S);
     const length = clamp(wanted, samplesIn(SHORTEST_S), samplesIn(LONGEST_S));
@@ -64,11 +64,11 @@ export function EventGallery({
       wanted > length ? finding.start_sample - length / 4 : middleOf(finding) - length / 2;
     return between(start, start + length);
   }
-  const { query, traceOf, pxPerMv } = useTraces(page.map(pictured), grid.picture.width);
+  const { query, traceOf, pxPerMv } = useTraces(page.map(cardRange), grid.picture.width);
 
   const current = items[choice.place];
-  const isDrawn = Boolean(current && traceOf(pictured(current)));
-  const hasSeen = useGlance(current?.key, { isDrawn });
+  const isDrawn = Boolean(current && traceOf(cardRange(current)));
+  const hasSeen = useTapGuard(current?.key, { isDrawn });
   usePane({
     hasSeen,
     target: current?.target ?? null,
@@ -93,7 +93,7 @@ export function EventGallery({
           {tools}
           <LeadChooser />
           <Menu label="Change kind" items={changes} />
-          <Pager first={grid.first} size={grid.size} total={total} onTurn={choice.look} />
+          <Pager first={grid.first} size={grid.size} total={total} onTurn={choice.moveFocus} />
         </>
       }
     >
@@ -117,7 +117,7 @@ export function EventGallery({
               }
             >
               <Thumbnail
-                trace={traceOf(pictured(item))}
+                trace={traceOf(cardRange(item))}
                 about={item.finding}
                 {...grid.picture}
                 pxPerMv={pxPerMv(0.8 * grid.picture.height)}

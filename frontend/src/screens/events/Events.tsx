@@ -8,7 +8,7 @@ import { type EventOrder, episodeTarget, eventKey, sizeOf, useEvents } from "@/s
 import { hasPeriod, PeriodChip } from "@/study/PeriodChip";
 import { useFirstShownAt, useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
-import { whole } from "@/ui/format";
+import { integer } from "@/ui/format";
 import { optionsOf, Segments } from "@/ui/forms";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
@@ -42,11 +42,11 @@ export function Events() {
       onClick={() => setParameters({ kind })}
     >
       <span class="grow">{kind ? EPISODE_NAMES[kind] : "Extremes"}</span>
-      {kind && whole(countOf(kind))}
+      {kind && integer(countOf(kind))}
     </button>
   );
 
-  /** Past the last card, or before the first, the keys go on to the neighbouring kind. */
+  /** Opens the next or the previous kind, when the keys move past the last or the first card. */
   function leave(direction: number) {
     const next = [null, ...kinds][(chosen ? kinds.indexOf(chosen) + 1 : 0) + direction];
     if (next !== undefined) setParameters({ kind: next });
@@ -106,7 +106,7 @@ function OfKind({ kind, order, leave }: Leaving & { kind: EpisodeKind; order: Ev
   );
 }
 
-/** Rejecting one makes its stretch noise, and the next most extreme takes its card. */
+/** The extreme findings. Rejecting one puts the next most extreme on its card. */
 function Extremes({ leave }: Leaving) {
   const review = useReview();
   const query = useStudyQuery(["extremes"], (path) =>

@@ -14,12 +14,12 @@ import { useFirstShownAt, useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { count } from "@/ui/format";
 import { ErrorNote } from "@/ui/forms";
-import { useGlance } from "@/ui/glance";
 import { Accepted } from "@/ui/Icon";
 import { keepInView } from "@/ui/layout";
 import { notify } from "@/ui/Notices";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
+import { useTapGuard } from "@/ui/tapGuard";
 import { useSummaryText } from "./summary";
 import "./hand-over.css";
 
@@ -61,7 +61,7 @@ function Checks({ checks, revision }: Schemas["Checklist"]) {
   const shownAt = useFirstShownAt({ revision, loading: false }, chosenKey);
   usePane({
     target: chosen ? checkItem(review, chosen, shownAt).target : null,
-    hasSeen: useGlance(chosenKey, { isDrawn: review.cursor.isDrawn.value }),
+    hasSeen: useTapGuard(chosenKey, { isDrawn: review.cursor.isDrawn.value }),
     down: (direction) => choice.moveTo(choice.place + direction),
     advance(edit) {
       // What is rejected makes room for the next in rank, which then has to be seen.

@@ -3,7 +3,9 @@ import { answer, api } from "@/api/client";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 
-/** The technician's own words, and apart from them the drafted findings, which are never stored. */
+/**
+ * Returns the technician's summary, to edit and save, and the drafted findings to show beside it.
+ */
 export function useSummaryText() {
   const review = useReview();
   const saved = review.study.value.notes.summary;

@@ -5,10 +5,10 @@ import { KeysToStrip } from "@/study/pane";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { capitalised, count, moment } from "@/ui/format";
-import { type Glance, useGlance } from "@/ui/glance";
 import { Pager } from "@/ui/Pager";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
+import { type TapGuard, useTapGuard } from "@/ui/tapGuard";
 
 const PAGE_ENTRIES = 200;
 const STEP_NAMES: Record<string, string | undefined> = {
@@ -27,7 +27,7 @@ export function History() {
     answer(api.GET("/api/v1/studies/{study_id}/edits", { params: { path } })),
   );
   const entries = query.data?.entries.toReversed() ?? [];
-  const hasSeen = useGlance(entries.length); // a new entry moves every row down under the pointer
+  const hasSeen = useTapGuard(entries.length); // a new entry moves every row down under the pointer
   return (
     <Panel
       title="History"
@@ -64,7 +64,7 @@ export function History() {
   );
 }
 
-function Row({ entry, hasSeen }: { entry: Schemas["HistoryEntry"]; hasSeen: Glance }) {
+function Row({ entry, hasSeen }: { entry: Schemas["HistoryEntry"]; hasSeen: TapGuard }) {
   const review = useReview();
   const { start_sample: sample, revision } = entry;
   const text = [STEP_NAMES[entry.action], entry.description].filter(Boolean).join(": ");

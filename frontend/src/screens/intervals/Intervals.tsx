@@ -42,7 +42,7 @@ export function Intervals() {
   );
 }
 
-/** The address holds the trend, and the position whose median beat is open. */
+/** The panels for a Holter's trends. The URL holds the trend and the open median beat. */
 function Measured({ found }: { found: Found }) {
   const review = useReview();
   const named = (name: string | null) => found.trends.find((trend) => trend.name === name);

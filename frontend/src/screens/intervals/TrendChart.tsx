@@ -22,7 +22,7 @@ interface TrendChartProps {
   open(sample: number): void;
 }
 
-/** The one chart of every trend, over the chosen period. */
+/** The chart of one interval or ST trend, over the chosen period. */
 export function TrendChart(props: TrendChartProps) {
   const { trend } = props;
   const period = useReview().period.value;
@@ -87,7 +87,7 @@ function Drawn({ trend, opened, open, points }: TrendChartProps & { points: Poin
     return { data, layout: { xaxis, yaxis: { nticks: 6 } } };
   }
 
-  /** Of the bin nearest in time, the extreme that is nearer in height. */
+  /** Returns the low or the high, whichever is nearer, of the bin nearest in time. */
   function nearest({ x, y }: Point) {
     const distances = samples.map((sample) => Math.abs(sample - x));
     const n = distances.indexOf(Math.min(...distances));

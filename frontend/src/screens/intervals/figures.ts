@@ -4,14 +4,14 @@ export type Trend = Schemas["TrendSummary"];
 
 const DIGITS: Record<string, number> = { ms: 0, mV: 2, "mV/s": 1 };
 
-/** A value rounded as the report rounds it, without its unit. */
+/** Returns a value as text, rounded as in the report and without its unit. */
 export const figure = (value: number, unit: string) =>
   value
     .toFixed(DIGITS[unit] ?? 0)
     .replace(/^-(?=[0.]+$)/, "")
     .replace("-", "−");
 
-/** The number of an ST trend's lead; undefined for an interval. */
+/** Returns the number of an ST trend's lead, or undefined for an interval. */
 export const stLeadOf = ({ name, lead }: Trend) =>
   lead === null ? undefined : Number(name.split("_").at(-1));
 

@@ -1,8 +1,8 @@
 import { answer, api } from "@/api/client";
 import type { Schemas } from "@/api/types";
-import { useGlance } from "@/ui/glance";
 import { notifyError } from "@/ui/Notices";
-import { PATIENCE_MS } from "./polling";
+import { useTapGuard } from "@/ui/tapGuard";
+import { TIMEOUT_MS } from "./polling";
 
 interface AcknowledgeProps {
   alerts: Schemas["LiveEvent"][];
@@ -16,10 +16,10 @@ interface AcknowledgeProps {
 
 export function Acknowledge(props: AcknowledgeProps) {
   const { alerts, below = [], label = "Acknowledge" } = props;
-  const hasSeen = useGlance([...below, ...alerts].map(({ id }) => id).join());
+  const hasSeen = useTapGuard([...below, ...alerts].map(({ id }) => id).join());
   async function acknowledge() {
     const body = { alert_ids: alerts.map(({ id }) => id) };
-    const signal = AbortSignal.timeout(PATIENCE_MS);
+    const signal = AbortSignal.timeout(TIMEOUT_MS);
     await answer(api.POST("/api/v1/live/acknowledge", { body, signal })).catch(notifyError);
     props.onAnswer();
   }

@@ -7,7 +7,7 @@ import "./live.css";
 
 const POLL_MS = 4000;
 
-/** Above every page of everyone who is signed in. The board speaks for itself. */
+/** A bar for urgent live alerts, above every page but the live board and the lock. */
 export function AlarmBar() {
   return lock.value || path.value === "/live" ? null : <Alarm />;
 }

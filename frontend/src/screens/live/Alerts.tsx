@@ -12,7 +12,7 @@ import { nameOf, since, timeOfDay } from "./words";
 type Alert = Schemas["Alert"];
 type Group = [Alert, ...Alert[]];
 
-/** One patient's alerts of one condition are one card, so that none is pushed out of sight. */
+/** Groups alerts by patient and condition, so that repeats do not push others out of sight. */
 function grouped(alerts: Alert[]): Group[] {
   const groups = new Map<string, Group>();
   for (const alert of alerts) {

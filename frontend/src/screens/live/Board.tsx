@@ -4,7 +4,7 @@ import { api } from "@/api/client";
 import type { Schemas } from "@/api/types";
 import { useTitle } from "@/browser/router";
 import { AppBar } from "@/shell/AppBar";
-import { useWatching } from "@/shell/lock";
+import { useUnattendedScreen } from "@/shell/lock";
 import { openDialog } from "@/ui/Dialog";
 import { count } from "@/ui/format";
 import { Check } from "@/ui/forms";
@@ -26,7 +26,7 @@ const TRACE_POLL_MS = 1000;
 const MOST_TRACES = 100;
 
 export function Board() {
-  useWatching();
+  useUnattendedScreen();
   const poll = useStaffPoll(
     ["live board"],
     (signal) => api.GET("/api/v1/live", { signal }),
@@ -86,6 +86,7 @@ function Switch({ label, of }: { label: string; of: { value: boolean } }) {
   return <Check name={label} label={label} defaultChecked={of.value} onChange={set} />;
 }
 
+/** Polls the latest seconds of these studies' signal, and returns them by study id. */
 export function useLiveTraces(key: Key, studyIds: () => number[]) {
   const { data } = useStaffPoll(
     ["live traces", ...key],

@@ -1,10 +1,9 @@
 import { useState } from "preact/hooks";
-import { answer, api } from "@/api/client";
+import { answer, api, isConflict } from "@/api/client";
 import type { Schemas } from "@/api/types";
 import { FormDialog } from "@/ui/Dialog";
 import { Field, type Values } from "@/ui/forms";
 import { Icon } from "@/ui/Icon";
-import { isConflict } from "./conflict";
 
 const MOST_DOSES = 24;
 

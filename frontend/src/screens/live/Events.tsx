@@ -10,6 +10,7 @@ import { EventStrip } from "./traces";
 
 export const PAGE_EVENTS = 200;
 
+/** Returns whether an event raised an alert that nobody has acknowledged. */
 export const isWaiting = (event: Schemas["LiveEvent"]) =>
   event.alerted_at !== null && !event.acknowledged_at;
 

@@ -4,7 +4,7 @@ import type { Schemas } from "@/api/types";
 import { Link, useTitle } from "@/browser/router";
 import { AppBar } from "@/shell/AppBar";
 import { FormDialog, openDialog } from "@/ui/Dialog";
-import { whole } from "@/ui/format";
+import { integer } from "@/ui/format";
 import { Menu } from "@/ui/Menu";
 import { notify, notifyError } from "@/ui/Notices";
 import { Panel } from "@/ui/Panel";
@@ -157,8 +157,8 @@ function Side({ study }: { study: Study }) {
               {study.totals.map(({ name, live, final }) => (
                 <tr key={name}>
                   <th>{TOTAL_LABELS[name] ?? name}</th>
-                  <td class="number">{whole(live)}</td>
-                  <td class="number">{whole(final)}</td>
+                  <td class="number">{integer(live)}</td>
+                  <td class="number">{integer(final)}</td>
                 </tr>
               ))}
             </tbody>
@@ -172,7 +172,7 @@ function Side({ study }: { study: Study }) {
             {study.counts.map(({ condition, title, count }) => (
               <tr key={condition}>
                 <th>{title}</th>
-                <td class="number">{whole(count)}</td>
+                <td class="number">{integer(count)}</td>
               </tr>
             ))}
           </tbody>

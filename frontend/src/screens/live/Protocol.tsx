@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { answer, api } from "@/api/client";
+import { answer, api, isConflict } from "@/api/client";
 import { useQuery } from "@/api/hooks";
 import type { Schemas } from "@/api/types";
 import { useTitle } from "@/browser/router";
@@ -11,7 +11,6 @@ import { Icon } from "@/ui/Icon";
 import { notify } from "@/ui/Notices";
 import { Panel } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
-import { isConflict } from "./conflict";
 import "@/screens/admin/admin.css";
 
 type ProtocolForm = Schemas["ProtocolForm"];

@@ -5,7 +5,7 @@ import { duration } from "@/ui/format";
 import { RunningTrace } from "./traces";
 import { nameOf, since } from "./words";
 
-const BEHIND_S = 30; // more than the longest interval between two looks
+const BEHIND_S = 30; // more than the longest interval between two analyses
 
 type Patient = Schemas["LivePatient"];
 

@@ -22,6 +22,7 @@ function chime() {
   }
 }
 
+/** Sounds the alert chime every few seconds while it is wanted and sound is on. */
 export function useChime(isWanted: boolean) {
   const sounds = isWanted && hasSound.value;
   useEffect(() => {

@@ -4,7 +4,7 @@ import { answer, api } from "@/api/client";
 import { useAction, useQuery } from "@/api/hooks";
 import { closeDialog, Dialog, openDialog } from "@/ui/Dialog";
 import { CopyField, ErrorNote } from "@/ui/forms";
-import { useGlance } from "@/ui/glance";
+import { useTapGuard } from "@/ui/tapGuard";
 
 const HOLDERS = {
   patient: { title: "Patient's link", thing: "link", device: "patient's phone" },
@@ -12,7 +12,7 @@ const HOLDERS = {
 };
 type Holder = keyof typeof HOLDERS;
 
-/** Those that this page has been given, until it is closed. */
+/** The patients' tokens that this page has been given, by study id. */
 export const patientTokens = new Map<number, string>();
 
 function PatientLink({ token }: { token: string }) {
@@ -49,7 +49,9 @@ export function showSecrets(title: string, tokens: { patient?: string; recorder?
 export const offerToken = (studyId: number, holder: Holder) =>
   openDialog(<TokenDialog studyId={studyId} holder={holder} />);
 
-/** No form, since Enter in the link's field would submit it and cut off the holder. */
+/**
+ * Shows or replaces a token. It is no form, since Enter would submit that and cut off the holder.
+ */
 function TokenDialog({ studyId, holder }: { studyId: number; holder: Holder }) {
   const { title, thing, device } = HOLDERS[holder];
   const known = holder === "patient" && patientTokens.get(studyId);
@@ -59,7 +61,7 @@ function TokenDialog({ studyId, holder }: { studyId: number; holder: Holder }) {
     if (holder === "patient") patientTokens.set(studyId, token);
     showSecrets(title, { [holder]: token });
   });
-  const hasSeen = useGlance(holder);
+  const hasSeen = useTapGuard(holder);
   return (
     <Dialog title={title}>
       <div class="stack">

@@ -11,7 +11,7 @@ import { Loading } from "@/ui/states";
 import { useStaffPoll } from "./polling";
 import "@/ecg/ecg.css";
 
-type Trace = Schemas["LiveTrace"];
+type LiveTrace = Schemas["LiveTrace"];
 
 const MISSING_CODE = 255;
 const MOST_PX_PER_MV = 40; // so that a still heart's noise is never blown up to look like beats
@@ -21,7 +21,7 @@ const STRIP_POLL_MS = 2000;
 
 export const isThinLink = preference("thin-link", false);
 
-function millivolts(trace: Trace, lead: Schemas["StripLead"]): Float32Array {
+function millivolts(trace: LiveTrace, lead: Schemas["StripLead"]): Float32Array {
   if (!trace.is_compressed) return unpackMv(lead.codes);
   return Float32Array.from(bytesOf(lead.codes), (code) =>
     code === MISSING_CODE ? Number.NaN : lead.lowest_mv + code * lead.step_mv,
@@ -43,7 +43,7 @@ function stroke(pen: Pen, mv: Float32Array, x: (n: number) => number, y: (mv: nu
 }
 
 /** The last seconds of one lead, scaled to fit. */
-export function RunningTrace({ trace }: { trace: Trace | undefined }) {
+export function RunningTrace({ trace }: { trace: LiveTrace | undefined }) {
   const { ref, width, height } = useSize();
   const lead = trace?.leads[0];
   function draw(pen: Pen) {
@@ -105,7 +105,7 @@ function RecordedStrip({ event }: { event: Schemas["LiveEvent"] }) {
   );
 }
 
-function StripRow({ trace, fromS, seconds }: { trace: Trace; fromS: number; seconds: number }) {
+function StripRow({ trace, fromS, seconds }: { trace: LiveTrace; fromS: number; seconds: number }) {
   const lanePx = LANE_MM * PX_PER_MM;
   const [width, height] = [seconds * PX_PER_S, trace.leads.length * lanePx];
   function draw(pen: Pen) {

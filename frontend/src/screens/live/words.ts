@@ -2,7 +2,9 @@ import type { Schemas } from "@/api/types";
 
 export const timeOfDay = (iso: string) => new Date(iso).toLocaleTimeString("sv-SE");
 
-/** By the server's clock, which a wall display's own may be far from. */
+/**
+ * Returns the time elapsed, as text. `nowIso` is the server's, as a display's clock may be wrong.
+ */
 export function since(iso: string, nowIso: string): string {
   const seconds = Math.max(Math.floor((Date.parse(nowIso) - Date.parse(iso)) / 1000), 0);
   if (seconds < 120) return `${seconds} s`;

@@ -7,7 +7,7 @@ import { arrivals } from "@/screens/upload/jobs";
 import { Uploads } from "@/screens/upload/Uploads";
 import { AppBar } from "@/shell/AppBar";
 import { openDialog } from "@/ui/Dialog";
-import { whole } from "@/ui/format";
+import { integer } from "@/ui/format";
 import { Empty, Loaded } from "@/ui/states";
 import { BillingDialog, NewOrderDialog } from "./dialogs";
 import { OrderTable } from "./OrderTable";
@@ -99,7 +99,7 @@ function Tabs({ list, chosen }: { list?: Schemas["OrderList"]; chosen: string })
         >
           {label}
           <span class={total && ["overdue", FILES].includes(name) ? "badge error" : "badge"}>
-            {whole(total)}
+            {integer(total)}
           </span>
         </button>
       ))}

@@ -32,7 +32,7 @@ const useArrivals = () =>
 const pathOf = ({ id }: WatchedFile) => ({ path: { arrival_id: id } });
 const refresh = () => void arrivals.value++;
 
-function saidBy({ details, duration_s }: WatchedFile) {
+function fileFacts({ details, duration_s }: WatchedFile) {
   if (!details) return "";
   const { name, identifier, birth_date } = details.patient;
   const who = [name, identifier && `ID ${identifier}`, birth_date && `born ${birth_date}`];
@@ -41,7 +41,7 @@ function saidBy({ details, duration_s }: WatchedFile) {
   return facts.filter(Boolean).join(" · ");
 }
 
-/** For the worklist, so that a recording cannot wait unseen. */
+/** A notice on the worklist of the files that need a person, so that none waits unseen. */
 export function WaitingFilesNote() {
   const { total, problem } = useArrivals().data ?? {};
   return (
@@ -94,7 +94,7 @@ function Row({ file }: { file: WatchedFile }) {
     <tr>
       <td class="reason">
         <b>{file.file_name}</b>
-        <small>{saidBy(file)}</small>
+        <small>{fileFacts(file)}</small>
       </td>
       <td class="reason">
         {isRefused && <span class="badge error">Refused</span>} {file.reason}
@@ -149,7 +149,7 @@ function AcceptDialog(props: { file: WatchedFile; answers?: Answers; order?: Ord
       disposable
     >
       <p>
-        <b>{file.file_name}</b> {file.details && `says: ${saidBy(file)}`}
+        <b>{file.file_name}</b> {file.details && `says: ${fileFacts(file)}`}
       </p>
       <Segments label="Order" options={ON_ORDER} value={isOnOrder} onChange={setIsOnOrder} />
       {isOnOrder ? (

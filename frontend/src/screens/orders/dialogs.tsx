@@ -24,7 +24,7 @@ interface OrderProps {
 export const pathOf = ({ id }: Order) => ({ path: { order_id: id } });
 const today = () => moment(new Date().toISOString()).slice(0, 10);
 
-/** Made by the page, so that sending the form twice places one order. */
+/** Returns a random accession number. The page makes it, so a repeated submit places one order. */
 function newAccessionNumber() {
   const picks = [...crypto.getRandomValues(new Uint8Array(4))];
   const letters = picks.map((pick) => UNMISTAKABLE[pick % UNMISTAKABLE.length]);

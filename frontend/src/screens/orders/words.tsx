@@ -13,7 +13,7 @@ export const STATE_NAMES: Record<OrderState, string> = {
   cancelled: "Cancelled",
 };
 
-/** Those in which an order awaits its recording. */
+/** The states in which an order awaits its recording. An overdue order counts as fitted. */
 export const OPEN_STATES: OrderState[] = ["ordered", "fitted", "returned"];
 
 export const isOpen = ({ state }: Order) => state !== "recorded" && state !== "cancelled";

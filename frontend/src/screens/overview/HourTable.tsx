@@ -1,6 +1,6 @@
 import { rangeOf, type Schemas } from "@/api/types";
 import { useReview } from "@/study/review";
-import { duration, whole } from "@/ui/format";
+import { duration, integer } from "@/ui/format";
 import { Scroll } from "@/ui/Panel";
 
 type Hour = Schemas["Period"];
@@ -31,7 +31,7 @@ export function HourTable({ rows }: { rows: Hour[] }) {
       const value = read(hour) ?? "–";
       return (
         <td key={name} class={value === 0 ? "number muted" : "number"}>
-          {typeof value === "number" ? whole(value) : value}
+          {typeof value === "number" ? integer(value) : value}
         </td>
       );
     });

@@ -8,7 +8,7 @@ import { SpanBands } from "@/ecg/SpanBands";
 import { StripPosition } from "@/ecg/Tachogram";
 import { CLASSES } from "@/labels/classes";
 import { useReview } from "@/study/review";
-import { rate, whole } from "@/ui/format";
+import { integer, rate } from "@/ui/format";
 import { followPress } from "@/ui/layout";
 
 export type Trends = Schemas["Trends"];
@@ -124,7 +124,7 @@ export function RateTrend({ trends }: { trends: Trends }) {
 
 type Rates = (number | null)[];
 
-/** Along the highest rates and back along the lowest, once for each stretch that has both. */
+/** Returns a polygon between the lowest and highest rates for each stretch that has them. */
 function rangeOutline(x: number[], lowest: Rates, highest: Rates) {
   const outline: { x: Rates; y: Rates } = { x: [], y: [] };
   for (let first = 0, stop = 0; first < x.length; first = stop + 1) {
@@ -137,7 +137,7 @@ function rangeOutline(x: number[], lowest: Rates, highest: Rates) {
 }
 
 export function Ectopy({ label, counts, per }: { label: "S" | "V"; counts: Count[]; per: string }) {
-  const isBlind = useReview().summary.value.not_assessed.includes(
+  const isNotAssessed = useReview().summary.value.not_assessed.includes(
     label === "S" ? "s_beats" : "v_beats",
   );
   const y = counts.map((one) => one[label]);
@@ -152,13 +152,13 @@ export function Ectopy({ label, counts, per }: { label: "S" | "V"; counts: Count
   ];
   function describe(sample: number) {
     const here = counts.find((one) => contains(one, sample));
-    return here?.hasData ? `${whole(here[label])} ${label} in this ${per}` : "no data";
+    return here?.hasData ? `${integer(here[label])} ${label} in this ${per}` : "no data";
   }
   return (
     <Trend
       name={
         <>
-          <ClassChip label={label} /> {isBlind ? "not assessed by the scan" : `per ${per}`}
+          <ClassChip label={label} /> {isNotAssessed ? "not assessed by the scan" : `per ${per}`}
         </>
       }
       label={`${label} beats per ${per}`}

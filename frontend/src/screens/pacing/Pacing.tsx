@@ -9,7 +9,7 @@ import { viewAddress } from "@/study/addresses";
 import { KeysToStrip } from "@/study/pane";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
-import { count, share, whole } from "@/ui/format";
+import { count, integer, share } from "@/ui/format";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
 import "./pacing.css";
@@ -78,7 +78,7 @@ function Shares({ paced: { by_chamber, fusion }, beat_count }: Summary) {
           ([name, beats]) => (
             <tr key={name}>
               <th>{name}</th>
-              <td class="number">{whole(beats)}</td>
+              <td class="number">{integer(beats)}</td>
               <td class="number">{share(beat_count ? (100 * beats) / beat_count : null)}</td>
             </tr>
           ),
@@ -95,8 +95,8 @@ function lowerRate({ recorded_lower_rate_bpm: recorded, lower_rate_bpm: used }: 
 
 function failures({ confirmed, suspected, marked_beats }: Schemas["FailureCount"]): string {
   const parts = [
-    confirmed && `${whole(confirmed)} confirmed`,
-    suspected && `${whole(suspected)} suspected`,
+    confirmed && `${integer(confirmed)} confirmed`,
+    suspected && `${integer(suspected)} suspected`,
     marked_beats && `marked on ${count(marked_beats, "beat")}`,
   ];
   return parts.filter(Boolean).join(", ");
@@ -148,7 +148,7 @@ function DeviceFunction(summary: Summary) {
   );
 }
 
-/** Counts are on a scale of powers, since the few matter as much as the many. */
+/** A histogram of spike timing, on a log scale so that rare values show. */
 function Histogram(props: { title: string; histogram: Schemas["SpikeHistogram"] | null }) {
   const { cursor } = useReview();
   const { title, histogram } = props;
@@ -169,7 +169,7 @@ function Histogram(props: { title: string; histogram: Schemas["SpikeHistogram"] 
   }
   function describe({ x }: { x: number }) {
     const bin = binAt(x);
-    const [inAtrium, inVentricle] = [atrial, ventricular].map((bins) => whole(bins[bin] ?? 0));
+    const [inAtrium, inVentricle] = [atrial, ventricular].map((bins) => integer(bins[bin] ?? 0));
     return `${first_ms + bin * bin_ms} ms · ${inAtrium} atrial, ${inVentricle} ventricular`;
   }
   function showExample({ x }: { x: number }) {

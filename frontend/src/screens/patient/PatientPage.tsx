@@ -2,15 +2,15 @@
 
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Schemas } from "@/api/types";
-import { PATIENCE_MS, usePoll } from "@/screens/live/polling";
-import { useGlance } from "@/ui/glance";
+import { TIMEOUT_MS, usePoll } from "@/screens/live/polling";
 import { Icon } from "@/ui/Icon";
+import { useTapGuard } from "@/ui/tapGuard";
 import { type Press, phone, type Send, type Sending, usePresses, type View } from "./sending";
 import "./patient.css";
 
 const POLL_MS = 4000;
 const BUZZ_MS = [300, 150, 300];
-const GLANCE_MS = 800; // an unwell patient's double tap is slow
+const GUARD_MS = 800; // an unwell patient's double tap is slow
 
 const clockTime = (at: Date) => at.toLocaleTimeString([], { timeStyle: "short" });
 
@@ -29,7 +29,7 @@ export function PatientPage() {
   }, [news]);
 
   const send: Send = async (request) => {
-    const answer = await request(AbortSignal.timeout(PATIENCE_MS)).catch(() => null);
+    const answer = await request(AbortSignal.timeout(TIMEOUT_MS)).catch(() => null);
     poll.askNow(answer?.data);
     return answer?.response.status ?? 0;
   };
@@ -45,7 +45,7 @@ export function PatientPage() {
   }
   function press() {
     // After the last question this button grows into the place of Yes and No.
-    if (!view?.prompt && performance.now() - repliedAtMs.current < GLANCE_MS) return;
+    if (!view?.prompt && performance.now() - repliedAtMs.current < GUARD_MS) return;
     if (reply !== "sending") setReply(null);
     presses.press();
   }
@@ -163,7 +163,7 @@ function Status({ view, isCutOff }: { view: View | undefined; isCutOff: boolean 
 }
 
 function CallRequest({ number, onSeen }: { number: string; onSeen(): void }) {
-  const hasSeen = useGlance("call", { glanceMs: GLANCE_MS });
+  const hasSeen = useTapGuard("call", { guardMs: GUARD_MS });
   return (
     <section class="leaf call" role="alert">
       <h2>Please call the clinic</h2>
@@ -194,7 +194,7 @@ interface QuestionProps {
 function Question({ prompt, isBelowCall, isBusy, send }: QuestionProps) {
   const { key, number, count } = prompt;
   const time = clockTime(new Date(prompt.about));
-  const hasSeen = useGlance(`${key} ${number} ${isBelowCall}`, { glanceMs: GLANCE_MS });
+  const hasSeen = useTapGuard(`${key} ${number} ${isBelowCall}`, { guardMs: GUARD_MS });
   const reply = (yes: boolean) =>
     send((signal) =>
       phone.POST("/internal/patient/answer", { body: { key, number, yes }, signal }),

@@ -1,4 +1,6 @@
-/** What the phone sends. Its secret is in the address's fragment, which no browser sends anywhere. */
+/**
+ * The requests of the patient's phone. Its token is in the URL's fragment, so no server logs it.
+ */
 
 import createClient from "openapi-fetch";
 import { useEffect, useState } from "preact/hooks";
@@ -7,7 +9,7 @@ import type { Schemas } from "@/api/types";
 
 export type View = Schemas["PatientView"];
 export type Sending = (signal: AbortSignal) => Promise<{ data?: View; response: Response }>;
-/** Gives the answer's status, or 0 if none came in time. */
+/** Sends a request, and resolves to its status or to 0 if no answer came in time. */
 export type Send = (request: Sending) => Promise<number>;
 
 const RETRY_MS = 4000;
@@ -25,7 +27,7 @@ export interface Press {
   state: "sending" | "waiting" | "noted" | "refused";
 }
 
-/** The symptom button. A press keeps its time, through a reload too, until the clinic has it. */
+/** Queues presses of the symptom button. Each keeps its time, through a reload too, until sent. */
 export function usePresses(send: Send) {
   const [unsent, setUnsent] = useState<number[]>(() =>
     JSON.parse(sessionStorage.getItem(STORED_PRESSES) ?? "[]"),
@@ -41,9 +43,9 @@ export function usePresses(send: Send) {
       const status = await send((signal) =>
         phone.POST("/internal/patient/symptom", { params: { query }, signal }),
       );
-      const mayPass = [0, 408, 429].includes(status) || status >= 500;
-      setHasFailed(mayPass);
-      if (mayPass) {
+      const isTransient = [0, 408, 429].includes(status) || status >= 500;
+      setHasFailed(isTransient);
+      if (isTransient) {
         timer = window.setTimeout(() => sendPress(atMs), RETRY_MS);
         return;
       }

@@ -1,4 +1,4 @@
-/** Choosing a patient or an order inside a form, where a wrong choice is the worst fault. */
+/** Pickers for a patient or an order inside a form. */
 
 import type { ComponentChild } from "preact";
 import { useState } from "preact/hooks";
@@ -22,7 +22,9 @@ interface PickerProps<Item> {
   onChoose(item: Item): void;
 }
 
-/** Nothing is chosen at first, and the choice stays in view whatever is searched for next. */
+/**
+ * A search with radio buttons. None is preselected, and the choice stays in view across searches.
+ */
 export function Picker<Item extends { id: number }>(props: PickerProps<Item>) {
   const { label, queryKey, find, draw, chosen, onChoose } = props;
   const [search, setSearch] = useState("");
@@ -80,8 +82,8 @@ export function PatientPicker(props: {
 }
 
 /**
- * For a request that the server refuses when two records disagree. After that refusal, `check` is
- * a box to tick, which holds only for the `subject` that was refused.
+ * Lets the user override the server's refusal that two records are of different patients.
+ * After that refusal `check` is a box to tick, which holds only for the same `subject`.
  */
 export function useMismatch(subject: unknown, label: string) {
   const [refused, setRefused] = useState<{ subject: unknown; reason: string } | null>(null);

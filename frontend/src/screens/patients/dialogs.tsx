@@ -32,7 +32,7 @@ export function readPatient({ text, all }: Values): Schemas["PatientDetails"] {
   };
 }
 
-/** A known patient gets one empty row, for another identifier. */
+/** The fields of a patient's record, with one empty row for another identifier. */
 export function PatientFields({ patient }: { patient?: Patient }) {
   const identifiers = [...(patient?.identifiers ?? []), { value: "", authority: "" }];
   const input = (name: string, defaultValue = "", required = false) => (

@@ -3,7 +3,7 @@ import { Link } from "@/browser/router";
 
 export type Patient = Schemas["PatientListing"];
 
-/** In the order that a study and its report have. */
+/** Returns the given names and then the family name, as studies and reports have them. */
 export const nameOf = ({ family_name, given_names }: Patient) =>
   [given_names, family_name].filter(Boolean).join(" ") || "No name";
 
@@ -12,7 +12,7 @@ export const identifiersOf = (identifiers: Patient["identifiers"]) =>
     .map(({ value, authority }) => (authority ? `${value} (${authority})` : value))
     .join(", ");
 
-/** What tells a patient from another of the same name. */
+/** Returns the identifiers, birth date and sex, as one line. */
 export const factsOf = ({ identifiers, birth_date, sex }: Patient) =>
   [`ID ${identifiersOf(identifiers)}`, birth_date && `born ${birth_date}`, sex]
     .filter(Boolean)

@@ -11,16 +11,17 @@ import { checkItem } from "@/study/checks";
 import { usePane } from "@/study/pane";
 import { useReview } from "@/study/review";
 import type { Pane } from "@/study/targets";
-import { useGlance } from "@/ui/glance";
 import { keepInView } from "@/ui/layout";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty, Failure, Loading } from "@/ui/states";
-import { type QueueItem, useWalk } from "./walk";
+import { useTapGuard } from "@/ui/tapGuard";
+import { type QueueItem, useQueueNavigation } from "./navigation";
 import "./queue.css";
 
 export function Queue() {
   const review = useReview();
-  const { query, items, current, isWaiting, skipped, choose, answered, walk } = useWalk();
+  const { query, items, current, isWaiting, skipped, choose, answered, walk } =
+    useQueueNavigation();
   // A new ranking may drop the item on screen, or give its key to other beats.
   const ranked = items.map((item) => (item.key === current?.key ? current : item));
   const listed = current && !ranked.includes(current) ? [current, ...ranked] : ranked;
@@ -100,7 +101,7 @@ function Finding(props: { item: QueueItem; hasOthers: boolean; keys: Omit<Pane, 
   const review = useReview();
   const { finding, target, caption } = checkItem(review, item, item.shownAt);
   useLayoutEffect(() => review.cursor.show(finding), []);
-  const hasSeen = useGlance(item.key, { isDrawn: review.cursor.isDrawn.value });
+  const hasSeen = useTapGuard(item.key, { isDrawn: review.cursor.isDrawn.value });
   usePane({ target, hasSeen, ...keys, down: keys.walk });
   const rest = hasOthers ? ", Shift+Y with the rest of its kind" : "";
   const note = `A accepts${rest}${finding.kind ? ", R rejects" : ""}, Space skips`;
@@ -109,7 +110,7 @@ function Finding(props: { item: QueueItem; hasOthers: boolean; keys: Omit<Pane, 
   return <Surroundings title={caption} about={finding} {...{ note, tools }} />;
 }
 
-/** Between items the editing keys do nothing, rather than fall through to the strip. */
+/** Disables the editing keys between items, so that they do not fall through to the strip. */
 function Idle({ walk }: Pick<Pane, "walk">) {
   usePane({ target: { name: "" }, walk });
   return null;

@@ -102,7 +102,7 @@ function Marked({ median }: { median: Median }) {
 
 function Measurements({ median: { measurements: m, moved } }: { median: Median }) {
   const rows = [
-    ["Rate", m.rate_bpm, "bpm"],
+    ["Rate", m.rate_bpm, " bpm"],
     ["PR", m.pr_ms, " ms"],
     ["QRS", m.qrs_ms, " ms"],
     ["QT", m.qt_ms, " ms"],

@@ -2,7 +2,7 @@ import { Link } from "@/browser/router";
 import { CommandButton } from "@/commands/CommandButton";
 import { ReportStrips } from "@/screens/confirm/ReportStrips";
 import { Steps, Warnings } from "@/screens/confirm/Steps";
-import { useConfirmation, useSettling } from "@/screens/confirm/settling";
+import { useConfirmation, useStatementReview } from "@/screens/confirm/statementReview";
 import type { Confirmation } from "@/signing/confirmation";
 import { Sheet } from "@/signing/Sheet";
 import { SigningPanel } from "@/signing/SigningPanel";
@@ -35,7 +35,7 @@ export function Resting() {
 
 function Statements({ shown }: { shown: Confirmation }) {
   const { id, state } = useReview().study.value;
-  const { statements, choice, mayDecide, isSettled, progress, pane } = useSettling(shown);
+  const { statements, choice, mayDecide, isSettled, progress, pane } = useStatementReview(shown);
   usePane(pane);
   return (
     <SigningPanel

@@ -7,13 +7,13 @@ import { UploadButton } from "@/screens/upload/DropZone";
 import { Job, jobs } from "@/screens/upload/jobs";
 import { Uploads } from "@/screens/upload/Uploads";
 import { AppBar } from "@/shell/AppBar";
-import { count, whole } from "@/ui/format";
+import { count, integer } from "@/ui/format";
 import { Segments } from "@/ui/forms";
 import { Empty, Failure, Loading } from "@/ui/states";
 import { Batch, type Step } from "./batch";
-import { Desk } from "./Desk";
 import { useKeys } from "./keys";
 import type { Decision, Verdict } from "./outbox";
+import { StripReview } from "./StripReview";
 import "./screening.css";
 
 const POLL_MS = 2000;
@@ -44,7 +44,7 @@ export function Screening() {
             label="Step"
             options={steps.map((one) => [
               one,
-              `${STEP_NAMES[one]} ${counts ? whole(counts[one] ?? 0) : ""}`,
+              `${STEP_NAMES[one]} ${counts ? integer(counts[one] ?? 0) : ""}`,
             ])}
             value={step}
             onChange={(chosen) => chosen === step || confirmLeaving(() => setStep(chosen))}
@@ -52,20 +52,24 @@ export function Screening() {
           <span class="grow muted">
             {counts?.scanning ? `${count(counts.scanning, "strip")} still being scanned. ` : ""}
             {counts?.failed
-              ? `${whole(counts.failed)} could not be scanned: see the worklist.`
+              ? `${integer(counts.failed)} could not be scanned: see the worklist.`
               : ""}
           </span>
           <Status batch={batch} />
           <UploadButton onChoose={uploadBatch}>Upload a batch</UploadButton>
         </div>
         <Uploads />
-        {strip ? <Desk key={strip.study.id} {...{ batch, strip }} /> : <NoStrip batch={batch} />}
+        {strip ? (
+          <StripReview key={strip.study.id} {...{ batch, strip }} />
+        ) : (
+          <NoStrip batch={batch} />
+        )}
       </main>
     </>
   );
 }
 
-/** Keeps a batch filled, and sends its last decision however the page is left. */
+/** Returns a batch that is kept filled, and that sends its last decision when the page is left. */
 function useBatch(step: Step) {
   const batch = useMemo(() => new Batch(step), [step]);
   useInterval(() => batch.poll(), POLL_MS);
@@ -123,19 +127,19 @@ function NoStrip({ batch }: { batch: Batch }) {
       <p>Upload a batch as one zip, or choose all its files at once.</p>
       {skipped > 0 && (
         <button type="button" onClick={() => batch.showSkipped()}>
-          Show the {whole(skipped)} skipped
+          Show the {integer(skipped)} skipped
         </button>
       )}
       {reservation.with_others > 0 && (
         <button type="button" onClick={() => batch.showThoseOfOthers()}>
-          Show the {whole(reservation.with_others)} that others are reviewing
+          Show the {integer(reservation.with_others)} that others are reviewing
         </button>
       )}
     </Empty>
   );
 }
 
-/** However many files there are, they go as one upload. */
+/** Uploads all the files as one job. */
 function uploadBatch(files: File[]) {
   jobs.value = [...jobs.value, new Job(files)];
 }

@@ -36,7 +36,7 @@ export class Batch {
     return Date.now() - this.provenAt < SERIES_MS;
   }
 
-  /** The person has just given their password, or is still signing. */
+  /** Records that the user has just given their password or signed, which extends the series. */
   noteProof() {
     this.provenAt = Date.now();
   }

@@ -3,7 +3,7 @@ import { keyName } from "@/commands/command";
 
 export type Action = [key: string, label: string, run: () => void];
 
-/** Gives these actions their keys, except while a dialog is open. */
+/** Binds these actions to their keys, except while a dialog is open. */
 export function useKeys(actions: Action[]) {
   const newest = useRef(actions);
   newest.current = actions;

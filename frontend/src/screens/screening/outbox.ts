@@ -1,5 +1,5 @@
 import { signal } from "@preact/signals";
-import { ApiError, answer, api, messageOf } from "@/api/client";
+import { ApiError, answer, api, isConflict, messageOf } from "@/api/client";
 import type { Listing, Schemas } from "@/api/types";
 import type { Confirmation } from "@/signing/confirmation";
 import type { Declaration } from "@/signing/SignDialog";
@@ -69,7 +69,7 @@ export class Outbox {
       refusal = error;
     });
     const others = this.unanswered.peek().filter((other) => other !== decision);
-    const isUnanswered = refusal instanceof ApiError && refusal.isPassing;
+    const isUnanswered = refusal instanceof ApiError && refusal.isTransient;
     this.sending.delete(decision);
     this.unanswered.value = isUnanswered ? [...others, decision] : others;
     if (isUnanswered) return;
@@ -93,6 +93,4 @@ async function post(decision: Decision) {
 }
 
 const reasonOf = (refusal: unknown) =>
-  refusal instanceof ApiError && refusal.problem.code === "conflict"
-    ? "Someone changed it after it was shown to you."
-    : messageOf(refusal);
+  isConflict(refusal) ? "Someone changed it after it was shown to you." : messageOf(refusal);

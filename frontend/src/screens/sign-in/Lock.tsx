@@ -3,17 +3,17 @@ import { signOut } from "@/api/account";
 import { lock, session } from "@/api/client";
 import { useAction } from "@/api/hooks";
 import { confirmLeaving } from "@/browser/leaving";
-import { isWatching } from "@/shell/lock";
+import { isUnattendedScreen } from "@/shell/lock";
 import { ErrorNote } from "@/ui/forms";
 import { ByPassword, ByProvider } from "./SignIn";
 
-/** Covers the page, which stays as it was left, down to half-typed text. */
+/** The sign-in prompt over a locked page, which stays as it was left, down to half-typed text. */
 export function Lock() {
   const dialog = useRef<HTMLDialogElement>(null);
   const focused = useRef(document.activeElement as HTMLElement | null).current;
   const leave = useAction(signOut);
   const user = session.value?.user;
-  const isBar = isWatching.value && lock.value?.may_watch;
+  const isBar = isUnattendedScreen.value && lock.value?.may_watch;
 
   function show() {
     if (lock.peek() && dialog.current?.isConnected) dialog.current.showModal();
@@ -34,7 +34,9 @@ export function Lock() {
               : `${user?.full_name}, your work is kept. Sign in to go on.`}
           </p>
         </div>
-        {isWatching.value && !isBar && <ErrorNote text="Live alerts are not being shown." />}
+        {isUnattendedScreen.value && !isBar && (
+          <ErrorNote text="Live alerts are not being shown." />
+        )}
         {user?.single_sign_on ? <ByProvider afresh /> : <ByPassword name={user?.name} />}
         <button type="button" class="link" onClick={() => confirmLeaving(leave.run)}>
           Sign in as someone else

@@ -10,7 +10,7 @@ import "./sign-in.css";
 
 export function SignIn() {
   return (
-    <Door title="Sign in">
+    <SignInPage title="Sign in">
       {session.value?.offers_single_sign_on && (
         <>
           <ByProvider afresh={false} />
@@ -19,7 +19,7 @@ export function SignIn() {
       )}
       <ByPassword />
       <p class="muted small">Forgotten your password? An administrator can give you a link.</p>
-    </Door>
+    </SignInPage>
   );
 }
 
@@ -67,7 +67,7 @@ export function Reset() {
     location.replace("/");
   }
   return (
-    <Door title="Choose a password">
+    <SignInPage title="Choose a password">
       <ErrorNote text={name.error && `${name.error} Ask an administrator for another.`} />
       {name.data && (
         <Form disposable submitLabel="Save it and sign in" onSubmit={choose}>
@@ -77,7 +77,7 @@ export function Reset() {
           <NewPassword label="Password" />
         </Form>
       )}
-    </Door>
+    </SignInPage>
   );
 }
 
@@ -95,13 +95,13 @@ export function Setup() {
   }
   if (!secret) {
     return (
-      <Door title="Nobody has an account yet">
+      <SignInPage title="Nobody has an account yet">
         <p>Open the link that the server printed when it started, to create the administrator.</p>
-      </Door>
+      </SignInPage>
     );
   }
   return (
-    <Door title="Create the administrator">
+    <SignInPage title="Create the administrator">
       <Form disposable submitLabel="Create the account" onSubmit={create}>
         <Field label="User name">
           <input name="name" autocomplete="username" required ref={focus} />
@@ -120,16 +120,16 @@ export function Setup() {
           <Check name="roles" value="physician" label="Also sign, as a physician" defaultChecked />
         </div>
       </Form>
-    </Door>
+    </SignInPage>
   );
 }
 
 const focus = (input: HTMLInputElement | null) => input?.focus();
 
-function Door({ title, children }: { title: string; children: ComponentChildren }) {
+function SignInPage({ title, children }: { title: string; children: ComponentChildren }) {
   useTitle(title);
   return (
-    <main class="door">
+    <main class="sign-in">
       <div class="brand">
         <img src="/icon.svg" alt="" width={32} height={32} />
         Overread

@@ -11,12 +11,12 @@ import { usePane } from "@/study/pane";
 import { useFirstShownAt, useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import type { Target } from "@/study/targets";
-import { count, share, whole } from "@/ui/format";
+import { count, integer, share } from "@/ui/format";
 import { Segments } from "@/ui/forms";
-import { useGlance } from "@/ui/glance";
 import { Accepted } from "@/ui/Icon";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty, Loaded } from "@/ui/states";
+import { useTapGuard } from "@/ui/tapGuard";
 import { BurdenCharts } from "./BurdenCharts";
 import { CardPicture, type Group } from "./overlay";
 import "./templates.css";
@@ -77,7 +77,7 @@ function List({ found, shownAt }: { found: Found; shownAt: number }) {
       members.filter(({ group }) => choice.has(group.template)),
       shownAt,
     ),
-    hasSeen: useGlance(keys[choice.place]),
+    hasSeen: useTapGuard(keys[choice.place]),
     across: (direction, extend) => choice.moveTo(choice.place + direction, extend),
     down(direction, extend) {
       const next = members.findIndex(({ of }) => of === morphologies[row + direction]);
@@ -160,13 +160,16 @@ function Figures({ morphology }: { morphology: Morphology }) {
 
 const Caption = ({ group }: { group: Group }) => (
   <>
-    <b class="grow">{whole(group.count)}</b>
+    <b class="grow">{integer(group.count)}</b>
     {group.reviewed_count === group.count && <Accepted />}
     {group.template >= 0 && `#${group.template + 1}`}
   </>
 );
 
-/** Merging takes whole morphologies, but of the unclassified only the chosen templates. */
+/**
+ * Returns the chosen templates as a target.
+ * Merging takes whole morphologies, but of the unclassified PVCs only the chosen templates.
+ */
 function targetOf(chosen: Member[], shownAt: number): Target | null {
   const [first] = chosen;
   if (!first) return null;

@@ -14,13 +14,13 @@ import { usePane } from "@/study/pane";
 import { useFirstShownAt, useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import type { Target } from "@/study/targets";
-import { count, whole } from "@/ui/format";
+import { count, integer } from "@/ui/format";
 import { Segments } from "@/ui/forms";
-import { useGlance } from "@/ui/glance";
 import { Accepted } from "@/ui/Icon";
 import { Pager } from "@/ui/Pager";
 import { Panel } from "@/ui/Panel";
 import { Empty, Loaded } from "@/ui/states";
+import { useTapGuard } from "@/ui/tapGuard";
 import { Grouping, Morphologies } from "./Morphologies";
 import { OpenTemplate } from "./OpenTemplate";
 import { CardPicture, type Group, groupKey, groupName } from "./overlay";
@@ -71,7 +71,7 @@ function Grid({ all, period, shownAt }: { all: Group[]; period: Range; shownAt: 
   usePane({
     ...grid.keys,
     target: targetOf(chosen, all, period, shownAt),
-    hasSeen: useGlance(keys[choice.place]),
+    hasSeen: useTapGuard(keys[choice.place]),
     advance: choice.advance,
     open: () => open(keys[choice.place]),
   });
@@ -96,7 +96,7 @@ function Grid({ all, period, shownAt }: { all: Group[]; period: Range; shownAt: 
       <CommandButton id="merge" withKey>
         Merge
       </CommandButton>
-      <Pager first={grid.first} size={grid.size} total={groups.length} onTurn={choice.look} />
+      <Pager first={grid.first} size={grid.size} total={groups.length} onTurn={choice.moveFocus} />
     </>
   );
   const done = groups.filter((group) => group.reviewed_count === group.count).length;
@@ -120,7 +120,7 @@ function Grid({ all, period, shownAt }: { all: Group[]; period: Range; shownAt: 
               caption={
                 <>
                   <ClassChip label={group.label} />
-                  <b class="grow">{whole(group.count)}</b>
+                  <b class="grow">{integer(group.count)}</b>
                   {group.reviewed_count === group.count && <Accepted />}
                   {group.template >= 0 && `#${group.template + 1}`}
                 </>

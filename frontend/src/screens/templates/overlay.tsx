@@ -17,7 +17,7 @@ export const groupKey = ({ template, label }: Pick<Group, "template" | "label">)
 export const groupName = ({ template }: Pick<Group, "template">) =>
   template < 0 ? "no template" : `template ${template + 1}`;
 
-/** Some of a group's beats in the main lead. They are fetched again when its count changes. */
+/** Loads a sample of a group's beats in the main lead, and again when its count changes. */
 export function useOverlay({ template, label, count }: Group, mostBeats: number, range?: Range) {
   const { display, period } = useReview();
   const within = range ?? period.value;
@@ -47,7 +47,7 @@ export function useOverlay({ template, label, count }: Group, mostBeats: number,
   );
 }
 
-/** Room for most of the beats; a wild one may run off the edge, where it still shows. */
+/** Returns an amplitude range that holds most of the beats. Outliers may run off the edge. */
 function extentMv(beats: Float32Array[]): [number, number] {
   const most = (sign: number) => {
     const peaks = beats.map((mv) => mv.reduce((top, value) => Math.max(top, sign * value || 0), 0));

@@ -19,7 +19,7 @@ import "./timing.css";
 
 type ChartName = "tachogram" | "rr" | "prematurity" | "lorenz";
 
-/** The address holds what is selected: the chart, and the box drawn on it. */
+/** Returns the box drawn on this chart, which the URL holds, or null. */
 function chosenBox(chart: ChartName): Box | null {
   const [x0 = 0, x1 = 0, y0, y1 = 0] = (parameter("box") ?? "").split("_").map(Number);
   if (parameter("chart") !== chart) return null;
@@ -29,8 +29,8 @@ function chosenBox(chart: ChartName): Box | null {
 const choose = (chart: ChartName) => (box: Box) =>
   setParameters({ chart, box: [...box.x, ...(box.y ?? [])].map(Math.round).join("_") });
 
-/** A chart draws whatever lies beyond an axis at its end, so a box that touches the end is open. */
-function opened([low, high]: Extent, axis: Schemas["Axis"]): [number | null, number | null] {
+/** Returns a box's bounds, with null for one at an end of the axis, where outliers are drawn. */
+function openEnded([low, high]: Extent, axis: Schemas["Axis"]): [number | null, number | null] {
   const reach = (axis.high - axis.low) / axis.bins / 2;
   return [low < axis.low + reach ? null : low, high > axis.high - reach ? null : high];
 }
@@ -42,10 +42,10 @@ function pickedBeats({
   const [tachogram, rr, early, lorenz] = (
     ["tachogram", "rr", "prematurity", "lorenz"] as const
   ).map(chosenBox);
-  const ms = (extent?: Extent) => extent && opened(extent, rr_ms.axis);
+  const ms = (extent?: Extent) => extent && openEnded(extent, rr_ms.axis);
   if (tachogram) return { ...between(...tachogram.x), rr_ms: ms(tachogram.y) };
   if (rr) return { rr_ms: ms(rr.x) };
-  if (early) return { prematurity_percent: opened(early.x, prematurity_percent.axis) };
+  if (early) return { prematurity_percent: openEnded(early.x, prematurity_percent.axis) };
   return lorenz ? { rr_ms: ms(lorenz.x), next_rr_ms: ms(lorenz.y) } : null;
 }
 
@@ -124,7 +124,7 @@ export function Timing() {
   );
 }
 
-/** Counts are on a scale of powers, since the few matter as much as the many. */
+/** A histogram of beats by class, on a log scale so that rare values show. */
 function Histogram({
   chart,
   unit,

@@ -30,7 +30,7 @@ export function DropPage({ children }: { children: ComponentChildren }) {
   );
 }
 
-/** Each folder's files are kept apart, since recorders give every patient's the same names. */
+/** Returns the dropped files by folder, since recorders give every patient's the same names. */
 async function droppedFolders({ items, files }: DataTransfer): Promise<File[][]> {
   const entries = [...items].flatMap((item) => item.webkitGetAsEntry() ?? []);
   return entries.length ? filesByFolder(entries) : [[...files]];

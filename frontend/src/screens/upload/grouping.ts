@@ -1,6 +1,6 @@
 const stemOf = ({ name }: File) => name.replace(/\.[^.]*$/, "").toLowerCase();
 
-/** Whether the added files are further parts of the same record. */
+/** Resolves to whether the added files are further parts of the same record. */
 export async function completes(added: File[], earlier: File[]): Promise<boolean> {
   if (added.some((file) => earlier.some(({ name }) => name === file.name))) return false;
   return (await groupedByRecording([...earlier, ...added])).length === 1;
@@ -8,7 +8,7 @@ export async function completes(added: File[], earlier: File[]): Promise<boolean
 
 const HEADER_BYTES = 1 << 20;
 
-/** Files of one stem belong together, and so does any file that a WFDB header names. */
+/** Groups files by recording: those with one stem, and any that a WFDB header names. */
 export async function groupedByRecording(files: File[]): Promise<File[][]> {
   const groupOf = new Map(files.map((file) => [stemOf(file), stemOf(file)]));
   const rootOf = (stem: string): string => {

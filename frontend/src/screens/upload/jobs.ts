@@ -3,7 +3,7 @@ import { ApiError, answer, api, messageOf } from "@/api/client";
 import type { Schemas } from "@/api/types";
 import { isMismatch } from "@/screens/patients/choosing";
 import { completes, groupedByRecording } from "./grouping";
-import { discard, forget, transfer } from "./transfer";
+import { discard, forgetUpload, transfer } from "./transfer";
 
 export type Answers = Omit<Schemas["IntakeOptions"], "method">;
 
@@ -18,7 +18,7 @@ export type JobState =
 export const keepsOwnLabels = signal(false);
 /** Returns the method to ask for. With none, it is the lab's. */
 export const uploadMethod = () => (keepsOwnLabels.peek() ? "annotations" : undefined);
-/** They go on while the person works in a study. */
+/** The uploads. They continue while the user works in a study. */
 export const jobs = signal<Job[]>([]);
 /** Counts the jobs that have made studies, for the worklist to follow. */
 export const arrivals = signal(0);
@@ -83,7 +83,7 @@ export class Job {
         body: { method: this.method, ...this.answers },
       };
       const made = await answer(api.POST("/api/v1/uploads/{upload_id}/finish", options));
-      forget(this.files).catch(() => {}); // a key that is left finds no upload, and is replaced
+      forgetUpload(this.files).catch(() => {}); // a key that is left finds no upload, and is replaced
       this.state.value = { step: "done", ...made };
       arrivals.value++;
     } catch (error) {
@@ -98,7 +98,7 @@ export class Job {
   }
 }
 
-/** Files dropped together become one job a recording, so that one question holds up no other. */
+/** Starts a job for each recording in these folders, so that one question holds up no other. */
 export async function upload(folders: File[][]) {
   let refused = jobs.value.filter(({ state, order }) => state.value.step === "refused" && !order);
   for (const files of folders) {

@@ -1,6 +1,6 @@
 /** Sends files in pieces, and carries on from the last piece that arrived after any break. */
 
-import { ApiError, answer, api, csrfHeader, refusal } from "@/api/client";
+import { ApiError, answer, api, apiError, csrfHeader } from "@/api/client";
 
 const PIECE_BYTES = 32 << 20;
 const SAMPLED_BYTES = 4096;
@@ -14,8 +14,8 @@ export interface Watcher {
 }
 
 /**
- * The same files, chosen again after a reload, find their upload by this. Recorders give every
- * patient's file the same name and size, so some of the content goes into it too.
+ * Returns the key under which these files' upload id is stored, to resume after a reload.
+ * Recorders give every patient's file the same name and size, so some of the content is hashed too.
  */
 async function storageKey(files: File[]): Promise<string> {
   const marks = await Promise.all(
@@ -47,12 +47,15 @@ function unlessGone(error: unknown) {
   if (!(error instanceof ApiError && error.status === 404)) throw error;
 }
 
-export const forget = async (files: File[]) => localStorage.removeItem(await storageKey(files));
+/** Removes the stored id of these files' upload. */
+export const forgetUpload = async (files: File[]) =>
+  localStorage.removeItem(await storageKey(files));
 
+/** Deletes these files' unfinished upload, on the server too. */
 export async function discard(files: File[]) {
   const upload_id = localStorage.getItem(await storageKey(files));
   if (!upload_id) return;
-  await forget(files);
+  await forgetUpload(files);
   await answer(api.DELETE("/api/v1/uploads/{upload_id}", { params: { path: { upload_id } } }));
 }
 
@@ -76,7 +79,7 @@ export async function transfer(files: File[], watcher: Watcher): Promise<string>
       }
       return upload.id;
     } catch (error) {
-      if (!(error instanceof ApiError && error.isPassing)) throw error;
+      if (!(error instanceof ApiError && error.isTransient)) throw error;
       watcher.onBreak(error.message);
       await new Promise((resume) => setTimeout(resume, RETRY_MS));
       watcher.signal.throwIfAborted();
@@ -84,7 +87,7 @@ export async function transfer(files: File[], watcher: Watcher): Promise<string>
   }
 }
 
-/** By XMLHttpRequest, since fetch tells nothing of an upload's progress. */
+/** Sends one piece of a file, by XMLHttpRequest since fetch reports no upload progress. */
 async function sendPiece(
   id: string,
   file: File,
@@ -114,5 +117,5 @@ async function sendPiece(
     request.send(file.slice(offset, offset + PIECE_BYTES));
   });
   signal.throwIfAborted();
-  if (request.status !== 204) throw refusal(request.status, request.response);
+  if (request.status !== 204) throw apiError(request.status, request.response);
 }

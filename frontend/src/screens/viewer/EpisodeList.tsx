@@ -7,13 +7,13 @@ import { episodeTarget, eventKey, sizeOf, useEvents } from "@/study/events";
 import { usePane } from "@/study/pane";
 import { useFirstShownAt } from "@/study/queries";
 import { useReview } from "@/study/review";
-import { whole } from "@/ui/format";
+import { integer } from "@/ui/format";
 import { Select } from "@/ui/forms";
-import { useGlance } from "@/ui/glance";
 import { Accepted } from "@/ui/Icon";
 import { keepInView } from "@/ui/layout";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty, Loaded } from "@/ui/states";
+import { useTapGuard } from "@/ui/tapGuard";
 
 // A short SVT is also listed as an SVT, and noise is no finding.
 const USUAL_KINDS = EPISODE_KINDS.filter((kind) => kind !== "short_svt" && kind !== "noise");
@@ -65,7 +65,7 @@ export function EpisodeList() {
   const shownAt = useFirstShownAt(query, key);
   usePane({
     target: current ? episodeTarget(review, current, shownAt) : null,
-    hasSeen: useGlance(key, { isDrawn: review.cursor.isDrawn.value }),
+    hasSeen: useTapGuard(key, { isDrawn: review.cursor.isDrawn.value }),
     down,
     advance: () => choice.moveTo(choice.place + 1),
   });
@@ -79,7 +79,7 @@ export function EpisodeList() {
     />
   );
   return (
-    <Panel title="Episodes" note={query.data && whole(total)} class="episodes" tools={filter}>
+    <Panel title="Episodes" note={query.data && integer(total)} class="episodes" tools={filter}>
       <Loaded query={query}>
         {() =>
           total === 0 ? (

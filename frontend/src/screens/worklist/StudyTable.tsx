@@ -57,7 +57,7 @@ export function StudyTable({ studies, onChange, fixed }: TableProps) {
 
 const PlainHeading = ({ children }: { sort: SortKey; children: string }) => <th>{children}</th>;
 
-/** Clicks go from ascending to descending, and then back to the order of priority. */
+/** A heading whose clicks sort ascending, then descending, then by priority again. */
 function SortingHeading({ sort, children }: { sort: SortKey; children: string }) {
   const { sort: chosen, descending } = chosenFilters();
   const order = chosen === sort ? (descending ? "descending" : "ascending") : undefined;

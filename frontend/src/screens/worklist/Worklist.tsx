@@ -12,7 +12,7 @@ import { Uploads } from "@/screens/upload/Uploads";
 import { AppBar } from "@/shell/AppBar";
 import { isRunning } from "@/study/badges";
 import { openDialog } from "@/ui/Dialog";
-import { whole } from "@/ui/format";
+import { integer } from "@/ui/format";
 import { ErrorNote, type Options, Select } from "@/ui/forms";
 import { Icon } from "@/ui/Icon";
 import { Menu } from "@/ui/Menu";
@@ -140,7 +140,7 @@ function Filters({ list }: { list?: Schemas["Worklist"] }) {
               onClick={() => filterBy({ state: name })}
             >
               {label}
-              <span class="badge">{whole(total ?? 0)}</span>
+              <span class="badge">{integer(total ?? 0)}</span>
             </button>
           );
         })}

@@ -1,4 +1,4 @@
-/** The worklist's filters and order live in its address. */
+/** The worklist's filters and order, which are kept in the URL. */
 
 import type { Listing, Stage } from "@/api/types";
 import { parameter } from "@/browser/router";
@@ -27,7 +27,7 @@ export const URGENCIES = [
   ["routine", "Routine"],
 ] as const;
 
-/** Days: a minus sign means younger than that. */
+/** The options of the age filter, in days. A minus sign means younger than that. */
 export const AGES = [
   ["", "Any age"],
   ["-1", "Last 24 hours"],
@@ -39,6 +39,7 @@ export const AGES = [
 
 export const FILTER_NAMES = ["search", "state", "urgency", "age", "assigned", "patient", "offset"];
 
+/** Returns the worklist's query from the URL, apart from the age. */
 export function chosenFilters() {
   const given = (name: string) => parameter(name) || undefined;
   const urgency = given("urgency") as Listing["urgency"] | undefined;

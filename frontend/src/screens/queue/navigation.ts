@@ -11,16 +11,17 @@ export type QueueItem = Schemas["QueueItem"] & {
 
 interface Answer {
   item: QueueItem;
-  /** It was for all of the item's kind. */
+  /** Whether the answer was for every episode of the kind. */
   isForKind: boolean;
   revision?: number;
 }
 
 /**
- * The queue is ranked again after every edit, but the item on screen stays until the person
- * answers or leaves it, so that a key never lands on something that they have not seen.
+ * Returns the queue's items and the current one, with the actions that move between them.
+ * The queue is ranked again after every edit, but the current item stays until the user answers or
+ * leaves it, so that a key never lands on something that they have not seen.
  */
-export function useWalk() {
+export function useQueueNavigation() {
   const review = useReview();
   const [current, setCurrent] = useState<QueueItem | null>(null);
   const [skipped, setSkipped] = useState<string[]>([]);
@@ -29,16 +30,16 @@ export function useWalk() {
   const query = useStudyQuery(["queue"], (path) =>
     answer(api.GET("/internal/studies/{study_id}/queue", { params: { path } })),
   );
-  const unheard = answers.filter(
+  const unranked = answers.filter(
     ({ revision }) => !revision || revision > (query.data?.revision ?? 0),
   );
   const items = (query.data?.items ?? [])
     .map((item) => ({ ...item, shownAt: query.revision }))
-    .filter((item) => unheard.every((a) => a.item.key !== item.key));
+    .filter((item) => unranked.every((a) => a.item.key !== item.key));
 
   // What must be seen anyway comes at once; a doubt waits for what the last answers have taught.
   const next = items.find(({ key }) => !skipped.includes(key));
-  const isSure = unheard.every(
+  const isSure = unranked.every(
     ({ item, isForKind }) => next?.kind === "check" && !overlaps(item, next) && !isForKind,
   );
   useLayoutEffect(() => {
@@ -47,7 +48,7 @@ export function useWalk() {
 
   async function answered(edit?: Edit) {
     if (!current) return;
-    setAnswers([...unheard, { item: current, isForKind: edit?.kind === "accept_rest" }]);
+    setAnswers([...unranked, { item: current, isForKind: edit?.kind === "accept_rest" }]);
     setCurrent(null);
     const revision = await review.settle().catch(() => review.revision.peek());
     setAnswers((all) => all.map((one) => (one.item === current ? { ...one, revision } : one)));
@@ -55,11 +56,11 @@ export function useWalk() {
 
   function walk(direction: Direction) {
     if (direction > 0) {
-      setSkipped(current ? [...skipped, current.key] : unheard.length ? skipped : []);
+      setSkipped(current ? [...skipped, current.key] : unranked.length ? skipped : []);
     } else setSkipped(skipped.slice(0, -1));
     setCurrent(null);
   }
 
-  const isWaiting = !current && (unheard.length > 0 || next !== undefined);
+  const isWaiting = !current && (unranked.length > 0 || next !== undefined);
   return { query, items, current, isWaiting, skipped, choose: setCurrent, answered, walk };
 }

@@ -5,7 +5,7 @@ import { useLayoutEffect, useRef } from "preact/hooks";
 import { busyWith } from "@/browser/activity";
 
 /** Longer than the gap in a double tap, and shorter than anyone takes to judge something new. */
-const GLANCE_MS = 350;
+const GUARD_MS = 350;
 
 /** When the key or the finger that is now down went down. A held key repeats the same press. */
 let pressedAtMs: number | undefined;
@@ -27,7 +27,8 @@ for (const type of ["keyup", "pointerup", "pointercancel"]) {
   addEventListener(type, noteRelease, true);
 }
 
-export interface Glance {
+/** Returns whether a press may act: whether the subject had been seen when it began. */
+export interface TapGuard {
   (): boolean;
   /** For a button's `aria-disabled`. */
   isTooSoon: ReadonlySignal<boolean>;
@@ -37,27 +38,27 @@ const delay = (ms: number) => new Promise((resume) => setTimeout(resume, ms));
 
 /**
  * Returns `hasSeen`, for a handler to ask before it acts on `subject`: whether the present press
- * began after that subject had been painted for `glanceMs`. The page is `data-busy` until then.
+ * began after that subject had been painted for `guardMs`. The page is `data-busy` until then.
  */
-export function useGlance(
+export function useTapGuard(
   /** Names what is on screen. The wait starts again whenever it changes. */
   subject: unknown,
-  { isDrawn = true, glanceMs = GLANCE_MS } = {},
-): Glance {
+  { isDrawn = true, guardMs = GUARD_MS } = {},
+): TapGuard {
   const seenAtMs = useRef(Number.POSITIVE_INFINITY);
   const isTooSoon = useSignal(true);
   useLayoutEffect(() => {
     if (!isDrawn) return;
     let isShown = true;
-    async function waitForGlance() {
+    async function waitUntilSeen() {
       await new Promise(requestAnimationFrame);
       await delay(0); // the frame has now been painted
       if (!isShown) return;
-      seenAtMs.current = performance.now() + glanceMs;
-      await delay(glanceMs + 1);
+      seenAtMs.current = performance.now() + guardMs;
+      await delay(guardMs + 1);
       if (isShown) isTooSoon.value = false;
     }
-    void busyWith(waitForGlance());
+    void busyWith(waitUntilSeen());
     return () => {
       isShown = false;
       isTooSoon.value = true;

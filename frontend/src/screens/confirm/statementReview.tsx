@@ -13,15 +13,15 @@ import {
 } from "@/signing/confirmation";
 import { ImpressionDialog } from "@/signing/Impression";
 import { NOT_ALL_SEEN } from "@/signing/SignDialog";
-import { SeenParts, useWatching } from "@/signing/seen";
+import { SeenParts, useSeenParts } from "@/signing/seen";
 import { useChoice } from "@/study/choice";
 import { useStudyQuery } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";
 import type { Pane } from "@/study/targets";
 import { openDialog } from "@/ui/Dialog";
 import { count } from "@/ui/format";
-import { useGlance } from "@/ui/glance";
 import { notify } from "@/ui/Notices";
+import { useTapGuard } from "@/ui/tapGuard";
 import { WordingDialog } from "./dialogs";
 import { stripPart, stripsToSee } from "./ReportStrips";
 import { SignStudy } from "./SignStudy";
@@ -37,24 +37,27 @@ interface Given {
 /** The most statements that one edit can decide. */
 const MOST_KEYS = 1000;
 
-/** Kept for as long as the study is open, so that a visit to another view forgets nothing. */
+/** The parts seen in each open study, kept while the user visits other views. */
 const seenByStudy = new WeakMap<Review, SeenParts>();
 
 export const useConfirmation = () =>
   useStudyQuery(["confirmation"], (path) => readConfirmation(path.study_id));
 
-interface SettlingOptions {
+interface Options {
   onChoose?(statement: Statement): void;
   /** An added statement can then take the strip in view as its evidence. */
   showsSignal?: boolean;
 }
 
-/** Going through a study's statements to its signing. The view gives `pane` to the keys. */
-export function useSettling(shown: Confirmation, { onChoose, showsSignal }: SettlingOptions = {}) {
+/**
+ * Returns the state and the actions for deciding a study's statements and signing it.
+ * The view passes `pane` to `usePane`.
+ */
+export function useStatementReview(shown: Confirmation, { onChoose, showsSignal }: Options = {}) {
   const review = useReview();
   const seen = seenByStudy.get(review) ?? new SeenParts();
   seenByStudy.set(review, seen);
-  useWatching(seen);
+  useSeenParts(seen);
   const { statements, decide } = useVerdicts(shown);
   const mayDecide = review.study.value.state === "to_confirm" && hasRole("physician");
   const choice = useChoice(
@@ -65,7 +68,7 @@ export function useSettling(shown: Confirmation, { onChoose, showsSignal }: Sett
     },
   );
   const chosen = statements[choice.place];
-  const hasSeen = useGlance(`${chosen?.key} ${chosen?.text}`);
+  const hasSeen = useTapGuard(`${chosen?.key} ${chosen?.text}`);
   const open = statements.filter(({ status }) => status === "open");
   const routine = open.filter((one) => one.urgency === "routine" && !isReopened(one));
 
@@ -85,7 +88,7 @@ export function useSettling(shown: Confirmation, { onChoose, showsSignal }: Sett
     choice.moveTo(next >= 0 ? next : place);
   }
 
-  /** Accepts those that have been on screen, and turns to the next screenful. */
+  /** Accepts the routine statements that have been on screen, and scrolls to the next. */
   function acceptRoutine() {
     if (!hasSeen()) return;
     const read = routine.filter((one) => seen.has(statementPart(one)));
@@ -145,7 +148,7 @@ export function useSettling(shown: Confirmation, { onChoose, showsSignal }: Sett
   };
 }
 
-/** The statements with the verdicts that are still being saved, so that keys never wait. */
+/** Returns the statements with unsaved verdicts applied, so that keys never wait for the server. */
 function useVerdicts(shown: Confirmation) {
   const review = useReview();
   const [given, setGiven] = useState<(Given & { revision?: number })[]>([]);

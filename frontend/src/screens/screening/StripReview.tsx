@@ -13,13 +13,13 @@ import {
   SignDialog,
 } from "@/signing/SignDialog";
 import { SigningPanel } from "@/signing/SigningPanel";
-import { SeenParts, useWatching } from "@/signing/seen";
+import { SeenParts, useSeenParts } from "@/signing/seen";
 import { CallsMade } from "@/study/Calls";
 import { openDialog } from "@/ui/Dialog";
 import type { Values } from "@/ui/forms";
-import { useGlance } from "@/ui/glance";
 import { notify } from "@/ui/Notices";
 import { Panel } from "@/ui/Panel";
+import { useTapGuard } from "@/ui/tapGuard";
 import type { Batch } from "./batch";
 import { type Action, useKeys } from "./keys";
 import type { Strip, Verdict } from "./outbox";
@@ -27,12 +27,12 @@ import type { Strip, Verdict } from "./outbox";
 const TOO_SOON = "That press did nothing: it came before this strip could be seen.";
 
 /** One strip, with all that its report says and the keys that answer it. */
-export function Desk({ batch, strip }: { batch: Batch; strip: Strip }) {
+export function StripReview({ batch, strip }: { batch: Batch; strip: Strip }) {
   const { study, shown } = strip;
   const isSigning = batch.step === "to_confirm";
   const seen = useMemo(() => new SeenParts(), []);
-  useWatching(seen);
-  const hasSeen = useGlance(strip);
+  useSeenParts(seen);
+  const hasSeen = useTapGuard(strip);
   const onceSeen = (act: () => void) => () =>
     hasSeen() && batch.current.peek() === strip ? act() : notify(TOO_SOON);
   const give = (verdict: Verdict) => onceSeen(() => batch.decide({ strip, verdict }));
@@ -79,7 +79,7 @@ export function Desk({ batch, strip }: { batch: Batch; strip: Strip }) {
     </>
   );
   return (
-    <div class="screening-desk" data-study={study.id}>
+    <div class="screening-layout" data-study={study.id}>
       <Panel
         title={patient.filter(Boolean).join(" · ")}
         note={`Study ${study.id} · ${study.file_name}`}
