@@ -52,9 +52,9 @@ ASSESSED = frozenset(
         *(Subject.AF, Subject.FLUTTER, Subject.AV_BLOCK, Subject.JUNCTIONAL),
     }
 )
-_QRS_SHARE = 0.2  # of a scan's time
-_LABELS_SHARE = 0.9  # of the rest
-_BEATS_SHARE = 0.5  # of that
+_QRS_SHARE = 0.18  # of a scan's time
+_MEASURED, _DECODED, _GROUPED = 0.83, 0.88, 0.95  # how much of the rest is done by then
+_BEATS_SHARE = 0.52  # of the measuring
 
 _VERSION = version("overread")
 
@@ -96,14 +96,16 @@ def label(
         pacing = decode_pacing(measured, detection, None, rate_hz, parameters.pacing)
         return _with_spikes(result, pacing.spikes)
     with one_blas_thread():
-        evidence = measure(recording, detection, part_of(progress, 0, _LABELS_SHARE), models, scope)
+        evidence = measure(recording, detection, part_of(progress, 0, _MEASURED), models, scope)
         decoded = decode(evidence, models, parameters)
         result = _with_spikes(_labelled(result, evidence, decoded), decoded.spikes)
         if scope != "whole":
             return result
+        progress(_DECODED)
         templates = {TEMPLATES: group_templates(recording, result.beats)}
         result = replace(result, events={**result.events, **templates})
-        return with_intervals(result, recording, models.waves, part_of(progress, _LABELS_SHARE, 1))
+        progress(_GROUPED)
+        return with_intervals(result, recording, models.waves, part_of(progress, _GROUPED, 1))
 
 
 def detect(

@@ -39,15 +39,16 @@ def _after_sinus(
     # One beat between the two sides may fuse both P waves.
     windows_s = sliding_window_view(delays_s, side)
     is_shorter = windows_s.max(axis=1)[side + 1 :] < windows_s.min(axis=1)[: -side - 1]
-    for turn in (np.flatnonzero(is_shorter) + side).tolist():
+    turns = np.flatnonzero(is_shorter) + side
+    # A P wave that has only moved also turns the zone over, but it keeps its likeness.
+    is_unlike = p_likeness[turns[:, None] + (-1, 0, 1)].min(axis=1) < limits.least_likeness
+    for turn in turns[is_unlike].tolist():
         sides = np.add.outer((turn - side, turn + 1), np.arange(side))
         waves, (own_qrs, new_qrs) = p_waves[sides].astype("f4"), qrs_t[sides].mean(1, dtype="f4")
         sinus, ectopic = means = waves.mean(axis=1)
         if (
             not found[turn]
             and correlation(sinus, ectopic) < limits.inverted_p
-            # A P wave that has only moved also turns the zone over, but it keeps its likeness.
-            and p_likeness[turn - 1 : turn + 2].min() < limits.least_likeness
             and correlation(waves, means[:, None]).min() > limits.same_p
             and norm(means).min() > limits.least_likeness * norm(means).max()
             and norm(own_qrs - new_qrs) < limits.same_qrs
