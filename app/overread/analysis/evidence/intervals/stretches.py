@@ -30,8 +30,8 @@ from overread.core.stretches import (
     marker_column_ms,
 )
 
-BLOCK_VALUES = 2_600_000  # of signal: an hour of two leads at 360 Hz
-MOST_BLOCK_MINUTES = 60
+BLOCK_VALUES = 2_600_000  # of signal, over all leads
+MOST_BLOCK_MINUTES = 40
 CURVE_REACH_MS = 12
 QRS_MS = (-80, 120)
 SAME_SHAPE_CORRELATION = 0.9
