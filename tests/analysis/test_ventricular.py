@@ -1,12 +1,16 @@
 """VT against VF, and V beats against conducted ones, through the whole scan."""
 
+import numpy as np
 import pytest
 
-from overread import scan
+from overread import Recording, scan
+from overread.core.beats import Label
+from overread.core.scan import DECISIONS
 from overread.review.findings.derivation import derive
 from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from overread.simulate import Sinus, Vf, Vt, simulate
+from tests.analysis.detection.excerpts import excerpt
 
 
 def lethal_episodes(*steps):
@@ -34,3 +38,28 @@ def test_fast_vt_is_one_episode_of_its_type_and_whole_length(detail):
 )
 def test_in_doubt_it_stays_vf(steps):
     assert {episode.kind for episode in lethal_episodes(Sinus(20), *steps)} == {EpisodeKind.VF}
+
+
+def symbols_of(real):
+    return scan(Recording.from_array(real.signal_mv, real.rate_hz)).beats.symbols
+
+
+@pytest.mark.parametrize("name", ["112", "122"])
+def test_leads_that_turn_over_for_twenty_seconds_make_no_ventricular_run(name):
+    real = excerpt(name, start_s=400, seconds=150)
+    real.signal_mv[:] -= np.median(real.signal_mv, axis=1, keepdims=True)
+    real.signal_mv[:, real.beats[100] + 150 : real.beats[128] + 150] *= -1
+    assert "VV" not in symbols_of(real)
+
+
+def test_an_idioventricular_rhythm_at_the_sinus_rate_stays_ventricular():
+    assert "V" * 20 in symbols_of(excerpt("802", start_s=1400, seconds=150, database="svdb"))
+
+
+def test_narrower_premature_beats_in_bundle_branch_block_are_ventricular():
+    real = excerpt("868", start_s=400, seconds=150, database="svdb")
+    result = scan(Recording.from_array(real.signal_mv, real.rate_hz))
+    is_v = real.symbols == "V"
+    by_network = result.events[DECISIONS].columns["network_label"][is_v] == Label.VENTRICULAR
+    found = result.beats.labels[is_v] == Label.VENTRICULAR
+    assert found.mean() > max(0.75, by_network.mean() + 0.2)

@@ -79,6 +79,8 @@ class Reason(IntEnum):
     PACING_SPIKE = 20
     JUNCTIONAL_RHYTHM = 21
     STEADY_TACHYCARDIA = 22
+    SINUS_RUNS_ON = 23
+    PREMATURE_ORIGIN = 24
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -12,6 +12,7 @@ from overread.analysis.decode.parameters import ClassParameters
 from overread.analysis.decode.prematurity.look_ahead import label_runs
 from overread.analysis.decode.prematurity.pattern import label_pattern
 from overread.analysis.decode.prematurity.predictor import label_premature
+from overread.analysis.decode.ventricular import premature_origin, sinus_runs_on
 from overread.analysis.evidence.beats.measures import BeatEvidence
 from overread.analysis.evidence.beats.qrs_clusters import STRAY
 from overread.analysis.evidence.beats.timing_features import earliness
@@ -97,22 +98,26 @@ def timing_tests(classes: Classes, is_early: Mask, limits: ClassParameters) -> C
 
 
 def wide_tachycardia(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
-    """Make VT of a suspect wide, regular tachycardia, unless the slow beats are as wide."""
+    """Make VT of a wide, regular tachycardia, unless the slow beats are as wide.
+
+    Under 200 a minute it must also be suspect to the network.
+    """
     beats = evidence.beats
     of, rr_s, widths = classes.probabilities, beats.rr_s, beats.morphology.width
     own = widths[(rr_s > limits.slow_rr_s) & (of[:, N] > 0.5)]
     own_width = float(np.median(own)) if len(own) >= limits.edge_beats else 0
     usual_rr_s, usual_width = (moving_quantiles(values, 2, 0.5)[0] for values in (rr_s, widths))
-    is_wide = usual_width > max(limits.wide, limits.wide_run_ratio * own_width)
+    wide = np.where(usual_rr_s < limits.very_fast_rr_s, limits.very_fast_wide, limits.wide)
+    is_wide = usual_width > np.maximum(wide, limits.wide_run_ratio * own_width)
     found = np.zeros(len(of), np.bool_)
     for run in _runs_of(is_wide & (usual_rr_s < limits.fast_rr_s), limits.wide_run_beats):
         # Deep in a long run the network has nothing to compare with, so its ends speak for it.
         v = of[run, V]
         parts = v, v[: limits.long_run_beats], v[-limits.long_run_beats :]
         is_suspect = max(part.mean() for part in parts) > limits.suspicion
-        found[run] = (
-            is_suspect and v.sum() > of[run, S].sum() / 3 and _is_regular(rr_s[run], limits)
-        )
+        is_suspect &= v.sum() > of[run, S].sum() / 3
+        is_very_fast = np.median(rr_s[run]) < limits.very_fast_rr_s
+        found[run] = (is_very_fast or is_suspect) and _is_regular(rr_s[run], limits)
     return classes.overruling(found, V, S, N)
 
 
@@ -216,9 +221,11 @@ SHAPE_RULES: dict[Reason, Rule] = {
 LATER_RULES: dict[Reason, Rule] = {
     Reason.WIDE_TACHYCARDIA: wide_tachycardia,
     Reason.BUNDLE_BRANCH_BLOCK: bundle_branch_block,
+    Reason.SINUS_RUNS_ON: sinus_runs_on,
     Reason.ABRUPT_TACHYCARDIA: abrupt_tachycardia,
     Reason.PAROXYSM: paroxysm,
     Reason.SINUS_ARRHYTHMIA: sinus_arrhythmia,
+    Reason.PREMATURE_ORIGIN: premature_origin,
     Reason.CUT_BEAT: cut_beats,
     Reason.ARTEFACT: artefact,
 }

@@ -110,6 +110,24 @@ class ClassParameters:
     whole_beat_s: float = 0.3
     unsure_beat: float = 0.9  # the detector's probability
     sinus_jitter: float = 0.25  # of a cycle
+    very_fast_rr_s: float = 0.3
+    very_fast_wide: float = 2.1
+    led_run_beats: int = 4
+    led_share: float = 0.6
+    same_pr_s: float = 0.04
+    shortest_led_s: float = 0.12  # from the middle of a P wave to that of its QRS
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OriginParameters:
+    """Weights in a premature beat's log odds of V against S."""
+
+    bias: float = 2.4
+    coupling: float = 4.0  # of the log of its interval over the sinus one
+    narrowing: float = 10.0  # of the log of the usual QRS width over its own
+    sameness: float = 3.0  # of the log of its oddness, below `same_oddness`
+    same_oddness: float = 4.0
+    p_wave: float = 2.0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -227,6 +245,7 @@ class ShortEcgParameters:
 class Parameters:
     qrs: QrsParameters = field(default_factory=QrsParameters)
     classes: ClassParameters = field(default_factory=ClassParameters)
+    origin: OriginParameters = field(default_factory=OriginParameters)
     atrial_rhythm: AtrialRhythmParameters = field(default_factory=AtrialRhythmParameters)
     conduction: ConductionParameters = field(default_factory=ConductionParameters)
     short_ecg: ShortEcgParameters = field(default_factory=ShortEcgParameters)
