@@ -29,14 +29,16 @@ def assert_outputs_agree(state, *, with_pdf=False):
     for code, words in shown.items():
         value = found[code].get("valueQuantity", {}).get("value")
         if words is None:  # a row of none may be left out
-            assert not value or report.is_short, code
+            assert not value or report.is_short_ecg, code
         elif value is None:
             assert found[code]["dataAbsentReason"]["text"].casefold() == words, code
         else:
             assert f"{value:,}" in words if value else words == "none", code
     if with_pdf:
         printed = "".join(page_texts(pdf_of(state), 2)).replace(" ", "")
-        figures = [] if report.is_short else [n + w for g in groups.values() for n, w in g.items()]
+        figures = (
+            [] if report.is_short_ecg else [n + w for g in groups.values() for n, w in g.items()]
+        )
         conclusions = [s.text for s in report.standing if not s.key.startswith("diary:")]
         for words in figures + conclusions:
             assert "".join(words.split()) in printed

@@ -8,7 +8,7 @@ import numpy as np
 from pypdf import PdfReader
 
 from overread.core.recording import EventMark, Recording
-from overread.report.content import completed, compose_report
+from overread.report.content import compose_report, with_slow_sections
 from overread.report.exports import FORMATS
 from overread.report.exports.study import ExportedStudy
 from overread.report.heading import Heading, Signature
@@ -48,13 +48,13 @@ def exported(state, signal, **more):
         beats=state.findings.beats,
         spans=state.findings.labels.spans,
         episodes=state.findings.episodes(),
-        report=completed(compose_report(state), state),
+        report=with_slow_sections(compose_report(state), state),
         **more,
     )
 
 
 def pdf_of(state, signal=None, heading=HEADING):
-    report = completed(compose_report(state), state)
+    report = with_slow_sections(compose_report(state), state)
     return render_report(report, state, signal or flat_signal(state.scan), heading)
 
 

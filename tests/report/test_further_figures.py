@@ -4,8 +4,8 @@ import pytest
 
 from harness.studies import Desk, make_scan
 from overread.core.spans import Span, SpanKind
-from overread.report.content import completed, compose_report
-from overread.report.pdf.blocks import Material
+from overread.report.content import compose_report, with_slow_sections
+from overread.report.pdf.blocks import SectionData
 from overread.report.pdf.sections.periods import hours
 from overread.report.summary import figures_in_words
 from overread.review.details import StudyDetails
@@ -13,7 +13,7 @@ from tests.report.studies import HEADING
 
 
 def whole_report(desk):
-    return completed(compose_report(desk.state), desk.state)
+    return with_slow_sections(compose_report(desk.state), desk.state)
 
 
 def test_ectopy_is_counted_in_singles_couplets_triplets_and_longer_runs():
@@ -39,8 +39,8 @@ def test_day_and_night_have_their_own_rates():
 
 def test_the_hours_total_is_the_reports_and_leaves_out_what_there_is_none_of():
     state = Desk(make_scan("NNNV" * 1400)).state
-    material = Material(report=compose_report(state), state=state, recording=None, heading=HEADING)
-    (table,) = hours(material)["blocks"]
+    data = SectionData(report=compose_report(state), state=state, recording=None, heading=HEADING)
+    (table,) = hours(data)["blocks"]
     total = dict(zip(table["header"], table["rows"][-1], strict=True))
     assert (total["Beats"], total["PVCs"], "PACs" in total) == ("5,600", "1,400", False)
 

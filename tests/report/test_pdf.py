@@ -11,9 +11,9 @@ from overread.core.errors import OverreadError
 from overread.core.recording import Recording
 from overread.core.scan import Subject
 from overread.core.spans import Span, SpanKind
-from overread.report.content import completed, compose_report
+from overread.report.content import compose_report, with_slow_sections
 from overread.report.pdf import render_full_disclosure
-from overread.report.pdf.blocks import Material
+from overread.report.pdf.blocks import SectionData
 from overread.report.pdf.drawing import UNITS_PER_MM
 from overread.report.pdf.sections import APPENDICES, SECTIONS, laid_out
 from overread.report.pdf.strips import draw_row, drawn
@@ -212,11 +212,11 @@ def test_a_quiet_holter_has_no_empty_page_and_names_the_symptoms_that_lack_a_str
     desk = Desk(make_scan("N" * 200))
     for number in range(22):
         desk.edit("set_diary_entry", key=str(number), entry={"text": "", "sample": 7000 * number})
-    report = completed(compose_report(desk.state), desk.state)
-    material = Material(
+    report = with_slow_sections(compose_report(desk.state), desk.state)
+    data = SectionData(
         report=report, state=desk.state, recording=flat_signal(desk.state.scan), heading=HEADING
     )
-    found = {s["title"]: s for s in laid_out((*SECTIONS, *APPENDICES), material)}
+    found = {s["title"]: s for s in laid_out((*SECTIONS, *APPENDICES), data)}
     assert not found.keys() & {"Ectopy over time", "Longest and fastest episodes", "Hours", "Doses"}
     assert found["Diary"]["note"] == "No strip is printed for 2 entries."
 

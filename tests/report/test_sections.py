@@ -5,8 +5,8 @@ from tests.report.studies import page_texts, pdf_of
 
 
 def test_a_further_page_is_printed_only_with_something_to_show_and_its_text_stays_text(monkeypatch):
-    def full(material):
-        plot = timeline("A trend", 25, material.state)
+    def full(data):
+        plot = timeline("A trend", 25, data.state)
         plot.y_axis(120, 4, lowest=-80)
         return blocks.section(
             "Full panel",

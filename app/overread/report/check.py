@@ -1,4 +1,4 @@
-"""The one check of a report before it is signed."""
+"""The checks of a report before it is signed: contradictions, missing strips and identifiers."""
 
 from collections.abc import Collection, Iterator
 from itertools import pairwise
@@ -35,7 +35,7 @@ _Claimed = list[tuple[Statement, Claims]]
 
 
 def check_report(report: Report) -> list[ReportProblem]:
-    """Return all that is wrong with a report. Open statements count as accepted."""
+    """Return the report's problems, one for each key. Open statements count as accepted."""
     claimed = [(statement, _claims(statement, report)) for statement in report.standing]
     written = [(s, read_claims(s.text)) for s in [_impression(report)] if s.text]
     problems = [
@@ -117,7 +117,7 @@ def _is_corrected_rhythm(statement: Statement, report: Report) -> bool:
 
 
 def _claims(statement: Statement, report: Report) -> Claims:
-    """Return what was drafted and the physician's words leave standing, and what they add."""
+    """Return what a statement affirms and denies: its draft's claims, as changed by typed words."""
     affirms, denies = frozenset(statement.affirms), frozenset(statement.denies)
     if not _is_typed(statement):
         return Claims(affirms.union(report.at_symptoms.get(statement.key, ())), denies)
@@ -200,7 +200,7 @@ def _unsupported_findings(claimed: _Claimed, report: Report) -> Iterator[ReportP
                 fault = "which was rejected"
             elif not (
                 topic.count(report.figures)
-                or report.is_short
+                or report.is_short_ecg
                 or key in report.withheld
                 or key in drafted
             ):
@@ -238,7 +238,7 @@ def _rhythm_against_labels(report: Report) -> Iterator[ReportProblem]:
 
 def _rates_out_of_order(report: Report) -> Iterator[ReportProblem]:
     rates = report.figures.heart_rate
-    if report.is_short or not (rates.lowest and rates.highest):
+    if report.is_short_ecg or not (rates.lowest and rates.highest):
         return
     lowest, highest = ("minimum", rates.lowest.bpm), ("maximum", rates.highest.bpm)
     middles = [[("average", rates.mean_bpm)]] if rates.mean_bpm else []

@@ -9,6 +9,7 @@ from overread.core.scan import Subject
 from overread.report.compared import ComparedStudy, PvcMatch, StudyComparison
 from overread.report.content import RHYTHM_KINDS, Report
 from overread.report.topics import TOPICS
+from overread.review.clock import full_date
 from overread.review.kinds import EpisodeKind
 from overread.review.summary.wording import duration, listed, share
 
@@ -32,13 +33,15 @@ MEASURES = {
 }
 _OF_SHORT_ECGS = ("mean_bpm", "qtc_ms")
 _SHOWN_IF_NONE = ("v_percent", "s_percent", "af_percent", "pause_count")
-# The findings whose coming and going is news. Most Holters have some fast or slow sinus rhythm.
+# Findings to report as new or gone. Most Holters have some fast or slow sinus rhythm.
 _FINDINGS = [k for k in EpisodeKind if k.spec.statement and k.spec.subject is not Subject.RATES]
 _QTC_IN_0_1_0 = re.compile(r"(\d+) ms \(Fridericia\)")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Reported:
+    """A study's report, with the study's id and, if it is signed, the report's number."""
+
     study_id: int
     report: Report
     number: int | None = None  # of a signed report
@@ -49,15 +52,18 @@ class Reported:
 
 
 def shown_studies(earlier: Sequence[Reported]) -> list[Reported]:
-    """Return the latest few, oldest first. No Holter gives way to a short ECG."""
-    places = sorted(range(len(earlier)), key=lambda n: (not earlier[n].report.is_short, n))
+    """Return the latest `MOST_SHOWN` studies, oldest first, preferring Holters to short ECGs."""
+    places = sorted(range(len(earlier)), key=lambda n: (not earlier[n].report.is_short_ecg, n))
     return [earlier[place] for place in sorted(places[-MOST_SHOWN:])]
 
 
 def compare(
     this: Reported, earlier: Sequence[Reported], matches: dict[int, PvcMatch]
 ) -> StudyComparison:
-    """Return the comparison. `earlier` is oldest first, and `matches` is by study number."""
+    """Return the table of figures and the sentences on what has changed.
+
+    `earlier` is oldest first, and `matches` is by study id.
+    """
     shown = [*shown_studies(earlier), this]
     studies = [_study(one, matches.get(one.study_id)) for one in shown]
     return StudyComparison(
@@ -74,14 +80,14 @@ def _study(one: Reported, match: PvcMatch | None) -> ComparedStudy:
         name: value
         for name, value in _values(report).items()
         if value is not None and MEASURES[name][1] not in report.withheld
-        if name in _OF_SHORT_ECGS or not report.is_short
+        if name in _OF_SHORT_ECGS or not report.is_short_ecg
     }
     is_dated = report.notes.details.start_date is not None
     return ComparedStudy(
         study_id=one.study_id,
         report_number=one.number,
         recorded_on=one.recorded_on,
-        when="uploaded " * (not is_dated) + _day(one.recorded_on),
+        when="uploaded " * (not is_dated) + full_date(one.recorded_on),
         values=values if report.figures.analysable_s else {},
         main_pvc=match,
     )
@@ -123,7 +129,7 @@ def _rows(studies: list[ComparedStudy], reports: list[Report]) -> Iterator[list[
         values = [study.values.get(name) for study in studies]
         if any(values) or (name in _SHOWN_IF_NONE and 0 in values):
             cells = (
-                _figure(name, value) if value is not None else _in_place(name, topic, report)
+                _figure(name, value) if value is not None else _placeholder(name, topic, report)
                 for value, report in zip(values, reports, strict=True)
             )
             yield [title, *cells]
@@ -133,7 +139,7 @@ def _rows(studies: list[ComparedStudy], reports: list[Report]) -> Iterator[list[
 
 
 def _recording_in_words(report: Report) -> str:
-    if report.is_short:
+    if report.is_short_ecg:
         return "Resting ECG" if report.notes.details.kind == "resting" else "Strip"
     return f"{duration(report.figures.analysable_s)} analysable"
 
@@ -147,8 +153,8 @@ def _figure(name: str, value: float) -> str:
     return duration(value) if unit == "s" else f"{value:,.0f} {unit}".removesuffix(" count")
 
 
-def _in_place(name: str, topic: str, report: Report) -> str:
-    if report.is_short and name not in _OF_SHORT_ECGS:
+def _placeholder(name: str, topic: str, report: Report) -> str:
+    if report.is_short_ecg and name not in _OF_SHORT_ECGS:
         return "–"
     if name == "qtc_ms" and Subject.INTERVALS in report.unassessed:
         return "not assessed"
@@ -160,14 +166,14 @@ def _has(kind: EpisodeKind, report: Report) -> bool | None:
     if RHYTHM_KINDS.get(report.rhythm) is kind:
         return True
     if why := report.withheld.get(kind):
-        return False if why == "rejected by the physician" and not report.is_short else None
+        return False if why == "rejected by the physician" and not report.is_short_ecg else None
     if TOPICS[kind].count(report.figures):
         return True
-    return None if report.is_short or not report.figures.analysable_s else False
+    return None if report.is_short_ecg or not report.figures.analysable_s else False
 
 
 def _changes(this: Reported, earlier: Sequence[Reported]) -> Iterator[str]:
-    holters = [one for one in earlier if not one.report.is_short]
+    holters = [one for one in earlier if not one.report.is_short_ecg]
     if not holters:
         yield "No earlier Holter has been signed, so no finding is called new."
         return
@@ -179,7 +185,7 @@ def _changes(this: Reported, earlier: Sequence[Reported]) -> Iterator[str]:
     gone = [k for k in _FINDINGS if _has(k, last.report) and _has(k, now) is False]
     back = [k for k in present if True in before[k] and _has(k, last.report) is False]
     studies = "the earlier study" if len(earlier) == 1 else f"the {len(earlier)} earlier studies"
-    since = f"the Holter of {_day(last.recorded_on)}"
+    since = f"the Holter of {full_date(last.recorded_on)}"
     for words, kinds in (
         (f"New, not found in {studies}", new),
         (f"Found again, though not in {since}", back),
@@ -207,13 +213,9 @@ def _burden_change(now: Report, then: Report, since: str) -> Iterator[str]:
 def _pvc_change(studies: list[ComparedStudy]) -> Iterator[str]:
     compared = [(s, s.main_pvc) for s in studies if s.main_pvc and s.main_pvc.leads]
     for study, match in compared[-1:]:
-        then, leads = f"that of {_day(study.recorded_on)}", listed(match.leads)
+        then, leads = f"that of {full_date(study.recorded_on)}", listed(match.leads)
         if match.verdict == "alike in one lead":
             yield f"The main PVC is like {then} in lead {leads}, the only one that can be compared."
             return
         shape = "the same shape as" if match.verdict == "same shape" else "a different shape from"
         yield f"The main PVC has {shape} {then}, in lead{'s' * (len(match.leads) > 1)} {leads}."
-
-
-def _day(day: date) -> str:
-    return f"{day.day} {day:%b %Y}"

@@ -1,4 +1,4 @@
-"""What a report says. The Confirm screen, the PDF and the exports only lay this value out."""
+"""The content of a report, which the Confirm screen, the PDF and the exports only lay out."""
 
 from collections.abc import Collection, Iterable
 from datetime import date
@@ -116,26 +116,29 @@ class Report(Value):
     groupings: dict[Subject, Grouping] = Field(default_factory=dict)
     day_and_night: dict[Literal["day", "night"], RateRange] = Field(default_factory=dict)
     episode_lists: dict[EpisodeKind, list[ListedEpisode]] = Field(default_factory=dict)
-    """From `completed`."""
+    """From `with_slow_sections`."""
     atrial: AtrialFigures | None = None
-    """From `completed`."""
+    """From `with_slow_sections`."""
     pvc_morphologies: list[PvcMorphology] = Field(default_factory=list)
     variability: StudyVariability | None = None
-    """From `completed`."""
+    """From `with_slow_sections`."""
     pacing: PacingSummary | None = None
-    """From `completed`."""
+    """From `with_slow_sections`."""
     burden_intervals: list[BurdenInterval] = Field(default_factory=list)
-    """From `completed`."""
+    """From `with_slow_sections`."""
     qtc_ms: int | None = None
     """The median by Fridericia, for later studies to compare with."""
     comparison: StudyComparison | None = None
     """From the services, which can find the patient's other studies."""
     intervals: HolterIntervals | None = None
-    """From `completed`."""
+    """From `with_slow_sections`."""
 
     @classmethod
     def from_snapshot(cls, snapshot: dict[str, Any], **recording: Any) -> Self:
-        """Open a signed report. `recording` fills the fields that release 0.1.0 did not store."""
+        """Return a signed report from its stored JSON.
+
+        `recording` fills the fields that release 0.1.0 did not store.
+        """
         report = cls.model_validate(recording | snapshot)
         if "unassessed" in snapshot:
             return report
@@ -152,7 +155,7 @@ class Report(Value):
         return self.notes.clock(self.sampling_rate_hz)
 
     @property
-    def is_short(self) -> bool:
+    def is_short_ecg(self) -> bool:
         return self.figures.duration_s <= LONGEST_SHORT_ECG_S
 
     @property
@@ -162,6 +165,7 @@ class Report(Value):
 
     @property
     def unassessed_words(self) -> list[str]:
+        """The phrases of the "Not assessed" line."""
         is_resting = self.notes.details.kind == "resting"
         return unassessed_in_words(self.unassessed) + ["infarction", "hypertrophy"] * is_resting
 
@@ -172,6 +176,7 @@ class Report(Value):
 
     @property
     def is_impression_outdated(self) -> bool:
+        """Whether the findings have changed since the impression was written."""
         basis = self.notes.impression_basis
         return bool(self.impression) and basis != findings_fingerprint(self.statements)
 
@@ -250,9 +255,9 @@ def compose_report(state: StudyState, warnings: Iterable[str] = ()) -> Report:
     )
 
 
-def completed(report: Report, state: StudyState) -> Report:
-    """Return the report with the parts that take too long to work out after every edit."""
-    if report.is_short:
+def with_slow_sections(report: Report, state: StudyState) -> Report:
+    """Return the report with the sections that are too slow to compute after every edit."""
+    if report.is_short_ecg:
         return report
     repeated = [
         k for k in LISTED_KINDS if report.reports(k) and report.figures.episodes[k].count > 1

@@ -1,4 +1,4 @@
-"""The parts of a report that go into its episodes: the longest and fastest, and AF as a whole."""
+"""A report's lists of the longest and fastest episodes, and its figures for AF and flutter."""
 
 import numpy as np
 

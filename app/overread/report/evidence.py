@@ -1,4 +1,4 @@
-"""Which strips a report prints."""
+"""The choice and the order of a report's strips."""
 
 from collections.abc import Iterator
 from typing import Literal
@@ -13,7 +13,7 @@ from overread.review.kinds import EpisodeKind
 from overread.review.notes import LIVE_PREFIX, Calipers, Notes, StripChoice
 from overread.review.state import StudyState
 from overread.review.summary.drafting import RHYTHM_KEY
-from overread.review.summary.drafting.draft import is_short
+from overread.review.summary.drafting.draft import is_short_ecg
 from overread.review.summary.drafting.forms import by_subtype, longest_of
 from overread.review.summary.pause_mechanisms import UNDETERMINED, pause_mechanisms
 from overread.review.summary.rhythm_context import reported_pauses
@@ -46,6 +46,8 @@ _EXAMPLES = {
 
 
 class Strip(Value):
+    """A range of the recording that the report shows, with its caption."""
+
     caption: str
     start_sample: int
     stop_sample: int
@@ -68,16 +70,18 @@ class Strip(Value):
         return self.start_sample, self.stop_sample
 
     def holds(self, start_sample: int, stop_sample: int) -> bool:
+        """Return whether a range lies wholly inside the strip."""
         return self.start_sample <= start_sample and stop_sample <= self.stop_sample
 
 
 def has_twelve_leads(leads: tuple[str, ...]) -> bool:
+    """Return whether the leads include I, II and V1 to V6, from which all twelve follow."""
     return {lead.casefold() for lead in leads} >= _RESTING_LEADS
 
 
 def sheet_of(state: StudyState, statements: list[Statement]) -> Strip | None:
     """Return what a short ECG's sheet shows: all of a strip, or ten seconds of twelve leads."""
-    if not is_short(state):
+    if not is_short_ecg(state):
         return None
     start, length = 0, state.scan.sample_count
     if has_twelve_leads(state.scan.leads):
@@ -90,9 +94,9 @@ def sheet_of(state: StudyState, statements: list[Statement]) -> Strip | None:
 def choose_strips(
     state: StudyState, statements: list[Statement], sheet: Strip | None
 ) -> list[Strip]:
-    """Return the report's one list of strips as people arranged it, the unprinted ones too.
+    """Return the report's strips as users have arranged them, the unprinted ones too.
 
-    By itself it has the evidence that no sheet shows, then what people and the monitor kept.
+    By default the evidence that no sheet shows comes first, then what users and the monitor kept.
     """
     evidence: dict[str, Strip] = {}
     for strip in _evidence(state, statements):
@@ -116,7 +120,7 @@ def _as_chosen(strip: Strip, notes: Notes) -> Strip:
 
 
 def _in_order(strips: list[Strip], order: tuple[str, ...]) -> list[Strip]:
-    """Return them in the given order. One that came later follows the strip that it would have."""
+    """Return the strips in this order. One that it omits follows its default predecessor."""
     places, ranks, rank = {name: place for place, name in enumerate(order)}, {}, -1
     for strip in strips:
         ranks[strip.id] = rank = places.get(strip.id, rank)
@@ -144,9 +148,9 @@ def _evidence(state: StudyState, statements: list[Statement]) -> Iterator[Strip]
     """Yield strips in print order. Of two with one range the first is printed, with its caption."""
     standing = [statement for statement in statements if statement.status != "rejected"]
     findings = [s for s in standing if s.urgency != "routine" or not entry_of(s, state.notes)]
-    for statement in sorted(findings, key=lambda s: _weight(s, state.figures)):
+    for statement in sorted(findings, key=lambda s: _print_rank(s, state.figures)):
         is_own = statement.text != statement.drafted
-        named = [] if is_short(state) else list(_named_strips(statement, state))
+        named = [] if is_short_ecg(state) else list(_named_strips(statement, state))
         for strip in _strip_of(statement, statement.text, state):
             same = (n.caption for n in named if n.holds(*strip.bounds) and strip.holds(*n.bounds))
             caption = strip.caption if is_own else next(same, strip.caption)
@@ -165,7 +169,7 @@ def _evidence(state: StudyState, statements: list[Statement]) -> Iterator[Strip]
             yield strip.model_copy(update={"printed": statement.key in printed})
 
 
-def _weight(statement: Statement, figures: Figures) -> int:
+def _print_rank(statement: Statement, figures: Figures) -> int:
     """Return 0 for a finding that may lead the report, 1 for the rhythm and 2 for the rest."""
     key = statement.key
     burdens = {"v_beats": figures.v_burden_percent, "s_beats": figures.s_burden_percent}

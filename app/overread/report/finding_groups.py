@@ -10,7 +10,7 @@ from overread.review.summary.statements import Statement
 
 
 class Group(StrEnum):
-    """In print order, which after the rhythm is that of clinical weight."""
+    """A heading for statements. They are in print order: the rhythm, then by clinical weight."""
 
     RHYTHM = "Rhythm and rate"
     VENTRICULAR = "Ventricular"
@@ -60,4 +60,5 @@ def group_of(statement: Statement) -> Group:
 
 
 def is_drafted_denial(statement: Statement) -> bool:
+    """Return whether a statement only says that something was not found, in its drafted words."""
     return statement.text == statement.drafted and bool(statement.denies) and not statement.affirms

@@ -1,4 +1,4 @@
-"""What a report says about itself, besides the study."""
+"""A report's lab, paper size, technician and signature, and its file name."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo

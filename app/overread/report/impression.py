@@ -1,4 +1,4 @@
-"""A draft of the physician's impression. It joins the facts that belong together, and no more."""
+"""A draft of the physician's impression, which groups the report's facts and adds no diagnosis."""
 
 import re
 from collections import Counter
@@ -56,7 +56,7 @@ def draft_impression(report: Report, state: StudyState) -> str:
 
     A rejected statement is left out, and a reworded one is given in the physician's words.
     """
-    if report.is_short:
+    if report.is_short_ecg:
         return ""  # its few statements are the impression
     asked = _asked_about(report)
     members: dict[Group, list[Statement]] = {group: [] for group in Group}

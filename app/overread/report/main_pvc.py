@@ -1,4 +1,4 @@
-"""Whether two recordings have the same main PVC."""
+"""Comparison of the main PVC's shape between two recordings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,12 +22,15 @@ LEAST_CONDUCTED_LIKENESS = 0.9
 
 @dataclass(frozen=True, slots=True, eq=False)
 class MainPvc:
+    """A recording's typical main PVC and typical conducted beat, in each lead."""
+
     leads: tuple[str, ...]
     pvc_mv: Floats
     conducted_mv: Floats
 
 
 def main_templates(morphologies: Sequence[PvcMorphology]) -> tuple[int, ...]:
+    """Return the templates of the commonest PVC morphology."""
     return tuple(t for group in morphologies if group.number == 1 for t in group.templates)
 
 
@@ -49,6 +52,7 @@ def main_pvc(recording: Recording, beats: Beats, templates: Sequence[int]) -> Ma
 
 
 def match_pvcs(this: MainPvc, earlier: MainPvc) -> PvcMatch:
+    """Return how alike two main PVCs are, in the shared leads whose conducted beats agree."""
     rows = {lead.casefold(): row for row, lead in enumerate(earlier.leads)}
     names = enumerate(lead.casefold() for lead in this.leads)
     shared = [(row, rows[name]) for row, name in names if name in rows]

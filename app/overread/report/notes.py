@@ -20,6 +20,7 @@ _OUTCOMES = {"reached": "Reached", "not_reached": "Not reached", "dismissed": "N
 
 
 def call_records(state: StudyState) -> list[CallRecord]:
+    """Return the recorded calls, each with its author and its time."""
     records = []
     for revision, call in state.notes.calls.items():
         entry = state.log[int(revision) - 1]

@@ -16,7 +16,7 @@ TableName = Literal[
 
 
 def rate_tables(rates: EditRates, studies: Iterable[SignedStudy]) -> dict[TableName, Rows]:
-    """Each table is only worked out when it is read."""
+    """Return each table's rows by its name. They are computed only as they are read."""
     groups = (
         {"group": r.group, "studies": r.studies, **_flat(r)} for r in (rates.overall, *rates.groups)
     )
@@ -34,7 +34,7 @@ def rate_tables(rates: EditRates, studies: Iterable[SignedStudy]) -> dict[TableN
 
 
 def _flat(model: BaseModel, prefix: str = "") -> dict[str, Any]:
-    """Nested names joined by underscores. An estimate's value takes the estimate's own name."""
+    """Return a model's fields, nested names joined by "_". A `value` takes its parent's name."""
     cells: dict[str, Any] = {}
     for field, value in model:
         name = prefix if field == "value" else f"{prefix}_{field}".lstrip("_")

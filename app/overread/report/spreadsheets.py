@@ -13,7 +13,7 @@ _ROWS_PER_CHUNK = 10_000
 
 
 def csv_chunks(rows: Rows) -> Iterator[bytes]:
-    """UTF-8. Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    """Yield UTF-8 CSV in pieces. Text that could run as a formula gets an apostrophe before it."""
     remaining = iter(rows)
     while chunk := list(islice(remaining, _ROWS_PER_CHUNK)):
         text = io.StringIO()
@@ -22,6 +22,7 @@ def csv_chunks(rows: Rows) -> Iterator[bytes]:
 
 
 def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
+    """Return a workbook with a sheet for each table. No cell becomes a formula or a link."""
     import xlsxwriter  # slow to import, and seldom needed
 
     file = io.BytesIO()

@@ -72,6 +72,7 @@ def details_in_words(report: Report) -> Iterator[Row]:
 
 
 def cautions(report: Report) -> list[str]:
+    """Return the warnings that the report prints about its recording, labels and signing."""
     found = []
     if report.research_recording:
         found.append("Signed as a research recording: not for a patient's record or care.")
@@ -83,7 +84,7 @@ def cautions(report: Report) -> list[str]:
         found.append("These are the live monitor's labels, made without the whole recording.")
     rejected = any(s.status == "rejected" and s.start_sample is not None for s in report.statements)
     is_overruled = rejected or report.rhythm is not report.figures.rhythm
-    if report.conclusions_overrule or (is_overruled and not report.is_short):
+    if report.conclusions_overrule or (is_overruled and not report.is_short_ecg):
         found.append(
             "The physician overruled a drafted finding without changing its labels. Where the"
             " labels or figures and the conclusions differ, the conclusions hold."
@@ -92,9 +93,10 @@ def cautions(report: Report) -> list[str]:
 
 
 def figures_in_words(report: Report) -> list[FigureGroup]:
+    """Return the summary of figures, as titled groups of names and values."""
     if report.figures.analysable_s == 0:
         return [FigureGroup(title="Figures", rows=[("All", "no data")])]
-    if report.is_short:  # seconds of ECG cannot show that there is none of something
+    if report.is_short_ecg:  # seconds of ECG cannot show that there is none of something
         return [FigureGroup(title="Rhythm and rate", rows=list(_rates(report))[:2])]
     groups = {
         "Rhythm and rate": _rates(report),
@@ -222,6 +224,7 @@ def _extent(report: Report, kind: EpisodeKind) -> str:
 
 
 def limits_in_words(report: Report) -> str:
+    """Return the paragraph that states the study's thresholds and its scan method."""
     t = report.notes.thresholds
     intervals = f" Long PR over {t.long_pr_ms} ms; call now at a QTc of {t.critical_qtc_ms} ms."
     if Subject.BUNDLE_BRANCH_BLOCK not in report.unassessed:

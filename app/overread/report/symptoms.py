@@ -37,9 +37,9 @@ def findings_at_symptoms(state: StudyState) -> dict[str, list[str]]:
 def by_importance(
     statements: list[Statement], notes: Notes, with_findings: Collection[str]
 ) -> list[Statement]:
-    """Return the statements about symptoms: one of each complaint, then those with findings.
+    """Return the statements about symptoms: one of each complaint first, then those with findings.
 
-    So five palpitations cannot push one chest pain off the page. Doses are no symptoms.
+    So five palpitations cannot push one chest pain off the page. Doses are left out.
     """
     entries = [(s, entry) for s in statements if (entry := entry_of(s, notes))]
     felt = [(s, complaint(entry).casefold()) for s, entry in entries if not entry.is_dose]

@@ -10,6 +10,8 @@ from overread.review.kinds import EpisodeKind
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Topic:
+    """A kind of episode or a class of beat, with its name and the statement that reports it."""
+
     counted: EpisodeKind | Label
     name: str
     subject: Subject | None
@@ -17,6 +19,7 @@ class Topic:
     also_denied: tuple[str, ...] = ()  # what a reader takes its denial to rule out as well
 
     def count(self, figures: Figures) -> int:
+        """Return the number of its episodes or beats in these figures."""
         if isinstance(self.counted, Label):
             return figures.beats[self.counted.symbol]
         totals = figures.episodes.get(self.counted)  # an older signed report knows fewer kinds

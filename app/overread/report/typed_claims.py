@@ -61,6 +61,7 @@ class Claims:
 
 
 def read_claims(text: str) -> Claims:
+    """Return the topics that a text affirms, and those that it denies."""
     affirms, denies = set(), set()
     for clause in _CLAUSE_END.split(text.casefold()):
         for mention in _MENTION.finditer(clause):

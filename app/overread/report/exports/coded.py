@@ -1,4 +1,4 @@
-"""What a report gives a health record, the same in FHIR and in HL7 v2."""
+"""The coded figures and remarks that FHIR and HL7 v2 results share."""
 
 from collections.abc import Iterator
 
@@ -35,6 +35,7 @@ def remarks(report: Report, signature: Signature | None) -> list[str]:
 
 
 def coded_figures(report: Report) -> Iterator[CodedFigure]:
+    """Yield each figure as its code, name, reason for being withheld, value and UCUM unit."""
     figures, rates, withheld = report.figures, report.figures.heart_rate, report.withheld.get
     yield "duration_s", "Time recorded", None, figures.duration_s, "s"
     yield "analysable_s", "Time analysable", None, figures.analysable_s, "s"
@@ -76,7 +77,7 @@ def _ectopy_figures(report: Report) -> Iterator[CodedFigure]:
                 title = f"{name}, burden, {end} end of the 95% interval"
                 yield f"{code}_{end}_percent", title, None, percent, "%"
     for group in report.pvc_morphologies[:MOST_NAMED]:
-        if group.number and not report.is_short and Subject.V_BEATS not in report.withheld:
+        if group.number and not report.is_short_ecg and Subject.V_BEATS not in report.withheld:
             code, name = f"pvc_morphology_{group.number}", f"PVC morphology {group.number}"
             yield f"{code}_burden_percent", f"{name}, burden", None, group.burden_percent, "%"
             yield f"{code}_coupling_ms", f"{name}, coupling interval", None, group.coupling_ms, "ms"

@@ -33,6 +33,7 @@ _SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 
 
 def edf_plus(study: ExportedStudy) -> Iterator[bytes]:
+    """Yield the EDF+ file in pieces: the header, then data records with their annotations."""
     signal, samples = study.signal, study.beats.samples
     per_record, record_s = _record_size(signal.sampling_rate_hz)
     record_count = math.ceil(signal.sample_count / per_record)
@@ -71,7 +72,11 @@ def edf_plus(study: ExportedStudy) -> Iterator[bytes]:
 
 
 def _record_size(rate_hz: float) -> tuple[int, float]:
-    """Samples and seconds a record. A fractional rate needs the length whose digits fit best."""
+    """Return the samples and the seconds in a data record.
+
+    For a fractional rate it is the length whose duration, in eight characters, best gives that
+    rate.
+    """
     if rate_hz == round(rate_hz):
         return round(rate_hz), 1
     counts = np.arange(math.ceil(rate_hz), math.floor(5 * rate_hz))
@@ -150,7 +155,7 @@ def _label(lead: str) -> str:
 
 
 def _ascii(text: str) -> str:
-    """The header allows nothing else: accents are dropped, and other letters become "?"."""
+    """Return text for the header: accents are dropped, and other non-ASCII letters become "?"."""
     bare = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return "".join(c if " " <= c <= "~" else "?" for c in bare)
 

@@ -26,6 +26,7 @@ Resource = dict[str, Any]
 
 
 def bundle_json(study: ExportedStudy) -> Iterator[bytes]:
+    """Yield the bundle as UTF-8 JSON, in one piece."""
     patient = _entry(_patient(study))
     status = "preliminary"
     if study.signature:
@@ -41,7 +42,7 @@ def bundle_json(study: ExportedStudy) -> Iterator[bytes]:
 
 
 def _entry(resource: Resource) -> Resource:
-    """FHIR forbids empty values."""
+    """Return a bundle entry with a new UUID, without the empty values that FHIR forbids."""
     filled = {name: value for name, value in resource.items() if value not in (None, "", [])}
     return {"fullUrl": f"urn:uuid:{uuid4()}", "resource": filled}
 
@@ -71,7 +72,7 @@ def _identifier(value: str, authority: str) -> Resource:
 
 
 def _effective(study: ExportedStudy) -> Resource:
-    """FHIR's times need a zone, so without one only the dates are given."""
+    """Return the recording's period. FHIR's times need a zone, so without one it has only dates."""
     details, clock = study.details, study.clock
     if details.start_date is None:
         return {}

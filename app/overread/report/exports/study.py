@@ -39,6 +39,8 @@ _IMPERSONAL_FIELDS = (
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ExportedStudy:
+    """A study's signal, labels and report, as every export takes them."""
+
     study_id: int
     details: StudyDetails
     uploaded_on: date
@@ -79,7 +81,10 @@ class ExportedStudy:
         return names and f"Rejected by the physician, but still in these labels: {names}"
 
     def deidentified(self) -> Self:
-        """Keeps only what is named here, so that a field added later cannot leak."""
+        """Return the study without identifiers, dates or typed text.
+
+        The details and the report are rebuilt from named fields, so one added later cannot leak.
+        """
         age_years = self.details.age_years(self.uploaded_on)
         known = age_years is not None and age_years >= 0
         patient = Patient(

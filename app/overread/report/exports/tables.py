@@ -69,7 +69,7 @@ def _beat_rows(study: ExportedStudy) -> Iterator[Sequence[Cell]]:
 
 
 def _rejected_at_beats(study: ExportedStudy) -> list[str]:
-    """Return for each beat the gravest rejected finding that it is part of, or empty text."""
+    """Return for each beat the most severe rejected finding that it is in, or empty text."""
     beats, found = study.beats, np.full(len(study.beats), "", dtype=object)
     for key in study.rejected_topics:
         if isinstance(counted := TOPICS[key].counted, Label):

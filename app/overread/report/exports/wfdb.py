@@ -18,7 +18,7 @@ _CHUNK_BYTES = 1 << 20
 
 
 class _Pipe(io.RawIOBase):
-    """What the zip writer has written and the client has not yet been sent."""
+    """A buffer of what the zip writer has written and the client has not yet been sent."""
 
     def __init__(self) -> None:
         self._parts: list[bytes] = []
@@ -28,6 +28,7 @@ class _Pipe(io.RawIOBase):
         return len(self._parts[-1])
 
     def drain(self) -> bytes:
+        """Return the buffered bytes, and empty the buffer."""
         parts, self._parts = self._parts, []
         return b"".join(parts)
 
@@ -37,12 +38,12 @@ def record_zip(study: ExportedStudy) -> Iterator[bytes]:
 
 
 def records_zip(studies: Iterable[ExportedStudy]) -> Iterator[bytes]:
-    """Each study's .hea, .dat and .atr, and a labels.csv of their primary rhythms."""
+    """Yield a zip of each study's .hea, .dat and .atr, with a labels.csv of primary rhythms."""
     pipe, rhythms = _Pipe(), [("record", "rhythm")]
     with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for study in studies:
             with TemporaryDirectory() as folder:
-                header = write_wfdb(_described(study), Path(folder), study.name)
+                header = write_wfdb(_with_details(study), Path(folder), study.name)
                 if study.rejection_notice:
                     with header.open("a") as comments:
                         comments.write(f"# {study.rejection_notice}\n")
@@ -67,8 +68,8 @@ def _annotations(study: ExportedStudy) -> bytes:
     return annotation_bytes(study.beats, study.spans, study.signal.sampling_rate_hz, rhythms)
 
 
-def _described(study: ExportedStudy) -> Recording:
-    """With the details as people corrected them, not as the uploaded file had them."""
+def _with_details(study: ExportedStudy) -> Recording:
+    """Return the signal with the study's corrected details in place of the uploaded file's."""
     details, patient = study.details, study.details.patient
     return replace(
         study.signal,

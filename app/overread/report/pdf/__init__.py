@@ -12,7 +12,7 @@ from overread.core.recording import Recording
 from overread.report.content import Report
 from overread.report.heading import Heading
 from overread.report.pdf import charts, disclosure, front_page, sections, sheets, strips
-from overread.report.pdf.blocks import Material
+from overread.report.pdf.blocks import SectionData
 from overread.review.state import StudyState
 
 PREVIEW_PPI = 90
@@ -42,11 +42,11 @@ def render_pages(
 def _content(
     report: Report, state: StudyState, recording: Recording, heading: Heading
 ) -> dict[str, Any]:
-    material = Material(report=report, state=state, recording=recording, heading=heading)
+    data = SectionData(report=report, state=state, recording=recording, heading=heading)
     content = front_page.frame(report, heading) | front_page.content(report, heading)
     content["strips"] = strips.drawn(report.strips, state, recording)
-    content["sections"] = sections.laid_out(sections.SECTIONS, material)
-    content["appendices"] = sections.laid_out(sections.APPENDICES, material)
+    content["sections"] = sections.laid_out(sections.SECTIONS, data)
+    content["appendices"] = sections.laid_out(sections.APPENDICES, data)
     if report.sheet:
         content["sheet"] = sheets.short_ecg(report.sheet, state, recording)
     else:
@@ -63,7 +63,7 @@ def _content(
 def render_full_disclosure(
     report: Report, state: StudyState, recording: Recording, heading: Heading, day: int = 1
 ) -> bytes:
-    """Return every beat of one day: 48 pages, so a longer study is asked for day by day."""
+    """Return the PDF of one day's whole signal. That is 48 pages, so days are asked for singly."""
     content = disclosure.pages(state, recording, day) | {"title": "Full disclosure"}
     return _compile("disclosure.typ", front_page.frame(report, heading) | content, heading)
 
@@ -85,7 +85,7 @@ def _inputs(template: str, content: dict[str, Any]) -> dict[str, Any]:
 
 @cache
 def _fonts() -> typst.Fonts:
-    """Ours alone, so that a report looks the same whichever machine made it."""
+    """Return only the bundled fonts, so that a report looks the same on every machine."""
     # Found without importing the packages: they are wanted only for their font files.
     folders = [str(distribution(package).locate_file(package)) for package in _FONT_PACKAGES]
     return typst.Fonts(include_system_fonts=False, font_paths=folders)

@@ -1,4 +1,4 @@
-"""What a further page is made of. `blocks.typ` lays each block out; all text stays text."""
+"""The layout blocks of the pages after the first. `blocks.typ` sets them; text stays text."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -14,8 +14,8 @@ Block = dict[str, Any]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Material:
-    """Figures come from the report; the state and the recording are for drawing."""
+class SectionData:
+    """What a section is made from: the report's figures, and the state and signal to draw."""
 
     report: Report
     state: StudyState

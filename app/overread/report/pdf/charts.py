@@ -115,6 +115,7 @@ def _bands(plot: Plot, ranges: Numbers, top_mm: float, bottom_mm: float) -> list
 
 
 def ectopy_trends(report: Report, state: StudyState) -> list[Drawn]:
+    """Return a chart of counts over time for PVCs and for PACs, where there are enough."""
     firsts, edges, per = _bins(state)
     counts, plots = np.add.reduceat(state.findings.minutes["beats"], firsts), []
     for label, subject in _ECTOPY:
@@ -128,6 +129,7 @@ def ectopy_trends(report: Report, state: StudyState) -> list[Drawn]:
 
 
 def histograms(report: Report, state: StudyState, examples: Examples) -> list[Drawn | None]:
+    """Return the histograms of RR, coupling interval, QRS width and size; None for any too thin."""
     labels, rr_ms = state.findings.beats.labels, 1000 * state.findings.rr_s
     ectopic = [label for label, subject in _ECTOPY if report.reports(subject)]
     follows_normal = np.roll(labels == Label.NORMAL.value, 1)
@@ -150,7 +152,7 @@ def histograms(report: Report, state: StudyState, examples: Examples) -> list[Dr
 def _histogram(
     title: str, series: dict[Label, Numbers], edges: Numbers, tick_step: int
 ) -> Drawn | None:
-    """Return None for too few beats. The outer bins also hold whatever lies beyond them."""
+    """Return a histogram by class, or None for too few beats. The end bins hold the outliers."""
     plot = Plot(title, HISTOGRAM_MM, 10, (edges[0], edges[-1]))
     heights = {}
     for label, values in series.items():

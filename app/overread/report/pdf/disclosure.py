@@ -23,6 +23,7 @@ GAINS_MM_PER_MV = (10, 5, 2.5, 1.25)
 
 
 def pages(state: StudyState, recording: Recording, day: int) -> dict[str, Any]:
+    """Return the drawn pages of one day, counted from 1, with the note that explains them."""
     edges = [*day_starts(state), recording.sample_count]
     if not 1 <= day < len(edges):
         raise OverreadError(
@@ -70,7 +71,7 @@ def _page(
 
 
 def _condensed(signal_mv: paper.Signal) -> paper.Signal:
-    """The lowest and the highest value of each short piece, in their order, so no QRS is lost."""
+    """Return each short piece's lowest and highest value, in their order, so no QRS is lost."""
     pieces = LINE_S * POINTS_PER_S // 2
     size = math.ceil(len(signal_mv) / pieces) + 1
     firsts = np.arange(pieces) * len(signal_mv) // pieces

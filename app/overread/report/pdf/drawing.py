@@ -43,13 +43,15 @@ Drawn = dict[str, Any]
 
 
 class Drawing:
+    """A canvas that collects SVG shapes, and text for Typst to set over them."""
+
     def __init__(self, width_mm: float, height_mm: float) -> None:
         self.width_mm, self.height_mm = width_mm, height_mm
         self._shapes: list[str] = []
         self._texts: list[list[Any]] = []
 
     def line(self, x: ArrayLike, y: ArrayLike, colour: str = INK, width_mm: float = 0.2) -> None:
-        """The pen lifts wherever `y` is NaN."""
+        """Draw a line through these points, broken wherever `y` is NaN."""
         xs, ys = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
         present = np.flatnonzero(np.isfinite(ys))
         if not len(present):
@@ -59,12 +61,12 @@ class Drawing:
         self._stroke("".join(map(_path_through, pieces)), colour, width_mm)
 
     def rules(self, ends: ArrayLike, colour: str = RULE, width_mm: float = 0.1) -> None:
-        """Separate straight lines, as rows of (x, y, to x, to y)."""
+        """Draw separate straight lines, given as rows of (x, y, to x, to y)."""
         rows = _units(ends).reshape(-1, 4).tolist()
         self._stroke("".join("M{} {}L{} {}".format(*row) for row in rows), colour, width_mm)
 
     def boxes(self, corners: ArrayLike, colour: str, opacity: float = 1) -> None:
-        """Filled rectangles, as rows of (left, top, right, bottom)."""
+        """Draw filled rectangles, given as rows of (left, top, right, bottom)."""
         rows = _units(corners).reshape(-1, 4).tolist()
         path = "".join("M{0} {1}H{2}V{3}H{0}Z".format(*row) for row in rows)
         if path:
@@ -80,10 +82,11 @@ class Drawing:
         *,
         bold: bool = False,
     ) -> None:
-        """`y` is the middle of the line."""
+        """Add a line of text, vertically centred on `y`."""
         self._texts.append([round(float(x), 2), round(float(y), 2), words, align, colour, bold])
 
     def finished(self) -> Drawn:
+        """Return the size, the SVG and the texts, as the template takes them."""
         width, height = _units((self.width_mm, self.height_mm)).tolist()
         svg = (
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" fill="none"'

@@ -1,4 +1,4 @@
-"""The first page, which must be enough alone, and what every page carries."""
+"""The first page, which can be read alone, and the header and footer of every page."""
 
 import base64
 import struct
@@ -31,10 +31,11 @@ Line = dict[str, str]  # a label, an urgency, the text, and its strips
 
 
 def frame(report: Report, heading: Heading) -> dict[str, Any]:
+    """Return the template's data for the header and footer of every page."""
     details = report.notes.details
     return {
         "paper": {"a4": "a4", "letter": "us-letter"}[heading.paper],
-        "title": TITLES[details.kind] + ": rhythm only" * report.is_short,
+        "title": TITLES[details.kind] + ": rhythm only" * report.is_short_ecg,
         "lab": heading.lab_name,
         "logo": _logo_svg(heading.logo) if heading.logo else None,
         "name": details.patient.name or "Name not given",
@@ -47,6 +48,7 @@ def frame(report: Report, heading: Heading) -> dict[str, Any]:
 
 
 def content(report: Report, heading: Heading) -> dict[str, Any]:
+    """Return the template's data for the first page, apart from its drawings."""
     details = dict(details_in_words(report))
     question = details.pop("Indication", "")
     rows = details.items()
@@ -165,7 +167,7 @@ def _signature(heading: Heading) -> dict[str, str] | None:
 
 
 def _logo_svg(png: bytes) -> str:
-    """The template's input is text, and an SVG is text that can hold a picture."""
+    """Return a PNG wrapped in an SVG, since the template's input can only be text."""
     width, height = struct.unpack_from(">II", png, PNG_SIZE_OFFSET)
     address = f"data:image/png;base64,{base64.b64encode(png).decode()}"
     return (

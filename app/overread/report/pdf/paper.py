@@ -24,7 +24,7 @@ Signal = NDArray[np.float32]
 
 
 def rhythm_rows(recording: Recording, most: int, wanted: Sequence[str] = ()) -> list[int]:
-    """The rows of the wanted leads that exist, or else of the best few."""
+    """Return the rows of the wanted leads that exist, or else of the best `most` for rhythm."""
     names = [lead.casefold() for lead in recording.leads]
     chosen = [names.index(name.casefold()) for name in wanted if name.casefold() in names]
     if chosen or len(names) <= most:
@@ -42,13 +42,14 @@ def draw_grid(drawing: Drawing, top_mm: float, height_mm: float) -> None:
 
 
 def draw_pulse(drawing: Drawing, base_mm: float) -> None:
-    """One millivolt for 200 ms."""
+    """Draw the calibration pulse: one millivolt for 200 ms."""
     top_mm = base_mm - MM_PER_MV
     heights = [base_mm, base_mm, top_mm, top_mm, base_mm, base_mm]
     drawing.line([0.5, 2, 2, 2 + 0.2 * MM_PER_S, 2 + 0.2 * MM_PER_S, 8.5], heights)
 
 
 def swing_mm(signal_mv: Signal) -> float:
+    """Return the signal's peak-to-peak height on the paper."""
     present = signal_mv[np.isfinite(signal_mv)]
     return float(np.ptp(present)) * MM_PER_MV if len(present) else 0
 
@@ -56,6 +57,7 @@ def swing_mm(signal_mv: Signal) -> float:
 def draw_trace(
     drawing: Drawing, signal_mv: Signal, rate_hz: float, left_mm: float, zero_mm: float
 ) -> None:
+    """Draw a signal at true scale, with 0 mV at the height `zero_mm`."""
     x = left_mm + np.arange(len(signal_mv)) * MM_PER_S / rate_hz
     drawing.line(x, np.clip(zero_mm - MM_PER_MV * signal_mv, -1, drawing.height_mm + 1))
 
@@ -66,7 +68,7 @@ def median_mv(signal_mv: Signal) -> float:
 
 
 def midrange_mv(signal_mv: Signal) -> float:
-    """The level to put in the middle of a row. An artifact too tall for any row is passed over."""
+    """Return the level to centre in a row: the middle of the range, ignoring huge artifacts."""
     present = signal_mv[np.isfinite(signal_mv)]
     if not len(present):
         return 0
@@ -82,7 +84,7 @@ def letter(label: Label) -> str:
 def draw_beat_labels(
     drawing: Drawing, state: StudyState, start_sample: int, stop_sample: int, y_mm: float
 ) -> None:
-    """Each beat's symbol, and the interval in milliseconds between each two."""
+    """Draw each beat's letter, the intervals between them in ms, and the pacing spikes."""
     findings, rate_hz = state.findings, state.scan.sampling_rate_hz
     _draw_spike_marks(drawing, state, start_sample, stop_sample, y_mm + LABELS_MM / 2)
     first, last = np.searchsorted(findings.beats.samples, (start_sample, stop_sample))

@@ -33,9 +33,11 @@ class Plot(Drawing):
         self.text(0, 1.8, title, colour=INK, bold=True)
 
     def x(self, values: Any) -> Numbers:
+        """Return the horizontal positions, in millimetres, of values in the data's units."""
         return np.interp(values, self.x_range, (self.left_mm, self.right_mm))
 
     def y(self, values: Any) -> Numbers:
+        """Return the vertical positions, in millimetres, of values in the data's units."""
         shares = (np.asarray(values) - self.y_bottom) / (self.y_top - self.y_bottom)
         return self.bottom_mm - (self.bottom_mm - TITLE_MM) * shares
 
@@ -70,6 +72,7 @@ class Plot(Drawing):
     def bars(
         self, edges: Numbers, lows: Any, highs: Numbers, colour: str, opacity: float = 1
     ) -> None:
+        """Draw a bar from low to high between each two edges, where the high is positive."""
         x, lows = self.x(edges), np.broadcast_to(lows, highs.shape)
         tops = np.minimum(self.y(highs), self.y(lows) - THINNEST_MM)
         corners = np.column_stack((x[:-1], tops, x[1:], self.y(lows)))

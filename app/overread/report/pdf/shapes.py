@@ -29,7 +29,7 @@ Windows = NDArray[np.float32]  # millivolts shaped (beats, leads, samples)
 
 
 class Examples:
-    """Reads a few evenly spread beats where there are too many to read them all."""
+    """A reader of the signal around a few evenly spread beats."""
 
     def __init__(self, state: StudyState, recording: Recording) -> None:
         self.beats, self.recording = state.findings.beats, recording
@@ -38,7 +38,10 @@ class Examples:
         self.before, self.after = round(BEFORE_S * self.rate_hz), round(AFTER_S * self.rate_hz)
 
     def windows(self, chosen: NDArray[np.bool_], most: int) -> Windows:
-        """Each less its median. A lead with missing samples in a window is left flat there."""
+        """Return the signal around up to `most` of the chosen beats, each less its median.
+
+        A lead with missing samples in a window is left flat there.
+        """
         samples = self.beats.samples[chosen]
         picked = samples[np.linspace(0, len(samples) - 1, min(most, len(samples))).astype(int)]
         read = [self.recording.read_mv(s - self.before, s + self.after)[self.leads] for s in picked]
@@ -46,7 +49,7 @@ class Examples:
         return np.nan_to_num(windows - np.median(windows, axis=2, keepdims=True))
 
     def qrs_features(self, label: Label, most: int) -> tuple[NDArray[Any], NDArray[Any]]:
-        """Widths in milliseconds, and peak-to-peak sizes in millivolts in the larger lead."""
+        """Return a class's QRS widths in ms, and peak-to-peak sizes in mV in the larger lead."""
         windows = self.windows(self.beats.labels == label.value, most)
         windows = windows[windows.any(axis=(1, 2))]
         reach = round(QRS_REACH_S * self.rate_hz)
@@ -56,7 +59,7 @@ class Examples:
 
 
 def qrs_width_ms(window_mv: NDArray[np.float32], qrs: slice, rate_hz: float) -> float:
-    """Return the stretch around the steepest slope in which the leads keep moving fast."""
+    """Return a rough QRS width: the time around the steepest slope in which slopes stay steep."""
     span, smoothing = (max(round(s * rate_hz), 1) for s in (SLOPE_SPAN_S, SMOOTHING_S))
     slope = np.abs(window_mv[:, span:] - window_mv[:, :-span]).sum(axis=0)
     slope = np.convolve(slope, np.ones(smoothing), "same")
@@ -68,7 +71,7 @@ def qrs_width_ms(window_mv: NDArray[np.float32], qrs: slice, rate_hz: float) -> 
 
 
 def templates(state: StudyState, examples: Examples) -> list[dict[str, Any]]:
-    """Return the commonest of each class, and then the next commonest, favouring V."""
+    """Return cards for each class's commonest template, then the next commonest, favouring V."""
     beats, groups = state.findings.beats, []
     for place, label in enumerate(Label):
         numbers, counts = np.unique(

@@ -21,6 +21,7 @@ STRIP_ROWS_MM = (10, 35)
 def short_ecg(
     sheet: Strip, state: StudyState, recording: Recording, row_s: float = ROW_S
 ) -> dict[str, Any]:
+    """Return a short ECG's drawing, with its note and the page's orientation."""
     if has_twelve_leads(recording.leads):
         return _twelve_leads(sheet, state, recording)
     return _strip(state, recording, row_s)

@@ -35,7 +35,7 @@ def stored_report(row: StudyRow, report: ReportRow) -> Report:
 
 def comparison_with_earlier(lab: Lab, study: OpenStudy, report: Report) -> StudyComparison | None:
     """Return None for a short ECG, or if no study recorded before this one has been signed."""
-    if study.row.patient_id is None or report.is_short:
+    if study.row.patient_id is None or report.is_short_ecg:
         return None
     this, earlier, folders = Reported(study_id=study.row.id, report=report), [], {}
     with lab.database.reading() as db:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from overread.core.recording import EventMark
-from overread.report.content import completed, compose_report
+from overread.report.content import compose_report, with_slow_sections
 from overread.report.exports.study import ExportedStudy
 from overread.report.heading import Signature
 from overread.report.pdf import render_full_disclosure, render_pages, render_report
@@ -38,7 +38,10 @@ def gather(lab: Lab, study_id: int, view_name: ViewName) -> tuple[ExportedStudy,
     else:
         opened = open_study(lab, study_id)
         state = as_scanned(opened.state) if view_name == "scan" else opened.state
-        view, report = view_of(state), completed(compose_report(state, opened.warnings), state)
+        view, report = (
+            view_of(state),
+            with_slow_sections(compose_report(state, opened.warnings), state),
+        )
     notes, clock = report.notes, report.clock
     marks = sorted(
         (entry.position(clock), entry.text) for entry in notes.diary.values() if not entry.is_dose

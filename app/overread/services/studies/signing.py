@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from overread.report.check import ReportProblem, check_report, unresolved
-from overread.report.content import Report, completed, compose_report
+from overread.report.content import Report, compose_report, with_slow_sections
 from overread.report.heading import Heading, Signature
 from overread.report.notes import amendment_reason
 from overread.report.pdf import render_report
@@ -126,7 +126,7 @@ def _require_resolved(
 
 def whole_report(lab: Lab, study: OpenStudy) -> Report:
     """Return the report as it now stands, with all that its PDF prints."""
-    report = completed(compose_report(study.state, study.warnings), study.state)
+    report = with_slow_sections(compose_report(study.state, study.warnings), study.state)
     return report.model_copy(update={"comparison": comparison_with_earlier(lab, study, report)})
 
 

@@ -7,7 +7,7 @@ from overread.report.compared import StudyComparison
 from overread.review.display.templates import TemplateGroup, template_groups
 from overread.review.findings.morphologies import PvcMorphology, pvc_rows
 from overread.review.guidance.burden_intervals import BurdenInterval, burden_intervals
-from overread.review.summary.drafting.draft import is_short
+from overread.review.summary.drafting.draft import is_short_ecg
 from overread.review.summary.pvc_burdens import PvcBurdens, pvc_burdens
 from overread.review.summary.variability import StudyVariability, study_variability
 from overread.review.values import Value
@@ -53,7 +53,7 @@ def read_burden_intervals(study_id: Number, lab: TheLab, _: Reader) -> list[Burd
     study = open_study(lab, study_id)
     if study.row.stage == Stage.SIGNED:
         return current_report(lab, study).burden_intervals
-    return [] if is_short(study.state) else burden_intervals(study.state)
+    return [] if is_short_ecg(study.state) else burden_intervals(study.state)
 
 
 @router.get("/comparison")

@@ -1,12 +1,13 @@
 """The report's further pages, each printed only where there is something to show.
 
-To add one: give `Report` a field with a default, fill it in `compose_report` or `completed`, write
-a module here whose function lays it out with `blocks`, and list that function below.
+To add one: give `Report` a field with a default, fill it in `compose_report` or
+`with_slow_sections`, write a module here whose function lays it out with `blocks`, and list that
+function below.
 """
 
 from collections.abc import Callable, Iterable
 
-from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.blocks import Block, SectionData
 from overread.report.pdf.sections.atrial import atrial
 from overread.report.pdf.sections.beats import ectopy_trends, histograms, templates
 from overread.report.pdf.sections.burden_intervals import burden_intervals
@@ -20,7 +21,7 @@ from overread.report.pdf.sections.pacing import pacing
 from overread.report.pdf.sections.periods import days, hours
 from overread.report.pdf.sections.variability import variability
 
-Layout = Callable[[Material], Block | None]
+Layout = Callable[[SectionData], Block | None]
 
 SECTIONS: tuple[Layout, ...] = (
     figures,
@@ -49,5 +50,6 @@ APPENDICES: tuple[Layout, ...] = (
 """After the strips."""
 
 
-def laid_out(layouts: Iterable[Layout], material: Material) -> list[Block]:
-    return [section for lay_out in layouts if (section := lay_out(material))]
+def laid_out(layouts: Iterable[Layout], data: SectionData) -> list[Block]:
+    """Return the sections that these functions give, without the empty ones."""
+    return [section for lay_out in layouts if (section := lay_out(data))]

@@ -4,7 +4,7 @@ import numpy as np
 
 from overread.report.episode_lists import AtrialFigures
 from overread.report.pdf import blocks
-from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.blocks import Block, SectionData
 from overread.report.pdf.drawing import MUTED, ORANGE, PURPLE, Drawn
 from overread.report.pdf.plot import Plot
 from overread.review.findings.figures import Figures
@@ -16,8 +16,8 @@ _DURATIONS = ("Under\n6 min", "6 min\nto 1 h", "1 to\n6 h", "6 to\n24 h", "24 h\
 _COLOURS = {EpisodeKind.AF.spec.label: PURPLE, EpisodeKind.FLUTTER.spec.label: ORANGE}
 
 
-def atrial(material: Material) -> Block | None:
-    report = material.report
+def atrial(data: SectionData) -> Block | None:
+    report = data.report
     if (found := report.atrial) is None:
         return None
     spreads = {kind.spec.label: spread for kind, spread in found.rates.items()}

@@ -1,15 +1,15 @@
 """How sure the PVC and PAC burdens are."""
 
 from overread.report.pdf import blocks
-from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.blocks import Block, SectionData
 from overread.review.guidance.burden_intervals import BurdenInterval
 from overread.review.summary.wording import share
 
 _NAMES = {"v_beats": "PVC", "s_beats": "PAC"}
 
 
-def burden_intervals(material: Material) -> Block | None:
-    report = material.report
+def burden_intervals(data: SectionData) -> Block | None:
+    report = data.report
     shown = [one for one in report.burden_intervals if one.percent]
     rows = [_row(one) for one in shown if one.topic not in report.withheld]
     return blocks.section(

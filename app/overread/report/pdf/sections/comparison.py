@@ -5,7 +5,7 @@ import numpy as np
 from overread.report.compared import StudyComparison
 from overread.report.comparison import MEASURES
 from overread.report.pdf import blocks
-from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.blocks import Block, SectionData
 from overread.report.pdf.drawing import BLUE, Drawn
 from overread.report.pdf.plot import Plot
 
@@ -22,8 +22,8 @@ CHARTS_IN_A_ROW = 3
 CHART_MM = (58, 24)
 
 
-def comparison(material: Material) -> Block | None:
-    found = material.report.comparison
+def comparison(data: SectionData) -> Block | None:
+    found = data.report.comparison
     if found is None:
         return None
     earlier = found.studies[:-1]

@@ -1,19 +1,19 @@
 """The patient's diary and doses, and the calls about critical findings."""
 
 from overread.report.pdf import blocks
-from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.blocks import Block, SectionData
 from overread.report.pdf.front_page import LONGEST_DETAIL, MOST_SYMPTOMS
 from overread.review.summary.diary import OUTSIDE, DiaryRow, diary_rows, dose_rows
 from overread.review.summary.drafting import DIARY_PREFIX
 from overread.review.summary.wording import CORRELATION_NAMES, capitalised, count
 
 
-def diary(material: Material) -> Block | None:
-    """Return the whole diary, unless the first page has said it all."""
-    report, entries = material.report, diary_rows(material.state)
+def diary(data: SectionData) -> Block | None:
+    """Return the table of the whole diary, or None if the first page holds all of it."""
+    report, entries = data.report, diary_rows(data.state)
     if len(entries) <= MOST_SYMPTOMS and not any(row.entry.answers for row in entries):
         return None
-    rows = [_diary_row(row, material) for row in entries]
+    rows = [_diary_row(row, data) for row in entries]
     without = sum(
         not row[-1] and e.finding != OUTSIDE for row, e in zip(rows, entries, strict=True)
     )
@@ -23,8 +23,8 @@ def diary(material: Material) -> Block | None:
     return blocks.section("Diary", table, note=note * bool(without and not report.sheet))
 
 
-def _diary_row(row: DiaryRow, material: Material) -> list[str]:
-    report, entry, finding = material.report, row.entry, f"{capitalised(row.finding)}."
+def _diary_row(row: DiaryRow, data: SectionData) -> list[str]:
+    report, entry, finding = data.report, row.entry, f"{capitalised(row.finding)}."
     statement = next((s for s in report.statements if s.key == DIARY_PREFIX + row.key), None)
     if statement and statement.status == "reworded":
         finding = statement.text
@@ -42,14 +42,14 @@ def _diary_row(row: DiaryRow, material: Material) -> list[str]:
     return [time, "\n".join(lines), finding, ", ".join(map(str, numbers))]
 
 
-def doses(material: Material) -> Block | None:
-    rows = [[row.time, row.entry.text] for row in dose_rows(material.state)]
+def doses(data: SectionData) -> Block | None:
+    rows = [[row.time, row.entry.text] for row in dose_rows(data.state)]
     return blocks.section("Doses", blocks.table(["Time", "The patient's answer"], rows, align="ll"))
 
 
-def calls(material: Material) -> Block | None:
-    """Return every call, unless the first page has said it all."""
-    moment, made = material.heading.moment, material.report.calls
+def calls(data: SectionData) -> Block | None:
+    """Return the table of every call, or None if the first page holds all of it."""
+    moment, made = data.heading.moment, data.report.calls
     if len(made) == 1 and len(made[0].words) <= LONGEST_DETAIL:
         return None
     rows = [[moment(call.called_at), call.author, call.words] for call in made]

@@ -3,20 +3,20 @@
 from overread.report.content import Report
 from overread.report.episode_lists import ListedEpisode
 from overread.report.pdf import blocks
-from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.blocks import Block, SectionData
 from overread.review.findings.episodes import Episode
 from overread.review.kinds import EpisodeKind
 from overread.review.summary.wording import capitalised, lasting
 
 
-def episodes(material: Material) -> Block | None:
-    report = material.report
-    tables = [_table(kind, listed, material) for kind, listed in report.episode_lists.items()]
+def episodes(data: SectionData) -> Block | None:
+    report = data.report
+    tables = [_table(kind, listed, data) for kind, listed in report.episode_lists.items()]
     return blocks.section("Longest and fastest episodes", *tables)
 
 
-def _table(kind: EpisodeKind, listed: list[ListedEpisode], material: Material) -> Block | None:
-    report, clock = material.report, material.state.clock
+def _table(kind: EpisodeKind, listed: list[ListedEpisode], data: SectionData) -> Block | None:
+    report, clock = data.report, data.state.clock
     total, is_pause = report.figures.episodes[kind].count, kind is EpisodeKind.PAUSE
     rows = []
     for one in listed:

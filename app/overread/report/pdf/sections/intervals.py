@@ -6,7 +6,7 @@ from overread.analysis.intervals import median_beat_mv
 from overread.core.scan import Subject
 from overread.core.stretches import Floats, Marker
 from overread.report.pdf import blocks, paper
-from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.blocks import Block, SectionData
 from overread.report.pdf.drawing import BLUE, INK, MUTED, VERMILION, Drawn
 from overread.report.pdf.plot import Plot
 from overread.report.pdf.trend_panel import beat_panel, trend_panel
@@ -43,8 +43,8 @@ _ST_NOTE = (
 )
 
 
-def intervals(material: Material) -> Block | None:
-    report, state = material.report, material.state
+def intervals(data: SectionData) -> Block | None:
+    report, state = data.report, data.state
     found, measured = report.intervals, holter_measured(state)
     if not (found and measured) or "intervals" in report.rejected_keys:
         return None
@@ -54,15 +54,15 @@ def intervals(material: Material) -> Block | None:
     panels = [trend_panel(t, measured, state) for t in trends(state) if t.name in charted]
     return blocks.section(
         "PR, QRS and QT",
-        blocks.table(HEADER, [_row(summary, material) for summary in summaries], shares=SHARES),
+        blocks.table(HEADER, [_row(summary, data) for summary in summaries], shares=SHARES),
         *map(blocks.figure, panels),
-        blocks.columns(blocks.figure(_qt_against_rr(measured)), _judged_beat(measured, material)),
+        blocks.columns(blocks.figure(_qt_against_rr(measured)), _judged_beat(measured, data)),
         note=_INTERVALS_NOTE + _ADJUSTED_NOTE * ("qtc_adjusted" in names) + _PAPER,
     )
 
 
-def st_segments(material: Material) -> Block | None:
-    report, state = material.report, material.state
+def st_segments(data: SectionData) -> Block | None:
+    report, state = data.report, data.state
     found, measured = report.intervals, holter_measured(state)
     if not (found and measured) or report.rejected_keys & {*ST_KINDS}:
         return None
@@ -84,11 +84,11 @@ def st_segments(material: Material) -> Block | None:
         "ST segments",
         blocks.table(
             HEADER,
-            [_row(summary, material) for summary in found.trends if summary.lead],
+            [_row(summary, data) for summary in found.trends if summary.lead],
             shares=SHARES,
         ),
         *(blocks.figure(trend_panel(trend, measured, state)) for trend in charted),
-        blocks.columns(*(_episode(one, measured, material) for one in shown), count=4),
+        blocks.columns(*(_episode(one, measured, data) for one in shown), count=4),
         note=note.strip(),
     )
 
@@ -97,12 +97,12 @@ def _number(value: float, unit: str) -> str:
     return f"{value:.{DIGITS[unit]}f}".replace("-", "−")
 
 
-def _row(summary: TrendSummary, material: Material) -> list[str]:
+def _row(summary: TrendSummary, data: SectionData) -> list[str]:
     values = (summary.minimum.value, summary.mean, summary.maximum.value)
     row = [
         f"{summary.label}, {summary.unit}",
         *(_number(value, summary.unit) for value in values),
-        material.report.clock.stamp(summary.maximum.sample),
+        data.report.clock.stamp(summary.maximum.sample),
         duration(summary.measured_s),
     ]
     if summary.limit is None:
@@ -130,13 +130,13 @@ def _qt_against_rr(measured: Measured) -> Drawn | None:
     return plot.finished()
 
 
-def _judged_beat(measured: Measured, material: Material) -> Block | None:
+def _judged_beat(measured: Measured, data: SectionData) -> Block | None:
     """Return the median beat of the QTc that is judged, with its markers."""
-    state, stretches = material.state, measured.intervals.stretches
+    state, stretches = data.state, measured.intervals.stretches
     if (held := held_qtc(measured, is_child=state.is_child)) is None:
         return None
-    beat_mv = _beat_mv(stretches.pool_of(held.row), measured, material)
-    leads = paper.rhythm_rows(material.recording.with_leads(stretches.leads), 2)
+    beat_mv = _beat_mv(stretches.pool_of(held.row), measured, data)
+    leads = paper.rhythm_rows(data.recording.with_leads(stretches.leads), 2)
     colours = dict(zip(leads, (INK, BLUE), strict=False))
     at_ms = {name: float(stretches.at_ms(at)[held.row]) for name, at in _WAVE_MARKERS.items()}
     markers_ms = {name: ms for name, ms in at_ms.items() if np.isfinite(ms)}
@@ -150,13 +150,13 @@ def _judged_beat(measured: Measured, material: Material) -> Block | None:
     )
 
 
-def _episode(found: StEpisode, measured: Measured, material: Material) -> Block:
-    stretches, clock, episode = measured.intervals.stretches, material.report.clock, found.episode
+def _episode(found: StEpisode, measured: Measured, data: SectionData) -> Block:
+    stretches, clock, episode = measured.intervals.stretches, data.report.clock, found.episode
     usual, peak = stretches.samples.searchsorted(
         np.array([found.reference_sample, found.peak_sample])
     )
     traces = [
-        (_beat_mv(slice(row, row + 1), measured, material)[found.lead_number], colour)
+        (_beat_mv(slice(row, row + 1), measured, data)[found.lead_number], colour)
         for row, colour in ((usual, "#9aa3ad"), (peak, VERMILION))
     ]
     markers_ms = {
@@ -173,6 +173,6 @@ def _episode(found: StEpisode, measured: Measured, material: Material) -> Block:
     )
 
 
-def _beat_mv(rows: slice, measured: Measured, material: Material) -> Floats:
+def _beat_mv(rows: slice, measured: Measured, data: SectionData) -> Floats:
     stretches = measured.intervals.stretches
-    return median_beat_mv(material.state.scan, stretches, material.recording, rows)[0]
+    return median_beat_mv(data.state.scan, stretches, data.recording, rows)[0]

@@ -4,7 +4,7 @@ import numpy as np
 
 from overread.core.scan import Subject
 from overread.report.pdf import blocks, paper, strips
-from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.blocks import Block, SectionData
 from overread.report.pdf.drawing import BLUE, GREEN, MUTED, ORANGE, PAGE_WIDTH_MM, VERMILION, Drawn
 from overread.report.pdf.plot import AXIS_MM, Plot, timeline
 from overread.review.findings.morphologies import PvcMorphology
@@ -18,9 +18,9 @@ CHART_MM = 32
 HEADER = ("Morphology", "PVCs", "Share of PVCs", "Burden", "Coupling interval", "80% lie within")
 
 
-def morphologies(material: Material) -> Block | None:
-    report = material.report
-    if report.is_short or Subject.V_BEATS in report.withheld:
+def morphologies(data: SectionData) -> Block | None:
+    report = data.report
+    if report.is_short_ecg or Subject.V_BEATS in report.withheld:
         return None
     groups = report.pvc_morphologies
     total = sum(group.beat_count for group in groups)
@@ -31,12 +31,12 @@ def morphologies(material: Material) -> Block | None:
     rows = [[str(g.number), *_totals([g]), *_coupling(g)] for g in main]
     rows += [[f"{len(rarer)} rarer", *_totals(rarer), "", ""]] * bool(rarer)
     rows += [["Unclassified", *_totals([g]), "", ""] for g in groups if g.number is None]
-    charts = _charts(material, len(main)) if total >= LEAST_CHARTED_PVCS else []
+    charts = _charts(data, len(main)) if total >= LEAST_CHARTED_PVCS else []
     return blocks.section(
         "PVC morphologies",
         blocks.table(HEADER, rows),
         *map(blocks.figure, charts),
-        *(_strip(group, colour, material) for group, colour in zip(main, COLOURS, strict=False)),
+        *(_strip(group, colour, data) for group, colour in zip(main, COLOURS, strict=False)),
         note=f"{paper.SCALE}. A morphology is a shape in the recorded leads: it need not be one"
         " focus. The coupling interval is the median after beats that are not ventricular.",
     )
@@ -58,10 +58,10 @@ def _coupling(group: PvcMorphology) -> list[str]:
     ]
 
 
-def _charts(material: Material, main_count: int) -> list[Drawn]:
-    burdens = pvc_burdens(material.state)
+def _charts(data: SectionData, main_count: int) -> list[Drawn]:
+    burdens = pvc_burdens(data.state)
     unit = "hour" if burdens.is_hourly else "minute"
-    by_time = timeline(f"PVC burden by {unit} (% of beats)", CHART_MM, material.state)
+    by_time = timeline(f"PVC burden by {unit} (% of beats)", CHART_MM, data.state)
     _stack(by_time, burdens.time_edges, burdens.by_time, main_count)
     charts = [by_time]
     if len(burdens.rate_edges_bpm) > 2:
@@ -95,8 +95,8 @@ def _stack(plot: Plot, edges: list[int], rows: list[list[float | None]], main_co
     plot.legend(legend | ({"Shaded: no data": MUTED} if is_blank.any() else {}))
 
 
-def _strip(group: PvcMorphology, colour: str, material: Material) -> Block:
-    state, recording = material.state, material.recording
+def _strip(group: PvcMorphology, colour: str, data: SectionData) -> Block:
+    state, recording = data.state, data.recording
     length = round(strips.ROW_S * recording.sampling_rate_hz)
     start = max(min(group.example_sample - length // 2, recording.sample_count - length), 0)
     leads = paper.rhythm_rows(recording, 2)

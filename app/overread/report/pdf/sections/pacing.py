@@ -6,7 +6,7 @@ import numpy as np
 
 from overread.report.content import Report
 from overread.report.pdf import blocks
-from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.blocks import Block, SectionData
 from overread.report.pdf.drawing import BLUE, GREEN, Drawn
 from overread.report.pdf.plot import Plot
 from overread.review.findings.figures import percent
@@ -21,8 +21,8 @@ from overread.review.summary.wording import capitalised, count, share
 HISTOGRAM_MM = (90, 38)
 
 
-def pacing(material: Material) -> Block | None:
-    report, summary = material.report, material.report.pacing
+def pacing(data: SectionData) -> Block | None:
+    report, summary = data.report, data.report.pacing
     if summary is None:
         return None
     limits = report.notes.thresholds

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from overread.report.pdf import blocks
-from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.blocks import Block, SectionData
 from overread.review.kinds import EpisodeKind
 from overread.review.summary.hours import Period, daily_table, hourly_table, periods
 
@@ -53,32 +53,34 @@ _BURDENS: tuple[_Column, ...] = (
 )
 
 
-def days(material: Material) -> Block | None:
-    if material.report.figures.duration_s <= LONGEST_DAY_S:
+def days(data: SectionData) -> Block | None:
+    """Return the table of daily totals, or None for a recording of about a day or less."""
+    if data.report.figures.duration_s <= LONGEST_DAY_S:
         return None
-    clock = material.report.clock
+    clock = data.report.clock
     rows = [
         day.model_copy(update={"label": clock.stamp(day.start_sample)[:-3]})
         if clock.knows_date
         else day
-        for day in daily_table(material.state)
+        for day in daily_table(data.state)
     ]
     note = "A day is 24 hours from the start of the recording."
-    return _periods("Days", rows, (*_COLUMNS, *_BURDENS), note, material)
+    return _periods("Days", rows, (*_COLUMNS, *_BURDENS), note, data)
 
 
-def hours(material: Material) -> Block | None:
-    if material.report.figures.duration_s <= 3600:
+def hours(data: SectionData) -> Block | None:
+    """Return the table of hourly totals, or None for a recording of an hour or less."""
+    if data.report.figures.duration_s <= 3600:
         return None
-    note = "Rows are clock hours." if material.state.clock.knows_time else "Rows are elapsed hours."
-    return _periods("Hours", hourly_table(material.state), _COLUMNS, note, material)
+    note = "Rows are clock hours." if data.state.clock.knows_time else "Rows are elapsed hours."
+    return _periods("Hours", hourly_table(data.state), _COLUMNS, note, data)
 
 
 def _periods(
-    title: str, rows: list[Period], columns: tuple[_Column, ...], note: str, material: Material
+    title: str, rows: list[Period], columns: tuple[_Column, ...], note: str, data: SectionData
 ) -> Block | None:
     """Return a table with a total, and without the columns of which there is none."""
-    report, (whole,) = material.report, periods(material.state, [0], ["All"])
+    report, (whole,) = data.report, periods(data.state, [0], ["All"])
     if not whole.analysable_s:
         return None
     columns = tuple(c for c in columns if "" in c[2] or any(map(report.reports, c[2])))

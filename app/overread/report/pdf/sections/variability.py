@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from overread.report.pdf import blocks
-from overread.report.pdf.blocks import Block, Material
+from overread.report.pdf.blocks import Block, SectionData
 from overread.report.pdf.drawing import VERMILION, Drawn
 from overread.report.pdf.plot import Plot
 from overread.review.summary.turbulence import (
@@ -38,8 +38,8 @@ _SHORT_TERM = (
 )
 
 
-def variability(material: Material) -> Block | None:
-    found = material.report.variability
+def variability(data: SectionData) -> Block | None:
+    found = data.report.variability
     if found is None:
         return None
     has_days = any(day.figures for day in found.days)

@@ -28,6 +28,8 @@ __all__ = [
 
 @dataclass(frozen=True, slots=True)
 class Drafted:
+    """A draft with its urgency, and the fingerprint that ties a verdict to it."""
+
     draft: Draft
     urgency: Urgency
     fingerprint: str
@@ -37,7 +39,7 @@ _DRAFTED: WeakKeyDictionary[StudyState, dict[str, Drafted]] = WeakKeyDictionary(
 
 
 def draft_statements(state: StudyState) -> list[Draft]:
-    """Return the rhythm, then what was found, then what was not."""
+    """Return the drafts: the rhythm, then those with evidence, then those without."""
     drafts = [rhythm_draft(state)]
     if state.figures.analysable_s > 0:
         drafts += [*rate_drafts(state), *episode_drafts(state), *beat_drafts(state)]

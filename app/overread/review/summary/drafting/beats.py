@@ -12,9 +12,15 @@ from overread.review.kinds import RUN_KINDS, EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.burdens import beats_labelled
 from overread.review.summary.critical import critical_marks
-from overread.review.summary.drafting.draft import NOT_SOUGHT, Draft, Evidence, is_short, moment
+from overread.review.summary.drafting.draft import (
+    NOT_SOUGHT,
+    Draft,
+    Evidence,
+    is_short_ecg,
+    time_facts,
+)
 from overread.review.summary.drafting.morphologies import main_morphologies, morphologies_in_words
-from overread.review.summary.drafting.pacing import untold_sites, with_chambers
+from overread.review.summary.drafting.pacing import unreported_paced_beats, with_chambers
 from overread.review.summary.ectopy import is_mostly_in_runs
 from overread.review.summary.wording import capitalised, count, listed, share
 
@@ -56,6 +62,7 @@ _IMPLIED_KINDS = {
 
 
 def beat_drafts(state: StudyState) -> Iterator[Draft]:
+    """Yield the statements of PVCs, PACs, escapes, paced beats and attributes, for those found."""
     yield from _premature(state, Label.VENTRICULAR, Subject.V_BEATS)
     yield from _premature(state, Label.SUPRAVENTRICULAR, Subject.S_BEATS)
     counts, paced_percent = state.figures.beats, state.figures.paced_percent
@@ -84,10 +91,10 @@ def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Dr
     if not burden:
         return
     text, is_high = count(beat_count, "PVC" if is_v else "PAC"), False
-    if not is_short(state):
+    if not is_short_ecg(state):
         is_high = is_v and burden >= state.notes.thresholds.high_v_burden_percent
         text += f" ({'high ' * is_high}burden {share(burden)})"
-    in_runs = not is_short(state) and is_mostly_in_runs(subject, state)
+    in_runs = not is_short_ecg(state) and is_mostly_in_runs(subject, state)
     text += ", mostly in runs" * in_runs
     patterns, phrases = {}, []
     for pattern in ("couplet", "bigeminy", "trigeminy"):
@@ -125,7 +132,9 @@ def _premature(state: StudyState, label: Label, subject: Subject) -> Iterator[Dr
 
 def _attributes(state: StudyState) -> Iterator[Draft]:
     for key, names in _ATTRIBUTES.items():
-        marked = untold_sites(state) if key == "pacing_sites" else state.findings.marked_beats
+        marked = (
+            unreported_paced_beats(state) if key == "pacing_sites" else state.findings.marked_beats
+        )
         found = {
             attribute: samples
             for attribute in names
@@ -147,7 +156,7 @@ def _attributes(state: StudyState) -> Iterator[Draft]:
         if len(samples) and key not in _ATTRIBUTES:
             first = int(samples[0])
             text = f"{count(len(samples), 'beat')}, the first at {state.clock.describe(first)}"
-            facts = {"beats": len(samples), "first": moment(first, state)}
+            facts = {"beats": len(samples), "first": time_facts(first, state)}
             yield Draft(key, f"{title}: {text}.", (first, first + 1), facts=facts, affirms=(key,))
 
 

@@ -17,18 +17,19 @@ from overread.review.summary.conduction import (
     bundle_branch_block,
     percent_of_measured,
 )
-from overread.review.summary.drafting.draft import Draft, Evidence, is_short, moment
+from overread.review.summary.drafting.draft import Draft, Evidence, is_short_ecg, time_facts
 from overread.review.summary.wording import capitalised, count, describe_stretch, duration, share
 
 
 def first_degree_draft(longest: Episode, state: StudyState) -> Draft:
+    """Return the statement of first-degree block, with its PR and, if intermittent, its share."""
     kind, measured = longest.kind, state.findings.measured
     table = state.findings.tables[kind]
     pr_ms = _within(measured.intervals.pr_ms, kind, state) if measured else np.zeros(0, np.float32)
     median, percent = median_ms(pr_ms), percent_of_measured(table, "pr", state)
     highest = median and round(float(np.nanmax(pr_ms)))
     parts = [f"PR {median} ms" + f", up to {highest} ms" * (highest != median)] if median else []
-    is_intermittent = percent < CONSTANT_PERCENT and not is_short(state)
+    is_intermittent = percent < CONSTANT_PERCENT and not is_short_ecg(state)
     if is_intermittent:
         parts.append(
             f"{share(percent)} of the time; longest {describe_stretch(longest, state.clock)}"
@@ -45,6 +46,7 @@ def first_degree_draft(longest: Episode, state: StudyState) -> Draft:
 
 
 def bundle_branch_draft(longest: Episode, state: StudyState) -> Draft:
+    """Return the statement of bundle-branch block, with its side, QRS, share and onset rate."""
     kind, measured, block = longest.kind, state.findings.measured, bundle_branch_block(state)
     qrs_ms = (
         _within(measured.intervals.qrs_ms, kind, state) if measured else np.zeros(0, np.float32)
@@ -59,8 +61,8 @@ def bundle_branch_draft(longest: Episode, state: StudyState) -> Draft:
         name = kind.spec.name_of(sides[0] if sides else lengths.most_common()[0][0])
     parts = [f"QRS {width_ms} ms"] if (width_ms := median_ms(qrs_ms)) else []
     evidence, facts = _example(qrs_ms, longest, state), {"qrs_ms": width_ms}
-    is_intermittent = block is not None and not block.is_constant and not is_short(state)
-    if block and not is_short(state):
+    is_intermittent = block is not None and not block.is_constant and not is_short_ecg(state)
+    if block and not is_short_ecg(state):
         parts.append(f"{share(block.percent_of_beats)} of beats")
         facts |= {"tenths": round(10 * block.percent_of_beats), "onset_bpm": block.onset_bpm}
         if block.onset_sample is not None:
@@ -82,6 +84,7 @@ def bundle_branch_draft(longest: Episode, state: StudyState) -> Draft:
 
 
 def st_draft(longest: Episode, state: StudyState) -> Draft:
+    """Return the statement of ST elevation or depression, with its greatest deviation."""
     kind, clock, totals = longest.kind, state.clock, state.figures.episodes[longest.kind]
     episodes = st_episodes(state.findings, kind)
     text = f"{kind.spec.name}: 1 episode of {describe_stretch(longest, clock)}"
@@ -96,7 +99,12 @@ def st_draft(longest: Episode, state: StudyState) -> Draft:
         text += f"; up to {size} in {worst.lead} at {clock.describe(worst.peak_sample)}"
         text += f", at {worst.rate_bpm} bpm"
         evidence = worst.peak_sample, worst.peak_sample + 1
-        peak = (worst.lead, worst.deviation_mv, worst.rate_bpm, moment(worst.peak_sample, state))
+        peak = (
+            worst.lead,
+            worst.deviation_mv,
+            worst.rate_bpm,
+            time_facts(worst.peak_sample, state),
+        )
     text += "."
     if postural := sum(one.episode.detail == POSSIBLY_POSTURAL for one in episodes):
         text += " Possibly postural" + f": {postural:,} of them" * (totals.count > 1) + "."
@@ -112,7 +120,7 @@ def st_draft(longest: Episode, state: StudyState) -> Draft:
         finding={"kind": kind, "count": totals.count, "postural": postural},
         facts={
             "total_s": round(totals.total_s, 1),
-            "longest": moment(longest.start_sample, state),
+            "longest": time_facts(longest.start_sample, state),
             "peak": peak,
             "is_wide": is_wide,
         },
@@ -131,7 +139,7 @@ def _within(values_ms: Floats, kind: EpisodeKind, state: StudyState) -> Floats:
 def _example(values_ms: Floats, longest: Episode, state: StudyState) -> Evidence:
     """Return the beat whose interval is nearest the median, or the longest episode's middle."""
     stretches, median = state.findings.labels.stretches, median_ms(values_ms)
-    if is_short(state):
+    if is_short_ecg(state):
         return longest.start_sample, longest.stop_sample
     sample = (longest.start_sample + longest.stop_sample) // 2
     if stretches and median:

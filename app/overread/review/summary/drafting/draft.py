@@ -15,7 +15,10 @@ NOT_SOUGHT = " The scan did not assess these, so there may be more."
 
 @dataclass(frozen=True, slots=True)
 class Draft:
-    """Whatever the text says must be in `finding` or `facts`: a verdict lasts while they do."""
+    """A drafted statement.
+
+    Whatever its text says must be in `finding` or `facts`: a verdict lapses only when they change.
+    """
 
     key: str
     text: str
@@ -31,7 +34,7 @@ def range_of(episode: Episode) -> Evidence:
     return episode.start_sample, episode.stop_sample
 
 
-def moment(sample: int, state: StudyState) -> tuple[object, ...]:
+def time_facts(sample: int, state: StudyState) -> tuple[object, ...]:
     """Return a position as a fact, which changes when the start's date or time is corrected."""
     clock, at = state.clock, state.clock.at(sample)
     day = [at.date().isoformat()] * clock.knows_date
@@ -39,14 +42,14 @@ def moment(sample: int, state: StudyState) -> tuple[object, ...]:
 
 
 def episode_facts(episode: Episode | None, state: StudyState) -> tuple[object, ...]:
-    """Return its time, length and subtype, and a run's beats and rate."""
+    """Return an episode's time, length and subtype, and a run's beats and rate, as facts."""
     if episode is None:
         return ()
     run = (episode.beat_count, round(episode.rate_bpm or 0)) if episode.kind.spec.is_run else ()
-    start = moment(episode.start_sample, state)
+    start = time_facts(episode.start_sample, state)
     return *start, episode.stop_sample, episode.at_least, episode.detail, *run
 
 
-def is_short(state: StudyState) -> bool:
-    """Return whether it lasts seconds, and so has no burdens and can rule nothing out."""
+def is_short_ecg(state: StudyState) -> bool:
+    """Return whether the study lasts only seconds, and so has no burdens and no negatives."""
     return state.figures.duration_s <= LONGEST_SHORT_ECG_S

@@ -26,7 +26,7 @@ from overread.review.summary.drafting.draft import (
     NOT_SOUGHT,
     Draft,
     episode_facts,
-    is_short,
+    is_short_ecg,
     range_of,
 )
 from overread.review.summary.drafting.forms import (
@@ -53,11 +53,11 @@ _Wording = Callable[[Episode, StudyState], Draft]
 
 
 def episode_drafts(state: StudyState) -> Iterator[Draft]:
-    """Yield a statement for each kind that was found and has one, the gravest kind first."""
+    """Yield a statement for each kind that was found and has one, the most severe first."""
     for kind in EpisodeKind:
         critical = _critical_rate(kind, state)
         longest = state.figures.episodes[kind].longest or critical
-        is_said_by_rate = is_short(state) and kind in _critical_rates(state) and not critical
+        is_said_by_rate = is_short_ecg(state) and kind in _critical_rates(state) and not critical
         if longest is None or kind.spec.statement is None or is_said_by_rate:
             continue
         if kind is EpisodeKind.FIRST_DEGREE_BLOCK and hides_first_degree(state):
@@ -78,7 +78,7 @@ def _vt(longest: Episode, state: StudyState) -> Draft:
     elif sustained:
         more = f", {sustained:,} of them sustained (over {limit_s:g} s)"
         draft = with_facts(runs_draft(longest, state, more=more), limit_s=float(limit_s))
-    elif is_short(state):  # a strip that ends inside the run cannot show that it stopped
+    elif is_short_ecg(state):  # a strip that ends inside the run cannot show that it stopped
         draft = runs_draft(longest, state)
     elif longest.detail and len(by_subtype(longest.kind, state)) == 1:
         draft = runs_draft(longest, state, adjective="non-sustained")
@@ -122,8 +122,8 @@ def _atrial(longest: Episode, state: StudyState) -> Draft:
     name = "newly detected " * is_new + kind.spec.name
     rate_bpm = ventricular_rate_bpm(state, kind)
     burden = figures.af_burden_percent if kind is EpisodeKind.AF else figures.flutter_burden_percent
-    parts = [] if is_short(state) else [f"burden {share(burden or 0)}"]
-    is_rate_given = is_short(state) and figures.rhythm in (Rhythm.FIBRILLATION, Rhythm.FLUTTER)
+    parts = [] if is_short_ecg(state) else [f"burden {share(burden or 0)}"]
+    is_rate_given = is_short_ecg(state) and figures.rhythm in (Rhythm.FIBRILLATION, Rhythm.FLUTTER)
     if rate_bpm is not None and not is_rate_given:  # by the rhythm statement
         parts.append(f"average ventricular rate {rate_bpm} bpm")
     fastest, rapid = figures.episodes[kind].fastest, None
@@ -134,7 +134,7 @@ def _atrial(longest: Episode, state: StudyState) -> Draft:
             words += f" of {fastest.rate_bpm:.0f} bpm in the episode at {at}"
         parts.append(words)
     more = f" {capitalised(', '.join(parts))}." if parts else ""
-    if is_short(state):
+    if is_short_ecg(state):
         draft = totals_draft(f"{capitalised(name)}.{more}", longest, state)
     else:
         draft = episodes_draft(longest, state, name=name, more=more)
@@ -149,7 +149,7 @@ def _af_bursts(longest: Episode, state: StudyState) -> Draft:
     )
     size = "; longest " if number > 1 else " of "
     text = f"{count(number, longest.kind.spec.name)}{size}{describe_stretch(longest, state.clock)}."
-    if not is_short(state):
+    if not is_short_ecg(state):
         text += f" Bursts last under {limit_s:g} s, and are not counted in the AF burden."
     return with_facts(totals_draft(text, longest, state), limit_s=float(limit_s))
 

@@ -21,7 +21,7 @@ from overread.review.summary.wording import (
 def runs_draft(
     longest: Episode, state: StudyState, *, name: str = "", adjective: str = "", more: str = ""
 ) -> Draft:
-    """Return their number, the longest and the fastest, and those of each subtype among them."""
+    """Return a statement of a kind's runs: their number, the longest, the fastest and subtypes."""
     kind, clock = longest.kind, state.clock
     totals, subtypes = state.figures.episodes[kind], by_subtype(kind, state)
     name = name or kind.spec.name_of(longest.detail if len(subtypes) == 1 else "")
@@ -43,7 +43,7 @@ def runs_draft(
 
 
 def episodes_draft(longest: Episode, state: StudyState, *, name: str = "", more: str = "") -> Draft:
-    """Return a sentence for each subtype, with its number, time and longest; the gravest leads."""
+    """Return a statement of each subtype's number, time and longest, the most severe first."""
     kind, subtypes, sentences, totals_s = longest.kind, by_subtype(longest.kind, state), [], []
     for detail, table in subtypes.items():
         total_s = state.figures.episodes[kind].total_s
@@ -58,11 +58,13 @@ def episodes_draft(longest: Episode, state: StudyState, *, name: str = "", more:
         sentences.append(f"{capitalised(name or kind.spec.name_of(detail))}: {extent}.")
         totals_s.append(round(total_s, 1))
     draft = totals_draft(" ".join(sentences) + more, longest, state)
-    return with_facts(replace(draft, evidence=range_of(gravest_of(kind, state))), totals_s=totals_s)
+    return with_facts(
+        replace(draft, evidence=range_of(most_severe_of(kind, state))), totals_s=totals_s
+    )
 
 
 def events_draft(longest: Episode, state: StudyState) -> Draft:
-    """Return their number, and the longest interval that one of them made."""
+    """Return a statement of a kind's events: their number, and the longest interval."""
     events = count(state.figures.episodes[longest.kind].count, longest.kind.spec.name)
     text = f"{events}; longest interval {describe_stretch(longest, state.clock)}."
     return totals_draft(text, longest, state)
@@ -95,7 +97,7 @@ def with_facts(draft: Draft, **facts: object) -> Draft:
 
 
 def by_subtype(kind: EpisodeKind, state: StudyState) -> dict[str, EpisodeTable]:
-    """Return a kind's episodes by subtype, the gravest first. Those without one are under ""."""
+    """Return a kind's episodes by subtype, the most severe first. Untyped ones have the key ""."""
     table = state.findings.tables[kind]
     known = list(kind.spec.subtypes) if kind.spec.statement != "own" else []
     if not known:
@@ -105,8 +107,8 @@ def by_subtype(kind: EpisodeKind, state: StudyState) -> dict[str, EpisodeTable]:
     return {detail: table[details == detail] for detail in (*known, "") if detail in details}
 
 
-def gravest_of(kind: EpisodeKind, state: StudyState) -> Episode:
-    """Return the longest episode of the gravest subtype. The kind must have an episode."""
+def most_severe_of(kind: EpisodeKind, state: StudyState) -> Episode:
+    """Return the longest episode of the most severe subtype. The kind must have an episode."""
     return longest_of(kind, next(iter(by_subtype(kind, state).values())), state)
 
 

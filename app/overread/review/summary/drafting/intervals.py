@@ -10,7 +10,7 @@ from overread.review.findings.measured_spans import Measured
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.critical import judged_qtc_range
-from overread.review.summary.drafting.draft import Draft, moment
+from overread.review.summary.drafting.draft import Draft, time_facts
 from overread.review.summary.interval_trends import holter_measured, trend_summaries
 from overread.review.summary.measurements import Measurements, measure, measured_rhythm
 from overread.review.summary.qtc import HELD_S, held_qtc, qrs_widening_ms
@@ -22,6 +22,7 @@ _STATED = ("pr", "qrs", "qt", "qtc", "qtc_other", "qtc_adjusted")
 
 
 def interval_drafts(state: StudyState) -> Iterator[Draft]:
+    """Yield the statement of the intervals, and those of any abnormal ones that have no kind."""
     holter = holter_measured(state)
     return _holter_drafts(holter, state) if holter else _short_ecg_drafts(state)
 
@@ -48,7 +49,7 @@ def _holter_drafts(measured: Measured, state: StudyState) -> Iterator[Draft]:
         )
         if not held.is_median:
             text += f", held for {HELD_S // 60} minutes around {state.clock.describe(start)}"
-        at = None if held.is_median else moment(start, state)
+        at = None if held.is_median else time_facts(start, state)
         facts = {"qtc_ms": held.qtc_ms, "is_adjusted": is_adjusted, "in_af": in_af, "at": at}
         text += "." + _AF_CAVEAT * in_af
         yield Draft("long_qtc", text, (start, stop), facts=facts, affirms=("long_qtc",))

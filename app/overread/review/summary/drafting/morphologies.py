@@ -12,6 +12,7 @@ FEW_PVCS = 20  # under this they are given as counts
 
 
 def main_morphologies(state: StudyState) -> list[PvcMorphology]:
+    """Return up to three morphologies that are common enough to be named in the statement."""
     if state.figures.beats[Label.VENTRICULAR.symbol] < 2:
         return []
     classified = [group for group in state.pvc_morphologies if group.number]
@@ -19,7 +20,10 @@ def main_morphologies(state: StudyState) -> list[PvcMorphology]:
 
 
 def morphologies_in_words(state: StudyState) -> str:
-    """Return a sentence to append, or nothing. A shape is not a focus, so it never says "focal"."""
+    """Return a sentence on the PVCs' morphologies to append, or empty text.
+
+    It never says "focal", since one shape need not be one focus.
+    """
     main, total = main_morphologies(state), state.figures.beats[Label.VENTRICULAR.symbol]
     if not main:
         is_unassessed = total >= FEW_PVCS and TEMPLATES not in state.scan.events

@@ -6,7 +6,7 @@ from overread.core.scan import Subject
 from overread.review.kinds import Absence, EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.assessment import unassessed
-from overread.review.summary.drafting.draft import Draft, is_short
+from overread.review.summary.drafting.draft import Draft, is_short_ecg
 
 _ABSENT_BEATS = {
     Subject.V_BEATS: Absence("No PVCs.", ("vt", "vf", "polymorphic_vt", "wide_complex")),
@@ -16,7 +16,7 @@ _ABSENT_BEATS = {
 
 def negative_drafts(found: Set[str], state: StudyState) -> Iterator[Draft]:
     """Yield a negative for each subject that was assessed, unless a finding contradicts it."""
-    if is_short(state):
+    if is_short_ecg(state):
         return
     hidden, limits = unassessed(state), state.notes.thresholds
     candidates = [(k.value, k.spec.subject, k.spec.absence) for k in EpisodeKind if k.spec.absence]

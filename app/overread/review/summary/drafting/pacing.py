@@ -12,11 +12,11 @@ from overread.review.findings.pacemaker_failures import FAILURE_KINDS
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.assessment import unassessed
-from overread.review.summary.drafting.draft import Draft, is_short, range_of
+from overread.review.summary.drafting.draft import Draft, is_short_ecg, range_of
 from overread.review.summary.drafting.forms import (
     by_subtype,
-    gravest_of,
     longest_of,
+    most_severe_of,
     totals_draft,
     with_facts,
 )
@@ -32,7 +32,7 @@ def with_chambers(draft: Draft, state: StudyState) -> Draft:
         return draft
 
     def size(number: int) -> str:
-        return f"{number:,}" if is_short(state) else share(percent(number, beat_count) or 0)
+        return f"{number:,}" if is_short_ecg(state) else share(percent(number, beat_count) or 0)
 
     parts = [f"{CHAMBER_NAMES[chamber]} {size(number)}" for chamber, number in found.items()]
     if len(found) == 1:
@@ -43,14 +43,14 @@ def with_chambers(draft: Draft, state: StudyState) -> Draft:
     return with_facts(replace(draft, text=text), chambers=found, fusion=paced.fusion)
 
 
-def untold_sites(state: StudyState) -> Beats:
-    """Return the beats marked with a paced chamber that `with_chambers` does not tell of."""
+def unreported_paced_beats(state: StudyState) -> Beats:
+    """Return the beats marked with a paced chamber that `with_chambers` leaves out."""
     findings = state.findings
     beats = findings.labels.beats
-    is_untold = beats.attributes & PACING_ATTRIBUTES.value != 0
+    is_unreported = beats.attributes & PACING_ATTRIBUTES.value != 0
     if findings.pacemaker.spikes:
-        is_untold &= beats.labels != Label.PACED.value
-    return findings.masks.counted(beats[np.flatnonzero(is_untold)])
+        is_unreported &= beats.labels != Label.PACED.value
+    return findings.masks.counted(beats[np.flatnonzero(is_unreported)])
 
 
 def failure_draft(longest: Episode, state: StudyState) -> Draft:
@@ -68,7 +68,7 @@ def failure_draft(longest: Episode, state: StudyState) -> Draft:
     draft = totals_draft(
         " ".join(sentences) + f" Judged against {limit}." * bool(limit), longest, state
     )
-    return with_facts(replace(draft, evidence=range_of(gravest_of(kind, state))), limit=limit)
+    return with_facts(replace(draft, evidence=range_of(most_severe_of(kind, state))), limit=limit)
 
 
 def function_drafts(found: Set[str], state: StudyState) -> Iterator[Draft]:
@@ -76,7 +76,7 @@ def function_drafts(found: Set[str], state: StudyState) -> Iterator[Draft]:
     hidden = unassessed(state)
     absent = [k for k in FAILURE_KINDS if k not in found and k.spec.subject not in hidden]
     has_spikes = state.findings.pacemaker.spike_count > 0
-    if absent and has_spikes and not is_short(state):
+    if absent and has_spikes and not is_short_ecg(state):
         verbs = listed([kind.spec.name.split()[-1] for kind in absent]).replace(" and ", " or ")
         limit = _lower_rate(state) if EpisodeKind.FAILURE_TO_PACE in absent else ""
         yield Draft(

@@ -15,8 +15,14 @@ from overread.review.findings.minutes import LABELS
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.burdens import ventricular_rate_bpm
-from overread.review.summary.drafting.draft import Draft, Evidence, is_short, moment, range_of
-from overread.review.summary.drafting.forms import gravest_of, with_facts
+from overread.review.summary.drafting.draft import (
+    Draft,
+    Evidence,
+    is_short_ecg,
+    range_of,
+    time_facts,
+)
+from overread.review.summary.drafting.forms import most_severe_of, with_facts
 from overread.review.summary.fingerprints import RHYTHM_KEY
 from overread.review.summary.primary_rhythm import (
     confirmed_rhythm,
@@ -41,12 +47,15 @@ HOOK_UP_MINUTES = 5  # the first are often restless
 
 
 def rhythm_draft(state: StudyState) -> Draft:
-    """Return the labels' primary rhythm. What it affirms follows the physician's correction."""
+    """Return the statement of the labels' primary rhythm.
+
+    What it affirms and denies follows the physician's correction, if there is one.
+    """
     figures, episode, named = state.figures, _main_episode(state), _named_kind(state)
     name, evidence, rate_bpm = rhythm_name(state), None, None
     if figures.rhythm is Rhythm.UNREADABLE:
         text = "No readable signal: the recording is not diagnostic"
-    elif is_short(state):
+    elif is_short_ecg(state):
         evidence, rate_bpm = (0, state.scan.sample_count), figures.heart_rate.mean_bpm
         if episode and named is EpisodeKind.JUNCTIONAL:  # faster runs beside it raise the mean
             rate_bpm = ventricular_rate_bpm(state, named)
@@ -61,7 +70,7 @@ def rhythm_draft(state: StudyState) -> Draft:
     affirms, denies = [named] if named else [], []
     if (confirmed := confirmed_rhythm(state)) is not figures.rhythm:
         # A short ECG has one rhythm, so a correction rules the drafted one out.
-        denies = affirms if is_short(state) and confirmed is not Rhythm.UNDETERMINED else []
+        denies = affirms if is_short_ecg(state) and confirmed is not Rhythm.UNDETERMINED else []
         behind = kinds_behind(confirmed)
         affirms = behind if len(behind) == 1 else []
     return Draft(
@@ -92,8 +101,9 @@ def rhythm_name(state: StudyState) -> str:
 
 
 def rate_drafts(state: StudyState) -> Iterator[Draft]:
+    """Yield a Holter's statements of the average and minimum rate, and of the maximum."""
     rates = state.figures.heart_rate
-    if rates.mean_bpm is None or is_short(state):
+    if rates.mean_bpm is None or is_short_ecg(state):
         return
     text, lowest, highest = f"Average heart rate {rates.mean_bpm} bpm", rates.lowest, rates.highest
     if not (lowest and highest):
@@ -120,7 +130,11 @@ def _extreme(key: str, name: str, rate: RateExtreme, rhythm: str, state: StudySt
         key,
         f"{name} {rate.bpm} bpm at {state.clock.describe(rate.start_sample)}{context}.",
         (rate.start_sample, rate.stop_sample),
-        facts={"bpm": rate.bpm, "at": moment(rate.start_sample, state), "in": context and rhythm},
+        facts={
+            "bpm": rate.bpm,
+            "at": time_facts(rate.start_sample, state),
+            "in": context and rhythm,
+        },
     )
 
 
@@ -134,7 +148,7 @@ def _named_kind(state: StudyState) -> EpisodeKind | None:
         return EpisodeKind.AV_BLOCK
     if figures.rhythm is Rhythm.NO_P and mean_bpm is not None:
         return EpisodeKind.SVT if mean_bpm > limits.fast_run_bpm else EpisodeKind.JUNCTIONAL
-    if figures.rhythm is Rhythm.SINUS and is_short(state) and mean_bpm is not None:
+    if figures.rhythm is Rhythm.SINUS and is_short_ecg(state) and mean_bpm is not None:
         if mean_bpm < limits.bradycardia_bpm:
             return EpisodeKind.BRADYCARDIA
         only_sinus = figures.beats[Label.NORMAL.symbol] == figures.beat_count
@@ -148,11 +162,11 @@ def _main_episode(state: StudyState) -> Episode | None:
     kind = main_kind(state)
     if kind is None:
         return None
-    return state.figures.episodes[kind].longest if kind.spec.is_run else gravest_of(kind, state)
+    return state.figures.episodes[kind].longest if kind.spec.is_run else most_severe_of(kind, state)
 
 
 def _typical_stretch(state: StudyState) -> Evidence:
-    """Return a stretch of the quietest of the purest minutes, which edits elsewhere seldom move."""
+    """Return a stretch of the least noisy minute among those most purely in the main rhythm."""
     findings = state.findings
     counts, edges = findings.minutes["beats"], findings.labels.minute_edges
     wanted = Label.PACED if state.figures.rhythm is Rhythm.PACED else Label.NORMAL

@@ -6,7 +6,7 @@ from overread.review.kinds import EpisodeKind
 from overread.review.notes import Correlation
 from overread.review.state import StudyState
 from overread.review.summary.diary import OUTSIDE, AssessedEntry, symptoms
-from overread.review.summary.drafting.draft import Draft, Evidence, episode_facts, moment
+from overread.review.summary.drafting.draft import Draft, Evidence, episode_facts, time_facts
 from overread.review.summary.symptom_findings import NOT_ASSESSABLE, PREMATURE_BEATS
 from overread.review.summary.wording import count, symptom_name
 
@@ -72,7 +72,7 @@ def _single(symptom: AssessedEntry, state: StudyState) -> Draft:
     facts: dict[str, object] = {"outside": row.sample}
     if found:
         facts = {
-            "at": moment(row.sample, state),
+            "at": time_facts(row.sample, state),
             "episodes": [episode_facts(episode, state) for episode in found.episodes],
             "premature": found.premature_counts,
             "rate_bpm": found.rate_bpm,
