@@ -9,11 +9,11 @@ from itertools import pairwise
 from statistics import median
 
 import numpy as np
+from numpy.typing import NDArray
 
 from overread.analysis.published.mark_moody.monitor import LabelledBeat, Monitor
 from overread.core.beats import Beats, Label
 from overread.core.ranges import true_ranges
-from overread.core.recording import Recording
 from overread.review.thresholds import Thresholds
 
 REMEMBERED_BEATS = 600  # more than an analysis's stride holds at any rate
@@ -26,7 +26,7 @@ PAUSE_LEAD_S = 0.5
 
 
 class FastTrigger:
-    """Reads the first lead."""
+    """A cheap test of the first lead for a run, a pause or an extreme rate."""
 
     def __init__(self, sampling_rate_hz: float, start_sample: int) -> None:
         self._rate_hz = sampling_rate_hz
@@ -36,10 +36,9 @@ class FastTrigger:
         self._start_sample = self.fed_sample = start_sample
         self.gaps: deque[tuple[int, int]] = deque(maxlen=REMEMBERED_GAPS)
 
-    def feed(self, recording: Recording, stop_sample: int) -> None:
-        start = self.fed_sample
-        lead_mv = recording.read_mv(start, stop_sample)[0]
-        fed = 0
+    def feed(self, lead_mv: NDArray[np.float32]) -> None:
+        """Take the samples that follow `fed_sample`."""
+        start, fed = self.fed_sample, 0
         for first, stop in true_ranges(np.isnan(lead_mv)).tolist():
             self._beats += self._monitor.feed(lead_mv[fed:first])
             self._beats += self._monitor.finish(resume_sample=start + stop)

@@ -33,7 +33,7 @@ def assign_clusters(
     templates, new_shapes = [], []
     ventricular = has_label(beats.labels, Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE).tolist()
     known_uv = _matrix(clusters)
-    for beat, lagged_uv in enumerate(_shapes_uv(beats.samples, window_mv, rate_hz)):
+    for beat, lagged_uv in enumerate(lagged_shapes_uv(beats.samples, window_mv, rate_hz)):
         cluster = _nearest(clusters, known_uv, lagged_uv, is_ventricular=ventricular[beat])
         if cluster is None:
             shape_uv = lagged_uv[len(LAGS_S) // 2].round().astype(int).tolist()
@@ -50,10 +50,10 @@ def _matrix(clusters: list[Cluster]) -> NDArray[np.float32]:
     return np.array([cluster.shape_uv for cluster in clusters], np.float32)
 
 
-def _shapes_uv(
+def lagged_shapes_uv(
     samples: NDArray[np.int64], window_mv: NDArray[np.float32], rate_hz: float
 ) -> NDArray[np.float32]:
-    """Shaped (beats, lags, points of all leads), each lead less its mean."""
+    """Return the beats' shapes as (beats, lags, points of all leads), each lead less its mean."""
     leads_mv = np.nan_to_num(window_mv[:MOST_LEADS])
     smooth_mv = uniform_filter1d(leads_mv, max(round(SMOOTHING_S * rate_hz), 1), axis=1)
     offsets = np.rint((LAGS_S[:, None] + OFFSETS_S) * rate_hz).astype(np.intp)
@@ -61,6 +61,15 @@ def _shapes_uv(
     cut_mv -= cut_mv.mean(axis=3, keepdims=True)
     points = len(leads_mv) * len(OFFSETS_S)
     return 1000 * cut_mv.transpose(1, 2, 0, 3).reshape(len(samples), len(LAGS_S), points)
+
+
+def shape_distances(
+    known_uv: NDArray[np.float32], lagged_uv: NDArray[np.float32]
+) -> NDArray[np.float32]:
+    """Return each beat's difference from each known shape at its best lag, against the larger."""
+    known, own = (known_uv**2).sum(axis=1), (lagged_uv**2).sum(axis=-1, keepdims=True)
+    squares = (known + own - 2 * lagged_uv @ known_uv.T) / np.maximum(np.maximum(known, own), 1)
+    return np.sqrt(squares.min(axis=-2).clip(min=0))
 
 
 def _nearest(
@@ -72,12 +81,11 @@ def _nearest(
 ) -> Cluster | None:
     if not clusters:
         return None
-    known, own = (known_uv**2).sum(axis=1)[:, None], (lagged_uv**2).sum(axis=1)
-    squares = (known + own - 2 * known_uv @ lagged_uv.T) / np.maximum(np.maximum(known, own), 1)
+    distances = shape_distances(known_uv, lagged_uv)
     near = [
-        (cluster.template == NO_TEMPLATE, square, place)
-        for place, (cluster, square) in enumerate(zip(clusters, squares.min(axis=1), strict=True))
-        if square < RADIUS**2 and cluster.is_ventricular == is_ventricular
+        (cluster.template == NO_TEMPLATE, distance, place)
+        for place, (cluster, distance) in enumerate(zip(clusters, distances, strict=True))
+        if distance < RADIUS and cluster.is_ventricular == is_ventricular
     ]
     return clusters[min(near)[2]] if near else None
 

@@ -14,6 +14,7 @@ from overread.core.spans import Span, SpanKind, merged_ranges
 from overread.monitor.conditions import Condition, Occurrence
 from overread.monitor.engines import Engine, label_window
 from overread.monitor.fast_trigger import FastTrigger
+from overread.monitor.quick_check import WINDOW_S, QuickCheck, Suspicion
 from overread.monitor.rhythms import Limits, find_conditions
 from overread.monitor.shapes import Cluster, assign_clusters
 from overread.monitor.spans import clipped, joined, moved
@@ -35,9 +36,11 @@ RATE_BEATS = 9
 ONGOING_S = 3
 PVC_RATE_S, PVC_RESET_S = 60, 3600  # the paper gives no values for these
 
+CHECK_INTERVAL_S = 3  # of the quick check, while the trigger is quiet
+SECOND_OPINION_S = 2  # labels this near to the newest sample often change at the next analysis
 TRIGGERED_FOR_S = 3
 TRIGGERED_INTERVAL_S, PERSISTENT_INTERVAL_S = 1, 2
-PERSISTENT_AFTER_ANALYSES = 8  # in noise or fast AF the trigger fires all the time
+PERSISTENT_AFTER_ANALYSES = 8  # in noise something is suspected all the time
 
 # Two episodes this close are one. Pauses that share a beat are two.
 _BRIDGES_S = {
@@ -51,6 +54,13 @@ _BRIDGES_S = {
     Condition.OTHER_CRITICAL: 10,
     Condition.ASYSTOLE: -0.5,
     Condition.ASYSTOLIC_PAUSE: -0.3,
+}
+_EXPLAINED_BY = {
+    Condition.VT: (Condition.VT, Condition.VF),
+    Condition.VF: (Condition.VF,),
+    Condition.ASYSTOLE: (Condition.ASYSTOLE,),
+    Condition.SLOW_RATE: (Condition.SLOW_RATE,),
+    Condition.FAST_RATE: (Condition.FAST_RATE,),
 }
 _LASTING = (
     *(Condition.VF, Condition.ASYSTOLE, Condition.VT, Condition.DOUBT, Condition.SLOW_RATE),
@@ -107,22 +117,34 @@ class StreamAnalyser:
         self._beats = settled.beats if settled else Beats.create()
         self._spans = list(settled.spans) if settled else []
         self._trigger = FastTrigger(sampling_rate_hz, self._window_start)
-        self._triggered_until = self._triggered_analyses = 0
+        self._quick_check = QuickCheck(sampling_rate_hz)
+        self._triggered_until = self._checked_sample = 0
+        self._urgent_until = self._urgent_analyses = 0
 
     def feed(self, recording: Recording) -> None:
-        """Run the fast trigger over the new signal. Cheap, so call it whenever more has come."""
+        """Test the new signal for anything urgent. Cheap, so call it whenever more has come."""
         since, stop = self._trigger.fed_sample, self._reach(recording)
-        if since < stop:
-            self._trigger.feed(recording, stop)
-            limits, of_any_ectopy = self.limits.thresholds, self.triggers_on_any_ectopy
-            if self._trigger.is_triggered(since, limits, of_any_ectopy=of_any_ectopy):
-                self._triggered_until = stop + self._samples(TRIGGERED_FOR_S)
+        if since >= stop:
+            return
+        signal_mv = recording.read_mv(since, stop)
+        self._trigger.feed(signal_mv[0])
+        self._quick_check.feed(signal_mv)
+        limits, of_any_ectopy = self.limits.thresholds, self.triggers_on_any_ectopy
+        if self._trigger.is_triggered(since, limits, of_any_ectopy=of_any_ectopy):
+            self._triggered_until = stop + self._samples(TRIGGERED_FOR_S)
+            if not self._can_check(stop - since):
+                self._urgent_until = self._triggered_until
+        interval_s = TRIGGERED_INTERVAL_S if stop <= self._triggered_until else CHECK_INTERVAL_S
+        if stop - self._checked_sample >= self._samples(interval_s):
+            self._checked_sample = stop
+            if any(map(self._is_news, self._quick_check.suspicions(stop, limits))):
+                self._urgent_until = max(self._urgent_until, stop)
 
     def interval_s(self, routine_s: float) -> float:
-        """Return the seconds of signal between analyses: 1-2 after a trigger or with a backlog."""
-        if not self._is_triggered:
+        """Return the seconds of signal between analyses: 1-2 when urgent or with a backlog."""
+        if not self._is_urgent:
             return min(routine_s, PERSISTENT_INTERVAL_S) if self._is_far_behind else routine_s
-        is_persistent = self._triggered_analyses >= PERSISTENT_AFTER_ANALYSES
+        is_persistent = self._urgent_analyses >= PERSISTENT_AFTER_ANALYSES
         return min(routine_s, PERSISTENT_INTERVAL_S if is_persistent else TRIGGERED_INTERVAL_S)
 
     def is_due(self, sample_count: int, routine_s: float) -> bool:
@@ -135,8 +157,9 @@ class StreamAnalyser:
     def analyse(self, recording: Recording, *, is_last: bool = False) -> Analysis:
         """Label the trailing window. With `is_last`, no more signal will come."""
         self.feed(recording)
-        self._triggered_analyses = self._triggered_analyses + 1 if self._is_triggered else 0
         origin, start, stop = self._window_start, self.settled_sample, self._reach(recording)
+        follows_closely = stop - self.analysed_sample <= self._samples(TRIGGERED_FOR_S)
+        self._urgent_analyses = (self._urgent_analyses + 1) * (self._is_urgent and follows_closely)
         is_whole = is_last and stop == recording.sample_count
         edge = stop if is_whole else max(stop - self._samples(BLIND_S), start)
         settled = stop if is_whole else max(stop - self._samples(SETTLING_S), start)
@@ -149,6 +172,8 @@ class StreamAnalyser:
         kept, new_shapes = self._clustered(beats.between(start, settled), window_mv, origin)
         first = max(start - self._samples(recalled_s(self.limits)), 0)
         all_beats = Beats.join([self._beats, beats]).between(first, edge)
+        in_window = all_beats.between(origin, edge)
+        self._quick_check.learn(window_mv, replace(in_window, samples=in_window.samples - origin))
         recent = self._labels(all_beats, [*self._spans, *spans], first, edge)
         found = find_conditions(recent, first, self.limits)
         begun, continued = self._split_by_novelty(
@@ -176,6 +201,32 @@ class StreamAnalyser:
             rate_bpm=_rate_bpm(recent, self.limits),
         )
 
+    def _can_check(self, new_samples: int) -> bool:
+        """Return whether the quick check may overrule the trigger."""
+        return (
+            self.engine == "overread"  # the other's labels are the trigger's own
+            and not self.triggers_on_any_ectopy
+            and self._quick_check.has_learnt
+            and new_samples <= self._samples(WINDOW_S / 2)
+        )
+
+    def _is_news(self, suspicion: Suspicion) -> bool:
+        """Return whether an analysis now could raise an alert that the last one did not."""
+        condition, start, stop = suspicion
+        if stop < self.analysed_sample - self._samples(SECOND_OPINION_S):
+            return False
+        for known_condition in _EXPLAINED_BY[condition]:
+            known = self.memory.latest.get(known_condition)
+            if known is None:
+                continue
+            if known.stop_sample >= stop - self._samples(MATCH_WINDOW_S):
+                return False
+            # A call-now episode that goes on can turn no more urgent, so it is followed up slowly.
+            goes_on = start < known.stop_sample + self._bridge(known_condition)
+            if known.urgency is Urgency.CALL_NOW and goes_on:
+                return False
+        return True
+
     def _labels(self, beats: Beats, spans: list[Span], first: int, stop: int) -> Labels:
         """Return the labels of a range, counted from its first sample."""
         return Labels(
@@ -198,12 +249,15 @@ class StreamAnalyser:
         latest = self.memory.latest
         return [c for c in _LASTING if c in latest and latest[c].stop_sample >= lately]
 
+    def _bridge(self, condition: Condition) -> int:
+        return self._samples(_BRIDGES_S.get(condition, MATCH_WINDOW_S))
+
     def _samples(self, seconds: float) -> int:
         return round(seconds * self._rate_hz)
 
     @property
-    def _is_triggered(self) -> bool:
-        return self.analysed_sample < self._triggered_until
+    def _is_urgent(self) -> bool:
+        return self.analysed_sample < self._urgent_until
 
     @property
     def _is_far_behind(self) -> bool:
@@ -279,8 +333,7 @@ class StreamAnalyser:
         continued: list[Occurrence] = []
         for each in found:
             condition, last = each.condition, self.memory.latest.get(each.condition)
-            bridge = self._samples(_BRIDGES_S.get(condition, MATCH_WINDOW_S))
-            if last is None or each.start_sample > last.stop_sample + bridge:
+            if last is None or each.start_sample > last.stop_sample + self._bridge(condition):
                 self.memory.counts[condition] = self.memory.counts.get(condition, 0) + 1
                 begun.append(each)
             elif each.stop_sample >= self.settled_sample and (
