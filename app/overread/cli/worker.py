@@ -52,6 +52,8 @@ def _work_for_parent(data_dir: Path, name: str) -> None:
 
 
 def _work(data_dir: Path, name: str, *, with_monitor: bool) -> None:
+    from threadpoolctl import threadpool_limits
+
     from overread.cli.monitor import supervised_monitor
     from overread.services.jobs.worker import working
     from overread.services.lab import Lab
@@ -60,6 +62,7 @@ def _work(data_dir: Path, name: str, *, with_monitor: bool) -> None:
 
     keep_new_files_private()
     start_logging()
+    threadpool_limits(1)  # BLAS's own threads would spin on the other cores
     lab = Lab.open(data_dir)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), supervised_monitor(lab) if with_monitor else nullcontext():

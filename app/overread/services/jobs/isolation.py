@@ -1,23 +1,29 @@
-"""Each scan in a process of its own.
+"""Scans run in child processes, one at a time in each.
 
-A file that crashes the scanner, or exhausts memory, then takes no other scan with it; two scans
-never share an interpreter's lock; and memory goes back to the system after each.
+A file that crashes the scanner, or exhausts memory, then takes no other scan with it, and two scans
+never share an interpreter's lock. A process ends with its scan, which gives its memory back, unless
+that was a strip: starting one costs more than scanning a strip, so it waits a moment for the next.
 """
 
 import logging
 import multiprocessing
 import os
+import queue
 import resource
 import signal
 import threading
+import time
+from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from overread.core.scan import Progress
+from overread.review.details import LONGEST_SHORT_ECG_S
 from overread.services.jobs.scanner import ScanTask, write_scan_file
 from overread.services.logs import log, start_logging
 
 TRIES = 2  # the first crash may be no fault of the file's
 LONGEST_SILENCE_S = 3600
+LONGEST_IDLE_S = 10
 LONG_SCAN_NICENESS = 10  # short scans come before long ones
 # Imported once, in the process that the scanners are forked from. Each runs the command's
 # main script again, which is quick only if what that imports is here.
@@ -26,9 +32,10 @@ PRELOADED = [__name__, "overread.services.jobs.warm_up", "overread.cli.main", "w
 
 def scan_in_own_process(task: ScanTask, progress: Progress) -> str | None:
     """Run `write_scan_file` in a child process. An error from `progress` stops it."""
-    for _ in range(TRIES):
+    is_strip = task.shape.sample_count <= LONGEST_SHORT_ECG_S * task.shape.sampling_rate_hz
+    for attempt in range(TRIES):
         try:
-            return _try_once(task, progress)
+            return _try_once(task, progress, may_share=is_strip and not attempt)
         except ChildProcessError as crash:
             ending = str(crash)
             log("scanner_crashed", logging.ERROR, study_id=task.study_id, ending=ending)
@@ -48,34 +55,73 @@ def leave_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _try_once(task: ScanTask, progress: Progress) -> str | None:
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(PRELOADED)
-    receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_scan_for_parent, args=(task, sender), daemon=True)
-    with receiver:
-        with sender:
-            process.start()
+class _ScannerProcess:
+    def __init__(self) -> None:
+        context = multiprocessing.get_context("forkserver")
+        context.set_forkserver_preload(PRELOADED)
+        self._pipe, childs_end = context.Pipe()
+        self._process = context.Process(target=_scan_for_parent, args=(childs_end,), daemon=True)
+        with childs_end:
+            self._process.start()
+
+    def scan(self, task: ScanTask, progress: Progress) -> str | None:
+        """Return the reason if the scan failed; raise ChildProcessError if the process died."""
         try:
-            while receiver.poll(LONGEST_SILENCE_S):
-                message = receiver.recv()
+            self._pipe.send(task)
+            while self._pipe.poll(LONGEST_SILENCE_S):
+                message = self._pipe.recv()
                 if not isinstance(message, float):
                     return message
                 progress(message)
-            return f"The scanner made no progress for {LONGEST_SILENCE_S // 60} minutes."
-        except EOFError:
-            process.join()
-            code = process.exitcode or 0
+        except (EOFError, ConnectionError):
+            self._process.join()
+            code = self._process.exitcode or 0
             ending = signal.Signals(-code).name if code < 0 else f"exit status {code}"
             raise ChildProcessError(ending) from None
-        finally:
-            process.kill()
-            process.join()
+        return f"The scanner made no progress for {LONGEST_SILENCE_S // 60} minutes."
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self._pipe.close()
 
 
-def _scan_for_parent(task: ScanTask, parent: Connection) -> None:
+_idle: queue.SimpleQueue[tuple[float, _ScannerProcess]] = queue.SimpleQueue()  # with since when
+
+
+def _idle_or_new_process() -> _ScannerProcess:
+    with suppress(queue.Empty):
+        while True:
+            since_s, process = _idle.get_nowait()
+            if time.monotonic() - since_s < LONGEST_IDLE_S / 2:  # it is not about to exit
+                return process
+            process.stop()
+    return _ScannerProcess()
+
+
+def _try_once(task: ScanTask, progress: Progress, *, may_share: bool) -> str | None:
+    process = _idle_or_new_process() if may_share else _ScannerProcess()
+    try:
+        problem = process.scan(task, progress)
+    except BaseException:
+        process.stop()
+        raise
+    if may_share and problem is None:
+        _idle.put((time.monotonic(), process))
+    else:
+        process.stop()
+    return problem
+
+
+def _scan_for_parent(parent: Connection) -> None:
     leave_with_parent()
     start_logging()
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a core dump would hold patient data
-    os.nice(0 if task.is_quick else LONG_SCAN_NICENESS)
-    parent.send(write_scan_file(task, lambda share_done: parent.send(float(share_done))))
+    with suppress(EOFError):
+        task = parent.recv()
+        os.nice(0 if task.is_quick else LONG_SCAN_NICENESS)
+        while True:
+            parent.send(write_scan_file(task, lambda share_done: parent.send(float(share_done))))
+            if not parent.poll(LONGEST_IDLE_S):
+                return
+            task = parent.recv()
