@@ -1,6 +1,6 @@
 """Both live engines against the reference, and their totals against the final scan's.
 
-    scripts/bench live_engines [beats|alarms|compression] [--minutes M] [--records svdb/800 ...]
+    scripts/bench live_engines [beats] [alarms] [compression] [--minutes M] [--records svdb/800 ...]
 
 Each record is streamed a second at a time, as for one of a hundred patients.
 """
@@ -17,13 +17,14 @@ from threadpoolctl import threadpool_limits
 
 import overread
 from benchmarks.detecting import percent
+from benchmarks.tables import print_table
 from overread.core.beats import Beats
 from overread.core.recording import Recording
 from overread.evaluation.agreement import Agreement
 from overread.evaluation.labelling import CLASS_SYMBOLS, Labelling
 from overread.evaluation.record import compare
 from overread.monitor import compression
-from overread.monitor.conditions import Condition, Occurrence
+from overread.monitor.conditions import CONDITION_NAMES, Condition, Occurrence
 from overread.monitor.engines import Engine
 from overread.monitor.rhythms import Limits, find_conditions
 from overread.monitor.spans import joined
@@ -63,7 +64,7 @@ def adult_limits(rate_hz):
 
 
 def stream(recording: Recording, engine="overread", interval_s=INTERVALS_S[1]):
-    """As the monitor would, given a second at a time."""
+    """Return what the monitor would find, given the recording a second at a time."""
     rate_hz, whole = recording.sampling_rate_hz, recording.sample_count
     recording = Recording.from_array(recording.read_mv(0, whole), rate_hz, recording.leads)
     analyser, analyses, raised = StreamAnalyser(engine, rate_hz, adult_limits(rate_hz)), [], []
@@ -86,7 +87,7 @@ def stream(recording: Recording, engine="overread", interval_s=INTERVALS_S[1]):
 
 
 def excerpt(name, minutes):
-    """The record's first minutes, and their reference labels."""
+    """Return the record's first minutes, and their reference labels."""
     whole = overread.read(DATA_DIR / f"{name}.hea")
     rate_hz = whole.sampling_rate_hz
     recording = replace(whole, sample_count=min(whole.sample_count, round(60 * minutes * rate_hz)))
@@ -104,7 +105,7 @@ def reference_conditions(truth, recording):
 
 
 def agreement(expected, raised, slack):
-    """Any overlap is a match."""
+    """Return the agreement of two lists of occurrences, where any overlap is a match."""
 
     def matched(these, those):
         return sum(
@@ -156,11 +157,42 @@ def measure_beats(options):
         for method, figures in scores.items()
     }
     rounded = {name: {k: round(v, 1) for k, v in each.items()} for name, each in totals.items()}
+    print_beats(result, rounded)
     return {"patients": len(options.records), **result, "totals": rounded}
 
 
+def print_beats(scores, totals):
+    engines = get_args(Engine)
+    names = {"qrs": "Beats", "v": "V beats", "s": "S beats"}
+    names |= {condition: CONDITION_NAMES[condition] for condition in OF_BEATS}
+    columns = [scores[method] for method in (*engines, "final scan")]
+    print_table(
+        ["Se / +P", "In the reference", *(f"`{engine}`" for engine in engines), "Final scan"],
+        [
+            [
+                name,
+                columns[0][key][2],
+                *(each[key][:2] if key in each else None for each in columns),
+            ]
+            for key, name in names.items()
+        ],
+    )
+    print_table(
+        ["Totals", *(f"Live, `{engine}`" for engine in engines), "Final scan"],
+        [
+            [
+                name,
+                *(f"{each[e]:,g} ({each[f'{e}, differences']:g})" for e in engines),
+                f"{each['final']:,g}",
+            ]
+            for name in ("Beats", "V beats", "V runs", "S beats", "S runs")
+            for each in [totals[name]]
+        ],
+    )
+
+
 def measure_alarms(options):
-    """Of the 2015 Challenge's true alarms, and of every sixth false one: how many alert."""
+    """Return how many of the 2015 Challenge's true alarms, and every sixth false one, alert."""
     rows = csv.reader((DATA_DIR / "cinc2015" / "ALARMS").read_text().splitlines())
     rows = [(name, verdict == "1") for name, _, verdict in rows if name[0] in ALARMS]
     chosen = [row for row in rows if row[1]] + [row for row in rows if not row[1]][::6]
@@ -178,11 +210,27 @@ def measure_alarms(options):
         tally["or as doubt"] += bool(found & {*ANSWERS[alarm], Condition.DOUBT})
         if is_true and not found & ANSWERS[alarm]:
             print(name, "missed;", *sorted(found), flush=True)
+
+    def share(kind, column="alerted"):
+        return f"{counts[kind][column]} of {counts[kind]['records']}"
+
+    print_table(
+        ["Bedside alarm", "True ones that alert", "False ones that alert", "With `doubt` too"],
+        [
+            [
+                name,
+                share(f"true {alarm}"),
+                share(f"false {alarm}"),
+                share(f"false {alarm}", "or as doubt"),
+            ]
+            for alarm, name in (("asystole", "Asystole"), ("vt", "VT"), ("vf", "VF"))
+        ],
+    )
     return {"engine": options.engine, **dict(sorted(counts.items()))}
 
 
 def measure_compression(options):
-    """Strips of the first lead, against keeping every sixth sample, at the same bits."""
+    """Return the errors of compressed strips, and of keeping every sixth sample instead."""
     errors = defaultdict(lambda: defaultdict(list))
     for name in options.records:
         recording, truth = excerpt(name, options.minutes)
@@ -205,22 +253,42 @@ def measure_compression(options):
                     height_mv = np.ptp(strip_mv[beat - reach : beat + reach + 1])
                     shown_mv = np.ptp(kept_mv[abs(places - beat) <= reach])
                     errors[method]["qrs_height_percent"].append(100 * abs(1 - shown_mv / height_mv))
-    return {
+    result = {
         method: {name: np.percentile(v, (50, 95)).round(1).tolist() for name, v in each.items()}
         for method, each in errors.items()
     }
+    print_table(
+        [
+            "Compression",
+            "Error in QRS height, %",
+            "RMS error, µV",
+            "RMS error over the strip's SD, %",
+        ],
+        [
+            [
+                name,
+                *(result[method][key] for key in ("qrs_height_percent", "rms_uv", "prd_percent")),
+            ]
+            for method, name in (
+                ("turning_point", "Turning points"),
+                ("every_sixth", "Every sixth sample"),
+            )
+        ],
+    )
+    return result
 
 
 def main():
     parts = {"beats": measure_beats, "alarms": measure_alarms, "compression": measure_compression}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("part", nargs="?", choices=parts, default="beats")
-    parser.add_argument("--minutes", type=float, default=10, help="of each record")
+    parser.add_argument("parts", nargs="*", choices=[*parts, "all"], default="all")
+    parser.add_argument("--minutes", type=float, default=4, help="of each record")
     parser.add_argument("--records", nargs="+", default=[f"svdb/{n}" for n in sorted(CHECK_SET)])
     parser.add_argument("--engine", choices=get_args(Engine), default="overread", help="of alarms")
     options = parser.parse_args()
     threadpool_limits(1)
-    print(json.dumps(parts[options.part](options)))
+    chosen = parts if "all" in options.parts else options.parts
+    print(json.dumps({name: parts[name](options) for name in chosen}))
 
 
 if __name__ == "__main__":

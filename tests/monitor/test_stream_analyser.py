@@ -69,6 +69,35 @@ def test_every_beat_is_settled_once_and_a_long_run_lengthens_its_strip():
     assert changes == [f"{rate} in a minute" for rate in (1, 3, 7, 15)]
 
 
+def test_noise_in_the_first_lead_costs_no_analyses_and_hides_no_run():
+    made = simulated(Sinus(40), Vt(4), Sinus(6))
+    signal_mv = made.recording.read_mv(0, made.recording.sample_count)
+    signal_mv[0, np.random.default_rng(0).integers(signal_mv.shape[1], size=100)] += 2
+    streamed = stream(Recording.from_array(signal_mv, RATE_HZ))
+    run, come = next(each for each in streamed.raised if each[0].condition is Condition.VT)
+    assert come - run.at_sample < 2 * RATE_HZ
+    assert streamed.analyses <= 6
+
+
+def test_a_run_that_the_first_lead_does_not_show_alerts_before_the_routine_analysis():
+    made = simulated(Sinus(12), Vt(8), Sinus(12))
+    signal_mv = made.recording.read_mv(0, 26 * RATE_HZ)
+    signal_mv[0] = simulated(Sinus(26)).recording.read_mv(0, 26 * RATE_HZ)[0] / 4
+    streamed = stream(Recording.from_array(signal_mv, RATE_HZ))
+    run, come = next(each for each in streamed.raised if each[0].condition is Condition.VT)
+    assert come - run.at_sample < 4 * RATE_HZ
+
+
+@pytest.mark.parametrize("before", [[Vf(12)], [Pause(5), Sinus(2)]], ids=["VF", "a pause"])
+def test_asystole_alerts_at_once_although_another_emergency_is_known(before):
+    made = simulated(Sinus(12), *before, Pause(12), Sinus(2))
+    streamed = stream(made.recording)
+    pauses = [each for each in streamed.raised if each[0].condition is Condition.ASYSTOLE]
+    pause, come = pauses[-1]
+    assert pause.start_sample > 18 * RATE_HZ
+    assert come - pause.at_sample < 3 * RATE_HZ
+
+
 def test_a_minute_of_svt_alerts_once_while_it_lasts():
     streamed = stream(simulated(Sinus(30), Svt(160), Sinus(10)).recording)
     ((alert, come),) = ((each, come) for each, come in streamed.raised if each.urgency)

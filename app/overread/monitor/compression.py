@@ -23,12 +23,13 @@ class Compressed:
     step_mv: float
 
     def expand_mv(self) -> NDArray[np.float64]:
-        """At `RATE_HZ`, each in the middle of its six; NaN where signal is missing."""
+        """Return the signal at `RATE_HZ`, each in the middle of its six; NaN where missing."""
         codes = np.frombuffer(self.codes, np.uint8)
         return np.where(codes == MISSING, np.nan, self.lowest_mv + codes * self.step_mv)
 
 
 def compress(lead_mv: NDArray[np.floating], sampling_rate_hz: float) -> Compressed:
+    """Return one lead at 400 bits a second."""
     groups = int(len(lead_mv) / sampling_rate_hz * RATE_HZ)
     if not groups or np.isnan(lead_mv).all():
         return Compressed(codes=bytes([MISSING] * groups), lowest_mv=0, step_mv=1)

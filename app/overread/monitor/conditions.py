@@ -86,7 +86,7 @@ class Occurrence:
     def at(
         cls, condition: Condition, sample: int, note: str = "", urgency: Urgency = Urgency.ROUTINE
     ) -> Self:
-        """Return one that takes no time."""
+        """Return an occurrence with no duration."""
         return cls(
             condition=condition,
             start_sample=sample,
@@ -98,9 +98,11 @@ class Occurrence:
 
     @property
     def key(self) -> str:
+        """Return the name that identifies its event within a study."""
         return f"{self.condition}-{self.name or self.start_sample}"
 
     def describe(self, sampling_rate_hz: float) -> str:
+        """Return an alert's detail, such as "7 beats at 160 bpm"."""
         length_s = (self.stop_sample - self.start_sample) / sampling_rate_hz
         if self.beat_count and length_s <= LONGEST_COUNTED_RUN_S:
             size = count(self.beat_count, "beat")

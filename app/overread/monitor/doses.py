@@ -20,7 +20,7 @@ class Dose(Value):
 def due_doses(
     doses: Sequence[Dose], zone: tzinfo, since: datetime, now: datetime
 ) -> list[tuple[Dose, datetime]]:
-    """Those whose time came in the last hours, and after `since`; the oldest first."""
+    """Return the doses that fell due within `REMINDED_FOR` and after `since`, oldest first."""
     today = now.astimezone(zone).date()
     due = [
         (dose, moment)

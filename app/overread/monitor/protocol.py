@@ -56,6 +56,7 @@ class Rule(Value):
     questions: Annotated[tuple[YesOrNo, ...], Field(max_length=10, fail_fast=True)] = ()
 
     def lockout_s(self, action: Action) -> int | None:
+        """Return an action's lockout, or None if the rule never takes it."""
         return {
             "strip": self.strip_lockout_s,
             "interview": self.interview_lockout_s if self.questions else None,
@@ -131,8 +132,8 @@ class Protocol(Value):
 
     @field_validator("rules", mode="before")
     @classmethod
-    def _is_bounded(cls, rules: Any) -> Any:
-        """Pydantic would validate every entry of a dictionary before it looked at its length."""
+    def _limit_count(cls, rules: Any) -> Any:
+        """Refuse too many rules at once: Pydantic validates every entry before the length."""
         if isinstance(rules, dict) and len(rules) > len(Condition):
             raise ValueError(f"there are only {len(Condition)} conditions")
         return rules
@@ -160,12 +161,14 @@ class Protocol(Value):
 
     @property
     def alerts_on_ectopy(self) -> bool:
-        """Whether ectopy short of VT alerts, so that any of it must trigger an analysis."""
+        """Return whether ectopy short of VT alerts, so that any must trigger an analysis."""
         papers = list(Condition)[: list(Condition).index(Condition.SYMPTOM)]
         return any(self.rules[c].alert_lockout_s is not None for c in papers if c != Condition.VT)
 
 
 def strip_range(occurrence: Occurrence, sampling_rate_hz: float) -> tuple[int, int]:
+    """Return the first and stop samples of the strip that shows an occurrence."""
+
     def samples(seconds: float) -> int:
         return round(seconds * sampling_rate_hz)
 

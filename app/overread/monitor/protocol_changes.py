@@ -48,15 +48,17 @@ def changed_settings(old: Protocol, new: Protocol) -> dict[Setting, Any]:
 
 
 def with_settings(protocol: Protocol, values: dict[Setting, Any]) -> Protocol:
-    def of(owner: Condition | None) -> dict[str, Any]:
+    """Return the protocol with these settings replaced."""
+
+    def fields_of(owner: Condition | None) -> dict[str, Any]:
         return {field: value for (condition, field), value in values.items() if condition is owner}
 
-    rules = {c: rule.model_copy(update=of(c)) for c, rule in protocol.rules.items()}
-    return protocol.model_copy(update={**of(None), "rules": rules})
+    rules = {c: rule.model_copy(update=fields_of(c)) for c, rule in protocol.rules.items()}
+    return protocol.model_copy(update={**fields_of(None), "rules": rules})
 
 
 def setting_name(setting: Setting) -> str:
-    """Return it as the protocol's page labels it."""
+    """Return a setting's name as the protocol's page labels it."""
     condition, field = setting
     return _FIELD_NAMES[field] + (f": {CONDITION_NAMES[condition]}" if condition else "")
 

@@ -1,7 +1,7 @@
 """The QRS detector alone on the last seconds of all leads, to say whether an analysis is urgent.
 
-It costs a twentieth of an analysis. So it weeds out the fast trigger's false calls, and it also
-runs every few seconds for what the trigger misses. It labels nothing and raises no alert.
+It costs a twentieth of an analysis, so it can reject the fast trigger's false calls, and also run
+every few seconds for what the trigger misses. It labels nothing and raises no alert.
 """
 
 from collections.abc import Iterator
@@ -58,6 +58,7 @@ class QuickCheck:
         return self._usual is not None
 
     def feed(self, signal_mv: NDArray[np.float32]) -> None:
+        """Take the next samples of all leads."""
         parts = [signal_mv] if self._window_mv is None else [self._window_mv, signal_mv]
         self._window_mv = np.hstack(parts)[:, -round(WINDOW_S * self._rate_hz) :].copy()
 

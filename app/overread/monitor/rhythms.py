@@ -68,7 +68,7 @@ class Limits:
 
 
 def find_conditions(labels: Labels, origin: int, limits: Limits) -> list[Occurrence]:
-    """`labels` count from the study's sample `origin`; the occurrences count from its start."""
+    """Return the conditions in labels that count from `origin`, counted from the study's start."""
     case = limits.case_of(labels, origin)
     findings = case.findings
     found: dict[str, Occurrence] = {}
@@ -208,7 +208,7 @@ def _unreadable(findings: Findings) -> Iterator[Occurrence]:
 
 
 def _of_episode(episode: Episode, findings: Findings) -> Occurrence:
-    """Return it as a routine occurrence, dated where it came to meet its condition."""
+    """Return an episode as a routine occurrence, dated where it came to meet its condition."""
     condition, limits = _CONDITIONS[episode.kind], findings.thresholds
     if condition is Condition.VT and episode.beat_count:
         at = _beat_sample(episode, RUN_BEATS, findings)

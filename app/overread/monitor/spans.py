@@ -22,7 +22,7 @@ def clipped(spans: list[Span], start_sample: int, stop_sample: int) -> list[Span
 
 
 def joined(spans: list[Span]) -> list[Span]:
-    """Return them in order, with the pieces of a span that was settled bit by bit joined."""
+    """Return the spans in order, with the pieces of one that was settled bit by bit joined."""
     whole: list[Span] = []
     last_of_kind: dict[tuple[SpanKind, str], int] = {}
     for span in sorted(spans, key=lambda span: span.start_sample):

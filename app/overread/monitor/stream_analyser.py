@@ -109,7 +109,7 @@ class StreamAnalyser:
         memory: Memory | None = None,
         settled: Labels | None = None,
     ) -> None:
-        """`settled` ends where analysis is to go on, and need only hold its last minutes."""
+        """Start afresh, or go on from the end of `settled`, which need hold only `recalled_s`."""
         self.engine, self.limits, self.memory = engine, limits, memory or Memory()
         self.triggers_on_any_ectopy = False
         self._rate_hz = sampling_rate_hz
@@ -137,7 +137,7 @@ class StreamAnalyser:
         interval_s = TRIGGERED_INTERVAL_S if stop <= self._triggered_until else CHECK_INTERVAL_S
         if stop - self._checked_sample >= self._samples(interval_s):
             self._checked_sample = stop
-            if any(map(self._is_news, self._quick_check.suspicions(stop, limits))):
+            if any(map(self._could_alert, self._quick_check.suspicions(stop, limits))):
                 self._urgent_until = max(self._urgent_until, stop)
 
     def interval_s(self, routine_s: float) -> float:
@@ -210,7 +210,7 @@ class StreamAnalyser:
             and new_samples <= self._samples(WINDOW_S / 2)
         )
 
-    def _is_news(self, suspicion: Suspicion) -> bool:
+    def _could_alert(self, suspicion: Suspicion) -> bool:
         """Return whether an analysis now could raise an alert that the last one did not."""
         condition, start, stop = suspicion
         if stop < self.analysed_sample - self._samples(SECOND_OPINION_S):
@@ -354,6 +354,7 @@ class StreamAnalyser:
 
 
 def recalled_s(limits: Limits) -> float:
+    """Return the seconds of settled labels that the slowest condition needs."""
     of = limits.thresholds
     longest_s = max(
         *(of.critical_rate_s, of.sustained_vt_s, of.urgent_svt_s, of.af_episode_s),

@@ -18,6 +18,7 @@ class Total(Value):
 def compare_totals(
     live: Labels, final: Labels, *, thresholds: Thresholds = ADULT_THRESHOLDS
 ) -> list[Total]:
+    """Return each total by the live labels and by the final ones."""
     early, late = _totals(live, thresholds), _totals(final, thresholds)
     return [Total(name=name, live=early[name], final=late[name]) for name in early]
 
