@@ -9,6 +9,7 @@ from benchmarks.live_engines import stream
 from overread.core.matching import match_beats
 from overread.core.recording import Recording
 from overread.monitor.conditions import Condition
+from overread.monitor.fast_trigger import FastTrigger
 from overread.monitor.protocol import strip_range
 from overread.monitor.rhythms import Limits
 from overread.monitor.stream_analyser import StreamAnalyser
@@ -79,11 +80,9 @@ def test_noise_in_the_first_lead_costs_no_analyses_and_hides_no_run():
     assert streamed.analyses <= 6
 
 
-def test_a_run_that_the_first_lead_does_not_show_alerts_before_the_routine_analysis():
-    made = simulated(Sinus(12), Vt(8), Sinus(12))
-    signal_mv = made.recording.read_mv(0, 26 * RATE_HZ)
-    signal_mv[0] = simulated(Sinus(26)).recording.read_mv(0, 26 * RATE_HZ)[0] / 4
-    streamed = stream(Recording.from_array(signal_mv, RATE_HZ))
+def test_a_run_that_the_trigger_misses_alerts_before_the_routine_analysis(monkeypatch):
+    monkeypatch.setattr(FastTrigger, "is_triggered", lambda *_, **__: False)
+    streamed = stream(simulated(Sinus(12), Vt(4), Sinus(10)).recording)
     run, come = next(each for each in streamed.raised if each[0].condition is Condition.VT)
     assert come - run.at_sample < 4 * RATE_HZ
 
