@@ -89,7 +89,7 @@ def test_a_run_that_the_trigger_misses_alerts_before_the_routine_analysis(monkey
 
 @pytest.mark.parametrize("before", [[Vf(12)], [Pause(5), Sinus(2)]], ids=["VF", "a pause"])
 def test_asystole_alerts_at_once_although_another_emergency_is_known(before):
-    made = simulated(Sinus(12), *before, Pause(12), Sinus(2))
+    made = simulated(Sinus(12), *before, Pause(22), Sinus(2))  # from the last beat
     streamed = stream(made.recording)
     pauses = [each for each in streamed.raised if each[0].condition is Condition.ASYSTOLE]
     pause, come = pauses[-1]

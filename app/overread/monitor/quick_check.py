@@ -92,7 +92,7 @@ class QuickCheck:
         is_large = sizes_uv >= SMALLEST_BEAT * np.linalg.norm(usual.shape_uv)
         sure = samples[(radii <= 1) | (is_large & (probability >= SURE_BEAT))]
         found = [
-            *((Condition.VF, *each) for each in vf.tolist()),
+            *((Condition.VF, start, stop) for start, stop in vf.tolist()),
             *_silences(sure, vf, window_mv.shape[1], rate_hz, limits),
             *_runs(samples, radii, rate_hz, limits),
             *_extreme_rates(samples, rate_hz, limits),
