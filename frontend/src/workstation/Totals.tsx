@@ -119,7 +119,7 @@ function Line({ id, name, value, aside, withheld }: LineProps) {
   const isUnknown = withheld !== undefined && value === 0;
   return (
     <li title={withheld && capitalised(withheld)}>
-      <span class="clip">{name}</span>
+      <span class="name">{name}</span>
       <span class="grow number muted">{!isUnknown && (withheld ? "rejected" : aside)}</span>
       <span class={withheld ? "muted" : "total"} data-total={id}>
         {isUnknown ? withheld : integer(value)}

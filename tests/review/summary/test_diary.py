@@ -38,6 +38,13 @@ def test_a_pause_just_before_a_press_is_named_first_and_is_on_the_strip():
     assert row.start_sample < PAUSE[0] < 440_000 < row.stop_sample
 
 
+def test_of_two_couplets_the_nearer_is_named_though_the_other_lasts_longer():
+    rr_ms = [800] * 100 + [500, 700] + [800] * 40 + [500, 400] + [800] * 100
+    desk = Desk(make_scan("N" * 100 + "VV" + "N" * 40 + "VV" + "N" * 100, rr_ms))
+    row, _ = write(desk, sample=114_000)
+    assert row.finding.startswith("ventricular couplet, 4 PVCs")
+
+
 @pytest.mark.parametrize(
     ("when", "is_named"),
     [

@@ -108,8 +108,7 @@ def _symptoms(report: Report) -> list[Line]:
     shown, rest = ranked[:MOST_SYMPTOMS], ranked[MOST_SYMPTOMS:]
     grouped = [s for s in routine if s.key.startswith(GROUP_PREFIX)]
     lines = [
-        _line(_CORRELATIONS.get(s.correlation or "", "Not confirmed"), [s], report)
-        | {"text": s.text}
+        _line(_CORRELATIONS.get(s.correlation or "", "Not stated"), [s], report) | {"text": s.text}
         for s in (*sorted(shown, key=lambda s: s.start_sample or 0), *grouped)
     ]
     if not rest:

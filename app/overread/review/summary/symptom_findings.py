@@ -1,5 +1,6 @@
 """The findings around a symptom, the most severe first, and the strip that shows them."""
 
+import math
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -159,7 +160,7 @@ class FindingsIndex:
             if len(events.touching(window))
         }
         episodes = [
-            _most_severe(to_episodes(kind, near, self._rate_hz))
+            _most_severe(to_episodes(kind, near, self._rate_hz), sample)
             for kind, index in self._episodes.items()
             if len(near := index.touching(window))
         ]
@@ -234,9 +235,19 @@ class _Index:
         return near[near["stop"] > start] if after > first + 1 else near
 
 
-def _most_severe(episodes: list[Episode]) -> Episode:
-    """Return the longest episode of the most severe subtype."""
-    return min(episodes, key=lambda e: (e.kind.spec.subtype_rank(e.detail), -e.duration_s))
+def _most_severe(episodes: list[Episode], sample: int) -> Episode:
+    """Return the episode of the worst subtype: the largest pause or run, and then the nearest."""
+
+    def order(episode: Episode) -> tuple[float, ...]:
+        spec, size = episode.kind.spec, 0.0
+        if spec.strip == "whole":
+            size = episode.duration_s
+        elif spec.is_run:
+            size = episode.beat_count or math.inf  # drawn as a span: too fast to mark its beats
+        distance = max(episode.start_sample - sample, sample - episode.stop_sample)
+        return spec.subtype_rank(episode.detail), -size, distance
+
+    return min(episodes, key=order)
 
 
 def _name_and_size(episode: Episode) -> str:
