@@ -50,12 +50,26 @@ def test_a_physician_confirms_and_signs_beside_the_sheet(site, visit, tmp_path):
     assert study.get()["state"] == "signed"
 
 
-def test_the_strip_shows_blocked_p_waves_and_the_spectrum(site, visit, tmp_path):
+def test_the_strip_shows_blocked_p_waves_the_spectrum_the_ladder_and_why(site, visit, tmp_path):
     page = open_view(visit, scanned(site, tmp_path, AvBlock(150, "two_to_one")), "strip")
     press(page, "Shift+L")
     expect(page.locator(".p-wave.alone").nth(3)).to_be_visible()
     expect(page.locator(".atrial-spectrum")).to_contain_text("of the power")
+    press(page, "Shift+R", "Shift+H")
+    expect(page.get_by_label("Why this label")).to_contain_text("The network alone")
+    ladder = page.get_by_label("Ladder diagram")
+    expect(ladder).to_contain_text("PR ")
     assert_accessible(page)
+
+    # One double click removes a P wave, and another adds it.
+    count = int(ladder.get_attribute("data-p-waves"))
+    box = ladder.locator(".focus").nth(int(ladder.locator(".focus").count() / 2)).bounding_box()
+    for expected in (count - 1, count):
+        ready(page)
+        page.mouse.dblclick(box["x"] + box["width"] / 2 + 4, box["y"] + 10)
+        expect(ladder).to_have_attribute("data-p-waves", str(expected))
+    press(page, "u")
+    expect(ladder).to_have_attribute("data-p-waves", str(count - 1))
 
 
 def test_a_batch_is_screened_one_key_a_strip_with_af_first(site, visit, tmp_path):

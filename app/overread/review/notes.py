@@ -181,6 +181,8 @@ class Notes(Value):
     """On a short ECG's median beat, once a person has moved the scan's."""
     pvc_morphologies: dict[str, int] = Field(default_factory=dict)
     """Where people have merged or split them: the morphology's key, by "scan number:template"."""
+    p_waves: dict[str, bool] = Field(default_factory=dict)
+    """By the sample of its middle: true for a P wave that was added, false for one removed."""
     diary: dict[str, DiaryEntry] = Field(default_factory=dict)
     sleep: dict[str, SleepMark] = Field(default_factory=dict)
     strips: dict[str, ReportStrip] = Field(default_factory=dict)

@@ -1,4 +1,5 @@
 import { between, type Edit, type Label, rangeOf } from "@/api/types";
+import { setPWave } from "@/ecg/Ladder";
 import { qrsPeak, SNAP_S } from "@/ecg/measuring";
 import { ATTRIBUTES, type Attribute, bitOf, CLASSES } from "@/labels/classes";
 import { activePane, editTarget, targetOf } from "@/study/pane";
@@ -104,6 +105,13 @@ const nudge = (label: string, key: string, direction: number): Command => ({
   },
 });
 
+const pWave = (label: string, key: string, present: boolean): Command => ({
+  label,
+  keys: [key],
+  edits: true,
+  run: (review) => setPWave(review, review.cursor.sample.value, present, review.cursor.shownAt()),
+});
+
 export const labelCommands = {
   accept: unlessOwn("accept", accept),
   reject: unlessOwn("reject", reject),
@@ -159,6 +167,8 @@ export const beatCommands = {
   },
   moveEarlier: nudge("Move 10 ms earlier", ",", -1),
   moveLater: nudge("Move 10 ms later", ".", 1),
+  addPWave: pWave("Add a P wave at the cursor", ";", true),
+  removePWave: pWave("Remove the P wave at the cursor", ":", false),
   split: {
     ...verdict("Split off as a new template or morphology", ["T"], ({ beats, regroupings }) => {
       if (regroupings) return given(regroupings.split);

@@ -1,6 +1,8 @@
 import type { Signal } from "@preact/signals";
 import { middleOf } from "@/api/types";
 import { showsAtrialActivity } from "@/ecg/AtrialActivity";
+import { showsExplanation } from "@/ecg/Explanation";
+import { showsLadder } from "@/ecg/Ladder";
 import { filters, GAINS_MM_PER_MV, SPEEDS_MM_PER_S } from "@/signal/display";
 import { BASELINE_HZ, type Filters, MUSCLE_HZ } from "@/signal/filters";
 import { KeepStripDialog } from "@/study/dialogs";
@@ -25,6 +27,15 @@ function filter<Key extends keyof Filters>(
   };
   return { label, checked, run };
 }
+
+const panel = (label: string, key: string, isShown: Signal<boolean>): Command => ({
+  label,
+  keys: [key],
+  checked: () => isShown.value,
+  run() {
+    isShown.value = !isShown.value;
+  },
+});
 
 const shiftLead = (label: string, key: string, direction: number): Command => ({
   label,
@@ -106,14 +117,9 @@ export const stripCommands = {
     checked: ({ cursor }) => cursor.calipers.value?.marching === true,
     run: (review) => openCalipers(review, !review.cursor.calipers.value?.marching),
   },
-  atrialActivity: {
-    label: "P waves, atrial residual and spectrum",
-    keys: ["Shift+L"],
-    checked: () => showsAtrialActivity.value,
-    run() {
-      showsAtrialActivity.value = !showsAtrialActivity.value;
-    },
-  },
+  atrialActivity: panel("P waves, atrial residual and spectrum", "Shift+L", showsAtrialActivity),
+  ladder: panel("Ladder diagram", "Shift+R", showsLadder),
+  explanation: panel("Why the beat has its label", "Shift+H", showsExplanation),
   keepStrip: {
     label: "Keep as a report strip…",
     keys: ["K"],

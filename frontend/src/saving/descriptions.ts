@@ -24,6 +24,8 @@ function describeEdit(edit: Edit): string {
       return `${edit.kind} a beat`;
     case "move_stretch_markers":
       return `${edit.markers ? "move" : "reset"} the markers of a median beat`;
+    case "set_p_wave":
+      return `${edit.present ? "add" : "remove"} a P wave`;
     case "accept_range":
       return "accept a finding";
     case "accept_rest":

@@ -3,6 +3,8 @@ import { between, type Range } from "@/api/types";
 import type { Ruler } from "@/charts/Chart";
 import { insertBeat, moveBeat } from "@/commands/beats";
 import { WithAtrialActivity } from "@/ecg/AtrialActivity";
+import { Explanation, showsExplanation } from "@/ecg/Explanation";
+import { Ladder, showsLadder } from "@/ecg/Ladder";
 import { Strip } from "@/ecg/Strip";
 import { nearestBeat } from "@/labels/beats";
 import type { Frame } from "@/signal/display";
@@ -25,7 +27,9 @@ export function Dock({ compact = true }: { compact?: boolean }) {
       <ActionBar />
       <WithAtrialActivity>
         <EditableStrip compact={compact} />
+        {showsLadder.value && <Ladder />}
       </WithAtrialActivity>
+      {showsExplanation.value && <Explanation />}
     </section>
   );
 }

@@ -76,6 +76,8 @@ ROUTES = {
     f"GET {SCREEN}/events": READERS,
     f"GET {SCREEN}/extremes": READERS,
     f"GET {SCREEN}/draft-summary": READERS,
+    f"GET {SCREEN}/explanation": READERS,
+    f"GET {SCREEN}/ladder": READERS,
     f"GET {SCREEN}/samples": READERS,
     f"GET {SCREEN}/pacing": READERS,
     f"GET {SCREEN}/lead-heights": READERS,

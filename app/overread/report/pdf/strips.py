@@ -7,8 +7,9 @@ from typing import Any
 
 from overread.core.recording import Recording
 from overread.report.evidence import Strip
-from overread.report.pdf import paper
+from overread.report.pdf import ladders, paper
 from overread.report.pdf.drawing import BLUE, INK, PAGE_WIDTH_MM, TOKEN_COLOURS, Drawing, Drawn
+from overread.review.display.ladder import Ladder
 from overread.review.kinds import EpisodeKind, Source
 from overread.review.notes import Calipers
 from overread.review.state import StudyState
@@ -77,9 +78,10 @@ def _rows(strip: Strip, state: StudyState, recording: Recording) -> Iterator[dic
     most_leads = 2 if len(starts) <= MOST_ROWS else 1
     leads = paper.rhythm_rows(recording, most_leads, strip.leads)
     for start, note in starts:
+        ladder = ladders.ladder_under(state, start, start + row)
         yield {
             "time": ", ".join(filter(None, (state.clock.stamp(start), note))),
-            "drawing": draw_row(state, recording, start, start + row, leads, strip),
+            "drawing": draw_row(state, recording, start, start + row, leads, strip, ladder),
         }
 
 
@@ -90,6 +92,7 @@ def draw_row(
     stop: int,
     leads: list[int],
     strip: Strip | None = None,
+    ladder: Ladder | None = None,
 ) -> Drawn:
     """Return one row. Each lead gets the height that its swing needs: none is ever rescaled."""
     signals_mv = recording.read_mv(start, stop)[leads]
@@ -105,7 +108,8 @@ def draw_row(
     calipers = strip.calipers if strip else None
     if calipers and not (calipers.start_sample < stop and start < calipers.stop_sample):
         calipers = None
-    drawing = Drawing(PAGE_WIDTH_MM, bottom_mm + CALIPERS_MM * bool(calipers))
+    ladder_mm = bottom_mm + CALIPERS_MM * bool(calipers)
+    drawing = Drawing(PAGE_WIDTH_MM, ladder_mm + ladders.HEIGHT_MM * bool(ladder))
     paper.draw_grid(drawing, top_mm, sum(heights_mm))
     paper.shade_unreadable(drawing, state, start, stop, top_mm, bottom_mm)
     if strip and strip.key in _BAR_COLOURS and strip.source == "evidence":
@@ -119,6 +123,8 @@ def draw_row(
         top_mm += height_mm
     if calipers:
         _draw_calipers(drawing, calipers, start, recording.sampling_rate_hz, bottom_mm)
+    if ladder:
+        ladders.draw_ladder(drawing, ladder, start, recording.sampling_rate_hz, ladder_mm)
     return drawing.finished()
 
 

@@ -252,6 +252,15 @@ class MoveStretchMarkers(Value):
     """With `alike`, they move as far in every median beat that has this one's QRS."""
 
 
+class SetPWave(Value):
+    """Adds a P wave, or removes the one within 70 ms. It changes the ladder, and no label."""
+
+    kind: Literal["set_p_wave"]
+    sample: Sample
+    """Of its middle."""
+    present: bool
+
+
 class SetDiaryEntry(Value):
     kind: Literal["set_diary_entry"]
     key: Key
@@ -354,6 +363,7 @@ NoteEdit = (
     | OrderStrips
     | RecordCall
     | GroupPvcs
+    | SetPWave
 )
 RangeEdit = AddSpan | RemoveSpan | AcceptRange | RejectEpisode | RetypeEpisode | MarkSinus
 LabelEdit = BeatEdit | Insert | Move | RangeEdit | AcceptRest | MoveAfEdge | ReplaceBeats

@@ -8,6 +8,7 @@ from overread.review.details import StudyDetails, require_possible
 from overread.review.edit_commands import edits
 from overread.review.edit_commands.diary import follow_start, place_entry, plan_sleep_mark
 from overread.review.edit_commands.morphologies import plan_morphology
+from overread.review.edit_commands.p_waves import plan_p_wave
 from overread.review.edit_commands.plan import InvalidEdit, Plan, require_within, set_note
 from overread.review.history.fields import changed_fields, with_fields
 from overread.review.history.operations import Operation, SetNote
@@ -60,6 +61,8 @@ def plan_note(edit: edits.NoteEdit, state: StudyState) -> Plan:
             return Plan(f"{verb} a report strip", [note])
         case edits.GroupPvcs():
             return plan_morphology(edit, state)
+        case edits.SetPWave():
+            return plan_p_wave(edit, state)
         case edits.ArrangeStrip():
             return _plan_arrangement(edit, notes)
         case edits.OrderStrips():

@@ -8,6 +8,7 @@ from enum import StrEnum
 import numpy as np
 
 from overread.review.history.operations import (
+    P_WAVES_FIELD,
     AdoptScan,
     BeatOperation,
     MoveMarkers,
@@ -65,6 +66,8 @@ class Entry:
                 return int(op.samples[0])
             if isinstance(op, SpanOperation):
                 return op.start_sample
+            if isinstance(op, SetNote) and op.field == P_WAVES_FIELD and op.key:
+                return int(op.key)
         return None
 
 

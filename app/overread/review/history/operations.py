@@ -37,6 +37,7 @@ LabelCodes = Annotated[NDArray[np.uint8], _CODES[0], _CODES[1]]
 Times = Annotated[NDArray[np.int16], _TIMES[0], _TIMES[1]]
 
 NO_WAVE_MS = -(2**15)
+P_WAVES_FIELD = "p_waves"  # of `Notes`; its keys are positions
 
 
 class SetLabels(Value):

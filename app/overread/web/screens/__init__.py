@@ -2,8 +2,17 @@
 
 from fastapi import APIRouter
 
-from overread.web.screens import burdens, calls, charts, findings, pacing, redetection, waveforms
+from overread.web.screens import (
+    burdens,
+    calls,
+    charts,
+    explanation,
+    findings,
+    pacing,
+    redetection,
+    waveforms,
+)
 
 router = APIRouter()
-for _module in (burdens, calls, charts, findings, pacing, redetection, waveforms):
+for _module in (burdens, calls, charts, explanation, findings, pacing, redetection, waveforms):
     router.include_router(_module.router, prefix="/studies/{study_id}")

@@ -1,0 +1,79 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from overread.core.beats import encode_labels
+from overread.core.scan import DECISIONS, P_WAVES, Events, Reason
+from overread.review.display.explanation import explain_beat
+from overread.review.display.reasons import REASON_WORDS
+from overread.review.display.templates import QRS_DIMENSIONS
+from tests.review.building import Desk, make_scan
+
+PAC_MS, PVC_MS = 8624, 17_124
+
+
+def desk_with_ectopy(reason=Reason.TIMING_TESTS):
+    """The network took the PAC, whose P wave is upside down, for normal."""
+    symbols = "N" * 10 + "S" + "N" * 10 + "V" + "N" * 10
+    scan = make_scan(symbols, [{"N": 800, "S": 624, "V": 500}[s] for s in symbols])
+    is_s, is_v = (scan.beats.labels == ord(symbol) for symbol in "SV")
+    shapes = np.zeros((len(symbols), QRS_DIMENSIONS + 1), np.float16)
+    shapes[:, 0], shapes[:, -1] = np.where(is_v, -1, 1), np.where(is_s, -0.2, 0.2)
+    p_waves = {"probability": np.ones(32), "likeness": 0.9 - is_s, "is_presumed": np.zeros(32)}
+    decisions = {
+        "network_label": encode_labels(symbols.replace("S", "N")),
+        "network_probability": np.where(is_s, 0.6, 1),
+        "reason": np.where(is_s, reason, Reason.NETWORK),
+    }
+    events = {
+        P_WAVES: Events(scan.beats.samples[~is_v] - 160, {k: v[~is_v] for k, v in p_waves.items()}),
+        DECISIONS: Events(scan.beats.samples, decisions),
+    }
+    return Desk(replace(scan, shapes=shapes, events=events))
+
+
+def why(desk, sample):
+    return explain_beat(desk.state, sample, without_reasons="No reasons.")
+
+
+def test_every_reason_has_words():
+    assert set(REASON_WORDS) == set(Reason)
+
+
+@pytest.mark.parametrize(
+    ("sample", "evidence"),
+    [
+        (PAC_MS, "P wave 22% early and inverted; QRS as usual"),
+        (PVC_MS, "38% early, with no P wave found; QRS-T unlike the usual"),
+        (4000, "P wave on time and of the usual shape; QRS as usual"),
+        (800, "No beat just before it; QRS as usual"),
+    ],
+)
+def test_a_beat_is_described_against_its_neighbours(sample, evidence):
+    assert why(desk_with_ectopy(), sample).evidence == evidence
+
+
+def test_the_networks_own_answer_stands_beside_the_rule_that_overruled_it():
+    found = why(desk_with_ectopy(), PAC_MS)
+    assert (found.network.label, found.network.probability) == ("N", 0.6)
+    assert found.sentences == [REASON_WORDS[Reason.TIMING_TESTS]]
+    assert "no longer" in why(desk_with_ectopy(reason=250), PAC_MS).sentences[0]
+
+
+def test_what_people_did_is_said_first():
+    desk = desk_with_ectopy()
+    desk.edit("relabel", beats={"samples": [PVC_MS]}, label="F")
+    assert (
+        why(desk, PVC_MS).sentences[0] == "A person labelled it fusion. The scan said ventricular."
+    )
+    desk.edit("insert", sample=2000)
+    assert why(desk, 2000).sentences == ["A person put this beat here."]
+    desk.edit("add_span", span_kind="af", start_sample=5000, stop_sample=12_000)
+    assert "counts as normal" in why(desk, PAC_MS).sentences[0]
+
+
+def test_a_scan_that_kept_no_reasons_says_so():
+    desk = Desk(make_scan("NNN"))
+    assert (why(desk, 800).sentences, why(desk, 800).network) == (["No reasons."], None)
+    assert why(desk, 1200).sentences == ["There is no beat here."]
