@@ -8,21 +8,20 @@ REASON_WORDS: dict[int, str] = {
     Reason.USUAL_SHAPE: "Not V: this is the patient's usual shape, on time at an ordinary rate.",
     Reason.WIDE_WITHOUT_P: "A wide shape that recurs without the usual P wave is ventricular.",
     Reason.SHAPE_OF_RUN: "Its shape departs from the usual as that of the V beats beside it does.",
-    Reason.LATE_WITHOUT_P: "A late beat that lacks its neighbours' P wave is an escape beat.",
     Reason.TIMING_TESTS: "The network was unsure, and the RR intervals say that it is premature.",
     Reason.WIDE_TACHYCARDIA: "It is part of a regular, wide tachycardia, taken for VT.",
     Reason.BUNDLE_BRANCH_BLOCK: (
         "P waves lead a long stretch of such beats at an ordinary rate, as in bundle-branch block."
     ),
     Reason.ABRUPT_TACHYCARDIA: "It is part of a long tachycardia that starts and stops abruptly.",
-    Reason.GRADUAL_TACHYCARDIA: (
-        "It is part of a long, regular run with no abrupt start or end, taken for sinus."
+    Reason.STEADY_TACHYCARDIA: (
+        "It is part of a steady run over 100 bpm that starts and stops at once, "
+        "without the sinus P wave."
     ),
     Reason.PAROXYSM: "It is part of a steady tachycardia that a premature beat sets off.",
     Reason.SINUS_ARRHYTHMIA: (
         "Slow runs hardly quicker than the sinus beats are taken for sinus arrhythmia."
     ),
-    Reason.IRREGULAR_RUN: "It is part of an irregular run that was not taken for AF.",
     Reason.CUT_BEAT: "The signal starts or stops beside it, so it is left normal.",
     Reason.ARTEFACT: (
         "One of two doubtful beats of no known shape, with the rhythm undisturbed: "
