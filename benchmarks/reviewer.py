@@ -2,10 +2,11 @@
 
 An action is one key: it labels or accepts all that is left of a gallery (50 beats at most), labels
 one card or one dragged run of cards, or answers one episode. Missed beats are never inserted.
+One who errs misreads a share of the N, S and V beats, each the same way whenever it is shown.
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -21,6 +22,7 @@ NO_BEAT = "delete"
 RUN_CLASSES = {"svt": "S", "vt": "V", "ivr": "V"}
 S_SHARE_OF_NO_AF = 0.1  # most references name no rhythms, but none has many S beats inside AF
 HURRY = 0.3  # odd cards are left if a key would mend fewer than this share of the next item's worth
+MISREAD_AS = {"N": "S", "S": "N", "V": "S"}
 _CLASS_OF = {symbol: name for name, symbols in CLASS_SYMBOLS.items() for symbol in symbols}
 
 Run = tuple[int, int, str]  # the first card, the one after the last, and their verdict
@@ -29,22 +31,24 @@ Run = tuple[int, int, str]  # the first card, the one after the last, and their 
 class Reviewer:
     """Its ways of working are generators that yield the study's state after each action."""
 
-    def __init__(self, scan: Scan, reference: Labelling, *, drags: bool = True) -> None:
-        self.actions_until_little_left: int | None = None
+    def __init__(self, scan: Scan, reference: Labelling, *, drags: bool = True, error_share: float = 0) -> None:
+        self.shown: set[int] = set()  # the beats of every gallery and episode so far
         self._desk, self._longest_run = Desk(scan), GALLERY_BEATS if drags else 1
         window = match_window_samples(scan.sampling_rate_hz)
         pairs = match_beats(reference.samples, scan.beats.samples, window)
         classes = [_CLASS_OF[chr(code)] for code in reference.symbols[pairs.reference]]
+        errs = np.random.default_rng(0).random(len(classes)) < error_share
+        classes = [MISREAD_AS.get(c, c) if e else c for c, e in zip(classes, errs, strict=True)]
         self._truth = dict(zip(scan.beats.samples[pairs.test].tolist(), classes, strict=True))
 
     @property
     def state(self) -> StudyState:
         return self._desk.state
 
-    def follow_queue(self) -> Iterator[StudyState]:
+    def follow_queue(self, on_little_left: Callable[[], None] | None = None) -> Iterator[StudyState]:
         while (queue := build_queue(self.state)).items:
-            if queue.little_left and self.actions_until_little_left is None:
-                self.actions_until_little_left = self.state.revision - 1
+            if queue.little_left and on_little_left:
+                on_little_left()
             item, *later = queue.items
             if item.samples:
                 next_worth = max((one.worth or 0 for one in later), default=0)
@@ -52,16 +56,12 @@ class Reviewer:
             else:
                 yield self._answer(item)
 
-    def read_in_time_order(self) -> Iterator[StudyState]:
-        samples = self.state.findings.beats.samples.tolist()
-        for first in range(0, len(samples), GALLERY_BEATS):
-            yield from self._settle(samples[first : first + GALLERY_BEATS], 0)
-
     def _answer(self, item: QueueItem) -> StudyState:
         """An episode is judged by its first 50 beats."""
         kind = item.episode_kind
         bounds = {"start_sample": item.start_sample, "stop_sample": item.stop_sample}
         shown = self.state.findings.beats.between(**bounds).samples[:GALLERY_BEATS].tolist()
+        self.shown.update(shown)
         verdicts = Counter(map(self._verdict, shown))
         if kind in ("af", "flutter") and verdicts["S"] > S_SHARE_OF_NO_AF * len(shown):
             return self._act("reject_episode", episode_kind=kind, **bounds)
@@ -76,6 +76,7 @@ class Reviewer:
 
     def _settle(self, shown: list[int], key_cost: float) -> Iterator[StudyState]:
         """The odd cards first, then one key for all the rest."""
+        self.shown.update(shown)
         beats, key_cost = self.state.findings.beats, max(key_cost, 0.1)
         present = [_CLASS_OF[s] for s in beats[np.searchsorted(beats.samples, shown)].symbols]
         truth = np.array([self._verdict(sample) for sample in shown])

@@ -5,7 +5,7 @@ import { lengthOf, type Range, rangeOf, type Schemas } from "@/api/types";
 import { preference } from "@/browser/preferences";
 import { useStudyQuery } from "@/study/queries";
 import { type Review, useReview } from "@/study/review";
-import { useSize } from "@/ui/layout";
+import { px, useSize } from "@/ui/layout";
 import "./ladder.css";
 
 type Diagram = Schemas["Ladder"];
@@ -56,7 +56,7 @@ export function Ladder() {
       class="ladder"
       aria-label="Ladder diagram"
       data-p-waves={data?.p_waves.length}
-      style={{ height: HEIGHT_PX }}
+      style={{ height: px(HEIGHT_PX) }}
       onPointerDown={(event) => review.cursor.pointAt(pointedAt(event).sample, 0)}
       onDblClick={toggle}
     >

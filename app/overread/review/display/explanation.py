@@ -1,5 +1,7 @@
 """Why a beat has its label: what a person did, what the scan saw, and what decided it."""
 
+from typing import cast
+
 import numpy as np
 
 from overread.core.beats import Label, Origin
@@ -51,7 +53,7 @@ def explain_beat(state: StudyState, sample: int, *, without_reasons: str) -> Exp
     if (decisions := scan.events.get(DECISIONS)) is None:
         return Explanation(sample=sample, sentences=[*sentences, without_reasons])
     network = NetworkAnswer(
-        label=chr(decisions.columns["network_label"][row]),
+        label=cast(Symbol, chr(decisions.columns["network_label"][row])),
         probability=float(decisions.columns["network_probability"][row]),
     )
     return Explanation(
