@@ -31,7 +31,9 @@ Run = tuple[int, int, str]  # the first card, the one after the last, and their 
 class Reviewer:
     """Its ways of working are generators that yield the study's state after each action."""
 
-    def __init__(self, scan: Scan, reference: Labelling, *, drags: bool = True, error_share: float = 0) -> None:
+    def __init__(
+        self, scan: Scan, reference: Labelling, *, drags: bool = True, error_share: float = 0
+    ) -> None:
         self.shown: set[int] = set()  # the beats of every gallery and episode so far
         self._desk, self._longest_run = Desk(scan), GALLERY_BEATS if drags else 1
         window = match_window_samples(scan.sampling_rate_hz)
@@ -45,7 +47,9 @@ class Reviewer:
     def state(self) -> StudyState:
         return self._desk.state
 
-    def follow_queue(self, on_little_left: Callable[[], None] | None = None) -> Iterator[StudyState]:
+    def follow_queue(
+        self, on_little_left: Callable[[], None] | None = None
+    ) -> Iterator[StudyState]:
         while (queue := build_queue(self.state)).items:
             if queue.little_left and on_little_left:
                 on_little_left()

@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from harness.studies import Desk, make_scan
 from overread.core.beats import encode_labels
 from overread.core.scan import DECISIONS, P_WAVES, Events, Reason
 from overread.review.display.explanation import explain_beat
 from overread.review.display.reasons import REASON_WORDS
 from overread.review.display.templates import QRS_DIMENSIONS
-from tests.review.building import Desk, make_scan
 
 PAC_MS, PVC_MS = 8624, 17_124
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from harness.studies import Desk, make_scan
 from overread.core.scan import P_WAVES, Events
 from overread.core.spans import Span, SpanKind
 from overread.report.pdf.ladders import KEY
@@ -12,7 +13,6 @@ from overread.review.display.av_sequence import Focus, av_sequence
 from overread.review.display.ladder import ATRIA, NODE, ladder
 from overread.review.edit_commands import InvalidEdit
 from tests.report.studies import page_texts, pdf_of
-from tests.review.building import Desk, make_scan
 
 SINUS_P = list(range(800, 9000, 800))
 

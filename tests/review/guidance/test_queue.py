@@ -4,7 +4,10 @@ import numpy as np
 
 from harness.studies import Desk, make_scan
 from overread.core.beats import Beats
+from overread.core.scan import P_WAVES, Events
 from overread.core.spans import Span, SpanKind
+from overread.review.guidance.label_error_model import SUPRAVENTRICULAR, find_suspects
+from overread.review.guidance.likeness import BeatTable
 from overread.review.guidance.offers import offer_after
 from overread.review.guidance.queue import build_queue
 
@@ -111,3 +114,18 @@ def test_accepted_af_comes_back_when_its_extent_changes_but_not_for_a_beats_labe
     assert af.title not in [item.title for item in build_queue(desk.state).items]
     desk.edit("add_span", span_kind="af", start_sample=100_000, stop_sample=120_000)
     assert build_queue(desk.state).items[0].title == af.title == "Newly detected AF"
+
+
+def test_p_waves_tell_apart_beats_of_one_shape_and_timing():
+    scan = make_scan("N" * 400)
+    samples = scan.beats.samples
+    lacks_p = np.arange(400) % 10 == 5
+    ones = np.ones(400 - lacks_p.sum())
+    p_waves = Events(samples[~lacks_p] - 160, {"likeness": ones})
+    beats = Beats.create(samples, "N", confidence=0.9)
+    desk = Desk(replace(scan, beats=beats, events={P_WAVES: p_waves}))
+    desk.edit("relabel", beats={"samples": samples[5::20].tolist()}, label="j")
+    desk.edit("accept", beats={"samples": samples[10::20].tolist()})
+    suspects = find_suspects(BeatTable.of(desk.state))
+    likeliest = suspects.rows[np.argsort(-suspects.chances[:, SUPRAVENTRICULAR])[:19]]
+    assert lacks_p[likeliest].all()

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Beats, Label, has_label
-from overread.core.spans import SpanKind, inside, merge_ranges, merged_ranges
+from overread.core.ranges import inside, merge_ranges
+from overread.core.spans import SpanKind, merged_ranges
 from overread.review.findings.p_waves import SAME_WAVE_S, PWaves, p_waves_between
 from overread.review.state import StudyState
 

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Label
+from overread.core.ranges import covered_before, inside
 from overread.core.scan import Scan
-from overread.core.spans import UNREADABLE_KINDS, SpanKind, covered_before, inside, merged_ranges
+from overread.core.spans import UNREADABLE_KINDS, SpanKind, merged_ranges
 from overread.review.display.templates import QRS_DIMENSIONS
 from overread.review.findings.p_waves import p_waves_between
 

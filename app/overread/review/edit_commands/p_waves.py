@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from overread.core.spans import inside
+from overread.core.ranges import inside
 from overread.review.edit_commands import edits
 from overread.review.edit_commands.plan import InvalidEdit, Plan, require_within
 from overread.review.findings.p_waves import SAME_WAVE_S, p_waves_between

@@ -17,6 +17,7 @@ POOL_BEATS = 300
 SEEDS = slice(0, 100, 4)  # of the pool, the likeliest first
 LIKENESS = 1.0  # the log odds that a beat gives up for each unit of distance from the seed
 LEAST_SHARE = 0.02  # a gallery's beats are at least this share as doubtful as the likeliest
+GAIN_WEIGHT = 25  # of a beat's doubt beside its features, in a gallery's order
 RUN_EFFECT = 1.25  # of a beat whose label makes or breaks a run, against a lone one
 OTHER_EFFECT = 0.3  # of a beat that may be fusion, paced or unknown
 
@@ -73,10 +74,11 @@ def _gather(gains: NDArray[np.floating], features: Features) -> Rows:
 
 
 def _side_by_side(features: Features, gains: NDArray[np.floating]) -> Rows:
-    """The likelier end comes first."""
+    """Return an order with alike, equally doubtful beats together, and the likelier end first."""
     if len(gains) < 3:
         return np.argsort(-gains, kind="stable")
-    order: Rows = leaves_list(linkage(features, "ward", optimal_ordering=True))
+    places = np.column_stack([features, GAIN_WEIGHT * gains])
+    order: Rows = leaves_list(linkage(places, "ward", optimal_ordering=True))
     leaning = gains[order] @ np.linspace(-1, 1, len(order))
     return order[::-1] if leaning > 0 else order
 

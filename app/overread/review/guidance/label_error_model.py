@@ -12,7 +12,9 @@ from scipy.linalg import cho_factor, cho_solve
 
 from overread.core.beats import Label, encode_labels, has_label
 from overread.core.ranges import inside
+from overread.review.display.templates import QRS_DIMENSIONS
 from overread.review.guidance.likeness import BeatTable, Features, Rows, squared_distances
+from overread.review.guidance.scan_evidence import scan_evidence
 from overread.review.sampling import spread_out
 
 Chances = NDArray[np.float32]  # a row a beat, a column a class
@@ -25,14 +27,28 @@ for _class, _symbols in enumerate(("N", "Sje", "VE")):
 
 MOST_CANDIDATES = 6000
 MOST_EXAMPLES = 700
-TRUST = 0.7  # the scan is surer than it should be of a patient it has not met
-FLOOR = np.array([2e-3, 2e-3, 2e-3, 2e-4], np.float32)  # and is never certain
-CHANCE_WEIGHT = 0.45
+# The rest were chosen on the cross-validated MIT-BIH and SVDB records.
+TRUST = 0.9  # the scan is overconfident about a patient it has not met
+# Each class's least probability. A sure ectopic label is far more often wrong than a sure N.
+NORMAL_FLOOR, ECTOPIC_FLOOR = 5e-4, 0.018
+FLOOR_SHARES = np.array([1, 1, 1, 0.1])
+S_LOG_ODDS = {"s_share": 1.5, "overruled": 0.5, "network_s": -0.8}  # added to the prior
+# Of the columns of `BeatTable.features`: four of timing, the doubt, the QRS-T and the P wave.
+FEATURE_SCALES = np.array([3, 1.8, 1, 1.5, 1.3, *[3.5] * QRS_DIMENSIONS, *[1.3] * 6], np.float32)
+EVIDENCE_WEIGHTS = {
+    "s_share": 2.4,
+    "lacks_p": 0.8,
+    "p_likeness": 0.8,
+    "p_lead_s": 5.0,
+    "overruled": 1.2,
+    "network_s": 0.4,
+}
+CHANCE_WEIGHT = 0.27
 TIME_WEIGHT = 6.0  # from one end of the recording to the other
 SHORTEST_RECORDING_S = 1800
-REACH = 3.5  # the distance at which an example's say has fallen to about a third
+REACH = 3.1  # the distance at which an example's say has fallen to about a third
 BEND = 4.0  # in log odds
-LABEL_BEND = 1.0  # shared by all beats to which the scan gave one label
+LABEL_BEND = 0.5  # shared by all beats to which the scan gave one label
 ROUNDS = 15
 CURVATURE = 0.25  # a bound on the likelihood's, so that one factorisation serves every round
 
@@ -96,13 +112,24 @@ def _examples(table: BeatTable) -> Rows:
 
 
 def _describe(table: BeatTable, rows: Rows) -> tuple[Chances, Features]:
-    """The scan's log chances, and where each beat lies among the others."""
+    """Return each beat's prior log probabilities, and its place in the kernel's space."""
     scan, log_chances = table.state.scan, np.log(_scan_chances(table, rows) + 1e-4)
     verdict = log_chances[:, :OTHER] - log_chances[:, :OTHER].mean(axis=1, keepdims=True)
     length = max(scan.sample_count, SHORTEST_RECORDING_S * scan.sampling_rate_hz)
     when = table.beats.samples[rows, None] / length
-    features = np.hstack([table.features(rows), CHANCE_WEIGHT * verdict, TIME_WEIGHT * when])
-    return np.log(_softmax(TRUST * log_chances) + FLOOR), features.astype(np.float32)
+    evidence, basic = scan_evidence(scan, table.scan_rows(rows)), table.features(rows)
+    features = [
+        basic * FEATURE_SCALES[: basic.shape[1]],
+        CHANCE_WEIGHT * verdict,
+        TIME_WEIGHT * when,
+        *(weight * getattr(evidence, name)[:, None] for name, weight in EVIDENCE_WEIGHTS.items()),
+    ]
+    is_normal = table.scan_labels[rows, None] == Label.NORMAL.value
+    floor = np.where(is_normal, NORMAL_FLOOR, ECTOPIC_FLOOR) * FLOOR_SHARES
+    prior = np.log(_softmax(TRUST * log_chances) + floor).astype(np.float32)
+    for name, log_odds in S_LOG_ODDS.items():
+        prior[:, SUPRAVENTRICULAR] += log_odds * getattr(evidence, name)
+    return prior, np.hstack(features, dtype=np.float32)
 
 
 def _scan_chances(table: BeatTable, rows: Rows) -> Chances:
