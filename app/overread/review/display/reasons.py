@@ -32,5 +32,11 @@ REASON_WORDS: dict[int, str] = {
     Reason.STRIP_RUN: "It is one of five or more fast, alike beats, taken for SVT.",
     Reason.IN_AF: "The scan found AF or flutter here, and took it for a conducted beat.",
     Reason.JUNCTIONAL_RHYTHM: "It is one of several regular, conducted beats with no P wave.",
+    Reason.SINUS_RUNS_ON: (
+        "The sinus rate and PR carry on through these beats, as with a change of lead or posture."
+    ),
+    Reason.PREMATURE_ORIGIN: (
+        "A close call between PAC and PVC, settled by its coupling interval, P wave and QRS width."
+    ),
     Reason.PACING_SPIKE: "A pacing spike was found before it, or before the beats of its shape.",
 }
