@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from overread.analysis.decode.templates import QRS_DIMENSIONS
 from overread.analysis.evidence.intervals.medians import Resampler, read_medians
 from overread.analysis.evidence.intervals.members import choose_members
 from overread.analysis.evidence.intervals.short_markers import with_final_markers
@@ -13,7 +12,7 @@ from overread.analysis.models.wave_network import WaveNetwork
 from overread.analysis.signal.wave_input import Floats
 from overread.core.median_beat import STEP_MS, TIMES_MS
 from overread.core.recording import Recording
-from overread.core.scan import Progress, Scan, Series, Subject
+from overread.core.scan import QRS_DIMENSIONS, Progress, Scan, Series, Subject
 from overread.core.spans import BEATLESS_KINDS, merged_ranges
 from overread.core.stretches import SHORTEST_ST_S, Stretches, settled_rr_s
 

@@ -112,6 +112,8 @@ class Series:
         self.samples.flags.writeable = self.values.flags.writeable = False
 
 
+QRS_DIMENSIONS = 14  # a shape vector's first terms; the rest describe the P wave
+
 # The names of a scan's events, and their columns. They are stored.
 # Every P wave outside AF and flutter: "probability", "likeness" to the usual one, "is_conducted",
 # and "is_presumed" for one before a plain sinus beat, which was placed and not sought.

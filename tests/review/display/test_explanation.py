@@ -5,10 +5,9 @@ import pytest
 
 from harness.studies import Desk, make_scan
 from overread.core.beats import encode_labels
-from overread.core.scan import DECISIONS, P_WAVES, Events, Reason
+from overread.core.scan import DECISIONS, P_WAVES, QRS_DIMENSIONS, Events, Reason
 from overread.review.display.explanation import explain_beat
 from overread.review.display.reasons import REASON_WORDS
-from overread.review.display.templates import QRS_DIMENSIONS
 
 PAC_MS, PVC_MS = 8624, 17_124
 

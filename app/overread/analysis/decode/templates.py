@@ -9,9 +9,9 @@ from overread.analysis.signal.arrays import Floats
 from overread.analysis.signal.clustering import find_centres, nearest
 from overread.core.beats import Beats, Label, has_label
 from overread.core.ranges import inside
+from overread.core.scan import QRS_DIMENSIONS
 from overread.core.spans import Span, SpanKind, merged_ranges
 
-QRS_DIMENSIONS = 14
 P_DIMENSIONS = 6
 SHAPE_DIMENSIONS = QRS_DIMENSIONS + P_DIMENSIONS
 

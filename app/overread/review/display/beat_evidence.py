@@ -5,9 +5,8 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Label
 from overread.core.ranges import covered_before, inside
-from overread.core.scan import Scan
+from overread.core.scan import QRS_DIMENSIONS, Scan
 from overread.core.spans import UNREADABLE_KINDS, SpanKind, merged_ranges
-from overread.review.display.templates import QRS_DIMENSIONS
 from overread.review.findings.p_waves import p_waves_between
 
 REACH_BEATS = 300  # either side, among which normal beats are sought

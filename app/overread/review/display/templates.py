@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from overread.core.beats import Beats, Label, Origin
 from overread.core.matching import match_window_samples
-from overread.core.scan import Scan
+from overread.core.scan import QRS_DIMENSIONS, Scan
 from overread.review.history.replay import nearest
 from overread.review.sampling import spread_out
 from overread.review.values import Symbol, Value
@@ -21,7 +21,6 @@ OUTLIER_SHARE = 0.25  # of an overlay's beats are outliers, so that a misfiled b
 BATCH_BEATS = 20_000
 CANDIDATES_PER_TRACE = 300  # among which the outliers are sought
 LARGEST_COUNTED_KEY = 2**22
-QRS_DIMENSIONS = 14  # a shape vector's first terms; the rest describe the P wave
 
 
 class TemplateGroup(Value):

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.scan import P_WAVES, Scan
-from overread.review.history.replay import nearest
 
 SAME_WAVE_S = 0.07  # two marks this close are one P wave
 LEAD_S = (0.06, 0.55)  # from the middle of a P wave to a beat that it can have caused
@@ -41,7 +40,9 @@ def p_waves_between(
         rows = np.arange(*events.samples.searchsorted((start_sample, stop_sample)))
         corrected = np.array(sorted(map(int, corrections)), np.int64)
         window = round(SAME_WAVE_S * scan.sampling_rate_hz)
-        rows = rows[nearest(corrected, events.samples[rows], window) < 0]
+        scanned = events.samples[rows]
+        first, stop = corrected.searchsorted((scanned - window, scanned + window + 1))
+        rows = rows[first == stop]
         columns = (events.columns[name] for name in ("probability", "likeness", "is_presumed"))
         parts.append(np.array([column[rows] for column in (events.samples, *columns)], float))
     added = (int(key) for key, is_present in corrections.items() if is_present)

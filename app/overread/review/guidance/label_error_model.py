@@ -12,7 +12,7 @@ from scipy.linalg import cho_factor, cho_solve
 
 from overread.core.beats import Label, encode_labels, has_label
 from overread.core.ranges import inside
-from overread.review.display.templates import QRS_DIMENSIONS
+from overread.core.scan import QRS_DIMENSIONS
 from overread.review.guidance.likeness import BeatTable, Features, Rows, squared_distances
 from overread.review.guidance.scan_evidence import scan_evidence
 from overread.review.sampling import spread_out
