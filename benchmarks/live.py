@@ -79,7 +79,8 @@ def real_vt_patients(names, times_s):
     """Yield patients with a real run at each time, taken from each record in turn."""
     records = []
     for patient in map(real_patient, names):
-        runs_s = [patient.live_s(each.at_sample) for each in filter(is_timed, patient.reference)]
+        runs = [each for each in patient.reference if each.condition is Condition.VT]
+        runs_s = [patient.live_s(each.at_sample) for each in filter(is_timed, runs)]
         if usable_s := [s for s in runs_s if max(times_s) < s < 1800 - max(times_s)]:
             records.append((patient, cycle(usable_s)))
     for at_s, (patient, runs_s) in zip(times_s, cycle(records)):

@@ -18,6 +18,7 @@ from overread.formats.units import millivolts_per
 
 PREVIEW_SAMPLES = 2500
 MOST_PREVIEWS = 64
+READ_AT_ONCE_S = 120  # one read of a strip costs less than five of its windows
 PLAUSIBLE_SWING_MV = (0.01, 100.0)
 LARGEST_VALUE_MV = 1e9  # beyond it a value is damage, and would overflow any filter
 SECONDS_PER_DAY = 86_400
@@ -167,6 +168,9 @@ def _unit_warning(recording: Recording) -> str:
     """Return a warning if sampled windows have an amplitude that no ECG has, or else ""."""
     length = round(4 * recording.sampling_rate_hz)
     count = min(5, recording.sample_count // length + 1)
+    if recording.duration_s <= READ_AT_ONCE_S:
+        whole_mv = recording.read_mv(0, recording.sample_count)
+        recording = Recording.from_array(whole_mv, recording.sampling_rate_hz)
     swings_mv = []
     for start in np.linspace(0, max(recording.sample_count - length, 0), count).astype(int):
         window = recording.read_mv(int(start), int(start) + length)
