@@ -64,6 +64,7 @@ class SignedStudy(NamedTuple):
         called_at: datetime | None,
         measures_json: str,
     ) -> "SignedStudy":
+        """Return a study from its stored row, reading its measures from their JSON."""
         stored = from_json(measures_json)
         efforts = tuple(map(_read_effort, stored["efforts"]))
         delay_s = math.nan
@@ -111,6 +112,7 @@ class Columns:
 
     @classmethod
     def of(cls, studies: Sequence[SignedStudy]) -> Self:
+        """Return the studies' changes, effort, delays and beat agreement as columns."""
         changes = np.array([s.changes for s in studies], float).reshape(-1, len(CHANGE_COLUMNS))
         values = dict(zip(CHANGE_COLUMNS, changes.T, strict=True))
         for role in (TECHNICIAN, PHYSICIAN):

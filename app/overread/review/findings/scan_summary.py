@@ -12,6 +12,7 @@ from overread.review.findings.st_episodes import ST_KINDS, with_peak
 
 
 def scan_summary(scan: Scan, findings: Findings) -> dict[str, Any]:
+    """Return the scan's totals, intervals, morphologies and episodes, with times in seconds."""
     figures = compute_figures(findings, scan.underlying_rhythm)
     rates, rate_hz = figures.heart_rate, scan.sampling_rate_hz
     return {

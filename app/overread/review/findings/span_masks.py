@@ -54,6 +54,7 @@ class SpanMasks:
 
     @classmethod
     def of(cls, labels: Labels, thresholds: Thresholds) -> Self:
+        """Return the masks of these labels' spans, with AF split into episodes and bursts."""
         spans = labels.spans
         unreadable = merged_ranges(spans, UNREADABLE_KINDS)
         readable_samples = np.diff(complement(unreadable, labels.sample_count)).sum()

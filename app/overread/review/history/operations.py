@@ -14,7 +14,10 @@ from overread.review.values import Value
 
 
 def _packed(dtype: str, *, as_steps: bool) -> tuple[PlainValidator, PlainSerializer]:
-    """Arrays as compressed text: one edit can touch a million beats."""
+    """Return a validator and a serialiser that store an array as compressed Base64.
+
+    One edit can touch a million beats. With `as_steps`, the differences are stored.
+    """
 
     def unpack(value: Any) -> NDArray[Any]:
         if not isinstance(value, str):

@@ -44,6 +44,7 @@ _ST_NOTE = (
 
 
 def intervals(data: SectionData) -> Block | None:
+    """Return the section on PR, QRS and QT; None if they are not measured or were rejected."""
     report, state = data.report, data.state
     found, measured = report.intervals, holter_measured(state)
     if not (found and measured) or "intervals" in report.rejected_keys:
@@ -62,6 +63,7 @@ def intervals(data: SectionData) -> Block | None:
 
 
 def st_segments(data: SectionData) -> Block | None:
+    """Return the section on ST; None if an ST finding was rejected or there is nothing to show."""
     report, state = data.report, data.state
     found, measured = report.intervals, holter_measured(state)
     if not (found and measured) or report.rejected_keys & {*ST_KINDS}:

@@ -19,6 +19,7 @@ HEADER = ("Morphology", "PVCs", "Share of PVCs", "Burden", "Coupling interval", 
 
 
 def morphologies(data: SectionData) -> Block | None:
+    """Return the section on a Holter's main PVC morphologies, or None if it has none."""
     report = data.report
     if report.is_short_ecg or Subject.V_BEATS in report.withheld:
         return None

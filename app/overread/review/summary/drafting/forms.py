@@ -113,5 +113,6 @@ def most_severe_of(kind: EpisodeKind, state: StudyState) -> Episode:
 
 
 def longest_of(kind: EpisodeKind, table: EpisodeTable, state: StudyState) -> Episode:
+    """Return the episode that lasts longest in a table, which must not be empty."""
     row = np.argmax(table["stop"] - table["start"])
     return to_episodes(kind, table[[row]], state.scan.sampling_rate_hz)[0]
