@@ -55,8 +55,8 @@ class Reviewer:
                 on_little_left()
             item, *later = queue.items
             if item.samples:
-                next_worth = max((one.worth or 0 for one in later), default=0)
-                yield from self._settle(item.samples, HURRY * next_worth)
+                next_gain = max((one.expected_gain or 0 for one in later), default=0)
+                yield from self._settle(item.samples, HURRY * next_gain)
             else:
                 yield self._answer(item)
 

@@ -11,11 +11,11 @@ from tests.report.studies import page_texts, pdf_of
 JUST_UNDER_TEN_PERCENT = ("N" * 10 + "V") * 100
 
 
-def desk_of(symbols=JUST_UNDER_TEN_PERCENT, v_chance=0.7, other_chance=0.002, spans=()):
+def desk_of(symbols=JUST_UNDER_TEN_PERCENT, v_probability=0.7, other_probability=0.002, spans=()):
     scan = make_scan(symbols, spans=spans)
-    chances = np.full((len(symbols), 3), other_chance, np.float16)
-    chances[scan.beats.labels == ord("V"), 2] = v_chance
-    return Desk(replace(scan, class_probabilities=chances))
+    probabilities = np.full((len(symbols), 3), other_probability, np.float16)
+    probabilities[scan.beats.labels == ord("V"), 2] = v_probability
+    return Desk(replace(scan, class_probabilities=probabilities))
 
 
 def pvcs(desk):
@@ -23,7 +23,7 @@ def pvcs(desk):
 
 
 def test_an_interval_narrows_with_review_until_it_is_the_burden_itself():
-    desk = desk_of(other_chance=0.02)
+    desk = desk_of(other_probability=0.02)
     before = pvcs(desk)
     assert before.low_percent < 8 < before.percent < 10 < before.high_percent
     assert (before.could_cross, before.unreviewed_count) == (True, 100)
@@ -36,7 +36,10 @@ def test_an_interval_narrows_with_review_until_it_is_the_burden_itself():
 
 
 def test_the_scans_doubt_widens_it():
-    assert pvcs(desk_of(v_chance=0.6)).low_percent < pvcs(desk_of(v_chance=0.999)).low_percent
+    assert (
+        pvcs(desk_of(v_probability=0.6)).low_percent
+        < pvcs(desk_of(v_probability=0.999)).low_percent
+    )
 
 
 def test_answers_about_some_of_a_templates_beats_bear_on_the_rest():

@@ -60,15 +60,15 @@ def test_corrections_overrule_a_scan_that_was_sure():
     rr_ms = np.full(600, 800)
     rr_ms[5::10] = 560
     scan = make_scan("N" * 600, rr_ms)
-    chances = np.tile(np.array([0.999, 0.0005, 0.0005], np.float16), (600, 1))
+    probabilities = np.tile(np.array([0.999, 0.0005, 0.0005], np.float16), (600, 1))
     beats = Beats.create(scan.beats.samples, "N", confidence=0.999)
-    desk = Desk(replace(scan, beats=beats, class_probabilities=chances))
-    assert all((item.worth or 0) < 1 for item in build_queue(desk.state).items)
+    desk = Desk(replace(scan, beats=beats, class_probabilities=probabilities))
+    assert all((item.expected_gain or 0) < 1 for item in build_queue(desk.state).items)
     early = beats.samples[5::10].tolist()
     desk.edit("relabel", beats={"samples": early[::6]}, label="j")
     first = build_queue(desk.state).items[0]
     assert (sorted(first.samples), first.suggested) == (sorted({*early} - {*early[::6]}), "j")
-    assert first.worth > 25
+    assert first.expected_gain > 25
 
 
 def test_an_offer_holds_the_like_beats_but_none_that_a_person_labelled():
@@ -127,5 +127,5 @@ def test_p_waves_tell_apart_beats_of_one_shape_and_timing():
     desk.edit("relabel", beats={"samples": samples[5::20].tolist()}, label="j")
     desk.edit("accept", beats={"samples": samples[10::20].tolist()})
     suspects = find_suspects(BeatTable.of(desk.state))
-    likeliest = suspects.rows[np.argsort(-suspects.chances[:, SUPRAVENTRICULAR])[:19]]
+    likeliest = suspects.rows[np.argsort(-suspects.probabilities[:, SUPRAVENTRICULAR])[:19]]
     assert lacks_p[likeliest].all()

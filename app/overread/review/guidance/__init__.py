@@ -1,1 +1,1 @@
-"""What a person should look at next."""
+"""Guidance for the reviewer: the checklist, the queue, similar beats and burden intervals."""

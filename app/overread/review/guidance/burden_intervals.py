@@ -85,7 +85,7 @@ class Tally:
 
 
 def burden_intervals(state: StudyState) -> list[BurdenInterval]:
-    """Return those of the assessed classes; none if the scan's method gives no probabilities."""
+    """Return the 95% interval of each assessed burden; none if the scan has no probabilities."""
     figures = state.figures
     if (
         state.scan.class_probabilities is None

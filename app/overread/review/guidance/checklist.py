@@ -33,7 +33,7 @@ _DOUBTS = {
 
 
 class Check(Value):
-    """It is done once its range has been accepted, and open again if the labels there change."""
+    """An item to be seen. It is done while its range is accepted and its labels are unchanged."""
 
     group: Literal["critical", "doubt", "extreme", "symptom"]
     title: str
@@ -46,7 +46,7 @@ class Check(Value):
 
 
 def checklist(state: StudyState) -> list[Check]:
-    """The most pressing first."""
+    """Return the items to be seen: critical events, doubts, extremes, then symptoms."""
     checks: dict[tuple[int, int], Check] = {}
 
     def add(
@@ -124,7 +124,7 @@ def label_in_title(kind: EpisodeKind) -> str:
 
 
 def needs_limits_confirmed(state: StudyState) -> bool:
-    """Adult limits never apply silently to a child."""
+    """Return whether the patient is a child whose thresholds nobody has confirmed."""
     return state.is_child and not state.notes.limits_confirmed
 
 

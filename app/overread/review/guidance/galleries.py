@@ -1,4 +1,4 @@
-"""Doubtful beats in groups that a key or two is likely to settle."""
+"""Groups of similar beats whose labels are probably wrong in the same way."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,26 +27,28 @@ class Gallery:
     rows: Rows  # alike beats side by side, so that one drag takes the wrong ones
     label: int
     suggested: int
-    worth: float
+    expected_gain: float
 
 
 def galleries(table: BeatTable, suspects: Suspects) -> Iterator[Gallery]:
-    """The worthiest first. No beat is in two."""
+    """Yield the galleries, the greatest expected gain first. No beat is in two."""
     labels = table.beats.labels[suspects.rows]
-    gains = suspects.chances * _effects(table, suspects.rows)[:, None]
+    gains = suspects.probabilities * _effects(table, suspects.rows)[:, None]
     gains[:, OTHER] *= OTHER_EFFECT
     gains[np.arange(len(labels)), CLASS_OF[labels]] = 0
 
     def best_of(label: int, towards: int) -> tuple[float, Rows]:
         own = np.flatnonzero((labels == label) & (gains[:, towards] > 0))
-        members = own[_gather(gains[own, towards], suspects.features[own])] if len(own) else own
+        members = (
+            own[_best_cluster(gains[own, towards], suspects.features[own])] if len(own) else own
+        )
         return float(gains[members, towards].sum()), members
 
     mistakes = [(label, n) for label in np.unique(labels).tolist() for n in range(gains.shape[1])]
     offers = {mistake: best_of(*mistake) for mistake in mistakes}
     for _ in range(MOST_GALLERIES if offers else 0):
         label, towards = max(offers, key=lambda mistake: offers[mistake][0])
-        worth, members = offers[label, towards]
+        expected_gain, members = offers[label, towards]
         if not len(members):
             return
         members = members[_side_by_side(suspects.features[members], gains[members, towards])]
@@ -54,7 +56,7 @@ def galleries(table: BeatTable, suspects: Suspects) -> Iterator[Gallery]:
             rows=suspects.rows[members],
             label=label,
             suggested=suspects.class_labels[towards],
-            worth=worth,
+            expected_gain=expected_gain,
         )
         gains[members] = 0
         for mistake, (_, others) in offers.items():
@@ -62,8 +64,8 @@ def galleries(table: BeatTable, suspects: Suspects) -> Iterator[Gallery]:
                 offers[mistake] = best_of(*mistake)
 
 
-def _gather(gains: NDArray[np.floating], features: Features) -> Rows:
-    """The likely beats around whichever seed has most of them near it."""
+def _best_cluster(gains: NDArray[np.floating], features: Features) -> Rows:
+    """Return the likely errors near whichever seed has the most of them around it."""
     pool = np.argsort(-gains, kind="stable")[:POOL_BEATS]
     pool = pool[gains[pool] >= LEAST_SHARE * gains[pool[0]]]
     distances = np.sqrt(squared_distances(features[pool[SEEDS]], features[pool]))

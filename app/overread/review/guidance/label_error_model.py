@@ -1,7 +1,7 @@
-"""Which labels are likely wrong: the scan's chances, bent towards what people have answered.
+"""An estimate of each label's probability of error, with the scan as the prior.
 
-The bend is a Gaussian process over shape, timing and time, added to the scan's log chances and
-fitted afresh to this recording's reviewed beats.
+A Gaussian process over shape, timing and time gives an offset to the scan's log probabilities. It
+is fitted afresh to this recording's reviewed beats.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from overread.review.guidance.likeness import BeatTable, Features, Rows, squared
 from overread.review.guidance.scan_evidence import scan_evidence
 from overread.review.sampling import spread_out
 
-Chances = NDArray[np.float32]  # a row a beat, a column a class
+Probabilities = NDArray[np.float32]  # a row a beat, a column a class
 
 CLASS_LABELS = "NSVF"  # each class's usual label; the last class is all the others
 NORMAL, SUPRAVENTRICULAR, VENTRICULAR, OTHER = range(len(CLASS_LABELS))
@@ -43,12 +43,12 @@ EVIDENCE_WEIGHTS = {
     "overruled": 1.2,
     "network_s": 0.4,
 }
-CHANCE_WEIGHT = 0.27
+PROBABILITY_WEIGHT = 0.27
 TIME_WEIGHT = 6.0  # from one end of the recording to the other
 SHORTEST_RECORDING_S = 1800
-REACH = 3.1  # the distance at which an example's say has fallen to about a third
-BEND = 4.0  # in log odds
-LABEL_BEND = 0.5  # shared by all beats to which the scan gave one label
+LENGTH_SCALE = 3.1  # the distance at which an example's influence has fallen to about a third
+OFFSET_SD = 4.0  # in log odds
+LABEL_OFFSET_SD = 0.5  # shared by all beats to which the scan gave one label
 ROUNDS = 15
 CURVATURE = 0.25  # a bound on the likelihood's, so that one factorisation serves every round
 
@@ -59,35 +59,38 @@ class Suspects:
 
     rows: Rows
     features: Features
-    chances: Chances
+    probabilities: Probabilities
     class_labels: list[int]  # the label to suggest for each class
 
 
 def find_suspects(table: BeatTable) -> Suspects:
+    """Return unreviewed beats with each class's probability, given the beats reviewed so far."""
     labels, rows, examples = table.beats.labels, _candidates(table), _examples(table)
     prior, features = _describe(table, rows)
     if len(examples):
         known_prior, known = _describe(table, examples)
 
-        def kernel(these: Features, their_rows: Rows) -> Chances:
-            say = np.exp(np.sqrt(squared_distances(these, known)) / -REACH)
-            say *= BEND**2
+        def kernel(these: Features, their_rows: Rows) -> Probabilities:
+            covariance = np.exp(np.sqrt(squared_distances(these, known)) / -LENGTH_SCALE)
+            covariance *= OFFSET_SD**2
             same_label = table.scan_labels[their_rows, None] == table.scan_labels[examples]
-            return np.add(say, LABEL_BEND**2, out=say, where=same_label)
+            return np.add(covariance, LABEL_OFFSET_SD**2, out=covariance, where=same_label)
 
         answers = np.eye(len(CLASS_LABELS), dtype=np.float32)[CLASS_OF[labels[examples]]]
         prior += kernel(features, rows) @ _fit(kernel(known, examples), known_prior, answers)
 
-    chances = _softmax(prior)
+    probabilities = _softmax(prior)
     in_af = inside(table.beats.samples[rows], table.state.findings.masks.af_or_flutter)
-    chances[in_af, NORMAL] += chances[in_af, SUPRAVENTRICULAR]
-    chances[in_af, SUPRAVENTRICULAR] = 0
+    probabilities[in_af, NORMAL] += probabilities[in_af, SUPRAVENTRICULAR]
+    probabilities[in_af, SUPRAVENTRICULAR] = 0
     given = labels[examples][labels[examples] != table.scan_labels[examples]]
     class_labels = [
         int(np.bincount([ord(usual), *np.repeat(given[CLASS_OF[given] == n], 2)]).argmax())
         for n, usual in enumerate(CLASS_LABELS)
     ]
-    return Suspects(rows=rows, features=features, chances=chances, class_labels=class_labels)
+    return Suspects(
+        rows=rows, features=features, probabilities=probabilities, class_labels=class_labels
+    )
 
 
 def _candidates(table: BeatTable) -> Rows:
@@ -102,7 +105,7 @@ def _candidates(table: BeatTable) -> Rows:
 
 
 def _examples(table: BeatTable) -> Rows:
-    """One accepted template must not crowd out the corrections."""
+    """Return the reviewed beats to fit to. If they are thinned, corrections get up to half."""
     judged = np.flatnonzero(table.reviewed & (table.scan_labels != 0))
     if len(judged) <= MOST_EXAMPLES:
         return judged
@@ -111,55 +114,57 @@ def _examples(table: BeatTable) -> Rows:
     return np.concatenate([spread_out(judged[agreed], MOST_EXAMPLES - len(corrected)), corrected])
 
 
-def _describe(table: BeatTable, rows: Rows) -> tuple[Chances, Features]:
+def _describe(table: BeatTable, rows: Rows) -> tuple[Probabilities, Features]:
     """Return each beat's prior log probabilities, and its place in the kernel's space."""
-    scan, log_chances = table.state.scan, np.log(_scan_chances(table, rows) + 1e-4)
-    verdict = log_chances[:, :OTHER] - log_chances[:, :OTHER].mean(axis=1, keepdims=True)
+    scan, log_probabilities = table.state.scan, np.log(_scan_probabilities(table, rows) + 1e-4)
+    centred = log_probabilities[:, :OTHER] - log_probabilities[:, :OTHER].mean(
+        axis=1, keepdims=True
+    )
     length = max(scan.sample_count, SHORTEST_RECORDING_S * scan.sampling_rate_hz)
     when = table.beats.samples[rows, None] / length
     evidence, basic = scan_evidence(scan, table.scan_rows(rows)), table.features(rows)
     features = [
         basic * FEATURE_SCALES[: basic.shape[1]],
-        CHANCE_WEIGHT * verdict,
+        PROBABILITY_WEIGHT * centred,
         TIME_WEIGHT * when,
         *(weight * getattr(evidence, name)[:, None] for name, weight in EVIDENCE_WEIGHTS.items()),
     ]
     is_normal = table.scan_labels[rows, None] == Label.NORMAL.value
     floor = np.where(is_normal, NORMAL_FLOOR, ECTOPIC_FLOOR) * FLOOR_SHARES
-    prior = np.log(_softmax(TRUST * log_chances) + floor).astype(np.float32)
+    prior = np.log(_softmax(TRUST * log_probabilities) + floor).astype(np.float32)
     for name, log_odds in S_LOG_ODDS.items():
         prior[:, SUPRAVENTRICULAR] += log_odds * getattr(evidence, name)
     return prior, np.hstack(features, dtype=np.float32)
 
 
-def _scan_chances(table: BeatTable, rows: Rows) -> Chances:
-    """Where a method gives only its confidence, the doubt is shared among N, S and V."""
+def _scan_probabilities(table: BeatTable, rows: Rows) -> Probabilities:
+    """Return the scan's class probabilities, or else its confidence spread over N, S and V."""
     labels, doubt, stated = (
         table.scan_labels[rows],
         table.doubt[rows],
         table.state.scan.class_probabilities,
     )
-    chances = doubt[:, None] * np.array([0.5, 0.5, 0.5, 0], np.float32)
-    chances[np.arange(len(rows)), CLASS_OF[labels]] = 1 - doubt
+    probabilities = doubt[:, None] * np.array([0.5, 0.5, 0.5, 0], np.float32)
+    probabilities[np.arange(len(rows)), CLASS_OF[labels]] = 1 - doubt
     if stated is not None and len(stated):
         known = ~has_label(labels, Label.PACED, Label.UNKNOWN)
-        chances[known, :OTHER] = stated[table.scan_rows(rows[known])]
-        chances[known, OTHER] = np.maximum(1 - chances[known, :OTHER].sum(axis=1), 0)
-    return chances
+        probabilities[known, :OTHER] = stated[table.scan_rows(rows[known])]
+        probabilities[known, OTHER] = np.maximum(1 - probabilities[known, :OTHER].sum(axis=1), 0)
+    return probabilities
 
 
-def _fit(kernel: Chances, prior: Chances, answers: Chances) -> Chances:
-    """Each example's weight for each class, near the posterior's mode (Böhning's bound)."""
+def _fit(kernel: Probabilities, prior: Probabilities, answers: Probabilities) -> Probabilities:
+    """Return each example's weight for each class, near the posterior's mode (Böhning's bound)."""
     factor = cho_factor(kernel + np.eye(len(kernel), dtype=np.float32) / CURVATURE)
-    bend = weights = np.zeros_like(prior)
+    offset = weights = np.zeros_like(prior)
     for _ in range(ROUNDS):
-        wanted = bend + (answers - _softmax(prior + bend)) / CURVATURE
+        wanted = offset + (answers - _softmax(prior + offset)) / CURVATURE
         weights = cho_solve(factor, wanted, check_finite=False).astype(np.float32)
-        bend = wanted - weights / CURVATURE
+        offset = wanted - weights / CURVATURE
     return weights
 
 
-def _softmax(logits: Chances) -> Chances:
-    odds: Chances = np.exp(logits - logits.max(axis=1, keepdims=True))
+def _softmax(logits: Probabilities) -> Probabilities:
+    odds: Probabilities = np.exp(logits - logits.max(axis=1, keepdims=True))
     odds /= odds.sum(axis=1, keepdims=True)
     return odds

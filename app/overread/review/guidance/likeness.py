@@ -1,4 +1,4 @@
-"""How alike two beats are, in shape and timing, and what people's labels say about the rest."""
+"""Features of beats, in shape and timing, whose distances say how alike two beats are."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -36,11 +36,12 @@ class BeatTable:
     state: StudyState
     beats: Beats
     scan_labels: NDArray[np.uint8]  # as they are counted; 0 for a beat that a person inserted
-    doubt: NDArray[np.float32]  # the scan's own chance of being wrong
+    doubt: NDArray[np.float32]  # the scan's own probability of being wrong
     reviewed: NDArray[np.bool_]
 
     @classmethod
     def of(cls, state: StudyState) -> Self:
+        """Return the counted beats, with the scan's label and doubt for reviewed ones too."""
         beats, scan = state.findings.beats, state.scan
         reviewed = beats.origins != Origin.SCAN.value
         judged = np.flatnonzero(reviewed)
@@ -61,7 +62,7 @@ class BeatTable:
         )
 
     def features(self, rows: Rows) -> Features:
-        """One row a beat, scaled so that a distance of one is a difference worth noticing."""
+        """Return a row for each beat, scaled so that a distance of one is a clear difference."""
         if len(rows) < BLOCK_BEATS or np.ptp(rows) > 2 * len(rows):
             return self._features(rows)
         first, last = int(rows.min()) // BLOCK_BEATS, int(rows.max()) // BLOCK_BEATS
@@ -99,10 +100,12 @@ class BeatTable:
         return np.hstack(parts, dtype=np.float32)
 
     def scan_rows(self, rows: Rows) -> Rows:
+        """Return these beats' rows in the scan, or -1 for one that the scan did not find."""
         return _scan_rows(self.state.scan, self.beats.samples[rows])
 
 
 def squared_distances(these: Features, those: Features) -> NDArray[np.float32]:
+    """Return the squared distance from each row of `these` to each row of `those`."""
     squares: Features = these @ (-2 * those.T)
     squares += (these**2).sum(axis=1)[:, None]
     squares += np.einsum("ij,ij->i", those, those)

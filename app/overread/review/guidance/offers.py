@@ -1,4 +1,4 @@
-"""One correction teaches: the beats like those just relabelled, offered for the same fix."""
+"""The beats like those just relabelled, to offer for the same correction."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,10 @@ class Offer(Value):
 
 
 def offer_after(state: StudyState, revision: int) -> Offer:
-    """Empty unless that revision is a relabel, still in force, that changed the scan's label."""
+    """Return the unreviewed beats like those that a revision corrected.
+
+    There are none unless it is a relabel, still in force, that changed the scan's label.
+    """
     entry = next((e for e in in_force(state.log) if e.revision == revision), None)
     operation = entry.operations[0] if entry and entry.action == "relabel" else None
     if not isinstance(operation, SetLabels):

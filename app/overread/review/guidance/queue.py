@@ -1,4 +1,4 @@
-"""What most needs a person next: the checklist, then doubt times effect on the report."""
+"""The review queue: the checklist, and doubtful items ranked by expected effect on the report."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,13 +21,13 @@ from overread.review.urgency import UrgencyName
 from overread.review.values import Value
 
 MOST_ITEMS = 20
-LITTLE_LEFT = 1.5  # an item worth fewer corrections than this can wait
+LITTLE_LEFT = 1.5  # an item that should correct fewer labels than this can wait
 LITTLE_LEFT_SHARE = 1e-4  # or, in a long recording, than this share of its beats
 
 EPISODES_PER_KIND = 3
 UNSTATED_SPAN_DOUBT = 0.1
 _BEAT_NAMES = {"N": "normal beat", "S": "PAC", "V": "PVC", "F": "fusion beat", "/": "paced beat"}
-SUSPICION_DOUBT = 0.5  # of a suspected pacemaker failure, which rests on no span
+SUSPECTED_FAILURE_DOUBT = 0.5  # of a suspected pacemaker failure, which rests on no span
 
 
 class QueueItem(Value):
@@ -43,7 +43,7 @@ class QueueItem(Value):
     label: str | None = None
     suggested: str | None = None
     """The label that the wrong ones most likely should have."""
-    worth: float | None = None
+    expected_gain: float | None = None
     """About how many wrong labels looking at it should mend; null for what must be seen."""
 
 
@@ -54,7 +54,10 @@ class Queue(Value):
 
 
 def build_queue(state: StudyState) -> Queue:
-    """Extremes and symptoms come once little doubt is left, because edits change them."""
+    """Return critical items, then doubtful ones by expected gain, then extremes and symptoms.
+
+    Edits change the extremes, so those come late. Doubtful items of little gain come last.
+    """
     checks, table = checklist(state), BeatTable.of(state)
     table = replace(table, reviewed=table.reviewed | _in_accepted_runs(state))
     listed = {(check.start_sample, check.stop_sample) for check in checks}
@@ -62,21 +65,21 @@ def build_queue(state: StudyState) -> Queue:
     episodes = _episodes(table, suspects)
     doubts = [e for e in episodes if (e.start_sample, e.stop_sample) not in listed]
     doubts += [_gallery(table, gallery) for gallery in galleries(table, suspects)]
-    doubts = sorted(doubts, key=lambda item: -(item.worth or 0))[:MOST_ITEMS]
-    least_worth = max(LITTLE_LEFT, LITTLE_LEFT_SHARE * len(table.beats))
-    worthwhile = sum((item.worth or 0) >= least_worth for item in doubts)
+    doubts = sorted(doubts, key=lambda item: -(item.expected_gain or 0))[:MOST_ITEMS]
+    least_gain = max(LITTLE_LEFT, LITTLE_LEFT_SHARE * len(table.beats))
+    pressing_count = sum((item.expected_gain or 0) >= least_gain for item in doubts)
     pressing = [
         *_unseen(checks, "critical", "doubt"),
-        *doubts[:worthwhile],
+        *doubts[:pressing_count],
         *_unseen(checks, "extreme", "symptom"),
     ]
     return Queue(
-        revision=state.revision, items=pressing + doubts[worthwhile:], little_left=not pressing
+        revision=state.revision, items=pressing + doubts[pressing_count:], little_left=not pressing
     )
 
 
 def _in_accepted_runs(state: StudyState) -> NDArray[np.bool_]:
-    """Whoever accepts a run has answered for its beats."""
+    """Return which beats lie in an accepted run, and so count as reviewed."""
     samples = state.findings.beats.samples
     answered = np.zeros(len(samples), dtype=bool)
     acceptances = list(state.notes.acceptances.values())
@@ -102,10 +105,12 @@ def _unseen(checks: list[Check], *groups: str) -> list[QueueItem]:
 
 
 def _episodes(table: BeatTable, suspects: Suspects) -> Iterator[QueueItem]:
-    """The longest few of each kind, unless someone has already gone over them."""
+    """Yield the longest few episodes of each kind that are in doubt and not yet accepted."""
     state, rows = table.state, suspects.rows
     doubts = table.doubt * ~table.reviewed
-    doubts[rows] = 1 - suspects.chances[np.arange(len(rows)), CLASS_OF[table.beats.labels[rows]]]
+    doubts[rows] = (
+        1 - suspects.probabilities[np.arange(len(rows)), CLASS_OF[table.beats.labels[rows]]]
+    )
     for kind in (kind for kind in EpisodeKind if kind.spec.queue_weight):
         episodes, _ = state.findings.index.page([kind], order="longest", limit=EPISODES_PER_KIND)
         for rank, episode in [*enumerate(episodes, start=1), *_doubtful(kind, episodes, state)]:
@@ -128,7 +133,7 @@ def _episodes(table: BeatTable, suspects: Suspects) -> Iterator[QueueItem]:
                     start_sample=start,
                     stop_sample=stop,
                     episode_kind=kind,
-                    worth=doubt * kind.spec.queue_weight / rank + mended,
+                    expected_gain=doubt * kind.spec.queue_weight / rank + mended,
                 )
 
 
@@ -150,7 +155,7 @@ def _doubtful(
 def _span_doubt(state: StudyState, episode: Episode) -> float:
     spans = state.findings.spans_beneath(episode.kind, episode.start_sample, episode.stop_sample)
     doubts = (UNSTATED_SPAN_DOUBT if s.confidence is None else 1 - s.confidence for s in spans)
-    return max(doubts, default=SUSPICION_DOUBT * (episode.detail == SUSPECTED))
+    return max(doubts, default=SUSPECTED_FAILURE_DOUBT * (episode.detail == SUSPECTED))
 
 
 def _gallery(table: BeatTable, gallery: Gallery) -> QueueItem:
@@ -165,5 +170,5 @@ def _gallery(table: BeatTable, gallery: Gallery) -> QueueItem:
         samples=samples,
         label=label,
         suggested=suggested,
-        worth=gallery.worth,
+        expected_gain=gallery.expected_gain,
     )

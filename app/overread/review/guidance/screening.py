@@ -1,4 +1,4 @@
-"""Strips by the thousand: which to show first, and what one key does to a strip's labels."""
+"""Screening of strips in batches: their order, and the edits that each verdict makes."""
 
 from typing import Literal
 
@@ -12,31 +12,31 @@ from overread.review.state import StudyState
 
 Verdict = Literal["agree", "af", "no_af", "unreadable"]
 
-UNSTATED_CHANCE = 0.7
+UNSTATED_PROBABILITY = 0.7
 LESSER_WEIGHT = 0.3  # of single ectopic beats, couplets and rates, against a rhythm or a run
-UNDETERMINED_CHANCE = 0.4
+UNDETERMINED_PROBABILITY = 0.4
 _REPORTABLE = [k for k in EpisodeKind if k.spec.primary_rhythm or k.spec.is_always_seen]
 _RHYTHM_SPANS = [span for span, kind in KIND_OF_SPAN.items() if kind in _REPORTABLE]
 _RUNS = [kind for kind in _REPORTABLE if kind.spec.source is not Source.SPAN]
 
 
-def finding_chance(state: StudyState) -> float:
+def finding_probability(state: StudyState) -> float:
     """Estimate the probability that a strip holds something to report. It only orders strips."""
     findings, beats = state.findings, state.findings.beats
-    confidence = np.nan_to_num(beats.confidence, nan=UNSTATED_CHANCE)
-    chances = [
-        UNSTATED_CHANCE if span.confidence is None else span.confidence
+    confidence = np.nan_to_num(beats.confidence, nan=UNSTATED_PROBABILITY)
+    probabilities = [
+        UNSTATED_PROBABILITY if span.confidence is None else span.confidence
         for span in findings.labels.spans
         if span.kind in _RHYTHM_SPANS
     ]
     for run in findings.episodes(*_RUNS):
         within = (beats.samples >= run.start_sample) & (beats.samples <= run.stop_sample)
-        chances.append(confidence[within].mean() if within.any() else UNSTATED_CHANCE)
+        probabilities.append(confidence[within].mean() if within.any() else UNSTATED_PROBABILITY)
     if state.figures.rhythm not in (Rhythm.SINUS, Rhythm.UNREADABLE):
-        chances.append(UNDETERMINED_CHANCE)
+        probabilities.append(UNDETERMINED_PROBABILITY)
     is_ectopic = np.array([symbol not in "NQ" for symbol in beats.symbols], np.bool_)
     none_true = np.prod(np.where(is_ectopic, 1 - confidence / 2, confidence))
-    return float(max([*chances, LESSER_WEIGHT * (1 - none_true)]))
+    return float(max([*probabilities, LESSER_WEIGHT * (1 - none_true)]))
 
 
 def corrections(verdict: Verdict, state: StudyState) -> list[edits.Edit]:

@@ -11,7 +11,7 @@ from overread.core.folding import folded
 from overread.report.notes import call_records
 from overread.review.details import StudyDetails
 from overread.review.edit_commands.effects import effect_notices
-from overread.review.guidance.screening import finding_chance
+from overread.review.guidance.screening import finding_probability
 from overread.review.history.log import Entry
 from overread.review.history.operations import Operation
 from overread.review.state import StudyState
@@ -168,4 +168,4 @@ def _copy_to_worklist(db: Session, row: StudyRow, state: StudyState) -> None:
     reached = [call.called_at for call in call_records(state) if call.outcome == "reached"]
     row.called_at = min((at.astimezone(UTC) for at in reached), default=None)
     set_awaiting_call(db, row, bool(awaiting_call(groups, state)))
-    row.finding_chance = finding_chance(state) if row.kind == "strip" else 0
+    row.finding_chance = finding_probability(state) if row.kind == "strip" else 0
