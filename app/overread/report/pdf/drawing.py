@@ -105,5 +105,6 @@ def _units(millimetres: ArrayLike) -> NDArray[np.int64]:
 
 
 def _path_through(points: NDArray[np.int64]) -> str:
-    steps = np.diff(points, axis=0).ravel().tolist() or [0, 0]  # a lone point becomes a dot
+    # A lone point becomes a dot. Some PDF readers draw nothing for a line of no length.
+    steps = np.diff(points, axis=0).ravel().tolist() or [1, 0]
     return f"M{points[0, 0]} {points[0, 1]}l{' '.join(map(str, steps))}"

@@ -17,7 +17,7 @@ LANE_EDGES_MM = np.cumsum([1.5, 3.5, 5, 3, 4, 4])  # below the strip
 HEIGHT_MM = float(LANE_EDGES_MM[-1]) + 3.5
 NUMBER_MM = 7  # the room that an interval needs
 DASH_MM = 0.5
-KEY = "Dot: origin. Bar: not conducted. Dashed: presumed. P waves are found automatically."
+KEY = "Dot: origin. Bar: not conducted. Dashed: presumed."
 _COLOURS = {
     "sinus": INK,
     "supraventricular": BLUE,
@@ -66,7 +66,8 @@ def draw_ladder(
         has_room = one.room_samples * paper.MM_PER_S / rate_hz >= NUMBER_MM * (1 + 0.5 * one.lane)
         if has_room and left_mm < x < right_mm - NUMBER_MM / 2:
             drawing.text(x, float(y_mm(one.lane + 0.5 - 0.15 * one.lane)), str(one.ms), "center")
-    drawing.text(0.6, edges_mm[-1] + 2, ", ".join(name for name in found.lanes if " " in name))
+    ranges = (name for name in found.lanes if " " in name)
+    drawing.text(0.6, edges_mm[-1] + 2, ", ".join(("Automatic ladder", *ranges)))
     drawing.text(right_mm, edges_mm[-1] + 2, KEY, "right")
 
 
