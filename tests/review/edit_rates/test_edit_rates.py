@@ -75,8 +75,9 @@ def test_the_labs_figures(lab):
     assert counts(overall.studies_edited_percent) == (2, 4)
     assert counts(overall.beats_changed_per_1000) == (4, 801)
     assert overall.beats_changed_per_1000.value == pytest.approx(4000 / 801)
-    # Ten statements a study, and one added. Relabelling changed those of both rates, V and VT.
-    assert counts(overall.statements_edited_percent) == (4 + 3, 4 * 10 + 1)
+    # Ten statements a study, and one added. Relabelling changed those of both rates, V and VT;
+    # the physician's flutter also took the sinus range from that of the maximum rate.
+    assert counts(overall.statements_edited_percent) == (4 + 4, 4 * 10 + 1)
     assert (overall.episodes_added, overall.episodes_rejected) == (0, 1)
     assert rates.beats.classes == ["N", "S", "V", "-"]
     assert rates.beats.counts == [[783, 0, 0, 1], [1, 3, 0, 0], [1, 0, 11, 0], [0, 1, 0, 0]]
