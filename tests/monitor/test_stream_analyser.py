@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.live_engines import stream
+from benchmarks.live_engines import adult_limits, stream
 from overread.core.matching import match_beats
 from overread.core.recording import Recording
 from overread.monitor.conditions import Condition
@@ -95,6 +95,18 @@ def test_asystole_alerts_at_once_although_another_emergency_is_known(before):
     pause, come = pauses[-1]
     assert pause.start_sample > 18 * RATE_HZ
     assert come - pause.at_sample < 3 * RATE_HZ
+
+
+def test_a_suspected_arrest_claims_priority_until_it_has_alerted():
+    recording = simulated(Sinus(12), Pause(12), Sinus(2)).recording
+    analyser = StreamAnalyser("overread", RATE_HZ, adult_limits(RATE_HZ))
+    claims = []
+    for seconds in (10, 17, 19):
+        so_far = replace(recording, sample_count=seconds * RATE_HZ)
+        analyser.feed(so_far)
+        claims.append(analyser.suspects_arrest)
+        analyser.analyse(so_far)
+    assert claims == [False, True, False]
 
 
 def test_a_minute_of_svt_alerts_once_while_it_lasts():

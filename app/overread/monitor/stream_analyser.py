@@ -119,7 +119,7 @@ class StreamAnalyser:
         self._trigger = FastTrigger(sampling_rate_hz, self._window_start)
         self._quick_check = QuickCheck(sampling_rate_hz)
         self._triggered_until = self._checked_sample = 0
-        self._urgent_until = self._urgent_analyses = 0
+        self._urgent_until = self._arrest_until = self._urgent_analyses = 0
 
     def feed(self, recording: Recording) -> None:
         """Test the new signal for anything urgent. Cheap, so call it whenever more has come."""
@@ -137,8 +137,16 @@ class StreamAnalyser:
         interval_s = TRIGGERED_INTERVAL_S if stop <= self._triggered_until else CHECK_INTERVAL_S
         if stop - self._checked_sample >= self._samples(interval_s):
             self._checked_sample = stop
-            if any(map(self._could_alert, self._quick_check.suspicions(stop, limits))):
+            for suspicion in filter(self._could_alert, self._quick_check.suspicions(stop, limits)):
                 self._urgent_until = max(self._urgent_until, stop)
+                if suspicion.condition in (Condition.VF, Condition.ASYSTOLE):
+                    self._arrest_until = stop
+
+    @property
+    def suspects_arrest(self) -> bool:
+        """Return whether new VF or asystole awaits analysis, unless that has long been so."""
+        is_persistent = self._urgent_analyses >= PERSISTENT_AFTER_ANALYSES
+        return self.analysed_sample < self._arrest_until and not is_persistent
 
     def interval_s(self, routine_s: float) -> float:
         """Return the seconds of signal between analyses: 1-2 when urgent or with a backlog."""

@@ -68,9 +68,14 @@ class Monitor:
         least_s, most_s = INTERVALS_S
         interval_s = min(max(INTERVAL_PER_STUDY_S * len(self._leased), least_s), most_s)
         lateness = {i: each.lateness(interval_s) for i, each in self._leased.items()}
-        due = sorted(((late, i) for i, late in lateness.items() if late is not None), reverse=True)
+        # In an overload every study is overdue, and a heart that may have stopped must not queue.
+        due = [
+            (self._leased[i].analyser.suspects_arrest, late, i)
+            for i, late in lateness.items()
+            if late is not None
+        ]
         started_s = time.monotonic()
-        for _, study_id in due:
+        for *_, study_id in sorted(due, reverse=True):
             with self._guarding(study_id):
                 self._leased[study_id].analyse(self._protocol, self._clock())
             if time.monotonic() - started_s > LONGEST_STEP_S:
