@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from overread.analysis.evidence.beats.qrs_clusters import STRAY, find_clusters, qrs_width
-from overread.analysis.evidence.beats.windows import cut, qrs_centres, read_trace
+from overread.analysis.evidence.beats.windows import cut, qrs_centres, read_beat_signal
 from overread.core.recording import Recording
 from training.beats.labelled import OTHER, Labelled, allow
 
@@ -33,9 +33,9 @@ class Donor:
 
 def take_waves(record: Labelled) -> Donor:
     recording = Recording.from_array(record.signal_mv, record.rate_hz)
-    trace = read_trace(recording, record.samples)
-    centres, weights = qrs_centres(trace)
-    windows = cut(trace.signal_mv, centres, _WINDOW_BEFORE, _WINDOW_BEFORE + AFTER)
+    beat_signal = read_beat_signal(recording, record.samples)
+    centres, weights = qrs_centres(beat_signal)
+    windows = cut(beat_signal.signal_mv, centres, _WINDOW_BEFORE, _WINDOW_BEFORE + AFTER)
     rr_s = (np.diff(record.samples, prepend=0) / record.rate_hz).clip(0.2, 3).astype(np.float32)
     clusters = find_clusters(windows[..., _WINDOW_BEFORE - 12 : _WINDOW_BEFORE + 14], weights, rr_s)
     has_room = np.append(rr_s[1:] > 0.68, False)

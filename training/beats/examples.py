@@ -14,7 +14,7 @@ from overread.analysis.evidence.beats.features import (
     timing_inputs,
 )
 from overread.analysis.evidence.beats.rate_steps import rate_step_depths
-from overread.analysis.evidence.beats.windows import read_trace
+from overread.analysis.evidence.beats.windows import read_beat_signal
 from overread.core.ranges import inside
 from overread.core.recording import Recording
 from overread.core.spans import SpanKind
@@ -80,7 +80,7 @@ def _rows(record: Labelled, fold: int) -> tuple[np.ndarray, ...]:
     count = len(record.samples)
     broken = np.arange(count) == 0
     recording = Recording.from_array(record.signal_mv, record.rate_hz)
-    features = extract_features(read_trace(recording, record.samples), broken)
+    features = extract_features(read_beat_signal(recording, record.samples), broken)
     depths = rate_step_depths(known_intervals_s(record.samples / record.rate_hz, broken))
     missing = [(0, 0), (0, 2 - len(record.signal_mv))]
     return (

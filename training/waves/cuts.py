@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from overread.analysis.signal.arrays import runs
 from overread.core.beats import Beats, Label, has_label
+from overread.core.ranges import true_ranges
 from overread.core.recording import Recording
 from training.beats.sources import read_recording, read_reference
 from training.manifest import Source
@@ -48,7 +48,7 @@ class Holter:
 
     def about_runs(self, rng, most):
         """Strips that hold a run of four S beats or more, anywhere in them, in each lead."""
-        found = runs(has_label(self.labels, Label.SUPRAVENTRICULAR))
+        found = true_ranges(has_label(self.labels, Label.SUPRAVENTRICULAR))
         for first, _ in rng.permutation(found[np.diff(found)[:, 0] >= 4])[:most]:
             for lead in (0, 1, 0, 1):
                 start = self.reference.samples[first] - rng.uniform(1, 26) * self.rate_hz

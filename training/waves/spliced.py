@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from overread.analysis.signal.arrays import runs
 from overread.core.beats import Label, has_label
+from overread.core.ranges import true_ranges
 
 P_WAVE_S = (-0.26, -0.06)  # about a beat
 FADE_S = 0.04
@@ -18,7 +18,7 @@ def splice_run(signal_mv, rate_hz, samples, symbols, rng):
     is_conducted = has_label(symbols, Label.NORMAL, Label.SUPRAVENTRICULAR)
     places = [
         first
-        for start, stop in runs(is_conducted[: 2 * len(samples) // 3])
+        for start, stop in true_ranges(is_conducted[: 2 * len(samples) // 3])
         for first in range(start + 1, stop - count)
     ]
     if not places:

@@ -1,7 +1,7 @@
 """From evidence and parameters to beats, rhythms and the reason for each. No signal is read here.
 
 The steps run once, in this order, and each leaves alone the beats that an earlier one has taken:
-the beats' classes; AF and flutter; a short ECG's verdict; what the P waves show; the labels.
+the beats' classes; AF and flutter; a short ECG's rhythm; what the P waves show; the labels.
 """
 
 from dataclasses import replace
@@ -18,15 +18,15 @@ from overread.analysis.decode.labels import Classes, decide_labels
 from overread.analysis.decode.pacing import decode_pacing
 from overread.analysis.decode.parameters import Parameters
 from overread.analysis.decode.results import ATRIAL_KINDS, KINDS_WITHOUT_P, Decoded
-from overread.analysis.decode.short_ecg import ShortEcgDecoder, Verdict, has_inverted_p
+from overread.analysis.decode.short_ecg import RhythmDecision, ShortEcgDecoder, has_inverted_p
 from overread.analysis.evidence.atria.timeline import AtrialEvidence
 from overread.analysis.evidence.recording import Evidence
 from overread.analysis.models.beat_network import N, S
 from overread.analysis.models.bundle import Bundle
-from overread.analysis.signal.arrays import Mask, runs
+from overread.analysis.signal.arrays import Mask
 from overread.core.beats import Beats, Label, has_label
 from overread.core.median_beat import MedianBeat
-from overread.core.ranges import covered_before, inside
+from overread.core.ranges import covered_before, inside, true_ranges
 from overread.core.scan import Reason, Rhythm
 from overread.core.spans import Span, SpanKind, merged_ranges
 
@@ -41,10 +41,10 @@ def decode(evidence: Evidence, models: Bundle, parameters: Parameters) -> Decode
     spans, rhythm, median = evidence.detection.spans, None, None
     attributes = np.zeros(len(samples), np.uint16)
     if atria:
-        verdict, median = _atrial_rhythm(evidence, atria, classes, models)
-        classes, rhythm = verdict.classes, verdict.rhythm
-        is_unreadable = any(span.kind is SpanKind.NOISE for span in verdict.spans)
-        spans = verdict.spans if is_unreadable else spans + verdict.spans
+        decision, median = _atrial_rhythm(evidence, atria, classes, models)
+        classes, rhythm = decision.classes, decision.rhythm
+        is_unreadable = any(span.kind is SpanKind.NOISE for span in decision.spans)
+        spans = decision.spans if is_unreadable else spans + decision.spans
 
         classes, found, attributes = _conduction(evidence, atria, classes, spans)
         spans += found
@@ -88,20 +88,20 @@ def classify_beats(evidence: Evidence, parameters: Parameters) -> tuple[Classes,
 
 def _atrial_rhythm(
     evidence: Evidence, atria: AtrialEvidence, classes: Classes, models: Bundle
-) -> tuple[Verdict, MedianBeat | None]:
-    """Return AF and flutter, or a short ECG's verdict, and its median beat."""
+) -> tuple[RhythmDecision, MedianBeat | None]:
+    """Return AF and flutter, or a short ECG's rhythm, and its median beat."""
     parameters, labels = classes.parameters, decide_labels(classes, evidence.beats).labels
     is_v = has_label(labels, Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE, Label.PACED)
     is_paced = has_label(labels, Label.PACED)
     spans = find_af(evidence, atria, is_v, is_paced, parameters.atrial_rhythm)
-    by_path = Verdict(classes, spans)
+    by_path = RhythmDecision(classes, spans)
     limits = parameters.short_ecg
     if not evidence.short_ecg or len(labels) < limits.fewest_beats:
         return by_path, None
     short = ShortEcgDecoder(evidence, evidence.short_ecg, labels, models, limits)
     is_one_rhythm = evidence.duration_s <= limits.longest_s
-    verdict = short.verdict(by_path.classes, spans) if is_one_rhythm else by_path
-    return verdict, short.median_beat(verdict.spans)
+    decision = short.decide_rhythm(by_path.classes, spans) if is_one_rhythm else by_path
+    return decision, short.median_beat(decision.spans)
 
 
 def _conduction(
@@ -130,7 +130,7 @@ def _conduction(
     is_ectopic[1:] &= follows[1:]  # no span reaches across unreadable signal
     spans += tuple(
         Span(SpanKind.ECTOPIC_ATRIAL, int(samples[first]), int(samples[stop - 1]) + 1)
-        for first, stop in runs(is_ectopic).tolist()
+        for first, stop in true_ranges(is_ectopic).tolist()
         if stop - first >= limits.side_beats
     )
     return classes, spans, p_wave_rules.pause_causes(conduction, atria.activity, limits)

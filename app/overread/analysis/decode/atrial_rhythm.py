@@ -14,10 +14,10 @@ from overread.analysis.signal.arrays import (
     moving_mean,
     moving_quantiles,
     moving_sum,
-    runs,
     shifted,
 )
 from overread.analysis.signal.wave_input import Times
+from overread.core.ranges import true_ranges
 from overread.core.spans import Span, SpanKind
 
 
@@ -52,9 +52,9 @@ def find_af(
     spans, activity = [], atria.activity
     wave_log_odds = np.maximum(activity.af_log_odds, activity.flutter_log_odds)
     is_af = likeliest_states(for_either - against, limits.switch_cost)
-    for first, stop in runs(is_paced).tolist():
+    for first, stop in true_ranges(is_paced).tolist():
         is_af[first:stop] &= stop - first <= limits.bridged_paced_beats
-    for first, stop in runs(is_af).tolist():
+    for first, stop in true_ranges(is_af).tolist():
         stop = _conversion(known_rr_s, first, stop, limits)
         seconds, is_own = (stops[stop - 1] - starts[first]) / rate_hz, ~is_paced[first:stop]
         mean = for_either[first:stop][is_own].sum() / max(is_own.sum(), 1)
@@ -118,7 +118,7 @@ def _log_odds(
     rr_s = evidence.beats.rr_s
     steps = moving_mean(np.abs(np.diff(np.log(rr_s), prepend=0)), 4)
     is_suspect = (steps < limits.metronomic_step) & (rr_s > limits.fastest_metronomic_rr_s)
-    is_suspect |= moving_mean(flutter, 4) > limits.flutter_suspicion
+    is_suspect |= moving_mean(flutter, 4) > limits.suspect_flutter_probability
     is_suspect = moving_mean(is_suspect.astype(np.float32), limits.plain_beats) > 0.4
     is_seen = moving_mean(wave_flutter, 8) > limits.seen_flutter_log_odds
     is_fixed = is_suspect & is_seen & (activity.flutter_share > limits.least_flutter_share)
@@ -170,7 +170,7 @@ def _flutter_beats(log_odds: Floats, times_s: Times, limits: AtrialRhythmParamet
     is_flutter = likeliest_states(log_odds, limits.flutter_switch_cost)
     commoner = bool(is_flutter.mean() > 0.5)
     for state in (not commoner, commoner):
-        for first, stop in runs(is_flutter == state).tolist():
+        for first, stop in true_ranges(is_flutter == state).tolist():
             if (
                 stop - first < len(times_s)
                 and times_s[stop - 1] - times_s[first] < limits.episode_s

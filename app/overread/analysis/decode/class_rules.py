@@ -26,10 +26,10 @@ from overread.analysis.signal.arrays import (
     moving_quantiles,
     moving_sum,
     neighbours_mean,
-    runs,
     shifted,
 )
 from overread.core.beats import Label
+from overread.core.ranges import true_ranges
 from overread.core.scan import Reason
 
 Rule = Callable[[Classes, Evidence, ClassParameters], Change]
@@ -114,7 +114,7 @@ def wide_tachycardia(classes: Classes, evidence: Evidence, limits: ClassParamete
         # Deep in a long run the network has nothing to compare with, so its ends speak for it.
         v = of[run, V]
         parts = v, v[: limits.long_run_beats], v[-limits.long_run_beats :]
-        is_suspect = max(part.mean() for part in parts) > limits.suspicion
+        is_suspect = max(part.mean() for part in parts) > limits.suspect_probability
         is_suspect &= v.sum() > of[run, S].sum() / 3
         is_very_fast = np.median(rr_s[run]) < limits.very_fast_rr_s
         found[run] = (is_very_fast or is_suspect) and _is_regular(rr_s[run], limits)
@@ -157,10 +157,10 @@ def paroxysm(classes: Classes, evidence: Evidence, limits: ClassParameters) -> C
         found[run] = (
             np.median(rr_s[lead_in]) > limits.paroxysm_ratio * opening_s
             and abs(np.log(np.median(rr_s[run]) / opening_s)) < np.log(limits.abrupt_ratio)
-            and of[lead_in, S].max() > 2 * limits.suspicion
+            and of[lead_in, S].max() > 2 * limits.suspect_probability
             and _is_regular(rr_s[run], limits)
         )
-        is_narrow[run] = of[run, V][: limits.long_run_beats].mean() < limits.suspicion
+        is_narrow[run] = of[run, V][: limits.long_run_beats].mean() < limits.suspect_probability
     change, not_v = classes.overruling(found, S, N), is_narrow & (of[:, V] < limits.sure_v)
     change.probabilities[not_v[found]] = classes.overruling(found & not_v, S, N, V).probabilities
     return change
@@ -232,12 +232,12 @@ LATER_RULES: dict[Reason, Rule] = {
 
 
 def _runs_of(mask: Mask, fewest_beats: int) -> list[slice]:
-    found = runs(mask)
+    found = true_ranges(mask)
     return [slice(*run) for run in found[np.diff(found)[:, 0] >= fewest_beats].tolist()]
 
 
 def _is_suspect(classes: Classes, limits: ClassParameters) -> Mask:
-    return classes.probabilities[:, V] + classes.probabilities[:, F] > limits.faint_suspicion
+    return classes.probabilities[:, V] + classes.probabilities[:, F] > limits.possible_v_probability
 
 
 def _is_regular(rr_s: Floats, limits: ClassParameters) -> bool:

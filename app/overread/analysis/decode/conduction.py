@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from overread.analysis.decode.parameters import ConductionParameters
 from overread.analysis.evidence.atria.timeline import AtrialEvidence
 from overread.analysis.evidence.atria.waves import leading_p_waves, p_waves_before
-from overread.analysis.signal.arrays import Mask, moving_mean, moving_sum, neighbours_mean, runs
+from overread.analysis.signal.arrays import Mask, moving_mean, moving_sum, neighbours_mean
 from overread.analysis.signal.wave_input import Times
 from overread.core.beats import Label, has_label
+from overread.core.ranges import true_ranges
 
 
 class Finding(IntEnum):
@@ -197,7 +198,7 @@ class Conduction:
         is_even &= np.abs(np.log(rr_s[2:] / rr_s[1:-1])) < np.log(limits.regular)
         is_even &= rr_s[2:] + rr_s[1:-1] >= 2 * limits.fastest_junctional_rr_s
         found = np.convolve(is_even, np.ones(3)) > 0
-        for first, stop in runs(found, limits.longest_lapse_beats).tolist():
+        for first, stop in true_ranges(found, limits.longest_lapse_beats).tolist():
             own = first + np.flatnonzero(found[first:stop])
             found[own] = np.median(of.baseline_noise[own]) < limits.loudest_baseline and (
                 np.nanmedian(rr_s[own]) >= limits.tachycardia_rr_s or self._has_plain_p_beside(own)

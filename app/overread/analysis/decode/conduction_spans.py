@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from overread.analysis.decode.conduction import Conduction, Finding
 from overread.analysis.decode.parameters import ConductionParameters
-from overread.analysis.signal.arrays import runs
+from overread.core.ranges import true_ranges
 from overread.core.spans import Span, SpanKind
 
 FEWEST_JUNCTIONAL_BEATS = 3
@@ -22,7 +22,7 @@ def conduction_spans(
     def stretches(finding: Finding, longest_gap: int) -> Iterator[tuple[int, int]]:
         """Yield a finding's stretches among the beats that no graver finding has taken."""
         is_found, is_free = (findings == finding) & ~is_taken, follows & ~is_taken
-        for first, stop in runs(is_found, longest_gap).tolist():
+        for first, stop in true_ranges(is_found, longest_gap).tolist():
             cuts = first + np.flatnonzero(~is_free[first + 1 : stop]) + 1
             for part in np.split(np.arange(first, stop), cuts):
                 if len(kept := part[is_found[part] & ~is_taken[part]]):

@@ -11,13 +11,9 @@ from overread.analysis.evidence.atria.timeline import AtrialActivity
 from overread.analysis.evidence.beats.measures import FEWEST_BEATS
 from overread.analysis.evidence.recording import Evidence
 from overread.analysis.models.beat_network import JUNCTIONAL_ESCAPE, S
-from overread.analysis.signal.arrays import (
-    Mask,
-    first_above,
-    moving_quantiles,
-    runs,
-)
+from overread.analysis.signal.arrays import Mask, first_above, moving_quantiles
 from overread.core.beats import Attribute, Label, has_label
+from overread.core.ranges import true_ranges
 from overread.core.scan import Rhythm
 
 _RHYTHM_OF_LABEL = {
@@ -41,7 +37,7 @@ def on_time_beats(conduction: Conduction, limits: ConductionParameters) -> Mask:
     level = np.log(moving_quantiles(rr_s.clip(max=1e3), 2, 0.5)[0])
     carries_on = ~is_dropped & conduction.follows
     carries_on[1:] &= (np.abs(np.diff(level)) < tolerance) | is_dropped[:-1]
-    for first, stop in runs(carries_on).tolist():
+    for first, stop in true_ranges(carries_on).tolist():
         for own, beside in ((first, first - 1), (stop - 1, stop)):
             near = slice(max(own - 2, first), min(own + 3, stop))
             cycle_s = blocked_s[beside] if 0 <= beside < len(rr_s) else np.nan
@@ -55,7 +51,7 @@ def junctional_beats(
 ) -> Change:
     """Make the conducted beats of a junctional rhythm escape beats, or S in a tachycardia."""
     kinds = np.full(len(in_spans), JUNCTIONAL_ESCAPE)
-    for first, stop in runs(in_spans).tolist():
+    for first, stop in true_ranges(in_spans).tolist():
         if np.nanmean(conduction.rr_s[first + 1 : stop]) < limits.tachycardia_rr_s:
             kinds[first:stop] = S
     return classes.imposing(in_spans & (conduction.findings == Finding.NO_P), kinds)

@@ -57,7 +57,7 @@ class QrsParameters:
     island_rounds: int = 2  # removing one island can leave its neighbour amid noise
 
     background_beats: range = range(4, 17)  # in 10 s; a faster heart leaves no baseline to see
-    background_suspicion: float = 0.2  # a probability of noise or VF
+    background_probability: float = 0.2  # of noise or VF
     background_ratio: float = 2.0  # of a pause's activity to what went on between the beats
 
 
@@ -77,8 +77,8 @@ class ClassParameters:
     usual_log_odds: float = 6.0
     timing_odds: float = 5.0  # how much oftener a doubtful beat is S when Artis's tests say so
 
-    faint_suspicion: float = 0.003  # the network's probability of V or fusion
-    suspicion: float = 0.15  # its mean probability of V or S
+    possible_v_probability: float = 0.003  # the network's probability of V or fusion
+    suspect_probability: float = 0.15  # its mean probability of V or S
     sure_v: float = 0.8
     strange_oddness: float = 10
     strange_distance: float = 0.6
@@ -162,7 +162,7 @@ class AtrialRhythmParameters:
     escape_ratio: float = 1.5
     escape_beats: int = 4
 
-    flutter_suspicion: float = 0.01  # the beat network's; in sinus rhythm it is a tenth of this
+    suspect_flutter_probability: float = 0.01  # the beat network's; a tenth of this in sinus rhythm
     metronomic_step: float = 0.012  # the mean change in log RR
     fastest_metronomic_rr_s: float = 0.55  # a faster rhythm may as well be SVT
     seen_flutter_log_odds: float = 1.0

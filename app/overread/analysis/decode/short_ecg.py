@@ -1,4 +1,4 @@
-"""One verdict on the whole of a strip or a resting ECG, which has too few beats for more."""
+"""One rhythm for the whole of a strip or a resting ECG, which has too few beats for more."""
 
 from dataclasses import dataclass, replace
 
@@ -17,16 +17,16 @@ from overread.analysis.evidence.short_ecg.rhythm_features import rhythm_features
 from overread.analysis.models.beat_network import S, V
 from overread.analysis.models.bundle import Bundle
 from overread.analysis.models.wave_network import RHYTHMS
-from overread.analysis.signal.arrays import Mask, runs
+from overread.analysis.signal.arrays import Mask
 from overread.core.beats import Label, has_label
 from overread.core.median_beat import MedianBeat
-from overread.core.ranges import inside
+from overread.core.ranges import inside, true_ranges
 from overread.core.scan import Reason, Rhythm
 from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, Span, SpanKind, merged_ranges
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Verdict:
+class RhythmDecision:
     classes: Classes
     spans: tuple[Span, ...] = ()  # AF or flutter; or noise, which replaces all other spans
     rhythm: Rhythm | None = None  # None leaves it to the beats
@@ -75,22 +75,22 @@ class ShortEcgDecoder:
             return median
         return replace(median, markers=replace(median.markers, p_onset_ms=None, p_offset_ms=None))
 
-    def verdict(self, classes: Classes, spans: tuple[Span, ...]) -> Verdict:
+    def decide_rhythm(self, classes: Classes, spans: tuple[Span, ...]) -> RhythmDecision:
         """Judge the ECG. `spans` are of AF and flutter, as they would be in a Holter."""
         limits, led_share = self._limits, self.features["led_share"]
         if self._is_ventricular():
-            return Verdict(classes, spans)
+            return RhythmDecision(classes, spans)
         if self._is_wide_without_p():
             return self._all_conducted_as(V, classes)
         if self._probability["noise"] > 0.5:
-            return Verdict(classes, (self._unreadable(),))
+            return RhythmDecision(classes, (self._unreadable(),))
         if self._is_paroxysmal(spans):
-            return Verdict(classes, spans, Rhythm.SINUS)
+            return RhythmDecision(classes, spans, Rhythm.SINUS)
         af, flutter = self._probability["af"], self._probability["flutter"]
         if af + flutter > self._probability["other"]:
             kind = SpanKind.AF if af >= flutter else SpanKind.FLUTTER
             whole = Span(kind, 0, self._evidence.sample_count, confidence=round(af + flutter, 3))
-            return Verdict(classes, (whole,))
+            return RhythmDecision(classes, (whole,))
 
         is_conducted = self._is_conducted.mean() >= limits.sinus_share
         if is_conducted and self._is_regular and led_share <= limits.no_p_share:
@@ -100,7 +100,7 @@ class ShortEcgDecoder:
                 return self._all_conducted_as(S, classes)
         in_runs = classes.imposing(self._in_runs(classes), S)
         is_sinus = is_conducted and led_share >= limits.sinus_share
-        return Verdict(
+        return RhythmDecision(
             classes.after(Reason.STRIP_RUN, in_runs), (), Rhythm.SINUS if is_sinus else None
         )
 
@@ -112,7 +112,7 @@ class ShortEcgDecoder:
         return bool(spans) and is_led.sum() >= fewest
 
     def _is_ventricular(self) -> bool:
-        """Return whether there is VT or VF, which the verdict's model must never write off."""
+        """Return whether there is VT or VF, which the rhythm model must never write off."""
         is_wide = has_label(self._labels, Label.VENTRICULAR, Label.VENTRICULAR_ESCAPE, Label.PACED)
         has_span = any(s.kind in (SpanKind.VF, SpanKind.VT) for s in self._evidence.detection.spans)
         return has_span or bool(is_wide.mean() > 0.5 and self._is_regular)
@@ -132,9 +132,9 @@ class ShortEcgDecoder:
         at = self._median.markers if self._median else None
         return at is not None and at.qrs_offset_ms - at.qrs_onset_ms >= self._limits.wide_qrs_ms
 
-    def _all_conducted_as(self, kind: int, classes: Classes) -> Verdict:
+    def _all_conducted_as(self, kind: int, classes: Classes) -> RhythmDecision:
         change = classes.imposing(self._is_conducted, kind)
-        return Verdict(classes.after(Reason.STRIP_WITHOUT_P, change), rhythm=Rhythm.NO_P)
+        return RhythmDecision(classes.after(Reason.STRIP_WITHOUT_P, change), rhythm=Rhythm.NO_P)
 
     def _in_runs(self, classes: Classes) -> Mask:
         """Return the beats in runs of SVT, which the beat network has too little context for."""
@@ -154,7 +154,7 @@ class ShortEcgDecoder:
         """Return noise throughout. Whatever looked lethal in it stays, as a doubt for a person."""
         evidence = self._evidence
         details = {span.detail for span in evidence.detection.spans}
-        run_beats = np.diff(runs(has_label(self._labels, Label.VENTRICULAR))).max(initial=0)
+        run_beats = np.diff(true_ranges(has_label(self._labels, Label.VENTRICULAR))).max(initial=0)
         longest_s = np.diff(self._beats_s, prepend=0, append=evidence.duration_s).max()
         doubt = ""
         if POSSIBLE_VF in details or run_beats >= self._limits.doubtful_run_beats:

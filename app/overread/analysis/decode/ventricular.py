@@ -32,7 +32,9 @@ def premature_origin(classes: Classes, evidence: Evidence, limits: ClassParamete
         - weights.p_wave * _is_led(_p_to_qrs_s(evidence), is_sinus, limits)
     )
     is_open = (of[:, S] > of[:, N]) & (of[:, S] + of[:, V] > 0.5) & (evidence.atria is not None)
-    is_open &= np.maximum(shifted(of[:, V], -1), shifted(of[:, V], 1)) < 2 * limits.suspicion
+    is_open &= (
+        np.maximum(shifted(of[:, V], -1), shifted(of[:, V], 1)) < 2 * limits.suspect_probability
+    )
     rows = np.flatnonzero(is_open & is_sinus.any())
     new = of[rows]
     both, favoured = new[:, S] + new[:, V], new[:, V] * np.exp(log_odds[rows])

@@ -36,7 +36,7 @@ class PacingEvidence:
     deflections: Deflections
     flags: NDArray[np.int64]  # the recorder's own, in order
     has_device: bool
-    is_short: bool  # too short for many spikes to agree
+    has_few_cycles: bool  # too short for many spikes to agree
 
     @classmethod
     def of(cls, recording: Recording) -> Self:
@@ -44,7 +44,7 @@ class PacingEvidence:
             deflections=find_deflections(recording),
             flags=np.unique(np.array(recording.pacing_samples, np.int64)),
             has_device=bool(recording.patient.has_pacemaker),
-            is_short=recording.duration_s <= FEW_CYCLES_S,
+            has_few_cycles=recording.duration_s <= FEW_CYCLES_S,
         )
 
 

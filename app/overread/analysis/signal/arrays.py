@@ -97,14 +97,6 @@ def cosine_basis(length: int, first: int, stop: int) -> Floats:
     return (basis / np.linalg.norm(basis, axis=0)).astype(np.float32)
 
 
-def runs(mask: Mask, longest_gap: int = 0) -> NDArray[np.int64]:
-    """Return (first, stop) rows of where the mask holds, joined across short gaps."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    kept = np.ones(len(edges), np.bool_)
-    kept[1:-1] = np.repeat(edges[2::2] - edges[1:-1:2] > longest_gap, 2)
-    return edges[kept].reshape(-1, 2)
-
-
 def first_above(values: Floats, limit: float, start: int) -> int:
     """Return the first row from `start` on that is over the limit, or the number of rows."""
     reach = 64

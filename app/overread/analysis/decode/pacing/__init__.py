@@ -42,7 +42,9 @@ def decode_pacing(
         detection.beat_samples / rate_hz,
         merged_ranges(detection.spans, UNREADABLE_KINDS),
     )
-    finder = SpikeFinder(evidence.deflections, rate_hz, beats_s, limits, is_short=evidence.is_short)
+    finder = SpikeFinder(
+        evidence.deflections, rate_hz, beats_s, limits, has_few_cycles=evidence.has_few_cycles
+    )
     is_spike = finder.resembling(_proved(finder, evidence, beats, limits))
     # A spike that stands far above the noise is seldom lost in it.
     is_plain = evidence.deflections.isolation[is_spike] >= limits.lone_isolation
@@ -87,14 +89,14 @@ def _proved(
     proved = finder.in_trains()
     if beats is None:
         return proved
-    proved |= finder.sharp_leading(is_one_enough=evidence.has_device or evidence.is_short)
+    proved |= finder.sharp_leading(is_one_enough=evidence.has_device or evidence.has_few_cycles)
     narrow = finder.atrial()
     blunt = finder.blunt_leading(has_device=evidence.has_device)
     if finder.is_coarse and not evidence.has_device:
         # A small R wave can pass for a spike, and no pacemaker may be assumed at the rate of SVT.
         blunt &= np.append(beats.rr_s, 0)[finder.beats] > limits.fastest_assumed_rr_s
     # In hours of coarse signal, some PVC's first wave would pass for a spike.
-    if blunt.any() and (evidence.has_device or evidence.is_short or not finder.is_coarse):
+    if blunt.any() and (evidence.has_device or evidence.has_few_cycles or not finder.is_coarse):
         # One shape's first wave can pass for a blunt spike now and then, but not mostly.
         is_led = _beats_of(finder.beats[blunt], len(beats.rr_s))
         is_paced = Shapes(beats, is_led, limits).mostly(is_led, limits.proving_share, locally=True)

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from overread.analysis.decode.pacing.parameters import PacingParameters
 from overread.analysis.evidence.spikes import LOWEST_RATE_HZ, Deflections
-from overread.analysis.signal.arrays import Floats, Indices, Mask, correlation, norm, runs
+from overread.analysis.signal.arrays import Floats, Indices, Mask, correlation, norm
+from overread.core.ranges import true_ranges
 
 Times = NDArray[np.float64]
 
@@ -30,13 +31,13 @@ class SpikeFinder:
         beats_s: Times,
         limits: PacingParameters,
         *,
-        is_short: bool,
+        has_few_cycles: bool,
     ) -> None:
         self._found, self._limits, self._step_ms = found, limits, 1000 / rate_hz
         self._times_s, self._heights_mv = found.samples / rate_hz, norm(found.bends_mv)
         self.beats, self.latency_s = latencies_s(self._times_s, beats_s, limits)
         self.leads_qrs = self.latency_s <= limits.ventricular_s
-        self._fewest_agreeing = limits.fewest_agreeing // (2 if is_short else 1)
+        self._fewest_agreeing = limits.fewest_agreeing // (2 if has_few_cycles else 1)
         self.is_coarse = rate_hz < LOWEST_RATE_HZ
         self._is_tall = found.size >= limits.least_size
         self.is_sharp = self._is_tall & (found.width_ms <= limits.sharp_ms)
@@ -100,7 +101,7 @@ class SpikeFinder:
                 is_link = (intervals_s >= limits.train_s[0]) & (intervals_s <= limits.train_s[1])
                 is_link &= self.is_sharp[train[1:]] | self._are_alike(train[1:], train[:-1])
                 is_even = np.abs(np.diff(intervals_s)) <= limits.train_spread * intervals_s[1:]
-                even = runs(is_even & is_link[1:] & is_link[:-1])
+                even = true_ranges(is_even & is_link[1:] & is_link[:-1])
                 for first, stop in even[np.diff(even)[:, 0] >= limits.train_intervals - 1].tolist():
                     members = train[first : stop + 2]
                     # Narrow R waves march too, but each is a beat.

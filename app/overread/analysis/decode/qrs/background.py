@@ -23,12 +23,14 @@ def discount_background(
     noise, vf = moments.noise.copy(), moments.vf.copy()
     frames = (silences / evidence.moment_samples).astype(np.int64)
     lead_ins = silences[:, :1] - np.array([round(_BEFORE * evidence.moment_samples), 0])
-    worth_a_look = np.isin(counts_inside(sure_beats, lead_ins), limits.background_beats)
-    worth_a_look &= (
-        counts_inside(np.flatnonzero(np.maximum(noise, vf) >= limits.background_suspicion), frames)
+    is_candidate = np.isin(counts_inside(sure_beats, lead_ins), limits.background_beats)
+    is_candidate &= (
+        counts_inside(
+            np.flatnonzero(np.maximum(noise, vf) >= limits.background_probability), frames
+        )
         > 0
     )
-    for start, stop in frames[worth_a_look].tolist():
+    for start, stop in frames[is_candidate].tolist():
         before = moments.lead_swings[max(start - _BEFORE, 0) : start + 1].astype(np.float32)
         during = moments.lead_swings[start + _SETTLING : stop - _SETTLING + 1].astype(np.float32)
         background, qrs = np.quantile(before, (0.15, 0.85), axis=0)

@@ -178,7 +178,7 @@ class _QrsDecoder:
         if not len(beats) and not len(self.vf):
             return self._whole
         silences = self._at_least(self._between(beats), self._limits.long_interval_s)
-        faint = self._doubtful_waves(silences)
+        doubtful_waves = self._doubtful_waves(silences)
         hiding = union(
             noise,
             self._evidence.stuck,
@@ -186,7 +186,7 @@ class _QrsDecoder:
             self._where(self._moments.vf >= self._limits.vf_likely),
             self._where(self._moments.drift >= self._limits.blocking_drift)
             + np.array([0, round(self._rate_hz)]),
-            np.column_stack((faint, faint + 1)),
+            np.column_stack((doubtful_waves, doubtful_waves + 1)),
         )
         # With no beat before it, a quiet opening is as likely the recorder starting up.
         opening = self._at_least(self._between(beats)[:1], self._limits.asystole_s)

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from overread.analysis.evidence.atria.waves import Waves
 from overread.analysis.models.wave_network import WAVES
-from overread.analysis.signal.arrays import runs
 from overread.analysis.signal.wave_input import Floats, Mask, Times, smoothed
 from overread.core.beats import Label, has_label
+from overread.core.ranges import true_ranges
 
 BEFORE_S, AFTER_S = 0.1, 0.6  # the reach of a QRST from its beat
 LATEST_QRS_END_S = 0.14
@@ -67,7 +67,7 @@ def atrial_residual(waves: Waves, lead: int, beats_s: Times, labels: NDArray[np.
     for alike in filter(len, (places[is_wide], places[~is_wide])):
         in_qrst = np.median(probabilities.take(alike, mode="clip"), axis=0) > 0.3
         in_qrst |= (offsets >= 0) & (offsets < LATEST_QRS_END_S * trace.rate_hz)
-        qrst = alike[:, slice(*max(runs(in_qrst).tolist(), key=lambda run: run[1] - run[0]))]
+        qrst = alike[:, slice(*max(true_ranges(in_qrst).tolist(), key=lambda run: run[1] - run[0]))]
         wave_mv = np.median(smooth_mv.take(qrst, mode="clip"), axis=0)
         wave_mv -= np.linspace(wave_mv[0], wave_mv[-1], len(wave_mv))
         is_inside = (qrst >= 0) & (qrst < len(smooth_mv))

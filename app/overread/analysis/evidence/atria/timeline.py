@@ -23,10 +23,10 @@ from overread.analysis.evidence.atria.waves import (
 from overread.analysis.evidence.beats.measures import BeatEvidence
 from overread.analysis.models.beat_network import N
 from overread.analysis.models.wave_network import FRAME, RHYTHMS, WAVES, WaveNetwork
-from overread.analysis.signal.arrays import Floats, Mask, joined, moving_sum, rows_of, runs, shifted
+from overread.analysis.signal.arrays import Floats, Mask, joined, moving_sum, rows_of, shifted
 from overread.analysis.signal.blocks import map_blocks
 from overread.analysis.signal.wave_input import Times, Trace, conditioned, read_bridged_mv, smoothed
-from overread.core.ranges import lengths, members
+from overread.core.ranges import lengths, members, true_ranges
 from overread.core.recording import Recording
 from overread.core.scan import Progress
 
@@ -128,7 +128,7 @@ def _sparingly(
     # After a V beat, the P wave that it blocked is a second one.
     is_sinus &= np.diff(p_waves_before(p_s, beats_s), prepend=0) <= 2 - shifted(is_normal, -1)
     doubted = np.zeros(len(beats_s), np.bool_)
-    for first, stop in runs(~examined).tolist():
+    for first, stop in true_ranges(~examined).tolist():
         ends = slice(first - EXAMINED_REACH, first), slice(stop, stop + EXAMINED_REACH)
         doubted[first:stop] = any(2 * is_sinus[end].sum() <= is_normal[end].sum() for end in ends)
     if doubted.any():
@@ -162,7 +162,7 @@ def _examine(
 ) -> PWaves:
     """Fill in the wanted beats' activity, and return the P waves in the intervals they close."""
     is_read = _widened(wanted, CONTEXT_BEATS)
-    stretches, length = runs(is_read), trace.signal_mv.shape[1]
+    stretches, length = true_ranges(is_read), trace.signal_mv.shape[1]
     bounds = trace.indices(beats_s[stretches - np.arange(2)] + (-CUT_S, CUT_S)).clip(0, length)
     bounds[stretches == (0, -1)], bounds[stretches == (-1, len(beats_s))] = 0, length
     # The stretches are read end to end, so each is moved back by what was left out before it.

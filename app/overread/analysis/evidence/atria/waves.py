@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.analysis.models.wave_network import WaveNetwork, WaveOutputs
-from overread.analysis.signal.arrays import runs
 from overread.analysis.signal.wave_input import Floats, Mask, Times, Trace, local_qrs_sizes_mv
-from overread.core.ranges import lengths, members
+from overread.core.ranges import lengths, members, true_ranges
 
 P_EDGE_PROBABILITY = 0.3
 P_PEAK_PROBABILITY = 0.5
@@ -39,7 +38,7 @@ def find_waves(trace: Trace, network: WaveNetwork) -> Waves:
     sizes_mv = local_qrs_sizes_mv(trace.signal_mv)
     outputs = network.run(trace.signal_mv / sizes_mv)
 
-    bounds = runs(outputs.p_wave > P_EDGE_PROBABILITY, round(LONGEST_DIP_S * trace.rate_hz))
+    bounds = true_ranges(outputs.p_wave > P_EDGE_PROBABILITY, round(LONGEST_DIP_S * trace.rate_hz))
     bounds = bounds[lengths(bounds) >= SHORTEST_P_S * trace.rate_hz]
     places, firsts = members(bounds), np.cumsum(lengths(bounds)) - lengths(bounds)
     weights = outputs.p_wave[places]

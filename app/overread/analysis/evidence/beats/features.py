@@ -19,7 +19,7 @@ from overread.analysis.evidence.beats.windows import (
     QRS,
     RATE_HZ,
     WINDOW,
-    Trace,
+    BeatSignal,
     best_lags,
     cut,
     qrs_centres,
@@ -43,17 +43,19 @@ class Features:
     p_waves: Floats  # (beats, leads, terms)
 
 
-def extract_features(trace: Trace, broken: Mask) -> Features:
+def extract_features(beat_signal: BeatSignal, broken: Mask) -> Features:
     """`broken` marks the beats whose preceding interval is unknown."""
-    centres, lead_weights = qrs_centres(trace)
+    centres, lead_weights = qrs_centres(beat_signal)
 
     def intervals_s(centres: NDArray[np.float64]) -> Floats:
-        return known_intervals_s(trace.times_s + (centres - trace.positions) / RATE_HZ, broken)
+        return known_intervals_s(
+            beat_signal.times_s + (centres - beat_signal.positions) / RATE_HZ, broken
+        )
 
-    qrs = cut(trace.signal_mv, centres, CENTRE - QRS.start, QRS.stop - QRS.start)
+    qrs = cut(beat_signal.signal_mv, centres, CENTRE - QRS.start, QRS.stop - QRS.start)
     sizes = norm(centred(qrs))
     gains = 1 / np.maximum(np.median(sizes, axis=0), 0.05 * sizes.mean(axis=0) + 1e-6)
-    signal = trace.signal_mv * gains[:, None]
+    signal = beat_signal.signal_mv * gains[:, None]
     qrs *= gains[:, None]
     clusters = find_clusters(qrs, lead_weights, intervals_s(centres))
     centres += best_lags(signal, centres, clusters.means(qrs)[clusters.usual], lead_weights)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.analysis.evidence.beats.windows import qrs_centres, read_trace
+from overread.analysis.evidence.beats.windows import qrs_centres, read_beat_signal
 from overread.core.recording import Recording
 
 MOST_LEADS = 3
@@ -18,7 +18,7 @@ def choose_leads(recording: Recording, beat_samples: NDArray[np.int64]) -> Recor
         return recording
     firsts = np.linspace(0, max(len(beat_samples) - PROBE_BEATS, 0), PROBES).astype(int)
     probed = np.unique((firsts[:, None] + np.arange(PROBE_BEATS)).clip(max=len(beat_samples) - 1))
-    clarity = qrs_centres(read_trace(recording, beat_samples[probed]))[1].mean(axis=0)
+    clarity = qrs_centres(read_beat_signal(recording, beat_samples[probed]))[1].mean(axis=0)
     preferred = np.array([lead.casefold() in BEST_FOR_RHYTHM for lead in recording.leads])
     merit = clarity + (preferred & (clarity > 0.1 * clarity.max()))
     rows = np.sort(np.argsort(-merit, kind="stable")[:MOST_LEADS])

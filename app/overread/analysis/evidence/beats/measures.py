@@ -16,7 +16,7 @@ from overread.analysis.evidence.beats.features import (
 )
 from overread.analysis.evidence.beats.rate_steps import rate_step_depths
 from overread.analysis.evidence.beats.shape_changes import ShapeChanges, shape_changes, shape_terms
-from overread.analysis.evidence.beats.windows import Trace, read_trace
+from overread.analysis.evidence.beats.windows import BeatSignal, read_beat_signal
 from overread.analysis.models.beat_network import BeatNetwork, N, S, V
 from overread.analysis.models.runtime import softmax
 from overread.analysis.signal.arrays import Floats, Mask, correlation, joined, rows_of, shifted
@@ -80,11 +80,13 @@ def measure_beats(
     rr_s = known_intervals_s(samples / rate_hz, is_after_gap)
     rate_steps = rate_step_depths(rr_s)
 
-    def read(block: _Block) -> Trace:
-        return read_trace(recording, samples[block.read])
+    def read(block: _Block) -> BeatSignal:
+        return read_beat_signal(recording, samples[block.read])
 
-    def analyse(block: _Block, trace: Trace) -> tuple[NetworkOutputs, Morphology, ShapeChanges]:
-        features = extract_features(trace, is_after_gap[block.read])
+    def analyse(
+        block: _Block, beat_signal: BeatSignal
+    ) -> tuple[NetworkOutputs, Morphology, ShapeChanges]:
+        features = extract_features(beat_signal, is_after_gap[block.read])
         timing = timing_inputs(features, rate_steps[block.read])
         class_logits, rhythm_logits = network.run(features.by_lead, features.lead_weights, timing)
         outputs = NetworkOutputs(classes=softmax(class_logits), rhythms=softmax(rhythm_logits))

@@ -37,7 +37,7 @@ LARGEST_LAG = 5
 
 
 @dataclass(frozen=True, slots=True)
-class Trace:
+class BeatSignal:
     """The stretches of signal that hold some beats, end to end at about RATE_HZ."""
 
     signal_mv: Floats  # (leads, samples)
@@ -45,7 +45,7 @@ class Trace:
     times_s: NDArray[np.float64]  # of the beats in the recording
 
 
-def read_trace(recording: Recording, beat_samples: NDArray[np.int64]) -> Trace:
+def read_beat_signal(recording: Recording, beat_samples: NDArray[np.int64]) -> BeatSignal:
     rate_hz = recording.sampling_rate_hz
     kernel, stride, reach = _resampler(rate_hz)
     pad = round(PAD_S * rate_hz)
@@ -62,7 +62,7 @@ def read_trace(recording: Recording, beat_samples: NDArray[np.int64]) -> Trace:
         pieces.append(_without_baseline(piece))
         positions.append(length + (samples - start) * kernel.shape[1] / stride)
         length += piece.shape[1]
-    return Trace(np.hstack(pieces), np.concatenate(positions), beat_samples / rate_hz)
+    return BeatSignal(np.hstack(pieces), np.concatenate(positions), beat_samples / rate_hz)
 
 
 def cut(signal: Floats, positions: NDArray[np.float64], before: int, length: int) -> Floats:
@@ -77,11 +77,11 @@ def cut(signal: Floats, positions: NDArray[np.float64], before: int, length: int
     return windows
 
 
-def qrs_centres(trace: Trace) -> tuple[NDArray[np.float64], Floats]:
+def qrs_centres(beat_signal: BeatSignal) -> tuple[NDArray[np.float64], Floats]:
     """The middle of each QRS, wherever its mark lay, and each lead's weight at each beat."""
-    marks = np.round(trace.positions).astype(np.intp)
-    slopes = np.zeros_like(trace.signal_mv)
-    slopes[:, 1:-1] = trace.signal_mv[:, 2:] - trace.signal_mv[:, :-2]
+    marks = np.round(beat_signal.positions).astype(np.intp)
+    slopes = np.zeros_like(beat_signal.signal_mv)
+    slopes[:, 1:-1] = beat_signal.signal_mv[:, 2:] - beat_signal.signal_mv[:, :-2]
     reach = 2 * SEARCH + 6
     energy = sliding_window_view(slopes, 2 * reach + 1, axis=1).transpose(1, 0, 2)[marks - reach]
     energy *= energy

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.analysis.evidence.qrs.cycles import measure_cycles
-from overread.analysis.evidence.qrs.faint_waves import (
-    SECTION,
-    FaintWaves,
-    collect_faint_waves,
-    weigh_faint_waves,
-)
 from overread.analysis.evidence.qrs.lead_gain import usual_leads
+from overread.analysis.evidence.qrs.p_wave_rejection import (
+    SECTION,
+    SmallWaves,
+    collect_small_waves,
+    reject_p_waves,
+)
 from overread.analysis.models.detector import FRAME, REACH, STATE_FRAME, Detector, DetectorOutputs
 from overread.analysis.signal.arrays import joined
 from overread.analysis.signal.blocks import map_blocks
@@ -90,7 +90,7 @@ def measure_qrs(recording: Recording, network: Detector, progress: Progress) -> 
 
     def analyse(
         block: range, recorded_mv: NDArray[np.float32]
-    ) -> tuple[_Marks, Moments, FaintWaves]:
+    ) -> tuple[_Marks, Moments, SmallWaves]:
         filtered = signal.filter(recorded_mv, block.start - _MARGIN, block.stop + _MARGIN)
         settled = slice(_SCALE_MARGIN, -_SCALE_MARGIN)
         leads = normalise(filtered, usual)[:, settled]
@@ -122,24 +122,24 @@ def measure_qrs(recording: Recording, network: Detector, progress: Progress) -> 
             cycle_s=cycles[0, own],
             cycle_likeness=cycles[1, own],
         )
-        faint = collect_faint_waves(
+        small = collect_small_waves(
             leads,
             np.rint(centres).astype(np.intp),
             (origin + frames * FRAME) // SECTION,
             marks.probability,
             outputs.lead_weights[:, frames],
         )
-        return marks, moments, faint
+        return marks, moments, small
 
     blocks = [
         range(first * CELL, min(first + BLOCK_CELLS, signal.cell_count) * CELL)
         for first in range(0, signal.cell_count, BLOCK_CELLS)
     ]
-    all_marks, all_moments, all_faint = zip(
+    all_marks, all_moments, all_small = zip(
         *map_blocks(blocks, read, analyse, progress), strict=True
     )
     marks = joined(all_marks)
-    probability, is_ripple = weigh_faint_waves(joined(all_faint), marks.probability)
+    probability, is_ripple = reject_p_waves(joined(all_small), marks.probability)
     order = np.argsort(marks.samples, kind="stable")
     order = order[(marks.samples[order] >= 0) & (marks.samples[order] < recording.sample_count)]
     return QrsEvidence(

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.analysis.evidence.atria.waves import Waves
-from overread.analysis.signal.arrays import runs
 from overread.analysis.signal.wave_input import Floats, Mask, Times, smoothed
 from overread.core.median_beat import STEP_MS, TIMES_MS, Markers, MedianBeat
+from overread.core.ranges import true_ranges
 
 FEWEST_BEATS = 2
 MOST_BEATS = 40
@@ -110,7 +110,7 @@ def _bounds_ms(
     rows = [
         (first, stop - 1)
         for lead in probabilities
-        for first, stop in runs(lead > LEAST_PROBABILITY).tolist()
+        for first, stop in true_ranges(lead > LEAST_PROBABILITY).tolist()
         if first <= peak < stop - 1
     ]
     if not rows:

@@ -6,8 +6,9 @@ from numpy.typing import NDArray
 
 from overread.analysis.evidence.short_ecg.likeness import p_likeness, qrs_likeness
 from overread.analysis.models.logistic import RUN_FEATURES
-from overread.analysis.signal.arrays import Floats, Mask, runs
+from overread.analysis.signal.arrays import Floats, Mask
 from overread.analysis.signal.wave_input import Times, Trace
+from overread.core.ranges import true_ranges
 
 BEATS = 5
 WITHIN_S = 2.45
@@ -25,7 +26,7 @@ def fast_fives(beats_s: Times) -> NDArray[np.int64]:
     is_brief = beats_s[BEATS - 1 :] - beats_s[: 1 - BEATS] < WITHIN_S
     slow = _slow_level(log_rr_s)
     is_abrupt = np.zeros(len(log_rr_s), np.bool_)
-    for first, stop in runs(log_rr_s < slow - LEAST_STEP / 2).tolist():
+    for first, stop in true_ranges(log_rr_s < slow - LEAST_STEP / 2).tolist():
         steps = np.diff(log_rr_s[max(first - 1, 0) : stop + 1])
         is_abrupt[first:stop] = np.abs(steps).max(initial=0) > ABRUPT_STEP
     is_sudden = sliding_window_view(is_abrupt, BEATS - 1).any(axis=1)

@@ -29,9 +29,9 @@ _DETREND = (np.eye(len(_WAVE)) - _TREND @ np.linalg.pinv(_TREND)).astype(np.floa
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class FaintWaves:
+class SmallWaves:
     sizes: NDArray[np.float32]  # of every possible beat
-    # For each faint one.
+    # For each small one.
     sections: NDArray[np.intp]
     waves: NDArray[np.float16]  # (waves, leads, samples)
     lead_weights: NDArray[np.float16]
@@ -41,51 +41,51 @@ class FaintWaves:
     mean_lead_weights: NDArray[np.float16]
 
 
-def collect_faint_waves(
+def collect_small_waves(
     leads: NDArray[np.float32],
     marks: NDArray[np.intp],
     sections: NDArray[np.intp],
     probability: NDArray[np.float32],
     lead_weights: NDArray[np.float32],
-) -> FaintWaves:
+) -> SmallWaves:
     """From one block's possible beats, in order; `lead_weights` is shaped (leads, beats)."""
     beats = leads[:, marks[:, None] + _BEAT].swapaxes(0, 1)
     waves = beats[..., _WAVE - _BEAT[0]]
     sizes = _sizes(waves, lead_weights.T)
-    is_faint = sizes < FULL_SIZE
-    is_model = ~is_faint & (probability >= SURE_BEAT)
+    is_undersized = sizes < FULL_SIZE
+    is_model = ~is_undersized & (probability >= SURE_BEAT)
     numbers, firsts, counts = np.unique(sections[is_model], return_index=True, return_counts=True)
     means = np.add.reduceat(beats[is_model], firsts) / counts[:, None, None]
     mean_weights = np.add.reduceat(lead_weights.T[is_model], firsts) / counts[:, None]
-    return FaintWaves(
+    return SmallWaves(
         sizes=sizes,
-        sections=sections[is_faint],
-        waves=waves[is_faint].clip(-1e3, 1e3).astype(np.float16),
-        lead_weights=lead_weights.T[is_faint].astype(np.float16),
+        sections=sections[is_undersized],
+        waves=waves[is_undersized].clip(-1e3, 1e3).astype(np.float16),
+        lead_weights=lead_weights.T[is_undersized].astype(np.float16),
         beat_sections=numbers[counts >= _FEWEST_BEATS],
         mean_beats=means[counts >= _FEWEST_BEATS].clip(-1e3, 1e3).astype(np.float16),
         mean_lead_weights=mean_weights[counts >= _FEWEST_BEATS].astype(np.float16),
     )
 
 
-def weigh_faint_waves(
-    faint: FaintWaves, probability: NDArray[np.float32]
+def reject_p_waves(
+    small: SmallWaves, probability: NDArray[np.float32]
 ) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
     """Each possible beat's probability after the comparison, and which are mere ripples.
 
     A ripple may be a beat where a beat is due, but is too little to end an asystole.
     """
     probability, is_ripple = probability.copy(), np.zeros(len(probability), dtype=np.bool_)
-    if len(faint.beat_sections):
-        rows = np.flatnonzero(faint.sizes < FULL_SIZE)
-        as_p, as_qrs = _likeness(faint)
+    if len(small.beat_sections):
+        rows = np.flatnonzero(small.sizes < FULL_SIZE)
+        as_p, as_qrs = _likeness(small)
         is_p = (as_p > _ALIKE) & (as_p > as_qrs) & (probability[rows] < CERTAIN_BEAT)
         probability[rows[is_p]] = 0
         # It may look large only in a lead that never showed the beats well.
-        latest = (np.searchsorted(faint.beat_sections, faint.sections, side="right") - 1).clip(0)
-        weights = faint.mean_lead_weights[latest]
-        is_small = np.minimum(_sizes(faint.waves, weights), faint.sizes[rows]) < RIPPLE_SIZE
-        in_best_lead = _sizes(faint.waves, np.eye(weights.shape[1])[weights.argmax(axis=1)])
+        latest = (np.searchsorted(small.beat_sections, small.sections, side="right") - 1).clip(0)
+        weights = small.mean_lead_weights[latest]
+        is_small = np.minimum(_sizes(small.waves, weights), small.sizes[rows]) < RIPPLE_SIZE
+        in_best_lead = _sizes(small.waves, np.eye(weights.shape[1])[weights.argmax(axis=1)])
         is_slight = (is_small & (probability[rows] < SURE_BEAT)) | (in_best_lead < _FLAT_SIZE)
         is_slight |= (in_best_lead < RIPPLE_SIZE) & (probability[rows] < _NEARLY_CERTAIN_BEAT)
         is_ripple[rows] = is_slight & (as_qrs < _ALIKE)
@@ -97,15 +97,15 @@ def _sizes(waves: NDArray[np.floating], lead_weights: NDArray[np.floating]) -> N
     return (swings * lead_weights).sum(axis=1, dtype=np.float32)
 
 
-def _likeness(faint: FaintWaves) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """The share of each faint wave that the nearest beats' P wave explains, and their QRS."""
-    weights = np.sqrt(faint.lead_weights, dtype=np.float32)[..., None]
-    waves = weights * faint.waves @ _DETREND
+def _likeness(small: SmallWaves) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """The share of each small wave that the nearest beats' P wave explains, and their QRS."""
+    weights = np.sqrt(small.lead_weights, dtype=np.float32)[..., None]
+    waves = weights * small.waves @ _DETREND
     energy = (waves**2).sum(axis=(1, 2)) + 1e-9
-    after = np.searchsorted(faint.beat_sections, faint.sections)
+    after = np.searchsorted(small.beat_sections, small.sections)
     best = np.zeros((2, len(waves)), dtype=np.float32)
     for nearest in (after - 1, after):
-        beats = weights * faint.mean_beats[nearest.clip(0, len(faint.beat_sections) - 1)]
+        beats = weights * small.mean_beats[nearest.clip(0, len(small.beat_sections) - 1)]
         for row, lags, gains in ((0, _P_LAGS, _P_GAINS), (1, _QRS_LAGS, _QRS_GAINS)):
             for lag in lags:
                 model = beats[..., lag + _WAVE - _BEAT[0]] @ _DETREND
