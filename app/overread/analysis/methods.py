@@ -23,6 +23,7 @@ class Method:
     function: str = "scan"
 
     def load(self) -> Scanner:
+        """Import the method's module, and return its scanning function."""
         return getattr(import_module(f"overread.analysis.{self.module}"), self.function)
 
 

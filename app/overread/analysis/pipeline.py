@@ -68,6 +68,7 @@ def scan(
     parameters: Parameters = DEFAULT_PARAMETERS,
     scope: Scope = "whole",
 ) -> Scan:
+    """Find a recording's beats, unless they are given, then label them and its rhythms."""
     detection = detect(
         recording,
         part_of(progress, 0, _QRS_SHARE),

@@ -32,6 +32,7 @@ from overread.core.spans import Span, SpanKind, merged_ranges
 
 
 def decode(evidence: Evidence, models: Bundle, parameters: Parameters) -> Decoded:
+    """Return the beats' labels, the spans and the underlying rhythm that the evidence supports."""
     samples, beats, atria = evidence.detection.beat_samples, evidence.beats, evidence.atria
     pacing = decode_pacing(
         evidence.pacing, evidence.detection, beats, evidence.sampling_rate_hz, parameters.pacing

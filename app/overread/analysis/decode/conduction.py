@@ -16,7 +16,7 @@ from overread.core.ranges import true_ranges
 
 
 class Finding(IntEnum):
-    """Of a beat, and the interval that it closes."""
+    """What the P waves show about a beat and the interval that it closes."""
 
     NOTHING = 0
     DROPPED = auto()  # one sinus P wave was not conducted
@@ -27,7 +27,10 @@ class Finding(IntEnum):
 
 
 class Conduction:
-    """`follows` marks the beats whose interval from the last is readable, and not AF or flutter."""
+    """Finds AV block, blocked atrial beats and absent P waves, beat by beat.
+
+    `follows` marks the beats whose interval from the last is readable, and not AF or flutter.
+    """
 
     def __init__(
         self,

@@ -16,6 +16,7 @@ FEWEST_JUNCTIONAL_BEATS = 3
 def conduction_spans(
     found: Conduction, samples: NDArray[np.int64], sample_count: int, limits: ConductionParameters
 ) -> list[Span]:
+    """Return the spans of the beats' findings. Where two overlap, the graver takes the beats."""
     findings, follows = found.findings, found.follows
     is_taken = np.zeros(len(findings), np.bool_)
 

@@ -79,7 +79,7 @@ class Classes:
 
     @property
     def nsv_probabilities(self) -> Floats:
-        """The probabilities of N, of S with the escape beats, and of V."""
+        """Return the probabilities of N, of S with the escape beats, and of V."""
         of = self.probabilities
         return np.column_stack([of[:, N], of[:, SUPRAVENTRICULAR].sum(axis=1), of[:, V]])
 

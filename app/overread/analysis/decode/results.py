@@ -32,6 +32,7 @@ class Decoded:
 
 
 def events_of(evidence: Evidence, decoded: Decoded) -> dict[str, Events]:
+    """Return the events that a scan stores: how each label was decided, and the P waves."""
     network = evidence.beats.network.classes
     decisions = {
         "network_label": LABEL_OF_CLASS[network.argmax(axis=1)],

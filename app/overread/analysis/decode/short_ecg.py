@@ -33,7 +33,7 @@ class RhythmDecision:
 
 
 class ShortEcgDecoder:
-    """`labels` are those that the beats have before the ECG is judged as a whole."""
+    """Decides a short ECG's rhythm. `labels` are the beats' own, from before that decision."""
 
     def __init__(
         self,
@@ -76,7 +76,7 @@ class ShortEcgDecoder:
         return replace(median, markers=replace(median.markers, p_onset_ms=None, p_offset_ms=None))
 
     def decide_rhythm(self, classes: Classes, spans: tuple[Span, ...]) -> RhythmDecision:
-        """Judge the ECG. `spans` are of AF and flutter, as they would be in a Holter."""
+        """Return the ECG's rhythm, classes and spans. `spans` are AF and flutter as in a Holter."""
         limits, led_share = self._limits, self.features["led_share"]
         if self._is_ventricular():
             return RhythmDecision(classes, spans)

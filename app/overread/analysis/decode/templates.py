@@ -42,7 +42,7 @@ def shape_vectors(
 def assign_templates(
     shapes: NDArray[np.float16], beats: Beats, spans: Iterable[Span]
 ) -> NDArray[np.int32]:
-    """Number the templates, commonest first. No template holds two labels."""
+    """Return each beat's template, numbered commonest first. No template holds two labels."""
     # S beats beneath AF count as normal, so they share no template with those that count as S.
     in_af = inside(beats.samples, merged_ranges(spans, {SpanKind.AF, SpanKind.FLUTTER}))
     labels = np.where(in_af & has_label(beats.labels, Label.SUPRAVENTRICULAR), 0, beats.labels)

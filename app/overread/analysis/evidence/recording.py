@@ -25,7 +25,7 @@ class Detection:
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class ShortEcg:
-    """A strip or a resting ECG is small enough to keep whole."""
+    """The whole signal of a strip or a resting ECG, and its waves."""
 
     signal_mv: NDArray[np.float32]  # at the recording's rate, with its gaps bridged
     waves: Waves

@@ -42,6 +42,7 @@ class Deflections:
 
 
 def find_deflections(recording: Recording) -> Deflections:
+    """Return every narrow deflection in a recording that could be a pacing spike."""
     rate_hz = recording.sampling_rate_hz
     cell = 2 ** max(round(np.log2(CELL_S * rate_hz)), 1)
     section, margin = SECTION_CELLS * cell, 16 * cell

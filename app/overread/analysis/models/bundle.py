@@ -74,7 +74,7 @@ def shipped_bundle() -> Bundle:
 
 
 def write_manifest(folder: Path) -> None:
-    """Describe the weights that are in the folder now, which makes it a bundle."""
+    """Write the manifest of the weights that are in the folder now, which makes it a bundle."""
     models = {
         model: {"sha256": {name: _hash(folder / name) for name in names}, "inputs": INPUTS[model]}
         for model, names in FILES.items()

@@ -36,7 +36,7 @@ class DetectorOutputs:
 
 
 def describe_leads(signal: Any, convolve: Convolve, relu: Callable[[Any], Any]) -> Any:
-    """From (..., samples, 1) to (..., frames, channels)."""
+    """Encode each lead alone, from (..., samples, 1) to (..., frames, channels)."""
     compressed = signal / (abs(signal) + 0.25) ** 0.5
     detail = relu(convolve("lead_1", relu(convolve("lead_0", compressed, 4)), 2))
     wave = context = relu(convolve("lead_2", detail, 2))
@@ -49,7 +49,7 @@ def describe_leads(signal: Any, convolve: Convolve, relu: Callable[[Any], Any]) 
 
 
 def read_rhythm(fused: Any, convolve: Convolve, relu: Callable[[Any], Any]) -> tuple[Any, Any]:
-    """Each frame's beat logit and offset, and each state frame's noise and VF logits."""
+    """Return each frame's beat logit and offset, and each state frame's noise and VF logits."""
     levels = [fused]
     for depth in range(4):
         levels.append(relu(convolve(f"down_{depth}", levels[-1], 2)))

@@ -64,4 +64,5 @@ class Logistic:
 
 
 def stack(features: Features, names: tuple[str, ...]) -> NDArray[np.float64]:
+    """Return the named features, in order, on a new last axis."""
     return np.stack([np.asarray(features[name], np.float64) for name in names], axis=-1)

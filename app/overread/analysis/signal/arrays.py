@@ -21,14 +21,17 @@ TINY = 1e-9
 
 
 def dot(a: Floats, b: Floats) -> Floats:
+    """Return the dot product along the last axis."""
     return np.einsum("...i,...i->...", a, b)
 
 
 def norm(a: Floats) -> Floats:
+    """Return the Euclidean length along the last axis, which is never quite zero."""
     return np.sqrt(dot(a, a) + TINY**2)
 
 
 def correlation(a: Floats, b: Floats) -> Floats:
+    """Return the cosine similarity along the last axis. The means are not removed."""
     return dot(a, b) / (norm(a) * norm(b) + TINY)
 
 
@@ -37,18 +40,19 @@ def log_ratio(a: Floats, b: Floats | float, floor: float = 1e-4) -> Floats:
 
 
 def centred(a: Floats) -> Floats:
+    """Return the values less their mean along the last axis."""
     return a - a.mean(axis=-1, keepdims=True)
 
 
 def shifted(a: NDArray[Scalar], by: int) -> NDArray[Scalar]:
-    """Each row's neighbour `by` rows on; past either end, a row just inside stands in."""
+    """Return each row's neighbour `by` rows on. Past either end, a row just inside stands in."""
     rows = np.arange(len(a)) + by
     rows = np.where((rows < 0) | (rows >= len(a)), rows - 2 * by, rows)
     return a[rows.clip(0, len(a) - 1)]
 
 
 def moving_sum(a: Floats, reach: int) -> Floats:
-    """The sum of the rows within `reach` of each row."""
+    """Return the sum of the rows within `reach` of each row."""
     totals = np.zeros((len(a) + 2 * reach + 1, *a.shape[1:]))
     np.cumsum(a, axis=0, out=totals[reach + 1 : reach + 1 + len(a)])
     totals[reach + 1 + len(a) :] = totals[reach + len(a)]
@@ -61,7 +65,7 @@ def moving_mean(a: Floats, reach: int) -> Floats:
 
 
 def neighbours_mean(a: Floats, weights: Floats, reach: int, prior: float = 0.5) -> Floats:
-    """A weighted mean of the other rows nearby, tending to that of all rows where they are few."""
+    """Return a weighted mean of the other rows nearby, tending to all rows' where they are few."""
     weights = weights.reshape(weights.shape + (1,) * (a.ndim - weights.ndim))
     weighted = a * weights
     overall = weighted.sum(axis=0) / (weights.sum(axis=0) + TINY)
@@ -70,14 +74,14 @@ def neighbours_mean(a: Floats, weights: Floats, reach: int, prior: float = 0.5) 
 
 
 def others_mean(a: Floats, weights: Floats, fallback: Floats) -> Floats:
-    """For (beats, leads, terms): the weighted mean of all other beats, or `fallback` if none."""
+    """Return, for (beats, leads, terms), the weighted mean of all other beats, or `fallback`."""
     weighted = a * weights[:, None, None]
     total = weighted.sum(axis=0) - weighted + 0.5 * fallback
     return total / (weights.sum() - weights + 0.5)[:, None, None]
 
 
 def moving_quantiles(a: Floats, reach: int, *shares: float, step: int = 1) -> list[Floats]:
-    """Quantiles of the rows within `reach`, worked out afresh every `step` rows."""
+    """Return quantiles of the rows within `reach`, worked out afresh every `step` rows."""
     padded = np.pad(a, [(reach, reach + step)] + [(0, 0)] * (a.ndim - 1), mode="reflect")
     ordered = np.sort(sliding_window_view(padded, 2 * reach + 1, axis=0)[step // 2 :: step])
     rows = np.arange(len(a)) // step
@@ -85,13 +89,13 @@ def moving_quantiles(a: Floats, reach: int, *shares: float, step: int = 1) -> li
 
 
 def group_sums(a: Floats, groups: Indices, count: int) -> Floats:
-    """The sum of each group's rows. Rows of group `count` or above are left out."""
+    """Return the sum of each group's rows. Rows of group `count` or above are left out."""
     members = (groups == np.arange(count)[:, None]).astype(np.float32)
     return (members @ a.reshape(len(a), -1)).reshape(count, *a.shape[1:])
 
 
 def cosine_basis(length: int, first: int, stop: int) -> Floats:
-    """Orthonormal columns of `first` to `stop` - 1 half-cycles: a band-pass and a summary."""
+    """Return orthonormal cosine columns of `first` to `stop` - 1 half-cycles."""
     phases = np.outer(np.arange(length) + 0.5, np.arange(first, stop)) * np.pi / length
     basis = np.cos(phases)
     return (basis / np.linalg.norm(basis, axis=0)).astype(np.float32)

@@ -25,7 +25,7 @@ def map_blocks(
     analyse: Callable[[Block, Signal], Result],
     progress: Progress,
 ) -> Iterator[Result]:
-    """Each block's result, in order. Only `analyse` leaves the calling thread."""
+    """Yield each block's result, in order. Only `analyse` leaves the calling thread."""
     threads = min(_usable_cores(), MOST_THREADS)
     running: deque[Future[Result]] = deque()
     with one_blas_thread(), ThreadPoolExecutor(threads) as pool:

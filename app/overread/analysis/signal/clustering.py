@@ -12,7 +12,7 @@ def squared_distances(points: Floats, centres: Floats) -> Floats:
 
 
 def find_centres(points: Floats, radius: float, most: int, fewest_members: int = 2) -> Floats:
-    """Cover the points with balls of this radius, and give their centres."""
+    """Return the centres of up to `most` balls of this radius over the points, densest first."""
     centres: list[Floats] = []
     left = points
     while len(left) and len(centres) < most:
@@ -29,7 +29,7 @@ def find_centres(points: Floats, radius: float, most: int, fewest_members: int =
 
 
 def nearest(points: Floats, centres: Floats) -> tuple[Indices, Floats]:
-    """Each point's nearest centre, and the distance to it."""
+    """Return the index of each point's nearest centre, and the distance to it."""
     distances = squared_distances(points, centres)
     which = distances.argmin(axis=1)
     return which, np.sqrt(distances[np.arange(len(points)), which].clip(0))

@@ -52,11 +52,12 @@ class WorkingSignal:
         self.cell_count = int(np.ceil(recording.sample_count / self.step / CELL))
 
     def read_mv(self, start: int, stop: int) -> NDArray[np.float32]:
-        """The recorded samples that `filter` needs for these working samples."""
+        """Return the recorded samples that `filter` needs for these working samples."""
         wide = self._resampler.input_range(*BASELINE.input_range(start, stop))
         return self._recording.read_mv(*wide)
 
     def filter(self, recorded_mv: NDArray[np.float32], start: int, stop: int) -> Filtered:
+        """Return what `read_mv` gave, with gaps bridged, resampled, and without its baseline."""
         wide_start, wide_stop = BASELINE.input_range(start, stop)
         origin, _ = self._resampler.input_range(wide_start, wide_stop)
         bridged_mv = np.array(recorded_mv, dtype=np.float32, order="C")
@@ -80,13 +81,14 @@ class WorkingSignal:
         )
 
     def filtered(self, start: int, stop: int) -> Filtered:
+        """Read and filter these working samples."""
         return self.filter(self.read_mv(start, stop), start, stop)
 
 
 def cell_sizes_mv(
     signal_mv: NDArray[np.float32], present: NDArray[np.bool_]
 ) -> NDArray[np.float32]:
-    """The steepest swing in each cell, which is its QRS; NaN where the lead is mostly absent."""
+    """Return each cell's steepest swing, which is its QRS; NaN where the lead is mostly absent."""
     cells_mv = signal_mv.reshape(len(signal_mv), -1, CELL)
     sizes_mv = np.abs(cells_mv[..., SLOPE_SPAN:] - cells_mv[..., :-SLOPE_SPAN]).max(axis=2)
     if not present.all():
@@ -95,7 +97,7 @@ def cell_sizes_mv(
 
 
 def normalise(filtered: Filtered, usual: UsualLeads) -> NDArray[np.float32]:
-    """Each lead upright, in units of the QRS complexes within 90 seconds either side."""
+    """Return each lead upright, in units of the QRS complexes within 90 seconds either side."""
     sizes_mv = cell_sizes_mv(filtered.signal_mv, filtered.present)
     padded = np.pad(sizes_mv, ((0, 0), (SCALE_REACH_CELLS,) * 2), constant_values=np.nan)
     windows_mv = sliding_window_view(padded, 2 * SCALE_REACH_CELLS + 1, axis=1)
@@ -110,7 +112,7 @@ def normalise(filtered: Filtered, usual: UsualLeads) -> NDArray[np.float32]:
 
 
 def quantile(sizes_mv: NDArray[np.float32], share: float) -> NDArray[np.float32]:
-    """Along the last axis, ignoring NaN; many times quicker than `numpy.nanquantile`."""
+    """Return a quantile along the last axis, ignoring NaN; much quicker than `np.nanquantile`."""
     known = np.count_nonzero(~np.isnan(sizes_mv), axis=-1, keepdims=True)
     rank = (known * share).astype(np.intp)
     return np.take_along_axis(np.sort(sizes_mv, axis=-1), rank, axis=-1)[..., 0]

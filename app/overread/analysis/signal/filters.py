@@ -34,14 +34,14 @@ class Smoother:
         self._matrix = (weights / weights.sum(axis=0)).astype(np.float32)
 
     def input_range(self, start: int, stop: int) -> tuple[int, int]:
-        """The input samples that `apply` needs to give these output samples."""
+        """Return the range of input samples that `apply` needs to give these output samples."""
         return (
             start // self.outputs * self.inputs - self.reach,
             -(-stop // self.outputs) * self.inputs + self.reach,
         )
 
     def apply(self, signal: NDArray[np.float32], start: int, stop: int) -> NDArray[np.float32]:
-        """Outputs `start` to `stop`, from finite (leads, samples) that cover `input_range`."""
+        """Return outputs `start` to `stop` of finite (leads, samples) that cover `input_range`."""
         rows = sliding_window_view(signal, len(self._matrix), axis=1)[:, :: self.inputs]
         result = np.empty((*rows.shape[:2], self.outputs), dtype=np.float32)
         for lead_rows, lead_result in zip(rows, result, strict=True):
@@ -60,7 +60,7 @@ class Smoother:
 
 
 def resampler(from_hz: float, to_hz: float, cutoff_hz: float) -> Smoother:
-    """A windowed-sinc resampler. It takes a simple ratio of rates, within 1% of that asked."""
+    """Return a windowed-sinc resampler, whose simple ratio of rates is within 1% of that asked."""
     period = max(_LONGEST_PERIOD, ceil(_LONGEST_PERIOD * from_hz / to_hz / 4))
     return Smoother(
         lambda offsets: np.sinc(2 * min(cutoff_hz / from_hz, 0.4) * offsets),
@@ -70,5 +70,5 @@ def resampler(from_hz: float, to_hz: float, cutoff_hz: float) -> Smoother:
 
 
 def hann_smoother(reach: int) -> Smoother:
-    """A weighted mean over `reach` samples either side."""
+    """Return a smoother that takes a Hann-weighted mean over `reach` samples either side."""
     return Smoother(np.ones_like, reach)

@@ -59,7 +59,7 @@ def _constant_ranges(lead_mv: NDArray[np.float32], shortest: int) -> Ranges:
 
 
 def _fill(lead_mv: NDArray[np.float32], absent: Ranges, hold: int) -> None:
-    """Cross a short gap by a line. In a long one, first hold the value at each side."""
+    """Fill each gap in place with a line. In a long one, first hold the value at each side."""
     if lengths(absent)[0] == len(lead_mv):
         lead_mv[:] = 0
         return

@@ -39,6 +39,7 @@ class Trace:
 
 
 def read_trace(recording: Recording, start_sample: int, stop_sample: int) -> Trace:
+    """Return a stretch of a recording, with gaps bridged, filtered for the wave network."""
     signal_mv = read_bridged_mv(recording, start_sample, stop_sample)
     return conditioned(signal_mv, recording.sampling_rate_hz, start_sample)
 
@@ -54,6 +55,7 @@ def conditioned(signal_mv: Floats, from_hz: float, start_sample: int) -> Trace:
 
 
 def read_bridged_mv(recording: Recording, start_sample: int, stop_sample: int) -> Floats:
+    """Return a copy of a stretch of signal, with its missing and stuck samples filled in."""
     signal_mv = recording.read_mv(start_sample, stop_sample).copy()
     for lead_mv in signal_mv:
         bridge_absence(lead_mv, recording.sampling_rate_hz)
@@ -72,6 +74,7 @@ def smoothed(signal: Floats, reach: int) -> Floats:
 
 
 def qrs_sizes_mv(signal_mv: Floats) -> Floats:
+    """Return each lead's QRS size: a high quantile of its absolute value, with a floor."""
     rank = int(QRS_QUANTILE * signal_mv.shape[-1])
     sizes_mv = np.partition(np.abs(signal_mv), rank, axis=-1)[..., rank, None]
     return np.maximum(sizes_mv, SMALLEST_QRS_MV)
@@ -92,6 +95,6 @@ def local_qrs_sizes_mv(signal_mv: Floats) -> Floats:
 
 
 def network_inputs(sized: Floats) -> Floats:
-    """Height and slope on a new last axis, compressed so that a P wave counts beside a QRS."""
+    """Return height and slope on a new last axis, compressed so that P counts beside a QRS."""
     slope = np.diff(sized, axis=-1, prepend=sized[..., :1])
     return np.stack([np.arcsinh(6 * sized), np.arcsinh(30 * slope)], axis=-1)

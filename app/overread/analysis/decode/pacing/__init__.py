@@ -37,7 +37,7 @@ def decode_pacing(
     rate_hz: float,
     limits: PacingParameters,
 ) -> Pacing:
-    """Decide the pacing. `beats` is None if there were too few to measure."""
+    """Return the spikes and the paced beats. `beats` is None if there were too few to measure."""
     beats_s, unreadable = (
         detection.beat_samples / rate_hz,
         merged_ranges(detection.spans, UNREADABLE_KINDS),

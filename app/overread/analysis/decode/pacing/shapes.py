@@ -23,7 +23,7 @@ FEWEST_ALIKE = 3
 
 
 class Shapes:
-    """The beats around the QRS-T shapes that some chosen beats have, whatever their size."""
+    """Clusters the chosen beats' QRS-T shapes, whatever their size, and matches every beat."""
 
     def __init__(self, beats: BeatEvidence, chosen: Mask, limits: PacingParameters) -> None:
         self._terms, self._limits = beats.morphology.qrs_t, limits
@@ -52,6 +52,7 @@ class Shapes:
         return found
 
     def like_commonest(self) -> Mask:
+        """Return the beats that have the commonest of the shapes."""
         return (self._shape == 0) & (self._distance <= self._limits.shape_radius)
 
 

@@ -158,6 +158,9 @@ class SpikeFinder:
         return self._same_axis(these, those) & (ratios <= most) & (ratios >= 1 / most)
 
     def _same_axis(self, these: Indices, those: Indices) -> Mask:
-        """Of either sign, since the sharpest sample may lie on a spike or on its rebound."""
+        """Return which pairs of deflections share an axis across the leads, of either sign.
+
+        The sharpest sample may lie on a spike or on its rebound.
+        """
         bends_mv = self._found.bends_mv
         return np.abs(correlation(bends_mv[these], bends_mv[those])) >= self._limits.same_direction

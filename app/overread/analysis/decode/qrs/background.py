@@ -1,4 +1,4 @@
-"""What goes on in a pause as it went on between the beats is neither VF nor noise.
+"""Discounts noise and VF in a pause whose baseline is no busier than it was between the beats.
 
 Without this, a pause in coarse atrial fibrillation or in a humming lead can pass for fine VF.
 """
@@ -19,6 +19,7 @@ _SETTLING = 2  # the last T wave, and the next P wave
 def discount_background(
     evidence: QrsEvidence, silences: Ranges, sure_beats: NDArray[np.int64], limits: QrsParameters
 ) -> Moments:
+    """Return the moments, with noise and VF set to zero in pauses that show only background."""
     moments = evidence.moments
     noise, vf = moments.noise.copy(), moments.vf.copy()
     frames = (silences / evidence.moment_samples).astype(np.int64)

@@ -14,13 +14,14 @@ Marks = NDArray[np.intp]  # indices into the evidence
 def possible_beats(
     evidence: QrsEvidence, rate_hz: float, sample_count: int, limits: QrsParameters
 ) -> Marks:
+    """Return the indices of the candidates left once rivals, lone waves and ripples are dropped."""
     marks = _without_rivals(evidence, limits.refractory_s * rate_hz)
     marks = np.setdiff1d(marks, _lone_waves_of_one_lead(evidence, marks, rate_hz, limits))
     return marks[~_are_ripples_in_asystole(evidence, marks, rate_hz, sample_count, limits)]
 
 
 def _without_rivals(evidence: QrsEvidence, refractory_samples: float) -> Marks:
-    """Of two possible beats too close for a heart, keep the likelier."""
+    """Return the candidates, keeping the likelier of any two within the refractory period."""
     kept = np.arange(len(evidence.samples))
     while len(close := np.flatnonzero(np.diff(evidence.samples[kept]) < refractory_samples)):
         probability = evidence.probability[kept]
@@ -31,7 +32,7 @@ def _without_rivals(evidence: QrsEvidence, refractory_samples: float) -> Marks:
 def _lone_waves_of_one_lead(
     evidence: QrsEvidence, marks: Marks, rate_hz: float, limits: QrsParameters
 ) -> Marks:
-    """Amid a silence, unsure waves that leave flat a lead which showed the beats on each side."""
+    """Return the unsure waves amid a silence that are flat in a lead which shows the beats."""
     beats = marks[evidence.probability[marks] >= BEAT]
     is_long = np.diff(evidence.samples[beats]) >= limits.long_interval_s * rate_hz
     is_unsure = evidence.probability[beats[1:-1]] < CERTAIN_BEAT
@@ -59,7 +60,10 @@ def _are_ripples_in_asystole(
 def _are_strays(
     evidence: QrsEvidence, beats: Marks, reach: int, sample_count: int, limits: QrsParameters
 ) -> NDArray[np.bool_]:
-    """A wave with asystole on both sides needs to be sure, and to stand clear of ripples."""
+    """Return which beats have asystole on both sides and too low a probability.
+
+    A higher probability is needed where there are many ripples nearby.
+    """
     samples = evidence.samples[beats]
     is_long = lengths(between(samples, sample_count)) >= reach
     ripples = evidence.samples[evidence.is_ripple]

@@ -27,6 +27,7 @@ from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, Span, SpanKind, 
 
 
 def decode_qrs(evidence: QrsEvidence, recording: Recording, limits: QrsParameters) -> Detection:
+    """Return the beats, and the spans of VF, VT, noise and no signal."""
     decoder = _QrsDecoder(evidence, recording, limits)
     return Detection(
         beat_samples=evidence.samples[decoder.beats],
@@ -36,7 +37,7 @@ def decode_qrs(evidence: QrsEvidence, recording: Recording, limits: QrsParameter
 
 
 class _QrsDecoder:
-    """All ranges are in the recording's samples."""
+    """Decides the beats, VF, VT and unreadable ranges. All are in the recording's samples."""
 
     def __init__(self, evidence: QrsEvidence, recording: Recording, limits: QrsParameters) -> None:
         self._limits = limits
@@ -121,7 +122,7 @@ class _QrsDecoder:
         ]
 
     def _fluttering(self, likely: Ranges) -> Ranges:
-        """Where the network leans to VF and still counts waves, their rate settles it."""
+        """Return the runs of waves at a ventricular flutter rate that lie mostly in likely VF."""
         waves = self._samples_of(BEAT)
         cycles = np.column_stack((waves[:-1], waves[1:]))
         is_quick = lengths(cycles) < self._limits.flutter_cycle_s * self._rate_hz
@@ -140,7 +141,7 @@ class _QrsDecoder:
         return without(noise, union(self.vf, self.no_signal))
 
     def _guessing(self) -> NDArray[np.bool_]:
-        """Where there is some noise, and the network is in two minds about beat after beat."""
+        """Return the frames with some noise, around which many beat probabilities are near 0.5."""
         probability, noise = self._evidence.probability, self._moments.noise
         toss_ups = np.bincount(
             self._evidence.frames, 4 * probability * (1 - probability), len(noise)
@@ -155,7 +156,7 @@ class _QrsDecoder:
         )
 
     def _islands(self, noise: Ranges) -> Ranges:
-        """Stretches beside noise with too few beats to trust."""
+        """Return the readable stretches beside noise that have too few beats to trust."""
         readable = without(self._whole, union(noise, self.no_signal))
         around = self._around(readable)
         amid_noise = overlaps(around, noise) > self._limits.mostly * (
@@ -170,7 +171,7 @@ class _QrsDecoder:
         return readable[few & by_noise & (overlaps(readable, self.vf) == 0)]
 
     def _doubtful_silences(self, noise: Ranges) -> Ranges:
-        """Of each long stretch without a beat, the part that cannot be vouched for as a pause.
+        """Return the parts of long stretches without a beat that cannot be trusted as pauses.
 
         A pause runs from a beat to the next, or to the first thing that could hide the next.
         """
@@ -201,7 +202,10 @@ class _QrsDecoder:
         return pieces[~by_gap | (lengths(pieces) >= self._limits.long_interval_s * self._rate_hz)]
 
     def _doubtful_waves(self, silences: Ranges) -> NDArray[np.int64]:
-        """One lost beat can be the whole of a short pause, so any tall wave is a doubt."""
+        """Return the samples of waves that could be missed beats.
+
+        One missed beat can be the whole of a short pause, so there any tall wave counts.
+        """
         evidence, waves = self._evidence, self._possible
         short = silences[lengths(silences) < self._limits.asystole_s * self._rate_hz]
         middles = short + np.array([1, -1]) * round(self._limits.t_wave_s * self._rate_hz)
@@ -239,7 +243,10 @@ class _QrsDecoder:
         ]
 
     def _no_signal_span(self, start: int, stop: int) -> Span:
-        """A trace that goes flat on its own baseline may be asystole, too coarsely sampled."""
+        """Return a span of no signal, marked as possible asystole if flat on its own baseline.
+
+        Asystole that is too coarsely sampled looks like a stuck signal.
+        """
         detail = ""
         if stop - start >= self._limits.asystole_s * self._rate_hz:
             trace_mv = self._recording.read_mv(

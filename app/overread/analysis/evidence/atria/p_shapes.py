@@ -25,7 +25,10 @@ T_WAVES = (3, 10)  # the fewest and the most that are compared with
 
 
 class PShapes:
-    """Of one stretch. `weights` says how far each beat's P wave is to be taken for a sinus one."""
+    """Compares one stretch's P waves with the patient's usual sinus P wave.
+
+    `weights` says how far each beat's P wave is to be taken for a sinus one.
+    """
 
     def __init__(self, waves: Waves, beats_s: Times, weights: Floats) -> None:
         self._waves, self._beats_s, self._p_s = waves, beats_s, waves.p_centres_s
@@ -122,7 +125,7 @@ class PShapes:
 
     @cached_property
     def _usual(self) -> Floats:
-        """At each beat, the mean P wave of the sinus beats around it."""
+        """Return, for each beat, the mean P wave of the sinus beats around it."""
         shapes = np.zeros((len(self._beats_s), self._lagged.shape[2]), np.float32)
         is_led: Mask = self._leaders >= 0
         shapes[is_led] = self._lagged[self._leaders[is_led], LARGEST_LAG]

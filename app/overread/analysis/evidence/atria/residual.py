@@ -28,7 +28,7 @@ class Spectrum:
     power: NDArray[np.float64]  # (leads, rates); each lead's sums to 1
 
     def flutter_peak(self, lead: int) -> tuple[float, float]:
-        """The highest peak at a flutter rate, and the share of power in it and its harmonics."""
+        """Return the highest flutter peak's rate in bpm, and its share of power with harmonics."""
         rates_bpm, power = self.rates_bpm, self.power[lead]
         in_band = (rates_bpm >= FLUTTER_BPM[0]) & (rates_bpm <= FLUTTER_BPM[1])
         peak_bpm = float(rates_bpm[(power * in_band).argmax()])
@@ -38,12 +38,12 @@ class Spectrum:
 
     @property
     def flutter_share(self) -> float:
-        """The greatest of the leads' shares of power in a flutter peak."""
+        """Return the greatest of the leads' shares of power in a flutter peak."""
         return max(self.flutter_peak(lead)[1] for lead in range(len(self.power)))
 
 
 def without_qrs(waves: Waves) -> Floats:
-    """Every lead of the trace, with a line across each QRS."""
+    """Return every lead of the trace, with a straight line across each QRS."""
     probabilities = waves.outputs.waves[..., WAVES.index("qrs")].mean(axis=0)
     return _bridged(waves.trace.signal_mv, probabilities > 0.4)
 
@@ -54,7 +54,7 @@ def flutter_share(waves: Waves) -> float:
 
 
 def atrial_residual(waves: Waves, lead: int, beats_s: Times, labels: NDArray[np.uint8]) -> Floats:
-    """One lead without its QRS complexes and, less the median of like beats, its ST-T."""
+    """Return one lead without its QRS complexes, and less the median ST-T of like beats."""
     trace, smooth_mv = waves.trace, without_qrs(waves)[lead]
     # Flutter waves that keep step with the beats would be taken away with the T wave.
     if spectrum_of(smooth_mv[None], trace.rate_hz).flutter_peak(0)[1] > PLAIN_FLUTTER_SHARE:
@@ -77,6 +77,7 @@ def atrial_residual(waves: Waves, lead: int, beats_s: Times, labels: NDArray[np.
 
 
 def spectrum_of(signal_mv: Floats, rate_hz: float) -> Spectrum:
+    """Return each lead's power spectrum within `SPECTRUM_BPM`, scaled to sum to 1."""
     points = max(SPECTRUM_POINTS, signal_mv.shape[1])
     rates_bpm = 60 * np.fft.rfftfreq(points, 1 / rate_hz)
     kept = (rates_bpm >= SPECTRUM_BPM[0]) & (rates_bpm <= SPECTRUM_BPM[1])

@@ -47,7 +47,7 @@ SINUS_LOG_ODDS = -6.0  # what the wave network usually gives any other rhythm in
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class PWaves:
-    """One value a P wave, in time order."""
+    """A recording's P waves, conducted or not: one value for each, in time order."""
 
     times_s: Times
     probability: Floats
@@ -58,7 +58,7 @@ class PWaves:
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class AtrialActivity:
-    """One value a beat, about the interval that it closes."""
+    """The atrial activity in the interval that each beat closes."""
 
     p_probability: Floats  # the highest, where its P wave would usually lie
     # The wave network's log odds against any other rhythm.
@@ -88,7 +88,7 @@ def measure_atria(
     network: WaveNetwork,
     progress: Progress,
 ) -> AtrialEvidence:
-    """Measure a recording of any length."""
+    """Return the P waves and each beat's atrial activity, for a recording of any length."""
     rate_hz, length = recording.sampling_rate_hz, recording.sample_count
     step, margin = round(BLOCK_S * rate_hz), round(MARGIN_S * rate_hz)
     starts = np.unique(samples // step * step).tolist()

@@ -31,6 +31,7 @@ class Waves:
 
 
 def find_waves(trace: Trace, network: WaveNetwork) -> Waves:
+    """Run the wave network on the leads that are not flat, and return its outputs and P waves."""
     spreads_mv = trace.signal_mv.std(axis=1)
     live = spreads_mv >= min(FLAT_MV, spreads_mv.max() / 10)
     live &= np.cumsum(live) <= MOST_LEADS

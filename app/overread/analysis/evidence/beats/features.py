@@ -31,7 +31,7 @@ LARGEST_FEATURE = 6.0
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Features:
-    """One row a beat. Amplitudes are relative to the patient's usual QRS in that lead."""
+    """The beat network's inputs, a row a beat. Amplitudes are relative to each lead's usual QRS."""
 
     by_lead: Floats  # (beats, leads, features)
     lead_weights: Floats  # (beats, leads): how clear each lead is there; rows sum to one
@@ -44,7 +44,7 @@ class Features:
 
 
 def extract_features(beat_signal: BeatSignal, broken: Mask) -> Features:
-    """`broken` marks the beats whose preceding interval is unknown."""
+    """Return the beat network's inputs. `broken` marks beats that follow an unknown interval."""
     centres, lead_weights = qrs_centres(beat_signal)
 
     def intervals_s(centres: NDArray[np.float64]) -> Floats:

@@ -13,7 +13,10 @@ PROBE_BEATS = 16
 
 
 def choose_leads(recording: Recording, beat_samples: NDArray[np.int64]) -> Recording:
-    """The usual rhythm leads, unless they are much less clear than the others."""
+    """Return the recording with at most `MOST_LEADS` leads.
+
+    The usual rhythm leads are preferred, unless they are much less clear than the others.
+    """
     if len(recording.leads) <= MOST_LEADS:
         return recording
     firsts = np.linspace(0, max(len(beat_samples) - PROBE_BEATS, 0), PROBES).astype(int)

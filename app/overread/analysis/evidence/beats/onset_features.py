@@ -16,7 +16,10 @@ _COMPLEX = slice(CENTRE - 14, CENTRE + 18)
 def onset_features(
     windows: Floats, clusters: Clusters, lead_weights: Floats
 ) -> tuple[Floats, Indices]:
-    """Features by beat and lead, and by how many samples each QRS begins before the usual one."""
+    """Return features by beat and lead, and how many samples early each QRS begins.
+
+    Both are measured against the patient's usual QRS.
+    """
     complexes = windows[..., _COMPLEX]
     weights = lead_weights.mean(axis=0)
     onset, start, finish = _ends(clusters.pooled(complexes), weights)
@@ -36,7 +39,7 @@ def onset_features(
 
 
 def _ends(complexes: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
-    """The sample at which each complex begins, then its first and its last few slopes."""
+    """Return the sample at which each complex begins, then its first and its last few slopes."""
     slopes = np.diff(complexes)
     energy = np.einsum("blt,l->bt", slopes * slopes, weights).cumsum(axis=1)
     energy /= energy[:, -1:] + TINY

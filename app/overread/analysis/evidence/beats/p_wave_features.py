@@ -36,7 +36,7 @@ _LAGS = range(-8, 9, 2)
 
 
 def _p_basis(first: int) -> Floats:
-    """Smooth terms of the zone from its `first` sample on, blind to level and to slope."""
+    """Return a smooth basis for the P zone from sample `first` on, without level or slope."""
     length = _P_LENGTH - first
     times = (np.arange(length) + 0.5) / length
     terms = cosine_basis(length, 2, 2 + round(P_TERMS * length / _P_LENGTH))
@@ -56,6 +56,7 @@ _LAGGED_BASES = np.hstack(
 
 
 def cut_p_zones(signal: Floats, centres: NDArray[np.float64]) -> Floats:
+    """Return the signal before each QRS centre, where its P wave belongs."""
     return cut(signal, centres, CENTRE - _P_ZONE.start, _P_LENGTH)
 
 
@@ -67,7 +68,7 @@ def atrial_features(
     qrs_size: Floats,
     sooner: Indices,
 ) -> tuple[Floats, Floats]:
-    """Features by beat and lead, and each P wave's terms. `qrs_size` carries the polarity.
+    """Return features by beat and lead, and each P wave's terms. `qrs_size` carries the polarity.
 
     `halfway` is the zone of a beat midway through each interval: a blocked P wave would lie there.
     A wide QRS begins `sooner` samples before the usual one, and its zone moves with it.
@@ -151,7 +152,10 @@ def _against_reference(waves: Floats, reference: Floats, weights: Floats) -> lis
 def _within_cluster(
     waves: Floats, usual: Floats, early: Floats, scatter: Floats, clusters: Clusters
 ) -> list[Floats]:
-    """Averaging a cluster's zones shows whether a P wave leads it, as one leads aberrant beats."""
+    """Return features that compare each P zone with its cluster's mean.
+
+    Averaging shows whether a P wave leads the cluster, as one leads aberrant beats.
+    """
     kin = clusters.pooled(waves)
     size = norm(usual) + scatter
     return [
@@ -163,7 +167,7 @@ def _within_cluster(
 
 
 def _in_bigeminy(waves: Floats, scatter: Floats) -> list[Floats]:
-    """How far P waves alternate, which averaging brings out of the noise."""
+    """Return how strongly the P waves alternate, averaged over nearby beats to lessen noise."""
     signs = 1 - 2 * (np.arange(len(waves), dtype=np.float32) % 2)[:, None, None]
     swing = moving_mean(signs * (waves - (shifted(waves, -1) + shifted(waves, 1)) / 2), 5)
     return [log_ratio(norm(swing) + 0.003, scatter)]
@@ -172,7 +176,7 @@ def _in_bigeminy(waves: Floats, scatter: Floats) -> list[Floats]:
 def _without_preceding_t(
     zones: Floats, sooner: Indices, windows: Floats, rr_s: Floats, clusters: Clusters
 ) -> Floats:
-    """The zone before each QRS, less the mean T wave of the preceding beat's cluster."""
+    """Return the zone before each QRS, less the mean T wave of the preceding beat's cluster."""
     after = windows[..., CENTRE:]
     times = np.arange(WINDOW - CENTRE)
     rr = np.round(rr_s * RATE_HZ).astype(np.intp)
@@ -196,7 +200,7 @@ def _without_preceding_t(
 
 
 def _best_lag(zones: Floats, usual: Floats) -> list[Floats]:
-    """How well the usual P wave fits at another PR interval, and how much longer that is."""
+    """Return how well the usual P wave fits at its best PR, and how much longer that PR is."""
     waves = _project(zones, _LAGGED_BASES).reshape(*zones.shape[:2], len(_LAGS), -1)
     fits = correlation(waves, usual[:, :, None])
     best = fits.max(axis=2)
@@ -215,7 +219,7 @@ def _blocked_p(halfway: Floats, usual: Floats, rr_s: Floats) -> list[Floats]:
 
 
 def _atrial_waves(windows: Floats, rr_s: Floats, clusters: Clusters) -> list[Floats]:
-    """How strongly what the cluster's mean leaves unexplained repeats at flutter and AF rates."""
+    """Return the autocorrelation, at flutter and AF rates, of each beat less its cluster's mean."""
     times = np.arange(0, WINDOW - 4, 2) - CENTRE
     rr = rr_s[:, None] * RATE_HZ
     clear = (np.abs(times) > 8) & (times < shifted(rr, 1) - 10) & (times > 40 - rr)

@@ -36,12 +36,12 @@ class Clusters:
     overall_usual: int
 
     def means(self, values: Floats) -> Floats:
-        """Each cluster's mean of a quantity that beats have."""
+        """Return each cluster's mean of a value given for each beat."""
         sizes = np.maximum(self.sizes, 1).reshape(-1, *[1] * (values.ndim - 1))
         return group_sums(values, self.of_beat, STRAY + 1) / sizes
 
     def pooled(self, values: Floats) -> Floats:
-        """For each beat, its cluster's mean; a stray keeps its own value."""
+        """Return, for each beat, its cluster's mean. A beat in no cluster keeps its own value."""
         pooled = self.means(values)[self.of_beat]
         strays = self.of_beat == STRAY
         pooled[strays] = values[strays]
@@ -49,12 +49,12 @@ class Clusters:
 
 
 def qrs_width(qrs: Floats) -> Floats:
-    """Size over steepness, in samples: it grows with QRS width, and needs no onset or offset."""
+    """Return QRS size over steepness, in samples: a width that needs no onset or offset."""
     return norm(centred(qrs)) / (norm(np.diff(qrs)) + TINY)
 
 
 def find_clusters(qrs: Floats, lead_weights: Floats, rr_s: Floats) -> Clusters:
-    """Group windows shaped (beats, leads, samples). `rr_s` is the interval before each beat."""
+    """Cluster QRS windows shaped (beats, leads, samples). `rr_s` is the interval before each."""
     weights = lead_weights.mean(axis=0)
     points = _shape_points(qrs, weights)
     steps = np.minimum(norm(points - shifted(points, -1)), norm(points - shifted(points, -2)))
@@ -78,7 +78,7 @@ def find_clusters(qrs: Floats, lead_weights: Floats, rr_s: Floats) -> Clusters:
 
 
 def _shape_points(qrs: Floats, weights: Floats) -> Floats:
-    """Unit vectors of shape, with one more coordinate for size."""
+    """Return unit vectors of QRS shape, with one more coordinate for size."""
     shapes = qrs @ _QRS_BASIS
     scales = np.sqrt(weights) / (np.median(norm(shapes), axis=0) + TINY)
     points = (shapes * scales[:, None]).reshape(len(qrs), -1)

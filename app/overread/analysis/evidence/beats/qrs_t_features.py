@@ -44,14 +44,14 @@ _SUMMARY_BASIS = _summary_basis()
 
 
 def summarise(windows: Floats) -> Floats:
-    """The QRS as cosine terms, then the levels of the ST segment and T wave."""
+    """Return each QRS as cosine terms, then the levels of its ST segment and T wave."""
     return (windows.reshape(-1, WINDOW) @ _SUMMARY_BASIS).reshape(*windows.shape[:2], -1)
 
 
 def ventricular_features(
     windows: Floats, rr_s: Floats, clusters: Clusters
 ) -> tuple[Floats, Floats, Floats]:
-    """Features by beat and lead; each beat's summary; and the size of the usual QRS there."""
+    """Return features by beat and lead, each beat's summary, and the usual QRS's signed size."""
     summary = summarise(windows)
     cluster_summaries = clusters.means(summary)
     is_usual = (clusters.of_beat == clusters.usual).astype(np.float32)
@@ -132,12 +132,12 @@ def ventricular_features(
 
 
 def _unlikeness(a: Floats, b: Floats) -> Floats:
-    """A correlation, on a scale that tells 0.99 from 0.95."""
+    """Return one minus the correlation, on a log scale that tells 0.99 from 0.95."""
     return np.log(1.005 - correlation(a, b)) / 1.5 + 1.5
 
 
 def _duration(complexes: Floats) -> Floats:
-    """The spread in time of a QRS's slopes, in samples."""
+    """Return the spread in time of each QRS's slopes, in samples."""
     energy = np.diff(complexes) ** 2
     times = np.arange(energy.shape[-1], dtype=np.float32)
     total = energy.sum(axis=-1) + 1e-9

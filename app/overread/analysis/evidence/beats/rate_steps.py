@@ -12,7 +12,7 @@ SETTLED_BEATS = 3
 
 
 def rate_step_depths(rr_s: Floats) -> Floats:
-    """How far each interval is below the level before an abrupt start, and after an abrupt end."""
+    """Return how far each log RR is below the level before an abrupt start, and after an end."""
     rr = np.log(rr_s)
     return np.stack([_since_abrupt_start(rr), _since_abrupt_start(rr[::-1])[::-1]], axis=1)
 

@@ -29,7 +29,7 @@ SAME_WAY = 0.7  # the correlation of two beats' changes
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class ShapeChanges:
-    """One value a beat."""
+    """How each beat's shape differs from that of the normal beats near it."""
 
     distance: Floats  # from the usual QRS-T, in units of the usual QRS
     oddness: Floats  # that distance over the usual beats' own scatter
@@ -55,6 +55,7 @@ def shape_terms(features: Features) -> tuple[Floats, Floats]:
 def shape_changes(
     qrs_t: Floats, p_waves: Floats, widths: Floats, n_probability: Floats, is_usual_shape: Mask
 ) -> ShapeChanges:
+    """Return how each beat's QRS-T, width and P wave differ from the normal beats' near it."""
     normal = (n_probability > SURE_N).astype(np.float32)
     usual = normal * is_usual_shape
 

@@ -10,23 +10,24 @@ LONGEST_RR_S = 3.0
 
 
 def graded(log_ratio: Floats) -> list[Floats]:
-    """A ratio of intervals on two scales, so that 5% and 50% both register."""
+    """Return a log ratio of intervals on two scales, so that 5% and 50% both register."""
     return [2 * np.tanh(1.5 * log_ratio), np.tanh(8 * log_ratio)]
 
 
 def earliness(rr_s: Floats) -> Floats:
-    """From 0 for a beat on time, to 1 for one plainly early against the intervals on both sides."""
+    """Return each beat's prematurity against the intervals beside it, from 0 (on time) to 1."""
     neighbours_s = np.sqrt(shifted(rr_s, -1) * shifted(rr_s, 1))
     return ((0.92 - rr_s / neighbours_s) / 0.15).clip(0, 1)
 
 
 def _alternation(rr: Floats) -> float:
-    """The correlation of each change of interval with the next."""
+    """Return the correlation of each change of interval with the next."""
     changes = np.diff(rr).clip(-0.3, 0.3)
     return float(changes[1:] @ changes[:-1] / (changes @ changes + 1e-3))
 
 
 def timing_features(rr_s: Floats, broken: Floats, clusters: Clusters) -> Floats:
+    """Return the features of each beat's RR intervals and cluster, one row a beat."""
     rr = np.log(rr_s)
     previous, following = shifted(rr, -1), shifted(rr, 1)
     middle, slow = moving_quantiles(rr, 6, 0.5, 0.8)

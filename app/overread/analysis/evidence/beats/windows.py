@@ -46,6 +46,7 @@ class BeatSignal:
 
 
 def read_beat_signal(recording: Recording, beat_samples: NDArray[np.int64]) -> BeatSignal:
+    """Return the signal around these beats, resampled and without its baseline."""
     rate_hz = recording.sampling_rate_hz
     kernel, stride, reach = _resampler(rate_hz)
     pad = round(PAD_S * rate_hz)
@@ -66,7 +67,7 @@ def read_beat_signal(recording: Recording, beat_samples: NDArray[np.int64]) -> B
 
 
 def cut(signal: Floats, positions: NDArray[np.float64], before: int, length: int) -> Floats:
-    """Windows shaped (beats, leads, length) at fractional positions, by cubic interpolation."""
+    """Return windows (beats, leads, length) at fractional positions, by cubic interpolation."""
     whole = np.floor(positions).astype(np.intp)
     t = (positions - whole).astype(np.float32)[:, None]
     taps = np.hstack([t**3, t**2, t, np.ones_like(t)]) @ _CATMULL_ROM
@@ -78,7 +79,7 @@ def cut(signal: Floats, positions: NDArray[np.float64], before: int, length: int
 
 
 def qrs_centres(beat_signal: BeatSignal) -> tuple[NDArray[np.float64], Floats]:
-    """The middle of each QRS, wherever its mark lay, and each lead's weight at each beat."""
+    """Return the middle of each QRS, wherever its mark lay, and each lead's weight at each beat."""
     marks = np.round(beat_signal.positions).astype(np.intp)
     slopes = np.zeros_like(beat_signal.signal_mv)
     slopes[:, 1:-1] = beat_signal.signal_mv[:, 2:] - beat_signal.signal_mv[:, :-2]
@@ -105,7 +106,7 @@ def qrs_centres(beat_signal: BeatSignal) -> tuple[NDArray[np.float64], Floats]:
 def best_lags(
     signal: Floats, centres: NDArray[np.float64], like: Floats, weights: Floats
 ) -> Floats:
-    """The shift that lays each QRS on the one in `like`; zero where the two are unalike."""
+    """Return the shift that aligns each QRS with the one in `like`; zero if the two are unalike."""
     length = like.shape[2]
     wide = cut(signal, centres, CENTRE - QRS.start + LARGEST_LAG, length + 2 * LARGEST_LAG)
     sizes = norm(centred(wide[..., LARGEST_LAG:-LARGEST_LAG]))
@@ -125,7 +126,7 @@ _CATMULL_ROM = np.array([[-1, 3, -3, 1], [2, -5, 4, -1], [-1, 0, 1, 0], [0, 2, 0
 
 @cache
 def _resampler(rate_hz: float) -> tuple[Floats, int, int]:
-    """A matrix that low-passes and resamples `stride` samples, given `reach` more each side."""
+    """Return a low-pass resampling matrix, its stride, and the extra samples needed each side."""
     stride = max(round(FRAME * rate_hz / RATE_HZ), 1)
     reach = int(np.ceil(FILTER_REACH_S * rate_hz))
     delays = np.arange(-reach, stride + reach)[:, None] - np.arange(FRAME) * stride / FRAME

@@ -68,7 +68,7 @@ class Resampler:
 
     @classmethod
     def by_mean(cls, times_ms: Indices, reach_ms: float) -> Self:
-        """The weights are a triangle, widened if need be so that it spans two samples."""
+        """Return a resampler with triangular weights, widened if need be to span two samples."""
         return cls(times_ms, lambda ms, hz: (1 - np.abs(ms) / max(reach_ms, 1000 / hz)).clip(0))
 
 
@@ -82,7 +82,10 @@ def _weights(resampler: Resampler, rate_hz: float) -> Floats:
 def _medians_mv(
     signal_mv: Floats, rate_hz: float, members: Indices, neighbours: Indices
 ) -> tuple[Floats, Floats]:
-    """`neighbours` holds the like beats before and after each member; itself if there is none."""
+    """Return the median beats, and the members' scatter about them, by lead and stretch.
+
+    `neighbours` holds the like beats before and after each member; itself if there is none.
+    """
     lags = _lags(signal_mv, rate_hz, members)
     levels_mv, drifts_mv = _baselines(signal_mv, rate_hz, members + lags, neighbours + lags)
     offsets = window_offsets(rate_hz)

@@ -27,7 +27,7 @@ LABEL_GROUPS = (
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Members:
-    """One row for each stretch that has enough beats of one shape."""
+    """The beats of each median beat: a row for each stretch that has enough of one shape."""
 
     beats: Indices  # MEDIAN_BEATS of them, the most typical first; they repeat if there are fewer
     counts: Indices  # of different beats among those

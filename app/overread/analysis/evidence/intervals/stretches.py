@@ -49,7 +49,7 @@ _as_curves = Resampler.by_mean(CURVE_TIMES_MS, CURVE_REACH_MS)
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class _Measured:
-    """One row a stretch."""
+    """The median beat, its noise and its wave bounds, a row a stretch."""
 
     curves_uv: NDArray[np.int16]
     noise_uv: Floats

@@ -43,7 +43,7 @@ _CENTRING_ROUNDS = 3
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Moments:
-    """One value for each state frame."""
+    """The probabilities of noise and VF, and the signal's movement, in each state frame."""
 
     noise: NDArray[np.float32]
     vf: NDArray[np.float32]
@@ -67,7 +67,7 @@ class QrsEvidence:
 
     @property
     def frames(self) -> NDArray[np.intp]:
-        """The state frame of each possible beat."""
+        """Return the state frame of each possible beat."""
         return (self.samples / self.moment_samples).astype(np.intp)
 
 
@@ -82,6 +82,7 @@ class _Marks:
 
 
 def measure_qrs(recording: Recording, network: Detector, progress: Progress) -> QrsEvidence:
+    """Run the detector over a recording, and return its possible beats and its noise and VF."""
     signal = WorkingSignal(recording)
     usual = usual_leads(signal, network)
 
@@ -165,7 +166,7 @@ def _peak_frames(beat: NDArray[np.float32]) -> NDArray[np.intp]:
 def _centre(
     leads: NDArray[np.float32], outputs: DetectorOutputs, frames: NDArray[np.intp]
 ) -> NDArray[np.float64]:
-    """Slide each mark to the middle of its complex's energy, which no change of sign can move."""
+    """Return each mark moved to the middle of its complex's energy, which ignores polarity."""
     marks = (frames + outputs.offset[frames].clip(-1.5, 1.5)) * FRAME + (FRAME - 1) / 2
     near = np.rint(marks).astype(np.intp)[:, None] + _CENTRING_OFFSETS
     slopes = leads[:, near + 1] - leads[:, near - 1]

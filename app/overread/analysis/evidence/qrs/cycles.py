@@ -14,7 +14,7 @@ _ONE_PEAK = 1.4  # of the lag at which a peak begins
 
 
 class Cycles(NamedTuple):
-    """One value a window."""
+    """The length and regularity of the cycles in each window."""
 
     cycle_s: Floats
     likeness: Floats  # the correlation of each cycle with the next

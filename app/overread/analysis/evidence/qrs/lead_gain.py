@@ -19,7 +19,10 @@ _FEWEST_CELLS = 2
 
 
 def usual_leads(signal: WorkingSignal, network: Detector | None = None) -> UsualLeads:
-    """With a network, the size is still that of the beats where most of the time has none."""
+    """Return each lead's usual QRS size and polarity.
+
+    With a network, the size is that of the beats even if most of the recording has none.
+    """
     windows = [(0, -(-signal.cell_count // WINDOW_CELLS) * WINDOW_CELLS)]
     if signal.cell_count > WINDOWS * WINDOW_CELLS:
         firsts = np.linspace(0, signal.cell_count - WINDOW_CELLS, WINDOWS).astype(int).tolist()
@@ -46,7 +49,7 @@ def _beating_cells(
     sizes_mv: NDArray[np.float32],
     network: Detector,
 ) -> NDArray[np.bool_]:
-    """Where each lead helps to show a sure beat, with every window scaled by itself."""
+    """Return the cells in which each lead helps to show a sure beat, scaling each window alone."""
     leads = len(signal_mv)
     scales_mv = quantile(sizes_mv.reshape(leads, -1, WINDOW_CELLS), USUAL_QUANTILE)
     scaled = signal_mv / np.where(scales_mv > 0, scales_mv, np.inf).repeat(WINDOW_CELLS * CELL, 1)

@@ -1,4 +1,4 @@
-"""Is a small wave a shrunken QRS, or a P wave that the ventricles did not answer?
+"""Tells a shrunken QRS from a P wave that the ventricles did not answer.
 
 Deep in a pause the network has no beat in view to compare it with. The patient's own nearest
 full-sized beats settle it: an unanswered P wave is the wave that led them, at the same size.
@@ -48,7 +48,10 @@ def collect_small_waves(
     probability: NDArray[np.float32],
     lead_weights: NDArray[np.float32],
 ) -> SmallWaves:
-    """From one block's possible beats, in order; `lead_weights` is shaped (leads, beats)."""
+    """Return a block's undersized candidates, and the mean full-sized beat of each section.
+
+    The candidates come in order, and `lead_weights` is shaped (leads, beats).
+    """
     beats = leads[:, marks[:, None] + _BEAT].swapaxes(0, 1)
     waves = beats[..., _WAVE - _BEAT[0]]
     sizes = _sizes(waves, lead_weights.T)
@@ -71,7 +74,7 @@ def collect_small_waves(
 def reject_p_waves(
     small: SmallWaves, probability: NDArray[np.float32]
 ) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
-    """Each possible beat's probability after the comparison, and which are mere ripples.
+    """Return the candidates' probabilities, with P waves set to zero, and which are ripples.
 
     A ripple may be a beat where a beat is due, but is too little to end an asystole.
     """
@@ -98,7 +101,7 @@ def _sizes(waves: NDArray[np.floating], lead_weights: NDArray[np.floating]) -> N
 
 
 def _likeness(small: SmallWaves) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """The share of each small wave that the nearest beats' P wave explains, and their QRS."""
+    """Return the shares of each small wave that the nearest beats' P wave and QRS explain."""
     weights = np.sqrt(small.lead_weights, dtype=np.float32)[..., None]
     waves = weights * small.waves @ _DETREND
     energy = (waves**2).sum(axis=(1, 2)) + 1e-9

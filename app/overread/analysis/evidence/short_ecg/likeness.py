@@ -12,7 +12,10 @@ LARGEST_LAG = 2  # samples
 
 
 def qrs_likeness(trace: Trace, beats_s: Times, is_usual: Mask) -> Floats:
-    """Up to 1, in shape and size, over all leads. In slope, since a QRS can ride on a T wave."""
+    """Return each QRS's likeness to the usual one, up to 1, in shape and size over all leads.
+
+    Slopes are compared, since a QRS can ride on a T wave.
+    """
     slopes = np.diff(trace.signal_mv, axis=1)
     lags = np.arange(-LARGEST_LAG, LARGEST_LAG + 1)
     places = places_about(trace, beats_s, QRS_S) + lags[:, None, None]
@@ -21,7 +24,10 @@ def qrs_likeness(trace: Trace, beats_s: Times, is_usual: Mask) -> Floats:
 
 
 def p_likeness(trace: Trace, beats_s: Times, is_usual: Mask) -> Floats:
-    """In the lead where the usual beats agree best. AF's waves keep no step with the beats."""
+    """Return each P zone's likeness to the usual one, in the lead where usual beats agree best.
+
+    It is low in AF, whose waves keep no step with the beats.
+    """
     ripple_mv = smoothed(trace.signal_mv, 1) - smoothed(trace.signal_mv, 9)
     shapes = ripple_mv.take(places_about(trace, beats_s, P_WAVE_S), axis=1, mode="clip")
     # The last samples hold some of the QRS's own ripple, which is the same in any rhythm.
@@ -31,8 +37,10 @@ def p_likeness(trace: Trace, beats_s: Times, is_usual: Mask) -> Floats:
 
 
 def qrs_width_s(trace: Trace, beats_s: Times) -> float:
-    """The median complex's height over its slope, both as RMS. It needs no onset and no offset,
-    which a fast, wide rhythm does not show. A narrow QRS gives about 12 ms."""
+    """Return the median complex's height over its slope, both as RMS: about 12 ms if narrow.
+
+    It needs no onset and no offset, which a fast, wide rhythm does not show.
+    """
     places = places_about(trace, beats_s, COMPLEX_S)
     median_mv = np.median(trace.signal_mv.take(places, axis=1, mode="clip"), axis=1)
     steepness = (np.diff(median_mv) ** 2).mean() + np.finfo(np.float32).tiny
@@ -40,6 +48,7 @@ def qrs_width_s(trace: Trace, beats_s: Times) -> float:
 
 
 def places_about(trace: Trace, beats_s: Times, reach_s: tuple[float, float]) -> NDArray[np.int64]:
+    """Return the trace's indices from `reach_s[0]` to `reach_s[1]` of each beat, a row a beat."""
     offsets = np.arange(*np.rint(np.multiply(reach_s, trace.rate_hz)).astype(np.int64))
     return trace.indices(beats_s)[:, None] + offsets
 

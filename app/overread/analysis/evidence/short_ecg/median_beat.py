@@ -44,7 +44,7 @@ def median_beat(
 def windows(
     signal: Floats, rate_hz: float, beats_s: Times, offsets_ms: NDArray[np.int64]
 ) -> Floats:
-    """Shaped (leads, beats, offsets), interpolated between samples."""
+    """Return the signal at each beat, interpolated, and shaped (leads, beats, offsets)."""
     places, known = (beats_s[:, None] + offsets_ms / 1000) * rate_hz, np.arange(signal.shape[1])
     return np.array([np.interp(places, known, lead) for lead in signal], np.float32)
 
@@ -102,7 +102,7 @@ def _markers(waves: Waves, beats_s: Times) -> Markers | None:
 def _bounds_ms(
     probabilities: Floats, earliest_ms: float, latest_ms: float, quantile: float = LEAD_QUANTILE
 ) -> tuple[int, int] | None:
-    """Of the wave that is likeliest within these times, over the leads that show it."""
+    """Return the onset and offset of the likeliest wave within these times; None if unseen."""
     within = np.flatnonzero((earliest_ms <= TIMES_MS) & (latest_ms >= TIMES_MS))
     if not len(within):
         return None

@@ -62,6 +62,7 @@ def run_features(
 
 
 def surest_normal(nsv_probabilities: Floats) -> Mask:
+    """Return the 40% of beats with the highest probability of N."""
     normal = nsv_probabilities[:, 0].astype(np.float64)
     return normal >= np.quantile(normal, 0.6)
 
