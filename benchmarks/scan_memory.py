@@ -37,9 +37,9 @@ def main():
             for days in (1, 14)
         }
     print_table(
-        ["`overread scan`, two leads", "Seconds", "CPU seconds", "Peak memory, MB"],
+        ["`overread scan`, two leads", "CPU seconds", "Peak memory, MB"],
         [
-            [name.replace("1_days", "1 day").replace("_", " "), *run.values()]
+            [name.replace("1_days", "1 day").replace("_", " "), run["cpu_s"], run["peak_mb"]]
             for name, run in runs.items()
         ],
     )
