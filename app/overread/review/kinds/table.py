@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from overread.core.beats import Label
 from overread.core.scan import Rhythm, Subject
-from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, SpanKind
+from overread.core.spans import POSSIBLE_ASYSTOLE, POSSIBLE_VF, UNREADABLE_KINDS, SpanKind
 from overread.review.kinds.spec import Absence, KindSpec, Source, SpanRules, Subtype, WfdbCodes
 
 # Subtypes that the derivation gives.
@@ -23,6 +23,13 @@ _ATRIAL_SPANS = frozenset(
         *(SpanKind.ECTOPIC_ATRIAL, SpanKind.SINUS_ARRHYTHMIA),
     }
 )
+# Drawing noise erases every other span, since unreadable signal is no finding.
+_KEPT_UNDER_NOISE = UNREADABLE_KINDS | {
+    *(SpanKind.AF, SpanKind.FLUTTER),
+    *(SpanKind.FAILURE_TO_CAPTURE, SpanKind.FAILURE_TO_SENSE, SpanKind.FAILURE_TO_PACE),
+    *(SpanKind.FIRST_DEGREE_BLOCK, SpanKind.BUNDLE_BRANCH_BLOCK),
+    *(SpanKind.ST_DEPRESSION, SpanKind.ST_ELEVATION),
+}
 # Of a pacemaker failure. A dismissed one is only a span, which keeps it from being derived again.
 SUSPECTED, CONFIRMED, DISMISSED = "suspected", "confirmed", "dismissed"
 
@@ -491,18 +498,7 @@ class EpisodeKind(StrEnum):
         subject=None,
         spans=SpanRules(
             kinds={SpanKind.NOISE: "Noise", SpanKind.NO_SIGNAL: "No signal"},
-            excludes=frozenset(
-                {
-                    SpanKind.VF,
-                    SpanKind.VT,
-                    SpanKind.AV_BLOCK,
-                    SpanKind.JUNCTIONAL,
-                    SpanKind.ECTOPIC_ATRIAL,
-                    SpanKind.SINUS_ARRHYTHMIA,
-                    SpanKind.SINUS_ARREST,
-                    SpanKind.BLOCKED_PAC,
-                }
-            ),
+            excludes=frozenset(SpanKind) - _KEPT_UNDER_NOISE,
             hides_beats=True,
         ),
         subtypes={
