@@ -23,7 +23,7 @@ from overread.formats.annotations import read_annotations
 from training import halvaei
 from training.bundles import unseen_bundle
 from training.manifest import sources
-from training.waves import constructed
+from training.synthesis import constructed
 from training.waves.marks import read_marked, split
 
 STRIP_S = 30

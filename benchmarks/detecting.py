@@ -12,8 +12,8 @@ from overread.review.findings.derivation import derive
 from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from training.bundles import unseen_bundle
-from training.detector.records import read_recording
 from training.manifest import DATA_DIR, Source
+from training.records import read_recording
 
 LEAD_CHOICES = {"all_leads": slice(None), "first_lead": slice(1)}
 

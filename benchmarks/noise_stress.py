@@ -9,7 +9,7 @@ from harness.artefacts import add_noise
 from overread.core.ranges import inside
 from overread.core.spans import UNREADABLE_KINDS, SpanKind, merged_ranges
 from overread.evaluation.agreement import Agreement
-from training.detector.records import record_names
+from training.records import record_names
 
 SNRS_DB = (6, 0)
 LENGTH_S = 600

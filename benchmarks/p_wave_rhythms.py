@@ -17,7 +17,7 @@ from overread.core.beats import Attribute
 from overread.review.findings.derivation import derive
 from overread.review.labels import Labels
 from training.bundles import unseen_bundle
-from training.waves import constructed
+from training.synthesis import constructed
 
 SECONDS = 300
 DONORS = 12

@@ -10,7 +10,7 @@ from benchmarks.detecting import LEAD_CHOICES, Record, is_false_pause, pauses
 from harness.artefacts import restful_beats, splice_pause
 from overread.core.beats import MATCH_WINDOW_S
 from overread.core.spans import POSSIBLE_ASYSTOLE
-from training.detector.records import record_names
+from training.records import record_names
 
 PAUSES_S = (2.1, 2.5, 3.1, 5, 12, 60)
 CRITICAL_S = 3

@@ -4,8 +4,8 @@ import json
 
 from benchmarks.detecting import LEAD_CHOICES, Record, is_false_pause, pauses, percent, score
 from overread.evaluation.agreement import Agreement
-from training.detector.records import record_names
 from training.manifest import CHECK_SET
+from training.records import record_names
 
 PACED = ("102", "104")
 

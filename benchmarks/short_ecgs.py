@@ -35,7 +35,7 @@ from training.beats.sources import strip_labels
 from training.halvaei import RATE_HZ as NOISE_HZ
 from training.halvaei import real_noise_mv
 from training.manifest import sources
-from training.waves.constructed import BLOCKS
+from training.synthesis.constructed import BLOCKS
 from training.waves.marks import split
 
 SIMULATED_EACH = 12

@@ -25,7 +25,7 @@ from overread.review.findings.episodes import EpisodeKind as Kind
 from overread.review.labels import Labels
 from training.bundles import unseen_bundle
 from training.manifest import CHECK_SET, sources
-from training.waves.constructed import BLOCKS
+from training.synthesis.constructed import BLOCKS
 from training.waves.cuts import STRIP_S, Holter
 from training.waves.marks import split
 

@@ -10,7 +10,7 @@ from overread.analysis.decode.parameters import DEFAULT_PARAMETERS
 from overread.core.ranges import lengths, merge_ranges, overlaps, without
 from overread.core.spans import SpanKind, merged_ranges
 from overread.evaluation.agreement import Agreement
-from training.detector.records import record_names
+from training.records import record_names
 
 SETS = {"cudb": record_names("cudb"), "vfdb": record_names("vfdb"), "mitdb": ["207"]}
 

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from training.detector.records import NOISE_TRAINING_SHARE, read_recording
+from training.records import NOISE_TRAINING_SHARE, read_recording
 
 # Against a normal beat's mark.
 T_END_S, P_ONSET_S, QRS_ONSET_S = 0.5, -0.27, -0.075

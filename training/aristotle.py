@@ -13,8 +13,8 @@ from overread.core.beats import Label
 from overread.evaluation.agreement import Agreement
 from overread.evaluation.beats import BeatPairs, artis_agreement
 from overread.evaluation.labelling import CLASS_SYMBOLS, Labelling
-from training.detector.records import record_names
 from training.manifest import DATA_DIR
+from training.records import record_names
 
 PAPERS_SENSITIVITY = 0.328
 SENSITIVITY_TOLERANCE = 0.01

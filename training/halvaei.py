@@ -15,8 +15,8 @@ from overread.core.confusion import Confusion
 from overread.core.recording import Recording
 from overread.formats import read
 from overread.simulate import Sinus, simulate
-from training.detector.records import NOISE_TRAINING_SHARE
 from training.manifest import DATA_DIR
+from training.records import NOISE_TRAINING_SHARE
 
 # The paper's sections 2 and 3.2
 NOISE_LEVELS_MV = (0.03, 0.06, 0.09, 0.3, 0.6, 0.9)

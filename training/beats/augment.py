@@ -10,9 +10,9 @@ from scipy.signal import lfilter, resample_poly
 from overread.analysis.pipeline import detect
 from overread.core.matching import match_beats, match_window_samples
 from overread.core.recording import Recording
-from training.beats.labelled import Labelled, allow
 from training.beats.sources import read_recording
 from training.bundles import trained_bundle
+from training.labelled import Labelled, allow
 from training.manifest import Source
 
 TRAINING_NOISE_S = 900  # the rest of each noise record is kept for tests

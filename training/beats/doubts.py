@@ -6,7 +6,7 @@ lists are model-labelled, from plots of the signal and the intervals.
 
 import numpy as np
 
-from training.beats.labelled import AF, ANY_RHYTHM, Labelled, allow
+from training.labelled import AF, ANY_RHYTHM, Labelled, allow
 
 EARLY_BEATS_LEFT_NORMAL = ("826", "853", "859", "867", "868", "893")
 S_AND_V_CONFUSED = ("841", "868")

@@ -19,12 +19,12 @@ from overread.core.ranges import inside
 from overread.core.recording import Recording
 from overread.core.spans import SpanKind
 from training.beats import augment
-from training.beats.donors import Donor, take_waves
-from training.beats.labelled import AF, Labelled, allow
-from training.beats.render import render
-from training.beats.rhythms import Heart
 from training.beats.sources import load, read_reference, strip_labels
+from training.labelled import AF, Labelled, allow
 from training.manifest import FOLDS, sources
+from training.synthesis.donors import Donor, take_waves
+from training.synthesis.events import Heart
+from training.synthesis.render import render
 
 FEWEST_BEATS = 6
 SIMULATED_BEATS = 360

@@ -8,8 +8,8 @@ from torch import Tensor
 
 from overread.analysis.models.beat_network import BEAT_CLASSES
 from training.beats.examples import Examples
-from training.beats.labelled import ANY_RHYTHM, OTHER, allow
 from training.beats.model import BeatNetwork
+from training.labelled import ANY_RHYTHM, OTHER, allow
 from training.muon import Muon
 
 STEPS = 1600  # a wider network and twice the steps fit unseen patients no better

@@ -12,8 +12,8 @@ from overread.core.recording import Recording
 from overread.core.spans import SpanKind
 from overread.evaluation.labelling import Labelling
 from training.beats.doubts import widen_doubtful_labels
-from training.beats.labelled import AF, ANY_BEAT, ANY_RHYTHM, FLUTTER, OTHER, Labelled, allow
 from training.bundles import trained_bundle
+from training.labelled import AF, ANY_BEAT, ANY_RHYTHM, FLUTTER, OTHER, Labelled, allow
 from training.manifest import DATA_DIR, Source
 
 _BEAT_SETS = {

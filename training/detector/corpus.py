@@ -9,16 +9,15 @@ from scipy.ndimage import maximum_filter1d, median_filter
 from overread.analysis.evidence.qrs.lead_gain import usual_leads
 from overread.analysis.signal.detector_input import (
     CELL,
-    SLOPE_SPAN,
     WORKING_RATE_HZ,
     WorkingSignal,
     normalise,
 )
 from overread.analysis.signal.filters import hann_smoother
 from overread.core.ranges import members
-from overread.core.recording import Recording
 from training import manifest
-from training.detector.records import (
+from training.filters import slopes
+from training.records import (
     BEAT_SYMBOLS,
     VF_RHYTHMS,
     read_labels,
@@ -61,19 +60,6 @@ class Source:
 
 def load_corpus():
     return [_source(db, name) for db in SHARES for name in record_names(db)]
-
-
-def slopes(signal):
-    """The swing across each sample, in the measure that `normalise` makes 1 for a QRS."""
-    result = np.zeros(signal.shape, dtype=np.float32)
-    half = SLOPE_SPAN // 2
-    result[..., half:-half] = np.abs(signal[..., SLOPE_SPAN:] - signal[..., :-SLOPE_SPAN])
-    return result
-
-
-def filtered_mv(signal_mv, rate_hz):
-    working = WorkingSignal(Recording.from_array(signal_mv, rate_hz))
-    return working.filtered(0, (working.cell_count - 1) * CELL).signal_mv
 
 
 def _source(database, name):

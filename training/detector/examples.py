@@ -6,10 +6,12 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from overread.analysis.models.detector import FRAME, STATE_FRAME
 from overread.analysis.signal.detector_input import CELL
 from overread.analysis.signal.detector_input import WORKING_RATE_HZ as HZ
-from training.detector import rhythms
-from training.detector.corpus import QRS_REACH, SHARES, UNKNOWN, slopes
-from training.detector.noises import Noises
-from training.detector.rhythms import TIME, WINDOW, Window, log_uniform, plateau
+from training.detector.corpus import QRS_REACH, SHARES, UNKNOWN
+from training.filters import slopes
+from training.synthesis import window_edits
+from training.synthesis.draws import log_uniform
+from training.synthesis.noises import Noises
+from training.synthesis.window_edits import TIME, WINDOW, Window, plateau
 
 NOISE_SHARES = {
     "em": 0.42,
@@ -128,21 +130,21 @@ class Examples:
     def _rearrange(self, window):
         rng, draw = self.rng, self.rng.random()
         if draw < 0.24:
-            rhythms.stop_heart(window, rng)
+            window_edits.stop_heart(window, rng)
         elif draw < 0.29:
-            rhythms.raise_t_waves(window, rng)
+            window_edits.raise_t_waves(window, rng)
         elif draw < 0.43:
-            rhythms.add_foreign_beats(window, rng, self._ventricular_beats)
+            window_edits.add_foreign_beats(window, rng, self._ventricular_beats)
         elif draw < 0.49:
             waves = np.array([self._draw("waves") for _ in window.signal])
             if waves.std() > 0.15:
-                rhythms.add_fibrillation(window, rng, waves)
+                window_edits.add_fibrillation(window, rng, waves)
         elif draw < (0.6 if "V" in window.symbols else 0.54):
-            rhythms.repeat_beat(window, rng)
+            window_edits.repeat_beat(window, rng)
         if rng.random() < (0.2 if window.beatless.any() else 0.05):
-            rhythms.add_pacing(window, rng, self.noises.spikes)
+            window_edits.add_pacing(window, rng, self.noises.spikes)
         if rng.random() < (0.1 if window.beatless.any() and not window.beatless[0] else 0.03):
-            rhythms.add_atrial_waves(window, rng)
+            window_edits.add_atrial_waves(window, rng)
 
     def _gains(self, window):
         rng, lead_count = self.rng, len(window.signal)
@@ -222,7 +224,9 @@ def _lone_beats(source):
     """A record's ventricular beats that no other overlaps, shaped (leads, beats, samples)."""
     rr = np.diff(source.beats)
     lone = (source.symbols[1:-1] == "V") & (rr[:-1] > 0.45 * HZ) & (rr[1:] > 0.7 * HZ)
-    return source.signal[:, source.beats[1:-1][lone].astype(int)[:, None] + rhythms.BEAT_OFFSETS]
+    return source.signal[
+        :, source.beats[1:-1][lone].astype(int)[:, None] + window_edits.BEAT_OFFSETS
+    ]
 
 
 def _sizes_at(signal, positions):

@@ -10,7 +10,7 @@ from overread.analysis.signal.wave_input import read_trace
 from overread.core.recording import Recording
 from training.beats.sources import read_recording, read_reference, strip_labels
 from training.bundles import trained_bundle
-from training.waves import constructed
+from training.synthesis import constructed
 from training.waves.marks import marked_beats, marked_ranges_s, read_marked, split
 
 CONSTRUCTED_COUNT = 5000

@@ -9,7 +9,7 @@ from overread.core.ranges import true_ranges
 from overread.core.recording import Recording
 from training.beats.sources import read_recording, read_reference
 from training.manifest import Source
-from training.waves.spliced import splice_run
+from training.synthesis.spliced import splice_run
 
 STRIP_S = 30
 HOST_S = 42  # a spliced run shortens its strip

@@ -27,6 +27,10 @@ class Marked:
         is_ludb = self.source.database == "ludb"
         return is_ludb and bool(strip_labels("ludb")[self.source.name]["Cardiac pacing"])
 
+    def beats(self, lead: int) -> np.ndarray:
+        """Return one lead's marks as `marked_beats` rows."""
+        return marked_beats(self.waves[lead])
+
 
 def split(database, *, held_out):
     return [s for s in sources(database) if (s.fold == HELD_OUT_FOLD) == held_out]

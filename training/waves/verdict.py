@@ -24,7 +24,7 @@ from training.beats import doubts
 from training.beats.sources import read_recording, strip_labels
 from training.bundles import save_weights, unseen_bundle
 from training.manifest import Source
-from training.waves import constructed
+from training.synthesis import constructed
 from training.waves.corpus import RHYTHM_OF_LABEL
 from training.waves.cuts import Holter
 from training.waves.marks import read_marked, split

@@ -13,7 +13,7 @@ from overread.core.spans import SpanKind
 from overread.simulate import Artefact, AvBlock, Junctional, Pause, Sinus, simulate
 from tests.shared_data import data_path
 from training.manifest import Source
-from training.waves import constructed
+from training.synthesis import constructed
 from training.waves.marks import read_marked
 
 

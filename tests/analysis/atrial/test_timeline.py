@@ -28,7 +28,7 @@ from overread.store.scan_file import load_scan, save_scan
 from tests.shared_data import data_path
 from training.bundles import unseen_bundle
 from training.manifest import Source
-from training.waves import constructed
+from training.synthesis import constructed
 from training.waves.marks import read_marked
 
 

@@ -15,7 +15,7 @@ from overread.review.findings.derivation import derive
 from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from tests.shared_data import data_path
-from training.detector.records import BEAT_SYMBOLS, read_labels, read_recording
+from training.records import BEAT_SYMBOLS, read_labels, read_recording
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from overread.analysis.models.bundle import shipped_bundle
 from overread.core.spans import SpanKind
 from overread.evaluation.agreement import Agreement
 from tests.shared_data import data_path
-from training.detector.records import record_names
 from training.manifest import sources
+from training.records import record_names
 
 
 def svdb_sample():

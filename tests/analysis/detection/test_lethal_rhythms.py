@@ -8,7 +8,7 @@ from overread.core.spans import SpanKind
 from overread.simulate import AvBlock, Flutter, Sinus, Svt, Vf, Vt, simulate
 from tests.analysis.detection.excerpts import Found, excerpt
 from tests.shared_data import data_path
-from training.detector.records import read_labels, read_recording, vf_ranges
+from training.records import read_labels, read_recording, vf_ranges
 
 either_leads = pytest.mark.parametrize("leads", [("II",), ("II", "V1")])
 

@@ -5,8 +5,6 @@ from itertools import cycle, pairwise
 
 import numpy as np
 
-from training.waves.marks import marked_beats
-
 RATE_HZ = 250
 BLOCKS = ("wenckebach", "mobitz_2", "two_to_one", "high_grade", "complete")
 RHYTHMS = (
@@ -46,7 +44,7 @@ def donor_of(marked):
     """None unless the patient has several plain beats with a P wave."""
     rate_hz = marked.recording.sampling_rate_hz
     signal_mv = marked.recording.read_mv(0, marked.recording.sample_count)
-    rows = marked_beats(marked.waves[1])
+    rows = marked.beats(lead=1)
     if marked.is_paced or len(rows) < 4:
         return None
     rr_s, beats = float(np.median(np.diff(rows[:, 3]))), []

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from training.beats.labelled import AF, FLUTTER, OTHER
+from training.labelled import AF, FLUTTER, OTHER
+from training.synthesis.draws import log_uniform
 
 SINUS_P, ECTOPIC_PS, RETROGRADE_P = 0, (1, 2, 3), 4
 CONDUCTED, ABERRANT, BLOCKED_BUNDLE, VENTRICULAR = 0, 1, 2, (3, 4, 5)
@@ -55,7 +56,7 @@ class Heart:
         self.run_beats = self.spread(1.2, 10)
 
     def spread(self, low: float, high: float) -> float:
-        return float(np.exp(self.rng.uniform(np.log(low), np.log(high))))
+        return float(log_uniform(self.rng, low, high))
 
     def vary(self, value: float, by: float) -> float:
         return value * float(np.exp(by * self.rng.standard_normal()))

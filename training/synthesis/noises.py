@@ -5,8 +5,9 @@ from scipy.ndimage import maximum_filter1d
 from scipy.signal import butter, lfilter, sosfilt
 
 from overread.analysis.signal.detector_input import CELL
-from training.detector.corpus import filtered_mv, slopes
-from training.detector.records import NOISE_TRAINING_SHARE, read_recording
+from training.filters import filtered_mv, slopes
+from training.records import NOISE_TRAINING_SHARE, read_recording
+from training.synthesis.draws import log_uniform
 
 RATE_HZ = 256
 PIECE = 30 * RATE_HZ
@@ -44,7 +45,7 @@ def _band(rng, low_hz, high_hz):
 
 
 def _coloured(rng):
-    low_hz = np.exp(rng.uniform(np.log(0.1), np.log(25)))
+    low_hz = log_uniform(rng, 0.1, 25)
     noise = _band(rng, low_hz, min(max(low_hz, 1) * rng.uniform(5, 60), 120))
     return noise * np.exp(rng.choice([0, 0.4, 0.9]) * _band(rng, 0.1, 1.5))
 
@@ -61,7 +62,7 @@ def _decay(signal, time_constant_s):
 def _pops(rng):
     """A loose electrode: steps that die away, and clicks."""
     noise = 0.005 * rng.standard_normal(PIECE)
-    for time_constant_s in np.exp(rng.uniform(np.log(0.004), np.log(2), 3)):
+    for time_constant_s in log_uniform(rng, 0.004, 2, 3):
         events = rng.random(PIECE) < rng.uniform(0.15, 1.2) / RATE_HZ
         noise += _decay(events * rng.standard_normal(PIECE), time_constant_s)
     return _decay(noise, rng.uniform(0.001, 0.012))

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from training.beats.donors import AFTER, BEFORE, FINE, P_LENGTH, Complex, Donor
-from training.beats.labelled import Labelled, allow
-from training.beats.rhythms import ABERRANT, ECTOPIC_PS, SINUS_P, Events
+from training.labelled import Labelled, allow
+from training.synthesis.donors import AFTER, BEFORE, FINE, P_LENGTH, Complex, Donor
+from training.synthesis.draws import log_uniform, smooth_noise
+from training.synthesis.events import ABERRANT, ECTOPIC_PS, SINUS_P, Events
 
 RATE_HZ = 128.0
 LEADS = 2
@@ -30,7 +31,7 @@ def render(events: Events, donors: list[Donor], rng: np.random.Generator) -> Lab
     haste = -np.log(gaussian_filter1d(rr_s, 3) / np.median(rr_s)).clip(-0.6, 0.6)
     lean = rng.normal(0, 0.25) * haste[:, None, None]
     waves += lean * _sample(complexes, np.full_like(shapes, ABERRANT), phase + BEFORE)
-    unrest = np.exp(rng.uniform(np.log(0.015), np.log(0.09))) * np.where(labels == "V", 1.8, 1)
+    unrest = log_uniform(rng, 0.015, 0.09) * np.where(labels == "V", 1.8, 1)
     _add(signal, grid, _vary(waves, times_s, unrest, rng))
 
     if events.p_waves:
@@ -60,7 +61,7 @@ def render(events: Events, donors: list[Donor], rng: np.random.Generator) -> Lab
 def _choose_waves(
     donors: list[Donor], rng: np.random.Generator
 ) -> tuple[Complex, np.ndarray, np.ndarray, np.ndarray]:
-    """The usual complex and P wave, then all of each kind in the order of `rhythms`' numbers."""
+    """The usual complex and P wave, then all of each kind in the order of `events`' numbers."""
 
     def pick(options: list):
         return options[rng.integers(len(options))]
@@ -71,7 +72,7 @@ def _choose_waves(
         return wave * rng.choice([-1, 1], (LEADS, 1)) * size / (np.ptp(wave, axis=1).mean() + 1e-6)
 
     def borrowed(options: list[Complex], low: float, high: float) -> np.ndarray:
-        wave = two_leads(pick(options).wave, size * np.exp(rng.uniform(np.log(low), np.log(high))))
+        wave = two_leads(pick(options).wave, size * log_uniform(rng, low, high))
         return _widened(wave, rng.uniform(0.9, 1.15))
 
     sinus = [donor for donor in donors if donor.normal]
@@ -173,8 +174,7 @@ def _add_atrial_waves(
         )
 
     def wander(seconds: float) -> np.ndarray:
-        knots = np.arange(0, times_s[-1] + seconds, seconds)
-        return np.interp(times_s, knots, rng.standard_normal(len(knots)))
+        return smooth_noise(rng, times_s, np.arange(0, times_s[-1] + seconds, seconds))
 
     if events.fibrillation:
         rate_hz = rng.uniform(4, 8) + rng.uniform(0.3, 1.8) * wander(0.2)

@@ -8,7 +8,7 @@ from scipy.signal import resample_poly
 from overread.analysis.evidence.beats.qrs_clusters import STRAY, find_clusters, qrs_width
 from overread.analysis.evidence.beats.windows import cut, qrs_centres, read_beat_signal
 from overread.core.recording import Recording
-from training.beats.labelled import OTHER, Labelled, allow
+from training.labelled import OTHER, Labelled, allow
 
 FINE = 4  # waves are kept at this multiple of 128 Hz
 BEFORE = 20  # samples at 128 Hz of a complex that precede its middle

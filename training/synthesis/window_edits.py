@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from overread.analysis.signal.detector_input import WORKING_RATE_HZ as HZ
-from training.detector.noises import SPIKE_REACH
+from training.synthesis.draws import log_uniform, smooth_noise
+from training.synthesis.noises import SPIKE_REACH
 
 WINDOW = 16 * HZ
 TIME = np.arange(WINDOW, dtype=np.float32)
@@ -23,10 +24,6 @@ class Window:
 
     def keep_beats(self, kept):
         self.beats, self.symbols = self.beats[kept], self.symbols[kept]
-
-
-def log_uniform(rng, low, high, size=None):
-    return np.exp(rng.uniform(np.log(low), np.log(high), size))
 
 
 def plateau(start, stop, ramp):
@@ -122,7 +119,7 @@ def add_foreign_beats(window, rng, ventricular_beats):
 def add_fibrillation(window, rng, waves):
     """A burst of another patient's VF, or of simulated flutter or torsades."""
     if rng.random() < 0.35:
-        drift = np.interp(TIME, np.linspace(0, WINDOW, 30), rng.standard_normal(30))
+        drift = smooth_noise(rng, TIME, np.linspace(0, WINDOW, 30))
         phase = 2 * np.pi * np.cumsum(rng.uniform(3.7, 6) * (1 + rng.uniform(0, 0.1) * drift)) / HZ
         twist, depth = 2 * np.pi * TIME / (rng.uniform(2, 7) * HZ), rng.choice([0, 0.5, 1])
         waves = np.array(
@@ -193,7 +190,7 @@ def add_pacing(window, rng, spikes):
 def add_atrial_waves(window, rng):
     """Flutter or coarse fibrillation, which goes on when the ventricles pause."""
     rate_hz, wobble = rng.uniform(3.8, 7), rng.choice([0.02, 0.25])
-    drift = np.interp(TIME, np.linspace(0, WINDOW, 60), rng.standard_normal(60))
+    drift = smooth_noise(rng, TIME, np.linspace(0, WINDOW, 60))
     phase = 2 * np.pi * np.cumsum(rate_hz * (1 + wobble * drift)) / HZ
     for lead in window.signal:
         wave = sum(np.sin(n * phase + rng.uniform(0, 6)) / n**1.5 for n in (1, 2, 3))

@@ -1,0 +1,19 @@
+"""The detector's input filter and slope measure, for arrays."""
+
+import numpy as np
+
+from overread.analysis.signal.detector_input import CELL, SLOPE_SPAN, WorkingSignal
+from overread.core.recording import Recording
+
+
+def slopes(signal):
+    """The swing across each sample, in the measure that `normalise` makes 1 for a QRS."""
+    result = np.zeros(signal.shape, dtype=np.float32)
+    half = SLOPE_SPAN // 2
+    result[..., half:-half] = np.abs(signal[..., SLOPE_SPAN:] - signal[..., :-SLOPE_SPAN])
+    return result
+
+
+def filtered_mv(signal_mv, rate_hz):
+    working = WorkingSignal(Recording.from_array(signal_mv, rate_hz))
+    return working.filtered(0, (working.cell_count - 1) * CELL).signal_mv
