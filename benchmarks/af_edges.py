@@ -89,6 +89,7 @@ def conversions(holter, af, beats):
 
 
 def by_duration(database):
+    """Return Se and +P of the time in AF, for each choice of leads."""
     result, patients = {}, {}
     for leads, one_lead in LEADS.items():
         total = Agreement()
@@ -101,6 +102,7 @@ def by_duration(database):
 
 
 def at_edges():
+    """Return errors in beats at AF's edges, and outcomes for its strips and conversion pauses."""
     errors, in_strips, pauses = {"onset": [], "end": [], "missed": []}, Counter(), Counter()
     patients, stretches = set(), 0
     for holter, af in holters():

@@ -21,6 +21,7 @@ SHORTEST_PAUSE_S, FEWEST_VT_BEATS = 3, 5
 
 
 def confirms(alarm, episode):
+    """Return whether the episode is of the kind and length that the alarm claims."""
     if alarm == "asystole":
         return episode.kind is EpisodeKind.PAUSE and episode.duration_s >= SHORTEST_PAUSE_S
     # VT that is a span has no counted beats, and lasts 3 s or more.
@@ -29,6 +30,7 @@ def confirms(alarm, episode):
 
 
 def is_found(name, alarm, lead_count):
+    """Return whether a scan confirms the alarm within `EVENT_S`."""
     recording = overread.read(FOLDER / f"{name}.hea")
     findings = derive(Labels.of_scan(overread.scan(recording, leads=recording.leads[:lead_count])))
     start, stop = (seconds * recording.sampling_rate_hz for seconds in EVENT_S)
@@ -39,6 +41,7 @@ def is_found(name, alarm, lead_count):
 
 
 def measure(lead_count):
+    """Return [right, total] for true and false alarms, by kind, and print each error."""
     right, totals = Counter(), Counter()
     for name, _, verdict in csv.reader((FOLDER / "ALARMS").read_text().splitlines()):
         if alarm := ALARMS.get(name[0]):

@@ -68,6 +68,7 @@ def outcomes(scan, reference):
 
 
 def summarise(pairs):
+    """Return the coverage, width and wrong threshold calls of (interval, true burden) pairs."""
     low, high, truth = np.array([(i.low_percent, i.high_percent, true) for i, true in pairs]).T
     is_covered, is_frequent = (low <= truth) & (truth <= high), truth >= FREQUENT_PERCENT
     settled = [(i, true) for i, true in pairs if i.threshold_percent and not i.could_cross]

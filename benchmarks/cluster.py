@@ -28,7 +28,7 @@ def new_lab(database):
 
 @contextmanager
 def new_lab_and_postgres(database):
-    """PostgreSQL, where chosen, runs with its own defaults: every commit reaches the disk."""
+    """Yield a temporary lab, and its PostgreSQL server (with durable commits) or None."""
     with ExitStack() as stack:
         folder, url, server = Path(stack.enter_context(TemporaryDirectory())), None, None
         if database == "postgresql":
@@ -57,6 +57,8 @@ class Member:
         self.process.start()
 
     def wait_for(self, pattern):
+        """Wait until the process prints `pattern`, and return its first group."""
+
         def found():
             assert self.process.is_alive(), self._output.read_text()
             return re.search(pattern, self._output.read_text())

@@ -47,6 +47,7 @@ def constructed_strip(donor, rhythm, leads, seed):
 
 
 def with_real_noise(made, donor, leads, rng):
+    """Return a recording of these leads of a constructed signal, with held-out noise."""
     signal_mv = made.signal_mv[[donor.leads.index(lead) for lead in leads]]
     length = signal_mv.shape[1] * halvaei.RATE_HZ // constructed.RATE_HZ
     for lead_mv in signal_mv:
@@ -56,7 +57,7 @@ def with_real_noise(made, donor, leads, rng):
 
 
 def verdict(result):
-    """The finding that covers most of a strip."""
+    """Return the finding that covers most of a strip."""
     lengths = Counter()
     for span in result.spans:
         if span.kind in (*KINDS, SpanKind.AF, SpanKind.FLUTTER):
@@ -83,6 +84,7 @@ def score_constructed(verdicts, donors):
 
 
 def count_episodes(database):
+    """Count conduction spans by kind, and the marked blocked P waves that were found."""
     counts = Counter(patients=len(sources(database)))
     for source in sources(database):
         result = scan_unseen(source, one_lead=False)

@@ -30,6 +30,7 @@ CONFIDENCE_BANDS = {"Under 0.6": 0, "To 0.8": 0.6, "To 0.9": 0.8, "To 0.99": 0.9
 
 
 def scan_unseen(source, one_lead):
+    """Scan a record with the models that left its patient out."""
     recording = formats.read(source.path.with_suffix(".hea"))
     if one_lead:
         recording = recording.with_leads(recording.leads[:1])
@@ -46,6 +47,7 @@ def compared(database, one_lead):
 
 
 def score_records(database, one_lead, options):
+    """Return the database's pooled Se and +P, and the accuracy in each confidence band."""
     totals, stated, patients = defaultdict(Agreement), [], set()
     for source, scan, comparison in compared(database, one_lead):
         figures = dict(comparison.score.figures)

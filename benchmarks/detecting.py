@@ -30,7 +30,7 @@ class Record:
         self._models = models or unseen_bundle(Source(database, name))
 
     def detect(self, signal_mv):
-        """The labels that the detector alone gives this version of the record's signal."""
+        """Return the labels that the detector alone gives this version of the record's signal."""
         found = detect(Recording.from_array(signal_mv, self.rate_hz), models=self._models)
         return Labels(
             sampling_rate_hz=self.rate_hz,
@@ -56,12 +56,12 @@ def pauses(labels):
 
 
 def is_false_pause(pause, reference_samples, rate_hz):
-    """Whether the reference has a beat well inside it."""
+    """Return whether the reference has a beat well inside the pause."""
     inner = (pause.start_sample + 0.15 * rate_hz, pause.stop_sample - 0.15 * rate_hz)
     return bool(np.diff(np.searchsorted(reference_samples, inner))[0])
 
 
 def percent(agreement, digits=2):
-    """[Se, +P]"""
+    """Return [Se, +P] in percent."""
     shares = (agreement.sensitivity, agreement.positive_predictivity)
     return [None if share is None else round(100 * share, digits) for share in shares]

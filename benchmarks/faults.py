@@ -81,6 +81,8 @@ class Person:
         self.client = httpx.Client(headers=headers, timeout=STUCK_AFTER_S)
 
     def ask(self, method, path, phase=None, also=(), **content):
+        """Send a request, and repeat it until a server answers without a server error."""
+
         def attempt():
             answer = self.killer.send(self.client, phase, method, path, **content)
             if answer is not None and answer.is_server_error:
@@ -97,6 +99,7 @@ class Person:
         return self.ask("GET", path, params=params).json()
 
     def work(self):
+        """Take studies from order to signature until no kills are left, and return their cases."""
         cases = []
         while not cases or self.killer.owed.total():
             cases.append(case := Case(f"r{uuid4().hex}"))
@@ -238,6 +241,7 @@ def run_live(person, owed):
 
 
 def run(database, kills, phases, seed):
+    """Work through studies while processes are killed, and return counts of kills and faults."""
     with new_lab_and_postgres(database) as (lab, postgres):
         owed = Counter({phase: kills for phase in phases if postgres or phase != "database"})
         live_owed = Counter({phase: owed.pop(phase) for phase in LIVE_PHASES if phase in owed})

@@ -51,6 +51,7 @@ def cuts(header):
 
 
 def verdicts(strip):
+    """Return whether the rhythm test alone, and the whole method, find SVT in the strip."""
     found, rate_hz = detect(strip), strip.sampling_rate_hz
     rr_s = readable_intervals_s(found.beat_samples, found.spans, rate_hz)
     fast = halvaei.fast_sequences(found.beat_samples / rate_hz, rr_s)
@@ -74,6 +75,7 @@ def record_outcomes(header):
 
 
 def pooled(records):
+    """Return Se, Sp and PPV over the strips of all records."""
     results = {"records": len(records)}
     for name in sorted({name for outcomes in records for name in outcomes}):
         pairs = [pair for outcomes in records for pair in outcomes[name]]

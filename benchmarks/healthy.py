@@ -32,6 +32,7 @@ SUPRAVENTRICULAR = (Label.SUPRAVENTRICULAR, Label.JUNCTIONAL_ESCAPE, Label.ATRIA
 
 
 def findings_in(one_lead):
+    """Return QRS accuracy and the counts of findings over the healthy people's records."""
     qrs, counts = Agreement(), Counter()
     for source in sources("nsrdb"):
         labels = Labels.of_scan(scan_unseen(source, one_lead))

@@ -38,6 +38,7 @@ def _median(values):
 
 
 def score(database, held_out):
+    """Return the errors in ms of each interval, against the cardiologists' marks."""
     truths_ms, ours_ms = [], []
     for marked in map(read_marked, split(database, held_out=held_out)):
         found = median_intervals_ms(derive(Labels.of_scan(scan(marked.recording))))

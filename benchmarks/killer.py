@@ -67,6 +67,7 @@ class Killer:
         return [block for receiver in self._receivers for block in receiver.received]
 
     def strike_at_scan(self):
+        """Kill a worker during its scan, if such a kill is due, and start another."""
         with self._turn_of("scan") as is_armed:
             if not is_armed:
                 return
@@ -155,7 +156,7 @@ class Killer:
 
     @contextmanager
     def _turn_of(self, phase):
-        """Give whether a kill may come now. Frequent requests must not use theirs up early."""
+        """Yield whether a kill may come now. Frequent requests must not use theirs up early."""
         is_due = self.owed[phase] > max(0, max(self.owed.values(), default=0) - 3)
         if not (is_due and self._one_at_a_time.acquire(blocking=False)):
             yield False

@@ -106,6 +106,7 @@ class Technician:
         self.random, self.times_s, self.errors = random.Random(study_id), defaultdict(list), 0
 
     def ask(self, kind, path, body=None, since=None):
+        """Time a request, and return its body, or None if it failed."""
         started = since or time.perf_counter()
         try:
             method, content = ("GET", None) if body is None else ("POST", json.dumps(body).encode())
@@ -134,6 +135,7 @@ class Technician:
         self.connection.close()  # the server would drop it while the others open theirs
 
     def edit_each_second(self, start, editors):
+        """Send an edit each second, and the requests that a page sends after it."""
         start += self.random.random()
         turn = self.random.randrange(editors)
         for second, sample in enumerate(self.samples):
@@ -183,6 +185,7 @@ def cpu_s(pid):
 
 
 def measure(lab, tokens, *, seconds, server_count):
+    """Return response times while technicians edit and a scan runs."""
     with ExitStack() as stack:
         address = {"OVERREAD_DATABASE_URL": lab.database.url_text}
         servers = [

@@ -29,7 +29,7 @@ BEAT_SYMBOLS = list("NLRBAaJSjenVrEFQ/f")
 
 
 def long_recording(hours: float) -> Recording:
-    """The joined recording, served from memory a window at a time."""
+    """Return the joined recording, served from memory a window at a time."""
 
     def read_mv(start, stop):
         pieces = range(start // PIECE_SAMPLES, (stop - 1) // PIECE_SAMPLES + 1)
@@ -77,7 +77,7 @@ def _piece(number):
 
 @cache
 def _signal(record):
-    """Digital samples shaped (samples, leads), centred so that the joins make small steps."""
+    """Return digital samples shaped (samples, leads), centred so that joins make small steps."""
     signal = wfdb.rdrecord(str(DATA_DIR / "mitdb" / record), physical=False).d_signal
     return (signal[:PIECE_SAMPLES] - np.median(signal, axis=0)).astype("<i2", order="C")
 

@@ -16,6 +16,7 @@ LENGTH_S = 600
 
 
 def measure(records, leads, snr_db):
+    """Return QRS accuracy, unreadable time and false findings under electrode-motion noise."""
     qrs, counts = Agreement(), Counter()
     for record in records:
         reference, clean_mv = record.reference, record.signal_mv[leads]

@@ -85,7 +85,7 @@ def long_wenckebach(script, rng):
 
 
 def pauses(script, rng):
-    """Sinus arrest and ventricular standstill in turn."""
+    """Add a sinus arrest and then a ventricular standstill to the script."""
     script.play(30, 0.85)
     script.play(1, rng.uniform(2.2, 4))
     script.play(30, 0.85)

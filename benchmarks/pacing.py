@@ -44,6 +44,7 @@ UNCLEAR = {"01717_lr"}  # no spike shows at 100 Hz, so its beats are not scored
 
 
 def is_tuning(source):
+    """Return whether the record is in the half of the patients that is used for tuning."""
     if (source.database, source.name) in (("mitdb", "102"), ("mitdb", "104")):
         return source.name == "102"
     row = strip_labels(source.database)[source.name] if source.database in RESTING else {}

@@ -90,7 +90,7 @@ window.isOpen = () =>
 
 
 def scattered_band_ms(study):
-    """The narrowest band of intervals from 700 ms up with enough beats. Most hours have some."""
+    """Return the narrowest band of RR intervals from 700 ms that holds `BULK_BEATS` beats."""
     for band in ((700, high) for high in range(703, 2000, 3)):
         pick = f"/internal/studies/{study.id}/pick?limit=1"
         if study.client.post(pick, json={"rr_ms": band}).json()["total"] >= BULK_BEATS:
@@ -111,6 +111,8 @@ def view_ms(page, study, key, is_drawn):
 
 
 def measure(page, study):
+    """Return the median times in ms of opening, paging, editing and each view."""
+
     def repeated(script, count=REPEATS, after=lambda: None):
         times = []
         for _ in range(count):

@@ -19,7 +19,7 @@ FEWEST_RESTFUL_BEATS = 40
 
 
 def spliced(record, rng):
-    """Each pause's length, and an excerpt that holds it: signal, beats and the pause's range."""
+    """Yield each pause's length, and an excerpt that holds it: signal, beats, pause's range."""
     beats, context = record.reference.samples, round(CONTEXT_S * record.rate_hz)
     restful = restful_beats(beats, record.reference.symbols.view("S1").astype("U1"), record.rate_hz)
     room = (beats[restful - 1] > context) & (beats[restful] < record.signal_mv.shape[1] - context)
@@ -35,7 +35,7 @@ def spliced(record, rng):
 
 
 def judge(labels, beats, truth):
-    """Found whole, found in part, left to a person as a doubt, or missed."""
+    """Return counts of reported and false pauses, and "whole", "in_part", "doubt" or "missed"."""
     rate_hz, found = labels.sampling_rate_hz, pauses(labels)
     counts = Counter(
         reported=len(found), false=sum(is_false_pause(pause, beats, rate_hz) for pause in found)

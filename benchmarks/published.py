@@ -34,6 +34,7 @@ def rounded(percent):
 
 
 def artis():
+    """Print our figures beside those of Artis et al., and return ours."""
     ours = {name: results("svdb", name, ARTIS_RECORDS)["gross"]["artis"] for name in ARTIS_PAPER}
     print_table(
         ("Se / +P, %, as Artis counts", "Paper, 19 records", "Paper, these 14", "Ours"),
@@ -46,6 +47,7 @@ def artis():
 
 
 def krasteva():
+    """Print our figures beside Krasteva's, and return ours."""
     ours = results("mitdb", "krasteva")["krasteva"]
     row = ("Ours", ours["records"], ours["atrial"], rounded(ours["se"]), rounded(ours["sp"]))
     print_table(("`krasteva`", "Records", "`A` beats", "Se, %", "Sp, %"), [KRASTEVA_PAPER, row])
@@ -53,6 +55,7 @@ def krasteva():
 
 
 def mark_moody():
+    """Print our figures beside Mark and Moody's, and return ours."""
     records, rows = results("mitdb", "mark-moody", MARK_RECORDS)["records"], [*MARK_PAPER]
     for record, shape in MARK_RECORDS.items():
         v, normal = records[str(record)]["v"], records[str(record)]["matrix"]["N"]

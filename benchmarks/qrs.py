@@ -11,6 +11,7 @@ PACED = ("102", "104")
 
 
 def measure(database, names):
+    """Return QRS Se and +P, and counts of all and false pauses, for each choice of leads."""
     records = [Record(database, name) for name in names]
     result = {"patients": len(records)}
     for choice, leads in LEAD_CHOICES.items():

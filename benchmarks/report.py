@@ -36,7 +36,7 @@ EPISODE_KINDS = ("svt", "s_couplet", "vt", "v_couplet", "v_bigeminy", "pause", "
 
 
 def simulated_measures(generator, version):
-    """A made-up study, which the later version needs less editing for."""
+    """Return the edit measures of a simulated study. The later version needs less editing."""
     is_edited = generator.random() < (0.7 if version == "0.1.0" else 0.55)
     false_s, missed_v, false_beats = (is_edited * generator.geometric([0.01, 0.03, 0.05])).tolist()
     table = {"NN": 100_000, "SS": 400, "VV": 900, "SN": false_s, "NV": missed_v, "N-": false_beats}
@@ -76,7 +76,7 @@ def simulated_measures(generator, version):
 
 
 def add_signed_studies(lab, count, first_id=1000):
-    """Rows alone, with no signals: enough for the edit rates."""
+    """Insert rows for signed studies with no signals, which is enough for the edit rates."""
     generator, today = np.random.default_rng(0), datetime.now(UTC)
     unused = dict.fromkeys(("uploaded_by", "file_name", "content_sha256", "format"), "")
     unused |= {"read_options": {}, "uploaded_notes": {}, "leads": [], "warnings": []}
@@ -108,6 +108,7 @@ def add_signed_studies(lab, count, first_id=1000):
 
 
 def timed(client, address):
+    """Return the time and size of one GET request."""
     wall, cpu = time.perf_counter(), time.process_time()
     response = client.get(f"/api/v1/{address}").raise_for_status()
     return {

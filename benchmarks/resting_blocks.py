@@ -29,6 +29,7 @@ def rows_of(folder):
 
 
 def chosen_rows(is_tuning):
+    """Return the PTB-XL rows of the tuning or the test half, less patients used in training."""
     trained_on = {row["patient"] for row in rows_of("resting") if row["source"] == "ptbxl"}
     return [
         row

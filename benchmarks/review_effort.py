@@ -43,6 +43,7 @@ Counts = NDArray[np.int64]
 
 
 def counts_of(reviewer: Reviewer, reference: Path) -> Counts:
+    """Return actions, beats shown, then found, reference, true and reported for S and for V."""
     state = reviewer.state
     labels = state.findings.labels
     edited = replace(
@@ -80,6 +81,7 @@ def review(scan: Scan, path: Path, options: argparse.Namespace) -> dict[str, Cou
 
 
 def results(records: Iterable[Record], options: argparse.Namespace) -> dict[str, dict]:
+    """Return the mean effort, and Se and +P of S and V beats, at each stage of the review."""
     reviews = [found for scan, path in records if (found := review(scan, path, options))]
     if not reviews:
         raise SystemExit("There is no record to review.")

@@ -50,6 +50,7 @@ class Reviewer:
     def follow_queue(
         self, on_little_left: Callable[[], None] | None = None
     ) -> Iterator[StudyState]:
+        """Answer the review queue from its top, and yield the state after each action."""
         while (queue := build_queue(self.state)).items:
             if queue.little_left and on_little_left:
                 on_little_left()
@@ -61,7 +62,7 @@ class Reviewer:
                 yield self._answer(item)
 
     def _answer(self, item: QueueItem) -> StudyState:
-        """An episode is judged by its first 50 beats."""
+        """Accept, retype or reject an episode, judged by its first 50 beats."""
         kind = item.episode_kind
         bounds = {"start_sample": item.start_sample, "stop_sample": item.stop_sample}
         shown = self.state.findings.beats.between(**bounds).samples[:GALLERY_BEATS].tolist()
@@ -79,7 +80,7 @@ class Reviewer:
         return self._act("accept_range", **bounds)
 
     def _settle(self, shown: list[int], key_cost: float) -> Iterator[StudyState]:
-        """The odd cards first, then one key for all the rest."""
+        """Label the cards that differ first, then all the rest with one key."""
         self.shown.update(shown)
         beats, key_cost = self.state.findings.beats, max(key_cost, 0.1)
         present = [_CLASS_OF[s] for s in beats[np.searchsorted(beats.samples, shown)].symbols]
@@ -97,7 +98,7 @@ class Reviewer:
             yield self._give(rest, verdict)
 
     def _odd_runs(self, truth, is_right, key_cost: float) -> tuple[float, list[Run]]:
-        """The runs that are worth a key each, and the right labels less the keys' cost."""
+        """Return the best score (right labels less the keys' cost), and the runs given a key."""
         best: list[tuple[float, list[Run]]] = [(0, [])]  # for the cards up to each
         counts = {one: np.cumsum([0, *(truth == one)]).tolist() for one in set(truth.tolist())}
         for stop, own in enumerate(truth.tolist(), start=1):

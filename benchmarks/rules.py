@@ -58,6 +58,7 @@ SCRIPTS = (
 
 
 def real(leads, *databases):
+    """Yield the recording, reference and held-out models of each unpaced record."""
     for source in (source for database in databases for source in sources(database)):
         reference, recording = read_reference(source), formats.read(source.path.with_suffix(".hea"))
         if not reference.has_symbol("/f").any():
@@ -65,6 +66,7 @@ def real(leads, *databases):
 
 
 def simulated():
+    """Yield the recording, truth and shipped models of each simulated or constructed case."""
     for seed, script in enumerate(SCRIPTS):
         for leads in (("II", "V1"), ("I",)):
             made = simulate(script, leads=leads, seed=seed)
@@ -85,6 +87,7 @@ SETS = {
 
 
 def errors(evidence, decoded, reference):
+    """Count missed and false items of each kind in `FIGURES`."""
     size = {"sampling_rate_hz": evidence.sampling_rate_hz, "sample_count": evidence.sample_count}
     beats = derive(Labels(beats=decoded.beats, spans=decoded.spans, **size)).beats
     called = Labelling.from_beats(beats, decoded.spans)

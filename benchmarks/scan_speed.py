@@ -29,6 +29,7 @@ ROWS = {
 
 
 def time_peers(signal_mv, folder):
+    """Return each other detector's best time, measured in an isolated environment."""
     np.save(folder / "signal.npy", signal_mv.astype(np.float64))
     packages = [f"--with={peer}" for peer in PEERS]
     script = Path(__file__).with_name("peers.py")

@@ -43,6 +43,7 @@ CHALLENGE_MIX = {"N": 5050, "A": 738, "O": 2456, "~": 284}  # the full training 
 
 
 def called(chosen):
+    """Yield the labelled rhythm and the scan's rhythm for each record."""
     for source in chosen:
         row = strip_labels(source.database)[source.name]
         rhythm = Candidate.of_scan(scan_unseen(source, one_lead=False)).rhythm
@@ -55,7 +56,7 @@ def table_of(pairs):
 
 
 def weighted(pairs, mix, names):
-    """Each name's figures, with every true class counted as often as in the mix."""
+    """Return figures by name and the confusion table, with true classes weighted to `mix`."""
     classes = sorted({*mix, *(call for _, call in pairs)})
     confusion = Confusion.from_pairs(classes, pairs).reweighted(mix)
     figures = {}
@@ -67,6 +68,7 @@ def weighted(pairs, mix, names):
 
 
 def resting(chosen):
+    """Return rhythm figures for resting ECGs, weighted to the paper's mix."""
     pairs = list(called(chosen))
     scored = [(truth, call) for truth, call in pairs if truth in PAPERS_MIX]
     tallied = [pair for pair in scored if pair[1] != "undetermined"]
@@ -79,6 +81,7 @@ def resting(chosen):
 
 
 def challenge():
+    """Return AF and noise figures for held-out `cinc2017` ECGs, weighted to its mix."""
     pairs = list(called(split("cinc2017", held_out=True)))
     names = {"fibrillation": "A", "unreadable": "~"}
     coarse = [(truth, names.get(call, "N")) for truth, call in pairs]
@@ -86,7 +89,7 @@ def challenge():
 
 
 def simulated_strips():
-    """F1 for each rhythm, on one simulated lead of any gain and polarity, with real noise."""
+    """Return F1 by rhythm, on one simulated lead of any gain and polarity, with real noise."""
     rng, found_in = np.random.default_rng(0), []
     for seed in range(SIMULATED_EACH):
         lead_in, bpm = Sinus(8, bpm=rng.uniform(55, 90)), rng.uniform(60, 90)

@@ -45,6 +45,7 @@ def findings_of(source):
 
 
 def count(parity):
+    """Count ST episodes against the marks, and in healthy people, in odd or even records."""
     counts = Counter()
     for source in sources("qtdb"):
         is_marked = source.name.startswith("sele") and source.path.with_suffix(".atr").exists()

@@ -56,6 +56,7 @@ COLUMNS = ("strips", "with_it", "patients_with_it", "se", "sp", "ppv", "f1")
 
 
 def patients(databases, with_training):
+    """Yield the annotated records; of `mitdb` and `svdb`, the held-out unless `with_training`."""
     for database in databases:
         if database in ("mitdb", "svdb") and not with_training:
             chosen = split(database, held_out=True)
@@ -82,7 +83,7 @@ def any_gain(rng):
 
 
 def figures(outcomes):
-    """From a (patient, truth, call) for each strip."""
+    """Return counts, Se, Sp, +P and F1 from a (patient, truth, call) for each strip."""
     pairs = np.array([outcome[1:] for outcome in outcomes], int)
     tally = Confusion.from_indices(("no", "yes"), *pairs.T).tally("yes")
     shares = (tally.sensitivity, tally.specificity, tally.positive_predictivity, tally.f1)
@@ -96,6 +97,7 @@ def figures(outcomes):
 
 
 def short_svt(with_training):
+    """Return figures for short SVT in strips: for the check set, the others, and all."""
     rng, outcomes = np.random.default_rng(0), defaultdict(list)
     for source in patients(("check", "svdb"), with_training):
         holter = Holter(source)
@@ -110,7 +112,7 @@ def short_svt(with_training):
 
 
 def known_rhythms(cut):
-    """Whether a strip holds each rhythm, for those that its record's labels can tell."""
+    """Return whether a strip holds each rhythm, for those that its record's labels can tell."""
     lasting = {KIND_OF_RHYTHM.get(name): seconds for name, seconds in cut.rhythms_s.items()}
     if UNSCORED & set(cut.rhythms_s) or 0 < lasting.get(Kind.AF, 0) < STRIP_S - SHORTEST_S:
         return {}
@@ -126,7 +128,7 @@ def known_rhythms(cut):
 
 
 def scored_strips(chosen):
-    """Each strip, its record, and what is known of it."""
+    """Yield each strip, its record, and the rhythms known to be in it or not."""
     rng = np.random.default_rng(0)
     for source in chosen:
         holter, taken = Holter(source), Counter()
@@ -143,6 +145,7 @@ def scored_strips(chosen):
 
 
 def rhythms(with_training):
+    """Return the figures for each rhythm over the scored strips."""
     outcomes = defaultdict(list)
     chosen = patients(("check", "svdb", "mitdb", "vfdb", "afpdb", "cpsc2021"), with_training)
     for recording, source, known in scored_strips(chosen):

@@ -16,6 +16,7 @@ SETS = {"cudb": record_names("cudb"), "vfdb": record_names("vfdb"), "mitdb": ["2
 
 
 def measure(record, leads):
+    """Return one record's agreements for VF episodes, and for the time in VF and VT."""
     labels = record.detect(record.signal_mv[leads])
     every = score(record.reference, labels, whole_record=True).score.figures["vf_episodes"]
     # Reference episodes briefer than our definition allows need not be found.

@@ -24,7 +24,7 @@ def waves_of(recording):
 
 
 def p_wave_counts(marked, recording, start_s):
-    """True, marked and found P waves, where all are marked. LUDB's are those of lead II."""
+    """Count true, marked and found P waves, where all are marked. LUDB's are lead II's."""
     found_s = waves_of(recording).p_centres_s + start_s
     truth_s = np.nanmean(marked.waves[1]["p"], axis=1)
     ranges_s = marked_ranges_s(marked).clip(start_s, start_s + recording.duration_s)
@@ -35,6 +35,7 @@ def p_wave_counts(marked, recording, start_s):
 
 
 def score(database, *, held_out):
+    """Return the Se and +P of P waves, with all leads and with one."""
     counts = {"all_leads": [], "one_lead": []}
     for marked in map(read_marked, split(database, held_out=held_out)):
         whole, rate_hz = marked.recording, marked.recording.sampling_rate_hz

@@ -12,7 +12,7 @@ SHORTEST_RR_S = 0.85
 
 
 def restful_beats(beats, symbols, rate_hz):
-    """The normal beats that follow a normal beat after enough time to show the baseline."""
+    """Return the indices of normal beats that follow a normal one late enough to show baseline."""
     normal = np.asarray(symbols) == "N"
     rr_s = np.diff(beats) / rate_hz
     return 1 + np.flatnonzero(normal[1:] & normal[:-1] & (rr_s > SHORTEST_RR_S) & (rr_s < 1.5))
@@ -48,7 +48,7 @@ def splice_pause(signal_mv, rate_hz, beats, restful, before, pause_s, *, p_waves
 
 @cache
 def unseen_noise(kind, rate_hz):
-    """The ten minutes of a noise record that training leaves alone, with an RMS of 1."""
+    """Return the ten minutes of a noise record that training leaves out, with an RMS of 1."""
     recording = read_recording("nstdb", kind)
     count = recording.sample_count
     noise = recording.read_mv(int(count * NOISE_TRAINING_SHARE), count)
@@ -61,7 +61,7 @@ def unseen_noise(kind, rate_hz):
 
 
 def add_noise(signal_mv, rate_hz, beats, kind, snr_db):
-    """Noise throughout, in every lead, scaled as PhysioNet's `nst` scales it."""
+    """Return the signal with noise throughout, scaled as PhysioNet's `nst` scales it."""
     reach = round(0.05 * rate_hz)
     whole = beats[(beats > reach) & (beats < signal_mv.shape[1] - reach)]
     heights_mv = np.median(np.ptp(signal_mv[:, whole[:, None] + np.arange(-reach, reach)], 2), 1)

@@ -46,17 +46,17 @@ DOUBLE_TAP = """async (key) => {
 
 
 def ready(page):
-    """Waits until every request is answered and drawn. A request that a test holds back is not."""
+    """Wait until every request is answered and drawn, but for those that a test holds back."""
     wait_until(lambda: page.evaluate(READY), PATIENCE_MS / 1000)
 
 
 def wait_for_notice(page, words):
-    """It may have come and gone since the page was loaded."""
+    """Wait until a notice with these words has been shown since the page was loaded."""
     wait_until(lambda: words in page.evaluate("[...noticed].join()"), PATIENCE_MS / 1000)
 
 
 def assert_accessible(page):
-    """No serious axe-core finding, in light or in dark."""
+    """Assert that axe-core finds nothing serious, in the light theme or the dark."""
     require(AXE.exists(), "axe-core (npm ci, in frontend/)")
     ready(page)
     if not page.evaluate("'axe' in window"):
@@ -85,32 +85,32 @@ def wait_for_strip(page):
 
 
 def press(page, *keys):
-    """Each key waits for the page to be ready. `page.keyboard.press` does not."""
+    """Press each key once the page is ready, which `page.keyboard.press` does not wait for."""
     for key in keys:
         ready(page)
         page.keyboard.press(key)
 
 
 def click(locator):
-    """Clicks once the page is ready, and so not too soon after something new was shown."""
+    """Click once the page is ready, and so not too soon after something new was shown."""
     expect(locator).to_be_visible()
     ready(locator.page)
     locator.click()
 
 
 def double_tap(page, key):
-    """The second press comes as soon as the page has drawn the answer to the first."""
+    """Press a key, and again as soon as the page has drawn the answer to the first press."""
     ready(page)
     page.evaluate(DOUBLE_TAP, key)
 
 
 def total(page, name):
-    """The count beside a beat's symbol or an episode's kind, in the totals."""
+    """Return the locator of the total beside a beat's symbol or an episode's kind."""
     return page.locator(f'[data-total="{name}"]')
 
 
 def target(page):
-    """The words that say what the keys act on."""
+    """Return the locator of the words that say what the keys act on."""
     return page.locator(".action-bar .target b")
 
 
@@ -119,7 +119,7 @@ def beat_label(page, sample):
 
 
 def place_in(locator, across, down=0.5):
-    """A point on the screen, given as shares of an element's width and height."""
+    """Return the screen point at these shares of an element's width and height."""
     expect(locator).to_be_visible()
     ready(locator.page)
     box = locator.bounding_box()
@@ -135,7 +135,7 @@ def drag(page, start, end):
 
 
 def go_to(page, study, sample):
-    """Puts the strip's cursor on the beat nearest to a position, by the address."""
+    """Open the strip by its address, with the cursor on the beat nearest to `sample`."""
     page.goto(f"/studies/{study.id}/strip?at={sample / study.get()['sampling_rate_hz']}")
     wait_for_strip(page)
 
@@ -151,7 +151,7 @@ def choose_from_menu(page, menu, item):
 
 
 def type_diary_line(page, time, words):
-    """Fills in the diary's new line, for Enter to save."""
+    """Fill in the diary's new line, for Enter to save, and return the saved row's locator."""
     ready(page)
     page.locator(".diary-line [name=time]").fill(time)
     page.get_by_label("In the patient's words").fill(words)
@@ -159,7 +159,7 @@ def type_diary_line(page, time, words):
 
 
 def drop_files(page, *paths):
-    """A real drag from outside the browser, with the files as they lie on disk."""
+    """Drop files from disk on the page, as a real drag from outside the browser."""
     ready(page)
     session = page.context.new_cdp_session(page)
     data = {"items": [], "files": [str(path) for path in paths], "dragOperationsMask": 1}
@@ -168,7 +168,10 @@ def drop_files(page, *paths):
 
 
 def slow_down(page, times):
-    """This overrides `set_offline`, so a test cuts the network with a route."""
+    """Slow the page's CPU by `times`, and add 200 ms of network latency.
+
+    This overrides `set_offline`, so a test cuts the network with a route.
+    """
     session = page.context.new_cdp_session(page)
     session.send("Emulation.setCPUThrottlingRate", {"rate": times})
     network = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}

@@ -12,7 +12,7 @@ from overread.simulate import Sinus, simulate
 
 
 def ecg_uv(leads=("I", "II"), seconds=4, rate_hz=250):
-    """Simulated whole microvolts, shaped (leads, samples)."""
+    """Return simulated sinus rhythm in whole microvolts, shaped (leads, samples)."""
     recording = simulate([Sinus(seconds)], leads=leads, sampling_rate_hz=rate_hz).recording
     return np.round(whole(recording) * 1000).astype(np.int16)
 
@@ -49,7 +49,10 @@ def save_wfdb(folder, counts, name="rec", start=""):
 
 
 def edf_bytes(signals, *, record_s=1, onsets=None, notes=None, patient="X X X X", bdf=False):
-    """`signals` are (label, unit, samples a record, counts); a count is one unit."""
+    """Return an EDF or BDF file.
+
+    `signals` are (label, unit, samples a record, counts); a count is one unit.
+    """
     records = len(signals[0][3]) // signals[0][2]
     width, limit = (3, 2**23) if bdf else (2, 2**15)
     table = [(label, unit, length) for label, unit, length, _ in signals]
@@ -136,7 +139,7 @@ def muse_text(counts, per_bit="1.00"):
 
 
 def aecg_text(*strips):
-    """Each strip is (start as YYYYMMDDhhmmss, counts of leads I and II)."""
+    """Return HL7 aECG XML. Each strip is (start as YYYYMMDDhhmmss, counts of leads I and II)."""
 
     def series(start, counts):
         sequences = [
@@ -179,7 +182,7 @@ def apple_text(lead_uv, keys=("Recorded Date", "Sample Rate", "Unit"), mark=".",
 
 
 def table_rows(counts, rate_hz=250):
-    """Seconds, and each lead in millivolts, as cells."""
+    """Return rows of text cells: the time in seconds, then each lead in millivolts."""
     return [
         [f"{n / rate_hz:.3f}", *(f"{value / 1000:.3f}" for value in column)]
         for n, column in enumerate(counts.T)

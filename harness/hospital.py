@@ -20,12 +20,13 @@ def message(kind, *segments, version="2.5.1", charset="UNICODE UTF-8", codec="ut
 
 
 def segment(name, **fields):
-    """As in `segment("OBR", f2="P1")`."""
+    """Return an HL7 segment from numbered fields, as in `segment("OBR", f2="P1")`."""
     last = max(int(key[1:]) for key in fields)
     return "|".join([name, *(fields.get(f"f{n}", "") for n in range(1, last + 1))])
 
 
 def order(control="NW", placer="P1", filler="A1", pid=PID, obr=None, **options):
+    """Return an ORM^O01 message for a Holter order."""
     usual = {"f2": placer, "f3": filler, "f4": "93224^Holter^C4", "f16": "77^Okafor^Ada^^^Dr"}
     request = segment("OBR", f1="1", **usual | (obr or {}))
     segments = pid, "PV1|1|O|CLINIC^3", f"ORC|{control}|{placer}|{filler}", request
@@ -33,6 +34,7 @@ def order(control="NW", placer="P1", filler="A1", pid=PID, obr=None, **options):
 
 
 def validated(block, codec="utf-8"):
+    """Return the parsed message, or raise if it is not valid HL7."""
     parsed = parse_message(block.decode(codec))
     parsed.validate()
     return parsed
@@ -101,6 +103,7 @@ class Receiver(socketserver.ThreadingTCPServer):
 
 @contextmanager
 def receiving_results(port=0, tls=None):
+    """Yield a running `Receiver`, which records and answers MLLP messages."""
     with Receiver(port, tls) as receiver:
         Thread(target=receiver.serve_forever, args=[0.02], daemon=True).start()
         try:

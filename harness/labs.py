@@ -35,7 +35,7 @@ on_sqlite = pytest.mark.parametrize("lab_template", ["sqlite"], indirect=True)
 
 
 def quick_hashing():
-    """A hash names its own cost, so checking one made in here is quick too."""
+    """Return a patch that makes passwords cheap to hash, and so to check later."""
     return patch("overread.services.access.passwords._HASHER", PasswordHasher(1, 8, 1))
 
 
@@ -47,7 +47,7 @@ def postgres():
 
 @pytest.fixture(scope="session", params=["sqlite", "postgresql"])
 def lab_template(request, tmp_path_factory):
-    """Migrating is slow, so each test copies a lab that has done it."""
+    """Return a migrated lab's folder, server, database and tokens, for each test to copy."""
     server = request.getfixturevalue("postgres") if request.param == "postgresql" else None
     folder, database = tmp_path_factory.mktemp("lab"), server and server.new_database()
     lab = Lab.open(folder, server and server.url(database))
@@ -75,7 +75,7 @@ def shared_app():
 
 @pytest.fixture
 def client_for(shared_app, lab, lab_template):
-    """Gives a client with a user's API token, or with none for no name."""
+    """Return a function that makes a client with a user's API token, or with none."""
     shared_app.state.lab, shared_app.state.policy = lab, Policy()
     shared_app.state.allowances = Allowances()
 
@@ -88,7 +88,10 @@ def client_for(shared_app, lab, lab_template):
 
 @pytest.fixture(scope="session")
 def sample_record(tmp_path_factory):
-    """Ninety simulated seconds with a three-beat VT, a seven-beat VT and a pause of 3.5 s."""
+    """Return the header's path and the truth of a simulated record of ninety seconds.
+
+    It has a three-beat VT, a seven-beat VT and a pause of 3.5 s.
+    """
     steps = [Sinus(20), Pattern("NVVVN"), Sinus(20), Vt(7), Sinus(20), Pause(3.5), Sinus(20)]
     simulation = simulate(steps, leads=("II", "V1"))
     return write_wfdb(simulation.recording, tmp_path_factory.mktemp("record"), "sample"), simulation
@@ -99,7 +102,7 @@ def sign_in(client, name="tech", password=PASSWORD):
 
 
 def signed_in(client, name="tech"):
-    """The client, now with a session as a page has it."""
+    """Sign the client in with a session, as a page does, and return it."""
     client.headers["X-CSRF-Token"] = _json(sign_in(client, name))["csrf_token"]
     return client
 
@@ -110,7 +113,7 @@ def upload(client, *paths, **fields):
 
 
 def run_scan(lab, study_id, number=1):
-    """What a worker would do."""
+    """Run and finish a study's scan in this process, as a worker would."""
     scan_job.finish_scan(lab, study_id, number, scan_job.make_scan_file(lab, study_id, number))
 
 
@@ -160,7 +163,7 @@ class StudyClient:
 
 
 def new_study(client, sample_record):
-    """Uploaded, and waiting for its scan."""
+    """Upload the sample record, and return the client of its study, not yet scanned."""
     made = _json(upload(client, *sample_record[0].parent.iterdir()))
     return StudyClient(client, made["studies"][0]["id"])
 
@@ -172,7 +175,10 @@ def _json(response):
 
 @pytest.fixture
 def study_as(lab, client_for, sample_record):
-    """Gives a user's client for the sample record, with the simulator's truth as its scan."""
+    """Return a function that makes a user's client for the sample study.
+
+    The study's scan is the simulator's truth.
+    """
     study_id, simulation = new_study(client_for("tech"), sample_record).id, sample_record[1]
     (folder,) = lab.folder.studies.iterdir()
     files = lab.folder.study(folder.name)

@@ -12,7 +12,7 @@ import pytest
 
 
 def require(found, what):
-    """A missing part skips its tests on a developer's machine, and fails them in CI."""
+    """Return `found`; if it is missing, skip the test, or fail it in CI."""
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
     return found
@@ -45,6 +45,7 @@ class Postgres:
 
     @contextmanager
     def crashed(self):
+        """Stop the server for the length of the block, and start it again afterwards."""
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
             # Without it, a database just copied from a template recovers with its sequences behind.
             connection.execute("CHECKPOINT")

@@ -21,7 +21,7 @@ class Server:
         return re.search(r"http\S+", self.process.stdout.readline())[0]
 
     def kill(self):
-        """As a power cut would: the server and its worker, with no chance to tidy up."""
+        """Kill the server and its worker with SIGKILL, so that neither can tidy up."""
         with suppress(ProcessLookupError):
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
@@ -29,6 +29,7 @@ class Server:
 
 @contextmanager
 def serving(data_dir, *arguments, command=OVERREAD, **environment):
+    """Yield a running `overread serve` on a free port, and kill it afterwards."""
     with subprocess.Popen(
         [*command, "serve", "--port", "0", "--data-dir", data_dir, *arguments],
         stdout=subprocess.PIPE,
@@ -46,6 +47,7 @@ def serving(data_dir, *arguments, command=OVERREAD, **environment):
 
 
 def wait_until(condition, timeout_s=180):
+    """Return the first true result of `condition`, or fail after `timeout_s`."""
     deadline = time.monotonic() + timeout_s
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never happened"

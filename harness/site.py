@@ -34,7 +34,7 @@ class Site:
         return StudyClient(self.clients[user], study_id)
 
     def upload(self, *paths, timeout_s=180, **fields):
-        """The technician's client for the new study, once it has been scanned."""
+        """Upload a study, wait for its scan, and return the technician's client for it."""
         with ExitStack() as stack:
             files = [("files", (path.name, stack.enter_context(path.open("rb")))) for path in paths]
             made = self.clients["tech"].post("/api/v1/studies", files=files, data=fields)
@@ -52,7 +52,7 @@ class Site:
         return [{"name": n, "value": v, "url": self.url} for n, v in answer.cookies.items()]
 
     def context_for(self, browser, user, **options):
-        """A browser profile of its own, signed in as this user, or as nobody for None."""
+        """Return a new browser context, signed in as this user, or as nobody for None."""
         context = browser.new_context(base_url=self.url, **{"viewport": SMALLEST_SCREEN, **options})
         if user:
             context.add_cookies(self.session_cookies(user))
@@ -61,6 +61,7 @@ class Site:
 
 @contextmanager
 def running_site(data_dir, **environment):
+    """Yield a running server with the test users, creating its lab if there is none."""
     new_users = {} if data_dir.exists() else USERS
     lab = Lab.open(data_dir)
     for name, role in new_users.items():

@@ -26,6 +26,7 @@ USUAL_RR_MS = {"N": 800, "S": 400, "V": 400, "F": 400, "E": 1500, "j": 1300, "/"
 
 
 def make_scan(symbols, rr_ms=None, spans=(), tail_ms=500):
+    """Return a scan at 1,000 Hz with a beat for each symbol."""
     rr_ms = [USUAL_RR_MS[s] for s in symbols] if rr_ms is None else rr_ms
     samples = np.cumsum(np.broadcast_to(rr_ms, len(symbols)))
     return Scan(
@@ -47,7 +48,7 @@ def make_labels(*args, **kwargs):
 
 @st.composite
 def scans(draw):
-    """Some minutes of every sort of rhythm, with spans laid over them."""
+    """Draw a scan of some minutes of mixed rhythms, with random spans over them."""
     phrase = st.sampled_from(["N", "N", "S", "V", "NV", "NS", "NNV", "NNS", "VF", "E"])
     stretch = st.tuples(phrase, st.integers(1, 40), st.sampled_from([310, 450, 800, 1600, 2500]))
     stretches = draw(st.lists(stretch, min_size=1, max_size=12))
@@ -61,6 +62,7 @@ def scans(draw):
 
 
 def scan_of_truth(simulation):
+    """Return a scan that holds a simulation's true beats and spans."""
     return replace(
         make_scan(""),
         sampling_rate_hz=simulation.recording.sampling_rate_hz,

@@ -39,7 +39,7 @@ def main():
 
 
 def _agreement(reference, variability_alpha, strictness):
-    """With the reference's positions and V labels, so that only the timing rule is judged."""
+    """Score the timing rule alone, given the reference's positions and V labels."""
     is_conducted = reference.has_symbol(CLASS_SYMBOLS["N"] + CLASS_SYMBOLS["S"])
     labels = label_premature(
         np.diff(reference.samples, prepend=np.nan) / RATE_HZ,

@@ -38,7 +38,7 @@ def _noise_records():
 
 
 def real_noise_mv(rng, sample_count, rms_mv, *, for_testing=False):
-    """A random blend of the three kinds, at 360 Hz. Testing has a stretch of its own."""
+    """Return a random blend of the three `nstdb` noises at 360 Hz. Testing has its own stretch."""
     records = _noise_records()
     border = int(records.shape[2] * NOISE_TRAINING_SHARE)
     stretch = records[..., border:] if for_testing else records[..., :border]
@@ -48,7 +48,7 @@ def real_noise_mv(rng, sample_count, rms_mv, *, for_testing=False):
 
 
 def strip_examples(seed, noise_mv):
-    """The features of some of one strip's sequences, and whether each is of similar beats."""
+    """Return (features..., is similar, seed) rows for some sequences of one simulated strip."""
     rng = np.random.default_rng(seed)
     script = [Sinus(halvaei.STRIP_S, bpm=rng.uniform(50, 130))]
     truth = simulate(script, leads=[str(rng.choice(LEADS))], sampling_rate_hz=RATE_HZ, seed=seed)
@@ -73,6 +73,7 @@ def strip_examples(seed, noise_mv):
 
 
 def fit(examples):
+    """Fit the SVM by grid search, print its cross-validated figures, and save it."""
     from sklearn.model_selection import GridSearchCV, GroupKFold, cross_val_predict
     from sklearn.svm import SVC
 

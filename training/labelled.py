@@ -9,7 +9,7 @@ from overread.analysis.models.beat_network import BEAT_CLASSES, RHYTHM_CLASSES
 
 
 def allow(symbols: str) -> int:
-    """The set of these beat classes, as bits."""
+    """Return the set of these beat classes as a bit mask."""
     return sum(1 << BEAT_CLASSES.index(symbol) for symbol in symbols)
 
 

@@ -35,12 +35,12 @@ class Source:
 
     @property
     def fold(self) -> int | None:
-        """The fold whose beat networks leave this patient out; None for the check set."""
+        """Return the fold whose beat networks leave this patient out; None for the check set."""
         return None if self._entry("fold") == CHECK else int(self._entry("fold"))
 
     @property
     def detector_fold(self) -> int | None:
-        """Likewise for the detector; None if every fold's detector learns from it, or none does."""
+        """Return the fold whose detector leaves this patient out, or None if it has none."""
         return int(fold) if (fold := self._entry("detector_fold")) else None
 
     def _entry(self, column: str) -> str:

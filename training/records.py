@@ -31,6 +31,7 @@ def beat_samples(labels):
 
 
 def rhythm_ranges(labels, rhythms, end):
+    """Return (start, stop) sample rows of the stretches labelled with one of `rhythms`."""
     changes = np.flatnonzero(np.array(labels.symbol) == "+")
     edges = np.append(labels.sample[changes], end)
     wanted = [labels.aux_note[change].strip("\0") in rhythms for change in changes]
@@ -38,6 +39,6 @@ def rhythm_ranges(labels, rhythms, end):
 
 
 def vf_ranges(labels, end):
-    """From each `[` to its `]`, or to the end."""
+    """Return (start, stop) sample rows from each `[` to its `]`, or to `end`."""
     edges = labels.sample[np.isin(labels.symbol, ["[", "]"])]
     return (np.append(edges, end) if len(edges) % 2 else edges).reshape(-1, 2)

@@ -1,4 +1,4 @@
-"""The same beats as another recorder, on another day, would have given them."""
+"""Augmentations of a labelled record: other leads, speed, noise and beat shapes."""
 
 from dataclasses import replace
 from functools import cache
@@ -32,7 +32,7 @@ def _noise(kind: str, rate_hz: int) -> np.ndarray:
 def choose_leads(
     record: Labelled, rng: np.random.Generator, one_lead_share: float = ONE_LEAD_SHARE
 ) -> Labelled:
-    """One or two leads; of two recorded leads, any mixture is a lead too."""
+    """Return the record with one or two random leads, which may be mixtures of two."""
     signal = record.signal_mv[rng.permutation(len(record.signal_mv))[:2]]
     if len(signal) == 2 and rng.random() < 0.6:
         signal = signal / (np.diff(signal).std(axis=1, keepdims=True) * 10 + 1e-6)
@@ -41,11 +41,12 @@ def choose_leads(
 
 
 def change_speed(record: Labelled, rng: np.random.Generator) -> Labelled:
+    """Return the record played up to 15% faster or slower."""
     return replace(record, rate_hz=record.rate_hz * float(np.exp(rng.uniform(-0.14, 0.14))))
 
 
 def add_noise(record: Labelled, rng: np.random.Generator, least: float = 0.002) -> Labelled:
-    """Real noise, steady and in bursts, and another recorder's filters."""
+    """Return the record with real noise, steady and in bursts, and at times other filters."""
     signal = record.signal_mv.copy()
     length, rate_hz = signal.shape[1], round(record.rate_hz)
     noise_hz = 128 if rate_hz < 180 else 360
@@ -77,7 +78,10 @@ def add_noise(record: Labelled, rng: np.random.Generator, least: float = 0.002) 
 
 
 def reshape_ectopy(record: Labelled, rng: np.random.Generator) -> Labelled:
-    """Real early beats whose shape misleads, so that their P waves and pauses must decide."""
+    """Return the record with early S beats made aberrant, and early V beats nearer normal.
+
+    The network must then decide by their P waves and pauses.
+    """
     times_s = np.arange(round(-0.09 * record.rate_hz), round(0.32 * record.rate_hz))
     grid = (record.samples[:, None] + times_s).clip(0, record.signal_mv.shape[1] - 1)
     times_s = times_s / record.rate_hz
@@ -110,7 +114,7 @@ def reshape_ectopy(record: Labelled, rng: np.random.Generator) -> Labelled:
 
 
 def with_detected_beats(record: Labelled) -> Labelled:
-    """Overread's own positions, so that the network meets its misses and its false beats."""
+    """Return the record with the detector's beats, so that training includes its errors."""
     samples = detect(
         Recording.from_array(record.signal_mv, record.rate_hz), models=trained_bundle()
     ).beat_samples
@@ -124,6 +128,7 @@ def with_detected_beats(record: Labelled) -> Labelled:
 def excerpt(
     record: Labelled, beat_count: int, rng: np.random.Generator, interest: np.ndarray | None = None
 ) -> Labelled:
+    """Return `beat_count` consecutive beats of the record, from a random place."""
     if len(record.samples) <= beat_count:
         return record
     first = rng.integers(len(record.samples) - beat_count)

@@ -22,6 +22,7 @@ LOOKS_LIKE_AF_OR_FLUTTER_S = {
 
 
 def widen_doubtful_labels(name: str, record: Labelled) -> None:
+    """Allow more classes, in place, where the lists doubt the reference, and mark plain AF."""
     beats, times_s = record.beats, record.samples / record.rate_hz
     either = allow("NS")
     if name in EARLY_BEATS_LEFT_NORMAL:

@@ -63,6 +63,7 @@ class Examples:
 
 
 def write_examples(folder: Path, kind: str) -> None:
+    """Write one kind's examples to `folder`, as a .npy file for each column of `Examples`."""
     rng = np.random.default_rng(zlib.crc32(kind.encode()))
     if kind in REAL_KINDS:
         records = _real(kind, rng)
@@ -114,7 +115,7 @@ def _real(kind: str, rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]
 
 
 def _cuts(rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]:
-    """Strips cut from Holter records, whose beats have little to be compared with."""
+    """Yield strips cut from Holter records, whose beats have little to be compared with."""
     for source in (*sources("mitdb"), *sources("svdb")):
         record = load(source)
         for _ in range(CUTS_A_RECORD):
@@ -124,7 +125,7 @@ def _cuts(rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]:
 
 
 def _fibrillation(rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]:
-    """Real AF with its signal is scarce, so each patient's is taken many times."""
+    """Yield several excerpts of each patient's real AF, which is scarce."""
     for source in (s for database in ("afpdb", "vfdb", "mitdb", "svdb") for s in sources(database)):
         record = load(source)
         in_af = record.rhythms == AF
@@ -135,7 +136,7 @@ def _fibrillation(rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]:
 
 
 def _simulated(kind: str, rng: np.random.Generator) -> Iterator[tuple[Labelled, int]]:
-    """Each is made from one fold's patients alone, so that cross-validation can leave it out."""
+    """Yield synthetic records, each from one fold's patients so that it can be held out."""
     for fold in range(FOLDS):
         donors, days = _donors(fold), list(_days(fold))
         af_intervals_s = np.concatenate(
@@ -144,11 +145,11 @@ def _simulated(kind: str, rng: np.random.Generator) -> Iterator[tuple[Labelled, 
         for _ in range(SIMULATED_KINDS[kind] // FOLDS):
             heart = Heart(rng, af_intervals_s)
             if rng.random() < 0.15:
-                events = heart.relive(*_eventful_stretch(days[rng.integers(len(days))], rng))
+                events = heart.replay(*_eventful_stretch(days[rng.integers(len(days))], rng))
             elif kind == "simulated_strips" and rng.random() < 0.12:
-                events = heart.stay(80)
+                events = heart.single_rhythm(80)
             else:
-                events = heart.live(SIMULATED_BEATS if kind == "simulated" else 150)
+                events = heart.mixed_rhythms(SIMULATED_BEATS if kind == "simulated" else 150)
             one_lead_share = augment.ONE_LEAD_SHARE if kind == "simulated" else 0.6
             record = augment.choose_leads(render(events, donors, rng), rng, one_lead_share)
             record = augment.add_noise(record, rng, least=0.004)
@@ -161,7 +162,7 @@ def _simulated(kind: str, rng: np.random.Generator) -> Iterator[tuple[Labelled, 
 
 
 def _eventfulness(record: Labelled) -> np.ndarray:
-    """Greatest where a run starts or ends."""
+    """Return a sampling weight for each beat, greatest where a run starts or ends."""
     is_ectopic = record.beats & allow("N") == 0
     is_edge = np.abs(np.convolve(is_ectopic, [1, 1, 1, -1, -1, -1], "same")) == 3
     return 0.01 + 0.2 * is_ectopic + 8 * is_edge

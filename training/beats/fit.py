@@ -41,6 +41,7 @@ class Sampler:
         self.cumulative_weights: dict[int, np.ndarray] = {}
 
     def starts(self, length: int, count: int, rng: np.random.Generator) -> np.ndarray:
+        """Return the first rows of `count` random passages of `length` beats."""
         if length not in self.cumulative_weights:
             examples = self.examples
             eventful = examples.beats & allow("N") == 0
@@ -56,6 +57,7 @@ class Sampler:
 
 
 def fit(folder: Path, held_out: int | None, member: int) -> dict[str, np.ndarray]:
+    """Train one member of the ensemble without the fold `held_out`, and return its weights."""
     seed = 10 * member + (0 if held_out is None else 1 + held_out)
     passages = {kind: counts[member] for kind, counts in PASSAGES.items()}
     torch.manual_seed(seed)

@@ -31,7 +31,7 @@ class BeatNetwork(nn.Module):
                     bias[: width // 2] = -torch.linspace(0, 2, width // 2)
 
     def forward(self, by_lead: Tensor, lead_weights: Tensor, timing: Tensor) -> Tensor:
-        """Inputs are shaped (beats, passages, ...)."""
+        """Return beat and rhythm logits. Inputs are shaped (beats, passages, ...)."""
         hidden = self.lead_in(by_lead).relu_()
         encoded = self.lead_out(hidden).relu().unflatten(-1, (GATES, -1))
         gates = (

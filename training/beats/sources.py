@@ -40,6 +40,7 @@ _RHYTHM_SETS = {"(AFIB": AF, "(AFL": FLUTTER, "(NOISE": ANY_RHYTHM}
 
 @cache
 def strip_labels(database: str) -> dict[str, dict[str, str]]:
+    """Return the rows of a database's label table, by record name."""
     table = "ludb.csv" if database == "ludb" else "labels.csv"
     with (DATA_DIR / database / table).open() as file:
         return {next(iter(row.values())): row for row in csv.DictReader(file)}
@@ -57,7 +58,7 @@ def read_reference(source: Source, extension: str = ".atr") -> Labelling:
 
 
 def load(source: Source) -> Labelled:
-    """With the reference's beats, or with those that Overread detects where it has none."""
+    """Return a labelled record, with the reference's beats or else with detected ones."""
     recording = read_recording(source)
     has_reference = source.path.with_suffix(".atr").exists()
     reference = read_reference(source) if has_reference else None
@@ -88,6 +89,7 @@ def load(source: Source) -> Labelled:
 
 
 def beat_sets(reference: Labelling) -> np.ndarray:
+    """Return the bit mask of allowed classes for each reference beat."""
     table = np.full(256, ANY_BEAT, np.uint8)
     for symbol, classes in _BEAT_SETS.items():
         table[ord(symbol)] = allow(classes)
@@ -95,7 +97,7 @@ def beat_sets(reference: Labelling) -> np.ndarray:
 
 
 def strip_rhythm(source: Source) -> str:
-    """WFDB's name for the rhythm of a record that has one label."""
+    """Return WFDB's name for the rhythm of a record that has one label."""
     row = strip_labels(source.database)[source.name]
     if source.database == "ludb":
         label = next((word for word in _STRIP_RHYTHMS if f" {word}" in row["Rhythms"]), "")

@@ -123,7 +123,10 @@ def _label_beats(source, signal, labels: wfdb.Annotation, step):
 
 
 def _label_rhythms(source, signal, labels, where):
-    """This set marks no beats. It gets them where both leads agree, and in steady VT."""
+    """Label a `vfdb` record's VF, and add beats where both leads agree and in steady VT.
+
+    The set marks no beats of its own.
+    """
     end = labels.sample[-1] + 10**7
     source.vf[: where(np.array([[0, labels.sample[0]]])).size] = UNKNOWN
     unsure = where(rhythm_ranges(labels, ("(VT", "(ASYS", "(NOISE"), end))
@@ -142,12 +145,12 @@ def _label_rhythms(source, signal, labels, where):
 
 
 def _label_steady_vt(source, signal, start):
-    """One beat a cycle, at its steepest, if the cycle repeats and is slower than flutter."""
+    """Add a V beat at each cycle's steepest point, if cycles repeat more slowly than flutter."""
     lags = np.arange(WORKING_RATE_HZ // 7, WORKING_RATE_HZ * 3 // 5)
-    likeness = np.array([np.mean(signal[:, lag:] * signal[:, :-lag]) for lag in lags])
-    likeness /= np.mean(signal**2) + 1e-9
-    period = lags[np.argmax(likeness > 0.8 * likeness.max())] + 2
-    if likeness.max() < 0.75 or period < WORKING_RATE_HZ / SLOWEST_FLUTTER_HZ:
+    autocorrelation = np.array([np.mean(signal[:, lag:] * signal[:, :-lag]) for lag in lags])
+    autocorrelation /= np.mean(signal**2) + 1e-9
+    period = lags[np.argmax(autocorrelation > 0.8 * autocorrelation.max())] + 2
+    if autocorrelation.max() < 0.75 or period < WORKING_RATE_HZ / SLOWEST_FLUTTER_HZ:
         return
     steepness = hann_smoother(8).smooth(slopes(signal) ** 2).sum(axis=0)
     beats = np.flatnonzero(steepness == maximum_filter1d(steepness, int(1.4 * period)))[1:-1]
@@ -158,7 +161,7 @@ def _label_steady_vt(source, signal, start):
 
 
 def _plain_beats(signal):
-    """Peaks of QRS-band energy. Right on clean signal, and wrong in instructive places."""
+    """Return the peaks of QRS-band energy: a simple detector, whose errors mark hard places."""
     band = hann_smoother(4).smooth(signal) - hann_smoother(10).smooth(signal)
     height = np.sqrt(hann_smoother(12).smooth(band**2).mean(axis=0).clip(0))
     tops = maximum_filter1d(height, CELL)[:: CELL // 2]

@@ -48,7 +48,7 @@ class Examples:
         ]
 
     def batch(self, size, lead_count):
-        """The signals, then a target and a weight for each of beat, offset, noise and VF."""
+        """Return the signals, then a target and a weight for beat, offset, noise and VF."""
         rows = [self._example(lead_count) for _ in range(size)]
         return [np.array(column, dtype=np.float32) for column in zip(*rows, strict=True)]
 
@@ -194,7 +194,7 @@ class Examples:
         return noise
 
     def _lose_leads(self, window, noise, ecg_sizes):
-        """Take the ECG out of one lead, or of all. Returns where none is left."""
+        """Remove the ECG from one lead or all, at times, and return where none is left."""
         rng, draw = self.rng, self.rng.random()
         lost = np.zeros(WINDOW, dtype=bool)
         if draw < 0.07:
@@ -221,7 +221,7 @@ def _all_known(window):
 
 
 def _lone_beats(source):
-    """A record's ventricular beats that no other overlaps, shaped (leads, beats, samples)."""
+    """Return the ventricular beats that no other overlaps, shaped (leads, beats, samples)."""
     rr = np.diff(source.beats)
     lone = (source.symbols[1:-1] == "V") & (rr[:-1] > 0.45 * HZ) & (rr[1:] > 0.7 * HZ)
     return source.signal[
@@ -235,7 +235,7 @@ def _sizes_at(signal, positions):
 
 
 def _qrs_sizes(window):
-    """Each lead's QRS, and how far it stands above what lies between the beats."""
+    """Return each lead's QRS size, and its ratio to the signal between the beats."""
     if len(window.beats) < 3:
         return np.ones(len(window.signal)), np.full(len(window.signal), 1.7)
     between = window.beats[:-1] + 0.55 * np.diff(window.beats)
@@ -245,7 +245,7 @@ def _qrs_sizes(window):
 
 
 def _hidden(noise, ecg_sizes, beatless):
-    """From 0 to 1: how surely the added noise could hide a beat in every lead."""
+    """Return, from 0 to 1 for each sample, how surely noise could hide a beat in every lead."""
     level = uniform_filter1d(maximum_filter1d(slopes(noise), HZ * 3 // 4, axis=1), HZ // 2, axis=1)
     ratio = np.log(((level.clip(0) + 1e-4) / (ecg_sizes + 1e-6)).min(axis=0))
     among_beats = np.interp(ratio, np.log(HIDING_AMONG_BEATS), (0, 1))

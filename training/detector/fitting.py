@@ -48,6 +48,7 @@ class Trainer:
 
     @classmethod
     def resume(cls, path):
+        """Return a trainer that starts from the saved weights."""
         trainer = cls(seed=0)
         with np.load(path) as arrays, torch.no_grad():
             for name, weight in trainer.weights.items():
@@ -56,7 +57,7 @@ class Trainer:
         return trainer
 
     def step(self, examples, number, steps):
-        """Learn from one batch. Returns its losses."""
+        """Train on one batch, and return its losses."""
         batch = examples.batch(BATCH, LEAD_COUNTS[number % len(LEAD_COUNTS)])
         losses = self._losses(*map(torch.from_numpy, batch))
         sum(LOSS_WEIGHTS[name] * loss for name, loss in losses.items()).backward()
@@ -71,7 +72,7 @@ class Trainer:
         return {name: loss.item() for name, loss in losses.items()}
 
     def arrays(self):
-        """The weights as `Network` takes them."""
+        """Return the weights in the layout that the NumPy detector loads."""
         arrays = {name: array.detach().numpy() for name, array in self.weights.items()}
         arrays |= {name: arrays[name].T.reshape(shape) for name, shape in LAYERS.items()}
         return {name: array.astype(np.float16) for name, array in arrays.items()}

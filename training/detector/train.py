@@ -18,6 +18,7 @@ FURTHER_STEPS = range(3900, 5400)  # only the gentle end of the learning rate's 
 
 
 def train(trainer, sources, seed, steps, held_out=None):
+    """Train for these steps, and save the weights."""
     examples = Examples(sources, np.random.default_rng(seed))
     for number in steps:
         losses = trainer.step(examples, number, steps.stop)

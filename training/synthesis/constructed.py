@@ -41,7 +41,7 @@ class Constructed:
 
 
 def donor_of(marked):
-    """None unless the patient has several plain beats with a P wave."""
+    """Return a marked record's regular beats with a P wave; None if it is paced or has too few."""
     rate_hz = marked.recording.sampling_rate_hz
     signal_mv = marked.recording.read_mv(0, marked.recording.sample_count)
     rows = marked.beats(lead=1)
@@ -69,6 +69,7 @@ def donor_of(marked):
 
 
 def construct(donor, rhythm, seconds, rng):
+    """Return `seconds` of one of `RHYTHMS`, drawn with the donor's waves."""
     return render(donor, *_schedule(rhythm, seconds, rng), seconds, rng)
 
 
@@ -117,7 +118,7 @@ def render(donor, p_waves, beats, seconds, rng):
 
 
 def _schedule(rhythm, seconds, rng):
-    """Each P wave's onset and origin; each QRS's onset and whether it is wide."""
+    """Return each P wave's onset and origin, and each QRS's onset and whether it is wide."""
 
     def ticks(bpm, sway):
         steps = np.arange(int((seconds + 4) * bpm / 60) + 2)

@@ -32,6 +32,7 @@ class Donor:
 
 
 def take_waves(record: Labelled) -> Donor:
+    """Return a record's median sinus complex, its P wave, and up to five V complexes."""
     recording = Recording.from_array(record.signal_mv, record.rate_hz)
     beat_signal = read_beat_signal(recording, record.samples)
     centres, weights = qrs_centres(beat_signal)

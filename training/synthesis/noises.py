@@ -60,7 +60,7 @@ def _decay(signal, time_constant_s):
 
 
 def _pops(rng):
-    """A loose electrode: steps that die away, and clicks."""
+    """Return the noise of a loose electrode: steps that die away, and clicks."""
     noise = 0.005 * rng.standard_normal(PIECE)
     for time_constant_s in log_uniform(rng, 0.004, 2, 3):
         events = rng.random(PIECE) < rng.uniform(0.15, 1.2) / RATE_HZ
@@ -69,7 +69,7 @@ def _pops(rng):
 
 
 def _rails(rng):
-    """An amplifier thrown from limit to limit."""
+    """Return the noise of an amplifier that swings between its limits."""
     return (_band(rng, 0.1, rng.uniform(0.5, 6)) * rng.uniform(1, 20)).clip(-1, 1)
 
 
@@ -82,7 +82,7 @@ def _calibration(rng):
 
 
 def _pacing_spikes(rng):
-    """Rows of height 1, centred, some with the slow tail of a unipolar lead."""
+    """Return centred spikes of height 1, one a row, some with a unipolar lead's slow tail."""
     pulses = np.zeros((PIECES, 8 * RATE_HZ))
     for pulse in pulses:
         pulse[2 * RATE_HZ + rng.integers(2)] = 1

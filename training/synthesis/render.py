@@ -16,6 +16,7 @@ _QRS_END = 10  # samples after the middle at which the T wave starts to follow t
 
 
 def render(events: Events, donors: list[Donor], rng: np.random.Generator) -> Labelled:
+    """Return a labelled two-lead signal of the events, drawn with the donors' waves."""
     normal, p_wave, complexes, p_waves = _choose_waves(donors, rng)
     times_s, shapes, shares, labels, rhythms = map(np.array, zip(*events.beats, strict=True))
     signal = np.zeros((LEADS, int((times_s[-1] + 3) * RATE_HZ)), np.float32)
@@ -28,22 +29,22 @@ def render(events: Events, donors: list[Donor], rng: np.random.Generator) -> Lab
     waves = _sample(complexes, shapes, phase + BEFORE) * shares[:, None, None]
     waves += _sample(normal.wave[None], 0 * shapes, phase + BEFORE) * (1 - shares[:, None, None])
     # The conducted beat and the sinus P wave both change a little with the rate.
-    haste = -np.log(gaussian_filter1d(rr_s, 3) / np.median(rr_s)).clip(-0.6, 0.6)
-    lean = rng.normal(0, 0.25) * haste[:, None, None]
-    waves += lean * _sample(complexes, np.full_like(shapes, ABERRANT), phase + BEFORE)
-    unrest = log_uniform(rng, 0.015, 0.09) * np.where(labels == "V", 1.8, 1)
-    _add(signal, grid, _vary(waves, times_s, unrest, rng))
+    log_rate = -np.log(gaussian_filter1d(rr_s, 3) / np.median(rr_s)).clip(-0.6, 0.6)
+    rate_effect = rng.normal(0, 0.25) * log_rate[:, None, None]
+    waves += rate_effect * _sample(complexes, np.full_like(shapes, ABERRANT), phase + BEFORE)
+    variability = log_uniform(rng, 0.015, 0.09) * np.where(labels == "V", 1.8, 1)
+    _add(signal, grid, _vary(waves, times_s, variability, rng))
 
     if events.p_waves:
         p_times_s, p_shapes = map(np.array, zip(*events.p_waves, strict=True))
         longer_pr = rng.uniform(0, 16) if rng.random() < 0.15 else rng.uniform(-2, 2)
         starts = p_times_s * RATE_HZ - normal.onset - P_LENGTH - longer_pr
-        haste = np.interp(p_times_s, times_s, haste) * (p_shapes == SINUS_P)
-        starts += rng.normal(0, 0.3, len(starts)) + rng.uniform(0, 6) * haste
+        log_rate = np.interp(p_times_s, times_s, log_rate) * (p_shapes == SINUS_P)
+        starts += rng.normal(0, 0.3, len(starts)) + rng.uniform(0, 6) * log_rate
         grid = np.floor(starts).astype(int)[:, None] + np.arange(P_LENGTH + 1)
         waves = _sample(p_waves, p_shapes, grid - starts[:, None])
         other = _sample(p_waves, np.full_like(p_shapes, ECTOPIC_PS[-1]), grid - starts[:, None])
-        waves += (rng.uniform(0, 1) * waves + rng.normal(0, 0.7) * other) * haste[:, None, None]
+        waves += (rng.uniform(0, 1) * waves + rng.normal(0, 0.7) * other) * log_rate[:, None, None]
         _add(
             signal, grid, _vary(waves, p_times_s, np.full(len(starts), rng.uniform(0.04, 0.2)), rng)
         )
@@ -61,7 +62,7 @@ def render(events: Events, donors: list[Donor], rng: np.random.Generator) -> Lab
 def _choose_waves(
     donors: list[Donor], rng: np.random.Generator
 ) -> tuple[Complex, np.ndarray, np.ndarray, np.ndarray]:
-    """The usual complex and P wave, then all of each kind in the order of `events`' numbers."""
+    """Return the usual complex and P wave, then all of each, indexed by `events`' shapes."""
 
     def pick(options: list):
         return options[rng.integers(len(options))]
@@ -98,7 +99,7 @@ def _choose_waves(
     ventricular = [c for d in donors for c in d.ventricular]
 
     def focus() -> np.ndarray:
-        """Few patients lend V beats, so some are blends, and some another's beat made wider."""
+        """Return a V beat's wave. Donors are few, so some are blends or widened N beats."""
         kind, wave = rng.random(), borrowed(ventricular, 0.6, 2.2)
         if kind < 0.3:
             return 0.7 * (wave + np.roll(borrowed(ventricular, 0.6, 2.2), rng.integers(-6, 7), 1))
@@ -131,7 +132,7 @@ def _widened(wave: np.ndarray, factor: float) -> np.ndarray:
 
 
 def _sample(waves: np.ndarray, which: np.ndarray, phase: np.ndarray) -> np.ndarray:
-    """(events, leads, samples) of the chosen waves, at these fractional samples."""
+    """Return the chosen waves at these fractional samples, shaped (events, leads, samples)."""
     fine = (phase * FINE).clip(0, waves.shape[2] - 1.001)
     whole = fine.astype(int)
     part = (fine - whole).astype(np.float32)[..., None]
@@ -141,18 +142,22 @@ def _sample(waves: np.ndarray, which: np.ndarray, phase: np.ndarray) -> np.ndarr
 
 
 def _vary(
-    waves: np.ndarray, times_s: np.ndarray, unrest: np.ndarray, rng: np.random.Generator
+    waves: np.ndarray, times_s: np.ndarray, variability: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """Breathing, posture and chance turn the heart's axis a little."""
+    """Return the waves with their axis turned a little by breathing, posture and noise."""
     breath = np.sin(2 * np.pi * times_s / rng.uniform(3, 6))[:, None, None]
     turn = breath * rng.normal(0, 1, (LEADS, LEADS)) + rng.normal(
         0, 0.6, (len(waves), LEADS, LEADS)
     )
     posture = (times_s > rng.uniform(0, 3 * times_s.max()))[:, None, None]
     mixing = (
-        np.eye(LEADS) + turn * unrest[:, None, None] + posture * rng.normal(0, 0.2, turn.shape[1:])
+        np.eye(LEADS)
+        + turn * variability[:, None, None]
+        + posture * rng.normal(0, 0.2, turn.shape[1:])
     )
-    slope = np.gradient(waves, axis=2) * (unrest * rng.normal(0, 1.5, len(waves)))[:, None, None]
+    slope = (
+        np.gradient(waves, axis=2) * (variability * rng.normal(0, 1.5, len(waves)))[:, None, None]
+    )
     return mixing.astype(np.float32) @ waves + slope[:, ::-1]
 
 

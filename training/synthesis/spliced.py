@@ -13,7 +13,7 @@ SHORTEST_RR_S = 0.3
 
 
 def splice_run(signal_mv, rate_hz, samples, symbols, rng):
-    """One lead, its beats and their symbols, all with the run; None if there is no room for it."""
+    """Return one lead, its beats and their symbols with an S run; None if there is no room."""
     count = rng.choice([3, 4, 5, 5, 6, 7, 8, 10, 14, 22])
     is_conducted = has_label(symbols, Label.NORMAL, Label.SUPRAVENTRICULAR)
     places = [
@@ -38,7 +38,7 @@ def splice_run(signal_mv, rate_hz, samples, symbols, rng):
 
 
 def _run_intervals_s(count, sinus_s, rng):
-    """Even or ragged; the run may warm up, cool down, or open with a beat that is hardly early."""
+    """Return a run's intervals: even or irregular, drifting, the first perhaps hardly early."""
     level_s = min(sinus_s * rng.uniform(0.5, 0.84), rng.uniform(0.4, 0.62))
     drift = rng.normal(0, 0.08) * np.linspace(-1, 1, count)
     own_s = level_s * np.exp(drift + rng.normal(0, rng.choice([0.01, 0.03, 0.06, 0.12]), count))
@@ -47,7 +47,7 @@ def _run_intervals_s(count, sinus_s, rng):
 
 
 def _rearranged(signal_mv, rate_hz, samples, moved, p_gains):
-    """Each beat's P wave and what follows it are cut out with fades that add up to one."""
+    """Return the signal with its beats moved and P waves scaled, joined by cross-fades."""
     signal_mv = signal_mv - median_filter(signal_mv, round(BASELINE_S * rate_hz))
     times_s = np.arange(len(signal_mv)) / rate_hz
     onsets_s, offsets_s = np.add.outer(P_WAVE_S, samples / rate_hz)

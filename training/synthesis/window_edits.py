@@ -1,4 +1,4 @@
-"""What the public records lack, made by rearranging a window's own waves."""
+"""Rhythms that the public records lack, made by editing a detector training window in place."""
 
 from dataclasses import dataclass
 
@@ -27,12 +27,12 @@ class Window:
 
 
 def plateau(start, stop, ramp):
-    """1 from start to stop, sloping to 0 over `ramp` samples outside them."""
+    """Return a mask that is 1 from start to stop, and slopes to 0 over `ramp` samples outside."""
     return (np.minimum(TIME - start, stop - TIME) / ramp + 1).clip(0, 1).astype(np.float32)
 
 
 def stop_heart(window, rng):
-    """Asystole, or with the P waves left in, AV block."""
+    """Remove beats to make asystole or, with their P waves left in, AV block."""
     first = rng.integers(len(window.beats)) * (rng.random() > 0.2)
     dropped = np.zeros(len(window.beats), dtype=bool)
     dropped[first : first + int(log_uniform(rng, 1, 40))] = True
@@ -62,7 +62,7 @@ def stop_heart(window, rng):
 
 
 def _own_baseline(window, rng):
-    """The stretches between T waves and P waves, shuffled and laid end to end."""
+    """Return the stretches between T and P waves, shuffled and laid end to end, or else 0."""
     starts, stops = window.beats[:-1] + 0.48 * HZ, window.beats[1:] - 0.27 * HZ
     usable = (stops - starts > 8) & (starts > 0) & (window.symbols[:-1] == "N")
     if usable.sum() < 3 or rng.random() < 0.2:
@@ -78,6 +78,7 @@ def _own_baseline(window, rng):
 
 
 def raise_t_waves(window, rng):
+    """Add a tall wave of either sign at each beat's T wave."""
     lift = np.zeros(WINDOW, dtype=np.float32)
     centre, width = rng.uniform(0.22, 0.34) * HZ, rng.uniform(0.03, 0.065) * HZ
     for beat, rr in zip(window.beats, np.diff(window.beats, append=WINDOW + HZ), strict=True):
@@ -88,7 +89,7 @@ def raise_t_waves(window, rng):
 
 
 def repeat_beat(window, rng):
-    """A run of one of the window's beats: VT if it has a ventricular one, or else SVT."""
+    """Add a run of one of the window's beats: VT if it has a wide one, or else SVT."""
     whole = (window.beats > HZ // 4) & (window.beats < WINDOW - HZ)
     whole &= np.diff(window.beats, append=WINDOW) > 0.5 * HZ
     wide = whole & np.isin(window.symbols, list("VEL/R"))
@@ -101,7 +102,7 @@ def repeat_beat(window, rng):
 
 
 def add_foreign_beats(window, rng, ventricular_beats):
-    """Another patient's ventricular beat, alone or as a run."""
+    """Add another patient's ventricular beat, singly or as a run."""
     donor = ventricular_beats[rng.integers(len(ventricular_beats))]
     beat = donor[:, rng.integers(donor.shape[1])]
     size, width = log_uniform(rng, 0.6, 2.5), log_uniform(rng, 0.85, 1.35)
@@ -117,7 +118,7 @@ def add_foreign_beats(window, rng, ventricular_beats):
 
 
 def add_fibrillation(window, rng, waves):
-    """A burst of another patient's VF, or of simulated flutter or torsades."""
+    """Replace a stretch with another patient's VF, or with simulated flutter or torsades."""
     if rng.random() < 0.35:
         drift = smooth_noise(rng, TIME, np.linspace(0, WINDOW, 30))
         phase = 2 * np.pi * np.cumsum(rng.uniform(3.7, 6) * (1 + rng.uniform(0, 0.1) * drift)) / HZ
@@ -173,7 +174,7 @@ def _add_run(window, rng, shapes, symbol, rr, count):
 
 
 def add_pacing(window, rng, spikes):
-    """Spikes that lead the beats, or that march on regardless and capture nothing."""
+    """Add pacing spikes that lead the beats, or that keep their own rate and capture nothing."""
     if window.beatless.any() or rng.random() < 0.3:
         times = np.arange(rng.uniform(0, HZ), WINDOW, rng.uniform(0.6, 1.2) * HZ)
     else:
@@ -188,7 +189,7 @@ def add_pacing(window, rng, spikes):
 
 
 def add_atrial_waves(window, rng):
-    """Flutter or coarse fibrillation, which goes on when the ventricles pause."""
+    """Add flutter or coarse fibrillation waves, which go on when the ventricles pause."""
     rate_hz, wobble = rng.uniform(3.8, 7), rng.choice([0.02, 0.25])
     drift = smooth_noise(rng, TIME, np.linspace(0, WINDOW, 60))
     phase = 2 * np.pi * np.cumsum(rate_hz * (1 + wobble * drift)) / HZ

@@ -39,7 +39,7 @@ def _blank(recording, rhythm, leads=1, stop_sample=None):
 
 
 def _cover(times_s, ranges_s):
-    """The share of each sample that lies in one of the ranges."""
+    """Return the share of each sample that lies in one of the ranges."""
     shares, step_s = np.zeros(len(times_s)), times_s[1]
     for start_s, stop_s in ranges_s[np.isfinite(ranges_s).all(axis=1)]:
         near = slice(*np.searchsorted(times_s, (start_s - step_s, stop_s + step_s)))
@@ -49,6 +49,7 @@ def _cover(times_s, ranges_s):
 
 
 def from_marks(marked):
+    """Return a stretch whose targets are the cardiologists' marks."""
     leads = marked.waves if marked.source.database == "ludb" else marked.waves[:1]
     stretch, times_s = _blank(marked.recording, None, len(leads))
     is_marked = _cover(times_s, marked_ranges_s(marked)) > 0
@@ -66,6 +67,7 @@ def from_marks(marked):
 
 
 def from_donor(donor, rng):
+    """Return a stretch of a random constructed rhythm, whose waves are all known."""
     rhythm = rng.choice([*constructed.RHYTHMS, "junctional", "bradycardia", "complete"])
     made = constructed.construct(donor, rhythm, CONSTRUCTED_S, rng)
     signal_mv = made.signal_mv[rng.permutation(len(donor.leads))[:3]]
@@ -76,7 +78,7 @@ def from_donor(donor, rng):
 
 
 def _mark_sinus(stretch, times_s, beats_s, is_sinus):
-    """Between sinus beats that keep time, the only P wave is the one that leads the second."""
+    """Mark steady sinus intervals as free of P waves, but for the one that leads each beat."""
     rr_s = np.diff(beats_s)
     steady = np.abs(np.diff(np.log(rr_s))) < 0.2
     plain = steady[1:] & steady[:-1] & is_sinus[1:-2] & is_sinus[2:-1] & (rr_s[1:-1] < 1.7)
@@ -87,6 +89,7 @@ def _mark_sinus(stretch, times_s, beats_s, is_sinus):
 
 
 def from_holter(source):
+    """Return the start of a Holter record, with P wave targets from its sinus beats."""
     recording, reference = read_recording(source), read_reference(source)
     rate_hz = recording.sampling_rate_hz
     is_sinus = reference.has_symbol("NLR")
@@ -99,6 +102,7 @@ def from_holter(source):
 
 
 def from_strip(source):
+    """Return a short ECG, with the targets that its rhythm label implies."""
     row, recording = strip_labels(source.database)[source.name], read_recording(source)
     label = row.get("label") or row["rhythm"]
     stretch, times_s = _blank(recording, RHYTHM_OF_LABEL.get(label, "other"))
@@ -113,7 +117,7 @@ def from_strip(source):
 
 
 def build_corpus():
-    """The stretches of the training patients, by where they came from."""
+    """Return the stretches of the training patients, by source."""
     rng = np.random.default_rng(0)
     corpus, donors = {}, []
     for database in ("ludb", "qtdb"):

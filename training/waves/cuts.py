@@ -35,6 +35,7 @@ class Holter:
             self.labels[self.reference.has_symbol(symbols)] = ord(own)
 
     def cut(self, start, lead=0, gain=1):
+        """Return the strip that begins at sample `start`."""
         stop, rhythms_s = start + self.length, {}
         for rhythm, first, last in self.reference.rhythms:
             if (shared := min(last, stop) - max(first, start)) > 0:
@@ -43,11 +44,11 @@ class Holter:
         return Cut(self.source, recording, Beats.create(*self._beats(start, stop)), rhythms_s)
 
     def starts(self):
-        """Of strips that lie end to end."""
+        """Return the first samples of strips that lie end to end."""
         return range(0, self.signal_mv.shape[1] - self.length + 1, self.length)
 
     def about_runs(self, rng, most):
-        """Strips that hold a run of four S beats or more, anywhere in them, in each lead."""
+        """Yield strips of each lead that hold a run of four or more S beats, at any place."""
         found = true_ranges(has_label(self.labels, Label.SUPRAVENTRICULAR))
         for first, _ in rng.permutation(found[np.diff(found)[:, 0] >= 4])[:most]:
             for lead in (0, 1, 0, 1):
@@ -55,7 +56,7 @@ class Holter:
                 yield self.cut(int(np.clip(start, 0, self.starts()[-1])), lead)
 
     def with_spliced_run(self, rng):
-        """Played up to a fifth faster. None if the place that was drawn has no room for a run."""
+        """Return a strip with a spliced S run, played up to a fifth faster; None if no room."""
         length = round(HOST_S * self.rate_hz)
         start = rng.integers(self.signal_mv.shape[1] - length)
         host_mv = self.signal_mv[rng.choice([0, 0, 1]), start : start + length]

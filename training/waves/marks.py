@@ -33,6 +33,7 @@ class Marked:
 
 
 def split(database, *, held_out):
+    """Return the database's records that are held out of the wave network, or the others."""
     return [s for s in sources(database) if (s.fold == HELD_OUT_FOLD) == held_out]
 
 
@@ -60,7 +61,7 @@ def _waves(source, extension, recording):
 
 
 def marked_beats(waves):
-    """A row a beat: P onset and offset, QRS onset, peak and offset, T offset. NaN if unmarked."""
+    """Return rows of P onset and offset, QRS onset, peak and offset, T offset; NaN if unmarked."""
     rows = []
     for onset_s, peak_s, offset_s in waves["qrs"]:
         p = waves["p"][(waves["p"][:, 1] < peak_s) & (waves["p"][:, 1] > peak_s - 0.42)]
@@ -71,7 +72,7 @@ def marked_beats(waves):
 
 
 def marked_ranges_s(marked):
-    """Where every P wave has been marked, as (start, stop) rows."""
+    """Return the (start, stop) rows within which every P wave is marked."""
     if marked.source.database == "ludb":
         peaks_s = marked.waves[1]["qrs"][:, 1]
         return np.array([[peaks_s[0], peaks_s[-1]]])

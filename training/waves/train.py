@@ -1,4 +1,4 @@
-"""`python -m training.waves.train`: about five minutes of one core."""
+"""Trains the wave network, in about five minutes of one core: `python -m training.waves.train`."""
 
 import numpy as np
 import torch
@@ -55,7 +55,7 @@ class Model(nn.Module):
 
 
 def _blocks(layers, dilations, steps):
-    """As convolutions over channels-last images, which is PyTorch's quickest way on a CPU."""
+    """Apply residual blocks as channels-last 2D convolutions, PyTorch's quickest on a CPU."""
     steps = steps.transpose(1, 2).unsqueeze(2)
     for layer, dilation in zip(layers, dilations, strict=True):
         kernel = layer.weight.view(WIDTH, 1, 3, WIDTH).permute(0, 3, 1, 2)
@@ -66,6 +66,7 @@ def _blocks(layers, dilations, steps):
 
 
 def real_noise(rng):
+    """Return one long array of real noise, filtered as the network's input, with an SD of 1."""
     blends = [halvaei.real_noise_mv(rng, 30 * halvaei.RATE_HZ, 1) for _ in range(200)]
     recording = Recording.from_array(np.array(blends), halvaei.RATE_HZ)
     noise = read_trace(recording, 0, recording.sample_count).signal_mv
@@ -73,6 +74,7 @@ def real_noise(rng):
 
 
 def example(stretch, leads, noise, rng):
+    """Return a random noisy crop: signal, wave targets, beats led by a P wave, and rhythm."""
     length = stretch.signal_mv.shape[1]
     step = min(np.exp(rng.uniform(-0.13, 0.13)), (length - 2) / CROP)
     latest = length - 2 - step * CROP

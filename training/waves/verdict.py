@@ -51,6 +51,7 @@ class Strip(NamedTuple):
 
 
 def labelled_strips():
+    """Yield the resting and handheld training ECGs, and some again as lead II alone."""
     for database in ("resting", "cinc2017"):
         for number, source in enumerate(split(database, held_out=False)):
             row = strip_labels(database)[source.name]
@@ -65,6 +66,7 @@ def labelled_strips():
 
 
 def constructed_strips(rng):
+    """Yield constructed strips of AV block, junctional rhythm and PACs, labelled "other"."""
     rhythms = (*constructed.BLOCKS, "wenckebach", "junctional", "pac")
     for number, source in enumerate(split("ludb", held_out=False)[:CONSTRUCTED_COUNT]):
         if donor := constructed.donor_of(read_marked(source)):
@@ -74,7 +76,7 @@ def constructed_strips(rng):
 
 
 def holter_strips(rng):
-    """Ectopy, which both models must tell from what they seek, and runs real and spliced."""
+    """Yield Holter strips free of AF, with ectopy and with real and spliced S runs."""
     for source in (s for name in ("mitdb", "svdb", "nsrdb") for s in split(name, held_out=False)):
         holter = Holter(source)
         if source.name in DOUBTED or holter.reference.has_symbol("/").any():
@@ -130,6 +132,7 @@ def tables(measured):
 
 
 def fit(table):
+    """Return a logistic regression's weights: a row for each class, with the intercept last."""
     from sklearn.linear_model import LogisticRegression
 
     evidence, scale = table[:, :-2], table[:, :-2].std(axis=0)
