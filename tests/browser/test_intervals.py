@@ -22,6 +22,9 @@ def test_markers_move_in_all_like_beats_and_an_st_episode_is_rejected(visit, sit
     expect(page.locator('[data-trend="qtc"] td').last).to_have_text("3 min 0 s")
     press(page, "Control+z")
     expect(mean_qt).to_have_text(str(scanned_ms))
+    button(page, "No P wave").dblclick()
+    expect(page.locator('[data-measure="pr"]')).to_have_text("–")
+    expect(button(page, "Mark a P wave")).to_be_visible()
 
     click(button(page, "ST level, II"))
     click(page.get_by_role("button", name="ST depression −0.20 mV in II"))

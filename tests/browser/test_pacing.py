@@ -16,7 +16,8 @@ def test_a_suspected_failure_to_capture_is_found_from_the_pacing_view_and_confir
         Paced(30),
     ]
     write_wfdb(simulate(script, leads=("II", "V1")).recording, tmp_path, "paced")
-    page = open_view(visit, site.upload(*tmp_path.glob("paced.*")), "pacing")
+    study = site.upload(*tmp_path.glob("paced.*"))
+    page = open_view(visit, study, "pacing")
     expect(page.get_by_role("table", name="Paced beats")).to_contain_text("Dual-chamber58")
     expect(page.get_by_role("figure", name="Spike to QRS")).to_be_visible()
     assert_accessible(page)
@@ -27,3 +28,7 @@ def test_a_suspected_failure_to_capture_is_found_from_the_pacing_view_and_confir
     press(page, "a")
     wait_for_notice(page, "The failure to capture is now confirmed.")
     expect(page.locator(".dock .band")).to_have_text("Failure to capture, confirmed")
+    assert "Removed" not in page.evaluate("[...noticed].join()")
+
+    click(page.get_by_role("link", name="Overread"))
+    expect(page.locator(".notices")).to_contain_text(f"Study {study.id}: The failure to capture")

@@ -56,9 +56,9 @@ userId.subscribe((id) => {
   queue?.stop();
   if (id === undefined) return;
   queue = new SaveQueue(id, { send, storage: localStorage });
-  queue.onSaved(({ change }, receipt) => {
+  queue.onSaved(({ change, studyId }, receipt) => {
     if (change.action !== "edit") notify(receipt.description);
-    for (const notice of receipt.notices) notify(notice, "warning");
+    for (const notice of receipt.notices) notify(notice, "warning", studyId);
   });
 });
 

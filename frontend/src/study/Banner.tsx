@@ -4,12 +4,14 @@ import { Link } from "@/browser/router";
 import { ScanProgress, StageBadge, StudyUrgency } from "./badges";
 import { DeliveryBadge } from "./Delivery";
 
+export const DEVICE_NAMES = { pacemaker: "Pacemaker", icd: "ICD", crt: "CRT" };
+
 /** The patient's identifiers, at the top of every screen of a study. */
 export function Banner({ study }: { study: Study }) {
   const { patient } = study.notes.details;
   const others = study.open_by.filter((name) => name !== userName());
   const age = patient.birth_date === null && patient.age_years !== null && `${patient.age_years} y`;
-  const device = patient.device !== "none" && patient.device;
+  const device = patient.device && patient.device !== "none" && DEVICE_NAMES[patient.device];
   return (
     <div class="banner row grow">
       <h1 title={patient.name}>{patient.name || "No name"}</h1>

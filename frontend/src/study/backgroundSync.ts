@@ -60,7 +60,7 @@ export function useVisits(review: Review) {
     const scanEnded = isRunning(known.latest_scan) && !isRunning(now.latest_scan);
     if (scanEnded) {
       const problem = now.latest_scan?.problem;
-      if (problem) notify(`The new scan failed: ${problem}`, "warning");
+      if (problem) notify(`The new scan failed: ${problem}`, "warning", known.id);
       else notify("The new scan is done. The edits have been kept.");
       await review.refresh();
     }

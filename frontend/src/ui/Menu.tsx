@@ -44,6 +44,7 @@ export function Menu({ label, icon, items, alignRight }: MenuProps) {
 }
 
 const MARGIN_PX = 6;
+const MOST_IN_ONE_COLUMN = 22;
 
 function Popup(props: MenuProps & { anchor: HTMLElement; close(): void }) {
   const { anchor, close } = props;
@@ -84,7 +85,7 @@ function Popup(props: MenuProps & { anchor: HTMLElement; close(): void }) {
   return (
     <div
       ref={popup}
-      class="menu"
+      class={items.length > MOST_IN_ONE_COLUMN ? "menu long" : "menu"}
       popover="manual"
       role="menu"
       aria-label={props.label}

@@ -1,11 +1,14 @@
 import { signal } from "@preact/signals";
 import { messageOf } from "@/api/client";
+import { path } from "@/browser/router";
 import { IconButton } from "./Icon";
 
 interface Notice {
   text: string;
   /** A warning stays until it is dismissed. */
   tone: "info" | "warning" | "error";
+  /** The study that it is about, which it names once the person has left that study. */
+  studyId?: number;
 }
 
 const SHOWN_MS = { info: 4000, error: 9000, warning: null };
@@ -17,8 +20,8 @@ function dismiss(notice: Notice) {
 }
 
 /** Shows a notice, in place of any earlier one that was only information. */
-export function notify(text: string, tone: Notice["tone"] = "info") {
-  const notice = { text, tone };
+export function notify(text: string, tone: Notice["tone"] = "info", studyId?: number) {
+  const notice = { text, tone, studyId };
   const kept = notices.peek().filter((old) => old.text !== text && old.tone !== "info");
   notices.value = [...kept, notice].slice(-MOST_SHOWN);
   const shownMs = SHOWN_MS[tone];
@@ -34,12 +37,17 @@ export function dismissNotices(): boolean {
   return mattered;
 }
 
+function wordsOf({ text, studyId }: Notice): string {
+  const isElsewhere = studyId && !`${path.value}/`.startsWith(`/studies/${studyId}/`);
+  return isElsewhere ? `Study ${studyId}: ${text}` : text;
+}
+
 export function Notices() {
   return (
     <section class="notices" aria-label="Notices" aria-live="polite">
       {notices.value.map((notice) => (
         <div key={notice.text} class={`notice ${notice.tone}`}>
-          <span>{notice.text}</span>
+          <span>{wordsOf(notice)}</span>
           <IconButton icon="close" label="Dismiss" onClick={() => dismiss(notice)} />
         </div>
       ))}

@@ -2,8 +2,15 @@
 
 const grouping = new Intl.NumberFormat("en-US");
 
+/** Returns what `toFixed` does, except that an exact half goes to the even digit, as in Python. */
+export function fixed(value: number, decimals = 0): string {
+  const isHalf = Math.abs(value * 2 ** (decimals + 1)) % 2 === 1;
+  const scale = 10 ** decimals;
+  return (isHalf ? (2 * Math.round((value * scale) / 2)) / scale : value).toFixed(decimals);
+}
+
 /** Returns a value rounded, with thousands separators. */
-export const integer = (value: number) => grouping.format(Math.round(value));
+export const integer = (value: number) => grouping.format(Number(fixed(value)));
 
 /** Returns "1 beat" or "1,200 beats". */
 export const count = (number: number, noun: string, plural = `${noun}s`) =>
@@ -11,9 +18,10 @@ export const count = (number: number, noun: string, plural = `${noun}s`) =>
 
 /** Returns "4.2 s", "3 min 5 s" or "2 h 10 min". */
 export function duration(seconds: number): string {
-  if (seconds < 59.95) return `${seconds.toFixed(1)} s`;
-  const minutes = Math.floor(Math.round(seconds) / 60);
-  if (minutes < 60) return `${minutes} min ${Math.round(seconds) % 60} s`;
+  if (seconds < 59.95) return `${fixed(seconds, 1)} s`;
+  const wholeSeconds = Number(fixed(seconds));
+  const minutes = Math.floor(wholeSeconds / 60);
+  if (minutes < 60) return `${minutes} min ${wholeSeconds % 60} s`;
   return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
@@ -21,10 +29,10 @@ export function duration(seconds: number): string {
 export function share(percent: number | null): string {
   if (percent === null) return "–";
   if (percent > 0 && percent < 0.05) return "<0.1%";
-  return percent >= 99.95 && percent < 100 - 1e-9 ? ">99.9%" : `${percent.toFixed(1)}%`;
+  return percent >= 99.95 && percent < 100 - 1e-9 ? ">99.9%" : `${fixed(percent, 1)}%`;
 }
 
-export const rate = (bpm: number | null | undefined) => (bpm ? `${Math.round(bpm)} bpm` : "–");
+export const rate = (bpm: number | null | undefined) => (bpm ? `${fixed(bpm)} bpm` : "–");
 
 export function fileSize(bytes: number): string {
   if (bytes < 1e6) return `${Math.ceil(bytes / 1e3)} kB`;

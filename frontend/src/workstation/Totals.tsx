@@ -6,7 +6,7 @@ import { CLASSES, EPISODE_KINDS, EPISODE_NAMES, isOfBeats, LABELS } from "@/labe
 import { viewAddress } from "@/study/addresses";
 import { BurdenDoubt, BurdenIntervals } from "@/study/BurdenIntervals";
 import { useReview } from "@/study/review";
-import { capitalised, count, duration, integer, share } from "@/ui/format";
+import { capitalised, count, duration, fixed, integer, share } from "@/ui/format";
 import { Panel, Scroll } from "@/ui/Panel";
 
 // These are listed even when there are none, since "none" and "not assessed" differ.
@@ -45,7 +45,7 @@ export function Totals() {
   function aside(kind: EpisodeKind) {
     const { longest, total_s } = episodes[kind] ?? {};
     if (kind === "af") return share(summary.af_burden_percent);
-    if (kind === "pause" && longest) return `longest ${longest.duration_s.toFixed(1)} s`;
+    if (kind === "pause" && longest) return `longest ${fixed(longest.duration_s, 1)} s`;
     if (longest && isOfBeats(kind)) {
       if (!longest.beat_count) return `longest ${duration(longest.duration_s)}`; // drawn as a span
       return longest.beat_count > COUPLET_BEATS

@@ -58,6 +58,12 @@ def test_sinus_here_splits_a_span(desk):
         desk.edit("mark_sinus", **between(449.5, 450.5))
 
 
+def test_sinus_from_the_first_beat_to_the_last_leaves_no_burst_at_the_ends():
+    desk = Desk(make_scan("N" * 10, 1000, [Span(SpanKind.AF, 0, 10_500)]))
+    desk.edit("mark_sinus", **between(0.9, 10.1))
+    assert ranges_s(desk, "af") == ranges_s(desk, "af_burst") == []
+
+
 @pytest.mark.parametrize("kind", ["sinus_arrhythmia", "ectopic_atrial", "sinus_arrest"])
 def test_a_named_rhythm_replaces_af_and_reaches_a_statement_and_the_annotations(desk, kind):
     desk.edit("retype_episode", new_kind=kind, **between(400, 500.001))

@@ -29,6 +29,7 @@ from overread.review.notes import Acceptance
 from overread.review.state import StudyState, range_key
 
 _VENTRICULAR = (Label.VENTRICULAR, Label.FUSION, Label.VENTRICULAR_ESCAPE)
+_SLIVER_S = 3
 _ECTOPIC = (Label.SUPRAVENTRICULAR, *_VENTRICULAR)
 # The types of VT that a run of beats can carry, as whether its beats are marked polymorphic.
 _IS_POLYMORPHIC = {"": None, "monomorphic": False, "polymorphic": True}
@@ -66,6 +67,13 @@ def _plan_sinus(start: int, stop: int, state: StudyState) -> Plan:
     kinds = sorted(span_kinds_in(start, stop, state) & NON_SINUS_SPANS)
     if not kinds:
         raise InvalidEdit("No other rhythm is marked there.")
+    # A range picked by its beats stops short of the recording's ends, where slivers would be left.
+    samples, end = state.findings.beats.samples, state.scan.sample_count
+    reach = round(_SLIVER_S * state.scan.sampling_rate_hz)
+    if start <= reach and not np.any(samples < start):
+        start = 0
+    if stop >= end - reach and not np.any(samples >= stop):
+        stop = end
     erased: list[Operation] = [
         EraseSpan(kind=kind, start_sample=start, stop_sample=stop) for kind in kinds
     ]

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.review.findings.episodes import EpisodeTable, episode_table, without_overlap
+from overread.review.findings.episodes import EpisodeTable, without_overlap
 from overread.review.findings.figures import lengths_s
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
@@ -108,10 +108,12 @@ def study_urgency(groups: list[CriticalGroup]) -> Urgency:
 
 def critical_changes(before: StudyState, after: StudyState) -> list[str]:
     """Return a notice for each critical event that a change removed, and for pauses it made."""
-    remaining = {group.rule: group.events for group in critical_groups(after)}
     messages = []
     for group in critical_groups(before):
-        lost = without_overlap(group.events, remaining.get(group.rule, episode_table()))
+        lost = group.events
+        for later in critical_groups(after):
+            if later.rule == group.rule or _is_graver_form(later, group):
+                lost = without_overlap(lost, later.events)
         if len(lost):
             messages.append(f"Removed a critical event: {group.title}{_where(lost, before)}.")
     old_pauses, pauses = (state.findings.tables[EpisodeKind.PAUSE] for state in (before, after))
@@ -121,6 +123,11 @@ def critical_changes(before: StudyState, after: StudyState) -> list[str]:
         longest_s = lengths_s(made, after.findings).max()
         messages.append(f"Created a pause of {longest_s:.1f} s{_where(made, after)}.")
     return messages
+
+
+def _is_graver_form(group: CriticalGroup, other: CriticalGroup) -> bool:
+    """Return whether a group holds the other's kind of episode, with more urgency."""
+    return group.statement_key == other.statement_key and group.urgency > other.urgency
 
 
 def _where(events: EpisodeTable, state: StudyState) -> str:

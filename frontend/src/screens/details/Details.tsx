@@ -61,7 +61,7 @@ function Scans() {
     const { notices } = await answer(
       api.POST("/api/v1/studies/{study_id}/scans/{number}/adopt", { params }),
     );
-    for (const notice of notices) notify(notice, "warning");
+    for (const notice of notices) notify(notice, "warning", review.path.study_id);
     await review.refresh();
   }
   const facts = `${study.format}, ${study.sampling_rate_hz} Hz, ${study.leads.join(", ")}`;

@@ -2,6 +2,7 @@ import type { InputHTMLAttributes } from "preact";
 import { useEffect } from "preact/hooks";
 import type { Schemas } from "@/api/types";
 import { parameter, setParameters } from "@/browser/router";
+import { DEVICE_NAMES } from "@/study/Banner";
 import { useReview } from "@/study/review";
 import { openDialog } from "@/ui/Dialog";
 import { Check, Field, OptionList, optionsOf, type Values } from "@/ui/forms";
@@ -13,7 +14,7 @@ import { OrderMenu } from "./OrderMenu";
 type Details = Schemas["StudyDetails-Output"];
 
 const SEXES = { "": "Not known", female: "Female", male: "Male", other: "Other" };
-const DEVICES = { "": "Not known", none: "None", pacemaker: "Pacemaker", icd: "ICD", crt: "CRT" };
+const DEVICES = { "": "Not known", none: "None", ...DEVICE_NAMES };
 const KINDS = { holter: "Holter", resting: "Resting ECG", strip: "Strip" };
 
 function detailsOf({ text, number, has }: Values): Details {

@@ -3,7 +3,8 @@ import { useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import type { Schemas } from "@/api/types";
 import { GRID_WORDS, MarkedBeat } from "@/ecg/MarkedBeat";
-import { type Markers, ST_MARKERS, toggledP, toggledT, WAVE_MARKERS } from "@/ecg/markers";
+import { type Markers, ST_MARKERS, WAVE_MARKERS } from "@/ecg/markers";
+import { WaveToggles } from "@/ecg/WaveToggles";
 import { unpackMv } from "@/signal/packing";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
@@ -141,16 +142,7 @@ function Marked({ beat, stLead, trends }: { beat: Beat; stLead?: number; trends:
             value={scope}
             onChange={setScope}
           />
-          {!isSt && (
-            <>
-              <button type="button" onClick={() => save(toggledP(at))}>
-                {at.p_onset_ms === null ? "Mark a P wave" : "No P wave"}
-              </button>
-              <button type="button" onClick={() => save(toggledT(at, lastMs))}>
-                {at.t_offset_ms === null ? "Mark the T end" : "No clear T end"}
-              </button>
-            </>
-          )}
+          {!isSt && <WaveToggles {...{ at, lastMs }} onChange={save} />}
           <button type="button" disabled={!is_moved} onClick={() => save(null)}>
             Reset
           </button>

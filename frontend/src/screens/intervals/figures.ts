@@ -1,4 +1,5 @@
 import type { Schemas } from "@/api/types";
+import { fixed } from "@/ui/format";
 
 export type Trend = Schemas["TrendSummary"];
 
@@ -6,8 +7,7 @@ const DIGITS: Record<string, number> = { ms: 0, mV: 2, "mV/s": 1 };
 
 /** Returns a value as text, rounded as in the report and without its unit. */
 export const figure = (value: number, unit: string) =>
-  value
-    .toFixed(DIGITS[unit] ?? 0)
+  fixed(value, DIGITS[unit])
     .replace(/^-(?=[0.]+$)/, "")
     .replace("-", "−");
 

@@ -2,7 +2,8 @@ import { useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
 import type { Schemas } from "@/api/types";
 import { GRID_WORDS, MarkedBeat } from "@/ecg/MarkedBeat";
-import { toggledP, toggledT, WAVE_MARKERS } from "@/ecg/markers";
+import { WAVE_MARKERS } from "@/ecg/markers";
+import { WaveToggles } from "@/ecg/WaveToggles";
 import { unpackMv } from "@/signal/packing";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
@@ -55,12 +56,7 @@ function Marked({ median }: { median: Median }) {
 
   const tools = can_edit && (
     <>
-      <button type="button" onClick={() => save(toggledP(at))}>
-        {at.p_onset_ms === null ? "Mark a P wave" : "No P wave"}
-      </button>
-      <button type="button" onClick={() => save(toggledT(at, lastMs))}>
-        {at.t_offset_ms === null ? "Mark the T end" : "No clear T end"}
-      </button>
+      <WaveToggles {...{ at, lastMs }} onChange={save} />
       <button type="button" disabled={!median.moved} onClick={() => save(null)}>
         Reset
       </button>

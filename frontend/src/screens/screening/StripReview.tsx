@@ -38,7 +38,8 @@ export function StripReview({ batch, strip }: { batch: Batch; strip: Strip }) {
   const give = (verdict: Verdict) => onceSeen(() => batch.decide({ strip, verdict }));
 
   function sign() {
-    if (study.awaiting_call) notify("A call is due: open the study to record it.", "warning");
+    if (study.awaiting_call)
+      notify("A call is due: open the study to record it.", "warning", study.id);
     else if (!seen.require(partsOf(shown))) notify(NOT_ALL_SEEN);
     else signInSeries(batch, strip);
   }

@@ -89,7 +89,7 @@ async function post(decision: Decision) {
   }
   const body = { revision: shown.revision, verdict: decision.verdict };
   const asked = api.POST("/internal/studies/{study_id}/screening/hand-over", { ...options, body });
-  for (const notice of await answer(asked)) notify(`Study ${study.id}: ${notice}`, "warning");
+  for (const notice of await answer(asked)) notify(notice, "warning", study.id);
 }
 
 const reasonOf = (refusal: unknown) =>

@@ -58,11 +58,13 @@ def failure_draft(longest: Episode, state: StudyState) -> Draft:
     kind, sentences = longest.kind, []
     for detail, table in by_subtype(kind, state).items():
         worst = longest_of(kind, table, state)
-        extent = f"1 episode at {state.clock.describe(worst.start_sample)}"
-        if len(table) > 1:
-            extent = f"{len(table):,} episodes; longest {describe_stretch(worst, state.clock)}"
-        elif kind is EpisodeKind.FAILURE_TO_PACE:
-            extent = f"1 episode of {describe_stretch(worst, state.clock)}"
+        if kind is EpisodeKind.FAILURE_TO_PACE:
+            size = "; longest" if len(table) > 1 else " of"
+            extent = f"{size} {describe_stretch(worst, state.clock)}"
+        else:  # the span around a spike has no length that means anything
+            example = ", including one" if len(table) > 1 else ""
+            extent = f"{example} at {state.clock.describe(worst.start_sample)}"
+        extent = count(len(table), "episode") + extent
         sentences.append(f"{capitalised(kind.spec.name_of(detail))}: {extent}.")
     limit = _lower_rate(state) if kind is EpisodeKind.FAILURE_TO_PACE else ""
     draft = totals_draft(
