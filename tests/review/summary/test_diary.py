@@ -45,6 +45,12 @@ def test_of_two_couplets_the_nearer_is_named_though_the_other_lasts_longer():
     assert row.finding.startswith("ventricular couplet, 4 PVCs")
 
 
+def test_af_at_the_symptom_is_named_rather_than_a_longer_episode_before_it():
+    af = [Span(SpanKind.AF, 0, 200_000), Span(SpanKind.AF, 300_000, 400_000)]
+    row, _ = write(Desk(make_scan("N" * 700, 800, af)), clock_time="00:06:00")
+    assert row.finding == "atrial fibrillation, rate 75 bpm"
+
+
 @pytest.mark.parametrize(
     ("when", "is_named"),
     [

@@ -79,6 +79,8 @@ export function EventGallery({
     down: (direction) => grid.keys.down?.(direction, false),
     page: grid.keys.page,
     advance(edit) {
+      // If that is refused, this episode is still to be accepted; if not, none is left to go to.
+      if (edit?.kind === "accept_rest") return;
       if (!staysOnReject || edit?.kind.startsWith("accept")) choice.advance();
     },
   });

@@ -99,7 +99,7 @@ function Tabs({ list, chosen }: { list?: Schemas["OrderList"]; chosen: string })
         >
           {label}
           <span class={total && ["overdue", FILES].includes(name) ? "badge error" : "badge"}>
-            {integer(total)}
+            {list ? integer(total) : "–"}
           </span>
         </button>
       ))}

@@ -41,6 +41,9 @@ function fileFacts({ details, duration_s }: WatchedFile) {
   return facts.filter(Boolean).join(" · ");
 }
 
+const answersInWords = ({ fs, unit, leads }: Answers) =>
+  [fs && `${fs} Hz`, unit, ...(leads ?? [])].filter(Boolean).join(", ");
+
 /** A notice on the worklist of the files that need a person, so that none waits unseen. */
 export function WaitingFilesNote() {
   const { total, problem } = useArrivals().data ?? {};
@@ -151,6 +154,7 @@ function AcceptDialog(props: { file: WatchedFile; answers?: Answers; order?: Ord
       <p>
         <b>{file.file_name}</b> {file.details && `says: ${fileFacts(file)}`}
       </p>
+      {answers && <p class="notice info">It will be read with: {answersInWords(answers)}.</p>}
       <Segments label="Order" options={ON_ORDER} value={isOnOrder} onChange={setIsOnOrder} />
       {isOnOrder ? (
         <OrderPicker likely={file.likely_orders} chosen={chosen} onChoose={setChosen} />
