@@ -64,9 +64,6 @@ def plan_range(edit: edits.RangeEdit, state: StudyState) -> Plan:
 
 
 def _plan_sinus(start: int, stop: int, state: StudyState) -> Plan:
-    kinds = sorted(span_kinds_in(start, stop, state) & NON_SINUS_SPANS)
-    if not kinds:
-        raise InvalidEdit("No other rhythm is marked there.")
     # A range picked by its beats stops short of the recording's ends, where slivers would be left.
     samples, end = state.findings.beats.samples, state.scan.sample_count
     reach = round(_SLIVER_S * state.scan.sampling_rate_hz)
@@ -74,6 +71,9 @@ def _plan_sinus(start: int, stop: int, state: StudyState) -> Plan:
         start = 0
     if stop >= end - reach and not np.any(samples >= stop):
         stop = end
+    kinds = sorted(span_kinds_in(start, stop, state) & NON_SINUS_SPANS)
+    if not kinds:
+        raise InvalidEdit("No other rhythm is marked there.")
     erased: list[Operation] = [
         EraseSpan(kind=kind, start_sample=start, stop_sample=stop) for kind in kinds
     ]

@@ -56,7 +56,7 @@ function Marked({ median }: { median: Median }) {
 
   const tools = can_edit && (
     <>
-      <WaveToggles {...{ at, lastMs }} onChange={save} />
+      <WaveToggles<Markers> {...{ at, lastMs }} onChange={save} />
       <button type="button" disabled={!median.moved} onClick={() => save(null)}>
         Reset
       </button>

@@ -141,6 +141,8 @@ def _judged_beat(measured: Measured, data: SectionData) -> Block | None:
     leads = paper.rhythm_rows(data.recording.with_leads(stretches.leads), 2)
     colours = dict(zip(leads, (INK, BLUE), strict=False))
     at_ms = {name: float(stretches.at_ms(at)[held.row]) for name, at in _WAVE_MARKERS.items()}
+    if np.isnan(measured.intervals.pr_ms[held.row]):  # as in AF
+        del at_ms["P"]
     markers_ms = {name: ms for name, ms in at_ms.items() if np.isfinite(ms)}
     traces = [(beat_mv[lead], colour) for lead, colour in colours.items()]
     names = " and, in blue, ".join(stretches.leads[lead] for lead in leads)
