@@ -23,7 +23,7 @@ def test_markers_move_in_all_like_beats_and_an_st_episode_is_rejected(visit, sit
     press(page, "Control+z")
     expect(mean_qt).to_have_text(str(scanned_ms))
     button(page, "No P wave").dblclick()
-    expect(page.locator('[data-measure="pr"]')).to_have_text("–")
+    expect(page.locator('[data-trend="pr"]')).to_have_count(0)
     expect(button(page, "Mark a P wave")).to_be_visible()
 
     click(button(page, "ST level, II"))
