@@ -61,7 +61,7 @@ def test_the_strip_is_at_true_scale(visit, new_study):
     expect(page.locator(".paper")).to_contain_text("V1 inverted")
     assert_accessible(page)
     press(page, "?")
-    expect(page.get_by_role("dialog")).to_contain_text("Label as ventricularV")
+    expect(page.get_by_role("dialog")).to_contain_text("Label as PVCV")
     assert_accessible(page)
 
 
