@@ -18,6 +18,13 @@ def test_every_kind_of_span_belongs_to_a_spec():
     assert set(KIND_OF_SPAN) == set(SpanKind)
 
 
+def test_noise_drawn_over_a_rhythm_of_beats_erases_it():
+    desk, bounds = Desk(make_scan("N" * 400, 800)), {"start_sample": 60_000, "stop_sample": 90_000}
+    for span_kind in ("ectopic_atrial", "noise"):
+        desk.edit("add_span", span_kind=span_kind, **bounds)
+    assert [span.kind for span in desk.state.findings.labels.spans] == [SpanKind.NOISE]
+
+
 def test_every_kind_is_derived():
     assert set(derive(make_labels("NNN")).tables) == set(EpisodeKind)
 

@@ -38,6 +38,13 @@ def test_a_pause_just_before_a_press_is_named_first_and_is_on_the_strip():
     assert row.start_sample < PAUSE[0] < 440_000 < row.stop_sample
 
 
+def test_a_routine_finding_minutes_from_a_written_time_leaves_the_strip_at_that_time():
+    desk = Desk(make_scan("N" * 100 + "VV" + "N" * 500, 800))
+    row, _ = write(desk, clock_time="00:05:00")
+    assert row.finding.startswith("ventricular couplet (3 min")
+    assert row.start_sample < 5 * MINUTE < row.stop_sample < row.start_sample + MINUTE
+
+
 def test_of_two_couplets_the_nearer_is_named_though_the_other_lasts_longer():
     rr_ms = [800] * 100 + [500, 700] + [800] * 40 + [500, 400] + [800] * 100
     desk = Desk(make_scan("N" * 100 + "VV" + "N" * 40 + "VV" + "N" * 100, rr_ms))

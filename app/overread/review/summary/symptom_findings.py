@@ -171,17 +171,17 @@ class FindingsIndex:
             if len(near := samples[slice(*samples.searchsorted(window))])
         }
         is_assessable = self._is_readable(strip) and self._is_readable(window)
-        shown = strip
+        shown, urgency = strip, max(urgencies.values(), default=Urgency.ROUTINE)
         if episodes:
-            shown = self._showing(self._part_to_show(episodes[0], strip), strip)
+            shown = self._showing(self._part_to_show(episodes[0], strip), strip, urgency)
         elif premature and is_assessable:
             beats = next(iter(premature.values()))
             nearest = int(beats[np.abs(beats - sample).argmin()])
-            shown = self._showing((nearest, nearest + 1), strip)
+            shown = self._showing((nearest, nearest + 1), strip, urgency)
         return SymptomFindings(
             sample=sample,
             episodes=episodes,
-            urgency=max(urgencies.values(), default=Urgency.ROUTINE),
+            urgency=urgency,
             premature_counts={key: len(near) for key, near in premature.items()},
             is_assessable=is_assessable,
             rate_bpm=self._rate_bpm(strip),
@@ -211,12 +211,17 @@ class FindingsIndex:
             return max(start, stop - reach), stop
         return (start, min(stop, start + reach)) if start >= strip[1] else strip
 
-    def _showing(self, part: Range, strip: Range) -> Range:
-        """Return the strip, stretched to hold this part if it is near, or else moved to it."""
+    def _showing(self, part: Range, strip: Range, urgency: Urgency) -> Range:
+        """Return the strip, stretched to hold this part if it is near.
+
+        Only a critical finding takes the strip away from the symptom's own moment.
+        """
         if strip[0] <= part[0] and part[1] <= strip[1]:
             return strip
         gap_s = max(strip[0] - part[1], part[0] - strip[1]) / self._rate_hz
         is_near = gap_s <= BUTTON_REACH_S - STRIP_REACH_S
+        if not is_near and urgency is Urgency.ROUTINE:
+            return strip
         margin = round((STRIP_MARGIN_S if is_near else STRIP_REACH_S) * self._rate_hz)
         start = max(part[0] - margin, 0)
         stop = min(part[1] + margin, self._findings.labels.sample_count)
