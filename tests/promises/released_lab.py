@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 from fastapi.testclient import TestClient
 
-from harness.labs import PASSWORD, USERS
+from harness.labs import PASSWORD, USERS, StudyClient
 from overread.services.access.accounts import add_user
 from overread.services.access.credentials import create_token
 from overread.services.lab import Lab
@@ -65,6 +65,7 @@ def stored_answers(client_for, ids):
         for path in STORED + DERIVED:
             if (answer := doctor.get(url + path)).is_success:
                 answers[name + path] = _content(answer) if path in STORED else "answered"
+    answers |= {path: _content(doctor.get(f"/api/v1/{path}")) for path in ("patients", "orders")}
     answers["live/events"] = doctor.get(f"/api/v1/studies/{ids['live']}/live").json()["events"]
     return answers
 
@@ -75,6 +76,15 @@ def _content(answer):
     return answer.json() if is_json else hashlib.sha256(answer.content).hexdigest()
 
 
+def _add_an_order_and_notes(client_for, study_id):
+    patient = {"family_name": "Simulated", "identifiers": [{"value": "S1", "authority": "LAB"}]}
+    order = {"accession_number": "A1", "patient": patient, "indication": "Syncope"}
+    client_for("tech").post("/api/v1/orders", json=order).raise_for_status()
+    study = StudyClient(client_for("doctor"), study_id)
+    study.edit("set_p_wave", sample=study.get("/beats")["samples"][2] - 20, present=True)
+    study.edit("set_impression", text="Simulated pause.")
+
+
 def write_release(archive):
     with TemporaryDirectory() as scratch:
         data_dir = Path(scratch) / DATA
@@ -83,6 +93,7 @@ def write_release(archive):
             add_user(lab, name, PASSWORD, [role], by="tests")
         tokens = {name: create_token(lab, name, by="tests") for name in USERS}
         stocked = stock(lab, clients_of(create_app(lab), tokens), "Simulated Zoë")
+        _add_an_order_and_notes(clients_of(create_app(lab), tokens), stocked.ids["to_confirm"])
         lab.close()
         with closing(sqlite3.connect(lab.folder.sqlite_file)) as database:
             database.executescript("VACUUM; PRAGMA wal_checkpoint(TRUNCATE)")
