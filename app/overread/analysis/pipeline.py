@@ -102,6 +102,7 @@ def label(
         result = _with_spikes(_labelled(result, evidence, decoded), decoded.spikes)
         if scope != "whole":
             return result
+        del evidence, decoded  # some 400 MB for a fortnight
         progress(_DECODED)
         templates = {TEMPLATES: group_templates(recording, result.beats)}
         result = replace(result, events={**result.events, **templates})

@@ -23,7 +23,15 @@ from overread.analysis.evidence.atria.waves import (
 from overread.analysis.evidence.beats.measures import BeatEvidence
 from overread.analysis.models.beat_network import N
 from overread.analysis.models.wave_network import FRAME, RHYTHMS, WAVES, WaveNetwork
-from overread.analysis.signal.arrays import Floats, Mask, joined, moving_sum, rows_of, shifted
+from overread.analysis.signal.arrays import (
+    Floats,
+    Mask,
+    TableBuilder,
+    joined,
+    moving_sum,
+    rows_of,
+    shifted,
+)
 from overread.analysis.signal.blocks import map_blocks
 from overread.analysis.signal.wave_input import Times, Trace, conditioned, read_bridged_mv, smoothed
 from overread.core.ranges import lengths, members, true_ranges
@@ -108,8 +116,11 @@ def measure_atria(
         own_beats = np.searchsorted(samples[rows], (start, start + step))
         return rows_of(found.p_waves, slice(*own_p)), rows_of(found.activity, slice(*own_beats))
 
-    p_waves, activity = zip(*map_blocks(range(len(blocks)), read, analyse, progress), strict=True)
-    return AtrialEvidence(joined(p_waves), joined(activity))
+    p_waves, activity = [], TableBuilder[AtrialActivity](len(samples))
+    for own_p_waves, own_activity in map_blocks(range(len(blocks)), read, analyse, progress):
+        p_waves.append(own_p_waves)
+        activity.append(own_activity)
+    return AtrialEvidence(joined(p_waves), activity.table)
 
 
 def _sparingly(
