@@ -145,7 +145,7 @@ def test_a_typed_symptom_stands_beside_the_rhythm_and_follows_the_start_time(vis
     press(page, "Enter")
     expect(typed).to_contain_text("atrial fibrillation")
     assert_accessible(page)
-    press(page, "9")
+    press(page, "Escape", "9")  # the diary was waiting for its next line
     expect(page.get_by_role("row", name="Symptom: <b>Racing</b>")).to_contain_text("09:03:00")
 
     page.get_by_role("link", name="Details").click()
