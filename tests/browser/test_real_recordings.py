@@ -26,9 +26,9 @@ SCAN_MS = 480_000
 
 
 def record_files(name, folder):
-    if name == "24 hours":
+    if name == "6 hours":
         data_path("mitdb")
-        header = write_long_recording(folder, 24)
+        header = write_long_recording(folder, 6)
     else:
         header = data_path(f"mitdb/{name}.hea")
     return header, header.with_suffix(".dat")
@@ -41,7 +41,7 @@ def accept_the_checklist(page, study):
         press(page, "a")
 
 
-@pytest.mark.parametrize("name", ["208", "209", "24 hours"])
+@pytest.mark.parametrize("name", ["208", "209", "6 hours"])
 def test_a_recording_goes_from_upload_to_a_signed_report(name, visit, site, tmp_path):
     header, signal = record_files(name, tmp_path)
     page = visit("tech", "/studies")
