@@ -9,7 +9,7 @@ from overread.core.beats import Attribute, Beats, Label
 from overread.core.errors import UnreadableFile
 from overread.core.spans import Span, SpanKind
 from overread.formats.annotations import annotation_bytes, beats_of, read_annotations, spans_of
-from overread.formats.wfdb.annotation_file import decode
+from overread.formats.wfdb.annotation_file import Annotations, decode, encode
 from tests.shared_data import data_path
 
 
@@ -44,6 +44,27 @@ def test_the_wfdb_package_reads_beats_rhythms_vf_and_noise(tmp_path):
         "2000[ 3000] 4000~ 6000~ 90000/"
     )
     assert (theirs.fs, theirs.subtype[-3:-1].tolist()) == (249.89, [-1, 0])
+
+
+@pytest.mark.parametrize("rate_hz", [360.0, 249.89, None])
+def test_every_symbol_is_written_as_the_wfdb_package_writes_it(tmp_path, rate_hz):
+    symbols = 'NLRaVFJASEj/Q~|sT*D"=pB^t+u?![]en@xf()r'
+    samples = np.cumsum(np.resize([0, 1023, 1024, 300, 70_000, 2**32], len(symbols)))
+    notes, subtypes = {0: "(N", 2: "(AFIB", 25: "(VT"}, {2: 3, 13: -1}
+    wfdb.wrann(
+        "rec",
+        "atr",
+        samples,
+        list(symbols),
+        subtype=np.array([subtypes.get(index, 0) for index in range(len(symbols))]),
+        aux_note=[notes.get(index, "") for index in range(len(symbols))],
+        fs=rate_hz,
+        write_dir=tmp_path,
+    )
+    ours = Annotations(
+        samples=samples, symbols=symbols, notes=notes, subtypes=subtypes, sampling_rate_hz=rate_hz
+    )
+    assert encode(ours) == (tmp_path / "rec.atr").read_bytes()
 
 
 def test_no_beats_make_a_valid_file(tmp_path):

@@ -157,8 +157,10 @@ def _millivolt_source(
                     one_lead(r, step, start, stop) for r, step in zip(rows, steps, strict=True)
                 ]
                 window = np.array(leads, dtype=np.float32)
-            window *= gain_column
-        window[np.abs(window) > LARGEST_VALUE_MV] = np.nan
+            if (gain_column != 1).any():
+                window *= gain_column
+        if not max(window.max(), -window.min()) <= LARGEST_VALUE_MV:
+            window[np.abs(window) > LARGEST_VALUE_MV] = np.nan
         return window
 
     return source

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from overread.core.errors import UnreadableFile
 from overread.formats import limits
 from overread.formats.companions import beside
-from overread.formats.contents import Channel, Contents, Holds, cut_short, missing
+from overread.formats.contents import Channel, Contents, Holds, cut_short
 from overread.formats.decoding import decode_text
 from overread.formats.wfdb.header import (
     ALL_ECG_COMMENT,
@@ -106,7 +106,7 @@ def _read_segment(path: Path, header: Header) -> Contents:
     frames = {row: min(count, header.frame_count or count) for row, count in held.items()}
 
     def source(rows: Sequence[int], start: int, stop: int) -> NDArray[np.float32]:
-        window = missing(len(rows), stop - start)
+        window = np.empty((len(rows), stop - start), np.float32)
         decoded = {}  # signals that share a file are decoded once
         for values, row in zip(window, rows, strict=True):
             signal = header.signals[row]
@@ -114,16 +114,18 @@ def _read_segment(path: Path, header: Header) -> Contents:
             first += signal.skew_frames
             last = min(-(-stop // signal.per_frame) + signal.skew_frames, frames.get(row, 0))
             if first >= last:
+                values[:] = np.nan
                 continue
             file, column = places[row]
             if (key := (file, first, last)) not in decoded:
                 decoded[key] = file.read_frames(first, last)
             counts = decoded[key][column][skipped : skipped + stop - start]
             present = values[: len(counts)]
-            present[:] = counts
+            present[:], values[len(counts) :] = counts, np.nan
             present -= signal.baseline
             present /= signal.gain or DEFAULT_GAIN
-            present[counts == file.missing_value] = np.nan
+            if counts.min() == file.missing_value:
+                present[counts == file.missing_value] = np.nan
         return window
 
     kept, rate_hz = min(frames.values(), default=0), header.frame_rate_hz

@@ -1,7 +1,12 @@
-"""One WFDB signal file, read a range of frames at a time through the wfdb package."""
+"""One WFDB signal file, read a range of frames at a time.
+
+The wfdb package decodes all but the commonest formats, where its 5 ms a read and its second of
+importing would be a third of a scan's time.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +19,7 @@ from overread.formats.wfdb.staging import staged_record
 Counts = NDArray[np.signedinteger]
 
 _DIFFERENCES, _BIG_ENDIAN, _TEN_BITS, _FLAC = 8, 61, (310, 311), (508, 516, 524)
+_PLAIN, _TWELVE_BITS = 16, 212
 _BITS_BY_FORMAT = {
     8: 8,
     16: 16,
@@ -45,8 +51,10 @@ class SignalFile:
 
     def read_frames(self, start: int, stop: int) -> list[Counts]:
         """Return each of the file's signals, for 0 <= start < stop <= frame_count."""
-        if self._format == _BIG_ENDIAN:
-            return [counts.byteswap() for counts in self._decode(start, stop)]
+        if self._format in (_PLAIN, _BIG_ENDIAN, _TWELVE_BITS):
+            frames = self._read_samples(start * self._frame_samples, stop * self._frame_samples)
+            edges = pairwise(accumulate((s.per_frame for s in self._signals), initial=0))
+            return [frames.reshape(stop - start, -1)[:, low:high].ravel() for low, high in edges]
         if self._format != _DIFFERENCES:
             return self._decode(start, stop)
         # The package adds up differences from the window's start, not from the file's.
@@ -57,15 +65,32 @@ class SignalFile:
             for counts, level, signal in zip(sums, levels, self._signals, strict=True)
         ]
 
+    def _read_samples(self, first: int, last: int) -> Counts:
+        """Return a range of the file's samples, with its signals interleaved."""
+        if self._format != _TWELVE_BITS:
+            order = ">" if self._format == _BIG_ENDIAN else "<"
+            return self._read_bytes(2 * first, 2 * last).view(f"{order}i2")
+        # Two samples share three bytes: the low byte of each, and between them their high halves.
+        stored = self._read_bytes(first // 2 * 3, -(-last * 3 // 2))
+        low, high, next_low = np.resize(stored, (-(-len(stored) // 3), 3)).T.astype(np.int16, "C")
+        pairs = np.column_stack(((high << 12 >> 4) | low, (high >> 4 << 12 >> 4) | next_low))
+        return pairs.ravel()[first % 2 :][: last - first]
+
+    def _read_bytes(self, first: int, last: int) -> NDArray[np.uint8]:
+        with self._path.open("rb") as file:
+            file.seek(self._signals[0].offset + first)
+            stored = np.frombuffer(file.read(last - first), np.uint8)
+        if len(stored) < last - first:
+            raise UnreadableFile(f"{self._path.name} has been cut short since it was opened.")
+        return stored
+
     def _decode(self, start: int, stop: int) -> list[Counts]:
         import wfdb
 
         with staged_record() as record:
             link = record.with_suffix(".dat")
             link.symlink_to(self._path.absolute())
-            # The package fails on format 61's counts, which are format 16's with bytes swapped.
-            code = 16 if self._format == _BIG_ENDIAN else self._format
-            offset = self._signals[0].offset
+            code, offset = self._format, self._signals[0].offset
             lines = [f"{link.name} {code}x{s.per_frame}+{offset}" for s in self._signals]
             header = "\n".join([f"{record.name} {len(lines)} 1 {stop}", *lines])
             record.with_suffix(".hea").write_text(header)
