@@ -25,7 +25,8 @@ from overread.analysis.evidence.spikes import LOWEST_RATE_HZ
 from overread.analysis.intervals import with_intervals
 from overread.analysis.methods import DEFAULT_METHOD
 from overread.analysis.models.bundle import Bundle, shipped_bundle
-from overread.analysis.signal.blocks import one_blas_thread, part_of
+from overread.analysis.signal.blocks import one_blas_thread, stages_of
+from overread.analysis.signal.heap import release_freed_memory
 from overread.analysis.signal.wave_input import conditioned, read_bridged_mv
 from overread.core.beats import Beats, Label
 from overread.core.ranges import covered_before
@@ -52,9 +53,10 @@ ASSESSED = frozenset(
         *(Subject.AF, Subject.FLUTTER, Subject.AV_BLOCK, Subject.JUNCTIONAL),
     }
 )
-_QRS_SHARE = 0.18  # of a scan's time
-_MEASURED, _DECODED, _GROUPED = 0.83, 0.88, 0.95  # how much of the rest is done by then
-_BEATS_SHARE = 0.52  # of the measuring
+# Each stage's percentage of a long scan's time.
+_DETECTING = 22
+_MEASURING = (2, 32, 35)  # spikes, beats and atria
+_LABELLING = (sum(_MEASURING), 3, 1, 1, 4)  # then decoding, templates, their groups and intervals
 
 _VERSION = version("overread")
 
@@ -69,14 +71,10 @@ def scan(
     scope: Scope = "whole",
 ) -> Scan:
     """Find a recording's beats, unless they are given, then label them and its rhythms."""
+    finding, rest = stages_of(progress, _DETECTING, sum(_LABELLING))
     detection = detect(
-        recording,
-        part_of(progress, 0, _QRS_SHARE),
-        beat_samples=beat_samples,
-        models=models,
-        parameters=parameters,
+        recording, finding, beat_samples=beat_samples, models=models, parameters=parameters
     )
-    rest = part_of(progress, _QRS_SHARE, 1)
     return label(recording, detection, rest, models=models, parameters=parameters, scope=scope)
 
 
@@ -91,23 +89,28 @@ def label(
 ) -> Scan:
     """Return the scan of a recording whose beats have been found."""
     models = models or shipped_bundle()
-    result = _unlabelled(recording, detection, models)
     if len(detection.beat_samples) < FEWEST_BEATS:
         measured, rate_hz = PacingEvidence.of(recording), recording.sampling_rate_hz
         pacing = decode_pacing(measured, detection, None, rate_hz, parameters.pacing)
-        return _with_spikes(result, pacing.spikes)
+        return _with_spikes(_unlabelled(recording, detection, models), pacing.spikes)
+    measuring, decoding, sorting, grouping, rest = stages_of(progress, *_LABELLING)
     with one_blas_thread():
-        evidence = measure(recording, detection, part_of(progress, 0, _MEASURED), models, scope)
+        evidence = measure(recording, detection, measuring, models, scope)
+        release_freed_memory(recording)
         decoded = decode(evidence, models, parameters)
-        result = _with_spikes(_labelled(result, evidence, decoded), decoded.spikes)
+        release_freed_memory(recording)
+        decoding(1.0)
+        result = _labelled(_unlabelled(recording, detection, models), evidence, decoded)
+        result = _with_spikes(result, decoded.spikes)
         if scope != "whole":
             return result
-        del evidence, decoded  # some 400 MB for a fortnight
-        progress(_DECODED)
+        del evidence, decoded  # some 500 MB for a fortnight
+        release_freed_memory(recording)
+        sorting(1.0)
         templates = {TEMPLATES: group_templates(recording, result.beats)}
         result = replace(result, events={**result.events, **templates})
-        progress(_GROUPED)
-        return with_intervals(result, recording, models.waves, part_of(progress, _GROUPED, 1))
+        grouping(1.0)
+        return with_intervals(result, recording, models.waves, rest)
 
 
 def detect(
@@ -124,6 +127,7 @@ def detect(
     """
     with one_blas_thread():
         evidence = measure_qrs(recording, (models or shipped_bundle()).detector, progress)
+    release_freed_memory(recording)
     found = decode_qrs(evidence, recording, parameters.qrs)
     if beat_samples is None:
         return found
@@ -147,14 +151,16 @@ def measure(
 ) -> Evidence:
     """Measure a recording in which `FEWEST_BEATS` or more were found."""
     clearest, rate_hz = choose_leads(recording, detection.beat_samples), recording.sampling_rate_hz
-    pacing = PacingEvidence.of(recording if recording.duration_s <= SHORT_ECG_S[1] else clearest)
+    release_freed_memory(recording)
+    of_spikes, of_beats, of_atria = stages_of(progress, *_MEASURING)
+    is_short = recording.duration_s <= SHORT_ECG_S[1]
+    pacing = PacingEvidence.of(recording if is_short else clearest, of_spikes)
     detection = without_spikes(detection, pacing.deflections, rate_hz, DEFAULT_PARAMETERS.pacing)
-    samples, share = detection.beat_samples, _BEATS_SHARE
+    samples = detection.beat_samples
     beatless = merged_ranges(detection.spans, BEATLESS_KINDS)
     is_after_gap = np.diff(covered_before(samples, beatless), prepend=-1) > 0
-    beats = measure_beats(
-        clearest, samples, is_after_gap, models.beats, part_of(progress, 0, share)
-    )
+    beats = measure_beats(clearest, samples, is_after_gap, models.beats, of_beats)
+    release_freed_memory(recording)
     atria, short_ecg, classes = None, None, beats.network.classes
     if scope == "whole" and SHORT_ECG_S[0] <= recording.duration_s <= SHORT_ECG_S[1]:
         signal_mv = read_bridged_mv(recording, 0, recording.sample_count)
@@ -162,7 +168,7 @@ def measure(
         short_ecg = ShortEcg(signal_mv=signal_mv, waves=waves)
         atria = atrial_evidence(waves, samples / rate_hz, classes)
     elif scope != "ventricles":
-        atria = measure_atria(clearest, samples, beats, models.waves, part_of(progress, share, 1))
+        atria = measure_atria(clearest, samples, beats, models.waves, of_atria)
     return Evidence(
         sampling_rate_hz=rate_hz,
         sample_count=recording.sample_count,

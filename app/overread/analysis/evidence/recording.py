@@ -11,6 +11,7 @@ from overread.analysis.evidence.atria.waves import Waves
 from overread.analysis.evidence.beats.measures import BeatEvidence
 from overread.analysis.evidence.spikes import Deflections, find_deflections
 from overread.core.recording import Recording
+from overread.core.scan import Progress, ignore_progress
 from overread.core.spans import Span
 
 FEW_CYCLES_S = 31
@@ -39,9 +40,9 @@ class PacingEvidence:
     has_few_cycles: bool  # too short for many spikes to agree
 
     @classmethod
-    def of(cls, recording: Recording) -> Self:
+    def of(cls, recording: Recording, progress: Progress = ignore_progress) -> Self:
         return cls(
-            deflections=find_deflections(recording),
+            deflections=find_deflections(recording, progress),
             flags=np.unique(np.array(recording.pacing_samples, np.int64)),
             has_device=bool(recording.patient.has_pacemaker),
             has_few_cycles=recording.duration_s <= FEW_CYCLES_S,

@@ -10,7 +10,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from overread.analysis.signal.arrays import TINY, Floats, Indices, joined, norm, rows_of
+from overread.analysis.signal.blocks import map_blocks, read_padded_mv
 from overread.core.recording import Recording
+from overread.core.scan import Progress, ignore_progress
 
 LOWEST_RATE_HZ = 240.0  # below this, a spike is often no narrower than an R wave
 FINEST_STEP_S = 0.002
@@ -41,29 +43,25 @@ class Deflections:
     stillness: Floats  # the swing of what follows over that of what precedes
 
 
-def find_deflections(recording: Recording) -> Deflections:
+def find_deflections(recording: Recording, progress: Progress = ignore_progress) -> Deflections:
     """Return every narrow deflection in a recording that could be a pacing spike."""
-    rate_hz = recording.sampling_rate_hz
+    rate_hz, count = recording.sampling_rate_hz, recording.sample_count
     cell = 2 ** max(round(np.log2(CELL_S * rate_hz)), 1)
     section, margin = SECTION_CELLS * cell, 16 * cell
-    parts, last = [], recording.sample_count - cell
-    for start in range(0, recording.sample_count, BLOCK_SECTIONS * section):
-        stop = min(start + BLOCK_SECTIONS * section, recording.sample_count)
-        length = -(-(stop - start + 2 * margin) // section) * section
-        found = _in_block(_read_mv(recording, start - margin, length), rate_hz, cell)
+    step = BLOCK_SECTIONS * section
+
+    def read(start: int) -> Floats:
+        length = -(-(min(step, count - start) + 2 * margin) // section) * section
+        return read_padded_mv(recording, start - margin, start - margin + length)
+
+    def analyse(start: int, signal_mv: Floats) -> Deflections:
+        found = _in_block(signal_mv, rate_hz, cell)
         found.samples[:] += start - margin
-        is_own = (found.samples >= max(start, cell)) & (found.samples < min(stop, last))
-        parts.append(rows_of(found, is_own & (found.width_ms > 0)))  # 0 beside missing signal
-    return joined(parts)
+        first, stop = max(start, cell), min(start + step, count - cell)
+        is_own = (found.samples >= first) & (found.samples < stop)
+        return rows_of(found, is_own & (found.width_ms > 0))  # 0 beside missing signal
 
-
-def _read_mv(recording: Recording, start: int, length: int) -> Floats:
-    """Return a window in which the recording's ends are held, and missing signal is still NaN."""
-    first, last = max(start, 0), min(start + length, recording.sample_count)
-    signal_mv = recording.read_mv(first, last)
-    if last - first == length:
-        return signal_mv
-    return np.pad(signal_mv, ((0, 0), (first - start, start + length - last)), mode="edge")
+    return joined(list(map_blocks(range(0, count, step), read, analyse, progress)))
 
 
 def _in_block(signal_mv: Floats, rate_hz: float, cell: int) -> Deflections:

@@ -13,7 +13,7 @@ Weights = Mapping[str, Floats]
 # NumPy is several times quicker along long rows, and against an array than against a number.
 _BIAS_ROWS = 64
 _ZEROS = np.zeros(1 << 18, np.float32)
-_STEPS_AT_ONCE = 1024  # keeps a product's operands in the processor's cache
+_STEPS_AT_ONCE = 2048  # keeps a product's operands in the processor's cache
 
 
 def load_weights(path: Path) -> Weights:
@@ -88,31 +88,37 @@ def bidirectional_lstm(weights: Weights, name: str, inputs: Floats) -> Floats:
     size = width // 2
     matrices = np.stack([_lstm_matrix(weights, name, way) for way in ("l0", "l0_reverse")])
     # Each step is one product with a column of its inputs, the last outputs, and a one.
-    columns = np.empty((steps + 1, 2, width + size + 1, passages), np.float32)
-    columns[:-1, 0, :width] = inputs.transpose(0, 2, 1)
-    columns[:-1, 1, :width] = columns[-2::-1, 0, :width]
-    outputs = columns[:, :, width:-1]
-    outputs[0], columns[:, :, -1] = 0, 1
+    # The two ways lie side by side, so that each gate is one unbroken array.
+    columns = np.empty((steps + 1, width + size + 1, 2, passages), np.float32)
+    columns[:-1, :width, 0] = inputs.transpose(0, 2, 1)
+    columns[:-1, :width, 1] = columns[-2::-1, :width, 0]
+    outputs = columns[:, width:-1]
+    outputs[0], columns[:, -1] = 0, 1
 
-    gates = np.empty((2, 4 * size, passages), np.float32)
-    sigmoids, (entry, keep, exit_, candidate) = gates[:, : 3 * size], np.split(gates, 4, axis=1)
-    cell = np.zeros((2, size, passages), np.float32)
-    for step in range(steps):
-        np.tanh(np.matmul(matrices, columns[step], out=gates), out=gates)
-        sigmoids += 1
-        sigmoids *= 0.5
-        cell *= keep
-        cell += np.multiply(entry, candidate, out=candidate)
-        np.multiply(exit_, np.tanh(cell, out=candidate), out=outputs[step + 1])
-    return np.concatenate([outputs[1:, 0], outputs[:0:-1, 1]], axis=1).transpose(0, 2, 1)
+    gates = np.empty((4 * size, 2, passages), np.float32)
+    by_way, ones = gates.swapaxes(0, 1), np.ones_like(gates)
+    entry, keep, exit_, candidate = np.split(gates, 4)
+    cell, one, two = np.zeros_like(keep), ones[:size], 2 * ones[:size]
+    with np.errstate(over="ignore"):
+        for column, output in zip(columns[:-1].swapaxes(1, 2), outputs[1:], strict=True):
+            np.matmul(matrices, column, out=by_way)
+            np.exp(gates, out=gates)
+            gates += ones  # now the reciprocal of each sigmoid
+            np.divide(two, candidate, out=candidate)
+            candidate -= one
+            candidate /= entry
+            cell /= keep
+            cell += candidate
+            np.divide(np.tanh(cell, out=candidate), exit_, out=output)
+    return np.concatenate([outputs[1:, :, 0], outputs[:0:-1, :, 1]], axis=1).transpose(0, 2, 1)
 
 
 def _lstm_matrix(weights: Weights, name: str, way: str) -> Floats:
-    """Return all four gates in one matrix. A sigmoid is a scaled tanh of half its input."""
+    """Return all four gates in one matrix, scaled for `exp`: tanh(x) is 2 sigmoid(2x) - 1."""
     bias = weights[f"{name}.bias_ih_{way}"] + weights[f"{name}.bias_hh_{way}"]
     parts = [weights[f"{name}.weight_ih_{way}"], weights[f"{name}.weight_hh_{way}"], bias[:, None]]
     entry, keep, candidate, exit_ = np.split(np.hstack(parts), 4)
-    return np.vstack([entry / 2, keep / 2, exit_ / 2, candidate])
+    return -np.vstack([entry, keep, exit_, 2 * candidate])
 
 
 def _add_bias(outputs: Floats, bias: Floats) -> Floats:

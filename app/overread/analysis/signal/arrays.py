@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -116,29 +116,6 @@ def joined(parts: Sequence[Table]) -> Table:
     """Return dataclasses of arrays as one, with each field's arrays end to end."""
     names = [field.name for field in fields(parts[0])]
     return type(parts[0])(**{n: np.concatenate([getattr(p, n) for p in parts]) for n in names})
-
-
-class TableBuilder(Generic[Table]):
-    """Joins dataclasses of arrays as they come, where the number of rows is known.
-
-    The parts of a long recording would otherwise double the memory, which the heap then keeps.
-    """
-
-    def __init__(self, row_count: int) -> None:
-        self._row_count, self._filled = row_count, 0
-
-    def append(self, part: Table) -> None:
-        columns = {field.name: getattr(part, field.name) for field in fields(part)}
-        if not self._filled:
-            self.table = type(part)(
-                **{
-                    name: np.empty((self._row_count, *column.shape[1:]), column.dtype)
-                    for name, column in columns.items()
-                }
-            )
-        for name, column in columns.items():
-            getattr(self.table, name)[self._filled : self._filled + len(column)] = column
-        self._filled += len(column)
 
 
 def rows_of(table: Table, rows: slice | Mask | Indices) -> Table:

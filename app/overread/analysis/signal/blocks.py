@@ -6,10 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
+from itertools import pairwise
 from typing import TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
+from overread.analysis.signal.heap import keep_freed_memory
+from overread.core.recording import Recording
 from overread.core.scan import Progress
 
 MOST_THREADS = 4
@@ -26,6 +31,7 @@ def map_blocks(
     progress: Progress,
 ) -> Iterator[Result]:
     """Yield each block's result, in order. Only `analyse` leaves the calling thread."""
+    keep_freed_memory()
     threads = min(_usable_cores(), MOST_THREADS)
     running: deque[Future[Result]] = deque()
     with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
@@ -42,6 +48,15 @@ def map_blocks(
                 progress((done + 1) / len(blocks))
 
 
+def read_padded_mv(recording: Recording, start: int, stop: int) -> NDArray[np.float32]:
+    """Return a window that holds the recording's first and last samples beyond its ends."""
+    first, last = max(start, 0), min(stop, recording.sample_count)
+    signal_mv = recording.read_mv(first, last)
+    if (first, last) == (start, stop):
+        return signal_mv
+    return np.pad(signal_mv, ((0, 0), (first - start, stop - last)), mode="edge")
+
+
 def one_blas_thread() -> AbstractContextManager[object]:
     """Limit BLAS to one thread: our matrices are too small for more, and one sums in one order."""
     return _libraries().limit(limits=1, user_api="blas")
@@ -50,6 +65,12 @@ def one_blas_thread() -> AbstractContextManager[object]:
 def part_of(progress: Progress, first: float, last: float) -> Progress:
     """Report one stage's progress as a part of the whole job's."""
     return lambda share_done: progress(first + (last - first) * share_done)
+
+
+def stages_of(progress: Progress, *costs: float) -> list[Progress]:
+    """Return the progress of each of a job's stages, which take these relative times."""
+    edges = np.cumsum([0, *costs])
+    return [part_of(progress, *part) for part in pairwise((edges / edges[-1]).tolist())]
 
 
 @cache

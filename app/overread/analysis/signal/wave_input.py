@@ -68,9 +68,16 @@ def without_baseline(signal_mv: Floats) -> Floats:
 
 def smoothed(signal: Floats, reach: int) -> Floats:
     """Return the mean of the samples within `reach`, along the last axis."""
-    padded = np.pad(signal, [(0, 0)] * (signal.ndim - 1) + [(reach + 1, reach)], mode="reflect")
-    totals, length = np.cumsum(padded, axis=-1, dtype=np.float64), 2 * reach + 1
-    return ((totals[..., length:] - totals[..., :-length]) / length).astype(np.float32)
+    sums = np.pad(signal, [(0, 0)] * (signal.ndim - 1) + [(reach, reach)], mode="reflect")
+    total, length, start = np.zeros(signal.shape, np.float32), 2 * reach + 1, 0
+    # Sums of 1, 2, 4... samples make up the window, several times sooner than a cumulative sum.
+    for span in (1 << bit for bit in range(length.bit_length())):
+        if length & span:
+            total += sums[..., start : start + signal.shape[-1]]
+            start += span
+        if start < length:
+            sums = sums[..., :-span] + sums[..., span:]
+    return np.divide(total, length, out=total)
 
 
 def qrs_sizes_mv(signal_mv: Floats) -> Floats:
@@ -97,4 +104,10 @@ def local_qrs_sizes_mv(signal_mv: Floats) -> Floats:
 def network_inputs(sized: Floats) -> Floats:
     """Return height and slope on a new last axis, compressed so that P counts beside a QRS."""
     slope = np.diff(sized, axis=-1, prepend=sized[..., :1])
-    return np.stack([np.arcsinh(6 * sized), np.arcsinh(30 * slope)], axis=-1)
+    return np.stack([_arcsinh(6 * sized), _arcsinh(30 * slope)], axis=-1)
+
+
+def _arcsinh(values: Floats) -> Floats:
+    """Return `np.arcsinh` in a third of its time, which has no vector form without AVX-512."""
+    sizes = np.abs(values)
+    return np.copysign(np.log(sizes + np.sqrt(sizes * sizes + 1)), values)

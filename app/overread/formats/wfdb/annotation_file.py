@@ -76,7 +76,7 @@ def _without_definitions(content: bytes) -> bytes:
 def encode(annotations: Annotations) -> bytes:
     """Return an annotation file's bytes. Entries must be in time order, with ASCII notes.
 
-    An entry is a word of its code and its interval, after any skips and before any subtype and note.
+    An entry is a word of its code and interval, after any skips and before any subtype and note.
     """
     intervals = np.diff(annotations.samples, prepend=0)
     if (intervals < 0).any():

@@ -23,15 +23,7 @@ from overread.analysis.evidence.atria.waves import (
 from overread.analysis.evidence.beats.measures import BeatEvidence
 from overread.analysis.models.beat_network import N
 from overread.analysis.models.wave_network import FRAME, RHYTHMS, WAVES, WaveNetwork
-from overread.analysis.signal.arrays import (
-    Floats,
-    Mask,
-    TableBuilder,
-    joined,
-    moving_sum,
-    rows_of,
-    shifted,
-)
+from overread.analysis.signal.arrays import Floats, Mask, joined, moving_sum, rows_of, shifted
 from overread.analysis.signal.blocks import map_blocks
 from overread.analysis.signal.wave_input import Times, Trace, conditioned, read_bridged_mv, smoothed
 from overread.core.ranges import lengths, members, true_ranges
@@ -116,11 +108,8 @@ def measure_atria(
         own_beats = np.searchsorted(samples[rows], (start, start + step))
         return rows_of(found.p_waves, slice(*own_p)), rows_of(found.activity, slice(*own_beats))
 
-    p_waves, activity = [], TableBuilder[AtrialActivity](len(samples))
-    for own_p_waves, own_activity in map_blocks(range(len(blocks)), read, analyse, progress):
-        p_waves.append(own_p_waves)
-        activity.append(own_activity)
-    return AtrialEvidence(joined(p_waves), activity.table)
+    p_waves, activity = zip(*map_blocks(range(len(blocks)), read, analyse, progress), strict=True)
+    return AtrialEvidence(joined(p_waves), joined(activity))
 
 
 def _sparingly(
@@ -243,11 +232,7 @@ def _places(waves: Waves, beats_s: Times, reach_s: tuple[float, float]) -> NDArr
 
 
 def _rhythm_log_odds(waves: Waves, beats_s: Times) -> dict[str, Floats]:
-    """Return each rhythm's mean log odds over the interval before each beat.
-
-    The wave network reads all but long stretches of plain beats. Such a stretch is presumed to be
-    sinus rhythm if the network finds one P wave for each beat at both its ends.
-    """
+    """Return each rhythm's mean log odds over the interval before each beat."""
     steps = waves.outputs.rhythm_steps
     totals = np.cumsum(steps - steps[:, :1], axis=0, dtype=np.float64)
     stops = (waves.trace.indices(beats_s) // FRAME).clip(0, len(steps) - 1)

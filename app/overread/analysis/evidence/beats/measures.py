@@ -19,14 +19,7 @@ from overread.analysis.evidence.beats.shape_changes import ShapeChanges, shape_c
 from overread.analysis.evidence.beats.windows import BeatSignal, read_beat_signal
 from overread.analysis.models.beat_network import BeatNetwork, N, S, V
 from overread.analysis.models.runtime import softmax
-from overread.analysis.signal.arrays import (
-    Floats,
-    Mask,
-    TableBuilder,
-    correlation,
-    rows_of,
-    shifted,
-)
+from overread.analysis.signal.arrays import Floats, Mask, correlation, joined, rows_of, shifted
 from overread.analysis.signal.blocks import map_blocks
 from overread.core.recording import Recording
 from overread.core.scan import Progress
@@ -106,20 +99,15 @@ def measure_beats(
         kept = block.kept
         return rows_of(outputs, kept), rows_of(shapes, kept), rows_of(changes, kept)
 
-    outputs = TableBuilder[NetworkOutputs](len(samples))
-    morphology = TableBuilder[Morphology](len(samples))
-    changes = TableBuilder[ShapeChanges](len(samples))
-    for parts in map_blocks(list(_blocks(len(samples))), read, analyse, progress):
-        outputs.append(parts[0])
-        morphology.append(parts[1])
-        changes.append(parts[2])
+    parts = map_blocks(list(_blocks(len(samples))), read, analyse, progress)
+    outputs, morphology, changes = zip(*parts, strict=True)
     return BeatEvidence(
         rr_s=rr_s,
         is_after_gap=is_after_gap,
         rate_steps=rate_steps,
-        network=outputs.table,
-        morphology=morphology.table,
-        changes=changes.table,
+        network=joined(outputs),
+        morphology=joined(morphology),
+        changes=joined(changes),
     )
 
 

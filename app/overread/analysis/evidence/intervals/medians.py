@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from overread.analysis.signal.arrays import Indices
+from overread.analysis.signal.blocks import read_padded_mv
 from overread.analysis.signal.wave_input import Floats
 from overread.core.beats import Beats
 from overread.core.recording import Recording
@@ -47,10 +48,7 @@ def read_medians(
     own, neighbours = samples[members], samples[np.where(is_like, beside, members)]
     margin = round(MARGIN_S * rate_hz)
     start, stop = int(own.min()) - margin, int(own.max()) + margin
-    signal_mv = recording.read_mv(max(start, 0), min(stop, recording.sample_count))
-    if start < 0 or stop > recording.sample_count:
-        beyond = max(-start, 0), max(stop - recording.sample_count, 0)
-        signal_mv = np.pad(signal_mv, ((0, 0), beyond), mode="edge")
+    signal_mv = read_padded_mv(recording, start, stop)
     return partial(_medians_mv, signal_mv, rate_hz, own - start, neighbours - start)
 
 
