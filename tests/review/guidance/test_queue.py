@@ -56,19 +56,40 @@ def test_a_correction_lifts_the_beats_like_it_to_the_top():
     assert (sorted(first.samples[:18]), first.suggested) == (samples[PEAKED][1:].tolist(), "V")
 
 
-def test_corrections_overrule_a_scan_that_was_sure():
+def test_early_beats_are_asked_about_and_corrections_overrule_a_scan_that_was_sure():
     rr_ms = np.full(600, 800)
     rr_ms[5::10] = 560
     scan = make_scan("N" * 600, rr_ms)
     probabilities = np.tile(np.array([0.999, 0.0005, 0.0005], np.float16), (600, 1))
     beats = Beats.create(scan.beats.samples, "N", confidence=0.999)
     desk = Desk(replace(scan, beats=beats, class_probabilities=probabilities))
-    assert all((item.expected_gain or 0) < 1 for item in build_queue(desk.state).items)
-    early = beats.samples[5::10].tolist()
+    early, first = beats.samples[5::10].tolist(), build_queue(desk.state).items[0]
+    assert (len({*first.samples} & {*early}), first.suggested) == (50, "S")
+    assert first.expected_gain < 10
     desk.edit("relabel", beats={"samples": early[::6]}, label="j")
     first = build_queue(desk.state).items[0]
     assert (sorted(first.samples), first.suggested) == (sorted({*early} - {*early[::6]}), "j")
     assert first.expected_gain > 25
+
+
+def test_early_beats_stop_being_asked_about_once_some_are_accepted():
+    scan = make_scan("N" * 1200, np.resize([800] * 9 + [600], 1200))
+    beats = Beats.create(scan.beats.samples, "N", confidence=0.9999)
+    desk = Desk(replace(scan, beats=beats))
+    desk.edit("accept", beats={"samples": build_queue(desk.state).items[0].samples})
+    assert build_queue(desk.state).items[0].title == "Minimum rate"
+
+
+def test_a_few_doubts_of_several_labels_share_one_gallery_with_each_kind_together():
+    scan = make_scan("NNNNSNNNNV" * 5 + "N" * 50)
+    confidence = np.where(scan.beats.labels == ord("N"), 0.9999, 0.7)
+    desk = Desk(replace(scan, beats=replace(scan.beats, confidence=confidence.astype("f4"))))
+    first = build_queue(desk.state).items[0]
+    assert (first.title, first.label) == ("10 beats to check", None)
+    shown = scan.beats[np.searchsorted(scan.beats.samples, first.samples)].symbols
+    assert shown in ("SSSSSVVVVV", "VVVVVSSSSS")
+    desk.edit("accept", beats={"samples": scan.beats.samples[4:5].tolist()})
+    assert build_queue(desk.state).items[0].title == "9 beats to check, mostly PVCs"
 
 
 def test_an_offer_holds_the_like_beats_but_none_that_a_person_labelled():

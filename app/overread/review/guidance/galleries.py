@@ -1,4 +1,4 @@
-"""Groups of similar beats whose labels are probably wrong in the same way."""
+"""Galleries of the beats whose labels are likeliest to be wrong."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,15 +9,13 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 
 from overread.core.beats import Label, has_label
 from overread.review.guidance.label_error_model import CLASS_OF, OTHER, Suspects
-from overread.review.guidance.likeness import BeatTable, Features, Rows, squared_distances
+from overread.review.guidance.likeness import BeatTable, Rows
 
 GALLERY_BEATS = 50
 MOST_GALLERIES = 6
-POOL_BEATS = 300
-SEEDS = slice(0, 100, 4)  # of the pool, the likeliest first
-LIKENESS = 1.0  # the log odds that a beat gives up for each unit of distance from the seed
-LEAST_SHARE = 0.02  # a gallery's beats are at least this share as doubtful as the likeliest
-GAIN_WEIGHT = 25  # of a beat's doubt beside its features, in a gallery's order
+LEAST_SHARE = 0.02  # a gallery's beats are at least this share as doubtful as its likeliest
+LOG_PROBABILITY_WEIGHT = 2.5  # of a beat's classes beside its features, in a gallery's order
+LEAST_PROBABILITY = 0.01  # smaller ones do not part beats in that order
 RUN_EFFECT = 1.25  # of a beat whose label makes or breaks a run, against a lone one
 OTHER_EFFECT = 0.3  # of a beat that may be fusion, paced or unknown
 
@@ -25,64 +23,43 @@ OTHER_EFFECT = 0.3  # of a beat that may be fusion, paced or unknown
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Gallery:
     rows: Rows  # alike beats side by side, so that one drag takes the wrong ones
-    label: int
     suggested: int
     expected_gain: float
 
 
 def galleries(table: BeatTable, suspects: Suspects) -> Iterator[Gallery]:
-    """Yield the galleries, the greatest expected gain first. No beat is in two."""
+    """Yield the galleries, the greatest expected gain first. No beat is in two.
+
+    Labels are mixed, since one gallery for each kind of mistake costs a key even if it holds none.
+    """
     labels = table.beats.labels[suspects.rows]
     gains = suspects.probabilities * _effects(table, suspects.rows)[:, None]
     gains[:, OTHER] *= OTHER_EFFECT
     gains[np.arange(len(labels)), CLASS_OF[labels]] = 0
-
-    def best_of(label: int, towards: int) -> tuple[float, Rows]:
-        own = np.flatnonzero((labels == label) & (gains[:, towards] > 0))
-        members = (
-            own[_best_cluster(gains[own, towards], suspects.features[own])] if len(own) else own
-        )
-        return float(gains[members, towards].sum()), members
-
-    mistakes = [(label, n) for label in np.unique(labels).tolist() for n in range(gains.shape[1])]
-    offers = {mistake: best_of(*mistake) for mistake in mistakes}
-    for _ in range(MOST_GALLERIES if offers else 0):
-        label, towards = max(offers, key=lambda mistake: offers[mistake][0])
-        expected_gain, members = offers[label, towards]
-        if not len(members):
+    totals = gains.sum(axis=1)
+    ranked = np.argsort(-totals, kind="stable")
+    for _ in range(MOST_GALLERIES):
+        if not len(ranked) or not totals[ranked[0]]:
             return
-        members = members[_side_by_side(suspects.features[members], gains[members, towards])]
+        members = ranked[:GALLERY_BEATS]
+        members = members[totals[members] >= LEAST_SHARE * totals[members[0]]]
+        ranked = ranked[len(members) :]
         yield Gallery(
-            rows=suspects.rows[members],
-            label=label,
-            suggested=suspects.class_labels[towards],
-            expected_gain=expected_gain,
+            rows=suspects.rows[_side_by_side(members, suspects, totals)],
+            suggested=suspects.class_labels[gains[members].sum(axis=0).argmax()],
+            expected_gain=float(totals[members].sum()),
         )
-        gains[members] = 0
-        for mistake, (_, others) in offers.items():
-            if mistake[0] == label and np.isin(others, members).any():
-                offers[mistake] = best_of(*mistake)
 
 
-def _best_cluster(gains: NDArray[np.floating], features: Features) -> Rows:
-    """Return the likely errors near whichever seed has the most of them around it."""
-    pool = np.argsort(-gains, kind="stable")[:POOL_BEATS]
-    pool = pool[gains[pool] >= LEAST_SHARE * gains[pool[0]]]
-    distances = np.sqrt(squared_distances(features[pool[SEEDS]], features[pool]))
-    scores = gains[pool] * np.exp(-LIKENESS * distances)
-    near = np.argsort(-scores, axis=1, kind="stable")[:, :GALLERY_BEATS]
-    members: Rows = pool[near[np.take_along_axis(scores, near, axis=1).sum(axis=1).argmax()]]
-    return members
-
-
-def _side_by_side(features: Features, gains: NDArray[np.floating]) -> Rows:
-    """Return an order with alike, equally doubtful beats together, and the likelier end first."""
-    if len(gains) < 3:
-        return np.argsort(-gains, kind="stable")
-    places = np.column_stack([features, GAIN_WEIGHT * gains])
-    order: Rows = leaves_list(linkage(places, "ward", optimal_ordering=True))
-    leaning = gains[order] @ np.linspace(-1, 1, len(order))
-    return order[::-1] if leaning > 0 else order
+def _side_by_side(members: Rows, suspects: Suspects, gains: NDArray[np.floating]) -> Rows:
+    """Return the members with those likely to share a label together, the doubtful end first."""
+    if len(members) < 3:
+        return members
+    classes = np.log(suspects.probabilities[members, :OTHER] + LEAST_PROBABILITY)
+    places = np.column_stack([suspects.features[members], LOG_PROBABILITY_WEIGHT * classes])
+    ordered: Rows = members[leaves_list(linkage(places, "ward", optimal_ordering=True))]
+    slope = gains[ordered] @ np.linspace(-1, 1, len(ordered))
+    return ordered[::-1] if slope > 0 else ordered
 
 
 def _effects(table: BeatTable, rows: Rows) -> NDArray[np.float64]:

@@ -1,7 +1,8 @@
 """An estimate of each label's probability of error, with the scan as the prior.
 
 A Gaussian process over shape, timing and time gives an offset to the scan's log probabilities. It
-is fitted afresh to this recording's reviewed beats.
+is fitted afresh to this recording's reviewed beats. Its linear part learns how early a beat must be
+for the reviewer to call it atrial.
 """
 
 from dataclasses import dataclass
@@ -33,6 +34,17 @@ TRUST = 0.9  # the scan is overconfident about a patient it has not met
 NORMAL_FLOOR, ECTOPIC_FLOOR = 5e-4, 0.018
 FLOOR_SHARES = np.array([1, 1, 1, 0.1])
 S_LOG_ODDS = {"s_share": 1.5, "overruled": 0.5, "network_s": -0.8}  # added to the prior
+# An early beat called N is doubted by its timing too, however sure the scan was. Timing is the log
+# of a beat's interval over the one before, and over the mean of several before.
+MEAN_RR_BEATS = 6
+LONGEST_RR_RATIO = 1.5  # to its own, or all the beats after a pause would be early
+MOST_TIMING = 0.4
+EARLY_FROM, EARLY_TO = np.array([-0.08, 0], np.float32), np.array([-0.22, -0.3], np.float32)
+EARLY_LOG_ODDS, ON_TIME_LOG_ODDS = np.array([1.1, 2.1], np.float32), -0.5
+EARLY_FLOOR = 0.1  # the least probability that a plainly early beat is S
+EARLY_FLOOR_FROM, EARLY_FLOOR_TO = -0.07, -0.2
+TIMING_WEIGHT, EARLY_WEIGHT = 10.0, 2.2
+EARLY_SLOPE_SDS = np.array([1.4, 2.1], np.float32)  # in log odds, from on time to plainly early
 # Of the columns of `BeatTable.features`: four of timing, the doubt, the QRS-T and the P wave.
 FEATURE_SCALES = np.array([3, 1.8, 1, 1.5, 1.3, *[3.5] * QRS_DIMENSIONS, *[1.3] * 6], np.float32)
 EVIDENCE_WEIGHTS = {
@@ -48,7 +60,7 @@ TIME_WEIGHT = 6.0  # from one end of the recording to the other
 SHORTEST_RECORDING_S = 1800
 LENGTH_SCALE = 3.1  # the distance at which an example's influence has fallen to about a third
 OFFSET_SD = 4.0  # in log odds
-LABEL_OFFSET_SD = 0.5  # shared by all beats to which the scan gave one label
+LABEL_OFFSET_SD = 1.0  # shared by all beats to which the scan gave one label
 ROUNDS = 15
 CURVATURE = 0.25  # a bound on the likelihood's, so that one factorisation serves every round
 
@@ -66,18 +78,13 @@ class Suspects:
 def find_suspects(table: BeatTable) -> Suspects:
     """Return unreviewed beats with each class's probability, given the beats reviewed so far."""
     labels, rows, examples = table.beats.labels, _candidates(table), _examples(table)
-    prior, features = _describe(table, rows)
+    prior, features, linear = _describe(table, rows)
     if len(examples):
-        known_prior, known = _describe(table, examples)
-
-        def kernel(these: Features, their_rows: Rows) -> Probabilities:
-            covariance = np.exp(np.sqrt(squared_distances(these, known)) / -LENGTH_SCALE)
-            covariance *= OFFSET_SD**2
-            same_label = table.scan_labels[their_rows, None] == table.scan_labels[examples]
-            return np.add(covariance, LABEL_OFFSET_SD**2, out=covariance, where=same_label)
-
+        known_prior, known, known_linear = _describe(table, examples)
         answers = np.eye(len(CLASS_LABELS), dtype=np.float32)[CLASS_OF[labels[examples]]]
-        prior += kernel(features, rows) @ _fit(kernel(known, examples), known_prior, answers)
+        kernel = _covariance(known, known) + known_linear @ known_linear.T
+        weights = _fit(kernel, known_prior, answers)
+        prior += _covariance(features, known) @ weights + linear @ (known_linear.T @ weights)
 
     probabilities = _softmax(prior)
     in_af = inside(table.beats.samples[rows], table.state.findings.masks.af_or_flutter)
@@ -114,8 +121,14 @@ def _examples(table: BeatTable) -> Rows:
     return np.concatenate([spread_out(judged[agreed], MOST_EXAMPLES - len(corrected)), corrected])
 
 
-def _describe(table: BeatTable, rows: Rows) -> tuple[Probabilities, Features]:
-    """Return each beat's prior log probabilities, and its place in the kernel's space."""
+def _covariance(these: Features, those: Features) -> Probabilities:
+    covariance: Probabilities = np.exp(np.sqrt(squared_distances(these, those)) / -LENGTH_SCALE)
+    covariance *= OFFSET_SD**2
+    return covariance
+
+
+def _describe(table: BeatTable, rows: Rows) -> tuple[Probabilities, Features, Features]:
+    """Return each beat's prior log probabilities, its kernel features and its linear terms."""
     scan, log_probabilities = table.state.scan, np.log(_scan_probabilities(table, rows) + 1e-4)
     centred = log_probabilities[:, :OTHER] - log_probabilities[:, :OTHER].mean(
         axis=1, keepdims=True
@@ -123,10 +136,14 @@ def _describe(table: BeatTable, rows: Rows) -> tuple[Probabilities, Features]:
     length = max(scan.sample_count, SHORTEST_RECORDING_S * scan.sampling_rate_hz)
     when = table.beats.samples[rows, None] / length
     evidence, basic = scan_evidence(scan, table.scan_rows(rows)), table.features(rows)
+    timing = _timing(table, rows)
+    earliness = _ramp(timing, EARLY_FROM, EARLY_TO)
     features = [
         basic * FEATURE_SCALES[: basic.shape[1]],
         PROBABILITY_WEIGHT * centred,
         TIME_WEIGHT * when,
+        TIMING_WEIGHT * timing,
+        EARLY_WEIGHT * earliness[:, :1],
         *(weight * getattr(evidence, name)[:, None] for name, weight in EVIDENCE_WEIGHTS.items()),
     ]
     is_normal = table.scan_labels[rows, None] == Label.NORMAL.value
@@ -134,7 +151,33 @@ def _describe(table: BeatTable, rows: Rows) -> tuple[Probabilities, Features]:
     prior = np.log(_softmax(TRUST * log_probabilities) + floor).astype(np.float32)
     for name, log_odds in S_LOG_ODDS.items():
         prior[:, SUPRAVENTRICULAR] += log_odds * getattr(evidence, name)
-    return prior, np.hstack(features, dtype=np.float32)
+    prior[:, SUPRAVENTRICULAR] += is_normal[:, 0] * (earliness @ EARLY_LOG_ODDS + ON_TIME_LOG_ODDS)
+    probabilities = _softmax(prior)
+    floor_share = _ramp(timing[:, 1], EARLY_FLOOR_FROM, EARLY_FLOOR_TO) ** 2
+    probabilities[:, SUPRAVENTRICULAR] += is_normal[:, 0] * EARLY_FLOOR * floor_share
+    classes = np.eye(len(CLASS_LABELS))[CLASS_OF[table.scan_labels[rows]]]
+    linear = [LABEL_OFFSET_SD * classes, EARLY_SLOPE_SDS * (earliness - 0.5)]
+    return (
+        np.log(probabilities),
+        np.hstack(features, dtype=np.float32),
+        np.hstack(linear, dtype=np.float32),
+    )
+
+
+def _timing(table: BeatTable, rows: Rows) -> Features:
+    """Return the log of each interval over the one before and over the recent mean, or zero."""
+    back = rows - np.arange(MEAN_RR_BEATS + 1)[:, None]
+    rr_s = table.state.findings.rr_s.take(back, mode="clip").astype(np.float32)
+    own_s, before_s = rr_s[0], np.minimum(rr_s[1:], LONGEST_RR_RATIO * rr_s[0])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mean_s = np.nansum(before_s, axis=0) / np.isfinite(before_s).sum(axis=0, dtype=np.uint8)
+        ratios = np.column_stack([own_s / before_s[0], own_s / mean_s])
+        timing: Features = np.nan_to_num(np.log(ratios)).clip(-MOST_TIMING, MOST_TIMING)
+    return timing
+
+
+def _ramp(values: Features, zero_at: Features | float, one_at: Features | float) -> Features:
+    return ((values - zero_at) / (one_at - zero_at)).clip(0, 1)
 
 
 def _scan_probabilities(table: BeatTable, rows: Rows) -> Probabilities:

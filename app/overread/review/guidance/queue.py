@@ -1,5 +1,6 @@
 """The review queue: the checklist, and doubtful items ranked by expected effect on the report."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import compress
@@ -39,8 +40,9 @@ class QueueItem(Value):
     stop_sample: int
     episode_kind: EpisodeKind | None = None
     samples: list[int] = []  # noqa: RUF012 (pydantic copies it)
-    """A gallery of beats that look alike and share a label, the most alike side by side."""
+    """A gallery of beats in doubt, the most alike side by side."""
     label: str | None = None
+    """Their label, if they all have the same."""
     suggested: str | None = None
     """The label that the wrong ones most likely should have."""
     expected_gain: float | None = None
@@ -160,15 +162,19 @@ def _span_doubt(state: StudyState, episode: Episode) -> float:
 
 def _gallery(table: BeatTable, gallery: Gallery) -> QueueItem:
     samples = table.beats.samples[gallery.rows].tolist()
-    label, suggested = chr(gallery.label), chr(gallery.suggested)
+    ((label, with_label),) = Counter(map(chr, table.beats.labels[gallery.rows])).most_common(1)
+    is_mixed, name = with_label < len(samples), _BEAT_NAMES.get(label, "beat")
+    title = f"{count(len(samples), 'beat' if is_mixed else name)} to check"
+    if is_mixed and 2 * with_label > len(samples) and label in _BEAT_NAMES:
+        title += f", mostly {name}s"
     return QueueItem(
         key=f"beats:{min(samples)}:{len(samples)}",
         kind="beats",
-        title=f"{count(len(samples), _BEAT_NAMES.get(label, 'beat'))} to check",
+        title=title,
         start_sample=samples[0],
         stop_sample=samples[0] + 1,
         samples=samples,
-        label=label,
-        suggested=suggested,
+        label=None if is_mixed else label,
+        suggested=chr(gallery.suggested),
         expected_gain=gallery.expected_gain,
     )

@@ -30,6 +30,9 @@ export function Queue() {
 
   function main() {
     if (current?.kind === "beats") {
+      const correction = current.label
+        ? `${letterOf(current.suggested as Label)} corrects them`
+        : "a label's key labels them all";
       return (
         <BeatGallery
           key={current.key}
@@ -39,7 +42,7 @@ export function Queue() {
           startsWithAll
           keys={{ walk, afterOffer: answered }}
           onAllAnswered={answered}
-          hint={`Drag over any odd ones and label them; then A accepts the rest, or ${letterOf(current.suggested as Label)} corrects them`}
+          hint={`Drag over any odd ones and label them; then A accepts the rest, or ${correction}`}
         />
       );
     }
