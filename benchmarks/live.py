@@ -235,7 +235,7 @@ def judge(patient, shown, seconds):
                 for condition, alert_s, shown_s in alerts
                 if condition is each.condition and abs(alert_s - at_s) <= NEAR_S[condition]
             ]
-            delays.append((each.condition, min(waits_s, default=None)))
+            delays.append((each, min(waits_s, default=None)))
     false = {
         (condition, alert_s)  # one that turns more urgent is shown twice
         for condition, alert_s, _ in alerts
@@ -247,7 +247,14 @@ def judge(patient, shown, seconds):
             for each in patient.reference
         )
     }
-    return delays, [condition for condition, _ in false]
+    return delays, false
+
+
+def opens_vf(patient, condition, alert_s):
+    """Return whether this is an alert of VT in VF that is still too brief to be known."""
+    onsets = (each.start_sample for each in patient.reference if each.condition is Condition.VF)
+    since_s = (alert_s - patient.live_s(onset) for onset in onsets)
+    return condition is Condition.VT and any(0 <= s <= VF_AFTER_S for s in since_s)
 
 
 def delay_figures(delays_s):
@@ -272,12 +279,14 @@ def measure_load(site, count, seconds, *, trained):
     for patient in patients:
         enrol(site.clients["tech"], patient, seconds)
     shown, acknowledged_s, usages, behind_s = asyncio.run(play(site, patients, seconds))
-    delays_s, false = defaultdict(list), Counter()
+    delays_s, false, opening_vf, missed = defaultdict(list), Counter(), 0, set()
     for patient in patients:
         delays, false_alerts = judge(patient, shown, seconds)
-        false.update(false_alerts)
-        for condition, delay_s in delays:
-            delays_s[condition].append(delay_s)
+        false.update(condition for condition, _ in false_alerts)
+        opening_vf += sum(opens_vf(patient, *alert) for alert in false_alerts)
+        missed |= {(patient.recording, each) for each, delay_s in delays if delay_s is None}
+        for each, delay_s in delays:
+            delays_s[each.condition].append(delay_s)
     overall = delay_figures([s for each in delays_s.values() for s in each])
     print_table(
         ["Alert", "Timed", "Missed", "Median delay, s", "95th percentile", "Longest", "False"],
@@ -307,6 +316,8 @@ def measure_load(site, count, seconds, *, trained):
         [f"{len(patients)} patients for {seconds} s", "Figure"],
         [
             ["False alerts in a patient's hour", round(false.total() / hours, 1)],
+            ["False alerts that are VT in the first 3 s of VF", f"{opening_vf} of {false.total()}"],
+            ["Different events among those missed", len(missed)],
             ["The monitor's use of its core, in the second half", f"{monitor_cores:.0%}"],
             ["Cores used by the server and its monitor", cores],
             ["A chunk is acknowledged, 95th percentile, ms", result["chunk_ms"]],

@@ -97,6 +97,12 @@ def test_asystole_alerts_at_once_although_another_emergency_is_known(before):
     assert come - pause.at_sample < 3 * RATE_HZ
 
 
+def test_vf_that_has_alerted_is_not_analysed_again_for_its_rate():
+    streamed = stream(simulated(Sinus(12), Vf(30)).recording)
+    assert Condition.VF in critical(streamed)
+    assert streamed.analyses <= 10
+
+
 def test_a_suspected_arrest_claims_priority_until_it_has_alerted():
     recording = simulated(Sinus(12), Pause(12), Sinus(2)).recording
     analyser = StreamAnalyser("overread", RATE_HZ, adult_limits(RATE_HZ))

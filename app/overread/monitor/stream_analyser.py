@@ -60,7 +60,7 @@ _EXPLAINED_BY = {
     Condition.VF: (Condition.VF,),
     Condition.ASYSTOLE: (Condition.ASYSTOLE,),
     Condition.SLOW_RATE: (Condition.SLOW_RATE,),
-    Condition.FAST_RATE: (Condition.FAST_RATE,),
+    Condition.FAST_RATE: (Condition.FAST_RATE, Condition.VF),
 }
 _LASTING = (
     *(Condition.VF, Condition.ASYSTOLE, Condition.VT, Condition.DOUBT, Condition.SLOW_RATE),
