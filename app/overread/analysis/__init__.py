@@ -22,6 +22,7 @@ __all__ = ["scan"]
 
 LOWEST_RATE_HZ = 50  # below this a QRS can fall between two samples
 _LONGEST_IN_TURN_S = 30
+_LONGEST_HELD_S = 120
 _IN_TURN = "Its leads were not all recorded at the same time, so only these were scanned: {}."
 
 
@@ -49,6 +50,8 @@ def scan(
         )
     if not recording.sample_count or not recording.leads:
         raise CannotScan("The recording has no samples.")
+    if recording.duration_s <= _LONGEST_HELD_S:
+        recording = _in_memory(recording)
     together = _leads_recorded_together(recording) if leads is None else recording.leads
     warnings = [_IN_TURN.format(", ".join(together))] * (together != recording.leads)
     if leads is not None or warnings:
@@ -71,6 +74,12 @@ def load_models(folder: str | PathLike[str], method: str) -> "Bundle":
     if method != DEFAULT_METHOD:
         raise CannotScan(f"Only the method {DEFAULT_METHOD!r} takes other models, not {method!r}.")
     return Bundle.load(Path(folder))
+
+
+def _in_memory(recording: Recording) -> Recording:
+    """Return the recording with its signal read once, since a scan reads it dozens of times."""
+    signal_mv = recording.read_mv(0, recording.sample_count)
+    return replace(recording, source=lambda start, stop: signal_mv[:, start:stop].copy())
 
 
 def _leads_recorded_together(recording: Recording) -> tuple[str, ...]:

@@ -15,7 +15,11 @@ NO_RANGES: Ranges = np.empty((0, 2), dtype=np.int64)
 
 def true_ranges(mask: NDArray[np.bool_], longest_gap: int = 0) -> Ranges:
     """Return the runs of True, joined across gaps no longer than `longest_gap`."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.zeros(len(mask) + 2, np.bool_)
+    padded[1:-1] = mask
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
+    if longest_gap <= 0:
+        return edges.reshape(-1, 2)
     kept = np.ones(len(edges), np.bool_)
     kept[1:-1] = np.repeat(edges[2::2] - edges[1:-1:2] > longest_gap, 2)
     return edges[kept].reshape(-1, 2)
@@ -42,10 +46,11 @@ def union(*parts: Ranges, widest_gap: float = 0) -> Ranges:
     ranges = ranges[lengths(ranges) > 0]
     if not len(ranges):
         return NO_RANGES
-    ranges = ranges[np.argsort(ranges[:, 0], kind="stable")]
-    reached = np.maximum.accumulate(ranges[:, 1])
-    apart = ranges[1:, 0] - reached[:-1] > widest_gap
-    return np.column_stack((ranges[np.append(True, apart), 0], reached[np.append(apart, True)]))
+    ranges = ranges[ranges[:, 0].argsort(kind="stable")]
+    ranges[:, 1] = np.maximum.accumulate(ranges[:, 1])
+    is_kept = np.ones(ranges.size, np.bool_)
+    is_kept[1:-1] = (ranges[1:, 0] - ranges[:-1, 1] > widest_gap).repeat(2)
+    return ranges.ravel()[is_kept].reshape(-1, 2)
 
 
 def merge_ranges(pairs: Iterable[tuple[int, int]]) -> Ranges:
@@ -55,8 +60,10 @@ def merge_ranges(pairs: Iterable[tuple[int, int]]) -> Ranges:
 
 def without(ranges: Ranges, removed: Ranges) -> Ranges:
     """Return what `removed` leaves of the ranges."""
-    edges = np.unique(np.concatenate((ranges, removed), axis=None))
-    pieces = np.column_stack((edges[:-1], edges[1:]))
+    if not (len(ranges) and len(removed)):
+        return union(ranges)
+    edges = np.sort(np.concatenate((ranges, removed), axis=None))
+    pieces = edges.repeat(2)[1:-1].reshape(-1, 2)
     return union(pieces[inside(pieces[:, 0], ranges) & ~inside(pieces[:, 0], removed)])
 
 
@@ -74,7 +81,7 @@ def complement(ranges: Ranges, sample_count: int) -> Ranges:
 
 def inside(positions: Positions, ranges: Ranges) -> NDArray[np.bool_]:
     """Return which positions lie in one of the ranges."""
-    return np.searchsorted(ranges.ravel(), positions, side="right") % 2 == 1
+    return ranges.ravel().searchsorted(positions, side="right") & 1 == 1
 
 
 def reaching(ranges: Ranges, positions: Positions) -> Ranges:

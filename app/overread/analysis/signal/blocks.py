@@ -32,7 +32,7 @@ def map_blocks(
 ) -> Iterator[Result]:
     """Yield each block's result, in order. Only `analyse` leaves the calling thread."""
     keep_freed_memory()
-    threads = min(_usable_cores(), MOST_THREADS)
+    threads = min(usable_cores(), MOST_THREADS)
     running: deque[Future[Result]] = deque()
     with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
         if len(blocks) == 1:  # a live study's window, many times a second: spare it a thread
@@ -79,7 +79,7 @@ def _libraries() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

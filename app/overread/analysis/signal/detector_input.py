@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from overread.analysis.signal.filters import hann_smoother, resampler
 from overread.analysis.signal.gaps import bridge_absence
-from overread.core.ranges import Ranges, common, members
+from overread.core.ranges import Ranges, common
 from overread.core.recording import Recording
 
 WORKING_RATE_HZ = 128
@@ -69,9 +69,8 @@ class WorkingSignal:
         present = np.ones(signal_mv.shape, dtype=np.bool_)
         for lead, ranges in enumerate(absent):
             working = np.ceil((ranges + origin) / self.step).astype(np.int64) - start
-            where = members(working.clip(0, stop - start))
-            present[lead, where] = False
-            signal_mv[lead, where] = 0
+            for first, last in working.clip(0).tolist():
+                present[lead, first:last], signal_mv[lead, first:last] = False, 0
         return Filtered(
             signal_mv=signal_mv,
             baseline_mv=baseline_mv,

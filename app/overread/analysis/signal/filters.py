@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 from math import ceil
 
 import numpy as np
@@ -59,6 +60,7 @@ class Smoother:
         return self.apply(padded[:, : last - first], 0, length)
 
 
+@lru_cache(maxsize=16)
 def resampler(from_hz: float, to_hz: float, cutoff_hz: float) -> Smoother:
     """Return a windowed-sinc resampler, whose simple ratio of rates is within 1% of that asked."""
     period = max(_LONGEST_PERIOD, ceil(_LONGEST_PERIOD * from_hz / to_hz / 4))

@@ -63,9 +63,14 @@ def _fill(lead_mv: NDArray[np.float32], absent: Ranges, hold: int) -> None:
     if lengths(absent)[0] == len(lead_mv):
         lead_mv[:] = 0
         return
+    if absent[0, 0] == 0:
+        lead_mv[: absent[0, 1]], absent = lead_mv[absent[0, 1]], absent[1:]
+    if len(absent) and absent[-1, 1] == len(lead_mv):
+        lead_mv[absent[-1, 0] :], absent = lead_mv[absent[-1, 0] - 1], absent[:-1]
+    if not len(absent):
+        return
     before, after = absent[:, 0] - 1, absent[:, 1]
-    left_mv = lead_mv[np.where(before < 0, after, before)]
-    right_mv = lead_mv[np.where(after == len(lead_mv), before, after)]
+    left_mv, right_mv = lead_mv[before], lead_mv[after]
     held = np.where(lengths(absent) > 2 * hold, hold, 0)
     knots = np.column_stack((before, before + held, after - held, after)).ravel()
     values = np.column_stack((left_mv, left_mv, right_mv, right_mv)).ravel()

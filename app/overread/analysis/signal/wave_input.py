@@ -1,7 +1,6 @@
 """A stretch of signal as the wave network sees it: 125 Hz, 0.5 to 40 Hz, sized by its QRS."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +20,6 @@ SIZE_CELL = 8 * RATE_HZ  # the network was trained on stretches this long, each 
 Floats = NDArray[np.float32]
 Times = NDArray[np.float64]  # seconds from the recording's start
 Mask = NDArray[np.bool_]
-
-_resampler = cache(resampler)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -46,7 +43,7 @@ def read_trace(recording: Recording, start_sample: int, stop_sample: int) -> Tra
 
 def conditioned(signal_mv: Floats, from_hz: float, start_sample: int) -> Trace:
     """Return the trace of a stretch that `read_bridged_mv` gave."""
-    smoother = _resampler(from_hz, RATE_HZ, CUTOFF_HZ)
+    smoother = resampler(from_hz, RATE_HZ, CUTOFF_HZ)
     return Trace(
         without_baseline(smoother.smooth(signal_mv)),
         start_sample / from_hz,

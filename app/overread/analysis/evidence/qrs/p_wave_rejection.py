@@ -19,9 +19,10 @@ _FLAT_SIZE = 0.07
 _ALIKE = 0.8  # the share of a wave's energy that another explains
 _NEARLY_CERTAIN_BEAT = 0.97
 _FEWEST_BEATS = 3
+_WAVES_AT_ONCE = 256
 _WAVE = np.arange(-8, 9)
 _BEAT = np.arange(-54, 13)
-_P_LAGS, _QRS_LAGS = range(-46, -13), range(-4, 5)
+_P_LAGS, _QRS_LAGS = np.arange(-46, -13), np.arange(-4, 5)
 _P_GAINS, _QRS_GAINS = (0.6, 1.8), (0.0, 1.0)
 # Takes a wave's level and slope away, as the baseline differs from place to place.
 _TREND = np.column_stack((np.ones(len(_WAVE)), _WAVE))
@@ -102,17 +103,20 @@ def _sizes(waves: NDArray[np.floating], lead_weights: NDArray[np.floating]) -> N
 
 def _likeness(small: SmallWaves) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
     """Return the shares of each small wave that the nearest beats' P wave and QRS explain."""
-    weights = np.sqrt(small.lead_weights, dtype=np.float32)[..., None]
-    waves = weights * small.waves @ _DETREND
-    energy = (waves**2).sum(axis=(1, 2)) + 1e-9
-    after = np.searchsorted(small.beat_sections, small.sections)
-    best = np.zeros((2, len(waves)), dtype=np.float32)
-    for nearest in (after - 1, after):
-        beats = weights * small.mean_beats[nearest.clip(0, len(small.beat_sections) - 1)]
-        for row, lags, gains in ((0, _P_LAGS, _P_GAINS), (1, _QRS_LAGS, _QRS_GAINS)):
-            for lag in lags:
-                model = beats[..., lag + _WAVE - _BEAT[0]] @ _DETREND
-                shared, own = (np.einsum("wls,wls->w", model, other) for other in (waves, model))
+    best = np.zeros((2, len(small.waves)), dtype=np.float32)
+    for first in range(0, len(small.waves), _WAVES_AT_ONCE):
+        part = slice(first, first + _WAVES_AT_ONCE)
+        weights = np.sqrt(small.lead_weights[part], dtype=np.float32)[..., None]
+        waves = weights * small.waves[part] @ _DETREND
+        energy = (waves**2).sum(axis=(1, 2))[:, None] + 1e-9
+        after = np.searchsorted(small.beat_sections, small.sections[part])
+        for nearest in (after - 1, after):
+            beats = weights * small.mean_beats[nearest.clip(0, len(small.beat_sections) - 1)]
+            for row, lags, gains in ((0, _P_LAGS, _P_GAINS), (1, _QRS_LAGS, _QRS_GAINS)):
+                models = beats.take(lags[:, None] + _WAVE - _BEAT[0], axis=2) @ _DETREND
+                shared = np.einsum("wlks,wls->wk", models, waves)
+                own = np.einsum("wlks,wlks->wk", models, models)
                 gain = (shared / (own + 1e-9)).clip(*gains)
-                best[row] = np.maximum(best[row], gain * (2 * shared - gain * own) / energy)
+                shares = gain * (2 * shared - gain * own) / energy
+                best[row, part] = np.maximum(best[row, part], shares.max(axis=1))
     return best[0], best[1]
