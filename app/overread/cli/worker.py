@@ -1,5 +1,6 @@
 """`overread worker`, and the worker that `overread serve` keeps running."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -68,5 +69,7 @@ def _work(data_dir: Path, name: str, *, with_monitor: bool) -> None:
     with suppress(KeyboardInterrupt), supervised_monitor(lab) if with_monitor else nullcontext():
         os.nice(NICENESS)
         with working(lab, name):
+            gc.freeze()  # else each full collection walks every imported module
+            gc.set_threshold(50_000)
             threading.Event().wait()
     os._exit(0)  # without waiting for scans, which another worker or the next start resumes

@@ -86,7 +86,7 @@ def _checked_entries(archive: zipfile.ZipFile, allowance: Allowance) -> dict[Pat
 
 def _entry_name(entry: zipfile.ZipInfo) -> str:
     name = entry.filename
-    if not entry.flag_bits & _UTF8_NAME:  # macOS writes UTF-8 without saying so
+    if not name.isascii() and not entry.flag_bits & _UTF8_NAME:  # macOS does not set that flag
         raw = name.encode("cp437", errors="replace")
         name = raw.decode(encoding_of(raw, ("utf-8", "cp437"), "cp437"), errors="replace")
     return name.replace("\\", "/")

@@ -18,7 +18,7 @@ SCAN_WORKFLOW = "scan_study"
 # Each queue has its own slots in every worker, so a short ECG never waits behind a long recording.
 # A strip takes less time than the wait between two polls, so several are taken at once.
 STRIP_QUEUE, SHORT_QUEUE, LONG_QUEUE = "strip_scans", "short_scans", "long_scans"
-SLOTS = {STRIP_QUEUE: 6, SHORT_QUEUE: 1, LONG_QUEUE: 1}
+SLOTS = {STRIP_QUEUE: 10, SHORT_QUEUE: 1, LONG_QUEUE: 1}
 LONGEST_SHORT_S = 3 * 3600
 
 

@@ -63,6 +63,12 @@ def save_scan(scan: Scan, path: Path) -> None:
         np.savez(file, **arrays)
 
 
+def scan_version(path: Path) -> str:
+    """Return the version of the method that made a scan, without reading its arrays."""
+    with reading_stored(path), np.load(path, allow_pickle=False) as stored:
+        return str(json.loads(stored["about"].tobytes())["version"])
+
+
 def load_scan(path: Path) -> Scan:
     with reading_stored(path), np.load(path, allow_pickle=False) as stored:
         arrays = dict(stored)

@@ -1,3 +1,4 @@
+import os
 import unicodedata
 from datetime import date, time
 
@@ -65,6 +66,23 @@ def test_a_record_cut_short_opens_up_to_the_cut(tmp_path):
     recording = read(header)
     assert_holds(recording, COUNTS[:, :625])
     assert "cut short: it holds 2.5 s of the 4.0 s" in recording.warnings[0]
+
+
+def test_a_signal_file_that_shrinks_while_open_is_named(tmp_path):
+    recording = read(save_wfdb(tmp_path, COUNTS))
+    save(tmp_path / "rec.dat", COUNTS.T.tobytes()[:2000])
+    with pytest.raises(UnreadableFile, match=r"rec\.dat has been cut short since it was opened"):
+        recording.read_mv(400, 600)
+
+
+def test_a_signal_file_in_another_case_is_found_once_it_arrives(tmp_path):
+    files = wfdb_files(COUNTS)
+    header = save(tmp_path / "rec.hea", files["rec.hea"])
+    os.utime(tmp_path, (0, 0))  # a folder that has not changed lately is listed only once
+    with pytest.raises(UnreadableFile, match="which is missing"):
+        read(header)
+    save(tmp_path / "REC.DAT", files["rec.dat"])
+    assert_holds(read(header), COUNTS)
 
 
 def test_a_flac_record_cut_short_opens_up_to_the_cut(tmp_path):

@@ -1,10 +1,11 @@
 """One WFDB signal file, read a range of frames at a time.
 
-The wfdb package decodes all but the commonest formats, where its 5 ms a read and its second of
-importing would be a third of a scan's time.
+Only the rare formats go through the wfdb package, whose 5 ms a read and second of importing would
+be a third of a scan's time.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -32,6 +33,7 @@ _BITS_BY_FORMAT = {
     **dict.fromkeys(_TEN_BITS, 10),
     **{code: code - 500 for code in _FLAC},
 }
+_FLAC_BITS = {"PCM_S8": 8, "PCM_16": 16, "PCM_24": 24}
 _SUM_BLOCK_SAMPLES = 1 << 19
 
 
@@ -55,6 +57,8 @@ class SignalFile:
             frames = self._read_samples(start * self._frame_samples, stop * self._frame_samples)
             edges = pairwise(accumulate((s.per_frame for s in self._signals), initial=0))
             return [frames.reshape(stop - start, -1)[:, low:high].ravel() for low, high in edges]
+        if self._format in _FLAC:
+            return list(self._read_flac(start, stop).T)
         if self._format != _DIFFERENCES:
             return self._decode(start, stop)
         # The package adds up differences from the window's start, not from the file's.
@@ -84,6 +88,20 @@ class SignalFile:
             raise UnreadableFile(f"{self._path.name} has been cut short since it was opened.")
         return stored
 
+    def _read_flac(self, start: int, stop: int) -> Counts:
+        """Return these frames shaped (samples, signals)."""
+        import soundfile
+
+        first, count = self._signals[0], (stop - start) * self._signals[0].per_frame
+        with suppress(soundfile.SoundFileError), soundfile.SoundFile(self._path) as stream:
+            stream.seek(first.offset + start * first.per_frame)
+            if len(counts := stream.read(count, "int32", always_2d=True)) == count:
+                return counts >> 32 - _FLAC_BITS[stream.subtype]
+        raise self._damaged(start, stop)
+
+    def _damaged(self, start: int, stop: int) -> UnreadableFile:
+        return UnreadableFile(f"{self._path.name} is damaged between frames {start} and {stop}.")
+
     def _decode(self, start: int, stop: int) -> list[Counts]:
         import wfdb
 
@@ -100,9 +118,7 @@ class SignalFile:
                     str(record), start, stop, physical=False, smooth_frames=False, return_res=width
                 ).e_d_signal
             except (ValueError, RuntimeError) as error:
-                raise UnreadableFile(
-                    f"{self._path.name} is damaged between frames {start} and {stop}."
-                ) from error
+                raise self._damaged(start, stop) from error
 
     @cached_property
     def _block_levels(self) -> Counts:
@@ -127,7 +143,7 @@ class SignalFile:
             stream = soundfile.info(self._path) if is_flac else None
         except soundfile.SoundFileError:
             stream = None
-        if stream is None:
+        if stream is None or _FLAC_BITS.get(stream.subtype, 32) > self._bits:
             raise UnreadableFile(f"{name} is not the FLAC file that the header describes.")
         is_even = all(signal.per_frame == first.per_frame for signal in self._signals)
         if stream.channels != len(self._signals) or not is_even:
@@ -137,7 +153,7 @@ class SignalFile:
         trial = bad - 1
         while trial > good:
             try:
-                self._decode(trial - 1, trial)
+                self._read_flac(trial - 1, trial)
                 good = trial
             except UnreadableFile:
                 bad = trial

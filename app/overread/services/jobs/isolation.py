@@ -5,6 +5,7 @@ never share an interpreter's lock. A process ends with its scan, which gives its
 that was a strip: starting one costs more than scanning a strip, so it waits a moment for the next.
 """
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -13,9 +14,10 @@ import resource
 import signal
 import threading
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from multiprocessing.connection import Connection
 
+from overread.analysis.signal.blocks import usable_cores
 from overread.core.scan import Progress
 from overread.review.details import LONGEST_SHORT_ECG_S
 from overread.services.jobs.scanner import ScanTask, write_scan_file
@@ -24,10 +26,14 @@ from overread.services.logs import log, start_logging
 TRIES = 2  # the first crash may be no fault of the file's
 LONGEST_SILENCE_S = 3600
 LONGEST_IDLE_S = 10
+PROGRESS_INTERVAL_S = 0.2
 LONG_SCAN_NICENESS = 10  # short scans come before long ones
 # Imported once, in the process that the scanners are forked from. Each runs the command's
 # main script again, which is quick only if what that imports is here.
-PRELOADED = [__name__, "overread.services.jobs.warm_up", "overread.cli.main", "wfdb"]
+PRELOADED = [__name__, "overread.services.jobs.warm_up", "overread.cli.main", "soundfile"]
+
+# A worker holds more strips than it has cores, so that none is idle between polls of the queue.
+_strip_scanners = threading.BoundedSemaphore(max(usable_cores(), 2))
 
 
 def scan_in_own_process(task: ScanTask, progress: Progress) -> str | None:
@@ -35,7 +41,8 @@ def scan_in_own_process(task: ScanTask, progress: Progress) -> str | None:
     is_strip = task.shape.sample_count <= LONGEST_SHORT_ECG_S * task.shape.sampling_rate_hz
     for attempt in range(TRIES):
         try:
-            return _try_once(task, progress, may_share=is_strip and not attempt)
+            with _strip_scanners if is_strip else nullcontext():
+                return _try_once(task, progress, may_share=is_strip and not attempt)
         except ChildProcessError as crash:
             ending = str(crash)
             log("scanner_crashed", logging.ERROR, study_id=task.study_id, ending=ending)
@@ -116,12 +123,26 @@ def _try_once(task: ScanTask, progress: Progress, *, may_share: bool) -> str | N
 def _scan_for_parent(parent: Connection) -> None:
     leave_with_parent()
     start_logging()
+    gc.freeze()  # a collection would copy every page that is shared with the fork server
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a core dump would hold patient data
     with suppress(EOFError):
         task = parent.recv()
         os.nice(0 if task.is_quick else LONG_SCAN_NICENESS)
         while True:
-            parent.send(write_scan_file(task, lambda share_done: parent.send(float(share_done))))
+            parent.send(write_scan_file(task, _progress_sender(parent)))
             if not parent.poll(LONGEST_IDLE_S):
                 return
             task = parent.recv()
+
+
+def _progress_sender(parent: Connection) -> Progress:
+    """Return a callback that sends progress now and then. A strip is over before it sends any."""
+    sent_s = time.monotonic()
+
+    def send(share_done: float) -> None:
+        nonlocal sent_s
+        if time.monotonic() - sent_s >= PROGRESS_INTERVAL_S:
+            parent.send(float(share_done))
+            sent_s = time.monotonic()
+
+    return send

@@ -16,7 +16,7 @@ from overread.services.studies.scans import append_adoption
 from overread.services.studies.stored_files import hash_new_files
 from overread.services.studies.transitions import change_stage
 from overread.store.files import has_room
-from overread.store.scan_file import load_scan
+from overread.store.scan_file import scan_version
 from overread.store.signal_file import stored_bytes
 from overread.store.study_check import shape_of
 from overread.store.tables.studies import UNFINISHED, ScanRow, ScanStatus, Stage
@@ -84,7 +84,7 @@ def _record_outcome(lab: Lab, study_id: int, number: int, problem: str | None) -
                 change_stage(journal.db, row, Stage.FAILED)
             return
         request.status, request.progress, request.problem = ScanStatus.DONE, 1, None
-        request.version = load_scan(lab.folder.study(row.folder).scan(number)).version
+        request.version = scan_version(lab.folder.study(row.folder).scan(number))
         # A study that has moved on from the person who asked keeps its labels; the scan waits.
         still_theirs = row.stage in (Stage.SCANNING, Stage.TO_EDIT) or (
             row.stage == Stage.TO_CONFIRM and request.requested_as == "physician"
