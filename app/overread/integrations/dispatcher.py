@@ -6,17 +6,18 @@ outcome is stored after the receiver answers: a crash can repeat a message, but 
 """
 
 import logging
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Protocol
 
 from sqlalchemy.orm import Session
 
 from overread.services.audit import audit
+from overread.services.chores import repeating
 from overread.services.deliveries import SERVED_EVERY
 from overread.services.lab import Lab
 from overread.services.logs import log, log_error
@@ -126,27 +127,8 @@ def _record(db: Session, row: OutboxRow, outcome: Outcome) -> None:
                 earlier.status = DeliveryStatus.SUPERSEDED
 
 
-@contextmanager
-def repeating(name: str, step: Callable[[], object]) -> Iterator[None]:
-    """Run `step` in a thread: again at once while it returns true, and otherwise after a pause."""
-    stopping = threading.Event()
-
-    def repeat() -> None:
-        while not stopping.is_set():
-            try:
-                if not step():
-                    stopping.wait(IDLE_S)
-            except Exception as error:
-                log_error("chore_failed", error, chore=name)
-                stopping.wait(AFTER_ERROR_S)
-
-    thread = threading.Thread(target=repeat, name=name, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stopping.set()
-        thread.join(AFTER_ERROR_S)  # an attempt that is cut short is made again
+# An attempt that is cut short by stopping is made again.
+polling = partial(repeating, pause_s=IDLE_S, after_error_s=AFTER_ERROR_S, join_s=AFTER_ERROR_S)
 
 
 @contextmanager
@@ -155,5 +137,5 @@ def dispatching(lab: Lab, sender: Sender) -> Iterator[None]:
     dispatcher = Dispatcher(lab, sender)
     with passing_over_outages():
         dispatcher.announce()  # before the first request, which may sign a report
-    with repeating(sender.channel, dispatcher.step):
+    with polling(sender.channel, dispatcher.step):
         yield

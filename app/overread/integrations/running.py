@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
 
-from overread.integrations.dispatcher import Sender, dispatching, repeating
+from overread.integrations.dispatcher import Sender, dispatching, polling
 from overread.services.deliveries import SETTINGS
 from overread.services.lab import Lab
 from overread.services.logs import log
@@ -24,7 +24,7 @@ def running_integrations(
             from overread.integrations.notifications import Notifier, queue_escalations
 
             senders.append(Notifier(lab, urls, site_url))
-            stack.enter_context(repeating("escalations", partial(queue_escalations, lab)))
+            stack.enter_context(polling("escalations", partial(queue_escalations, lab)))
         if any(name.startswith("OVERREAD_HL7_") for name in given):
             from overread.integrations.hl7.inbound import receiving
             from overread.integrations.hl7.outbound import ResultSender

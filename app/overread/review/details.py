@@ -107,12 +107,11 @@ class StudyDetails(Value):
         return on.year - born.year - ((on.month, on.day) < (born.month, born.day))
 
 
-def birth_date_problem(details: StudyDetails, today: date) -> str | None:
-    """Return why the birth date cannot be true, if it cannot."""
-    born = details.patient.birth_date
-    if born and born > today + timedelta(days=1):  # it may be tomorrow where the patient is
+def birth_date_problem(born: date | None, start_date: date | None = None) -> str | None:
+    """Return why a birth date cannot be true, if it cannot, given a recording's start date."""
+    if born and born > date.today() + timedelta(days=1):  # it may be tomorrow for the patient
         return "“Birth date” cannot be in the future."
-    if born and details.start_date and born > details.start_date:
+    if born and start_date and born > start_date:
         return "“Birth date” cannot be after the recording's “Start date”."
     return None
 
@@ -123,14 +122,14 @@ def require_possible(wanted: StudyDetails, stored: StudyDetails | None = None) -
     def dates(details: StudyDetails) -> tuple[date | None, date | None]:
         return details.patient.birth_date, details.start_date
 
-    problem = birth_date_problem(wanted, date.today())
+    problem = birth_date_problem(*dates(wanted))
     if problem and not (stored and dates(stored) == dates(wanted)):
         raise OverreadError(problem)
 
 
 def details_warnings(stored: StudyDetails) -> list[str]:
     """Return warnings about stored or imported details that an edit would be refused for."""
-    problem = birth_date_problem(stored, date.today())
+    problem = birth_date_problem(stored.patient.birth_date, stored.start_date)
     return [f"Correct the details: {problem}"] if problem else []
 
 

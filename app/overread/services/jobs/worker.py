@@ -1,13 +1,12 @@
 """A worker takes scans from the queues, and does the lab's chores between heartbeats."""
 
-import logging
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
 from dbos import DBOS
 
+from overread.services.chores import repeating
 from overread.services.errors import NotFound
 from overread.services.job_queue import (
     APPLICATION,
@@ -20,7 +19,7 @@ from overread.services.jobs.heartbeat import Heartbeat
 from overread.services.jobs.isolation import scan_in_own_process
 from overread.services.jobs.scanner import scanner_failure
 from overread.services.lab import Lab
-from overread.services.logs import log, log_error
+from overread.services.logs import log
 from overread.services.outages import outage_of, passing_over_outages
 from overread.services.upkeep.sweeping import sweep
 from overread.services.upkeep.verifying import DailyFileCheck
@@ -70,9 +69,9 @@ def working(lab: Lab, name: str, scanner: scan_job.Scanner = scan_in_own_process
             )
         log("worker_started", name=name, worker=heartbeat.worker_id)
         with (
-            _repeating("heartbeat", heartbeat.beat, heartbeat.interval_s),
-            _repeating("sweep", partial(sweep, lab), SWEEP_INTERVAL_S),
-            _repeating("check_files", DailyFileCheck(lab).step, FILE_CHECK_INTERVAL_S),
+            repeating("heartbeat", heartbeat.beat, heartbeat.interval_s),
+            repeating("sweep", partial(sweep, lab), SWEEP_INTERVAL_S),
+            repeating("check_files", DailyFileCheck(lab).step, FILE_CHECK_INTERVAL_S),
         ):
             yield
     finally:
@@ -89,28 +88,3 @@ def _scan_and_finish(lab: Lab, study_id: int, number: int, scanner: scan_job.Sca
         if outage_of(error) or isinstance(error, NotFound):
             raise
         scan_job.finish_scan(lab, study_id, number, scanner_failure(error, study_id))
-
-
-@contextmanager
-def _repeating(name: str, chore: Callable[[], None], interval_s: float) -> Iterator[None]:
-    """Run a chore now and then at intervals, in a thread, logging its errors."""
-    stopping = threading.Event()
-
-    def repeat() -> None:
-        while not stopping.is_set():
-            try:
-                chore()
-            except Exception as error:
-                if outage := outage_of(error):
-                    log(outage, logging.ERROR, chore=name)
-                else:
-                    log_error("chore_failed", error, chore=name)
-            stopping.wait(interval_s)
-
-    thread = threading.Thread(target=repeat, name=name, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stopping.set()
-        thread.join()

@@ -5,14 +5,13 @@ name, or a sender's such as "(HL7)".
 """
 
 from collections.abc import Iterable, Sequence
-from datetime import date, timedelta
 from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 from sqlalchemy.orm import Session
 
 from overread.core.errors import OverreadError
-from overread.review.details import Day
+from overread.review.details import Day, birth_date_problem
 from overread.review.summary.wording import listed
 from overread.review.values import Line, Value
 from overread.services.audit import audit
@@ -191,8 +190,8 @@ def _registered_holders(db: Session, identifiers: Iterable[Identifier]) -> list[
 
 def _store(db: Session, patient: PatientRow, details: PatientDetails) -> None:
     born = details.birth_date
-    if born and born != patient.birth_date and born > date.today() + timedelta(days=1):
-        raise OverreadError("“Birth date” cannot be in the future.")
+    if born != patient.birth_date and (problem := birth_date_problem(born)):
+        raise OverreadError(problem)
     if len(details.identifiers) > MOST_IDENTIFIERS:
         raise OverreadError(f"A patient can have {MOST_IDENTIFIERS} identifiers at most.")
     patient.family_name, patient.given_names = details.family_name, details.given_names

@@ -7,6 +7,7 @@ import { capitalised, exactMoment } from "@/ui/format";
 import { Field } from "@/ui/forms";
 import { Scroll } from "@/ui/Panel";
 import { Empty, Loaded } from "@/ui/states";
+import { TableHead } from "@/ui/TableHead";
 import { addressOf, anyOf, ChoiceFilter, chosen, DayFilter } from "./filters";
 import "./admin.css";
 
@@ -95,15 +96,15 @@ function Events({ events }: { events: Schemas["AuditEvent"][] }) {
     <div class="panel shrinks">
       <Scroll>
         <table>
-          <thead>
-            <tr>
-              <th>When (your time)</th>
-              <th>User</th>
-              <th>Action</th>
-              <th class="number">Study</th>
-              <th class="wide">Detail</th>
-            </tr>
-          </thead>
+          <TableHead
+            columns={[
+              "When (your time)",
+              "User",
+              "Action",
+              ["Study", "number"],
+              ["Detail", "wide"],
+            ]}
+          />
           <tbody>
             {events.map((event) => (
               <tr key={event.id}>

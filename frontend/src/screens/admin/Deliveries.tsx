@@ -9,6 +9,7 @@ import { exactMoment, integer } from "@/ui/format";
 import { notifyError } from "@/ui/Notices";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
+import { TableHead } from "@/ui/TableHead";
 import "./admin.css";
 
 type Channel = Schemas["ChannelState"];
@@ -103,19 +104,17 @@ function Messages({ messages, onDone }: { messages: Delivery[]; onDone(): void }
     <div class="panel shrinks">
       <Scroll>
         <table>
-          <thead>
-            <tr>
-              <th>Queued (your time)</th>
-              <th>Message</th>
-              <th class="number">Study</th>
-              <th>Control ID</th>
-              <th>State</th>
-              <th class="wide">Outcome</th>
-              <th>
-                <span class="hidden-text">Actions</span>
-              </th>
-            </tr>
-          </thead>
+          <TableHead
+            columns={[
+              "Queued (your time)",
+              "Message",
+              ["Study", "number"],
+              "Control ID",
+              "State",
+              ["Outcome", "wide"],
+            ]}
+            hasActions
+          />
           <tbody>
             {messages.map((message) => (
               <Message key={message.id} message={message} onDone={onDone} />

@@ -10,6 +10,7 @@ import { AppBar } from "@/shell/AppBar";
 import { FormDialog, openDialog } from "@/ui/Dialog";
 import { Check, Field, type Values } from "@/ui/forms";
 import { Loaded } from "@/ui/states";
+import { TableHead } from "@/ui/TableHead";
 import "./admin.css";
 
 type Person = Schemas["Person"];
@@ -39,16 +40,7 @@ export function Users() {
           {(people) => (
             <div class="panel">
               <table>
-                <thead>
-                  <tr>
-                    <th>User name</th>
-                    <th>Name on reports</th>
-                    <th>Roles</th>
-                    <th>
-                      <span class="hidden-text">Actions</span>
-                    </th>
-                  </tr>
-                </thead>
+                <TableHead columns={["User name", "Name on reports", "Roles"]} hasActions />
                 <tbody>
                   {people.map((person) => (
                     <tr key={person.id} class={person.disabled ? "muted" : ""}>

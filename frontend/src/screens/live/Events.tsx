@@ -5,6 +5,7 @@ import { UrgencyBadge } from "@/study/badges";
 import { exactMoment } from "@/ui/format";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty } from "@/ui/states";
+import { TableHead } from "@/ui/TableHead";
 import { Acknowledge } from "./Acknowledge";
 import { EventStrip } from "./traces";
 
@@ -68,14 +69,7 @@ export function Events({ study, before, onTurn, onChange }: EventsProps) {
       <Panel title="Events" note="Waiting alerts, then the newest" tools={pager}>
         <Scroll>
           <table>
-            <thead>
-              <tr>
-                <th>Time</th>
-                <th>Condition</th>
-                <th>Patient's answers</th>
-                <th>Alert</th>
-              </tr>
-            </thead>
+            <TableHead columns={["Time", "Condition", "Patient's answers", "Alert"]} />
             <tbody>
               {events.map((event, place) => (
                 <tr

@@ -9,6 +9,7 @@ import { moment } from "@/ui/format";
 import { Menu, type MenuItem } from "@/ui/Menu";
 import { notify, notifyError } from "@/ui/Notices";
 import { Scroll } from "@/ui/Panel";
+import { TableHead } from "@/ui/TableHead";
 import { CancelOrderDialog, ChangeOrderDialog, FitDialog, pathOf } from "./dialogs";
 import { isOpen, type Order, type OrderState, plannedLength, STATE_NAMES } from "./words";
 
@@ -23,18 +24,10 @@ export function OrderTable({ orders, onChange }: { orders: Order[]; onChange(): 
   return (
     <Scroll>
       <table>
-        <thead>
-          <tr>
-            <th>Patient</th>
-            <th>Order</th>
-            <th>Indication, referrer</th>
-            <th>State</th>
-            <th>Recorder</th>
-            <th>
-              <span class="hidden-text">Actions</span>
-            </th>
-          </tr>
-        </thead>
+        <TableHead
+          columns={["Patient", "Order", "Indication, referrer", "State", "Recorder"]}
+          hasActions
+        />
         <tbody>
           {orders.map((order) => (
             <Row key={order.id} order={order} onDone={onChange} />

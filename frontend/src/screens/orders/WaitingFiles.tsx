@@ -14,6 +14,7 @@ import { ErrorNote, Segments } from "@/ui/forms";
 import { notify } from "@/ui/Notices";
 import { Scroll } from "@/ui/Panel";
 import { Empty, Loaded } from "@/ui/states";
+import { TableHead } from "@/ui/TableHead";
 import { OrderPicker, SAME_PATIENT } from "./OrderPicker";
 import type { Order } from "./words";
 
@@ -67,16 +68,7 @@ export function WaitingFiles() {
     total ? (
       <Scroll>
         <table>
-          <thead>
-            <tr>
-              <th>File, and what it says</th>
-              <th>Why it waits</th>
-              <th>Arrived</th>
-              <th>
-                <span class="hidden-text">Actions</span>
-              </th>
-            </tr>
-          </thead>
+          <TableHead columns={["File, and what it says", "Why it waits", "Arrived"]} hasActions />
           <tbody>
             {files.map((file) => (
               <Row key={file.id} file={file} />

@@ -12,6 +12,7 @@ import { useReview } from "@/study/review";
 import { count, integer, share } from "@/ui/format";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
+import { TableHead } from "@/ui/TableHead";
 import "./pacing.css";
 
 type Summary = Schemas["PacingSummary"];
@@ -66,13 +67,7 @@ function Shares({ paced: { by_chamber, fusion }, beat_count }: Summary) {
   if (withheld) return <p>Paced beats: {withheld}.</p>;
   return (
     <table aria-label="Paced beats">
-      <thead>
-        <tr>
-          <th>Paced</th>
-          <th class="number">Beats</th>
-          <th class="number">Of all beats</th>
-        </tr>
-      </thead>
+      <TableHead columns={["Paced", ["Beats", "number"], ["Of all beats", "number"]]} />
       <tbody>
         {[...rows, ["All", total] as const, ["Of these, fusion", fusion] as const].map(
           ([name, beats]) => (

@@ -6,6 +6,7 @@ import { AppBar } from "@/shell/AppBar";
 import { openDialog } from "@/ui/Dialog";
 import { Scroll } from "@/ui/Panel";
 import { Empty, Loaded } from "@/ui/states";
+import { TableHead } from "@/ui/TableHead";
 import { NewPatientDialog } from "./dialogs";
 import { chosenPage, PageFooter, SearchBox } from "./listing";
 import { identifiersOf, PatientLink } from "./words";
@@ -48,15 +49,7 @@ function PatientTable({ patients, total }: Schemas["PatientList"]) {
     <>
       <Scroll>
         <table>
-          <thead>
-            <tr>
-              <th>Name</th>
-              <th>ID</th>
-              <th>Born</th>
-              <th>Sex</th>
-              <th class="number">Studies</th>
-            </tr>
-          </thead>
+          <TableHead columns={["Name", "ID", "Born", "Sex", ["Studies", "number"]]} />
           <tbody>
             {patients.map((patient) => (
               <tr

@@ -13,6 +13,7 @@ import { Icon } from "@/ui/Icon";
 import { Menu, type MenuItem } from "@/ui/Menu";
 import { notifyError } from "@/ui/Notices";
 import { Scroll } from "@/ui/Panel";
+import { TableHead } from "@/ui/TableHead";
 import { chosenFilters, type SortKey } from "./filters";
 import { retentionItems } from "./retention";
 
@@ -27,24 +28,23 @@ interface TableProps extends Changing {
 }
 
 export function StudyTable({ studies, onChange, fixed }: TableProps) {
-  const Heading = fixed ? PlainHeading : SortingHeading;
+  const heading = (sort: SortKey, title: string) =>
+    fixed ? title : <SortingHeading sort={sort}>{title}</SortingHeading>;
   return (
     <Scroll>
       <table>
-        <thead>
-          <tr>
-            <Heading sort="patient">Patient</Heading>
-            <th>ID, born</th>
-            <Heading sort="duration">Recording</Heading>
-            <Heading sort="urgency">Urgency</Heading>
-            <Heading sort="stage">State</Heading>
-            <th>Assigned</th>
-            <Heading sort="uploaded">Uploaded</Heading>
-            <th>
-              <span class="hidden-text">Actions</span>
-            </th>
-          </tr>
-        </thead>
+        <TableHead
+          columns={[
+            heading("patient", "Patient"),
+            "ID, born",
+            heading("duration", "Recording"),
+            heading("urgency", "Urgency"),
+            heading("stage", "State"),
+            "Assigned",
+            heading("uploaded", "Uploaded"),
+          ]}
+          hasActions
+        />
         <tbody>
           {studies.map((study) => (
             <Row key={study.id} {...{ study, onChange }} />
@@ -54,8 +54,6 @@ export function StudyTable({ studies, onChange, fixed }: TableProps) {
     </Scroll>
   );
 }
-
-const PlainHeading = ({ children }: { sort: SortKey; children: string }) => <th>{children}</th>;
 
 /** A heading whose clicks sort ascending, then descending, then by priority again. */
 function SortingHeading({ sort, children }: { sort: SortKey; children: string }) {
