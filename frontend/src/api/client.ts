@@ -43,10 +43,11 @@ export function apiError(status: number, body: unknown): ApiError {
 
 export const csrfHeader = () => ["X-CSRF-Token", session.peek()?.csrf_token ?? ""] as const;
 
-export const api = createClient<paths>();
-api.use({
-  onRequest({ request }) {
+// Not middleware, which is awaited: a request would then leave only after the page had been drawn.
+export const api = createClient<paths>({
+  fetch(request) {
     request.headers.set(...csrfHeader());
+    return fetch(request);
   },
 });
 

@@ -18,6 +18,8 @@ export interface Ruler {
   /** Returns the style that lays an element over this part of the axis. */
   place(from: number, to?: number): { left: string; width?: string };
   at(event: MouseEvent): number;
+  /** Returns a position's distance from the start of the axis. */
+  offsetPx(position: number): number;
 }
 
 interface ChartProps {
@@ -36,6 +38,8 @@ interface ChartProps {
   onBox?(box: Box): void;
   boxesUp?: boolean;
   box?: Box | null;
+  /** Drawn beneath the plot, as `children` are drawn over it. */
+  backdrop?(ruler: Ruler): ComponentChild;
   children?(ruler: Ruler): ComponentChild;
 }
 
@@ -83,15 +87,25 @@ export function Chart(props: ChartProps) {
     return { data, layout: { ...layout, margin, xaxis, yaxis: { range: y, ...layout.yaxis } } };
   }
 
-  const ruler = { place: placer(x), at: (event: MouseEvent) => pointAt(event).x };
+  const ruler = {
+    place: placer(x),
+    at: (event: MouseEvent) => pointAt(event).x,
+    offsetPx: (position: number) => (inner.x * (position - x[0])) / (x[1] - x[0]),
+  };
+  const inset = [margin.t, margin.r, margin.b, margin.l].map(px).join(" ");
   const box = drawn ?? props.box;
   return (
     <figure ref={ref} class="chart" aria-label={props.label}>
+      {props.backdrop && (
+        <div class="chart-layer" style={{ inset }}>
+          {props.backdrop(ruler)}
+        </div>
+      )}
       <Plot {...{ width, height, figure }} inputs={[...x, ...y, ...props.inputs]} />
       <div
         ref={layer}
         class="chart-layer"
-        style={{ inset: [margin.t, margin.r, margin.b, margin.l].map(px).join(" ") }}
+        style={{ inset }}
         onPointerDown={onPointerDown}
         onPointerMove={(event) => props.describe && setHover(pointAt(event))}
         onPointerLeave={() => setHover(null)}

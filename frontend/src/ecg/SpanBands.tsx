@@ -1,10 +1,12 @@
 import { useState } from "preact/hooks";
-import { between, rangeOf, type Span, type SpanDetail } from "@/api/types";
+import { between, rangeOf, type Span, type SpanDetail, type SpanKind } from "@/api/types";
 import type { Ruler } from "@/charts/Chart";
 import { joinedSpans } from "@/labels/beats";
 import { DETAIL_NAMES, SPANS } from "@/labels/classes";
 import { useReview } from "@/study/review";
 import { followPress } from "@/ui/layout";
+
+const [LEAST_NAMED_PX, LEAST_GRIPPED_PX] = [64, 18];
 
 type Edge = "start_sample" | "stop_sample";
 
@@ -28,10 +30,43 @@ export function SpanBands({ spans, ruler, editableAt }: SpanBandsProps) {
   );
 }
 
+/** Bands for a chart, where hundreds may be too thin to grip. Those are drawn as a path a kind. */
+export function ChartBands({ spans, ruler, editableAt }: SpanBandsProps) {
+  const joined = joinedSpans(spans);
+  const wide = joined.filter((span) => widthOf(span, ruler) >= LEAST_GRIPPED_PX);
+  const thin = joined.filter((span) => !wide.includes(span));
+  const outline = (kind: SpanKind, heightPx: number) =>
+    thin
+      .filter((span) => span.kind === kind)
+      .map((span) => {
+        const left = Math.round(ruler.offsetPx(span.start_sample));
+        const width = Math.max(Math.round(widthOf(span, ruler)), 1);
+        return `M${left} 0h${width}v${heightPx}h${-width}z`;
+      })
+      .join("");
+  return (
+    <>
+      <svg class="thin-bands" aria-hidden="true">
+        {[...new Set(thin.map(({ kind }) => kind))].map((kind) => (
+          <g key={kind} style={{ fill: `var(--${SPANS[kind].colour})` }}>
+            {!SPANS[kind].isMeasured && <path d={outline(kind, innerHeight)} fill-opacity={0.16} />}
+            <path d={outline(kind, 3)} />
+          </g>
+        ))}
+      </svg>
+      <SpanBands spans={wide} {...{ ruler, editableAt }} />
+    </>
+  );
+}
+
+const widthOf = (span: Span, ruler: Ruler) =>
+  ruler.offsetPx(span.stop_sample) - ruler.offsetPx(span.start_sample);
+
 function Band({ span, ruler, editableAt }: Omit<SpanBandsProps, "spans"> & { span: Span }) {
   const review = useReview();
   const [dragged, setDragged] = useState<Span | null>(null);
   const { start_sample, stop_sample } = dragged ?? span;
+  const widthPx = widthOf(dragged ?? span, ruler);
   const canEdit = editableAt !== undefined && review.study.value.can_edit;
 
   function dragEdge(press: PointerEvent, edge: Edge) {
@@ -69,10 +104,13 @@ function Band({ span, ruler, editableAt }: Omit<SpanBandsProps, "spans"> & { spa
       data-measured={isMeasured || undefined}
       style={{ ...ruler.place(start_sample, stop_sample), "--tone": `var(--${colour})` }}
     >
-      <span class="band-name" onPointerDown={canEdit ? select : undefined}>
-        {detail ? `${name}, ${detail}` : name}
-      </span>
+      {widthPx >= LEAST_NAMED_PX && (
+        <span class="band-name" onPointerDown={canEdit ? select : undefined}>
+          {detail ? `${name}, ${detail}` : name}
+        </span>
+      )}
       {canEdit &&
+        widthPx >= LEAST_GRIPPED_PX &&
         (["start_sample", "stop_sample"] as const).map((edge) => (
           <span key={edge} class={`grip ${edge}`} onPointerDown={(e) => dragEdge(e, edge)} />
         ))}

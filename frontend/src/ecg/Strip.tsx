@@ -75,6 +75,7 @@ export function Strip({ subject, leads: chosenLeads, compact, editable, children
   function content(frame: Frame, labels: LabelsAt) {
     const ruler: Ruler = {
       place: placer([frame.start_sample, frame.stop_sample]),
+      offsetPx: (sample) => (width * (sample - frame.start_sample)) / lengthOf(frame),
       at(event) {
         const share = (event.x - (ref.current?.getBoundingClientRect().left ?? 0)) / width;
         const sample = Math.round(frame.start_sample + share * lengthOf(frame));

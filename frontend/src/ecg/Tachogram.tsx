@@ -11,7 +11,7 @@ import { clamp, useSize } from "@/ui/layout";
 import { Panel } from "@/ui/Panel";
 import { Loaded } from "@/ui/states";
 import { ClassChip } from "./BeatLabels";
-import { SpanBands } from "./SpanBands";
+import { ChartBands } from "./SpanBands";
 
 const CELL_PX = 2;
 const SHORTEST_PERIOD_S = 30;
@@ -70,7 +70,7 @@ export function Tachogram({ note, onBox, box, class: style }: TachogramProps) {
               >
                 {(ruler) => (
                   <>
-                    <SpanBands
+                    <ChartBands
                       spans={review.spansOf(found)}
                       ruler={ruler}
                       editableAt={found.revision}

@@ -6,6 +6,7 @@ import { confirmLeaving } from "@/browser/leaving";
 import { Link, navigate, path } from "@/browser/router";
 import { chosenTheme } from "@/browser/theme";
 import { SaveStatus } from "@/saving/SaveStatus";
+import iconUrl from "@/ui/icon.svg";
 import { Menu, type MenuItem } from "@/ui/Menu";
 import { notifyError } from "@/ui/Notices";
 
@@ -37,7 +38,7 @@ export function AppBar({ children }: { children?: ComponentChildren }) {
   return (
     <header class="app-bar">
       <Link href="/" class="brand" title="Back to the start">
-        <img src="/icon.svg" alt="" width={22} height={22} />
+        <img src={iconUrl} alt="" width={22} height={22} />
         Overread
       </Link>
       {children ?? (

@@ -1,8 +1,10 @@
 import { type Answer, type Key, resourceFor } from "@/api/cache";
 import { messageOf } from "@/api/client";
 import type { Range } from "@/api/types";
+import { whenIdle } from "@/browser/activity";
 
 const NEIGHBOURS_DELAY_MS = 120;
+const LONGEST_WAIT_MS = 300;
 
 /** A recording in equal tiles, loaded through the cache as needed, with their neighbours. */
 export class Tiles<Tile> {
@@ -38,10 +40,11 @@ export class Tiles<Tile> {
     return Array.from({ length: last - first + 1 }, (_, n) => first + n);
   }
 
-  /** Prefetches these tiles after a delay, so that what is on screen is drawn first. */
+  /** Prefetches these tiles once the page is idle, so that what is on screen is drawn first. */
   private prefetch(indexes: number[]) {
     if (!this.neighbours.size) {
-      setTimeout(() => {
+      setTimeout(async () => {
+        await whenIdle(LONGEST_WAIT_MS);
         for (const index of this.neighbours) this.read(index);
         this.neighbours.clear();
       }, NEIGHBOURS_DELAY_MS);

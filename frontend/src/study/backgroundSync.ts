@@ -38,7 +38,11 @@ export function useAddressOfCursor(review: Review, viewName: string | undefined)
         const { start_sample, stop_sample } = review.period.value;
         const ends = [start_sample, stop_sample].map((sample) => +(sample / rateHz).toFixed(4));
         const period = hasPeriod(review) ? ends.join("_") : null;
-        const write = () => history.replaceState(null, "", withParameters({ at, period }));
+        function write() {
+          const address = withParameters({ at, period });
+          if (address !== location.pathname + location.search)
+            history.replaceState(null, "", address);
+        }
         const timer = setTimeout(write, ADDRESS_DELAY_MS);
         return () => clearTimeout(timer);
       }),

@@ -35,8 +35,10 @@ export class Clock {
   /** Returns the clock time, in seconds from the midnight that began day 1. */
   readingS(sample: number): number {
     const hours = this.known.hour_starts;
-    const [hourStart = 0, readingS = 0] =
-      hours.findLast(([at = 0]) => at <= sample) ?? hours[0] ?? [];
+    // Only the first hour is short, so the search begins within a step or two of the answer.
+    let n = Math.min(Math.floor(sample / this.rateHz / HOUR_S) + 2, hours.length - 1);
+    while (n > 0 && (hours[n]?.[0] ?? 0) > sample) n--;
+    const [hourStart = 0, readingS = 0] = hours[n] ?? hours[0] ?? [];
     return readingS + (sample - hourStart) / this.rateHz;
   }
 

@@ -2,7 +2,7 @@
 
 import { computed, effect, type ReadonlySignal, type Signal, signal } from "@preact/signals";
 import { type Answer, evict, type Key, type Resource, resourceFor } from "@/api/cache";
-import { answer, api } from "@/api/client";
+import { answer, api, messageOf } from "@/api/client";
 import type { Range, Schemas, Study, Summary } from "@/api/types";
 import { busyTimeout } from "@/browser/activity";
 import { beatsOf, type Labels } from "@/labels/beats";
@@ -74,6 +74,9 @@ export class StudyData {
   readonly diary = computed(() => this.diaryAnswer.value?.data.rows ?? NO_ROWS);
   readonly diaryRevision = computed(() => (this.diaryAnswer.value ?? this.study.value).revision);
   readonly trends: ReadonlySignal<Schemas["Trends"] | undefined>;
+  /** Why the trends could not be read, if they could not. */
+  readonly trendsTrouble: ReadonlySignal<string | undefined>;
+  readonly rereadTrends: () => void;
   readonly signalTiles: Tiles<Float32Array<ArrayBuffer>>;
   readonly labelTiles: Tiles<LabelsAt>;
   private readonly latestRevision: Signal<number>;
@@ -116,6 +119,11 @@ export class StudyData {
     this.trends = computed(
       () => trends.read(() => readTrends(path), this.trendsRevision.value)?.data,
     );
+    this.trendsTrouble = computed(() => {
+      const { error } = trends.state.value;
+      return error ? messageOf(error) : undefined;
+    });
+    this.rereadTrends = () => void trends.fetch(() => readTrends(path));
 
     this.signalTiles = new Tiles(
       this.keyOf("samples"),

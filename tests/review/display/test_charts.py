@@ -10,6 +10,7 @@ from overread.review.display.picking import BeatQuery, pick_beats
 from overread.review.display.rr_charts import prematurity_percent, rr_distributions, tachogram
 from overread.review.display.scatter_bins import GROUPS, MOST_POINTS, Axis
 from overread.review.display.trends import overview_trends, spans_to_draw
+from overread.review.summary.hours import hourly_table
 
 
 def pick(state, **conditions):
@@ -65,3 +66,21 @@ def test_spans_too_close_to_tell_apart_are_drawn_as_one_until_zoomed_in():
     spans = [Span(SpanKind.AF, 0, 100), Span(SpanKind.AF, 110, 200)]
     assert spans_to_draw(spans, 0, 100_000) == [Span(SpanKind.AF, 0, 200)]
     assert spans_to_draw(spans, 0, 1000) == spans
+
+
+@pytest.mark.parametrize("symbols", ["", "V"])
+def test_the_charts_do_not_depend_on_the_size_of_a_batch(monkeypatch, symbols):
+    rr_ms = np.random.default_rng(0).integers(400, 1200, 60).tolist()
+    findings = Desk(make_scan("NNV" * 20, rr_ms)).state.findings
+    whole = rr_distributions(findings, 3000, 40_000, symbols)
+    monkeypatch.setattr("overread.review.display.rr_charts.BATCH_BEATS", 7)
+    assert rr_distributions(findings, 3000, 40_000, symbols) == whole
+
+
+def test_ectopy_by_the_hour_is_that_of_the_hourly_table():
+    spans = [Span(SpanKind.AF, 10**6, 2 * 10**6), Span(SpanKind.NOISE, 7_200_000, 10_800_000)]
+    state = Desk(make_scan("NNSNV" * 1700, 1900, spans)).state
+    ectopy, hours = overview_trends(state).ectopy, hourly_table(state)
+    assert ectopy.s_counts == [hour.beats["S"] for hour in hours]
+    assert ectopy.v_counts == [hour.beats["V"] for hour in hours]
+    assert ectopy.has_data == [True, True, False, True, True]

@@ -1,12 +1,13 @@
 """RR intervals as the tachogram, the histograms and the Lorenz plot show them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.beats import encode_labels
+from overread.core.beats import Label, has_label
 from overread.review.display.scatter_bins import Axis, Histogram, Scatter, histogram, scatter
 from overread.review.findings.derivation import Findings
 from overread.review.values import Value
@@ -17,6 +18,7 @@ RR_FLOOR_MS = 200
 RR_CEILINGS_MS = (1200, 1600, 2000, 3000)
 PREMATURITY = Axis(low=30, high=170, bins=70)
 LORENZ_BINS = 120
+BATCH_BEATS = 2**15  # small enough to stay in the processor's cache
 
 
 class RrDistributions(Value):
@@ -29,14 +31,14 @@ class RrDistributions(Value):
 def prematurity_percent(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return each interval as a percentage of the mean of the readable eight before it."""
 
-    def sums_before(values: NDArray[np.number]) -> NDArray[np.float64]:
-        totals = np.concatenate((np.zeros(USUAL_INTERVALS + 1), np.cumsum(values)))
-        return totals[USUAL_INTERVALS:-1] - totals[: len(values)]
+    def sums_before(values: NDArray[np.number] | NDArray[np.bool_]) -> NDArray[np.floating]:
+        # Not a running total, whose rounding would depend on where `rr_s` begins.
+        padded = np.concatenate((np.zeros(USUAL_INTERVALS), values))
+        return np.convolve(padded, np.ones(USUAL_INTERVALS), "valid")[:-1]
 
     readable = np.isfinite(rr_s)
     with np.errstate(invalid="ignore", divide="ignore"):
-        usual_s = sums_before(np.where(readable, rr_s, 0)) / sums_before(readable.astype(np.int32))
-        return 100 * rr_s / usual_s
+        return 100 * rr_s * sums_before(readable) / sums_before(np.where(readable, rr_s, 0))
 
 
 def prematurity_between(findings: Findings, start: int, stop: int) -> list[int | None]:
@@ -56,12 +58,12 @@ def next_intervals(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def tachogram(findings: Findings, across: Axis, rows: int) -> Scatter:
     """Return the scatter of RR interval against position, over the range of `across`."""
-    beats = findings.beats
-    shown = slice(*np.searchsorted(beats.samples, (int(across.low), int(across.high))))
-    up = Axis(low=RR_FLOOR_MS, high=_ceiling_ms(findings), bins=rows)
-    return scatter(
-        beats.samples[shown], 1000 * findings.rr_s[shown], beats.labels[shown], across, up
+    beats, rr_s = findings.beats, findings.rr_s
+    batches = (
+        (beats.labels[part], beats.samples[part], 1000 * rr_s[part])
+        for part in _batches(findings, int(across.low), int(across.high))
     )
+    return scatter(batches, across, Axis(low=RR_FLOOR_MS, high=_ceiling_ms(findings), bins=rows))
 
 
 def rr_distributions(
@@ -71,18 +73,37 @@ def rr_distributions(
 
     Only beats with one of `symbols` are included, or all if it is empty.
     """
-    beats, rr_s, ceiling_ms = findings.beats, findings.rr_s, _ceiling_ms(findings)
-    shown = (beats.samples >= start_sample) & (beats.samples < stop_sample)
-    if symbols:
-        shown &= np.isin(beats.labels, encode_labels("".join(symbols)))
-    labels, rr_ms = beats.labels[shown], 1000 * rr_s[shown]
+    labels, rr_s, ceiling_ms = findings.beats.labels, findings.rr_s, _ceiling_ms(findings)
+    wanted = [Label(ord(symbol)) for symbol in set(symbols)]
+
+    def batches(*columns: Callable[[slice], NDArray[np.float64]]) -> Iterator[Any]:
+        for part in _batches(findings, start_sample, stop_sample):
+            shown = has_label(labels[part], *wanted) if wanted else slice(None)
+            yield labels[part][shown], *(column(part)[shown] for column in columns)
+
+    def rr_ms(part: slice) -> NDArray[np.float64]:
+        return 1000 * rr_s[part]
+
+    def next_rr_ms(part: slice) -> NDArray[np.float64]:
+        return 1000 * next_intervals(rr_s[part.start : part.stop + 1])[: part.stop - part.start]
+
+    def prematurity(part: slice) -> NDArray[np.float64]:
+        first = max(part.start - USUAL_INTERVALS, 0)
+        return prematurity_percent(rr_s[first : part.stop])[part.start - first :]
+
     rr_axis = Axis(low=RR_FLOOR_MS, high=ceiling_ms, bins=(ceiling_ms - RR_FLOOR_MS) // RR_BIN_MS)
     side = Axis(low=RR_FLOOR_MS, high=ceiling_ms, bins=LORENZ_BINS)
     return RrDistributions(
-        rr_ms=histogram(rr_ms, labels, rr_axis),
-        prematurity_percent=histogram(prematurity_percent(rr_s)[shown], labels, PREMATURITY),
-        lorenz=scatter(rr_ms, 1000 * next_intervals(rr_s)[shown], labels, side, side),
+        rr_ms=histogram(batches(rr_ms), rr_axis),
+        prematurity_percent=histogram(batches(prematurity), PREMATURITY),
+        lorenz=scatter(batches(rr_ms, next_rr_ms), side, side),
     )
+
+
+def _batches(findings: Findings, start_sample: int, stop_sample: int) -> list[slice]:
+    """Return the rows of the counted beats in a range, in slices of at most `BATCH_BEATS`."""
+    first, stop = findings.beats.samples.searchsorted((start_sample, stop_sample)).tolist()
+    return [slice(row, min(row + BATCH_BEATS, stop)) for row in range(first, stop, BATCH_BEATS)]
 
 
 def _ceiling_ms(findings: Findings) -> int:

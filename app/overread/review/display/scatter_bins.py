@@ -1,6 +1,8 @@
 """Beats as a scatter: points while they are few, and a grid of cells once they are many."""
 
+import math
 from base64 import b64encode
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +15,12 @@ RARE_WEIGHT = 30  # a cell shows an ectopic class unless normal beats outnumber 
 
 # Escape beats take the colour of their chamber.
 GROUPS = "NSVF/Q"
-_GROUP_OF_LABEL = np.zeros(256, dtype=np.int32)
+_GROUP_OF_LABEL = np.zeros(256, dtype=np.intp)
 for _group, _symbols in enumerate(("N", "Sje", "VE", "F", "/", "Q")):
     _GROUP_OF_LABEL[[ord(symbol) for symbol in _symbols]] = _group
+
+Values = NDArray[np.number]
+Labels = NDArray[np.uint8]
 
 
 class Axis(Value):
@@ -23,10 +28,10 @@ class Axis(Value):
     high: float
     bins: int
 
-    def bin_of(self, values: NDArray[np.number]) -> NDArray[np.int32]:
+    def bin_of(self, values: Values) -> NDArray[np.intp]:
         """Return each value's bin. Those beyond the axis go in its end bins, and so still show."""
         scaled = (values - self.low) * (self.bins / (self.high - self.low))
-        return scaled.clip(0, self.bins - 1).astype(np.int32)
+        return scaled.clip(0, self.bins - 1).astype(np.intp)
 
 
 class Points(Value):
@@ -50,20 +55,23 @@ class Histogram(Value):
     """By group of classes, for those that have any beat."""
 
 
-def scatter(
-    x: NDArray[np.number], y: NDArray[np.number], labels: NDArray[np.uint8], across: Axis, up: Axis
-) -> Scatter:
-    """Return a scatter plot's points, or a density grid if there are over `MOST_POINTS`."""
-    known = np.isfinite(x) & np.isfinite(y)
-    x, y, groups = x[known], y[known], _GROUP_OF_LABEL[labels[known]]
-    if len(x) <= MOST_POINTS:
+def scatter(batches: Iterable[tuple[Labels, Values, Values]], across: Axis, up: Axis) -> Scatter:
+    """Return the points of batches of (labels, x, y), or a density grid if over `MOST_POINTS`."""
+    counts, few, beat_count = _no_counts(up, across), [], 0
+    for labels, x, y in batches:
+        _add_counts(counts, labels, (up, y), (across, x))
+        beat_count += len(labels)
+        if beat_count <= MOST_POINTS:
+            few.append(np.column_stack((_GROUP_OF_LABEL[labels], x, y)))
+    if beat_count <= MOST_POINTS or not counts.any():
+        rows = np.concatenate([np.empty((0, 3)), *few])
+        groups, x, y = rows[np.isfinite(rows).all(axis=1)].T
         x, y = x.clip(across.low, across.high).round(), y.clip(up.low, up.high).round()
         points = {
-            GROUPS[group]: Points(x=x[groups == group].tolist(), y=y[groups == group].tolist())
+            GROUPS[int(group)]: Points(x=x[groups == group].tolist(), y=y[groups == group].tolist())
             for group in np.unique(groups)
         }
         return Scatter(x=across, y=up, points=points, cells="")
-    counts = _count(up.bin_of(y) * across.bins + across.bin_of(x), groups, across.bins * up.bins)
     weights = [1 if symbol == Label.NORMAL.symbol else RARE_WEIGHT for symbol in GROUPS]
     totals = counts.sum(axis=1)
     density = np.ceil(15 * np.log1p(totals) / np.log1p(totals.max())).clip(0, 15)
@@ -71,14 +79,26 @@ def scatter(
     return Scatter(x=across, y=up, points={}, cells=b64encode(cells.tobytes()).decode())
 
 
-def histogram(values: NDArray[np.floating], labels: NDArray[np.uint8], axis: Axis) -> Histogram:
+def histogram(batches: Iterable[tuple[Labels, Values]], axis: Axis) -> Histogram:
     """Return the counts of the finite values in each bin, for each group of classes."""
-    known = np.isfinite(values)
-    counts = _count(axis.bin_of(values[known]), _GROUP_OF_LABEL[labels[known]], axis.bins)
+    counts = _no_counts(axis)
+    for labels, values in batches:
+        _add_counts(counts, labels, (axis, values))
     by_group = {g: bins.tolist() for g, bins in zip(GROUPS, counts.T, strict=True) if bins.any()}
     return Histogram(axis=axis, counts=by_group)
 
 
-def _count(bins: NDArray[np.int32], groups: NDArray[np.int32], size: int) -> NDArray[np.intp]:
-    cells = bins * len(GROUPS) + groups
-    return np.bincount(cells, minlength=size * len(GROUPS)).reshape(size, len(GROUPS))
+def _no_counts(*axes: Axis) -> NDArray[np.intp]:
+    return np.zeros((math.prod(axis.bins for axis in axes), len(GROUPS)), np.intp)
+
+
+def _add_counts(counts: NDArray[np.intp], labels: Labels, *along: tuple[Axis, Values]) -> None:
+    """Add the beats whose values are all finite to `counts`, which is shaped (cells, groups)."""
+    places, stride = _GROUP_OF_LABEL.take(labels), len(GROUPS)
+    is_known = np.ones(len(labels), np.bool_)
+    for axis, values in reversed(along):
+        with np.errstate(invalid="ignore"):
+            places += stride * axis.bin_of(values)
+        is_known &= np.isfinite(values)
+        stride *= axis.bins
+    np.add.at(counts.ravel(), places[is_known], 1)

@@ -1,6 +1,8 @@
 """Beats of one shape and one class, counted and superimposed."""
 
 from collections.abc import Callable
+from typing import cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,19 +10,26 @@ from numpy.typing import NDArray
 from overread.core.beats import Beats, Label, Origin
 from overread.core.matching import match_window_samples
 from overread.core.scan import QRS_DIMENSIONS, Scan
+from overread.review.findings.derivation import Findings
 from overread.review.history.replay import nearest
 from overread.review.sampling import spread_out
 from overread.review.values import Symbol, Value
 
 # Gives one lead's millivolts at positions of any shape.
 Gather = Callable[[NDArray[np.int64]], NDArray[np.float32]]
+Rows = NDArray[np.intp]
+GroupKey = tuple[int, str]  # a template and a label
 
 BEFORE_MS, AFTER_MS, STEP_MS = 300, 460, 8
 BASELINE_POINTS = 13
 OUTLIER_SHARE = 0.25  # of an overlay's beats are outliers, so that a misfiled beat shows
 BATCH_BEATS = 20_000
 CANDIDATES_PER_TRACE = 300  # among which the outliers are sought
+MEDIAN_BEATS = 501  # enough for a median shape
 LARGEST_COUNTED_KEY = 2**22
+
+# Kept from the list of groups, for the overlays that follow it.
+_ROWS: WeakKeyDictionary[Findings, dict[GroupKey, Rows]] = WeakKeyDictionary()
 
 
 class TemplateGroup(Value):
@@ -44,36 +53,69 @@ class Box(Value):
 
 def template_groups(beats: Beats) -> list[TemplateGroup]:
     """Return a group for each template and label: by class, and the largest first in each."""
-    found, group_of_beat = _numbered((beats.templates.astype(np.int64) + 1 << 8) | beats.labels)
-    counts = np.bincount(group_of_beat, minlength=len(found))
-    reviewed = np.bincount(group_of_beat[beats.origins != Origin.SCAN.value], minlength=len(found))
-    members = np.argsort(group_of_beat, kind="stable")
-    middles = beats.samples[members[np.cumsum(counts) - counts // 2 - 1]]
+    return _described(beats, _group_rows(beats))
+
+
+def counted_groups(findings: Findings, start_sample: int, stop_sample: int) -> list[TemplateGroup]:
+    """Return `template_groups` of the counted beats in a range."""
+    rows = {
+        key: group_rows(findings, key, start_sample, stop_sample) for key in _kept_rows(findings)
+    }
+    return _described(findings.beats, rows)
+
+
+def group_rows(findings: Findings, key: GroupKey, start_sample: int, stop_sample: int) -> Rows:
+    """Return the rows in `findings.beats` of a group's beats in a range."""
+    rows = _kept_rows(findings).get(key, np.empty(0, np.intp))
+    bounds = findings.beats.samples.searchsorted((start_sample, stop_sample))
+    return rows[slice(*rows.searchsorted(bounds))]
+
+
+def _kept_rows(findings: Findings) -> dict[GroupKey, Rows]:
+    if findings not in _ROWS:
+        _ROWS[findings] = _group_rows(findings.beats)
+    return _ROWS[findings]
+
+
+def _group_rows(beats: Beats) -> dict[GroupKey, Rows]:
+    keys = beats.templates.astype(np.int64)
+    keys += 1
+    keys <<= 8
+    keys |= beats.labels
+    found, counts, group_of_beat = _numbered(keys)
+    members = np.split(np.argsort(group_of_beat, kind="stable"), np.cumsum(counts))
+    return {
+        ((key >> 8) - 1, chr(key & 0xFF)): rows
+        for key, rows in zip(found.tolist(), members, strict=False)
+    }
+
+
+def _described(beats: Beats, groups_rows: dict[GroupKey, Rows]) -> list[TemplateGroup]:
+    is_reviewed = beats.origins != Origin.SCAN.value
     groups = [
-        TemplateGroup.model_validate(
-            {
-                "template": (key >> 8) - 1,
-                "label": chr(key & 0xFF),
-                "count": count,
-                "reviewed_count": reviewed_count,
-                "example_sample": sample,
-            }
+        TemplateGroup(
+            template=template,
+            label=cast(Symbol, label),
+            count=len(rows),
+            reviewed_count=int(np.count_nonzero(is_reviewed.take(rows))),
+            example_sample=int(beats.samples[rows[(len(rows) - 1) // 2]]),
         )
-        for key, count, reviewed_count, sample in zip(
-            found.tolist(), counts.tolist(), reviewed.tolist(), middles.tolist(), strict=True
-        )
+        for (template, label), rows in groups_rows.items()
+        if len(rows)
     ]
     order = [label.symbol for label in Label]
     return sorted(groups, key=lambda group: (order.index(group.label), -group.count))
 
 
-def _numbered(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.integer]]:
-    """Return the distinct keys and each key's index among them. Counting is faster than sorting."""
+def _numbered(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], Rows, NDArray[np.integer]]:
+    """Return the distinct keys, their counts, and each key's index among them."""
     if keys.max(initial=0) > LARGEST_COUNTED_KEY:
-        return np.unique(keys, return_inverse=True)
-    is_found = np.bincount(keys) > 0
-    places = (np.cumsum(is_found) - 1).astype(np.min_scalar_type(is_found.sum()))
-    return np.flatnonzero(is_found), places[keys]
+        found, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        return found, counts, places
+    counts = np.bincount(keys)  # faster than sorting
+    found = np.flatnonzero(counts)
+    numbers = (np.cumsum(counts > 0) - 1).astype(np.min_scalar_type(len(found)))
+    return found, counts[found], numbers.take(keys)
 
 
 def shape_distances(samples: NDArray[np.int64], scan: Scan) -> NDArray[np.float32]:
@@ -81,8 +123,8 @@ def shape_distances(samples: NDArray[np.int64], scan: Scan) -> NDArray[np.float3
     rows = nearest(scan.beats.samples, samples, match_window_samples(scan.sampling_rate_hz))
     distances = np.zeros(len(samples), dtype=np.float32)
     if scan.shapes is not None and (rows >= 0).any():
-        shapes = scan.shapes[rows[rows >= 0], :QRS_DIMENSIONS].astype(np.float32)
-        shapes -= np.median(spread_out(shapes, 2000), axis=0)
+        shapes = scan.shapes.take(rows[rows >= 0], axis=0)[:, :QRS_DIMENSIONS].astype(np.float32)
+        shapes -= np.median(spread_out(shapes, MEDIAN_BEATS), axis=0)
         distances[rows >= 0] = np.einsum("ij,ij->i", shapes, shapes)
     return distances
 

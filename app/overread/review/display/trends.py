@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Label, Origin
 from overread.core.ranges import covered_between, merge_ranges, union
-from overread.core.spans import Span, SpanKind, merged_ranges
+from overread.core.spans import Span, SpanKind
+from overread.review.clock import SECONDS_PER_HOUR
 from overread.review.findings import minutes
 from overread.review.findings.figures import percent
 from overread.review.kinds.table import DISMISSED
@@ -17,7 +19,18 @@ from overread.review.values import Value
 
 MOST_BINS = 720
 LEAST_BEATING_SHARE = 0.2  # of a bin, for its mean rate to be worth drawing
+LEAST_HOURS = 4  # a shorter recording's ectopy is counted by the minute
 SPAN_RESOLUTION = 500  # spans nearer than the length shown over this are drawn as one
+
+
+class EctopyCounts(Value):
+    """One entry for each clock hour between two edges, or in a short recording each minute."""
+
+    per: Literal["hour", "minute"]
+    edges: list[int]
+    s_counts: list[int]
+    v_counts: list[int]
+    has_data: list[bool]
 
 
 class Trends(Value):
@@ -28,8 +41,7 @@ class Trends(Value):
     lowest_bpm: list[float | None]
     mean_bpm: list[float | None]
     highest_bpm: list[float | None]
-    s_counts: list[int]
-    v_counts: list[int]
+    ectopy: EctopyCounts
     reviewed_share: list[float]
     """Of its beats, those that a person has accepted or labelled."""
     reviewed_percent: float | None
@@ -44,8 +56,7 @@ def overview_trends(state: StudyState) -> Trends:
     table = findings.minutes
     heads = np.arange(0, len(table), -(-len(table) // MOST_BINS))
     edges = np.append(labels.minute_edges[heads], labels.sample_count)
-    counts = np.add.reduceat(table["beats"], heads)
-    totals = counts.sum(axis=1)
+    totals = np.add.reduceat(table["beats"], heads).sum(axis=1)
     beating = np.diff(edges) - covered_between(edges[:-1], edges[1:], findings.masks.beatless)
     measurable = (beating > LEAST_BEATING_SHARE * np.diff(edges)) & (totals > 1)
     mean_bpm = 60 * labels.sampling_rate_hz * totals / np.where(measurable, beating, np.nan)
@@ -58,8 +69,7 @@ def overview_trends(state: StudyState) -> Trends:
         lowest_bpm=_rates(np.fmin.reduceat(table["rate_bpm"][:, minutes.LOWEST], heads)),
         mean_bpm=_rates(mean_bpm),
         highest_bpm=_rates(np.fmax.reduceat(table["rate_bpm"][:, minutes.HIGHEST], heads)),
-        s_counts=counts[:, minutes.LABELS.index(Label.SUPRAVENTRICULAR)].tolist(),
-        v_counts=counts[:, minutes.LABELS.index(Label.VENTRICULAR)].tolist(),
+        ectopy=ectopy_counts(state),
         reviewed_share=(reviewed_counts / np.maximum(totals, 1)).clip(0, 1).round(3).tolist(),
         reviewed_percent=percent(len(reviewed), len(labels.beats)),
         accepted=merge_ranges(r for r in confirmed if state.is_accepted(*r)).tolist(),
@@ -69,14 +79,40 @@ def overview_trends(state: StudyState) -> Trends:
     )
 
 
+def ectopy_counts(state: StudyState) -> EctopyCounts:
+    """Return the numbers of S and V beats in each hour, as the hourly table has them, or minute."""
+    labels, masks = state.findings.labels, state.findings.masks
+    is_by_hour = labels.sample_count >= LEAST_HOURS * SECONDS_PER_HOUR * labels.sampling_rate_hz
+    edges = labels.minute_edges
+    if is_by_hour:
+        edges = np.array([*state.clock.hour_starts(labels.sample_count), labels.sample_count])
+
+    def counts(label: Label) -> list[int]:
+        beats = masks.counted(labels.beats[np.flatnonzero(labels.beats.labels == label.value)])
+        return np.diff(beats.samples[beats.labels == label.value].searchsorted(edges)).tolist()
+
+    unreadable = covered_between(edges[:-1], edges[1:], masks.unreadable)
+    return EctopyCounts(
+        per="hour" if is_by_hour else "minute",
+        edges=edges.tolist(),
+        s_counts=counts(Label.SUPRAVENTRICULAR),
+        v_counts=counts(Label.VENTRICULAR),
+        has_data=(unreadable < np.diff(edges)).tolist(),
+    )
+
+
 def spans_to_draw(spans: Sequence[Span], start_sample: int, stop_sample: int) -> list[Span]:
     """Return the spans that touch a range, those of a kind merged if too close to draw apart."""
     gap = (stop_sample - start_sample) // SPAN_RESOLUTION
-    shown = [s for s in spans if s.start_sample < stop_sample and s.stop_sample > start_sample]
+    shown: dict[SpanKind, list[tuple[int, int]]] = {kind: [] for kind in SpanKind}
+    for span in spans:
+        if span.start_sample < stop_sample and span.stop_sample > start_sample:
+            shown[span.kind].append((span.start_sample, span.stop_sample))
     return [
         Span(kind, start, stop)
-        for kind in SpanKind
-        for start, stop in union(merged_ranges(shown, {kind}), widest_gap=gap).tolist()
+        for kind, ranges in shown.items()
+        if ranges
+        for start, stop in union(np.array(ranges), widest_gap=gap).tolist()
     ]
 
 

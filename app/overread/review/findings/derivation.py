@@ -9,9 +9,9 @@ nothing. An S beat in AF or flutter counts as N; its label stays beneath, and co
 span goes. Junctional or ectopic atrial rhythm over the limit for a fast run counts as SVT.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ import xxhash
 from numpy.typing import NDArray
 
 from overread.core.beats import PACING_ATTRIBUTES, Beats
+from overread.core.ranges import sorted_inside
 from overread.core.spans import Span
 from overread.review.findings.beat_runs import (
     RATE_INTERVALS,
@@ -76,6 +77,7 @@ class Findings:
     measured: Measured | None  # None if the scan has no median beats
     blocks: tuple[_Block, ...] = field(repr=False)
     block_minutes: int
+    read_rr_s: Callable[[], NDArray[np.float64]] = field(repr=False)  # lazy, and outlives relabels
 
     @cached_property
     def beats(self) -> Beats:
@@ -96,10 +98,10 @@ class Findings:
         beats, others = self.labels.beats, ~np.uint16(PACING_ATTRIBUTES)
         return self.masks.counted(beats[np.flatnonzero(beats.attributes & others != 0)])
 
-    @cached_property
+    @property
     def rr_s(self) -> NDArray[np.float64]:
         """The interval that ends at each of `beats`; NaN where it is not readable."""
-        return self.masks.intervals_s(self.beats.samples, self.labels.sampling_rate_hz)
+        return self.read_rr_s()
 
     def episodes(self, *kinds: EpisodeKind) -> list[Episode]:
         """Return the episodes of these kinds, or of all, in time order."""
@@ -127,8 +129,8 @@ class Findings:
         return [
             span
             for span in self.spans
-            if span.kind in kind.spec.spans.kinds
             if span.start_sample < stop_sample and span.stop_sample > start_sample
+            if span.kind in kind.spec.spans.kinds
         ]
 
     @property
@@ -181,6 +183,11 @@ def derive(
         pacemaker, suspects, tables[EpisodeKind.PAUSE], labels, thresholds
     )
     tables |= failure_episodes(suspected, labels, masks)
+    samples = labels.beats.samples
+    if previous and previous.masks is masks and previous.labels.beats.samples is samples:
+        read_rr_s = previous.read_rr_s
+    else:
+        read_rr_s = cache(partial(_counted_rr_s, samples, masks, labels.sampling_rate_hz))
     return Findings(
         labels=labels,
         thresholds=thresholds,
@@ -195,7 +202,16 @@ def derive(
         measured=measured,
         blocks=blocks,
         block_minutes=block_minutes,
+        read_rr_s=read_rr_s,
     )
+
+
+def _counted_rr_s(
+    samples: NDArray[np.int64], masks: SpanMasks, rate_hz: float
+) -> NDArray[np.float64]:
+    rr_s = masks.intervals_s(samples[~sorted_inside(samples, masks.beatless)], rate_hz)
+    rr_s.flags.writeable = False
+    return rr_s
 
 
 def _blocks(

@@ -92,7 +92,8 @@ class SpanMasks:
     def intervals_s(self, samples: NDArray[np.int64], rate_hz: float) -> NDArray[np.float64]:
         """Return the RR interval ending at each counted beat; NaN for the first and over gaps."""
         rr_s = np.full(len(samples), np.nan)
-        rr_s[1:] = np.diff(samples) / rate_hz
+        np.subtract(samples[1:], samples[:-1], out=rr_s[1:])
+        rr_s /= rate_hz
         rr_s[np.searchsorted(samples, reaching(self.beatless, samples)[:, 0])] = np.nan
         return rr_s
 

@@ -28,6 +28,7 @@ for _class, _symbols in enumerate(("N", "Sje", "VE")):
 
 MOST_CANDIDATES = 6000
 MOST_EXAMPLES = 700
+BATCH_BEATS = 256  # whose covariances stay in the processor's cache
 # The rest were chosen on the cross-validated MIT-BIH and SVDB records.
 TRUST = 0.9  # the scan is overconfident about a patient it has not met
 # Each class's least probability. A sure ectopic label is far more often wrong than a sure N.
@@ -84,7 +85,10 @@ def find_suspects(table: BeatTable) -> Suspects:
         answers = np.eye(len(CLASS_LABELS), dtype=np.float32)[CLASS_OF[labels[examples]]]
         kernel = _covariance(known, known) + known_linear @ known_linear.T
         weights = _fit(kernel, known_prior, answers)
-        prior += _covariance(features, known) @ weights + linear @ (known_linear.T @ weights)
+        for first in range(0, len(rows), BATCH_BEATS):
+            batch = slice(first, first + BATCH_BEATS)
+            prior[batch] += _covariance(features[batch], known) @ weights
+        prior += linear @ (known_linear.T @ weights)
 
     probabilities = _softmax(prior)
     in_af = inside(table.beats.samples[rows], table.state.findings.masks.af_or_flutter)
@@ -105,8 +109,11 @@ def _candidates(table: BeatTable) -> Rows:
     if len(rows) <= MOST_CANDIDATES:
         return rows
     half = MOST_CANDIDATES // 2
-    doubtful = rows[np.argpartition(-table.doubt[rows], half)[:half]]
-    ectopic = rows[table.beats.labels[rows] != Label.NORMAL]
+    # Any subset's doubt at this rank is a floor for the whole's, which spares sorting the rest.
+    floor = np.partition(table.doubt[spread_out(rows, 20 * half)], -half)[-half]
+    doubtful = np.flatnonzero((table.doubt >= floor) & ~table.reviewed)
+    doubtful = doubtful[np.argpartition(table.doubt[doubtful], -half)[-half:]]
+    ectopic = np.flatnonzero((table.beats.labels != Label.NORMAL.value) & ~table.reviewed)
     others = (spread_out(some, half // 2) for some in (rows, ectopic))
     return np.unique(np.concatenate([doubtful, *others]))
 
@@ -122,7 +129,10 @@ def _examples(table: BeatTable) -> Rows:
 
 
 def _covariance(these: Features, those: Features) -> Probabilities:
-    covariance: Probabilities = np.exp(np.sqrt(squared_distances(these, those)) / -LENGTH_SCALE)
+    covariance = squared_distances(these, those)
+    np.sqrt(covariance, out=covariance)
+    covariance /= -LENGTH_SCALE
+    np.exp(covariance, out=covariance)
     covariance *= OFFSET_SD**2
     return covariance
 

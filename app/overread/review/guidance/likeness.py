@@ -107,7 +107,7 @@ class BeatTable:
 def squared_distances(these: Features, those: Features) -> NDArray[np.float32]:
     """Return the squared distance from each row of `these` to each row of `those`."""
     squares: Features = these @ (-2 * those.T)
-    squares += (these**2).sum(axis=1)[:, None]
+    squares += np.einsum("ij,ij->i", these, these)[:, None]
     squares += np.einsum("ij,ij->i", those, those)
     return np.maximum(squares, 0, out=squares)
 

@@ -108,18 +108,14 @@ def _unseen(checks: list[Check], *groups: str) -> list[QueueItem]:
 
 def _episodes(table: BeatTable, suspects: Suspects) -> Iterator[QueueItem]:
     """Yield the longest few episodes of each kind that are in doubt and not yet accepted."""
-    state, rows = table.state, suspects.rows
-    doubts = table.doubt * ~table.reviewed
-    doubts[rows] = (
-        1 - suspects.probabilities[np.arange(len(rows)), CLASS_OF[table.beats.labels[rows]]]
-    )
+    state = table.state
     for kind in (kind for kind in EpisodeKind if kind.spec.queue_weight):
         episodes, _ = state.findings.index.page([kind], order="longest", limit=EPISODES_PER_KIND)
         for rank, episode in [*enumerate(episodes, start=1), *_doubtful(kind, episodes, state)]:
             start, stop = episode.start_sample, episode.stop_sample
             is_run = kind.spec.is_run and not state.findings.spans_beneath(kind, start, stop)
             if is_run:
-                of_beats = doubts[slice(*np.searchsorted(table.beats.samples, (start, stop)))]
+                of_beats = _beat_doubts(table, suspects, start, stop)
                 doubt = float(of_beats.mean())
                 mended = max(2 * doubt - 1, 0) * len(of_beats)  # by rejecting it whole
             else:
@@ -137,6 +133,18 @@ def _episodes(table: BeatTable, suspects: Suspects) -> Iterator[QueueItem]:
                     episode_kind=kind,
                     expected_gain=doubt * kind.spec.queue_weight / rank + mended,
                 )
+
+
+def _beat_doubts(
+    table: BeatTable, suspects: Suspects, start: int, stop: int
+) -> NDArray[np.float32]:
+    """Return the probability of a wrong label for each beat in a range."""
+    first, after = table.beats.samples.searchsorted((start, stop))
+    doubts: NDArray[np.float32] = table.doubt[first:after] * ~table.reviewed[first:after]
+    places = np.arange(*suspects.rows.searchsorted((first, after)))
+    rows = suspects.rows[places]
+    doubts[rows - first] = 1 - suspects.probabilities[places, CLASS_OF[table.beats.labels[rows]]]
+    return doubts
 
 
 def _doubtful(

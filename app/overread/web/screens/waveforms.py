@@ -128,28 +128,33 @@ def read_traces(study_id: Number, body: TraceRequest, lab: TheLab, _: Reader) ->
 def list_templates(
     study_id: Number, lab: TheLab, _: Reader, start_sample: Sample = 0, stop_sample: Sample = END
 ) -> list[TemplateGroup]:
-    beats = open_study(lab, study_id).state.findings.beats
-    return templates.template_groups(beats.between(start_sample, stop_sample))
+    findings = open_study(lab, study_id).state.findings
+    return templates.counted_groups(findings, start_sample, stop_sample)
 
 
 @router.post("/overlays")
 def read_overlays(study_id: Number, body: OverlayRequest, lab: TheLab, _: Reader) -> list[Overlay]:
     study = open_study(lab, study_id)
-    scan, gather = study.state.scan, lead_gatherer(study.signal, body.lead)
-
-    def overlay(group: OverlaidGroup) -> Overlay:
-        beats = study.state.findings.beats.between(group.start_sample, group.stop_sample)
-        rows = np.flatnonzero(beats.templates == group.template)
-        members = beats.samples[rows[beats.labels[rows] == ord(group.label)]]
-        shown = templates.representatives(members, scan, group.most_beats)
-        return Overlay(
+    scan, findings = study.state.scan, study.state.findings
+    gather, shown = lead_gatherer(study.signal, body.lead), []
+    for group in body.groups:
+        key = group.template, group.label
+        rows = templates.group_rows(findings, key, group.start_sample, group.stop_sample)
+        shown.append(
+            templates.representatives(findings.beats.samples[rows], scan, group.most_beats)
+        )
+    if not shown:
+        return []
+    mv = templates.overlay_mv(np.concatenate(shown), gather, scan.sampling_rate_hz)
+    return [
+        Overlay(
             start_ms=-templates.BEFORE_MS,
             stop_ms=templates.AFTER_MS,
-            beat_count=len(shown),
-            uv=packed_uv(templates.overlay_mv(shown, gather, scan.sampling_rate_hz)),
+            beat_count=len(beats_mv),
+            uv=packed_uv(beats_mv),
         )
-
-    return [overlay(group) for group in body.groups]
+        for beats_mv in np.split(mv, np.cumsum([len(samples) for samples in shown[:-1]], dtype=int))
+    ]
 
 
 def _require_lead(signal: SignalFile, lead: int) -> None:

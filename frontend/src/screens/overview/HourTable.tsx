@@ -1,7 +1,10 @@
+import { answer, api } from "@/api/client";
 import { rangeOf, type Schemas } from "@/api/types";
+import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { duration, integer } from "@/ui/format";
 import { Scroll } from "@/ui/Panel";
+import { Loaded } from "@/ui/states";
 
 type Hour = Schemas["Period"];
 
@@ -20,7 +23,16 @@ const COLUMNS: Record<string, (hour: Hour) => number | string | null | undefined
   Readable: (hour) => duration(hour.analysable_s),
 };
 
-export function HourTable({ rows }: { rows: Hour[] }) {
+export function HourTable() {
+  const query = useStudyQuery(
+    ["hourly"],
+    (path) => answer(api.GET("/internal/studies/{study_id}/hourly", { params: { path } })),
+    "pauses",
+  );
+  return <Loaded query={query}>{(rows) => <Hours rows={rows} />}</Loaded>;
+}
+
+function Hours({ rows }: { rows: Hour[] }) {
   const { cursor, period } = useReview();
   function choose(hour: Hour) {
     period.value = rangeOf(hour);

@@ -4,15 +4,16 @@ import { between, contains, lengthOf, type Range, type Schemas } from "@/api/typ
 import { colour } from "@/browser/theme";
 import { Chart, type Extent, type Ruler } from "@/charts/Chart";
 import { ClassChip } from "@/ecg/BeatLabels";
-import { SpanBands } from "@/ecg/SpanBands";
+import { ChartBands } from "@/ecg/SpanBands";
 import { StripPosition } from "@/ecg/Tachogram";
 import { CLASSES } from "@/labels/classes";
 import { useReview } from "@/study/review";
 import { integer, rate } from "@/ui/format";
 import { followPress } from "@/ui/layout";
 
-export type Trends = Schemas["Trends"];
-export type Count = Range & { S: number; V: number; hasData: boolean };
+type Trends = Schemas["Trends"];
+
+const BAR_GAP_SHARE = 0.06; // of a bin, at each side
 
 interface TrendProps {
   name: ComponentChild;
@@ -31,16 +32,13 @@ function Trend({ name, label, y, data, source, isLast, describe, children }: Tre
   const { cursor, period, whole: all } = review;
   const clock = review.clock.value;
   function figure(widthPx: number) {
-    const shapes = clock.nights.map((night) => ({
-      ...({ type: "rect", yref: "paper", layer: "below", y0: 0, y1: 1 } as const),
-      x0: night.start_sample,
-      x1: night.stop_sample,
-      fillcolor: colour("night"),
-      line: { width: 0 },
-    }));
     const xaxis = { ...clock.ticks(all, widthPx), tickangle: 0 };
-    return { data: data(), layout: { shapes, xaxis, yaxis: { nticks: children ? 7 : 3 } } };
+    return { data: data(), layout: { xaxis, yaxis: { nticks: children ? 7 : 3 } } };
   }
+  const backdrop = (ruler: Ruler) =>
+    clock.nights.map(({ start_sample, stop_sample }) => (
+      <div key={start_sample} class="night" style={ruler.place(start_sample, stop_sample)} />
+    ));
   function choose(range: Range, sample: number) {
     period.value = range;
     cursor.goTo(sample);
@@ -49,7 +47,7 @@ function Trend({ name, label, y, data, source, isLast, describe, children }: Tre
   return (
     <div class={children ? "trend tall" : "trend"}>
       <Chart
-        {...{ label, y, figure }}
+        {...{ label, y, figure, backdrop }}
         x={[0, all.stop_sample]}
         inputs={[source, clock]}
         bare={!isLast}
@@ -104,7 +102,7 @@ export function RateTrend({ trends }: { trends: Trends }) {
     >
       {(ruler) => (
         <>
-          <SpanBands spans={review.spansOf(trends)} ruler={ruler} editableAt={trends.revision} />
+          <ChartBands spans={review.spansOf(trends)} ruler={ruler} editableAt={trends.revision} />
           {review.diary.value.map(({ key, sample, entry, time }) => (
             <span
               key={key}
@@ -136,23 +134,27 @@ function rangeOutline(x: number[], lowest: Rates, highest: Rates) {
   return outline;
 }
 
-export function Ectopy({ label, counts, per }: { label: "S" | "V"; counts: Count[]; per: string }) {
+/** Returns one polygon around all the bars, which Plotly draws far sooner than hundreds of them. */
+function barOutline(edges: number[], heights: number[]) {
+  const x = heights.flatMap((_, n) => {
+    const [start = 0, stop = 0] = edges.slice(n, n + 2);
+    const gap = BAR_GAP_SHARE * (stop - start);
+    return [start + gap, start + gap, stop - gap, stop - gap];
+  });
+  return { x, y: heights.flatMap((height) => [0, height, height, 0]) };
+}
+
+export function Ectopy({ label, ectopy }: { label: "S" | "V"; ectopy: Trends["ectopy"] }) {
   const isNotAssessed = useReview().summary.value.not_assessed.includes(
     label === "S" ? "s_beats" : "v_beats",
   );
-  const y = counts.map((one) => one[label]);
-  const data = (): Data[] => [
-    {
-      type: "bar",
-      x: counts.map((one) => one.start_sample + lengthOf(one) / 2),
-      width: counts.map((one) => 0.88 * lengthOf(one)),
-      y,
-      marker: { color: colour(CLASSES[label].colour) },
-    },
-  ];
+  const { edges, per } = ectopy;
+  const y = label === "S" ? ectopy.s_counts : ectopy.v_counts;
+  const fillcolor = colour(CLASSES[label].colour);
+  const data = () => [{ ...barOutline(edges, y), mode: "none", fill: "toself", fillcolor } as Data];
   function describe(sample: number) {
-    const here = counts.find((one) => contains(one, sample));
-    return here?.hasData ? `${integer(here[label])} ${label} in this ${per}` : "no data";
+    const n = edges.findLastIndex((edge) => edge <= sample);
+    return ectopy.has_data[n] ? `${integer(y[n] ?? 0)} ${label} in this ${per}` : "no data";
   }
   return (
     <Trend

@@ -4,6 +4,7 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import type { Schemas } from "@/api/types";
 import { TIMEOUT_MS, usePoll } from "@/screens/live/polling";
 import { Icon } from "@/ui/Icon";
+import iconUrl from "@/ui/icon.svg";
 import { useTapGuard } from "@/ui/tapGuard";
 import { type Press, phone, type Send, type Sending, usePresses, type View } from "./sending";
 import "./patient.css";
@@ -54,7 +55,7 @@ export function PatientPage() {
   return (
     <main class="patient">
       <header>
-        <img src="/icon.svg" alt="" width={36} height={36} />
+        <img src={iconUrl} alt="" width={36} height={36} />
         <div>
           <h1>Your heart monitor</h1>
           <p class="muted">{view?.lab_name}</p>

@@ -22,6 +22,10 @@ export function Lock() {
     show();
     return () => queueMicrotask(() => focused?.focus()); // once the page is visible again
   }, []);
+  useLayoutEffect(() => {
+    document.documentElement.dataset.lock = isBar ? "bar" : "whole";
+    return () => document.documentElement.removeAttribute("data-lock");
+  }, [isBar]);
 
   return (
     <dialog ref={dialog} class={isBar ? "lock bar" : "lock"} aria-label="Locked" onClose={show}>

@@ -5,6 +5,7 @@ import type { Role } from "@/api/types";
 import { useTitle } from "@/browser/router";
 import { visitProvider } from "@/shell/singleSignOn";
 import { Check, ErrorNote, Field, Form, type Values } from "@/ui/forms";
+import iconUrl from "@/ui/icon.svg";
 import { NewPassword } from "./NewPassword";
 import "./sign-in.css";
 
@@ -131,7 +132,7 @@ function SignInPage({ title, children }: { title: string; children: ComponentChi
   return (
     <main class="sign-in">
       <div class="brand">
-        <img src="/icon.svg" alt="" width={32} height={32} />
+        <img src={iconUrl} alt="" width={32} height={32} />
         Overread
       </div>
       <div class="panel stack">

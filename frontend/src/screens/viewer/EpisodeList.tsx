@@ -1,3 +1,4 @@
+import { effect } from "@preact/signals";
 import { useEffect, useState } from "preact/hooks";
 import type { EpisodeKind } from "@/api/types";
 import { parameter, setParameters } from "@/browser/router";
@@ -33,10 +34,13 @@ export function EpisodeList() {
   const choice = useChoice(events.map(eventKey), show, { place: -1, passive: true });
   const [nearest, setNearest] = useState(-1);
 
-  // The list holds only the episodes near the strip, and moves along with it.
+  // The list holds only the episodes near the strip, and moves along once that is drawn.
   useEffect(
     () =>
-      review.cursor.sample.subscribe((sample) => {
+      effect(() => {
+        const { cursor } = review;
+        if (!cursor.isDrawn.value || !review.labelsIn(cursor.frame.value)) return;
+        const sample = cursor.sample.value;
         const offset = query.data?.offset ?? 0;
         const place = events.findLastIndex(({ episode }) => episode.start_sample <= sample);
         const needsEarlier = offset > 0 && place < SPARE_ROWS;
