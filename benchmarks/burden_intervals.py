@@ -18,7 +18,7 @@ from scipy.special import logsumexp
 from benchmarks.cross_validation import scan_unseen
 from benchmarks.reviewer import Reviewer
 from benchmarks.tables import print_table
-from harness.studies import Desk
+from harness.studies import Editor
 from overread.core.beats import Origin
 from overread.core.matching import match_beats, match_window_samples
 from overread.core.ranges import inside
@@ -91,7 +91,7 @@ def answered(scan, reference):
     for _, ours, theirs in TOPICS.values():
         labels[pairs.test[reference.has_symbol(theirs)[pairs.reference]]] = ord(ours)
     origins = np.full_like(labels, Origin.BULK_EDIT)
-    state = Desk(scan).state
+    state = Editor(scan).state
     beats = replace(scan.beats, labels=labels, origins=origins)
     findings = replace(state.findings, labels=replace(state.findings.labels, beats=beats))
     return replace(state, findings=findings)

@@ -13,7 +13,7 @@ import numpy as np
 
 import overread
 from benchmarks.tables import print_table
-from harness.studies import Desk
+from harness.studies import Editor
 from overread.core.matching import match_beats, match_window_samples
 from overread.evaluation.labelling import Labelling
 from overread.report.main_pvc import main_pvc, main_templates, match_pvcs
@@ -32,7 +32,7 @@ def reviewed(source, recording):
     matched = match_beats(true_pvcs, scan.beats.samples, match_window_samples(rate_hz)).test
     is_false = (scan.beats.labels == ord("V")) & ~np.isin(np.arange(len(scan.beats)), matched)
     beats = replace(scan.beats, labels=np.where(is_false, np.uint8(ord("Q")), scan.beats.labels))
-    return Desk(replace(scan, beats=beats)).state
+    return Editor(replace(scan, beats=beats)).state
 
 
 def main():

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from harness.studies import Desk
+from harness.studies import Editor
 from overread.core.matching import match_beats, match_window_samples
 from overread.core.scan import Scan
 from overread.evaluation.labelling import CLASS_SYMBOLS, Labelling
@@ -35,7 +35,7 @@ class Reviewer:
         self, scan: Scan, reference: Labelling, *, drags: bool = True, error_share: float = 0
     ) -> None:
         self.shown: set[int] = set()  # the beats of every gallery and episode so far
-        self._desk, self._longest_run = Desk(scan), GALLERY_BEATS if drags else 1
+        self._editor, self._longest_run = Editor(scan), GALLERY_BEATS if drags else 1
         window = match_window_samples(scan.sampling_rate_hz)
         pairs = match_beats(reference.samples, scan.beats.samples, window)
         classes = [_CLASS_OF[chr(code)] for code in reference.symbols[pairs.reference]]
@@ -45,7 +45,7 @@ class Reviewer:
 
     @property
     def state(self) -> StudyState:
-        return self._desk.state
+        return self._editor.state
 
     def follow_queue(
         self, on_little_left: Callable[[], None] | None = None
@@ -119,5 +119,5 @@ class Reviewer:
         return self._act("relabel", beats={"samples": samples}, label=verdict)
 
     def _act(self, kind: str, **fields: object) -> StudyState:
-        self._desk.edit(kind, **fields)
+        self._editor.edit(kind, **fields)
         return self.state

@@ -73,7 +73,7 @@ def scan_of_truth(simulation):
     )
 
 
-class Desk:
+class Editor:
     """A study being edited, without a database."""
 
     def __init__(self, *scans, details=None):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import overread
-from harness.studies import Desk
+from harness.studies import Editor
 from overread.analysis.intervals import median_beat_mv
 from overread.core.median_beat import TIMES_MS
 from overread.core.scan import Subject
@@ -83,11 +83,11 @@ def test_the_beat_that_is_shown_has_the_level_that_was_measured(eventful):
 
 def test_the_report_and_the_exports_give_the_trends_and_each_st_episode(eventful):
     recording, scan = eventful
-    desk = Desk(scan)
-    text = " ".join(page_texts(pdf_of(desk.state, recording)))
+    editor = Editor(scan)
+    text = " ".join(page_texts(pdf_of(editor.state, recording)))
     for words in ("PR, QRS and QT", "QT against RR", "ST level, II, mV", "ST depression, 0.20 mV"):
         assert words in text
-    coded = observations(exported(desk.state, recording))
+    coded = observations(exported(editor.state, recording))
     assert coded["qtc_ms"]["valueQuantity"]["value"] == summary_of(scan)["intervals"]["qtc_ms"]
     assert coded["bundle_branch_block_count"]["valueQuantity"]["value"] == 1
 
@@ -96,10 +96,10 @@ def test_the_report_and_the_exports_give_the_trends_and_each_st_episode(eventful
 def test_a_barely_wide_qrs_in_a_resting_ecg_needs_the_pattern_of_a_block(block, key):
     ii_mv, v1_mv = constructed(Phase(10, block=block)).read_mv(0, 10 * RATE_HZ)
     recording = overread.Recording.from_array([ii_mv, v1_mv, ii_mv], RATE_HZ, ("I", "V1", "V6"))
-    desk = Desk(overread.scan(recording))
-    at = desk.state.scan.median_beat.markers
-    desk.edit("set_markers", markers=asdict(at) | {"qrs_offset_ms": at.qrs_onset_ms + 134})
-    keys = {draft.key for draft in draft_statements(desk.state)}
+    editor = Editor(overread.scan(recording))
+    at = editor.state.scan.median_beat.markers
+    editor.edit("set_markers", markers=asdict(at) | {"qrs_offset_ms": at.qrs_onset_ms + 134})
+    keys = {draft.key for draft in draft_statements(editor.state)}
     assert keys & {"bundle_branch_block", "wide_qrs"} == {key}
 
 

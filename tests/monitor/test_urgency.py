@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harness.studies import Desk, make_scan, scans
+from harness.studies import Editor, make_scan, scans
 from overread.core.beats import Attribute
 from overread.core.spans import Span, SpanKind
 from overread.monitor.conditions import Condition
@@ -22,7 +22,7 @@ from overread.review.urgency import Urgency
 def state_of(scan, start_time=time(12), *, known_af=False):
     patient = Patient(known_af=known_af)
     details = StudyDetails(patient=patient, start_date=date(2025, 3, 1), start_time=start_time)
-    return Desk(scan, details=details).state
+    return Editor(scan, details=details).state
 
 
 def with_last_beat_marked(scan, mark):

@@ -2,35 +2,35 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harness.studies import Desk, make_scan, scans
+from harness.studies import Editor, make_scan, scans
 from overread.core.spans import Span, SpanKind
 from overread.report.check import check_report
 from overread.report.content import compose_report
 from overread.report.typed_claims import read_claims
 from tests.report.studies import DETAILS
-from tests.review.random_edits import edited_desk
+from tests.review.random_edits import edited_editor
 
 
-def problems(desk):
-    return [(p.kind, p.remedy) for p in check_report(compose_report(desk.state))]
+def problems(editor):
+    return [(p.kind, p.remedy) for p in check_report(compose_report(editor.state))]
 
 
 def sinus():
-    return Desk(make_scan("N" * 200), details=DETAILS)
+    return Editor(make_scan("N" * 200), details=DETAILS)
 
 
 def with_vt():
-    return Desk(make_scan("N" * 100 + "V" * 8 + "N" * 100), details=DETAILS)
+    return Editor(make_scan("N" * 100 + "V" * 8 + "N" * 100), details=DETAILS)
 
 
 def in_af():
-    return Desk(make_scan("N" * 200, spans=[Span(SpanKind.AF, 0, 160_500)]), details=DETAILS)
+    return Editor(make_scan("N" * 200, spans=[Span(SpanKind.AF, 0, 160_500)]), details=DETAILS)
 
 
 @settings(max_examples=60)
 @given(scans(), st.data())
 def test_a_drafted_report_lacks_nothing_but_identifiers(scan, data):
-    found = check_report(compose_report(edited_desk(scan, data).state))
+    found = check_report(compose_report(edited_editor(scan, data).state))
     assert [problem.message for problem in found if problem.kind != "identifiers"] == []
 
 
@@ -44,9 +44,9 @@ def test_a_drafted_report_lacks_nothing_but_identifiers(scan, data):
     ],
 )
 def test_two_identifiers_are_needed(patient, is_enough):
-    desk = Desk(make_scan("N" * 200))
-    desk.edit("set_details", details={"patient": patient})
-    assert problems(desk) == ([] if is_enough else [("identifiers", "research_recording")])
+    editor = Editor(make_scan("N" * 200))
+    editor.edit("set_details", details={"patient": patient})
+    assert problems(editor) == ([] if is_enough else [("identifiers", "research_recording")])
 
 
 @pytest.mark.parametrize(
@@ -58,72 +58,72 @@ def test_two_identifiers_are_needed(patient, is_enough):
     ],
 )
 def test_a_finding_reworded_into_its_opposite_is_listed(text, found):
-    desk = with_vt()
-    desk.edit("write_statement", key="vt", text=text)
-    assert [kind for kind, _ in problems(desk)] == found
+    editor = with_vt()
+    editor.edit("write_statement", key="vt", text=text)
+    assert [kind for kind, _ in problems(editor)] == found
 
 
 def test_an_added_denial_beside_the_finding_is_a_contradiction():
-    desk = with_vt()
-    desk.edit("write_statement", key="own", text="No AF or VT.")
-    (problem,) = check_report(compose_report(desk.state))
+    editor = with_vt()
+    editor.edit("write_statement", key="own", text="No AF or VT.")
+    (problem,) = check_report(compose_report(editor.state))
     assert (problem.kind, problem.statement_key) == ("contradiction", "own")
     assert "NSVT" in problem.message
 
 
 def test_an_added_denial_of_what_was_not_assessed_is_a_contradiction():
-    desk = Desk(make_scan("/" * 200), details=DETAILS)
-    desk.edit("write_statement", key="own", text="No AF.")
-    assert problems(desk) == [("contradiction", "acknowledge")]
+    editor = Editor(make_scan("/" * 200), details=DETAILS)
+    editor.edit("write_statement", key="own", text="No AF.")
+    assert problems(editor) == [("contradiction", "acknowledge")]
 
 
 def test_an_added_finding_needs_its_denial_rejected_and_a_strip():
-    desk = sinus()
-    desk.edit("write_statement", key="own", text="A run of SVT.")
-    assert [kind for kind, _ in problems(desk)] == ["contradiction", "no_strip"]
-    desk.edit("decide_statements", keys=["svt"], verdict="rejected")
+    editor = sinus()
+    editor.edit("write_statement", key="own", text="A run of SVT.")
+    assert [kind for kind, _ in problems(editor)] == ["contradiction", "no_strip"]
+    editor.edit("decide_statements", keys=["svt"], verdict="rejected")
     evidence = {"start_sample": 0, "stop_sample": 5000}
-    desk.edit("write_statement", key="own", text="A run of SVT.", evidence=evidence)
-    assert problems(desk) == []
+    editor.edit("write_statement", key="own", text="A run of SVT.", evidence=evidence)
+    assert problems(editor) == []
 
 
 def test_advice_needs_no_strip():
-    desk = sinus()
-    desk.edit("write_statement", key="own", text="History of AF; repeat in a year.")
-    assert problems(desk) == []
+    editor = sinus()
+    editor.edit("write_statement", key="own", text="History of AF; repeat in a year.")
+    assert problems(editor) == []
 
 
 def test_sinus_rhythm_cannot_be_signed_beside_af_throughout():
-    desk = in_af()
-    desk.edit("write_statement", key="rhythm", text="Sinus rhythm.", rhythm="sinus")
-    assert ("contradiction", "correct") in problems(desk)
-    desk.edit("decide_statements", keys=["af"], verdict="rejected")
-    assert set(problems(desk)) == {("overruled", "acknowledge")}
+    editor = in_af()
+    editor.edit("write_statement", key="rhythm", text="Sinus rhythm.", rhythm="sinus")
+    assert ("contradiction", "correct") in problems(editor)
+    editor.edit("decide_statements", keys=["af"], verdict="rejected")
+    assert set(problems(editor)) == {("overruled", "acknowledge")}
 
 
 def test_af_throughout_cannot_be_signed_beside_its_rejection():
-    desk = in_af()
-    desk.edit("decide_statements", keys=["af"], verdict="rejected")
-    assert ("contradiction", "correct") in problems(desk)
+    editor = in_af()
+    editor.edit("decide_statements", keys=["af"], verdict="rejected")
+    assert ("contradiction", "correct") in problems(editor)
 
 
 def test_a_confirmed_rhythm_that_is_marked_nowhere_is_listed():
-    desk = sinus()
-    desk.edit("write_statement", key="rhythm", text="Irregular.", rhythm="fibrillation")
-    assert problems(desk) == [("overruled", "acknowledge")]
+    editor = sinus()
+    editor.edit("write_statement", key="rhythm", text="Irregular.", rhythm="fibrillation")
+    assert problems(editor) == [("overruled", "acknowledge")]
 
 
 def test_a_rejected_finding_whose_labels_remain_is_listed():
-    desk = with_vt()
-    desk.edit("decide_statements", keys=["vt"], verdict="rejected")
-    assert problems(desk) == [("overruled", "acknowledge")]
+    editor = with_vt()
+    editor.edit("decide_statements", keys=["vt"], verdict="rejected")
+    assert problems(editor) == [("overruled", "acknowledge")]
 
 
 def test_a_symptom_put_down_to_a_rejected_finding_is_a_contradiction():
-    desk = with_vt()
-    desk.edit("set_diary_entry", key="a", entry={"text": "Dizzy", "sample": 82_000})
-    desk.edit("decide_statements", keys=["vt"], verdict="rejected")
-    assert ("contradiction", "acknowledge") in problems(desk)
+    editor = with_vt()
+    editor.edit("set_diary_entry", key="a", entry={"text": "Dizzy", "sample": 82_000})
+    editor.edit("decide_statements", keys=["vt"], verdict="rejected")
+    assert ("contradiction", "acknowledge") in problems(editor)
 
 
 def test_rates_out_of_order_are_listed():
@@ -154,8 +154,10 @@ def test_what_typed_words_claim(text, affirms, denies):
 
 
 def test_symptoms_with_findings_beyond_the_room_for_strips_are_listed_once():
-    desk = Desk(make_scan("NNNNV" * 300), details=DETAILS)
+    editor = Editor(make_scan("NNNNV" * 300), details=DETAILS)
     for number in range(25):
-        desk.edit("set_diary_entry", key=str(number), entry={"text": "", "sample": 40_000 * number})
-    (problem,) = check_report(compose_report(desk.state))
+        editor.edit(
+            "set_diary_entry", key=str(number), entry={"text": "", "sample": 40_000 * number}
+        )
+    (problem,) = check_report(compose_report(editor.state))
     assert "the strips of 5 symptoms" in problem.message

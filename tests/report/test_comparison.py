@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from harness.studies import Desk, make_scan
+from harness.studies import Editor, make_scan
 from overread.core.recording import Recording
 from overread.core.scan import Subject
 from overread.report.comparison import Reported, compare
@@ -23,10 +23,10 @@ WITH_VT = QUIET + "VVVV" + QUIET
 def holter(year, symbols=QUIET, *, rr_ms=None, blind_to=None, rejecting=None):
     scan = make_scan(symbols, rr_ms)
     scan = replace(scan, assessed=scan.assessed - {blind_to})
-    desk = Desk(scan, details=StudyDetails(start_date=date(year, 3, 1)))
+    editor = Editor(scan, details=StudyDetails(start_date=date(year, 3, 1)))
     if rejecting:
-        desk.edit("decide_statements", keys=[rejecting], verdict="rejected", author="doctor")
-    return Reported(study_id=year, report=compose_report(desk.state), number=1)
+        editor.edit("decide_statements", keys=[rejecting], verdict="rejected", author="doctor")
+    return Reported(study_id=year, report=compose_report(editor.state), number=1)
 
 
 def compared(*studies):

@@ -14,7 +14,7 @@ from fhir.resources.R4B.bundle import Bundle
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harness.studies import Desk, make_scan, scan_of_truth, scans
+from harness.studies import Editor, make_scan, scan_of_truth, scans
 from overread import formats
 from overread.evaluation.folder import Options, find_records, score_records
 from overread.report.content import compose_report
@@ -31,7 +31,7 @@ from tests.report.studies import (
     page_texts,
     pdf_of,
 )
-from tests.review.random_edits import edited_desk
+from tests.review.random_edits import edited_editor
 
 
 def write(name, study):
@@ -45,10 +45,12 @@ def csv_rows(name, study):
 @pytest.fixture(scope="module")
 def study():
     simulation = simulate([Sinus(20), Pattern("NSN"), Vt(7), Sinus(10), Pause(3), Sinus(10)])
-    desk = Desk(scan_of_truth(simulation), details=DETAILS)
-    desk.edit("set_diary_entry", key="a", entry={"text": "Met Neighbour", "sample": 500})
-    desk.edit("write_statement", key="vt", text="Discussed with Neighbour.")
-    return exported(desk.state, simulation.recording, signature=SIGNATURE, pdf=b"%PDF Placeholder")
+    editor = Editor(scan_of_truth(simulation), details=DETAILS)
+    editor.edit("set_diary_entry", key="a", entry={"text": "Met Neighbour", "sample": 500})
+    editor.edit("write_statement", key="vt", text="Discussed with Neighbour.")
+    return exported(
+        editor.state, simulation.recording, signature=SIGNATURE, pdf=b"%PDF Placeholder"
+    )
 
 
 def test_physionets_reader_opens_the_wfdb_export(study, tmp_path):
@@ -100,11 +102,11 @@ def test_a_fhir_library_validates_the_bundle(study, details):
 
 
 def test_fhir_gives_an_amendments_reason_and_a_childs_caution():
-    desk = Desk(make_scan("N" * 200))
-    desk.edit("set_details", details={"patient": {"age_years": 9}})
-    desk.edit("set_thresholds", thresholds={})
+    editor = Editor(make_scan("N" * 200))
+    editor.edit("set_details", details={"patient": {"age_years": 9}})
+    editor.edit("set_thresholds", thresholds={})
     signature = replace(SIGNATURE, number=2, reason="Wrong age")
-    study = exported(desk.state, flat_signal(desk.state.scan), signature=signature)
+    study = exported(editor.state, flat_signal(editor.state.scan), signature=signature)
     named, unnamed = (write("fhir", each).decode() for each in (study, study.deidentified()))
     assert "supersedes report 1. Reason: Wrong age" in named
     assert "Wrong age" not in unnamed
@@ -134,9 +136,9 @@ def test_a_deidentified_export_is_a_reference_set_for_evaluate(study, tmp_path):
 
 
 def test_no_interval_in_the_beats_csv_crosses_noise():
-    desk = Desk(make_scan("NNNVN"), details=DETAILS)
-    desk.edit("add_span", span_kind="noise", start_sample=1700, stop_sample=2000)
-    rows = csv_rows("beats", exported(desk.state, flat_signal(desk.state.scan)))
+    editor = Editor(make_scan("NNNVN"), details=DETAILS)
+    editor.edit("add_span", span_kind="noise", start_sample=1700, stop_sample=2000)
+    rows = csv_rows("beats", exported(editor.state, flat_signal(editor.state.scan)))
     assert [row["rr_ms"] for row in rows] == ["", "800.0", "", "400.0", "800.0"]
     assert rows[0]["clock_time"] == "2025-03-04T08:59:10.800"
 
@@ -154,7 +156,7 @@ def test_text_stays_text_in_a_spreadsheet(text):
 @settings(max_examples=40)
 @given(scans(), st.data())
 def test_the_exports_give_the_same_figures_as_the_screen(scan, data):
-    state = edited_desk(scan, data).state
+    state = edited_editor(scan, data).state
     figures, study = state.figures, exported(state, flat_signal(scan))
     counted = +Counter(figures.beats)
     assert Counter(row["label"] for row in csv_rows("beats", study)) == counted
@@ -175,7 +177,7 @@ def test_the_exports_give_the_same_figures_as_the_screen(scan, data):
 @given(scans(), st.data())
 def test_the_pdf_gives_the_same_figures_as_the_screen(scan, data):
     scan = replace(scan, sample_count=max(scan.sample_count, 121_000))  # so that it is a Holter
-    state = edited_desk(scan, data).state
+    state = edited_editor(scan, data).state
     printed = " ".join(page_texts(pdf_of(state), 2))
     for group in figures_in_words(compose_report(state)):  # what the confirm screen shows
         for name, value in group.rows:
@@ -188,9 +190,9 @@ def test_the_pdf_gives_the_same_figures_as_the_screen(scan, data):
 
 
 def test_every_export_of_labels_names_a_rejected_finding(tmp_path):
-    desk = Desk(make_scan("N" * 20 + "VVVV" + "N" * 20))
-    desk.edit("decide_statements", keys=["vt"], verdict="rejected")
-    study = exported(desk.state, flat_signal(desk.state.scan)).deidentified()
+    editor = Editor(make_scan("N" * 20 + "VVVV" + "N" * 20))
+    editor.edit("decide_statements", keys=["vt"], verdict="rejected")
+    study = exported(editor.state, flat_signal(editor.state.scan)).deidentified()
     notice = b"Rejected by the physician, but still in these labels: ventricular tachycardia"
     assert notice in zipfile.ZipFile(io.BytesIO(write("wfdb", study))).read("study-7.hea")
     assert notice in write("edf", study)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
-from harness.studies import Desk, make_scan, scan_of_truth
+from harness.studies import Editor, make_scan, scan_of_truth
 from overread.core.errors import OverreadError
 from overread.core.recording import Recording
 from overread.core.scan import Subject
@@ -25,8 +25,8 @@ from tests.report.studies import DETAILS, HEADING, SIGNATURE, flat_signal, page_
 SIGNED = replace(HEADING, signature=SIGNATURE)
 
 
-def desk_of(simulation, details=DETAILS):
-    return Desk(scan_of_truth(simulation), details=details)
+def editor_of(simulation, details=DETAILS):
+    return Editor(scan_of_truth(simulation), details=details)
 
 
 def with_patient(**fields):
@@ -35,18 +35,18 @@ def with_patient(**fields):
 
 def test_a_busy_holters_first_page_is_enough_alone_and_every_page_names_the_patient():
     simulation = demo()
-    desk = desk_of(simulation, DETAILS.model_copy(update={"indication": "Faints?"}))
-    desk.edit("set_impression", text="Mine.\n<b>Too</b>")
-    desk.edit("set_summary", text="Good quality throughout.")
+    editor = editor_of(simulation, DETAILS.model_copy(update={"indication": "Faints?"}))
+    editor.edit("set_impression", text="Mine.\n<b>Too</b>")
+    editor.edit("set_summary", text="Good quality throughout.")
     for mark in simulation.recording.marks:
-        desk.edit(
+        editor.edit(
             "set_diary_entry",
             key=str(mark.sample),
             entry={"text": mark.text, "sample": mark.sample},
         )
-    pages = page_texts(pdf_of(desk.state, simulation.recording, replace(SIGNED, paper="letter")))
+    pages = page_texts(pdf_of(editor.state, simulation.recording, replace(SIGNED, paper="letter")))
     first = pages[0].replace(" ", "")
-    for statement in current_statements(desk.state):
+    for statement in current_statements(editor.state):
         assert statement.text.replace(" ", "") in first
     for words in ("Good quality", "Not assessed", "Signed electronically by", "Heart rate (bpm)"):
         assert words in pages[0]
@@ -64,7 +64,7 @@ def test_a_busy_holters_first_page_is_enough_alone_and_every_page_names_the_pati
 @pytest.mark.parametrize(("paper", "width_pt"), [("a4", 595), ("letter", 612)])
 def test_every_page_is_preliminary_until_signed(paper, width_pt):
     scan = make_scan("N" * 200)
-    pdf = pdf_of(Desk(scan).state, flat_signal(scan), replace(HEADING, paper=paper))
+    pdf = pdf_of(Editor(scan).state, flat_signal(scan), replace(HEADING, paper=paper))
     assert all("PRELIMINARY" in page for page in page_texts(pdf))
     assert round(PdfReader(io.BytesIO(pdf)).pages[0].mediabox.width) == width_pt
 
@@ -74,7 +74,7 @@ def test_every_page_is_preliminary_until_signed(paper, width_pt):
 )
 def test_any_name_is_printed_as_it_was_typed(name):
     scan = make_scan("N" * 10)
-    state = Desk(scan, details=with_patient(name=name)).state
+    state = Editor(scan, details=with_patient(name=name)).state
     pdf = pdf_of(state, flat_signal(scan), HEADING)
     assert name in page_texts(pdf, 1)[0]
 
@@ -84,7 +84,7 @@ def test_any_name_is_printed_as_it_was_typed(name):
 )
 def test_each_script_finds_its_font(name, font):
     scan = make_scan("N" * 10)
-    pdf = pdf_of(Desk(scan, details=with_patient(name=name)).state, flat_signal(scan), HEADING)
+    pdf = pdf_of(Editor(scan, details=with_patient(name=name)).state, flat_signal(scan), HEADING)
     fonts = PdfReader(io.BytesIO(pdf)).pages[0]["/Resources"]["/Font"].values()
     assert any(font in used.get_object()["/BaseFont"] for used in fonts)
 
@@ -99,14 +99,14 @@ def test_each_script_finds_its_font(name, font):
 )
 def test_a_short_ecg_takes_one_page_and_says_rhythm_only(leads, seconds, shown):
     simulation = simulate([Sinus(seconds)], leads=leads, seconds=seconds)
-    state = desk_of(simulation).state
+    state = editor_of(simulation).state
     (page,) = page_texts(pdf_of(state, simulation.recording, replace(SIGNED, paper="letter")))
     assert "rhythm only" in page
     assert shown in page
 
 
 def test_a_strip_of_af_has_one_rate():
-    state = Desk(
+    state = Editor(
         replace(make_scan("N" * 12, 800, [Span(SpanKind.AF, 0, 10_700)]), sample_count=10_700)
     ).state
     (rates,) = figures_in_words(compose_report(state))
@@ -117,7 +117,7 @@ def test_a_strip_of_af_has_one_rate():
 def test_not_assessed_and_no_data_are_never_zero():
     scan = make_scan("N" * 8000, 1000, [Span(SpanKind.NO_SIGNAL, 3_600_000, 7_200_000)])
     scan = replace(scan, assessed=frozenset(Subject) - {Subject.AF})
-    text = " ".join(page_texts(pdf_of(Desk(scan).state, flat_signal(scan), HEADING)))
+    text = " ".join(page_texts(pdf_of(Editor(scan).state, flat_signal(scan), HEADING)))
     assert "AF not assessed" in text
     assert "1:00 no data" in text
 
@@ -125,23 +125,23 @@ def test_not_assessed_and_no_data_are_never_zero():
 def test_a_recording_with_nothing_readable_still_has_a_report():
     scan = make_scan("", spans=[Span(SpanKind.NO_SIGNAL, 0, 200_000)], tail_ms=200_000)
     signal = Recording.from_array(np.full(200_000, np.nan), 1000)
-    first = page_texts(pdf_of(Desk(scan).state, signal, HEADING), 1)[0]
+    first = page_texts(pdf_of(Editor(scan).state, signal, HEADING), 1)[0]
     assert "not diagnostic" in first
     assert "No pause" not in first
 
 
 def test_a_rejected_finding_is_left_out_and_its_figures_are_qualified():
     scan = make_scan("N" * 100 + "VVVV" + "N" * 100)
-    desk = Desk(scan)
-    desk.edit("decide_statements", keys=["vt"], verdict="rejected")
-    pages = page_texts(pdf_of(desk.state, flat_signal(scan), HEADING))
+    editor = Editor(scan)
+    editor.edit("decide_statements", keys=["vt"], verdict="rejected")
+    pages = page_texts(pdf_of(editor.state, flat_signal(scan), HEADING))
     assert not re.search(r"NSVT|(?<!supra)ventricular tachycardia", " ".join(pages), re.IGNORECASE)
     assert "the conclusions hold" in pages[0]
 
 
 def test_a_childs_amended_report_says_both():
     scan = make_scan("N" * 200)
-    state = Desk(scan, details=with_patient(birth_date=None, age_years=9)).state
+    state = Editor(scan, details=with_patient(birth_date=None, age_years=9)).state
     heading = replace(HEADING, signature=replace(SIGNATURE, number=2, reason="Wrong patient age"))
     first = page_texts(pdf_of(state, flat_signal(scan), heading), 1)[0]
     assert "not validated in children" in first
@@ -151,7 +151,7 @@ def test_a_childs_amended_report_says_both():
 def test_strips_are_at_25_mm_a_second_and_10_mm_a_millivolt():
     scan, signal_mv = make_scan("N" * 10), np.zeros(8500)
     signal_mv[2000:] = 1.5
-    drawn = draw_row(Desk(scan).state, Recording.from_array(signal_mv, 1000), 0, 7000, [0])
+    drawn = draw_row(Editor(scan).state, Recording.from_array(signal_mv, 1000), 0, 7000, [0])
     trace = max(re.findall(r'd="M\d+ \d+l([^"]+)"', drawn["svg"]), key=len)
     steps_mm = np.array(trace.split(), dtype=float).reshape(-1, 2) / UNITS_PER_MM
     assert steps_mm.sum(axis=0) == pytest.approx((175, -15), abs=0.05)
@@ -160,20 +160,20 @@ def test_strips_are_at_25_mm_a_second_and_10_mm_a_millivolt():
 
 def test_a_critical_pause_is_shown_whole():
     simulation = simulate([Sinus(100), Pause(30), Sinus(100)])
-    state = desk_of(simulation).state
+    state = editor_of(simulation).state
     strips = drawn(compose_report(state).strips, state, simulation.recording)
     (pause,) = [strip for strip in strips if "Pause: 30.0 s" in strip["caption"]]
     assert len(pause["rows"]) == 5
 
 
 def test_a_short_ecg_prints_its_calls_and_its_kept_strips_with_their_calipers():
-    desk = Desk(make_scan("NNNNNN", [800, 800, 800, 4000, 800, 800]))
+    editor = Editor(make_scan("NNNNNN", [800, 800, 800, 4000, 800, 800]))
     call = {"outcome": "reached", "findings": ["pause"], "to_whom": "Dr Oncall"}
-    desk.edit("record_call", call=call)
+    editor.edit("record_call", call=call)
     calipers = {"start_sample": 1600, "stop_sample": 2012}
     strip = {"start_sample": 0, "stop_sample": 6000, "caption": "Mine", "calipers": calipers}
-    desk.edit("set_report_strip", key="a", strip=strip)
-    text = " ".join(page_texts(pdf_of(desk.state)))
+    editor.edit("set_report_strip", key="a", strip=strip)
+    text = " ".join(page_texts(pdf_of(editor.state)))
     for words in ("Call now", "Reached: Dr Oncall", "Mine", "Calipers: 412 ms"):
         assert words in text
 
@@ -181,27 +181,31 @@ def test_a_short_ecg_prints_its_calls_and_its_kept_strips_with_their_calipers():
 def test_a_resting_ecg_with_a_call_takes_one_page_and_says_what_it_leaves_out():
     leads = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")
     simulation = simulate([Sinus(10)], leads=leads, seconds=10)
-    desk = desk_of(simulation, DETAILS.model_copy(update={"kind": "resting"}))
-    desk.edit("record_call", call={"outcome": "reached", "findings": ["rhythm"], "to_whom": "Dr X"})
-    (page,) = page_texts(pdf_of(desk.state, simulation.recording, SIGNED))
+    editor = editor_of(simulation, DETAILS.model_copy(update={"kind": "resting"}))
+    editor.edit(
+        "record_call", call={"outcome": "reached", "findings": ["rhythm"], "to_whom": "Dr X"}
+    )
+    (page,) = page_texts(pdf_of(editor.state, simulation.recording, SIGNED))
     assert all(words in page for words in ("Dr X", "ST segments", "infarction", "hypertrophy"))
 
 
 def test_a_kept_strip_of_one_rows_length_takes_one_row():
-    desk = Desk(make_scan("N" * 30))
-    desk.edit("set_report_strip", key="a", strip={"start_sample": 5000, "stop_sample": 12_000})
-    (strip,) = drawn(compose_report(desk.state).strips, desk.state, flat_signal(desk.state.scan))
+    editor = Editor(make_scan("N" * 30))
+    editor.edit("set_report_strip", key="a", strip={"start_sample": 5000, "stop_sample": 12_000})
+    (strip,) = drawn(
+        compose_report(editor.state).strips, editor.state, flat_signal(editor.state.scan)
+    )
     assert len(strip["rows"]) == 1
 
 
 def test_neither_doses_nor_repeated_symptoms_push_chest_pain_off_the_first_page():
-    desk = Desk(make_scan("N" * 400))
+    editor = Editor(make_scan("N" * 400))
     taken = [{"question": "Did you take it?", "yes": True}]
     entries = [{"text": "Dose taken: Testolol", "condition": "Dose", "answers": taken}] * 6
     entries += [{"text": ""}] * 3 + [{"text": "Palpitations"}] * 6 + [{"text": "Chest pain"}]
     for number, entry in enumerate(entries):
-        desk.edit("set_diary_entry", key=str(number), entry=entry | {"sample": 9000 * number})
-    first, *rest = page_texts(pdf_of(desk.state), 4)
+        editor.edit("set_diary_entry", key=str(number), entry=entry | {"sample": 9000 * number})
+    first, *rest = page_texts(pdf_of(editor.state), 4)
     assert "Chest pain" in first
     assert "Dose taken" not in first
     assert "6 of 6 doses reported as taken" in first
@@ -209,12 +213,12 @@ def test_neither_doses_nor_repeated_symptoms_push_chest_pain_off_the_first_page(
 
 
 def test_a_quiet_holter_has_no_empty_page_and_names_the_symptoms_that_lack_a_strip():
-    desk = Desk(make_scan("N" * 200))
+    editor = Editor(make_scan("N" * 200))
     for number in range(22):
-        desk.edit("set_diary_entry", key=str(number), entry={"text": "", "sample": 7000 * number})
-    report = with_slow_sections(compose_report(desk.state), desk.state)
+        editor.edit("set_diary_entry", key=str(number), entry={"text": "", "sample": 7000 * number})
+    report = with_slow_sections(compose_report(editor.state), editor.state)
     data = SectionData(
-        report=report, state=desk.state, recording=flat_signal(desk.state.scan), heading=HEADING
+        report=report, state=editor.state, recording=flat_signal(editor.state.scan), heading=HEADING
     )
     found = {s["title"]: s for s in laid_out((*SECTIONS, *APPENDICES), data)}
     assert not found.keys() & {"Ectopy over time", "Longest and fastest episodes", "Hours", "Doses"}
@@ -223,7 +227,7 @@ def test_a_quiet_holter_has_no_empty_page_and_names_the_symptoms_that_lack_a_str
 
 def test_full_disclosure_has_half_an_hour_a_page():
     simulation = simulate([Sinus(31 * 60)])
-    state = desk_of(simulation).state
+    state = editor_of(simulation).state
     report = compose_report(state)
     first, second = page_texts(render_full_disclosure(report, state, simulation.recording, HEADING))
     assert "09:28:10" in first

@@ -9,7 +9,7 @@ import pyedflib
 import pytest
 
 from harness.files import save, whole
-from harness.studies import Desk, scan_of_truth
+from harness.studies import Editor, scan_of_truth
 from overread.core.recording import Recording
 from overread.core.spans import Span, SpanKind
 from overread.formats import read
@@ -32,9 +32,9 @@ def study():
     signal_mv = whole(simulation.recording)[:2]
     signal_mv[:, 10_000:11_000] = signal_mv[0, 777] = signal_mv[1, 3000:4000] = np.nan
     assert signal_mv.shape[1] % 250, "the last EDF record must need padding"
-    desk = Desk(replace(scan_of_truth(simulation), spans=SPANS), details=DETAILS)
-    desk.edit("set_diary_entry", key="a", entry={"text": "Übel", "sample": 500})
-    return exported(desk.state, Recording.from_array(signal_mv, 250, ["II", "Patch B"]))
+    editor = Editor(replace(scan_of_truth(simulation), spans=SPANS), details=DETAILS)
+    editor.edit("set_diary_entry", key="a", entry={"text": "Übel", "sample": 500})
+    return exported(editor.state, Recording.from_array(signal_mv, 250, ["II", "Patch B"]))
 
 
 def saved(folder, name, study):

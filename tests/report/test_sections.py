@@ -1,4 +1,4 @@
-from harness.studies import Desk, make_scan
+from harness.studies import Editor, make_scan
 from overread.report.pdf import blocks, sections
 from overread.report.pdf.plot import timeline
 from tests.report.studies import page_texts, pdf_of
@@ -21,7 +21,7 @@ def test_a_further_page_is_printed_only_with_something_to_show_and_its_text_stay
         return blocks.section("Empty panel", blocks.table(["When"], []), blocks.facts([]))
 
     monkeypatch.setattr(sections, "SECTIONS", (empty, full))
-    text = " ".join(page_texts(pdf_of(Desk(make_scan("N" * 200)).state)))
+    text = " ".join(page_texts(pdf_of(Editor(make_scan("N" * 200)).state)))
     assert "Empty panel" not in text
     for words in ("Full panel", "#panic() *12%*", "Later no data", "-50", "Card Line", "A note."):
         assert words in text

@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from harness.studies import Desk
+from harness.studies import Editor
 from overread.core.spans import SpanKind
 from overread.review.edit_commands import InvalidEdit
 
@@ -29,11 +29,11 @@ def label_edits(draw, scan):
     )
 
 
-def edited_desk(scan, data, details=None):
-    desk = Desk(scan, details=details)
+def edited_editor(scan, data, details=None):
+    editor = Editor(scan, details=details)
     for edit in data.draw(st.lists(label_edits(scan), max_size=8)):
         try:
-            desk.edit(**edit)
+            editor.edit(**edit)
         except InvalidEdit:
             continue
-    return desk
+    return editor

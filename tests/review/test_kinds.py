@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from harness.studies import Desk, make_labels, make_scan
+from harness.studies import Editor, make_labels, make_scan
 from overread.core.spans import SpanKind
 from overread.review.findings.derivation import derive
 from overread.review.kinds import KIND_OF_SPAN, EpisodeKind
@@ -19,10 +19,13 @@ def test_every_kind_of_span_belongs_to_a_spec():
 
 
 def test_noise_drawn_over_a_rhythm_of_beats_erases_it():
-    desk, bounds = Desk(make_scan("N" * 400, 800)), {"start_sample": 60_000, "stop_sample": 90_000}
+    editor, bounds = (
+        Editor(make_scan("N" * 400, 800)),
+        {"start_sample": 60_000, "stop_sample": 90_000},
+    )
     for span_kind in ("ectopic_atrial", "noise"):
-        desk.edit("add_span", span_kind=span_kind, **bounds)
-    assert [span.kind for span in desk.state.findings.labels.spans] == [SpanKind.NOISE]
+        editor.edit("add_span", span_kind=span_kind, **bounds)
+    assert [span.kind for span in editor.state.findings.labels.spans] == [SpanKind.NOISE]
 
 
 def test_every_kind_is_derived():
@@ -42,12 +45,12 @@ def test_every_colour_is_a_token():
 
 @pytest.mark.parametrize("kind", MARKABLE)
 def test_a_range_marked_as_a_kind_is_one_episode_of_it_until_rejected(kind):
-    desk = Desk(make_scan("N" * 400, 500 if kind.spec.is_run else 800))
-    desk.edit("retype_episode", new_kind=kind, start_sample=60_000, stop_sample=100_000)
-    (episode,) = desk.state.findings.episodes(kind)
+    editor = Editor(make_scan("N" * 400, 500 if kind.spec.is_run else 800))
+    editor.edit("retype_episode", new_kind=kind, start_sample=60_000, stop_sample=100_000)
+    (episode,) = editor.state.findings.episodes(kind)
     assert episode.duration_s == pytest.approx(
         0.8 if kind is EpisodeKind.SINUS_ARREST else 40, abs=1
     )
     bounds = {"start_sample": episode.start_sample, "stop_sample": episode.stop_sample}
-    desk.edit("reject_episode", episode_kind=kind, **bounds)
-    assert (desk.symbols, desk.state.findings.labels.spans) == ("N" * 400, ())
+    editor.edit("reject_episode", episode_kind=kind, **bounds)
+    assert (editor.symbols, editor.state.findings.labels.spans) == ("N" * 400, ())

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks import intervals as interval_benchmark
 from benchmarks import waves as wave_benchmark
-from harness.studies import Desk
+from harness.studies import Editor
 from overread.analysis import pipeline, scan
 from overread.analysis.evidence.atria.residual import atrial_residual, spectrum_of
 from overread.analysis.models.bundle import shipped_bundle
@@ -81,10 +81,12 @@ def test_a_sinus_ecg_taken_for_af_shows_no_p_until_the_af_is_rejected():
     always_af = 0 * models.strip_rhythm.weights["weights"]
     always_af[1, -1] = 9
     mistaken = replace(models.strip_rhythm, weights={"weights": always_af})
-    desk = Desk(pipeline.scan(resting(Sinus(10)), models=replace(models, strip_rhythm=mistaken)))
-    assert current_markers(desk.state).p_onset_ms is measure(desk.state).pr_ms is None
-    desk.edit("remove_span", span_kind="af", start_sample=0, stop_sample=5000)
-    assert measure(desk.state).pr_ms == pytest.approx(160, abs=20)
+    editor = Editor(
+        pipeline.scan(resting(Sinus(10)), models=replace(models, strip_rhythm=mistaken))
+    )
+    assert current_markers(editor.state).p_onset_ms is measure(editor.state).pr_ms is None
+    editor.edit("remove_span", span_kind="af", start_sample=0, stop_sample=5000)
+    assert measure(editor.state).pr_ms == pytest.approx(160, abs=20)
 
 
 def test_a_published_method_borrows_nothing_of_this_stage():

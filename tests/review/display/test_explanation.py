@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from harness.studies import Desk, make_scan
+from harness.studies import Editor, make_scan
 from overread.core.beats import encode_labels
 from overread.core.scan import DECISIONS, P_WAVES, QRS_DIMENSIONS, Events, Reason
 from overread.review.display.explanation import explain_beat
@@ -12,7 +12,7 @@ from overread.review.display.reasons import REASON_WORDS
 PAC_MS, PVC_MS = 8624, 17_124
 
 
-def desk_with_ectopy(reason=Reason.TIMING_TESTS):
+def editor_with_ectopy(reason=Reason.TIMING_TESTS):
     """The network took the PAC, whose P wave is upside down, for normal."""
     symbols = "N" * 10 + "S" + "N" * 10 + "V" + "N" * 10
     scan = make_scan(symbols, [{"N": 800, "S": 624, "V": 500}[s] for s in symbols])
@@ -29,11 +29,11 @@ def desk_with_ectopy(reason=Reason.TIMING_TESTS):
         P_WAVES: Events(scan.beats.samples[~is_v] - 160, {k: v[~is_v] for k, v in p_waves.items()}),
         DECISIONS: Events(scan.beats.samples, decisions),
     }
-    return Desk(replace(scan, shapes=shapes, events=events))
+    return Editor(replace(scan, shapes=shapes, events=events))
 
 
-def why(desk, sample):
-    return explain_beat(desk.state, sample, without_reasons="No reasons.")
+def why(editor, sample):
+    return explain_beat(editor.state, sample, without_reasons="No reasons.")
 
 
 def test_every_reason_has_words():
@@ -50,29 +50,30 @@ def test_every_reason_has_words():
     ],
 )
 def test_a_beat_is_described_against_its_neighbours(sample, evidence):
-    assert why(desk_with_ectopy(), sample).evidence == evidence
+    assert why(editor_with_ectopy(), sample).evidence == evidence
 
 
 def test_the_networks_own_answer_stands_beside_the_rule_that_overruled_it():
-    found = why(desk_with_ectopy(), PAC_MS)
+    found = why(editor_with_ectopy(), PAC_MS)
     assert (found.network.label, found.network.probability) == ("N", 0.6)
     assert found.sentences == [REASON_WORDS[Reason.TIMING_TESTS]]
-    assert "no longer" in why(desk_with_ectopy(reason=250), PAC_MS).sentences[0]
+    assert "no longer" in why(editor_with_ectopy(reason=250), PAC_MS).sentences[0]
 
 
 def test_what_people_did_is_said_first():
-    desk = desk_with_ectopy()
-    desk.edit("relabel", beats={"samples": [PVC_MS]}, label="F")
+    editor = editor_with_ectopy()
+    editor.edit("relabel", beats={"samples": [PVC_MS]}, label="F")
     assert (
-        why(desk, PVC_MS).sentences[0] == "A person labelled it fusion. The scan said ventricular."
+        why(editor, PVC_MS).sentences[0]
+        == "A person labelled it fusion. The scan said ventricular."
     )
-    desk.edit("insert", sample=2000)
-    assert why(desk, 2000).sentences == ["A person put this beat here."]
-    desk.edit("add_span", span_kind="af", start_sample=5000, stop_sample=12_000)
-    assert "counts as normal" in why(desk, PAC_MS).sentences[0]
+    editor.edit("insert", sample=2000)
+    assert why(editor, 2000).sentences == ["A person put this beat here."]
+    editor.edit("add_span", span_kind="af", start_sample=5000, stop_sample=12_000)
+    assert "counts as normal" in why(editor, PAC_MS).sentences[0]
 
 
 def test_a_scan_that_kept_no_reasons_says_so():
-    desk = Desk(make_scan("NNN"))
-    assert (why(desk, 800).sentences, why(desk, 800).network) == (["No reasons."], None)
-    assert why(desk, 1200).sentences == ["There is no beat here."]
+    editor = Editor(make_scan("NNN"))
+    assert (why(editor, 800).sentences, why(editor, 800).network) == (["No reasons."], None)
+    assert why(editor, 1200).sentences == ["There is no beat here."]

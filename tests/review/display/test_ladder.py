@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from harness.studies import Desk, make_scan
+from harness.studies import Editor, make_scan
 from overread.core.scan import P_WAVES, Events
 from overread.core.spans import Span, SpanKind
 from overread.report.pdf.ladders import KEY
@@ -35,20 +35,20 @@ def wenckebach(unseen=(), cycles=3):
     return scan_with("NNN" * cycles, beats_ms, np.setdiff1d(p_ms, unseen), [block])
 
 
-def written(desk, lane):
-    return [one.ms for one in ladder(desk.state, 0, 10_000).intervals if one.lane == lane]
+def written(editor, lane):
+    return [one.ms for one in ladder(editor.state, 0, 10_000).intervals if one.lane == lane]
 
 
-def atria(desk):
-    waves = av_sequence(desk.state, 0, 10_000).atria
+def atria(editor):
+    waves = av_sequence(editor.state, 0, 10_000).atria
     return {wave.sample: (wave.focus, wave.is_seen, wave.is_linked) for wave in waves}
 
 
 def test_wenckebach_shows_a_steady_pp_a_growing_pr_and_the_dropped_waves():
-    desk = Desk(wenckebach())
-    found = ladder(desk.state, 0, 10_000)
-    assert written(desk, ATRIA) == [800] * 11
-    assert written(desk, NODE) == [170, 260, 310] * 3
+    editor = Editor(wenckebach())
+    found = ladder(editor.state, 0, 10_000)
+    assert written(editor, ATRIA) == [800] * 11
+    assert written(editor, NODE) == [170, 260, 310] * 3
     assert found.lanes == ["A", "AV", "V", "PP 800 ms", "PR 170–310 ms"]
     assert [mark.sample // 800 for mark in found.marks if mark.shape == "block"] == [4, 8, 12]
 
@@ -56,61 +56,63 @@ def test_wenckebach_shows_a_steady_pp_a_growing_pr_and_the_dropped_waves():
 def test_no_beat_is_conducted_in_complete_block_and_hidden_p_waves_march_through():
     block = Span(SpanKind.AV_BLOCK, 0, 9000, "complete")
     p_ms = [p for p in SINUS_P if p != 4800]  # it lies in the third QRS
-    desk = Desk(scan_with("NNNNE", [1000, 2900, 4800, 6700, 8600], p_ms, [block]))
-    beats = av_sequence(desk.state, 0, 10_000).ventricles
+    editor = Editor(scan_with("NNNNE", [1000, 2900, 4800, 6700, 8600], p_ms, [block]))
+    beats = av_sequence(editor.state, 0, 10_000).ventricles
     assert [beat.focus for beat in beats] == [Focus.JUNCTIONAL] * 4 + [Focus.VENTRICULAR]
-    assert atria(desk) == {p: (Focus.SINUS, p != 4800, False) for p in SINUS_P}
-    assert written(desk, NODE) == []
+    assert atria(editor) == {p: (Focus.SINUS, p != 4800, False) for p in SINUS_P}
+    assert written(editor, NODE) == []
 
 
 def test_no_p_wave_is_invented_in_a_sinus_pause_and_an_odd_one_there_is_only_presumed():
     p_ms = [800, 1600, 2400, 3200, 4800, 5600]
     beats_ms = np.add(p_ms, 160)
-    assert list(atria(Desk(scan_with("N" * 6, beats_ms, p_ms)))) == p_ms
-    with_artefact = Desk(scan_with("N" * 6, beats_ms, sorted([*p_ms, 4000]), odd=[4000]))
+    assert list(atria(Editor(scan_with("N" * 6, beats_ms, p_ms)))) == p_ms
+    with_artefact = Editor(scan_with("N" * 6, beats_ms, sorted([*p_ms, 4000]), odd=[4000]))
     assert atria(with_artefact)[4000] == (Focus.SINUS, False, False)
 
 
 def test_the_labels_decide_where_a_beat_began():
     p_ms = [800, 1600, 2400, 3200, 3750, 4700, 5500]
-    desk = Desk(scan_with("NNNNSNN", np.add(p_ms, 160), p_ms))
-    assert atria(desk)[3750] == (Focus.ATRIAL, True, True)
-    desk.edit("relabel", beats={"samples": [3910]}, label="V")
-    assert not atria(desk)[3750][2]
+    editor = Editor(scan_with("NNNNSNN", np.add(p_ms, 160), p_ms))
+    assert atria(editor)[3750] == (Focus.ATRIAL, True, True)
+    editor.edit("relabel", beats={"samples": [3910]}, label="V")
+    assert not atria(editor)[3750][2]
 
 
 def test_an_early_odd_p_wave_after_a_pvc_is_retrograde():
     p_ms = [800, 1600, 2400, 3200, 3880, 4900, 5700]
-    desk = Desk(scan_with("NNNNVNN", [960, 1760, 2560, 3360, 3720, 5060, 5860], p_ms, odd=[3880]))
-    assert atria(desk)[3880][0] is Focus.RETROGRADE
+    editor = Editor(
+        scan_with("NNNNVNN", [960, 1760, 2560, 3360, 3720, 5060, 5860], p_ms, odd=[3880])
+    )
+    assert atria(editor)[3880][0] is Focus.RETROGRADE
 
 
 def test_no_pp_is_given_across_a_run_that_may_hide_p_waves():
     p_ms = [800, 1600, 2400, 5100, 5900]
-    desk = Desk(scan_with("NNNVVVNN", [960, 1760, 2560, 3000, 3400, 3800, 5260, 6060], p_ms))
-    assert written(desk, ATRIA) == [800, 800, 800]
+    editor = Editor(scan_with("NNNVVVNN", [960, 1760, 2560, 3000, 3400, 3800, 5260, 6060], p_ms))
+    assert written(editor, ATRIA) == [800, 800, 800]
 
 
 def test_a_blocked_pac_that_was_not_seen_is_presumed_until_a_person_places_it():
     p_ms = [800, 1600, 2400, 3700, 4500]
-    desk = Desk(
+    editor = Editor(
         scan_with("N" * 5, np.add(p_ms, 160), p_ms, [Span(SpanKind.BLOCKED_PAC, 2560, 3860)])
     )
-    assert atria(desk)[2840] == (Focus.ATRIAL, False, False)
-    desk.edit("set_p_wave", sample=2950, present=True)
-    assert (2840 in atria(desk), atria(desk)[2950]) == (False, (Focus.ATRIAL, True, False))
+    assert atria(editor)[2840] == (Focus.ATRIAL, False, False)
+    editor.edit("set_p_wave", sample=2950, present=True)
+    assert (2840 in atria(editor), atria(editor)[2950]) == (False, (Focus.ATRIAL, True, False))
 
 
 def test_p_waves_are_added_removed_undone_and_outlast_a_new_scan():
-    desk = Desk(wenckebach(unseen=[3200]), wenckebach())
-    desk.edit("set_p_wave", sample=3210, present=True)
-    assert desk.log[-1].start_sample == 3210
-    assert desk.edit("set_p_wave", sample=6440, present=False).description == "Removed a P wave"
-    assert (3210 in atria(desk), 6400 in atria(desk)) == (True, False)
-    desk.adopt(2)
-    assert [p for p in atria(desk) if 3000 < p < 7000] == [3210, 4000, 4800, 5600]
-    desk.undo()
-    assert 6400 in atria(desk)
+    editor = Editor(wenckebach(unseen=[3200]), wenckebach())
+    editor.edit("set_p_wave", sample=3210, present=True)
+    assert editor.log[-1].start_sample == 3210
+    assert editor.edit("set_p_wave", sample=6440, present=False).description == "Removed a P wave"
+    assert (3210 in atria(editor), 6400 in atria(editor)) == (True, False)
+    editor.adopt(2)
+    assert [p for p in atria(editor) if 3000 < p < 7000] == [3210, 4000, 4800, 5600]
+    editor.undo()
+    assert 6400 in atria(editor)
 
 
 @pytest.mark.parametrize(
@@ -124,23 +126,23 @@ def test_p_waves_are_added_removed_undone_and_outlast_a_new_scan():
     ],
 )
 def test_a_p_wave_that_cannot_be_is_refused(sample, present, words):
-    desk = Desk(wenckebach())
-    desk.edit("add_span", span_kind="af", start_sample=4500, stop_sample=7000)
-    desk.edit("add_span", span_kind="noise", start_sample=8200, stop_sample=8600)
-    assert not {4800, 5600, 6400} & set(atria(desk))
+    editor = Editor(wenckebach())
+    editor.edit("add_span", span_kind="af", start_sample=4500, stop_sample=7000)
+    editor.edit("add_span", span_kind="noise", start_sample=8200, stop_sample=8600)
+    assert not {4800, 5600, 6400} & set(atria(editor))
     with pytest.raises(InvalidEdit, match=words):
-        desk.edit("set_p_wave", sample=sample, present=present)
+        editor.edit("set_p_wave", sample=sample, present=present)
 
 
 @pytest.mark.parametrize("symbols", ["", "NNVNN"])
 def test_a_scan_without_p_waves_takes_those_that_a_person_adds(symbols):
-    desk = Desk(make_scan(symbols, tail_ms=3000))
-    assert not ladder(desk.state, 0, 10_000).is_scanned
-    desk.edit("set_p_wave", sample=640, present=True)
-    assert ladder(desk.state, 0, 10_000).p_waves == [640]
+    editor = Editor(make_scan(symbols, tail_ms=3000))
+    assert not ladder(editor.state, 0, 10_000).is_scanned
+    editor.edit("set_p_wave", sample=640, present=True)
+    assert ladder(editor.state, 0, 10_000).p_waves == [640]
 
 
 def test_the_pdf_has_a_ladder_under_block():
-    text = " ".join(page_texts(pdf_of(Desk(wenckebach(cycles=40)).state)))
+    text = " ".join(page_texts(pdf_of(Editor(wenckebach(cycles=40)).state)))
     assert KEY in text
     assert "PP 800 ms, PR 170–310 ms" in text

@@ -2,7 +2,7 @@
 
 import pytest
 
-from harness.studies import Desk, make_scan
+from harness.studies import Editor, make_scan
 from overread.core.spans import Span, SpanKind
 from overread.formats.annotations import annotation_bytes, spans_of
 from overread.formats.wfdb.annotation_file import decode
@@ -16,19 +16,19 @@ def between(start_s, stop_s):
     return {"start_sample": round(1000 * start_s), "stop_sample": round(1000 * stop_s)}
 
 
-def ranges_s(desk, kind):
-    episodes = desk.state.findings.episodes(EpisodeKind(kind))
+def ranges_s(editor, kind):
+    episodes = editor.state.findings.episodes(EpisodeKind(kind))
     return [(e.start_sample // 1000, e.stop_sample // 1000) for e in episodes]
 
 
-def statement(desk, key):
-    return next(draft.text for draft in draft_statements(desk.state) if draft.key == key)
+def statement(editor, key):
+    return next(draft.text for draft in draft_statements(editor.state) if draft.key == key)
 
 
 @pytest.fixture
-def desk():
+def editor():
     af = [Span(SpanKind.AF, 100_000, 200_001), Span(SpanKind.AF, 400_000, 500_001)]
-    return Desk(make_scan("N" * 600, 1000, [*af, Span(SpanKind.NOISE, 120_500, 130_500)]))
+    return Editor(make_scan("N" * 600, 1000, [*af, Span(SpanKind.NOISE, 120_500, 130_500)]))
 
 
 @pytest.mark.parametrize(
@@ -40,72 +40,80 @@ def desk():
         ("end", 249.9, (100, 250)),
     ],
 )
-def test_an_edge_of_af_moves_to_the_nearest_beat(desk, edge, at_s, first):
-    desk.edit("move_af_edge", edge=edge, sample=round(1000 * at_s))
-    assert ranges_s(desk, "af") == [first, (400, 500)]
+def test_an_edge_of_af_moves_to_the_nearest_beat(editor, edge, at_s, first):
+    editor.edit("move_af_edge", edge=edge, sample=round(1000 * at_s))
+    assert ranges_s(editor, "af") == [first, (400, 500)]
 
 
-def test_an_episode_far_off_is_not_joined_on(desk):
+def test_an_episode_far_off_is_not_joined_on(editor):
     for edge in ("start", "end"):
         with pytest.raises(InvalidEdit, match="no AF or flutter here"):
-            desk.edit("move_af_edge", edge=edge, sample=300_000)
+            editor.edit("move_af_edge", edge=edge, sample=300_000)
 
 
-def test_sinus_here_splits_a_span(desk):
-    desk.edit("mark_sinus", **between(449.5, 450.5))
-    assert ranges_s(desk, "af") == [(100, 200), (400, 449), (450, 500)]
+def test_sinus_here_splits_a_span(editor):
+    editor.edit("mark_sinus", **between(449.5, 450.5))
+    assert ranges_s(editor, "af") == [(100, 200), (400, 449), (450, 500)]
     with pytest.raises(InvalidEdit, match="No other rhythm"):
-        desk.edit("mark_sinus", **between(449.5, 450.5))
+        editor.edit("mark_sinus", **between(449.5, 450.5))
 
 
 def test_sinus_from_the_first_beat_to_the_last_leaves_no_burst_at_the_ends():
-    desk = Desk(make_scan("N" * 10, 1000, [Span(SpanKind.AF, 0, 10_500)]))
-    desk.edit("mark_sinus", **between(0.9, 10.1))
-    assert ranges_s(desk, "af") == ranges_s(desk, "af_burst") == []
+    editor = Editor(make_scan("N" * 10, 1000, [Span(SpanKind.AF, 0, 10_500)]))
+    editor.edit("mark_sinus", **between(0.9, 10.1))
+    assert ranges_s(editor, "af") == ranges_s(editor, "af_burst") == []
 
 
 @pytest.mark.parametrize("kind", ["sinus_arrhythmia", "ectopic_atrial", "sinus_arrest"])
-def test_a_named_rhythm_replaces_af_and_reaches_a_statement_and_the_annotations(desk, kind):
-    desk.edit("retype_episode", new_kind=kind, **between(400, 500.001))
-    assert EpisodeKind(kind).spec.name in statement(desk, kind).lower()
-    labels = desk.state.findings.labels
+def test_a_named_rhythm_replaces_af_and_reaches_a_statement_and_the_annotations(editor, kind):
+    editor.edit("retype_episode", new_kind=kind, **between(400, 500.001))
+    assert EpisodeKind(kind).spec.name in statement(editor, kind).lower()
+    labels = editor.state.findings.labels
     read = spans_of(decode(annotation_bytes(labels.beats, labels.spans, 1000)), 600_000)
     assert (
         next(span.kind for span in read if span.start_sample >= 400_000 and span.kind != "af")
         == kind
     )
-    assert (400, 500) not in ranges_s(desk, "af")
+    assert (400, 500) not in ranges_s(editor, "af")
 
 
 def test_a_pause_named_a_sinus_arrest_stays_a_pause_with_that_cause():
-    desk = Desk(make_scan("N" * 9, [1000] * 4 + [4000] + [1000] * 4))
-    desk.edit("set_attribute", beats={"samples": [8000]}, attribute="after_av_block")
-    desk.edit("retype_episode", episode_kind="pause", new_kind="sinus_arrest", **between(4, 8))
-    assert ranges_s(desk, "pause") == ranges_s(desk, "sinus_arrest") == [(4, 8)]
-    pauses = desk.state.findings.tables[EpisodeKind.PAUSE]
-    assert pause_mechanisms(pauses, desk.state) == ["from sinus arrest"]
+    editor = Editor(make_scan("N" * 9, [1000] * 4 + [4000] + [1000] * 4))
+    editor.edit("set_attribute", beats={"samples": [8000]}, attribute="after_av_block")
+    editor.edit("retype_episode", episode_kind="pause", new_kind="sinus_arrest", **between(4, 8))
+    assert ranges_s(editor, "pause") == ranges_s(editor, "sinus_arrest") == [(4, 8)]
+    pauses = editor.state.findings.tables[EpisodeKind.PAUSE]
+    assert pause_mechanisms(pauses, editor.state) == ["from sinus arrest"]
 
 
 def test_a_run_named_atrial_tachycardia_is_one_svt_until_it_is_rejected():
-    desk = Desk(make_scan("N" * 200 + "S" * 10 + "N" * 20))
+    editor = Editor(make_scan("N" * 200 + "S" * 10 + "N" * 20))
     run, as_atrial = between(160.4, 164.001), {"new_kind": "svt", "detail": "atrial"}
     with pytest.raises(InvalidEdit, match="no tachycardia"):
-        desk.edit("retype_episode", **as_atrial, **between(10, 20))
-    desk.edit("retype_episode", episode_kind="svt", **as_atrial, **run)
-    assert statement(desk, "svt").startswith("Atrial tachycardia: 1 run of 10 beats")
-    assert "ectopic_atrial" not in desk.kinds
-    desk.edit("reject_episode", episode_kind="svt", **run)
-    assert (set(desk.symbols), desk.state.findings.labels.spans) == ({"N"}, ())
+        editor.edit("retype_episode", **as_atrial, **between(10, 20))
+    editor.edit("retype_episode", episode_kind="svt", **as_atrial, **run)
+    assert statement(editor, "svt").startswith("Atrial tachycardia: 1 run of 10 beats")
+    assert "ectopic_atrial" not in editor.kinds
+    editor.edit("reject_episode", episode_kind="svt", **run)
+    assert (set(editor.symbols), editor.state.findings.labels.spans) == ({"N"}, ())
 
 
 def test_beats_found_again_keep_what_a_person_labelled_and_uncover_noise():
-    desk = Desk(make_scan("NNVNNN", 1000, [Span(SpanKind.NOISE, 4100, 4900)]))
-    desk.edit("relabel", beats={"samples": [2000]}, label="F")
+    editor = Editor(make_scan("NNVNNN", 1000, [Span(SpanKind.NOISE, 4100, 4900)]))
+    editor.edit("relabel", beats={"samples": [2000]}, label="F")
     found = {"samples": [1010, 2500, 4000, 4500, 5000], "labels": list("VNNSN")}
-    plan = desk.edit("replace_beats", **found, **between(0.5, 5.5))
+    plan = editor.edit("replace_beats", **found, **between(0.5, 5.5))
     assert plan.description.endswith("2 beats added, 1 deleted, noise removed")
-    assert desk.state.findings.beats.samples.tolist() == [1000, 2000, 2500, 4000, 4500, 5000, 6000]
-    desk.edit("relabel", beats=between(2.4, 4.6), label="V")
-    assert desk.symbols == "NFVVVNN"
+    assert editor.state.findings.beats.samples.tolist() == [
+        1000,
+        2000,
+        2500,
+        4000,
+        4500,
+        5000,
+        6000,
+    ]
+    editor.edit("relabel", beats=between(2.4, 4.6), label="V")
+    assert editor.symbols == "NFVVVNN"
     with pytest.raises(InvalidEdit, match="same beats"):
-        desk.edit("replace_beats", **found, **between(0.5, 5.5))
+        editor.edit("replace_beats", **found, **between(0.5, 5.5))

@@ -8,25 +8,25 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from harness.studies import Desk, make_scan, scans
+from harness.studies import Editor, make_scan, scans
 from overread.review.edit_rates import estimates
 from overread.review.edit_rates.lab_columns import SignedStudy
 from overread.review.edit_rates.lab_rates import RateQuery, edit_rates
 from overread.review.edit_rates.study_changes import measure_edits
 from overread.review.history.log import undoable
-from tests.review.random_edits import edited_desk
+from tests.review.random_edits import edited_editor
 
 # 200 beats: a V triplet at 80.4, 80.8 and 81.2 s, and a lone S at 120.8 s.
 SCAN = make_scan("N" * 100 + "VVV" + "N" * 49 + "S" + "N" * 47)
 
 
-def relabel(desk, sample, label, author="tech"):
-    desk.edit("relabel", author, beats={"samples": [sample]}, label=label)
+def relabel(editor, sample, label, author="tech"):
+    editor.edit("relabel", author, beats={"samples": [sample]}, label=label)
 
 
-def signed(desk, month, hours, version="0.9", call_min=None):
+def signed(editor, month, hours, version="0.9", call_min=None):
     at = datetime(2026, month, 10, tzinfo=UTC)
-    stored = measure_edits(desk.state).model_copy(update={"version": version}).model_dump_json()
+    stored = measure_edits(editor.state).model_copy(update={"version": version}).model_dump_json()
     uploaded_at = at - timedelta(hours=hours)
     called_at = call_min and uploaded_at + timedelta(minutes=call_min)
     return SignedStudy.of(month, False, uploaded_at, at, "doctor", uploaded_at, called_at, stored)
@@ -34,7 +34,7 @@ def signed(desk, month, hours, version="0.9", call_min=None):
 
 @pytest.fixture(scope="module")
 def lab():
-    untouched, restored, corrected, overruled = (Desk(SCAN) for _ in range(4))
+    untouched, restored, corrected, overruled = (Editor(SCAN) for _ in range(4))
     relabel(restored, 80_800, "N")
     restored.undo()
     relabel(restored, 120_800, "V")
@@ -123,13 +123,13 @@ def test_groups_and_filters(lab):
 
 
 def test_each_person_has_their_own_changes():
-    desk = Desk(SCAN)
-    relabel(desk, 120_800, "N", "ann")
-    relabel(desk, 120_800, "S", "bob")  # takes her change back
-    desk.edit("relabel", "bob", beats={"samples": [800, 1600]}, label="Q")
-    relabel(desk, 8000, "V", "ann")
-    desk.edit("decide_statements", "doctor", keys=["vt"], verdict="accepted")
-    groups = edit_rates([signed(desk, 1, 1)], RateQuery(group_by="person"), 0).groups
+    editor = Editor(SCAN)
+    relabel(editor, 120_800, "N", "ann")
+    relabel(editor, 120_800, "S", "bob")  # takes her change back
+    editor.edit("relabel", "bob", beats={"samples": [800, 1600]}, label="Q")
+    relabel(editor, 8000, "V", "ann")
+    editor.edit("decide_statements", "doctor", keys=["vt"], verdict="accepted")
+    groups = edit_rates([signed(editor, 1, 1)], RateQuery(group_by="person"), 0).groups
     assert [(g.group, g.beats_changed_per_1000.count) for g in groups] == [
         ("ann (technician)", 1),
         ("bob (technician)", 3),
@@ -193,7 +193,7 @@ def test_the_interval_for_beats_allows_for_errors_coming_by_the_study():
 @settings(max_examples=30)
 @given(scans(), st.data())
 def test_undoing_everything_leaves_no_change(scan, data):
-    desk = edited_desk(scan, data)
-    while undoable(desk.log, "tech"):
-        desk.undo()
-    assert measure_edits(desk.state).overall == measure_edits(Desk(scan).state).overall
+    editor = edited_editor(scan, data)
+    while undoable(editor.log, "tech"):
+        editor.undo()
+    assert measure_edits(editor.state).overall == measure_edits(Editor(scan).state).overall

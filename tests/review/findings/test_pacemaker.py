@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from harness.studies import Desk, make_scan
+from harness.studies import Editor, make_scan
 from overread.analysis.decode.pacing import spike_events
 from overread.core.beats import Attribute, Beats
 from overread.core.scan import PACING_SPIKES, Subject
@@ -37,7 +37,7 @@ CYCLES = {
 }
 
 
-def desk_of(*middle, lower_rate_bpm=60, around=80, cycle=("/", 1000), spans=()):
+def editor_of(*middle, lower_rate_bpm=60, around=80, cycle=("/", 1000), spans=()):
     """Return a study of these (symbol, ms since the last) among steady pacing."""
     symbols, steps_ms = zip(*[cycle] * around, *middle, *[cycle] * around, strict=True)
     timed = list(zip(np.cumsum(steps_ms), map(CYCLES.get, symbols), strict=True))
@@ -52,19 +52,19 @@ def desk_of(*middle, lower_rate_bpm=60, around=80, cycle=("/", 1000), spans=()):
         beats=beats,
         events={PACING_SPIKES: events},
     )
-    return Desk(scan, details=StudyDetails(patient=Patient(device_lower_rate_bpm=lower_rate_bpm)))
+    return Editor(scan, details=StudyDetails(patient=Patient(device_lower_rate_bpm=lower_rate_bpm)))
 
 
-def failures(desk):
-    return [f"{e.detail} {e.kind[11:]}" for e in desk.state.findings.episodes(*FAILURE_KINDS)]
+def failures(editor):
+    return [f"{e.detail} {e.kind[11:]}" for e in editor.state.findings.episodes(*FAILURE_KINDS)]
 
 
-def texts(desk):
-    return {statement.key: statement.text for statement in current_statements(desk.state)}
+def texts(editor):
+    return {statement.key: statement.text for statement in current_statements(editor.state)}
 
 
-def bounds(desk):
-    (episode,) = desk.state.findings.episodes(*FAILURE_KINDS)
+def bounds(editor):
+    (episode,) = editor.state.findings.episodes(*FAILURE_KINDS)
     return {"start_sample": episode.start_sample, "stop_sample": episode.stop_sample}
 
 
@@ -93,32 +93,34 @@ def bounds(desk):
     ],
 )
 def test_failures_and_normal_function(middle, expected, lower_rate_bpm):
-    assert failures(desk_of(*middle, lower_rate_bpm=lower_rate_bpm, around=6)) == expected
+    assert failures(editor_of(*middle, lower_rate_bpm=lower_rate_bpm, around=6)) == expected
 
 
 def test_nothing_is_suspected_in_unreadable_signal():
     noise = Span(SpanKind.NOISE, 80_500, 81_500)
-    assert failures(desk_of(("x", 1000), spans=[noise])) == []
+    assert failures(editor_of(("x", 1000), spans=[noise])) == []
 
 
 def test_a_suspicion_follows_the_beats_the_lower_rate_and_the_labs_limits():
-    desk = desk_of(("x", 1000))
-    desk.edit("insert", sample=81_000, label="/")
-    assert failures(desk) == []
-    desk.edit("delete", beats={"samples": [20_000]})
-    assert failures(desk) == ["suspected capture"]
+    editor = editor_of(("x", 1000))
+    editor.edit("insert", sample=81_000, label="/")
+    assert failures(editor) == []
+    editor.edit("delete", beats={"samples": [20_000]})
+    assert failures(editor) == ["suspected capture"]
 
-    labels = desk_of(("/", 1300)).state.findings.labels
+    labels = editor_of(("/", 1300)).state.findings.labels
     for limits, bpm, count in (({}, 60, 1), ({}, 50, 0), ({"pacing_tolerance_percent": 35}, 60, 0)):
         findings = derive(labels, Thresholds(**limits), lower_rate_bpm=bpm)
         assert len(findings.episodes(*FAILURE_KINDS)) == count
 
 
 def test_blocks_and_their_reuse_do_not_change_the_failures():
-    desk = desk_of(*[("x", 1000), ("/", 1000), ("N", 500), ("/", 500), ("/", 1300)] * 30, around=9)
-    labels = desk.state.findings.labels
+    editor = editor_of(
+        *[("x", 1000), ("/", 1000), ("N", 500), ("/", 500), ("/", 1300)] * 30, around=9
+    )
+    labels = editor.state.findings.labels
     by_minute = derive(labels, lower_rate_bpm=60, block_minutes=1)
-    for kind, table in desk.state.findings.suspected_failures.items():
+    for kind, table in editor.state.findings.suspected_failures.items():
         assert table["start"].tolist() == by_minute.suspected_failures[kind]["start"].tolist()
         assert len(table) == 30
     slower = derive(labels, lower_rate_bpm=40, previous=by_minute, block_minutes=1)
@@ -134,72 +136,72 @@ def test_blocks_and_their_reuse_do_not_change_the_failures():
     ],
 )
 def test_a_suspicion_is_read_today_and_accepting_it_confirms_it(middle, urgency):
-    desk = desk_of(*middle)
-    first = build_queue(desk.state).items[0]
+    editor = editor_of(*middle)
+    first = build_queue(editor.state).items[0]
     assert (first.title[:20], first.urgency) == ("Suspected failure to", "read_today")
-    desk.edit("accept_range", **bounds(desk))
-    assert failures(desk)[0].startswith("confirmed")
-    assert study_urgency(critical_groups(desk.state)) is urgency
-    assert [check.accepted for check in checklist(desk.state) if check.group == "critical"] == [
+    editor.edit("accept_range", **bounds(editor))
+    assert failures(editor)[0].startswith("confirmed")
+    assert study_urgency(critical_groups(editor.state)) is urgency
+    assert [check.accepted for check in checklist(editor.state) if check.group == "critical"] == [
         True
     ]
-    desk.undo()
-    assert failures(desk)[0].startswith("suspected")
+    editor.undo()
+    assert failures(editor)[0].startswith("suspected")
 
 
 @pytest.mark.parametrize("is_confirmed", [False, True])
 def test_a_rejected_failure_stays_away_hides_no_signal_and_counts_as_an_edit(is_confirmed):
-    desk = desk_of(("x", 1000))
+    editor = editor_of(("x", 1000))
     if is_confirmed:
-        desk.edit("accept_range", **bounds(desk))
-    desk.edit("reject_episode", episode_kind="failure_to_capture", **bounds(desk))
-    assert (failures(desk), desk.kinds) == ([], ["pause"])
-    assert texts(desk)["pacemaker_function"].startswith("No failure to capture, sense or pace")
-    assert measure_edits(desk.state).episodes["failure_to_capture"] == (1, 1, 0, 0)
+        editor.edit("accept_range", **bounds(editor))
+    editor.edit("reject_episode", episode_kind="failure_to_capture", **bounds(editor))
+    assert (failures(editor), editor.kinds) == ([], ["pause"])
+    assert texts(editor)["pacemaker_function"].startswith("No failure to capture, sense or pace")
+    assert measure_edits(editor.state).episodes["failure_to_capture"] == (1, 1, 0, 0)
 
 
 def test_the_statements_the_page_and_the_export_agree():
-    desk = desk_of(*[("D", 1000)] * 38, ("x", 1000), ("N", 900), ("N", 900))
-    desk.edit("set_attribute", beats={"samples": [5000]}, attribute="paced_fusion")
-    assert texts(desk)["paced_beats"] == (
+    editor = editor_of(*[("D", 1000)] * 38, ("x", 1000), ("N", 900), ("N", 900))
+    editor.edit("set_attribute", beats={"samples": [5000]}, attribute="paced_fusion")
+    assert texts(editor)["paced_beats"] == (
         "198 paced beats (99.0% of beats): ventricular 80.0%, dual-chamber 19.0%,"
         " with fusion or pseudofusion in 1 beat."
     )
-    assert texts(desk)["failure_to_capture"].startswith("Suspected failure to capture: 1 episode")
-    assert texts(desk)["pacemaker_function"] == (
+    assert texts(editor)["failure_to_capture"].startswith("Suspected failure to capture: 1 episode")
+    assert texts(editor)["pacemaker_function"] == (
         "No failure to sense or pace (against a lower rate limit of 60 bpm)."
     )
-    summary = pacing_summary(desk.state)
+    summary = pacing_summary(editor.state)
     assert (sum(summary.spike_to_qrs.atrial), sum(summary.spike_to_qrs.ventricular)) == (38, 198)
-    text = " ".join(page_texts(pdf_of(desk.state)))
+    text = " ".join(page_texts(pdf_of(editor.state)))
     for words in ("Dual-chamber 38 19.0%", "Failure to capture 1 suspected", "Spike to QRS, ms"):
         assert words in text
-    found = observations(exported(desk.state, flat_signal(desk.state.scan)))
+    found = observations(exported(editor.state, flat_signal(editor.state.scan)))
     assert found["failure_to_capture_count"]["valueQuantity"]["value"] == 1
 
 
 def test_a_beat_that_stops_being_paced_loses_its_chamber():
-    desk = desk_of(around=3)
-    desk.edit("relabel", beats={"samples": [2000]}, label="V")
-    assert desk.state.findings.beats.attributes.tolist() == [V, 0, V, V, V, V]
-    assert "pacing_sites" not in texts(desk)
+    editor = editor_of(around=3)
+    editor.edit("relabel", beats={"samples": [2000]}, label="V")
+    assert editor.state.findings.beats.attributes.tolist() == [V, 0, V, V, V, V]
+    assert "pacing_sites" not in texts(editor)
 
 
 def test_pacemaker_function_is_not_assessed_without_spikes_or_in_an_older_scan():
-    def words(desk):
+    def words(editor):
         return [
-            phrase for phrase in compose_report(desk.state).unassessed_words if "pacem" in phrase
+            phrase for phrase in compose_report(editor.state).unassessed_words if "pacem" in phrase
         ]
 
-    assert words(desk_of()) == words(desk_of(cycle=("N", 800), lower_rate_bpm=None)) == []
-    unseen = desk_of(cycle=("N", 800))
+    assert words(editor_of()) == words(editor_of(cycle=("N", 800), lower_rate_bpm=None)) == []
+    unseen = editor_of(cycle=("N", 800))
     assert words(unseen) == ["pacemaker function (spikes not seen)"]
     assert "pacemaker_function" not in texts(unseen)
 
-    scan = desk_of(("/", 1500)).state.scan
+    scan = editor_of(("/", 1500)).state.scan
     older = replace(
         scan, events={}, assessed=scan.assessed - {Subject.PACEMAKER, Subject.LOWER_RATE}
     )
-    desk = Desk(older, details=unseen.state.notes.details)
-    assert (words(desk), failures(desk)) == (["pacemaker function"], [])
-    assert "Longer than the pacemaker allows" in [check.title for check in checklist(desk.state)]
+    editor = Editor(older, details=unseen.state.notes.details)
+    assert (words(editor), failures(editor)) == (["pacemaker function"], [])
+    assert "Longer than the pacemaker allows" in [check.title for check in checklist(editor.state)]

@@ -1,21 +1,21 @@
 import numpy as np
 
-from harness.studies import Desk, make_scan
+from harness.studies import Editor, make_scan
 from overread.review.guidance import likeness
 from overread.review.guidance.likeness import BeatTable
 
 
 def test_kept_features_follow_every_edit(monkeypatch):
-    desk = Desk(make_scan("NNNVNNSN" * 10))
-    samples = desk.state.scan.beats.samples.tolist()
+    editor = Editor(make_scan("NNNVNNSN" * 10))
+    samples = editor.state.scan.beats.samples.tolist()
     edits = [
         ("relabel", {"beats": {"samples": samples[5:6]}, "label": "V"}),
         ("delete", {"beats": {"samples": samples[17:18]}}),
         ("insert", {"sample": samples[47] + 400}),
     ]
     for kind, fields in edits:
-        desk.edit(kind, **fields)
-        table = BeatTable.of(desk.state)
+        editor.edit(kind, **fields)
+        table = BeatTable.of(editor.state)
         rows = np.arange(3, len(table.beats))[::-1]
         afresh = table.features(rows)
         with monkeypatch.context() as patch:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harness.studies import Desk, make_scan, scans
+from harness.studies import Editor, make_scan, scans
 from overread.core.scan import Rhythm, Subject
 from overread.core.spans import Span, SpanKind
 from overread.review.edit_commands.edits import AttributeName
@@ -13,17 +13,17 @@ from overread.review.summary.assessment import unassessed, unassessed_in_words
 from overread.review.summary.critical import critical_groups
 from overread.review.summary.statements import confirmed_rhythm, current_statements
 from overread.review.summary.wording import duration, share
-from tests.review.random_edits import edited_desk
+from tests.review.random_edits import edited_editor
 
 QUIET = "N" * 100
 
 
-def statements(desk):
-    return {statement.key: statement for statement in current_statements(desk.state)}
+def statements(editor):
+    return {statement.key: statement for statement in current_statements(editor.state)}
 
 
 def texts(scan):
-    return {key: statement.text for key, statement in statements(Desk(scan)).items()}
+    return {key: statement.text for key, statement in statements(Editor(scan)).items()}
 
 
 def test_a_normal_holter_says_what_was_not_found():
@@ -36,21 +36,21 @@ def test_a_normal_holter_says_what_was_not_found():
 def test_what_the_method_does_not_look_for_is_never_denied():
     scan = replace(make_scan(QUIET * 2), assessed=frozenset({Subject.RATES, Subject.V_BEATS}))
     assert set(texts(scan)) == {"rhythm", "rate", "highest_rate", "v_beats", "vt"}
-    desk = Desk(scan)
+    editor = Editor(scan)
     assert {"atrial fibrillation", "pauses", "ST segments"} <= set(
-        unassessed_in_words(unassessed(desk.state))
+        unassessed_in_words(unassessed(editor.state))
     )
-    desk.edit("add_span", span_kind="af", start_sample=10_000, stop_sample=50_000)
-    assert "there may be more" in statements(desk)["af"].text
+    editor.edit("add_span", span_kind="af", start_sample=10_000, stop_sample=50_000)
+    assert "there may be more" in statements(editor)["af"].text
 
 
 def test_what_pacing_hides_is_never_denied():
-    desk = Desk(make_scan("/" * 200))
-    assert statements(desk)["rhythm"].text == "Predominant rhythm: paced."
-    assert not {"af", "av_block"} & set(statements(desk))
+    editor = Editor(make_scan("/" * 200))
+    assert statements(editor)["rhythm"].text == "Predominant rhythm: paced."
+    assert not {"af", "av_block"} & set(statements(editor))
     assert (
         "atrial fibrillation, atrial flutter, AV block and junctional rhythm under pacing"
-        in unassessed_in_words(unassessed(desk.state))
+        in unassessed_in_words(unassessed(editor.state))
     )
 
 
@@ -87,9 +87,9 @@ def test_ventricular_and_escape_rhythms_are_named(run, rr_ms, key, opening):
     ],
 )
 def test_no_p_says_which_rhythm(symbols, rr_ms, spans, expected):
-    desk = Desk(make_scan(symbols, rr_ms, spans))
-    assert desk.state.figures.rhythm is Rhythm.NO_P
-    assert statements(desk)["rhythm"].text.startswith(expected)
+    editor = Editor(make_scan(symbols, rr_ms, spans))
+    assert editor.state.figures.rhythm is Rhythm.NO_P
+    assert statements(editor)["rhythm"].text.startswith(expected)
 
 
 def test_af_gives_its_burden_rate_and_conversion_pause():
@@ -105,53 +105,53 @@ def test_the_gravest_block_leads_and_is_the_evidence():
         Span(SpanKind.AV_BLOCK, 10_000, 40_000, "wenckebach"),
         Span(SpanKind.AV_BLOCK, 90_000, 95_000, "complete"),
     ]
-    first = current_statements(Desk(make_scan(QUIET * 2, spans=spans)).state)[0]
+    first = current_statements(Editor(make_scan(QUIET * 2, spans=spans)).state)[0]
     assert (first.urgency, first.start_sample) == ("call_now", 90_000)
     assert first.text.startswith("Complete AV block: 1 episode of 5.0 s")
     assert "Mobitz I (Wenckebach): 1 episode of 30.0 s" in first.text
 
 
 def test_a_high_v_burden_is_pointed_out():
-    text = statements(Desk(make_scan("NNNNV" * 40)))["v_beats"].text
+    text = statements(Editor(make_scan("NNNNV" * 40)))["v_beats"].text
     assert "(high burden 20.0%)." in text
 
 
 def test_an_edit_reopens_only_the_statements_that_it_touches():
-    desk = Desk(make_scan(QUIET + "VVVV" + QUIET))
-    desk.edit("decide_statements", keys=list(statements(desk)), verdict="accepted")
-    desk.edit("write_statement", key="vt", text="One salvo.")
-    desk.edit("relabel", beats={"samples": [80_400]}, label="F")
-    after = statements(desk)
+    editor = Editor(make_scan(QUIET + "VVVV" + QUIET))
+    editor.edit("decide_statements", keys=list(statements(editor)), verdict="accepted")
+    editor.edit("write_statement", key="vt", text="One salvo.")
+    editor.edit("relabel", beats={"samples": [80_400]}, label="F")
+    after = statements(editor)
     assert {key for key, s in after.items() if s.status == "open"} == {
         "vt",
         "v_beats",
         "highest_rate",
     }
     assert after["vt"].reopened_from == "One salvo."
-    desk.undo()
-    assert statements(desk)["vt"].status == "reworded"
+    editor.undo()
+    assert statements(editor)["vt"].status == "reworded"
 
 
 def test_a_run_that_a_person_calls_polymorphic_is_critical():
-    desk = Desk(make_scan(QUIET + "VVVV" + QUIET))
-    desk.edit("set_attribute", beats={"labels": ["V"]}, attribute="polymorphic_vt")
-    first = current_statements(desk.state)[0]
+    editor = Editor(make_scan(QUIET + "VVVV" + QUIET))
+    editor.edit("set_attribute", beats={"labels": ["V"]}, attribute="polymorphic_vt")
+    first = current_statements(editor.state)[0]
     assert first.urgency == "call_now"
     assert first.text == "Polymorphic VT: 4 beats, the first at 0:01:20 elapsed."
 
 
 def test_a_person_can_give_a_pauses_cause():
-    desk = Desk(make_scan("NNN", [800, 2500, 800]))
-    desk.edit("set_attribute", beats={"samples": [3300]}, attribute="after_av_block")
-    assert statements(desk)["pause_causes"].text == "Pause from AV block in 1 instance."
+    editor = Editor(make_scan("NNN", [800, 2500, 800]))
+    editor.edit("set_attribute", beats={"samples": [3300]}, attribute="after_av_block")
+    assert statements(editor)["pause_causes"].text == "Pause from AV block in 1 instance."
 
 
 def test_each_symptom_says_what_the_heart_did_or_that_it_cannot_be_told():
     noise = [Span(SpanKind.NOISE, 10_000, 40_000)]
-    desk = Desk(make_scan(QUIET * 2, [800] * 100 + [3200] + [800] * 99, noise))
+    editor = Editor(make_scan(QUIET * 2, [800] * 100 + [3200] + [800] * 99, noise))
     for key, sample in (("a", 25_000), ("b", 82_000), ("c", 140_000), ("d", 999_000)):
-        desk.edit("set_diary_entry", key=key, entry={"text": "Dizzy", "sample": sample})
-    findings = [statements(desk)[f"diary:{key}"].text.split(": ")[-1] for key in "abcd"]
+        editor.edit("set_diary_entry", key=key, entry={"text": "Dizzy", "sample": sample})
+    findings = [statements(editor)[f"diary:{key}"].text.split(": ")[-1] for key in "abcd"]
     assert findings == [
         "not assessable.",
         "pause of 3.2 s, sinus rhythm at 69 bpm.",
@@ -161,9 +161,9 @@ def test_each_symptom_says_what_the_heart_did_or_that_it_cannot_be_told():
 
 
 def test_a_rejected_rhythm_confirms_none():
-    desk = Desk(make_scan(QUIET))
-    desk.edit("decide_statements", keys=["rhythm"], verdict="rejected")
-    assert confirmed_rhythm(desk.state) is Rhythm.UNDETERMINED
+    editor = Editor(make_scan(QUIET))
+    editor.edit("decide_statements", keys=["rhythm"], verdict="rejected")
+    assert confirmed_rhythm(editor.state) is Rhythm.UNDETERMINED
 
 
 def test_rounding_hides_nothing():
@@ -179,13 +179,13 @@ def test_rounding_hides_nothing():
 @settings(max_examples=60)
 @given(scans(), st.data())
 def test_every_critical_event_has_an_urgent_statement_with_evidence(scan, data):
-    desk = edited_desk(scan, data)
-    beat = {"samples": desk.state.findings.labels.beats.samples[:1].tolist()}
+    editor = edited_editor(scan, data)
+    beat = {"samples": editor.state.findings.labels.beats.samples[:1].tolist()}
     if beat["samples"]:
         attribute = data.draw(st.sampled_from(get_args(AttributeName)))
-        desk.edit("set_attribute", beats=beat, attribute=attribute)
-    found = statements(desk)
-    for group in critical_groups(desk.state):
+        editor.edit("set_attribute", beats=beat, attribute=attribute)
+    found = statements(editor)
+    for group in critical_groups(editor.state):
         assert found[group.statement_key].urgency != "routine"
         assert found[group.statement_key].start_sample is not None
 
@@ -193,8 +193,8 @@ def test_every_critical_event_has_an_urgent_statement_with_evidence(scan, data):
 @settings(max_examples=60)
 @given(scans(), st.data())
 def test_no_negative_stands_beside_a_finding_that_contradicts_it(scan, data):
-    desk = edited_desk(scan, data)
-    found, tables = statements(desk), desk.state.findings.tables
+    editor = edited_editor(scan, data)
+    found, tables = statements(editor), editor.state.findings.tables
     present = {kind.value for kind, table in tables.items() if len(table)}
     present |= {topic for statement in found.values() for topic in statement.affirms}
     for statement in found.values():
@@ -216,11 +216,11 @@ def test_vf_is_never_beside_no_vt_nor_a_burst_beside_no_af():
 
 
 def test_correcting_the_rhythm_to_af_withdraws_no_af():
-    desk = Desk(make_scan(QUIET * 2))
-    assert statements(desk)["af"].denies == ("af", "af_burst")
-    desk.edit("write_statement", key="rhythm", text="Fibrillation.", rhythm="fibrillation")
-    assert "af" not in statements(desk)
-    assert statements(desk)["rhythm"].affirms == ("af",)
+    editor = Editor(make_scan(QUIET * 2))
+    assert statements(editor)["af"].denies == ("af", "af_burst")
+    editor.edit("write_statement", key="rhythm", text="Fibrillation.", rhythm="fibrillation")
+    assert "af" not in statements(editor)
+    assert statements(editor)["rhythm"].affirms == ("af",)
 
 
 def test_a_span_of_vt_is_given_by_its_type_and_length():
@@ -229,7 +229,7 @@ def test_a_span_of_vt_is_given_by_its_type_and_length():
         "Sustained monomorphic ventricular tachycardia: 1 run of 40.0 s at 0:00:10 elapsed."
     )
     spans = [Span(SpanKind.VT, 10_000, 11_000, "torsades")]
-    vt = statements(Desk(make_scan(QUIET + "V" * 5 + QUIET, spans=spans)))["vt"]
+    vt = statements(Editor(make_scan(QUIET + "V" * 5 + QUIET, spans=spans)))["vt"]
     assert vt.text == (
         "NSVT: 2 runs;"
         " longest and fastest 5 beats (1.6 s, 150 bpm) at 0:01:20 elapsed."
@@ -254,31 +254,31 @@ def test_junctional_rhythm_is_never_given_a_rate_over_100():
 
 def test_a_fast_rate_is_named_by_its_rhythm():
     rr_ms = [800] * 50 + [500] * 60 + [800] * 50 + [400] * 100 + [800] * 50
-    desk = Desk(make_scan("N" * len(rr_ms), rr_ms, [Span(SpanKind.AF, 110_100, 150_100)]))
-    sinus, in_af = statements(desk)["tachycardia"].text.split(". ")
+    editor = Editor(make_scan("N" * len(rr_ms), rr_ms, [Span(SpanKind.AF, 110_100, 150_100)]))
+    sinus, in_af = statements(editor)["tachycardia"].text.split(". ")
     assert sinus.startswith("Sinus tachycardia (over 100 bpm): 1 episode")
     assert in_af.startswith("Rate over 100 bpm in atrial fibrillation: 1 episode")
-    assert statements(desk)["highest_rate"].text.endswith(
+    assert statements(editor)["highest_rate"].text.endswith(
         "in atrial fibrillation. Sinus range 75 to 120 bpm."
     )
-    desk.edit("decide_statements", keys=["af"], verdict="rejected")
-    assert not any("fibrillation" in s.text for s in statements(desk).values() if s.key != "af")
+    editor.edit("decide_statements", keys=["af"], verdict="rejected")
+    assert not any("fibrillation" in s.text for s in statements(editor).values() if s.key != "af")
 
 
 def test_a_pause_in_rejected_af_is_an_ordinary_pause_and_so_is_called():
     rr_ms = [800] * 100 + [3500] + [800] * 100
-    desk = Desk(make_scan("N" * 201, rr_ms, [Span(SpanKind.AF, 50_000, 120_000)]))
-    desk.edit("decide_statements", keys=["pause"], verdict="accepted")
-    pause = statements(desk)["pause"]
+    editor = Editor(make_scan("N" * 201, rr_ms, [Span(SpanKind.AF, 50_000, 120_000)]))
+    editor.edit("decide_statements", keys=["pause"], verdict="accepted")
+    pause = statements(editor)["pause"]
     assert (pause.urgency, "during AF" in pause.text) == ("routine", True)
-    desk.edit("decide_statements", keys=["af"], verdict="rejected")
-    pause = statements(desk)["pause"]
+    editor.edit("decide_statements", keys=["af"], verdict="rejected")
+    pause = statements(editor)["pause"]
     assert (pause.urgency, pause.status) == ("call_now", "open")
     assert pause.text == "1 pause of 3.5 s at 0:01:20 elapsed."
 
 
 def test_a_long_svt_is_said_once_and_does_not_pass_for_single_pacs():
-    found = statements(Desk(make_scan(QUIET + "S" + QUIET + "S" * 50 + QUIET)))
+    found = statements(Editor(make_scan(QUIET + "S" + QUIET + "S" * 50 + QUIET)))
     assert "tachycardia" not in found
     assert found["s_beats"].text == "51 PACs (burden 14.5%), mostly in runs."
     assert found["s_beats"].start_sample == 80_400

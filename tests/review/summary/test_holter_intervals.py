@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from harness.studies import EDIT, Desk, make_scan
+from harness.studies import EDIT, Editor, make_scan
 from overread.core.scan import Subject
 from overread.core.stretches import CURVE_TIMES_MS, Stretches
 from overread.review.details import Patient, StudyDetails
@@ -22,7 +22,7 @@ LENGTH = 15_000
 
 
 def holter(count=40, *, pr=160, qrs=90, qt=400, st=0, size=1, rr=1000, details=None):
-    """A desk with this many stretches. Each argument is one value, or one for each stretch."""
+    """An editor with this many stretches. Each argument is one value, or one for each stretch."""
     pr, qrs, qt, st, size, rr = (np.broadcast_to(v, count) for v in (pr, qrs, qt, st, size, rr))
     rr_ms = np.repeat(rr, LENGTH // rr)
     scan = make_scan("N" * len(rr_ms), np.append(100, rr_ms[:-1]), tail_ms=int(rr[-1]) - 100)
@@ -53,7 +53,7 @@ def holter(count=40, *, pr=160, qrs=90, qt=400, st=0, size=1, rr=1000, details=N
         curves_uv=curves_uv[None].astype(np.int16),
         noise_uv=np.full((1, count), 10, np.float32),
     )
-    return Desk(replace(scan, stretches=stretches), details=details)
+    return Editor(replace(scan, stretches=stretches), details=details)
 
 
 def during(first, stop, value, usual, count=40):
@@ -64,63 +64,63 @@ def rows(first, stop):
     return {"start_sample": first * LENGTH, "stop_sample": stop * LENGTH}
 
 
-def found(desk):
-    episodes = desk.state.findings.episodes()
+def found(editor):
+    episodes = editor.state.findings.episodes()
     return [(e.kind, e.start_sample // LENGTH, e.stop_sample // LENGTH) for e in episodes]
 
 
-def said(desk):
-    return {draft.key: draft.text for draft in draft_statements(desk.state)}
+def said(editor):
+    return {draft.key: draft.text for draft in draft_statements(editor.state)}
 
 
-def trend(desk, name):
-    return next(summary for summary in trend_summaries(desk.state) if summary.name == name)
+def trend(editor, name):
+    return next(summary for summary in trend_summaries(editor.state) if summary.name == name)
 
 
-def set_limits(desk, **limits):
-    desk.edit("set_thresholds", thresholds=desk.state.notes.thresholds.model_dump() | limits)
+def set_limits(editor, **limits):
+    editor.edit("set_thresholds", thresholds=editor.state.notes.thresholds.model_dump() | limits)
 
 
 def test_a_long_pr_must_last_a_minute_and_follows_the_limit():
     assert found(holter(pr=during(8, 11, 240, 160))) == []
-    desk = holter(pr=during(8, 16, 240, 160))
-    assert found(desk) == [("first_degree_block", 8, 16)]
+    editor = holter(pr=during(8, 16, 240, 160))
+    assert found(editor) == [("first_degree_block", 8, 16)]
     assert (
-        "Intermittent first-degree AV block: PR 240 ms; 20.0%" in said(desk)["first_degree_block"]
+        "Intermittent first-degree AV block: PR 240 ms; 20.0%" in said(editor)["first_degree_block"]
     )
-    pr = trend(desk, "pr")
+    pr = trend(editor, "pr")
     assert (pr.minimum.value, pr.mean, pr.maximum.value, pr.beyond_limit_s) == (160, 176, 240, 120)
-    set_limits(desk, long_pr_ms=240)
-    assert found(desk) == []
+    set_limits(editor, long_pr_ms=240)
+    assert found(editor) == []
 
 
 def test_af_hides_the_pr_and_gives_the_qtc_a_caveat():
-    desk = holter(pr=240)
-    desk.edit("add_span", span_kind="ectopic_atrial", **rows(0, 30))
-    assert ("first_degree_block", 0, 40) in found(desk)
-    desk.edit("add_span", span_kind="af", **rows(0, 30))
-    assert found(desk) == [("af", 0, 30), ("first_degree_block", 30, 40)]
-    assert "less reliable with AF" in said(desk)["intervals"]
-    desk.edit("add_span", span_kind="af", **rows(30, 40))
-    assert unassessed(desk.state)[Subject.FIRST_DEGREE_BLOCK] == "af"
+    editor = holter(pr=240)
+    editor.edit("add_span", span_kind="ectopic_atrial", **rows(0, 30))
+    assert ("first_degree_block", 0, 40) in found(editor)
+    editor.edit("add_span", span_kind="af", **rows(0, 30))
+    assert found(editor) == [("af", 0, 30), ("first_degree_block", 30, 40)]
+    assert "less reliable with AF" in said(editor)["intervals"]
+    editor.edit("add_span", span_kind="af", **rows(30, 40))
+    assert unassessed(editor.state)[Subject.FIRST_DEGREE_BLOCK] == "af"
 
 
 def test_bundle_branch_block_has_its_share_and_the_rate_at_which_it_appears():
-    desk = holter(qrs=during(12, 20, 140, 90), rr=during(8, 16, 625, 1000))
-    text = said(desk)["bundle_branch_block"]
+    editor = holter(qrs=during(12, 20, 140, 90), rr=during(8, 16, 625, 1000))
+    text = said(editor)["bundle_branch_block"]
     assert text == (
         "Intermittent bundle-branch block, side not determined: QRS 140 ms; 23.2% of beats;"
         " appears at 96 bpm and ends at 60 bpm."
     )
-    desk.edit("relabel", beats=rows(12, 20), label="V")
-    assert "bundle_branch_block" not in desk.kinds
+    editor.edit("relabel", beats=rows(12, 20), label="V")
+    assert "bundle_branch_block" not in editor.kinds
 
 
 def test_a_wide_qrs_is_no_block_if_paced_or_pre_excited():
-    desk = holter(qrs=140)
-    desk.edit("set_attribute", beats=rows(0, 20), attribute="pre_excited")
-    desk.edit("relabel", beats=rows(20, 36), label="/")
-    assert ("bundle_branch_block", 36, 40) in found(desk)
+    editor = holter(qrs=140)
+    editor.edit("set_attribute", beats=rows(0, 20), attribute="pre_excited")
+    editor.edit("relabel", beats=rows(20, 36), label="/")
+    assert ("bundle_branch_block", 36, 40) in found(editor)
     assert said(holter(qrs=140, pr=104))["bundle_branch_block"].startswith("Wide QRS: ")
     shortened = holter(qrs=during(8, 16, 140, 90), pr=during(8, 16, 140, 170))
     assert said(shortened)["bundle_branch_block"].startswith("Intermittent wide QRS: ")
@@ -149,37 +149,40 @@ def test_an_st_episode_is_a_lasting_deviation_from_the_leads_own_level(st, expec
 
 
 def test_a_step_with_a_change_of_qrs_is_queued_as_possibly_postural():
-    desk = holter(st=during(8, 16, 0.2, 0), size=during(8, 16, 1.5, 1))
-    assert "ST elevation, possibly postural" in [i.title for i in build_queue(desk.state).items]
+    editor = holter(st=during(8, 16, 0.2, 0), size=during(8, 16, 1.5, 1))
+    assert "ST elevation, possibly postural" in [i.title for i in build_queue(editor.state).items]
     assert "postural" not in said(holter(st=during(8, 16, 0.2, 0)))["st_elevation"]
 
 
 def test_a_rejected_episode_stays_away_under_another_limit_until_undone():
-    desk = holter(st=during(8, 16, -0.2, 0))
-    assert "0.20 mV in II" in said(desk)["st_depression"]
-    desk.edit("reject_episode", episode_kind="st_depression", **rows(8, 16))
-    set_limits(desk, st_deviation_mv=0.15)
-    assert (found(desk), trend(desk, "st_level_0").beyond_limit_s) == ([], 0)
-    assert said(desk)["st_depression"] == "No ST episode of 0.15 mV or more."
-    desk.undo(revision=2)
-    assert found(desk) == [("st_depression", 8, 16)]
+    editor = holter(st=during(8, 16, -0.2, 0))
+    assert "0.20 mV in II" in said(editor)["st_depression"]
+    editor.edit("reject_episode", episode_kind="st_depression", **rows(8, 16))
+    set_limits(editor, st_deviation_mv=0.15)
+    assert (found(editor), trend(editor, "st_level_0").beyond_limit_s) == ([], 0)
+    assert said(editor)["st_depression"] == "No ST episode of 0.15 mV or more."
+    editor.undo(revision=2)
+    assert found(editor) == [("st_depression", 8, 16)]
 
 
 def test_st_is_not_assessed_in_left_block_or_pacing():
-    desk = holter(st=during(8, 16, -0.2, 0), qrs=140)
-    assert "less reliable with a wide QRS" in said(desk)["st_depression"]
+    editor = holter(st=during(8, 16, -0.2, 0), qrs=140)
+    assert "less reliable with a wide QRS" in said(editor)["st_depression"]
     block = {"episode_kind": "bundle_branch_block", "new_kind": "bundle_branch_block"}
-    desk.edit("retype_episode", detail="left", **block, **rows(0, 40))
-    assert (desk.kinds, unassessed(desk.state)) == ([block["new_kind"]], {Subject.ST: "left_block"})
-    assert "st_depression" not in said(desk)
-    desk.undo()
-    desk.edit("relabel", beats=rows(0, 40), label="/")
-    assert (desk.kinds, unassessed(desk.state)[Subject.ST]) == ([], "pacing")
+    editor.edit("retype_episode", detail="left", **block, **rows(0, 40))
+    assert (editor.kinds, unassessed(editor.state)) == (
+        [block["new_kind"]],
+        {Subject.ST: "left_block"},
+    )
+    assert "st_depression" not in said(editor)
+    editor.undo()
+    editor.edit("relabel", beats=rows(0, 40), label="/")
+    assert (editor.kinds, unassessed(editor.state)[Subject.ST]) == ([], "pacing")
 
 
 def test_a_qtc_is_critical_once_held_and_is_judged_less_a_wide_qrs():
-    def rules(desk):
-        return [group.rule for group in critical_groups(desk.state)]
+    def rules(editor):
+        return [group.rule for group in critical_groups(editor.state)]
 
     brief = holter(120, qt=during(40, 52, 520, 400, 120))
     assert rules(brief) == []
@@ -194,29 +197,29 @@ def test_a_qtc_is_critical_once_held_and_is_judged_less_a_wide_qrs():
 
 
 def test_markers_move_in_one_minute_or_by_as_much_in_all_like_beats():
-    desk = holter(qt=during(20, 40, 440, 400), size=during(32, 40, -1, 1))
+    editor = holter(qt=during(20, 40, 440, 400), size=during(32, 40, -1, 1))
 
     def qt_ms():
-        return desk.state.findings.measured.intervals.qt_ms[::4].tolist()
+        return editor.state.findings.measured.intervals.qt_ms[::4].tolist()
 
-    desk.edit("move_stretch_markers", sample=70_000, markers={"t_offset_ms": 380})
+    editor.edit("move_stretch_markers", sample=70_000, markers={"t_offset_ms": 380})
     assert qt_ms() == [400, 420, 400, 400, 400, 440, 440, 440, 440, 440]
-    desk.edit("move_stretch_markers", sample=0, markers={"t_offset_ms": 350}, scope="alike")
+    editor.edit("move_stretch_markers", sample=0, markers={"t_offset_ms": 350}, scope="alike")
     assert qt_ms() == [390, 410, 390, 390, 390, 430, 430, 430, 440, 440]
-    desk.undo()
-    desk.edit("move_stretch_markers", sample=70_000, markers=None)
+    editor.undo()
+    editor.edit("move_stretch_markers", sample=70_000, markers=None)
     assert qt_ms() == [400] * 5 + [440] * 5
-    assert desk.build().findings.measured.intervals.qt_ms[::4].tolist() == qt_ms()
+    assert editor.build().findings.measured.intervals.qt_ms[::4].tolist() == qt_ms()
 
 
 def test_moving_the_j_point_or_removing_the_p_wave_changes_the_findings():
-    desk = holter(pr=240, st=during(8, 16, -0.2, 0))
+    editor = holter(pr=240, st=during(8, 16, -0.2, 0))
     no_p = {"p_onset_ms": None, "p_offset_ms": None}
-    desk.edit("move_stretch_markers", sample=0, markers=no_p, scope="alike")
-    assert desk.kinds == ["st_depression"]
+    editor.edit("move_stretch_markers", sample=0, markers=no_p, scope="alike")
+    assert editor.kinds == ["st_depression"]
     after_qrs = {"isoelectric_ms": 70, "j_point_ms": 80}
-    desk.edit("move_stretch_markers", sample=0, markers=after_qrs, scope="alike")
-    assert desk.kinds == []
+    editor.edit("move_stretch_markers", sample=0, markers=after_qrs, scope="alike")
+    assert editor.kinds == []
 
 
 @pytest.mark.parametrize(
@@ -235,7 +238,7 @@ def test_impossible_markers_are_refused(markers, words):
 
 
 def test_each_edit_gives_what_one_pass_from_scratch_does():
-    desk = holter(
+    editor = holter(
         pr=during(4, 20, 240, 160), qrs=during(16, 28, 140, 90), st=during(30, 36, 0.3, 0)
     )
     for kind, fields in [
@@ -248,19 +251,19 @@ def test_each_edit_gives_what_one_pass_from_scratch_does():
         ("relabel", {"beats": rows(26, 28), "label": "V"}),
         ("delete", {"beats": rows(34, 36)}),
     ]:
-        desk.edit(kind, **fields)
-        assert desk.state.findings.episodes() == desk.build().findings.episodes()
-        assert trend_summaries(desk.state) == trend_summaries(desk.build())
+        editor.edit(kind, **fields)
+        assert editor.state.findings.episodes() == editor.build().findings.episodes()
+        assert trend_summaries(editor.state) == trend_summaries(editor.build())
 
 
 def test_two_people_cannot_move_the_same_markers_unseen():
-    desk = holter()
-    desk.edit("move_stretch_markers", author="other", sample=0, markers={"t_offset_ms": 380})
+    editor = holter()
+    editor.edit("move_stretch_markers", author="other", sample=0, markers={"t_offset_ms": 380})
 
     def plan(sample):
         edit = {"kind": "move_stretch_markers", "sample": sample, "markers": {"t_offset_ms": 340}}
         return plan_as_seen(
-            EDIT.validate_python(edit), desk.state, base_revision=1, author="tech", state_of=None
+            EDIT.validate_python(edit), editor.state, base_revision=1, author="tech", state_of=None
         )
 
     assert plan(70_000).operations
@@ -270,7 +273,7 @@ def test_two_people_cannot_move_the_same_markers_unseen():
 
 def test_a_scan_without_median_beats_says_nothing_of_intervals():
     scan = make_scan("N" * 300)
-    desk = Desk(replace(scan, assessed=scan.assessed - {Subject.ST, Subject.INTERVALS}))
-    assert not {"intervals", "st_depression"} & said(desk).keys()
+    editor = Editor(replace(scan, assessed=scan.assessed - {Subject.ST, Subject.INTERVALS}))
+    assert not {"intervals", "st_depression"} & said(editor).keys()
     with pytest.raises(InvalidEdit, match="no median beats"):
-        desk.edit("move_stretch_markers", sample=0, markers={"t_offset_ms": 300})
+        editor.edit("move_stretch_markers", sample=0, markers={"t_offset_ms": 300})

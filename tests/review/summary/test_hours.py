@@ -5,17 +5,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harness.studies import Desk, make_scan, scans
+from harness.studies import Editor, make_scan, scans
 from overread.core.spans import Span, SpanKind
 from overread.review.details import StudyDetails
 from overread.review.kinds import EpisodeKind
 from overread.review.summary.hours import daily_table, hourly_table, periods
-from tests.review.random_edits import edited_desk
+from tests.review.random_edits import edited_editor
 
 
 def test_hours_are_cut_where_the_clock_strikes_not_at_an_elapsed_minute():
     details = StudyDetails(start_time=time(23, 58, 29, 500_000))
-    rows = hourly_table(Desk(make_scan("N" * 200, 1000), details=details).state)
+    rows = hourly_table(Editor(make_scan("N" * 200, 1000), details=details).state)
     assert [(row.label, row.beat_count) for row in rows] == [("23:58", 90), ("day 2 00:00", 110)]
 
 
@@ -23,18 +23,18 @@ def test_the_repeated_hour_of_autumn_keeps_both_rows():
     details = StudyDetails(
         start_date=date(2025, 10, 26), start_time=time(1), time_zone="Europe/Rome"
     )
-    rows = hourly_table(Desk(make_scan("N" * 7000, 1900), details=details).state)
+    rows = hourly_table(Editor(make_scan("N" * 7000, 1900), details=details).state)
     assert [row.label for row in rows] == [f"26 Oct 0{hour}:00" for hour in (1, 2, 2, 3)]
 
 
 def test_an_hour_without_signal_has_no_rate():
     lost = [Span(SpanKind.NO_SIGNAL, 3_600_000, 7_200_000)]
-    row = hourly_table(Desk(make_scan("N" * 8000, 1000, lost)).state)[1]
+    row = hourly_table(Editor(make_scan("N" * 8000, 1000, lost)).state)[1]
     assert (row.analysable_s, row.mean_bpm, row.v_burden_percent) == (0, None, None)
 
 
 def test_days_are_24_hours_from_the_start():
-    days = daily_table(Desk(make_scan("N" * 90_000, 1000)).state)
+    days = daily_table(Editor(make_scan("N" * 90_000, 1000)).state)
     assert [day.beat_count for day in days] == [86_399, 3601]
 
 
@@ -42,7 +42,7 @@ def test_days_are_24_hours_from_the_start():
 @given(scans(), st.data())
 def test_hours_add_up_to_the_totals(scan, data):
     start = time(8, data.draw(st.integers(55, 59)), data.draw(st.integers(0, 59)))
-    state = edited_desk(scan, data, StudyDetails(start_time=start)).state
+    state = edited_editor(scan, data, StudyDetails(start_time=start)).state
     cuts = sorted({0} | data.draw(st.sets(st.integers(0, scan.sample_count - 1), max_size=5)))
     whole = state.figures
     for rows in (

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness.studies import Desk, make_scan
+from harness.studies import Editor, make_scan
 from overread.review.summary.turbulence import deceleration_capacity_ms
 from overread.review.summary.variability import study_variability
 
@@ -17,7 +17,7 @@ SYMBOLS = "NNNNNVN" + "N" * 15
 def turbulence(*tachograms, symbols=None):
     symbols = "N" + (symbols or SYMBOLS * len(tachograms))
     return study_variability(
-        Desk(make_scan(symbols, np.hstack([800, *tachograms]))).state
+        Editor(make_scan(symbols, np.hstack([800, *tachograms]))).state
     ).turbulence
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from sleepecg import SleepRecord, extract_features
 
-from harness.studies import Desk, make_scan
+from harness.studies import Editor, make_scan
 from overread.core.spans import Span, SpanKind
 from overread.formats.annotations import beats_of, read_annotations
 from overread.review.summary.variability import (
@@ -67,7 +67,7 @@ def test_band_powers_are_those_of_known_sine_waves_and_of_sleepecg():
 
 def test_no_interval_touches_an_ectopic_beat_and_no_difference_spans_one():
     scan = make_scan("NNNVNNN", [800, 800, 820, 400, 1200, 900, 930])
-    nn_ms = nn_intervals_ms(Desk(scan).state)
+    nn_ms = nn_intervals_ms(Editor(scan).state)
     np.testing.assert_allclose(nn_ms, [np.nan, 800, 820, np.nan, np.nan, 900, 930])
     figures = measure_variability(scan.beats.samples / 1000, nn_ms)
     assert figures.rmssd_ms == pytest.approx(np.sqrt((20**2 + 30**2) / 2))
@@ -80,7 +80,7 @@ def test_no_interval_touches_an_ectopic_beat_and_no_difference_spans_one():
 )
 def test_a_day_needs_18_hours_and_80_percent_of_its_intervals(hours, af_hours, withheld):
     spans = [Span(SpanKind.AF, 0, af_hours * 3_600_000)] * bool(af_hours)
-    (day,) = daily_variability(Desk(make_scan("N" * hours * 3600, 1000, spans)).state)
+    (day,) = daily_variability(Editor(make_scan("N" * hours * 3600, 1000, spans)).state)
     assert day.withheld.startswith(withheld)
     assert (day.figures is None) == bool(withheld)
     assert day.nn_percent == pytest.approx(100 - 100 * af_hours / hours, abs=0.1)
@@ -94,7 +94,7 @@ def test_pnn50_is_a_share_of_the_intervals_and_not_of_the_differences():
 def test_under_18_hours_the_short_term_form_uses_only_segments_that_are_mostly_sinus():
     rr_ms = np.hstack([[980, 1020] * 300, [900, 1100] * 150, 1000])
     scan = make_scan("N" * 600 + "NNNV" * 75 + "N", rr_ms)
-    (day,) = daily_variability(Desk(scan).state)
+    (day,) = daily_variability(Editor(scan).state)
     assert day.figures is None
     assert (day.short_term.segment_count, day.short_term.rmssd_ms) == (2, pytest.approx(40))
     assert day.short_term.sdnn_index_ms == pytest.approx(20, rel=0.01)
@@ -103,4 +103,4 @@ def test_under_18_hours_the_short_term_form_uses_only_segments_that_are_mostly_s
 @pytest.mark.parametrize(("rate_hz", "is_low"), [(128, True), (250, False)])
 def test_a_low_sampling_rate_is_pointed_out(rate_hz, is_low):
     scan = replace(make_scan("N" * 400, 200), sampling_rate_hz=rate_hz)
-    assert ("128 Hz, is under the 250 Hz" in study_variability(Desk(scan).state).caveat) == is_low
+    assert ("128 Hz, is under the 250 Hz" in study_variability(Editor(scan).state).caveat) == is_low
