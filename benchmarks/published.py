@@ -20,7 +20,12 @@ MARK_PAPER = (  # Figure 3
     ("208, paper", "Narrow", "878 of 987", 95.6, "1,461 of 1,578"),
     ("214, paper", "Left bundle-branch block", "159 of 253", 87.4, "1,906 of 1,998"),
 )
-MARK_RECORDS = {208: "Narrow", 109: "Left bundle-branch block", 118: "Right bundle-branch block"}
+MARK_RECORDS = {
+    208: "Narrow",
+    109: "Left bundle-branch block",
+    118: "Right bundle-branch block",
+    124: "Right bundle-branch block",
+}
 
 
 def results(database, method, records=()):
@@ -56,10 +61,14 @@ def krasteva():
 
 def mark_moody():
     """Print our figures beside Mark and Moody's, and return ours."""
-    records, rows = results("mitdb", "mark-moody", MARK_RECORDS)["records"], [*MARK_PAPER]
-    for record, shape in MARK_RECORDS.items():
-        v, normal = records[str(record)]["v"], records[str(record)]["matrix"]["N"]
-        found, kept = f"{v['found']} of {v['reference']}", f"{normal['N']:,}"
+    ours, rows = results("mitdb", "mark-moody"), [*MARK_PAPER]
+    records = {str(record): ours["records"][str(record)] for record in MARK_RECORDS}
+    shapes = [*MARK_RECORDS.values(), "Any"]
+    for (record, figures), shape in zip(
+        (records | {"All unpaced": ours["gross"]}).items(), shapes, strict=True
+    ):
+        v, normal = figures["v"], figures["matrix"]["N"]
+        found, kept = f"{v['found']:,} of {v['reference']:,}", f"{normal['N']:,}"
         rows.append(
             (
                 f"{record}, ours",

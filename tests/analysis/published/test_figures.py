@@ -79,11 +79,12 @@ def test_mark_moody_finds_the_pvcs_of_record_208():
     assert figure["ppv"] >= 85
 
 
-@pytest.mark.parametrize("record", [109, 118])
-def test_mark_moody_takes_bundle_branch_block_for_the_normal_beat(record):
+@pytest.mark.parametrize(("record", "least_pvcs"), [(109, 22), (118, 0)])
+def test_mark_moody_takes_bundle_branch_block_for_the_normal_beat(record, least_pvcs):
     matrix = results("mitdb", "mark-moody", record)["gross"]["matrix"]
     assert matrix["N"]["N"] >= 0.95 * sum(matrix["N"].values())  # Figure 3: 1,906 of 1,998
     assert matrix["V"]["N"] <= 0.1 * sum(matrix["V"].values())  # 24 of 253
+    assert matrix["V"].get("V", 0) >= least_pvcs  # 159 of 253; those of 118 are no wider
 
 
 @pytest.mark.parametrize("turn_deg", [0, 60, 120])

@@ -87,7 +87,7 @@ def test_a_tachycardia_is_compared_with_the_beats_before_its_onset():
     assert labelled([*STEADY, *[490] * 12, 1000], wide) == "N" * 13 + "V" * 12 + "N"
 
 
-@pytest.mark.parametrize(("between", "is_found"), [(11, True), (12, False)])
+@pytest.mark.parametrize(("between", "is_found"), [(13, True), (14, False)])
 def test_beats_between_two_pauses_within_15_s_are_atrial(between, is_found):
     labels = labelled([*STEADY, 1600, *[1000] * between, 1600, *STEADY])
     assert labels[15 : 13 + between] == ("S" if is_found else "N") * (between - 2)

@@ -7,8 +7,9 @@ Our choices, where the paper is silent or inconsistent:
 - Absolute arrhythmia needs the ten intervals before a beat and the ten after to be irregular. With
   the ten before alone, a few atrial beats switch off the detection of the next.
 - The first beat of a tachycardia is tested.
-- Two pauses "within 15 s" count from the start of the first to the end of the second. The beat that
-  ends a pause is the reference, and is not tested against itself.
+- Two pauses "within 15 s" count between their ends, where each is detected, so a long first pause
+  does not shorten the run that can follow. The beat that ends a pause is the reference, and is not
+  tested against itself.
 - A beat that no test claims, "either N or V", is N. About half of all V beats so go unlabelled, and
   V beats count as not assessed.
 """
@@ -150,7 +151,7 @@ def _between_pauses(rr_s: NDArray[np.float64]) -> tuple[NDArray[np.bool_], NDArr
     between, reference = np.zeros(len(rr_s), dtype=np.bool_), np.arange(len(rr_s))
     ends = np.flatnonzero(rr_s > PAUSE_RR_S).tolist()
     for first, second in pairwise(ends):
-        if rr_s[first : second + 1].sum() <= PAUSES_WITHIN_S:
+        if rr_s[first + 1 : second + 1].sum() <= PAUSES_WITHIN_S:
             between[first + 1 : second] = True
             reference[first + 1 : second] = first
     return between, reference

@@ -86,6 +86,15 @@ def test_a_premature_cluster_half_as_wide_again_is_ventricular(width_s, is_prema
     assert fed(*[NORMAL] * 4).classify(event, is_premature=is_premature).identity == identity
 
 
+@pytest.mark.parametrize(
+    ("wider_events", "identity"), [(19, Identity.VENTRICULAR), (20, Identity.UNKNOWN)]
+)
+def test_a_wider_supraventricular_cluster_counts_only_from_twenty_events(wider_events, identity):
+    classifier = fed(*[NORMAL] * 4, *[shape(1, width_estimate_s=0.04)] * wider_events)
+    pvc = shape(2, width_estimate_s=0.05)
+    assert classifier.classify(pvc, is_premature=True).identity == identity
+
+
 def test_a_premature_cluster_like_a_ventricular_one_is_ventricular_and_stays_so():
     classifier = fed(*[NORMAL] * 4)
     classifier.classify(shape(1, width_estimate_s=0.046), is_premature=True)

@@ -49,6 +49,14 @@ def test_the_seven_features_of_a_triangle_on_a_raised_baseline():
     assert event.features == pytest.approx((0.1, 100, -100, 2000, 0.05, -1000, 48), rel=0.1)
 
 
+def test_the_flat_floor_of_a_q_wave_is_neither_the_baseline_nor_the_onset():
+    ripple_mv = 0.01 * np.sin(2 * np.pi * 50 * np.arange(2 * RATE_HZ) / RATE_HZ)
+    signal_mv = ripple_mv + drawn([(1, (0.06, 1.5))])
+    signal_mv[round(0.94 * RATE_HZ) : round(0.97 * RATE_HZ)] = -0.35
+    features = delimited(signal_mv, trigger_s=0.98).features
+    assert (features.width_s, features.amplitude_uv) == pytest.approx((0.095, 1850), rel=0.1)
+
+
 def test_the_delimiter_looks_at_most_100_ms_back_and_200_ms_on():
     event = delimited(np.sin(2 * np.pi * 12 * np.arange(600) / RATE_HZ), trigger_s=1)
     assert event.end_sample == 1.2 * RATE_HZ

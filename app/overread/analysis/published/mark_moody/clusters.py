@@ -1,7 +1,9 @@
 """The paper's "Classification of Morphology" and "Cluster Identification".
 
 Ours: a cluster splits when its prototype has drifted beyond `MOST_DISTANCE`. The scion takes the
-recent members, and the parent goes back to its prototype.
+recent members, and the parent goes back to its prototype. A supraventricular cluster's mean width
+counts towards the largest observed once it rests on 20 events, the first cluster's at once. That
+largest width never falls, so a few noisy beats would otherwise hide PVCs for good.
 """
 
 import math
@@ -22,8 +24,9 @@ SUPRAVENTRICULAR_WIDTH_ESTIMATE_S = 0.060
 DOMINANT_EVENTS, RECENT_EVENTS = 4, 6
 VENTRICULAR_WIDTH_RATIO = 1.5
 # The paper gives no values for these.
-MOST_DISTANCE = 5.0
-SIMILAR_DISTANCE = 6.0
+MOST_DISTANCE = 4.0
+SIMILAR_DISTANCE = 6.0  # to a supraventricular cluster
+SIMILAR_VENTRICULAR_DISTANCE = 11.0  # PVCs vary more, and this test is only of premature events
 LEAST_DEVIATION = 0.10  # of the feature's own scale; one event alone has no deviation
 
 Vector = NDArray[np.float64]
@@ -87,7 +90,8 @@ class MorphologyClassifier:
         self._recent.append(cluster.number)
         if cluster.identity == Identity.UNKNOWN:
             cluster.identity = self._identify(cluster, is_premature)
-        has_a_mean = len(cluster.members) >= DOMINANT_EVENTS  # or one noisy beat would set the bar
+        is_first = math.isnan(self._widest_supraventricular_s)
+        has_a_mean = len(cluster.members) >= (DOMINANT_EVENTS if is_first else REMEMBERED_EVENTS)
         if cluster.identity == Identity.SUPRAVENTRICULAR and has_a_mean:
             widest_s = np.fmax(self._widest_supraventricular_s, cluster.width_estimate_s)
             self._widest_supraventricular_s = widest_s
@@ -122,19 +126,19 @@ class MorphologyClassifier:
         width_s = cluster.width_estimate_s
         if width_s < SUPRAVENTRICULAR_WIDTH_ESTIMATE_S and (
             self._recent.count(cluster.number) >= DOMINANT_EVENTS
-            or self._resembles(cluster, Identity.SUPRAVENTRICULAR)
+            or self._resembles(cluster, Identity.SUPRAVENTRICULAR, SIMILAR_DISTANCE)
         ):
             return Identity.SUPRAVENTRICULAR
         if is_premature and (
             width_s >= VENTRICULAR_WIDTH_RATIO * self._widest_supraventricular_s
-            or self._resembles(cluster, Identity.VENTRICULAR)
+            or self._resembles(cluster, Identity.VENTRICULAR, SIMILAR_VENTRICULAR_DISTANCE)
         ):
             return Identity.VENTRICULAR
         return Identity.UNKNOWN
 
-    def _resembles(self, cluster: Cluster, identity: Identity) -> bool:
+    def _resembles(self, cluster: Cluster, identity: Identity, most_distance: float) -> bool:
         return any(
-            known.identity == identity and known.distance(cluster.mean) <= SIMILAR_DISTANCE
+            known.identity == identity and known.distance(cluster.mean) <= most_distance
             for known in self.clusters
         )
 

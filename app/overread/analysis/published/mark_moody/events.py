@@ -11,7 +11,8 @@ SEARCH_BEFORE_S = 0.100
 SEARCH_AFTER_S = 0.200
 # The paper gives no values for these.
 FLAT_SHARE = 0.10  # a flat section varies by less than this share of the event's steepest swing
-NEAR_BASELINE_SHARE = 0.35  # and lies within this share of its height from the baseline
+# It also lies within a share of the event's height from the baseline: more after, for a shifted ST.
+ONSET_LEVEL_SHARE, END_LEVEL_SHARE = 0.15, 0.35
 T_WAVE_S = 0.160
 LOOK_AHEAD_S = SEARCH_AFTER_S + T_WAVE_S
 
@@ -44,20 +45,21 @@ def delimit(tape: Tape, trigger: int, earliest: int) -> Event:
     signal_uv, roughness_uv = tape.signal_uv(start, stop), tape.roughness_uv(start, stop)
     at, flat = trigger - start, tape.flat_window
 
-    # First pass: the flattest section before the trigger gives the baseline.
-    quietest = int(roughness_uv[: at + 1].argmin())
-    baseline_uv = signal_uv[max(quietest - flat, 0) : quietest + 1].mean()
+    # First pass: the baseline is a median, since the flattest section can be a Q or P wave's tip.
+    ranked_uv = np.sort(signal_uv[: at + 1])
+    baseline_uv = (ranked_uv[at // 2] + ranked_uv[(at + 1) // 2]) / 2
     level_uv = signal_uv - baseline_uv
     height_uv = np.abs(level_uv)
     variation_uv = tape.variation_uv(trigger, stop)
     is_flat = roughness_uv <= FLAT_SHARE * variation_uv.max()
-    is_flat &= height_uv <= NEAR_BASELINE_SHARE * height_uv.max()
+    peak_uv = height_uv.max()
 
-    # Second and third passes: the nearest flat section on each side, or else the flattest.
-    before = np.flatnonzero(is_flat[:at])
-    onset = int(before[-1]) if len(before) else quietest
+    # Second and third passes: the nearest flat section on each side. Failing that, the onset is at
+    # the flattest and the end at the search's limit.
+    before = np.flatnonzero(is_flat[:at] & (height_uv[:at] <= ONSET_LEVEL_SHARE * peak_uv))
+    onset = int(before[-1] if len(before) else roughness_uv[: at + 1].argmin())
     after = min(at + flat + 1, len(signal_uv) - 1)
-    ends = np.flatnonzero(is_flat[after:])
+    ends = np.flatnonzero(is_flat[after:] & (height_uv[after:] <= END_LEVEL_SHARE * peak_uv))
     end = max(after + int(ends[0]) - flat if len(ends) else len(signal_uv) - 1, at)
 
     qrs_uv = level_uv[onset : end + 1]
