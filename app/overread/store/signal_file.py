@@ -269,9 +269,11 @@ class SignalFile:
         bounds = [0, *(segments[1:, 0].astype(np.int64) - start).tolist(), stop - start]
         window = np.empty(counts.shape, dtype=np.float32)
         for row, low, high in zip(segments, bounds, bounds[1:], strict=False):
-            gains_mv, offsets_mv = row[1:].reshape(2, leads, 1)
-            window[:, low:high] = counts[:, low:high] * gains_mv + offsets_mv
-        window[counts == MISSING] = np.nan
+            for lead, (gain_mv, offset_mv) in enumerate(row[1:].reshape(2, leads).T):
+                lead_mv = counts[lead, low:high] * gain_mv
+                window[lead, low:high] = np.add(lead_mv, offset_mv, out=lead_mv)
+        if counts.min(initial=0) == MISSING:
+            window[counts == MISSING] = np.nan
         return window
 
     def _rows(

@@ -32,8 +32,9 @@ LONG_SCAN_NICENESS = 10  # short scans come before long ones
 # main script again, which is quick only if what that imports is here.
 PRELOADED = [__name__, "overread.services.jobs.warm_up", "overread.cli.main", "soundfile"]
 
-# A worker holds more strips than it has cores, so that none is idle between polls of the queue.
-_strip_scanners = threading.BoundedSemaphore(max(usable_cores(), 2))
+# Two to a core, since a scanner also waits for the disk. A worker holds more strips than that, so
+# that these do not run out between polls of the queue.
+_strip_scanners = threading.BoundedSemaphore(2 * usable_cores())
 
 
 def scan_in_own_process(task: ScanTask, progress: Progress) -> str | None:

@@ -16,7 +16,7 @@ def possible_beats(
 ) -> Marks:
     """Return the indices of the candidates left once rivals, lone waves and ripples are dropped."""
     marks = _without_rivals(evidence, limits.refractory_s * rate_hz)
-    marks = np.setdiff1d(marks, _lone_waves_of_one_lead(evidence, marks, rate_hz, limits))
+    marks = marks[~np.isin(marks, _lone_waves_of_one_lead(evidence, marks, rate_hz, limits))]
     return marks[~_are_ripples_in_asystole(evidence, marks, rate_hz, sample_count, limits)]
 
 
@@ -52,7 +52,7 @@ def _are_ripples_in_asystole(
     samples, reach = evidence.samples, round(limits.asystole_s * rate_hz)
     firm = marks[~evidence.is_ripple[marks] & (evidence.probability[marks] >= BEAT)]
     strays = firm[_are_strays(evidence, firm, reach, sample_count, limits)]
-    gaps = between(samples[np.setdiff1d(firm, strays)], sample_count)
+    gaps = between(samples[firm[~np.isin(firm, strays)]], sample_count)
     is_slight = evidence.is_ripple[marks] | np.isin(marks, strays)
     return is_slight & inside(samples[marks], gaps[lengths(gaps) >= reach])
 
