@@ -17,7 +17,7 @@ from overread.store.files import StudyFiles, is_disk_full
 from overread.store.scan_file import save_scan
 from overread.store.signal_file import SignalFile, SignalShape
 
-CONVERSION_SHARE = 0.2  # of the progress bar
+CONVERSION_SHARE = 0.15  # of the progress bar
 WAITING_FOR_ROOM = "The server's disk is full. The scan will start when there is room."
 
 
