@@ -94,6 +94,16 @@ def test_a_few_doubts_of_several_labels_share_one_gallery_with_each_kind_togethe
     assert build_queue(editor.state).items[0].title == "9 beats to check, mostly PVCs"
 
 
+def test_beats_that_may_be_missed_pacs_come_before_equally_doubtful_false_ones():
+    scan = make_scan("NNNS" * 60, 800)
+    probabilities = np.tile([[1, 0, 0], [0.7, 0.3, 0], [1, 0, 0], [0.3, 0.7, 0]], (60, 1))
+    confidence = probabilities.max(axis=1).astype("f4")
+    beats = replace(scan.beats, confidence=confidence)
+    editor = Editor(replace(scan, beats=beats, class_probabilities=probabilities.astype("f2")))
+    first = next(item for item in build_queue(editor.state).items if item.samples)
+    assert (first.label, first.suggested) == ("N", "S")
+
+
 def test_an_offer_holds_the_like_beats_but_none_that_a_person_labelled():
     editor, samples = editor_with_two_odd_shapes()
     editor.edit("relabel", beats={"samples": samples[[20, 30]].tolist()}, label="V")

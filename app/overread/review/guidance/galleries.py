@@ -8,7 +8,13 @@ from numpy.typing import NDArray
 from scipy.cluster.hierarchy import leaves_list, linkage
 
 from overread.core.beats import Label, has_label
-from overread.review.guidance.label_error_model import CLASS_OF, OTHER, Suspects
+from overread.review.guidance.label_error_model import (
+    CLASS_OF,
+    NORMAL,
+    OTHER,
+    SUPRAVENTRICULAR,
+    Suspects,
+)
 from overread.review.guidance.likeness import BeatTable, Rows
 
 GALLERY_BEATS = 50
@@ -18,6 +24,7 @@ LOG_PROBABILITY_WEIGHT = 2.5  # of a beat's classes beside its features, in a ga
 LEAST_PROBABILITY = 0.01  # smaller ones do not part beats in that order
 RUN_EFFECT = 1.25  # of a beat whose label makes or breaks a run, against a lone one
 OTHER_EFFECT = 0.3  # of a beat that may be fusion, paced or unknown
+FALSE_S_EFFECT = 0.3  # of a false S beat, against a missed one
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -35,6 +42,7 @@ def galleries(table: BeatTable, suspects: Suspects) -> Iterator[Gallery]:
     labels = table.beats.labels[suspects.rows]
     gains = suspects.probabilities * _effects(table, suspects.rows)[:, None]
     gains[:, OTHER] *= OTHER_EFFECT
+    gains[CLASS_OF[labels] == SUPRAVENTRICULAR, NORMAL] *= FALSE_S_EFFECT
     gains[np.arange(len(labels)), CLASS_OF[labels]] = 0
     totals = gains.sum(axis=1)
     ranked = np.argsort(-totals, kind="stable")
