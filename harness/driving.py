@@ -14,7 +14,8 @@ PATIENCE_MS = 60_000
 # Two frames running, so that effects, and the requests that they start, have had their turn.
 READY = """async () => {
   const root = document.documentElement;
-  const isCalm = () => document.querySelector("#app > *") && !root.hasAttribute("data-busy");
+  const isCalm = () =>
+    document.querySelector("#app > *") && !root.matches("[data-busy], [data-guarded]");
   for (let frames = 0; frames < 2; frames++) {
     if (!isCalm()) return false;
     await new Promise((resume) => requestAnimationFrame(() => setTimeout(resume)));

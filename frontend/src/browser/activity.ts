@@ -36,6 +36,9 @@ export function busyTimeout(work: () => void, delayMs: number): () => void {
   return cancel;
 }
 
+/** Resolves once the next frame has been painted. */
+export const afterPaint = () => new Promise(requestAnimationFrame).then(nextTask);
+
 /** Resolves once every request has been answered and drawn, or after `timeoutMs`. */
 export async function whenIdle(timeoutMs: number) {
   const end = performance.now() + timeoutMs;

@@ -83,7 +83,7 @@ export function Chart(props: ChartProps) {
 
   function figure(): Figure {
     const { data, layout } = props.figure(inner.x, inner.y);
-    const xaxis = { range: x, showticklabels: !props.bare, ...layout.xaxis };
+    const xaxis = { range: x, showticklabels: !props.bare, tickangle: 0, ...layout.xaxis };
     return { data, layout: { ...layout, margin, xaxis, yaxis: { range: y, ...layout.yaxis } } };
   }
 

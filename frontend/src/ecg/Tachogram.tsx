@@ -56,7 +56,7 @@ export function Tachogram({ note, onBox, box, class: style }: TachogramProps) {
                 figure={(widthPx, heightPx) => {
                   const { data, layout } = scatterFigure(found.scatter, widthPx, heightPx);
                   const ticks = clock.value.ticks(between(...extentOf(found.scatter.x)), widthPx);
-                  return { data, layout: { ...layout, xaxis: { ...ticks, tickangle: 0 } } };
+                  return { data, layout: { ...layout, xaxis: ticks } };
                 }}
                 inputs={[found, clock.value]}
                 describe={({ x, y }) => `${clock.value.describe(x)} · ${Math.round(y)} ms`}

@@ -6,10 +6,10 @@ import { colour } from "@/browser/theme";
 import { type Beat, BY_SCAN, beatsOf, type Labels } from "@/labels/beats";
 import { CLASSES, letterOf, SPANS, UNREADABLE } from "@/labels/classes";
 import { PX_PER_MM } from "@/signal/display";
-import { unpackMv } from "@/signal/packing";
+import { extremesMv, unpackMv } from "@/signal/packing";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
-import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
+import { Canvas, type Pen, traceLine, writeLabel } from "@/ui/Canvas";
 
 const [TINT_BEFORE_S, TINT_AFTER_S] = [0.1, 0.22];
 const LETTER_PX = 9; // in a fast run, letters any closer would smear
@@ -32,7 +32,7 @@ export function useTraces(ranges: Range[], widthPx: number) {
       const found = await answer(api.POST("/internal/studies/{study_id}/traces", { params, body }));
       const traces = found.traces.map((trace) => ({
         ...rangeOf(trace),
-        mv: unpackMv(trace.uv).map((mv) => sign * mv),
+        mv: unpackMv(trace.uv, sign),
         beats: beatsOf(trace),
         spans: found.spans.filter((span) => overlaps(span, trace)),
       }));
@@ -52,15 +52,6 @@ export function useTraces(ranges: Range[], widthPx: number) {
   const pxPerMv = (heightPx: number) =>
     (Math.min(heightPx / usualMv, 20 * PX_PER_MM) * review.display.mmPerMv.value) / 10;
   return { query, traceOf, pxPerMv };
-}
-
-function extremesMv(mv: Float32Array): [low: number, high: number] {
-  let [low, high] = [0, 0];
-  for (const value of mv) {
-    if (value < low) low = value;
-    if (value > high) high = value;
-  }
-  return [low, high];
 }
 
 function usualHeightMv(traces: { mv: Float32Array }[]): number {
@@ -125,7 +116,7 @@ export function drawTrace(pen: Pen, trace: Trace, lane: Lane, isLettered: (beat:
     if (!isLettered(beat) || isCrowded) continue;
     lettered = beat;
     pen.fillStyle = colour(token);
-    pen.fillText(letterOf(beat.label), x(beat.sample) - 6, topPx + 9);
+    writeLabel(pen, letterOf(beat.label), x(beat.sample) - 6, topPx + 9);
     if (beat.origin !== BY_SCAN) pen.fillRect(x(beat.sample) - 10, topPx + 11, 8, 1);
   }
 }

@@ -20,7 +20,6 @@ export function Canvas({ width, height, draw, inputs }: CanvasProps) {
     pen.canvas.width = Math.round(width * devicePixelRatio);
     pen.canvas.height = Math.round(height * devicePixelRatio);
     pen.scale(devicePixelRatio, devicePixelRatio);
-    pen.font = '600 10px "Inter Variable", system-ui, sans-serif';
     draw(pen);
   }, [width, height, theme.value, ...inputs]);
   return (
@@ -29,6 +28,12 @@ export function Canvas({ width, height, draw, inputs }: CanvasProps) {
       style={{ position: "absolute", left: 0, width: px(width), height: px(height) }}
     />
   );
+}
+
+/** Writes a small label. The font is set only now, since setting it makes the browser restyle. */
+export function writeLabel(pen: Pen, text: string, x: number, y: number) {
+  if (!pen.font.includes("Inter")) pen.font = '600 10px "Inter Variable", system-ui, sans-serif';
+  pen.fillText(text, x, y);
 }
 
 /** Adds a line through evenly spaced values to the path, broken wherever one is missing. */
@@ -41,7 +46,9 @@ export function traceLine(
   let isDown = false;
   for (let n = 0; n < values.length; n++) {
     const value = values[n] as number;
-    if (!Number.isNaN(value)) pen[isDown ? "lineTo" : "moveTo"](x(n), y(value));
-    isDown = !Number.isNaN(value);
+    const isKnown = !Number.isNaN(value);
+    if (isKnown && isDown) pen.lineTo(x(n), y(value));
+    else if (isKnown) pen.moveTo(x(n), y(value));
+    isDown = isKnown;
   }
 }

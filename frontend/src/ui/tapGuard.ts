@@ -2,7 +2,7 @@
 
 import { type ReadonlySignal, useSignal } from "@preact/signals";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { busyWith } from "@/browser/activity";
+import { afterPaint } from "@/browser/activity";
 
 /** Longer than the gap in a double tap, and shorter than anyone takes to judge something new. */
 const GUARD_MS = 350;
@@ -34,11 +34,18 @@ export interface TapGuard {
   isTooSoon: ReadonlySignal<boolean>;
 }
 
+let waitingCount = 0;
+
+function countWaiting(change: number) {
+  waitingCount += change;
+  document.documentElement.toggleAttribute("data-guarded", waitingCount > 0);
+}
+
 const delay = (ms: number) => new Promise((resume) => setTimeout(resume, ms));
 
 /**
  * Returns `hasSeen`, for a handler to ask before it acts on `subject`: whether the present press
- * began after that subject had been painted for `guardMs`. The page is `data-busy` until then.
+ * began after that subject had been painted for `guardMs`. The page is `data-guarded` until then.
  */
 export function useTapGuard(
   /** Names what is on screen. The wait starts again whenever it changes. */
@@ -51,14 +58,14 @@ export function useTapGuard(
     if (!isDrawn) return;
     let isShown = true;
     async function waitUntilSeen() {
-      await new Promise(requestAnimationFrame);
-      await delay(0); // the frame has now been painted
+      await afterPaint();
       if (!isShown) return;
       seenAtMs.current = performance.now() + guardMs;
       await delay(guardMs + 1);
       if (isShown) isTooSoon.value = false;
     }
-    void busyWith(waitUntilSeen());
+    countWaiting(+1);
+    void waitUntilSeen().then(() => countWaiting(-1));
     return () => {
       isShown = false;
       isTooSoon.value = true;

@@ -1,6 +1,6 @@
 """Beats of one shape and one class, counted and superimposed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import cast
 from weakref import WeakKeyDictionary
 
@@ -25,6 +25,7 @@ BASELINE_POINTS = 13
 OUTLIER_SHARE = 0.25  # of an overlay's beats are outliers, so that a misfiled beat shows
 BATCH_BEATS = 20_000
 CANDIDATES_PER_TRACE = 300  # among which the outliers are sought
+MOST_CANDIDATES = 100_000  # for a page of overlays: about a day's beats
 MEDIAN_BEATS = 501  # enough for a median shape
 LARGEST_COUNTED_KEY = 2**22
 
@@ -129,14 +130,27 @@ def shape_distances(samples: NDArray[np.int64], scan: Scan) -> NDArray[np.float3
     return distances
 
 
+def representatives_of_groups(
+    findings: Findings, scan: Scan, groups: Sequence[tuple[Rows, int]]
+) -> list[NDArray[np.int64]]:
+    """Return `representatives` for each group's rows and count, from `MOST_CANDIDATES` in all."""
+    wanted = [min(len(rows), CANDIDATES_PER_TRACE * count) for rows, count in groups]
+    share = min(MOST_CANDIDATES / max(sum(wanted), 1), 1)
+    return [
+        representatives(
+            findings.beats.samples[spread_out(rows, max(round(share * n), count))], scan, count
+        )
+        for (rows, count), n in zip(groups, wanted, strict=True)
+    ]
+
+
 def representatives(samples: NDArray[np.int64], scan: Scan, count: int) -> NDArray[np.int64]:
     """Return up to `count` beats: most spread through the recording, and the worst outliers."""
     if len(samples) <= count:
         return samples
     outlier_count = round(OUTLIER_SHARE * count)
-    candidates = spread_out(samples, min(CANDIDATES_PER_TRACE * count, 5 * BATCH_BEATS))
-    outliers = candidates[
-        np.argpartition(-shape_distances(candidates, scan), outlier_count)[:outlier_count]
+    outliers = samples[
+        np.argpartition(-shape_distances(samples, scan), outlier_count)[:outlier_count]
     ]
     return np.union1d(spread_out(samples, count - outlier_count), outliers)
 

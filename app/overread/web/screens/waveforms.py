@@ -136,13 +136,15 @@ def list_templates(
 def read_overlays(study_id: Number, body: OverlayRequest, lab: TheLab, _: Reader) -> list[Overlay]:
     study = open_study(lab, study_id)
     scan, findings = study.state.scan, study.state.findings
-    gather, shown = lead_gatherer(study.signal, body.lead), []
-    for group in body.groups:
-        key = group.template, group.label
-        rows = templates.group_rows(findings, key, group.start_sample, group.stop_sample)
-        shown.append(
-            templates.representatives(findings.beats.samples[rows], scan, group.most_beats)
+    gather = lead_gatherer(study.signal, body.lead)
+    groups = [
+        (
+            templates.group_rows(findings, (g.template, g.label), g.start_sample, g.stop_sample),
+            g.most_beats,
         )
+        for g in body.groups
+    ]
+    shown = templates.representatives_of_groups(findings, scan, groups)
     if not shown:
         return []
     mv = templates.overlay_mv(np.concatenate(shown), gather, scan.sampling_rate_hz)

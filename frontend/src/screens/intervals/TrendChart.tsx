@@ -83,7 +83,7 @@ function Drawn({ trend, opened, open, points }: TrendChartProps & { points: Poin
         marker: { color, size: samples.length > 200 ? 2 : 4 },
       },
     ];
-    const xaxis = { ...clock.ticks(period, widthPx), tickangle: 0 };
+    const xaxis = clock.ticks(period, widthPx);
     return { data, layout: { xaxis, yaxis: { nticks: 6 } } };
   }
 

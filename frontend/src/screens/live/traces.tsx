@@ -5,7 +5,7 @@ import { colour } from "@/browser/theme";
 import { Paper } from "@/ecg/Paper";
 import { PX_PER_MM } from "@/signal/display";
 import { bytesOf, unpackMv } from "@/signal/packing";
-import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
+import { Canvas, type Pen, traceLine, writeLabel } from "@/ui/Canvas";
 import { px, useSize } from "@/ui/layout";
 import { Loading } from "@/ui/states";
 import { useStaffPoll } from "./polling";
@@ -62,7 +62,7 @@ export function RunningTrace({ trace }: { trace: LiveTrace | undefined }) {
       (value) => height / 2 - gain * (value - middle),
     );
     pen.fillStyle = colour("muted");
-    pen.fillText(lead.name, 5, 12);
+    writeLabel(pen, lead.name, 5, 12);
   }
   return (
     <div ref={ref} class="running-trace">

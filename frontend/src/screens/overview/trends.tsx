@@ -32,7 +32,7 @@ function Trend({ name, label, y, data, source, isLast, describe, children }: Tre
   const { cursor, period, whole: all } = review;
   const clock = review.clock.value;
   function figure(widthPx: number) {
-    const xaxis = { ...clock.ticks(all, widthPx), tickangle: 0 };
+    const xaxis = clock.ticks(all, widthPx);
     return { data: data(), layout: { xaxis, yaxis: { nticks: children ? 7 : 3 } } };
   }
   const backdrop = (ruler: Ruler) =>

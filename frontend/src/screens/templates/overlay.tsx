@@ -1,7 +1,7 @@
 import type { Label, Range, Schemas } from "@/api/types";
 import { colour } from "@/browser/theme";
 import { CLASSES } from "@/labels/classes";
-import { unpackMv } from "@/signal/packing";
+import { extremesMv, unpackMv } from "@/signal/packing";
 import { useStudyQuery } from "@/study/queries";
 import { useReview } from "@/study/review";
 import { Canvas, type Pen, traceLine } from "@/ui/Canvas";
@@ -32,7 +32,7 @@ export function useOverlay({ template, label, count }: Group, mostBeats: number,
         label,
         most_beats: mostBeats,
       });
-      const all = unpackMv(found.uv).map((mv) => sign * mv);
+      const all = unpackMv(found.uv, sign);
       const length = all.length / found.beat_count;
       const beats = Array.from({ length: found.beat_count }, (_, n) =>
         all.subarray(n * length, (n + 1) * length),
@@ -49,11 +49,10 @@ export function useOverlay({ template, label, count }: Group, mostBeats: number,
 
 /** Returns an amplitude range that holds most of the beats. Outliers may run off the edge. */
 function extentMv(beats: Float32Array[]): [number, number] {
-  const most = (sign: number) => {
-    const peaks = beats.map((mv) => mv.reduce((top, value) => Math.max(top, sign * value || 0), 0));
-    return peaks.sort((a, b) => a - b)[Math.floor(0.7 * peaks.length)] ?? 0;
-  };
-  const [low, high] = [-most(-1), most(1)];
+  const extremes = beats.map(extremesMv);
+  const usual = (peaks: number[]) => peaks.sort((a, b) => a - b)[Math.floor(0.7 * peaks.length)] ?? 0;
+  const low = -usual(extremes.map(([lowest]) => -lowest));
+  const high = usual(extremes.map(([, highest]) => highest));
   const marginMv = Math.max(0.14 * (high - low), (1 - high + low) / 2);
   return [low - marginMv, high + marginMv];
 }

@@ -1,6 +1,7 @@
 import { effect } from "@preact/signals";
 import { useEffect, useState } from "preact/hooks";
 import type { EpisodeKind } from "@/api/types";
+import { afterPaint, busyWith } from "@/browser/activity";
 import { parameter, setParameters } from "@/browser/router";
 import { EPISODE_KINDS, EPISODE_NAMES } from "@/labels/classes";
 import { useChoice } from "@/study/choice";
@@ -35,18 +36,25 @@ export function EpisodeList() {
   const [nearest, setNearest] = useState(-1);
 
   // The list holds only the episodes near the strip, and moves along once that is drawn.
+  function moveAlong(sample: number) {
+    const offset = query.data?.offset ?? 0;
+    const place = events.findLastIndex(({ episode }) => episode.start_sample <= sample);
+    const needsEarlier = offset > 0 && place < SPARE_ROWS;
+    const needsLater = offset + events.length < total && place >= events.length - SPARE_ROWS;
+    if (needsEarlier || needsLater) setAround(sample);
+    setNearest(Math.max(place, 0));
+  }
   useEffect(
     () =>
       effect(() => {
         const { cursor } = review;
         if (!cursor.isDrawn.value || !review.labelsIn(cursor.frame.value)) return;
         const sample = cursor.sample.value;
-        const offset = query.data?.offset ?? 0;
-        const place = events.findLastIndex(({ episode }) => episode.start_sample <= sample);
-        const needsEarlier = offset > 0 && place < SPARE_ROWS;
-        const needsLater = offset + events.length < total && place >= events.length - SPARE_ROWS;
-        if (needsEarlier || needsLater) setAround(sample);
-        setNearest(Math.max(place, 0));
+        let isCurrent = true;
+        void busyWith(afterPaint().then(() => isCurrent && moveAlong(sample)));
+        return () => {
+          isCurrent = false;
+        };
       }),
     [query.data],
   );
