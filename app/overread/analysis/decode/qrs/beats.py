@@ -40,7 +40,7 @@ def _lone_waves_of_one_lead(
 
     def swings(chosen: Marks) -> NDArray[np.float16]:
         frames = evidence.frames[chosen, None] + np.arange(-1, 2)
-        return evidence.moments.lead_swings.take(frames, axis=0, mode="clip").max(axis=1)
+        return evidence.states.lead_swings.take(frames, axis=0, mode="clip").max(axis=1)
 
     showed_beats = np.minimum(swings(beats[lone - 1]), swings(beats[lone + 1])) > limits.beat_swing
     return beats[lone[(showed_beats & (swings(beats[lone]) < limits.flat_swing)).any(axis=1)]]

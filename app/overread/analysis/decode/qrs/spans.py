@@ -49,7 +49,7 @@ class _QrsDecoder:
         silences = self._at_least(
             self._between(self._samples_of(BEAT)), self._limits.long_interval_s
         )
-        self._moments = discount_background(evidence, silences, self._samples_of(SURE_BEAT), limits)
+        self._states = discount_background(evidence, silences, self._samples_of(SURE_BEAT), limits)
         self.no_signal = self._at_least(evidence.absent, SHORTEST_GAP_S)
         self.vf = self._find_vf()
         noise = self._find_noise()
@@ -69,7 +69,7 @@ class _QrsDecoder:
         return sorted(spans, key=lambda span: span.start_sample)
 
     def _where(self, holds: NDArray[np.bool_]) -> Ranges:
-        samples = np.rint(true_ranges(holds) * self._evidence.moment_samples).astype(np.int64)
+        samples = np.rint(true_ranges(holds) * self._evidence.frame_samples).astype(np.int64)
         return union(samples.clip(*self._whole[0]))
 
     def _at_least(self, ranges: Ranges, seconds: float) -> Ranges:
@@ -92,10 +92,8 @@ class _QrsDecoder:
         return between(beats, self._recording.sample_count)
 
     def _find_vf(self) -> Ranges:
-        likely = self._where(self._moments.vf >= self._limits.vf_likely)
-        sure = union(
-            self._where(self._moments.vf >= self._limits.vf_sure), self._fluttering(likely)
-        )
+        likely = self._where(self._states.vf >= self._limits.vf_likely)
+        sure = union(self._where(self._states.vf >= self._limits.vf_sure), self._fluttering(likely))
         episodes = likely[overlaps(likely, sure) > 0]
         # VF waxes and wanes: it has not ended until there are beats again.
         gaps = np.column_stack((episodes[:-1, 1], episodes[1:, 0]))
@@ -131,8 +129,8 @@ class _QrsDecoder:
 
     def _find_noise(self) -> Ranges:
         guessing = self._guessing()
-        likely = self._where(guessing | (self._moments.noise >= self._limits.noise_likely))
-        sure = self._where(guessing | (self._moments.noise >= self._limits.noise_sure))
+        likely = self._where(guessing | (self._states.noise >= self._limits.noise_likely))
+        sure = self._where(guessing | (self._states.noise >= self._limits.noise_sure))
         noise = likely[overlaps(likely, sure) >= self._limits.shortest_sure_noise_s * self._rate_hz]
         for _ in range(self._limits.island_rounds):
             noise = union(noise, self._doubtful_silences(noise))
@@ -142,7 +140,7 @@ class _QrsDecoder:
 
     def _guessing(self) -> NDArray[np.bool_]:
         """Return the frames with some noise, around which many beat probabilities are near 0.5."""
-        probability, noise = self._evidence.probability, self._moments.noise
+        probability, noise = self._evidence.probability, self._states.noise
         toss_ups = np.bincount(
             self._evidence.frames, 4 * probability * (1 - probability), len(noise)
         )
@@ -183,9 +181,9 @@ class _QrsDecoder:
         hiding = union(
             noise,
             self._evidence.stuck,
-            self._where(self._moments.noise >= self._limits.noise_possible),
-            self._where(self._moments.vf >= self._limits.vf_likely),
-            self._where(self._moments.drift >= self._limits.blocking_drift)
+            self._where(self._states.noise >= self._limits.noise_possible),
+            self._where(self._states.vf >= self._limits.vf_likely),
+            self._where(self._states.drift >= self._limits.blocking_drift)
             + np.array([0, round(self._rate_hz)]),
             np.column_stack((doubtful_waves, doubtful_waves + 1)),
         )
@@ -209,7 +207,7 @@ class _QrsDecoder:
         evidence, waves = self._evidence, self._possible
         short = silences[lengths(silences) < self._limits.asystole_s * self._rate_hz]
         middles = short + np.array([1, -1]) * round(self._limits.t_wave_s * self._rate_hz)
-        swings = evidence.moments.swing.take(evidence.frames[waves], mode="clip")
+        swings = evidence.states.swing.take(evidence.frames[waves], mode="clip")
         is_tall = (swings >= self._limits.quiet_swing) & ~evidence.is_ripple[waves]
         is_tall &= inside(evidence.samples[waves], middles)
         return evidence.samples[
@@ -218,12 +216,12 @@ class _QrsDecoder:
 
     def _unreadable_spans(self) -> list[Span]:
         vf_like = self._at_least(
-            self._where(self._moments.vf >= self._limits.vf_possible),
+            self._where(self._states.vf >= self._limits.vf_possible),
             self._limits.shortest_possible_vf_s,
         )
         sure = self._samples_of(SURE_BEAT)
         quiet = union(
-            self._where(self._moments.swing < self._limits.quiet_swing), widest_gap=self._rate_hz
+            self._where(self._states.swing < self._limits.quiet_swing), widest_gap=self._rate_hz
         )
         still = without(without(quiet, np.column_stack((sure, sure + 1))), self.no_signal)
         details = np.select(

@@ -54,13 +54,13 @@ def _cycles(
 ) -> tuple[float, float]:
     """Return the median cycle and likeness, or zeros unless the cycles repeat throughout."""
     inner = suspect + np.array([1, -1]) * WINDOW_S / 2 * rate_hz
-    frames = slice(*np.rint(inner / evidence.moment_samples).astype(np.intp))
-    likeness = evidence.moments.cycle_likeness[frames].astype(np.float32)
+    frames = slice(*np.rint(inner / evidence.frame_samples).astype(np.intp))
+    likeness = evidence.states.cycle_likeness[frames].astype(np.float32)
     repeats = (likeness >= limits.vt_likeness).sum() > limits.mostly * len(likeness)
-    chaotic = lengths(true_ranges(likeness < limits.vf_likeness)) * evidence.moment_samples
+    chaotic = lengths(true_ranges(likeness < limits.vf_likeness)) * evidence.frame_samples
     if not repeats or (chaotic >= WINDOW_S * rate_hz).any():
         return 0, 0
-    return float(np.median(evidence.moments.cycle_s[frames])), float(np.median(likeness))
+    return float(np.median(evidence.states.cycle_s[frames])), float(np.median(likeness))
 
 
 def _with_its_beats(

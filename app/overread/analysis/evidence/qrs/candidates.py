@@ -42,7 +42,7 @@ _CENTRING_ROUNDS = 3
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Moments:
+class FrameStates:
     """The probabilities of noise and VF, and the signal's movement, in each state frame."""
 
     noise: NDArray[np.float32]
@@ -60,15 +60,15 @@ class QrsEvidence:
     samples: NDArray[np.int64]  # of each possible beat, in order
     probability: NDArray[np.float32]
     is_ripple: NDArray[np.bool_]
-    moments: Moments
-    moment_samples: float  # the recording's samples in a state frame
+    states: FrameStates
+    frame_samples: float  # the recording's samples in a state frame
     absent: Ranges
     stuck: Ranges
 
     @property
     def frames(self) -> NDArray[np.intp]:
         """Return the state frame of each possible beat."""
-        return (self.samples / self.moment_samples).astype(np.intp)
+        return (self.samples / self.frame_samples).astype(np.intp)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -91,7 +91,7 @@ def measure_qrs(recording: Recording, network: Detector, progress: Progress) -> 
 
     def analyse(
         block: range, recorded_mv: NDArray[np.float32]
-    ) -> tuple[_Marks, Moments, SmallWaves]:
+    ) -> tuple[_Marks, FrameStates, SmallWaves]:
         filtered = signal.filter(recorded_mv, block.start - _MARGIN, block.stop + _MARGIN)
         settled = slice(_SCALE_MARGIN, -_SCALE_MARGIN)
         leads = normalise(filtered, usual)[:, settled]
@@ -114,7 +114,7 @@ def measure_qrs(recording: Recording, network: Detector, progress: Progress) -> 
         middles, rate_hz = fast * STATE_FRAME + STATE_FRAME // 2, recording.sampling_rate_hz
         cycles = np.zeros((2, len(outputs.vf)), np.float16)
         cycles[:, fast] = measure_cycles(leads, weights[:, fast], middles, rate_hz / signal.step)
-        moments = Moments(
+        states = FrameStates(
             noise=outputs.noise[own],
             vf=outputs.vf[own],
             swing=(swings * weights).sum(axis=0)[own],
@@ -130,13 +130,13 @@ def measure_qrs(recording: Recording, network: Detector, progress: Progress) -> 
             marks.probability,
             outputs.lead_weights[:, frames],
         )
-        return marks, moments, small
+        return marks, states, small
 
     blocks = [
         range(first * CELL, min(first + BLOCK_CELLS, signal.cell_count) * CELL)
         for first in range(0, signal.cell_count, BLOCK_CELLS)
     ]
-    all_marks, all_moments, all_small = zip(
+    all_marks, all_states, all_small = zip(
         *map_blocks(blocks, read, analyse, progress), strict=True
     )
     marks = joined(all_marks)
@@ -147,8 +147,8 @@ def measure_qrs(recording: Recording, network: Detector, progress: Progress) -> 
         samples=marks.samples[order],
         probability=probability[order],
         is_ripple=is_ripple[order],
-        moments=joined(all_moments),
-        moment_samples=STATE_FRAME * signal.step,
+        states=joined(all_states),
+        frame_samples=STATE_FRAME * signal.step,
         absent=union(marks.absent),
         stuck=union(marks.stuck),
     )
