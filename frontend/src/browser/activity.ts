@@ -1,6 +1,7 @@
 /** Tracks pending requests and timers, and sets `data-busy` on the root while there are any. */
 
 let requests = 0;
+let guards = 0;
 const timers = new Set<number>();
 
 const updateBusy = () =>
@@ -36,12 +37,19 @@ export function busyTimeout(work: () => void, delayMs: number): () => void {
   return cancel;
 }
 
+/** Sets `data-guarded` on the root during a wait in which all is drawn but answers are ignored. */
+export async function guardedDuring(wait: Promise<void>) {
+  document.documentElement.toggleAttribute("data-guarded", ++guards > 0);
+  await wait.then(nextTask);
+  document.documentElement.toggleAttribute("data-guarded", --guards > 0);
+}
+
 /** Resolves once the next frame has been painted. */
 export const afterPaint = () => new Promise(requestAnimationFrame).then(nextTask);
 
-/** Resolves once every request has been answered and drawn, or after `timeoutMs`. */
+/** Resolves once every request is answered and drawn and no guard waits, or after `timeoutMs`. */
 export async function whenIdle(timeoutMs: number) {
   const end = performance.now() + timeoutMs;
   do await nextTask();
-  while (requests > 0 && performance.now() < end);
+  while (requests + guards > 0 && performance.now() < end);
 }

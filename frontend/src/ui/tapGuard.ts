@@ -2,7 +2,7 @@
 
 import { type ReadonlySignal, useSignal } from "@preact/signals";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { afterPaint } from "@/browser/activity";
+import { afterPaint, guardedDuring } from "@/browser/activity";
 
 /** Longer than the gap in a double tap, and shorter than anyone takes to judge something new. */
 const GUARD_MS = 350;
@@ -34,13 +34,6 @@ export interface TapGuard {
   isTooSoon: ReadonlySignal<boolean>;
 }
 
-let waitingCount = 0;
-
-function countWaiting(change: number) {
-  waitingCount += change;
-  document.documentElement.toggleAttribute("data-guarded", waitingCount > 0);
-}
-
 const delay = (ms: number) => new Promise((resume) => setTimeout(resume, ms));
 
 /**
@@ -64,8 +57,7 @@ export function useTapGuard(
       await delay(guardMs + 1);
       if (isShown) isTooSoon.value = false;
     }
-    countWaiting(+1);
-    void waitUntilSeen().then(() => countWaiting(-1));
+    void guardedDuring(waitUntilSeen());
     return () => {
       isShown = false;
       isTooSoon.value = true;
