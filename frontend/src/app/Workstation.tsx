@@ -91,18 +91,20 @@ function Tabs({ viewName }: { viewName?: string }) {
             </Link>
           ))}
       </nav>
-      {Object.entries(menus).map(([name, listed]) => (
-        <Menu key={name} label={name} items={() => menuItems(Object.values(listed), review)} />
-      ))}
-      <CommandButton id="undo" class="quiet icon">
-        <Icon name="undo" />
-      </CommandButton>
-      <CommandButton id="redo" class="quiet icon">
-        <Icon name="redo" />
-      </CommandButton>
-      <CommandButton id="showKeys" class="quiet icon">
-        ?
-      </CommandButton>
+      <div class="study-menus">
+        {Object.entries(menus).map(([name, listed]) => (
+          <Menu key={name} label={name} items={() => menuItems(Object.values(listed), review)} />
+        ))}
+        <CommandButton id="undo" class="quiet icon">
+          <Icon name="undo" />
+        </CommandButton>
+        <CommandButton id="redo" class="quiet icon">
+          <Icon name="redo" />
+        </CommandButton>
+        <CommandButton id="showKeys" class="quiet icon">
+          ?
+        </CommandButton>
+      </div>
     </div>
   );
 }

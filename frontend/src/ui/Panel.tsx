@@ -14,7 +14,9 @@ export function Panel({ title, note, tools, class: more = "", children }: PanelP
     <section class={`panel ${more}`} aria-label={title}>
       <header>
         <h2>{title}</h2>
-        <span class="grow clip muted small">{note}</span>
+        <span class="grow clip muted small" title={typeof note === "string" ? note : undefined}>
+          {note}
+        </span>
         {tools}
       </header>
       {children}

@@ -58,6 +58,13 @@ def test_sinus_here_splits_a_span(editor):
         editor.edit("mark_sinus", **between(449.5, 450.5))
 
 
+def test_a_beat_called_sinus_is_no_pac_but_a_range_keeps_those_that_af_hid():
+    editor = Editor(make_scan("NNSNNNSNNN", 1000, [Span(SpanKind.AF, 0, 10_500)]))
+    editor.edit("mark_sinus", **between(2.5, 3.5))
+    editor.edit("mark_sinus", **between(5.5, 8.5))
+    assert editor.state.findings.beats.symbols == "NNNNNNSNNN"
+
+
 def test_sinus_from_the_first_beat_to_the_last_leaves_no_burst_at_the_ends():
     editor = Editor(make_scan("N" * 10, 1000, [Span(SpanKind.AF, 0, 10_500)]))
     editor.edit("mark_sinus", **between(0.9, 10.1))

@@ -77,6 +77,10 @@ def _plan_sinus(start: int, stop: int, state: StudyState) -> Plan:
     erased: list[Operation] = [
         EraseSpan(kind=kind, start_sample=start, stop_sample=stop) for kind in kinds
     ]
+    # AF hides a beat's S label. In a range that may be a true PAC, but one beat was called sinus.
+    beats = state.findings.labels.beats.between(start, stop)
+    if len(beats) == 1 and beats.labels[0] == Label.SUPRAVENTRICULAR:
+        erased += _relabel_all(beats, Label.NORMAL)
     return Plan(f"Marked sinus rhythm at {state.clock.describe(start)}", erased)
 
 

@@ -9,6 +9,7 @@ import { IconButton } from "@/ui/Icon";
 import { keepInView } from "@/ui/layout";
 import { Panel, Scroll } from "@/ui/Panel";
 import { Empty } from "@/ui/states";
+import { TableHead } from "@/ui/TableHead";
 import { useTapGuard } from "@/ui/tapGuard";
 import { EntryDialog } from "./EntryDialog";
 import { NewLine } from "./NewLine";
@@ -17,6 +18,12 @@ import "./diary.css";
 
 type Row = Schemas["DiaryRow"];
 type Entry = NonNullable<Schemas["SetDiaryEntry"]["entry"]>;
+
+const HEART_HEADING = (
+  <th title="Within 45 s of a button press, or 5 minutes of a written time">
+    The heart at that time
+  </th>
+);
 
 const findingOf = (row: Row) => ({ ...rangeOf(row), kind: null });
 
@@ -55,18 +62,7 @@ export function Diary() {
         ) : (
           <Scroll>
             <table>
-              <thead>
-                <tr>
-                  <th>Time</th>
-                  <th>Symptom</th>
-                  <th
-                    colSpan={2}
-                    title="Within 45 s of a button press, or 5 minutes of a written time"
-                  >
-                    The heart at that time
-                  </th>
-                </tr>
-              </thead>
+              <TableHead columns={["Time", "Symptom", HEART_HEADING]} hasActions />
               <tbody>
                 {rows.map((row, place) => (
                   <tr

@@ -21,7 +21,8 @@ export function NewLine() {
   const [form, last] = [useRef<HTMLFormElement>(null), useRef(0)];
   const [pick, setPick] = useState("");
   const control = (name: string) => form.current?.elements.namedItem(name) as HTMLInputElement;
-  useLeaveWarning(() => Boolean(control("time")?.value || control("words")?.value));
+  const isBegun = () => Boolean(control("time")?.value || control("words")?.value);
+  useLeaveWarning(isBegun);
   const isSleep = Object.values(SLEEP_NAMES).includes(pick);
 
   function suggestDay() {
@@ -58,16 +59,22 @@ export function NewLine() {
     control("time").focus();
   }
 
-  /** Browsers differ on whether Enter in a list sends its form. */
+  /** Browsers differ on whether Enter in a list sends its form. On an empty line it does nothing. */
   function sendOnEnter(event: KeyboardEvent) {
     if (event.key !== "Enter") return;
     event.preventDefault();
-    form.current?.requestSubmit();
+    if (isBegun() || pick) form.current?.requestSubmit();
   }
 
   const picks = [...SYMPTOMS, ...(clock.knowsTime ? Object.values(SLEEP_NAMES) : [])];
   return (
-    <form ref={form} class="diary-line" aria-label="New diary line" onSubmit={add}>
+    <form
+      ref={form}
+      class="diary-line"
+      aria-label="New diary line"
+      onSubmit={add}
+      onKeyDown={sendOnEnter}
+    >
       <Field label={clock.knowsTime ? "Time of day" : "Time from the start"}>
         <input
           name="time"
@@ -85,7 +92,6 @@ export function NewLine() {
           aria-label="What happened"
           value={pick}
           onChange={({ currentTarget }) => setPick(currentTarget.value)}
-          onKeyDown={sendOnEnter}
         >
           <option value="">Other</option>
           {picks.map((name) => (

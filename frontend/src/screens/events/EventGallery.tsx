@@ -20,7 +20,7 @@ import { Panel } from "@/ui/Panel";
 import { Empty, Failure } from "@/ui/states";
 import { useTapGuard } from "@/ui/tapGuard";
 
-const USUAL_CARD = { width: 280, height: 90 };
+const USUAL_CARD = { width: 264, height: 90 };
 const [SHORTEST_S, LONGEST_S, MARGIN_S] = [7, 20, 3];
 
 interface EventGalleryProps {

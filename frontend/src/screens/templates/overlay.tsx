@@ -50,7 +50,8 @@ export function useOverlay({ template, label, count }: Group, mostBeats: number,
 /** Returns an amplitude range that holds most of the beats. Outliers may run off the edge. */
 function extentMv(beats: Float32Array[]): [number, number] {
   const extremes = beats.map(extremesMv);
-  const usual = (peaks: number[]) => peaks.sort((a, b) => a - b)[Math.floor(0.7 * peaks.length)] ?? 0;
+  const usual = (peaks: number[]) =>
+    peaks.sort((a, b) => a - b)[Math.floor(0.7 * peaks.length)] ?? 0;
   const low = -usual(extremes.map(([lowest]) => -lowest));
   const high = usual(extremes.map(([, highest]) => highest));
   const marginMv = Math.max(0.14 * (high - low), (1 - high + low) / 2);
