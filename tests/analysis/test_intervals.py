@@ -9,6 +9,7 @@ import overread
 from harness.studies import Editor
 from overread.analysis.intervals import median_beat_mv
 from overread.core.median_beat import TIMES_MS
+from overread.core.recording import Recording
 from overread.core.scan import Subject
 from overread.review.findings.derivation import derive
 from overread.review.findings.scan_summary import scan_summary
@@ -145,3 +146,18 @@ def test_a_marked_st_episode_is_found_in_a_real_record():
     )
     assert (episode["kind"], episode["lead"]) == ("st_depression", "V3")
     assert 326 <= episode["start_s"] < 429 < episode["end_s"] <= 527
+
+
+def scanned_part(record, first_s, stop_s):
+    whole = overread.read(data_path(f"mitdb/{record}.hea"))
+    signal_mv = whole.read_mv(360 * first_s, 360 * stop_s)
+    return overread.scan(Recording.from_array(signal_mv, 360, whole.leads))
+
+
+def test_a_paced_qrs_ends_after_its_deep_last_limb():
+    # In V2 the S wave comes back to the baseline about 180 ms after the spike.
+    assert np.median(scanned_part(102, 300, 430).stretches.qrs_ms) == pytest.approx(180, abs=15)
+
+
+def test_one_misplaced_t_end_in_af_gives_no_long_qt():
+    assert np.nanmax(scanned_part(201, 1560, 1800).stretches.qt_ms) < 440

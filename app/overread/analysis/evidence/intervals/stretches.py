@@ -13,6 +13,7 @@ from overread.analysis.evidence.intervals.wave_bounds import (
     nan_quantile,
     wave_bounds_ms,
     wave_probabilities,
+    whole_qrs_offsets_ms,
 )
 from overread.analysis.models.wave_network import WaveNetwork
 from overread.analysis.signal.arrays import Floats, Indices, Mask, centred, correlation, dot, joined
@@ -41,6 +42,9 @@ NEXT_QRS_MS = 60  # a T wave that ends this near the next beat may run on beneat
 # Each marker is the median of the like pools within this many of its own, in the order of MARKERS.
 # The ST's are steadiest, since the level moves with them.
 SMOOTHING_POOLS = (1, 1, 4, 4, 1, 30, 30)
+# Where the shape changes too often for that, a QT is dropped if it lies this far from the median of
+# the nearby pools with a like QRS width, given enough of those.
+STRAY_QT_MS, LIKE_QRS_MS, NEARBY_POOLS, FEWEST_NEARBY = 40, 20, 4, 3
 BEFORE_QRS_MS = 14  # the isoelectric point
 MOST_BEATS_BETWEEN = 100
 
@@ -156,6 +160,7 @@ def _measure_block(
     gaps_ms = 1000 * np.median(np.abs(beside - samples[members.beats]), axis=2) / rate_hz
     before_ms, after_ms = gaps_ms @ means.T
     bounds_ms = wave_bounds_ms(probabilities, before_ms)
+    bounds_ms[3] = whole_qrs_offsets_ms(views_mv, *bounds_ms[2:4])
     bounds_ms[-1, bounds_ms[-1] > after_ms - NEXT_QRS_MS] = np.nan
     return _Measured(
         curves_uv=curves_uv.swapaxes(0, 1),
@@ -194,10 +199,22 @@ def _smoothed_markers_ms(bounds_ms: Floats, pools: Indices, shape_runs: Indices)
     np.minimum(p_offset, onset - 1, out=p_offset)
     markers_ms[:2, ~(p_onset < p_offset)] = np.nan
     t_offset[~(t_offset > offset)] = np.nan
+    is_unsmoothed = np.bincount(runs)[runs] <= 2 * SMOOTHING_POOLS[4]
+    t_offset[is_unsmoothed & _is_stray(t_offset - onset, offset - onset)] = np.nan
     markers_ms[5:] = np.where(
         np.isnan(markers_ms[5:]), (onset - BEFORE_QRS_MS, offset), markers_ms[5:]
     )
     return markers_ms[:, pools]
+
+
+def _is_stray(qt_ms: Floats, qrs_ms: Floats) -> Mask:
+    """Return the pools whose QT is far from that of the nearby pools with a like QRS width."""
+    near = np.arange(len(qt_ms)) + np.arange(-NEARBY_POOLS, NEARBY_POOLS + 1)[:, None]
+    is_like = (near >= 0) & (near < len(qt_ms))
+    is_like &= np.abs(qrs_ms.take(near, mode="clip") - qrs_ms) <= LIKE_QRS_MS
+    near_ms = np.where(is_like, qt_ms.take(near, mode="clip"), np.nan)
+    is_far = np.abs(qt_ms - nan_quantile(near_ms, 0.5)) > STRAY_QT_MS
+    return np.asarray(is_far & (np.isfinite(near_ms).sum(axis=0) > FEWEST_NEARBY))
 
 
 def _turning_samples(

@@ -18,6 +18,9 @@ P_IN_T_MS = 40  # a P wave's peak may lie this far inside the T wave before it
 SHORTEST_PR_MS = 50
 # A wave lasts from its earliest onset in any lead to its latest offset, but one lead may err.
 LEAD_QUANTILE = 0.3
+# A QRS has not ended while a lead is this far out, as a share of the largest deflection of all
+# leads, and comes back to its baseline within this long. A raised ST segment stays out longer.
+UNFINISHED_SHARE, BASELINE_SHARE, LATEST_RETURN_MS = 0.4, 0.1, 100
 
 
 def _low_pass(offsets_ms: NDArray[np.float64], rate_hz: float) -> NDArray[np.float64]:
@@ -50,6 +53,25 @@ def wave_bounds_ms(probabilities: Floats, rr_ms: Floats, quantile: float = LEAD_
     p_ms[1] = np.minimum(p_ms[1], onset_ms - 2)
     p_ms[:, ~((p_ms[0] < onset_ms - SHORTEST_PR_MS) & (p_ms[1] > p_ms[0] + 2))] = np.nan
     return np.stack((*p_ms, onset_ms, offset_ms, t_offset_ms)).astype(np.float32)
+
+
+def whole_qrs_offsets_ms(views_mv: Floats, onsets_ms: Floats, offsets_ms: Floats) -> Floats:
+    """Return the QRS offsets, each moved past any last deflection that it lies within.
+
+    The network saw few paced beats, and can take their slow last limb for the T wave.
+    """
+    offsets_ms = offsets_ms.copy()
+    for beat in np.flatnonzero(offsets_ms > onsets_ms):
+        first, last = TIMES_MS.searchsorted((onsets_ms[beat], offsets_ms[beat]))
+        stop = TIMES_MS.searchsorted(offsets_ms[beat] + LATEST_RETURN_MS)
+        levels_mv = views_mv[:, beat, first - 1 : stop] - views_mv[:, beat, first - 1, None]
+        qrs_mv, after_mv = np.split(levels_mv, [last - first + 1], axis=1)
+        largest_mv, lead = np.abs(qrs_mv).max(), np.abs(after_mv[:, 0]).argmax()
+        out_mv = after_mv[lead] * np.sign(after_mv[lead, 0])
+        is_back = out_mv < BASELINE_SHARE * largest_mv
+        if out_mv[0] > UNFINISHED_SHARE * largest_mv and is_back.any():
+            offsets_ms[beat] = TIMES_MS[last + is_back.argmax()]
+    return offsets_ms
 
 
 def _bounds_ms(
