@@ -8,8 +8,10 @@ Each record is scanned by networks that left its patient out, and reviewed by `r
 import argparse
 import json
 from dataclasses import astuple, replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -24,18 +26,33 @@ from overread.core.matching import match_beats, match_window_samples
 from overread.core.ranges import inside
 from overread.evaluation.labelling import Labelling
 from overread.review.guidance.burden_intervals import (
+    CONFIDENCE_PERCENT,
+    MODELS,
+    BurdenModel,
     ErrorModel,
-    burden_intervals,
+    interval_of,
+    likely_changes,
     posterior,
     tallies,
 )
+from overread.review.state import StudyState
+from overread.review.summary.assessment import unassessed
 from overread.store.scan_file import load_scan, save_scan
 from training.manifest import sources
 
-SETS = {"Fitted on": ("mitdb", "svdb"), "Check set": ("check",)}
 ACTIONS = (0, 12)
 TOPICS = {"v_beats": ("PVC", "V", "Vr"), "s_beats": ("PAC", "S", "AaJS")}  # ours, the reference's
 FREQUENT_PERCENT = 1
+WIDENINGS = (1, 1.25, 1.5, 1.75, 2, 2.25, 2.5)  # any wider, and an interval would say little
+
+
+class Patient(NamedTuple):
+    answered: StudyState  # with every beat labelled from the reference
+    stages: list  # from `reviewed`
+
+
+def load(databases, cache):
+    return [Patient(answered(*one), list(reviewed(*one))) for one in records(databases, cache)]
 
 
 def records(databases, cache):
@@ -55,16 +72,32 @@ def records(databases, cache):
             yield scan, reference
 
 
-def outcomes(scan, reference):
-    """Yield the actions so far, an interval, and the reference's burden in readable signal."""
+def reviewed(scan, reference):
+    """Yield the actions so far, the study, and the reference's burdens in its readable signal."""
     reviewer = Reviewer(scan, reference)
     steps = reviewer.follow_queue()
     for actions, more in zip(ACTIONS, np.diff(ACTIONS, prepend=0).tolist(), strict=True):
         list(islice(steps, more))
-        is_readable = ~inside(reference.samples, reviewer.state.findings.masks.beatless)
-        for interval in burden_intervals(reviewer.state):
-            is_of_class = reference.has_symbol(TOPICS[interval.topic][2])
-            yield actions, interval, 100 * is_of_class[is_readable].mean()
+        state = reviewer.state
+        is_readable = ~inside(reference.samples, state.findings.masks.beatless)
+        yield (
+            actions,
+            state,
+            {
+                topic: 100 * reference.has_symbol(symbols)[is_readable].mean()
+                for topic, (_, _, symbols) in TOPICS.items()
+                if topic not in unassessed(state)
+            },
+        )
+
+
+def outcomes(patients, topic, model):
+    """Yield the actions so far, the interval as a function of its widening, and the true burden."""
+    for patient in patients:
+        for actions, state, truths in patient.stages:
+            if topic in truths:
+                changes = likely_changes(state, topic, model)
+                yield actions, partial(interval_of, state, topic, changes), truths[topic]
 
 
 def summarise(pairs):
@@ -97,9 +130,8 @@ def answered(scan, reference):
     return replace(state, findings=findings)
 
 
-def fit(cache):
-    """Print the error models of greatest likelihood."""
-    states = [answered(*record) for record in records(SETS["Fitted on"], cache)]
+def fit(patients, topic):
+    """Return the error models of greatest likelihood, and the least widening that covers."""
 
     def cost(values, side):
         return -sum(logsumexp(posterior(one, ErrorModel(*values), 1)[0]) for one in side)
@@ -107,10 +139,28 @@ def fit(cache):
     start = astuple(ErrorModel(0.6, 0, 0.3, 0, 1, 2, 0))
     # Unbounded, a few wholly wrong templates would double every interval's width.
     bounds = (0, 2), (-5, 5), (-1, 2), (-2, 2), (0.3, 2.5), (0.5, 2.5), (-0.5, 0)
-    for topic in TOPICS:
-        for side in zip(*(tallies(state, topic) for state in states), strict=True):
-            best = minimize(cost, start, (side,), bounds=bounds, tol=1e-5).x
-            print(topic, ErrorModel(*best.round(2).tolist()))
+    sides = zip(*(tallies(patient.answered, topic) for patient in patients), strict=True)
+    best = [minimize(cost, start, (side,), bounds=bounds, tol=1e-4).x for side in sides]
+    model = BurdenModel(*(ErrorModel(*values.round(2).tolist()) for values in best), widening=1)
+    found = list(outcomes(patients, topic, model))
+    for widening in WIDENINGS:
+        if (
+            100 * np.mean([covers(at(widening), true) for _, at, true in found])
+            >= CONFIDENCE_PERCENT
+        ):
+            break
+    return replace(model, widening=widening)
+
+
+def covers(interval, true_percent):
+    return interval.low_percent <= true_percent <= interval.high_percent
+
+
+def cross_validated(patients, topic):
+    """Yield each half of the patients with a model that was fitted on the other half."""
+    halves = patients[::2], patients[1::2]
+    for tested, others in (halves, halves[::-1]):
+        yield tested, fit(others, topic)
 
 
 def main():
@@ -118,16 +168,23 @@ def main():
     parser.add_argument("--scans", type=Path, help="keep the scans here, and use those kept")
     parser.add_argument("--fit", action="store_true", help="print new error models")
     options = parser.parse_args()
+    patients = load(("mitdb", "svdb"), options.scans)
     if options.fit:
-        fit(options.scans)
+        print({topic: fit(patients, topic) for topic in TOPICS})
         return
-    results = {}
-    for name, databases in SETS.items():
-        found = [row for record in records(databases, options.scans) for row in outcomes(*record)]
+    check_set, results = load(("check",), options.scans), {}
+    for name, trials in (
+        ("Cross-validated", partial(cross_validated, patients)),
+        ("Check set", lambda topic: [(check_set, MODELS[topic])]),
+    ):
         for topic, (title, *_) in TOPICS.items():
+            found = [
+                (actions, at(model.widening), true)
+                for tested, model in trials(topic)
+                for actions, at, true in outcomes(tested, topic, model)
+            ]
             for actions in ACTIONS:
-                pairs = [(i, true) for n, i, true in found if (n, i.topic) == (actions, topic)]
-                results[name, title, actions] = summarise(pairs)
+                results[name, title, actions] = summarise([f[1:] for f in found if f[0] == actions])
     header = ["Patients", "Burden", "Actions", "Covered", "Covered, at 1% or more"]
     header += ["Median width there (points)", "Wrongly said to stay one side of 10%"]
     print_table(header, ([*key, *row.values()] for key, row in results.items()))

@@ -47,7 +47,7 @@ def test_answers_about_some_of_a_templates_beats_bear_on_the_rest():
     half = {"labels": ["V"], "stop_sample": accepted.state.scan.sample_count // 2}
     accepted.edit("accept", beats=half)
     corrected.edit("relabel", beats=half, label="N")
-    assert pvcs(accepted).low_percent > 7  # of 9.1%, most of the other half will stand
+    assert pvcs(accepted).low_percent > 5.5  # of 9.1%; 4.5% if none of the other half stood
     assert pvcs(corrected).low_percent < 0.3  # of 4.5%, all may go
 
 
@@ -63,3 +63,8 @@ def test_there_is_none_without_probabilities_or_for_pacs_in_continuous_af():
     assert burden_intervals(Editor(make_scan(JUST_UNDER_TEN_PERCENT)).state) == []
     editor = editor_of(spans=[Span(SpanKind.AF, 0, 840_500)])
     assert [one.topic for one in burden_intervals(editor.state)] == ["v_beats"]
+
+
+def test_paced_beats_are_not_taken_for_possible_pvcs():
+    interval = pvcs(editor_of("/" * 1000 + "N" * 20, other_probability=0.3))
+    assert (interval.could_cross, interval.high_percent) == (False, pytest.approx(1, abs=1))

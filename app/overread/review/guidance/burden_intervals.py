@@ -27,7 +27,7 @@ RECORDING_SCORES = np.linspace(-3, 3, 13)  # in standard deviations
 LEAST_SD = 0.5  # half a step of SHIFTS
 USUAL_SHARE = 0.02  # of all beats, in a template
 # Alike beats are reviewed together and the doubtful first, so each says less than a random one.
-ANSWER_WEIGHT = 0.1
+ANSWER_WEIGHT = 0.04
 
 Table = NDArray[np.float64]
 Topic = Literal["v_beats", "s_beats"]
@@ -44,15 +44,26 @@ class ErrorModel:
     sd_power: float  # of that share, by which both are scaled
 
 
-# By class, for beats that were given it and for the rest: `scripts/bench burden_intervals --fit`.
-ERROR_MODELS = {
-    Label.VENTRICULAR: (
-        ErrorModel(0.33, -1.79, 0.46, -0.45, 2.5, 2.5, 0.0),
-        ErrorModel(0.65, -1.59, 0.19, -0.65, 2.5, 1.55, 0.0),
+@dataclass(frozen=True, slots=True)
+class BurdenModel:
+    given: ErrorModel  # of the beats that the scan gave this class
+    others: ErrorModel
+    # Now and then the scan is wrong about a patient far beyond those models, so each side of an
+    # interval is stretched by this, the least that reached the stated coverage.
+    widening: float
+
+
+# From `scripts/bench burden_intervals --fit`.
+MODELS: dict[Topic, BurdenModel] = {
+    "v_beats": BurdenModel(
+        ErrorModel(0.19, -1.49, 0.63, -0.41, 2.5, 2.5, 0.0),
+        ErrorModel(0.52, -1.77, 0.28, -0.63, 2.5, 1.48, -0.01),
+        widening=1.5,
     ),
-    Label.SUPRAVENTRICULAR: (
-        ErrorModel(0.65, 0.81, 0.04, -0.18, 2.39, 2.25, 0.0),
-        ErrorModel(0.9, -1.81, 0.14, 0.5, 2.47, 2.5, -0.13),
+    "s_beats": BurdenModel(
+        ErrorModel(0.61, 0.94, 0.09, -0.15, 2.42, 2.15, 0.0),
+        ErrorModel(0.88, -1.27, 0.2, 0.46, 2.28, 2.5, -0.11),
+        widening=1.75,
     ),
 }
 _CLASSES: dict[Topic, tuple[Label, int]] = {  # with its column of `Scan.class_probabilities`
@@ -84,6 +95,16 @@ class Tally:
     beat_count: int  # of the whole recording
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Changes:
+    """Counts of beats."""
+
+    loss: float
+    gain: float
+    unreviewed_count: int  # of the class
+    other_unreviewed_count: int
+
+
 def burden_intervals(state: StudyState) -> list[BurdenInterval]:
     """Return the 95% interval of each assessed burden; none if the scan has no probabilities."""
     figures = state.figures
@@ -93,33 +114,48 @@ def burden_intervals(state: StudyState) -> list[BurdenInterval]:
         or not figures.beat_count
     ):
         return []
-    intervals, hidden = [], unassessed(state)
-    for topic, (label, _) in _CLASSES.items():
-        if Subject(topic) in hidden:
-            continue
-        given, others = tallies(state, topic)
-        random = np.random.default_rng(0)  # the same labels must give the same interval
-        lost, gained = (
-            _draw_errors(tally, model, random)
-            for tally, model in zip((given, others), ERROR_MODELS[label], strict=True)
-        )
-        tail = (100 - CONFIDENCE_PERCENT) / 2
-        changes = np.percentile(gained - lost, (tail, 100 - tail))
-        counts = figures.beats[label.symbol] + np.array([min(changes[0], 0), 0, max(changes[1], 0)])
-        low, percent, high = (100 * counts / figures.beat_count).tolist()
-        limit = state.notes.thresholds.high_v_burden_percent if topic == "v_beats" else None
-        intervals.append(
-            BurdenInterval(
-                topic=topic,
-                percent=percent,
-                low_percent=math.floor(10 * low) / 10,
-                high_percent=math.ceil(10 * high) / 10,
-                unreviewed_count=given.unreviewed.sum(),
-                threshold_percent=limit,
-                could_cross=limit is not None and low < limit <= high,
-            )
-        )
-    return intervals
+    hidden = unassessed(state)
+    return [
+        interval_of(state, topic, likely_changes(state, topic, model), model.widening)
+        for topic, model in MODELS.items()
+        if Subject(topic) not in hidden
+    ]
+
+
+def likely_changes(state: StudyState, topic: Topic, model: BurdenModel) -> Changes:
+    """Return how many beats a class could lose and gain in review, before any widening."""
+    given, others = tallies(state, topic)
+    random = np.random.default_rng(0)  # the same labels must give the same interval
+    lost = _draw_errors(given, model.given, random)
+    gained = _draw_errors(others, model.others, random)
+    tail = (100 - CONFIDENCE_PERCENT) / 2
+    low, high = np.percentile(gained - lost, (tail, 100 - tail)).tolist()
+    return Changes(
+        loss=max(-low, 0),
+        gain=max(high, 0),
+        unreviewed_count=int(given.unreviewed.sum()),
+        other_unreviewed_count=int(others.unreviewed.sum()),
+    )
+
+
+def interval_of(
+    state: StudyState, topic: Topic, changes: Changes, widening: float
+) -> BurdenInterval:
+    """Return the interval about the labelled burden. Only unreviewed beats can move it."""
+    loss = min(widening * changes.loss, changes.unreviewed_count)
+    gain = min(widening * changes.gain, changes.other_unreviewed_count)
+    counts = state.figures.beats[_CLASSES[topic][0].symbol] + np.array([-loss, 0, gain])
+    low, percent, high = (100 * counts / state.figures.beat_count).tolist()
+    limit = state.notes.thresholds.high_v_burden_percent if topic == "v_beats" else None
+    return BurdenInterval(
+        topic=topic,
+        percent=percent,
+        low_percent=math.floor(10 * low) / 10,
+        high_percent=math.ceil(10 * high) / 10,
+        unreviewed_count=changes.unreviewed_count,
+        threshold_percent=limit,
+        could_cross=limit is not None and low < limit <= high,
+    )
 
 
 def tallies(state: StudyState, topic: Topic) -> tuple[Tally, Tally]:
@@ -135,6 +171,8 @@ def tallies(state: StudyState, topic: Topic) -> tuple[Tally, Tally]:
         rows = scan.beats.samples.searchsorted(beats.samples).clip(max=len(scan.beats) - 1)
         probabilities, scan_labels = probabilities[rows], scan_labels[rows]
         is_left_out |= scan.beats.samples[rows] != beats.samples  # a person put it there
+    # A spike decides a paced beat. The probabilities are of its shape, which is like a PVC's.
+    is_left_out |= (scan_labels == Label.PACED.value) & (beats.labels == Label.PACED.value)
     was_given = scan_labels == label.value
     is_wrong = was_given != (beats.labels == label.value)
     verdicts = (beats.origins != Origin.SCAN.value) * (1 + is_wrong.view(np.uint8))
