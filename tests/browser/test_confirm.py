@@ -93,6 +93,7 @@ def test_a_strips_rhythm_is_corrected_signed_amended_and_exported(visit, new_stu
     page.get_by_role("button", name="Save", exact=True).click()
     sign_settled(page)
     assert study.get("/statements", view="signed")["rhythm"] == "ectopic_atrial"
+    assert study.get("/summary")["rhythm"] == "ectopic_atrial"  # the labels were corrected too
 
     page.get_by_role("button", name="Amend…").click()
     answer_dialog(page, "A second look")

@@ -1,12 +1,13 @@
 import pytest
 from hypothesis import given, settings
 
-from harness.studies import Editor, make_scan, scans
+from harness.studies import EDIT, Editor, make_scan, scans
 from overread.core.spans import Span, SpanKind
 from overread.report.check import check_report
 from overread.report.content import compose_report
 from overread.report.impression import draft_impression
 from overread.review.edit_commands import InvalidEdit
+from overread.review.edit_commands.conflicts import EditConflict, plan_as_seen
 from tests.report.studies import DETAILS
 
 
@@ -105,3 +106,24 @@ def test_a_correlation_is_suggested_confirmed_and_lapses_with_its_evidence():
     assert statement(editor, "diary:b").correlation is None
     with pytest.raises(InvalidEdit, match="not about a symptom"):
         editor.edit("write_statement", key="pause", text="x", correlation="correlates")
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        {"kind": "set_impression"},
+        {"kind": "set_summary"},
+        {"kind": "write_statement", "key": "rhythm"},
+    ],
+)
+def test_a_second_window_of_one_account_cannot_overwrite_text_unseen(edit):
+    editor = Editor(make_scan("N" * 200))
+    editor.edit(**edit, author="doctor", text="From the first window.")
+
+    def plan(was):
+        second = EDIT.validate_python(edit | {"text": "From the second.", "was": was})
+        return plan_as_seen(second, editor.state, base_revision=1, author="doctor", state_of=None)
+
+    with pytest.raises(EditConflict, match="another window"):
+        plan(was="")
+    assert plan(was="From the first window.").operations

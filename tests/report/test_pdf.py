@@ -234,3 +234,12 @@ def test_full_disclosure_has_half_an_hour_a_page():
     assert "09:29:10" in second
     with pytest.raises(OverreadError, match="no day 2"):
         render_full_disclosure(report, state, simulation.recording, HEADING, day=2)
+
+
+def test_every_page_of_a_strip_has_its_caption():
+    editor = Editor(make_scan("N" * 300), details=DETAILS)
+    strip = {"caption": "Two minutes", "start_sample": 0, "stop_sample": 119_000}
+    editor.edit("set_report_strip", key="long", strip=strip)
+    pages = [text for text in page_texts(pdf_of(editor.state))[1:] if "25 mm/s, 10 mm/mV;" in text]
+    assert all(re.search(r"Strip \d", text.partition("25 mm/s")[0]) for text in pages)
+    assert sum("Two minutes" in text for text in pages) > 1

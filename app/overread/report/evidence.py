@@ -37,7 +37,6 @@ _NOTABLE = {
 }
 _RATE_KINDS = (EpisodeKind.BRADYCARDIA, EpisodeKind.TACHYCARDIA)
 _EXAMPLES = {
-    RHYTHM_KEY: "Predominant rhythm",
     "v_beats": "PVC",
     "s_beats": "PAC",
     "paced_beats": "Paced beat",
@@ -56,6 +55,8 @@ class Strip(Value):
     """Of the statement that it proves, or under which it was kept."""
     whole: bool = False
     """Print all of it, where a long episode would be shown by its onset and end."""
+    is_example: bool = False
+    """Any part shows as much as the rest, so one row from its middle is printed."""
     leads: tuple[str, ...] = ()
     """Empty for the best two."""
     calipers: Calipers | None = None
@@ -185,6 +186,8 @@ def _strip_of(statement: Statement, caption: str, state: StudyState) -> Iterator
             stop_sample=statement.stop_sample,
             key=statement.key,
             whole=statement.key in _SHOWN_WHOLE or bool(entry_of(statement, state.notes)),
+            is_example=statement.key == "long_qtc"
+            or (statement.key in _RATE_KINDS and statement.urgency == "routine"),
         )
 
 
@@ -219,7 +222,8 @@ def _episode_strips(kind: EpisodeKind, state: StudyState, *, is_renamed: bool) -
             name, cause = kind.spec.name, f", {mechanism}" * (mechanism != UNDETERMINED)
         if is_renamed:
             name, cause = "episode", ""
-        title = f"{word} {name}" if is_ranked and word else capitalised(name)
+        ranked = name if kind.spec.is_run or name in ("pause", "episode") else f"episode of {name}"
+        title = f"{word} {ranked}" if is_ranked and word else capitalised(name)
         extent = f": {describe(episode, state.clock)}{cause}"
         if kind.spec.strip == "example":
             extent = f" at {state.clock.describe(episode.start_sample)}"
@@ -229,6 +233,7 @@ def _episode_strips(kind: EpisodeKind, state: StudyState, *, is_renamed: bool) -
             stop_sample=episode.stop_sample,
             key=TOPICS[kind].statement_key,
             whole=kind in _SHOWN_WHOLE,
+            is_example=kind.spec.strip == "example",
         )
 
 

@@ -13,6 +13,7 @@ from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.diary import AssessedEntry, symptoms
 from overread.review.summary.drafting import DIARY_PREFIX, RHYTHM_KEY
+from overread.review.summary.drafting.conduction import confounds_st
 from overread.review.summary.drafting.forms import by_subtype, longest_of
 from overread.review.summary.ectopy import is_mostly_in_runs
 from overread.review.summary.pause_mechanisms import UNDETERMINED, pause_mechanisms
@@ -35,13 +36,13 @@ LONGEST_MEDICATION = 300  # characters
 
 # What a referral question asks about, by its English words. The negatives there are stated too.
 _QUESTIONS = {
+    r"pacemaker|pacing|\b(?:ppm|icd|crt)\b": (Group.PACING,),
     r"syncop|faint|collaps|black.?out|dizz|light.?head|\bfalls?\b|brady|pause|block": (
         *(Group.SLOW, Group.VENTRICULAR),
     ),
     r"palpitat|tachy|racing|flutter": (Group.ATRIAL, Group.SUPRAVENTRICULAR, Group.VENTRICULAR),
     r"stroke|\b(?:tia|cva|p?af|a-?fib)\b|embol|fibrillation": (Group.ATRIAL,),
     r"cardiomyopath|\b(?:[hd]cm|pvcs?|(?:ns)?vt)\b|ectop": (Group.VENTRICULAR,),
-    r"pacemaker|pacing|\b(?:ppm|icd|crt)\b": (Group.PACING,),
     r"chest pain|angina|ischa?em|\b(?:l?qt[cs]?|st)\b": (Group.INTERVALS,),
 }
 _DRUGS_MATTER = {Group.SLOW, Group.ATRIAL, Group.INTERVALS}
@@ -162,7 +163,7 @@ def _runs(key: str, report: Report, state: StudyState) -> str:
         name = "VT" if longest_s > report.notes.thresholds.sustained_vt_s else "NSVT"
     size = lasting(longest)
     if longest.beat_count and longest.duration_s <= report.notes.thresholds.sustained_vt_s:
-        size = count(longest.beat_count, "beat")
+        size = "at least " * longest.at_least + count(longest.beat_count, "beat")
     size += f" at {longest.rate_bpm:.0f} bpm" if longest.rate_bpm else ""
     text = f"{count(totals.count, 'run')} of {name}, {'the longest ' * (totals.count > 1)}{size}"
     types = [kind.spec.name_of(detail) for detail in by_subtype(kind, state) if detail]
@@ -174,7 +175,11 @@ def _episodes(key: str, _: Report, state: StudyState) -> str:
     for detail, table in by_subtype(kind, state).items():
         longest = "the longest " * (len(table) > 1) + lasting(longest_of(kind, table, state))
         parts.append(f"{kind.spec.name_of(detail)} ({count(len(table), 'episode')}, {longest})")
-    return listed(parts)
+    return listed(parts).replace(") (", "; ")  # a name may end in brackets of its own
+
+
+def _st_episodes(key: str, report: Report, state: StudyState) -> str:
+    return _episodes(key, report, state) + ", with a wide QRS" * confounds_st(state)
 
 
 def _atrial(key: str, report: Report, _: StudyState) -> str:
@@ -209,7 +214,7 @@ _SUMMARIES: dict[str, Callable[[str, Report, StudyState], str]] = {
     **dict.fromkeys((EpisodeKind.VT, EpisodeKind.IVR, EpisodeKind.SVT), _runs),
     **dict.fromkeys((EpisodeKind.VF, EpisodeKind.AV_BLOCK, EpisodeKind.JUNCTIONAL), _episodes),
     **dict.fromkeys((EpisodeKind.AF, EpisodeKind.FLUTTER), _atrial),
-    **dict.fromkeys((EpisodeKind.ST_ELEVATION, EpisodeKind.ST_DEPRESSION), _episodes),
+    **dict.fromkeys((EpisodeKind.ST_ELEVATION, EpisodeKind.ST_DEPRESSION), _st_episodes),
     EpisodeKind.AF_BURST: _bursts,
     **dict.fromkeys((Subject.V_BEATS, Subject.S_BEATS), _ectopy),
 }

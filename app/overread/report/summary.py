@@ -10,6 +10,7 @@ from overread.review.clock import full_date
 from overread.review.findings.figures import RateExtreme
 from overread.review.findings.pacemaker_failures import FAILURE_KINDS
 from overread.review.kinds import MEASURED_SPANS, EpisodeKind
+from overread.review.kinds.table import WIDE_QRS
 from overread.review.summary.rhythm_context import sinus_range_bpm
 from overread.review.summary.wording import (
     capitalised,
@@ -193,7 +194,8 @@ def _kind_rows(report: Report, kind: EpisodeKind, *, is_listed_if_none: bool) ->
         if topic.count(report.figures) or (is_listed_if_none and not misleads):
             yield title, words
         return
-    yield title, _extent(report, kind)
+    longest = report.figures.episodes[kind].longest
+    yield "Wide QRS" if longest and longest.detail == WIDE_QRS else title, _extent(report, kind)
 
 
 def row_title(kind: EpisodeKind) -> str:

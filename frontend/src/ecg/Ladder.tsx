@@ -14,7 +14,7 @@ const LANE_EDGES_PX = [5, 24, 52, 68, 90, 112];
 const HEIGHT_PX = 128;
 const NUMBER_PX = 34; // the room that an interval needs
 const ON_P_WAVE_S = 0.07;
-const KEY = "Dot: origin · bar: not conducted · dashed: presumed";
+const KEY = "Dot: origin · bar: not conducted · dashed: presumed · green: paced";
 
 export const showsLadder = preference("ladder", false);
 

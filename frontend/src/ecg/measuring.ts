@@ -1,3 +1,5 @@
+import { overlaps, type Range, type Span } from "@/api/types";
+
 /** How far from a click the QRS is looked for. */
 export const SNAP_S = 0.1;
 
@@ -20,4 +22,11 @@ export function qrsPeak(leadsMv: Float32Array[]): number | undefined {
 
 export function correctedQtMs(qtMs: number, rrS: number) {
   return { fridericia: qtMs / Math.cbrt(rrS), bazett: qtMs / Math.sqrt(rrS) };
+}
+
+/** Returns the warning to put after a QTc that was measured in this range, or empty text. */
+export function qtcCaveat(spans: Span[], range: Range): string {
+  const kinds = spans.filter((span) => overlaps(span, range)).map(({ kind }) => kind);
+  if (kinds.includes("af")) return ", unreliable in AF";
+  return kinds.includes("flutter") ? ", unreliable in flutter" : "";
 }

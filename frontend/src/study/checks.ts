@@ -19,7 +19,7 @@ type Check = Pick<Schemas["Check"], "title" | "episode_kind" | "start_sample" | 
 /** Returns an entry of the checklist or the queue as an `Item`, captioned with its figure. */
 export function checkItem(
   review: Review,
-  check: Check & { accepted?: boolean },
+  check: Check & { accepted?: boolean; size?: string },
   shownAt: number,
 ): Item {
   const finding = { ...rangeOf(check), kind: check.episode_kind };
@@ -27,7 +27,8 @@ export function checkItem(
   const extreme = [lowest, highest].find(
     (one) => one?.start_sample === check.start_sample && one.stop_sample === check.stop_sample,
   );
-  const figure = extreme ? rate(extreme.bpm) : duration(lengthOf(check) / review.rateHz);
+  const size = check.size || duration(lengthOf(check) / review.rateHz);
+  const figure = extreme ? rate(extreme.bpm) : size;
   const caption = finding.kind
     ? `${check.title}, ${figure}`
     : `Symptom: ${check.title || "event mark"}`;

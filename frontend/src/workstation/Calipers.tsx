@@ -1,5 +1,5 @@
 import type { Ruler } from "@/charts/Chart";
-import { correctedQtMs } from "@/ecg/measuring";
+import { correctedQtMs, qtcCaveat } from "@/ecg/measuring";
 import { isReadable, type Labels } from "@/labels/beats";
 import type { Frame } from "@/signal/display";
 import { useReview } from "@/study/review";
@@ -35,10 +35,7 @@ export function Calipers({ ruler, labels, frame }: { ruler: Ruler; labels: Label
     if (ms < QT_RANGE_MS[0] || ms > QT_RANGE_MS[1]) return null;
     if (!isReadable(before.sample, beat.sample, labels.spans)) return null;
     const { fridericia, bazett } = correctedQtMs(ms, (beat.sample - before.sample) / rateHz);
-    const inAf = labels.spans.some(
-      (span) => span.kind === "af" && span.start_sample < right && span.stop_sample > left,
-    );
-    const caveat = inAf ? ", unreliable in AF" : "";
+    const caveat = qtcCaveat(labels.spans, { start_sample: left, stop_sample: right });
     return ` · QTc ${Math.round(fridericia)} Fridericia, ${Math.round(bazett)} Bazett${caveat}`;
   }
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import overread
 from harness.studies import Editor, make_scan
 from overread.core.scan import P_WAVES, Events
 from overread.core.spans import Span, SpanKind
@@ -13,12 +14,13 @@ from overread.review.display.av_sequence import Focus, av_sequence
 from overread.review.display.ladder import ATRIA, NODE, ladder
 from overread.review.edit_commands import InvalidEdit
 from tests.report.studies import page_texts, pdf_of
+from tests.shared_data import data_path
 
 SINUS_P = list(range(800, 9000, 800))
 
 
 def scan_with(symbols, beats_ms, p_ms, spans=(), odd=()):
-    scan = make_scan(symbols, np.diff(beats_ms, prepend=0), spans, tail_ms=900)
+    scan = make_scan(symbols, np.diff(beats_ms, prepend=0), spans, tail_ms=1200)
     columns = {
         "probability": np.ones(len(p_ms)),
         "likeness": np.where(np.isin(p_ms, odd), -0.3, 0.9),
@@ -146,3 +148,47 @@ def test_the_pdf_has_a_ladder_under_block():
     text = " ".join(page_texts(pdf_of(Editor(wenckebach(cycles=40)).state)))
     assert KEY in text
     assert "PP 800 ms, PR 170–310 ms" in text
+
+
+def test_a_p_wave_just_before_the_end_is_not_called_blocked():
+    editor = Editor(replace(wenckebach(), sample_count=9800))
+    blocked = [mark for mark in ladder(editor.state, 0, 10_000).marks if mark.shape == "block"]
+    assert (9600 in atria(editor), len(blocked)) == (True, 2)
+
+
+def paced(p_ms, beats_ms, attribute="ventricular_paced", **more):
+    editor = Editor(scan_with("/" * len(beats_ms), beats_ms, p_ms, **more))
+    editor.edit("set_attribute", beats={"labels": ["/"]}, attribute=attribute)
+    return editor
+
+
+def test_a_pacemaker_that_tracks_the_atria_is_no_block():
+    editor = paced(SINUS_P, np.add(SINUS_P, 180))
+    assert written(editor, NODE) == [190] * len(SINUS_P)
+    assert "block" not in {mark.shape for mark in ladder(editor.state, 0, 10_000).marks}
+    assert written(paced(SINUS_P, range(1000, 9500, 1000)), NODE) == []
+
+
+def test_a_beat_paced_in_the_atrium_alone_is_conducted():
+    editor = paced(SINUS_P, np.add(SINUS_P, 180), "atrial_paced")
+    assert {beat.focus for beat in av_sequence(editor.state, 0, 10_000).ventricles} == {Focus.ABOVE}
+
+
+def test_a_notch_in_a_paced_qrs_is_no_p_wave_until_a_person_says_so():
+    notches_ms = np.add(SINUS_P, 110)
+    editor = paced(notches_ms, SINUS_P, odd=notches_ms)
+    assert atria(editor) == {}
+    editor.edit("set_p_wave", sample=910, present=True)
+    assert list(atria(editor)) == [910]
+
+
+def test_a_real_wenckebach_ecg_has_its_ladder_in_the_pdf():
+    recording = overread.read(data_path("ptbxl/19164_hr.hea"))
+    editor = Editor(overread.scan(recording))
+    beats = av_sequence(editor.state, 0, 5000).ventricles
+    assert all(beat.led_by for beat in beats[1:])
+    marks = ladder(editor.state, 0, 5000).marks
+    dropped_count = np.count_nonzero(np.diff(editor.state.scan.beats.samples) > 500)  # over 1 s
+    blocked = [mark.sample for mark in marks if mark.shape == "block"]
+    assert sum(beats[0].sample < at < beats[-1].sample for at in blocked) == dropped_count == 3
+    assert "Ladder diagram: second-degree" in page_texts(pdf_of(editor.state, recording))[1]

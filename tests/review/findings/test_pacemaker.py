@@ -12,6 +12,7 @@ from overread.core.scan import PACING_SPIKES, Subject
 from overread.core.spans import Span, SpanKind
 from overread.report.content import compose_report
 from overread.review.details import Patient, StudyDetails
+from overread.review.display.ladder import ladder
 from overread.review.edit_rates.study_changes import measure_edits
 from overread.review.findings.derivation import derive
 from overread.review.findings.pacemaker_failures import FAILURE_KINDS
@@ -205,3 +206,9 @@ def test_pacemaker_function_is_not_assessed_without_spikes_or_in_an_older_scan()
     editor = Editor(older, details=unseen.state.notes.details)
     assert (words(editor), failures(editor)) == (["pacemaker function"], [])
     assert "Longer than the pacemaker allows" in [check.title for check in checklist(editor.state)]
+
+
+def test_the_ladder_of_dual_chamber_pacing_runs_from_spike_to_spike():
+    found = ladder(editor_of(cycle=("D", 1000), around=8).state, 2000, 6000)
+    assert {mark.tone for mark in found.marks} == {"paced"}
+    assert [1780, 1940] in [line.samples for line in found.lines]

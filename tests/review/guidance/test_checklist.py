@@ -4,6 +4,7 @@ from harness.studies import Editor, make_scan
 from overread.core.spans import POSSIBLE_VF, Span, SpanKind
 from overread.review.edit_commands import InvalidEdit
 from overread.review.guidance.checklist import checklist
+from overread.review.summary.statements import current_statements
 
 
 def titles(editor, group):
@@ -75,3 +76,11 @@ def test_the_rest_of_a_kind_is_accepted_after_its_worst_and_a_changed_one_reopen
     assert unseen(editor) == []
     editor.edit("delete", beats={"samples": [13_300]})
     assert unseen(editor) == ["Long pause"]
+
+
+def test_a_runs_size_is_given_in_the_reports_words():
+    editor = Editor(make_scan("NNVVVNN", [800, 800, 500, 520, 530, 800, 800]))
+    check = next(check for check in checklist(editor.state) if check.title == "Longest VT")
+    statement = next(s for s in current_statements(editor.state) if s.key == "vt")
+    assert check.size == "3 beats (1.1 s, 114 bpm)"
+    assert check.size in statement.text

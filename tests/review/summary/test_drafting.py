@@ -289,3 +289,36 @@ def test_under_heavy_ectopy_fusion_beats_are_told_and_no_sinus_range():
     found = texts(make_scan(symbols, [800] * 240 + [500] * 12))
     assert found["v_beats"].endswith("Also 60 fusion beats.")
     assert "Sinus range" not in found["highest_rate"]
+
+
+def test_blocked_atrial_bigeminy_is_no_sinus_bradycardia():
+    rr_ms = [900] * 100 + [1700] * 15 + [900] * 100
+    starts = range(90_000, 115_500, 1700)
+    blocked = [Span(SpanKind.BLOCKED_PAC, start, start + 1700) for start in starts]
+    found = texts(make_scan("N" * len(rr_ms), rr_ms, blocked))
+    assert found["bradycardia"].startswith("Rate under 50 bpm in sinus rhythm with blocked PACs")
+    assert found["highest_rate"].endswith("Sinus range 67 to 67 bpm.")
+
+
+def test_the_rhythms_example_holds_no_ectopic_beat():
+    symbols = ("N" * 36 + "V" + "N" * 38) * 4  # one in the middle of each minute
+    editor = Editor(make_scan(symbols, 800))
+    rhythm = statements(editor)["rhythm"]
+    shown = editor.state.findings.beats.between(
+        rhythm.start_sample - 1000, rhythm.stop_sample + 1000
+    )
+    assert set(shown.symbols) == {"N"}
+
+
+def test_a_run_that_the_recording_cuts_off_lasts_at_least_so_long():
+    assert "(at least 2.0 s" in texts(make_scan(QUIET * 2 + "S" * 6, tail_ms=200))["svt"]
+    assert "(2.0 s" in texts(make_scan(QUIET * 2 + "S" * 6 + "N"))["svt"]
+
+
+def test_pauses_of_a_cause_are_counted_whether_a_mark_or_a_span_gives_it():
+    rr_ms = [800] * 100 + [2200, 800] * 2 + [800] * 100
+    editor = Editor(
+        make_scan("N" * len(rr_ms), rr_ms, [Span(SpanKind.BLOCKED_PAC, 80_000, 82_200)])
+    )
+    editor.edit("set_attribute", beats={"samples": [85_200]}, attribute="after_blocked_pac")
+    assert statements(editor)["pause_causes"].text == "Pause from a blocked PAC in 2 instances."

@@ -22,7 +22,7 @@ LENGTH = 15_000
 
 
 def holter(count=40, *, pr=160, qrs=90, qt=400, st=0, size=1, rr=1000, details=None):
-    """An editor with this many stretches. Each argument is one value, or one for each stretch."""
+    """A editor with this many stretches. Each argument is one value, or one for each stretch."""
     pr, qrs, qt, st, size, rr = (np.broadcast_to(v, count) for v in (pr, qrs, qt, st, size, rr))
     rr_ms = np.repeat(rr, LENGTH // rr)
     scan = make_scan("N" * len(rr_ms), np.append(100, rr_ms[:-1]), tail_ms=int(rr[-1]) - 100)
@@ -100,9 +100,27 @@ def test_af_hides_the_pr_and_gives_the_qtc_a_caveat():
     assert ("first_degree_block", 0, 40) in found(editor)
     editor.edit("add_span", span_kind="af", **rows(0, 30))
     assert found(editor) == [("af", 0, 30), ("first_degree_block", 30, 40)]
-    assert "less reliable with AF" in said(editor)["intervals"]
     editor.edit("add_span", span_kind="af", **rows(30, 40))
+    assert "less reliable with AF" in said(editor)["intervals"]
     assert unassessed(editor.state)[Subject.FIRST_DEGREE_BLOCK] == "af"
+
+
+def test_a_qtc_in_af_is_given_apart_from_the_range():
+    editor = holter(qt=during(0, 8, 470, 400))
+    editor.edit("add_span", span_kind="af", **rows(0, 8))
+    assert said(editor)["intervals"] == (
+        "Outside AF or flutter, median PR 160 ms, QRS 90 ms, QT 400 ms; QTc 400 ms (Fridericia;"
+        " range 400 to 400), 400 ms (Bazett). In AF or flutter, where it is less reliable, median"
+        " QTc 470 ms."
+    )
+
+
+def test_a_side_that_shows_only_at_times_is_not_given_to_the_whole_block():
+    editor = holter(qrs=140)
+    editor.edit("add_span", span_kind="bundle_branch_block", detail="right", **rows(0, 8))
+    assert said(editor)["bundle_branch_block"].startswith(
+        "Bundle-branch block, right at times and otherwise of no determined side: QRS 140 ms"
+    )
 
 
 def test_bundle_branch_block_has_its_share_and_the_rate_at_which_it_appears():

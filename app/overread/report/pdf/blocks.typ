@@ -37,7 +37,7 @@
 #let card(it) = stack(
   spacing: 1.2mm,
   drawing(it.drawing),
-  text(size: 7pt, weight: "bold", fill: rgb(it.colour), it.title),
+  if it.title != "" { text(size: 7pt, weight: "bold", fill: rgb(it.colour), it.title) },
   ..it.lines.map(small),
 )
 
@@ -58,11 +58,15 @@
   } else { panic("unknown block", it.type) }
 })
 
-#let section(it) = {
-  let body = {
-    block(sticky: true, below: 2.5mm, width: 100%, inset: (bottom: 1.4mm), stroke: (bottom: rule), heading(it.title))
-    for each in it.blocks { lay-out(each) }
-    if it.note != "" { block(above: 2mm, small(it.note)) }
-  }
-  context block(above: 7mm, width: 100%, breakable: measure(block(width: 185mm, body)).height > 0.4 * body-height, body)
+#let ruled(title) = block(width: 100%, inset: (bottom: 1.4mm), stroke: (bottom: rule), title)
+
+// Kept on one page unless it is taller than this share of one. Then each page repeats its title.
+#let titled(title, body, gap: 2.5mm, above: 7mm, most: 0.4) = context {
+  let whole = grid(columns: 100%, row-gutter: gap, grid.header(title), body)
+  block(above: above, width: 100%, breakable: measure(block(width: 185mm, whole)).height > most * body-height, whole)
 }
+
+#let section(it) = titled(ruled(heading(it.title)), {
+  for each in it.blocks { lay-out(each) }
+  if it.note != "" { block(above: 2mm, small(it.note)) }
+})

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from overread.report.pdf import paper
 from overread.report.pdf.drawing import BLUE, GREEN, INK, MUTED, PURPLE, RULE, VERMILION, Drawing
-from overread.review.display.ladder import NODE, Ladder, LadderLine, ladder
+from overread.review.display.ladder import LANES, NODE, PP_LANE, Ladder, LadderLine, ladder
 from overread.review.kinds import RUN_KINDS, EpisodeKind
 from overread.review.state import StudyState
 
@@ -14,10 +14,11 @@ KINDS = [
     *(EpisodeKind.PAUSE, EpisodeKind.SINUS_ARREST, *sorted(RUN_KINDS)),
 ]
 LANE_EDGES_MM = np.cumsum([1.5, 3.5, 5, 3, 4, 4])  # below the strip
-HEIGHT_MM = float(LANE_EDGES_MM[-1]) + 3.5
+KEY_MM = 3.5
+FEWEST_P_WAVES = 2  # with fewer, a ladder only repeats the beats' labels
 NUMBER_MM = 7  # the room that an interval needs
-DASH_MM = 0.5
-KEY = "Dot: origin. Bar: not conducted. Dashed: presumed."
+DASH_MM = 0.6
+KEY = "Dot: origin. Bar: not conducted. Dashed: presumed. Green: paced."
 _COLOURS = {
     "sinus": INK,
     "supraventricular": BLUE,
@@ -28,16 +29,26 @@ _COLOURS = {
 
 
 def ladder_under(state: StudyState, start_sample: int, stop_sample: int) -> Ladder | None:
-    """Return a row's ladder if the row shows one of `KINDS`, and any P wave."""
+    """Return a row's ladder if the row shows one of `KINDS`, and enough P waves."""
     _, count = state.findings.index.page(KINDS, start_sample, stop_sample, limit=1)
     found = ladder(state, start_sample, stop_sample) if count else None
-    return found if found and found.p_waves else None
+    return found if found and len(found.p_waves) >= FEWEST_P_WAVES else None
+
+
+def height_mm(found: Ladder) -> float:
+    return float(LANE_EDGES_MM[len(_lanes(found))]) + KEY_MM
+
+
+def _lanes(found: Ladder) -> list[str]:
+    """Return the lanes' names, without the plots' if both are empty."""
+    return found.lanes[:PP_LANE] if tuple(found.lanes) == LANES else found.lanes
 
 
 def draw_ladder(
     drawing: Drawing, found: Ladder, start_sample: int, rate_hz: float, top_mm: float
 ) -> None:
-    left_mm, right_mm, edges_mm = paper.LEAD_IN_MM, drawing.width_mm, top_mm + LANE_EDGES_MM
+    left_mm, right_mm, lanes = paper.LEAD_IN_MM, drawing.width_mm, _lanes(found)
+    edges_mm = top_mm + LANE_EDGES_MM[: len(lanes) + 1]
 
     def x_mm(samples: ArrayLike) -> NDArray[np.float64]:
         return left_mm + (np.asarray(samples) - start_sample) * paper.MM_PER_S / rate_hz
@@ -46,7 +57,7 @@ def draw_ladder(
         return np.interp(np.asarray(levels), np.arange(len(edges_mm)), edges_mm)
 
     drawing.rules([(0, y, right_mm, y) for y in edges_mm], RULE, 0.15)
-    for lane, name in enumerate(found.lanes):
+    for lane, name in enumerate(lanes):
         drawing.text(0.6, float(y_mm(lane + 0.5)), name.split()[0], colour=INK, bold=True)
     for band in found.bands:
         first_mm, last_mm = x_mm([band.start_sample, band.stop_sample]).clip(left_mm, right_mm)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import median_filter
 
 from overread.core.beats import Label
 from overread.core.recording import Recording
@@ -17,6 +18,7 @@ LEAD_IN_MM = 10  # holds the calibration pulse
 LABELS_MM = 5  # the height of the row of beat labels
 SQUARE_MM = 5
 LEAST_LABEL_GAP_MM = 8.5  # for an interval to fit between two beats' labels
+SPIKE_S, SPIKE_MV = 0.01, 1.0  # no wave of the heart is this narrow and yet so tall
 FINE_GRID, BOLD_GRID = "#f7dcd9", "#e9a9a2"
 RHYTHM_LEADS = ("ii", "mlii", "v1", "v5")  # where the rhythm shows best, in order
 
@@ -46,6 +48,13 @@ def draw_pulse(drawing: Drawing, base_mm: float) -> None:
     top_mm = base_mm - MM_PER_MV
     heights = [base_mm, base_mm, top_mm, top_mm, base_mm, base_mm]
     drawing.line([0.5, 2, 2, 2 + 0.2 * MM_PER_S, 2 + 0.2 * MM_PER_S, 8.5], heights)
+
+
+def without_spikes(signal_mv: Signal, rate_hz: float) -> Signal:
+    """Return the signal with its tall pacing spikes cut down, so that they take no room."""
+    window = 2 * max(round(SPIKE_S * rate_hz), 1) + 1
+    waves_mv = median_filter(np.nan_to_num(signal_mv, nan=median_mv(signal_mv)), window)
+    return np.asarray(signal_mv.clip(waves_mv - SPIKE_MV, waves_mv + SPIKE_MV))
 
 
 def swing_mm(signal_mv: Signal) -> float:

@@ -1,15 +1,17 @@
 #import "page.typ": *
-#import "blocks.typ": facts, section
+#import "blocks.typ": facts, ruled, section, titled
 #show: pages
 #show heading: it => block(above: 1.3em, below: 0.6em, sticky: true, text(size: 0.78em, weight: "bold", it.body))
 
 #let tags = (call_now: tag(alarm, "Call now"), read_today: tag(caution, "Read today"))
 
+// A number stays on the line of its unit or month.
+#let with-unit = regex("\\d[\\d,.]* (bpm|ms|s|min|h|Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)\\b")
+
 // A label, the words, and the strips that show them. A twelve-lead sheet leaves no room for groups.
 #let lines(title, rows, labelled: true) = if rows.len() > 0 {
   heading(title)
-  // A number stays on the line of its unit or month.
-  show regex("\\d[\\d,.]* (bpm|ms|s|Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)\\b"): box
+  show with-unit: box
   let cells(it) = (
     if it.urgency in tags { tags.at(it.urgency) } else if labelled { text(fill: muted, it.label) },
     if it.urgency in tags { strong(it.text) } else { it.text },
@@ -30,6 +32,7 @@
     block(width: 100%, above: 1em, inset: 0.85em, fill: wash, stroke: (left: 2pt + ink), {
       heading[Impression]
       set text(size: 1.08em)
+      show with-unit: box
       for line in report.impression.split("\n") { block(spacing: 0.75em, line.trim()) }
     })
   }
@@ -127,12 +130,9 @@
 #for it in report.sections { section(it) }
 
 #for (number, strip) in report.strips.enumerate(start: 1) {
-  let caption = [Strip #number. #strip.caption]
-  block(above: if number == 1 { 8mm } else { 5mm }, below: 1.5mm, sticky: true, {
-    if number == 1 { block(below: 3mm, width: 100%, inset: (bottom: 1.4mm), stroke: (bottom: rule), heading[Strips]) }
-    text(size: 8pt, weight: "bold", caption)
-  })
-  for row in strip.rows { strip-row(row) }
+  if number == 1 { block(above: 8mm, below: 0mm, sticky: true, ruled(heading[Strips])) }
+  let caption = text(size: 8pt, weight: "bold")[Strip #number. #strip.caption]
+  titled(caption, strip.rows.map(strip-row).join(), gap: 1.5mm, above: if number == 1 { 3mm } else { 5mm }, most: 0.55)
 }
 
 #for it in report.appendices { section(it) }

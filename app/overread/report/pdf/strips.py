@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from textwrap import shorten
 from typing import Any
 
+import numpy as np
+
 from overread.core.recording import Recording
 from overread.report.evidence import Strip
 from overread.report.pdf import ladders, paper
@@ -17,7 +19,8 @@ from overread.review.summary.drafting import DIARY_PREFIX
 from overread.review.summary.wording import duration
 
 ROW_S = (PAGE_WIDTH_MM - paper.LEAD_IN_MM) / paper.MM_PER_S
-CONTEXT_S = 0.3  # either side of an event, at least
+CONTEXT_S = 0.3  # either side of an event
+LEAST_CONTEXT_S = 0.1  # will do, to spare a second row
 MOST_ROWS = 3  # a longer episode is shown by its onset and its end
 MOST_ROWS_OF_A_WHOLE = 18  # for a pause, or what a person chose
 LEAD_HEIGHTS_MM = (15, 75)
@@ -33,7 +36,7 @@ _BAR_COLOURS = {
 
 
 def drawn(strips: list[Strip], state: StudyState, recording: Recording) -> list[dict[str, Any]]:
-    return [{"caption": s.caption, "rows": list(_rows(s, state, recording))} for s in strips]
+    return [{"caption": s.caption, "rows": list(rows_of(s, state, recording))} for s in strips]
 
 
 def main_strip(
@@ -44,35 +47,41 @@ def main_strip(
         return None
     strip, row = strips[0], round(ROW_S * recording.sampling_rate_hz)
     length = strip.stop_sample - strip.start_sample
-    is_whole = length + 2 * CONTEXT_S * recording.sampling_rate_hz <= row
+    is_whole = length + 2 * LEAST_CONTEXT_S * recording.sampling_rate_hz <= row
     # A symptom's moment is in the middle of its strip.
-    is_centred = is_whole or strip.key.startswith(DIARY_PREFIX)
+    is_centred = is_whole or strip.is_example or strip.key.startswith(DIARY_PREFIX)
     start = strip.start_sample - ((row - length) // 2 if is_centred else row // 4)
     start = max(min(start, recording.sample_count - row), 0)
     leads = paper.rhythm_rows(recording, most_leads, strip.leads[:most_leads])
     drawing = draw_row(state, recording, start, start + row, leads, strip)
     return {
         "caption": shorten(strip.caption, LONGEST_MAIN_CAPTION, placeholder="…"),
-        "time": state.clock.stamp(start) + "; strip 1 shows more" * (not is_whole),
+        "time": state.clock.stamp(start)
+        + "; strip 1 shows more" * (not (is_whole or strip.is_example)),
         "drawing": drawing,
     }
 
 
-def _rows(strip: Strip, state: StudyState, recording: Recording) -> Iterator[dict[str, Any]]:
+def rows_of(strip: Strip, state: StudyState, recording: Recording) -> Iterator[dict[str, Any]]:
+    """Yield each row's time and drawing: all of a strip, or its onset and end if it is long."""
     rate_hz = recording.sampling_rate_hz
     row, length = round(ROW_S * rate_hz), strip.stop_sample - strip.start_sample
     context = 0 if strip.source == "kept" else 2 * CONTEXT_S * rate_hz  # it has its own margins
     count = max(math.ceil((length + context) / row), 1)
+    if strip.is_example or length + 2 * LEAST_CONTEXT_S * rate_hz <= row:
+        count = 1
     if count <= (MOST_ROWS_OF_A_WHOLE if strip.whole else MOST_ROWS):
         first = strip.start_sample - (count * row - length) // 2
         first = max(min(first, recording.sample_count - count * row), 0)
         starts = [(first + number * row, "") for number in range(count)]
     else:
+        is_cut_off = strip.stop_sample + row // 7 > recording.sample_count
+        ending = "end of the recording" if is_cut_off else "end"
         starts = [
-            (max(strip.start_sample - row // 3, 0), "onset"),
+            (max(strip.start_sample - row // 3, 0), "onset" * (strip.start_sample > row // 7)),
             (
                 min(strip.stop_sample - 2 * row // 3, recording.sample_count - row),
-                f"end, {duration(length / rate_hz)} later",
+                f"{ending}, {duration(length / rate_hz)} later",
             ),
         ]
     most_leads = 2 if len(starts) <= MOST_ROWS else 1
@@ -82,6 +91,7 @@ def _rows(strip: Strip, state: StudyState, recording: Recording) -> Iterator[dic
         yield {
             "time": ", ".join(filter(None, (state.clock.stamp(start), note))),
             "drawing": draw_row(state, recording, start, start + row, leads, strip, ladder),
+            "has_ladder": ladder is not None,
         }
 
 
@@ -96,12 +106,13 @@ def draw_row(
 ) -> Drawn:
     """Return one row. Each lead gets the height that its swing needs: none is ever rescaled."""
     signals_mv = recording.read_mv(start, stop)[leads]
+    waves_mv = [paper.without_spikes(s, recording.sampling_rate_hz) for s in signals_mv]
     least_mm, most_mm = LEAD_HEIGHTS_MM
     most_mm = min(most_mm, max(200 // len(leads), least_mm))  # so that twelve leads fit a page
     heights_mm = [
         math.ceil(min(max(paper.swing_mm(s) + 2, least_mm), most_mm) / paper.SQUARE_MM)
         * paper.SQUARE_MM
-        for s in signals_mv
+        for s in waves_mv
     ]
     top_mm = paper.LABELS_MM
     bottom_mm = top_mm + sum(heights_mm)
@@ -109,15 +120,19 @@ def draw_row(
     if calipers and not (calipers.start_sample < stop and start < calipers.stop_sample):
         calipers = None
     ladder_mm = bottom_mm + CALIPERS_MM * bool(calipers)
-    drawing = Drawing(PAGE_WIDTH_MM, ladder_mm + ladders.HEIGHT_MM * bool(ladder))
+    drawing = Drawing(PAGE_WIDTH_MM, ladder_mm + (ladders.height_mm(ladder) if ladder else 0))
     paper.draw_grid(drawing, top_mm, sum(heights_mm))
     paper.shade_unreadable(drawing, state, start, stop, top_mm, bottom_mm)
     if strip and strip.key in _BAR_COLOURS and strip.source == "evidence":
         _draw_extent(drawing, strip, start, stop, recording.sampling_rate_hz)
     paper.draw_beat_labels(drawing, state, start, stop, top_mm / 2)
-    for lead, signal_mv, height_mm in zip(leads, signals_mv, heights_mm, strict=True):
-        zero_mm = top_mm + height_mm / 2 + paper.MM_PER_MV * paper.midrange_mv(signal_mv)
-        paper.draw_trace(drawing, signal_mv, recording.sampling_rate_hz, paper.LEAD_IN_MM, zero_mm)
+    for lead, signal_mv, wave_mv, height_mm in zip(
+        leads, signals_mv, waves_mv, heights_mm, strict=True
+    ):
+        zero_mm = top_mm + height_mm / 2 + paper.MM_PER_MV * paper.midrange_mv(wave_mv)
+        on_grid_mv = (zero_mm - np.array([bottom_mm, paper.LABELS_MM])) / paper.MM_PER_MV
+        shown_mv = signal_mv.clip(*on_grid_mv)
+        paper.draw_trace(drawing, shown_mv, recording.sampling_rate_hz, paper.LEAD_IN_MM, zero_mm)
         paper.draw_pulse(drawing, top_mm + height_mm - 1)
         drawing.text(0.6, top_mm + 2, recording.leads[lead][:16], colour=INK, bold=True)
         top_mm += height_mm

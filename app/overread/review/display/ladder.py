@@ -23,6 +23,7 @@ LEAST_SPREADS_MS = {PP_LANE: 300, PR_LANE: 100}  # so that jitter does not fill 
 NODE_S = 0.12  # drawn for a passage through the AV node that was not measured
 BLOCKED_AT = NODE + 0.55
 HIDING_RATIO = 1.3  # of the usual PP: a longer one over an ectopic beat is not measured
+LONGEST_LONE_PP_S = 1.0  # to take as the usual one, where each may hide a P wave
 PLOT_MARGIN = 0.16
 
 Intervals = list[tuple[int, int] | None]  # the onsets at its two ends; None if not measured
@@ -101,7 +102,7 @@ def ladder(state: StudyState, start_sample: int, stop_sample: int) -> Ladder:
     for beat in sequence.ventricles:
         sketch.add_ventricular(beat)
 
-    pp, pr = _pp_intervals(sequence, bands), _pr_intervals(sequence)
+    pp, pr = _pp_intervals(sequence, bands, rate_hz), _pr_intervals(sequence)
     shown = range(start_sample, stop_sample)
     names = [sketch.plot(PP_LANE, pp, shown), sketch.plot(PR_LANE, pr, shown)]
     sketch.write_intervals(pp, pr, sequence.atria)
@@ -116,7 +117,7 @@ def ladder(state: StudyState, start_sample: int, stop_sample: int) -> Ladder:
     )
 
 
-def _pp_intervals(sequence: AvSequence, bands: list[LadderBand]) -> Intervals:
+def _pp_intervals(sequence: AvSequence, bands: list[LadderBand], rate_hz: float) -> Intervals:
     """Return the interval between each two P waves, unless another may lie unseen between them."""
     waves, unled = sequence.atria, [beat for beat in sequence.ventricles if not beat.led_by]
     samples = np.array([wave.sample for wave in waves])
@@ -126,7 +127,9 @@ def _pp_intervals(sequence: AvSequence, bands: list[LadderBand]) -> Intervals:
 
     lengths, could_hide = np.diff(samples), holds(unled)
     is_measured = ~holds([beat for beat in unled if beat.focus is Focus.ABOVE])
-    usual = np.median(lengths[~could_hide]) if (~could_hide).any() else 0
+    # In pacing or an escape rhythm, every interval may hold a beat.
+    shortest = lengths.min(initial=round(LONGEST_LONE_PP_S * rate_hz))
+    usual = np.median(lengths[~could_hide]) if (~could_hide).any() else shortest
     is_measured &= ~could_hide | (lengths < HIDING_RATIO * usual)
     for band in bands:
         is_measured &= (samples[:-1] >= band.stop_sample) | (samples[1:] <= band.start_sample)
@@ -158,7 +161,7 @@ class _Sketch:
         at, tone = wave.onset, _TONES.get(wave.focus, "sinus")
         self._line(tone, (at, ATRIA), (at, NODE), is_presumed=not wave.is_seen)
         self._mark("focus", tone, at, ATRIA + 0.5 * (wave.focus is not Focus.SINUS))
-        if not wave.is_linked:
+        if not (wave.is_linked or wave.is_cut_off):
             self._blocked(tone, at, NODE, BLOCKED_AT, is_presumed=not wave.is_seen)
 
     def add_ventricular(self, beat: Ventricular) -> None:
@@ -166,6 +169,8 @@ class _Sketch:
         if beat.label in (Label.SUPRAVENTRICULAR, Label.ATRIAL_ESCAPE):
             tone = "supraventricular"
         if wave := beat.led_by:
+            if beat.focus is Focus.PACED:
+                self._mark("focus", tone, at, bottom)
             self._line(tone, (wave.onset, NODE), (at, VENTRICLES), is_presumed=not wave.is_seen)
         elif beat.focus is Focus.ABOVE:
             self._line(tone, (at - self._node // 2, NODE + 0.5), (at, VENTRICLES), is_presumed=True)

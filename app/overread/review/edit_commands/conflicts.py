@@ -14,7 +14,10 @@ from overread.review.edit_commands import InvalidEdit, Plan, edits, plan_edit
 from overread.review.history.log import Entry, Step, as_seen, first_conflict, subject_of
 from overread.review.history.operations import OPERATIONS, Operation, SetNote
 from overread.review.state import StudyState
+from overread.review.summary.statements import current_statements
 from overread.review.summary.wording import listed
+
+_TextEdit = edits.SetImpression | edits.SetSummary | edits.WriteStatement
 
 
 class EditConflict(OverreadError):
@@ -63,7 +66,24 @@ def plan_as_seen(
             raise EditConflict(f"The labels there have been changed by {names} since you saw them.")
     plan = plan_edit(edit, state)
     refuse_overlap(plan.operations)
+    if isinstance(edit, _TextEdit) and edit.was is not None:
+        _refuse_overwriting(edit, state)
     return plan
+
+
+def _refuse_overwriting(edit: _TextEdit, state: StudyState) -> None:
+    """Raise if typed text has changed since it was read, as with two windows of one person."""
+    if isinstance(edit, edits.WriteStatement):
+        typed = (
+            s.text for s in current_statements(state) if s.key == edit.key and s.text != s.drafted
+        )
+        name, text = "statement", next(typed, edit.text)
+    elif isinstance(edit, edits.SetSummary):
+        name, text = "summary", state.notes.summary
+    else:
+        name, text = "impression", state.notes.impression
+    if text not in (edit.was, edit.text):
+        raise EditConflict(f"The {name} has been changed in another window since you read it.")
 
 
 def _changes_labels(entry: Entry, state: StudyState) -> bool:

@@ -230,6 +230,8 @@ class SetThresholds(Value):
 class SetSummary(Value):
     kind: Literal["set_summary"]
     text: Text
+    was: Text | None = None
+    """The text as it was read. If given, the edit is refused once that has been changed."""
 
 
 class SetMarkers(Value):
@@ -340,6 +342,8 @@ class WriteStatement(Value):
     """Corrects the primary rhythm, on the statement with the key `rhythm`."""
     correlation: Correlation | None = None
     """For the statement of a symptom."""
+    was: Text | None = None
+    """The text as it was read. If given, the edit is refused once that has been changed."""
 
 
 class SetImpression(Value):
@@ -347,6 +351,8 @@ class SetImpression(Value):
 
     kind: Literal["set_impression"]
     text: Text
+    was: Text | None = None
+    """The text as it was read. If given, the edit is refused once that has been changed."""
 
 
 BeatEdit = Relabel | AcceptBeats | Delete | MarkBeats | GroupBeats

@@ -19,7 +19,7 @@ def plan_p_wave(edit: edits.SetPWave, state: StudyState) -> Plan:
         if not len(near.samples):
             raise InvalidEdit("There is no P wave there to remove.")
         sample = int(near.samples[np.abs(near.samples - sample).argmin()])
-    elif len(near.samples):
+    elif near.is_sure.any():  # a doubtful one gives way
         raise InvalidEdit("There already is a P wave there.")
     elif inside(np.array([sample]), masks.af_or_flutter)[0]:
         raise InvalidEdit("A P wave cannot lie in AF or flutter. Correct the rhythm first.")

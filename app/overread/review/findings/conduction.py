@@ -20,6 +20,7 @@ CLEAR_WAVE_UV = 50
 LEFT_BY_V1_ALONE_MS = 135  # a normal QRS is negative there too
 BARELY_WIDE_MS = 20  # over the limit
 MOST_ROWS_JUDGED = 8  # of one episode, for its side
+ONE_SIDE_SHARE = 0.75  # of those, with none of the other side
 LATERAL_LEADS = ("V6", "I", "V5")
 
 
@@ -76,9 +77,12 @@ def _subtypes(runs: Rows, is_wide: Mask, intervals: Intervals) -> list[str]:
     wide = np.flatnonzero(is_wide)
     first, stop = wide.searchsorted(runs).T[..., None]
     rows = wide[first + (stop - first) * np.arange(MOST_ROWS_JUDGED) // MOST_ROWS_JUDGED]
+    right, left = (
+        side.reshape(rows.shape).mean(axis=1) for side in _sides(intervals.stretches, rows.ravel())
+    )
     is_right, is_left = (
-        side.reshape(rows.shape).mean(axis=1) > 0.5
-        for side in _sides(intervals.stretches, rows.ravel())
+        (right >= ONE_SIDE_SHARE) & (left == 0),
+        (left >= ONE_SIDE_SHARE) & (right == 0),
     )
     pr_ms = intervals.pr_ms
     short_ms = max(SHORT_PR_MS, (median_ms(pr_ms[~is_wide]) or 0) - PR_SHORTENING_MS)

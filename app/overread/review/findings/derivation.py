@@ -239,7 +239,7 @@ def _blocks(
             np.searchsorted(ranges[:, 1], starts).tolist(),
             np.searchsorted(ranges[:, 0], stops).tolist(),
         )
-        for ranges in (masks.beatless, masks.af_or_flutter, masks.not_sinus)
+        for ranges in (masks.beatless, masks.af_or_flutter, masks.not_sinus, masks.blocked_pacs)
     ]
 
     known = {block.digest: block for block in previous.blocks} if previous else {}

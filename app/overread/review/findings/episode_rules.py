@@ -51,6 +51,17 @@ def run_episodes(
             rate_bpm=rate_bpm[rows],
         )
 
+    def runs_of(chosen: NDArray[np.bool_]) -> EpisodeTable:
+        """Return these runs, "at least" so long where the next beat lay beyond the recording."""
+        found = table(chosen)
+        rr = 60 * labels.sampling_rate_hz / found["rate_bpm"]
+        samples = labels.beats.samples
+        if len(found):
+            found["at_least"] = (found["start"] == samples[0]) & (found["start"] < rr)
+            is_last = found["stop"] > samples[-1]
+            found["at_least"] |= is_last & (found["stop"] + rr > labels.sample_count)
+        return found
+
     def pattern(wanted: RunType, period: int) -> EpisodeTable:
         return table((run_type == wanted) & (beat_count > (PATTERN_CYCLES - 1) * period))
 
@@ -62,12 +73,12 @@ def run_episodes(
     of_s, of_v = run_type == RunType.S_RUN, (run_type == RunType.V_RUN) & (v_flags != 0)
     rate_episode_s = shortest_episode_s(thresholds.rate_episode_s, masks.analysable_s)
     tables = {
-        EpisodeKind.SVT: table(of_s & is_run & is_fast),
-        EpisodeKind.S_RUN: table(of_s & is_run & ~is_fast),
+        EpisodeKind.SVT: runs_of(of_s & is_run & is_fast),
+        EpisodeKind.S_RUN: runs_of(of_s & is_run & ~is_fast),
         EpisodeKind.SHORT_SVT: table(of_s & (flags & RunFlag.SHORT_SVT.value != 0)),
         EpisodeKind.S_COUPLET: table(of_s & ~is_run),
-        EpisodeKind.VT: table(of_v & is_run & is_fast),
-        EpisodeKind.IVR: table(of_v & is_run & ~is_fast),
+        EpisodeKind.VT: runs_of(of_v & is_run & is_fast),
+        EpisodeKind.IVR: runs_of(of_v & is_run & ~is_fast),
         EpisodeKind.V_COUPLET: table(of_v & ~is_run & (v_flags == RunFlag.PREMATURE_V.value)),
         EpisodeKind.S_BIGEMINY: pattern(RunType.S_BIGEMINY, 2),
         EpisodeKind.S_TRIGEMINY: pattern(RunType.S_TRIGEMINY, 3),

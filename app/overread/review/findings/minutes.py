@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.beats import Beats, Label, has_label
-from overread.core.ranges import sorted_inside
+from overread.core.beats import Beats, Label
 from overread.review.findings.beat_runs import RATE_INTERVALS
 from overread.review.findings.span_masks import SpanMasks
 
@@ -44,10 +43,8 @@ def count_minutes(
     cells += _COLUMN_OF_LABEL.take(beats.labels[own])
     table["beats"] = np.bincount(cells, minlength=table["beats"].size).reshape(len(table), -1)
 
-    is_sinus = has_label(beats.labels, Label.NORMAL)
-    is_sinus &= ~sorted_inside(beats.samples, masks.not_sinus)
     measurable = _held_for(np.isfinite(rr_s), RATE_INTERVALS)
-    in_sinus = measurable & _held_for(is_sinus, RATE_INTERVALS + 1)
+    in_sinus = measurable & _held_for(masks.is_sinus(beats), RATE_INTERVALS + 1)
     ends, sinus_ends = (own.start + np.flatnonzero(flags[own]) for flags in (measurable, in_sinus))
 
     for window_ends, lowest, highest in (

@@ -1,7 +1,8 @@
 """The P waves of a range: the scan's, with those that people have added and removed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 from overread.core.scan import P_WAVES, Scan
 
 SAME_WAVE_S = 0.07  # two marks this close are one P wave
+SURE_P = 0.75  # of its probability
+UNLIKE_SINUS = 0.4  # of its likeness
 LEAD_S = (0.06, 0.55)  # from the middle of a P wave to a beat that it can have caused
 
 
@@ -20,6 +23,25 @@ class PWaves:
     probability: NDArray[np.floating]
     likeness: NDArray[np.floating]  # to the usual one, up to 1; NaN if a person added it
     is_presumed: NDArray[np.bool_]  # placed before a plain sinus beat, and not sought
+
+    @property
+    def is_sure(self) -> NDArray[np.bool_]:
+        """Which were plainly seen, and have the usual shape."""
+        return ~self.is_presumed & (self.probability > SURE_P) & ~(self.likeness < UNLIKE_SINUS)
+
+    def __getitem__(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> Self:
+        return replace(self, **{name: getattr(self, name)[rows] for name in self.__slots__})
+
+    def with_presumed(self, samples: NDArray[np.int64]) -> Self:
+        """Return these P waves and some more, which were not seen."""
+        rows = self.samples.searchsorted(samples)
+        return replace(
+            self,
+            samples=np.insert(self.samples, rows, samples),
+            probability=np.insert(self.probability, rows, 0),
+            likeness=np.insert(self.likeness, rows, np.nan),
+            is_presumed=np.insert(self.is_presumed, rows, True),
+        )
 
     def leading(self, beat_samples: NDArray[np.int64], rate_hz: float) -> NDArray[np.intp]:
         """Return the index of the P wave that is placed to have caused each beat, or -1."""

@@ -50,6 +50,7 @@ class SpanMasks:
     tables: Mapping[EpisodeKind, EpisodeTable]  # of the spans, their beats not yet counted
     af_or_flutter: Ranges  # bursts included
     not_sinus: Ranges
+    blocked_pacs: Ranges  # one sample in the middle of each
     analysable_s: float
 
     @classmethod
@@ -67,12 +68,15 @@ class SpanMasks:
         }
         af = tables[EpisodeKind.AF]
         is_episode = _is_af_episode(af, labels, unreadable, thresholds, analysable_s)
+        blocked = tables[EpisodeKind.BLOCKED_PAC]
+        middles = np.unique((blocked["start"] + blocked["stop"]) // 2)
         return cls(
             unreadable=unreadable,
             beatless=merged_ranges(spans, BEATLESS_SPANS),
             tables=tables | {EpisodeKind.AF: af[is_episode], EpisodeKind.AF_BURST: af[~is_episode]},
             af_or_flutter=ranges_of(af, tables[EpisodeKind.FLUTTER]),
             not_sinus=merged_ranges(spans, NON_SINUS_SPANS),
+            blocked_pacs=np.column_stack((middles, middles + 1)),
             analysable_s=analysable_s,
         )
 
@@ -88,6 +92,21 @@ class SpanMasks:
         labels = beats.labels.copy()
         labels[conducted] = Label.NORMAL
         return replace(beats, labels=labels)
+
+    def is_sinus(self, beats: Beats) -> NDArray[np.bool_]:
+        """Return which of these consecutive beats bound sinus cycles.
+
+        The beat after a blocked PAC does not: its interval is no measure of the sinus node.
+        """
+        is_sinus = beats.labels == Label.NORMAL.value
+        is_sinus &= ~sorted_inside(beats.samples, self.not_sinus)
+        is_sinus[self.after_blocked_pacs(beats.samples)] = False
+        return np.asarray(is_sinus)
+
+    def after_blocked_pacs(self, samples: NDArray[np.int64]) -> NDArray[np.intp]:
+        """Return the rows of the beats whose interval holds a blocked PAC."""
+        rows = samples.searchsorted(self.blocked_pacs[:, 0])
+        return rows[(rows > 0) & (rows < len(samples))]
 
     def intervals_s(self, samples: NDArray[np.int64], rate_hz: float) -> NDArray[np.float64]:
         """Return the RR interval ending at each counted beat; NaN for the first and over gaps."""

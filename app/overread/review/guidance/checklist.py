@@ -11,6 +11,7 @@ from overread.review.findings.episodes import (
     EpisodeTable,
     episode_table,
     overlapping,
+    to_episodes,
     without_overlap,
 )
 from overread.review.findings.figures import Figures, RateExtreme
@@ -21,7 +22,7 @@ from overread.review.state import StudyState
 from overread.review.summary.critical import critical_groups
 from overread.review.summary.critical_rules import SERIOUS_BLOCKS
 from overread.review.summary.diary import diary_rows
-from overread.review.summary.wording import uncapitalised
+from overread.review.summary.wording import lasting, size_of, uncapitalised
 from overread.review.urgency import URGENCY_NAMES, Urgency, UrgencyName
 from overread.review.values import Value
 
@@ -43,6 +44,8 @@ class Check(Value):
     start_sample: int
     stop_sample: int
     accepted: bool
+    size: str = ""
+    """An episode's size in the report's words, such as "3 beats (1.0 s, 120 bpm)"."""
 
 
 def checklist(state: StudyState) -> list[Check]:
@@ -66,6 +69,7 @@ def checklist(state: StudyState) -> list[Check]:
                     start_sample=start,
                     stop_sample=stop,
                     accepted=state.is_accepted(start, stop),
+                    size=_size(kind, start, stop, state) if kind else "",
                 )
 
     for group in critical_groups(state):
@@ -126,6 +130,14 @@ def label_in_title(kind: EpisodeKind) -> str:
 def needs_limits_confirmed(state: StudyState) -> bool:
     """Return whether the patient is a child whose thresholds nobody has confirmed."""
     return state.is_child and not state.notes.limits_confirmed
+
+
+def _size(kind: EpisodeKind, start: int, stop: int, state: StudyState) -> str:
+    """Return the size of the episode with this range, or empty text if it is none."""
+    table = state.findings.tables[kind]
+    table = table[(table["start"] == start) & (table["stop"] == stop)]
+    episodes = to_episodes(kind, table[:1], state.scan.sampling_rate_hz)
+    return next((size_of(e) if kind.spec.is_run else lasting(e) for e in episodes), "")
 
 
 def _without_explained(slow: EpisodeTable, state: StudyState) -> EpisodeTable:

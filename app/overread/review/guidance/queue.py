@@ -39,6 +39,8 @@ class QueueItem(Value):
     start_sample: int
     stop_sample: int
     episode_kind: EpisodeKind | None = None
+    size: str = ""
+    """A checked episode's size, in the report's words."""
     samples: list[int] = []  # noqa: RUF012 (pydantic copies it)
     """A gallery of beats in doubt, the most alike side by side."""
     label: str | None = None

@@ -1,7 +1,8 @@
 """Intervals and ST through a Holter, as trends with their extremes and time beyond the limit."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -31,6 +32,11 @@ class Trend:
     limit: float | None = None
     reference: Floats | None = None  # if given, the limit is a distance from it, either way
     is_beyond: Mask | None = None
+
+    def within(self, part: Mask) -> Self:
+        """Return the trend of these stretches alone."""
+        is_beyond = None if self.is_beyond is None else self.is_beyond & part
+        return replace(self, values=kept(self.values, part), is_beyond=is_beyond)
 
 
 class Extreme(Value):
@@ -67,7 +73,7 @@ def trends(state: StudyState) -> list[Trend]:
     """Return the trends that have a value somewhere. A short ECG has none."""
     if (measured := holter_measured(state)) is None:
         return []
-    every = [*_interval_trends(measured, state), *_st_trends(measured, state)]
+    every = [*interval_trends(measured, state), *_st_trends(measured, state)]
     return [trend for trend in every if not np.isnan(trend.values).all()]
 
 
@@ -117,7 +123,8 @@ def _in_episodes(measured: Measured, *kinds: EpisodeKind) -> Mask:
     return inside(measured.intervals.stretches.samples, ranges)
 
 
-def _interval_trends(measured: Measured, state: StudyState) -> Iterator[Trend]:
+def interval_trends(measured: Measured, state: StudyState) -> Iterator[Trend]:
+    """Yield the trends of PR, QRS, QT and each QTc, even those without a value."""
     intervals, limits = measured.intervals, state.notes.thresholds
     for name, values_ms, limit_ms, is_beyond, kind in (
         ("PR", intervals.pr_ms, limits.long_pr_ms, np.greater, EpisodeKind.FIRST_DEGREE_BLOCK),

@@ -5,7 +5,6 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from overread.core.beats import Label
 from overread.core.ranges import sorted_inside
 from overread.review.findings.beat_runs import RATE_INTERVALS
 from overread.review.findings.span_masks import ranges_of
@@ -62,9 +61,7 @@ def spread_in(kind: EpisodeKind, state: StudyState) -> RateSpread | None:
 
 def sinus_spread(state: StudyState) -> RateSpread | None:
     """Return the distribution of the rate in sinus rhythm, or None if it cannot be measured."""
-    beats = state.findings.beats
-    is_other = sorted_inside(beats.samples, state.findings.masks.not_sinus)
-    return _spread((beats.labels == Label.NORMAL.value) & ~is_other, state)
+    return _spread(state.findings.masks.is_sinus(state.findings.beats), state)
 
 
 def _spread(

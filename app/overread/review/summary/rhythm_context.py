@@ -65,6 +65,11 @@ def rhythms_during(ranges: Sequence[tuple[int, int]], state: StudyState) -> list
     is_sinus &= sum(shares.values()) <= MOST_OTHER_SHARE
     is_sinus &= share_of_beats(beats.labels != Label.NORMAL.value) <= MOST_OTHER_SHARE
     names = np.where(is_sinus, SINUS, UNNAMED).astype(object)
+    is_delayed = np.zeros(len(beats), np.bool_)
+    is_delayed[state.findings.masks.after_blocked_pacs(beats.samples)] = True
+    names[is_sinus & (share_of_beats(is_delayed) > MOST_OTHER_SHARE)] = (
+        UNNAMED if is_rejected(EpisodeKind.BLOCKED_PAC, state) else EpisodeKind.BLOCKED_PAC.value
+    )
     names[share_of_beats(beats.labels == Label.PACED.value) > PRIMARY_SHARE] = PACED
     for kind, share in reversed(shares.items()):
         names[share > PRIMARY_SHARE] = UNNAMED if is_rejected(kind, state) else kind.value
@@ -75,6 +80,8 @@ def rhythm_in_words(name: str) -> str:
     """Return a result of `rhythms_during` as it is named in a sentence, or empty text."""
     if name in (SINUS, PACED):
         return f"{name} rhythm"
+    if name == EpisodeKind.BLOCKED_PAC:
+        return "sinus rhythm with blocked PACs"
     return name and EpisodeKind(name).spec.name
 
 

@@ -164,6 +164,7 @@ class FindingsIndex:
             for kind, index in self._episodes.items()
             if len(near := index.touching(window))
         ]
+        episodes.sort(key=lambda episode: _is_minor_and_apart(episode, strip))
         episodes.sort(key=lambda episode: -urgencies.get(episode.kind, Urgency.ROUTINE))
         premature = {
             key: near
@@ -238,6 +239,13 @@ class _Index:
         first, after = self._reached.searchsorted(start, "right"), self._starts.searchsorted(stop)
         near = self._table[first:after]
         return near[near["stop"] > start] if after > first + 1 else near
+
+
+def _is_minor_and_apart(episode: Episode, strip: Range) -> bool:
+    """Return whether it is mere ectopy or rate, and lies outside the symptom's own moment."""
+    spec = episode.kind.spec
+    is_minor = spec.strip == "example" or spec.subject is Subject.RATES
+    return is_minor and not (episode.start_sample < strip[1] and strip[0] < episode.stop_sample)
 
 
 def _most_severe(episodes: list[Episode], sample: int) -> Episode:

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overread.core.beats import Attribute, Label
-from overread.core.ranges import inside
 from overread.core.scan import Rhythm, Subject
 from overread.review.findings.figures import percent
 from overread.review.state import StudyState
@@ -126,9 +125,8 @@ def daily_variability(state: StudyState) -> list[DayVariability]:
 def nn_intervals_ms(state: StudyState) -> Series:
     """Return the interval that ends at each counted beat; NaN unless both its beats are sinus."""
     findings, beats = state.findings, state.findings.beats
-    is_sinus = beats.labels == Label.NORMAL.value
+    is_sinus = findings.masks.is_sinus(beats)
     is_sinus &= beats.attributes & Attribute.ATRIAL_PACED.value == 0
-    is_sinus &= ~inside(beats.samples, findings.masks.not_sinus)
     return np.where(is_sinus & np.roll(is_sinus, 1), 1000 * findings.rr_s, np.nan)
 
 

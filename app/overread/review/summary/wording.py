@@ -77,13 +77,17 @@ def lasting(episode: Episode) -> str:
     return "at least " * episode.at_least + duration(episode.duration_s)
 
 
-def describe_run(run: Episode, clock: Clock) -> str:
-    """Return a run's beats, duration, rate and time, as a phrase."""
+def size_of(run: Episode) -> str:
+    """Return a run's beats, duration and rate, as a phrase."""
     if not run.beat_count:  # marked as a span
-        return describe_stretch(run, clock)
+        return lasting(run)
     rate = f", {run.rate_bpm:.0f} bpm" if run.rate_bpm else ""
-    beats = count(run.beat_count, "beat")
-    return f"{beats} ({lasting(run)}{rate}) at {clock.describe(run.start_sample)}"
+    return f"{count(run.beat_count, 'beat')} ({lasting(run)}{rate})"
+
+
+def describe_run(run: Episode, clock: Clock) -> str:
+    """Return a run's size and time, as a phrase."""
+    return f"{size_of(run)} at {clock.describe(run.start_sample)}"
 
 
 def describe_stretch(episode: Episode, clock: Clock) -> str:

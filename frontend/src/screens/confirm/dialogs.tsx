@@ -1,6 +1,6 @@
 import { useRef, useState } from "preact/hooks";
 import { answer, api } from "@/api/client";
-import { rangeOf, type Schemas } from "@/api/types";
+import { type Edit, rangeOf, type Schemas } from "@/api/types";
 import { newId } from "@/saving/uuid";
 import {
   CORRELATIONS,
@@ -12,6 +12,7 @@ import {
 import type { Review } from "@/study/review";
 import { FormDialog } from "@/ui/Dialog";
 import { Check, Field, OptionList, optionsOf, type Values } from "@/ui/forms";
+import { relabellingFor } from "./relabelling";
 
 const LONGEST_TEXT = 10_000;
 
@@ -43,6 +44,8 @@ export function WordingDialog({ review, shown, statement, showsSignal }: Wording
   /** The name of the rhythm just chosen, offered in place of wording that the physician wrote. */
   const [offered, setOffered] = useState<string | null>(null);
 
+  const [relabelling, setRelabelling] = useState<Edit | null>(null);
+
   function fill(text: string) {
     if (box.current) box.current.value = text;
     box.current?.dispatchEvent(new Event("input", { bubbles: true }));
@@ -50,17 +53,23 @@ export function WordingDialog({ review, shown, statement, showsSignal }: Wording
   }
 
   function chooseRhythm(rhythm: string) {
+    setRelabelling(shown.sheet ? relabellingFor(rhythm, review.summary.peek(), review.whole) : null);
     const standard = [drafted, "", ...Object.values(names).map((name) => `${name}.`)];
     if (standard.includes(box.current?.value.trim())) fill(`${names[rhythm]}.`);
     else setOffered(`${names[rhythm]}.`);
   }
 
-  function write({ text, has }: Values) {
+  async function write({ text, has }: Values) {
     const rhythm = has("rhythm") ? (text("rhythm") as Schemas["Rhythm"]) : null;
     const [key, evidence] = [statement?.key ?? `added:${newId()}`, has("evidence") ? inView : null];
     const chosen = has("correlation") ? (text("correlation") as Correlation) : null;
     const wording = { key, text: text("text"), rhythm, evidence, correlation: chosen };
-    return review.submit({ kind: "write_statement", ...wording }, shown.revision);
+    const edit = { kind: "write_statement" as const, ...wording };
+    await review.submit({ ...edit, was: statement?.text }, shown.revision);
+    if (!(relabelling && has("relabel"))) return;
+    // New labels reopen the statement. It was written first so that a conflict changes no label.
+    await review.submit(relabelling, shown.revision);
+    await review.submit(edit, shown.revision);
   }
 
   return (
@@ -97,6 +106,7 @@ export function WordingDialog({ review, shown, statement, showsSignal }: Wording
           </select>
         </Field>
       )}
+      {relabelling && <Check name="relabel" label="Correct the labels to match" defaultChecked />}
       {correlation && (
         <Field label="Correlation with arrhythmia">
           <select name="correlation">

@@ -118,7 +118,7 @@ export function useStatementReview(shown: Confirmation, { onChoose, showsSignal 
     openDialog(<WordingDialog {...{ review, shown, statement, showsSignal }} />);
   async function saveImpression(text: string) {
     seen.add(impressionPart(text.replaceAll("\r\n", "\n").trim()));
-    await review.submit({ kind: "set_impression", text }, shown.revision);
+    await review.submit({ kind: "set_impression", text, was: shown.impression }, shown.revision);
   }
   const verdicts = { accept: () => give("accepted"), reject: () => give("rejected") };
   const confirming = {

@@ -16,11 +16,12 @@ export function useSummaryText() {
   );
   const [typed, setTyped] = useState<string | null>(null);
   // The base is the revision at which typing began, so another's summary is never overwritten.
-  const unsent = useRef<{ text: string; baseRevision: number } | null>(null);
+  const unsent = useRef<{ text: string; was: string; baseRevision: number } | null>(null);
 
   function type(text: string) {
     unsent.current = {
       text,
+      was: unsent.current?.was ?? typed ?? saved,
       baseRevision: unsent.current?.baseRevision ?? review.study.peek().revision,
     };
     setTyped(text);
@@ -30,7 +31,8 @@ export function useSummaryText() {
     const change = unsent.current;
     unsent.current = null;
     if (!change) return;
-    await review.edit({ kind: "set_summary", text: change.text }, change.baseRevision);
+    const { baseRevision, ...words } = change;
+    await review.edit({ kind: "set_summary", ...words }, baseRevision);
     await review.refresh().catch(() => {});
     if (!unsent.current) setTyped(null);
   }

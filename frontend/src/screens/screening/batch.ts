@@ -48,7 +48,7 @@ export class Batch {
 
   /** Stores a strip's impression, and shows the strip as it then is. */
   async saveImpression(strip: Strip, text: string) {
-    const edit = { kind: "set_impression" as const, text };
+    const edit = { kind: "set_impression" as const, text, was: strip.shown.impression };
     const body = { id: newId(), base_revision: strip.shown.revision, edit };
     const params = { path: { study_id: strip.study.id } };
     await answer(api.POST("/api/v1/studies/{study_id}/edits", { params, body }));

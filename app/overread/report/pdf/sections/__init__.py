@@ -16,6 +16,7 @@ from overread.report.pdf.sections.diary import calls, diary, doses
 from overread.report.pdf.sections.episodes import episodes
 from overread.report.pdf.sections.figures import figures
 from overread.report.pdf.sections.intervals import intervals, st_segments
+from overread.report.pdf.sections.ladder import ladder
 from overread.report.pdf.sections.morphologies import morphologies
 from overread.report.pdf.sections.pacing import pacing
 from overread.report.pdf.sections.periods import days, hours
@@ -25,6 +26,7 @@ Layout = Callable[[SectionData], Block | None]
 
 SECTIONS: tuple[Layout, ...] = (
     figures,
+    ladder,
     calls,
     comparison,
     episodes,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from overread.analysis.intervals import median_beat_mv
+from overread.core.ranges import inside
 from overread.core.scan import Subject
 from overread.core.stretches import Floats, Marker
 from overread.report.pdf import blocks, paper
@@ -15,7 +16,7 @@ from overread.review.findings.measured_spans import Measured
 from overread.review.findings.st_episodes import ST_KINDS, StEpisode
 from overread.review.kinds.table import POSSIBLY_POSTURAL
 from overread.review.summary.interval_trends import DIGITS, TrendSummary, holter_measured, trends
-from overread.review.summary.qtc import held_qtc
+from overread.review.summary.qtc import held_qtc, qrs_widening_ms
 from overread.review.summary.wording import duration
 
 MOST_ST_LEADS = 3  # that are charted
@@ -101,10 +102,12 @@ def _number(value: float, unit: str) -> str:
 
 def _row(summary: TrendSummary, data: SectionData) -> list[str]:
     values = (summary.minimum.value, summary.mean, summary.maximum.value)
+    at, masks = summary.maximum.sample, data.state.findings.masks
+    in_af = summary.name.startswith("qt") and inside(np.array([at]), masks.af_or_flutter)[0]
     row = [
         f"{summary.label}, {summary.unit}",
         *(_number(value, summary.unit) for value in values),
-        data.report.clock.stamp(summary.maximum.sample),
+        data.report.clock.stamp(at) + "\nin AF or flutter" * bool(in_af),
         duration(summary.measured_s),
     ]
     if summary.limit is None:
@@ -149,7 +152,8 @@ def _judged_beat(measured: Measured, data: SectionData) -> Block | None:
     when = state.clock.describe(int(stretches.samples[held.row]))
     return blocks.card(
         beat_panel(traces, markers_ms, (-400, 700), (88, 36)),
-        f"Median beat at the QTc that is judged, {held.qtc_ms} ms",
+        f"Median beat at the {'median' if held.is_median else 'highest sustained'} QTc,"
+        f" {held.qtc_ms} ms{' adjusted' * bool(qrs_widening_ms(measured)[held.row] > 0)}",
         f"{names}; {when}",
     )
 

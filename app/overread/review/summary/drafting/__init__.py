@@ -64,5 +64,6 @@ def drafted_statements(state: StudyState) -> dict[str, Drafted]:
 
 
 def _with_fingerprint(draft: Draft, urgency: Urgency, state: StudyState) -> Drafted:
-    facts = {**draft.facts, "evidence": draft.evidence and state.fingerprint(*draft.evidence)}
+    hashed = draft.hashed or draft.evidence
+    facts = {**draft.facts, "evidence": hashed and state.fingerprint(*hashed)}
     return Drafted(draft, urgency, fingerprint(draft.finding, urgency, facts))

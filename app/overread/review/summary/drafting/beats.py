@@ -22,6 +22,7 @@ from overread.review.summary.drafting.draft import (
 from overread.review.summary.drafting.morphologies import main_morphologies, morphologies_in_words
 from overread.review.summary.drafting.pacing import unreported_paced_beats, with_chambers
 from overread.review.summary.ectopy import is_mostly_in_runs
+from overread.review.summary.pause_mechanisms import pauses_from
 from overread.review.summary.wording import capitalised, count, listed, share
 
 _ESCAPES = {
@@ -140,6 +141,8 @@ def _attributes(state: StudyState) -> Iterator[Draft]:
             for attribute in names
             if len(samples := marked.samples[marked.attributes & attribute.value != 0])
         }
+        if key == "pause_causes":  # its counts must be those of the table of pauses
+            found = {cause: pauses_from(cause, state) for cause in found}
         if found:
             noun = "instance" if key == "pause_causes" else "beat"
             text = "; ".join(f"{names[a]} in {count(len(s), noun)}" for a, s in found.items())

@@ -55,8 +55,13 @@ def bundle_branch_draft(longest: Episode, state: StudyState) -> Draft:
     for start, stop, detail in state.findings.tables[kind][["start", "stop", "detail"]].tolist():
         lengths[detail.decode()] += stop - start
     sides = [detail for detail in lengths if detail not in ("", WIDE_QRS)]
+    of_side = 100 * sum(lengths[side] for side in sides) / lengths.total()
+    is_partly_known = len(sides) == 1 and of_side < CONSTANT_PERCENT
     if len(sides) > 1:
         name = "left and right bundle-branch block"
+    elif is_partly_known:
+        side = kind.spec.subtypes[sides[0]].label
+        name = f"{kind.spec.name}, {side} at times and otherwise of no determined side"
     else:
         name = kind.spec.name_of(sides[0] if sides else lengths.most_common()[0][0])
     parts = [f"QRS {width_ms} ms"] if (width_ms := median_ms(qrs_ms)) else []
@@ -108,8 +113,7 @@ def st_draft(longest: Episode, state: StudyState) -> Draft:
     text += "."
     if postural := sum(one.episode.detail == POSSIBLY_POSTURAL for one in episodes):
         text += " Possibly postural" + f": {postural:,} of them" * (totals.count > 1) + "."
-    blocks = state.findings.tables[EpisodeKind.BUNDLE_BRANCH_BLOCK]
-    is_wide = bool((blocks["detail"] != RIGHT_BLOCK.encode()).any())
+    is_wide = confounds_st(state)
     if kind is EpisodeKind.ST_DEPRESSION and state.figures.episodes[EpisodeKind.ST_ELEVATION].count:
         is_wide = False  # the statement before it has said so
     text += " ST is less reliable with a wide QRS." * is_wide
@@ -126,6 +130,12 @@ def st_draft(longest: Episode, state: StudyState) -> Draft:
         },
         affirms=(kind.value,),
     )
+
+
+def confounds_st(state: StudyState) -> bool:
+    """Return whether there is a wide QRS other than right block's, which may shift ST itself."""
+    blocks = state.findings.tables[EpisodeKind.BUNDLE_BRANCH_BLOCK]
+    return bool((blocks["detail"] != RIGHT_BLOCK.encode()).any())
 
 
 def _within(values_ms: Floats, kind: EpisodeKind, state: StudyState) -> Floats:

@@ -23,6 +23,8 @@ class Draft:
     key: str
     text: str
     evidence: Evidence | None = None
+    # The range whose labels a verdict is tied to, where that is not the evidence.
+    hashed: Evidence | None = field(default=None, kw_only=True)
     finding: Facts = field(default_factory=dict, kw_only=True)  # what a rewording is about
     facts: Facts = field(default_factory=dict, kw_only=True)  # its sizes, rates and times
     affirms: tuple[str, ...] = field(default=(), kw_only=True)

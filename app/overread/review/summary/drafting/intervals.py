@@ -5,18 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 
 from overread.core.scan import Rhythm
+from overread.core.stretches import STRETCH_S
 from overread.review.findings.conduction import is_nonspecific_delay
+from overread.review.findings.figures import PRIMARY_SHARE
 from overread.review.findings.measured_spans import Measured
 from overread.review.kinds import EpisodeKind
 from overread.review.state import StudyState
 from overread.review.summary.critical import judged_qtc_range
 from overread.review.summary.drafting.draft import Draft, time_facts
-from overread.review.summary.interval_trends import holter_measured, trend_summaries
+from overread.review.summary.interval_trends import (
+    TrendSummary,
+    holter_measured,
+    interval_trends,
+    summary_of,
+    trend_summaries,
+)
 from overread.review.summary.measurements import Measurements, measure, measured_rhythm
 from overread.review.summary.qtc import HELD_S, held_qtc, qrs_widening_ms
 from overread.review.summary.wording import duration, listed
 
 CAVEAT_AF_SHARE = 0.1  # of the stretches with a QT
+LEAST_OUTSIDE_AF_S = 120  # for the intervals to be given without those in AF
 _AF_CAVEAT = " QTc is less reliable with AF or flutter."
 _STATED = ("pr", "qrs", "qt", "qtc", "qtc_other", "qtc_adjusted")
 
@@ -54,10 +63,17 @@ def _holter_drafts(measured: Measured, state: StudyState) -> Iterator[Draft]:
         text += "." + _AF_CAVEAT * in_af
         yield Draft("long_qtc", text, (start, stop), facts=facts, affirms=("long_qtc",))
 
-    names = {"PR": found.get("pr"), "QRS": found.get("qrs"), "QT": found.get("qt")}
-    text = "Median " + ", ".join(
-        f"{n} {trend.median:.0f} ms" for n, trend in names.items() if trend
-    )
+    outside_af, within_af = _split_by_af(measured, state)
+    found |= outside_af
+    is_paced = bool(intervals.is_paced[np.isfinite(intervals.qrs_ms)].mean() > PRIMARY_SHARE)
+    names = {
+        "PR": found.get("pr"),
+        "paced " * is_paced + "QRS": found["qrs"],
+        "QT": found.get("qt"),
+    }
+    text = "Outside AF or flutter, median " if within_af else "Median "
+    text += ", ".join(f"{n} {trend.median:.0f} ms" for n, trend in names.items() if trend)
+    after = ""
     figures: dict[str, object] = {name: found[name].median for name in _STATED if name in found}
     if (qtc := found.get("qtc")) and (other := found.get("qtc_other")):
         first, second = ("Bazett", "Fridericia") if state.is_child else ("Fridericia", "Bazett")
@@ -66,8 +82,8 @@ def _holter_drafts(measured: Measured, state: StudyState) -> Iterator[Draft]:
         judged = found.get("qtc_adjusted", qtc)
         if judged.median != qtc.median:
             text += f", {judged.median:.0f} ms adjusted for the wide QRS"
+        name = "QTc" if judged is qtc else "adjusted QTc"
         if judged.beyond_limit_s:
-            name = "QTc" if judged is qtc else "adjusted QTc"
             text += f"; {name} of {limit_ms} ms or more for {duration(judged.beyond_limit_s)}"
         in_af = bool(intervals.is_in_af[np.isfinite(intervals.qt_ms)].mean() >= CAVEAT_AF_SHARE)
         figures |= {
@@ -75,9 +91,34 @@ def _holter_drafts(measured: Measured, state: StudyState) -> Iterator[Draft]:
             "beyond": judged.beyond_limit_s and (limit_ms, judged.beyond_limit_s),
             "in_af": in_af,
         }
+        after = _AF_CAVEAT * in_af
+        if of_af := within_af.get(judged.name):
+            after = f" In AF or flutter, where it is less reliable, median {name}"
+            after += f" {of_af.median:.0f} ms."
+            figures["qtc_in_af"] = of_af.median
     if missing := [name for name, trend in names.items() if trend is None]:
         text += f"; {listed(missing)} not measured"
-    yield Draft("intervals", f"{text}.{_AF_CAVEAT * bool(figures.get('in_af'))}", facts=figures)
+    yield Draft("intervals", f"{text}.{after}", facts=figures)
+
+
+def _split_by_af(
+    measured: Measured, state: StudyState
+) -> tuple[dict[str, TrendSummary], dict[str, TrendSummary]]:
+    """Return the stated trends outside AF and flutter, and within; both empty if either is."""
+    intervals = measured.intervals
+    has_qtc, in_af = np.isfinite(intervals.qtc_ms()), intervals.is_in_af
+    if not (has_qtc & in_af).any() or (has_qtc & ~in_af).sum() < LEAST_OUTSIDE_AF_S / STRETCH_S:
+        return {}, {}
+    stated = [trend for trend in interval_trends(measured, state) if trend.name in _STATED]
+    outside, within = (
+        {
+            trend.name: summary_of(trend.within(part), state)
+            for trend in stated
+            if np.isfinite(trend.values[part]).any()
+        }
+        for part in (~in_af, in_af)
+    )
+    return outside, within
 
 
 def _short_ecg_drafts(state: StudyState) -> Iterator[Draft]:

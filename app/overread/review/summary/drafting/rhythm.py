@@ -42,6 +42,10 @@ from overread.review.summary.rhythm_context import (
 from overread.review.summary.wording import RHYTHM_NAMES, capitalised, uncapitalised
 
 EXAMPLE_S = 5
+PRINTED_S = 7.4  # the strip about an example, and a little more
+MINUTES_SEARCHED = 8
+FROM_MIDDLE_S = np.array([0, -6, 6, -12, 12, -18, 18, -24, 24])  # of a minute, in the order tried
+FEWEST_BEATS = 3
 LEAST_PURITY_STEP = 0.001  # less than one beat in a minute, so noise only breaks ties
 HOOK_UP_MINUTES = 5  # the first are often restless
 
@@ -52,7 +56,7 @@ def rhythm_draft(state: StudyState) -> Draft:
     What it affirms and denies follows the physician's correction, if there is one.
     """
     figures, episode, named = state.figures, _main_episode(state), _named_kind(state)
-    name, evidence, rate_bpm = rhythm_name(state), None, None
+    name, evidence, hashed, rate_bpm = rhythm_name(state), None, None, None
     if figures.rhythm is Rhythm.UNREADABLE:
         text = "No readable signal: the recording is not diagnostic"
     elif is_short_ecg(state):
@@ -65,7 +69,10 @@ def rhythm_draft(state: StudyState) -> Draft:
         evidence = _example(*range_of(episode), state)
     else:
         text = name if figures.rhythm is Rhythm.UNDETERMINED else _predominant(name)
-        evidence = _typical_stretch(state)
+        edges, minutes = state.findings.labels.minute_edges, _purest_minutes(state)
+        evidence = _clean_example(minutes, state)
+        # Stored verdicts depend on this range, so a better choice of example must not move it.
+        hashed = _example(int(edges[minutes[0]]), int(edges[minutes[0] + 1]), state)
 
     affirms, denies = [named] if named else [], []
     if (confirmed := confirmed_rhythm(state)) is not figures.rhythm:
@@ -77,6 +84,7 @@ def rhythm_draft(state: StudyState) -> Draft:
         RHYTHM_KEY,
         f"{text}.",
         evidence,
+        hashed=hashed,
         finding=rhythm_finding(state),
         facts={"named": named, "subtype": episode and episode.detail, "rate_bpm": rate_bpm},
         affirms=tuple(kind.value for kind in affirms),
@@ -165,33 +173,65 @@ def _main_episode(state: StudyState) -> Episode | None:
     return state.figures.episodes[kind].longest if kind.spec.is_run else most_severe_of(kind, state)
 
 
-def _typical_stretch(state: StudyState) -> Evidence:
-    """Return a stretch of the least noisy minute among those most purely in the main rhythm."""
+def _usual_label(state: StudyState) -> Label:
+    return Label.PACED if state.figures.rhythm is Rhythm.PACED else Label.NORMAL
+
+
+def _purest_minutes(state: StudyState) -> NDArray[np.intp]:
+    """Return the few minutes most purely in the main rhythm, the purest and least noisy first."""
     findings = state.findings
     counts, edges = findings.minutes["beats"], findings.labels.minute_edges
-    wanted = Label.PACED if state.figures.rhythm is Rhythm.PACED else Label.NORMAL
-    purity = counts[:, LABELS.index(wanted)] / np.maximum(counts.sum(axis=1), 1)
+    purity = counts[:, LABELS.index(_usual_label(state))] / np.maximum(counts.sum(axis=1), 1)
     for ranges in (findings.masks.beatless, findings.masks.not_sinus):
         purity -= covered_between(edges[:-1], edges[1:], ranges) / np.diff(edges)
     purity[-1] = min(purity[-1], 0)  # it may be seconds long
-    purity -= _noise_ranks(state) * LEAST_PURITY_STEP
-    minute = (int(np.roll(purity, -HOOK_UP_MINUTES).argmax()) + HOOK_UP_MINUTES) % len(purity)
-    return _example(int(edges[minute]), int(edges[minute + 1]), state)
+    if state.scan.stretches:
+        noise_uv = _noise_uv((edges[:-1] + edges[1:]) // 2, state)
+        purity -= noise_uv.argsort(kind="stable").argsort() / len(purity) * LEAST_PURITY_STEP
+    best = np.argsort(-np.roll(purity, -HOOK_UP_MINUTES), kind="stable")[:MINUTES_SEARCHED]
+    return (best + HOOK_UP_MINUTES) % len(purity)
 
 
-def _noise_ranks(state: StudyState) -> NDArray[np.float64]:
-    """Return from 0 to 1 how noisy each minute's middle is; all 0 if that was not measured."""
-    edges, stretches = state.findings.labels.minute_edges, state.scan.stretches
-    if not stretches:
-        return np.zeros(len(edges) - 1)
+def _clean_example(minutes: NDArray[np.intp], state: StudyState) -> Evidence:
+    """Return a few seconds of these minutes with no other beat or rhythm, and little noise."""
+    edges, rate_hz = state.findings.labels.minute_edges, state.scan.sampling_rate_hz
     middles = (edges[:-1] + edges[1:]) // 2
+    places = middles[minutes, None] + np.rint(FROM_MIDDLE_S * rate_hz).astype(np.int64)
+    places = places[(edges[minutes, None] <= places) & (places < edges[minutes + 1, None])]
+    is_noisy = _noise_uv(places, state) > np.median(_noise_uv(middles, state))
+    others, is_spoilt = _impurities(places, _usual_label(state), state)
+    place = int(places[np.lexsort((others, is_noisy, others > 0, is_spoilt))[0]])
+    reach = round(EXAMPLE_S / 2 * rate_hz)
+    return max(place - reach, 0), min(place + reach, state.scan.sample_count)
+
+
+def _impurities(
+    places: NDArray[np.int64], wanted: Label, state: StudyState
+) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """Return the other beats in a strip about each place, and whether it shows another rhythm."""
+    findings, reach = state.findings, round(PRINTED_S / 2 * state.scan.sampling_rate_hz)
+    starts, stops = (places - reach).clip(0), places + reach
+    firsts, afters = findings.beats.samples.searchsorted((starts, stops))
+    others = [
+        np.count_nonzero(findings.beats.labels[first:after] != wanted.value)
+        for first, after in zip(firsts, afters, strict=True)
+    ]
+    is_spoilt, masks = afters - firsts < FEWEST_BEATS, findings.masks
+    for ranges in (masks.beatless, masks.not_sinus, masks.blocked_pacs):
+        is_spoilt |= covered_between(starts, stops, ranges) > 0
+    return np.array(others), is_spoilt
+
+
+def _noise_uv(places: NDArray[np.int64], state: StudyState) -> NDArray[np.float64]:
+    """Return the noise of an example about each place; infinite where it was not measured."""
+    if not (stretches := state.scan.stretches):
+        return np.full(len(places), np.inf)
     noise_uv = np.append(np.nan_to_num(np.fmax.reduce(stretches.noise_uv), nan=np.inf), np.inf)
     reach = round(EXAMPLE_S / 2 * state.scan.sampling_rate_hz)
-    ends = np.array([middles - reach, middles + reach])
+    ends = np.array([places - reach, places + reach])
     rows = stretches.stops.searchsorted(ends, side="right")
-    is_measured = np.append(stretches.starts, edges[-1] + reach + 1)[rows] <= ends
-    worst_uv = np.where(is_measured, noise_uv[rows], np.inf).max(axis=0)
-    return worst_uv.argsort(kind="stable").argsort() / len(middles)
+    is_measured = np.append(stretches.starts, np.inf)[rows] <= ends
+    return np.asarray(np.where(is_measured, noise_uv[rows], np.inf).max(axis=0))
 
 
 def _example(start_sample: int, stop_sample: int, state: StudyState) -> Evidence:
