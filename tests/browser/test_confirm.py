@@ -5,7 +5,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from harness.driving import assert_accessible, click, press, target, wait_for_notice, wait_for_strip
-from overread.simulate import Pause, Sinus
+from overread.simulate import AtrialFibrillation, Pause, Sinus
 from tests.browser.signing import press_until, sign
 from tests.report.studies import page_texts
 
@@ -93,7 +93,6 @@ def test_a_strips_rhythm_is_corrected_signed_amended_and_exported(visit, new_stu
     page.get_by_role("button", name="Save", exact=True).click()
     sign_settled(page)
     assert study.get("/statements", view="signed")["rhythm"] == "ectopic_atrial"
-    assert study.get("/summary")["rhythm"] == "ectopic_atrial"  # the labels were corrected too
 
     page.get_by_role("button", name="Amend…").click()
     answer_dialog(page, "A second look")
@@ -120,6 +119,18 @@ def test_a_returned_study_goes_back_with_its_note(visit, new_study):
     worklist = visit("tech", f"/studies?search={study.id}")
     row = worklist.get_by_role("row").filter(has_text=f"Study {study.id} ")
     expect(row).to_contain_text("Returned")
+
+
+def test_choosing_sinus_for_a_strip_takes_af_out_of_its_labels(visit, new_study):
+    study = new_study(AtrialFibrillation(20))
+    page = open_confirm(visit, study)
+    click(statement(page, "rhythm").locator(".said"))
+    press(page, "w")
+    page.get_by_label("Confirmed rhythm").select_option("sinus")
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    assert study.get("/summary")["episodes"]["af"]["count"] == 0
+    assert study.get("/statements")["rhythm"] == "sinus"
 
 
 def test_an_impression_a_correlation_and_the_strips_order_reach_the_signed_pdf(visit, new_study):

@@ -243,3 +243,12 @@ def test_every_page_of_a_strip_has_its_caption():
     pages = [text for text in page_texts(pdf_of(editor.state))[1:] if "25 mm/s, 10 mm/mV;" in text]
     assert all(re.search(r"Strip \d", text.partition("25 mm/s")[0]) for text in pages)
     assert sum("Two minutes" in text for text in pages) > 1
+
+
+def test_a_symptoms_strip_marks_its_moment():
+    editor = Editor(make_scan("N" * 300))
+    editor.edit("set_diary_entry", key="a", entry={"text": "Dizzy", "sample": 100_000})
+    strips = compose_report(editor.state).strips
+    rows = drawn(strips[-1:], editor.state, flat_signal(editor.state.scan))[0]["rows"]
+    is_marked = [any(text[2] == "Symptom" for text in row["drawing"]["texts"]) for row in rows]
+    assert is_marked == [False, False, True, False, False]

@@ -45,6 +45,7 @@ _QUESTIONS = {
     r"cardiomyopath|\b(?:[hd]cm|pvcs?|(?:ns)?vt)\b|ectop": (Group.VENTRICULAR,),
     r"chest pain|angina|ischa?em|\b(?:l?qt[cs]?|st)\b": (Group.INTERVALS,),
 }
+_ASKED_WITH_FAINTS = ("intervals", EpisodeKind.BRADYCARDIA)  # besides those of its groups
 _DRUGS_MATTER = {Group.SLOW, Group.ATRIAL, Group.INTERVALS}
 _LEFT_TO_THE_FINDINGS = {
     *("escape_beats", "pause_causes", "pacing_sites", "conduction"),
@@ -64,6 +65,7 @@ def draft_impression(report: Report, state: StudyState) -> str:
     for statement in report.standing:
         members[group_of(statement)].append(statement)
     urgent = [group_of(s) for s in report.standing if s.urgency != "routine"]
+    asked_keys = _ASKED_WITH_FAINTS if Group.SLOW in asked else ()
     lines: dict[Group, str] = {}
     denials = []  # of the groups in which nothing was found
     for group in dict.fromkeys([*urgent, *asked, *Group]):
@@ -72,7 +74,8 @@ def draft_impression(report: Report, state: StudyState) -> str:
         said = [
             (statement, words)
             for statement in members[group]
-            if (words := _sentence(statement, report, state, is_asked=group in asked))
+            for is_asked in [group in asked or statement.key in asked_keys]
+            if (words := _sentence(statement, report, state, is_asked=is_asked))
         ]
         if all(is_drafted_denial(statement) for statement, _ in said):
             denials += [words for _, words in said]
@@ -119,7 +122,8 @@ def _sentence(statement: Statement, report: Report, state: StudyState, *, is_ask
         return f"{capitalised(_SUMMARIES[key](key, report, state))}."
     sentences = re.split(r"(?<=\.) ", statement.text)
     if group_of(statement) is Group.RATES:  # its last sentence is the critical stretch
-        return sentences[-1] if statement.urgency != "routine" else ""
+        routine = sentences[0].partition(";")[0].rstrip(".") + "."
+        return sentences[-1] if statement.urgency != "routine" else routine * is_asked
     is_minor = key in _LEFT_TO_THE_FINDINGS or not (statement.affirms or is_asked)
     if is_minor and statement.urgency == "routine":
         return ""
@@ -160,7 +164,8 @@ def _runs(key: str, report: Report, state: StudyState) -> str:
         )
     elif kind is EpisodeKind.VT:
         longest_s = lengths_s(state.findings.tables[kind], state.findings).max()
-        name = "VT" if longest_s > report.notes.thresholds.sustained_vt_s else "NSVT"
+        is_cut = state.findings.tables[kind]["at_least"].any()
+        name = "VT" if is_cut or longest_s > report.notes.thresholds.sustained_vt_s else "NSVT"
     size = lasting(longest)
     if longest.beat_count and longest.duration_s <= report.notes.thresholds.sustained_vt_s:
         size = "at least " * longest.at_least + count(longest.beat_count, "beat")
@@ -235,7 +240,7 @@ def _symptoms(report: Report, state: StudyState) -> Iterator[str]:
         parts = [
             words + f" ({_times(n)})" * (found.total() > 1) for words, n in found.most_common()
         ]
-        yield f"{name}: {'; '.join(parts)}."
+        yield f"{name}: {'; '.join(parts).replace(') (', ', ')}."
     if len(outcomes) > MOST_COMPLAINTS:
         yield f"For {count(len(outcomes) - MOST_COMPLAINTS, 'other symptom')}, see the diary."
 
@@ -248,7 +253,7 @@ def _outcome(symptom: AssessedEntry, statement: Statement | None, report: Report
     correlation = statement and statement.correlation
     if symptom.found is None or correlation == "not_assessable":
         return "not assessable"
-    words = symptom.found.worst_in_words(left_out=report.rejected_keys)
+    words = symptom.found.worst_in_words(report.rejected_keys, report.sampling_rate_hz)
     is_overruled = statement and statement.suggested_correlation == "correlates"
     return words + " (judged unrelated)" * bool(
         is_overruled and correlation == "does_not_correlate"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from overread.core.beats import Label
 from overread.core.scan import Subject
 from overread.monitor.engines import LIVE_SUFFIX
 from overread.report.content import BURDEN_KINDS, Report
@@ -165,6 +166,8 @@ def _groupings(report: Report, subject: Subject) -> Iterator[Row]:
         counts = {"Singles": grouping.singles, **counts, "Triplets": grouping.triplets}
         counts["Longer runs"] = grouping.longer_runs
     yield from ((name, f"{number:,}" if number else "none") for name, number in counts.items())
+    if subject is Subject.V_BEATS and (fusions := figures.beats[Label.FUSION.symbol]):
+        yield "Fusion beats", f"{fusions:,}, which count in couplets and runs"
     for name, number in (("Bigeminy", bigeminy), ("Trigeminy", trigeminy)):
         if number:
             yield name, count(number, "episode")

@@ -96,6 +96,15 @@ test("a refused edit is sent again as of the revision that the person was shown"
   expect([sent[1]?.change, queue.unsaved.value]).toEqual([{ ...insert(1), baseRevision: 5 }, []]);
 });
 
+test("text that is applied anyway no longer depends on what it replaces", async () => {
+  const { queue, sent } = setUp([409]);
+  const edit = { kind: "set_impression" as const, text: "Mine.", was: "" };
+  await queue.add(7, { action: "edit", edit, baseRevision: 1 }).outcome;
+  queue.sendAgain(queue.unsaved.value[0] as Unsaved, 5);
+  await queue.settled();
+  expect(sent[1]?.change).toMatchObject({ edit: { text: "Mine.", was: null } });
+});
+
 test("an undo behind an edit that is then refused never reaches the server", async () => {
   const { queue, edits, sent } = setUp([0, 409]);
   void edits.add(insert(1));

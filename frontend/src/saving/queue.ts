@@ -99,7 +99,10 @@ export class SaveQueue {
   /** Sends a refused change again, in its old place, as one made with `revision` in view. */
   sendAgain({ refusal: _, ...refused }: Unsaved, revision: number) {
     const { change } = refused;
-    const rebased = change.action === "edit" ? { ...change, baseRevision: revision } : change;
+    const rebased =
+      change.action === "edit"
+        ? { ...change, edit: overwriting(change.edit), baseRevision: revision }
+        : change;
     this.store({ ...refused, change: rebased, isUnsent: true });
     this.sendNow();
   }
@@ -222,3 +225,8 @@ export class SaveQueue {
 }
 
 const byOrder = (one: Unsaved, other: Unsaved) => one.order - other.order;
+
+/** Returns an edit without the earlier text that would get it refused again. */
+function overwriting(edit: Edit): Edit {
+  return "text" in edit && "was" in edit ? { ...edit, was: null } : edit;
+}

@@ -322,3 +322,10 @@ def test_pauses_of_a_cause_are_counted_whether_a_mark_or_a_span_gives_it():
     )
     editor.edit("set_attribute", beats={"samples": [85_200]}, attribute="after_blocked_pac")
     assert statements(editor)["pause_causes"].text == "Pause from a blocked PAC in 2 instances."
+
+
+def test_vt_beside_unreadable_signal_is_not_called_non_sustained():
+    spans = [Span(SpanKind.VT, 80_100, 100_000), Span(SpanKind.NOISE, 100_000, 120_000)]
+    found = texts(make_scan(QUIET * 3, spans=spans))
+    assert found["vt"].startswith("Ventricular tachycardia: 1 run of at least 19.9 s")
+    assert "No rate is measured in VT marked without its beats." in found["highest_rate"]

@@ -295,3 +295,13 @@ def test_a_scan_without_median_beats_says_nothing_of_intervals():
     assert not {"intervals", "st_depression"} & said(editor).keys()
     with pytest.raises(InvalidEdit, match="no median beats"):
         editor.edit("move_stretch_markers", sample=0, markers={"t_offset_ms": 300})
+
+
+def test_the_rhythms_example_is_clean_even_if_only_noise_is_free_of_ectopy():
+    scan = holter().state.scan
+    noise_uv = during(20, 24, 60, 10)[None].astype(np.float32)
+    editor = Editor(replace(scan, stretches=replace(scan.stretches, noise_uv=noise_uv)))
+    outside = [s for s in scan.beats.samples[3::5].tolist() if not 20 <= s // LENGTH < 24]
+    editor.edit("relabel", beats={"samples": outside}, label="V")
+    start, _ = draft_statements(editor.state)[0].evidence
+    assert not 20 <= start // LENGTH < 24

@@ -19,6 +19,7 @@ TEMPLATE_EXAMPLES = 15
 TEMPLATE_WIDTH_MM = 20  # BEFORE_S + AFTER_S at true scale
 TALLEST_LEAD_MM = 56
 MOST_TEMPLATES = 8
+LEAST_SHARE, FEWEST_BEATS = 0.01, 5  # of a class other than V: a rarer template is mostly noise
 QRS_REACH_S = 0.14
 SLOPE_SPAN_S = 0.008
 SMOOTHING_S = 0.016
@@ -79,7 +80,9 @@ def templates(state: StudyState, examples: Examples) -> list[dict[str, Any]]:
         )
         for rank, row in enumerate(np.argsort(-counts, kind="stable")[:MOST_TEMPLATES].tolist()):
             turn = rank / 3 if label is Label.VENTRICULAR else rank
-            groups.append((turn, place, label, int(numbers[row]), int(counts[row])))
+            is_stray = rank and counts[row] < max(LEAST_SHARE * counts.sum(), FEWEST_BEATS)
+            if label is Label.VENTRICULAR or not is_stray:
+                groups.append((turn, place, label, int(numbers[row]), int(counts[row])))
     shown = [group[2:] for group in sorted(sorted(groups)[:MOST_TEMPLATES], key=itemgetter(1))]
     members = [(beats.labels == label.value) & (beats.templates == n) for label, n, _ in shown]
     drawings = overlays(

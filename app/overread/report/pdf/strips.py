@@ -8,19 +8,28 @@ from typing import Any
 import numpy as np
 
 from overread.core.recording import Recording
+from overread.report.content import RATE_KEYS
 from overread.report.evidence import Strip
 from overread.report.pdf import ladders, paper
-from overread.report.pdf.drawing import BLUE, INK, PAGE_WIDTH_MM, TOKEN_COLOURS, Drawing, Drawn
+from overread.report.pdf.drawing import (
+    BLUE,
+    GREEN,
+    INK,
+    PAGE_WIDTH_MM,
+    TOKEN_COLOURS,
+    Drawing,
+    Drawn,
+)
 from overread.review.display.ladder import Ladder
 from overread.review.kinds import EpisodeKind, Source
 from overread.review.notes import Calipers
 from overread.review.state import StudyState
+from overread.review.summary.diary import diary_rows
 from overread.review.summary.drafting import DIARY_PREFIX
 from overread.review.summary.wording import duration
 
 ROW_S = (PAGE_WIDTH_MM - paper.LEAD_IN_MM) / paper.MM_PER_S
 CONTEXT_S = 0.3  # either side of an event
-LEAST_CONTEXT_S = 0.1  # will do, to spare a second row
 MOST_ROWS = 3  # a longer episode is shown by its onset and its end
 MOST_ROWS_OF_A_WHOLE = 18  # for a pause, or what a person chose
 LEAD_HEIGHTS_MM = (15, 75)
@@ -47,7 +56,7 @@ def main_strip(
         return None
     strip, row = strips[0], round(ROW_S * recording.sampling_rate_hz)
     length = strip.stop_sample - strip.start_sample
-    is_whole = length + 2 * LEAST_CONTEXT_S * recording.sampling_rate_hz <= row
+    is_whole = length + 2 * CONTEXT_S * recording.sampling_rate_hz <= row
     # A symptom's moment is in the middle of its strip.
     is_centred = is_whole or strip.is_example or strip.key.startswith(DIARY_PREFIX)
     start = strip.start_sample - ((row - length) // 2 if is_centred else row // 4)
@@ -68,7 +77,7 @@ def rows_of(strip: Strip, state: StudyState, recording: Recording) -> Iterator[d
     row, length = round(ROW_S * rate_hz), strip.stop_sample - strip.start_sample
     context = 0 if strip.source == "kept" else 2 * CONTEXT_S * rate_hz  # it has its own margins
     count = max(math.ceil((length + context) / row), 1)
-    if strip.is_example or length + 2 * LEAST_CONTEXT_S * rate_hz <= row:
+    if strip.is_example or (strip.key in RATE_KEYS and length <= row):  # a rate has no onset
         count = 1
     if count <= (MOST_ROWS_OF_A_WHOLE if strip.whole else MOST_ROWS):
         first = strip.start_sample - (count * row - length) // 2
@@ -136,6 +145,8 @@ def draw_row(
         paper.draw_pulse(drawing, top_mm + height_mm - 1)
         drawing.text(0.6, top_mm + 2, recording.leads[lead][:16], colour=INK, bold=True)
         top_mm += height_mm
+    if strip and strip.key.startswith(DIARY_PREFIX):
+        _draw_symptom(drawing, strip, state, range(start, stop), bottom_mm)
     if calipers:
         _draw_calipers(drawing, calipers, start, recording.sampling_rate_hz, bottom_mm)
     if ladder:
@@ -152,6 +163,18 @@ def _draw_extent(drawing: Drawing, strip: Strip, start: int, stop: int, rate_hz:
     if left_mm < right_mm:
         corners = [left_mm, paper.LABELS_MM - 0.8, right_mm, paper.LABELS_MM]
         drawing.boxes(corners, _BAR_COLOURS[strip.key], opacity=0.7)
+
+
+def _draw_symptom(
+    drawing: Drawing, strip: Strip, state: StudyState, shown: range, bottom_mm: float
+) -> None:
+    """Mark the moment of the strip's symptom, if it lies in this row."""
+    for row in diary_rows(state):
+        if DIARY_PREFIX + row.key == strip.key and row.sample in shown:
+            seconds = (row.sample - shown.start) / state.scan.sampling_rate_hz
+            x_mm = paper.LEAD_IN_MM + seconds * paper.MM_PER_S
+            drawing.rules([x_mm, paper.LABELS_MM, x_mm, bottom_mm], GREEN, 0.35)
+            drawing.text(x_mm - 1, bottom_mm - 1.8, "Symptom", "right", GREEN, bold=True)
 
 
 def _draw_calipers(

@@ -29,6 +29,7 @@ from overread.review.thresholds import Thresholds
 
 RUN_BEATS = 3
 PATTERN_CYCLES = 3
+CUT_OFF_RR = 1.5  # of a run's interval: a beat at the very end of a recording is missed
 CONVERSION_SLACK_S = 0.5  # a span's end is seldom drawn exactly on a beat
 
 Tables = dict[EpisodeKind, EpisodeTable]
@@ -52,14 +53,14 @@ def run_episodes(
         )
 
     def runs_of(chosen: NDArray[np.bool_]) -> EpisodeTable:
-        """Return these runs, "at least" so long where the next beat lay beyond the recording."""
+        """Return these runs, "at least" so long where they reach an end of the recording."""
         found = table(chosen)
-        rr = 60 * labels.sampling_rate_hz / found["rate_bpm"]
+        reach = CUT_OFF_RR * 60 * labels.sampling_rate_hz / found["rate_bpm"]
         samples = labels.beats.samples
         if len(found):
-            found["at_least"] = (found["start"] == samples[0]) & (found["start"] < rr)
+            found["at_least"] = (found["start"] == samples[0]) & (found["start"] < reach)
             is_last = found["stop"] > samples[-1]
-            found["at_least"] |= is_last & (found["stop"] + rr > labels.sample_count)
+            found["at_least"] |= is_last & (found["stop"] + reach > labels.sample_count)
         return found
 
     def pattern(wanted: RunType, period: int) -> EpisodeTable:

@@ -68,6 +68,8 @@ class SpanMasks:
         }
         af = tables[EpisodeKind.AF]
         is_episode = _is_af_episode(af, labels, unreadable, thresholds, analysable_s)
+        vt = tables[EpisodeKind.VT]  # whether it was sustained may lie under the noise
+        vt["at_least"] = inside(vt["start"] - 1, unreadable) | inside(vt["stop"], unreadable)
         blocked = tables[EpisodeKind.BLOCKED_PAC]
         middles = np.unique((blocked["start"] + blocked["stop"]) // 2)
         return cls(

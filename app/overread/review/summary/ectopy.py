@@ -52,9 +52,10 @@ def ectopy_groupings(state: StudyState) -> dict[Subject, Grouping]:
         runs = merged_tables(tables[couplet][:0], *standing)
         is_premature = samples.searchsorted(runs["stop"]) > samples.searchsorted(runs["start"])
         lengths = runs["beat_count"][is_premature]
+        spans_count = np.count_nonzero(runs["beat_count"] == 0)  # too fast to mark their beats
         groupings[subject] = Grouping(
             singles=int(np.count_nonzero(~inside(samples, grouped))),
             triplets=int(np.count_nonzero(lengths == RUN_BEATS)),
-            longer_runs=int(np.count_nonzero(lengths > RUN_BEATS)),
+            longer_runs=int(np.count_nonzero(lengths > RUN_BEATS) + spans_count),
         )
     return groupings

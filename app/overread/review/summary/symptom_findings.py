@@ -93,7 +93,7 @@ class SymptomFindings:
             parts.append(f"{lead_in} {self.rate_bpm} bpm")
         return ", ".join(parts)
 
-    def worst_in_words(self, left_out: Collection[str]) -> str:
+    def worst_in_words(self, left_out: Collection[str], sampling_rate_hz: float) -> str:
         """Return the worst finding whose kind or key is not left out, in a few words."""
         conduction = _NO_ARRHYTHMIAS - {Subject.ST}  # is seldom of that moment alone
         episodes = [
@@ -104,7 +104,7 @@ class SymptomFindings:
         if self.urgency is Urgency.ROUTINE:  # a pattern of ectopy says more than a mere rate
             episodes.sort(key=lambda episode: episode.kind.spec.subject is Subject.RATES)
         if episodes:
-            return self._name(episodes[0])
+            return self._name(episodes[0]) + _distance(episodes[0], self.sample, sampling_rate_hz)
         if not self.is_assessable:
             return "not assessable"
         rhythm = rhythm_in_words(self.rhythm)

@@ -53,7 +53,9 @@ export function WordingDialog({ review, shown, statement, showsSignal }: Wording
   }
 
   function chooseRhythm(rhythm: string) {
-    setRelabelling(shown.sheet ? relabellingFor(rhythm, review.summary.peek(), review.whole) : null);
+    setRelabelling(
+      shown.sheet ? relabellingFor(rhythm, review.summary.peek(), review.whole) : null,
+    );
     const standard = [drafted, "", ...Object.values(names).map((name) => `${name}.`)];
     if (standard.includes(box.current?.value.trim())) fill(`${names[rhythm]}.`);
     else setOffered(`${names[rhythm]}.`);

@@ -7,9 +7,15 @@ type Figures = Pick<Review["summary"]["value"], "rhythm" | "episodes">;
 const SPAN_OF_RHYTHM: Record<string, SpanKind> = {
   fibrillation: "af",
   flutter: "flutter",
-  ectopic_atrial: "ectopic_atrial",
 };
-const NOT_SINUS = ["af", "af_burst", "flutter", "av_block", "junctional", "ectopic_atrial"] as const;
+const NOT_SINUS = [
+  "af",
+  "af_burst",
+  "flutter",
+  "av_block",
+  "junctional",
+  "ectopic_atrial",
+] as const;
 
 /** Returns the edit that gives a short ECG's labels the rhythm chosen for it, if there is one. */
 export function relabellingFor(rhythm: string, labelled: Figures, whole: Range): Edit | null {

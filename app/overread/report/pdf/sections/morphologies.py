@@ -104,7 +104,7 @@ def _strip(group: PvcMorphology, colour: str, data: SectionData) -> Block:
     drawn = strips.draw_row(state, recording, start, start + length, leads)
     beat_s = (group.example_sample - start) / recording.sampling_rate_hz
     x_mm = paper.LEAD_IN_MM + paper.MM_PER_S * beat_s
-    mark = [x_mm, drawn["height"] - 2, f"Morphology {group.number}", "center", colour, True]
+    mark = [x_mm, drawn["height"] + 1.8, f"Morphology {group.number}", "center", colour, True]
     title = f"Morphology {group.number}, {count(group.beat_count, 'PVC')}"
     when = state.clock.describe(group.example_sample)
     marked = drawn | {"texts": [*drawn["texts"], mark]}

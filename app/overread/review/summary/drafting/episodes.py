@@ -78,7 +78,7 @@ def _vt(longest: Episode, state: StudyState) -> Draft:
     elif sustained:
         more = f", {sustained:,} of them sustained (over {limit_s:g} s)"
         draft = with_facts(runs_draft(longest, state, more=more), limit_s=float(limit_s))
-    elif is_short_ecg(state):  # a strip that ends inside the run cannot show that it stopped
+    elif is_short_ecg(state) or table["at_least"].any():  # it cannot be seen to have stopped
         draft = runs_draft(longest, state)
     elif longest.detail and len(by_subtype(longest.kind, state)) == 1:
         draft = runs_draft(longest, state, adjective="non-sustained")

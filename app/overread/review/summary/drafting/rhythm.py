@@ -35,6 +35,7 @@ from overread.review.summary.rhythm_context import (
     PACED,
     SINUS,
     UNNAMED,
+    is_rejected,
     rhythm_in_words,
     rhythms_during,
     sinus_range_bpm,
@@ -46,6 +47,7 @@ PRINTED_S = 7.4  # the strip about an example, and a little more
 MINUTES_SEARCHED = 8
 FROM_MIDDLE_S = np.array([0, -6, 6, -12, 12, -18, 18, -24, 24])  # of a minute, in the order tried
 FEWEST_BEATS = 3
+NOISY_RATIO = 1.5  # of the usual noise: clean signal with a premature beat is better than that
 LEAST_PURITY_STEP = 0.001  # less than one beat in a minute, so noise only breaks ties
 HOOK_UP_MINUTES = 5  # the first are often restless
 
@@ -126,7 +128,20 @@ def rate_drafts(state: StudyState) -> Iterator[Draft]:
     if sinus and sinus != (lowest.bpm, highest.bpm):
         text = f"{draft.text} Sinus range {sinus[0]} to {sinus[1]} bpm."
         draft = with_facts(replace(draft, text=text), sinus_range=sinus)
+    if hidden := _unmeasured_rhythms(state):
+        text = f"{draft.text} No rate is measured in {hidden}."
+        draft = with_facts(replace(draft, text=text), unmeasured=hidden)
     yield draft
+
+
+def _unmeasured_rhythms(state: StudyState) -> str:
+    """Return the fast rhythms that were marked without their beats, in words, or empty text."""
+    names = {EpisodeKind.VF: "VF", EpisodeKind.VT: "VT marked without its beats"}
+    return " or ".join(
+        name
+        for kind, name in names.items()
+        if not (state.findings.tables[kind]["beat_count"].all() or is_rejected(kind, state))
+    )
 
 
 def _extreme(key: str, name: str, rate: RateExtreme, rhythm: str, state: StudyState) -> Draft:
@@ -198,9 +213,10 @@ def _clean_example(minutes: NDArray[np.intp], state: StudyState) -> Evidence:
     middles = (edges[:-1] + edges[1:]) // 2
     places = middles[minutes, None] + np.rint(FROM_MIDDLE_S * rate_hz).astype(np.int64)
     places = places[(edges[minutes, None] <= places) & (places < edges[minutes + 1, None])]
-    is_noisy = _noise_uv(places, state) > np.median(_noise_uv(middles, state))
+    noise_uv, usual_uv = _noise_uv(places, state), np.median(_noise_uv(middles, state))
     others, is_spoilt = _impurities(places, _usual_label(state), state)
-    place = int(places[np.lexsort((others, is_noisy, others > 0, is_spoilt))[0]])
+    flaws = (is_spoilt, noise_uv > NOISY_RATIO * usual_uv, others > 0, noise_uv > usual_uv, others)
+    place = int(places[np.lexsort(flaws[::-1])[0]])
     reach = round(EXAMPLE_S / 2 * rate_hz)
     return max(place - reach, 0), min(place + reach, state.scan.sample_count)
 
