@@ -124,6 +124,8 @@ def _sentence(statement: Statement, report: Report, state: StudyState, *, is_ask
     if group_of(statement) is Group.RATES:  # its last sentence is the critical stretch
         routine = sentences[0].partition(";")[0].rstrip(".") + "."
         return sentences[-1] if statement.urgency != "routine" else routine * is_asked
+    if key == "intervals" and is_asked and (qtc := re.search(r"QTc \d.*", sentences[0])):
+        return f"Median {qtc[0]}"
     is_minor = key in _LEFT_TO_THE_FINDINGS or not (statement.affirms or is_asked)
     if is_minor and statement.urgency == "routine":
         return ""

@@ -110,9 +110,16 @@ def test_a_qtc_in_af_is_given_apart_from_the_range():
     editor.edit("add_span", span_kind="af", **rows(0, 8))
     assert said(editor)["intervals"] == (
         "Outside AF or flutter, median PR 160 ms, QRS 90 ms, QT 400 ms; QTc 400 ms (Fridericia;"
-        " range 400 to 400), 400 ms (Bazett). In AF or flutter, where it is less reliable, median"
+        " range 400 to 400), 400 ms (Bazett). In AF, where it is less reliable, median"
         " QTc 470 ms."
     )
+
+
+def test_flutter_waves_give_no_long_qt_and_no_barely_wide_qrs():
+    editor = holter(80, qt=during(0, 50, 540, 400, 80), qrs=during(0, 50, 124, 90, 80))
+    assert {"long_qtc", "bundle_branch_block"} <= set(said(editor))
+    editor.edit("add_span", span_kind="flutter", **rows(0, 50))
+    assert not {"long_qtc", "bundle_branch_block"} & set(said(editor))
 
 
 def test_a_side_that_shows_only_at_times_is_not_given_to_the_whole_block():

@@ -106,7 +106,7 @@
     let layouts = (
       (trend(roomy) + strip(roomy), (9pt, 8.5pt, 8pt)),
       (trend(roomy) + strip(compact), (8.5pt, 8pt, 7.5pt)),
-      (trend(compact) + strip(compact), (8pt, 7.5pt, 7pt)),
+      (trend(compact) + strip(compact), (8pt, 7.5pt, 7pt, 6.5pt)),
       (trend(compact), (8pt, 7.5pt, 7pt)),
       (none, (8pt, 7pt, 6.5pt)),
     )

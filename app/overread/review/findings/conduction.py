@@ -40,7 +40,9 @@ def first_degree_spans(intervals: Intervals, limits: Thresholds) -> list[Span]:
 def bundle_branch_spans(intervals: Intervals, limits: Thresholds) -> list[Span]:
     """Return the spans in which conducted beats stay wide, each with its side if that shows."""
     is_judged = intervals.is_conducted & (intervals.attributes & Attribute.PRE_EXCITED.value == 0)
-    is_wide = is_judged & (intervals.qrs_ms >= limits.wide_qrs_ms)
+    # A flutter wave that runs into the QRS adds a little to its width.
+    least_ms = limits.wide_qrs_ms + BARELY_WIDE_MS * intervals.is_in_flutter
+    is_wide = is_judged & (intervals.qrs_ms >= least_ms)
     runs = lasting_runs(
         intervals,
         is_wide,

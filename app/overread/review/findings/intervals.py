@@ -107,6 +107,12 @@ class Intervals:
         return self.is_in(self.masks.af_or_flutter)
 
     @cached_property
+    def is_in_flutter(self) -> Mask:
+        """Which of a Holter's stretches are in flutter, whose waves survive in a median beat."""
+        in_flutter = self.is_in(ranges_of(self.masks.tables[EpisodeKind.FLUTTER]))
+        return in_flutter & (not self.stretches.is_short_ecg)
+
+    @cached_property
     def rr_s(self) -> Floats:
         """The mean interval that each QT is corrected by."""
         if self.stretches.is_short_ecg:
@@ -130,7 +136,7 @@ class Intervals:
 
     @cached_property
     def qt_ms(self) -> Floats:
-        return kept(self.stretches.qt_ms, self.is_conducted | self.is_paced)
+        return kept(self.stretches.qt_ms, (self.is_conducted | self.is_paced) & ~self.is_in_flutter)
 
     def qtc_ms(self, power: float = FRIDERICIA_POWER, less_ms: Floats | float = 0) -> Floats:
         """Return each stretch's QT, less `less_ms`, divided by its RR in seconds to `power`."""

@@ -150,7 +150,8 @@ def interval_trends(measured: Measured, state: StudyState) -> Iterator[Trend]:
     formulas = [("Fridericia", FRIDERICIA_POWER), ("Bazett", BAZETT_POWER)]
     (first, power), (second, other_power) = formulas[::-1] if state.is_child else formulas
     judged_ms = alerting_qtc_ms(measured, is_child=state.is_child)
-    limit_ms, is_adjusted = limits.critical_qtc_ms, bool((qrs_widening_ms(measured) > 0).any())
+    limit_ms = limits.critical_qtc_ms
+    is_adjusted = bool((qrs_widening_ms(measured)[np.isfinite(judged_ms)] > 0).any())
     is_long = np.rint(judged_ms) >= limit_ms
     yield Trend(
         name="qtc",

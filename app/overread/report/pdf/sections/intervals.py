@@ -107,7 +107,7 @@ def _row(summary: TrendSummary, data: SectionData) -> list[str]:
     row = [
         f"{summary.label}, {summary.unit}",
         *(_number(value, summary.unit) for value in values),
-        data.report.clock.stamp(at) + "\nin AF or flutter" * bool(in_af),
+        data.report.clock.stamp(at) + ", in AF" * bool(in_af),
         duration(summary.measured_s),
     ]
     if summary.limit is None:

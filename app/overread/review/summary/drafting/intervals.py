@@ -93,7 +93,7 @@ def _holter_drafts(measured: Measured, state: StudyState) -> Iterator[Draft]:
         }
         after = _AF_CAVEAT * in_af
         if of_af := within_af.get(judged.name):
-            after = f" In AF or flutter, where it is less reliable, median {name}"
+            after = f" In AF, where it is less reliable, median {name}"
             after += f" {of_af.median:.0f} ms."
             figures["qtc_in_af"] = of_af.median
     if missing := [name for name, trend in names.items() if trend is None]:

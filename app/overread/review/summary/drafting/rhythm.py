@@ -13,6 +13,7 @@ from overread.review.findings.episodes import Episode
 from overread.review.findings.figures import RateExtreme
 from overread.review.findings.minutes import LABELS
 from overread.review.kinds import EpisodeKind
+from overread.review.sampling import spread_out
 from overread.review.state import StudyState
 from overread.review.summary.burdens import ventricular_rate_bpm
 from overread.review.summary.drafting.draft import (
@@ -44,10 +45,11 @@ from overread.review.summary.wording import RHYTHM_NAMES, capitalised, uncapital
 
 EXAMPLE_S = 5
 PRINTED_S = 7.4  # the strip about an example, and a little more
-MINUTES_SEARCHED = 8
+MINUTES_SEARCHED = 12
 FROM_MIDDLE_S = np.array([0, -6, 6, -12, 12, -18, 18, -24, 24])  # of a minute, in the order tried
 FEWEST_BEATS = 3
-NOISY_RATIO = 1.5  # of the usual noise: clean signal with a premature beat is better than that
+USUAL_MINUTES = 40  # that show the usual noise
+NOISY_RATIO = 1.25  # of the usual noise: clean signal with a premature beat is better than that
 LEAST_PURITY_STEP = 0.001  # less than one beat in a minute, so noise only breaks ties
 HOOK_UP_MINUTES = 5  # the first are often restless
 
@@ -213,9 +215,14 @@ def _clean_example(minutes: NDArray[np.intp], state: StudyState) -> Evidence:
     middles = (edges[:-1] + edges[1:]) // 2
     places = middles[minutes, None] + np.rint(FROM_MIDDLE_S * rate_hz).astype(np.int64)
     places = places[(edges[minutes, None] <= places) & (places < edges[minutes + 1, None])]
-    noise_uv, usual_uv = _noise_uv(places, state), np.median(_noise_uv(middles, state))
+    usual = spread_out(middles, USUAL_MINUTES)
+    noises = [(f(places, state), np.median(f(usual, state))) for f in (_noise_uv, _shape_scatter)]
+    is_noisy, is_above_usual = (
+        np.any([noise > ratio * median for noise, median in noises], axis=0)
+        for ratio in (NOISY_RATIO, 1)
+    )
     others, is_spoilt = _impurities(places, _usual_label(state), state)
-    flaws = (is_spoilt, noise_uv > NOISY_RATIO * usual_uv, others > 0, noise_uv > usual_uv, others)
+    flaws = (is_spoilt, is_noisy, others > 0, is_above_usual, others)
     place = int(places[np.lexsort(flaws[::-1])[0]])
     reach = round(EXAMPLE_S / 2 * rate_hz)
     return max(place - reach, 0), min(place + reach, state.scan.sample_count)
@@ -236,6 +243,20 @@ def _impurities(
     for ranges in (masks.beatless, masks.not_sinus, masks.blocked_pacs):
         is_spoilt |= covered_between(starts, stops, ranges) > 0
     return np.array(others), is_spoilt
+
+
+def _shape_scatter(places: NDArray[np.int64], state: StudyState) -> NDArray[np.float64]:
+    """Return how much like beats differ about each place. A median beat hides bursts of noise."""
+    scan, scatter = state.scan, np.full(len(places), np.inf)
+    if scan.shapes is None:
+        return scatter
+    reach, wanted = PRINTED_S / 2 * scan.sampling_rate_hz, _usual_label(state).value
+    bounds = scan.beats.samples.searchsorted(np.rint([places - reach, places + reach]).astype(int))
+    for row, (first, after) in enumerate(bounds.T):
+        shapes = scan.shapes[first:after][scan.beats.labels[first:after] == wanted]
+        if len(shapes) >= FEWEST_BEATS:
+            scatter[row] = shapes.astype(np.float32).var(axis=0).sum()
+    return scatter
 
 
 def _noise_uv(places: NDArray[np.int64], state: StudyState) -> NDArray[np.float64]:
