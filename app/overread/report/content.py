@@ -21,8 +21,8 @@ from overread.report.topics import TOPICS
 from overread.review.clock import Clock
 from overread.review.details import ADULT_YEARS, LONGEST_SHORT_ECG_S
 from overread.review.findings.figures import Figures
+from overread.review.findings.intervals import median_ms
 from overread.review.findings.morphologies import PvcMorphology
-from overread.review.findings.scan_summary import median_intervals_ms
 from overread.review.guidance.burden_intervals import BurdenInterval, burden_intervals
 from overread.review.kinds import SPAN_RULES, EpisodeKind
 from overread.review.notes import Notes
@@ -39,6 +39,7 @@ from overread.review.summary.ectopy import Grouping, ectopy_groupings
 from overread.review.summary.holter_intervals import HolterIntervals, holter_intervals
 from overread.review.summary.measurements import measure
 from overread.review.summary.pacing import PacingSummary, pacing_summary
+from overread.review.summary.qtc import stated_apart
 from overread.review.summary.rate_spreads import RateRange, day_and_night_rates
 from overread.review.summary.statements import (
     Statement,
@@ -276,4 +277,5 @@ def with_slow_sections(report: Report, state: StudyState) -> Report:
 def _qtc_ms(state: StudyState) -> int | None:
     if of_short_ecg := measure(state):
         return of_short_ecg.qtc_fridericia_ms
-    return median_intervals_ms(state.findings)["qtc_ms"]
+    measured = state.findings.measured
+    return median_ms(measured.intervals.qtc_ms()[~stated_apart(measured)]) if measured else None

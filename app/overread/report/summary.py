@@ -167,7 +167,7 @@ def _groupings(report: Report, subject: Subject) -> Iterator[Row]:
         counts["Longer runs"] = grouping.longer_runs
     yield from ((name, f"{number:,}" if number else "none") for name, number in counts.items())
     if subject is Subject.V_BEATS and (fusions := figures.beats[Label.FUSION.symbol]):
-        yield "Fusion beats", f"{fusions:,}, which count in couplets and runs"
+        yield "Fusion beats", f"{fusions:,}" + ", which count in couplets and runs" * (couplets > 0)
     for name, number in (("Bigeminy", bigeminy), ("Trigeminy", trigeminy)):
         if number:
             yield name, count(number, "episode")

@@ -9,6 +9,7 @@ import pytest
 from harness.studies import EDIT, Editor, make_scan
 from overread.core.scan import Subject
 from overread.core.stretches import CURVE_TIMES_MS, Stretches
+from overread.report.content import compose_report
 from overread.review.details import Patient, StudyDetails
 from overread.review.edit_commands import InvalidEdit
 from overread.review.edit_commands.conflicts import EditConflict, plan_as_seen
@@ -106,13 +107,14 @@ def test_af_hides_the_pr_and_gives_the_qtc_a_caveat():
 
 
 def test_a_qtc_in_af_is_given_apart_from_the_range():
-    editor = holter(qt=during(0, 8, 470, 400))
-    editor.edit("add_span", span_kind="af", **rows(0, 8))
+    editor = holter(qt=during(0, 24, 470, 400))
+    editor.edit("add_span", span_kind="af", **rows(0, 24))
     assert said(editor)["intervals"] == (
         "Outside AF or flutter, median PR 160 ms, QRS 90 ms, QT 400 ms; QTc 400 ms (Fridericia;"
         " range 400 to 400), 400 ms (Bazett). In AF, where it is less reliable, median"
         " QTc 470 ms."
     )
+    assert compose_report(editor.state).qtc_ms == 400
 
 
 def test_flutter_waves_give_no_long_qt_and_no_barely_wide_qrs():

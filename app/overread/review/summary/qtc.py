@@ -14,6 +14,7 @@ WIDE_QRS_MS = 120  # in the formula, whatever limit a lab has set for bundle-bra
 # of QT behind a change of rate, or a misplaced marker, than a prolongation.
 BLOCK_S = 300
 HELD_S = 2 * BLOCK_S
+LEAST_OUTSIDE_AF_S = 120  # for the intervals to be stated without those in AF
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -45,6 +46,13 @@ def alerting_qtc_ms(measured: Measured, *, is_child: bool) -> Floats:
     """Return each stretch's QTc: Bazett's in a child, else Fridericia's; adjusted if wide."""
     power = BAZETT_POWER if is_child else FRIDERICIA_POWER
     return measured.intervals.qtc_ms(power, qrs_widening_ms(measured))
+
+
+def stated_apart(measured: Measured) -> Mask:
+    """Return the stretches in AF, if a QTc was measured both there and for long enough outside."""
+    has_qtc, in_af = np.isfinite(measured.intervals.qtc_ms()), measured.intervals.is_in_af
+    has_enough = (has_qtc & ~in_af).sum() >= LEAST_OUTSIDE_AF_S / STRETCH_S
+    return in_af & bool(has_enough and (has_qtc & in_af).any())
 
 
 def held_qtc(measured: Measured, *, is_child: bool) -> HeldQtc | None:

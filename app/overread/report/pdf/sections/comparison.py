@@ -18,6 +18,7 @@ CHARTED = {
     "mean_bpm": "bpm",
     "s_percent": "%",
 }
+LEAST_SPANS = {"ms": 60, "bpm": 20}  # of an axis, so that a trivial change looks trivial
 CHARTS_IN_A_ROW = 3
 CHART_MM = (58, 24)
 
@@ -51,7 +52,8 @@ def _chart(name: str, found: StudyComparison) -> Drawn | None:
     margin = 0.12 * (days[-1] - days[0])
     title, unit = MEASURES[name][0], CHARTED[name]
     plot = Plot(f"{title} ({unit})", CHART_MM, 7, (days[0] - margin, days[-1] + margin))
-    plot.y_axis(values.max(), 3, lowest=values.min() if unit in ("ms", "bpm") else 0)
+    spare = max(LEAST_SPANS.get(unit, 0) - np.ptp(values), 0) / 2
+    plot.y_axis(values.max() + spare, 3, lowest=values.min() - spare if unit in LEAST_SPANS else 0)
     plot.x_axis([(days[n], f"{points[n][0]:%b %Y}") for n in (0, -1)])
     plot.line(plot.x(days), plot.y(values), BLUE, 0.3)
     points_mm = np.column_stack((plot.x(days), plot.y(values)))

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from overread.core.scan import Rhythm
-from overread.core.stretches import STRETCH_S
 from overread.review.findings.conduction import is_nonspecific_delay
 from overread.review.findings.figures import PRIMARY_SHARE
 from overread.review.findings.measured_spans import Measured
@@ -21,11 +20,10 @@ from overread.review.summary.interval_trends import (
     trend_summaries,
 )
 from overread.review.summary.measurements import Measurements, measure, measured_rhythm
-from overread.review.summary.qtc import HELD_S, held_qtc, qrs_widening_ms
+from overread.review.summary.qtc import HELD_S, held_qtc, qrs_widening_ms, stated_apart
 from overread.review.summary.wording import duration, listed
 
 CAVEAT_AF_SHARE = 0.1  # of the stretches with a QT
-LEAST_OUTSIDE_AF_S = 120  # for the intervals to be given without those in AF
 _AF_CAVEAT = " QTc is less reliable with AF or flutter."
 _STATED = ("pr", "qrs", "qt", "qtc", "qtc_other", "qtc_adjusted")
 
@@ -105,9 +103,7 @@ def _split_by_af(
     measured: Measured, state: StudyState
 ) -> tuple[dict[str, TrendSummary], dict[str, TrendSummary]]:
     """Return the stated trends outside AF and flutter, and within; both empty if either is."""
-    intervals = measured.intervals
-    has_qtc, in_af = np.isfinite(intervals.qtc_ms()), intervals.is_in_af
-    if not (has_qtc & in_af).any() or (has_qtc & ~in_af).sum() < LEAST_OUTSIDE_AF_S / STRETCH_S:
+    if not (in_af := stated_apart(measured)).any():
         return {}, {}
     stated = [trend for trend in interval_trends(measured, state) if trend.name in _STATED]
     outside, within = (
