@@ -3,7 +3,7 @@
 from fastapi import APIRouter
 
 from overread.review.guidance.offers import Offer, offer_after
-from overread.review.guidance.queue import Queue, build_queue
+from overread.review.guidance.queue import Queue, build_queue, queue_head
 from overread.services.studies.opening import open_study
 from overread.web.access import Number, Reader, TheLab
 
@@ -11,8 +11,8 @@ router = APIRouter(prefix="/studies/{study_id}")
 
 
 @router.get("/queue")
-def read_queue(study_id: Number, lab: TheLab, _: Reader) -> Queue:
-    return build_queue(open_study(lab, study_id).state)
+def read_queue(study_id: Number, lab: TheLab, _: Reader, head_only: bool = False) -> Queue:
+    return (queue_head if head_only else build_queue)(open_study(lab, study_id).state)
 
 
 @router.get("/offer")

@@ -21,6 +21,8 @@ interface MarkedBeatProps<At extends Markers> {
   at: At;
   /** Those to show, in their order in time. */
   markers: Marker[];
+  /** Hides the P wave's markers, which are kept beneath a rhythm that has no PR. */
+  withoutP?: boolean;
   /** Where the ST level is taken. */
   pointMs?: number;
   ends: [number, number];
@@ -97,7 +99,8 @@ export function MarkedBeat<At extends Markers>(props: MarkedBeatProps<At>) {
       {markers.map((marker) => {
         const [ms, [least, most]] = [at[marker] ?? null, markerBounds(at, markers, marker, ends)];
         return (
-          ms !== null && (
+          ms !== null &&
+          !(props.withoutP && marker.startsWith("p_")) && (
             <div
               key={marker}
               class={`marker ${marker}`}

@@ -9,7 +9,7 @@ from overread.core.spans import Span, SpanKind
 from overread.review.guidance.label_error_model import SUPRAVENTRICULAR, find_suspects
 from overread.review.guidance.likeness import BeatTable
 from overread.review.guidance.offers import offer_after
-from overread.review.guidance.queue import build_queue
+from overread.review.guidance.queue import build_queue, queue_head
 
 WIDE, PEAKED = slice(10, 200, 10), slice(15, 200, 10)
 
@@ -28,6 +28,7 @@ def test_critical_events_come_first_then_doubts_then_the_extremes():
     editor, samples = editor_with_two_odd_shapes([800] * 102 + [4000] + [800] * 97)
     items = build_queue(editor.state).items
     assert (items[0].title, items[0].urgency) == ("Long pause", "call_now")
+    assert queue_head(editor.state).items == items[:1]
     assert sorted(items[1].samples[:19]) == samples[WIDE].tolist()  # side by side, for one drag
     assert sorted(items[1].samples[19:]) == samples[PEAKED].tolist()
     assert [item.title for item in items if item.kind == "check"][1:] == [

@@ -17,6 +17,8 @@ class StretchMeasures(Value):
     markers: dict[Marker, int | None]
     st_point_ms: int
     is_moved: bool
+    has_pr: bool
+    """False where the rhythm or the beat's class rules out a PR, whatever the markers say."""
     rate_bpm: int | None
     values: dict[str, float]
     """By the name of each trend that has a value here."""
@@ -39,6 +41,7 @@ def stretch_measures(
         },
         st_point_ms=round(float(stretches.st_point_ms[row])),
         is_moved=not np.array_equal(markers_ms, scanned.markers_ms[:, row], equal_nan=True),
+        has_pr=bool(measured.intervals.has_pr[row]),
         rate_bpm=round(60 / float(rr_s)) if rr_s > 0 else None,
         values={
             trend.name: round(float(trend.values[row]), DIGITS[trend.unit]) + 0

@@ -78,7 +78,7 @@ class Intervals:
         """Return whether the two differ at most in their RR intervals."""
         return self.stretches is other.stretches and all(
             np.array_equal(getattr(self, name), getattr(other, name))
-            for name in ("labels", "attributes", "_is_readable", "_has_pr")
+            for name in ("labels", "attributes", "_is_readable", "has_pr")
         )
 
     def is_in(self, ranges: NDArray[np.int64]) -> Mask:
@@ -122,13 +122,13 @@ class Intervals:
         return settled_rr_s(self.beat_samples, self.beat_rows, self.masks.beatless, self.rate_hz)
 
     @cached_property
-    def _has_pr(self) -> Mask:
+    def has_pr(self) -> Mask:
         without_pr = ranges_of(*(self.masks.tables[kind] for kind in _RHYTHMS_WITHOUT_PR))
         return has_label(self.labels, Label.NORMAL) & ~self.is_in_af & ~self.is_in(without_pr)
 
     @cached_property
     def pr_ms(self) -> Floats:
-        return kept(self.stretches.pr_ms, self._is_readable & self._has_pr)
+        return kept(self.stretches.pr_ms, self._is_readable & self.has_pr)
 
     @cached_property
     def qrs_ms(self) -> Floats:

@@ -168,7 +168,9 @@ def tallies(state: StudyState, topic: Topic) -> tuple[Tally, Tally]:
         is_left_out |= sorted_inside(beats.samples, masks.af_or_flutter)
     probabilities, scan_labels = scan.class_probabilities[:, column], scan.beats.labels
     if beats.samples is not scan.beats.samples:
-        rows = scan.beats.samples.searchsorted(beats.samples).clip(max=len(scan.beats) - 1)
+        # Both are sorted, which `interp` makes use of and `searchsorted` does not.
+        places = np.arange(len(scan.beats), dtype=float)
+        rows = np.interp(beats.samples, scan.beats.samples, places).astype(np.intp)
         probabilities, scan_labels = probabilities[rows], scan_labels[rows]
         is_left_out |= scan.beats.samples[rows] != beats.samples  # a person put it there
     # A spike decides a paced beat. The probabilities are of its shape, which is like a PVC's.

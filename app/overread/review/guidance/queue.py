@@ -29,6 +29,7 @@ EPISODES_PER_KIND = 3
 UNSTATED_SPAN_DOUBT = 0.1
 _BEAT_NAMES = {"N": "normal beat", "S": "PAC", "V": "PVC", "F": "fusion beat", "/": "paced beat"}
 SUSPECTED_FAILURE_DOUBT = 0.5  # of a suspected pacemaker failure, which rests on no span
+_FIRST_GROUPS = ("critical", "doubt")  # of the checklist
 
 
 class QueueItem(Value):
@@ -73,13 +74,19 @@ def build_queue(state: StudyState) -> Queue:
     least_gain = max(LITTLE_LEFT, LITTLE_LEFT_SHARE * len(table.beats))
     pressing_count = sum((item.expected_gain or 0) >= least_gain for item in doubts)
     pressing = [
-        *_unseen(checks, "critical", "doubt"),
+        *_unseen(checks, *_FIRST_GROUPS),
         *doubts[:pressing_count],
         *_unseen(checks, "extreme", "symptom"),
     ]
     return Queue(
         revision=state.revision, items=pressing + doubts[pressing_count:], little_left=not pressing
     )
+
+
+def queue_head(state: StudyState) -> Queue:
+    """Return only the items that come before any ranked one, which takes far less time."""
+    items = _unseen(checklist(state), *_FIRST_GROUPS)
+    return Queue(revision=state.revision, items=items, little_left=False)
 
 
 def _in_accepted_runs(state: StudyState) -> NDArray[np.bool_]:

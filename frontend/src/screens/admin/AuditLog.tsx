@@ -13,6 +13,11 @@ import "./admin.css";
 
 const FILTERS = ["search", "user", "study_id", "since", "until"];
 
+const actionInWords = (action: string) =>
+  capitalised(action.replaceAll("_", " ")).replace(/\b(af|p|pvc|hl7)(?=s?\b)/gi, (short) =>
+    short.toUpperCase(),
+  );
+
 export function AuditLog() {
   useTitle("Audit log");
   const filters = chosen(FILTERS);
@@ -110,7 +115,7 @@ function Events({ events }: { events: Schemas["AuditEvent"][] }) {
               <tr key={event.id}>
                 <td>{exactMoment(event.at)}</td>
                 <td>{event.user}</td>
-                <td>{capitalised(event.action.replaceAll("_", " "))}</td>
+                <td>{actionInWords(event.action)}</td>
                 <td class="number">
                   {event.study_id !== null && (
                     <Link

@@ -1,3 +1,4 @@
+import { useRef } from "preact/hooks";
 import { contains, rangeOf, type Schemas } from "@/api/types";
 import { Surroundings } from "@/ecg/Surroundings";
 import { useChoice } from "@/study/choice";
@@ -47,6 +48,10 @@ export function Diary() {
     advance: choice.advance,
   });
 
+  // A line that has just been typed is scrolled to, so that it can be checked.
+  const typedKey = useRef<string>(undefined);
+  typedKey.current = added.at(-1)?.[0] ?? typedKey.current;
+
   const write = (row: Row) => openDialog(<EntryDialog {...{ review, row, revision }} />);
   const hasSeenRows = useTapGuard(rows.length); // the next row moves up under the pointer
   const remove = ({ key, entry: was }: Row) =>
@@ -67,7 +72,7 @@ export function Diary() {
                 {rows.map((row, place) => (
                   <tr
                     key={row.key}
-                    ref={row === current ? keepInView : undefined}
+                    ref={row === current || row.key === typedKey.current ? keepInView : undefined}
                     class="pressable"
                     aria-current={row === current}
                     onClick={() => choice.moveTo(place)}
@@ -104,7 +109,7 @@ export function Diary() {
                   </tr>
                 ))}
                 {added.map(([key, entry]) => (
-                  <tr key={key}>
+                  <tr key={key} ref={keepInView}>
                     <td>{entry.clock_time}</td>
                     <td>
                       <Symptom entry={entry} />

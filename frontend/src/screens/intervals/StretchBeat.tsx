@@ -64,6 +64,7 @@ function Marked({ beat, stLead, trends }: { beat: Beat; stLead?: number; trends:
   const isAhead =
     draft?.sample === sample && (draft.revision ?? Number.POSITIVE_INFINITY) > beat.revision;
   const at: Markers = isAhead ? draft.at : markers;
+  const withoutP = !beat.measures.has_pr;
   const isSt = stLead !== undefined;
   const lastMs = beat.first_ms + beat.step_ms * (unpackMv(beat.leads_uv[0]?.[1] ?? "").length - 1);
   const ends: [number, number] = isSt ? ST_ENDS_MS : [beat.first_ms, lastMs];
@@ -103,7 +104,7 @@ function Marked({ beat, stLead, trends }: { beat: Beat; stLead?: number; trends:
     <Panel title="Median beat" class="stretch-beat" note={note} tools={leadChooser}>
       <div class="stretch-body">
         <MarkedBeat
-          {...{ at, ends }}
+          {...{ at, ends, withoutP }}
           leads={shown.map(([, uv]) => cut(uv))}
           reference={beat.reference_uv ? cut(beat.reference_uv) : undefined}
           markers={isSt ? ST_MARKERS : WAVE_MARKERS}
@@ -142,7 +143,7 @@ function Marked({ beat, stLead, trends }: { beat: Beat; stLead?: number; trends:
             value={scope}
             onChange={setScope}
           />
-          {!isSt && <WaveToggles {...{ at, lastMs }} onChange={save} />}
+          {!isSt && <WaveToggles {...{ at, lastMs, withoutP }} onChange={save} />}
           <button type="button" disabled={!is_moved} onClick={() => save(null)}>
             Reset
           </button>

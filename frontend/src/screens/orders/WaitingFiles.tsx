@@ -53,10 +53,12 @@ export function WaitingFilesNote() {
       <ErrorNote text={problem} />
       {Boolean(total) && (
         <p class="notice warning">
-          <Link href="/orders?state=files">
-            {count(total ?? 0, "file")} from the watched folder
-          </Link>{" "}
-          {total === 1 ? "needs" : "need"} a person, and will not be scanned until then.
+          <span>
+            <Link href="/orders?state=files">
+              {count(total ?? 0, "file")} from the watched folder
+            </Link>{" "}
+            {total === 1 ? "needs" : "need"} a person, and will not be scanned until then.
+          </span>
         </p>
       )}
     </>

@@ -16,6 +16,11 @@ interface Answer {
   revision?: number;
 }
 
+function readQueue(path: { study_id: number }, head_only: boolean) {
+  const params = { path, query: { head_only } };
+  return answer(api.GET("/internal/studies/{study_id}/queue", { params }));
+}
+
 /**
  * Returns the queue's items and the current one, with the actions that move between them.
  * The queue is ranked again after every edit, but the current item stays until the user answers or
@@ -27,14 +32,15 @@ export function useQueueNavigation() {
   const [skipped, setSkipped] = useState<string[]>([]);
   /** Answers that the ranking may not know of yet, with the revision of each once it is saved. */
   const [answers, setAnswers] = useState<Answer[]>([]);
-  const query = useStudyQuery(["queue"], (path) =>
-    answer(api.GET("/internal/studies/{study_id}/queue", { params: { path } })),
-  );
+  // The critical items can be looked at while a long recording is still being ranked.
+  const head = useStudyQuery(["queue-head"], (path) => readQueue(path, true), "nothing");
+  const query = useStudyQuery(["queue"], (path) => readQueue(path, false));
+  const known = query.data || query.error ? query : head;
   const unranked = answers.filter(
-    ({ revision }) => !revision || revision > (query.data?.revision ?? 0),
+    ({ revision }) => !revision || revision > (known.data?.revision ?? 0),
   );
-  const items = (query.data?.items ?? [])
-    .map((item) => ({ ...item, shownAt: query.revision }))
+  const items = (known.data?.items ?? [])
+    .map((item) => ({ ...item, shownAt: known.revision }))
     .filter((item) => unranked.every((a) => a.item.key !== item.key));
 
   // What must be seen anyway comes at once; a doubt waits for what the last answers have taught.

@@ -42,6 +42,7 @@ function Marked({ median }: { median: Median }) {
   const [chosen, setChosen] = useState<string | null>(null);
   const isAhead = draft && (draft.revision ?? Number.POSITIVE_INFINITY) > median.revision;
   const at: Markers = isAhead ? draft.at : median.markers;
+  const withoutP = median.markers.p_onset_ms !== null && median.measurements.pr_ms === null;
   const leads = median.leads_uv.map(([name, uv]) => ({ name, mv: unpackMv(uv) }));
   const lastMs = median.first_ms + median.step_ms * ((leads[0]?.mv.length ?? 1) - 1);
   const ends: [number, number] = [median.first_ms, lastMs];
@@ -56,7 +57,7 @@ function Marked({ median }: { median: Median }) {
 
   const tools = can_edit && (
     <>
-      <WaveToggles<Markers> {...{ at, lastMs }} onChange={save} />
+      <WaveToggles<Markers> {...{ at, lastMs, withoutP }} onChange={save} />
       <button type="button" disabled={!median.moved} onClick={() => save(null)}>
         Reset
       </button>
@@ -81,7 +82,7 @@ function Marked({ median }: { median: Median }) {
             ))}
           </div>
           <MarkedBeat<Markers>
-            {...{ at, ends }}
+            {...{ at, ends, withoutP }}
             leads={leads
               .filter(({ name }) => chosen === null || name === chosen)
               .map(({ mv }) => mv)}
