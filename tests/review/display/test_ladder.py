@@ -9,7 +9,7 @@ import overread
 from harness.studies import Editor, make_scan
 from overread.core.scan import P_WAVES, Events
 from overread.core.spans import Span, SpanKind
-from overread.report.pdf.ladders import KEY
+from overread.report.pdf.ladders import KEY, ladder_under
 from overread.review.display.av_sequence import Focus, av_sequence
 from overread.review.display.ladder import ATRIA, NODE, ladder
 from overread.review.edit_commands import InvalidEdit
@@ -192,3 +192,8 @@ def test_a_real_wenckebach_ecg_has_its_ladder_in_the_pdf():
     blocked = [mark.sample for mark in marks if mark.shape == "block"]
     assert sum(beats[0].sample < at < beats[-1].sample for at in blocked) == dropped_count == 3
     assert "Ladder diagram: second-degree" in page_texts(pdf_of(editor.state, recording))[1]
+
+
+def test_a_pause_has_its_ladder_even_without_p_waves():
+    state = Editor(scan_with("NNNN", [800, 1600, 5000, 5800], [640])).state
+    assert ladder_under(state, 1000, 6000) is not None

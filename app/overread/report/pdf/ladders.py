@@ -29,10 +29,14 @@ _COLOURS = {
 
 
 def ladder_under(state: StudyState, start_sample: int, stop_sample: int) -> Ladder | None:
-    """Return a row's ladder if the row shows one of `KINDS`, and enough P waves."""
-    _, count = state.findings.index.page(KINDS, start_sample, stop_sample, limit=1)
-    found = ladder(state, start_sample, stop_sample) if count else None
-    return found if found and len(found.p_waves) >= FEWEST_P_WAVES else None
+    """Return a row's ladder if the row shows a pause, or another of `KINDS` with P waves."""
+    episodes, _ = state.findings.index.page(KINDS, start_sample, stop_sample)
+    if not episodes:
+        return None
+    found = ladder(state, start_sample, stop_sample)
+    has_pause = any(episode.kind is EpisodeKind.PAUSE for episode in episodes)
+    is_telling = has_pause and found.is_scanned  # that it has no P wave is then the finding
+    return found if is_telling or len(found.p_waves) >= FEWEST_P_WAVES else None
 
 
 def height_mm(found: Ladder) -> float:
