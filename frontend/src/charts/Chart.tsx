@@ -97,7 +97,7 @@ export function Chart(props: ChartProps) {
   return (
     <figure ref={ref} class="chart" aria-label={props.label}>
       {props.backdrop && (
-        <div class="chart-layer" style={{ inset }}>
+        <div class="chart-backdrop" style={{ inset }}>
           {props.backdrop(ruler)}
         </div>
       )}
