@@ -3,7 +3,8 @@
     scripts/bench pages [--hours 24 336] [--cache FOLDER] [--rescan]
 
 Times are taken in the page, from the key press (or the click) until the frame that shows the result
-has been painted. The studies are made by the default scan, once, and kept in the cache folder.
+has been painted; the double-tap guard that follows is not counted. The studies are made by the
+default scan, once, and kept in the cache folder.
 """
 
 import argparse

@@ -11,6 +11,7 @@ from overread.core.scan import Subject
 from overread.core.stretches import CURVE_TIMES_MS, Stretches
 from overread.report.content import compose_report
 from overread.review.details import Patient, StudyDetails
+from overread.review.display.stretch_beats import stretch_measures
 from overread.review.edit_commands import InvalidEdit
 from overread.review.edit_commands.conflicts import EditConflict, plan_as_seen
 from overread.review.guidance.queue import build_queue
@@ -104,6 +105,14 @@ def test_af_hides_the_pr_and_gives_the_qtc_a_caveat():
     editor.edit("add_span", span_kind="af", **rows(30, 40))
     assert "less reliable with AF" in said(editor)["intervals"]
     assert unassessed(editor.state)[Subject.FIRST_DEGREE_BLOCK] == "af"
+
+
+def test_a_median_beat_in_af_is_shown_as_having_no_pr():
+    editor = holter()
+    editor.edit("add_span", span_kind="af", **rows(0, 30))
+    measured = editor.state.findings.measured
+    shown = [stretch_measures(row, slice(row, row + 1), measured, editor.state) for row in (5, 35)]
+    assert [beat.has_pr for beat in shown] == [False, True]
 
 
 def test_a_qtc_in_af_is_given_apart_from_the_range():
