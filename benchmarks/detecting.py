@@ -22,7 +22,7 @@ class Record:
     """A public record and a detector: by default, one that never saw its patient."""
 
     def __init__(self, database, name, models=None):
-        recording = read_recording(database, name)
+        recording = read_recording(Source(database, name))
         self.rate_hz = recording.sampling_rate_hz
         self.signal_mv = recording.read_mv(0, recording.sample_count)
         path = DATA_DIR / database / f"{name}.atr"

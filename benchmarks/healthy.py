@@ -15,8 +15,8 @@ from overread.evaluation.agreement import Agreement
 from overread.review.findings.derivation import derive
 from overread.review.findings.episodes import EpisodeKind as Kind
 from overread.review.labels import Labels
-from training.beats.sources import read_reference
 from training.manifest import sources
+from training.records import read_reference
 
 COUNTED = {
     "AF or flutter": (Kind.AF, Kind.AF_BURST, Kind.FLUTTER),

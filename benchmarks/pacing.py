@@ -25,10 +25,10 @@ from overread.review.findings.derivation import derive
 from overread.review.findings.pacemaker_failures import FAILURE_KINDS
 from overread.review.labels import Labels
 from overread.simulate import Paced, PacemakerFailure, Sinus, simulate
-from training.beats.sources import strip_labels
 from training.halvaei import RATE_HZ as NOISE_HZ
 from training.halvaei import real_noise_mv
 from training.manifest import sources
+from training.records import strip_labels
 
 RESTING = ("ptbxl", "resting", "ludb")
 SIMULATED_EACH = 20

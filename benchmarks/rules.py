@@ -27,9 +27,9 @@ from overread.evaluation.record import compare
 from overread.review.findings.derivation import derive
 from overread.review.labels import Labels
 from overread.simulate import AtrialFibrillation, Junctional, Pattern, Sinus, Svt, Vt, simulate
-from training.beats.sources import read_reference
 from training.bundles import unseen_bundle
 from training.manifest import sources
+from training.records import read_reference
 
 RULES = [r for r in Reason if r not in (Reason.NETWORK, Reason.IN_AF, Reason.PACING_SPIKE)]
 FIGURES = {

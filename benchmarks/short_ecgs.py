@@ -31,10 +31,10 @@ from overread.simulate import (
     Vt,
     simulate,
 )
-from training.beats.sources import strip_labels
 from training.halvaei import RATE_HZ as NOISE_HZ
 from training.halvaei import real_noise_mv
 from training.manifest import sources
+from training.records import strip_labels
 from training.synthesis.constructed import BLOCKS
 from training.waves.marks import split
 

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from training.manifest import Source
 from training.records import NOISE_TRAINING_SHARE, read_recording
 
 # Against a normal beat's mark.
@@ -49,7 +50,7 @@ def splice_pause(signal_mv, rate_hz, beats, restful, before, pause_s, *, p_waves
 @cache
 def unseen_noise(kind, rate_hz):
     """Return the ten minutes of a noise record that training leaves out, with an RMS of 1."""
-    recording = read_recording("nstdb", kind)
+    recording = read_recording(Source("nstdb", kind))
     count = recording.sample_count
     noise = recording.read_mv(int(count * NOISE_TRAINING_SHARE), count)
     second = round(recording.sampling_rate_hz)

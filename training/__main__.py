@@ -3,12 +3,12 @@
 from training import halvaei
 from training.beats import train as beats
 from training.detector import train as detector
+from training.waves import strip_models
 from training.waves import train as waves
-from training.waves import verdict
 
 if __name__ == "__main__":
     detector.main()
     beats.main()
     halvaei.main()
     waves.main()
-    verdict.main()
+    strip_models.main()

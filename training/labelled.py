@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from overread.analysis.models.beat_network import BEAT_CLASSES, RHYTHM_CLASSES
 
+RATE_HZ = 128  # the detector's and the beat features' own
+
 
 def allow(symbols: str) -> int:
     """Return the set of these beat classes as a bit mask."""
@@ -14,8 +16,9 @@ def allow(symbols: str) -> int:
 
 
 ANY_BEAT = allow(BEAT_CLASSES)
-OTHER, AF, FLUTTER = (1 << bit for bit in range(len(RHYTHM_CLASSES)))
-ANY_RHYTHM = OTHER | AF | FLUTTER
+PLAIN, AF, FLUTTER, BLOCKED_PAC, AV_BLOCK = (1 << bit for bit in range(len(RHYTHM_CLASSES)))
+NOT_AF = PLAIN | BLOCKED_PAC | AV_BLOCK
+ANY_RHYTHM = NOT_AF | AF | FLUTTER
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -1,10 +1,14 @@
-"""The public records that the detector learns from, and their reference labels."""
+"""The public records' signals and reference labels."""
+
+import csv
+from functools import cache
 
 import numpy as np
 import wfdb
 
 from overread.core.recording import Recording
-from training.manifest import DATA_DIR, sources
+from overread.evaluation.labelling import Labelling
+from training.manifest import DATA_DIR, Source, sources
 
 BEAT_SYMBOLS = list("NLRBAaJSjenVrEFQ/f")
 VF_RHYTHMS = ("(VF", "(VFIB", "(VFL")
@@ -17,9 +21,23 @@ def record_names(database):
     return [s.name for s in chosen if database != "qtdb" or s.path.with_suffix(".atr").exists()]
 
 
-def read_recording(database, name):
-    record = wfdb.rdrecord(str(DATA_DIR / database / name))
-    return Recording.from_array(np.ascontiguousarray(record.p_signal.T), record.fs)
+@cache
+def strip_labels(database: str) -> dict[str, dict[str, str]]:
+    """Return the rows of a database's label table, by record name."""
+    table = "ludb.csv" if database == "ludb" else "labels.csv"
+    with (DATA_DIR / database / table).open() as file:
+        return {next(iter(row.values())): row for row in csv.DictReader(file)}
+
+
+def read_recording(source: Source) -> Recording:
+    record = wfdb.rdrecord(str(source.path), return_res=32)
+    names = record.sig_name if len(set(record.sig_name)) == record.n_sig else None
+    return Recording.from_array(record.p_signal.T, record.fs, names)
+
+
+def read_reference(source: Source, extension: str = ".atr") -> Labelling:
+    header = wfdb.rdheader(str(source.path))
+    return Labelling.read(source.path.with_suffix(extension), header.fs, header.sig_len or 0)
 
 
 def read_labels(database, name):

@@ -1,4 +1,4 @@
-"""Augmentations of a labelled record: other leads, speed, noise and beat shapes."""
+"""Augmentations of a labelled record: other leads, speed, noise and artefact."""
 
 from dataclasses import replace
 from functools import cache
@@ -7,24 +7,22 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter, resample_poly
 
-from overread.analysis.pipeline import detect
-from overread.core.matching import match_beats, match_window_samples
-from overread.core.recording import Recording
-from training.beats.sources import read_recording
-from training.bundles import trained_bundle
-from training.labelled import Labelled, allow
-from training.manifest import Source
+from training.labelled import RATE_HZ, Labelled
+from training.manifest import Source, sources
+from training.records import read_recording, strip_labels
+from training.synthesis.draws import log_uniform
 
 TRAINING_NOISE_S = 900  # the rest of each noise record is kept for tests
 ONE_LEAD_SHARE = 0.35
+ARTEFACT_SHARE = 0.3  # of the noisy records
 
 
 @cache
-def _noise(kind: str, rate_hz: int) -> np.ndarray:
+def _noise(kind: str) -> np.ndarray:
     recording = read_recording(Source("nstdb", kind))
     noise = recording.read_mv(0, int(TRAINING_NOISE_S * recording.sampling_rate_hz))
     noise = noise - noise.mean(axis=1, keepdims=True)
-    noise = resample_poly(noise, rate_hz, int(recording.sampling_rate_hz), axis=1)
+    noise = resample_poly(noise, RATE_HZ, int(recording.sampling_rate_hz), axis=1)
     noise /= noise.std(axis=1, keepdims=True)
     return np.hstack([noise, noise[:, ::-1]]).astype(np.float32)  # loops without a step
 
@@ -42,19 +40,18 @@ def choose_leads(
 
 def change_speed(record: Labelled, rng: np.random.Generator) -> Labelled:
     """Return the record played up to 15% faster or slower."""
-    return replace(record, rate_hz=record.rate_hz * float(np.exp(rng.uniform(-0.14, 0.14))))
+    return replace(record, rate_hz=round(record.rate_hz * np.exp(rng.uniform(-0.14, 0.14))))
 
 
 def add_noise(record: Labelled, rng: np.random.Generator, least: float = 0.002) -> Labelled:
     """Return the record with real noise, steady and in bursts, and at times other filters."""
     signal = record.signal_mv.copy()
     length, rate_hz = signal.shape[1], round(record.rate_hz)
-    noise_hz = 128 if rate_hz < 180 else 360
     around = record.samples[:200, None] + np.arange(-rate_hz // 16, rate_hz // 16)
     sizes = np.median(np.ptp(signal[:, around.clip(0, length - 1)], axis=2), axis=1)
     for lead, size in zip(signal, sizes, strict=True):
         for kind, most in (("bw", 0.2), ("ma", 0.04), ("em", 0.03)):
-            noise = _noise(kind, noise_hz)[rng.integers(2)]
+            noise = _noise(kind)[rng.integers(2)]
             noise = noise.take(rng.integers(len(noise)) + np.arange(length), mode="wrap")
             levels = np.full(
                 length // (4 * rate_hz) + 1, np.exp(rng.uniform(*np.log([least, most])))
@@ -64,12 +61,12 @@ def add_noise(record: Labelled, rng: np.random.Generator, least: float = 0.002) 
             ramp = np.linspace(0, 1, 4 * rate_hz, dtype=np.float32)
             levels = (size * levels).astype(np.float32)[:, None]
             lead += noise * (levels * (1 - ramp) + np.roll(levels, -1) * ramp).ravel()[:length]
+    if rng.random() < ARTEFACT_SHARE:
+        _add_artefacts(signal, sizes, rng)
     if len(signal) > 1 and rng.random() < 0.08:
         start = rng.integers(length)
         lost = signal[-1, start : start + rng.integers(length)]
-        lost[:] = (
-            rng.choice([0, 0.02, 0.5]) * sizes[-1] * np.resize(_noise("em", noise_hz)[0], len(lost))
-        )
+        lost[:] = rng.choice([0, 0.02, 0.5]) * sizes[-1] * np.resize(_noise("em")[0], len(lost))
     if rng.random() < 0.25:
         signal = gaussian_filter1d(signal, rng.uniform(0.003, 0.008) * rate_hz, axis=1)
     if rng.random() < 0.25:
@@ -77,52 +74,31 @@ def add_noise(record: Labelled, rng: np.random.Generator, least: float = 0.002) 
     return replace(record, signal_mv=signal)
 
 
-def reshape_ectopy(record: Labelled, rng: np.random.Generator) -> Labelled:
-    """Return the record with early S beats made aberrant, and early V beats nearer normal.
-
-    The network must then decide by their P waves and pauses.
-    """
-    times_s = np.arange(round(-0.09 * record.rate_hz), round(0.32 * record.rate_hz))
-    grid = (record.samples[:, None] + times_s).clip(0, record.signal_mv.shape[1] - 1)
-    times_s = times_s / record.rate_hz
-    signal = record.signal_mv.copy()
-    beats = signal[:, grid] - signal[:, grid[:, :1]]
-    if not (is_normal := record.beats == allow("N")).any():
-        return record
-    usual = np.median(beats[:, is_normal], axis=1, keepdims=True)
-    fade = ((times_s[-1] - times_s) / 0.12).clip(0, 1) * ((times_s - times_s[0]) / 0.03).clip(0, 1)
-
-    def bump(at_s: float, width_s: float) -> np.ndarray:
-        return np.exp(-0.5 * ((times_s - at_s) / width_s) ** 2)
-
-    # Bundle-branch block: the start is kept, a slow wave follows it, and the T wave opposes that.
-    slow_wave = bump(rng.uniform(0.02, 0.06), rng.uniform(0.012, 0.025)) - 0.25 * bump(0.23, 0.05)
-    late = ((times_s + rng.uniform(0, 0.02)) / 0.02).clip(0, 1)
-    sizes = np.ptp(usual, axis=2, keepdims=True) * rng.normal(0, 0.45, (len(signal), 1, 1))
-    block = (sizes * slow_wave - rng.uniform(0, 0.7) * late * usual) * fade
-    rr_s = np.diff(record.samples, prepend=-record.rate_hz) / record.rate_hz
-    is_s = (record.beats == allow("S")) & (rr_s < 0.8 * np.roll(rr_s, 1))
-    if is_s.any():
-        limit_s = np.quantile(rr_s[is_s], rng.uniform(0.2, 0.8))
-        is_s &= rr_s < limit_s * np.exp(rng.normal(0, 0.04, len(rr_s)))
-        shares = (0.6 + 3 * (1 - rr_s[is_s] / limit_s)).clip(0.3, 1)
-        signal[:, grid[is_s]] += block * shares[:, None]
-
-    is_v = (record.beats == allow("V")) & (rr_s < 0.85 * np.roll(rr_s, 1))
-    signal[:, grid[is_v]] += rng.uniform(0.2, 0.6) * fade * (usual - beats[:, is_v])
-    return replace(record, signal_mv=signal)
+def _add_artefacts(signal: np.ndarray, sizes: np.ndarray, rng: np.random.Generator) -> None:
+    """Add, in place, brief swings as large as the QRS or larger, which can pass for V beats."""
+    length = signal.shape[1]
+    for _ in range(1 + rng.poisson(length / RATE_HZ / 25)):
+        count = min(round(log_uniform(rng, 0.4, 4) * RATE_HZ), length)
+        start, size = rng.integers(length - count + 1), log_uniform(rng, 0.5, 3)
+        source = _handheld_noise() if rng.random() < 0.5 else _noise("em")[rng.integers(2)]
+        taper = np.hanning(count) ** 0.5
+        for lead, lead_size in zip(signal, sizes, strict=True):
+            firsts = rng.integers(len(source) - count, size=4)
+            swing = max((source[first : first + count] for first in firsts), key=np.std)
+            swing = (swing - swing.mean()) * taper / (np.ptp(swing) + 1e-6)
+            lead[start : start + count] += swing * size * lead_size * rng.uniform(0.2, 1.2)
 
 
-def with_detected_beats(record: Labelled) -> Labelled:
-    """Return the record with the detector's beats, so that training includes its errors."""
-    samples = detect(
-        Recording.from_array(record.signal_mv, record.rate_hz), models=trained_bundle()
-    ).beat_samples
-    matching = match_beats(record.samples, samples, match_window_samples(record.rate_hz))
-    beats = np.full(len(samples), allow("Q"), np.uint8)
-    beats[matching.test] = record.beats[matching.reference]
-    following = np.searchsorted(record.samples, samples).clip(max=len(record.samples) - 1)
-    return replace(record, samples=samples, beats=beats, rhythms=record.rhythms[following])
+@cache
+def _handheld_noise() -> np.ndarray:
+    """Return the unreadable 2017 Challenge strips end to end, but for those that test."""
+    labels = strip_labels("cinc2017")
+    chosen = (s for s in sources("cinc2017") if labels[s.name]["label"] == "~" and s.fold)
+    parts = (
+        resample_poly(r.read_mv(0, r.sample_count)[0], RATE_HZ, round(r.sampling_rate_hz))
+        for r in map(read_recording, chosen)
+    )
+    return np.nan_to_num(np.concatenate([part / part.std() for part in parts])).astype(np.float32)
 
 
 def excerpt(
@@ -136,11 +112,11 @@ def excerpt(
         first = rng.choice(len(interest), p=interest / interest.sum()) - rng.integers(beat_count)
         first = np.clip(first, 0, len(record.samples) - beat_count)
     kept = slice(first, first + beat_count)
-    samples, margin = record.samples[kept], int(0.3 * record.rate_hz)
-    start = max(samples[0] - margin, 0)
+    samples, (before, after) = record.samples[kept], rng.uniform(0.06, 0.5, 2) * record.rate_hz
+    start = max(samples[0] - int(before), 0)
     return replace(
         record,
-        signal_mv=record.signal_mv[:, start : samples[-1] + margin],
+        signal_mv=record.signal_mv[:, start : samples[-1] + int(after)],
         samples=samples - start,
         beats=record.beats[kept],
         rhythms=record.rhythms[kept],

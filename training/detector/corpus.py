@@ -63,7 +63,7 @@ def load_corpus():
 
 
 def _source(database, name):
-    recording = read_recording(database, name)
+    recording = read_recording(manifest.Source(database, name))
     working = WorkingSignal(recording)
     filtered = working.filtered(0, working.cell_count * CELL)
     length = int(recording.sample_count / working.step)

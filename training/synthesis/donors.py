@@ -8,7 +8,7 @@ from scipy.signal import resample_poly
 from overread.analysis.evidence.beats.qrs_clusters import STRAY, find_clusters, qrs_width
 from overread.analysis.evidence.beats.windows import cut, qrs_centres, read_beat_signal
 from overread.core.recording import Recording
-from training.labelled import OTHER, Labelled, allow
+from training.labelled import PLAIN, Labelled, allow
 
 FINE = 4  # waves are kept at this multiple of 128 Hz
 BEFORE = 20  # samples at 128 Hz of a complex that precede its middle
@@ -39,18 +39,22 @@ def take_waves(record: Labelled) -> Donor:
     windows = cut(beat_signal.signal_mv, centres, _WINDOW_BEFORE, _WINDOW_BEFORE + AFTER)
     rr_s = (np.diff(record.samples, prepend=0) / record.rate_hz).clip(0.2, 3).astype(np.float32)
     clusters = find_clusters(windows[..., _WINDOW_BEFORE - 12 : _WINDOW_BEFORE + 14], weights, rr_s)
-    has_room = np.append(rr_s[1:] > 0.68, False)
+    has_room = np.append(rr_s[1:] > 0.68, False) & (np.arange(len(rr_s)) > 0)
 
     def mean_of(chosen: np.ndarray, fewest: int) -> np.ndarray | None:
         return np.median(windows[chosen], axis=0) if chosen.sum() >= fewest else None
 
     is_usual = clusters.of_beat == clusters.overall_usual
-    is_sinus = (record.beats | allow("Q") == allow("NQ")) & (record.rhythms == OTHER)
+    is_sinus = (record.beats | allow("Q") == allow("NQ")) & (record.rhythms == PLAIN)
     sinus = mean_of(is_usual & is_sinus & has_room & (rr_s > 0.68), 5)
     normal = None if sinus is None else _complex(sinus)
 
     is_ventricular = (record.beats == allow("V")) & has_room & ~is_usual
-    means = (mean_of(is_ventricular & (clusters.of_beat == cluster), 4) for cluster in range(STRAY))
+    is_resting = len(record.signal_mv) > 2  # and so clean that one beat will do
+    kinds = (
+        is_ventricular & (clusters.of_beat == cluster) for cluster in range(STRAY + is_resting)
+    )
+    means = (mean_of(kind, 1 if is_resting else 4) for kind in kinds)
     ventricular = [_complex(mean) for mean in means if mean is not None][:5]
 
     p_wave = normal and _p_wave(sinus, normal.onset)

@@ -6,6 +6,7 @@ from scipy.signal import butter, lfilter, sosfilt
 
 from overread.analysis.signal.detector_input import CELL
 from training.filters import filtered_mv, slopes
+from training.manifest import Source
 from training.records import NOISE_TRAINING_SHARE, read_recording
 from training.synthesis.draws import log_uniform
 
@@ -32,7 +33,7 @@ def _unit(noise):
 
 
 def _recorded(name):
-    recording = read_recording("nstdb", name)
+    recording = read_recording(Source("nstdb", name))
     noise_mv = recording.read_mv(0, int(recording.sample_count * NOISE_TRAINING_SHARE))
     channels = filtered_mv(noise_mv, recording.sampling_rate_hz)
     return np.concatenate([_unit(channel) for channel in channels])

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from training.labelled import Labelled, allow
+from training.labelled import RATE_HZ, Labelled, allow
 from training.synthesis.donors import AFTER, BEFORE, FINE, P_LENGTH, Complex, Donor
 from training.synthesis.draws import log_uniform, smooth_noise
-from training.synthesis.events import ABERRANT, ECTOPIC_PS, SINUS_P, Events
+from training.synthesis.events import ABERRANT, BLOCKED_BUNDLE, ECTOPIC_PS, SINUS_P, Events
 
-RATE_HZ = 128.0
 LEADS = 2
 _QRS_END = 10  # samples after the middle at which the T wave starts to follow the rate
 
@@ -32,6 +31,11 @@ def render(events: Events, donors: list[Donor], rng: np.random.Generator) -> Lab
     log_rate = -np.log(gaussian_filter1d(rr_s, 3) / np.median(rr_s)).clip(-0.6, 0.6)
     rate_effect = rng.normal(0, 0.25) * log_rate[:, None, None]
     waves += rate_effect * _sample(complexes, np.full_like(shapes, ABERRANT), phase + BEFORE)
+    # So does an early beat, and its T wave with the interval before it.
+    earliness = np.log(gaussian_filter1d(rr_s, 3) / rr_s).clip(-0.3, 0.5)[:, None, None]
+    blocked = _sample(complexes, np.full_like(shapes, BLOCKED_BUNDLE), phase + BEFORE)
+    waves += rng.normal(0, 0.2) * earliness * blocked
+    waves *= 1 + earliness * np.where(phase > _QRS_END, *rng.normal(0, (0.35, 0.2)))[:, None]
     variability = log_uniform(rng, 0.015, 0.09) * np.where(labels == "V", 1.8, 1)
     _add(signal, grid, _vary(waves, times_s, variability, rng))
 
@@ -49,13 +53,12 @@ def render(events: Events, donors: list[Donor], rng: np.random.Generator) -> Lab
             signal, grid, _vary(waves, p_times_s, np.full(len(starts), rng.uniform(0.04, 0.2)), rng)
         )
     _add_atrial_waves(signal, events, np.abs(p_wave).max(), rng)
-    detected = rng.random(len(times_s)) > rng.choice([0, 0.01], p=[0.8, 0.2])
     return Labelled(
         signal_mv=signal,
         rate_hz=RATE_HZ,
-        samples=np.round(times_s * RATE_HZ).astype(np.int64)[detected],
-        beats=np.array([allow(label) for label in labels], np.uint8)[detected],
-        rhythms=rhythms.astype(np.uint8)[detected],
+        samples=np.round(times_s * RATE_HZ).astype(np.int64),
+        beats=np.array([allow(label) for label in labels], np.uint8),
+        rhythms=rhythms.astype(np.uint8),
     )
 
 
@@ -77,8 +80,9 @@ def _choose_waves(
         return _widened(wave, rng.uniform(0.9, 1.15))
 
     sinus = [donor for donor in donors if donor.normal]
-    wide = sorted(sinus, key=lambda donor: -donor.normal.width)[: len(sinus) // 6]
-    donor = pick(wide if rng.random() < 0.2 else sinus)
+    wide = sorted(sinus, key=lambda donor: -donor.normal.width)[: len(sinus) // 12]
+    with_pvcs = [donor for donor in sinus if donor.ventricular]
+    donor = pick([wide, with_pvcs, sinus][rng.choice(3, p=[0.17, 0.25, 0.58])])
     leads = rng.permutation(len(donor.p_wave))[:LEADS]
     widening = rng.uniform(0.9, 1.2)
     normal = replace(
@@ -86,7 +90,7 @@ def _choose_waves(
         wave=_widened(donor.normal.wave[leads], widening),
         onset=donor.normal.onset * widening,
     )
-    p_wave = donor.p_wave[leads] * np.exp(rng.normal(-0.25, 0.55))
+    p_wave = donor.p_wave[leads] * np.exp(rng.normal(-0.15, 0.5))
     size, p_size = np.ptp(normal.wave, axis=1).mean(), np.ptp(p_wave, axis=1).mean()
 
     # A bundle-branch block starts as the usual beat does, and ends otherwise.
@@ -96,7 +100,7 @@ def _choose_waves(
         + np.roll(borrowed([d.normal for d in wide], 0.5, 1.2), 2 * FINE, axis=1) * late
         for _ in range(2)
     ]
-    ventricular = [c for d in donors for c in d.ventricular]
+    ventricular = [pick(d.ventricular) for d in donors if d.ventricular]
 
     def focus() -> np.ndarray:
         """Return a V beat's wave. Donors are few, so some are blends or widened N beats."""
@@ -120,7 +124,8 @@ def _choose_waves(
         return likeness * p_wave + (1 - abs(likeness)) * other
 
     likenesses = [*rng.uniform(-0.6, 0.95, 3), rng.uniform(-0.9, -0.4)]
-    p_waves = np.stack([p_wave, *map(ectopic_p, likenesses)])
+    faded = rng.uniform(0.25, 0.6) * ectopic_p(rng.uniform(0.4, 0.9))
+    p_waves = np.stack([p_wave, *map(ectopic_p, likenesses), faded])
     return normal, p_wave, np.stack([normal.wave, *blocked, *ectopic]), p_waves
 
 

@@ -8,8 +8,8 @@ from overread.analysis.models.wave_network import RHYTHMS
 from overread.analysis.pipeline import detect
 from overread.analysis.signal.wave_input import read_trace
 from overread.core.recording import Recording
-from training.beats.sources import read_recording, read_reference, strip_labels
 from training.bundles import trained_bundle
+from training.records import read_recording, read_reference, strip_labels
 from training.synthesis import constructed
 from training.waves.marks import marked_beats, marked_ranges_s, read_marked, split
 

@@ -7,8 +7,8 @@ import numpy as np
 from overread.core.beats import Beats, Label, has_label
 from overread.core.ranges import true_ranges
 from overread.core.recording import Recording
-from training.beats.sources import read_recording, read_reference
 from training.manifest import Source
+from training.records import read_recording, read_reference
 from training.synthesis.spliced import splice_run
 
 STRIP_S = 30

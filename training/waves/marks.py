@@ -7,8 +7,8 @@ import wfdb
 
 from overread.core.recording import Recording
 from overread.formats.annotations import read_annotations
-from training.beats.sources import read_recording, strip_labels
 from training.manifest import Source, sources
+from training.records import read_recording, strip_labels
 
 HELD_OUT_FOLD = 0  # the wave network never sees these patients
 LUDB_UNITS_PER_MV = 1000  # its headers' gains are not true ones

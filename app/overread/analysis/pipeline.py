@@ -29,7 +29,6 @@ from overread.analysis.signal.blocks import one_blas_thread, stages_of
 from overread.analysis.signal.heap import release_freed_memory
 from overread.analysis.signal.wave_input import conditioned, read_bridged_mv
 from overread.core.beats import Beats, Label
-from overread.core.ranges import covered_before
 from overread.core.recording import Recording
 from overread.core.scan import (
     PACING_SPIKES,
@@ -40,7 +39,6 @@ from overread.core.scan import (
     Subject,
     ignore_progress,
 )
-from overread.core.spans import BEATLESS_KINDS, merged_ranges
 
 # "whole": a recording, which is a short ECG if it is brief. "window": part of a longer one, such
 # as a live study. "ventricles": no P waves are sought, for the published methods.
@@ -156,10 +154,10 @@ def measure(
     is_short = recording.duration_s <= SHORT_ECG_S[1]
     pacing = PacingEvidence.of(recording if is_short else clearest, of_spikes)
     detection = without_spikes(detection, pacing.deflections, rate_hz, DEFAULT_PARAMETERS.pacing)
-    samples = detection.beat_samples
-    beatless = merged_ranges(detection.spans, BEATLESS_KINDS)
-    is_after_gap = np.diff(covered_before(samples, beatless), prepend=-1) > 0
-    beats = measure_beats(clearest, samples, is_after_gap, models.beats, of_beats)
+    samples, probability = detection.beat_samples, detection.beat_probability
+    beats = measure_beats(
+        clearest, samples, probability, detection.is_after_gap, models.beats, of_beats
+    )
     release_freed_memory(recording)
     atria, short_ecg, classes = None, None, beats.network.classes
     if scope == "whole" and SHORT_ECG_S[0] <= recording.duration_s <= SHORT_ECG_S[1]:

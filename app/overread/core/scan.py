@@ -61,17 +61,12 @@ class Reason(IntEnum):
 
     NETWORK = 0
     SAME_SHAPE = 1
-    USUAL_SHAPE = 2
-    WIDE_WITHOUT_P = 3
     SHAPE_OF_RUN = 4
     TIMING_TESTS = 6
     WIDE_TACHYCARDIA = 7
-    BUNDLE_BRANCH_BLOCK = 8
-    ABRUPT_TACHYCARDIA = 9
     PAROXYSM = 11
     SINUS_ARRHYTHMIA = 12
     CUT_BEAT = 14
-    ARTEFACT = 15
     P_ON_TIME = 16
     STRIP_WITHOUT_P = 17
     STRIP_RUN = 18
@@ -81,6 +76,8 @@ class Reason(IntEnum):
     STEADY_TACHYCARDIA = 22
     SINUS_RUNS_ON = 23
     PREMATURE_ORIGIN = 24
+    FAINT_P = 25
+    SAME_RATE = 26
 
 
 @dataclass(frozen=True, slots=True, eq=False)

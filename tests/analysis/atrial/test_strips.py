@@ -33,10 +33,10 @@ def found_in(recording):
 
 
 def decoded_with_rhythm(recording, probabilities):
-    """Decode as if the beat network gave every beat these for other, AF and flutter."""
+    """Decode as if the beat network gave every beat these for plain, AF and flutter."""
     models = shipped_bundle()
     evidence = pipeline.measure(recording, pipeline.detect(recording), ignore_progress, models)
-    evidence.beats.network.rhythms[:] = probabilities
+    evidence.beats.network.rhythms[:] = (*probabilities, 0, 0)
     return decode(evidence, models, DEFAULT_PARAMETERS)
 
 

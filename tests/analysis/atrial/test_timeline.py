@@ -7,9 +7,12 @@ import pytest
 
 from benchmarks import p_wave_rhythms
 from overread.analysis import pipeline, scan
+from overread.analysis.decode import decode
+from overread.analysis.decode.parameters import DEFAULT_PARAMETERS
+from overread.analysis.models.bundle import shipped_bundle
 from overread.core.beats import Attribute
 from overread.core.recording import Recording
-from overread.core.scan import DECISIONS, P_WAVES, Reason, Rhythm, Series
+from overread.core.scan import DECISIONS, P_WAVES, Reason, Rhythm, Series, ignore_progress
 from overread.core.spans import SpanKind
 from overread.formats import read
 from overread.review.findings.derivation import derive
@@ -77,7 +80,16 @@ def test_sinus_rhythm_between_spells_of_block_is_no_atrial_run(donor):
     result, counts = built(p_wave_rhythms.sinus_between_two_to_one, donor, 600)
     assert counts["two_to_one_s"] > 200
     assert "SS" not in result.beats.symbols
-    assert Reason.P_ON_TIME in result.events[DECISIONS].columns["reason"]
+
+
+def test_nor_is_it_where_the_beat_network_takes_it_for_one(donor):
+    scene, models = p_wave_rhythms.sinus_between_two_to_one, shipped_bundle()
+    recording, *_ = p_wave_rhythms.build(scene, donor, ("ii", "v1"), seed=0)
+    evidence = pipeline.measure(recording, pipeline.detect(recording), ignore_progress, models)
+    evidence.beats.network.classes[evidence.beats.rr_s < 1.1, :2] = 0.1, 0.9
+    decoded = decode(evidence, models, DEFAULT_PARAMETERS)
+    assert "SS" not in decoded.beats.symbols
+    assert Reason.P_ON_TIME in decoded.reasons
 
 
 def test_a_premature_beat_beside_a_block_stays_premature():

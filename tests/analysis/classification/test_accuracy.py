@@ -10,8 +10,9 @@ from overread.evaluation.candidates import Candidate
 from overread.evaluation.record import compare
 from tests.analysis.labelling import classify
 from tests.shared_data import data_path
-from training.beats.sources import read_reference
+from training.bundles import unseen_bundle
 from training.manifest import CHECK_SET, FOLDS, Source, sources
+from training.records import read_reference
 
 
 @cache
@@ -34,6 +35,8 @@ def classified(database, name):
     [
         pytest.param("mitdb", "208", "v", 0.95, id="V beats among fusion beats"),
         pytest.param("mitdb", "109", "v", 0.8, id="V beats in left bundle-branch block"),
+        pytest.param("mitdb", "207", "v", 0.9, id="a slow ventricular rhythm after flutter"),
+        pytest.param("svdb", "861", "s", 0.8, id="aberrant S beats"),
         pytest.param("mitdb", "209", "s", 0.9, id="bursts of SVT"),
         pytest.param("mitdb", "118", "s", 0.85, id="S beats in right bundle-branch block"),
         pytest.param("svdb", "865", "s", 0.85, id="SVT that outnumbers the sinus beats"),
@@ -79,3 +82,12 @@ def test_a_patient_who_is_in_several_databases_has_one_fold():
     for records in same_people:
         (fold,) = {Source(*record).fold for record in records}
         assert 0 <= fold < FOLDS
+
+
+def test_most_aberrant_beats_of_an_unseen_patient_are_not_ventricular():
+    source = Source("mitdb", data_path("mitdb/201.hea").stem)
+    reference = read_reference(source)
+    recording = formats.read(source.path.with_suffix(".hea"))
+    labels = classify(recording, reference.samples, models=unseen_bundle(source)).beats.labels
+    assert np.mean(labels[reference.has_symbol("a")] == ord("V")) < 0.4
+    assert np.mean(labels[reference.has_symbol("V")] == ord("V")) > 0.95

@@ -162,3 +162,8 @@ def test_paced_beats_are_known_by_their_spikes_and_leave_the_patients_own_beats_
     assert share_called(simulation, result, "/", "/") > 0.98
     assert share_called(simulation, result, "N", "N") > 0.9
     assert Subject.PACED_BEATS in result.assessed
+
+
+def test_minutes_of_bundle_branch_block_amid_sinus_rhythm_are_conducted():
+    _, result = classified(Sinus(120), Sinus(200, bundle_branch_block=True), Sinus(120))
+    assert result.beats.symbols.count("N") > 0.99 * len(result.beats)

@@ -6,8 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from overread.analysis.decode.atrial_rhythm import find_af, likeliest_states
+from overread.analysis.decode.atrial_rhythm import find_af
 from overread.analysis.decode.parameters import AtrialRhythmParameters
+from overread.analysis.decode.paths import lasting_states, likeliest_states
+from overread.analysis.evidence.beats.measures import NetworkOutputs
 
 # The beat network's probabilities, the wave network's log odds of AF and of flutter, and of a P.
 EVIDENCE = {
@@ -33,12 +35,13 @@ def spans_in(rhythms):
         ),
     )
     rr_s, no_beats = np.resize([0.8, 1.2], count), np.zeros(count, bool)
+    network = NetworkOutputs(classes=None, rhythms=np.pad(table[:, :3], [(0, 0), (0, 2)]))
     evidence = Made(
         sampling_rate_hz=100,
         sample_count=100 * count,
         beats_s=beats_s,
         detection=Made(beat_samples=np.arange(count) * 100 + 50),
-        beats=Made(rr_s=rr_s, is_after_gap=no_beats, network=Made(rhythms=table[:, :3])),
+        beats=Made(rr_s=rr_s, is_after_gap=no_beats, network=network),
     )
     spans = find_af(evidence, atria, no_beats, no_beats, AtrialRhythmParameters())
     return [(span.kind, span.start_sample // 100, -(-span.stop_sample // 100)) for span in spans]
@@ -76,4 +79,17 @@ def test_no_path_scores_higher_than_the_likeliest(evidence, cost):
         return evidence[states].sum() - cost * np.count_nonzero(np.diff(states))
 
     best = max(score(np.array(path)) for path in product([False, True], repeat=len(evidence)))
-    assert score(likeliest_states(evidence, cost)) == pytest.approx(best, abs=1e-4)
+    assert score(lasting_states(evidence, cost)) == pytest.approx(best, abs=1e-4)
+
+
+@given(st.lists(st.tuples(*[st.floats(0, 3)] * 3), min_size=1, max_size=7))
+def test_nor_where_each_turn_has_its_own_cost(steps):
+    raised, entering, leaving = np.array(steps).T
+    evidence = raised - 1.5
+
+    def score(states):
+        turns = np.diff(states.astype(int), prepend=states[0])
+        return evidence[states].sum() - entering[turns > 0].sum() - leaving[turns < 0].sum()
+
+    best = max(score(np.array(path)) for path in product([False, True], repeat=len(evidence)))
+    assert score(likeliest_states(evidence, entering, leaving)) == pytest.approx(best)

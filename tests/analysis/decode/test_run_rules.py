@@ -1,13 +1,13 @@
 """The rules that overrule the network, on probabilities made up to be wrong in known ways."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
 from overread.analysis.decode import class_rules
-from overread.analysis.decode.parameters import DEFAULT_PARAMETERS
-from tests.analysis.labelling import after_rule, classes_of, probabilities_of, symbols_after
+from overread.analysis.decode.atrial_runs import same_rate
+from overread.analysis.evidence.beats.rate_steps import rate_step_depths
+from overread.analysis.models.beat_network import N, S
+from tests.analysis.labelling import after_rule, probabilities_of
 
 
 def intervals_s(*stretches):
@@ -23,30 +23,34 @@ def test_a_sudden_tachycardia_is_svt_only_if_an_s_beat_sets_it_off(first, rest):
     assert found == "N" * 40 + rest * 100
 
 
-@pytest.mark.parametrize(
-    ("beats", "rr_s", "has_p", "symbol"),
-    [(400, 0.8, True, "N"), (400, 0.8, False, "V"), (400, 0.4, True, "V"), (60, 0.8, True, "V")],
-)
-def test_only_a_long_slow_wide_rhythm_led_by_p_waves_is_conducted(beats, rr_s, has_p, symbol):
-    probabilities = probabilities_of("N" * 100 + "V" * beats + "N" * 100)
-    rr = intervals_s([0.8] * 100, [rr_s] * beats, [0.8] * 100)
-    morphology = SimpleNamespace(p_repeats=np.full(len(rr), float(has_p)))
-    found = after_rule(
-        class_rules.bundle_branch_block, probabilities, rr_s=rr, morphology=morphology
-    )
-    assert found == "N" * 100 + symbol * beats + "N" * 100
+def after_same_rate(rr_s, s_probability):
+    probabilities = probabilities_of("N" * len(rr_s))
+    probabilities[:, S], probabilities[:, N] = s_probability, 1 - s_probability
+    gaps, steps = np.arange(len(rr_s)) == 0, rate_step_depths(rr_s)
+    return after_rule(same_rate, probabilities, rr_s=rr_s, is_after_gap=gaps, rate_steps=steps)
+
+
+def test_a_few_doubtful_beats_at_one_rate_do_not_part_a_run():
+    s_probability = np.repeat([0, 0.9, 0.15, 0.9, 0], [30, 8, 3, 8, 30])
+    found = after_same_rate(intervals_s([0.9] * 30, [0.5] * 19, [0.9] * 30), s_probability)
+    assert found == "N" * 30 + "S" * 19 + "N" * 30
+
+
+def test_a_suspect_run_that_is_reached_by_degrees_is_sinus():
+    climb = np.linspace(0.9, 0.5, 30)
+    s_probability = np.repeat([0, 0.6, 0], [30, 19, 30])
+    assert set(after_same_rate(intervals_s(climb, [0.5] * 19, climb[::-1]), s_probability)) == {"N"}
+
+
+def test_the_network_alone_makes_single_escape_beats_but_no_run_of_them():
+    probabilities = probabilities_of("N" * 20 + "j" + "N" * 20 + "j" * 9 + "N" * 20)
+    assert after_rule(class_rules.faint_p, probabilities) == "N" * 20 + "j" + "N" * 49
 
 
 def test_the_timing_tests_tip_only_an_early_beat_that_the_network_suspects():
     rr_s = intervals_s([0.9] * 30, [0.7, 1], [0.9] * 30, [0.7, 1], [0.9] * 30)
     probabilities = probabilities_of("N" * len(rr_s))
     probabilities[[10, 30], :2] = 0.7, 0.3
-    classes, beats = (
-        classes_of(probabilities),
-        SimpleNamespace(rr_s=rr_s, is_after_gap=np.arange(len(rr_s)) == 0),
-    )
-    is_early = class_rules.early_by_timing(classes, beats)
-    found = symbols_after(
-        classes, class_rules.timing_tests(classes, is_early, DEFAULT_PARAMETERS.classes)
-    )
+    gaps = np.arange(len(rr_s)) == 0
+    found = after_rule(class_rules.timing_tests, probabilities, rr_s=rr_s, is_after_gap=gaps)
     assert found == "N" * 30 + "S" + "N" * 63

@@ -1,11 +1,9 @@
-"""The rules for ventricular beats that come on time, on made-up shapes and probabilities."""
-
-from types import SimpleNamespace
+"""The rule for ventricular beats that come on time, on made-up shapes and probabilities."""
 
 import numpy as np
 import pytest
 
-from overread.analysis.decode.class_rules import shape_of_run, wide_without_p
+from overread.analysis.decode.class_rules import shape_of_run
 from overread.analysis.evidence.beats.shape_changes import shape_changes
 from overread.analysis.models.beat_network import BEAT_CLASSES, N, V
 from tests.analysis.labelling import after_rule
@@ -24,14 +22,11 @@ def beats(shapes, v_probabilities):
     return probabilities, qrs_t
 
 
-def unusual_labels(rule, probabilities, qrs_t, *, has_p=True, width=1.0):
-    is_odd = np.linalg.norm(qrs_t - USUAL, axis=1) > 0.2
-    p_waves = np.where((is_odd & (not has_p))[:, None], OTHER, USUAL)
-    changes = shape_changes(
-        qrs_t, p_waves, np.where(is_odd, width, 1.0), probabilities[:, N], ~is_odd
-    )
-    morphology = SimpleNamespace(cluster=is_odd.astype(np.uint8))
-    return after_rule(rule, probabilities, changes=changes, morphology=morphology).strip("N")
+def unusual_labels(rule, probabilities, qrs_t):
+    is_usual = np.linalg.norm(qrs_t - USUAL, axis=1) <= 0.2
+    p_waves, widths = np.tile(USUAL, (COUNT, 1)), np.ones(COUNT)
+    changes = shape_changes(qrs_t, p_waves, widths, probabilities[:, N], is_usual)
+    return after_rule(rule, probabilities, changes=changes).strip("N")
 
 
 @pytest.mark.parametrize(
@@ -54,11 +49,3 @@ def test_a_beat_inside_a_run_joins_it_by_its_shape(shape, v_probability, labels)
 def test_one_v_beat_cannot_turn_a_long_stretch_of_its_shape():
     probabilities, qrs_t = beats([VENTRICULAR] * 12, [1] + [0.15] * 11)
     assert unusual_labels(shape_of_run, probabilities, qrs_t) == "V" * 6
-
-
-@pytest.mark.parametrize(
-    ("has_p", "width", "labels"), [(False, 1.5, "VVVV"), (True, 1.5, ""), (False, 1, "")]
-)
-def test_a_recurring_shape_is_v_if_it_is_broad_and_has_lost_the_p_wave(has_p, width, labels):
-    probabilities, qrs_t = beats([VENTRICULAR] * 4, 0.05)
-    assert unusual_labels(wide_without_p, probabilities, qrs_t, has_p=has_p, width=width) == labels

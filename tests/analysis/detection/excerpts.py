@@ -15,6 +15,7 @@ from overread.review.findings.derivation import derive
 from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from tests.shared_data import data_path
+from training.manifest import Source
 from training.records import BEAT_SYMBOLS, read_labels, read_recording
 
 
@@ -38,7 +39,7 @@ class Excerpt:
 @cache
 def _record(database, name):
     data_path(f"{database}/{name}.hea")
-    return read_recording(database, name), read_labels(database, name)
+    return read_recording(Source(database, name)), read_labels(database, name)
 
 
 def excerpt(name="115", start_s=60, seconds=120, *, database="mitdb", leads=2):

@@ -8,6 +8,7 @@ from overread.core.spans import SpanKind
 from overread.simulate import AvBlock, Flutter, Sinus, Svt, Vf, Vt, simulate
 from tests.analysis.detection.excerpts import Found, excerpt
 from tests.shared_data import data_path
+from training.manifest import Source
 from training.records import read_labels, read_recording, vf_ranges
 
 either_leads = pytest.mark.parametrize("leads", [("II",), ("II", "V1")])
@@ -78,7 +79,7 @@ def test_simulated_torsades_is_never_noise(leads):
 @pytest.mark.parametrize("name", ["cu01", "cu05", "cu07"])
 def test_real_vf_is_found_from_its_onset(name):
     data_path(f"cudb/{name}.hea")
-    recording = read_recording("cudb", name)
+    recording = read_recording(Source("cudb", name))
     onset_s = vf_ranges(read_labels("cudb", name), recording.sample_count)[0, 0] / 250
     episodes_s = Found(recording).ranges_s(SpanKind.VF)
     start_s, stop_s = episodes_s[episodes_s[:, 1] > onset_s + 10][0]

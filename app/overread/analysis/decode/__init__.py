@@ -37,8 +37,7 @@ def decode(evidence: Evidence, models: Bundle, parameters: Parameters) -> Decode
     pacing = decode_pacing(
         evidence.pacing, evidence.detection, beats, evidence.sampling_rate_hz, parameters.pacing
     )
-    classes, is_early = classify_beats(evidence, parameters)
-    classes = replace(classes, pacing=pacing)
+    classes = replace(classify_beats(evidence, parameters), pacing=pacing)
     spans, rhythm, median = evidence.detection.spans, None, None
     attributes = np.zeros(len(samples), np.uint16)
     if atria:
@@ -51,7 +50,7 @@ def decode(evidence: Evidence, models: Bundle, parameters: Parameters) -> Decode
         spans += found
 
     in_af = inside(samples, merged_ranges(spans, ATRIAL_KINDS))
-    labels, confidence, reasons = decide_labels(classes, beats, in_af, is_early)
+    labels, confidence, reasons = decide_labels(classes, beats, in_af)
     rhythm = rhythm or p_wave_rules.underlying_rhythm(evidence, labels, ~in_af, parameters)
     if (
         median
@@ -72,19 +71,13 @@ def decode(evidence: Evidence, models: Bundle, parameters: Parameters) -> Decode
     )
 
 
-def classify_beats(evidence: Evidence, parameters: Parameters) -> tuple[Classes, Mask]:
-    """Return the classes by shape and timing, and the beats that the timing tests call early."""
-    beats, limits = evidence.beats, parameters.classes
-    classes = Classes(beats.network.classes, np.zeros(len(beats.rr_s), np.uint8), parameters)
-    for reason, rule in class_rules.SHAPE_RULES.items():
-        classes = classes.after(reason, rule(classes, evidence, limits))
-    is_early = class_rules.early_by_timing(classes, beats)
-    classes = classes.after(
-        Reason.TIMING_TESTS, class_rules.timing_tests(classes, is_early, limits)
-    )
-    for reason, rule in class_rules.LATER_RULES.items():
-        classes = classes.after(reason, rule(classes, evidence, limits))
-    return classes, is_early
+def classify_beats(evidence: Evidence, parameters: Parameters) -> Classes:
+    """Return the network's classes, as the rules of shape and timing correct them."""
+    probabilities = evidence.beats.network.classes
+    classes = Classes(probabilities, np.zeros(len(probabilities), np.uint8), parameters)
+    for reason, rule in class_rules.RULES.items():
+        classes = classes.after(reason, rule(classes, evidence, parameters.classes))
+    return classes
 
 
 def _atrial_rhythm(
@@ -111,7 +104,9 @@ def _conduction(
     """Return the classes as the P waves correct them, their spans, and each pause's cause."""
     samples, limits = evidence.detection.beat_samples, classes.parameters.conduction
     labels, follows = decide_labels(classes, evidence.beats).labels, _could_show_p(samples, taken)
-    conduction = Conduction(atria, evidence.beats_s, labels, follows, limits)
+    conduction = Conduction(
+        atria, evidence.beats.network, evidence.beats_s, labels, follows, limits
+    )
     spans = tuple(conduction_spans(conduction, samples, evidence.sample_count, limits))
     in_block, is_junctional = (
         inside(samples, merged_ranges(spans, {kind}))

@@ -5,9 +5,11 @@ from itertools import pairwise
 import numpy as np
 
 from overread.analysis.decode.parameters import AtrialRhythmParameters
+from overread.analysis.decode.paths import lasting_states
 from overread.analysis.evidence.atria.timeline import AtrialEvidence
 from overread.analysis.evidence.atria.waves import leading_p_waves, p_to_qrs_s
 from overread.analysis.evidence.recording import Evidence
+from overread.analysis.models.beat_network import FLUTTER
 from overread.analysis.signal.arrays import (
     Floats,
     Mask,
@@ -51,7 +53,7 @@ def find_af(
     stops = np.append(np.minimum(samples[:-1] + edge, starts[1:]), evidence.sample_count)
     spans, activity = [], atria.activity
     wave_log_odds = np.maximum(activity.af_log_odds, activity.flutter_log_odds)
-    is_af = likeliest_states(for_either - against, limits.switch_cost)
+    is_af = lasting_states(for_either - against, limits.switch_cost)
     for first, stop in true_ranges(is_paced).tolist():
         is_af[first:stop] &= stop - first <= limits.bridged_paced_beats
     for first, stop in true_ranges(is_af).tolist():
@@ -60,7 +62,10 @@ def find_af(
         mean = for_either[first:stop][is_own].sum() / max(is_own.sum(), 1)
         # The wave network's opinion is noisy beat by beat, but worth twice as much over a span.
         by_waves = wave_log_odds[first:stop].mean(dtype="f4")
-        is_sure = mean + limits.wave_weight * by_waves >= limits.least_mean
+        # The longer it stays irregular, the less each beat must show: slow, fine AF shows little.
+        is_irregular = _is_irregular(rr_s[first:stop], limits)
+        needed = np.interp((stop - first) * is_irregular, limits.lasting_beats, limits.least_means)
+        is_sure = mean + limits.wave_weight * by_waves >= needed
         confidence = round(float(1 / (1 + np.exp(-mean))), 3)
         if seconds >= limits.episode_s and is_sure:
             is_flutter = _flutter_beats(
@@ -76,24 +81,11 @@ def find_af(
                     or activity.flutter_log_odds[left:right].mean(dtype="f4") > 0
                 ):
                     spans.append(Span(kind, int(starts[left]), int(end), confidence=confidence))
-        elif seconds >= limits.burst_s and is_sure and _is_irregular(rr_s[first:stop], limits):
+        elif seconds >= limits.burst_s and is_sure and is_irregular:
             spans.append(
                 Span(SpanKind.AF, int(starts[first]), int(stops[stop - 1]), "", confidence)
             )
     return tuple(spans)
-
-
-def likeliest_states(log_odds: Floats, switch_cost: float) -> Mask:
-    """Return the Viterbi path through two states, given each step's log odds for the second."""
-    firsts = np.flatnonzero(np.diff(log_odds > 0, prepend=not log_odds[0] > 0))
-    leads, lead = [], 0.0
-    for total in np.add.reduceat(log_odds, firsts).tolist():
-        lead = min(max(lead, -switch_cost), switch_cost) + total
-        leads.append(lead)
-    states = [lead > 0]
-    for lead in reversed(leads[:-1]):
-        states.append(lead > 0 if abs(lead) > switch_cost else states[-1])
-    return np.repeat(states[::-1], np.diff(firsts, append=len(log_odds)))
 
 
 def _log_odds(
@@ -101,18 +93,18 @@ def _log_odds(
 ) -> tuple[Floats, Floats]:
     """Return each beat's log odds for AF or flutter, and for flutter against AF."""
     most, activity = limits.largest_log_odds, atria.activity
-    other, af, flutter = evidence.beats.network.rhythms.T + 1e-6
+    by_beats, for_flutter = evidence.beats.network.atrial_log_odds()
+    flutter = evidence.beats.network.rhythms[:, FLUTTER]
     wave_af, wave_flutter = (
         odds.astype(np.float32) for odds in (activity.af_log_odds, activity.flutter_log_odds)
     )
-    by_beats = np.log((af + flutter) / other)
     by_waves = np.maximum(wave_af, wave_flutter).clip(-most, most)
     either = by_beats.clip(-most, most) + limits.wave_weight * by_waves + limits.bias
     # Where plain AF lies near, a doubtful stretch without P waves is likelier to be more of it.
     is_plain = moving_mean(either, limits.plain_beats) > limits.plain_log_odds
     is_near = moving_sum(is_plain.astype(np.float32), limits.near_beats) > 0
     either += limits.known_log_odds * is_near * (1 - activity.p_probability)
-    for_flutter = np.log(flutter / af).clip(-most, most)
+    for_flutter = for_flutter.clip(-most, most)
 
     # At a fixed ratio, the beat network can take flutter waves for P waves.
     rr_s = evidence.beats.rr_s
@@ -167,7 +159,7 @@ def _is_irregular(rr_s: Floats, limits: AtrialRhythmParameters) -> bool:
 
 def _flutter_beats(log_odds: Floats, times_s: Times, limits: AtrialRhythmParameters) -> Mask:
     """Return which beats of an episode are flutter. Short pieces go to their neighbours."""
-    is_flutter = likeliest_states(log_odds, limits.flutter_switch_cost)
+    is_flutter = lasting_states(log_odds, limits.flutter_switch_cost)
     commoner = bool(is_flutter.mean() > 0.5)
     for state in (not commoner, commoner):
         for first, stop in true_ranges(is_flutter == state).tolist():

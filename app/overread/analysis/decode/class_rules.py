@@ -7,22 +7,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from overread.analysis.decode.labels import Change, Classes, winners
+from overread.analysis.decode.atrial_runs import same_rate
+from overread.analysis.decode.labels import Change, Classes
 from overread.analysis.decode.parameters import ClassParameters
 from overread.analysis.decode.prematurity.look_ahead import label_runs
 from overread.analysis.decode.prematurity.pattern import label_pattern
 from overread.analysis.decode.prematurity.predictor import label_premature
 from overread.analysis.decode.ventricular import premature_origin, sinus_runs_on
-from overread.analysis.evidence.beats.measures import BeatEvidence
-from overread.analysis.evidence.beats.qrs_clusters import STRAY
-from overread.analysis.evidence.beats.timing_features import earliness
 from overread.analysis.evidence.recording import Evidence
-from overread.analysis.models.beat_network import ATRIAL_ESCAPE, JUNCTIONAL_ESCAPE, F, N, Q, S, V
+from overread.analysis.models.beat_network import ATRIAL_ESCAPE, JUNCTIONAL_ESCAPE, F, N, S, V
 from overread.analysis.signal.arrays import (
-    TINY,
     Floats,
     Mask,
-    moving_mean,
     moving_quantiles,
     moving_sum,
     neighbours_mean,
@@ -35,30 +31,21 @@ from overread.core.scan import Reason
 Rule = Callable[[Classes, Evidence, ClassParameters], Change]
 
 
+def faint_p(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
+    """Make normal a run of escape beats. It stands only if it is found to be junctional rhythm."""
+    kinds = [JUNCTIONAL_ESCAPE, ATRIAL_ESCAPE]
+    escapes = classes.probabilities[:, kinds].sum(axis=1)
+    rows = np.flatnonzero(moving_sum(escapes, limits.edge_beats) > limits.lone_escapes)
+    of = classes.probabilities[rows]
+    of[:, N] += escapes[rows]
+    of[:, kinds] = 0
+    return Change(rows, of)
+
+
 def same_shape(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
     """Pool the odds of V within each unusual shape, which is seldom part V and part not."""
     shifts = evidence.beats.morphology.cluster_v_shift
     return classes.reweighting(shifts != 0, V, shifts)
-
-
-def usual_shape(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
-    """Lower the odds of V for the shape that the patient has for minutes at an ordinary rate."""
-    beats = evidence.beats
-    shapes, (usual_rr_s,) = beats.morphology, moving_quantiles(beats.rr_s, 8, 0.5, step=4)
-    is_own = shapes.is_usual_shape & (shapes.cluster_size >= limits.usual_beats)
-    is_own &= (earliness(beats.rr_s) == 0) & (usual_rr_s > limits.ordinary_rr_s)
-    return classes.reweighting(is_own, V, -limits.usual_log_odds)
-
-
-def wide_without_p(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
-    """Make V a wide shape that recurs without the patient's steady P wave."""
-    beats = evidence.beats
-    of = beats.changes
-    is_strange = (of.oddness > limits.strange_oddness) & (of.distance > limits.strange_distance)
-    is_strange &= (of.width_ratio > limits.wider_ratio) & (beats.morphology.cluster != STRAY)
-    lacks_p = (of.p_correlation < limits.lost_p) & (of.usual_p_correlation > limits.steady_p)
-    is_open = _is_suspect(classes, limits) & (classes.probabilities[:, N] > 0.5)
-    return classes.imposing(is_strange & lacks_p & is_open, V)
 
 
 def shape_of_run(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
@@ -77,24 +64,15 @@ def shape_of_run(classes: Classes, evidence: Evidence, limits: ClassParameters) 
     return classes.imposing(shares > 0, np.where(is_v, V, F))
 
 
-def early_by_timing(classes: Classes, beats: BeatEvidence) -> Mask:
-    """Return the beats that Artis, Moody and Mark's three tests call premature."""
+def timing_tests(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
+    """Raise the odds of S against N where Artis, Moody and Mark's three tests call a beat early."""
+    beats = evidence.beats
     known_s = np.where(beats.is_after_gap, np.nan, beats.rr_s).astype(np.float64)
     is_v = classes.probabilities[:, V] > 0.5
     labels = np.where(is_v, Label.VENTRICULAR, Label.NORMAL).astype(np.uint8)
     for test in (label_premature, label_pattern, label_runs):
         labels = test(known_s, labels)
-    return labels == Label.SUPRAVENTRICULAR.value
-
-
-def timing_tests(classes: Classes, is_early: Mask, limits: ClassParameters) -> Change:
-    """Raise the odds of S against N where the timing tests call a beat early."""
-    rows = np.flatnonzero(is_early)
-    of = classes.probabilities[rows]
-    both, favoured = of[:, N] + of[:, S], limits.timing_odds * of[:, S]
-    of[:, S] = both * favoured / (favoured + of[:, N] + TINY)
-    of[:, N] = both - of[:, S]
-    return Change(rows, of)
+    return classes.favouring(labels == Label.SUPRAVENTRICULAR.value, S, N, limits.timing_log_odds)
 
 
 def wide_tachycardia(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
@@ -115,33 +93,10 @@ def wide_tachycardia(classes: Classes, evidence: Evidence, limits: ClassParamete
         v = of[run, V]
         parts = v, v[: limits.long_run_beats], v[-limits.long_run_beats :]
         is_suspect = max(part.mean() for part in parts) > limits.suspect_probability
-        is_suspect &= v.sum() > of[run, S].sum() / 3
+        is_suspect &= v.sum() > of[run, S].sum()
         is_very_fast = np.median(rr_s[run]) < limits.very_fast_rr_s
         found[run] = (is_very_fast or is_suspect) and _is_regular(rr_s[run], limits)
     return classes.overruling(found, V, S, N)
-
-
-def bundle_branch_block(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
-    """Make conducted the wide beats that P waves lead for minutes at an ordinary rate."""
-    beats = evidence.beats
-    of, rr_s = classes.probabilities, beats.rr_s
-    seems_v = moving_mean((of[:, V] > of[:, N] / 2).astype(np.float32), limits.long_run_beats) > 0.6
-    seems_v = moving_sum(seems_v.astype(np.float32), limits.edge_beats) > 0  # what the mean blurs
-    has_p, found = beats.morphology.p_repeats > limits.repeating_p, np.zeros(len(of), np.bool_)
-    for run in _runs_of(seems_v, limits.block_beats):
-        found[run] = np.median(rr_s[run]) > limits.fast_rr_s and has_p[run].mean() > 0.5
-    return classes.overruling(found & (earliness(rr_s) < 0.5), N, V)
-
-
-def abrupt_tachycardia(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
-    """Make SVT throughout of a suspect, long tachycardia that starts and stops abruptly."""
-    beats = evidence.beats
-    of, steps = classes.probabilities, beats.rate_steps
-    found = np.zeros(len(of), np.bool_)
-    for run in _runs_of(steps.min(axis=1) > limits.rate_step / 2, limits.long_run_beats):
-        is_suspect = of[run, S].sum() > of[run, N].sum() / 3
-        found[run] = is_suspect and np.median(steps[run]) > limits.rate_step
-    return classes.overruling(found, S, N)
 
 
 def paroxysm(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
@@ -181,53 +136,27 @@ def sinus_arrhythmia(classes: Classes, evidence: Evidence, limits: ClassParamete
     return classes.overruling(found, N, S)
 
 
-def cut_beats(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
-    """Make normal the beats that look odd only because the signal starts or stops beside them.
-
-    Without an interval no beat is known to be late, and the last one may lack its T wave.
-    """
-    rr_s, found = evidence.beats.rr_s, evidence.beats.is_after_gap.copy()
+def cut_beat(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
+    """Make normal a last beat that is on time, and looks odd only for want of its T wave."""
+    rr_s, found = evidence.beats.rr_s, np.zeros(len(evidence.beats.rr_s), np.bool_)
     is_on_time = rr_s[-1] > rr_s[-2] / limits.abrupt_ratio and classes.probabilities[-2, N] > 0.5
-    is_cut = is_on_time and evidence.duration_s - evidence.beats_s[-1] < limits.whole_beat_s
-    found[-1] |= is_cut
-    change = classes.overruling(found, N, JUNCTIONAL_ESCAPE, ATRIAL_ESCAPE)
-    if is_cut:
-        change.probabilities[-1] = classes.overruling(found, N, V).probabilities[-1]
-    return change
+    found[-1] = is_on_time and evidence.duration_s - evidence.beats_s[-1] < limits.whole_beat_s
+    return classes.overruling(found, N, V)
 
 
-def artefact(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
-    """Make unknown two unsure V beats of no known shape, through which sinus timing runs."""
-    beats, (best, _) = evidence.beats, winners(classes.probabilities, limits)
-    rr_s, probability = beats.rr_s, evidence.detection.beat_probability
-    found, (usual_s,) = np.zeros(len(rr_s), np.bool_), moving_quantiles(rr_s, 8, 0.5)
-    for run in _runs_of(best == V, 2):
-        if run.stop - run.start > 2 or run.stop == len(rr_s):
-            continue
-        cycles = rr_s[run.start : run.stop + 1].sum() / usual_s[run.start]
-        is_on_time = min(abs(cycles - 1), abs(cycles - 2)) < limits.sinus_jitter
-        is_stray = (beats.morphology.cluster[run] == STRAY).all()
-        found[run] = is_on_time and is_stray and probability[run].max() < limits.unsure_beat
-    return classes.imposing(found, Q)
-
-
-# In the order in which they are applied. The timing tests come between the two.
-SHAPE_RULES: dict[Reason, Rule] = {
+# In the order in which they are applied.
+RULES: dict[Reason, Rule] = {
+    Reason.FAINT_P: faint_p,
     Reason.SAME_SHAPE: same_shape,
-    Reason.USUAL_SHAPE: usual_shape,
-    Reason.WIDE_WITHOUT_P: wide_without_p,
     Reason.SHAPE_OF_RUN: shape_of_run,
-}
-LATER_RULES: dict[Reason, Rule] = {
+    Reason.TIMING_TESTS: timing_tests,
     Reason.WIDE_TACHYCARDIA: wide_tachycardia,
-    Reason.BUNDLE_BRANCH_BLOCK: bundle_branch_block,
     Reason.SINUS_RUNS_ON: sinus_runs_on,
-    Reason.ABRUPT_TACHYCARDIA: abrupt_tachycardia,
     Reason.PAROXYSM: paroxysm,
+    Reason.SAME_RATE: same_rate,
     Reason.SINUS_ARRHYTHMIA: sinus_arrhythmia,
     Reason.PREMATURE_ORIGIN: premature_origin,
-    Reason.CUT_BEAT: cut_beats,
-    Reason.ARTEFACT: artefact,
+    Reason.CUT_BEAT: cut_beat,
 }
 
 

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from overread.analysis.decode.parameters import ConductionParameters
 from overread.analysis.evidence.atria.timeline import AtrialEvidence
 from overread.analysis.evidence.atria.waves import leading_p_waves, p_waves_before
-from overread.analysis.signal.arrays import Mask, moving_mean, moving_sum, neighbours_mean
+from overread.analysis.evidence.beats.measures import NetworkOutputs
+from overread.analysis.models.beat_network import JUNCTIONAL_ESCAPE
+from overread.analysis.signal.arrays import Floats, Mask, moving_mean, neighbours_mean
 from overread.analysis.signal.wave_input import Times
 from overread.core.beats import Label, has_label
-from overread.core.ranges import true_ranges
 
 
 class Finding(IntEnum):
@@ -35,6 +36,7 @@ class Conduction:
     def __init__(
         self,
         atria: AtrialEvidence,
+        network: NetworkOutputs,
         beats_s: Times,
         labels: NDArray[np.uint8],
         follows: Mask,
@@ -59,7 +61,7 @@ class Conduction:
         self.is_clear &= atria.activity.missed_qrs_probability < limits.missed_qrs
 
         self.findings = np.zeros(len(beats_s), np.uint8)
-        self.findings[self._without_p()] = Finding.NO_P
+        self.findings[self._without_p(network.classes[:, JUNCTIONAL_ESCAPE])] = Finding.NO_P
         self.findings[self._after_blocked_pac()] = Finding.BLOCKED_PAC
         # The mean P-P interval where P waves were dropped; NaN elsewhere.
         self.blocked_cycles_s = np.fmin(self._blocked_cycles_s(), self._wenckebach_cycles_s())
@@ -185,36 +187,28 @@ class Conduction:
         steps = np.diff(np.interp(within_s, p_s, counts))
         return bool(np.abs(steps - np.rint(steps)).sum() > limits.least_drift and len(steps) > 1)
 
-    def _without_p(self) -> Mask:
-        """Return three or more regular, conducted beats in a row with a quiet, empty P zone."""
+    def _without_p(self, junctional: Floats) -> Mask:
+        """Return three or more regular, conducted beats in a row that no P wave leads.
+
+        `junctional` is the beat network's probability. The surer it is, the less the wave network
+        needs to show.
+        """
         limits, of, rr_s = self._limits, self._activity, self.rr_s
-        is_escape = has_label(self._labels, Label.JUNCTIONAL_ESCAPE)
-        found = of.p_probability < np.where(is_escape, limits.sure_p, limits.no_p)
-        found &= is_escape | has_label(self._labels, Label.NORMAL, Label.SUPRAVENTRICULAR)
-        found &= is_escape | (self._leaders < 0)
+        junctional = moving_mean(junctional.astype(np.float32), 2)
         may_be_af = (
             self._nearby(np.maximum(of.af_log_odds, of.flutter_log_odds)) > limits.af_log_odds
         )
-        found &= ~may_be_af | (moving_sum((is_escape & found) * 1.0, limits.neighbours) > 0)
+        is_empty = (of.p_probability < limits.no_p) & (self._leaders < 0) & ~may_be_af
+        is_empty &= self._nearby(of.baseline_noise) < limits.loudest_baseline
+        found = is_empty & (junctional > limits.possibly_junctional)
+        found |= (junctional > limits.junctional) & (of.p_probability < limits.sure_p)
+        # Where a whole Holter shows few P waves, they are likelier too small to see than absent.
+        shows_p = (self.p_likeness > limits.same_p).mean() > limits.seen_share
+        found &= shows_p | (len(found) < limits.strip_beats) | (rr_s > limits.slow_escape_rr_s)
+        found &= has_label(
+            self._labels, Label.NORMAL, Label.SUPRAVENTRICULAR, Label.JUNCTIONAL_ESCAPE
+        )
         found &= self._nearby(of.noise_log_odds) < 0
         is_even = found[2:] & found[1:-1] & found[:-2]
         is_even &= np.abs(np.log(rr_s[2:] / rr_s[1:-1])) < np.log(limits.regular)
-        is_even &= rr_s[2:] + rr_s[1:-1] >= 2 * limits.fastest_junctional_rr_s
-        found = np.convolve(is_even, np.ones(3)) > 0
-        for first, stop in true_ranges(found, limits.longest_lapse_beats).tolist():
-            own = first + np.flatnonzero(found[first:stop])
-            found[own] = np.median(of.baseline_noise[own]) < limits.loudest_baseline and (
-                np.nanmedian(rr_s[own]) >= limits.tachycardia_rr_s or self._has_plain_p_beside(own)
-            )
-        return found
-
-    def _has_plain_p_beside(self, beats: NDArray[np.intp]) -> bool:
-        """Return whether P waves were plain at nearly this rate, so that no T wave hides them."""
-        limits, own_s = self._limits, np.nanmedian(self.rr_s[beats])
-        reach, first, stop = limits.neighbours, beats[0], beats[-1] + 1
-        for side in (slice(max(first - reach, 0), first), slice(stop, stop + reach)):
-            is_plain = self._activity.p_probability[side] > limits.sure_p
-            is_near = self.rr_s[side] < limits.near_rate * own_s
-            if np.count_nonzero(is_plain & is_near) >= reach - 2:
-                return True
-        return False
+        return np.convolve(is_even, np.ones(3)) > 0

@@ -51,35 +51,24 @@ def conduction_spans(
     for first, stop in stretches(Finding.DROPPED, limits.neighbours):
         spans.append(span(block, first, stop, _second_degree_type(found, first, stop, limits)))
     for first, stop in stretches(Finding.NO_P, limits.longest_lapse_beats):
-        if stop - first >= FEWEST_JUNCTIONAL_BEATS and _lost_its_p(
-            found, samples, first, stop, limits
-        ):
+        if _is_junctional_rhythm(samples, first, stop, limits):
             spans.append(span(SpanKind.JUNCTIONAL, first, stop))
     for beat in np.flatnonzero((findings == Finding.BLOCKED_PAC) & ~is_taken).tolist():
         spans.append(Span(SpanKind.BLOCKED_PAC, int(samples[beat - 1]), int(samples[beat])))
     return spans
 
 
-def _lost_its_p(
-    found: Conduction,
-    samples: NDArray[np.int64],
-    first: int,
-    stop: int,
-    limits: ConductionParameters,
+def _is_junctional_rhythm(
+    samples: NDArray[np.int64], first: int, stop: int, limits: ConductionParameters
 ) -> bool:
-    """Return whether the P waves are gone; at an unchanged rate they are likelier too small."""
-    own = np.median(np.diff(samples[first:stop]))
-    sides = slice(max(first - limits.neighbours, 0), first), slice(stop, stop + limits.neighbours)
-    steps = [np.log(np.median(np.diff(samples[s])) / own) for s in sides if len(samples[s]) > 2]
-    if (found.findings == Finding.NO_P).mean() > limits.usual_share:
+    """Return whether the beats last or set a new rate. Otherwise their P waves have only faded."""
+    if stop - first < FEWEST_JUNCTIONAL_BEATS:
+        return False
+    before = samples[max(first - limits.neighbours, 0) : first]
+    if len(before) < FEWEST_JUNCTIONAL_BEATS or stop - first >= limits.lasting_beats:
         return True
-    is_new_rate = np.abs(steps).max(initial=0) > limits.new_rate
-    is_lasting = (found.findings[first:stop] == Finding.NO_P).sum() >= limits.lasting_beats
-    led_counts = (np.isfinite(found.delays_s[side]).sum() for side in sides)
-    if max(led_counts) >= limits.neighbours - 2:
-        return bool(is_new_rate or is_lasting)
-    # Where P waves are seldom seen anyway, only a slow rhythm is taken for an escape.
-    return bool(is_new_rate and np.nanmedian(found.rr_s[first:stop]) > limits.fastest_escape_rr_s)
+    step = np.log(np.median(np.diff(samples[first:stop])) / np.median(np.diff(before)))
+    return bool(abs(step) > limits.new_rate)
 
 
 def _second_degree_type(

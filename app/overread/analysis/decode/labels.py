@@ -18,7 +18,7 @@ from overread.analysis.models.beat_network import (
     S,
     V,
 )
-from overread.analysis.signal.arrays import Floats, Indices, Mask, moving_quantiles
+from overread.analysis.signal.arrays import TINY, Floats, Indices, Mask, moving_quantiles
 from overread.core.beats import Label, encode_labels
 from overread.core.scan import Reason
 
@@ -70,6 +70,16 @@ class Classes:
             probabilities[:, loser], probabilities[:, winner] = left, both - left
         return Change(rows, probabilities)
 
+    def favouring(self, beats: Mask, kind: int, other: int, log_odds: Floats | float) -> Change:
+        """Return the change that adds to the log odds of one class against another."""
+        rows = np.flatnonzero(beats)
+        of = self.probabilities[rows]
+        both = of[:, kind] + of[:, other]
+        favoured = of[:, kind] * np.exp(np.broadcast_to(log_odds, len(beats))[rows], dtype="f4")
+        of[:, kind] = both * favoured / (favoured + of[:, other] + TINY)
+        of[:, other] = both - of[:, kind]
+        return Change(rows, of)
+
     def reweighting(self, beats: Mask, kind: int, log_odds: Floats | float) -> Change:
         """Return the change that adds to the log odds of one class."""
         rows = np.flatnonzero(beats)
@@ -100,26 +110,20 @@ def winners(
     pooled[:, SUPRAVENTRICULAR] = 0
     pooled[rows, np.where(in_af, N, SUPRAVENTRICULAR[kinds.argmax(axis=1)])] += kinds.sum(axis=1)
     weights = np.ones(len(BEAT_CLASSES), np.float32)
+    weights[[JUNCTIONAL_ESCAPE, ATRIAL_ESCAPE]] = limits.s_weight, limits.atrial_escape_weight
     weights[[S, V, F]] = limits.s_weight, limits.v_weight, limits.fusion_weight
     best = (pooled * weights).argmax(axis=1)
     return best, pooled[rows, best]
 
 
-def decide_labels(
-    classes: Classes, beats: BeatEvidence, in_af: Mask | bool = False, is_early: Mask | bool = False
-) -> Labelled:
-    """Return each beat's label.
-
-    An early beat in AF keeps its S, which counts only if a person rejects the AF. The network
-    learnt that beats in AF are normal, so there the timing tests (`is_early`) suffice.
-    """
+def decide_labels(classes: Classes, beats: BeatEvidence, in_af: Mask | bool = False) -> Labelled:
+    """Return each beat's label. An early one in AF keeps its S, in case the AF is rejected."""
     limits, rr_s = classes.parameters.classes, beats.rr_s
     best, probability = winners(classes.probabilities, limits, in_af)
     confidence, reasons = _calibrated(probability, limits), classes.reasons.copy()
     conducted = np.flatnonzero(in_af & (best == N))
     outside_af, _ = winners(classes.probabilities[conducted], limits)
     best[conducted[outside_af == S]] = S
-    best[(best == N) & in_af & is_early] = S
     reasons[conducted] = Reason.IN_AF
     labels = LABEL_OF_CLASS[best]
 

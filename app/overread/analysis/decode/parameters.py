@@ -63,29 +63,24 @@ class QrsParameters:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ClassParameters:
-    """Each beat's class. Widths are by `qrs_width`, and rate steps in log RR."""
+    """Each beat's class. Widths are by `qrs_width`."""
 
     # A missed ectopic beat costs more than a false one, which a person sees and corrects.
-    s_weight: float = 1.8
-    v_weight: float = 2.2
+    s_weight: float = 2.0
+    atrial_escape_weight: float = 6.0  # rare in training, so the network is slow to say it
+    v_weight: float = 3.0
     fusion_weight: float = 0.5
     imposed: float = 0.75  # the probability that a rule gives, low enough that a person is asked
     overruled: float = 0.2  # what a rule leaves to the class that it overrules
     tempering: float = 0.7  # of the network's log odds, which are too bold for new patients
 
-    usual_beats: int = 300
-    usual_log_odds: float = 6.0
-    timing_odds: float = 5.0  # how much oftener a doubtful beat is S when Artis's tests say so
+    lone_escapes: float = 2.2  # the most that are likely among a beat's neighbours
+    timing_log_odds: float = 1.6  # for S, where Artis's tests call a beat early
 
     possible_v_probability: float = 0.003  # the network's probability of V or fusion
     suspect_probability: float = 0.15  # its mean probability of V or S
     sure_v: float = 0.8
-    strange_oddness: float = 10
-    strange_distance: float = 0.6
-    wider_ratio: float = 1.1
-    steady_p: float = 0.7  # correlations with the usual P wave
-    lost_p: float = 0.5
-    repeating_p: float = 0.3  # and of successive ones
+    repeating_p: float = 0.3  # the correlation of successive P zones
     fused_share: float = 0.4  # of the way from the usual beat to a ventricular neighbour
     whole_share: float = 0.7
     furthest_beats: int = 5
@@ -96,7 +91,6 @@ class ClassParameters:
     long_run_beats: int = 30
     edge_beats: int = 6
     abrupt_ratio: float = 1.15
-    rate_step: float = 0.2
     paroxysm_ratio: float = 1.4
     fast_rr_s: float = 0.5
     ordinary_rr_s: float = 0.56
@@ -108,8 +102,6 @@ class ClassParameters:
     breathing_rr_s: float = 0.66
     breathing_ratio: float = 0.68
     whole_beat_s: float = 0.3
-    unsure_beat: float = 0.9  # the detector's probability
-    sinus_jitter: float = 0.25  # of a cycle
     very_fast_rr_s: float = 0.3
     very_fast_wide: float = 2.1
     led_run_beats: int = 4
@@ -119,15 +111,28 @@ class ClassParameters:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class AtrialRunParameters:
+    """The path between N and S. Steps are in log RR, and the rest in log odds of S."""
+
+    abrupt_step: float = 0.1  # at which a turn is free
+    turn_cost: float = 6.0  # at a steady rate
+    largest_log_odds: float = 4.0
+    steady_log_odds: float = -0.3  # for a beat that is not early
+    plateau_step: float = 0.2  # at both ends of a fast stretch
+    plateau_log_odds: float = 1.5
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class OriginParameters:
     """Weights in a premature beat's log odds of V against S."""
 
-    bias: float = 2.4
+    bias: float = 2.2
     coupling: float = 4.0  # of the log of its interval over the sinus one
     narrowing: float = 10.0  # of the log of the usual QRS width over its own
-    sameness: float = 3.0  # of the log of its oddness, below `same_oddness`
-    same_oddness: float = 4.0
+    sameness: float = 3.0  # of the log of its deviation, below `same_deviation`
+    same_deviation: float = 4.0
     p_wave: float = 2.0
+    most_by_v: float = 2.0  # in all, beside a V beat
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -139,7 +144,7 @@ class AtrialRhythmParameters:
     sinus_weight: float = 14.0  # so that two sinus beats in a row end AF
     like_p: float = 0.7
     steady_pr_s: float = 0.03
-    bias: float = 0.7
+    bias: float = 1.4
     v_log_odds: float = -0.1  # a ventricular beat says little about the atria
     bridged_paced_beats: int = 30  # in a row; more are no part of an episode
     plain_log_odds: float = 4.5
@@ -150,7 +155,8 @@ class AtrialRhythmParameters:
     flutter_switch_cost: float = 40.0
 
     episode_s: float = 30.0
-    least_mean: float = 2.2
+    lasting_beats: tuple[int, int] = (60, 300)
+    least_means: tuple[float, float] = (2.2, 0.8)  # in episodes so long
     burst_s: float = 5.0
     burst_beats: int = 8
     irregular_step: float = 0.06  # the median change in log RR
@@ -205,9 +211,12 @@ class ConductionParameters:
     steady_swing: float = 0.04  # the mean change in log P-P
     notch_size: tuple[float, float] = (0.25, 6.0)
 
+    junctional: float = 0.3  # the beat network's probability
+    possibly_junctional: float = 0.01  # which will do where the wave network sees a quiet baseline
+    seen_share: float = 0.25  # of a Holter's beats, led by a plain P wave
+    strip_beats: int = 150
+    slow_escape_rr_s: float = 1.2
     tachycardia_rr_s: float = 0.6
-    fastest_junctional_rr_s: float = 0.44
-    near_rate: float = 1.35  # of the sinus interval to a junctional tachycardia's
     af_log_odds: float = -1.0  # above this, a baseline without P waves may be slow AF
     loudest_baseline: float = 0.015  # of the QRS: in more noise a P wave could hide
     new_rate: float = 0.07  # in log RR
@@ -217,7 +226,6 @@ class ConductionParameters:
     kept_p: float = 0.75  # the share of the sinus P wave that a sinus tachycardia keeps
     inverted_p: float = -0.2  # a correlation
     same_qrs: float = 0.3  # a distance, in units of the QRS
-    usual_share: float = 0.45  # of all beats: then there may be no sinus rhythm to compare with
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -235,7 +243,7 @@ class ShortEcgParameters:
     very_wide_s: float = 0.03  # by `qrs_width_s`; few bundle-branch blocks reach it
     run_probability: float = 0.25  # a missed run costs more than a false one, which a person sees
     same_qrs: float = 0.8  # in a run, a V beat less like the usual one than this stays V
-    sure_v: float = 0.9  # and so does one that the beat network is this sure of
+    sure_v: float = 0.6  # and so does one that the beat network is this sure of
     inverted_p_mv_ms: float = -1.5  # its area in lead II
     doubtful_run_beats: int = 6
     doubtful_pause_s: float = 3
@@ -245,6 +253,7 @@ class ShortEcgParameters:
 class Parameters:
     qrs: QrsParameters = field(default_factory=QrsParameters)
     classes: ClassParameters = field(default_factory=ClassParameters)
+    atrial_runs: AtrialRunParameters = field(default_factory=AtrialRunParameters)
     origin: OriginParameters = field(default_factory=OriginParameters)
     atrial_rhythm: AtrialRhythmParameters = field(default_factory=AtrialRhythmParameters)
     conduction: ConductionParameters = field(default_factory=ConductionParameters)

@@ -51,7 +51,7 @@ class ShortEcgDecoder:
             self._beats_s,
             self._is_conducted,
             evidence.detection.beat_probability,
-            evidence.beats.network.rhythms,
+            evidence.beats.network,
         )
         probabilities = models.strip_rhythm.probabilities(self.features).tolist()
         self._probability = dict(zip(RHYTHMS, probabilities, strict=True))

@@ -12,7 +12,7 @@ from overread.core.ranges import lengths, true_ranges
 
 
 def premature_origin(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
-    """Shift the odds of V against S in a lone premature beat.
+    """Shift the odds of V against S in a premature beat outside AF.
 
     Aberrancy needs a short coupling interval and a P wave, and never narrows the QRS. In
     bundle-branch block a V beat from the blocked side does narrow it.
@@ -21,26 +21,23 @@ def premature_origin(classes: Classes, evidence: Evidence, limits: ClassParamete
     is_normal = of[:, N] > 0.5
     is_sinus = (is_normal & shifted(is_normal, -1)).astype(np.float32)
     sinus_rr_s = neighbours_mean(beats.rr_s, is_sinus, limits.long_run_beats // 3)
-    width_ratio, oddness = (
-        a.astype("f4") for a in (beats.changes.width_ratio, beats.changes.oddness)
+    width_ratio, deviation = (
+        a.astype("f4") for a in (beats.changes.width_ratio, beats.changes.deviation)
     )
     log_odds = (
         weights.bias
         + weights.coupling * log_ratio(beats.rr_s, sinus_rr_s).clip(-1, 0.2)
         - weights.narrowing * np.log(width_ratio.clip(0.3, 1))
-        + weights.sameness * np.log(oddness.clip(1, weights.same_oddness) / weights.same_oddness)
+        + weights.sameness
+        * np.log(deviation.clip(1, weights.same_deviation) / weights.same_deviation)
         - weights.p_wave * _is_led(_p_to_qrs_s(evidence), is_sinus, limits)
     )
     is_open = (of[:, S] > of[:, N]) & (of[:, S] + of[:, V] > 0.5) & (evidence.atria is not None)
-    is_open &= (
-        np.maximum(shifted(of[:, V], -1), shifted(of[:, V], 1)) < 2 * limits.suspect_probability
-    )
-    rows = np.flatnonzero(is_open & is_sinus.any())
-    new = of[rows]
-    both, favoured = new[:, S] + new[:, V], new[:, V] * np.exp(log_odds[rows])
-    new[:, V] = both * favoured / (favoured + new[:, S])
-    new[:, S] = both - new[:, V]
-    return Change(rows, new)
+    is_open &= beats.network.atrial_log_odds()[0] < 0
+    # Beside a V beat, doubt goes to the ventricles: a missed run is the graver error.
+    by_v = np.maximum(shifted(of[:, V], -1), shifted(of[:, V], 1)) > 2 * limits.suspect_probability
+    log_odds[by_v] = log_odds[by_v].clip(0, weights.most_by_v)
+    return classes.favouring(is_open & is_sinus.any(), V, S, log_odds)
 
 
 def sinus_runs_on(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:

@@ -10,9 +10,10 @@ from overread.analysis.evidence.atria.timeline import AtrialEvidence
 from overread.analysis.evidence.atria.waves import Waves
 from overread.analysis.evidence.beats.measures import BeatEvidence
 from overread.analysis.evidence.spikes import Deflections, find_deflections
+from overread.core.ranges import covered_before
 from overread.core.recording import Recording
 from overread.core.scan import Progress, ignore_progress
-from overread.core.spans import Span
+from overread.core.spans import BEATLESS_KINDS, Span, merged_ranges
 
 FEW_CYCLES_S = 31
 
@@ -22,6 +23,12 @@ class Detection:
     beat_samples: NDArray[np.int64]
     beat_probability: NDArray[np.float32]  # that each is a beat and no artefact
     spans: tuple[Span, ...] = ()  # noise, no signal, VF and VT, in order; no beat lies inside one
+
+    @property
+    def is_after_gap(self) -> NDArray[np.bool_]:
+        """Return which beats have no known interval: the first, and any after a beatless span."""
+        beatless = merged_ranges(self.spans, BEATLESS_KINDS)
+        return np.diff(covered_before(self.beat_samples, beatless), prepend=-1) > 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)

@@ -8,18 +8,20 @@ from overread.analysis.models.runtime import Weights, bidirectional_lstm, dense,
 from overread.analysis.signal.arrays import Floats, Indices
 
 # The groups of features, in order, and how many columns each has.
-LEAD_FEATURES = {"qrs_t": 72, "qrs_onset": 5, "p_wave": 67}
-TIMING_FEATURES = {"intervals": 38, "is_stray": 1, "rate_steps": 3}
+LEAD_FEATURES = {"qrs_t": 72, "qrs_onset": 5, "p_wave": 67, "hidden_p": 43}
+TIMING_FEATURES = {"intervals": 38, "is_stray": 1, "is_last": 1, "doubt": 1, "rate_steps": 3}
 INPUTS = tuple(f"{name}[{count}]" for name, count in (LEAD_FEATURES | TIMING_FEATURES).items())
 
 BEAT_CLASSES = "NSVFjeQ"  # Q: not a beat at all
 N, S, V, F, JUNCTIONAL_ESCAPE, ATRIAL_ESCAPE, Q = range(len(BEAT_CLASSES))
-RHYTHM_CLASSES = ("other", "af", "flutter")
+# Of the interval that a beat closes. The last two hold a P wave that was not conducted.
+RHYTHM_CLASSES = ("plain", "af", "flutter", "blocked_pac", "av_block")
+PLAIN, AF, FLUTTER, BLOCKED_PAC, AV_BLOCK = range(len(RHYTHM_CLASSES))
 GATES = 4
 LARGEST_GATE = 8.0
 LSTM_LAYERS = 2
 MEMBERS = 3  # each learnt from another mixture of real and simulated beats
-SURE = 0.97  # where the first member is this sure, the others are not run
+SURE = 0.995  # where the first member is this sure, the others are not run
 
 PASSAGE_BEATS = 160  # the LSTMs run along many passages at once, each with a run-up on both sides
 RUN_UP_BEATS = 40

@@ -3,7 +3,7 @@
 import numpy as np
 
 from overread.analysis.evidence.beats.measures import BeatEvidence
-from overread.analysis.models.beat_network import F, N, V
+from overread.analysis.models.beat_network import PLAIN, F, N, V
 from overread.analysis.signal.arrays import TINY, Mask, dot, moving_sum, shifted
 
 SURE = 0.8
@@ -27,5 +27,5 @@ def plain_beats(beats: BeatEvidence, rows: slice) -> Mask:
     usual = np.median(p_waves[is_normal], axis=0)
     shares = dot(p_waves, usual) / (dot(usual, usual) + TINY)
     has_p = moving_sum(shares * weights, 2) > LEAST_P * moving_sum(weights, 2)
-    is_sure = (beats.network.rhythms[rows, 0] > SURE_RHYTHM) & ~beats.is_after_gap[rows]
+    is_sure = (beats.network.rhythms[rows, PLAIN] > SURE_RHYTHM) & ~beats.is_after_gap[rows]
     return (is_normal | is_v) & has_p & is_sure & ~is_step

@@ -69,12 +69,13 @@ def extract_features(beat_signal: BeatSignal, broken: Mask) -> Features:
     atrial, p_waves = atrial_features(windows, halfway, rr_s, clusters, qrs_size, sooner)
     timing = timing_features(rr_s, broken.astype(np.float32), clusters)
     is_stray = (clusters.of_beat == STRAY).astype(np.float32)[:, None]
+    is_last = np.append(broken[1:], True)[:, None]
     return Features(
         by_lead=np.concatenate([ventricular, onsets, atrial], axis=2).clip(
             -LARGEST_FEATURE, LARGEST_FEATURE
         ),
         lead_weights=lead_weights,
-        timing=np.hstack([timing, is_stray]),
+        timing=np.hstack([timing, is_stray, is_last]),
         rr_s=rr_s,
         clusters=clusters,
         widths=qrs_width(windows[..., QRS]),
@@ -83,10 +84,10 @@ def extract_features(beat_signal: BeatSignal, broken: Mask) -> Features:
     )
 
 
-def timing_inputs(features: Features, rate_steps: Floats) -> Floats:
+def timing_inputs(features: Features, rate_steps: Floats, beat_probability: Floats) -> Floats:
     """Return the network's `TIMING_FEATURES`. The rate steps come from the whole recording."""
-    both = rate_steps.min(axis=1, keepdims=True)
-    return np.hstack([features.timing, 3 * rate_steps, 3 * both])
+    doubt = np.log(1.01 - beat_probability) / 2 + 2
+    return np.column_stack([features.timing, doubt, 3 * rate_steps, 3 * rate_steps.min(axis=1)])
 
 
 def known_intervals_s(times_s: NDArray[np.float64], broken: Mask) -> Floats:

@@ -17,7 +17,19 @@ from overread.analysis.evidence.beats.features import (
 from overread.analysis.evidence.beats.rate_steps import rate_step_depths
 from overread.analysis.evidence.beats.shape_changes import ShapeChanges, shape_changes, shape_terms
 from overread.analysis.evidence.beats.windows import BeatSignal, read_beat_signal
-from overread.analysis.models.beat_network import BeatNetwork, N, S, V
+from overread.analysis.models.beat_network import (
+    AF,
+    ATRIAL_ESCAPE,
+    AV_BLOCK,
+    BLOCKED_PAC,
+    FLUTTER,
+    JUNCTIONAL_ESCAPE,
+    PLAIN,
+    BeatNetwork,
+    N,
+    S,
+    V,
+)
 from overread.analysis.models.runtime import softmax
 from overread.analysis.signal.arrays import Floats, Mask, correlation, joined, rows_of, shifted
 from overread.analysis.signal.blocks import map_blocks
@@ -38,6 +50,13 @@ class NetworkOutputs:
     classes: Floats  # BEAT_CLASSES
     rhythms: Floats  # RHYTHM_CLASSES
 
+    def atrial_log_odds(self) -> tuple[Floats, Floats]:
+        """Return the log odds of AF or flutter against the rest, and of flutter against AF."""
+        of = self.rhythms.astype(np.float32) + 1e-6
+        either = of[:, AF] + of[:, FLUTTER]
+        others = of[:, PLAIN] + of[:, BLOCKED_PAC] + of[:, AV_BLOCK]
+        return np.log(either / others), np.log(of[:, FLUTTER] / of[:, AF])
+
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Morphology:
@@ -48,8 +67,6 @@ class Morphology:
     width: Floats  # by `qrs_width`
     p_repeats: Floats  # the correlation of its P zone with the last beat's, in the best lead
     cluster: NDArray[np.uint8]  # STRAY if it is like no others
-    is_usual_shape: Mask  # its cluster is the block's conducted beat
-    cluster_size: NDArray[np.uint16]
     cluster_v_shift: Floats  # in log odds of V, towards its cluster's mean; 0 for the usual shape
 
 
@@ -71,6 +88,7 @@ class _Block(NamedTuple):
 def measure_beats(
     recording: Recording,
     samples: NDArray[np.int64],
+    beat_probability: Floats,
     is_after_gap: Mask,
     network: BeatNetwork,
     progress: Progress,
@@ -87,15 +105,19 @@ def measure_beats(
         block: _Block, beat_signal: BeatSignal
     ) -> tuple[NetworkOutputs, Morphology, ShapeChanges]:
         features = extract_features(beat_signal, is_after_gap[block.read])
-        timing = timing_inputs(features, rate_steps[block.read])
+        timing = timing_inputs(features, rate_steps[block.read], beat_probability[block.read])
         class_logits, rhythm_logits = network.run(features.by_lead, features.lead_weights, timing)
-        outputs = NetworkOutputs(classes=softmax(class_logits), rhythms=softmax(rhythm_logits))
+        outputs = NetworkOutputs(
+            classes=softmax(class_logits), rhythms=softmax(rhythm_logits).astype(np.float16)
+        )
         qrs_t, p_waves = shape_terms(features)
         shapes = _morphology(features, qrs_t, p_waves, class_logits)
         # To serve as a yardstick, an unusual shape must seem normal in its whole cluster.
         class_logits[:, V] += shapes.cluster_v_shift
-        n_probability = softmax(class_logits)[:, N]
-        changes = shape_changes(qrs_t, p_waves, shapes.width, n_probability, shapes.is_usual_shape)
+        n_probability = softmax(class_logits)[:, [N, JUNCTIONAL_ESCAPE, ATRIAL_ESCAPE]].sum(axis=1)
+        changes = shape_changes(
+            qrs_t, p_waves, shapes.width, n_probability, features.clusters.is_usual
+        )
         kept = block.kept
         return rows_of(outputs, kept), rows_of(shapes, kept), rows_of(changes, kept)
 
@@ -116,7 +138,6 @@ def _morphology(features: Features, qrs_t: Floats, p_waves: Floats, logits: Floa
     v_log_odds = logits[:, V] - np.logaddexp(logits[:, N], logits[:, S])
     v_log_odds = v_log_odds.clip(-LARGEST_V_LOG_ODDS, LARGEST_V_LOG_ODDS)
     v_shift = CLUSTER_WEIGHT * (clusters.pooled(v_log_odds) - v_log_odds)
-    is_usual_shape = clusters.of_beat == clusters.overall_usual
     p_repeats = correlation(features.p_waves, shifted(features.p_waves, -1)).max(axis=1)
     return Morphology(
         qrs_t=qrs_t.astype(np.float16),  # small enough to keep for a fortnight
@@ -124,9 +145,7 @@ def _morphology(features: Features, qrs_t: Floats, p_waves: Floats, logits: Floa
         width=features.widths @ features.lead_weights.mean(axis=0),
         p_repeats=p_repeats.astype(np.float16),
         cluster=clusters.of_beat.astype(np.uint8),
-        is_usual_shape=is_usual_shape,
-        cluster_size=clusters.sizes[clusters.of_beat].astype(np.uint16),
-        cluster_v_shift=(v_shift * ~is_usual_shape).astype(np.float16),
+        cluster_v_shift=(v_shift * ~clusters.is_usual).astype(np.float16),
     )
 
 

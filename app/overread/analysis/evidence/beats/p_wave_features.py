@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from overread.analysis.evidence.beats.hidden_p_features import hidden_p_features
 from overread.analysis.evidence.beats.qrs_clusters import STRAY, Clusters
 from overread.analysis.evidence.beats.timing_features import earliness
 from overread.analysis.evidence.beats.windows import CENTRE, RATE_HZ, WINDOW, cut
@@ -77,7 +78,9 @@ def atrial_features(
         np.arange(len(windows)), :, _P_ZONE.start - sooner
     ]
     raw = _project(zones, _NEAR_BASIS) / qrs_size[..., None]
-    zones = _without_preceding_t(zones, sooner, windows, rr_s, clusters) / qrs_size[..., None]
+    rr = np.round(rr_s * RATE_HZ).astype(np.intp)
+    t_waves = _mean_t_waves(windows, rr, clusters)
+    zones = _without_preceding_t(zones, sooner, t_waves, rr, clusters) / qrs_size[..., None]
     is_usual = (clusters.of_beat == clusters.usual).astype(np.float32)
     (middle_rr_s,) = moving_quantiles(rr_s, 8, 0.5)
     on_time = is_usual * (np.minimum(rr_s / middle_rr_s, 1) ** 8)
@@ -124,10 +127,14 @@ def atrial_features(
         *_atrial_waves(windows, rr_s, clusters),
     ]
     scale = np.hypot(norm(usual), scatter)[..., None]
+    st_t = windows[..., CENTRE + _QRS_END :] / qrs_size[..., None]
+    st_t_changes = st_t - t_waves[clusters.of_beat, :, _QRS_END:] / qrs_size[..., None]
+    rooms = shifted(rr_s, 1) * RATE_HZ - _QRS_END
     features = [
         np.stack(columns, axis=2),
         np.arcsinh(2 * usual / scale),
         np.arcsinh(2 * whole / scale),
+        hidden_p_features(usual_zone.mean(axis=0), zones, st_t, st_t_changes, rooms),
     ]
     return np.concatenate(features, axis=2), whole
 
@@ -173,22 +180,24 @@ def _in_bigeminy(waves: Floats, scatter: Floats) -> list[Floats]:
     return [log_ratio(norm(swing) + 0.003, scatter)]
 
 
-def _without_preceding_t(
-    zones: Floats, sooner: Indices, windows: Floats, rr_s: Floats, clusters: Clusters
-) -> Floats:
-    """Return the zone before each QRS, less the mean T wave of the preceding beat's cluster."""
-    after = windows[..., CENTRE:]
-    times = np.arange(WINDOW - CENTRE)
-    rr = np.round(rr_s * RATE_HZ).astype(np.intp)
-    room = shifted(rr, 1)[:, None] - times
+def _mean_t_waves(windows: Floats, rr: Indices, clusters: Clusters) -> Floats:
+    """Return each cluster's mean signal after the QRS, where the next P wave leaves it clear."""
+    room = shifted(rr, 1)[:, None] - np.arange(WINDOW - CENTRE)
     weights = np.where(room > _P_LEAD, 1, np.where(room > 8, 0.01, 0)).astype(np.float32)[:, None]
-    sums = group_sums(after * weights, clusters.of_beat, STRAY + 1)
+    sums = group_sums(windows[..., CENTRE:] * weights, clusters.of_beat, STRAY + 1)
     t_waves = sums / (group_sums(weights, clusters.of_beat, STRAY + 1) + 0.05)
     t_waves[STRAY] = 0
+    return t_waves
+
+
+def _without_preceding_t(
+    zones: Floats, sooner: Indices, t_waves: Floats, rr: Indices, clusters: Clusters
+) -> Floats:
+    """Return the zone before each QRS, less the mean T wave of the preceding beat's cluster."""
     # Held level past its end, so that the subtraction leaves no step.
     t_waves = np.pad(t_waves, [(0, 0), (0, 0), (_P_LENGTH, _P_LENGTH)], mode="edge")
     first = rr + _P_ZONE.start - CENTRE - sooner
-    starts = first.clip(-_P_LENGTH, len(times)) + _P_LENGTH
+    starts = first.clip(-_P_LENGTH, WINDOW - CENTRE) + _P_LENGTH
     preceding = shifted(clusters.of_beat, -1)
     zones = zones - sliding_window_view(t_waves, _P_LENGTH, 2)[preceding, :, starts]
 

@@ -9,6 +9,7 @@ from overread.analysis.signal.arrays import (
     TINY,
     Floats,
     Indices,
+    Mask,
     centred,
     cosine_basis,
     dot,
@@ -34,6 +35,11 @@ class Clusters:
     sizes: Floats
     usual: Indices  # at each beat, the cluster that is taken for the conducted beat around there
     overall_usual: int
+
+    @property
+    def is_usual(self) -> Mask:
+        """Return which beats have the shape that is taken for the conducted one overall."""
+        return self.of_beat == self.overall_usual
 
     def means(self, values: Floats) -> Floats:
         """Return each cluster's mean of a value given for each beat."""

@@ -1,4 +1,4 @@
-"""How each beat's QRS-T and P wave differ from those of the normal beats around it."""
+"""How each beat's QRS-T differs from those of the normal beats around it."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ LARGEST_P = 0.4
 
 NEIGHBOURS = 20
 SURE_N = 0.9
-ODD = 5  # times the normal beats' own scatter: a smaller change has no direction to speak of
+LEAST_DEVIATION = 5  # a smaller change has no direction to speak of
 SAME_WAY = 0.7  # the correlation of two beats' changes
 
 
@@ -31,14 +31,11 @@ SAME_WAY = 0.7  # the correlation of two beats' changes
 class ShapeChanges:
     """How each beat's shape differs from that of the normal beats near it."""
 
-    distance: Floats  # from the usual QRS-T, in units of the usual QRS
-    oddness: Floats  # that distance over the usual beats' own scatter
+    deviation: Floats  # its distance from the usual QRS-T, over the usual beats' own scatter
     width_ratio: Floats
     # How far it lies along the way from the normal shape to that of the beat before, and after.
     towards_previous: Floats
     towards_next: Floats
-    p_correlation: Floats  # with the usual P wave
-    usual_p_correlation: Floats  # the same, of the usual beats nearby
 
 
 def shape_terms(features: Features) -> tuple[Floats, Floats]:
@@ -55,31 +52,28 @@ def shape_terms(features: Features) -> tuple[Floats, Floats]:
 def shape_changes(
     qrs_t: Floats, p_waves: Floats, widths: Floats, n_probability: Floats, is_usual_shape: Mask
 ) -> ShapeChanges:
-    """Return how each beat's QRS-T, width and P wave differ from the normal beats' near it."""
+    """Return how each beat's QRS-T and width differ from the normal beats' near it."""
     normal = (n_probability > SURE_N).astype(np.float32)
     usual = normal * is_usual_shape
 
     def of_usual(values: Floats) -> Floats:
         return neighbours_mean(values, usual, 2 * NEIGHBOURS)
 
-    from_usual, oddness = _changes(qrs_t, usual, 2 * NEIGHBOURS)
+    _, deviation = _changes(qrs_t, usual, 2 * NEIGHBOURS)
     p_correlation = correlation(p_waves, of_usual(p_waves))
     # An odd shape without the usual P wave is no yardstick, whatever the network says of it.
-    is_foreign = (oddness > 2 * ODD) & (p_correlation < 0.5) & ~is_usual_shape
-    changes, near_oddness = _changes(qrs_t, normal * ~is_foreign, NEIGHBOURS)
+    is_foreign = (deviation > 2 * LEAST_DEVIATION) & (p_correlation < 0.5) & ~is_usual_shape
+    changes, near_deviation = _changes(qrs_t, normal * ~is_foreign, NEIGHBOURS)
 
     def towards(beside: Floats) -> Floats:
-        is_alike = (near_oddness > ODD) & (correlation(changes, beside) > SAME_WAY)
+        is_alike = (near_deviation > LEAST_DEVIATION) & (correlation(changes, beside) > SAME_WAY)
         return is_alike * dot(changes, beside) / norm(beside) ** 2
 
     columns = {
-        "distance": norm(from_usual),
-        "oddness": oddness,
+        "deviation": deviation,
         "width_ratio": widths / (of_usual(widths) + TINY),
         "towards_previous": towards(shifted(changes, -1)),
         "towards_next": towards(shifted(changes, 1)),
-        "p_correlation": p_correlation,
-        "usual_p_correlation": of_usual(p_correlation),
     }
     return ShapeChanges(**{n: v.clip(-1e3, 1e3).astype(np.float16) for n, v in columns.items()})
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from overread.analysis.evidence.atria.residual import flutter_share
 from overread.analysis.evidence.atria.waves import P_WINDOW_S, Waves, p_to_qrs_s
+from overread.analysis.evidence.beats.measures import NetworkOutputs
 from overread.analysis.evidence.short_ecg.likeness import p_likeness, places_about, qrs_likeness
 from overread.analysis.models.logistic import RHYTHM_FEATURES
 from overread.analysis.signal.arrays import Floats, Mask
@@ -21,14 +22,9 @@ def rhythm_features(
     beats_s: Times,
     is_conducted: Mask,
     beat_probability: Floats,
-    rhythm_probabilities: Floats,
+    network: NetworkOutputs,
 ) -> dict[str, float]:
-    """Return `RHYTHM_FEATURES`. The probabilities are the detector's and the beat network's."""
-    beat_other, beat_af, beat_flutter = rhythm_probabilities.T + 1e-6
-
-    def mean_odds(probabilities: Floats, against: Floats) -> float:
-        return float(np.log(probabilities / against).clip(-LARGEST_ODDS, LARGEST_ODDS).mean())
-
+    """Return `RHYTHM_FEATURES`. `beat_probability` is the detector's."""
     delays_s = p_to_qrs_s(waves.p_centres_s, beats_s)[is_conducted]
     known_s = delays_s[np.isfinite(delays_s)]
     steady = (np.abs(known_s[:, None] - known_s) < STEADY_PR_S).sum(axis=1).max(initial=0)
@@ -38,13 +34,12 @@ def rhythm_features(
     likeness = qrs_likeness(waves.trace, beats_s, _those_or_all(beats_s >= 0, is_conducted))
     values = (
         *_wave_odds(waves.outputs.rhythm_steps),
-        mean_odds(beat_af + beat_flutter, beat_other),
-        mean_odds(beat_flutter, beat_af),
+        *(odds.clip(-LARGEST_ODDS, LARGEST_ODDS).mean() for odds in network.atrial_log_odds()),
         np.log(1.01 - beat_probability.mean()),
         len(known_s) / max(len(delays_s), 1),
         steady / max(len(delays_s), 1),
         waves.outputs.p_wave.take(p_places, mode="clip").max(axis=1).mean(),
-        # A few beats resemble their own median by probability.
+        # A few beats resemble their own median by chance.
         p_likeness(waves.trace, beats_s, is_late)[is_late].mean() - 1 / is_late.sum(),
         flutter_share(waves) ** 2,
         np.log(1.01 - np.median(likeness)),

@@ -1,4 +1,4 @@
-"""`python -m training.waves.verdict`: the two models that weigh the opinions of a short ECG.
+"""`python -m training.waves.strip_models`: the two models that weigh the opinions of a short ECG.
 
 One says whether it is AF, flutter or unreadable, and one whether five fast beats are a run of SVT.
 They rest on the detector, the beat classifier and the wave network, so they are fitted after them.
@@ -21,9 +21,9 @@ from overread.core.beats import Label, has_label
 from overread.core.recording import Recording
 from overread.core.scan import ignore_progress
 from training.beats import doubts
-from training.beats.sources import read_recording, strip_labels
 from training.bundles import save_weights, unseen_bundle
 from training.manifest import Source
+from training.records import read_recording, strip_labels
 from training.synthesis import constructed
 from training.waves.corpus import RHYTHM_OF_LABEL
 from training.waves.cuts import Holter
@@ -108,14 +108,11 @@ def tables(measured):
     """Return, for each model, rows of features that end with the class and the weight."""
     rhythm_rows, run_rows = [], []
     for strip, evidence in measured:
-        classes, _ = classify_beats(evidence, DEFAULT_PARAMETERS)
+        classes = classify_beats(evidence, DEFAULT_PARAMETERS)
         is_conducted = has_label(decide_labels(classes, evidence.beats).labels, *CONDUCTED)
         waves, beats_s = evidence.short_ecg.waves, evidence.beats_s
-        beat_probability, rhythms = (
-            evidence.detection.beat_probability,
-            evidence.beats.network.rhythms,
-        )
-        features = rhythm_features(waves, beats_s, is_conducted, beat_probability, rhythms)
+        beat_probability, network = evidence.detection.beat_probability, evidence.beats.network
+        features = rhythm_features(waves, beats_s, is_conducted, beat_probability, network)
         row = stack(features, RHYTHM_FEATURES)
         rhythm_rows.append((*row, RHYTHMS.index(strip.rhythm), strip.weight))
         if strip.s_beats_s is None or not len(firsts := fast_fives(beats_s)):
