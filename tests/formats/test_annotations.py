@@ -9,6 +9,7 @@ from overread.core.beats import Attribute, Beats, Label
 from overread.core.errors import UnreadableFile
 from overread.core.spans import Span, SpanKind
 from overread.formats.annotations import annotation_bytes, beats_of, read_annotations, spans_of
+from overread.formats.wfdb import annotation_file
 from overread.formats.wfdb.annotation_file import Annotations, decode, encode
 from tests.shared_data import data_path
 
@@ -47,7 +48,8 @@ def test_the_wfdb_package_reads_beats_rhythms_vf_and_noise(tmp_path):
 
 
 @pytest.mark.parametrize("rate_hz", [360.0, 249.89, None])
-def test_every_symbol_is_written_as_the_wfdb_package_writes_it(tmp_path, rate_hz):
+def test_a_file_written_in_parts_is_the_same_as_one_written_whole(tmp_path, rate_hz, monkeypatch):
+    monkeypatch.setattr(annotation_file, "_PART_ENTRIES", 4)
     symbols = 'NLRaVFJASEj/Q~|sT*D"=pB^t+u?![]en@xf()r'
     samples = np.cumsum(np.resize([0, 1023, 1024, 300, 70_000, 2**32], len(symbols)))
     notes, subtypes = {0: "(N", 2: "(AFIB", 25: "(VT"}, {2: 3, 13: -1}

@@ -1,13 +1,11 @@
 """Bytes as text. chardet tells the encoding."""
 
-import re
 from collections.abc import Sequence
 
 import chardet
 
 # A table of numbers has too few letters to choose among more: its µ would be taken for Thai.
 USUAL_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
-_PLAIN_ASCII = re.compile(rb"[\t\n\r -~]*")
 
 
 def encoding_of(
@@ -19,6 +17,4 @@ def encoding_of(
 
 
 def decode_text(content: bytes, candidates: Sequence[str] = USUAL_ENCODINGS) -> str:
-    if _PLAIN_ASCII.fullmatch(content):  # chardet takes a tenth of a second to start
-        return content.decode("ascii")
     return content.decode(encoding_of(content, candidates), errors="replace")

@@ -71,7 +71,7 @@ def test_a_record_cut_short_opens_up_to_the_cut(tmp_path):
 def test_a_signal_file_that_shrinks_while_open_is_named(tmp_path):
     recording = read(save_wfdb(tmp_path, COUNTS))
     save(tmp_path / "rec.dat", COUNTS.T.tobytes()[:2000])
-    with pytest.raises(UnreadableFile, match=r"rec\.dat has been cut short since it was opened"):
+    with pytest.raises(UnreadableFile, match=r"rec\.dat is damaged between frames"):
         recording.read_mv(400, 600)
 
 

@@ -1,6 +1,7 @@
 """Two hints to glibc's allocator, which matter to a long scan. Elsewhere they do nothing."""
 
 import ctypes
+import sys
 from functools import cache
 
 import numpy as np
@@ -9,7 +10,7 @@ from overread.core.recording import Recording
 
 _LONG_S = 6 * 3600
 _LARGEST_KEPT_BYTES = 31 << 20  # just under the most that glibc adapts to
-_malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
+_malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
 
 
 @cache

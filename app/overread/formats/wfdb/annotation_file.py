@@ -1,10 +1,6 @@
-"""The bytes of a WFDB annotation file.
-
-The wfdb package reads them. It does not write them, since a fortnight would take it 600 MB.
-"""
+"""The bytes of a WFDB annotation file, through the wfdb package."""
 
 import re
-import struct
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -18,11 +14,9 @@ from overread.formats.wfdb.staging import staged_record
 _EXTENSION = "atr"
 _RATE_NOTE = "## time resolution: "
 _DEFINITION = re.compile(rb"\xfc## (time resolution: \d)?")  # a note's code, and its opening
+_END = bytes(2)
+_PART_ENTRIES = 100_000  # the package takes 400 bytes for each, and a fortnight has 1.6 million
 _INCOMPLETE = "It is not a complete WFDB annotation file."
-_SYMBOLS = ' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'  # each at the index of its code
-_CODES = np.array([max(_SYMBOLS.find(chr(character)), 0) for character in range(128)])
-_SKIP, _SUBTYPE, _NOTE = 59, 61, 63
-_LONGEST_INTERVAL, _LONGEST_SKIP = 2**10 - 1, 2**31 - 1
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -74,41 +68,33 @@ def _without_definitions(content: bytes) -> bytes:
 
 
 def encode(annotations: Annotations) -> bytes:
-    """Return an annotation file's bytes. Entries must be in time order, with ASCII notes.
-
-    An entry is a word of its code and interval, after any skips and before any subtype and note.
-    """
-    intervals = np.diff(annotations.samples, prepend=0)
-    if (intervals < 0).any():
-        raise ValueError("Annotations must be in time order, from sample 0.")
-    codes = _CODES[np.frombuffer(annotations.symbols.encode("ascii"), np.uint8)]
-    words = (codes << 10 | intervals.clip(max=_LONGEST_INTERVAL)).astype("<u2").tobytes()
-    parts, done = [], 0
-    if rate_hz := annotations.sampling_rate_hz:
-        note = _note(_RATE_NOTE + repr(float(rate_hz)).removesuffix(".0"))
-        parts = [_word(_SYMBOLS.index('"'), 0), note, _skip(-1), _word(0, 1)]
-    distant = np.flatnonzero(intervals > _LONGEST_INTERVAL).tolist()
-    for index in sorted({*distant, *annotations.subtypes, *annotations.notes}):
-        parts.append(words[2 * done : 2 * index])
-        interval, done = int(intervals[index]), index + 1
-        while interval > _LONGEST_INTERVAL:
-            parts.append(_skip(skipped := min(interval, _LONGEST_SKIP)))
-            interval -= skipped
-        parts.append(_word(int(codes[index]), interval))
-        if subtype := annotations.subtypes.get(index):
-            parts.append(_word(_SUBTYPE, subtype & 0xFF))
-        if text := annotations.notes.get(index):
-            parts.append(_note(text))
-    return b"".join([*parts, words[2 * done :], _word(0, 0)])
+    """Return an annotation file's bytes. Entries must be in time order, with ASCII notes."""
+    if not len(annotations):  # the package wants an entry, and readers skip the rate's note
+        rate_hz = annotations.sampling_rate_hz
+        note = {0: f"{_RATE_NOTE}{rate_hz:.12g}"} if rate_hz else {}
+        annotations = Annotations(samples=np.zeros(1, np.int64), symbols='"', notes=note)
+    count = len(annotations)
+    parts = (
+        range(count)[first : first + _PART_ENTRIES] for first in range(0, count, _PART_ENTRIES)
+    )
+    return b"".join(_encode_part(annotations, part).removesuffix(_END) for part in parts) + _END
 
 
-def _word(code: int, value: int) -> bytes:
-    return struct.pack("<H", code << 10 | value)
+def _encode_part(annotations: Annotations, part: range) -> bytes:
+    """Return some entries as a file. It stores intervals, so parts can be joined end to end."""
+    import wfdb
 
-
-def _skip(interval: int) -> bytes:
-    return _word(_SKIP, 0) + struct.pack("<hH", interval >> 16, interval & 0xFFFF)
-
-
-def _note(text: str) -> bytes:
-    return _word(_NOTE, len(text)) + text.encode("ascii") + b"\0" * (len(text) % 2)
+    rate_hz = None if part.start else annotations.sampling_rate_hz
+    origin = annotations.samples[part.start - 1] if part.start else 0
+    with staged_record() as record:
+        wfdb.wrann(
+            record.name,
+            _EXTENSION,
+            annotations.samples[part.start : part.stop] - origin,
+            symbol=list(annotations.symbols[part.start : part.stop]),
+            subtype=np.array([annotations.subtypes.get(index, 0) for index in part]),
+            aux_note=[annotations.notes.get(index, "") for index in part],
+            fs=rate_hz and float(rate_hz),
+            write_dir=str(record.parent),
+        )
+        return record.with_suffix(f".{_EXTENSION}").read_bytes()

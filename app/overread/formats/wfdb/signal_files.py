@@ -1,13 +1,7 @@
-"""One WFDB signal file, read a range of frames at a time.
-
-Only the rare formats go through the wfdb package, whose 5 ms a read and second of importing would
-be a third of a scan's time.
-"""
+"""One WFDB signal file, read a range of frames at a time through the wfdb package."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cached_property
-from itertools import accumulate, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +14,6 @@ from overread.formats.wfdb.staging import staged_record
 Counts = NDArray[np.signedinteger]
 
 _DIFFERENCES, _BIG_ENDIAN, _TEN_BITS, _FLAC = 8, 61, (310, 311), (508, 516, 524)
-_PLAIN, _TWELVE_BITS = 16, 212
 _BITS_BY_FORMAT = {
     8: 8,
     16: 16,
@@ -33,7 +26,6 @@ _BITS_BY_FORMAT = {
     **dict.fromkeys(_TEN_BITS, 10),
     **{code: code - 500 for code in _FLAC},
 }
-_FLAC_BITS = {"PCM_S8": 8, "PCM_16": 16, "PCM_24": 24}
 _SUM_BLOCK_SAMPLES = 1 << 19
 
 
@@ -53,12 +45,8 @@ class SignalFile:
 
     def read_frames(self, start: int, stop: int) -> list[Counts]:
         """Return each of the file's signals, for 0 <= start < stop <= frame_count."""
-        if self._format in (_PLAIN, _BIG_ENDIAN, _TWELVE_BITS):
-            frames = self._read_samples(start * self._frame_samples, stop * self._frame_samples)
-            edges = pairwise(accumulate((s.per_frame for s in self._signals), initial=0))
-            return [frames.reshape(stop - start, -1)[:, low:high].ravel() for low, high in edges]
-        if self._format in _FLAC:
-            return list(self._read_flac(start, stop).T)
+        if self._format == _BIG_ENDIAN:
+            return [counts.byteswap() for counts in self._decode(start, stop)]
         if self._format != _DIFFERENCES:
             return self._decode(start, stop)
         # The package adds up differences from the window's start, not from the file's.
@@ -69,46 +57,15 @@ class SignalFile:
             for counts, level, signal in zip(sums, levels, self._signals, strict=True)
         ]
 
-    def _read_samples(self, first: int, last: int) -> Counts:
-        """Return a range of the file's samples, with its signals interleaved."""
-        if self._format != _TWELVE_BITS:
-            order = ">" if self._format == _BIG_ENDIAN else "<"
-            return self._read_bytes(2 * first, 2 * last).view(f"{order}i2")
-        # Two samples share three bytes: the low byte of each, and between them their high halves.
-        stored = self._read_bytes(first // 2 * 3, -(-last * 3 // 2))
-        low, high, next_low = np.resize(stored, (-(-len(stored) // 3), 3)).T.astype(np.int16, "C")
-        pairs = np.column_stack(((high << 12 >> 4) | low, (high >> 4 << 12 >> 4) | next_low))
-        return pairs.ravel()[first % 2 :][: last - first]
-
-    def _read_bytes(self, first: int, last: int) -> NDArray[np.uint8]:
-        with self._path.open("rb") as file:
-            file.seek(self._signals[0].offset + first)
-            stored = np.frombuffer(file.read(last - first), np.uint8)
-        if len(stored) < last - first:
-            raise UnreadableFile(f"{self._path.name} has been cut short since it was opened.")
-        return stored
-
-    def _read_flac(self, start: int, stop: int) -> Counts:
-        """Return these frames shaped (samples, signals)."""
-        import soundfile
-
-        first, count = self._signals[0], (stop - start) * self._signals[0].per_frame
-        with suppress(soundfile.SoundFileError), soundfile.SoundFile(self._path) as stream:
-            stream.seek(first.offset + start * first.per_frame)
-            if len(counts := stream.read(count, "int32", always_2d=True)) == count:
-                return counts >> 32 - _FLAC_BITS[stream.subtype]
-        raise self._damaged(start, stop)
-
-    def _damaged(self, start: int, stop: int) -> UnreadableFile:
-        return UnreadableFile(f"{self._path.name} is damaged between frames {start} and {stop}.")
-
     def _decode(self, start: int, stop: int) -> list[Counts]:
         import wfdb
 
         with staged_record() as record:
             link = record.with_suffix(".dat")
             link.symlink_to(self._path.absolute())
-            code, offset = self._format, self._signals[0].offset
+            # The package fails on format 61's counts, which are format 16's with bytes swapped.
+            code = 16 if self._format == _BIG_ENDIAN else self._format
+            offset = self._signals[0].offset
             lines = [f"{link.name} {code}x{s.per_frame}+{offset}" for s in self._signals]
             header = "\n".join([f"{record.name} {len(lines)} 1 {stop}", *lines])
             record.with_suffix(".hea").write_text(header)
@@ -118,7 +75,9 @@ class SignalFile:
                     str(record), start, stop, physical=False, smooth_frames=False, return_res=width
                 ).e_d_signal
             except (ValueError, RuntimeError) as error:
-                raise self._damaged(start, stop) from error
+                raise UnreadableFile(
+                    f"{self._path.name} is damaged between frames {start} and {stop}."
+                ) from error
 
     @cached_property
     def _block_levels(self) -> Counts:
@@ -143,7 +102,7 @@ class SignalFile:
             stream = soundfile.info(self._path) if is_flac else None
         except soundfile.SoundFileError:
             stream = None
-        if stream is None or _FLAC_BITS.get(stream.subtype, 32) > self._bits:
+        if stream is None:
             raise UnreadableFile(f"{name} is not the FLAC file that the header describes.")
         is_even = all(signal.per_frame == first.per_frame for signal in self._signals)
         if stream.channels != len(self._signals) or not is_even:
@@ -153,7 +112,7 @@ class SignalFile:
         trial = bad - 1
         while trial > good:
             try:
-                self._read_flac(trial - 1, trial)
+                self._decode(trial - 1, trial)
                 good = trial
             except UnreadableFile:
                 bad = trial
