@@ -15,15 +15,18 @@ interface SpanBandsProps {
   ruler: Ruler;
   /** Their revision. With it, a span is selected by its name, and resized by the grips at its ends. */
   editableAt?: number;
+  /** A narrower band goes without its name. */
+  leastNamedPx?: number;
 }
 
-export function SpanBands({ spans, ruler, editableAt }: SpanBandsProps) {
+export function SpanBands({ spans, ...shared }: SpanBandsProps) {
   return (
     <>
       {joinedSpans(spans).map((span) => (
         <Band
           key={`${span.kind} ${span.start_sample} ${span.stop_sample}`}
-          {...{ span, ruler, editableAt }}
+          span={span}
+          {...shared}
         />
       ))}
     </>
@@ -54,7 +57,7 @@ export function ChartBands({ spans, ruler, editableAt }: SpanBandsProps) {
           </g>
         ))}
       </svg>
-      <SpanBands spans={wide} {...{ ruler, editableAt }} />
+      <SpanBands spans={wide} leastNamedPx={LEAST_NAMED_PX} {...{ ruler, editableAt }} />
     </>
   );
 }
@@ -62,7 +65,12 @@ export function ChartBands({ spans, ruler, editableAt }: SpanBandsProps) {
 const widthOf = (span: Span, ruler: Ruler) =>
   ruler.offsetPx(span.stop_sample) - ruler.offsetPx(span.start_sample);
 
-function Band({ span, ruler, editableAt }: Omit<SpanBandsProps, "spans"> & { span: Span }) {
+function Band({
+  span,
+  ruler,
+  editableAt,
+  leastNamedPx = 0,
+}: Omit<SpanBandsProps, "spans"> & { span: Span }) {
   const review = useReview();
   const [dragged, setDragged] = useState<Span | null>(null);
   const { start_sample, stop_sample } = dragged ?? span;
@@ -104,13 +112,12 @@ function Band({ span, ruler, editableAt }: Omit<SpanBandsProps, "spans"> & { spa
       data-measured={isMeasured || undefined}
       style={{ ...ruler.place(start_sample, stop_sample), "--tone": `var(--${colour})` }}
     >
-      {widthPx >= LEAST_NAMED_PX && (
+      {widthPx >= leastNamedPx && (
         <span class="band-name" onPointerDown={canEdit ? select : undefined}>
           {detail ? `${name}, ${detail}` : name}
         </span>
       )}
       {canEdit &&
-        widthPx >= LEAST_GRIPPED_PX &&
         (["start_sample", "stop_sample"] as const).map((edge) => (
           <span key={edge} class={`grip ${edge}`} onPointerDown={(e) => dragEdge(e, edge)} />
         ))}
