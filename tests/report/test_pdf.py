@@ -12,7 +12,7 @@ from overread.core.recording import Recording
 from overread.core.scan import Subject
 from overread.core.spans import Span, SpanKind
 from overread.report.content import compose_report, with_slow_sections
-from overread.report.pdf import render_full_disclosure
+from overread.report.pdf import render_full_disclosure, sheets
 from overread.report.pdf.blocks import SectionData
 from overread.report.pdf.drawing import UNITS_PER_MM
 from overread.report.pdf.sections import APPENDICES, SECTIONS, laid_out
@@ -103,6 +103,14 @@ def test_a_short_ecg_takes_one_page_and_says_rhythm_only(leads, seconds, shown):
     (page,) = page_texts(pdf_of(state, simulation.recording, replace(SIGNED, paper="letter")))
     assert "rhythm only" in page
     assert shown in page
+
+
+def test_each_of_a_short_ecgs_few_leads_is_named_at_its_trace():
+    simulation = simulate([Sinus(6)], leads=("I", "II", "V1"), seconds=6)
+    state = editor_of(simulation).state
+    sheet = sheets.short_ecg(compose_report(state).sheet, state, simulation.recording)
+    heights_mm = {words: y_mm for _, y_mm, words, *_ in sheet["drawing"]["texts"]}
+    assert heights_mm["I"] < heights_mm["II"] < heights_mm["V1"]
 
 
 def test_a_strip_of_af_has_one_rate():

@@ -89,6 +89,9 @@ def _strip(state: StudyState, recording: Recording, row_s: float) -> dict[str, A
             middle_mm = top_mm + (place + 0.5) * row_mm + 2
             zero_mm = middle_mm + paper.MM_PER_MV * paper.midrange_mv(signal_mv)
             paper.draw_trace(drawing, signal_mv, rate_hz, paper.LEAD_IN_MM, zero_mm)
+            if len(leads) > 1:
+                name = recording.leads[leads[place]]
+                drawing.text(paper.LEAD_IN_MM, middle_mm - 6.5, name, colour=INK, bold=True)
             if row_mm > least_mm or number == len(starts) - 1:
                 paper.draw_pulse(drawing, middle_mm + 6.5)
     shown = ", ".join(recording.leads[lead] for lead in leads)
