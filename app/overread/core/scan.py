@@ -78,6 +78,7 @@ class Reason(IntEnum):
     PREMATURE_ORIGIN = 24
     FAINT_P = 25
     SAME_RATE = 26
+    LATE_BEAT = 27
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -42,6 +42,14 @@ def faint_p(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Ch
     return Change(rows, of)
 
 
+def late_beat(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
+    """Raise the odds of an escape in a beat that ends a sudden pause in sinus rhythm."""
+    rr_s, is_normal = evidence.beats.rr_s, classes.probabilities[:, N] > 0.5
+    is_late = rr_s > limits.late_ratio * np.maximum(shifted(rr_s, -1), shifted(rr_s, 1))
+    is_late &= shifted(is_normal, -1) & ~evidence.beats.is_after_gap
+    return classes.favouring(is_late, JUNCTIONAL_ESCAPE, N, limits.late_log_odds)
+
+
 def same_shape(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
     """Pool the odds of V within each unusual shape, which is seldom part V and part not."""
     shifts = evidence.beats.morphology.cluster_v_shift
@@ -147,6 +155,7 @@ def cut_beat(classes: Classes, evidence: Evidence, limits: ClassParameters) -> C
 # In the order in which they are applied.
 RULES: dict[Reason, Rule] = {
     Reason.FAINT_P: faint_p,
+    Reason.LATE_BEAT: late_beat,
     Reason.SAME_SHAPE: same_shape,
     Reason.SHAPE_OF_RUN: shape_of_run,
     Reason.TIMING_TESTS: timing_tests,

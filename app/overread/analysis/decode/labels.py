@@ -110,8 +110,8 @@ def winners(
     pooled[:, SUPRAVENTRICULAR] = 0
     pooled[rows, np.where(in_af, N, SUPRAVENTRICULAR[kinds.argmax(axis=1)])] += kinds.sum(axis=1)
     weights = np.ones(len(BEAT_CLASSES), np.float32)
-    weights[[JUNCTIONAL_ESCAPE, ATRIAL_ESCAPE]] = limits.s_weight, limits.atrial_escape_weight
-    weights[[S, V, F]] = limits.s_weight, limits.v_weight, limits.fusion_weight
+    weights[SUPRAVENTRICULAR] = limits.s_weight
+    weights[[V, F]] = limits.v_weight, limits.fusion_weight
     best = (pooled * weights).argmax(axis=1)
     return best, pooled[rows, best]
 

@@ -67,7 +67,6 @@ class ClassParameters:
 
     # A missed ectopic beat costs more than a false one, which a person sees and corrects.
     s_weight: float = 2.0
-    atrial_escape_weight: float = 6.0  # rare in training, so the network is slow to say it
     v_weight: float = 3.0
     fusion_weight: float = 0.5
     imposed: float = 0.75  # the probability that a rule gives, low enough that a person is asked
@@ -75,6 +74,8 @@ class ClassParameters:
     tempering: float = 0.7  # of the network's log odds, which are too bold for new patients
 
     lone_escapes: float = 2.2  # the most that are likely among a beat's neighbours
+    late_ratio: float = 1.3  # to the intervals on both sides
+    late_log_odds: float = 1.4  # for an escape, in a beat so late
     timing_log_odds: float = 1.6  # for S, where Artis's tests call a beat early
 
     possible_v_probability: float = 0.003  # the network's probability of V or fusion

@@ -23,6 +23,7 @@ REASON_WORDS: dict[int, str] = {
     Reason.IN_AF: "The scan found AF or flutter here, and took it for a conducted beat.",
     Reason.JUNCTIONAL_RHYTHM: "It is one of several regular, conducted beats with no P wave.",
     Reason.FAINT_P: "The P waves are faint here, but the rhythm is not clearly junctional.",
+    Reason.LATE_BEAT: "It ends a sudden pause, and its P wave is in doubt: an escape beat.",
     Reason.SAME_RATE: "The rate does not step here, so it is labelled as the beats beside it are.",
     Reason.SINUS_RUNS_ON: (
         "The sinus rate and PR carry on through these beats, as with a change of lead or posture."
