@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from overread import Recording, scan
+from overread import Recording, read, scan
 from overread.core.beats import Label
 from overread.core.scan import DECISIONS
 from overread.review.findings.derivation import derive
@@ -11,6 +11,7 @@ from overread.review.kinds import EpisodeKind
 from overread.review.labels import Labels
 from overread.simulate import Sinus, Vf, Vt, simulate
 from tests.analysis.detection.excerpts import excerpt
+from tests.shared_data import data_path
 
 
 def lethal_episodes(*steps):
@@ -63,3 +64,8 @@ def test_narrower_premature_beats_in_bundle_branch_block_are_ventricular():
     by_network = result.events[DECISIONS].columns["network_label"][is_v] == Label.VENTRICULAR
     found = result.beats.labels[is_v] == Label.VENTRICULAR
     assert found.mean() > max(0.75, by_network.mean() + 0.2)
+
+
+@pytest.mark.parametrize("name", ["v836s", "v844s"])
+def test_a_wide_run_amid_paced_beats_is_ventricular(name):
+    assert "V" * 5 in scan(read(data_path(f"cinc2015/{name}.hea"))).beats.symbols

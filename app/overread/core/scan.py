@@ -79,6 +79,7 @@ class Reason(IntEnum):
     FAINT_P = 25
     SAME_RATE = 26
     LATE_BEAT = 27
+    AS_WIDE_AS_PACED = 28
 
 
 @dataclass(frozen=True, slots=True, eq=False)

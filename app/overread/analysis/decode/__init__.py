@@ -4,8 +4,6 @@ The steps run once, in this order, and each leaves alone the beats that an earli
 the beats' classes; AF and flutter; a short ECG's rhythm; what the P waves show; the labels.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,7 +13,7 @@ from overread.analysis.decode.conduction import Conduction
 from overread.analysis.decode.conduction_spans import conduction_spans
 from overread.analysis.decode.ectopic_atrial import ectopic_atrial_beats
 from overread.analysis.decode.labels import Classes, decide_labels
-from overread.analysis.decode.pacing import decode_pacing
+from overread.analysis.decode.pacing import Pacing, decode_pacing
 from overread.analysis.decode.parameters import Parameters
 from overread.analysis.decode.results import ATRIAL_KINDS, KINDS_WITHOUT_P, Decoded
 from overread.analysis.decode.short_ecg import RhythmDecision, ShortEcgDecoder, has_inverted_p
@@ -37,7 +35,7 @@ def decode(evidence: Evidence, models: Bundle, parameters: Parameters) -> Decode
     pacing = decode_pacing(
         evidence.pacing, evidence.detection, beats, evidence.sampling_rate_hz, parameters.pacing
     )
-    classes = replace(classify_beats(evidence, parameters), pacing=pacing)
+    classes = classify_beats(evidence, parameters, pacing)
     spans, rhythm, median = evidence.detection.spans, None, None
     attributes = np.zeros(len(samples), np.uint16)
     if atria:
@@ -71,10 +69,12 @@ def decode(evidence: Evidence, models: Bundle, parameters: Parameters) -> Decode
     )
 
 
-def classify_beats(evidence: Evidence, parameters: Parameters) -> Classes:
+def classify_beats(
+    evidence: Evidence, parameters: Parameters, pacing: Pacing | None = None
+) -> Classes:
     """Return the network's classes, as the rules of shape and timing correct them."""
     probabilities = evidence.beats.network.classes
-    classes = Classes(probabilities, np.zeros(len(probabilities), np.uint8), parameters)
+    classes = Classes(probabilities, np.zeros(len(probabilities), np.uint8), parameters, pacing)
     for reason, rule in class_rules.RULES.items():
         classes = classes.after(reason, rule(classes, evidence, parameters.classes))
     return classes

@@ -13,7 +13,7 @@ from overread.analysis.decode.parameters import ClassParameters
 from overread.analysis.decode.prematurity.look_ahead import label_runs
 from overread.analysis.decode.prematurity.pattern import label_pattern
 from overread.analysis.decode.prematurity.predictor import label_premature
-from overread.analysis.decode.ventricular import premature_origin, sinus_runs_on
+from overread.analysis.decode.ventricular import as_wide_as_paced, premature_origin, sinus_runs_on
 from overread.analysis.evidence.recording import Evidence
 from overread.analysis.models.beat_network import ATRIAL_ESCAPE, JUNCTIONAL_ESCAPE, F, N, S, V
 from overread.analysis.signal.arrays import (
@@ -165,6 +165,7 @@ RULES: dict[Reason, Rule] = {
     Reason.SAME_RATE: same_rate,
     Reason.SINUS_ARRHYTHMIA: sinus_arrhythmia,
     Reason.PREMATURE_ORIGIN: premature_origin,
+    Reason.AS_WIDE_AS_PACED: as_wide_as_paced,
     Reason.CUT_BEAT: cut_beat,
 }
 

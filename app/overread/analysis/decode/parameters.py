@@ -105,6 +105,7 @@ class ClassParameters:
     whole_beat_s: float = 0.3
     very_fast_rr_s: float = 0.3
     very_fast_wide: float = 2.1
+    paced_log_odds: float = 3.0
     led_run_beats: int = 4
     led_share: float = 0.6
     same_pr_s: float = 0.04

@@ -145,6 +145,7 @@ class ShortEcgDecoder:
         beat_probability = self._evidence.detection.beat_probability
         features = fives.run_features(trace, beats_s, firsts, beat_probability, nsv)
         is_run = self._models.strip_runs.probabilities(features)[:, 1] > limits.run_probability
+        is_run &= features["mean_v_probability"] < 0.5  # never at the cost of a ventricular run
         found[firsts[is_run, None] + np.arange(fives.BEATS)] = True
         is_doubted = has_label(self._labels, Label.VENTRICULAR, Label.FUSION, Label.UNKNOWN)
         is_doubted &= qrs_likeness(trace, beats_s, fives.surest_normal(nsv)) > limits.same_qrs

@@ -7,7 +7,15 @@ from overread.analysis.decode.parameters import ClassParameters
 from overread.analysis.evidence.atria.waves import p_to_qrs_s
 from overread.analysis.evidence.recording import Evidence
 from overread.analysis.models.beat_network import F, N, S, V
-from overread.analysis.signal.arrays import Floats, Mask, log_ratio, neighbours_mean, shifted
+from overread.analysis.signal.arrays import (
+    Floats,
+    Mask,
+    log_ratio,
+    moving_sum,
+    neighbours_mean,
+    shifted,
+)
+from overread.core.beats import Attribute
 from overread.core.ranges import lengths, true_ranges
 
 
@@ -38,6 +46,20 @@ def premature_origin(classes: Classes, evidence: Evidence, limits: ClassParamete
     by_v = np.maximum(shifted(of[:, V], -1), shifted(of[:, V], 1)) > 2 * limits.suspect_probability
     log_odds[by_v] = log_odds[by_v].clip(0, weights.most_by_v)
     return classes.favouring(is_open & is_sinus.any(), V, S, log_odds)
+
+
+def as_wide_as_paced(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:
+    """Favour V over S in a beat as wide as the paced ones, which the network took for the usual."""
+    widths = evidence.beats.morphology.width
+    found = np.zeros(len(widths), np.bool_)
+    if classes.pacing:
+        is_paced = classes.pacing.attributes & Attribute.VENTRICULAR_PACED.value > 0
+        if is_paced.any():
+            found = (
+                moving_sum(is_paced.astype(np.float32), limits.long_run_beats) > limits.edge_beats
+            )
+            found &= widths * limits.wide_run_ratio > np.median(widths[is_paced])
+    return classes.favouring(found, V, S, limits.paced_log_odds)
 
 
 def sinus_runs_on(classes: Classes, evidence: Evidence, limits: ClassParameters) -> Change:

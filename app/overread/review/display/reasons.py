@@ -31,5 +31,6 @@ REASON_WORDS: dict[int, str] = {
     Reason.PREMATURE_ORIGIN: (
         "A close call between PAC and PVC, settled by its coupling interval, P wave and QRS width."
     ),
+    Reason.AS_WIDE_AS_PACED: "An early beat as wide as the paced ones is taken for ventricular.",
     Reason.PACING_SPIKE: "A pacing spike was found before it, or before the beats of its shape.",
 }

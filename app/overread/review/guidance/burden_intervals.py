@@ -56,14 +56,14 @@ class BurdenModel:
 # From `scripts/bench burden_intervals --fit`.
 MODELS: dict[Topic, BurdenModel] = {
     "v_beats": BurdenModel(
-        ErrorModel(0.19, -1.49, 0.63, -0.41, 2.5, 2.5, 0.0),
-        ErrorModel(0.52, -1.77, 0.28, -0.63, 2.5, 1.48, -0.01),
-        widening=1.5,
+        ErrorModel(0.39, -1.96, 0.41, -0.44, 2.5, 2.5, 0.0),
+        ErrorModel(0.24, -1.98, 0.59, -0.51, 2.5, 1.98, -0.04),
+        widening=1,
     ),
     "s_beats": BurdenModel(
-        ErrorModel(0.61, 0.94, 0.09, -0.15, 2.42, 2.15, 0.0),
-        ErrorModel(0.88, -1.27, 0.2, 0.46, 2.28, 2.5, -0.11),
-        widening=1.75,
+        ErrorModel(0.52, 1.33, 0.16, -0.06, 2.25, 2.1, 0.0),
+        ErrorModel(0.93, -2.06, 0.07, 0.29, 2.18, 2.5, -0.11),
+        widening=1.5,
     ),
 }
 _CLASSES: dict[Topic, tuple[Label, int]] = {  # with its column of `Scan.class_probabilities`
